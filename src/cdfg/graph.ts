@@ -1,0 +1,176 @@
+// The control and data flow graph, in SSA form. Each block is a hydragraph: its nodes are the operations, a node with
+// the nodes that list it as an argument is a hydra-arc, and block parameters and values from other blocks are ports.
+import type { DataType, ScalarType } from "../tile/binary.js";
+import type { SourcePlace } from "./diagnostics.js";
+import type { WordOperation } from "./word-operations.js";
+
+/** `real` is a C float or double, computed as a double until the fixed-point pass replaces it. */
+export type ValueType = "u1" | "i8" | "u8" | "i16" | "u16" | "i32" | "u32" | "i64" | "u64" | "real";
+
+/** An integer is a bigint within its type's range; a real is a number. */
+export type Value = bigint | number;
+
+/**
+ * These compute on the mathematical values of their arguments, whatever their types, and wrap the result into the
+ * node's type. So a conversion that keeps the value needs no node. Arguments are all integers or all reals, except for
+ * `convert`, which truncates a real towards zero, and the condition of `select(condition, ifNotZero, ifZero)`.
+ * `div` truncates; `shr` rounds down; shifts take their count modulo 32, or 64 in a 64-bit type; comparisons give 0 or
+ * 1. None can trap: x / 0 and x % 0 are unspecified, as in C.
+ */
+export type Arithmetic =
+  | "convert"
+  | "add"
+  | "sub"
+  | "mul"
+  | "div"
+  | "rem"
+  | "and"
+  | "or"
+  | "xor"
+  | "shl"
+  | "shr"
+  | "eq"
+  | "ne"
+  | "lt"
+  | "le"
+  | "min"
+  | "max"
+  | "abs"
+  | "select";
+
+/** Saturating Q15 arithmetic on i16 values. It stands for float arithmetic, so it may be reassociated. */
+export type Q15Operation = "qadd" | "qsub" | "qmul";
+
+/** Functions of reals that must fold to constants. */
+export type MathFunction =
+  | "sin"
+  | "cos"
+  | "tan"
+  | "atan"
+  | "atan2"
+  | "sqrt"
+  | "exp"
+  | "log"
+  | "log2"
+  | "log10"
+  | "pow"
+  | "floor"
+  | "ceil"
+  | "round";
+
+export type Operation =
+  | Arithmetic
+  | Q15Operation
+  | MathFunction
+  | WordOperation
+  /** Has `value`. Belongs to no block. */
+  | "const"
+  /** What cell `cell` of `object` held when the kernel started. Belongs to no block. */
+  | "input"
+  /** One of a block's parameters. */
+  | "param"
+  /** load(index) and store(index, value) on `object`; the index counts cells, and the node has the cell's type. */
+  | "load"
+  | "store"
+  /** laneRead() and laneWrite(value) on `lane`; the node has the type of the lane's words. */
+  | "laneRead"
+  | "laneWrite";
+
+export interface Node {
+  op: Operation;
+  type: ValueType;
+  args: Node[];
+  value?: Value;
+  object?: MemoryObject;
+  cell?: number;
+  lane?: number;
+  /** The C variable that holds this value, where one does. */
+  name?: string;
+  at?: SourcePlace;
+}
+
+/** A C variable, or part of one, as a row of scalar cells. Different objects never overlap. */
+export interface MemoryObject {
+  /** Need not be unique. */
+  name: string;
+  length: number;
+  /** Cell i has type `cellTypes[i % cellTypes.length]`. */
+  cellTypes: ValueType[];
+  /** What the cells hold at the start, where the program says so; cells past the end are 0. */
+  initial?: Value[];
+  /** Absent for an automatic variable or a private constant table. */
+  external?: External;
+  /** The C type of a local variable, for the debugger. */
+  dataType?: DataType;
+  at?: SourcePlace;
+}
+
+/** How an object belongs to the kernel's interface. */
+export interface External {
+  path: string[];
+  type: DataType;
+  /**
+   * `value`: a parameter passed by value, whose changes nobody sees. `pointee`: what a parameter points to. `global`:
+   * visible to the caller, who may replace `initial`. `static`: a static local, kept between calls but hidden.
+   */
+  role: "value" | "pointee" | "global" | "static" | "return";
+}
+
+export interface Edge {
+  to: Block;
+  /** One for each parameter of `to`. */
+  args: Node[];
+}
+
+export type Exit =
+  | { kind: "jump"; edge: Edge }
+  | { kind: "branch"; condition: Node; ifTrue: Edge; ifFalse: Edge }
+  /** The C result is stored in the object with role `return`. */
+  | { kind: "return" };
+
+export interface Block {
+  params: Node[];
+  /** In execution order. */
+  nodes: Node[];
+  exit: Exit;
+  /** On a loop's header, the loop statement. */
+  at?: SourcePlace;
+}
+
+export type FixedFormat = Extract<ScalarType, { kind: "fixed" }>;
+
+export interface Graph {
+  name: string;
+  /** The first is the entry, which has no parameters and no predecessors. */
+  blocks: Block[];
+  /** Parameters come first, in order. */
+  objects: MemoryObject[];
+  /** What reals become. */
+  format: FixedFormat;
+  /** What the words on each lane in use mean. */
+  lanes: { lane: number; direction: "in" | "out"; type: ScalarType }[];
+  at?: SourcePlace;
+}
+
+export function constant(value: Value, type: ValueType): Node {
+  return { op: "const", type, args: [], value };
+}
+
+export function edgesOf(block: Block): Edge[] {
+  const { exit } = block;
+  if (exit.kind === "jump") return [exit.edge];
+  return exit.kind === "branch" ? [exit.ifTrue, exit.ifFalse] : [];
+}
+
+export function cellType(object: MemoryObject, cell: number): ValueType {
+  return object.cellTypes[cell % object.cellTypes.length];
+}
+
+/** Constants and inputs are known before the run, so DMA can put them wherever they are needed. */
+export function isStatic(node: Node): boolean {
+  return node.op === "const" || node.op === "input";
+}
+
+export function hasEffect(node: Node): boolean {
+  return node.op === "store" || node.op === "laneRead" || node.op === "laneWrite";
+}

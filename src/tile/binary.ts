@@ -1,0 +1,98 @@
+// What a .mcfg file holds: everything needed to run a kernel without its source.
+import type { Configuration } from "./configuration.js";
+import type { TileParameters } from "./parameters.js";
+
+/** A C scalar. A `fixed` one is a C float or double, held as a signed integer with `fraction` fraction bits. */
+export type ScalarType =
+  { kind: "integer"; bits: 1 | 8 | 16 | 32 | 64; signed: boolean } | { kind: "fixed"; bits: 16 | 32; fraction: number };
+
+/**
+ * A variable is a row of cells, one per scalar, in declaration order. `hidden` cells (a struct's pointers) appear
+ * in no input or output; what such a pointer points to is a variable of its own.
+ */
+export type DataType =
+  | ScalarType
+  | { kind: "array"; element: DataType; length: number }
+  | { kind: "struct"; fields: { name: string; type: DataType }[] }
+  | { kind: "hidden"; cells: number };
+
+export type Location =
+  { kind: "memory"; memory: number; address: number } | { kind: "register"; pp: number; file: number; index: number };
+
+/**
+ * Word `word` (0 is the lowest) of cells `cell`, `cell + stride`, ... lies at consecutive addresses from `at`.
+ * A cell narrower than a word is extended as its type says. In a register, `count` is 1.
+ */
+export interface Placement {
+  cell: number;
+  stride: number;
+  count: number;
+  word: number;
+  at: Location;
+}
+
+export interface Variable {
+  /** Its name in inputs and outputs: ["x"], ["return"], or ["filter", "state"] behind a struct's pointer. */
+  path: string[];
+  type: DataType;
+  /** Without an `optional` input, or with `none`, the cells start as `initial` says. */
+  input: "required" | "optional" | "none";
+  /** The kernel may change it, so it is among the outputs. */
+  output: boolean;
+  /** A global or a static local: repeated calls carry its final value into the next call. */
+  persistent: boolean;
+  /** Raw cell values; cells past the end are 0. */
+  initial: bigint[];
+  /** Where DMA puts it before the run. A word may have several copies, or none. */
+  loads: Placement[];
+  /** Where DMA finds it afterwards. A word that is not listed kept its first value. */
+  results: Placement[];
+}
+
+/** Words that DMA puts at consecutive addresses before the run. */
+export interface ConstantBlock {
+  at: Location;
+  words: number[];
+}
+
+export interface LaneUse {
+  lane: number;
+  direction: "in" | "out";
+  type: ScalarType;
+  /** A pipelined endless loop reads this many words ahead: so many zeros must follow the end of an input. */
+  drain: number;
+}
+
+export interface SourceLine {
+  file: string;
+  line: number;
+  text: string;
+}
+
+/** A C variable outside the interface that the debugger can show. */
+export interface LocalVariable {
+  name: string;
+  type: DataType;
+  placements: Placement[];
+  /** The [configuration, line] pairs before which the placements hold it; absent when they always do. */
+  validAt?: [number, number][];
+}
+
+export interface DebugInfo {
+  sourceLines: SourceLine[];
+  /** For each configuration and sequencer line, the indices of the source lines that it works on. */
+  lineSources: number[][][];
+  locals: LocalVariable[];
+}
+
+export interface Binary {
+  /** The C function. */
+  name: string;
+  parameters: TileParameters;
+  /** The run starts with the first. */
+  configurations: Configuration[];
+  constants: ConstantBlock[];
+  variables: Variable[];
+  lanes: LaneUse[];
+  debug: DebugInfo;
+}
