@@ -1,18 +1,30 @@
 #!/usr/bin/env node
+// The `montium` command.
+import { readFileSync } from "node:fs";
 import { Command, CommanderError } from "commander";
-import { MontiumError } from "../tile/errors.js";
+import { printFailure } from "./terminal.js";
 
-// Each file in commands/ declares its options and imports its work only when it runs, so that --help starts quickly.
+const { version } = JSON.parse(readFileSync(new URL("../../package.json", import.meta.url), "utf8"));
+
 const program = new Command("montium")
   .description("Compile DSP C for the Montium tile, see the mapping, and simulate the tile or a whole chip")
+  .version(version)
+  .showHelpAfterError("(add --help for the options and an example)")
+  .addHelpText("after", "\nExample:\n  montium examples\n  montium run montium-examples/kernels/fir5.c")
   .exitOverride();
+
+// Each file in commands/ declares its options and imports its work only when it runs, so that --help starts quickly.
+
+// A reader that has seen enough, such as `head`, is no error.
+for (const stream of [process.stdout, process.stderr]) {
+  stream.on("error", (error: NodeJS.ErrnoException) =>
+    process.exit(error.code === "EPIPE" ? process.exitCode : printFailure(error)),
+  );
+}
 
 try {
   await program.parseAsync();
 } catch (error) {
   if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : 2;
-  else if (error instanceof MontiumError) {
-    process.stderr.write(`error: ${error.message}\n${error.help ? `  help: ${error.help}\n` : ""}`);
-    process.exitCode = 1;
-  } else throw error;
+  else process.exitCode = printFailure(error);
 }
