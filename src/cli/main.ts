@@ -2,6 +2,7 @@
 // The `montium` command.
 import { readFileSync } from "node:fs";
 import { Command, CommanderError } from "commander";
+import { registerSoc } from "./commands/soc.js";
 import { printFailure } from "./terminal.js";
 
 const { version } = JSON.parse(readFileSync(new URL("../../package.json", import.meta.url), "utf8"));
@@ -14,6 +15,7 @@ const program = new Command("montium")
   .exitOverride();
 
 // Each file in commands/ declares its options and imports its work only when it runs, so that --help starts quickly.
+registerSoc(program);
 
 // A reader that has seen enough, such as `head`, is no error.
 for (const stream of [process.stdout, process.stderr]) {

@@ -4,9 +4,6 @@ import { type Instruction, mnemonic, Op, Unit } from "./decode.js";
 import { describePc, hex } from "./image.js";
 import type { HostMemory } from "./memory.js";
 
-/** Keeps the pipeline's instruction numbers within 31 bits. */
-export const MOST_CYCLES = 1_000_000_000;
-
 export interface CoreOptions {
   /** Makes an instruction that the real core lacks an error. */
   readonly strict?: boolean;

@@ -1,0 +1,42 @@
+/* Aligned blocks move as words, which are the only accesses that the real RIDECORE has. A program may bring its own. */
+#include <stdint.h>
+#include <string.h>
+
+#define REPLACEABLE __attribute__((weak))
+typedef uint32_t __attribute__((may_alias)) word;
+
+REPLACEABLE void *memcpy(void *to, const void *from, size_t bytes) {
+  size_t at = 0;
+  if ((((uintptr_t)to | (uintptr_t)from) & 3) == 0)
+    for (; at + 4 <= bytes; at += 4) *(word *)((char *)to + at) = *(const word *)((const char *)from + at);
+  for (; at < bytes; at++) ((char *)to)[at] = ((const char *)from)[at];
+  return to;
+}
+
+REPLACEABLE void *memmove(void *to, const void *from, size_t bytes) {
+  if ((uintptr_t)to < (uintptr_t)from)
+    for (size_t at = 0; at < bytes; at++) ((char *)to)[at] = ((const char *)from)[at];
+  else
+    while (bytes--) ((char *)to)[bytes] = ((const char *)from)[bytes];
+  return to;
+}
+
+REPLACEABLE void *memset(void *to, int value, size_t bytes) {
+  size_t at = 0;
+  if (((uintptr_t)to & 3) == 0)
+    for (; at + 4 <= bytes; at += 4) *(word *)((char *)to + at) = (value & 0xff) * 0x01010101u;
+  for (; at < bytes; at++) ((char *)to)[at] = value;
+  return to;
+}
+
+REPLACEABLE int memcmp(const void *a, const void *b, size_t bytes) {
+  for (const unsigned char *p = a, *q = b; bytes--; p++, q++)
+    if (*p != *q) return *p - *q;
+  return 0;
+}
+
+REPLACEABLE size_t strlen(const char *text) {
+  size_t length = 0;
+  while (text[length]) length++;
+  return length;
+}

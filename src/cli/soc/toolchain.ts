@@ -1,0 +1,90 @@
+// Builds host C for RIDECORE with the cross-compiler on PATH and the files in runtime/.
+import { spawnSync } from "node:child_process";
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join, resolve } from "node:path";
+import { fileURLToPath } from "node:url";
+import { readElfImage } from "../../sim/ridecore/elf.js";
+import type { HostImage } from "../../sim/ridecore/image.js";
+import { MontiumError } from "../../tile/errors.js";
+import { readBytes, writeWhole } from "../files.js";
+
+const PACKAGE = fileURLToPath(new URL("../../../", import.meta.url));
+const RUNTIME = join(PACKAGE, "runtime");
+const RUNTIME_SOURCES = ["start.S", "printf.c", "string.c"];
+const BUILD_SECONDS = 120;
+const TARGET = ["-march=rv32im", "-mabi=ilp32"];
+// Address 0 is the console, so the compiler must not assume that no pointer is null.
+const FLAGS = [
+  "-O2",
+  "-ffreestanding",
+  "-nostdlib",
+  "-fno-delete-null-pointer-checks",
+  "-ffunction-sections",
+  "-fdata-sections",
+];
+
+export interface Toolchain {
+  readonly command: string;
+  readonly flags: readonly string[];
+}
+
+const TOOLCHAINS: readonly Toolchain[] = [
+  { command: "riscv64-unknown-elf-gcc", flags: ["-fno-tree-loop-distribute-patterns", "-lgcc"] },
+  { command: "riscv32-unknown-elf-gcc", flags: ["-fno-tree-loop-distribute-patterns", "-lgcc"] },
+  { command: "clang", flags: ["--target=riscv32-unknown-elf", "-fuse-ld=lld", "-mno-relax"] },
+];
+
+export interface HostBuild {
+  /** The user's C and assembly files. */
+  readonly sources: readonly string[];
+  /** Files that exist only for this build, by name. The C files among them are compiled; all can be included. */
+  readonly generated: Readonly<Record<string, string>>;
+  readonly includes: readonly string[];
+  readonly defines: readonly string[];
+}
+
+export function findToolchain(): Toolchain | undefined {
+  return TOOLCHAINS.find(({ command }) => spawnSync(command, ["--version"]).status === 0);
+}
+
+export function requireToolchain(): Toolchain {
+  const toolchain = findToolchain();
+  if (toolchain) return toolchain;
+  throw new MontiumError(
+    "host C needs a RISC-V cross-compiler, and neither riscv64-unknown-elf-gcc nor clang is on PATH",
+    "install one (Debian and Ubuntu: apt install gcc-riscv64-unknown-elf; elsewhere: clang with lld), or pass an ELF file",
+  );
+}
+
+/** Returns the program and the compiler's warnings. */
+export function buildHost(toolchain: Toolchain, build: HostBuild): { image: HostImage; warnings: string } {
+  const folder = mkdtempSync(join(tmpdir(), "montium-host-"));
+  try {
+    const generated = Object.keys(build.generated).map((name) => join(folder, name));
+    for (const [name, text] of Object.entries(build.generated)) writeWhole(join(folder, name), text);
+    const output = join(folder, "host.elf");
+    const includes = [
+      folder,
+      ...build.includes.map((path) => resolve(path)),
+      join(RUNTIME, "include"),
+      join(PACKAGE, "include"),
+    ];
+    const options = [
+      ...[...TARGET, ...FLAGS, "-Wl,--gc-sections", "-T", join(RUNTIME, "link.ld"), "-o", output],
+      ...includes.map((path) => `-I${path}`),
+      ...build.defines.map((define) => `-D${define}`),
+      ...RUNTIME_SOURCES.map((name) => join(RUNTIME, name)),
+      // A path that starts with - or @ would be taken for an option.
+      ...build.sources.map((path) => (/^[-@]/.test(path) ? `./${path}` : path)),
+      ...generated.filter((path) => path.endsWith(".c")),
+      ...toolchain.flags,
+    ];
+    const run = spawnSync(toolchain.command, options, { encoding: "utf8", timeout: BUILD_SECONDS * 1000 });
+    const messages = (run.error?.message ?? run.stderr).trimEnd();
+    if (run.status !== 0) throw new MontiumError(`${toolchain.command} could not build the host program:\n${messages}`);
+    return { image: readElfImage(readBytes(output), "the host program"), warnings: messages };
+  } finally {
+    rmSync(folder, { recursive: true, force: true });
+  }
+}
