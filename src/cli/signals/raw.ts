@@ -1,0 +1,105 @@
+// Raw words: each cell little-endian, as wide as its C type, with nothing around it.
+import { rangeOf } from "../../driver/data/scalars.js";
+import type { ScalarType } from "../../tile/binary.js";
+import { MontiumError } from "../../tile/errors.js";
+import { type Draft, readPieces, startDraft } from "../files.js";
+import type { Channel, SignalWriter } from "./signal.js";
+
+const BUFFER_BYTES = 1 << 16;
+
+/** Reads a file forwards, a few bytes at a time. */
+export class ByteReader {
+  private readonly pieces: Generator<Uint8Array>;
+  private buffer = Buffer.alloc(0);
+  private at = 0;
+
+  constructor(path: string) {
+    this.pieces = readPieces(path);
+  }
+
+  /** Whether `count` more bytes follow. */
+  has(count: number): boolean {
+    while (this.buffer.length - this.at < count) {
+      const next = this.pieces.next();
+      if (next.done) return false;
+      this.buffer = Buffer.concat([this.buffer.subarray(this.at), next.value]);
+      this.at = 0;
+    }
+    return true;
+  }
+
+  take(count: number): Buffer {
+    this.at += count;
+    return this.buffer.subarray(this.at - count, this.at);
+  }
+
+  integer(bytes: number, signed: boolean): number {
+    this.at += bytes;
+    return signed ? this.buffer.readIntLE(this.at - bytes, bytes) : this.buffer.readUIntLE(this.at - bytes, bytes);
+  }
+
+  skip(count: number): void {
+    for (let left = count; left > 0 && this.has(1); ) {
+      left -= this.take(Math.min(left, this.buffer.length - this.at)).length;
+    }
+  }
+
+  close(): void {
+    this.pieces.return(undefined);
+  }
+}
+
+function bytesOf(type: ScalarType): number {
+  return Math.ceil(type.bits / 8);
+}
+
+export function* readRaw(path: string, { name, row }: Channel): Generator<bigint> {
+  const reader = new ByteReader(path);
+  const forms = row.map(({ type }) => ({ bytes: bytesOf(type), signed: rangeOf(type)[0] < 0n, bits: type.bits }));
+  try {
+    for (let i = 0; reader.has(1); i++) {
+      const { bytes, signed, bits } = forms[i % forms.length];
+      if (!reader.has(bytes))
+        throw new MontiumError(`${path} ends in the middle of a ${bytes}-byte value of '${name}'`);
+      if (bytes === 8) yield signed ? reader.take(8).readBigInt64LE() : reader.take(8).readBigUInt64LE();
+      else yield BigInt(bits === 1 ? reader.integer(1, false) !== 0 : reader.integer(bytes, signed));
+    }
+  } finally {
+    reader.close();
+  }
+}
+
+/** Gathers little-endian integers into large writes. */
+export class ByteWriter {
+  private readonly draft: Draft;
+  private readonly buffer = Buffer.alloc(BUFFER_BYTES + 8);
+  private at = 0;
+
+  constructor(path: string) {
+    this.draft = startDraft(path);
+  }
+
+  integer(value: bigint, bytes: number): void {
+    if (bytes === 8) this.buffer.writeBigUInt64LE(BigInt.asUintN(64, value), this.at);
+    else if (value < 0n) this.buffer.writeIntLE(Number(value), this.at, bytes);
+    else this.buffer.writeUIntLE(Number(value), this.at, bytes);
+    this.at += bytes;
+    if (this.at < BUFFER_BYTES) return;
+    this.draft.append(this.buffer.subarray(0, this.at));
+    this.at = 0;
+  }
+
+  finish(header?: Uint8Array): void {
+    this.draft.append(this.buffer.subarray(0, this.at));
+    this.draft.finish(header);
+  }
+}
+
+export function writeRaw(path: string, { row }: Channel): SignalWriter {
+  const writer = new ByteWriter(path);
+  let count = 0;
+  return {
+    write: (cell) => writer.integer(cell, bytesOf(row[count++ % row.length].type)),
+    finish: () => writer.finish(),
+  };
+}
