@@ -17,8 +17,8 @@ export class Pair {
   firstTag = 0;
   secondTag = 0;
 
-  count(unit: Unit): number {
-    return (this.first?.unit === unit ? 1 : 0) + (this.second?.unit === unit ? 1 : 0);
+  branches(): number {
+    return (this.first?.unit === Unit.Branch ? 1 : 0) + (this.second?.unit === Unit.Branch ? 1 : 0);
   }
 
   clear(): void {
@@ -50,7 +50,7 @@ export class FrontEnd {
   /** Moves both stages on, after `decoded` has been dispatched. Decode waits while there are too few tags. */
   advance(): void {
     const { fetched, decoded } = this;
-    if (this.unresolved + fetched.count(Unit.Branch) > UNRESOLVED_BRANCHES) {
+    if (this.unresolved + fetched.branches() > UNRESOLVED_BRANCHES) {
       decoded.clear();
       return;
     }

@@ -32,8 +32,8 @@ export function describePc(image: HostImage, pc: number): string {
 
 /** Reads what Verilog's $readmemh reads: 32-bit words, `@INDEX` to move to another word, and `//` comments. */
 export function readHexImage(text: string, name: string): HostImage {
-  const words = new Int32Array(MEMORY_BYTES / 4);
-  let [next, length] = [0, 0];
+  const words: number[] = [];
+  let next = 0;
   for (const [index, line] of text.split(/\r\n?|\n/).entries()) {
     for (const token of line.replace(/(\/\/|#).*/, "").match(/\S+/g) ?? []) {
       const digits = /^(?:@([\da-f]{1,8})|(?:0x)?([\da-f]{8}))$/i.exec(token);
@@ -44,12 +44,10 @@ export function readHexImage(text: string, name: string): HostImage {
         );
       }
       if (digits[1]) next = Number.parseInt(digits[1], 16);
-      else if (next < words.length) {
-        words[next++] = Number.parseInt(digits[2], 16);
-        length = Math.max(length, next);
-      } else throw new MontiumError(`${name}:${index + 1}: the word lies past the host's 16 MiB of memory`);
+      else if (next < MEMORY_BYTES / 4) words[next++] = Number.parseInt(digits[2], 16);
+      else throw new MontiumError(`${name}:${index + 1}: the word lies past the host's 16 MiB of memory`);
     }
   }
-  if (length === 0) throw new MontiumError(`${name} holds no instructions`);
-  return { words: words.slice(0, length), entry: 0, writableFrom: 0, symbols: [] };
+  if (words.length === 0) throw new MontiumError(`${name} holds no instructions`);
+  return { words: new Int32Array(words), entry: 0, writableFrom: 0, symbols: [] };
 }

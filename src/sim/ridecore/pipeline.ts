@@ -9,21 +9,15 @@ import { compute, isTaken, targetOf } from "./execute.js";
 import { FrontEnd, type Pair } from "./front-end.js";
 import { LoadStoreUnit } from "./load-store.js";
 import { type Entry, ReorderBuffer, ROB_ENTRIES } from "./reorder-buffer.js";
-import { InOrderStation, OutOfOrderStation } from "./stations.js";
+import { ACCESSES, BRANCHES, FIRST_ALU, SECOND_ALU, Stations } from "./stations.js";
 
-/** The two ALU stations of eight are allocated as one of sixteen: even slots feed one ALU, odd slots the other. */
-const [ALU_SLOTS, FIRST_ALU, SECOND_ALU] = [16, 0x5555, 0xaaaa];
-const MULTIPLIER_SLOTS = 2;
 /** The real core cannot divide. Ours holds the multiplier as long as a divider of one bit a cycle would. */
 const DIVISION_CYCLES = 32;
 
 export class Pipeline implements HostCore {
   private readonly frontEnd: FrontEnd;
   private readonly rob: ReorderBuffer;
-  private readonly alus: OutOfOrderStation;
-  private readonly multiplies: OutOfOrderStation;
-  private readonly branches: InOrderStation;
-  private readonly accesses: InOrderStation;
+  private readonly stations: Stations;
   private readonly loadStore: LoadStoreUnit;
   /** The branch that issued in the last cycle and resolves in this one. */
   private resolving: Entry | undefined = undefined;
@@ -33,10 +27,7 @@ export class Pipeline implements HostCore {
   constructor(readonly state: CoreState) {
     this.frontEnd = new FrontEnd(state.memory);
     this.rob = new ReorderBuffer(state.registers);
-    this.alus = new OutOfOrderStation(this.rob, ALU_SLOTS);
-    this.multiplies = new OutOfOrderStation(this.rob, MULTIPLIER_SLOTS);
-    this.branches = new InOrderStation(this.rob);
-    this.accesses = new InOrderStation(this.rob);
+    this.stations = new Stations(this.rob);
     this.loadStore = new LoadStoreUnit(this.rob, state.memory);
   }
 
@@ -62,6 +53,7 @@ export class Pipeline implements HostCore {
       this.dispatchPair(frontEnd.decoded);
       frontEnd.advance();
     }
+    this.stations.endCycle(now);
     if (resolving) frontEnd.confirm(resolving.tag);
     else if (committedBranch && frontEnd.predictor.hit) frontEnd.predictor.shiftHistory(tagsInUse);
   }
@@ -69,15 +61,13 @@ export class Pipeline implements HostCore {
   /** In the cycle of a misprediction nothing commits, issues, dispatches or writes memory. */
   private recover({ number, tag, address }: Entry, now: number): void {
     this.state.mispredicted++;
-    this.alus.squashAfter(number);
-    this.multiplies.squashAfter(number);
-    this.branches.squashAfter(number);
-    this.accesses.squashAfter(number);
+    this.stations.squashAfter(number);
     this.loadStore.squashAfter(number);
     this.rob.squashAfter(number);
     if (this.dividing && this.dividing.number > number) this.dividing = undefined;
     this.loadStore.step(now, false);
     this.noteWrap();
+    this.stations.endCycle(now);
     this.frontEnd.redirect(tag, address);
   }
 
@@ -111,21 +101,19 @@ export class Pipeline implements HostCore {
   }
 
   private issue(now: number): void {
-    const { alus, multiplies, loadStore } = this;
-    alus.startCycle();
-    multiplies.startCycle();
-    this.calculate(alus.issueOldest(FIRST_ALU, now), now);
-    this.calculate(alus.issueOldest(SECOND_ALU, now), now);
+    const { stations, loadStore } = this;
+    this.calculate(stations.issueOldest(FIRST_ALU), now);
+    this.calculate(stations.issueOldest(SECOND_ALU), now);
     if (this.dividing && this.dividing.finishesAt <= now) this.dividing = undefined;
-    const product = this.dividing ? undefined : multiplies.issueFirst(now);
+    const product = this.dividing ? undefined : stations.issueMultiply();
     this.calculate(product, now);
     if (product && isDivision(product.instruction.op)) {
       product.finishesAt = now + DIVISION_CYCLES;
       this.dividing = product;
     }
-    const access = loadStore.isFree ? this.accesses.issue(now) : undefined;
+    const access = loadStore.isFree ? stations.issueInOrder(ACCESSES) : undefined;
     if (access) loadStore.accept(access);
-    this.resolving = this.branches.issue(now);
+    this.resolving = stations.issueInOrder(BRANCHES);
     if (this.resolving) this.evaluateBranch(this.resolving, now);
   }
 
@@ -146,20 +134,14 @@ export class Pipeline implements HostCore {
 
   /** The ALU stations learn one cycle late that the rename tags have wrapped. */
   private noteWrap(): void {
-    if (this.tagsWrapped) this.alus.clearSortBits();
+    if (this.tagsWrapped) this.stations.clearSortBits();
     this.tagsWrapped = false;
   }
 
   /** A pair is dispatched whole or not at all. */
-  private hasRoomFor(pair: Pair): boolean {
-    if (!pair.first) return true;
-    return (
-      this.rob.tail - this.rob.head + (pair.second ? 2 : 1) <= ROB_ENTRIES &&
-      this.alus.hasRoom(pair.count(Unit.Alu)) &&
-      this.multiplies.hasRoom(pair.count(Unit.Multiplier)) &&
-      this.branches.hasRoom(pair.count(Unit.Branch)) &&
-      this.accesses.hasRoom(pair.count(Unit.Load) + pair.count(Unit.Store))
-    );
+  private hasRoomFor({ first, second }: Pair): boolean {
+    if (!first) return true;
+    return this.rob.tail - this.rob.head + (second ? 2 : 1) <= ROB_ENTRIES && this.stations.hasRoom(first, second);
   }
 
   private dispatchPair({ first, second, pc, nextPc, history, firstTag, secondTag }: Pair): void {
@@ -171,13 +153,9 @@ export class Pipeline implements HostCore {
   private dispatch(instruction: Instruction, pc: number, predictedPc: number, history: number, tag: number): void {
     const entry = this.rob.allocate(instruction, pc);
     if (this.rob.tail % ROB_ENTRIES === 0) this.tagsWrapped = true;
-    if (instruction.unit === Unit.Alu) this.alus.add(entry.number);
-    else if (instruction.unit === Unit.Multiplier) this.multiplies.add(entry.number);
-    else if (instruction.unit === Unit.Branch) {
-      entry.predictedPc = predictedPc;
-      entry.history = history;
-      entry.tag = tag;
-      this.branches.add(entry.number);
-    } else this.accesses.add(entry.number);
+    entry.predictedPc = predictedPc;
+    entry.history = history;
+    entry.tag = tag;
+    this.stations.add(entry, this.state.cycles);
   }
 }

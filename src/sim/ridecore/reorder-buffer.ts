@@ -19,6 +19,9 @@ export class Entry {
   /** The cycle in which the result is written. Consumers issue, and the entry commits, in a later one. */
   finishesAt = NEVER;
   result = 0;
+  /** The station slots that wait for the result as their first and second source. */
+  awaitedAs1 = 0;
+  awaitedAs2 = 0;
   /** The address of a load or store; for a branch, the address that really follows it. */
   address = 0;
   // The rest is for branches only.
@@ -51,15 +54,13 @@ export class ReorderBuffer {
     entry.instruction = instruction;
     entry.pc = pc;
     entry.finishesAt = NEVER;
+    entry.awaitedAs1 = 0;
+    entry.awaitedAs2 = 0;
     entry.producer1 = producers[instruction.rs1];
     entry.producer2 = producers[instruction.rs2];
     entry.replacedProducer = producers[instruction.rd];
     if (instruction.rd !== 0) producers[instruction.rd] = entry.number;
     return entry;
-  }
-
-  isReady(entry: Entry, now: number): boolean {
-    return this.hasFinished(entry.producer1, now) && this.hasFinished(entry.producer2, now);
   }
 
   hasFinished(number: number, now: number): boolean {
