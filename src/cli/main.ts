@@ -2,6 +2,7 @@
 // The `montium` command.
 import { readFileSync } from "node:fs";
 import { Command, CommanderError } from "commander";
+import { registerNoc } from "./commands/noc.js";
 import { registerSoc } from "./commands/soc.js";
 import { printFailure } from "./terminal.js";
 
@@ -16,6 +17,7 @@ const program = new Command("montium")
 
 // Each file in commands/ declares its options and imports its work only when it runs, so that --help starts quickly.
 registerSoc(program);
+registerNoc(program);
 
 // A reader that has seen enough, such as `head`, is no error.
 for (const stream of [process.stdout, process.stderr]) {
