@@ -1,0 +1,60 @@
+// Everything that a running tile remembers, as plain data that `structuredClone` can copy.
+import { dataWordCount } from "../../tile/locations.js";
+import { MEMORY_COUNT, PP_COUNT, type TileParameters } from "../../tile/parameters.js";
+
+/** What an undefined word holds. It is not zero, so that code which counts on zeros fails at once. */
+export const JUNK = 0x5a6b;
+
+export interface TileState {
+  pc: number;
+  gpi: number;
+  gpo: number;
+  counters: Int32Array;
+  stack: number[];
+  /** The memories and register files, by DMA address. */
+  words: Int16Array;
+  /** Each AGU's last address before bit reversal, and its last base. */
+  addresses: Int32Array;
+  bases: Int32Array;
+  /** The address that each memory last saw. */
+  accessed: Int32Array;
+  /** out1 of PP p at 2p, and out2 after it. */
+  outputs: Int32Array;
+  status: Int32Array;
+}
+
+/** What a configure message does: only memories and register files survive, and the datapath is undefined. */
+export function resetControl(state: TileState, { MEM_ADDR_WIDTH, IR_AGU_BASE_WIDTH }: TileParameters): void {
+  state.pc = state.gpi = state.gpo = state.stack.length = 0;
+  state.counters.fill(0);
+  state.addresses.fill(JUNK % 2 ** MEM_ADDR_WIDTH);
+  state.accessed.set(state.addresses);
+  state.bases.fill(JUNK % 2 ** IR_AGU_BASE_WIDTH);
+  state.outputs.fill(JUNK);
+  state.status.fill(JUNK & 1);
+}
+
+export function initialState(parameters: TileParameters): TileState {
+  const state = {
+    pc: 0,
+    gpi: 0,
+    gpo: 0,
+    counters: new Int32Array(parameters.NUM_LOOP_COUNTERS),
+    stack: [],
+    words: new Int16Array(dataWordCount(parameters)).fill(JUNK),
+    addresses: new Int32Array(MEMORY_COUNT),
+    bases: new Int32Array(MEMORY_COUNT),
+    accessed: new Int32Array(MEMORY_COUNT),
+    outputs: new Int32Array(2 * PP_COUNT),
+    status: new Int32Array(PP_COUNT),
+  };
+  resetControl(state, parameters);
+  return state;
+}
+
+/** Copies in place, because generated code holds on to the arrays. */
+export function restoreState(state: TileState, { pc, gpi, gpo, stack, ...arrays }: TileState): void {
+  Object.assign(state, { pc, gpi, gpo });
+  state.stack.splice(0, state.stack.length, ...stack);
+  for (const key of Object.keys(arrays) as (keyof typeof arrays)[]) state[key].set(arrays[key]);
+}

@@ -1,0 +1,78 @@
+// Which parts of the ALUs do useful work in an instruction, given the results that anything needs.
+import type { AluEntry, FunctionUnit, FuOperation } from "./configuration.js";
+import type { Instruction } from "./instruction.js";
+import { FIRST_STATUS_BIT } from "./look-ahead.js";
+
+/** The inputs of each function unit, first and second. */
+export const UNIT_INPUTS = { fu1: ["a", "b"], fu2: ["c", "d"], fu3: ["fu1", "fu2"], fu4: ["fu2", "fu1"] } as const;
+
+type Signal = "zero" | "a" | "b" | "c" | "d" | FunctionUnit;
+
+const UNARY: readonly FuOperation[] = ["first", "neg", "negsat", "inc", "dec", "abs", "not"];
+
+/** The inputs that a unit's operation really reads. */
+export function unitOperands(entry: AluEntry, unit: FunctionUnit): readonly Signal[] {
+  const [first, second] = UNIT_INPUTS[unit];
+  if (entry[unit] === "zero") return [];
+  if (entry[unit] === "second") return [second];
+  return UNARY.includes(entry[unit]) ? [first] : [first, second];
+}
+
+/** The register files that an ALU reads and the fields of its entry that matter. It is empty for an idle ALU. */
+export type AluUse = Set<Signal | keyof AluEntry>;
+
+function aluUse(entry: AluEntry, needs: { out1: boolean; out2: boolean; status: boolean; west: boolean }): AluUse {
+  const used: AluUse = new Set();
+  function signal(name: Signal): void {
+    used.add(name);
+    if (name in UNIT_INPUTS) unitOperands(entry, name as FunctionUnit).forEach(signal);
+  }
+  function fields(...names: (keyof AluEntry)[]): void {
+    for (const name of names) used.add(name);
+  }
+  const wide = entry.mode === "wide";
+  for (const [output, part] of [
+    ["out1", "part1"],
+    ["out2", "part2"],
+  ] as const) {
+    if (!needs[output]) continue;
+    const choice = entry[output];
+    fields(output);
+    if (choice === "fu3" || choice === "fu4") signal(choice);
+    else if (wide) fields("m", part, "mSigned");
+    else fields("m", entry.mode === "fixed" ? "scale" : "mode");
+  }
+  if (used.has("m")) {
+    const addends: Signal[] =
+      entry.m === "select" ? [entry.mIfSet, entry.mIfClear] : entry.m === "pair" ? ["b", "d"] : [entry.m];
+    addends.forEach(signal);
+    if (entry.m === "select") fields("mIfSet", "mIfClear");
+  }
+  if (used.has("m") || needs.west) {
+    fields("mode", "w", "east");
+    for (const [operand, other] of [
+      ["x", "y"],
+      ["y", "x"],
+    ] as const) {
+      if (entry.w === other) continue;
+      fields(operand, wide ? `${operand}Signed` : operand);
+      signal(entry[operand]);
+    }
+  }
+  if (needs.status || used.has("mIfSet")) {
+    fields("statusUnit", "statusTest");
+    signal(entry.statusUnit);
+  }
+  return used;
+}
+
+/** `needed` is the look-ahead's set of results. */
+export function aluUses({ alus }: Instruction, needed: number): AluUse[] {
+  let west = false;
+  return alus.map(({ entry }, pp) => {
+    const [out1, out2, status] = [2 * pp, 2 * pp + 1, FIRST_STATUS_BIT + pp].map((bit) => ((needed >> bit) & 1) === 1);
+    const used = aluUse(entry, { out1, out2, status, west });
+    west = used.has("east") && entry.east !== "ignore";
+    return used;
+  });
+}

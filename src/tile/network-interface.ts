@@ -1,0 +1,45 @@
+// The registers of the host's network interface. runtime/include/montium_host.h gives the same map to C.
+import type { TileParameters } from "./parameters.js";
+
+export const INTERFACE_BASE = 0x40000000;
+export const BLOCK_BYTES = 0x100;
+/** Flits in each of the interface's queues: one to and one from every lane of every tile. */
+export const QUEUE_FLITS = 16;
+
+/** The first block. All three are read. */
+export const ChipRegister = {
+  tiles: 0x00,
+  cycles: 0x04,
+  /** Waits until a queue has gained room, a flit or a notice since the last read. */
+  event: 0x08,
+} as const;
+
+/** Each tile has a block. The registers up to `drain` are rows of four, one for each lane. */
+export const TileRegister = {
+  /** Write a flit; waits while the queue is full. */
+  send: 0x00,
+  room: 0x10,
+  /** Read a flit; waits while the queue is empty. */
+  receive: 0x20,
+  available: 0x30,
+  /** Write where an output lane leads: 4 * tile + lane, perhaps with BEST_EFFORT, or a negative word for the host. */
+  link: 0x40,
+  /** Write how many zeros the tile gets after the end of an input lane's stream. */
+  drain: 0x50,
+  /** Read the command flit with the GPO that the tile sent when it stopped, once; otherwise -1. */
+  notice: 0x60,
+  /** Write the `designCode` that a binary needs. Another than the tile's is an error. */
+  design: 0x64,
+} as const;
+
+export const BEST_EFFORT = 0x10000;
+
+export function tileBlock(tile: number): number {
+  return INTERFACE_BASE + BLOCK_BYTES * (tile + 1);
+}
+
+/** An FNV-1a hash of the design parameters, in the order of their names. */
+export function designCode(parameters: TileParameters): number {
+  const entries = Object.entries(parameters).sort(([a], [b]) => (a < b ? -1 : 1));
+  return entries.reduce((hash, [, value]) => Math.imul(hash ^ value, 0x01000193), 0x811c9dc5 | 0);
+}
