@@ -2,7 +2,10 @@
 // The `montium` command.
 import { readFileSync } from "node:fs";
 import { Command, CommanderError } from "commander";
+import { registerCompile } from "./commands/compile.js";
+import { registerExamples } from "./commands/examples.js";
 import { registerNoc } from "./commands/noc.js";
+import { registerRun } from "./commands/run.js";
 import { registerSoc } from "./commands/soc.js";
 import { printFailure } from "./terminal.js";
 
@@ -16,8 +19,11 @@ const program = new Command("montium")
   .exitOverride();
 
 // Each file in commands/ declares its options and imports its work only when it runs, so that --help starts quickly.
+registerCompile(program);
+registerRun(program);
 registerSoc(program);
 registerNoc(program);
+registerExamples(program);
 
 // A reader that has seen enough, such as `head`, is no error.
 for (const stream of [process.stdout, process.stderr]) {

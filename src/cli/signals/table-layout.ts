@@ -21,6 +21,8 @@ export interface Layout {
 
 const QUOTED = /"[^"]*"/g;
 const DECIMAL_COMMA = /^[-+−]?\d+(,\d+)?(e[-+]?\d+)?$/i;
+/** A damaged or missing number in the first row must be reported, not skipped as a heading. */
+const MEANT_AS_NUMBER = /^[-+−(]?(\.?\p{Nd}|#|(nan|inf|infinity|n\/?a|null|none)$)/iu;
 
 /** A field as a C or JSON number would be written. */
 export function plainNumber(field: string): string {
@@ -63,33 +65,42 @@ function looksLikeDecimalCommas(texts: string[]): boolean {
   return !countsUp && numbers.length > 0 && !others.some((text) => text.includes(","));
 }
 
-/** `wantsOneReal`: the reader expects a single column of C floats. */
-export function sniffLayout(sample: Line[], wantsOneReal: boolean): Layout {
-  const texts = sample.map(({ text }) => text);
+function chooseSeparator(texts: string[]): string {
   // Titles come first and may hold any punctuation, so the later half decides.
   const body = texts.slice(texts.length >> 1).map((text) => text.replace(QUOTED, '""'));
-  const found = [";", "\t", "|", ","].find(
-    (mark) => 2 * body.filter((text) => text.includes(mark)).length >= body.length,
-  );
-  const hasCommas = found === "," || (found === undefined && body.some((text) => text.includes(",")));
-  const guessedDecimalComma = hasCommas && wantsOneReal && looksLikeDecimalCommas(texts);
-  const separator = guessedDecimalComma ? ";" : (found ?? (hasCommas ? "," : " "));
-  const split = splitter(separator);
+  const linesWith = (mark: string): number => body.filter((text) => text.includes(mark)).length;
+  return [";", "\t", "|"].find((mark) => 2 * linesWith(mark) >= body.length) ?? (linesWith(",") > 0 ? "," : " ");
+}
+
+function numericColumns(rows: string[][], width: number): number[] {
+  return Array.from({ length: width }, (_, column) => column).filter((column) => {
+    const filled = rows.filter((fields) => fields[column]);
+    return 2 * filled.filter((fields) => isNumber(fields[column])).length > filled.length;
+  });
+}
+
+/** `wanted` are the headings that the reader looks for. With `wantsOneReal` it expects one column of C floats. */
+export function sniffLayout(sample: Line[], wanted: string[], wantsOneReal: boolean): Layout {
+  const texts = sample.map(({ text }) => text);
+  const separator = chooseSeparator(texts);
+  const guessedDecimalComma = separator === "," && wantsOneReal && looksLikeDecimalCommas(texts);
+  const split = splitter(guessedDecimalComma ? ";" : separator);
   const rows = texts.map(split);
   const isProse = (i: number): boolean =>
     separator === " " && i < texts.length >> 1 && /\p{L}{3}/u.test(texts[i].replace(/0x\w+/gi, ""));
   const withNumbers = rows.filter((fields, i) => fields.some(isNumber) && !isProse(i));
   const width = withNumbers.reduce((most, fields) => Math.max(most, fields.length), 0);
-  const numeric = Array.from({ length: width }, (_, column) => column).filter((column) => {
-    const filled = withNumbers.filter((fields) => fields[column]);
-    return 2 * filled.filter((fields) => isNumber(fields[column])).length > filled.length;
-  });
-  // A damaged number in the first row must be reported, not skipped as a heading.
-  const startsLikeNumber = (field: string | undefined): boolean => /^[-+−]?(\.?\d|nan$|inf)/i.test(field ?? "");
-  const first = rows.findIndex(
-    (fields, i) => !(isProse(i) && fields.length > width) && numeric.some((column) => startsLikeNumber(fields[column])),
-  );
+  const numeric = numericColumns(withNumbers, width);
+  const couldBeHeader = (fields: string[]): boolean =>
+    separator === " " ? fields.length === width : fields.length >= width;
+  function startsData(fields: string[], i: number): boolean {
+    if (i > 0 && couldBeHeader(rows[i - 1]) && wanted.every((name) => rows[i - 1].includes(name))) return true;
+    return (
+      !(isProse(i) && fields.length > width) && numeric.some((column) => MEANT_AS_NUMBER.test(fields[column] ?? ""))
+    );
+  }
+  const first = rows.findIndex(startsData);
   const preamble = first < 0 ? rows.length : first;
-  const headings = rows.slice(0, preamble).findLast((fields) => fields.length >= width) ?? [];
+  const headings = rows.slice(0, preamble).findLast(couldBeHeader) ?? [];
   return { split, headings, numeric, width, preamble, guessedDecimalComma };
 }

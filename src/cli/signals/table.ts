@@ -10,7 +10,8 @@ import { type Layout, type Line, plainNumber, sniffLayout } from "./table-layout
 
 const SAMPLED_LINES = 200;
 const MAX_LINE_LENGTH = 1 << 24;
-const IGNORED_LINE = /^([\s,;|"]*$|\s*(#|\/\/|%)|"?sep=."?\s*$)/;
+/** Empty rows, comments and Excel's separator hint. A spreadsheet's `#DIV/0!` or `#N/A` is not a comment. */
+const IGNORED_LINE = /^([\s,;|]*$|\s*(#(?![A-Z/0]+[!?]|N\/A)|\/\/|%)|"?sep=."?\s*$)/;
 /** Either a fraction or a thousands separator, which for a C integer would be silently 1,000 times too small. */
 const AMBIGUOUS = /^[-+]?[1-9]\d{0,2}[.,]\d{3}$/;
 
@@ -34,8 +35,8 @@ function* linesOf(path: string): Generator<Line> {
   if (!IGNORED_LINE.test(rest)) yield { number: number + 1, text: rest };
 }
 
-function headingOf({ name }: Channel, suffix: string): string {
-  return suffix.startsWith(".") ? suffix.slice(1) : name + suffix;
+function headingsOf({ name, row }: Channel): string[] {
+  return row.map(({ suffix }) => (suffix.startsWith(".") ? suffix.slice(1) : name + suffix));
 }
 
 function columnsByHeading({ headings }: Layout, names: string[]): number[] | undefined {
@@ -59,11 +60,11 @@ function chooseColumns(file: SignalFile, channel: Channel, layout: Layout, rowCo
     const help = didYouMean(column, layout.headings) ?? `its columns are ${layout.headings.join(", ")}`;
     throw new MontiumError(`${path} has no column '${column}'`, help);
   }
-  const named = columnsByHeading(
-    layout,
-    row.map(({ suffix }) => headingOf(channel, suffix)),
-  );
+  const wanted = headingsOf(channel);
+  const named = columnsByHeading(layout, wanted);
   if (named) return named;
+  const absent = wanted.filter((heading) => !layout.headings.includes(heading));
+  if (absent.length < wanted.length) throw new MontiumError(`${path} has no column '${absent[0]}' for '${name}'`);
   if (layout.numeric.length === row.length || layout.numeric.length === 1) return layout.numeric;
   if (rowCount === 1) return undefined;
   const last = layout.numeric[layout.numeric.length - 1];
@@ -110,7 +111,11 @@ export function* readTable(file: SignalFile, channel: Channel, notes: Diagnostic
   try {
     const sample: Line[] = [];
     for (let next = lines.next(); !next.done && sample.push(next.value) < SAMPLED_LINES; ) next = lines.next();
-    const layout = sniffLayout(sample, file.column === undefined && row.length === 1 && row[0].type.kind === "fixed");
+    const layout = sniffLayout(
+      sample,
+      headingsOf(channel),
+      file.column === undefined && row.length === 1 && row[0].type.kind === "fixed",
+    );
     if (layout.numeric.length === 0) throw new MontiumError(`${path} holds no column of numbers for '${name}'`);
     if (layout.guessedDecimalComma) {
       const help = `if they separate columns, choose one as in ${name}=${path}:2`;
@@ -128,7 +133,7 @@ export function* readTable(file: SignalFile, channel: Channel, notes: Diagnostic
 export function writeTable(path: string, channel: Channel, separator: string): SignalWriter {
   const { row } = channel;
   const draft = startDraft(path);
-  if (separator !== " ") draft.append(`${row.map(({ suffix }) => headingOf(channel, suffix)).join(separator)}\n`);
+  if (separator !== " ") draft.append(`${headingsOf(channel).join(separator)}\n`);
   let count = 0;
   return {
     write(cell: bigint): void {

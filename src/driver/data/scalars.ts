@@ -1,5 +1,6 @@
 // One number between the form users write and the raw cell that the tile holds.
 import type { Diagnostic } from "../../cdfg/diagnostics.js";
+import type { FixedFormat } from "../../cdfg/graph.js";
 import type { ScalarType } from "../../tile/binary.js";
 import { MontiumError } from "../../tile/errors.js";
 
@@ -90,4 +91,18 @@ export function toCell(data: Data, type: ScalarType, name: string, notes: Diagno
 
 export function fromCell(cell: bigint, type: ScalarType): Numeric {
   return type.kind === "fixed" ? Number(cell) / 2 ** type.fraction : narrowed(cell);
+}
+
+/** `qM.N` has N fraction bits. M may count the sign bit or not, and `q15` is short for `q1.15`. */
+export function parseFormat(text: string): FixedFormat {
+  const [, whole = "0", fractionText] = /^q?(?:(\d+)\.)?(\d+)$/i.exec(text) ?? [];
+  const fraction = Number(fractionText);
+  const bits = ([16, 32] as const).find(
+    (width) => [width - 1, width].includes(Number(whole) + fraction) && fraction < width,
+  );
+  if (bits) return { kind: "fixed", bits, fraction };
+  throw new MontiumError(
+    `'${text}' is not a fixed-point format`,
+    "write qM.N, where M + N is 16 or 32, such as q1.15, q4.12 or q8.24",
+  );
 }

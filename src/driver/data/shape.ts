@@ -1,8 +1,8 @@
 // Matches nested data to C variables. A wrong name or length is reported under the variable's C name.
 import type { DataType, ScalarType, Variable } from "../../tile/binary.js";
+import { cellCount, nameOf, scalarsOf } from "../../tile/cells.js";
 import { MontiumError } from "../../tile/errors.js";
 import { didYouMean } from "../../tile/suggest.js";
-import { cellCount, nameOf, scalarsOf } from "./cells.js";
 import { isObject, member, setMember } from "./json.js";
 import { type Data, type DataObject, describeData, fromCell } from "./scalars.js";
 
@@ -13,6 +13,17 @@ export function unknownName(name: string, known: string[], what: string): Montiu
 
 export function dataAt(data: Data | undefined, path: string[]): Data | undefined {
   return path.reduce(member, data);
+}
+
+/** How many elements `data` gives to a pointer. */
+export function lengthInData(
+  data: Data | undefined,
+  { element, needsSize }: { element: DataType; needsSize: boolean },
+): number | undefined {
+  if (data === undefined || !Array.isArray(data)) return data !== undefined && needsSize ? 1 : undefined;
+  const isFlat = typeof data[0] !== "object";
+  if (isFlat && !needsSize && element.kind === "array") return undefined;
+  return Math.max(1, isFlat ? Math.ceil(data.length / Math.max(1, scalarsOf(element).length)) : data.length);
 }
 
 /** Rejects names that lead to no variable. `described` says what the variables are, as in "an input of fir". */

@@ -1,0 +1,14 @@
+// `montium compile`: its options.
+import type { Command } from "commander";
+import { addCompileOptions } from "../options.js";
+
+export function registerCompile(program: Command): void {
+  const command = program
+    .command("compile")
+    .description("compile a C kernel to a Montium binary")
+    .argument("<files...>", "the C source files")
+    .option("-o, --output <file>", "the binary to write (default: the first source's name with .mcfg, in this folder)");
+  addCompileOptions(command)
+    .addHelpText("after", "\nExample:\n  montium compile fir.c --size x=271 --size y=256 -o fir.mcfg")
+    .action(async (files, flags) => (await import("../compile.js")).compile(files, flags));
+}

@@ -1,0 +1,27 @@
+// `montium compile`: C files in, one .mcfg out.
+import { parse, resolve } from "node:path";
+import { compileSources } from "../driver/compile.js";
+import { encodeBinary } from "../tile/binary-file.js";
+import { writeWhole } from "./files.js";
+import { compileOptionsOf, readSources } from "./kernel.js";
+import type { CompileFlags } from "./options.js";
+import { printDiagnostics, UsageError } from "./terminal.js";
+import { counted } from "./wording.js";
+
+export async function compile(files: string[], flags: CompileFlags & { output?: string }): Promise<void> {
+  const path = flags.output ?? `${parse(files[0]).name}.mcfg`;
+  const sources = readSources(files);
+  if (files.some((file) => resolve(file) === resolve(path)))
+    throw new UsageError(`the binary would replace the source ${path}`);
+  const { binary, notes } = await compileSources(sources, compileOptionsOf(flags));
+  printDiagnostics(notes);
+  const bytes = encodeBinary(binary);
+  writeWhole(path, bytes);
+  const lines = binary.configurations.reduce((sum, configuration) => sum + configuration.lines.length, 0);
+  const parts = [
+    counted(binary.configurations.length, "configuration"),
+    counted(lines, "sequencer line"),
+    counted(bytes.length, "byte"),
+  ];
+  process.stderr.write(`Compiled ${binary.name} to ${path}: ${parts.join(", ")}\n`);
+}

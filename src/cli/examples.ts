@@ -1,0 +1,22 @@
+// `montium examples`: copies the examples out of the installed package. Files that are already there are kept.
+import { existsSync, readdirSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { isFile, makeFolder, readBytes, writeWhole } from "./files.js";
+
+const EXAMPLES = fileURLToPath(new URL("../../examples", import.meta.url));
+
+export function copyExamples(folder: string): void {
+  const names = readdirSync(EXAMPLES, { recursive: true, encoding: "utf8" }).filter((name) =>
+    isFile(join(EXAMPLES, name)),
+  );
+  const missing = names.filter((name) => !existsSync(join(folder, name)));
+  for (const name of missing) {
+    makeFolder(dirname(join(folder, name)));
+    writeWhole(join(folder, name), readBytes(join(EXAMPLES, name)));
+  }
+  const kept = missing.length < names.length ? `, and kept the ${names.length - missing.length} that were there` : "";
+  console.log(
+    `Copied ${missing.length} files to ${folder}${kept}. Try:\n  montium run ${join(folder, "kernels", "fir5.c")}`,
+  );
+}

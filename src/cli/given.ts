@@ -1,0 +1,76 @@
+// Reads what --input and --expect name, before there is a kernel to match it to.
+import { asObject } from "../driver/data/inputs.js";
+import { isObject, member, parseJson, setMember } from "../driver/data/json.js";
+import { type Data, type DataObject, parseNumber } from "../driver/data/scalars.js";
+import { isFile, readText } from "./files.js";
+import type { CompileFlags } from "./options.js";
+import type { SignalFile } from "./signals/signal.js";
+import { UsageError } from "./terminal.js";
+
+const SIGNAL_EXTENSION = /\.(wav|csv|tsv|raw|bin|pcm)$/i;
+
+export interface Given {
+  /** The JSON files and NAME=NUMBER arguments, merged. Later ones win. */
+  data: DataObject;
+  /** By variable or lane. */
+  signals: Map<string, SignalFile>;
+  /** What a case file, like those of the examples, says beside its data. */
+  settings: Pick<CompileFlags, "entry" | "size" | "param"> & { toleranceLsb?: number };
+}
+
+/** Splits `NAME=FILE`. A name is a C path, so `data/a=b.json` is all file. */
+export function splitArgument(argument: string): [name: string | undefined, file: string] {
+  const [, name, file] = /^([A-Za-z_$][\w$.[\]]*)=(.+)$/s.exec(argument) ?? [];
+  return name === undefined || isFile(argument) ? [undefined, argument] : [name, file];
+}
+
+function signalFile(text: string): SignalFile {
+  const [, path, column] = /^(..+):([^:/\\]+)$/s.exec(text) ?? [];
+  return path === undefined || isFile(text) ? { path: text } : { path, column };
+}
+
+function merge(into: DataObject, data: DataObject): void {
+  for (const [key, value] of Object.entries(data)) {
+    const old = member(into, key);
+    if (isObject(old) && isObject(value)) merge(old, value);
+    else setMember(into, key, value);
+  }
+}
+
+function numbersIn(data: Data | undefined): Record<string, number> {
+  return Object.fromEntries(Object.entries(isObject(data) ? data : {}).map(([name, value]) => [name, Number(value)]));
+}
+
+/** A case file has `entry`, `input` and `expected`; what `run --json` prints has `outputs` and `cycles`. */
+function readJsonFile(path: string, part: "input" | "expected", given: Given): DataObject {
+  const file = asObject(parseJson(readText(path), path), path);
+  const { entry, sizes, params, toleranceLsb, outputs, cycles } = file;
+  if (part === "expected" && isObject(outputs) && isObject(cycles)) return outputs;
+  if (typeof entry !== "string" || !isObject(file[part])) return file;
+  given.settings = { entry, size: numbersIn(sizes), param: numbersIn(params) };
+  if (typeof toleranceLsb === "number") given.settings.toleranceLsb = toleranceLsb;
+  return file[part];
+}
+
+export function readGiven(args: string[] | undefined, part: "input" | "expected"): Given {
+  const given: Given = { data: {}, signals: new Map(), settings: {} };
+  const flag = part === "input" ? "--input" : "--expect";
+  for (const [name, text] of (args ?? []).map(splitArgument)) {
+    const number = isFile(text) ? undefined : parseNumber(text);
+    if (name === undefined) {
+      if (SIGNAL_EXTENSION.test(text))
+        throw new UsageError(`which variable is ${text} for?`, `write ${flag} NAME=${text}`);
+      merge(given.data, readJsonFile(text, part, given));
+    } else if (number !== undefined) {
+      merge(
+        given.data,
+        asObject(
+          name.split(".").reduceRight<Data>((value, key) => ({ [key]: value }), number),
+          name,
+        ),
+      );
+    } else if (given.signals.has(name)) throw new UsageError(`${flag} names '${name}' twice`);
+    else given.signals.set(name, signalFile(text));
+  }
+  return given;
+}

@@ -1,0 +1,84 @@
+// Options that several commands share. This file loads at start-up, so it imports nothing heavy.
+import { type Command, InvalidArgumentError } from "commander";
+
+export interface CompileFlags {
+  entry?: string;
+  I?: string[];
+  D?: Record<string, string>;
+  O?: string;
+  float?: string;
+  size?: Record<string, number>;
+  param?: Record<string, number>;
+}
+
+export interface InputFlags {
+  input?: string[];
+  seed?: number;
+}
+
+export function collect(value: string, earlier: string[] = []): string[] {
+  return [...earlier, value];
+}
+
+/** A parser for a whole number, which may be written as `1e6`. */
+export function wholeNumber(least: number, most: number = Number.MAX_SAFE_INTEGER): (text: string) => number {
+  return (text) => {
+    const number = text.trim() === "" ? Number.NaN : Number(text);
+    if (Number.isInteger(number) && number >= least && number <= most) return number;
+    const range = most === Number.MAX_SAFE_INTEGER ? `of at least ${least}` : `from ${least} to ${most}`;
+    throw new InvalidArgumentError(`It must be a whole number ${range}.`);
+  };
+}
+
+export function positiveNumber(text: string): number {
+  if (Number(text) > 0 && Number.isFinite(Number(text))) return Number(text);
+  throw new InvalidArgumentError("It must be a number above 0.");
+}
+
+/** A parser for a repeatable NAME=VALUE. With a `fallback`, the value may be left out. */
+export function namedValues<T>(
+  parse: (text: string) => T,
+  fallback?: string,
+): (text: string, earlier?: Record<string, T>) => Record<string, T> {
+  return (text, earlier = {}) => {
+    const [, name, value = fallback] = /^([^=]+)(?:=(.*))?$/s.exec(text) ?? [];
+    if (name === undefined || value === undefined) throw new InvalidArgumentError("It must be NAME=VALUE.");
+    return { ...earlier, [name]: parse(value) };
+  };
+}
+
+function optimisationLevel(text: string): string {
+  if (/^[0-3s]$/.test(text)) return text;
+  throw new InvalidArgumentError("It must be 0, 1, 2, 3 or s.");
+}
+
+export function addCompileOptions(command: Command): Command {
+  return command
+    .optionsGroup("Compiling:")
+    .option("--entry <function>", "the kernel (default: the one visible function that nothing calls)")
+    .option("-I <folder>", "look for headers in this folder too", collect)
+    .option("-D <name[=value]>", "define a macro", namedValues(String, "1"))
+    .option("--size <name=n>", "how many elements an unsized pointer points to", namedValues(wholeNumber(1)))
+    .option("--float <qM.N>", "the fixed-point format of float and double (default: q1.15)")
+    .option(
+      "--param <name=value>",
+      "set a design parameter of the tile, such as RF_DEPTH=8",
+      namedValues(wholeNumber(0)),
+    )
+    .option("-O <level>", "-O0 gives the plain mapping, without loop optimisations", optimisationLevel)
+    .optionsGroup("Options:");
+}
+
+export function addInputOptions(command: Command): Command {
+  return command
+    .option(
+      "--input <[name=]file>",
+      "JSON with any inputs; or one variable or lane from WAV, CSV, text, raw words or a number",
+      collect,
+    )
+    .option(
+      "--seed <n>",
+      "seeds the inputs that are made up when none are given (default: 1)",
+      wholeNumber(0, 2 ** 32 - 1),
+    );
+}

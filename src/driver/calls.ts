@@ -1,0 +1,121 @@
+// Calls a kernel on the tile, once or many times, with lanes streamed in constant memory.
+// The start of the run is recorded, so that it can be checked against a slower reference afterwards.
+import { type Cells, type CycleCounts, kernelCaller, type RunOptions, type RunResult } from "../sim/tile/run.js";
+import type { Binary, LaneUse } from "../tile/binary.js";
+import { MontiumError, required } from "../tile/errors.js";
+import { type Contents, laneName, lanesOf } from "./data/interface.js";
+
+const RECORDED_CALLS = 16;
+const RECORDED_INPUT_WORDS = 1 << 14;
+const RECORDED_OUTPUT_WORDS = 1 << 18;
+const MAX_KEPT_WORDS = 1 << 24;
+const WORDS_AT_A_TIME = 1 << 12;
+
+export interface RunPlan {
+  /** As in C, a variable that a later call leaves out holds what the call before left in it. */
+  calls: Iterable<Cells>;
+  laneInputs: Map<number, Iterable<bigint>>;
+  /** The words of any other output lane are kept. */
+  laneSinks?: Map<number, (word: bigint) => void>;
+  afterCall?: (outputs: Cells) => void;
+}
+
+export type TileOptions = Omit<RunOptions, "laneSources" | "laneSinks">;
+
+export interface RecordedCall {
+  inputs: Contents;
+  /** Absent when the call failed. */
+  outputs?: Contents;
+  /** The lanes carried more words than are recorded. */
+  isCut: boolean;
+}
+
+export interface TileRun extends Pick<RunResult, "ending" | "lineCounts"> {
+  /** The variables after the last call. */
+  outputs: Contents;
+  /** Summed over the calls. */
+  cycles: CycleCounts;
+  calls: number;
+}
+
+export function oneCall({ cells, lanes }: Contents): RunPlan {
+  return { calls: [cells], laneInputs: lanes };
+}
+
+function laneSource(use: LaneUse, words: Iterable<bigint>, record: RecordedCall): () => Int16Array | undefined {
+  const iterator = words[Symbol.iterator]();
+  const recorded: bigint[] = [];
+  record.inputs.lanes.set(use.lane, recorded);
+  return () => {
+    const piece = new Int16Array(WORDS_AT_A_TIME);
+    let count = 0;
+    while (count < piece.length) {
+      const next = iterator.next();
+      if (next.done) break;
+      piece[count++] = Number(next.value);
+      if (recorded.length < RECORDED_INPUT_WORDS) recorded.push(next.value);
+      else record.isCut = true;
+    }
+    return count > 0 ? piece.subarray(0, count) : undefined;
+  };
+}
+
+function laneSink(
+  use: LaneUse,
+  kept: bigint[],
+  record: RecordedCall,
+  sink?: (word: bigint) => void,
+): (words: Int16Array) => void {
+  const isUnsigned = use.type.kind === "integer" && !use.type.signed;
+  return (words) => {
+    for (const word of words) {
+      const cell = BigInt(isUnsigned ? word & 0xffff : word);
+      sink?.(cell);
+      if (!sink || kept.length < RECORDED_OUTPUT_WORDS) kept.push(cell);
+      else record.isCut = true;
+    }
+    if (kept.length <= MAX_KEPT_WORDS) return;
+    const message = `${laneName(use)} carries more than ${MAX_KEPT_WORDS.toLocaleString("en")} words, too many to keep`;
+    throw new MontiumError(message, `stream them to a file with --output ${laneName(use)}=FILE`);
+  };
+}
+
+/** Adds the first calls to `recorded` as they start, so that they are there even if one fails. */
+export function callKernel(
+  binary: Binary,
+  plan: RunPlan,
+  options: TileOptions,
+  recorded: RecordedCall[] = [],
+): TileRun {
+  const cycles: CycleCounts = { run: 0, configure: 0, reconfigure: 0, transfer: 0 };
+  const first: RecordedCall = { inputs: { cells: new Map(), lanes: new Map() }, isCut: false };
+  const kept = new Map<number, bigint[]>();
+  const laneSources: RunOptions["laneSources"] = [];
+  const laneSinks: RunOptions["laneSinks"] = [];
+  for (const use of lanesOf(binary, "in"))
+    laneSources[use.lane] = laneSource(use, plan.laneInputs.get(use.lane) ?? [], first);
+  for (const use of lanesOf(binary, "out")) {
+    const words: bigint[] = [];
+    kept.set(use.lane, words);
+    laneSinks[use.lane] = laneSink(use, words, first, plan.laneSinks?.get(use.lane));
+  }
+  const progress = (now: number): void => options.progress?.(cycles.run + cycles.reconfigure + now);
+  const call = kernelCaller(binary, { ...options, laneSources, laneSinks, progress });
+  let memory: Cells = new Map();
+  let last: RunResult | undefined;
+  let calls = 0;
+  for (const given of plan.calls) {
+    memory = new Map([...memory, ...(last?.cells ?? []), ...given]);
+    const record: RecordedCall = calls === 0 ? first : { inputs: { cells: memory, lanes: new Map() }, isCut: false };
+    record.inputs.cells = memory;
+    if (calls++ < RECORDED_CALLS) recorded.push(record);
+    last = call(memory);
+    record.outputs = { cells: last.cells, lanes: kept };
+    for (const kind of ["run", "configure", "reconfigure", "transfer"] as const) cycles[kind] += last.cycles[kind];
+    plan.afterCall?.(last.cells);
+    progress(0);
+  }
+  const { cells, ending, lineCounts } = required(last, "call");
+  const lanes = new Map([...kept].filter(([lane]) => !plan.laneSinks?.has(lane)));
+  return { outputs: { cells, lanes }, cycles, calls, ending, lineCounts };
+}

@@ -1,0 +1,86 @@
+// A seed and a style give one well-defined C kernel.
+import { seededRandom } from "../../src/driver/data/made-up.js";
+import { type Choices, Draw } from "./choices.js";
+import { butterflies, convolution, delayLine, fir, floatMap, matrix, recursiveFilter } from "./filters.js";
+import { general } from "./general.js";
+import { streamingFilter, streamingStatements } from "./lanes.js";
+import { affineNest, longArrays, reduction, stencil } from "./nests.js";
+import { Program } from "./program.js";
+
+type Shape = (program: Program) => string[];
+
+const oneOf =
+  (...shapes: Shape[]): Shape =>
+  (program) =>
+    program.draw.pick(shapes)(program);
+const filters = [fir, delayLine, recursiveFilter, matrix, convolution, butterflies, streamingFilter];
+
+/** Each style, with its share of a mixed campaign. */
+export const STYLES = {
+  straight: [10, (program) => general(program, 1, 5)],
+  general: [28, (program) => general(program, 3, 4)],
+  large: [2, (program) => general(program, 4, 16)],
+  affine: [12, affineNest],
+  stencil: [7, (program) => stencil(program)],
+  reduction: [8, (program) => reduction(program)],
+  fir: [5, (program) => fir(program, false)],
+  delay: [
+    5,
+    oneOf(
+      (program) => delayLine(program, false),
+      (program) => recursiveFilter(program, false),
+    ),
+  ],
+  matrix: [
+    4,
+    oneOf(
+      (program) => matrix(program, false),
+      (program) => convolution(program, false),
+    ),
+  ],
+  butterfly: [2, (program) => butterflies(program, false)],
+  lanes: [5, oneOf(streamingStatements, (program) => streamingFilter(program, false))],
+  float: [
+    9,
+    oneOf(
+      floatMap,
+      ...filters.map(
+        (filter): Shape =>
+          (program) =>
+            filter(program, true),
+      ),
+    ),
+  ],
+  long: [
+    3,
+    oneOf(
+      longArrays,
+      (program) => reduction(program, program.draw.pick([1025, 1500, 2049, 2060])),
+      (program) => stencil(program, program.draw.pick([1024, 1026, 1500, 2052])),
+      (program) => fir(program, false, program.draw.pick([400, 513])),
+    ),
+  ],
+} satisfies Record<string, [number, Shape]>;
+
+export type Style = keyof typeof STYLES;
+
+export interface Kernel extends Pick<Program, "limits" | "sizes" | "toleranceLsb"> {
+  style: Style;
+  seed: number;
+  text: string;
+  /** The names that it declares at file scope. */
+  globals: string[];
+  choices: Choices;
+}
+
+export function styleFor(seed: number, styles: Style[]): Style {
+  return new Draw(seededRandom(~seed)).weighted(styles.map((style) => [STYLES[style][0], () => style]));
+}
+
+export function generate(style: Style, seed: number, draw = new Draw(seededRandom(seed))): Kernel {
+  const program = new Program(draw);
+  const text = program.print(STYLES[style][1](program));
+  const { limits, sizes, toleranceLsb } = program;
+  const globals = ["kernel", ...program.globals.map(({ name }) => name)];
+  return { style, seed, text, globals, limits, sizes, toleranceLsb, choices: draw.recorded };
+}

@@ -1,0 +1,154 @@
+// `npm run fuzz`: compares gcc, the interpreter and the tile on many kernels, then groups, shrinks and saves failures.
+import { type ChildProcess, fork } from "node:child_process";
+import { mkdirSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { Command, Option } from "commander";
+import { wholeNumber } from "../../src/cli/options.js";
+import { formatJson } from "../../src/driver/data/json.js";
+import { type Outcome, TARGETS, targetOptions } from "./compare.js";
+import { generate, STYLES, type Style, styleFor } from "./generate.js";
+import type { Job, Reply } from "./worker.js";
+
+const BATCH = 40;
+
+const flags = new Command("npm run fuzz --")
+  .option("--from <seed>", "the first seed", wholeNumber(0), 1)
+  .option("--count <n>", "how many kernels", wholeNumber(1), 1000)
+  .addOption(
+    new Option("--style <names...>", "the kinds of kernel")
+      .choices(Object.keys(STYLES))
+      .default(Object.keys(STYLES), "all"),
+  )
+  .addOption(
+    new Option("--target <tile>", "plain is -O0; none stops after the interpreter").choices(TARGETS).default("mixed"),
+  )
+  .option("--no-gcc", "trust the interpreter")
+  .option("--out <folder>", "where failures are saved", join(tmpdir(), "montium-fuzz"))
+  .option("--keep <n>", "failures to shrink and save in each group", wholeNumber(1), 1)
+  .option("--shrink <tries>", "the most tries spent on shrinking one failure", wholeNumber(0), 400)
+  .option("--timeout <seconds>", "when one kernel counts as hung", wholeNumber(1), 30)
+  .option("--jobs <n>", "processes", wholeNumber(1), 1)
+  .option("--print", "only print the kernels")
+  .parse()
+  .opts();
+const checks = { target: flags.target, gcc: flags.gcc };
+
+/** Runs jobs, which `lost` may add to, until none is left. `lost` hears of a kernel that hung or killed its process. */
+async function work(
+  jobs: Job[],
+  heard: (outcome: Outcome) => void,
+  lost: (job: Job, seed: number, why: string) => void,
+) {
+  let child: ChildProcess | undefined;
+  for (let job = jobs.shift(); job; job = jobs.shift()) {
+    child ??= fork(new URL("worker.ts", import.meta.url), { serialization: "advanced" });
+    await new Promise<void>((resolve) => {
+      let seed = job.kernels[0][1];
+      const watchdog = setTimeout(() => child.kill("SIGKILL"), 1000 * flags.timeout);
+      function finish() {
+        clearTimeout(watchdog);
+        child?.removeAllListeners();
+        resolve();
+      }
+      child.on("message", (reply: Reply) => {
+        watchdog.refresh();
+        if ("starting" in reply) seed = reply.starting;
+        else for (const outcome of reply.outcomes) heard(outcome);
+        if ("isLast" in reply && reply.isLast) finish();
+      });
+      child.on("exit", () => {
+        lost(job, seed, child.killed ? `takes over ${flags.timeout} s` : "crashes the process");
+        child = undefined;
+        finish();
+      });
+      child.send(job);
+    });
+  }
+  child?.disconnect();
+}
+
+function inParallel(...args: Parameters<typeof work>) {
+  return Promise.all(Array.from({ length: flags.jobs }, () => work(...args)));
+}
+
+function pathOf({ kernel }: Outcome): string {
+  return join(flags.out, `${kernel.style}-${kernel.seed}`);
+}
+
+/** The JSON file is a case file, so `run` takes the sizes and the tile's parameters from it too. */
+function save(outcome: Outcome): void {
+  const { kernel, failure, input = {} } = outcome;
+  const { optimize, parameters } = targetOptions(kernel, flags.target);
+  const path = pathOf(outcome);
+  const options = [...(optimize ? [] : ["-O0"]), "--check memory", ...(failure.stage === "gcc" ? ["--check gcc"] : [])];
+  const comment = [
+    failure.message,
+    `montium run ${path}.c --input ${path}.json ${options.join(" ")}`,
+    `tile: ${formatJson(parameters)}`,
+  ];
+  mkdirSync(flags.out, { recursive: true });
+  writeFileSync(`${path}.c`, `${kernel.text}\n${comment.join("\n").replace(/^/gm, "// ")}\n`);
+  writeFileSync(`${path}.json`, `${formatJson({ entry: "kernel", sizes: kernel.sizes, params: parameters, input })}\n`);
+}
+
+async function campaign(kernels: [Style, number][]): Promise<Map<string, Outcome[]>> {
+  const groups = new Map<string, Outcome[]>();
+  let done = 0;
+  let slowest: Outcome | undefined;
+  function heard(outcome: Outcome): void {
+    if (outcome.compileMs > (slowest?.compileMs ?? 0)) slowest = outcome;
+    const group = outcome.failure?.group;
+    if (group && !groups.has(group)) console.error(`seed ${outcome.kernel.seed}: ${group}`);
+    if (group) groups.set(group, [...(groups.get(group) ?? []), outcome]);
+    if (++done % 200 === 0)
+      console.error(`${done} of ${kernels.length} kernels, ${[...groups.values()].flat().length} failed`);
+  }
+  const jobs: Job[] = [];
+  for (let at = 0; at < kernels.length; at += BATCH) jobs.push({ kernels: kernels.slice(at, at + BATCH), checks });
+  await inParallel(jobs, heard, (job, seed, why) => {
+    const [style] = job.kernels.find((kernel) => kernel[1] === seed);
+    heard({ kernel: generate(style, seed), compileMs: 0, failure: { stage: "compiler", message: why, group: why } });
+    if (job.kernels.length > 1) jobs.unshift({ ...job, kernels: job.kernels.filter((kernel) => kernel[1] !== seed) });
+  });
+  if (slowest)
+    console.log(
+      `Slowest to compile: ${slowest.kernel.style} seed ${slowest.kernel.seed}, ${Math.round(slowest.compileMs)} ms`,
+    );
+  return groups;
+}
+
+async function fuzz(kernels: [Style, number][]): Promise<void> {
+  const groups = [...(await campaign(kernels))].sort(([, a], [, b]) => b.length - a.length);
+  const jobs: Job[] = [];
+  for (const [group, outcomes] of groups) {
+    const kept = outcomes.toSorted((a, b) => a.kernel.text.length - b.kernel.text.length).slice(0, flags.keep);
+    console.log(`${String(outcomes.length).padStart(5)}  ${group}`);
+    console.log(
+      `       seeds ${outcomes
+        .slice(0, 12)
+        .map(({ kernel }) => kernel.seed)
+        .join(" ")}`,
+    );
+    for (const outcome of kept) {
+      save(outcome);
+      console.log(`       ${pathOf(outcome)}.c`);
+      const { style, seed } = outcome.kernel;
+      if (flags.shrink > 0 && outcome.failure.message !== group)
+        jobs.push({ kernels: [[style, seed]], checks, shrinkTries: flags.shrink });
+    }
+  }
+  const failed = groups.reduce((sum, [, outcomes]) => sum + outcomes.length, 0);
+  console.log(
+    `${kernels.length - failed} of ${kernels.length} kernels agree${jobs.length > 0 ? "; shrinking the saved ones" : ""}`,
+  );
+  process.exitCode = failed > 0 ? 1 : 0;
+  await inParallel(jobs, save, () => {});
+}
+
+const kernels = Array.from({ length: flags.count }, (_, i): [Style, number] => [
+  styleFor(flags.from + i, flags.style),
+  flags.from + i,
+]);
+if (flags.print) for (const [style, seed] of kernels) console.log(`// ${style} ${seed}\n${generate(style, seed).text}`);
+else await fuzz(kernels);
