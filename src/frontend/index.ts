@@ -1,0 +1,141 @@
+// The frontend: C source in, a graph without calls or pointers out.
+// It preprocesses each file, declares its names, lowers the kernel with every call inlined, and resolves pointers.
+import { reachableBlocks } from "../cdfg/block-order.js";
+import { CompileError, type Diagnostic, type SourceFile } from "../cdfg/diagnostics.js";
+import type { FixedFormat, Graph, MemoryObject } from "../cdfg/graph.js";
+import { resolveAccesses } from "./kernel/accesses.js";
+import { chooseEntry } from "./kernel/entry.js";
+import { type KernelInterface, lowerKernel, type SizeOptions, settleSizes, type Usage } from "./kernel/parameters.js";
+import { analysePointers } from "./kernel/points-to.js";
+import { newBlock } from "./lower/builder.js";
+import { type Lowering, newScope, type Variable } from "./lower/context.js";
+import { declareFile } from "./lower/files.js";
+import { bodyOf, headOf } from "./lower/functions.js";
+import { type PreprocessOptions, preprocess } from "./preprocess/preprocessor.js";
+import { attempt, errorsIn, type Problems } from "./problems.js";
+import { loadParser } from "./syntax/parser.js";
+import { child, coreOf } from "./syntax/syntax.js";
+
+export type { UnsizedPointer } from "./kernel/parameters.js";
+
+export interface TranslateOptions extends PreprocessOptions, SizeOptions {
+  /** The kernel. By default, the only externally visible function that no other calls. */
+  entry?: string;
+  /** What floats become. By default, Q15. */
+  format?: FixedFormat;
+}
+
+export interface Translation {
+  graph: Graph;
+  /** Warnings and notes. */
+  notes: Diagnostic[];
+}
+
+const Q15: FixedFormat = { kind: "fixed", bits: 16, fraction: 15 };
+
+async function newLowering(problems: Problems, format: FixedFormat): Promise<Lowering> {
+  return {
+    parser: await loadParser(),
+    problems,
+    format,
+    externals: new Map(),
+    functions: [],
+    tagged: [undefined],
+    shared: new Map(),
+    unionMembers: new Map(),
+    pointers: { accesses: new Map(), uses: [], merges: new Set(), initial: [], comparisons: new Map() },
+    lanes: [],
+    block: newBlock(),
+    live: true,
+    scope: newScope(),
+    depth: 0,
+    work: 0,
+    cells: 0,
+  };
+}
+
+/** Two statics, or a parameter and a global, can have one name. In inputs and outputs the later one gets a number. */
+function separateNames(objects: MemoryObject[]): void {
+  const counts = new Map<string, number>();
+  const visibleFirst = objects.toSorted(
+    (a, b) => Number(a.external?.role === "static") - Number(b.external?.role === "static"),
+  );
+  for (const { external } of visibleFirst) {
+    if (external?.path.length !== 1) continue;
+    const count = (counts.get(external.path[0]) ?? 0) + 1;
+    counts.set(external.path[0], count);
+    if (count > 1) external.path = [`${external.path[0]}#${count}`];
+  }
+}
+
+function objectsOf(context: Lowering, kernel: KernelInterface, usages: Map<Variable, Usage>): MemoryObject[] {
+  const sized = [...kernel.pointees.values()].filter(({ object }) => object.external?.type.kind === "array");
+  const used = context.tagged.filter((target): target is Variable => target?.kind === "variable" && usages.has(target));
+  const objects = [...new Set([...kernel.fixed, ...sized, ...used])].map(({ object }) => object);
+  separateNames(objects);
+  return objects;
+}
+
+function buildGraph(context: Lowering, options: TranslateOptions): Graph {
+  const start = context.block;
+  const entry = chooseEntry(context, options.entry);
+  context.at = coreOf(child(headOf(entry).head, "declarator")).name?.at;
+  const kernel = lowerKernel(context, entry, options);
+  const blocks = reachableBlocks(start);
+  const usages = resolveAccesses(context, blocks, analysePointers(context, blocks));
+  settleSizes(context, kernel, usages, options);
+  const { format, lanes, at } = context;
+  return {
+    name: entry.name,
+    blocks: reachableBlocks(start),
+    objects: objectsOf(context, kernel, usages),
+    format,
+    lanes,
+    at,
+  };
+}
+
+/** Errors in one file stay together, in the order of their lines. */
+function inSourceOrder(problems: Problems): Diagnostic[] {
+  const all = [...problems.values()];
+  const files = [...new Set(all.map(({ at }) => at?.file.name))];
+  const rank = ({ at }: Diagnostic): number => (at ? files.indexOf(at.file.name) : files.length);
+  return all.sort(
+    (a, b) => rank(a) - rank(b) || (a.at?.line ?? 0) - (b.at?.line ?? 0) || (a.at?.column ?? 0) - (b.at?.column ?? 0),
+  );
+}
+
+function translateIn(context: Lowering, sources: SourceFile[], options: TranslateOptions): Graph | undefined {
+  const { problems } = context;
+  const files = sources.map((source) => preprocess(source, options, problems));
+  // After a missing header or an #error, nearly every line would be wrong.
+  if (errorsIn(problems).length > 0) return undefined;
+  for (const tokens of files) declareFile(context, tokens);
+  if (errorsIn(problems).length > 0 && !context.functions.some(({ name }) => name === (options.entry ?? name)))
+    return undefined;
+  let graph: Graph | undefined;
+  attempt(problems, () => {
+    graph = buildGraph(context, options);
+  });
+  if (errorsIn(problems).length === 0) return graph;
+  // The run has failed anyway, so the functions that it did not get to may as well be parsed.
+  const own = context.functions.filter((callee) =>
+    sources.some(({ name }) => name === headOf(callee).head.at.file.name),
+  );
+  for (const callee of own) attempt(problems, () => bodyOf(context, callee));
+  return undefined;
+}
+
+/** Throws a `CompileError` with every error that it finds. */
+export async function translate(sources: SourceFile[], options: TranslateOptions = {}): Promise<Translation> {
+  const problems: Problems = new Map();
+  const context = await newLowering(problems, options.format ?? Q15);
+  let graph: Graph | undefined;
+  try {
+    graph = translateIn(context, sources, options);
+  } catch (error) {
+    throw error instanceof CompileError ? new CompileError([...inSourceOrder(problems), ...error.diagnostics]) : error;
+  }
+  if (!graph) throw new CompileError(inSourceOrder(problems));
+  return { graph, notes: inSourceOrder(problems) };
+}

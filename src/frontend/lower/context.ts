@@ -1,0 +1,244 @@
+// What lowering works with: the meaning of names, the values of expressions, and the state of one translation.
+import type { Parser } from "web-tree-sitter";
+import { type Diagnostic, reject, type SourcePlace } from "../../cdfg/diagnostics.js";
+import type { Block, Edge, FixedFormat, Graph, MemoryObject, Node } from "../../cdfg/graph.js";
+import { isBuiltIn } from "../headers/standard.js";
+import { enforce } from "../limits.js";
+import type { Token } from "../preprocess/tokens.js";
+import type { Problems } from "../problems.js";
+import type { Syntax } from "../syntax/syntax.js";
+import type { Composite, CType, IntegerType, NumberType, PointerType } from "../types/c-types.js";
+
+/** Cell `index` of the variable or function that has `tag`. The null pointer has tag 0. */
+export interface Address {
+  tag: Node;
+  index: Node;
+  /** How many bytes are left before a struct's next member, where that one may have another type. */
+  room?: number;
+}
+
+export interface NumberOperand {
+  kind: "number";
+  type: NumberType;
+  /** Its type may be narrower than `type`. */
+  node: Node;
+}
+
+export interface PointerOperand extends Address {
+  kind: "pointer";
+  type: PointerType;
+  /** What it pointed to before it became a `void *`. */
+  origin?: CType;
+}
+
+/** An lvalue. A struct stays one until it is copied. */
+export interface Place extends Address {
+  kind: "place";
+  type: CType;
+  /** The struct member that it is. */
+  member?: string;
+  /** For a bit-field. */
+  width?: number;
+  /** Inside a union of integers: it starts at `bit`, counted from the cell at `index`. */
+  inside?: { container: IntegerType; bit: Node };
+}
+
+export type Operand = NumberOperand | PointerOperand | Place | { kind: "void"; type: CType };
+
+export interface Variable {
+  kind: "variable";
+  object: MemoryObject;
+  type: CType;
+  tag: Node;
+  /** A constant table. */
+  readOnly?: boolean;
+}
+
+export interface FunctionBody {
+  block: Syntax;
+  hasErrors: boolean;
+  /** The names that it assigns to or takes the address of. */
+  modified: Set<string>;
+}
+
+export interface CFunction {
+  kind: "function";
+  name: string;
+  /** Where it was first declared. */
+  prototype?: { result: Syntax; declarator: Syntax; scope: Scope };
+  definition?: { head: Syntax; tokens: Token[]; scope: Scope; isVisible: boolean; body?: FunctionBody };
+  tag?: Node;
+}
+
+/** A variable at file scope. It gets its cells when it is first used. */
+export interface Global {
+  kind: "global";
+  name: Token;
+  type: CType;
+  /** Absent while it is only `extern`. */
+  definition?: { initialiser?: Syntax; scope: Scope };
+  meaning?: Variable | Broken;
+}
+
+/** A declaration that failed. Its errors are reported if the kernel uses the name. */
+export interface Broken {
+  kind: "broken";
+  diagnostics: Diagnostic[];
+  /** It was to be a typedef. */
+  isType?: boolean;
+}
+
+export type Meaning =
+  | Variable
+  | CFunction
+  | Global
+  | Broken
+  | { kind: "typedef"; type: CType }
+  /** An enumerator, or a variable that never changes. */
+  | { kind: "known"; operand: Operand };
+
+export interface Scope {
+  parent?: Scope;
+  names: Map<string, Meaning>;
+  tags: Map<string, CType | Broken>;
+}
+
+/** A block, with the edges that lead to it so far. */
+export interface Target {
+  block: Block;
+  edges: Edge[];
+  /** For a label: lowering has passed it, so a jump to it makes a loop. */
+  isPlaced?: boolean;
+}
+
+/** One inlined call. */
+export interface Frame {
+  caller?: Frame;
+  callee: CFunction;
+  body: FunctionBody;
+  result: CType;
+  /** Where a struct is returned. */
+  resultPlace?: Place;
+  exit: Target;
+  labels: Map<string, Target>;
+  cases: Map<Syntax, Target>;
+  breakTo?: Target;
+  continueTo?: Target;
+}
+
+/** A load or store that still lacks its object. */
+export interface Access {
+  tag: Node;
+  /** The C type that is accessed. */
+  type: CType;
+  /** For the first cell of a pointer, the struct member that the pointer is, or "". */
+  tagOf?: string;
+}
+
+/** Something done with a pointer, to be checked once it is known where the pointer can point. */
+export interface PointerUse {
+  kind: "cast" | "arithmetic";
+  tag: Node;
+  /** What it points to afterwards. */
+  type: CType;
+  block: Block;
+  at?: SourcePlace;
+}
+
+export interface PointerFacts {
+  accesses: Map<Node, Access>;
+  uses: PointerUse[];
+  /** The block parameters that are tags. */
+  merges: Set<Node>;
+  /** Pointers in the initial values of variables. */
+  initial: { variable: Variable; cell: number; member: string; tag: Node }[];
+  /** Tests for equality, which need only the indices if both sides point into one variable. */
+  comparisons: Map<Node, [Address, Address]>;
+}
+
+export interface Lowering {
+  parser: Parser;
+  problems: Problems;
+  format: FixedFormat;
+  /** The names that files share. */
+  externals: Map<string, CFunction | Global | Broken>;
+  /** Every function with a body, in source order. */
+  functions: CFunction[];
+  /** The functions of headers/library.ts, once one is needed. */
+  library?: Scope;
+  /** What each tag stands for; tag 0 is null. */
+  tagged: (Variable | CFunction | undefined)[];
+  /** Static locals and string literals, which all inlined calls share. */
+  shared: Map<Syntax, Variable>;
+  /** The member in use of each union whose members have cells of their own. */
+  unionMembers: Map<Composite, string>;
+  pointers: PointerFacts;
+  lanes: Graph["lanes"];
+  block: Block;
+  /** False in code that never runs. It is typed, but its calls are not inlined and its nodes are dropped. */
+  live: boolean;
+  scope: Scope;
+  frame?: Frame;
+  /** While set, stores into this variable set its initial value. */
+  filling?: Variable;
+  /** The construct in hand, for nodes and errors. */
+  at?: SourcePlace;
+  depth: number;
+  work: number;
+  cells: number;
+}
+
+export function newScope(parent?: Scope): Scope {
+  return { parent, names: new Map(), tags: new Map() };
+}
+
+export function lookUp(scope: Scope, name: string): Meaning | undefined {
+  let level: Scope | undefined = scope;
+  while (level && !level.names.has(name)) level = level.parent;
+  return level?.names.get(name);
+}
+
+export function isTypedefIn(scope: Scope): (name: string) => boolean {
+  return (name) => {
+    const meaning = lookUp(scope, name);
+    return meaning?.kind === "typedef" || (meaning?.kind === "broken" && meaning.isType === true);
+  };
+}
+
+export function fail(context: Lowering, message: string, help?: string): never {
+  return reject(message, context.at, help);
+}
+
+export function spend(context: Lowering, work = 1): void {
+  context.work += work;
+  enforce("work", context.work, context.at, "every call is inlined; turn repeated calls into a loop");
+}
+
+/** Runs `work` on a construct inside the current one. */
+export function at<Result>(context: Lowering, place: SourcePlace, work: () => Result): Result {
+  const outer = context.at;
+  if (!isBuiltIn(place)) context.at = place;
+  try {
+    enforce("nesting", ++context.depth, context.at);
+    spend(context);
+    return work();
+  } finally {
+    context.at = outer;
+    context.depth--;
+  }
+}
+
+/** Runs `work` with some fields of `state` changed. */
+export function within<State extends object, Result>(
+  state: State,
+  changes: Partial<State>,
+  work: () => Result,
+): Result {
+  const saved = Object.fromEntries(Object.keys(changes).map((key) => [key, state[key as keyof State]]));
+  Object.assign(state, changes);
+  try {
+    return work();
+  } finally {
+    Object.assign(state, saved);
+  }
+}

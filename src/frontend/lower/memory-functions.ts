@@ -1,0 +1,136 @@
+// memcpy, memmove and memset, as loops over elements: the tile's memory has no bytes.
+import { constant, type Node } from "../../cdfg/graph.js";
+import { report } from "../problems.js";
+import { child, type Syntax, unbracketed } from "../syntax/syntax.js";
+import { sameLayout, sharedScalar } from "../types/aliasing.js";
+import {
+  bytesOf,
+  CHAR,
+  type CType,
+  describe,
+  innermost,
+  integer,
+  isComplete,
+  UNSIGNED,
+  VOID,
+  valueTypeOf,
+} from "../types/c-types.js";
+import { branch, constantIn, emit, enter, forEachIndex, int, jump, newTarget } from "./builder.js";
+import { checkArgumentCount } from "./calls.js";
+import { at, fail, type Lowering, type Operand, type Place, type PointerOperand } from "./context.js";
+import { value } from "./expressions.js";
+import { noteUse, numberOf, PUNNING_HELP, toNumber, toPointer, zeroOf } from "./operands.js";
+import { elementOf, forEachScalar, load, pointee, store } from "./places.js";
+import { namedType } from "./type-names.js";
+
+/** An argument as a pointer to what it really points to. Old code casts it to `char *` first. */
+function dataPointer(context: Lowering, argument: Syntax): PointerOperand {
+  const node = unbracketed(argument);
+  const cast = node.kind === "cast_expression" ? namedType(context, child(node, "type")) : undefined;
+  return at(context, node.at, () => {
+    if (cast?.kind === "pointer" && (cast.to.kind === "void" || sameLayout(cast.to, CHAR)))
+      return dataPointer(context, child(node, "value"));
+    const pointer = toPointer(context, value(context, node), { kind: "pointer", to: VOID });
+    return { ...pointer, type: { kind: "pointer", to: pointer.origin ?? VOID } };
+  });
+}
+
+function elementType(context: Lowering, name: string, pointers: PointerOperand[]): CType {
+  const [first, second = first] = pointers.map(({ type }) => innermost(type.to)).filter(isComplete);
+  if (!first) fail(context, `'${name}' needs to know the type of the data here`, "cast the pointer to that type");
+  const element = sharedScalar(first, second) ?? (sameLayout(first, second) ? first : undefined);
+  if (!element) fail(context, `'${name}' cannot copy '${describe(second)}' into '${describe(first)}'`, PUNNING_HELP);
+  for (const { type, tag } of pointers) if (!isComplete(innermost(type.to))) noteUse(context, "cast", tag, element);
+  return element;
+}
+
+/** `bytes / size`, where the expression shows that nothing remains. */
+function exactQuotient(context: Lowering, bytes: Node, size: number): Node | undefined {
+  const [a, b] = bytes.args;
+  const known = constantIn(bytes);
+  if (size === 1) return bytes;
+  if (known !== undefined) return known % size === 0 ? int(known / size) : undefined;
+  if (bytes.op === "convert" && a.type.endsWith("32")) return exactQuotient(context, a, size);
+  const [x, y] = bytes.op === "shl" && b.op === "const" ? [a, int(2 ** (Number(b.value) % 31))] : [a, b];
+  if (bytes.op !== "mul" && y === b) return undefined;
+  const [factor, other] = x.op === "const" ? [x, y] : [y, x];
+  const quotient = factor.op === "const" ? exactQuotient(context, factor, size) : undefined;
+  if (quotient) return emit(context, "mul", "i32", other, quotient);
+  const inner = other.args[0]?.op === "mul" ? undefined : exactQuotient(context, other, size);
+  return inner && emit(context, "mul", "i32", inner, factor);
+}
+
+function elementCount(context: Lowering, name: string, bytes: Node, element: CType, pointers: PointerOperand[]): Node {
+  const known = constantIn(bytes);
+  for (const { type, tag, room = Infinity } of pointers) {
+    if (known !== undefined && known > room)
+      fail(context, `'${name}' runs from one member of a struct into the next`, "set the members one by one");
+    if (known === undefined || known > bytesOf(type.to))
+      noteUse(context, "arithmetic", tag, isComplete(type.to) ? type.to : element);
+  }
+  const size = Math.max(1, bytesOf(element));
+  let count = exactQuotient(context, bytes, size);
+  if (!count) {
+    if (known !== undefined)
+      fail(context, `${known} bytes are not a whole number of '${describe(element)}'`, "count in bytes, with sizeof");
+    const message = `'${name}' handles whole elements only, so this count must be a multiple of ${size}`;
+    if (context.live) report(context.problems, { severity: "note", message, at: context.at });
+    count = emit(context, "div", "i32", bytes, int(size));
+  }
+  return emit(context, "convert", "i32", count);
+}
+
+function setScalar(context: Lowering, place: Place, byte: Node): void {
+  const { type } = place;
+  if (byte.value === 0n) store(context, place, zeroOf(type));
+  else if (type.kind !== "integer")
+    fail(context, `'memset' can fill '${describe(type)}' only with zeros`, "assign the value in a loop");
+  else {
+    const wide = integer(type.bits === 64 ? 64 : 32, false);
+    const ones = constant(((1n << BigInt(8 * bytesOf(type))) - 1n) / 255n, valueTypeOf(wide));
+    store(context, place, numberOf(wide, emit(context, "mul", ones.type, byte, ones)));
+  }
+}
+
+function copy(context: Lowering, [to, from]: Place[], count: Node, backwards: boolean): void {
+  const last = backwards ? emit(context, "sub", "i32", count, int(1)) : undefined;
+  forEachIndex(context, count, (trip) => {
+    const index = last ? emit(context, "sub", "i32", last, trip) : trip;
+    store(context, elementOf(context, to, to.type, index), load(context, elementOf(context, from, to.type, index)));
+  });
+}
+
+/** Copies in the direction that is safe if the two overlap. */
+function move(context: Lowering, places: Place[], count: Node): void {
+  const [to, from] = places;
+  const areApart = to.tag.op === "const" && from.tag.op === "const" && to.tag.value !== from.tag.value;
+  const [forwards, backwards, end] = [newTarget(), newTarget(), newTarget()];
+  branch(context, areApart ? int(1) : emit(context, "le", "u1", to.index, from.index), forwards, backwards);
+  for (const direction of [forwards, backwards]) {
+    enter(context, direction);
+    copy(context, places, count, direction === backwards);
+    jump(context, end);
+  }
+  enter(context, end);
+}
+
+export function memoryFunction(context: Lowering, name: string, args: Syntax[]): Operand {
+  checkArgumentCount(context, name, 3, args.length);
+  const pointers = args.slice(0, name === "memset" ? 1 : 2).map((arg) => dataPointer(context, arg));
+  const byte = name === "memset" ? toNumber(context, value(context, args[1]), CHAR).node : undefined;
+  const bytes = toNumber(context, value(context, args[2]), UNSIGNED).node;
+  const result = toPointer(context, pointers[0], { kind: "pointer", to: VOID });
+  if (!context.live) return result;
+  const element = elementType(context, name, pointers);
+  const count = elementCount(context, name, bytes, element, pointers);
+  const places = pointers.map((pointer) => ({ ...pointee(pointer), type: element }));
+  if (byte) {
+    forEachIndex(context, count, (index) => {
+      forEachScalar(context, [elementOf(context, places[0], element, index)], ([scalar]) =>
+        setScalar(context, scalar, byte),
+      );
+    });
+  } else if (name === "memmove") move(context, places, count);
+  else copy(context, places, count, false);
+  return result;
+}

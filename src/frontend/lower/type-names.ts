@@ -1,0 +1,211 @@
+// Turns specifiers and declarators into C types, and declares the structs, unions and enums in them.
+import { CompileError, reject } from "../../cdfg/diagnostics.js";
+import { constant } from "../../cdfg/graph.js";
+import { STATIC_ASSERTION } from "../headers/predefined.js";
+import { enforce } from "../limits.js";
+import { recover } from "../problems.js";
+import { PACKED, UNSUPPORTED_ATTRIBUTE } from "../syntax/extensions.js";
+import { parse } from "../syntax/parser.js";
+import { child, childrenIn, coreOf, innerDeclarator, optional, type Syntax } from "../syntax/syntax.js";
+import { TYPE_KEYWORDS } from "../syntax/words.js";
+import {
+  asConst,
+  type CType,
+  DOUBLE,
+  depthOf,
+  describe,
+  FLOAT,
+  INT,
+  type IntegerType,
+  innermost,
+  integer,
+  isComplete,
+  VOID,
+  valueTypeOf,
+} from "../types/c-types.js";
+import { layOut, type Member } from "../types/layout.js";
+import { aside } from "./builder.js";
+import { at, type Broken, fail, isTypedefIn, type Lowering, lookUp, type Scope } from "./context.js";
+import { constantInteger, knownInteger, typeOfExpression } from "./expressions.js";
+import { undeclared } from "./names.js";
+import { numberOf } from "./operands.js";
+
+function keywordType(context: Lowering, keywords: string[]): CType {
+  const has = (keyword: string): boolean => keywords.includes(keyword);
+  if (has("_Complex")) fail(context, "_Complex is not supported", "use a struct with a real and an imaginary part");
+  if (has("__int128")) fail(context, "integers have at most 64 bits");
+  if (has("void")) return VOID;
+  if (has("_Bool")) return integer(1, false);
+  if (has("float")) return FLOAT;
+  if (has("double")) return has("long") ? { kind: "real", bytes: 16 } : DOUBLE;
+  if (has("char")) return integer(8, has("signed"));
+  const isLongLong = keywords.indexOf("long") !== keywords.lastIndexOf("long");
+  return integer(has("short") ? 16 : isLongLong ? 64 : 32, !has("unsigned"));
+}
+
+function visibleTag(scope: Scope, tag: string): CType | Broken | undefined {
+  let level: Scope | undefined = scope;
+  while (level && !level.tags.has(tag)) level = level.parent;
+  return level?.tags.get(tag);
+}
+
+function membersOf(context: Lowering, declaration: Syntax): Member[] {
+  const specifier = child(declaration, "type");
+  const base = specifiedType(context, specifier);
+  const members: Member[] = [];
+  for (const [i, part] of declaration.children.entries()) {
+    const { name } = coreOf(part);
+    if (name?.text === STATIC_ASSERTION) continue;
+    if (part.field === "declarator") members.push({ name: name?.text ?? "", type: declaredType(context, base, part) });
+    if (part.kind !== "bitfield_clause") continue;
+    if (declaration.children[i - 1].field !== "declarator") members.push({ name: "", type: base });
+    const member = members[members.length - 1];
+    member.width = Number(constantInteger(context, part.children[0], "a bit-field's width"));
+    const most = member.type.kind === "integer" ? Math.min(32, member.type.bits) : -1;
+    if (member.width < 0 || member.width > most)
+      reject("a bit-field must be an integer that holds its width, of at most 32 bits", part.at);
+  }
+  const isAnonymous = declaration.children.length === 1 && base.kind === "struct" && !optional(specifier, "name");
+  if (isAnonymous) members.push({ name: "", type: base });
+  const open = members.find(({ type }) => !isComplete(innermost(type)));
+  return open ? reject(`'${open.name}' has the incomplete type '${describe(open.type)}'`, declaration.at) : members;
+}
+
+function compositeType(
+  context: Lowering,
+  specifier: Syntax,
+  tag: string,
+  body: Syntax | undefined,
+  packed: boolean,
+): CType {
+  const earlier = context.scope.tags.get(tag);
+  const keyword = specifier.token.text;
+  const type: CType = earlier?.kind === "struct" ? earlier : { kind: "struct", composite: { keyword, tag } };
+  if (tag) context.scope.tags.set(tag, type);
+  if (!body) return type;
+  const members = body.children.flatMap((declaration) => membersOf(context, declaration));
+  const layout = layOut(members, keyword === "union", packed);
+  enforce("cells", layout.cells, context.at);
+  enforce("typeNesting", layout.depth, context.at);
+  // A second definition, as after a header without a guard, must not change variables that have the first.
+  if (type.composite.layout) return { kind: "struct", composite: { keyword, tag, layout } };
+  type.composite.layout = layout;
+  return type;
+}
+
+/** As in gcc: the first type that holds every value, and unsigned unless one is negative. */
+function enumType(context: Lowering, body: Syntax, packed: boolean): IntegerType {
+  let [next, least, most] = [0n, 0n, 0n];
+  for (const enumerator of body.children) {
+    const given = optional(enumerator, "value");
+    const value = given ? constantInteger(context, given, "an enumerator's value") : next;
+    const type = BigInt.asIntN(32, value) === value ? INT : integer(value >> 32n ? 64 : 32, value < 0n);
+    context.scope.names.set(enumerator.token.text, {
+      kind: "known",
+      operand: numberOf(type, constant(value, valueTypeOf(type))),
+    });
+    [next, least, most] = [value + 1n, value < least ? value : least, value > most ? value : most];
+  }
+  const wrap = least < 0n ? BigInt.asIntN : BigInt.asUintN;
+  const widths = packed ? ([8, 16, 32] as const) : ([32] as const);
+  return integer(widths.find((bits) => wrap(bits, least) === least && wrap(bits, most) === most) ?? 64, least < 0n);
+}
+
+function taggedType(context: Lowering, specifier: Syntax, packed: boolean): CType {
+  const [tag, body] = [optional(specifier, "name")?.token.text ?? "", optional(specifier, "body")];
+  const known = body ? undefined : visibleTag(context.scope, tag);
+  if (known?.kind === "broken") throw new CompileError(known.diagnostics);
+  if (known) return known;
+  try {
+    if (specifier.kind !== "enum_specifier") return compositeType(context, specifier, tag, body, packed);
+    const type = enumType(context, body ?? fail(context, `'enum ${tag}' is not defined`), packed);
+    if (tag) context.scope.tags.set(tag, type);
+    return type;
+  } catch (error) {
+    if (tag) context.scope.tags.set(tag, { kind: "broken", diagnostics: recover(error) });
+    throw error;
+  }
+}
+
+function typeofType(context: Lowering, { token, operand = [] }: Syntax): CType {
+  const tokens = [{ ...token, text: "sizeof" }, ...operand, { ...token, kind: "punctuator" as const, text: ";" }];
+  const { items, hasErrors } = parse(context.parser, tokens, isTypedefIn(context.scope), context.problems);
+  if (hasErrors) throw new CompileError([]);
+  return operandType(context, items[0].children[0]);
+}
+
+/** The type that `sizeof` or `_Alignof` is applied to. */
+export function operandType(context: Lowering, node: Syntax): CType {
+  const descriptor = optional(node, "type");
+  return descriptor
+    ? namedType(context, descriptor)
+    : aside(context, false, () => typeOfExpression(context, child(node, "value")));
+}
+
+function unqualifiedType(context: Lowering, specifier: Syntax, words: string[]): CType {
+  if (specifier.operand) return typeofType(context, specifier);
+  if (/^(struct|union|enum)_/.test(specifier.kind)) return taggedType(context, specifier, words.includes(PACKED));
+  const meaning = lookUp(context.scope, specifier.token.text);
+  if (meaning?.kind === "typedef") return meaning.type;
+  if (meaning?.kind === "broken") throw new CompileError(meaning.diagnostics);
+  if (specifier.kind !== "primitive_type") undeclared(context, specifier.token, "type");
+  return keywordType(
+    context,
+    words.filter((word) => TYPE_KEYWORDS.has(word)),
+  );
+}
+
+export function specifiedType(context: Lowering, specifier: Syntax): CType {
+  const attribute = specifier.specifiers?.find(({ text }) => text === UNSUPPORTED_ATTRIBUTE);
+  if (attribute) reject("this attribute changes what the declaration means, and is not supported", attribute.at);
+  const words = specifier.specifiers?.map(({ text }) => text) ?? [];
+  const type = at(context, specifier.at, () => unqualifiedType(context, specifier, words));
+  return words.includes("const") ? asConst(type) : type;
+}
+
+function arrayLength(context: Lowering, size: Syntax | undefined, mayVary: boolean): number | undefined {
+  const length = size && knownInteger(context, size);
+  if (size && length === undefined && !mayVary) {
+    reject(
+      "the size of this array is not known at compile time",
+      size.at,
+      "give it the largest size that it needs, as a constant",
+    );
+  }
+  if (length !== undefined && length < 0n) reject(`an array cannot have ${length} elements`, size?.at);
+  return length === undefined ? undefined : Number(length);
+}
+
+/** An array parameter is a pointer, so its own length need not be a constant. */
+export function declaredType(
+  context: Lowering,
+  base: CType,
+  declarator: Syntax | undefined,
+  isParameter = false,
+): CType {
+  const { nearest } = coreOf(declarator);
+  let type = base;
+  for (let part = declarator; part; part = innerDeclarator(part)) {
+    if (part.kind.endsWith("pointer_declarator")) {
+      type = { kind: "pointer", to: type, isConst: part.specifiers?.some(({ text }) => text === "const") };
+    } else if (part.kind.endsWith("array_declarator")) {
+      if (!isComplete(type)) reject(`an array cannot hold the incomplete type '${describe(type)}'`, part.at);
+      type = {
+        kind: "array",
+        element: type,
+        length: arrayLength(context, optional(part, "size"), isParameter && part === nearest),
+      };
+    } else if (part.kind.endsWith("function_declarator")) type = { kind: "function", result: type };
+    enforce("typeNesting", depthOf(type), part.at);
+  }
+  return type;
+}
+
+/** The type in a cast or a `sizeof`. */
+export function namedType(context: Lowering, descriptor: Syntax): CType {
+  return declaredType(
+    context,
+    specifiedType(context, child(descriptor, "type")),
+    childrenIn(descriptor, "declarator")[0],
+  );
+}

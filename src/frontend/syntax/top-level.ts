@@ -1,0 +1,63 @@
+// Cuts a file into its declarations, so that an error stays local and a function's body is parsed only if it is reached.
+import { closerOf, type Token } from "../preprocess/tokens.js";
+import { type Problems, reportError } from "../problems.js";
+import { isSpecifier } from "./words.js";
+
+export interface TopLevel {
+  /** A declaration, or a function definition with an empty body. */
+  tokens: Token[];
+  /** A function's body, with its braces. */
+  body?: Token[];
+}
+
+/** Old C leaves out a function's `int`, as in `main() {`. */
+function withImplicitInt(tokens: Token[], isTypedef: (name: string) => boolean): Token[] {
+  const [first, second] = tokens;
+  const lacksType = first.kind === "name" && !isSpecifier(first) && !isTypedef(first.text) && second?.text === "(";
+  return lacksType ? [{ ...first, text: "int" }, ...tokens] : tokens;
+}
+
+/** `f(a, b) int a; ...`: a list of plain names, and then the declarations of an old-style definition. */
+function hasOldParameters(tokens: Token[], open: number, close: number, isTypedef: (name: string) => boolean): boolean {
+  const isType = (token: Token): boolean => isSpecifier(token) || isTypedef(token.text);
+  const inside = tokens.slice(open + 1, close);
+  const areNames = inside.every((token, i) => (i % 2 ? token.text === "," : token.kind === "name" && !isType(token)));
+  if (!areNames || inside.length === 0 || close + 1 >= tokens.length || !isType(tokens[close + 1])) return false;
+  let end = close;
+  while (end < tokens.length && tokens[end].text !== "{") end++;
+  return end < tokens.length && tokens[end - 1].text === ";" && tokens[open - 1].text !== "typeof";
+}
+
+/** `isTypedef` is asked as the declarations are taken, so it can learn from the earlier ones. */
+export function* topLevelItems(
+  tokens: Token[],
+  isTypedef: (name: string) => boolean,
+  problems: Problems,
+): Generator<TopLevel> {
+  let [start, isOldStyle, hasInitialiser] = [0, false, false];
+  for (let i = 0; i < tokens.length; i++) {
+    const { text, at } = tokens[i];
+    if (text === "=") hasInitialiser = true;
+    if (text === "(" && i > start && !hasInitialiser && tokens[i - 1].kind === "name") {
+      let close = i;
+      while (close < tokens.length && tokens[close].text !== ")" && (close === i || tokens[close].text !== "("))
+        close++;
+      isOldStyle ||= hasOldParameters(tokens, i, close, isTypedef);
+    }
+    if (text === "{") {
+      const open = i;
+      i = closerOf(tokens, open);
+      if (i === tokens.length) return reportError(problems, "this '{' is never closed", at);
+      const isBody = open > start && !hasInitialiser && (tokens[open - 1].text === ")" || isOldStyle);
+      if (!isBody) continue;
+      yield {
+        tokens: withImplicitInt([...tokens.slice(start, open + 1), tokens[i]], isTypedef),
+        body: tokens.slice(open, i + 1),
+      };
+    } else if (text === "}") reportError(problems, "this '}' closes nothing", at);
+    else if (text !== ";" || isOldStyle) continue;
+    else if (i > start) yield { tokens: withImplicitInt(tokens.slice(start, i + 1), isTypedef) };
+    [start, isOldStyle, hasInitialiser] = [i + 1, false, false];
+  }
+  if (start < tokens.length) yield { tokens: tokens.slice(start) };
+}

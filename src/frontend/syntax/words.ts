@@ -1,0 +1,155 @@
+// Respells tokens so that the tree-sitter grammar, which knows no typedefs, has only one way to read them.
+// A list of specifiers becomes `int`, an ordinary name `x` and a literal `0`. So `(T)-1` is read as `( int ) - 0`.
+// A name that could be taken for a type, as in `(a) - 1`, becomes `true`, which cannot.
+import { closerOf, type Token } from "../preprocess/tokens.js";
+import { PACKED, UNSUPPORTED_ATTRIBUTE } from "./extensions.js";
+
+export interface Word {
+  spelling: string;
+  token: Token;
+  /** The specifiers before it that the grammar does not see. */
+  silent: Token[];
+  /** For `typeof`, its bracketed operand. */
+  operand?: Token[];
+}
+
+function words(text: string): Set<string> {
+  return new Set(text.split(" "));
+}
+
+export const TYPE_KEYWORDS: Set<string> = words(
+  "void char short int long float double signed unsigned _Bool _Complex __int128",
+);
+const MODIFIERS = words(
+  `const volatile restrict static extern auto register typedef inline _Noreturn _Thread_local __thread ${PACKED} ${UNSUPPORTED_ATTRIBUTE}`,
+);
+const TAGS = words("struct union enum");
+const CONTROL = words("if while for switch");
+const KEYWORDS = words(
+  "else do case default break continue return goto sizeof _Alignof _Generic if while for switch struct union enum",
+);
+const ENDS_DECLARATOR = words("; , = [");
+
+/** What the scanner knows inside one pair of braces. */
+interface Level {
+  /** Whether each name declared here is a typedef. */
+  names: Map<string, boolean>;
+  /** Open round and square brackets. */
+  brackets: number;
+  /** In a `typedef` declaration: whether its next name is still to come. */
+  typedef?: { awaitsName: boolean };
+  /** The braces are those of a struct, union or enum. */
+  isType: boolean;
+}
+
+interface Scanner {
+  tokens: Token[];
+  isTypedef: (name: string) => boolean;
+  levels: Level[];
+  words: Word[];
+  silent: Token[];
+  /** The current list of specifiers has its type. */
+  hasType: boolean;
+}
+
+export function isSpecifier({ text }: Token): boolean {
+  return TYPE_KEYWORDS.has(text) || MODIFIERS.has(text) || TAGS.has(text) || text === "typeof";
+}
+
+function say(scanner: Scanner, spelling: string, token: Token, operand?: Token[]): void {
+  scanner.words.push({ spelling, token, silent: scanner.silent, operand });
+  scanner.silent = [];
+}
+
+function spellingBack({ words }: Scanner, distance: number): string {
+  return words.at(-distance)?.spelling ?? "";
+}
+
+function namesType({ levels, isTypedef }: Scanner, name: string): boolean {
+  return levels.findLast((level) => level.names.has(name))?.names.get(name) ?? isTypedef(name);
+}
+
+/** In `(a)`, `(a[i])` and `(a(i))`, unless the brackets are a declarator's or follow a function's name. */
+function looksLikeCast(scanner: Scanner, i: number): boolean {
+  const [next, after] = [scanner.tokens[i + 1]?.text, scanner.tokens[i + 2]];
+  if (spellingBack(scanner, 1) !== "(" || ![")", "[", "("].includes(next)) return false;
+  if (["x", ...CONTROL].includes(spellingBack(scanner, 2))) return false;
+  // `(T) value` casts to a type that was never declared, and the grammar should say so.
+  if (next === ")" && after && after.kind !== "punctuator" && !KEYWORDS.has(after.text) && !isSpecifier(after))
+    return false;
+  let distance = 2;
+  while (distance < 8 && ["*", "("].includes(spellingBack(scanner, distance))) distance++;
+  return spellingBack(scanner, distance) !== "int" && !TAGS.has(spellingBack(scanner, distance + 1));
+}
+
+function scanName(scanner: Scanner, level: Level, i: number): void {
+  const token = scanner.tokens[i];
+  const [previous, next] = [spellingBack(scanner, 1), scanner.tokens[i + 1]?.text];
+  const isTag = TAGS.has(previous);
+  if (isTag || [".", "->", "goto"].includes(previous)) {
+    say(scanner, "x", token);
+    scanner.hasType = isTag;
+    return;
+  }
+  const declared = scanner.hasType || previous === "*" || (level.brackets === 0 && ENDS_DECLARATOR.has(next));
+  const isType = namesType(scanner, token.text);
+  if (isType && !declared) {
+    say(scanner, "int", token);
+    scanner.hasType = true;
+    return;
+  }
+  // Old C leaves out `int`, as in `register i;`.
+  const implicit = !scanner.hasType && !["*", "["].includes(previous) && (ENDS_DECLARATOR.has(next) || next === "(");
+  const modifier = implicit ? scanner.silent.pop() : undefined;
+  if (modifier) say(scanner, "int", modifier);
+  if (level.typedef?.awaitsName || (isType && !level.isType))
+    level.names.set(token.text, level.typedef?.awaitsName ?? false);
+  if (level.typedef) level.typedef.awaitsName = false;
+  say(scanner, looksLikeCast(scanner, i) ? "true" : "x", token);
+  scanner.hasType = false;
+}
+
+function scanPunctuator(scanner: Scanner, level: Level, token: Token): void {
+  const { text } = token;
+  const isType = TAGS.has(spellingBack(scanner, 1)) || TAGS.has(spellingBack(scanner, 2));
+  // The grammar has no `case 1 ... 5`, so the range is read as a binary operator.
+  say(scanner, text === "..." && level.brackets === 0 ? "||" : text, token);
+  scanner.hasType = text === "}" && level.isType;
+  if (text === "{") scanner.levels.push({ names: new Map(), brackets: 0, isType });
+  else if (text === "}" && scanner.levels.length > 1) scanner.levels.pop();
+  else if (text === "(" || text === "[") level.brackets++;
+  else if (text === ")" || text === "]") level.brackets = Math.max(0, level.brackets - 1);
+  else if (text === ";") level.typedef = undefined;
+  else if (text === "," && level.typedef && level.brackets === 0) level.typedef.awaitsName = true;
+}
+
+/** Scans token `i`, and returns the index of the last token that it used. */
+function scanToken(scanner: Scanner, i: number): number {
+  const { tokens } = scanner;
+  const token = tokens[i];
+  const { text, kind } = token;
+  const level = scanner.levels[scanner.levels.length - 1];
+  if (text === "typedef") level.typedef = { awaitsName: true };
+  if (MODIFIERS.has(text) || (TYPE_KEYWORDS.has(text) && scanner.hasType && spellingBack(scanner, 1) === "int"))
+    scanner.silent.push(token);
+  else if (TYPE_KEYWORDS.has(text) || (text === "typeof" && tokens[i + 1]?.text === "(")) {
+    const last = text === "typeof" ? closerOf(tokens, i + 1) : i;
+    say(scanner, "int", token, last > i ? tokens.slice(i + 1, last + 1) : undefined);
+    scanner.hasType = true;
+    return last;
+  } else if (kind === "punctuator") scanPunctuator(scanner, level, token);
+  else if (kind === "name" && !KEYWORDS.has(text) && text !== "__builtin_offsetof") scanName(scanner, level, i);
+  else {
+    say(scanner, kind === "name" ? text.replace("__builtin_", "") : kind === "string" ? '""' : "0", token);
+    scanner.hasType = false;
+  }
+  return i;
+}
+
+/** `isTypedef` knows the names declared outside `tokens`. */
+export function wordsOf(tokens: Token[], isTypedef: (name: string) => boolean): Word[] {
+  const levels = [{ names: new Map(), brackets: 0, isType: false }];
+  const scanner: Scanner = { tokens, isTypedef, levels, words: [], silent: [], hasType: false };
+  for (let i = 0; i < tokens.length; i++) i = scanToken(scanner, i);
+  return scanner.words;
+}
