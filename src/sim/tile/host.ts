@@ -44,7 +44,8 @@ export interface HostSnapshot {
   data: { progress: Progress; state: TileState; shadow: Shadow | undefined; held: Int32Array; memory: Uint16Array };
 }
 
-function canFinish({ configurations }: Binary): boolean {
+/** False for an endless kernel. */
+export export function canFinish({ configurations }: Binary): boolean {
   const instructions = configurations.flatMap(({ lines }) => lines.map(({ instruction }) => instruction));
   return instructions.some((one) => one.op === "SIG" && one.set & DONE_SIGNAL && one.set >> SUCCESSOR_SHIFT === 0);
 }
@@ -57,6 +58,8 @@ export class Host {
   progress: Progress;
   /** Every variable's cells when this call started. */
   starting: Cells = new Map();
+  /** Sees each message just before it is sent. */
+  onMessage: ((flits: Flit[]) => void) | undefined;
   private readonly ccu: Ccu;
   private readonly words: ConfigurationWords[];
   private readonly held: Int32Array;
@@ -152,7 +155,7 @@ export class Host {
     tile.program = program;
     tile.lineCounts = this.progress.lineCounts[this.progress.configuration];
     restoreState(tile.state, data.state);
-    if (tile.shadow) Object.assign(tile.shadow, structuredClone(data.shadow));
+    for (const [part, poisons] of Object.entries(data.shadow ?? {})) tile.shadow?.[part as keyof Shadow].set(poisons);
   }
 
   private noProgress(): Progress {
@@ -168,6 +171,7 @@ export class Host {
   /** Sends a message on lane 0 and gathers the replies. Returns the cycles that it took. */
   private send(flits: Flit[], replies: number[] = []): number {
     const { ccu } = this;
+    this.onMessage?.(flits);
     let cycles = 0;
     for (let at = 0; at < flits.length; cycles++) {
       if (ccu.offer(0, flits[at])) at++;
