@@ -2,7 +2,11 @@
 // The `montium` command.
 import { readFileSync } from "node:fs";
 import { Command, CommanderError } from "commander";
+import { registerAsm } from "./commands/asm.js";
+import { registerCcu } from "./commands/ccu.js";
 import { registerCompile } from "./commands/compile.js";
+import { registerDebug } from "./commands/debug.js";
+import { registerDisasm } from "./commands/disasm.js";
 import { registerExamples } from "./commands/examples.js";
 import { registerNoc } from "./commands/noc.js";
 import { registerRun } from "./commands/run.js";
@@ -21,6 +25,10 @@ const program = new Command("montium")
 // Each file in commands/ declares its options and imports its work only when it runs, so that --help starts quickly.
 registerCompile(program);
 registerRun(program);
+registerDebug(program);
+registerDisasm(program);
+registerAsm(program);
+registerCcu(program);
 registerSoc(program);
 registerNoc(program);
 registerExamples(program);

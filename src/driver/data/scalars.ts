@@ -1,6 +1,7 @@
 // One number between the form users write and the raw cell that the tile holds.
 import type { Diagnostic } from "../../cdfg/diagnostics.js";
 import type { FixedFormat } from "../../cdfg/graph.js";
+import { formatThatHolds } from "../../cdfg/reals.js";
 import type { ScalarType } from "../../tile/binary.js";
 import { MontiumError } from "../../tile/errors.js";
 
@@ -62,13 +63,6 @@ function integerCell(value: Numeric, type: ScalarType, name: string): bigint {
   const sameBits = type.bits > 1 && cell >= -(1n << BigInt(type.bits - 1)) && cell < 1n << BigInt(type.bits);
   const help = sameBits ? `the same bits as ${typeName(type)} are ${wrapped}` : undefined;
   throw new MontiumError(`'${name}' is ${value}, but ${typeName(type)} holds ${min} to ${max}`, help);
-}
-
-function formatThatHolds(value: number, bits: number): string {
-  let whole = 1;
-  while (value < -(2 ** (whole - 1)) || value >= 2 ** (whole - 1)) whole++;
-  if (whole > 32) return "no fixed-point format holds it; scale the data";
-  return `compile with --float q${whole}.${(whole < bits ? bits : 32) - whole}, or scale the data`;
 }
 
 /** The top of a fixed-point range, such as 1.0 in Q15, saturates with a note. Anything beyond it is an error. */
