@@ -37,7 +37,8 @@ export function isWord({ low, high }: Scaled): boolean {
 }
 
 function extremes(values: bigint[]): [low: bigint, high: bigint] {
-  return [values.reduce((a, b) => (b < a ? b : a)), values.reduce((a, b) => (b > a ? b : a))];
+  const sorted = values.toSorted((a, b) => Number(a - b));
+  return [sorted[0], sorted[sorted.length - 1]];
 }
 
 export function scaledNode(node: Node, fraction: number): Scaled {

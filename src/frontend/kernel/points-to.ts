@@ -58,7 +58,10 @@ function flowThroughMemory(solver: Solver, node: Node, tag: number, member: stri
   const variable = solver.context.tagged[tag];
   if (variable?.kind !== "variable") return;
   const cell = constantIn(node.args[0]);
-  if (node.op === "store") return flow(solver, tagsOf(solver, node.args[1]), slotOf(solver, tag, cell, member).tags);
+  if (node.op === "store") {
+    flow(solver, tagsOf(solver, node.args[1]), slotOf(solver, tag, cell, member).tags);
+    return;
+  }
   const { initial, external } = variable.object;
   if (initial || external?.role === "global" || external?.role === "static")
     flow(solver, new Set([UNSET_TAG]), tagsOf(solver, node));

@@ -55,7 +55,10 @@ export function defineFunction(context: Lowering, head: Syntax, tokens: Token[])
   const defined = at(context, name.at, () => declareFunction(context, head, declarator, name));
   context.scope.names.set(name.text, defined);
   const first = defined.definition && coreOf(child(defined.definition.head, "declarator")).name;
-  if (first) return reportDuplicate(context, name, first);
+  if (first) {
+    reportDuplicate(context, name, first);
+    return;
+  }
   const isVisible = context.externals.get(name.text) === defined && !hasSpecifier(head, "inline");
   defined.definition = { head, tokens, scope: context.scope, isVisible };
   context.functions.push(defined);

@@ -120,48 +120,36 @@ function scoped<Result>(context: Lowering, work: () => Result): Result {
   return within(context, { scope: newScope(context.scope) }, work);
 }
 
-function lower(context: Lowering, node: Syntax): void {
-  switch (node.kind) {
-    case "compound_statement":
-      return scoped(context, () => statements(context, node.children));
-    case "expression_statement":
-      return void (node.children[0] && expression(context, node.children[0]));
-    case "if_statement":
-      return ifStatement(context, node);
-    case "while_statement":
-    case "do_statement":
-    case "for_statement":
-      return scoped(context, () => loopStatement(context, node));
-    case "switch_statement":
-      return switchStatement(context, node);
-    case "case_statement":
-      return caseStatement(context, node);
-    case "labeled_statement":
-      return labeledStatement(context, node);
-    case "goto_statement":
-      return gotoStatement(context, node);
-    case "break_statement":
-      return jump(context, frameOf(context).breakTo ?? fail(context, "'break' is not inside a loop or a switch"));
-    case "continue_statement":
-      return jump(context, frameOf(context).continueTo ?? fail(context, "'continue' is not inside a loop"));
-    case "return_statement":
-      return returnStatement(context, node.children[0]);
-    case "function_definition":
-      return fail(
-        context,
-        "a function cannot be defined inside another",
-        "move it out, or look for a missing '}' above",
-      );
-    default:
-      return void expression(context, node);
-  }
+function loop(context: Lowering, node: Syntax): void {
+  scoped(context, () => loopStatement(context, node));
 }
+
+const STATEMENTS: Record<string, (context: Lowering, node: Syntax) => unknown> = {
+  compound_statement: (context, node) => scoped(context, () => statements(context, node.children)),
+  expression_statement: (context, { children: [inner] }) => inner && expression(context, inner),
+  if_statement: ifStatement,
+  while_statement: loop,
+  do_statement: loop,
+  for_statement: loop,
+  switch_statement: switchStatement,
+  case_statement: caseStatement,
+  labeled_statement: labeledStatement,
+  goto_statement: gotoStatement,
+  break_statement: (context) =>
+    jump(context, frameOf(context).breakTo ?? fail(context, "'break' is not inside a loop or a switch")),
+  continue_statement: (context) =>
+    jump(context, frameOf(context).continueTo ?? fail(context, "'continue' is not inside a loop")),
+  return_statement: (context, node) => returnStatement(context, node.children[0]),
+  function_definition: (context) =>
+    fail(context, "a function cannot be defined inside another", "move it out, or look for a missing '}' above"),
+};
 
 /** Also takes the declarations and bare expressions of a `for`. An error is reported, and lowering goes on. */
 function statement(context: Lowering, node: Syntax): void {
   if (isDeclaration(node)) declaration(context, node);
   else if (!node.broken && (context.live || sideEntry(node) !== "never")) {
     const { live } = context;
+    const lower = STATEMENTS[node.kind] ?? expression;
     if (!attempt(context.problems, () => at(context, node.at, () => lower(context, node)))) context.live = live;
   }
 }

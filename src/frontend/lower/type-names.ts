@@ -53,12 +53,11 @@ function membersOf(context: Lowering, declaration: Syntax): Member[] {
   const specifier = child(declaration, "type");
   const base = specifiedType(context, specifier);
   const members: Member[] = [];
-  for (const [i, part] of declaration.children.entries()) {
+  for (const part of declaration.children) {
     const { name } = coreOf(part);
     if (name?.text === STATIC_ASSERTION) continue;
     if (part.field === "declarator") members.push({ name: name?.text ?? "", type: declaredType(context, base, part) });
     if (part.kind !== "bitfield_clause") continue;
-    if (declaration.children[i - 1].field !== "declarator") members.push({ name: "", type: base });
     const member = members[members.length - 1];
     member.width = Number(constantInteger(context, part.children[0], "a bit-field's width"));
     const most = member.type.kind === "integer" ? Math.min(32, member.type.bits) : -1;

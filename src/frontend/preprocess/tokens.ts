@@ -13,11 +13,15 @@ export interface Token {
   painted?: boolean;
 }
 
-const KINDS = ["string", "character", "name", "number", "punctuator", "other"] as const;
-
-// One group for each of KINDS.
-const TOKEN =
-  /((?:u8|[LuU])?"[^"\\\r\n]*(?:\\.[^"\\\r\n]*){0,9999}")|([LuU]?'(?:[^'\\\r\n]|\\.){1,16}')|([\p{L}_$][\p{L}\w$]*)|(\.?\d[\w.]*(?:(?<=[eEpP])[+-][\w.]*){0,9})|(\.\.\.|<<=|>>=|->|\+\+|--|<<|>>|&&|\|\||##|%:%:|<:|:>|<%|%>|%:|[-+*/%&|^<>=!]=|[-+*/%&|^<>=!~?:;,.#(){}[\]])|([^])/uy;
+const PATTERNS: [Token["kind"], RegExp][] = [
+  ["string", /(?:u8|[LuU])?"[^"\\\r\n]*(?:\\.[^"\\\r\n]*){0,9999}"/u],
+  ["character", /[LuU]?'(?:[^'\\\r\n]|\\.){1,16}'/u],
+  ["name", /[\p{L}_$][\p{L}\w$]*/u],
+  ["number", /\.?\d[\w.]*(?:(?<=[eEpP])[+-][\w.]*){0,9}/u],
+  ["punctuator", /\.\.\.|<<=?|>>=?|->|\+\+|--|&&|\|\||##|%:%:|<[:%]|[:%]>|%:|[-+*/%&|^<>=!]=?|[~?:;,.#(){}[\]]/u],
+  ["other", /[\s\S]/u],
+];
+const TOKEN = new RegExp(PATTERNS.map(([, pattern]) => `(${pattern.source})`).join("|"), "uy");
 
 /** Form feeds, DOS end-of-file marks and the byte-order marks of joined files count as space. */
 const SPACE = " \t\f\v\x1a\ufeff";
@@ -61,7 +65,7 @@ export function tokenize(file: SourceFile): Token[] {
     } else {
       TOKEN.lastIndex = offset;
       const [spelling, ...groups] = TOKEN.exec(text) ?? [letter];
-      const kind = KINDS[groups.indexOf(spelling)];
+      const [kind] = PATTERNS[groups.indexOf(spelling)];
       tokens.push({
         kind,
         text: DIGRAPHS.get(spelling) ?? spelling,

@@ -112,6 +112,9 @@ function scanName(scanner: Scanner, level: Level, i: number): void {
 function scanPunctuator(scanner: Scanner, level: Level, token: Token): void {
   const { text } = token;
   const isType = TAGS.has(spellingBack(scanner, 1)) || TAGS.has(spellingBack(scanner, 2));
+  // The grammar wants a name for every bit-field.
+  const isUnnamed = text === ":" && level.isType && (scanner.hasType || spellingBack(scanner, 1) === ",");
+  if (isUnnamed) say(scanner, "x", { ...token, text: "" });
   // The grammar has no `case 1 ... 5`, so the range is read as a binary operator.
   say(scanner, text === "..." && level.brackets === 0 ? "||" : text, token);
   scanner.hasType = text === "}" && level.isType;
