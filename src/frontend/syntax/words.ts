@@ -69,10 +69,13 @@ function namesType({ levels, isTypedef }: Scanner, name: string): boolean {
   return levels.findLast((level) => level.names.has(name))?.names.get(name) ?? isTypedef(name);
 }
 
-/** In `(a)`, `(a[i])` and `(a(i))`, unless the brackets are a declarator's or follow a function's name. */
+/** In `(a)`, `(a[i])`, `(a(i))` and `(a * (b))`, unless the brackets are a declarator's or follow a function's name. */
 function looksLikeCast(scanner: Scanner, i: number): boolean {
   const [next, after] = [scanner.tokens[i + 1]?.text, scanner.tokens[i + 2]];
-  if (spellingBack(scanner, 1) !== "(" || ![")", "[", "("].includes(next)) return false;
+  let afterStars = i + 1;
+  while (spellingBack(scanner, 1) === "(" && scanner.tokens[afterStars]?.text === "*") afterStars++;
+  const couldBeType = [")", "["].includes(next) || scanner.tokens[afterStars]?.text === "(";
+  if (spellingBack(scanner, 1) !== "(" || !couldBeType) return false;
   if (["x", ...CONTROL].includes(spellingBack(scanner, 2))) return false;
   // `(T) value` casts to a type that was never declared, and the grammar should say so.
   if (next === ")" && after && after.kind !== "punctuator" && !KEYWORDS.has(after.text) && !isSpecifier(after))

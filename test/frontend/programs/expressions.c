@@ -125,3 +125,8 @@ result test_saturation(int a, int b) {
   return montium_add_sat(x, y) + 3 * montium_sub_sat(x, y) + 5 * montium_mac_q15(x, x, y) + montium_abs_sat(-32768) + montium_neg_sat(y) +
          montium_mul_q15(-32768, -32768) + (result)montium_sat32(a * 9999999LL) + MONTIUM_Q15(1.0) + MONTIUM_Q15(-0.3) + montium_sat16(a);
 }
+
+result test_products_that_look_like_casts(int a, int b) {
+  int *p = &b;
+  return (a * (b * a)) + 1 + (a * (b)) - 2 + (b * *(p)) * 3 + (a * (b * (a))) + (b * (*p));
+}
