@@ -22,7 +22,10 @@ REPLACEABLE int putchar(int character) {
   return character & 0xff;
 }
 
-REPLACEABLE int puts(const char *text) { return printf("%s\n", text); }
+REPLACEABLE int puts(const char *text) {
+  while (character_at(text)) putchar(character_at(text++));
+  return putchar('\n');
+}
 
 static int repeat(int character, int times) {
   for (int i = 0; i < times; i++) putchar(character);

@@ -8,13 +8,18 @@ import type { CompileFlags } from "./options.js";
 import { printDiagnostics, UsageError } from "./terminal.js";
 import { counted } from "./wording.js";
 
-export async function compile(files: string[], flags: CompileFlags & { output?: string }): Promise<void> {
+export async function compile(
+  files: string[],
+  flags: CompileFlags & { output?: string; emitHost?: boolean },
+): Promise<void> {
   const path = flags.output ?? `${parse(files[0]).name}.mcfg`;
   const sources = readSources(files);
   if (files.some((file) => resolve(file) === resolve(path)))
     throw new UsageError(`the binary would replace the source ${path}`);
-  const { binary, notes } = await compileSources(sources, compileOptionsOf(flags));
+  const options = compileOptionsOf(flags);
+  const { binary, notes } = await compileSources(sources, options);
   printDiagnostics(notes);
+  if (flags.emitHost) await (await import("./soc/host-files.js")).emitHostFiles({ binary, sources, options }, path);
   const bytes = encodeBinary(binary);
   writeWhole(path, bytes);
   const lines = binary.configurations.reduce((sum, configuration) => sum + configuration.lines.length, 0);

@@ -28,8 +28,10 @@ export const TileRegister = {
   drain: 0x50,
   /** Read the command flit with the GPO that the tile sent when it stopped, once; otherwise -1. */
   notice: 0x60,
+  /** Read the next flit of the answer to a retrieve message; waits while there is none. */
+  reply: 0x64,
   /** Write the `designCode` that a binary needs. Another than the tile's is an error. */
-  design: 0x64,
+  design: 0x68,
 } as const;
 
 export const BEST_EFFORT = 0x10000;

@@ -55,7 +55,7 @@ describe("hex images", () => {
 
 describe.skipIf(lacks("riscv64-unknown-elf-gcc"))("with a cross-compiler", () => {
   const build = (text) =>
-    buildHost(requireToolchain(), { sources: [], generated: { "main.c": text }, includes: [], defines: [] }).image;
+    buildHost(requireToolchain(), { sources: [], generated: { "main.c": text }, includes: [], defines: {} }).image;
   const link = (...flags) => {
     const options = ["-mabi=ilp32", "-O2", "-nostdlib", "-mno-relax", "-T", "link.ld", "start.S", "calls.c", ...flags];
     execFileSync("riscv64-unknown-elf-gcc", [...options, "-o", join(scratch, "a.elf")], {

@@ -7,7 +7,11 @@ export function registerCompile(program: Command): void {
     .command("compile")
     .description("compile a C kernel to a Montium binary")
     .argument("<files...>", "the C source files")
-    .option("-o, --output <file>", "the binary to write (default: the first source's name with .mcfg, in this folder)");
+    .option("-o, --output <file>", "the binary to write (default: the first source's name with .mcfg, in this folder)")
+    .option(
+      "--emit-host",
+      "also write NAME_host.h and NAME_host.c beside the binary, for host code that calls the kernel",
+    );
   addCompileOptions(command)
     .addHelpText("after", "\nExample:\n  montium compile fir.c --size x=271 --size y=256 -o fir.mcfg")
     .action(async (files, flags) => (await import("../compile.js")).compile(files, flags));

@@ -1,28 +1,35 @@
-// `montium soc`: the options of the chip simulator.
-import { type Command, InvalidArgumentError } from "commander";
+// `montium soc`: its options.
+import type { Command } from "commander";
+import { addCompileOptions, addInputOptions, collect, wholeNumber } from "../options.js";
 
-/** Keeps the instruction numbers of the host pipeline within 31 bits. */
+/** Keeps the instruction numbers of the host's pipeline within 31 bits. */
 const MOST_CYCLES = 1e9;
 
-function collect(value: string, earlier: string[] = []): string[] {
-  return [...earlier, value];
-}
-
-function cycleCount(text: string): number {
-  const count = Number(text);
-  if (Number.isInteger(count) && count >= 1 && count <= MOST_CYCLES) return count;
-  throw new InvalidArgumentError("It must be a whole number from 1 to 1e9.");
-}
+const EXAMPLES = `
+Examples:
+  montium soc fir.c --input in.json
+  montium soc fir.c --host main.c --chip annabelle
+  montium soc --host program.elf`;
 
 export function registerSoc(program: Command): void {
-  program
+  const command = program
     .command("soc")
-    .description("simulate the chip: a RIDECORE host, Montium tiles and the network between them")
-    .requiredOption("--host <program>", "the host's program: ELF, hex, or C (repeat for several C files)", collect)
+    .description("simulate the whole chip: a RIDECORE host, Montium tiles and the network between them")
+    .argument("[kernels...]", "a kernel in C or .mcfg; with --host, one file for each tile")
+    .option(
+      "--host <program>",
+      "the host's program: ELF, hex, or C (repeat for more C files); default: a generated driver",
+      collect,
+    )
+    .option("--chip <chip>", "mesh (the default), annabelle, a chip description (.json) or a network (.cfg)");
+  addInputOptions(command)
+    .option("--trace <file>", "record the network's packets, for montium noc to replay")
     .option("--strict", "make an instruction that the real RIDECORE lacks an error")
     .option("--fast", "interpret the host at one instruction a cycle instead of modelling its pipeline")
-    .option("--max-cycles <n>", "stop a run that takes longer (default: 1e8)", cycleCount)
-    .option("--json", "print the result as JSON")
-    .addHelpText("after", "\nExample:\n  montium soc --host main.c")
-    .action(async (options) => (await import("../soc/soc.js")).soc(options));
+    .option("--max-cycles <n>", "stop a run that takes longer (default: 1e8)", wholeNumber(1, MOST_CYCLES))
+    .option("--no-compare", "do not measure the kernel on the host alone")
+    .option("--json", "print the result as JSON");
+  addCompileOptions(command)
+    .addHelpText("after", EXAMPLES)
+    .action(async (files, flags) => (await import("../soc/soc.js")).soc(files, flags));
 }

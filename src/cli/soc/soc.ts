@@ -1,15 +1,94 @@
-// The work of `montium soc`.
-import { type HostOptions, runHost } from "../../sim/ridecore/host.js";
+// `montium soc`: builds the chip, runs a kernel or a host program on it, and prints what happened.
+import type { Diagnostic } from "../../cdfg/diagnostics.js";
+import { formatJson } from "../../driver/data/json.js";
+import type { DataObject } from "../../driver/data/scalars.js";
+import { formatTracePacket, TRACE_HEADER } from "../../sim/noc/traffic/trace.js";
+import type { HostOptions } from "../../sim/ridecore/host.js";
+import { Chip, type ChipSummary } from "../../sim/soc/chip.js";
+import type { Floorplan } from "../../sim/soc/floorplan.js";
+import { resolveParameters } from "../../tile/resolve-parameters.js";
+import { startDraft } from "../files.js";
+import type { CompileFlags, InputFlags } from "../options.js";
+import { clearProgress, printDiagnostics, progressLine, UsageError } from "../terminal.js";
+import { counted } from "../wording.js";
+import { readChip } from "./chip-file.js";
 import { loadHostProgram } from "./host-program.js";
+import { summaryLines, unsupportedNotes } from "./summary.js";
 
-interface SocOptions extends HostOptions {
-  host: string[];
+export interface SocFlags extends CompileFlags, InputFlags {
+  host?: string[];
+  chip?: string;
+  trace?: string;
+  strict?: boolean;
+  fast?: boolean;
+  maxCycles?: number;
+  compare?: boolean;
   json?: boolean;
 }
 
-export function soc(options: SocOptions): void {
-  const result = runHost(loadHostProgram({ sources: options.host, generated: {}, includes: [], defines: [] }), options);
-  const { cycles, ipc, branches, mispredicted } = result.host;
-  const summary = `host: ${cycles} cycles, IPC ${ipc.toFixed(2)}, ${mispredicted} of ${branches} branches mispredicted`;
-  process.stdout.write(`${options.json ? JSON.stringify(result) : `${result.console}\n${summary}`}\n`);
+export interface SocResult extends ChipSummary {
+  /** Only when they were made up. */
+  inputs?: DataObject;
+  outputs?: DataObject;
+  hostAlone?: { cycles: number; speedUp: number; compiler: string; emulatesFloats: boolean };
+}
+
+async function runHostProgram(
+  files: string[],
+  flags: SocFlags,
+  floorplan: Floorplan,
+  options: HostOptions,
+): Promise<SocResult> {
+  const tiles = floorplan.tileNodes.length;
+  if (flags.input)
+    throw new UsageError("--input is for the generated driver; a program given with --host brings its own data");
+  if (files.length > tiles)
+    throw new UsageError(`there are ${files.length} kernels, but the chip has ${counted(tiles, "tile")}`);
+  const host = { sources: flags.host ?? [], generated: {}, includes: flags.I ?? [], defines: flags.D ?? {} };
+  // The compiler is loaded only when there is a kernel.
+  const kernels = files.length > 0 ? await import("./kernel-tiles.js") : undefined;
+  const { binaries, build } = (await kernels?.loadKernels(files, flags, host)) ?? { binaries: [], build: host };
+  const parameters = floorplan.tileNodes.map(
+    (_, tile) => (binaries[tile] ?? binaries[0])?.parameters ?? resolveParameters(flags.param),
+  );
+  const chip = new Chip(loadHostProgram(build), floorplan, parameters, options);
+  try {
+    const summary = chip.run();
+    const [only] = summary.tiles;
+    const hasOutputs = binaries.length === 1 && summary.tiles.length === 1;
+    return {
+      outputs: hasOutputs ? kernels?.outputsOnTile(binaries[0], chip.tileWords(only.tile)) : kernels && {},
+      ...summary,
+    };
+  } catch (error) {
+    // What a program printed before it failed is the first clue.
+    const printed = chip.host.state.memory.consoleText();
+    clearProgress();
+    if (printed) (flags.json ? process.stderr : process.stdout).write(`${printed.trimEnd()}\n`);
+    throw error;
+  }
+}
+
+export async function soc(files: string[], flags: SocFlags): Promise<void> {
+  if (files.length === 0 && !flags.host)
+    throw new UsageError("there is nothing to run", "name a kernel, a program with --host, or both");
+  const floorplan = readChip(flags.chip);
+  const trace = flags.trace === undefined ? undefined : startDraft(flags.trace);
+  trace?.append(TRACE_HEADER);
+  if (trace) floorplan.fabric.record((packet) => trace.append(formatTracePacket(packet)));
+  const showProgress = progressLine();
+  const { strict, fast, maxCycles } = flags;
+  const options = { strict, fast, maxCycles, progress: (cycles: number) => showProgress(counted(cycles, "cycle")) };
+  const notes: Diagnostic[] = [];
+  try {
+    const result = flags.host
+      ? await runHostProgram(files, flags, floorplan, options)
+      : await (await import("./kernel-call.js")).callKernel(files, flags, floorplan, options, notes);
+    trace?.finish();
+    clearProgress();
+    notes.push(...unsupportedNotes(result.host));
+    process.stdout.write(`${flags.json ? formatJson(result) : summaryLines(result, !flags.host).join("\n")}\n`);
+  } finally {
+    printDiagnostics(notes);
+  }
 }

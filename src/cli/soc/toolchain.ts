@@ -2,15 +2,17 @@
 import { spawnSync } from "node:child_process";
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { join, resolve } from "node:path";
+import { dirname, join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
+import type { SourceFile } from "../../cdfg/diagnostics.js";
 import { readElfImage } from "../../sim/ridecore/elf.js";
 import type { HostImage } from "../../sim/ridecore/image.js";
 import { MontiumError } from "../../tile/errors.js";
 import { readBytes, writeWhole } from "../files.js";
 
 const PACKAGE = fileURLToPath(new URL("../../../", import.meta.url));
-const RUNTIME = join(PACKAGE, "runtime");
+export const RUNTIME = join(PACKAGE, "runtime");
+export const RUNTIME_INCLUDE = join(RUNTIME, "include");
 const RUNTIME_SOURCES = ["start.S", "printf.c", "string.c"];
 const BUILD_SECONDS = 120;
 const TARGET = ["-march=rv32im", "-mabi=ilp32"];
@@ -35,13 +37,16 @@ const TOOLCHAINS: readonly Toolchain[] = [
   { command: "clang", flags: ["--target=riscv32-unknown-elf", "-fuse-ld=lld", "-mno-relax"] },
 ];
 
-export interface HostBuild {
+interface SearchOptions {
+  readonly includes: readonly string[];
+  readonly defines: Readonly<Record<string, string>>;
+}
+
+export interface HostBuild extends SearchOptions {
   /** The user's C and assembly files. */
   readonly sources: readonly string[];
   /** Files that exist only for this build, by name. The C files among them are compiled; all can be included. */
   readonly generated: Readonly<Record<string, string>>;
-  readonly includes: readonly string[];
-  readonly defines: readonly string[];
 }
 
 export function findToolchain(): Toolchain | undefined {
@@ -57,32 +62,57 @@ export function requireToolchain(): Toolchain {
   );
 }
 
+function compilerOptions({ includes, defines }: SearchOptions): string[] {
+  const folders = [...includes.map((path) => resolve(path)), RUNTIME_INCLUDE, join(PACKAGE, "include")];
+  return [
+    ...TARGET,
+    ...FLAGS,
+    ...folders.map((path) => `-I${path}`),
+    ...Object.entries(defines).map(([name, value]) => `-D${name}=${value}`),
+  ];
+}
+
+function runCompiler(
+  { command, flags }: Toolchain,
+  options: string[],
+  input?: string,
+): { output: string; messages: string } {
+  const run = spawnSync(command, [...options, ...flags], {
+    input,
+    encoding: "utf8",
+    timeout: BUILD_SECONDS * 1000,
+    maxBuffer: 2 ** 28,
+  });
+  const messages = (run.error?.message ?? run.stderr).trimEnd();
+  if (run.status !== 0) throw new MontiumError(`${command} could not build the host program:\n${messages}`);
+  return { output: run.stdout, messages };
+}
+
+export function preprocessForHost(toolchain: Toolchain, { name, text }: SourceFile, options: SearchOptions): string {
+  const flags = ["-iquote", resolve(dirname(name)), ...compilerOptions(options), "-E", "-P", "-x", "c", "-"];
+  return runCompiler(toolchain, flags, text).output;
+}
+
 /** Returns the program and the compiler's warnings. */
-export function buildHost(toolchain: Toolchain, build: HostBuild): { image: HostImage; warnings: string } {
+export function buildHost(
+  toolchain: Toolchain,
+  build: HostBuild,
+  flags: string[] = [],
+): { image: HostImage; warnings: string } {
   const folder = mkdtempSync(join(tmpdir(), "montium-host-"));
   try {
-    const generated = Object.keys(build.generated).map((name) => join(folder, name));
     for (const [name, text] of Object.entries(build.generated)) writeWhole(join(folder, name), text);
     const output = join(folder, "host.elf");
-    const includes = [
-      folder,
-      ...build.includes.map((path) => resolve(path)),
-      join(RUNTIME, "include"),
-      join(PACKAGE, "include"),
-    ];
-    const options = [
-      ...[...TARGET, ...FLAGS, "-Wl,--gc-sections", "-T", join(RUNTIME, "link.ld"), "-o", output],
-      ...includes.map((path) => `-I${path}`),
-      ...build.defines.map((define) => `-D${define}`),
+    const { messages } = runCompiler(toolchain, [
+      ...compilerOptions({ ...build, includes: [folder, ...build.includes] }),
+      ...[...flags, "-Wl,--gc-sections", "-T", join(RUNTIME, "link.ld"), "-o", output],
       ...RUNTIME_SOURCES.map((name) => join(RUNTIME, name)),
       // A path that starts with - or @ would be taken for an option.
       ...build.sources.map((path) => (/^[-@]/.test(path) ? `./${path}` : path)),
-      ...generated.filter((path) => path.endsWith(".c")),
-      ...toolchain.flags,
-    ];
-    const run = spawnSync(toolchain.command, options, { encoding: "utf8", timeout: BUILD_SECONDS * 1000 });
-    const messages = (run.error?.message ?? run.stderr).trimEnd();
-    if (run.status !== 0) throw new MontiumError(`${toolchain.command} could not build the host program:\n${messages}`);
+      ...Object.keys(build.generated)
+        .filter((name) => name.endsWith(".c"))
+        .map((name) => join(folder, name)),
+    ]);
     return { image: readElfImage(readBytes(output), "the host program"), warnings: messages };
   } finally {
     rmSync(folder, { recursive: true, force: true });

@@ -15,6 +15,8 @@ export interface HostOptions extends CoreOptions {
   /** Uses the interpreter, at one instruction a cycle, in place of the pipeline. */
   readonly fast?: boolean;
   readonly maxCycles?: number;
+  /** Called every so often with the cycles so far. */
+  readonly progress?: (cycles: number) => void;
 }
 
 export interface HostSummary {
@@ -39,19 +41,28 @@ function jumpsToItself({ memory, pc }: CoreState): boolean {
   return op === Op.Jal && immediate === 0;
 }
 
-/** Calls `cycle`, which steps the host and whatever shares its clock, until the program stops. */
-export function runUntilStopped(state: CoreState, options: HostOptions, cycle: () => void): void {
+/**
+ * Calls `cycle`, which steps the host and whatever shares its clock, until the program stops.
+ * `describeOthers` adds to the message about a runaway.
+ */
+export function runUntilStopped(
+  state: CoreState,
+  options: HostOptions,
+  cycle: () => void,
+  describeOthers?: () => string,
+): void {
   const { maxCycles = DEFAULT_MAX_CYCLES } = options;
   while (state.memory.exitStatus === undefined) {
     if (state.cycles >= maxCycles) {
       throw new MontiumError(
-        `host: still running after ${maxCycles.toLocaleString("en-US")} cycles, at pc ${state.where()}`,
+        `host: still running after ${maxCycles.toLocaleString("en-US")} cycles, at pc ${state.where()}${describeOthers?.() ?? ""}`,
         "if the program needs longer, raise --max-cycles",
       );
     }
     const wasSpinning = jumpsToItself(state);
     const until = Math.min(maxCycles, state.cycles + SPIN_CYCLES);
     while (state.cycles < until && state.memory.exitStatus === undefined) cycle();
+    options.progress?.(state.cycles);
     if (wasSpinning && state.memory.exitStatus === undefined && !state.memory.storeIsWaiting) {
       throw new MontiumError(
         `host: endless loop at pc ${state.where()}`,
