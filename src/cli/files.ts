@@ -1,6 +1,7 @@
 // Reading and writing files, with errors that name the file. A file is replaced whole or not at all.
 import { randomUUID } from "node:crypto";
 import {
+  accessSync,
   closeSync,
   mkdirSync,
   openSync,
@@ -12,7 +13,7 @@ import {
   writeFileSync,
 } from "node:fs";
 import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { MontiumError } from "../tile/errors.js";
 import { decodeText } from "./encoding.js";
 
@@ -128,6 +129,7 @@ export function startDraft(path: string): Draft {
       throw failure("write", path, error);
     }
   }
+  attempt(() => accessSync(dirname(path)));
   const scratch = join(tmpdir(), `montium-${randomUUID()}`);
   const descriptor = attempt(() => openSync(scratch, "wx+", 0o600));
   rmSync(scratch);

@@ -3,6 +3,7 @@ import type { Diagnostic } from "../cdfg/diagnostics.js";
 import { oneCall, type RunPlan } from "../driver/calls.js";
 import { readInputs, requireInputs } from "../driver/data/inputs.js";
 import { type Contents, type Interface, isVisible, laneName, lanesOf } from "../driver/data/interface.js";
+import type { Numeric } from "../driver/data/scalars.js";
 import { unknownName } from "../driver/data/shape.js";
 import { binaryOf, type Kernel, madeUpInputs } from "../driver/run.js";
 import type { Cells } from "../sim/tile/run-types.js";
@@ -49,15 +50,16 @@ interface BlockReader {
   read(): { cells: bigint[]; count: number };
 }
 
-function blockReader(variable: Variable, path: string, signal: Iterable<bigint>): BlockReader {
+function blockReader(variable: Variable, path: string, signal: Iterable<Numeric>): BlockReader {
   const scalars = scalarsOf(variable.type);
   const iterator = signal[Symbol.iterator]();
+  const initial = initialCells(variable);
   let next = iterator.next();
   function read(): { cells: bigint[]; count: number } {
-    const cells = initialCells(variable);
+    const cells = initial.slice();
     let count = 0;
     for (const { cell } of scalars) {
-      cells[cell] = next.done ? 0n : next.value;
+      cells[cell] = next.done ? 0n : BigInt(next.value);
       if (next.done) continue;
       count++;
       next = iterator.next();
@@ -127,7 +129,7 @@ export function planInputs(
     return { ...oneCall(inputs), madeUp: { seed, inputs }, filled: () => 1 };
   }
   const { cells, lanes } = readInputs(binary, given.data, notes);
-  const laneInputs = new Map<number, Iterable<bigint>>(lanes);
+  const laneInputs = new Map<number, Iterable<Numeric>>(lanes);
   const readers: BlockReader[] = [];
   for (const [name, file] of given.signals) {
     const target = findTarget(binary, name, "in");
@@ -144,7 +146,7 @@ export function planInputs(
 export function loadInputs(kernel: Kernel, given: Given, flags: InputFlags, notes: Diagnostic[]): Contents {
   const { calls, laneInputs } = planInputs(kernel, given, { input: flags.input, seed: flags.seed }, notes);
   const [cells] = calls;
-  return { cells, lanes: new Map([...laneInputs].map(([lane, words]) => [lane, [...words]])) };
+  return { cells, lanes: new Map([...laneInputs].map(([lane, words]) => [lane, Array.from(words, BigInt)])) };
 }
 
 /** What is given for a first call, whether or not it is enough. */
@@ -153,7 +155,7 @@ export function partialInputs(kernel: Interface, given: Given): Contents {
   for (const [name, file] of given.signals) {
     const target = findTarget(kernel, name, "in");
     const signal = readSignal(file, channelOf(target), []);
-    if ("lane" in target) inputs.lanes.set(target.lane, [...signal]);
+    if ("lane" in target) inputs.lanes.set(target.lane, Array.from(signal, BigInt));
     else inputs.cells.set(target, blockReader(target, file.path, signal).read().cells);
   }
   return inputs;

@@ -4,6 +4,7 @@ import { type Cells, type CycleCounts, kernelCaller, type RunOptions, type RunRe
 import type { Binary, LaneUse } from "../tile/binary.js";
 import { MontiumError, required } from "../tile/errors.js";
 import { type Contents, laneName, lanesOf } from "./data/interface.js";
+import type { Numeric } from "./data/scalars.js";
 
 const RECORDED_CALLS = 16;
 const RECORDED_INPUT_WORDS = 1 << 14;
@@ -14,9 +15,9 @@ const WORDS_AT_A_TIME = 1 << 12;
 export interface RunPlan {
   /** As in C, a variable that a later call leaves out holds what the call before left in it. */
   calls: Iterable<Cells>;
-  laneInputs: Map<number, Iterable<bigint>>;
+  laneInputs: Map<number, Iterable<Numeric>>;
   /** The words of any other output lane are kept. */
-  laneSinks?: Map<number, (word: bigint) => void>;
+  laneSinks?: Map<number, (word: number) => void>;
   afterCall?: (outputs: Cells) => void;
 }
 
@@ -42,7 +43,7 @@ export function oneCall({ cells, lanes }: Contents): RunPlan {
   return { calls: [cells], laneInputs: lanes };
 }
 
-function laneSource(use: LaneUse, words: Iterable<bigint>, record: RecordedCall): () => Int16Array | undefined {
+function laneSource(use: LaneUse, words: Iterable<Numeric>, record: RecordedCall): () => Int16Array | undefined {
   const iterator = words[Symbol.iterator]();
   const recorded: bigint[] = [];
   record.inputs.lanes.set(use.lane, recorded);
@@ -53,7 +54,7 @@ function laneSource(use: LaneUse, words: Iterable<bigint>, record: RecordedCall)
       const next = iterator.next();
       if (next.done) break;
       piece[count++] = Number(next.value);
-      if (recorded.length < RECORDED_INPUT_WORDS) recorded.push(next.value);
+      if (recorded.length < RECORDED_INPUT_WORDS) recorded.push(BigInt(next.value));
       else record.isCut = true;
     }
     return count > 0 ? piece.subarray(0, count) : undefined;
@@ -64,14 +65,14 @@ function laneSink(
   use: LaneUse,
   kept: bigint[],
   record: RecordedCall,
-  sink?: (word: bigint) => void,
+  sink?: (word: number) => void,
 ): (words: Int16Array) => void {
   const isUnsigned = use.type.kind === "integer" && !use.type.signed;
   return (words) => {
     for (const word of words) {
-      const cell = BigInt(isUnsigned ? word & 0xffff : word);
+      const cell = isUnsigned ? word & 0xffff : word;
       sink?.(cell);
-      if (!sink || kept.length < RECORDED_OUTPUT_WORDS) kept.push(cell);
+      if (!sink || kept.length < RECORDED_OUTPUT_WORDS) kept.push(BigInt(cell));
       else record.isCut = true;
     }
     if (kept.length <= MAX_KEPT_WORDS) return;

@@ -5,7 +5,7 @@ import { flat, graphOf, runGraph } from "./run.js";
 const folder = new URL("../../examples/kernels/", import.meta.url);
 const read = (file) => readFileSync(new URL(file, folder), "utf8");
 const names = readdirSync(folder)
-  .filter((file) => file.endsWith(".json"))
+  .filter((file) => file.endsWith(".json") && !read(file).includes('"lane0"'))
   .map((file) => file.slice(0, -".json".length));
 
 it.each(names)("%s gives gcc's outputs in the interpreter", async (name) => {

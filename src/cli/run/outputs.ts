@@ -12,7 +12,7 @@ import {
 import { contentsAsData } from "../../driver/data/inputs.js";
 import { type Contents, type Interface, laneName } from "../../driver/data/interface.js";
 import { formatJson, member } from "../../driver/data/json.js";
-import { fromCell } from "../../driver/data/scalars.js";
+import { fromCell, type Numeric } from "../../driver/data/scalars.js";
 import type { Cells } from "../../sim/tile/run-types.js";
 import type { LaneUse, Variable } from "../../tile/binary.js";
 import { type Scalar, scalarsOf } from "../../tile/cells.js";
@@ -47,7 +47,7 @@ function expectation(
   const references = readSignal(file, { name, row }, notes)[Symbol.iterator]();
   let [count, referenceCount] = [0, 0];
   return {
-    write(cell: bigint): void {
+    write(cell: Numeric): void {
       const { type, suffix } = row[count % row.length];
       const element = `${name}[${Math.floor(count++ / row.length)}]${suffix}`;
       const next = references.next();
@@ -100,7 +100,7 @@ export function planOutputs(
       saved.set(name, path);
     }
   }
-  const laneSinks = new Map<number, (word: bigint) => void>();
+  const laneSinks = new Map<number, (word: number) => void>();
   const blocks: { variable: Variable; scalars: Scalar[]; width: number; all: SignalWriter[] }[] = [];
   for (const [target, all] of writers) {
     if (!("lane" in target))

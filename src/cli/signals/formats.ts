@@ -2,7 +2,7 @@
 import { extname } from "node:path";
 import type { Diagnostic } from "../../cdfg/diagnostics.js";
 import { parseJson } from "../../driver/data/json.js";
-import { type Data, toCell } from "../../driver/data/scalars.js";
+import { type Data, type Numeric, toCell } from "../../driver/data/scalars.js";
 import { MontiumError } from "../../tile/errors.js";
 import { readText } from "../files.js";
 import { readRaw, writeRaw } from "./raw.js";
@@ -34,7 +34,7 @@ function readJsonList(path: string, { name, row }: Channel, notes: Diagnostic[])
 }
 
 /** The raw cells in a file. Nothing is read until they are asked for. */
-export function readSignal(file: SignalFile, channel: Channel, notes: Diagnostic[]): Iterable<bigint> {
+export function readSignal(file: SignalFile, channel: Channel, notes: Diagnostic[]): Iterable<Numeric> {
   const extension = extensionOf(file.path);
   if (extension === ".wav") return readWav(file, channel, notes);
   if (extension !== ".json" && !RAW_EXTENSIONS.includes(extension)) return readTable(file, channel, notes);

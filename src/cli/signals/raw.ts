@@ -1,5 +1,5 @@
 // Raw words: each cell little-endian, as wide as its C type, with nothing around it.
-import { rangeOf } from "../../driver/data/scalars.js";
+import { type Numeric, rangeOf } from "../../driver/data/scalars.js";
 import type { ScalarType } from "../../tile/binary.js";
 import { MontiumError } from "../../tile/errors.js";
 import { type Draft, readPieces, startDraft } from "../files.js";
@@ -33,9 +33,11 @@ export class ByteReader {
     return this.buffer.subarray(this.at - count, this.at);
   }
 
+  /** Of up to four bytes. */
   integer(bytes: number, signed: boolean): number {
-    this.at += bytes;
-    return signed ? this.buffer.readIntLE(this.at - bytes, bytes) : this.buffer.readUIntLE(this.at - bytes, bytes);
+    let top = 0;
+    for (let byte = 0; byte < bytes; byte++) top = (top >>> 8) | (this.buffer[this.at++] << 24);
+    return signed ? top >> (32 - 8 * bytes) : top >>> (32 - 8 * bytes);
   }
 
   skip(count: number): void {
@@ -53,7 +55,7 @@ function bytesOf(type: ScalarType): number {
   return Math.ceil(type.bits / 8);
 }
 
-export function* readRaw(path: string, { name, row }: Channel): Generator<bigint> {
+export function* readRaw(path: string, { name, row }: Channel): Generator<Numeric> {
   const reader = new ByteReader(path);
   const forms = row.map(({ type }) => ({ bytes: bytesOf(type), signed: rangeOf(type)[0] < 0n, bits: type.bits }));
   try {
@@ -62,7 +64,7 @@ export function* readRaw(path: string, { name, row }: Channel): Generator<bigint
       if (!reader.has(bytes))
         throw new MontiumError(`${path} ends in the middle of a ${bytes}-byte value of '${name}'`);
       if (bytes === 8) yield signed ? reader.take(8).readBigInt64LE() : reader.take(8).readBigUInt64LE();
-      else yield BigInt(bits === 1 ? reader.integer(1, false) !== 0 : reader.integer(bytes, signed));
+      else yield bits === 1 ? Math.min(1, reader.integer(1, false)) : reader.integer(bytes, signed);
     }
   } finally {
     reader.close();
@@ -79,10 +81,9 @@ export class ByteWriter {
     this.draft = startDraft(path);
   }
 
-  integer(value: bigint, bytes: number): void {
-    if (bytes === 8) this.buffer.writeBigUInt64LE(BigInt.asUintN(64, value), this.at);
-    else if (value < 0n) this.buffer.writeIntLE(Number(value), this.at, bytes);
-    else this.buffer.writeUIntLE(Number(value), this.at, bytes);
+  integer(value: Numeric, bytes: number): void {
+    if (bytes === 8) this.buffer.writeBigUInt64LE(BigInt.asUintN(64, BigInt(value)), this.at);
+    else for (let byte = 0; byte < bytes; byte++) this.buffer[this.at + byte] = Number(value) >> (8 * byte);
     this.at += bytes;
     if (this.at < BUFFER_BYTES) return;
     this.draft.append(this.buffer.subarray(0, this.at));

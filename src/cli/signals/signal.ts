@@ -1,4 +1,5 @@
 // A signal is a row of samples in a file, of any length. It feeds or records one C variable or one lane.
+import type { Numeric } from "../../driver/data/scalars.js";
 import type { ScalarType } from "../../tile/binary.js";
 import { MontiumError } from "../../tile/errors.js";
 
@@ -16,7 +17,7 @@ export interface SignalFile {
 }
 
 export interface SignalWriter {
-  write(cell: bigint): void;
+  write(cell: Numeric): void;
   finish(): void;
 }
 

@@ -1,6 +1,6 @@
 // Columns of numbers in CSV or plain text, as spreadsheets and scripts save them, read and written line by line.
 import type { Diagnostic } from "../../cdfg/diagnostics.js";
-import { fromCell, toCell } from "../../driver/data/scalars.js";
+import { fromCell, type Numeric, parseNumber, plainCells, toCell } from "../../driver/data/scalars.js";
 import { MontiumError } from "../../tile/errors.js";
 import { didYouMean } from "../../tile/suggest.js";
 import { pieceDecoder } from "../encoding.js";
@@ -74,15 +74,20 @@ function chooseColumns(file: SignalFile, channel: Channel, layout: Layout, rowCo
   );
 }
 
-export function* readTable(file: SignalFile, channel: Channel, notes: Diagnostic[]): Generator<bigint> {
+export function* readTable(file: SignalFile, channel: Channel, notes: Diagnostic[]): Generator<Numeric> {
   const { path } = file;
   const { name, row } = channel;
   const lines = linesOf(path);
   let count = 0;
   let firstGap: number | undefined;
-  function cellOf(field: string, line: number): bigint {
-    const { type, suffix } = row[count % row.length];
-    const element = `${name}[${Math.floor(count++ / row.length)}]${suffix}`;
+  const plain = row.map(({ type }) => plainCells(type));
+  function cellOf(field: string, line: number): Numeric {
+    const [index, column] = [Math.floor(count / row.length), count++ % row.length];
+    const { type, suffix } = row[column];
+    const mayBeWrong = firstGap !== undefined || (type.kind === "integer" && field.includes("."));
+    const cell = mayBeWrong ? undefined : plain[column](parseNumber(field));
+    if (cell !== undefined) return cell;
+    const element = `${name}[${index}]${suffix}`;
     if (firstGap !== undefined) throw new MontiumError(`${path}:${firstGap}: '${element}' has no value`);
     try {
       if (type.kind === "integer" && AMBIGUOUS.test(field)) {
@@ -93,7 +98,7 @@ export function* readTable(file: SignalFile, channel: Channel, notes: Diagnostic
       throw locate(error, `${path}:${line}`);
     }
   }
-  function* cellsOf(part: Iterable<Line>, layout: Layout, columns: number[] | undefined): Generator<bigint> {
+  function* cellsOf(part: Iterable<Line>, layout: Layout, columns: number[] | undefined): Generator<Numeric> {
     for (const { number, text } of part) {
       const fields = layout.split(text);
       if (columns && fields.length > Math.max(layout.width, layout.headings.length)) {
@@ -136,7 +141,7 @@ export function writeTable(path: string, channel: Channel, separator: string): S
   if (separator !== " ") draft.append(`${headingsOf(channel).join(separator)}\n`);
   let count = 0;
   return {
-    write(cell: bigint): void {
+    write(cell: Numeric): void {
       const { type } = row[count++ % row.length];
       draft.append(`${fromCell(cell, type)}${count % row.length === 0 ? "\n" : separator}`);
     },

@@ -1,6 +1,6 @@
 // WAV sound, streamed. A C integer takes the sample as it is stored; a C float takes it as a fraction of full scale.
 import type { Diagnostic } from "../../cdfg/diagnostics.js";
-import { fromCell, toCell } from "../../driver/data/scalars.js";
+import { fromCell, type Numeric, plainCells, scaleOf, toCell } from "../../driver/data/scalars.js";
 import { MontiumError } from "../../tile/errors.js";
 import { ByteReader, ByteWriter } from "./raw.js";
 import { type Channel, columnNumber, locate, type SignalFile, type SignalWriter } from "./signal.js";
@@ -67,10 +67,10 @@ function chooseChannel(file: SignalFile, { name, row }: Channel, channels: numbe
 function readSample(reader: ByteReader, { isFloat, bytes }: WavFormat, asReal: boolean): number {
   if (isFloat) return bytes === 4 ? reader.take(4).readFloatLE() : reader.take(8).readDoubleLE();
   const stored = reader.integer(bytes, bytes > 1);
-  return asReal ? (bytes === 1 ? stored - 128 : stored) / 2 ** (8 * bytes - 1) : stored;
+  return asReal ? (bytes === 1 ? stored - 128 : stored) / ((1 << (8 * bytes - 1)) >>> 0) : stored;
 }
 
-export function* readWav(file: SignalFile, channel: Channel, notes: Diagnostic[]): Generator<bigint> {
+export function* readWav(file: SignalFile, channel: Channel, notes: Diagnostic[]): Generator<Numeric> {
   const { path } = file;
   const { name, row } = channel;
   const reader = new ByteReader(path);
@@ -89,6 +89,7 @@ export function* readWav(file: SignalFile, channel: Channel, notes: Diagnostic[]
       );
     }
     const total = length === 0 || length >= UNKNOWN_LENGTH ? Number.POSITIVE_INFINITY : Math.floor(length / bytes);
+    const plain = row.map(({ type }) => plainCells(type));
     let taken = 0;
     for (let i = 0; i < total; i++) {
       if (!reader.has(bytes)) {
@@ -98,9 +99,8 @@ export function* readWav(file: SignalFile, channel: Channel, notes: Diagnostic[]
       const { type } = row[taken % row.length];
       const sample = readSample(reader, format, type.kind === "fixed");
       if (chosen !== undefined && i % channels !== chosen) continue;
-      taken++;
       try {
-        yield toCell(sample, type, name, notes);
+        yield plain[taken++ % row.length](sample) ?? toCell(sample, type, name, notes);
       } catch (error) {
         throw locate(error, `${path}, sample ${Math.floor(i / channels)}`);
       }
@@ -130,17 +130,18 @@ function header(channels: number, rate: number, samples: number): Buffer {
 /** Writes 16-bit PCM. An array of pairs, such as `{re, im}` or `[n][2]`, becomes two channels. */
 export function writeWav(path: string, { name, row }: Channel, rate: number): SignalWriter {
   const writer = new ByteWriter(path);
+  const gains = row.map(({ type }) => (type.kind === "fixed" ? FULL_SCALE / scaleOf(type) : 1));
   let count = 0;
   return {
-    write(cell: bigint): void {
-      const { type } = row[count++ % row.length];
-      const value = Number(fromCell(cell, type));
-      const sample = type.kind === "fixed" ? Math.round(value * FULL_SCALE) : value;
+    write(cell: Numeric): void {
+      const column = count++ % row.length;
+      const { type } = row[column];
+      const sample = Math.round(Number(cell) * gains[column]);
       if (sample < -FULL_SCALE || sample > FULL_SCALE - Number(type.kind === "integer")) {
-        const message = `'${name}' reaches ${value}, which 16-bit sound cannot hold`;
+        const message = `'${name}' reaches ${fromCell(cell, type)}, which 16-bit sound cannot hold`;
         throw new MontiumError(`cannot write ${path}: ${message}`, "write it to a .csv or .raw file");
       }
-      writer.integer(BigInt(Math.min(sample, FULL_SCALE - 1)), 2);
+      writer.integer(Math.min(sample, FULL_SCALE - 1), 2);
     },
     finish: () => writer.finish(header(row.length === 2 ? 2 : 1, rate, count)),
   };

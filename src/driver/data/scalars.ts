@@ -76,15 +76,34 @@ export function toCell(data: Data, type: ScalarType, name: string, notes: Diagno
     throw new MontiumError(message, formatThatHolds(real, type.bits));
   }
   const top = 2 ** (type.bits - 1) - 1;
-  const saturates = `is ${limit}, which saturates to ${top / 2 ** type.fraction} in ${typeName(type)}`;
-  if (real === limit && !notes.some((note) => note.message.endsWith(saturates))) {
-    notes.push({ severity: "note", message: `'${name}' ${saturates}` });
+  if (real === limit) {
+    const saturates = `is ${limit}, which saturates to ${top / 2 ** type.fraction} in ${typeName(type)}`;
+    const isNews = !notes.some((note) => note.message.endsWith(saturates));
+    if (isNews) notes.push({ severity: "note", message: `'${name}' ${saturates}` });
   }
   return BigInt(Math.min(top, Math.round(real * 2 ** type.fraction)));
 }
 
-export function fromCell(cell: bigint, type: ScalarType): Numeric {
-  return type.kind === "fixed" ? Number(cell) / 2 ** type.fraction : narrowed(cell);
+/** For long signals: `toCell` without bigints, for the values that need no note or error. Others give undefined. */
+export function plainCells(type: ScalarType): (value: Numeric | undefined) => number | undefined {
+  const [min, max] = rangeOf(type).map((end) => Math.max(-(2 ** 53), Math.min(2 ** 53, Number(end))));
+  const scale = scaleOf(type);
+  const isInteger = type.kind === "integer";
+  return (value) => {
+    if (typeof value !== "number" || (isInteger && !Number.isInteger(value))) return undefined;
+    const scaled = value * scale;
+    return scaled >= min && scaled <= max ? Math.round(scaled) : undefined;
+  };
+}
+
+/** The cell that stands for 1. */
+export function scaleOf(type: ScalarType): number {
+  return type.kind === "fixed" ? 2 ** type.fraction : 1;
+}
+
+export function fromCell(cell: Numeric, type: ScalarType): Numeric {
+  if (type.kind === "fixed") return Number(cell) / scaleOf(type);
+  return typeof cell === "bigint" ? narrowed(cell) : cell;
 }
 
 /** `qM.N` has N fraction bits. M may count the sign bit or not, and `q15` is short for `q1.15`. */

@@ -1,0 +1,59 @@
+// A short run of the fuzzer, and tests of the fuzzer itself. `npm run fuzz` runs it for longer.
+import { describe, expect, it } from "vitest";
+import { lacks } from "../tools.js";
+import { Draw } from "./choices.js";
+import { compareKernels } from "./compare.js";
+import { generate, STYLES, type Style } from "./generate.js";
+import { shrink } from "./shrink.js";
+
+const styles = Object.keys(STYLES) as Style[];
+const someOfEach = (count, first) =>
+  styles.flatMap((style) => Array.from({ length: count }, (_, i) => generate(style, first + i)));
+const failuresIn = (outcomes) =>
+  outcomes
+    .filter(({ failure }) => failure)
+    .map(({ kernel, failure }) => `${kernel.style} ${kernel.seed}: ${failure.message}`);
+
+describe("random kernels", () => {
+  it.skipIf(lacks("gcc"))("are free of undefined behaviour, and mean the same to gcc and the interpreter", async () => {
+    const sanitizer = ["-fsanitize=undefined", "-fno-sanitize=shift-base", "-fsanitize-undefined-trap-on-error"];
+    const outcomes = await compareKernels(someOfEach(5, 100), { target: "none", gcc: true }, undefined, sanitizer);
+    expect(failuresIn(outcomes)).toEqual([]);
+  });
+
+  it("mean the same on the tile, also on small tiles and at -O0", async () => {
+    expect(failuresIn(await compareKernels(someOfEach(3, 1), { target: "mixed", gcc: false }))).toEqual([]);
+  });
+});
+
+describe("the fuzzer", () => {
+  it.skipIf(lacks("gcc"))("notices a difference, and blames only the kernel that has it", async () => {
+    const kernel = (value) => ({
+      ...generate("straight", 1),
+      sizes: {},
+      globals: ["kernel"],
+      text: `int kernel(void) { return\n${value}\n; }\n`,
+    });
+    const kernels = [kernel("1"), kernel("#ifdef __MONTIUM__\n1\n#else\n2\n#endif")];
+    const outcomes = await compareKernels(kernels, { target: "none", gcc: true });
+    expect(outcomes.map(({ failure }) => failure?.message)).toEqual([
+      undefined,
+      "the interpreter differs from gcc: return is 1, expected 2",
+    ]);
+  });
+
+  it("replays a kernel from its choices", () => {
+    for (const { style, seed, choices, text } of someOfEach(10, 1))
+      expect(generate(style, seed, new Draw(choices)).text).toBe(text);
+  });
+
+  it("shrinks a large kernel to the part that fails", async () => {
+    const fails = ({ text }) => text.includes("switch");
+    const large = Array.from({ length: 50 }, (_, seed) => generate("large", seed)).find(
+      (kernel) => fails(kernel) && kernel.text.length > 2000,
+    );
+    const small = await shrink(large, async (kernel) => fails(kernel), 400);
+    expect(small.text).toContain("switch");
+    expect(small.text.length).toBeLessThan(200);
+  });
+});
