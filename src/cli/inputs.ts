@@ -5,7 +5,7 @@ import { readInputs, requireInputs } from "../driver/data/inputs.js";
 import { type Contents, type Interface, isVisible, laneName, lanesOf } from "../driver/data/interface.js";
 import type { Numeric } from "../driver/data/scalars.js";
 import { unknownName } from "../driver/data/shape.js";
-import { binaryOf, type Kernel, madeUpInputs } from "../driver/run.js";
+import { binaryOf, DEFAULT_SEED, type Kernel, madeUpInputs } from "../driver/run.js";
 import type { Cells } from "../sim/tile/run-types.js";
 import type { LaneUse, Variable } from "../tile/binary.js";
 import { initialCells, nameOf, scalarsOf } from "../tile/cells.js";
@@ -16,8 +16,6 @@ import { readSignal } from "./signals/formats.js";
 import type { Channel } from "./signals/signal.js";
 import { UsageError } from "./terminal.js";
 import { counted, grouped } from "./wording.js";
-
-const DEFAULT_SEED = 1;
 
 export interface InputPlan extends RunPlan {
   madeUp?: { seed: number; inputs: Contents };

@@ -14,6 +14,7 @@ import { makeUpInputs, type Trial } from "./data/made-up.js";
 import type { DataObject } from "./data/scalars.js";
 import { runSource } from "./reference.js";
 
+export const DEFAULT_SEED = 1;
 const TRIAL_STEPS = 5_000_000;
 const TRIAL_CYCLES = 1_000_000;
 const SHOWN_SATURATIONS = 3;
@@ -59,7 +60,7 @@ function tryOnTile(binary: Binary, inputs: Contents): Trial {
   }
 }
 
-export function madeUpInputs(kernel: Kernel, seed: number): Contents {
+export function madeUpInputs(kernel: Kernel, seed: number = DEFAULT_SEED): Contents {
   return makeUpInputs(binaryOf(kernel), seed, (inputs) =>
     "binary" in kernel ? tryOnSource(kernel.source, kernel.binary, inputs) : tryOnTile(kernel, inputs),
   );

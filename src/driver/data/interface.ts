@@ -22,3 +22,10 @@ export function lanesOf({ lanes }: Interface, direction: LaneUse["direction"]): 
 export function isVisible(variable: Variable): boolean {
   return variable.input !== "none" || variable.output || !variable.persistent;
 }
+
+/** The words of each lane, at its number, as the tile's host takes them. */
+export function laneWordsOf(lanes: Contents["lanes"]): Int16Array[] {
+  const words: Int16Array[] = [];
+  for (const [lane, cells] of lanes) words[lane] = Int16Array.from(cells, Number);
+  return words;
+}
