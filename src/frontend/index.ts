@@ -3,6 +3,7 @@
 import { reachableBlocks } from "../cdfg/block-order.js";
 import { CompileError, type Diagnostic, type SourceFile } from "../cdfg/diagnostics.js";
 import type { FixedFormat, Graph, MemoryObject } from "../cdfg/graph.js";
+import type { Signature } from "../cdfg/signature.js";
 import { resolveAccesses } from "./kernel/accesses.js";
 import { chooseEntry } from "./kernel/entry.js";
 import { type KernelInterface, lowerKernel, type SizeOptions, settleSizes, type Usage } from "./kernel/parameters.js";
@@ -12,7 +13,10 @@ import { type Lowering, newScope, type Variable } from "./lower/context.js";
 import { declareFile } from "./lower/files.js";
 import { bodyOf, headOf } from "./lower/functions.js";
 import { type PreprocessOptions, preprocess } from "./preprocess/preprocessor.js";
+import type { Token } from "./preprocess/tokens.js";
 import { attempt, errorsIn, type Problems } from "./problems.js";
+import { signatureOf } from "./signature/signature.js";
+import { withoutExtensions } from "./syntax/extensions.js";
 import { loadParser } from "./syntax/parser.js";
 import { child, coreOf } from "./syntax/syntax.js";
 
@@ -31,18 +35,27 @@ export interface Translation {
   notes: Diagnostic[];
 }
 
+/** Lowering starts again when it finds that a union needs another layout. */
+const MOST_ROUNDS = 4;
+
 const Q15: FixedFormat = { kind: "fixed", bits: 16, fraction: 15 };
 
-async function newLowering(problems: Problems, format: FixedFormat): Promise<Lowering> {
+async function newLowering(
+  unionsApart: Lowering["unionsApart"],
+  { format = Q15, sizes = {} }: TranslateOptions,
+): Promise<Lowering> {
   return {
     parser: await loadParser(),
-    problems,
+    problems: new Map(),
     format,
+    sizes: new Map(Object.entries(sizes)),
+    sizesUsed: new Set(),
     externals: new Map(),
     functions: [],
     tagged: [undefined],
     shared: new Map(),
     unionMembers: new Map(),
+    unionsApart,
     pointers: { accesses: new Map(), uses: [], merges: new Set(), initial: [], comparisons: new Map() },
     lanes: [],
     block: newBlock(),
@@ -69,7 +82,7 @@ function separateNames(objects: MemoryObject[]): void {
 }
 
 function objectsOf(context: Lowering, kernel: KernelInterface, usages: Map<Variable, Usage>): MemoryObject[] {
-  const sized = [...kernel.pointees.values()].filter(({ object }) => object.external?.type.kind === "array");
+  const sized = kernel.pointees.filter(({ object }) => object.external?.type.kind === "array");
   const used = context.tagged.filter((target): target is Variable => target?.kind === "variable" && usages.has(target));
   const objects = [...new Set([...kernel.fixed, ...sized, ...used])].map(({ object }) => object);
   separateNames(objects);
@@ -80,7 +93,7 @@ function buildGraph(context: Lowering, options: TranslateOptions): Graph {
   const start = context.block;
   const entry = chooseEntry(context, options.entry);
   context.at = coreOf(child(headOf(entry).head, "declarator")).name?.at;
-  const kernel = lowerKernel(context, entry, options);
+  const kernel = lowerKernel(context, entry);
   const blocks = reachableBlocks(start);
   const usages = resolveAccesses(context, blocks, analysePointers(context, blocks));
   settleSizes(context, kernel, usages, options);
@@ -105,10 +118,16 @@ function inSourceOrder(problems: Problems): Diagnostic[] {
   );
 }
 
-function translateIn(context: Lowering, sources: SourceFile[], options: TranslateOptions): Graph | undefined {
+/** Leaves the preprocessed sources in `files`. */
+function translateIn(
+  context: Lowering,
+  sources: SourceFile[],
+  options: TranslateOptions,
+  files: Token[][],
+): Graph | undefined {
   const { problems } = context;
-  const files = sources.map((source) => preprocess(source, options, problems));
-  // After a missing header or an #error, nearly every line would be wrong.
+  files.push(...sources.map((source) => withoutExtensions(preprocess(source, options, problems), problems)));
+  // After a missing header, an #error or a stray quote, most later errors would be echoes.
   if (errorsIn(problems).length > 0) return undefined;
   for (const tokens of files) declareFile(context, tokens);
   if (errorsIn(problems).length > 0 && !context.functions.some(({ name }) => name === (options.entry ?? name)))
@@ -126,16 +145,39 @@ function translateIn(context: Lowering, sources: SourceFile[], options: Translat
   return undefined;
 }
 
+interface Lowered {
+  context: Lowering;
+  files: Token[][];
+  graph: Graph;
+}
+
+async function lower(sources: SourceFile[], options: TranslateOptions): Promise<Lowered> {
+  const unionsApart: Lowering["unionsApart"] = new Set();
+  for (let round = 1; ; round++) {
+    const context = await newLowering(unionsApart, options);
+    const files: Token[][] = [];
+    const known = unionsApart.size;
+    let last: Diagnostic[] = [];
+    try {
+      const graph = translateIn(context, sources, options, files);
+      if (graph) return { context, files, graph };
+    } catch (error) {
+      if (!(error instanceof CompileError)) throw error;
+      last = error.diagnostics;
+    }
+    if (unionsApart.size === known || round === MOST_ROUNDS)
+      throw new CompileError([...inSourceOrder(context.problems), ...last]);
+  }
+}
+
 /** Throws a `CompileError` with every error that it finds. */
 export async function translate(sources: SourceFile[], options: TranslateOptions = {}): Promise<Translation> {
-  const problems: Problems = new Map();
-  const context = await newLowering(problems, options.format ?? Q15);
-  let graph: Graph | undefined;
-  try {
-    graph = translateIn(context, sources, options);
-  } catch (error) {
-    throw error instanceof CompileError ? new CompileError([...inSourceOrder(problems), ...error.diagnostics]) : error;
-  }
-  if (!graph) throw new CompileError(inSourceOrder(problems));
-  return { graph, notes: inSourceOrder(problems) };
+  const { context, graph } = await lower(sources, options);
+  return { graph, notes: inSourceOrder(context.problems) };
+}
+
+/** The kernel's C interface, for a host program that calls it. */
+export async function translateSignature(sources: SourceFile[], options: TranslateOptions = {}): Promise<Signature> {
+  const { context, files, graph } = await lower(sources, options);
+  return signatureOf(context, chooseEntry(context, options.entry), files, graph);
 }

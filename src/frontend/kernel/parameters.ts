@@ -2,14 +2,13 @@
 import { reject } from "../../cdfg/diagnostics.js";
 import type { DataType } from "../../tile/binary.js";
 import { didYouMean } from "../../tile/suggest.js";
-import { int } from "../lower/builder.js";
+import { enter, int, newTarget } from "../lower/builder.js";
 import {
   at,
   type CFunction,
   fail,
   type Lowering,
   type Meaning,
-  type Operand,
   type Place,
   type Variable,
   within,
@@ -17,10 +16,10 @@ import {
 import { localWith } from "../lower/declarations.js";
 import { inline, type Parameter, parameterType, resultOf } from "../lower/functions.js";
 import { addressOf, elementOf, memberOf, store } from "../lower/places.js";
-import { expose, newVariable, placeOf, settle } from "../lower/variables.js";
-import { attempt, recover, report, reportError } from "../problems.js";
+import { expose, givenSize, newVariable, openVariable, placeOf, settle } from "../lower/variables.js";
+import { attempt, errorsIn, recover, report, reportError } from "../problems.js";
 import { holdsArrayOf } from "../types/aliasing.js";
-import { CHAR, type CType, innermost, isComplete, layoutOf } from "../types/c-types.js";
+import { CHAR, type CType, innermost, isComplete, layoutOf, VOID } from "../types/c-types.js";
 import { dataTypeOf } from "../types/data-types.js";
 
 /** A pointer of the kernel's interface that neither C nor `sizes` gives a length. */
@@ -42,11 +41,10 @@ export interface SizeOptions {
 }
 
 export interface KernelInterface {
-  sizes: Map<string, number>;
   /** One for each parameter, and the result. They are in the graph even if the kernel ignores them. */
   fixed: Set<Variable>;
-  /** What each pointer of the interface points to, by name. */
-  pointees: Map<string, Variable>;
+  /** What each pointer of the interface points to. */
+  pointees: Variable[];
   unsized: Set<Variable>;
 }
 
@@ -74,7 +72,9 @@ function connect(context: Lowering, kernel: KernelInterface, place: Place, path:
       (earlier) => layoutOf(earlier) !== undefined && layoutOf(earlier) === layoutOf(type.to),
     );
     if (isLinked || !isComplete(type.to)) return;
-    store(context, place, pointerTo(context, pointee(context, kernel, path, type.to, undefined, outer), type.to));
+    const variable = openVariable(context, path.join("."), type.to);
+    sizePointee(context, kernel, variable, path, undefined, outer);
+    store(context, place, addressOf(context, placeOf(variable), type.to));
   } else {
     for (const part of layoutOf(type)?.parts ?? []) {
       connect(context, kernel, memberOf(context, place, part), part.name ? [...path, part.name] : path, [
@@ -85,29 +85,37 @@ function connect(context: Lowering, kernel: KernelInterface, place: Place, path:
   }
 }
 
-function pointerTo(context: Lowering, variable: Variable, element: CType): Operand {
-  return addressOf(context, placeOf(variable), element);
-}
-
-function pointee(
+/** `variable` has the type of one element so far. `declared` is the length that C gives it. */
+function sizePointee(
   context: Lowering,
   kernel: KernelInterface,
+  variable: Variable,
   path: string[],
-  element: CType,
   declared: number | undefined,
   outer: CType[],
-): Variable {
-  const name = path.join(".");
-  const given = kernel.sizes.get(name);
+): void {
+  const { type: element, object } = variable;
+  const given = givenSize(context, object.name);
   if (declared !== undefined && given !== undefined && given !== declared) {
-    fail(context, `'${name}' is declared with ${declared} elements, but --size gives it ${given}`);
+    fail(context, `'${object.name}' is declared with ${declared} elements, but --size gives it ${given}`);
   }
   const length = declared ?? given;
-  const variable = newVariable(context, name, length === undefined ? element : { kind: "array", element, length });
+  settle(context, variable, length === undefined ? element : { kind: "array", element, length });
   expose(context, variable, "pointee", path);
-  kernel.pointees.set(name, variable);
+  kernel.pointees.push(variable);
   if (length === undefined) kernel.unsized.add(variable);
   connect(context, kernel, placeOf(variable), path, outer);
+}
+
+/** Stands for what an untyped pointer points to, until a cast says what that is. */
+function untypedPointee(context: Lowering, kernel: KernelInterface, name: string): Variable {
+  const variable = Object.assign(newVariable(context, name, CHAR), { type: VOID });
+  const prologue = { block: context.block, at: context.at };
+  enter(context, newTarget());
+  variable.adopt = (type) => {
+    Object.assign(variable, { type, adopt: undefined });
+    within(context, prologue, () => sizePointee(context, kernel, variable, [name], undefined, []));
+  };
   return variable;
 }
 
@@ -122,29 +130,17 @@ function bindParameter(context: Lowering, kernel: KernelInterface, parameter: Pa
     connect(context, kernel, placeOf(variable), [name], []);
     return variable;
   }
-  if (!isComplete(element)) {
-    kernel.fixed.add(newVariable(context, name, CHAR));
-    const [message, help] =
-      element.kind === "function"
-        ? [
-            `'${name}' is a function pointer that is not a constant`,
-            "write a kernel that calls this one with the function",
-          ]
-        : [
-            `the kernel's parameter '${name}' does not say what it points to`,
-            "write a kernel with a typed pointer that calls this one",
-          ];
-    return { kind: "broken", diagnostics: [{ severity: "error", message, at: context.at, help }] };
-  }
-  const variable = pointee(context, kernel, [name], element, type.kind === "array" ? type.length : undefined, []);
+  const isTyped = isComplete(element);
+  const variable = isTyped ? openVariable(context, name, element) : untypedPointee(context, kernel, name);
   kernel.fixed.add(variable);
-  return localWith(context, name, { kind: "pointer", to: element }, pointerTo(context, variable, element), true);
+  if (isTyped) sizePointee(context, kernel, variable, [name], type.kind === "array" ? type.length : undefined, []);
+  const pointer = addressOf(context, placeOf(variable), element);
+  return localWith(context, name, pointer.type, pointer, true);
 }
 
-export function lowerKernel(context: Lowering, entry: CFunction, options: SizeOptions): KernelInterface {
-  const sizes = new Map(Object.entries(options.sizes ?? {}));
-  const kernel: KernelInterface = { sizes, fixed: new Set(), pointees: new Map(), unsized: new Set() };
-  for (const [name, size] of sizes) {
+export function lowerKernel(context: Lowering, entry: CFunction): KernelInterface {
+  const kernel: KernelInterface = { fixed: new Set(), pointees: [], unsized: new Set() };
+  for (const [name, size] of context.sizes) {
     if (!Number.isInteger(size) || size < 1)
       reject(`the size of '${name}' must be a whole number above 0, not ${size}`, undefined);
   }
@@ -197,11 +193,12 @@ export function settleSizes(
       within(context, { at: variable.object.at }, () => settleSize(context, variable, usages.get(variable), options)),
     );
   }
-  for (const [name, size] of kernel.sizes) {
+  // After an error, the code that a size is meant for may not have been lowered.
+  for (const [name, size] of errorsIn(context.problems).length > 0 ? [] : context.sizes) {
     const global = context.externals.get(name);
     const isDeclared = global?.kind === "global" && global.type.kind === "array" && global.type.length === size;
-    if (kernel.pointees.has(name) || isDeclared) continue;
-    const help = didYouMean(name, [...kernel.pointees.keys()]);
+    if (context.sizesUsed.has(name) || isDeclared) continue;
+    const help = didYouMean(name, [...context.sizesUsed]);
     reportError(context.problems, `--size names '${name}', which is no pointer of the kernel`, context.at, help);
   }
 }

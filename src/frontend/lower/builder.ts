@@ -48,7 +48,7 @@ function trivialResult(op: Operation, [a, b]: Node[]): Node | undefined {
 export function emit(context: Lowering, op: Operation, type: ValueType, ...args: Node[]): Node {
   if (args.every((arg) => arg.op === "const")) {
     const values = args.map((arg) => arg.value ?? 0n);
-    return { ...constant(evaluate(op, type, values), type), at: context.at };
+    return { op: "const", type, args: [], value: evaluate(op, type, values), at: context.at };
   }
   const trivial = trivialResult(op, args);
   return trivial && fits(trivial.type, type) ? trivial : append(context, { op, type, args });

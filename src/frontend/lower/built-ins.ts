@@ -26,7 +26,7 @@ export const INPUT_OUTPUT: RegExp =
 const REFUSED: [RegExp, string, string][] = [
   [
     INPUT_OUTPUT,
-    "does I/O, which the tile cannot",
+    "does I/O, which the tile cannot do",
     "pass data as parameters or through lanes, or name another kernel with --entry",
   ],
   [

@@ -40,7 +40,7 @@ export interface Place extends Address {
   /** For a bit-field. */
   width?: number;
   /** Inside a union of integers: it starts at `bit`, counted from the cell at `index`. */
-  inside?: { container: IntegerType; bit: Node };
+  inside?: { union: Composite; container: IntegerType; bit: Node };
 }
 
 export type Operand = NumberOperand | PointerOperand | Place | { kind: "void"; type: CType };
@@ -52,6 +52,8 @@ export interface Variable {
   tag: Node;
   /** A constant table. */
   readOnly?: boolean;
+  /** For what a `void *` parameter of the kernel points to: gives it the type that it is first cast to. */
+  adopt?: (type: CType) => void;
 }
 
 export interface FunctionBody {
@@ -160,6 +162,10 @@ export interface Lowering {
   parser: Parser;
   problems: Problems;
   format: FixedFormat;
+  /** The lengths that --size gives, by name. */
+  sizes: Map<string, number>;
+  /** The names in `sizes` that something has asked for. */
+  sizesUsed: Set<string>;
   /** The names that files share. */
   externals: Map<string, CFunction | Global | Broken>;
   /** Every function with a body, in source order. */
@@ -172,6 +178,8 @@ export interface Lowering {
   shared: Map<Syntax, Variable>;
   /** The member in use of each union whose members have cells of their own. */
   unionMembers: Map<Composite, string>;
+  /** The origins of the unions with a narrow member that is pointed to. The next attempt keeps their members apart. */
+  unionsApart: Set<string | undefined>;
   pointers: PointerFacts;
   lanes: Graph["lanes"];
   block: Block;

@@ -111,7 +111,8 @@ function declareLocal(context: Lowering, name: string, type: CType, initialiser:
 }
 
 function meaningOf(context: Lowering, declaration: Syntax, base: CType, declarator: Syntax, name: Token): Meaning {
-  const type = declaredType(context, base, declarator);
+  const isLocal = context.frame && !["typedef", "static", "extern"].some((word) => hasSpecifier(declaration, word));
+  const type = declaredType(context, base, declarator, isLocal ? "local" : "other");
   const initialiser = optional(declarator, "value");
   if (name.text === STATIC_ASSERTION) {
     if (type.kind === "array" && type.length === 1)

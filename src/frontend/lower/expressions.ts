@@ -2,7 +2,7 @@
 import { reject } from "../../cdfg/diagnostics.js";
 import { constant } from "../../cdfg/graph.js";
 import { characterValue, integerLiteral, realLiteral } from "../literals.js";
-import { child, type Syntax, unbracketed } from "../syntax/syntax.js";
+import { child, mayHaveEffect, type Syntax, unbracketed } from "../syntax/syntax.js";
 import {
   alignmentOf,
   bytesOf,
@@ -119,9 +119,18 @@ function binaryExpression(context: Lowering, node: Syntax): Operand {
   );
 }
 
+/** What is cast to void and has no effect never runs, so a disabled assertion may test anything. */
+function castExpression(context: Lowering, node: Syntax): Operand {
+  const [type, operand] = [namedType(context, child(node, "type")), child(node, "value")];
+  const lowered = (): Operand => convert(context, value(context, operand), type);
+  return type.kind === "void" && !mayHaveEffect(operand) ? aside(context, false, lowered) : lowered();
+}
+
 function sizeofExpression(context: Lowering, node: Syntax): Operand {
   const type = operandType(context, node);
   if (!isComplete(type) && type.kind !== "void") fail(context, `the size of '${describe(type)}' is unknown`);
+  if (type.kind === "array" && type.varies)
+    fail(context, "the size of this array is not a constant", "multiply its length by the size of an element");
   return size(node.kind === "sizeof_expression" ? bytesOf(type) : alignmentOf(type));
 }
 
@@ -165,7 +174,7 @@ function lower(context: Lowering, node: Syntax): Operand {
       expression(context, child(node, "left"));
       return value(context, child(node, "right"));
     case "cast_expression":
-      return convert(context, value(context, child(node, "value")), namedType(context, child(node, "type")));
+      return castExpression(context, node);
     case "sizeof_expression":
     case "alignof_expression":
       return sizeofExpression(context, node);

@@ -1,7 +1,6 @@
 // Declares everything that one preprocessed file has at file scope.
 import type { Token } from "../preprocess/tokens.js";
 import { attempt, reportError } from "../problems.js";
-import { withoutExtensions } from "../syntax/extensions.js";
 import { parse } from "../syntax/parser.js";
 import { topLevelItems } from "../syntax/top-level.js";
 import { isTypedefIn, type Lowering, newScope, type Scope, within } from "./context.js";
@@ -12,7 +11,7 @@ export function declareFile(context: Lowering, tokens: Token[]): Scope {
   const scope = newScope();
   const isTypedef = isTypedefIn(scope);
   within(context, { scope }, () => {
-    for (const item of topLevelItems(withoutExtensions(tokens, problems), isTypedef, problems)) {
+    for (const item of topLevelItems(tokens, isTypedef, problems)) {
       const { items, hasErrors } = parse(parser, item.tokens, isTypedef, problems);
       for (const node of items) {
         const { body } = item;

@@ -61,7 +61,7 @@ export function parametersOf(callee: CFunction): { parameters: Parameter[]; vari
 
 /** As declared: an array has not yet become a pointer. */
 export function parameterType(context: Lowering, { specifier, declarator }: Parameter): CType {
-  const type = specifier ? declaredType(context, specifiedType(context, specifier), declarator, true) : INT;
+  const type = specifier ? declaredType(context, specifiedType(context, specifier), declarator, "parameter") : INT;
   return type.kind === "function" ? { kind: "pointer", to: type } : type;
 }
 

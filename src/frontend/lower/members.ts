@@ -20,8 +20,8 @@ export function noteMember(context: Lowering, type: CType, field: Field): void {
   const first = context.unionMembers.get(type.composite) ?? name;
   context.unionMembers.set(type.composite, first);
   if (first === name) return;
-  const message = `'${describe(type)}' is used both as '${first}' and as '${name}', but only integers can share their bits`;
-  fail(context, message, "if each member is read only after it was written, make it a struct");
+  const message = `'${describe(type)}' is used both as '${first}' and as '${name}', but its members cannot share their bits`;
+  fail(context, message, "only integers that nothing points to can; if no member is read as another, make it a struct");
 }
 
 export function namedMember(context: Lowering, place: Place, name: string): Place {

@@ -102,9 +102,10 @@ export function toNumber(context: Lowering, operand: Operand, type: NumberType):
   const target = valueTypeOf(type);
   if (target === "u1") return numberOf(type, truthOf(context, operand));
   if (operand.kind === "pointer") {
+    if (!context.live) return numberOf(type, unknown(target));
     fail(
       context,
-      "a pointer cannot become an integer: the tile has no addresses in common",
+      "a pointer cannot become an integer, because the tile's memories share no address space",
       "subtract two pointers, or use an index",
     );
   }
@@ -130,6 +131,8 @@ export function toPointer(context: Lowering, operand: Operand, type: PointerType
   if (context.live && !sameLayout(from, type.to)) {
     if (!mayCast(from, type.to))
       fail(context, `this reads '${describe(from)}' through a pointer to '${describe(type.to)}'`, PUNNING_HELP);
+    const target = knownTarget(context, operand.tag);
+    if (target?.kind === "variable") target.adopt?.(type.to);
     noteUse(context, "cast", operand.tag, type.to);
   }
   return { ...operand, type, origin: undefined };

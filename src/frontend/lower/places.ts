@@ -43,27 +43,27 @@ export function memberOf(context: Lowering, place: Place, field: Field): Place {
     room: layout?.uniform ? undefined : bytesOf(type),
   };
   const container = layout?.container;
-  const inside = place.inside ?? (container && !fillsCells(field, container) ? { container, bit: int(0) } : undefined);
+  const union = place.type.kind === "struct" ? place.type.composite : undefined;
+  const inside =
+    place.inside ??
+    (union && container && !fillsCells(field, container) ? { union, container, bit: int(0) } : undefined);
   if (inside) return { ...member, inside: { ...inside, bit: emit(context, "add", "i32", inside.bit, int(field.bit)) } };
   return { ...member, index: emit(context, "add", "i32", place.index, int(field.cell)) };
 }
 
 /** Element `index` of the array of `type` that starts at `place`. */
 export function elementOf(context: Lowering, place: Place, type: CType, index: Node): Place {
-  const { inside } = place;
-  if (inside)
-    return { ...place, type, inside: { ...inside, bit: stepped(context, inside.bit, index, 8 * bytesOf(type)) } };
-  return { ...place, type, room: undefined, index: stepped(context, place.index, index, cellsOf(type)) };
+  const { tag, member, inside } = place;
+  if (!inside) return { kind: "place", type, tag, member, index: stepped(context, place.index, index, cellsOf(type)) };
+  return { ...place, type, inside: { ...inside, bit: stepped(context, inside.bit, index, 8 * bytesOf(type)) } };
 }
 
 export function addressOf(context: Lowering, place: Place, to: CType = place.type): PointerOperand {
   if (place.width !== undefined) fail(context, "a bit-field has no address");
-  if (place.inside)
-    fail(
-      context,
-      "this member of a union is part of a wider word, so nothing can point to it",
-      "subscript it directly, or copy it",
-    );
+  if (place.inside) {
+    context.unionsApart.add(place.inside.union.origin);
+    fail(context, "this member of a union is part of a wider word, so nothing can point to it");
+  }
   return { kind: "pointer", type: { kind: "pointer", to }, tag: place.tag, index: place.index, room: place.room };
 }
 

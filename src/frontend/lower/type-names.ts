@@ -26,9 +26,10 @@ import {
 import { layOut, type Member } from "../types/layout.js";
 import { aside } from "./builder.js";
 import { at, type Broken, fail, isTypedefIn, type Lowering, lookUp, type Scope } from "./context.js";
-import { constantInteger, knownInteger, typeOfExpression } from "./expressions.js";
+import { constantInteger, knownInteger, typeOfExpression, value } from "./expressions.js";
 import { undeclared } from "./names.js";
 import { numberOf } from "./operands.js";
+import { givenSize } from "./variables.js";
 
 function keywordType(context: Lowering, keywords: string[]): CType {
   const has = (keyword: string): boolean => keywords.includes(keyword);
@@ -83,12 +84,13 @@ function compositeType(
   if (tag) context.scope.tags.set(tag, type);
   if (!body) return type;
   const members = body.children.flatMap((declaration) => membersOf(context, declaration));
-  const layout = layOut(members, keyword === "union", packed);
+  const origin = `${body.at.file.name}:${body.at.line}:${body.at.column}:${keyword}`;
+  const layout = layOut(members, { isUnion: keyword === "union", packed, apart: context.unionsApart.has(origin) });
   enforce("cells", layout.cells, context.at);
   enforce("typeNesting", layout.depth, context.at);
   // A second definition, as after a header without a guard, must not change variables that have the first.
-  if (type.composite.layout) return { kind: "struct", composite: { keyword, tag, layout } };
-  type.composite.layout = layout;
+  if (type.composite.layout) return { kind: "struct", composite: { keyword, tag, layout, origin } };
+  Object.assign(type.composite, { layout, origin });
   return type;
 }
 
@@ -162,38 +164,38 @@ export function specifiedType(context: Lowering, specifier: Syntax): CType {
   return words.includes("const") ? asConst(type) : type;
 }
 
-function arrayLength(context: Lowering, size: Syntax | undefined, mayVary: boolean): number | undefined {
+/** An array parameter is a pointer, so its length need not be a constant. A local array's can come from --size. */
+type Declared = "parameter" | "local" | "other";
+
+function arrayType(context: Lowering, element: CType, size: Syntax | undefined, declared: Declared, name = ""): CType {
   const length = size && knownInteger(context, size);
-  if (size && length === undefined && !mayVary) {
-    reject(
-      "the size of this array is not known at compile time",
-      size.at,
-      "give it the largest size that it needs, as a constant",
-    );
-  }
   if (length !== undefined && length < 0n) reject(`an array cannot have ${length} elements`, size?.at);
-  return length === undefined ? undefined : Number(length);
+  if (length !== undefined) return { kind: "array", element, length: Number(length) };
+  if (!size || declared === "parameter") return { kind: "array", element };
+  const most = declared === "local" ? givenSize(context, name) : undefined;
+  if (most === undefined) {
+    const help = declared === "local" ? `say how large it can be with --size ${name}=N` : "make it a constant";
+    reject("the size of this array is not known at compile time", size.at, help);
+  }
+  // The expression may have side effects.
+  value(context, size);
+  return { kind: "array", element, length: most, varies: true };
 }
 
-/** An array parameter is a pointer, so its own length need not be a constant. */
 export function declaredType(
   context: Lowering,
   base: CType,
   declarator: Syntax | undefined,
-  isParameter = false,
+  declared: Declared = "other",
 ): CType {
-  const { nearest } = coreOf(declarator);
+  const { name, nearest } = coreOf(declarator);
   let type = base;
   for (let part = declarator; part; part = innerDeclarator(part)) {
     if (part.kind.endsWith("pointer_declarator")) {
       type = { kind: "pointer", to: type, isConst: part.specifiers?.some(({ text }) => text === "const") };
     } else if (part.kind.endsWith("array_declarator")) {
       if (!isComplete(type)) reject(`an array cannot hold the incomplete type '${describe(type)}'`, part.at);
-      type = {
-        kind: "array",
-        element: type,
-        length: arrayLength(context, optional(part, "size"), isParameter && part === nearest),
-      };
+      type = arrayType(context, type, optional(part, "size"), part === nearest ? declared : "other", name?.text);
     } else if (part.kind.endsWith("function_declarator")) type = { kind: "function", result: type };
     enforce("typeNesting", depthOf(type), part.at);
   }

@@ -42,6 +42,11 @@ export function newVariable(context: Lowering, name: string, type: CType): Varia
   return settle(context, openVariable(context, name, type), type);
 }
 
+export function givenSize(context: Lowering, name: string): number | undefined {
+  context.sizesUsed.add(name);
+  return context.sizes.get(name);
+}
+
 /** Makes a variable part of the kernel's interface. */
 export function expose(
   context: Lowering,

@@ -58,6 +58,10 @@ export function hasSpecifier(declaration: Syntax, text: string): boolean {
   return optional(declaration, "type")?.specifiers?.some((token) => token.text === text) ?? false;
 }
 
+export function mayHaveEffect({ kind, children }: Syntax): boolean {
+  return /^(assignment|update|call)_expression$|statement$/.test(kind) || children.some(mayHaveEffect);
+}
+
 /** Visits `node` and what is below it, in source order, except below a node for which `visit` returns false. */
 export function walk(node: Syntax, visit: (node: Syntax) => unknown): void {
   if (visit(node) !== false) for (const part of node.children) walk(part, visit);

@@ -1,13 +1,17 @@
 // Cuts a file into its declarations, so that an error stays local and a function's body is parsed only if it is reached.
 import { closerOf, type Token } from "../preprocess/tokens.js";
 import { type Problems, reportError } from "../problems.js";
-import { isSpecifier } from "./words.js";
+import { isSpecifier, TYPE_KEYWORDS } from "./words.js";
 
 export interface TopLevel {
   /** A declaration, or a function definition with an empty body. */
   tokens: Token[];
   /** A function's body, with its braces. */
   body?: Token[];
+}
+
+function beginsType({ text }: Token, isTypedef: (name: string) => boolean): boolean {
+  return TYPE_KEYWORDS.has(text) || ["struct", "union", "enum", "typedef", "static"].includes(text) || isTypedef(text);
 }
 
 /** Old C leaves out a function's `int`, as in `main() {`. */
@@ -49,11 +53,15 @@ export function* topLevelItems(
       i = closerOf(tokens, open);
       if (i === tokens.length) return reportError(problems, "this '{' is never closed", at);
       const isBody = open > start && !hasInitialiser && (tokens[open - 1].text === ")" || isOldStyle);
-      if (!isBody) continue;
-      yield {
-        tokens: withImplicitInt([...tokens.slice(start, open + 1), tokens[i]], isTypedef),
-        body: tokens.slice(open, i + 1),
-      };
+      if (isBody)
+        yield {
+          tokens: withImplicitInt([...tokens.slice(start, open + 1), tokens[i]], isTypedef),
+          body: tokens.slice(open, i + 1),
+        };
+      else if (i + 1 < tokens.length && beginsType(tokens[i + 1], isTypedef) && tokens[i + 2]?.text !== ";") {
+        reportError(problems, "expected ';' after '}'", tokens[i].at);
+        yield { tokens: [...tokens.slice(start, i + 1), { ...tokens[i], text: ";" }] };
+      } else continue;
     } else if (text === "}") reportError(problems, "this '}' closes nothing", at);
     else if (text !== ";" || isOldStyle) continue;
     else if (i > start) yield { tokens: withImplicitInt(tokens.slice(start, i + 1), isTypedef) };

@@ -38,8 +38,8 @@ interface Level {
   brackets: number;
   /** In a `typedef` declaration: whether its next name is still to come. */
   typedef?: { awaitsName: boolean };
-  /** The braces are those of a struct, union or enum. */
-  isType: boolean;
+  /** "struct", "union" or "enum", if the braces are a type's. */
+  tag?: string;
 }
 
 interface Scanner {
@@ -89,7 +89,8 @@ function scanName(scanner: Scanner, level: Level, i: number): void {
   const token = scanner.tokens[i];
   const [previous, next] = [spellingBack(scanner, 1), scanner.tokens[i + 1]?.text];
   const isTag = TAGS.has(previous);
-  if (isTag || [".", "->", "goto"].includes(previous)) {
+  const isLabel = next === ":" && !level.tag && [";", "{", "}"].includes(previous);
+  if (isTag || isLabel || [".", "->", "goto"].includes(previous)) {
     say(scanner, "x", token);
     scanner.hasType = isTag;
     return;
@@ -105,23 +106,33 @@ function scanName(scanner: Scanner, level: Level, i: number): void {
   const implicit = !scanner.hasType && !["*", "["].includes(previous) && (ENDS_DECLARATOR.has(next) || next === "(");
   const modifier = implicit ? scanner.silent.pop() : undefined;
   if (modifier) say(scanner, "int", modifier);
-  if (level.typedef?.awaitsName || (isType && !level.isType))
+  if (level.typedef?.awaitsName || (isType && !level.tag))
     level.names.set(token.text, level.typedef?.awaitsName ?? false);
   if (level.typedef) level.typedef.awaitsName = false;
   say(scanner, looksLikeCast(scanner, i) ? "true" : "x", token);
   scanner.hasType = false;
 }
 
+/** Adds what gcc does without but the grammar does not: a bit-field's name, and a `;` before a `}`. */
+function complete(scanner: Scanner, level: Level, token: Token): void {
+  const previous = spellingBack(scanner, 1);
+  const hasMembers = level.tag === "struct" || level.tag === "union";
+  if (token.text === ":" && hasMembers && (scanner.hasType || previous === ","))
+    say(scanner, "x", { ...token, text: "" });
+  if (token.text === "}" && (hasMembers ? previous !== ";" && previous !== "{" : previous === ":"))
+    say(scanner, ";", token);
+}
+
 function scanPunctuator(scanner: Scanner, level: Level, token: Token): void {
   const { text } = token;
-  const isType = TAGS.has(spellingBack(scanner, 1)) || TAGS.has(spellingBack(scanner, 2));
-  // The grammar wants a name for every bit-field.
-  const isUnnamed = text === ":" && level.isType && (scanner.hasType || spellingBack(scanner, 1) === ",");
-  if (isUnnamed) say(scanner, "x", { ...token, text: "" });
+  const previous = spellingBack(scanner, 1);
+  if (text === ";" && level.tag && (previous === ";" || previous === "{")) return;
+  const tag = [previous, previous === "x" ? spellingBack(scanner, 2) : ""].find((word) => TAGS.has(word));
+  complete(scanner, level, token);
   // The grammar has no `case 1 ... 5`, so the range is read as a binary operator.
   say(scanner, text === "..." && level.brackets === 0 ? "||" : text, token);
-  scanner.hasType = text === "}" && level.isType;
-  if (text === "{") scanner.levels.push({ names: new Map(), brackets: 0, isType });
+  scanner.hasType = text === "}" && level.tag !== undefined;
+  if (text === "{") scanner.levels.push({ names: new Map(), brackets: 0, tag });
   else if (text === "}" && scanner.levels.length > 1) scanner.levels.pop();
   else if (text === "(" || text === "[") level.brackets++;
   else if (text === ")" || text === "]") level.brackets = Math.max(0, level.brackets - 1);
@@ -154,7 +165,7 @@ function scanToken(scanner: Scanner, i: number): number {
 
 /** `isTypedef` knows the names declared outside `tokens`. */
 export function wordsOf(tokens: Token[], isTypedef: (name: string) => boolean): Word[] {
-  const levels = [{ names: new Map(), brackets: 0, isType: false }];
+  const levels = [{ names: new Map(), brackets: 0 }];
   const scanner: Scanner = { tokens, isTypedef, levels, words: [], silent: [], hasType: false };
   for (let i = 0; i < tokens.length; i++) i = scanToken(scanner, i);
   return scanner.words;

@@ -23,6 +23,8 @@ export interface ArrayType {
   element: CType;
   /** Absent for `[]`. */
   length?: number;
+  /** Its size is computed at run time, and `length` is the most that the user says it can be. */
+  varies?: boolean;
 }
 
 export type NumberType = IntegerType | RealType;
@@ -42,6 +44,8 @@ export interface Composite {
   tag: string;
   /** Absent until its definition has been seen. */
   layout?: Layout;
+  /** Where it is defined, as text. */
+  origin?: string;
 }
 
 export interface Field {

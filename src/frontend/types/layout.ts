@@ -44,10 +44,10 @@ export function fillsCells({ type, width }: Field, scalar: CType): boolean {
 }
 
 /** Makes the members of a union share their cells, so that integers can be punned as on RV32. */
-function overlap(layout: Layout): Layout {
+function overlap(layout: Layout, apart: boolean): Layout {
   const container = layout.onlyIntegers ? integer((8 * layout.alignment) as IntegerType["bits"], false) : undefined;
   const scalar = layout.uniform ?? container;
-  if (!scalar || layout.parts.length === 0) return { ...layout, apart: true };
+  if (apart || !scalar || layout.parts.length === 0) return { ...layout, apart: true };
   const cells = layout.bytes / bytesOf(scalar);
   const whole = layout.parts.find((field) => fillsCells(field, scalar) && cellsOf(field.type) === cells);
   const type: CType = cells === 1 ? scalar : { kind: "array", element: scalar, length: cells };
@@ -58,7 +58,14 @@ function overlap(layout: Layout): Layout {
   return { ...layout, fields, parts, cells, uniform: scalar, container: layout.uniform ? undefined : container };
 }
 
-export function layOut(members: Member[], isUnion: boolean, packed: boolean): Layout {
+export interface LayoutOptions {
+  isUnion: boolean;
+  packed: boolean;
+  /** Give each member of a union its own cells. */
+  apart: boolean;
+}
+
+export function layOut(members: Member[], { isUnion, packed, apart }: LayoutOptions): Layout {
   const fields: Field[] = [];
   let [end, cells, alignment, depth] = [0, 0, 1, 0];
   for (const member of members) {
@@ -74,9 +81,9 @@ export function layOut(members: Member[], isUnion: boolean, packed: boolean): La
   const bytes = roundUp(end, 8 * alignment) / 8;
   const scalar = uniformOf(parts);
   const uniform = scalar && (isUnion || cells * bytesOf(scalar) === bytes) ? scalar : undefined;
-  const onlyIntegers = !packed && members.every(holdsOnlyIntegers);
+  const onlyIntegers = !packed && !apart && members.every(holdsOnlyIntegers);
   const layout: Layout = { fields, parts, bytes, alignment, cells, depth, uniform, onlyIntegers };
-  return isUnion ? overlap(layout) : layout;
+  return isUnion ? overlap(layout, apart) : layout;
 }
 
 /** The fields that lead to `name`, through anonymous members. */

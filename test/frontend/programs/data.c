@@ -137,6 +137,13 @@ result test_unions(int a, int b) {
   return u.word + u.half.high + u.x + u.y + pair.z.im + hash((int16_t *)other.words, 4) + sizeof u + either.whole;
 }
 
+result test_union_with_one_member_in_use(int a, int b) {
+  union { int32_t wide[3]; int16_t narrow[3]; } state = {0};
+  memset(state.narrow, a, sizeof state.narrow);
+  state.narrow[1] = b;
+  return hash(state.narrow, 3) + (int)sizeof state;
+}
+
 result test_packed(int a, int b) {
   struct __attribute__((packed)) { char c; int i; } first = {a, b};
   struct { char c; short h; } __attribute__((packed)) second = {a, b};
