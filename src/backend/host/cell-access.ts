@@ -107,7 +107,7 @@ export function receiveWords(cells: Cell[], word: number): string[] {
   return loops(cells, (run) => {
     const target = halfword(run, word);
     if (target) return `${target} = *montium_in;`;
-    if (run.first.type.bits <= 16) return assignRaw(run, "*montium_in");
+    if (run.first.type.bits <= 16) return assignRaw(run, `*montium_in${run.first.type.bits === 1 ? " & 1" : ""}`);
     return assignment(run, `(${bitsOf(run)} & ~(0xffffull << ${16 * word})) | (uint64_t)*montium_in << ${16 * word}`);
   });
 }

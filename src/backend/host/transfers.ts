@@ -40,7 +40,8 @@ function planOf(binary: Binary, variable: Variable, index: number, host: HostVar
     returned.set(cell, (returned.get(cell) ?? new Set()).add(word));
   const isInput = variable.input !== "none" && host?.address !== undefined;
   for (const [cell, type] of cellTypes(variable.type).entries()) {
-    const own: Cell = { base: `(char *)${kept}`, kind: "signed", bit: 64 * cell, width: 64, type };
+    const kind = type.kind === "fixed" || type.signed ? "signed" : "unsigned";
+    const own: Cell = { base: `(char *)${kept}`, kind, bit: 64 * cell, width: Math.max(8, type.bits), type };
     const place = host?.cells[cell];
     const theirs: Cell = place ? { ...place, base, type } : own;
     const words = returned.get(cell)?.size ?? 0;
