@@ -11,7 +11,7 @@ const LIMITS = {
   tokens: [1_000_000, "tokens in a preprocessed file"],
   nesting: [600, "levels of nested expressions, statements and calls"],
   typeNesting: [100, "levels of nested types"],
-  work: [1_000_000, "expressions, statements and operations after inlining"],
+  work: [500_000, "expressions, statements and operations after inlining"],
   objects: [30_000, "variables after inlining"],
   cells: [1_048_576, "scalars in one variable"],
   totalCells: [8_388_608, "scalars in all variables"],

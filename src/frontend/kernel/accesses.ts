@@ -9,6 +9,7 @@ import { PUNNING_HELP } from "../lower/operands.js";
 import { errorsIn, report, reportError } from "../problems.js";
 import { occursIn } from "../types/aliasing.js";
 import { type CType, describe } from "../types/c-types.js";
+import { cellTypesOf } from "../types/data-types.js";
 import type { Usage } from "./parameters.js";
 import { NULL_TAG, type PointsTo } from "./points-to.js";
 
@@ -20,6 +21,8 @@ interface Resolver {
   /** After an error, an assignment may be missing, so a pointer to nothing is no news. */
   isSound: boolean;
   cellTypes: Map<Variable, Set<ValueType>>;
+  /** Already reported as read through another type. */
+  punned: Set<Variable>;
 }
 
 function variablesOf({ context, pointsTo }: Resolver, tag: Node): Variable[] {
@@ -27,7 +30,15 @@ function variablesOf({ context, pointsTo }: Resolver, tag: Node): Variable[] {
   return tags.map((one) => context.tagged[one]).filter((target) => target?.kind === "variable");
 }
 
-function reportPunning({ context }: Resolver, variable: Variable, type: CType, at: Node["at"]): void {
+/** A cell's type must follow from the access, so a sign can change only where all cells of that width agree. */
+function hasOneSign({ object }: Variable, type: CType): boolean {
+  const width = cellTypesOf(type)[0].slice(1);
+  return !(object.cellTypes.includes(`i${width}` as ValueType) && object.cellTypes.includes(`u${width}` as ValueType));
+}
+
+function reportPunning({ context, punned }: Resolver, variable: Variable, type: CType, at: Node["at"]): void {
+  if (punned.has(variable)) return;
+  punned.add(variable);
   const message = `this reads '${variable.object.name}', which is '${describe(variable.type)}', through a pointer to '${describe(type)}'`;
   reportError(context.problems, message, at, PUNNING_HELP);
 }
@@ -146,12 +157,13 @@ function resolveBlock(resolver: Resolver, first: Block): void {
 /** Returns how each variable that is loaded or stored is used. */
 export function resolveAccesses(context: Lowering, blocks: Block[], pointsTo: PointsTo): Map<Variable, Usage> {
   const isSound = errorsIn(context.problems).length === 0;
-  const resolver: Resolver = { context, pointsTo, usages: new Map(), isSound, cellTypes: new Map() };
+  const resolver: Resolver = { context, pointsTo, usages: new Map(), isSound, cellTypes: new Map(), punned: new Set() };
   const reached = new Set(blocks);
   const uses = context.pointers.uses.filter(({ block }) => reached.has(block));
   for (const { kind, tag, type, at } of uses) {
-    for (const variable of kind === "cast" ? variablesOf(resolver, tag) : []) {
-      if (!occursIn(type, variable.type)) reportPunning(resolver, variable, type, at);
+    for (const variable of kind !== "arithmetic" ? variablesOf(resolver, tag) : []) {
+      if (!(kind === "cast" ? occursIn(type, variable.type) : hasOneSign(variable, type)))
+        reportPunning(resolver, variable, type, at);
     }
   }
   for (const block of blocks) resolveBlock(resolver, block);

@@ -139,7 +139,7 @@ export interface Access {
 
 /** Something done with a pointer, to be checked once it is known where the pointer can point. */
 export interface PointerUse {
-  kind: "cast" | "arithmetic";
+  kind: "cast" | "change of sign" | "arithmetic";
   tag: Node;
   /** What it points to afterwards. */
   type: CType;

@@ -16,6 +16,7 @@ import {
   type Meaning,
   newScope,
   type Operand,
+  spend,
   type Target,
   within,
 } from "./context.js";
@@ -23,6 +24,9 @@ import { mergeOperands } from "./operands.js";
 import { returnStatement, statements } from "./statements.js";
 import { declaredType, specifiedType } from "./type-names.js";
 import { newVariable, placeOf } from "./variables.js";
+
+/** What setting up a call costs, counted in expressions. */
+const CALL_WORK = 30;
 
 export interface Parameter {
   /** A parameter may have no name. */
@@ -132,7 +136,8 @@ export function inline(
   bind: (parameter: Parameter, position: number) => Meaning,
 ): Operand {
   refuseRecursion(context, callee);
-  const { head, scope } = headOf(callee);
+  const { head, scope, tokens } = headOf(callee);
+  spend(context, CALL_WORK + tokens.length / 16);
   if (head.broken) throw new CompileError([]);
   const [body, result] = [bodyOf(context, callee), resultOf(context, callee)];
   const resultPlace = result.kind === "struct" ? placeOf(newVariable(context, `${callee.name}()`, result)) : undefined;

@@ -96,7 +96,7 @@ function copy(context: Lowering, [to, from]: Place[], count: Node, backwards: bo
   const last = backwards ? emit(context, "sub", "i32", count, int(1)) : undefined;
   forEachIndex(context, count, (trip) => {
     const index = last ? emit(context, "sub", "i32", last, trip) : trip;
-    store(context, elementOf(context, to, to.type, index), load(context, elementOf(context, from, to.type, index)));
+    store(context, elementOf(context, to, to.type, index), load(context, elementOf(context, from, from.type, index)));
   });
 }
 
@@ -123,10 +123,14 @@ export function memoryFunction(context: Lowering, name: string, args: Syntax[]):
   if (!context.live) return result;
   const element = elementType(context, name, pointers);
   const count = elementCount(context, name, bytes, element, pointers);
-  const places = pointers.map((pointer) => ({ ...pointee(pointer), type: element }));
+  // Each side keeps its own signedness.
+  const places = pointers.map((pointer) => ({
+    ...pointee(pointer),
+    type: sharedScalar(pointer.type.to, element) ?? element,
+  }));
   if (byte) {
     forEachIndex(context, count, (index) => {
-      forEachScalar(context, [elementOf(context, places[0], element, index)], ([scalar]) =>
+      forEachScalar(context, [elementOf(context, places[0], places[0].type, index)], ([scalar]) =>
         setScalar(context, scalar, byte),
       );
     });

@@ -1,7 +1,7 @@
 // Makes operands and converts them from one C type to another.
 import { constant, type Node, type ValueType } from "../../cdfg/graph.js";
 import { maxOf, minOf } from "../../cdfg/types.js";
-import { mayCast, sameLayout } from "../types/aliasing.js";
+import { differInSign, mayCast, sameLayout } from "../types/aliasing.js";
 import {
   type CType,
   describe,
@@ -128,6 +128,7 @@ export function toPointer(context: Lowering, operand: Operand, type: PointerType
   }
   const from = operand.origin ?? operand.type.to;
   if (!isComplete(innermost(type.to))) return { ...operand, type, origin: from.kind === "void" ? undefined : from };
+  if (differInSign(from, type.to)) noteUse(context, "change of sign", operand.tag, type.to);
   if (context.live && !sameLayout(from, type.to)) {
     if (!mayCast(from, type.to))
       fail(context, `this reads '${describe(from)}' through a pointer to '${describe(type.to)}'`, PUNNING_HELP);

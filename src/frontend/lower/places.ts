@@ -1,6 +1,6 @@
 // Finds the parts of a place, and loads from and stores to it. Which object an access touches is settled later.
 import { cellType, constant, type Node, type ValueType } from "../../cdfg/graph.js";
-import { bitsOf, wrap } from "../../cdfg/types.js";
+import { wrap } from "../../cdfg/types.js";
 import {
   asConst,
   bytesOf,
@@ -149,8 +149,8 @@ function storeInteger(context: Lowering, place: Place, type: IntegerType, value:
   if (place.inside) {
     const { word, shift } = containerOf(context, place, place.inside.container, place.inside.bit);
     const held = valueTypeOf(place.inside.container);
-    const mask = emit(context, "shl", held, constant((1n << BigInt(width)) - 1n, held), shift);
-    const others = emit(context, "xor", held, mask, constant((1n << BigInt(bitsOf(held))) - 1n, held));
+    const mask = emit(context, "shl", held, constant(wrap((1n << BigInt(width)) - 1n, held), held), shift);
+    const others = emit(context, "xor", held, mask, constant(wrap(-1n, held), held));
     const kept = emit(context, "and", held, loadCell(context, word, 0, held), others);
     const placed = emit(context, "and", held, emit(context, "shl", held, node, shift), mask);
     storeCell(context, word, 0, held, emit(context, "or", held, kept, placed));

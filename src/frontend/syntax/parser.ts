@@ -12,6 +12,9 @@ import { type Word, wordsOf } from "./words.js";
 /** The rules that stand for a list of specifiers. */
 const TYPES = /^(primitive_type|type_identifier|(struct|union|enum|macro_type)_specifier)$/;
 
+/** The part of a level of nesting that one link of a chain counts as. */
+const CHAIN_LINK = 1 / 3;
+
 let loading: Promise<Parser> | undefined;
 
 async function load(): Promise<Parser> {
@@ -62,6 +65,12 @@ function rebind(node: Syntax): Syntax {
   return { ...operand, field: node.field, at: node.at, children: [update] };
 }
 
+/** Long sums and chains of `else if` are deep trees, but lowering takes them in a loop. */
+function continuesChain(parent: Syntax, kind: string): boolean {
+  if (kind === "binary_expression") return parent.kind === kind && parent.children.length === 0;
+  return kind === "else_clause" || (kind === "if_statement" && parent.kind === "else_clause");
+}
+
 function copyChildren(copier: Copier, node: Syntax, depth: number): void {
   const { cursor, words, problems } = copier;
   do {
@@ -70,7 +79,7 @@ function copyChildren(copier: Copier, node: Syntax, depth: number): void {
       reportMissing(copier, kind, problems);
       node.broken = true;
     } else if (cursor.nodeIsNamed) {
-      const part = copy(copier, kind, depth + 1);
+      const part = copy(copier, kind, depth + (continuesChain(node, kind) ? CHAIN_LINK : 1));
       node.children.push(part);
       // A block survives its broken statements, so that the others are still checked.
       if (part.broken && node.kind !== "compound_statement") node.broken = true;

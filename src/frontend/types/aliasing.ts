@@ -1,13 +1,19 @@
 // Through which pointer types a variable may be read. Cells are not bytes, so only types with the same cells will do.
 import { type CType, cellsOf, type Field, innermost, isComplete, layoutOf, uniformScalar } from "./c-types.js";
 
+/** Whether both are laid out like arrays of integers, signed in one and unsigned in the other. */
+export function differInSign(a: CType, b: CType): boolean {
+  const [mine, theirs] = [uniformScalar(a), uniformScalar(b)];
+  return mine?.kind === "integer" && theirs?.kind === "integer" && mine.signed !== theirs.signed;
+}
+
 function sameField(a: Field, b: Field): boolean {
   // The points-to analysis tells the pointers in a struct apart by name.
   const named = innermost(a.type).kind !== "pointer" || a.name === b.name;
-  return named && a.bit === b.bit && a.width === b.width && sameLayout(a.type, b.type);
+  return named && !differInSign(a.type, b.type) && a.bit === b.bit && a.width === b.width && sameLayout(a.type, b.type);
 }
 
-/** Signedness, qualifiers and what a pointer points to make no difference. */
+/** Qualifiers, what a pointer points to, and signedness outside structs make no difference. */
 export function sameLayout(a: CType, b: CType): boolean {
   if (a.kind === "integer") return b.kind === "integer" && a.bits === b.bits;
   if (a.kind === "real") return b.kind === "real" && a.bytes === b.bytes;

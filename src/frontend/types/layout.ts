@@ -1,5 +1,5 @@
 // Lays out structs and unions: in bytes as gcc does, for sizeof, and in cells, for the graph.
-import { sharedScalar } from "./aliasing.js";
+import { differInSign, sharedScalar } from "./aliasing.js";
 import {
   alignmentOf,
   bytesOf,
@@ -26,7 +26,7 @@ function holdsOnlyIntegers({ type }: Member): boolean {
 }
 
 function uniformOf(fields: Field[]): CType | undefined {
-  const isUniform = fields.every(({ type, width }) => width === undefined && sharedScalar(type, fields[0].type));
+  const isUniform = fields.every((field) => fillsCells(field, fields[0].type));
   const scalar = isUniform && fields.length > 0 ? uniformScalar(fields[0].type) : undefined;
   return scalar?.kind === "pointer" ? undefined : scalar;
 }
@@ -38,14 +38,21 @@ function startOf({ type, width }: Member, free: number, packed: boolean): number
   return width === 0 || (!packed && (free % unit) + width > unit) ? roundUp(free, unit) : free;
 }
 
-/** Whether a member of an overlapping union has the union's own cells. */
+/** Whether a member consists of whole cells like those of `scalar`. */
 export function fillsCells({ type, width }: Field, scalar: CType): boolean {
-  return width === undefined && sharedScalar(type, scalar) !== undefined;
+  return width === undefined && sharedScalar(type, scalar) !== undefined && !differInSign(type, scalar);
+}
+
+/** The widest integer in a union, with the sign of the first member that consists of such. */
+function containerOf({ alignment, parts }: Layout): IntegerType {
+  const signed = integer((8 * alignment) as IntegerType["bits"], true);
+  const first = parts.find(({ type }) => sharedScalar(type, signed));
+  return { ...signed, signed: first !== undefined && !differInSign(first.type, signed) };
 }
 
 /** Makes the members of a union share their cells, so that integers can be punned as on RV32. */
 function overlap(layout: Layout, apart: boolean): Layout {
-  const container = layout.onlyIntegers ? integer((8 * layout.alignment) as IntegerType["bits"], false) : undefined;
+  const container = layout.onlyIntegers ? containerOf(layout) : undefined;
   const scalar = layout.uniform ?? container;
   if (apart || !scalar || layout.parts.length === 0) return { ...layout, apart: true };
   const cells = layout.bytes / bytesOf(scalar);

@@ -116,6 +116,17 @@ result test_memory_functions(int a, int b) {
   return hash(v, 16) + hash(w, 16) + d[a & 1].gain + d[b & 1].z[1].re + d[1].tag;
 }
 
+result test_mixed_signs(int a, int b) {
+  struct { int16_t down[3]; uint16_t up[3]; } s, t;
+  struct { int16_t id; union { int16_t down[3]; uint16_t up[3]; }; uint16_t count; } u = {a, {{-1, -2, -3}}, b};
+  memset(&s, 0xf0, sizeof s);
+  memcpy(&t, &s, sizeof s);
+  s.down[a & 1] = -b;
+  memcpy(t.up, s.down, (b & 3) * sizeof(int16_t));
+  u.up[a & 1] += 7;
+  return t.up[b & 1] + 3 * t.down[a & 1] + 5 * t.up[2] + u.up[b & 1] + 7 * u.down[b & 1] + u.count;
+}
+
 result test_bit_fields(int a, int b) {
   struct { unsigned low : 3; int mid : 5; unsigned : 0; _Bool on : 1; uint8_t small : 7; unsigned full : 32; } f = {a, b, a, b, a};
   int r = f.low++ - 8 < 0;
