@@ -35,7 +35,7 @@ import { resolveParameters } from "./resolve-parameters.js";
 import { MAX_CONFIGURATIONS, MAX_TYPE_DEPTH, validateBinary } from "./validate.js";
 
 const MAGIC = [0x89, ...new TextEncoder().encode("MCFG\r\n"), 0];
-export const FORMAT_VERSION = 1;
+const FORMAT_VERSION = 1;
 const VERSION_AT = MAGIC.length;
 const LENGTH_AT = VERSION_AT + 2;
 const HEADER_BYTES = LENGTH_AT + 4;

@@ -50,11 +50,7 @@ function ppSource(pp: number, port: number, bus: number): Source {
 }
 
 /** `configuration` must be as the tile loaded it, and the line not frozen. */
-export function decodeInstruction(
-  configuration: Configuration,
-  line: SequencerLine,
-  parameters: TileParameters,
-): Instruction {
+function decodeInstruction(configuration: Configuration, line: SequencerLine, parameters: TileParameters): Instruction {
   const { crAlu, crMem, crFiles, crLintR, crLintM, crGint, crSio, agus } = configuration;
   const lint = configuration.decLint[line.lint];
   const gint = configuration.decGint[line.gint];

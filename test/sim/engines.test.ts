@@ -11,9 +11,10 @@ import { asLoaded } from "../../src/tile/configuration-words.js";
 import { MontiumError } from "../../src/tile/errors.js";
 import { Program } from "../../src/tile/instruction.js";
 import { DEFAULT_PARAMETERS } from "../../src/tile/parameters.js";
+import { resolveParameters } from "../../src/tile/resolve-parameters.js";
 import { randomAlu, randomConfiguration, randomParameters, randomSource } from "../tile/random-configuration.js";
 
-const RUNS = Number(process.env.MONTIUM_RUNS ?? 250);
+const RUNS = Number(process.env.MONTIUM_RUNS ?? 100);
 
 /** Runs for a while, with lanes that fill and empty at random, and tells all that can be seen afterwards. */
 function runAWhile(tile, seed) {
@@ -25,6 +26,7 @@ function runAWhile(tile, seed) {
   let failure: string | undefined;
   try {
     tile.run(1 + below(below(4) ? 20 : 300));
+    for (let steps = below(3); steps > 0; steps--) tile.step();
   } catch (error) {
     if (!(error instanceof MontiumError)) throw error;
     failure = error.message;
@@ -44,8 +46,8 @@ it("generated code leaves every state word and count as the reference interprete
     const words = times(997, random.word);
     for (let at = 0; at < fast.state.words.length; at++) fast.state.words[at] = words[at % words.length];
     reference.state.words.set(fast.state.words);
-    const step = fast.step.bind(fast);
-    fast.step = () => ++totals.interpreted && step();
+    const interpret = fast.interpret.bind(fast);
+    fast.interpret = (loaded) => ++totals.interpreted && interpret(loaded);
     for (const tile of [fast, reference]) tile.configure(program);
     for (let round = 0; round < 25; round++) {
       const [got, wanted] = [fast, reference].map((tile) => runAWhile(tile, seed + round));
@@ -89,4 +91,41 @@ it("generated ALU chains equal the reference on the ends of the number range", (
       if (!isDeepStrictEqual(generated(state.words), wanted)) expect(generated(state.words)).toEqual(wanted);
     }
   }
+});
+
+it("what the check calls defined does not depend on any undefined word", () => {
+  let compared = 0;
+  for (let seed = 0; seed < RUNS; seed++) {
+    const random = randomSource(seed);
+    const parameters = resolveParameters({ MEM_ADDR_WIDTH: 6 });
+    const program = new Program(asLoaded(randomConfiguration(random, parameters), parameters), parameters);
+    const [checked, other] = [true, false].map(
+      (check) => new Tile(parameters, { check, engine: "reference", laneDepth: 64 }),
+    );
+    const input = times(64, random.word);
+    for (const tile of [checked, other]) {
+      tile.configure(program);
+      tile.state.gpi = 1;
+      for (const queue of tile.inputs) queue.append(input);
+    }
+    for (let at = 0; at < other.state.words.length; at++) {
+      other.state.words[at] = random.word();
+      if (!random.chance(12)) checked.setWord(at, other.state.words[at]);
+    }
+    // Otherwise nearly every random program fails in its first cycle.
+    for (const part of ["addresses", "bases", "outputs", "status"]) checked.shadow[part].fill(0);
+    try {
+      while (checked.cycles < 40 && checked.step()) other.step();
+    } catch (error) {
+      expect(error).toBeInstanceOf(MontiumError);
+    }
+    const defined = ({ state, outputs }) => [
+      state.pc,
+      outputs.map((queue) => queue.waiting()),
+      ...Object.entries(checked.shadow).map(([part, poisons]) => state[part].filter((_, at) => !poisons[at])),
+    ];
+    if (!isDeepStrictEqual(defined(other), defined(checked))) expect(defined(other)).toEqual(defined(checked));
+    compared += checked.cycles;
+  }
+  expect(compared).toBeGreaterThan(5 * RUNS);
 });

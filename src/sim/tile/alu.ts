@@ -78,7 +78,7 @@ export const CARRYING: readonly FuOperation[] = [
   "dec",
 ];
 
-export function functionUnit(operation: FuOperation, p: number, q: number): number {
+function functionUnit(operation: FuOperation, p: number, q: number): number {
   const exact = exactResult(operation, p, q);
   return saturates(operation) ? saturate(exact, 16) : signedWord(exact);
 }

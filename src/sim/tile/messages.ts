@@ -65,6 +65,7 @@ export function loadMessage({ parameters, constants }: Binary, cells: Cells): Fl
       dataAddress(parameters, block.at),
     );
   for (const [variable, values] of cells) {
+    if (variable.loads.length === 0) continue;
     const types = cellTypes(variable.type);
     for (const { cell, word, address } of placedWords(parameters, variable.loads))
       words[address] = wordOfCell(values[cell], types[cell], word);
@@ -75,10 +76,10 @@ export function loadMessage({ parameters, constants }: Binary, cells: Cells): Fl
     if (address === 0 || words[address - 1] === UNKNOWN) pushAddress(flits, address);
     flits.push(flit(FlitType.data, words[address]));
   }
-  return flits.length > 1 ? [...flits, TAIL] : [];
+  return flits.length > 1 ? flits.concat(TAIL) : [];
 }
 
-export function isRetrieved({ output, persistent }: Variable): boolean {
+function isRetrieved({ output, persistent }: Variable): boolean {
   return output || persistent;
 }
 
