@@ -19,7 +19,7 @@ const TARGET = ["-march=rv32im", "-mabi=ilp32"];
 // Address 0 is the console, so the compiler must not assume that no pointer is null.
 const FLAGS = [
   "-O2",
-  "-ffreestanding",
+  "-fno-builtin",
   "-nostdlib",
   "-fno-delete-null-pointer-checks",
   "-ffunction-sections",
@@ -34,7 +34,7 @@ export interface Toolchain {
 const TOOLCHAINS: readonly Toolchain[] = [
   { command: "riscv64-unknown-elf-gcc", flags: ["-fno-tree-loop-distribute-patterns", "-lgcc"] },
   { command: "riscv32-unknown-elf-gcc", flags: ["-fno-tree-loop-distribute-patterns", "-lgcc"] },
-  { command: "clang", flags: ["--target=riscv32-unknown-elf", "-fuse-ld=lld", "-mno-relax"] },
+  { command: "clang", flags: ["--target=riscv32-unknown-elf", "-nostdlibinc", "-fuse-ld=lld", "-mno-relax"] },
 ];
 
 interface SearchOptions {
