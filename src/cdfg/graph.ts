@@ -84,6 +84,10 @@ export interface Node {
   object?: MemoryObject;
   cell?: number;
   lane?: number;
+  /** A load that may run when the C would not, so its index may be out of bounds. */
+  speculative?: boolean;
+  /** A loop counter never exceeds this. */
+  limit?: number;
   /** The C variable that holds this value, where one does. */
   name?: string;
   at?: SourcePlace;
@@ -100,9 +104,25 @@ export interface MemoryObject {
   initial?: Value[];
   /** Absent for an automatic variable or a private constant table. */
   external?: External;
+  /** Set by the passes on everything that the host fills or reads back. */
+  origin?: Origin;
   /** The C type of a local variable, for the debugger. */
   dataType?: DataType;
   at?: SourcePlace;
+}
+
+/** Cell i of an object stands for cell `cell + i * stride` of an external one, or for one 16-bit word of that. */
+export interface Origin {
+  root: MemoryObject;
+  cell: number;
+  stride: number;
+  word: number;
+  /** Only the root's cells of this type are meant, where it has several types. */
+  type?: ValueType;
+  /** It starts with the caller's values. */
+  input: boolean;
+  /** The caller sees its final values. */
+  result: boolean;
 }
 
 /** How an object belongs to the kernel's interface. */
@@ -133,6 +153,8 @@ export interface Block {
   /** In execution order. */
   nodes: Node[];
   exit: Exit;
+  /** On a loop's header: a transformation has given the loop its final shape. */
+  keepRolled?: boolean;
   /** On a loop's header, the loop statement. */
   at?: SourcePlace;
 }

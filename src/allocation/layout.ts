@@ -1,0 +1,140 @@
+// The data layout: which memory and addresses each array gets. Copies of an array become objects of their own.
+import { footprintOf, replacesAll, runsOnce } from "../cdfg/analysis/footprint.js";
+import { hull } from "../cdfg/analysis/intervals.js";
+import { Ranges } from "../cdfg/analysis/ranges.js";
+import { reject } from "../cdfg/diagnostics.js";
+import { integer, rewriteNodes } from "../cdfg/edit.js";
+import type { Graph, MemoryObject, Node } from "../cdfg/graph.js";
+import { type Access, accessesByObject, hasLoad, hasStore, holdsOnlyResults, sliceOf } from "../cdfg/objects.js";
+import { shapeLoops } from "../cdfg/passes/shape-loops.js";
+import { simplify } from "../cdfg/passes/simplify.js";
+import { cellsTouched } from "../cdfg/passes/split-objects.js";
+import { cutObject } from "../cdfg/passes/split-words.js";
+import { MEMORY_COUNT, type TileParameters } from "../tile/parameters.js";
+import { type Copy, planCopies } from "./banking.js";
+import { arrayWordsIn, type Piece, type Placed, placePieces, type Shortage } from "./placement.js";
+import { type Subscript, subscriptOf } from "./subscripts.js";
+
+export interface Region {
+  memory: number;
+  base: number;
+}
+
+/** Objects that are not in it only hold final results. */
+export type Layout = Map<MemoryObject, Region>;
+
+/** How many times slower the loops are planned, from one attempt to the next, while their copies do not fit. */
+const SLOWDOWNS = [1, 2, 4, 0];
+
+function arraysOf(graph: Graph): Map<MemoryObject, Access[]> {
+  return new Map([...accessesByObject(graph.blocks)].filter(([, accesses]) => !holdsOnlyResults(accesses)));
+}
+
+export function subscriptReader(graph: Graph): (access: Node) => Subscript {
+  const tables = new Set(
+    [...accessesByObject(graph.blocks)]
+      .filter(([{ origin }, accesses]) => !origin && !hasStore(accesses))
+      .map(([object]) => object),
+  );
+  const known: Map<Node, Subscript> = new Map();
+  return (access) => {
+    const subscript = known.get(access) ?? subscriptOf(access, tables);
+    known.set(access, subscript);
+    return subscript;
+  };
+}
+
+/** A copy that is only read needs just the cells that its loads can reach. */
+function pieceOf(copy: Copy, ranges: Ranges, subscript: (access: Node) => Subscript): Piece {
+  const whole = { low: 0n, high: BigInt(copy.object.length - 1) };
+  const keepsAll = hasStore(copy.accesses) || copy.accesses.some(({ node }) => subscript(node).ring);
+  const { low, high } = keepsAll
+    ? whole
+    : copy.accesses.map((access) => cellsTouched(ranges, access, whole)).reduce(hull);
+  return { ...copy, first: Number(low), length: Number(high - low) + 1 };
+}
+
+function applyCopies(graph: Graph, placed: Placed[]): Layout {
+  const layout: Layout = new Map();
+  const targets: Map<Node, { object: MemoryObject; first: number }[]> = new Map();
+  const fetched: Set<MemoryObject> = new Set();
+  for (const { object: whole, first, length, accesses, memory, base } of placed) {
+    const object = sliceOf(graph, whole, first, 1, length);
+    if (object.origin) object.origin.result &&= hasStore(accesses) && !fetched.has(whole);
+    object.dataType = length === whole.length ? whole.dataType : undefined;
+    fetched.add(whole);
+    layout.set(object, { memory, base });
+    for (const { node } of accesses) targets.set(node, [...(targets.get(node) ?? []), { object, first }]);
+  }
+  rewriteNodes(
+    graph,
+    (node, emit) =>
+      targets.get(node)?.map(({ object, first }) => {
+        const index = first === 0 ? node.args[0] : emit("sub", "i32", node.args[0], integer(first));
+        return Object.assign(emit(node.op, node.type), { ...node, object, args: node.args.with(0, index) });
+      })[0],
+  );
+  return layout;
+}
+
+function rejectTooLarge(arrays: MemoryObject[], tile: TileParameters): never {
+  const sizes: Map<string, number> = new Map();
+  for (const { name, length } of arrays) sizes.set(name, (sizes.get(name) ?? 0) + length);
+  const [name, words] = [...sizes].reduce((a, b) => (b[1] > a[1] ? b : a));
+  const total = [...sizes.values()].reduce((a, b) => a + b);
+  const capacity = MEMORY_COUNT * 2 ** tile.MEM_ADDR_WIDTH;
+  const count = (value: number): string => value.toLocaleString("en-US");
+  const others = total > words ? ` and the other arrays ${count(total - words)}` : "";
+  const reserved =
+    total <= capacity
+      ? `, of which scalars and spills take ${count(2 ** tile.MEM_ADDR_WIDTH - arrayWordsIn(MEMORY_COUNT - 1, tile))}`
+      : "";
+  const width = Math.max(tile.MEM_ADDR_WIDTH + 1, Math.ceil(Math.log2(total / (MEMORY_COUNT - 0.125))));
+  return reject(
+    `'${name}' needs ${count(words)} words${others}, but the tile's ten memories hold ${count(capacity)}${reserved}`,
+    arrays.find((object) => object.name === name)?.at,
+    `stream it through a lane${width <= 14 ? `, or compile with --param MEM_ADDR_WIDTH=${width}` : ""}`,
+  );
+}
+
+function tryPlacing(graph: Graph, tile: TileParameters, replicate: boolean): Placed[] | Shortage {
+  const flow = shapeLoops(graph);
+  const [arrays, subscript, ranges] = [arraysOf(graph), subscriptReader(graph), new Ranges(graph)];
+  const attempt = (slowdown: number, isTight: boolean): Placed[] | Shortage => {
+    const pieces = planCopies(flow, arrays, subscript, slowdown).map((copy) => pieceOf(copy, ranges, subscript));
+    return placePieces(flow, pieces, subscript, tile, isTight);
+  };
+  for (const slowdown of replicate ? SLOWDOWNS : [0]) {
+    const placed = attempt(slowdown, false);
+    if (Array.isArray(placed)) return placed;
+  }
+  return attempt(0, true);
+}
+
+/** DMA need not load an array whose every cell is written before anything reads it. */
+function dropUnneededInputs(graph: Graph): void {
+  const flow = shapeLoops(graph);
+  for (const [{ origin, length }, accesses] of arraysOf(graph)) {
+    const nest = flow.loopsAround(accesses[0].block).at(-1);
+    const inside = accesses.filter(({ block }) => nest?.blocks.has(block));
+    if (!origin || !nest || !runsOnce(flow, nest) || hasLoad(inside)) continue;
+    const comeLater = accesses.every(({ block }) => flow.dominates(nest.header, block));
+    if (comeLater && replacesAll(footprintOf(flow, nest, inside) ?? [], length)) origin.input = false;
+  }
+}
+
+export function layOut(graph: Graph, tile: TileParameters, replicate: boolean): Layout {
+  dropUnneededInputs(graph);
+  const original = [...arraysOf(graph).keys()];
+  const words = 2 ** tile.MEM_ADDR_WIDTH;
+  if (original.some(({ length }) => length > MEMORY_COUNT * words)) rejectTooLarge(original, tile);
+  for (;;) {
+    const long = [...arraysOf(graph).keys()].find(({ length }) => length > words);
+    const placed = long ? undefined : tryPlacing(graph, tile, replicate);
+    if (Array.isArray(placed)) return applyCopies(graph, placed);
+    if (placed && placed.room <= 0) rejectTooLarge(original, tile);
+    if (placed) cutObject(graph, placed.piece.object, placed.piece.first + placed.room);
+    else if (long) cutObject(graph, long, words);
+    simplify(graph);
+  }
+}

@@ -1,0 +1,76 @@
+// What lines ask of the memories, and the `CR_MEM` entries and AGU registers that give it.
+import type { Agu, MemoryEntry } from "../tile/configuration.js";
+import type { TileParameters } from "../tile/parameters.js";
+import type { MemoryUse } from "./lines.js";
+import type { Demands } from "./merge.js";
+
+/** A `MemoryEntry` with values in place of the indices of AGU registers; undefined for "anything but a write". */
+export type MemoryDemand = (MemoryEntry & { key: string }) | undefined;
+
+export function memoryDemand(use: MemoryUse | undefined, tile: TileParameters): MemoryDemand {
+  if (!use || use.control.kind === "walk") return undefined;
+  const { control, source } = use;
+  const all = 2 ** tile.MEM_ADDR_WIDTH - 1;
+  const entry: MemoryEntry = {
+    write: false,
+    load: "low",
+    addOffset: false,
+    offset: 0,
+    mask: all,
+    addBase: false,
+    base: 0,
+    reverse: 0,
+  };
+  if (control.kind !== "load") {
+    const { kind, offset, ring, reverse = 0 } = control;
+    const mask = ring ? ring.size - 1 : all;
+    const base = (ring?.base ?? 0) >> (tile.MEM_ADDR_WIDTH - tile.IR_AGU_BASE_WIDTH);
+    Object.assign(entry, {
+      write: source !== undefined,
+      load: "no",
+      addOffset: kind === "relative",
+      offset: offset & mask,
+      mask,
+      base,
+      reverse,
+    });
+  }
+  return { ...entry, key: Object.values(entry).join() };
+}
+
+export function memoryDemands(tile: TileParameters): Demands<MemoryDemand> {
+  const hold = memoryDemand({ control: { kind: "relative", offset: 0 } }, tile);
+  return {
+    key: (demand) => demand?.key ?? "",
+    agree: (a, b) => (a && b ? a.key === b.key : !(a ?? b)?.write),
+    merge: (a, b) => a ?? b,
+    weight: (demand) => (demand ? 1 : 0),
+    settle: (demand) => demand ?? hold,
+  };
+}
+
+export function memoryTables(demands: MemoryDemand[]): { entries: MemoryEntry[]; agu: Agu } {
+  const agu: Agu = { offsets: [], masks: [], bases: [] };
+  const indexIn = (list: number[], value: number): number =>
+    list.includes(value) ? list.indexOf(value) : list.push(value) - 1;
+  const wanted = demands.flatMap((demand) => demand ?? []);
+  const stepped = (field: "offset" | "mask" | "base", list: number[]): number[] => {
+    const indices = wanted.map((entry) => (entry.load === "no" ? indexIn(list, entry[field]) : 0));
+    if (list.length === 0) list.push(wanted[0][field]);
+    return indices;
+  };
+  const [offsets, masks, bases] = [
+    stepped("offset", agu.offsets),
+    stepped("mask", agu.masks),
+    stepped("base", agu.bases),
+  ];
+  return {
+    agu,
+    entries: wanted.map(({ key: _key, ...entry }, index) => ({
+      ...entry,
+      offset: offsets[index],
+      mask: masks[index],
+      base: bases[index],
+    })),
+  };
+}

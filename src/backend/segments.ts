@@ -1,0 +1,122 @@
+// Lays the allocated blocks out as runs of lines, called segments, and links them.
+import type { Allocation, BlockAllocation } from "../allocation/types.js";
+import { assignCounters, type LoopCounter } from "../cdfg/analysis/loop-counters.js";
+import type { Block, Edge } from "../cdfg/graph.js";
+import type { WordProgram } from "../cdfg/words/program.js";
+import { required } from "../tile/errors.js";
+import type { TileParameters } from "../tile/parameters.js";
+import { addAction, type Control, emptyLine, isEmpty, type Line } from "./lines.js";
+import { pipelineSegments } from "./pipeline-segments.js";
+
+export interface Link {
+  to: Segment;
+  /** By loop header: how many iterations the link goes back. A back edge goes forward, so it has -1. */
+  rewinds: Map<Block, number>;
+}
+
+export interface Segment {
+  block: Block;
+  lines: Line[];
+  /** Taken by its last line. */
+  control: Control<Link>;
+  /** One pass of a pipelined loop: words are on their way from it to the next. */
+  isPass: boolean;
+  /** How often it runs for each run of its block. */
+  share: number;
+}
+
+/** What a block needs to know of the rest. */
+export interface Surroundings {
+  program: WordProgram;
+  counters: Map<Block, LoopCounter>;
+  /** The link along an edge that leaves a block. */
+  follow: (from: Block, edge: Edge) => Link;
+}
+
+export function segmentOf(block: Block, lines: Line[], control: Control<Link> = { kind: "done" }): Segment {
+  return { block, lines, control, isPass: false, share: 1 };
+}
+
+export function linkTo(to: Segment): Link {
+  return { to, rewinds: new Map() };
+}
+
+function linesBetween({ actions }: BlockAllocation, from: number, until: number): Line[] {
+  const lines: Line[] = [];
+  for (const action of actions)
+    if (action.time >= from && action.time <= until) addAction((lines[action.time - from] ??= emptyLine()), action);
+  return lines.filter((line) => !isEmpty(line));
+}
+
+function plainSegments(allocation: BlockAllocation, { program, counters, follow }: Surroundings): Segment[] {
+  const {
+    cover: { block },
+    test,
+  } = allocation;
+  const { exit } = block;
+  const all = (): Line[] => linesBetween(allocation, 0, Infinity);
+  if (exit.kind === "return") return [segmentOf(block, all())];
+  if (exit.kind === "jump") return [segmentOf(block, all(), { kind: "next", to: follow(block, exit.edge) })];
+  if (!test) {
+    const counter = required(counters.get(program.flow.loopOf.get(block)?.header ?? block), "loop counter");
+    return [
+      segmentOf(block, all(), {
+        kind: "count",
+        counter,
+        again: follow(block, exit.ifTrue),
+        done: follow(block, exit.ifFalse),
+      }),
+    ];
+  }
+  // The status bit lasts for one cycle, so what is left to do after the branch is done on both its sides.
+  const [ifSet, ifClear] = [exit.ifTrue, exit.ifFalse].map((edge) =>
+    segmentOf(block, linesBetween(allocation, test.time + 2, Infinity), { kind: "next", to: follow(block, edge) }),
+  );
+  const [branchLine = emptyLine()] = linesBetween(allocation, test.time + 1, test.time + 1);
+  const head = segmentOf(block, [...linesBetween(allocation, 0, test.time), branchLine], {
+    kind: "status",
+    pp: test.pp,
+    ifSet: linkTo(ifSet),
+    ifClear: linkTo(ifClear),
+  });
+  const { order } = program.flow;
+  const fallsThrough = order[order.indexOf(block) + 1] === exit.ifTrue.to;
+  return [
+    head,
+    ...(fallsThrough ? [ifClear, ifSet] : [ifSet, ifClear]).map((tail) => Object.assign(tail, { share: 0.5 })),
+  ];
+}
+
+export function segmentsOf({ program, blocks }: Allocation, tile: TileParameters): Segment[] {
+  const { flow, hardwareTrips, exactTrips } = program;
+  const counters = assignCounters(flow, tile, ({ header }) => hardwareTrips.get(header));
+  const doors = new Map(flow.order.map((block) => [block, segmentOf(block, [])]));
+  const follow = (from: Block, { to }: Edge): Link => {
+    const link = linkTo(required(doors.get(to), "segment"));
+    for (const { header, blocks: inside } of flow.loopsAround(from)) {
+      if (to === header) link.rewinds.set(header, -1);
+      else if (!inside.has(to)) link.rewinds.set(header, (exactTrips.get(header) ?? 1) - 1);
+    }
+    return link;
+  };
+  const surroundings = { program, counters, follow };
+  return flow.order.flatMap((block) => {
+    const allocation = required(blocks.get(block), "allocation");
+    const segments = allocation.pipelining
+      ? pipelineSegments(allocation, allocation.pipelining, surroundings)
+      : plainSegments(allocation, surroundings);
+    const door = Object.assign(required(doors.get(block), "segment"), {
+      control: { kind: "next", to: linkTo(segments[0]) },
+    });
+    const entered =
+      block.exit.kind === "jump" && !flow.loopOf.get(block.exit.edge.to)?.blocks.has(block)
+        ? block.exit.edge.to
+        : undefined;
+    const [counter, trips] =
+      entered && !blocks.get(entered)?.pipelining ? [counters.get(entered), hardwareTrips.get(entered)] : [];
+    const last = segments[segments.length - 1];
+    if (counter && trips && last.control.kind === "next")
+      last.control = { kind: "load", counter, count: trips - 1, to: last.control.to };
+    return [door, ...segments];
+  });
+}

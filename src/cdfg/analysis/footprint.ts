@@ -1,0 +1,78 @@
+// Lists exactly which cells a loop nest touches, and in which order, where its bounds and subscripts allow.
+import type { Node } from "../graph.js";
+import type { Access } from "../objects.js";
+import { counterOf, exactTripsOf, runsEveryIteration } from "./counted.js";
+import type { Flow, Loop } from "./flow.js";
+import { linearForm } from "./linear.js";
+
+export interface Touch {
+  node: Node;
+  cell: number;
+  /** Counts the iterations of innermost loops. */
+  iteration: number;
+}
+
+const MAX_TOUCHES = 50_000;
+
+function isPredictable(flow: Flow, nest: Loop, { node, block }: Access): boolean {
+  const around = flow.loopsAround(block);
+  const loops = around.slice(0, around.indexOf(nest) + 1);
+  const counters = loops.map((loop) => counterOf(flow, loop));
+  const always = loops.every((loop, level) =>
+    runsEveryIteration(flow, level === 0 ? block : loops[level - 1].header, loop),
+  );
+  const runs = loops.reduce((product, loop) => product * (exactTripsOf(flow, loop) ?? Infinity), 1);
+  return (
+    always && runs <= MAX_TOUCHES && [...linearForm(node.args[0]).terms.keys()].every((term) => counters.includes(term))
+  );
+}
+
+/** `accesses` must all lie in `nest`. Undefined when the cells depend on data. */
+export function footprintOf(flow: Flow, nest: Loop, accesses: Access[]): Touch[] | undefined {
+  if (!accesses.every((access) => isPredictable(flow, nest, access))) return undefined;
+  const touches: Touch[] = [];
+  const counts: Map<Node | undefined, number> = new Map();
+  let iteration = 0;
+  const plan = (loop: Loop): (() => void) => {
+    const steps = flow.blocksIn(loop).flatMap((block) => {
+      const child = loop.children.find(({ header }) => header === block);
+      if (child) return accesses.some((access) => child.blocks.has(access.block)) ? [plan(child)] : [];
+      const own = flow.loopOf.get(block) === loop ? accesses.filter((access) => access.block === block) : [];
+      return own.map(({ node }) => {
+        const { constant, terms } = linearForm(node.args[0]);
+        const list = [...terms];
+        return () =>
+          touches.push({
+            node,
+            iteration,
+            cell: list.reduce((sum, [term, scale]) => sum + scale * (counts.get(term) ?? 0), constant),
+          });
+      });
+    });
+    const [counter, trips] = [counterOf(flow, loop), exactTripsOf(flow, loop) ?? 0];
+    return () => {
+      for (let count = 0; count < trips; count++, iteration++) {
+        counts.set(counter, count);
+        for (const step of steps) step();
+      }
+    };
+  };
+  plan(nest)();
+  return touches;
+}
+
+/** The nest runs exactly once in every call. */
+export function runsOnce(flow: Flow, nest: Loop): boolean {
+  const end = flow.order.find(({ exit }) => exit.kind === "return");
+  return !nest.parent && !flow.irreducible && end !== undefined && flow.dominates(nest.header, end);
+}
+
+/** Every cell is written, and none is read after that: nothing of the old contents is left, nor needed twice. */
+export function replacesAll(touches: Touch[], length: number): boolean {
+  const written: Set<number> = new Set();
+  for (const { node, cell } of touches) {
+    if (node.op === "load" ? written.has(cell) : cell < 0 || cell >= length) return false;
+    if (node.op === "store") written.add(cell);
+  }
+  return written.size === length;
+}

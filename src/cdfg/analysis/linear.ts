@@ -1,0 +1,74 @@
+// Integer values as `constant + sum of coefficient * term`, which is how subscripts are compared and become AGU steps.
+import type { Emitter } from "../edit.js";
+import { constant, type Node, type ValueType } from "../graph.js";
+import { bitsOf, isSigned } from "../types.js";
+
+/** Equal to its node modulo 2^bits, where `bits` is what `linearForm` was given. */
+export interface LinearForm {
+  constant: number;
+  terms: Map<Node, number>;
+  /** Unsigned arithmetic took part, which may wrap in a correct program. */
+  wraps: boolean;
+}
+
+/** Past this, subscripts are not worth analysing, and the recursion stays shallow. */
+const MAX_STEPS = 200;
+
+function factorOf({ op, args }: Node): number | undefined {
+  const value = args[1]?.value;
+  if (typeof value !== "bigint") return undefined;
+  if (op === "mul") return Number(BigInt.asIntN(32, value));
+  return op === "shl" && value >= 0n && value < 31n ? 2 ** Number(value) : undefined;
+}
+
+/** Looks through arithmetic that is at least `bits` wide (32 at most), and stops at nodes for which `isTerm` holds. */
+export function linearForm(root: Node, bits: number = 32, isTerm?: (node: Node) => boolean): LinearForm {
+  const form: LinearForm = { constant: 0, terms: new Map(), wraps: false };
+  let steps = 0;
+  const visit = (node: Node, scale: number): void => {
+    if (typeof node.value === "bigint") {
+      form.constant = (form.constant + Math.imul(scale, Number(BigInt.asIntN(32, node.value)))) | 0;
+      return;
+    }
+    const factor = factorOf(node);
+    const linear = factor !== undefined || node.op === "add" || node.op === "sub" || node.op === "convert";
+    if (!linear || bitsOf(node.type) < bits || node.args[0].type === "real" || isTerm?.(node) || ++steps > MAX_STEPS) {
+      addTerm(form, node, scale);
+      return;
+    }
+    form.wraps ||= !isSigned(node.type);
+    visit(node.args[0], Math.imul(scale, factor ?? 1));
+    if (node.op === "add" || node.op === "sub") visit(node.args[1], node.op === "add" ? scale : -scale | 0);
+  };
+  visit(root, 1);
+  return form;
+}
+
+function addTerm(form: LinearForm, node: Node, scale: number): void {
+  const sum = ((form.terms.get(node) ?? 0) + scale) | 0;
+  if (sum === 0) form.terms.delete(node);
+  else form.terms.set(node, sum);
+}
+
+export function subtractForms(a: LinearForm, b: LinearForm): LinearForm {
+  const result = { constant: (a.constant - b.constant) | 0, terms: new Map(a.terms), wraps: a.wraps || b.wraps };
+  for (const [node, scale] of b.terms) addTerm(result, node, -scale);
+  return result;
+}
+
+export function sameTerms(a: Map<Node, number>, b: Map<Node, number>): boolean {
+  return a.size === b.size && [...a].every(([node, scale]) => b.get(node) === scale);
+}
+
+/** a - b, where that is a constant. */
+export function distanceBetween(a: LinearForm, b: LinearForm): number | undefined {
+  return sameTerms(a.terms, b.terms) ? (a.constant - b.constant) | 0 : undefined;
+}
+
+export function emitForm(emit: Emitter, terms: Map<Node, number>, offset: number, type: ValueType = "i32"): Node {
+  const scaled = [...terms].map(([node, scale]) =>
+    scale === 1 ? node : emit("mul", type, node, constant(BigInt(scale), "i32")),
+  );
+  if (offset !== 0 || scaled.length === 0) scaled.push(constant(BigInt(offset), "i32"));
+  return scaled.reduce((sum, term) => emit("add", type, sum, term));
+}

@@ -1,0 +1,158 @@
+// Works out how often a loop runs from the test in its latch.
+import { type Emitter, integer } from "../edit.js";
+import { evaluate } from "../evaluate.js";
+import { type Block, type Edge, hasEffect, type Node, type Value } from "../graph.js";
+import { bitsOf, wrap } from "../types.js";
+import { backEdgeOf } from "./counted.js";
+import type { Flow, Loop } from "./flow.js";
+import { rangeOfType, span, within } from "./intervals.js";
+import { distanceBetween, emitForm, type LinearForm, linearForm, subtractForms } from "./linear.js";
+
+/** The condition under which an edge is taken. */
+interface Test {
+  op: "lt" | "le" | "ne" | "eq";
+  sides: [Node, Node];
+}
+
+/** One side of a loop's test: `first + step * iteration`, wrapped into the type of `node`. */
+interface Side {
+  node: Node;
+  first: LinearForm;
+  step: number;
+}
+
+const MAX_SIMULATED_TRIPS = 300;
+const MAX_STEP = 1024;
+
+function testOn(block: Block, edge: Edge): Test | undefined {
+  if (block.exit.kind !== "branch") return undefined;
+  const { condition, ifTrue } = block.exit;
+  const {
+    op,
+    args: [a, b],
+  } = condition;
+  const taken = edge === ifTrue;
+  if (a?.type === "real") return undefined;
+  if (op === "lt" || op === "le")
+    return taken ? { op, sides: [a, b] } : { op: op === "lt" ? "le" : "lt", sides: [b, a] };
+  if (op === "eq" || op === "ne") return { op: (op === "ne") === taken ? "ne" : "eq", sides: [a, b] };
+  return { op: taken ? "ne" : "eq", sides: [condition, integer(0)] };
+}
+
+function sideOf(flow: Flow, loop: Loop, steps: Map<Node, number>, node: Node): Side | undefined {
+  const bits = flow.isInvariant(node, loop) ? 32 : bitsOf(node.type);
+  if (bitsOf(node.type) > 32 && node.op !== "const") return undefined;
+  let first = linearForm(node, bits);
+  let step = 0;
+  for (const [term, scale] of [...first.terms].filter(([candidate]) => !flow.isInvariant(candidate, loop))) {
+    const termStep = steps.get(term);
+    if (termStep === undefined || (bitsOf(term.type) < bits && term.limit === undefined)) return undefined;
+    const start = linearForm(flow.entriesOf(loop)[0].edge.args[loop.header.params.indexOf(term)]);
+    const change = subtractForms(linearForm(term), start);
+    const terms = new Map([...change.terms].map(([key, value]) => [key, Math.imul(value, scale)]));
+    first = subtractForms(first, { ...change, terms, constant: Math.imul(change.constant, scale) });
+    step += termStep * scale;
+  }
+  return { node, first, step };
+}
+
+function sidesOf(flow: Flow, loop: Loop, steps: Map<Node, number>, test: Test): [Side, Side] | undefined {
+  const [a, b] = test.sides.map((node) => sideOf(flow, loop, steps, node));
+  return a && b ? [a, b] : undefined;
+}
+
+function solve(op: Test["op"], sides: [Side, Side]): number | undefined {
+  if (op === "eq" || sides.some(({ first }) => first.terms.size > 0)) return undefined;
+  const starts = sides.map(({ node, first }) =>
+    typeof node.value === "bigint" ? node.value : wrap(BigInt(first.constant), node.type),
+  );
+  const gap = Number(starts[1] - starts[0]) + (op === "le" ? 1 : 0);
+  const closing = sides[0].step - sides[1].step;
+  const last = op === "ne" ? gap / closing : Math.max(0, Math.ceil(gap / closing));
+  if (!Number.isInteger(last) || last < 0 || last >= 2 ** 32 - 1 || (op !== "ne" && closing <= 0)) return undefined;
+  const stays = sides.every(
+    ({ node, step }, index) =>
+      step === 0 || within(span([starts[index] + BigInt(step) * BigInt(last)]), rangeOfType(node.type)),
+  );
+  return stays ? last + 1 : undefined;
+}
+
+/** Runs the part of the loop that its test depends on, if that only involves constants. */
+function simulate(flow: Flow, loop: Loop): number | undefined {
+  const { exit } = loop.latches[0];
+  if (exit.kind !== "branch") return undefined;
+  const back = backEdgeOf(loop);
+  const entry = flow.entriesOf(loop)[0].edge;
+  const cone = new Set([exit.condition]);
+  for (const node of cone) {
+    const index = loop.header.params.indexOf(node);
+    if (index >= 0 && entry.args[index].op === "const") cone.add(back.args[index]);
+    else if (
+      node.op !== "const" &&
+      (flow.isInvariant(node, loop) || hasEffect(node) || node.op === "load" || node.op === "param")
+    )
+      return undefined;
+    for (const arg of node.args) cone.add(arg);
+  }
+  const nodes = flow
+    .blocksIn(loop)
+    .flatMap((block) => block.nodes)
+    .filter((node) => cone.has(node));
+  const values: Map<Node, Value | undefined> = new Map();
+  const read = (node: Node): Value => node.value ?? values.get(node) ?? 0n;
+  for (let trips = 1, args = entry.args; trips <= MAX_SIMULATED_TRIPS; trips++, args = back.args) {
+    for (const [index, value] of args.map(read).entries()) values.set(loop.header.params[index], value);
+    for (const node of nodes) values.set(node, evaluate(node.op, node.type, node.args.map(read)));
+    if (Boolean(read(exit.condition)) !== (exit.ifTrue === back)) return trips;
+  }
+  return undefined;
+}
+
+function latchTest(loop: Loop): Test | undefined {
+  const { exit } = loop.latches[0];
+  const leaves = exit.kind === "branch" && loop.blocks.has(exit.ifTrue.to) !== loop.blocks.has(exit.ifFalse.to);
+  return leaves ? testOn(loop.latches[0], backEdgeOf(loop)) : undefined;
+}
+
+export function constantTrips(flow: Flow, loop: Loop, steps: Map<Node, number>): number | undefined {
+  const test = latchTest(loop);
+  if (!test) return undefined;
+  const sides = sidesOf(flow, loop, steps, test);
+  return (sides && solve(test.op, sides)) ?? simulate(flow, loop);
+}
+
+/** The same test, one step earlier, guards the loop: that is how a `for` or `while` loop looks after rotation. */
+function isGuarded(flow: Flow, loop: Loop, op: Test["op"], sides: [Side, Side]): boolean {
+  for (let block: Block | undefined = loop.header; block; block = flow.immediateDominator(block)) {
+    const incoming = flow.incoming(block);
+    const guard = incoming.length === 1 ? testOn(incoming[0].from, incoming[0].edge) : undefined;
+    const agrees = (node: Node, index: number): boolean => {
+      const { first, step, node: own } = sides[index];
+      const range = typeof node.value === "bigint" ? span([node.value]) : rangeOfType(node.type);
+      const comparable =
+        node === own || (own.op === "const" ? node.value === own.value : within(range, rangeOfType(own.type)));
+      return comparable && distanceBetween(first, linearForm(node)) === step;
+    };
+    if (guard?.op === op && guard.sides.every(agrees)) return true;
+  }
+  return false;
+}
+
+/** The trip count as one word, for a loop that is known to run fewer than 2^16 times. */
+export function runTimeTrips(flow: Flow, loop: Loop, steps: Map<Node, number>, emit: Emitter): Node | undefined {
+  const test = latchTest(loop);
+  const sides = test && sidesOf(flow, loop, steps, test);
+  if (!test || !sides || test.op === "eq") return undefined;
+  const moving = sides.filter(({ step }) => step !== 0);
+  // A narrow variable could wrap and meet the bound later; a wide one would take too long for that.
+  if (moving.length !== 1 || bitsOf(moving[0].node.type) < (test.op === "ne" ? 16 : 32)) return undefined;
+  const closing = sides[0].step - sides[1].step;
+  const stride = Math.abs(closing);
+  if (stride > (bitsOf(moving[0].node.type) < 32 ? 1 : MAX_STEP)) return undefined;
+  if (test.op !== "ne" && (closing < 0 || !isGuarded(flow, loop, test.op, sides))) return undefined;
+  const gap =
+    closing > 0 ? subtractForms(sides[1].first, sides[0].first) : subtractForms(sides[0].first, sides[1].first);
+  const rounding = test.op === "lt" ? stride - 1 : test.op === "le" ? stride : 0;
+  const distance = emitForm(emit, gap.terms, gap.constant + stride + rounding, "u32");
+  return emit("convert", "u16", emit("div", "u32", distance, integer(stride)));
+}

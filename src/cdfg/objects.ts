@@ -1,0 +1,85 @@
+// Questions about memory objects and their accesses, and the making of parts of them.
+import { required } from "../tile/errors.js";
+import { zeroOf } from "./edit.js";
+import { type Block, cellType, constant, type Graph, type MemoryObject, type Node } from "./graph.js";
+
+export interface Access {
+  node: Node;
+  block: Block;
+}
+
+export function isAccess(node: Node): boolean {
+  return node.op === "load" || node.op === "store";
+}
+
+export function objectOf(node: Node): MemoryObject {
+  return required(node.object, "object");
+}
+
+export function accessesByObject(blocks: Iterable<Block>): Map<MemoryObject, Access[]> {
+  const accesses: Map<MemoryObject, Access[]> = new Map();
+  for (const block of blocks) {
+    for (const node of block.nodes.filter(isAccess)) {
+      const list = accesses.get(objectOf(node));
+      if (list) list.push({ node, block });
+      else accesses.set(objectOf(node), [{ node, block }]);
+    }
+  }
+  return accesses;
+}
+
+export function hasStore(accesses: Access[]): boolean {
+  return accesses.some(({ node }) => node.op === "store");
+}
+
+export function hasLoad(accesses: Access[]): boolean {
+  return accesses.some(({ node }) => node.op === "load");
+}
+
+/** The object is only a list of results: each is stored once, at the end, and may stay wherever it was computed. */
+export function holdsOnlyResults(accesses: Access[]): boolean {
+  const cells = new Set(accesses.map(({ node }) => node.args[0].value));
+  const atEnd = accesses.every(({ node, block }) => node.op === "store" && block.exit.kind === "return");
+  return atEnd && !cells.has(undefined) && cells.size === accesses.length;
+}
+
+export function initialValue(object: MemoryObject, cell: number): Node {
+  const type = cellType(object, cell);
+  if (object.origin?.input) return { op: "input", type, args: [], object, cell, at: object.at };
+  const value = object.initial?.[cell];
+  return value === undefined ? zeroOf(type) : constant(value, type);
+}
+
+/** Gives each external object its origin. A hidden static that is never written is just a table. */
+export function markOrigins(graph: Graph): void {
+  const accesses = accessesByObject(graph.blocks);
+  for (const root of graph.objects) {
+    const role = root.external?.role;
+    if (role === "static" && !hasStore(accesses.get(root) ?? [])) root.initial ??= [];
+    else if (role)
+      root.origin = { root, cell: 0, stride: 1, word: 0, input: role !== "return", result: role !== "value" };
+  }
+}
+
+/** A new object for cells `first`, `first + stride`, ... of another. */
+export function sliceOf(
+  graph: Graph,
+  object: MemoryObject,
+  first: number,
+  stride: number,
+  length: number,
+): MemoryObject {
+  const { origin, initial } = object;
+  const cells = Array.from({ length }, (_, index) => first + index * stride);
+  const types = cells.map((cell) => cellType(object, cell));
+  const slice: MemoryObject = {
+    name: object.name,
+    at: object.at,
+    length,
+    cellTypes: types.every((type) => type === types[0]) ? [types[0]] : types,
+    initial: initial && cells.map((cell) => initial[cell] ?? 0n),
+    origin: origin && { ...origin, cell: origin.cell + first * origin.stride, stride: stride * origin.stride },
+  };
+  graph.objects.push(slice);
+  return slice;
+}

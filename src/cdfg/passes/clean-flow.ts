@@ -1,0 +1,100 @@
+// Tidies the control flow: folds constant branches, drops unreachable and empty blocks and parameters that always get
+// the same value, and joins a block to its only successor.
+//   a: branch 1, b(x), c    b(p): use p   =>   a: use x
+import { Flow } from "../analysis/flow.js";
+import { follow, replaceUses } from "../edit.js";
+import { type Block, type Edge, edgesOf, type Graph, type Node } from "../graph.js";
+
+export function sameValue(a: Node, b: Node): boolean {
+  return a === b || (a.op === "const" && b.op === "const" && a.value === b.value);
+}
+
+function skipEmptyBlocks(edge: Edge, isForwarder: (block: Block) => boolean): void {
+  for (const seen: Set<Block> = new Set(); isForwarder(edge.to) && !seen.has(edge.to); ) {
+    const { to, args } = edge;
+    seen.add(to);
+    const [next] = edgesOf(to);
+    edge.args = next.args.map((arg) => args[to.params.indexOf(arg)] ?? arg);
+    edge.to = next.to;
+  }
+}
+
+function foldBranches(graph: Graph): boolean {
+  let changed = false;
+  for (const block of graph.blocks) {
+    if (block.exit.kind !== "branch") continue;
+    const { condition, ifTrue, ifFalse } = block.exit;
+    const same = ifTrue.to === ifFalse.to && ifTrue.args.every((arg, index) => sameValue(arg, ifFalse.args[index]));
+    if (condition.op !== "const" && !same) continue;
+    block.exit = { kind: "jump", edge: same || condition.value ? ifTrue : ifFalse };
+    changed = true;
+  }
+  return changed;
+}
+
+function bypassEmptyBlocks(graph: Graph): void {
+  // A block's parameters must not be needed by anything that it dominates.
+  const isForwarder = (block: Block): boolean =>
+    block.nodes.length === 0 && block.exit.kind === "jump" && !block.params.some((param) => usedElsewhere.has(param));
+  const usedElsewhere: Set<Node> = new Set();
+  for (const block of graph.blocks) {
+    for (const node of block.nodes) for (const arg of node.args) if (arg.op === "param") usedElsewhere.add(arg);
+    if (block.exit.kind === "branch") usedElsewhere.add(block.exit.condition);
+    for (const { args } of edgesOf(block))
+      for (const arg of args) if (!block.params.includes(arg)) usedElsewhere.add(arg);
+  }
+  for (const block of graph.blocks) {
+    if (isForwarder(block)) edgesOf(block)[0].to.at ??= block.at;
+    for (const edge of edgesOf(block)) skipEmptyBlocks(edge, isForwarder);
+  }
+}
+
+export function keepParameters(flow: Flow, block: Block, keep: (param: Node) => boolean): void {
+  const kept = block.params.map(keep);
+  if (!kept.includes(false)) return;
+  for (const { edge } of flow.incoming(block)) edge.args = edge.args.filter((_, index) => kept[index]);
+  block.params = block.params.filter((_, index) => kept[index]);
+}
+
+function removeTrivialParameters(graph: Graph, flow: Flow): boolean {
+  const replacements: Map<Node, Node> = new Map();
+  for (let count = -1; count < replacements.size; ) {
+    count = replacements.size;
+    for (const block of flow.order) {
+      for (const [index, param] of block.params.entries()) {
+        if (replacements.has(param)) continue;
+        const args = flow
+          .incoming(block)
+          .map(({ edge }) => follow(replacements, edge.args[index]))
+          .filter((arg) => arg !== param);
+        if (args.length > 0 && args.every((arg) => sameValue(arg, args[0]))) replacements.set(param, args[0]);
+      }
+    }
+  }
+  for (const block of flow.order) keepParameters(flow, block, (param) => !replacements.has(param));
+  return replaceUses(graph, replacements);
+}
+
+function mergeBlocks(graph: Graph, flow: Flow): void {
+  const merged: Set<Block> = new Set();
+  for (const block of flow.order) {
+    while (!merged.has(block) && block.exit.kind === "jump" && flow.incoming(block.exit.edge.to).length === 1) {
+      const next = block.exit.edge.to;
+      for (const node of next.nodes) block.nodes.push(node);
+      block.exit = next.exit;
+      merged.add(next);
+    }
+  }
+  graph.blocks = flow.order.filter((block) => !merged.has(block));
+}
+
+/** True if values changed, so that more may fold. */
+export function cleanFlow(graph: Graph): boolean {
+  bypassEmptyBlocks(graph);
+  const folded = foldBranches(graph);
+  const flow = new Flow(graph);
+  graph.blocks = flow.order;
+  const replaced = removeTrivialParameters(graph, flow);
+  mergeBlocks(graph, flow);
+  return folded || replaced;
+}

@@ -1,0 +1,97 @@
+// The order of the passes, from the frontend's graph to one whose objects hold single words.
+import type { Diagnostic } from "../diagnostics.js";
+import type { Graph, MemoryObject } from "../graph.js";
+import { markOrigins } from "../objects.js";
+import { countLoops } from "./counters.js";
+import { expandDivisions } from "./divide.js";
+import { toFixedPoint } from "./fixed-point.js";
+import { foldRanges } from "./fold-ranges.js";
+import { forwardMemory } from "./forward-memory.js";
+import { hoistInvariants } from "./hoist.js";
+import { ifConvert } from "./if-convert.js";
+import { pingPong } from "./ping-pong.js";
+import { promote } from "./promote.js";
+import { reshapeNests } from "./reshape-nests.js";
+import { replaceScalars } from "./scalar-replace.js";
+import { rotateLoops } from "./shape-loops.js";
+import { simplify } from "./simplify.js";
+import { splitObjects } from "./split-objects.js";
+import { splitWideCells } from "./split-words.js";
+import { presetTables, tabulate } from "./tabulate.js";
+import { unrollLoops, widenLoops } from "./unroll.js";
+
+export interface PassOptions {
+  /** The most work, in ALUs, that a loop may be unrolled into. */
+  unrollBudget: number;
+  /** Unroll stages, reshape nests and fill idle ALUs with further iterations. */
+  restructure: boolean;
+  /** Spend memory on tables and second copies of arrays. */
+  spendMemory: boolean;
+  memoryWords: number;
+  /** Called after each pass that changed something, to verify or dump the graph. */
+  observe?: (pass: string, graph: Graph) => void;
+}
+
+type Pass = (graph: Graph) => boolean;
+
+/** Each pass only improves the graph, so stopping early is safe. */
+const MAX_ROUNDS = 200;
+
+class Pipeline {
+  private readonly graph: Graph;
+  private readonly options: PassOptions;
+
+  constructor(graph: Graph, options: PassOptions) {
+    this.graph = graph;
+    this.options = options;
+  }
+
+  run(name: string, pass: (graph: Graph) => unknown): boolean {
+    const changed = pass(this.graph) !== false;
+    if (changed) this.options.observe?.(name, this.graph);
+    simplify(this.graph);
+    if (changed) this.options.observe?.("simplify", this.graph);
+    return changed;
+  }
+
+  /** Repeats each pass until it is done, and all of them until none changes anything. */
+  settle(passes: Record<string, Pass>): void {
+    const list = Object.entries(passes);
+    for (let quiet = 0, rounds = 0, index = 0; quiet < list.length && rounds < MAX_ROUNDS; ) {
+      if (this.run(...list[index])) [quiet, rounds] = [0, rounds + 1];
+      else [quiet, index] = [quiet + 1, (index + 1) % list.length];
+    }
+  }
+}
+
+export function optimise(graph: Graph, options: PassOptions): Diagnostic[] {
+  const pipeline = new Pipeline(graph, options);
+  const { unrollBudget: budget, restructure, spendMemory, memoryWords } = options;
+  const unroll =
+    (beforeInterchange: boolean): Pass =>
+    () =>
+      unrollLoops(graph, { budget, stages: restructure, beforeInterchange });
+  const basic = { promote, presetTables, forwardMemory, ifConvert, rotateLoops, countLoops, foldRanges };
+  let versions: Set<MemoryObject> = new Set();
+  const split: Pass = () => splitObjects(graph, versions);
+
+  markOrigins(graph);
+  pipeline.run("promote", promote);
+  pipeline.settle({ ...basic, tabulate: () => tabulate(graph, 0), unroll: unroll(restructure) });
+  const notes = toFixedPoint(graph);
+  if (spendMemory) pipeline.run("tabulate", () => tabulate(graph, memoryWords));
+  pipeline.settle({ split, ...basic });
+  pipeline.run("divide", expandDivisions);
+  if (restructure) {
+    if (spendMemory) versions = pingPong(graph);
+    pipeline.settle({ reshapeNests, countLoops, foldRanges });
+  }
+  pipeline.settle({ ...basic, replaceScalars, unroll: unroll(false), split });
+  pipeline.run("hoist", hoistInvariants);
+  if (restructure && pipeline.run("widen", () => widenLoops(graph, memoryWords))) pipeline.settle({ ...basic, split });
+  // Counting a loop's trips may have brought in a division.
+  pipeline.run("divide", expandDivisions);
+  while (pipeline.run("split", split));
+  pipeline.run("split wide cells", splitWideCells);
+  return notes;
+}

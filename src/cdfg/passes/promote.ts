@@ -1,0 +1,71 @@
+// Turns objects whose subscripts are all constant, scalars above all, into SSA values.
+//   store s[0], x; a = load s[0]; use a   =>   use x          (results are stored once, at the end)
+import { Flow } from "../analysis/flow.js";
+import { follow, integer, replaceUses, zeroOf } from "../edit.js";
+import { type Block, cellType, type Graph, type MemoryObject, type Node } from "../graph.js";
+import { type Access, accessesByObject, holdsOnlyResults, initialValue } from "../objects.js";
+import { SsaVariable } from "../ssa.js";
+
+/** Replaces the loads among accesses to one cell, given in program order, by the variable's values. */
+export function promoteAccesses(variable: SsaVariable, accesses: Access[], replacements: Map<Node, Node>): void {
+  const exposed: Access[] = [];
+  for (const { node, block } of accesses) {
+    const current = variable.definitions.get(block);
+    if (node.op === "store") variable.definitions.set(block, node.args[1]);
+    else if (current) replacements.set(node, current);
+    else exposed.push({ node, block });
+  }
+  for (const { node, block } of exposed) replacements.set(node, variable.valueAtEntry(block));
+}
+
+export function removeNodes(graph: Graph, nodes: Set<Node>): void {
+  for (const block of graph.blocks) block.nodes = block.nodes.filter((node) => !nodes.has(node));
+}
+
+function promoteObject(
+  flow: Flow,
+  object: MemoryObject,
+  accesses: Access[],
+  end: Block | undefined,
+  replacements: Map<Node, Node>,
+): void {
+  const byCell: Map<number, Access[]> = new Map();
+  for (const access of accesses) {
+    const { node } = access;
+    const cell = Number(node.args[0].value);
+    // An access out of bounds is either never run or its value is never used.
+    if (cell < 0 || cell >= object.length || cellType(object, cell) !== node.type)
+      replacements.set(node, zeroOf(node.type));
+    else if (byCell.has(cell)) byCell.get(cell)?.push(access);
+    else byCell.set(cell, [access]);
+  }
+  for (const [cell, list] of byCell) {
+    const first = { ...initialValue(object, cell), name: object.length === 1 ? object.name : undefined };
+    const variable = new SsaVariable(flow, first);
+    promoteAccesses(variable, list, replacements);
+    const stores = list.filter(({ node }) => node.op === "store").map(({ node }) => node);
+    for (const { args } of stores) if (first.name) follow(replacements, args[1]).name ??= first.name;
+    const last = stores.at(-1);
+    if (end && last && object.origin?.result)
+      end.nodes.push({ ...last, args: [integer(cell), variable.valueAtExit(end)] });
+  }
+}
+
+export function promote(graph: Graph): boolean {
+  const flow = new Flow(graph);
+  graph.blocks = flow.order;
+  const end = graph.blocks.find((block) => block.exit.kind === "return");
+  const replacements: Map<Node, Node> = new Map();
+  const removed: Set<Node> = new Set();
+  for (const [object, accesses] of accessesByObject(graph.blocks)) {
+    const inBounds = accesses.every(
+      ({ node }) => Number(node.args[0].value) >= 0 && Number(node.args[0].value) < object.length,
+    );
+    if (accesses.some(({ node }) => node.args[0].op !== "const") || (inBounds && holdsOnlyResults(accesses))) continue;
+    promoteObject(flow, object, accesses, end, replacements);
+    for (const { node } of accesses) removed.add(node);
+  }
+  removeNodes(graph, removed);
+  replaceUses(graph, replacements);
+  return removed.size > 0;
+}

@@ -1,0 +1,105 @@
+// Splits an object into parts that no access shares, so that each can have its own memory or become registers:
+// by the remainder of the subscript (struct fields, interleaved samples, banks), by type, and by subscript range.
+//   x[2*i], x[2*i + 1]   =>   even[i], odd[i]
+import { meet, type Range } from "../analysis/intervals.js";
+import { emitForm, linearForm } from "../analysis/linear.js";
+import { Ranges } from "../analysis/ranges.js";
+import { type Emitter, integer, rewriteNodes } from "../edit.js";
+import { cellType, type Graph, type MemoryObject, type Node } from "../graph.js";
+import { type Access, accessesByObject, holdsOnlyResults, sliceOf } from "../objects.js";
+
+const MAX_BANKS = 64;
+
+/** Where an access goes instead, and how to compute its new subscript. */
+type Moves = Map<Node, { object: MemoryObject; index: (emit: Emitter) => Node }>;
+
+function gcd(a: number, b: number): number {
+  return b === 0 ? Math.abs(a) : gcd(b, a % b);
+}
+
+function groupBy<Key>(accesses: Access[], keyOf: (node: Node) => Key): Map<Key, Access[]> {
+  const groups: Map<Key, Access[]> = new Map();
+  for (const access of accesses) {
+    const key = keyOf(access.node);
+    if (!groups.get(key)?.push(access)) groups.set(key, [access]);
+  }
+  return groups;
+}
+
+function splitByRemainder(graph: Graph, object: MemoryObject, accesses: Access[], moves: Moves): boolean {
+  const forms = accesses.map(({ node }) => linearForm(node.args[0]));
+  let banks = forms.flatMap(({ terms }) => [...terms.values()]).reduce(gcd, 0);
+  // Wrapping modulo 2^32 keeps only the remainders by powers of two.
+  if (forms.some(({ wraps }) => wraps)) banks &= -banks;
+  if (banks < 2 || banks > MAX_BANKS) return false;
+  const slices: Map<number, MemoryObject> = new Map();
+  for (const [position, { node }] of accesses.entries()) {
+    const { terms, constant } = forms[position];
+    const bank = ((constant % banks) + banks) % banks;
+    if (bank >= object.length) return clear(accesses, moves);
+    const slice = slices.get(bank) ?? sliceOf(graph, object, bank, banks, Math.ceil((object.length - bank) / banks));
+    slices.set(bank, slice);
+    const divided = new Map([...terms].map(([term, scale]) => [term, scale / banks]));
+    // Dividing loses the top bits of a subscript that wrapped.
+    const masked = (emit: Emitter, index: Node): Node =>
+      forms[position].wraps && mayWrap(terms) ? emit("and", "i32", index, integer(0xffffff)) : index;
+    moves.set(node, {
+      object: slice,
+      index: (emit) => masked(emit, emitForm(emit, divided, (constant - bank) / banks)),
+    });
+  }
+  return true;
+}
+
+function mayWrap(terms: Map<Node, number>): boolean {
+  return [...terms.keys()].some(({ type, limit }) => limit === undefined && /32|64/.test(type));
+}
+
+function clear(accesses: Access[], moves: Moves): false {
+  for (const { node } of accesses) moves.delete(node);
+  return false;
+}
+
+export function cellsTouched(ranges: Ranges, { node, block }: Access, whole: Range): Range {
+  return meet(whole, ranges.at(node.args[0], block));
+}
+
+function splitByRange(graph: Graph, ranges: Ranges, object: MemoryObject, all: Access[], moves: Moves): void {
+  for (const [type, accesses] of groupBy(all, (node) => node.type)) {
+    const cells = Array.from({ length: object.length }, (_, cell) => cell).filter(
+      (cell) => cellType(object, cell) === type,
+    );
+    const whole = { low: BigInt(cells[0] ?? 0), high: BigInt(cells.at(-1) ?? 0) };
+    const spans = accesses.map((access) => ({ ...cellsTouched(ranges, access, whole), nodes: [access.node] }));
+    const merged: typeof spans = [];
+    for (const part of spans.sort((a, b) => Number(a.low - b.low))) {
+      const last = merged.at(-1);
+      if (!last || part.low > last.high) merged.push(part);
+      else Object.assign(last, { high: part.high > last.high ? part.high : last.high }).nodes.push(...part.nodes);
+    }
+    for (const { low, high, nodes } of merged) {
+      const length = Number(high - low) + 1;
+      if (length === object.length && object.cellTypes.length === 1 && object.cellTypes[0] === type) continue;
+      const slice = Object.assign(sliceOf(graph, object, Number(low), 1, length), { cellTypes: [type] });
+      if (slice.origin) slice.origin.type = object.origin?.type ?? type;
+      for (const node of nodes)
+        moves.set(node, { object: slice, index: (emit) => emit("sub", "i32", node.args[0], integer(low)) });
+    }
+  }
+}
+
+/** Leaves every object that is really accessed with one cell type, once it returns false. */
+export function splitObjects(graph: Graph, keepWhole: Set<MemoryObject>): boolean {
+  const ranges = new Ranges(graph);
+  const moves: Moves = new Map();
+  for (const [object, accesses] of accessesByObject(graph.blocks)) {
+    if (keepWhole.has(object) || holdsOnlyResults(accesses)) continue;
+    if (!splitByRemainder(graph, object, accesses, moves)) splitByRange(graph, ranges, object, accesses, moves);
+  }
+  rewriteNodes(graph, (node, emit) => {
+    const move = moves.get(node);
+    if (move) Object.assign(node, { object: move.object, args: node.args.with(0, move.index(emit)) });
+    return undefined;
+  });
+  return moves.size > 0;
+}

@@ -1,0 +1,44 @@
+// The cost model of the passes: how many ALUs some code is likely to take, before it has been clustered.
+import { type Block, hasEffect, type Node } from "../graph.js";
+import { isAccess } from "../objects.js";
+import { bitsOf } from "../types.js";
+
+const VARIABLE_DIVISION = 60;
+
+function isPowerOfTwo(node: Node): boolean {
+  return typeof node.value === "bigint" && node.value > 0n && (node.value & (node.value - 1n)) === 0n;
+}
+
+export function operationCost(node: Node): number {
+  const { op, args, type } = node;
+  const width = type !== "real" && bitsOf(type) === 64 ? 2 : 1;
+  if (op === "convert" || isAccess(node) || hasEffect(node)) return 0;
+  if (op === "div" || op === "rem") {
+    if (args[1].op !== "const") return VARIABLE_DIVISION;
+    return isPowerOfTwo(args[1]) || type === "real" ? 1 : 4 * width;
+  }
+  if (op === "mul" || op === "qmul") return isPowerOfTwo(args[1]) ? 0.4 : width;
+  // An addition comes free with a product.
+  const isProduct = (arg: Node): boolean => (arg.op === "mul" || arg.op === "qmul") && !isPowerOfTwo(arg.args[1]);
+  const isSum = (arg: Node): boolean => ["add", "sub", "qadd", "qsub"].includes(arg.op);
+  if (isSum(node) && args.some((arg) => isProduct(arg) || (isSum(arg) && arg.args.every(isProduct)))) return width - 1;
+  return (op === "select" ? 0.8 : 0.4) * width;
+}
+
+/** The nodes of a block that compute data, rather than subscripts or its branch. */
+export function dataNodes(block: Block): Node[] {
+  const control: Set<Node> = new Set(block.nodes.filter(isAccess).map(({ args }) => args[0]));
+  if (block.exit.kind === "branch") control.add(block.exit.condition);
+  const data: Set<Node> = new Set();
+  return block.nodes.toReversed().filter((node) => {
+    const isData =
+      data.has(node) || !control.has(node) || !["add", "sub", "mul", "shl", "convert", "ne"].includes(node.op);
+    for (const [index, arg] of node.args.entries())
+      (isData && !(isAccess(node) && index === 0) ? data : control).add(arg);
+    return isData;
+  });
+}
+
+export function workOf(block: Block): number {
+  return dataNodes(block).reduce((sum, node) => sum + operationCost(node), 0);
+}

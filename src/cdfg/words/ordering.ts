@@ -1,0 +1,74 @@
+// The order that the accesses to memories and lanes in a block must keep, also from one iteration to the next.
+import { counterOf } from "../analysis/counted.js";
+import { carriedDistance, mayAlias } from "../analysis/dependence.js";
+import type { Flow } from "../analysis/flow.js";
+import { linearForm } from "../analysis/linear.js";
+import type { Block, Node } from "../graph.js";
+import { accessesByObject, hasStore } from "../objects.js";
+
+/** `to`, `distance` iterations on, comes at least `latency` cycles after `from`. */
+export interface Ordering {
+  from: Node;
+  to: Node;
+  latency: number;
+  distance: number;
+}
+
+function memoryOrderings(flow: Flow, block: Block): Ordering[] {
+  const loop = flow.loopOf.get(block);
+  const counter = loop && counterOf(flow, loop);
+  const iterations = loop?.blocks.size === 1 && {
+    counter,
+    most: (counter?.limit ?? Infinity) + 1,
+    isInvariant: (node: Node) => flow.isInvariant(node, loop),
+  };
+  const orderings: Ordering[] = [];
+  for (const accesses of [...accessesByObject([block]).values()].filter(hasStore)) {
+    const forms = accesses.map(({ node }) => linearForm(node.args[0]));
+    for (const [i, { node: from }] of accesses.entries()) {
+      for (const [j, { node: to }] of accesses.entries()) {
+        if (i === j || (from.op === "load" && to.op === "load")) continue;
+        const distance =
+          i < j && mayAlias(forms[i], forms[j])
+            ? 0
+            : iterations
+              ? carriedDistance(forms[i], forms[j], iterations)
+              : undefined;
+        if (distance !== undefined) orderings.push({ from, to, latency: 1, distance });
+      }
+    }
+  }
+  return orderings;
+}
+
+/** An outermost loop that reads a word from each of its lanes, then writes, may read ahead of its writes. */
+function mayReadAhead(flow: Flow, block: Block, uses: Node[]): boolean {
+  const reads = uses.filter(({ op }) => op === "laneRead");
+  const loop = flow.loopOf.get(block);
+  return (
+    loop?.blocks.size === 1 &&
+    !loop.parent &&
+    reads.every((read, index) => uses[index] === read) &&
+    new Set(reads.map(({ lane }) => lane)).size === reads.length
+  );
+}
+
+/** A read that finds its lane empty stalls the whole instruction, so what the C writes before it goes out earlier. */
+function laneOrderings(flow: Flow, block: Block): Ordering[] {
+  const uses = block.nodes.filter(({ lane }) => lane !== undefined);
+  const readsAhead = mayReadAhead(flow, block, uses);
+  const repeats = flow.loopOf.get(block)?.blocks.size === 1;
+  return uses.flatMap((from, i) =>
+    uses.flatMap((to, j): Ordering[] => {
+      const writeThenRead = from.op === "laneWrite" && to.op === "laneRead";
+      const sameLane = from.op === to.op && from.lane === to.lane;
+      const latency = sameLane || writeThenRead ? 1 : 0;
+      if (i < j) return [{ from, to, latency, distance: 0 }];
+      return repeats && i > j && (sameLane || !readsAhead) ? [{ from, to, latency, distance: 1 }] : [];
+    }),
+  );
+}
+
+export function orderingsIn(flow: Flow, block: Block): Ordering[] {
+  return [...memoryOrderings(flow, block), ...laneOrderings(flow, block)];
+}

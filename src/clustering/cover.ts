@@ -1,0 +1,47 @@
+// Clustering: covers the word operations of a block with matches that each fit one ALU.
+import { type Block, edgesOf, type Node } from "../cdfg/graph.js";
+import { isOnDatapath, isResultStore, operandsOf, type WordProgram, walkStartsIn } from "../cdfg/words/program.js";
+import { atomsOf } from "./atoms.js";
+import { type MatchLimits, matchesIn } from "./matches.js";
+import { Partition } from "./partition.js";
+import { selectByConflictGraph } from "./selection.js";
+import { dependencesOf, tasksOf } from "./tasks.js";
+import type { TemplateLibrary } from "./templates.js";
+import type { Cover } from "./types.js";
+
+/** The words that anything but the operations of their own block needs: `beyond` leaves out a loop's next iteration. */
+function wordsThatLeave(program: WordProgram): { escaping: Set<Node>; beyond: Set<Node> } {
+  const [escaping, beyond]: Set<Node>[] = [new Set(), new Set()];
+  for (const block of program.graph.blocks) {
+    const isForeign = (node: Node): boolean => program.flow.blockOf.get(node) !== block;
+    const leaving = [
+      ...block.nodes
+        .filter(isOnDatapath)
+        .flatMap((node) =>
+          operandsOf(program, node).filter((operand) => isForeign(operand) || isResultStore(program, node)),
+        ),
+      ...walkStartsIn(program, block).map(({ word }) => word),
+      ...edgesOf(block).flatMap(({ to, args }) => args.filter((arg) => to !== block || isForeign(arg))),
+    ];
+    for (const node of leaving) beyond.add(node);
+    for (const node of [...leaving, ...edgesOf(block).flatMap(({ args }) => args)]) escaping.add(node);
+  }
+  return { escaping, beyond };
+}
+
+export function clustererFor(
+  program: WordProgram,
+  library: TemplateLibrary,
+): (block: Block, limits: MatchLimits) => Cover {
+  const { escaping, beyond } = wordsThatLeave(program);
+  return (block, limits) => {
+    const graph = atomsOf(program, block, escaping);
+    const partition = new Partition();
+    const rounds = selectByConflictGraph(matchesIn(graph, library, limits), partition);
+    const tasks = tasksOf(graph.atoms, partition);
+    const condition = block.exit.kind === "branch" ? block.exit.condition : undefined;
+    const test = tasks.find(({ clusters }) => clusters.some(({ nodes }) => condition && nodes.includes(condition)));
+    const liveOut = new Set([...block.params, ...block.nodes].filter((node) => beyond.has(node) && isOnDatapath(node)));
+    return { block, tasks, dependences: dependencesOf(program, block, tasks, test, liveOut), test, liveOut, rounds };
+  };
+}

@@ -1,0 +1,94 @@
+// Compiles C sources to a binary, and keeps what each stage made of them for checks and reports.
+import { checkAllocation } from "../allocation/checker.js";
+import type { Allocation } from "../allocation/types.js";
+import { type Assembly, assemble, type Encoding } from "../backend/configurations.js";
+import { interfaceOf } from "../backend/interface.js";
+import { overflowsOf } from "../backend/tables.js";
+import type { Diagnostic, SourceFile } from "../cdfg/diagnostics.js";
+import type { Graph } from "../cdfg/graph.js";
+import { TemplateLibrary } from "../clustering/templates.js";
+import { type TranslateOptions, translate } from "../frontend/index.js";
+import { timeFrames } from "../scheduling/time-frames.js";
+import type { Cells } from "../sim/tile/run-types.js";
+import type { Binary } from "../tile/binary.js";
+import { PP_COUNT, type TileParameters } from "../tile/parameters.js";
+import { parameterRange, resolveParameters } from "../tile/resolve-parameters.js";
+import type { Contents } from "./data/interface.js";
+import { describeOverflows, mapKernel } from "./pipeline/fall-back.js";
+import { interpretWords } from "./pipeline/word-reference.js";
+
+export interface CompileOptions extends TranslateOptions {
+  parameters?: Partial<TileParameters>;
+  /** False gives the plain mapping, as `-O0` does. */
+  optimize?: boolean;
+  /** Called with the graph after each pass that changed it. */
+  observe?: (pass: string, graph: Graph) => void;
+}
+
+export interface Compilation {
+  binary: Binary;
+  notes: Diagnostic[];
+  /** The graph as translated, after the passes, and after lowering to words. */
+  source: Graph;
+  optimised: Graph;
+  words: Graph;
+  allocation: Allocation;
+  encoding: Encoding;
+  assembly: Assembly;
+  /** What the tile must give, bit for bit. */
+  interpretWords: (inputs: Cells, lanes: Map<number, bigint[]>) => Contents;
+}
+
+/** Atoms in a match: four function units and level 2, less one that nearly always passes an operand on. */
+const LARGEST_MATCH = 4;
+
+function splitNote({ parts, measure }: Encoding, count: number, graph: Graph, tile: TileParameters): Diagnostic[] {
+  if (parts.length === 1) return [];
+  const overflows = overflowsOf(measure(), tile);
+  const { needs, flags } = describeOverflows(overflows, tile);
+  const isPossible = overflows.every(([name, needed]) => needed <= parameterRange(name)[1]);
+  const message = `'${graph.name}' needs ${needs}, so it is split into ${count} configurations that are loaded in turn`;
+  return [{ severity: "note", message, at: graph.at, help: isPossible ? `it would fit one with ${flags}` : undefined }];
+}
+
+export async function compileSources(sources: SourceFile[], options: CompileOptions = {}): Promise<Compilation> {
+  const tile = resolveParameters(options.parameters);
+  const { graph: source, notes } = await translate(sources, options);
+  const outcome = mapKernel(
+    source,
+    {
+      tile,
+      library: new TemplateLibrary(),
+      matches: { size: LARGEST_MATCH, siblings: true },
+      propose: (cover) => timeFrames(cover).asap,
+      longestChain: PP_COUNT,
+      pipeline: options.optimize !== false,
+    },
+    options.observe,
+  );
+  const { allocation, encoding, optimised } = outcome;
+  checkAllocation(allocation, tile);
+  const assembly = assemble(encoding);
+  const { configurations, sourceLines, lineSources } = assembly;
+  const kernel = interfaceOf(allocation, optimised.objects);
+  const { constants, variables, lanes, locals } = kernel;
+  return {
+    binary: {
+      name: source.name,
+      parameters: tile,
+      configurations,
+      constants,
+      variables,
+      lanes,
+      debug: { sourceLines, lineSources, locals },
+    },
+    notes: [...notes, ...outcome.notes, ...splitNote(encoding, configurations.length, source, tile)],
+    source,
+    optimised,
+    words: allocation.program.graph,
+    allocation,
+    encoding,
+    assembly,
+    interpretWords: (inputs, laneInputs) => interpretWords(allocation, kernel, inputs, laneInputs),
+  };
+}
