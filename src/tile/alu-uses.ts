@@ -8,14 +8,23 @@ export const UNIT_INPUTS = { fu1: ["a", "b"], fu2: ["c", "d"], fu3: ["fu1", "fu2
 
 type Signal = "zero" | "a" | "b" | "c" | "d" | FunctionUnit;
 
-const UNARY: readonly FuOperation[] = ["first", "neg", "negsat", "inc", "dec", "abs", "not"];
+const WITHOUT_SECOND: ReadonlySet<FuOperation> = new Set([
+  "zero",
+  "first",
+  "neg",
+  "negsat",
+  "inc",
+  "dec",
+  "abs",
+  "not",
+]);
 
-/** The inputs that a unit's operation really reads. */
-export function unitOperands(entry: AluEntry, unit: FunctionUnit): readonly Signal[] {
-  const [first, second] = UNIT_INPUTS[unit];
-  if (entry[unit] === "zero") return [];
-  if (entry[unit] === "second") return [second];
-  return UNARY.includes(entry[unit]) ? [first] : [first, second];
+export function readsFirst(operation: FuOperation): boolean {
+  return operation !== "zero" && operation !== "second";
+}
+
+export function readsSecond(operation: FuOperation): boolean {
+  return !WITHOUT_SECOND.has(operation);
 }
 
 /** The register files that an ALU reads and the fields of its entry that matter. It is empty for an idle ALU. */
@@ -25,7 +34,10 @@ function aluUse(entry: AluEntry, needs: { out1: boolean; out2: boolean; status: 
   const used: AluUse = new Set();
   function signal(name: Signal): void {
     used.add(name);
-    if (name in UNIT_INPUTS) unitOperands(entry, name as FunctionUnit).forEach(signal);
+    if (!(name in UNIT_INPUTS)) return;
+    const unit = name as FunctionUnit;
+    if (readsFirst(entry[unit])) signal(UNIT_INPUTS[unit][0]);
+    if (readsSecond(entry[unit])) signal(UNIT_INPUTS[unit][1]);
   }
   function fields(...names: (keyof AluEntry)[]): void {
     for (const name of names) used.add(name);

@@ -65,20 +65,27 @@ export function cellName(name: string, type: DataType, cell: number): string {
 }
 
 export function initialCells(variable: Variable): bigint[] {
-  return Array.from({ length: cellCount(variable.type) }, (_, cell) => variable.initial[cell] ?? 0n);
+  const count = cellCount(variable.type);
+  const given = variable.initial.slice(0, count);
+  return given.concat(new Array<bigint>(count - given.length).fill(0n));
+}
+
+function isSigned(type: ScalarType): boolean {
+  return type.kind === "fixed" || type.signed;
 }
 
 function wrapped(value: bigint, type: ScalarType): bigint {
-  return type.kind === "fixed" || type.signed ? BigInt.asIntN(type.bits, value) : BigInt.asUintN(type.bits, value);
+  return isSigned(type) ? BigInt.asIntN(type.bits, value) : BigInt.asUintN(type.bits, value);
 }
 
 /** Word `word` of a cell, unsigned; a narrow cell is extended as its type says. */
 export function wordOfCell(value: bigint, type: ScalarType, word: number): number {
+  if (word === 0 && type.bits >= 16) return Number(BigInt.asUintN(16, value));
   return Number(BigInt.asUintN(16, wrapped(value, type) >> BigInt(16 * word)));
 }
 
 export function cellWithWord(value: bigint, type: ScalarType, word: number, bits: number): bigint {
-  if (word === 0 && type.bits <= 16) return wrapped(BigInt(bits), type);
+  if (word === 0 && type.bits === 16) return BigInt(isSigned(type) ? (bits << 16) >> 16 : bits & 0xffff);
   const shift = BigInt(16 * word);
   return wrapped((value & ~(0xffffn << shift)) | (BigInt(bits & 0xffff) << shift), type);
 }

@@ -43,6 +43,11 @@ function checkHeight(parameters: TileParameters, column: Column, count: number):
   if (count > height) throw new MontiumError(`${column.name} has ${count} entries, but ${column.height} is ${height}`);
 }
 
+export function checkHeights(configuration: Configuration, parameters: TileParameters): void {
+  for (const column of addressMap(parameters).columns)
+    checkHeight(parameters, column, column.entries(configuration).length);
+}
+
 function readEntry(map: AddressMap, words: Uint16Array, column: Column, at: number): unknown {
   return access(map, { words, used: words }, column, at, column.format.read);
 }
@@ -78,7 +83,7 @@ function imageOf(map: AddressMap, configuration: Configuration): WordImage {
 export function encodeConfiguration(configuration: Configuration, parameters: TileParameters): ConfigurationWords {
   const map = addressMap(parameters);
   if (configuration.lines.length === 0) throw new MontiumError("it has no sequencer lines");
-  for (const column of map.columns) checkHeight(parameters, column, column.entries(configuration).length);
+  checkHeights(configuration, parameters);
   const image = imageOf(map, configuration);
   const addresses: number[] = [];
   for (let address = 0; address < map.size; address++) if (image.used[address]) addresses.push(address);
@@ -112,10 +117,14 @@ export function decodeConfiguration(words: Uint16Array, parameters: TileParamete
   return configuration;
 }
 
-/** The configuration as the tile will see it, with an entry in every table that is selected. */
+/** The configuration as the tile will see it, with an entry in every table that is selected. Dead lines stay. */
 export function asLoaded(configuration: Configuration, parameters: TileParameters): Configuration {
   const { addresses, values } = encodeConfiguration(configuration, parameters);
   const words = new Uint16Array(addressMap(parameters).size);
   for (const [at, address] of addresses.entries()) words[address] = values[at];
-  return decodeConfiguration(words, parameters);
+  return decodeConfiguration(
+    words,
+    parameters,
+    entryCounts(configuration, parameters).map((count) => Math.max(1, count)),
+  );
 }

@@ -23,17 +23,20 @@ function checkRoom(parameters: TileParameters, at: Location, count: number): voi
   throw new MontiumError(`the tile has no room for ${count} word${count === 1 ? "" : "s"} at ${locationName(at)}`);
 }
 
-function checkType(type: DataType): void {
-  if (type.kind === "array") checkType(type.element);
-  if (type.kind === "struct") for (const field of type.fields) checkType(field.type);
+/** Its cells, with an empty part counted as one, so that walking a type of this size is bounded too. */
+function checkedSize(type: DataType): number {
   if (type.kind === "fixed") ensure(type.fraction <= 64, `a type has ${type.fraction} fraction bits`);
-  const size = type.kind === "array" ? type.length * Math.max(1, cellCount(type.element)) : cellCount(type);
+  let size: number;
+  if (type.kind === "array") size = type.length * checkedSize(type.element);
+  else if (type.kind === "struct") size = type.fields.reduce((sum, field) => sum + checkedSize(field.type), 0);
+  else size = cellCount(type);
   ensure(size <= MAX_CELLS, `it has more than ${MAX_CELLS} cells`);
+  return Math.max(1, size);
 }
 
 /** Returns how much of MAX_CELLS the variable takes. */
 export function checkPlacements(parameters: TileParameters, type: DataType, placements: Placement[]): number {
-  checkType(type);
+  const size = checkedSize(type);
   const cells = cellCount(type);
   let words = 0;
   for (const { cell, stride, count, word, at } of placements) {
@@ -43,7 +46,7 @@ export function checkPlacements(parameters: TileParameters, type: DataType, plac
     ensure(word < 4, `word ${word} of a cell is placed`);
     words += count;
   }
-  return Math.max(cells, words);
+  return Math.max(size, words);
 }
 
 function checkHandshake({ lines: [{ instruction, freeze }] }: Configuration): void {

@@ -51,12 +51,12 @@ export class Ccu {
   /** Returns false if the flit has to wait. Throws a MontiumError if it breaks the protocol. */
   offer(lane: number, one: Flit): boolean {
     const type = flitType(one);
-    const inMessage = this.mode === "load" || (lane === 0 && (this.mode === "configure" || this.mode === "retrieve"));
+    const inMessage = lane === 0 ? this.mode !== "idle" && this.mode !== "run" : this.isLoading(lane);
     if (type === FlitType.data && !inMessage) return this.stream(lane, one);
-    if (lane === 0 && (this.requested > 0 || this.reply !== undefined)) return false;
+    if (this.mustWait(lane, type)) return false;
     if (type === FlitType.command) this.obey(lane, flitData(one));
     else if (type === FlitType.tail) this.endMessage(lane);
-    else if (!inMessage) throw new MontiumError(`lane ${lane} has an address flit outside a message`);
+    else if (lane === 0 && !inMessage) throw new MontiumError("lane 0 has an address flit outside a message");
     else if (type === FlitType.address) this.point(lane, flitData(one));
     else this.transfer(lane, flitData(one));
     return true;
@@ -76,11 +76,27 @@ export class Ccu {
    */
   take(lane: number): Flit | undefined {
     const queue = this.tile.outputs[lane];
-    if (queue.length > 0) return flit(FlitType.data, queue.shift());
+    if (queue.length > 0) {
+      const word = queue.shift();
+      // Generated code needs the room to be at the end.
+      if (queue.length === 0) queue.clear();
+      return flit(FlitType.data, word);
+    }
     if (lane !== 0) return undefined;
     const { reply } = this;
     this.reply = undefined;
     return reply;
+  }
+
+  /** Lanes 1 to 3 join a load message with an address flit, and leave it with a tail. */
+  private isLoading(lane: number): boolean {
+    return lane > 0 && this.mode === "load" && this.pointers[lane].address >= 0;
+  }
+
+  private mustWait(lane: number, type: number): boolean {
+    if (lane > 0) return type === FlitType.address && this.mode !== "load";
+    if (type === FlitType.tail && this.pointers.some((_, other) => this.isLoading(other))) return true;
+    return this.requested > 0 || this.reply !== undefined;
   }
 
   private stream(lane: number, word: number): boolean {
@@ -142,8 +158,8 @@ export class Ccu {
     else this.configurationMemory[pointer.address++] = data;
   }
 
-  /** Only lane 0's tail ends a message; the other lanes must have finished by then. */
   private endMessage(lane: number): void {
+    Object.assign(this.pointers[lane], { address: -1, afterAddressFlit: false });
     if (lane !== 0 || this.mode === "run") return;
     if (this.mode === "retrieve") this.reply = TAIL;
     if (this.mode === "configure") this.tile.configure(this.heldProgram());

@@ -45,7 +45,7 @@ export interface HostSnapshot {
 }
 
 /** False for an endless kernel. */
-export export function canFinish({ configurations }: Binary): boolean {
+export function canFinish({ configurations }: Binary): boolean {
   const instructions = configurations.flatMap(({ lines }) => lines.map(({ instruction }) => instruction));
   return instructions.some((one) => one.op === "SIG" && one.set & DONE_SIGNAL && one.set >> SUCCESSOR_SHIFT === 0);
 }

@@ -1,8 +1,8 @@
 // Follows undefined words through the tile. They are harmless until they steer a branch, address a write or leave.
 // A poison is 0 for a defined value, 1 + the DMA address of the never-written word that it stems from, or RESET.
 
-import { UNIT_INPUTS, unitOperands } from "../../tile/alu-uses.js";
-import type { AluOutput, FunctionUnit, SequencerInstruction, WidePart } from "../../tile/configuration.js";
+import { readsFirst, readsSecond } from "../../tile/alu-uses.js";
+import type { AluOutput, FuOperation, SequencerInstruction, WidePart } from "../../tile/configuration.js";
 import { MontiumError } from "../../tile/errors.js";
 import type { AluStep, Instruction, MemoryAccess, Source } from "../../tile/instruction.js";
 import { dataWordCount } from "../../tile/locations.js";
@@ -51,23 +51,22 @@ function forbid(poison: number, use: string): void {
 }
 
 /** A defined zero decides a product or a bitwise AND alone. */
-function productPoison(
-  poisons: LevelOne<number>,
-  values: LevelOne<number>,
-  inputs: readonly (keyof LevelOne<number>)[],
-): number {
-  return inputs.some((input) => !poisons[input] && values[input] === 0) ? 0 : poisons[inputs[0]] || poisons[inputs[1]];
+function productPoison(first: number, second: number, p: number, q: number): number {
+  return (!first && p === 0) || (!second && q === 0) ? 0 : first || second;
+}
+
+/** From the poisons of a function unit's operands, and their values. */
+function unitPoison(operation: FuOperation, first: number, second: number, p: number, q: number): number {
+  if (operation === "and") return productPoison(first, second, p, q);
+  return (readsFirst(operation) ? first : 0) || (readsSecond(operation) ? second : 0);
 }
 
 function levelOnePoison({ entry, operands }: AluStep, values: LevelOne<number>, { words }: Shadow): LevelOne<number> {
-  const [a, b, c, d] = operands.map((address) => words[address]);
-  const poisons = { zero: 0, a, b, c, d, fu1: 0, fu2: 0, fu3: 0, fu4: 0 };
-  function unitPoison(unit: FunctionUnit): number {
-    if (entry[unit] === "and") return productPoison(poisons, values, UNIT_INPUTS[unit]);
-    return unitOperands(entry, unit).reduce((poison, input) => poison || poisons[input], 0);
-  }
-  for (const unit of ["fu1", "fu2", "fu3", "fu4"] as const) poisons[unit] = unitPoison(unit);
-  return poisons;
+  const [a, b, c, d] = [words[operands[0]], words[operands[1]], words[operands[2]], words[operands[3]]];
+  const fu1 = unitPoison(entry.fu1, a, b, values.a, values.b);
+  const fu2 = unitPoison(entry.fu2, c, d, values.c, values.d);
+  const fu3 = unitPoison(entry.fu3, fu1, fu2, values.fu1, values.fu2);
+  return { zero: 0, a, b, c, d, fu1, fu2, fu3, fu4: unitPoison(entry.fu4, fu2, fu1, values.fu2, values.fu1) };
 }
 
 /** The poison of a level-2 value, and of its low word alone, which in wide mode does not depend on the high ones. */
@@ -83,7 +82,7 @@ function aluPoison(step: AluStep, pp: number, east: Wide, state: TileState, shad
   const status = poisons[entry.statusUnit];
   const wLow =
     entry.w === "product"
-      ? productPoison(poisons, values, [entry.x, entry.y])
+      ? productPoison(poisons[entry.x], poisons[entry.y], values[entry.x], values[entry.y])
       : poisons[entry.w === "x" ? entry.x : entry.y];
   const added = entry.east === "ignore" ? { all: 0, low: 0 } : east;
   const all = wLow || (entry.w === "pair" ? poisons[entry.x] : 0) || added.all;
@@ -131,12 +130,13 @@ export function followPoison(
   const registers = registerWrites.map(({ from }) => poisonAt(from));
   const arriving = memories.map(({ from }) => poisonAt(from));
   const addresses = memories.map((access, memory) => addressPoison(access, memory, arriving[memory], shadow));
-  for (const [memory, { write }] of memories.entries())
-    if (write) forbid(addresses[memory], `addresses a write to m${memory + 1}`);
+  const stray = memories.findIndex(({ write }, memory) => write && addresses[memory] !== 0);
+  if (stray >= 0) forbid(addresses[stray], `addresses a write to m${stray + 1}`);
   return () => {
-    for (const [at, { to }] of registerWrites.entries()) shadow.words[to] = registers[at];
-    shadow.addresses.set(addresses);
-    for (const [memory, { load, addBase, write }] of memories.entries()) {
+    for (let at = 0; at < registers.length; at++) shadow.words[registerWrites[at].to] = registers[at];
+    for (let memory = 0; memory < MEMORY_COUNT; memory++) {
+      const { load, addBase, write } = memories[memory];
+      shadow.addresses[memory] = addresses[memory];
       if (load === "no" && !addBase) shadow.bases[memory] = 0;
       if (write) shadow.words[accessedWord(memory)] = arriving[memory];
     }

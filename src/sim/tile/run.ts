@@ -19,23 +19,26 @@ export function runBinary(binary: Binary, inputs: Cells, options: RunOptions = {
 export function kernelCaller(binary: Binary, options: RunOptions = {}): (inputs: Cells) => RunResult {
   const host = new Host(binary, options.vcd ? { ...options, engine: "reference" } : options);
   const trace = options.vcd && new VcdWriter(host, options.vcd);
-  return (inputs) => {
-    host.start(inputs);
-    let limit = options.maxCycles ?? DEFAULT_MAX_CYCLES;
-    for (let cycles = 0, reported = 0, consumed = host.streams.consumed; !host.progress.ending; ) {
-      if (cycles >= limit) {
-        const message = `'${binary.name}' is still running after ${cycles.toLocaleString("en-US")} cycles, at ${host.place}`;
-        throw new MontiumError(message, "if it is meant to run longer, raise --max-cycles");
-      }
-      if (trace) trace.step();
-      else host.advance(Math.min(SLICE, limit - cycles));
-      cycles = host.progress.cycles.run + host.progress.cycles.reconfigure;
-      if (cycles - reported < SLICE) continue;
-      reported = cycles;
-      options.progress?.(cycles);
-      if (options.maxCycles === undefined && host.streams.consumed > consumed) limit = cycles + DEFAULT_MAX_CYCLES;
-      consumed = host.streams.consumed;
+  return (inputs) => callOn(host, inputs, options, trace);
+}
+
+export function callOn(host: Host, inputs: Cells, options: RunOptions, trace?: VcdWriter): RunResult {
+  host.start(inputs);
+  let limit = options.maxCycles ?? DEFAULT_MAX_CYCLES;
+  for (let cycles = 0, reported = 0, consumed = host.streams.consumed; !host.progress.ending; ) {
+    if (cycles >= limit) {
+      const message = `'${host.binary.name}' is still running after ${cycles.toLocaleString("en-US")} cycles, at ${host.place}`;
+      throw new MontiumError(message, "if it is meant to run longer, raise --max-cycles");
     }
-    return host.finish();
-  };
+    if (trace) trace.step();
+    else host.advance(Math.min(SLICE, limit - cycles));
+    cycles = host.progress.cycles.run + host.progress.cycles.reconfigure;
+    if (cycles - reported < SLICE) continue;
+    reported = cycles;
+    options.progress?.(cycles);
+    const streaming = host.streams.consumed.some((words, lane) => words > consumed[lane]);
+    if (streaming && options.maxCycles === undefined) limit = cycles + DEFAULT_MAX_CYCLES;
+    consumed = host.streams.consumed;
+  }
+  return host.finish();
 }

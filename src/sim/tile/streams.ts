@@ -4,8 +4,14 @@ import { times } from "../../tile/address-map.js";
 import type { LaneUse } from "../../tile/binary.js";
 import { MontiumError } from "../../tile/errors.js";
 import { LANE_COUNT } from "../../tile/parameters.js";
-import type { RunOptions } from "./run-types.js";
+import type { LaneSource, RunOptions } from "./run-types.js";
 import type { Tile } from "./tile.js";
+
+/** Sources for lanes whose words are all at hand. */
+export function sourcesFrom(lanes: readonly (ArrayLike<number> | undefined)[]): LaneSource[] {
+  const left = Array.from(lanes);
+  return left.map((_, lane) => () => left.splice(lane, 1, undefined)[0]);
+}
 
 /** Without a sink, a lane's words are kept, so there must be an end to them. */
 const MAX_COLLECTED_WORDS = 2 ** 25;
@@ -37,9 +43,9 @@ export class Streams {
     this.options = options;
   }
 
-  /** How many words the tile has read from all lanes. */
-  get consumed(): number {
-    return this.feeds.reduce((sum, { given }, lane) => sum + given - this.tile.inputs[lane].length, 0);
+  /** How many words the tile has read from each lane. */
+  get consumed(): number[] {
+    return this.feeds.map(({ given }, lane) => given - this.tile.inputs[lane].length);
   }
 
   /** Returns false if the lane is empty for good. */

@@ -64,19 +64,15 @@ export class Tile implements Machine {
     if (this.shadow) this.shadow.words[address] = 0;
   }
 
-  /** One clock cycle on the reference interpreter. Returns false if it was a stall. */
+  /** One clock cycle. Returns false if it was a stall. */
   step(): boolean {
-    const { program, state, shadow } = this;
+    const { program } = this;
     if (!program || this.blocked) {
       this.cycles++;
       return false;
     }
-    const line = state.pc;
-    const instruction = program.instruction(line);
-    if (shadow) checkBranch(program.lines[line].instruction, shadow);
-    const follow = shadow && instruction && followPoison(instruction, state, shadow, this.parameters);
-    execute(program, this);
-    follow?.();
+    const line = this.state.pc;
+    if (!this.engine?.step(program)) this.interpret(program);
     this.lineCounts[line]++;
     this.cycles++;
     return true;
@@ -87,5 +83,14 @@ export class Tile implements Machine {
     const end = this.cycles + budget;
     if (this.engine && this.program) this.engine.run(this.program, end);
     else while (this.cycles < end && !this.done && !this.blocked) this.step();
+  }
+
+  private interpret(program: Program): void {
+    const { state, shadow } = this;
+    const instruction = program.instruction(state.pc);
+    if (shadow) checkBranch(program.lines[state.pc].instruction, shadow);
+    const follow = shadow && instruction && followPoison(instruction, state, shadow, this.parameters);
+    execute(program, this);
+    follow?.();
   }
 }

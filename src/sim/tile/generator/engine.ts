@@ -14,7 +14,11 @@ import { blockCode, blockLines } from "./block-code.js";
 const WARM_UP = 200;
 /** V8 swaps in optimised code at a call, so a long loop comes up for air. */
 const MAX_PASSES = 4096;
+const ALL_RESULTS = -1;
 const REVERSED_BYTES = Uint8Array.from({ length: 256 }, (_, byte) => reverseLowBits(byte, 8));
+
+/** Numbers the generated functions. */
+let compiled = 0;
 
 interface Block {
   lines: number[];
@@ -29,6 +33,9 @@ interface Generated {
   /** By first line. */
   blocks: (Block | undefined)[];
   visits: Int32Array;
+  /** Single lines that compute every result, for a caller that goes cycle by cycle. */
+  singles: (Block["run"] | undefined)[];
+  singleVisits: Int32Array;
   loopStarts: Set<number>;
   neededAfter: (line: number) => number;
 }
@@ -74,6 +81,15 @@ export class GeneratedEngine {
     }
   }
 
+  /** Runs the line at the PC, without counting it. Returns false if that is left to the interpreter. */
+  step(program: Program): boolean {
+    const { singles, singleVisits } = this.generatedFor(program);
+    const line = this.tile.state.pc;
+    if (!singles[line] && singleVisits[line]++ >= this.warmUp)
+      singles[line] = this.compile(blockCode(program, [line], ALL_RESULTS));
+    return singles[line]?.(1) === 1;
+  }
+
   private generatedFor(program: Program): Generated {
     let generated = this.programs.get(program);
     if (!generated) {
@@ -82,6 +98,8 @@ export class GeneratedEngine {
       generated = {
         blocks: lines.map(() => undefined),
         visits: new Int32Array(lines.length),
+        singles: lines.map(() => undefined),
+        singleVisits: new Int32Array(lines.length),
         loopStarts: new Set(backward),
         neededAfter: lookAhead(program),
       };
@@ -119,5 +137,3 @@ export class GeneratedEngine {
     return new Function("scope", `${prelude}\nreturn function (limit) {\n${source}\n};`)(scope);
   }
 }
-
-let compiled = 0;

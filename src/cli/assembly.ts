@@ -1,0 +1,49 @@
+// `montium asm` and `montium disasm`.
+import { parse, resolve } from "node:path";
+import { reject } from "../cdfg/diagnostics.js";
+import { assemble } from "../tile/assembly/assemble.js";
+import { disassemble } from "../tile/assembly/disassemble.js";
+import { AssemblyError } from "../tile/assembly/tokens.js";
+import { encodeBinary, isBinaryFile } from "../tile/binary-file.js";
+import { MontiumError } from "../tile/errors.js";
+import { decodeText } from "./encoding.js";
+import { readBytes, writeWhole } from "./files.js";
+import type { CompileFlags } from "./options.js";
+import { UsageError } from "./terminal.js";
+import { counted } from "./wording.js";
+
+function protect(inputs: string[], output: string): void {
+  if (inputs.some((input) => resolve(input) === resolve(output)))
+    throw new UsageError(`the output would replace ${output}`);
+}
+
+function assembleFile(name: string): Uint8Array {
+  const bytes = readBytes(name);
+  if (isBinaryFile(bytes))
+    throw new MontiumError(`${name} is a binary already`, "'montium disasm' turns it into assembly");
+  const text = decodeText(bytes);
+  try {
+    return encodeBinary(assemble(text));
+  } catch (error) {
+    if (error instanceof AssemblyError) {
+      const { line, column, text: token } = error.token;
+      reject(error.message, { file: { name, text }, line, column, length: token.length }, error.help);
+    }
+    throw error instanceof MontiumError ? new MontiumError(`${name}: ${error.message}`, error.help) : error;
+  }
+}
+
+export function asm(file: string, { output = `${parse(file).name}.mcfg` }: { output?: string }): void {
+  const bytes = assembleFile(file);
+  protect([file], output);
+  writeWhole(output, bytes);
+  process.stderr.write(`Assembled ${output}: ${counted(bytes.length, "byte")}\n`);
+}
+
+export async function disasm(files: string[], flags: CompileFlags & { output?: string }): Promise<void> {
+  if (flags.output !== undefined) protect(files, flags.output);
+  const [{ loadKernel }, { binaryOf }] = await Promise.all([import("./kernel.js"), import("../driver/run.js")]);
+  const text = disassemble(binaryOf((await loadKernel(files, flags)).kernel));
+  if (flags.output === undefined) process.stdout.write(text);
+  else writeWhole(flags.output, text);
+}
