@@ -18,6 +18,7 @@ import { NOTHING, numberOf, toNumber } from "./operands.js";
 
 const LANES = 4;
 const REAL_FUNCTION = /^(?:f(abs|min|max)|(sin|cos|tan|atan2?|sqrt|exp|log|log2|log10|pow|floor|ceil|round))([fl]?)$/;
+const ABSOLUTE = /^(l?l?|imax)abs$/;
 const LANE_FUNCTION = /^montium_(read|write)(_float)?$/;
 
 export const INPUT_OUTPUT: RegExp =
@@ -77,10 +78,14 @@ function laneAccess(context: Lowering, name: string, reads: boolean, isFloat: bo
   return reads ? numberOf(type, node) : NOTHING;
 }
 
+/** The headers have no prototypes, so this declares a mathematical function when a pointer to it is taken. */
+export function mathematicalFunction(name: string): CFunction | undefined {
+  return ABSOLUTE.test(name) || REAL_FUNCTION.test(name) ? { kind: "function", name } : undefined;
+}
+
 /** Lowers a call to a function that is an operation of the graph or a loop. Undefined for any other. */
 export function builtIn(context: Lowering, name: string, args: Syntax[]): Operand | undefined {
-  if (/^(l?l?|imax)abs$/.test(name))
-    return operation(context, name, "abs", name.length > 4 ? integer(64, true) : INT, args);
+  if (ABSOLUTE.test(name)) return operation(context, name, "abs", name.length > 4 ? integer(64, true) : INT, args);
   if (/^mem(cpy|move|set)$/.test(name)) return memoryFunction(context, name, args);
   const real = REAL_FUNCTION.exec(name);
   if (real) return operation(context, name, (real[1] ?? real[2]) as Operation, real[3] === "f" ? FLOAT : DOUBLE, args);

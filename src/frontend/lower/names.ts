@@ -5,6 +5,7 @@ import type { Token } from "../preprocess/tokens.js";
 import { recover } from "../problems.js";
 import { describe, INT, isComplete } from "../types/c-types.js";
 import { int } from "./builder.js";
+import { mathematicalFunction } from "./built-ins.js";
 import {
   at,
   type CFunction,
@@ -90,7 +91,8 @@ function functionPointer(context: Lowering, callee: CFunction): Operand {
 }
 
 export function identifier(context: Lowering, name: Token): Operand {
-  const meaning = lookUp(context.scope, name.text) ?? undeclared(context, name, "name");
+  const meaning =
+    lookUp(context.scope, name.text) ?? mathematicalFunction(name.text) ?? undeclared(context, name, "name");
   switch (meaning.kind) {
     case "variable":
       return placeOf(meaning);

@@ -25,6 +25,10 @@ export function dispatch(context: Lowering, node: Syntax, targets: Map<Syntax, T
   const cases = new Map<Syntax, Target>();
   walk(child(node, "body"), (inner) => {
     if (inner.kind === "case_statement") cases.set(inner, newTarget());
+    // The grammar would put the statements after such a label inside the `if` or the loop.
+    const bare =
+      /^(if|else|while|do|for)_/.test(inner.kind) && inner.children.find(({ kind }) => kind === "case_statement");
+    if (bare) reject("put this label and its statement in braces", bare.at);
     return inner.kind !== "switch_statement";
   });
   for (const [label, target] of cases) targets.set(label, target);

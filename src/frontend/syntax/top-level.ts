@@ -52,7 +52,7 @@ export function* topLevelItems(
       const open = i;
       i = closerOf(tokens, open);
       if (i === tokens.length) return reportError(problems, "this '{' is never closed", at);
-      const isBody = open > start && !hasInitialiser && (tokens[open - 1].text === ")" || isOldStyle);
+      const isBody = open > start && !hasInitialiser && ([")", "]"].includes(tokens[open - 1].text) || isOldStyle);
       if (isBody)
         yield {
           tokens: withImplicitInt([...tokens.slice(start, open + 1), tokens[i]], isTypedef),

@@ -112,6 +112,17 @@ result test_function_pointers(int a, int b) {
   return apply(twice, a) + chosen(b) + STEPS[1].run(a) + STEPS[0].bias;
 }
 
+typedef int unary(int);
+static unary *pick(void) { return abs; }
+static int (*second_row(int (*rows)[2]))[2] { return rows + 1; }
+
+result test_declarators(int a, int b) {
+  struct { int x;; unsigned : 3, y : 4 } (s) = {a, b};
+  int m[2][2] = {a, b, b, s.y};
+  switch (a) { case 0: s.x++; default: }
+  return pick()(s.x) + (*second_row(m))[1];
+}
+
 static int trace(int n, int matrix[n][n]) {
   int copy[n + 1], sum = 0;
   for (int i = 0; i < n; i++) copy[i] = matrix[i][i];
