@@ -134,8 +134,9 @@ export function planCopies(
     for (const [bank, shares] of banksFor(header, subscript, slowdown).entries()) {
       for (const { stream, loads } of shares) {
         const list = copies.get(stream.object) ?? [];
-        let copy = list.find(({ banks }) => !banks.has(header));
-        if (!copy) list.push((copy = { object: stream.object, accesses: [], banks: new Map() }));
+        if (list.every(({ banks }) => banks.has(header)))
+          list.push({ object: stream.object, accesses: [], banks: new Map() });
+        const copy = list[list.findIndex(({ banks }) => !banks.has(header))];
         copy.banks.set(header, bank);
         copy.accesses.push(...loads);
         for (const { node } of loads) served.add(node);

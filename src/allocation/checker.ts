@@ -4,6 +4,7 @@ import { type Block, edgesOf, hasEffect, isStatic, type Node } from "../cdfg/gra
 import { addressOf, isResultStore, type WordProgram, walkStartsIn } from "../cdfg/words/program.js";
 import { fieldsOf, settingsAgree } from "../tile/alu-setting.js";
 import type { Location } from "../tile/binary.js";
+import { groupBy, upTo } from "../tile/lists.js";
 import { locationName } from "../tile/locations.js";
 import { BUS_COUNT, type TileParameters } from "../tile/parameters.js";
 import type { Action, Allocation, Binding, BlockAllocation } from "./types.js";
@@ -61,14 +62,11 @@ class BlockChecker {
     const { actions, entry, exit, pipelining } = this.allocation;
     const iterations = pipelining ? pipelining.stages + 2 : 1;
     for (const { value, at } of entry) this.places.set(locationName(at), this.nameOf(value, 0));
-    const cycles: Step[][] = [];
-    for (let iteration = 0; iteration < iterations; iteration++) {
-      for (const action of actions)
-        (cycles[action.time + iteration * (pipelining?.interval ?? 0)] ??= []).push({ ...action, iteration });
-    }
-    for (let time = 0; time < cycles.length; time++) {
-      checkLimits(cycles[time] ?? [], tile);
-      this.runCycle(cycles[time] ?? [], time);
+    const started = upTo(iterations, (iteration) => actions.map((action): Step => ({ ...action, iteration })));
+    const cycles = groupBy(started.flat(), ({ time, iteration }) => time + iteration * (pipelining?.interval ?? 0));
+    for (let time = 0, last = Math.max(0, ...cycles.keys()); time <= last; time++) {
+      checkLimits(cycles.get(time) ?? [], tile);
+      this.runCycle(cycles.get(time) ?? [], time);
     }
     for (const { value, at } of exit)
       this.expect(this.places.get(locationName(at)), value, iterations - 1, `${locationName(at)} at the end`);

@@ -3,6 +3,7 @@
 // a memory, or through an ALU that passes it on from a register.
 import type { Node } from "../cdfg/graph.js";
 import { mergeSettings, settingsAgree } from "../tile/alu-setting.js";
+import { entryOf } from "../tile/lists.js";
 import { FILE_COUNT } from "../tile/locations.js";
 import { FILES_PER_PP } from "../tile/parameters.js";
 import type { Journal } from "./journal.js";
@@ -50,6 +51,10 @@ const COSTS = { waiting: 0.1, read: 0.2, pass: 1.2, spill: 2.5 };
 const ALL_FILES = [...Array(FILE_COUNT).keys()];
 const DETOURS_TRIED = 4;
 
+function nowhere(): Whereabouts {
+  return { taps: [], residences: [], copies: [] };
+}
+
 export class Router {
   readonly table: Reservations;
   private readonly journal: Journal;
@@ -67,9 +72,7 @@ export class Router {
   }
 
   whereabouts(value: Node): Whereabouts {
-    let places = this.known.get(value);
-    if (!places) this.known.set(value, (places = { taps: [], residences: [], copies: [] }));
-    return places;
+    return entryOf(this.known, value, nowhere);
   }
 
   addTap(value: Node, source: Source, time: number): void {

@@ -14,13 +14,13 @@ interface Traffic {
 /** Each word on a bus in this line, with the number of the file, memory or lane that takes it. */
 function crossings({ writes, memories, lanesIn, lanesOut }: Line): [Source, number][] {
   const found: [Source, number][] = [];
-  writes.forEach((write, file) => write && !isLocal(write.source, ppOfFile(file)) && found.push([write.source, file]));
-  memories.forEach(
-    (use, memory) =>
-      use?.source !== undefined && !isLocal(use.source, memory >> 1) && found.push([use.source, FILE_COUNT + memory]),
-  );
-  lanesOut.forEach((source, lane) => source !== undefined && found.push([source, FILE_COUNT + MEMORY_COUNT + lane]));
-  lanesIn.forEach((_, lane) => found.push([FIRST_LANE_SOURCE + lane, -1]));
+  const add = (source: Source | undefined, pp: number, sink: number): void => {
+    if (source !== undefined && !isLocal(source, pp)) found.push([source, sink]);
+  };
+  for (const [file, write] of writes.entries()) add(write?.source, ppOfFile(file), file);
+  for (const [memory, use] of memories.entries()) add(use?.source, memory >> 1, FILE_COUNT + memory);
+  for (const [lane, source] of lanesOut.entries()) add(source, -1, FILE_COUNT + MEMORY_COUNT + lane);
+  for (const [lane, isRead] of lanesIn.entries()) if (isRead) add(FIRST_LANE_SOURCE + lane, -1, -1);
   return found;
 }
 

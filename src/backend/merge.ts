@@ -20,7 +20,7 @@ export function only(value: number | undefined): number {
   return value === undefined ? ANY : 1 << value;
 }
 
-export function valueOf(allowed: number): number {
+export function lowestOf(allowed: number): number {
   return 31 - Math.clz32(allowed & -allowed);
 }
 

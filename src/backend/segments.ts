@@ -4,8 +4,9 @@ import { assignCounters, type LoopCounter } from "../cdfg/analysis/loop-counters
 import type { Block, Edge } from "../cdfg/graph.js";
 import type { WordProgram } from "../cdfg/words/program.js";
 import { required } from "../tile/errors.js";
+import { groupBy } from "../tile/lists.js";
 import type { TileParameters } from "../tile/parameters.js";
-import { addAction, type Control, emptyLine, isEmpty, type Line } from "./lines.js";
+import { addAction, type Control, emptyLine, type Line } from "./lines.js";
 import { pipelineSegments } from "./pipeline-segments.js";
 
 export interface Link {
@@ -42,10 +43,17 @@ export function linkTo(to: Segment): Link {
 }
 
 function linesBetween({ actions }: BlockAllocation, from: number, until: number): Line[] {
-  const lines: Line[] = [];
-  for (const action of actions)
-    if (action.time >= from && action.time <= until) addAction((lines[action.time - from] ??= emptyLine()), action);
-  return lines.filter((line) => !isEmpty(line));
+  const cycles = groupBy(
+    actions.filter(({ time }) => time >= from && time <= until),
+    ({ time }) => time,
+  );
+  return [...cycles]
+    .sort(([a], [b]) => a - b)
+    .map(([, own]) => {
+      const line = emptyLine();
+      for (const action of own) addAction(line, action);
+      return line;
+    });
 }
 
 function plainSegments(allocation: BlockAllocation, { program, counters, follow }: Surroundings): Segment[] {

@@ -2,6 +2,7 @@
 import { FIRST_LANE_SOURCE, isLocal, type Source } from "../allocation/types.js";
 import { type AluSetting, aluEntryOf, IDLE_ALU, mergeSettings, settingsAgree } from "../tile/alu-setting.js";
 import { type Configuration, type FileControl, LOCAL_OUT1, type SequencerLine } from "../tile/configuration.js";
+import { upTo } from "../tile/lists.js";
 import {
   BUS_COUNT,
   FILES_PER_PP,
@@ -14,7 +15,7 @@ import {
 import { assignBuses } from "./buses.js";
 import type { Line } from "./lines.js";
 import { memoryDemand, memoryDemands, memoryTables } from "./memory-entries.js";
-import { ANY, CUBES, type Cube, type Demands, only, type Packed, pack, valueOf } from "./merge.js";
+import { ANY, CUBES, type Cube, type Demands, lowestOf, only, type Packed, pack } from "./merge.js";
 
 /** How many entries of each resource are needed, by the parameter that sets its size. */
 export type Usage = Partial<Record<ParameterName, number>>;
@@ -43,10 +44,6 @@ const ALU_DEMANDS: Demands<AluSetting> = {
   settle: (setting) => ({ ...setting, lowMask: ANY, highMask: ANY }),
 };
 
-function upTo<Item>(count: number, make: (index: number) => Item): Item[] {
-  return Array.from({ length: count }, (_, index) => make(index));
-}
-
 /** Value 0 is "no write". Writing a register that is dead anyway does no harm, and lets lines share entries. */
 function fileCube({ reads, writes, live }: LiveLine, file: number, depth: number): Cube {
   const write = writes[file];
@@ -54,7 +51,7 @@ function fileCube({ reads, writes, live }: LiveLine, file: number, depth: number
 }
 
 function fileControl(read: number, write: number): FileControl {
-  return { read: valueOf(read), write: Math.max(0, valueOf(write) - 1), writeEnable: write !== 1 };
+  return { read: lowestOf(read), write: Math.max(0, lowestOf(write) - 1), writeEnable: write !== 1 };
 }
 
 function interconnectCubes(line: Line, buses: (Source | undefined)[]): { local: Cube[]; global: Cube[] } {
@@ -160,7 +157,7 @@ export function buildTables(lines: LiveLine[], tile: TileParameters, giveUp: boo
     }
   }
   if (giveUp && overflowsOf(usage, tile).length > 0) return undefined;
-  const values = (entries: Cube[] = []): number[][] => entries.map((cube) => cube.map(valueOf));
+  const values = (entries: Cube[] = []): number[][] => entries.map((cube) => cube.map(lowestOf));
   const lanes = (cube: number[]): (number | null)[] => cube.map((value) => (value === 0 ? null : value - 1));
   const tables: Tables["tables"] = {
     decAlu: alu.decoder,

@@ -55,14 +55,12 @@ export function selectByConflictGraph(matches: AtomMatch[], partition: Partition
   while (groups.length > 0) {
     const [winner] = groups.sort((a, b) => b.score - a.score);
     const chosen = winner.independent.filter((match) => partition.tryAdd(match));
-    const candidates = groups
-      .slice(0, REPORTED_CANDIDATES)
-      .map(({ template, score, ...group }) => ({
-        template,
-        score,
-        matches: group.matches.length,
-        independent: group.independent.length,
-      }));
+    const candidates = groups.slice(0, REPORTED_CANDIDATES).map(({ template, score, ...group }) => ({
+      template,
+      score,
+      matches: group.matches.length,
+      independent: group.independent.length,
+    }));
     if (chosen.length > 0) rounds.push({ candidates, matches: winner.matches, chosen });
     groups = groups.flatMap((group) => {
       const left = group.matches.filter((match) => partition.isFree(match) && !winner.independent.includes(match));

@@ -1,6 +1,7 @@
 // Splits an object into parts that no access shares, so that each can have its own memory or become registers:
 // by the remainder of the subscript (struct fields, interleaved samples, banks), by type, and by subscript range.
 //   x[2*i], x[2*i + 1]   =>   even[i], odd[i]
+import { groupBy } from "../../tile/lists.js";
 import { meet, type Range } from "../analysis/intervals.js";
 import { emitForm, linearForm } from "../analysis/linear.js";
 import { Ranges } from "../analysis/ranges.js";
@@ -15,15 +16,6 @@ type Moves = Map<Node, { object: MemoryObject; index: (emit: Emitter) => Node }>
 
 function gcd(a: number, b: number): number {
   return b === 0 ? Math.abs(a) : gcd(b, a % b);
-}
-
-function groupBy<Key>(accesses: Access[], keyOf: (node: Node) => Key): Map<Key, Access[]> {
-  const groups: Map<Key, Access[]> = new Map();
-  for (const access of accesses) {
-    const key = keyOf(access.node);
-    if (!groups.get(key)?.push(access)) groups.set(key, [access]);
-  }
-  return groups;
 }
 
 function splitByRemainder(graph: Graph, object: MemoryObject, accesses: Access[], moves: Moves): boolean {
@@ -65,7 +57,7 @@ export function cellsTouched(ranges: Ranges, { node, block }: Access, whole: Ran
 }
 
 function splitByRange(graph: Graph, ranges: Ranges, object: MemoryObject, all: Access[], moves: Moves): void {
-  for (const [type, accesses] of groupBy(all, (node) => node.type)) {
+  for (const [type, accesses] of groupBy(all, ({ node }) => node.type)) {
     const cells = Array.from({ length: object.length }, (_, cell) => cell).filter(
       (cell) => cellType(object, cell) === type,
     );

@@ -31,8 +31,8 @@ export function constantWords(build: WordBuilder, value: bigint): Multiword {
 export function conditionOf(lowering: Lowering, node: Node): Condition {
   const { build } = lowering;
   const isCheap = (): boolean => lowering.usesOf(node) < Infinity || node.args.every((arg) => arg.op === "const");
-  if (!isComparison(node) || !isCheap()) return negate(equal(build, lowering.valueOf(node), constantWords(build, 0n)));
-  const [a, b] = node.args.map(lowering.valueOf);
+  if (!isComparison(node) || !isCheap()) return negate(equal(build, lowering.wordsOf(node), constantWords(build, 0n)));
+  const [a, b] = node.args.map(lowering.wordsOf);
   if (node.op === "eq" || node.op === "ne") return node.op === "eq" ? equal(build, a, b) : negate(equal(build, a, b));
   // Against a constant, prefer the form whose low word is zero, as that cannot borrow.
   const bound = node.args[node.op === "lt" ? 0 : 1].value;
@@ -57,11 +57,11 @@ function select(
 
 /** The factors of a multiplication, or of a short shift to the left. */
 function factorsOf(lowering: Lowering, { op, args }: Node): Multiword[] | undefined {
-  if (op === "mul") return args.map(lowering.valueOf);
+  if (op === "mul") return args.map(lowering.wordsOf);
   const shift = args[1]?.value;
   if (op !== "shl" || typeof shift !== "bigint" || shift < 0n || shift > 15n || wordsFor(lowering.rangeOf(args[0])) > 1)
     return undefined;
-  return [lowering.valueOf(args[0]), constantWords(lowering.build, 1n << shift)];
+  return [lowering.wordsOf(args[0]), constantWords(lowering.build, 1n << shift)];
 }
 
 function termsOf(lowering: Lowering, node: Node, sign: Sign, count: number): Term[] {
@@ -71,7 +71,7 @@ function termsOf(lowering: Lowering, node: Node, sign: Sign, count: number): Ter
     const argSign = (index === 1 && node.op === "sub" ? -sign : sign) as Sign;
     return canGather(lowering, arg, count)
       ? termsOf(lowering, arg, argSign, count)
-      : [{ sign: argSign, factors: [lowering.valueOf(arg)] }];
+      : [{ sign: argSign, factors: [lowering.wordsOf(arg)] }];
   });
 }
 
@@ -107,16 +107,16 @@ function lowerSum(lowering: Lowering, node: Node, count: number): Node[] {
 function lowerShift(lowering: Lowering, node: Node, count: number): Node[] {
   const left = node.op === "shl";
   const { low, high } = shiftCounts(lowering.rangeOf(node.args[1]), node.type);
-  const value = lowering.valueOf(node.args[0]);
+  const value = lowering.wordsOf(node.args[0]);
   if (low === high) return shiftByConstant(lowering.build, value, Number(left ? -low : low), count);
-  return shiftByVariable(lowering.build, value, left, lowering.valueOf(node.args[1]).words[0], high, count);
+  return shiftByVariable(lowering.build, value, left, lowering.wordsOf(node.args[1]).words[0], high, count);
 }
 
 function lowerExtreme(lowering: Lowering, node: Node, op: "min" | "max", count: number): Node[] {
   const { build } = lowering;
   const clamped = lowerClamp(lowering, node);
   if (clamped) return [clamped];
-  const [a, b] = node.args.map(lowering.valueOf);
+  const [a, b] = node.args.map(lowering.wordsOf);
   if (isSignedWord(a) && isSignedWord(b) && count === 1) return [build.unit(op, a.words[0], b.words[0])];
   return op === "min" ? select(build, less(build, a, b), a, b, count) : select(build, less(build, a, b), b, a, count);
 }
@@ -129,7 +129,7 @@ function lowerAbsolute({ build, sums }: Lowering, value: Multiword, count: numbe
 }
 
 function lowerExactly(lowering: Lowering, node: Node, count: number): Node[] {
-  const { build, valueOf } = lowering;
+  const { build, wordsOf } = lowering;
   const { op, args } = node;
   switch (op) {
     case "add":
@@ -137,12 +137,12 @@ function lowerExactly(lowering: Lowering, node: Node, count: number): Node[] {
     case "mul":
       return lowerSum(lowering, node, count);
     case "convert":
-      return mapWords(count, (index) => wordAt(build, valueOf(args[0]), index));
+      return mapWords(count, (index) => wordAt(build, wordsOf(args[0]), index));
     case "and":
     case "or":
     case "xor":
       return mapWords(count, (index) =>
-        build.unit(op, wordAt(build, valueOf(args[0]), index), wordAt(build, valueOf(args[1]), index)),
+        build.unit(op, wordAt(build, wordsOf(args[0]), index), wordAt(build, wordsOf(args[1]), index)),
       );
     case "shl":
     case "shr":
@@ -151,9 +151,9 @@ function lowerExactly(lowering: Lowering, node: Node, count: number): Node[] {
     case "max":
       return lowerExtreme(lowering, node, op, count);
     case "abs":
-      return lowerAbsolute(lowering, valueOf(args[0]), count);
+      return lowerAbsolute(lowering, wordsOf(args[0]), count);
     case "select":
-      return select(build, conditionOf(lowering, args[0]), valueOf(args[1]), valueOf(args[2]), count);
+      return select(build, conditionOf(lowering, args[0]), wordsOf(args[1]), wordsOf(args[2]), count);
     case "eq":
     case "ne":
     case "lt":

@@ -10,7 +10,7 @@ export interface Lowering {
   sums: Sums;
   tile: LevelTwo;
   /** Lowers the node if that has not happened yet. */
-  valueOf: (node: Node) => Multiword;
+  wordsOf: (node: Node) => Multiword;
   /** At the use in the current block. */
   rangeOf: (node: Node) => Range;
   /** How many words of the node are computed. */

@@ -95,7 +95,7 @@ class GraphLowering implements Lowering {
   readonly usesOf = (node: Node): number =>
     this.flow.blockOf.get(node) === this.block ? (this.demand.uses.get(node) ?? 0) : Infinity;
 
-  readonly valueOf = (node: Node): Multiword => {
+  readonly wordsOf = (node: Node): Multiword => {
     if (typeof node.value === "bigint") return constantWords(this.build, node.value);
     if (!this.words.has(node)) {
       const outer = this.build.at;
@@ -174,13 +174,13 @@ class GraphLowering implements Lowering {
       this.build.at = node.at;
       if (hasEffect(node) || (node.op === "load" && this.countOf(node) > 0)) this.lowerEffect(node);
       // What has one user here waits for it, as the user may take it apart.
-      else if (this.countOf(node) > 0 && !(this.usesOf(node) === 1 && usedHere.has(node))) this.valueOf(node);
+      else if (this.countOf(node) > 0 && !(this.usesOf(node) === 1 && usedHere.has(node))) this.wordsOf(node);
     }
     lowered.exit = this.lowerExit(block);
   }
 
   private lowerEffect(node: Node): void {
-    const values = node.args.slice(node.object ? 1 : 0).map((arg) => this.valueOf(arg).words[0]);
+    const values = node.args.slice(node.object ? 1 : 0).map((arg) => this.wordsOf(arg).words[0]);
     const lowered: Node = { op: node.op, type: "i16", args: values, lane: node.lane, at: node.at, name: node.name };
     if (node.object) {
       const address = this.lowerAddress(required(this.plan.addresses.get(node), "address"));
@@ -202,14 +202,14 @@ class GraphLowering implements Lowering {
   }
 
   private lowerAddress(address: Address): Address {
-    if (address.kind === "indexed") return { ...address, word: this.valueOf(address.word).words[0] };
+    if (address.kind === "indexed") return { ...address, word: this.wordsOf(address.word).words[0] };
     if (address.kind !== "walk") return address;
     const { root, strides, start } = address.walk;
     const walk = this.walks.get(address.walk) ?? {
       ...address.walk,
       root: this.blockFor(root),
       strides: new Map([...strides].map(([header, stride]) => [this.blockFor(header), stride])),
-      start: start && this.valueOf(start).words[0],
+      start: start && this.wordsOf(start).words[0],
     };
     this.walks.set(address.walk, walk);
     return { ...address, walk };
@@ -240,7 +240,7 @@ class GraphLowering implements Lowering {
 
   private lowerEdge({ to, args }: Edge): Edge {
     const words = to.params.flatMap((param, index) =>
-      mapWords(this.countOf(param), (word) => wordAt(this.build, this.valueOf(args[index]), word)),
+      mapWords(this.countOf(param), (word) => wordAt(this.build, this.wordsOf(args[index]), word)),
     );
     const iteration = this.iterations.get(to);
     if (iteration)

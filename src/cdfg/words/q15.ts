@@ -30,7 +30,7 @@ function termsOf(lowering: Lowering, node: Node, sign: Sign): Term[] {
 
 export function lowerQ15(lowering: Lowering, node: Node): Node {
   const { build, tile } = lowering;
-  const wordOf = (arg: Node): Node => lowering.valueOf(arg).words[0];
+  const wordOf = (arg: Node): Node => lowering.wordsOf(arg).words[0];
   const terms = termsOf(lowering, node, 1);
   if (!terms.some(({ isProduct }) => isProduct))
     return build.unit(node.op === "qadd" ? "addsat" : "subsat", wordOf(node.args[0]), wordOf(node.args[1]));

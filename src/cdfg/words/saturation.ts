@@ -10,7 +10,7 @@ function signedWords(lowering: Lowering, node: Node, op: string): Node[] | undef
     lowering.usesOf(node) < Infinity &&
     !lowering.wraps(node) &&
     node.args.every((arg) => within(lowering.rangeOf(arg), SIGNED_WORD));
-  return fits ? node.args.map((arg) => lowering.valueOf(arg).words[0]) : undefined;
+  return fits ? node.args.map((arg) => lowering.wordsOf(arg).words[0]) : undefined;
 }
 
 /** (a * b + 0x4000) >> 15, saturated, is exactly what fixed mode computes. */
@@ -37,12 +37,12 @@ function saturatedWord(lowering: Lowering, node: Node): Node | undefined {
   const fitsTwoWords = (arg: Node): boolean =>
     within(lowering.rangeOf(arg), { low: -(2n ** 31n), high: 2n ** 31n - 1n });
   if (shift >= 2 && shift <= 15 && fitsTwoWords(node.args[0])) {
-    const value = lowering.valueOf(node.args[0]);
+    const value = lowering.wordsOf(node.args[0]);
     const high = build.emit("w.integer.product", wordAt(build, value, 1), build.word(1 << (16 - shift)));
     return build.emit("out.integer.add", high, build.unit("shr", value.words[0], build.word(shift)));
   }
   if (!fitsTwoWords(node)) return undefined;
-  const value = lowering.valueOf(node);
+  const value = lowering.wordsOf(node);
   const [low, high] = [value.words[0], wordAt(build, value, 1)];
   const signOf = (word: Node): Node => build.unit("sar", word, build.word(15));
   return build.choose(
@@ -62,9 +62,9 @@ export function lowerClamp(lowering: Lowering, node: Node): Node | undefined {
   if (!isClamp(node) || !within(lowering.rangeOf(node), SIGNED_WORD)) return undefined;
   // Saturating commutes with clamping to bounds that are words themselves.
   const saturated = (inner: Node): Node | undefined => {
-    if (within(lowering.rangeOf(inner), SIGNED_WORD) && inner !== node) return lowering.valueOf(inner).words[0];
+    if (within(lowering.rangeOf(inner), SIGNED_WORD) && inner !== node) return lowering.wordsOf(inner).words[0];
     if (!isClamp(inner)) return saturatedWord(lowering, inner);
-    const [word, bound] = [saturated(inner.args[0]), lowering.valueOf(inner.args[1]).words[0]];
+    const [word, bound] = [saturated(inner.args[0]), lowering.wordsOf(inner.args[1]).words[0]];
     const isRail = bound.value === (inner.op === "min" ? SIGNED_WORD.high : SIGNED_WORD.low);
     return isRail ? word : word && lowering.build.unit(inner.op === "min" ? "min" : "max", word, bound);
   };

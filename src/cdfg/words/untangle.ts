@@ -35,7 +35,10 @@ export function untangle(block: Block): void {
       const list = groups.get(node.args[0]) ?? [];
       groups.set(node.args[0], list);
       let group = list.find(({ like, outputs }) => outputs < OUTPUTS_PER_ALU && shareAddend(like, node));
-      if (!group) list.push((group = { like: { ...node }, z: copyChain(node.args[0]), outputs: 0 }));
+      if (!group) {
+        group = { like: { ...node }, z: copyChain(node.args[0]), outputs: 0 };
+        list.push(group);
+      }
       group.outputs++;
       node.args = node.args.with(0, group.z);
     }

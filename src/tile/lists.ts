@@ -1,0 +1,23 @@
+// Small helpers for maps that fill as they are asked.
+
+/** The value under `key`, which is made and stored if there is none yet. */
+export function entryOf<Key, Value>(map: Map<Key, Value>, key: Key, make: () => Value): Value {
+  let value = map.get(key);
+  if (value === undefined) {
+    value = make();
+    map.set(key, value);
+  }
+  return value;
+}
+
+export function groupBy<Item, Key>(items: Iterable<Item>, keyOf: (item: Item) => Key): Map<Key, Item[]> {
+  const groups: Map<Key, Item[]> = new Map();
+  for (const item of items) entryOf(groups, keyOf(item), (): Item[] => []).push(item);
+  return groups;
+}
+
+export function upTo<Item>(count: number, make: (index: number) => Item): Item[] {
+  const items: Item[] = [];
+  for (let index = 0; index < count; index++) items.push(make(index));
+  return items;
+}
