@@ -60,6 +60,15 @@ it("takes a void pointer's type from its cast, and a run-time array's capacity f
   expect(runGraph(graph, { opaque: [3], "opaque.data": [4, 5] }).outputs.return).toEqual([5]);
 });
 
+it.each(["", "1"])("lengthens a struct that ends in an array[%s]", async (length) => {
+  const text = `struct s { int n; short tail[${length}]; }; int f(struct s *p) { return p->tail[p->n]; }`;
+  const graph = await graphOf(text, { sizes: { "p.tail": 3 } });
+  expect(runGraph(graph, { p: [2, 7, 8, 9] }, { check: true })).toMatchObject({
+    outputs: { return: [9] },
+    problems: [],
+  });
+});
+
 it("keeps walking pointers plain indices", async () => {
   const graph = await graphOf("void f(short x[4]) { for (short *p = x, *end = p + 4; p != end; p++) *p = 0; }");
   expect(printGraph(graph).match(/branch/g)).toHaveLength(1);

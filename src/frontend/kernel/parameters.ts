@@ -21,6 +21,7 @@ import { attempt, errorsIn, recover, report, reportError } from "../problems.js"
 import { holdsArrayOf } from "../types/aliasing.js";
 import { CHAR, type CType, innermost, isComplete, layoutOf, VOID } from "../types/c-types.js";
 import { dataTypeOf } from "../types/data-types.js";
+import { layOut } from "../types/layout.js";
 
 /** A pointer of the kernel's interface that neither C nor `sizes` gives a length. */
 export interface UnsizedPointer {
@@ -85,6 +86,18 @@ function connect(context: Lowering, kernel: KernelInterface, place: Place, path:
   }
 }
 
+/** A struct that ends in `a[]` or `a[1]` is meant to be allocated with more, and --size can say how many. */
+function withLongerTail(context: Lowering, name: string, type: CType): CType {
+  const fields = layoutOf(type)?.fields ?? [];
+  const tail = fields.at(-1);
+  if (type.kind !== "struct" || type.composite.keyword !== "struct" || tail?.type.kind !== "array") return type;
+  const length = (tail.type.length ?? 0) <= 1 ? givenSize(context, `${name}.${tail.name}`) : undefined;
+  if (length === undefined) return type;
+  const members = [...fields.slice(0, -1), { ...tail, type: { ...tail.type, length } }];
+  const layout = layOut(members, { isUnion: false, packed: false, apart: false });
+  return { kind: "struct", composite: { ...type.composite, layout } };
+}
+
 /** `variable` has the type of one element so far. `declared` is the length that C gives it. */
 function sizePointee(
   context: Lowering,
@@ -100,10 +113,14 @@ function sizePointee(
     fail(context, `'${object.name}' is declared with ${declared} elements, but --size gives it ${given}`);
   }
   const length = declared ?? given;
-  settle(context, variable, length === undefined ? element : { kind: "array", element, length });
+  settle(
+    context,
+    variable,
+    length === undefined ? withLongerTail(context, object.name, element) : { kind: "array", element, length },
+  );
   expose(context, variable, "pointee", path);
   kernel.pointees.push(variable);
-  if (length === undefined) kernel.unsized.add(variable);
+  if (variable.type === element) kernel.unsized.add(variable);
   connect(context, kernel, placeOf(variable), path, outer);
 }
 

@@ -3,6 +3,7 @@ import { didYouMean } from "../../tile/suggest.js";
 import { type CType, describe, type Field, layoutOf } from "../types/c-types.js";
 import { pathTo } from "../types/layout.js";
 import { fail, type Lowering, type Place } from "./context.js";
+import { knownTarget } from "./operands.js";
 import { memberOf } from "./places.js";
 
 /** The fields that lead to member `name` of `type`. */
@@ -24,11 +25,23 @@ export function noteMember(context: Lowering, type: CType, field: Field): void {
   fail(context, message, "only integers that nothing points to can; if no member is read as another, make it a struct");
 }
 
+/** Whether `place` is a whole variable that has been given cells for its flexible array member. */
+function hasRoom(context: Lowering, place: Place): boolean {
+  const target = knownTarget(context, place.tag);
+  const [own, declared] = [target?.kind === "variable" ? layoutOf(target.type) : undefined, layoutOf(place.type)];
+  return own !== undefined && own.cells > (declared?.cells ?? 0) && own.fields.length === declared?.fields.length;
+}
+
 export function namedMember(context: Lowering, place: Place, name: string): Place {
   return memberPath(context, place.type, name).reduce((outer, field) => {
     noteMember(context, outer.type, field);
-    if (field.type.kind === "array" && !field.type.length)
-      fail(context, `'${name}' is a flexible array member`, "give it a size");
+    if (field.type.kind === "array" && !field.type.length && context.live && !hasRoom(context, outer)) {
+      fail(
+        context,
+        `'${name}' is a flexible array member`,
+        `give it a size; behind a parameter p, --size p.${name}=N does`,
+      );
+    }
     return memberOf(context, outer, field);
   }, place);
 }
