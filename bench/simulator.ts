@@ -27,15 +27,16 @@ function cpuSeconds(): number {
   return (user + system) / 1e6;
 }
 
-/** The median call, from the handshake to done: loading and retrieving are not timed. A median ignores a busy machine. */
+/** The median call, from the handshake to done: loading and retrieving are not timed. */
 function timeCall(binary: Binary, inputs: Cells, engine: Engine): { seconds: number; cycles: number } {
   const host = new Host(binary, { engine });
   const times: number[] = [];
   for (const end = cpuSeconds() + SECONDS; cpuSeconds() < end; ) {
     host.start(inputs);
-    const start = performance.now();
+    const [cpuStart, start] = [cpuSeconds(), performance.now()];
     while (!host.progress.ending) host.advance(2 ** 20);
-    times.push((performance.now() - start) / 1e3);
+    // The clock overstates a call that was descheduled, and CPU time one during which the JIT's threads ran.
+    times.push(Math.min((performance.now() - start) / 1e3, cpuSeconds() - cpuStart));
   }
   const { run, reconfigure } = host.progress.cycles;
   return { seconds: times.sort((a, b) => a - b)[times.length >> 1], cycles: run + reconfigure };
