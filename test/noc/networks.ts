@@ -32,7 +32,7 @@ const CHANNELS = { num_vcs: [2, 3, 4], vc_buf_size: [1, 2, 5], wait_for_tail_cre
 const STAGES = {
   ...CHANNELS,
   ...{ vc_allocator: ALLOCATORS, sw_allocator: ALLOCATORS, routing_delay: [0, 1, 2], vc_busy_when_full: [0, 1] },
-  ...{ vc_alloc_delay: [1, 2], sw_alloc_delay: [1, 1, 3], input_speedup: [1, 1, 2], output_speedup: [1, 1, 2] },
+  ...{ st_final_delay: [1, 1, 3], input_speedup: [1, 1, 2], output_speedup: [1, 1, 2] },
 };
 const LUMPED = { ...CHANNELS, router: ["lumped"], router_delay: [0, 5] };
 const ONE_WAY = { topology: ["oneway_torus"], routing_function: ["dor"], k: [2, 3], n: [1, 2, 3], num_vcs: [4] };

@@ -1,9 +1,10 @@
 // Two containers of small integers that keep the work of a cycle in proportion to what happens in it.
+// Their fixed fields are `declare`d, so that they are written once only and the JIT compiler can treat them as constants.
 
 /** A set with constant-time add and remove. Removing moves the last item, so walk it from the back. */
 export class WorkSet {
-  readonly items: Int32Array;
-  private readonly places: Int32Array;
+  declare readonly items: Int32Array;
+  declare private readonly places: Int32Array;
   size = 0;
 
   constructor(limit: number) {
@@ -28,17 +29,19 @@ export class WorkSet {
 
 /** A timing wheel: items that fall due at most `horizon` cycles from now, and at most `width` in any one cycle. */
 export class Wheel {
-  readonly items: Int32Array;
-  private readonly ends: Int32Array;
-  private readonly mask: number;
-  private readonly width: number;
+  declare readonly items: Int32Array;
+  declare private readonly ends: Int32Array;
+  declare private readonly mask: number;
+  declare private readonly width: number;
 
   constructor(horizon: number, width: number) {
     const slots = 2 ** Math.ceil(Math.log2(horizon + 1));
     this.mask = slots - 1;
     this.width = width;
     this.items = new Int32Array(slots * width);
-    this.ends = Int32Array.from({ length: slots }, (_, slot) => slot * width);
+    // With a buffer of its own, even a short array has a fixed address.
+    this.ends = new Int32Array(new ArrayBuffer(4 * slots));
+    for (let slot = 0; slot < slots; slot++) this.ends[slot] = slot * width;
   }
 
   add(cycle: number, item: number): void {

@@ -20,6 +20,7 @@ export const TAG = 9;
 export const DATA = 10;
 /** What the routing function remembers from hop to hop. */
 export const ROUTE_STATE = 11;
+/** A multiple of four, which leaves queues two bits of an offset for their own use. */
 export const FLIT_WORDS = 12;
 
 /** No flit has offset 0. That record heads the free list, and counts in its TARGET the words ever used. */

@@ -20,16 +20,16 @@ const LEADER = 1;
 
 export class Allocator {
   /** The labels of the requests that the last `allocate` granted, and their outputs. */
-  readonly grants: Int32Array;
-  readonly grantedOutputs: Int32Array;
-  readonly iterations: number;
-  private readonly outputFirst: boolean;
-  private readonly rotates: boolean;
-  private readonly firstArbiters: Int32Array;
-  private readonly secondArbiters: Int32Array;
-  private readonly candidates: Int32Array;
+  declare readonly grants: Int32Array;
+  declare readonly grantedOutputs: Int32Array;
+  declare readonly iterations: number;
+  declare private readonly outputFirst: boolean;
+  declare private readonly rotates: boolean;
+  declare private readonly firstArbiters: Int32Array;
+  declare private readonly secondArbiters: Int32Array;
+  declare private readonly candidates: Int32Array;
   /** The round in which each input, at 2i, and each output, at 2o + 1, was last matched. */
-  private readonly matchedIn: Int32Array;
+  declare private readonly matchedIn: Int32Array;
   private end = 0;
   private round = 1;
   private iteration = 0;
@@ -68,6 +68,7 @@ export class Allocator {
   /** Ends one iteration and returns the number of grants. Make the requests again before each iteration. */
   allocate(): number {
     const { firstArbiters, secondArbiters, candidates, end } = this;
+    if (end === 0 && this.iterations === 1) return 0;
     this.arbitrateSecondSide();
     const movesPointers = this.rotates && this.iteration === 0;
     let count = 0;
@@ -91,6 +92,21 @@ export class Allocator {
       this.round++;
     }
     return count;
+  }
+
+  /** Grants a request that nothing competes with, in place of `request` and `allocate`. */
+  grantUncontested(input: number, output: number): void {
+    if (!this.rotates) return;
+    const first = this.outputFirst ? output : input;
+    const second = this.outputFirst ? input : output;
+    this.firstArbiters[2 * first + POINTER] = second + 1;
+    this.secondArbiters[2 * second + POINTER] = first + 1;
+  }
+
+  /** Which of two outputs an input's arbiter would take. */
+  preferred(input: number, output: number, other: number): number {
+    const pointer = (this.outputFirst ? this.secondArbiters : this.firstArbiters)[2 * input + POINTER];
+    return ((output - pointer) & DISTANCE_MASK) < ((other - pointer) & DISTANCE_MASK) ? output : other;
   }
 
   private isMatched(input: number, output: number): boolean {

@@ -1,10 +1,12 @@
 // A network split over threads with no global clock, after Peng et al. Each part owns a band of routers. In every cycle
 // it sends each neighbouring part one token, with the flits and credits that cross the cut, or empty if none do, and
-// waits for one from each. A token is about a cycle that is still some way off, so parts need not keep in step.
+// waits for one from each. They fall due only some cycles later, so the parts need not keep in step.
 import { MontiumError, required } from "../../../tile/errors.js";
 import type { NetworkConfig } from "../config/config.js";
-import { allocateFlit, FLIT_WORDS, freeFlit, TARGET } from "../flits.js";
+import { allocateFlit, FLIT_WORDS, freeFlit, NONE } from "../flits.js";
 import type { Network } from "../network.js";
+import type { Channels } from "../routers/channels.js";
+import { CONTENT, HEAD, MARKS, TAIL, TIME } from "../routers/queues.js";
 import { routerOf, type Topology } from "../topology.js";
 import { sharesRandomStreams } from "../traffic/synthetic.js";
 import type { NodeRange } from "../traffic/traffic.js";
@@ -26,6 +28,8 @@ export interface Part {
 const SENT = 0;
 const LINK_HEADER = 16;
 const TOKEN_HEADER = 2;
+/** For each queue, a token may hold a flit with its queue, arrival and marks, and a credit with its queue and arrival. */
+const CROSSING_WORDS = FLIT_WORDS + 5;
 /** A part can be no more than the lookahead ahead of its neighbour, so a link of this many tokens never overflows. */
 const MAX_LOOKAHEAD = 8;
 const TOKENS = 2 * MAX_LOOKAHEAD;
@@ -69,7 +73,7 @@ export function splitNetwork(config: NetworkConfig, topology: Topology, count: n
   const links = [...crossings.entries()]
     .filter(([, cut]) => cut > 0)
     .map(([pair, cut]) => {
-      const tokenWords = TOKEN_HEADER + cut * (FLIT_WORDS + config.input_speedup);
+      const tokenWords = TOKEN_HEADER + cut * config.num_vcs * CROSSING_WORDS;
       const words = new Int32Array(new SharedArrayBuffer(4 * (LINK_HEADER + TOKENS * tokenWords)));
       return { from: Math.floor(pair / count), to: pair % count, words };
     });
@@ -86,54 +90,93 @@ function awaitToken(words: Int32Array, cycle: number): void {
   }
 }
 
+/** The queues at the far end of the links from one part to another. Both parts keep a copy of each. */
+function cutQueues({ topology, vcBits, inService }: Channels, count: number, from: number, to: number): Int32Array {
+  const isCut = (port: number): boolean =>
+    topology.upstream[port] >= 0 &&
+    partOfPort(topology, count, port) === to &&
+    partOfPort(topology, count, topology.upstream[port]) === from;
+  return Int32Array.from(inService.keys()).filter((queue) => isCut(queue >> vcBits));
+}
+
 /** Returns what a part must do after each of its cycles. */
 export function connectPart(network: Network, { index, count, links }: Part): (now: number) => void {
-  const { topology, flits, vcBits, flitWheel, creditWheel, ...channels } = required(network.channels, "channels");
+  const channels = required(network.channels, "channels");
+  const { flits, slots, inService, freeFrom, heads, slotAfter } = channels;
   const lookahead = Math.min(channels.lookahead, MAX_LOOKAHEAD);
-  const partOf = topology.downstream.map((_, port) => partOfPort(topology, count, port));
-  const outgoing = links.filter((link) => link.from === index);
   const incoming = links.filter((link) => link.to === index);
+  const outgoing = links
+    .filter((link) => link.from === index)
+    .map(({ to, words }) => ({
+      words,
+      theirs: cutQueues(channels, count, index, to),
+      ours: cutQueues(channels, count, to, index),
+    }));
+  /** By cut queue: the first slot whose flit, or credit, has not been reported; and for ours, the credits owed. */
+  const unreported = channels.readSlot.slice();
+  const owed = new Int32Array(unreported.length);
+  // Our copy of another part's queue must never be served here.
+  for (const { theirs } of outgoing) for (const queue of theirs) inService[queue] = 1;
 
-  /** Nothing more can fall due at now + lookahead in another part, so those flits and credits leave our wheels. */
-  function sendToken({ to, words }: TokenLink, now: number): void {
-    const due = now + lookahead;
-    const token = tokenAt(words, now);
-    let end = token + TOKEN_HEADER;
-    for (let at = flitWheel.start(due), last = flitWheel.drain(due); at < last; at++) {
-      const flit = flitWheel.items[at];
-      if (partOf[flits[flit + TARGET] >> vcBits] !== to) flitWheel.add(due, flit);
-      else {
-        for (let word = 0; word < FLIT_WORDS; word++) words[end++] = flits[flit + word];
-        freeFlit(flits, flit);
-      }
+  /** A flit that was put in our copy of their queue moves into the token; only its marks stay until the credit comes. */
+  function packFlits(words: Int32Array, start: number, theirs: Int32Array): number {
+    let end = start;
+    for (const queue of theirs) {
+      const slot = unreported[queue];
+      const flit = slots[slot + CONTENT] & ~MARKS;
+      if (flit === NONE) continue;
+      words[end++] = queue;
+      words[end++] = ~slots[slot + TIME];
+      words[end++] = slots[slot + CONTENT] &= MARKS;
+      for (let word = 0; word < FLIT_WORDS; word++) words[end++] = flits[flit + word];
+      freeFlit(flits, flit);
+      unreported[queue] = slotAfter(queue, slot);
     }
-    words[token] = end;
-    for (let at = creditWheel.start(due), last = creditWheel.drain(due); at < last; at++) {
-      const output = creditWheel.items[at];
-      if (partOf[output >> vcBits] !== to) creditWheel.add(due, output);
-      else words[end++] = output;
-    }
-    words[token + 1] = end;
-    Atomics.store(words, SENT, now + 1);
-    Atomics.notify(words, SENT);
+    return end;
   }
 
-  function receiveToken({ words }: TokenLink, due: number): void {
-    const sentAt = due - lookahead;
-    if (sentAt < 0) return;
-    awaitToken(words, sentAt);
-    const token = tokenAt(words, sentAt);
+  function packCredits(words: Int32Array, start: number, ours: Int32Array): number {
+    let end = start;
+    for (const queue of ours) {
+      const slot = unreported[queue];
+      if (owed[queue] === 0 || slots[slot + TIME] < 0) continue;
+      words[end++] = queue;
+      words[end++] = slots[slot + TIME];
+      owed[queue]--;
+      unreported[queue] = slotAfter(queue, slot);
+    }
+    return end;
+  }
+
+  function unpack(words: Int32Array, token: number): void {
     let at = token + TOKEN_HEADER;
     while (at < words[token]) {
+      const [queue, arrival, marks] = [words[at++], words[at++], words[at++]];
       const flit = allocateFlit(flits);
       for (let word = 0; word < FLIT_WORDS; word++) flits[flit + word] = words[at++];
-      flitWheel.add(due, flit);
+      channels.put(queue, flit | marks, arrival);
+      if (marks & HEAD) heads.add(arrival, queue);
+      owed[queue]++;
     }
-    while (at < words[token + 1]) creditWheel.add(due, words[at++]);
+    while (at < words[token + 1]) {
+      const [queue, credited] = [words[at++], words[at++]];
+      if (channels.take(queue, credited) & TAIL && channels.waitsForTailCredit) freeFrom[queue] = credited;
+    }
   }
 
   return (now) => {
-    for (const link of outgoing) sendToken(link, now);
-    for (const link of incoming) receiveToken(link, now + 1);
+    for (const { words, theirs, ours } of outgoing) {
+      const token = tokenAt(words, now);
+      words[token] = packFlits(words, token + TOKEN_HEADER, theirs);
+      words[token + 1] = packCredits(words, words[token], ours);
+      Atomics.store(words, SENT, now + 1);
+      Atomics.notify(words, SENT);
+    }
+    // What was sent in the cycle `oldest` may fall due in the next one.
+    const oldest = now + 1 - lookahead;
+    for (const { words } of oldest < 0 ? [] : incoming) {
+      awaitToken(words, oldest);
+      unpack(words, tokenAt(words, oldest));
+    }
   };
 }

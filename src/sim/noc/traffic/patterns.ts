@@ -1,5 +1,6 @@
 // The synthetic traffic patterns: where a packet from each node goes.
 import { type NetworkConfig, refuse } from "../config/config.js";
+import { listOf } from "../config/syntax.js";
 import { wholeNumbers } from "../config/values.js";
 import type { Topology } from "../topology.js";
 import { type Random, sharedRandom } from "./random.js";
@@ -16,11 +17,8 @@ const BIT_PERMUTATIONS = new Map<string, (bit: number, bits: number) => number>(
   ["butterfly", (bit, bits) => (bit === 0 || bit === bits - 1 ? bits - 1 - bit : bit)],
 ]);
 
-const MAX_ARGUMENTS = new Map([
-  ["randperm", 1],
-  ["centre", 1],
-  ["hotspot", 2],
-]);
+const HOTSPOT_HELP = "write hotspot(5), hotspot({{0,9}}) or, with weights, hotspot({{0,9},{3,1}})";
+const TAKE_AN_ARGUMENT = ["randperm", "centre", "hotspot"];
 
 /** Draws one of `items` by weight. The last weight also stands for any that are missing. */
 export function weighted(items: readonly number[], weights: readonly number[], random: Random): Pattern {
@@ -82,10 +80,14 @@ function randomPermutation(nodes: number, seed: number): Pattern {
 
 export function createPattern(config: NetworkConfig, { nodes, radix }: Topology, random: Random): Pattern {
   const { name, items } = config.traffic;
-  if (items.length > (MAX_ARGUMENTS.get(name) ?? 0)) refuse(config, "traffic", `too many arguments to ${name}`);
+  if (items.length > (TAKE_AN_ARGUMENT.includes(name) ? 1 : 0)) {
+    refuse(config, "traffic", `too many arguments to ${name}`, name === "hotspot" ? HOTSPOT_HELP : undefined);
+  }
+  // As in BookSim, several arguments come as one list.
+  const given = items.flatMap(listOf);
   const argument = (index: number, min: number, max: number): number[] | undefined =>
-    items[index] &&
-    (wholeNumbers(items[index], min, max) ??
+    given[index] &&
+    (wholeNumbers(given[index], min, max) ??
       refuse(config, "traffic", `${name} takes whole numbers from ${min} to ${max}`));
 
   const sourceBit = BIT_PERMUTATIONS.get(name);
@@ -102,8 +104,10 @@ export function createPattern(config: NetworkConfig, { nodes, radix }: Topology,
     case "asymmetric":
       return (source) => (source % Math.max(nodes >> 1, 1)) + random.below(source, 2) * (nodes >> 1);
     case "hotspot": {
-      const spots =
-        argument(0, 0, nodes - 1) ?? refuse(config, "traffic", "name the nodes, as in hotspot({0,9},{3,1})");
+      // BookSim reads hotspot({0,9}) as node 0 with weight 9, which nobody means.
+      const isAmbiguous = given.length > 2 || (given.length === 2 && given[0].name !== "");
+      const spots = argument(0, 0, nodes - 1);
+      if (spots === undefined || isAmbiguous) refuse(config, "traffic", "hotspot needs its nodes", HOTSPOT_HELP);
       return weighted(spots, argument(1, 1, 10_000) ?? [1], random);
     }
     case "centre": {

@@ -1,10 +1,13 @@
 // Random numbers for traffic. The shared streams are the ones that BookSim draws from, so that the same seed gives the
 // same packets. They tie every node to every other, so a network that is split over threads has a stream for each node.
+import { compileLaggedSum } from "./lagged-sum.js";
 
 export interface Random {
   /** From 0 up to, but not including, 1. */
   fraction(node: number): number;
   below(node: number, limit: number): number;
+  /** Makes trials with a chance of `rate` until one succeeds, but at most `most`, and returns how many failed. */
+  failures(node: number, rate: number, most: number): number;
 }
 
 /** A 32-bit hash in which every bit of the input affects every bit of the result. */
@@ -26,10 +29,20 @@ const INTEGER_RANGE = 2 ** 30;
 
 const wrap = (value: number): number => value - Math.floor(value);
 
-/** Moves the LONG_LAG terms at the front of `terms` on by `count` places. */
+const { terms: sequence, extend: extendByAdding } = compileLaggedSum(LONG_LAG, SHORT_LAG, BLOCK);
+const lastTerms = sequence.subarray(BLOCK);
+
+function extendBySubtracting(): void {
+  for (let n = LONG_LAG; n < LONG_LAG + BLOCK; n++)
+    sequence[n] = wrap(sequence[n - LONG_LAG] - sequence[n - SHORT_LAG]);
+}
+
+/** Replaces LONG_LAG consecutive terms by those that come `count` places later, at most BLOCK. */
 function advance(terms: Float64Array, sign: number, count: number): void {
-  for (let n = LONG_LAG; n < count + LONG_LAG; n++) terms[n] = wrap(terms[n - LONG_LAG] + sign * terms[n - SHORT_LAG]);
-  terms.copyWithin(0, count, count + LONG_LAG);
+  sequence.set(terms);
+  if (sign > 0) extendByAdding();
+  else extendBySubtracting();
+  terms.set(count === BLOCK ? lastTerms : sequence.subarray(count, count + LONG_LAG));
 }
 
 /** Seeds lie far apart in one sequence: a polynomial is raised to a power that has the seed's bits. */
@@ -53,15 +66,15 @@ function seedTerms(seed: number, sign: number, unit: number, first: number): Flo
     polynomial.length = LONG_LAG;
     if (bits === 0) padding--;
   }
-  const terms = new Float64Array(WARM_UP + LONG_LAG);
-  terms.set([...polynomial.slice(SHORT_LAG), ...polynomial.slice(0, SHORT_LAG)]);
-  advance(terms, sign, WARM_UP);
+  const terms = Float64Array.from([...polynomial.slice(SHORT_LAG), ...polynomial.slice(0, SHORT_LAG)]);
+  advance(terms, sign, BLOCK);
+  advance(terms, sign, WARM_UP - BLOCK);
   return terms;
 }
 
 class LaggedFibonacci {
-  private readonly terms: Float64Array;
-  private readonly sign: number;
+  declare private readonly terms: Float64Array;
+  declare private readonly sign: number;
   private used = 0;
 
   constructor(seed: number, sign: number, unit: number, first: number) {
@@ -70,11 +83,29 @@ class LaggedFibonacci {
   }
 
   next(): number {
-    if (this.used === LONG_LAG) {
-      advance(this.terms, this.sign, BLOCK);
-      this.used = 0;
-    }
+    if (this.used === LONG_LAG) this.refill();
     return this.terms[this.used++];
+  }
+
+  /** Draws up to and including the first number below `limit`, and returns how many came before it; at most `most`. */
+  drawsBefore(limit: number, most: number): number {
+    const { terms } = this;
+    for (let drawn = 0; drawn < most; ) {
+      if (this.used === LONG_LAG) this.refill();
+      const start = this.used;
+      const end = Math.min(LONG_LAG, start + most - drawn);
+      let at = start;
+      while (at < end && terms[at] >= limit) at++;
+      drawn += at - start;
+      this.used = at < end ? at + 1 : at;
+      if (at < end) return drawn;
+    }
+    return most;
+  }
+
+  private refill(): void {
+    advance(this.terms, this.sign, BLOCK);
+    this.used = 0;
   }
 }
 
@@ -83,6 +114,7 @@ export function sharedRandom(seed: number): Random {
   const fractions = new LaggedFibonacci(seed, 1, 2 ** -52, (seed + 2) * 2 ** -51);
   return {
     fraction: () => fractions.next(),
+    failures: (_node, rate, most) => fractions.drawsBefore(rate, most),
     below: (_node, limit) => ((integers.next() * INTEGER_RANGE) | 0) % limit,
   };
 }
@@ -93,5 +125,11 @@ export function perNodeRandom(seed: number, nodes: number): Random {
   const counters = new Int32Array(nodes);
   const fraction = (node: number): number =>
     (scramble(scramble(++counters[node] + keys[node]) ^ keys[node]) >>> 0) / 2 ** 32;
-  return { fraction, below: (node, limit) => Math.floor(fraction(node) * limit) };
+  return {
+    fraction,
+    below: (node, limit) => Math.floor(fraction(node) * limit),
+    // One draw from the geometric distribution stands for all the trials.
+    failures: (node, rate, most) =>
+      rate === 0 ? most : Math.min(most, Math.floor(Math.log1p(-fraction(node)) / Math.log1p(-rate))),
+  };
 }

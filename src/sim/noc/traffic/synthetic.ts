@@ -58,19 +58,10 @@ function onOffProcess(config: NetworkConfig, nodes: number, random: Random): Pro
   };
 }
 
-function bernoulliTrials(rate: number, random: Random): Process {
+function bernoulliProcess(rate: number, random: Random): Process {
   return (node, from, to) => {
-    for (let cycle = from; cycle <= to; cycle++) if (random.fraction(node) < rate) return cycle;
-    return NEVER;
-  };
-}
-
-/** The same distribution as a trial in every cycle, from one draw for each packet. */
-function bernoulliGaps(rate: number, random: Random): Process {
-  const scale = 1 / Math.log1p(-rate);
-  return (node, from, to) => {
-    const cycle = from + Math.floor(Math.log1p(-random.fraction(node)) * scale);
-    return rate > 0 && cycle <= to ? cycle : NEVER;
+    const cycle = from + random.failures(node, rate, to + 1 - from);
+    return cycle <= to ? cycle : NEVER;
   };
 }
 
@@ -91,6 +82,46 @@ function inTurn({ range: { first, end }, unsent, clocks, process, start }: Sourc
       clocks[node] = (created === NEVER ? now : created) + 1;
       if (created !== NEVER) start(node, created, now);
     }
+  };
+}
+
+/** The same as `inTurn` for a Bernoulli process, whose trials are all alike: it counts down to the next success. */
+function countingDown({ range, unsent, clocks, start }: Sources, rate: number, random: Random): (now: number) => void {
+  const { first, end } = range;
+  /** Trials that have been drawn and failed, and whether the one after them was drawn and succeeded. */
+  const ahead = { failures: 0, succeeds: false };
+
+  function catchUp(node: number, now: number): void {
+    while (clocks[node] + ahead.failures <= now) {
+      const { failures, succeeds } = ahead;
+      clocks[node] += failures;
+      ahead.failures = random.failures(node, rate, HORIZON);
+      ahead.succeeds = ahead.failures < HORIZON;
+      if (succeeds) {
+        start(node, clocks[node]++, now);
+        return;
+      }
+    }
+    ahead.failures -= now + 1 - clocks[node];
+    clocks[node] = now + 1;
+  }
+
+  return (now) => {
+    let failures = ahead.failures;
+    for (let node = first; node < end; node++) {
+      // All bits are set for an idle node. A branch on that could not be predicted.
+      const isIdle = (unsent[node] - 1) >> 31;
+      const trials = (now + 1 - clocks[node]) & isIdle;
+      if (trials <= failures) {
+        failures -= trials;
+        clocks[node] += trials;
+        continue;
+      }
+      ahead.failures = failures;
+      catchUp(node, now);
+      failures = ahead.failures;
+    }
+    ahead.failures = failures;
   };
 }
 
@@ -145,7 +176,7 @@ export function syntheticTraffic(
   const process =
     config.injection_process === "on_off"
       ? onOffProcess(config, topology.nodes, random)
-      : (isShared ? bernoulliTrials : bernoulliGaps)(packetRate(config), random);
+      : bernoulliProcess(packetRate(config), random);
 
   function start(node: number, created: number, now: number): void {
     const size = drawSize(node);
@@ -156,5 +187,8 @@ export function syntheticTraffic(
 
   const clocks = new Int32Array(topology.nodes);
   const sources = { range, unsent, clocks, process, start };
-  return { generate: isShared ? inTurn(sources) : whenDue(sources), clock: (node) => clocks[node] };
+  const clock = (node: number): number => clocks[node];
+  if (!isShared) return { generate: whenDue(sources), clock };
+  if (config.injection_process === "on_off") return { generate: inTurn(sources), clock };
+  return { generate: countingDown(sources, packetRate(config), random), clock };
 }
