@@ -1,4 +1,5 @@
-// Finds every way to put a small hydragraph on the ALU's datapath, by searching back from its outputs.
+// Finds the ways to put a small hydragraph on the ALU's datapath, by searching back from its outputs. Each method makes
+// one demand hold in every way that it can, and calls `then` for each.
 import type { Node } from "../cdfg/graph.js";
 import { type Comparison, partsOf } from "../cdfg/word-operations.js";
 import { isCommutativeWord } from "../cdfg/words/builder.js";
@@ -6,15 +7,7 @@ import { aluSetting } from "../tile/alu-setting.js";
 import type { AluEntry, FuOperation, StatusTest, WidePart } from "../tile/configuration.js";
 import type { Fit } from "./types.js";
 
-/** What has been decided so far. */
-interface Datapath {
-  fields: Partial<AluEntry>;
-  holds: Partial<Record<Place, Node>>;
-  outputs: number[];
-}
-
-/** Lists the ways to extend a datapath so that one more demand is met. */
-type Step = (datapath: Datapath) => Datapath[];
+type Then = () => void;
 
 const FILES = ["a", "b", "c", "d"] as const;
 const UNIT_INPUTS = { fu1: ["a", "b"], fu2: ["c", "d"], fu3: ["fu1", "fu2"], fu4: ["fu2", "fu1"] } as const;
@@ -22,214 +15,223 @@ type Unit = keyof typeof UNIT_INPUTS;
 type Place = Unit | (typeof FILES)[number];
 const UNITS = Object.keys(UNIT_INPUTS) as Unit[];
 
-const TESTS: Record<Comparison, [StatusTest, Node["op"]?]> = {
-  eq: ["zero", "fu.sub"],
-  ge: ["notNegative", "fu.subsat"],
-  ltu: ["carry", "fu.sub"],
+/** The status test, and the subtraction that it looks at. */
+const TESTS: Record<Comparison, [StatusTest, FuOperation?]> = {
+  eq: ["zero", "sub"],
+  ge: ["notNegative", "subsat"],
+  ltu: ["carry", "sub"],
   zero: ["zero"],
   notNegative: ["notNegative"],
   positive: ["positive"],
 };
 const MAX_FITS = 10;
+/** A fit that reads one more file counts as so many more fields. */
+const FILE_WEIGHT = 100;
+/** Fits with up to this many fields more than the simplest are kept too. */
+const SLACK = 3;
 
-function all(...steps: Step[]): Step {
-  return (datapath) => steps.reduce((found: Datapath[], step) => found.flatMap(step), [datapath]);
-}
-
-function any(...steps: Step[]): Step {
-  return (datapath) => steps.flatMap((step) => step(datapath));
-}
-
-function set(fields: Partial<AluEntry>): Step {
-  const entries = Object.entries(fields) as [keyof AluEntry, unknown][];
-  return (datapath) =>
-    entries.every(([name, value]) => (datapath.fields[name] ?? value) === value)
-      ? [{ ...datapath, fields: { ...datapath.fields, ...fields } }]
-      : [];
+interface Found {
+  fields: Partial<AluEntry>;
+  files: Fit["files"];
+  outputs: number[];
+  size: number;
 }
 
 class Fitter {
-  private readonly inside: Set<Node>;
+  readonly found: Found[] = [];
+  private readonly nodes: Node[];
+  private readonly inputs: Node[];
+  private readonly fields: Partial<AluEntry> = {};
+  private readonly holds: Partial<Record<Place, Node | "status">> = {};
+  private size: number = 0;
+  private smallest: number = Infinity;
 
-  constructor(nodes: Node[]) {
-    this.inside = new Set(nodes);
+  constructor(nodes: Node[], inputs: Node[]) {
+    this.nodes = nodes;
+    this.inputs = inputs;
   }
 
-  /** `place` carries `value`. */
-  carry(place: Place, value: Node): Step {
-    return (datapath) => {
-      const held = datapath.holds[place];
-      if (held) return held === value ? [datapath] : [];
-      const next = { ...datapath, holds: { ...datapath.holds, [place]: value } };
-      if (place in UNIT_INPUTS) return this.compute(place as Unit, value)(next);
-      return this.inside.has(value) ? [] : [next];
+  search(outputs: Node[]): void {
+    const ofKind = (kind: string): Node | undefined => this.nodes.find(({ op }) => partsOf(op)[0] === kind);
+    const [test, out, z] = [ofKind("test"), ofKind("out"), ofKind("z") ?? ofKind("w")];
+    const send = (ports: number[], index: number): void =>
+      index < outputs.length
+        ? this.output(ports[index], outputs[index], () => send(ports, index + 1))
+        : this.record(ports.slice(0, index));
+    const sendAll = (): void => {
+      for (const ports of outputs.length > 0
+        ? [
+            [0, 1],
+            [1, 0],
+          ]
+        : [[]])
+        send(ports, 0);
     };
+    if (test) this.status(partsOf(test.op)[1] as Comparison, test.args, sendAll);
+    else if (z) this.levelTwo(z, out ? () => this.addend(out, sendAll) : sendAll);
+    else sendAll();
   }
 
-  status(comparison: Comparison, args: Node[]): Step {
-    const [statusTest, op] = TESTS[comparison];
-    if (!op) return any(...UNITS.map((unit) => all(set({ statusUnit: unit, statusTest }), this.carry(unit, args[0]))));
-    const orders = comparison === "eq" ? [args, args.toReversed()] : [args];
-    const reserve =
-      (unit: Unit): Step =>
-      (datapath) =>
-        unit in datapath.holds ? [] : [{ ...datapath, holds: { ...datapath.holds, [unit]: { op } } }];
-    return any(
-      ...UNITS.flatMap((unit) =>
-        orders.map((order) =>
-          all(
-            reserve(unit),
-            set({ statusUnit: unit, statusTest }),
-            this.operate(unit, partsOf(op)[1] as FuOperation, order),
-          ),
-        ),
-      ),
+  private record(outputs: number[]): void {
+    const files = FILES.map((file) => this.holds[file] && this.inputs.indexOf(this.holds[file] as Node));
+    this.smallest = Math.min(this.smallest, this.size);
+    this.found.push({ fields: { ...this.fields }, files, outputs, size: this.size });
+  }
+
+  private grow(by: number, then: Then): void {
+    this.size += by;
+    if (this.size <= this.smallest + SLACK) then();
+    this.size -= by;
+  }
+
+  private set<Field extends keyof AluEntry>(field: Field, value: AluEntry[Field] | undefined, then: Then): void {
+    const old = this.fields[field];
+    if (value === undefined || old === value) then();
+    else if (old === undefined) {
+      this.fields[field] = value;
+      this.grow(1, then);
+      this.fields[field] = undefined;
+    }
+  }
+
+  private carry(place: Place, value: Node, then: Then): void {
+    const held = this.holds[place];
+    if (held === value) then();
+    if (held) return;
+    this.holds[place] = value;
+    if (place.length > 1) this.compute(place as Unit, value, then);
+    else if (!this.nodes.includes(value)) this.grow(FILE_WEIGHT, then);
+    this.holds[place] = undefined;
+  }
+
+  /** A multiplexer of level 2 takes `value` from one of `places`. */
+  private select<Field extends "x" | "y" | "m" | "mIfSet" | "mIfClear">(
+    field: Field,
+    places: (AluEntry[Field] & Place)[],
+    value: Node,
+    then: Then,
+  ): void {
+    for (const place of places) this.set(field, place, () => this.carry(place, value, then));
+  }
+
+  private operate(unit: Unit, operation: FuOperation, [a, b]: Node[], then: Then): void {
+    const [first, second] = UNIT_INPUTS[unit];
+    this.set(unit, operation, () =>
+      this.carry(operation === "second" ? second : first, a, b ? () => this.carry(second, b, then) : then),
     );
+  }
+
+  private compute(unit: Unit, value: Node, then: Then): void {
+    const [kind, name] = partsOf(value.op);
+    const isLower = unit === "fu3" || unit === "fu4";
+    if (value.value === 0n) this.set(unit, "zero", then);
+    else if (this.nodes.includes(value) && kind === "fu" && (isLower || (name !== "min" && name !== "max"))) {
+      this.operate(unit, name as FuOperation, value.args, then);
+      const swapped = isCommutativeWord(value.op) ? (name as FuOperation) : name === "sub" && "rsub";
+      if (swapped) this.operate(unit, swapped, value.args.toReversed(), then);
+    }
+    this.operate(unit, "first", [value], then);
+    this.operate(unit, "second", [value], then);
+  }
+
+  private status(comparison: Comparison, args: Node[], then: Then): void {
+    const [statusTest, operation] = TESTS[comparison];
+    const onUnit = (unit: Unit): void => {
+      if (!operation) this.carry(unit, args[0], then);
+      else if (!this.holds[unit]) {
+        this.holds[unit] = "status";
+        this.operate(unit, operation, args, then);
+        if (comparison === "eq") this.operate(unit, operation, args.toReversed(), then);
+        this.holds[unit] = undefined;
+      }
+    };
+    for (const unit of UNITS)
+      this.set("statusTest", statusTest, () => this.set("statusUnit", unit, () => onUnit(unit)));
+  }
+
+  /** M is the value of a `choose` node. */
+  private choice({ op, args }: Node, then: Then): void {
+    const places = [...FILES, "fu3" as const, "fu4" as const];
+    const arms = (): void =>
+      this.select("mIfSet", places, args[args.length - 2], () =>
+        this.select("mIfClear", places, args[args.length - 1], then),
+      );
+    this.set("m", "select", () => this.status(partsOf(op)[1] as Comparison, args.slice(0, -2), arms));
+  }
+
+  private factor(field: "x" | "y", value: Node, sign: string | undefined, then: Then): void {
+    if (value.value === 0n) this.set(field, "zero", then);
+    else if (field === "x")
+      this.set("xSigned", sign ? sign === "s" : undefined, () => this.select("x", ["a", "b", "fu3"], value, then));
+    else this.set("ySigned", sign ? sign === "s" : undefined, () => this.select("y", ["c", "d", "fu4"], value, then));
+  }
+
+  private w({ op, args: [p, q] }: Node, then: Then): void {
+    const [, , form, [first, second] = []] = partsOf(op);
+    if (form === "word")
+      for (const field of ["x", "y"] as const) this.set("w", field, () => this.factor(field, p, first, then));
+    else
+      this.set("w", form as AluEntry["w"], () => this.factor("x", p, first, () => this.factor("y", q, second, then)));
+    if (form === "product")
+      this.set("w", form, () => this.factor("x", q, second, () => this.factor("y", p, first, then)));
   }
 
   /** Z is the value of `z`. */
-  levelTwo(z: Node): Step {
-    const [kind, , direction] = partsOf(z.op);
-    if (kind === "z") return all(set({ east: direction === "add" ? "add" : "subtract" }), this.w(z.args[0]));
-    return all(set({ east: "ignore" }), this.w(z));
+  private levelTwo(z: Node, then: Then): void {
+    const [kind, mode, direction] = partsOf(z.op);
+    const east = kind === "w" ? "ignore" : direction === "add" ? "add" : "subtract";
+    this.set("mode", mode as AluEntry["mode"], () =>
+      this.set("east", east, () => this.w(kind === "w" ? z : z.args[0], then)),
+    );
   }
 
-  output(port: number, value: Node): Step {
-    const leaves = (source: AluEntry["out1"]): Step => set(port === 0 ? { out1: source } : { out2: source });
-    const note: Step = (datapath) => [{ ...datapath, outputs: [...datapath.outputs, port] }];
-    const [kind, detail, direction, part] = partsOf(value.op);
+  private addend({ op, args: [, m, mLow] }: Node, then: Then): void {
+    const extension = partsOf(op)[4];
+    const isChoice = m && this.nodes.includes(m) && partsOf(m.op)[0] === "choose";
+    if (mLow) this.set("m", "pair", () => this.carry("b", m, () => this.carry("d", mLow, then)));
+    else if (!m || m.value === 0n) this.set("m", "zero", then);
+    else
+      this.set("mSigned", extension ? extension === "s" : undefined, () =>
+        isChoice ? this.choice(m, then) : this.select("m", ["b", "d", "fu3", "fu4"], m, then),
+      );
+  }
+
+  private output(port: number, value: Node, then: Then): void {
+    const field = port === 0 ? "out1" : "out2";
+    const [kind, mode, direction, part] = partsOf(value.op);
     if (kind === "fu")
-      return all(note, any(all(leaves("fu3"), this.carry("fu3", value)), all(leaves("fu4"), this.carry("fu4", value))));
-    if (kind === "choose")
-      return all(note, leaves("sum"), set({ mode: "integer", w: "x", x: "zero", east: "ignore" }), this.chosen(value));
-    const cut = detail === "wide" ? set(port === 0 ? { part1: part as WidePart } : { part2: part as WidePart }) : all();
-    return all(
-      note,
-      leaves(direction === "add" ? "sum" : "difference"),
-      cut,
-      set(detail === "fixed" ? { scale: false } : {}),
-    );
-  }
-
-  addend(out: Node): Step {
-    const [, m, mLow] = out.args;
-    if (mLow) return all(set({ m: "pair" }), this.carry("b", m), this.carry("d", mLow));
-    if (!m || m.value === 0n) return set({ m: "zero" });
-    const extension = partsOf(out.op)[4];
-    const extend = set(extension ? { mSigned: extension === "s" } : {});
-    if (this.inside.has(m) && partsOf(m.op)[0] === "choose") return all(extend, this.chosen(m));
-    return all(
-      extend,
-      any(...(["b", "d", "fu3", "fu4"] as const).map((place) => all(set({ m: place }), this.carry(place, m)))),
-    );
-  }
-
-  private chosen({ op, args }: Node): Step {
-    const from = (field: "mIfSet" | "mIfClear", value: Node): Step =>
-      any(
-        ...[...FILES, "fu3" as const, "fu4" as const].map((place) =>
-          all(set({ [field]: place }), this.carry(place, value)),
-        ),
+      for (const unit of ["fu3", "fu4"] as const) this.set(field, unit, () => this.carry(unit, value, then));
+    else if (kind === "choose") {
+      const addNothing = (): void =>
+        this.set("w", "x", () =>
+          this.set("x", "zero", () => this.set("east", "ignore", () => this.choice(value, then))),
+        );
+      this.set(field, "sum", () => this.set("mode", "integer", addNothing));
+    } else {
+      const cut = (): void => this.set(port === 0 ? "part1" : "part2", part as WidePart | undefined, then);
+      this.set(field, direction === "add" ? "sum" : "difference", () =>
+        this.set("scale", mode === "fixed" ? false : undefined, cut),
       );
-    const status = this.status(partsOf(op)[1] as Comparison, args.slice(0, -2));
-    return all(
-      set({ m: "select" }),
-      status,
-      from("mIfSet", args[args.length - 2]),
-      from("mIfClear", args[args.length - 1]),
-    );
-  }
-
-  private w(node: Node): Step {
-    const [, mode, form, signs] = partsOf(node.op);
-    const operand = (field: "x" | "y", value: Node, sign: string | undefined): Step => {
-      const places = field === "x" ? (["a", "b", "fu3"] as const) : (["c", "d", "fu4"] as const);
-      if (value.value === 0n) return set({ [field]: "zero" });
-      return all(
-        set(sign ? { [`${field}Signed`]: sign === "s" } : {}),
-        any(...places.map((place) => all(set({ [field]: place }), this.carry(place, value)))),
-      );
-    };
-    const [p, q] = node.args;
-    const inMode = set({ mode: mode as AluEntry["mode"] });
-    if (form === "word")
-      return all(
-        inMode,
-        any(all(set({ w: "x" }), operand("x", p, signs)), all(set({ w: "y" }), operand("y", p, signs))),
-      );
-    const straight = all(operand("x", p, signs?.[0]), operand("y", q, signs?.[1]));
-    if (form === "pair") return all(inMode, set({ w: "pair" }), straight);
-    return all(
-      inMode,
-      set({ w: "product" }),
-      any(straight, all(operand("x", q, signs?.[1]), operand("y", p, signs?.[0]))),
-    );
-  }
-
-  private operate(unit: Unit, operation: FuOperation, args: Node[]): Step {
-    return all(set({ [unit]: operation }), ...args.map((arg, index) => this.carry(UNIT_INPUTS[unit][index], arg)));
-  }
-
-  private compute(unit: Unit, value: Node): Step {
-    if (value.value === 0n)
-      return any(
-        set({ [unit]: "zero" }),
-        ...(unit === "fu1" || unit === "fu2" ? [this.operate(unit, "first", [value])] : []),
-      );
-    const ways = [
-      this.operate(unit, "first", [value]),
-      all(set({ [unit]: "second" }), this.carry(UNIT_INPUTS[unit][1], value)),
-    ];
-    const [kind, name] = partsOf(value.op);
-    if (
-      this.inside.has(value) &&
-      kind === "fu" &&
-      (unit === "fu3" || unit === "fu4" || (name !== "min" && name !== "max"))
-    ) {
-      ways.push(this.operate(unit, name as FuOperation, value.args));
-      const swapped = isCommutativeWord(value.op) ? (name as FuOperation) : name === "sub" && "rsub";
-      if (swapped) ways.push(this.operate(unit, swapped, value.args.toReversed()));
     }
-    return any(...ways);
   }
-}
-
-/** Keeps the simplest fits, and among those first the ones that use the files differently. */
-function choose(found: Datapath[], inputs: Node[]): Fit[] {
-  const files = ({ holds }: Datapath): Fit["files"] => FILES.map((file) => holds[file] && inputs.indexOf(holds[file]));
-  const size = (datapath: Datapath): number =>
-    100 * files(datapath).filter((input) => input !== undefined).length + Object.keys(datapath.fields).length;
-  const ranked = found
-    .map((datapath) => ({ datapath, size: size(datapath), repeat: 0 }))
-    .sort((a, b) => a.size - b.size);
-  const seen: Map<string, number> = new Map();
-  const simplest = ranked.filter((each) => each.size < ranked[0].size + 4);
-  for (const each of simplest) {
-    const key = String(files(each.datapath));
-    each.repeat = seen.get(key) ?? 0;
-    seen.set(key, each.repeat + 1);
-  }
-  return simplest
-    .sort((a, b) => a.repeat - b.repeat)
-    .slice(0, MAX_FITS)
-    .map(({ datapath }) => ({
-      setting: aluSetting(datapath.fields),
-      files: files(datapath),
-      outputs: datapath.outputs,
-    }));
 }
 
 /** `outputs` are the words that leave the ALU; a status bit and the west output follow from `nodes`. */
 export function fitToAlu(nodes: Node[], inputs: Node[], outputs: Node[]): Fit[] {
-  const fitter = new Fitter(nodes);
-  const ofKind = (kind: string): Node | undefined => nodes.find(({ op }) => partsOf(op)[0] === kind);
-  const [test, out, z] = [ofKind("test"), ofKind("out"), ofKind("z") ?? ofKind("w")];
-  const ports = (order: number[]): Step => all(...outputs.map((value, index) => fitter.output(order[index], value)));
-  const search = all(
-    test ? fitter.status(partsOf(test.op)[1] as Comparison, test.args) : all(),
-    z ? fitter.levelTwo(z) : all(),
-    out ? fitter.addend(out) : all(),
-    outputs.length > 0 ? any(ports([0, 1]), ports([1, 0])) : all(),
-  );
-  return choose(search({ fields: {}, holds: {}, outputs: [] }), inputs);
+  const fitter = new Fitter(nodes, inputs);
+  fitter.search(outputs);
+  const ranked = fitter.found.sort((a, b) => a.size - b.size);
+  // Among the simplest fits, first come those that use the files differently.
+  const seen: Map<string, number> = new Map();
+  const simplest = ranked
+    .filter(({ size }) => size <= ranked[0].size + SLACK)
+    .map((found) => {
+      const repeat = seen.get(String(found.files)) ?? 0;
+      seen.set(String(found.files), repeat + 1);
+      return { ...found, repeat };
+    });
+  return simplest
+    .sort((a, b) => a.repeat - b.repeat)
+    .slice(0, MAX_FITS)
+    .map(({ fields, files, outputs: ports }) => ({ setting: aluSetting(fields), files, outputs: ports }));
 }

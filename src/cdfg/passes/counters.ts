@@ -100,7 +100,7 @@ function computeExitValues(flow: Flow, loop: Loop): boolean {
   const made: Node[] = [];
   for (const node of flow.blocksIn(loop).flatMap((block) => block.nodes)) {
     const known = node.args.every((arg) => finals.has(arg) || flow.isInvariant(arg, loop));
-    if (!known || hasEffect(node) || node.op === "load") continue;
+    if (!known || !node.args.some((arg) => finals.has(arg)) || hasEffect(node) || node.op === "load") continue;
     made.push({ ...node, args: node.args.map((arg) => finals.get(arg) ?? arg) });
     finals.set(node, made[made.length - 1]);
   }

@@ -2,7 +2,7 @@
 // by the remainder of the subscript (struct fields, interleaved samples, banks), by type, and by subscript range.
 //   x[2*i], x[2*i + 1]   =>   even[i], odd[i]
 import { groupBy } from "../../tile/lists.js";
-import { meet, type Range } from "../analysis/intervals.js";
+import { larger, meet, type Range } from "../analysis/intervals.js";
 import { emitForm, linearForm } from "../analysis/linear.js";
 import { Ranges } from "../analysis/ranges.js";
 import { type Emitter, integer, rewriteNodes } from "../edit.js";
@@ -67,7 +67,7 @@ function splitByRange(graph: Graph, ranges: Ranges, object: MemoryObject, all: A
     for (const part of spans.sort((a, b) => Number(a.low - b.low))) {
       const last = merged.at(-1);
       if (!last || part.low > last.high) merged.push(part);
-      else Object.assign(last, { high: part.high > last.high ? part.high : last.high }).nodes.push(...part.nodes);
+      else Object.assign(last, { high: larger(part.high, last.high) }).nodes.push(...part.nodes);
     }
     for (const { low, high, nodes } of merged) {
       const length = Number(high - low) + 1;
