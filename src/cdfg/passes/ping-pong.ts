@@ -6,10 +6,10 @@ import type { Graph, MemoryObject } from "../graph.js";
 import { accessesByObject, hasLoad, hasStore, sliceOf } from "../objects.js";
 import { shapeLoops } from "./shape-loops.js";
 
-/** Returns the old and new versions of the arrays that it has changed. */
-export function pingPong(graph: Graph): Set<MemoryObject> {
+/** Adds to `versions` the arrays that should not be split any further. */
+export function pingPong(graph: Graph, versions: Set<MemoryObject>): void {
   const flow = shapeLoops(graph);
-  const versions: Set<MemoryObject> = new Set();
+
   for (const nest of flow.loops.filter((loop) => runsOnce(flow, loop))) {
     for (const [object, inside] of accessesByObject(flow.blocksIn(nest))) {
       const touches = hasLoad(inside) && hasStore(inside) ? footprintOf(flow, nest, inside) : undefined;
@@ -27,5 +27,4 @@ export function pingPong(graph: Graph): Set<MemoryObject> {
       if (isBusy) versions.add(object).add(next);
     }
   }
-  return versions;
 }

@@ -2,6 +2,7 @@
 import type { Diagnostic } from "../diagnostics.js";
 import type { Graph, MemoryObject } from "../graph.js";
 import { markOrigins } from "../objects.js";
+import { cleanFlow } from "./clean-flow.js";
 import { countLoops } from "./counters.js";
 import { expandDivisions } from "./divide.js";
 import { toFixedPoint } from "./fixed-point.js";
@@ -47,10 +48,14 @@ class Pipeline {
   }
 
   run(name: string, pass: (graph: Graph) => unknown): boolean {
-    const changed = pass(this.graph) !== false;
-    if (changed) this.options.observe?.(name, this.graph);
-    simplify(this.graph);
-    if (changed) this.options.observe?.("simplify", this.graph);
+    const { graph, options } = this;
+    const blocks = graph.blocks.length;
+    const changed = pass(graph) !== false;
+    if (changed) {
+      options.observe?.(name, graph);
+      simplify(graph);
+      options.observe?.("simplify", graph);
+    } else if (graph.blocks.length !== blocks) cleanFlow(graph);
     return changed;
   }
 
@@ -72,18 +77,19 @@ export function optimise(graph: Graph, options: PassOptions): Diagnostic[] {
     () =>
       unrollLoops(graph, { budget, stages: restructure, beforeInterchange });
   const basic = { promote, presetTables, forwardMemory, ifConvert, rotateLoops, countLoops, foldRanges };
-  let versions: Set<MemoryObject> = new Set();
+  const versions: Set<MemoryObject> = new Set();
   const split: Pass = () => splitObjects(graph, versions);
 
   markOrigins(graph);
   pipeline.run("promote", promote);
   pipeline.settle({ ...basic, tabulate: () => tabulate(graph, 0), unroll: unroll(restructure) });
-  const notes = toFixedPoint(graph);
+  const notes: Diagnostic[] = [];
+  pipeline.run("fixed point", () => notes.push(...toFixedPoint(graph)));
   if (spendMemory) pipeline.run("tabulate", () => tabulate(graph, memoryWords));
   pipeline.settle({ split, ...basic });
   pipeline.run("divide", expandDivisions);
   if (restructure) {
-    if (spendMemory) versions = pingPong(graph);
+    if (spendMemory) pipeline.run("ping-pong", () => pingPong(graph, versions));
     pipeline.settle({ reshapeNests, countLoops, foldRanges });
   }
   pipeline.settle({ ...basic, replaceScalars, unroll: unroll(false), split });
