@@ -19,6 +19,8 @@ export interface Step {
   instruction: SequencerInstruction;
   /** Absent for a frozen line. */
   line?: ProgramLine;
+  /** Absent for the handshake and for an added jump. */
+  block?: ProgramLine["block"];
 }
 
 const ALWAYS: Condition = { kind: "true" };
@@ -61,7 +63,7 @@ export function sequence(
   const jump = (from: ProgramLine, to: ProgramLine): SequencerInstruction =>
     aim({ op: "JCC", condition: ALWAYS, target: 0 }, from, to);
   const add = (instruction: SequencerInstruction, line?: ProgramLine): number =>
-    steps.push({ instruction, line: line && !isEmpty(line) ? line : undefined });
+    steps.push({ instruction, line: line && !isEmpty(line) ? line : undefined, block: line?.block });
   const signal = (code: number, line?: ProgramLine): void => {
     add({ op: "SIG", set: DONE_SIGNAL | (code << SUCCESSOR_SHIFT), clear: 0 }, line);
     add({ op: "JCC", condition: ALWAYS, target: steps.length });

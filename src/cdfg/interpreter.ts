@@ -14,6 +14,8 @@ export interface InterpreterOptions {
   stepLimit?: number;
   /** Report reads of never-written cells and subscripts out of bounds. */
   check?: boolean;
+  /** Called each time that a block has run to its end. */
+  afterBlock?: (block: Block) => void;
 }
 
 export interface Interpretation {
@@ -215,7 +217,8 @@ function compileBlocks(machine: Machine, order: Block[]): CompiledBlock {
   return required(blocks.get(order[0]), "entry block");
 }
 
-function run(entry: CompiledBlock, graph: Graph, limit: number): { steps: number; ranDry: boolean } {
+function run(entry: CompiledBlock, graph: Graph, options: InterpreterOptions): { steps: number; ranDry: boolean } {
+  const { stepLimit: limit = DEFAULT_STEP_LIMIT, afterBlock } = options;
   let steps = 0;
   let loop = graph.at;
   for (let current: CompiledBlock | undefined = entry; current; current = current.leave()) {
@@ -223,6 +226,7 @@ function run(entry: CompiledBlock, graph: Graph, limit: number): { steps: number
     steps += current.steps.length + 1;
     if (steps > limit) reject(`the kernel is still running here after ${limit.toLocaleString("en")} steps`, loop);
     for (const step of current.steps) if (step() === true) return { steps, ranDry: true };
+    afterBlock?.(current.block);
   }
   return { steps, ranDry: false };
 }
@@ -249,7 +253,7 @@ export function interpret(
     problems: new Map(),
     saturations: new Map(),
   };
-  const ending = run(compileBlocks(machine, order), graph, options.stepLimit ?? DEFAULT_STEP_LIMIT);
+  const ending = run(compileBlocks(machine, order), graph, options);
   const memories = [...machine.memories];
   return {
     cells: new Map(

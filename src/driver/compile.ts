@@ -5,7 +5,7 @@ import { type Assembly, assemble, type Encoding } from "../backend/configuration
 import { interfaceOf } from "../backend/interface.js";
 import { overflowsOf } from "../backend/tables.js";
 import type { Diagnostic, SourceFile } from "../cdfg/diagnostics.js";
-import type { Graph } from "../cdfg/graph.js";
+import type { Block, Graph } from "../cdfg/graph.js";
 import { TemplateLibrary } from "../clustering/templates.js";
 import { type TranslateOptions, translate } from "../frontend/index.js";
 import { timeFrames } from "../scheduling/time-frames.js";
@@ -36,7 +36,7 @@ export interface Compilation {
   encoding: Encoding;
   assembly: Assembly;
   /** What the tile must give, bit for bit. */
-  interpretWords: (inputs: Cells, lanes: Map<number, bigint[]>) => Contents;
+  interpretWords: (inputs: Cells, lanes: Map<number, bigint[]>, afterBlock?: (block: Block) => void) => Contents;
 }
 
 /** Atoms in a match: four function units and level 2, less one that nearly always passes an operand on. */
@@ -89,6 +89,6 @@ export async function compileSources(sources: SourceFile[], options: CompileOpti
     allocation,
     encoding,
     assembly,
-    interpretWords: (inputs, laneInputs) => interpretWords(allocation, kernel, inputs, laneInputs),
+    interpretWords: (...call) => interpretWords(allocation, kernel, ...call),
   };
 }

@@ -1,7 +1,7 @@
 // Runs the word graph on the cells of a call. That is what the tile must give bit for bit, also for floats.
 import type { Allocation } from "../../allocation/types.js";
 import { type Interface, rootCells } from "../../backend/interface.js";
-import type { MemoryObject, Value } from "../../cdfg/graph.js";
+import type { Block, MemoryObject, Value } from "../../cdfg/graph.js";
 import { interpret } from "../../cdfg/interpreter.js";
 import { objectOf } from "../../cdfg/objects.js";
 import type { Cells } from "../../sim/tile/run-types.js";
@@ -13,6 +13,7 @@ export function interpretWords(
   { roots, lanes }: Interface,
   inputs: Cells,
   laneInputs: Map<number, bigint[]>,
+  afterBlock?: (block: Block) => void,
 ): Contents {
   const { graph } = allocation.program;
   const cells: Cells = new Map(
@@ -33,7 +34,7 @@ export function interpretWords(
   const signedLanes = new Map(
     [...laneInputs].map(([lane, words]) => [lane, words.map((word) => BigInt.asIntN(16, word))]),
   );
-  const run = interpret(graph, given, { lanes: signedLanes, stepLimit: Infinity });
+  const run = interpret(graph, given, { lanes: signedLanes, stepLimit: Infinity, afterBlock });
   for (const { object, origin, values, types } of parts.filter((part) => part.origin.result)) {
     const stored = new Set(
       [...allocation.results.keys()]
