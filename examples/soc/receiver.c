@@ -37,18 +37,14 @@ int main(void) {
 
   printf("received:");
   for (int symbol = 0; symbol < SYMBOLS; symbol++) {
-    int16_t power[64];
-    spectrum_start(SPECTRUM, power);
+    spectrum_start(SPECTRUM);
     while (montium_running(SPECTRUM)) {
       if (montium_try_send(FILTER, 1, sample(sent))) sent++;
       else montium_idle();
     }
-    spectrum_wait(SPECTRUM);
-
-    int strongest = 0;
-    for (int bin = 1; bin < 32; bin++) strongest = power[bin] > power[strongest] ? bin : strongest;
-    printf(" %d", strongest - FIRST_BIN);
-    errors += strongest - FIRST_BIN != message[symbol];
+    int received = spectrum_wait(SPECTRUM) - FIRST_BIN;
+    printf(" %d", received);
+    errors += received != message[symbol];
   }
   printf("\n%d of %d symbols are wrong\n", errors, SYMBOLS);
   return errors;

@@ -14,6 +14,8 @@ const PACKAGE = fileURLToPath(new URL("../../../", import.meta.url));
 export const RUNTIME = join(PACKAGE, "runtime");
 export const RUNTIME_INCLUDE = join(RUNTIME, "include");
 const RUNTIME_SOURCES = ["start.S", "printf.c", "string.c"];
+/** The host has no lanes, and no files for <montium.h> to read instead. */
+const NO_LANES = ["-DMONTIUM_LANE_GET(lane)=(__builtin_trap(), 0)", "-DMONTIUM_LANE_PUT(lane,value)=__builtin_trap()"];
 const BUILD_SECONDS = 120;
 const TARGET = ["-march=rv32im", "-mabi=ilp32"];
 // Address 0 is the console, so the compiler must not assume that no pointer is null.
@@ -67,6 +69,7 @@ function compilerOptions({ includes, defines }: SearchOptions): string[] {
   return [
     ...TARGET,
     ...FLAGS,
+    ...NO_LANES,
     ...folders.map((path) => `-I${path}`),
     ...Object.entries(defines).map(([name, value]) => `-D${name}=${value}`),
   ];
