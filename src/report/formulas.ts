@@ -1,0 +1,78 @@
+// Word operations and templates in the notation of C, for people to read.
+import type { Node } from "../cdfg/graph.js";
+import { partsOf } from "../cdfg/word-operations.js";
+import { isInsideLevelTwo } from "../cdfg/words/untangle.js";
+import type { Match } from "../clustering/types.js";
+
+const INFIX: Record<string, string> = {
+  add: "+",
+  sub: "−",
+  and: "&",
+  or: "|",
+  xor: "^",
+  shl: "<<",
+  shr: ">>>",
+  sar: ">>",
+  eq: "==",
+  ge: "≥",
+  ltu: "<u",
+  product: "×",
+};
+const POSTFIX: Record<string, string> = { inc: "+ 1", dec: "− 1", zero: "== 0", notNegative: "≥ 0", positive: "> 0" };
+const PREFIX: Record<string, string> = { neg: "−", not: "~" };
+const PARTS: Record<string, string> = { low: "lo", high: "hi", q15: "q15" };
+
+/** What a node does, in a few characters. */
+export function symbolOf({ op, args }: Node): string {
+  const [unit, second, third, part] = partsOf(op);
+  const simple = INFIX[second] ?? POSTFIX[second] ?? PREFIX[second] ?? second;
+  if (unit === "fu" || unit === "test") return simple;
+  if (unit === "choose") return `${simple} ?`;
+  if (unit === "w") return INFIX[third] ?? (third === "pair" ? "pair" : "word");
+  const sign = args.length > 1 || third === "sub" ? INFIX[third] : "";
+  return [sign, PARTS[part] ?? (sign ? "" : second === "fixed" ? "round" : "sat")].filter(Boolean).join(" ");
+}
+
+function bracketed(text: string): string {
+  return text.replace(/\(.*\)/, "").includes(" ") || /^\(.*\) .*\)$/.test(text) ? `(${text})` : text;
+}
+
+/** A product binds tightly enough to stand in a sum without brackets. */
+function term(text: string): string {
+  return /^[^ ()]+ × [^ ()]+$/.test(text) ? text : bracketed(text);
+}
+
+function unitText(name: string, args: string[]): string {
+  const [a, b] = args.map(bracketed);
+  if (INFIX[name]) return `${a} ${INFIX[name]} ${b}`;
+  if (POSTFIX[name]) return `${a} ${POSTFIX[name]}`;
+  return PREFIX[name] ? `${PREFIX[name]}${a}` : `${name}(${args.join(", ")})`;
+}
+
+function nodeText(op: string, args: string[]): string {
+  const [unit, second, third, part] = partsOf(op);
+  if (unit === "fu" || unit === "test") return unitText(second, args);
+  if (unit === "choose") return `${unitText(second, args.slice(0, -2))} ? ${args.slice(-2).map(bracketed).join(" : ")}`;
+  if (unit === "w") return third === "word" ? args[0] : args.map(bracketed).join(third === "pair" ? ":" : " × ");
+  if (unit === "z") return args.map(term).join(` ${INFIX[third]} `);
+  const [z, ...addend] = args;
+  const alone = third === "sub" ? `−${bracketed(z)}` : z;
+  const sum = addend.length > 0 ? `${addend.map(bracketed).join(":")} ${INFIX[third]} ${term(z)}` : alone;
+  return part ? `${PARTS[part]}(${sum})` : sum;
+}
+
+/** A template's inputs are p, q, r and s, because A to D are register files. */
+export function inputLetter(index: number): string {
+  return "pqrstu"[index];
+}
+
+/** One line for each word that leaves the match: its outputs, then its west output or its status bit. */
+export function formulasOf({ nodes, inputs, outputs }: Match): string[] {
+  function write(node: Node): string {
+    if (nodes.includes(node)) return nodeText(node.op, node.args.map(write));
+    if (isInsideLevelTwo(node)) return "east";
+    return node.value === 0n ? "0" : inputLetter(inputs.indexOf(node));
+  }
+  const sinks = nodes.filter((node) => node.type !== "i16" && !nodes.some(({ args }) => args.includes(node)));
+  return [...outputs.map(write), ...sinks.map((sink) => `${sink.type === "u1" ? "status" : "west"} = ${write(sink)}`)];
+}

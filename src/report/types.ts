@@ -1,0 +1,182 @@
+// What a report says about a mapping, as plain data. `montium report --json` prints exactly this.
+import type { CycleCounts } from "../sim/tile/run-types.js";
+import type { ParameterName } from "../tile/parameters.js";
+
+/** Raised when a field changes its meaning or goes away. */
+export const REPORT_FORMAT = 1;
+
+export interface Place {
+  file: string;
+  line: number;
+}
+
+export interface Summary {
+  /** In the covers of all blocks. */
+  clusters: number;
+  /** Distinct templates among them. */
+  templates: number;
+  /** Distinct five-ALU configurations that compute. */
+  patterns: number;
+  /** Cycles of the allocation in which a cluster runs. */
+  levels: number;
+}
+
+export type LimitKind = "alus" | "ports" | "dependences";
+
+/** So many cycles that one resource or chain of dependences makes necessary. */
+export interface Limit {
+  kind: LimitKind;
+  cause: string;
+  cycles: number;
+}
+
+export interface BlockFigures {
+  /** As in `--dump words`. */
+  name: string;
+  at?: Place;
+  clusters: number;
+  accesses: number;
+  runs: number;
+  cycles: number;
+  /** For all its runs. */
+  bound: Limit;
+}
+
+export interface LoopFigures {
+  /** Its header. */
+  block: string;
+  at?: Place;
+  /** How many loops lie around it. */
+  depth: number;
+  /** Times that it was started, and iterations in all. Unrolling makes iterations fewer and larger. */
+  entries: number;
+  iterations: number;
+  /** Iterations for each entry, where the compiler knows them. */
+  trips?: number;
+  /** Those of its inner loops included. */
+  cycles: number;
+  /** The initiation interval and the stages of a pipelined loop. */
+  interval?: number;
+  stages?: number;
+  /** Why it is not pipelined. */
+  notPipelined?: string;
+  /** For a loop of one block: the shortest interval that its clusters and accesses allow. */
+  bound?: { interval: number; cause: string };
+}
+
+/** The cycles above the lower bound, by what they were spent on. */
+export interface Overhead {
+  /** Loops whose iterations start further apart than their bound. */
+  intervals: number;
+  /** Moving words, filling and draining pipelines, jumps and the handshake. */
+  movesAndControl: number;
+  reconfiguration: number;
+}
+
+export interface TemplateFigures {
+  /** T1 is the template with the most clusters. */
+  name: string;
+  key: string;
+  formula: string;
+  /** Its number of nodes. */
+  weight: number;
+  clusters: number;
+  /** Free matches and the objective w^1.2 * s, summed over the rounds that it won. */
+  matches: number;
+  score: number;
+  /** How often its clusters ran. */
+  runs: number;
+}
+
+/** Consecutive words of a memory. */
+export interface Region {
+  name: string;
+  kind: "input" | "output" | "state" | "table" | "local" | "scalars";
+  /** Which part of the C variable it is, if not all of it. */
+  part?: string;
+  base: number;
+  words: number;
+}
+
+export interface MemoryFigures {
+  name: string;
+  capacity: number;
+  regions: Region[];
+  reads: number;
+  writes: number;
+}
+
+export interface FileFigures {
+  name: string;
+  /** Registers that an ALU ever reads. */
+  registers: number;
+  reads: number;
+  writes: number;
+}
+
+export interface Traffic {
+  /** By PP: cycles in which its ALU ran a cluster, and in which it only passed a word on. */
+  alus: { clusters: number; passes: number }[];
+  memories: MemoryFigures[];
+  /** By global bus: the words that it carried. */
+  buses: number[];
+  files: FileFigures[];
+  registersPerFile: number;
+}
+
+/** One kind of decoder or configuration register. */
+export interface Capacity {
+  parameter: ParameterName;
+  capacity: number;
+  /** The most entries that any configuration fills. */
+  units: { name: string; used: number }[];
+}
+
+export interface Fitting {
+  /** How many pieces the program is split into. Each way into a piece is one configuration. */
+  parts: number;
+  /** What a single configuration would need more of. */
+  overflows: { parameter: ParameterName; needed: number; capacity: number }[];
+  capacities: Capacity[];
+}
+
+export interface EnergyItem {
+  event: string;
+  count: number;
+  picojoulesEach: number;
+  nanojoules: number;
+}
+
+export interface Energy {
+  /** One call: running and reconfiguring. */
+  nanojoules: number;
+  /** The first configuration and DMA. */
+  loadingNanojoules: number;
+  milliwattsPerMhz: number;
+  items: EnergyItem[];
+  assumptions: string;
+}
+
+export interface Report {
+  format: typeof REPORT_FORMAT;
+  kernel: string;
+  at?: Place;
+  /** All counts are those of one call on these inputs. */
+  inputs: "given" | "made up";
+  summary: Summary;
+  cycles: CycleCounts;
+  /** The fewest `run` cycles that these clusters and accesses could take, and its causes from the largest down. */
+  bound: { cycles: number; limits: Limit[] };
+  overhead: Overhead;
+  /** The share of the five ALUs' `run` cycles in which they ran a cluster. */
+  aluUse: number;
+  configurations: number;
+  configurationBytes: number;
+  usesWideMode: boolean;
+  fitting: Fitting;
+  loops: LoopFigures[];
+  blocks: BlockFigures[];
+  templates: TemplateFigures[];
+  traffic: Traffic;
+  energy: Energy;
+}

@@ -1,0 +1,29 @@
+// Numbers and places in sentences, and a sum.
+import type { Place } from "./types.js";
+
+export function sumOf<Item>(items: Iterable<Item>, amount: (item: Item) => number): number {
+  let sum = 0;
+  for (const item of items) sum += amount(item);
+  return sum;
+}
+
+export function grouped(number: number): string {
+  return String(number).replace(/\B(?=(\d{3})+$)/g, ",");
+}
+
+export function counted(count: number, noun: string): string {
+  return `${grouped(count)} ${noun}${count === 1 ? "" : "s"}`;
+}
+
+/** Three significant digits, or all those of a whole part that has more. */
+export function rounded(number: number): string {
+  return number >= 100 ? grouped(Math.round(number)) : String(Number(number.toPrecision(3)));
+}
+
+export function percent(share: number): string {
+  return share > 0 && share < 0.005 ? "<1%" : `${Math.round(100 * share)}%`;
+}
+
+export function placeText(at: Place | undefined): string {
+  return at ? `${at.file}:${at.line}` : "-";
+}
