@@ -29,9 +29,9 @@ export interface LoadedKernel {
   options: CompileOptions;
 }
 
-type KernelFlags = CompileFlags & { input?: string[]; repeat?: boolean };
+type KernelFlags = CompileFlags & { input?: string[]; repeat?: boolean } & Pick<CompileOptions, "observe">;
 
-export function compileOptionsOf(flags: CompileFlags): CompileOptions {
+export function compileOptionsOf(flags: KernelFlags): CompileOptions {
   return {
     entry: flags.entry,
     includeDirs: flags.I,
@@ -40,6 +40,7 @@ export function compileOptionsOf(flags: CompileFlags): CompileOptions {
     format: flags.float === undefined ? undefined : parseFormat(flags.float),
     parameters: flags.param,
     optimize: flags.O !== "0",
+    observe: flags.observe,
     readInclude: (path) => (isFile(path) ? readText(path) : undefined),
   };
 }

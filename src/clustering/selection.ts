@@ -61,7 +61,8 @@ export function selectByConflictGraph(matches: AtomMatch[], partition: Partition
       matches: group.matches.length,
       independent: group.independent.length,
     }));
-    if (chosen.length > 0) rounds.push({ candidates, matches: winner.matches, chosen });
+    const rivals = groups.slice(1, REPORTED_CANDIDATES).flatMap((group) => group.matches);
+    if (chosen.length > 0) rounds.push({ candidates, matches: winner.matches, rivals, chosen });
     groups = groups.flatMap((group) => {
       const left = group.matches.filter((match) => partition.isFree(match) && !winner.independent.includes(match));
       if (left.length === 0) return [];

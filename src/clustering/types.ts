@@ -59,6 +59,8 @@ export interface Round {
   candidates: { template: Template; matches: number; independent: number; score: number }[];
   /** The winner's matches that were still free: the vertices of its part of the conflict graph. */
   matches: Match[];
+  /** The free matches of the other candidates. */
+  rivals?: Match[];
   chosen: Match[];
 }
 
