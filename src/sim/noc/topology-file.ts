@@ -101,6 +101,8 @@ function readListing(config: NetworkConfig): Listing {
         .match(/\S+/g) ?? [];
     const line = { words, place: `${config.network_file}:${index + 1}` };
     if (words.length > 8 * MAX_PORTS) throw new MontiumError(`${line.place}: a router has at most ${MAX_PORTS} ports`);
+    // BookSim also lets a line start with a node, and then name its router.
+    if (words[0] === "node") words.unshift(...words.splice(2, 2));
     if (words[0] === "route") listing.routes.push(routeLine(line, config));
     else if (words.length > 0) routerLine(listing, line, config);
   }

@@ -78,10 +78,10 @@ export function routerOf(topology: Topology, port: number): number {
   return Math.floor((port < topology.firstNodePort ? port : topology.downstream[port]) / topology.ports);
 }
 
-/** "router 5's input from router 4", for messages. */
+/** "router 5's input 1 (from router 4)". Two routers of a small torus are linked twice, so the number is needed. */
 export function inputName(topology: Topology, port: number): string {
   const feeder = topology.upstream[port];
   const node = feeder - topology.firstNodePort;
   const from = node >= 0 ? `node ${node}` : `router ${routerOf(topology, feeder)}`;
-  return `router ${routerOf(topology, port)}'s input from ${from}`;
+  return `router ${routerOf(topology, port)}'s input ${port % topology.ports} (from ${from})`;
 }

@@ -36,8 +36,9 @@ export type Measurement<T = NocResult> = Generator<Order, T, Tally>;
 const STRIDE = 1000;
 const DRAIN_STRIDE = 100;
 const AGREEING_SAMPLES = 3;
-/** Sources that fall behind by this share of the time are offering more than the network accepts. */
-const SATURATING_LAG = 0.05;
+/** Sources that fall behind by these shares of the time, on average or at worst, offer more than the network accepts. */
+const SATURATING_MEAN_LAG = 0.05;
+const SATURATING_MAX_LAG = 0.25;
 
 interface Run {
   readonly config: NetworkConfig;
@@ -73,6 +74,12 @@ function* advance(run: Run, phase: Phase, cycles: number, restart: boolean): Mea
 function isOverThreshold({ config, tally: { now, sums } }: Run): boolean {
   const latency = (sums.packetCycles + sums.openFlits * now - sums.openSince) / (sums.packets + sums.openFlits);
   return config.sim_type === "latency" && config.latency_thres >= 0 && latency > config.latency_thres;
+}
+
+function haveSourcesFallenBehind({ config, nodes, tally: { now, sums, maxLag } }: Run): boolean {
+  // However light the load, a source is behind while it sends a packet or a few.
+  const allowance = 4 * Math.max(...config.packet_size);
+  return sums.lag / nodes > SATURATING_MEAN_LAG * now + allowance || maxLag > SATURATING_MAX_LAG * now + 4 * allowance;
 }
 
 function acceptedFlitRate(run: Run): number {
@@ -170,9 +177,7 @@ export function* measure(config: NetworkConfig, nodes: number, isTrace: boolean)
   const tally = yield { phase: "warming up", until: 0, restart: false, inspect: false };
   const run: Run = { config, nodes, tally, countedFrom: 0, countedUntil: 0, deadlock: [] };
   let status = yield* isTrace ? replay(run) : sample(run);
-  // A source is always about a packet behind while it sends one, however light the load.
-  const lag = run.tally.sums.lag / nodes - 4 * meanPacketSize(config);
-  const fellBehind = !isTrace && lag > SATURATING_LAG * run.tally.now;
+  const fellBehind = !isTrace && haveSourcesFallenBehind(run);
   if (status === "stable" && !isTrace) status = yield* drain(run);
   const isComplete = status === "stable";
   if (status !== "deadlock") yield* inspect(run, "draining");

@@ -46,6 +46,7 @@ export interface Tally {
   readonly now: number;
   readonly sums: Sums;
   readonly maxLatency: number;
+  readonly maxLag: number;
   readonly streams: readonly StreamResult[];
   readonly waits: readonly Wait[];
   readonly trace: "running" | "finished" | "overflow";
@@ -64,7 +65,8 @@ export function mergeTallies(tallies: readonly Tally[]): Tally {
   for (const tally of tallies.slice(1))
     for (const key of Object.keys(sums) as (keyof Sums)[]) sums[key] += tally.sums[key];
   const maxLatency = Math.max(...tallies.map((tally) => tally.maxLatency));
-  return { ...tallies[0], sums, maxLatency, waits: tallies.flatMap((tally) => tally.waits) };
+  const maxLag = Math.max(...tallies.map((tally) => tally.maxLag));
+  return { ...tallies[0], sums, maxLatency, maxLag, waits: tallies.flatMap((tally) => tally.waits) };
 }
 
 export function createShard(config: NetworkConfig, topology: Topology, options: ShardOptions): (order: Order) => Tally {
@@ -144,14 +146,18 @@ export function createShard(config: NetworkConfig, topology: Topology, options: 
     const state = trace ? replay(until) : "running";
     const { maxLatency, ...counts } = arrivals;
     const sums = { ...counts, ...open, lag: 0, undrainedSources: 0, fallbacks: network.fallbacks?.() ?? 0 };
+    let maxLag = 0;
     for (let node = range.first; node < range.end; node++) {
-      sums.lag += Math.max(0, run.now - traffic.clock(node));
+      const lag = Math.max(0, run.now - traffic.clock(node));
+      sums.lag += lag;
+      maxLag = Math.max(maxLag, lag);
       if (traffic.clock(node) < run.measuredUntil) sums.undrainedSources++;
     }
     return {
       now: run.now,
       sums,
       maxLatency,
+      maxLag,
       streams: guaranteed.results(),
       waits: inspect ? network.waits() : [],
       trace: state,

@@ -79,6 +79,7 @@ export function traceTraffic(packets: Iterator<TracePacket>, nodes: number, unse
   const last = new Array<Queued>(nodes);
   const waiting = new WorkSet(nodes);
   let backlog = 0;
+  let overflowed = false;
   let ahead = packets.next();
 
   function enqueue(packet: TracePacket): void {
@@ -106,7 +107,6 @@ export function traceTraffic(packets: Iterator<TracePacket>, nodes: number, unse
     if (!ahead.done && ahead.value.cycle <= now) overflowed = true;
   }
 
-  let overflowed = false;
   const nextCycle = (): number => (ahead.done ? Number.POSITIVE_INFINITY : ahead.value.cycle);
   return {
     generate,
