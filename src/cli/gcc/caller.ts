@@ -39,6 +39,16 @@ function wordPattern(name: string, after: string = ""): RegExp {
   return new RegExp(`(?<![\\w$])${name.replaceAll("$", "\\$")}(?![\\w$])${after}`, "g");
 }
 
+/** Picks `short *b` for b out of `short a, *b; int c;`, the declarations of an old-style definition. */
+function oldDeclaration(name: string, declarations: string): string {
+  for (const declarators of declarations.split(";").map((declaration) => declaration.split(","))) {
+    const position = declarators.findIndex((declarator) => wordPattern(name).test(declarator));
+    const specifiers = position > 0 ? declarators[0].replace(/(\*.*|[\w$]+\s*(\[.*)?)$/s, "") : "";
+    if (position >= 0) return specifiers + declarators[position];
+  }
+  return `int ${name}`;
+}
+
 /** The parameter declarations of the function `name`, if this text defines it. */
 function parametersIn(fileScope: string, name: string): string[] | undefined {
   for (const match of fileScope.matchAll(wordPattern(name, "\\s*\\("))) {
@@ -50,6 +60,8 @@ function parametersIn(fileScope: string, name: string): string[] | undefined {
       else parameters[parameters.length - 1] += fileScope[at];
     }
     if (/^\)\s*\{/.test(fileScope.slice(at))) return parameters.filter((text) => !/^\s*(void\s*)?$/.test(text));
+    const oldStyle = /^\)\s*([\w$][^{}()]*;)\s*\{/.exec(fileScope.slice(at));
+    if (oldStyle) return parameters.map((parameter) => oldDeclaration(parameter.trim(), oldStyle[1]));
   }
   return undefined;
 }
@@ -106,7 +118,10 @@ function accessOf(variable: Variable, kernel: Interface, source: Graph): Access 
 
 function filling({ variable: { type }, pointer, place }: Access): string {
   const count = type.kind === "array" ? type.length : 1;
-  const allocation = pointer ? store(pointer, `montium_check_allocate(${count}, sizeof *${pointer})`) : "";
+  // --size can make the array at the end of a struct longer than C declares it.
+  const tail = type.kind === "struct" ? type.fields.at(-1) : undefined;
+  const extra = tail?.type.kind === "array" ? ` + ${tail.type.length} * sizeof ${place}.${tail.name}[0]` : "";
+  const allocation = pointer ? store(pointer, `montium_check_allocate(${count}, sizeof *${pointer}${extra})`) : "";
   const reads = forEachScalar(type, place, (scalar, scalarType) =>
     store(scalar, `montium_check_${kindOf(scalarType)}()`),
   );
