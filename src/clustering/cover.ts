@@ -1,13 +1,24 @@
 // Clustering: covers the word operations of a block with matches that each fit one ALU.
 import { type Block, edgesOf, type Node } from "../cdfg/graph.js";
 import { isOnDatapath, isResultStore, operandsOf, type WordProgram, walkStartsIn } from "../cdfg/words/program.js";
-import { atomsOf } from "./atoms.js";
+import { type AtomGraph, atomsOf } from "./atoms.js";
 import { type MatchLimits, matchesIn } from "./matches.js";
 import { Partition } from "./partition.js";
 import { selectByConflictGraph } from "./selection.js";
 import { dependencesOf, tasksOf } from "./tasks.js";
 import type { TemplateLibrary } from "./templates.js";
-import type { Cover } from "./types.js";
+import type { Cover, Round } from "./types.js";
+
+/** Puts every atom that is no access into a cluster of the partition. */
+export type CoverSelection = (
+  graph: AtomGraph,
+  library: TemplateLibrary,
+  limits: MatchLimits,
+  partition: Partition,
+) => Round[];
+
+export const selectAmongAllMatches: CoverSelection = (graph, library, limits, partition) =>
+  selectByConflictGraph(matchesIn(graph, library, limits), partition);
 
 /** The words that anything but the operations of their own block needs: `beyond` leaves out a loop's next iteration. */
 function wordsThatLeave(program: WordProgram): { escaping: Set<Node>; beyond: Set<Node> } {
@@ -32,12 +43,13 @@ function wordsThatLeave(program: WordProgram): { escaping: Set<Node>; beyond: Se
 export function clustererFor(
   program: WordProgram,
   library: TemplateLibrary,
+  select: CoverSelection,
 ): (block: Block, limits: MatchLimits) => Cover {
   const { escaping, beyond } = wordsThatLeave(program);
   return (block, limits) => {
     const graph = atomsOf(program, block, escaping);
     const partition = new Partition();
-    const rounds = selectByConflictGraph(matchesIn(graph, library, limits), partition);
+    const rounds = select(graph, library, limits, partition);
     const tasks = tasksOf(graph.atoms, partition);
     const condition = block.exit.kind === "branch" ? block.exit.condition : undefined;
     const test = tasks.find(({ clusters }) => clusters.some(({ nodes }) => condition && nodes.includes(condition)));

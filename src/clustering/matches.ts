@@ -16,7 +16,7 @@ export interface MatchLimits {
   /** Atoms that only read the same word count as neighbours too. */
   siblings: boolean;
   /** Refuses a match for a reason of its own, such as a path longer than the clock period. */
-  admits?: (match: Match) => boolean;
+  admits?: (match: AtomMatch) => boolean;
 }
 
 /** The heads of a wider hydra-arc have too little in common to be worth pairing. */

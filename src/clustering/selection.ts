@@ -1,6 +1,5 @@
 // Template selection as in Guo et al. Two matches conflict when they share a node. Round by round, the template wins
 // whose largest set of matches without conflicts scores best under w^1.2 * s.
-import type { Atom } from "./atoms.js";
 import type { AtomMatch } from "./matches.js";
 import type { Partition } from "./partition.js";
 import type { Round, Template } from "./types.js";
@@ -8,8 +7,8 @@ import type { Round, Template } from "./types.js";
 const WEIGHT_EXPONENT = 1.2;
 const REPORTED_CANDIDATES = 6;
 
-export function conflictGraph(matches: AtomMatch[]): Map<AtomMatch, Set<AtomMatch>> {
-  const holders: Map<Atom, AtomMatch[]> = new Map();
+export function conflictGraph<Match extends { atoms: object[] }>(matches: Match[]): Map<Match, Set<Match>> {
+  const holders: Map<object, Match[]> = new Map();
   for (const match of matches)
     for (const atom of match.atoms) if (!holders.get(atom)?.push(match)) holders.set(atom, [match]);
   return new Map(

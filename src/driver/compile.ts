@@ -8,16 +8,18 @@ import type { Diagnostic, SourceFile } from "../cdfg/diagnostics.js";
 import type { Block, Graph } from "../cdfg/graph.js";
 import { TemplateLibrary } from "../clustering/templates.js";
 import { type TranslateOptions, translate } from "../frontend/index.js";
-import { timeFrames } from "../scheduling/time-frames.js";
+import type { ChainLimits } from "../scheduling/timing/chaining.js";
 import type { Cells } from "../sim/tile/run-types.js";
 import type { Binary } from "../tile/binary.js";
-import { PP_COUNT, type TileParameters } from "../tile/parameters.js";
+import type { TileParameters } from "../tile/parameters.js";
 import { parameterRange, resolveParameters } from "../tile/resolve-parameters.js";
+import { type AlgorithmOptions, type Algorithms, algorithmsOf, proposalOf, selectionOf } from "./algorithms.js";
 import type { Contents } from "./data/interface.js";
 import { describeOverflows, mapKernel } from "./pipeline/fall-back.js";
 import { interpretWords } from "./pipeline/word-reference.js";
+import { type Build, mapForClock } from "./timing-search.js";
 
-export interface CompileOptions extends TranslateOptions {
+export interface CompileOptions extends TranslateOptions, AlgorithmOptions {
   parameters?: Partial<TileParameters>;
   /** False gives the plain mapping, as `-O0` does. */
   optimize?: boolean;
@@ -35,6 +37,7 @@ export interface Compilation {
   allocation: Allocation;
   encoding: Encoding;
   assembly: Assembly;
+  algorithms: Algorithms;
   /** What the tile must give, bit for bit. */
   interpretWords: (inputs: Cells, lanes: Map<number, bigint[]>, afterBlock?: (block: Block) => void) => Contents;
 }
@@ -53,22 +56,28 @@ function splitNote({ parts, measure }: Encoding, count: number, graph: Graph, ti
 
 export async function compileSources(sources: SourceFile[], options: CompileOptions = {}): Promise<Compilation> {
   const tile = resolveParameters(options.parameters);
+  const algorithms = algorithmsOf(options);
   const { graph: source, notes } = await translate(sources, options);
-  const outcome = mapKernel(
-    source,
-    {
-      tile,
-      library: new TemplateLibrary(),
-      matches: { size: LARGEST_MATCH, siblings: true },
-      propose: (cover) => timeFrames(cover).asap,
-      longestChain: PP_COUNT,
-      pipeline: options.optimize !== false,
-    },
-    options.observe,
-  );
-  const { allocation, encoding, optimised } = outcome;
+  const library = new TemplateLibrary();
+  const map = ({ admits, longestChain }: ChainLimits): Build => {
+    const mapped = mapKernel(
+      source,
+      {
+        tile,
+        library,
+        matches: { size: LARGEST_MATCH, siblings: true, admits },
+        select: selectionOf(algorithms),
+        propose: proposalOf(algorithms),
+        longestChain,
+        pipeline: options.optimize !== false,
+      },
+      options.observe,
+    );
+    return { ...mapped, assembly: assemble(mapped.encoding) };
+  };
+  const outcome = mapForClock(map, algorithms, tile);
+  const { allocation, encoding, optimised, assembly, clockMhz } = outcome;
   checkAllocation(allocation, tile);
-  const assembly = assemble(encoding);
   const { configurations, sourceLines, lineSources } = assembly;
   const kernel = interfaceOf(allocation, optimised.objects);
   const { constants, variables, lanes, locals } = kernel;
@@ -89,6 +98,7 @@ export async function compileSources(sources: SourceFile[], options: CompileOpti
     allocation,
     encoding,
     assembly,
+    algorithms: { ...algorithms, clockMhz },
     interpretWords: (...call) => interpretWords(allocation, kernel, ...call),
   };
 }

@@ -4,7 +4,6 @@ import type { WordProgram } from "../cdfg/words/program.js";
 import { PP_COUNT } from "../tile/parameters.js";
 import { assignColumns } from "./columns.js";
 import { LevelTable, portOf } from "./resources.js";
-import { timeFrames } from "./time-frames.js";
 import type { Cover, Dependence, IntervalBound, ModuloSchedule, Task } from "./types.js";
 
 /** Lowers each task's latest level until all dependences hold. Returns one that never settles, if the interval is too short. */
@@ -60,18 +59,21 @@ export function intervalBound(program: WordProgram, cover: Cover): IntervalBound
   }
 }
 
-/** `shake` returns a number from 0 to 1, which varies the order of tasks that are about equally urgent. */
+/**
+ * Of tasks that compete for a cycle, the one with the later `proposed` level goes first. `shake` returns a number from
+ * 0 to 1, which varies the order of those that are about equally urgent.
+ */
 export function scheduleModulo(
   program: WordProgram,
   cover: Cover,
   interval: number,
   shake: () => number,
+  proposed: number[],
 ): ModuloSchedule {
   const dependences = backwards(cover);
-  const { asap } = timeFrames(cover);
   const latest = cover.tasks.map(() => 0);
   const table = new LevelTable(program, interval);
-  const urgency = cover.tasks.map((task) => asap[task.id] / 4 + task.clusters.length / 2 + 2 * shake());
+  const urgency = cover.tasks.map((task) => proposed[task.id] / 4 + task.clusters.length / 2 + 2 * shake());
   const waiting = new Set(cover.tasks);
   const hasWaitingUser = (task: Task): boolean =>
     dependences.some(({ from, to, distance }) => from === task && distance === 0 && waiting.has(to));

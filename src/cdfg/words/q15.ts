@@ -34,8 +34,9 @@ export function lowerQ15(lowering: Lowering, node: Node): Node {
   const terms = termsOf(lowering, node, 1);
   if (!terms.some(({ isProduct }) => isProduct))
     return build.unit(node.op === "qadd" ? "addsat" : "subsat", wordOf(node.args[0]), wordOf(node.args[1]));
+  const longestChain = tile.longestChain("fixed", true);
   // Between chains the sum saturates to a word, so it must be one that the C forms too: the terms keep their order.
-  const addend = terms.slice(0, tile.longestChain + 1).find(({ sign, isProduct }) => sign === 1 && !isProduct);
+  const addend = terms.slice(0, longestChain + 1).find(({ sign, isProduct }) => sign === 1 && !isProduct);
   const links = terms
     .filter((term) => term !== addend)
     .map(
@@ -47,7 +48,7 @@ export function lowerQ15(lowering: Lowering, node: Node): Node {
       }),
     );
   let m = addend ? [wordOf(addend.node)] : [];
-  for (const chain of intoChains(links, tile.longestChain))
+  for (const chain of intoChains(links, longestChain))
     m = [build.emit(`out.fixed.${direction(chain[0].sign)}`, emitChain(build, "fixed", chain), ...m)];
   return m[0];
 }

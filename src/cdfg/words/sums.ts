@@ -23,8 +23,8 @@ export interface Term {
 
 export interface LevelTwo {
   wideMode: boolean;
-  /** How many ALUs may share a cycle along the east-west link. */
-  longestChain: number;
+  /** How many ALUs may share a cycle along the east-west link, with or without a product among them. */
+  longestChain: (mode: "fixed" | "wide", multiplies: boolean) => number;
 }
 
 /** A word that stands for a number in `range`, which says whether it is signed. */
@@ -234,7 +234,7 @@ export class Sums {
     let extension = addend?.kind === "single" ? extensionOf(addend) : "s";
     for (const chain of intoChains(
       links.sort((a, b) => build.depthOf(a.w) - build.depthOf(b.w)),
-      tile.longestChain,
+      tile.longestChain("wide", products(parts).length > 0),
     )) {
       const z = emitChain(build, "wide", chain);
       m = (["high", "low"] as const).map((part) =>

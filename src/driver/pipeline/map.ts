@@ -9,7 +9,8 @@ import type { Block, Graph } from "../../cdfg/graph.js";
 import { shapeLoops } from "../../cdfg/passes/shape-loops.js";
 import { lowerToWords } from "../../cdfg/words/lower.js";
 import type { WordProgram } from "../../cdfg/words/program.js";
-import { clustererFor } from "../../clustering/cover.js";
+import type { LevelTwo } from "../../cdfg/words/sums.js";
+import { type CoverSelection, clustererFor } from "../../clustering/cover.js";
 import type { MatchLimits } from "../../clustering/matches.js";
 import type { TemplateLibrary } from "../../clustering/templates.js";
 import type { Cover } from "../../clustering/types.js";
@@ -22,8 +23,9 @@ export interface MapOptions {
   tile: TileParameters;
   library: TemplateLibrary;
   matches: MatchLimits;
+  select: CoverSelection;
   propose: LevelProposal;
-  longestChain: number;
+  longestChain: LevelTwo["longestChain"];
   pipeline: boolean;
 }
 
@@ -48,7 +50,7 @@ function schedulesFor(
   conceded: (set: keyof Concessions, block: Block) => boolean,
 ): Schedules {
   const { tile, matches } = options;
-  const cluster = clustererFor(program, options.library);
+  const cluster = clustererFor(program, options.library, options.select);
   const known: Map<Block, { cover: Cover; bound: IntervalBound | undefined }[]> = new Map();
   const coversOf = (block: Block): { cover: Cover; bound: IntervalBound | undefined }[] => {
     if (known.has(block)) return known.get(block) ?? [];
@@ -76,7 +78,7 @@ function schedulesFor(
         covers: coversOf(block).map(({ cover, bound }) => ({ cover, shortest: bound?.interval ?? 1 })),
         longest: Math.max(0, ...levels(block).levels) + 3,
         frequency: program.frequencies.get(block) ?? 1,
-        schedule: (cover, interval, shake) => scheduleModulo(program, cover, interval, shake),
+        schedule: (cover, interval, shake) => scheduleModulo(program, cover, interval, shake, options.propose(cover)),
         fits: (allocation) => kernelFits(program, allocation, tile),
       };
     },
