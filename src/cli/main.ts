@@ -9,6 +9,7 @@ import { registerDebug } from "./commands/debug.js";
 import { registerDisasm } from "./commands/disasm.js";
 import { registerExamples } from "./commands/examples.js";
 import { registerNoc } from "./commands/noc.js";
+import { registerReport } from "./commands/report.js";
 import { registerRun } from "./commands/run.js";
 import { registerSoc } from "./commands/soc.js";
 import { printFailure } from "./terminal.js";
@@ -25,6 +26,7 @@ const program = new Command("montium")
 // Each file in commands/ declares its options and imports its work only when it runs, so that --help starts quickly.
 registerCompile(program);
 registerRun(program);
+registerReport(program);
 registerDebug(program);
 registerDisasm(program);
 registerAsm(program);

@@ -22,7 +22,8 @@ export interface Profile extends Pick<TileRun, "cycles" | "lineCounts"> {
   blocks: Map<Block, BlockProfile>;
 }
 
-function emptyProfiles({ allocation: { program, blocks } }: Compilation): Profile["blocks"] {
+/** The blocks before any run. */
+export function blocksOf({ allocation: { program, blocks } }: Compilation): Profile["blocks"] {
   return new Map(
     program.flow.order.map((block) => {
       const allocation = required(blocks.get(block), "allocation");
@@ -62,7 +63,7 @@ function countCycles({ assembly }: Compilation, { blocks, lineCounts }: Profile)
 
 export function profileOf(compilation: Compilation, inputs: Contents, options: TileOptions = {}): Profile {
   const { cycles, lineCounts } = callKernel(compilation.binary, oneCall(inputs), options);
-  const profile = { cycles, lineCounts, blocks: emptyProfiles(compilation) };
+  const profile = { cycles, lineCounts, blocks: blocksOf(compilation) };
   countRuns(compilation, inputs, profile);
   countCycles(compilation, profile);
   return profile;

@@ -15,6 +15,7 @@ import { PP_COUNT } from "../tile/parameters.js";
 import { blockBound, limitsByCause } from "./bound.js";
 import { energyOf } from "./energy.js";
 import { formulasOf } from "./formulas.js";
+import { templateName, usesByTemplate } from "./labels.js";
 import type { BlockProfile, Profile } from "./profile.js";
 import { trafficOf } from "./traffic.js";
 import {
@@ -29,7 +30,7 @@ import {
 import { sumOf } from "./words.js";
 
 /** Only the file's own name, so that a report can be passed on without telling where it was made. */
-export function placeOf(at: SourcePlace | undefined): Place | undefined {
+export function placeOf(at: Pick<SourcePlace, "file" | "line"> | undefined): Place | undefined {
   return at && { file: at.file.name.replace(/^.*[\\/]/, ""), line: at.line };
 }
 
@@ -47,23 +48,20 @@ function countLevels({ allocation: { actions } }: BlockProfile): number {
 }
 
 function templatesOf(blocks: BlockProfile[]): TemplateFigures[] {
-  const uses = blocks.flatMap(({ clusters, runs }) => clusters.map((cluster) => ({ cluster, runs })));
   const winners = groupBy(
     blocks.flatMap(({ allocation }) => allocation.cover.rounds.flatMap(({ candidates }) => candidates.slice(0, 1))),
     ({ template }) => template.key,
   );
-  return [...groupBy(uses, ({ cluster }) => cluster.template.key)]
-    .sort(([, a], [, b]) => b.length - a.length)
-    .map(([key, own], index) => ({
-      name: `T${index + 1}`,
-      key,
-      formula: formulasOf(own[0].cluster).join("; "),
-      weight: own[0].cluster.template.weight,
-      clusters: own.length,
-      matches: sumOf(winners.get(key) ?? [], ({ matches }) => matches),
-      score: Math.round(10 * sumOf(winners.get(key) ?? [], ({ score }) => score)) / 10,
-      runs: sumOf(own, ({ runs }) => runs),
-    }));
+  return usesByTemplate(blocks).map(([key, own], index) => ({
+    name: templateName(index),
+    key,
+    formula: formulasOf(own[0].cluster).join("; "),
+    weight: own[0].cluster.template.weight,
+    clusters: own.length,
+    matches: sumOf(winners.get(key) ?? [], ({ matches }) => matches),
+    score: Math.round(10 * sumOf(winners.get(key) ?? [], ({ score }) => score)) / 10,
+    runs: sumOf(own, ({ runs }) => runs),
+  }));
 }
 
 function blockFigures(program: WordProgram, profile: BlockProfile, names: Names): BlockFigures {

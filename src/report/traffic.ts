@@ -96,7 +96,10 @@ export function trafficOf(compilation: Compilation, { lineCounts, blocks }: Prof
     for (const line of configuration.lines.keys()) {
       const [instruction, count] = [program.instruction(line), lineCounts[index]?.[line] ?? 0];
       if (!instruction) continue;
-      addMoves(traffic, instruction, count, fileOf);
+      // To share configuration entries, a line may write registers that nothing reads. Those moves are left out.
+      const { writes = [] } = compilation.assembly.steps[index][line].line ?? {};
+      const registerWrites = instruction.registerWrites.filter(({ to }) => writes[fileOf(to)]);
+      addMoves(traffic, { ...instruction, registerWrites }, count, fileOf);
       for (const [pp, used] of aluUses(instruction, neededAfter(line)).entries()) {
         for (const operand of instruction.alus[pp].operands.filter((_, file) => used.has(FILES[file]))) {
           everRead.add(operand);

@@ -1,0 +1,70 @@
+// Names for blocks, templates, clusters, accesses and values.
+import type { MemoryObject, Node } from "../cdfg/graph.js";
+import { isAccess, objectOf } from "../cdfg/objects.js";
+import { type Names, namesIn } from "../cdfg/text.js";
+import { addressOf, type WordProgram } from "../cdfg/words/program.js";
+import type { Cluster } from "../clustering/types.js";
+import type { Compilation } from "../driver/compile.js";
+import { required } from "../tile/errors.js";
+import { groupBy } from "../tile/lists.js";
+import type { BlockProfile } from "./profile.js";
+
+/** The names that all forms of a report give to the same things. */
+export interface Labels extends Names {
+  program: WordProgram;
+  /** From 0 for T1; undefined for a template that no cover uses. */
+  templateIndex(key: string): number | undefined;
+  /** Its template's name. */
+  template(cluster: Cluster): string;
+  cluster(cluster: Cluster): string;
+}
+
+export function templateName(index: number): string {
+  return `T${index + 1}`;
+}
+
+/** By template key, the template with the most clusters first. */
+export function usesByTemplate(blocks: BlockProfile[]): [string, { cluster: Cluster; runs: number }[]][] {
+  const uses = blocks.flatMap(({ clusters, runs }) => clusters.map((cluster) => ({ cluster, runs })));
+  return [...groupBy(uses, ({ cluster }) => cluster.template.key)].sort(([, a], [, b]) => b.length - a.length);
+}
+
+export function labelsOf({ words, allocation }: Compilation, blocks: BlockProfile[]): Labels {
+  const templates = new Map(usesByTemplate(blocks).map(([key], index) => [key, index]));
+  const clusters = new Map(blocks.flatMap((block) => block.clusters).map((cluster, index) => [cluster, index + 1]));
+  return {
+    ...namesIn(words),
+    program: allocation.program,
+    templateIndex: (key) => templates.get(key),
+    template: ({ template }) => templateName(required(templates.get(template.key), "template")),
+    cluster: (cluster) => `c${clusters.get(cluster)}`,
+  };
+}
+
+const LONGEST_NAME = 24;
+
+function shortened(name: string): string {
+  return name.length > LONGEST_NAME ? `${name.slice(0, LONGEST_NAME - 1)}…` : name;
+}
+
+/** Cells are numbered as in the C variable. `more` marks the first of a walk. */
+function cellLabel({ name, origin, length }: MemoryObject, cell: number | undefined, more: string = ""): string {
+  const word = origin?.word ? `.w${origin.word}` : "";
+  if ((origin?.root.length ?? length) === 1) return shortened(name) + word;
+  const index = cell === undefined ? "?" : (origin?.cell ?? 0) + cell * (origin?.stride ?? 1);
+  return `${shortened(name)}[${index}${more}]${word}`;
+}
+
+export function accessLabel(program: WordProgram, access: Node): string {
+  if (!isAccess(access)) return `lane ${access.lane}`;
+  const [object, address] = [objectOf(access), addressOf(program, access)];
+  if (address.kind === "walk") return cellLabel(object, address.position - address.base, "…");
+  if (address.kind === "indexed") return cellLabel(object, undefined);
+  return cellLabel(object, address.kind === "fixed" ? address.address - address.base : Number(access.args[0].value));
+}
+
+export function valueLabel(node: Node, labels: Labels): string {
+  if (node.op === "const") return String(node.value);
+  if (node.op === "input") return cellLabel(objectOf(node), node.cell);
+  return shortened(node.name ?? labels.node(node));
+}

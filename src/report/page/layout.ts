@@ -1,0 +1,95 @@
+// Positions for a drawing, from Graphviz. It is given sizes and numbers only, never a user's text.
+import type { Viz } from "@viz-js/viz";
+import type { Cluster } from "../../clustering/types.js";
+import { required } from "../../tile/errors.js";
+import { groupBy } from "../../tile/lists.js";
+import type { Drawing, Vertex } from "../drawing.js";
+
+export type Point = [x: number, y: number];
+
+export interface Box {
+  x: number;
+  y: number;
+  width: number;
+  height: number;
+}
+
+export interface Layout {
+  size: Box;
+  /** By vertex id. */
+  vertices: Box[];
+  clusters: Map<Cluster, Box>;
+  /** By arc: the points of a Bézier spline. */
+  arcs: Point[][];
+}
+
+/** The part of Graphviz's JSON that is read here. */
+interface Placed {
+  bb: string;
+  objects?: { name: string; pos?: string; bb?: string }[];
+  edges?: { id: string; pos?: string }[];
+}
+
+const POINTS_PER_INCH = 72;
+const LETTER_WIDTH = 7.3;
+/** Above so many vertices, Graphviz is told to try less hard. */
+const LARGE = 250;
+
+function sizeOf({ kind, label }: Vertex): Point {
+  const text = LETTER_WIDTH * label.length;
+  if (kind === "operation") return [Math.max(24, Math.ceil(text + 14)), 24];
+  return kind === "access" ? [Math.ceil(text + 16), 22] : [Math.ceil(text + 6), 16];
+}
+
+function pointsIn(text: string): Point[] {
+  return text.split(" ").map((pair) => pair.split(",").slice(-2).map(Number) as Point);
+}
+
+function boxOf(corners: string): Box {
+  const [x1, y1, x2, y2] = corners.split(",").map(Number);
+  return { x: x1, y: Math.min(y1, y2), width: x2 - x1, height: Math.abs(y2 - y1) };
+}
+
+function dotOf({ vertices, arcs }: Drawing, groups: [Cluster | undefined, Vertex[]][]): string {
+  const nodes = groups.map(([cluster, own], index) => {
+    const text = own.map((vertex) => {
+      const [width, height] = sizeOf(vertex).map((points) => points / POINTS_PER_INCH);
+      const isRound = vertex.kind === "operation" && width === height;
+      return `v${vertex.id} [width=${width}, height=${height}, shape=${isRound ? "circle" : "box"}];`;
+    });
+    return cluster ? `subgraph cluster${index} { label="T00"; fontsize=4; margin=9; ${text.join("")} }` : text.join("");
+  });
+  const effort = vertices.length > LARGE ? "mclimit=0.2; nslimit=2; splines=line;" : "";
+  return `digraph { ranksep=0.22; nodesep=0.14; ${effort} node [fixedsize=true, label=""]; edge [arrowhead=none];
+    ${nodes.join("\n")}
+    ${arcs.map(({ from, to }, index) => `v${from.id} -> v${to.id} [id=${index}];`).join("\n")} }`;
+}
+
+/** Undefined if Graphviz gives up. */
+export function layOutDrawing(viz: Viz, drawing: Drawing): Layout | undefined {
+  const groups = [...groupBy(drawing.vertices, ({ cluster }) => cluster)];
+  const result = viz.render(dotOf(drawing, groups), { format: "json0", yInvert: true });
+  if (result.status !== "success") return undefined;
+  const { bb, objects = [], edges = [] }: Placed = JSON.parse(result.output);
+  const named = new Map(objects.map((object) => [object.name, object]));
+  const vertices = drawing.vertices.map((vertex): Box => {
+    const [[x, y]] = pointsIn(required(named.get(`v${vertex.id}`)?.pos, "position"));
+    const [width, height] = sizeOf(vertex);
+    return { x: x - width / 2, y: y - height / 2, width, height };
+  });
+  const clusters: Layout["clusters"] = new Map();
+  for (const [index, [cluster]] of groups.entries())
+    if (cluster) clusters.set(cluster, boxOf(required(named.get(`cluster${index}`)?.bb, "cluster's box")));
+  const splines = new Map(edges.map(({ id, pos }) => [Number(id), pos]));
+  const arcs = drawing.arcs.map(({ from, to }, index): Point[] => {
+    const spline = splines.get(index);
+    if (spline) return pointsIn(spline);
+    const [a, b] = [vertices[from.id], vertices[to.id]];
+    const [start, end]: Point[] = [
+      [a.x + a.width / 2, a.y + a.height],
+      [b.x + b.width / 2, b.y],
+    ];
+    return [start, start, end, end];
+  });
+  return { size: boxOf(bb), vertices, clusters, arcs };
+}

@@ -1,0 +1,144 @@
+// The page's style sheet. Every colour is a `light-dark()` pair, and a template's colours all follow from its hue.
+import { HUES } from "./markup.js";
+
+const FRAME = `
+:root { color-scheme: light dark; scroll-padding-top: 60px;
+  --page: light-dark(#f5f6f8, #0f1217); --card: light-dark(#fff, #181c24); --line: light-dark(#dfe3ea, #2b323e);
+  --text: light-dark(#171c26, #e6e9ef); --muted: light-dark(#596374, #9aa4b5); --track: light-dark(#edf0f4, #232935);
+  --wire: light-dark(#7d8797, #7b8698); --accent: light-dark(#2563c9, #74a9fb); --mark: light-dark(#fff1b8, #4a3f14);
+  --good: light-dark(#12743f, #62d394); --bad: light-dark(#b4450b, #ffa35c);
+  --mono: ui-monospace, "SF Mono", Menlo, Consolas, "DejaVu Sans Mono", monospace; }
+[data-theme=light] { color-scheme: light; } [data-theme=dark] { color-scheme: dark; }
+.hue { --chroma: 1; --solid: light-dark(oklch(.6 calc(.15 * var(--chroma)) var(--hue)), oklch(.72 calc(.13 * var(--chroma)) var(--hue)));
+  --tint: light-dark(oklch(.93 calc(.05 * var(--chroma)) var(--hue)), oklch(.33 calc(.06 * var(--chroma)) var(--hue)));
+  --ink: light-dark(oklch(.4 calc(.12 * var(--chroma)) var(--hue)), oklch(.88 calc(.08 * var(--chroma)) var(--hue))); }
+${HUES.map((hue, index) => `.h${index} { --hue: ${hue}; }`).join(" ")}
+.hue.grey, .hue.scalars { --hue: 260; --chroma: .12; }
+* { box-sizing: border-box; scrollbar-width: thin; }
+body { margin: 0; background: var(--page); color: var(--text); font: 14px/1.45 system-ui, -apple-system, "Segoe UI", Lato, sans-serif;
+  font-variant-numeric: tabular-nums; }
+main, header > div { max-width: 1360px; margin: 0 auto; padding: 0 24px; } main { padding-bottom: 60px; }
+header { position: sticky; top: 0; z-index: 3; background: var(--card); border-bottom: 1px solid var(--line); }
+header > div { display: flex; align-items: center; gap: 22px; height: 44px; white-space: nowrap; }
+header b { color: var(--accent); font-size: 15px; } nav { display: flex; flex: 1; overflow-x: auto; }
+nav a { color: var(--muted); text-decoration: none; padding: 6px 9px; border-radius: 6px; outline-offset: -2px; }
+nav a:hover { color: var(--text); background: var(--track); } a { color: var(--accent); }
+:focus-visible { outline: 2px solid var(--accent); }
+h1, h2, h3, h4, p, dl, dd, figure { margin: 0; } code { font: 12.5px var(--mono); }
+section { margin-top: 40px; } #overview { margin-top: 18px; } #mapping { margin-top: 22px; }
+h2 { font-size: 19px; } h3 { font-size: 16px; margin-top: 28px; } h4 { font-size: 14px; }
+.lead { color: var(--muted); margin: 2px 0 12px; } .muted { color: var(--muted); font-weight: 400; }
+.card { background: var(--card); border: 1px solid var(--line); border-radius: 10px; min-width: 0; }
+.note { padding: 14px 16px; } .scroll { overflow: auto; } .tall { max-height: 560px; } .definitions { position: absolute; }
+button, select { font: inherit; color: inherit; background: var(--card); border: 1px solid var(--line); border-radius: 6px; padding: 3px 10px; }
+button, summary, [role=button] { cursor: pointer; } button:hover { background: var(--track); }
+summary { color: var(--accent); margin: 12px 0; width: fit-content; }
+table { border-collapse: collapse; width: 100%; } td, th { padding: 6px 12px; } td { border-top: 1px solid var(--line); }
+thead th { color: var(--muted); font-size: 12px; font-weight: 600; white-space: nowrap; }
+.tall thead th { position: sticky; top: 0; z-index: 2; background: var(--card); }
+.l { text-align: left; } .r { text-align: right; white-space: nowrap; } .c { text-align: center; }
+.meter { display: inline-block; width: 90px; height: 7px; margin-left: 6px; border-radius: 4px; background: var(--track); overflow: hidden; }
+.meter i { display: block; height: 100%; min-width: 2px; background: var(--solid, var(--accent)); } .meter.small { width: 44px; }
+.badge { background: var(--tint); color: var(--ink); border: 1px solid var(--solid); border-radius: 5px; padding: 0 5px; font: 700 11.5px var(--mono); }
+.tag { font-weight: 700; } .tag.good, .good strong { color: var(--good); } .tag.bad, .bad strong { color: var(--bad); }
+.legend { display: flex; flex-wrap: wrap; gap: 2px 20px; color: var(--muted); font-size: 13px; } p.legend { margin-top: 8px; }
+.legend i { display: inline-block; width: 10px; height: 10px; border-radius: 3px; margin-right: 6px; } .legend b { color: var(--text); }
+.legend .hue { background: var(--solid); } dt { color: var(--muted); font-size: 12px; } dd { font-weight: 600; }
+.pair { display: grid; grid-template-columns: 2fr 3fr; gap: 28px; align-items: start; } .pair h3 { margin: 0; }
+#loops .pair { margin-top: 20px; } .pair h4 { margin-top: 14px; }
+`;
+
+const OVERVIEW = `
+.title { display: flex; flex-wrap: wrap; align-items: baseline; gap: 0 16px; margin-bottom: 12px; color: var(--muted); }
+h1 { font: 700 26px var(--mono); color: var(--text); } .title, .answer { overflow-wrap: anywhere; }
+.answers { display: grid; grid-template-columns: repeat(4, 1fr); gap: 12px; } .card.answer { padding: 12px 16px; }
+.answer h2 { font-size: 13px; font-weight: 600; color: var(--muted); } .answer p { color: var(--muted); font-size: 13px; }
+.answer strong { display: block; font-size: 30px; line-height: 42px; letter-spacing: -.01em; } .answer .long { font-size: 19px; }
+.cycles { margin-top: 12px; padding: 14px 16px 10px; } .bar { display: flex; gap: 2px; height: 18px; }
+.bar i { flex-basis: 0; min-width: 3px; border-radius: 4px; }
+.bound { position: relative; height: 6px; margin: 3px 0 8px; border: 1px solid var(--wire); border-top: 0; text-align: center; }
+.bound span { position: relative; top: -4px; padding: 0 8px; background: var(--card); font-size: 12px; white-space: nowrap; }
+.bound.short span { position: absolute; left: 100%; margin-left: 1px; }
+.cycles .alus { background: var(--accent); } .cycles .ports { background: light-dark(#0e8f8f, #45c4c4); }
+.cycles .dependences { background: light-dark(#7a52cc, #b197f5); } .cycles .overhead { background: light-dark(#e9a23b, #e3b04b); }
+.cycles .second { background: light-dark(#f3cf91, #94783a); } .cycles .reconfiguration { background: light-dark(#d1503a, #ee7a63); }
+.facts { display: flex; flex-wrap: wrap; justify-content: space-between; gap: 6px 28px; margin-top: 12px; padding: 0 17px; }
+.facts dd { font-size: 16px; }
+`;
+
+const EXPLORER = `
+.explorer { display: grid; grid-template-columns: 5fr 6fr; gap: 12px; } .explorer > * { height: clamp(440px, 100vh - 480px, 760px); }
+.listing { min-width: max-content; padding-bottom: 8px; } .listing h4 { padding: 10px 14px 6px; font: 600 12.5px var(--mono); color: var(--muted); }
+.line { display: grid; grid-template-columns: 44px 34px 1fr; align-items: center; border-left: 3px solid transparent; outline-offset: -2px; }
+.line code { white-space: pre; tab-size: 4; line-height: 19px; padding-right: 12px; font-size: 12px; } .line.here { border-color: var(--accent); }
+.line b { font: 11px/17px var(--mono); color: var(--muted); text-align: right; padding-right: 5px;
+  background: linear-gradient(to left, light-dark(#fbd9b5, #57391b) var(--heat, 0%), transparent 0); }
+.line > span { display: flex; gap: 1px; padding-left: 4px; } .line i { width: 6px; height: 6px; border-radius: 3px; background: var(--solid); }
+.line.lit { background: var(--mark); } .gap { color: var(--muted); padding-left: 28px; } .comment { color: var(--muted); font-style: italic; }
+.keyword { color: light-dark(#7a3db8, #c9a5f7); } .literal { color: light-dark(#0b7070, #6fd3cb); }
+.drawing { display: flex; flex-direction: column; } .canvas { flex: 1; outline-offset: -2px; }
+.canvas > div:not([hidden]) { display: flex; min-height: 100%; } .canvas > div > * { margin: auto; flex: none; }
+.toolbar { display: flex; gap: 6px; padding: 7px 10px; border-bottom: 1px solid var(--line); } .toolbar select { flex: 1; min-width: 0; }
+.status { height: 26px; padding: 0 12px; font: 12px/26px var(--mono); color: var(--muted); white-space: nowrap; overflow: hidden; text-overflow: ellipsis; }
+svg text { font: 12px var(--mono); fill: var(--text); text-anchor: middle; dominant-baseline: central; }
+.cluster > rect { fill: var(--tint); stroke: var(--solid); } .cluster .name { font-size: 10px; font-weight: 700; fill: var(--ink); text-anchor: start; }
+.operation rect { fill: var(--card); stroke: var(--solid); } .access rect { fill: var(--track); stroke: var(--wire); }
+.access.write rect { stroke: var(--text); stroke-width: 1.4; } .constant text { fill: var(--muted); font-size: 11px; }
+.arcs { pointer-events: none; } .arcs path { fill: none; stroke: var(--wire); marker-end: url(#head); } #head { fill: var(--wire); }
+.arcs .link { stroke: var(--text); stroke-width: 2.2; } .arcs .lit { stroke: var(--accent); stroke-width: 2.2; }
+.cluster.lit > rect { stroke-width: 3; } .operation.lit rect, .access.lit rect { fill: var(--mark); stroke-width: 2; }
+.timeline { table-layout: fixed; min-width: 1000px; margin-bottom: 6px; } .timeline :is(td, th) { padding: 2px 0; border: 0; text-align: center; }
+.timeline thead th { width: 50px; padding: 8px 0 4px; } .timeline thead .alu { width: auto; } .timeline thead .memory { width: 29px; }
+.timeline [scope=row] { color: var(--muted); font: 12px/24px var(--mono); } .timeline .stage > * { border-top: 1px dashed var(--line); }
+.timeline [scope=rowgroup] { text-align: left; padding: 8px 12px 4px; font-size: 13px; } .timeline tbody + tbody { border-top: 1px solid var(--line); }
+.timeline td.alu { position: relative; padding: 2px 16px 2px 0; } .slot, td.alu:empty::before { display: block; height: 24px; border-radius: 6px; }
+td.alu:empty::before { content: ""; background: var(--track); opacity: .55; }
+.slot { padding: 0 7px; font: 11.5px/22px var(--mono); text-align: left; white-space: nowrap; overflow: hidden; text-overflow: ellipsis;
+  background: var(--tint); border: 1px solid var(--solid); } .slot b { color: var(--ink); }
+.slot.pass { border: 1px dashed var(--wire); color: var(--muted); text-align: center; }
+.linked::after { content: ""; position: absolute; right: 0; top: calc(50% - 5px); width: 16px; height: 10px; background: var(--text);
+  clip-path: polygon(0 50%, 50% 0, 50% 38%, 100% 38%, 100% 62%, 50% 62%, 50% 100%); }
+span.port { display: inline-block; width: 22px; font: 700 11px/20px var(--mono); border-radius: 5px; border: 1px solid var(--wire); background: var(--track); }
+span.port.write { background: var(--text); color: var(--card); } span.port.scalar { background: none; color: var(--muted); border-style: dashed; }
+.timeline .lit { box-shadow: 0 0 0 2px var(--solid, var(--accent)); }
+.rounds { display: grid; grid-template-columns: 1fr 1fr; gap: 12px; }
+.round { display: grid; grid-template-columns: 184px minmax(0, 1fr); grid-template-rows: auto 1fr; gap: 4px 6px; align-items: start; padding: 12px 14px 8px; }
+.round h4 { grid-column: 1 / -1; } .round :is(td, th) { padding: 4px; font-size: 12px; } .round td:nth-child(2) { width: 100%; max-width: 0; }
+.formula { display: block; font-size: 11.5px; line-height: 18px; white-space: nowrap; overflow: hidden; text-overflow: ellipsis; }
+.round .meter { width: 28px; margin: 0; } .round figcaption { text-align: center; color: var(--muted); font-size: 12px; }
+.conflicts { display: block; } .conflicts path { fill: none; stroke: var(--wire); opacity: .3; } .conflicts .beaten { stroke: var(--solid); opacity: .75; }
+.conflicts circle { fill: var(--tint); stroke: var(--solid); stroke-width: 1.4; } .conflicts .chosen { fill: var(--solid); }
+.conflicts .gone { fill: var(--card); stroke-dasharray: 2 1.6; } .conflicts text { fill: var(--muted); }
+`;
+
+const RESOURCES = `
+.gallery { display: grid; grid-template-columns: repeat(auto-fill, minmax(240px, 1fr)); gap: 12px; }
+.template { display: grid; grid-template-rows: auto 1fr auto auto; gap: 8px; padding: 12px 14px; }
+.template code { display: block; font-size: 12px; line-height: 17px; } .template dl { display: flex; justify-content: space-between; }
+.datapath path { fill: none; stroke: var(--solid); stroke-width: 2.2; stroke-linejoin: round; } .datapath path.idle { stroke: var(--line); stroke-width: 1.2; }
+.datapath rect { fill: var(--card); stroke: var(--solid); stroke-width: 1.4; } .datapath .works rect { fill: var(--tint); } .datapath circle { fill: var(--text); }
+.datapath .idle rect { stroke: var(--line); } .datapath text { font-size: 11px; } .datapath .works text { font-weight: 700; fill: var(--ink); }
+.datapath :is(.idle text, .passes text, text.idle) { fill: var(--muted); } .datapath > text { font-size: 10px; }
+.memories table { min-width: 820px; } .memories td:nth-child(2) { width: 42%; } .holds { font: 12px var(--mono); overflow-wrap: anywhere; }
+.memory-map { display: block; position: relative; height: 22px; border-radius: 5px; background: var(--track); }
+.memory-map i { position: absolute; height: 100%; min-width: 3px; overflow: hidden; white-space: nowrap; text-align: center;
+  font: 11.5px/20px var(--mono); color: var(--ink); background: var(--tint); border: 1px solid var(--solid); border-radius: 4px; }
+.input { --hue: 235; } .output { --hue: 150; } .state { --hue: 300; } .table { --hue: 80; } .local { --hue: 30; }
+.traffic, .capacities { display: grid; grid-template-columns: repeat(3, 1fr); gap: 12px; } :is(.traffic, .capacities) .card { padding: 12px 16px; }
+.columns { display: flex; gap: 5px; margin-top: 10px; text-align: center; color: var(--muted); font-size: 12px; } .columns div { flex: 1; min-width: 0; }
+.columns span { display: flex; flex-direction: column-reverse; height: 112px; max-width: 44px; margin: 2px auto; border-radius: 5px; background: var(--track); overflow: hidden; }
+.columns b { color: var(--text); font-size: 11px; } .columns i { background: var(--accent); } .columns .pale { opacity: .35; }
+.files table { margin-top: 6px; } .files :is(td, th) { padding: 2px; border: 0; }
+.file { display: block; border-radius: 5px; line-height: 28px; background: color-mix(in oklab, var(--accent) calc(.75 * var(--use)), var(--track)); }
+.capacity { display: grid; grid-template-columns: 104px 1fr 66px; gap: 0 8px; align-items: center; min-height: 28px; margin-top: 5px; }
+.capacity > span { text-align: right; } .capacity small { grid-column: 2 / -1; color: var(--bad); }
+.capacity > div { display: grid; grid-auto-rows: 1fr; gap: 1px; height: 24px; } .capacity > div:has(> :only-child) { height: 10px; }
+.capacity > div:has(> :nth-child(10)) { height: 29px; }
+.capacity .meter { display: block; width: 100%; height: 100%; margin: 0; border-radius: 2px; } .meter.full i { background: var(--bad); }
+@media (max-width: 1000px) { .answers { grid-template-columns: 1fr 1fr; } .explorer, .rounds, .pair, .traffic, .capacities { grid-template-columns: 1fr; } }
+@media (max-width: 560px) { main, header > div { padding: 0 12px; } .round { grid-template-columns: minmax(0, 1fr); }
+  .round figure { width: 184px; margin: auto; } .answer strong { font-size: 21px; } .answer .long { line-height: 1.3; } }
+@media print { header, .toolbar button { display: none; } .card { break-inside: avoid; } .tall { max-height: none; } * { print-color-adjust: exact; } }
+`;
+
+export const STYLE: string = (FRAME + OVERVIEW + EXPLORER + RESOURCES).replace(/\n\s*/g, " ");
