@@ -54,8 +54,10 @@ export class Homes {
     for (const loop of pipelined.values()) this.noteUse(loop);
     // What a loop leaves behind cannot move, so it is claimed before anything is pinned.
     for (const variable of variables) if (variable.entries.size > 0) this.enrol(variable);
-    for (const variable of variables)
-      if (variable.entries.size === 0 && !this.preloadForLoop(variable, pipelined)) this.enrol(variable);
+    for (const variable of variables.filter(({ entries }) => entries.size === 0)) {
+      if (this.preloadForLoop(variable, pipelined)) variable.exits.clear();
+      else this.enrol(variable);
+    }
   }
 
   variablesIn(block: Block): Variable[] {

@@ -259,7 +259,8 @@ export class Router {
       return pass ? [{ file, price: pass.price + crowding }] : [];
     });
     // A word that has no place yet may need any one of the files.
-    const tried = taps.length + residences.length + copies.length > 0 ? DETOURS_TRIED : FILE_COUNT;
+    const tried =
+      taps.length + copies.length > 0 || residences.some(({ from }) => from < time) ? DETOURS_TRIED : FILE_COUNT;
     for (const { file } of options.sort((a, b) => a.price - b.price).slice(0, tried)) {
       const source = this.journal.attempt(() => {
         const residence = this.reachRegister(value, file, time - 1, hops - 1);

@@ -1,5 +1,12 @@
 // The forms of subscript that an AGU can produce: affine, circular and bit-reversed.
-import { type LinearForm, linearForm, sameTerms } from "../cdfg/analysis/linear.js";
+import {
+  formModulo,
+  isPowerOfTwo,
+  type LinearForm,
+  linearForm,
+  maskedSize,
+  sameTerms,
+} from "../cdfg/analysis/linear.js";
 import type { MemoryObject, Node } from "../cdfg/graph.js";
 
 export interface Subscript extends LinearForm {
@@ -7,28 +14,6 @@ export interface Subscript extends LinearForm {
   ring: number;
   /** Then so many bits are reversed. */
   reverse: number;
-}
-
-function isPowerOfTwo(value: number): boolean {
-  return value >= 2 && Number.isInteger(Math.log2(value));
-}
-
-function maskedSize({ op, args }: Node): number {
-  const size = op === "and" ? Number(args[1].value) + 1 : 0;
-  return isPowerOfTwo(size) && size <= 0x8000 ? size : 0;
-}
-
-/** Modulo `size`, the masks inside a subscript that keep at least as many bits change nothing. */
-function formModulo(node: Node, size: number): LinearForm {
-  const form = linearForm(node, Math.log2(size));
-  for (const [term, scale] of [...form.terms].filter(([candidate]) => maskedSize(candidate) >= size)) {
-    const inner = formModulo(term.args[0], size);
-    form.terms.delete(term);
-    form.constant = (form.constant + Math.imul(scale, inner.constant)) | 0;
-    for (const [part, factor] of inner.terms)
-      form.terms.set(part, ((form.terms.get(part) ?? 0) + Math.imul(scale, factor)) | 0);
-  }
-  return form;
 }
 
 function reversesBits({ initial, length }: MemoryObject): boolean {

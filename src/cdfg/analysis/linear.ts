@@ -72,3 +72,26 @@ export function emitForm(emit: Emitter, terms: Map<Node, number>, offset: number
   if (offset !== 0 || scaled.length === 0) scaled.push(constant(BigInt(offset), "i32"));
   return scaled.reduce((sum, term) => emit("add", type, sum, term));
 }
+
+export function isPowerOfTwo(value: number): boolean {
+  return value >= 1 && Number.isInteger(Math.log2(value));
+}
+
+/** For `x & (size - 1)` with a size that is a power of two: that size, else 0. */
+export function maskedSize({ op, args }: Node): number {
+  const size = op === "and" ? Number(args[1].value) + 1 : 0;
+  return isPowerOfTwo(size) && size >= 2 && size <= 0x8000 ? size : 0;
+}
+
+/** Modulo `size`, the masks inside a subscript that keep at least as many bits change nothing. */
+export function formModulo(node: Node, size: number): LinearForm {
+  const form = linearForm(node, Math.log2(size));
+  for (const [term, scale] of [...form.terms].filter(([candidate]) => maskedSize(candidate) >= size)) {
+    const inner = formModulo(term.args[0], size);
+    form.terms.delete(term);
+    form.constant = (form.constant + Math.imul(scale, inner.constant)) | 0;
+    for (const [part, factor] of inner.terms)
+      form.terms.set(part, ((form.terms.get(part) ?? 0) + Math.imul(scale, factor)) | 0);
+  }
+  return form;
+}

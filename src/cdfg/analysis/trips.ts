@@ -5,7 +5,7 @@ import { type Block, type Edge, hasEffect, type Node, type Value } from "../grap
 import { bitsOf, wrap } from "../types.js";
 import { backEdgeOf } from "./counted.js";
 import type { Flow, Loop } from "./flow.js";
-import { rangeOfType, span, within } from "./intervals.js";
+import { addRanges, type Range, rangeOfType, span, within } from "./intervals.js";
 import { distanceBetween, emitForm, type LinearForm, linearForm, subtractForms } from "./linear.js";
 
 /** The condition under which an edge is taken. */
@@ -61,20 +61,34 @@ function sidesOf(flow: Flow, loop: Loop, steps: Map<Node, number>, test: Test): 
   return a && b ? [a, b] : undefined;
 }
 
+/** The values that a side can start with, if it is a constant or a sum of counters. */
+function startsOf({ node, first }: Side): Range | undefined {
+  if (first.terms.size === 0)
+    return span([typeof node.value === "bigint" ? node.value : wrap(BigInt(first.constant), node.type)]);
+  if ([...first.terms.keys()].some(({ limit }) => limit === undefined)) return undefined;
+  return [...first.terms]
+    .map(([term, scale]) => span([0n, BigInt(scale) * BigInt(term.limit ?? 0)]))
+    .reduce(addRanges, span([BigInt(first.constant)]));
+}
+
+/** Sides that start a constant apart, as in `for (j = i; j < i + 8; j++)`. */
 function solve(op: Test["op"], sides: [Side, Side]): number | undefined {
-  if (op === "eq" || sides.some(({ first }) => first.terms.size > 0)) return undefined;
-  const starts = sides.map(({ node, first }) =>
-    typeof node.value === "bigint" ? node.value : wrap(BigInt(first.constant), node.type),
-  );
-  const gap = Number(starts[1] - starts[0]) + (op === "le" ? 1 : 0);
+  const apart = distanceBetween(sides[1].first, sides[0].first);
+  if (op === "eq" || apart === undefined) return undefined;
+  const starts = sides.map(startsOf);
+  const gap = (starts[0] && starts[1] ? Number(starts[1].low - starts[0].low) : apart) + (op === "le" ? 1 : 0);
   const closing = sides[0].step - sides[1].step;
   const last = op === "ne" ? gap / closing : Math.max(0, Math.ceil(gap / closing));
   if (!Number.isInteger(last) || last < 0 || last >= 2 ** 32 - 1 || (op !== "ne" && closing <= 0)) return undefined;
-  const stays = sides.every(
-    ({ node, step }, index) =>
-      step === 0 || within(span([starts[index] + BigInt(step) * BigInt(last)]), rangeOfType(node.type)),
-  );
-  return stays ? last + 1 : undefined;
+  const stays = ({ node, step, first }: Side, index: number): boolean => {
+    const start = starts[index];
+    // Signed arithmetic does not overflow in a correct program.
+    if (!start) return bitsOf(node.type) === 32 && (op === "ne" || (node.type === "i32" && !first.wraps));
+    return (
+      node.op === "const" || within(addRanges(start, span([0n, BigInt(step) * BigInt(last)])), rangeOfType(node.type))
+    );
+  };
+  return sides.every(stays) ? last + 1 : undefined;
 }
 
 /** Runs the part of the loop that its test depends on, if that only involves constants. */
@@ -153,6 +167,6 @@ export function runTimeTrips(flow: Flow, loop: Loop, steps: Map<Node, number>, e
   const gap =
     closing > 0 ? subtractForms(sides[1].first, sides[0].first) : subtractForms(sides[0].first, sides[1].first);
   const rounding = test.op === "lt" ? stride - 1 : test.op === "le" ? stride : 0;
-  const distance = emitForm(emit, gap.terms, gap.constant + stride + rounding, "u32");
+  const distance = emit("convert", "u32", emitForm(emit, gap.terms, gap.constant + stride + rounding));
   return emit("convert", "u16", emit("div", "u32", distance, integer(stride)));
 }

@@ -1,6 +1,7 @@
 // Tidies the control flow: folds constant branches, drops unreachable and empty blocks and parameters that always get
 // the same value, and joins a block to its only successor.
 //   a: branch 1, b(x), c    b(p): use p   =>   a: use x
+import { entryOf } from "../../tile/lists.js";
 import { Flow } from "../analysis/flow.js";
 import { follow, replaceUses } from "../edit.js";
 import { type Block, type Edge, edgesOf, type Graph, type Node } from "../graph.js";
@@ -61,13 +62,28 @@ function removeTrivialParameters(graph: Graph, flow: Flow): boolean {
   for (let count = -1; count < replacements.size; ) {
     count = replacements.size;
     for (const block of flow.order) {
+      // Rotating a loop can leave two parameters that always get the same value.
+      const byArgument: Map<Node | undefined, number[]> = new Map();
       for (const [index, param] of block.params.entries()) {
         if (replacements.has(param)) continue;
-        const args = flow
-          .incoming(block)
-          .map(({ edge }) => follow(replacements, edge.args[index]))
-          .filter((arg) => arg !== param);
+        const argsOf = (position: number): Node[] =>
+          flow.incoming(block).map(({ edge }) => follow(replacements, edge.args[position]));
+        const own = argsOf(index);
+        const args = own.filter((arg) => arg !== param);
         if (args.length > 0 && args.every((arg) => sameValue(arg, args[0]))) replacements.set(param, args[0]);
+        else {
+          const isTwin = (position: number): boolean =>
+            !replacements.has(block.params[position]) &&
+            argsOf(position).every((arg, edge) => sameValue(arg, own[edge]));
+          const candidates = entryOf(
+            byArgument,
+            own.findLast(({ op }) => op !== "const"),
+            (): number[] => [],
+          );
+          const twin = candidates.find((position) => block.params[position].type === param.type && isTwin(position));
+          if (twin === undefined) candidates.push(index);
+          else replacements.set(param, block.params[twin]);
+        }
       }
     }
   }

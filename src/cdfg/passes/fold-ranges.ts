@@ -1,10 +1,14 @@
 // Uses ranges to drop work that cannot change a value.
 //   with 0 <= x <= 200:   (uint8_t)x  =>  x      x & 255  =>  x      x < 300  =>  1
-import { bitLength, type Range, rangeOfType, within } from "../analysis/intervals.js";
+
+import { addRanges, bitLength, negateRange, type Range, rangeOfType, within } from "../analysis/intervals.js";
+import { distanceBetween, linearForm } from "../analysis/linear.js";
 import { Ranges } from "../analysis/ranges.js";
 import { type Emitter, rewriteNodes } from "../edit.js";
-import { constant, type Graph, hasEffect, type Node } from "../graph.js";
+import { evaluate } from "../evaluate.js";
+import { constant, type Graph, hasEffect, type Node, type Value } from "../graph.js";
 import { bitsOf } from "../types.js";
+import { isComparison } from "./algebra.js";
 
 function unchangedOperand({ op, type, args }: Node, [a, b]: Range[]): Node | undefined {
   if (op === "convert") return within(a, rangeOfType(type)) ? args[0] : undefined;
@@ -19,6 +23,18 @@ function unchangedOperand({ op, type, args }: Node, [a, b]: Range[]): Node | und
   return b.high <= a.low ? args[op === "min" ? 1 : 0] : undefined;
 }
 
+/** The outcome of comparing values that lie a constant apart, such as `i < i + 8`. */
+function compareForms({ op, args }: Node, [a, b]: Range[]): Value | undefined {
+  const [x, y] = args.map((arg) => linearForm(arg));
+  const apart = distanceBetween(x, y);
+  if (apart === undefined) return undefined;
+  const isExact =
+    op === "eq" || op === "ne"
+      ? args.every(({ type }) => type === args[0].type && bitsOf(type) === 32)
+      : within(addRanges(a, negateRange(b)), rangeOfType("i32"));
+  return isExact ? evaluate(op, "u1", [BigInt(apart), 0n]) : undefined;
+}
+
 export function foldRanges(graph: Graph): boolean {
   const ranges = new Ranges(graph);
   return rewriteNodes(graph, (node: Node, emit: Emitter, block) => {
@@ -26,10 +42,11 @@ export function foldRanges(graph: Graph): boolean {
     const { low, high } = ranges.of(node);
     if (low === high) return constant(low, node.type);
     const wraps = !within(ranges.exact(node, block), rangeOfType(node.type));
-    const operand = unchangedOperand(
-      node,
-      node.args.map((arg) => ranges.at(arg, block)),
-    );
+    const operands = node.args.map((arg) => ranges.at(arg, block));
+    const outcome =
+      isComparison(node) && node.args.every(({ op }) => op !== "const") ? compareForms(node, operands) : undefined;
+    if (outcome !== undefined) return constant(outcome, node.type);
+    const operand = unchangedOperand(node, operands);
     if (operand) return wraps ? emit("convert", node.type, operand) : operand;
     // Subscripts are only analysed through 32-bit arithmetic.
     const narrow =

@@ -1,8 +1,9 @@
 // Recognises the selects that DSP code writes for min, max, abs and clamps.
 //   v > 32767 ? 32767 : v < -32768 ? -32768 : (short)v   =>   (short)min(max(v, -32768), 32767)
 import { rangeOfType, span, within } from "../analysis/intervals.js";
-import type { Emitter } from "../edit.js";
+import { type Emitter, zeroOf } from "../edit.js";
 import type { Node } from "../graph.js";
+import { bitsOf } from "../types.js";
 import { sameValue } from "./clean-flow.js";
 
 /** A select that gives `above` when `value > threshold`, and `below` otherwise. */
@@ -63,7 +64,38 @@ function asAbsolute({ value, threshold, above, below }: Step, emit: Emitter): No
     : undefined;
 }
 
+/** `c ? s + a * b : s` is `s + a * (c ? b : 0)`, which chooses one word and leaves the sum whole for a chain. */
+function asGatedProduct({ type, args: [condition, ifTrue, ifFalse] }: Node, emit: Emitter): Node | undefined {
+  const isProduct = ({ op }: Node): boolean => op === "mul";
+  for (const [sum, rest] of [
+    [ifTrue, ifFalse],
+    [ifFalse, ifTrue],
+  ]) {
+    const addsToRest = (sum.op === "add" || sum.op === "sub") && sum.args[0] === rest && isProduct(sum.args[1]);
+    const product = addsToRest ? sum.args[1] : isProduct(sum) && rest.op === "const" && !rest.value ? sum : undefined;
+    if (!product || sum.type !== type) continue;
+    const [factor, other] =
+      product.args[0].type !== "real" && bitsOf(product.args[1].type) <= bitsOf(product.args[0].type)
+        ? product.args.toReversed()
+        : product.args;
+    if (factor.op === "const" || factor.op === "convert") continue;
+    const arms = [factor, zeroOf(factor.type)];
+    const gated = emit(
+      "mul",
+      product.type,
+      emit("select", factor.type, condition, ...(sum === ifTrue ? arms : arms.reverse())),
+      other,
+    );
+    return addsToRest ? emit(sum.op, type, rest, gated) : gated;
+  }
+  return undefined;
+}
+
 export function recogniseIdiom(select: Node, emit: Emitter): Node | undefined {
+  return asExtreme(select, emit) ?? asGatedProduct(select, emit);
+}
+
+function asExtreme(select: Node, emit: Emitter): Node | undefined {
   const [condition, ifTrue, ifFalse] = select.args;
   if (condition.op !== "lt" && condition.op !== "le") return undefined;
   const [a, b] = condition.args;

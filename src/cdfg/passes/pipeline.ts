@@ -13,6 +13,7 @@ import { ifConvert } from "./if-convert.js";
 import { pingPong } from "./ping-pong.js";
 import { promote } from "./promote.js";
 import { reshapeNests } from "./reshape-nests.js";
+import { countRings } from "./rings.js";
 import { replaceScalars } from "./scalar-replace.js";
 import { rotateLoops } from "./shape-loops.js";
 import { simplify } from "./simplify.js";
@@ -72,27 +73,28 @@ class Pipeline {
 export function optimise(graph: Graph, options: PassOptions): Diagnostic[] {
   const pipeline = new Pipeline(graph, options);
   const { unrollBudget: budget, restructure, spendMemory, memoryWords } = options;
-  const unroll =
-    (beforeInterchange: boolean): Pass =>
-    () =>
-      unrollLoops(graph, { budget, stages: restructure, beforeInterchange });
   const basic = { promote, presetTables, forwardMemory, ifConvert, rotateLoops, countLoops, foldRanges };
   const versions: Set<MemoryObject> = new Set();
   const split: Pass = () => splitObjects(graph, versions);
+  // What one unrolling makes constant decides about the next.
+  const unrollWith = (passes: Record<string, Pass>, beforeInterchange: boolean): void => {
+    do pipeline.settle(passes);
+    while (pipeline.run("unroll", () => unrollLoops(graph, { budget, stages: restructure, beforeInterchange })));
+  };
+  const notes: Diagnostic[] = [];
 
   markOrigins(graph);
   pipeline.run("promote", promote);
-  pipeline.settle({ ...basic, tabulate: () => tabulate(graph, 0), unroll: unroll(restructure) });
-  const notes: Diagnostic[] = [];
+  unrollWith({ ...basic, tabulate: () => tabulate(graph, 0) }, restructure);
   pipeline.run("fixed point", () => notes.push(...toFixedPoint(graph)));
   if (spendMemory) pipeline.run("tabulate", () => tabulate(graph, memoryWords));
   pipeline.settle({ split, ...basic });
-  pipeline.run("divide", expandDivisions);
+  if (pipeline.run("divide", expandDivisions)) pipeline.settle({ foldRanges, countRings, countLoops });
   if (restructure) {
     if (spendMemory) pipeline.run("ping-pong", () => pingPong(graph, versions));
-    pipeline.settle({ reshapeNests, countLoops, foldRanges });
+    pipeline.settle({ reshapeNests, countLoops });
   }
-  pipeline.settle({ ...basic, replaceScalars, unroll: unroll(false), split });
+  unrollWith({ ...basic, countRings, replaceScalars, split }, false);
   pipeline.run("hoist", hoistInvariants);
   if (restructure && pipeline.run("widen", () => widenLoops(graph, memoryWords))) pipeline.settle({ ...basic, split });
   // Counting a loop's trips may have brought in a division.

@@ -62,6 +62,11 @@ export class WordBuilder {
     return this.depths.get(node) ?? 0;
   }
 
+  /** It was emitted into the current block. */
+  isOwn(node: Node): boolean {
+    return node.op !== "param" && this.depths.has(node);
+  }
+
   word(value: number | bigint): Node {
     const wrapped = BigInt.asIntN(16, BigInt(value));
     const node = this.constants.get(wrapped) ?? constant(wrapped, "i16");

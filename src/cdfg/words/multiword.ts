@@ -71,7 +71,13 @@ export function less(build: WordBuilder, a: Multiword, b: Multiword): Condition 
 function funnel(build: WordBuilder, high: Node, low: Node, shift: number): Node {
   const fromOneSum =
     high.op === low.op.replace(".low.", ".high.") && high.args.every((arg, index) => arg === low.args[index]);
-  if (shift === 15 && partsOf(low.op)[3] === "low" && high.args.length === low.args.length && fromOneSum) {
+  if (
+    shift === 15 &&
+    partsOf(low.op)[3] === "low" &&
+    high.args.length === low.args.length &&
+    fromOneSum &&
+    build.isOwn(low)
+  ) {
     return build.emit(low.op.replace(".low.", ".q15.") as WordOperation, ...low.args);
   }
   return build.unit("or", build.unit("shl", high, build.word(16 - shift)), build.unit("shr", low, build.word(shift)));
