@@ -1,11 +1,13 @@
 // Loads the kernel that a command names: C sources to compile, or a binary.
 import type { SourceFile } from "../cdfg/diagnostics.js";
 import type { CompileOptions } from "../driver/compile.js";
+import { parseJson } from "../driver/data/json.js";
 import { parseFormat } from "../driver/data/scalars.js";
 import { dataAt, lengthInData } from "../driver/data/shape.js";
 import type { Kernel } from "../driver/run.js";
 import type { RunData } from "../driver/sizes.js";
 import type { UnsizedPointer } from "../frontend/index.js";
+import { checkDelayTable, type DelayTable } from "../scheduling/timing/delay-model.js";
 import type { Binary } from "../tile/binary.js";
 import { decodeBinary, isBinaryFile } from "../tile/binary-file.js";
 import { scalarsOf } from "../tile/cells.js";
@@ -22,6 +24,11 @@ import { printDiagnostics, UsageError } from "./terminal.js";
 /** Under --repeat, a short file may be one block, such as coefficients. A long one is surely not. */
 const LONGEST_UNSIZED_BLOCK = 1024;
 
+const SOURCE_ONLY_FLAGS = [
+  ...(["entry", "I", "D", "O", "float", "size", "param"] as const),
+  ...(["clustering", "lookAhead", "backtrack", "scheduler", "clock", "chaining", "delays"] as const),
+];
+
 export interface LoadedKernel {
   kernel: Kernel;
   /** Empty for a binary. */
@@ -30,6 +37,16 @@ export interface LoadedKernel {
 }
 
 type KernelFlags = CompileFlags & { input?: string[]; repeat?: boolean } & Pick<CompileOptions, "observe">;
+
+function readDelays(path: string): DelayTable {
+  const table = parseJson(readText(path), path);
+  try {
+    checkDelayTable(table);
+    return table;
+  } catch (error) {
+    throw locate(error, path);
+  }
+}
 
 export function compileOptionsOf(flags: KernelFlags): CompileOptions {
   return {
@@ -40,6 +57,13 @@ export function compileOptionsOf(flags: KernelFlags): CompileOptions {
     format: flags.float === undefined ? undefined : parseFormat(flags.float),
     parameters: flags.param,
     optimize: flags.O !== "0",
+    clustering: flags.clustering,
+    lookAhead: flags.lookAhead,
+    backtrack: flags.backtrack,
+    scheduler: flags.scheduler,
+    clockMhz: flags.clock,
+    chaining: flags.chaining,
+    delays: flags.delays === undefined ? undefined : readDelays(flags.delays),
     observe: flags.observe,
     readInclude: (path) => (isFile(path) ? readText(path) : undefined),
   };
@@ -90,13 +114,11 @@ function runDataOf(given: Given, flags: KernelFlags): RunData {
 export async function loadKernel(files: string[], flags: KernelFlags, given?: Given): Promise<LoadedKernel> {
   const contents = files.map(readKernelFile);
   if (contents.length === 1 && !("text" in contents[0])) {
-    const fixed = (["entry", "I", "D", "O", "float", "size", "param"] as const).find(
-      (name) => flags[name] !== undefined,
-    );
-    if (fixed)
-      throw new UsageError(
-        `${fixed.length > 1 ? "--" : "-"}${fixed} applies to C source, and ${files[0]} is already compiled`,
-      );
+    const fixed = SOURCE_ONLY_FLAGS.find((name) => flags[name] !== undefined);
+    if (fixed) {
+      const flag = fixed.length > 1 ? `--${fixed.replace("Ahead", "-ahead")}` : `-${fixed}`;
+      throw new UsageError(`${flag} applies to C source, and ${files[0]} is already compiled`);
+    }
     return { kernel: contents[0], sources: [], options: {} };
   }
   const sources = asSources(files, contents);

@@ -1,5 +1,15 @@
 // Options that several commands share. This file loads at start-up, so it imports nothing heavy.
-import { type Command, InvalidArgumentError } from "commander";
+import { type Command, InvalidArgumentError, Option } from "commander";
+import {
+  CHAININGS,
+  type Chaining,
+  CLUSTERINGS,
+  type Clustering,
+  DEFAULT_SCHEDULER,
+  MAX_BACKTRACK,
+  SCHEDULERS,
+  type Scheduler,
+} from "../driver/choices.js";
 
 export interface CompileFlags {
   entry?: string;
@@ -9,6 +19,13 @@ export interface CompileFlags {
   float?: string;
   size?: Record<string, number>;
   param?: Record<string, number>;
+  clustering?: Clustering;
+  lookAhead?: number;
+  backtrack?: number;
+  scheduler?: Scheduler;
+  clock?: number | "best";
+  chaining?: Chaining;
+  delays?: string;
 }
 
 export interface InputFlags {
@@ -52,6 +69,16 @@ function optimisationLevel(text: string): string {
   throw new InvalidArgumentError("It must be 0, 1, 2, 3 or s.");
 }
 
+function clock(text: string): number | "best" {
+  if (text === "best") return text;
+  if (Number(text) > 0 && Number.isFinite(Number(text))) return Number(text);
+  throw new InvalidArgumentError("It must be a number of MHz above 0, or best.");
+}
+
+function lookAhead(text: string): number {
+  return text === "all" ? Infinity : wholeNumber(1)(text);
+}
+
 export function addCompileOptions(command: Command): Command {
   return command
     .optionsGroup("Compiling:")
@@ -66,6 +93,18 @@ export function addCompileOptions(command: Command): Command {
       namedValues(wholeNumber(0)),
     )
     .option("-O <level>", "-O0 gives the plain mapping, without loop optimisations", optimisationLevel)
+    .optionsGroup("Algorithms and timing:")
+    .option("--clock <mhz|best>", "chain operations only within this clock; best minimises cycles times period", clock)
+    .addOption(new Option("--chaining <kind>", "default: balanced with --clock, else unconstrained").choices(CHAININGS))
+    .option("--delays <file>", "a JSON table of delays, in place of those of a generic 180 nm library")
+    .addOption(new Option("--scheduler <name>", `default: ${DEFAULT_SCHEDULER}`).choices(SCHEDULERS))
+    .addOption(new Option("--clustering <name>", `default: ${CLUSTERINGS[0]}`).choices(CLUSTERINGS))
+    .option("--look-ahead <n|all>", "stages that template growth takes on at once (default: 3)", lookAhead)
+    .option(
+      "--backtrack <n>",
+      "other first choices that template growth tries (default: 0)",
+      wholeNumber(0, MAX_BACKTRACK),
+    )
     .optionsGroup("Options:");
 }
 

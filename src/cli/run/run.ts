@@ -15,6 +15,7 @@ import { counted } from "../wording.js";
 import { type OutputFlags, planOutputs } from "./outputs.js";
 import {
   accuracyVerdict,
+  clockLines,
   cycleLines,
   matchVerdict,
   sourceVerdicts,
@@ -96,6 +97,7 @@ async function runAndPrint(files: string[], flags: RunFlags, notes: Diagnostic[]
         ...valueLines(`Inputs, made up from seed ${inputs.madeUp?.seed}`, madeUp ?? {}),
         ...valueLines(run.calls > 1 ? "Outputs, after the last call" : "Outputs", result.outputs, outputs.saved),
         ...cycleLines(binary, run),
+        ...clockLines(kernel, run),
         ...(verdicts.length > 0 ? ["", ...verdicts.map(verdictLine)] : []),
       ];
   process.stdout.write(`${lines.join("\n")}\n`);

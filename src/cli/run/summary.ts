@@ -3,7 +3,7 @@ import type { SourceCheck } from "../../driver/check.js";
 import { type Comparison, signalToNoise } from "../../driver/data/comparison.js";
 import { isObject } from "../../driver/data/json.js";
 import type { Data, DataObject } from "../../driver/data/scalars.js";
-import type { CheckedRun } from "../../driver/run.js";
+import type { CheckedRun, Kernel } from "../../driver/run.js";
 import type { Binary } from "../../tile/binary.js";
 import { counted, grouped } from "../wording.js";
 
@@ -59,6 +59,15 @@ export function cycleLines(binary: Binary, { cycles, calls }: CheckedRun): strin
   return [
     `${binary.name} ran in ${counted(cycles.run, "cycle")}${calls > 1 ? ` over ${grouped(calls)} calls` : ""}${reloads}`,
     `  plus ${grouped(cycles.configure)} to configure the tile and ${grouped(cycles.transfer)} to transfer data`,
+  ];
+}
+
+/** For a kernel that was compiled for a clock. */
+export function clockLines(kernel: Kernel, { cycles }: CheckedRun): string[] {
+  const clockMhz = "binary" in kernel ? kernel.algorithms.clockMhz : undefined;
+  if (typeof clockMhz !== "number") return [];
+  return [
+    `  at ${clockMhz} MHz the run takes ${Number(((cycles.run + cycles.reconfigure) / clockMhz).toPrecision(4))} µs`,
   ];
 }
 

@@ -84,6 +84,10 @@ export function delayModel(table: unknown = { version: 1, delays: {} }): DelayMo
   };
 }
 
+export function checkDelayTable(table: unknown): asserts table is DelayTable {
+  delayModel(table);
+}
+
 /** In whole picoseconds, so that sums are exact in any order. */
 export function delayOf({ curves }: DelayModel, { circuits }: Part): number {
   return circuits.reduce(

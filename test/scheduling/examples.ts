@@ -1,0 +1,36 @@
+// Compiles the example kernels as their case files say, and runs them against their source.
+import { readdirSync, readFileSync } from "node:fs";
+import type { CompileOptions } from "../../src/driver/compile.js";
+import { parseJson } from "../../src/driver/data/json.js";
+import { type Compilation, compile, type DataObject, run, type SourceFile } from "../../src/driver/index.js";
+
+const FOLDER = new URL("../../examples/kernels/", import.meta.url);
+
+export const EXAMPLES = readdirSync(FOLDER)
+  .filter((file) => file.endsWith(".c"))
+  .map((file) => file.slice(0, -2));
+
+/** Those that stand for the ten benchmarks of Zaretsky et al., in their order. */
+export const PAPER_KERNELS = "dot biquad matmul gcd diffeq lattice laplace fir16 fir_complex sobel".split(" ");
+
+export function example(name: string): { sources: SourceFile[]; options: CompileOptions; input: DataObject } {
+  const read = (extension: string): string => readFileSync(new URL(name + extension, FOLDER), "utf8");
+  const { entry, sizes, params } = JSON.parse(read(".json"));
+  return {
+    sources: [{ name: `${name}.c`, text: read(".c") }],
+    options: { entry, sizes, parameters: params },
+    input: (parseJson(read(".json"), name) as DataObject).input as DataObject,
+  };
+}
+
+/** Throws unless the tile gives what the source does. `cycles` includes reconfiguring. */
+export async function runExample(
+  name: string,
+  choices: CompileOptions = {},
+): Promise<{ kernel: Compilation; cycles: number }> {
+  const { sources, options, input } = example(name);
+  const kernel = await compile(sources, { ...options, ...choices });
+  const { cycles, source } = run(kernel, input);
+  if (source?.differences !== 0) throw new Error(`${name} differs from its source with ${JSON.stringify(choices)}`);
+  return { kernel, cycles: cycles.run + cycles.reconfigure };
+}
