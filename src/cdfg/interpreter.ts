@@ -4,7 +4,7 @@ import { reachableBlocks } from "./block-order.js";
 import { type Diagnostic, reject, type SourcePlace } from "./diagnostics.js";
 import { evaluate } from "./evaluate.js";
 import { type Block, cellType, type Edge, type Graph, type MemoryObject, type Node, type Value } from "./graph.js";
-import { formatHolds, unboundedReals } from "./reals.js";
+import { formatHolds, type Holder, passingHolders, unboundedReals } from "./reals.js";
 import { maxOf, minOf, wrap } from "./types.js";
 
 export interface InterpreterOptions {
@@ -59,7 +59,8 @@ interface Machine {
   memories: Map<MemoryObject, Memory>;
   laneInputs: Map<number, Iterator<Value>>;
   laneOutputs: Map<number, Value[]>;
-  unbounded: Set<Node>;
+  unbounded: Set<Holder>;
+  passing: Set<Holder>;
   problems: Map<SourcePlace | Node, Diagnostic>;
   saturations: Map<SourcePlace | undefined, number>;
 }
@@ -174,7 +175,8 @@ function watchSaturation(machine: Machine, node: Node, at: SourcePlace | undefin
 
 function compileNode(machine: Machine, node: Node): Step[] {
   const kept = node.op === "store" || node.op === "laneWrite" ? node.args[node.args.length - 1] : undefined;
-  const watches = kept && machine.unbounded.has(kept) ? [watchSaturation(machine, kept, node.at)] : [];
+  const isPassing = node.object !== undefined && machine.passing.has(node.object);
+  const watches = kept && !isPassing && machine.unbounded.has(kept) ? [watchSaturation(machine, kept, node.at)] : [];
   if (node.op === "load" || node.op === "store") return [...watches, compileAccess(machine, node)];
   if (node.op === "laneRead" || node.op === "laneWrite") return [...watches, compileLane(machine, node)];
   const saturates = node.type === "real" && node.op !== "select" && !machine.unbounded.has(node);
@@ -187,7 +189,7 @@ function compileEdge(machine: Machine, edge: Edge, blocks: Map<Block, CompiledBl
   if (edge.args.length === 0) return () => target;
   const from = edge.args.map((arg) => slotOf(machine, arg));
   const to = edge.to.params.map((param) => slotOf(machine, param));
-  const unbounded = edge.args.filter((arg) => machine.unbounded.has(arg));
+  const unbounded = edge.args.filter((arg, i) => machine.unbounded.has(arg) && !machine.passing.has(edge.to.params[i]));
   const watches = unbounded.map((arg) => watchSaturation(machine, arg, arg.at));
   const moving: Value[] = [];
   return () => {
@@ -238,6 +240,7 @@ export function interpret(
   options: InterpreterOptions = {},
 ): Interpretation {
   const order = reachableBlocks(graph.blocks[0]);
+  const passing = passingHolders(order);
   const machine: Machine = {
     graph,
     options,
@@ -246,10 +249,8 @@ export function interpret(
     memories: new Map(graph.objects.map((object) => [object, createMemory(object, inputs.get(object))])),
     laneInputs: new Map([...(options.lanes ?? [])].map(([lane, words]) => [lane, words[Symbol.iterator]()])),
     laneOutputs: new Map(),
-    unbounded: unboundedReals(
-      order.flatMap((block) => block.nodes),
-      graph.format,
-    ),
+    unbounded: unboundedReals(order, graph.format, passing),
+    passing,
     problems: new Map(),
     saturations: new Map(),
   };

@@ -46,6 +46,20 @@ it("counts the reals that leave the format, but not those on the way to or from 
   ]);
 });
 
+it("lets a large real pass through a local, but not round a loop", async () => {
+  const graph = await graphOf(`void f(float x[3], short s[3]) {
+    float scaled, total = 0;
+    for (int i = 0; i < 3; i++) {
+      scaled = x[i] * 40000.0f;
+      s[i] = (scaled > 32767.0f ? 32767.0f : scaled) + 0.5f;
+      total = scaled;
+    }
+    x[0] = total / 40000;
+  }`);
+  const { saturations } = runGraph(graph, { x: [0.9, 0.5, 0] });
+  expect(saturations.map(({ at, count }) => [at.line, count])).toEqual([[6, 2]]);
+});
+
 it("stops an endless kernel at its loop", async () => {
   const graph = await graphOf("void f(int n) {\n  while (n) n |= 1;\n}");
   expect(() => runGraph(graph, { n: 1 }, { stepLimit: 1000 })).toThrow(/k.c:2:3: .*after 1,000 steps/);

@@ -15,7 +15,7 @@ import {
   type Node,
   type Operation,
 } from "../graph.js";
-import { formatHolds, formatThatHolds, limitOf, unboundedReals } from "../reals.js";
+import { formatHolds, formatThatHolds, type Holder, limitOf, unboundedReals } from "../reals.js";
 import { maxOf } from "../types.js";
 import {
   absolute,
@@ -39,7 +39,7 @@ import {
 
 interface Converter extends Output {
   /** The reals that keep their full range. */
-  unbounded: Set<Node>;
+  unbounded: Set<Holder>;
   /** The reals on the way to an integer or a comparison, where being a hair too low makes a difference of one. */
   decisive: Set<Node>;
   reals: Map<Node, Scaled>;
@@ -256,7 +256,7 @@ function convertObject(converter: Converter, object: MemoryObject, isUsed: boole
   object.cellTypes = object.cellTypes.map((type) => (type === "real" ? wordTypeOf(converter.format) : type));
 }
 
-function decisiveReals(nodes: Node[], unbounded: Set<Node>): Set<Node> {
+function decisiveReals(nodes: Node[], unbounded: Set<Holder>): Set<Node> {
   const decisive = new Set<Node>();
   for (const node of nodes.toReversed()) {
     const decides = node.type !== "real" || node.op === "floor" || (decisive.has(node) && unbounded.has(node));
@@ -269,7 +269,7 @@ function decisiveReals(nodes: Node[], unbounded: Set<Node>): Set<Node> {
 export function toFixedPoint(graph: Graph): Diagnostic[] {
   const blocks = reachableBlocks(graph.blocks[0]);
   const nodes = blocks.flatMap((block) => block.nodes);
-  const unbounded = unboundedReals(nodes, graph.format);
+  const unbounded = unboundedReals(blocks, graph.format);
   const converter: Converter = {
     nodes: [],
     format: graph.format,
