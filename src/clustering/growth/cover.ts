@@ -73,7 +73,9 @@ export function selectByGrowth(options: GrowthOptions): CoverSelection {
         const all = rivals.filter((match) => match.template === template);
         const winner = { template, matches: all.length, independent: own.length, score };
         const chosen = own.filter((match) => partition.tryAdd(match));
-        if (chosen.length > 0) rounds.push({ candidates: [winner, ...runnersUp.map(summaryOf)], matches: all, chosen });
+        const candidates = [winner, ...runnersUp.map(summaryOf)];
+        const others = runnersUp.flatMap((candidate) => matchesOf(candidate.matches));
+        if (chosen.length > 0) rounds.push({ candidates, matches: all, rivals: others, chosen });
       }
     };
     for (const [{ matches, nodesets, gain }, ...others] of growTemplates(vertices, options, (set) => !!matchOf(set)))
