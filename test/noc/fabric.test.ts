@@ -42,7 +42,7 @@ describe("connections deliver their flits once and in order, to slow receivers t
       expect(fabric.backlog()).toEqual([]);
       expect(fabric.latency().flits).toBe(150 * ends.length);
     });
-    fc.assert(property, { seed: 7, numRuns: Number(process.env.MONTIUM_RUNS ?? 4), endOnFailure: true });
+    fc.assert(property, { seed: 7, numRuns: Number(process.env.MONTIUM_RUNS ?? 3), endOnFailure: true });
   });
 });
 

@@ -1,9 +1,8 @@
 // What the network tests share: configurations, and a way to watch every flit arrive.
 import { readFileSync } from "node:fs";
 import fc from "fast-check";
-import { buildNetwork, buildTopology } from "../../src/sim/noc/build.js";
+import { buildNetwork, buildTopology, explainDeadlock } from "../../src/sim/noc/build.js";
 import { readNetworkConfig } from "../../src/sim/noc/config/config.js";
-import { findDeadlock } from "../../src/sim/noc/deadlock.js";
 import { DATA, TAG } from "../../src/sim/noc/flits.js";
 
 export const exampleText = (name) => readFileSync(new URL(`../../examples/noc/${name}`, import.meta.url), "utf8");
@@ -93,7 +92,7 @@ export function deliver(config, packets, { inspectEvery = 50, build = buildNetwo
     }
     network.step(now);
     if (missing <= 0) spare--;
-    else if (now % inspectEvery === inspectEvery - 1) deadlock = findDeadlock(network.waits());
+    else if (now % inspectEvery === inspectEvery - 1) deadlock = explainDeadlock(config, topology, network.waits());
   }
   return { arrivals, deadlock, nodes: topology.nodes, network };
 }

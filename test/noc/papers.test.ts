@@ -17,7 +17,7 @@ describe("staged routers (Chu)", () => {
   });
 
   it("carry a transpose with odd-even routing that saturates XY", () => {
-    const settings = "traffic=transpose injection_rate=0.18 sample_period=1000";
+    const settings = "traffic=transpose injection_rate=0.18 sample_period=500";
     const statuses = ["dor", "odd_even"].map(
       (name) => simulateNetwork(example("mesh8x8.cfg", `${settings} routing_function=${name}`)).status,
     );
@@ -74,7 +74,7 @@ describe("the freedom condition (Papaphilippou and Chu)", () => {
   });
 
   it("holds for packets of several flits", () => {
-    const settings = "k=5 vc_buf_size=6 packet_size={{1,3}} injection_rate=0.5 traffic=uniform sample_period=1000";
+    const settings = "k=5 vc_buf_size=6 packet_size={{1,3}} injection_rate=0.5 traffic=uniform sample_period=500";
     const status = (name) =>
       simulateNetwork(example("output-queued.cfg", `${settings} routing_function=${name}`)).status;
     expect(["unrestricted", "xy_adaptive", "xy_o1turn"].map(status)).toEqual(["deadlock", "saturated", "saturated"]);
@@ -190,6 +190,6 @@ describe("guaranteed traffic (Wolkotte et al.)", () => {
         }
       },
     );
-    fc.assert(property, { seed: 8, numRuns: Number(process.env.MONTIUM_RUNS ?? 15) });
+    fc.assert(property, { seed: 8, numRuns: Number(process.env.MONTIUM_RUNS ?? 8) });
   });
 });

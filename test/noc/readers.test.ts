@@ -93,9 +93,15 @@ describe("a trace", () => {
     for (let cut = 0; cut < text.length; cut++) expect(packetsOf(text.slice(0, cut), text.slice(cut))).toEqual(wanted);
   });
 
+  it("follows the order of a header, and reads exponents and hex", () => {
+    expect(packetsOf("flits,note,source,destination,cycle\n8,a,0,0xF,1.5e3")).toEqual(packetsOf("1500 0 15 8"));
+  });
+
   it.each([
     ["1 2 3", "t.trace:1: expected four whole numbers"],
-    ["source destination cycle flits", "t.trace:1: expected four whole numbers"],
+    ["#N/A,0,1,1", "t.trace:1: expected four whole numbers"],
+    ["1.000;0;1;1", "t.trace:1: expected four whole numbers"],
+    ["cycle source destination flits", "holds no packets"],
     ["5 0 1 1\n4 0 1 1", "t.trace:2: cycle 4 comes after cycle 5"],
     ["0 0 16 1", "no node 16"],
     ["0 0 1 0", "a packet has 1 to 65536 flits"],
@@ -118,10 +124,16 @@ describe("a mutated file works or is refused, and never crashes", () => {
     "bandwidth",
     "__proto__",
   ];
+  // Most random edits only break the syntax, so half of the mutants have a digit changed.
+  const edits = (text) => {
+    const digits = fc.constantFrom(...[...text.matchAll(/\d/g)].map((match) => match.index));
+    const anywhere = fc.tuple(fc.nat(text.length), fc.nat(3), fc.constantFrom(...pieces));
+    return fc.oneof(anywhere, fc.tuple(digits, fc.constant(1), fc.constantFrom(..."0123456789")));
+  };
   const mutants = (text) =>
     fc
-      .array(fc.tuple(fc.nat(text.length), fc.nat(3), fc.constantFrom(...pieces)), { minLength: 1, maxLength: 3 })
-      .map((edits) => edits.reduce((so, [at, cut, piece]) => so.slice(0, at) + piece + so.slice(at + cut), text));
+      .array(edits(text), { minLength: 1, maxLength: 2 })
+      .map((list) => list.reduce((so, [at, cut, piece]) => so.slice(0, at) + piece + so.slice(at + cut), text));
   const runBriefly = (config) =>
     createShard(config, buildTopology(config), {})({ phase: "measuring", until: 30, inspect: true });
 

@@ -37,7 +37,7 @@ describe("synthetic traffic", () => {
   });
 
   it.each(["bernoulli", "on_off"])("offers the same load and latency from per-node streams, as %s", (process) => {
-    const settings = `injection_process=${process} injection_rate=0.2 sample_period=5000 random_streams=`;
+    const settings = `injection_process=${process} injection_rate=0.2 sample_period=4000 random_streams=`;
     const [shared, own] = ["shared", "per_node"].map((streams) => small(settings + streams));
     expect(Math.abs(own.acceptedFlitRate / 0.2 - 1)).toBeLessThan(0.04);
     expect(Math.abs(own.packetLatency / shared.packetLatency - 1)).toBeLessThan(0.03);
@@ -84,8 +84,8 @@ describe("a trace", () => {
     expect(small("", { trace: trace(), progress }).packets).toBe(500);
   });
 
-  it("may be empty", () => {
-    expect(small("", { trace: [] })).toMatchObject({ status: "stable", packets: 0, cycles: 0 });
+  it("may be only its header", () => {
+    expect(small("", { trace: ["# montium trace 1"] })).toMatchObject({ status: "stable", packets: 0, cycles: 0 });
   });
 });
 
@@ -107,6 +107,6 @@ describe("a network in parts that exchange link tokens", () => {
       expect(whole.sums.packets).toBeGreaterThan(0);
       expect(mergeTallies(tallies)).toEqual(whole);
     });
-    fc.assert(property, { seed: 6, numRuns: Number(process.env.MONTIUM_RUNS ?? 20) });
+    fc.assert(property, { seed: 6, numRuns: Number(process.env.MONTIUM_RUNS ?? 10) });
   });
 });

@@ -26,7 +26,7 @@ export async function simulateOnThreads(
   progress: Progress,
 ): Promise<NocResult> {
   const topology = buildTopology(config);
-  const measurement = measure(config, topology.nodes, false);
+  const measurement = measure(config, topology, false);
   let step = measurement.next();
   const workers = splitNetwork(config, topology, threads).map(
     (part) => new Worker(new URL("./worker.js", import.meta.url), { workerData: { config, part } }),

@@ -4,9 +4,8 @@
 // (a header and some flits) only into room that the receiver has promised, and the receiver returns credits as packets
 // of their own. The receiver also restores the order, which adaptive routes and parallel channels can upset.
 import { MontiumError } from "../../tile/errors.js";
-import { buildNetwork, buildTopology } from "./build.js";
+import { buildNetwork, buildTopology, explainDeadlock } from "./build.js";
 import { type NetworkConfig, readNetworkConfig } from "./config/config.js";
-import { findDeadlock } from "./deadlock.js";
 import type { Backlog, Connection, Fabric, FlitLatency, LaneAddress, Service, TracePacket } from "./fabric.js";
 import { LANES, NO_FLIT } from "./fabric.js";
 import { DATA, FOLLOWING, INDEX, TAG } from "./flits.js";
@@ -195,7 +194,7 @@ export function createFabric(config: NetworkConfig): Fabric {
   return {
     ...{ nodes, connect, peek, take, step, latency, backlog },
     sender: (node, lane) => lanes[node * LANES + lane].senders.at(0)?.connection,
-    deadlock: () => findDeadlock(network.waits()),
+    deadlock: () => explainDeadlock(config, topology, network.waits()),
     record: (listener) => void listeners.push(listener),
   };
 }

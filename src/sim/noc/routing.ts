@@ -1,6 +1,6 @@
 // Routing functions: where a head flit goes next, and on which virtual channels. They are parts that any router uses.
 import { required } from "../../tile/errors.js";
-import { type NetworkConfig, refuse } from "./config/config.js";
+import { hasOutputQueues, type NetworkConfig, refuse } from "./config/config.js";
 import { CREATED, DESTINATION, ROUTE_STATE, SOURCE } from "./flits.js";
 import type { Topology } from "./topology.js";
 import { scramble } from "./traffic/random.js";
@@ -64,10 +64,12 @@ function coin({ flits, config }: Context, flit: number, toss: number): boolean {
   return scramble(scramble(scramble(config.seed + toss) + flits[flit + SOURCE]) + flits[flit + CREATED]) < 0;
 }
 
-/** The lower or the upper half of the virtual channels; toward the node, all of them. */
-function halfRoute({ localPort, lastVc }: Context, port: number, upper: boolean): number {
-  const half = port === localPort ? 0 : (lastVc + 1) >> 1;
-  return upper ? packRoute(port, lastVc + 1 - (half || lastVc + 1), lastVc) : packRoute(port, 0, lastVc - half);
+/** The lower or the upper half of the virtual channels; toward the node, all of them. An odd one out belongs to the
+ * lower half, and on a torus, as in BookSim, to both. */
+function halfRoute({ config, localPort, lastVc }: Context, port: number, upper: boolean): number {
+  if (port === localPort) return packRoute(port, 0, lastVc);
+  if (!upper) return packRoute(port, 0, lastVc >> 1);
+  return packRoute(port, config.topology === "torus" ? (lastVc + 1) >> 1 : (lastVc >> 1) + 1, lastVc);
 }
 
 /** The shorter way round each ring. As in BookSim, a packet that goes up across the wrap, or down without crossing it,
@@ -142,9 +144,8 @@ function checkRouting(config: NetworkConfig): void {
   const { topology, router, routing_function: name } = config;
   const known: string[] = topology === "anynet" ? ["min"] : ["dor", "dim_order"];
   if (topology === "mesh" && router !== "guarvc") {
-    const hasQueues = router === "oq" || router === "voq";
     known.push("yx", "odd_even", "west_first", "north_last", "negative_first", "unrestricted");
-    known.push(...(hasQueues ? ["dyad", "xy_adaptive", "xy_o1turn"] : ["xy_yx"]));
+    known.push(...(hasOutputQueues(config) ? ["dyad", "xy_adaptive", "xy_o1turn"] : ["xy_yx"]));
   }
   if (!known.includes(name)) {
     const problem = `${name} does not go with topology = ${topology} and router = ${router}`;

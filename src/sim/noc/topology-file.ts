@@ -94,7 +94,7 @@ function routeLine(line: Line, config: NetworkConfig): ListedRoute {
 function readListing(config: NetworkConfig): Listing {
   const listing: Listing = { routers: [], homes: [], routes: [] };
   for (const [index, text] of config.description.split(/\r\n?|\n/).entries()) {
-    const words =
+    const words: string[] =
       text
         .replace(/(\/\/|#).*/, "")
         .toLowerCase()

@@ -64,6 +64,8 @@ export function readNetworkConfig(text: string, options: ConfigOptions = {}): Ne
   return { ...config, description: options.readFile(config.network_file, places.network_file) };
 }
 
+export const hasOutputQueues = ({ router }: NetworkConfig): boolean => router === "oq" || router === "voq";
+
 /** Rejects a value that does not go with the others. */
 export function refuse(config: NetworkConfig, key: keyof Settings, problem: string, help?: string): never {
   const place = config.places[key];

@@ -1,4 +1,4 @@
-// BookSim's configuration syntax: `key = value;` with // comments. A value is a word, a call such as `islip(2)`,
+// BookSim's configuration syntax: `key = value;` with // or # comments. A value is a word, a call such as `islip(2)`,
 // or a list such as `{4,4}`.
 import { MontiumError } from "../../../tile/errors.js";
 
@@ -38,7 +38,7 @@ export function parseAssignments(text: string, fileName: string): Assignment[] {
   if (text.length > MAX_CHARACTERS) throw new MontiumError(`${fileName}: a network configuration is at most 1 MB`);
   const statements = text
     .replace(/\r\n?/g, "\n")
-    .replace(/\/\/.*/g, "")
+    .replace(/(\/\/|#).*/g, "")
     .split(";");
   const countLines = (part: string): number => part.split("\n").length - 1;
   const assignments: Assignment[] = [];

@@ -17,6 +17,10 @@ const NO_QUEUE = -1;
 
 const queueAt = (router: number, input: number, output: number): number => (router * PORTS + input) * PORTS + output;
 
+export function outputQueueName(topology: Topology, queue: number): string {
+  return `the ${SIDES[queue % PORTS]} queue of ${inputName(topology, Math.floor(queue / PORTS))}`;
+}
+
 export function outputQueuedNetwork(config: NetworkConfig, topology: Topology, terminals: Terminals): Network {
   if (config.topology !== "mesh" || config.n !== 2)
     refuse(config, "router", `${config.router} needs a mesh with n = 2`);
@@ -172,12 +176,10 @@ export function outputQueuedNetwork(config: NetworkConfig, topology: Topology, t
   }
 
   function waits(): Wait[] {
-    const name = (queue: number): string =>
-      `the ${SIDES[queue % PORTS]} queue of ${inputName(topology, Math.floor(queue / PORTS))}`;
     const found: Wait[] = [];
     for (let queue = 0; queue < front.length; queue++) {
       const next = front[queue] === NONE ? NO_QUEUE : obstacle(queue);
-      if (next !== NO_QUEUE) found.push({ name: name(queue), on: [next, ...alternatives(queue, next)].map(name) });
+      if (next !== NO_QUEUE) found.push({ waiter: queue, on: [next, ...alternatives(queue, next)] });
     }
     return found;
   }

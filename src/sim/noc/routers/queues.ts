@@ -3,7 +3,7 @@
 // there, and the slot that it leaves is stamped with the cycle in which the credit gets back.
 // Channel v of port p is numbered p << vcBits | v, on the input side, where it is a queue, and on the output side.
 import type { NetworkConfig } from "../config/config.js";
-import type { Topology } from "../topology.js";
+import { inputName, type Topology } from "../topology.js";
 
 export const UNASSIGNED = -1;
 export const HELD = 2 ** 31 - 1;
@@ -45,12 +45,18 @@ export interface Queues {
   readonly onward: Int32Array;
 }
 
+const channelBits = (config: NetworkConfig): number => 32 - Math.clz32(config.num_vcs - 1);
+
+export function channelName(config: NetworkConfig, topology: Topology, queue: number): string {
+  return `channel ${queue % (1 << channelBits(config))} of ${inputName(topology, queue >> channelBits(config))}`;
+}
+
 export function createQueues(
   { downstream, upstream, latency, firstNodePort }: Topology,
   config: NetworkConfig,
   timing: Timing,
 ): Queues {
-  const vcBits = Math.ceil(Math.log2(config.num_vcs)) | 0;
+  const vcBits = channelBits(config);
   const ringWords = config.vc_buf_size * SLOT_WORDS;
   const perQueue = (value: (queue: number) => number): Int32Array =>
     new Int32Array(downstream.length << vcBits).map((_, queue) => value(queue));

@@ -1,8 +1,10 @@
 // The course of a measurement, by BookSim's rules: warm up, sample until three periods in a row agree, and drain.
 // It is a generator that yields orders and receives tallies, so that one thread or several can carry it out.
+
+import { explainDeadlock } from "../build.js";
 import { type NetworkConfig, refuse } from "../config/config.js";
-import { findDeadlock } from "../deadlock.js";
 import { MAX_CYCLES } from "../limits.js";
+import type { Topology } from "../topology.js";
 import type { StreamResult } from "../traffic/guaranteed.js";
 import { meanPacketSize, packetRate } from "../traffic/synthetic.js";
 import type { Order, Phase, Tally } from "./shard.js";
@@ -42,7 +44,7 @@ const SATURATING_MAX_LAG = 0.25;
 
 interface Run {
   readonly config: NetworkConfig;
-  readonly nodes: number;
+  readonly topology: Topology;
   tally: Tally;
   /** The cycles over which accepted flits were counted. */
   countedFrom: number;
@@ -50,8 +52,15 @@ interface Run {
   deadlock: string[];
 }
 
+/** The textbook cases, which are also the networks that get largest. Searching a saturated one would take much memory. */
+function isFreeOfDeadlock({ topology, routing_function: routing, preemption }: NetworkConfig): boolean {
+  return topology === "mesh" && (routing === "dor" || routing === "dim_order") && !preemption;
+}
+
 function* inspect(run: Run, phase: Phase): Measurement<void> {
-  run.deadlock = findDeadlock((yield { phase, until: run.tally.now, restart: false, inspect: true }).waits);
+  if (isFreeOfDeadlock(run.config)) return;
+  const { waits } = yield { phase, until: run.tally.now, restart: false, inspect: true };
+  run.deadlock = explainDeadlock(run.config, run.topology, waits);
 }
 
 /** Runs on for some cycles. Returns false at a deadlock, which it looks for whenever nothing arrives. */
@@ -76,14 +85,14 @@ function isOverThreshold({ config, tally: { now, sums } }: Run): boolean {
   return config.sim_type === "latency" && config.latency_thres >= 0 && latency > config.latency_thres;
 }
 
-function haveSourcesFallenBehind({ config, nodes, tally: { now, sums, maxLag } }: Run): boolean {
+function haveSourcesFallenBehind({ config, topology: { nodes }, tally: { now, sums, maxLag } }: Run): boolean {
   // However light the load, a source is behind while it sends a packet or a few.
   const allowance = 4 * Math.max(...config.packet_size);
   return sums.lag / nodes > SATURATING_MEAN_LAG * now + allowance || maxLag > SATURATING_MAX_LAG * now + 4 * allowance;
 }
 
 function acceptedFlitRate(run: Run): number {
-  return run.tally.sums.acceptedFlits / Math.max(1, run.countedUntil - run.countedFrom) / run.nodes;
+  return run.tally.sums.acceptedFlits / Math.max(1, run.countedUntil - run.countedFrom) / run.topology.nodes;
 }
 
 function hasChanged(current: number, previous: number, threshold: number): boolean {
@@ -165,17 +174,17 @@ function summarise(run: Run, status: Status, isComplete: boolean, isTrace: boole
     acceptedFlitRate: acceptedFlitRate(run),
     packets: sums.packets,
     cycles: now,
-    nodes: run.nodes,
+    nodes: run.topology.nodes,
     fallbacks: sums.fallbacks,
     guaranteed: streams,
     deadlock: run.deadlock,
   };
 }
 
-export function* measure(config: NetworkConfig, nodes: number, isTrace: boolean): Measurement {
+export function* measure(config: NetworkConfig, topology: Topology, isTrace: boolean): Measurement {
   if (!isTrace) checkPeriods(config);
   const tally = yield { phase: "warming up", until: 0, restart: false, inspect: false };
-  const run: Run = { config, nodes, tally, countedFrom: 0, countedUntil: 0, deadlock: [] };
+  const run: Run = { config, topology, tally, countedFrom: 0, countedUntil: 0, deadlock: [] };
   let status = yield* isTrace ? replay(run) : sample(run);
   const fellBehind = !isTrace && haveSourcesFallenBehind(run);
   if (status === "stable" && !isTrace) status = yield* drain(run);

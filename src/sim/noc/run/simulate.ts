@@ -17,7 +17,7 @@ export function simulateNetwork(config: NetworkConfig, options: SimulateOptions 
   const topology = buildTopology(config);
   const trace = options.trace && readTrace(options.trace, config.trace_file || "trace", topology.nodes);
   const shard = createShard(config, topology, { trace });
-  const measurement = measure(config, topology.nodes, trace !== undefined);
+  const measurement = measure(config, topology, trace !== undefined);
   let step = measurement.next();
   while (!step.done) {
     const tally = shard(step.value);

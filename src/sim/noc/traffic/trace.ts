@@ -32,14 +32,18 @@ function* linesOf(chunks: Iterable<string>, fileName: string): Generator<string>
   yield rest;
 }
 
-function parsePacket(fields: readonly string[], line: string, place: string, nodes: number): TracePacket {
-  if (fields.length !== COLUMNS.length || !fields.every((field) => /^\+?\d+(\.0+)?$/.test(field))) {
-    throw new MontiumError(
-      `${place}: expected four whole numbers, not ${quote(line)}`,
-      `a line is: ${COLUMNS.join(" ")}`,
-    );
+/** NaN unless the field is a whole number. "1.000" is refused, since some spreadsheets mean a thousand by it. */
+function wholeNumber(field: string | undefined): number {
+  const isNumber = /^(\+?\d+(\.0|(\.\d+)?e\+?\d+)?|0x[\da-f]+)$/i.test(field ?? "");
+  return isNumber && Number.isInteger(Number(field)) ? Number(field) : Number.NaN;
+}
+
+function parsePacket(fields: readonly string[], columns: readonly string[], place: string, nodes: number): TracePacket {
+  const [cycle, source, destination, flits] = COLUMNS.map((name) => wholeNumber(fields[columns.indexOf(name)]));
+  if (fields.length !== columns.length || Number.isNaN(cycle + source + destination + flits)) {
+    const help = `a line is: ${columns.join(" ")}; a comment starts with '# '`;
+    throw new MontiumError(`${place}: expected four whole numbers, not ${quote(fields.join(" "))}`, help);
   }
-  const [cycle, source, destination, flits] = fields.map(Number);
   const stranger = [source, destination].find((node) => node >= nodes);
   if (stranger !== undefined)
     throw new MontiumError(`${place}: the network has no node ${stranger}`, `its nodes are 0 to ${nodes - 1}`);
@@ -49,24 +53,39 @@ function parsePacket(fields: readonly string[], line: string, place: string, nod
   return { cycle, source, destination, flits };
 }
 
-/** Spaces, tabs, commas and semicolons all separate, and a row of the column names is skipped, as spreadsheets write. */
+/** Spaces, tabs, commas and semicolons all separate. A row of column names gives their order, and may name others. */
 export function* readTrace(chunks: Iterable<string>, fileName: string, nodes: number): Generator<TracePacket> {
   let lineNumber = 0;
   let latest = 0;
+  let columns = COLUMNS;
+  let isEmpty = true;
   for (const line of linesOf(chunks, fileName)) {
     const place = `${fileName}:${++lineNumber}`;
     const version = /^# montium trace (\d+)/.exec(line)?.[1];
     if (version !== undefined && Number(version) !== VERSION) {
       throw new MontiumError(`${place}: this is a trace of version ${version}, and we read version ${VERSION}`);
     }
-    const fields = line.replace(/#.*/s, "").match(/[^\s,;"]+/g) ?? [];
-    if (fields.length === 0 || fields.join().toLowerCase() === COLUMNS.join()) continue;
-    const packet = parsePacket(fields, line, place, nodes);
-    if (packet.cycle < latest)
-      throw new MontiumError(`${place}: cycle ${packet.cycle} comes after cycle ${latest}`, "sort the trace by cycle");
-    latest = packet.cycle;
-    yield packet;
+    // Without the space, a spreadsheet's #N/A would hide its row.
+    const fields: string[] =
+      line
+        .toLowerCase()
+        .replace(/#(\s.*|$)/s, "")
+        .match(/[^\s,;"]+/g) ?? [];
+    if (version !== undefined) isEmpty = false;
+    if (COLUMNS.every((name) => fields.includes(name))) columns = fields;
+    else if (fields.length > 0) {
+      const packet = parsePacket(fields, columns, place, nodes);
+      if (packet.cycle < latest)
+        throw new MontiumError(
+          `${place}: cycle ${packet.cycle} comes after cycle ${latest}`,
+          "sort the trace by cycle",
+        );
+      latest = packet.cycle;
+      isEmpty = false;
+      yield packet;
+    }
   }
+  if (isEmpty) throw new MontiumError(`${fileName}: the trace holds no packets`);
 }
 
 interface Queued {
