@@ -1,9 +1,18 @@
 // Gives each word that crosses PPs a global bus. A source keeps to one bus where it can, and sources that feed the same
 // registers at different times share one, as both save entries of the local interconnect.
 import { FIRST_LANE_SOURCE, isLocal, ppOfFile, type Source } from "../allocation/types.js";
+import type { LocalSource } from "../tile/configuration.js";
 import { FILE_COUNT } from "../tile/locations.js";
 import { BUS_COUNT, MEMORY_COUNT } from "../tile/parameters.js";
 import type { Line } from "./lines.js";
+
+/** How the words of one line travel. */
+export interface Routes {
+  /** By bus: its source. */
+  buses: (Source | undefined)[];
+  /** By PP: the `CR_LINTR` entry that was planned for it, where the assignment plans those. */
+  entries?: ((LocalSource | undefined)[] | undefined)[];
+}
 
 interface Traffic {
   source: Source;
@@ -12,7 +21,7 @@ interface Traffic {
 }
 
 /** Each word on a bus in this line, with the number of the file, memory or lane that takes it. */
-function crossings({ writes, memories, lanesIn, lanesOut }: Line): [Source, number][] {
+export function crossings({ writes, memories, lanesIn, lanesOut }: Line): [Source, number][] {
   const found: [Source, number][] = [];
   const add = (source: Source | undefined, pp: number, sink: number): void => {
     if (source !== undefined && !isLocal(source, pp)) found.push([source, sink]);
@@ -24,8 +33,8 @@ function crossings({ writes, memories, lanesIn, lanesOut }: Line): [Source, numb
   return found;
 }
 
-/** By line and bus: its source. `height` is how many sources a bus can choose from. */
-export function assignBuses(lines: Line[], height: number): Map<Line, (Source | undefined)[]> {
+/** `height` is how many sources a bus can choose from. */
+export function assignBuses(lines: Line[], height: number): Routes[] {
   const traffic: Map<Source, Traffic> = new Map();
   for (const line of lines) {
     for (const [source, sink] of crossings(line)) {
@@ -59,5 +68,5 @@ export function assignBuses(lines: Line[], height: number): Map<Line, (Source | 
       left = left.filter((line) => !free.includes(line));
     }
   }
-  return carried;
+  return [...carried.values()].map((sources) => ({ buses: sources }));
 }

@@ -12,13 +12,16 @@ import { passLines } from "./pipeline-segments.js";
 import { programLines } from "./program-lines.js";
 import { entranceOf, type Step, sequence } from "./sequencer.js";
 import { type Knot, type Part, Splitter, sameEntrance } from "./split.js";
-import { buildTables, type Usage } from "./tables.js";
+import { buildTables } from "./tables.js";
+import type { Usage } from "./usage.js";
 
 export interface Encoding {
   lines: ProgramLine[];
   parts: Part[];
   /** While there are any, the parts do not make a program. */
   knots: Knot[];
+  /** It needs several configurations, but is short enough that another mapping might need one. */
+  isNearMiss: boolean;
   /** An estimate of the cycles that a call takes, and how many of those go to loading configurations. */
   cycles: number;
   reloadCycles: number;
@@ -34,7 +37,7 @@ export interface Assembly extends Pick<DebugInfo, "sourceLines" | "lineSources">
 
 const FROZEN = { alu: 0, mem: 0, reg: 0, lint: 0, gint: 0 };
 /** Roughly what loading a configuration costs. */
-const FLITS_PER_LINE = 10;
+const FLITS_PER_LINE = 20;
 /** Measuring takes time in the square of the length. */
 const MAX_MEASURED_LINES = 1000;
 
@@ -50,6 +53,11 @@ export function encode(allocation: Allocation, tile: TileParameters): Encoding {
         Math.min(line.frequency, target.frequency) * FLITS_PER_LINE * (partOf.get(target)?.lines.length ?? 0);
     }
   }
+  // Once untied, an oversized loop is loaded anew on every iteration.
+  for (const knot of knots) {
+    const hottest = Math.max(1, ...knot.oversized.map((header) => allocation.program.frequencies.get(header) ?? 1));
+    reloadCycles += hottest * FLITS_PER_LINE * Math.min(knot.lines.length, 2 * tile.DEC_REG_HEIGHT);
+  }
   const measure = (): Usage =>
     lines.length > MAX_MEASURED_LINES
       ? { IM_SEQ_HEIGHT: lines.length + 2 }
@@ -58,6 +66,7 @@ export function encode(allocation: Allocation, tile: TileParameters): Encoding {
     lines,
     parts,
     knots,
+    isNearMiss: parts.length + knots.length > 1 && lines.length <= 2 * tile.DEC_REG_HEIGHT,
     reloadCycles,
     cycles: lines.reduce((sum, { frequency }) => sum + frequency, reloadCycles),
     measure,

@@ -56,7 +56,7 @@ export function memoryTables(demands: MemoryDemand[]): { entries: MemoryEntry[];
   const wanted = demands.flatMap((demand) => demand ?? []);
   const stepped = (field: "offset" | "mask" | "base", list: number[]): number[] => {
     const indices = wanted.map((entry) => (entry.load === "no" ? indexIn(list, entry[field]) : 0));
-    if (list.length === 0) list.push(wanted[0][field]);
+    if (list.length === 0 && wanted.length > 0) list.push(wanted[0][field]);
     return indices;
   };
   const [offsets, masks, bases] = [

@@ -94,11 +94,13 @@ function packFor<Demand>(rows: Demand[][], wishes: Demand[][], rules: Demands<De
 /** `rows` has, for each line, a demand for each unit. `excess` says how far a packing is from fitting. */
 export function pack<Demand>(
   rows: Demand[][],
+  wishes: Demand[][],
   rules: Demands<Demand>,
   excess: (packed: Packed<Demand>) => number,
 ): Packed<Demand> {
-  const byUnit = packFor(rows, rows, rules);
-  if (excess(byUnit) === 0) return byUnit;
+  const byUnit = packFor(rows, wishes, rules);
+  const over = excess(byUnit);
+  if (over === 0 || excess({ ...byUnit, decoder: [] }) === over) return byUnit;
   // Merging whole lines first spares the decoder, at the cost of the registers.
   const wholeRows = {
     agree: (a: Demand[], b: Demand[]): boolean => a.every((demand, unit) => rules.agree(demand, b[unit])),
@@ -106,5 +108,5 @@ export function pack<Demand>(
     weight: (row: Demand[]): number => row.reduce((sum, demand) => sum + rules.weight(demand), 0),
   };
   const byLine = packFor(rows, mergeAll(rows, wholeRows), rules);
-  return excess(byLine) < excess(byUnit) ? byLine : byUnit;
+  return excess(byLine) < over ? byLine : byUnit;
 }

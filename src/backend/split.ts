@@ -1,11 +1,14 @@
 // Splits a program that overflows the tile into parts that the CCU loads in turn. Each part is the longest run of lines
 // that fits, but it ends before a loop rather than inside it.
-import type { Flow } from "../cdfg/analysis/flow.js";
+
+import type { Flow, Loop } from "../cdfg/analysis/flow.js";
+import type { Block } from "../cdfg/graph.js";
 import type { TileParameters } from "../tile/parameters.js";
 import { isEmpty, type ProgramLine, targetsOf } from "./lines.js";
 import { predecessorsOf } from "./program-lines.js";
 import { type Entrance, entranceOf, replayOf, sequence } from "./sequencer.js";
-import { buildTables, type Tables, type Usage } from "./tables.js";
+import { buildTables, type Tables } from "./tables.js";
+import type { Usage } from "./usage.js";
 
 export interface Part extends Tables {
   lines: ProgramLine[];
@@ -15,7 +18,9 @@ export interface Part extends Tables {
 /** Lines that cannot be cut apart, yet do not fit one configuration. */
 export interface Knot {
   lines: ProgramLine[];
-  usage: Usage;
+  /** The headers of the loops among them that are too large even by themselves. */
+  oversized: Block[];
+  measure: () => Usage;
 }
 
 export function sameEntrance(a: Entrance, b: Entrance): boolean {
@@ -81,10 +86,23 @@ export class Splitter {
     for (let first = whole ? Infinity : 0; first < this.cuts.length - 1; ) {
       const [last, part] = this.longestPart(first);
       if (part) parts.push(part);
-      else knots.push(this.partOf(this.cuts[first], this.cuts[last], true) as Part);
+      else knots.push(this.knotOf(this.cuts[first], this.cuts[last]));
       first = last;
     }
     return { parts, knots };
+  }
+
+  private knotOf(start: number, end: number): Knot {
+    const lines = this.lines.slice(start, end);
+    const isOversized = ({ blocks }: Loop): boolean => {
+      const [first, last] = [
+        lines.findIndex(({ block }) => blocks.has(block)),
+        lines.findLastIndex(({ block }) => blocks.has(block)),
+      ];
+      return first >= 0 && !this.partOf(start + first, start + last + 1);
+    };
+    const oversized = this.flow.loops.filter(isOversized).map(({ header }) => header);
+    return { lines, oversized, measure: () => (this.partOf(start, end, true) as Part).usage };
   }
 
   /** From cut number `first` to the cut that it returns. */

@@ -99,7 +99,7 @@ export function ceilingOf(output: Output, a: Scaled): Scaled {
 }
 
 /** The same real with `fraction` bits, rounded to nearest. */
-export function rescale(output: Output, a: Scaled, fraction: number): Scaled {
+function rescale(output: Output, a: Scaled, fraction: number): Scaled {
   const count = BigInt(Math.abs(a.fraction - fraction));
   if (count === 0n) return a;
   if (a.fraction < fraction)

@@ -1,15 +1,17 @@
-// The pipeline and its fall-backs. A plan is tried first as it stands; loops that fit no configuration then give up their
-// counters and AGU programs one by one. If that reloads configurations in a loop, more modest plans get their turn.
-import { layOut } from "../../allocation/layout.js";
+// The pipeline and its fall-backs. When a mapping spends much of its time loading configurations, more modest ones are
+// tried: smaller templates, less unrolling, no restructuring. In the best, loops that fit no configuration then give up
+// their counters and AGU programs, from the outside in.
+
+import { type Layout, layOut } from "../../allocation/layout.js";
 import type { Knot } from "../../backend/split.js";
-import { overflowsOf } from "../../backend/tables.js";
+import { overflowsOf } from "../../backend/usage.js";
 import { CompileError, type Diagnostic, reject } from "../../cdfg/diagnostics.js";
 import { copyGraph } from "../../cdfg/edit.js";
-import type { Graph } from "../../cdfg/graph.js";
+import type { Block, Graph } from "../../cdfg/graph.js";
 import { optimise, type PassOptions } from "../../cdfg/passes/pipeline.js";
 import { shapeLoops } from "../../cdfg/passes/shape-loops.js";
-import { simplify } from "../../cdfg/passes/simplify.js";
 import { splitLongBlocks } from "../../cdfg/passes/split-blocks.js";
+import { required } from "../../tile/errors.js";
 import type { TileParameters } from "../../tile/parameters.js";
 import { type Concessions, type MapOptions, type Mapped, mapGraph } from "./map.js";
 
@@ -30,6 +32,8 @@ const PLANS: Plan[] = [
 const LONGEST_BLOCK = 400;
 /** A plan is good enough when reloading takes no more of its cycles than this. */
 const TOLERABLE_RELOADS = 0.2;
+/** The search ends when its mappings have this many lines between them. */
+const SEARCH_LINES = 600;
 
 export function describeOverflows(
   overflows: [string, number][],
@@ -46,85 +50,108 @@ export function describeOverflows(
 
 /** Gives up the least that could untie the knot. */
 function concede(
-  { lines, usage }: Knot,
+  knot: Knot,
   { allocation, sourceOf }: Mapped,
   before: Concessions,
   after: Concessions,
   tile: TileParameters,
 ): void {
   const { flow, graph } = allocation.program;
-  const blocks = [...new Set(lines.map(({ block }) => block))];
-  const isLeft =
-    (set: keyof Concessions) =>
-    (block: (typeof blocks)[number]): boolean =>
-      !before[set].has(sourceOf(block) ?? block);
-  const tied = [
-    ...new Set(lines.filter(({ isTied, isOverlapped }) => isTied || isOverlapped).map(({ block }) => block)),
-  ];
-  const [outermost] = tied.flatMap((block) =>
-    flow
-      .loopsAround(block)
-      .map(({ header }) => header)
-      .filter(isLeft("spread"))
-      .slice(-1),
+  const left = (blocks: Block[], set: keyof Concessions): Block[] =>
+    blocks.map((block) => sourceOf(block) ?? block).filter((block) => !before[set].has(block));
+  const tied = knot.lines.filter(({ isTied, isOverlapped }) => isTied || isOverlapped);
+  const [outermost] = tied.flatMap(({ block }) =>
+    left(
+      flow.loopsAround(block).map(({ header }) => header),
+      "spread",
+    ).slice(-1),
   );
-  const chosen = outermost ? [outermost] : blocks.filter(isLeft("serial"));
-  for (const block of chosen) after[outermost ? "spread" : "serial"].add(sourceOf(block) ?? block);
-  if (chosen.length > 0) return;
-  const { needs, flags } = describeOverflows(overflowsOf(usage, tile), tile);
-  reject(
-    `the tile is too small for a single step of this code, which needs ${needs}`,
-    lines.flatMap(({ places }) => places)[0] ?? graph.at,
-    `compile with ${flags}`,
-  );
+  const serial = outermost
+    ? []
+    : left(
+        knot.lines.map(({ block }) => block),
+        "serial",
+      );
+  for (const header of outermost ? [outermost, ...left(knot.oversized, "spread")] : []) after.spread.add(header);
+  for (const block of serial) after.serial.add(block);
+  if (outermost || serial.length > 0) return;
+  const { needs, flags } = describeOverflows(overflowsOf(knot.measure(), tile), tile);
+  const at = knot.lines.flatMap(({ places }) => places)[0] ?? graph.at;
+  reject(`the tile is too small for a single step of this code, which needs ${needs}`, at, `compile with ${flags}`);
 }
 
-function attempt(
-  source: Graph,
-  plan: Plan,
-  options: MapOptions,
-  observe: PassOptions["observe"],
-  mustFinish: boolean,
-): Outcome | undefined {
+/** A graph after the passes and the layout. */
+interface Prepared {
+  optimised: Graph;
+  layout: Layout;
+  notes: Diagnostic[];
+}
+
+function prepare(source: Graph, plan: Plan, tile: TileParameters, observe: PassOptions["observe"]): Prepared {
   const optimised = copyGraph(source);
-  const notes = optimise(optimised, { ...plan, memoryWords: 2 ** options.tile.MEM_ADDR_WIDTH, observe });
-  const layout = layOut(optimised, options.tile, plan.spendMemory);
+  const notes = optimise(optimised, { ...plan, memoryWords: 2 ** tile.MEM_ADDR_WIDTH, observe });
+  const layout = layOut(optimised, tile, plan.spendMemory);
   splitLongBlocks(optimised, LONGEST_BLOCK);
   shapeLoops(optimised);
   observe?.("layout", optimised);
-  for (let concessions: Concessions = { spread: new Set(), serial: new Set() }; ; ) {
-    const mapped = mapGraph(optimised, layout, options, concessions);
-    const { knots } = mapped.encoding;
-    if (knots.length === 0) return { ...mapped, optimised, notes };
-    // A hot loop that spans configurations is so slow that any more modest plan that avoids it is better.
-    if (
-      !mustFinish &&
-      knots.some(({ lines }) =>
-        lines.every(({ block }) => !mapped.allocation.program.flow.loopOf.get(block)?.children.length),
-      )
-    )
-      return undefined;
+  return { optimised, layout, notes };
+}
+
+/** One mapping, and the further ones that would make it into a program if it has knots. */
+interface Candidate extends Prepared {
+  options: MapOptions;
+  mapped: Mapped;
+}
+
+function finish({ optimised, layout, notes, options, mapped: first }: Candidate): Outcome {
+  let concessions: Concessions = { spread: new Set(), serial: new Set() };
+  let mapped = first;
+  while (mapped.encoding.knots.length > 0) {
     const next = { spread: new Set(concessions.spread), serial: new Set(concessions.serial) };
-    for (const knot of knots) concede(knot, mapped, concessions, next, options.tile);
+    for (const knot of mapped.encoding.knots) concede(knot, mapped, concessions, next, options.tile);
     concessions = next;
+    mapped = mapGraph(optimised, layout, options, concessions);
+  }
+  return { ...mapped, optimised, notes };
+}
+
+/** Mappings from the boldest to the most modest. */
+function* candidates(source: Graph, options: MapOptions, observe: PassOptions["observe"]): Generator<Candidate> {
+  const seen: Set<string> = new Set();
+  const plans = options.pipeline ? PLANS : [PLAIN];
+  for (const plan of plans) {
+    try {
+      const prepared = prepare(source, plan, options.tile, observe);
+      const shape = prepared.optimised.blocks.map(({ nodes }) => nodes.length).join();
+      if (seen.has(shape)) continue;
+      const mapWith = (variant: MapOptions): Candidate => {
+        const mapped = mapGraph(prepared.optimised, prepared.layout, variant, { spread: new Set(), serial: new Set() });
+        return { ...prepared, options: variant, mapped };
+      };
+      const first = mapWith(options);
+      seen.add(shape);
+      yield first;
+      // Smaller templates recur more often, so they need fewer entries.
+      if (first.mapped.encoding.isNearMiss)
+        yield mapWith({ ...options, matches: { ...options.matches, size: 2, siblings: false } });
+    } catch (error) {
+      // A bolder plan may run out of memory, or need wide mode, where a plainer one does not.
+      if (!(error instanceof CompileError) || (plan === PLAIN && seen.size === 0)) throw error;
+    }
   }
 }
 
 export function mapKernel(source: Graph, options: MapOptions, observe?: PassOptions["observe"]): Outcome {
-  const tidy = copyGraph(source);
-  simplify(tidy);
-  const plans = options.pipeline && shapeLoops(tidy).loops.length > 0 ? PLANS : [options.pipeline ? PLANS[0] : PLAIN];
-  let best: Outcome | undefined;
-  for (const plan of plans) {
-    const isLast = plan === plans.at(-1);
-    try {
-      const outcome = attempt(source, plan, options, observe, isLast && !best);
-      if (outcome && outcome.encoding.cycles < (best?.encoding.cycles ?? Infinity)) best = outcome;
-    } catch (error) {
-      // A bolder plan may run out of memory, or need wide mode, where a plainer one does not.
-      if (!(error instanceof CompileError) || (isLast && !best)) throw error;
-    }
-    if (best && best.encoding.reloadCycles <= TOLERABLE_RELOADS * best.encoding.cycles) break;
+  let best: Candidate | undefined;
+  let steps = 0;
+  for (const candidate of candidates(source, options, observe)) {
+    const { encoding, allocation } = candidate.mapped;
+    if (!best || encoding.cycles < best.mapped.encoding.cycles) best = candidate;
+    const { cycles, reloadCycles, knots } = best.mapped.encoding;
+    steps += encoding.lines.length;
+    const wasLoopless = !source.blocks.some(({ at }) => at) && allocation.program.flow.loops.length === 0;
+    if (wasLoopless || steps > SEARCH_LINES || (knots.length === 0 && reloadCycles <= TOLERABLE_RELOADS * cycles))
+      break;
   }
-  return best as Outcome;
+  return finish(required(best, "mapping"));
 }
