@@ -9,7 +9,7 @@ const LIMITS = {
   tokenLength: [100_000, "characters in a token that macros build"],
   macroNesting: [200, "nested macro arguments"],
   tokens: [1_000_000, "tokens in a preprocessed file"],
-  nesting: [600, "levels of nested expressions, statements and calls"],
+  nesting: [300, "levels of nested expressions, statements and calls"],
   typeNesting: [100, "levels of nested types"],
   work: [500_000, "expressions, statements and operations after inlining"],
   objects: [30_000, "variables after inlining"],

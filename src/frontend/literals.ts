@@ -2,7 +2,7 @@
 import { reject } from "../cdfg/diagnostics.js";
 import type { Token } from "./preprocess/tokens.js";
 
-export interface IntegerLiteral {
+interface IntegerLiteral {
   value: bigint;
   bits: 32 | 64;
   signed: boolean;

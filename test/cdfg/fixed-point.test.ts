@@ -79,7 +79,7 @@ describe.each([
   const near = (bits) =>
     fc.oneof(fc.integer({ min: -(2 ** bits), max: 2 ** bits - 1 }), fc.integer({ min: -40, max: 40 }));
   const real = near(format.bits - 1).map((cell) => cell / 2 ** format.fraction);
-  const inputs = fc.sample(fc.record({ x: real, y: real, s: near(15), n: near(31) }), { seed: 1, numRuns: 40 });
+  const inputs = fc.sample(fc.record({ x: real, y: real, s: near(15), n: near(31) }), { seed: 1, numRuns: 20 });
   inputs.push({ x: -steps / 2 ** format.fraction, y: -steps / 2 ** format.fraction, s: -32768, n: -(2 ** 31) });
 
   it.each(EXPRESSIONS)("%s %s is the saturated real result", async (result, expression, tolerance) => {

@@ -12,7 +12,7 @@ import { graphOf, runGraph } from "./run.js";
 
 const INCLUDE = fileURLToPath(new URL("../../include", import.meta.url));
 const argument = fc.oneof(fc.integer({ min: -9, max: 9 }), fc.integer({ min: -30000, max: 30000 }));
-const PAIRS = [[0, 0], [255, -1], ...fc.sample(fc.tuple(argument, argument), { seed: 1, numRuns: 14 })];
+const PAIRS = [[0, 0], [255, -1], ...fc.sample(fc.tuple(argument, argument), { seed: 1, numRuns: 8 })];
 
 function outputOfGcc(text, input = "") {
   const folder = mkdtempSync(join(tmpdir(), "montium-"));

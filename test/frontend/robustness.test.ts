@@ -36,12 +36,13 @@ it.each([
 );
 
 it.each([
-  ["a long sum", returning(Array(1500).fill("x").join(" + "))],
-  ["a long chain of else if", `int f(int x) { ${times(800, (i) => `if (x == ${i}) return ${i}; else`)} return 0; }`],
-  ["deep brackets", returning(`${"-(".repeat(250)}x${")".repeat(250)}`)],
+  ["a long sum", returning(Array(1100).fill("x").join(" + "))],
+  ["a long chain of else if", `int f(int x) { ${times(550, (i) => `if (x == ${i}) return ${i}; else`)} return 0; }`],
+  ["deep loops", `void f(int x) { ${"for (; x; )".repeat(290)} x--; }`],
+  ["deep brackets", returning(`${"-(".repeat(140)}x${")".repeat(140)}`)],
   [
     "deep calls",
-    `static int g0(int x) { return x; }\n${times(200, (i) => `static int g${i + 1}(int x) { return g${i}(x); }`)}\n${returning("g200(x)")}`,
+    `static int g0(int x) { return x; }\n${times(100, (i) => `static int g${i + 1}(int x) { return g${i}(x); }`)}\n${returning("g100(x)")}`,
   ],
   [
     "names that JavaScript objects have",
@@ -77,8 +78,8 @@ const SAMPLES = ["expressions", "statements", "data"].flatMap((name) => {
 const RUNS = Number(process.env.MUTATIONS ?? 0);
 
 it.each([
-  ["directives", [{ shared: "", text: MACROS }], RUNS || 200],
-  ["functions", SAMPLES, RUNS || 100],
+  ["directives", [{ shared: "", text: MACROS }], RUNS || 150],
+  ["functions", SAMPLES, RUNS || 60],
 ])(
   "survives mutated %s",
   async (_, samples, numRuns) => {

@@ -6,7 +6,7 @@ import { type Lowering, spend } from "../lower/context.js";
 
 export const NULL_TAG = 0;
 /** The null that a global or static pointer holds until something sets it. */
-export const UNSET_TAG = -1;
+const UNSET_TAG = -1;
 
 /** The values that a tag node can have. */
 export type PointsTo = (tag: Node) => ReadonlySet<number>;

@@ -147,7 +147,7 @@ export interface PointerUse {
   at?: SourcePlace;
 }
 
-export interface PointerFacts {
+interface PointerFacts {
   accesses: Map<Node, Access>;
   uses: PointerUse[];
   /** The block parameters that are tags. */

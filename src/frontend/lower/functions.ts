@@ -99,7 +99,7 @@ export function bodyOf(context: Lowering, callee: CFunction): FunctionBody {
   if (definition.body) return definition.body;
   const hidden = new Set(parametersOf(callee).parameters.map(({ name }) => name.text));
   const isTypedef = (name: string): boolean => !hidden.has(name) && isTypedefIn(definition.scope)(name);
-  const { items, hasErrors } = parse(context.parser, definition.tokens, isTypedef, context.problems);
+  const { items, hasErrors } = parse(context.parser, definition.tokens, isTypedef, context.problems, context.depth);
   const block = items[0].kind === "compound_statement" ? items[0] : { ...items[0], children: [] };
   definition.body = { block, hasErrors, modified: modifiedNames(block) };
   return definition.body;

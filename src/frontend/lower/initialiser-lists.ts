@@ -153,7 +153,7 @@ function collectList(context: Lowering, contents: Contents, root: Place, list: S
     const first = contents.entries.length;
     const node = isPair ? child(item, "value") : item;
     if (isPair && node.kind === "initializer_list" && path[0].position < length)
-      forget(contents, partAt(context, path[path.length - 1], node));
+      forget(context, contents, partAt(context, path[path.length - 1], node));
     at(context, item.at, () => collectItem(context, contents, path, node));
     if (range) repeat(context, contents.entries, first, range);
     length = Math.max(length, path[0].position + 1);
@@ -163,7 +163,8 @@ function collectList(context: Lowering, contents: Contents, root: Place, list: S
 }
 
 /** A second list for one part replaces the first altogether. */
-function forget({ entries }: Contents, part: Place): void {
+function forget(context: Lowering, { entries }: Contents, part: Place): void {
+  spend(context, entries.length / 256);
   const start = Number(part.index.value);
   const end = part.inside ? start : start + cellsOf(part.type);
   for (const entry of entries) {

@@ -130,7 +130,13 @@ function taggedType(context: Lowering, specifier: Syntax, packed: boolean): CTyp
 
 function typeofType(context: Lowering, { token, operand = [] }: Syntax): CType {
   const tokens = [{ ...token, text: "sizeof" }, ...operand, { ...token, kind: "punctuator" as const, text: ";" }];
-  const { items, hasErrors } = parse(context.parser, tokens, isTypedefIn(context.scope), context.problems);
+  const { items, hasErrors } = parse(
+    context.parser,
+    tokens,
+    isTypedefIn(context.scope),
+    context.problems,
+    context.depth,
+  );
   if (hasErrors) throw new CompileError([]);
   return operandType(context, items[0].children[0]);
 }

@@ -10,7 +10,7 @@ export interface IncludeOptions {
   readInclude?: (path: string) => string | undefined;
 }
 
-export interface HeaderName {
+interface HeaderName {
   name: string;
   quoted: boolean;
 }

@@ -13,7 +13,7 @@ import { type Word, wordsOf } from "./words.js";
 const TYPES = /^(primitive_type|type_identifier|(struct|union|enum|macro_type)_specifier)$/;
 
 /** The part of a level of nesting that one link of a chain counts as. */
-const CHAIN_LINK = 1 / 3;
+const CHAIN_LINK = 1 / 4;
 
 let loading: Promise<Parser> | undefined;
 
@@ -120,12 +120,13 @@ function copy(copier: Copier, kind: string, depth: number): Syntax {
   return rebind(node);
 }
 
-/** The declarations or statements in `tokens`, and whether any has a syntax error. */
+/** The declarations or statements in `tokens`, and whether any has a syntax error. `depth` levels enclose them. */
 export function parse(
   parser: Parser,
   tokens: Token[],
   isTypedef: (name: string) => boolean,
   problems: Problems,
+  depth = 0,
 ): { items: Syntax[]; hasErrors: boolean } {
   const words = wordsOf(tokens, isTypedef);
   if (words.length === 0) return { items: [], hasErrors: false };
@@ -141,7 +142,7 @@ export function parse(
     const root = copy(
       { cursor, words, next: 0, starts, problems: hasErrors ? problems : undefined },
       cursor.nodeType,
-      0,
+      depth,
     );
     return { items: root.kind === "ERROR" ? [root] : root.children, hasErrors };
   } finally {

@@ -3,7 +3,10 @@ import { closerOf, type Token } from "../preprocess/tokens.js";
 import { type Problems, reportError } from "../problems.js";
 import { isSpecifier, TYPE_KEYWORDS } from "./words.js";
 
-export interface TopLevel {
+/** In tokens. It bounds the search for the body of an old-style definition. */
+const LONGEST_OLD_DECLARATIONS = 500;
+
+interface TopLevel {
   /** A declaration, or a function definition with an empty body. */
   tokens: Token[];
   /** A function's body, with its braces. */
@@ -27,9 +30,8 @@ function hasOldParameters(tokens: Token[], open: number, close: number, isTypede
   const inside = tokens.slice(open + 1, close);
   const areNames = inside.every((token, i) => (i % 2 ? token.text === "," : token.kind === "name" && !isType(token)));
   if (!areNames || inside.length === 0 || close + 1 >= tokens.length || !isType(tokens[close + 1])) return false;
-  let end = close;
-  while (end < tokens.length && tokens[end].text !== "{") end++;
-  return end < tokens.length && tokens[end - 1].text === ";" && tokens[open - 1].text !== "typeof";
+  const following = tokens.slice(close, close + LONGEST_OLD_DECLARATIONS).map(({ text }) => text);
+  return following[following.indexOf("{") - 1] === ";" && tokens[open - 1].text !== "typeof";
 }
 
 /** `isTypedef` is asked as the declarations are taken, so it can learn from the earlier ones. */

@@ -1,6 +1,7 @@
 // Respells tokens so that the tree-sitter grammar, which knows no typedefs, has only one way to read them.
 // A list of specifiers becomes `int`, an ordinary name `x` and a literal `0`. So `(T)-1` is read as `( int ) - 0`.
 // A name that could be taken for a type, as in `(a) - 1`, becomes `true`, which cannot.
+import { enforce } from "../limits.js";
 import { closerOf, type Token } from "../preprocess/tokens.js";
 import { PACKED, UNSUPPORTED_ATTRIBUTE } from "./extensions.js";
 
@@ -146,6 +147,7 @@ function scanToken(scanner: Scanner, i: number): number {
   const token = tokens[i];
   const { text, kind } = token;
   const level = scanner.levels[scanner.levels.length - 1];
+  enforce("nesting", scanner.levels.length, token.at);
   if (text === "typedef") level.typedef = { awaitsName: true };
   if (MODIFIERS.has(text) || (TYPE_KEYWORDS.has(text) && scanner.hasType && spellingBack(scanner, 1) === "int"))
     scanner.silent.push(token);

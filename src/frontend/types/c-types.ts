@@ -8,7 +8,7 @@ export interface IntegerType {
   signed: boolean;
 }
 
-export interface RealType {
+interface RealType {
   kind: "real";
   bytes: 4 | 8 | 16;
 }
@@ -18,7 +18,7 @@ export interface PointerType {
   to: CType;
 }
 
-export interface ArrayType {
+interface ArrayType {
   kind: "array";
   element: CType;
   /** Absent for `[]`. */

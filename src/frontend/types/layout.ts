@@ -65,7 +65,7 @@ function overlap(layout: Layout, apart: boolean): Layout {
   return { ...layout, fields, parts, cells, uniform: scalar, container: layout.uniform ? undefined : container };
 }
 
-export interface LayoutOptions {
+interface LayoutOptions {
   isUnion: boolean;
   packed: boolean;
   /** Give each member of a union its own cells. */
