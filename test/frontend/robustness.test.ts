@@ -27,13 +27,9 @@ it.each([
   ],
   ["scalars in one variable", "int f(int x[1 << 30][1 << 30]) { return 0; }"],
   ["scalars in one variable", "int f(int x) { int a[] = {[2000000000] = 1}; return a[x]; }"],
-])(
-  "refuses too many %s",
-  async (what, text) => {
-    expect(await errorsOf(text, { readInclude: () => text })).toMatch(new RegExp(`past the limit of [^\\n]*${what}`));
-  },
-  20_000,
-);
+])("refuses too many %s", async (what, text) => {
+  expect(await errorsOf(text, { readInclude: () => text })).toMatch(new RegExp(`past the limit of [^\\n]*${what}`));
+});
 
 it.each([
   ["a long sum", returning(Array(1100).fill("x").join(" + "))],
