@@ -1,10 +1,13 @@
 // Routing functions: where a head flit goes next, and on which virtual channels. They are parts that any router uses.
 import { required } from "../../tile/errors.js";
 import { hasOutputQueues, type NetworkConfig, refuse } from "./config/config.js";
-import { CREATED, DESTINATION, ROUTE_STATE, SOURCE } from "./flits.js";
+import * as flitFields from "./flits.js";
 import type { Topology } from "./topology.js";
 import { scramble } from "./traffic/random.js";
 import { EAST, NORTH, TURN_MODELS, type TurnModel, WEST } from "./turn-models.js";
+
+// Bound here so that the JIT compiler folds them into the code.
+const { CREATED, DESTINATION, ROUTE_STATE, SOURCE } = flitFields;
 
 /** Ports are numbered within the router. Returns a packed route. */
 export type Routing = (router: number, input: number, vc: number, flit: number) => number;

@@ -4,7 +4,7 @@
 import { Wheel, WorkSet } from "../collections.js";
 import { type NetworkConfig, refuse } from "../config/config.js";
 import type { Network } from "../network.js";
-import { routeFirstVc, routeLastVc, routePort } from "../routing.js";
+import * as routes from "../routing.js";
 import type { Terminals } from "../terminals.js";
 import type { Topology } from "../topology.js";
 import { Allocator } from "./allocator.js";
@@ -12,6 +12,9 @@ import { channelWaits } from "./channel-waits.js";
 import { createChannels } from "./channels.js";
 import { type Timing, UNASSIGNED } from "./queues.js";
 import { createSwitches, nextBatch, traversalDelay } from "./staged-switch.js";
+
+// Bound here so that the JIT compiler folds them into the code.
+const { routeFirstVc, routeLastVc, routePort } = routes;
 
 /** The most cycles for which flits may queue at a link that the switch outruns. */
 const MAX_LINK_WAIT = 256;

@@ -3,13 +3,16 @@ import { buildNetwork } from "../build.js";
 import type { NetworkConfig } from "../config/config.js";
 import type { Wait } from "../deadlock.js";
 import type { TracePacket } from "../fabric.js";
-import { CREATED, FOLLOWING, INJECTED, ROUTERS_PASSED, TAG } from "../flits.js";
+import * as flitFields from "../flits.js";
 import { SETTLING_CYCLES } from "../network.js";
 import type { Topology } from "../topology.js";
 import { guaranteedTraffic, type StreamResult } from "../traffic/guaranteed.js";
 import { syntheticTraffic } from "../traffic/synthetic.js";
 import { traceTraffic } from "../traffic/trace.js";
 import { connectPart, type Part, partRange } from "./link-tokens.js";
+
+// Bound here so that the JIT compiler folds them into the code.
+const { CREATED, FOLLOWING, INJECTED, ROUTERS_PASSED, TAG } = flitFields;
 
 /** While draining, traffic goes on but new packets are not measured. While emptying, there are no new packets. */
 export type Phase = "warming up" | "measuring" | "draining" | "emptying";
