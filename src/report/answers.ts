@@ -1,6 +1,6 @@
 // The questions that every report answers first, and the loop table, in words that the text and the page share.
 import type { Capacity, LimitKind, LoopFigures, Report } from "./types.js";
-import { counted, grouped, percent, placeText, rounded } from "./words.js";
+import { counted, duration, grouped, percent, placeText, rounded } from "./words.js";
 
 export interface Answer {
   question: string;
@@ -21,6 +21,7 @@ const LIMIT_NAMES: Record<LimitKind, string> = {
   ports: "Memory and lane ports",
   dependences: "Dependences",
 };
+const CHAININGS = { none: "no chaining", unconstrained: "unconstrained chaining", balanced: "balanced chaining" };
 const CLOSE_TO_BOUND = 1.15;
 
 export function totalCycles({ cycles }: Report): number {
@@ -52,19 +53,22 @@ export function sharesOf({ bound, overhead }: Report): Share[] {
 }
 
 function cyclesAnswer(report: Report): Answer {
-  const { run, reconfigure, configure, transfer } = report.cycles;
-  const split = reconfigure > 0 ? `${grouped(run)} running and ${grouped(reconfigure)} reconfiguring; ` : "";
+  const { configure, transfer } = report.cycles;
+  const { microseconds, clockMhz } = report.timing;
+
+  const loading = `${grouped(configure)} more cycles to configure and ${grouped(transfer)} to transfer data`;
   return {
     question: "How many cycles?",
     headline: grouped(totalCycles(report)),
-    detail: `${split}${grouped(configure)} more to configure, ${grouped(transfer)} to transfer data`,
+    detail: `${duration(microseconds)} at ${clockMhz} MHz; ${loading}`,
   };
 }
 
 function boundAnswer(report: Report): Answer {
   const [total, bound] = [totalCycles(report), report.bound.cycles];
   const ratio = total / Math.max(1, bound);
-  const gap = ratio >= 2 ? `${rounded(ratio)} times` : `${rounded(Number((100 * (ratio - 1)).toPrecision(2)))}% above`;
+  const gap =
+    ratio >= 2 ? `${rounded(ratio)}× the bound` : `${rounded(Number((100 * (ratio - 1)).toPrecision(2)))}% above`;
   return {
     question: "How far from the bound?",
     headline: total === bound ? "At the bound" : total - bound < 10 ? `${counted(total - bound, "cycle")} above` : gap,
@@ -84,13 +88,15 @@ function limitAnswer(report: Report): Answer {
   const where = hottest.at ? ` at ${placeText(hottest.at)}` : "";
   const headline =
     largest.kind !== "ports" ? largest.label : /lane/.test(hottest.bound.cause) ? "Lanes" : "Memory ports";
-  return { question, headline, detail: `${share}; most of all ${hottest.bound.cause}${where}` };
+  return { question, headline, detail: `${share}, led by ${hottest.bound.cause}${where}` };
 }
 
 function fitAnswer({ fitting: { parts, overflows, capacities }, configurations }: Report): Answer {
   const question = "Does it fit?";
   if (parts === 1) {
-    const [fullest] = capacities.toSorted((a, b) => mostUsed(b) / b.capacity - mostUsed(a) / a.capacity);
+    // Every table has a first entry, so that one says little.
+    const fill = (one: Capacity): number => (mostUsed(one) - 1) / one.capacity;
+    const [fullest] = capacities.toSorted((a, b) => fill(b) - fill(a));
     const entries = `${mostUsed(fullest)} of ${fullest.capacity} entries`;
     const detail = `in one configuration; the fullest is ${resourceName(fullest.parameter)}, with ${entries}`;
     return { question, headline: "Yes", detail, mood: "good" };
@@ -98,7 +104,7 @@ function fitAnswer({ fitting: { parts, overflows, capacities }, configurations }
   const needs = overflows
     .toSorted((a, b) => b.needed / b.capacity - a.needed / a.capacity)
     .map(({ parameter, needed, capacity }) => `${needed} entries of ${resourceName(parameter)} (it has ${capacity})`);
-  const others = needs.length > 1 ? `, and more of ${needs.length - 1} other${needs.length > 2 ? "s" : ""}` : "";
+  const others = needs.length > 1 ? `, and overflow ${counted(needs.length - 1, "other table")}` : "";
   const why = needs.length > 0 ? `; one would need ${needs[0]}${others}` : "";
   return {
     question,
@@ -123,8 +129,24 @@ export function factsOf(report: Report): [name: string, value: string][] {
     ["ALU use", percent(report.aluUse)],
     ["Configuration", counted(report.configurationBytes, "byte")],
     ["Wide mode", report.usesWideMode ? "used" : "not used"],
+    ["Critical path", `${rounded(report.timing.criticalPathNs)} ns`],
+    ["Highest clock", `${report.timing.highestClockMhz} MHz`],
     ["Energy estimate", `${rounded(report.energy.nanojoules)} nJ`],
   ];
+}
+
+export function sharingSentence({ sharing }: Report): string {
+  const { operations, operationsLeft, reduction, wiringReduction } = sharing;
+  if (operations === operationsLeft) return "No pattern of operations recurs, so hardware could share none.";
+  const left = `${grouped(operationsLeft)} of ${counted(operations, "operation")} would be left`;
+  return `If each recurring pattern were built once, ${left}: ${Math.round(reduction)}% fewer, with ${Math.round(wiringReduction)}% less wiring.`;
+}
+
+export function timingSentence({ timing, algorithms }: Report): string {
+  const place = timing.place
+    ? ` It is in sequencer line ${timing.place.line} of configuration ${timing.place.configuration}.`
+    : "";
+  return `The critical path allows ${timing.highestClockMhz} MHz, with ${CHAININGS[algorithms.chaining]}.${place} Delays: ${timing.delays}.`;
 }
 
 export const LOOP_COLUMNS = ["Loop", "Block", "Entries", "Trips", "II", "Bound", "Stages", "Cycles", "Limit"];

@@ -1,7 +1,7 @@
 // A block's hydragraph and its cover as labelled vertices and arcs, ready to be drawn or written as DOT.
 import type { SourcePlace } from "../cdfg/diagnostics.js";
 import { edgesOf, type Node } from "../cdfg/graph.js";
-import { operandsOf } from "../cdfg/words/program.js";
+import { isResultStore, operandsOf } from "../cdfg/words/program.js";
 import { isInsideLevelTwo } from "../cdfg/words/untangle.js";
 import type { Cluster } from "../clustering/types.js";
 import { entryOf } from "../tile/lists.js";
@@ -30,6 +30,8 @@ export interface Arc {
 export interface Drawing {
   vertices: Vertex[];
   arcs: Arc[];
+  /** Clusters that run in one cycle, from west to east. */
+  chains: Cluster[][];
 }
 
 export function drawingOf({ block, allocation: { cover } }: BlockProfile, labels: Labels): Drawing {
@@ -61,11 +63,13 @@ export function drawingOf({ block, allocation: { cover } }: BlockProfile, labels
     const param = block.params[index];
     if (param !== node && known.has(param)) connect(node, add("port", `next ${valueLabel(param, labels)}`, node));
   }
+  const results = block.nodes.filter((node) => isResultStore(labels.program, node));
+  for (const store of results) connect(store.args[1], add("port", accessLabel(labels.program, store), store));
+  const shown = new Set([...carried, ...block.params, ...results.map(({ args }) => args[1])]);
   for (const node of cover.liveOut) {
-    if (!carried.includes(node) && !block.params.includes(node))
-      connect(node, add("port", valueLabel(node, labels), node));
+    if (!shown.has(node)) connect(node, add("port", valueLabel(node, labels), node));
   }
   if (cover.test && block.exit.kind === "branch")
     connect(block.exit.condition, add("port", "branch", block.exit.condition));
-  return { vertices, arcs };
+  return { vertices, arcs, chains: cover.tasks.map(({ clusters }) => clusters).filter(({ length }) => length > 0) };
 }

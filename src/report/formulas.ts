@@ -66,6 +66,14 @@ export function inputLetter(index: number): string {
   return "pqrstu"[index];
 }
 
+/** A sum and a difference of the same two terms are written once. */
+function asButterfly(texts: string[]): string[] {
+  const [first, second = ""] = texts;
+  const at = texts.length === 2 ? [...first].findIndex((letter, index) => letter !== second[index]) : -1;
+  const isButterfly = at > 0 && first[at] + second[at] === "+−" && first.slice(at + 1) === second.slice(at + 1);
+  return isButterfly && !first.slice(0, at).includes("(") ? [`${first.slice(0, at)}±${first.slice(at + 1)}`] : texts;
+}
+
 /** One line for each word that leaves the match: its outputs, then its west output or its status bit. */
 export function formulasOf({ nodes, inputs, outputs }: Match): string[] {
   function write(node: Node): string {
@@ -74,5 +82,8 @@ export function formulasOf({ nodes, inputs, outputs }: Match): string[] {
     return node.value === 0n ? "0" : inputLetter(inputs.indexOf(node));
   }
   const sinks = nodes.filter((node) => node.type !== "i16" && !nodes.some(({ args }) => args.includes(node)));
-  return [...outputs.map(write), ...sinks.map((sink) => `${sink.type === "u1" ? "status" : "west"} = ${write(sink)}`)];
+  return [
+    ...asButterfly(outputs.map(write)),
+    ...sinks.map((sink) => `${sink.type === "u1" ? "status" : "west"} = ${write(sink)}`),
+  ];
 }

@@ -1,10 +1,12 @@
 // Works out a report's figures from a compilation and the profile of one call.
-import { overflowsOf } from "../backend/tables.js";
+import { overflowsOf } from "../backend/usage.js";
 import type { Loop } from "../cdfg/analysis/flow.js";
 import type { SourcePlace } from "../cdfg/diagnostics.js";
 import { type Names, namesIn } from "../cdfg/text.js";
 import type { WordProgram } from "../cdfg/words/program.js";
+import { sharingOf } from "../clustering/growth/sharing.js";
 import type { Compilation } from "../driver/compile.js";
+import { timingOf } from "../driver/timing.js";
 import { activityOf } from "../sim/tile/activity.js";
 import { addressMap } from "../tile/address-map.js";
 import { fieldsOf } from "../tile/alu-setting.js";
@@ -25,6 +27,7 @@ import {
   type Place,
   REPORT_FORMAT,
   type Report,
+  type SharingFigures,
   type TemplateFigures,
 } from "./types.js";
 import { sumOf } from "./words.js";
@@ -128,10 +131,18 @@ function usesWideMode({ allocation: { actions } }: BlockProfile): boolean {
   return actions.some((action) => action.kind === "compute" && fieldsOf(action.setting).mode === "wide");
 }
 
+function sharingFigures({ optimised, algorithms }: Compilation): SharingFigures {
+  const { operations, operationsLeft, reduction, wiringReduction, templates } = sharingOf(optimised, algorithms);
+  const counts = templates.map(({ matches, ...template }) => ({ ...template, matches: matches.length }));
+  return { operations, operationsLeft, reduction, wiringReduction, templates: counts };
+}
+
 export function buildReport(compilation: Compilation, profile: Profile, inputs: Report["inputs"]): Report {
   const { binary, words, allocation } = compilation;
   const { program } = allocation;
   const { cycles } = profile;
+  const { clustering, scheduler, chaining } = compilation.algorithms;
+  const timing = timingOf(compilation);
   const names = namesIn(words);
   const profiles = [...profile.blocks.values()];
   const blocks = profiles.map((block) => blockFigures(program, block, names));
@@ -149,6 +160,7 @@ export function buildReport(compilation: Compilation, profile: Profile, inputs: 
     kernel: binary.name,
     at: placeOf(compilation.source.at),
     inputs,
+    algorithms: { clustering, scheduler, chaining },
     summary: {
       clusters: sumOf(blocks, ({ clusters }) => clusters),
       templates: templates.length,
@@ -170,6 +182,8 @@ export function buildReport(compilation: Compilation, profile: Profile, inputs: 
     blocks,
     templates,
     traffic: trafficOf(compilation, profile),
+    timing: { ...timing, microseconds: (cycles.run + cycles.reconfigure) / timing.clockMhz },
     energy: energyOf(activityOf(binary, profile), cycles, binary.parameters),
+    sharing: sharingFigures(compilation),
   };
 }

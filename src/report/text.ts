@@ -1,6 +1,17 @@
 // A report as text for a terminal.
 import { printable } from "../tile/assembly/disassemble.js";
-import { answersOf, factsOf, LOOP_COLUMNS, loopRow, mostUsed, resourceName, sharesOf, totalCycles } from "./answers.js";
+import {
+  answersOf,
+  factsOf,
+  LOOP_COLUMNS,
+  loopRow,
+  mostUsed,
+  resourceName,
+  sharesOf,
+  sharingSentence,
+  timingSentence,
+  totalCycles,
+} from "./answers.js";
 import type { Report } from "./types.js";
 import { counted, grouped, percent, placeText, rounded } from "./words.js";
 
@@ -50,11 +61,11 @@ function templateLines({ templates }: Report): string[] {
 function memoryLines({ traffic, cycles }: Report): string[] {
   const rows = traffic.memories
     .filter(({ regions }) => regions.length > 0)
-    .map(({ name, regions, reads, writes }) => {
+    .map(({ name, regions, words, reads, writes }) => {
       const names = [...new Set(regions.map((region) => region.name))];
       return [
         name,
-        grouped(regions.reduce((sum, { words }) => sum + words, 0)),
+        grouped(words),
         grouped(reads),
         grouped(writes),
         percent((reads + writes) / cycles.run),
@@ -92,6 +103,14 @@ function energyLines({ energy }: Report): string[] {
   );
 }
 
+function timingLines(report: Report): string[] {
+  const steps = report.timing.criticalPath.map(({ operation, delayNs, pp }) => [
+    `${delayNs.toFixed(2)} ns`,
+    pp === undefined ? operation : `${operation}, in ALU ${pp + 1}`,
+  ]);
+  return [...textTable(steps, "rl"), ...wrapped(timingSentence(report))];
+}
+
 export function reportAsText(report: Report): string {
   const answers = answersOf(report).map(({ question, headline, detail }) => [question, headline, detail]);
   const lines = [
@@ -104,7 +123,9 @@ export function reportAsText(report: Report): string {
     ...section("Memories", memoryLines(report)),
     ...section("Use", useLines(report)),
     ...section("Configuration entries, in the fullest unit of each kind", capacityLines(report)),
+    ...section("Critical path", timingLines(report)),
     ...section("Energy estimate", energyLines(report)),
+    ...section("Resource sharing", wrapped(sharingSentence(report))),
   ];
   return `${lines.map(printable).join("\n")}\n`;
 }

@@ -9,12 +9,13 @@ import { upTo } from "../tile/lists.js";
 import { FILE_COUNT, registerAddress } from "../tile/locations.js";
 import { lookAhead } from "../tile/look-ahead.js";
 import { BUS_COUNT, FILES_PER_PP, MEMORY_COUNT, PP_COUNT } from "../tile/parameters.js";
-import type { Profile } from "./profile.js";
+import type { BlockProfile, Profile } from "./profile.js";
+import { cyclesOf, kernelCycles } from "./timeline.js";
 import type { Region, Traffic } from "./types.js";
 
 const FILES = ["a", "b", "c", "d"] as const;
 
-export function fileName(file: number): string {
+function fileName(file: number): string {
   return `PP${Math.floor(file / FILES_PER_PP) + 1}.${FILES[file % FILES_PER_PP].toUpperCase()}`;
 }
 
@@ -64,6 +65,23 @@ function regionsByMemory({ allocation }: Compilation): Region[][] {
   return arrays.map((own, memory) => [...own, ...scalarRegions(fixed[memory], own)].sort((a, b) => a.base - b.base));
 }
 
+/** `regions` are in the order of their bases. */
+function wordsIn(regions: Region[]): number {
+  let [words, end] = [0, 0];
+  for (const region of regions) {
+    const last = Math.max(end, region.base + region.words);
+    words += last - Math.max(end, region.base);
+    end = last;
+  }
+  return words;
+}
+
+function addAluWork(traffic: Traffic, { allocation, runs }: BlockProfile): void {
+  const { pipelining } = allocation;
+  for (const { alus } of pipelining ? kernelCycles(allocation, pipelining.interval) : cyclesOf(allocation))
+    for (const action of alus) if (action) traffic.alus[action.pp][action.cluster ? "clusters" : "passes"] += runs;
+}
+
 function addMoves(traffic: Traffic, instruction: Instruction, count: number, fileOf: (at: number) => number): void {
   const sources = sourcesOf(instruction);
   for (const bus of new Set(sources.map((source) => source.bus))) if (bus >= 0) traffic.buses[bus] += count;
@@ -81,6 +99,7 @@ export function trafficOf(compilation: Compilation, { lineCounts, blocks }: Prof
       name: `M${memory + 1}`,
       capacity: 2 ** parameters.MEM_ADDR_WIDTH,
       regions,
+      words: wordsIn(regions),
       reads: 0,
       writes: 0,
     })),
@@ -109,9 +128,6 @@ export function trafficOf(compilation: Compilation, { lineCounts, blocks }: Prof
     }
   }
   for (const register of everRead) traffic.files[fileOf(register)].registers++;
-  for (const { allocation, runs } of blocks.values()) {
-    for (const action of allocation.actions)
-      if (action.kind === "compute") traffic.alus[action.pp][action.cluster ? "clusters" : "passes"] += runs;
-  }
+  for (const block of blocks.values()) addAluWork(traffic, block);
   return traffic;
 }

@@ -1,4 +1,6 @@
 // What a report says about a mapping, as plain data. `montium report --json` prints exactly this.
+import type { Algorithms } from "../driver/algorithms.js";
+import type { Timing } from "../driver/timing.js";
 import type { CycleCounts } from "../sim/tile/run-types.js";
 import type { ParameterName } from "../tile/parameters.js";
 
@@ -81,7 +83,7 @@ export interface TemplateFigures {
   /** Its number of nodes. */
   weight: number;
   clusters: number;
-  /** Free matches and the objective w^1.2 * s, summed over the rounds that it won. */
+  /** Its free matches and its score, summed over the rounds that it won. */
   matches: number;
   score: number;
   /** How often its clusters ran. */
@@ -101,7 +103,9 @@ export interface Region {
 export interface MemoryFigures {
   name: string;
   capacity: number;
+  /** Arrays that are never needed at the same time may overlap. `words` counts each address once. */
   regions: Region[];
+  words: number;
   reads: number;
   writes: number;
 }
@@ -157,12 +161,24 @@ export interface Energy {
   assumptions: string;
 }
 
+/** What template growth without a bound finds in the graph after the passes. */
+export interface SharingFigures {
+  /** Arithmetic operations, before and after each template's matches become one tree. */
+  operations: number;
+  operationsLeft: number;
+  /** Percentages of the operations, and of the bits of wire between them, that go. */
+  reduction: number;
+  wiringReduction: number;
+  templates: { expression: string; size: number; matches: number; gain: number }[];
+}
+
 export interface Report {
   format: typeof REPORT_FORMAT;
   kernel: string;
   at?: Place;
   /** All counts are those of one call on these inputs. */
   inputs: "given" | "made up";
+  algorithms: Pick<Algorithms, "clustering" | "scheduler" | "chaining">;
   summary: Summary;
   cycles: CycleCounts;
   /** The fewest `run` cycles that these clusters and accesses could take, and its causes from the largest down. */
@@ -178,5 +194,8 @@ export interface Report {
   blocks: BlockFigures[];
   templates: TemplateFigures[];
   traffic: Traffic;
+  /** `microseconds` is the time of the `run` and `reconfigure` cycles. */
+  timing: Timing & { microseconds: number };
   energy: Energy;
+  sharing: SharingFigures;
 }

@@ -27,3 +27,8 @@ export function percent(share: number): string {
 export function placeText(at: Place | undefined): string {
   return at ? `${at.file}:${at.line}` : "-";
 }
+
+export function duration(microseconds: number): string {
+  if (microseconds < 1) return `${rounded(1000 * microseconds)} ns`;
+  return microseconds < 1000 ? `${rounded(microseconds)} µs` : `${rounded(microseconds / 1000)} ms`;
+}

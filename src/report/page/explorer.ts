@@ -67,14 +67,24 @@ function toolbar(views: BlockView[], report: Report): Markup {
 }
 
 const GRAPH_LEAD =
-  "Each coloured box is a cluster: one ALU's work in one cycle. Bold arrows are the east-west link. " +
-  "Point at a line or a cluster to find the other; click or press Enter to keep it.";
+  "Each coloured box is a cluster: one ALU's work in one cycle. Bold arrows are the east-west link, and x[4…] walks from x[4] on. " +
+  "Point at a line or a cluster to find the other; click to keep it.";
 const SCHEDULE_LEAD =
   "An arrow passes a sum west within the cycle. R and W are reads and writes, and A loads an address; " +
   "in outline, they serve constants, variables and spills.";
-const ROUNDS_LEAD = html`Two matches conflict when they share a node. Each round, the template wins whose <i>s</i> matches&#32;
-  without conflicts, of <i>w</i> nodes each, score best under <i>w</i><sup>1.2</sup> · <i>s</i>. Filled vertices&#32;
-  join the cover, and their neighbours, dashed, drop out.`;
+const SCORES: Record<Report["algorithms"]["clustering"], Markup> = {
+  "conflict-graph": html`score best under <i>w</i><sup>1.2</sup> · <i>s</i>`,
+  growth: html`save the most wiring`,
+};
+
+function roundsLead({ algorithms }: Report): Content {
+  return [
+    "Two matches conflict when they share a node. ",
+    html`Each round, the template wins whose <i>s</i> matches without conflicts, of <i>w</i> nodes each, `,
+    SCORES[algorithms.clustering],
+    ". Filled vertices join the cover, and their neighbours, dashed, drop out.",
+  ];
+}
 
 export async function explorer(
   blocks: BlockProfile[],
@@ -91,7 +101,7 @@ export async function explorer(
   const omitted = left > 0 && html` ${counted(left, "colder block")} did not fit on the page: see <code>--dot</code>.`;
   const shown = html` <span class="muted">of block <span data-shown>${views[0]?.figures.name}</span></span>`;
   const perBlock = html`<h3 id="schedule">Schedule${shown}</h3><p class="lead">${SCHEDULE_LEAD}</p>${panes("schedule")}
-    <h3 id="selection">Template selection${shown}</h3><p class="lead">${ROUNDS_LEAD}</p>${panes("rounds")}`;
+    <h3 id="selection">Template selection${shown}</h3><p class="lead">${roundsLead(report)}</p>${panes("rounds")}`;
   const body = html`<div class="explorer">
       ${scroller("Source", sourceMarkup(blocks, drawn, links), "card source")}
       <div class="card drawing">

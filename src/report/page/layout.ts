@@ -50,25 +50,35 @@ function boxOf(corners: string): Box {
   return { x: x1, y: Math.min(y1, y2), width: x2 - x1, height: Math.abs(y2 - y1) };
 }
 
-function dotOf({ vertices, arcs }: Drawing, groups: [Cluster | undefined, Vertex[]][]): string {
-  const nodes = groups.map(([cluster, own], index) => {
-    const text = own.map((vertex) => {
-      const [width, height] = sizeOf(vertex).map((points) => points / POINTS_PER_INCH);
-      const isRound = vertex.kind === "operation" && width === height;
-      return `v${vertex.id} [width=${width}, height=${height}, shape=${isRound ? "circle" : "box"}];`;
-    });
-    return cluster ? `subgraph cluster${index} { label="T00"; fontsize=4; margin=9; ${text.join("")} }` : text.join("");
+function vertexText(vertex: Vertex): string {
+  const [width, height] = sizeOf(vertex).map((points) => points / POINTS_PER_INCH);
+  const isRound = vertex.kind === "operation" && width === height;
+  return `v${vertex.id} [width=${width}, height=${height}, shape=${isRound ? "circle" : "box"}];`;
+}
+
+/** An arc between clusters spans two ranks, which leaves it room to bend. An unseen box keeps each chain together. */
+function dotOf({ vertices, arcs, chains }: Drawing): string {
+  const groups = groupBy(vertices, ({ cluster }) => cluster);
+  const verticesIn = (cluster?: Cluster): string => (groups.get(cluster) ?? []).map(vertexText).join("");
+  const boxes = chains.map((chain, index) => {
+    const own = chain.map(
+      (cluster, at) => `subgraph cluster${index}_${at} { label="T00"; fontsize=4; margin=9; ${verticesIn(cluster)} }`,
+    );
+    return chain.length > 1 ? `subgraph cluster${index} { margin=3; ${own.join("")} }` : own[0];
   });
-  const effort = vertices.length > LARGE ? "mclimit=0.2; nslimit=2; splines=line;" : "";
-  return `digraph { ranksep=0.22; nodesep=0.14; ${effort} node [fixedsize=true, label=""]; edge [arrowhead=none];
-    ${nodes.join("\n")}
-    ${arcs.map(({ from, to }, index) => `v${from.id} -> v${to.id} [id=${index}];`).join("\n")} }`;
+  const isLarge = vertices.length > LARGE;
+  const edges = arcs.map(({ from, to, isLink }, index) => {
+    const isShort = isLarge || isLink || (from.cluster && from.cluster === to.cluster);
+    return `v${from.id} -> v${to.id} [id=${index}, minlen=${isShort ? 1 : 2}];`;
+  });
+  const effort = isLarge ? "mclimit=0.2; nslimit=2; splines=line;" : "";
+  return `digraph { ranksep=0.2; nodesep=0.14; ${effort} node [fixedsize=true, label=""]; edge [arrowhead=none];
+    ${[verticesIn(undefined), ...boxes, ...edges].join("\n")} }`;
 }
 
 /** Undefined if Graphviz gives up. */
 export function layOutDrawing(viz: Viz, drawing: Drawing): Layout | undefined {
-  const groups = [...groupBy(drawing.vertices, ({ cluster }) => cluster)];
-  const result = viz.render(dotOf(drawing, groups), { format: "json0", yInvert: true });
+  const result = viz.render(dotOf(drawing), { format: "json0", yInvert: true });
   if (result.status !== "success") return undefined;
   const { bb, objects = [], edges = [] }: Placed = JSON.parse(result.output);
   const named = new Map(objects.map((object) => [object.name, object]));
@@ -78,8 +88,10 @@ export function layOutDrawing(viz: Viz, drawing: Drawing): Layout | undefined {
     return { x: x - width / 2, y: y - height / 2, width, height };
   });
   const clusters: Layout["clusters"] = new Map();
-  for (const [index, [cluster]] of groups.entries())
-    if (cluster) clusters.set(cluster, boxOf(required(named.get(`cluster${index}`)?.bb, "cluster's box")));
+  for (const [index, chain] of drawing.chains.entries()) {
+    for (const [at, cluster] of chain.entries())
+      clusters.set(cluster, boxOf(required(named.get(`cluster${index}_${at}`)?.bb, "cluster's box")));
+  }
   const splines = new Map(edges.map(({ id, pos }) => [Number(id), pos]));
   const arcs = drawing.arcs.map(({ from, to }, index): Point[] => {
     const spline = splines.get(index);

@@ -39,9 +39,10 @@ function cycleBar(report: Report): Markup {
 
 export function overview(report: Report): Markup {
   const inputs = report.inputs === "given" ? "the given inputs" : "made-up inputs";
+  const method = `${report.algorithms.clustering} clustering, ${report.algorithms.scheduler} scheduling`;
   return html`<section id="overview" aria-label="Overview">
     <div class="title">
-      <h1>${report.kernel}</h1><p>${placeText(report.at)} on one Montium tile · one call on ${inputs}</p>
+      <h1>${report.kernel}</h1><p>${placeText(report.at)} on one Montium tile · one call on ${inputs} · ${method}</p>
     </div>
     <div class="answers">${answersOf(report).map(card)}</div>
     ${cycleBar(report)}

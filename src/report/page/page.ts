@@ -8,7 +8,7 @@ import { ARROWHEAD } from "./graph.js";
 import { Links } from "./links.js";
 import { html, Markup } from "./markup.js";
 import { loopSection, overview } from "./overview.js";
-import { energySection } from "./physical.js";
+import { energySection, sharingSection, timingSection } from "./physical.js";
 import { capacitySection, memorySection, trafficSection } from "./resources.js";
 import { SCRIPT } from "./script.js";
 import { STYLE } from "./style.js";
@@ -23,7 +23,9 @@ const SECTIONS = [
   "Memories",
   "Traffic",
   "Configuration",
+  "Timing",
   "Energy",
+  "Sharing",
 ];
 
 /** The browser may run our script and nothing else, and fetch nothing. */
@@ -39,7 +41,8 @@ export async function mappingAsPage({ compilation, profile, report }: Mapping): 
   if (compilation.source.at) links.lineKey(compilation.source.at);
   const { markup: mapping, drawn } = await explorer(blocks, report, links);
   const main = html`${overview(report)}${mapping}${gallery(blocks, report)}${loopSection(report, drawn)}
-    ${memorySection(report)}${trafficSection(report)}${capacitySection(report)}${energySection(report)}`;
+    ${memorySection(report)}${trafficSection(report)}${capacitySection(report)}
+    ${timingSection(report)}${energySection(report)}${sharingSection(report)}`;
   const present = SECTIONS.filter((name) => main.text.includes(` id="${name.toLowerCase()}"`));
   const page = html`<!doctype html><html lang="en"><head>
     <meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">

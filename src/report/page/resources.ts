@@ -1,9 +1,9 @@
 // The tile's resources: the layout of its memories, the use of ALUs, buses and registers, and configuration entries.
-import { upTo } from "../../tile/lists.js";
+import { groupBy, upTo } from "../../tile/lists.js";
 import { FILES_PER_PP, PP_COUNT } from "../../tile/parameters.js";
 import { mostUsed, resourceName } from "../answers.js";
 import type { Capacity, FileFigures, MemoryFigures, Region, Report } from "../types.js";
-import { counted, grouped, percent, sumOf } from "../words.js";
+import { counted, grouped, percent } from "../words.js";
 import { type Content, html, type Markup, meter, scroller, section, table } from "./markup.js";
 
 const REGION_KINDS: Record<Region["kind"], string> = {
@@ -18,19 +18,29 @@ const SHOWN_NAMES = 6;
 /** A smaller region has no room for its name. */
 const NAMED_SHARE = 0.06;
 
-function memoryRow({ name, capacity, regions, reads, writes }: MemoryFigures, span: number, cycles: number): Content[] {
-  const boxes = regions.map(({ name: region, kind, part, base, words }) => {
-    const says = `${region}${part ? ` (${part})` : ""}: ${counted(words, "word")} from address ${base}`;
-    const place = html`left:${(100 * base) / span}%;width:${(100 * words) / span}%`;
-    return html`<i class="hue ${kind}" style="${place}" title="${says}">${words >= NAMED_SHARE * span && region}</i>`;
-  });
+function regionText({ name, part, base, words }: Region): string {
+  return `${name}${part ? ` (${part})` : ""}: ${counted(words, "word")} from address ${base}`;
+}
+
+/** Arrays that take turns at one address share a box. */
+function regionBox(sharers: Region[], span: number): Markup {
+  const { kind, base } = sharers.find((region) => region.kind !== "local") ?? sharers[0];
+  const words = Math.max(...sharers.map((region) => region.words));
+  const name = words >= NAMED_SHARE * span && [...new Set(sharers.map((region) => region.name))].join(" | ");
+  const place = html`left:${(100 * base) / span}%;width:${(100 * words) / span}%`;
+  return html`<i class="hue ${kind}" style="${place}" title="${sharers.map(regionText).join("\n")}">${name}</i>`;
+}
+
+function memoryRow(memory: MemoryFigures, span: number, cycles: number): Content[] {
+  const { name, capacity, regions, words, reads, writes } = memory;
+  const boxes = [...groupBy(regions, ({ base }) => base).values()].map((sharers) => regionBox(sharers, span));
   const names = [...new Set(regions.map((region) => region.name + (region.part ? ` (${region.part})` : "")))];
   const more = names.length > SHOWN_NAMES ? `, and ${names.length - SHOWN_NAMES} more` : "";
   return [
     html`<b>${name}</b>`,
-    html`<span class="memory-map">${boxes}</span>`,
+    html`<span class="track">${boxes}</span>`,
     html`<span class="holds">${names.slice(0, SHOWN_NAMES).join(", ")}${more}</span>`,
-    html`${grouped(sumOf(regions, ({ words }) => words))}<span class="muted"> / ${grouped(capacity)}</span>`,
+    html`${grouped(words)}<span class="muted"> / ${grouped(capacity)}</span>`,
     grouped(reads),
     grouped(writes),
     html`${percent((reads + writes) / cycles)} ${meter((reads + writes) / cycles, "small")}`,
@@ -50,7 +60,7 @@ export function memorySection({ traffic: { memories }, cycles }: Report): Markup
   return section(
     "memories",
     "Memories",
-    "Each memory has one port, so the compiler spreads, splits and copies arrays until a loop's accesses can go in parallel.",
+    "Each memory has one port, so the compiler spreads, splits and copies arrays until a loop's accesses can go in parallel. A bar between names marks arrays that take turns at one place.",
     regions.length === 0
       ? html`<p class="card note">All the data of this kernel lies in registers.</p>`
       : html`${scroller("Memories", table(head, "lllrrrr", rows), "card memories")}<p class="legend">${legend}</p>`,

@@ -14,28 +14,34 @@ const [MOST_WINNERS, MOST_VERTICES] = [16, 48];
 const RADIUS = 76;
 /** The room between two templates' vertices, in vertices. */
 const GAP = 1.2;
+const LEAST_SLOTS = 20;
 const LETTERS = "abcdefghijklmnopqrstuvwxyz";
 
 function conflict(a: Match, b: Match): boolean {
   return a.nodes.some((node) => b.nodes.includes(node));
 }
 
-/** Of a large graph: some of the winner's matches, and first the rivals that conflict with those. */
-function shownMatches({ matches, rivals = [] }: Round): Match[] {
-  if (matches.length + rivals.length <= MOST_VERTICES) return [...matches, ...rivals];
-  const own = matches.slice(0, MOST_WINNERS);
-  const isNear = (rival: Match): boolean => own.some((match) => conflict(match, rival));
-  const others = [...rivals.filter(isNear), ...rivals.filter((rival) => !isNear(rival))];
-  return [...own, ...others.slice(0, MOST_VERTICES - own.length)];
+/** Each candidate's matches; of a large graph only some, and first those that conflict with the winner's. */
+function shownGroups({ candidates, matches, rivals = [] }: Round): { rank: number; matches: Match[] }[] {
+  const all = [...new Set([...matches, ...rivals])];
+  const isLarge = all.length > MOST_VERTICES;
+  const winners = matches.slice(0, isLarge ? MOST_WINNERS : undefined);
+  const share = isLarge ? Math.floor((MOST_VERTICES - winners.length) / Math.max(1, candidates.length - 1)) : undefined;
+  const distance = (rival: Match): number => Number(!winners.some((match) => conflict(match, rival)));
+  const templates = candidates.map(({ template }) => template);
+  const groups = templates.map((template, rank) => {
+    const own = templates.indexOf(template) < rank ? [] : all.filter((match) => match.template === template);
+    return { rank, matches: rank === 0 ? winners : own.sort((a, b) => distance(a) - distance(b)).slice(0, share) };
+  });
+  return groups.filter((group) => group.matches.length > 0);
 }
 
 /** The vertices stand on a circle, each candidate's together. */
 function conflictGraph(round: Round, links: Links): Markup {
-  const shown = shownMatches(round);
-  const groups = round.candidates
-    .map(({ template }, rank) => ({ rank, matches: shown.filter((match) => match.template === template) }))
-    .filter(({ matches }) => matches.length > 0);
-  const slots = shown.length + GAP * groups.length;
+  const groups = shownGroups(round);
+  const shown = groups.flatMap(({ matches }) => matches);
+  const slots = Math.max(LEAST_SLOTS, shown.length + GAP * groups.length);
+  const gap = (slots - shown.length) / groups.length;
   const start = -(groups[0].matches.length - 1) / 2;
   function pointAt(slot: number, radius: number = RADIUS): Point {
     const angle = (2 * Math.PI * (start + slot)) / slots;
@@ -43,7 +49,7 @@ function conflictGraph(round: Round, links: Links): Markup {
   }
   const [vertices, letters]: [{ match: Match; at: Point }[], Markup[]] = [[], []];
   for (const [index, { rank, matches }] of groups.entries()) {
-    const first = vertices.length + GAP * index;
+    const first = vertices.length + gap * index;
     const [x, y] = pointAt(first + (matches.length - 1) / 2, RADIUS + 16);
     letters.push(html`<text x="${x}" y="${y}">${LETTERS[rank]}</text>`);
     vertices.push(...matches.map((match, offset) => ({ match, at: pointAt(first + offset) })));
@@ -63,11 +69,11 @@ function conflictGraph(round: Round, links: Links): Markup {
     return html`<circle class="${links.hue(match)} ${state}" cx="${x}" cy="${y}" r="${size}"/>`;
   });
   const all = round.matches.length + (round.rivals?.length ?? 0);
-  const caption =
-    shown.length < all ? `${shown.length} of ${all} matches` : `${all} ${all === 1 ? "match" : "matches"}`;
+  const count = shown.length < all ? `${shown.length} of ${all} matches` : `${all} ${all === 1 ? "match" : "matches"}`;
+  const caption = shown.length < all || chords.rival || chords.beaten ? count : `${count}, no conflict`;
   return html`<figure>
     <svg class="conflicts" viewBox="-102 -102 204 204" role="img" aria-label="Conflict graph of ${caption}">
-      <path d="${chords.rival}"/><path class="beaten ${links.hue(round.chosen[0])}" d="${chords.beaten}"/>${dots}${letters}
+      <circle class="ring" r="${RADIUS}"/><path d="${chords.rival}"/><path class="beaten ${links.hue(round.chosen[0])}" d="${chords.beaten}"/>${dots}${letters}
     </svg><figcaption>${caption}</figcaption>
   </figure>`;
 }
@@ -101,11 +107,11 @@ function roundCard(round: Round, index: number, links: Links): Markup {
 }
 
 export function roundsMarkup(rounds: Round[], links: Links): Markup {
-  if (rounds.length === 0) return html`<p class="muted">No rounds were needed, or this way of clustering has none.</p>`;
+  if (rounds.length === 0) return html`<p class="muted">This block has no operations to cover.</p>`;
   const cards = rounds.slice(0, MOST_ROUNDS).map((round, index) => roundCard(round, index, links));
   const rest =
     rounds.length > MOST_ROUNDS && html`<p class="muted">All ${rounds.length} are in <code>--dump clusters</code>.</p>`;
-  const later = html`<details><summary>${counted(rounds.length - OPEN_ROUNDS, "more round")}</summary>
+  const later = html`<details><summary>${counted(cards.length - OPEN_ROUNDS, "more round")}</summary>
     <div class="rounds">${cards.slice(OPEN_ROUNDS)}</div>${rest}
   </details>`;
   return html`<div class="rounds">${cards.slice(0, OPEN_ROUNDS)}</div>${rounds.length > OPEN_ROUNDS && later}`;

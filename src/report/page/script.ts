@@ -31,7 +31,7 @@ function zoom(factor: string | undefined): void {
   const box = graph?.closest(".scroll");
   if (!(graph instanceof SVGSVGElement) || !box) return;
   const { width, height } = graph.viewBox.baseVal;
-  const fitting = Math.min(1.35, (box.clientWidth - 2) / width, (box.clientHeight - 2) / height);
+  const fitting = Math.min(1.25, (box.clientWidth - 2) / width, (box.clientHeight - 2) / height);
   const now = graph.getBoundingClientRect().width / width;
   // At first the graph is shown whole only if its text can then be read.
   const first = fitting >= 0.55 ? fitting : 0.75;

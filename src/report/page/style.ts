@@ -15,7 +15,7 @@ const FRAME = `
 ${HUES.map((hue, index) => `.h${index} { --hue: ${hue}; }`).join(" ")}
 .hue.grey, .hue.scalars { --hue: 260; --chroma: .12; }
 * { box-sizing: border-box; scrollbar-width: thin; }
-body { margin: 0; background: var(--page); color: var(--text); font: 14px/1.45 system-ui, -apple-system, "Segoe UI", Lato, sans-serif;
+body { margin: 0; background: var(--page); color: var(--text); font: 14px/1.45 -apple-system, BlinkMacSystemFont, "Segoe UI", Lato, system-ui, sans-serif;
   font-variant-numeric: tabular-nums; }
 main, header > div { max-width: 1360px; margin: 0 auto; padding: 0 24px; } main { padding-bottom: 60px; }
 header { position: sticky; top: 0; z-index: 3; background: var(--card); border-bottom: 1px solid var(--line); }
@@ -53,7 +53,7 @@ const OVERVIEW = `
 h1 { font: 700 26px var(--mono); color: var(--text); } .title, .answer { overflow-wrap: anywhere; }
 .answers { display: grid; grid-template-columns: repeat(4, 1fr); gap: 12px; } .card.answer { padding: 12px 16px; }
 .answer h2 { font-size: 13px; font-weight: 600; color: var(--muted); } .answer p { color: var(--muted); font-size: 13px; }
-.answer strong { display: block; font-size: 30px; line-height: 42px; letter-spacing: -.01em; } .answer .long { font-size: 19px; }
+.answer strong { display: block; font-size: 30px; line-height: 42px; letter-spacing: -.01em; } .answer .long { font-size: 20px; }
 .cycles { margin-top: 12px; padding: 14px 16px 10px; } .bar { display: flex; gap: 2px; height: 18px; }
 .bar i { flex-basis: 0; min-width: 3px; border-radius: 4px; }
 .bound { position: relative; height: 6px; margin: 3px 0 8px; border: 1px solid var(--wire); border-top: 0; text-align: center; }
@@ -103,11 +103,12 @@ span.port.write { background: var(--text); color: var(--card); } span.port.scala
 .timeline .lit { box-shadow: 0 0 0 2px var(--solid, var(--accent)); }
 .rounds { display: grid; grid-template-columns: 1fr 1fr; gap: 12px; }
 .round { display: grid; grid-template-columns: 184px minmax(0, 1fr); grid-template-rows: auto 1fr; gap: 4px 6px; align-items: start; padding: 12px 14px 8px; }
-.round h4 { grid-column: 1 / -1; } .round :is(td, th) { padding: 4px; font-size: 12px; } .round td:nth-child(2) { width: 100%; max-width: 0; }
+.round h4 { grid-column: 1 / -1; } .round :is(td, th) { padding: 4px 5px; font-size: 12px; } .round td:nth-child(2) { width: 100%; max-width: 0; }
 .formula { display: block; font-size: 11.5px; line-height: 18px; white-space: nowrap; overflow: hidden; text-overflow: ellipsis; }
 .round .meter { width: 28px; margin: 0; } .round figcaption { text-align: center; color: var(--muted); font-size: 12px; }
 .conflicts { display: block; } .conflicts path { fill: none; stroke: var(--wire); opacity: .3; } .conflicts .beaten { stroke: var(--solid); opacity: .75; }
 .conflicts circle { fill: var(--tint); stroke: var(--solid); stroke-width: 1.4; } .conflicts .chosen { fill: var(--solid); }
+.conflicts .ring { fill: none; stroke: var(--track); stroke-width: 18; opacity: .6; }
 .conflicts .gone { fill: var(--card); stroke-dasharray: 2 1.6; } .conflicts text { fill: var(--muted); }
 `;
 
@@ -119,9 +120,9 @@ const RESOURCES = `
 .datapath rect { fill: var(--card); stroke: var(--solid); stroke-width: 1.4; } .datapath .works rect { fill: var(--tint); } .datapath circle { fill: var(--text); }
 .datapath .idle rect { stroke: var(--line); } .datapath text { font-size: 11px; } .datapath .works text { font-weight: 700; fill: var(--ink); }
 .datapath :is(.idle text, .passes text, text.idle) { fill: var(--muted); } .datapath > text { font-size: 10px; }
-.memories table { min-width: 820px; } .memories td:nth-child(2) { width: 42%; } .holds { font: 12px var(--mono); overflow-wrap: anywhere; }
-.memory-map { display: block; position: relative; height: 22px; border-radius: 5px; background: var(--track); }
-.memory-map i { position: absolute; height: 100%; min-width: 3px; overflow: hidden; white-space: nowrap; text-align: center;
+.memories table { min-width: 820px; } .path td { white-space: nowrap; } .path td:nth-child(3), .memories td:nth-child(2) { width: 42%; } .holds { font: 12px var(--mono); overflow-wrap: anywhere; }
+.track { display: block; position: relative; height: 22px; border-radius: 5px; background: var(--track); }
+.track i { position: absolute; height: 100%; min-width: 3px; overflow: hidden; white-space: nowrap; text-align: center;
   font: 11.5px/20px var(--mono); color: var(--ink); background: var(--tint); border: 1px solid var(--solid); border-radius: 4px; }
 .input { --hue: 235; } .output { --hue: 150; } .state { --hue: 300; } .table { --hue: 80; } .local { --hue: 30; }
 .traffic, .capacities { display: grid; grid-template-columns: repeat(3, 1fr); gap: 12px; } :is(.traffic, .capacities) .card { padding: 12px 16px; }
