@@ -3,6 +3,7 @@ import { existsSync, readdirSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { isFile, makeFolder, readBytes, writeWhole } from "./files.js";
+import { counted } from "./wording.js";
 
 const EXAMPLES = fileURLToPath(new URL("../../examples", import.meta.url));
 
@@ -16,7 +17,6 @@ export function copyExamples(folder: string): void {
     writeWhole(join(folder, name), readBytes(join(EXAMPLES, name)));
   }
   const kept = missing.length < names.length ? `, and kept the ${names.length - missing.length} that were there` : "";
-  console.log(
-    `Copied ${missing.length} files to ${folder}${kept}. Try:\n  montium run ${join(folder, "kernels", "fir5.c")}`,
-  );
+  const next = `Try:\n  montium run ${join(folder, "kernels", "fir5.c")}`;
+  process.stdout.write(`Copied ${counted(missing.length, "file")} to ${folder}${kept}. ${next}\n`);
 }

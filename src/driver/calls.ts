@@ -13,11 +13,13 @@ const MAX_KEPT_WORDS = 1 << 24;
 const WORDS_AT_A_TIME = 1 << 12;
 
 export interface RunPlan {
-  /** As in C, a variable that a later call leaves out holds what the call before left in it. */
+  /** Just one if the kernel uses lanes. As in C, a variable that a later call leaves out holds what the call before left in it. */
   calls: Iterable<Cells>;
   laneInputs: Map<number, Iterable<Numeric>>;
   /** The words of any other output lane are kept. */
   laneSinks?: Map<number, (word: number) => void>;
+  /** Sees each call that is recorded, before it runs. */
+  beforeCall?: (inputs: Contents) => void;
   afterCall?: (outputs: Cells) => void;
 }
 
@@ -25,8 +27,7 @@ export type TileOptions = Omit<RunOptions, "laneSources" | "laneSinks">;
 
 export interface RecordedCall {
   inputs: Contents;
-  /** Absent when the call failed. */
-  outputs?: Contents;
+  outputs: Contents;
   /** The lanes carried more words than are recorded. */
   isCut: boolean;
 }
@@ -37,34 +38,41 @@ export interface TileRun extends Pick<RunResult, "ending" | "lineCounts"> {
   /** Summed over the calls. */
   cycles: CycleCounts;
   calls: number;
+  recorded: RecordedCall[];
+}
+
+/** The recorded start of the input lanes. */
+interface Streams {
+  inputs: Contents["lanes"];
+  isCut: boolean;
 }
 
 export function oneCall({ cells, lanes }: Contents): RunPlan {
   return { calls: [cells], laneInputs: lanes };
 }
 
-function laneSource(use: LaneUse, words: Iterable<Numeric>, record: RecordedCall): () => Int16Array | undefined {
+/** Reads the start of the lane at once, so that the record has it before the call begins. */
+function laneSource(use: LaneUse, words: Iterable<Numeric>, record: Streams): () => Int16Array | undefined {
   const iterator = words[Symbol.iterator]();
-  const recorded: bigint[] = [];
-  record.inputs.lanes.set(use.lane, recorded);
+  let next = iterator.next();
+  const start: bigint[] = [];
+  for (; !next.done && start.length < RECORDED_INPUT_WORDS; next = iterator.next()) start.push(BigInt(next.value));
+  record.inputs.set(use.lane, start);
+  record.isCut ||= !next.done;
+  const waiting = start.length > 0 ? [Int16Array.from(start, Number)] : [];
   return () => {
+    if (waiting.length > 0 || next.done) return waiting.pop();
     const piece = new Int16Array(WORDS_AT_A_TIME);
     let count = 0;
-    while (count < piece.length) {
-      const next = iterator.next();
-      if (next.done) break;
-      piece[count++] = Number(next.value);
-      if (recorded.length < RECORDED_INPUT_WORDS) recorded.push(BigInt(next.value));
-      else record.isCut = true;
-    }
-    return count > 0 ? piece.subarray(0, count) : undefined;
+    for (; !next.done && count < piece.length; next = iterator.next()) piece[count++] = Number(next.value);
+    return piece.subarray(0, count);
   };
 }
 
 function laneSink(
   use: LaneUse,
   kept: bigint[],
-  record: RecordedCall,
+  record: Streams,
   sink?: (word: number) => void,
 ): (words: Int16Array) => void {
   const isUnsigned = use.type.kind === "integer" && !use.type.signed;
@@ -81,24 +89,19 @@ function laneSink(
   };
 }
 
-/** Adds the first calls to `recorded` as they start, so that they are there even if one fails. */
-export function callKernel(
-  binary: Binary,
-  plan: RunPlan,
-  options: TileOptions,
-  recorded: RecordedCall[] = [],
-): TileRun {
+export function callKernel(binary: Binary, plan: RunPlan, options: TileOptions): TileRun {
   const cycles: CycleCounts = { run: 0, configure: 0, reconfigure: 0, transfer: 0 };
-  const first: RecordedCall = { inputs: { cells: new Map(), lanes: new Map() }, isCut: false };
+  const streams: Streams = { inputs: new Map(), isCut: false };
+  const recorded: RecordedCall[] = [];
   const kept = new Map<number, bigint[]>();
   const laneSources: RunOptions["laneSources"] = [];
   const laneSinks: RunOptions["laneSinks"] = [];
   for (const use of lanesOf(binary, "in"))
-    laneSources[use.lane] = laneSource(use, plan.laneInputs.get(use.lane) ?? [], first);
+    laneSources[use.lane] = laneSource(use, plan.laneInputs.get(use.lane) ?? [], streams);
   for (const use of lanesOf(binary, "out")) {
     const words: bigint[] = [];
     kept.set(use.lane, words);
-    laneSinks[use.lane] = laneSink(use, words, first, plan.laneSinks?.get(use.lane));
+    laneSinks[use.lane] = laneSink(use, words, streams, plan.laneSinks?.get(use.lane));
   }
   const progress = (now: number): void => options.progress?.(cycles.run + cycles.reconfigure + now);
   const call = kernelCaller(binary, { ...options, laneSources, laneSinks, progress });
@@ -107,16 +110,16 @@ export function callKernel(
   let calls = 0;
   for (const given of plan.calls) {
     memory = new Map([...memory, ...(last?.cells ?? []), ...given]);
-    const record: RecordedCall = calls === 0 ? first : { inputs: { cells: memory, lanes: new Map() }, isCut: false };
-    record.inputs.cells = memory;
-    if (calls++ < RECORDED_CALLS) recorded.push(record);
+    const inputs = { cells: memory, lanes: streams.inputs };
+    const isRecorded = calls++ < RECORDED_CALLS;
+    if (isRecorded) plan.beforeCall?.(inputs);
     last = call(memory);
-    record.outputs = { cells: last.cells, lanes: kept };
+    if (isRecorded) recorded.push({ inputs, outputs: { cells: last.cells, lanes: kept }, isCut: streams.isCut });
     for (const kind of ["run", "configure", "reconfigure", "transfer"] as const) cycles[kind] += last.cycles[kind];
     plan.afterCall?.(last.cells);
     progress(0);
   }
   const { cells, ending, lineCounts } = required(last, "call");
   const lanes = new Map([...kept].filter(([lane]) => !plan.laneSinks?.has(lane)));
-  return { outputs: { cells, lanes }, cycles, calls, ending, lineCounts };
+  return { outputs: { cells, lanes }, cycles, calls, recorded, ending, lineCounts };
 }

@@ -34,7 +34,6 @@ export function compareCall(
   wanted: Contents<Value>,
 ): void {
   const { outputs, isCut } = call;
-  if (!outputs) return;
   const starts = new Map(
     [...wanted.lanes].map(([lane, words]) => [lane, words.slice(0, outputs.lanes.get(lane)?.length)]),
   );

@@ -4,7 +4,7 @@ import type { Graph } from "../cdfg/graph.js";
 import type { CycleCounts } from "../sim/tile/run-types.js";
 import type { Binary } from "../tile/binary.js";
 import { MontiumError } from "../tile/errors.js";
-import { callKernel, oneCall, type RecordedCall, type RunPlan, type TileOptions, type TileRun } from "./calls.js";
+import { callKernel, oneCall, type RunPlan, type TileOptions, type TileRun } from "./calls.js";
 import { checkAgainstSource, type SourceCheck } from "./check.js";
 import type { Compilation } from "./compile.js";
 import { type ComparisonFigures, figuresOf, signalToNoise } from "./data/comparison.js";
@@ -16,6 +16,8 @@ import { runSource } from "./reference.js";
 
 export const DEFAULT_SEED = 1;
 const TRIAL_STEPS = 5_000_000;
+const FIRST_LOOK_STEPS = 200_000;
+const CYCLES_AFTER_A_PROBLEM = 1e8;
 const TRIAL_CYCLES = 1_000_000;
 const SHOWN_SATURATIONS = 3;
 
@@ -23,7 +25,6 @@ const SHOWN_SATURATIONS = 3;
 export type Kernel = Compilation | Binary;
 
 export interface CheckedRun extends TileRun {
-  recorded: RecordedCall[];
   check?: SourceCheck;
 }
 
@@ -66,24 +67,37 @@ export function madeUpInputs(kernel: Kernel, seed: number = DEFAULT_SEED): Conte
   );
 }
 
-/** With `options.check`, undefined behaviour in the C is an error; without it, a warning in `notes`. */
+/**
+ * With `options.check`, undefined behaviour in the C is an error; without it, a warning in `notes`.
+ * The source goes first, because on the tile a subscript out of bounds may well be an endless loop.
+ */
 export function runKernel(kernel: Kernel, plan: RunPlan, options: TileOptions, notes: Diagnostic[]): CheckedRun {
-  const recorded: RecordedCall[] = [];
-  if (!("binary" in kernel)) return { ...callKernel(kernel, plan, options, recorded), recorded };
-  let run: TileRun;
-  try {
-    run = callKernel(kernel.binary, plan, options, recorded);
-  } catch (error) {
-    // The source explains an undefined word better than the tile can.
-    const problems =
-      options.check && error instanceof MontiumError ? checkAgainstSource(kernel, recorded).problems : [];
-    throw problems.length > 0 ? new CompileError(problems) : error;
+  if (!("binary" in kernel)) return callKernel(kernel, plan, options);
+  const { source, binary } = kernel;
+  const reported = new Set<Diagnostic["at"]>();
+  function report(problems: Diagnostic[]): void {
+    if (options.check && problems.length > 0) throw new CompileError(problems);
+    for (const problem of problems) {
+      if (!reported.has(problem.at)) notes.push({ ...problem, severity: "warning" });
+      reported.add(problem.at);
+    }
   }
-  const check = checkAgainstSource(kernel, recorded);
-  if (options.check && check.problems.length > 0) throw new CompileError(check.problems);
-  notes.push(...check.problems.map((problem): Diagnostic => ({ ...problem, severity: "warning" })));
+  const beforeCall = (inputs: Contents): void =>
+    report(runSource(source, binary, inputs, options.check ? TRIAL_STEPS : FIRST_LOOK_STEPS)?.problems ?? []);
+  function progress(cycles: number): void {
+    if (reported.size > 0 && options.maxCycles === undefined && cycles > CYCLES_AFTER_A_PROBLEM) {
+      throw new MontiumError(
+        `${binary.name} is still running, perhaps because of the warning above`,
+        "to let it run on, set --max-cycles",
+      );
+    }
+    options.progress?.(cycles);
+  }
+  const run = callKernel(binary, { ...plan, beforeCall }, { ...options, progress });
+  const check = checkAgainstSource(kernel, run.recorded);
+  report(check.problems);
   notes.push(...check.saturationNotes.slice(0, SHOWN_SATURATIONS));
-  return { ...run, recorded, check };
+  return { ...run, check };
 }
 
 export function resultOf(binary: Binary, { outputs, cycles, calls, check }: CheckedRun): RunResult {

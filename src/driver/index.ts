@@ -1,0 +1,97 @@
+// The public library API. Everything that is not exported here may change.
+import type { Diagnostic, SourceFile } from "../cdfg/diagnostics.js";
+import type { ChipSummary } from "../sim/soc/chip.js";
+import { Debugger } from "../sim/tile/debug/debugger.js";
+import type { RunOptions as TileRunOptions } from "../sim/tile/run-types.js";
+import type { Binary } from "../tile/binary.js";
+import { decodeBinary, encodeBinary } from "../tile/binary-file.js";
+import { oneCall } from "./calls.js";
+import { meshFloorplan, simulateKernel } from "./chip/simulate.js";
+import { type Compilation, compileSources, type CompileOptions as PipelineOptions } from "./compile.js";
+import { asObject, contentsAsData, readInputs, requireInputs } from "./data/inputs.js";
+import { type Contents, laneWordsOf } from "./data/interface.js";
+import { type Data, type DataObject, parseFormat } from "./data/scalars.js";
+import { type Report, reportOf } from "./report.js";
+import { binaryOf, type Kernel, madeUpInputs, type RunResult, resultOf, runKernel } from "./run.js";
+
+export { CompileError } from "../cdfg/diagnostics.js";
+export { MontiumError } from "../tile/errors.js";
+export type { Binary, Compilation, Data, DataObject, Debugger, Diagnostic, Kernel, Report, RunResult, SourceFile };
+
+export interface CompileOptions extends Omit<PipelineOptions, "format" | "sizeOf" | "observe"> {
+  /** The fixed-point format of floats, such as "q4.12". */
+  float?: string;
+}
+
+type InputValue = Data | ArrayLike<InputValue> | { [name: string]: InputValue };
+/** C names with their values, as in an input file. An array may be a typed array. */
+export type Input = Record<string, InputValue>;
+
+export type RunOptions = Pick<TileRunOptions, "engine" | "maxCycles" | "check">;
+
+export interface ChipOptions {
+  /** The mesh's width and height. */
+  mesh?: [number, number];
+  maxCycles?: number;
+}
+
+/** Throws a `CompileError` if the C is rejected. */
+export async function compile(
+  source: string | SourceFile[],
+  { float, ...options }: CompileOptions = {},
+): Promise<Compilation> {
+  const sources = typeof source === "string" ? [{ name: "kernel.c", text: source }] : source;
+  return compileSources(sources, { ...options, format: float === undefined ? undefined : parseFormat(float) });
+}
+
+/** The bytes of a .mcfg file. */
+export function toBytes(kernel: Kernel): Uint8Array {
+  return encodeBinary(binaryOf(kernel));
+}
+
+export function fromBytes(bytes: Uint8Array): Binary {
+  return decodeBinary(bytes);
+}
+
+function plainData(value: InputValue): Data {
+  if (typeof value !== "object" || value === null) return value;
+  if (Array.isArray(value) || ArrayBuffer.isView(value)) return Object.values(value).map(plainData);
+  return Object.fromEntries(Object.entries(value).map(([name, member]) => [name, plainData(member)]));
+}
+
+function inputsOf(kernel: Kernel, input: Input | undefined, notes: Diagnostic[] = []): Contents {
+  if (input === undefined) return madeUpInputs(kernel);
+  const inputs = readInputs(binaryOf(kernel), asObject(plainData(input), "the input"), notes);
+  requireInputs(binaryOf(kernel), inputs.cells, inputs.lanes);
+  return inputs;
+}
+
+/** Runs one call on the tile. Here and below, inputs are made up when none are given. */
+export function run(kernel: Kernel, input?: Input, options: RunOptions = {}): RunResult & { notes: Diagnostic[] } {
+  const notes: Diagnostic[] = [];
+  const plan = oneCall(inputsOf(kernel, input, notes));
+  return { ...resultOf(binaryOf(kernel), runKernel(kernel, plan, options, notes)), notes };
+}
+
+/** The figures of `montium report --json`, for one call. */
+export function report(compilation: Compilation, input?: Input, options: Pick<RunOptions, "maxCycles"> = {}): Report {
+  return reportOf(compilation, input && inputsOf(compilation, input), options);
+}
+
+/** Runs one call on the whole chip, where the host sends everything to a tile through the network. */
+export function simulate(
+  kernel: Kernel,
+  input?: Input,
+  { mesh, maxCycles }: ChipOptions = {},
+): ChipSummary & { outputs: DataObject } {
+  const binary = binaryOf(kernel);
+  const floorplan = mesh ? meshFloorplan(mesh[0], mesh[1], 0, 1) : meshFloorplan();
+  const result = simulateKernel(binary, inputsOf(kernel, input), floorplan, { maxCycles });
+  return { ...result, outputs: contentsAsData(binary, result.outputs, "out") };
+}
+
+/** A debugger that stands before the first instruction of a call. */
+export function debug(kernel: Kernel, input?: Input, options: RunOptions = {}): Debugger {
+  const { cells, lanes } = inputsOf(kernel, input);
+  return new Debugger(binaryOf(kernel), cells, { ...options, laneInputs: laneWordsOf(lanes) });
+}
