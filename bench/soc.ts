@@ -15,8 +15,8 @@ function montium<Result>(command: string, name: string, ...options: string[]): R
 }
 
 const names = readdirSync(folder)
-  .filter((file) => file.endsWith(".c"))
-  .map((file) => file.slice(0, -2));
+  .filter((file) => file.endsWith(".json"))
+  .map((file) => file.replace(".json", ""));
 console.log(
   "| Kernel | Configure | Transfer | Compute | End to end | Host alone | Speed-up |\n| --- | --: | --: | --: | --: | --: | --: |",
 );

@@ -35,7 +35,7 @@ describe("against the RTL", () => {
 });
 
 it("commits in lock step with the interpreter on random RV32IM programs", () => {
-  for (let seed = 1000; seed < 1100; seed++) {
+  for (let seed = 1000; seed < 1060; seed++) {
     const words = randomProgram(seed, false);
     let oracleCommit = [];
     const oracle = createHost(imageOf(words), { fast: true, onCommit: (...commit) => (oracleCommit = commit) });

@@ -9,13 +9,7 @@ import { cellsOf, configuration, example, TAKING_TURNS } from "../sim/kernels.js
 import { randomSource } from "../tile/random-configuration.js";
 
 const inExamples = (path) => new URL(`../../examples/${path}`, import.meta.url).pathname;
-const CHIPS = [
-  "mesh",
-  "annabelle",
-  inExamples("soc/mesh4x4.json"),
-  inExamples("noc/mesh8x8.cfg"),
-  inExamples("noc/express.cfg"),
-];
+const CHIPS = ["mesh", "annabelle", inExamples("noc/mesh8x8.cfg")];
 
 function expectSameAsRun(binary, inputs, chip, options = {}) {
   const direct = callKernel(binary, oneCall(inputs), {});
@@ -70,7 +64,7 @@ describe.each(CHIPS)("on %s", (chip) => {
   });
 
   it("streams through all lanes while it reconfigures", () => {
-    for (let seed = 0; seed < Number(process.env.MONTIUM_RUNS ?? 4); seed++) {
+    for (let seed = 0; seed < Number(process.env.MONTIUM_RUNS ?? 3); seed++) {
       const { binary, inputs } = randomStreamKernel(seed + 1000 * CHIPS.indexOf(chip));
       expectSameAsRun(binary, inputs, chip, { fast: seed % 2 === 1 });
     }

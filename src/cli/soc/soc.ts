@@ -2,6 +2,7 @@
 import type { Diagnostic } from "../../cdfg/diagnostics.js";
 import { formatJson } from "../../driver/data/json.js";
 import type { DataObject } from "../../driver/data/scalars.js";
+import { counted } from "../../report/words.js";
 import { formatTracePacket, TRACE_HEADER } from "../../sim/noc/traffic/trace.js";
 import type { HostOptions } from "../../sim/ridecore/host.js";
 import { Chip, type ChipSummary } from "../../sim/soc/chip.js";
@@ -10,7 +11,6 @@ import { resolveParameters } from "../../tile/resolve-parameters.js";
 import { startDraft } from "../files.js";
 import type { CompileFlags, InputFlags } from "../options.js";
 import { clearProgress, printDiagnostics, progressLine, UsageError } from "../terminal.js";
-import { counted } from "../wording.js";
 import { readChip } from "./chip-file.js";
 import { loadHostProgram } from "./host-program.js";
 import { summaryLines, unsupportedNotes } from "./summary.js";

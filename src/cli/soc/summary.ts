@@ -1,9 +1,9 @@
 // What `montium soc` prints for people.
 import type { Diagnostic } from "../../cdfg/diagnostics.js";
+import { counted, grouped } from "../../report/words.js";
 import type { FlitLatency } from "../../sim/noc/fabric.js";
 import type { HostSummary } from "../../sim/ridecore/host.js";
 import { valueLines } from "../run/summary.js";
-import { counted, grouped } from "../wording.js";
 import type { SocResult } from "./soc.js";
 
 export function unsupportedNotes({ unsupported }: HostSummary): Diagnostic[] {

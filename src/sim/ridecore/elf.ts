@@ -75,7 +75,7 @@ function readSymbols(file: ElfFile): ProgramSymbol[] {
 export function readElfImage(bytes: Uint8Array, name: string): HostImage {
   const file = new ElfFile(bytes, name);
   checkHeader(file);
-  const memory = new Uint8Array(MEMORY_BYTES);
+  const contents: [Uint8Array, number][] = [];
   let [length, loaded, writableFrom] = [0, 0, 0];
   for (const segment of file.rows(28, 42).filter((row) => file.word(row) === LOADABLE)) {
     const [offset, , address, fileBytes, memoryBytes, flags] = [4, 8, 12, 16, 20, 24].map((at) =>
@@ -89,7 +89,7 @@ export function readElfImage(bytes: Uint8Array, name: string): HostImage {
       );
     }
     if (fileBytes === 0) continue;
-    memory.set(file.slice(offset, fileBytes), address);
+    contents.push([file.slice(offset, fileBytes), address]);
     length = Math.max(length, address + fileBytes);
     if (address === 0 && !(flags & WRITABLE_SEGMENT)) writableFrom = fileBytes;
   }
@@ -97,6 +97,7 @@ export function readElfImage(bytes: Uint8Array, name: string): HostImage {
   if (entry >= length || entry % 4 !== 0) {
     throw new MontiumError(`${name}: there is no instruction at the entry point ${hex(entry)}`, BUILD_HELP);
   }
-  const words = new Int32Array(memory.buffer).slice(0, Math.ceil(length / 4));
+  const words = new Int32Array(Math.ceil(length / 4));
+  for (const [bytes, address] of contents) new Uint8Array(words.buffer).set(bytes, address);
   return { words, entry, writableFrom, symbols: readSymbols(file) };
 }

@@ -1,0 +1,76 @@
+// `montium soc` and `compile --emit-host` as a user runs them.
+import { execFileSync, spawnSync } from "node:child_process";
+import { readFileSync } from "node:fs";
+import { describe, expect, it } from "vitest";
+import { scratchFolder } from "../cli/scratch.js";
+import { lacks } from "../tools.js";
+
+const inProject = (path) => new URL(`../../${path}`, import.meta.url).pathname;
+const { folder, file } = scratchFolder();
+
+function montium(args, env = process.env) {
+  return spawnSync(process.execPath, [inProject("dist/cli/main.js"), ...args], { cwd: folder, encoding: "utf8", env });
+}
+
+function json(...args) {
+  const { status, stdout, stderr } = montium([...args, "--json"]);
+  expect(status, stderr).toBe(0);
+  return JSON.parse(stdout);
+}
+
+it("runs a kernel without a cross-compiler, and records a trace that noc replays", () => {
+  const [source, cases] = ["c", "json"].map((extension) => inProject(`examples/kernels/dot.${extension}`));
+  const { stdout, stderr } = montium(["soc", source, "--input", cases, "--trace", "dot.trace", "--json"], {
+    PATH: folder,
+  });
+  const result = JSON.parse(stdout);
+  expect(result.outputs).toEqual(JSON.parse(readFileSync(cases, "utf8")).expected);
+  expect(stderr).toMatch(/no speed-up is given, because neither/);
+  file("replay.cfg", "topology = mesh; k = {3,2}; routing_function = dor; trace_file = dot.trace;");
+  expect(json("noc", "replay.cfg").cycles).toBeGreaterThan(0.9 * result.host.cycles);
+});
+
+it("says what to install for host C", () => {
+  const { status, stderr } = montium(["soc", "--host", file("main.c", "int main(void) { return 0; }")], {
+    PATH: folder,
+  });
+  expect([status, stderr]).toEqual([1, expect.stringContaining("apt install gcc-riscv64-unknown-elf")]);
+});
+
+describe.skipIf(lacks("riscv64-unknown-elf-gcc"))("with a cross-compiler", () => {
+  it("compares with the host alone, also when the host wins", () => {
+    const { host, hostAlone } = json("soc", file("add.c", "int add(int a, int b) { return a + b; }"));
+    expect(hostAlone.cycles).toBeGreaterThan(0);
+    expect(hostAlone.cycles).toBeLessThan(20);
+    expect(hostAlone.speedUp).toBe(hostAlone.cycles / host.cycles);
+  });
+
+  it("offloads the example's call", () => {
+    const result = json("soc", inProject("examples/host/smooth.c"), "--host", inProject("examples/host/main.c"));
+    expect(result.console).toMatch(/^0 of 512 outputs differ/);
+    expect(result.outputs.y).toHaveLength(512);
+  });
+
+  it("streams the receiver from tile to tile over fixed circuits", () => {
+    const [host, chip, ...kernels] = ["receiver.c", "annabelle.json", "filter.c", "mixer.c", "spectrum.c"].map((name) =>
+      inProject(`examples/soc/${name}`),
+    );
+    expect(json("soc", ...kernels, "--host", host, "--chip", chip).console).toMatch(
+      /^received: 2 0 3 1 1 2 0 3\n0 of 8/,
+    );
+  });
+
+  it.skipIf(lacks("gcc"))("emits a stub that behaves like the function, whatever its interface", () => {
+    const programs = inProject("test/soc/programs");
+    execFileSync("gcc", ["-DNATIVE", `${programs}/mixed-main.c`, "-o", file("native")]);
+    const compiled = montium(["compile", `${programs}/mixed.c`, "--size", "state.history=3", "--emit-host"]);
+    expect(compiled.stderr).toMatch(/Wrote mixed_host\.h, mixed_host\.c, montium_host\.h/);
+    const { stdout, stderr } = montium(["soc", "mixed.mcfg", "--host", `${programs}/mixed-main.c`, "--json"]);
+    expect(stderr).not.toMatch(/warning|error/);
+    expect(JSON.parse(stdout).console).toBe(execFileSync(file("native"), { encoding: "utf8" }));
+  });
+
+  it("converts reals as exact arithmetic does", () => {
+    expect(json("soc", "--host", inProject("test/soc/programs/reals.c"), "--fast").console).toBe("0 of 400");
+  });
+});
