@@ -1,6 +1,7 @@
 // `montium asm` and `montium disasm`.
 import { parse, resolve } from "node:path";
 import { reject } from "../cdfg/diagnostics.js";
+import { counted } from "../report/words.js";
 import { assemble } from "../tile/assembly/assemble.js";
 import { disassemble } from "../tile/assembly/disassemble.js";
 import { AssemblyError } from "../tile/assembly/tokens.js";
@@ -10,7 +11,6 @@ import { decodeText } from "./encoding.js";
 import { readBytes, writeWhole } from "./files.js";
 import type { CompileFlags } from "./options.js";
 import { UsageError } from "./terminal.js";
-import { counted } from "./wording.js";
 
 function protect(inputs: string[], output: string): void {
   if (inputs.some((input) => resolve(input) === resolve(output)))

@@ -2,8 +2,8 @@
 import { existsSync, readdirSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
+import { counted } from "../report/words.js";
 import { isFile, makeFolder, readBytes, writeWhole } from "./files.js";
-import { counted } from "./wording.js";
 
 const EXAMPLES = fileURLToPath(new URL("../../examples", import.meta.url));
 

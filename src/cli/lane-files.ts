@@ -1,4 +1,6 @@
 // `montium ccu record` and `montium ccu play`.
+
+import { counted } from "../report/words.js";
 import { Ccu } from "../sim/tile/ccu.js";
 import type { Flit } from "../sim/tile/flits.js";
 import { laneFileText, loadMemoryFile, memoryFileText, readLaneFile } from "../sim/tile/pair-files.js";
@@ -8,7 +10,6 @@ import { resolveParameters } from "../tile/resolve-parameters.js";
 import { readText, writeWhole } from "./files.js";
 import type { CompileFlags, InputFlags } from "./options.js";
 import { UsageError } from "./terminal.js";
-import { counted } from "./wording.js";
 
 interface PlayFlags {
   output?: string;

@@ -8,6 +8,7 @@ import { registerCompile } from "./commands/compile.js";
 import { registerDebug } from "./commands/debug.js";
 import { registerDisasm } from "./commands/disasm.js";
 import { registerExamples } from "./commands/examples.js";
+import { registerExplore } from "./commands/explore.js";
 import { registerNoc } from "./commands/noc.js";
 import { registerReport } from "./commands/report.js";
 import { registerRun } from "./commands/run.js";
@@ -27,6 +28,7 @@ const program = new Command("montium")
 registerCompile(program);
 registerRun(program);
 registerReport(program);
+registerExplore(program);
 registerDebug(program);
 registerDisasm(program);
 registerAsm(program);

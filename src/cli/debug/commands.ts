@@ -1,6 +1,7 @@
 // The debugger's commands. Each takes the rest of its line and returns the lines to print.
 import { setImmediate as breathe } from "node:timers/promises";
 import { parseNumber, rangeOf, toCell } from "../../driver/data/scalars.js";
+import { counted } from "../../report/words.js";
 import type { Breakpoint, Debugger, Stop } from "../../sim/tile/debug/debugger.js";
 import { printable } from "../../tile/assembly/disassemble.js";
 import type { ScalarType } from "../../tile/binary.js";
@@ -8,7 +9,6 @@ import { MontiumError } from "../../tile/errors.js";
 import { didYouMean } from "../../tile/suggest.js";
 import { readText, writeWhole } from "../files.js";
 import { clearProgress, progressLine } from "../terminal.js";
-import { counted } from "../wording.js";
 import { breakpointText, listingLines, positionLines, stopLines, valueLines } from "./view.js";
 
 /** Between two looks at Ctrl-C. */

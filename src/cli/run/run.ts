@@ -4,6 +4,7 @@ import { type Comparison, figuresOf } from "../../driver/data/comparison.js";
 import { contentsAsData } from "../../driver/data/inputs.js";
 import { formatJson } from "../../driver/data/json.js";
 import { binaryOf, type CheckedRun, resultOf, runKernel } from "../../driver/run.js";
+import { counted } from "../../report/words.js";
 import type { Engine } from "../../sim/tile/run-types.js";
 import { startDraft } from "../files.js";
 import { readGiven } from "../given.js";
@@ -11,7 +12,6 @@ import { planInputs } from "../inputs.js";
 import { type LoadedKernel, loadKernel } from "../kernel.js";
 import type { CompileFlags, InputFlags } from "../options.js";
 import { clearProgress, paint, printDiagnostics, progressLine, UsageError } from "../terminal.js";
-import { counted } from "../wording.js";
 import { type OutputFlags, planOutputs } from "./outputs.js";
 import {
   accuracyVerdict,

@@ -1,2 +1,0 @@
-// Numbers in sentences, as reports write them.
-export { counted, grouped } from "../report/words.js";
