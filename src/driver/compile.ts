@@ -3,7 +3,7 @@ import { checkAllocation } from "../allocation/checker.js";
 import type { Allocation } from "../allocation/types.js";
 import { type Assembly, assemble, type Encoding } from "../backend/configurations.js";
 import { interfaceOf } from "../backend/interface.js";
-import { overflowsOf } from "../backend/tables.js";
+import { overflowsOf } from "../backend/usage.js";
 import type { Diagnostic, SourceFile } from "../cdfg/diagnostics.js";
 import type { Block, Graph } from "../cdfg/graph.js";
 import { TemplateLibrary } from "../clustering/templates.js";
@@ -15,9 +15,9 @@ import type { TileParameters } from "../tile/parameters.js";
 import { parameterRange, resolveParameters } from "../tile/resolve-parameters.js";
 import { type AlgorithmOptions, type Algorithms, algorithmsOf, proposalOf, selectionOf } from "./algorithms.js";
 import type { Contents } from "./data/interface.js";
-import { describeOverflows, mapKernel } from "./pipeline/fall-back.js";
+import { describeOverflows, mapKernel, type Outcome } from "./pipeline/fall-back.js";
 import { interpretWords } from "./pipeline/word-reference.js";
-import { type Build, mapForClock } from "./timing-search.js";
+import { compileForClock } from "./timing-search.js";
 
 export interface CompileOptions extends TranslateOptions, AlgorithmOptions {
   parameters?: Partial<TileParameters>;
@@ -54,30 +54,10 @@ function splitNote({ parts, measure }: Encoding, count: number, graph: Graph, ti
   return [{ severity: "note", message, at: graph.at, help: isPossible ? `it would fit one with ${flags}` : undefined }];
 }
 
-export async function compileSources(sources: SourceFile[], options: CompileOptions = {}): Promise<Compilation> {
-  const tile = resolveParameters(options.parameters);
-  const algorithms = algorithmsOf(options);
-  const { graph: source, notes } = await translate(sources, options);
-  const library = new TemplateLibrary();
-  const map = ({ admits, longestChain }: ChainLimits): Build => {
-    const mapped = mapKernel(
-      source,
-      {
-        tile,
-        library,
-        matches: { size: LARGEST_MATCH, siblings: true, admits },
-        select: selectionOf(algorithms),
-        propose: proposalOf(algorithms),
-        longestChain,
-        pipeline: options.optimize !== false,
-      },
-      options.observe,
-    );
-    return { ...mapped, assembly: assemble(mapped.encoding) };
-  };
-  const outcome = mapForClock(map, algorithms, tile);
-  const { allocation, encoding, optimised, assembly, clockMhz } = outcome;
+function finish(source: Graph, outcome: Outcome, tile: TileParameters, algorithms: Algorithms): Compilation {
+  const { allocation, encoding, optimised } = outcome;
   checkAllocation(allocation, tile);
+  const assembly = assemble(encoding);
   const { configurations, sourceLines, lineSources } = assembly;
   const kernel = interfaceOf(allocation, optimised.objects);
   const { constants, variables, lanes, locals } = kernel;
@@ -91,14 +71,39 @@ export async function compileSources(sources: SourceFile[], options: CompileOpti
       lanes,
       debug: { sourceLines, lineSources, locals },
     },
-    notes: [...notes, ...outcome.notes, ...splitNote(encoding, configurations.length, source, tile)],
+    notes: [...outcome.notes, ...splitNote(encoding, configurations.length, source, tile)],
     source,
     optimised,
     words: allocation.program.graph,
     allocation,
     encoding,
     assembly,
-    algorithms: { ...algorithms, clockMhz },
+    algorithms,
     interpretWords: (...call) => interpretWords(allocation, kernel, ...call),
   };
+}
+
+export async function compileSources(sources: SourceFile[], options: CompileOptions = {}): Promise<Compilation> {
+  const tile = resolveParameters(options.parameters);
+  const algorithms = algorithmsOf(options);
+  const { graph: source, notes } = await translate(sources, options);
+  const library = new TemplateLibrary();
+  const compileWith = ({ admits, longestChain }: ChainLimits): Compilation => {
+    const outcome = mapKernel(
+      source,
+      {
+        tile,
+        library,
+        matches: { size: LARGEST_MATCH, siblings: true, admits },
+        select: selectionOf(algorithms),
+        propose: proposalOf(algorithms),
+        longestChain,
+        pipeline: options.optimize !== false,
+      },
+      options.observe,
+    );
+    return finish(source, outcome, tile, algorithms);
+  };
+  const compilation = compileForClock(compileWith, algorithms);
+  return { ...compilation, notes: [...notes, ...compilation.notes] };
 }

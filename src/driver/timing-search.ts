@@ -1,125 +1,99 @@
-// Maps a kernel for a clock: with the chaining that was asked for, or for several periods to find the best. Whatever
-// the compiler meant to chain, the verdict comes from the binary's own critical path.
-import type { Assembly } from "../backend/configurations.js";
+// Compiles a kernel for a clock: with the chaining that was asked for, or for several periods to find the best.
+// Whatever the compiler meant to chain, the verdict comes from the binary's own critical path.
 import { reject } from "../cdfg/diagnostics.js";
 import { atomsOf } from "../clustering/atoms.js";
-import { criticalPathOf } from "../scheduling/timing/binary-timing.js";
+import { type CriticalPath, criticalPathOf } from "../scheduling/timing/binary-timing.js";
 import {
   type ChainLimits,
   chainingWithin,
   longestPathThrough,
   NO_CHAINING,
+  type Operation,
   UNCONSTRAINED_CHAINING,
 } from "../scheduling/timing/chaining.js";
 import { OVERHEAD } from "../scheduling/timing/circuits.js";
-import { delayOf } from "../scheduling/timing/delay-model.js";
+import { type DelayModel, delayOf } from "../scheduling/timing/delay-model.js";
 import { slowest, totalDelay } from "../scheduling/timing/paths.js";
-import type { TileParameters } from "../tile/parameters.js";
 import type { Algorithms } from "./algorithms.js";
-import type { Outcome } from "./pipeline/fall-back.js";
+import type { Compilation } from "./compile.js";
 import { highestClockFor, periodOf } from "./timing.js";
 
-export interface Build extends Outcome {
-  assembly: Assembly;
-}
-
-interface TimedBuild extends Build {
-  /** The critical path, and its length in picoseconds. */
-  steps: { name: string }[];
+interface Trial extends CriticalPath {
+  compilation: Compilation;
+  /** The length of its critical path. Like all periods here, it is in picoseconds. */
   path: number;
 }
 
-/** How many periods are tried between those of no chaining and of unconstrained chaining. */
+/** How many periods are tried between those of unconstrained chaining and of none. */
 const MAX_TRIED_PERIODS = 8;
+
+/** Lowers the period step by step, each time to below the path that the last one gave. */
+function fastest(tryWith: (limits: ChainLimits) => Trial, delays: DelayModel): Trial {
+  const cyclesOf = ({ compilation }: Trial): number => compilation.encoding.cycles;
+  const timeOf = (trial: Trial): number => cyclesOf(trial) * trial.path;
+  const [unconstrained, unchained] = [tryWith(UNCONSTRAINED_CHAINING), tryWith(NO_CHAINING)];
+  let best = timeOf(unchained) < timeOf(unconstrained) ? unchained : unconstrained;
+  let [last, period] = [unconstrained, unconstrained.path];
+  // A shorter period rarely saves cycles, so the search ends when even the shortest could not win.
+  for (let left = MAX_TRIED_PERIODS; left > 0 && cyclesOf(last) * unchained.path < timeOf(best); left--) {
+    period = Math.min(period, last.path);
+    if (period <= unchained.path) break;
+    period -= Math.ceil((period - unchained.path) / left);
+    last = tryWith(chainingWithin(delays, period));
+    if (timeOf(last) < timeOf(best)) best = last;
+  }
+  return best;
+}
+
+/** The longest path that no register can cut. */
+function slowestOperation({ allocation: { program }, algorithms }: Compilation): Operation[] {
+  const atoms = program.graph.blocks.flatMap((block) => atomsOf(program, block, new Set()).atoms);
+  const paths = atoms.map(({ kind, nodes }) => (kind === "access" ? [] : longestPathThrough(algorithms.delays, nodes)));
+  return slowest(paths) ?? [];
+}
 
 function nanoseconds(picoseconds: number): string {
   return `${Number((picoseconds / 1000).toPrecision(4))} ns`;
 }
 
-function namesOf(steps: { name: string }[]): string {
-  return steps.map(({ name }) => name).join(", then ");
-}
-
-class ClockSearch {
-  private readonly map: (limits: ChainLimits) => Build;
-  private readonly algorithms: Algorithms;
-  private readonly tile: TileParameters;
-
-  constructor(map: (limits: ChainLimits) => Build, algorithms: Algorithms, tile: TileParameters) {
-    this.map = map;
-    this.algorithms = algorithms;
-    this.tile = tile;
+function refuse({ compilation, steps, place, path }: Trial, clockMhz: number): never {
+  const { algorithms, source } = compilation;
+  const operation = slowestOperation(compilation);
+  const isChained = place !== undefined && path > totalDelay(operation) + delayOf(algorithms.delays, OVERHEAD);
+  const names = steps.flatMap(({ name }) => (name === OVERHEAD.name ? [] : name)).join(", then ");
+  const cause = `a clock of ${clockMhz} MHz leaves ${nanoseconds(periodOf(clockMhz))}`;
+  const help = `compile with --clock ${highestClockFor(path)} or less`;
+  if (!isChained) {
+    const message = `${cause}, but the slowest operation (${names}) takes ${nanoseconds(path)} between registers`;
+    reject(message, (place && operation[0]?.node.at) ?? source.at, help);
   }
-
-  timed(limits: ChainLimits): TimedBuild {
-    const build = this.map(limits);
-    const { steps } = criticalPathOf({ ...build.assembly, parameters: this.tile }, this.algorithms.delays);
-    return { ...build, steps: steps.slice(0, -1), path: totalDelay(steps) };
-  }
-
-  within(period: number): TimedBuild {
-    return this.timed(chainingWithin(this.algorithms.delays, period));
-  }
-
-  /** Lowers the period from that of unconstrained chaining, each time to below the path that the last one gave. */
-  best(): TimedBuild {
-    const timeOf = ({ encoding, path }: TimedBuild): number => encoding.cycles * path;
-    const [unconstrained, unchained] = [this.timed(UNCONSTRAINED_CHAINING), this.timed(NO_CHAINING)];
-    let best = timeOf(unchained) < timeOf(unconstrained) ? unchained : unconstrained;
-    let [last, period] = [unconstrained, unconstrained.path];
-    // A shorter period rarely saves cycles, so the search ends when even the shortest could not win.
-    for (let left = MAX_TRIED_PERIODS; left > 0 && last.encoding.cycles * unchained.path < timeOf(best); left--) {
-      period = Math.min(period, last.path);
-      if (period <= unchained.path) break;
-      period -= Math.ceil((period - unchained.path) / left);
-      last = this.within(period);
-      if (timeOf(last) < timeOf(best)) best = last;
-    }
-    return best;
-  }
-
-  refuse({ allocation, steps, path }: TimedBuild, clockMhz: number): never {
-    const { delays, chaining } = this.algorithms;
-    const { program } = allocation;
-    const period = periodOf(clockMhz);
-    const cause = `a clock of ${clockMhz} MHz leaves ${nanoseconds(period)}`;
-    const atoms = program.graph.blocks.flatMap((block) => atomsOf(program, block, new Set()).atoms);
-    const operation =
-      slowest(atoms.filter(({ kind }) => kind !== "access").map(({ nodes }) => longestPathThrough(delays, nodes))) ??
-      [];
-    const alone = totalDelay(operation) + delayOf(delays, OVERHEAD);
-    const help = `compile with --clock ${highestClockFor(path)} or less`;
-    if (chaining === "unconstrained" && path > alone && steps.length > 1) {
-      const message = `${cause}, but unconstrained chaining makes a path (${namesOf(steps)}) of ${nanoseconds(path)}`;
-      reject(message, program.graph.at, `${help}, or with --chaining balanced`);
-    }
-    if (path > alone && steps.some(({ name }) => name !== "address step"))
-      throw new Error(`a chained path (${namesOf(steps)}) exceeds the period`);
-    const [names, at] = path > alone ? [namesOf(steps)] : [namesOf(operation), operation[0]?.node.at];
-    return reject(
-      `${cause}, but the slowest operation (${names}) takes ${nanoseconds(path)} from register to register`,
-      at ?? program.graph.at,
-      help,
-    );
-  }
+  if (algorithms.chaining !== "unconstrained") throw new Error(`a chained path (${names}) exceeds the period`);
+  const message = `${cause}, but unconstrained chaining makes a path (${names}) of ${nanoseconds(path)}`;
+  return reject(message, source.at, `${help}, or with --chaining balanced`);
 }
 
 /** Balanced chaining without a clock aims at the highest that the slowest operation allows, as in Zaretsky et al. */
-export function mapForClock(
-  map: (limits: ChainLimits) => Build,
+export function compileForClock(
+  compileWith: (limits: ChainLimits) => Compilation,
   algorithms: Algorithms,
-  tile: TileParameters,
-): Build & { clockMhz?: number } {
-  const { chaining, clockMhz } = algorithms;
-  const search = new ClockSearch(map, algorithms, tile);
+): Compilation {
+  const { chaining, clockMhz, delays } = algorithms;
+  const tryWith = (limits: ChainLimits): Trial => {
+    const compilation = compileWith(limits);
+    const critical = criticalPathOf(compilation.binary, delays);
+    return { ...critical, compilation, path: totalDelay(critical.steps) };
+  };
   const fixed = { none: NO_CHAINING, unconstrained: UNCONSTRAINED_CHAINING, balanced: undefined }[chaining];
-  if (clockMhz === undefined) return fixed ? map(fixed) : search.within(search.timed(NO_CHAINING).path);
+  if (clockMhz === undefined) return compileWith(fixed ?? chainingWithin(delays, tryWith(NO_CHAINING).path));
   if (clockMhz === "best") {
-    const best = fixed ? search.timed(fixed) : search.best();
-    const chosen = highestClockFor(best.path);
-    const message = `a clock of ${chosen} MHz gives the shortest estimated run time`;
-    return { ...best, clockMhz: chosen, notes: [...best.notes, { severity: "note", message }] };
+    const { compilation, path } = fixed ? tryWith(fixed) : fastest(tryWith, delays);
+    const message = `a clock of ${highestClockFor(path)} MHz gives the shortest estimated run time`;
+    return {
+      ...compilation,
+      algorithms: { ...algorithms, clockMhz: highestClockFor(path) },
+      notes: [...compilation.notes, { severity: "note", message }],
+    };
   }
-  const build = fixed ? search.timed(fixed) : search.within(periodOf(clockMhz));
-  return build.path <= periodOf(clockMhz) ? { ...build, clockMhz } : search.refuse(build, clockMhz);
+  const trial = tryWith(fixed ?? chainingWithin(delays, periodOf(clockMhz)));
+  return trial.path <= periodOf(clockMhz) ? trial.compilation : refuse(trial, clockMhz);
 }

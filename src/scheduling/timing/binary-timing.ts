@@ -1,11 +1,11 @@
 // The critical path of a binary, from its configurations alone. Entries are shared and hold don't-cares, so a path
-// counts only if a following line takes its result: an output as a moved word, or a status bit as a condition.
+// counts only if its result is used.
 import { readsFirst, readsSecond, UNIT_INPUTS } from "../../tile/alu-uses.js";
 import type { Binary } from "../../tile/binary.js";
 import type { AluEntry, AluOutput, FunctionUnit } from "../../tile/configuration.js";
 import { asLoaded } from "../../tile/configuration-words.js";
 import { type Instruction, Program } from "../../tile/instruction.js";
-import { FIRST_STATUS_BIT, lookAhead } from "../../tile/look-ahead.js";
+import { FIRST_STATUS_BIT } from "../../tile/look-ahead.js";
 import {
   addressPart,
   EAST_PARTS,
@@ -19,6 +19,7 @@ import {
 } from "./circuits.js";
 import { type DelayModel, delayOf } from "./delay-model.js";
 import { longestPath, totalDelay } from "./paths.js";
+import { usedResults } from "./used-results.js";
 
 export interface PathStep {
   name: string;
@@ -93,7 +94,6 @@ class AluSignals {
   }
 }
 
-/** `needed` is the look-ahead's set of results. */
 function longestPathIn(model: DelayModel, instruction: Instruction, needed: number): Signal[] {
   const results: Signal[] = [];
   let alu: AluSignals | undefined;
@@ -107,16 +107,16 @@ function longestPathIn(model: DelayModel, instruction: Instruction, needed: numb
   return longestPath(results);
 }
 
-export function criticalPathOf(binary: Pick<Binary, "configurations" | "parameters">, model: DelayModel): CriticalPath {
+export function criticalPathOf(binary: Binary, model: DelayModel): CriticalPath {
   const { configurations, parameters } = binary;
   const stepOf = (part: Part): PathStep => ({ name: part.name, delay: delayOf(model, part) });
   let worst: CriticalPath = { steps: [stepOf(addressPart(parameters.MEM_ADDR_WIDTH))] };
-  for (const [configuration, tables] of configurations.entries()) {
-    const program = new Program(asLoaded(tables, parameters), parameters);
-    const neededAfter = lookAhead(program);
+  const programs = configurations.map((tables) => new Program(asLoaded(tables, parameters), parameters));
+  const used = usedResults(binary, programs);
+  for (const [configuration, program] of programs.entries()) {
     for (const line of program.lines.keys()) {
       const instruction = program.instruction(line);
-      const path = instruction ? longestPathIn(model, instruction, neededAfter(line)) : [];
+      const path = instruction ? longestPathIn(model, instruction, used[configuration][line]) : [];
       if (totalDelay(path) > totalDelay(worst.steps))
         worst = { steps: path.map(({ name, delay, pp }) => ({ name, delay, pp })), place: { configuration, line } };
     }
