@@ -15,7 +15,7 @@ export function direction(sign: number): Direction {
 }
 
 /** The fewest chains of at most `longest` links, all about equally long, so that they share configurations. */
-export function intoChains(links: Link[], longest: number): Link[][] {
+export function intoChains<Item>(links: Item[], longest: number): Item[][] {
   const count = Math.ceil(links.length / longest);
   const start = (chain: number): number => Math.ceil((chain * links.length) / count);
   return Array.from({ length: count }, (_, chain) => links.slice(start(chain), start(chain + 1)));
