@@ -33,8 +33,14 @@ export function symbolOf({ op, args }: Node): string {
   return [sign, PARTS[part] ?? (sign ? "" : second === "fixed" ? "round" : "sat")].filter(Boolean).join(" ");
 }
 
+/** An infix operator always has spaces around it. */
 function bracketed(text: string): string {
-  return text.replace(/\(.*\)/, "").includes(" ") || /^\(.*\) .*\)$/.test(text) ? `(${text})` : text;
+  let depth = 0;
+  for (const letter of text) {
+    depth += letter === "(" ? 1 : letter === ")" ? -1 : 0;
+    if (letter === " " && depth === 0) return `(${text})`;
+  }
+  return text;
 }
 
 /** A product binds tightly enough to stand in a sum without brackets. */

@@ -5,6 +5,8 @@ import { type Names, namesIn } from "../cdfg/text.js";
 import { addressOf, type WordProgram } from "../cdfg/words/program.js";
 import type { Cluster } from "../clustering/types.js";
 import type { Compilation } from "../driver/compile.js";
+import type { DataType } from "../tile/binary.js";
+import { scalarsOf } from "../tile/cells.js";
 import { required } from "../tile/errors.js";
 import { groupBy } from "../tile/lists.js";
 import type { BlockProfile } from "./profile.js";
@@ -47,12 +49,21 @@ function shortened(name: string): string {
   return name.length > LONGEST_NAME ? `${name.slice(0, LONGEST_NAME - 1)}…` : name;
 }
 
-/** Cells are numbered as in the C variable. `more` marks the first of a walk. */
-function cellLabel({ name, origin, length }: MemoryObject, cell: number | undefined, more: string = ""): string {
-  const word = origin?.word ? `.w${origin.word}` : "";
-  if ((origin?.root.length ?? length) === 1) return shortened(name) + word;
-  const index = cell === undefined ? "?" : (origin?.cell ?? 0) + cell * (origin?.stride ?? 1);
-  return `${shortened(name)}[${index}${more}]${word}`;
+const knownSuffixes: WeakMap<DataType, Map<number, string>> = new WeakMap();
+
+/** What C writes after a variable's name to mean one of its cells: `[2][3]`, `.gain`, or nothing. */
+function suffixOf({ external, dataType, length }: MemoryObject, cell: number): string {
+  const type = external?.type ?? dataType;
+  if (!type) return length === 1 ? "" : `[${cell}]`;
+  if (!knownSuffixes.has(type)) knownSuffixes.set(type, new Map(scalarsOf(type).map((one) => [one.cell, one.suffix])));
+  return knownSuffixes.get(type)?.get(cell) ?? `[${cell}]`;
+}
+
+/** `more` marks the first cell of a walk. */
+function cellLabel(object: MemoryObject, cell: number | undefined, more: string = ""): string {
+  const { root = object, cell: first = 0, stride = 1, word = 0 } = object.origin ?? {};
+  const suffix = cell === undefined ? "[?]" : suffixOf(root, first + cell * stride).replace(/\](?!.*\])/, `${more}]`);
+  return shortened(object.name) + shortened(suffix) + (word > 0 ? `.w${word}` : "");
 }
 
 export function accessLabel(program: WordProgram, access: Node): string {

@@ -24,7 +24,7 @@ interface BlockView {
 
 /** The hottest first. */
 async function blockViews(blocks: BlockProfile[], report: Report, links: Links): Promise<BlockView[]> {
-  const viz = await instance();
+  let viz = await instance();
   const views: BlockView[] = [];
   let vertices = 0;
   for (const [index, profile] of [...blocks.entries()].sort(([, a], [, b]) => b.cycles - a.cycles)) {
@@ -32,6 +32,7 @@ async function blockViews(blocks: BlockProfile[], report: Report, links: Links):
     if (!hasWork(report.blocks[index])) continue;
     const drawing = drawingOf(profile, links.labels);
     const layout = layOutDrawing(viz, drawing);
+    if (!layout) viz = await instance();
     vertices += drawing.vertices.length;
     views.push({
       figures: report.blocks[index],

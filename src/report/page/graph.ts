@@ -54,9 +54,12 @@ export function graphMarkup({ vertices, arcs }: Drawing, layout: Layout, links: 
   </svg>`;
 }
 
+function marker(id: string, size: number): Markup {
+  const box = html`viewBox="0 0 6 6" refX="5" refY="3" markerWidth="${size}" markerHeight="${size}"`;
+  return html`<marker id="${id}" ${box} markerUnits="userSpaceOnUse" orient="auto"><path d="M0 0L6 3L0 6z"/></marker>`;
+}
+
 /** What the graphs of a page share. */
-export const ARROWHEAD: Markup = html`<svg width="0" height="0" aria-hidden="true" class="definitions">
-  <marker id="head" viewBox="0 0 6 6" refX="6" refY="3" markerWidth="6" markerHeight="6" markerUnits="userSpaceOnUse" orient="auto">
-    <path d="M0 0L6 3L0 6z"/>
-  </marker>
+export const ARROWHEADS: Markup = html`<svg width="0" height="0" aria-hidden="true" class="definitions">
+  ${marker("head", 6)}${marker("link-head", 9)}${marker("lit-head", 9)}
 </svg>`;

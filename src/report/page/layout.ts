@@ -68,7 +68,9 @@ function dotOf({ vertices, arcs, chains }: Drawing): string {
   });
   const isLarge = vertices.length > LARGE;
   const edges = arcs.map(({ from, to, isLink }, index) => {
-    const isShort = isLarge || isLink || (from.cluster && from.cluster === to.cluster);
+    // A level arc points to the right, but a link runs west.
+    if (isLink) return `v${to.id} -> v${from.id} [id=${index}, minlen=0];`;
+    const isShort = isLarge || (from.cluster && from.cluster === to.cluster);
     return `v${from.id} -> v${to.id} [id=${index}, minlen=${isShort ? 1 : 2}];`;
   });
   const effort = isLarge ? "mclimit=0.2; nslimit=2; splines=line;" : "";
@@ -76,11 +78,21 @@ function dotOf({ vertices, arcs, chains }: Drawing): string {
     ${[verticesIn(undefined), ...boxes, ...edges].join("\n")} }`;
 }
 
-/** Undefined if Graphviz gives up. */
+function place(viz: Viz, dot: string): Placed | undefined {
+  try {
+    const { output } = viz.render(dot, { format: "json0", yInvert: true });
+    return output === undefined ? undefined : JSON.parse(output);
+  } catch (error) {
+    if (error instanceof WebAssembly.RuntimeError) return undefined;
+    throw error;
+  }
+}
+
+/** Undefined if Graphviz gives up, after which `viz` is not to be used again. */
 export function layOutDrawing(viz: Viz, drawing: Drawing): Layout | undefined {
-  const result = viz.render(dotOf(drawing), { format: "json0", yInvert: true });
-  if (result.status !== "success") return undefined;
-  const { bb, objects = [], edges = [] }: Placed = JSON.parse(result.output);
+  const placed = place(viz, dotOf(drawing));
+  if (!placed) return undefined;
+  const { bb, objects = [], edges = [] } = placed;
   const named = new Map(objects.map((object) => [object.name, object]));
   const vertices = drawing.vertices.map((vertex): Box => {
     const [[x, y]] = pointsIn(required(named.get(`v${vertex.id}`)?.pos, "position"));
@@ -93,9 +105,9 @@ export function layOutDrawing(viz: Viz, drawing: Drawing): Layout | undefined {
       clusters.set(cluster, boxOf(required(named.get(`cluster${index}_${at}`)?.bb, "cluster's box")));
   }
   const splines = new Map(edges.map(({ id, pos }) => [Number(id), pos]));
-  const arcs = drawing.arcs.map(({ from, to }, index): Point[] => {
+  const arcs = drawing.arcs.map(({ from, to, isLink }, index): Point[] => {
     const spline = splines.get(index);
-    if (spline) return pointsIn(spline);
+    if (spline) return isLink ? pointsIn(spline).reverse() : pointsIn(spline);
     const [a, b] = [vertices[from.id], vertices[to.id]];
     const [start, end]: Point[] = [
       [a.x + a.width / 2, a.y + a.height],

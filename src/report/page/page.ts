@@ -4,7 +4,7 @@ import type { Mapping } from "../../driver/report.js";
 import { labelsOf } from "../labels.js";
 import { explorer } from "./explorer.js";
 import { gallery } from "./gallery.js";
-import { ARROWHEAD } from "./graph.js";
+import { ARROWHEADS } from "./graph.js";
 import { Links } from "./links.js";
 import { html, Markup } from "./markup.js";
 import { loopSection, overview } from "./overview.js";
@@ -53,7 +53,7 @@ export async function mappingAsPage({ compilation, profile, report }: Mapping): 
       <nav aria-label="Sections">${present.map((name) => html`<a href="#${name.toLowerCase()}">${name}</a>`)}</nav>
       <button type="button" data-toggle="theme" aria-label="Switch between the light and the dark theme">Theme</button>
     </div></header>
-    ${ARROWHEAD}<main>${main}</main><script>${new Markup(SCRIPT)}</script>
+    ${ARROWHEADS}<main>${main}</main><script>${new Markup(SCRIPT)}</script>
   </body></html>`;
   return `${page.text}\n`;
 }

@@ -85,7 +85,8 @@ svg text { font: 12px var(--mono); fill: var(--text); text-anchor: middle; domin
 .operation rect { fill: var(--card); stroke: var(--solid); } .access rect { fill: var(--track); stroke: var(--wire); }
 .access.write rect { stroke: var(--text); stroke-width: 1.4; } .constant text { fill: var(--muted); font-size: 11px; }
 .arcs { pointer-events: none; } .arcs path { fill: none; stroke: var(--wire); marker-end: url(#head); } #head { fill: var(--wire); }
-.arcs .link { stroke: var(--text); stroke-width: 2.2; } .arcs .lit { stroke: var(--accent); stroke-width: 2.2; }
+.arcs .link { stroke: var(--text); stroke-width: 2; marker-end: url(#link-head); } #link-head { fill: var(--text); }
+.arcs .lit { stroke: var(--accent); stroke-width: 2; marker-end: url(#lit-head); } #lit-head { fill: var(--accent); }
 .cluster.lit > rect { stroke-width: 3; } .operation.lit rect, .access.lit rect { fill: var(--mark); stroke-width: 2; }
 .timeline { table-layout: fixed; min-width: 1000px; margin-bottom: 6px; } .timeline :is(td, th) { padding: 2px 0; border: 0; text-align: center; }
 .timeline thead th { width: 50px; padding: 8px 0 4px; } .timeline thead .alu { width: auto; } .timeline thead .memory { width: 29px; }

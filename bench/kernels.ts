@@ -1,0 +1,123 @@
+// Each example's cycles against its lower bound and the published figure, what compiling it costs, and how that cost
+// grows with size. Every run is checked against its source. Run: npm run bench [-- NAME...]
+import { spawnSync } from "node:child_process";
+import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { seededRandom } from "../src/driver/data/made-up.js";
+import { compile, report } from "../src/driver/index.js";
+import { percent } from "../src/report/words.js";
+import { EXAMPLES, example, runExample } from "../test/scheduling/examples.js";
+import { printHeader, printRow } from "./markdown.js";
+
+/** Mapped by hand: table 7.5 of the thesis on the Montium simulator. */
+const PUBLISHED: Record<string, number | undefined> = { fir5: 1027, fir20: 2055, fft64: 205, fft1024: 5141 };
+const [SMALL, LARGE] = [200, 2000];
+const VARIABLES = 24;
+
+const MAIN = fileURLToPath(new URL("../dist/cli/main.js", import.meta.url));
+const TELL_USAGE = `data:text/javascript,import { writeSync } from "node:fs";
+  process.on("exit", () => writeSync(3, JSON.stringify(process.resourceUsage())));`;
+const folder = mkdtempSync(join(tmpdir(), "montium-bench-"));
+process.on("exit", () => rmSync(folder, { recursive: true }));
+
+/** The CPU time and the peak memory of `montium compile` in a process of its own, start-up included. */
+function costOfCompiling(text: string, flags: string[] = []): { seconds: number; megabytes: number } {
+  writeFileSync(join(folder, "kernel.c"), text);
+  const args = ["--import", TELL_USAGE, MAIN, "compile", "kernel.c", ...flags];
+  const child = spawnSync(process.execPath, args, { cwd: folder, encoding: "utf8", stdio: Array(4).fill("pipe") });
+  if (child.status !== 0) throw new Error(child.stderr);
+  const { userCPUTime, systemCPUTime, maxRSS }: NodeJS.ResourceUsage = JSON.parse(child.output[3] ?? "");
+  return { seconds: (userCPUTime + systemCPUTime) / 1e6, megabytes: Math.round(maxRSS / 1024) };
+}
+
+function flagsFor(flag: string, values: Record<string, number | undefined> = {}): string[] {
+  return Object.entries(values).flatMap(([name, value]) => [flag, `${name}=${value}`]);
+}
+
+async function exampleRow(name: string): Promise<(string | number)[]> {
+  const { sources, options, input } = example(name);
+  const { kernel, cycles: total } = await runExample(name);
+  const { cycles, bound, aluUse, configurationBytes } = report(kernel, input);
+  const flags = [...flagsFor("--size", options.sizes), ...flagsFor("--param", options.parameters)];
+  const { seconds, megabytes } = costOfCompiling(sources[0].text, flags);
+  return [
+    name,
+    total,
+    cycles.reconfigure || "",
+    bound.cycles,
+    PUBLISHED[name] ?? "",
+    cycles.transfer,
+    percent(aluUse),
+    configurationBytes,
+    seconds.toFixed(1),
+    megabytes,
+  ];
+}
+
+/** Each statement updates a variable from others, so none is dead. */
+function straightLine(statements: number): string {
+  const random = seededRandom(statements);
+  const below = (limit: number): number => Math.floor(random() * limit);
+  const variable = (): string => `v[${below(VARIABLES)}]`;
+  const terms = [
+    (): string => `${variable()} * ${3 + below(997)}u + ${variable()}`,
+    (): string => `(${variable()} >> ${1 + below(7)}) - ${variable()}`,
+    (): string => `(${variable()} ^ ${variable()}) & ${variable()}`,
+    (): string => `${variable()} < ${variable()} ? ${variable()} : ${variable()}`,
+  ];
+  const body = Array.from({ length: statements }, () => `  ${variable()} ${"+-^"[below(3)]}= ${terms[below(4)]()};\n`);
+  return `void kernel(unsigned short v[${VARIABLES}]) {\n${body.join("")}}\n`;
+}
+
+async function cpuSecondsFor(text: string): Promise<number> {
+  const before = process.cpuUsage();
+  await compile(text);
+  const { user, system } = process.cpuUsage(before);
+  return (user + system) / 1e6;
+}
+
+/** In this process and once it is warm, as start-up would flatter the ratio. */
+async function printScaling(): Promise<void> {
+  await cpuSecondsFor(straightLine(SMALL));
+  const [small, large] = [await cpuSecondsFor(straightLine(SMALL)), await cpuSecondsFor(straightLine(LARGE))];
+  const { megabytes } = costOfCompiling(straightLine(LARGE));
+  console.log(
+    `\nStraight-line code: ${SMALL} statements take ${small.toFixed(2)} s and ${LARGE} take ${large.toFixed(2)} s, ` +
+      `${(large / small).toFixed(1)} times as long, in ${megabytes} MB.`,
+  );
+}
+
+function printOtherBenchmarks(): void {
+  console.log("\nThe other benchmarks:");
+  for (const file of readdirSync(new URL(".", import.meta.url)).filter((name) => name.endsWith(".ts"))) {
+    const [opening] = /^(?:\/\/.*\n)*/.exec(readFileSync(new URL(file, import.meta.url), "utf8")) ?? [""];
+    const [, about, command] = /^(.*?)[ ,][Rr]un: (npx .*)$/.exec(opening.replace(/\s*\/\/ /g, " ").trim()) ?? [];
+    if (command) console.log(`  ${command}\n      ${about}`);
+  }
+}
+
+const only = process.argv.slice(2);
+const unknown = only.find((name) => !EXAMPLES.includes(name));
+if (unknown) {
+  console.error(`There is no example '${unknown}'. There are: ${EXAMPLES.join(" ")}`);
+  process.exit(2);
+}
+printHeader([
+  "Kernel",
+  "Cycles",
+  "Of which reconfiguring",
+  "Lower bound",
+  "Published",
+  "Transfer",
+  "ALU use",
+  "Configuration bytes",
+  "Compile (CPU s)",
+  "Peak MB",
+]);
+for (const name of only.length > 0 ? only : EXAMPLES) printRow(await exampleRow(name));
+if (only.length === 0) {
+  await printScaling();
+  printOtherBenchmarks();
+}
