@@ -26,11 +26,12 @@ function importsOf({ path, text }) {
     });
 }
 
-function mayImport(from, { folder, isType }) {
+/** Of the stage before it, a stage may use types, and the file that defines the result with its accessors. */
+function mayImport(from, { name, folder, isType }) {
   if (folder === undefined || folder === from || folder === "tile" || from === "cli") return true;
   if (from === "driver" || from === "report") return folder !== "cli";
   if (!STAGES.includes(from)) return false;
-  return folder === "cdfg" || (isType && folder === STAGES[STAGES.indexOf(from) - 1]);
+  return folder === "cdfg" || ((isType || name.endsWith("/types.js")) && folder === STAGES[STAGES.indexOf(from) - 1]);
 }
 
 function breaches(file) {
