@@ -9,6 +9,8 @@ type Force = (task: Task, first: number, last: number) => number;
 
 /** Forces that differ by less are equal; it keeps rounding errors from deciding. */
 const TOLERANCE = 1e-9;
+/** Weighing every task in every step takes cubic time, so in a long block a step weighs only the first open ones. */
+const FORCE_BUDGET = 500_000;
 
 function forcesIn(tasks: Task[], { asap, alap }: TimeFrames, count: number): Force {
   const distributions: Map<unknown, Float64Array> = new Map();
@@ -41,12 +43,13 @@ export function forceDirectedLevels(cover: Cover): number[] {
   const { asap, alap } = frames;
   const dependences = dependencesWithinIteration(cover);
   const [into, outOf] = [groupBy(dependences, ({ to }) => to), groupBy(dependences, ({ from }) => from)];
+  const weighed = Math.ceil(FORCE_BUDGET / (cover.tasks.length * count));
   alap.fill(count - 1);
   for (;;) {
     narrow(frames, dependences);
     const force = forcesIn(cover.tasks, frames, count);
     let best: { task: Task; level: number; force: number } | undefined;
-    for (const task of cover.tasks.filter(({ id }) => asap[id] < alap[id])) {
+    for (const task of cover.tasks.filter(({ id }) => asap[id] < alap[id]).slice(0, weighed)) {
       const [before, after] = [into.get(task) ?? [], outOf.get(task) ?? []];
       for (let level = asap[task.id]; level <= alap[task.id]; level++) {
         let total = force(task, level, level);

@@ -63,7 +63,8 @@ export class Hasher {
         const isPartial = operand?.label === vertex.label && operand?.users.length === 1 && !operand.escapes;
         operands.push(...(inner && vertex.isAssociative && isPartial ? inner.operands : [inner]));
       }
-      if (vertex.isCommutative) operands.sort((a, b) => (a?.id ?? 0) - (b?.id ?? 0));
+      // Sorting puts the ports last.
+      if (vertex.isCommutative) operands.sort((a, b) => Number(a?.id) - Number(b?.id));
       const label = vertex.label ?? "";
       const key = `${label}(${operands.map((operand) => operand?.id ?? "_")})`;
       expressions.set(
