@@ -3,7 +3,7 @@
 import { type NetworkConfig, refuse } from "./config/config.js";
 import { MAX_NODES } from "./limits.js";
 
-export const UNWIRED = -1;
+const UNWIRED = -1;
 
 export interface Topology {
   readonly routers: number;

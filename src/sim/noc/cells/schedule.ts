@@ -22,7 +22,7 @@ export function wireReaders(cells: readonly CellWiring[], wires: number): Int32A
   return readers;
 }
 
-export function dependencyPaths(cells: readonly CellWiring[], wires: number): Path[] {
+function dependencyPaths(cells: readonly CellWiring[], wires: number): Path[] {
   const readers = wireReaders(cells, wires);
   const paths = new Map<string, Path>(cells.map((_, cell) => [`${cell}`, [cell]]));
 
