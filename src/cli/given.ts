@@ -7,7 +7,7 @@ import type { CompileFlags } from "./options.js";
 import type { SignalFile } from "./signals/signal.js";
 import { UsageError } from "./terminal.js";
 
-const SIGNAL_EXTENSION = /\.(wav|csv|tsv|raw|bin|pcm)$/i;
+export const SIGNAL_EXTENSION = /\.(wav|csv|tsv|txt|dat|raw|bin|pcm)$/i;
 
 export interface Given {
   /** The JSON files and NAME=NUMBER arguments, merged. Later ones win. */

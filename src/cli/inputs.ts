@@ -89,6 +89,10 @@ function blockCalls(
     first.set(reader.variable, cells);
   }
   const long = readers.filter((reader) => reader.hasMore());
+  if (repeat && long.length === 0) {
+    const help = "a pointer without a size takes its whole file; give the length of a block with --size NAME=N";
+    notes.push({ severity: "warning", message: "no input is longer than one block, so there is just one call", help });
+  }
   let filled = 1;
   function* calls(): Generator<Cells> {
     yield first;

@@ -14,7 +14,7 @@ import { scalarsOf } from "../tile/cells.js";
 import { MontiumError } from "../tile/errors.js";
 import { decodeText } from "./encoding.js";
 import { isFile, readBytes, readText } from "./files.js";
-import type { Given } from "./given.js";
+import { type Given, SIGNAL_EXTENSION } from "./given.js";
 import { partialInputs } from "./inputs.js";
 import type { CompileFlags } from "./options.js";
 import { readSignal } from "./signals/formats.js";
@@ -69,10 +69,19 @@ export function compileOptionsOf(flags: KernelFlags): CompileOptions {
   };
 }
 
+function sourceIn(path: string, bytes: Uint8Array): SourceFile {
+  if (/\.masm$/i.test(path))
+    throw new UsageError(`${path} is assembly, not C`, `assemble it with 'montium asm ${path}'`);
+  if (/\.json$/i.test(path) || (SIGNAL_EXTENSION.test(path) && !/\.txt$/i.test(path))) {
+    throw new UsageError(`${path} is data, not C`, "inputs go after --input");
+  }
+  return { name: path, text: decodeText(bytes) };
+}
+
 /** A .mcfg is a binary even if it is damaged, and a binary is one under any name. */
 function readKernelFile(path: string): SourceFile | Binary {
   const bytes = readBytes(path);
-  if (!isBinaryFile(bytes) && !path.toLowerCase().endsWith(".mcfg")) return { name: path, text: decodeText(bytes) };
+  if (!isBinaryFile(bytes) && !path.toLowerCase().endsWith(".mcfg")) return sourceIn(path, bytes);
   try {
     return decodeBinary(bytes);
   } catch (error) {

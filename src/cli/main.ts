@@ -20,6 +20,7 @@ const { version } = JSON.parse(readFileSync(new URL("../../package.json", import
 const program = new Command("montium")
   .description("Compile DSP C for the Montium tile, see the mapping, and simulate the tile or a whole chip")
   .version(version)
+  .configureHelp({ subcommandTerm: (command) => command.name() })
   .showHelpAfterError("(add --help for the options and an example)")
   .addHelpText("after", "\nExample:\n  montium examples\n  montium run montium-examples/kernels/fir5.c")
   .exitOverride();

@@ -67,6 +67,7 @@ describe("inputs", () => {
       1,
       expect.stringContaining("halve reads 'x', which the input does not give"),
     ],
+    [[file("empty.json")], 2, "error: empty.json is data, not C\n  help: inputs go after --input\n"],
     [["--input", file("x.wav")], 2, "error: which variable is x.wav for?\n  help: write --input NAME=x.wav\n"],
   ])("are refused by name (%#)", async (options, status, stderr) => {
     expect(await montium("run", HALVE, ...options)).toEqual({ status, stdout: "", stderr });

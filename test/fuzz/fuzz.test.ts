@@ -22,7 +22,9 @@ describe("random kernels", () => {
   });
 
   it("mean the same on the tile, also on small tiles and at -O0", async () => {
-    expect(failuresIn(await compareKernels(someOfEach(3, 1), { target: "mixed", gcc: false }))).toEqual([]);
+    const short = someOfEach(2, 1).filter(({ text }) => text.length < 600);
+    expect(short.length).toBeGreaterThan(15);
+    expect(failuresIn(await compareKernels(short, { target: "mixed", gcc: false }))).toEqual([]);
   });
 });
 

@@ -47,11 +47,14 @@ function recipesFor({ variables }: Interface): Recipe[] {
   ];
 }
 
-/** A global keeps its initialiser, and a scalar one that the kernel updates is state that starts at 0. */
+/**
+ * An optional parameter is only written. A global keeps its initialiser, and a scalar one that the kernel updates is
+ * state that starts at 0.
+ */
 function needsValues(variable: Variable): boolean {
   if (variable.input !== "optional") return variable.input === "required";
-  const isState = variable.persistent && variable.output && variable.type.kind === "integer";
-  return !isState && variable.initial.every((cell) => cell === 0n);
+  const isState = variable.output && variable.type.kind === "integer";
+  return variable.persistent && !isState && variable.initial.every((cell) => cell === 0n);
 }
 
 export function makeUp(kernel: Interface, seed: number, { count, elementLimit }: Recipe, amplitude: number): Contents {
