@@ -38,6 +38,7 @@ export function allocate(program: WordProgram, schedules: Schedules, tile: TileP
     entries: new Entries(journal, tile),
     scratch: new Scratch(program, arrays, journal, tile),
     depth: tile.RF_DEPTH,
+    luckyAttempts: [],
   };
   const heat = (block: Block): number => program.frequencies.get(block) ?? 0;
   // Among equals the later block goes first, so that a word's home is where its reader wants it.

@@ -9,7 +9,7 @@ import { workOf } from "../cdfg/passes/work.js";
 import { MEMORY_COUNT, PP_COUNT } from "../tile/parameters.js";
 import { type Subscript, sameShape } from "./subscripts.js";
 
-/** The last memory is kept for scalars, constants and spills. */
+/** The last memory is kept for scalars, constants and spills, unless a loop needs all ten. */
 export const SCRATCH_MEMORY = MEMORY_COUNT - 1;
 
 /** A copy of an array: it serves some of the loads, and takes every store. */
@@ -35,6 +35,14 @@ interface Share {
   ports: number;
 }
 
+export interface Ambition {
+  /** Loops are planned for an interval so many times longer, which takes fewer copies; 0 makes none. */
+  slowdown: number;
+  allMemories: boolean;
+}
+
+/** A loop with more than these may want a memory to read them from. */
+const FEW_CONSTANTS = 10;
 /** A loop that runs less often than this is not worth the transfer of a copy. */
 const MIN_FREQUENCY = 8;
 
@@ -64,7 +72,7 @@ function sharesOf(stream: Stream, interval: number, weight: (node: Node) => numb
 }
 
 /** Deals the shares out over at most the memories that arrays may use; undefined if the interval needs more. */
-function intoBanks(shares: Share[], interval: number): Share[][] | undefined {
+function intoBanks(shares: Share[], interval: number, memories: number): Share[][] | undefined {
   const classes: { shares: Share[]; banks: number }[] = [];
   for (const share of shares) {
     const { shape, object } = share.stream;
@@ -82,21 +90,23 @@ function intoBanks(shares: Share[], interval: number): Share[][] | undefined {
   };
   for (const group of classes)
     while (group.banks < group.shares.length && deal(group).some((bank) => portsOf(bank) > interval)) group.banks++;
-  let spare = SCRATCH_MEMORY - classes.reduce((sum, { banks }) => sum + banks, 0);
+  let spare = memories - classes.reduce((sum, { banks }) => sum + banks, 0);
   if (spare < 0) return undefined;
   // Two arrays in one memory cost AGU entries, so a few get a memory each while plenty are left.
   for (const group of classes) {
     const extra = group.shares.length - group.banks;
-    if (extra <= spare - 3) [group.banks, spare] = [group.shares.length, spare - extra];
+    if (extra <= spare - 3 - (memories - SCRATCH_MEMORY)) [group.banks, spare] = [group.shares.length, spare - extra];
   }
   return classes.flatMap(deal);
 }
 
-function banksFor(block: Block, subscript: (node: Node) => Subscript, slowdown: number): Share[][] {
+function banksFor(block: Block, subscript: (node: Node) => Subscript, { slowdown, allMemories }: Ambition): Share[][] {
   const streams = streamsIn(block, subscript);
   const uses = usesIn(block);
   // A word that two clusters need at different times is best read twice.
   const readsOf = (node: Node): number => Math.min(2, uses.filter((used) => used === node).length);
+  const operands = new Set(uses.filter((node) => node.op === "input" || (node.op === "const" && node.type === "i16")));
+  const memories = allMemories && operands.size <= FEW_CONSTANTS ? MEMORY_COUNT : SCRATCH_MEMORY;
   const longest = Math.max(0, ...streams.map(({ loads, stores }) => loads.length + stores));
   const shortest = Math.max(
     Math.ceil((workOf(block) - 1) / PP_COUNT),
@@ -108,6 +118,7 @@ function banksFor(block: Block, subscript: (node: Node) => Subscript, slowdown: 
       const banks = intoBanks(
         streams.flatMap((stream) => sharesOf(stream, interval, weight)),
         interval,
+        weight === readsOf ? SCRATCH_MEMORY : memories,
       );
       if (banks) return banks;
     }
@@ -115,12 +126,11 @@ function banksFor(block: Block, subscript: (node: Node) => Subscript, slowdown: 
   }
 }
 
-/** With `slowdown`, loops are planned for an interval so many times longer, which takes fewer copies; 0 makes none. */
 export function planCopies(
   flow: Flow,
   arrays: Map<MemoryObject, Access[]>,
   subscript: (node: Node) => Subscript,
-  slowdown: number,
+  ambition: Ambition,
 ): Copy[] {
   const copies: Map<MemoryObject, Copy[]> = new Map(
     [...arrays.keys()].map((object) => [object, [{ object, accesses: [], banks: new Map() }]]),
@@ -128,10 +138,11 @@ export function planCopies(
   const served: Set<Node> = new Set();
   const frequencies = blockFrequencies(flow);
   const loops = flow.loops.filter(
-    ({ blocks, header }) => slowdown > 0 && blocks.size === 1 && (frequencies.get(header) ?? 0) >= MIN_FREQUENCY,
+    ({ blocks, header }) =>
+      ambition.slowdown > 0 && blocks.size === 1 && (frequencies.get(header) ?? 0) >= MIN_FREQUENCY,
   );
   for (const { header } of loops) {
-    for (const [bank, shares] of banksFor(header, subscript, slowdown).entries()) {
+    for (const [bank, shares] of banksFor(header, subscript, ambition).entries()) {
       for (const { stream, loads } of shares) {
         const list = copies.get(stream.object) ?? [];
         if (list.every(({ banks }) => banks.has(header)))

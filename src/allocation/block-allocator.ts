@@ -5,6 +5,7 @@ import { type Block, isStatic, type Node } from "../cdfg/graph.js";
 import { walkStartsIn } from "../cdfg/words/program.js";
 import type { Schedule, Task } from "../scheduling/types.js";
 import type { Location } from "../tile/binary.js";
+import { upTo } from "../tile/lists.js";
 import { FILE_COUNT } from "../tile/locations.js";
 import { BlockSupply } from "./block-supply.js";
 import { fileOf, type Homes, registerLocation } from "./homes.js";
@@ -25,6 +26,7 @@ interface Goal {
 
 /** Once everything else has finished, any task fits within a few cycles, unless the memories are full. */
 const PATIENCE = 16;
+const THRIFTY_CYCLES = 5;
 /** In long blocks, passing words need more of the registers than constants do. */
 const LONG_BLOCK = 40;
 
@@ -139,8 +141,8 @@ export class BlockAllocator {
       if (time >= limit) break;
     }
     const help = `make the arrays smaller, or compile with a larger --param MEM_ADDR_WIDTH`;
-    if (this.workshop.scratch.memoriesFor(this.block).every((memory) => this.workshop.scratch.hasRoom(memory)))
-      throw new Error("the allocator found no route");
+    const { scratch } = this.workshop;
+    if (!scratch.isCramped()) throw new Error("the allocator found no route");
     return reject(
       "the tile's memories have no room left for scalars and constants",
       this.block.nodes[0]?.at ?? this.workshop.program.graph.at,
@@ -152,7 +154,12 @@ export class BlockAllocator {
     const finish = (time: number): boolean =>
       time >= this.placer.earliest(task) &&
       task.results.every((result) => !this.pending.get(result) || this.spills.keep(result));
-    const time = this.firstCycle(start, (cycle) => this.placer.place(task, cycle, () => finish(cycle)));
+    const { entries } = this.workshop;
+    // A few cycles of waiting cost far less than a second configuration.
+    const waits = upTo(entries.fitsSoFar() ? THRIFTY_CYCLES : 0, (wait) => start + wait);
+    const time =
+      waits.find((cycle) => this.placer.place(task, cycle, () => entries.fitsSoFar() && finish(cycle))) ??
+      this.firstCycle(start, (cycle) => this.placer.place(task, cycle, () => finish(cycle)));
     this.journal.commit();
     return time;
   }

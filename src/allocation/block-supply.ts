@@ -95,6 +95,10 @@ export class BlockSupply implements Supply {
     return inRegister || this.inMemory(value, undefined) !== undefined;
   }
 
+  isMadeHere(value: Node): boolean {
+    return !isStatic(value) && !this.variableOf.has(value);
+  }
+
   isWanted(file: number, index: number): boolean {
     return this.homes.claimOn(this.block, file, index) !== undefined;
   }
@@ -128,7 +132,6 @@ export class BlockSupply implements Supply {
     return this.router.addCopy(value, {
       memory: at.memory,
       step: { kind: "fixed", address: at.address },
-      allows: () => true,
     });
   }
 }

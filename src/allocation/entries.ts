@@ -13,6 +13,7 @@ const NEW_ROUTE = 0.7;
 export class Entries {
   private readonly journal: Journal;
   private readonly tile: TileParameters;
+  private hasOverflowed: boolean = false;
   private alus: AluSetting[][] = [];
   /** The sources that each register file, and after those each memory, has been fed from. */
   private routes: Source[][] = [];
@@ -43,9 +44,16 @@ export class Entries {
     this.journal.push(this.routes[sink], source);
   }
 
+  /** No ALU has needed more entries than it has, so the kernel may yet fit one configuration. */
+  fitsSoFar(): boolean {
+    return !this.hasOverflowed && this.alus.every(({ length }) => length <= this.tile.CR_ALU_HEIGHT);
+  }
+
   /** Once the ALUs' entries have run out, the code that follows will be in another configuration, which starts afresh. */
   clearIfFull(): void {
-    if (this.alus.filter(({ length }) => length > this.tile.CR_ALU_HEIGHT).length > 1) this.clear();
+    if (this.alus.filter(({ length }) => length > this.tile.CR_ALU_HEIGHT).length < 2) return;
+    this.hasOverflowed = true;
+    this.clear();
   }
 
   private clear(): void {

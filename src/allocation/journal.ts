@@ -3,6 +3,8 @@
 export class Journal {
   /** What the changes so far are estimated to cost, in configuration entries, cycles and registers. */
   cost: number = 0;
+  /** How much searching has been done, whether it was kept or not. Budgets count this. */
+  steps: number = 0;
   private readonly undos: (() => void)[] = [];
 
   set<Target extends object, Key extends keyof Target>(target: Target, key: Key, value: Target[Key]): void {
@@ -28,14 +30,6 @@ export class Journal {
 
   succeeds(change: () => boolean): boolean {
     return this.attempt(() => change() || undefined) === true;
-  }
-
-  /** What `change` would cost, or Infinity if it fails. Nothing is kept. */
-  priceOf(change: () => boolean): number {
-    const [mark, cost] = [this.undos.length, this.cost];
-    const price = change() ? this.cost - cost : Infinity;
-    this.rollBack(mark, cost);
-    return price;
   }
 
   /** Makes the cheapest of the changes. The search ends early at one that costs no more than `goodEnough`. */

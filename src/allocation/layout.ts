@@ -6,22 +6,27 @@ import { reject } from "../cdfg/diagnostics.js";
 import { integer, rewriteNodes } from "../cdfg/edit.js";
 import type { Graph, MemoryObject, Node } from "../cdfg/graph.js";
 import { type Access, accessesByObject, hasLoad, hasStore, holdsOnlyResults, sliceOf } from "../cdfg/objects.js";
+import type { PassOptions } from "../cdfg/passes/pipeline.js";
 import { shapeLoops } from "../cdfg/passes/shape-loops.js";
 import { simplify } from "../cdfg/passes/simplify.js";
 import { cellsTouched } from "../cdfg/passes/split-objects.js";
 import { cutObject } from "../cdfg/passes/split-words.js";
 import { MEMORY_COUNT, type TileParameters } from "../tile/parameters.js";
-import { type Copy, planCopies } from "./banking.js";
+import { type Copy, planCopies, SCRATCH_MEMORY } from "./banking.js";
 import { arrayWordsIn, type Piece, type Placed, placePieces, type Shortage } from "./placement.js";
 import { type Subscript, subscriptOf } from "./subscripts.js";
 
 export interface Region {
   memory: number;
   base: number;
+  /** Its AGU may be given to a walk. */
+  mayWalk: boolean;
 }
 
 /** Objects that are not in it only hold final results. */
 export type Layout = Map<MemoryObject, Region>;
+
+type LayoutOptions = Pick<PassOptions, "spendMemory" | "allMemories">;
 
 /** How many times slower the loops are planned, from one attempt to the next, while their copies do not fit. */
 const SLOWDOWNS = [1, 2, 4, 0];
@@ -58,12 +63,12 @@ function applyCopies(graph: Graph, placed: Placed[]): Layout {
   const layout: Layout = new Map();
   const targets: Map<Node, { object: MemoryObject; first: number }[]> = new Map();
   const fetched: Set<MemoryObject> = new Set();
-  for (const { object: whole, first, length, accesses, memory, base } of placed) {
+  for (const { object: whole, first, length, accesses, memory, base, isTenth } of placed) {
     const object = sliceOf(graph, whole, first, 1, length);
     if (object.origin) object.origin.result &&= hasStore(accesses) && !fetched.has(whole);
     object.dataType = length === whole.length ? whole.dataType : undefined;
     fetched.add(whole);
-    layout.set(object, { memory, base });
+    layout.set(object, { memory, base, mayWalk: memory !== SCRATCH_MEMORY || isTenth });
     for (const { node } of accesses) targets.set(node, [...(targets.get(node) ?? []), { object, first }]);
   }
   rewriteNodes(
@@ -97,14 +102,20 @@ function rejectTooLarge(arrays: MemoryObject[], tile: TileParameters): never {
   );
 }
 
-function tryPlacing(graph: Graph, tile: TileParameters, replicate: boolean): Placed[] | Shortage {
+function tryPlacing(
+  graph: Graph,
+  tile: TileParameters,
+  { spendMemory, allMemories }: LayoutOptions,
+): Placed[] | Shortage {
   const flow = shapeLoops(graph);
   const [arrays, subscript, ranges] = [arraysOf(graph), subscriptReader(graph), new Ranges(graph)];
   const attempt = (slowdown: number, isTight: boolean): Placed[] | Shortage => {
-    const pieces = planCopies(flow, arrays, subscript, slowdown).map((copy) => pieceOf(copy, ranges, subscript));
+    const pieces = planCopies(flow, arrays, subscript, { slowdown, allMemories }).map((copy) =>
+      pieceOf(copy, ranges, subscript),
+    );
     return placePieces(flow, pieces, subscript, tile, isTight);
   };
-  for (const slowdown of replicate ? SLOWDOWNS : [0]) {
+  for (const slowdown of spendMemory ? SLOWDOWNS : [0]) {
     const placed = attempt(slowdown, false);
     if (Array.isArray(placed)) return placed;
   }
@@ -123,14 +134,14 @@ function dropUnneededInputs(graph: Graph): void {
   }
 }
 
-export function layOut(graph: Graph, tile: TileParameters, replicate: boolean): Layout {
+export function layOut(graph: Graph, tile: TileParameters, options: LayoutOptions): Layout {
   dropUnneededInputs(graph);
   const original = [...arraysOf(graph).keys()];
   const words = 2 ** tile.MEM_ADDR_WIDTH;
   if (original.some(({ length }) => length > MEMORY_COUNT * words)) rejectTooLarge(original, tile);
   for (;;) {
     const long = [...arraysOf(graph).keys()].find(({ length }) => length > words);
-    const placed = long ? undefined : tryPlacing(graph, tile, replicate);
+    const placed = long ? undefined : tryPlacing(graph, tile, options);
     if (Array.isArray(placed)) return applyCopies(graph, placed);
     if (placed && placed.room <= 0) rejectTooLarge(original, tile);
     if (placed) cutObject(graph, placed.piece.object, placed.piece.first + placed.room);

@@ -19,6 +19,7 @@ export interface Workshop {
   entries: Entries;
   scratch: Scratch;
   depth: number;
+  luckyAttempts: number[];
 }
 
 const MAX_HOPS = 4;
@@ -27,8 +28,6 @@ const COSTS = { invariant: 0.4, carried: 1, lastRegister: 2, slot: 1.5 };
 const EXTRA_SLIP = 2;
 
 export class LoopAllocator implements Supply {
-  /** The task that found no place, after a failure. */
-  stuck: Task | undefined;
   private readonly workshop: Workshop;
   private readonly schedule: ModuloSchedule;
   private readonly journal: Journal;
@@ -57,10 +56,11 @@ export class LoopAllocator implements Supply {
     );
   }
 
-  allocate(): BlockAllocation | undefined {
+  /** It gives up once the journal has counted `lastStep` steps. */
+  allocate(lastStep: number): BlockAllocation | undefined {
     const tasks = this.placer.order();
-    this.stuck = tasks.filter((task) => !this.placer.offerLazily(task)).find((task) => !this.place(task));
-    if (this.stuck) return undefined;
+    const placed = tasks.filter((task) => !this.placer.offerLazily(task));
+    if (!placed.every((task) => this.journal.steps < lastStep && this.place(task))) return undefined;
     // Handing a carried word on may need a register for another, which must then be written in turn.
     const settle = (): boolean =>
       this.carriedRegisters.length < FILE_COUNT * this.table.depth && this.writeCarried(() => true);
@@ -91,7 +91,11 @@ export class LoopAllocator implements Supply {
     const address = scratch.lastingSlot(memory);
     this.journal.cost += COSTS.slot;
     this.journal.push(this.entry, { value, at: { kind: "memory", memory, address } });
-    return this.router.addCopy(value, { memory, step: { kind: "fixed", address }, allows: () => true });
+    return this.router.addCopy(value, { memory, step: { kind: "fixed", address } });
+  }
+
+  isMadeHere(value: Node): boolean {
+    return !this.next.has(value) && !this.isInvariant(value);
   }
 
   isWanted(): boolean {
@@ -114,8 +118,7 @@ export class LoopAllocator implements Supply {
     const start = Math.min(latest, Math.max(levels[task.id], earliest));
     const later = Array.from({ length: interval + EXTRA_SLIP }, (_, slip) => start + slip);
     const sooner = Array.from({ length: interval }, (_, back) => start - back - 1);
-    const isMade = (value: Node): boolean =>
-      this.router.whereabouts(value).taps.length > 0 && !this.next.has(value) && !this.isInvariant(value);
+    const isMade = (value: Node): boolean => this.router.whereabouts(value).taps.length > 0 && this.isMadeHere(value);
     // Reading lazy loads for the task may itself narrow its window.
     const finish = (time: number): boolean =>
       time >= this.placer.earliest(task, "order") &&

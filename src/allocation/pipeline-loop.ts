@@ -15,8 +15,9 @@ export interface PipelineSearch {
   fits: (allocation: BlockAllocation) => boolean;
 }
 
-/** Tasks placed, over all attempts at one interval, and the most attempts. */
-const STEPS_PER_INTERVAL = 400;
+/** The search steps that one interval gets for each task, in a loop that runs often, and at least. */
+const STEPS_PER_TASK = { hot: 2500, cold: 400 };
+const HOT_CYCLES = 150;
 const MAX_ATTEMPTS = 24;
 const MAX_INTERVALS = 6;
 
@@ -43,8 +44,12 @@ export function readAhead({ actions, pipelining, cover }: BlockAllocation): Map<
 function tryInterval(workshop: Workshop, search: PipelineSearch, interval: number): BlockAllocation | undefined {
   const covers = search.covers.filter(({ shortest }) => shortest <= interval).map(({ cover }) => cover);
   const tasks = Math.max(1, covers[0].tasks.filter(({ access }) => access?.op !== "load").length);
-  const attempts = Math.max(2, Math.min(MAX_ATTEMPTS, search.frequency, Math.floor(STEPS_PER_INTERVAL / tasks)));
-  for (let attempt = 0; attempt < attempts; attempt++) {
+  const { hot, cold } = STEPS_PER_TASK;
+  const lastStep =
+    workshop.journal.steps + tasks * Math.max(cold, hot * Math.min(1, (search.frequency * interval) / HOT_CYCLES));
+  // Loops of one kernel tend to be alike, so the attempts that suited earlier ones come early.
+  for (const attempt of new Set([0, ...workshop.luckyAttempts, ...Array(MAX_ATTEMPTS).keys()])) {
+    if (workshop.journal.steps >= lastStep) break;
     // Each cover is first tried as scheduled; later attempts shake the schedule and the allocator's choices.
     const boldness = attempt < covers.length ? 0 : 1;
     let draws = 0;
@@ -58,10 +63,12 @@ function tryInterval(workshop: Workshop, search: PipelineSearch, interval: numbe
       noise: (choice: number): number => 3 * boldness * scramble(attempt, choice),
     };
     const found = workshop.journal.attempt(() => {
-      const allocation = new LoopAllocator(workshop, schedule, leanings).allocate();
+      const allocation = new LoopAllocator(workshop, schedule, leanings).allocate(workshop.journal.steps + tasks * hot);
       return allocation && readAhead(allocation) && search.fits(allocation) ? allocation : undefined;
     });
-    if (found) return found;
+    if (!found) continue;
+    workshop.luckyAttempts.unshift(attempt);
+    return found;
   }
   return undefined;
 }

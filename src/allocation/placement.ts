@@ -3,6 +3,7 @@ import { blockFrequencies } from "../cdfg/analysis/counted.js";
 import type { Flow } from "../cdfg/analysis/flow.js";
 import type { Block, Node } from "../cdfg/graph.js";
 import { hasStore } from "../cdfg/objects.js";
+import { required } from "../tile/errors.js";
 import { MEMORY_COUNT, type TileParameters } from "../tile/parameters.js";
 import { type Copy, SCRATCH_MEMORY } from "./banking.js";
 import { type Subscript, sameShape } from "./subscripts.js";
@@ -14,6 +15,8 @@ export interface Piece extends Copy {
 }
 
 export interface Placed extends Piece {
+  /** It serves a loop that was planned for all ten memories. */
+  isTenth: boolean;
   memory: number;
   base: number;
 }
@@ -76,7 +79,7 @@ function clash(flow: Flow, frequencies: Map<Block, number>, a: Tenant, b: Tenant
       const frequency = (common && frequencies.get(common)) ?? 0;
       const bank = a.piece.banks.get(block);
       if (other !== block) cost += agree ? 0 : 2 * frequency;
-      else if (bank !== undefined && bank === b.piece.banks.get(block)) cost -= frequency / 4;
+      else if (bank !== undefined && bank === b.piece.banks.get(block)) cost -= frequency / 32 + 1;
       else cost += frequency * (agree ? (bank === undefined ? 0.3 : 1) : 3);
     }
   }
@@ -93,12 +96,23 @@ export function placePieces(
   const frequencies = blockFrequencies(flow);
   const heat = ({ accesses }: Piece): number =>
     accesses.reduce((most, { block }) => Math.max(most, frequencies.get(block) ?? 1), 0);
+  const fullLoops = new Set(
+    pieces.flatMap(({ banks }) => [...banks].filter(([, bank]) => bank === SCRATCH_MEMORY).map(([block]) => block)),
+  );
+  const isInFullLoop = ({ banks }: Piece): boolean => [...banks.keys()].some((block) => fullLoops.has(block));
+  // Pieces that are about equally hot go in the order of the program, so that each pass finds the memories of the last but one free.
+  const hottest = Math.max(1, ...pieces.map(heat));
+  const rank = (piece: Piece): number => Math.min(heat(piece), hottest / 8);
+  const lives = new Map(pieces.map((piece) => [piece, lifeOf(flow, piece)]));
+  const startOf = (piece: Piece): number => lives.get(piece)?.[0] ?? 0;
   const granule = 2 ** (tile.MEM_ADDR_WIDTH - tile.IR_AGU_BASE_WIDTH);
   const memories: Tenant[][] = Array.from({ length: MEMORY_COUNT }, () => []);
-  for (const piece of pieces.toSorted((a, b) => (isTight ? b.length - a.length : heat(b) - heat(a)))) {
+  for (const piece of pieces.toSorted((a, b) =>
+    isTight ? b.length - a.length : rank(b) - rank(a) || startOf(a) - startOf(b) || heat(b) - heat(a),
+  )) {
     const tenant: Tenant = {
       piece,
-      life: lifeOf(flow, piece),
+      life: required(lives.get(piece), "life"),
       shapes: new Map(piece.accesses.map(({ node, block }) => [block, subscript(node)])),
       base: 0,
     };
@@ -114,11 +128,15 @@ export function placePieces(
         (sum, other) => sum + clash(flow, frequencies, tenant, other) + other.piece.accesses.length / 8,
         0,
       );
-      return base === undefined ? [] : [{ memory, base, cost: sharing + (memory === SCRATCH_MEMORY ? 1e12 : 0) }];
+      return base === undefined
+        ? []
+        : [{ memory, base, cost: sharing + (memory === SCRATCH_MEMORY ? (isInFullLoop(piece) ? -1 : 1e12) : 0) }];
     });
     if (options.length === 0) return { piece, room: Math.max(...gaps.flat().map(([start, end]) => end - start)) };
     const { memory, base } = options.reduce((best, option) => (option.cost < best.cost ? option : best));
     memories[memory].push({ ...tenant, base });
   }
-  return memories.flatMap((tenants, memory) => tenants.map(({ piece, base }) => ({ ...piece, memory, base })));
+  return memories.flatMap((tenants, memory) =>
+    tenants.map(({ piece, base }) => ({ ...piece, memory, base, isTenth: isInFullLoop(piece) })),
+  );
 }

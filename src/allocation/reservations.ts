@@ -88,6 +88,11 @@ export class Reservations {
     return this.exists(time) && !this.row(time).writes[file];
   }
 
+  /** What it is worth to keep a word off the global buses in a cycle. */
+  busPressure(time: number): number {
+    return this.interval && this.row(time).buses > BUS_COUNT / 2 ? 6 : BUS_COST;
+  }
+
   isPortFree(memory: number, time: number): boolean {
     return this.exists(time) && !this.row(time).ports[memory];
   }

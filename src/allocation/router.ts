@@ -17,11 +17,12 @@ export interface Tap {
   time: number;
 }
 
-/** A word in a memory, which may be read in the cycles that `allows`. */
+/** A word in a memory. */
 export interface StoredCopy {
   memory: number;
   step: AguStep;
-  allows: (time: number) => boolean;
+  /** The first and the last cycle in which it may be read, where there are limits. */
+  window?: () => [number, number];
   /** The cycle that wrote it, in this block: it is the memory's source in the next one for free. */
   written?: number;
   node?: Node;
@@ -39,6 +40,7 @@ export interface Whereabouts {
 
 /** Makes words appear that the block does not compute: constants, inputs and the words of other blocks. */
 export interface Supply {
+  isMadeHere: (value: Node) => boolean;
   inRegister: (value: Node, file: number) => Residence | undefined;
   inMemory: (value: Node, time: number) => StoredCopy | undefined;
   /** Registers that something else would like to have. */
@@ -50,6 +52,7 @@ const LOOK_BACK = 4;
 const COSTS = { waiting: 0.1, read: 0.2, pass: 1.2, spill: 2.5 };
 const ALL_FILES = [...Array(FILE_COUNT).keys()];
 const DETOURS_TRIED = 4;
+const DETOURS_PER_HOP = 5;
 
 function nowhere(): Whereabouts {
   return { taps: [], residences: [], copies: [] };
@@ -63,6 +66,10 @@ export class Router {
   private readonly known: Map<Node, Whereabouts> = new Map();
   /** The cycles for which the current search has found no tap. */
   private readonly hopeless: Set<number> = new Set();
+  /** For the current search: no source can carry its word before this cycle, and how many more detours it may try. */
+  private firstCycle: number = 0;
+  private towards: number | undefined;
+  private detoursLeft: number = 0;
 
   constructor(table: Reservations, supply: Supply, maxHops: number) {
     this.table = table;
@@ -94,7 +101,7 @@ export class Router {
 
   /** The register of `file` that holds `value` when the ALU reads it at `time`. */
   toRegister(value: Node, file: number, time: number): number | undefined {
-    this.hopeless.clear();
+    this.startSearch(value, ppOfFile(file));
     for (let hops = 0; hops <= this.maxHops; hops += Math.max(1, this.maxHops - 1)) {
       const residence = this.reachRegister(value, file, time, hops);
       if (residence) return residence.index;
@@ -102,9 +109,9 @@ export class Router {
     return undefined;
   }
 
-  /** A source that carries `value` at `time`. */
-  toSource(value: Node, time: number): Source | undefined {
-    this.hopeless.clear();
+  /** A source that carries `value` at `time`, if possible in the PP that it is `towards`. */
+  toSource(value: Node, time: number, towards?: number): Source | undefined {
+    this.startSearch(value, towards);
     return this.reachSource(value, time, this.maxHops);
   }
 
@@ -116,6 +123,19 @@ export class Router {
       wanted ??= index;
     }
     return wanted;
+  }
+
+  private startSearch(value: Node, towards: number | undefined): void {
+    this.towards = towards;
+    const { taps, copies } = this.whereabouts(value);
+    const made = Math.min(
+      ...taps.map(({ time }) => time),
+      ...copies.map(({ window }) => (window?.()[0] ?? -Infinity) + 1),
+    );
+    this.firstCycle = this.supply.isMadeHere(value) ? made : -Infinity;
+    this.detoursLeft = DETOURS_PER_HOP * this.maxHops;
+    this.journal.steps++;
+    if (this.hopeless.size > 0) this.hopeless.clear();
   }
 
   private reachRegister(value: Node, file: number, time: number, hops: number): Residence | undefined {
@@ -132,7 +152,7 @@ export class Router {
     });
     if (supplied) return supplied;
     const reach = this.table.interval ? Math.min(this.table.interval, 2 * LOOK_BACK) : LOOK_BACK;
-    for (let back = 0; back < reach; back++) {
+    for (let back = 0; back < reach && time - back >= this.firstCycle; back++) {
       const written = this.writeAndRead(value, file, time - back, time, () =>
         this.reachSource(value, time - back, hops),
       );
@@ -187,7 +207,8 @@ export class Router {
   private reachSource(value: Node, time: number, hops: number): Source | undefined {
     const { taps, residences, copies } = this.whereabouts(value);
     const tap = taps.find((candidate) => candidate.time === time);
-    if (tap || !this.table.exists(time - 1)) return tap?.source;
+    if (tap || !this.table.exists(time - 1) || time < this.firstCycle) return tap?.source;
+    this.journal.steps++;
     let source: Source | undefined;
     for (const copy of copies) if (!copy.isSpill) source ??= this.readMemory(value, copy, time);
     for (const residence of residences) source ??= this.passOn(value, residence, time);
@@ -201,11 +222,16 @@ export class Router {
 
   private readMemory(value: Node, copy: StoredCopy, time: number): Source | undefined {
     const { memory, step, node } = copy;
-    if (
-      copy.written !== time - 1 &&
-      !(copy.allows(time - 1) && this.table.memory({ kind: "memory", time: time - 1, memory, step, node }))
-    )
-      return undefined;
+    if (copy.written !== time - 1) {
+      if (!this.table.isPortFree(memory, time - 1)) return undefined;
+      const [first, last] = copy.window?.() ?? [-Infinity, Infinity];
+      if (
+        time - 1 < first ||
+        time - 1 > last ||
+        !this.table.memory({ kind: "memory", time: time - 1, memory, step, node })
+      )
+        return undefined;
+    }
     this.journal.cost += copy.isSpill && copy.lastRead < 0 ? COSTS.spill : COSTS.read;
     this.noteRead(copy, time - 1);
     this.addTap(value, memorySource(memory), time);
@@ -243,12 +269,8 @@ export class Router {
   /** Through a register of any ALU that has room to pass the word on. */
   private detour(value: Node, time: number, hops: number): Source | undefined {
     const { taps, residences, copies } = this.whereabouts(value);
-    const isTooEarly =
-      taps.length > 0 &&
-      copies.length === 0 &&
-      taps.every((tap) => tap.time >= time) &&
-      residences.every(({ from }) => from >= time);
-    if (isTooEarly || this.hopeless.has(time)) return undefined;
+    if (this.hopeless.has(time) || this.detoursLeft-- <= 0) return undefined;
+    this.journal.steps += FILE_COUNT;
     const options = ALL_FILES.flatMap((file) => {
       const pass =
         this.table.isReadFree(file, time - 1) && this.freeRegister(file, time - 1, time - 1) !== undefined
@@ -256,7 +278,14 @@ export class Router {
           : undefined;
       // An ALU without a cluster may still be needed for one.
       const crowding = this.table.interval && !this.table.hasCluster(ppOfFile(file), time - 1) ? 1 : 0;
-      return pass ? [{ file, price: pass.price + crowding }] : [];
+      return pass
+        ? [
+            {
+              file,
+              price: pass.price + crowding + (ppOfFile(file) === this.towards ? -this.table.busPressure(time) : 0),
+            },
+          ]
+        : [];
     });
     // A word that has no place yet may need any one of the files.
     const tried =

@@ -4,6 +4,7 @@ import type { Block } from "../cdfg/graph.js";
 import { isAccess, objectOf } from "../cdfg/objects.js";
 import { type WordProgram, walkStartsIn } from "../cdfg/words/program.js";
 import { MEMORY_COUNT, type TileParameters } from "../tile/parameters.js";
+import { SCRATCH_MEMORY } from "./banking.js";
 import type { Journal } from "./journal.js";
 import type { Allocation } from "./types.js";
 
@@ -40,6 +41,13 @@ export class Scratch {
 
   hasRoom(memory: number): boolean {
     return this.next[memory] + this.spills[memory] < this.words;
+  }
+
+  /** Some block cannot count on the last memory, which otherwise guarantees that every word finds a place. */
+  isCramped(): boolean {
+    return (
+      !this.hasRoom(SCRATCH_MEMORY) || [...this.usable.values()].some((memories) => !memories.includes(SCRATCH_MEMORY))
+    );
   }
 
   lastingSlot(memory: number): number {

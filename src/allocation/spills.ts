@@ -104,7 +104,7 @@ export class Spills {
           const copy = this.router.addCopy(value, {
             memory,
             step: action.step,
-            allows: (at) => at > time,
+            window: () => [time + 1, Infinity],
             written: time,
             isSpill: true,
           });

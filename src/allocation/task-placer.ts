@@ -60,14 +60,13 @@ export class TaskPlacer {
   offerLazily(task: Task): boolean {
     const address = task.access?.op === "load" ? addressOf(this.program, task.access) : undefined;
     if (!task.access || (address?.kind !== "fixed" && address?.kind !== "walk")) return false;
-    const allows = (time: number): boolean =>
-      time >= this.earliest(task, "order") && time <= this.latest(task, "order");
+    const window = (): [number, number] => [this.earliest(task, "order"), this.latest(task, "order")];
     this.lazyLoads.set(
       task,
       this.router.addCopy(task.access, {
         memory: address.memory,
         step: this.stepOf(task.access),
-        allows,
+        window,
         node: task.access,
       }),
     );
@@ -154,8 +153,8 @@ export class TaskPlacer {
   }
 
   private placeAccess(node: Node, time: number): boolean {
-    const routed = (value: Node, at: number, book: (source: Source) => boolean): boolean => {
-      const source = this.router.toSource(value, at);
+    const routed = (value: Node, at: number, book: (source: Source) => boolean, pp?: number): boolean => {
+      const source = this.router.toSource(value, at, pp);
       return source !== undefined && book(source);
     };
     const { lane } = node;
@@ -171,7 +170,12 @@ export class TaskPlacer {
     const memory = required(address.kind === "result" ? undefined : address.memory, "memory");
     if (!this.table.isPortFree(memory, time)) return false;
     const access = (value: Node, at: number, step: AguStep): boolean =>
-      routed(value, at, (source) => this.table.memory({ kind: "memory", time: at, memory, step, source, node }));
+      routed(
+        value,
+        at,
+        (source) => this.table.memory({ kind: "memory", time: at, memory, step, source, node }),
+        memory >> 1,
+      );
     if (address.kind === "indexed" && !access(address.word, node.op === "store" ? time - 1 : time, { kind: "load" }))
       return false;
     if (node.op === "store") return access(node.args[1], time, this.stepOf(node));

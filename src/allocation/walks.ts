@@ -9,8 +9,8 @@ import type { Block, Graph, Node } from "../cdfg/graph.js";
 import { type Access, isAccess, objectOf } from "../cdfg/objects.js";
 import { preheaderOf } from "../cdfg/passes/shape-loops.js";
 import { required } from "../tile/errors.js";
-import type { TileParameters } from "../tile/parameters.js";
-import { SCRATCH_MEMORY } from "./banking.js";
+import { MEMORY_COUNT, type TileParameters } from "../tile/parameters.js";
+
 import { type Layout, type Region, subscriptReader } from "./layout.js";
 import type { Subscript } from "./subscripts.js";
 
@@ -132,8 +132,9 @@ export function planAddresses(
 ): AddressPlan {
   const planner = new WalkPlanner(graph, flow, layout, tile, spread);
   const accesses = flow.order.flatMap((block) => block.nodes.filter(isAccess).map((node) => ({ node, block })));
-  for (let memory = 0; memory < SCRATCH_MEMORY; memory++) {
+  for (let memory = 0; memory < MEMORY_COUNT; memory++) {
     const own = accesses.filter(({ node }) => layout.get(objectOf(node))?.memory === memory);
+    if (!own.some(({ node }) => layout.get(objectOf(node))?.mayWalk)) continue;
     for (const loop of flow.loops) if (!loop.parent) planner.planLoop(loop, own);
   }
   for (const block of flow.order) {

@@ -39,12 +39,13 @@ function inputNeed({ role }: External, isRead: boolean): Variable["input"] {
 }
 
 function variableOf(
-  { arrays, preloads, results }: Allocation,
+  { program, arrays, preloads, results }: Allocation,
   accesses: Node[],
   root: MemoryObject,
   external: External,
 ): Variable {
   const [loads, gathered]: Placement[][] = [[], []];
+  const end = program.flow.order.find(({ exit }) => exit.kind === "return") ?? program.flow.order[0];
   let isRead = false;
   for (const [object, { memory, base }] of arrays) {
     const { origin } = object;
@@ -53,7 +54,10 @@ function variableOf(
     if (origin.input) loads.push(...placementsOf(object, origin, memory, base));
     if (origin.result && own.some(({ op }) => op === "store"))
       gathered.push(...placementsOf(object, origin, memory, base));
-    isRead ||= origin.input && own[0].op === "load" && !own[0].speculative;
+    // A load that may not run might only read back what the kernel has written.
+    const isCertain =
+      own.every(({ op }) => op === "load") || program.flow.dominates(program.flow.blockOf.get(own[0]) ?? end, end);
+    isRead ||= origin.input && own[0].op === "load" && !own[0].speculative && isCertain;
   }
   for (const { value, at } of preloads) {
     const origin = value.object?.origin;

@@ -1,4 +1,5 @@
 // The order of the passes, from the frontend's graph to one whose objects hold single words.
+import { MEMORY_COUNT } from "../../tile/parameters.js";
 import type { Diagnostic } from "../diagnostics.js";
 import type { Graph, MemoryObject } from "../graph.js";
 import { markOrigins } from "../objects.js";
@@ -10,6 +11,7 @@ import { foldRanges } from "./fold-ranges.js";
 import { forwardMemory } from "./forward-memory.js";
 import { hoistInvariants } from "./hoist.js";
 import { ifConvert } from "./if-convert.js";
+import { jamPasses } from "./jam.js";
 import { pingPong } from "./ping-pong.js";
 import { promote } from "./promote.js";
 import { reshapeNests } from "./reshape-nests.js";
@@ -29,6 +31,8 @@ export interface PassOptions {
   restructure: boolean;
   /** Spend memory on tables and second copies of arrays. */
   spendMemory: boolean;
+  /** Plan for all ten memories, keeping none for scalars and spills. */
+  allMemories: boolean;
   memoryWords: number;
   /** Called after each pass that changed something, to verify or dump the graph. */
   observe?: (pass: string, graph: Graph) => void;
@@ -92,11 +96,16 @@ export function optimise(graph: Graph, options: PassOptions): Diagnostic[] {
   if (pipeline.run("divide", expandDivisions)) pipeline.settle({ foldRanges, countRings, countLoops });
   if (restructure) {
     if (spendMemory) pipeline.run("ping-pong", () => pingPong(graph, versions));
+    if (options.allMemories) pipeline.run("jam", () => jamPasses(graph, versions));
     pipeline.settle({ reshapeNests, countLoops });
   }
   unrollWith({ ...basic, countRings, replaceScalars, split }, false);
   pipeline.run("hoist", hoistInvariants);
-  if (restructure && pipeline.run("widen", () => widenLoops(graph, memoryWords))) pipeline.settle({ ...basic, split });
+  if (
+    restructure &&
+    pipeline.run("widen", () => widenLoops(graph, memoryWords, MEMORY_COUNT - (options.allMemories ? 0 : 1)))
+  )
+    pipeline.settle({ ...basic, split });
   // Counting a loop's trips may have brought in a division.
   pipeline.run("divide", expandDivisions);
   while (pipeline.run("split", split));

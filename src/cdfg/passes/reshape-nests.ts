@@ -1,63 +1,18 @@
 // Spares short inner loops a pipeline fill on each entry, by flattening a nest or making its longer loop the inner one.
 //   for (r < 4) for (c < 8) y[8*r + c] = ...   =>   for (i < 32) y[i] = ...
 //   for (g < 32) for (k < 2) body              =>   for (k < 2) for (g < 32) body
-import { backEdgeOf, counterOf, exactTripsOf } from "../analysis/counted.js";
-import { type Flow, type Loop, nodesIn } from "../analysis/flow.js";
-import { footprintOf } from "../analysis/footprint.js";
+import { backEdgeOf } from "../analysis/counted.js";
+import type { Flow } from "../analysis/flow.js";
 import { linearForm } from "../analysis/linear.js";
-import { emitInto, integer, usesIn } from "../edit.js";
-import { type Graph, hasEffect, type Node } from "../graph.js";
-import { accessesByObject, hasStore, isAccess } from "../objects.js";
+import { usesIn } from "../edit.js";
+import type { Graph, Node } from "../graph.js";
+import { isAccess } from "../objects.js";
+import { areIndependent, isPerfect, type Level, levelOf, MAX_TRIPS, setTrips, withCounters } from "./nests.js";
 import { shapeLoops } from "./shape-loops.js";
 import { dataNodes } from "./work.js";
 
-interface Level {
-  loop: Loop;
-  counter: Node;
-  trips: number;
-}
-
-const MAX_TRIPS = 0xffff;
 /** An inner loop this long hides its fill well enough. */
 const LONG_ENOUGH = 16;
-
-function levelOf(flow: Flow, loop: Loop | undefined): Level | undefined {
-  const [counter, trips] = loop ? [counterOf(flow, loop), exactTripsOf(flow, loop)] : [];
-  return loop && counter && trips && trips <= MAX_TRIPS ? { loop, counter, trips } : undefined;
-}
-
-function setTrips({ loop, counter }: Level, trips: number): void {
-  const [latch] = loop.latches;
-  const emit = emitInto(latch.nodes, loop.header.at);
-  const next = emit("add", counter.type, counter, integer(1));
-  backEdgeOf(loop).args[loop.header.params.indexOf(counter)] = next;
-  if (latch.exit.kind === "branch") latch.exit.condition = emit("ne", "u1", next, integer(trips));
-  counter.limit = trips - 1;
-}
-
-/** The outer loop only computes subscripts, and passes the inner loop's values round. */
-function isPerfect(flow: Flow, outer: Level, inner: Level): boolean {
-  const own = flow.blocksIn(outer.loop).filter((block) => block !== inner.loop.header);
-  if (own.length !== 2 || own[0].exit.kind !== "jump" || nodesIn(own).some((node) => hasEffect(node) || isAccess(node)))
-    return false;
-  const carried = ({ loop, counter }: Level): number[] =>
-    [...loop.header.params.keys()].filter((index) => loop.header.params[index] !== counter);
-  const uses = [...outer.loop.blocks].flatMap(usesIn);
-  const passesRound = (index: number): boolean => {
-    const param = flow.entriesOf(inner.loop)[0].edge.args[index];
-    const position = outer.loop.header.params.indexOf(param);
-    return (
-      position >= 0 &&
-      uses.indexOf(param) === uses.lastIndexOf(param) &&
-      backEdgeOf(outer.loop).args[position] === backEdgeOf(inner.loop).args[index]
-    );
-  };
-  const outside = flow.order.filter((block) => !outer.loop.blocks.has(block)).flatMap(usesIn);
-  const escapes = outside.some(
-    (node) => !flow.isInvariant(node, outer.loop) && flow.blockOf.get(node) !== inner.loop.header,
-  );
-  return !escapes && carried(outer).length === carried(inner).length && carried(inner).every(passesRound);
-}
 
 function canFlatten(flow: Flow, outer: Level, inner: Level): boolean {
   const body = inner.loop.header;
@@ -80,31 +35,15 @@ function canFlatten(flow: Flow, outer: Level, inner: Level): boolean {
   );
 }
 
-/** No two iterations share a cell that either writes, and nothing else depends on their order. */
-function canInterchange(flow: Flow, outer: Level, inner: Level): boolean {
-  const body = inner.loop.header;
-  if (body.params.length > 1 || body.nodes.some(({ lane }) => lane !== undefined)) return false;
-  return [...accessesByObject([body]).values()].filter(hasStore).every((accesses) => {
-    const owners: Map<number, number> = new Map();
-    return footprintOf(flow, outer.loop, accesses)?.every(
-      ({ cell, iteration }) => (owners.get(cell) ?? owners.set(cell, iteration).get(cell)) === iteration,
-    );
-  });
-}
-
 function interchange(outer: Level, inner: Level): void {
   const body = inner.loop.header;
-  const swapped: Map<Node, Node> = new Map([
-    [outer.counter, inner.counter],
-    [inner.counter, outer.counter],
-  ]);
-  const sunk = outer.loop.header.nodes.map((node) => {
-    const copy = { ...node };
-    swapped.set(node, copy);
-    return copy;
-  });
-  body.nodes.unshift(...sunk);
-  for (const node of body.nodes) node.args = node.args.map((arg) => swapped.get(arg) ?? arg);
+  body.nodes = withCounters(
+    [...outer.loop.header.nodes, ...body.nodes],
+    new Map([
+      [outer.counter, inner.counter],
+      [inner.counter, outer.counter],
+    ]),
+  );
   setTrips(outer, inner.trips);
   setTrips(inner, outer.trips);
 }
@@ -118,7 +57,7 @@ export function reshapeNests(graph: Graph): boolean {
     if (canFlatten(flow, outer, inner)) {
       setTrips(inner, outer.trips * inner.trips);
       setTrips(outer, 1);
-    } else if (inner.trips < Math.min(outer.trips, LONG_ENOUGH + 1) && canInterchange(flow, outer, inner))
+    } else if (inner.trips < Math.min(outer.trips, LONG_ENOUGH + 1) && areIndependent(flow, outer.loop, loop.header))
       interchange(outer, inner);
     else continue;
     changed = true;

@@ -1,7 +1,7 @@
 // Unrolling, whole or in part. Whole: when the result still makes a short initiation interval, or when it makes the
 // bounds of inner loops constant. In part: when one iteration leaves most ALUs idle, or an array needs several banks.
 //   for (k = 0; k < 3; k++) s += c[k] * x[k];   =>   s += c[0] * x[0]; s += c[1] * x[1]; s += c[2] * x[2];
-import { MEMORY_COUNT, PP_COUNT } from "../../tile/parameters.js";
+import { PP_COUNT } from "../../tile/parameters.js";
 import { backEdgeOf, counterOf, exactTripsOf } from "../analysis/counted.js";
 import { exitsOf, type Flow, type Loop, nodesIn } from "../analysis/flow.js";
 import { linearForm } from "../analysis/linear.js";
@@ -16,8 +16,6 @@ const MAX_STAGES = 16;
 const MAX_UNROLLED_NODES = 20_000;
 /** Cycles lost to filling the pipeline, and to each iteration that is left over. */
 const FILL_CYCLES = 4;
-/** One memory is kept for scalars and spills. */
-const ARRAY_MEMORIES = MEMORY_COUNT - 1;
 
 /** Makes `edge` run `count` copies of the loop's body before it reaches the header. Returns the first copy's header. */
 function prependCopies(graph: Graph, flow: Flow, loop: Loop, edge: Edge, count: number): Block {
@@ -158,6 +156,7 @@ function bestFactor(
   trips: number,
   all: Map<MemoryObject, Access[]>,
   memoryWords: number,
+  memories: number,
 ): number {
   const counter = counterOf(flow, loop);
   const inside = [...accessesByObject(loop.blocks)];
@@ -176,7 +175,7 @@ function bestFactor(
   const interval = (factor: number): number =>
     Math.max(
       Math.ceil((factor * Math.ceil(workOf(loop.header) - 0.25)) / PP_COUNT),
-      Math.ceil((factor * words) / ARRAY_MEMORIES),
+      Math.ceil((factor * words) / memories),
       ...written.map(([object, list]) => list.length * (bankable(object, factor) ? 1 : factor)),
     );
   const cycles = (factor: number): number =>
@@ -192,12 +191,13 @@ function bestFactor(
   return factors.reduce((best, factor) => (cycles(factor) < cycles(best) ? factor : best));
 }
 
-export function widenLoops(graph: Graph, memoryWords: number): boolean {
+/** `memories` is how many may hold the arrays of one loop. */
+export function widenLoops(graph: Graph, memoryWords: number, memories: number): boolean {
   const flow = shapeLoops(graph);
   const all = accessesByObject(graph.blocks);
   const plans = flow.loops.flatMap((loop) => {
     const trips = loop.blocks.size === 1 && !loop.header.keepRolled ? exactTripsOf(flow, loop) : undefined;
-    const factor = trips === undefined ? 1 : bestFactor(flow, loop, trips, all, memoryWords);
+    const factor = trips === undefined ? 1 : bestFactor(flow, loop, trips, all, memoryWords, memories);
     return trips !== undefined && factor > 1 && trips >= 2 * factor ? [{ loop, trips, factor }] : [];
   });
   for (const { loop, trips, factor } of plans) unrollInPart(graph, flow, loop, trips, factor);

@@ -12,10 +12,10 @@ import { optimise, type PassOptions } from "../../cdfg/passes/pipeline.js";
 import { shapeLoops } from "../../cdfg/passes/shape-loops.js";
 import { splitLongBlocks } from "../../cdfg/passes/split-blocks.js";
 import { required } from "../../tile/errors.js";
-import type { TileParameters } from "../../tile/parameters.js";
+import { MEMORY_COUNT, type TileParameters } from "../../tile/parameters.js";
 import { type Concessions, type MapOptions, type Mapped, mapGraph } from "./map.js";
 
-type Plan = Pick<PassOptions, "unrollBudget" | "restructure" | "spendMemory">;
+type Plan = Pick<PassOptions, "unrollBudget" | "restructure" | "spendMemory" | "allMemories">;
 
 export interface Outcome extends Mapped {
   /** After the passes and the layout. */
@@ -23,12 +23,9 @@ export interface Outcome extends Mapped {
   notes: Diagnostic[];
 }
 
-const PLAIN: Plan = { unrollBudget: 0, restructure: false, spendMemory: false };
-const PLANS: Plan[] = [
-  { unrollBudget: 40, restructure: true, spendMemory: true },
-  { unrollBudget: 10, restructure: true, spendMemory: true },
-  PLAIN,
-];
+const PLAIN: Plan = { unrollBudget: 0, restructure: false, spendMemory: false, allMemories: false };
+const BOLD: Plan = { unrollBudget: 40, restructure: true, spendMemory: true, allMemories: false };
+const PLANS: Plan[] = [{ ...BOLD, allMemories: true }, BOLD, { ...BOLD, unrollBudget: 10 }, PLAIN];
 const LONGEST_BLOCK = 400;
 /** A plan is good enough when reloading takes no more of its cycles than this. */
 const TOLERABLE_RELOADS = 0.2;
@@ -90,7 +87,7 @@ interface Prepared {
 function prepare(source: Graph, plan: Plan, tile: TileParameters, observe: PassOptions["observe"]): Prepared {
   const optimised = copyGraph(source);
   const notes = optimise(optimised, { ...plan, memoryWords: 2 ** tile.MEM_ADDR_WIDTH, observe });
-  const layout = layOut(optimised, tile, plan.spendMemory);
+  const layout = layOut(optimised, tile, plan);
   splitLongBlocks(optimised, LONGEST_BLOCK);
   shapeLoops(optimised);
   observe?.("layout", optimised);
@@ -122,7 +119,10 @@ function* candidates(source: Graph, options: MapOptions, observe: PassOptions["o
   for (const plan of plans) {
     try {
       const prepared = prepare(source, plan, options.tile, observe);
-      const shape = prepared.optimised.blocks.map(({ nodes }) => nodes.length).join();
+      const usesTenth = [...prepared.layout.values()].some(
+        ({ memory, mayWalk }) => mayWalk && memory === MEMORY_COUNT - 1,
+      );
+      const shape = `${usesTenth} ${prepared.optimised.blocks.map(({ nodes }) => nodes.length)}`;
       if (seen.has(shape)) continue;
       const mapWith = (variant: MapOptions): Candidate => {
         const mapped = mapGraph(prepared.optimised, prepared.layout, variant, { spread: new Set(), serial: new Set() });
