@@ -1,5 +1,5 @@
 // Each example's cycles against its lower bound and the published figure, what compiling it costs, and how that cost
-// grows with size. Every run is checked against its source. Run: npm run bench [-- NAME...]
+// grows with size. Every run is checked against its source. Run: npm run bench [-- NAME... scaling]
 import { spawnSync } from "node:child_process";
 import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
@@ -7,7 +7,8 @@ import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { seededRandom } from "../src/driver/data/made-up.js";
 import { compile, report } from "../src/driver/index.js";
-import { percent } from "../src/report/words.js";
+import { blocksOf } from "../src/report/profile.js";
+import { percent, sumOf } from "../src/report/words.js";
 import { EXAMPLES, example, runExample } from "../test/scheduling/examples.js";
 import { printHeader, printRow } from "./markdown.js";
 
@@ -71,22 +72,22 @@ function straightLine(statements: number): string {
   return `void kernel(unsigned short v[${VARIABLES}]) {\n${body.join("")}}\n`;
 }
 
-async function cpuSecondsFor(text: string): Promise<number> {
+async function timeStraightLine(statements: number): Promise<{ seconds: number; text: string }> {
   const before = process.cpuUsage();
-  await compile(text);
+  const kernel = await compile(straightLine(statements));
   const { user, system } = process.cpuUsage(before);
-  return (user + system) / 1e6;
+  const seconds = (user + system) / 1e6;
+  const clusters = sumOf(blocksOf(kernel).values(), (block) => block.clusters.length);
+  return { seconds, text: `${statements} statements (${clusters} clusters) take ${seconds.toFixed(2)} s` };
 }
 
-/** In this process and once it is warm, as start-up would flatter the ratio. */
+/** In this process, and the large one first, as starting up would flatter the ratio. */
 async function printScaling(): Promise<void> {
-  await cpuSecondsFor(straightLine(SMALL));
-  const [small, large] = [await cpuSecondsFor(straightLine(SMALL)), await cpuSecondsFor(straightLine(LARGE))];
+  await timeStraightLine(SMALL);
+  const [large, small] = [await timeStraightLine(LARGE), await timeStraightLine(SMALL)];
   const { megabytes } = costOfCompiling(straightLine(LARGE));
-  console.log(
-    `\nStraight-line code: ${SMALL} statements take ${small.toFixed(2)} s and ${LARGE} take ${large.toFixed(2)} s, ` +
-      `${(large / small).toFixed(1)} times as long, in ${megabytes} MB.`,
-  );
+  const ratio = (large.seconds / small.seconds).toFixed(1);
+  console.log(`\nStraight-line code: ${small.text}, and ${large.text}: ${ratio} times as long, in ${megabytes} MB.`);
 }
 
 function printOtherBenchmarks(): void {
@@ -94,12 +95,12 @@ function printOtherBenchmarks(): void {
   for (const file of readdirSync(new URL(".", import.meta.url)).filter((name) => name.endsWith(".ts"))) {
     const [opening] = /^(?:\/\/.*\n)*/.exec(readFileSync(new URL(file, import.meta.url), "utf8")) ?? [""];
     const [, about, command] = /^(.*?)[ ,][Rr]un: (npx .*)$/.exec(opening.replace(/\s*\/\/ /g, " ").trim()) ?? [];
-    if (command) console.log(`  ${command}\n      ${about}`);
+    if (command) console.log(`  ${command}\n      ${about.replace(/ After a build,$/, "")}`);
   }
 }
 
 const only = process.argv.slice(2);
-const unknown = only.find((name) => !EXAMPLES.includes(name));
+const unknown = only.find((name) => ![...EXAMPLES, "scaling"].includes(name));
 if (unknown) {
   console.error(`There is no example '${unknown}'. There are: ${EXAMPLES.join(" ")}`);
   process.exit(2);
@@ -116,8 +117,7 @@ printHeader([
   "Compile (CPU s)",
   "Peak MB",
 ]);
-for (const name of only.length > 0 ? only : EXAMPLES) printRow(await exampleRow(name));
-if (only.length === 0) {
-  await printScaling();
-  printOtherBenchmarks();
-}
+const isWanted = (name: string): boolean => only.length === 0 || only.includes(name);
+for (const name of EXAMPLES.filter(isWanted)) printRow(await exampleRow(name));
+if (isWanted("scaling")) await printScaling();
+if (only.length === 0) printOtherBenchmarks();

@@ -6,7 +6,7 @@ import { portOf } from "../scheduling/resources.js";
 import { groupBy } from "../tile/lists.js";
 import { PP_COUNT } from "../tile/parameters.js";
 import type { BlockProfile } from "./profile.js";
-import type { Limit, LimitKind } from "./types.js";
+import type { Limit } from "./types.js";
 import { counted, sumOf } from "./words.js";
 
 /** The cycles from the first to the last task on the longest chain of data dependences within one run. */
@@ -48,22 +48,31 @@ function largest(limits: Limit[]): Limit {
   return limits.reduce((best, limit) => (limit.cycles > best.cycles ? limit : best));
 }
 
+/** What sets the bound on a loop's interval. Where it leaves ALUs to spare, a port that is as tight is named instead. */
+export function intervalLimit(program: WordProgram, profile: BlockProfile): Limit | undefined {
+  const { allocation, clusters } = profile;
+  if (!allocation.bound) return undefined;
+  const { interval: cycles, cause } = allocation.bound;
+  const [alus, ...others] = limitsOfOneRun(program, profile);
+  const port = others.find((limit) => limit.kind === "ports" && limit.cycles >= cycles);
+  if (port && clusters.length < PP_COUNT * cycles) return { ...port, cycles };
+  if (cycles === 1 && clusters.length < PP_COUNT)
+    return { kind: "dependences", cause: "one iteration a cycle", cycles };
+  return { kind: alus.cycles >= cycles ? "alus" : "dependences", cause, cycles };
+}
+
 /**
  * In a loop of one block, iterations start at least the interval's bound apart, and the last of each entry takes
  * at least as long as a single run. An endless loop has no last iteration.
  */
 export function blockBound(program: WordProgram, profile: BlockProfile): Limit {
-  const { runs, entries, block, allocation } = profile;
-  const limits = limitsOfOneRun(program, profile);
-  const once = largest(limits);
-  if (!allocation.bound) return { ...once, cycles: runs * once.cycles };
-  const { interval, cause } = allocation.bound;
+  const { runs, entries, block } = profile;
+  const once = largest(limitsOfOneRun(program, profile));
+  const interval = intervalLimit(program, profile);
+  if (!interval) return { ...once, cycles: runs * once.cycles };
   const lasts = block.exit.kind === "jump" ? 0 : entries;
-  const [steady, tail] = [(runs - lasts) * interval, lasts * once.cycles];
-  if (tail > steady) return { ...once, cycles: steady + tail };
-  const isPort = limits.some((limit) => limit.kind === "ports" && limit.cause === cause);
-  const kind: LimitKind = isPort ? "ports" : limits[0].cycles >= interval ? "alus" : "dependences";
-  return { kind, cause, cycles: steady + tail };
+  const [steady, tail] = [(runs - lasts) * interval.cycles, lasts * once.cycles];
+  return { ...(tail > steady ? once : interval), cycles: steady + tail };
 }
 
 /** The blocks' bounds added up by cause, the largest first. */

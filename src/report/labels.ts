@@ -74,8 +74,16 @@ export function accessLabel(program: WordProgram, access: Node): string {
   return cellLabel(object, address.kind === "fixed" ? address.address - address.base : Number(access.args[0].value));
 }
 
+/** For a block's parameter that carries a cell of the caller's state: what that cell held at the start. */
+function stateBehind(param: Node, { flow }: WordProgram): Node | undefined {
+  const block = flow.blockOf.get(param);
+  const firsts = block ? flow.incoming(block).map(({ edge }) => edge.args[block.params.indexOf(param)]) : [];
+  return firsts.find((first) => first?.op === "input" && first.object?.origin?.result);
+}
+
 export function valueLabel(node: Node, labels: Labels): string {
   if (node.op === "const") return String(node.value);
   if (node.op === "input") return cellLabel(objectOf(node), node.cell);
-  return shortened(node.name ?? labels.node(node));
+  const state = node.op === "param" && !node.name && stateBehind(node, labels.program);
+  return state ? valueLabel(state, labels) : shortened(node.name ?? labels.node(node));
 }

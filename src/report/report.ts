@@ -14,7 +14,7 @@ import { encodeConfiguration } from "../tile/configuration-words.js";
 import { required } from "../tile/errors.js";
 import { groupBy } from "../tile/lists.js";
 import { PP_COUNT } from "../tile/parameters.js";
-import { blockBound, limitsByCause } from "./bound.js";
+import { blockBound, intervalLimit, limitsByCause } from "./bound.js";
 import { energyOf } from "./energy.js";
 import { formulasOf } from "./formulas.js";
 import { templateName, usesByTemplate } from "./labels.js";
@@ -88,8 +88,10 @@ function whyNotPipelined({ children, blocks }: Loop): string {
 
 function loopFigures(program: WordProgram, loop: Loop, { blocks }: Profile, names: Names): LoopFigures {
   const { header } = loop;
-  const { allocation, entries, runs } = required(blocks.get(header), "profile");
-  const { pipelining, bound } = allocation;
+  const profile = required(blocks.get(header), "profile");
+  const { allocation, entries, runs } = profile;
+  const { pipelining } = allocation;
+  const limit = intervalLimit(program, profile);
   return {
     block: names.block(header),
     at: placeOf(header.at ?? header.nodes.find(({ at }) => at)?.at),
@@ -101,7 +103,7 @@ function loopFigures(program: WordProgram, loop: Loop, { blocks }: Profile, name
     interval: pipelining?.interval,
     stages: pipelining?.stages,
     notPipelined: pipelining ? undefined : whyNotPipelined(loop),
-    bound: bound && { interval: bound.interval, cause: bound.cause },
+    bound: limit && { interval: limit.cycles, cause: limit.cause },
   };
 }
 

@@ -21,6 +21,7 @@ export function rounded(number: number): string {
 }
 
 export function percent(share: number): string {
+  if (share >= 0.995 && share < 1) return ">99%";
   return share > 0 && share < 0.005 ? "<1%" : `${Math.round(100 * share)}%`;
 }
 

@@ -23,7 +23,7 @@ function vertexMarkup({ kind, label, node }: Vertex, box: Box, links: Links): Ma
 
 function clusterMarkup(cluster: Cluster, box: Box, inside: Markup[], links: Links): Markup {
   return html`<g class="cluster ${links.hue(cluster)}" role="button" ${links.cluster(cluster)}>
-    ${rectangle(box, 9)}<text class="name" x="${box.x + 5}" y="${box.y + 9}">${links.labels.template(cluster)}</text>${inside}
+    ${rectangle(box, 9)}${inside}
   </g>`;
 }
 
@@ -46,11 +46,16 @@ export function graphMarkup({ vertices, arcs }: Drawing, layout: Layout, links: 
     })),
     ...(groups.get(undefined) ?? []).map((vertex) => ({ box: layout.vertices[vertex.id], markup: draw(vertex) })),
   ].sort((a, b) => a.box.y - b.box.y || a.box.x - b.box.x);
+  const names = [...layout.clusters].map(
+    ([cluster, box]) =>
+      html`<text class="${links.hue(cluster)}" x="${box.x + 5}" y="${box.y + 9}">${links.labels.template(cluster)}</text>`,
+  );
   const { x, y } = layout.size;
   const [width, height] = [layout.size.width + 2 * MARGIN, layout.size.height + 2 * MARGIN];
   return html`<svg class="graph" data-roving width="${width}" viewBox="${x - MARGIN} ${y - MARGIN} ${width} ${height}">
     ${items.map(({ markup }) => markup)}
     <g class="arcs">${arcs.map((arc, index) => arcMarkup(arc, layout.arcs[index], links))}</g>
+    <g class="names" aria-hidden="true">${names}</g>
   </svg>`;
 }
 

@@ -4,6 +4,23 @@ import type { Report } from "../types.js";
 import { duration, grouped, percent, rounded } from "../words.js";
 import { html, hueOf, type Markup, meter, scroller, section, table } from "./markup.js";
 
+/** A section with one large figure and its explanation on the left, and a table on the right. */
+function figureSection(
+  id: string,
+  title: string,
+  figure: string,
+  explanation: Markup,
+  details: Markup | false,
+): Markup {
+  const answer = html`<div class="answer"><strong>${figure}</strong>${explanation}</div>`;
+  return section(
+    id,
+    title,
+    undefined,
+    html`<div class="pair">${answer}${details && scroller(title, details, `card tall ${id}`)}</div>`,
+  );
+}
+
 export function energySection({ energy }: Report): Markup {
   const { nanojoules: total, items } = energy;
   const rows = items
@@ -16,18 +33,10 @@ export function energySection({ energy }: Report): Markup {
       html`${percent(nanojoules / total)} ${meter(nanojoules / total)}`,
     ]);
   const loading = `${rounded(energy.loadingNanojoules)} nJ more to configure the tile and transfer the data`;
-  return section(
-    "energy",
-    "Energy estimate",
-    undefined,
-    html`<div class="pair">
-      <div class="answer"><strong>${rounded(total)} nJ</strong>
-        <p>a call, or ${`${energy.milliwattsPerMhz}`} mW/MHz; ${loading}</p>
-        <h4>Assumptions</h4><p>${energy.assumptions}</p>
-      </div>
-      ${scroller("Energy by event", table(["Event", "Count", "pJ each", "nJ", "Share"], "lrrrr", rows), "card")}
-    </div>`,
-  );
+  const explanation = html`<p>a call, or ${`${energy.milliwattsPerMhz}`} mW/MHz; ${loading}</p>
+    <h4>Assumptions</h4><p>${energy.assumptions}</p>`;
+  const events = table(["Event", "Count", "pJ each", "nJ", "Share"], "lrrrr", rows);
+  return figureSection("energy", "Energy estimate", `${rounded(total)} nJ`, explanation, events);
 }
 
 export function timingSection(report: Report): Markup {
@@ -40,16 +49,13 @@ export function timingSection(report: Report): Markup {
     return [operation, pp === undefined ? "" : `ALU ${pp + 1}`, bar, delayNs.toFixed(2)];
   });
   const head = ["Step", "In", `One cycle of ${rounded(periodNs)} ns`, "ns"];
-  return section(
+  const explanation = html`<p>${timingSentence(report)} At ${`${clockMhz}`} MHz a call takes ${duration(microseconds)}.</p>`;
+  return figureSection(
     "timing",
     "Critical path",
-    undefined,
-    html`<div class="pair">
-      <div class="answer"><strong>${rounded(criticalPathNs)} ns</strong>
-        <p>${timingSentence(report)} At ${`${clockMhz}`} MHz a call takes ${duration(microseconds)}.</p>
-      </div>
-      ${scroller("Critical path", table(head, "lllr", rows), "card path")}
-    </div>`,
+    `${rounded(criticalPathNs)} ns`,
+    explanation,
+    table(head, "lllr", rows),
   );
 }
 
@@ -64,15 +70,13 @@ export function sharingSection(report: Report): Markup {
     .slice(0, MOST_SHARED)
     .map(({ expression, size, matches, gain }) => [html`<code>${expression}</code>`, size, matches, grouped(gain)]);
   const head = ["Template", "Operations", "Matches", "Wires saved"];
-  return section(
+  const explanation = html`<p>${sharingSentence(report)}</p><h4>Method</h4><p>${SHARING_METHOD}</p>`;
+  const figure = reduction > 0 ? `${Math.round(reduction)}% fewer operations` : "Nothing to share";
+  return figureSection(
     "sharing",
     "Resource sharing",
-    undefined,
-    html`<div class="pair">
-      <div class="answer"><strong>${Math.round(reduction)}% fewer operations</strong>
-        <p>${sharingSentence(report)}</p><h4>Method</h4><p>${SHARING_METHOD}</p>
-      </div>
-      ${rows.length > 0 && scroller("Shared templates", table(head, "lrrr", rows), "card tall")}
-    </div>`,
+    figure,
+    explanation,
+    rows.length > 0 && table(head, "lrrr", rows),
   );
 }

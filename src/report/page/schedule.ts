@@ -21,9 +21,11 @@ function aluCell(action: Computation | undefined, { links, linked }: Context): M
   if (!action) return html`<td class="alu"></td>`;
   const { cluster } = action;
   if (!cluster) return html`<td class="alu"><span class="slot pass">pass</span></td>`;
+  // The arrow already says that a word goes west.
+  const formula = formulasOf(cluster).join("; ").replace("west = ", "");
   return html`<td class="alu ${linked.has(cluster) && "linked"}">
-    <span class="slot ${links.hue(cluster)}" role="button" ${links.cluster(cluster)}>
-      <b>${links.labels.template(cluster)}</b> ${formulasOf(cluster).join("; ")}
+    <span class="slot ${links.hue(cluster)}" role="button" title="${formula}" ${links.cluster(cluster)}>
+      <b>${links.labels.template(cluster)}</b> ${formula}
     </span>
   </td>`;
 }

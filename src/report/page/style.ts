@@ -81,10 +81,11 @@ const EXPLORER = `
 .toolbar { display: flex; gap: 6px; padding: 7px 10px; border-bottom: 1px solid var(--line); } .toolbar select { flex: 1; min-width: 0; }
 .status { height: 26px; padding: 0 12px; font: 12px/26px var(--mono); color: var(--muted); white-space: nowrap; overflow: hidden; text-overflow: ellipsis; }
 svg text { font: 12px var(--mono); fill: var(--text); text-anchor: middle; dominant-baseline: central; }
-.cluster > rect { fill: var(--tint); stroke: var(--solid); } .cluster .name { font-size: 10px; font-weight: 700; fill: var(--ink); text-anchor: start; }
+.cluster > rect { fill: var(--tint); stroke: var(--solid); } 
+.names text { font-size: 10px; font-weight: 700; fill: var(--ink); text-anchor: start; stroke: var(--tint); stroke-width: 3; paint-order: stroke; }
 .operation rect { fill: var(--card); stroke: var(--solid); } .access rect { fill: var(--track); stroke: var(--wire); }
 .access.write rect { stroke: var(--text); stroke-width: 1.4; } .constant text { fill: var(--muted); font-size: 11px; }
-.arcs { pointer-events: none; } .arcs path { fill: none; stroke: var(--wire); marker-end: url(#head); } #head { fill: var(--wire); }
+.arcs, .names { pointer-events: none; } .arcs path { fill: none; stroke: var(--wire); marker-end: url(#head); } #head { fill: var(--wire); }
 .arcs .link { stroke: var(--text); stroke-width: 2; marker-end: url(#link-head); } #link-head { fill: var(--text); }
 .arcs .lit { stroke: var(--accent); stroke-width: 2; marker-end: url(#lit-head); } #lit-head { fill: var(--accent); }
 .cluster.lit > rect { stroke-width: 3; } .operation.lit rect, .access.lit rect { fill: var(--mark); stroke-width: 2; }
@@ -121,7 +122,7 @@ const RESOURCES = `
 .datapath rect { fill: var(--card); stroke: var(--solid); stroke-width: 1.4; } .datapath .works rect { fill: var(--tint); } .datapath circle { fill: var(--text); }
 .datapath .idle rect { stroke: var(--line); } .datapath text { font-size: 11px; } .datapath .works text { font-weight: 700; fill: var(--ink); }
 .datapath :is(.idle text, .passes text, text.idle) { fill: var(--muted); } .datapath > text { font-size: 10px; }
-.memories table { min-width: 820px; } .path td { white-space: nowrap; } .path td:nth-child(3), .memories td:nth-child(2) { width: 42%; } .holds { font: 12px var(--mono); overflow-wrap: anywhere; }
+.memories table { min-width: 820px; } .timing td { white-space: nowrap; } .timing td:nth-child(3), .memories td:nth-child(2) { width: 42%; } .holds { font: 12px var(--mono); overflow-wrap: anywhere; }
 .track { display: block; position: relative; height: 22px; border-radius: 5px; background: var(--track); }
 .track i { position: absolute; height: 100%; min-width: 3px; overflow: hidden; white-space: nowrap; text-align: center;
   font: 11.5px/20px var(--mono); color: var(--ink); background: var(--tint); border: 1px solid var(--solid); border-radius: 4px; }
