@@ -17,7 +17,7 @@ export interface DataObject {
 const DECIMAL = /^[-+]?(\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?$/i;
 const INTEGER = /^([-+]?)(0x[\da-f]{1,32}|\d{1,40})(\.0*)?$/i;
 
-export function narrowed(value: bigint): Numeric {
+function narrowed(value: bigint): Numeric {
   return Number.isSafeInteger(Number(value)) ? Number(value) : value;
 }
 
