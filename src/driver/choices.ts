@@ -6,7 +6,7 @@ export type Clustering = (typeof CLUSTERINGS)[number];
 export const SCHEDULERS = ["asap", "alap", "force-directed", "balanced"] as const;
 export type Scheduler = (typeof SCHEDULERS)[number];
 /** It gives the fewest cycles in bench/schedulers.ts. */
-export const DEFAULT_SCHEDULER: Scheduler = "asap";
+export const DEFAULT_SCHEDULER: Scheduler = "force-directed";
 
 export const CHAININGS = ["none", "unconstrained", "balanced"] as const;
 export type Chaining = (typeof CHAININGS)[number];

@@ -2,7 +2,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import type { CompileOptions } from "../../src/driver/compile.js";
 import { parseJson } from "../../src/driver/data/json.js";
-import { type Compilation, compile, type DataObject, run, type SourceFile } from "../../src/driver/index.js";
+import { compile, type DataObject, run, type SourceFile } from "../../src/driver/index.js";
 
 const FOLDER = new URL("../../examples/kernels/", import.meta.url);
 
@@ -13,7 +13,14 @@ export const EXAMPLES = readdirSync(FOLDER)
 /** Those that stand for the ten benchmarks of Zaretsky et al., in their order. */
 export const PAPER_KERNELS = "dot biquad matmul gcd diffeq lattice laplace fir16 fir_complex sobel".split(" ");
 
-export function example(name: string): { sources: SourceFile[]; options: CompileOptions; input: DataObject } {
+export interface Case {
+  sources: SourceFile[];
+  options: CompileOptions;
+  /** Made up if absent. */
+  input?: DataObject;
+}
+
+export function example(name: string): Case {
   const read = (extension: string): string => readFileSync(new URL(name + extension, FOLDER), "utf8");
   const { entry, sizes, params } = JSON.parse(read(".json"));
   return {
@@ -24,13 +31,14 @@ export function example(name: string): { sources: SourceFile[]; options: Compile
 }
 
 /** Throws unless the tile gives what the source does. `cycles` includes reconfiguring. */
-export async function runExample(
-  name: string,
-  choices: CompileOptions = {},
-): Promise<{ kernel: Compilation; cycles: number }> {
-  const { sources, options, input } = example(name);
+export async function runCase({ sources, options, input }: Case, choices: CompileOptions) {
   const kernel = await compile(sources, { ...options, ...choices });
   const { cycles, source } = run(kernel, input);
-  if (source?.differences !== 0) throw new Error(`${name} differs from its source with ${JSON.stringify(choices)}`);
+  if (source?.differences !== 0)
+    throw new Error(`${sources[0].name} differs from its source with ${JSON.stringify(choices)}`);
   return { kernel, cycles: cycles.run + cycles.reconfigure };
+}
+
+export function runExample(name: string, choices: CompileOptions = {}) {
+  return runCase(example(name), choices);
 }

@@ -15,7 +15,7 @@ export interface GrowthOptions {
 export const DEFAULT_GROWTH: GrowthOptions = { lookAhead: 3, backtrack: 0 };
 
 /** What bounds the templates when they are to run on hardware that exists already, and so costs no wiring. */
-export type Bound = Growth["admits"];
+type Bound = Growth["admits"];
 
 /** A row of the table of expressions. */
 export interface Candidate {

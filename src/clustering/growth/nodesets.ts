@@ -91,7 +91,7 @@ export function spell(expression: Expression | undefined, room: number): string 
 }
 
 /** Whether a path leaves `members` at one of `joining` and comes back, which would make the template its own input. */
-export function reconverges(joining: Vertex[], members: Set<Vertex>, root: Vertex): boolean {
+function reconverges(joining: Vertex[], members: Set<Vertex>, root: Vertex): boolean {
   const diverged = new Set(
     joining.flatMap(({ users }) => users).filter((user) => !members.has(user) && !joining.includes(user)),
   );
