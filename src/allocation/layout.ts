@@ -30,6 +30,8 @@ type LayoutOptions = Pick<PassOptions, "spendMemory" | "allMemories">;
 
 /** How many times slower the loops are planned, from one attempt to the next, while their copies do not fit. */
 const SLOWDOWNS = [1, 2, 4, 0];
+/** Filling the last gap of every memory takes fewer cuts than this. */
+const MAX_CUTS = 4 * MEMORY_COUNT;
 
 function arraysOf(graph: Graph): Map<MemoryObject, Access[]> {
   return new Map([...accessesByObject(graph.blocks)].filter(([, accesses]) => !holdsOnlyResults(accesses)));
@@ -138,12 +140,17 @@ export function layOut(graph: Graph, tile: TileParameters, options: LayoutOption
   dropUnneededInputs(graph);
   const original = [...arraysOf(graph).keys()];
   const words = 2 ** tile.MEM_ADDR_WIDTH;
-  if (original.some(({ length }) => length > MEMORY_COUNT * words)) rejectTooLarge(original, tile);
-  for (;;) {
+  const loaded = original.filter(({ origin }) => origin?.input).reduce((sum, { length }) => sum + length, 0);
+  if (
+    Math.max(loaded, ...original.map(({ length }) => length)) >
+    (MEMORY_COUNT - 1) * words + arrayWordsIn(SCRATCH_MEMORY, tile)
+  )
+    rejectTooLarge(original, tile);
+  for (let cuts = 0; ; cuts++) {
     const long = [...arraysOf(graph).keys()].find(({ length }) => length > words);
     const placed = long ? undefined : tryPlacing(graph, tile, options);
     if (Array.isArray(placed)) return applyCopies(graph, placed);
-    if (placed && placed.room <= 0) rejectTooLarge(original, tile);
+    if (placed && (placed.room <= 0 || cuts > MAX_CUTS)) rejectTooLarge(original, tile);
     if (placed) cutObject(graph, placed.piece.object, placed.piece.first + placed.room);
     else if (long) cutObject(graph, long, words);
     simplify(graph);

@@ -2,7 +2,7 @@
 import type { Allocation } from "../allocation/types.js";
 import { cellType, type External, type MemoryObject, type Node, type Origin } from "../cdfg/graph.js";
 import { isAccess, objectOf } from "../cdfg/objects.js";
-import type { Binary, ConstantBlock, LocalVariable, Location, Placement, Variable } from "../tile/binary.js";
+import type { Binary, ConstantBlock, Location, Placement, Variable } from "../tile/binary.js";
 import { scalarsOf } from "../tile/cells.js";
 
 /** The cells of an object that stand for cells of its root, with the number that each has there. */
@@ -90,7 +90,6 @@ function unsignedWord(value: unknown): number {
 }
 
 export interface Interface extends Pick<Binary, "variables" | "constants" | "lanes"> {
-  locals: LocalVariable[];
   /** The external object that each variable describes. */
   roots: Map<MemoryObject, Variable>;
 }
@@ -107,17 +106,15 @@ export function interfaceOf(allocation: Allocation, externals: MemoryObject[]): 
   const constants: ConstantBlock[] = preloads
     .filter(({ value }) => value.op === "const")
     .map(({ value, at }) => ({ at, words: [unsignedWord(value.value)] }));
-  const locals: LocalVariable[] = [];
-  for (const [{ name, origin, initial, length, dataType }, { memory, base }] of arrays) {
+
+  for (const [{ origin, initial, length }, { memory, base }] of arrays) {
     const at: Location = { kind: "memory", memory, address: base };
     if (!origin && initial)
       constants.push({ at, words: Array.from({ length }, (_, cell) => unsignedWord(initial[cell])) });
-    if (!origin && dataType && !locals.some((local) => local.name === name))
-      locals.push({ name, type: dataType, placements: [{ cell: 0, stride: 1, count: length, word: 0, at }] });
   }
   const lanes = program.graph.lanes.map((use) => ({
     ...use,
     drain: use.direction === "in" ? (drains.get(use.lane) ?? 0) : 0,
   }));
-  return { variables: [...roots.values()], constants, lanes, locals, roots };
+  return { variables: [...roots.values()], constants, lanes, roots };
 }

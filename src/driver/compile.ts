@@ -3,6 +3,7 @@ import { checkAllocation } from "../allocation/checker.js";
 import type { Allocation } from "../allocation/types.js";
 import { type Assembly, assemble, type Encoding } from "../backend/configurations.js";
 import { interfaceOf } from "../backend/interface.js";
+import { localsOf } from "../backend/locals.js";
 import { overflowsOf } from "../backend/usage.js";
 import type { Diagnostic, SourceFile } from "../cdfg/diagnostics.js";
 import type { Block, Graph } from "../cdfg/graph.js";
@@ -60,7 +61,8 @@ function finish(source: Graph, outcome: Outcome, tile: TileParameters, algorithm
   const assembly = assemble(encoding);
   const { configurations, sourceLines, lineSources } = assembly;
   const kernel = interfaceOf(allocation, optimised.objects);
-  const { constants, variables, lanes, locals } = kernel;
+  const { constants, variables, lanes } = kernel;
+  const locals = localsOf(allocation, assembly.steps, optimised.objects);
   return {
     binary: {
       name: source.name,

@@ -16,8 +16,19 @@ const THRESHOLDS = [0n, 127n, 255n, 32767n, 65535n, 2n ** 31n - 1n, 2n ** 32n - 
 const ROUNDS_BEFORE_WIDENING = 3;
 const NARROWING_ROUNDS = 2;
 
-function widen(old: Range, now: Range): Range {
-  const up = (value: bigint): bigint => THRESHOLDS.find((threshold) => threshold >= value) ?? value;
+/** A variable that is compared with a constant, such as a ring's index, often stops just short of it. */
+function thresholdsOf({ order }: Flow): bigint[] {
+  const tests = order.flatMap(({ nodes }) =>
+    nodes.filter(({ op, args }) => (op === "eq" || op === "ne") && args[0].args[0]?.limit === undefined),
+  );
+  const bounds = new Set(
+    tests.flatMap(({ args: [, { value }] }) => (typeof value === "bigint" && value > 2n ? [value - 1n] : [])),
+  );
+  return [...THRESHOLDS, ...[...bounds].slice(0, THRESHOLDS.length)].sort((a, b) => Number(a - b));
+}
+
+function widen(old: Range, now: Range, thresholds: bigint[]): Range {
+  const up = (value: bigint): bigint => thresholds.find((threshold) => threshold >= value) ?? value;
   const low = now.low >= 0n ? 0n : -up(-now.low - 1n) - 1n;
   return { low: now.low < old.low ? low : old.low, high: now.high > old.high ? up(now.high) : old.high };
 }
@@ -27,6 +38,7 @@ export class Ranges {
   private readonly facts: Map<Block, Facts | undefined> = new Map();
   private readonly flow: Flow;
   private readonly useBranches: boolean;
+  private readonly thresholds: bigint[];
   private readonly divided: Set<MemoryObject | undefined>;
   private round: number = 0;
   private changed: boolean = true;
@@ -35,6 +47,7 @@ export class Ranges {
   constructor(graph: Graph, useBranches: boolean = true) {
     this.flow = new Flow(graph);
     this.useBranches = useBranches;
+    this.thresholds = thresholdsOf(this.flow);
     this.divided = new Set(
       graph.objects.filter((object) => object.origin?.root !== object).map(({ origin }) => origin?.root),
     );
@@ -173,7 +186,8 @@ export class Ranges {
   private grow(key: Node | MemoryObject, range: Range, whole: Range | undefined): void {
     const old = this.known.get(key);
     if (old && within(range, old)) return;
-    const grown = old && this.round >= ROUNDS_BEFORE_WIDENING ? widen(old, range) : hull(old ?? range, range);
+    const grown =
+      old && this.round >= ROUNDS_BEFORE_WIDENING ? widen(old, range, this.thresholds) : hull(old ?? range, range);
     this.known.set(key, whole ? meet(whole, grown) : grown);
     this.changed = true;
   }

@@ -36,9 +36,16 @@ function foldBranches(graph: Graph): boolean {
 function bypassEmptyBlocks(graph: Graph): void {
   // A block's parameters must not be needed by anything that it dominates.
   const isForwarder = (block: Block): boolean =>
-    block.nodes.length === 0 && block.exit.kind === "jump" && !block.params.some((param) => usedElsewhere.has(param));
+    block.nodes.length === 0 &&
+    block.exit.kind === "jump" &&
+    !headers.has(block) &&
+    !block.params.some((param) => usedElsewhere.has(param));
   const usedElsewhere: Set<Node> = new Set();
+  // Skipping the empty header of an outer loop would fuse it with the inner one.
+  const [passed, headers]: Set<Block>[] = [new Set(), new Set()];
   for (const block of graph.blocks) {
+    passed.add(block);
+    for (const { to } of edgesOf(block)) if (passed.has(to)) headers.add(to);
     for (const node of block.nodes) for (const arg of node.args) if (arg.op === "param") usedElsewhere.add(arg);
     if (block.exit.kind === "branch") usedElsewhere.add(block.exit.condition);
     for (const { args } of edgesOf(block))

@@ -47,7 +47,8 @@ function installCounter(graph: Graph, flow: Flow, loop: Loop): boolean {
   const old = counterOf(flow, loop);
   const tested = tripNodeOf(flow, loop);
   const counted = constantTrips(flow, loop, steps);
-  const most = Math.min(counted ?? Infinity, tripsAllowedByArrays(flow, loop, steps), (old?.limit ?? Infinity) + 1);
+  // A count that the source states is kept, so that a subscript out of bounds does not make the loop endless.
+  const most = counted ?? Math.min(tripsAllowedByArrays(flow, loop, steps), (old?.limit ?? Infinity) + 1);
   const entry = flow.entriesOf(loop)[0].edge;
   const canNarrow = !tested && most <= MAX_WORD_TRIPS && exitsOf(loop).length === 1;
   const trips =
@@ -58,7 +59,7 @@ function installCounter(graph: Graph, flow: Flow, loop: Loop): boolean {
   if (settled && (!trips || tested)) return false;
 
   const limit = Math.min(most - 1, UNKNOWN_LIMIT);
-  const counter = { ...parameter(Math.max(most, counted ?? 0) <= MAX_WORD_TRIPS ? "u16" : "u32"), limit };
+  const counter = { ...parameter(most <= MAX_WORD_TRIPS ? "u16" : "u32"), limit };
   const start: Node[] = [];
   const emit = emitInto(start, loop.header.at);
   const replacements: Map<Node, Node> = new Map();

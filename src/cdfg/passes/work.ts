@@ -22,6 +22,9 @@ export function operationCost(node: Node): number {
   const isProduct = (arg: Node): boolean => (arg.op === "mul" || arg.op === "qmul") && !isPowerOfTwo(arg.args[1]);
   const isSum = (arg: Node): boolean => ["add", "sub", "qadd", "qsub"].includes(arg.op);
   if (isSum(node) && args.some((arg) => isProduct(arg) || (isSum(arg) && arg.args.every(isProduct)))) return width - 1;
+  // Level 2 can give bits 30..15, or the high word, of what it adds up.
+  if (op === "shr" && (args[1].value === 15n || args[1].value === 16n) && (isSum(args[0]) || isProduct(args[0])))
+    return 0;
   return (op === "select" ? 0.8 : 0.4) * width;
 }
 

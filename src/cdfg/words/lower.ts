@@ -27,7 +27,7 @@ import type { Lowering } from "./context.js";
 import { ALL_WORDS, type Demand, demandOf } from "./demand.js";
 import { type Multiword, mapWords, wordAt, wordsFor } from "./multiword.js";
 import { type Ordering, orderingsIn } from "./ordering.js";
-import type { WordProgram } from "./program.js";
+import type { NamedValue, WordProgram } from "./program.js";
 import { subscriptFor } from "./subscripts.js";
 import { type LevelTwo, Sums } from "./sums.js";
 import { untangle } from "./untangle.js";
@@ -73,6 +73,7 @@ class GraphLowering implements Lowering {
     const addresses = new Map([...this.addresses].filter(([node]) => flow.blockOf.has(node)));
     return {
       graph: words,
+      named: this.namedValues(),
       flow,
       addresses,
       walks: [
@@ -111,6 +112,16 @@ class GraphLowering implements Lowering {
   };
 
   private readonly emit: Emitter = (op, type, ...args) => this.build.append({ op, type, args, at: this.build.at });
+
+  private namedValues(): NamedValue[] {
+    return [...this.words].flatMap(([node, words]) => {
+      const range = this.ranges.of(node);
+      // Any other value may stand for several variables, or for one that has changed since.
+      return node.op === "param" && node.name && words.length === wordsFor(range)
+        ? [{ name: node.name, words, signed: range.low < 0n }]
+        : [];
+    });
+  }
 
   private addressWord(access: Node): Node | undefined {
     const address = this.plan.addresses.get(access);

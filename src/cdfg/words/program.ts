@@ -8,7 +8,15 @@ import { isAccess } from "../objects.js";
 import { isWordOperation } from "../word-operations.js";
 import type { Ordering } from "./ordering.js";
 
+/** The words, lowest first, that a C variable has at the head of a loop or where branches meet. */
+export interface NamedValue {
+  name: string;
+  words: Node[];
+  signed: boolean;
+}
+
 export interface WordProgram extends AddressPlan {
+  named: NamedValue[];
   graph: Graph;
   flow: Flow;
   orderings: Map<Block, Ordering[]>;

@@ -28,7 +28,7 @@ const BOLD: Plan = { unrollBudget: 40, restructure: true, spendMemory: true, all
 const PLANS: Plan[] = [{ ...BOLD, allMemories: true }, BOLD, { ...BOLD, unrollBudget: 10 }, PLAIN];
 const LONGEST_BLOCK = 400;
 /** A plan is good enough when reloading takes no more of its cycles than this. */
-const TOLERABLE_RELOADS = 0.2;
+const TOLERABLE_RELOADS = 0.3;
 /** The search ends when its mappings have this many lines between them. */
 const SEARCH_LINES = 600;
 

@@ -139,7 +139,11 @@ function wordsByCell({ parameters }: Tile, placements: Placement[]): PlacedWord[
 function variableProbes(host: Host, variable: Variable, loaded: Int16Array): Probe[] {
   const { tile } = host;
   const [loads, results] = [wordsByCell(tile, variable.loads), wordsByCell(tile, variable.results)];
-  function wordsNow(cell: number): PlacedWord[] {
+  const scalars = scalarsOf(variable.type);
+  function wordsNow(cell: number): PlacedWord[] | undefined {
+    // The place of an input that the kernel has finished with may hold something else by now.
+    const isReused = ({ address }: PlacedWord): boolean => tile.state.words[address] !== loaded[address];
+    if (!results[cell] && loads[cell]?.some(isReused)) return undefined;
     const moved =
       host.progress.ending || results[cell]?.some(({ address }) => tile.state.words[address] !== loaded[address]);
     return (moved ? results[cell] : undefined) ?? loads[cell] ?? results[cell] ?? [];
@@ -150,7 +154,14 @@ function variableProbes(host: Host, variable: Variable, loaded: Int16Array): Pro
     variable.type,
     wordsNow,
     (cell) => host.starting.get(variable)?.[cell] ?? 0n,
-  );
+  ).map((probe, index) => ({
+    ...probe,
+    write(value: bigint): void {
+      probe.write?.(value);
+      const { cell } = scalars[index];
+      for (const { address } of (!results[cell] && loads[cell]) || []) loaded[address] = tile.state.words[address];
+    },
+  }));
 }
 
 /** A local may have several records, one for each place where it lives for a while. */
@@ -194,7 +205,10 @@ export function probesFor(host: Host, expression: string, loaded: Int16Array): P
   const names = cNames(host).filter((name) => rootOf(name) === rootOf(wanted));
   const inC = names.flatMap((name) => {
     const variable = host.binary.variables.find((one) => nameOf(one) === name);
-    return variable ? variableProbes(host, variable, loaded) : localProbes(host, name);
+    // While it runs, a scalar that the kernel changes lives where a local would.
+    const isRunning = host.progress.cycles.run > 0 && !host.progress.ending;
+    const isLocal = isRunning && host.binary.debug.locals.some((local) => local.name === name);
+    return variable && !isLocal ? variableProbes(host, variable, loaded) : localProbes(host, name);
   });
   const candidates = names.length > 0 ? inC : hardwareProbes(host.tile, rootOf(bare));
   const matches = matcher(names.length > 0 ? wanted : bare);
