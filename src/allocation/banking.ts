@@ -109,7 +109,7 @@ function banksFor(block: Block, subscript: (node: Node) => Subscript, { slowdown
   const memories = allMemories && operands.size <= FEW_CONSTANTS ? MEMORY_COUNT : SCRATCH_MEMORY;
   const longest = Math.max(0, ...streams.map(({ loads, stores }) => loads.length + stores));
   const shortest = Math.max(
-    Math.ceil((workOf(block) - 1) / PP_COUNT),
+    Math.ceil((workOf(block) - 0.5) / PP_COUNT),
     1,
     ...streams.map(({ loads, stores }) => stores + Math.min(1, loads.length)),
   );

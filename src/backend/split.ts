@@ -73,7 +73,7 @@ export class Splitter {
     if (length > this.tile.IM_SEQ_HEIGHT && !isMeasuring) return undefined;
     const replays = entrances.flatMap(({ replayed }) => (replayed ? [replayOf(replayed)] : []));
     const tables = buildTables(
-      [...lines, ...replays].filter((line) => !isEmpty(line)),
+      [...lines, ...new Set(replays)].filter((line) => !isEmpty(line)),
       this.tile,
       !isMeasuring,
     );
