@@ -114,8 +114,14 @@ function start(): void {
     else light(undefined);
     if (block) reveal(all(".line.here")[0]);
   }
-  for (const kind of ["pointerover", "focusin"])
-    document.addEventListener(kind, (event) => light(nearest(event) ?? kept));
+  let last: EventTarget | null = null;
+  // Not `pointerover`: a resting pointer would undo the keyboard's choice whenever the page scrolled under it.
+  for (const kind of ["pointermove", "focusin"]) {
+    document.addEventListener(kind, (event) => {
+      if (event.target !== last) light(nearest(event) ?? kept);
+      last = event.target;
+    });
+  }
   document.addEventListener("click", (event) => {
     const { zoom: factor, show, toggle } = nearest(event, "button, a")?.dataset ?? {};
     if (factor) zoom(factor);
