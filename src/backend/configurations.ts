@@ -12,7 +12,7 @@ import { passLines } from "./pipeline-segments.js";
 import { programLines } from "./program-lines.js";
 import { entranceOf, type Step, sequence } from "./sequencer.js";
 import { type Knot, type Part, Splitter, sameEntrance } from "./split.js";
-import { buildTables } from "./tables.js";
+import { buildTables, type LiveLine } from "./tables.js";
 import type { Usage } from "./usage.js";
 
 export interface Encoding {
@@ -82,13 +82,9 @@ export function kernelFits(program: WordProgram, allocation: BlockAllocation, ti
   if (interval * (stages + (allocation.test ? (tail * (tail + 1)) / 2 : tail)) + 4 > tile.IM_SEQ_HEIGHT) return false;
   const { lines } = passLines(program, allocation, pipelining, [0, stages - 1], false);
   const live: number[] = Array(FILE_COUNT).fill(-1);
-  return (
-    buildTables(
-      lines.filter((line) => !isEmpty(line)).map((line) => ({ ...line, live })),
-      tile,
-      true,
-    ) !== undefined
-  );
+  const kernel = lines.filter((line) => !isEmpty(line)).map((line): LiveLine => ({ ...line, live }));
+  for (const [row, line] of kernel.entries()) line.after = kernel[row - 1];
+  return buildTables(kernel, tile, true) !== undefined;
 }
 
 export function assemble({ parts }: Encoding): Assembly {

@@ -43,6 +43,8 @@ export type Control<Target> =
 export interface ProgramLine extends Line {
   block: Block;
   control: Control<ProgramLine>;
+  /** The line before it, if there is only one. */
+  after?: Line;
   /** It lies inside a pipelined loop. */
   isOverlapped: boolean;
   /** An estimate of how often it runs. */

@@ -42,19 +42,8 @@ export function passLines(
     isBusy[row] ||= works;
     if (done) addAction(lines[row], done, done.kind === "memory" ? stage * strideOf(done.memory) : 0);
   }
-  stepThroughSlots(lines);
-  return { lines, isBusy };
-}
 
-/** Constants in neighbouring slots, read one after the other, can share one entry that steps. */
-function stepThroughSlots(lines: Line[]): void {
-  for (let row = lines.length - 1; row > 0; row--) {
-    for (const [memory, use] of lines[row].memories.entries()) {
-      const before = lines[row - 1].memories[memory]?.control;
-      if (use?.control.kind === "absolute" && before?.kind === "absolute" && use.control.offset === before.offset + 1)
-        use.control = { kind: "relative", offset: 1 };
-    }
-  }
+  return { lines, isBusy };
 }
 
 class Unfolder {
@@ -156,15 +145,6 @@ class Unfolder {
     const kept = lines.filter(
       (line, row) => row >= start && row <= end && (!isEmpty(line) || (branches && row === end)),
     );
-    // A step is only relative to a line that is there.
-    for (const [memory, use] of kept[0]?.memories.entries() ?? []) {
-      const fixed = this.allocation.actions.find(
-        (action) =>
-          action.kind === "memory" && action.memory === memory && action.time % lines.length === lines.indexOf(kept[0]),
-      );
-      if (use && fixed?.kind === "memory" && fixed.step.kind === "fixed")
-        use.control = { kind: "absolute", offset: fixed.step.address };
-    }
     return { block: this.allocation.cover.block, lines: kept, control: { kind: "done" }, isPass: true, share };
   }
 

@@ -132,6 +132,7 @@ function findLiveness(lines: ProgramLine[], { results }: Allocation): void {
           use && use.control.kind !== "absolute" && sourcesOf(line).includes(4 * (memory >> 1) + 2 + (memory & 1)),
       );
     const earlier = predecessors.get(line) ?? [];
+    line.after = earlier.length === 1 && line !== lines[0] ? earlier[0] : undefined;
     line.isTied =
       Boolean(before.get(line)?.[AGUS] || before.get(line)?.[COUNTERS]) ||
       earlier.some(

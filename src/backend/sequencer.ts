@@ -37,7 +37,8 @@ export function replayOf(line: ProgramLine): ProgramLine {
   const memories = line.memories.map((use) =>
     use?.control.kind === "absolute" ? { control: use.control } : undefined,
   );
-  if (!replays.has(line)) replays.set(line, { ...line, ...emptyLine(), alus: line.alus, reads: line.reads, memories });
+  if (!replays.has(line))
+    replays.set(line, { ...line, ...emptyLine(), after: undefined, alus: line.alus, reads: line.reads, memories });
   return replays.get(line) ?? line;
 }
 

@@ -4,12 +4,12 @@ import type { Agu, Configuration, FileControl, SequencerLine } from "../tile/con
 import { upTo } from "../tile/lists.js";
 import { MEMORY_COUNT, type ParameterName, PP_COUNT, type TileParameters } from "../tile/parameters.js";
 import { interconnectOf, interconnectTables } from "./interconnect.js";
-import type { Line } from "./lines.js";
+import type { Line, MemoryUse, ProgramLine } from "./lines.js";
 import { type MemoryDemand, memoryDemand, memoryDemands, memoryTables } from "./memory-entries.js";
 import { ANY, CUBES, type Cube, lowestOf, only } from "./merge.js";
 import { excessOf, type Group, type Measured, packGroup, type Usage } from "./usage.js";
 
-export type LiveLine = Line & { live: number[] };
+export type LiveLine = Line & Pick<ProgramLine, "live" | "after">;
 
 export interface Tables {
   tables: Omit<Configuration, "lines">;
@@ -57,17 +57,32 @@ function fileControl(read: number, write: number): FileControl {
   return { read: lowestOf(read), write: Math.max(0, lowestOf(write) - 1), writeEnable: write !== 1 };
 }
 
-function packMemories(lines: Line[], tile: TileParameters): Measured<MemoryDemand> {
+/** An address next to that of the line before is reached by a step, as all such steps share one entry. */
+function stepped(use: MemoryUse | undefined, before: MemoryUse | undefined): MemoryUse | undefined {
+  const [now, then] = [use?.control, before?.control];
+  if (
+    now?.kind !== "absolute" ||
+    then?.kind !== "absolute" ||
+    now.ring ||
+    then.ring ||
+    Math.abs(now.offset - then.offset) !== 1
+  )
+    return use;
+  return { ...use, control: { kind: "relative", offset: now.offset - then.offset } };
+}
+
+function packMemories(lines: LiveLine[], tile: TileParameters): Measured<MemoryDemand> {
   const group: Group<MemoryDemand> = {
     rules: memoryDemands(tile),
     decoder: "DEC_MEM_HEIGHT",
     registerOf: (memory) => (memory % 2 === 0 ? "CR_MEML_HEIGHT" : "CR_MEMR_HEIGHT"),
   };
-  return packGroup(
-    group,
-    lines.map((line) => upTo(MEMORY_COUNT, (memory) => memoryDemand(line.memories[memory], tile))),
-    tile,
-  );
+  const present: Set<Line | undefined> = new Set(lines);
+  const demandsOf = ({ memories, after }: LiveLine): MemoryDemand[] =>
+    upTo(MEMORY_COUNT, (memory) =>
+      memoryDemand(stepped(memories[memory], present.has(after) ? after?.memories[memory] : undefined), tile),
+    );
+  return packGroup(group, lines.map(demandsOf), tile);
 }
 
 function aguUsage(agus: Agu[]): Usage {

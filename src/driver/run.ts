@@ -48,6 +48,7 @@ export function binaryOf(kernel: Kernel): Binary {
 function tryOnSource(source: Graph, kernel: Interface, inputs: Contents): Trial {
   const run = runSource(source, kernel, inputs, TRIAL_STEPS);
   if (!run || run.problems.length > 0) return "faulty";
+  if (run.ranDry && source.blocks.some(({ exit }) => exit.kind === "return")) return "starves";
   return run.saturations.length > 0 ? "saturates" : "clean";
 }
 

@@ -107,6 +107,13 @@ describe("pipelined loops", () => {
     expect([intervals, outputs.lane0]).toEqual([[1], [1, 11, 111, 1110]]);
   });
 
+  it("read a known number of words from a lane", async () => {
+    const { intervals } = await checked(
+      "int f(void) { int s = 0; for (int i = 0; i < 1000; i++) s += montium_read(0); return s; }",
+    );
+    expect(intervals).toEqual([1]);
+  });
+
   it("are left out by -O0", async () => {
     const text = "int f(const short x[99]) { int s = 0; for (int i = 0; i < 99; i++) s += x[i]; return s; }";
     expect((await checked(text, { optimize: false })).intervals).toEqual([]);

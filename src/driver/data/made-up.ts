@@ -5,16 +5,19 @@ import { type Contents, type Interface, lanesOf } from "./interface.js";
 import { rangeOf } from "./scalars.js";
 
 const LANE_WORDS = 256;
+const MAX_LANE_WORDS = 2 ** 20;
 const SMALLEST_AMPLITUDE = 2 ** -10;
 
-/** `faulty`: a subscript left its array, an unwritten value was read, or the kernel ran on and on. */
-export type Trial = "clean" | "saturates" | "faulty";
+/** `faulty`: a subscript left its array, an unwritten value was read, or the kernel ran on and on.
+ * `starves`: a kernel that can finish needed more words from a lane. */
+export type Trial = "clean" | "saturates" | "faulty" | "starves";
 
 interface Recipe {
   /** Integers in arrays stay below this, and are not negative, when it is set: they may be subscripts. */
   elementLimit?: number;
   /** Every integer outside an array takes this value when it is set: it may be a count. */
   count?: number;
+  laneWords?: number;
 }
 
 /** Numbers from 0 up to 1, the same for the same seed (the mulberry32 generator). */
@@ -57,7 +60,12 @@ function needsValues(variable: Variable): boolean {
   return variable.persistent && !isState && variable.initial.every((cell) => cell === 0n);
 }
 
-export function makeUp(kernel: Interface, seed: number, { count, elementLimit }: Recipe, amplitude: number): Contents {
+export function makeUp(
+  kernel: Interface,
+  seed: number,
+  { count, elementLimit, laneWords = LANE_WORDS }: Recipe,
+  amplitude: number,
+): Contents {
   const random = seededRandom(seed);
   function sample(type: ScalarType, inArray: boolean): bigint {
     if (type.kind === "fixed") return BigInt(Math.round((2 * random() - 1) * amplitude * 2 ** type.fraction));
@@ -72,18 +80,23 @@ export function makeUp(kernel: Interface, seed: number, { count, elementLimit }:
     for (const { cell, type, suffix } of scalarsOf(variable.type)) values[cell] = sample(type, suffix.includes("["));
     cells.set(variable, values);
   }
-  const words = (type: ScalarType): bigint[] => Array.from({ length: LANE_WORDS }, () => sample(type, true));
+  const words = (type: ScalarType): bigint[] => Array.from({ length: laneWords }, () => sample(type, true));
   return { cells, lanes: new Map(lanesOf(kernel, "in").map(({ lane, type }) => [lane, words(type)])) };
 }
 
 /** When no inputs are clean, the last ones tried are returned, and the run reports what is wrong. */
 export function makeUpInputs(kernel: Interface, seed: number, tryOut: (inputs: Contents) => Trial): Contents {
   const recipes = recipesFor(kernel);
-  for (const recipe of recipes) {
+  for (const recipe of recipes.map((each) => ({ ...each, laneWords: LANE_WORDS }))) {
     for (let amplitude = 0.5; ; amplitude /= 2) {
-      const inputs = makeUp(kernel, seed, recipe, amplitude);
-      const trial = tryOut(inputs);
-      if (trial === "faulty") break;
+      let inputs = makeUp(kernel, seed, recipe, amplitude);
+      let trial = tryOut(inputs);
+      while (trial === "starves" && recipe.laneWords < MAX_LANE_WORDS) {
+        recipe.laneWords *= 4;
+        inputs = makeUp(kernel, seed, recipe, amplitude);
+        trial = tryOut(inputs);
+      }
+      if (trial === "faulty" || trial === "starves") break;
       if (trial === "clean") return inputs;
       // If the smallest inputs saturate too, they are not the cause.
       if (amplitude <= SMALLEST_AMPLITUDE) return makeUp(kernel, seed, recipe, 0.25);
