@@ -29,6 +29,8 @@ const PATIENCE = 16;
 const THRIFTY_CYCLES = 5;
 /** In long blocks, passing words need more of the registers than constants do. */
 const LONG_BLOCK = 40;
+/** Code that needs several configurations anyway is placed with less care. */
+const HASTE = 3;
 
 export class BlockAllocator {
   /** Where the word of each result store ends up. */
@@ -60,7 +62,8 @@ export class BlockAllocator {
     this.supply = new BlockSupply(workshop, homes, block, tasks.length > LONG_BLOCK ? 2 : 1);
     this.router = this.supply.router;
     this.table = this.router.table;
-    this.placer = new TaskPlacer(workshop.program, schedule, this.router, { columnCost: 0.3, noise: () => 0 });
+    const haste = workshop.entries.fitsSoFar() && tasks.length <= 2 * LONG_BLOCK ? 0 : HASTE;
+    this.placer = new TaskPlacer(workshop.program, schedule, this.router, { haste, columnCost: 0.3, noise: () => 0 });
     this.spills = new Spills(workshop, this.router, block);
     this.goals = homes.variablesIn(block).flatMap((variable) => {
       const value = variable.exits.get(block);

@@ -59,6 +59,7 @@ function tryInterval(workshop: Workshop, search: PipelineSearch, interval: numbe
       () => boldness * scramble(attempt, draws++),
     );
     const leanings = {
+      haste: 0,
       columnCost: attempt % 4 < 2 ? 4 : 0.5,
       noise: (choice: number): number => 3 * boldness * scramble(attempt, choice),
     };

@@ -12,6 +12,8 @@ import { type AguStep, FIRST_LANE_SOURCE, memorySource, outputSource, type Sourc
 export interface Leanings {
   /** What it costs to leave the column that the schedule gave a task. */
   columnCost: number;
+  /** How much dearer than the best conceivable a choice may be, to be taken without looking further. */
+  haste: number;
   /** Added to the cost of a choice, to vary attempts. It must give the same for the same `choice`. */
   noise: (choice: number) => number;
 }
@@ -117,7 +119,7 @@ export class TaskPlacer {
         start() && clusters.every((cluster, offset) => this.placeCluster(cluster, column + offset, time)) && finish()
       );
     };
-    return this.journal.cheapest(columns, placeAt, GOOD_FIT * clusters.length);
+    return this.journal.cheapest(columns, placeAt, (GOOD_FIT + this.leanings.haste) * clusters.length);
   }
 
   private placeCluster(cluster: Cluster, pp: number, time: number): boolean {
@@ -143,7 +145,7 @@ export class TaskPlacer {
       price: this.table.entries.priceOfSetting(pp, fit.setting),
     }));
     const fits = priced.sort((a, b) => a.price - b.price).map(({ fit }) => fit);
-    return this.journal.cheapest(fits, placeAs, priced[0].price + GOOD_FIT);
+    return this.journal.cheapest(fits, placeAs, priced[0].price + GOOD_FIT + this.leanings.haste);
   }
 
   private stepOf(access: Node): AguStep {

@@ -18,7 +18,7 @@ export type CoverSelection = (
 ) => Round[];
 
 export const selectAmongAllMatches: CoverSelection = (graph, library, limits, partition) =>
-  selectByConflictGraph(matchesIn(graph, library, limits), partition);
+  selectByConflictGraph(matchesIn(graph, library, limits), partition, limits.exponent);
 
 /** The words that anything but the operations of their own block needs: `beyond` leaves out a loop's next iteration. */
 function wordsThatLeave(program: WordProgram): { escaping: Set<Node>; beyond: Set<Node> } {

@@ -15,6 +15,8 @@ export interface MatchLimits {
   size: number;
   /** Atoms that only read the same word count as neighbours too. */
   siblings: boolean;
+  /** Replaces the 1.2 of the objective function; a higher one prefers large templates to frequent ones. */
+  exponent?: number;
   /** Refuses a match for a reason of its own, such as a path longer than the clock period. */
   admits?: (match: AtomMatch) => boolean;
 }

@@ -40,16 +40,20 @@ interface Group {
   score: number;
 }
 
-function groupOf(template: Template, matches: AtomMatch[]): Group {
+function groupOf(template: Template, matches: AtomMatch[], exponent: number): Group {
   const independent = matches.length > 1 ? minimumDegreeSet(conflictGraph(matches)) : matches;
-  return { template, matches, independent, score: template.weight ** WEIGHT_EXPONENT * independent.length };
+  return { template, matches, independent, score: template.weight ** exponent * independent.length };
 }
 
-export function selectByConflictGraph(matches: AtomMatch[], partition: Partition): Round[] {
+export function selectByConflictGraph(
+  matches: AtomMatch[],
+  partition: Partition,
+  exponent: number = WEIGHT_EXPONENT,
+): Round[] {
   const byTemplate: Map<Template, AtomMatch[]> = new Map();
   for (const match of matches)
     if (!byTemplate.get(match.template)?.push(match)) byTemplate.set(match.template, [match]);
-  let groups = [...byTemplate].map(([template, list]) => groupOf(template, list));
+  let groups = [...byTemplate].map(([template, list]) => groupOf(template, list, exponent));
   const rounds: Round[] = [];
   while (groups.length > 0) {
     const [winner] = groups.sort((a, b) => b.score - a.score);
@@ -65,7 +69,7 @@ export function selectByConflictGraph(matches: AtomMatch[], partition: Partition
     groups = groups.flatMap((group) => {
       const left = group.matches.filter((match) => partition.isFree(match) && !winner.independent.includes(match));
       if (left.length === 0) return [];
-      return left.length === group.matches.length ? group : groupOf(group.template, left);
+      return left.length === group.matches.length ? group : groupOf(group.template, left, exponent);
     });
   }
   return rounds;

@@ -20,7 +20,7 @@ function hasPortsToSpare(flow: Flow, loop: Loop): boolean {
   return interval > 1 && words <= (MEMORY_COUNT - 1) * interval;
 }
 
-export function hoistInvariants(graph: Graph): void {
+export function hoistInvariants(graph: Graph): boolean {
   const flow = shapeLoops(graph);
   const all = accessesByObject(graph.blocks);
   for (const loop of flow.loops.toReversed()) {
@@ -47,4 +47,5 @@ export function hoistInvariants(graph: Graph): void {
       });
     }
   }
+  return flow.loops.length > 0;
 }

@@ -7,8 +7,9 @@ import { accessesByObject, hasLoad, hasStore, sliceOf } from "../objects.js";
 import { shapeLoops } from "./shape-loops.js";
 
 /** Adds to `versions` the arrays that should not be split any further. */
-export function pingPong(graph: Graph, versions: Set<MemoryObject>): void {
+export function pingPong(graph: Graph, versions: Set<MemoryObject>): boolean {
   const flow = shapeLoops(graph);
+  const objects = graph.objects.length;
 
   for (const nest of flow.loops.filter((loop) => runsOnce(flow, loop))) {
     for (const [object, inside] of accessesByObject(flow.blocksIn(nest))) {
@@ -27,4 +28,5 @@ export function pingPong(graph: Graph, versions: Set<MemoryObject>): void {
       if (isBusy) versions.add(object).add(next);
     }
   }
+  return graph.objects.length > objects;
 }

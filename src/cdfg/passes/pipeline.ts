@@ -1,7 +1,8 @@
 // The order of the passes, from the frontend's graph to one whose objects hold single words.
 import { MEMORY_COUNT } from "../../tile/parameters.js";
 import type { Diagnostic } from "../diagnostics.js";
-import type { Graph, MemoryObject } from "../graph.js";
+import { usesIn } from "../edit.js";
+import type { Graph, MemoryObject, Node } from "../graph.js";
 import { markOrigins } from "../objects.js";
 import { cleanFlow } from "./clean-flow.js";
 import { countLoops } from "./counters.js";
@@ -43,9 +44,19 @@ type Pass = (graph: Graph) => boolean;
 /** Each pass only improves the graph, so stopping early is safe. */
 const MAX_ROUNDS = 200;
 
+function usesReals({ objects, blocks }: Graph): boolean {
+  const isReal = ({ type }: Node): boolean => type === "real";
+  return (
+    objects.some(({ cellTypes }) => cellTypes.includes("real")) ||
+    blocks.some((block) => block.nodes.some(isReal) || usesIn(block).some(isReal))
+  );
+}
+
 class Pipeline {
   private readonly graph: Graph;
   private readonly options: PassOptions;
+  /** The passes that have found nothing to do since the graph last changed. */
+  private readonly quiet: Set<unknown> = new Set();
 
   constructor(graph: Graph, options: PassOptions) {
     this.graph = graph;
@@ -54,8 +65,11 @@ class Pipeline {
 
   run(name: string, pass: (graph: Graph) => unknown): boolean {
     const { graph, options } = this;
+    if (this.quiet.has(pass)) return false;
     const blocks = graph.blocks.length;
     const changed = pass(graph) !== false;
+    if (changed) this.quiet.clear();
+    else this.quiet.add(pass);
     if (changed) {
       options.observe?.(name, graph);
       simplify(graph);
@@ -90,7 +104,7 @@ export function optimise(graph: Graph, options: PassOptions): Diagnostic[] {
   markOrigins(graph);
   pipeline.run("promote", promote);
   unrollWith({ ...basic, tabulate: () => tabulate(graph, 0) }, restructure);
-  pipeline.run("fixed point", () => notes.push(...toFixedPoint(graph)));
+  pipeline.run("fixed point", () => usesReals(graph) && notes.push(...toFixedPoint(graph)));
   if (spendMemory) pipeline.run("tabulate", () => tabulate(graph, memoryWords));
   pipeline.settle({ split, ...basic });
   if (pipeline.run("divide", expandDivisions)) pipeline.settle({ foldRanges, countRings, countLoops });

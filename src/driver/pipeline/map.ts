@@ -44,6 +44,19 @@ export interface Mapped {
   sourceOf: (block: Block) => Block | undefined;
 }
 
+/** In a cold block with more nodes than this, frequent small templates win every round, so no larger ones are listed. */
+const LONG_BLOCK = 120;
+
+/** The covers to try. A loop takes the one that allows the shortest interval. */
+function limitsFor(block: Block, isLoop: boolean, frequency: number, limits: MatchLimits): MatchLimits[] {
+  if (!isLoop)
+    return [frequency <= 1 && block.nodes.length > LONG_BLOCK ? { ...limits, size: 2, siblings: false } : limits];
+  // Larger clusters shorten a recurrence, but those of operations that merely share an operand may lengthen it.
+  return limits.siblings
+    ? [limits, { ...limits, siblings: false }, { ...limits, siblings: false, exponent: 6 }]
+    : [limits];
+}
+
 function schedulesFor(
   program: WordProgram,
   options: MapOptions,
@@ -55,8 +68,7 @@ function schedulesFor(
   const coversOf = (block: Block): { cover: Cover; bound: IntervalBound | undefined }[] => {
     if (known.has(block)) return known.get(block) ?? [];
     const isLoop = program.flow.loopOf.get(block)?.blocks.size === 1;
-    // Clusters of operations that merely share an operand are fewer, but may lengthen a recurrence.
-    const variants = isLoop && matches.siblings ? [matches, { ...matches, siblings: false }] : [matches];
+    const variants = limitsFor(block, isLoop, program.frequencies.get(block) ?? 1, matches);
     const covers = variants
       .map((limits) => cluster(block, limits))
       .map((cover) => ({ cover, bound: isLoop ? intervalBound(program, cover) : undefined }));
