@@ -7,16 +7,28 @@ import type { Binary } from "../tile/binary.js";
 import { decodeBinary, encodeBinary } from "../tile/binary-file.js";
 import { oneCall } from "./calls.js";
 import { meshFloorplan, simulateKernel } from "./chip/simulate.js";
-import { type Compilation, compileSources, type CompileOptions as PipelineOptions } from "./compile.js";
+import {
+  compileSources,
+  type Compilation as FullCompilation,
+  type CompileOptions as PipelineOptions,
+} from "./compile.js";
 import { asObject, contentsAsData, readInputs, requireInputs } from "./data/inputs.js";
 import { type Contents, laneWordsOf } from "./data/interface.js";
 import { type Data, type DataObject, parseFormat } from "./data/scalars.js";
 import { type Report, reportOf } from "./report.js";
-import { binaryOf, type Kernel, madeUpInputs, type RunResult, resultOf, runKernel } from "./run.js";
+import { binaryOf, type Kernel as FullKernel, madeUpInputs, type RunResult, resultOf, runKernel } from "./run.js";
 
 export { CompileError } from "../cdfg/diagnostics.js";
 export { MontiumError } from "../tile/errors.js";
-export type { Binary, Compilation, Data, DataObject, Debugger, Diagnostic, Kernel, Report, RunResult, SourceFile };
+export type { Binary, Data, DataObject, Debugger, Diagnostic, Report, RunResult, SourceFile };
+
+/** What `compile` returns. It also carries the compiler's own data, for `run` and `report`, so pass it on as it is. */
+export interface Compilation {
+  readonly binary: Binary;
+  readonly notes: Diagnostic[];
+}
+
+export type Kernel = Compilation | Binary;
 
 export interface CompileOptions extends Omit<PipelineOptions, "format" | "sizeOf" | "observe"> {
   /** The fixed-point format of floats, such as "q4.12". */
@@ -44,9 +56,13 @@ export async function compile(
   return compileSources(sources, { ...options, format: float === undefined ? undefined : parseFormat(float) });
 }
 
+function full(kernel: Kernel): FullKernel {
+  return kernel as FullKernel;
+}
+
 /** The bytes of a .mcfg file. */
 export function toBytes(kernel: Kernel): Uint8Array {
-  return encodeBinary(binaryOf(kernel));
+  return encodeBinary(binaryOf(full(kernel)));
 }
 
 export function fromBytes(bytes: Uint8Array): Binary {
@@ -60,9 +76,9 @@ function plainData(value: InputValue): Data {
 }
 
 function inputsOf(kernel: Kernel, input: Input | undefined, notes: Diagnostic[] = []): Contents {
-  if (input === undefined) return madeUpInputs(kernel);
-  const inputs = readInputs(binaryOf(kernel), asObject(plainData(input), "the input"), notes);
-  requireInputs(binaryOf(kernel), inputs.cells, inputs.lanes);
+  if (input === undefined) return madeUpInputs(full(kernel));
+  const inputs = readInputs(binaryOf(full(kernel)), asObject(plainData(input), "the input"), notes);
+  requireInputs(binaryOf(full(kernel)), inputs.cells, inputs.lanes);
   return inputs;
 }
 
@@ -70,12 +86,12 @@ function inputsOf(kernel: Kernel, input: Input | undefined, notes: Diagnostic[] 
 export function run(kernel: Kernel, input?: Input, options: RunOptions = {}): RunResult & { notes: Diagnostic[] } {
   const notes: Diagnostic[] = [];
   const plan = oneCall(inputsOf(kernel, input, notes));
-  return { ...resultOf(binaryOf(kernel), runKernel(kernel, plan, options, notes)), notes };
+  return { ...resultOf(binaryOf(full(kernel)), runKernel(full(kernel), plan, options, notes)), notes };
 }
 
 /** The figures of `montium report --json`, for one call. */
 export function report(compilation: Compilation, input?: Input, options: Pick<RunOptions, "maxCycles"> = {}): Report {
-  return reportOf(compilation, input && inputsOf(compilation, input), options);
+  return reportOf(compilation as FullCompilation, input && inputsOf(compilation, input), options);
 }
 
 /** Runs one call on the whole chip, where the host sends everything to a tile through the network. */
@@ -84,7 +100,7 @@ export function simulate(
   input?: Input,
   { mesh, maxCycles }: ChipOptions = {},
 ): ChipSummary & { outputs: DataObject } {
-  const binary = binaryOf(kernel);
+  const binary = binaryOf(full(kernel));
   const floorplan = mesh ? meshFloorplan(mesh[0], mesh[1], 0, 1) : meshFloorplan();
   const result = simulateKernel(binary, inputsOf(kernel, input), floorplan, { maxCycles });
   return { ...result, outputs: contentsAsData(binary, result.outputs, "out") };
@@ -93,5 +109,5 @@ export function simulate(
 /** A debugger that stands before the first instruction of a call. */
 export function debug(kernel: Kernel, input?: Input, options: RunOptions = {}): Debugger {
   const { cells, lanes } = inputsOf(kernel, input);
-  return new Debugger(binaryOf(kernel), cells, { ...options, laneInputs: laneWordsOf(lanes) });
+  return new Debugger(binaryOf(full(kernel)), cells, { ...options, laneInputs: laneWordsOf(lanes) });
 }

@@ -1,0 +1,74 @@
+// Runs the commands that the README and the tutorial show, and follows the manual's links.
+import { spawnSync } from "node:child_process";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { describe, expect, it } from "vitest";
+import { scratchFolder } from "../cli/scratch.js";
+
+const ROOT = fileURLToPath(new URL("../..", import.meta.url));
+const read = (path) => readFileSync(join(ROOT, path), "utf8");
+const commandsIn = (text) =>
+  [...text.matchAll(/^```sh\n(.*?)^```/gms)].flatMap(([, block]) => block.trim().split("\n"));
+
+function montium(command, cwd) {
+  const args = command.replace(/^.*?montium /, "").split(" ");
+  const { status, stdout, stderr } = spawnSync(process.execPath, [join(ROOT, "dist/cli/main.js"), ...args], {
+    cwd,
+    encoding: "utf8",
+  });
+  expect(status, stderr).toBe(0);
+  return stdout;
+}
+
+describe("the README", () => {
+  const [example, tests] = commandsIn(read("README.md"));
+
+  it("opens with a command that runs an example, and the one that CI runs", () => {
+    expect(montium(example, ROOT)).toMatch(/^ok /m);
+    expect(read(".ci/run").split("\n")).toContain(tests.replace("npm install && ", ""));
+  });
+
+  it("quotes the cycles that the examples take", () => {
+    const cycles = JSON.parse(read("test/compiler/cycles.json"));
+    const quoted = [...read("README.md").matchAll(/^\| [^|]+ \| ([\d,]+) \| [\d,]+ \|$/gm)].map(([, figure]) =>
+      Number(figure.replace(",", "")),
+    );
+    expect(quoted).toEqual(["fir5", "fir20", "fft64", "fft1024"].map((name) => cycles[name]));
+  });
+});
+
+describe("the tutorial", () => {
+  const text = read("docs/tutorial.md");
+  const { folder, file } = scratchFolder();
+  for (const [, name, content] of text.matchAll(/Save this as `(.+?)`.*?```\w+\n(.*?)```/gs)) file(name, content);
+
+  it.each(commandsIn(text))("%s", (command) => {
+    expect(montium(command, folder)).not.toMatch(/^FAIL/m);
+  });
+});
+
+it("has no broken links in the manual", () => {
+  const pages = [
+    "README.md",
+    ...readdirSync(join(ROOT, "docs"))
+      .filter((name) => name.endsWith(".md"))
+      .map((name) => `docs/${name}`),
+  ];
+  const anchorsOf = (page) =>
+    [...read(page).matchAll(/^#+ (.*)$/gm)].map(([, title]) =>
+      title
+        .toLowerCase()
+        .replace(/[^\w -]/g, "")
+        .replaceAll(" ", "-"),
+    );
+  const broken = pages.flatMap((page) =>
+    [...read(page).matchAll(/\]\((?!https?:)([^)#\s]*)(?:#([^)]+))?\)/g)].flatMap(([link, path, anchor]) => {
+      const target = path ? join(dirname(page), path) : page;
+      return existsSync(join(ROOT, target)) && (!anchor || anchorsOf(target).includes(anchor))
+        ? []
+        : `${page}: ${link}`;
+    }),
+  );
+  expect(broken).toEqual([]);
+});

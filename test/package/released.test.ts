@@ -1,0 +1,63 @@
+// Files that released versions wrote must keep working. Add to test/released; never regenerate what is there.
+import { spawnSync } from "node:child_process";
+import { readFileSync } from "node:fs";
+import { fileURLToPath } from "node:url";
+import { describe, expect, it } from "vitest";
+import { fromBytes } from "../../src/driver/index.js";
+import { assemble } from "../../src/tile/assembly/assemble.js";
+
+const pathOf = (relative) => fileURLToPath(new URL(relative, import.meta.url));
+const released = (name) => pathOf(`../released/${name}`);
+
+function montium(...args) {
+  const { status, stdout, stderr } = spawnSync(
+    process.execPath,
+    [pathOf("../../dist/cli/main.js"), ...args, "--json"],
+    { encoding: "utf8" },
+  );
+  expect(status, stderr).toBe(0);
+  return JSON.parse(stdout);
+}
+
+describe("format version 1", () => {
+  it.each([
+    ["biquad", 515],
+    ["fft64", 349],
+    ["fir_stream", 201],
+  ])("runs %s.mcfg as it did", (name, cycles) => {
+    const data = pathOf(`../../examples/kernels/${name}.json`);
+    const result = montium("run", released(`${name}-v1.mcfg`), "--input", data, "--expect", data);
+    expect(result.expected.differences).toBe(0);
+    expect(result.cycles.run + result.cycles.reconfigure).toBe(cycles);
+  });
+
+  it("assembles to the same binary", () => {
+    expect(assemble(readFileSync(released("biquad-v1.masm"), "utf8"))).toEqual(
+      fromBytes(readFileSync(released("biquad-v1.mcfg"))),
+    );
+  });
+
+  it("opens a chip description", () => {
+    const data = pathOf("../../examples/kernels/biquad.json");
+    const { outputs } = montium(
+      "soc",
+      released("biquad-v1.mcfg"),
+      "--chip",
+      released("mesh4x4-v1.json"),
+      "--input",
+      data,
+    );
+    expect(outputs).toEqual(JSON.parse(readFileSync(data, "utf8")).expected);
+  });
+
+  it("opens a network description, and replays a trace", () => {
+    expect(montium("noc", released("express-v1.cfg")).packetLatency).toBeGreaterThan(8);
+    const replayed = montium(
+      "noc",
+      pathOf("../../examples/noc/mesh8x8.cfg"),
+      "k=4",
+      `trace_file=${released("fft4-v1.trace")}`,
+    );
+    expect(replayed.packetLatency).toBeGreaterThan(8);
+  });
+});
