@@ -11,11 +11,11 @@ import { BlockAllocator } from "./block-allocator.js";
 import { Entries } from "./entries.js";
 import { Homes } from "./homes.js";
 import { Journal } from "./journal.js";
-import type { Workshop } from "./loop-allocator.js";
 import { type PipelineSearch, pipelineLoop, readAhead } from "./pipeline-loop.js";
 import { Scratch } from "./scratch.js";
 import type { Allocation, BlockAllocation } from "./types.js";
 import { findVariables } from "./variables.js";
+import type { Workshop } from "./workshop.js";
 
 /** The earlier stages' answers for a block. */
 export interface Schedules {

@@ -4,20 +4,26 @@ import { type Block, isStatic, type Node } from "../cdfg/graph.js";
 import type { Location } from "../tile/binary.js";
 import { FILE_COUNT } from "../tile/locations.js";
 import { fileOf, type Homes, registerLocation } from "./homes.js";
-import type { Workshop } from "./loop-allocator.js";
 import { Reservations, type Residence } from "./reservations.js";
 import { Router, type StoredCopy, type Supply } from "./router.js";
 import type { Binding } from "./types.js";
 import type { Variable } from "./variables.js";
+import type { Workshop } from "./workshop.js";
 
 const COSTS = { home: 0.3, pin: 0.4, slot: 2 };
+
+export interface Held {
+  variable: Variable;
+  value: Node;
+  place: Residence | StoredCopy;
+}
 
 export class BlockSupply implements Supply {
   readonly router: Router;
   /** What the block relies on when it starts. */
   readonly entry: Binding[] = [];
   /** Where each variable's first word lies, until nothing needs it any more. */
-  readonly held: { variable: Variable; value: Node; place: Residence | StoredCopy }[] = [];
+  readonly held: Held[] = [];
   /** Registers that keep their word to the end of the block. */
   readonly kept: Residence[] = [];
   private readonly workshop: Workshop;
@@ -71,7 +77,7 @@ export class BlockSupply implements Supply {
       const memory =
         variable.home || this.hasRegisterFor(variable) ? undefined : this.homes.memoriesFor(variable).find(isFree);
       if (memory === undefined) return undefined;
-      const at: Location = { kind: "memory", memory, address: scratch.lastingSlot(memory) };
+      const at = scratch.lastingSlot(memory);
       this.homes.settle(variable, at);
       return this.hold(variable, value, at) as StoredCopy;
     }
@@ -81,18 +87,34 @@ export class BlockSupply implements Supply {
     );
     const memory = memories.find((candidate) => scratch.hasRoom(candidate));
     if (!binding && memory !== undefined) {
-      binding = { value, at: { kind: "memory", memory, address: scratch.lastingSlot(memory) } };
+      binding = { value, at: scratch.lastingSlot(memory) };
       journal.push(this.homes.preloads, binding);
       journal.cost += COSTS.slot;
     }
     return binding && (this.bind(binding) as StoredCopy);
   }
 
-  /** Gives a home to the variable that brings a word which the block only hands over as a result. */
-  adopt(value: Node): boolean {
-    if (!this.variableOf.has(value)) return false;
-    const inRegister = [...Array(FILE_COUNT).keys()].some((file) => this.inRegister(value, file));
-    return inRegister || this.inMemory(value, undefined) !== undefined;
+  /** The home of the variable that brings a word, which gets one now if the block has not read it. */
+  homeOf(value: Node): Location | undefined {
+    const variable = this.variableOf.get(value);
+    for (let file = 0; file < FILE_COUNT && !variable?.home; file++) this.inRegister(value, file);
+    if (!variable?.home) this.inMemory(value, undefined);
+    return variable?.home;
+  }
+
+  /** Has DMA put a constant or input where the block should leave it. */
+  preload(value: Node, at: Location): void {
+    const binding = { value, at };
+    this.homes.preloads.push(binding);
+    const place = this.bind(binding);
+    if ("file" in place) this.kept.push(place);
+  }
+
+  /** Makes a register keep its word to the end of the block, for whichever variable it came with. */
+  keep(residence: Residence): void {
+    residence.until = Infinity;
+    this.kept.push(residence);
+    for (const held of this.held) if (held.place === residence) held.place = { ...residence };
   }
 
   isMadeHere(value: Node): boolean {

@@ -6,9 +6,9 @@ import type { Location } from "../tile/binary.js";
 import { FILE_COUNT } from "../tile/locations.js";
 import { FILES_PER_PP } from "../tile/parameters.js";
 import type { Journal } from "./journal.js";
-import type { Workshop } from "./loop-allocator.js";
 import type { Binding, BlockAllocation } from "./types.js";
 import type { Variable } from "./variables.js";
+import type { Workshop } from "./workshop.js";
 
 export function registerLocation(file: number, index: number): Location {
   return { kind: "register", pp: Math.floor(file / FILES_PER_PP), file: file % FILES_PER_PP, index };

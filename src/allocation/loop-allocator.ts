@@ -1,26 +1,16 @@
 // Allocates one modulo schedule. Words from before the loop, and those that it carries or leaves behind, each get a
 // register or memory slot of the loop's own; the blocks around the loop fill and empty those.
 import { edgesOf, hasEffect, isStatic, type Node } from "../cdfg/graph.js";
-import type { WordProgram } from "../cdfg/words/program.js";
+
 import type { ModuloSchedule, Task } from "../scheduling/types.js";
 import { FILE_COUNT } from "../tile/locations.js";
-import type { Entries } from "./entries.js";
 import { registerLocation } from "./homes.js";
 import type { Journal } from "./journal.js";
 import { Reservations, type Residence } from "./reservations.js";
 import { Router, type StoredCopy, type Supply } from "./router.js";
-import type { Scratch } from "./scratch.js";
 import { type Leanings, TaskPlacer } from "./task-placer.js";
 import { type Action, type Binding, type BlockAllocation, ppOfFile } from "./types.js";
-
-export interface Workshop {
-  program: WordProgram;
-  journal: Journal;
-  entries: Entries;
-  scratch: Scratch;
-  depth: number;
-  luckyAttempts: number[];
-}
+import type { Workshop } from "./workshop.js";
 
 const MAX_HOPS = 4;
 const COSTS = { invariant: 0.4, carried: 1, lastRegister: 2, slot: 1.5 };
@@ -88,10 +78,10 @@ export class LoopAllocator implements Supply {
     const memories = this.isInvariant(value) ? scratch.memoriesFor(this.schedule.cover.block) : [];
     const memory = memories.find((candidate) => scratch.hasRoom(candidate) && this.table.isPortFree(candidate, time));
     if (memory === undefined) return undefined;
-    const address = scratch.lastingSlot(memory);
+    const at = scratch.lastingSlot(memory);
     this.journal.cost += COSTS.slot;
-    this.journal.push(this.entry, { value, at: { kind: "memory", memory, address } });
-    return this.router.addCopy(value, { memory, step: { kind: "fixed", address } });
+    this.journal.push(this.entry, { value, at });
+    return this.router.addCopy(value, { memory, step: { kind: "fixed", address: at.address } });
   }
 
   isMadeHere(value: Node): boolean {

@@ -1,8 +1,9 @@
 // Looks for the shortest initiation interval at which a loop can be scheduled, routed and encoded. The budget counts
 // attempts, not seconds, so the same source always gives the same result.
 import type { Cover, ModuloSchedule } from "../scheduling/types.js";
-import { LoopAllocator, type Workshop } from "./loop-allocator.js";
+import { LoopAllocator } from "./loop-allocator.js";
 import type { BlockAllocation } from "./types.js";
+import type { Workshop } from "./workshop.js";
 
 export interface PipelineSearch {
   covers: { cover: Cover; shortest: number }[];

@@ -63,6 +63,10 @@ export class Reservations {
     return this.booked.filter((action) => !this.cancelled.has(action));
   }
 
+  lastCycle(): number {
+    return this.booked.reduce((last, { time }) => Math.max(last, time), 0);
+  }
+
   /** A block has no cycles before its first, but a pipelined loop's prologue grows as needed. */
   exists(time: number): boolean {
     return time >= 0 || this.interval !== undefined;

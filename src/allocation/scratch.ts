@@ -3,6 +3,7 @@
 import type { Block } from "../cdfg/graph.js";
 import { isAccess, objectOf } from "../cdfg/objects.js";
 import { type WordProgram, walkStartsIn } from "../cdfg/words/program.js";
+import type { Location } from "../tile/binary.js";
 import { MEMORY_COUNT, type TileParameters } from "../tile/parameters.js";
 import { SCRATCH_MEMORY } from "./banking.js";
 import type { Journal } from "./journal.js";
@@ -50,9 +51,9 @@ export class Scratch {
     );
   }
 
-  lastingSlot(memory: number): number {
+  lastingSlot(memory: number): Extract<Location, { kind: "memory" }> {
     this.journal.set(this.next, memory, this.next[memory] + 1);
-    return this.next[memory] - 1;
+    return { kind: "memory", memory, address: this.next[memory] - 1 };
   }
 
   /** The address of a block's spill slot number `slot`, if there is room for it. */

@@ -5,10 +5,10 @@ import type { Location } from "../tile/binary.js";
 import { FILE_COUNT } from "../tile/locations.js";
 import { MEMORY_COUNT } from "../tile/parameters.js";
 import { registerLocation } from "./homes.js";
-import type { Workshop } from "./loop-allocator.js";
 import type { Residence } from "./reservations.js";
 import type { Router, StoredCopy, Tap } from "./router.js";
 import { type Action, isLocal, ppOfFile } from "./types.js";
+import type { Workshop } from "./workshop.js";
 
 type Spill =
   | { value: Node; action: Extract<Action, { kind: "memory" }>; copy: StoredCopy; slot: number; address: number }
