@@ -56,7 +56,7 @@ export function encode(allocation: Allocation, tile: TileParameters): Encoding {
   // Once untied, an oversized loop is loaded anew on every iteration.
   for (const knot of knots) {
     const hottest = Math.max(1, ...knot.oversized.map((header) => allocation.program.frequencies.get(header) ?? 1));
-    reloadCycles += hottest * FLITS_PER_LINE * Math.min(knot.lines.length, 2 * tile.DEC_REG_HEIGHT);
+    reloadCycles += hottest * FLITS_PER_LINE * knot.lines.length;
   }
   const measure = (): Usage =>
     lines.length > MAX_MEASURED_LINES

@@ -1,6 +1,7 @@
 // Modulo scheduling. Tasks are placed from the last to the first, each as late as it can be, because a register cannot
 // keep a word for longer than one interval.
 import type { WordProgram } from "../cdfg/words/program.js";
+import { groupBy } from "../tile/lists.js";
 import { PP_COUNT } from "../tile/parameters.js";
 import { assignColumns } from "./columns.js";
 import { LevelTable, portOf } from "./resources.js";
@@ -75,8 +76,11 @@ export function scheduleModulo(
   const table = new LevelTable(program, interval);
   const urgency = cover.tasks.map((task) => proposed[task.id] / 4 + task.clusters.length / 2 + 2 * shake());
   const waiting = new Set(cover.tasks);
-  const hasWaitingUser = (task: Task): boolean =>
-    dependences.some(({ from, to, distance }) => from === task && distance === 0 && waiting.has(to));
+  const within = groupBy(
+    dependences.filter(({ distance }) => distance === 0),
+    ({ from }) => from,
+  );
+  const hasWaitingUser = (task: Task): boolean => within.get(task)?.some(({ to }) => waiting.has(to)) ?? false;
   while (waiting.size > 0) {
     tighten(latest, dependences, interval);
     const rank = ({ id }: Task): number => latest[id] + urgency[id];

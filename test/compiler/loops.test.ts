@@ -91,6 +91,18 @@ describe("pipelined loops", () => {
     }
   });
 
+  it("spread a sum of run-time length over several ALUs", async () => {
+    const kernel = await compileText(`int f(const short a[200], const short b[200], int n) {
+      int sum = 7, i = 0;
+      for (; i < n; i++) sum += a[i] * b[199 - i];
+      return sum + 1000000 * i; }`);
+    for (const n of [0, 1, 3, 4, 5, 8, 9, 198, 200]) {
+      const { source, cycles } = run(kernel, { a: ramp(200), b: ramp(200), n }, { check: true });
+      expect(source?.differences).toBe(0);
+      expect(cycles.run).toBeLessThan(n / 2 + 30);
+    }
+  });
+
   it("give every output of a stream, although they read ahead", async () => {
     const text =
       "void f(void) { for (;;) { short x = montium_read(0); montium_write(0, (short)(x * x >> 15) * x >> 15); } }";

@@ -22,6 +22,7 @@ import { rotateLoops } from "./shape-loops.js";
 import { simplify } from "./simplify.js";
 import { splitObjects } from "./split-objects.js";
 import { splitWideCells } from "./split-words.js";
+import { stripMineReductions } from "./strip-mine.js";
 import { presetTables, tabulate } from "./tabulate.js";
 import { unrollLoops, widenLoops } from "./unroll.js";
 
@@ -120,6 +121,7 @@ export function optimise(graph: Graph, options: PassOptions): Diagnostic[] {
     pipeline.run("widen", () => widenLoops(graph, memoryWords, MEMORY_COUNT - (options.allMemories ? 0 : 1)))
   )
     pipeline.settle({ ...basic, split });
+  if (restructure && spendMemory) pipeline.settle({ stripMineReductions });
   // Counting a loop's trips may have brought in a division.
   pipeline.run("divide", expandDivisions);
   while (pipeline.run("split", split));

@@ -4,14 +4,19 @@ import { exitsOf, Flow, type Incoming, type Loop } from "../analysis/flow.js";
 import { copyBlocks, jump, mapUses, parameter, splitEdge, zeroOf } from "../edit.js";
 import { type Block, edgesOf, type Graph, type Node } from "../graph.js";
 import { SsaVariable } from "../ssa.js";
+import { sameValue } from "./clean-flow.js";
 
 /** A larger test is not worth a second copy. */
 const MAX_ROTATED_NODES = 40;
 
 function funnel(graph: Graph, header: Block, edges: Incoming[]): void {
-  const params = header.params.map((param) => parameter(param.type, param));
-  const block: Block = { params, nodes: [], exit: jump(header, [...params]) };
-  for (const { edge } of edges) edge.to = block;
+  const [first] = edges.map(({ edge }) => edge.args);
+  // What all edges agree on, such as a counter's 0, must stay visible from the header.
+  const differs = first.map((arg, index) => edges.some(({ edge }) => !sameValue(edge.args[index], arg)));
+  const args = header.params.map((param, index) => (differs[index] ? parameter(param.type, param) : first[index]));
+  const block: Block = { params: args.filter((_, index) => differs[index]), nodes: [], exit: jump(header, args) };
+  for (const { edge } of edges)
+    Object.assign(edge, { to: block, args: edge.args.filter((_, index) => differs[index]) });
   graph.blocks.push(block);
 }
 

@@ -131,7 +131,7 @@ export function unrollLoops(graph: Graph, options: UnrollOptions): boolean {
 }
 
 /** Every value that the loop carries is its counter or a sum that only grows by other terms. */
-function isReduction(flow: Flow, loop: Loop): boolean {
+export function isReduction(flow: Flow, loop: Loop): boolean {
   const uses = usesIn(loop.header);
   const usedOnce = (node: Node): boolean => uses.indexOf(node) === uses.lastIndexOf(node);
   const reaches = (node: Node, param: Node): boolean =>

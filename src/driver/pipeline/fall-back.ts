@@ -29,8 +29,7 @@ const PLANS: Plan[] = [{ ...BOLD, allMemories: true }, BOLD, { ...BOLD, unrollBu
 const LONGEST_BLOCK = 400;
 /** A plan is good enough when reloading takes no more of its cycles than this. */
 const TOLERABLE_RELOADS = 0.3;
-/** The search ends when its mappings have this many lines between them. */
-const SEARCH_LINES = 600;
+const SEARCH_LINES = 200;
 
 export function describeOverflows(
   overflows: [string, number][],
@@ -112,11 +111,13 @@ function finish({ optimised, layout, notes, options, mapped: first }: Candidate)
   return { ...mapped, optimised, notes };
 }
 
-/** Mappings from the boldest to the most modest. */
+/** Mappings from the boldest to the most modest. Once they have had `SEARCH_LINES` lines, only the last is left. */
 function* candidates(source: Graph, options: MapOptions, observe: PassOptions["observe"]): Generator<Candidate> {
   const seen: Set<string> = new Set();
   const plans = options.pipeline ? PLANS : [PLAIN];
+  let lines = 0;
   for (const plan of plans) {
+    if (lines > SEARCH_LINES && plan !== PLAIN) continue;
     try {
       const prepared = prepare(source, plan, options.tile, observe);
       const usesTenth = [...prepared.layout.values()].some(
@@ -126,6 +127,7 @@ function* candidates(source: Graph, options: MapOptions, observe: PassOptions["o
       if (seen.has(shape)) continue;
       const mapWith = (variant: MapOptions): Candidate => {
         const mapped = mapGraph(prepared.optimised, prepared.layout, variant, { spread: new Set(), serial: new Set() });
+        lines += mapped.encoding.lines.length;
         return { ...prepared, options: variant, mapped };
       };
       const first = mapWith(options);
@@ -143,15 +145,14 @@ function* candidates(source: Graph, options: MapOptions, observe: PassOptions["o
 
 export function mapKernel(source: Graph, options: MapOptions, observe?: PassOptions["observe"]): Outcome {
   let best: Candidate | undefined;
-  let steps = 0;
+
   for (const candidate of candidates(source, options, observe)) {
     const { encoding, allocation } = candidate.mapped;
     if (!best || encoding.cycles < best.mapped.encoding.cycles) best = candidate;
     const { cycles, reloadCycles, knots } = best.mapped.encoding;
-    steps += encoding.lines.length;
+
     const wasLoopless = !source.blocks.some(({ at }) => at) && allocation.program.flow.loops.length === 0;
-    if (wasLoopless || steps > SEARCH_LINES || (knots.length === 0 && reloadCycles <= TOLERABLE_RELOADS * cycles))
-      break;
+    if (wasLoopless || (knots.length === 0 && reloadCycles <= TOLERABLE_RELOADS * cycles)) break;
   }
   return finish(required(best, "mapping"));
 }

@@ -88,7 +88,7 @@ function schedulesFor(
         return undefined;
       return {
         covers: coversOf(block).map(({ cover, bound }) => ({ cover, shortest: bound?.interval ?? 1 })),
-        longest: Math.max(0, ...levels(block).levels) + 3,
+        longest: Math.min(Math.max(0, ...levels(block).levels) + 3, tile.IM_SEQ_HEIGHT / 4),
         frequency: program.frequencies.get(block) ?? 1,
         schedule: (cover, interval, shake) => scheduleModulo(program, cover, interval, shake, options.propose(cover)),
         fits: (allocation) => kernelFits(program, allocation, tile),
