@@ -8,7 +8,8 @@ import { fileURLToPath } from "node:url";
 import { seededRandom } from "../src/driver/data/made-up.js";
 import { compile, report } from "../src/driver/index.js";
 import { blocksOf } from "../src/report/profile.js";
-import { percent, sumOf } from "../src/report/words.js";
+import { sumOf } from "../src/tile/lists.js";
+import { percent } from "../src/tile/wording.js";
 import { EXAMPLES, example, runExample } from "../test/scheduling/examples.js";
 import { printHeader, printRow } from "./markdown.js";
 

@@ -1,12 +1,12 @@
 // `montium asm` and `montium disasm`.
 import { parse, resolve } from "node:path";
 import { reject } from "../cdfg/diagnostics.js";
-import { counted } from "../report/words.js";
 import { assemble } from "../tile/assembly/assemble.js";
 import { disassemble } from "../tile/assembly/disassemble.js";
 import { AssemblyError } from "../tile/assembly/tokens.js";
 import { encodeBinary, isBinaryFile } from "../tile/binary-file.js";
-import { MontiumError } from "../tile/errors.js";
+import { locate, MontiumError } from "../tile/errors.js";
+import { counted } from "../tile/wording.js";
 import { decodeText } from "./encoding.js";
 import { readBytes, writeWhole } from "./files.js";
 import type { CompileFlags } from "./options.js";
@@ -29,7 +29,7 @@ function assembleFile(name: string): Uint8Array {
       const { line, column, text: token } = error.token;
       reject(error.message, { file: { name, text }, line, column, length: token.length }, error.help);
     }
-    throw error instanceof MontiumError ? new MontiumError(`${name}: ${error.message}`, error.help) : error;
+    throw locate(error, name);
   }
 }
 

@@ -1,8 +1,8 @@
 // `montium compile`: C files in, one .mcfg out.
 import { parse, resolve } from "node:path";
 import { compileSources } from "../driver/compile.js";
-import { counted } from "../report/words.js";
 import { encodeBinary } from "../tile/binary-file.js";
+import { counted } from "../tile/wording.js";
 import { writeWhole } from "./files.js";
 import { compileOptionsOf, readSources } from "./kernel.js";
 import type { CompileFlags } from "./options.js";

@@ -2,7 +2,7 @@
 import { existsSync, readdirSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { counted } from "../report/words.js";
+import { counted } from "../tile/wording.js";
 import { isFile, makeFolder, readBytes, writeWhole } from "./files.js";
 
 const EXAMPLES = fileURLToPath(new URL("../../examples", import.meta.url));

@@ -6,18 +6,18 @@ import { type Contents, type Interface, isVisible, laneName, lanesOf } from "../
 import type { Numeric } from "../driver/data/scalars.js";
 import { unknownName } from "../driver/data/shape.js";
 import { binaryOf, DEFAULT_SEED, type Kernel, madeUpInputs } from "../driver/run.js";
-import { counted, grouped } from "../report/words.js";
 import type { Cells } from "../sim/tile/run-types.js";
 import type { LaneUse, Variable } from "../tile/binary.js";
 import { initialCells, nameOf, scalarsOf } from "../tile/cells.js";
 import { MontiumError } from "../tile/errors.js";
+import { counted, grouped } from "../tile/wording.js";
 import type { Given } from "./given.js";
 import type { InputFlags } from "./options.js";
 import { readSignal } from "./signals/formats.js";
 import type { Channel } from "./signals/signal.js";
 import { UsageError } from "./terminal.js";
 
-export interface InputPlan extends RunPlan {
+interface InputPlan extends RunPlan {
   madeUp?: { seed: number; inputs: Contents };
   /** The share of the current block that is input. The rest is zeros, after the end of the files. */
   filled(): number;

@@ -11,14 +11,13 @@ import { checkDelayTable, type DelayTable } from "../scheduling/timing/delay-mod
 import type { Binary } from "../tile/binary.js";
 import { decodeBinary, isBinaryFile } from "../tile/binary-file.js";
 import { scalarsOf } from "../tile/cells.js";
-import { MontiumError } from "../tile/errors.js";
+import { locate, locating, MontiumError } from "../tile/errors.js";
 import { decodeText } from "./encoding.js";
 import { isFile, readBytes, readText } from "./files.js";
 import { type Given, SIGNAL_EXTENSION } from "./given.js";
 import { partialInputs } from "./inputs.js";
 import type { CompileFlags } from "./options.js";
 import { readSignal } from "./signals/formats.js";
-import { locate } from "./signals/signal.js";
 import { printDiagnostics, UsageError } from "./terminal.js";
 
 /** Under --repeat, a short file may be one block, such as coefficients. A long one is surely not. */
@@ -82,11 +81,7 @@ function sourceIn(path: string, bytes: Uint8Array): SourceFile {
 function readKernelFile(path: string): SourceFile | Binary {
   const bytes = readBytes(path);
   if (!isBinaryFile(bytes) && !path.toLowerCase().endsWith(".mcfg")) return sourceIn(path, bytes);
-  try {
-    return decodeBinary(bytes);
-  } catch (error) {
-    throw locate(error, path);
-  }
+  return locating(path, () => decodeBinary(bytes));
 }
 
 function asSources(files: string[], contents: (SourceFile | Binary)[]): SourceFile[] {

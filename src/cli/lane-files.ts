@@ -1,12 +1,12 @@
 // `montium ccu record` and `montium ccu play`.
 
-import { counted } from "../report/words.js";
 import { Ccu } from "../sim/tile/ccu.js";
 import type { Flit } from "../sim/tile/flits.js";
 import { laneFileText, loadMemoryFile, memoryFileText, readLaneFile } from "../sim/tile/pair-files.js";
 import { playFlits, recordFlits } from "../sim/tile/replay.js";
 import { DEFAULT_PARAMETERS, LANE_COUNT, type ParameterName } from "../tile/parameters.js";
 import { resolveParameters } from "../tile/resolve-parameters.js";
+import { counted } from "../tile/wording.js";
 import { readText, writeWhole } from "./files.js";
 import type { CompileFlags, InputFlags } from "./options.js";
 import { UsageError } from "./terminal.js";
@@ -32,7 +32,7 @@ export async function record(
   files: string[],
   flags: CompileFlags & InputFlags & { output: string; maxCycles?: number },
 ): Promise<void> {
-  const { loadCall } = await import("./debug/call.js");
+  const { loadCall } = await import("./call.js");
   const { binary, cells, laneInputs } = await loadCall(files, flags);
   writeLanes(`${flags.output}.li`, recordFlits(binary, cells, laneInputs, flags.maxCycles));
   const changed = Object.entries(binary.parameters).filter(

@@ -3,6 +3,7 @@
 import { type Cells, type CycleCounts, kernelCaller, type RunOptions, type RunResult } from "../sim/tile/run.js";
 import type { Binary, LaneUse } from "../tile/binary.js";
 import { MontiumError, required } from "../tile/errors.js";
+import { grouped } from "../tile/wording.js";
 import { type Contents, laneName, lanesOf } from "./data/interface.js";
 import type { Numeric } from "./data/scalars.js";
 
@@ -84,7 +85,7 @@ function laneSink(
       else record.isCut = true;
     }
     if (kept.length <= MAX_KEPT_WORDS) return;
-    const message = `${laneName(use)} carries more than ${MAX_KEPT_WORDS.toLocaleString("en")} words, too many to keep`;
+    const message = `${laneName(use)} carries more than ${grouped(MAX_KEPT_WORDS)} words, too many to keep`;
     throw new MontiumError(message, `stream them to a file with --output ${laneName(use)}=FILE`);
   };
 }

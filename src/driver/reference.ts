@@ -7,7 +7,7 @@ import { nameOf, scalarsOf } from "../tile/cells.js";
 import { type Contents, type Interface, lanesOf } from "./data/interface.js";
 import { fromCell } from "./data/scalars.js";
 
-export interface SourceRun extends Omit<Interpretation, "cells" | "lanes"> {
+interface SourceRun extends Omit<Interpretation, "cells" | "lanes"> {
   /** A number is a real. Only lanes are listed after a run that ran dry. */
   outputs: Contents<Value>;
 }

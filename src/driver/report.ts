@@ -12,7 +12,7 @@ export type { Report };
 /** Counting a call's blocks takes about a second for each million cycles. */
 const MAX_REPORTED_CYCLES = 2e7;
 
-export interface ReportOptions extends Pick<TileOptions, "maxCycles"> {
+interface ReportOptions extends Pick<TileOptions, "maxCycles"> {
   /** For inputs that are made up. */
   seed?: number;
 }

@@ -29,7 +29,7 @@ export interface TranslateOptions extends PreprocessOptions, SizeOptions {
   format?: FixedFormat;
 }
 
-export interface Translation {
+interface Translation {
   graph: Graph;
   /** Warnings and notes. */
   notes: Diagnostic[];

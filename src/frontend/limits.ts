@@ -1,5 +1,6 @@
 // How much source the frontend takes. Each limit is far above real use and keeps time, memory and the stack bounded.
 import { CompileError, type SourcePlace } from "../cdfg/diagnostics.js";
+import { grouped } from "../tile/wording.js";
 
 const LIMITS = {
   sourceSize: [8_000_000, "characters of source, counting each #include"],
@@ -17,7 +18,7 @@ const LIMITS = {
   totalCells: [8_388_608, "scalars in all variables"],
 } as const;
 
-export type Limit = keyof typeof LIMITS;
+type Limit = keyof typeof LIMITS;
 
 /** Unlike other errors, this one ends the translation at once. */
 export class LimitError extends CompileError {}
@@ -25,6 +26,6 @@ export class LimitError extends CompileError {}
 export function enforce(limit: Limit, amount: number, at: SourcePlace | undefined, help?: string): void {
   const [most, what] = LIMITS[limit];
   if (amount <= most) return;
-  const message = `this goes past the limit of ${most.toLocaleString("en")} ${what}`;
+  const message = `this goes past the limit of ${grouped(most)} ${what}`;
   throw new LimitError([{ severity: "error", message, at, help }]);
 }

@@ -1,6 +1,7 @@
 // The questions that every report answers first, and the loop table, in words that the text and the page share.
-import type { Capacity, LimitKind, LoopFigures, Report } from "./types.js";
-import { counted, duration, grouped, percent, placeText, rounded } from "./words.js";
+
+import { counted, duration, grouped, percent, rounded } from "../tile/wording.js";
+import type { Capacity, LimitKind, LoopFigures, Place, Report } from "./types.js";
 
 export interface Answer {
   question: string;
@@ -23,6 +24,10 @@ const LIMIT_NAMES: Record<LimitKind, string> = {
 };
 const CHAININGS = { none: "no chaining", unconstrained: "unconstrained chaining", balanced: "balanced chaining" };
 const CLOSE_TO_BOUND = 1.15;
+
+export function placeText(at: Place | undefined): string {
+  return at ? `${at.file}:${at.line}` : "-";
+}
 
 export function totalCycles({ cycles }: Report): number {
   return cycles.run + cycles.reconfigure;

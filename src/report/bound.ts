@@ -3,11 +3,11 @@
 import { isResultStore, type WordProgram } from "../cdfg/words/program.js";
 import type { Cover } from "../clustering/types.js";
 import { portOf } from "../scheduling/resources.js";
-import { groupBy } from "../tile/lists.js";
+import { groupBy, sumOf } from "../tile/lists.js";
 import { PP_COUNT } from "../tile/parameters.js";
+import { counted } from "../tile/wording.js";
 import type { BlockProfile } from "./profile.js";
 import type { Limit } from "./types.js";
-import { counted, sumOf } from "./words.js";
 
 /** The cycles from the first to the last task on the longest chain of data dependences within one run. */
 function longestChain(program: WordProgram, { tasks, dependences }: Cover): number {

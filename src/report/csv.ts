@@ -1,7 +1,7 @@
 // Tables as CSV (RFC 4180).
 
 /** Null is an empty cell. */
-export type CsvCell = string | number | null;
+type CsvCell = string | number | null;
 
 function formatCell(cell: CsvCell): string {
   if (typeof cell !== "string") return cell === null ? "" : String(cell);

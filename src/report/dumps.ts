@@ -8,12 +8,12 @@ import { printable } from "../tile/assembly/disassemble.js";
 import { upTo } from "../tile/lists.js";
 import { FILE_LETTERS, locationName } from "../tile/locations.js";
 import { FILES_PER_PP, PP_COUNT } from "../tile/parameters.js";
+import { counted, rounded } from "../tile/wording.js";
 import { formulasOf, inputLetter } from "./formulas.js";
 import { accessLabel, type Labels, labelsOf } from "./labels.js";
 import { type BlockProfile, blocksOf } from "./profile.js";
-import { textTable } from "./text.js";
+import { textTable } from "./text-table.js";
 import { cyclesOf, linkedClusters } from "./timeline.js";
-import { counted, rounded } from "./words.js";
 
 type BlockDump = (profile: BlockProfile, labels: Labels) => string[];
 

@@ -1,9 +1,9 @@
 // An energy estimate: counts of what the tile did, times an assumed cost for each.
 import type { Activity } from "../sim/tile/activity.js";
 import type { CycleCounts } from "../sim/tile/run-types.js";
+import { sumOf } from "../tile/lists.js";
 import { DEFAULT_PARAMETERS, type TileParameters } from "../tile/parameters.js";
 import type { Energy, EnergyItem } from "./types.js";
-import { sumOf } from "./words.js";
 
 const ASSUMPTIONS =
   "The counts are exact; the costs are assumed, not measured. They are chosen so that an idle tile and a fully busy " +

@@ -7,14 +7,14 @@ export interface PlotPoint {
   readonly label?: string;
 }
 
-export interface PlotSeries {
+interface PlotSeries {
   readonly name: string;
   readonly points: readonly PlotPoint[];
   /** "line" joins the points in the order given. */
   readonly style: "line" | "scatter";
 }
 
-export interface Plot {
+interface Plot {
   readonly title: string;
   readonly xLabel: string;
   readonly yLabel: string;

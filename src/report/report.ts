@@ -12,7 +12,7 @@ import { addressMap } from "../tile/address-map.js";
 import { fieldsOf } from "../tile/alu-setting.js";
 import { encodeConfiguration } from "../tile/configuration-words.js";
 import { required } from "../tile/errors.js";
-import { groupBy } from "../tile/lists.js";
+import { groupBy, sumOf } from "../tile/lists.js";
 import { PP_COUNT } from "../tile/parameters.js";
 import { blockBound, intervalLimit, limitsByCause } from "./bound.js";
 import { energyOf } from "./energy.js";
@@ -30,7 +30,6 @@ import {
   type SharingFigures,
   type TemplateFigures,
 } from "./types.js";
-import { sumOf } from "./words.js";
 
 /** Only the file's own name, so that a report can be passed on without telling where it was made. */
 export function placeOf(at: Pick<SourcePlace, "file" | "line"> | undefined): Place | undefined {

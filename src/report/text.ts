@@ -1,30 +1,24 @@
 // A report as text for a terminal.
 import { printable } from "../tile/assembly/disassemble.js";
+import { counted, grouped, percent, rounded } from "../tile/wording.js";
 import {
   answersOf,
   factsOf,
   LOOP_COLUMNS,
   loopRow,
   mostUsed,
+  placeText,
   resourceName,
   sharesOf,
   sharingSentence,
   timingSentence,
   totalCycles,
 } from "./answers.js";
+import { textTable } from "./text-table.js";
 import type { Report } from "./types.js";
-import { counted, grouped, percent, placeText, rounded } from "./words.js";
 
 const SHOWN_TEMPLATES = 12;
 const SHOWN_REGIONS = 6;
-
-/** `alignments` has an `l` or an `r` for each column. */
-export function textTable(rows: string[][], alignments: string): string[] {
-  const widths = [...alignments].map((_, at) => rows.reduce((most, row) => Math.max(most, row[at]?.length ?? 0), 0));
-  const pad = (cell: string, at: number): string =>
-    alignments[at] === "r" ? cell.padStart(widths[at]) : cell.padEnd(widths[at]);
-  return rows.map((row) => `  ${row.map(pad).join("  ")}`.trimEnd());
-}
 
 function wrapped(text: string): string[] {
   return (text.match(/\S.{0,96}(?=\s|$)|\S+/g) ?? []).map((line) => `  ${line}`);

@@ -13,6 +13,7 @@ import {
   memoryFormat,
 } from "./entry-formats.js";
 import { type Format, index, repeated, row, wrapping } from "./fields.js";
+import { upTo } from "./lists.js";
 import {
   BUS_COUNT,
   FILES_PER_PP,
@@ -43,10 +44,6 @@ export interface AddressMap {
   size: number;
 }
 
-export function times<T>(count: number, make: (at: number) => T): T[] {
-  return Array.from({ length: count }, (_, at) => make(at));
-}
-
 export function emptyConfiguration(): Configuration {
   return {
     lines: [],
@@ -55,14 +52,14 @@ export function emptyConfiguration(): Configuration {
     decReg: [],
     decLint: [],
     decGint: [],
-    crAlu: times(PP_COUNT, () => []),
-    crMem: times(MEMORY_COUNT, () => []),
-    crFiles: times(2 * PP_COUNT, () => []),
-    crLintR: times(PP_COUNT, () => []),
-    crLintM: times(PP_COUNT, () => []),
-    crGint: times(BUS_COUNT, () => []),
+    crAlu: upTo(PP_COUNT, () => []),
+    crMem: upTo(MEMORY_COUNT, () => []),
+    crFiles: upTo(2 * PP_COUNT, () => []),
+    crLintR: upTo(PP_COUNT, () => []),
+    crLintM: upTo(PP_COUNT, () => []),
+    crGint: upTo(BUS_COUNT, () => []),
     crSio: [],
-    agus: times(MEMORY_COUNT, () => ({ offsets: [], masks: [], bases: [] })),
+    agus: upTo(MEMORY_COUNT, () => ({ offsets: [], masks: [], bases: [] })),
   };
 }
 
@@ -90,7 +87,7 @@ function aguTables({ MEM_ADDR_WIDTH, IR_AGU_BASE_WIDTH }: TileParameters): Colum
     ["BASE", "bases", IR_AGU_BASE_WIDTH],
   ] as const;
   return kinds.map(([kind, key, bits]) =>
-    times(MEMORY_COUNT, (m) =>
+    upTo(MEMORY_COUNT, (m) =>
       column(`IR_AGU_${kind}${sideOf(m)}`, `m${m + 1}`, wrapping("it", bits), (c) => c.agus[m][key]),
     ),
   );
@@ -120,18 +117,16 @@ function tablesOf(parameters: TileParameters): Column[][] {
     );
   }
   const agu = aguTables(parameters);
-  const alu = times(PP_COUNT, (p) => column("CR_ALU", `pp${p + 1}`, aluFormat(parameters), (c) => c.crAlu[p]));
-  const memory = times(MEMORY_COUNT, (m) => memoryColumn(parameters, m, agu));
-  const files = times(2 * PP_COUNT, (pair) =>
+  const alu = upTo(PP_COUNT, (p) => column("CR_ALU", `pp${p + 1}`, aluFormat(parameters), (c) => c.crAlu[p]));
+  const memory = upTo(MEMORY_COUNT, (m) => memoryColumn(parameters, m, agu));
+  const files = upTo(2 * PP_COUNT, (pair) =>
     column(pair % 2 ? "CR_RFCD" : "CR_RFAB", `pp${(pair >> 1) + 1}`, filesFormat(parameters), (c) => c.crFiles[pair]),
   );
-  const lintR = times(PP_COUNT, (p) =>
+  const lintR = upTo(PP_COUNT, (p) =>
     column("CR_LINTR", `pp${p + 1}`, repeated(LOCAL_SOURCE, FILES_PER_PP), (c) => c.crLintR[p]),
   );
-  const lintM = times(PP_COUNT, (p) =>
-    column("CR_LINTM", `pp${p + 1}`, repeated(LOCAL_SOURCE, 2), (c) => c.crLintM[p]),
-  );
-  const gint = times(BUS_COUNT, (bus) => column("CR_GINT", `gb${bus + 1}`, BUS_SOURCE, (c) => c.crGint[bus]));
+  const lintM = upTo(PP_COUNT, (p) => column("CR_LINTM", `pp${p + 1}`, repeated(LOCAL_SOURCE, 2), (c) => c.crLintM[p]));
+  const gint = upTo(BUS_COUNT, (bus) => column("CR_GINT", `gb${bus + 1}`, BUS_SOURCE, (c) => c.crGint[bus]));
   const sio = column("CR_SIO", "", laneFormat(), (c) => c.crSio);
   const decoders = [
     decoder("DEC_ALU", "decAlu", alu),

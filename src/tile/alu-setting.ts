@@ -1,5 +1,6 @@
 // A `CR_ALU` entry with don't-cares, packed into integers so that the compiler can compare many of them quickly.
-import { type AluEntry, FU_OPERATIONS } from "./configuration.js";
+import type { AluEntry } from "./configuration.js";
+import { ALU_FIELDS } from "./entry-formats.js";
 
 /** `low` and `high` hold the fields; the masks have ones where a field matters. */
 export interface AluSetting {
@@ -9,41 +10,11 @@ export interface AluSetting {
   readonly highMask: number;
 }
 
-const SELECT_INPUTS = ["a", "b", "c", "d", "fu3", "fu4"] as const;
-const OUTPUTS = ["fu3", "fu4", "sum", "difference"] as const;
-const PARTS = ["low", "high", "q15"] as const;
-const FLAG = [false, true] as const;
-
-/** A don't-care becomes the first value listed. */
-const VALUES: { [Field in keyof AluEntry]: readonly AluEntry[Field][] } = {
-  fu1: FU_OPERATIONS,
-  fu2: FU_OPERATIONS,
-  fu3: FU_OPERATIONS,
-  fu4: FU_OPERATIONS,
-  statusUnit: ["fu1", "fu2", "fu3", "fu4"],
-  statusTest: ["zero", "positive", "notNegative", "overflow", "carry"],
-  mode: ["integer", "fixed", "wide"],
-  x: ["zero", "a", "b", "fu3"],
-  y: ["zero", "c", "d", "fu4"],
-  w: ["x", "y", "product", "pair"],
-  east: ["ignore", "add", "subtract"],
-  m: ["zero", "b", "d", "fu3", "fu4", "select", "pair"],
-  mIfSet: SELECT_INPUTS,
-  mIfClear: SELECT_INPUTS,
-  scale: FLAG,
-  xSigned: FLAG,
-  ySigned: FLAG,
-  mSigned: FLAG,
-  out1: OUTPUTS,
-  out2: OUTPUTS,
-  part1: PARTS,
-  part2: PARTS,
-};
-
 const HALF_BITS = 30;
 
 let nextBit = 0;
-const FIELDS = (Object.entries(VALUES) as [keyof AluEntry, readonly unknown[]][]).map(([name, values]) => {
+/** A don't-care becomes a field's first value. */
+const FIELDS = (Object.entries(ALU_FIELDS) as [keyof AluEntry, readonly unknown[]][]).map(([name, values]) => {
   const width = Math.ceil(Math.log2(values.length));
   if (nextBit < HALF_BITS && nextBit + width > HALF_BITS) nextBit = HALF_BITS;
   nextBit += width;

@@ -28,7 +28,7 @@ export function readsSecond(operation: FuOperation): boolean {
 }
 
 /** The register files that an ALU reads and the fields of its entry that matter. It is empty for an idle ALU. */
-export type AluUse = Set<Signal | keyof AluEntry>;
+type AluUse = Set<Signal | keyof AluEntry>;
 
 function aluUse(entry: AluEntry, needs: { out1: boolean; out2: boolean; status: boolean; west: boolean }): AluUse {
   const used: AluUse = new Set();

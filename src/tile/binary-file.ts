@@ -28,8 +28,8 @@ import {
   word,
 } from "./byte-codecs.js";
 import type { Configuration } from "./configuration.js";
-import { type ConfigurationWords, decodeConfiguration, entryCounts, within } from "./configuration-words.js";
-import { MontiumError } from "./errors.js";
+import { type ConfigurationWords, decodeConfiguration, entryCounts } from "./configuration-words.js";
+import { locating, MontiumError } from "./errors.js";
 import type { TileParameters } from "./parameters.js";
 import { resolveParameters } from "./resolve-parameters.js";
 import { MAX_CONFIGURATIONS, MAX_TYPE_DEPTH, validateBinary } from "./validate.js";
@@ -221,24 +221,16 @@ function loadConfiguration({ counts, runs }: StoredConfiguration, parameters: Ti
 /** Throws a MontiumError for anything but a whole, valid binary. */
 export function decodeBinary(bytes: Uint8Array): Binary {
   const reader = unsealed(bytes);
-  return within(
-    () => "the binary is not valid",
-    () => {
-      const stored = contents.read(reader);
-      if (reader.at < reader.bytes.length) throw new MontiumError("bytes follow its last field");
-      if (stored.configurations.length > MAX_CONFIGURATIONS) throw new MontiumError("it has too many configurations");
-      const parameters = resolveParameters(
-        Object.fromEntries(stored.parameters.map(({ name, value }) => [name, value])),
-      );
-      const configurations = stored.configurations.map((configuration, at) =>
-        within(
-          () => `configuration ${at}`,
-          () => loadConfiguration(configuration, parameters),
-        ),
-      );
-      const binary = { ...stored, parameters, configurations };
-      validateBinary(binary);
-      return binary;
-    },
-  );
+  return locating("the binary is not valid", () => {
+    const stored = contents.read(reader);
+    if (reader.at < reader.bytes.length) throw new MontiumError("bytes follow its last field");
+    if (stored.configurations.length > MAX_CONFIGURATIONS) throw new MontiumError("it has too many configurations");
+    const parameters = resolveParameters(Object.fromEntries(stored.parameters.map(({ name, value }) => [name, value])));
+    const configurations = stored.configurations.map((configuration, at) =>
+      locating(`configuration ${at}`, () => loadConfiguration(configuration, parameters)),
+    );
+    const binary = { ...stored, parameters, configurations };
+    validateBinary(binary);
+    return binary;
+  });
 }

@@ -1,7 +1,7 @@
 // A configuration to and from the 16-bit words of configuration memory. Encoding is also what checks it.
 import { type AddressMap, addressMap, type Column, emptyConfiguration } from "./address-map.js";
 import type { Configuration } from "./configuration.js";
-import { MontiumError } from "./errors.js";
+import { locate, MontiumError } from "./errors.js";
 import type { Cursor, WordImage } from "./fields.js";
 import type { TileParameters } from "./parameters.js";
 
@@ -10,15 +10,6 @@ export interface ConfigurationWords {
   addresses: number[];
   values: number[];
   used: number[];
-}
-
-/** Adds the place to the message of a MontiumError. */
-export function within<T>(place: () => string, action: () => T): T {
-  try {
-    return action();
-  } catch (error) {
-    throw error instanceof MontiumError ? new MontiumError(`${place()}: ${error.message}`, error.help) : error;
-  }
 }
 
 function entryName(map: AddressMap, column: Column, at: number): string {
@@ -32,10 +23,11 @@ function access<T>(map: AddressMap, image: WordImage, column: Column, at: number
     bit: column.firstBit + at * column.rowBits,
     extension: map.extensions + at,
   };
-  return within(
-    () => entryName(map, column, at),
-    () => action(cursor),
-  );
+  try {
+    return action(cursor);
+  } catch (error) {
+    throw locate(error, entryName(map, column, at));
+  }
 }
 
 function checkHeight(parameters: TileParameters, column: Column, count: number): void {

@@ -86,11 +86,9 @@ export interface FileControl {
   writeEnable: boolean;
 }
 
-/** Where a register file or memory takes its word: 0 to 9 are the global buses, the rest the PP's own. */
+/** Where a register file or memory takes its word: 0 to 9 are the global buses; then the PP's out1, out2, left and right memory. */
 export type LocalSource = number;
 export const LOCAL_OUT1 = 10;
-export const LOCAL_OUT2 = 11;
-export const LOCAL_LEFT_MEMORY = 12;
 export const LOCAL_RIGHT_MEMORY = 13;
 
 /** What drives a global bus: 4 * PP + (0: out1, 1: out2, 2: left memory, 3: right memory). */

@@ -10,6 +10,20 @@ export class MontiumError extends Error {
   }
 }
 
+/** Puts a place, such as a file and line, in front of a MontiumError's message. Other errors are left as they are. */
+export function locate(error: unknown, place: string): unknown {
+  return error instanceof MontiumError ? new MontiumError(`${place}: ${error.message}`, error.help) : error;
+}
+
+/** Runs `action`, and says where it was if it fails. */
+export function locating<T>(place: string, action: () => T): T {
+  try {
+    return action();
+  } catch (error) {
+    throw locate(error, place);
+  }
+}
+
 /** Narrows away `undefined` where an invariant of ours guarantees a value. */
 export function required<T>(value: T | undefined | null, what: string): T {
   if (value === undefined || value === null) throw new Error(`missing ${what}`);

@@ -1,5 +1,4 @@
 // What a sequencer line tells the datapath, once its decoders, configuration registers and buses are followed.
-import { times } from "./address-map.js";
 import {
   type AluEntry,
   type Configuration,
@@ -7,6 +6,7 @@ import {
   type MemoryEntry,
   type SequencerLine,
 } from "./configuration.js";
+import { upTo } from "./lists.js";
 import { FILE_COUNT, registerAddress } from "./locations.js";
 import { BUS_COUNT, FILES_PER_PP, MEMORY_COUNT, PP_COUNT, type TileParameters } from "./parameters.js";
 
@@ -81,7 +81,7 @@ function decodeInstruction(configuration: Configuration, line: SequencerLine, pa
       from,
     };
   }
-  const files = times(FILE_COUNT, (file) => crFiles[file >> 1][configuration.decReg[line.reg][file >> 1]][file % 2]);
+  const files = upTo(FILE_COUNT, (file) => crFiles[file >> 1][configuration.decReg[line.reg][file >> 1]][file % 2]);
   const reads = files.map(({ read }, file) => registerAddress(parameters, file, read));
   return {
     inputLanes: lanes.inputs.flatMap((bus, lane) => (bus === null ? [] : [lane])),
@@ -96,8 +96,8 @@ function decodeInstruction(configuration: Configuration, line: SequencerLine, pa
         },
       ];
     }),
-    memories: times(MEMORY_COUNT, memoryAccess),
-    alus: times(PP_COUNT, (pp) => ({
+    memories: upTo(MEMORY_COUNT, memoryAccess),
+    alus: upTo(PP_COUNT, (pp) => ({
       entry: crAlu[pp][configuration.decAlu[line.alu][pp]],
       operands: reads.slice(pp * FILES_PER_PP, (pp + 1) * FILES_PER_PP),
     })),

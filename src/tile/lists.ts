@@ -1,4 +1,4 @@
-// Small helpers for maps that fill as they are asked.
+// Small helpers for lists, and for maps that fill as they are asked.
 
 /** The value under `key`, which is made and stored if there is none yet. */
 export function entryOf<Key, Value>(map: Map<Key, Value>, key: Key, make: () => Value): Value {
@@ -20,4 +20,10 @@ export function upTo<Item>(count: number, make: (index: number) => Item): Item[]
   const items: Item[] = [];
   for (let index = 0; index < count; index++) items.push(make(index));
   return items;
+}
+
+export function sumOf<Item>(items: Iterable<Item>, amount: (item: Item) => number): number {
+  let sum = 0;
+  for (const item of items) sum += amount(item);
+  return sum;
 }

@@ -1,3 +1,4 @@
+// Suggestions for names that users misspell.
 import { closest, distance } from "fastest-levenshtein";
 
 /** "did you mean 'x'?" for a misspelt name, or undefined when nothing is close. */

@@ -2,11 +2,12 @@
 import type { Binary, DataType, Location, Placement } from "./binary.js";
 import { cellCount, nameOf } from "./cells.js";
 import { type Configuration, START_INPUT } from "./configuration.js";
-import { type ConfigurationWords, encodeConfiguration, within } from "./configuration-words.js";
-import { MontiumError } from "./errors.js";
+import { type ConfigurationWords, encodeConfiguration } from "./configuration-words.js";
+import { locating, MontiumError } from "./errors.js";
 import { locationName, roomAt } from "./locations.js";
 import { LANE_COUNT, type TileParameters } from "./parameters.js";
 import { resolveParameters } from "./resolve-parameters.js";
+import { counted } from "./wording.js";
 
 /** `SIG` names a successor in 15 bits. */
 export const MAX_CONFIGURATIONS = 2 ** 15 - 1;
@@ -20,7 +21,7 @@ function ensure(holds: boolean, fault: string): void {
 
 function checkRoom(parameters: TileParameters, at: Location, count: number): void {
   if (roomAt(parameters, at) >= count) return;
-  throw new MontiumError(`the tile has no room for ${count} word${count === 1 ? "" : "s"} at ${locationName(at)}`);
+  throw new MontiumError(`the tile has no room for ${counted(count, "word")} at ${locationName(at)}`);
 }
 
 /** Its cells, with an empty part counted as one, so that walking a type of this size is bounded too. */
@@ -64,16 +65,10 @@ function checkData({ parameters, constants, variables, lanes, debug }: Binary): 
   let total = 0;
   for (const variable of variables) {
     const placements = [...variable.loads, ...variable.results];
-    total += within(
-      () => `'${nameOf(variable)}'`,
-      () => checkPlacements(parameters, variable.type, placements),
-    );
+    total += locating(`'${nameOf(variable)}'`, () => checkPlacements(parameters, variable.type, placements));
   }
   for (const { name, type, placements } of debug.locals) {
-    total += within(
-      () => `'${name}'`,
-      () => checkPlacements(parameters, type, placements),
-    );
+    total += locating(`'${name}'`, () => checkPlacements(parameters, type, placements));
   }
   ensure(total <= MAX_CELLS, `the variables have more than ${MAX_CELLS} cells`);
   for (const { lane, drain } of lanes) {
@@ -95,13 +90,10 @@ export function validateBinary(binary: Binary): ConfigurationWords[] {
   );
   checkData(binary);
   return configurations.map((configuration, at) =>
-    within(
-      () => `configuration ${at}`,
-      () => {
-        const words = encodeConfiguration(configuration, parameters);
-        checkHandshake(configuration);
-        return words;
-      },
-    ),
+    locating(`configuration ${at}`, () => {
+      const words = encodeConfiguration(configuration, parameters);
+      checkHandshake(configuration);
+      return words;
+    }),
   );
 }

@@ -4,7 +4,7 @@ import { compile, report, run } from "../../src/driver/index.js";
 import { sharesOf } from "../../src/report/answers.js";
 import { formulasOf } from "../../src/report/formulas.js";
 import { reportAsText } from "../../src/report/text.js";
-import { sumOf } from "../../src/report/words.js";
+import { sumOf } from "../../src/tile/lists.js";
 import { generate } from "../fuzz/generate.js";
 import { example } from "../scheduling/examples.js";
 

@@ -10,10 +10,10 @@ import {
 } from "../../src/sim/tile/messages.js";
 import { laneFileText, loadMemoryFile, memoryFileText, readLaneFile } from "../../src/sim/tile/pair-files.js";
 import { playFlits, recordFlits } from "../../src/sim/tile/replay.js";
-import { times } from "../../src/tile/address-map.js";
 import { assemble } from "../../src/tile/assembly/assemble.js";
 import { asLoaded } from "../../src/tile/configuration-words.js";
 import { MontiumError } from "../../src/tile/errors.js";
+import { upTo } from "../../src/tile/lists.js";
 import { DEFAULT_PARAMETERS } from "../../src/tile/parameters.js";
 import { validateBinary } from "../../src/tile/validate.js";
 import { randomBinary, randomConfiguration, randomSource } from "../tile/random-configuration.js";
@@ -31,7 +31,7 @@ function configuring(text) {
 describe("the CCU", () => {
   it("holds exactly the configuration that was sent, whatever it held before", () => {
     const random = randomSource(8);
-    const configurations = times(12, () => randomConfiguration(random, DEFAULT_PARAMETERS));
+    const configurations = upTo(12, () => randomConfiguration(random, DEFAULT_PARAMETERS));
     const words = validateBinary({ ...randomBinary(1), parameters: DEFAULT_PARAMETERS, configurations });
     const held = unknownConfigurationMemory(DEFAULT_PARAMETERS);
     const ccu = newCcu();
@@ -50,7 +50,7 @@ describe("the CCU", () => {
   });
 
   it("loads on four lanes at once", () => {
-    const block = (lane) => [address(1024 * lane), ...times(100, (at) => data(1000 * lane + at)), TAIL];
+    const block = (lane) => [address(1024 * lane), ...upTo(100, (at) => data(1000 * lane + at)), TAIL];
     const ccu = newCcu();
     expect(playFlits(ccu, [[LOAD, ...block(0)], block(1), block(2), block(3)]).cycles).toBe(103);
     expect(playFlits(ccu, [retrieveMessage([99, 1024, 3100])]).outputs[0]).toEqual([
@@ -65,11 +65,11 @@ describe("the CCU", () => {
     const ccu = newCcu();
     const { tile } = ccu;
     playFlits(ccu, [[...configuring(configuration("a: JMP a\n out1 = in2")), RUN]]);
-    const tick = (count) => times(count, () => ccu.tick());
+    const tick = (count) => upTo(count, () => ccu.tick());
     const before = [structuredClone(tile.state), tile.cycles + 3];
     tick(3);
     expect([tile.state, tile.cycles]).toEqual(before);
-    expect(times(5, (at) => ccu.offer(2, data(at)))).toEqual([true, true, true, true, false]);
+    expect(upTo(5, (at) => ccu.offer(2, data(at)))).toEqual([true, true, true, true, false]);
     tick(4);
     ccu.offer(2, data(4));
     tick(2);
@@ -114,12 +114,12 @@ describe("lane and memory files", () => {
 
   it("replay a stream", () => {
     const binary = assemble(example("fir5_stream"));
-    const x = times(50, (at) => 500 * at - 9000);
+    const x = upTo(50, (at) => 500 * at - 9000);
     const { outputs } = playFlits(new Ccu(binary.parameters), recordFlits(binary, new Map(), [x]));
     expect(outputs[0]).toEqual(
       fir(
         x,
-        times(5, () => 6554),
+        upTo(5, () => 6554),
       ).map(data),
     );
   });

@@ -1,8 +1,8 @@
 import { describe, expect, it } from "vitest";
 import { execute } from "../../src/cli/debug/commands.js";
 import { Debugger } from "../../src/sim/tile/debug/debugger.js";
-import { times } from "../../src/tile/address-map.js";
 import { assemble } from "../../src/tile/assembly/assemble.js";
+import { upTo } from "../../src/tile/lists.js";
 import { randomSource } from "../tile/random-configuration.js";
 import { cellsOf, example, fir, TAKING_TURNS } from "./kernels.js";
 
@@ -16,7 +16,7 @@ function read(session, name) {
 }
 
 const { word, below } = randomSource(2);
-const x = times(1024, word);
+const x = upTo(1024, word);
 const c = [3000, -6000, 9000, 5000, -1000];
 
 describe("the debugger", () => {
@@ -24,7 +24,7 @@ describe("the debugger", () => {
     ["reloads", TAKING_TURNS, { x: [1], n: [400] }, 2000],
     ["lanes", example("fir5_stream"), { c }, 30000],
   ])("reaches the same state at a cycle from either side, across %s", (_, text, values, cycles) => {
-    const laneInputs = [times(30000, word)];
+    const laneInputs = [upTo(30000, word)];
     const state = (session) => [
       session.position,
       read(session, "pp1"),
@@ -32,7 +32,7 @@ describe("the debugger", () => {
       session.laneOutputs[0].slice(-3),
       session.laneOutputs[0].length,
     ];
-    const targets = times(25, () => below(cycles));
+    const targets = upTo(25, () => below(cycles));
     const onward = start(text, values, { laneInputs, engine: "reference" });
     const wanted = new Map(
       targets.toSorted((a, b) => a - b).map((cycle) => [cycle, onward.goTo(cycle) && state(onward)]),
@@ -47,7 +47,7 @@ describe("the debugger", () => {
     session.addBreakpoint({ kind: "source", line: 3 });
     session.addBreakpoint({ kind: "source", file: "turns.c", line: 4 });
     session.addBreakpoint({ kind: "sequencer", configuration: 1, line: 3 });
-    const stops = (count, move) => times(count, () => [move().id, session.position.cycle]);
+    const stops = (count, move) => upTo(count, () => [move().id, session.position.cycle]);
     expect(stops(4, () => session.run())).toEqual([
       [1, 0],
       [2, 2],
@@ -107,7 +107,7 @@ describe("the debugger", () => {
 
 describe("its commands", () => {
   async function transcript(...lines) {
-    const context = { session: start(example("fir5"), { x: times(1024, () => 16384), c: [16384, 0, 0, 0, 0] }) };
+    const context = { session: start(example("fir5"), { x: upTo(1024, () => 16384), c: [16384, 0, 0, 0, 0] }) };
     const printed = [];
     for (const line of lines) printed.push(...(await execute(context, line)));
     return printed.filter((line) => !line.includes(" ; "));

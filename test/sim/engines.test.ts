@@ -6,10 +6,10 @@ import { aluCode } from "../../src/sim/tile/generator/alu-code.js";
 import { Assignments } from "../../src/sim/tile/generator/assignments.js";
 import { initialState } from "../../src/sim/tile/state.js";
 import { Tile } from "../../src/sim/tile/tile.js";
-import { times } from "../../src/tile/address-map.js";
 import { asLoaded } from "../../src/tile/configuration-words.js";
 import { MontiumError } from "../../src/tile/errors.js";
 import { Program } from "../../src/tile/instruction.js";
+import { upTo } from "../../src/tile/lists.js";
 import { DEFAULT_PARAMETERS } from "../../src/tile/parameters.js";
 import { resolveParameters } from "../../src/tile/resolve-parameters.js";
 import { randomAlu, randomConfiguration, randomParameters, randomSource } from "../tile/random-configuration.js";
@@ -43,7 +43,7 @@ it("generated code leaves every state word and count as the reference interprete
     const program = new Program(asLoaded(randomConfiguration(random, parameters), parameters), parameters);
     const options = { laneDepth: random.pick([1, 4, 200]), warmUp: random.pick([0, 0, 2]) };
     const [fast, reference] = ["fast", "reference"].map((engine) => new Tile(parameters, { ...options, engine }));
-    const words = times(997, random.word);
+    const words = upTo(997, random.word);
     for (let at = 0; at < fast.state.words.length; at++) fast.state.words[at] = words[at % words.length];
     reference.state.words.set(fast.state.words);
     const interpret = fast.interpret.bind(fast);
@@ -65,9 +65,9 @@ it("generated ALU chains equal the reference on the ends of the number range", (
   const random = randomSource(12);
   const state = initialState(DEFAULT_PARAMETERS);
   for (let run = 0; run < 4 * RUNS; run++) {
-    const alus = times(5, (pp) => ({
+    const alus = upTo(5, (pp) => ({
       entry: randomAlu(random, DEFAULT_PARAMETERS),
-      operands: times(4, (file) => 4 * pp + file),
+      operands: upTo(4, (file) => 4 * pp + file),
     }));
     const code = new Assignments();
     let east = { z: "0", wide: false };
@@ -85,9 +85,9 @@ it("generated ALU chains equal the reference on the ends of the number range", (
     code.effect(`return [${results}]`);
     const generated = new Function("words", code.finish(() => true).body.join("\n"));
     for (let sample = 0; sample < 30; sample++) {
-      state.words.set(times(20, () => (sample % 2 ? random.word() : random.pick([0, 1, -1, 32767, -32768]))));
+      state.words.set(upTo(20, () => (sample % 2 ? random.word() : random.pick([0, 1, -1, 32767, -32768]))));
       computeAlus(alus, state);
-      const wanted = times(5, (pp) => [state.outputs[2 * pp], state.outputs[2 * pp + 1], state.status[pp]]).flat();
+      const wanted = upTo(5, (pp) => [state.outputs[2 * pp], state.outputs[2 * pp + 1], state.status[pp]]).flat();
       if (!isDeepStrictEqual(generated(state.words), wanted)) expect(generated(state.words)).toEqual(wanted);
     }
   }
@@ -102,7 +102,7 @@ it("what the check calls defined does not depend on any undefined word", () => {
     const [checked, other] = [true, false].map(
       (check) => new Tile(parameters, { check, engine: "reference", laneDepth: 64 }),
     );
-    const input = times(64, random.word);
+    const input = upTo(64, random.word);
     for (const tile of [checked, other]) {
       tile.configure(program);
       tile.state.gpi = 1;

@@ -3,14 +3,14 @@ import { activityOf } from "../../src/sim/tile/activity.js";
 import { kernelCaller } from "../../src/sim/tile/run.js";
 import { JUNK } from "../../src/sim/tile/state.js";
 import { sourcesFrom } from "../../src/sim/tile/streams.js";
-import { times } from "../../src/tile/address-map.js";
 import { assemble } from "../../src/tile/assembly/assemble.js";
+import { upTo } from "../../src/tile/lists.js";
 import { validateBinary } from "../../src/tile/validate.js";
 import { randomSource } from "../tile/random-configuration.js";
 import { cellsOf, configuration, example, fir, run, TAKING_TURNS, valuesOf } from "./kernels.js";
 
 const { word } = randomSource(1);
-const x = times(1024, word);
+const x = upTo(1024, word);
 const c = [3000, -6000, 9000, 5000, -1000];
 
 describe("the hand-mapped FIR", () => {
@@ -42,7 +42,7 @@ describe("the hand-mapped FIR", () => {
   });
 
   it("streams input in pieces of any size, one sample a cycle", () => {
-    const long = times(20000, word);
+    const long = upTo(20000, word);
     const pieces = [long.slice(0, 1), [], long.slice(1, 15000), long.slice(15000)];
     const output = [];
     const options = { laneSources: [() => pieces.shift()], laneSinks: [(words) => output.push(...words)] };

@@ -3,8 +3,8 @@ import { describe, expect, it } from "vitest";
 import { readChip } from "../../src/cli/soc/chip-file.js";
 import { callKernel, oneCall } from "../../src/driver/calls.js";
 import { simulateKernel } from "../../src/driver/chip/simulate.js";
-import { times } from "../../src/tile/address-map.js";
 import { assemble } from "../../src/tile/assembly/assemble.js";
+import { upTo } from "../../src/tile/lists.js";
 import { cellsOf, configuration, example, TAKING_TURNS } from "../sim/kernels.js";
 import { randomSource } from "../tile/random-configuration.js";
 
@@ -24,20 +24,18 @@ function randomStreamKernel(seed) {
   const { below, word } = randomSource(seed);
   const needed = [0, 0, 0, 0];
   const count = 1 + below(4);
-  const configurations = times(count, (index) => {
+  const configurations = upTo(count, (index) => {
     const [passes, turn] = [1 + below(90), below(4)];
-    const lanes = times(4, (lane) => lane).filter((lane) => lane === index || below(2));
+    const lanes = upTo(4, (lane) => lane).filter((lane) => lane === index || below(2));
     for (const lane of lanes) needed[lane] += passes;
     const reads = lanes.map((lane) => `pp${lane + 1}.a0 = in${lane}\n pp${lane + 1} a0 out1=fu3`);
     const writes = lanes.map((lane) => `out${(lane + turn) % 4} = pp${lane + 1}.out1`);
     const body = `LLC lc0 ${passes - 1} freeze\nagain: NOP\n${reads.join("\n")}\nLOOP lc0 again\n${writes.join("\n")}`;
     return configuration(body, "", index + 1 < count ? index + 1 : -1);
   });
-  const declarations = times(4, (lane) => `lane in${lane}: i16\nlane out${lane}: i16\n`).join("");
+  const declarations = upTo(4, (lane) => `lane in${lane}: i16\nlane out${lane}: i16\n`).join("");
   const result = "variable last: i16 output\n result pp1.a0\n";
-  const lanes = new Map(
-    needed.map((words, lane) => [lane, times(words + below(2) * below(200), () => BigInt(word()))]),
-  );
+  const lanes = new Map(needed.map((words, lane) => [lane, upTo(words + below(2) * below(200), () => BigInt(word()))]));
   return { binary: assemble(declarations + result + configurations.join("")), inputs: { cells: new Map(), lanes } };
 }
 
@@ -45,7 +43,7 @@ describe.each(CHIPS)("on %s", (chip) => {
   it("moves a block kernel's data as flits, and no faster than a wire does", () => {
     const binary = assemble(example("fir5"));
     const { word } = randomSource(1);
-    const cells = cellsOf(binary, { x: times(1024, word), c: times(5, word) });
+    const cells = cellsOf(binary, { x: upTo(1024, word), c: upTo(5, word) });
     const { result, direct } = expectSameAsRun(binary, { cells, lanes: new Map() }, chip);
     expect(result.network.latency.flits).toBeGreaterThanOrEqual(direct.cycles.configure + 2 * 1024);
     expect(result.tiles[0].transfer).toBeGreaterThanOrEqual(direct.cycles.transfer - 2);
@@ -58,7 +56,7 @@ describe.each(CHIPS)("on %s", (chip) => {
   });
 
   it("ends an endless kernel with its input", () => {
-    const lanes = new Map([[0, times(100, (n) => BigInt(n * 300))]]);
+    const lanes = new Map([[0, upTo(100, (n) => BigInt(n * 300))]]);
     const { result } = expectSameAsRun(assemble(example("fir5_stream")), { cells: new Map(), lanes }, chip);
     expect(result.outputs.lanes.get(0)).toHaveLength(100);
   });

@@ -12,9 +12,9 @@ import { annabelleFloorplan } from "../../src/sim/soc/floorplan.js";
 import { emptySetting, readRouterFile } from "../../src/sim/soc/router-file.js";
 import { TAIL } from "../../src/sim/tile/flits.js";
 import { RUN } from "../../src/sim/tile/messages.js";
-import { times } from "../../src/tile/address-map.js";
 import { assemble } from "../../src/tile/assembly/assemble.js";
 import { MontiumError } from "../../src/tile/errors.js";
+import { upTo } from "../../src/tile/lists.js";
 import { BEST_EFFORT, TileRegister, tileBlock } from "../../src/tile/network-interface.js";
 import { DEFAULT_PARAMETERS } from "../../src/tile/parameters.js";
 import { randomSource } from "../tile/random-configuration.js";
@@ -26,7 +26,7 @@ const write = (tile, register, lane, value) => ({
   value,
 });
 const send = (tile, lane, flits) => flits.map((flit) => write(tile, "send", lane, flit));
-const receive = (tile, lane, count) => times(count, () => write(tile, "receive", lane, undefined));
+const receive = (tile, lane, count) => upTo(count, () => write(tile, "receive", lane, undefined));
 const link = (from, fromLane, to, toLane, flags = 0) => write(from, "link", fromLane, 4 * to + toLane + flags);
 
 /** Starts an endless kernel that adds 1 to each word. */
@@ -58,7 +58,7 @@ function runHost(floorplan, accesses) {
   return { ...summary, read: summary.console.split(" ").slice(0, -1).map(Number) };
 }
 
-const WORDS = times(12, (n) => 10 * n);
+const WORDS = upTo(12, (n) => 10 * n);
 
 describe.each(["mesh", "annabelle"])("on the %s", (chip) => {
   it.each([0, 1])("streams from tile to tile on lane %i", (lane) => {
@@ -102,7 +102,7 @@ describe.each(["mesh", "annabelle"])("on the %s", (chip) => {
         send(
           0,
           2,
-          times(300, (n) => n),
+          upTo(300, (n) => n),
         ),
       ]),
     ).toThrow(
@@ -120,14 +120,14 @@ describe.each(["mesh", "annabelle"])("on the %s", (chip) => {
 });
 
 it("shares the host's four lanes among more streams", () => {
-  const tiles = times(7, (tile) => tile);
+  const tiles = upTo(7, (tile) => tile);
   const floorplan = floorplanOf({ width: 4, height: 2, tiles: 7 }, ".");
-  const rounds = times(3, () => [
+  const rounds = upTo(3, () => [
     ...tiles.map((tile) => send(tile, 1, WORDS)),
     ...tiles.map((tile) => receive(tile, 1, 12)),
   ]);
   const { read, network } = runHost(floorplan, [...tiles.map((tile) => incrementer(tile, 1, 1)), ...rounds.flat()]);
-  expect(read).toEqual(times(21, () => WORDS.map((word) => word + 1)).flat());
+  expect(read).toEqual(upTo(21, () => WORDS.map((word) => word + 1)).flat());
   expect(network.guaranteed.flits).toBeGreaterThan(0);
 });
 
@@ -155,19 +155,19 @@ describe("the Annabelle's routers", () => {
   it("carry a flit a cycle, a cycle a router, and stall when the receiver does", () => {
     const fabric = new Annabelle();
     const circuit = fabric.connect({ node: 0, lane: 1 }, { node: 3, lane: 2 });
-    const taken = times(8, (cycle) => {
+    const taken = upTo(8, (cycle) => {
       const flit = fabric.take(3, 2);
       expect(circuit.offer(cycle)).toBe(true);
       fabric.step();
       return flit;
     });
     expect(taken).toEqual([NO_FLIT, NO_FLIT, 0, 1, 2, 3, 4, 5]);
-    expect(times(4, () => [circuit.offer(9), fabric.step()][0])).toEqual([true, true, false, false]);
+    expect(upTo(4, () => [circuit.offer(9), fabric.step()][0])).toEqual([true, true, false, false]);
   });
 
   it("have four lanes between them", () => {
     const fabric = new Annabelle();
-    const circuits = times(4, (lane) => fabric.connect({ node: 0, lane }, { node: 2, lane }));
+    const circuits = upTo(4, (lane) => fabric.connect({ node: 0, lane }, { node: 2, lane }));
     const fifth = () => fabric.connect({ node: 1, lane: 0 }, { node: 3, lane: 0 });
     expect(fifth).toThrow(/all four lanes between the routers/);
     circuits[2].close();
@@ -206,11 +206,11 @@ describe("chip descriptions", () => {
     const readers = {
       "mesh4x4.json": (text) => floorplanOf(parseJson(text, "chip.json"), examples),
       "annabelle.json": (text) => floorplanOf(parseJson(text, "chip.json"), examples),
-      "router0.txt": (text) => annabelleFloorplan(times(2, () => readRouterFile(text, "r"))),
+      "router0.txt": (text) => annabelleFloorplan(upTo(2, () => readRouterFile(text, "r"))),
     };
     for (const [name, read] of Object.entries(readers)) {
       const original = readFileSync(examples + name, "utf8").replace(/\/\/.*/g, "");
-      const outcomes = times(150, () => {
+      const outcomes = upTo(150, () => {
         const at = below(original.length);
         try {
           read(original.slice(0, at) + pick([..."0179f-.e ,[]\n", "null", "[]"]) + original.slice(at + below(2)));

@@ -1,13 +1,13 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { Tile } from "../../src/sim/tile/tile.js";
-import { times } from "../../src/tile/address-map.js";
 import { assemble } from "../../src/tile/assembly/assemble.js";
 import { disassemble } from "../../src/tile/assembly/disassemble.js";
 import { encodeBinary } from "../../src/tile/binary-file.js";
 import { asLoaded } from "../../src/tile/configuration-words.js";
 import { MontiumError } from "../../src/tile/errors.js";
 import { Program } from "../../src/tile/instruction.js";
+import { upTo } from "../../src/tile/lists.js";
 import { PARAMETER_NAMES } from "../../src/tile/resolve-parameters.js";
 import { configuration, example, TAKING_TURNS } from "../sim/kernels.js";
 import { randomBinary, randomSource } from "./random-configuration.js";
@@ -30,7 +30,7 @@ it("explains lines in statements that assemble to the same behaviour", () => {
     const { word } = randomSource(1);
     tile.configure(new Program(asLoaded(configurations[0], parameters), parameters));
     for (let at = 0; at < tile.state.words.length; at++) tile.state.words[at] = word();
-    for (const queue of tile.inputs) queue.append(times(64, word));
+    for (const queue of tile.inputs) queue.append(upTo(64, word));
     tile.state.gpi = 1;
     try {
       tile.run(60);
@@ -67,11 +67,11 @@ it("shares entries between lines that do not care", () => {
 });
 
 describe("errors", () => {
-  const nine = times(
+  const nine = upTo(
     9,
     (at) => `NOP\npp1 fu1=${["add", "sub", "neg", "inc", "dec", "abs", "and", "or", "xor"][at]}`,
   ).join("\n");
-  const crowded = times(
+  const crowded = upTo(
     11,
     (at) =>
       `pp${1 + (((at >> 2) + 1) % 5)}.${"abcd"[at % 4]}0 = ${at < 4 ? `in${at}` : at < 8 ? ["m1", "m2", "m9", "m10"][at - 4] : ["m3", "m4", "m5"][at - 8]}`,

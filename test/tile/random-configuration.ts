@@ -1,6 +1,7 @@
 // Seeded random tiles and valid configurations, which use the tile in ways that no compiler would.
-import { emptyConfiguration, times } from "../../src/tile/address-map.js";
+import { emptyConfiguration } from "../../src/tile/address-map.js";
 import { ALU_FIELDS } from "../../src/tile/entry-formats.js";
+import { upTo } from "../../src/tile/lists.js";
 import { PARAMETER_NAMES, parameterRange, resolveParameters } from "../../src/tile/resolve-parameters.js";
 
 export function randomSource(seed) {
@@ -38,7 +39,7 @@ function randomInstruction({ below, pick, chance }, parameters, lineCount, at) {
   const condition = pick([
     { kind: "true" },
     { kind: "input", bit: below(8) },
-    ...times(3, () => ({ kind: "status", pp: below(5) })),
+    ...upTo(3, () => ({ kind: "status", pp: below(5) })),
   ]);
   const target = chance(2) ? Math.max(1, at - below(3)) : 1 + below(lineCount - 1);
   const paired = parameters.NUM_LOOP_COUNTERS > 1 && chance(4);
@@ -54,12 +55,12 @@ function randomInstruction({ below, pick, chance }, parameters, lineCount, at) {
 
 export function randomConfiguration(random, parameters) {
   const { below, pick, chance } = random;
-  const some = (name, make) => times(1 + below(Math.min(parameters[`${name}_HEIGHT`], 6)), make);
+  const some = (name, make) => upTo(1 + below(Math.min(parameters[`${name}_HEIGHT`], 6)), make);
   const into = (table) => below(table.length);
   const c = emptyConfiguration();
   const size = 2 ** parameters.MEM_ADDR_WIDTH;
   const side = (memory) => "LR"[memory % 2];
-  c.agus = times(10, (m) => ({
+  c.agus = upTo(10, (m) => ({
     offsets: some(`IR_AGU_OFFS${side(m)}`, () => pick([0, 1, size - 1, below(size)])),
     masks: some(`IR_AGU_MASK${side(m)}`, () => pick([size - 1, size - 1, 0, 7, below(size)])),
     bases: some(`IR_AGU_BASE${side(m)}`, () => pick([0, below(2 ** parameters.IR_AGU_BASE_WIDTH)])),
@@ -77,16 +78,16 @@ export function randomConfiguration(random, parameters) {
     })),
   );
   const file = () => ({ read: below(parameters.RF_DEPTH), write: below(parameters.RF_DEPTH), writeEnable: chance(2) });
-  c.crAlu = times(5, () => some("CR_ALU", () => randomAlu(random, parameters)));
-  c.crFiles = times(10, (pair) => some(pair % 2 ? "CR_RFCD" : "CR_RFAB", () => [file(), file()]));
-  c.crLintR = times(5, () => some("CR_LINTR", () => times(4, () => below(14))));
-  c.crLintM = times(5, () => some("CR_LINTM", () => times(2, () => below(14))));
-  c.crGint = times(10, () => some("CR_GINT", () => below(20)));
+  c.crAlu = upTo(5, () => some("CR_ALU", () => randomAlu(random, parameters)));
+  c.crFiles = upTo(10, (pair) => some(pair % 2 ? "CR_RFCD" : "CR_RFAB", () => [file(), file()]));
+  c.crLintR = upTo(5, () => some("CR_LINTR", () => upTo(4, () => below(14))));
+  c.crLintM = upTo(5, () => some("CR_LINTM", () => upTo(2, () => below(14))));
+  c.crGint = upTo(10, () => some("CR_GINT", () => below(20)));
   c.crSio = some("CR_SIO", () => {
     const first = below(10);
     return {
-      inputs: times(4, (lane) => (chance(5) ? (first + lane) % 10 : null)),
-      outputs: times(4, () => (chance(5) ? below(10) : null)),
+      inputs: upTo(4, (lane) => (chance(5) ? (first + lane) % 10 : null)),
+      outputs: upTo(4, () => (chance(5) ? below(10) : null)),
     };
   });
   c.decAlu = some("DEC_ALU", () => c.crAlu.map(into));
@@ -95,7 +96,7 @@ export function randomConfiguration(random, parameters) {
   c.decLint = some("DEC_LINT", () => [...c.crLintR, ...c.crLintM].map(into));
   c.decGint = some("DEC_GINT", () => [...c.crGint, c.crSio].map(into));
   const count = 3 + below(Math.min(parameters.IM_SEQ_HEIGHT - 2, 14));
-  c.lines = times(count, (at) => {
+  c.lines = upTo(count, (at) => {
     let instruction = randomInstruction(random, parameters, count, at);
     if (at === 0) instruction = { op: "JNC", condition: { kind: "input", bit: 0 }, target: 0 };
     if (at === count - 1) instruction = { op: "JCC", condition: { kind: "true" }, target: 1 };
@@ -114,7 +115,7 @@ function randomType(random, depth) {
   if (kind === "integer") return { kind, bits: pick([1, 8, 16, 32, 64]), signed: pick([true, false]) };
   if (kind === "fixed") return { kind, bits: pick([16, 32]), fraction: below(32) };
   if (kind === "array") return { kind, element: randomType(random, depth - 1), length: 1 + below(4) };
-  const fields = times(1 + below(2), (at) => ({
+  const fields = upTo(1 + below(2), (at) => ({
     name: pick([`f${at}`, ...ODD_TEXT]),
     type: randomType(random, depth - 1),
   }));
@@ -130,9 +131,9 @@ export function randomBinary(seed) {
       ? { kind: "memory", memory: below(10), address: below(50) }
       : { kind: "register", pp: below(5), file: below(4), index: below(2) };
   const placements = () =>
-    times(below(3), () => ({ cell: 0, stride: below(5) - 2, count: 1, word: below(4), at: location() }));
-  const configurations = times(1 + below(2), () => randomConfiguration(random, parameters));
-  const sourceLines = times(1 + below(3), () => ({
+    upTo(below(3), () => ({ cell: 0, stride: below(5) - 2, count: 1, word: below(4), at: location() }));
+  const configurations = upTo(1 + below(2), () => randomConfiguration(random, parameters));
+  const sourceLines = upTo(1 + below(3), () => ({
     file: pick(["k.c", ...ODD_TEXT]),
     line: below(300),
     text: pick(ODD_TEXT),
@@ -141,21 +142,21 @@ export function randomBinary(seed) {
     name: pick(["kernel", ...ODD_TEXT]),
     parameters,
     configurations,
-    constants: times(below(3), () => {
+    constants: upTo(below(3), () => {
       const at = location();
-      return { at, words: times(at.kind === "memory" ? below(14) : 1, word) };
+      return { at, words: upTo(at.kind === "memory" ? below(14) : 1, word) };
     }),
-    variables: times(below(4), (at) => ({
-      path: times(1 + below(2), () => pick([`v${at}`, ...ODD_TEXT])),
+    variables: upTo(below(4), (at) => ({
+      path: upTo(1 + below(2), () => pick([`v${at}`, ...ODD_TEXT])),
       type: randomType(random, 3),
       input: pick(["required", "optional", "none"]),
       output: chance(2),
       persistent: chance(2),
-      initial: times(below(20), () => BigInt(word()) << BigInt(below(49))),
+      initial: upTo(below(20), () => BigInt(word()) << BigInt(below(49))),
       loads: placements(),
       results: placements(),
     })),
-    lanes: times(below(3), (lane) => ({
+    lanes: upTo(below(3), (lane) => ({
       lane,
       direction: pick(["in", "out"]),
       type: randomType(random, 0),
@@ -163,12 +164,12 @@ export function randomBinary(seed) {
     })),
     debug: {
       sourceLines,
-      lineSources: configurations.map(({ lines }) => lines.map(() => times(below(3), () => below(sourceLines.length)))),
-      locals: times(below(3), () => ({
+      lineSources: configurations.map(({ lines }) => lines.map(() => upTo(below(3), () => below(sourceLines.length)))),
+      locals: upTo(below(3), () => ({
         name: pick(["i", ...ODD_TEXT]),
         type: randomType(random, 1),
         placements: placements(),
-        validAt: chance(2) ? undefined : times(below(20), () => [0, below(3)]),
+        validAt: chance(2) ? undefined : upTo(below(20), () => [0, below(3)]),
       })),
     },
   };

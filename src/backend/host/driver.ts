@@ -1,6 +1,7 @@
 // Generates the RV32 program that makes one call of a kernel on tile 0, so that `soc` needs no cross-compiler.
 // The program holds the flits to send, and leaves every flit that comes back in memory.
-import { times } from "../../tile/address-map.js";
+
+import { upTo } from "../../tile/lists.js";
 import { ChipRegister, INTERFACE_BASE, TileRegister, tileBlock } from "../../tile/network-interface.js";
 import { Assembler, ZERO } from "./assembler.js";
 import type { ConfigurationMessages } from "./messages.js";
@@ -31,7 +32,7 @@ export interface Span {
   end: number;
 }
 
-export interface Driver {
+interface Driver {
   words: Int32Array;
   labels: Map<string, number>;
   entry: number;
@@ -135,7 +136,7 @@ function stop(code: Assembler, label: string, status: number): void {
 
 export function generateDriver(call: Call): Driver {
   const code = new Assembler();
-  const zeros = (count: number): Span => code.data(times(count, () => 0));
+  const zeros = (count: number): Span => code.data(upTo(count, () => 0));
   zeros(STOP_ADDRESS / 4 + 1);
   const report = zeros(1 + call.outputs.length).start;
   const opening = code.data([...call.first, ...call.start]);

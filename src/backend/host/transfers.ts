@@ -13,7 +13,7 @@ const REQUESTS_AT_A_TIME = Math.floor((QUEUE_FLITS - 1) / 3);
 const MOST_WORDS_A_REQUEST = 0xffff;
 
 /** Lines of C for each part of the stub. */
-export interface Transfers {
+interface Transfers {
   storage: string[];
   load: string[];
   retrieve: string[];

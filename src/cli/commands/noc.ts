@@ -1,5 +1,6 @@
 // `montium noc`: the options of the network simulator.
 import { type Command, InvalidArgumentError } from "commander";
+import { wholeNumber } from "../options.js";
 
 const MOST_LOADS = 200;
 const MOST_THREADS = 64;
@@ -19,12 +20,6 @@ function loads(text: string): number[] {
   return isRange ? Array.from({ length: count }, (_, index) => Number((from + index * step).toPrecision(12))) : values;
 }
 
-function threadCount(text: string): number {
-  const count = Number(text);
-  if (Number.isInteger(count) && count >= 1 && count <= MOST_THREADS) return count;
-  throw new InvalidArgumentError(`It must be a whole number from 1 to ${MOST_THREADS}.`);
-}
-
 const EXAMPLES = `
 Examples:
   montium noc mesh8x8.cfg injection_rate=0.2 traffic=transpose
@@ -39,7 +34,7 @@ export function registerNoc(program: Command): void {
     .option("--sweep <loads>", "run at each injection_rate of FROM:TO:STEP, or of a list", loads)
     .option("--csv <file>", "write the results as CSV")
     .option("--plot <file>", "draw latency against load as SVG")
-    .option("--threads <n>", "split a large network over threads", threadCount, 1)
+    .option("--threads <n>", "split a large network over threads", wholeNumber(1, MOST_THREADS), 1)
     .option("--json", "print the result as JSON; for a sweep, an array")
     .addHelpText("after", EXAMPLES)
     .action(async (file, overrides, options) => (await import("../noc/noc.js")).noc(file, overrides, options));

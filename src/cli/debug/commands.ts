@@ -1,12 +1,12 @@
 // The debugger's commands. Each takes the rest of its line and returns the lines to print.
 import { setImmediate as breathe } from "node:timers/promises";
 import { parseNumber, rangeOf, toCell } from "../../driver/data/scalars.js";
-import { counted } from "../../report/words.js";
 import type { Breakpoint, Debugger, Stop } from "../../sim/tile/debug/debugger.js";
 import { printable } from "../../tile/assembly/disassemble.js";
 import type { ScalarType } from "../../tile/binary.js";
 import { MontiumError } from "../../tile/errors.js";
 import { didYouMean } from "../../tile/suggest.js";
+import { counted } from "../../tile/wording.js";
 import { readText, writeWhole } from "../files.js";
 import { clearProgress, progressLine } from "../terminal.js";
 import { breakpointText, listingLines, positionLines, stopLines, valueLines } from "./view.js";

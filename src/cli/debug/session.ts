@@ -1,11 +1,11 @@
 // `montium debug`: takes commands from a terminal, or from a script that stops at its first error.
 import { createInterface } from "node:readline";
 import { Debugger } from "../../sim/tile/debug/debugger.js";
-import { MontiumError } from "../../tile/errors.js";
+import { locate } from "../../tile/errors.js";
+import { loadCall } from "../call.js";
 import { readText } from "../files.js";
 import type { CompileFlags, InputFlags } from "../options.js";
 import { printFailure } from "../terminal.js";
-import { loadCall } from "./call.js";
 import { COMMAND_NAMES, type Context, execute } from "./commands.js";
 import { positionLines } from "./view.js";
 
@@ -33,7 +33,7 @@ async function runScript(
     try {
       show(await execute(context, line));
     } catch (error) {
-      throw error instanceof MontiumError ? new MontiumError(`${name}:${number}: ${error.message}`, error.help) : error;
+      throw locate(error, `${name}:${number}`);
     }
     if (context.finished) return;
   }

@@ -1,8 +1,8 @@
 // What the debugger prints: where the tile stands, why it stopped, and values.
 import { fromCell } from "../../driver/data/scalars.js";
-import { grouped } from "../../report/words.js";
 import type { Breakpoint, Debugger, Stop, Value } from "../../sim/tile/debug/debugger.js";
 import { listing, printable } from "../../tile/assembly/disassemble.js";
+import { grouped } from "../../tile/wording.js";
 
 const WIDTH = 100;
 

@@ -13,10 +13,10 @@ import {
   tileBits,
 } from "../../driver/explore/designs.js";
 import { searchSmallest } from "../../driver/explore/search.js";
-import { counted, grouped, percent, rounded } from "../../report/words.js";
 import { cellCount, nameOf } from "../../tile/cells.js";
 import { MontiumError } from "../../tile/errors.js";
 import { resolveParameters } from "../../tile/resolve-parameters.js";
+import { counted, grouped, percent, rounded } from "../../tile/wording.js";
 import { writeWhole } from "../files.js";
 import { readGiven } from "../given.js";
 import { loadInputs } from "../inputs.js";

@@ -9,10 +9,10 @@ import {
 } from "../../driver/explore/designs.js";
 import { formatCsv } from "../../report/csv.js";
 import { type PlotPoint, renderPlot } from "../../report/plot.js";
-import { textTable } from "../../report/text.js";
-import { grouped, rounded } from "../../report/words.js";
+import { textTable } from "../../report/text-table.js";
 import { DEFAULT_PARAMETERS, type ParameterName } from "../../tile/parameters.js";
 import { PARAMETER_NAMES } from "../../tile/resolve-parameters.js";
+import { grouped, rounded } from "../../tile/wording.js";
 
 const MOST_NAMED_CHANGES = 3;
 const COLUMNS: [Exclude<keyof Figures, "heightsUsed">, string][] = [

@@ -27,7 +27,7 @@ const BUILD_FLAGS = [
   process.platform === "darwin" ? "-Wl,-dead_strip" : "-Wl,--gc-sections,--allow-multiple-definition",
 ];
 
-export interface NativeCall {
+interface NativeCall {
   kernel: Interface;
   caller: Caller;
   inputs: Contents;

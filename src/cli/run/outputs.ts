@@ -30,7 +30,7 @@ export interface OutputFlags {
   tolerance?: number;
 }
 
-export interface Outputs extends Pick<RunPlan, "laneSinks" | "afterCall"> {
+interface Outputs extends Pick<RunPlan, "laneSinks" | "afterCall"> {
   /** For each output that goes to a file of its own, that file. */
   saved: Map<string, string>;
   /** Writes the files, and gives the result of --expect. */

@@ -4,8 +4,8 @@ import { type Comparison, signalToNoise } from "../../driver/data/comparison.js"
 import { isObject } from "../../driver/data/json.js";
 import type { Data, DataObject } from "../../driver/data/scalars.js";
 import type { CheckedRun, Kernel } from "../../driver/run.js";
-import { counted, grouped } from "../../report/words.js";
 import type { Binary } from "../../tile/binary.js";
+import { counted, grouped } from "../../tile/wording.js";
 
 const VALUE_WIDTH = 84;
 

@@ -3,10 +3,10 @@ import { extname } from "node:path";
 import type { Diagnostic } from "../../cdfg/diagnostics.js";
 import { parseJson } from "../../driver/data/json.js";
 import { type Data, type Numeric, toCell } from "../../driver/data/scalars.js";
-import { MontiumError } from "../../tile/errors.js";
+import { locate, MontiumError } from "../../tile/errors.js";
 import { readText } from "../files.js";
 import { readRaw, writeRaw } from "./raw.js";
-import { type Channel, locate, type SignalFile, type SignalWriter } from "./signal.js";
+import type { Channel, SignalFile, SignalWriter } from "./signal.js";
 import { readTable, writeTable } from "./table.js";
 import { readWav, sampleRateOf, writeWav } from "./wav.js";
 

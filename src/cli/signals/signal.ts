@@ -27,8 +27,3 @@ export function columnNumber({ path, column }: SignalFile, count: number, noun: 
   if (Number.isInteger(number) && number >= 1 && number <= count) return number - 1;
   throw new MontiumError(`${path} has no ${noun} '${column}'`, `its ${noun}s are numbered 1 to ${count}`);
 }
-
-/** Adds the place in a file to an error about one of its values. */
-export function locate(error: unknown, place: string): unknown {
-  return error instanceof MontiumError ? new MontiumError(`${place}: ${error.message}`, error.help) : error;
-}

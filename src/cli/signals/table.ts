@@ -1,11 +1,11 @@
 // Columns of numbers in CSV or plain text, as spreadsheets and scripts save them, read and written line by line.
 import type { Diagnostic } from "../../cdfg/diagnostics.js";
 import { fromCell, type Numeric, parseNumber, plainCells, toCell } from "../../driver/data/scalars.js";
-import { MontiumError } from "../../tile/errors.js";
+import { locate, MontiumError } from "../../tile/errors.js";
 import { didYouMean } from "../../tile/suggest.js";
 import { pieceDecoder } from "../encoding.js";
 import { readPieces, startDraft } from "../files.js";
-import { type Channel, columnNumber, locate, type SignalFile, type SignalWriter } from "./signal.js";
+import { type Channel, columnNumber, type SignalFile, type SignalWriter } from "./signal.js";
 import { type Layout, type Line, plainNumber, sniffLayout } from "./table-layout.js";
 
 const SAMPLED_LINES = 200;

@@ -1,9 +1,9 @@
 // WAV sound, streamed. A C integer takes the sample as it is stored; a C float takes it as a fraction of full scale.
 import type { Diagnostic } from "../../cdfg/diagnostics.js";
 import { fromCell, type Numeric, plainCells, scaleOf, toCell } from "../../driver/data/scalars.js";
-import { MontiumError } from "../../tile/errors.js";
-import { ByteReader, ByteWriter } from "./raw.js";
-import { type Channel, columnNumber, locate, type SignalFile, type SignalWriter } from "./signal.js";
+import { locate, MontiumError } from "../../tile/errors.js";
+import { ByteReader, ByteWriter } from "./bytes.js";
+import { type Channel, columnNumber, type SignalFile, type SignalWriter } from "./signal.js";
 
 const PCM = 1;
 const FLOAT = 3;

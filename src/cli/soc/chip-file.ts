@@ -6,7 +6,7 @@ import { type Data, type DataObject, describeData } from "../../driver/data/scal
 import { createFabric } from "../../sim/noc/packet-fabric.js";
 import { annabelleFloorplan, type Floorplan, MOST_TILES, packetFloorplan } from "../../sim/soc/floorplan.js";
 import { readRouterFile } from "../../sim/soc/router-file.js";
-import { MontiumError } from "../../tile/errors.js";
+import { locating, MontiumError } from "../../tile/errors.js";
 import { didYouMean } from "../../tile/suggest.js";
 import { isFile, readText } from "../files.js";
 import { readNetworkFile } from "../noc/network-file.js";
@@ -96,9 +96,5 @@ export function readChip(argument: string = "mesh"): Floorplan {
     );
   }
   const description = parseJson(readText(argument), argument);
-  try {
-    return floorplanOf(description, dirname(argument));
-  } catch (error) {
-    throw error instanceof MontiumError ? new MontiumError(`${argument}: ${error.message}`, error.help) : error;
-  }
+  return locating(argument, () => floorplanOf(description, dirname(argument)));
 }

@@ -2,12 +2,12 @@
 import type { Diagnostic } from "../../cdfg/diagnostics.js";
 import { formatJson } from "../../driver/data/json.js";
 import type { DataObject } from "../../driver/data/scalars.js";
-import { counted } from "../../report/words.js";
 import { formatTracePacket, TRACE_HEADER } from "../../sim/noc/traffic/trace.js";
 import type { HostOptions } from "../../sim/ridecore/host.js";
 import { Chip, type ChipSummary } from "../../sim/soc/chip.js";
 import type { Floorplan } from "../../sim/soc/floorplan.js";
 import { resolveParameters } from "../../tile/resolve-parameters.js";
+import { counted } from "../../tile/wording.js";
 import { startDraft } from "../files.js";
 import type { CompileFlags, InputFlags } from "../options.js";
 import { clearProgress, printDiagnostics, progressLine, UsageError } from "../terminal.js";

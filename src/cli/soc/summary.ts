@@ -1,8 +1,8 @@
 // What `montium soc` prints for people.
 import type { Diagnostic } from "../../cdfg/diagnostics.js";
-import { counted, grouped } from "../../report/words.js";
 import type { FlitLatency } from "../../sim/noc/fabric.js";
 import type { HostSummary } from "../../sim/ridecore/host.js";
+import { counted, grouped } from "../../tile/wording.js";
 import { valueLines } from "../run/summary.js";
 import type { SocResult } from "./soc.js";
 

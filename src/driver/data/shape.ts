@@ -42,7 +42,7 @@ export function checkNames(data: DataObject, variables: Variable[], others: stri
   check(data, []);
 }
 
-export interface GivenScalar {
+interface GivenScalar {
   cell: number;
   name: string;
   type: ScalarType;

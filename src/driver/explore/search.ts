@@ -9,7 +9,7 @@ const ROOMY_FACTOR = 4;
 /** A step that saves less than this share of the tile is not worth a compilation. */
 const LEAST_SAVING = 0.005;
 
-export type Measure = (designs: Design[]) => Promise<Point[]>;
+type Measure = (designs: Design[]) => Promise<Point[]>;
 
 function stepDown(parameters: TileParameters, name: ParameterName): Partial<TileParameters> {
   const smaller = name.endsWith("WIDTH") ? parameters[name] - 1 : Math.ceil(parameters[name] / 2);

@@ -1,6 +1,7 @@
 // Finds the variables that each pointer can point into. The analysis ignores the order of statements, but as every
 // call is inlined it tells calls apart, and it tells the members of a struct apart.
 import { type Block, edgesOf, type Node } from "../../cdfg/graph.js";
+import { entryOf } from "../../tile/lists.js";
 import { constantIn } from "../lower/builder.js";
 import { type Lowering, spend } from "../lower/context.js";
 
@@ -25,12 +26,6 @@ interface Solver {
   /** By the tag of the variable, and then by cell and member. */
   slots: Map<number, Map<string, Slot>>;
   changed: boolean;
-}
-
-function entryOf<Key, Value>(map: Map<Key, Value>, key: Key, create: () => Value): Value {
-  const value = map.get(key) ?? create();
-  map.set(key, value);
-  return value;
 }
 
 function tagsOf({ values }: Solver, node: Node): Set<number> {

@@ -2,6 +2,7 @@
 import { CompileError } from "../../cdfg/diagnostics.js";
 import type { Operation } from "../../cdfg/graph.js";
 import type { ScalarType } from "../../tile/binary.js";
+import { LANE_COUNT } from "../../tile/parameters.js";
 import { LIBRARY } from "../headers/library.js";
 import { tokenize } from "../preprocess/tokens.js";
 import { ASSEMBLY } from "../syntax/extensions.js";
@@ -16,7 +17,6 @@ import { memoryFunction } from "./memory-functions.js";
 import { adviceFor } from "./names.js";
 import { NOTHING, numberOf, toNumber } from "./operands.js";
 
-const LANES = 4;
 const REAL_FUNCTION = /^(?:f(abs|min|max)|(sin|cos|tan|atan2?|sqrt|exp|log|log2|log10|pow|floor|ceil|round))([fl]?)$/;
 const ABSOLUTE = /^(l?l?|imax)abs$/;
 const LANE_FUNCTION = /^montium_(read|write)(_float)?$/;
@@ -59,7 +59,7 @@ function operation(context: Lowering, name: string, op: Operation, type: NumberT
 }
 
 function useLane(context: Lowering, lane: number, direction: "in" | "out", type: ScalarType): void {
-  if (lane < 0 || lane >= LANES) fail(context, `there is no lane ${lane}`, `the lanes are 0 to ${LANES - 1}`);
+  if (lane < 0 || lane >= LANE_COUNT) fail(context, `there is no lane ${lane}`, `the lanes are 0 to ${LANE_COUNT - 1}`);
   if (type.bits !== 16)
     fail(context, "a lane carries 16-bit words, but floats have 32 bits here", "choose a 16-bit format with --float");
   const earlier = context.lanes.find((use) => use.lane === lane && use.direction === direction);

@@ -1,4 +1,6 @@
 // Lowers a call: to the user's function, which is inlined, or to one of the library's.
+
+import { counted } from "../../tile/wording.js";
 import { child, childrenIn, type Syntax, unbracketed } from "../syntax/syntax.js";
 import { describe } from "../types/c-types.js";
 import { builtIn, libraryFunction, refuseCall } from "./built-ins.js";
@@ -9,8 +11,7 @@ import { inline, parametersOf, parameterType, resultOf } from "./functions.js";
 import { convert, knownTarget, unknownOf } from "./operands.js";
 
 export function checkArgumentCount(context: Lowering, name: string, wanted: number, given: number): void {
-  if (wanted !== given)
-    fail(context, `'${name}' takes ${wanted} argument${wanted === 1 ? "" : "s"}, but is given ${given}`);
+  if (wanted !== given) fail(context, `'${name}' takes ${counted(wanted, "argument")}, but is given ${given}`);
 }
 
 function callDefined(context: Lowering, callee: CFunction, args: Syntax[]): Operand {

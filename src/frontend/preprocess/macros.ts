@@ -1,5 +1,6 @@
 // Macro definitions and their expansion, with #, ##, variadic arguments and rescanning.
 import { reject, type SourcePlace } from "../../cdfg/diagnostics.js";
+import { counted } from "../../tile/wording.js";
 import { enforce } from "../limits.js";
 import { spell, type Token, tokenize } from "./tokens.js";
 
@@ -86,10 +87,7 @@ function takeArguments(macros: Macros, input: Input, name: Token, macro: Macro):
   if (wanted === 0 && args.length === 1 && args[0].length === 0) return [];
   if (macro.variadic && args.length === wanted - 1) args.push([]);
   if (args.length !== wanted) {
-    reject(
-      `macro '${name.text}' takes ${wanted} argument${wanted === 1 ? "" : "s"}, but is given ${args.length}`,
-      name.at,
-    );
+    reject(`macro '${name.text}' takes ${counted(wanted, "argument")}, but is given ${args.length}`, name.at);
   }
   return args;
 }

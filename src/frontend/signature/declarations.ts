@@ -6,7 +6,7 @@ const TAG_KEYWORDS = ["struct", "union", "enum"];
 const STORAGE = ["static", "extern", "inline", "register"];
 
 /** A file-scope declaration of types, with the tags, type names and enumerators that it introduces. */
-export interface TypeDeclaration {
+interface TypeDeclaration {
   tokens: Token[];
   names: string[];
 }

@@ -1,9 +1,10 @@
 // The heart of the page: the source beside one block's graph, with that block's schedule and selection below.
 import { instance } from "@viz-js/viz";
+import { counted, percent } from "../../tile/wording.js";
+import { placeText } from "../answers.js";
 import { drawingOf } from "../drawing.js";
 import type { BlockProfile } from "../profile.js";
 import type { BlockFigures, Report } from "../types.js";
-import { counted, percent, placeText } from "../words.js";
 import { graphMarkup } from "./graph.js";
 import { layOutDrawing } from "./layout.js";
 import type { Links } from "./links.js";

@@ -1,10 +1,10 @@
 // The templates of the cover, each on the ALU's datapath.
 import type { Cluster, Fit } from "../../clustering/types.js";
 import { required } from "../../tile/errors.js";
+import { counted, grouped, rounded } from "../../tile/wording.js";
 import { formulasOf } from "../formulas.js";
 import type { BlockProfile } from "../profile.js";
 import type { Report, TemplateFigures } from "../types.js";
-import { counted, grouped, rounded } from "../words.js";
 import { datapathMarkup } from "./datapath.js";
 import { html, hueOf, type Markup, section } from "./markup.js";
 

@@ -1,16 +1,18 @@
 // The page's first screen, and the table of loops.
+
+import { counted, grouped, percent } from "../../tile/wording.js";
 import {
   type Answer,
   answersOf,
   factsOf,
   LOOP_COLUMNS,
   loopRow,
+  placeText,
   type Share,
   sharesOf,
   totalCycles,
 } from "../answers.js";
 import type { LoopFigures, Report } from "../types.js";
-import { counted, grouped, percent, placeText } from "../words.js";
 import { type Content, html, type Markup, meter, scroller, section, table } from "./markup.js";
 
 function card({ question, headline, detail, mood }: Answer): Markup {

@@ -1,7 +1,8 @@
 // What the mapping would cost in silicon: energy, time and area.
+
+import { duration, grouped, percent, rounded } from "../../tile/wording.js";
 import { sharingSentence, timingSentence } from "../answers.js";
 import type { Report } from "../types.js";
-import { duration, grouped, percent, rounded } from "../words.js";
 import { html, hueOf, type Markup, meter, scroller, section, table } from "./markup.js";
 
 /** A section with one large figure and its explanation on the left, and a table on the right. */

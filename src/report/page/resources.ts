@@ -1,9 +1,9 @@
 // The tile's resources: the layout of its memories, the use of ALUs, buses and registers, and configuration entries.
 import { groupBy, upTo } from "../../tile/lists.js";
 import { FILES_PER_PP, PP_COUNT } from "../../tile/parameters.js";
+import { counted, grouped, percent } from "../../tile/wording.js";
 import { mostUsed, resourceName } from "../answers.js";
 import type { Capacity, FileFigures, MemoryFigures, Region, Report } from "../types.js";
-import { counted, grouped, percent } from "../words.js";
 import { type Content, html, type Markup, meter, scroller, section, table } from "./markup.js";
 
 const REGION_KINDS: Record<Region["kind"], string> = {

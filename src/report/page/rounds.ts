@@ -1,8 +1,8 @@
 // Template selection round by round: the candidates with their scores, and their conflict graph.
 import type { Match, Round } from "../../clustering/types.js";
+import { counted, rounded } from "../../tile/wording.js";
 import { formulasOf } from "../formulas.js";
 import { templateName } from "../labels.js";
-import { counted, rounded } from "../words.js";
 import type { Point } from "./layout.js";
 import type { Links } from "./links.js";
 import { type Content, html, hueOf, type Markup, meter, table } from "./markup.js";

@@ -3,11 +3,11 @@ import type { Action } from "../../allocation/types.js";
 import type { Cluster } from "../../clustering/types.js";
 import { upTo } from "../../tile/lists.js";
 import { MEMORY_COUNT, PP_COUNT } from "../../tile/parameters.js";
+import { counted } from "../../tile/wording.js";
 import { formulasOf } from "../formulas.js";
 import { accessLabel } from "../labels.js";
 import type { BlockProfile } from "../profile.js";
 import { type Computation, type Cycle, cyclesOf, kernelCycles, linkedClusters } from "../timeline.js";
-import { counted } from "../words.js";
 import type { Links } from "./links.js";
 import { type Content, html, type Markup, scroller } from "./markup.js";
 

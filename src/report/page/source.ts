@@ -1,9 +1,9 @@
 // The C source, in which each line that left operations behind is linked to them.
 import type { SourceFile, SourcePlace } from "../../cdfg/diagnostics.js";
 import { entryOf } from "../../tile/lists.js";
+import { counted } from "../../tile/wording.js";
 import type { BlockProfile } from "../profile.js";
 import { placeOf } from "../report.js";
-import { counted } from "../words.js";
 import type { Links } from "./links.js";
 import { type Content, html, type Markup } from "./markup.js";
 

@@ -1,5 +1,6 @@
 /** Starts a host core on a program, stops runaways, and sums up a run. */
 import { MontiumError } from "../../tile/errors.js";
+import { grouped } from "../../tile/wording.js";
 import { type CoreOptions, CoreState, type HostCore, type Unsupported } from "./core.js";
 import { Op } from "./decode.js";
 import type { HostImage } from "./image.js";
@@ -7,7 +8,7 @@ import { Interpreter } from "./interpreter.js";
 import { type Device, HostMemory } from "./memory.js";
 import { Pipeline } from "./pipeline.js";
 
-export const DEFAULT_MAX_CYCLES = 100_000_000;
+const DEFAULT_MAX_CYCLES = 100_000_000;
 /** Long enough for any store before a final `j .` to have reached memory. */
 const SPIN_CYCLES = 4096;
 
@@ -55,7 +56,7 @@ export function runUntilStopped(
   while (state.memory.exitStatus === undefined) {
     if (state.cycles >= maxCycles) {
       throw new MontiumError(
-        `host: still running after ${maxCycles.toLocaleString("en-US")} cycles, at pc ${state.where()}${describeOthers?.() ?? ""}`,
+        `host: still running after ${grouped(maxCycles)} cycles, at pc ${state.where()}${describeOthers?.() ?? ""}`,
         "if the program needs longer, raise --max-cycles",
       );
     }

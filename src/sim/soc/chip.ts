@@ -1,6 +1,7 @@
 // The whole chip on one clock: the host, its network interface, the network and the tiles.
-import { MontiumError } from "../../tile/errors.js";
+import { locate, MontiumError } from "../../tile/errors.js";
 import type { TileParameters } from "../../tile/parameters.js";
+import { grouped } from "../../tile/wording.js";
 import type { FlitLatency } from "../noc/fabric.js";
 import type { HostCore } from "../ridecore/core.js";
 import { createHost, type HostOptions, type HostSummary, runUntilStopped, summarizeHost } from "../ridecore/host.js";
@@ -76,7 +77,7 @@ export class Chip {
     for (const port of device.active) this.stepPort(port);
     board.step();
     if (board.now - board.lastProgress > STANDSTILL_CYCLES) {
-      throw new MontiumError(`deadlock since cycle ${board.lastProgress.toLocaleString("en-US")}${this.waits()}`);
+      throw new MontiumError(`deadlock since cycle ${grouped(board.lastProgress)}${this.waits()}`);
     }
   }
 
@@ -85,8 +86,7 @@ export class Chip {
       this.device.step(port);
       port.tile.step();
     } catch (error) {
-      if (!(error instanceof MontiumError)) throw error;
-      throw new MontiumError(`tile ${this.device.ports.indexOf(port)}: ${error.message}`, error.help);
+      throw locate(error, `tile ${this.device.ports.indexOf(port)}`);
     }
   }
 

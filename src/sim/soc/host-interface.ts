@@ -1,6 +1,6 @@
 // The host's memory-mapped network interface: a queue to and from every lane of every tile.
-import { times } from "../../tile/address-map.js";
 import { MontiumError } from "../../tile/errors.js";
+import { upTo } from "../../tile/lists.js";
 import {
   BEST_EFFORT,
   BLOCK_BYTES,
@@ -80,7 +80,7 @@ export class HostInterface implements Device {
           return { flits: [], channel: createChannel(`the host to ${name}`, hosts, own, serviceOf(lane)) };
         return { flits: [], channel: createChannel(`${name} to the host`, own, hosts, serviceOf(lane)) };
       }
-      const incoming = times(LANES, (lane) => queue(lane, "out"));
+      const incoming = upTo(LANES, (lane) => queue(lane, "out"));
       const tile = new TileNode(
         node,
         parameters[index],
@@ -90,7 +90,7 @@ export class HostInterface implements Device {
       return {
         tile,
         incoming,
-        outgoing: times(LANES, (lane) => queue(lane, "in")),
+        outgoing: upTo(LANES, (lane) => queue(lane, "in")),
         notice: NO_FLIT,
         isRetrieving: false,
         replies: [],

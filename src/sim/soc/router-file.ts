@@ -5,7 +5,7 @@
 import { MontiumError } from "../../tile/errors.js";
 import { LANES } from "../noc/fabric.js";
 
-export const PORTS = 4;
+const PORTS = 4;
 
 /** For each output lane, the input lane that feeds it. */
 export type RouterSetting = (number | undefined)[];

@@ -1,7 +1,8 @@
 // A tile on the network: its CCU, and the adapter between the CCU's lanes and the router.
 // The adapter is ours. It ends a stream at a tail flit, and sends the GPO unasked when the tile stops, so that the
 // host need not poll through a lane that stream data may block.
-import { times } from "../../tile/address-map.js";
+
+import { upTo } from "../../tile/lists.js";
 import type { TileParameters } from "../../tile/parameters.js";
 import { LANES, NO_FLIT } from "../noc/fabric.js";
 import { Ccu } from "../tile/ccu.js";
@@ -20,7 +21,7 @@ export interface TileCycles {
   stalled: number;
 }
 
-export interface Link {
+interface Link {
   readonly channel: Channel;
   readonly target: TileNode;
   readonly lane: number;
@@ -30,14 +31,14 @@ export class TileNode {
   readonly ccu: Ccu;
   readonly cycles: TileCycles = { configure: 0, transfer: 0, compute: 0, stalled: 0 };
   /** By lane: where the stream goes instead of to the host, and how many zeros follow the end of an input. */
-  readonly links: (Link | undefined)[] = times(LANES, () => undefined);
-  readonly drains: number[] = times(LANES, () => 0);
+  readonly links: (Link | undefined)[] = upTo(LANES, () => undefined);
+  readonly drains: number[] = upTo(LANES, () => 0);
   /** `starting` is the handshake cycle. A tile is `stopping` from its last instruction until its GPO has left. */
   phase: "stopped" | "starting" | "running" | "stopping" = "stopped";
   /** By lane: stream words that wait for the tile's FIFO, and tails. */
-  private readonly arrived: Flit[][] = times(LANES, () => []);
+  private readonly arrived: Flit[][] = upTo(LANES, () => []);
   /** By lane: the flit that waits for the network, and its channel. */
-  readonly leaving: ({ flit: Flit; channel: Channel } | undefined)[] = times(LANES, () => undefined);
+  readonly leaving: ({ flit: Flit; channel: Channel } | undefined)[] = upTo(LANES, () => undefined);
   /** The lanes on which the end of the input is still to be passed on. */
   private tailsDue: number[] = [];
 
@@ -77,7 +78,7 @@ export class TileNode {
       if (inMessage || type === FlitType.command || type === FlitType.address) this.command(lane, flit);
       else if (arrived.length < (lane === 0 && !this.isActive ? SET_ASIDE_WORDS : 1)) {
         board.take(this.node, lane);
-        if (type === FlitType.tail) arrived.push(...times(this.drains[lane], () => 0));
+        if (type === FlitType.tail) arrived.push(...upTo(this.drains[lane], () => 0));
         arrived.push(type === FlitType.tail ? TAIL : flit);
       }
     }
@@ -111,7 +112,7 @@ export class TileNode {
   private endStreams(): void {
     this.phase = "stopping";
     for (const arrived of this.arrived) if (arrived[0] === TAIL) arrived.shift();
-    this.tailsDue = times(LANES, (lane) => lane).filter((lane) => this.links[lane]);
+    this.tailsDue = upTo(LANES, (lane) => lane).filter((lane) => this.links[lane]);
   }
 
   private send(lane: number): void {

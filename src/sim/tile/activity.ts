@@ -7,7 +7,7 @@ import { lookAhead } from "../../tile/look-ahead.js";
 import type { RunResult } from "./run-types.js";
 
 /** Only useful work counts: an ALU result or a memory word that no later line can take does not. */
-export interface DatapathActivity {
+interface DatapathActivity {
   aluOperations: number;
   /** ALU operations that use the multiplier. */
   multiplications: number;

@@ -1,22 +1,18 @@
 // The Hydra communication and configuration unit, flit by flit.
 // In each cycle, `offer` at most one flit per lane, call `tick`, and `take` at most one flit per lane.
-import { addressMap, times } from "../../tile/address-map.js";
-import {
-  type ConfigurationWords,
-  decodeConfiguration,
-  encodeConfiguration,
-  within,
-} from "../../tile/configuration-words.js";
+import { addressMap } from "../../tile/address-map.js";
+import { type ConfigurationWords, decodeConfiguration, encodeConfiguration } from "../../tile/configuration-words.js";
 import { GPI_BITS } from "../../tile/entry-formats.js";
-import { MontiumError } from "../../tile/errors.js";
+import { locating, MontiumError } from "../../tile/errors.js";
 import { Program } from "../../tile/instruction.js";
+import { upTo } from "../../tile/lists.js";
 import { LANE_COUNT, type TileParameters } from "../../tile/parameters.js";
 import { COMMAND_BITS, Command, type Flit, FlitType, flit, flitData, flitType, TAIL } from "./flits.js";
 import { poisonWords } from "./poison.js";
 import { JUNK } from "./state.js";
 import { Tile, type TileOptions } from "./tile.js";
 
-export type CcuMode = "idle" | "configure" | "load" | "retrieve" | "run";
+type CcuMode = "idle" | "configure" | "load" | "retrieve" | "run";
 
 /** Where a lane's next word goes; -1 until the message has given an address. */
 interface Pointer {
@@ -35,7 +31,7 @@ export class Ccu {
   readonly tile: Tile;
   readonly configurationMemory: Uint16Array;
   mode: CcuMode = "idle";
-  private readonly pointers: Pointer[] = times(LANE_COUNT, () => ({ address: -1, afterAddressFlit: false }));
+  private readonly pointers: Pointer[] = upTo(LANE_COUNT, () => ({ address: -1, afterAddressFlit: false }));
   /** Words that a retrieve message has asked for and not yet got. */
   private requested: number = 0;
   /** The flit that waits to leave on lane 0. */
@@ -170,9 +166,8 @@ export class Ccu {
     const found = this.known.find(({ words }) => holds(this.configurationMemory, words));
     if (found) return found.program;
     const { parameters } = this.tile;
-    const configuration = within(
-      () => "the configuration is not valid",
-      () => decodeConfiguration(this.configurationMemory, parameters),
+    const configuration = locating("the configuration is not valid", () =>
+      decodeConfiguration(this.configurationMemory, parameters),
     );
     const program = new Program(configuration, parameters);
     this.known.push({ words: encodeConfiguration(configuration, parameters), program });

@@ -94,7 +94,7 @@ function generateAddress(
 }
 
 /** The word that a source offers to the coming instruction. */
-export function wordAt({ kind, index }: Source, { state, inputs }: Machine, parameters: TileParameters): number {
+function wordAt({ kind, index }: Source, { state, inputs }: Machine, parameters: TileParameters): number {
   if (kind === "output") return state.outputs[index];
   return kind === "lane"
     ? inputs[index].peek()

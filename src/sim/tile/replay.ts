@@ -1,8 +1,9 @@
 // A run as the flits on each input lane: records them from a binary, and plays any such flits into a CCU.
-import { times } from "../../tile/address-map.js";
 import type { Binary } from "../../tile/binary.js";
-import { MontiumError } from "../../tile/errors.js";
+import { locate, MontiumError } from "../../tile/errors.js";
+import { upTo } from "../../tile/lists.js";
 import { LANE_COUNT } from "../../tile/parameters.js";
+import { grouped } from "../../tile/wording.js";
 import type { Ccu } from "./ccu.js";
 import { type Flit, FlitType, flit, flitType } from "./flits.js";
 import { Host } from "./host.js";
@@ -10,7 +11,7 @@ import { type Cells, callOn } from "./run.js";
 import { sourcesFrom } from "./streams.js";
 
 const MAX_FLITS = 2 ** 24;
-export const DEFAULT_REPLAY_CYCLES = 1e8;
+const DEFAULT_REPLAY_CYCLES = 1e8;
 
 function append(flits: Flit[], one: Flit): void {
   if (flits.push(one) > MAX_FLITS) throw new MontiumError(`a lane carries more than ${MAX_FLITS} flits`);
@@ -26,11 +27,11 @@ export function recordFlits(
   const options = {
     maxCycles,
     laneSources: sourcesFrom(laneInputs),
-    laneSinks: times(LANE_COUNT, () => (): void => {}),
+    laneSinks: upTo(LANE_COUNT, () => (): void => {}),
   };
   const host = new Host(binary, options);
-  const lanes: Flit[][] = times(LANE_COUNT, () => []);
-  const recorded = times(LANE_COUNT, () => 0);
+  const lanes: Flit[][] = upTo(LANE_COUNT, () => []);
+  const recorded = upTo(LANE_COUNT, () => 0);
   host.onMessage = (message: Flit[]): void => {
     for (const [lane, consumed] of host.streams.consumed.entries()) {
       for (; recorded[lane] < consumed; recorded[lane]++)
@@ -52,7 +53,7 @@ export function playFlits(
   maxCycles: number = DEFAULT_REPLAY_CYCLES,
 ): { outputs: Flit[][]; cycles: number } {
   const { tile } = ccu;
-  const outputs: Flit[][] = times(LANE_COUNT, () => []);
+  const outputs: Flit[][] = upTo(LANE_COUNT, () => []);
   const sent = lanes.map(() => 0);
   function running(): boolean {
     return ccu.mode === "run" && !tile.done && !tile.blocked;
@@ -63,9 +64,7 @@ export function playFlits(
     try {
       if (!ccu.offer(lane, one)) return false;
     } catch (error) {
-      throw error instanceof MontiumError
-        ? new MontiumError(`flit ${sent[lane] + 1} of lane ${lane}: ${error.message}`)
-        : error;
+      throw locate(error, `flit ${sent[lane] + 1} of lane ${lane}`);
     }
     sent[lane]++;
     return true;
@@ -88,6 +87,6 @@ export function playFlits(
       throw new MontiumError(`lane 0 ends in a ${ccu.mode} message, before its tail`);
     return { outputs, cycles };
   }
-  const message = `the tile is still running after ${maxCycles.toLocaleString("en-US")} cycles, at sequencer line ${tile.state.pc}`;
+  const message = `the tile is still running after ${grouped(maxCycles)} cycles, at sequencer line ${tile.state.pc}`;
   throw new MontiumError(message, "if it is meant to run longer, raise --max-cycles");
 }

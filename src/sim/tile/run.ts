@@ -1,6 +1,7 @@
 // Runs a binary on a simulated tile, from the first configuration flit to the last retrieved word.
 import type { Binary } from "../../tile/binary.js";
 import { MontiumError } from "../../tile/errors.js";
+import { grouped } from "../../tile/wording.js";
 import { Host } from "./host.js";
 import { type Cells, DEFAULT_MAX_CYCLES, type RunOptions, type RunResult } from "./run-types.js";
 import { VcdWriter } from "./vcd.js";
@@ -27,7 +28,7 @@ export function callOn(host: Host, inputs: Cells, options: RunOptions, trace?: V
   let limit = options.maxCycles ?? DEFAULT_MAX_CYCLES;
   for (let cycles = 0, reported = 0, consumed = host.streams.consumed; !host.progress.ending; ) {
     if (cycles >= limit) {
-      const message = `'${host.binary.name}' is still running after ${cycles.toLocaleString("en-US")} cycles, at ${host.place}`;
+      const message = `'${host.binary.name}' is still running after ${grouped(cycles)} cycles, at ${host.place}`;
       throw new MontiumError(message, "if it is meant to run longer, raise --max-cycles");
     }
     if (trace) trace.step();

@@ -1,8 +1,8 @@
 // Feeds the tile's input lanes from sources and empties its output lanes into sinks, in constant memory.
 // It stands for an ideal network: a word is always there when the tile wants it, and always taken.
-import { times } from "../../tile/address-map.js";
 import type { LaneUse } from "../../tile/binary.js";
 import { MontiumError } from "../../tile/errors.js";
+import { upTo } from "../../tile/lists.js";
 import { LANE_COUNT } from "../../tile/parameters.js";
 import type { LaneSource, RunOptions } from "./run-types.js";
 import type { Tile } from "./tile.js";
@@ -31,8 +31,8 @@ export interface StreamsSnapshot {
 }
 
 export class Streams {
-  collected: number[][] = times(LANE_COUNT, () => []);
-  private feeds: Feed[] = times(LANE_COUNT, () => ({ pending: new Int16Array(0), ended: false, given: 0 }));
+  collected: number[][] = upTo(LANE_COUNT, () => []);
+  private feeds: Feed[] = upTo(LANE_COUNT, () => ({ pending: new Int16Array(0), ended: false, given: 0 }));
   private readonly tile: Tile;
   private readonly uses: LaneUse[];
   private readonly options: RunOptions;

@@ -1,7 +1,7 @@
 // The tile processor: its state and lanes, and the loaded program with the engine that runs it.
-import { times } from "../../tile/address-map.js";
 import { DONE_SIGNAL } from "../../tile/configuration.js";
 import type { Program } from "../../tile/instruction.js";
+import { upTo } from "../../tile/lists.js";
 import { LANE_COUNT, type TileParameters } from "../../tile/parameters.js";
 import { GeneratedEngine } from "./generator/engine.js";
 import { execute, type Machine, mustStall } from "./interpreter.js";
@@ -36,8 +36,8 @@ export class Tile implements Machine {
   constructor(parameters: TileParameters, { engine = "fast", check = false, laneDepth = 4, warmUp }: TileOptions = {}) {
     this.parameters = parameters;
     this.state = initialState(parameters);
-    this.inputs = times(LANE_COUNT, () => new LaneQueue(laneDepth));
-    this.outputs = times(LANE_COUNT, () => new LaneQueue(laneDepth));
+    this.inputs = upTo(LANE_COUNT, () => new LaneQueue(laneDepth));
+    this.outputs = upTo(LANE_COUNT, () => new LaneQueue(laneDepth));
     this.shadow = check ? initialShadow(parameters) : undefined;
     this.lineCounts = new Float64Array(parameters.IM_SEQ_HEIGHT);
     this.engine = engine === "fast" && !check ? new GeneratedEngine(this, warmUp) : undefined;

@@ -1,6 +1,7 @@
 // A Value Change Dump (IEEE 1364) of a run, one time unit to a cycle, for waveform viewers such as GTKWave.
 // The values at time t are those that the instruction of cycle t leaves, and `line` is that instruction's.
-import { times } from "../../tile/address-map.js";
+
+import { upTo } from "../../tile/lists.js";
 import { FILE_LETTERS, registerAddress } from "../../tile/locations.js";
 import { FILES_PER_PP, LANE_COUNT, LOOP_COUNTER_BITS, PP_COUNT } from "../../tile/parameters.js";
 import type { Host } from "./host.js";
@@ -21,12 +22,12 @@ function ppSignals({ tile: { state, parameters } }: Host, pp: number): Signal[] 
   const { RF_DEPTH, MEM_ADDR_WIDTH } = parameters;
   const first = registerAddress(parameters, pp * FILES_PER_PP, 0);
   return [
-    ...times(FILES_PER_PP * RF_DEPTH, (at) => ({
+    ...upTo(FILES_PER_PP * RF_DEPTH, (at) => ({
       name: `${FILE_LETTERS[Math.floor(at / RF_DEPTH)]}${at % RF_DEPTH}`,
       bits: 16,
       value: () => state.words[first + at],
     })),
-    ...times(2, (side) => ({ name: `out${side + 1}`, bits: 16, value: () => state.outputs[2 * pp + side] })),
+    ...upTo(2, (side) => ({ name: `out${side + 1}`, bits: 16, value: () => state.outputs[2 * pp + side] })),
     { name: "status", bits: 1, value: () => state.status[pp] },
     ...[2 * pp, 2 * pp + 1].flatMap((memory) => [
       { name: `m${memory + 1}_address`, bits: MEM_ADDR_WIDTH, value: () => state.accessed[memory] },
@@ -54,7 +55,7 @@ export class VcdWriter {
     const scopes: [string, Signal[]][] = [
       ["sequencer", this.sequencerSignals()],
       ["lanes", this.laneSignals()],
-      ...times(PP_COUNT, (pp): [string, Signal[]] => [`pp${pp + 1}`, ppSignals(host, pp)]),
+      ...upTo(PP_COUNT, (pp): [string, Signal[]] => [`pp${pp + 1}`, ppSignals(host, pp)]),
     ];
     this.signals = scopes.flatMap(([, signals]) => signals);
     this.shown = this.signals.map(() => null);
@@ -100,7 +101,7 @@ export class VcdWriter {
       { name: "configuration", bits: 16, value: () => this.configuration },
       { name: "line", bits: 16, value: () => this.line },
       { name: "gpo", bits: 16, value: () => state.gpo },
-      ...times(parameters.NUM_LOOP_COUNTERS, (at) => ({
+      ...upTo(parameters.NUM_LOOP_COUNTERS, (at) => ({
         name: `lc${at}`,
         bits: LOOP_COUNTER_BITS,
         value: () => state.counters[at],
@@ -110,7 +111,7 @@ export class VcdWriter {
 
   private laneSignals(): Signal[] {
     const { tile } = this.host;
-    return times(LANE_COUNT, (lane) => {
+    return upTo(LANE_COUNT, (lane) => {
       const [input, output] = [tile.inputs[lane], tile.outputs[lane]];
       const reads = (): boolean | undefined => tile.program?.instruction(this.line)?.inputLanes.includes(lane);
       return [

@@ -7,7 +7,7 @@ import { isIdentifier, nameText, type Statement } from "./tokens.js";
 
 const NUMBERS_PER_LINE = 16;
 
-export function typeText(type: DataType): string {
+function typeText(type: DataType): string {
   let lengths = "";
   let base = type;
   for (; base.kind === "array"; base = base.element) lengths += `[${base.length}]`;

@@ -17,7 +17,7 @@ export function printable(text: string): string {
   return text.replace(/[\p{Cc}\u2028\u2029]/gu, " ");
 }
 
-export function sourceText({ file, line, text }: SourceLine): string {
+function sourceText({ file, line, text }: SourceLine): string {
   return printable(`${file}:${line}: ${text.trim()}`).trimEnd();
 }
 

@@ -1,8 +1,8 @@
 // Gives a line's actions their buses and table entries. What a line does not care about stays `undefined`, so that
 // later lines can share the entry; `fillDontCares` settles the rest at the end.
-import { times } from "../address-map.js";
 import { type Configuration, LOCAL_OUT1, type SequencerLine } from "../configuration.js";
 import { MontiumError } from "../errors.js";
+import { upTo } from "../lists.js";
 import { BUS_COUNT, FILES_PER_PP, MEMORY_COUNT, PP_COUNT, type TileParameters } from "../parameters.js";
 import { type Actions, FIRST_LANE, holding, type Route, SOURCE_NAMES } from "./actions.js";
 import { busName } from "./operands.js";
@@ -50,7 +50,7 @@ export function fillDontCares(tree: unknown): void {
 
 /** The buses of one line. A source returns to a bus that it has had, since a bus has few `CR_GINT` entries. */
 class Buses {
-  readonly sources: (number | undefined)[] = times(BUS_COUNT, () => undefined);
+  readonly sources: (number | undefined)[] = upTo(BUS_COUNT, () => undefined);
   private readonly history: number[][];
 
   constructor({ crGint, crSio }: Configuration, routes: Route[]) {
@@ -118,16 +118,16 @@ function filesEntry(configuration: Configuration, { reads, fileWrites }: Actions
 function interconnect(configuration: Configuration, actions: Actions): Pick<SequencerLine, "lint" | "gint"> {
   const { crLintR, crLintM, crGint, crSio, decLint, decGint } = configuration;
   const buses = new Buses(configuration, actions.routes);
-  const toFiles = times(PP_COUNT, (pp) =>
+  const toFiles = upTo(PP_COUNT, (pp) =>
     shareIfAny(
       crLintR[pp],
-      times(FILES_PER_PP, (file) => buses.localSource(pp, actions.fileWrites.get(pp * FILES_PER_PP + file)?.route)),
+      upTo(FILES_PER_PP, (file) => buses.localSource(pp, actions.fileWrites.get(pp * FILES_PER_PP + file)?.route)),
     ),
   );
-  const toMemories = times(PP_COUNT, (pp) =>
+  const toMemories = upTo(PP_COUNT, (pp) =>
     shareIfAny(
       crLintM[pp],
-      times(2, (side) => buses.localSource(pp, actions.arrivals.get(2 * pp + side))),
+      upTo(2, (side) => buses.localSource(pp, actions.arrivals.get(2 * pp + side))),
     ),
   );
   const lanes = noLanes();
@@ -150,15 +150,15 @@ export function allocateEntries(
   return {
     alu: share(
       decAlu,
-      times(PP_COUNT, (pp) => (actions.alus.has(pp) ? share(crAlu[pp], actions.alus.get(pp)) : undefined)),
+      upTo(PP_COUNT, (pp) => (actions.alus.has(pp) ? share(crAlu[pp], actions.alus.get(pp)) : undefined)),
     ),
     mem: share(
       decMem,
-      times(MEMORY_COUNT, (memory) => memoryEntry(configuration, actions, memory, parameters)),
+      upTo(MEMORY_COUNT, (memory) => memoryEntry(configuration, actions, memory, parameters)),
     ),
     reg: share(
       decReg,
-      times(2 * PP_COUNT, (pair) => filesEntry(configuration, actions, pair)),
+      upTo(2 * PP_COUNT, (pair) => filesEntry(configuration, actions, pair)),
     ),
     ...interconnect(configuration, actions),
   };

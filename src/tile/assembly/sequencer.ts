@@ -1,7 +1,7 @@
 // A sequencer line's own text: its instruction, and `freeze`, `use` and `from`.
-import { times } from "../address-map.js";
 import type { Condition, SequencerInstruction, SequencerLine } from "../configuration.js";
 import { COUNTER_MASK, GPI_BITS, SEQUENCER_OPERATIONS } from "../entry-formats.js";
+import { upTo } from "../lists.js";
 import { PP_COUNT, type TileParameters } from "../parameters.js";
 import { isIdentifier, type Statement, type Token } from "./tokens.js";
 
@@ -10,8 +10,8 @@ export const MNEMONICS = [...SEQUENCER_OPERATIONS, "NOP", "JMP"] as const;
 
 const CONDITIONS: [string, Condition][] = [
   ["true", { kind: "true" }],
-  ...times(PP_COUNT, (pp): [string, Condition] => [`pp${pp + 1}.status`, { kind: "status", pp }]),
-  ...times(GPI_BITS, (bit): [string, Condition] => [`gpi${bit}`, { kind: "input", bit }]),
+  ...upTo(PP_COUNT, (pp): [string, Condition] => [`pp${pp + 1}.status`, { kind: "status", pp }]),
+  ...upTo(GPI_BITS, (bit): [string, Condition] => [`gpi${bit}`, { kind: "input", bit }]),
 ];
 
 function conditionText(condition: Condition): string {
@@ -19,7 +19,7 @@ function conditionText(condition: Condition): string {
   return condition.kind === "status" ? `pp${condition.pp + 1}.status` : `gpi${condition.bit}`;
 }
 
-export function instructionText(instruction: SequencerInstruction): string {
+function instructionText(instruction: SequencerInstruction): string {
   switch (instruction.op) {
     case "RET":
       return "RET";
@@ -89,7 +89,7 @@ export function parseLine(statement: Statement, parameters: TileParameters): Par
   const target = jumps ? statement.last : undefined;
   const freeze = statement.accept("freeze");
   const uses = !freeze && statement.accept("use");
-  const [alu, mem, reg, lint, gint] = times(5, () => (uses ? statement.number("one of five decoder indices") : 0));
+  const [alu, mem, reg, lint, gint] = upTo(5, () => (uses ? statement.number("one of five decoder indices") : 0));
   const sources = statement.accept("from") ? statement.all(() => statement.number("the number of a 'source'")) : [];
   return { line: { instruction, freeze, alu, mem, reg, lint, gint }, target, complete: freeze || uses, sources };
 }

@@ -1,6 +1,6 @@
 // Configuration registers and decoders written out entry by entry, read and written side by side.
-import { times } from "../address-map.js";
 import type { Agu, AluEntry, Configuration, FileControl, LaneEntry, MemoryEntry } from "../configuration.js";
+import { upTo } from "../lists.js";
 import { FILE_LETTERS } from "../locations.js";
 import { BUS_COUNT, FILES_PER_PP, LANE_COUNT, MEMORY_COUNT, PP_COUNT, type TileParameters } from "../parameters.js";
 import { expectEntryNumber } from "./data.js";
@@ -100,7 +100,7 @@ function localTable(key: "crLintR" | "crLintM", count: number): TableSyntax {
     tables: (configuration) => configuration[key],
     print: (sources) => sources.map((source) => LOCAL_SOURCE_NAMES[source]),
     parse: (statement) =>
-      times(count, () => LOCAL_SOURCE_NAMES.indexOf(statement.oneOf("a local source", LOCAL_SOURCE_NAMES))),
+      upTo(count, () => LOCAL_SOURCE_NAMES.indexOf(statement.oneOf("a local source", LOCAL_SOURCE_NAMES))),
   });
 }
 
@@ -111,7 +111,7 @@ function printLanes({ inputs, outputs }: LaneEntry): string[] {
 }
 
 export function noLanes(): LaneEntry {
-  return { inputs: times(LANE_COUNT, () => null), outputs: times(LANE_COUNT, () => null) };
+  return { inputs: upTo(LANE_COUNT, () => null), outputs: upTo(LANE_COUNT, () => null) };
 }
 
 function parseLanes(statement: Statement): LaneEntry {
@@ -130,7 +130,7 @@ function decoder(key: Extract<keyof Configuration, `dec${string}`>, count: numbe
     unit: "",
     tables: (configuration) => [configuration[key]],
     print: (indices) => indices,
-    parse: (statement) => times(count, () => statement.number(`one of ${count} indices`)),
+    parse: (statement) => upTo(count, () => statement.number(`one of ${count} indices`)),
   });
 }
 

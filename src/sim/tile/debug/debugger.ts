@@ -10,7 +10,7 @@ import { sourcesFrom } from "../streams.js";
 import { cNames, type Probe, probesFor, type Reading } from "./probes.js";
 import { Timeline } from "./timeline.js";
 
-export interface DebuggerOptions extends Pick<RunOptions, "engine" | "check" | "maxCycles"> {
+interface DebuggerOptions extends Pick<RunOptions, "engine" | "check" | "maxCycles"> {
   /** All the words of each input lane. */
   laneInputs?: ArrayLike<number>[];
 }
@@ -20,7 +20,7 @@ export type Breakpoint =
   | { kind: "source"; line: number; file?: string }
   | { kind: "watch"; expression: string };
 
-export interface Position {
+interface Position {
   /** How many instructions have run. */
   cycle: number;
   configuration: number;

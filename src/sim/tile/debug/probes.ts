@@ -1,9 +1,9 @@
 // What a name means to the debugger: C variables and their elements, and the tile's registers, memories and bits.
-import { times } from "../../../tile/address-map.js";
 import type { DataType, Placement, ScalarType, Variable } from "../../../tile/binary.js";
 import { cellWithWord, nameOf, scalarsOf, wordOfCell } from "../../../tile/cells.js";
 import { COUNTER_MASK, GPI_BITS } from "../../../tile/entry-formats.js";
 import { MontiumError } from "../../../tile/errors.js";
+import { upTo } from "../../../tile/lists.js";
 import {
   dataWordCount,
   locationAt,
@@ -79,7 +79,7 @@ function addressProbe({ state, shadow, parameters }: Tile, memory: number): Prob
 function hardwareProbes(tile: Tile, root: string): Probe[] {
   const { state, shadow, parameters } = tile;
   function wordProbes(first: number, count: number): Probe[] {
-    return times(count, (at) =>
+    return upTo(count, (at) =>
       elementProbe(locationName(locationAt(parameters, first + at)), state.words, first + at, shadow?.words),
     );
   }
@@ -90,13 +90,13 @@ function hardwareProbes(tile: Tile, root: string): Probe[] {
     controlProbe(tile, "pc", () => tile.program?.lines.length ?? 0),
     controlProbe(tile, "gpi", () => 2 ** GPI_BITS),
     controlProbe(tile, "gpo", () => 2 ** 16),
-    ...times(state.counters.length, (at) => elementProbe(`lc${at}`, state.counters, at, undefined, COUNTER_MASK)),
+    ...upTo(state.counters.length, (at) => elementProbe(`lc${at}`, state.counters, at, undefined, COUNTER_MASK)),
     ...wordProbes(registers, dataWordCount(parameters) - registers),
-    ...times(2 * PP_COUNT, (at) =>
+    ...upTo(2 * PP_COUNT, (at) =>
       elementProbe(`pp${(at >> 1) + 1}.out${(at % 2) + 1}`, state.outputs, at, shadow?.outputs),
     ),
-    ...times(PP_COUNT, (pp) => elementProbe(`pp${pp + 1}.status`, state.status, pp, shadow?.status, 1)),
-    ...times(MEMORY_COUNT, (at) => addressProbe(tile, at)),
+    ...upTo(PP_COUNT, (pp) => elementProbe(`pp${pp + 1}.status`, state.status, pp, shadow?.status, 1)),
+    ...upTo(MEMORY_COUNT, (at) => addressProbe(tile, at)),
     ...(memory < 0 ? [] : wordProbes(memory * size, size)),
   ];
 }

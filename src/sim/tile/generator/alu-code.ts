@@ -111,7 +111,7 @@ function mCode(entry: AluEntry, values: LevelOne<Expression>, status: Expression
   return entry.mode === "wide" ? extended(word, entry.mSigned) : word;
 }
 
-export interface AluCode {
+interface AluCode {
   outputs: Expression[];
   status: Expression;
   west: West;

@@ -1,8 +1,8 @@
 // The fast engine. It interprets a line until it has run often enough, then generates code for the block that starts
 // there, so a configuration that hardly runs costs nothing to load.
-import { times } from "../../../tile/address-map.js";
 import { linesAfter } from "../../../tile/control-flow.js";
 import type { Instruction, Program } from "../../../tile/instruction.js";
+import { upTo } from "../../../tile/lists.js";
 import { lookAhead } from "../../../tile/look-ahead.js";
 import { LANE_COUNT } from "../../../tile/parameters.js";
 import { computeAlus } from "../alu.js";
@@ -123,7 +123,7 @@ export class GeneratedEngine {
   private compile(source: string): Block["run"] {
     const { state, inputs, outputs } = this.tile;
     const { counters, stack, words, addresses, bases, accessed, status } = state;
-    const lanes = times(LANE_COUNT, (lane) => [
+    const lanes = upTo(LANE_COUNT, (lane) => [
       [`input${lane}`, inputs[lane].words],
       [`output${lane}`, outputs[lane].words],
     ]);

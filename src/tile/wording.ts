@@ -1,11 +1,4 @@
-// Numbers and places in sentences, and a sum.
-import type { Place } from "./types.js";
-
-export function sumOf<Item>(items: Iterable<Item>, amount: (item: Item) => number): number {
-  let sum = 0;
-  for (const item of items) sum += amount(item);
-  return sum;
-}
+// Numbers as messages and reports write them.
 
 export function grouped(number: number): string {
   return String(number).replace(/\B(?=(\d{3})+$)/g, ",");
@@ -23,10 +16,6 @@ export function rounded(number: number): string {
 export function percent(share: number): string {
   if (share >= 0.995 && share < 1) return ">99%";
   return share > 0 && share < 0.005 ? "<1%" : `${Math.round(100 * share)}%`;
-}
-
-export function placeText(at: Place | undefined): string {
-  return at ? `${at.file}:${at.line}` : "-";
 }
 
 export function duration(microseconds: number): string {

@@ -1,16 +1,16 @@
 // A kernel and the inputs of one call, as the command line gives them, in the form that the tile's host takes.
-import type { Diagnostic } from "../../cdfg/diagnostics.js";
-import { laneWordsOf } from "../../driver/data/interface.js";
-import { binaryOf } from "../../driver/run.js";
-import type { Cells } from "../../sim/tile/run-types.js";
-import type { Binary } from "../../tile/binary.js";
-import { readGiven } from "../given.js";
-import { loadInputs } from "../inputs.js";
-import { loadKernel } from "../kernel.js";
-import type { CompileFlags, InputFlags } from "../options.js";
-import { printDiagnostics } from "../terminal.js";
+import type { Diagnostic } from "../cdfg/diagnostics.js";
+import { laneWordsOf } from "../driver/data/interface.js";
+import { binaryOf } from "../driver/run.js";
+import type { Cells } from "../sim/tile/run-types.js";
+import type { Binary } from "../tile/binary.js";
+import { readGiven } from "./given.js";
+import { loadInputs } from "./inputs.js";
+import { loadKernel } from "./kernel.js";
+import type { CompileFlags, InputFlags } from "./options.js";
+import { printDiagnostics } from "./terminal.js";
 
-export interface Call {
+interface Call {
   binary: Binary;
   cells: Cells;
   laneInputs: Int16Array[];
