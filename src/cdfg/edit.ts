@@ -69,9 +69,9 @@ export function usesIn(block: Block): Node[] {
   return [...block.nodes.flatMap((node) => node.args), ...exitUses(block)];
 }
 
-export function countUses(graph: Graph): Map<Node, number> {
+export function countUses(blocks: Iterable<Block>): Map<Node, number> {
   const counts: Map<Node, number> = new Map();
-  for (const block of graph.blocks) for (const node of usesIn(block)) counts.set(node, (counts.get(node) ?? 0) + 1);
+  for (const block of blocks) for (const node of usesIn(block)) counts.set(node, (counts.get(node) ?? 0) + 1);
   return counts;
 }
 

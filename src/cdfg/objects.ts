@@ -1,7 +1,7 @@
 // Questions about memory objects and their accesses, and the making of parts of them.
 import { required } from "../tile/errors.js";
-import { zeroOf } from "./edit.js";
-import { type Block, cellType, constant, type Graph, type MemoryObject, type Node } from "./graph.js";
+import { entryOf, upTo } from "../tile/lists.js";
+import { type Block, cellType, constant, type Graph, type MemoryObject, type Node, type Value } from "./graph.js";
 
 export interface Access {
   node: Node;
@@ -19,11 +19,8 @@ export function objectOf(node: Node): MemoryObject {
 export function accessesByObject(blocks: Iterable<Block>): Map<MemoryObject, Access[]> {
   const accesses: Map<MemoryObject, Access[]> = new Map();
   for (const block of blocks) {
-    for (const node of block.nodes.filter(isAccess)) {
-      const list = accesses.get(objectOf(node));
-      if (list) list.push({ node, block });
-      else accesses.set(objectOf(node), [{ node, block }]);
-    }
+    for (const node of block.nodes.filter(isAccess))
+      entryOf(accesses, objectOf(node), (): Access[] => []).push({ node, block });
   }
   return accesses;
 }
@@ -43,11 +40,19 @@ export function holdsOnlyResults(accesses: Access[]): boolean {
   return atEnd && !cells.has(undefined) && cells.size === accesses.length;
 }
 
+/** False for NaN, which is what a subscript that is not constant gives. */
+export function hasCell(object: MemoryObject, cell: number): boolean {
+  return cell >= 0 && cell < object.length;
+}
+
+export function initialCell(object: MemoryObject, cell: number): Value {
+  return object.initial?.[cell] ?? (cellType(object, cell) === "real" ? 0 : 0n);
+}
+
 export function initialValue(object: MemoryObject, cell: number): Node {
   const type = cellType(object, cell);
   if (object.origin?.input) return { op: "input", type, args: [], object, cell, at: object.at };
-  const value = object.initial?.[cell];
-  return value === undefined ? zeroOf(type) : constant(value, type);
+  return constant(initialCell(object, cell), type);
 }
 
 /** Gives each external object its origin. A hidden static that is never written is just a table. */
@@ -70,14 +75,14 @@ export function sliceOf(
   length: number,
 ): MemoryObject {
   const { origin, initial } = object;
-  const cells = Array.from({ length }, (_, index) => first + index * stride);
+  const cells = upTo(length, (index) => first + index * stride);
   const types = cells.map((cell) => cellType(object, cell));
   const slice: MemoryObject = {
     name: object.name,
     at: object.at,
     length,
     cellTypes: types.every((type) => type === types[0]) ? [types[0]] : types,
-    initial: initial && cells.map((cell) => initial[cell] ?? 0n),
+    initial: initial && cells.map((cell) => initialCell(object, cell)),
     origin: origin && { ...origin, cell: origin.cell + first * origin.stride, stride: stride * origin.stride },
   };
   graph.objects.push(slice);

@@ -1,18 +1,19 @@
 // Integer values as `constant + sum of coefficient * term`, which is how subscripts are compared and become AGU steps.
 import type { Emitter } from "../edit.js";
 import { constant, type Node, type ValueType } from "../graph.js";
-import { bitsOf, isSigned } from "../types.js";
+import { bitsOf } from "../types.js";
 
 /** Equal to its node modulo 2^bits, where `bits` is what `linearForm` was given. */
 export interface LinearForm {
   constant: number;
   terms: Map<Node, number>;
-  /** Unsigned arithmetic took part, which may wrap in a correct program. */
+  /** Arithmetic other than `int` took part, which may leave 32 bits in a correct program. */
   wraps: boolean;
 }
 
 /** Past this, subscripts are not worth analysing, and the recursion stays shallow. */
 const MAX_STEPS = 200;
+const MAX_NESTED_MASKS = 8;
 
 function factorOf({ op, args }: Node): number | undefined {
   const value = args[1]?.value;
@@ -21,8 +22,8 @@ function factorOf({ op, args }: Node): number | undefined {
   return op === "shl" && value >= 0n && value < 31n ? 2 ** Number(value) : undefined;
 }
 
-/** Looks through arithmetic that is at least `bits` wide (32 at most), and stops at nodes for which `isTerm` holds. */
-export function linearForm(root: Node, bits: number = 32, isTerm?: (node: Node) => boolean): LinearForm {
+/** Looks through arithmetic that is at least `bits` wide (32 at most). */
+export function linearForm(root: Node, bits: number = 32): LinearForm {
   const form: LinearForm = { constant: 0, terms: new Map(), wraps: false };
   let steps = 0;
   const visit = (node: Node, scale: number): void => {
@@ -32,11 +33,11 @@ export function linearForm(root: Node, bits: number = 32, isTerm?: (node: Node) 
     }
     const factor = factorOf(node);
     const linear = factor !== undefined || node.op === "add" || node.op === "sub" || node.op === "convert";
-    if (!linear || bitsOf(node.type) < bits || node.args[0].type === "real" || isTerm?.(node) || ++steps > MAX_STEPS) {
+    if (!linear || bitsOf(node.type) < bits || node.args[0].type === "real" || ++steps > MAX_STEPS) {
       addTerm(form, node, scale);
       return;
     }
-    form.wraps ||= !isSigned(node.type);
+    form.wraps ||= node.type !== "i32";
     visit(node.args[0], Math.imul(scale, factor ?? 1));
     if (node.op === "add" || node.op === "sub") visit(node.args[1], node.op === "add" ? scale : -scale | 0);
   };
@@ -50,9 +51,16 @@ function addTerm(form: LinearForm, node: Node, scale: number): void {
   else form.terms.set(node, sum);
 }
 
+/** Adds `scale` times `other` to `form`. */
+export function addForm(form: LinearForm, other: LinearForm, scale: number): void {
+  form.constant = (form.constant + Math.imul(scale, other.constant)) | 0;
+  form.wraps ||= other.wraps;
+  for (const [node, factor] of other.terms) addTerm(form, node, Math.imul(scale, factor));
+}
+
 export function subtractForms(a: LinearForm, b: LinearForm): LinearForm {
-  const result = { constant: (a.constant - b.constant) | 0, terms: new Map(a.terms), wraps: a.wraps || b.wraps };
-  for (const [node, scale] of b.terms) addTerm(result, node, -scale);
+  const result = { ...a, terms: new Map(a.terms) };
+  addForm(result, b, -1);
   return result;
 }
 
@@ -70,6 +78,8 @@ export function emitForm(emit: Emitter, terms: Map<Node, number>, offset: number
     scale === 1 ? node : emit("mul", type, node, constant(BigInt(scale), "i32")),
   );
   if (offset !== 0 || scaled.length === 0) scaled.push(constant(BigInt(offset), "i32"));
+  // A form only says what the low 32 bits are.
+  if (scaled.length === 1 && bitsOf(scaled[0].type) > 32) return emit("convert", type, scaled[0]);
   return scaled.reduce((sum, term) => emit("add", type, sum, term));
 }
 
@@ -84,14 +94,13 @@ export function maskedSize({ op, args }: Node): number {
 }
 
 /** Modulo `size`, the masks inside a subscript that keep at least as many bits change nothing. */
-export function formModulo(node: Node, size: number): LinearForm {
+export function formModulo(node: Node, size: number, depth: number = 0): LinearForm {
   const form = linearForm(node, Math.log2(size));
-  for (const [term, scale] of [...form.terms].filter(([candidate]) => maskedSize(candidate) >= size)) {
-    const inner = formModulo(term.args[0], size);
+  if (depth === MAX_NESTED_MASKS) return form;
+  for (const term of [...form.terms.keys()].filter((candidate) => maskedSize(candidate) >= size)) {
+    const scale = form.terms.get(term) ?? 0;
     form.terms.delete(term);
-    form.constant = (form.constant + Math.imul(scale, inner.constant)) | 0;
-    for (const [part, factor] of inner.terms)
-      form.terms.set(part, ((form.terms.get(part) ?? 0) + Math.imul(scale, factor)) | 0);
+    addForm(form, formModulo(term.args[0], size, depth + 1), scale);
   }
   return form;
 }

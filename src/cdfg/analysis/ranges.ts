@@ -41,7 +41,7 @@ export class Ranges {
   private readonly thresholds: bigint[];
   private readonly divided: Set<MemoryObject | undefined>;
   private round: number = 0;
-  private changed: boolean = true;
+  private lastRound: number = 0;
 
   /** Without `useBranches`, the ranges also hold for code that is moved out of its branch. */
   constructor(graph: Graph, useBranches: boolean = true) {
@@ -59,10 +59,7 @@ export class Ranges {
         incoming.length === 1 ? this.factsOn(incoming[0].from, incoming[0].edge) : above && this.facts.get(above),
       );
     }
-    for (; this.changed; this.round++) {
-      this.changed = false;
-      this.sweep(false);
-    }
+    for (; this.round <= this.lastRound; this.round++) this.sweep(false);
     if (this.flow.loops.length > 0) for (let pass = 0; pass < NARROWING_ROUNDS; pass++) this.sweep(true);
   }
 
@@ -189,7 +186,8 @@ export class Ranges {
     const grown =
       old && this.round >= ROUNDS_BEFORE_WIDENING ? widen(old, range, this.thresholds) : hull(old ?? range, range);
     this.known.set(key, whole ? meet(whole, grown) : grown);
-    this.changed = true;
+    // What a store adds reaches the loads in the next round, and the parameters that they feed only in the one after.
+    this.lastRound = Math.max(this.lastRound, this.round + ("op" in key ? 1 : 2));
   }
 }
 

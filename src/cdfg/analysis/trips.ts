@@ -6,7 +6,7 @@ import { bitsOf, wrap } from "../types.js";
 import { backEdgeOf } from "./counted.js";
 import type { Flow, Loop } from "./flow.js";
 import { addRanges, type Range, rangeOfType, span, within } from "./intervals.js";
-import { distanceBetween, emitForm, type LinearForm, linearForm, subtractForms } from "./linear.js";
+import { addForm, distanceBetween, emitForm, type LinearForm, linearForm, subtractForms } from "./linear.js";
 
 /** The condition under which an edge is taken. */
 interface Test {
@@ -19,10 +19,14 @@ interface Side {
   node: Node;
   first: LinearForm;
   step: number;
+  /** So many low bits of `first` are right. */
+  bits: number;
 }
 
 const MAX_SIMULATED_TRIPS = 300;
 const MAX_STEP = 1024;
+/** The distance between offsets below this cannot wrap. */
+const MAX_OFFSET = 2 ** 30;
 
 function testOn(block: Block, edge: Edge): Test | undefined {
   if (block.exit.kind !== "branch") return undefined;
@@ -42,18 +46,16 @@ function testOn(block: Block, edge: Edge): Test | undefined {
 function sideOf(flow: Flow, loop: Loop, steps: Map<Node, number>, node: Node): Side | undefined {
   const bits = flow.isInvariant(node, loop) ? 32 : bitsOf(node.type);
   if (bitsOf(node.type) > 32 && node.op !== "const") return undefined;
-  let first = linearForm(node, bits);
+  const first = linearForm(node, bits);
   let step = 0;
   for (const [term, scale] of [...first.terms].filter(([candidate]) => !flow.isInvariant(candidate, loop))) {
     const termStep = steps.get(term);
     if (termStep === undefined || (bitsOf(term.type) < bits && term.limit === undefined)) return undefined;
     const start = linearForm(flow.entriesOf(loop)[0].edge.args[loop.header.params.indexOf(term)]);
-    const change = subtractForms(linearForm(term), start);
-    const terms = new Map([...change.terms].map(([key, value]) => [key, Math.imul(value, scale)]));
-    first = subtractForms(first, { ...change, terms, constant: Math.imul(change.constant, scale) });
+    addForm(first, subtractForms(start, linearForm(term)), scale);
     step += termStep * scale;
   }
-  return { node, first, step };
+  return { node, first, step, bits };
 }
 
 function sidesOf(flow: Flow, loop: Loop, steps: Map<Node, number>, test: Test): [Side, Side] | undefined {
@@ -83,7 +85,8 @@ function solve(op: Test["op"], sides: [Side, Side]): number | undefined {
   const stays = ({ node, step, first }: Side, index: number): boolean => {
     const start = starts[index];
     // Signed arithmetic does not overflow in a correct program.
-    if (!start) return bitsOf(node.type) === 32 && (op === "ne" || (node.type === "i32" && !first.wraps));
+    const isExact = node.type === "i32" && !first.wraps && Math.abs(first.constant) < MAX_OFFSET;
+    if (!start) return op === "ne" ? bitsOf(node.type) === 32 : isExact;
     return (
       node.op === "const" || within(addRanges(start, span([0n, BigInt(step) * BigInt(last)])), rangeOfType(node.type))
     );
@@ -160,6 +163,7 @@ export function runTimeTrips(flow: Flow, loop: Loop, steps: Map<Node, number>, e
   const moving = sides.filter(({ step }) => step !== 0);
   // A narrow variable could wrap and meet the bound later; a wide one would take too long for that.
   if (moving.length !== 1 || bitsOf(moving[0].node.type) < (test.op === "ne" ? 16 : 32)) return undefined;
+  if (sides.some(({ bits }) => bits < moving[0].bits)) return undefined;
   const closing = sides[0].step - sides[1].step;
   const stride = Math.abs(closing);
   if (stride > (bitsOf(moving[0].node.type) < 32 ? 1 : MAX_STEP)) return undefined;

@@ -70,13 +70,11 @@ function reduceWithConstant({ op, type, args: [a] }: Node, k: bigint, emit: Emit
     return emit("convert", type, a);
   if (op === "and" && wrap(k, type) === wrap(-1n, type)) return emit("convert", type, a);
   if (op === "sub") return emit("add", type, a, integer(BigInt.asIntN(Math.max(32, bitsOf(type)), -k)));
-  if ((op === "add" || op === "mul") && a.op === op && a.args[1].op === "const" && bitsOf(a.type) >= bitsOf(type)) {
-    return emit(
-      op,
-      type,
-      a.args[0],
-      integer(evaluate(op, bitsOf(type) === 64 ? "i64" : "i32", [k, a.args[1].value as bigint])),
-    );
+  // Analyses trust `int` arithmetic not to overflow, so it must not absorb any that may wrap.
+  const mayAbsorb = type === "i32" ? a.type === type : bitsOf(a.type) >= bitsOf(type);
+  if ((op === "add" || op === "mul") && a.op === op && a.args[1].op === "const" && mayAbsorb) {
+    const both = evaluate(op, bitsOf(type) === 64 ? "i64" : "i32", [k, a.args[1].value as bigint]);
+    return emit(op, type, a.args[0], integer(both));
   }
   if ((op === "eq" || op === "ne") && (k === 0n || k === 1n) && isBoolean(a)) {
     if ((op === "ne") === (k === 0n)) return a;

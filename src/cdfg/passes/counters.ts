@@ -1,7 +1,7 @@
 // Gives each loop one counter, from 0 in steps of 1, and rewrites its induction variables and its test in those terms.
 //   for (p = 6; p > 0; p -= 2) use p   =>   for (c = 0; c != 3; c++) use 6 - 2 * c
 import { backEdgeOf, counterOf, exactTripsOf, runsEveryIteration, tripNodeOf } from "../analysis/counted.js";
-import { exitsOf, type Flow, type Loop } from "../analysis/flow.js";
+import { exitsOf, type Flow, type Loop, nodesIn } from "../analysis/flow.js";
 import { linearForm } from "../analysis/linear.js";
 import { constantTrips, runTimeTrips } from "../analysis/trips.js";
 import { emitInto, integer, mapUses, parameter, replaceUses } from "../edit.js";
@@ -28,8 +28,7 @@ function inductionSteps(loop: Loop): Map<Node, number> {
 /** A loop that walks an array on every iteration cannot run longer than the array is, in a correct program. */
 function tripsAllowedByArrays(flow: Flow, loop: Loop, steps: Map<Node, number>): number {
   const always = flow.blocksIn(loop).filter((block) => runsEveryIteration(flow, block, loop));
-  const bounds = always
-    .flatMap((block) => block.nodes)
+  const bounds = nodesIn(always)
     .filter((node) => isAccess(node) && !node.speculative)
     .map((access) => {
       const moving = [...linearForm(access.args[0]).terms].filter(([term]) => !flow.isInvariant(term, loop));
@@ -38,8 +37,11 @@ function tripsAllowedByArrays(flow: Flow, loop: Loop, steps: Map<Node, number>):
       const stride = moving.reduce((sum, [term, scale]) => (sum + Math.imul(scale, steps.get(term) ?? 0)) | 0, 0);
       return Math.ceil(objectOf(access).length / Math.abs(stride));
     });
-  // An early exit may come before the access of the last iteration.
-  return Math.min(...bounds) + (exitsOf(loop).every(({ from }) => from === loop.latches[0]) ? 0 : 1);
+  // An early exit, or a lane that runs dry, may come before the access of the last iteration.
+  const mayEndEarly =
+    exitsOf(loop).some(({ from }) => from !== loop.latches[0]) ||
+    nodesIn(loop.blocks).some(({ op }) => op === "laneRead");
+  return bounds.reduce((a, b) => Math.min(a, b), Infinity) + (mayEndEarly ? 1 : 0);
 }
 
 function installCounter(graph: Graph, flow: Flow, loop: Loop): boolean {
@@ -99,7 +101,7 @@ function computeExitValues(flow: Flow, loop: Loop): boolean {
   if (!counter || trips === undefined) return false;
   const finals: Map<Node, Node> = new Map([[counter, integer(trips - 1)]]);
   const made: Node[] = [];
-  for (const node of flow.blocksIn(loop).flatMap((block) => block.nodes)) {
+  for (const node of nodesIn(flow.blocksIn(loop))) {
     const known = node.args.every((arg) => finals.has(arg) || flow.isInvariant(arg, loop));
     if (!known || !node.args.some((arg) => finals.has(arg)) || hasEffect(node) || node.op === "load") continue;
     made.push({ ...node, args: node.args.map((arg) => finals.get(arg) ?? arg) });

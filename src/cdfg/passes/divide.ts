@@ -1,6 +1,6 @@
 // The tile cannot divide. A constant divisor becomes shifts or a multiplication; any other, a shift-and-subtract loop.
 //   x / 10, with 0 <= x < 2^16   =>   x * 52429 >> 19
-import { bitLength, magnitude, type Range } from "../analysis/intervals.js";
+import { bitLength, hull, magnitude, type Range, rangeOfType, span, within } from "../analysis/intervals.js";
 import { Ranges } from "../analysis/ranges.js";
 import { type Emitter, emitInto, integer, jump, parameter, replaceUses, splitBlock } from "../edit.js";
 import type { Block, Graph, Node, ValueType } from "../graph.js";
@@ -33,21 +33,13 @@ function quotientByConstant(emit: Emitter, x: Node, most: bigint, divisor: bigin
 }
 
 function divideByPowerOfTwo(emit: Emitter, { op, type }: Node, { node, range }: Operand, divisor: bigint): Node {
-  const wide = bitLength(magnitude(range)) > 31 ? type : "i32";
-  if (range.low >= 0n)
-    return op === "rem"
-      ? emit("and", type, node, integer(divisor - 1n))
-      : emit("shr", type, node, integer(bitLength(divisor) - 1));
-  const bias = emit(
-    "select",
-    unsignedFor(divisor),
-    emit("lt", "u1", node, integer(0)),
-    integer(divisor - 1n),
-    integer(0),
-  );
+  const [mask, shift] = [integer(divisor - 1n), integer(bitLength(divisor) - 1)];
+  if (range.low >= 0n) return op === "rem" ? emit("and", type, node, mask) : emit("shr", type, node, shift);
+  // A shift rounds down, so a negative dividend is first raised by all but one.
+  const bias = emit("select", unsignedFor(divisor), emit("lt", "u1", node, integer(0)), mask, integer(0));
+  const wide = within(hull(range, span([divisor - 1n])), rangeOfType("i32")) ? "i32" : "i64";
   const biased = emit("add", wide, node, bias);
-  if (op === "div") return emit("shr", type, biased, integer(bitLength(divisor) - 1));
-  return emit("sub", type, emit("and", wide, biased, integer(divisor - 1n)), bias);
+  return op === "rem" ? emit("sub", type, emit("and", wide, biased, mask), bias) : emit("shr", type, biased, shift);
 }
 
 /** One bit of the quotient per iteration. `before` jumps to the loop, which goes on to `after`. */

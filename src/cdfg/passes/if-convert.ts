@@ -52,9 +52,10 @@ class IfConversion {
     for (const yes of ways(ifTrue)) {
       const no = ways(ifFalse).find(({ edge }) => edge.to === yes.edge.to);
       if (!no) continue;
-      const stores = [...yes.nodes, ...no.nodes].filter(({ op }) => op === "store");
+      const arms = [...yes.nodes, ...no.nodes];
+      const stores = arms.filter(({ op }) => op === "store");
       const shared = sharedStore(yes.nodes, no.nodes);
-      if (!stores.every((store) => shared.includes(store) || this.isInBounds(store, block))) return false;
+      if (!stores.every((store) => shared.includes(store) || this.isInBounds(store, block, arms))) return false;
       const emit = emitInto(block.nodes, condition.at);
       for (const node of yes.nodes)
         if (!shared.includes(node))
@@ -101,19 +102,26 @@ class IfConversion {
   }
 
   /** A store that runs regardless writes back the old value, so it must never leave its object. */
-  private isInBounds(store: Node, block: Block): boolean {
-    const [index] = store.args;
-    if (
-      block.nodes.some(
-        (node) => isAccess(node) && !node.speculative && node.object === store.object && sameValue(node.args[0], index),
-      )
-    )
-      return true;
+  private isInBounds(store: Node, block: Block, arms: Node[]): boolean {
+    const isSameCell = (node: Node): boolean =>
+      isAccess(node) && !node.speculative && node.object === store.object && sameValue(node.args[0], store.args[0]);
+    if (block.nodes.some(isSameCell)) return true;
     if (this.touched.size > 0 && !this.ranges) return false;
     this.ranges ??= new Ranges(this.graph, false);
-    const object = objectOf(store);
-    return object.cellTypes.length === 1 && within(this.ranges.of(index), { low: 0n, high: BigInt(object.length - 1) });
+    // A load that leaves its object gives any word at all, whatever its type and its range say.
+    const sources = new Set([store.args[0]]);
+    for (const node of sources) {
+      const mayStray = node.op === "load" && (node.speculative || arms.includes(node));
+      if (mayStray && !staysInObject(this.ranges, node)) return false;
+      if (mayStray || node.op !== "load") for (const arg of node.args) sources.add(arg);
+    }
+    return staysInObject(this.ranges, store);
   }
+}
+
+function staysInObject(ranges: Ranges, access: Node): boolean {
+  const { cellTypes, length } = objectOf(access);
+  return cellTypes.length === 1 && within(ranges.of(access.args[0]), { low: 0n, high: BigInt(length - 1) });
 }
 
 /** The stores that end both arms, if they go to the same cell. */

@@ -1,13 +1,14 @@
 // Splits an object into parts that no access shares, so that each can have its own memory or become registers:
 // by the remainder of the subscript (struct fields, interleaved samples, banks), by type, and by subscript range.
 //   x[2*i], x[2*i + 1]   =>   even[i], odd[i]
-import { groupBy } from "../../tile/lists.js";
+import { entryOf, groupBy } from "../../tile/lists.js";
 import { larger, meet, type Range } from "../analysis/intervals.js";
-import { emitForm, linearForm } from "../analysis/linear.js";
+import { emitForm, type LinearForm, linearForm } from "../analysis/linear.js";
 import { Ranges } from "../analysis/ranges.js";
 import { type Emitter, integer, rewriteNodes } from "../edit.js";
 import { cellType, type Graph, type MemoryObject, type Node } from "../graph.js";
 import { type Access, accessesByObject, holdsOnlyResults, sliceOf } from "../objects.js";
+import { bitsOf } from "../types.js";
 
 const MAX_BANKS = 64;
 
@@ -18,38 +19,35 @@ function gcd(a: number, b: number): number {
   return b === 0 ? Math.abs(a) : gcd(b, a % b);
 }
 
+/** The sum of the form's terms may lie outside 32 bits, and only then wrap into the object. */
+function mayWrap({ terms, constant, wraps }: LinearForm): boolean {
+  const most = ({ type, limit }: Node): number => limit ?? 2 ** bitsOf(type);
+  const reach = [...terms].reduce((sum, [term, scale]) => sum + Math.abs(scale) * most(term), Math.abs(constant));
+  return wraps && reach >= 2 ** 31;
+}
+
 function splitByRemainder(graph: Graph, object: MemoryObject, accesses: Access[], moves: Moves): boolean {
   const forms = accesses.map(({ node }) => linearForm(node.args[0]));
-  let banks = forms.flatMap(({ terms }) => [...terms.values()]).reduce(gcd, 0);
+  const divisor = forms.flatMap(({ terms }) => [...terms.values()]).reduce(gcd, 0);
   // Wrapping modulo 2^32 keeps only the remainders by powers of two.
-  if (forms.some(({ wraps }) => wraps)) banks &= -banks;
-  if (banks < 2 || banks > MAX_BANKS) return false;
+  const banks = forms.some(mayWrap) ? divisor & -divisor : divisor;
+  const bankOf = ({ constant }: LinearForm): number => ((constant % banks) + banks) % banks;
+  if (banks < 2 || banks > MAX_BANKS || forms.some((form) => bankOf(form) >= object.length)) return false;
   const slices: Map<number, MemoryObject> = new Map();
-  for (const [position, { node }] of accesses.entries()) {
-    const { terms, constant } = forms[position];
-    const bank = ((constant % banks) + banks) % banks;
-    if (bank >= object.length) return clear(accesses, moves);
-    const slice = slices.get(bank) ?? sliceOf(graph, object, bank, banks, Math.ceil((object.length - bank) / banks));
-    slices.set(bank, slice);
-    const divided = new Map([...terms].map(([term, scale]) => [term, scale / banks]));
-    // Dividing loses the top bits of a subscript that wrapped.
-    const masked = (emit: Emitter, index: Node): Node =>
-      forms[position].wraps && mayWrap(terms) ? emit("and", "i32", index, integer(0xffffff)) : index;
-    moves.set(node, {
-      object: slice,
-      index: (emit) => masked(emit, emitForm(emit, divided, (constant - bank) / banks)),
+  for (const [position, form] of forms.entries()) {
+    const bank = bankOf(form);
+    const length = Math.ceil((object.length - bank) / banks);
+    const divided = new Map([...form.terms].map(([term, scale]) => [term, scale / banks]));
+    moves.set(accesses[position].node, {
+      object: entryOf(slices, bank, () => sliceOf(graph, object, bank, banks, length)),
+      index: (emit) => {
+        const index = emitForm(emit, divided, (form.constant - bank) / banks);
+        // Dividing loses the top bits of a subscript that wrapped.
+        return mayWrap(form) ? emit("and", "i32", index, integer(0xffffff)) : index;
+      },
     });
   }
   return true;
-}
-
-function mayWrap(terms: Map<Node, number>): boolean {
-  return [...terms.keys()].some(({ type, limit }) => limit === undefined && /32|64/.test(type));
-}
-
-function clear(accesses: Access[], moves: Moves): false {
-  for (const { node } of accesses) moves.delete(node);
-  return false;
 }
 
 export function cellsTouched(ranges: Ranges, { node, block }: Access, whole: Range): Range {

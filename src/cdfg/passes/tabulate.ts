@@ -1,11 +1,12 @@
 // Replaces costly functions of loop counters by tables, and the constant stores that open a kernel by initial values.
 //   for (n = 0; n < 64; n++) y[n] = x[n] * cos(n * 0.1);   =>   y[n] = x[n] * table[n]
+import { upTo } from "../../tile/lists.js";
 import { counterOf, tripsOf } from "../analysis/counted.js";
 import { emitForm } from "../analysis/linear.js";
 import { emitInto, exitUses, replaceUses } from "../edit.js";
 import { evaluate } from "../evaluate.js";
 import { type Graph, hasEffect, type MemoryObject, type Node, type Value } from "../graph.js";
-import { isAccess, objectOf } from "../objects.js";
+import { hasCell, initialCell, isAccess, objectOf } from "../objects.js";
 import { isComparison } from "./algebra.js";
 import { shapeLoops } from "./shape-loops.js";
 import { operationCost } from "./work.js";
@@ -129,12 +130,13 @@ export function presetTables(graph: Graph): boolean {
   entry.nodes = entry.nodes.filter((node) => {
     if (!isAccess(node) || objectOf(node).origin) return true;
     const [object, cell, value] = [objectOf(node), Number(node.args[0].value), node.args[1]?.value];
-    if (touched.has(object) || value === undefined || !(cell >= 0 && cell < object.length)) return touched.add(object);
+    if (touched.has(object) || value === undefined || !hasCell(object, cell)) {
+      touched.add(object);
+      return true;
+    }
+    // Other copies of the graph share the old list.
     if (!object.initial || !copied.has(object)) {
-      object.initial = Array.from(
-        { length: object.length },
-        (_, index) => object.initial?.[index] ?? (typeof value === "number" ? 0 : 0n),
-      );
+      object.initial = upTo(object.length, (index) => initialCell(object, index));
       copied.add(object);
     }
     object.initial[cell] = value;

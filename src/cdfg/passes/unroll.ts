@@ -5,8 +5,8 @@ import { PP_COUNT } from "../../tile/parameters.js";
 import { backEdgeOf, counterOf, exactTripsOf } from "../analysis/counted.js";
 import { exitsOf, type Flow, type Loop, nodesIn } from "../analysis/flow.js";
 import { linearForm } from "../analysis/linear.js";
-import { copyBlocks, usesIn } from "../edit.js";
-import type { Block, Edge, Graph, MemoryObject, Node } from "../graph.js";
+import { copyBlocks, countUses } from "../edit.js";
+import type { Block, Edge, Graph, MemoryObject, Node, Operation } from "../graph.js";
 import { type Access, accessesByObject, hasLoad, hasStore, isAccess } from "../objects.js";
 import { shapeLoops } from "./shape-loops.js";
 import { isMathFunction } from "./tabulate.js";
@@ -16,6 +16,7 @@ const MAX_STAGES = 16;
 const MAX_UNROLLED_NODES = 20_000;
 /** Cycles lost to filling the pipeline, and to each iteration that is left over. */
 const FILL_CYCLES = 4;
+const SUMS: Set<Operation> = new Set(["add", "sub", "qadd", "qsub", "convert"]);
 
 /** Makes `edge` run `count` copies of the loop's body before it reaches the header. Returns the first copy's header. */
 function prependCopies(graph: Graph, flow: Flow, loop: Loop, edge: Edge, count: number): Block {
@@ -132,14 +133,16 @@ export function unrollLoops(graph: Graph, options: UnrollOptions): boolean {
 
 /** Every value that the loop carries is its counter or a sum that only grows by other terms. */
 export function isReduction(flow: Flow, loop: Loop): boolean {
-  const uses = usesIn(loop.header);
-  const usedOnce = (node: Node): boolean => uses.indexOf(node) === uses.lastIndexOf(node);
-  const reaches = (node: Node, param: Node): boolean =>
-    usedOnce(node) &&
-    (node === param ||
-      (["add", "sub", "qadd", "qsub", "convert"].includes(node.op) && node.args.some((arg) => reaches(arg, param))));
+  const uses = countUses([loop.header]);
+  const isSumWith = (total: Node, param: Node): boolean => {
+    const terms = new Set([total]);
+    for (const term of terms)
+      if (uses.get(term) === 1 && SUMS.has(term.op)) for (const arg of term.args) terms.add(arg);
+    return terms.has(param) && uses.get(param) === 1;
+  };
+  const counter = counterOf(flow, loop);
   return loop.header.params.every(
-    (param, index) => param === counterOf(flow, loop) || reaches(backEdgeOf(loop).args[index], param),
+    (param, index) => param === counter || isSumWith(backEdgeOf(loop).args[index], param),
   );
 }
 

@@ -99,9 +99,7 @@ function lowerSum(lowering: Lowering, node: Node, count: number): Node[] {
     ...terms.filter((term) => !isConstant(term)),
     { sign: 1, factors: [constantWords(lowering.build, BigInt.asIntN(16 * count, total))] },
   ];
-  // The range that a branch implies says nothing of the terms, but a sum that is small everywhere is small as a whole.
-  const isExact = !lowering.wraps(node) && count === wordsFor(lowering.rangeOf(node));
-  return lowering.sums.words(all, count, isExact ? lowering.rangeOf(node) : undefined);
+  return lowering.sums.words(all, count);
 }
 
 function lowerShift(lowering: Lowering, node: Node, count: number): Node[] {

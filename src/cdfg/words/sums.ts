@@ -77,8 +77,7 @@ export class Sums {
     this.tile = tile;
   }
 
-  /** `total` is the sum's range, where it does not wrap. */
-  words(terms: Term[], count: number, total?: Range): Node[] {
+  words(terms: Term[], count: number): Node[] {
     const columns: Part[][] = Array.from({ length: count }, () => []);
     for (const { sign, factors } of terms) {
       const [xs, ys] = factors.map((factor) => digitsOf(factor, count));
@@ -88,21 +87,20 @@ export class Sums {
         for (const [j, y] of (ys ?? []).entries()) if (y.word.value !== 0n) columns[i + j]?.push(productOf(sign, x, y));
       }
     }
-    if (count === 1) return [this.oneWord(columns[0], total)];
+    if (count === 1) return [this.oneWord(columns[0])];
     const low = columns.slice(0, -2).map((column, index) => this.withCarry(column, columns[index + 1]));
     return [...low, ...this.twoWords(columns[count - 2], columns[count - 1])];
   }
 
-  private oneWord(column: Part[], total?: Range): Node {
+  private oneWord(column: Part[]): Node {
     const parts = column.map((part) => this.asShift(part));
     const [rest] = this.addInUnits(singles(parts), () => true);
     const multiplied = products(parts);
     if (multiplied.length === 0)
       return rest?.sign === -1 ? this.build.unit("neg", rest.word) : (rest?.word ?? this.build.word(0));
     const [first] = multiplied;
-    const addendFits =
-      !rest || (rest.sign === 1 && total && within(total, SIGNED_WORD) && within(rest.range, SIGNED_WORD));
-    if (multiplied.length === 1 && isSmall(first) && addendFits) return this.smallProduct(first, rest?.word);
+    if (multiplied.length === 1 && isSmall(first) && (!rest || fitsBeside(first, rest)))
+      return this.smallProduct(first, rest?.word);
     if (!this.tile.wideMode && multiplied.every(isSmall)) {
       const made = multiplied.map(
         (part): Single => ({
@@ -253,4 +251,11 @@ const UNKNOWN: Range = { low: -(2n ** 20n), high: 2n ** 20n };
 function isSmall({ x, y, sign }: Product): boolean {
   const range = multiplyRanges(x.range, y.range);
   return [x.range, y.range, range, sign === 1 ? range : negateRange(range)].every((each) => within(each, SIGNED_WORD));
+}
+
+/** The addend and its sum with a small product are signed words too. */
+function fitsBeside({ x, y, sign }: Product, addend: Single): boolean {
+  const product = multiplyRanges(x.range, y.range);
+  const total = addRanges(addend.range, sign === 1 ? product : negateRange(product));
+  return addend.sign === 1 && within(addend.range, SIGNED_WORD) && within(total, SIGNED_WORD);
 }
