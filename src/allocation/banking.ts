@@ -2,10 +2,11 @@
 // memories do not hold up the hot loops.
 import { blockFrequencies } from "../cdfg/analysis/counted.js";
 import type { Flow } from "../cdfg/analysis/flow.js";
-import { usesIn } from "../cdfg/edit.js";
+import { countUses } from "../cdfg/edit.js";
 import type { Block, MemoryObject, Node } from "../cdfg/graph.js";
 import { type Access, accessesByObject } from "../cdfg/objects.js";
 import { workOf } from "../cdfg/passes/work.js";
+import { sumOf, upTo } from "../tile/lists.js";
 import { MEMORY_COUNT, PP_COUNT } from "../tile/parameters.js";
 import { type Subscript, sameShape } from "./subscripts.js";
 
@@ -62,10 +63,10 @@ function streamsIn(block: Block, subscript: (node: Node) => Subscript): Stream[]
 }
 
 function sharesOf(stream: Stream, interval: number, weight: (node: Node) => number): Share[] {
-  const portsOf = (loads: Access[]): number => loads.reduce((sum, { node }) => sum + weight(node), 0);
+  const portsOf = (loads: Access[]): number => sumOf(loads, ({ node }) => weight(node));
   const wanted = interval > stream.stores ? Math.ceil(portsOf(stream.loads) / (interval - stream.stores)) : 1;
   const count = Math.max(1, Math.min(wanted, stream.loads.length));
-  return Array.from({ length: count }, (_, index) => {
+  return upTo(count, (index) => {
     const loads = stream.loads.filter((_load, position) => position % count === index);
     return { stream, loads, ports: portsOf(loads) + stream.stores };
   });
@@ -79,18 +80,19 @@ function intoBanks(shares: Share[], interval: number, memories: number): Share[]
     const same = classes.find(
       ({ shares: [{ stream }] }) => sameShape(stream.shape, shape) && (!shape.ring || stream.object === object),
     );
-    if (!same?.shares.push(share)) classes.push({ shares: [share], banks: 1 });
+    if (same) same.shares.push(share);
+    else classes.push({ shares: [share], banks: 1 });
   }
-  const portsOf = (list: Share[]): number => list.reduce((sum, { ports }) => sum + ports, 0);
+  const portsOf = (list: Share[]): number => sumOf(list, ({ ports }) => ports);
   const deal = ({ shares: list, banks }: (typeof classes)[number]): Share[][] => {
-    const dealt: Share[][] = Array.from({ length: banks }, () => []);
+    const dealt: Share[][] = upTo(banks, () => []);
     for (const share of list.toSorted((a, b) => b.ports - a.ports))
       dealt.reduce((a, b) => (portsOf(b) < portsOf(a) ? b : a)).push(share);
     return dealt;
   };
   for (const group of classes)
     while (group.banks < group.shares.length && deal(group).some((bank) => portsOf(bank) > interval)) group.banks++;
-  let spare = memories - classes.reduce((sum, { banks }) => sum + banks, 0);
+  let spare = memories - sumOf(classes, ({ banks }) => banks);
   if (spare < 0) return undefined;
   // Two arrays in one memory cost AGU entries, so a few get a memory each while plenty are left.
   for (const group of classes) {
@@ -102,11 +104,11 @@ function intoBanks(shares: Share[], interval: number, memories: number): Share[]
 
 function banksFor(block: Block, subscript: (node: Node) => Subscript, { slowdown, allMemories }: Ambition): Share[][] {
   const streams = streamsIn(block, subscript);
-  const uses = usesIn(block);
+  const uses = countUses([block]);
   // A word that two clusters need at different times is best read twice.
-  const readsOf = (node: Node): number => Math.min(2, uses.filter((used) => used === node).length);
-  const operands = new Set(uses.filter((node) => node.op === "input" || (node.op === "const" && node.type === "i16")));
-  const memories = allMemories && operands.size <= FEW_CONSTANTS ? MEMORY_COUNT : SCRATCH_MEMORY;
+  const readsOf = (node: Node): number => Math.min(2, uses.get(node) ?? 0);
+  const operands = [...uses.keys()].filter(({ op, type }) => op === "input" || (op === "const" && type === "i16"));
+  const memories = allMemories && operands.length <= FEW_CONSTANTS ? MEMORY_COUNT : SCRATCH_MEMORY;
   const longest = Math.max(0, ...streams.map(({ loads, stores }) => loads.length + stores));
   const shortest = Math.max(
     Math.ceil((workOf(block) - 0.5) / PP_COUNT),

@@ -11,10 +11,12 @@ import { shapeLoops } from "../cdfg/passes/shape-loops.js";
 import { simplify } from "../cdfg/passes/simplify.js";
 import { cellsTouched } from "../cdfg/passes/split-objects.js";
 import { cutObject } from "../cdfg/passes/split-words.js";
+import { entryOf, sumOf } from "../tile/lists.js";
 import { MEMORY_COUNT, type TileParameters } from "../tile/parameters.js";
+import { grouped } from "../tile/wording.js";
 import { type Copy, planCopies, SCRATCH_MEMORY } from "./banking.js";
 import { arrayWordsIn, type Piece, type Placed, placePieces, type Shortage } from "./placement.js";
-import { type Subscript, subscriptOf } from "./subscripts.js";
+import { type Subscript, subscriptReader } from "./subscripts.js";
 
 export interface Region {
   memory: number;
@@ -37,20 +39,6 @@ function arraysOf(graph: Graph): Map<MemoryObject, Access[]> {
   return new Map([...accessesByObject(graph.blocks)].filter(([, accesses]) => !holdsOnlyResults(accesses)));
 }
 
-export function subscriptReader(graph: Graph): (access: Node) => Subscript {
-  const tables = new Set(
-    [...accessesByObject(graph.blocks)]
-      .filter(([{ origin }, accesses]) => !origin && !hasStore(accesses))
-      .map(([object]) => object),
-  );
-  const known: Map<Node, Subscript> = new Map();
-  return (access) => {
-    const subscript = known.get(access) ?? subscriptOf(access, tables);
-    known.set(access, subscript);
-    return subscript;
-  };
-}
-
 /** A copy that is only read needs just the cells that its loads can reach. */
 function pieceOf(copy: Copy, ranges: Ranges, subscript: (access: Node) => Subscript): Piece {
   const whole = { low: 0n, high: BigInt(copy.object.length - 1) };
@@ -71,16 +59,16 @@ function applyCopies(graph: Graph, placed: Placed[]): Layout {
     object.dataType = length === whole.length ? whole.dataType : undefined;
     fetched.add(whole);
     layout.set(object, { memory, base, mayWalk: memory !== SCRATCH_MEMORY || isTenth });
-    for (const { node } of accesses) targets.set(node, [...(targets.get(node) ?? []), { object, first }]);
+    for (const { node } of accesses) entryOf(targets, node, () => []).push({ object, first });
   }
-  rewriteNodes(
-    graph,
-    (node, emit) =>
-      targets.get(node)?.map(({ object, first }) => {
-        const index = first === 0 ? node.args[0] : emit("sub", "i32", node.args[0], integer(first));
-        return Object.assign(emit(node.op, node.type), { ...node, object, args: node.args.with(0, index) });
-      })[0],
-  );
+  // A load has one target, and a store has one in every copy.
+  rewriteNodes(graph, (node, emit) => {
+    const accesses = targets.get(node)?.map(({ object, first }) => {
+      const index = first === 0 ? node.args[0] : emit("sub", "i32", node.args[0], integer(first));
+      return Object.assign(emit(node.op, node.type), { ...node, object, args: node.args.with(0, index) });
+    });
+    return accesses?.[0];
+  });
   return layout;
 }
 
@@ -90,15 +78,14 @@ function rejectTooLarge(arrays: MemoryObject[], tile: TileParameters): never {
   const [name, words] = [...sizes].reduce((a, b) => (b[1] > a[1] ? b : a));
   const total = [...sizes.values()].reduce((a, b) => a + b);
   const capacity = MEMORY_COUNT * 2 ** tile.MEM_ADDR_WIDTH;
-  const count = (value: number): string => value.toLocaleString("en-US");
-  const others = total > words ? ` and the other arrays ${count(total - words)}` : "";
+  const others = total > words ? ` and the other arrays ${grouped(total - words)}` : "";
   const reserved =
     total <= capacity
-      ? `, of which scalars and spills take ${count(2 ** tile.MEM_ADDR_WIDTH - arrayWordsIn(MEMORY_COUNT - 1, tile))}`
+      ? `, of which scalars and spills take ${grouped(2 ** tile.MEM_ADDR_WIDTH - arrayWordsIn(MEMORY_COUNT - 1, tile))}`
       : "";
   const width = Math.max(tile.MEM_ADDR_WIDTH + 1, Math.ceil(Math.log2(total / (MEMORY_COUNT - 0.125))));
   return reject(
-    `'${name}' needs ${count(words)} words${others}, but the tile's ten memories hold ${count(capacity)}${reserved}`,
+    `'${name}' needs ${grouped(words)} words${others}, but the tile's ten memories hold ${grouped(capacity)}${reserved}`,
     arrays.find((object) => object.name === name)?.at,
     `stream it through a lane${width <= 14 ? `, or compile with --param MEM_ADDR_WIDTH=${width}` : ""}`,
   );
@@ -140,7 +127,7 @@ export function layOut(graph: Graph, tile: TileParameters, options: LayoutOption
   dropUnneededInputs(graph);
   const original = [...arraysOf(graph).keys()];
   const words = 2 ** tile.MEM_ADDR_WIDTH;
-  const loaded = original.filter(({ origin }) => origin?.input).reduce((sum, { length }) => sum + length, 0);
+  const loaded = sumOf(original, ({ origin, length }) => (origin?.input ? length : 0));
   if (
     Math.max(loaded, ...original.map(({ length }) => length)) >
     (MEMORY_COUNT - 1) * words + arrayWordsIn(SCRATCH_MEMORY, tile)

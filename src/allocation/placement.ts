@@ -44,7 +44,7 @@ function lifeOf(flow: Flow, { object, accesses }: Piece): [number, number] {
   if (flow.irreducible) return [0, Infinity];
   const positions = accesses.flatMap(({ block }) => {
     const nest = flow.loopsAround(block).at(-1);
-    const start = flow.order.indexOf(nest?.header ?? block);
+    const start = flow.positionOf(nest?.header ?? block);
     return [start, start + (nest?.blocks.size ?? 1) - 1];
   });
   const isLoaded = object.origin ? object.origin.input : object.initial !== undefined;

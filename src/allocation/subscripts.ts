@@ -7,7 +7,9 @@ import {
   maskedSize,
   sameTerms,
 } from "../cdfg/analysis/linear.js";
-import type { MemoryObject, Node } from "../cdfg/graph.js";
+import type { Graph, MemoryObject, Node } from "../cdfg/graph.js";
+import { accessesByObject, hasStore } from "../cdfg/objects.js";
+import { entryOf } from "../tile/lists.js";
 
 export interface Subscript extends LinearForm {
   /** The form is taken modulo this power of two, or 0. */
@@ -28,7 +30,7 @@ function reversesBits({ initial, length }: MemoryObject): boolean {
 }
 
 /** `tables` are the objects that hold their initial values throughout. */
-export function subscriptOf(access: Node, tables: Set<MemoryObject>): Subscript {
+function subscriptOf(access: Node, tables: Set<MemoryObject>): Subscript {
   const form = linearForm(access.args[0]);
   const [[term, scale] = []] = form.terms;
   if (term && scale === 1 && form.terms.size === 1 && form.constant === 0) {
@@ -39,6 +41,16 @@ export function subscriptOf(access: Node, tables: Set<MemoryObject>): Subscript 
       return { ...linearForm(term.args[0]), ring: table.length, reverse: Math.log2(table.length) };
   }
   return { ...form, ring: 0, reverse: 0 };
+}
+
+export function subscriptReader(graph: Graph): (access: Node) => Subscript {
+  const tables = new Set(
+    [...accessesByObject(graph.blocks)]
+      .filter(([{ origin }, accesses]) => !origin && !hasStore(accesses))
+      .map(([object]) => object),
+  );
+  const known: Map<Node, Subscript> = new Map();
+  return (access) => entryOf(known, access, () => subscriptOf(access, tables));
 }
 
 /** One AGU can step from either to the other by a constant, on every iteration. */

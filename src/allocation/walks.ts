@@ -10,9 +10,8 @@ import { type Access, isAccess, objectOf } from "../cdfg/objects.js";
 import { preheaderOf } from "../cdfg/passes/shape-loops.js";
 import { required } from "../tile/errors.js";
 import { MEMORY_COUNT, type TileParameters } from "../tile/parameters.js";
-
-import { type Layout, type Region, subscriptReader } from "./layout.js";
-import type { Subscript } from "./subscripts.js";
+import type { Layout, Region } from "./layout.js";
+import { type Subscript, subscriptReader } from "./subscripts.js";
 
 class WalkPlanner {
   readonly plan: AddressPlan = { addresses: new Map(), walks: [], hardwareTrips: new Map(), exactTrips: new Map() };

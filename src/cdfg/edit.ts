@@ -35,6 +35,10 @@ export function zeroOf(type: ValueType): Node {
   return constant(type === "real" ? 0 : 0n, type);
 }
 
+export function sameValue(a: Node, b: Node): boolean {
+  return a === b || (a.op === "const" && b.op === "const" && a.value === b.value);
+}
+
 export function parameter(type: ValueType, like?: Node): Node {
   return { op: "param", type, args: [], name: like?.name, at: like?.at };
 }
@@ -100,6 +104,10 @@ export function replaceUses(graph: Graph, replacements: Map<Node, Node>): boolea
   if (replacements.size === 0) return false;
   for (const block of graph.blocks) mapUses(block, (node) => follow(replacements, node));
   return true;
+}
+
+export function removeNodes(graph: Graph, nodes: Set<Node>): void {
+  for (const block of graph.blocks) block.nodes = block.nodes.filter((node) => !nodes.has(node));
 }
 
 /** Offers each node to `rewrite`, which may emit nodes and return the one that replaces it. */

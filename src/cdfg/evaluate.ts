@@ -1,5 +1,5 @@
 // The meaning of every operation without an effect. The interpreter and constant folding share it.
-import type { Operation, Value, ValueType } from "./graph.js";
+import type { Node, Operation, Value, ValueType } from "./graph.js";
 import { bitsOf, wrap } from "./types.js";
 import { evaluateWordOperation, isWordOperation } from "./word-operations.js";
 
@@ -104,4 +104,11 @@ export function evaluate(op: Operation, type: ValueType, args: Value[]): Value {
   if (type === "real") return evaluateReal(op, Number(a), Number(b));
   if (typeof a === "number") return wrap(Number.isFinite(a) ? BigInt(Math.trunc(a)) : 0n, type);
   return wrap(evaluateInteger(op, type, a, b as bigint), type);
+}
+
+/** The value of an operation whose arguments are all constants. */
+export function fold(op: Operation, type: ValueType, args: Node[]): Value | undefined {
+  if (args.some((arg) => arg.op !== "const")) return undefined;
+  const values = args.map(({ value }) => value as Value);
+  return evaluate(op, type, values);
 }

@@ -1,6 +1,7 @@
 // Questions about memory objects and their accesses, and the making of parts of them.
 import { required } from "../tile/errors.js";
 import { entryOf, upTo } from "../tile/lists.js";
+import { type Emitter, rewriteNodes } from "./edit.js";
 import { type Block, cellType, constant, type Graph, type MemoryObject, type Node, type Value } from "./graph.js";
 
 export interface Access {
@@ -40,7 +41,11 @@ export function holdsOnlyResults(accesses: Access[]): boolean {
   return atEnd && !cells.has(undefined) && cells.size === accesses.length;
 }
 
-/** False for NaN, which is what a subscript that is not constant gives. */
+/** The subscript of an access if that is constant, and else NaN, which no object has. */
+export function cellOf(access: Node): number {
+  return Number(access.args[0].value);
+}
+
 export function hasCell(object: MemoryObject, cell: number): boolean {
   return cell >= 0 && cell < object.length;
 }
@@ -87,4 +92,15 @@ export function sliceOf(
   };
   graph.objects.push(slice);
   return slice;
+}
+
+/** Where an access goes instead, and how to compute its new subscript. */
+export type Moves = Map<Node, { object: MemoryObject; index: (emit: Emitter) => Node }>;
+
+export function moveAccesses(graph: Graph, moves: Moves): void {
+  rewriteNodes(graph, (node, emit) => {
+    const move = moves.get(node);
+    if (move) Object.assign(node, { object: move.object, args: node.args.with(0, move.index(emit)) });
+    return undefined;
+  });
 }

@@ -83,19 +83,25 @@ function markDefined(reader: Reader, name: string): void {
 }
 
 function define(reader: Reader, text: string): Node {
-  const [id, name, type] = match(text, /^(%(?:(\w+)\.)?\w+): *(\w+)$/, "a definition such as %1: i16");
+  const [id, name, type, limit] = match(
+    text,
+    /^(%(?:(\w+)\.)?\w+): *(\w+)(?: <= (-?\d+))?$/,
+    "a definition such as %1: i16",
+  );
   const node = Object.assign(operand(reader, id), { type: parseType(type) }, name ? { name } : {});
+  if (limit) node.limit = Number(limit);
   markDefined(reader, id);
   return node;
 }
 
 function parseNode(reader: Reader, line: string): Node {
-  const pattern = /^(?:(%[^=]*?) = ([\w.]+)|(store|laneWrite)\.(\w+))(?: (@[\w.]+)(?= |$))?(?: #(\d+))?(.*)$/;
-  const [result, op, effect, type, object, lane, args] = match(line, pattern, "an operation");
+  const pattern = /^(?:(%[^=]*?) = ([\w.]+)(\?)?|(store|laneWrite)\.(\w+))(?: (@[\w.]+)(?= |$))?(?: #(\d+))?(.*)$/;
+  const [result, op, speculative, effect, type, object, lane, args] = match(line, pattern, "an operation");
   const node: Node = result ? define(reader, result) : { op: "store", type: parseType(type), args: [] };
   node.op = (op ?? effect) as Operation;
   node.args = list(args).map((arg) => operand(reader, arg));
   if (object) node.object = objectNamed(reader, object);
+  if (speculative) node.speculative = true;
   if (lane) node.lane = Number(lane);
   return node;
 }
@@ -117,12 +123,15 @@ function parseObject(reader: Reader, line: string): void {
   if (initial !== undefined)
     object.initial = list(initial).map((value, cell) => parseValue(value, cellType(object, cell)));
   reader.objects.set(id, object);
+  // The JSON has only the root's name. A root is declared before its parts.
+  if (object.origin) object.origin.root = objectNamed(reader, String(object.origin.root));
   reader.graph.objects.push(object);
 }
 
 function parseBlockHead(reader: Reader, line: string): void {
-  const [name, params] = match(line, /^(\w+)(?:\((.*)\))?:$/, "a block");
+  const [name, params, rolled] = match(line, /^(\w+)(?:\((.*)\))?( rolled)?:$/, "a block");
   const block = blockNamed(reader, name);
+  if (rolled) block.keepRolled = true;
   markDefined(reader, name);
   block.params = list(params).map((param) => define(reader, param));
   reader.graph.blocks.push(block);

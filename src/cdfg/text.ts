@@ -9,6 +9,10 @@
 //     %2: i16 = add %1, @x[0]:i16
 //     store.i16 @x %i.0, %2
 //     return
+//
+// What the passes add is written as `b1(%i.0: u16 <= 7) rolled:` for a counter's limit and a loop in its final shape,
+// as `load?` for a speculative load, and as JSON for an object's origin.
+import { entryOf } from "../tile/lists.js";
 import type { Block, Edge, Graph, MemoryObject, Node, Value } from "./graph.js";
 
 export interface Names {
@@ -27,11 +31,7 @@ function plain(name: string): string {
 
 function memoized<Key>(name: (key: Key, count: number) => string): (key: Key) => string {
   const names = new Map<Key, string>();
-  return (key) => {
-    const known = names.get(key) ?? name(key, names.size);
-    names.set(key, known);
-    return known;
-  };
+  return (key) => entryOf(names, key, () => name(key, names.size));
 }
 
 /** The names that the text form gives to the parts of `graph`. */
@@ -61,7 +61,9 @@ function hasResult(node: Node): boolean {
 }
 
 export function printNode(node: Node, names: Names): string {
-  const head = hasResult(node) ? `${names.node(node)}: ${node.type} = ${node.op}` : `${node.op}.${node.type}`;
+  const head = hasResult(node)
+    ? `${names.node(node)}: ${node.type} = ${node.op}${node.speculative ? "?" : ""}`
+    : `${node.op}.${node.type}`;
   const object = node.object ? ` ${names.object(node.object)}` : "";
   const lane = node.lane === undefined ? "" : ` #${node.lane}`;
   return `${head}${object}${lane} ${node.args.map(names.node).join(", ")}`.trimEnd();
@@ -71,9 +73,13 @@ function printEdge({ to, args }: Edge, names: Names): string {
   return names.block(to) + (args.length ? `(${args.map(names.node).join(", ")})` : "");
 }
 
+function printParameter(param: Node, names: Names): string {
+  return `${names.node(param)}: ${param.type}${param.limit === undefined ? "" : ` <= ${param.limit}`}`;
+}
+
 function printBlock(block: Block, names: Names): string[] {
   const { exit } = block;
-  const params = block.params.map((param) => `${names.node(param)}: ${param.type}`).join(", ");
+  const params = block.params.map((param) => printParameter(param, names)).join(", ");
   const body = block.nodes.map((node) => printNode(node, names));
   if (exit.kind === "return") body.push("return");
   else if (exit.kind === "jump") body.push(`jump ${printEdge(exit.edge, names)}`);
@@ -81,12 +87,14 @@ function printBlock(block: Block, names: Names): string[] {
     body.push(
       `branch ${names.node(exit.condition)} ${printEdge(exit.ifTrue, names)} ${printEdge(exit.ifFalse, names)}`,
     );
-  return [`${names.block(block)}${params && `(${params})`}:`, ...body.map((line) => `  ${line}`)];
+  const head = `${names.block(block)}${params && `(${params})`}${block.keepRolled ? " rolled" : ""}:`;
+  return [head, ...body.map((line) => `  ${line}`)];
 }
 
 function printObject(object: MemoryObject, names: Names): string {
   const { name, length, cellTypes, initial, external, dataType } = object;
-  const details = JSON.stringify({ name: name === plain(name) ? undefined : name, external, dataType });
+  const origin = object.origin && { ...object.origin, root: names.object(object.origin.root) };
+  const details = JSON.stringify({ name: name === plain(name) ? undefined : name, external, origin, dataType });
   const values = initial ? ` = ${initial.map(printValue).join(", ")}`.trimEnd() : "";
   return `object ${names.object(object)} ${length} x ${cellTypes.join(", ")}${values}${details === "{}" ? "" : ` ${details}`}`;
 }

@@ -1,6 +1,7 @@
 // The operations that remain after lowering to 16-bit words: each is a part of the ALU.
 // Words have type i16. What stays inside level 2 (W and Z) has type i32, and a status bit has type u1.
 import type { FuOperation, WidePart } from "../tile/configuration.js";
+import { entryOf } from "../tile/lists.js";
 
 export type UnitOperation = Exclude<FuOperation, "first" | "second" | "zero" | "rsub">;
 
@@ -91,12 +92,7 @@ const partsCache: Map<string, string[]> = new Map();
 
 /** The dot-separated parts of an operation's name. */
 export function partsOf(op: string): string[] {
-  let parts = partsCache.get(op);
-  if (!parts) {
-    parts = op.split(".");
-    partsCache.set(op, parts);
-  }
-  return parts;
+  return entryOf(partsCache, op, () => op.split("."));
 }
 
 /** The result, still to be wrapped into the node's type. */

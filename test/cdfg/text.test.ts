@@ -26,6 +26,23 @@ b2:
   expect(graph.blocks[1].nodes[1].args[0]).toBe(graph.blocks[1].nodes[4].args[0]);
 });
 
+it("reads back what the passes add", () => {
+  const origin = (cell) => `{"origin":{"root":"@x","cell":${cell},"stride":2,"word":0,"input":true,"result":false}}`;
+  const text = `graph f {"format":{"kind":"fixed","bits":16,"fraction":15},"lanes":[]}
+object @x 4 x i16 ${origin(0)}
+object @x.1 2 x i16 ${origin(1)}
+b0:
+  jump b1(0:i32)
+b1(%0: u16 <= 7) rolled:
+  %1: i16 = load? @x.1 %0
+  jump b1(%0)
+`;
+  const graph = parseGraph(text);
+  expect(printGraph(graph)).toBe(text);
+  expect(graph.objects[1].origin.root).toBe(graph.objects[0]);
+  expect(graph.blocks[1]).toMatchObject({ keepRolled: true, params: [{ limit: 7 }], nodes: [{ speculative: true }] });
+});
+
 it.each(["biquad", "delta_codec", "fft4", "lms"])("keeps the meaning of %s", async (name) => {
   const read = (suffix) => readFileSync(new URL(`../../examples/kernels/${name}.${suffix}`, import.meta.url), "utf8");
   const { input } = JSON.parse(read("json"));

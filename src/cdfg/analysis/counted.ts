@@ -62,13 +62,10 @@ export function runsEveryIteration(flow: Flow, block: Block, loop: Loop): boolea
 /** An estimate of how often each block runs. */
 export function blockFrequencies(flow: Flow): Map<Block, number> {
   const trips = new Map(flow.loops.map((loop) => [loop, likelyTrips(flow, loop)]));
-  const frequencyOf = (block: Block): number =>
-    flow
-      .loopsAround(block)
-      .reduce(
-        (product, loop, level) =>
-          product * (trips.get(loop) ?? 1) * (level > 0 || runsEveryIteration(flow, block, loop) ? 1 : 0.5),
-        1,
-      );
+  const frequencyOf = (block: Block): number => {
+    const loops = flow.loopsAround(block);
+    const share = loops.length === 0 || runsEveryIteration(flow, block, loops[0]) ? 1 : 0.5;
+    return loops.reduce((product, loop) => product * (trips.get(loop) ?? 1), share);
+  };
   return new Map(flow.order.map((block) => [block, frequencyOf(block)]));
 }

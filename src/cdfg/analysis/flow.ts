@@ -1,5 +1,8 @@
 // The shape of the control flow: block order, predecessors, dominators and natural loops.
 import { required } from "../../tile/errors.js";
+import { entryOf } from "../../tile/lists.js";
+import { reachableBlocks } from "../block-order.js";
+import { usesIn } from "../edit.js";
 import { type Block, type Edge, edgesOf, type Graph, type Node } from "../graph.js";
 
 export interface Loop {
@@ -27,9 +30,11 @@ export class Flow {
   private readonly edgesInto: Map<Block, Incoming[]> = new Map();
   private readonly dominator: Map<Block, Block> = new Map();
   private readonly rank: Map<Block, number> = new Map();
+  private positions: Map<Block, number> | undefined;
+  private escaping: Map<Loop, Set<Node>> | undefined;
 
   constructor(graph: Graph) {
-    const order = reversePostorder(graph.blocks[0]);
+    const order = reachableBlocks(graph.blocks[0]);
     for (const block of order) {
       this.rank.set(block, this.rank.size);
       this.edgesInto.set(block, []);
@@ -62,8 +67,20 @@ export class Flow {
     return block === undefined || !loop.blocks.has(block);
   }
 
+  /** Where a block stands in `order`. */
+  positionOf(block: Block): number {
+    this.positions ??= new Map(this.order.map((each, position) => [each, position]));
+    return required(this.positions.get(block), "reachable block");
+  }
+
+  /** The values that a loop computes and that code outside it uses, as the graph was when this was first asked. */
+  resultsOf(loop: Loop): Node[] {
+    this.escaping ??= this.findEscaping();
+    return [...(this.escaping.get(loop) ?? [])];
+  }
+
   blocksIn(loop: Loop): Block[] {
-    const start = this.order.indexOf(loop.header);
+    const start = this.positionOf(loop.header);
     return this.order.slice(start, start + loop.blocks.size);
   }
 
@@ -80,6 +97,18 @@ export class Flow {
 
   private rankOf(block: Block): number {
     return required(this.rank.get(block), "reachable block");
+  }
+
+  private findEscaping(): Map<Loop, Set<Node>> {
+    const escaping: Map<Loop, Set<Node>> = new Map();
+    for (const block of this.order) {
+      for (const node of usesIn(block)) {
+        const home = this.blockOf.get(node);
+        for (let loop = home && this.loopOf.get(home); loop && !loop.blocks.has(block); loop = loop.parent)
+          entryOf(escaping, loop, () => new Set()).add(node);
+      }
+    }
+    return escaping;
   }
 
   private findDominators(order: Block[]): void {
@@ -132,24 +161,6 @@ export class Flow {
       );
     });
   }
-}
-
-function reversePostorder(entry: Block): Block[] {
-  const seen = new Set([entry]);
-  const finished: Block[] = [];
-  const stack = [{ block: entry, edges: edgesOf(entry) }];
-  while (stack.length > 0) {
-    const top = stack[stack.length - 1];
-    const next = top.edges.pop()?.to;
-    if (!next) {
-      finished.push(top.block);
-      stack.pop();
-    } else if (!seen.has(next)) {
-      seen.add(next);
-      stack.push({ block: next, edges: edgesOf(next) });
-    }
-  }
-  return finished.reverse();
 }
 
 export function exitsOf(loop: Loop): Incoming[] {

@@ -1,4 +1,5 @@
 // Interval arithmetic on the mathematical values of integer operations.
+import { entryOf } from "../../tile/lists.js";
 import type { Node, ValueType } from "../graph.js";
 import { bitsOf, maxOf, minOf } from "../types.js";
 
@@ -13,12 +14,7 @@ export const UNSIGNED_WORD: Range = { low: 0n, high: 65535n };
 const typeRanges: Map<ValueType, Range> = new Map();
 
 export function rangeOfType(type: ValueType): Range {
-  let range = typeRanges.get(type);
-  if (!range) {
-    range = { low: minOf(type), high: maxOf(type) };
-    typeRanges.set(type, range);
-  }
-  return range;
+  return entryOf(typeRanges, type, () => ({ low: minOf(type), high: maxOf(type) }));
 }
 
 export function smaller(a: bigint, b: bigint): bigint {

@@ -4,7 +4,7 @@ import { evaluate } from "../evaluate.js";
 import { type Block, type Edge, hasEffect, type Node, type Value } from "../graph.js";
 import { bitsOf, wrap } from "../types.js";
 import { backEdgeOf } from "./counted.js";
-import type { Flow, Loop } from "./flow.js";
+import { type Flow, type Loop, nodesIn } from "./flow.js";
 import { addRanges, type Range, rangeOfType, span, within } from "./intervals.js";
 import { addForm, distanceBetween, emitForm, type LinearForm, linearForm, subtractForms } from "./linear.js";
 
@@ -31,10 +31,8 @@ const MAX_OFFSET = 2 ** 30;
 function testOn(block: Block, edge: Edge): Test | undefined {
   if (block.exit.kind !== "branch") return undefined;
   const { condition, ifTrue } = block.exit;
-  const {
-    op,
-    args: [a, b],
-  } = condition;
+  const { op } = condition;
+  const [a, b] = condition.args;
   const taken = edge === ifTrue;
   if (a?.type === "real") return undefined;
   if (op === "lt" || op === "le")
@@ -111,10 +109,7 @@ function simulate(flow: Flow, loop: Loop): number | undefined {
       return undefined;
     for (const arg of node.args) cone.add(arg);
   }
-  const nodes = flow
-    .blocksIn(loop)
-    .flatMap((block) => block.nodes)
-    .filter((node) => cone.has(node));
+  const nodes = nodesIn(flow.blocksIn(loop)).filter((node) => cone.has(node));
   const values: Map<Node, Value | undefined> = new Map();
   const read = (node: Node): Value => node.value ?? values.get(node) ?? 0n;
   for (let trips = 1, args = entry.args; trips <= MAX_SIMULATED_TRIPS; trips++, args = back.args) {

@@ -1,11 +1,10 @@
 // Local identities: constant folding, neutral operands, needless conversions and negated comparisons.
 //   (x + 1) + 2  =>  x + 3        (a < b) == 0  =>  b <= a
 import { rangeOfType, within } from "../analysis/intervals.js";
-import { type Emitter, integer, zeroOf } from "../edit.js";
-import { evaluate } from "../evaluate.js";
-import { constant, type Node, type Operation, type Value } from "../graph.js";
+import { type Emitter, integer, sameValue, zeroOf } from "../edit.js";
+import { evaluate, fold } from "../evaluate.js";
+import { constant, type Node, type Operation } from "../graph.js";
 import { bitsOf, wrap } from "../types.js";
-import { sameValue } from "./clean-flow.js";
 import { recogniseIdiom } from "./idioms.js";
 
 const COMMUTATIVE: Set<Operation> = new Set([
@@ -92,15 +91,8 @@ function reduceReal({ op, args: [a, b] }: Node): Node | undefined {
 /** A simpler node with the same value, for a node without an effect. */
 export function reduce(node: Node, emit: Emitter): Node | undefined {
   const { op, type, args } = node;
-  if (args.every((arg) => arg.op === "const"))
-    return constant(
-      evaluate(
-        op,
-        type,
-        args.map((arg) => arg.value as Value),
-      ),
-      type,
-    );
+  const value = fold(op, type, args);
+  if (value !== undefined) return constant(value, type);
   if (isCommutative(op) && args[0].op === "const") args.reverse();
   if (op === "convert") return reduceConversion(node, emit);
   if (op === "select") return reduceSelect(node, emit);

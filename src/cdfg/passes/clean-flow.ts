@@ -3,12 +3,8 @@
 //   a: branch 1, b(x), c    b(p): use p   =>   a: use x
 import { entryOf } from "../../tile/lists.js";
 import { Flow } from "../analysis/flow.js";
-import { follow, replaceUses } from "../edit.js";
+import { follow, replaceUses, sameValue } from "../edit.js";
 import { type Block, type Edge, edgesOf, type Graph, type Node } from "../graph.js";
-
-export function sameValue(a: Node, b: Node): boolean {
-  return a === b || (a.op === "const" && b.op === "const" && a.value === b.value);
-}
 
 function skipEmptyBlocks(edge: Edge, isForwarder: (block: Block) => boolean): void {
   for (const seen: Set<Block> = new Set(); isForwarder(edge.to) && !seen.has(edge.to); ) {
@@ -64,35 +60,36 @@ export function keepParameters(flow: Flow, block: Block, keep: (param: Node) => 
   block.params = block.params.filter((_, index) => kept[index]);
 }
 
+/** Finds the parameters that always get one value, or the same as another parameter, as after rotating a loop. */
+function findTrivialParameters(flow: Flow, block: Block, replacements: Map<Node, Node>): void {
+  const argsOf = (position: number): Node[] =>
+    flow.incoming(block).map(({ edge }) => follow(replacements, edge.args[position]));
+  // Twins share their last argument that is not a constant, which saves comparing all pairs.
+  const byArgument: Map<Node | undefined, number[]> = new Map();
+  for (const [index, param] of block.params.entries()) {
+    if (replacements.has(param)) continue;
+    const own = argsOf(index);
+    const others = own.filter((arg) => arg !== param);
+    if (others.length > 0 && others.every((arg) => sameValue(arg, others[0]))) {
+      replacements.set(param, others[0]);
+      continue;
+    }
+    const key = own.findLast(({ op }) => op !== "const");
+    const candidates = entryOf(byArgument, key, (): number[] => []);
+    const twin = candidates.find(
+      (position) =>
+        block.params[position].type === param.type && argsOf(position).every((arg, edge) => sameValue(arg, own[edge])),
+    );
+    if (twin === undefined) candidates.push(index);
+    else replacements.set(param, block.params[twin]);
+  }
+}
+
 function removeTrivialParameters(graph: Graph, flow: Flow): boolean {
   const replacements: Map<Node, Node> = new Map();
   for (let count = -1; count < replacements.size; ) {
     count = replacements.size;
-    for (const block of flow.order) {
-      // Rotating a loop can leave two parameters that always get the same value.
-      const byArgument: Map<Node | undefined, number[]> = new Map();
-      for (const [index, param] of block.params.entries()) {
-        if (replacements.has(param)) continue;
-        const argsOf = (position: number): Node[] =>
-          flow.incoming(block).map(({ edge }) => follow(replacements, edge.args[position]));
-        const own = argsOf(index);
-        const args = own.filter((arg) => arg !== param);
-        if (args.length > 0 && args.every((arg) => sameValue(arg, args[0]))) replacements.set(param, args[0]);
-        else {
-          const isTwin = (position: number): boolean =>
-            !replacements.has(block.params[position]) &&
-            argsOf(position).every((arg, edge) => sameValue(arg, own[edge]));
-          const candidates = entryOf(
-            byArgument,
-            own.findLast(({ op }) => op !== "const"),
-            (): number[] => [],
-          );
-          const twin = candidates.find((position) => block.params[position].type === param.type && isTwin(position));
-          if (twin === undefined) candidates.push(index);
-          else replacements.set(param, block.params[twin]);
-        }
-      }
-    }
+    for (const block of flow.order) findTrivialParameters(flow, block, replacements);
   }
   for (const block of flow.order) keepParameters(flow, block, (param) => !replacements.has(param));
   return replaceUses(graph, replacements);

@@ -44,7 +44,8 @@ function tripsAllowedByArrays(flow: Flow, loop: Loop, steps: Map<Node, number>):
   return bounds.reduce((a, b) => Math.min(a, b), Infinity) + (mayEndEarly ? 1 : 0);
 }
 
-function installCounter(graph: Graph, flow: Flow, loop: Loop): boolean {
+/** Adds to `replacements` what takes the place of the loop's induction variables. */
+function installCounter(flow: Flow, loop: Loop, replacements: Map<Node, Node>): boolean {
   const steps = inductionSteps(loop);
   const old = counterOf(flow, loop);
   const tested = tripNodeOf(flow, loop);
@@ -57,14 +58,13 @@ function installCounter(graph: Graph, flow: Flow, loop: Loop): boolean {
     counted === undefined
       ? canNarrow && runTimeTrips(flow, loop, steps, emitInto(preheaderOf(flow, loop).nodes, loop.header.at))
       : integer(counted);
-  const settled = old ? steps.size === 1 && (old.limit ?? 0) <= Math.min(most - 1, UNKNOWN_LIMIT) : steps.size === 0;
+  const limit = Math.min(most - 1, UNKNOWN_LIMIT);
+  const settled = old ? steps.size === 1 && (old.limit ?? 0) <= limit : steps.size === 0;
   if (settled && (!trips || tested)) return false;
 
-  const limit = Math.min(most - 1, UNKNOWN_LIMIT);
   const counter = { ...parameter(most <= MAX_WORD_TRIPS ? "u16" : "u32"), limit };
   const start: Node[] = [];
   const emit = emitInto(start, loop.header.at);
-  const replacements: Map<Node, Node> = new Map();
   for (const [param, step] of steps) {
     const type = bitsOf(param.type) === 32 ? param.type : "i32";
     const value = emit(
@@ -91,7 +91,6 @@ function installCounter(graph: Graph, flow: Flow, loop: Loop): boolean {
       ifFalse: latch.exit.ifTrue === back ? latch.exit.ifFalse : latch.exit.ifTrue,
     };
   }
-  replaceUses(graph, replacements);
   return true;
 }
 
@@ -107,26 +106,23 @@ function computeExitValues(flow: Flow, loop: Loop): boolean {
     made.push({ ...node, args: node.args.map((arg) => finals.get(arg) ?? arg) });
     finals.set(node, made[made.length - 1]);
   }
-  let used = false;
-  for (const block of flow.order.filter((other) => !loop.blocks.has(other))) {
-    mapUses(block, (node) => {
-      used ||= finals.has(node);
-      return finals.get(node) ?? node;
-    });
-  }
-  if (used) exitsOf(loop)[0].edge.to.nodes.unshift(...made);
-  return used;
+  if (!flow.resultsOf(loop).some((node) => finals.has(node))) return false;
+  for (const block of flow.order) if (!loop.blocks.has(block)) mapUses(block, (node) => finals.get(node) ?? node);
+  exitsOf(loop)[0].edge.to.nodes.unshift(...made);
+  return true;
 }
 
 /** One step of the rewrite; call it, with `simplify` in between, until it returns false. */
 export function countLoops(graph: Graph): boolean {
   const flow = shapeLoops(graph);
   const changed: Set<Loop | undefined> = new Set();
+  const replacements: Map<Node, Node> = new Map();
   for (const loop of flow.loops.toReversed()) {
     // `flow` does not know the nodes that a rewrite adds, so each nest changes in one place at a time.
     const outermost = flow.loopsAround(loop.header).at(-1);
     if (changed.has(outermost)) continue;
-    if (installCounter(graph, flow, loop) || computeExitValues(flow, loop)) changed.add(outermost);
+    if (installCounter(flow, loop, replacements) || computeExitValues(flow, loop)) changed.add(outermost);
   }
+  replaceUses(graph, replacements);
   return changed.size > 0;
 }

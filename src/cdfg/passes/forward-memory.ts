@@ -2,10 +2,9 @@
 //   store y[i], a; b = load y[i]; store y[i], b + 1   =>   store y[i], a + 1
 import { mayAlias } from "../analysis/dependence.js";
 import { distanceBetween, type LinearForm, linearForm } from "../analysis/linear.js";
-import { follow, replaceUses } from "../edit.js";
+import { follow, removeNodes, replaceUses } from "../edit.js";
 import type { Block, Graph, MemoryObject, Node } from "../graph.js";
 import { isAccess, objectOf } from "../objects.js";
-import { removeNodes } from "./promote.js";
 
 interface KnownCell {
   index: LinearForm;

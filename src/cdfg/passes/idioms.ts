@@ -1,10 +1,9 @@
 // Recognises the selects that DSP code writes for min, max, abs and clamps.
 //   v > 32767 ? 32767 : v < -32768 ? -32768 : (short)v   =>   (short)min(max(v, -32768), 32767)
 import { rangeOfType, span, within } from "../analysis/intervals.js";
-import { type Emitter, zeroOf } from "../edit.js";
+import { type Emitter, sameValue, zeroOf } from "../edit.js";
 import type { Node } from "../graph.js";
 import { bitsOf } from "../types.js";
-import { sameValue } from "./clean-flow.js";
 
 /** A select that gives `above` when `value > threshold`, and `below` otherwise. */
 interface Step {
@@ -14,16 +13,9 @@ interface Step {
   below: Node;
 }
 
-function asStep({
-  args: [
-    {
-      op,
-      args: [a, b],
-    },
-    ifTrue,
-    ifFalse,
-  ],
-}: Node): Step | undefined {
+function asStep(select: Node): Step | undefined {
+  const [{ op, args }, ifTrue, ifFalse] = select.args;
+  const [a, b] = args;
   if (typeof a.value === "bigint")
     return { value: b, threshold: op === "lt" ? a.value : a.value - 1n, above: ifTrue, below: ifFalse };
   if (typeof b.value === "bigint")

@@ -1,14 +1,14 @@
 // Turns short branches into selects, so that loop bodies become one block that can be pipelined.
 //   if (c) x = a + 1; else x = b;   =>   x = select c, a + 1, b
 //   if (c) { if (d) goto y; } goto z;   =>   if (c & d) goto y; goto z;
+import { sumOf } from "../../tile/lists.js";
 import { Flow } from "../analysis/flow.js";
 import { within } from "../analysis/intervals.js";
 import { Ranges } from "../analysis/ranges.js";
-import { type Emitter, emitInto, integer, jump } from "../edit.js";
+import { type Emitter, emitInto, integer, jump, sameValue } from "../edit.js";
 import type { Block, Edge, Exit, Graph, Node } from "../graph.js";
 import { isAccess, objectOf } from "../objects.js";
 import { emitNot, isBoolean } from "./algebra.js";
-import { sameValue } from "./clean-flow.js";
 import { operationCost } from "./work.js";
 
 type Branch = Extract<Exit, { kind: "branch" }>;
@@ -41,7 +41,7 @@ class IfConversion {
     const arm = edge.to;
     if (this.touched.has(arm) || this.flow.incoming(arm).length !== 1 || arm.params.length > 0) return undefined;
     if (arm.nodes.some(({ op }) => op === "laneRead" || op === "laneWrite")) return undefined;
-    return arm.nodes.reduce((sum, node) => sum + operationCost(node), 0) <= MAX_SPECULATED_COST ? arm : undefined;
+    return sumOf(arm.nodes, operationCost) <= MAX_SPECULATED_COST ? arm : undefined;
   }
 
   private joinArms(block: Block, { condition, ifTrue, ifFalse }: Branch): boolean {

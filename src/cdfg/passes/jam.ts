@@ -6,9 +6,9 @@
 import { PP_COUNT } from "../../tile/parameters.js";
 import type { Flow } from "../analysis/flow.js";
 import { distanceBetween, emitForm, type LinearForm, linearForm } from "../analysis/linear.js";
-import { emitInto, rewriteNodes } from "../edit.js";
+import { emitInto } from "../edit.js";
 import type { Block, Graph, MemoryObject, Node } from "../graph.js";
-import { type Access, accessesByObject, sliceOf } from "../objects.js";
+import { type Access, accessesByObject, type Moves, moveAccesses, sliceOf } from "../objects.js";
 import { areIndependent, isPerfect, type Level, levelOf, setTrips, withCounters } from "./nests.js";
 import { shapeLoops } from "./shape-loops.js";
 import { simplify } from "./simplify.js";
@@ -92,20 +92,17 @@ export function jamPasses(graph: Graph, versions: Set<MemoryObject>): boolean {
   }
   if (runs.size === 0) return false;
   simplify(graph);
-  const moves: Map<Node, { object: MemoryObject; terms: Map<Node, number>; offset: number }> = new Map();
+  const moves: Moves = new Map();
   for (const [object, accesses] of accessesByObject(graph.blocks)) {
     const run = runs.get(object);
-    const places = run ? accesses.flatMap(({ node }) => inBank(linearForm(node.args[0]), run) ?? []) : [];
-    const banks = run && places.length === accesses.length ? banksOf(graph, object, run) : undefined;
-    for (const [index, place] of banks ? places.entries() : [])
-      moves.set(accesses[index].node, { ...place, object: (banks ?? [])[place.bank] });
-    for (const bank of banks ?? []) versions.add(bank);
+    if (!run) continue;
+    const places = accesses.flatMap(({ node }) => inBank(linearForm(node.args[0]), run) ?? []);
+    const banks = places.length === accesses.length ? banksOf(graph, object, run) : undefined;
+    if (!banks) continue;
+    for (const [position, { bank, terms, offset }] of places.entries())
+      moves.set(accesses[position].node, { object: banks[bank], index: (emit) => emitForm(emit, terms, offset) });
+    for (const bank of banks) versions.add(bank);
   }
-  rewriteNodes(graph, (node, emit) => {
-    const move = moves.get(node);
-    if (move)
-      Object.assign(node, { object: move.object, args: node.args.with(0, emitForm(emit, move.terms, move.offset)) });
-    return undefined;
-  });
+  moveAccesses(graph, moves);
   return true;
 }

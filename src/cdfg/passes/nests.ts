@@ -1,8 +1,9 @@
 // What the transformations of loop nests share.
+import { entryOf } from "../../tile/lists.js";
 import { backEdgeOf, counterOf, exactTripsOf } from "../analysis/counted.js";
 import { type Flow, type Loop, nodesIn } from "../analysis/flow.js";
 import { footprintOf } from "../analysis/footprint.js";
-import { emitInto, integer, usesIn } from "../edit.js";
+import { countUses, emitInto, integer } from "../edit.js";
 import { type Block, hasEffect, type Node } from "../graph.js";
 import { accessesByObject, hasStore, isAccess } from "../objects.js";
 
@@ -35,33 +36,28 @@ export function isPerfect(flow: Flow, outer: Level, inner: Level): boolean {
     return false;
   const carried = ({ loop, counter }: Level): number[] =>
     [...loop.header.params.keys()].filter((index) => loop.header.params[index] !== counter);
-  const uses = [...outer.loop.blocks].flatMap(usesIn);
+  const uses = countUses(outer.loop.blocks);
   const passesRound = (index: number): boolean => {
     const param = flow.entriesOf(inner.loop)[0].edge.args[index];
     const position = outer.loop.header.params.indexOf(param);
     return (
       position >= 0 &&
-      uses.indexOf(param) === uses.lastIndexOf(param) &&
+      uses.get(param) === 1 &&
       backEdgeOf(outer.loop).args[position] === backEdgeOf(inner.loop).args[index]
     );
   };
-  const outside = flow.order.filter((block) => !outer.loop.blocks.has(block)).flatMap(usesIn);
-  const escapes = outside.some(
-    (node) => !flow.isInvariant(node, outer.loop) && flow.blockOf.get(node) !== inner.loop.header,
-  );
+  const escapes = flow.resultsOf(outer.loop).some((node) => flow.blockOf.get(node) !== inner.loop.header);
   return !escapes && carried(outer).length === carried(inner).length && carried(inner).every(passesRound);
 }
 
 /** No two iterations of the nest share a cell that either writes, and nothing else in `body` depends on their order. */
 export function areIndependent(flow: Flow, nest: Loop, body: Block): boolean {
-  const leaves = flow.order.some(
-    (block) => !nest.blocks.has(block) && usesIn(block).some((node) => !flow.isInvariant(node, nest)),
-  );
+  const leaves = flow.resultsOf(nest).length > 0;
   if (leaves || body.params.length > 1 || body.nodes.some(({ lane }) => lane !== undefined)) return false;
   return [...accessesByObject([body]).values()].filter(hasStore).every((accesses) => {
     const owners: Map<number, number> = new Map();
     return footprintOf(flow, nest, accesses)?.every(
-      ({ cell, iteration }) => (owners.get(cell) ?? owners.set(cell, iteration).get(cell)) === iteration,
+      ({ cell, iteration }) => entryOf(owners, cell, () => iteration) === iteration,
     );
   });
 }

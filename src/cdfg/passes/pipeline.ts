@@ -1,6 +1,8 @@
 // The order of the passes, from the frontend's graph to one whose objects hold single words.
+import { sumOf } from "../../tile/lists.js";
 import { MEMORY_COUNT } from "../../tile/parameters.js";
-import type { Diagnostic } from "../diagnostics.js";
+import { grouped } from "../../tile/wording.js";
+import { type Diagnostic, reject } from "../diagnostics.js";
 import { usesIn } from "../edit.js";
 import type { Graph, MemoryObject, Node } from "../graph.js";
 import { markOrigins } from "../objects.js";
@@ -14,17 +16,19 @@ import { hoistInvariants } from "./hoist.js";
 import { ifConvert } from "./if-convert.js";
 import { jamPasses } from "./jam.js";
 import { pingPong } from "./ping-pong.js";
+import { presetTables } from "./preset-tables.js";
 import { promote } from "./promote.js";
 import { reshapeNests } from "./reshape-nests.js";
 import { countRings } from "./rings.js";
+import { rotateLoops } from "./rotate-loops.js";
 import { replaceScalars } from "./scalar-replace.js";
-import { rotateLoops } from "./shape-loops.js";
 import { simplify } from "./simplify.js";
 import { splitObjects } from "./split-objects.js";
 import { splitWideCells } from "./split-words.js";
 import { stripMineReductions } from "./strip-mine.js";
-import { presetTables, tabulate } from "./tabulate.js";
-import { unrollLoops, widenLoops } from "./unroll.js";
+import { tabulate } from "./tabulate.js";
+import { unrollLoops } from "./unroll.js";
+import { widenLoops } from "./widen.js";
 
 export interface PassOptions {
   /** The most work, in ALUs, that a loop may be unrolled into. */
@@ -44,6 +48,23 @@ type Pass = (graph: Graph) => boolean;
 
 /** Each pass only improves the graph, so stopping early is safe. */
 const MAX_ROUNDS = 200;
+/** Mapping a graph this large takes a minute or two. */
+const MAX_OPERATIONS = 60_000;
+const MAX_BLOCKS = 10_000;
+
+function checkSize({ blocks, at }: Graph): void {
+  const check = (count: number, most: number, what: string): void => {
+    if (count <= most) return;
+    const help = "turn repeated code into loops, or divide it between several kernels";
+    reject(`the kernel has ${grouped(count)} ${what}, but at most ${grouped(most)} can be mapped`, at, help);
+  };
+  check(blocks.length, MAX_BLOCKS, "basic blocks");
+  check(
+    sumOf(blocks, ({ nodes }) => nodes.length),
+    MAX_OPERATIONS,
+    "operations",
+  );
+}
 
 function usesReals({ objects, blocks }: Graph): boolean {
   const isReal = ({ type }: Node): boolean => type === "real";
@@ -69,22 +90,32 @@ class Pipeline {
     if (this.quiet.has(pass)) return false;
     const blocks = graph.blocks.length;
     const changed = pass(graph) !== false;
-    if (changed) this.quiet.clear();
-    else this.quiet.add(pass);
     if (changed) {
+      this.quiet.clear();
       options.observe?.(name, graph);
       simplify(graph);
       options.observe?.("simplify", graph);
-    } else if (graph.blocks.length !== blocks) cleanFlow(graph);
+      checkSize(graph);
+    } else {
+      this.quiet.add(pass);
+      // Merely looking at the loops may have added empty blocks.
+      if (graph.blocks.length !== blocks) cleanFlow(graph);
+    }
     return changed;
   }
 
   /** Repeats each pass until it is done, and all of them until none changes anything. */
   settle(passes: Record<string, Pass>): void {
     const list = Object.entries(passes);
-    for (let quiet = 0, rounds = 0, index = 0; quiet < list.length && rounds < MAX_ROUNDS; ) {
-      if (this.run(...list[index])) [quiet, rounds] = [0, rounds + 1];
-      else [quiet, index] = [quiet + 1, (index + 1) % list.length];
+    let [index, quiet, rounds] = [0, 0, 0];
+    while (quiet < list.length && rounds < MAX_ROUNDS) {
+      if (this.run(...list[index])) {
+        quiet = 0;
+        rounds++;
+      } else {
+        quiet++;
+        index = (index + 1) % list.length;
+      }
     }
   }
 }

@@ -1,9 +1,10 @@
 // Turns objects whose subscripts are all constant, scalars above all, into SSA values.
 //   store s[0], x; a = load s[0]; use a   =>   use x          (results are stored once, at the end)
+import { groupBy } from "../../tile/lists.js";
 import { Flow } from "../analysis/flow.js";
-import { follow, integer, replaceUses, zeroOf } from "../edit.js";
+import { follow, integer, removeNodes, replaceUses, zeroOf } from "../edit.js";
 import { type Block, cellType, type Graph, type MemoryObject, type Node } from "../graph.js";
-import { type Access, accessesByObject, holdsOnlyResults, initialValue } from "../objects.js";
+import { type Access, accessesByObject, cellOf, hasCell, holdsOnlyResults, initialValue } from "../objects.js";
 import { SsaVariable } from "../ssa.js";
 
 /** Replaces the loads among accesses to one cell, given in program order, by the variable's values. */
@@ -18,10 +19,6 @@ export function promoteAccesses(variable: SsaVariable, accesses: Access[], repla
   for (const { node, block } of exposed) replacements.set(node, variable.valueAtEntry(block));
 }
 
-export function removeNodes(graph: Graph, nodes: Set<Node>): void {
-  for (const block of graph.blocks) block.nodes = block.nodes.filter((node) => !nodes.has(node));
-}
-
 function promoteObject(
   flow: Flow,
   object: MemoryObject,
@@ -29,17 +26,11 @@ function promoteObject(
   end: Block | undefined,
   replacements: Map<Node, Node>,
 ): void {
-  const byCell: Map<number, Access[]> = new Map();
-  for (const access of accesses) {
-    const { node } = access;
-    const cell = Number(node.args[0].value);
-    // An access out of bounds is either never run or its value is never used.
-    if (cell < 0 || cell >= object.length || cellType(object, cell) !== node.type)
-      replacements.set(node, zeroOf(node.type));
-    else if (byCell.has(cell)) byCell.get(cell)?.push(access);
-    else byCell.set(cell, [access]);
-  }
-  for (const [cell, list] of byCell) {
+  const isValid = ({ node }: Access): boolean =>
+    hasCell(object, cellOf(node)) && cellType(object, cellOf(node)) === node.type;
+  // An access out of bounds is either never run or its value is never used.
+  for (const { node } of accesses.filter((access) => !isValid(access))) replacements.set(node, zeroOf(node.type));
+  for (const [cell, list] of groupBy(accesses.filter(isValid), ({ node }) => cellOf(node))) {
     const first = { ...initialValue(object, cell), name: object.length === 1 ? object.name : undefined };
     const variable = new SsaVariable(flow, first);
     promoteAccesses(variable, list, replacements);
@@ -58,9 +49,7 @@ export function promote(graph: Graph): boolean {
   const replacements: Map<Node, Node> = new Map();
   const removed: Set<Node> = new Set();
   for (const [object, accesses] of accessesByObject(graph.blocks)) {
-    const inBounds = accesses.every(
-      ({ node }) => Number(node.args[0].value) >= 0 && Number(node.args[0].value) < object.length,
-    );
+    const inBounds = accesses.every(({ node }) => hasCell(object, cellOf(node)));
     if (accesses.some(({ node }) => node.args[0].op !== "const") || (inBounds && holdsOnlyResults(accesses))) continue;
     promoteObject(flow, object, accesses, end, replacements);
     for (const { node } of accesses) removed.add(node);

@@ -4,7 +4,6 @@
 import { backEdgeOf } from "../analysis/counted.js";
 import type { Flow } from "../analysis/flow.js";
 import { linearForm } from "../analysis/linear.js";
-import { usesIn } from "../edit.js";
 import type { Graph, Node } from "../graph.js";
 import { isAccess } from "../objects.js";
 import { areIndependent, isPerfect, type Level, levelOf, MAX_TRIPS, setTrips, withCounters } from "./nests.js";
@@ -21,8 +20,7 @@ function canFlatten(flow: Flow, outer: Level, inner: Level): boolean {
     node === inner.counter || (!flow.isInvariant(node, outer.loop) && !data.has(node) && !body.params.includes(node));
   const valuesOf = (node: Node): Node[] => node.args.slice(isAccess(node) ? 1 : 0);
   const carried = backEdgeOf(inner.loop).args.filter((_, index) => body.params[index] !== inner.counter);
-  const outside = flow.order.filter((block) => !outer.loop.blocks.has(block)).flatMap(usesIn);
-  if ([...[...data].flatMap(valuesOf), ...carried, ...outside].some(isPosition)) return false;
+  if ([...[...data].flatMap(valuesOf), ...carried, ...flow.resultsOf(outer.loop)].some(isPosition)) return false;
   return (
     outer.trips * inner.trips <= MAX_TRIPS &&
     body.nodes.filter(isAccess).every(({ args: [index] }) => {

@@ -24,14 +24,9 @@ function leavesOf(node: Node, depth: number): Node[] {
 }
 
 function valueAt(node: Node, leaf: Node, value: bigint): Value {
-  return node === leaf
-    ? value
-    : (node.value ??
-        evaluate(
-          node.op,
-          node.type,
-          node.args.map((arg) => valueAt(arg, leaf, value)),
-        ));
+  if (node === leaf) return value;
+  const args = node.args.map((arg) => valueAt(arg, leaf, value));
+  return node.value ?? evaluate(node.op, node.type, args);
 }
 
 /** Finds the selects that step an index round a ring, by trying every index. */
@@ -56,7 +51,8 @@ function unmask(flow: Flow, loop: Loop, ranges: Ranges, replacements: Map<Node, 
     if (!size || !within(ranges.of(entry.args[index]), { low: 0n, high: BigInt(size - 1) })) continue;
     const { terms, constant } = formModulo(back.args[index].args[0], size);
     if (terms.size !== 1 || terms.get(param) !== 1) continue;
-    const [unmasked, nodes] = [parameter("i32", param), []];
+    const unmasked = parameter("i32", param);
+    const nodes: Node[] = [];
     const emit = emitInto(nodes, header.at);
     replacements.set(param, emit("and", param.type, unmasked, integer(size - 1)));
     header.params.push(unmasked);

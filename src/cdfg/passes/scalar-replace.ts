@@ -4,11 +4,11 @@
 import { backEdgeOf, counterOf, runsEveryIteration } from "../analysis/counted.js";
 import { exitsOf, type Flow, type Loop } from "../analysis/flow.js";
 import { distanceBetween, emitForm, type LinearForm, linearForm } from "../analysis/linear.js";
-import { emitInto, parameter, replaceUses } from "../edit.js";
+import { emitInto, parameter, removeNodes, replaceUses } from "../edit.js";
 import type { Graph, Node } from "../graph.js";
 import { type Access, accessesByObject, hasStore } from "../objects.js";
 import { SsaVariable } from "../ssa.js";
-import { promoteAccesses, removeNodes } from "./promote.js";
+import { promoteAccesses } from "./promote.js";
 import { preheaderOf, shapeLoops } from "./shape-loops.js";
 
 const MAX_CARRIED_ITERATIONS = 4;

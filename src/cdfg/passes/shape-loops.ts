@@ -1,13 +1,7 @@
-// Gives every loop a preheader, one latch and exit blocks of its own, and moves a test at the top to the bottom.
-//   while (c) body   =>   if (c) do body while (c)
+// Gives every loop a preheader, one latch and exit blocks of its own.
 import { exitsOf, Flow, type Incoming, type Loop } from "../analysis/flow.js";
-import { copyBlocks, jump, mapUses, parameter, splitEdge, zeroOf } from "../edit.js";
-import { type Block, edgesOf, type Graph, type Node } from "../graph.js";
-import { SsaVariable } from "../ssa.js";
-import { sameValue } from "./clean-flow.js";
-
-/** A larger test is not worth a second copy. */
-const MAX_ROTATED_NODES = 40;
+import { jump, parameter, sameValue, splitEdge } from "../edit.js";
+import type { Block, Graph } from "../graph.js";
 
 function funnel(graph: Graph, header: Block, edges: Incoming[]): void {
   const [first] = edges.map(({ edge }) => edge.args);
@@ -42,45 +36,4 @@ export function shapeLoops(graph: Graph): Flow {
 
 export function preheaderOf(flow: Flow, loop: Loop): Block {
   return flow.entriesOf(loop)[0].from;
-}
-
-function rotate(graph: Graph, loop: Loop, entry: Incoming): void {
-  const { header } = loop;
-  const copy = copyBlocks([header]);
-  const [guard] = copy.blocks.values();
-  const body = edgesOf(header).find(({ to }) => loop.blocks.has(to));
-  if (body) body.to.at = header.at;
-  guard.at = undefined;
-  entry.edge.to = guard;
-  graph.blocks.push(guard);
-  const flow = new Flow(graph);
-  const variables: Map<Node, SsaVariable> = new Map();
-  for (const [node, twin] of copy.nodes) {
-    const variable = new SsaVariable(flow, { ...zeroOf(node.type), name: node.name });
-    variable.definitions.set(header, node).set(guard, twin);
-    variables.set(node, variable);
-  }
-  // Arguments that the repair adds to edges are already right, and no repaired value is defined where they are added.
-  const others = flow.order.filter((block) => block !== header && block !== guard);
-  for (const block of others) mapUses(block, (node) => variables.get(node)?.valueAtEntry(block) ?? node);
-}
-
-export function rotateLoops(graph: Graph): boolean {
-  const rotated: Set<Block> = new Set();
-  for (;;) {
-    const flow = shapeLoops(graph);
-    const loop = flow.loops.find((candidate) => {
-      const leaving = exitsOf(candidate).map(({ from }) => from);
-      const small = candidate.header.nodes.length <= MAX_ROTATED_NODES;
-      return (
-        small &&
-        leaving.includes(candidate.header) &&
-        !leaving.includes(candidate.latches[0]) &&
-        ![...rotated].some((block) => flow.loopOf.get(block) === candidate)
-      );
-    });
-    if (!loop) return rotated.size > 0;
-    rotated.add(loop.header);
-    rotate(graph, loop, flow.entriesOf(loop)[0]);
-  }
 }

@@ -1,9 +1,10 @@
 // Constant propagation and common subexpressions, in one sweep over the dominator tree, repeated while blocks merge.
 //   a = add x, 0; b = mul a, y; c = mul y, x; d = sub b, c   =>   d = 0
+import { entryOf } from "../../tile/lists.js";
 import { Flow } from "../analysis/flow.js";
 import { type Emitter, mapExitUses, replaceUses } from "../edit.js";
 import { type Block, cellType, type Graph, hasEffect, type MemoryObject, type Node } from "../graph.js";
-import { accessesByObject, hasStore, initialValue, objectOf } from "../objects.js";
+import { accessesByObject, cellOf, hasCell, hasStore, initialValue, objectOf } from "../objects.js";
 import { isCommutative, reduce } from "./algebra.js";
 import { cleanFlow } from "./clean-flow.js";
 import { removeDeadCode } from "./dead-code.js";
@@ -39,8 +40,7 @@ class ValueNumbering {
   private current(node: Node): Node {
     if (node.op !== "input") return this.replacements.get(node) ?? node;
     const key = `${this.numberOf(objectOf(node))}:${node.cell}`;
-    if (!this.inputs.has(key)) this.inputs.set(key, node);
-    return this.inputs.get(key) ?? node;
+    return entryOf(this.inputs, key, () => node);
   }
 
   private add(node: Node, block: Block): Node {
@@ -54,8 +54,8 @@ class ValueNumbering {
   }
 
   private fixedCell(load: Node): Node | undefined {
-    const [object, cell] = [objectOf(load), Number(load.args[0].value)];
-    return cell >= 0 && cell < object.length && cellType(object, cell) === load.type
+    const [object, cell] = [objectOf(load), cellOf(load)];
+    return hasCell(object, cell) && cellType(object, cell) === load.type
       ? this.current(initialValue(object, cell))
       : undefined;
   }
@@ -70,8 +70,7 @@ class ValueNumbering {
   }
 
   private numberOf(key: Node | MemoryObject): number {
-    if (!this.numbers.has(key)) this.numbers.set(key, this.numbers.size);
-    return this.numbers.get(key) ?? 0;
+    return entryOf(this.numbers, key, () => this.numbers.size);
   }
 }
 

@@ -1,19 +1,16 @@
 // Splits an object into parts that no access shares, so that each can have its own memory or become registers:
 // by the remainder of the subscript (struct fields, interleaved samples, banks), by type, and by subscript range.
 //   x[2*i], x[2*i + 1]   =>   even[i], odd[i]
-import { entryOf, groupBy } from "../../tile/lists.js";
+import { entryOf, groupBy, upTo } from "../../tile/lists.js";
 import { larger, meet, type Range } from "../analysis/intervals.js";
 import { emitForm, type LinearForm, linearForm } from "../analysis/linear.js";
 import { Ranges } from "../analysis/ranges.js";
-import { type Emitter, integer, rewriteNodes } from "../edit.js";
+import { integer } from "../edit.js";
 import { cellType, type Graph, type MemoryObject, type Node } from "../graph.js";
-import { type Access, accessesByObject, holdsOnlyResults, sliceOf } from "../objects.js";
+import { type Access, accessesByObject, holdsOnlyResults, type Moves, moveAccesses, sliceOf } from "../objects.js";
 import { bitsOf } from "../types.js";
 
 const MAX_BANKS = 64;
-
-/** Where an access goes instead, and how to compute its new subscript. */
-type Moves = Map<Node, { object: MemoryObject; index: (emit: Emitter) => Node }>;
 
 function gcd(a: number, b: number): number {
   return b === 0 ? Math.abs(a) : gcd(b, a % b);
@@ -56,16 +53,17 @@ export function cellsTouched(ranges: Ranges, { node, block }: Access, whole: Ran
 
 function splitByRange(graph: Graph, ranges: Ranges, object: MemoryObject, all: Access[], moves: Moves): void {
   for (const [type, accesses] of groupBy(all, ({ node }) => node.type)) {
-    const cells = Array.from({ length: object.length }, (_, cell) => cell).filter(
-      (cell) => cellType(object, cell) === type,
-    );
+    const cells = upTo(object.length, (cell) => cell).filter((cell) => cellType(object, cell) === type);
     const whole = { low: BigInt(cells[0] ?? 0), high: BigInt(cells.at(-1) ?? 0) };
     const spans = accesses.map((access) => ({ ...cellsTouched(ranges, access, whole), nodes: [access.node] }));
     const merged: typeof spans = [];
     for (const part of spans.sort((a, b) => Number(a.low - b.low))) {
       const last = merged.at(-1);
       if (!last || part.low > last.high) merged.push(part);
-      else Object.assign(last, { high: larger(part.high, last.high) }).nodes.push(...part.nodes);
+      else {
+        last.high = larger(part.high, last.high);
+        last.nodes.push(...part.nodes);
+      }
     }
     for (const { low, high, nodes } of merged) {
       const length = Number(high - low) + 1;
@@ -86,10 +84,6 @@ export function splitObjects(graph: Graph, keepWhole: Set<MemoryObject>): boolea
     if (keepWhole.has(object) || holdsOnlyResults(accesses)) continue;
     if (!splitByRemainder(graph, object, accesses, moves)) splitByRange(graph, ranges, object, accesses, moves);
   }
-  rewriteNodes(graph, (node, emit) => {
-    const move = moves.get(node);
-    if (move) Object.assign(node, { object: move.object, args: node.args.with(0, move.index(emit)) });
-    return undefined;
-  });
+  moveAccesses(graph, moves);
   return moves.size > 0;
 }

@@ -1,6 +1,7 @@
 // Makes objects fit the memories: one object per 16-bit word of a wide cell, and a long object cut in two.
 //   int32_t a[8]; a[i]   =>   high[i] << 16 | low[i]
 //   x[i], cut at 1024    =>   i < 1024 ? head[i] : tail[i - 1024]
+import { entryOf, upTo } from "../../tile/lists.js";
 import { type Range, SIGNED_WORD, UNSIGNED_WORD, within } from "../analysis/intervals.js";
 import { Ranges } from "../analysis/ranges.js";
 import { type Emitter, integer, rewriteNodes, usesIn } from "../edit.js";
@@ -23,7 +24,7 @@ function wordTypeFor(contents: Range | undefined): ValueType | undefined {
 function planesOf(graph: Graph, object: MemoryObject, type: ValueType, contents: Range | undefined): MemoryObject[] {
   const narrow = object.origin ? undefined : wordTypeFor(contents);
   const count = narrow ? 1 : bitsOf(type) / 16;
-  return Array.from({ length: count }, (_, word) => {
+  return upTo(count, (word) => {
     const plane = sliceOf(graph, object, 0, 1, object.length);
     const wordType = narrow ?? (word === count - 1 && isSigned(type) ? "i16" : "u16");
     plane.cellTypes = [wordType];
@@ -42,8 +43,8 @@ export function splitWideCells(graph: Graph): void {
   rewriteNodes(graph, (node, emit) => {
     if (!isAccess(node) || bitsOf(node.type) <= 16) return undefined;
     const [object, { type, args }] = [objectOf(node), node];
-    const planes = made.get(object)?.get(type) ?? planesOf(graph, object, type, ranges.contents(object));
-    made.set(object, (made.get(object) ?? new Map()).set(type, planes));
+    const byType = entryOf(made, object, (): Map<ValueType, MemoryObject[]> => new Map());
+    const planes = entryOf(byType, type, () => planesOf(graph, object, type, ranges.contents(object)));
     const words = planes.map((plane, word) => {
       const shift = integer(16 * word);
       if (node.op === "load") return emit("shl", type, access(emit, node, plane, args[0]), shift);

@@ -1,4 +1,4 @@
-// Replaces costly functions of loop counters by tables, and the constant stores that open a kernel by initial values.
+// Replaces costly functions of loop counters by tables.
 //   for (n = 0; n < 64; n++) y[n] = x[n] * cos(n * 0.1);   =>   y[n] = x[n] * table[n]
 import { upTo } from "../../tile/lists.js";
 import { counterOf, tripsOf } from "../analysis/counted.js";
@@ -6,7 +6,7 @@ import { emitForm } from "../analysis/linear.js";
 import { emitInto, exitUses, replaceUses } from "../edit.js";
 import { evaluate } from "../evaluate.js";
 import { type Graph, hasEffect, type MemoryObject, type Node, type Value } from "../graph.js";
-import { hasCell, initialCell, isAccess, objectOf } from "../objects.js";
+import { isAccess } from "../objects.js";
 import { isComparison } from "./algebra.js";
 import { shapeLoops } from "./shape-loops.js";
 import { operationCost } from "./work.js";
@@ -56,7 +56,7 @@ function tableOf(
   trips: Map<Node, number>,
   length: number,
 ): MemoryObject {
-  const initial = Array.from({ length }, (_, cell): Value => {
+  const initial = upTo(length, (cell): Value => {
     const values: Map<Node, Value> = new Map();
     for (const node of cone) {
       const stride = strides.get(node);
@@ -119,28 +119,4 @@ export function tabulate(graph: Graph, maxLength: number): boolean {
     replacements.set(root, load);
   }
   return replaceUses(graph, replacements);
-}
-
-/** Constants stored in a local array before anything else touches it can be put there by DMA. */
-export function presetTables(graph: Graph): boolean {
-  const [entry] = graph.blocks;
-  const touched: Set<MemoryObject> = new Set();
-  const copied: Set<MemoryObject> = new Set();
-  const count = entry.nodes.length;
-  entry.nodes = entry.nodes.filter((node) => {
-    if (!isAccess(node) || objectOf(node).origin) return true;
-    const [object, cell, value] = [objectOf(node), Number(node.args[0].value), node.args[1]?.value];
-    if (touched.has(object) || value === undefined || !hasCell(object, cell)) {
-      touched.add(object);
-      return true;
-    }
-    // Other copies of the graph share the old list.
-    if (!object.initial || !copied.has(object)) {
-      object.initial = upTo(object.length, (index) => initialCell(object, index));
-      copied.add(object);
-    }
-    object.initial[cell] = value;
-    return false;
-  });
-  return entry.nodes.length < count;
 }

@@ -1,4 +1,5 @@
 // The cost model of the passes: how many ALUs some code is likely to take, before it has been clustered.
+import { sumOf } from "../../tile/lists.js";
 import { type Block, hasEffect, type Node } from "../graph.js";
 import { isAccess } from "../objects.js";
 import { bitsOf } from "../types.js";
@@ -36,12 +37,15 @@ export function dataNodes(block: Block): Node[] {
   return block.nodes.toReversed().filter((node) => {
     const isData =
       data.has(node) || !control.has(node) || !["add", "sub", "mul", "shl", "convert", "ne"].includes(node.op);
-    for (const [index, arg] of node.args.entries())
-      (isData && !(isAccess(node) && index === 0) ? data : control).add(arg);
+    for (const [index, arg] of node.args.entries()) {
+      const isSubscript = isAccess(node) && index === 0;
+      if (isData && !isSubscript) data.add(arg);
+      else control.add(arg);
+    }
     return isData;
   });
 }
 
 export function workOf(block: Block): number {
-  return dataNodes(block).reduce((sum, node) => sum + operationCost(node), 0);
+  return sumOf(dataNodes(block), operationCost);
 }

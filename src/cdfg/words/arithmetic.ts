@@ -1,4 +1,5 @@
 // Lowers one integer operation to the words of its result.
+import { upTo } from "../../tile/lists.js";
 import { shiftCounts, span } from "../analysis/intervals.js";
 import type { Node } from "../graph.js";
 import { isComparison } from "../passes/algebra.js";
@@ -11,7 +12,6 @@ import {
   isSignedWord,
   less,
   type Multiword,
-  mapWords,
   negate,
   shiftByConstant,
   shiftByVariable,
@@ -24,7 +24,7 @@ import type { Term } from "./sums.js";
 
 export function constantWords(build: WordBuilder, value: bigint): Multiword {
   const range = span([value]);
-  return { range, words: mapWords(wordsFor(range), (index) => build.word(value >> BigInt(16 * index))) };
+  return { range, words: upTo(wordsFor(range), (index) => build.word(value >> BigInt(16 * index))) };
 }
 
 /** The condition that a value is not zero. */
@@ -50,9 +50,7 @@ function select(
   ifFalse: Multiword,
   count: number,
 ): Node[] {
-  return mapWords(count, (index) =>
-    build.choose(condition, wordAt(build, ifTrue, index), wordAt(build, ifFalse, index)),
-  );
+  return upTo(count, (index) => build.choose(condition, wordAt(build, ifTrue, index), wordAt(build, ifFalse, index)));
 }
 
 /** The factors of a multiplication, or of a short shift to the left. */
@@ -123,7 +121,7 @@ function lowerAbsolute({ build, sums }: Lowering, value: Multiword, count: numbe
   if (isSignedWord(value) && count === 1) return [build.unit("abs", value.words[0])];
   const negated = sums.words([{ sign: -1, factors: [value] }], count);
   const isNegative = less(build, value, constantWords(build, 0n));
-  return mapWords(count, (index) => build.choose(isNegative, negated[index], wordAt(build, value, index)));
+  return upTo(count, (index) => build.choose(isNegative, negated[index], wordAt(build, value, index)));
 }
 
 function lowerExactly(lowering: Lowering, node: Node, count: number): Node[] {
@@ -135,11 +133,11 @@ function lowerExactly(lowering: Lowering, node: Node, count: number): Node[] {
     case "mul":
       return lowerSum(lowering, node, count);
     case "convert":
-      return mapWords(count, (index) => wordAt(build, wordsOf(args[0]), index));
+      return upTo(count, (index) => wordAt(build, wordsOf(args[0]), index));
     case "and":
     case "or":
     case "xor":
-      return mapWords(count, (index) =>
+      return upTo(count, (index) =>
         build.unit(op, wordAt(build, wordsOf(args[0]), index), wordAt(build, wordsOf(args[1]), index)),
       );
     case "shl":

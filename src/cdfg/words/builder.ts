@@ -1,7 +1,8 @@
 // Emits word operations into a block, folding constants and sharing equal nodes on the way.
+import { entryOf } from "../../tile/lists.js";
 import type { SourcePlace } from "../diagnostics.js";
-import { evaluate } from "../evaluate.js";
-import { type Block, constant, type Node, type Value, type ValueType } from "../graph.js";
+import { fold } from "../evaluate.js";
+import { type Block, constant, type Node, type ValueType } from "../graph.js";
 import { type Comparison, partsOf, type UnitOperation, type WordOperation } from "../word-operations.js";
 
 /** Holds when the status bit of `test(args)` is set, or with `negated` when it is clear. */
@@ -69,25 +70,17 @@ export class WordBuilder {
 
   word(value: number | bigint): Node {
     const wrapped = BigInt.asIntN(16, BigInt(value));
-    const node = this.constants.get(wrapped) ?? constant(wrapped, "i16");
-    this.constants.set(wrapped, node);
-    return node;
+    return entryOf(this.constants, wrapped, () => constant(wrapped, "i16"));
   }
 
   emit(op: WordOperation, ...args: Node[]): Node {
     const type = typeOf(op);
-    if (type === "i16" && args.every((arg) => arg.op === "const"))
-      return this.word(
-        evaluate(
-          op,
-          type,
-          args.map((arg) => arg.value as Value),
-        ),
-      );
-    const numbers = args.map((arg) => this.numbers.get(arg) ?? this.numbers.set(arg, this.numbers.size).size - 1);
+    const known = type === "i16" ? fold(op, type, args) : undefined;
+    if (known !== undefined) return this.word(known);
+    const numbers = args.map((arg) => entryOf(this.numbers, arg, () => this.numbers.size));
     const key = `${op} ${COMMUTATIVE.has(op) ? numbers.sort() : numbers}`;
-    const known = this.shared.get(key);
-    if (known) return known;
+    const earlier = this.shared.get(key);
+    if (earlier) return earlier;
     const node = this.append({ op, type, args, at: this.at });
     this.shared.set(key, node);
     this.depths.set(node, Math.max(...args.map((arg) => this.depthOf(arg))) + (type === "i16" ? 1 : 0));
@@ -113,14 +106,8 @@ export class WordBuilder {
   choose({ test, args, negated }: Condition, ifTrue: Node, ifFalse: Node): Node {
     const [ifSet, ifClear] = negated ? [ifFalse, ifTrue] : [ifTrue, ifFalse];
     if (ifSet === ifClear || (test === "ltu" && args[1].value === 0n)) return ifClear;
-    if (args.every((arg) => arg.op === "const"))
-      return evaluate(
-        `test.${test}`,
-        "u1",
-        args.map((arg) => arg.value as Value),
-      )
-        ? ifSet
-        : ifClear;
+    const isSet = fold(`test.${test}`, "u1", args);
+    if (isSet !== undefined) return isSet ? ifSet : ifClear;
     return this.emit(`choose.${test}`, ...args, ifSet, ifClear);
   }
 }

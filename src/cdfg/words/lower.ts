@@ -1,6 +1,8 @@
 // Lowers a graph whose objects hold single words to word operations. A value takes as many words as its range needs
 // and its uses demand.
+
 import { required } from "../../tile/errors.js";
+import { entryOf, upTo } from "../../tile/lists.js";
 import type { Address, AddressPlan, Walk } from "../addressing.js";
 import { blockFrequencies } from "../analysis/counted.js";
 import { Flow, nodesIn } from "../analysis/flow.js";
@@ -25,7 +27,7 @@ import { conditionOf, constantWords, lowerArithmetic } from "./arithmetic.js";
 import { WordBuilder } from "./builder.js";
 import type { Lowering } from "./context.js";
 import { ALL_WORDS, type Demand, demandOf } from "./demand.js";
-import { type Multiword, mapWords, wordAt, wordsFor } from "./multiword.js";
+import { type Multiword, wordAt, wordsFor } from "./multiword.js";
 import { type Ordering, orderingsIn } from "./ordering.js";
 import type { NamedValue, WordProgram } from "./program.js";
 import { subscriptFor } from "./subscripts.js";
@@ -45,7 +47,7 @@ class GraphLowering implements Lowering {
   /** By the header in the old graph: the iteration number that a loop's AGUs and hardware counter keep. */
   private readonly iterations: Map<Block, Node> = new Map();
   private readonly objects: Map<MemoryObject, MemoryObject[]> = new Map();
-  private readonly inputs: Map<MemoryObject, Map<number, Node>> = new Map();
+  private readonly inputs: Map<MemoryObject, Map<number | undefined, Node>> = new Map();
   private readonly walks: Map<Walk, Walk> = new Map();
   private readonly addresses: Map<Node, Address> = new Map();
   private readonly effects: Map<Node, Node> = new Map();
@@ -102,7 +104,7 @@ class GraphLowering implements Lowering {
       const outer = this.build.at;
       this.build.at = node.at ?? outer;
       const words = isStatic(node)
-        ? mapWords(wordsFor(this.ranges.of(node)), (word) => this.inputWord(node, word))
+        ? upTo(wordsFor(this.ranges.of(node)), (word) => this.inputWord(node, word))
         : lowerArithmetic(this, node);
       if (words.length === 1 && !isStatic(words[0])) words[0].name ??= node.name;
       this.words.set(node, words);
@@ -158,7 +160,7 @@ class GraphLowering implements Lowering {
       const count = this.countOf(param);
       this.words.set(
         param,
-        mapWords(count, () => ({
+        upTo(count, () => ({
           ...parameter("i16", param),
           name: wordsFor(this.ranges.of(param)) === 1 ? param.name : undefined,
         })),
@@ -228,7 +230,7 @@ class GraphLowering implements Lowering {
 
   /** The object that holds one word of each cell of another. */
   private wordObject(object: MemoryObject, word: number): MemoryObject {
-    const planes = this.objects.get(object) ?? [];
+    const planes = entryOf(this.objects, object, (): MemoryObject[] => []);
     const { origin, initial } = object;
     planes[word] ??= {
       ...object,
@@ -237,21 +239,18 @@ class GraphLowering implements Lowering {
       initial: initial?.map((value) => wrap(BigInt(value), "i16")),
       origin: origin && { ...origin, word: origin.word + word },
     };
-    this.objects.set(object, planes);
     return planes[word];
   }
 
   private inputWord(input: Node, word: number): Node {
     const object = this.wordObject(objectOf(input), word);
-    const cells = this.inputs.get(object) ?? new Map();
-    if (!cells.has(input.cell)) cells.set(input.cell, { op: "input", type: "i16", args: [], object, cell: input.cell });
-    this.inputs.set(object, cells);
-    return cells.get(input.cell);
+    const cells = entryOf(this.inputs, object, (): Map<number | undefined, Node> => new Map());
+    return entryOf(cells, input.cell, (): Node => ({ op: "input", type: "i16", args: [], object, cell: input.cell }));
   }
 
   private lowerEdge({ to, args }: Edge): Edge {
     const words = to.params.flatMap((param, index) =>
-      mapWords(this.countOf(param), (word) => wordAt(this.build, this.wordsOf(args[index]), word)),
+      upTo(this.countOf(param), (word) => wordAt(this.build, this.wordsOf(args[index]), word)),
     );
     const iteration = this.iterations.get(to);
     if (iteration)

@@ -1,5 +1,7 @@
 // Values of several words, and the comparisons and shifts on them.
+
 import { required } from "../../tile/errors.js";
+import { upTo } from "../../tile/lists.js";
 import { bitsFor, hull, type Range, SIGNED_WORD, within } from "../analysis/intervals.js";
 import type { Node } from "../graph.js";
 import { partsOf, type WordOperation } from "../word-operations.js";
@@ -27,10 +29,6 @@ export function wordAt(build: WordBuilder, { words, range }: Multiword, index: n
   return build.unit("sar", required(words[count - 1], "demanded word"), build.word(15));
 }
 
-export function mapWords(count: number, make: (index: number) => Node): Node[] {
-  return Array.from({ length: count }, (_, index) => make(index));
-}
-
 export function negate(condition: Condition): Condition {
   return { ...condition, negated: !condition.negated };
 }
@@ -38,7 +36,7 @@ export function negate(condition: Condition): Condition {
 export function equal(build: WordBuilder, a: Multiword, b: Multiword): Condition {
   const count = wordsFor(hull(a.range, b.range));
   if (count === 1 && b.words[0].value !== 0n) return { test: "eq", args: [a.words[0], b.words[0]], negated: false };
-  const differences = mapWords(count, (index) => build.unit("xor", wordAt(build, a, index), wordAt(build, b, index)));
+  const differences = upTo(count, (index) => build.unit("xor", wordAt(build, a, index), wordAt(build, b, index)));
   return { test: "zero", args: [differences.reduce((x, y) => build.unit("or", x, y))], negated: false };
 }
 
@@ -86,7 +84,7 @@ function funnel(build: WordBuilder, high: Node, low: Node, shift: number): Node 
 /** `count` words of the value shifted right, or left for a negative `shift`. */
 export function shiftByConstant(build: WordBuilder, value: Multiword, shift: number, count: number): Node[] {
   const [whole, bits, top] = [shift >> 4, shift & 15, wordsFor(value.range) - 1];
-  return mapWords(count, (index) => {
+  return upTo(count, (index) => {
     const low = wordAt(build, value, index + whole);
     if (bits === 0) return low;
     if (index + whole >= top && value.range.low < 0n)
@@ -120,5 +118,5 @@ export function shiftByVariable(
     const stays: Condition = { test: "zero", args: [build.unit("and", amount, build.word(16 * step))], negated: false };
     wordOf = (index) => build.choose(stays, before(index), before(left ? index - step : index + step));
   }
-  return mapWords(count, wordOf);
+  return upTo(count, wordOf);
 }

@@ -1,6 +1,6 @@
 // The order that the accesses to memories and lanes in a block must keep, also from one iteration to the next.
 import { counterOf } from "../analysis/counted.js";
-import { carriedDistance, mayAlias } from "../analysis/dependence.js";
+import { carriedDistance, type Iterations, mayAlias } from "../analysis/dependence.js";
 import type { Flow } from "../analysis/flow.js";
 import { linearForm } from "../analysis/linear.js";
 import type { Block, Node } from "../graph.js";
@@ -14,26 +14,24 @@ export interface Ordering {
   distance: number;
 }
 
-function memoryOrderings(flow: Flow, block: Block): Ordering[] {
+/** For a block that is a loop by itself. */
+function iterationsOf(flow: Flow, block: Block): Iterations | undefined {
   const loop = flow.loopOf.get(block);
-  const counter = loop && counterOf(flow, loop);
-  const iterations = loop?.blocks.size === 1 && {
-    counter,
-    most: (counter?.limit ?? Infinity) + 1,
-    isInvariant: (node: Node) => flow.isInvariant(node, loop),
-  };
+  if (loop?.blocks.size !== 1) return undefined;
+  const counter = counterOf(flow, loop);
+  return { counter, most: (counter?.limit ?? Infinity) + 1, isInvariant: (node) => flow.isInvariant(node, loop) };
+}
+
+function memoryOrderings(flow: Flow, block: Block): Ordering[] {
+  const iterations = iterationsOf(flow, block);
   const orderings: Ordering[] = [];
   for (const accesses of [...accessesByObject([block]).values()].filter(hasStore)) {
     const forms = accesses.map(({ node }) => linearForm(node.args[0]));
     for (const [i, { node: from }] of accesses.entries()) {
       for (const [j, { node: to }] of accesses.entries()) {
         if (i === j || (from.op === "load" && to.op === "load")) continue;
-        const distance =
-          i < j && mayAlias(forms[i], forms[j])
-            ? 0
-            : iterations
-              ? carriedDistance(forms[i], forms[j], iterations)
-              : undefined;
+        const isSameIteration = i < j && mayAlias(forms[i], forms[j]);
+        const distance = isSameIteration ? 0 : iterations && carriedDistance(forms[i], forms[j], iterations);
         if (distance !== undefined) orderings.push({ from, to, latency: 1, distance });
       }
     }

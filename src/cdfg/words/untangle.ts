@@ -1,5 +1,6 @@
 // W and Z never leave level 2, so they cannot be shared between ALUs. Gives each pair of outputs that one ALU can make
 // its own copy of the chain behind it.
+import { entryOf } from "../../tile/lists.js";
 import type { Block, Node } from "../graph.js";
 import { partsOf } from "../word-operations.js";
 
@@ -32,8 +33,7 @@ export function untangle(block: Block): void {
   const groups: Map<Node, { like: Node; z: Node; outputs: number }[]> = new Map();
   for (const node of block.nodes.filter((candidate) => !isInsideLevelTwo(candidate))) {
     if (isLevelTwoOutput(node)) {
-      const list = groups.get(node.args[0]) ?? [];
-      groups.set(node.args[0], list);
+      const list = entryOf(groups, node.args[0], () => []);
       let group = list.find(({ like, outputs }) => outputs < OUTPUTS_PER_ALU && shareAddend(like, node));
       if (!group) {
         group = { like: { ...node }, z: copyChain(node.args[0]), outputs: 0 };
