@@ -134,6 +134,8 @@ export interface External {
    * visible to the caller, who may replace `initial`. `static`: a static local, kept between calls but hidden.
    */
   role: "value" | "pointee" | "global" | "static" | "return";
+  /** Behind a `void *` parameter: the type that the kernel casts it to point to, as C spells it. */
+  castTo?: string;
 }
 
 export interface Edge {

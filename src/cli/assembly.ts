@@ -1,5 +1,5 @@
 // `montium asm` and `montium disasm`.
-import { parse, resolve } from "node:path";
+import { parse } from "node:path";
 import { reject } from "../cdfg/diagnostics.js";
 import { assemble } from "../tile/assembly/assemble.js";
 import { disassemble } from "../tile/assembly/disassemble.js";
@@ -8,14 +8,8 @@ import { encodeBinary, isBinaryFile } from "../tile/binary-file.js";
 import { locate, MontiumError } from "../tile/errors.js";
 import { counted } from "../tile/wording.js";
 import { decodeText } from "./encoding.js";
-import { readBytes, writeWhole } from "./files.js";
+import { protectInputs, readBytes, saveResult, writeWhole } from "./files.js";
 import type { CompileFlags } from "./options.js";
-import { UsageError } from "./terminal.js";
-
-function protect(inputs: string[], output: string): void {
-  if (inputs.some((input) => resolve(input) === resolve(output)))
-    throw new UsageError(`the output would replace ${output}`);
-}
 
 function assembleFile(name: string): Uint8Array {
   const bytes = readBytes(name);
@@ -35,15 +29,15 @@ function assembleFile(name: string): Uint8Array {
 
 export function asm(file: string, { output = `${parse(file).name}.mcfg` }: { output?: string }): void {
   const bytes = assembleFile(file);
-  protect([file], output);
+  protectInputs([file], output);
   writeWhole(output, bytes);
   process.stderr.write(`Assembled ${output}: ${counted(bytes.length, "byte")}\n`);
 }
 
 export async function disasm(files: string[], flags: CompileFlags & { output?: string }): Promise<void> {
-  if (flags.output !== undefined) protect(files, flags.output);
+  protectInputs(files, flags.output);
   const [{ loadKernel }, { binaryOf }] = await Promise.all([import("./kernel.js"), import("../driver/run.js")]);
   const text = disassemble(binaryOf((await loadKernel(files, flags)).kernel));
   if (flags.output === undefined) process.stdout.write(text);
-  else writeWhole(flags.output, text);
+  else saveResult(flags.output, text);
 }

@@ -1,12 +1,12 @@
 // `montium compile`: C files in, one .mcfg out.
-import { parse, resolve } from "node:path";
+import { parse } from "node:path";
 import { compileSources } from "../driver/compile.js";
 import { encodeBinary } from "../tile/binary-file.js";
 import { counted } from "../tile/wording.js";
-import { writeWhole } from "./files.js";
+import { protectInputs, writeWhole } from "./files.js";
 import { compileOptionsOf, readSources } from "./kernel.js";
 import type { CompileFlags } from "./options.js";
-import { printDiagnostics, UsageError } from "./terminal.js";
+import { printDiagnostics } from "./terminal.js";
 
 export async function compile(
   files: string[],
@@ -14,8 +14,7 @@ export async function compile(
 ): Promise<void> {
   const path = flags.output ?? `${parse(files[0]).name}.mcfg`;
   const sources = readSources(files);
-  if (files.some((file) => resolve(file) === resolve(path)))
-    throw new UsageError(`the binary would replace the source ${path}`);
+  protectInputs(files, path);
   const options = compileOptionsOf(flags);
   const { binary, notes } = await compileSources(sources, options);
   printDiagnostics(notes);

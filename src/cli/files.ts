@@ -13,15 +13,17 @@ import {
   writeFileSync,
 } from "node:fs";
 import { tmpdir } from "node:os";
-import { dirname, join } from "node:path";
+import { dirname, join, resolve } from "node:path";
 import { MontiumError } from "../tile/errors.js";
 import { decodeText } from "./encoding.js";
+import { UsageError } from "./terminal.js";
 
 const PIECE_BYTES = 1 << 16;
 const MAX_WHOLE_FILE_BYTES = 1 << 28;
 
 function failure(action: string, path: string, error: unknown): unknown {
   if (!(error instanceof Error && "code" in error)) return error;
+  if (error.code === "EISDIR") return new MontiumError(`cannot ${action} ${path}: it is a folder`);
   return new MontiumError(`cannot ${action} ${path}: ${error.message.replace(/^\w+: |, \w+( '.*)?$/g, "")}`);
 }
 
@@ -73,6 +75,13 @@ export function isFile(path: string): boolean {
   }
 }
 
+/** Refuses an output that names one of the files that the command reads. */
+export function protectInputs(inputs: string[], ...outputs: (string | undefined)[]): void {
+  const real = (path: string): string => (isFile(path) ? realpathSync(path) : resolve(path));
+  const victim = inputs.find((input) => outputs.some((output) => output !== undefined && real(output) === real(input)));
+  if (victim !== undefined) throw new UsageError(`the output would replace ${victim}, which it is made from`);
+}
+
 export function makeFolder(path: string): void {
   try {
     mkdirSync(path, { recursive: true });
@@ -111,6 +120,12 @@ function replaceFile(path: string, pieces: Iterable<string | Uint8Array>): void 
 
 export function writeWhole(path: string, content: string | Uint8Array): void {
   replaceFile(path, [content]);
+}
+
+/** Writes a command's result, and says so. */
+export function saveResult(path: string, content: string): void {
+  writeWhole(path, content);
+  process.stderr.write(`Wrote ${path}\n`);
 }
 
 /** A file that is written bit by bit, in constant memory, and appears only when it is finished. */

@@ -24,6 +24,11 @@ export function splitArgument(argument: string): [name: string | undefined, file
   return name === undefined || isFile(argument) ? [undefined, argument] : [name, file];
 }
 
+/** The files that arguments of the form `[NAME=]FILE` name. */
+export function filesIn(args: string[] = []): string[] {
+  return args.map((argument) => signalFile(splitArgument(argument)[1]).path);
+}
+
 function signalFile(text: string): SignalFile {
   const [, path, column] = /^(..+):([^:/\\]+)$/s.exec(text) ?? [];
   return path === undefined || isFile(text) ? { path: text } : { path, column };

@@ -5,7 +5,8 @@ import { readInputs, requireInputs } from "../driver/data/inputs.js";
 import { type Contents, type Interface, isVisible, laneName, lanesOf } from "../driver/data/interface.js";
 import type { Numeric } from "../driver/data/scalars.js";
 import { unknownName } from "../driver/data/shape.js";
-import { binaryOf, DEFAULT_SEED, type Kernel, madeUpInputs } from "../driver/run.js";
+import { binaryOf, type Kernel } from "../driver/run.js";
+import { madeUpInputs } from "../driver/trials.js";
 import type { Cells } from "../sim/tile/run-types.js";
 import type { LaneUse, Variable } from "../tile/binary.js";
 import { initialCells, nameOf, scalarsOf } from "../tile/cells.js";
@@ -18,7 +19,7 @@ import type { Channel } from "./signals/signal.js";
 import { UsageError } from "./terminal.js";
 
 interface InputPlan extends RunPlan {
-  madeUp?: { seed: number; inputs: Contents };
+  madeUp?: Contents;
   /** The share of the current block that is input. The rest is zeros, after the end of the files. */
   filled(): number;
 }
@@ -126,9 +127,8 @@ export function planInputs(
   if (flags.repeat && given.signals.size === 0)
     throw new UsageError("--repeat needs a long input", "add --input NAME=FILE");
   if (!flags.input) {
-    const seed = flags.seed ?? DEFAULT_SEED;
-    const inputs = madeUpInputs(kernel, seed);
-    return { ...oneCall(inputs), madeUp: { seed, inputs }, filled: () => 1 };
+    const inputs = madeUpInputs(kernel, flags.seed);
+    return { ...oneCall(inputs), madeUp: inputs, filled: () => 1 };
   }
   const { cells, lanes } = readInputs(binary, given.data, notes);
   const laneInputs = new Map<number, Iterable<Numeric>>(lanes);

@@ -1,5 +1,5 @@
 // `montium report`: compiles a kernel, and shows its mapping as text, JSON, a page, DOT or the dump of a stage.
-import { extname, resolve } from "node:path";
+import { extname } from "node:path";
 import type { Diagnostic } from "../cdfg/diagnostics.js";
 import type { Compilation, CompileOptions } from "../driver/compile.js";
 import { mappingOf } from "../driver/report.js";
@@ -7,8 +7,8 @@ import { coverAsDot } from "../report/dot.js";
 import { PassRecord, preprocessedText, STAGE_DUMPS } from "../report/stages.js";
 import { reportAsText } from "../report/text.js";
 import { didYouMean } from "../tile/suggest.js";
-import { writeWhole } from "./files.js";
-import { type Given, readGiven, splitArgument } from "./given.js";
+import { protectInputs, saveResult } from "./files.js";
+import { filesIn, type Given, readGiven } from "./given.js";
 import { loadInputs } from "./inputs.js";
 import { compileOptionsOf, loadKernel, readSources } from "./kernel.js";
 import type { CompileFlags, InputFlags } from "./options.js";
@@ -88,13 +88,8 @@ async function render(files: string[], flags: ReportFlags, format: Format): Prom
 
 export async function report(files: string[], flags: ReportFlags): Promise<void> {
   const { output } = flags;
-  const read = [...files, ...(flags.input ?? []).map((argument) => splitArgument(argument)[1])];
-  if (output !== undefined && read.some((file) => resolve(file) === resolve(output)))
-    throw new UsageError(`the report would replace ${output}, which it is made from`);
+  protectInputs([...files, ...filesIn(flags.input)], output);
   const text = await render(files, flags, formatOf(flags));
   if (output === undefined) process.stdout.write(text);
-  else {
-    writeWhole(output, text);
-    process.stderr.write(`Wrote ${output}\n`);
-  }
+  else saveResult(output, text);
 }

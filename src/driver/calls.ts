@@ -1,5 +1,7 @@
 // Calls a kernel on the tile, once or many times, with lanes streamed in constant memory.
 // The start of the run is recorded, so that it can be checked against a slower reference afterwards.
+
+import { canFinish } from "../sim/tile/host.js";
 import { type Cells, type CycleCounts, kernelCaller, type RunOptions, type RunResult } from "../sim/tile/run.js";
 import type { Binary, LaneUse } from "../tile/binary.js";
 import { MontiumError, required } from "../tile/errors.js";
@@ -90,7 +92,17 @@ function laneSink(
   };
 }
 
+/** With a limit of cycles such a kernel may run, because the error then says where it was. */
+export function requireAnEnd(binary: Binary, { maxCycles }: Pick<TileOptions, "maxCycles">): void {
+  if (maxCycles !== undefined || canFinish(binary) || lanesOf(binary, "in").length > 0) return;
+  throw new MontiumError(
+    `'${binary.name}' never returns and reads no lane, so its run would never end`,
+    "give its loop an end, or step through it with 'montium debug'",
+  );
+}
+
 export function callKernel(binary: Binary, plan: RunPlan, options: TileOptions): TileRun {
+  requireAnEnd(binary, options);
   const cycles: CycleCounts = { run: 0, configure: 0, reconfigure: 0, transfer: 0 };
   const streams: Streams = { inputs: new Map(), isCut: false };
   const recorded: RecordedCall[] = [];

@@ -16,7 +16,8 @@ import { asObject, contentsAsData, readInputs, requireInputs } from "./data/inpu
 import { type Contents, laneWordsOf } from "./data/interface.js";
 import { type Data, type DataObject, parseFormat } from "./data/scalars.js";
 import { type Report, reportOf } from "./report.js";
-import { binaryOf, type Kernel as FullKernel, madeUpInputs, type RunResult, resultOf, runKernel } from "./run.js";
+import { binaryOf, type Kernel as FullKernel, type RunResult, resultOf, runKernel } from "./run.js";
+import { madeUpInputs } from "./trials.js";
 
 export { CompileError } from "../cdfg/diagnostics.js";
 export { MontiumError } from "../tile/errors.js";

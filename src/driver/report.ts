@@ -3,9 +3,10 @@ import { type Profile, profileOf } from "../report/profile.js";
 import { buildReport } from "../report/report.js";
 import type { Report } from "../report/types.js";
 import type { TileOptions } from "./calls.js";
+import { requireAnEnd } from "./calls.js";
 import type { Compilation } from "./compile.js";
 import type { Contents } from "./data/interface.js";
-import { madeUpInputs } from "./run.js";
+import { madeUpInputs } from "./trials.js";
 
 export type { Report };
 
@@ -25,6 +26,7 @@ export interface Mapping {
 }
 
 export function mappingOf(compilation: Compilation, inputs?: Contents, options: ReportOptions = {}): Mapping {
+  requireAnEnd(compilation.binary, options);
   const maxCycles = options.maxCycles ?? MAX_REPORTED_CYCLES;
   const profile = profileOf(compilation, inputs ?? madeUpInputs(compilation, options.seed), { maxCycles });
   return { compilation, profile, report: buildReport(compilation, profile, inputs ? "given" : "made up") };

@@ -1,24 +1,20 @@
 // Runs a compiled kernel on the simulated tile and, where its source is at hand, checks the result.
 import { CompileError, type Diagnostic } from "../cdfg/diagnostics.js";
-import type { Graph } from "../cdfg/graph.js";
 import type { CycleCounts } from "../sim/tile/run-types.js";
 import type { Binary } from "../tile/binary.js";
 import { MontiumError } from "../tile/errors.js";
-import { callKernel, oneCall, type RunPlan, type TileOptions, type TileRun } from "./calls.js";
+import { callKernel, type RunPlan, type TileOptions, type TileRun } from "./calls.js";
 import { checkAgainstSource, type SourceCheck } from "./check.js";
 import type { Compilation } from "./compile.js";
 import { type ComparisonFigures, figuresOf, signalToNoise } from "./data/comparison.js";
 import { contentsAsData } from "./data/inputs.js";
-import type { Contents, Interface } from "./data/interface.js";
-import { makeUpInputs, type Trial } from "./data/made-up.js";
+import type { Contents } from "./data/interface.js";
 import type { DataObject } from "./data/scalars.js";
 import { runSource } from "./reference.js";
 
-export const DEFAULT_SEED = 1;
-const TRIAL_STEPS = 5_000_000;
+const CLOSE_LOOK_STEPS = 5_000_000;
 const FIRST_LOOK_STEPS = 200_000;
 const CYCLES_AFTER_A_PROBLEM = 1e8;
-const TRIAL_CYCLES = 1_000_000;
 const SHOWN_SATURATIONS = 3;
 
 /** A binary on its own is a kernel whose source is not at hand. */
@@ -45,29 +41,6 @@ export function binaryOf(kernel: Kernel): Binary {
   return "binary" in kernel ? kernel.binary : kernel;
 }
 
-function tryOnSource(source: Graph, kernel: Interface, inputs: Contents): Trial {
-  const run = runSource(source, kernel, inputs, TRIAL_STEPS);
-  if (!run || run.problems.length > 0) return "faulty";
-  if (run.ranDry && source.blocks.some(({ exit }) => exit.kind === "return")) return "starves";
-  return run.saturations.length > 0 ? "saturates" : "clean";
-}
-
-function tryOnTile(binary: Binary, inputs: Contents): Trial {
-  try {
-    callKernel(binary, oneCall(inputs), { check: true, maxCycles: TRIAL_CYCLES });
-    return "clean";
-  } catch (error) {
-    if (error instanceof MontiumError) return "faulty";
-    throw error;
-  }
-}
-
-export function madeUpInputs(kernel: Kernel, seed: number = DEFAULT_SEED): Contents {
-  return makeUpInputs(binaryOf(kernel), seed, (inputs) =>
-    "binary" in kernel ? tryOnSource(kernel.source, kernel.binary, inputs) : tryOnTile(kernel, inputs),
-  );
-}
-
 /**
  * With `options.check`, undefined behaviour in the C is an error; without it, a warning in `notes`.
  * The source goes first, because on the tile a subscript out of bounds may well be an endless loop.
@@ -84,7 +57,7 @@ export function runKernel(kernel: Kernel, plan: RunPlan, options: TileOptions, n
     }
   }
   const beforeCall = (inputs: Contents): void =>
-    report(runSource(source, binary, inputs, options.check ? TRIAL_STEPS : FIRST_LOOK_STEPS)?.problems ?? []);
+    report(runSource(source, binary, inputs, options.check ? CLOSE_LOOK_STEPS : FIRST_LOOK_STEPS)?.problems ?? []);
   function progress(cycles: number): void {
     if (reported.size > 0 && options.maxCycles === undefined && cycles > CYCLES_AFTER_A_PROBLEM) {
       throw new MontiumError(

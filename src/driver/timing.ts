@@ -1,6 +1,6 @@
 // How fast a binary can be clocked: its critical path under a delay model.
 import { criticalPathOf } from "../scheduling/timing/binary-timing.js";
-import { type DelayModel, delayModel } from "../scheduling/timing/delay-model.js";
+import { delayModel } from "../scheduling/timing/delay-model.js";
 import { totalDelay } from "../scheduling/timing/paths.js";
 import type { Binary, SourceLine } from "../tile/binary.js";
 import type { Algorithms } from "./algorithms.js";
@@ -40,9 +40,9 @@ export function highestClockFor(path: number): number {
 }
 
 /** It reads only the configurations, so it does not depend on what the compiler meant to chain. */
-export function timingOf(kernel: { binary: Binary; algorithms: Algorithms } | Binary, delays?: DelayModel): Timing {
+export function timingOf(kernel: { binary: Binary; algorithms: Algorithms } | Binary): Timing {
   const [binary, algorithms] = "binary" in kernel ? [kernel.binary, kernel.algorithms] : [kernel, undefined];
-  const model = delays ?? algorithms?.delays ?? delayModel();
+  const model = algorithms?.delays ?? delayModel();
   const { steps, place } = criticalPathOf(binary, model);
   const highestClockMhz = highestClockFor(totalDelay(steps));
   const clockMhz = typeof algorithms?.clockMhz === "number" ? algorithms.clockMhz : highestClockMhz;

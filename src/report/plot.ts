@@ -51,7 +51,13 @@ function axis(values: readonly number[], from: number, to: number): Axis {
   };
 }
 
-function text(x: number, y: number, anchor: "start" | "middle" | "end", content: string, attributes = ""): string {
+function text(
+  x: number,
+  y: number,
+  anchor: "start" | "middle" | "end",
+  content: string,
+  attributes: string = "",
+): string {
   return `<text x="${x}" y="${y}" text-anchor="${anchor}"${attributes}>${escapeText(content)}</text>`;
 }
 

@@ -29,6 +29,7 @@ import {
   type Report,
   type SharingFigures,
   type TemplateFigures,
+  type TileReport,
 } from "./types.js";
 
 /** Only the file's own name, so that a report can be passed on without telling where it was made. */
@@ -138,7 +139,8 @@ function sharingFigures({ optimised, algorithms }: Compilation): SharingFigures 
   return { operations, operationsLeft, reduction, wiringReduction, templates: counts };
 }
 
-export function buildReport(compilation: Compilation, profile: Profile, inputs: Report["inputs"]): Report {
+/** All but the sharing analysis, which is slow and says nothing about the tile. */
+export function tileReport(compilation: Compilation, profile: Profile, inputs: Report["inputs"]): TileReport {
   const { binary, words, allocation } = compilation;
   const { program } = allocation;
   const { cycles } = profile;
@@ -185,6 +187,9 @@ export function buildReport(compilation: Compilation, profile: Profile, inputs: 
     traffic: trafficOf(compilation, profile),
     timing: { ...timing, microseconds: (cycles.run + cycles.reconfigure) / timing.clockMhz },
     energy: energyOf(activityOf(binary, profile), cycles, binary.parameters),
-    sharing: sharingFigures(compilation),
   };
+}
+
+export function buildReport(compilation: Compilation, profile: Profile, inputs: Report["inputs"]): Report {
+  return { ...tileReport(compilation, profile, inputs), sharing: sharingFigures(compilation) };
 }

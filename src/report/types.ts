@@ -199,3 +199,5 @@ export interface Report {
   energy: Energy;
   sharing: SharingFigures;
 }
+
+export type TileReport = Omit<Report, "sharing">;

@@ -46,7 +46,7 @@ describe("montium compile", () => {
     [["--size", "x=0"], 2, /It must be a whole number of at least 1/],
     [["--param", "RF_DEPHT=2"], 1, /did you mean 'RF_DEPTH'/],
     [["--float", "q3.3"], 1, /'q3.3' is not a fixed-point format/],
-    [["-o", file("one.c")], 2, /would replace the source/],
+    [["-o", file("one.c")], 2, /would replace one.c/],
   ])("rejects %j", async (options, status, message) => {
     const result = await montium("compile", file("one.c", "int k(void) { return 1; }"), ...options);
     expect(result).toMatchObject({ status, stderr: expect.stringMatching(message) });

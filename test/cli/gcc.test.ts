@@ -67,6 +67,32 @@ describe.skipIf(lacks("gcc"))("a kernel built with gcc", () => {
     });
   });
 
+  it("fills a void pointer as the type that the kernel casts it to", async () => {
+    const text = `typedef struct { short gain; double level; } state;
+      struct total { long long sum; };
+      void k(void *s, const void *in, void *t) {
+        const unsigned char (*rows)[2] = in;
+        ((struct total *)t)->sum += rows[1][0] * ((state *)s)->gain;
+        ((state *)s)->gain = ((state *)s)->level * 8;
+      }`;
+    const input = { s: { gain: -3, level: 0.5 }, in: [1, 2, 200, 4], t: { sum: 2 ** 40 } };
+    expect(await outputsOfGcc([text], input, { sizes: { in: 2 } })).toMatchObject({
+      s: { gain: 4 },
+      t: { sum: 2 ** 40 - 600 },
+    });
+  });
+
+  it("keeps the rows of a pointer to an array", async () => {
+    const text = "int k(short (*m)[2]) { return m[1][0]; }";
+    expect(await outputsOfGcc([text], { m: [1, 2, 3, 4] }, { sizes: { m: 2 } })).toMatchObject({ return: 3 });
+  });
+
+  it("reaches arrays of pointers, and globals that no file defines", async () => {
+    const text =
+      "extern const short gain[2]; int k(short *channel[2], int (*unused)(int)) { return *channel[1] * gain[1]; }";
+    expect(await outputsOfGcc([text], { channel: { 0: 5, 1: 7 }, gain: [2, 3] })).toMatchObject({ return: 21 });
+  });
+
   it("streams until a lane runs dry, even if it is main", async () => {
     const text = "#include <montium.h>\nvoid main() { for (;;) montium_write(2, montium_read(0) - montium_read(1)); }";
     expect(await outputsOfGcc([text], { lane0: [5, 6, 7], lane1: [1, 9] })).toEqual({ lane2: [4, -3] });

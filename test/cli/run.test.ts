@@ -200,3 +200,54 @@ describe("checks", () => {
     });
   });
 });
+
+describe("a newcomer's mistakes and habits", () => {
+  it("never lets an output replace the source", async () => {
+    const before = readFileSync(HALVE, "utf8");
+    for (const args of [
+      ["--output", `y=${HALVE}`],
+      ["--vcd", HALVE],
+    ])
+      expect(await montium("run", HALVE, ...args)).toMatchObject({
+        status: 2,
+        stderr: expect.stringContaining("replace"),
+      });
+    expect(readFileSync(HALVE, "utf8")).toBe(before);
+  });
+
+  it("refuses at once a kernel that nothing can end", async () => {
+    const source = file(
+      "osc.c",
+      "#include <montium.h>\nvoid osc(void) { for (short p = 0;; p++) montium_write(0, p); }",
+    );
+    expect((await montium("run", source)).stderr).toMatch(/'osc' never returns and reads no lane/);
+  });
+
+  it("makes up as many lane words as a binary reads", async () => {
+    const text =
+      "#include <montium.h>\nint k(void) { int s = 0; for (int i = 0; i < 300; i++) s += montium_read(0); return s; }";
+    await montium("compile", file("sum.c", text), "-o", file("sum.mcfg"));
+    const { inputs, outputs } = await resultOf(file("sum.mcfg"));
+    expect(outputs.return).toBe(inputs.lane0.slice(0, 300).reduce((a, b) => a + b));
+  });
+
+  it("makes up a filter's state, although the kernel writes to it first", async () => {
+    const text =
+      "int k(short state[4], short x, int n) { int s = 0; state[3] = x; for (int i = 0; i < n; i++) s += state[i]; return s; }";
+    const { inputs, outputs } = await resultOf(file("state.c", text));
+    expect(inputs.n).toBe(4);
+    expect(outputs.return).toBe(inputs.state[0] + inputs.state[1] + inputs.state[2] + inputs.x);
+  });
+
+  it.each([
+    ["time\n0\n0.5\n", /'x' is read from the column 'time'/],
+    ["level\nabout 0.5\n0.25\n0\n", /:2 is skipped as a heading/],
+  ])("warns of a doubtful reading of %j", async (text, warning) => {
+    expect((await montium("run", HALVE, "--input", `x=${file("doubt.csv", text)}`)).stderr).toMatch(warning);
+  });
+
+  it("names the line that lacks its semicolon", async () => {
+    const source = file("k.c", "int g(int);\nint k(int a) {\n  int b = g(4)\n  g(b);\n}");
+    expect((await montium("compile", source)).stderr).toMatch(/^k.c:3:15: error: expected ';' after '\)'/);
+  });
+});

@@ -5,11 +5,11 @@ import { join } from "node:path";
 import { afterAll, describe, expect, it } from "vitest";
 import { buildHost, requireToolchain } from "../../src/cli/soc/toolchain.js";
 import { readElfImage } from "../../src/sim/ridecore/elf.js";
-import { runHost } from "../../src/sim/ridecore/host.js";
 import { readHexImage } from "../../src/sim/ridecore/image.js";
 import { MontiumError } from "../../src/tile/errors.js";
 import { lacks } from "../tools.js";
 import { seededRandom } from "./random-program.js";
+import { runHost } from "./run-host.js";
 
 const programs = new URL("programs/", import.meta.url).pathname;
 const scratch = mkdtempSync(join(tmpdir(), "ridecore-"));

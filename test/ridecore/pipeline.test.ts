@@ -4,9 +4,10 @@ import { describe, expect, it } from "vitest";
 import { encodeBranch, encodeImmediate, encodeJump, encodeRegister, encodeStore } from "../../src/backend/host/rv32.js";
 import { decode } from "../../src/sim/ridecore/decode.js";
 import { compute } from "../../src/sim/ridecore/execute.js";
-import { createHost, runHost, runUntilStopped } from "../../src/sim/ridecore/host.js";
+import { createHost, runUntilStopped } from "../../src/sim/ridecore/host.js";
 import { readHexImage } from "../../src/sim/ridecore/image.js";
 import { addi, DATA, DATA_WORDS, imageOf, lui, lw, randomProgram, STOP, sw } from "./random-program.js";
+import { runHost } from "./run-host.js";
 
 const read = (name) => readFileSync(new URL(`programs/${name}`, import.meta.url), "utf8");
 

@@ -70,6 +70,15 @@ describe.skipIf(lacks("riscv64-unknown-elf-gcc"))("with a cross-compiler", () =>
     expect(JSON.parse(stdout).console).toBe(execFileSync(file("native"), { encoding: "utf8" }));
   });
 
+  it("fails when the host's main does, and shows a failed assertion", () => {
+    const { status, stdout } = montium([
+      "soc",
+      "--host",
+      file("main.c", "#include <assert.h>\nint main(void) { assert(1 > 2); }"),
+    ]);
+    expect([status, stdout]).toEqual([1, expect.stringContaining("main.c:2: assertion failed: 1 > 2")]);
+  });
+
   it("converts reals as exact arithmetic does", () => {
     expect(json("soc", "--host", inProject("test/soc/programs/reals.c"), "--fast").console).toBe("0 of 400");
   });

@@ -17,8 +17,8 @@ import { cellCount, nameOf } from "../../tile/cells.js";
 import { MontiumError } from "../../tile/errors.js";
 import { resolveParameters } from "../../tile/resolve-parameters.js";
 import { counted, grouped, percent, rounded } from "../../tile/wording.js";
-import { writeWhole } from "../files.js";
-import { readGiven } from "../given.js";
+import { protectInputs, saveResult } from "../files.js";
+import { filesIn, readGiven } from "../given.js";
 import { loadInputs } from "../inputs.js";
 import { loadKernel } from "../kernel.js";
 import type { CompileFlags, InputFlags } from "../options.js";
@@ -118,6 +118,7 @@ function answerLines(name: string, answer: Measured, speed: Speed, start: Design
 }
 
 export async function explore(files: string[], flags: ExploreFlags): Promise<void> {
+  protectInputs([...files, ...filesIn(flags.input)], flags.csv, flags.plot);
   const { name, task, start } = await prepare(files, flags);
   const showProgress = progressLine();
   const jobs = flags.jobs ?? Math.min(MAX_DEFAULT_JOBS, availableParallelism());
@@ -128,8 +129,8 @@ export async function explore(files: string[], flags: ExploreFlags): Promise<voi
   const front = paretoFront(points);
   const answer = smallestAt(points, speed);
   const swept = Object.keys(flags.sweep ?? {});
-  if (flags.csv) writeWhole(flags.csv, csvOf(points));
-  if (flags.plot) writeWhole(flags.plot, plotOf(name, points, start, swept));
+  if (flags.csv) saveResult(flags.csv, csvOf(points));
+  if (flags.plot) saveResult(flags.plot, plotOf(name, points, start, swept));
 
   // A search tries too many designs to list.
   const listed: Point[] = flags.sweep ? points : [...new Set([...front, ...(answer ? [answer] : []), points[0]])];

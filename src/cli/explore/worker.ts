@@ -5,9 +5,10 @@ import { oneCall } from "../../driver/calls.js";
 import { compileSources } from "../../driver/compile.js";
 import { readInputs } from "../../driver/data/inputs.js";
 import { type Design, figuresIn, type Point } from "../../driver/explore/designs.js";
-import { reportOf } from "../../driver/report.js";
 import { runKernel } from "../../driver/run.js";
 import type { UnsizedPointer } from "../../frontend/index.js";
+import { profileOf } from "../../report/profile.js";
+import { tileReport } from "../../report/report.js";
 import { cellCount } from "../../tile/cells.js";
 import { MontiumError } from "../../tile/errors.js";
 import { compileOptionsOf } from "../kernel.js";
@@ -26,7 +27,7 @@ async function measure(design: Design): Promise<Point> {
   const inputs = readInputs(compilation.binary, input, []);
   const difference = runKernel(compilation, oneCall(inputs), {}, []).check?.bits.first;
   if (difference) throw new Error(`the outputs differ from the C source: ${difference}`);
-  return { ...design, figures: figuresIn(reportOf(compilation, inputs), design) };
+  return { ...design, figures: figuresIn(tileReport(compilation, profileOf(compilation, inputs), "given"), design) };
 }
 
 /** One design that fails, even through a fault of ours, should not cost the user the others. */

@@ -5,7 +5,8 @@ import { type Interface, isVisible } from "../../driver/data/interface.js";
 import { objectOf } from "../../driver/reference.js";
 import type { DataType, ScalarType, Variable } from "../../tile/binary.js";
 import { MontiumError } from "../../tile/errors.js";
-import { RENAMED_MAIN, withoutLiterals } from "./target-types.js";
+import { declaredName, fileScopeOf, isExtern, parametersIn, wordPattern } from "./declarations.js";
+import { RENAMED_MAIN } from "./target-types.js";
 
 export interface Caller {
   /** To append to each translation unit. */
@@ -23,48 +24,6 @@ void montium_check_print_integer(int variable, long long value);
 void montium_check_print_real(int variable, double value);
 void *montium_check_allocate(unsigned count, unsigned size);
 `;
-
-/** What stands outside all braces, each block reduced to `{}`. */
-function fileScopeOf(unit: string): string {
-  let depth = 0;
-  return withoutLiterals(unit).replace(/[{}]|[^{}]+/g, (part) => {
-    if (part === "}") depth--;
-    const kept = depth === 0 ? part : "";
-    if (part === "{") depth++;
-    return kept;
-  });
-}
-
-function wordPattern(name: string, after: string = ""): RegExp {
-  return new RegExp(`(?<![\\w$])${name.replaceAll("$", "\\$")}(?![\\w$])${after}`, "g");
-}
-
-/** Picks `short *b` for b out of `short a, *b; int c;`, the declarations of an old-style definition. */
-function oldDeclaration(name: string, declarations: string): string {
-  for (const declarators of declarations.split(";").map((declaration) => declaration.split(","))) {
-    const position = declarators.findIndex((declarator) => wordPattern(name).test(declarator));
-    const specifiers = position > 0 ? declarators[0].replace(/(\*.*|[\w$]+\s*(\[.*)?)$/s, "") : "";
-    if (position >= 0) return specifiers + declarators[position];
-  }
-  return `int ${name}`;
-}
-
-/** The parameter declarations of the function `name`, if this text defines it. */
-function parametersIn(fileScope: string, name: string): string[] | undefined {
-  for (const match of fileScope.matchAll(wordPattern(name, "\\s*\\("))) {
-    const parameters = [""];
-    let at = match.index + match[0].length;
-    for (let depth = 0; at < fileScope.length && (depth > 0 || fileScope[at] !== ")"); at++) {
-      depth += Number("([".includes(fileScope[at])) - Number(")]".includes(fileScope[at]));
-      if (depth === 0 && fileScope[at] === ",") parameters.push("");
-      else parameters[parameters.length - 1] += fileScope[at];
-    }
-    if (/^\)\s*\{/.test(fileScope.slice(at))) return parameters.filter((text) => !/^\s*(void\s*)?$/.test(text));
-    const oldStyle = /^\)\s*([\w$][^{}()]*;)\s*\{/.exec(fileScope.slice(at));
-    if (oldStyle) return parameters.map((parameter) => oldDeclaration(parameter.trim(), oldStyle[1]));
-  }
-  return undefined;
-}
 
 function forEachScalar(
   type: DataType,
@@ -111,13 +70,16 @@ function accessOf(variable: Variable, kernel: Interface, source: Graph): Access 
   const owner = owners.sort((a, b) => b.path.length - a.path.length)[0];
   const steps = path.slice(owner?.path.length ?? 1).map((step) => (/^\d/.test(step) ? `[${step}]` : `.${step}`));
   const root = path[0] === "return" ? "montium_result" : cName(path[0]);
-  const name = (owner ? accessOf(owner, kernel, source).place : root) + steps.join("");
+  const outer = owner && accessOf(owner, kernel, source);
+  // An array of pointers has no type that users see, but is subscripted like any other.
+  const start = outer?.pointer && steps[0].startsWith("[") ? outer.pointer : (outer?.place ?? root);
+  const name = start + steps.join("");
   if (!owner && objectOf(source, variable)?.external?.role !== "pointee") return { variable, place: name };
   return { variable, pointer: name, place: type.kind === "array" ? name : `${name}[0]` };
 }
 
 function filling({ variable: { type }, pointer, place }: Access): string {
-  const count = type.kind === "array" ? type.length : 1;
+  const count = type.kind === "array" ? type.length : type.kind === "hidden" ? type.cells : 1;
   // --size can make the array at the end of a struct longer than C declares it.
   const tail = type.kind === "struct" ? type.fields.at(-1) : undefined;
   const extra = tail?.type.kind === "array" ? ` + ${tail.type.length} * sizeof ${place}.${tail.name}[0]` : "";
@@ -135,12 +97,21 @@ function printing({ variable, place }: Access, kernel: Interface): string {
   return variable.output ? forEachScalar(variable.type, place, print) : "";
 }
 
+/** A kernel may leave a global to the linker. A tentative definition makes way for any real one. */
+function externDefinitions(fileScope: string, globals: Access[]): string {
+  const names = new Set(globals.map(({ variable }) => cName(variable.path[0])));
+  return [...names]
+    .filter((name) => isExtern(fileScope, name))
+    .map((name) => `__typeof__(${name}) ${name};\n`)
+    .join("");
+}
+
 /** Turns a parameter into a local variable of the same name and type. An array decays to a pointer. */
 function localFor(declaration: string, name: string): string {
   const type = `montium_type_${name}`;
   const typedef = declaration
     .replace(/\bregister\b/, "")
-    .replace(/\[[^\]]*\]/, "[1]")
+    .replace(wordPattern(name, "\\s*\\[[^\\]]*\\]"), () => `${name}[1]`)
     .replace(new RegExp(`^(.*)${wordPattern(name).source}`, "s"), (_, before) => before + type);
   return `typedef ${typedef};\n__typeof__(((void)0, *(${type} *)0)) ${name} = {0};\n`;
 }
@@ -156,10 +127,7 @@ export function writeCaller(units: string[], source: Graph, kernel: Interface, n
   const accesses = visible.map((variable) => accessOf(variable, kernel, source));
   const rootedIn = (root: string | undefined): Access[] => accesses.filter(({ variable }) => variable.path[0] === root);
   const roots = [...new Set(visible.map(({ path }) => path[0]))];
-  const parameters = declarations.map((text) => {
-    const words = text.replace(/\[.*|__attribute__\s*\(\(.*?\)\)/gs, "").match(/[\w$]+/g) ?? [];
-    return words[words.length - 1];
-  });
+  const parameters = declarations.map(declaredName);
   const globals = roots.filter((root) => root !== "return" && !parameters.includes(root));
   const unitOf = (root: string): number =>
     [home, ...scopes.keys()].find((unit) => wordPattern(cName(root)).test(scopes[unit])) ?? home;
@@ -167,15 +135,24 @@ export function writeCaller(units: string[], source: Graph, kernel: Interface, n
   const printAll = (some: Access[]): string => some.map((access) => printing(access, kernel)).join("");
   const additions = globalsByUnit.map(
     (some, unit) =>
+      externDefinitions(scopes[unit], some) +
       `${DECLARATIONS}void ${name}_fill${unit}(void) {${some.map(filling).join("")}}\n` +
       `void ${name}_print${unit}(void) {${printAll(some)}}\n`,
   );
   const inEveryUnit = (verb: string): string =>
     units.map((_, unit) => `void ${name}_${verb}${unit}(void); ${name}_${verb}${unit}();\n`).join("");
-  const locals = parameters.map(
-    (parameter, i) => localFor(declarations[i], parameter) + rootedIn(parameter).map(filling).join(""),
+  // A `void *` is filled through the type that the kernel casts it to.
+  const casts = parameters.map(
+    (parameter) =>
+      source.objects.find(({ external }) => external?.castTo && external.path[0] === parameter)?.external?.castTo,
   );
-  const call = `${roots.includes("return") ? "__auto_type montium_result = " : ""}${entry}(${parameters.join(", ")});\n`;
+  const locals = parameters.map(
+    (parameter, i) =>
+      localFor(casts[i] ? `${casts[i]} *${parameter}` : declarations[i], parameter) +
+      rootedIn(parameter).map(filling).join(""),
+  );
+  const args = parameters.map((parameter, i) => (casts[i] ? `(void *)${parameter}` : parameter));
+  const call = `${roots.includes("return") ? "__auto_type montium_result = " : ""}${entry}(${args.join(", ")});\n`;
   const printed = printAll([...parameters, "return"].flatMap(rootedIn));
   additions[home] +=
     `void ${name}(void) {\n${inEveryUnit("fill")}${locals.join("")}${call}${printed}${inEveryUnit("print")}}\n`;

@@ -44,7 +44,7 @@ function execute(what: string, [command, ...args]: string[], input?: string): st
     throw new MontiumError(`cannot find the C compiler '${command}'`, "install gcc, or name another compiler in CC");
   }
   const said = (run.stderr ?? "").trim().split("\n").slice(0, SHOWN_MESSAGE_LINES).join("\n");
-  throw new MontiumError(`${what} failed: ${said ? `\n${said}` : (run.error?.message ?? run.signal)}`);
+  throw new MontiumError(`${what} failed:${said ? `\n${said}` : ` ${run.error?.message ?? run.signal}`}`);
 }
 
 function compilerCommand(): string[] {

@@ -6,8 +6,8 @@ import { formatJson } from "../../driver/data/json.js";
 import { binaryOf, type CheckedRun, resultOf, runKernel } from "../../driver/run.js";
 import type { Engine } from "../../sim/tile/run-types.js";
 import { counted } from "../../tile/wording.js";
-import { startDraft } from "../files.js";
-import { readGiven } from "../given.js";
+import { protectInputs, startDraft } from "../files.js";
+import { filesIn, readGiven } from "../given.js";
 import { planInputs } from "../inputs.js";
 import { type LoadedKernel, loadKernel } from "../kernel.js";
 import type { CompileFlags, InputFlags } from "../options.js";
@@ -17,6 +17,7 @@ import {
   accuracyVerdict,
   clockLines,
   cycleLines,
+  madeUpLines,
   matchVerdict,
   sourceVerdicts,
   type Verdict,
@@ -53,6 +54,9 @@ function verdictLine({ passed, text }: Verdict): string {
 }
 
 async function runAndPrint(files: string[], flags: RunFlags, notes: Diagnostic[]): Promise<Verdict[]> {
+  // An output may replace an input, to carry state from run to run.
+  protectInputs([...files, ...filesIn(flags.expect)], ...filesIn(flags.output));
+  protectInputs([...files, ...filesIn(flags.input), ...filesIn(flags.expect)], flags.vcd);
   const given = readGiven(flags.input, "input");
   const loaded = await loadKernel(files, flags, given);
   const { kernel } = loaded;
@@ -83,7 +87,7 @@ async function runAndPrint(files: string[], flags: RunFlags, notes: Diagnostic[]
     ...(expected ? [matchVerdict(expected, "the reference")] : []),
   ];
   const result = resultOf(binary, run);
-  const madeUp = inputs.madeUp && contentsAsData(binary, inputs.madeUp.inputs, "in");
+  const madeUp = inputs.madeUp && contentsAsData(binary, inputs.madeUp, "in");
   const lines = flags.json
     ? [
         formatJson({
@@ -94,7 +98,7 @@ async function runAndPrint(files: string[], flags: RunFlags, notes: Diagnostic[]
         }),
       ]
     : [
-        ...valueLines(`Inputs, made up from seed ${inputs.madeUp?.seed}`, madeUp ?? {}),
+        ...madeUpLines(madeUp, flags.seed),
         ...valueLines(run.calls > 1 ? "Outputs, after the last call" : "Outputs", result.outputs, outputs.saved),
         ...cycleLines(binary, run),
         ...clockLines(kernel, run),

@@ -2,6 +2,7 @@
 import type { SourceCheck } from "../../driver/check.js";
 import { type Comparison, signalToNoise } from "../../driver/data/comparison.js";
 import { isObject } from "../../driver/data/json.js";
+import { DEFAULT_SEED } from "../../driver/data/made-up.js";
 import type { Data, DataObject } from "../../driver/data/scalars.js";
 import type { CheckedRun, Kernel } from "../../driver/run.js";
 import type { Binary } from "../../tile/binary.js";
@@ -51,6 +52,10 @@ export function valueLines(title: string, data: DataObject, saved: Map<string, s
   const rows = [...valueRows(data, saved, ""), ...[...saved].map(([name, path]) => [name, `saved in ${path}`])];
   const width = Math.max(...rows.map(([name]) => name.length));
   return rows.length === 0 ? [] : [title, ...rows.map(([name, text]) => `  ${name.padEnd(width)}  ${text}`), ""];
+}
+
+export function madeUpLines(inputs: DataObject | undefined, seed: number = DEFAULT_SEED): string[] {
+  return valueLines(`Inputs, made up from seed ${seed}`, inputs ?? {});
 }
 
 export function cycleLines(binary: Binary, { cycles, calls }: CheckedRun): string[] {

@@ -15,6 +15,9 @@ const IGNORED_LINE = /^([\s,;|]*$|\s*(#(?![A-Z/0]+[!?]|N\/A)|\/\/|%)|"?sep=."?\s
 /** Either a fraction or a thousands separator, which for a C integer would be silently 1,000 times too small. */
 const AMBIGUOUS = /^[-+]?[1-9]\d{0,2}[.,]\d{3}$/;
 
+/** Headings of a column that counts the rows, and is seldom the signal itself. */
+const AXIS_HEADING = /^(t|n|i|time|index|timestamp)\b/i;
+
 function* linesOf(path: string): Generator<Line> {
   let decode: ((piece: Uint8Array) => string) | undefined;
   let rest = "";
@@ -74,6 +77,19 @@ function chooseColumns(file: SignalFile, channel: Channel, layout: Layout, rowCo
   );
 }
 
+/** Warns of the guesses that would give wrong data without an error. */
+function doubtsAbout(path: string, channel: Channel, layout: Layout, columns: number[], sample: Line[]): Diagnostic[] {
+  const doubts: string[] = [];
+  const axis = columns
+    .map((column) => layout.headings[column] ?? "")
+    .find((heading) => AXIS_HEADING.test(heading) && !headingsOf(channel).includes(heading));
+  if (axis) doubts.push(`'${channel.name}' is read from the column '${axis}' of ${path}`);
+  const skipped = layout.preamble > 1 ? sample[layout.preamble - 1] : undefined;
+  if (skipped && /\d[.,]\d+"?\s*$/.test(skipped.text))
+    doubts.push(`${path}:${skipped.number} is skipped as a heading, although it ends in a number`);
+  return doubts.map((message) => ({ severity: "warning", message }));
+}
+
 export function* readTable(file: SignalFile, channel: Channel, notes: Diagnostic[]): Generator<Numeric> {
   const { path } = file;
   const { name, row } = channel;
@@ -127,6 +143,7 @@ export function* readTable(file: SignalFile, channel: Channel, notes: Diagnostic
       notes.push({ severity: "note", message: `the commas in ${path} are read as decimal commas`, help });
     }
     const columns = chooseColumns(file, channel, layout, sample.length - layout.preamble);
+    if (file.column === undefined) notes.push(...doubtsAbout(path, channel, layout, columns ?? [], sample));
     yield* cellsOf(sample.slice(layout.preamble), layout, columns);
     yield* cellsOf(lines, layout, columns);
   } finally {

@@ -6,13 +6,15 @@ import { formatTracePacket, TRACE_HEADER } from "../../sim/noc/traffic/trace.js"
 import type { HostOptions } from "../../sim/ridecore/host.js";
 import { Chip, type ChipSummary } from "../../sim/soc/chip.js";
 import type { Floorplan } from "../../sim/soc/floorplan.js";
+import { MontiumError } from "../../tile/errors.js";
 import { resolveParameters } from "../../tile/resolve-parameters.js";
 import { counted } from "../../tile/wording.js";
-import { startDraft } from "../files.js";
+import { protectInputs, startDraft } from "../files.js";
+import { filesIn } from "../given.js";
 import type { CompileFlags, InputFlags } from "../options.js";
 import { clearProgress, printDiagnostics, progressLine, UsageError } from "../terminal.js";
 import { readChip } from "./chip-file.js";
-import { loadHostProgram } from "./host-program.js";
+import { isSource, loadHostProgram } from "./host-program.js";
 import { summaryLines, unsupportedNotes } from "./summary.js";
 
 export interface SocFlags extends CompileFlags, InputFlags {
@@ -72,6 +74,7 @@ async function runHostProgram(
 export async function soc(files: string[], flags: SocFlags): Promise<void> {
   if (files.length === 0 && !flags.host)
     throw new UsageError("there is nothing to run", "name a kernel, a program with --host, or both");
+  protectInputs([...files, ...(flags.host ?? []), ...filesIn(flags.input), flags.chip ?? []].flat(), flags.trace);
   const floorplan = readChip(flags.chip);
   const trace = flags.trace === undefined ? undefined : startDraft(flags.trace);
   trace?.append(TRACE_HEADER);
@@ -87,7 +90,10 @@ export async function soc(files: string[], flags: SocFlags): Promise<void> {
     trace?.finish();
     clearProgress();
     notes.push(...unsupportedNotes(result.host));
-    process.stdout.write(`${flags.json ? formatJson(result) : summaryLines(result, !flags.host).join("\n")}\n`);
+    process.stdout.write(`${flags.json ? formatJson(result) : summaryLines(result, flags).join("\n")}\n`);
+    // Only of a program that was built here is it known that its last word is the result of `main`.
+    if (flags.host?.every(isSource) && result.host.exitStatus !== 0)
+      throw new MontiumError(`the host program ended with status ${result.host.exitStatus}`);
   } finally {
     printDiagnostics(notes);
   }

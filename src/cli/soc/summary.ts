@@ -3,8 +3,8 @@ import type { Diagnostic } from "../../cdfg/diagnostics.js";
 import type { FlitLatency } from "../../sim/noc/fabric.js";
 import type { HostSummary } from "../../sim/ridecore/host.js";
 import { counted, grouped } from "../../tile/wording.js";
-import { valueLines } from "../run/summary.js";
-import type { SocResult } from "./soc.js";
+import { madeUpLines, valueLines } from "../run/summary.js";
+import type { SocFlags, SocResult } from "./soc.js";
 
 export function unsupportedNotes({ unsupported }: HostSummary): Diagnostic[] {
   if (unsupported.length === 0) return [];
@@ -50,8 +50,8 @@ function speedUpRows({ hostAlone, tiles }: SocResult): [string, string][] {
   ];
 }
 
-/** A host program prints its own results, so `showsValues` is for the generated driver. */
-export function summaryLines(result: SocResult, showsValues: boolean): string[] {
+/** A host program prints its own results, so values are shown only for the generated driver. */
+export function summaryLines(result: SocResult, flags: SocFlags): string[] {
   const { tiles, network } = result;
   const rows: [string, string][] = [["Host", hostText(result.host)]];
   for (const { tile, configure, transfer, compute, stalled } of tiles) {
@@ -71,9 +71,7 @@ export function summaryLines(result: SocResult, showsValues: boolean): string[] 
   const width = Math.max(...rows.map(([name]) => name.length));
   return [
     ...(result.console ? [result.console.replace(/\n$/, ""), ""] : []),
-    ...(showsValues
-      ? [...valueLines("Inputs, made up", result.inputs ?? {}), ...valueLines("Outputs", result.outputs ?? {})]
-      : []),
+    ...(flags.host ? [] : [...madeUpLines(result.inputs, flags.seed), ...valueLines("Outputs", result.outputs ?? {})]),
     ...rows.map(([name, text]) => `${name.padEnd(width)}  ${text}`),
   ];
 }

@@ -13,7 +13,7 @@ import { readBytes, writeWhole } from "../files.js";
 const PACKAGE = fileURLToPath(new URL("../../../", import.meta.url));
 export const RUNTIME = join(PACKAGE, "runtime");
 export const RUNTIME_INCLUDE = join(RUNTIME, "include");
-const RUNTIME_SOURCES = ["start.S", "printf.c", "string.c"];
+const RUNTIME_SOURCES = ["start.S", "assert.c", "printf.c", "string.c"];
 /** The host has no lanes, and no files for <montium.h> to read instead. */
 const NO_LANES = ["-DMONTIUM_LANE_GET(lane)=(__builtin_trap(), 0)", "-DMONTIUM_LANE_PUT(lane,value)=__builtin_trap()"];
 const BUILD_SECONDS = 120;

@@ -13,6 +13,7 @@ import type { Binary, LaneUse } from "../../tile/binary.js";
 import { cellWithWord } from "../../tile/cells.js";
 import { MontiumError } from "../../tile/errors.js";
 import { designCode } from "../../tile/network-interface.js";
+import { requireAnEnd } from "../calls.js";
 import { type Contents, laneName, lanesOf } from "../data/interface.js";
 import { configurationMessages, retrievalBatches } from "./messages.js";
 
@@ -78,6 +79,7 @@ export function simulateKernel(
   floorplan: Floorplan,
   options: HostOptions = {},
 ): ChipSummary & { outputs: Contents } {
+  requireAnEnd(binary, options);
   const starting = startingCells(binary, inputs.cells);
   const call = callOf(binary, starting, inputs.lanes);
   const { words, entry, labels, report, replies } = generateDriver(call);

@@ -4,6 +4,7 @@ import { initialCells, scalarsOf } from "../../tile/cells.js";
 import { type Contents, type Interface, lanesOf } from "./interface.js";
 import { rangeOf } from "./scalars.js";
 
+export const DEFAULT_SEED = 1;
 const LANE_WORDS = 256;
 const MAX_LANE_WORDS = 2 ** 20;
 const SMALLEST_AMPLITUDE = 2 ** -10;
@@ -18,6 +19,8 @@ interface Recipe {
   /** Every integer outside an array takes this value when it is set: it may be a count. */
   count?: number;
   laneWords?: number;
+  /** Also gives values to parameters that are written before they are read, such as a filter's state. */
+  fillsState?: boolean;
 }
 
 /** Numbers from 0 up to 1, the same for the same seed (the mulberry32 generator). */
@@ -42,16 +45,21 @@ function recipesFor({ variables }: Interface): Recipe[] {
   const shortest = lengths.at(-1) ?? 8;
   const smaller = [shortest - 1, shortest >> 1, 8, 4, 2, 1].filter((count) => count > 0 && count < shortest);
   const counts = [...new Set([...lengths.slice(0, 6), shortest, ...smaller.sort((a, b) => b - a)])];
-  return [
+  const recipes: Recipe[] = [
     {},
     ...counts.map((count) => ({ count })),
     ...counts.map((count) => ({ count, elementLimit: Math.min(count, shortest) })),
     { count: 0, elementLimit: 1 },
   ];
+  return variables.some(mayBeState) ? recipes.flatMap((recipe) => [recipe, { ...recipe, fillsState: true }]) : recipes;
+}
+
+function mayBeState({ input, persistent, loads }: Variable): boolean {
+  return input === "optional" && !persistent && loads.length > 0;
 }
 
 /**
- * An optional parameter is only written. A global keeps its initialiser, and a scalar one that the kernel updates is
+ * An optional parameter is written first. A global keeps its initialiser, and a scalar one that the kernel updates is
  * state that starts at 0.
  */
 function needsValues(variable: Variable): boolean {
@@ -63,7 +71,7 @@ function needsValues(variable: Variable): boolean {
 export function makeUp(
   kernel: Interface,
   seed: number,
-  { count, elementLimit, laneWords = LANE_WORDS }: Recipe,
+  { count, elementLimit, laneWords = LANE_WORDS, fillsState }: Recipe,
   amplitude: number,
 ): Contents {
   const random = seededRandom(seed);
@@ -75,7 +83,7 @@ export function makeUp(
     return BigInt(Math.round((type.signed ? 2 * random() - 1 : random()) * top));
   }
   const cells = new Map<Variable, bigint[]>();
-  for (const variable of kernel.variables.filter(needsValues)) {
+  for (const variable of kernel.variables.filter((one) => needsValues(one) || (fillsState && mayBeState(one)))) {
     const values = initialCells(variable);
     for (const { cell, type, suffix } of scalarsOf(variable.type)) values[cell] = sample(type, suffix.includes("["));
     cells.set(variable, values);
@@ -87,6 +95,9 @@ export function makeUp(
 /** When no inputs are clean, the last ones tried are returned, and the run reports what is wrong. */
 export function makeUpInputs(kernel: Interface, seed: number, tryOut: (inputs: Contents) => Trial): Contents {
   const recipes = recipesFor(kernel);
+  const hasChoice =
+    kernel.variables.some((one) => needsValues(one) || mayBeState(one)) || lanesOf(kernel, "in").length > 0;
+  if (!hasChoice) return makeUp(kernel, seed, {}, 0);
   for (const recipe of recipes.map((each) => ({ ...each, laneWords: LANE_WORDS }))) {
     for (let amplitude = 0.5; ; amplitude /= 2) {
       let inputs = makeUp(kernel, seed, recipe, amplitude);

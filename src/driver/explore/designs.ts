@@ -1,6 +1,6 @@
 // The design space of the tile: how large a design is, and which measured designs no other beats.
 import { mostUsed } from "../../report/answers.js";
-import type { Report } from "../../report/types.js";
+import type { TileReport } from "../../report/types.js";
 import { addressMap } from "../../tile/address-map.js";
 import { dataWordCount } from "../../tile/locations.js";
 import { LOOP_COUNTER_BITS, type TileParameters } from "../../tile/parameters.js";
@@ -46,7 +46,7 @@ export function tileBits(parameters: TileParameters): number {
 }
 
 export function figuresIn(
-  { cycles, timing, energy, fitting, configurations, configurationBytes }: Report,
+  { cycles, timing, energy, fitting, configurations, configurationBytes }: TileReport,
   design: Design,
 ): Figures {
   const heights = fitting.capacities.map((one) => [

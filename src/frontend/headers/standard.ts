@@ -1,5 +1,6 @@
 // The built-in headers. They hold only types and macros: library functions are known by name, without prototypes.
 import type { SourceFile, SourcePlace } from "../../cdfg/diagnostics.js";
+import { INTEGER_KEYWORDS } from "../types/c-types.js";
 import { MONTIUM_H } from "./montium.js";
 
 function defines(macros: Record<string, string | number>): string {
@@ -8,10 +9,8 @@ function defines(macros: Record<string, string | number>): string {
     .join("");
 }
 
-const C_TYPES = { 8: "char", 16: "short", 32: "int", 64: "long long" };
-
 /** The typedefs and limits of `intSUFFIX_t` and `uintSUFFIX_t`. */
-function integerFamily(suffix: string, bits: keyof typeof C_TYPES): string {
+function integerFamily(suffix: string, bits: keyof typeof INTEGER_KEYWORDS): string {
   const name = `INT${suffix.toUpperCase()}`;
   const [signed, unsigned] = bits === 64 ? ["LL", "ULL"] : ["", bits === 32 ? "U" : ""];
   const max = (1n << BigInt(bits - 1)) - 1n;
@@ -22,7 +21,7 @@ function integerFamily(suffix: string, bits: keyof typeof C_TYPES): string {
     [`${name}_C(value)`]: signed ? `value ## ${signed}` : "value",
     [`U${name}_C(value)`]: unsigned ? `value ## ${unsigned}` : "value",
   });
-  return `typedef signed ${C_TYPES[bits]} int${suffix}_t;\ntypedef unsigned ${C_TYPES[bits]} uint${suffix}_t;\n${macros}`;
+  return `typedef signed ${INTEGER_KEYWORDS[bits]} int${suffix}_t;\ntypedef unsigned ${INTEGER_KEYWORDS[bits]} uint${suffix}_t;\n${macros}`;
 }
 
 const STDINT = [

@@ -1,6 +1,7 @@
 // The kernel's parameters and result as objects, and the sizes of what its pointers point to.
 import { reject } from "../../cdfg/diagnostics.js";
 import type { DataType } from "../../tile/binary.js";
+import { required } from "../../tile/errors.js";
 import { didYouMean } from "../../tile/suggest.js";
 import { enter, int, newTarget } from "../lower/builder.js";
 import {
@@ -19,7 +20,7 @@ import { addressOf, elementOf, memberOf, store } from "../lower/places.js";
 import { expose, givenSize, newVariable, openVariable, placeOf, settle } from "../lower/variables.js";
 import { attempt, errorsIn, recover, report, reportError } from "../problems.js";
 import { holdsArrayOf } from "../types/aliasing.js";
-import { CHAR, type CType, innermost, isComplete, layoutOf, VOID } from "../types/c-types.js";
+import { CHAR, type CType, innermost, isComplete, layoutOf, specifierOf, VOID } from "../types/c-types.js";
 import { dataTypeOf } from "../types/data-types.js";
 import { layOut } from "../types/layout.js";
 
@@ -132,6 +133,7 @@ function untypedPointee(context: Lowering, kernel: KernelInterface, name: string
   variable.adopt = (type) => {
     Object.assign(variable, { type, adopt: undefined });
     within(context, prologue, () => sizePointee(context, kernel, variable, [name], undefined, []));
+    required(variable.object.external, `interface of ${name}`).castTo = specifierOf(type);
   };
   return variable;
 }

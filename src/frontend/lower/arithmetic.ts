@@ -26,7 +26,7 @@ export function movePointer(
   context: Lowering,
   pointer: PointerOperand,
   count: Operand,
-  backwards = false,
+  backwards: boolean = false,
 ): PointerOperand {
   const { type, tag, index } = pointer;
   const [steps, stride] = [asIndex(context, count), strideOf(context, pointer)];

@@ -217,7 +217,7 @@ export function fail(context: Lowering, message: string, help?: string): never {
   return reject(message, context.at, help);
 }
 
-export function spend(context: Lowering, work = 1): void {
+export function spend(context: Lowering, work: number = 1): void {
   context.work += work;
   enforce("work", context.work, context.at, "every call is inlined; turn repeated calls into a loop");
 }

@@ -120,7 +120,8 @@ function meaningOf(context: Lowering, declaration: Syntax, base: CType, declarat
     return { kind: "broken", diagnostics: [] };
   }
   if (hasSpecifier(declaration, "typedef")) {
-    if (type.kind === "struct") type.composite.tag ||= name.text;
+    if (type.kind === "struct" && !type.composite.tag)
+      Object.assign(type.composite, { tag: name.text, isTypedefName: true });
     return { kind: "typedef", type };
   }
   if (type.kind === "function") return declareFunction(context, declaration, declarator, name);

@@ -1,3 +1,4 @@
+// Gives variables, compound literals and strings their first values: as a table, or by stores.
 import type { Syntax } from "../syntax/syntax.js";
 import { asConst, CHAR, type CType, cellsOf, innermost } from "../types/c-types.js";
 import { aside } from "./builder.js";

@@ -173,7 +173,13 @@ export function specifiedType(context: Lowering, specifier: Syntax): CType {
 /** An array parameter is a pointer, so its length need not be a constant. A local array's can come from --size. */
 type Declared = "parameter" | "local" | "other";
 
-function arrayType(context: Lowering, element: CType, size: Syntax | undefined, declared: Declared, name = ""): CType {
+function arrayType(
+  context: Lowering,
+  element: CType,
+  size: Syntax | undefined,
+  declared: Declared,
+  name: string = "",
+): CType {
   const length = size && knownInteger(context, size);
   if (length !== undefined && length < 0n) reject(`an array cannot have ${length} elements`, size?.at);
   if (length !== undefined) return { kind: "array", element, length: Number(length) };

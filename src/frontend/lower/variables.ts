@@ -52,9 +52,14 @@ export function expose(
   context: Lowering,
   variable: Variable,
   role: External["role"],
-  path = [variable.object.name],
+  path: string[] = [variable.object.name],
 ): void {
-  variable.object.external = { path, role, type: dataTypeOf(variable.type, context.format) };
+  variable.object.external = {
+    ...variable.object.external,
+    path,
+    role,
+    type: dataTypeOf(variable.type, context.format),
+  };
 }
 
 export function placeOf({ type, tag }: Variable): Place {

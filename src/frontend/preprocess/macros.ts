@@ -162,7 +162,7 @@ function computed(macros: Macros, token: Token): Token {
 }
 
 /** In a condition, the operand of `defined` is left as it is. */
-export function expand(macros: Macros, tokens: Token[], depth = 0, isCondition = false): Token[] {
+export function expand(macros: Macros, tokens: Token[], depth: number = 0, isCondition: boolean = false): Token[] {
   enforce("macroNesting", depth, tokens[0]?.at);
   const input: Input = tokens.toReversed();
   const output: Token[] = [];

@@ -55,6 +55,14 @@ function reportUnexpected(tokens: Token[], node: Syntax, problems: Problems): vo
   reportError(problems, `syntax error at '${text}'`, node.at);
 }
 
+/** A name that starts a line, straight after the end of an expression or a declarator. */
+function followsMissingSemicolon(words: Word[], at: number): boolean {
+  const [before, { token }] = [words[at - 1], words[at]];
+  return (
+    /^(x|0|\)|\]|\+\+|--)$/.test(before?.spelling) && token.kind === "name" && token.at.line > before.token.at.line
+  );
+}
+
 /** The grammar reads `-x++` as `(-x)++`. */
 function rebind(node: Syntax): Syntax {
   const [operand] = node.children;
@@ -115,7 +123,9 @@ function copy(copier: Copier, kind: string, depth: number): Syntax {
   } else if (kind === "ERROR" && problems) {
     node.broken = true;
     const tokens = words.slice(first, Math.max(first + 1, copier.next)).map((word) => word.token);
-    if (problems.size === known) reportUnexpected(tokens, node, problems);
+    const next = [first, Math.min(copier.next, words.length - 1)].find((at) => followsMissingSemicolon(words, at));
+    if (problems.size === known && next !== undefined) reportMissing({ ...copier, next }, ";", problems);
+    else if (problems.size === known) reportUnexpected(tokens, node, problems);
   }
   return rebind(node);
 }
@@ -126,7 +136,7 @@ export function parse(
   tokens: Token[],
   isTypedef: (name: string) => boolean,
   problems: Problems,
-  depth = 0,
+  depth: number = 0,
 ): { items: Syntax[]; hasErrors: boolean } {
   const words = wordsOf(tokens, isTypedef);
   if (words.length === 0) return { items: [], hasErrors: false };

@@ -42,6 +42,8 @@ export type CType = (
 export interface Composite {
   keyword: string;
   tag: string;
+  /** It has no tag of its own, so `tag` is the name of its typedef. */
+  isTypedefName?: boolean;
   /** Absent until its definition has been seen. */
   layout?: Layout;
   /** Where it is defined, as text. */
@@ -80,6 +82,8 @@ export interface Layout {
 export function integer(bits: IntegerType["bits"], signed: boolean): IntegerType {
   return { kind: "integer", bits, signed };
 }
+
+export const INTEGER_KEYWORDS = { 8: "char", 16: "short", 32: "int", 64: "long long" };
 
 export const VOID: CType = { kind: "void" };
 export const INT: IntegerType = integer(32, true);
@@ -175,8 +179,18 @@ export function describe(type: CType): string {
     case "array":
       return describe(type.element).replace(/\[|$/, (rest) => `[${type.length ?? ""}]${rest}`);
     case "struct":
-      return `${type.composite.keyword} ${type.composite.tag || "{...}"}`;
+      return type.composite.isTypedefName
+        ? type.composite.tag
+        : `${type.composite.keyword} ${type.composite.tag || "{...}"}`;
     case "function":
       return `${describe(type.result)} ()`;
   }
+}
+
+/** One specifier that means `type` to a C compiler, without any header. */
+export function specifierOf(type: CType): string {
+  if (type.kind === "pointer") return `__typeof__(${specifierOf(type.to)} *)`;
+  if (type.kind === "array") return `__typeof__(${specifierOf(type.element)}[${type.length}])`;
+  if (type.kind !== "integer") return describe(type);
+  return type.bits === 1 ? "_Bool" : `${type.signed ? "signed" : "unsigned"} ${INTEGER_KEYWORDS[type.bits]}`;
 }

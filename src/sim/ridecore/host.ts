@@ -86,10 +86,3 @@ export function summarizeHost(core: HostCore): HostSummary {
     unsupported: [...unsupported.values()],
   };
 }
-
-/** Runs a program on the host alone, without a network. */
-export function runHost(image: HostImage, options: HostOptions = {}): { console: string; host: HostSummary } {
-  const core = createHost(image, options);
-  runUntilStopped(core.state, options, () => core.step());
-  return { console: core.state.memory.consoleText(), host: summarizeHost(core) };
-}

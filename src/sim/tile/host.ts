@@ -44,6 +44,9 @@ export interface HostSnapshot {
   data: { progress: Progress; state: TileState; shadow: Shadow | undefined; held: Int32Array; memory: Uint16Array };
 }
 
+/** A kernel that can finish needs a word from a lane whose input is used up. */
+export class InputEndedError extends MontiumError {}
+
 /** False for an endless kernel. */
 export function canFinish({ configurations }: Binary): boolean {
   const instructions = configurations.flatMap(({ lines }) => lines.map(({ instruction }) => instruction));
@@ -197,7 +200,7 @@ export class Host {
     const empty = tile.program?.instruction(tile.state.pc)?.inputLanes.find((lane) => !streams.fill(lane));
     if (empty === undefined) return true;
     if (canFinish(this.binary)) {
-      throw new MontiumError(
+      throw new InputEndedError(
         `lane ${empty} has no more input, but the kernel reads it at ${this.place}`,
         "give it a longer input",
       );
