@@ -6,6 +6,8 @@ export function didYouMean(name: string, known: readonly string[]): string | und
   if (known.length === 0) return undefined;
   const lowered = known.map((candidate: string): string => candidate.toLowerCase());
   const best = closest(name.toLowerCase(), lowered);
-  if (distance(name.toLowerCase(), best) > Math.max(2, name.length / 3)) return undefined;
+  // A name must have something in common with its suggestion, however short it is.
+  const allowed = Math.min(Math.max(name.length, best.length) - 1, Math.max(2, name.length / 3));
+  if (distance(name.toLowerCase(), best) > allowed) return undefined;
   return `did you mean '${known[lowered.indexOf(best)]}'?`;
 }

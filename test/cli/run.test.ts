@@ -246,6 +246,11 @@ describe("a newcomer's mistakes and habits", () => {
     expect((await montium("run", HALVE, "--input", `x=${file("doubt.csv", text)}`)).stderr).toMatch(warning);
   });
 
+  it("tells the two levels of a pointer to a pointer apart", async () => {
+    const source = file("k.c", "int k(const short **rows) { return (*rows)[1]; }");
+    expect((await resultOf(source, "--input", file("rows.json", '{"rows": [[5, 6]]}'))).outputs.return).toBe(6);
+  });
+
   it("names the line that lacks its semicolon", async () => {
     const source = file("k.c", "int g(int);\nint k(int a) {\n  int b = g(4)\n  g(b);\n}");
     expect((await montium("compile", source)).stderr).toMatch(/^k.c:3:15: error: expected ';' after '\)'/);

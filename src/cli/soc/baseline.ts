@@ -83,7 +83,8 @@ export function cyclesOnHostAlone(
   const { binary, source } = kernel.compilation;
   const search = {
     includes: kernel.options.includeDirs ?? [],
-    defines: { ...kernel.options.defines, __MONTIUM__: "1", main: RENAMED_MAIN },
+    // The tile ignores assertions, so the host does too.
+    defines: { NDEBUG: "1", ...kernel.options.defines, __MONTIUM__: "1", main: RENAMED_MAIN },
   };
   const units = kernel.sources.map((file) => preprocessForHost(toolchain, file, search));
   const caller = writeCaller(units, source, binary, "montium_call");

@@ -122,7 +122,8 @@ function sizePointee(
   expose(context, variable, "pointee", path);
   kernel.pointees.push(variable);
   if (variable.type === element) kernel.unsized.add(variable);
-  connect(context, kernel, placeOf(variable), path, outer);
+  // Behind `short **p`, the two levels need different names.
+  connect(context, kernel, placeOf(variable), variable.type.kind === "pointer" ? [...path, "0"] : path, outer);
 }
 
 /** Stands for what an untyped pointer points to, until a cast says what that is. */

@@ -42,7 +42,7 @@ function expressionOf(variable: Variable, reachable: Variable[]): string | undef
   if (!owner) return undefined;
   const { role, path: start } = externalOf(owner);
   const steps = path.slice(start.length).map((step) => (/^\d/.test(step) ? `[${step}]` : `.${step}`));
-  return `${expressionOf(owner, reachable)}${role === "pointee" && owner.type.kind !== "array" ? "[0]" : ""}${steps.join("")}`;
+  return `${expressionOf(owner, reachable)}${role === "pointee" && owner.type.kind === "struct" ? "[0]" : ""}${steps.join("")}`;
 }
 
 /** `const int n = 4` may size an array in the source, but means nothing in a header. */

@@ -223,6 +223,6 @@ export function probesFor(host: Host, expression: string, loaded: Int16Array): P
   const help =
     related.length > 1
       ? `there are ${related[0].name} to ${related[related.length - 1].name}`
-      : didYouMean(bare, known);
+      : (didYouMean(bare, known) ?? `the C variables that have a place on the tile are ${cNames(host).join(", ")}`);
   throw new MontiumError(`there is no '${expression}'`, help);
 }
