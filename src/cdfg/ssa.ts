@@ -6,6 +6,7 @@ import type { Block, Node } from "./graph.js";
 export class SsaVariable {
   /** The last definition in each block that has one. Fill it before asking for values. */
   readonly definitions: Map<Block, Node> = new Map();
+  parameterCount: number = 0;
   private readonly atEntry: Map<Block, Node> = new Map();
   private readonly flow: Flow;
   private readonly first: Node;
@@ -17,12 +18,17 @@ export class SsaVariable {
   }
 
   valueAtEntry(block: Block): Node {
+    // Most variables are set once, and need no parameters however many branches lie between.
+    if (this.definitions.size === 0) return this.first;
+    const [[home, only]] = this.definitions;
+    if (this.definitions.size === 1 && home !== block && this.flow.dominates(home, block)) return only;
     const unfilled: [Block, number][] = [];
     const value = this.search(block, unfilled);
     for (const [join, index] of unfilled) {
       for (const { from, edge } of this.flow.incoming(join))
         edge.args[index] = this.definitions.get(from) ?? this.search(from, unfilled);
     }
+    this.parameterCount += unfilled.length;
     return value;
   }
 

@@ -18,6 +18,12 @@ export interface Incoming {
   edge: Edge;
 }
 
+/** The dominator tree is numbered so that the blocks under one block, itself included, are a run of numbers. */
+interface Subtree {
+  first: number;
+  size: number;
+}
+
 export class Flow {
   /** The reachable blocks in reverse postorder, with each loop's blocks together. */
   readonly order: Block[];
@@ -30,6 +36,7 @@ export class Flow {
   private readonly edgesInto: Map<Block, Incoming[]> = new Map();
   private readonly dominator: Map<Block, Block> = new Map();
   private readonly rank: Map<Block, number> = new Map();
+  private readonly subtrees: Map<Block, Subtree> = new Map();
   private positions: Map<Block, number> | undefined;
   private escaping: Map<Loop, Set<Node>> | undefined;
 
@@ -43,6 +50,7 @@ export class Flow {
     }
     for (const from of order) for (const edge of edgesOf(from)) this.incoming(edge.to).push({ from, edge });
     this.findDominators(order);
+    this.numberSubtrees(order);
     for (const block of order) this.findLoop(block);
     this.order = this.loops.length === 0 ? order : this.gatherLoops(order, undefined);
   }
@@ -56,10 +64,9 @@ export class Flow {
   }
 
   dominates(above: Block, below: Block): boolean {
-    const rank = this.rankOf(above);
-    let block = below;
-    while (this.rankOf(block) > rank) block = required(this.dominator.get(block), "dominator");
-    return block === above;
+    const { first, size } = this.subtreeOf(above);
+    const offset = this.subtreeOf(below).first - first;
+    return offset >= 0 && offset < size;
   }
 
   isInvariant(node: Node, loop: Loop): boolean {
@@ -119,11 +126,29 @@ export class Flow {
         const known = this.incoming(block)
           .map(({ from }) => from)
           .filter((from) => this.dominator.has(from));
-        const common = known.reduce((a, b) => this.commonDominator(a, b));
+        // Starting with the latest, the climb up the tree is made only once, however many edges meet here.
+        const common = known.reduceRight((a, b) => this.commonDominator(a, b));
         changed ||= this.dominator.get(block) !== common;
         this.dominator.set(block, common);
       }
     }
+  }
+
+  private subtreeOf(block: Block): Subtree {
+    return required(this.subtrees.get(block), "reachable block");
+  }
+
+  private numberSubtrees(order: Block[]): void {
+    const parentOf = (block: Block): Subtree => this.subtreeOf(required(this.dominator.get(block), "dominator"));
+    const others = order.slice(1);
+    for (const block of order) this.subtrees.set(block, { first: 0, size: 1 });
+    // First within its parent's run, and then within the whole tree.
+    for (const block of others.toReversed()) {
+      const [own, parent] = [this.subtreeOf(block), parentOf(block)];
+      own.first = parent.size;
+      parent.size += own.size;
+    }
+    for (const block of others) this.subtreeOf(block).first += parentOf(block).first;
   }
 
   private commonDominator(first: Block, second: Block): Block {
