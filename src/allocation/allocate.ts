@@ -13,7 +13,7 @@ import { Homes } from "./homes.js";
 import { Journal } from "./journal.js";
 import { type PipelineSearch, pipelineLoop, readAhead } from "./pipeline-loop.js";
 import { Scratch } from "./scratch.js";
-import type { Allocation, BlockAllocation } from "./types.js";
+import { type Allocation, type BlockAllocation, usableDepth } from "./types.js";
 import { findVariables } from "./variables.js";
 import type { Workshop } from "./workshop.js";
 
@@ -37,7 +37,7 @@ export function allocate(program: WordProgram, schedules: Schedules, tile: TileP
     journal,
     entries: new Entries(journal, tile),
     scratch: new Scratch(program, arrays, journal, tile),
-    depth: tile.RF_DEPTH,
+    depth: usableDepth(tile),
     luckyAttempts: [],
   };
   const heat = (block: Block): number => program.frequencies.get(block) ?? 0;

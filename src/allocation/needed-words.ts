@@ -8,7 +8,7 @@ import type { Source } from "./types.js";
 import type { Workshop } from "./workshop.js";
 
 /** Once everything else has finished, any move fits within a few cycles, unless the memories are full. */
-const PATIENCE = 16;
+const PATIENCE = 32;
 
 export class NeededWords {
   readonly spills: Spills;
@@ -78,8 +78,14 @@ export class NeededWords {
 
   /** The first cycle from `start` on in which `change` succeeds. */
   firstCycle(start: number, change: (time: number) => boolean): number {
-    for (let time = start; time <= start + PATIENCE || time <= this.router.table.lastCycle() + PATIENCE; time++)
-      if (change(time)) return time;
+    // With the memories nearly full, waiting seldom helps, and a more modest mapping may need less of them.
+    const patience = this.workshop.scratch.isCramped() ? PATIENCE / 4 : PATIENCE;
+    for (let time = start; time <= start + patience || time <= this.router.table.lastCycle() + patience; time++) {
+      this.router.patience = Math.max(0, time - start - 1);
+      const succeeded = change(time);
+      this.router.patience = 0;
+      if (succeeded) return time;
+    }
     return this.giveUp();
   }
 

@@ -60,6 +60,8 @@ function nowhere(): Whereabouts {
 
 export class Router {
   readonly table: Reservations;
+  /** Cycles more to look back, for a task that has had to wait: all its operands may lie in one memory. */
+  patience: number = 0;
   private readonly journal: Journal;
   private readonly supply: Supply;
   private readonly maxHops: number;
@@ -151,7 +153,7 @@ export class Router {
       return residence && this.read(residence, time) ? residence : undefined;
     });
     if (supplied) return supplied;
-    const reach = this.table.interval ? Math.min(this.table.interval, 2 * LOOK_BACK) : LOOK_BACK;
+    const reach = this.table.interval ? Math.min(this.table.interval, 2 * LOOK_BACK) : LOOK_BACK + this.patience;
     for (let back = 0; back < reach && time - back >= this.firstCycle; back++) {
       const written = this.writeAndRead(value, file, time - back, time, () =>
         this.reachSource(value, time - back, hops),

@@ -9,9 +9,14 @@ import { SCRATCH_MEMORY } from "./banking.js";
 import type { Journal } from "./journal.js";
 import type { Allocation } from "./types.js";
 
+/** The most slots that one task can need: an operand in every file, and every output. */
+const WORDS_PER_TASK = 30;
+
 export class Scratch {
   private readonly journal: Journal;
   private readonly words: number;
+  /** A loop has taken the last memory for an array. */
+  private readonly isWalked: boolean;
   /** By memory: the next lasting slot, which counts up, and how many spill slots there are at the top. */
   private readonly next: number[] = Array(MEMORY_COUNT).fill(0);
   private readonly spills: number[] = Array(MEMORY_COUNT).fill(0);
@@ -19,6 +24,7 @@ export class Scratch {
 
   constructor(program: WordProgram, arrays: Allocation["arrays"], journal: Journal, tile: TileParameters) {
     this.journal = journal;
+    this.isWalked = program.walks.some(({ memory }) => memory === SCRATCH_MEMORY);
     this.words = 2 ** tile.MEM_ADDR_WIDTH;
     for (const [{ length }, { memory, base }] of arrays) this.next[memory] = Math.max(this.next[memory], base + length);
     for (const block of program.graph.blocks) {
@@ -40,15 +46,13 @@ export class Scratch {
     return this.usable.get(block) ?? [];
   }
 
-  hasRoom(memory: number): boolean {
-    return this.next[memory] + this.spills[memory] < this.words;
+  hasRoom(memory: number, words: number = 1): boolean {
+    return this.next[memory] + this.spills[memory] + words <= this.words;
   }
 
   /** Some block cannot count on the last memory, which otherwise guarantees that every word finds a place. */
   isCramped(): boolean {
-    return (
-      !this.hasRoom(SCRATCH_MEMORY) || [...this.usable.values()].some((memories) => !memories.includes(SCRATCH_MEMORY))
-    );
+    return !this.hasRoom(SCRATCH_MEMORY, WORDS_PER_TASK) || this.isWalked;
   }
 
   lastingSlot(memory: number): Extract<Location, { kind: "memory" }> {

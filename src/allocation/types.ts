@@ -4,7 +4,7 @@ import type { WordProgram } from "../cdfg/words/program.js";
 import type { Cluster, Cover, Fit, IntervalBound } from "../scheduling/types.js";
 import type { AluSetting } from "../tile/alu-setting.js";
 import type { Location } from "../tile/binary.js";
-import { FILES_PER_PP, PP_COUNT } from "../tile/parameters.js";
+import { FILES_PER_PP, PP_COUNT, type TileParameters } from "../tile/parameters.js";
 
 /** A BusSource, or FIRST_LANE_SOURCE plus an input lane. */
 export type Source = number;
@@ -89,4 +89,9 @@ export interface Allocation {
   results: Map<Node, Location>;
   /** By input lane: how many words an endless loop reads ahead. */
   drains: Map<number, number>;
+}
+
+/** Sets of registers are bits of an integer, so the compiler leaves those of a deeper file unused. */
+export function usableDepth({ RF_DEPTH }: TileParameters): number {
+  return Math.min(RF_DEPTH, 28);
 }

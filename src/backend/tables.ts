@@ -1,4 +1,5 @@
 // Builds the configuration registers and decoders for a set of lines, and measures them against the tile's heights.
+import { usableDepth } from "../allocation/types.js";
 import { type AluSetting, aluEntryOf, IDLE_ALU, mergeSettings, settingsAgree } from "../tile/alu-setting.js";
 import type { Agu, Configuration, FileControl, SequencerLine } from "../tile/configuration.js";
 import { upTo } from "../tile/lists.js";
@@ -118,7 +119,7 @@ export function buildTables(lines: LiveLine[], tile: TileParameters, giveUp: boo
   if (overflows(interconnect.usage)) return undefined;
   const reg = packGroup(
     FILES,
-    lines.map((line) => filePairs(line, tile.RF_DEPTH)),
+    lines.map((line) => filePairs(line, usableDepth(tile))),
     tile,
   );
   if (overflows(reg.usage)) return undefined;

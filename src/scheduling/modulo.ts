@@ -3,6 +3,7 @@
 import type { WordProgram } from "../cdfg/words/program.js";
 import { groupBy } from "../tile/lists.js";
 import { PP_COUNT } from "../tile/parameters.js";
+import { counted } from "../tile/wording.js";
 import { assignColumns } from "./columns.js";
 import { LevelTable, portOf } from "./resources.js";
 import type { Cover, Dependence, IntervalBound, ModuloSchedule, Task } from "./types.js";
@@ -42,7 +43,7 @@ export function intervalBound(program: WordProgram, cover: Cover): IntervalBound
   const longChains = cover.tasks.filter((task) => task.clusters.length > PP_COUNT / 2).length;
   let bound: IntervalBound = {
     interval: Math.max(1, Math.ceil(clusters / PP_COUNT), longChains),
-    cause: `${clusters} cluster${clusters === 1 ? "" : "s"} on five ALUs`,
+    cause: `${counted(clusters, "cluster")} on five ALUs`,
   };
   const ports: Map<string, number> = new Map();
   for (const port of cover.tasks.flatMap((task) => portOf(program, task) ?? []))

@@ -13,6 +13,7 @@ import { shapeLoops } from "../../cdfg/passes/shape-loops.js";
 import { splitLongBlocks } from "../../cdfg/passes/split-blocks.js";
 import { required } from "../../tile/errors.js";
 import { MEMORY_COUNT, type TileParameters } from "../../tile/parameters.js";
+import { counted } from "../../tile/wording.js";
 import { type Concessions, type MapOptions, type Mapped, mapGraph } from "./map.js";
 
 type Plan = Pick<PassOptions, "unrollBudget" | "restructure" | "spendMemory" | "allMemories">;
@@ -30,18 +31,20 @@ const LONGEST_BLOCK = 400;
 /** A plan is good enough when reloading takes no more of its cycles than this. */
 const TOLERABLE_RELOADS = 0.3;
 const SEARCH_LINES = 200;
+const NAMED_OVERFLOWS = 3;
 
 export function describeOverflows(
   overflows: [string, number][],
   tile: TileParameters,
 ): { needs: string; flags: string } {
   const heights: Record<string, number> = tile;
-  return {
-    needs: overflows
-      .map(([name, needed]) => `${needed} entries of ${name.replace(/_HEIGHT$/, "")} (it has ${heights[name]})`)
-      .join(", "),
-    flags: overflows.map(([name, needed]) => `--param ${name}=${needed}`).join(" "),
-  };
+  const worst = overflows.toSorted(([a, x], [b, y]) => y / heights[b] - x / heights[a]).slice(0, NAMED_OVERFLOWS);
+  const needs = worst.map(
+    ([name, needed]) => `${needed} entries of ${name.replace(/_HEIGHT$/, "")} (it has ${heights[name]})`,
+  );
+  if (overflows.length > worst.length)
+    needs.push(`and more of ${counted(overflows.length - worst.length, "other table")}`);
+  return { needs: needs.join(", "), flags: overflows.map(([name, needed]) => `--param ${name}=${needed}`).join(" ") };
 }
 
 /** Gives up the least that could untie the knot. */
@@ -143,16 +146,25 @@ function* candidates(source: Graph, options: MapOptions, observe: PassOptions["o
   }
 }
 
+function isGoodEnough({ optimised, mapped: { encoding } }: Candidate, source: Graph): boolean {
+  const hadLoops = source.blocks.some(({ at }) => at) || optimised.blocks.some(({ at }) => at);
+  return encoding.knots.length === 0 && (!hadLoops || encoding.reloadCycles <= TOLERABLE_RELOADS * encoding.cycles);
+}
+
 export function mapKernel(source: Graph, options: MapOptions, observe?: PassOptions["observe"]): Outcome {
-  let best: Candidate | undefined;
-
+  const ranked: Candidate[] = [];
   for (const candidate of candidates(source, options, observe)) {
-    const { encoding, allocation } = candidate.mapped;
-    if (!best || encoding.cycles < best.mapped.encoding.cycles) best = candidate;
-    const { cycles, reloadCycles, knots } = best.mapped.encoding;
-
-    const wasLoopless = !source.blocks.some(({ at }) => at) && allocation.program.flow.loops.length === 0;
-    if (wasLoopless || (knots.length === 0 && reloadCycles <= TOLERABLE_RELOADS * cycles)) break;
+    ranked.push(candidate);
+    ranked.sort((a, b) => a.mapped.encoding.cycles - b.mapped.encoding.cycles);
+    if (isGoodEnough(ranked[0], source)) break;
   }
-  return finish(required(best, "mapping"));
+  // Untying takes scalars, for which a bold layout may have left no room.
+  for (const candidate of ranked.slice(0, -1)) {
+    try {
+      return finish(candidate);
+    } catch (error) {
+      if (!(error instanceof CompileError)) throw error;
+    }
+  }
+  return finish(required(ranked.at(-1), "mapping"));
 }
