@@ -106,7 +106,10 @@ export class BlockAllocator {
     const finish = (time: number): boolean =>
       time >= placer.earliest(task) &&
       task.results.every((result) => !needed.has(result) || needed.spills.keep(result));
-    const waits = upTo(entries.fitsSoFar() ? THRIFTY_CYCLES : 0, (wait) => start + wait);
+    const waits = upTo(
+      entries.fitsSoFar() && !this.workshop.scratch.isCramped() ? THRIFTY_CYCLES : 0,
+      (wait) => start + wait,
+    );
     const time =
       waits.find((cycle) => placer.place(task, cycle, () => entries.fitsSoFar() && finish(cycle))) ??
       needed.firstCycle(start, (cycle) => placer.place(task, cycle, () => finish(cycle)));

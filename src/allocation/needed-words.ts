@@ -78,8 +78,9 @@ export class NeededWords {
 
   /** The first cycle from `start` on in which `change` succeeds. */
   firstCycle(start: number, change: (time: number) => boolean): number {
-    // With the memories nearly full, waiting seldom helps, and a more modest mapping may need less of them.
-    const patience = this.workshop.scratch.isCramped() ? PATIENCE / 4 : PATIENCE;
+    const { scratch } = this.workshop;
+    // With the memories full, waiting seldom helps, and a more modest mapping may need less of them.
+    const patience = scratch.memoriesFor(this.block).some((memory) => scratch.hasRoom(memory, 2)) ? PATIENCE : 2;
     for (let time = start; time <= start + patience || time <= this.router.table.lastCycle() + patience; time++) {
       this.router.patience = Math.max(0, time - start - 1);
       const succeeded = change(time);

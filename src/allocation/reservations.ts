@@ -50,6 +50,7 @@ export class Reservations {
   private readonly booked: Action[] = [];
   private readonly cancelled: Set<Action> = new Set();
   private readonly rows: Row[] = [];
+  private readonly span: { last: number } = { last: 0 };
 
   constructor(journal: Journal, entries: Entries, depth: number, interval?: number) {
     this.journal = journal;
@@ -64,7 +65,7 @@ export class Reservations {
   }
 
   lastCycle(): number {
-    return this.booked.reduce((last, { time }) => Math.max(last, time), 0);
+    return this.span.last;
   }
 
   /** A block has no cycles before its first, but a pipelined loop's prologue grows as needed. */
@@ -179,6 +180,7 @@ export class Reservations {
 
   private book(action: Action): true {
     this.journal.push(this.booked, action);
+    if (action.time > this.span.last) this.journal.set(this.span, "last", action.time);
     return true;
   }
 

@@ -1,7 +1,7 @@
 // Routing: brings a word from wherever it is to the register file, memory or lane that needs it, at the right cycle.
 // It looks back in time, and uses what earlier cycles have left free: directly from the unit that made the word, from
 // a memory, or through an ALU that passes it on from a register.
-import type { Node } from "../cdfg/graph.js";
+import { isStatic, type Node } from "../cdfg/graph.js";
 import { mergeSettings, settingsAgree } from "../tile/alu-setting.js";
 import { entryOf } from "../tile/lists.js";
 import { FILE_COUNT } from "../tile/locations.js";
@@ -104,7 +104,11 @@ export class Router {
   /** The register of `file` that holds `value` when the ALU reads it at `time`. */
   toRegister(value: Node, file: number, time: number): number | undefined {
     this.startSearch(value, ppOfFile(file));
-    for (let hops = 0; hops <= this.maxHops; hops += Math.max(1, this.maxHops - 1)) {
+    // Outside a pipeline, a word that a memory has or can get reaches any register directly, if only by waiting.
+    const isStored =
+      isStatic(value) || this.whereabouts(value).copies.some(({ isSpill }) => !isSpill || this.patience > 0);
+    const maxHops = isStored && !this.table.interval ? 0 : this.maxHops;
+    for (let hops = 0; hops <= maxHops; hops += Math.max(1, this.maxHops - 1)) {
       const residence = this.reachRegister(value, file, time, hops);
       if (residence) return residence.index;
     }

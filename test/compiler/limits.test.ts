@@ -1,5 +1,6 @@
 // Kernels that are larger than one memory, one loop counter or one configuration.
 import { describe, expect, it } from "vitest";
+import { runExample } from "../scheduling/examples.js";
 import { checked, compileText } from "./kernels.js";
 
 const MIXED = `void f(uint16_t v[6], int n) { for (int i = 0; i < (n & 3); i++) {
@@ -28,6 +29,14 @@ describe("a kernel that outgrows the tile", () => {
     ],
   ])("runs with %s", async (_, text, options = {}) => {
     expect((await checked(text, options)).cycles).toBeGreaterThan(0);
+  });
+
+  it.each([
+    ["fir16", { MEM_ADDR_WIDTH: 6 }],
+    ["biquad", { RF_DEPTH: 64 }],
+    ["fft64", { CR_MEMR_HEIGHT: 3, IM_SEQ_HEIGHT: 16 }],
+  ])("runs %s with %o", async (name, parameters) => {
+    expect((await runExample(name, { parameters })).cycles).toBeGreaterThan(0);
   });
 
   it("is split, and told which parameters would avoid that", async () => {

@@ -54,8 +54,9 @@ function recipesFor({ variables }: Interface): Recipe[] {
   return variables.some(mayBeState) ? recipes.flatMap((recipe) => [recipe, { ...recipe, fillsState: true }]) : recipes;
 }
 
-function mayBeState({ input, persistent, loads }: Variable): boolean {
-  return input === "optional" && !persistent && loads.length > 0;
+/** The C may read it before writing it, even where the binary does not. */
+function mayBeState({ input, persistent, loads, output }: Variable): boolean {
+  return input === "optional" && !persistent && (loads.length > 0 || !output);
 }
 
 /**
