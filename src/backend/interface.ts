@@ -45,14 +45,15 @@ function variableOf(
   external: External,
 ): Variable {
   const [loads, gathered]: Placement[][] = [[], []];
-  const end = program.flow.order.find(({ exit }) => exit.kind === "return") ?? program.flow.order[0];
+  const end = program.flow.end ?? program.flow.order[0];
   let isRead = false;
   for (const [object, { memory, base }] of arrays) {
     const { origin } = object;
     if (origin?.root !== root) continue;
     const own = accesses.filter((node) => node.object === object);
     if (origin.input) loads.push(...placementsOf(object, origin, memory, base));
-    if (origin.result && own.some(({ op }) => op === "store"))
+    // An endless kernel stops with iterations half done, so its variables are no results.
+    if (origin.result && program.flow.end && own.some(({ op }) => op === "store"))
       gathered.push(...placementsOf(object, origin, memory, base));
     // A load that may not run might only read back what the kernel has written.
     const isCertain =

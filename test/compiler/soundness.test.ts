@@ -1,6 +1,6 @@
 // Well-defined C at the edges of what the passes assume, with inputs that expose a wrong rewrite.
 import { describe, expect, it } from "vitest";
-import { checked } from "./kernels.js";
+import { checked, compileText } from "./kernels.js";
 
 const ramp = (length, first = 0) => Array.from({ length }, (_, index) => first + index);
 
@@ -79,3 +79,59 @@ it("presets a local struct of floats and integers", async () => {
     return s[k].b == 4 && s[k].c == 5 ? s[k].a : 0; }`;
   expect((await checked(text, {}, { k: 1 })).outputs.return).toBe(0.25);
 });
+
+it.each([
+  [16, 0x5678],
+  [32, 0x1234],
+])("shifts a computed long long by up to %i into one word", async (n, wanted) => {
+  const text = `short f(long long x, long long y, uint8_t n) { return (x ^ y) >> (n & ${n}); }`;
+  expect((await checked(text, {}, { x: 0x123456789abc, y: 5, n })).outputs.return).toBe(wanted);
+});
+
+describe("an endless kernel", () => {
+  const step = "{ short x = montium_read(0); montium_write(0, montium_mul_q15(montium_mul_q15(x, x + 9000), 30000)); }";
+
+  it.each([
+    ["in two loops", `if (m) for (;;) ${step} else for (;;) montium_write(0, montium_read(0) * m + 3);`, 3],
+    ["in a counted loop first", `for (int i = 0; i < 300; i++) ${step} for (;;) montium_write(1, montium_read(0));`, 3],
+    ["and writes before its loop", `montium_write(0, montium_read(0) + m); for (;;) ${step}`, 0],
+  ])("gives one word for each that it reads %s", async (_, body, count) => {
+    const { outputs } = await checked(`void f(short m) { ${body} }`, {}, { m: 1, lane0: ramp(count, 100) });
+    expect(outputs.lane0).toHaveLength(count);
+  });
+
+  it("still takes a cycle a word after a silent first read", async () => {
+    const text = `void f(void) { short g = montium_read(0); for (;;) montium_write(0, montium_read(0) * g * g + 1); }`;
+    const { outputs, intervals } = await checked(text, {}, { lane0: [2, 3, 4] });
+    expect([outputs.lane0, intervals]).toEqual([[13, 17], [1]]);
+  });
+
+  it("has only its lanes as outputs", async () => {
+    const text = `short seen[4], count;
+      void f(void) { for (;;) { short x = montium_read(0); seen[x & 3]++; montium_write(0, ++count); } }`;
+    expect((await checked(text, {}, { lane0: ramp(3) })).outputs).toEqual({ lane0: [1, 2, 3] });
+  });
+});
+
+it("streams the version of an array that the way into the loop has left", async () => {
+  const kernel = await compileText(`void f(short a[64], short m, short stop) {
+    if (m) { for (int i = 0; i < 64; i++) a[i] = a[i] * 3 + 1; if (stop) return; }
+    for (;;) montium_write(0, a[montium_read(0) & 63]); }`);
+  const given = { a: ramp(64), m: [1], stop: [0] };
+  const cells = new Map(kernel.binary.variables.map((each) => [each, given[each.path[0]].map(BigInt)]));
+  expect(kernel.interpretWords(cells, new Map([[0, [2n, 5n]]])).lanes.get(0)).toEqual([7n, 16n]);
+});
+
+it.each(["i * 0.1f + j * 0.01f + k * 0.001f", "x[k]"])(
+  "refuses a million of sinf(%s) without unrolling",
+  async (angle) => {
+    const text = `void f(const float x[100], float y[100]) { for (int i = 0; i < 100; i++) for (int j = 0; j < 100; j++)
+    for (int k = 0; k < 100; k++) y[i] += x[j] * sinf(${angle}); }`;
+    let largest = 0;
+    const observe = (_, graph) => {
+      largest = Math.max(largest, graph.blocks.flatMap(({ nodes }) => nodes).length);
+    };
+    await expect(compileText(text, { observe })).rejects.toThrow("known at compile time");
+    expect(largest).toBeLessThan(2000);
+  },
+);

@@ -27,6 +27,8 @@ interface Subtree {
 export class Flow {
   /** The reachable blocks in reverse postorder, with each loop's blocks together. */
   readonly order: Block[];
+  /** The block that returns. An endless kernel has none. */
+  readonly end: Block | undefined;
   /** Outer loops come before the loops in them. */
   readonly loops: Loop[] = [];
   readonly loopOf: Map<Block, Loop> = new Map();
@@ -53,6 +55,7 @@ export class Flow {
     this.numberSubtrees(order);
     for (const block of order) this.findLoop(block);
     this.order = this.loops.length === 0 ? order : this.gatherLoops(order, undefined);
+    this.end = this.order.find(({ exit }) => exit.kind === "return");
   }
 
   incoming(block: Block): Incoming[] {

@@ -1,4 +1,5 @@
 // Lists exactly which cells a loop nest touches, and in which order, where its bounds and subscripts allow.
+import { reachableBlocks } from "../block-order.js";
 import type { Node } from "../graph.js";
 import type { Access } from "../objects.js";
 import { counterOf, exactTripsOf, runsEveryIteration } from "./counted.js";
@@ -61,10 +62,10 @@ export function footprintOf(flow: Flow, nest: Loop, accesses: Access[]): Touch[]
   return touches;
 }
 
-/** The nest runs exactly once in every call. */
+/** The nest runs exactly once in every call that returns, and what follows it cannot be reached without it. */
 export function runsOnce(flow: Flow, nest: Loop): boolean {
-  const end = flow.order.find(({ exit }) => exit.kind === "return");
-  return !nest.parent && !flow.irreducible && end !== undefined && flow.dominates(nest.header, end);
+  if (nest.parent || flow.irreducible || !flow.end || !flow.dominates(nest.header, flow.end)) return false;
+  return reachableBlocks(nest.header).every((block) => flow.dominates(nest.header, block));
 }
 
 /** Every cell is written, and none is read after that: nothing of the old contents is left, nor needed twice. */

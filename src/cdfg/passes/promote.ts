@@ -5,7 +5,7 @@ import { grouped } from "../../tile/wording.js";
 import { Flow } from "../analysis/flow.js";
 import { reject } from "../diagnostics.js";
 import { follow, integer, removeNodes, replaceUses, zeroOf } from "../edit.js";
-import { type Block, cellType, type Graph, type MemoryObject, type Node } from "../graph.js";
+import { cellType, type Graph, type MemoryObject, type Node } from "../graph.js";
 import { type Access, accessesByObject, cellOf, hasCell, holdsOnlyResults, initialValue } from "../objects.js";
 import { SsaVariable } from "../ssa.js";
 
@@ -25,13 +25,8 @@ export function promoteAccesses(variable: SsaVariable, accesses: Access[], repla
 }
 
 /** Returns how many block parameters that took. */
-function promoteObject(
-  flow: Flow,
-  object: MemoryObject,
-  accesses: Access[],
-  end: Block | undefined,
-  replacements: Map<Node, Node>,
-): number {
+function promoteObject(flow: Flow, object: MemoryObject, accesses: Access[], replacements: Map<Node, Node>): number {
+  const { end } = flow;
   let parameters = 0;
   const isValid = ({ node }: Access): boolean =>
     hasCell(object, cellOf(node)) && cellType(object, cellOf(node)) === node.type;
@@ -55,14 +50,13 @@ function promoteObject(
 export function promote(graph: Graph): boolean {
   const flow = new Flow(graph);
   graph.blocks = flow.order;
-  const end = graph.blocks.find((block) => block.exit.kind === "return");
   const replacements: Map<Node, Node> = new Map();
   const removed: Set<Node> = new Set();
   let parameters = 0;
   for (const [object, accesses] of accessesByObject(graph.blocks)) {
     const inBounds = accesses.every(({ node }) => hasCell(object, cellOf(node)));
     if (accesses.some(({ node }) => node.args[0].op !== "const") || (inBounds && holdsOnlyResults(accesses))) continue;
-    parameters += promoteObject(flow, object, accesses, end, replacements);
+    parameters += promoteObject(flow, object, accesses, replacements);
     if (parameters > MAX_PARAMETERS) {
       const message = `variables cross the ends of branches and loops more than ${grouped(MAX_PARAMETERS)} times`;
       reject(message, graph.at, "turn repeated code into loops, or divide it between several kernels");

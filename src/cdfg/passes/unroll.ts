@@ -1,6 +1,7 @@
 // Unrolls a loop whole, when the result still makes a short initiation interval, or when that makes the bounds of inner
 // loops constant.
 //   for (k = 0; k < 3; k++) s += c[k] * x[k];   =>   s += c[0] * x[0]; s += c[1] * x[1]; s += c[2] * x[2];
+import { required } from "../../tile/errors.js";
 import { upTo } from "../../tile/lists.js";
 import { PP_COUNT } from "../../tile/parameters.js";
 import { backEdgeOf, counterOf, exactTripsOf } from "../analysis/counted.js";
@@ -17,6 +18,8 @@ const MAX_STAGES = 16;
 const MAX_UNROLLED_NODES = 20_000;
 /** Unrolling a nest multiplies the code level by level, so the whole graph has a bound too. */
 const MAX_GRAPH_NODES = 40_000;
+/** More values of one mathematical function would fit neither the code nor the memories. */
+const MAX_MATH_VALUES = 2 ** 14;
 const SUMS: Set<Operation> = new Set(["add", "sub", "qadd", "qsub", "convert"]);
 
 /** Makes `edge` run `count` copies of the loop's body before it reaches the header. Returns the first copy's header. */
@@ -80,6 +83,31 @@ function awaitsInterchange(flow: Flow, loop: Loop): boolean {
   return inPlace && parent.children.length === 1 && exactTripsOf(flow, parent) !== undefined;
 }
 
+/** What a parameter's value follows from: the arguments that it is given, and the branches that choose among them. */
+function sourcesOf(flow: Flow, param: Node): Node[] {
+  const block = required(flow.blockOf.get(param), "block");
+  const edges = flow.incoming(block);
+  const choosers = [flow.immediateDominator(block) ?? block, ...edges.map(({ from }) => from)];
+  return [
+    ...edges.map(({ edge }) => edge.args[block.params.indexOf(param)]),
+    ...choosers.flatMap(({ exit }) => (exit.kind === "branch" ? [exit.condition] : [])),
+  ];
+}
+
+/** Unrolling `loop` is a step towards making a call constant, and its values are few enough to keep. */
+function helpsMath(flow: Flow, loop: Loop, call: Node): boolean {
+  const cone = new Set([call]);
+  for (const node of cone) for (const arg of node.op === "param" ? sourcesOf(flow, node) : node.args) cone.add(arg);
+  const matters = ({ header }: Loop): boolean => header.params.some((param) => cone.has(param));
+  const values = flow
+    .loopsAround(required(flow.blockOf.get(call), "block"))
+    .filter(matters)
+    .reduce((count, each) => count * (exactTripsOf(flow, each) ?? 1), 1);
+  const read = new Set([...cone].map(({ object }) => object));
+  const isFed = (): boolean => nodesIn(loop.blocks).some(({ op, object }) => op === "store" && read.has(object));
+  return values <= MAX_MATH_VALUES && (matters(loop) || isFed());
+}
+
 export interface UnrollOptions {
   /** The most work, in ALUs, that a loop may turn into. */
   budget: number;
@@ -90,7 +118,7 @@ export interface UnrollOptions {
 function shouldUnroll(flow: Flow, loop: Loop, trips: number, options: UnrollOptions): boolean {
   const nodes = nodesIn(loop.blocks);
   if (trips * nodes.length > MAX_UNROLLED_NODES) return false;
-  if (trips === 1 || nodes.some(isMathFunction)) return true;
+  if (trips === 1 || nodes.some((node) => isMathFunction(node) && helpsMath(flow, loop, node))) return true;
   if (options.stages && trips <= MAX_STAGES && isStageLoop(flow, loop)) return true;
   if (options.beforeInterchange && awaitsInterchange(flow, loop)) return false;
   // A plain sum of products repeats one pattern, so it needs few configuration entries however long it is.

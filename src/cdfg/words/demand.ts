@@ -1,6 +1,6 @@
 // Demanded-bits analysis, by whole words: how many low words of each value anything needs.
 import type { Flow } from "../analysis/flow.js";
-import { shiftCounts } from "../analysis/intervals.js";
+import { type Range, shiftCounts } from "../analysis/intervals.js";
 import type { Ranges } from "../analysis/ranges.js";
 import type { Block, Node } from "../graph.js";
 import { wordsFor } from "./multiword.js";
@@ -12,6 +12,12 @@ export interface Demand {
   counts: Map<Node, number>;
   /** How many needed nodes, edges and roots use each value. */
   uses: Map<Node, number>;
+}
+
+/** A variable shift moves by up to 15 bits and by whole words independently, so it looks further than it can go. */
+function wordsShiftedIn({ low, high }: Range): number {
+  if (low === high) return Math.ceil(Number(high) / 16);
+  return high < 16n ? 1 : high < 32n ? 2 : ALL_WORDS;
 }
 
 function neededOfArguments(node: Node, count: number, ranges: Ranges, block: Block): number[] {
@@ -29,7 +35,7 @@ function neededOfArguments(node: Node, count: number, ranges: Ranges, block: Blo
     case "shl":
       return [count, 1];
     case "shr":
-      return [count + Math.ceil(Number(shiftCounts(ranges.at(node.args[1], block), node.type).high) / 16), 1];
+      return [count + wordsShiftedIn(shiftCounts(ranges.at(node.args[1], block), node.type)), 1];
     default:
       return [ALL_WORDS, ALL_WORDS];
   }

@@ -3,7 +3,8 @@ import { counterOf } from "../analysis/counted.js";
 import { carriedDistance, type Iterations, mayAlias } from "../analysis/dependence.js";
 import type { Flow } from "../analysis/flow.js";
 import { linearForm } from "../analysis/linear.js";
-import type { Block, Node } from "../graph.js";
+import { reachableBlocks } from "../block-order.js";
+import { type Block, edgesOf, type Node } from "../graph.js";
 import { accessesByObject, hasStore } from "../objects.js";
 
 /** `to`, `distance` iterations on, comes at least `latency` cycles after `from`. */
@@ -39,7 +40,26 @@ function memoryOrderings(flow: Flow, block: Block): Ordering[] {
   return orderings;
 }
 
-/** An outermost loop that reads a word from each of its lanes, then writes, may read ahead of its writes. */
+/**
+ * Zeros follow the end of an endless loop's input, to push its last results out. Other code that reads those lanes
+ * may take them for data, so it must lead into the loop with nothing to show on any way from there.
+ */
+function mayBeDrained(flow: Flow, loop: Block, reads: Node[]): boolean {
+  const isRival = (node: Node): boolean => node.op === "laneRead" && reads.some(({ lane }) => lane === node.lane);
+  const writes = (nodes: Node[]): boolean => nodes.some(({ op }) => op === "laneWrite");
+  const isSilent = (block: Block): boolean => block === loop || (block.exit.kind !== "return" && !writes(block.nodes));
+  return flow.order.every((block) => {
+    const first = block === loop ? -1 : block.nodes.findIndex(isRival);
+    if (first < 0) return true;
+    const later = edgesOf(block).flatMap(({ to }) => reachableBlocks(to));
+    return !writes(block.nodes.slice(first)) && later.includes(loop) && later.every(isSilent);
+  });
+}
+
+/**
+ * An outermost loop that reads a word from each of its lanes, then writes, may read ahead of its writes, if none of
+ * them is lost when a lane runs dry. In a kernel that can return, running dry is an error anyway.
+ */
 function mayReadAhead(flow: Flow, block: Block, uses: Node[]): boolean {
   const reads = uses.filter(({ op }) => op === "laneRead");
   const loop = flow.loopOf.get(block);
@@ -47,7 +67,8 @@ function mayReadAhead(flow: Flow, block: Block, uses: Node[]): boolean {
     loop?.blocks.size === 1 &&
     !loop.parent &&
     reads.every((read, index) => uses[index] === read) &&
-    new Set(reads.map(({ lane }) => lane)).size === reads.length
+    new Set(reads.map(({ lane }) => lane)).size === reads.length &&
+    (block.exit.kind === "jump" ? mayBeDrained(flow, block, reads) : flow.end !== undefined)
   );
 }
 
