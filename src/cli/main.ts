@@ -38,6 +38,15 @@ registerSoc(program);
 registerNoc(program);
 registerExamples(program);
 
+// A compilation is over before V8's eager optimising would pay: this takes a third off the time of a long one.
+program.hook("preAction", async (_, command) => {
+  if (command.name() !== "compile") return;
+  const { setFlagsFromString } = await import("node:v8");
+  setFlagsFromString("--no-turbo-inlining");
+  // Later versions of V8 no longer have this flag.
+  if (process.versions.v8.startsWith("11.3.")) setFlagsFromString("--interrupt-budget=400000");
+});
+
 // A reader that has seen enough, such as `head`, is no error.
 for (const stream of [process.stdout, process.stderr]) {
   stream.on("error", (error: NodeJS.ErrnoException) =>

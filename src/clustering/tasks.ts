@@ -49,6 +49,7 @@ export function dependencesOf(
     tasks.flatMap((task) => (task.access ? [task.access] : task.results).map((node) => [node, task])),
   );
   const carried = carriedValues(block);
+  const repeats = edgesOf(block).some(({ to }) => to === block);
   const dependences: Dependence[] = [];
   for (const to of tasks) {
     const address = to.access?.op === "store" ? addressOf(program, to.access) : undefined;
@@ -63,7 +64,7 @@ export function dependencesOf(
       if (from) dependences.push({ from, to, latency, distance, kind: "data" });
     }
     const matters = to.access && hasEffect(to.access) ? 2 : to.results.some((result) => liveOut.has(result)) ? 1 : 0;
-    if (test && carried.size > 0 && matters && to !== test)
+    if (test && repeats && matters && to !== test)
       dependences.push({ from: test, to, latency: matters, distance: 1, kind: "control" });
   }
   for (const { from, to, latency, distance } of program.orderings.get(block) ?? []) {

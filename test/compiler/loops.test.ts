@@ -119,6 +119,12 @@ describe("pipelined loops", () => {
     expect([intervals, outputs.lane0]).toEqual([[1], [1, 11, 111, 1110]]);
   });
 
+  it("wait for their test even when they carry nothing", async () => {
+    const text =
+      "void f(void) { while (montium_read(0) != 85); short x; do montium_write(0, x = montium_read(0)); while (x); }";
+    expect((await checked(text, {}, { lane0: [1, 85, 7, 8, 0, 9] })).outputs.lane0).toEqual([7, 8, 0]);
+  });
+
   it("read a known number of words from a lane", async () => {
     const { intervals } = await checked(
       "int f(void) { int s = 0; for (int i = 0; i < 1000; i++) s += montium_read(0); return s; }",
