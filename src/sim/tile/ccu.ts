@@ -20,6 +20,11 @@ interface Pointer {
   afterAddressFlit: boolean;
 }
 
+function forget(pointer: Pointer): void {
+  pointer.address = -1;
+  pointer.afterAddressFlit = false;
+}
+
 function holds(memory: Uint16Array, { addresses, values, used }: ConfigurationWords): boolean {
   // From the end, where the sequencer lines are, since they tell configurations apart soonest.
   for (let at = addresses.length - 1; at >= 0; at--)
@@ -114,7 +119,7 @@ export class Ccu {
     else if (command > Command.retrieve) throw new MontiumError(`there is no command ${command}`);
     else {
       this.mode = command === Command.configure ? "configure" : command === Command.load ? "load" : "retrieve";
-      for (const pointer of this.pointers) Object.assign(pointer, { address: -1, afterAddressFlit: false });
+      for (const pointer of this.pointers) forget(pointer);
     }
   }
 
@@ -155,7 +160,7 @@ export class Ccu {
   }
 
   private endMessage(lane: number): void {
-    Object.assign(this.pointers[lane], { address: -1, afterAddressFlit: false });
+    forget(this.pointers[lane]);
     if (lane !== 0 || this.mode === "run") return;
     if (this.mode === "retrieve") this.reply = TAIL;
     if (this.mode === "configure") this.tile.configure(this.heldProgram());
