@@ -137,3 +137,22 @@ describe("pipelined loops", () => {
     expect((await checked(text, { optimize: false })).intervals).toEqual([]);
   });
 });
+
+describe("passes over an array in place", () => {
+  it("keeps light butterflies rolled, so that eight stages fit one configuration", async () => {
+    const { cycles } = await checked(`void f(short a[256]) {
+      for (int h = 1; h < 256; h *= 2)
+        for (int i = 0; i < 256; i += 2 * h)
+          for (int j = i; j < i + h; j++) { short x = a[j], y = a[j + h]; a[j] = (x + y) >> 1; a[j + h] = (x - y) >> 1; }
+    }`);
+    expect(cycles).toBeLessThan(1250);
+  });
+
+  it("unrolls and banks a single light pass", async () => {
+    const { cycles } = await checked(`void f(short a[32][8]) {
+      for (int r = 0; r < 32; r++)
+        for (int c = 0; c < 4; c++) { short t = a[r][c]; a[r][c] = a[r][7 - c]; a[r][7 - c] = t; }
+    }`);
+    expect(cycles).toBeLessThan(80);
+  });
+});

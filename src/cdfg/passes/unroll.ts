@@ -8,13 +8,14 @@ import { backEdgeOf, counterOf, exactTripsOf } from "../analysis/counted.js";
 import { exitsOf, type Flow, type Loop, nodesIn } from "../analysis/flow.js";
 import { linearForm } from "../analysis/linear.js";
 import { copyBlocks, countUses } from "../edit.js";
-import type { Block, Edge, Graph, Node, Operation } from "../graph.js";
+import type { Block, Edge, Graph, MemoryObject, Node, Operation } from "../graph.js";
 import { accessesByObject, hasLoad, hasStore, isAccess } from "../objects.js";
 import { shapeLoops } from "./shape-loops.js";
 import { isMathFunction } from "./tabulate.js";
 import { workOf } from "./work.js";
 
 const MAX_STAGES = 16;
+const MANY_PASSES = 4;
 const MAX_UNROLLED_NODES = 20_000;
 /** Unrolling a nest multiplies the code level by level, so the whole graph has a bound too. */
 const MAX_GRAPH_NODES = 40_000;
@@ -74,13 +75,19 @@ function isStageLoop(flow: Flow, loop: Loop): boolean {
   return false;
 }
 
+function updatedInPlace({ blocks }: Loop): MemoryObject[] {
+  return [...accessesByObject(blocks)].filter(([, list]) => hasLoad(list) && hasStore(list)).map(([object]) => object);
+}
+
 /** A short loop that updates an array in place inside a longer one: better interchanged than unrolled. */
 function awaitsInterchange(flow: Flow, loop: Loop): boolean {
   const { parent, header } = loop;
-  if (!parent || header.params.length > 1 || parent.header.params.length > 1 || workOf(header) < PP_COUNT / 2)
-    return false;
-  const inPlace = [...accessesByObject(loop.blocks).values()].some((list) => hasLoad(list) && hasStore(list));
-  return inPlace && parent.children.length === 1 && exactTripsOf(flow, parent) !== undefined;
+  if (!parent || header.params.length > 1 || parent.header.params.length > 1) return false;
+  if (parent.children.length !== 1 || exactTripsOf(flow, parent) === undefined) return false;
+  // Unrolling a light body lets banks feed the idle ALUs, but no one banking suits many passes.
+  const passesOver = (object: MemoryObject): number =>
+    flow.loops.filter((nest) => !nest.parent && updatedInPlace(nest).includes(object)).length;
+  return updatedInPlace(loop).some((object) => workOf(header) >= PP_COUNT / 2 || passesOver(object) >= MANY_PASSES);
 }
 
 /** What a parameter's value follows from: the arguments that it is given, and the branches that choose among them. */

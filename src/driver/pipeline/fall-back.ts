@@ -119,8 +119,10 @@ function* candidates(source: Graph, options: MapOptions, observe: PassOptions["o
   const seen: Set<string> = new Set();
   const plans = options.pipeline ? PLANS : [PLAIN];
   let lines = 0;
+  /** With this much unrolling some loop fitted no configuration, and another layout will not change that. */
+  let knottedBudget: number | undefined;
   for (const plan of plans) {
-    if (lines > SEARCH_LINES && plan !== PLAIN) continue;
+    if (plan !== PLAIN && (lines > SEARCH_LINES || plan.unrollBudget === knottedBudget)) continue;
     try {
       const prepared = prepare(source, plan, options.tile, observe);
       const usesTenth = [...prepared.layout.values()].some(
@@ -135,6 +137,7 @@ function* candidates(source: Graph, options: MapOptions, observe: PassOptions["o
       };
       const first = mapWith(options);
       seen.add(shape);
+      if (first.mapped.encoding.knots.length > 0) knottedBudget = plan.unrollBudget;
       yield first;
       // Smaller templates recur more often, so they need fewer entries.
       if (first.mapped.encoding.isNearMiss)
