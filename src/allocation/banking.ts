@@ -5,9 +5,9 @@ import type { Flow } from "../cdfg/analysis/flow.js";
 import { countUses } from "../cdfg/edit.js";
 import type { Block, MemoryObject, Node } from "../cdfg/graph.js";
 import { type Access, accessesByObject } from "../cdfg/objects.js";
-import { workOf } from "../cdfg/passes/work.js";
+import { aluIntervalOf } from "../cdfg/passes/work.js";
 import { sumOf, upTo } from "../tile/lists.js";
-import { MEMORY_COUNT, PP_COUNT } from "../tile/parameters.js";
+import { MEMORY_COUNT } from "../tile/parameters.js";
 import { type Subscript, sameShape } from "./subscripts.js";
 
 /** The last memory is kept for scalars, constants and spills, unless a loop needs all ten. */
@@ -111,7 +111,7 @@ function banksFor(block: Block, subscript: (node: Node) => Subscript, { slowdown
   const memories = allMemories && operands.length <= FEW_CONSTANTS ? MEMORY_COUNT : SCRATCH_MEMORY;
   const longest = Math.max(0, ...streams.map(({ loads, stores }) => loads.length + stores));
   const shortest = Math.max(
-    Math.ceil((workOf(block) - 0.5) / PP_COUNT),
+    aluIntervalOf(block),
     1,
     ...streams.map(({ loads, stores }) => stores + Math.min(1, loads.length)),
   );

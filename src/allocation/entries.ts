@@ -1,5 +1,6 @@
 // Counts configuration entries while allocating, so that a choice which reuses an entry wins over one that needs a new one.
 import { type AluSetting, mergeSettings, settingsAgree } from "../tile/alu-setting.js";
+import { upTo } from "../tile/lists.js";
 import { FILE_COUNT } from "../tile/locations.js";
 import { MEMORY_COUNT, PP_COUNT, type TileParameters } from "../tile/parameters.js";
 import type { Journal } from "./journal.js";
@@ -57,7 +58,7 @@ export class Entries {
   }
 
   private clear(): void {
-    this.alus = Array.from({ length: PP_COUNT }, () => []);
-    this.routes = Array.from({ length: FILE_COUNT + MEMORY_COUNT }, () => []);
+    this.alus = upTo(PP_COUNT, () => []);
+    this.routes = upTo(FILE_COUNT + MEMORY_COUNT, () => []);
   }
 }

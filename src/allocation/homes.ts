@@ -3,6 +3,7 @@
 import { type Block, isStatic, type Node } from "../cdfg/graph.js";
 import { isWordOperation } from "../cdfg/word-operations.js";
 import type { Location } from "../tile/binary.js";
+import { entryOf, upTo } from "../tile/lists.js";
 import { FILE_COUNT } from "../tile/locations.js";
 import { FILES_PER_PP } from "../tile/parameters.js";
 import type { Journal } from "./journal.js";
@@ -45,7 +46,7 @@ export class Homes {
     for (const block of workshop.program.graph.blocks) {
       const computes = !pipelined.has(block) && block.nodes.some(({ op }) => isWordOperation(op));
       this.blocks.set(block, {
-        claims: Array.from({ length: FILE_COUNT }, () => []),
+        claims: upTo(FILE_COUNT, () => []),
         taken: Array(FILE_COUNT).fill(0),
         computes,
         variables: [],
@@ -126,12 +127,11 @@ export class Homes {
 
   /** The block and all that can run before it. */
   private ancestorsOf(block: Block): Block[] {
-    if (!this.ancestors.has(block)) {
+    return entryOf(this.ancestors, block, () => {
       const found = new Set([block]);
       for (const each of found) for (const { from } of this.workshop.program.flow.incoming(each)) found.add(from);
-      this.ancestors.set(block, [...found]);
-    }
-    return this.ancestors.get(block) ?? [];
+      return [...found];
+    });
   }
 
   private isFree(block: Block, file: number, index: number, fromStart: boolean): boolean {

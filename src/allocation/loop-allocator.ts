@@ -1,10 +1,10 @@
 // Allocates one modulo schedule. Words from before the loop, and those that it carries or leaves behind, each get a
 // register or memory slot of the loop's own; the blocks around the loop fill and empty those.
-import { edgesOf, hasEffect, isStatic, type Node } from "../cdfg/graph.js";
-
+import { carriedValues, hasEffect, isStatic, type Node } from "../cdfg/graph.js";
 import type { ModuloSchedule, Task } from "../scheduling/types.js";
+import { upTo } from "../tile/lists.js";
 import { FILE_COUNT } from "../tile/locations.js";
-import { registerLocation } from "./homes.js";
+import { fileOf, registerLocation } from "./homes.js";
 import type { Journal } from "./journal.js";
 import { Reservations, type Residence } from "./reservations.js";
 import { Router, type StoredCopy, type Supply } from "./router.js";
@@ -39,11 +39,7 @@ export class LoopAllocator implements Supply {
     this.table = new Reservations(workshop.journal, workshop.entries, workshop.depth, schedule.interval);
     this.router = new Router(this.table, this, MAX_HOPS);
     this.placer = new TaskPlacer(workshop.program, schedule, this.router, leanings);
-    this.next = new Map(
-      edgesOf(block)
-        .find(({ to }) => to === block)
-        ?.args.map((arg, index) => [block.params[index], arg]),
-    );
+    this.next = carriedValues(block);
   }
 
   /** It gives up once the journal has counted `lastStep` steps. */
@@ -106,8 +102,8 @@ export class LoopAllocator implements Supply {
     const { levels, interval } = this.schedule;
     const [earliest, latest] = [this.placer.earliest(task), this.placer.latest(task)];
     const start = Math.min(latest, Math.max(levels[task.id], earliest));
-    const later = Array.from({ length: interval + EXTRA_SLIP }, (_, slip) => start + slip);
-    const sooner = Array.from({ length: interval }, (_, back) => start - back - 1);
+    const later = upTo(interval + EXTRA_SLIP, (slip) => start + slip);
+    const sooner = upTo(interval, (back) => start - back - 1);
     const isMade = (value: Node): boolean => this.router.whereabouts(value).taps.length > 0 && this.isMadeHere(value);
     // Reading lazy loads for the task may itself narrow its window.
     const finish = (time: number): boolean =>
@@ -168,8 +164,7 @@ export class LoopAllocator implements Supply {
     const floor = (this.testTime() ?? -Infinity) + 2 - interval;
     // The block after the loop needs a register to work with in every file.
     const hasRoom = (file: number): boolean =>
-      this.exit.filter(({ at }) => at.kind === "register" && 4 * at.pp + at.file === file).length <
-      this.table.depth - 1;
+      this.exit.filter(({ at }) => at.kind === "register" && fileOf(at) === file).length < this.table.depth - 1;
     const keep = (file: number, index: number, time: number): true => {
       this.journal.push(this.exit, { value, at: registerLocation(file, index) });
       this.journal.push(this.resultTimes, time);

@@ -4,6 +4,7 @@ import type { Flow } from "../cdfg/analysis/flow.js";
 import type { Block, Node } from "../cdfg/graph.js";
 import { hasStore } from "../cdfg/objects.js";
 import { required } from "../tile/errors.js";
+import { upTo } from "../tile/lists.js";
 import { MEMORY_COUNT, type TileParameters } from "../tile/parameters.js";
 import { type Copy, SCRATCH_MEMORY } from "./banking.js";
 import { type Subscript, sameShape } from "./subscripts.js";
@@ -106,7 +107,7 @@ export function placePieces(
   const lives = new Map(pieces.map((piece) => [piece, lifeOf(flow, piece)]));
   const startOf = (piece: Piece): number => lives.get(piece)?.[0] ?? 0;
   const granule = 2 ** (tile.MEM_ADDR_WIDTH - tile.IR_AGU_BASE_WIDTH);
-  const memories: Tenant[][] = Array.from({ length: MEMORY_COUNT }, () => []);
+  const memories: Tenant[][] = upTo(MEMORY_COUNT, () => []);
   for (const piece of pieces.toSorted((a, b) =>
     isTight ? b.length - a.length : rank(b) - rank(a) || startOf(a) - startOf(b) || heat(b) - heat(a),
   )) {

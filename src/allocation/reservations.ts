@@ -2,6 +2,7 @@
 // that lie an interval apart share a row.
 import type { Node } from "../cdfg/graph.js";
 import { type AluSetting, IDLE_ALU, mergeSettings, settingsAgree } from "../tile/alu-setting.js";
+import { upTo } from "../tile/lists.js";
 import { FILE_COUNT } from "../tile/locations.js";
 import { BUS_COUNT, FILES_PER_PP, PP_COUNT } from "../tile/parameters.js";
 import type { Entries } from "./entries.js";
@@ -57,7 +58,7 @@ export class Reservations {
     this.entries = entries;
     this.depth = depth;
     this.interval = interval;
-    this.registers = Array.from({ length: FILE_COUNT }, () => Array.from({ length: depth }, () => []));
+    this.registers = upTo(FILE_COUNT, () => upTo(depth, () => []));
   }
 
   get actions(): Action[] {

@@ -3,7 +3,7 @@
 // a memory, or through an ALU that passes it on from a register.
 import { isStatic, type Node } from "../cdfg/graph.js";
 import { mergeSettings, settingsAgree } from "../tile/alu-setting.js";
-import { entryOf } from "../tile/lists.js";
+import { entryOf, upTo } from "../tile/lists.js";
 import { FILE_COUNT } from "../tile/locations.js";
 import { FILES_PER_PP } from "../tile/parameters.js";
 import type { Journal } from "./journal.js";
@@ -262,9 +262,7 @@ export class Router {
     const pass = this.mayRead(residence, time - 1) ? this.cheapestPass(file, time - 1)?.pass : undefined;
     if (!pass) return undefined;
     const pp = ppOfFile(file);
-    const reads = Array.from({ length: FILES_PER_PP }, (_, local) =>
-      local === file % FILES_PER_PP ? index : undefined,
-    );
+    const reads = upTo(FILES_PER_PP, (local) => (local === file % FILES_PER_PP ? index : undefined));
     if (!this.table.compute({ kind: "compute", time: time - 1, pp, setting: pass.setting, reads })) return undefined;
     this.read(residence, time - 1);
     this.journal.cost += COSTS.pass;

@@ -2,6 +2,7 @@
 // have been placed. If they could all take it directly, the store is cancelled again.
 import type { Block, Node } from "../cdfg/graph.js";
 import type { Location } from "../tile/binary.js";
+import { upTo } from "../tile/lists.js";
 import { FILE_COUNT } from "../tile/locations.js";
 import { MEMORY_COUNT } from "../tile/parameters.js";
 import { registerLocation } from "./homes.js";
@@ -23,7 +24,7 @@ export class Spills {
   private readonly memories: number[];
   private open: Spill[] = [];
   /** By memory and slot: the last cycle in which it is in use. */
-  private readonly slots: number[][] = Array.from({ length: MEMORY_COUNT }, () => []);
+  private readonly slots: number[][] = upTo(MEMORY_COUNT, () => []);
 
   constructor(workshop: Workshop, router: Router, block: Block) {
     this.workshop = workshop;
@@ -35,9 +36,7 @@ export class Spills {
   keep(value: Node): boolean {
     const [tap] = this.router.whereabouts(value).taps;
     if (this.toMemory(value, tap) || this.toRegister(value, tap)) return true;
-    return Array.from({ length: DETOUR_CYCLES }, (_, delay) => tap.time + delay + 1).some((time) =>
-      this.copyAt(value, time),
-    );
+    return upTo(DETOUR_CYCLES, (delay) => tap.time + delay + 1).some((time) => this.copyAt(value, time));
   }
 
   /** Copies a word from wherever it is to a spill slot, in one particular cycle. */

@@ -2,6 +2,7 @@
 // the AGU must arrive at the same position on all of them, which may take an extra step on the colder ones.
 import type { Walk } from "../cdfg/addressing.js";
 import type { WordProgram } from "../cdfg/words/program.js";
+import { sumOf } from "../tile/lists.js";
 import { MEMORY_COUNT } from "../tile/parameters.js";
 import { type AguControl, emptyLine, targetsOf } from "./lines.js";
 import { type Link, linkTo, type Segment, segmentOf } from "./segments.js";
@@ -53,7 +54,7 @@ class WalkResolver {
   }
 
   private shiftOn({ link }: Arrival, walk: Walk): number {
-    return [...link.rewinds].reduce((sum, [header, count]) => sum + count * (walk.strides.get(header) ?? 0), 0);
+    return sumOf(link.rewinds, ([header, count]) => count * (walk.strides.get(header) ?? 0));
   }
 
   private standAfter(arrival: Arrival): Stand | undefined {

@@ -2,6 +2,7 @@
 // registers at different times share one, as both save entries of the local interconnect.
 import { FIRST_LANE_SOURCE, isLocal, ppOfFile, type Source } from "../allocation/types.js";
 import type { LocalSource } from "../tile/configuration.js";
+import { upTo } from "../tile/lists.js";
 import { FILE_COUNT } from "../tile/locations.js";
 import { BUS_COUNT, MEMORY_COUNT } from "../tile/parameters.js";
 import type { Line } from "./lines.js";
@@ -45,7 +46,7 @@ export function assignBuses(lines: Line[], height: number): Routes[] {
     }
   }
   const carried = new Map(lines.map((line): [Line, (Source | undefined)[]] => [line, []]));
-  const buses = Array.from({ length: BUS_COUNT }, (_, number) => ({ number, entries: 0, sinks: new Set<number>() }));
+  const buses = upTo(BUS_COUNT, (number) => ({ number, entries: 0, sinks: new Set<number>() }));
   for (const { source, lines: used, sinks } of [...traffic.values()].sort((a, b) => b.lines.size - a.lines.size)) {
     for (let left = [...used]; left.length > 0; ) {
       const options = buses.map((bus) => {

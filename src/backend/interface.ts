@@ -4,10 +4,11 @@ import { cellType, type External, type MemoryObject, type Node, type Origin } fr
 import { isAccess, objectOf } from "../cdfg/objects.js";
 import type { Binary, ConstantBlock, Location, Placement, Variable } from "../tile/binary.js";
 import { scalarsOf } from "../tile/cells.js";
+import { upTo } from "../tile/lists.js";
 
 /** The cells of an object that stand for cells of its root, with the number that each has there. */
 export function rootCells({ length }: MemoryObject, { root, cell, stride, type }: Origin): [number, number][] {
-  const cells = Array.from({ length }, (_, own): [number, number] => [own, cell + own * stride]);
+  const cells = upTo(length, (own): [number, number] => [own, cell + own * stride]);
   return cells.filter(([, theirs]) => !type || cellType(root, theirs) === type);
 }
 
@@ -110,8 +111,7 @@ export function interfaceOf(allocation: Allocation, externals: MemoryObject[]): 
 
   for (const [{ origin, initial, length }, { memory, base }] of arrays) {
     const at: Location = { kind: "memory", memory, address: base };
-    if (!origin && initial)
-      constants.push({ at, words: Array.from({ length }, (_, cell) => unsignedWord(initial[cell])) });
+    if (!origin && initial) constants.push({ at, words: upTo(length, (cell) => unsignedWord(initial[cell])) });
   }
   const lanes = program.graph.lanes.map((use) => ({
     ...use,

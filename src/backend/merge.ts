@@ -1,5 +1,6 @@
 // Packs what the lines ask of a group of units into few configuration register entries, and few decoder entries that
 // select among those. Don't-cares are kept until nothing more can be merged.
+import { sumOf } from "../tile/lists.js";
 
 /** How to combine demands that may leave things open. */
 export interface Demands<Demand> {
@@ -105,7 +106,7 @@ export function pack<Demand>(
   const wholeRows = {
     agree: (a: Demand[], b: Demand[]): boolean => a.every((demand, unit) => rules.agree(demand, b[unit])),
     merge: (a: Demand[], b: Demand[]): Demand[] => a.map((demand, unit) => rules.merge(demand, b[unit])),
-    weight: (row: Demand[]): number => row.reduce((sum, demand) => sum + rules.weight(demand), 0),
+    weight: (row: Demand[]): number => sumOf(row, (demand) => rules.weight(demand)),
   };
   const byLine = packFor(rows, mergeAll(rows, wholeRows), rules);
   return excess(byLine) < over ? byLine : byUnit;

@@ -154,7 +154,7 @@ export function copyBlocks(originals: Block[]): Copy {
   return { blocks, nodes };
 }
 
-export function mapEdges(exit: Exit, change: (edge: Edge) => Edge): Exit {
+function mapEdges(exit: Exit, change: (edge: Edge) => Edge): Exit {
   if (exit.kind === "jump") return { kind: "jump", edge: change(exit.edge) };
   return exit.kind === "branch" ? { ...exit, ifTrue: change(exit.ifTrue), ifFalse: change(exit.ifFalse) } : exit;
 }

@@ -186,6 +186,12 @@ export function edgesOf(block: Block): Edge[] {
   return exit.kind === "branch" ? [exit.ifTrue, exit.ifFalse] : [];
 }
 
+/** For a block that is its own successor: the value that each parameter takes on the next iteration. */
+export function carriedValues(block: Block): Map<Node, Node> {
+  const back = edgesOf(block).find(({ to }) => to === block);
+  return new Map(back?.args.map((arg, index) => [block.params[index], arg]));
+}
+
 export function cellType(object: MemoryObject, cell: number): ValueType {
   return object.cellTypes[cell % object.cellTypes.length];
 }

@@ -1,5 +1,7 @@
 // Runs a graph: the reference for what a kernel means. Each node becomes a closure over numbered slots first.
 import { required } from "../tile/errors.js";
+import { upTo } from "../tile/lists.js";
+import { grouped } from "../tile/wording.js";
 import { reachableBlocks } from "./block-order.js";
 import { type Diagnostic, reject, type SourcePlace } from "./diagnostics.js";
 import { evaluate } from "./evaluate.js";
@@ -72,9 +74,9 @@ function zeroAt(object: MemoryObject, cell: number): Value {
 function createMemory(object: MemoryObject, given: Value[] = []): Memory {
   const role = object.external?.role;
   const initialised = object.initial !== undefined || role === "global" || role === "static";
-  const cells = Array.from(
-    { length: object.length },
-    (_, cell) => given[cell] ?? object.initial?.[cell] ?? (initialised ? zeroAt(object, cell) : undefined),
+  const cells = upTo(
+    object.length,
+    (cell) => given[cell] ?? object.initial?.[cell] ?? (initialised ? zeroAt(object, cell) : undefined),
   );
   return { cells, extent: 0 };
 }
@@ -226,7 +228,7 @@ function run(entry: CompiledBlock, graph: Graph, options: InterpreterOptions): {
   for (let current: CompiledBlock | undefined = entry; current; current = current.leave()) {
     loop = current.block.at ?? loop;
     steps += current.steps.length + 1;
-    if (steps > limit) reject(`the kernel is still running here after ${limit.toLocaleString("en")} steps`, loop);
+    if (steps > limit) reject(`the kernel is still running here after ${grouped(limit)} steps`, loop);
     for (const step of current.steps) if (step() === true) return { steps, ranDry: true };
     afterBlock?.(current.block);
   }

@@ -2,6 +2,7 @@
 import { parse } from "node:path";
 import { compileSources } from "../driver/compile.js";
 import { encodeBinary } from "../tile/binary-file.js";
+import { sumOf } from "../tile/lists.js";
 import { counted } from "../tile/wording.js";
 import { protectInputs, writeWhole } from "./files.js";
 import { compileOptionsOf, readSources } from "./kernel.js";
@@ -21,7 +22,7 @@ export async function compile(
   if (flags.emitHost) await (await import("./soc/host-files.js")).emitHostFiles({ binary, sources, options }, path);
   const bytes = encodeBinary(binary);
   writeWhole(path, bytes);
-  const lines = binary.configurations.reduce((sum, configuration) => sum + configuration.lines.length, 0);
+  const lines = sumOf(binary.configurations, (configuration) => configuration.lines.length);
   const parts = [
     counted(binary.configurations.length, "configuration"),
     counted(lines, "sequencer line"),

@@ -4,6 +4,7 @@ import { Ccu } from "../sim/tile/ccu.js";
 import type { Flit } from "../sim/tile/flits.js";
 import { laneFileText, loadMemoryFile, memoryFileText, readLaneFile } from "../sim/tile/pair-files.js";
 import { playFlits, recordFlits } from "../sim/tile/replay.js";
+import { upTo } from "../tile/lists.js";
 import { DEFAULT_PARAMETERS, LANE_COUNT, type ParameterName } from "../tile/parameters.js";
 import { resolveParameters } from "../tile/resolve-parameters.js";
 import { counted } from "../tile/wording.js";
@@ -43,7 +44,7 @@ export async function record(
 }
 
 export function play(files: string[], flags: PlayFlags): void {
-  const lanes: Flit[][] = Array.from({ length: LANE_COUNT }, () => []);
+  const lanes: Flit[][] = upTo(LANE_COUNT, () => []);
   const numbers = files.map((name) => Number(/\.li([0-3])$/i.exec(name)?.[1] ?? (files.length === 1 ? 0 : -1)));
   for (const [at, name] of files.entries()) {
     if (numbers[at] < 0) throw new UsageError(`which lane is ${name} for?`, "end its name in .li0, .li1, .li2 or .li3");

@@ -1,5 +1,5 @@
 // Turns a partition into tasks and the dependences between them.
-import { type Block, edgesOf, hasEffect, type Node } from "../cdfg/graph.js";
+import { type Block, carriedValues, edgesOf, hasEffect, type Node } from "../cdfg/graph.js";
 import { addressOf, type WordProgram } from "../cdfg/words/program.js";
 import { required } from "../tile/errors.js";
 import type { Atom } from "./atoms.js";
@@ -30,12 +30,6 @@ export function tasksOf(atoms: Atom[], partition: Partition): Task[] {
   };
   atoms.forEach(visit);
   return tasks;
-}
-
-/** For a block that is its own successor: the value that each parameter takes on the next iteration. */
-export function carriedValues(block: Block): Map<Node, Node> {
-  const back = edgesOf(block).find(({ to }) => to === block);
-  return new Map(back?.args.map((arg, index) => [block.params[index], arg]));
 }
 
 export function dependencesOf(

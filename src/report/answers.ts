@@ -1,5 +1,6 @@
 // The questions that every report answers first, and the loop table, in words that the text and the page share.
 
+import { sumOf } from "../tile/lists.js";
 import { counted, duration, grouped, percent, rounded } from "../tile/wording.js";
 import type { Capacity, LimitKind, LoopFigures, Place, Report } from "./types.js";
 
@@ -46,7 +47,7 @@ export function sharesOf({ bound, overhead }: Report): Share[] {
   const needed = (Object.entries(LIMIT_NAMES) as [LimitKind, string][]).map(([kind, label]) => ({
     kind,
     label,
-    cycles: bound.limits.reduce((sum, limit) => sum + (limit.kind === kind ? limit.cycles : 0), 0),
+    cycles: sumOf(bound.limits, (limit) => (limit.kind === kind ? limit.cycles : 0)),
   }));
   const shares: Share[] = [
     ...needed.sort((a, b) => b.cycles - a.cycles),

@@ -1,5 +1,6 @@
 // A report as text for a terminal.
 import { printable } from "../tile/assembly/disassemble.js";
+import { sumOf } from "../tile/lists.js";
 import { counted, grouped, percent, rounded } from "../tile/wording.js";
 import {
   answersOf,
@@ -81,7 +82,7 @@ function capacityLines({ fitting }: Report): string[] {
 
 function useLines({ traffic: { alus, buses, files, registersPerFile }, cycles }: Report): string[] {
   const shares = (counts: number[]): string => counts.map((count) => percent(count / cycles.run)).join(" ");
-  const registers = files.reduce((sum, file) => sum + file.registers, 0);
+  const registers = sumOf(files, (file) => file.registers);
   const rows = [
     ["ALUs 1 to 5", shares(alus.map(({ clusters }) => clusters))],
     ["Buses 1 to 10", shares(buses)],

@@ -1,6 +1,6 @@
 // Balanced scheduling as in Zaretsky et al. It starts from ASAP and fills the levels from the last to the first up to
 // the average load, each time with the task that has the most ancestors among the nearest that can move.
-import { groupBy } from "../tile/lists.js";
+import { groupBy, sumOf } from "../tile/lists.js";
 import { dependencesWithinIteration, levelsNeeded, timeFrames } from "./time-frames.js";
 import type { Cover, Task } from "./types.js";
 
@@ -14,7 +14,7 @@ export function ancestorCounts(cover: Cover): number[] {
 
 /** All operations count alike, and a chain is one for each of its ALUs. */
 function loadOf(tasks: Task[]): number {
-  return tasks.reduce((sum, { clusters }) => sum + Math.max(1, clusters.length), 0);
+  return sumOf(tasks, ({ clusters }) => Math.max(1, clusters.length));
 }
 
 export function balancedLevels(cover: Cover): number[] {

@@ -1,5 +1,6 @@
 // Gives the clusters of each level their ALUs: chains on neighbours, and each template on an ALU that has run it
 // before, so that every ALU needs few configurations and the levels repeat a few patterns.
+import { upTo } from "../tile/lists.js";
 import { PP_COUNT } from "../tile/parameters.js";
 import type { Task } from "./types.js";
 
@@ -31,7 +32,7 @@ export function assignColumns(tasks: Task[], rowOf: (task: Task) => number): num
   const rows: Map<number, Task[]> = new Map();
   for (const task of tasks)
     if (task.clusters.length > 0 && !rows.get(rowOf(task))?.push(task)) rows.set(rowOf(task), [task]);
-  const known = Array.from({ length: PP_COUNT }, (): Set<string> => new Set());
+  const known = upTo(PP_COUNT, (): Set<string> => new Set());
   const columns = tasks.map(() => 0);
   for (const [, row] of [...rows].sort(([a], [b]) => a - b)) {
     for (const [index, start] of (arrange(row, 0, known)?.starts ?? []).entries()) {

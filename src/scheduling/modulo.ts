@@ -1,7 +1,7 @@
 // Modulo scheduling. Tasks are placed from the last to the first, each as late as it can be, because a register cannot
 // keep a word for longer than one interval.
 import type { WordProgram } from "../cdfg/words/program.js";
-import { groupBy } from "../tile/lists.js";
+import { groupBy, sumOf } from "../tile/lists.js";
 import { PP_COUNT } from "../tile/parameters.js";
 import { counted } from "../tile/wording.js";
 import { assignColumns } from "./columns.js";
@@ -39,7 +39,7 @@ function describeRecurrence({ from, to, kind }: Dependence, cover: Cover): strin
 }
 
 export function intervalBound(program: WordProgram, cover: Cover): IntervalBound {
-  const clusters = cover.tasks.reduce((sum, task) => sum + task.clusters.length, 0);
+  const clusters = sumOf(cover.tasks, (task) => task.clusters.length);
   const longChains = cover.tasks.filter((task) => task.clusters.length > PP_COUNT / 2).length;
   let bound: IntervalBound = {
     interval: Math.max(1, Math.ceil(clusters / PP_COUNT), longChains),

@@ -1,5 +1,6 @@
 // What tasks occupy on a level, besides ALUs: the port of a memory, or a lane.
 import { addressOf, type WordProgram } from "../cdfg/words/program.js";
+import { upTo } from "../tile/lists.js";
 import { PP_COUNT } from "../tile/parameters.js";
 import type { Task } from "./types.js";
 
@@ -35,7 +36,7 @@ export class LevelTable {
 
   tryBook(task: Task, level: number): boolean {
     const port = portOf(this.program, task);
-    const keys = Array.from({ length: port?.cycles ?? 0 }, (_, back) => `${port?.name} ${this.rowOf(level - back)}`);
+    const keys = upTo(port?.cycles ?? 0, (back) => `${port?.name} ${this.rowOf(level - back)}`);
     const alus = (this.alus.get(this.rowOf(level)) ?? 0) + task.clusters.length;
     if (alus > PP_COUNT || keys.some((key) => this.ports.has(key))) return false;
     this.alus.set(this.rowOf(level), alus);

@@ -1,5 +1,5 @@
 // The earliest and the latest level of each task within one iteration, when ALUs and ports are unlimited.
-import { groupBy } from "../tile/lists.js";
+import { groupBy, sumOf } from "../tile/lists.js";
 import { PP_COUNT } from "../tile/parameters.js";
 import type { Cover, Dependence, Task } from "./types.js";
 
@@ -33,7 +33,7 @@ export function resourceOf({ clusters, access }: Task): { resource: unknown; sha
 /** The fewest levels that both the dependences and the busiest resource allow. */
 export function levelsNeeded(cover: Cover): number {
   const demands = [...groupBy(cover.tasks.map(resourceOf), ({ resource }) => resource).values()].map((uses) =>
-    Math.ceil(uses.reduce((sum, { share }) => sum + Math.round(share * PP_COUNT), 0) / PP_COUNT),
+    Math.ceil(sumOf(uses, ({ share }) => Math.round(share * PP_COUNT)) / PP_COUNT),
   );
   return Math.max(1 + Math.max(0, ...timeFrames(cover).asap), ...demands);
 }

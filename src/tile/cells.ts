@@ -1,12 +1,13 @@
 // A C variable as a row of cells: how many there are, what each is called, and its 16-bit words.
 import type { DataType, ScalarType, Variable } from "./binary.js";
+import { sumOf } from "./lists.js";
 
 export function cellCount(type: DataType): number {
   switch (type.kind) {
     case "array":
       return type.length * cellCount(type.element);
     case "struct":
-      return type.fields.reduce((sum, field) => sum + cellCount(field.type), 0);
+      return sumOf(type.fields, (field) => cellCount(field.type));
     case "hidden":
       return type.cells;
     default:

@@ -1,5 +1,6 @@
 // Bit fields in 16-bit configuration words, lowest bit first, and ways to combine them into entries.
 import { MontiumError } from "./errors.js";
+import { sumOf } from "./lists.js";
 
 /** Configuration memory. `used` marks the bits that were written; the others are don't-cares. */
 export interface WordImage {
@@ -84,7 +85,7 @@ export function choice<const T>(what: string, values: readonly T[]): Format<T> {
 export const flag: Format<boolean> = choice("a flag", [false, true]);
 
 function totalBits(formats: { bits: number }[]): number {
-  return formats.reduce((sum, format) => sum + format.bits, 0);
+  return sumOf(formats, (format) => format.bits);
 }
 
 export function row<T>(formats: Format<T>[]): Format<T[]> {

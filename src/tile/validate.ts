@@ -4,6 +4,7 @@ import { cellCount, nameOf } from "./cells.js";
 import { type Configuration, START_INPUT } from "./configuration.js";
 import { type ConfigurationWords, encodeConfiguration } from "./configuration-words.js";
 import { locating, MontiumError } from "./errors.js";
+import { sumOf } from "./lists.js";
 import { locationName, roomAt } from "./locations.js";
 import { LANE_COUNT, type TileParameters } from "./parameters.js";
 import { resolveParameters } from "./resolve-parameters.js";
@@ -29,7 +30,7 @@ function checkedSize(type: DataType): number {
   if (type.kind === "fixed") ensure(type.fraction <= 64, `a type has ${type.fraction} fraction bits`);
   let size: number;
   if (type.kind === "array") size = type.length * checkedSize(type.element);
-  else if (type.kind === "struct") size = type.fields.reduce((sum, field) => sum + checkedSize(field.type), 0);
+  else if (type.kind === "struct") size = sumOf(type.fields, (field) => checkedSize(field.type));
   else size = cellCount(type);
   ensure(size <= MAX_CELLS, `it has more than ${MAX_CELLS} cells`);
   return Math.max(1, size);

@@ -1,6 +1,7 @@
 // C statements that move the words of a placement between the host's memory and the tile.
 import type { CellPlace } from "../../cdfg/signature.js";
 import type { Placement, ScalarType } from "../../tile/binary.js";
+import { upTo } from "../../tile/lists.js";
 
 /** Where the stub finds a cell: `base` is a `char *` expression. */
 export interface Cell extends CellPlace {
@@ -91,7 +92,7 @@ function loops(cells: Cell[], statement: (run: Run) => string): string[] {
 }
 
 export function cellsOfPlacement(cells: Cell[], { cell, stride, count }: Placement): Cell[] {
-  return Array.from({ length: count }, (_, i) => cells[cell + i * stride]);
+  return upTo(count, (i) => cells[cell + i * stride]);
 }
 
 export function sendWords(cells: Cell[], word: number): string[] {

@@ -2,6 +2,7 @@
 import type { HostVariable, Signature } from "../../cdfg/signature.js";
 import type { Binary } from "../../tile/binary.js";
 import { initialCells, nameOf, scalarsOf } from "../../tile/cells.js";
+import { upTo } from "../../tile/lists.js";
 import { designCode } from "../../tile/network-interface.js";
 import type { ConfigurationMessages } from "./messages.js";
 import { transfersOf } from "./transfers.js";
@@ -78,7 +79,7 @@ function header(request: StubRequest): string {
 }
 
 function table(name: string, flits: number[]): string {
-  const lines = Array.from({ length: Math.ceil(flits.length / FLITS_A_LINE) }, (_, line) =>
+  const lines = upTo(Math.ceil(flits.length / FLITS_A_LINE), (line) =>
     flits
       .slice(line * FLITS_A_LINE, (line + 1) * FLITS_A_LINE)
       .map((flit) => `0x${flit.toString(16).padStart(5, "0")},`)

@@ -50,7 +50,7 @@ export function exactTripsOf(flow: Flow, loop: Loop): number | undefined {
   return exitsOf(loop).length === 1 ? tripsOf(flow, loop) : undefined;
 }
 
-export function likelyTrips(flow: Flow, loop: Loop): number {
+function likelyTrips(flow: Flow, loop: Loop): number {
   const limit = counterOf(flow, loop)?.limit ?? Infinity;
   return tripsOf(flow, loop) ?? (limit < 0xffff ? limit + 1 : TYPICAL_TRIPS);
 }

@@ -1,13 +1,12 @@
 // Moves work that is the same on every iteration in front of its loop.
 //   for (j...) s = a[i] * g + b[j];   =>   t = a[i] * g; for (j...) s = t + b[j];
-import { MEMORY_COUNT, PP_COUNT } from "../../tile/parameters.js";
+import { MEMORY_COUNT } from "../../tile/parameters.js";
 import { exactTripsOf, runsEveryIteration } from "../analysis/counted.js";
 import type { Flow, Loop } from "../analysis/flow.js";
 import { type Graph, hasEffect, type MemoryObject, type Node } from "../graph.js";
 import { accessesByObject, hasStore, isAccess, objectOf } from "../objects.js";
-import { bitsOf } from "../types.js";
 import { preheaderOf, shapeLoops } from "./shape-loops.js";
-import { workOf } from "./work.js";
+import { aluIntervalOf, wordsMovedBy } from "./work.js";
 
 /** In a loop this short, filling registers on every entry costs a noticeable share of its cycles. */
 const SHORT_LOOP = 32;
@@ -15,8 +14,8 @@ const SHORT_LOOP = 32;
 /** A short inner loop whose ALUs are so busy that the memories can serve all its accesses meanwhile. */
 function hasPortsToSpare(flow: Flow, loop: Loop): boolean {
   if (!loop.parent || loop.blocks.size > 1 || (exactTripsOf(flow, loop) ?? Infinity) > SHORT_LOOP) return false;
-  const words = loop.header.nodes.filter(isAccess).reduce((sum, { type }) => sum + Math.ceil(bitsOf(type) / 16), 0);
-  const interval = Math.ceil((workOf(loop.header) - 0.5) / PP_COUNT);
+  const words = wordsMovedBy(loop.header.nodes.filter(isAccess));
+  const interval = aluIntervalOf(loop.header);
   return interval > 1 && words <= (MEMORY_COUNT - 1) * interval;
 }
 

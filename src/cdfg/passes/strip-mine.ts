@@ -7,10 +7,9 @@ import type { Flow, Loop } from "../analysis/flow.js";
 import { linearForm } from "../analysis/linear.js";
 import { copyBlocks, emitInto, integer, jump, mapUses, parameter } from "../edit.js";
 import { type Block, type Graph, hasEffect, type Node } from "../graph.js";
-import { bitsOf } from "../types.js";
 import { preheaderOf, shapeLoops } from "./shape-loops.js";
 import { isReduction } from "./unroll.js";
-import { workOf } from "./work.js";
+import { wordsMovedBy, workOf } from "./work.js";
 
 /** A loop that cannot run longer than this does not earn back the second one's entry. */
 const MIN_TRIPS = 60;
@@ -23,7 +22,7 @@ function factorFor(flow: Flow, loop: Loop, counter: Node): number | undefined {
   const isWalked = ({ args: [index] }: Node): boolean =>
     [...linearForm(index).terms.keys()].every((term) => term === counter || flow.isInvariant(term, loop));
   if (nodes.some(hasEffect) || !loads.every(isWalked) || !isReduction(flow, loop)) return undefined;
-  const words = loads.reduce((sum, { type }) => sum + Math.ceil(bitsOf(type) / 16), 0);
+  const words = wordsMovedBy(loads);
   return FACTORS.find((factor) => factor * workOf(loop.header) <= PP_COUNT - 1 && factor * words < MEMORY_COUNT);
 }
 

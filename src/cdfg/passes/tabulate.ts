@@ -1,6 +1,6 @@
 // Replaces costly functions of loop counters by tables.
 //   for (n = 0; n < 64; n++) y[n] = x[n] * cos(n * 0.1);   =>   y[n] = x[n] * table[n]
-import { upTo } from "../../tile/lists.js";
+import { sumOf, upTo } from "../../tile/lists.js";
 import { counterOf, tripsOf } from "../analysis/counted.js";
 import { emitForm } from "../analysis/linear.js";
 import { emitInto, exitUses, replaceUses } from "../edit.js";
@@ -100,9 +100,10 @@ export function tabulate(graph: Graph, maxLength: number): boolean {
       strides.set(counter, length);
       length *= trips.get(counter) ?? 1;
     }
-    const cost = cone
-      .filter((node) => !trips.has(node) && !isLinear(node) && node.type !== "real")
-      .reduce((sum, node) => sum + operationCost(node), 0);
+    const cost = sumOf(
+      cone.filter((node) => !trips.has(node) && !isLinear(node) && node.type !== "real"),
+      operationCost,
+    );
     const pays = cost >= MIN_TABULATED_COST && length <= maxLength && root.type !== "real" && !isComparison(root);
     if (!pays && !(cone.some(isMathFunction) && length <= MAX_MATH_TABLE)) continue;
     const object = tableOf(root, cone, strides, trips, length);

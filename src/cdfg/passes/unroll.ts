@@ -2,7 +2,7 @@
 // loops constant.
 //   for (k = 0; k < 3; k++) s += c[k] * x[k];   =>   s += c[0] * x[0]; s += c[1] * x[1]; s += c[2] * x[2];
 import { required } from "../../tile/errors.js";
-import { upTo } from "../../tile/lists.js";
+import { sumOf, upTo } from "../../tile/lists.js";
 import { PP_COUNT } from "../../tile/parameters.js";
 import { backEdgeOf, counterOf, exactTripsOf } from "../analysis/counted.js";
 import { exitsOf, type Flow, type Loop, nodesIn } from "../analysis/flow.js";
@@ -51,10 +51,10 @@ function totalWork(flow: Flow, loop: Loop): number {
   const own = flow.blocksIn(loop).filter((block) => flow.loopOf.get(block) === loop);
   if (own.some((block) => block.exit.kind === "branch" && block !== loop.latches[0]) || loop.header.keepRolled)
     return Infinity;
-  const body = own.reduce((sum, block) => sum + Math.max(workOf(block), 0.4 * block.nodes.filter(isAccess).length), 0);
+  const body = sumOf(own, (block) => Math.max(workOf(block), 0.4 * block.nodes.filter(isAccess).length));
   return (
     (exactTripsOf(flow, loop) ?? Infinity) *
-    (Math.max(body, 0.1) + loop.children.reduce((sum, child) => sum + totalWork(flow, child), 0))
+    (Math.max(body, 0.1) + sumOf(loop.children, (child) => totalWork(flow, child)))
   );
 }
 

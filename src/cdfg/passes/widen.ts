@@ -1,5 +1,6 @@
 // Unrolls a loop in part, when one iteration leaves most ALUs idle or an array needs several banks.
 //   for (i = 0; i < 64; i++) s += x[i];   =>   for (i = 0; i < 64; i += 2) { s += x[i]; s += x[i + 1]; }
+import { sumOf } from "../../tile/lists.js";
 import { PP_COUNT } from "../../tile/parameters.js";
 import { backEdgeOf, counterOf, exactTripsOf } from "../analysis/counted.js";
 import type { Flow, Loop } from "../analysis/flow.js";
@@ -53,10 +54,7 @@ function bestFactor(
     return inside.every(([object]) => object.length <= memoryWords || bankable(object, banksNeeded)) ? banksNeeded : 1;
   if (!isReduction(flow, loop)) return 1;
   const written = inside.filter(([object]) => hasStore(all.get(object) ?? []));
-  const words = inside.reduce(
-    (sum, [object, list]) => sum + list.length * (bitsOf(object.cellTypes[0]) > 16 ? 2 : 1),
-    0,
-  );
+  const words = sumOf(inside, ([object, list]) => list.length * (bitsOf(object.cellTypes[0]) > 16 ? 2 : 1));
   const interval = (factor: number): number =>
     Math.max(
       Math.ceil((factor * Math.ceil(workOf(loop.header) - 0.25)) / PP_COUNT),

@@ -1,5 +1,6 @@
 // The cost model of the passes: how many ALUs some code is likely to take, before it has been clustered.
 import { sumOf } from "../../tile/lists.js";
+import { PP_COUNT } from "../../tile/parameters.js";
 import { type Block, hasEffect, type Node } from "../graph.js";
 import { isAccess } from "../objects.js";
 import { bitsOf } from "../types.js";
@@ -48,4 +49,13 @@ export function dataNodes(block: Block): Node[] {
 
 export function workOf(block: Block): number {
   return sumOf(dataNodes(block), operationCost);
+}
+
+/** The initiation interval that a loop's work is likely to need of the ALUs. */
+export function aluIntervalOf(block: Block): number {
+  return Math.ceil((workOf(block) - 0.5) / PP_COUNT);
+}
+
+export function wordsMovedBy(accesses: Node[]): number {
+  return sumOf(accesses, ({ type }) => Math.ceil(bitsOf(type) / 16));
 }

@@ -1,4 +1,5 @@
 // Sums on level 2: each term is the W of one ALU, the ALUs of a chain pass their sum west, and the last adds M.
+import { upTo } from "../../tile/lists.js";
 import type { Node } from "../graph.js";
 import type { Direction } from "../word-operations.js";
 import type { WordBuilder } from "./builder.js";
@@ -18,7 +19,7 @@ export function direction(sign: number): Direction {
 export function intoChains<Item>(links: Item[], longest: number): Item[][] {
   const count = Math.ceil(links.length / longest);
   const start = (chain: number): number => Math.ceil((chain * links.length) / count);
-  return Array.from({ length: count }, (_, chain) => links.slice(start(chain), start(chain + 1)));
+  return upTo(count, (chain) => links.slice(start(chain), start(chain + 1)));
 }
 
 /** Z of the westmost ALU: the chain's sum, times the sign of its first link. */

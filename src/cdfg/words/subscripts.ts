@@ -1,11 +1,12 @@
 // Writes down, as integer operations, the subscripts that the AGUs produce, so that the word graph can be interpreted.
+import { upTo } from "../../tile/lists.js";
 import type { Address } from "../addressing.js";
 import { emitForm } from "../analysis/linear.js";
 import { type Emitter, integer } from "../edit.js";
 import type { Block, Node } from "../graph.js";
 
 function reverseBits(emit: Emitter, index: Node, width: number): Node {
-  const bits = Array.from({ length: width }, (_, bit) => {
+  const bits = upTo(width, (bit) => {
     const isolated = emit("and", "i32", emit("shr", "i32", index, integer(bit)), integer(1));
     return emit("shl", "i32", isolated, integer(width - 1 - bit));
   });

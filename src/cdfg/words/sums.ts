@@ -1,4 +1,5 @@
 // Integer sums of products, modulo a whole number of words. The terms' words are added up column by column, as on paper.
+import { upTo } from "../../tile/lists.js";
 import {
   addRanges,
   multiplyRanges,
@@ -78,7 +79,7 @@ export class Sums {
   }
 
   words(terms: Term[], count: number): Node[] {
-    const columns: Part[][] = Array.from({ length: count }, () => []);
+    const columns: Part[][] = upTo(count, () => []);
     for (const { sign, factors } of terms) {
       const [xs, ys] = factors.map((factor) => digitsOf(factor, count));
       for (const [i, x] of xs.entries()) {

@@ -5,6 +5,7 @@ import type { SourceFile } from "../../cdfg/diagnostics.js";
 import type { DataObject } from "../../driver/data/scalars.js";
 import type { Design, Point } from "../../driver/explore/designs.js";
 import { required } from "../../tile/errors.js";
+import { upTo } from "../../tile/lists.js";
 import type { CompileFlags } from "../options.js";
 
 /** The compiler recurses as deeply on a worker as on the main thread. */
@@ -50,7 +51,7 @@ export function startPool(task: Task, jobs: number, progress: (done: number) => 
       (design) => !known.has(keyOf(design)),
     );
     const queue = [...fresh];
-    await Promise.all(Array.from({ length: jobs }, (_, index) => work(index, queue)));
+    await Promise.all(upTo(jobs, (index) => work(index, queue)));
     points.push(...fresh.map(pointOf));
     return designs.map(pointOf);
   }

@@ -11,6 +11,7 @@ import { asValue } from "../../driver/reference.js";
 import type { ScalarType } from "../../tile/binary.js";
 import { scalarsOf } from "../../tile/cells.js";
 import { MontiumError, required } from "../../tile/errors.js";
+import { upTo } from "../../tile/lists.js";
 import { LANE_COUNT } from "../../tile/parameters.js";
 import type { Caller } from "./caller.js";
 import { PRELUDE, withTargetTypes } from "./target-types.js";
@@ -68,7 +69,7 @@ function encodeValue(cell: bigint, type: ScalarType): string {
 
 /** In the order in which runtime/native/check.c and the caller read it. */
 function encodeCall({ kernel, caller, inputs }: NativeCall, callers: string[]): string {
-  const lanes = Array.from({ length: LANE_COUNT }, (_, lane) => {
+  const lanes = upTo(LANE_COUNT, (lane) => {
     const use = kernel.lanes.find((one) => one.lane === lane && one.direction === "in");
     const words = use ? (inputs.lanes.get(lane) ?? []).map((word) => encodeValue(word, use.type)) : [];
     return `${words.length} ${words.join(" ")}`;

@@ -2,6 +2,7 @@
 import { formatCsv } from "../../report/csv.js";
 import { renderPlot } from "../../report/plot.js";
 import type { NocResult, Status } from "../../sim/noc/run/measure.js";
+import { grouped } from "../../tile/wording.js";
 
 export interface LoadResult extends NocResult {
   /** The value of injection_rate; null for a trace. */
@@ -21,7 +22,6 @@ const VERDICTS: Record<Status, string> = {
 };
 
 const fixed = (value: number | null, digits: number): string => value?.toFixed(digits) ?? "-";
-const count = (value: number): string => value.toLocaleString("en-US");
 
 export function formatResult(result: NocResult): string {
   const rows: [string, string][] = [["status", VERDICTS[result.status]]];
@@ -31,14 +31,14 @@ export function formatResult(result: NocResult): string {
   }
   if (result.offeredFlitRate !== null) rows.push(["offered", `${fixed(result.offeredFlitRate, 4)} flits/node/cycle`]);
   rows.push(["accepted", `${fixed(result.acceptedFlitRate, 4)} flits/node/cycle`]);
-  if (result.fallbacks > 0) rows.push(["fallbacks to XY", count(result.fallbacks)]);
+  if (result.fallbacks > 0) rows.push(["fallbacks to XY", grouped(result.fallbacks)]);
   for (const { source, destination, meanLatency, maxLatency, latencyBound } of result.guaranteed) {
     const latency = `${fixed(meanLatency, 2)} cycles, at most ${maxLatency}, bound ${latencyBound}`;
     rows.push(["guaranteed", `node ${source} to ${destination}: ${latency}`]);
   }
   rows.push([
     "simulated",
-    `${count(result.cycles)} cycles, ${count(result.nodes)} nodes, ${count(result.packets)} packets measured`,
+    `${grouped(result.cycles)} cycles, ${grouped(result.nodes)} nodes, ${grouped(result.packets)} packets measured`,
   ]);
   return rows.map(([label, value]) => `${label.padEnd(17)}${value}\n`).join("");
 }

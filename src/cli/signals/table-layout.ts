@@ -1,5 +1,6 @@
 // Works out from a table's first lines how it is laid out: its separator, its headings and where its numbers start.
 import { parseNumber } from "../../driver/data/scalars.js";
+import { upTo } from "../../tile/lists.js";
 
 export interface Line {
   number: number;
@@ -73,7 +74,7 @@ function chooseSeparator(texts: string[]): string {
 }
 
 function numericColumns(rows: string[][], width: number): number[] {
-  return Array.from({ length: width }, (_, column) => column).filter((column) => {
+  return upTo(width, (column) => column).filter((column) => {
     const filled = rows.filter((fields) => fields[column]);
     return 2 * filled.filter((fields) => isNumber(fields[column])).length > filled.length;
   });

@@ -9,6 +9,7 @@ import type { HostImage } from "../../sim/ridecore/image.js";
 import type { Binary } from "../../tile/binary.js";
 import { scalarsOf } from "../../tile/cells.js";
 import { MontiumError } from "../../tile/errors.js";
+import { upTo } from "../../tile/lists.js";
 import { LANE_COUNT } from "../../tile/parameters.js";
 import { type Caller, writeCaller } from "../gcc/caller.js";
 import { RENAMED_MAIN } from "../gcc/target-types.js";
@@ -46,7 +47,7 @@ function inputTables(binary: Binary, caller: Caller, inputs: Contents): string {
       else integers.push(`${BigInt.asUintN(64, cells[cell])}ull`);
     }
   }
-  const lanes = Array.from({ length: LANE_COUNT }, (_, lane) => {
+  const lanes = upTo(LANE_COUNT, (lane) => {
     const type = lanesOf(binary, "in").find((use) => use.lane === lane)?.type;
     const words = type ? (inputs.lanes.get(lane) ?? []).map((word) => fromCell(word, type)) : [];
     const array = `static const ${type?.kind === "fixed" ? "float" : "short"} lane${lane}[] = {${[...words, 0]}};`;

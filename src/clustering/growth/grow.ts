@@ -1,6 +1,6 @@
 // Dynamic template generation as in Zaretsky et al. Each pass grows nodesets from the matches of the pass before, and
 // selects among them by the wiring that they save, until a pass gains nothing.
-import { groupBy } from "../../tile/lists.js";
+import { groupBy, sumOf } from "../../tile/lists.js";
 import { conflictGraph, minimumDegreeSet } from "../selection.js";
 import { type Expression, type Growth, Hasher, type Nodeset, nodesetsFrom, type Vertex } from "./nodesets.js";
 
@@ -37,7 +37,7 @@ const MAX_PASSES = 32;
 function candidateOf(nodesets: Nodeset[], isBuilt: boolean): Candidate {
   const [{ expression }] = nodesets;
   const matches = nodesets.length > 1 ? minimumDegreeSet(conflictGraph(nodesets)) : nodesets;
-  const wires = matches.reduce((sum, match) => sum + match.wires, 0);
+  const wires = sumOf(matches, (match) => match.wires);
   return { expression, nodesets, matches, gain: isBuilt ? wires : wires - expression.wires };
 }
 
@@ -70,7 +70,7 @@ function select(table: Candidate[], first: number, isBuilt: boolean): Choice[] {
 }
 
 export function totalGain(choices: Choice[]): number {
-  return choices.reduce((sum, [chosen]) => sum + chosen.gain, 0);
+  return sumOf(choices, ([chosen]) => chosen.gain);
 }
 
 /** The selections of the last pass that gained. Unbounded, a template with one match gains nothing and is pruned. */

@@ -2,6 +2,7 @@
 import { type Block, edgesOf, type Graph, hasEffect, type Node, type Operation } from "../../cdfg/graph.js";
 import { isCommutative } from "../../cdfg/passes/algebra.js";
 import { bitsOf } from "../../cdfg/types.js";
+import { sumOf } from "../../tile/lists.js";
 import { DEFAULT_GROWTH, type GrowthOptions, growTemplates, totalGain } from "./grow.js";
 import { spell, type Vertex } from "./nodesets.js";
 
@@ -86,9 +87,10 @@ export function sharingOf(graph: Graph, options: Partial<GrowthOptions> = {}): S
     gain,
   }));
   const removed = templates.reduce((sum, { matches, size }) => sum + matches.flat().length - size, 0);
-  const wires = operations
-    .flatMap(({ operands }) => operands)
-    .reduce((sum, operand) => sum + (operand?.label === undefined ? 0 : operand.bits), 0);
+  const wires = sumOf(
+    operations.flatMap(({ operands }) => operands),
+    (operand) => (operand?.label === undefined ? 0 : operand.bits),
+  );
   return {
     lookAhead,
     backtrack,

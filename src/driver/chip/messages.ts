@@ -6,6 +6,7 @@ import { configureMessage, RUN, retrieveMessage, unknownConfigurationMemory } fr
 import type { Binary } from "../../tile/binary.js";
 import { type Configuration, DONE_SIGNAL, SUCCESSOR_SHIFT } from "../../tile/configuration.js";
 import type { ConfigurationWords } from "../../tile/configuration-words.js";
+import { sumOf, upTo } from "../../tile/lists.js";
 import { QUEUE_FLITS } from "../../tile/network-interface.js";
 import { validateBinary } from "../../tile/validate.js";
 
@@ -42,8 +43,8 @@ export function retrievalBatches(addresses: readonly number[]): Call["retrieval"
   const flits = retrieveMessage(addresses);
   const repliesTo = (one: number): number =>
     flitType(one) === FlitType.data ? flitData(one) : Number(flitType(one) === FlitType.tail);
-  return Array.from({ length: Math.ceil(flits.length / QUEUE_FLITS) }, (_, index) => {
+  return upTo(Math.ceil(flits.length / QUEUE_FLITS), (index) => {
     const batch = flits.slice(index * QUEUE_FLITS, (index + 1) * QUEUE_FLITS);
-    return { flits: batch, replies: batch.reduce((sum, one) => sum + repliesTo(one), 0) };
+    return { flits: batch, replies: sumOf(batch, repliesTo) };
   });
 }

@@ -1,6 +1,7 @@
 // Seeded inputs for a kernel that was given none. They shrink until the kernel runs cleanly on them.
 import type { DataType, ScalarType, Variable } from "../../tile/binary.js";
 import { initialCells, scalarsOf } from "../../tile/cells.js";
+import { upTo } from "../../tile/lists.js";
 import { type Contents, type Interface, lanesOf } from "./interface.js";
 import { rangeOf } from "./scalars.js";
 
@@ -89,7 +90,7 @@ export function makeUp(
     for (const { cell, type, suffix } of scalarsOf(variable.type)) values[cell] = sample(type, suffix.includes("["));
     cells.set(variable, values);
   }
-  const words = (type: ScalarType): bigint[] => Array.from({ length: laneWords }, () => sample(type, true));
+  const words = (type: ScalarType): bigint[] => upTo(laneWords, () => sample(type, true));
   return { cells, lanes: new Map(lanesOf(kernel, "in").map(({ lane, type }) => [lane, words(type)])) };
 }
 

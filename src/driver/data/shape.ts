@@ -2,6 +2,7 @@
 import type { DataType, ScalarType, Variable } from "../../tile/binary.js";
 import { cellCount, nameOf, scalarsOf } from "../../tile/cells.js";
 import { MontiumError } from "../../tile/errors.js";
+import { upTo } from "../../tile/lists.js";
 import { didYouMean } from "../../tile/suggest.js";
 import { isObject, member, setMember } from "./json.js";
 import { type Data, type DataObject, describeData, fromCell } from "./scalars.js";
@@ -94,7 +95,7 @@ function shaped(type: DataType, cells: bigint[], first: number): Data {
   if (type.kind === "hidden") return null;
   if (type.kind === "array") {
     const stride = cellCount(type.element);
-    return Array.from({ length: type.length }, (_, i) => shaped(type.element, cells, first + i * stride));
+    return upTo(type.length, (i) => shaped(type.element, cells, first + i * stride));
   }
   if (type.kind !== "struct") return fromCell(cells[first], type);
   const struct: DataObject = {};

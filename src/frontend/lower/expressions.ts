@@ -1,6 +1,7 @@
 // Lowers expressions. Each function is named after the rule of the grammar that it handles.
 import { reject } from "../../cdfg/diagnostics.js";
 import { constant } from "../../cdfg/graph.js";
+import { sumOf } from "../../tile/lists.js";
 import { characterValue, integerLiteral, realLiteral } from "../literals.js";
 import { child, mayHaveEffect, type Syntax, unbracketed } from "../syntax/syntax.js";
 import {
@@ -140,7 +141,7 @@ function size(bytes: number): Operand {
 
 function offsetofExpression(context: Lowering, node: Syntax): Operand {
   const path = memberPath(context, namedType(context, child(node, "type")), child(node, "member").token.text);
-  return size(path.reduce((bytes, field) => bytes + Math.floor(field.bit / 8), 0));
+  return size(sumOf(path, (field) => Math.floor(field.bit / 8)));
 }
 
 function lower(context: Lowering, node: Syntax): Operand {

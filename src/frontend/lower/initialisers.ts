@@ -1,4 +1,5 @@
 // Gives variables, compound literals and strings their first values: as a table, or by stores.
+import { sumOf } from "../../tile/lists.js";
 import type { Syntax } from "../syntax/syntax.js";
 import { asConst, CHAR, type CType, cellsOf, innermost } from "../types/c-types.js";
 import { aside } from "./builder.js";
@@ -59,7 +60,7 @@ export function initialiseLocal(context: Lowering, variable: Variable, node: Syn
     table.readOnly = true;
     store(context, place, placeOf(table));
   } else {
-    const set = entries.reduce((cells, entry) => cells + (entry.place.inside ? 0 : cellsOf(entry.place.type)), 0);
+    const set = sumOf(entries, (entry) => (entry.place.inside ? 0 : cellsOf(entry.place.type)));
     if (designated || set < variable.object.length) clear(context, place);
     for (const entry of entries) at(context, entry.at, () => store(context, entry.place, entry.operand));
   }

@@ -1,6 +1,7 @@
 // A C type as the graph and the binary describe it.
 import type { FixedFormat, ValueType } from "../../cdfg/graph.js";
 import type { DataType } from "../../tile/binary.js";
+import { upTo } from "../../tile/lists.js";
 import { type CType, cellsOf, innermost, isNumber, layoutOf, POINTER_CELLS, valueTypeOf } from "./c-types.js";
 
 /** The repeating pattern of a variable's cell types. */
@@ -11,9 +12,7 @@ export function cellTypesOf(type: CType): ValueType[] {
   if (parts.length === 0) return [...POINTER_CELLS];
   const patterns = parts.map((part) => cellTypesOf(part.type));
   if (patterns.every((pattern) => pattern.length === 1 && pattern[0] === patterns[0][0])) return patterns[0];
-  return patterns.flatMap((pattern, i) =>
-    Array.from({ length: cellsOf(parts[i].type) }, (_, cell) => pattern[cell % pattern.length]),
-  );
+  return patterns.flatMap((pattern, i) => upTo(cellsOf(parts[i].type), (cell) => pattern[cell % pattern.length]));
 }
 
 function fieldsOf(type: CType, format: FixedFormat): { name: string; type: DataType }[] {

@@ -1,4 +1,5 @@
 // Least-squares cubics, with which Zaretsky et al. model an operation's delay by its bit width.
+import { sumOf } from "../../tile/lists.js";
 
 export type Point = [x: number, y: number];
 
@@ -21,8 +22,7 @@ function addMultiple(cubic: Cubic, factor: number, other: Cubic): Cubic {
  */
 export function fitCubic(points: Point[]): Cubic {
   const shareOf = (basis: Cubic, target: (point: Point) => number): number =>
-    points.reduce((sum, point) => sum + target(point) * valueAt(basis, point[0]), 0) /
-    points.reduce((sum, [x]) => sum + valueAt(basis, x) ** 2, 0);
+    sumOf(points, (point) => target(point) * valueAt(basis, point[0])) / sumOf(points, ([x]) => valueAt(basis, x) ** 2);
   const bases: Cubic[] = [];
   let fit: Cubic = Array(TERMS).fill(0);
   for (let degree = 0; degree < Math.min(TERMS, points.length); degree++) {

@@ -1,5 +1,6 @@
 // The delay of each circuit as a cubic in its width, from the built-in measurements or from a user's table.
 import { MontiumError } from "../../tile/errors.js";
+import { sumOf } from "../../tile/lists.js";
 import { didYouMean } from "../../tile/suggest.js";
 import { CIRCUITS, type Circuit, type Part } from "./circuits.js";
 import { type Cubic, fitCubic, type Point, valueAt } from "./cubic.js";
@@ -90,8 +91,5 @@ export function checkDelayTable(table: unknown): asserts table is DelayTable {
 
 /** In whole picoseconds, so that sums are exact in any order. */
 export function delayOf({ curves }: DelayModel, { circuits }: Part): number {
-  return circuits.reduce(
-    (sum, [circuit, width]) => sum + Math.max(0, Math.round(1000 * valueAt(curves[circuit].cubic, width))),
-    0,
-  );
+  return sumOf(circuits, ([circuit, width]) => Math.max(0, Math.round(1000 * valueAt(curves[circuit].cubic, width))));
 }

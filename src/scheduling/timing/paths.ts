@@ -1,4 +1,5 @@
 // Graphs of operations with delays: their longest paths, and the balanced chaining of Zaretsky et al.
+import { sumOf } from "../../tile/lists.js";
 
 export interface Timed<Self> {
   delay: number;
@@ -7,7 +8,7 @@ export interface Timed<Self> {
 }
 
 export function totalDelay(path: { delay: number }[]): number {
-  return path.reduce((sum, { delay }) => sum + delay, 0);
+  return sumOf(path, ({ delay }) => delay);
 }
 
 export function slowest<Path extends { delay: number }[]>(paths: Path[]): Path | undefined {

@@ -4,6 +4,7 @@
 // (a header and some flits) only into room that the receiver has promised, and the receiver returns credits as packets
 // of their own. The receiver also restores the order, which adaptive routes and parallel channels can upset.
 import { MontiumError } from "../../tile/errors.js";
+import { sumOf, upTo } from "../../tile/lists.js";
 import { buildNetwork, buildTopology, explainDeadlock } from "./build.js";
 import { type NetworkConfig, readNetworkConfig } from "./config/config.js";
 import type { Backlog, Connection, Fabric, FlitLatency, LaneAddress, Service, TracePacket } from "./fabric.js";
@@ -54,7 +55,7 @@ export function createFabric(config: NetworkConfig): Fabric {
   const open = new Map<number, Ends>();
   /** Connections with flits or credits to send. One that has sent goes to the back. */
   let queued: Ends[] = [];
-  const lanes = Array.from({ length: nodes * LANES }, () => ({ flits: [] as number[], senders: [] as Ends[] }));
+  const lanes = upTo(nodes * LANES, () => ({ flits: [] as number[], senders: [] as Ends[] }));
   const latencies = { guaranteed: { flits: 0, sum: 0, max: 0 }, "best-effort": { flits: 0, sum: 0, max: 0 } };
   const listeners: ((packet: TracePacket) => void)[] = [];
   let now = 0;
@@ -171,8 +172,8 @@ export function createFabric(config: NetworkConfig): Fabric {
 
   function latency(service?: Service): FlitLatency {
     const classes = service ? [latencies[service]] : Object.values(latencies);
-    const flits = classes.reduce((total, each) => total + each.flits, 0);
-    const sum = classes.reduce((total, each) => total + each.sum, 0);
+    const flits = sumOf(classes, (each) => each.flits);
+    const sum = sumOf(classes, (each) => each.sum);
     return { flits, mean: flits === 0 ? 0 : sum / flits, max: Math.max(...classes.map((each) => each.max)) };
   }
 

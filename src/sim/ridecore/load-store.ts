@@ -1,4 +1,5 @@
 /** The two-stage load/store unit and its store buffer, which share the one port of data memory. */
+import { upTo } from "../../tile/lists.js";
 import { Unit } from "./decode.js";
 import { extractLoaded, storeMask } from "./execute.js";
 import { type HostMemory, inDataMemory } from "./memory.js";
@@ -16,7 +17,7 @@ interface Store {
 export class LoadStoreUnit {
   /** The instruction in the first stage. */
   private current: Entry | undefined = undefined;
-  private readonly stores: Store[] = Array.from({ length: BUFFERED_STORES }, () => ({
+  private readonly stores: Store[] = upTo(BUFFERED_STORES, () => ({
     number: 0,
     address: 0,
     bits: 0,

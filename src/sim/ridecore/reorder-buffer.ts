@@ -2,6 +2,7 @@
  * The reorder buffer, which is also the rename register file, and the renaming table.
  * Instructions are numbered in program order; the low six bits of the number are the RTL's rename tag.
  */
+import { upTo } from "../../tile/lists.js";
 import { decode, type Instruction } from "./decode.js";
 
 export const ROB_ENTRIES = 64;
@@ -36,7 +37,7 @@ export class ReorderBuffer {
   /** The number of the oldest instruction in flight, and the number that the next one gets. */
   head = 0;
   tail = 0;
-  private readonly entries: Entry[] = Array.from({ length: ROB_ENTRIES }, () => new Entry());
+  private readonly entries: Entry[] = upTo(ROB_ENTRIES, () => new Entry());
   /** Each register's latest producer. Once that has committed, the value is in the architectural register. */
   private readonly producers = new Int32Array(32).fill(-1);
 

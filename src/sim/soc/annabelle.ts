@@ -2,7 +2,9 @@
  * The Annabelle's fabric: two circuit-switched routers. Ports 0 and 1 of each hold a tile, port 2 a queue to the host,
  * and port 3 the other router. Nodes 0 to 3 are the tiles, and nodes 4 and 5 the queues.
  */
+
 import { MontiumError } from "../../tile/errors.js";
+import { upTo } from "../../tile/lists.js";
 import {
   type Backlog,
   type Connection,
@@ -18,7 +20,7 @@ import { emptySetting, type RouterSetting } from "./router-file.js";
 
 export const ANNABELLE_TILES = 4;
 const [QUEUE_PORT, LINK_PORT] = [2, 3];
-const LINK_LANES = Array.from({ length: LANES }, (_, lane) => LINK_PORT * LANES + lane);
+const LINK_LANES = upTo(LANES, (lane) => LINK_PORT * LANES + lane);
 /** Words that a destination lane buffers, beside the one register in each router on the way. */
 const LANE_BUFFER = 2;
 

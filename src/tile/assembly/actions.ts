@@ -3,6 +3,7 @@
 //   m1 @ +1 mask=63                an address
 //   pp1 a0 c1 mode=fixed x=a ...   an ALU's operands and setting
 import type { AluEntry } from "../configuration.js";
+import { upTo } from "../lists.js";
 import { FILE_LETTERS } from "../locations.js";
 import { FILES_PER_PP, LANE_COUNT, type TileParameters } from "../parameters.js";
 import { parseLocationIn } from "./data.js";
@@ -12,10 +13,7 @@ import type { Statement } from "./tokens.js";
 
 /** Every source of a move: a BusSource, or from FIRST_LANE on an input lane. */
 export const FIRST_LANE = BUS_SOURCE_NAMES.length;
-export const SOURCE_NAMES: string[] = [
-  ...BUS_SOURCE_NAMES,
-  ...Array.from({ length: LANE_COUNT }, (_, lane) => `in${lane}`),
-];
+export const SOURCE_NAMES: string[] = [...BUS_SOURCE_NAMES, ...upTo(LANE_COUNT, (lane) => `in${lane}`)];
 
 export interface Route {
   source: number;
@@ -48,7 +46,7 @@ export interface Actions {
 }
 
 export function noActions(): Actions {
-  const [alus, reads, fileWrites, arrivals, addressing, laneWrites] = Array.from({ length: 6 }, () => new Map());
+  const [alus, reads, fileWrites, arrivals, addressing, laneWrites] = upTo(6, () => new Map());
   return { alus, reads, fileWrites, arrivals, addressing, laneWrites, memoryWrites: new Set(), routes: [] };
 }
 

@@ -1,6 +1,7 @@
 // The names that tables and line statements share: ALU settings, sources and buses.
 import type { AluEntry, BusSource } from "../configuration.js";
 import { ALU_FIELDS } from "../entry-formats.js";
+import { upTo } from "../lists.js";
 import { BUS_COUNT, MEMORY_COUNT, PP_COUNT } from "../parameters.js";
 import type { Statement } from "./tokens.js";
 
@@ -51,7 +52,7 @@ export function parsePp(statement: Statement): number {
 }
 
 /** By BusSource. */
-export const BUS_SOURCE_NAMES: string[] = Array.from({ length: PP_COUNT }, (_, pp) => [
+export const BUS_SOURCE_NAMES: string[] = upTo(PP_COUNT, (pp) => [
   `pp${pp + 1}.out1`,
   `pp${pp + 1}.out2`,
   `m${2 * pp + 1}`,
@@ -64,7 +65,7 @@ export function parseBusSource(statement: Statement): BusSource {
 
 /** By LocalSource. */
 export const LOCAL_SOURCE_NAMES: string[] = [
-  ...Array.from({ length: BUS_COUNT }, (_, bus) => busName(bus)),
+  ...upTo(BUS_COUNT, (bus) => busName(bus)),
   "out1",
   "out2",
   "left",

@@ -1,5 +1,6 @@
 // Static schedules for cells with combinational links, after Roodenburg. A change travels along a dependency path from
 // cell to cell, so an order of evaluation settles every cycle if it holds each path as a subsequence.
+import { upTo } from "../../../tile/lists.js";
 import { scramble } from "../traffic/random.js";
 
 export interface CellWiring {
@@ -41,7 +42,7 @@ function dependencyPaths(cells: readonly CellWiring[], wires: number): Path[] {
 
 /** The unfinished paths, each under the cell that it needs next. */
 function pathsByHead(paths: readonly Path[], cells: number): Path[][] {
-  const heads = Array.from({ length: cells }, (): Path[] => []);
+  const heads = upTo(cells, (): Path[] => []);
   for (const path of paths) heads[path[0]].push(path);
   return heads;
 }
@@ -66,7 +67,7 @@ function majorityMerge(paths: readonly Path[], cells: number, seed: number): num
 
 /** Groups of cells that do not depend on each other directly: on a mesh, the two colours of a chess board. */
 function colourClasses(paths: readonly Path[], cells: number): number[][] {
-  const neighbours = Array.from({ length: cells }, () => new Set<number>());
+  const neighbours = upTo(cells, () => new Set<number>());
   for (const path of paths) {
     for (let at = 1; at < path.length; at++) {
       neighbours[path[at]].add(path[at - 1]);

@@ -1,5 +1,6 @@
 // Who waits for whom among the queues of virtual-channel routers. A queue reports only what its own router knows, so
 // that the parts of a network that is split over threads can each report their share.
+import { upTo } from "../../../tile/lists.js";
 import type { Wait } from "../deadlock.js";
 import { routeFirstVc, routeLastVc, routePort } from "../routing.js";
 import { routerOf } from "../topology.js";
@@ -39,7 +40,7 @@ export function channelWaits(channels: Channels, needsCredit: boolean, preemptor
     const length = routeLastVc(route[queue]) - routeFirstVc(route[queue]) + 1;
     if (length === 1) return holder(first);
     if (!reported.has(first))
-      waits.push({ waiter: anyChannelFrom(first), on: Array.from({ length }, (_, vc) => holder(first + vc)) });
+      waits.push({ waiter: anyChannelFrom(first), on: upTo(length, (vc) => holder(first + vc)) });
     reported.add(first);
     return anyChannelFrom(first);
   }

@@ -1,6 +1,7 @@
 // Kavaldjiev's router (GuarVC) as a cell. Every input queue is wired straight to the crossbar, and each output takes its
 // virtual channels round robin, so a stream with a channel to itself is sure of its share of every link.
 // Links are combinational: a router says which of its queues have room, and its neighbour's flit depends on that.
+import { upTo } from "../../../tile/lists.js";
 import { createKernel, type Kernel } from "../cells/kernel.js";
 import type { CellWiring } from "../cells/schedule.js";
 import type { NetworkConfig } from "../config/config.js";
@@ -37,7 +38,7 @@ export interface RouterCells {
 }
 
 function routerWiring({ ports, upstream, downstream }: Topology, router: number): CellWiring {
-  const own = Array.from({ length: ports }, (_, side) => router * ports + side);
+  const own = upTo(ports, (side) => router * ports + side);
   const fed = own.filter((port) => upstream[port] >= 0);
   const next = own.map((port) => downstream[port]).filter((port) => port >= 0);
   return {
@@ -58,7 +59,7 @@ export function createRouterCells(
   const queueWords = MEMORY + depth;
   const firstOutputWord = firstNodePort * vcs * queueWords;
   const kernel = createKernel({
-    cells: Array.from({ length: routers }, (_, router) => routerWiring(topology, router)),
+    cells: upTo(routers, (router) => routerWiring(topology, router)),
     wires: 2 * downstream.length,
     stateWords: firstOutputWord + firstNodePort * OUTPUT_WORDS,
     maxWrites: 6 * ports,

@@ -2,6 +2,7 @@
 // it sends each neighbouring part one token, with the flits and credits that cross the cut, or empty if none do, and
 // waits for one from each. They fall due only some cycles later, so the parts need not keep in step.
 import { MontiumError, required } from "../../../tile/errors.js";
+import { upTo } from "../../../tile/lists.js";
 import type { NetworkConfig } from "../config/config.js";
 import { allocateFlit, FLIT_WORDS, freeFlit, NONE } from "../flits.js";
 import type { Network } from "../network.js";
@@ -77,7 +78,7 @@ export function splitNetwork(config: NetworkConfig, topology: Topology, count: n
       const words = new Int32Array(new SharedArrayBuffer(4 * (LINK_HEADER + TOKENS * tokenWords)));
       return { from: Math.floor(pair / count), to: pair % count, words };
     });
-  return Array.from({ length: count }, (_, index) => ({ index, count, links }));
+  return upTo(count, (index) => ({ index, count, links }));
 }
 
 function tokenAt(words: Int32Array, cycle: number): number {

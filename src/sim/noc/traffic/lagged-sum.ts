@@ -1,6 +1,7 @@
 // The inner loop of the lagged Fibonacci generator: terms[n] = the fractional part of terms[n - long] + terms[n - short].
 // Nine in ten terms are thrown away, so in JavaScript this loop is a quarter of a whole simulation. It is therefore
 // assembled here as WebAssembly, which computes two terms at once and checks no bounds.
+import { upTo } from "../../../tile/lists.js";
 
 /** The last pass may run a little past the terms that are wanted. */
 const TERMS_PER_PASS = 16;
@@ -46,7 +47,7 @@ export function compileLaggedSum(long: number, short: number, count: number): La
     ...[op.get(address), op.loadPair((first + long - short) * bytes), op.addPairs],
     ...[op.tee(sum), op.get(sum), op.floorPair, op.subtractPairs, op.storePair((first + long) * bytes)],
   ];
-  const pass = Array.from({ length: TERMS_PER_PASS / 2 }, (_, pair) => computePair(2 * pair)).flat();
+  const pass = upTo(TERMS_PER_PASS / 2, (pair) => computePair(2 * pair)).flat();
   const stepOn = [op.get(address), op.i32(TERMS_PER_PASS * bytes), op.i32Add, op.tee(address)];
   const body = [
     locals,

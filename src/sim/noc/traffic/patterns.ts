@@ -1,4 +1,5 @@
 // The synthetic traffic patterns: where a packet from each node goes.
+import { upTo } from "../../../tile/lists.js";
 import { type NetworkConfig, refuse } from "../config/config.js";
 import { listOf } from "../config/syntax.js";
 import { wholeNumbers } from "../config/values.js";
@@ -72,7 +73,7 @@ function moved(
 
 function randomPermutation(nodes: number, seed: number): Pattern {
   const random = sharedRandom(seed);
-  const sources = Array.from({ length: nodes }, (_, node) => node);
+  const sources = upTo(nodes, (node) => node);
   const table = new Int32Array(nodes);
   for (let node = 0; node < nodes; node++) table[sources.splice(random.below(0, sources.length), 1)[0]] = node;
   return (source) => table[source];
