@@ -1,8 +1,8 @@
 // Cycles, clock and run time under each kind of chaining, as in table 2 of Zaretsky et al.'s paper on balanced
 // scheduling. Every run is checked against its source. Run: npx tsx bench/chaining.ts [NAME...]
-import { CHAININGS } from "../src/driver/choices.js";
-import type { CompileOptions } from "../src/driver/compile.js";
-import { timingOf } from "../src/driver/timing.js";
+import { CHAININGS } from "../driver/choices.js";
+import type { CompileOptions } from "../driver/compile.js";
+import { timingOf } from "../driver/timing.js";
 import { PAPER_KERNELS, runExample } from "../test/scheduling/examples.js";
 import { geometricMean, printHeader, printRow } from "./markdown.js";
 

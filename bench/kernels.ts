@@ -5,11 +5,11 @@ import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "n
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { seededRandom } from "../src/driver/data/made-up.js";
-import { compile, report } from "../src/driver/index.js";
-import { blocksOf } from "../src/report/profile.js";
-import { sumOf } from "../src/tile/lists.js";
-import { percent } from "../src/tile/wording.js";
+import { compile, report } from "../api/index.js";
+import { seededRandom } from "../driver/data/made-up.js";
+import { blocksOf } from "../report/profile.js";
+import { sumOf } from "../support/lists.js";
+import { percent } from "../support/wording.js";
 import { EXAMPLES, example, runExample } from "../test/scheduling/examples.js";
 import { printHeader, printRow } from "./markdown.js";
 

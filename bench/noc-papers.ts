@@ -1,8 +1,8 @@
 // The network papers' experiments, to set beside their figures. Run: npx tsx bench/noc-papers.ts
 import { readFileSync } from "node:fs";
-import { readNetworkConfig } from "../src/sim/noc/config/config.js";
-import type { NocResult } from "../src/sim/noc/run/measure.js";
-import { simulateNetwork } from "../src/sim/noc/run/simulate.js";
+import { readNetworkConfig } from "../sim/noc/config/config.js";
+import type { NocResult } from "../sim/noc/run/measure.js";
+import { simulateNetwork } from "../sim/noc/run/simulate.js";
 
 function run(example: string, settings: string): NocResult {
   const text = readFileSync(new URL(`../examples/noc/${example}.cfg`, import.meta.url), "utf8");

@@ -1,7 +1,7 @@
 // Simulated cycles per second of CPU time, for the pipeline and the interpreter. Run: npx tsx bench/ridecore.ts
 import { readdirSync, readFileSync } from "node:fs";
-import { createHost, runUntilStopped } from "../src/sim/ridecore/host.js";
-import { type HostImage, readHexImage } from "../src/sim/ridecore/image.js";
+import { createHost, runUntilStopped } from "../sim/ridecore/host.js";
+import { type HostImage, readHexImage } from "../sim/ridecore/image.js";
 
 const CYCLES = 5_000_000;
 const folder = new URL("../test/ridecore/programs/", import.meta.url);

@@ -1,7 +1,7 @@
 // Cycles under each scheduler, and under template growth in place of the conflict graph, on the example kernels or on
 // the fuzzer's. Every run is checked against its source. Run: npx tsx bench/schedulers.ts [--random COUNT | NAME...]
-import { SCHEDULERS } from "../src/driver/choices.js";
-import type { CompileOptions } from "../src/driver/compile.js";
+import { SCHEDULERS } from "../driver/choices.js";
+import type { CompileOptions } from "../driver/compile.js";
 import { generate, STYLES, type Style, styleFor } from "../test/fuzz/generate.js";
 import { type Case, EXAMPLES, example, runCase } from "../test/scheduling/examples.js";
 import { geometricMean, printHeader, printRow } from "./markdown.js";

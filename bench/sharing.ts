@@ -1,9 +1,10 @@
 // Resource sharing by unbounded template growth, as in table 1 of Zaretsky et al.'s paper on dynamic templates. Its
 // graphs were unrolled several times, so ours are too. Run: npx tsx bench/sharing.ts [NAME...]
-import { copyBlocks } from "../src/cdfg/edit.js";
-import { type Block, edgesOf, type Graph, type Node } from "../src/cdfg/graph.js";
-import { sharingOf } from "../src/clustering/growth/sharing.js";
-import { compile } from "../src/driver/index.js";
+
+import { compile } from "../api/index.js";
+import { copyBlocks } from "../cdfg/edit.js";
+import { type Block, edgesOf, type Graph, type Node } from "../cdfg/graph.js";
+import { sharingOf } from "../clustering/growth/sharing.js";
 import { example, PAPER_KERNELS } from "../test/scheduling/examples.js";
 import { printHeader, printRow } from "./markdown.js";
 

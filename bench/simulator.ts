@@ -3,12 +3,12 @@ import { execFileSync } from "node:child_process";
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { compileSources } from "../src/driver/compile.js";
-import { readInputs } from "../src/driver/data/inputs.js";
-import { Host } from "../src/sim/tile/host.js";
-import { type Cells, type Engine, runBinary } from "../src/sim/tile/run.js";
-import { assemble } from "../src/tile/assembly/assemble.js";
-import type { Binary } from "../src/tile/binary.js";
+import { compileSources } from "../driver/compile.js";
+import { readInputs } from "../driver/data/inputs.js";
+import { Host } from "../sim/tile/host.js";
+import { type Cells, type Engine, runBinary } from "../sim/tile/run.js";
+import { assemble } from "../tile/assembly/assemble.js";
+import type { Binary } from "../tile/binary.js";
 
 const SECONDS = 1;
 const FIR_CALL = "static float y[1024]; KERNEL(in_x, in_c, y);";

@@ -3,7 +3,7 @@ import { execFileSync } from "node:child_process";
 import { readdirSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { isDeepStrictEqual } from "node:util";
-import type { SocResult } from "../src/cli/soc/soc.js";
+import type { SocResult } from "../cli/soc/types.js";
 
 const main = fileURLToPath(new URL("../dist/cli/main.js", import.meta.url));
 const folder = fileURLToPath(new URL("../examples/kernels/", import.meta.url));

@@ -1,13 +1,13 @@
-// Measures the delay of each operation by synthesis, and writes src/scheduling/timing/measured-delays.ts.
+// Measures the delay of each operation by synthesis, and writes scheduling/timing/measured-delays.ts.
 // It needs Debian's yosys, opensta and qflow-tech-osu018. Run: npx tsx bench/synthesize-delays.ts
 import { execFileSync } from "node:child_process";
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import type { Circuit } from "../src/scheduling/timing/circuits.js";
+import type { Circuit } from "../scheduling/timing/circuits.js";
 
 const LIBRARY = "/usr/share/qflow/tech/osu018/osu018_stdcells.lib";
-const TABLE = new URL("../src/scheduling/timing/measured-delays.ts", import.meta.url);
+const TABLE = new URL("../scheduling/timing/measured-delays.ts", import.meta.url);
 const WIDTHS = [2, 4, 8, 12, 16, 24, 32, 48, 56, 64];
 const MAPPING = "+strash;&get,-n;&sopb,-C,8;&st;&sopb,-C,8;&st;&nf;&put;topo;buffer,-p;upsize;dnsize";
 const TRIAL_PERIOD_NS = 100;

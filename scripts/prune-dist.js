@@ -3,6 +3,6 @@ import { existsSync, readdirSync, rmSync } from "node:fs";
 import { join } from "node:path";
 
 for (const name of readdirSync("dist", { recursive: true })) {
-  const source = join("src", name.replace(/\.(js|d\.ts)$/, ".ts"));
+  const source = name.replace(/\.(js|d\.ts)$/, ".ts");
   if (!existsSync(source)) rmSync(join("dist", name), { recursive: true, force: true });
 }

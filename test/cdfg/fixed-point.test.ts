@@ -1,12 +1,12 @@
 import { readFileSync } from "node:fs";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { formatDiagnostic } from "../../src/cdfg/diagnostics.js";
-import { interpret } from "../../src/cdfg/interpreter.js";
-import { toFixedPoint } from "../../src/cdfg/passes/fixed-point.js";
-import { printGraph } from "../../src/cdfg/text.js";
-import { parseGraph } from "../../src/cdfg/text-parser.js";
-import { verifyGraph } from "../../src/cdfg/verifier.js";
+import { formatDiagnostic } from "../../cdfg/diagnostics.js";
+import { interpret } from "../../cdfg/interpreter.js";
+import { toFixedPoint } from "../../cdfg/passes/arithmetic/fixed-point.js";
+import { printGraph } from "../../cdfg/text.js";
+import { parseGraph } from "../../cdfg/text-parser.js";
+import { verifyGraph } from "../../cdfg/verifier.js";
 import { graphOf, runGraph } from "../frontend/run.js";
 
 const q = (whole, fraction) => ({ kind: "fixed", bits: whole + fraction, fraction });

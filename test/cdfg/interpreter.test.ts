@@ -1,6 +1,6 @@
 import { expect, it } from "vitest";
-import { interpret } from "../../src/cdfg/interpreter.js";
-import { parseGraph } from "../../src/cdfg/text-parser.js";
+import { interpret } from "../../cdfg/interpreter.js";
+import { parseGraph } from "../../cdfg/text-parser.js";
 import { graphOf, runGraph } from "../frontend/run.js";
 
 it("moves block arguments all at once, and keeps inputs as they were at the start", () => {

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { expect, it } from "vitest";
-import { printGraph } from "../../src/cdfg/text.js";
-import { parseGraph } from "../../src/cdfg/text-parser.js";
+import { printGraph } from "../../cdfg/text.js";
+import { parseGraph } from "../../cdfg/text-parser.js";
 import { graphOf, runGraph } from "../frontend/run.js";
 
 it("reads back what it prints", () => {

@@ -1,6 +1,6 @@
 import { expect, it } from "vitest";
-import { parseGraph } from "../../src/cdfg/text-parser.js";
-import { graphFaults, verifyGraph } from "../../src/cdfg/verifier.js";
+import { parseGraph } from "../../cdfg/text-parser.js";
+import { graphFaults, verifyGraph } from "../../cdfg/verifier.js";
 
 const GOOD = `
   object @x 4 x i16, i32 = 7

@@ -1,10 +1,10 @@
 // Runs commands in this process, which is much quicker than starting one for each.
 import { Command, CommanderError } from "commander";
 import { vi } from "vitest";
-import { registerCompile } from "../../src/cli/commands/compile.js";
-import { registerExamples } from "../../src/cli/commands/examples.js";
-import { registerRun } from "../../src/cli/commands/run.js";
-import { printFailure } from "../../src/cli/terminal.js";
+import { registerCompile } from "../../cli/commands/compile.js";
+import { registerExamples } from "../../cli/commands/examples.js";
+import { registerRun } from "../../cli/commands/run.js";
+import { printFailure } from "../../cli/terminal.js";
 
 /** Paths in what is printed are relative to `folder`. */
 export function commandsIn(folder) {

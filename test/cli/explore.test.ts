@@ -2,9 +2,9 @@ import { spawnSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { describe, expect, it } from "vitest";
-import { paretoFront, smallestAt, tileBits } from "../../src/driver/explore/designs.js";
-import { searchSmallest } from "../../src/driver/explore/search.js";
-import { DEFAULT_PARAMETERS } from "../../src/tile/parameters.js";
+import { paretoFront, smallestAt, tileBits } from "../../report/explore/designs.js";
+import { searchSmallest } from "../../report/explore/search.js";
+import { DEFAULT_PARAMETERS } from "../../tile/parameters.js";
 import { scratchFolder } from "./scratch.js";
 
 const MAIN = fileURLToPath(new URL("../../dist/cli/main.js", import.meta.url));

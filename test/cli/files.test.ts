@@ -1,6 +1,6 @@
 import { lstatSync, readdirSync, readFileSync, symlinkSync } from "node:fs";
 import { describe, expect, it } from "vitest";
-import { readText, startDraft, writeWhole } from "../../src/cli/files.js";
+import { readText, startDraft, writeWhole } from "../../cli/files.js";
 import { complaint } from "../driver/interfaces.js";
 import { scratchFolder } from "./scratch.js";
 

@@ -1,10 +1,10 @@
 // The caller that is generated for gcc must reach every kind of variable, with the target's types.
 import { describe, expect, it } from "vitest";
-import { writeCaller } from "../../src/cli/gcc/caller.js";
-import { preprocess, runNatively } from "../../src/cli/gcc/native.js";
-import { contentsAsData, readInputs } from "../../src/driver/data/inputs.js";
-import { interfaceOf } from "../../src/driver/reference.js";
-import { translate } from "../../src/frontend/index.js";
+import { writeCaller } from "../../cli/gcc/caller.js";
+import { preprocess, runNatively } from "../../cli/gcc/native.js";
+import { contentsAsData, readInputs } from "../../driver/data/inputs.js";
+import { interfaceOf } from "../../driver/reference.js";
+import { translate } from "../../frontend/index.js";
 import { lacks } from "../tools.js";
 
 async function outputsOfGcc(texts, input, options = {}) {

@@ -3,7 +3,7 @@ import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
 import { fileURLToPath } from "node:url";
 import { expect, it, vi } from "vitest";
-import { printFailure } from "../../src/cli/terminal.js";
+import { printFailure } from "../../cli/terminal.js";
 
 const MAIN = fileURLToPath(new URL("../../dist/cli/main.js", import.meta.url));
 const montium = (args, env = {}) => spawnSync(process.execPath, [MAIN, ...args], { encoding: "utf8", env });

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { readSignal, writeSignal } from "../../src/cli/signals/formats.js";
+import { readSignal, writeSignal } from "../../cli/signals/formats.js";
 import { complaint, int, Q15 } from "../driver/interfaces.js";
 import { scratchFolder } from "./scratch.js";
 

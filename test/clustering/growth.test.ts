@@ -1,10 +1,10 @@
 // Template growth: hashing, stages and reconverging paths, selection, the sharing analysis, and covers that run.
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { growTemplates, totalGain } from "../../src/clustering/growth/grow.js";
-import { Hasher, nodesetsFrom, spell } from "../../src/clustering/growth/nodesets.js";
-import { sharingOf } from "../../src/clustering/growth/sharing.js";
-import { compile } from "../../src/driver/index.js";
+import { compile } from "../../api/index.js";
+import { growTemplates, totalGain } from "../../clustering/growth/grow.js";
+import { Hasher, nodesetsFrom, spell } from "../../clustering/growth/nodesets.js";
+import { sharingOf } from "../../clustering/growth/sharing.js";
 import { runExample } from "../scheduling/examples.js";
 
 /** Builds a DAG. `_` is a value from outside, and a `load` cannot be part of a template. */

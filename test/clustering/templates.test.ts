@@ -1,10 +1,10 @@
 // Template generation, isomorphism, fitting and selection.
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { minimumDegreeSet } from "../../src/clustering/selection.js";
-import { connectedSubsets } from "../../src/clustering/subsets.js";
-import { TemplateLibrary } from "../../src/clustering/templates.js";
-import { report } from "../../src/driver/index.js";
+import { report } from "../../api/index.js";
+import { minimumDegreeSet } from "../../clustering/selection.js";
+import { connectedSubsets } from "../../clustering/subsets.js";
+import { TemplateLibrary } from "../../clustering/templates.js";
 import { compileText } from "../compiler/kernels.js";
 
 const graphs = fc.integer({ min: 1, max: 9 }).chain((size) => {

@@ -1,7 +1,7 @@
 // Word lowering against the interpreter, on the values where carries and signs go wrong.
 import fc from "fast-check";
 import { expect, it } from "vitest";
-import { run } from "../../src/driver/index.js";
+import { run } from "../../api/index.js";
 import { compileText } from "./kernels.js";
 
 const TYPES = [8, 16, 32, 64].flatMap((bits) =>

@@ -1,7 +1,7 @@
 // The symbolic checker must notice an allocation that is wrong in any one action.
 import { describe, expect, it } from "vitest";
-import { checkAllocation } from "../../src/allocation/checker.js";
-import { DEFAULT_PARAMETERS } from "../../src/tile/parameters.js";
+import { checkAllocation } from "../../allocation/checker.js";
+import { DEFAULT_PARAMETERS } from "../../tile/parameters.js";
 import { compileText } from "./kernels.js";
 
 const TEXT = `int f(const short x[70], short y[64], const uint8_t at[2], short a, short b) {

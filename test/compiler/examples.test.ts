@@ -1,9 +1,9 @@
 // Every example gives the outputs that gcc gave, in no more cycles than it has taken before.
 import { readFileSync } from "node:fs";
 import { describe, expect, it } from "vitest";
-import { verifyGraph } from "../../src/cdfg/verifier.js";
-import { compileSources } from "../../src/driver/compile.js";
-import { fromBytes, run, toBytes } from "../../src/driver/index.js";
+import { fromBytes, run, toBytes } from "../../api/index.js";
+import { verifyGraph } from "../../cdfg/verifier.js";
+import { compileSources } from "../../driver/compile.js";
 import { EXAMPLES, example } from "../scheduling/examples.js";
 
 const readJson = (path) => JSON.parse(readFileSync(new URL(path, import.meta.url), "utf8"));

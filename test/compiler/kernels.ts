@@ -1,8 +1,8 @@
 // Compiles C with every pass verified, and runs it on the tile against the interpreter.
 import { expect } from "vitest";
-import { verifyGraph } from "../../src/cdfg/verifier.js";
-import { type CompileOptions, compileSources } from "../../src/driver/compile.js";
-import { run } from "../../src/driver/index.js";
+import { run } from "../../api/index.js";
+import { verifyGraph } from "../../cdfg/verifier.js";
+import { type CompileOptions, compileSources } from "../../driver/compile.js";
 
 const HEADERS = ["stdint.h", "stdlib.h", "string.h", "math.h", "montium.h"]
   .map((name) => `#include <${name}>\n`)

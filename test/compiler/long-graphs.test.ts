@@ -1,10 +1,10 @@
 // Graphs far longer than any example: the passes must neither overflow the stack nor take them on without end.
 import { expect, it } from "vitest";
-import { optimise } from "../../src/cdfg/passes/pipeline.js";
-import { shapeLoops } from "../../src/cdfg/passes/shape-loops.js";
-import { isReduction } from "../../src/cdfg/passes/unroll.js";
-import { parseGraph } from "../../src/cdfg/text-parser.js";
-import { upTo } from "../../src/tile/lists.js";
+import { shapeLoops } from "../../cdfg/passes/loops/shape-loops.js";
+import { isReduction } from "../../cdfg/passes/loops/unroll.js";
+import { optimise } from "../../cdfg/passes/pipeline.js";
+import { parseGraph } from "../../cdfg/text-parser.js";
+import { upTo } from "../../support/lists.js";
 
 it("recognises a sum of 20,000 terms as a reduction", () => {
   const sums = upTo(20_000, (index) => `%${index + 1}: i32 = add %${index}, 3:i32`);

@@ -1,6 +1,6 @@
 // Each loop transformation gives the interval that it is there for, and the right outputs.
 import { describe, expect, it } from "vitest";
-import { run } from "../../src/driver/index.js";
+import { run } from "../../api/index.js";
 import { checked, compileText } from "./kernels.js";
 
 const ramp = (length) => Array.from({ length }, (_, i) => ((i * 7919) % 2001) - 1000);

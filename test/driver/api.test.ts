@@ -1,6 +1,6 @@
 // The public API. A name that leaves this list breaks users.
 import { expect, it } from "vitest";
-import * as montium from "../../src/driver/index.js";
+import * as montium from "../../api/index.js";
 
 const DOT =
   "int dot(const short *a, const short b[N]) { int s = 0; for (int i = 0; i < N; i++) s += a[i] * b[i]; return s; }";

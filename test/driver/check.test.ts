@@ -1,7 +1,7 @@
 // The check against the source must fail when the binary is wrong.
 import { expect, it } from "vitest";
-import { compileSources } from "../../src/driver/compile.js";
-import { runKernel } from "../../src/driver/run.js";
+import { compileSources } from "../../driver/compile.js";
+import { runKernel } from "../../driver/run.js";
 
 const compiled = (text) => compileSources([{ name: "k.c", text }]);
 function firstDifference(compilation, value, calls = 1) {

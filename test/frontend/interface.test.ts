@@ -1,6 +1,6 @@
 import { expect, it } from "vitest";
-import { printGraph } from "../../src/cdfg/text.js";
-import { translate } from "../../src/frontend/index.js";
+import { printGraph } from "../../cdfg/text.js";
+import { translate } from "../../frontend/index.js";
 import { graphOf, runGraph } from "./run.js";
 
 const summary = ({ objects }) =>

@@ -6,7 +6,6 @@ import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import fc from "fast-check";
 import { beforeAll, describe, expect, it } from "vitest";
-import { MONTIUM_H } from "../../src/frontend/headers/montium.js";
 import { lacks } from "../tools.js";
 import { graphOf, runGraph } from "./run.js";
 
@@ -94,8 +93,4 @@ result test_grouping(int a, int b) { int v[2] = {b, a}; struct { T T; } s = {b};
     expect(ranDry).toBe(true);
     expect(lanes.get(1).map(String)).toEqual(outputOfGcc(text, "1\n30000\n20000\n-5\n"));
   });
-});
-
-it("embeds include/montium.h unchanged", () => {
-  expect(MONTIUM_H).toBe(readFileSync(join(INCLUDE, "montium.h"), "utf8"));
 });

@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
-import { formatDiagnostic } from "../../src/cdfg/diagnostics.js";
-import { preprocess } from "../../src/frontend/preprocess/preprocessor.js";
+import { formatDiagnostic } from "../../cdfg/diagnostics.js";
+import { preprocess } from "../../frontend/preprocess/preprocessor.js";
 
 function run(text, options = {}) {
   const problems = new Map();

@@ -1,8 +1,8 @@
 // Translates C and interprets it, with inputs and outputs as flat lists of numbers by name.
-import { cellType } from "../../src/cdfg/graph.js";
-import { interpret } from "../../src/cdfg/interpreter.js";
-import { verifyGraph } from "../../src/cdfg/verifier.js";
-import { translate } from "../../src/frontend/index.js";
+import { cellType } from "../../cdfg/graph.js";
+import { interpret } from "../../cdfg/interpreter.js";
+import { verifyGraph } from "../../cdfg/verifier.js";
+import { translate } from "../../frontend/index.js";
 
 export async function graphOf(text, options = {}) {
   const { graph } = await translate([{ name: "k.c", text }], options);

@@ -1,18 +1,18 @@
 // Runs generated kernels three ways, with gcc, the interpreter and the tile, and says where they disagree.
-import type { Graph, Value } from "../../src/cdfg/graph.js";
-import { writeCaller } from "../../src/cli/gcc/caller.js";
-import { preprocess, runNatively } from "../../src/cli/gcc/native.js";
-import { compareContents, emptyComparison } from "../../src/driver/data/comparison.js";
-import { contentsAsData } from "../../src/driver/data/inputs.js";
-import { type Contents, type Interface, isVisible, lanesOf } from "../../src/driver/data/interface.js";
-import { seededRandom } from "../../src/driver/data/made-up.js";
-import { type DataObject, rangeOf } from "../../src/driver/data/scalars.js";
-import { interfaceOf, objectOf, runSource } from "../../src/driver/reference.js";
-import { runKernel } from "../../src/driver/run.js";
-import { translate } from "../../src/frontend/index.js";
-import type { ScalarType, Variable } from "../../src/tile/binary.js";
-import { nameOf, scalarsOf } from "../../src/tile/cells.js";
-import { MontiumError } from "../../src/tile/errors.js";
+import type { Graph, Value } from "../../cdfg/graph.js";
+import { writeCaller } from "../../cli/gcc/caller.js";
+import { preprocess, runNatively } from "../../cli/gcc/native.js";
+import { compareContents, emptyComparison } from "../../driver/data/comparison.js";
+import { contentsAsData } from "../../driver/data/inputs.js";
+import { type Contents, type Interface, isVisible, lanesOf } from "../../driver/data/interface.js";
+import { seededRandom } from "../../driver/data/made-up.js";
+import { type DataObject, rangeOf } from "../../driver/data/scalars.js";
+import { interfaceOf, objectOf, runSource } from "../../driver/reference.js";
+import { runKernel } from "../../driver/run.js";
+import { translate } from "../../frontend/index.js";
+import { MontiumError } from "../../support/errors.js";
+import type { ScalarType, Variable } from "../../tile/binary.js";
+import { nameOf, scalarsOf } from "../../tile/cells.js";
 import type { Kernel } from "./generate.js";
 import { LANE_WORDS } from "./lanes.js";
 
@@ -203,7 +203,7 @@ function runOnTile(trial: Trial, compilation): Failure | undefined {
 
 async function compileAndRun(trial: Trial, target: Checks["target"]): Promise<void> {
   const { kernel } = trial;
-  const { compileSources } = await import("../../src/driver/compile.js");
+  const { compileSources } = await import("../../driver/compile.js");
   const start = performance.now();
   const compilation = await compileSources(sourcesOf(kernel), {
     entry: "kernel",

@@ -1,5 +1,5 @@
 // A seed and a style give one well-defined C kernel.
-import { seededRandom } from "../../src/driver/data/made-up.js";
+import { seededRandom } from "../../driver/data/made-up.js";
 import { type Choices, Draw } from "./choices.js";
 import { butterflies, convolution, delayLine, fir, floatMap, matrix, recursiveFilter } from "./filters.js";
 import { general } from "./general.js";

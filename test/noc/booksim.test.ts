@@ -1,8 +1,8 @@
 // The expected figures were measured with BookSim 2 on examples/noc/mesh8x8.cfg, which prints six digits.
 import { readFileSync } from "node:fs";
 import { expect, it } from "vitest";
-import { simulateNetwork } from "../../src/sim/noc/run/simulate.js";
-import { sharedRandom } from "../../src/sim/noc/traffic/random.js";
+import { simulateNetwork } from "../../sim/noc/run/simulate.js";
+import { sharedRandom } from "../../sim/noc/traffic/random.js";
 import { configOf, example, exampleText } from "./networks.js";
 
 const measured = JSON.parse(readFileSync(new URL("booksim.json", import.meta.url), "utf8"));

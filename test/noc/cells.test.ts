@@ -1,9 +1,9 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { createKernel } from "../../src/sim/noc/cells/kernel.js";
-import { staticSchedule } from "../../src/sim/noc/cells/schedule.js";
-import { guarVcNetwork } from "../../src/sim/noc/routers/guarvc.js";
-import { createTerminals } from "../../src/sim/noc/terminals.js";
+import { createKernel } from "../../sim/noc/cells/kernel.js";
+import { staticSchedule } from "../../sim/noc/cells/schedule.js";
+import { guarVcNetwork } from "../../sim/noc/routers/guarvc.js";
+import { createTerminals } from "../../sim/noc/terminals.js";
 import { configOf, deliver, packetLists } from "./networks.js";
 
 /** Roodenburg's mesh: each cell signals each neighbour, and in the worst case the neighbour's answer follows that. */

@@ -1,9 +1,9 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { NO_FLIT } from "../../src/sim/noc/fabric.js";
-import { chipMeshConfig, createFabric } from "../../src/sim/noc/packet-fabric.js";
-import { simulateNetwork } from "../../src/sim/noc/run/simulate.js";
-import { formatTracePacket, TRACE_HEADER } from "../../src/sim/noc/traffic/trace.js";
+import { NO_FLIT } from "../../sim/noc/fabric.js";
+import { chipMeshConfig, createFabric } from "../../sim/noc/packet-fabric.js";
+import { simulateNetwork } from "../../sim/noc/run/simulate.js";
+import { formatTracePacket, TRACE_HEADER } from "../../sim/noc/traffic/trace.js";
 import { configOf, NETWORKS } from "./networks.js";
 
 const at = (node, lane = 0) => ({ node, lane });

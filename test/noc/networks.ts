@@ -1,9 +1,9 @@
 // What the network tests share: configurations, and a way to watch every flit arrive.
 import { readFileSync } from "node:fs";
 import fc from "fast-check";
-import { buildNetwork, buildTopology, explainDeadlock } from "../../src/sim/noc/build.js";
-import { readNetworkConfig } from "../../src/sim/noc/config/config.js";
-import { DATA, TAG } from "../../src/sim/noc/flits.js";
+import { buildNetwork, buildTopology, explainDeadlock } from "../../sim/noc/build.js";
+import { readNetworkConfig } from "../../sim/noc/config/config.js";
+import { DATA, TAG } from "../../sim/noc/flits.js";
 
 export const exampleText = (name) => readFileSync(new URL(`../../examples/noc/${name}`, import.meta.url), "utf8");
 

@@ -2,9 +2,9 @@ import { spawnSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { describe, expect, it } from "vitest";
-import { formatCsv } from "../../src/report/csv.js";
-import { renderPlot } from "../../src/report/plot.js";
-import { simulateNetwork } from "../../src/sim/noc/run/simulate.js";
+import { formatCsv } from "../../report/csv.js";
+import { renderPlot } from "../../report/plot.js";
+import { simulateNetwork } from "../../sim/noc/run/simulate.js";
 import { scratchFolder } from "../cli/scratch.js";
 import { example } from "./networks.js";
 

@@ -1,7 +1,7 @@
 // The claims of the papers behind each router.
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { simulateNetwork } from "../../src/sim/noc/run/simulate.js";
+import { simulateNetwork } from "../../sim/noc/run/simulate.js";
 import { configOf, deliver, example } from "./networks.js";
 
 /** The cycle in which each packet's tail arrived. */

@@ -1,11 +1,11 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { buildTopology } from "../../src/sim/noc/build.js";
-import { configNotes, readNetworkConfig } from "../../src/sim/noc/config/config.js";
-import { createShard } from "../../src/sim/noc/run/shard.js";
-import { simulateNetwork } from "../../src/sim/noc/run/simulate.js";
-import { readTrace } from "../../src/sim/noc/traffic/trace.js";
-import { MontiumError } from "../../src/tile/errors.js";
+import { buildTopology } from "../../sim/noc/build.js";
+import { configNotes, readNetworkConfig } from "../../sim/noc/config/config.js";
+import { createShard } from "../../sim/noc/run/shard.js";
+import { simulateNetwork } from "../../sim/noc/run/simulate.js";
+import { readTrace } from "../../sim/noc/traffic/trace.js";
+import { MontiumError } from "../../support/errors.js";
 import { configOf, example, exampleText } from "./networks.js";
 
 function refusal(action) {

@@ -1,11 +1,11 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { buildTopology } from "../../src/sim/noc/build.js";
-import { splitNetwork } from "../../src/sim/noc/run/link-tokens.js";
-import { createShard, mergeTallies } from "../../src/sim/noc/run/shard.js";
-import { simulateNetwork } from "../../src/sim/noc/run/simulate.js";
-import { createPattern } from "../../src/sim/noc/traffic/patterns.js";
-import { perNodeRandom } from "../../src/sim/noc/traffic/random.js";
+import { buildTopology } from "../../sim/noc/build.js";
+import { splitNetwork } from "../../sim/noc/run/link-tokens.js";
+import { createShard, mergeTallies } from "../../sim/noc/run/shard.js";
+import { simulateNetwork } from "../../sim/noc/run/simulate.js";
+import { createPattern } from "../../sim/noc/traffic/patterns.js";
+import { perNodeRandom } from "../../sim/noc/traffic/random.js";
 import { configOf, example, NETWORKS } from "./networks.js";
 
 const small = (settings, options) =>

@@ -1,18 +1,25 @@
 // The layering of the source: which folder may import which, and that only cli/ touches the outside world.
-import { readdirSync, readFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { isBuiltin } from "node:module";
 import { join, posix } from "node:path";
 import { fileURLToPath } from "node:url";
 import { describe, expect, it } from "vitest";
 
-const SOURCE = fileURLToPath(new URL("../../src", import.meta.url));
+const ROOT = fileURLToPath(new URL("../..", import.meta.url));
+/** The folders of the source. No import runs from one of them to a later one. */
+const FOLDERS = JSON.parse(readFileSync(join(ROOT, "tsconfig.json"), "utf8")).include;
 const STAGES = ["frontend", "clustering", "scheduling", "allocation", "backend"];
+/** The folders that may use everything before them. */
+const UPPER = ["driver", "report", "api", "cli"];
 /** These find files or compute, but read and write nothing. */
 const HARMLESS_BUILT_INS = ["node:module", "node:path", "node:zlib", "node:buffer", "node:crypto"];
+/** C's grammar is recursive, and so are the files that lower it. */
+const RECURSIVE = "frontend/lower/";
 
-const files = readdirSync(SOURCE, { recursive: true, encoding: "utf8" })
+const files = FOLDERS.filter((folder) => existsSync(join(ROOT, folder)))
+  .flatMap((folder) => readdirSync(join(ROOT, folder), { recursive: true }).map((name) => join(folder, name)))
   .filter((name) => name.endsWith(".ts"))
-  .map((name) => ({ path: name.replaceAll("\\", "/"), text: readFileSync(join(SOURCE, name), "utf8") }));
+  .map((name) => ({ path: name.replaceAll("\\", "/"), text: readFileSync(join(ROOT, name), "utf8") }));
 const folderOf = (path) => path.split("/")[0];
 
 function importsOf({ path, text }) {
@@ -21,17 +28,30 @@ function importsOf({ path, text }) {
     .filter(([statement, , , dynamic]) => dynamic || /(from|import) "[^"]+";$/.test(statement))
     .map(([, type, fixed, dynamic]) => {
       const name = fixed ?? dynamic;
-      const folder = name.startsWith(".") ? folderOf(posix.join(posix.dirname(path), name)) : undefined;
-      return { name, folder, isType: type !== undefined };
+      const target = name.startsWith(".") ? posix.join(posix.dirname(path), name).replace(/\.js$/, ".ts") : undefined;
+      return { name, target, folder: target && folderOf(target), isType: type !== undefined };
     });
 }
 
-/** Of the stage before it, a stage may use types, and the file that defines the result with its accessors. */
-function mayImport(from, { name, folder, isType }) {
-  if (folder === undefined || folder === from || folder === "tile" || from === "cli") return true;
-  if (from === "driver" || from === "report") return folder !== "cli";
+/** Of the stage before it, a stage may use only types. */
+function mayImport(from, { folder, isType }) {
+  if (folder === undefined || folder === from || folder === "support") return true;
+  if (UPPER.includes(from)) return FOLDERS.indexOf(folder) < FOLDERS.indexOf(from);
+  if (folder === "tile") return from !== "support";
   if (!STAGES.includes(from)) return false;
-  return folder === "cdfg" || ((isType || name.endsWith("/types.js")) && folder === STAGES[STAGES.indexOf(from) - 1]);
+  return folder === "cdfg" || (isType && folder === STAGES[STAGES.indexOf(from) - 1]);
+}
+
+/** The files that stay when those that import none of the rest are taken away, again and again. */
+function filesInCircles(all) {
+  const targets = new Map(all.map((file) => [file.path, importsOf(file).map(({ target }) => target)]));
+  const isCounted = (path, target) =>
+    targets.has(target) && !(path.startsWith(RECURSIVE) && target.startsWith(RECURSIVE));
+  for (let before = 0; before !== targets.size; ) {
+    before = targets.size;
+    for (const [path, own] of targets) if (!own.some((target) => isCounted(path, target))) targets.delete(path);
+  }
+  return [...targets.keys()];
 }
 
 function breaches(file) {
@@ -49,7 +69,22 @@ describe("the import rules", () => {
     expect(files.flatMap(breaches)).toEqual([]);
   });
 
+  it("leave no circle", () => {
+    expect(filesInCircles(files)).toEqual([]);
+  });
+
+  it("catch a circle, even of types", () => {
+    const a = { path: "sim/a.ts", text: 'import { b } from "./b.js";' };
+    const b = { path: "sim/b.ts", text: 'import type { A } from "./a.js";' };
+    expect(filesInCircles([a, b, { path: "sim/c.ts", text: "" }])).toEqual([a.path, b.path]);
+  });
+
   it.each([
+    ["support/a.ts", 'import type { Binary } from "../tile/binary.js";'],
+    ["rtl/a.ts", 'import type { Tile } from "../sim/tile/tile.js";'],
+    ["backend/a.ts", 'import { helper } from "../allocation/types.js";'],
+    ["driver/a.ts", 'import type { Report } from "../report/types.js";'],
+    ["report/a.ts", 'import { compile } from "../api/index.js";'],
     ["sim/tile/a.ts", 'import type { Graph } from "../../cdfg/graph.js";'],
     ["scheduling/a.ts", 'import {\n  cover,\n} from "../clustering/cover.js";'],
     ["allocation/a.ts", 'import type { Cover } from "../clustering/cover.js";'],

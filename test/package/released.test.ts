@@ -3,8 +3,8 @@ import { spawnSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { describe, expect, it } from "vitest";
-import { fromBytes } from "../../src/driver/index.js";
-import { assemble } from "../../src/tile/assembly/assemble.js";
+import { fromBytes } from "../../api/index.js";
+import { assemble } from "../../tile/assembly/assemble.js";
 
 const pathOf = (relative) => fileURLToPath(new URL(relative, import.meta.url));
 const released = (name) => pathOf(`../released/${name}`);

@@ -4,11 +4,11 @@ import { existsSync, readFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { instance } from "@viz-js/viz";
 import { describe, expect, it } from "vitest";
-import { printGraph } from "../../src/cdfg/text.js";
-import { compile, toBytes } from "../../src/driver/index.js";
-import { coverAsDot } from "../../src/report/dot.js";
-import { PassRecord, preprocessedText, STAGE_DUMPS } from "../../src/report/stages.js";
-import { assemble } from "../../src/tile/assembly/assemble.js";
+import { compile, toBytes } from "../../api/index.js";
+import { printGraph } from "../../cdfg/text.js";
+import { coverAsDot } from "../../report/dot.js";
+import { PassRecord, preprocessedText, STAGE_DUMPS } from "../../report/stages.js";
+import { assemble } from "../../tile/assembly/assemble.js";
 import { scratchFolder } from "../cli/scratch.js";
 
 const { folder, file } = scratchFolder();

@@ -1,10 +1,10 @@
 // The report's figures, against kernels whose answers can be worked out on paper, and against each other.
 import { describe, expect, it } from "vitest";
-import { compile, report, run } from "../../src/driver/index.js";
-import { sharesOf } from "../../src/report/answers.js";
-import { formulasOf } from "../../src/report/formulas.js";
-import { reportAsText } from "../../src/report/text.js";
-import { sumOf } from "../../src/tile/lists.js";
+import { compile, report, run } from "../../api/index.js";
+import { sharesOf } from "../../report/answers.js";
+import { formulasOf } from "../../report/formulas.js";
+import { reportAsText } from "../../report/text.js";
+import { sumOf } from "../../support/lists.js";
 import { generate } from "../fuzz/generate.js";
 import { example } from "../scheduling/examples.js";
 

@@ -3,10 +3,10 @@ import { execFileSync } from "node:child_process";
 import { pathToFileURL } from "node:url";
 import { chromium } from "playwright-core";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
-import { compile } from "../../src/driver/index.js";
-import { mappingOf } from "../../src/driver/report.js";
-import { html } from "../../src/report/page/markup.js";
-import { mappingAsPage } from "../../src/report/page/page.js";
+import { compile } from "../../api/index.js";
+import { mappingOf } from "../../report/mapping.js";
+import { html } from "../../report/page/markup.js";
+import { mappingAsPage } from "../../report/page/page.js";
 import { scratchFolder } from "../cli/scratch.js";
 import { lacks } from "../tools.js";
 

@@ -1,11 +1,11 @@
 import { readFileSync } from "node:fs";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { encodeBranch, encodeImmediate, encodeJump, encodeRegister, encodeStore } from "../../src/backend/host/rv32.js";
-import { decode } from "../../src/sim/ridecore/decode.js";
-import { compute } from "../../src/sim/ridecore/execute.js";
-import { createHost, runUntilStopped } from "../../src/sim/ridecore/host.js";
-import { readHexImage } from "../../src/sim/ridecore/image.js";
+import { encodeBranch, encodeImmediate, encodeJump, encodeRegister, encodeStore } from "../../backend/host/rv32.js";
+import { decode } from "../../sim/ridecore/decode.js";
+import { compute } from "../../sim/ridecore/execute.js";
+import { createHost, runUntilStopped } from "../../sim/ridecore/host.js";
+import { readHexImage } from "../../sim/ridecore/image.js";
 import { addi, DATA, DATA_WORDS, imageOf, lui, lw, randomProgram, STOP, sw } from "./random-program.js";
 import { runHost } from "./run-host.js";
 

@@ -1,5 +1,5 @@
 // Seeded random RV32IM programs that end: nested counted loops, data-dependent skips, calls, loads and stores.
-import { encodeBranch, encodeImmediate, encodeJump, encodeRegister, encodeStore } from "../../src/backend/host/rv32.js";
+import { encodeBranch, encodeImmediate, encodeJump, encodeRegister, encodeStore } from "../../backend/host/rv32.js";
 
 export const DATA = 0x1800;
 export const DATA_WORDS = 16;

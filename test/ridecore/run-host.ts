@@ -1,5 +1,5 @@
 // Runs a program on the host alone, without a network.
-import { createHost, runUntilStopped, summarizeHost } from "../../src/sim/ridecore/host.js";
+import { createHost, runUntilStopped, summarizeHost } from "../../sim/ridecore/host.js";
 
 export function runHost(image, options = {}) {
   const core = createHost(image, options);

@@ -1,10 +1,10 @@
 // Balanced chaining on the paper's example and on random graphs, and its promise in binaries: no path exceeds the period.
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { compile, fromBytes, run, toBytes } from "../../src/driver/index.js";
-import { timingOf } from "../../src/driver/timing.js";
-import { CIRCUITS } from "../../src/scheduling/timing/circuits.js";
-import { balancedChaining, longestPath, totalDelay } from "../../src/scheduling/timing/paths.js";
+import { compile, fromBytes, run, toBytes } from "../../api/index.js";
+import { timingOf } from "../../driver/timing.js";
+import { CIRCUITS } from "../../scheduling/timing/circuits.js";
+import { balancedChaining, longestPath, totalDelay } from "../../scheduling/timing/paths.js";
 import { commandsIn } from "../cli/commands.js";
 import { scratchFolder } from "../cli/scratch.js";
 import { runExample } from "./examples.js";

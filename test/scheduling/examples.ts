@@ -1,8 +1,8 @@
 // Compiles the example kernels as their case files say, and runs them against their source.
 import { readdirSync, readFileSync } from "node:fs";
-import type { CompileOptions } from "../../src/driver/compile.js";
-import { parseJson } from "../../src/driver/data/json.js";
-import { compile, type DataObject, run, type SourceFile } from "../../src/driver/index.js";
+import { compile, type DataObject, run, type SourceFile } from "../../api/index.js";
+import type { CompileOptions } from "../../driver/compile.js";
+import { parseJson } from "../../driver/data/json.js";
 
 const FOLDER = new URL("../../examples/kernels/", import.meta.url);
 

@@ -1,11 +1,11 @@
 // The level proposals on small graphs, and every scheduler from source to a checked run.
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { algorithmsOf, proposalOf } from "../../src/driver/algorithms.js";
-import { SCHEDULERS } from "../../src/driver/choices.js";
-import { compile, toBytes } from "../../src/driver/index.js";
-import { ancestorCounts } from "../../src/scheduling/balanced.js";
-import { levelsNeeded } from "../../src/scheduling/time-frames.js";
+import { compile, toBytes } from "../../api/index.js";
+import { algorithmsOf, proposalOf } from "../../driver/algorithms.js";
+import { SCHEDULERS } from "../../driver/choices.js";
+import { ancestorCounts } from "../../scheduling/balanced.js";
+import { levelsNeeded } from "../../scheduling/time-frames.js";
 import { runExample } from "./examples.js";
 
 /** Task i takes one ALU and follows the tasks `before[i]`, or with `objects[i]` it accesses that array. */

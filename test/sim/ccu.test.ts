@@ -1,21 +1,21 @@
 import { describe, expect, it } from "vitest";
-import { Ccu } from "../../src/sim/tile/ccu.js";
-import { Command, commandFlit, FlitType, flit, TAIL } from "../../src/sim/tile/flits.js";
+import { Ccu } from "../../sim/tile/ccu.js";
+import { Command, commandFlit, FlitType, flit, TAIL } from "../../sim/tile/flits.js";
 import {
   configureMessage,
   GET_GPO,
   RUN,
   retrieveMessage,
   unknownConfigurationMemory,
-} from "../../src/sim/tile/messages.js";
-import { laneFileText, loadMemoryFile, memoryFileText, readLaneFile } from "../../src/sim/tile/pair-files.js";
-import { playFlits, recordFlits } from "../../src/sim/tile/replay.js";
-import { assemble } from "../../src/tile/assembly/assemble.js";
-import { asLoaded } from "../../src/tile/configuration-words.js";
-import { MontiumError } from "../../src/tile/errors.js";
-import { upTo } from "../../src/tile/lists.js";
-import { DEFAULT_PARAMETERS } from "../../src/tile/parameters.js";
-import { validateBinary } from "../../src/tile/validate.js";
+} from "../../sim/tile/messages.js";
+import { laneFileText, loadMemoryFile, memoryFileText, readLaneFile } from "../../sim/tile/pair-files.js";
+import { playFlits, recordFlits } from "../../sim/tile/replay.js";
+import { MontiumError } from "../../support/errors.js";
+import { upTo } from "../../support/lists.js";
+import { assemble } from "../../tile/assembly/assemble.js";
+import { asLoaded } from "../../tile/configuration-words.js";
+import { DEFAULT_PARAMETERS } from "../../tile/parameters.js";
+import { validateBinary } from "../../tile/validate.js";
 import { randomBinary, randomConfiguration, randomSource } from "../tile/random-configuration.js";
 import { cellsOf, configuration, example, fir, TAKING_TURNS } from "./kernels.js";
 

@@ -1,6 +1,6 @@
 // The tile of docs/tile.md, against values worked out by hand.
 import { describe, expect, it } from "vitest";
-import { sourcesFrom } from "../../src/sim/tile/streams.js";
+import { sourcesFrom } from "../../sim/tile/streams.js";
 import { configuration, run } from "./kernels.js";
 
 /** pp1's outputs and status bit for registers A to D. `east` is pp2's setting and registers. */

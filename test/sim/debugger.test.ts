@@ -1,8 +1,8 @@
 import { describe, expect, it } from "vitest";
-import { execute } from "../../src/cli/debug/commands.js";
-import { Debugger } from "../../src/sim/tile/debug/debugger.js";
-import { assemble } from "../../src/tile/assembly/assemble.js";
-import { upTo } from "../../src/tile/lists.js";
+import { execute } from "../../cli/debug/commands.js";
+import { Debugger } from "../../sim/tile/debug/debugger.js";
+import { upTo } from "../../support/lists.js";
+import { assemble } from "../../tile/assembly/assemble.js";
 import { randomSource } from "../tile/random-configuration.js";
 import { cellsOf, example, fir, TAKING_TURNS } from "./kernels.js";
 

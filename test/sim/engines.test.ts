@@ -1,17 +1,17 @@
 import { isDeepStrictEqual } from "node:util";
 import fc from "fast-check";
 import { expect, it } from "vitest";
-import { computeAlus } from "../../src/sim/tile/alu.js";
-import { aluCode } from "../../src/sim/tile/generator/alu-code.js";
-import { Assignments } from "../../src/sim/tile/generator/assignments.js";
-import { initialState } from "../../src/sim/tile/state.js";
-import { Tile } from "../../src/sim/tile/tile.js";
-import { asLoaded } from "../../src/tile/configuration-words.js";
-import { MontiumError } from "../../src/tile/errors.js";
-import { Program } from "../../src/tile/instruction.js";
-import { upTo } from "../../src/tile/lists.js";
-import { DEFAULT_PARAMETERS } from "../../src/tile/parameters.js";
-import { resolveParameters } from "../../src/tile/resolve-parameters.js";
+import { computeAlus } from "../../sim/tile/alu.js";
+import { aluCode } from "../../sim/tile/generator/alu-code.js";
+import { Assignments } from "../../sim/tile/generator/assignments.js";
+import { initialState } from "../../sim/tile/state.js";
+import { Tile } from "../../sim/tile/tile.js";
+import { MontiumError } from "../../support/errors.js";
+import { upTo } from "../../support/lists.js";
+import { asLoaded } from "../../tile/configuration-words.js";
+import { Program } from "../../tile/instruction.js";
+import { DEFAULT_PARAMETERS } from "../../tile/parameters.js";
+import { resolveParameters } from "../../tile/resolve-parameters.js";
 import { randomAlu, randomConfiguration, randomParameters, randomSource } from "../tile/random-configuration.js";
 
 const RUNS = Number(process.env.MONTIUM_RUNS ?? 100);

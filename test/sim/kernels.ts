@@ -1,7 +1,7 @@
 // Hand-written kernels for the simulator's tests.
 import { readFileSync } from "node:fs";
-import { runBinary } from "../../src/sim/tile/run.js";
-import { assemble } from "../../src/tile/assembly/assemble.js";
+import { runBinary } from "../../sim/tile/run.js";
+import { assemble } from "../../tile/assembly/assemble.js";
 
 export function example(name) {
   return readFileSync(new URL(`../../examples/asm/${name}.masm`, import.meta.url), "utf8");

@@ -1,11 +1,11 @@
 import { describe, expect, it } from "vitest";
-import { activityOf } from "../../src/sim/tile/activity.js";
-import { kernelCaller } from "../../src/sim/tile/run.js";
-import { JUNK } from "../../src/sim/tile/state.js";
-import { sourcesFrom } from "../../src/sim/tile/streams.js";
-import { assemble } from "../../src/tile/assembly/assemble.js";
-import { upTo } from "../../src/tile/lists.js";
-import { validateBinary } from "../../src/tile/validate.js";
+import { activityOf } from "../../sim/tile/activity.js";
+import { kernelCaller } from "../../sim/tile/run.js";
+import { JUNK } from "../../sim/tile/state.js";
+import { sourcesFrom } from "../../sim/tile/streams.js";
+import { upTo } from "../../support/lists.js";
+import { assemble } from "../../tile/assembly/assemble.js";
+import { validateBinary } from "../../tile/validate.js";
 import { randomSource } from "../tile/random-configuration.js";
 import { cellsOf, configuration, example, fir, run, TAKING_TURNS, valuesOf } from "./kernels.js";
 

@@ -1,10 +1,10 @@
 // The generated driver on every fabric, against a host that is wired straight to the tile.
 import { describe, expect, it } from "vitest";
-import { readChip } from "../../src/cli/soc/chip-file.js";
-import { callKernel, oneCall } from "../../src/driver/calls.js";
-import { simulateKernel } from "../../src/driver/chip/simulate.js";
-import { assemble } from "../../src/tile/assembly/assemble.js";
-import { upTo } from "../../src/tile/lists.js";
+import { readChip } from "../../cli/soc/chip-file.js";
+import { callKernel, oneCall } from "../../driver/calls.js";
+import { simulateKernel } from "../../driver/chip/simulate.js";
+import { upTo } from "../../support/lists.js";
+import { assemble } from "../../tile/assembly/assemble.js";
 import { cellsOf, configuration, example, TAKING_TURNS } from "../sim/kernels.js";
 import { randomSource } from "../tile/random-configuration.js";
 

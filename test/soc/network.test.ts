@@ -1,22 +1,22 @@
 // Links between tiles, deadlocks, the Annabelle's routers and chip descriptions. The hosts are lists of accesses.
 import { readFileSync } from "node:fs";
 import { describe, expect, it } from "vitest";
-import { Assembler, ZERO } from "../../src/backend/host/assembler.js";
-import { floorplanOf, readChip } from "../../src/cli/soc/chip-file.js";
-import { configurationMessages } from "../../src/driver/chip/messages.js";
-import { parseJson } from "../../src/driver/data/json.js";
-import { NO_FLIT } from "../../src/sim/noc/fabric.js";
-import { Annabelle } from "../../src/sim/soc/annabelle.js";
-import { Chip } from "../../src/sim/soc/chip.js";
-import { annabelleFloorplan } from "../../src/sim/soc/floorplan.js";
-import { emptySetting, readRouterFile } from "../../src/sim/soc/router-file.js";
-import { TAIL } from "../../src/sim/tile/flits.js";
-import { RUN } from "../../src/sim/tile/messages.js";
-import { assemble } from "../../src/tile/assembly/assemble.js";
-import { MontiumError } from "../../src/tile/errors.js";
-import { upTo } from "../../src/tile/lists.js";
-import { BEST_EFFORT, TileRegister, tileBlock } from "../../src/tile/network-interface.js";
-import { DEFAULT_PARAMETERS } from "../../src/tile/parameters.js";
+import { Assembler, ZERO } from "../../backend/host/assembler.js";
+import { floorplanOf, readChip } from "../../cli/soc/chip-file.js";
+import { configurationMessages } from "../../driver/chip/messages.js";
+import { parseJson } from "../../driver/data/json.js";
+import { NO_FLIT } from "../../sim/noc/fabric.js";
+import { Annabelle } from "../../sim/soc/annabelle.js";
+import { Chip } from "../../sim/soc/chip.js";
+import { annabelleFloorplan } from "../../sim/soc/floorplan.js";
+import { emptySetting, readRouterFile } from "../../sim/soc/router-file.js";
+import { TAIL } from "../../sim/tile/flits.js";
+import { RUN } from "../../sim/tile/messages.js";
+import { MontiumError } from "../../support/errors.js";
+import { upTo } from "../../support/lists.js";
+import { assemble } from "../../tile/assembly/assemble.js";
+import { BEST_EFFORT, TileRegister, tileBlock } from "../../tile/network-interface.js";
+import { DEFAULT_PARAMETERS } from "../../tile/parameters.js";
 import { randomSource } from "../tile/random-configuration.js";
 
 const examples = new URL("../../examples/soc/", import.meta.url).pathname;

@@ -1,14 +1,14 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { Tile } from "../../src/sim/tile/tile.js";
-import { assemble } from "../../src/tile/assembly/assemble.js";
-import { disassemble } from "../../src/tile/assembly/disassemble.js";
-import { encodeBinary } from "../../src/tile/binary-file.js";
-import { asLoaded } from "../../src/tile/configuration-words.js";
-import { MontiumError } from "../../src/tile/errors.js";
-import { Program } from "../../src/tile/instruction.js";
-import { upTo } from "../../src/tile/lists.js";
-import { PARAMETER_NAMES } from "../../src/tile/resolve-parameters.js";
+import { Tile } from "../../sim/tile/tile.js";
+import { MontiumError } from "../../support/errors.js";
+import { upTo } from "../../support/lists.js";
+import { assemble } from "../../tile/assembly/assemble.js";
+import { disassemble } from "../../tile/assembly/disassemble.js";
+import { encodeBinary } from "../../tile/binary-file.js";
+import { asLoaded } from "../../tile/configuration-words.js";
+import { Program } from "../../tile/instruction.js";
+import { PARAMETER_NAMES } from "../../tile/resolve-parameters.js";
 import { configuration, example, TAKING_TURNS } from "../sim/kernels.js";
 import { randomBinary, randomSource } from "./random-configuration.js";
 

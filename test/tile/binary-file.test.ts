@@ -1,10 +1,10 @@
 import { crc32 } from "node:zlib";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { decodeBinary, encodeBinary, sealed } from "../../src/tile/binary-file.js";
-import { MontiumError } from "../../src/tile/errors.js";
-import { DEFAULT_PARAMETERS } from "../../src/tile/parameters.js";
-import { PARAMETER_NAMES, parameterRange, resolveParameters } from "../../src/tile/resolve-parameters.js";
+import { MontiumError } from "../../support/errors.js";
+import { decodeBinary, encodeBinary, sealed } from "../../tile/binary-file.js";
+import { DEFAULT_PARAMETERS } from "../../tile/parameters.js";
+import { PARAMETER_NAMES, parameterRange, resolveParameters } from "../../tile/resolve-parameters.js";
 import { randomBinary, randomConfiguration, randomSource } from "./random-configuration.js";
 
 describe("design parameters", () => {

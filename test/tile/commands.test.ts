@@ -3,8 +3,8 @@ import { spawnSync } from "node:child_process";
 import { existsSync, readFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { expect, it } from "vitest";
-import { assemble } from "../../src/tile/assembly/assemble.js";
-import { encodeBinary } from "../../src/tile/binary-file.js";
+import { assemble } from "../../tile/assembly/assemble.js";
+import { encodeBinary } from "../../tile/binary-file.js";
 import { scratchFolder } from "../cli/scratch.js";
 import { example, run, TAKING_TURNS } from "../sim/kernels.js";
 

@@ -1,8 +1,9 @@
 // Seeded random tiles and valid configurations, which use the tile in ways that no compiler would.
-import { emptyConfiguration } from "../../src/tile/address-map.js";
-import { ALU_FIELDS } from "../../src/tile/entry-formats.js";
-import { upTo } from "../../src/tile/lists.js";
-import { PARAMETER_NAMES, parameterRange, resolveParameters } from "../../src/tile/resolve-parameters.js";
+
+import { upTo } from "../../support/lists.js";
+import { emptyConfiguration } from "../../tile/address-map.js";
+import { ALU_FIELDS } from "../../tile/entry-formats.js";
+import { PARAMETER_NAMES, parameterRange, resolveParameters } from "../../tile/resolve-parameters.js";
 
 export function randomSource(seed) {
   let state = seed | 0;

@@ -1,0 +1,143 @@
+// Puts each copy of an array in a memory: apart from those that are used at the same time, and over those that are dead.
+import { blockFrequencies } from "../../cdfg/analysis/counted.js";
+import type { Flow } from "../../cdfg/analysis/flow.js";
+import type { Block, Node } from "../../cdfg/graph.js";
+import { hasStore } from "../../cdfg/objects.js";
+import { required } from "../../support/errors.js";
+import { upTo } from "../../support/lists.js";
+import { MEMORY_COUNT, type TileParameters } from "../../tile/parameters.js";
+import { type Copy, SCRATCH_MEMORY } from "./banking.js";
+import { type Subscript, sameShape } from "./subscripts.js";
+
+/** A copy that holds cells `first` to `first + length - 1` of its array. */
+export interface Piece extends Copy {
+  first: number;
+  length: number;
+}
+
+export interface Placed extends Piece {
+  /** It serves a loop that was planned for all ten memories. */
+  isTenth: boolean;
+  memory: number;
+  base: number;
+}
+
+interface Tenant {
+  piece: Piece;
+  /** From and to which position in the block order it must be kept. */
+  life: [number, number];
+  shapes: Map<Block, Subscript>;
+  base: number;
+}
+
+/** The piece for which there was no room, and the longest run of words that is still free for it. */
+export interface Shortage {
+  piece: Piece;
+  room: number;
+}
+
+export function arrayWordsIn(memory: number, tile: TileParameters): number {
+  const words = 2 ** tile.MEM_ADDR_WIDTH;
+  return memory === SCRATCH_MEMORY ? words - Math.max(words / 8, 48) : words;
+}
+
+function lifeOf(flow: Flow, { object, accesses }: Piece): [number, number] {
+  if (flow.irreducible) return [0, Infinity];
+  const positions = accesses.flatMap(({ block }) => {
+    const nest = flow.loopsAround(block).at(-1);
+    const start = flow.positionOf(nest?.header ?? block);
+    return [start, start + (nest?.blocks.size ?? 1) - 1];
+  });
+  const isLoaded = object.origin ? object.origin.input : object.initial !== undefined;
+  const isFetched = object.origin?.result && hasStore(accesses);
+  return [
+    isLoaded ? 0 : positions.reduce((a, b) => Math.min(a, b)),
+    isFetched ? Infinity : positions.reduce((a, b) => Math.max(a, b)),
+  ];
+}
+
+/** The free runs of words, as [start, end). */
+function gapsFor(tenant: Tenant, others: Tenant[], words: number): [number, number][] {
+  const alive = others
+    .filter(({ life }) => life[0] <= tenant.life[1] && tenant.life[0] <= life[1])
+    .sort((a, b) => a.base - b.base);
+  let start = 0;
+  const gaps = alive.map(({ base, piece }): [number, number] => {
+    const gap: [number, number] = [start, base];
+    start = Math.max(start, base + piece.length);
+    return gap;
+  });
+  return [...gaps, [start, words]];
+}
+
+/** Cycles that are likely lost when two pieces share a memory. */
+function clash(flow: Flow, frequencies: Map<Block, number>, a: Tenant, b: Tenant): number {
+  let cost = 0;
+  for (const [block, shape] of a.shapes) {
+    for (const [other, otherShape] of b.shapes) {
+      const agree = sameShape(shape, otherShape) && !shape.ring;
+      const common = other === block ? block : flow.loopsAround(block).find(({ blocks }) => blocks.has(other))?.header;
+      const frequency = (common && frequencies.get(common)) ?? 0;
+      const bank = a.piece.banks.get(block);
+      if (other !== block) cost += agree ? 0 : 2 * frequency;
+      else if (bank !== undefined && bank === b.piece.banks.get(block)) cost -= frequency / 32 + 1;
+      else cost += frequency * (agree ? (bank === undefined ? 0.3 : 1) : 3);
+    }
+  }
+  return cost;
+}
+
+export function placePieces(
+  flow: Flow,
+  pieces: Piece[],
+  subscript: (node: Node) => Subscript,
+  tile: TileParameters,
+  isTight: boolean,
+): Placed[] | Shortage {
+  const frequencies = blockFrequencies(flow);
+  const heat = ({ accesses }: Piece): number =>
+    accesses.reduce((most, { block }) => Math.max(most, frequencies.get(block) ?? 1), 0);
+  const fullLoops = new Set(
+    pieces.flatMap(({ banks }) => [...banks].filter(([, bank]) => bank === SCRATCH_MEMORY).map(([block]) => block)),
+  );
+  const isInFullLoop = ({ banks }: Piece): boolean => [...banks.keys()].some((block) => fullLoops.has(block));
+  // Pieces that are about equally hot go in the order of the program, so that each pass finds the memories of the last but one free.
+  const hottest = Math.max(1, ...pieces.map(heat));
+  const rank = (piece: Piece): number => Math.min(heat(piece), hottest / 8);
+  const lives = new Map(pieces.map((piece) => [piece, lifeOf(flow, piece)]));
+  const startOf = (piece: Piece): number => lives.get(piece)?.[0] ?? 0;
+  const granule = 2 ** (tile.MEM_ADDR_WIDTH - tile.IR_AGU_BASE_WIDTH);
+  const memories: Tenant[][] = upTo(MEMORY_COUNT, () => []);
+  for (const piece of pieces.toSorted((a, b) =>
+    isTight ? b.length - a.length : rank(b) - rank(a) || startOf(a) - startOf(b) || heat(b) - heat(a),
+  )) {
+    const tenant: Tenant = {
+      piece,
+      life: required(lives.get(piece), "life"),
+      shapes: new Map(piece.accesses.map(({ node, block }) => [block, subscript(node)])),
+      base: 0,
+    };
+    const ring = piece.accesses.reduce((most, { node }) => Math.max(most, subscript(node).ring), 0);
+    const alignment = ring && !isTight ? Math.max(ring, granule) : 1;
+    const gaps = memories.map((others, memory) => gapsFor(tenant, others, arrayWordsIn(memory, tile)));
+    const options = memories.flatMap((others, memory) => {
+      const base = gaps[memory]
+        .map(([start, end]) => [Math.ceil(start / alignment) * alignment, end])
+        .find(([start, end]) => start + piece.length <= end)?.[0];
+      // Every access costs entries of its memory's AGU, so the pieces spread out.
+      const sharing = others.reduce(
+        (sum, other) => sum + clash(flow, frequencies, tenant, other) + other.piece.accesses.length / 8,
+        0,
+      );
+      return base === undefined
+        ? []
+        : [{ memory, base, cost: sharing + (memory === SCRATCH_MEMORY ? (isInFullLoop(piece) ? -1 : 1e12) : 0) }];
+    });
+    if (options.length === 0) return { piece, room: Math.max(...gaps.flat().map(([start, end]) => end - start)) };
+    const { memory, base } = options.reduce((best, option) => (option.cost < best.cost ? option : best));
+    memories[memory].push({ ...tenant, base });
+  }
+  return memories.flatMap((tenants, memory) =>
+    tenants.map(({ piece, base }) => ({ ...piece, memory, base, isTenth: isInFullLoop(piece) })),
+  );
+}

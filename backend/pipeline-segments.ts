@@ -1,0 +1,180 @@
+// Unfolds a pipelined loop into prologue, kernel and epilogue. A pass is one interval, in which stage s works on the
+// iteration that started s passes earlier.
+import type { Action, BlockAllocation, Pipelining } from "../allocation/types.js";
+import { type Edge, edgesOf } from "../cdfg/graph.js";
+import type { WordProgram } from "../cdfg/words/program.js";
+import { addAction, emptyLine, isEmpty, type Line } from "./lines.js";
+import type { Link, Segment, Surroundings } from "./segment.js";
+
+/** The first and the last stage that work in a pass. */
+type Stages = [number, number];
+
+/** An idle stage's reads go on, as that lets all passes share the AGUs' entries; so may its stores' steps, unwritten. */
+function idleForm(action: Action, withStores: boolean): Action | undefined {
+  if (action.kind !== "memory" || (action.source !== undefined && !(withStores && action.step.kind === "walk")))
+    return undefined;
+  return { ...action, source: undefined, node: undefined };
+}
+
+export function passLines(
+  program: WordProgram,
+  { actions, cover }: BlockAllocation,
+  { interval }: Pipelining,
+  [first, last]: Stages,
+  branches: boolean,
+): { lines: Line[]; isBusy: boolean[] } {
+  const lines = Array.from({ length: interval }, emptyLine);
+  const isBusy: boolean[] = [];
+  const lastRows: number[] = [];
+  for (const action of actions)
+    if (action.kind === "memory")
+      lastRows[action.memory] = Math.max(lastRows[action.memory] ?? 0, action.time % interval);
+  const loops = program.flow.loopsAround(cover.block).map(({ header }) => header);
+  const strideOf = (memory: number): number =>
+    program.walks.find((walk) => walk.memory === memory && loops.includes(walk.root))?.strides.get(cover.block) ?? 0;
+  for (const action of actions) {
+    const [stage, row] = [Math.floor(action.time / interval), action.time % interval];
+    const works = stage >= first && stage <= last;
+    // Where a pass has two successors, there is no room for a step on the way: its AGUs must end as the kernel's do.
+    const done = works
+      ? action
+      : idleForm(action, branches && action.kind === "memory" && lastRows[action.memory] === row);
+    isBusy[row] ||= works;
+    if (done) addAction(lines[row], done, done.kind === "memory" ? stage * strideOf(done.memory) : 0);
+  }
+
+  return { lines, isBusy };
+}
+
+class Unfolder {
+  readonly segments: Segment[] = [];
+  private readonly allocation: BlockAllocation;
+  private readonly pipelining: Pipelining;
+  private readonly around: Surroundings;
+  private readonly lastStage: number;
+
+  constructor(allocation: BlockAllocation, pipelining: Pipelining, around: Surroundings) {
+    this.allocation = allocation;
+    this.pipelining = pipelining;
+    this.around = around;
+    this.lastStage = pipelining.stages - 1;
+  }
+
+  /** A hardware counter runs the kernel, or nothing ends it. */
+  unfoldCounted(trips: number): void {
+    const { block } = this.allocation.cover;
+    const { firstCommittedStage } = this.pipelining;
+    const repeats = trips - (this.lastStage - firstCommittedStage);
+    // Stages before the first committed one run ahead for as long as that one still works.
+    const stagesIn = (pass: number): Stages => [
+      pass < trips + firstCommittedStage ? 0 : pass - trips + 1,
+      Math.min(pass, this.lastStage),
+    ];
+    const total = trips + this.lastStage;
+    this.append({ block, lines: [], control: { kind: "done" }, isPass: false, share: 1 / trips }, 0);
+    for (let pass = 0; pass < total; pass++) {
+      const before = this.segments[this.segments.length - 1];
+      const isKernel = pass === this.lastStage && repeats > 1;
+      const segment = this.pass(
+        stagesIn(pass),
+        false,
+        isKernel ? 1 : 1 / trips,
+        !isKernel && pass === 0,
+        !isKernel && pass === total - 1,
+      );
+      this.append(segment, pass === 0 ? 0 : -1);
+      if (!isKernel) continue;
+      const counter = this.around.counters.get(block);
+      if (!counter) {
+        segment.control = { kind: "next", to: this.link(segment, -1) };
+        return;
+      }
+      if (before.control.kind === "next")
+        before.control = { kind: "load", counter, count: repeats - 1, to: before.control.to };
+      segment.control = { kind: "count", counter, again: this.link(segment, -1), done: this.exitLink() };
+      pass += repeats - 1;
+    }
+    const last = this.segments[this.segments.length - 1];
+    if (last.control.kind === "done") last.control = { kind: "next", to: this.exitLink() };
+  }
+
+  /** The test decides after each pass whether another iteration enters the first committed stage. */
+  unfoldTested(pp: number, goesOnIfSet: boolean): void {
+    const { firstCommittedStage: gate } = this.pipelining;
+    const known: Map<string, Segment> = new Map();
+    const pending: [Stages, Segment][] = [];
+    const passFor = (stages: Stages): Link => {
+      if (stages[0] > this.lastStage) return this.exitLink();
+      const [first, last] = [stages[0], Math.min(stages[1], this.lastStage)];
+      let segment = known.get(`${first} ${last}`);
+      if (!segment) {
+        const isKernel = first === 0 && last === this.lastStage;
+        segment = this.pass(
+          [first, last],
+          first > 0 || last >= gate,
+          isKernel ? 1 : 0.03,
+          last === 0 && gate > 0,
+          false,
+        );
+        known.set(`${first} ${last}`, segment);
+        pending.push([[first, last], segment]);
+      }
+      return this.link(segment, -1);
+    };
+    passFor([0, 0]);
+    for (const [[first, last], segment] of pending) {
+      if (first > 0 || last < gate)
+        segment.control = { kind: "next", to: passFor([first > 0 ? first + 1 : 0, last + 1]) };
+      else {
+        const [more, stop] = [passFor([0, last + 1]), passFor([gate + 1, last + 1])];
+        segment.control = { kind: "status", pp, ifSet: goesOnIfSet ? more : stop, ifClear: goesOnIfSet ? stop : more };
+      }
+    }
+    // The prologue and the kernel first, then the epilogue that follows the kernel, then those for very few iterations.
+    const rank = ([first, last]: Stages): number =>
+      first === 0 ? last : 1000 * (1 + this.lastStage - last + first) * (last === this.lastStage ? 1 : 100);
+    this.segments.push(...pending.sort(([a], [b]) => rank(a) - rank(b)).map(([, segment]) => segment));
+  }
+
+  private pass(stages: Stages, branches: boolean, share: number, trimsStart: boolean, trimsEnd: boolean): Segment {
+    const { lines, isBusy } = passLines(this.around.program, this.allocation, this.pipelining, stages, branches);
+    const [start, end] = [
+      trimsStart ? isBusy.indexOf(true) : 0,
+      trimsEnd ? isBusy.lastIndexOf(true) : lines.length - 1,
+    ];
+    const kept = lines.filter(
+      (line, row) => row >= start && row <= end && (!isEmpty(line) || (branches && row === end)),
+    );
+    return { block: this.allocation.cover.block, lines: kept, control: { kind: "done" }, isPass: true, share };
+  }
+
+  private append(segment: Segment, rewind: number): void {
+    const before = this.segments[this.segments.length - 1];
+    if (before?.control.kind === "count") before.control.done = this.link(segment, rewind);
+    else if (before) before.control = { kind: "next", to: this.link(segment, rewind) };
+    this.segments.push(segment);
+  }
+
+  private link(to: Segment, rewind: number): Link {
+    return { to, rewinds: new Map([[this.allocation.cover.block, rewind]]) };
+  }
+
+  /** Positions count from the last pass, which comes `lastStage` passes after the last iteration has started. */
+  private exitLink(): Link {
+    const { block } = this.allocation.cover;
+    const link = this.around.follow(block, edgesOf(block).find(({ to }) => to !== block) as Edge);
+    link.rewinds.set(block, (link.rewinds.get(block) ?? 0) + this.lastStage);
+    return link;
+  }
+}
+
+export function pipelineSegments(allocation: BlockAllocation, pipelining: Pipelining, around: Surroundings): Segment[] {
+  const {
+    cover: { block },
+    test,
+  } = allocation;
+  const unfolder = new Unfolder(allocation, pipelining, around);
+  if (test && block.exit.kind === "branch") unfolder.unfoldTested(test.pp, block.exit.ifTrue.to === block);
+  else unfolder.unfoldCounted(around.program.hardwareTrips.get(block) ?? Infinity);
+  return unfolder.segments;
+}

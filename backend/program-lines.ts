@@ -1,0 +1,156 @@
+// Flattens the segments into one list of lines, and works out what is live at each: which registers may be overwritten
+// harmlessly, which AGUs must hold their address, and where a configuration cannot start.
+import type { Allocation } from "../allocation/types.js";
+import type { LoopCounter } from "../cdfg/analysis/loop-counters.js";
+import { FILE_COUNT } from "../tile/locations.js";
+import { FILES_PER_PP, MEMORY_COUNT, type TileParameters } from "../tile/parameters.js";
+import { resolveWalks } from "./agu-steps.js";
+import { emptyLine, isEmpty, mapTargets, type ProgramLine, sourcesOf, targetsOf } from "./lines.js";
+import type { Segment } from "./segment.js";
+import { segmentsOf } from "./segments.js";
+
+/** Beside the files, one word of bits for the AGUs and one for the loop counters. */
+const [AGUS, COUNTERS] = [FILE_COUNT, FILE_COUNT + 1];
+
+function flatten({ program }: Allocation, segments: Segment[]): ProgramLine[] {
+  const skip = (start: Segment): Segment => {
+    let segment = start;
+    for (
+      const seen: Set<Segment> = new Set();
+      segment.lines.length === 0 && segment.control.kind === "next";
+      segment = segment.control.to.to
+    ) {
+      // An endless loop that does nothing still needs a line.
+      if (seen.has(segment)) return Object.assign(segment, { lines: [emptyLine()] });
+      seen.add(segment);
+    }
+    return segment;
+  };
+  for (const segment of segments)
+    if (skip(segment) === segment && segment.lines.length === 0) segment.lines.push(emptyLine());
+  const linesOf = new Map(
+    segments.map((segment) => {
+      const { block, isPass, share } = segment;
+      const frequency = (program.frequencies.get(block) ?? 1) * share;
+      return [
+        segment,
+        segment.lines.map(
+          (line): ProgramLine => ({
+            ...line,
+            block,
+            frequency,
+            isOverlapped: isPass,
+            control: { kind: "done" },
+            live: [],
+            isTied: false,
+          }),
+        ),
+      ];
+    }),
+  );
+  const firstOf = (segment: Segment): ProgramLine => (linesOf.get(skip(segment)) ?? [])[0];
+  for (const [segment, lines] of linesOf) {
+    for (const [index, line] of lines.entries())
+      line.control =
+        index + 1 < lines.length
+          ? { kind: "next", to: lines[index + 1] }
+          : mapTargets(segment.control, ({ to }) => firstOf(to));
+  }
+  const start = firstOf(segments[0]);
+  return [start, ...[...linesOf.values()].flat().filter((line) => line !== start)];
+}
+
+export function predecessorsOf(lines: ProgramLine[]): Map<ProgramLine, ProgramLine[]> {
+  const predecessors: Map<ProgramLine, ProgramLine[]> = new Map(lines.map((line) => [line, []]));
+  for (const line of lines) for (const target of targetsOf(line.control)) predecessors.get(target)?.push(line);
+  return predecessors;
+}
+
+/** A line that is only there for its instruction gives that to the line before it, if that has none. */
+function foldInstructions(lines: ProgramLine[]): ProgramLine[] {
+  const predecessors = predecessorsOf(lines);
+  const gone: Set<ProgramLine> = new Set();
+  for (const line of lines.slice(1)) {
+    const [before, ...others] = predecessors.get(line) ?? [];
+    if (
+      !isEmpty(line) ||
+      line.control.kind === "status" ||
+      others.length > 0 ||
+      before?.control.kind !== "next" ||
+      gone.has(before) ||
+      before === line
+    )
+      continue;
+    before.control = line.control;
+    gone.add(line);
+  }
+  return lines.filter((line) => !gone.has(line));
+}
+
+function counterBits({ counter, paired }: LoopCounter): number {
+  return (paired ? 3 : 1) << counter;
+}
+
+/** Sets the line's `live`, and returns what is live before it. */
+function liveBefore(line: ProgramLine, after: number[]): number[] {
+  line.live = after.map((bits, file) =>
+    line.reads[file] === undefined ? bits : bits | (1 << (line.reads[file] ?? 0)),
+  );
+  const before = line.live.map((bits, file) =>
+    line.writes[file] ? bits & ~(1 << (line.writes[file]?.index ?? 0)) : bits,
+  );
+  for (const [memory, use] of line.memories.entries()) {
+    if (use)
+      before[AGUS] = use.control.kind === "relative" ? before[AGUS] | (1 << memory) : before[AGUS] & ~(1 << memory);
+  }
+  if (line.control.kind === "count") before[COUNTERS] |= counterBits(line.control.counter);
+  if (line.control.kind === "load") before[COUNTERS] &= ~counterBits(line.control.counter);
+  return before;
+}
+
+function findLiveness(lines: ProgramLine[], { results }: Allocation): void {
+  const nothing: number[] = Array(COUNTERS + 1).fill(0);
+  const atEnd = [...nothing];
+  for (const at of results.values()) if (at.kind === "register") atEnd[FILES_PER_PP * at.pp + at.file] |= 1 << at.index;
+  const predecessors = predecessorsOf(lines);
+  const before: Map<ProgramLine, number[]> = new Map();
+  const pending = new Set(lines.toReversed());
+  for (const line of pending) {
+    pending.delete(line);
+    const after = targetsOf(line.control).reduce(
+      (bits, target) => bits.map((own, unit) => own | (before.get(target)?.[unit] ?? 0)),
+      line.control.kind === "done" ? atEnd : nothing,
+    );
+    const [old, now] = [before.get(line), liveBefore(line, after)];
+    before.set(line, now);
+    if (!old || now.some((bits, unit) => bits !== old[unit]))
+      for (const predecessor of predecessors.get(line) ?? []) pending.add(predecessor);
+  }
+  for (const line of lines) {
+    const needsAddress = (earlier: ProgramLine): boolean =>
+      earlier.memories.some(
+        (use, memory) =>
+          use && use.control.kind !== "absolute" && sourcesOf(line).includes(4 * (memory >> 1) + 2 + (memory & 1)),
+      );
+    const earlier = predecessors.get(line) ?? [];
+    line.after = earlier.length === 1 && line !== lines[0] ? earlier[0] : undefined;
+    line.isTied =
+      Boolean(before.get(line)?.[AGUS] || before.get(line)?.[COUNTERS]) ||
+      earlier.some(
+        (other) => needsAddress(other) || (other.isOverlapped && line.isOverlapped && other.block === line.block),
+      );
+  }
+}
+
+export function programLines(allocation: Allocation, tile: TileParameters): ProgramLine[] {
+  const segments = segmentsOf(allocation, tile);
+  resolveWalks(allocation.program, segments);
+  const lines = foldInstructions(flatten(allocation, segments));
+  findLiveness(lines, allocation);
+  for (const line of lines.filter((candidate) => !isEmpty(candidate))) {
+    for (let memory = 0; memory < MEMORY_COUNT; memory++) {
+      if (line.live[AGUS] & (1 << memory)) line.memories[memory] ??= { control: { kind: "relative", offset: 0 } };
+    }
+  }
+  return lines;
+}

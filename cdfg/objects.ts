@@ -1,0 +1,106 @@
+// Questions about memory objects and their accesses, and the making of parts of them.
+import { required } from "../support/errors.js";
+import { entryOf, upTo } from "../support/lists.js";
+import { type Emitter, rewriteNodes } from "./edit.js";
+import { type Block, cellType, constant, type Graph, type MemoryObject, type Node, type Value } from "./graph.js";
+
+export interface Access {
+  node: Node;
+  block: Block;
+}
+
+export function isAccess(node: Node): boolean {
+  return node.op === "load" || node.op === "store";
+}
+
+export function objectOf(node: Node): MemoryObject {
+  return required(node.object, "object");
+}
+
+export function accessesByObject(blocks: Iterable<Block>): Map<MemoryObject, Access[]> {
+  const accesses: Map<MemoryObject, Access[]> = new Map();
+  for (const block of blocks) {
+    for (const node of block.nodes.filter(isAccess))
+      entryOf(accesses, objectOf(node), (): Access[] => []).push({ node, block });
+  }
+  return accesses;
+}
+
+export function hasStore(accesses: Access[]): boolean {
+  return accesses.some(({ node }) => node.op === "store");
+}
+
+export function hasLoad(accesses: Access[]): boolean {
+  return accesses.some(({ node }) => node.op === "load");
+}
+
+/** The object is only a list of results: each is stored once, at the end, and may stay wherever it was computed. */
+export function holdsOnlyResults(accesses: Access[]): boolean {
+  const cells = new Set(accesses.map(({ node }) => node.args[0].value));
+  const atEnd = accesses.every(({ node, block }) => node.op === "store" && block.exit.kind === "return");
+  return atEnd && !cells.has(undefined) && cells.size === accesses.length;
+}
+
+/** The subscript of an access if that is constant, and else NaN, which no object has. */
+export function cellOf(access: Node): number {
+  return Number(access.args[0].value);
+}
+
+export function hasCell(object: MemoryObject, cell: number): boolean {
+  return cell >= 0 && cell < object.length;
+}
+
+export function initialCell(object: MemoryObject, cell: number): Value {
+  return object.initial?.[cell] ?? (cellType(object, cell) === "real" ? 0 : 0n);
+}
+
+export function initialValue(object: MemoryObject, cell: number): Node {
+  const type = cellType(object, cell);
+  if (object.origin?.input) return { op: "input", type, args: [], object, cell, at: object.at };
+  return constant(initialCell(object, cell), type);
+}
+
+/** Gives each external object its origin. A hidden static that is never written is just a table. */
+export function markOrigins(graph: Graph): void {
+  const accesses = accessesByObject(graph.blocks);
+  for (const root of graph.objects) {
+    const role = root.external?.role;
+    if (role === "static" && !hasStore(accesses.get(root) ?? [])) root.initial ??= [];
+    else if (role)
+      root.origin = { root, cell: 0, stride: 1, word: 0, input: role !== "return", result: role !== "value" };
+  }
+}
+
+/** A new object for cells `first`, `first + stride`, ... of another. */
+export function sliceOf(
+  graph: Graph,
+  object: MemoryObject,
+  first: number,
+  stride: number,
+  length: number,
+): MemoryObject {
+  const { origin, initial } = object;
+  const cells = upTo(length, (index) => first + index * stride);
+  const types = cells.map((cell) => cellType(object, cell));
+  const slice: MemoryObject = {
+    name: object.name,
+    at: object.at,
+    length,
+    cellTypes: types.every((type) => type === types[0]) ? [types[0]] : types,
+    initial: initial && cells.map((cell) => initialCell(object, cell)),
+    origin: origin && { ...origin, cell: origin.cell + first * origin.stride, stride: stride * origin.stride },
+  };
+  graph.objects.push(slice);
+  return slice;
+}
+
+/** Where an access goes instead, and how to compute its new subscript. */
+export type Moves = Map<Node, { object: MemoryObject; index: (emit: Emitter) => Node }>;
+
+export function moveAccesses(graph: Graph, moves: Moves): void {
+  rewriteNodes(graph, (node, emit) => {
+    const move = moves.get(node);
+    if (move) Object.assign(node, { object: move.object, args: node.args.with(0, move.index(emit)) });
+    return undefined;
+  });
+}

@@ -1,0 +1,295 @@
+// Replaces reals by integers in the graph's fixed-point format. Results saturate. In Q15:
+//
+//   %1: real = mul %x, 0.5:real          %1: i16 = qmul %x, 16384:i16
+//   %2: real = mul %1, 32768:real   →    (no node: only the scale changes)
+//   %3: i16 = convert %2                 (no node)
+import { reachableBlocks } from "../../block-order.js";
+import { CompileError, type Diagnostic, type SourcePlace } from "../../diagnostics.js";
+import {
+  type Block,
+  cellType,
+  constant,
+  edgesOf,
+  type Graph,
+  type MemoryObject,
+  type Node,
+  type Operation,
+} from "../../graph.js";
+import { formatHolds, formatThatHolds, type Holder, limitOf, unboundedReals } from "../../reals.js";
+import { maxOf } from "../../types.js";
+import {
+  absolute,
+  aligned,
+  append,
+  ceilingOf,
+  combine,
+  divide,
+  floorTo,
+  isWord,
+  multiply,
+  nearest,
+  type Output,
+  type Scaled,
+  scaledConstant,
+  scaledNode,
+  toFormat,
+  truncate,
+  wordTypeOf,
+} from "./scaled-integers.js";
+
+interface Converter extends Output {
+  /** The reals that keep their full range. */
+  unbounded: Set<Holder>;
+  /** The reals on the way to an integer or a comparison, where being a hair too low makes a difference of one. */
+  decisive: Set<Node>;
+  reals: Map<Node, Scaled>;
+  /** New nodes for the integers that were computed from reals. */
+  integers: Map<Node, Node>;
+  diagnostics: Map<string, Diagnostic>;
+}
+
+const Q15_OPERATIONS: Partial<Record<Operation, Operation>> = { add: "qadd", sub: "qsub", mul: "qmul" };
+const MOST_DIAGNOSTICS = 20;
+
+function diagnose({ diagnostics }: Converter, diagnostic: Diagnostic): void {
+  const { severity, at } = diagnostic;
+  // Unrolling and tables repeat one place with many values; the first speaks for all.
+  const key = severity === "note" ? severity : `${severity} ${at?.file.name}:${at?.line}:${at?.column}`;
+  if (!diagnostics.has(key)) diagnostics.set(key, diagnostic);
+}
+
+function quantise(converter: Converter, value: number, what: string, at: SourcePlace | undefined): bigint {
+  const { format } = converter;
+  const [name, limit, top] = [
+    `q${format.bits - format.fraction}.${format.fraction}`,
+    limitOf(format),
+    maxOf(wordTypeOf(format)),
+  ];
+  const shown = `${what} ${Number(value.toPrecision(7))}`;
+  if (!formatHolds(format, value)) {
+    const message = `${shown}, but floats are ${name}, which holds -${limit} to ${limit}`;
+    diagnose(converter, { severity: "error", message, at, help: formatThatHolds(value, format.bits) });
+    return 0n;
+  }
+  if (value === limit) {
+    diagnose(converter, {
+      severity: "note",
+      message: `${shown}, which saturates to ${Number(top) / 2 ** format.fraction} in ${name}`,
+      at,
+    });
+  }
+  const nearestValue = BigInt(Math.round(value * 2 ** format.fraction));
+  return nearestValue > top ? top : nearestValue;
+}
+
+function scaledOf(converter: Converter, node: Node): Scaled {
+  const { format } = converter;
+  if (node.op !== "const") return converter.reals.get(node) ?? scaledNode(node, format.fraction);
+  const value = quantise(converter, Number(node.value), "this constant is", node.at ?? converter.at);
+  return scaledNode(constant(value, wordTypeOf(format)), format.fraction);
+}
+
+/** The node that replaces `node` where a real must be in the format. */
+function held(converter: Converter, node: Node): Node {
+  return isReal(converter, node)
+    ? toFormat(converter, scaledOf(converter, node))
+    : (converter.integers.get(node) ?? node);
+}
+
+/** A constant to multiply or divide by keeps its leading bits, however large or small it is. */
+function factor(converter: Converter, value: number, other: Scaled, isDecisive: boolean): Scaled {
+  if (!Number.isFinite(value)) return scaledOf(converter, constant(value, "real"));
+  const bits = converter.format.bits === 32 ? 30 : isDecisive && !isWord(other) ? 22 : 15;
+  const exponent = Math.max(-100, Math.floor(Math.log2(Math.abs(value))) + 1);
+  return scaledConstant(value, bits - exponent, isDecisive);
+}
+
+function product(converter: Converter, node: Node): Scaled {
+  const [a, b] = node.op === "mul" && node.args[0].op === "const" ? node.args.toReversed() : node.args;
+  const isDecisive = converter.decisive.has(node);
+  const { fraction } = converter.format;
+  if (b.op !== "const") {
+    const right = scaledOf(converter, b);
+    if (node.op === "mul") return multiply(converter, scaledOf(converter, a), right);
+    return divide(
+      converter,
+      a.op === "const" ? factor(converter, Number(a.value), right, isDecisive) : scaledOf(converter, a),
+      right,
+      fraction,
+    );
+  }
+  const [left, value] = [scaledOf(converter, a), Number(b.value)];
+  const isExactDivisor =
+    Number.isInteger(value * 256) && Math.abs(value) < 2 ** 31 && !Number.isInteger(Math.log2(Math.abs(value)));
+  if (node.op === "div" && isDecisive && isExactDivisor && value !== 0)
+    return divide(converter, left, scaledConstant(value, 8), fraction);
+  return multiply(converter, left, factor(converter, node.op === "mul" ? value : 1 / value, left, isDecisive));
+}
+
+/** Beside an unbounded real, a constant may lie outside the format. */
+function terms(converter: Converter, args: Node[]): Scaled[] {
+  const isWide = args.some((arg) => converter.unbounded.has(arg));
+  return args.map((arg) =>
+    isWide && Math.abs(Number(arg.value)) < 2 ** 47
+      ? scaledConstant(Number(arg.value), converter.format.fraction)
+      : scaledOf(converter, arg),
+  );
+}
+
+function exactly(converter: Converter, node: Node): Scaled {
+  const { op, args } = node;
+  switch (op) {
+    case "convert":
+      return isReal(converter, args[0]) ? scaledOf(converter, args[0]) : scaledNode(held(converter, args[0]), 0);
+    case "mul":
+    case "div":
+      return product(converter, node);
+    case "add":
+    case "sub":
+    case "min":
+    case "max":
+      return combine(converter, op, terms(converter, args));
+    case "select":
+      return combine(converter, op, terms(converter, args.slice(1)), held(converter, args[0]));
+    case "abs":
+      return absolute(converter, scaledOf(converter, args[0]));
+    case "floor":
+      return floorTo(converter, scaledOf(converter, args[0]), 0);
+    case "ceil":
+      return ceilingOf(converter, scaledOf(converter, args[0]));
+    case "round":
+      return nearest(converter, scaledOf(converter, args[0]));
+    default: {
+      const help = "look it up in a const table, or compute it with integers";
+      diagnose(converter, {
+        severity: "error",
+        message: `'${op}' needs arguments that are known at compile time`,
+        at: node.at,
+        help,
+      });
+      return scaledNode(constant(0n, "i16"), 0);
+    }
+  }
+}
+
+function isReal(converter: Converter, node: Node): boolean {
+  return node.type === "real" || converter.reals.has(node);
+}
+
+/** The saturating word operation that does the job, if there is one. A sum needs no particular scale. */
+function onWords(converter: Converter, node: Node): Node | undefined {
+  const { format, unbounded } = converter;
+  if (format.bits !== 16 || unbounded.has(node) || node.args.some((arg) => unbounded.has(arg))) return undefined;
+  if (node.op === "abs") {
+    const word = held(converter, node.args[0]);
+    return append(converter, "max", "i16", [word, append(converter, "qsub", "i16", [constant(0n, "i16"), word])]);
+  }
+  const [a, b] = node.args;
+  const isReciprocal = node.op === "div" && b.op === "const";
+  const op = Q15_OPERATIONS[isReciprocal ? "mul" : node.op];
+  const args = isReciprocal ? [a, constant(1 / Number(b.value), "real")] : node.args;
+  if (!op || (op === "qmul" && (format.fraction !== 15 || args.some((arg) => arg.value === 1)))) return undefined;
+  return append(
+    converter,
+    op,
+    "i16",
+    args.map((arg) => held(converter, arg)),
+  );
+}
+
+function convertReal(converter: Converter, node: Node): void {
+  const word = onWords(converter, node);
+  let scaled = word ? scaledNode(word, converter.format.fraction) : exactly(converter, node);
+  if (!converter.unbounded.has(node)) scaled = scaledNode(toFormat(converter, scaled), converter.format.fraction);
+  if (node.name && scaled.node.op !== "const") scaled.node.name ??= node.name;
+  converter.reals.set(node, scaled);
+}
+
+/** A comparison of reals, or a real's conversion to an integer. */
+function convertTest(converter: Converter, node: Node): void {
+  const { op, type, args } = node;
+  const operands =
+    op === "convert" ? [truncate(converter, scaledOf(converter, args[0]))] : aligned(converter, terms(converter, args));
+  const nodes = operands.map((operand) => operand.node);
+  converter.integers.set(
+    node,
+    op === "convert" && nodes[0].type === type ? nodes[0] : append(converter, op, type, nodes),
+  );
+}
+
+/** Inputs, parameters and loads stay the nodes that they are. */
+function retype(converter: Converter, node: Node): void {
+  if (node.type !== "real") return;
+  node.type = wordTypeOf(converter.format);
+  converter.reals.set(node, scaledNode(node, converter.format.fraction));
+}
+
+function convertNode(converter: Converter, node: Node): void {
+  converter.at = node.at;
+  const isAccess = ["load", "store", "laneRead", "laneWrite"].includes(node.op);
+  if (!isAccess && node.type === "real") convertReal(converter, node);
+  else if (!isAccess && isReal(converter, node.args[0])) convertTest(converter, node);
+  else {
+    node.args = node.args.map((arg) => held(converter, arg));
+    retype(converter, node);
+    converter.nodes.push(node);
+  }
+}
+
+function convertBlock(converter: Converter, block: Block): void {
+  converter.nodes = [];
+  for (const param of block.params) retype(converter, param);
+  for (const node of block.nodes) convertNode(converter, node);
+  for (const edge of edgesOf(block)) edge.args = edge.args.map((arg) => held(converter, arg));
+  if (block.exit.kind === "branch") block.exit.condition = held(converter, block.exit.condition);
+  block.nodes = converter.nodes;
+}
+
+function convertObject(converter: Converter, object: MemoryObject, isUsed: boolean): void {
+  const convert = (value: number, cell: number): bigint => {
+    const what = object.length > 1 ? `cell ${cell} of '${object.name}' is` : `'${object.name}' is`;
+    return isUsed ? quantise(converter, value, what, object.at) : 0n;
+  };
+  object.initial &&= object.initial.map((value, cell) =>
+    cellType(object, cell) === "real" ? convert(Number(value), cell) : value,
+  );
+  object.cellTypes = object.cellTypes.map((type) => (type === "real" ? wordTypeOf(converter.format) : type));
+}
+
+function decisiveReals(nodes: Node[], unbounded: Set<Holder>): Set<Node> {
+  const decisive = new Set<Node>();
+  for (const node of nodes.toReversed()) {
+    const decides = node.type !== "real" || node.op === "floor" || (decisive.has(node) && unbounded.has(node));
+    for (const arg of decides ? node.args : []) if (arg.type === "real") decisive.add(arg);
+  }
+  return decisive;
+}
+
+/** Works in place. Returns notes, and throws if a constant is outside the format or a math function is left. */
+export function toFixedPoint(graph: Graph): Diagnostic[] {
+  const blocks = reachableBlocks(graph.blocks[0]);
+  const nodes = blocks.flatMap((block) => block.nodes);
+  const unbounded = unboundedReals(blocks, graph.format);
+  const converter: Converter = {
+    nodes: [],
+    format: graph.format,
+    unbounded,
+    decisive: decisiveReals(nodes, unbounded),
+    reals: new Map(),
+    integers: new Map(),
+    diagnostics: new Map(),
+  };
+  const operands = [...nodes.flatMap((node) => node.args), ...blocks.flatMap(edgesOf).flatMap((edge) => edge.args)];
+  const inputs = operands.filter((node) => node.op === "input");
+  const used = new Set([...nodes, ...inputs].map((node) => node.object));
+  for (const input of inputs) retype(converter, input);
+  for (const object of graph.objects)
+    convertObject(converter, object, used.has(object) || object.external !== undefined);
+  for (const block of blocks) convertBlock(converter, block);
+  const reached = new Set(blocks);
+  graph.blocks = graph.blocks.filter((block) => reached.has(block));
+  const diagnostics = [...converter.diagnostics.values()];
+  const errors = diagnostics.filter(({ severity }) => severity === "error");
+  if (errors.length > 0) throw new CompileError(errors.slice(0, MOST_DIAGNOSTICS));
+  return diagnostics;
+}

@@ -1,0 +1,212 @@
+// Exact arithmetic on integers that stand for reals, for the fixed-point pass. Each carries its scale and its range,
+// so every node gets the narrowest type that cannot wrap, and a power of two costs no node at all.
+import { reject, type SourcePlace } from "../../diagnostics.js";
+import { constant, type FixedFormat, type Node, type Operation, type ValueType } from "../../graph.js";
+import { maxOf, minOf } from "../../types.js";
+
+/** The real `node / 2^fraction`, where `node` lies from `low` to `high`. */
+export interface Scaled {
+  node: Node;
+  fraction: number;
+  low: bigint;
+  high: bigint;
+}
+
+/** Where new nodes go. */
+export interface Output {
+  nodes: Node[];
+  format: FixedFormat;
+  at?: SourcePlace;
+}
+
+const TYPES: ValueType[] = ["i16", "i32", "i64"];
+
+/** Doubling a word by saturating additions is cheaper than a clamp and a shift up to here. */
+const MOST_DOUBLINGS = 3;
+
+export function wordTypeOf(format: FixedFormat): ValueType {
+  return format.bits === 16 ? "i16" : "i32";
+}
+
+function typeFor(low: bigint, high: bigint): ValueType | undefined {
+  return TYPES.find((type) => low >= minOf(type) && high <= maxOf(type));
+}
+
+export function isWord({ low, high }: Scaled): boolean {
+  return typeFor(low, high) === "i16";
+}
+
+function extremes(values: bigint[]): [low: bigint, high: bigint] {
+  const sorted = values.toSorted((a, b) => Number(a - b));
+  return [sorted[0], sorted[sorted.length - 1]];
+}
+
+export function scaledNode(node: Node, fraction: number): Scaled {
+  const { value, type } = node;
+  return typeof value === "bigint"
+    ? { node, fraction, low: value, high: value }
+    : { node, fraction, low: minOf(type), high: maxOf(type) };
+}
+
+function literal(value: bigint): Node {
+  return constant(value, typeFor(value, value) ?? "i64");
+}
+
+export function append(output: Output, op: Operation, type: ValueType, args: Node[]): Node {
+  const node: Node = { op, type, args, at: output.at };
+  output.nodes.push(node);
+  return node;
+}
+
+/** `bounds` includes the least and the greatest result. */
+function compute(output: Output, op: Operation, args: Node[], fraction: number, bounds: bigint[]): Scaled {
+  const [low, high] = extremes(bounds);
+  const type =
+    typeFor(low, high) ??
+    reject(
+      "this real needs more than 64 bits in fixed point",
+      output.at,
+      "narrow the integers in it, or scale in steps",
+    );
+  return { node: low === high ? literal(low) : append(output, op, type, args), fraction, low, high };
+}
+
+/** `value` with `fraction` fraction bits, less those that are zero. `away` rounds away from zero, not to nearest. */
+export function scaledConstant(value: number, fraction: number, away = false): Scaled {
+  const exact = Math.abs(value) * 2 ** fraction;
+  let [mantissa, bits] = [BigInt(away ? Math.ceil(exact) : Math.round(exact)), fraction];
+  for (; mantissa !== 0n && mantissa % 2n === 0n; bits--) mantissa /= 2n;
+  return scaledNode(literal(value < 0 ? -mantissa : mantissa), mantissa === 0n ? 0 : bits);
+}
+
+function offset(output: Output, a: Scaled, amount: bigint): Scaled {
+  return compute(output, "add", [a.node, literal(amount)], a.fraction, [a.low + amount, a.high + amount]);
+}
+
+/** Rounds down to `fraction` bits. A shift takes its count modulo 32 unless its own type has 64 bits. */
+export function floorTo(output: Output, a: Scaled, fraction: number): Scaled {
+  if (a.fraction <= fraction) return a;
+  const count = BigInt(
+    Math.min(a.fraction - fraction, a.node.type.endsWith("64") ? 63 : a.node.type === "u32" ? 32 : 31),
+  );
+  const bounds = [a.low >> count, a.high >> count];
+  if (count < 32n || bounds[0] === bounds[1]) return compute(output, "shr", [a.node, literal(count)], fraction, bounds);
+  return compute(output, "convert", [append(output, "shr", a.node.type, [a.node, literal(count)])], fraction, bounds);
+}
+
+export function ceilingOf(output: Output, a: Scaled): Scaled {
+  return a.fraction > 0 ? floorTo(output, offset(output, a, (1n << BigInt(a.fraction)) - 1n), 0) : a;
+}
+
+/** The same real with `fraction` bits, rounded to nearest. */
+function rescale(output: Output, a: Scaled, fraction: number): Scaled {
+  const count = BigInt(Math.abs(a.fraction - fraction));
+  if (count === 0n) return a;
+  if (a.fraction < fraction)
+    return compute(output, "shl", [a.node, literal(count)], fraction, [a.low << count, a.high << count]);
+  const half = 1n << (count - 1n);
+  const bounds = [(a.low + half) >> count, (a.high + half) >> count];
+  if (bounds[0] === bounds[1]) return scaledNode(literal(bounds[0]), fraction);
+  if (isWord(a) && a.node.type === "i16")
+    return compute(output, "qmul", [a.node, literal(32768n >> count)], fraction, bounds);
+  const hasRoom = typeFor(a.low, a.high + half) === typeFor(a.low, a.high) || count === 1n;
+  return hasRoom
+    ? floorTo(output, offset(output, a, half), fraction)
+    : rescale(output, floorTo(output, a, fraction + 1), fraction);
+}
+
+/** Rounds towards zero. */
+export function truncate(output: Output, a: Scaled): Scaled {
+  if (a.fraction <= 0) return rescale(output, a, 0);
+  if (a.low >= 0n) return floorTo(output, a, 0);
+  const unit = 1n << BigInt(a.fraction);
+  const sign = floorTo(output, a, a.fraction - 64);
+  const bias = compute(output, "and", [sign.node, literal(unit - 1n)], 0, [0n, unit - 1n]);
+  return floorTo(output, compute(output, "add", [a.node, bias.node], a.fraction, [a.low, a.high, unit - 2n]), 0);
+}
+
+/** Rounds halves away from zero. */
+export function nearest(output: Output, a: Scaled): Scaled {
+  if (a.fraction <= 0) return a;
+  const sign = floorTo(output, a, a.fraction - 64);
+  return rescale(output, compute(output, "add", [a.node, sign.node], a.fraction, [a.low + sign.low, a.high]), 0);
+}
+
+export function aligned(output: Output, operands: Scaled[]): Scaled[] {
+  const fraction = Math.max(...operands.map((operand) => operand.fraction));
+  return operands.map((operand) => rescale(output, operand, fraction));
+}
+
+/** `add`, `sub`, `min`, `max` or `select`, which also has a condition. */
+export function combine(output: Output, op: Operation, operands: Scaled[], condition?: Node): Scaled {
+  const [a, b] = aligned(output, operands);
+  const [lows, highs] = [extremes([a.low, b.low]), extremes([a.high, b.high])];
+  const bounds: Partial<Record<Operation, bigint[]>> = {
+    add: [a.low + b.low, a.high + b.high],
+    sub: [a.low - b.high, a.high - b.low],
+    min: [lows[0], highs[0]],
+    max: [lows[1], highs[1]],
+  };
+  return compute(
+    output,
+    op,
+    [...(condition ? [condition] : []), a.node, b.node],
+    a.fraction,
+    bounds[op] ?? [lows[0], highs[1]],
+  );
+}
+
+export function absolute(output: Output, a: Scaled): Scaled {
+  return compute(output, "abs", [a.node], a.fraction, [0n, extremes([-a.low, a.high])[1]]);
+}
+
+function products(a: Scaled, b: Scaled): bigint[] {
+  return [a.low * b.low, a.low * b.high, a.high * b.low, a.high * b.high];
+}
+
+/** Exact, unless that takes more than 64 bits: then the operands keep only the format's fraction bits. */
+export function multiply(output: Output, left: Scaled, right: Scaled): Scaled {
+  if (left.node.value === 1n || right.node.value === 1n) {
+    return { ...(left.node.value === 1n ? right : left), fraction: left.fraction + right.fraction };
+  }
+  const isTooWide = typeFor(...extremes(products(left, right))) === undefined;
+  const [a, b] = [left, right].map((operand) =>
+    isTooWide && operand.node.op !== "const" ? floorTo(output, operand, output.format.fraction) : operand,
+  );
+  return compute(output, "mul", [a.node, b.node], a.fraction + b.fraction, products(a, b));
+}
+
+/** The quotient has at least `fraction` fraction bits, and is rounded towards zero. */
+export function divide(output: Output, left: Scaled, b: Scaled, fraction: number): Scaled {
+  const a = rescale(output, left, Math.max(left.fraction, fraction + b.fraction));
+  const isKnown = b.low === b.high && b.low !== 0n;
+  const bounds = isKnown
+    ? [a.low / b.low, a.high / b.low]
+    : [a.low, a.high, 0n, ...(b.low < 0n ? [-a.low, -a.high] : [])];
+  return compute(output, "div", [a.node, b.node], a.fraction - b.fraction, bounds);
+}
+
+function clamp(output: Output, a: Scaled, low: bigint, high: bigint): Scaled {
+  const bound = (value: bigint): Scaled => scaledNode(literal(value), a.fraction);
+  const raised = a.low < low ? combine(output, "max", [a, bound(low)]) : a;
+  return raised.high > high ? combine(output, "min", [raised, bound(high)]) : raised;
+}
+
+/** Rounds and saturates to the format. */
+export function toFormat(output: Output, a: Scaled): Node {
+  const { fraction } = output.format;
+  const type = wordTypeOf(output.format);
+  const typed = ({ node }: Scaled): Node => (node.type === type ? node : append(output, "convert", type, [node]));
+  if (a.fraction >= fraction) return typed(clamp(output, rescale(output, a, fraction), minOf(type), maxOf(type)));
+  const count = BigInt(fraction - a.fraction);
+  const [low, high] = [minOf(type) >> count, maxOf(type) >> count];
+  if (a.low >= low && a.high <= high && count < output.format.bits) return typed(rescale(output, a, fraction));
+  if (type === "i16" && count <= MOST_DOUBLINGS) {
+    const word = typed(clamp(output, a, minOf(type), maxOf(type)));
+    return toFormat(output, scaledNode(append(output, "qadd", type, [word, word]), a.fraction + 1));
+  }
+  // Clamping before the shift keeps the value narrow, but the largest value needs its low bits set afterwards.
+  const inside = { ...clamp(output, a, low, high), fraction: Math.max(a.fraction, fraction - output.format.bits + 1) };
+  const isAbove = append(output, "lt", "u1", [literal(high), a.node]);
+  return append(output, "select", type, [isAbove, constant(maxOf(type), type), rescale(output, inside, fraction).node]);
+}

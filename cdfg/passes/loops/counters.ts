@@ -1,0 +1,128 @@
+// Gives each loop one counter, from 0 in steps of 1, and rewrites its induction variables and its test in those terms.
+//   for (p = 6; p > 0; p -= 2) use p   =>   for (c = 0; c != 3; c++) use 6 - 2 * c
+import { backEdgeOf, counterOf, exactTripsOf, runsEveryIteration, tripNodeOf } from "../../analysis/counted.js";
+import { exitsOf, type Flow, type Loop, nodesIn } from "../../analysis/flow.js";
+import { linearForm } from "../../analysis/linear.js";
+import { constantTrips, runTimeTrips } from "../../analysis/trips.js";
+import { emitInto, integer, mapUses, parameter, replaceUses } from "../../edit.js";
+import { type Graph, hasEffect, type Node } from "../../graph.js";
+import { isAccess, objectOf } from "../../objects.js";
+import { bitsOf } from "../../types.js";
+import { preheaderOf, shapeLoops } from "./shape-loops.js";
+
+const MAX_WORD_TRIPS = 0xffff;
+const UNKNOWN_LIMIT = 2 ** 32 - 1;
+
+function inductionSteps(loop: Loop): Map<Node, number> {
+  const next = backEdgeOf(loop).args;
+  const steps: Map<Node, number> = new Map();
+  for (const [index, param] of loop.header.params.entries()) {
+    const bits = bitsOf(param.type);
+    if (bits > 32 || bits === 1) continue;
+    const { terms, constant } = linearForm(next[index], bits);
+    if (terms.size === 1 && terms.get(param) === 1) steps.set(param, (constant << (32 - bits)) >> (32 - bits));
+  }
+  return steps;
+}
+
+/** A loop that walks an array on every iteration cannot run longer than the array is, in a correct program. */
+function tripsAllowedByArrays(flow: Flow, loop: Loop, steps: Map<Node, number>): number {
+  const always = flow.blocksIn(loop).filter((block) => runsEveryIteration(flow, block, loop));
+  const bounds = nodesIn(always)
+    .filter((node) => isAccess(node) && !node.speculative)
+    .map((access) => {
+      const moving = [...linearForm(access.args[0]).terms].filter(([term]) => !flow.isInvariant(term, loop));
+      if (!moving.every(([term]) => steps.has(term) && (bitsOf(term.type) === 32 || term.limit !== undefined)))
+        return Infinity;
+      const stride = moving.reduce((sum, [term, scale]) => (sum + Math.imul(scale, steps.get(term) ?? 0)) | 0, 0);
+      return Math.ceil(objectOf(access).length / Math.abs(stride));
+    });
+  // An early exit, or a lane that runs dry, may come before the access of the last iteration.
+  const mayEndEarly =
+    exitsOf(loop).some(({ from }) => from !== loop.latches[0]) ||
+    nodesIn(loop.blocks).some(({ op }) => op === "laneRead");
+  return bounds.reduce((a, b) => Math.min(a, b), Infinity) + (mayEndEarly ? 1 : 0);
+}
+
+/** Adds to `replacements` what takes the place of the loop's induction variables. */
+function installCounter(flow: Flow, loop: Loop, replacements: Map<Node, Node>): boolean {
+  const steps = inductionSteps(loop);
+  const old = counterOf(flow, loop);
+  const tested = tripNodeOf(flow, loop);
+  const counted = constantTrips(flow, loop, steps);
+  // A count that the source states is kept, so that a subscript out of bounds does not make the loop endless.
+  const most = counted ?? Math.min(tripsAllowedByArrays(flow, loop, steps), (old?.limit ?? Infinity) + 1);
+  const entry = flow.entriesOf(loop)[0].edge;
+  const canNarrow = !tested && most <= MAX_WORD_TRIPS && exitsOf(loop).length === 1;
+  const trips =
+    counted === undefined
+      ? canNarrow && runTimeTrips(flow, loop, steps, emitInto(preheaderOf(flow, loop).nodes, loop.header.at))
+      : integer(counted);
+  const limit = Math.min(most - 1, UNKNOWN_LIMIT);
+  const settled = old ? steps.size === 1 && (old.limit ?? 0) <= limit : steps.size === 0;
+  if (settled && (!trips || tested)) return false;
+
+  const counter = { ...parameter(most <= MAX_WORD_TRIPS ? "u16" : "u32"), limit };
+  const start: Node[] = [];
+  const emit = emitInto(start, loop.header.at);
+  for (const [param, step] of steps) {
+    const type = bitsOf(param.type) === 32 ? param.type : "i32";
+    const value = emit(
+      "add",
+      type,
+      emit("mul", type, counter, integer(step)),
+      entry.args[loop.header.params.indexOf(param)],
+    );
+    replacements.set(param, Object.assign(emit("convert", param.type, value), { name: param.name }));
+  }
+  const next = emit("add", counter.type, counter, integer(1));
+  loop.header.nodes.unshift(...start);
+  loop.header.params.push(counter);
+  entry.args.push(integer(0));
+  const back = backEdgeOf(loop);
+  back.args.push(next);
+  const [latch] = loop.latches;
+  if (trips && latch.exit.kind === "branch") {
+    const condition = emitInto(latch.nodes, loop.header.at)("ne", "u1", next, trips);
+    latch.exit = {
+      kind: "branch",
+      condition,
+      ifTrue: back,
+      ifFalse: latch.exit.ifTrue === back ? latch.exit.ifFalse : latch.exit.ifTrue,
+    };
+  }
+  return true;
+}
+
+/** After a loop of known length, values that only depend on its counter need not come out of the loop. */
+function computeExitValues(flow: Flow, loop: Loop): boolean {
+  const [counter, trips] = [counterOf(flow, loop), exactTripsOf(flow, loop)];
+  if (!counter || trips === undefined) return false;
+  const finals: Map<Node, Node> = new Map([[counter, integer(trips - 1)]]);
+  const made: Node[] = [];
+  for (const node of nodesIn(flow.blocksIn(loop))) {
+    const known = node.args.every((arg) => finals.has(arg) || flow.isInvariant(arg, loop));
+    if (!known || !node.args.some((arg) => finals.has(arg)) || hasEffect(node) || node.op === "load") continue;
+    made.push({ ...node, args: node.args.map((arg) => finals.get(arg) ?? arg) });
+    finals.set(node, made[made.length - 1]);
+  }
+  if (!flow.resultsOf(loop).some((node) => finals.has(node))) return false;
+  for (const block of flow.order) if (!loop.blocks.has(block)) mapUses(block, (node) => finals.get(node) ?? node);
+  exitsOf(loop)[0].edge.to.nodes.unshift(...made);
+  return true;
+}
+
+/** One step of the rewrite; call it, with `simplify` in between, until it returns false. */
+export function countLoops(graph: Graph): boolean {
+  const flow = shapeLoops(graph);
+  const changed: Set<Loop | undefined> = new Set();
+  const replacements: Map<Node, Node> = new Map();
+  for (const loop of flow.loops.toReversed()) {
+    // `flow` does not know the nodes that a rewrite adds, so each nest changes in one place at a time.
+    const outermost = flow.loopsAround(loop.header).at(-1);
+    if (changed.has(outermost)) continue;
+    if (installCounter(flow, loop, replacements) || computeExitValues(flow, loop)) changed.add(outermost);
+  }
+  replaceUses(graph, replacements);
+  return changed.size > 0;
+}

@@ -1,0 +1,73 @@
+// What the transformations of loop nests share.
+import { entryOf } from "../../../support/lists.js";
+import { backEdgeOf, counterOf, exactTripsOf } from "../../analysis/counted.js";
+import { type Flow, type Loop, nodesIn } from "../../analysis/flow.js";
+import { footprintOf } from "../../analysis/footprint.js";
+import { countUses, emitInto, integer } from "../../edit.js";
+import { type Block, hasEffect, type Node } from "../../graph.js";
+import { accessesByObject, hasStore, isAccess } from "../../objects.js";
+
+export interface Level {
+  loop: Loop;
+  counter: Node;
+  trips: number;
+}
+
+export const MAX_TRIPS = 0xffff;
+
+export function levelOf(flow: Flow, loop: Loop | undefined): Level | undefined {
+  const [counter, trips] = loop ? [counterOf(flow, loop), exactTripsOf(flow, loop)] : [];
+  return loop && counter && trips && trips <= MAX_TRIPS ? { loop, counter, trips } : undefined;
+}
+
+export function setTrips({ loop, counter }: Level, trips: number): void {
+  const [latch] = loop.latches;
+  const emit = emitInto(latch.nodes, loop.header.at);
+  const next = emit("add", counter.type, counter, integer(1));
+  backEdgeOf(loop).args[loop.header.params.indexOf(counter)] = next;
+  if (latch.exit.kind === "branch") latch.exit.condition = emit("ne", "u1", next, integer(trips));
+  counter.limit = trips - 1;
+}
+
+/** The outer loop only computes subscripts, and passes the inner loop's values round. */
+export function isPerfect(flow: Flow, outer: Level, inner: Level): boolean {
+  const own = flow.blocksIn(outer.loop).filter((block) => block !== inner.loop.header);
+  if (own.length !== 2 || own[0].exit.kind !== "jump" || nodesIn(own).some((node) => hasEffect(node) || isAccess(node)))
+    return false;
+  const carried = ({ loop, counter }: Level): number[] =>
+    [...loop.header.params.keys()].filter((index) => loop.header.params[index] !== counter);
+  const uses = countUses(outer.loop.blocks);
+  const passesRound = (index: number): boolean => {
+    const param = flow.entriesOf(inner.loop)[0].edge.args[index];
+    const position = outer.loop.header.params.indexOf(param);
+    return (
+      position >= 0 &&
+      uses.get(param) === 1 &&
+      backEdgeOf(outer.loop).args[position] === backEdgeOf(inner.loop).args[index]
+    );
+  };
+  const escapes = flow.resultsOf(outer.loop).some((node) => flow.blockOf.get(node) !== inner.loop.header);
+  return !escapes && carried(outer).length === carried(inner).length && carried(inner).every(passesRound);
+}
+
+/** No two iterations of the nest share a cell that either writes, and nothing else in `body` depends on their order. */
+export function areIndependent(flow: Flow, nest: Loop, body: Block): boolean {
+  const leaves = flow.resultsOf(nest).length > 0;
+  if (leaves || body.params.length > 1 || body.nodes.some(({ lane }) => lane !== undefined)) return false;
+  return [...accessesByObject([body]).values()].filter(hasStore).every((accesses) => {
+    const owners: Map<number, number> = new Map();
+    return footprintOf(flow, nest, accesses)?.every(
+      ({ cell, iteration }) => entryOf(owners, cell, () => iteration) === iteration,
+    );
+  });
+}
+
+/** Copies of `nodes` in which the uses of counters are replaced. */
+export function withCounters(nodes: Node[], counters: Map<Node, Node>): Node[] {
+  const copies = new Map(counters);
+  return nodes.map((node) => {
+    const copy = { ...node, args: node.args.map((arg) => copies.get(arg) ?? arg) };
+    copies.set(node, copy);
+    return copy;
+  });
+}

@@ -1,0 +1,170 @@
+// Unrolls a loop whole, when the result still makes a short initiation interval, or when that makes the bounds of inner
+// loops constant.
+//   for (k = 0; k < 3; k++) s += c[k] * x[k];   =>   s += c[0] * x[0]; s += c[1] * x[1]; s += c[2] * x[2];
+import { required } from "../../../support/errors.js";
+import { sumOf, upTo } from "../../../support/lists.js";
+import { PP_COUNT } from "../../../tile/parameters.js";
+import { backEdgeOf, counterOf, exactTripsOf } from "../../analysis/counted.js";
+import { exitsOf, type Flow, type Loop, nodesIn } from "../../analysis/flow.js";
+import { linearForm } from "../../analysis/linear.js";
+import { copyBlocks, countUses } from "../../edit.js";
+import type { Block, Edge, Graph, MemoryObject, Node, Operation } from "../../graph.js";
+import { accessesByObject, hasLoad, hasStore, isAccess } from "../../objects.js";
+import { isMathFunction } from "../memory/tabulate.js";
+import { shapeLoops } from "./shape-loops.js";
+import { workOf } from "./work.js";
+
+const MAX_STAGES = 16;
+const MANY_PASSES = 4;
+const MAX_UNROLLED_NODES = 20_000;
+/** Unrolling a nest multiplies the code level by level, so the whole graph has a bound too. */
+const MAX_GRAPH_NODES = 40_000;
+/** More values of one mathematical function would fit neither the code nor the memories. */
+const MAX_MATH_VALUES = 2 ** 14;
+const SUMS: Set<Operation> = new Set(["add", "sub", "qadd", "qsub", "convert"]);
+
+/** Makes `edge` run `count` copies of the loop's body before it reaches the header. Returns the first copy's header. */
+export function prependCopies(graph: Graph, flow: Flow, loop: Loop, edge: Edge, count: number): Block {
+  const back = backEdgeOf(loop);
+  const copies = upTo(count, () => copyBlocks(flow.blocksIn(loop)));
+  const headers = [...copies.map(({ blocks }) => blocks.get(loop.header) ?? loop.header), loop.header];
+  for (const [index, { blocks, nodes }] of copies.entries()) {
+    const latch = blocks.get(loop.latches[0]);
+    if (latch)
+      latch.exit = {
+        kind: "jump",
+        edge: { to: headers[index + 1], args: back.args.map((arg) => nodes.get(arg) ?? arg) },
+      };
+    graph.blocks.push(...blocks.values());
+  }
+  edge.to = headers[0];
+  return headers[0];
+}
+
+function unrollWhole(graph: Graph, flow: Flow, loop: Loop, trips: number): void {
+  prependCopies(graph, flow, loop, flow.entriesOf(loop)[0].edge, trips - 1);
+  loop.latches[0].exit = { kind: "jump", edge: exitsOf(loop)[0].edge };
+}
+
+/** The work of all iterations, or Infinity for a loop that has branches or an unknown length. */
+function totalWork(flow: Flow, loop: Loop): number {
+  const own = flow.blocksIn(loop).filter((block) => flow.loopOf.get(block) === loop);
+  if (own.some((block) => block.exit.kind === "branch" && block !== loop.latches[0]) || loop.header.keepRolled)
+    return Infinity;
+  const body = sumOf(own, (block) => Math.max(workOf(block), 0.4 * block.nodes.filter(isAccess).length));
+  return (
+    (exactTripsOf(flow, loop) ?? Infinity) *
+    (Math.max(body, 0.1) + sumOf(loop.children, (child) => totalWork(flow, child)))
+  );
+}
+
+function loopsIn({ children }: Loop): Loop[] {
+  return children.flatMap((child) => [child, ...loopsIn(child)]);
+}
+
+/** The inner loops' lengths follow this loop geometrically, as over the stages of an FFT. */
+function isStageLoop(flow: Flow, loop: Loop): boolean {
+  const counter = counterOf(flow, loop);
+  const inner = loopsIn(loop).filter((other) => exactTripsOf(flow, other) === undefined);
+  const cone = new Set(inner.flatMap(({ latches: [{ exit }] }) => (exit.kind === "branch" ? [exit.condition] : [])));
+  for (const node of cone) {
+    if (node !== counter && loop.header.params.includes(node)) return true;
+    if ((node.op === "shl" || node.op === "shr") && counter && linearForm(node.args[1]).terms.has(counter)) return true;
+    if (node.op !== "load") for (const arg of node.args) cone.add(arg);
+  }
+  return false;
+}
+
+function updatedInPlace({ blocks }: Loop): MemoryObject[] {
+  return [...accessesByObject(blocks)].filter(([, list]) => hasLoad(list) && hasStore(list)).map(([object]) => object);
+}
+
+/** A short loop that updates an array in place inside a longer one: better interchanged than unrolled. */
+function awaitsInterchange(flow: Flow, loop: Loop): boolean {
+  const { parent, header } = loop;
+  if (!parent || header.params.length > 1 || parent.header.params.length > 1) return false;
+  if (parent.children.length !== 1 || exactTripsOf(flow, parent) === undefined) return false;
+  // Unrolling a light body lets banks feed the idle ALUs, but no one banking suits many passes.
+  const passesOver = (object: MemoryObject): number =>
+    flow.loops.filter((nest) => !nest.parent && updatedInPlace(nest).includes(object)).length;
+  return updatedInPlace(loop).some((object) => workOf(header) >= PP_COUNT / 2 || passesOver(object) >= MANY_PASSES);
+}
+
+/** What a parameter's value follows from: the arguments that it is given, and the branches that choose among them. */
+function sourcesOf(flow: Flow, param: Node): Node[] {
+  const block = required(flow.blockOf.get(param), "block");
+  const edges = flow.incoming(block);
+  const choosers = [flow.immediateDominator(block) ?? block, ...edges.map(({ from }) => from)];
+  return [
+    ...edges.map(({ edge }) => edge.args[block.params.indexOf(param)]),
+    ...choosers.flatMap(({ exit }) => (exit.kind === "branch" ? [exit.condition] : [])),
+  ];
+}
+
+/** Unrolling `loop` is a step towards making a call constant, and its values are few enough to keep. */
+function helpsMath(flow: Flow, loop: Loop, call: Node): boolean {
+  const cone = new Set([call]);
+  for (const node of cone) for (const arg of node.op === "param" ? sourcesOf(flow, node) : node.args) cone.add(arg);
+  const matters = ({ header }: Loop): boolean => header.params.some((param) => cone.has(param));
+  const values = flow
+    .loopsAround(required(flow.blockOf.get(call), "block"))
+    .filter(matters)
+    .reduce((count, each) => count * (exactTripsOf(flow, each) ?? 1), 1);
+  const read = new Set([...cone].map(({ object }) => object));
+  const isFed = (): boolean => nodesIn(loop.blocks).some(({ op, object }) => op === "store" && read.has(object));
+  return values <= MAX_MATH_VALUES && (matters(loop) || isFed());
+}
+
+export interface UnrollOptions {
+  /** The most work, in ALUs, that a loop may turn into. */
+  budget: number;
+  stages: boolean;
+  beforeInterchange: boolean;
+}
+
+function shouldUnroll(flow: Flow, loop: Loop, trips: number, options: UnrollOptions): boolean {
+  const nodes = nodesIn(loop.blocks);
+  if (trips * nodes.length > MAX_UNROLLED_NODES) return false;
+  if (trips === 1 || nodes.some((node) => isMathFunction(node) && helpsMath(flow, loop, node))) return true;
+  if (options.stages && trips <= MAX_STAGES && isStageLoop(flow, loop)) return true;
+  if (options.beforeInterchange && awaitsInterchange(flow, loop)) return false;
+  // A plain sum of products repeats one pattern, so it needs few configuration entries however long it is.
+  const isRegular =
+    loop.parent &&
+    loop.blocks.size === 1 &&
+    workOf(loop.header) <= 1 &&
+    isReduction(flow, loop) &&
+    loop.header.params.length > 1;
+  return totalWork(flow, loop) <= options.budget * (isRegular ? 2 : 1);
+}
+
+export function unrollLoops(graph: Graph, options: UnrollOptions): boolean {
+  const flow = shapeLoops(graph);
+  const unrolled: Set<Loop> = new Set();
+  let size = nodesIn(graph.blocks).length;
+  for (const loop of flow.loops) {
+    const trips = exactTripsOf(flow, loop);
+    if (trips === undefined || flow.loopsAround(loop.header).some((outer) => unrolled.has(outer))) continue;
+    const growth = (trips - 1) * nodesIn(loop.blocks).length;
+    if ((growth > 0 && size + growth > MAX_GRAPH_NODES) || !shouldUnroll(flow, loop, trips, options)) continue;
+    unrollWhole(graph, flow, loop, trips);
+    unrolled.add(loop);
+    size += growth;
+  }
+  return unrolled.size > 0;
+}
+
+/** Every value that the loop carries is its counter or a sum that only grows by other terms. */
+export function isReduction(flow: Flow, loop: Loop): boolean {
+  const uses = countUses([loop.header]);
+  const isSumWith = (total: Node, param: Node): boolean => {
+    const terms = new Set([total]);
+    for (const term of terms)
+      if (uses.get(term) === 1 && SUMS.has(term.op)) for (const arg of term.args) terms.add(arg);
+    return terms.has(param) && uses.get(param) === 1;
+  };
+  const counter = counterOf(flow, loop);
+  return loop.header.params.every(
+    (param, index) => param === counter || isSumWith(backEdgeOf(loop).args[index], param),
+  );
+}

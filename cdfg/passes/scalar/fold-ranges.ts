@@ -1,0 +1,58 @@
+// Uses ranges to drop work that cannot change a value.
+//   with 0 <= x <= 200:   (uint8_t)x  =>  x      x & 255  =>  x      x < 300  =>  1
+
+import { addRanges, bitLength, negateRange, type Range, rangeOfType, within } from "../../analysis/intervals.js";
+import { distanceBetween, linearForm } from "../../analysis/linear.js";
+import { Ranges } from "../../analysis/ranges.js";
+import { type Emitter, rewriteNodes } from "../../edit.js";
+import { evaluate } from "../../evaluate.js";
+import { constant, type Graph, hasEffect, type Node, type Value } from "../../graph.js";
+import { bitsOf } from "../../types.js";
+import { isComparison } from "./algebra.js";
+
+function unchangedOperand({ op, type, args }: Node, [a, b]: Range[]): Node | undefined {
+  if (op === "convert") return within(a, rangeOfType(type)) ? args[0] : undefined;
+  if (op === "abs") return a.low >= 0n ? args[0] : undefined;
+  if (op === "rem") return a.low >= 0n && a.high < b.low ? args[0] : undefined;
+  if (op === "and") {
+    const needed = (1n << BigInt(bitLength(a.high))) - 1n;
+    return b.low === b.high && a.low >= 0n && (b.low & needed) === needed ? args[0] : undefined;
+  }
+  if (op !== "min" && op !== "max") return undefined;
+  if (a.high <= b.low) return args[op === "min" ? 0 : 1];
+  return b.high <= a.low ? args[op === "min" ? 1 : 0] : undefined;
+}
+
+/** The outcome of comparing values that lie a constant apart, such as `i < i + 8`. */
+function compareForms({ op, args }: Node, [a, b]: Range[]): Value | undefined {
+  const [x, y] = args.map((arg) => linearForm(arg));
+  const apart = distanceBetween(x, y);
+  if (apart === undefined) return undefined;
+  const isExact =
+    op === "eq" || op === "ne"
+      ? args.every(({ type }) => type === args[0].type && bitsOf(type) === 32)
+      : within(addRanges(a, negateRange(b)), rangeOfType("i32"));
+  return isExact ? evaluate(op, "u1", [BigInt(apart), 0n]) : undefined;
+}
+
+export function foldRanges(graph: Graph): boolean {
+  const ranges = new Ranges(graph);
+  return rewriteNodes(graph, (node: Node, emit: Emitter, block) => {
+    if (hasEffect(node) || [node, ...node.args].some(({ type }) => type === "real")) return undefined;
+    const { low, high } = ranges.of(node);
+    if (low === high) return constant(low, node.type);
+    const wraps = !within(ranges.exact(node, block), rangeOfType(node.type));
+    const operands = node.args.map((arg) => ranges.at(arg, block));
+    const outcome =
+      isComparison(node) && node.args.every(({ op }) => op !== "const") ? compareForms(node, operands) : undefined;
+    if (outcome !== undefined) return constant(outcome, node.type);
+    const operand = unchangedOperand(node, operands);
+    if (operand) return wraps ? emit("convert", node.type, operand) : operand;
+    // Subscripts are only analysed through 32-bit arithmetic.
+    const narrow =
+      ["add", "sub", "mul"].includes(node.op) &&
+      bitsOf(node.type) < 32 &&
+      !node.args.some(({ limit }) => limit !== undefined && node.op === "add" && node.args[1].value === 1n);
+    return narrow && !wraps ? emit(node.op, "i32", ...node.args) : undefined;
+  });
+}

@@ -1,0 +1,262 @@
+// Integer sums of products, modulo a whole number of words. The terms' words are added up column by column, as on paper.
+import { upTo } from "../../support/lists.js";
+import {
+  addRanges,
+  multiplyRanges,
+  negateRange,
+  type Range,
+  SIGNED_WORD,
+  span,
+  UNSIGNED_WORD,
+  within,
+} from "../analysis/intervals.js";
+import type { Node } from "../graph.js";
+import type { Extension } from "../word-operations.js";
+import type { WordBuilder } from "./builder.js";
+import { direction, emitChain, intoChains, type Sign } from "./chains.js";
+import { type Multiword, wordsFor } from "./multiword.js";
+
+/** One factor or the product of two. */
+export interface Term {
+  sign: Sign;
+  factors: Multiword[];
+}
+
+export interface LevelTwo {
+  wideMode: boolean;
+  /** How many ALUs may share a cycle along the east-west link, with or without a product among them. */
+  longestChain: (mode: "fixed" | "wide", multiplies: boolean) => number;
+}
+
+/** A word that stands for a number in `range`, which says whether it is signed. */
+interface Digit {
+  word: Node;
+  range: Range;
+}
+
+type Single = { kind: "single"; sign: Sign } & Digit;
+type Product = { kind: "product"; sign: Sign; x: Digit; y: Digit };
+type Pair = { kind: "pair"; sign: Sign; high: Node; low: Node };
+type Part = Single | Product | Pair;
+
+function extensionOf({ range }: Digit): Extension {
+  return range.high > SIGNED_WORD.high ? "u" : "s";
+}
+
+function digitsOf({ words, range }: Multiword, count: number): Digit[] {
+  const needed = wordsFor(range);
+  return words.slice(0, Math.min(needed, count)).map((word, index) => {
+    const shift = BigInt(16 * index);
+    const known = index === needed - 1 ? { low: range.low >> shift, high: range.high >> shift } : UNSIGNED_WORD;
+    return {
+      word,
+      range: index < needed - 1 && typeof word.value === "bigint" ? span([BigInt.asUintN(16, word.value)]) : known,
+    };
+  });
+}
+
+function singles(parts: Part[]): Single[] {
+  return parts.filter((part) => part.kind === "single");
+}
+
+function products(parts: Part[]): Product[] {
+  return parts.filter((part) => part.kind === "product");
+}
+
+function productOf(sign: Sign, x: Digit, y: Digit): Part {
+  return y.range.low === y.range.high && y.range.low ** 2n === 1n
+    ? { kind: "single", sign: (sign * Number(y.range.low)) as Sign, ...x }
+    : { kind: "product", sign, x, y };
+}
+
+export class Sums {
+  private readonly build: WordBuilder;
+  private readonly tile: LevelTwo;
+
+  constructor(build: WordBuilder, tile: LevelTwo) {
+    this.build = build;
+    this.tile = tile;
+  }
+
+  words(terms: Term[], count: number): Node[] {
+    const columns: Part[][] = upTo(count, () => []);
+    for (const { sign, factors } of terms) {
+      const [xs, ys] = factors.map((factor) => digitsOf(factor, count));
+      for (const [i, x] of xs.entries()) {
+        if (x.word.value === 0n) continue;
+        if (!ys) columns[i].push({ kind: "single", sign, ...x });
+        for (const [j, y] of (ys ?? []).entries()) if (y.word.value !== 0n) columns[i + j]?.push(productOf(sign, x, y));
+      }
+    }
+    if (count === 1) return [this.oneWord(columns[0])];
+    const low = columns.slice(0, -2).map((column, index) => this.withCarry(column, columns[index + 1]));
+    return [...low, ...this.twoWords(columns[count - 2], columns[count - 1])];
+  }
+
+  private oneWord(column: Part[]): Node {
+    const parts = column.map((part) => this.asShift(part));
+    const [rest] = this.addInUnits(singles(parts), () => true);
+    const multiplied = products(parts);
+    if (multiplied.length === 0)
+      return rest?.sign === -1 ? this.build.unit("neg", rest.word) : (rest?.word ?? this.build.word(0));
+    const [first] = multiplied;
+    if (multiplied.length === 1 && isSmall(first) && (!rest || fitsBeside(first, rest)))
+      return this.smallProduct(first, rest?.word);
+    if (!this.tile.wideMode && multiplied.every(isSmall)) {
+      const made = multiplied.map(
+        (part): Single => ({
+          kind: "single",
+          sign: part.sign,
+          word: this.smallProduct({ ...part, sign: 1 }),
+          range: SIGNED_WORD,
+        }),
+      );
+      return this.oneWord(rest ? [rest, ...made] : made);
+    }
+    // Only the low word counts, so every word may pass as signed, which lets ALUs share configurations.
+    const signed = (digit: Digit): Digit => ({ ...digit, range: SIGNED_WORD });
+    const links: Part[] = multiplied.map((part) => ({ ...part, x: signed(part.x), y: signed(part.y) }));
+    if (rest) links.push({ ...rest, sign: 1, word: this.oneWord([rest]), range: SIGNED_WORD });
+    return this.onChains(links)[0];
+  }
+
+  private smallProduct({ sign, x, y }: Product, addend?: Node): Node {
+    const w = this.build.emit("w.integer.product", x.word, y.word);
+    return this.build.emit(`out.integer.${direction(sign)}`, w, ...(addend ? [addend] : []));
+  }
+
+  private asShift(part: Part): Part {
+    if (part.kind !== "product" || part.y.word.op !== "const") return part;
+    const factor = Number(part.y.word.value);
+    const shift = Math.log2(Math.abs(factor));
+    if (!Number.isInteger(shift)) return part;
+    const range = multiplyRanges(part.x.range, span([BigInt(Math.abs(factor))]));
+    return {
+      kind: "single",
+      sign: (part.sign * Math.sign(factor)) as Sign,
+      word: this.build.unit("shl", part.x.word, this.build.word(shift)),
+      range: part.y.range.low === BigInt(factor) ? range : UNKNOWN,
+    };
+  }
+
+  /** Adds words in function units, those that are ready first, for as long as `fits` allows. */
+  private addInUnits(parts: Single[], fits: (range: Range) => boolean): Single[] {
+    const byDepth = (a: Single, b: Single): number => this.build.depthOf(a.word) - this.build.depthOf(b.word);
+    const [waiting, done]: Single[][] = [parts.toSorted(byDepth), []];
+    const rangeOf = (a: Single, b: Single): Range =>
+      addRanges(a.range, a.sign === b.sign ? b.range : negateRange(b.range));
+    const ordered = (a: Single, b: Single): [Single, Single] => (a.sign >= b.sign ? [a, b] : [b, a]);
+    for (let first = waiting.shift(); first; first = waiting.shift()) {
+      const own = first;
+      const index = waiting.findIndex((other) => fits(rangeOf(...ordered(own, other))));
+      if (index < 0) {
+        done.push(own);
+        continue;
+      }
+      const [a, b] = ordered(own, waiting.splice(index, 1)[0]);
+      waiting.push({
+        kind: "single",
+        sign: a.sign,
+        word: this.build.unit(direction(a.sign * b.sign), a.word, b.word),
+        range: rangeOf(a, b),
+      });
+      waiting.sort(byDepth);
+    }
+    return done;
+  }
+
+  private merged(column: Part[]): Part[] {
+    return [
+      ...this.addInUnits(singles(column), (range) => wordsFor(range) === 1),
+      ...column.filter(({ kind }) => kind !== "single"),
+    ];
+  }
+
+  /** The word of a column whose sum is exact in 32 bits; what does not fit moves on to `next`. */
+  private withCarry(column: Part[], next: Part[]): Node {
+    const parts: Part[] = singles(column);
+    for (const product of products(column)) {
+      const [low, high] = this.onChains([{ ...product, sign: 1 }]);
+      const { low: least, high: most } = multiplyRanges(product.x.range, product.y.range);
+      parts.push({ kind: "single", sign: product.sign, word: low, range: UNSIGNED_WORD });
+      next.push({ kind: "single", sign: product.sign, word: high, range: { low: least >> 16n, high: most >> 16n } });
+    }
+    const merged = this.merged(parts);
+    const plain = this.plainWord(merged);
+    if (plain) return plain;
+    const [low, carry] = this.onChains(merged);
+    next.push({ kind: "single", sign: 1, word: carry, range: span([BigInt(-merged.length), BigInt(merged.length)]) });
+    return low;
+  }
+
+  private plainWord([part, ...others]: Part[]): Node | undefined {
+    if (!part) return this.build.word(0);
+    return others.length === 0 && part.kind === "single" && part.sign === 1 && part.range.low >= 0n
+      ? part.word
+      : undefined;
+  }
+
+  private twoWords(lowColumn: Part[], highColumn: Part[]): Node[] {
+    const lows = this.merged(lowColumn);
+    const plain = this.plainWord(lows);
+    if (plain) return [plain, this.oneWord(highColumn)];
+    const unpaired: Part[] = [];
+    const pairUp = (sign: Sign, high: Node): boolean => {
+      const low = singles(lows).find((part) => part.sign === sign && part.range.low >= 0n);
+      if (low) lows[lows.indexOf(low)] = { kind: "pair", sign, high, low: low.word };
+      return low !== undefined;
+    };
+    for (const part of highColumn)
+      if (part.kind !== "single" || products(highColumn).length > 0 || !pairUp(part.sign, part.word))
+        unpaired.push(part);
+    const high = unpaired.length > 0 ? this.oneWord(unpaired) : undefined;
+    if (high && !pairUp(1, high)) lows.push({ kind: "pair", sign: 1, high, low: this.build.word(0) });
+    return this.onChains(lows);
+  }
+
+  private linkOf(part: Part): Node {
+    if (part.kind === "pair") return this.build.emit("w.wide.pair", part.high, part.low);
+    if (part.kind === "single") return this.build.emit(`w.wide.word.${extensionOf(part)}`, part.word);
+    const unsigned =
+      part.x.range.low >= 0n && part.y.range.low >= 0n && [part.x, part.y].some((digit) => extensionOf(digit) === "u");
+    const [x, y] = extensionOf(part.x) === "u" ? [part.y, part.x] : [part.x, part.y];
+    return this.build.emit(`w.wide.product.${unsigned ? "uu" : extensionOf(y) === "u" ? "su" : "ss"}`, x.word, y.word);
+  }
+
+  /** The low and the high word of the sum, in wide mode. Each chain's result is the next one's M. */
+  private onChains(parts: Part[]): Node[] {
+    const { build, tile } = this;
+    const candidates = parts.length > 1 ? parts.filter(({ sign }) => sign === 1) : [];
+    const addend = candidates.find((part) => part.kind === "pair") ?? singles(candidates)[0];
+    const links = parts.filter((part) => part !== addend).map((part) => ({ sign: part.sign, w: this.linkOf(part) }));
+    let m: Node[] = addend?.kind === "pair" ? [addend.high, addend.low] : addend ? [addend.word] : [];
+    let extension = addend?.kind === "single" ? extensionOf(addend) : "s";
+    for (const chain of intoChains(
+      links.sort((a, b) => build.depthOf(a.w) - build.depthOf(b.w)),
+      tile.longestChain("wide", products(parts).length > 0),
+    )) {
+      const z = emitChain(build, "wide", chain);
+      m = (["high", "low"] as const).map((part) =>
+        build.emit(`out.wide.${direction(chain[0].sign)}.${part}.${extension}`, z, ...m),
+      );
+      extension = "s";
+    }
+    return m.toReversed();
+  }
+}
+
+/** Stands for a word whose value only matters modulo 2^16. */
+const UNKNOWN: Range = { low: -(2n ** 20n), high: 2n ** 20n };
+
+/** Integer mode saturates, so it only serves products that are known to fit. */
+function isSmall({ x, y, sign }: Product): boolean {
+  const range = multiplyRanges(x.range, y.range);
+  return [x.range, y.range, range, sign === 1 ? range : negateRange(range)].every((each) => within(each, SIGNED_WORD));
+}
+
+/** The addend and its sum with a small product are signed words too. */
+function fitsBeside({ x, y, sign }: Product, addend: Single): boolean {
+  const product = multiplyRanges(x.range, y.range);
+  const total = addRanges(addend.range, sign === 1 ? product : negateRange(product));
+  return addend.sign === 1 && within(addend.range, SIGNED_WORD) && within(total, SIGNED_WORD);
+}

@@ -1,0 +1,65 @@
+// `montium soc K.c`: one call of a kernel by the generated driver, and the same call on the host alone.
+import type { Diagnostic } from "../../cdfg/diagnostics.js";
+import { simulateKernel } from "../../driver/chip/simulate.js";
+import { contentsAsData } from "../../driver/data/inputs.js";
+import type { Contents } from "../../driver/data/interface.js";
+import { binaryOf } from "../../driver/run.js";
+import type { HostOptions } from "../../sim/ridecore/host.js";
+import type { Floorplan } from "../../sim/soc/floorplan.js";
+import { MontiumError } from "../../support/errors.js";
+import { cellTypes } from "../../tile/cells.js";
+import { readGiven } from "../given.js";
+import { loadInputs } from "../inputs.js";
+import { type LoadedKernel, loadKernel } from "../kernel.js";
+import { cyclesOnHostAlone } from "./baseline.js";
+import { findToolchain } from "./toolchain.js";
+import type { SocFlags, SocResult } from "./types.js";
+
+function compare(
+  { kernel, sources, options }: LoadedKernel,
+  inputs: Contents,
+  chipCycles: number,
+  host: HostOptions,
+  notes: Diagnostic[],
+): SocResult["hostAlone"] {
+  function decline(why: string): undefined {
+    notes.push({ severity: "note", message: `no speed-up is given, because ${why}` });
+  }
+  if (!("binary" in kernel)) return decline("that needs the C source");
+  const toolchain = findToolchain();
+  if (!toolchain) return decline("neither riscv64-unknown-elf-gcc nor clang is on PATH");
+  try {
+    const cycles = cyclesOnHostAlone(toolchain, { compilation: kernel, sources, options }, inputs, host);
+    const { variables, lanes } = kernel.binary;
+    const emulatesFloats = [...variables, ...lanes].some(({ type }) =>
+      cellTypes(type).some(({ kind }) => kind === "fixed"),
+    );
+    return { cycles, speedUp: cycles / chipCycles, compiler: toolchain.command, emulatesFloats };
+  } catch (error) {
+    if (!(error instanceof MontiumError)) throw error;
+    const lines = error.message.split("\n");
+    return decline(
+      `the kernel does not run on the host alone: ${lines.find((line) => /error|undefined/.test(line)) ?? lines[0]}`,
+    );
+  }
+}
+
+export async function callKernel(
+  files: string[],
+  flags: SocFlags,
+  floorplan: Floorplan,
+  host: HostOptions,
+  notes: Diagnostic[],
+): Promise<SocResult> {
+  const given = readGiven(flags.input, "input");
+  const loaded = await loadKernel(files, flags, given);
+  const binary = binaryOf(loaded.kernel);
+  const inputs = loadInputs(loaded.kernel, given, flags, notes);
+  const { outputs, ...summary } = simulateKernel(binary, inputs, floorplan, host);
+  return {
+    inputs: flags.input ? undefined : contentsAsData(binary, inputs, "in"),
+    outputs: contentsAsData(binary, outputs, "out"),
+    ...summary,
+    hostAlone: flags.compare ? compare(loaded, inputs, summary.host.cycles, host, notes) : undefined,
+  };
+}

@@ -1,0 +1,67 @@
+// `montium soc K.c ... --host main.c`: the kernels that a host program calls, one for each tile in order.
+import { dirname, join, parse, resolve } from "node:path";
+import { contentsAsData } from "../../driver/data/inputs.js";
+import type { DataObject } from "../../driver/data/scalars.js";
+import { binaryOf } from "../../driver/run.js";
+import { resultCells } from "../../sim/tile/messages.js";
+import type { Binary, Variable } from "../../tile/binary.js";
+import { initialCells, scalarsOf } from "../../tile/cells.js";
+import { placedWords } from "../../tile/locations.js";
+import { isFile } from "../files.js";
+import { loadKernel } from "../kernel.js";
+import { UsageError } from "../terminal.js";
+import { stubFiles } from "./host-files.js";
+import { isSource } from "./host-program.js";
+import type { HostBuild } from "./toolchain.js";
+import type { SocFlags } from "./types.js";
+
+/** Host C gets a stub for each kernel in C, and the stub that `--emit-host` left beside each binary. */
+export async function loadKernels(
+  files: string[],
+  flags: SocFlags,
+  host: HostBuild,
+): Promise<{ binaries: Binary[]; build: HostBuild }> {
+  const [binaries, sources, includes]: [Binary[], string[], string[]] = [[], [...host.sources], [...host.includes]];
+  const generated: Record<string, string> = {};
+  const needsStubs = host.sources.every(isSource);
+  for (const [tile, file] of files.entries()) {
+    // -I and -D may be meant for the host program alone.
+    const loaded = await loadKernel([file], /\.mcfg$/i.test(file) ? { ...flags, I: undefined, D: undefined } : flags);
+    const binary = binaryOf(loaded.kernel);
+    binaries.push(binary);
+    if (!needsStubs || files.slice(0, tile).some((earlier) => resolve(earlier) === resolve(file))) continue;
+    const { name } = parse(file);
+    const emitted = join(dirname(file), `${name}_host.c`);
+    if (sources.some((source) => resolve(source) === resolve(emitted))) includes.push(dirname(file));
+    else if (loaded.sources.length > 0) {
+      const stub = await stubFiles({ ...loaded, binary }, name, tile);
+      if (Object.keys(stub).some((one) => one in generated))
+        throw new UsageError(`two kernel files are called ${name}`);
+      Object.assign(generated, stub);
+    } else if (isFile(emitted)) {
+      sources.push(emitted);
+      includes.push(dirname(file));
+    }
+  }
+  return { binaries, build: { ...host, sources, includes, generated } };
+}
+
+function liesWhollyOnTile(binary: Binary, { type, results }: Variable): boolean {
+  const placed = new Set(placedWords(binary.parameters, results).map(({ cell, word }) => `${cell} ${word}`));
+  return scalarsOf(type).every(({ cell, type: { bits } }) =>
+    Array.from({ length: Math.ceil(bits / 16) }).every((_, word) => placed.has(`${cell} ${word}`)),
+  );
+}
+
+/** What the last call left in a tile's memories. A variable of which only the host has some words is left out. */
+export function outputsOnTile(binary: Binary, words: ArrayLike<number>): DataObject {
+  const shown = binary.variables.filter((variable) => variable.output && liesWhollyOnTile(binary, variable));
+  const starting = new Map(shown.map((variable) => [variable, initialCells(variable)]));
+  const cells = resultCells(
+    binary,
+    starting,
+    Array.from(words, (_, address) => address),
+    words,
+  );
+  return contentsAsData(binary, { cells, lanes: new Map() }, "out");
+}

@@ -1,0 +1,81 @@
+// `montium soc`: builds the chip, runs a kernel or a host program on it, and prints what happened.
+import type { Diagnostic } from "../../cdfg/diagnostics.js";
+import { formatJson } from "../../driver/data/json.js";
+import { formatTracePacket, TRACE_HEADER } from "../../sim/noc/traffic/trace.js";
+import type { HostOptions } from "../../sim/ridecore/host.js";
+import { Chip } from "../../sim/soc/chip.js";
+import type { Floorplan } from "../../sim/soc/floorplan.js";
+import { MontiumError } from "../../support/errors.js";
+import { counted } from "../../support/wording.js";
+import { resolveParameters } from "../../tile/resolve-parameters.js";
+import { protectInputs, startDraft } from "../files.js";
+import { filesIn } from "../given.js";
+import { clearProgress, printDiagnostics, progressLine, UsageError } from "../terminal.js";
+import { readChip } from "./chip-file.js";
+import { isSource, loadHostProgram } from "./host-program.js";
+import { summaryLines, unsupportedNotes } from "./summary.js";
+import type { SocFlags, SocResult } from "./types.js";
+
+async function runHostProgram(
+  files: string[],
+  flags: SocFlags,
+  floorplan: Floorplan,
+  options: HostOptions,
+): Promise<SocResult> {
+  const tiles = floorplan.tileNodes.length;
+  if (flags.input)
+    throw new UsageError("--input is for the generated driver; a program given with --host brings its own data");
+  if (files.length > tiles)
+    throw new UsageError(`there are ${files.length} kernels, but the chip has ${counted(tiles, "tile")}`);
+  const host = { sources: flags.host ?? [], generated: {}, includes: flags.I ?? [], defines: flags.D ?? {} };
+  // The compiler is loaded only when there is a kernel.
+  const kernels = files.length > 0 ? await import("./kernel-tiles.js") : undefined;
+  const { binaries, build } = (await kernels?.loadKernels(files, flags, host)) ?? { binaries: [], build: host };
+  const parameters = floorplan.tileNodes.map(
+    (_, tile) => (binaries[tile] ?? binaries[0])?.parameters ?? resolveParameters(flags.param),
+  );
+  const chip = new Chip(loadHostProgram(build), floorplan, parameters, options);
+  try {
+    const summary = chip.run();
+    const [only] = summary.tiles;
+    const hasOutputs = binaries.length === 1 && summary.tiles.length === 1;
+    return {
+      outputs: hasOutputs ? kernels?.outputsOnTile(binaries[0], chip.tileWords(only.tile)) : kernels && {},
+      ...summary,
+    };
+  } catch (error) {
+    // What a program printed before it failed is the first clue.
+    const printed = chip.host.state.memory.consoleText();
+    clearProgress();
+    if (printed) (flags.json ? process.stderr : process.stdout).write(`${printed.trimEnd()}\n`);
+    throw error;
+  }
+}
+
+export async function soc(files: string[], flags: SocFlags): Promise<void> {
+  if (files.length === 0 && !flags.host)
+    throw new UsageError("there is nothing to run", "name a kernel, a program with --host, or both");
+  protectInputs([...files, ...(flags.host ?? []), ...filesIn(flags.input), flags.chip ?? []].flat(), flags.trace);
+  const floorplan = readChip(flags.chip);
+  const trace = flags.trace === undefined ? undefined : startDraft(flags.trace);
+  trace?.append(TRACE_HEADER);
+  if (trace) floorplan.fabric.record((packet) => trace.append(formatTracePacket(packet)));
+  const showProgress = progressLine();
+  const { strict, fast, maxCycles } = flags;
+  const options = { strict, fast, maxCycles, progress: (cycles: number) => showProgress(counted(cycles, "cycle")) };
+  const notes: Diagnostic[] = [];
+  try {
+    const result = flags.host
+      ? await runHostProgram(files, flags, floorplan, options)
+      : await (await import("./kernel-call.js")).callKernel(files, flags, floorplan, options, notes);
+    trace?.finish();
+    clearProgress();
+    notes.push(...unsupportedNotes(result.host));
+    process.stdout.write(`${flags.json ? formatJson(result) : summaryLines(result, flags).join("\n")}\n`);
+    // Only of a program that was built here is it known that its last word is the result of `main`.
+    if (flags.host?.every(isSource) && result.host.exitStatus !== 0)
+      throw new MontiumError(`the host program ended with status ${result.host.exitStatus}`);
+  } finally {
+    printDiagnostics(notes);
+  }
+}

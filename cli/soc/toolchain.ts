@@ -1,0 +1,122 @@
+// Builds host C for RIDECORE with the cross-compiler on PATH and the files in runtime/.
+import { spawnSync } from "node:child_process";
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { dirname, join, resolve } from "node:path";
+import type { SourceFile } from "../../cdfg/diagnostics.js";
+import { readElfImage } from "../../sim/ridecore/elf.js";
+import type { HostImage } from "../../sim/ridecore/image.js";
+import { MontiumError } from "../../support/errors.js";
+import { readBytes, writeWhole } from "../files.js";
+import { inPackage } from "../package-files.js";
+
+export const RUNTIME = inPackage("runtime");
+export const RUNTIME_INCLUDE = join(RUNTIME, "include");
+const RUNTIME_SOURCES = ["start.S", "assert.c", "printf.c", "string.c"];
+/** The host has no lanes, and no files for <montium.h> to read instead. */
+const NO_LANES = ["-DMONTIUM_LANE_GET(lane)=(__builtin_trap(), 0)", "-DMONTIUM_LANE_PUT(lane,value)=__builtin_trap()"];
+const BUILD_SECONDS = 120;
+const TARGET = ["-march=rv32im", "-mabi=ilp32"];
+// Address 0 is the console, so the compiler must not assume that no pointer is null.
+const FLAGS = [
+  "-O2",
+  "-fno-builtin",
+  "-nostdlib",
+  "-fno-delete-null-pointer-checks",
+  "-ffunction-sections",
+  "-fdata-sections",
+];
+
+export interface Toolchain {
+  readonly command: string;
+  readonly flags: readonly string[];
+}
+
+const TOOLCHAINS: readonly Toolchain[] = [
+  { command: "riscv64-unknown-elf-gcc", flags: ["-fno-tree-loop-distribute-patterns", "-lgcc"] },
+  { command: "riscv32-unknown-elf-gcc", flags: ["-fno-tree-loop-distribute-patterns", "-lgcc"] },
+  { command: "clang", flags: ["--target=riscv32-unknown-elf", "-nostdlibinc", "-fuse-ld=lld", "-mno-relax"] },
+];
+
+interface SearchOptions {
+  readonly includes: readonly string[];
+  readonly defines: Readonly<Record<string, string>>;
+}
+
+export interface HostBuild extends SearchOptions {
+  /** The user's C and assembly files. */
+  readonly sources: readonly string[];
+  /** Files that exist only for this build, by name. The C files among them are compiled; all can be included. */
+  readonly generated: Readonly<Record<string, string>>;
+}
+
+export function findToolchain(): Toolchain | undefined {
+  return TOOLCHAINS.find(({ command }) => spawnSync(command, ["--version"]).status === 0);
+}
+
+export function requireToolchain(): Toolchain {
+  const toolchain = findToolchain();
+  if (toolchain) return toolchain;
+  throw new MontiumError(
+    "host C needs a RISC-V cross-compiler, and neither riscv64-unknown-elf-gcc nor clang is on PATH",
+    "install one (Debian and Ubuntu: apt install gcc-riscv64-unknown-elf; elsewhere: clang with lld), or pass an ELF file",
+  );
+}
+
+function compilerOptions({ includes, defines }: SearchOptions): string[] {
+  const folders = [...includes.map((path) => resolve(path)), RUNTIME_INCLUDE, inPackage("include")];
+  return [
+    ...TARGET,
+    ...FLAGS,
+    ...NO_LANES,
+    ...folders.map((path) => `-I${path}`),
+    ...Object.entries(defines).map(([name, value]) => `-D${name}=${value}`),
+  ];
+}
+
+function runCompiler(
+  { command, flags }: Toolchain,
+  options: string[],
+  input?: string,
+): { output: string; messages: string } {
+  const run = spawnSync(command, [...options, ...flags], {
+    input,
+    encoding: "utf8",
+    timeout: BUILD_SECONDS * 1000,
+    maxBuffer: 2 ** 28,
+  });
+  const messages = (run.error?.message ?? run.stderr).trimEnd();
+  if (run.status !== 0) throw new MontiumError(`${command} could not build the host program:\n${messages}`);
+  return { output: run.stdout, messages };
+}
+
+export function preprocessForHost(toolchain: Toolchain, { name, text }: SourceFile, options: SearchOptions): string {
+  const flags = ["-iquote", resolve(dirname(name)), ...compilerOptions(options), "-E", "-P", "-x", "c", "-"];
+  return runCompiler(toolchain, flags, text).output;
+}
+
+/** Returns the program and the compiler's warnings. */
+export function buildHost(
+  toolchain: Toolchain,
+  build: HostBuild,
+  flags: string[] = [],
+): { image: HostImage; warnings: string } {
+  const folder = mkdtempSync(join(tmpdir(), "montium-host-"));
+  try {
+    for (const [name, text] of Object.entries(build.generated)) writeWhole(join(folder, name), text);
+    const output = join(folder, "host.elf");
+    const { messages } = runCompiler(toolchain, [
+      ...compilerOptions({ ...build, includes: [folder, ...build.includes] }),
+      ...[...flags, "-Wl,--gc-sections", "-T", join(RUNTIME, "link.ld"), "-o", output],
+      ...RUNTIME_SOURCES.map((name) => join(RUNTIME, name)),
+      // A path that starts with - or @ would be taken for an option.
+      ...build.sources.map((path) => (/^[-@]/.test(path) ? `./${path}` : path)),
+      ...Object.keys(build.generated)
+        .filter((name) => name.endsWith(".c"))
+        .map((name) => join(folder, name)),
+    ]);
+    return { image: readElfImage(readBytes(output), "the host program"), warnings: messages };
+  } finally {
+    rmSync(folder, { recursive: true, force: true });
+  }
+}

@@ -1,0 +1,138 @@
+// Calls a kernel on the tile, once or many times, with lanes streamed in constant memory.
+// The start of the run is recorded, so that it can be checked against a slower reference afterwards.
+
+import { canFinish } from "../sim/tile/host.js";
+import { type Cells, type CycleCounts, kernelCaller, type RunOptions, type RunResult } from "../sim/tile/run.js";
+import { MontiumError, required } from "../support/errors.js";
+import { grouped } from "../support/wording.js";
+import type { Binary, LaneUse } from "../tile/binary.js";
+import { type Contents, laneName, lanesOf } from "./data/interface.js";
+import type { Numeric } from "./data/scalars.js";
+
+const RECORDED_CALLS = 16;
+const RECORDED_INPUT_WORDS = 1 << 14;
+const RECORDED_OUTPUT_WORDS = 1 << 18;
+const MAX_KEPT_WORDS = 1 << 24;
+const WORDS_AT_A_TIME = 1 << 12;
+
+export interface RunPlan {
+  /** Just one if the kernel uses lanes. As in C, a variable that a later call leaves out holds what the call before left in it. */
+  calls: Iterable<Cells>;
+  laneInputs: Map<number, Iterable<Numeric>>;
+  /** The words of any other output lane are kept. */
+  laneSinks?: Map<number, (word: number) => void>;
+  /** Sees each call that is recorded, before it runs. */
+  beforeCall?: (inputs: Contents) => void;
+  afterCall?: (outputs: Cells) => void;
+}
+
+export type TileOptions = Omit<RunOptions, "laneSources" | "laneSinks">;
+
+export interface RecordedCall {
+  inputs: Contents;
+  outputs: Contents;
+  /** The lanes carried more words than are recorded. */
+  isCut: boolean;
+}
+
+export interface TileRun extends Pick<RunResult, "ending" | "lineCounts"> {
+  /** The variables after the last call. */
+  outputs: Contents;
+  /** Summed over the calls. */
+  cycles: CycleCounts;
+  calls: number;
+  recorded: RecordedCall[];
+}
+
+/** The recorded start of the input lanes. */
+interface Streams {
+  inputs: Contents["lanes"];
+  isCut: boolean;
+}
+
+export function oneCall({ cells, lanes }: Contents): RunPlan {
+  return { calls: [cells], laneInputs: lanes };
+}
+
+/** Reads the start of the lane at once, so that the record has it before the call begins. */
+function laneSource(use: LaneUse, words: Iterable<Numeric>, record: Streams): () => Int16Array | undefined {
+  const iterator = words[Symbol.iterator]();
+  let next = iterator.next();
+  const start: bigint[] = [];
+  for (; !next.done && start.length < RECORDED_INPUT_WORDS; next = iterator.next()) start.push(BigInt(next.value));
+  record.inputs.set(use.lane, start);
+  record.isCut ||= !next.done;
+  const waiting = start.length > 0 ? [Int16Array.from(start, Number)] : [];
+  return () => {
+    if (waiting.length > 0 || next.done) return waiting.pop();
+    const piece = new Int16Array(WORDS_AT_A_TIME);
+    let count = 0;
+    for (; !next.done && count < piece.length; next = iterator.next()) piece[count++] = Number(next.value);
+    return piece.subarray(0, count);
+  };
+}
+
+function laneSink(
+  use: LaneUse,
+  kept: bigint[],
+  record: Streams,
+  sink?: (word: number) => void,
+): (words: Int16Array) => void {
+  const isUnsigned = use.type.kind === "integer" && !use.type.signed;
+  return (words) => {
+    for (const word of words) {
+      const cell = isUnsigned ? word & 0xffff : word;
+      sink?.(cell);
+      if (!sink || kept.length < RECORDED_OUTPUT_WORDS) kept.push(BigInt(cell));
+      else record.isCut = true;
+    }
+    if (kept.length <= MAX_KEPT_WORDS) return;
+    const message = `${laneName(use)} carries more than ${grouped(MAX_KEPT_WORDS)} words, too many to keep`;
+    throw new MontiumError(message, `stream them to a file with --output ${laneName(use)}=FILE`);
+  };
+}
+
+/** With a limit of cycles such a kernel may run, because the error then says where it was. */
+export function requireAnEnd(binary: Binary, { maxCycles }: Pick<TileOptions, "maxCycles">): void {
+  if (maxCycles !== undefined || canFinish(binary) || lanesOf(binary, "in").length > 0) return;
+  throw new MontiumError(
+    `'${binary.name}' never returns and reads no lane, so its run would never end`,
+    "give its loop an end, or step through it with 'montium debug'",
+  );
+}
+
+export function callKernel(binary: Binary, plan: RunPlan, options: TileOptions): TileRun {
+  requireAnEnd(binary, options);
+  const cycles: CycleCounts = { run: 0, configure: 0, reconfigure: 0, transfer: 0 };
+  const streams: Streams = { inputs: new Map(), isCut: false };
+  const recorded: RecordedCall[] = [];
+  const kept = new Map<number, bigint[]>();
+  const laneSources: RunOptions["laneSources"] = [];
+  const laneSinks: RunOptions["laneSinks"] = [];
+  for (const use of lanesOf(binary, "in"))
+    laneSources[use.lane] = laneSource(use, plan.laneInputs.get(use.lane) ?? [], streams);
+  for (const use of lanesOf(binary, "out")) {
+    const words: bigint[] = [];
+    kept.set(use.lane, words);
+    laneSinks[use.lane] = laneSink(use, words, streams, plan.laneSinks?.get(use.lane));
+  }
+  const progress = (now: number): void => options.progress?.(cycles.run + cycles.reconfigure + now);
+  const call = kernelCaller(binary, { ...options, laneSources, laneSinks, progress });
+  let memory: Cells = new Map();
+  let last: RunResult | undefined;
+  let calls = 0;
+  for (const given of plan.calls) {
+    memory = new Map([...memory, ...(last?.cells ?? []), ...given]);
+    const inputs = { cells: memory, lanes: streams.inputs };
+    const isRecorded = calls++ < RECORDED_CALLS;
+    if (isRecorded) plan.beforeCall?.(inputs);
+    last = call(memory);
+    if (isRecorded) recorded.push({ inputs, outputs: { cells: last.cells, lanes: kept }, isCut: streams.isCut });
+    for (const kind of ["run", "configure", "reconfigure", "transfer"] as const) cycles[kind] += last.cycles[kind];
+    plan.afterCall?.(last.cells);
+    progress(0);
+  }
+  const { cells, ending, lineCounts } = required(last, "call");
+  const lanes = new Map([...kept].filter(([lane]) => !plan.laneSinks?.has(lane)));
+  return { outputs: { cells, lanes }, cycles, calls, recorded, ending, lineCounts };
+}

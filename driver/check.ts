@@ -1,0 +1,82 @@
+// Checks what the tile computed against what the C source means.
+import type { Diagnostic, SourcePlace } from "../cdfg/diagnostics.js";
+import type { Value } from "../cdfg/graph.js";
+import type { Cells } from "../sim/tile/run-types.js";
+import type { RecordedCall } from "./calls.js";
+import type { Compilation } from "./compilation.js";
+import { type Comparison, compareContents, emptyComparison } from "./data/comparison.js";
+import { type Contents, type Interface, isVisible } from "./data/interface.js";
+import { typeName } from "./data/scalars.js";
+import { runSource, usesFloats } from "./reference.js";
+
+/** The interpreter takes a few seconds for this many. */
+const STEP_BUDGET = 60_000_000;
+
+export interface SourceCheck {
+  /** How many calls were checked: none when the first is too long for the interpreter. */
+  calls: number;
+  /** Must show no difference. Floats are compared with the fixed-point arithmetic that the compiler chose. */
+  bits: Comparison;
+  /** For a kernel with floats: the tile against real floating point. */
+  accuracy?: Comparison;
+  /** How often a real left the fixed-point format. */
+  saturations: number;
+  saturationNotes: Diagnostic[];
+  /** Subscripts out of bounds, and reads of what was never written. */
+  problems: Diagnostic[];
+}
+
+/** Compares one recorded call. When only the start of its lanes is recorded, that start is all that can be compared. */
+export function compareCall(
+  comparison: Comparison,
+  kernel: Interface,
+  call: RecordedCall,
+  wanted: Contents<Value>,
+): void {
+  const { outputs, isCut } = call;
+  const starts = new Map(
+    [...wanted.lanes].map(([lane, words]) => [lane, words.slice(0, outputs.lanes.get(lane)?.length)]),
+  );
+  const comparable = isCut ? { cells: new Map(), lanes: starts } : wanted;
+  compareContents(comparison, kernel, outputs, comparable, { tolerance: () => 0, mayBeShort: isCut });
+}
+
+function saturationNote(at: SourcePlace | undefined, count: number, compilation: Compilation): Diagnostic {
+  const { format } = compilation.source;
+  const wider = typeName({ ...format, fraction: Math.max(0, format.fraction - 1) });
+  const message = `this value left the range of ${typeName(format)} ${count === 1 ? "once" : `${count} times`}, and saturated`;
+  return { severity: "warning", message, at, help: `scale the data down, or try --float ${wider}` };
+}
+
+export function checkAgainstSource(compilation: Compilation, recorded: RecordedCall[]): SourceCheck {
+  const { source, binary } = compilation;
+  const bits = emptyComparison();
+  const accuracy = usesFloats(source) ? emptyComparison() : undefined;
+  const saturations = new Map<SourcePlace | undefined, number>();
+  const problems = new Map<SourcePlace | undefined, Diagnostic>();
+  let steps = STEP_BUDGET;
+  let calls = 0;
+  // The reference keeps static locals of its own, or a tile that lost them would go unnoticed.
+  const statics: Cells = new Map();
+  for (const call of recorded) {
+    const inputs = { ...call.inputs, cells: new Map([...call.inputs.cells, ...statics]) };
+    const run = runSource(source, binary, inputs, steps);
+    if (!run) break;
+    steps -= run.steps;
+    calls++;
+    for (const problem of run.problems) if (!problems.has(problem.at)) problems.set(problem.at, problem);
+    for (const { at, count } of run.saturations) saturations.set(at, (saturations.get(at) ?? 0) + count);
+    if (accuracy) compareCall(accuracy, binary, call, run.outputs);
+    const exact = accuracy ? compilation.interpretWords(inputs.cells, inputs.lanes) : run.outputs;
+    compareCall(bits, binary, call, run.ranDry ? { lanes: exact.lanes, cells: new Map() } : exact);
+    for (const [variable, cells] of exact.cells) if (!isVisible(variable)) statics.set(variable, cells.map(BigInt));
+  }
+  return {
+    calls,
+    bits,
+    accuracy,
+    saturations: [...saturations.values()].reduce((sum, count) => sum + count, 0),
+    saturationNotes: [...saturations].map(([at, count]) => saturationNote(at, count, compilation)),
+    problems: [...problems.values()],
+  };
+}

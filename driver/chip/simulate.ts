@@ -1,0 +1,112 @@
+// Runs a kernel, or a host program that calls kernels, on the whole chip.
+import { BUFFER_FULL, type Call, generateDriver } from "../../backend/host/driver.js";
+import { chipMeshConfig, createFabric } from "../../sim/noc/packet-fabric.js";
+import type { HostOptions } from "../../sim/ridecore/host.js";
+import { type HostImage, MEMORY_BYTES } from "../../sim/ridecore/image.js";
+import { Chip, type ChipSummary } from "../../sim/soc/chip.js";
+import { type Floorplan, packetFloorplan } from "../../sim/soc/floorplan.js";
+import { FlitType, flit, flitData, TAIL } from "../../sim/tile/flits.js";
+import { canFinish } from "../../sim/tile/host.js";
+import { loadMessage, RUN, resultAddresses, resultCells, startingCells, successorOf } from "../../sim/tile/messages.js";
+import type { Cells } from "../../sim/tile/run-types.js";
+import { MontiumError } from "../../support/errors.js";
+import type { Binary, LaneUse } from "../../tile/binary.js";
+import { cellWithWord } from "../../tile/cells.js";
+import { designCode } from "../../tile/network-interface.js";
+import { requireAnEnd } from "../calls.js";
+import { type Contents, laneName, lanesOf } from "../data/interface.js";
+import { configurationMessages, retrievalBatches } from "./messages.js";
+
+/** The driver and its input streams lie in the lower half of the host's memory, output streams in the upper. */
+const HALF_OF_MEMORY = MEMORY_BYTES / 2;
+
+export function meshFloorplan(
+  width: number = 3,
+  height: number = 2,
+  host: number = 0,
+  tiles: number[] | number = 4,
+): Floorplan {
+  return packetFloorplan(`${width}x${height} mesh`, createFabric(chipMeshConfig(width, height)), host, tiles);
+}
+
+function tooLong(what: string): MontiumError {
+  return new MontiumError(
+    `${what} do not fit 8 MiB of the host's memory, at four bytes a word`,
+    "use montium run for long streams",
+  );
+}
+
+function callOf(binary: Binary, starting: Cells, lanes: Contents["lanes"]): Call {
+  const outputs = lanesOf(binary, "out");
+  const bufferBytes = 4 * Math.floor(HALF_OF_MEMORY / 4 / outputs.length);
+  return {
+    ...configurationMessages(binary),
+    design: designCode(binary.parameters),
+    start: [...loadMessage(binary, starting), RUN],
+    inputs: lanesOf(binary, "in").map(({ lane, drain }) => {
+      const flits = (lanes.get(lane) ?? []).map((word) => flit(FlitType.data, Number(word)));
+      return { lane, drain, flits: [...flits, TAIL] };
+    }),
+    outputs: outputs.map(({ lane }, index) => {
+      const start = HALF_OF_MEMORY + index * bufferBytes;
+      return { lane, buffer: { start, end: start + bufferBytes } };
+    }),
+    retrieval: retrievalBatches(resultAddresses(binary)),
+  };
+}
+
+function checkEnding(binary: Binary, notice: number): void {
+  const ending = successorOf(flitData(notice), binary);
+  if (typeof ending === "number")
+    throw new MontiumError(`the kernel asks for configuration ${ending} without a SIG that names it`);
+  if (ending === "running" && canFinish(binary)) {
+    const lanes = lanesOf(binary, "in").map(laneName).join(" or ");
+    throw new MontiumError(
+      `${binary.name} reads more words from ${lanes} than the input has`,
+      "give it a longer input",
+    );
+  }
+}
+
+function laneCells({ type }: LaneUse, flits: Int32Array): bigint[] {
+  return Array.from(flits, (one) => cellWithWord(0n, type, 0, flitData(one)));
+}
+
+/** One call of a kernel on tile 0, by a generated driver. The outputs are what has reached the host's memory. */
+export function simulateKernel(
+  binary: Binary,
+  inputs: Contents,
+  floorplan: Floorplan,
+  options: HostOptions = {},
+): ChipSummary & { outputs: Contents } {
+  requireAnEnd(binary, options);
+  const starting = startingCells(binary, inputs.cells);
+  const call = callOf(binary, starting, inputs.lanes);
+  const { words, entry, labels, report, replies } = generateDriver(call);
+  if (4 * words.length > HALF_OF_MEMORY) throw tooLong("the input streams");
+  const image: HostImage = {
+    words,
+    entry,
+    writableFrom: 0,
+    symbols: [...labels].map(([name, address]) => ({ name, address })),
+  };
+  const chip = new Chip(
+    image,
+    floorplan,
+    floorplan.tileNodes.map(() => binary.parameters),
+    { ...options, strict: true },
+  );
+  const summary = chip.run();
+  if (summary.host.exitStatus === BUFFER_FULL) throw tooLong("the output streams");
+
+  const memory = chip.host.state.memory.words;
+  const between = (start: number, end: number): Int32Array => memory.subarray(start / 4, end / 4);
+  const [notice, ...streamEnds] = between(report, report + 4 + 4 * call.outputs.length);
+  checkEnding(binary, notice);
+  const cells = resultCells(binary, starting, resultAddresses(binary), between(replies.start, replies.end));
+  const lanes = lanesOf(binary, "out").map((use, index): [number, bigint[]] => [
+    use.lane,
+    laneCells(use, between(call.outputs[index].buffer.start, streamEnds[index])),
+  ]);
+  return { ...summary, outputs: { cells, lanes: new Map(lanes) } };
+}

@@ -1,0 +1,93 @@
+// Compiles C sources to a binary, and keeps what each stage made of them for checks and reports.
+import { checkAllocation } from "../allocation/checker.js";
+import { assemble, type Encoding } from "../backend/configurations.js";
+import { interfaceOf } from "../backend/interface.js";
+import { localsOf } from "../backend/locals.js";
+import { overflowsOf } from "../backend/usage.js";
+import type { Diagnostic, SourceFile } from "../cdfg/diagnostics.js";
+import type { Graph } from "../cdfg/graph.js";
+import { TemplateLibrary } from "../clustering/templates.js";
+import { type TranslateOptions, translate } from "../frontend/index.js";
+import type { ChainLimits } from "../scheduling/timing/chaining.js";
+import type { TileParameters } from "../tile/parameters.js";
+import { parameterRange, resolveParameters } from "../tile/resolve-parameters.js";
+import { type AlgorithmOptions, type Algorithms, algorithmsOf, proposalOf, selectionOf } from "./algorithms.js";
+import type { Compilation } from "./compilation.js";
+import { describeOverflows, mapKernel, type Outcome } from "./pipeline/fall-back.js";
+import { interpretWords } from "./pipeline/word-reference.js";
+import { compileForClock } from "./timing-search.js";
+
+export interface CompileOptions extends TranslateOptions, AlgorithmOptions {
+  parameters?: Partial<TileParameters>;
+  /** False gives the plain mapping, as `-O0` does. */
+  optimize?: boolean;
+  /** Called with the graph after each pass that changed it. */
+  observe?: (pass: string, graph: Graph) => void;
+}
+
+/** Atoms in a match: four function units and level 2, less one that nearly always passes an operand on. */
+const LARGEST_MATCH = 4;
+
+function splitNote({ parts, measure }: Encoding, count: number, graph: Graph, tile: TileParameters): Diagnostic[] {
+  if (parts.length === 1) return [];
+  const overflows = overflowsOf(measure(), tile);
+  const { needs, flags } = describeOverflows(overflows, tile);
+  const isPossible = overflows.every(([name, needed]) => needed <= parameterRange(name)[1]);
+  const message = `'${graph.name}' needs ${needs}, so it is split into ${count} configurations that are loaded in turn`;
+  return [{ severity: "note", message, at: graph.at, help: isPossible ? `it would fit one with ${flags}` : undefined }];
+}
+
+function finish(source: Graph, outcome: Outcome, tile: TileParameters, algorithms: Algorithms): Compilation {
+  const { allocation, encoding, optimised } = outcome;
+  checkAllocation(allocation, tile);
+  const assembly = assemble(encoding);
+  const { configurations, sourceLines, lineSources } = assembly;
+  const kernel = interfaceOf(allocation, optimised.objects);
+  const { constants, variables, lanes } = kernel;
+  const locals = localsOf(allocation, assembly.steps, optimised.objects);
+  return {
+    binary: {
+      name: source.name,
+      parameters: tile,
+      configurations,
+      constants,
+      variables,
+      lanes,
+      debug: { sourceLines, lineSources, locals },
+    },
+    notes: [...outcome.notes, ...splitNote(encoding, configurations.length, source, tile)],
+    source,
+    optimised,
+    words: allocation.program.graph,
+    allocation,
+    encoding,
+    assembly,
+    algorithms,
+    interpretWords: (...call) => interpretWords(allocation, kernel, ...call),
+  };
+}
+
+export async function compileSources(sources: SourceFile[], options: CompileOptions = {}): Promise<Compilation> {
+  const tile = resolveParameters(options.parameters);
+  const algorithms = algorithmsOf(options);
+  const { graph: source, notes } = await translate(sources, options);
+  const library = new TemplateLibrary();
+  const compileWith = ({ admits, longestChain }: ChainLimits): Compilation => {
+    const outcome = mapKernel(
+      source,
+      {
+        tile,
+        library,
+        matches: { size: LARGEST_MATCH, siblings: true, admits },
+        select: selectionOf(algorithms),
+        propose: proposalOf(algorithms),
+        longestChain,
+        pipeline: options.optimize !== false,
+      },
+      options.observe,
+    );
+    return finish(source, outcome, tile, algorithms);
+  };
+  const compilation = compileForClock(compileWith, algorithms);
+  return { ...compilation, notes: [...notes, ...compilation.notes] };
+}

@@ -1,0 +1,224 @@
+// The kernel's parameters and result as objects, and the sizes of what its pointers point to.
+import { reject } from "../../cdfg/diagnostics.js";
+import { required } from "../../support/errors.js";
+import { didYouMean } from "../../support/suggest.js";
+import type { DataType } from "../../tile/binary.js";
+import { enter, int, newTarget } from "../lower/builder.js";
+import {
+  at,
+  type CFunction,
+  fail,
+  type Lowering,
+  type Meaning,
+  type Place,
+  type Variable,
+  within,
+} from "../lower/context.js";
+import { localWith } from "../lower/declarations.js";
+import { inline, type Parameter, parameterType, resultOf } from "../lower/functions.js";
+import { addressOf, elementOf, memberOf, store } from "../lower/places.js";
+import { expose, givenSize, newVariable, openVariable, placeOf, settle } from "../lower/variables.js";
+import { attempt, errorsIn, recover, report, reportError } from "../problems.js";
+import { holdsArrayOf } from "../types/aliasing.js";
+import { CHAR, type CType, innermost, isComplete, layoutOf, specifierOf, VOID } from "../types/c-types.js";
+import { dataTypeOf } from "../types/data-types.js";
+import { layOut } from "../types/layout.js";
+
+/** A pointer of the kernel's interface that neither C nor `sizes` gives a length. */
+export interface UnsizedPointer {
+  /** As `sizes` would spell it: "x" or "filter.state". */
+  name: string;
+  path: string[];
+  element: DataType;
+  /** False if the kernel uses it only as `*p` or `p->f`. Without an answer it then points to one element. */
+  needsSize: boolean;
+  isWritten: boolean;
+}
+
+export interface SizeOptions {
+  /** How many elements pointers point to, by name: `{ x: 256, "filter.state": 16 }`. */
+  sizes?: Record<string, number>;
+  /** Asked for the length of each pointer that `sizes` leaves open. */
+  sizeOf?: (pointer: UnsizedPointer) => number | undefined;
+}
+
+export interface KernelInterface {
+  /** One for each parameter, and the result. They are in the graph even if the kernel ignores them. */
+  fixed: Set<Variable>;
+  /** What each pointer of the interface points to. */
+  pointees: Variable[];
+  unsized: Set<Variable>;
+}
+
+/** How the kernel turned out to use a variable. */
+export interface Usage {
+  isWritten: boolean;
+  /** The types of the pointers into it that move. */
+  strides: CType[];
+}
+
+function holdsPointers(type: CType): boolean {
+  const element = innermost(type);
+  return element.kind === "pointer" || (layoutOf(element)?.parts.some((part) => holdsPointers(part.type)) ?? false);
+}
+
+/** Gives each pointer inside `place` an object of its own. `outer` lists the types on the way, to stop at a linked list. */
+function connect(context: Lowering, kernel: KernelInterface, place: Place, path: string[], outer: CType[]): void {
+  const { type } = place;
+  if (!holdsPointers(type)) return;
+  if (type.kind === "array") {
+    for (let i = 0; i < (type.length ?? 0); i++)
+      connect(context, kernel, elementOf(context, place, type.element, int(i)), [...path, `${i}`], outer);
+  } else if (type.kind === "pointer") {
+    const isLinked = outer.some(
+      (earlier) => layoutOf(earlier) !== undefined && layoutOf(earlier) === layoutOf(type.to),
+    );
+    if (isLinked || !isComplete(type.to)) return;
+    const variable = openVariable(context, path.join("."), type.to);
+    sizePointee(context, kernel, variable, path, undefined, outer);
+    store(context, place, addressOf(context, placeOf(variable), type.to));
+  } else {
+    for (const part of layoutOf(type)?.parts ?? []) {
+      connect(context, kernel, memberOf(context, place, part), part.name ? [...path, part.name] : path, [
+        ...outer,
+        type,
+      ]);
+    }
+  }
+}
+
+/** A struct that ends in `a[]` or `a[1]` is meant to be allocated with more, and --size can say how many. */
+function withLongerTail(context: Lowering, name: string, type: CType): CType {
+  const fields = layoutOf(type)?.fields ?? [];
+  const tail = fields.at(-1);
+  if (type.kind !== "struct" || type.composite.keyword !== "struct" || tail?.type.kind !== "array") return type;
+  const length = (tail.type.length ?? 0) <= 1 ? givenSize(context, `${name}.${tail.name}`) : undefined;
+  if (length === undefined) return type;
+  const members = [...fields.slice(0, -1), { ...tail, type: { ...tail.type, length } }];
+  const layout = layOut(members, { isUnion: false, packed: false, apart: false });
+  return { kind: "struct", composite: { ...type.composite, layout } };
+}
+
+/** `variable` has the type of one element so far. `declared` is the length that C gives it. */
+function sizePointee(
+  context: Lowering,
+  kernel: KernelInterface,
+  variable: Variable,
+  path: string[],
+  declared: number | undefined,
+  outer: CType[],
+): void {
+  const { type: element, object } = variable;
+  const given = givenSize(context, object.name);
+  if (declared !== undefined && given !== undefined && given !== declared) {
+    fail(context, `'${object.name}' is declared with ${declared} elements, but --size gives it ${given}`);
+  }
+  const length = declared ?? given;
+  settle(
+    context,
+    variable,
+    length === undefined ? withLongerTail(context, object.name, element) : { kind: "array", element, length },
+  );
+  expose(context, variable, "pointee", path);
+  kernel.pointees.push(variable);
+  if (variable.type === element) kernel.unsized.add(variable);
+  // Behind `short **p`, the two levels need different names.
+  connect(context, kernel, placeOf(variable), variable.type.kind === "pointer" ? [...path, "0"] : path, outer);
+}
+
+/** Stands for what an untyped pointer points to, until a cast says what that is. */
+function untypedPointee(context: Lowering, kernel: KernelInterface, name: string): Variable {
+  const variable = Object.assign(newVariable(context, name, CHAR), { type: VOID });
+  const prologue = { block: context.block, at: context.at };
+  enter(context, newTarget());
+  variable.adopt = (type) => {
+    Object.assign(variable, { type, adopt: undefined });
+    within(context, prologue, () => sizePointee(context, kernel, variable, [name], undefined, []));
+    required(variable.object.external, `interface of ${name}`).castTo = specifierOf(type);
+  };
+  return variable;
+}
+
+function bindParameter(context: Lowering, kernel: KernelInterface, parameter: Parameter): Meaning {
+  const name = parameter.name.text;
+  const type = parameterType(context, parameter);
+  const element = type.kind === "array" ? type.element : type.kind === "pointer" ? type.to : undefined;
+  if (!element) {
+    const variable = newVariable(context, name, type);
+    expose(context, variable, "value");
+    kernel.fixed.add(variable);
+    connect(context, kernel, placeOf(variable), [name], []);
+    return variable;
+  }
+  const isTyped = isComplete(element);
+  const variable = isTyped ? openVariable(context, name, element) : untypedPointee(context, kernel, name);
+  kernel.fixed.add(variable);
+  if (isTyped) sizePointee(context, kernel, variable, [name], type.kind === "array" ? type.length : undefined, []);
+  const pointer = addressOf(context, placeOf(variable), element);
+  return localWith(context, name, pointer.type, pointer, true);
+}
+
+export function lowerKernel(context: Lowering, entry: CFunction): KernelInterface {
+  const kernel: KernelInterface = { fixed: new Set(), pointees: [], unsized: new Set() };
+  for (const [name, size] of context.sizes) {
+    if (!Number.isInteger(size) || size < 1)
+      reject(`the size of '${name}' must be a whole number above 0, not ${size}`, undefined);
+  }
+  const result = inline(context, entry, (parameter) => {
+    try {
+      return at(context, parameter.name.at, () => bindParameter(context, kernel, parameter));
+    } catch (error) {
+      for (const diagnostic of recover(error)) report(context.problems, diagnostic);
+      return { kind: "broken", diagnostics: [] };
+    }
+  });
+  if (result.kind !== "void") {
+    const variable = newVariable(context, "return", resultOf(context, entry));
+    expose(context, variable, "return");
+    kernel.fixed.add(variable);
+    store(context, placeOf(variable), result);
+  }
+  return kernel;
+}
+
+function settleSize(context: Lowering, variable: Variable, usage: Usage | undefined, options: SizeOptions): void {
+  const { type: element, object } = variable;
+  const { name } = object;
+  const path = object.external?.path ?? [name];
+  const needsSize = usage?.strides.some((stride) => !holdsArrayOf(element, stride)) ?? false;
+  const pointer = {
+    name,
+    path,
+    element: dataTypeOf(element, context.format),
+    needsSize,
+    isWritten: usage?.isWritten ?? false,
+  };
+  // The pointers inside an array's elements were connected for one element only.
+  const length = holdsPointers(element) ? undefined : options.sizeOf?.(pointer);
+  if (length !== undefined)
+    expose(context, settle(context, variable, { kind: "array", element, length }), "pointee", path);
+  else if (needsSize)
+    fail(context, `the size of '${name}' is unknown`, `say how many elements it points to with --size ${name}=N`);
+}
+
+/** Sizes the pointers that are still open, now that their use is known. */
+export function settleSizes(
+  context: Lowering,
+  kernel: KernelInterface,
+  usages: Map<Variable, Usage>,
+  options: SizeOptions,
+): void {
+  for (const variable of kernel.unsized) {
+    attempt(context.problems, () =>
+      within(context, { at: variable.object.at }, () => settleSize(context, variable, usages.get(variable), options)),
+    );
+  }
+  // After an error, the code that a size is meant for may not have been lowered.
+  for (const [name, size] of errorsIn(context.problems).length > 0 ? [] : context.sizes) {
+    const global = context.externals.get(name);
+    const isDeclared = global?.kind === "global" && global.type.kind === "array" && global.type.length === size;
+    if (context.sizesUsed.has(name) || isDeclared) continue;
+    const help = didYouMean(name, [...context.sizesUsed]);
+    reportError(context.problems, `--size names '${name}', which is no pointer of the kernel`, context.at, help);
+  }
+}

@@ -1,0 +1,175 @@
+// The questions that every report answers first, and the loop table, in words that the text and the page share.
+
+import { sumOf } from "../support/lists.js";
+import { counted, duration, grouped, percent, rounded } from "../support/wording.js";
+import type { Capacity, LimitKind, LoopFigures, Place, Report } from "./types.js";
+
+export interface Answer {
+  question: string;
+  headline: string;
+  detail: string;
+  mood?: "good" | "bad";
+}
+
+/** Cycles that went to one thing. `kind` says why they are necessary, or that they are not. */
+export interface Share {
+  kind: LimitKind | "overhead" | "reconfiguration";
+  label: string;
+  cycles: number;
+}
+
+const LIMIT_NAMES: Record<LimitKind, string> = {
+  alus: "Five ALUs",
+  ports: "Memory and lane ports",
+  dependences: "Dependences",
+};
+const CHAININGS = { none: "no chaining", unconstrained: "unconstrained chaining", balanced: "balanced chaining" };
+const CLOSE_TO_BOUND = 1.15;
+
+export function placeText(at: Place | undefined): string {
+  return at ? `${at.file}:${at.line}` : "-";
+}
+
+export function totalCycles({ cycles }: Report): number {
+  return cycles.run + cycles.reconfigure;
+}
+
+export function resourceName(parameter: string): string {
+  return parameter.replace(/_HEIGHT$/, "");
+}
+
+export function mostUsed({ units }: Capacity): number {
+  return Math.max(...units.map(({ used }) => used));
+}
+
+/** They add up to the cycles of the call: first the bound's, then the rest. */
+export function sharesOf({ bound, overhead }: Report): Share[] {
+  const needed = (Object.entries(LIMIT_NAMES) as [LimitKind, string][]).map(([kind, label]) => ({
+    kind,
+    label,
+    cycles: sumOf(bound.limits, (limit) => (limit.kind === kind ? limit.cycles : 0)),
+  }));
+  const shares: Share[] = [
+    ...needed.sort((a, b) => b.cycles - a.cycles),
+    { kind: "overhead", label: "Intervals above their bound", cycles: overhead.intervals },
+    { kind: "overhead", label: "Moves, pipeline fill and control", cycles: overhead.movesAndControl },
+    { kind: "reconfiguration", label: "Reconfiguration", cycles: overhead.reconfiguration },
+  ];
+  return shares.filter(({ cycles }) => cycles > 0);
+}
+
+function cyclesAnswer(report: Report): Answer {
+  const { configure, transfer } = report.cycles;
+  const { microseconds, clockMhz } = report.timing;
+
+  const loading = `${grouped(configure)} more cycles to configure and ${grouped(transfer)} to transfer data`;
+  return {
+    question: "How many cycles?",
+    headline: grouped(totalCycles(report)),
+    detail: `${duration(microseconds)} at ${clockMhz} MHz; ${loading}`,
+  };
+}
+
+function boundAnswer(report: Report): Answer {
+  const [total, bound] = [totalCycles(report), report.bound.cycles];
+  const ratio = total / Math.max(1, bound);
+  const gap =
+    ratio >= 2 ? `${rounded(ratio)}× the bound` : `${rounded(Number((100 * (ratio - 1)).toPrecision(2)))}% above`;
+  return {
+    question: "How far from the bound?",
+    headline: total === bound ? "At the bound" : total - bound < 10 ? `${counted(total - bound, "cycle")} above` : gap,
+    detail: `these clusters and accesses need at least ${counted(bound, "cycle")}`,
+    mood: ratio <= CLOSE_TO_BOUND ? "good" : ratio >= 2 && total - bound >= 10 ? "bad" : undefined,
+  };
+}
+
+function limitAnswer(report: Report): Answer {
+  const question = "What limits it?";
+  const [largest] = sharesOf(report).sort((a, b) => b.cycles - a.cycles);
+  const share = `${percent(largest.cycles / totalCycles(report))} of the cycles`;
+  const [hottest] = report.blocks
+    .filter(({ bound }) => bound.kind === largest.kind)
+    .sort((a, b) => b.bound.cycles - a.bound.cycles);
+  if (!hottest) return { question, headline: largest.label, detail: share };
+  const where = hottest.at ? ` at ${placeText(hottest.at)}` : "";
+  const headline =
+    largest.kind !== "ports" ? largest.label : /lane/.test(hottest.bound.cause) ? "Lanes" : "Memory ports";
+  return { question, headline, detail: `${share}, led by ${hottest.bound.cause}${where}` };
+}
+
+function fitAnswer({ fitting: { parts, overflows, capacities }, configurations }: Report): Answer {
+  const question = "Does it fit?";
+  if (parts === 1) {
+    // Every table has a first entry, so that one says little.
+    const fill = (one: Capacity): number => (mostUsed(one) - 1) / one.capacity;
+    const [fullest] = capacities.toSorted((a, b) => fill(b) - fill(a));
+    const entries = `${mostUsed(fullest)} of ${fullest.capacity} entries`;
+    const detail = `in one configuration; the fullest is ${resourceName(fullest.parameter)}, with ${entries}`;
+    return { question, headline: "Yes", detail, mood: "good" };
+  }
+  const needs = overflows
+    .toSorted((a, b) => b.needed / b.capacity - a.needed / a.capacity)
+    .map(({ parameter, needed, capacity }) => `${needed} entries of ${resourceName(parameter)} (it has ${capacity})`);
+  const others = needs.length > 1 ? `, and overflow ${counted(needs.length - 1, "other table")}` : "";
+  const why = needs.length > 0 ? `; one would need ${needs[0]}${others}` : "";
+  return {
+    question,
+    headline: `In ${parts} parts`,
+    detail: `${counted(configurations, "configuration")}, loaded in turn${why}`,
+    mood: "bad",
+  };
+}
+
+export function answersOf(report: Report): Answer[] {
+  return [cyclesAnswer(report), boundAnswer(report), limitAnswer(report), fitAnswer(report)];
+}
+
+/** Figures in a few words each, by their names. */
+export function factsOf(report: Report): [name: string, value: string][] {
+  const { clusters, templates, patterns, levels } = report.summary;
+  return [
+    ["Clusters", grouped(clusters)],
+    ["Templates", grouped(templates)],
+    ["Patterns", grouped(patterns)],
+    ["Levels", grouped(levels)],
+    ["ALU use", percent(report.aluUse)],
+    ["Configuration", counted(report.configurationBytes, "byte")],
+    ["Wide mode", report.usesWideMode ? "used" : "not used"],
+    ["Critical path", `${rounded(report.timing.criticalPathNs)} ns`],
+    ["Highest clock", `${report.timing.highestClockMhz} MHz`],
+    ["Energy estimate", `${rounded(report.energy.nanojoules)} nJ`],
+  ];
+}
+
+export function sharingSentence({ sharing }: Report): string {
+  const { operations, operationsLeft, reduction, wiringReduction } = sharing;
+  if (operations === operationsLeft) return "No pattern of operations recurs, so hardware could share none.";
+  const left = `${grouped(operationsLeft)} of ${counted(operations, "operation")} would be left`;
+  return `If each recurring pattern were built once, ${left}: ${Math.round(reduction)}% fewer, with ${Math.round(wiringReduction)}% less wiring.`;
+}
+
+export function timingSentence({ timing, algorithms }: Report): string {
+  const place = timing.place
+    ? ` It is in sequencer line ${timing.place.line} of configuration ${timing.place.configuration}.`
+    : "";
+  return `The critical path allows ${timing.highestClockMhz} MHz, with ${CHAININGS[algorithms.chaining]}.${place} Delays: ${timing.delays}.`;
+}
+
+export const LOOP_COLUMNS = ["Loop", "Block", "Entries", "Trips", "II", "Bound", "Stages", "Cycles", "Limit"];
+
+/** Trips that only the run knows are marked, as other inputs may give others. */
+export function loopRow(loop: LoopFigures): string[] {
+  const { entries, iterations, trips, interval, stages, bound, notPipelined } = loop;
+  const measured = iterations > 0 ? `~${rounded(iterations / entries)}` : "-";
+  return [
+    placeText(loop.at),
+    loop.block,
+    grouped(entries),
+    trips === undefined ? measured : grouped(trips),
+    `${interval ?? "-"}`,
+    `${bound?.interval ?? "-"}`,
+    `${stages ?? "-"}`,
+    grouped(loop.cycles),
+    [bound?.cause, notPipelined && `not pipelined: ${notPipelined}`].filter(Boolean).join("; "),
+  ];
+}

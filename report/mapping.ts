@@ -1,0 +1,39 @@
+// Runs a compiled kernel once, and reports on its mapping.
+
+import type { TileOptions } from "../driver/calls.js";
+import { requireAnEnd } from "../driver/calls.js";
+import type { Compilation } from "../driver/compilation.js";
+import type { Contents } from "../driver/data/interface.js";
+import { madeUpInputs } from "../driver/trials.js";
+import { type Profile, profileOf } from "./profile.js";
+import { buildReport } from "./report.js";
+import type { Report } from "./types.js";
+
+export type { Report };
+
+/** Counting a call's blocks takes about a second for each million cycles. */
+const MAX_REPORTED_CYCLES = 2e7;
+
+interface ReportOptions extends Pick<TileOptions, "maxCycles"> {
+  /** For inputs that are made up. */
+  seed?: number;
+}
+
+/** A report with all that it was worked out from, which pages and drawings need. */
+export interface Mapping {
+  compilation: Compilation;
+  profile: Profile;
+  report: Report;
+}
+
+export function mappingOf(compilation: Compilation, inputs?: Contents, options: ReportOptions = {}): Mapping {
+  requireAnEnd(compilation.binary, options);
+  const maxCycles = options.maxCycles ?? MAX_REPORTED_CYCLES;
+  const profile = profileOf(compilation, inputs ?? madeUpInputs(compilation, options.seed), { maxCycles });
+  return { compilation, profile, report: buildReport(compilation, profile, inputs ? "given" : "made up") };
+}
+
+/** Plain data that JSON can hold. Without `inputs`, they are made up. */
+export function reportOf(compilation: Compilation, inputs?: Contents, options: ReportOptions = {}): Report {
+  return mappingOf(compilation, inputs, options).report;
+}

@@ -1,0 +1,115 @@
+// The heart of the page: the source beside one block's graph, with that block's schedule and selection below.
+import { instance } from "@viz-js/viz";
+import { counted, percent } from "../../support/wording.js";
+import { placeText } from "../answers.js";
+import { drawingOf } from "../drawing.js";
+import type { BlockProfile } from "../profile.js";
+import type { BlockFigures, Report } from "../types.js";
+import { graphMarkup } from "./graph.js";
+import { layOutDrawing } from "./layout.js";
+import type { Links } from "./links.js";
+import { type Content, html, type Markup, scroller, section } from "./markup.js";
+import { roundsMarkup } from "./rounds.js";
+import { scheduleMarkup } from "./schedule.js";
+import { sourceMarkup } from "./source.js";
+
+/** The hottest blocks are drawn, until one of these is reached. That keeps a page quick to make and to open. */
+const [MOST_BLOCKS, MOST_VERTICES] = [120, 4000];
+
+interface BlockView {
+  figures: BlockFigures;
+  graph: Markup;
+  schedule: Markup;
+  rounds: Markup;
+}
+
+/** The hottest first. */
+async function blockViews(blocks: BlockProfile[], report: Report, links: Links): Promise<BlockView[]> {
+  let viz = await instance();
+  const views: BlockView[] = [];
+  let vertices = 0;
+  for (const [index, profile] of [...blocks.entries()].sort(([, a], [, b]) => b.cycles - a.cycles)) {
+    if (views.length >= MOST_BLOCKS || vertices >= MOST_VERTICES) break;
+    if (!hasWork(report.blocks[index])) continue;
+    const drawing = drawingOf(profile, links.labels);
+    const layout = layOutDrawing(viz, drawing);
+    if (!layout) viz = await instance();
+    vertices += drawing.vertices.length;
+    views.push({
+      figures: report.blocks[index],
+      graph: layout
+        ? graphMarkup(drawing, layout, links)
+        : html`<p class="muted">Graphviz found no layout for this block.</p>`,
+      schedule: scheduleMarkup(profile, links),
+      rounds: roundsMarkup(profile.allocation.cover.rounds, links),
+    });
+  }
+  return views;
+}
+
+function hasWork({ clusters, accesses }: BlockFigures): boolean {
+  return clusters + accesses > 0;
+}
+
+function option({ name, at, clusters, cycles }: BlockFigures, isFirst: boolean, report: Report): Markup {
+  const loop = report.loops.find(({ block }) => block === name);
+  const what = `${loop ? "loop at " : ""}${placeText(at)}${loop?.interval ? `, II ${loop.interval}` : ""}`;
+  const text = `${name} · ${what} · ${counted(clusters, "cluster")} · ${percent(cycles / report.cycles.run)} of the run`;
+  return html`<option value="${name}" ${isFirst && "selected"}>${text}</option>`;
+}
+
+function toolbar(views: BlockView[], report: Report): Markup {
+  const drawn = report.blocks.filter((block) => views.some(({ figures }) => figures === block));
+  return html`<div class="toolbar">
+    <select id="block" aria-label="Block">${drawn.map((block) => option(block, block === views[0].figures, report))}</select>
+    <button type="button" data-zoom="0.8" aria-label="Zoom out">−</button>
+    <button type="button" data-zoom="1.25" aria-label="Zoom in">+</button>
+    <button type="button" data-zoom="fit">Fit</button>
+  </div>`;
+}
+
+const GRAPH_LEAD =
+  "Each coloured box is a cluster: one ALU's work in one cycle. Bold arrows are the east-west link, and x[4…] walks from x[4] on. " +
+  "Point at a line or a cluster to find the other; click to keep it.";
+const SCHEDULE_LEAD =
+  "An arrow passes a sum west within the cycle. R and W are reads and writes, and A loads an address; " +
+  "in outline, they serve constants, variables and spills.";
+const SCORES: Record<Report["algorithms"]["clustering"], Markup> = {
+  "conflict-graph": html`score best under <i>w</i><sup>1.2</sup> · <i>s</i>`,
+  growth: html`save the most wiring`,
+};
+
+function roundsLead({ algorithms }: Report): Content {
+  return [
+    "Two matches conflict when they share a node. ",
+    html`Each round, the template wins whose <i>s</i> matches without conflicts, of <i>w</i> nodes each, `,
+    SCORES[algorithms.clustering],
+    ". Filled vertices join the cover, and their neighbours, dashed, drop out.",
+  ];
+}
+
+export async function explorer(
+  blocks: BlockProfile[],
+  report: Report,
+  links: Links,
+): Promise<{ markup: Markup; drawn: Set<string> }> {
+  const views = await blockViews(blocks, report, links);
+  const drawn = new Set(views.map(({ figures }) => figures.name));
+  const panes = (part: "graph" | "schedule" | "rounds"): Content =>
+    views.map(
+      (view, index) => html`<div data-block="${view.figures.name}" ${index > 0 && "hidden"}>${view[part]}</div>`,
+    );
+  const left = report.blocks.filter(hasWork).length - views.length;
+  const omitted = left > 0 && html` ${counted(left, "colder block")} did not fit on the page: see <code>--dot</code>.`;
+  const shown = html` <span class="muted">of block <span data-shown>${views[0]?.figures.name}</span></span>`;
+  const perBlock = html`<h3 id="schedule">Schedule${shown}</h3><p class="lead">${SCHEDULE_LEAD}</p>${panes("schedule")}
+    <h3 id="selection">Template selection${shown}</h3><p class="lead">${roundsLead(report)}</p>${panes("rounds")}`;
+  const body = html`<div class="explorer">
+      ${scroller("Source", sourceMarkup(blocks, drawn, links), "card source")}
+      <div class="card drawing">
+        ${views.length > 0 ? toolbar(views, report) : html`<p class="status">This kernel computes nothing.</p>`}
+        ${scroller("Graph", panes("graph"), "canvas")}<p id="status" class="status" aria-live="polite"></p>
+      </div>
+    </div>${views.length > 0 && perBlock}`;
+  return { markup: section("mapping", "Source and cover", [GRAPH_LEAD, omitted], body), drawn };
+}

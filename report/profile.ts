@@ -1,0 +1,70 @@
+// Where one call spent its time: how often each block ran, and the cycles that the tile took for it.
+import type { BlockAllocation } from "../allocation/types.js";
+import type { Block } from "../cdfg/graph.js";
+import type { Cluster } from "../clustering/types.js";
+import { callKernel, oneCall, type TileOptions, type TileRun } from "../driver/calls.js";
+import type { Compilation } from "../driver/compilation.js";
+import type { Contents } from "../driver/data/interface.js";
+import { MontiumError, required } from "../support/errors.js";
+
+export interface BlockProfile {
+  block: Block;
+  allocation: BlockAllocation;
+  clusters: Cluster[];
+  runs: number;
+  /** For a loop's header: the runs that came from outside the loop. */
+  entries: number;
+  cycles: number;
+}
+
+export interface Profile extends Pick<TileRun, "cycles" | "lineCounts"> {
+  /** In the order of the program. */
+  blocks: Map<Block, BlockProfile>;
+}
+
+/** The blocks before any run. */
+export function blocksOf({ allocation: { program, blocks } }: Compilation): Profile["blocks"] {
+  return new Map(
+    program.flow.order.map((block) => {
+      const allocation = required(blocks.get(block), "allocation");
+      const clusters = allocation.cover.tasks.flatMap((task) => task.clusters);
+      return [block, { block, allocation, clusters, runs: 0, entries: 0, cycles: 0 }];
+    }),
+  );
+}
+
+/** The runs come from the graph and not from the binary, so that the lower bound owes nothing to the backend. */
+function countRuns(compilation: Compilation, inputs: Contents, { blocks, cycles }: Profile): void {
+  const { flow } = compilation.allocation.program;
+  let budget = (cycles.run + 1) * blocks.size;
+  let previous: Block | undefined;
+  compilation.interpretWords(inputs.cells, inputs.lanes, (block) => {
+    const profile = required(blocks.get(block), "profile");
+    profile.runs++;
+    if (!previous || !flow.loopOf.get(block)?.blocks.has(previous)) profile.entries++;
+    previous = block;
+    if (--budget < 0) {
+      const message = `on these inputs, the path through '${compilation.binary.name}' depends on undefined values`;
+      throw new MontiumError(message, "find them with 'montium run --check memory'");
+    }
+  });
+}
+
+/** A jump that the sequencer adds counts towards the block before it. */
+function countCycles({ assembly }: Compilation, { blocks, lineCounts }: Profile): void {
+  for (const [configuration, counts] of lineCounts.entries()) {
+    let current: BlockProfile | undefined;
+    for (const [line, { block }] of assembly.steps[configuration].entries()) {
+      if (block) current = blocks.get(block);
+      if (current) current.cycles += counts[line];
+    }
+  }
+}
+
+export function profileOf(compilation: Compilation, inputs: Contents, options: TileOptions = {}): Profile {
+  const { cycles, lineCounts } = callKernel(compilation.binary, oneCall(inputs), options);
+  const profile = { cycles, lineCounts, blocks: blocksOf(compilation) };
+  countRuns(compilation, inputs, profile);
+  countCycles(compilation, profile);
+  return profile;
+}

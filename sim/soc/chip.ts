@@ -1,0 +1,98 @@
+// The whole chip on one clock: the host, its network interface, the network and the tiles.
+import { locate, MontiumError } from "../../support/errors.js";
+import { grouped } from "../../support/wording.js";
+import type { TileParameters } from "../../tile/parameters.js";
+import type { FlitLatency } from "../noc/fabric.js";
+import type { HostCore } from "../ridecore/core.js";
+import { createHost, type HostOptions, type HostSummary, runUntilStopped, summarizeHost } from "../ridecore/host.js";
+import type { HostImage } from "../ridecore/image.js";
+import type { Floorplan } from "./floorplan.js";
+import { HostInterface, type Port } from "./host-interface.js";
+import { Switchboard } from "./switchboard.js";
+import type { TileCycles } from "./tile-node.js";
+import { describeWaits } from "./waits.js";
+
+/** With the host waiting, this long without a flit or a tile instruction is a deadlock. No network is so slow. */
+const STANDSTILL_CYCLES = 20_000;
+
+export interface ChipSummary {
+  readonly console: string;
+  readonly host: HostSummary;
+  /** The tiles that the host used. */
+  readonly tiles: readonly ({ tile: number; node: number } & TileCycles)[];
+  readonly network: { name: string; latency: FlitLatency; guaranteed: FlitLatency; bestEffort: FlitLatency };
+}
+
+export class Chip {
+  readonly host: HostCore;
+  private readonly board: Switchboard;
+  private readonly device: HostInterface;
+
+  /** `parameters` has an entry for each tile. A floorplan serves one chip. */
+  constructor(
+    image: HostImage,
+    private readonly floorplan: Floorplan,
+    parameters: readonly TileParameters[],
+    private readonly options: HostOptions,
+  ) {
+    this.board = new Switchboard(floorplan.fabric);
+    this.device = new HostInterface(floorplan, parameters, this.board);
+    this.host = createHost(image, options, this.device);
+  }
+
+  /** Runs until the host's program stops. */
+  run(): ChipSummary {
+    const { host, device, floorplan } = this;
+    const { fabric, name } = floorplan;
+    runUntilStopped(
+      host.state,
+      this.options,
+      () => this.step(),
+      () => this.waits(),
+    );
+    const used = [...device.ports.entries()].filter(([, port]) => device.active.includes(port));
+    return {
+      console: host.state.memory.consoleText(),
+      host: summarizeHost(host),
+      tiles: used.map(([index, { tile }]) => ({ tile: index, node: tile.node, ...tile.cycles })),
+      network: {
+        name,
+        latency: fabric.latency(),
+        guaranteed: fabric.latency("guaranteed"),
+        bestEffort: fabric.latency("best-effort"),
+      },
+    };
+  }
+
+  /** A tile's memories and registers by DMA address, for an observer: looking costs no cycles. */
+  tileWords(tile: number): ArrayLike<number> {
+    return this.device.ports[tile].tile.ccu.tile.state.words;
+  }
+
+  private step(): void {
+    const { board, device } = this;
+    const wasWaiting = device.waiting !== undefined;
+    this.host.step();
+    if (!wasWaiting) board.lastProgress = board.now;
+    for (const port of device.active) this.stepPort(port);
+    board.step();
+    if (board.now - board.lastProgress > STANDSTILL_CYCLES) {
+      throw new MontiumError(`deadlock since cycle ${grouped(board.lastProgress)}${this.waits()}`);
+    }
+  }
+
+  private stepPort(port: Port): void {
+    try {
+      this.device.step(port);
+      port.tile.step();
+    } catch (error) {
+      throw locate(error, `tile ${this.device.ports.indexOf(port)}`);
+    }
+  }
+
+  private waits(): string {
+    return describeWaits(this.device, this.board, this.host.state.where())
+      .map((wait) => `\n  ${wait}`)
+      .join("");
+  }
+}

@@ -1,0 +1,182 @@
+// The Hydra communication and configuration unit, flit by flit.
+// In each cycle, `offer` at most one flit per lane, call `tick`, and `take` at most one flit per lane.
+
+import { locating, MontiumError } from "../../support/errors.js";
+import { upTo } from "../../support/lists.js";
+import { addressMap } from "../../tile/address-map.js";
+import { type ConfigurationWords, decodeConfiguration, encodeConfiguration } from "../../tile/configuration-words.js";
+import { GPI_BITS } from "../../tile/entry-formats.js";
+import { Program } from "../../tile/instruction.js";
+import { LANE_COUNT, type TileParameters } from "../../tile/parameters.js";
+import { COMMAND_BITS, Command, type Flit, FlitType, flit, flitData, flitType, TAIL } from "./flits.js";
+import { poisonWords } from "./poison.js";
+import { JUNK } from "./state.js";
+import { Tile, type TileOptions } from "./tile.js";
+
+type CcuMode = "idle" | "configure" | "load" | "retrieve" | "run";
+
+/** Where a lane's next word goes; -1 until the message has given an address. */
+interface Pointer {
+  address: number;
+  afterAddressFlit: boolean;
+}
+
+function forget(pointer: Pointer): void {
+  pointer.address = -1;
+  pointer.afterAddressFlit = false;
+}
+
+function holds(memory: Uint16Array, { addresses, values, used }: ConfigurationWords): boolean {
+  // From the end, where the sequencer lines are, since they tell configurations apart soonest.
+  for (let at = addresses.length - 1; at >= 0; at--)
+    if ((memory[addresses[at]] & used[at]) !== values[at]) return false;
+  return true;
+}
+
+export class Ccu {
+  readonly tile: Tile;
+  readonly configurationMemory: Uint16Array;
+  mode: CcuMode = "idle";
+  private readonly pointers: Pointer[] = upTo(LANE_COUNT, () => ({ address: -1, afterAddressFlit: false }));
+  /** Words that a retrieve message has asked for and not yet got. */
+  private requested: number = 0;
+  /** The flit that waits to leave on lane 0. */
+  private reply: Flit | undefined;
+  /** Every configuration so far, so that loading one again does not decode or generate it again. */
+  private readonly known: { words: ConfigurationWords; program: Program }[] = [];
+
+  constructor(parameters: TileParameters, options?: TileOptions) {
+    this.tile = new Tile(parameters, options);
+    this.configurationMemory = new Uint16Array(addressMap(parameters).size);
+  }
+
+  /** Returns false if the flit has to wait. Throws a MontiumError if it breaks the protocol. */
+  offer(lane: number, one: Flit): boolean {
+    const type = flitType(one);
+    const inMessage = lane === 0 ? this.mode !== "idle" && this.mode !== "run" : this.isLoading(lane);
+    if (type === FlitType.data && !inMessage) return this.stream(lane, one);
+    if (this.mustWait(lane, type)) return false;
+    if (type === FlitType.command) this.obey(lane, flitData(one));
+    else if (type === FlitType.tail) this.endMessage(lane);
+    else if (lane === 0 && !inMessage) throw new MontiumError("lane 0 has an address flit outside a message");
+    else if (type === FlitType.address) this.point(lane, flitData(one));
+    else this.transfer(lane, flitData(one));
+    return true;
+  }
+
+  tick(): void {
+    if (this.mode === "run") this.tile.step();
+    else if (this.requested > 0 && this.reply === undefined) {
+      this.reply = flit(FlitType.data, this.tile.state.words[this.pointers[0].address++]);
+      this.requested--;
+    }
+  }
+
+  /**
+   * On lane 0, what the tile streamed comes before any reply. The GPO comes in a command flit, and retrieved words
+   * in data flits with a tail after the last.
+   */
+  take(lane: number): Flit | undefined {
+    const queue = this.tile.outputs[lane];
+    if (queue.length > 0) {
+      const word = queue.shift();
+      // Generated code needs the room to be at the end.
+      if (queue.length === 0) queue.clear();
+      return flit(FlitType.data, word);
+    }
+    if (lane !== 0) return undefined;
+    const { reply } = this;
+    this.reply = undefined;
+    return reply;
+  }
+
+  /** Lanes 1 to 3 join a load message with an address flit, and leave it with a tail. */
+  private isLoading(lane: number): boolean {
+    return lane > 0 && this.mode === "load" && this.pointers[lane].address >= 0;
+  }
+
+  private mustWait(lane: number, type: number): boolean {
+    if (lane > 0) return type === FlitType.address && this.mode !== "load";
+    if (type === FlitType.tail && this.pointers.some((_, other) => this.isLoading(other))) return true;
+    return this.requested > 0 || this.reply !== undefined;
+  }
+
+  private stream(lane: number, word: number): boolean {
+    const queue = this.tile.inputs[lane];
+    if (queue.room === 0) return false;
+    queue.push(word);
+    return true;
+  }
+
+  private obey(lane: number, data: number): void {
+    if (lane !== 0) throw new MontiumError(`lane ${lane} has a command flit, which only lane 0 may carry`);
+    const command = data & (2 ** COMMAND_BITS - 1);
+    if (command === Command.reset) this.reset();
+    else if (this.mode !== "idle" && this.mode !== "run") {
+      throw new MontiumError(`a command flit comes before the tail of a ${this.mode} message`);
+    } else if (command === Command.getGpo) this.reply = flit(FlitType.command, this.tile.state.gpo);
+    else if (command === Command.run) this.start(data >> COMMAND_BITS);
+    else if (command === Command.idle) this.mode = "idle";
+    else if (command > Command.retrieve) throw new MontiumError(`there is no command ${command}`);
+    else {
+      this.mode = command === Command.configure ? "configure" : command === Command.load ? "load" : "retrieve";
+      for (const pointer of this.pointers) forget(pointer);
+    }
+  }
+
+  private start(inputs: number): void {
+    if (!this.tile.program) throw new MontiumError("the tile is told to run before it is configured");
+    this.tile.state.gpi = inputs % 2 ** GPI_BITS;
+    this.mode = "run";
+  }
+
+  private reset(): void {
+    const { tile } = this;
+    this.mode = "idle";
+    this.configurationMemory.fill(0);
+    tile.configure(undefined);
+    tile.state.words.fill(JUNK);
+    if (tile.shadow) poisonWords(tile.shadow);
+    for (const queue of [...tile.inputs, ...tile.outputs]) queue.clear();
+  }
+
+  private point(lane: number, data: number): void {
+    const pointer = this.pointers[lane];
+    pointer.address = pointer.afterAddressFlit ? flitData(pointer.address) * 0x10000 + data : data;
+    pointer.afterAddressFlit = true;
+  }
+
+  private transfer(lane: number, data: number): void {
+    const { mode, tile } = this;
+    const pointer = this.pointers[lane];
+    if (pointer.address < 0) throw new MontiumError(`a ${mode} message has data before an address`);
+    const last = pointer.address + (mode === "retrieve" ? data - 1 : 0);
+    if (last >= (mode === "configure" ? this.configurationMemory : tile.state.words).length) {
+      throw new MontiumError(`a ${mode} message reaches address 0x${last.toString(16)}, which the tile lacks`);
+    }
+    pointer.afterAddressFlit = false;
+    if (mode === "retrieve") this.requested = data;
+    else if (mode === "load") tile.setWord(pointer.address++, data);
+    else this.configurationMemory[pointer.address++] = data;
+  }
+
+  private endMessage(lane: number): void {
+    forget(this.pointers[lane]);
+    if (lane !== 0 || this.mode === "run") return;
+    if (this.mode === "retrieve") this.reply = TAIL;
+    if (this.mode === "configure") this.tile.configure(this.heldProgram());
+    this.mode = "idle";
+  }
+
+  private heldProgram(): Program {
+    const found = this.known.find(({ words }) => holds(this.configurationMemory, words));
+    if (found) return found.program;
+    const { parameters } = this.tile;
+    const configuration = locating("the configuration is not valid", () =>
+      decodeConfiguration(this.configurationMemory, parameters),
+    );
+    const program = new Program(configuration, parameters);
+    this.known.push({ words: encodeConfiguration(configuration, parameters), program });
+    return program;
+  }
+}

@@ -1,0 +1,235 @@
+// A host wired straight to one tile. It does everything through flits, and counts the cycles that they take.
+
+import { MontiumError, required } from "../../support/errors.js";
+import type { Binary } from "../../tile/binary.js";
+import { cellName, nameOf } from "../../tile/cells.js";
+import { DONE_SIGNAL, SUCCESSOR_SHIFT } from "../../tile/configuration.js";
+import type { ConfigurationWords } from "../../tile/configuration-words.js";
+import type { Program } from "../../tile/instruction.js";
+import { placedWords } from "../../tile/locations.js";
+import { validateBinary } from "../../tile/validate.js";
+import { Ccu } from "./ccu.js";
+import { type Flit, FlitType, flitData, flitType } from "./flits.js";
+import {
+  configureMessage,
+  GET_GPO,
+  loadMessage,
+  RUN,
+  resultAddresses,
+  resultCells,
+  retrieveMessage,
+  startingCells,
+  successorOf,
+  unknownConfigurationMemory,
+} from "./messages.js";
+import { describeLine, describePoison } from "./places.js";
+import { PoisonError, poisonWords, type Shadow } from "./poison.js";
+import type { Cells, CycleCounts, RunOptions, RunResult } from "./run-types.js";
+import { restoreState, type TileState } from "./state.js";
+import { Streams, type StreamsSnapshot } from "./streams.js";
+import type { Tile } from "./tile.js";
+
+const LANE_DEPTH = 4096;
+
+/** How far a call has come. */
+interface Progress {
+  configuration: number;
+  cycles: CycleCounts;
+  ending: RunResult["ending"] | undefined;
+  lineCounts: Float64Array[];
+}
+
+export interface HostSnapshot {
+  program: Program | undefined;
+  streams: StreamsSnapshot;
+  data: { progress: Progress; state: TileState; shadow: Shadow | undefined; held: Int32Array; memory: Uint16Array };
+}
+
+/** A kernel that can finish needs a word from a lane whose input is used up. */
+export class InputEndedError extends MontiumError {}
+
+/** False for an endless kernel. */
+export function canFinish({ configurations }: Binary): boolean {
+  const instructions = configurations.flatMap(({ lines }) => lines.map(({ instruction }) => instruction));
+  return instructions.some((one) => one.op === "SIG" && one.set & DONE_SIGNAL && one.set >> SUCCESSOR_SHIFT === 0);
+}
+
+/** A call is `start`, then `advance` until there is an ending, then `finish`. */
+export class Host {
+  readonly binary: Binary;
+  readonly tile: Tile;
+  readonly streams: Streams;
+  progress: Progress;
+  /** Every variable's cells when this call started. */
+  starting: Cells = new Map();
+  /** Sees each message just before it is sent. */
+  onMessage: ((flits: Flit[]) => void) | undefined;
+  private readonly ccu: Ccu;
+  private readonly words: ConfigurationWords[];
+  private readonly held: Int32Array;
+  private readonly resultAddresses: number[];
+  private lastResults: Cells | undefined;
+
+  constructor(binary: Binary, options: RunOptions) {
+    this.binary = binary;
+    this.words = validateBinary(binary);
+    this.ccu = new Ccu(binary.parameters, { engine: options.engine, check: options.check, laneDepth: LANE_DEPTH });
+    this.tile = this.ccu.tile;
+    this.streams = new Streams(this.tile, binary.lanes, options);
+    this.held = unknownConfigurationMemory(binary.parameters);
+    this.resultAddresses = resultAddresses(binary);
+    this.progress = this.noProgress();
+  }
+
+  /** Where the tile is, in words. */
+  get place(): string {
+    return describeLine(this.binary, this.progress.configuration, this.tile.state.pc);
+  }
+
+  start(inputs: Cells): void {
+    this.starting = startingCells(this.binary, inputs, this.lastResults);
+    this.progress = this.noProgress();
+    this.streams.collected = this.streams.collected.map(() => []);
+    if (this.tile.shadow) poisonWords(this.tile.shadow);
+    this.progress.cycles.configure = this.send(configureMessage(this.words[0], this.held));
+    this.progress.cycles.transfer = this.send(loadMessage(this.binary, this.starting));
+    this.startTile();
+  }
+
+  /**
+   * Runs at most `budget` instructions; fewer if the configuration ends, in which case it loads the next.
+   * `observe` sees the tile as the last instruction left it.
+   */
+  advance(budget: number, observe?: () => void): void {
+    const { tile, progress } = this;
+    const first = tile.cycles;
+    try {
+      while (tile.cycles - first < budget && !tile.done && this.unblock()) this.runTile(budget - (tile.cycles - first));
+      if (tile.cycles > first) observe?.();
+    } finally {
+      progress.cycles.run += tile.cycles - first;
+      this.streams.flush();
+    }
+    if (!tile.done) return;
+    const replies: number[] = [];
+    this.send([GET_GPO], replies);
+    const successor = successorOf(replies[0], this.binary);
+    if (typeof successor !== "number") {
+      progress.ending = "done";
+      return;
+    }
+    progress.configuration = successor;
+    progress.cycles.reconfigure += this.send(configureMessage(this.words[successor], this.held));
+    this.startTile();
+  }
+
+  finish(): RunResult {
+    const { cycles, ending, lineCounts } = this.progress;
+    if (ending === "done") this.checkResults();
+    const words: number[] = [];
+    const transfer = cycles.transfer + this.send(retrieveMessage(this.resultAddresses), words);
+    this.lastResults = resultCells(this.binary, this.starting, this.resultAddresses, words);
+    return {
+      cells: this.lastResults,
+      laneOutputs: this.streams.collected,
+      cycles: { ...cycles, transfer },
+      ending: required(ending, "ending"),
+      lineCounts,
+    };
+  }
+
+  snapshot(): HostSnapshot {
+    const { progress, tile, held, ccu } = this;
+    const data = structuredClone({
+      progress,
+      state: tile.state,
+      shadow: tile.shadow,
+      held,
+      memory: ccu.configurationMemory,
+    });
+    return { program: tile.program, streams: this.streams.snapshot(), data };
+  }
+
+  restore({ program, streams, data }: HostSnapshot): void {
+    const { tile } = this;
+    this.progress = structuredClone(data.progress);
+    this.held.set(data.held);
+    this.ccu.configurationMemory.set(data.memory);
+    this.streams.restore(streams);
+    tile.program = program;
+    tile.lineCounts = this.progress.lineCounts[this.progress.configuration];
+    restoreState(tile.state, data.state);
+    for (const [part, poisons] of Object.entries(data.shadow ?? {})) tile.shadow?.[part as keyof Shadow].set(poisons);
+  }
+
+  private noProgress(): Progress {
+    const lineCounts = this.binary.configurations.map(({ lines }) => new Float64Array(lines.length));
+    return {
+      configuration: 0,
+      cycles: { run: 0, configure: 0, reconfigure: 0, transfer: 0 },
+      ending: undefined,
+      lineCounts,
+    };
+  }
+
+  /** Sends a message on lane 0 and gathers the replies. Returns the cycles that it took. */
+  private send(flits: Flit[], replies: number[] = []): number {
+    const { ccu } = this;
+    this.onMessage?.(flits);
+    let cycles = 0;
+    for (let at = 0; at < flits.length; cycles++) {
+      if (ccu.offer(0, flits[at])) at++;
+      if (ccu.mode !== "run") ccu.tick();
+      const reply = ccu.take(0);
+      if (reply !== undefined && flitType(reply) !== FlitType.tail) replies.push(flitData(reply));
+    }
+    return cycles;
+  }
+
+  /** The handshake: line 0 sees the start input, in a cycle that is not counted. */
+  private startTile(): void {
+    this.tile.lineCounts = this.progress.lineCounts[this.progress.configuration];
+    this.send([RUN]);
+    this.tile.step();
+  }
+
+  /** Serves the lanes that the coming instruction needs. Returns false if the run has ended for lack of input. */
+  private unblock(): boolean {
+    const { tile, streams } = this;
+    if (!tile.blocked) return true;
+    streams.flush();
+    const empty = tile.program?.instruction(tile.state.pc)?.inputLanes.find((lane) => !streams.fill(lane));
+    if (empty === undefined) return true;
+    if (canFinish(this.binary)) {
+      throw new InputEndedError(
+        `lane ${empty} has no more input, but the kernel reads it at ${this.place}`,
+        "give it a longer input",
+      );
+    }
+    this.progress.ending = "inputExhausted";
+    return false;
+  }
+
+  private runTile(budget: number): void {
+    try {
+      this.tile.run(budget);
+    } catch (error) {
+      if (!(error instanceof MontiumError)) throw error;
+      const help = error instanceof PoisonError ? describePoison(this.binary, error.poison) : error.help;
+      throw new MontiumError(`${error.message} at ${this.place}`, help);
+    }
+  }
+
+  private checkResults(): void {
+    const { binary, tile } = this;
+    if (!tile.shadow) return;
+    const poisons = tile.shadow.words;
+    for (const variable of binary.variables.filter(({ output }) => output)) {
+      const bad = placedWords(binary.parameters, variable.results).filter(({ address }) => poisons[address]);
+      if (bad.length === 0) continue;
+      const { cell, address } = bad.reduce((first, other) => (other.cell < first.cell ? other : first));
+      const name = cellName(nameOf(variable), variable.type, cell);
+      throw new MontiumError(`the result '${name}' is undefined`, describePoison(binary, poisons[address]));
+    }
+  }
+}

@@ -1,0 +1,237 @@
+// The .mcfg file: a header, the binary, and a checksum. docs/binary.md describes every byte.
+
+import { locating, MontiumError } from "../support/errors.js";
+import { addressMap } from "./address-map.js";
+import type {
+  Binary,
+  ConstantBlock,
+  DataType,
+  DebugInfo,
+  LaneUse,
+  LocalVariable,
+  Location,
+  Placement,
+  ScalarType,
+  SourceLine,
+  Variable,
+} from "./binary.js";
+import {
+  type ByteReader,
+  bigInteger,
+  type Codec,
+  converted,
+  integer,
+  list,
+  natural,
+  oneOf,
+  struct,
+  text,
+  union,
+  word,
+} from "./byte-codecs.js";
+import type { Configuration } from "./configuration.js";
+import { type ConfigurationWords, decodeConfiguration, entryCounts } from "./configuration-words.js";
+import type { TileParameters } from "./parameters.js";
+import { resolveParameters } from "./resolve-parameters.js";
+import { MAX_CONFIGURATIONS, MAX_TYPE_DEPTH, validateBinary } from "./validate.js";
+
+const MAGIC = [0x89, ...new TextEncoder().encode("MCFG\r\n"), 0];
+const FORMAT_VERSION = 1;
+const VERSION_AT = MAGIC.length;
+const LENGTH_AT = VERSION_AT + 2;
+const HEADER_BYTES = LENGTH_AT + 4;
+const CHECKSUM_BYTES = 4;
+
+const boolean = oneOf([false, true]);
+const SCALAR_CASES = {
+  integer: struct({ bits: oneOf([1, 8, 16, 32, 64]), signed: boolean }),
+  fixed: struct({ bits: oneOf([16, 32]), fraction: natural }),
+};
+
+function dataType(depth: number): Codec<DataType> {
+  function tooDeep(): never {
+    throw new MontiumError(`a type is nested more than ${MAX_TYPE_DEPTH} deep`);
+  }
+  const inner = depth < MAX_TYPE_DEPTH ? dataType(depth + 1) : { write: tooDeep, read: tooDeep };
+  return union<DataType>({
+    ...SCALAR_CASES,
+    array: struct({ length: natural, element: inner }),
+    struct: struct({ fields: list(struct({ name: text, type: inner })) }),
+    hidden: struct({ cells: natural }),
+  });
+}
+
+const type = dataType(0);
+const location = union<Location>({
+  memory: struct({ memory: natural, address: natural }),
+  register: struct({ pp: natural, file: natural, index: natural }),
+});
+const placements = list(
+  struct<Placement>({ cell: natural, stride: integer, count: natural, word: natural, at: location }),
+);
+const variable = struct<Variable>({
+  path: list(text),
+  type,
+  input: oneOf(["required", "optional", "none"]),
+  output: boolean,
+  persistent: boolean,
+  initial: list(bigInteger),
+  loads: placements,
+  results: placements,
+});
+const linePairs = list(
+  converted(
+    struct({ configuration: natural, line: natural }),
+    ([configuration, line]: [number, number]) => ({ configuration, line }),
+    ({ configuration, line }): [number, number] => [configuration, line],
+  ),
+);
+const local = struct<LocalVariable>({
+  name: text,
+  type,
+  placements,
+  validAt: converted(
+    list(linePairs),
+    (pairs: LocalVariable["validAt"]) => (pairs ? [pairs] : []),
+    (lists) => lists.at(0),
+  ),
+});
+
+interface StoredConfiguration {
+  counts: number[];
+  runs: { address: number; words: number[] }[];
+}
+
+type Contents = Omit<Binary, "parameters" | "configurations"> & {
+  parameters: { name: string; value: number }[];
+  configurations: StoredConfiguration[];
+};
+
+const contents = struct<Contents>({
+  name: text,
+  parameters: list(struct({ name: text, value: natural })),
+  configurations: list(struct({ counts: list(natural), runs: list(struct({ address: natural, words: list(word) })) })),
+  constants: list(struct<ConstantBlock>({ at: location, words: list(word) })),
+  variables: list(variable),
+  lanes: list(
+    struct<LaneUse>({
+      lane: natural,
+      direction: oneOf(["in", "out"]),
+      type: union<ScalarType>(SCALAR_CASES),
+      drain: natural,
+    }),
+  ),
+  debug: struct<DebugInfo>({
+    sourceLines: list(struct<SourceLine>({ file: text, line: natural, text })),
+    lineSources: list(list(list(natural))),
+    locals: list(local),
+  }),
+});
+
+/** The CRC-32 of zip and PNG. Node has one only from 20.15 on. */
+function checksum(bytes: Uint8Array): number {
+  let crc = -1;
+  for (const byte of bytes) {
+    crc ^= byte;
+    for (let bit = 0; bit < 8; bit++) crc = (crc >>> 1) ^ (-(crc & 1) & 0xedb88320);
+  }
+  return ~crc >>> 0;
+}
+
+function runsOf({ addresses, values }: ConfigurationWords): StoredConfiguration["runs"] {
+  const runs: StoredConfiguration["runs"] = [];
+  for (const [at, address] of addresses.entries()) {
+    if (address !== addresses[at - 1] + 1) runs.push({ address, words: [] });
+    runs[runs.length - 1].words.push(values[at]);
+  }
+  return runs;
+}
+
+/** Puts the header in front of a body and the checksum behind it. */
+export function sealed(body: ArrayLike<number>): Uint8Array {
+  const bytes = new Uint8Array(HEADER_BYTES + body.length + CHECKSUM_BYTES);
+  const view = new DataView(bytes.buffer);
+  bytes.set(MAGIC);
+  view.setUint16(VERSION_AT, FORMAT_VERSION, true);
+  view.setUint32(LENGTH_AT, bytes.length, true);
+  bytes.set(body, HEADER_BYTES);
+  view.setUint32(bytes.length - CHECKSUM_BYTES, checksum(bytes.subarray(0, -CHECKSUM_BYTES)), true);
+  return bytes;
+}
+
+/** The same binary always gives the same bytes. Throws a MontiumError if it does not fit its parameters. */
+export function encodeBinary(binary: Binary): Uint8Array {
+  const configurations = validateBinary(binary).map((words, at) => ({
+    counts: entryCounts(binary.configurations[at], binary.parameters),
+    runs: runsOf(words),
+  }));
+  const parameters = Object.entries(resolveParameters(binary.parameters)).map(([name, value]) => ({ name, value }));
+  const body: number[] = [];
+  // A row for every line, however short the rows that were given, so that equal binaries have equal bytes.
+  const lineSources = binary.configurations.map(({ lines }, at) =>
+    lines.map((_, line) => binary.debug.lineSources[at]?.[line] ?? []),
+  );
+  contents.write(body, { ...binary, parameters, configurations, debug: { ...binary.debug, lineSources } });
+  return sealed(body);
+}
+
+/** Whether the bytes start as a .mcfg does. */
+export function isBinaryFile(bytes: Uint8Array): boolean {
+  return bytes.length > 0 && MAGIC.every((byte, at) => at >= bytes.length || bytes[at] === byte);
+}
+
+function unsealed(bytes: Uint8Array): ByteReader {
+  const again = "copy or compile it again";
+  if (!isBinaryFile(bytes))
+    throw new MontiumError("not a Montium binary", "'montium compile' and 'montium asm' make one");
+  if (bytes.length < HEADER_BYTES + CHECKSUM_BYTES)
+    throw new MontiumError("the binary is cut short in its header", again);
+  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  const version = view.getUint16(VERSION_AT, true);
+  if (version !== FORMAT_VERSION) {
+    const message = `the binary has format version ${version}, but this montium reads version ${FORMAT_VERSION}`;
+    throw new MontiumError(message, "update montium, or compile the source again");
+  }
+  const length = view.getUint32(LENGTH_AT, true);
+  if (length !== bytes.length) {
+    const fault = length > bytes.length ? "is cut short" : "is too long";
+    throw new MontiumError(`the binary ${fault}: it has ${bytes.length} bytes, but its header says ${length}`, again);
+  }
+  const covered = bytes.subarray(0, -CHECKSUM_BYTES);
+  if (checksum(covered) !== view.getUint32(covered.length, true)) {
+    throw new MontiumError("the binary is corrupted: its checksum does not match", again);
+  }
+  return { bytes: covered, at: HEADER_BYTES };
+}
+
+function loadConfiguration({ counts, runs }: StoredConfiguration, parameters: TileParameters): Configuration {
+  const { columns, size } = addressMap(parameters);
+  if (counts.length !== columns.length) throw new MontiumError(`it has ${counts.length} tables, not ${columns.length}`);
+  const memory = new Uint16Array(size);
+  let stored = 0;
+  for (const { address, words } of runs) {
+    if (address + words.length > size) throw new MontiumError("a word lies outside configuration memory");
+    memory.set(words, address);
+    stored += words.length;
+  }
+  // No entry is shorter than a bit, so a small file cannot claim tables that would fill the host's memory.
+  if (counts.reduce((sum, count) => sum + count, 0) > 16 * stored) throw new MontiumError("it has too few words");
+  return decodeConfiguration(memory, parameters, counts);
+}
+
+/** Throws a MontiumError for anything but a whole, valid binary. */
+export function decodeBinary(bytes: Uint8Array): Binary {
+  const reader = unsealed(bytes);
+  return locating("the binary is not valid", () => {
+    const stored = contents.read(reader);
+    if (reader.at < reader.bytes.length) throw new MontiumError("bytes follow its last field");
+    if (stored.configurations.length > MAX_CONFIGURATIONS) throw new MontiumError("it has too many configurations");
+    const parameters = resolveParameters(Object.fromEntries(stored.parameters.map(({ name, value }) => [name, value])));
+    const configurations = stored.configurations.map((configuration, at) =>
+      locating(`configuration ${at}`, () => loadConfiguration(configuration, parameters)),
+    );
+    const binary = { ...stored, parameters, configurations };
+    validateBinary(binary);
+    return binary;
+  });
+}
