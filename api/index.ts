@@ -28,9 +28,11 @@ export interface Compilation {
 
 export type Kernel = Compilation | Binary;
 
-export interface CompileOptions extends Omit<PipelineOptions, "format" | "sizeOf" | "observe"> {
+export interface CompileOptions extends Omit<PipelineOptions, "format" | "calibration" | "sizeOf" | "observe"> {
   /** The fixed-point format of floats, such as "q4.12". */
   float?: string;
+  /** A typical input, which guides the compiler's choices. */
+  calibrate?: Input;
 }
 
 type InputValue = Data | ArrayLike<InputValue> | { [name: string]: InputValue };
@@ -48,10 +50,15 @@ export interface ChipOptions {
 /** Throws a `CompileError` if the C is rejected. */
 export async function compile(
   source: string | SourceFile[],
-  { float, ...options }: CompileOptions = {},
+  { float, calibrate, ...options }: CompileOptions = {},
 ): Promise<Compilation> {
   const sources = typeof source === "string" ? [{ name: "kernel.c", text: source }] : source;
-  return compileSources(sources, { ...options, format: float === undefined ? undefined : parseFormat(float) });
+  const calibration = calibrate && { data: asObject(plainData(calibrate), "the calibration") };
+  return compileSources(sources, {
+    ...options,
+    calibration,
+    format: float === undefined ? undefined : parseFormat(float),
+  });
 }
 
 function full(kernel: Kernel): FullKernel {

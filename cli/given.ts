@@ -57,9 +57,12 @@ function readJsonFile(path: string, part: "input" | "expected", given: Given): D
   return file[part];
 }
 
-export function readGiven(args: string[] | undefined, part: "input" | "expected"): Given {
+export function readGiven(
+  args: string[] | undefined,
+  part: "input" | "expected",
+  flag: string = part === "input" ? "--input" : "--expect",
+): Given {
   const given: Given = { data: {}, signals: new Map(), settings: {} };
-  const flag = part === "input" ? "--input" : "--expect";
   for (const [name, text] of (args ?? []).map(splitArgument)) {
     const number = isFile(text) ? undefined : parseNumber(text);
     if (name === undefined) {

@@ -12,9 +12,10 @@ import { locate, locating, MontiumError } from "../support/errors.js";
 import type { Binary } from "../tile/binary.js";
 import { decodeBinary, isBinaryFile } from "../tile/binary-file.js";
 import { scalarsOf } from "../tile/cells.js";
+import { calibrationOf } from "./calibration.js";
 import { decodeText } from "./encoding.js";
 import { isFile, readBytes, readText } from "./files.js";
-import { type Given, SIGNAL_EXTENSION } from "./given.js";
+import { type Given, readGiven, SIGNAL_EXTENSION } from "./given.js";
 import { partialInputs } from "./inputs.js";
 import type { CompileFlags } from "./options.js";
 import { readSignal } from "./signals/formats.js";
@@ -24,7 +25,7 @@ import { printDiagnostics, UsageError } from "./terminal.js";
 const LONGEST_UNSIZED_BLOCK = 1024;
 
 const SOURCE_ONLY_FLAGS = [
-  ...(["entry", "I", "D", "O", "float", "size", "param"] as const),
+  ...(["entry", "I", "D", "O", "float", "calibrate", "size", "param"] as const),
   ...(["clustering", "lookAhead", "backtrack", "scheduler", "clock", "chaining", "delays"] as const),
 ];
 
@@ -54,6 +55,7 @@ export function compileOptionsOf(flags: KernelFlags): CompileOptions {
     defines: flags.D,
     sizes: flags.size,
     format: flags.float === undefined ? undefined : parseFormat(flags.float),
+    calibration: flags.calibrate && calibrationOf(readGiven(flags.calibrate, "input", "--calibrate")),
     parameters: flags.param,
     optimize: flags.O !== "0",
     clustering: flags.clustering,

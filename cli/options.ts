@@ -17,6 +17,7 @@ export interface CompileFlags {
   D?: Record<string, string>;
   O?: string;
   float?: string;
+  calibrate?: string[];
   size?: Record<string, number>;
   param?: Record<string, number>;
   clustering?: Clustering;
@@ -87,6 +88,11 @@ export function addCompileOptions(command: Command): Command {
     .option("-D <name[=value]>", "define a macro", namedValues(String, "1"))
     .option("--size <name=n>", "how many elements an unsized pointer points to", namedValues(wholeNumber(1)))
     .option("--float <qM.N>", "the fixed-point format of float and double (default: q1.15)")
+    .option(
+      "--calibrate <[name=]file>",
+      "typical inputs that guide the compiler, in any form that --input takes",
+      collect,
+    )
     .option(
       "--param <name=value>",
       "set a design parameter of the tile, such as RF_DEPTH=8",

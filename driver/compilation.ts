@@ -6,6 +6,7 @@ import type { Block, Graph } from "../cdfg/graph.js";
 import type { Cells } from "../sim/tile/run-types.js";
 import type { Binary } from "../tile/binary.js";
 import type { Algorithms } from "./algorithms.js";
+import type { TypicalCall } from "./calibration.js";
 import type { Contents } from "./data/interface.js";
 
 export interface Compilation {
@@ -19,6 +20,8 @@ export interface Compilation {
   encoding: Encoding;
   assembly: Assembly;
   algorithms: Algorithms;
+  /** The calls that the calibration describes, for the objects of `source`. */
+  typical?: TypicalCall[];
   /** What the tile must give, bit for bit. */
   interpretWords: (inputs: Cells, lanes: Map<number, bigint[]>, afterBlock?: (block: Block) => void) => Contents;
 }

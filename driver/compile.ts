@@ -12,6 +12,7 @@ import type { ChainLimits } from "../scheduling/timing/chaining.js";
 import type { TileParameters } from "../tile/parameters.js";
 import { parameterRange, resolveParameters } from "../tile/resolve-parameters.js";
 import { type AlgorithmOptions, type Algorithms, algorithmsOf, proposalOf, selectionOf } from "./algorithms.js";
+import { type Calibration, typicalCalls } from "./calibration.js";
 import type { Compilation } from "./compilation.js";
 import { describeOverflows, mapKernel, type Outcome } from "./pipeline/fall-back.js";
 import { interpretWords } from "./pipeline/word-reference.js";
@@ -19,6 +20,8 @@ import { compileForClock } from "./timing-search.js";
 
 export interface CompileOptions extends TranslateOptions, AlgorithmOptions {
   parameters?: Partial<TileParameters>;
+  /** Typical inputs. */
+  calibration?: Calibration;
   /** False gives the plain mapping, as `-O0` does. */
   optimize?: boolean;
   /** Called with the graph after each pass that changed it. */
@@ -71,6 +74,7 @@ export async function compileSources(sources: SourceFile[], options: CompileOpti
   const tile = resolveParameters(options.parameters);
   const algorithms = algorithmsOf(options);
   const { graph: source, notes } = await translate(sources, options);
+  const typical = typicalCalls(source, options.calibration);
   const library = new TemplateLibrary();
   const compileWith = ({ admits, longestChain }: ChainLimits): Compilation => {
     const outcome = mapKernel(
@@ -89,5 +93,5 @@ export async function compileSources(sources: SourceFile[], options: CompileOpti
     return finish(source, outcome, tile, algorithms);
   };
   const compilation = compileForClock(compileWith, algorithms);
-  return { ...compilation, notes: [...notes, ...compilation.notes] };
+  return { ...compilation, typical, notes: [...notes, ...compilation.notes] };
 }
