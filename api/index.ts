@@ -1,24 +1,50 @@
 // The public library API. Everything that is not exported here may change.
-import type { Diagnostic, SourceFile } from "../cdfg/diagnostics.js";
+import { CompileError, type Diagnostic, type SourceFile } from "../cdfg/diagnostics.js";
 import { oneCall } from "../driver/calls.js";
 import { meshFloorplan, simulateKernel } from "../driver/chip/simulate.js";
 import type { Compilation as FullCompilation } from "../driver/compilation.js";
-import { compileSources, type CompileOptions as PipelineOptions } from "../driver/compile.js";
+import { compileSources } from "../driver/compile.js";
 import { asObject, contentsAsData, readInputs, requireInputs } from "../driver/data/inputs.js";
 import { type Contents, laneWordsOf } from "../driver/data/interface.js";
 import { type Data, type DataObject, parseFormat } from "../driver/data/scalars.js";
-import { binaryOf, type Kernel as FullKernel, type RunResult, resultOf, runKernel } from "../driver/run.js";
+import {
+  binaryOf,
+  type Kernel as FullKernel,
+  resultOf,
+  runKernel,
+  type RunResult as UntypedResult,
+} from "../driver/run.js";
 import { madeUpInputs } from "../driver/trials.js";
 import { type Report, reportOf } from "../report/mapping.js";
 import type { ChipSummary } from "../sim/soc/chip.js";
 import { Debugger } from "../sim/tile/debug/debugger.js";
-import type { RunOptions as TileRunOptions } from "../sim/tile/run-types.js";
 import type { Binary } from "../tile/binary.js";
 import { decodeBinary, encodeBinary } from "../tile/binary-file.js";
+import {
+  type ChipOptions,
+  type CompileOptions,
+  type Input,
+  type InputValue,
+  type ReportOptions,
+  type RunOptions,
+  unknownOptions,
+} from "./options.js";
 
 export { CompileError } from "../cdfg/diagnostics.js";
 export { MontiumError } from "../support/errors.js";
-export type { Binary, Data, DataObject, Debugger, Diagnostic, Report, RunResult, SourceFile };
+export type {
+  Binary,
+  ChipOptions,
+  CompileOptions,
+  Data,
+  DataObject,
+  Debugger,
+  Diagnostic,
+  Input,
+  Report,
+  RunOptions,
+  SourceFile,
+};
 
 /** What `compile` returns. It also carries the compiler's own data, for `run` and `report`, so pass it on as it is. */
 export interface Compilation {
@@ -28,37 +54,37 @@ export interface Compilation {
 
 export type Kernel = Compilation | Binary;
 
-export interface CompileOptions extends Omit<PipelineOptions, "format" | "calibration" | "sizeOf" | "observe"> {
-  /** The fixed-point format of floats, such as "q4.12". */
-  float?: string;
-  /** A typical input, which guides the compiler's choices. */
-  calibrate?: Input;
+/** `Outputs` is the caller's word for the shape of the kernel's outputs. Nothing checks it. */
+export interface RunResult<Outputs = DataObject> extends Omit<UntypedResult, "outputs"> {
+  /** Shaped like the inputs. The C result is `return`, and output lanes are `lane0` to `lane3`. */
+  outputs: Outputs;
 }
 
-type InputValue = Data | ArrayLike<InputValue> | { [name: string]: InputValue };
-/** C names with their values, as in an input file. An array may be a typed array. */
-export type Input = Record<string, InputValue>;
-
-export type RunOptions = Pick<TileRunOptions, "engine" | "maxCycles" | "check">;
-
-export interface ChipOptions {
-  /** The mesh's width and height. */
-  mesh?: [number, number];
-  maxCycles?: number;
+/** The warnings and notes of one call of the library. */
+interface Notes {
+  notes: Diagnostic[];
 }
 
 /** Throws a `CompileError` if the C is rejected. */
-export async function compile(
-  source: string | SourceFile[],
-  { float, calibrate, ...options }: CompileOptions = {},
-): Promise<Compilation> {
+export async function compile(source: string | SourceFile[], options: CompileOptions = {}): Promise<Compilation> {
   const sources = typeof source === "string" ? [{ name: "kernel.c", text: source }] : source;
+  const warnings = unknownOptions("compile", options);
+  const { float, calibrate, ...rest } = options;
   const calibration = calibrate && { data: asObject(plainData(calibrate), "the calibration") };
-  return compileSources(sources, {
-    ...options,
-    calibration,
-    format: float === undefined ? undefined : parseFormat(float),
-  });
+  try {
+    const compilation = await compileSources(sources, {
+      ...rest,
+      calibration,
+      format: float === undefined ? undefined : parseFormat(float),
+    });
+    compilation.notes.unshift(...warnings);
+    return compilation;
+  } catch (error) {
+    // A misspelt option may be the very reason why the C was rejected.
+    throw error instanceof CompileError && warnings.length > 0
+      ? new CompileError([...error.diagnostics, ...warnings])
+      : error;
+  }
 }
 
 function full(kernel: Kernel): FullKernel {
@@ -88,31 +114,41 @@ function inputsOf(kernel: Kernel, input: Input | undefined, notes: Diagnostic[] 
 }
 
 /** Runs one call on the tile. Here and below, inputs are made up when none are given. */
-export function run(kernel: Kernel, input?: Input, options: RunOptions = {}): RunResult & { notes: Diagnostic[] } {
-  const notes: Diagnostic[] = [];
+export function run<Outputs = DataObject>(
+  kernel: Kernel,
+  input?: Input,
+  options: RunOptions = {},
+): RunResult<Outputs> & Notes {
+  const notes = unknownOptions("run", options);
   const plan = oneCall(inputsOf(kernel, input, notes));
-  return { ...resultOf(binaryOf(full(kernel)), runKernel(full(kernel), plan, options, notes)), notes };
+  const result = resultOf(binaryOf(full(kernel)), runKernel(full(kernel), plan, options, notes));
+  return { ...result, outputs: result.outputs as Outputs, notes };
 }
 
 /** The figures of `montium report --json`, for one call. */
-export function report(compilation: Compilation, input?: Input, options: Pick<RunOptions, "maxCycles"> = {}): Report {
-  return reportOf(compilation as FullCompilation, input && inputsOf(compilation, input), options);
+export function report(compilation: Compilation, input?: Input, options: ReportOptions = {}): Report & Notes {
+  const notes = unknownOptions("report", options);
+  return { ...reportOf(compilation as FullCompilation, input && inputsOf(compilation, input, notes), options), notes };
 }
 
 /** Runs one call on the whole chip, where the host sends everything to a tile through the network. */
-export function simulate(
+export function simulate<Outputs = DataObject>(
   kernel: Kernel,
   input?: Input,
-  { mesh, maxCycles }: ChipOptions = {},
-): ChipSummary & { outputs: DataObject } {
+  options: ChipOptions = {},
+): ChipSummary & { outputs: Outputs } & Notes {
+  const notes = unknownOptions("simulate", options);
+  const { mesh, maxCycles } = options;
   const binary = binaryOf(full(kernel));
   const floorplan = mesh ? meshFloorplan(mesh[0], mesh[1], 0, 1) : meshFloorplan();
-  const result = simulateKernel(binary, inputsOf(kernel, input), floorplan, { maxCycles });
-  return { ...result, outputs: contentsAsData(binary, result.outputs, "out") };
+  const result = simulateKernel(binary, inputsOf(kernel, input, notes), floorplan, { maxCycles });
+  return { ...result, outputs: contentsAsData(binary, result.outputs, "out") as Outputs, notes };
 }
 
 /** A debugger that stands before the first instruction of a call. */
-export function debug(kernel: Kernel, input?: Input, options: RunOptions = {}): Debugger {
-  const { cells, lanes } = inputsOf(kernel, input);
-  return new Debugger(binaryOf(full(kernel)), cells, { ...options, laneInputs: laneWordsOf(lanes) });
+export function debug(kernel: Kernel, input?: Input, options: RunOptions = {}): Debugger & Notes {
+  const notes = unknownOptions("debug", options);
+  const { cells, lanes } = inputsOf(kernel, input, notes);
+  const session = new Debugger(binaryOf(full(kernel)), cells, { ...options, laneInputs: laneWordsOf(lanes) });
+  return Object.assign(session, { notes });
 }

@@ -6,8 +6,9 @@ import type { FixedFormat, Graph, MemoryObject } from "../cdfg/graph.js";
 import type { Signature } from "../cdfg/signature.js";
 import { resolveAccesses } from "./kernel/accesses.js";
 import { chooseEntry } from "./kernel/entry.js";
-import { type KernelInterface, lowerKernel, type SizeOptions, settleSizes, type Usage } from "./kernel/parameters.js";
+import { type KernelInterface, lowerKernel, settleSizes, type Usage } from "./kernel/parameters.js";
 import { analysePointers } from "./kernel/points-to.js";
+import type { SizeOptions } from "./kernel/size-options.js";
 import { newBlock } from "./lower/builder.js";
 import { type Lowering, newScope, type Variable } from "./lower/context.js";
 import { declareFile } from "./lower/files.js";
@@ -20,7 +21,7 @@ import { withoutExtensions } from "./syntax/extensions.js";
 import { loadParser } from "./syntax/parser.js";
 import { child, coreOf } from "./syntax/syntax.js";
 
-export type { UnsizedPointer } from "./kernel/parameters.js";
+export type { UnsizedPointer } from "./kernel/size-options.js";
 
 export interface TranslateOptions extends PreprocessOptions, SizeOptions {
   /** The kernel. By default, the only externally visible function that no other calls. */

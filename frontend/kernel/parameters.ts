@@ -2,7 +2,6 @@
 import { reject } from "../../cdfg/diagnostics.js";
 import { required } from "../../support/errors.js";
 import { didYouMean } from "../../support/suggest.js";
-import type { DataType } from "../../tile/binary.js";
 import { enter, int, newTarget } from "../lower/builder.js";
 import {
   at,
@@ -23,24 +22,7 @@ import { holdsArrayOf } from "../types/aliasing.js";
 import { CHAR, type CType, innermost, isComplete, layoutOf, specifierOf, VOID } from "../types/c-types.js";
 import { dataTypeOf } from "../types/data-types.js";
 import { layOut } from "../types/layout.js";
-
-/** A pointer of the kernel's interface that neither C nor `sizes` gives a length. */
-export interface UnsizedPointer {
-  /** As `sizes` would spell it: "x" or "filter.state". */
-  name: string;
-  path: string[];
-  element: DataType;
-  /** False if the kernel uses it only as `*p` or `p->f`. Without an answer it then points to one element. */
-  needsSize: boolean;
-  isWritten: boolean;
-}
-
-export interface SizeOptions {
-  /** How many elements pointers point to, by name: `{ x: 256, "filter.state": 16 }`. */
-  sizes?: Record<string, number>;
-  /** Asked for the length of each pointer that `sizes` leaves open. */
-  sizeOf?: (pointer: UnsizedPointer) => number | undefined;
-}
+import type { SizeOptions } from "./size-options.js";
 
 export interface KernelInterface {
   /** One for each parameter, and the result. They are in the graph even if the kernel ignores them. */

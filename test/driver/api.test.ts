@@ -48,3 +48,22 @@ it("throws errors that say what is wrong", async () => {
   expect(error.diagnostics[0]).toMatchObject({ message: "'x' is not declared", at: { line: 1, column: 22 } });
   expect(() => montium.run(kernel, { a: [1, 2, 3] })).toThrow(montium.MontiumError);
 });
+
+it("warns of options that it does not know, and suggests the right ones", async () => {
+  const { notes } = await montium.compile("int k(int a) { return a; }", {
+    clock: 100,
+    params: {},
+    colour: 1,
+    entry: "k",
+  });
+  expect(notes).toMatchObject([
+    { severity: "warning", message: "compile has no option 'clock'", help: "did you mean 'clockMhz'?" },
+    { help: "did you mean 'parameters'?" },
+    { help: expect.stringMatching(/^its options are entry, /) },
+  ]);
+  for (const call of [montium.run, montium.report, montium.simulate, montium.debug]) {
+    expect(call(kernel, INPUT, { maxcycles: 5 }).notes).toMatchObject([{ help: "did you mean 'maxCycles'?" }]);
+  }
+  const misspelt = montium.compile(DOT, { defines: { N: "3" }, size: { a: 3 } });
+  await expect(misspelt).rejects.toThrow(/error: .*warning: compile has no option 'size'.*did you mean 'sizes'/s);
+});

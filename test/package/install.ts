@@ -58,7 +58,7 @@ function tryCommands(project) {
   assert.match(montium("explore", "kernels/fft4.c", "--sweep", "RF_DEPTH=4,8"), /the smallest that runs fft/);
 }
 
-/** The manual's example must pass a strict type check against the installed types, and run. */
+/** The manual's example must pass a strict type check, which covers the installed types too, and run. */
 function tryLibrary(project) {
   const [, example] = /```ts\n(.*?)```/s.exec(readFileSync(join(ROOT, "docs/api.md"), "utf8"));
   writeFileSync(join(project, "example.mts"), example);
@@ -66,7 +66,6 @@ function tryLibrary(project) {
     project,
     join(ROOT, "node_modules/.bin/tsc"),
     "--strict",
-    "--skipLibCheck",
     "--module",
     "nodenext",
     "--target",

@@ -1,0 +1,80 @@
+// The options of the library's functions, and the warning for one that is not among them.
+import type { Diagnostic } from "../cdfg/diagnostics.js";
+import type { CompileOptions as PipelineOptions } from "../driver/compile.js";
+import type { Data } from "../driver/data/scalars.js";
+import type { RunOptions as TileRunOptions } from "../sim/tile/run-types.js";
+import { didYouMean } from "../support/suggest.js";
+
+export type InputValue = Data | ArrayLike<InputValue> | { [name: string]: InputValue };
+/** C names with their values, as in an input file. An array may be a typed array. */
+export type Input = Record<string, InputValue>;
+
+export interface CompileOptions extends Omit<PipelineOptions, "format" | "calibration" | "sizeOf" | "observe"> {
+  /** The fixed-point format of floats, such as "q4.12". */
+  float?: string;
+  /** A typical input, which guides the compiler's choices. */
+  calibrate?: Input;
+}
+
+export type RunOptions = Pick<TileRunOptions, "engine" | "maxCycles" | "check">;
+
+export type ReportOptions = Pick<RunOptions, "maxCycles">;
+
+export interface ChipOptions {
+  /** The mesh's width and height. */
+  mesh?: [number, number];
+  maxCycles?: number;
+}
+
+/** Types are gone at run time, so the names are listed again. A new option does not compile until it is listed. */
+function namesOf<Options>(listed: Record<keyof Options, true>): string[] {
+  return Object.keys(listed);
+}
+
+const RUN_OPTIONS = namesOf<RunOptions>({ engine: true, maxCycles: true, check: true });
+
+const KNOWN_OPTIONS = {
+  compile: namesOf<CompileOptions>({
+    entry: true,
+    defines: true,
+    includeDirs: true,
+    readInclude: true,
+    sizes: true,
+    float: true,
+    calibrate: true,
+    parameters: true,
+    optimize: true,
+    clockMhz: true,
+    chaining: true,
+    scheduler: true,
+    clustering: true,
+    lookAhead: true,
+    backtrack: true,
+    delays: true,
+  }),
+  run: RUN_OPTIONS,
+  debug: RUN_OPTIONS,
+  report: namesOf<ReportOptions>({ maxCycles: true }),
+  simulate: namesOf<ChipOptions>({ mesh: true, maxCycles: true }),
+};
+
+/** Enough letters to tell `clock` from `clustering`, and few enough to find `parameters` from `params`. */
+const STEM_LENGTH = 4;
+
+/** People often write the command line's shorter name, which is too far from ours to count as a misspelling. */
+function suggestion(name: string, known: string[]): string {
+  const stemOf = (word: string): string => word.slice(0, STEM_LENGTH).toLowerCase();
+  const longer = known.find((option) => stemOf(option) === stemOf(name));
+  return didYouMean(name, known) ?? (longer ? `did you mean '${longer}'?` : `its options are ${known.join(", ")}`);
+}
+
+export function unknownOptions(caller: keyof typeof KNOWN_OPTIONS, options: object): Diagnostic[] {
+  const known = KNOWN_OPTIONS[caller];
+  return Object.keys(options)
+    .filter((name) => !known.includes(name))
+    .map((name) => ({
+      severity: "warning",
+      message: `${caller} has no option '${name}'`,
+      help: suggestion(name, known),
+    }));
+}
