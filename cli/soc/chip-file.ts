@@ -1,12 +1,21 @@
 // Reads --chip: the name of a built-in chip, a JSON description, or a network configuration of `montium noc`.
 import { dirname, isAbsolute, join } from "node:path";
 import { meshFloorplan } from "../../driver/chip/simulate.js";
-import { isObject, parseJson } from "../../driver/data/json.js";
-import { type Data, type DataObject, describeData } from "../../driver/data/scalars.js";
+import { parseJson } from "../../driver/data/json.js";
+import { type Data, describeData } from "../../driver/data/scalars.js";
 import { createFabric } from "../../sim/noc/packet-fabric.js";
 import { annabelleFloorplan, type Floorplan, MOST_TILES, packetFloorplan } from "../../sim/soc/floorplan.js";
 import { readRouterFile } from "../../sim/soc/router-file.js";
 import { locating, MontiumError } from "../../support/errors.js";
+import {
+  anyObject,
+  conform,
+  onlyKeys,
+  type Schema,
+  type SchemaIssue,
+  schemaLibrary,
+  withHelp,
+} from "../../support/schema.js";
 import { didYouMean } from "../../support/suggest.js";
 import { isFile, readText } from "../files.js";
 import { readNetworkFile } from "../noc/network-file.js";
@@ -15,80 +24,105 @@ const VERSION = 1;
 const DEFAULT_TILES = 4;
 const LONGEST_SIDE = 64;
 const HIGHEST_NODE = 2 ** 20;
-const KEYS = {
-  mesh: ["width", "height", "host", "tiles"],
-  annabelle: ["routers"],
-  network: ["config", "host", "tiles"],
-};
+const FABRICS = ["mesh", "annabelle", "network"] as const;
+const DEFAULT_MESH = { fabric: "mesh", width: 3, height: 2, host: 0 } as const;
 
-function wholeNumber(data: Data | undefined, name: string, least: number, most: number, fallback?: number): number {
-  const value = data === undefined ? fallback : data;
-  if (typeof value === "number" && Number.isInteger(value) && value >= least && value <= most) return value;
-  throw new MontiumError(
-    `'${name}' must be a whole number from ${least} to ${most}, not ${describeData(value ?? null)}`,
+/** Where the host and the tiles sit in a packet network. `tiles` is a count, or the node of each tile. */
+interface Nodes {
+  host: number;
+  tiles?: number | number[];
+}
+
+type Description =
+  | ({ fabric: "mesh"; width: number; height: number } & Nodes)
+  | ({ fabric: "network"; config: string } & Nodes)
+  | { fabric: "annabelle"; routers?: string[] };
+
+function shown({ input }: SchemaIssue): string {
+  return describeData((input ?? null) as Data);
+}
+
+function wholeNumber(name: string, least: number, most: number): Schema<number> {
+  const v = schemaLibrary();
+  const wrong = (issue: SchemaIssue): string =>
+    `'${name}' must be a whole number from ${least} to ${most}, not ${shown(issue)}`;
+  return v.pipe(v.number(wrong), v.integer(wrong), v.minValue(least, wrong), v.maxValue(most, wrong));
+}
+
+function notAFile(name: string): string {
+  return `'${name}' must be the name of a file`;
+}
+
+function fileName(name: string): Schema<string> {
+  const v = schemaLibrary();
+  return v.pipe(v.string(notAFile(name)), v.excludes("\0", notAFile(name)));
+}
+
+function tilesSchema(tiles: unknown): Schema<number | number[]> {
+  const v = schemaLibrary();
+  if (!Array.isArray(tiles)) return wholeNumber("tiles", 1, MOST_TILES);
+  const nodes = v.tuple(tiles.map((_, index) => wholeNumber(`tiles[${index}]`, 0, HIGHEST_NODE)));
+  return v.pipe(nodes, v.nonEmpty("'tiles' must name at least one node"));
+}
+
+/** The version and the fabric are checked first, because they decide which other keys there may be. */
+function headSchema(): Schema<{ fabric: Description["fabric"] }> {
+  const v = schemaLibrary();
+  const wrongVersion = (issue: SchemaIssue): string =>
+    `this release reads chip descriptions of version ${VERSION}, not ${shown(issue)}`;
+  const wrongFabric = ({ input }: SchemaIssue): string =>
+    withHelp(`'fabric' must be "mesh", "annabelle" or "network"`, didYouMean(String(input), FABRICS));
+  return v.pipe(
+    anyObject(withHelp("a chip description must be an object", 'write {"fabric": "mesh", "width": 3, "height": 2}')),
+    v.object({
+      version: v.optional(v.literal(VERSION, wrongVersion)),
+      fabric: v.optional(v.picklist(FABRICS, wrongFabric), "mesh"),
+    }),
   );
 }
 
-/** A count, or the node of each tile. */
-function tilesOf({ tiles }: DataObject, nodes: number): number | number[] {
-  if (!Array.isArray(tiles))
-    return wholeNumber(tiles, "tiles", 1, MOST_TILES, Math.max(1, Math.min(DEFAULT_TILES, nodes - 1)));
-  if (tiles.length === 0) throw new MontiumError("'tiles' must name at least one node");
-  return tiles.map((node, index) => wholeNumber(node, `tiles[${index}]`, 0, HIGHEST_NODE));
-}
-
-function fileName(data: Data | undefined, name: string, folder: string): string {
-  if (typeof data === "string" && !data.includes("\0")) return isAbsolute(data) ? data : join(folder, data);
-  throw new MontiumError(`'${name}' must be the name of a file`);
-}
-
-function fabricOf(description: DataObject): keyof typeof KEYS {
-  const { version = VERSION, fabric = "mesh" } = description;
-  if (version !== VERSION)
-    throw new MontiumError(`this release reads chip descriptions of version ${VERSION}, not ${describeData(version)}`);
-  if (fabric !== "mesh" && fabric !== "annabelle" && fabric !== "network") {
-    throw new MontiumError(
-      `'fabric' must be "mesh", "annabelle" or "network"`,
-      didYouMean(String(fabric), Object.keys(KEYS)),
-    );
+function descriptionSchema(fabric: Description["fabric"]): Schema<Description> {
+  const v = schemaLibrary();
+  const unknown = (key: string): string => `the fabric "${fabric}" has no setting '${key}'`;
+  const version = v.optional(v.number());
+  if (fabric === "annabelle") {
+    const notTwo = "'routers' must list two files, one for each router";
+    const routers = v.optional(v.pipe(v.array(fileName("routers"), notTwo), v.length(2, notTwo)));
+    return onlyKeys({ version, fabric: v.literal(fabric), routers }, unknown);
   }
-  const known = ["version", "fabric", ...KEYS[fabric]];
-  const stranger = Object.keys(description).find((key) => !known.includes(key));
-  if (stranger === undefined) return fabric;
-  throw new MontiumError(
-    `the fabric "${fabric}" has no setting '${stranger}'`,
-    didYouMean(stranger, known) ?? `it has ${KEYS[fabric].join(", ")}`,
-  );
+  const nodes = { host: v.optional(wholeNumber("host", 0, HIGHEST_NODE), 0), tiles: v.optional(v.lazy(tilesSchema)) };
+  if (fabric === "network")
+    return onlyKeys({ version, fabric: v.literal(fabric), config: fileName("config"), ...nodes }, unknown, notAFile);
+  const width = v.optional(wholeNumber("width", 1, LONGEST_SIDE), DEFAULT_MESH.width);
+  const height = v.optional(wholeNumber("height", 1, LONGEST_SIDE), DEFAULT_MESH.height);
+  return onlyKeys({ version, fabric: v.optional(v.literal(fabric), fabric), width, height, ...nodes }, unknown);
 }
 
 /** Files are named relative to `folder`. */
+function build(chip: Description, folder: string): Floorplan {
+  const pathOf = (name: string): string => (isAbsolute(name) ? name : join(folder, name));
+  if (chip.fabric === "annabelle")
+    return annabelleFloorplan(chip.routers?.map(pathOf).map((path) => readRouterFile(readText(path), path)));
+  // By default the tiles leave one node for the host.
+  const tilesAmong = (nodes: number): number | number[] =>
+    chip.tiles ?? Math.max(1, Math.min(DEFAULT_TILES, nodes - 1));
+  if (chip.fabric === "mesh")
+    return meshFloorplan(chip.width, chip.height, chip.host, tilesAmong(chip.width * chip.height));
+  const path = pathOf(chip.config);
+  const network = createFabric(readNetworkFile(path));
+  return packetFloorplan(`network of ${path}`, network, chip.host, tilesAmong(network.nodes));
+}
+
+/** Checks a description that a user wrote. Its files are named relative to `folder`. */
 export function floorplanOf(description: Data, folder: string): Floorplan {
-  if (!isObject(description))
-    throw new MontiumError("a chip description must be an object", 'write {"fabric": "mesh", "width": 3, "height": 2}');
-  const fabric = fabricOf(description);
-  if (fabric === "annabelle") {
-    const { routers } = description;
-    if (routers === undefined) return annabelleFloorplan();
-    if (!Array.isArray(routers) || routers.length !== 2)
-      throw new MontiumError("'routers' must list two files, one for each router");
-    const paths = routers.map((router) => fileName(router, "routers", folder));
-    return annabelleFloorplan(paths.map((path) => readRouterFile(readText(path), path)));
-  }
-  const host = wholeNumber(description.host, "host", 0, HIGHEST_NODE, 0);
-  if (fabric === "network") {
-    const path = fileName(description.config, "config", folder);
-    const network = createFabric(readNetworkFile(path));
-    return packetFloorplan(`network of ${path}`, network, host, tilesOf(description, network.nodes));
-  }
-  const width = wholeNumber(description.width, "width", 1, LONGEST_SIDE, 3);
-  const height = wholeNumber(description.height, "height", 1, LONGEST_SIDE, 2);
-  return meshFloorplan(width, height, host, tilesOf(description, width * height));
+  const { fabric } = conform(headSchema(), description);
+  return build(conform(descriptionSchema(fabric), description), folder);
 }
 
 export function readChip(argument: string = "mesh"): Floorplan {
-  if ((argument === "mesh" || argument === "annabelle") && !isFile(argument))
-    return floorplanOf({ fabric: argument }, ".");
-  if (/\.cfg$/i.test(argument)) return floorplanOf({ fabric: "network", config: argument }, ".");
+  if (argument === "mesh" && !isFile(argument)) return build(DEFAULT_MESH, ".");
+  if (argument === "annabelle" && !isFile(argument)) return build({ fabric: argument }, ".");
+  if (/\.cfg$/i.test(argument)) return build({ fabric: "network", config: argument, host: 0 }, ".");
   if (!isFile(argument)) {
     throw new MontiumError(
       `--chip ${argument} is neither mesh, annabelle nor a file`,

@@ -1,7 +1,7 @@
 // The delay of each circuit as a cubic in its width, from the built-in measurements or from a user's table.
 import { MontiumError } from "../../support/errors.js";
 import { sumOf } from "../../support/lists.js";
-import { didYouMean } from "../../support/suggest.js";
+import { anyObject, conform, onlyKeys, type Schema, schemaLibrary } from "../../support/schema.js";
 import { CIRCUITS, type Circuit, type Part } from "./circuits.js";
 import { type Cubic, fitCubic, type Point, valueAt } from "./cubic.js";
 import { MEASURED_DELAYS, MEASURED_WIDTHS } from "./measured-delays.js";
@@ -26,57 +26,85 @@ const MAX_WIDTH = 128;
 const MAX_DELAY_NS = 1e6;
 /** The widths of the ALU's circuits. */
 const [NARROWEST, WIDEST] = [16, 32];
+/** The curve may dip this far below zero through rounding alone. */
+const ROUNDING_NS = 1e-6;
 
-function refuse(problem: string, help: string = EXAMPLE): never {
-  throw new MontiumError(`the delay table ${problem}`, help);
+/** A table with its measurements as points. */
+interface CheckedTable {
+  description: string;
+  delays: Partial<Record<Circuit, Point[]>>;
 }
 
-function isRecord(data: unknown): data is Record<string, unknown> {
-  return typeof data === "object" && data !== null && !Array.isArray(data);
+function fault(problem: string): string {
+  return `the delay table ${problem}`;
 }
 
-function checkKeys(data: Record<string, unknown>, known: readonly string[], kind: string): void {
-  const unknown = Object.keys(data).find((key) => !known.includes(key));
-  if (unknown !== undefined)
-    refuse(`has an unknown ${kind} '${unknown}'`, didYouMean(unknown, known) ?? `there are ${known.join(", ")}`);
+function pointsSchema(circuit: Circuit): Schema<Point[]> {
+  const v = schemaLibrary();
+  const empty = fault(`gives '${circuit}' no delay for any width`);
+  const width = v.pipe(
+    v.string(),
+    v.check(
+      (text) => /^[1-9]\d*$/.test(text) && Number(text) <= MAX_WIDTH,
+      ({ input }) =>
+        fault(`gives '${circuit}' the width '${input}', but a width is a whole number from 1 to ${MAX_WIDTH}`),
+    ),
+    v.transform(Number),
+  );
+  function point([bits]: [string, unknown]): Schema<Point> {
+    const wrong = fault(`must give '${circuit}' at ${bits} bits a number of nanoseconds from 0 to ${MAX_DELAY_NS}`);
+    const number = v.pipe(v.union([v.number(), v.bigint()], wrong), v.transform(Number));
+    return v.tuple([width, v.pipe(number, v.minValue(0, wrong), v.maxValue(MAX_DELAY_NS, wrong))]);
+  }
+  return v.pipe(
+    anyObject(empty),
+    v.transform((delays): unknown => Object.entries(delays)),
+    v.array(v.lazy((entry) => point(entry as [string, unknown]))),
+    v.nonEmpty(empty),
+  );
 }
 
-function pointsOf(circuit: string, delays: unknown): Point[] {
-  if (!isRecord(delays) || Object.keys(delays).length === 0) refuse(`gives '${circuit}' no delay for any width`);
-  return Object.entries(delays).map(([width, given]): Point => {
-    if (!/^[1-9]\d*$/.test(width) || Number(width) > MAX_WIDTH)
-      refuse(`gives '${circuit}' the width '${width}', but a width is a whole number from 1 to ${MAX_WIDTH}`);
-    const delay = typeof given === "bigint" ? Number(given) : given;
-    if (typeof delay !== "number" || !(delay >= 0 && delay <= MAX_DELAY_NS))
-      refuse(`must give '${circuit}' at ${width} bits a number of nanoseconds from 0 to ${MAX_DELAY_NS}`);
-    return [Number(width), delay];
-  });
+function tableSchema(): Schema<CheckedTable> {
+  const v = schemaLibrary();
+  const [noVersion, noDelays] = [fault('must say "version": 1'), fault('must have an object under "delays"')];
+  const circuits = Object.fromEntries(CIRCUITS.map((circuit) => [circuit, v.optional(pointsSchema(circuit))]));
+  const entries = {
+    version: v.picklist([1, 1n], noVersion),
+    description: v.optional(v.string(fault("must have text as its description")), "a supplied table"),
+    delays: v.pipe(
+      anyObject(noDelays),
+      onlyKeys(circuits, (key) => fault(`has an unknown circuit '${key}'`)),
+    ),
+  };
+  return v.pipe(
+    anyObject(fault("must be an object")),
+    onlyKeys(
+      entries,
+      (key) => fault(`has an unknown key '${key}'`),
+      (key) => (key === "version" ? noVersion : noDelays),
+    ),
+  );
 }
 
 function curveOf(circuit: Circuit, points: Point[]): DelayModel["curves"][Circuit] {
   const cubic = fitCubic(points);
   for (let width = NARROWEST; width <= WIDEST; width++)
-    if (valueAt(cubic, width) < -1e-6)
-      refuse(
-        `gives '${circuit}' a curve that is negative at ${width} bits`,
+    if (valueAt(cubic, width) < -ROUNDING_NS)
+      throw new MontiumError(
+        fault(`gives '${circuit}' a curve that is negative at ${width} bits`),
         `add measurements from ${NARROWEST} to ${WIDEST} bits`,
       );
   return { points, cubic };
 }
 
-/** Checks the table, which may be anything that a user wrote. */
-export function delayModel(table: unknown = { version: 1, delays: {} }): DelayModel {
-  if (!isRecord(table)) refuse("must be an object");
-  checkKeys(table, ["version", "description", "delays"], "key");
-  const { version, description = "a supplied table", delays } = table;
-  if (version !== 1 && version !== 1n) refuse('must say "version": 1');
-  if (typeof description !== "string") refuse("must have text as its description");
-  if (!isRecord(delays)) refuse('must have an object under "delays"');
-  checkKeys(delays, CIRCUITS, "circuit");
+/** Checks the table, which may be anything that a user wrote. Without one, the model is the built-in one. */
+export function delayModel(table?: unknown): DelayModel {
+  const { description, delays }: CheckedTable =
+    table === undefined ? { description: BUILT_IN, delays: {} } : conform(tableSchema(), table, EXAMPLE);
   const kept = CIRCUITS.filter((circuit) => delays[circuit] === undefined);
   const curves = CIRCUITS.map((circuit) => {
     const measured = MEASURED_WIDTHS.map((width, index): Point => [width, MEASURED_DELAYS[circuit][index]]);
-    return [circuit, curveOf(circuit, kept.includes(circuit) ? measured : pointsOf(circuit, delays[circuit]))];
+    return [circuit, curveOf(circuit, delays[circuit] ?? measured)];
   });
   const rest = kept.length > 0 ? `, with ${kept.join(", ")} from ${BUILT_IN}` : "";
   return {

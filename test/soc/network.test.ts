@@ -192,7 +192,13 @@ describe("the Annabelle's routers", () => {
 describe("chip descriptions", () => {
   it.each([
     [{ widht: 3 }, /no setting 'widht'/],
-    [{ version: 2 }, /version 1/],
+    [{ version: 2, wings: 2 }, /version 1/],
+    [[], /must be an object/],
+    [{ constructor: 1 }, /no setting 'constructor'/],
+    [{ fabric: "annabelle", host: 0 }, /the fabric "annabelle" has no setting 'host'/],
+    [{ fabric: "network" }, /'config' must be the name of a file/],
+    [{ tiles: [1, "2"] }, /'tiles\[1\]' must be a whole number from 0 to 1048576, not "2"/],
+    [{ tiles: [] }, /at least one node/],
     [{ fabric: "torus" }, /'fabric' must be/],
     [{ width: 2.5 }, /'width' must be a whole number from 1 to 64/],
     [{ width: 2, height: 2, tiles: 4 }, /do not fit the 4 nodes/],
