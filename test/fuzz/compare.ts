@@ -96,9 +96,11 @@ function randomInputs(kernel: Kernel, shown: Interface): Contents {
       const top =
         limit === undefined ? undefined : BigInt(Math.floor(limit * (type.kind === "fixed" ? 2 ** type.fraction : 1)));
       const [low, high] = rangeOf(type);
-      const [min, max] = top === undefined ? [low, high] : [low < 0n ? -top : 0n, top];
+      const [min, max] =
+        top === undefined ? [low, high] : [BigInt(kernel.shortest[name] ?? (low < 0n ? -top : 0n)), top];
       const wide = (BigInt(Math.floor(random() * 2 ** 32)) << 32n) | BigInt(Math.floor(random() * 2 ** 32));
-      if (name === "count" && random() < 0.7) return max - (wide % (max / 2n + 1n));
+      const isLength = name === "count" || name in kernel.shortest;
+      if (isLength && random() < 0.7) return max - (wide % ((max - (min > 0n ? min : 0n)) / 2n + 1n));
       const special = [min, max, 0n, 1n, -1n, wide % 16n, wide % 300n, -(wide % 300n), wide % 70_000n][
         Math.floor(random() * 22)
       ];

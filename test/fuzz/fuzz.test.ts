@@ -17,13 +17,13 @@ const failuresIn = (outcomes) =>
 describe("random kernels", () => {
   it.skipIf(lacks("gcc"))("are free of undefined behaviour, and mean the same to gcc and the interpreter", async () => {
     const sanitizer = ["-fsanitize=undefined", "-fno-sanitize=shift-base", "-fsanitize-undefined-trap-on-error"];
-    const outcomes = await compareKernels(someOfEach(5, 100), { target: "none", gcc: true }, undefined, sanitizer);
+    const outcomes = await compareKernels(someOfEach(3, 100), { target: "none", gcc: true }, undefined, sanitizer);
     expect(failuresIn(outcomes)).toEqual([]);
   });
 
   it("mean the same on the tile, also on small tiles and at -O0", async () => {
-    const short = someOfEach(2, 1).filter(({ text }) => text.length < 600);
-    expect(short.length).toBeGreaterThan(15);
+    const short = someOfEach(1, 1).filter(({ text }) => text.length < 600);
+    expect(short.length).toBeGreaterThan(10);
     expect(failuresIn(await compareKernels(short, { target: "mixed", gcc: false }))).toEqual([]);
   });
 });

@@ -4,6 +4,9 @@ import { type Choices, Draw } from "./choices.js";
 import { butterflies, convolution, delayLine, fir, floatMap, matrix, recursiveFilter } from "./filters.js";
 import { general } from "./general.js";
 import { streamingFilter, streamingStatements } from "./lanes.js";
+import { blockFilter, guardedFilter, ringFilter, shiftedFilter } from "./library-filters.js";
+import { divisions, search, transform, wideSum } from "./library-loops.js";
+import { cascade, longBody } from "./long-bodies.js";
 import { affineNest, longArrays, reduction, stencil } from "./nests.js";
 import { Program } from "./program.js";
 
@@ -60,11 +63,20 @@ export const STYLES = {
       (program) => fir(program, false, program.draw.pick([400, 513])),
     ),
   ],
+  body: [4, oneOf(longBody, longBody, cascade)],
+  block: [3, blockFilter],
+  ring: [4, ringFilter],
+  shifted: [3, shiftedFilter],
+  guarded: [3, guardedFilter],
+  wide: [2, wideSum],
+  division: [2, divisions],
+  search: [3, search],
+  transform: [2, transform],
 } satisfies Record<string, [number, Shape]>;
 
 export type Style = keyof typeof STYLES;
 
-export interface Kernel extends Pick<Program, "limits" | "sizes" | "toleranceLsb"> {
+export interface Kernel extends Pick<Program, "limits" | "shortest" | "sizes" | "toleranceLsb"> {
   style: Style;
   seed: number;
   text: string;
@@ -80,7 +92,7 @@ export function styleFor(seed: number, styles: Style[]): Style {
 export function generate(style: Style, seed: number, draw = new Draw(seededRandom(seed))): Kernel {
   const program = new Program(draw);
   const text = program.print(STYLES[style][1](program));
-  const { limits, sizes, toleranceLsb } = program;
+  const { limits, shortest, sizes, toleranceLsb } = program;
   const globals = ["kernel", ...program.globals.map(({ name }) => name)];
-  return { style, seed, text, globals, limits, sizes, toleranceLsb, choices: draw.recorded };
+  return { style, seed, text, globals, limits, shortest, sizes, toleranceLsb, choices: draw.recorded };
 }

@@ -27,6 +27,8 @@ export class Program {
   readonly globals: Declaration[] = [];
   /** The largest magnitude of each input that must stay smaller than its type allows. */
   readonly limits: Record<string, number> = {};
+  /** The least value of each input that is a length. */
+  readonly shortest: Record<string, number> = {};
   readonly sizes: Record<string, number> = {};
   /** How far fixed point may end from floating point, in units of the last place. */
   toleranceLsb = 0;
@@ -54,6 +56,13 @@ export class Program {
     if (limit === undefined) return { prefix: name, dims, type, writable };
     this.limits[name] = limit;
     return { prefix: name, dims, type, writable, bounds: [type.signed ? -limit : 0, limit].map(Math.trunc) };
+  }
+
+  /** A length of `least` to `most`: either the constant `most`, or an input. */
+  length(name: string, least: number, most: number): string {
+    if (!this.draw.chance(0.5)) return `${most}`;
+    this.shortest[name] = least;
+    return this.declare(name, this.draw.pick([c.INT, c.U16, c.I16]), [], false, most).prefix;
   }
 
   /** Leaves out whatever the body does not use. */

@@ -39,9 +39,9 @@ function assignment(context: Context): string[] {
   ];
 }
 
-export function block(context: Context, most = 3): string[] {
+export function block(context: Context, most = 3, least = 1): string[] {
   const inner = { ...context, depth: context.depth - 1 };
-  return context.draw.list("statement", 1, most, () => statement(inner)).flat();
+  return context.draw.list("statement", least, most, () => statement(inner)).flat();
 }
 
 function loopBody(context: Context, passes: number, extra: Partial<Context>, mayContinue = true): string[] {
