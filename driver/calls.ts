@@ -2,7 +2,14 @@
 // The start of the run is recorded, so that it can be checked against a slower reference afterwards.
 
 import { canFinish } from "../sim/tile/host.js";
-import { type Cells, type CycleCounts, kernelCaller, type RunOptions, type RunResult } from "../sim/tile/run.js";
+import {
+  type CallOptions,
+  type Cells,
+  type CycleCounts,
+  kernelCaller,
+  type RunOptions,
+  type RunResult,
+} from "../sim/tile/run.js";
 import { MontiumError, required } from "../support/errors.js";
 import { grouped } from "../support/wording.js";
 import type { Binary, LaneUse } from "../tile/binary.js";
@@ -26,7 +33,7 @@ export interface RunPlan {
   afterCall?: (outputs: Cells) => void;
 }
 
-export type TileOptions = Omit<RunOptions, "laneSources" | "laneSinks">;
+export type TileOptions = Omit<CallOptions, "laneSources" | "laneSinks">;
 
 export interface RecordedCall {
   inputs: Contents;

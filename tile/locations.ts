@@ -4,6 +4,8 @@ import { FILES_PER_PP, MEMORY_COUNT, PP_COUNT, type TileParameters } from "./par
 
 export const FILE_COUNT = PP_COUNT * FILES_PER_PP;
 export const FILE_LETTERS = "abcd";
+/** What an undefined word holds. It is not zero, so that code which counts on zeros fails at once. */
+export const JUNK = 0x5a6b;
 
 /** `file` counts through the whole tile: 4 * PP + (0 for A ... 3 for D). */
 export function registerAddress(parameters: TileParameters, file: number, index: number): number {

@@ -1,13 +1,10 @@
 // The flits that pass between a host and the tile's communication and configuration unit.
+import { COMMAND_BITS, Command, FlitType } from "../../tile/ccu-codes.js";
+
+export { COMMAND_BITS, Command, FlitType };
 
 /** 18 bits: the type above 16 bits of data. */
 export type Flit = number;
-
-export const FlitType = { data: 0, address: 1, tail: 2, command: 3 } as const;
-
-/** The low three bits of a command flit. Above them, `run` carries the general-purpose inputs. */
-export const Command = { configure: 0, load: 1, retrieve: 2, getGpo: 3, run: 4, idle: 5, reset: 6 } as const;
-export const COMMAND_BITS = 3;
 
 export function flit(type: number, data: number): Flit {
   return (type << 16) | (data & 0xffff);

@@ -8,8 +8,8 @@ import type { ConfigurationWords } from "../../tile/configuration-words.js";
 import type { Program } from "../../tile/instruction.js";
 import { placedWords } from "../../tile/locations.js";
 import { validateBinary } from "../../tile/validate.js";
-import { Ccu } from "./ccu.js";
-import { type Flit, FlitType, flitData, flitType } from "./flits.js";
+import type { Flit } from "./flits.js";
+import { type Connect, SimulatorLink, type TileLink } from "./link.js";
 import {
   configureMessage,
   GET_GPO,
@@ -27,9 +27,6 @@ import { PoisonError, poisonWords, type Shadow } from "./poison.js";
 import type { Cells, CycleCounts, RunOptions, RunResult } from "./run-types.js";
 import { restoreState, type TileState } from "./state.js";
 import { Streams, type StreamsSnapshot } from "./streams.js";
-import type { Tile } from "./tile.js";
-
-const LANE_DEPTH = 4096;
 
 /** How far a call has come. */
 interface Progress {
@@ -55,26 +52,29 @@ export function canFinish({ configurations }: Binary): boolean {
 }
 
 /** A call is `start`, then `advance` until there is an ending, then `finish`. */
-export class Host {
+export class Host<Link extends TileLink = SimulatorLink> {
   readonly binary: Binary;
-  readonly tile: Tile;
+  readonly tile: Link["tile"];
   readonly streams: Streams;
   progress: Progress;
   /** Every variable's cells when this call started. */
   starting: Cells = new Map();
   /** Sees each message just before it is sent. */
   onMessage: ((flits: Flit[]) => void) | undefined;
-  private readonly ccu: Ccu;
+  private readonly link: Link;
   private readonly words: ConfigurationWords[];
   private readonly held: Int32Array;
   private readonly resultAddresses: number[];
   private lastResults: Cells | undefined;
 
-  constructor(binary: Binary, options: RunOptions) {
+  /** Without `connect`, the tile is the simulator. */
+  constructor(binary: Binary, options: RunOptions, connect?: Connect<Link>) {
     this.binary = binary;
     this.words = validateBinary(binary);
-    this.ccu = new Ccu(binary.parameters, { engine: options.engine, check: options.check, laneDepth: LANE_DEPTH });
-    this.tile = this.ccu.tile;
+    const link: TileLink =
+      connect?.(binary.parameters, (lane) => this.streams.fill(lane)) ?? new SimulatorLink(binary.parameters, options);
+    this.link = link as Link;
+    this.tile = link.tile;
     this.streams = new Streams(this.tile, binary.lanes, options);
     this.held = unknownConfigurationMemory(binary.parameters);
     this.resultAddresses = resultAddresses(binary);
@@ -138,23 +138,23 @@ export class Host {
     };
   }
 
-  snapshot(): HostSnapshot {
-    const { progress, tile, held, ccu } = this;
+  snapshot(this: Host): HostSnapshot {
+    const { progress, tile, held, link } = this;
     const data = structuredClone({
       progress,
       state: tile.state,
       shadow: tile.shadow,
       held,
-      memory: ccu.configurationMemory,
+      memory: link.ccu.configurationMemory,
     });
     return { program: tile.program, streams: this.streams.snapshot(), data };
   }
 
-  restore({ program, streams, data }: HostSnapshot): void {
+  restore(this: Host, { program, streams, data }: HostSnapshot): void {
     const { tile } = this;
     this.progress = structuredClone(data.progress);
     this.held.set(data.held);
-    this.ccu.configurationMemory.set(data.memory);
+    this.link.ccu.configurationMemory.set(data.memory);
     this.streams.restore(streams);
     tile.program = program;
     tile.lineCounts = this.progress.lineCounts[this.progress.configuration];
@@ -174,23 +174,15 @@ export class Host {
 
   /** Sends a message on lane 0 and gathers the replies. Returns the cycles that it took. */
   private send(flits: Flit[], replies: number[] = []): number {
-    const { ccu } = this;
     this.onMessage?.(flits);
-    let cycles = 0;
-    for (let at = 0; at < flits.length; cycles++) {
-      if (ccu.offer(0, flits[at])) at++;
-      if (ccu.mode !== "run") ccu.tick();
-      const reply = ccu.take(0);
-      if (reply !== undefined && flitType(reply) !== FlitType.tail) replies.push(flitData(reply));
-    }
-    return cycles;
+    return this.link.send(flits, replies);
   }
 
   /** The handshake: line 0 sees the start input, in a cycle that is not counted. */
   private startTile(): void {
     this.tile.lineCounts = this.progress.lineCounts[this.progress.configuration];
     this.send([RUN]);
-    this.tile.step();
+    this.link.handshake();
   }
 
   /** Serves the lanes that the coming instruction needs. Returns false if the run has ended for lack of input. */
@@ -198,7 +190,7 @@ export class Host {
     const { tile, streams } = this;
     if (!tile.blocked) return true;
     streams.flush();
-    const empty = tile.program?.instruction(tile.state.pc)?.inputLanes.find((lane) => !streams.fill(lane));
+    const empty = this.link.awaitedLanes().find((lane) => !streams.fill(lane));
     if (empty === undefined) return true;
     if (canFinish(this.binary)) {
       throw new InputEndedError(

@@ -4,27 +4,37 @@ import { MontiumError } from "../../support/errors.js";
 import { grouped } from "../../support/wording.js";
 import type { Binary } from "../../tile/binary.js";
 import { Host } from "./host.js";
+import type { Connect, TileLink } from "./link.js";
 import { type Cells, DEFAULT_MAX_CYCLES, type RunOptions, type RunResult } from "./run-types.js";
 import { VcdWriter } from "./vcd.js";
 
 export * from "./run-types.js";
 
+export interface CallOptions extends RunOptions {
+  /** Leads to another tile than the simulator. `engine`, `check` and `vcd` are then not looked at. */
+  connect?: Connect;
+}
+
 /** Cycles between two reports of progress. */
 const SLICE = 2 ** 18;
 
 /** A variable that `inputs` lacks starts as its `initial` says, unless it is required. */
-export function runBinary(binary: Binary, inputs: Cells, options: RunOptions = {}): RunResult {
+export function runBinary(binary: Binary, inputs: Cells, options: CallOptions = {}): RunResult {
   return kernelCaller(binary, options)(inputs);
 }
 
 /** For repeated calls on one tile: a persistent variable that a call's inputs lack keeps its value from the last. */
-export function kernelCaller(binary: Binary, options: RunOptions = {}): (inputs: Cells) => RunResult {
+export function kernelCaller(binary: Binary, options: CallOptions = {}): (inputs: Cells) => RunResult {
+  if (options.connect) {
+    const linked = new Host(binary, options, options.connect);
+    return (inputs) => callOn(linked, inputs, options);
+  }
   const host = new Host(binary, options.vcd ? { ...options, engine: "reference" } : options);
   const trace = options.vcd && new VcdWriter(host, options.vcd);
   return (inputs) => callOn(host, inputs, options, trace);
 }
 
-export function callOn(host: Host, inputs: Cells, options: RunOptions, trace?: VcdWriter): RunResult {
+export function callOn(host: Host<TileLink>, inputs: Cells, options: RunOptions, trace?: VcdWriter): RunResult {
   host.start(inputs);
   let limit = options.maxCycles ?? DEFAULT_MAX_CYCLES;
   for (let cycles = 0, reported = 0, consumed = host.streams.consumed; !host.progress.ending; ) {

@@ -1,9 +1,8 @@
 // Everything that a running tile remembers, as plain data that `structuredClone` can copy.
-import { dataWordCount } from "../../tile/locations.js";
+import { dataWordCount, JUNK } from "../../tile/locations.js";
 import { MEMORY_COUNT, PP_COUNT, type TileParameters } from "../../tile/parameters.js";
 
-/** What an undefined word holds. It is not zero, so that code which counts on zeros fails at once. */
-export const JUNK = 0x5a6b;
+export { JUNK };
 
 export interface TileState {
   pc: number;

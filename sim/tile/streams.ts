@@ -5,8 +5,8 @@ import { MontiumError } from "../../support/errors.js";
 import { upTo } from "../../support/lists.js";
 import type { LaneUse } from "../../tile/binary.js";
 import { LANE_COUNT } from "../../tile/parameters.js";
+import type { LinkedTile } from "./link.js";
 import type { LaneSource, RunOptions } from "./run-types.js";
-import type { Tile } from "./tile.js";
 
 /** Sources for lanes whose words are all at hand. */
 export function sourcesFrom(lanes: readonly (ArrayLike<number> | undefined)[]): LaneSource[] {
@@ -34,11 +34,11 @@ export interface StreamsSnapshot {
 export class Streams {
   collected: number[][] = upTo(LANE_COUNT, () => []);
   private feeds: Feed[] = upTo(LANE_COUNT, () => ({ pending: new Int16Array(0), ended: false, given: 0 }));
-  private readonly tile: Tile;
+  private readonly tile: LinkedTile;
   private readonly uses: LaneUse[];
   private readonly options: RunOptions;
 
-  constructor(tile: Tile, uses: LaneUse[], options: RunOptions) {
+  constructor(tile: LinkedTile, uses: LaneUse[], options: RunOptions) {
     this.tile = tile;
     this.uses = uses;
     this.options = options;
