@@ -40,6 +40,7 @@ const KNOWN_OPTIONS = {
     includeDirs: true,
     readInclude: true,
     sizes: true,
+    fix: true,
     float: true,
     calibrate: true,
     parameters: true,

@@ -25,7 +25,7 @@ import { printDiagnostics, UsageError } from "./terminal.js";
 const LONGEST_UNSIZED_BLOCK = 1024;
 
 const SOURCE_ONLY_FLAGS = [
-  ...(["entry", "I", "D", "O", "float", "calibrate", "size", "param"] as const),
+  ...(["entry", "I", "D", "O", "float", "calibrate", "size", "fix", "param"] as const),
   ...(["clustering", "lookAhead", "backtrack", "scheduler", "clock", "chaining", "delays"] as const),
 ];
 
@@ -54,6 +54,7 @@ export function compileOptionsOf(flags: KernelFlags): CompileOptions {
     includeDirs: flags.I,
     defines: flags.D,
     sizes: flags.size,
+    fix: flags.fix,
     format: flags.float === undefined ? undefined : parseFormat(flags.float),
     calibration: flags.calibrate && calibrationOf(readGiven(flags.calibrate, "input", "--calibrate")),
     parameters: flags.param,

@@ -19,6 +19,7 @@ export interface CompileFlags {
   float?: string;
   calibrate?: string[];
   size?: Record<string, number>;
+  fix?: Record<string, string>;
   param?: Record<string, number>;
   clustering?: Clustering;
   lookAhead?: number;
@@ -87,6 +88,11 @@ export function addCompileOptions(command: Command): Command {
     .option("-I <folder>", "look for headers in this folder too", collect)
     .option("-D <name[=value]>", "define a macro", namedValues(String, "1"))
     .option("--size <name=n>", "how many elements an unsized pointer points to", namedValues(wholeNumber(1)))
+    .option(
+      "--fix <name=value>",
+      "compile for one value of a scalar or a field, such as filter.taps=16",
+      namedValues(String),
+    )
     .option("--float <qM.N>", "the fixed-point format of float and double (default: q1.15)")
     .option(
       "--calibrate <[name=]file>",

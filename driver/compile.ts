@@ -6,6 +6,7 @@ import { localsOf } from "../backend/locals.js";
 import { overflowsOf } from "../backend/usage.js";
 import type { Diagnostic, SourceFile } from "../cdfg/diagnostics.js";
 import type { Graph } from "../cdfg/graph.js";
+import { specialised } from "../cdfg/passes/scalar/specialise.js";
 import { TemplateLibrary } from "../clustering/templates.js";
 import { type TranslateOptions, translate } from "../frontend/index.js";
 import type { ChainLimits } from "../scheduling/timing/chaining.js";
@@ -14,11 +15,12 @@ import { parameterRange, resolveParameters } from "../tile/resolve-parameters.js
 import { type AlgorithmOptions, type Algorithms, algorithmsOf, proposalOf, selectionOf } from "./algorithms.js";
 import { type Calibration, typicalCalls } from "./calibration.js";
 import type { Compilation } from "./compilation.js";
+import { type FixOptions, knownCells, recordFixed, withKnownCells } from "./fix.js";
 import { describeOverflows, mapKernel, type Outcome } from "./pipeline/fall-back.js";
 import { interpretWords } from "./pipeline/word-reference.js";
 import { compileForClock } from "./timing-search.js";
 
-export interface CompileOptions extends TranslateOptions, AlgorithmOptions {
+export interface CompileOptions extends TranslateOptions, AlgorithmOptions, FixOptions {
   parameters?: Partial<TileParameters>;
   /** Typical inputs. */
   calibration?: Calibration;
@@ -74,11 +76,13 @@ export async function compileSources(sources: SourceFile[], options: CompileOpti
   const tile = resolveParameters(options.parameters);
   const algorithms = algorithmsOf(options);
   const { graph: source, notes } = await translate(sources, options);
-  const typical = typicalCalls(source, options.calibration);
+  const fixed = knownCells(source, options);
+  const typical = typicalCalls(source, options.calibration).map((call) => withKnownCells(call, fixed));
+  const graph = specialised(source, fixed);
   const library = new TemplateLibrary();
   const compileWith = ({ admits, longestChain }: ChainLimits): Compilation => {
     const outcome = mapKernel(
-      source,
+      graph,
       {
         tile,
         library,
@@ -93,5 +97,6 @@ export async function compileSources(sources: SourceFile[], options: CompileOpti
     return finish(source, outcome, tile, algorithms);
   };
   const compilation = compileForClock(compileWith, algorithms);
+  recordFixed(compilation.binary, options);
   return { ...compilation, typical, notes: [...notes, ...compilation.notes] };
 }

@@ -7,6 +7,7 @@ import type { Compilation } from "./compilation.js";
 import { type CompileOptions, compileSources } from "./compile.js";
 import type { Contents, Interface } from "./data/interface.js";
 import { makeUp } from "./data/made-up.js";
+import { recordFixed } from "./fix.js";
 import { interfaceOf, runSource } from "./reference.js";
 
 const SPARE_ROOM = 1 << 14;
@@ -29,7 +30,7 @@ async function measure(
 ): Promise<Record<string, number> | undefined> {
   const sizes = { ...options.sizes, ...Object.fromEntries(open.map(({ name }) => [name, SPARE_ROOM])) };
   const { graph } = await translate(sources, { ...options, sizes });
-  const kernel = interfaceOf(graph);
+  const kernel = recordFixed(interfaceOf(graph), options);
   for (const count of data.inputsFor ? [0] : MADE_UP_COUNTS) {
     const inputs = data.inputsFor?.(kernel) ?? makeUp(kernel, 1, { count, elementLimit: count }, 0.25);
     const run = runSource(graph, kernel, inputs, PROBE_STEPS);

@@ -36,7 +36,8 @@ import { resolveParameters } from "./resolve-parameters.js";
 import { MAX_CONFIGURATIONS, MAX_TYPE_DEPTH, validateBinary } from "./validate.js";
 
 const MAGIC = [0x89, ...new TextEncoder().encode("MCFG\r\n"), 0];
-const FORMAT_VERSION = 1;
+/** Version 2 is version 1 followed by `Additions`. A binary that needs none of them is still written as version 1. */
+const FORMAT_VERSION = 2;
 const VERSION_AT = MAGIC.length;
 const LENGTH_AT = VERSION_AT + 2;
 const HEADER_BYTES = LENGTH_AT + 4;
@@ -69,7 +70,7 @@ const location = union<Location>({
 const placements = list(
   struct<Placement>({ cell: natural, stride: integer, count: natural, word: natural, at: location }),
 );
-const variable = struct<Variable>({
+const variable = struct<Omit<Variable, "fixed">>({
   path: list(text),
   type,
   input: oneOf(["required", "optional", "none"]),
@@ -128,6 +129,26 @@ const contents = struct<Contents>({
   }),
 });
 
+/** What version 2 adds. Each field is a list, which is empty in a binary that does not use it. */
+interface Additions {
+  fixed: { variable: number; cells: number[] }[];
+}
+
+const additions = struct<Additions>({
+  fixed: list(struct({ variable: natural, cells: list(natural) })),
+});
+
+function additionsOf({ variables }: Binary): Additions {
+  return { fixed: variables.flatMap(({ fixed }, variable) => (fixed?.length ? [{ variable, cells: fixed }] : [])) };
+}
+
+function applyAdditions({ variables }: Contents, { fixed }: Additions): void {
+  for (const { variable, cells } of fixed) {
+    if (variable >= variables.length) throw new MontiumError(`variable ${variable} has fixed cells, but is missing`);
+    variables[variable].fixed = cells;
+  }
+}
+
 /** The CRC-32 of zip and PNG. Node has one only from 20.15 on. */
 function checksum(bytes: Uint8Array): number {
   let crc = -1;
@@ -148,11 +169,11 @@ function runsOf({ addresses, values }: ConfigurationWords): StoredConfiguration[
 }
 
 /** Puts the header in front of a body and the checksum behind it. */
-export function sealed(body: ArrayLike<number>): Uint8Array {
+export function sealed(body: ArrayLike<number>, version: number = 1): Uint8Array {
   const bytes = new Uint8Array(HEADER_BYTES + body.length + CHECKSUM_BYTES);
   const view = new DataView(bytes.buffer);
   bytes.set(MAGIC);
-  view.setUint16(VERSION_AT, FORMAT_VERSION, true);
+  view.setUint16(VERSION_AT, version, true);
   view.setUint32(LENGTH_AT, bytes.length, true);
   bytes.set(body, HEADER_BYTES);
   view.setUint32(bytes.length - CHECKSUM_BYTES, checksum(bytes.subarray(0, -CHECKSUM_BYTES)), true);
@@ -172,7 +193,10 @@ export function encodeBinary(binary: Binary): Uint8Array {
     lines.map((_, line) => binary.debug.lineSources[at]?.[line] ?? []),
   );
   contents.write(body, { ...binary, parameters, configurations, debug: { ...binary.debug, lineSources } });
-  return sealed(body);
+  const added = additionsOf(binary);
+  if (Object.values(added).every((items) => items.length === 0)) return sealed(body);
+  additions.write(body, added);
+  return sealed(body, FORMAT_VERSION);
 }
 
 /** Whether the bytes start as a .mcfg does. */
@@ -180,7 +204,7 @@ export function isBinaryFile(bytes: Uint8Array): boolean {
   return bytes.length > 0 && MAGIC.every((byte, at) => at >= bytes.length || bytes[at] === byte);
 }
 
-function unsealed(bytes: Uint8Array): ByteReader {
+function unsealed(bytes: Uint8Array): ByteReader & { version: number } {
   const again = "copy or compile it again";
   if (!isBinaryFile(bytes))
     throw new MontiumError("not a Montium binary", "'montium compile' and 'montium asm' make one");
@@ -188,8 +212,8 @@ function unsealed(bytes: Uint8Array): ByteReader {
     throw new MontiumError("the binary is cut short in its header", again);
   const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
   const version = view.getUint16(VERSION_AT, true);
-  if (version !== FORMAT_VERSION) {
-    const message = `the binary has format version ${version}, but this montium reads version ${FORMAT_VERSION}`;
+  if (version < 1 || version > FORMAT_VERSION) {
+    const message = `the binary has format version ${version}, but this montium reads versions 1 to ${FORMAT_VERSION}`;
     throw new MontiumError(message, "update montium, or compile the source again");
   }
   const length = view.getUint32(LENGTH_AT, true);
@@ -201,7 +225,7 @@ function unsealed(bytes: Uint8Array): ByteReader {
   if (checksum(covered) !== view.getUint32(covered.length, true)) {
     throw new MontiumError("the binary is corrupted: its checksum does not match", again);
   }
-  return { bytes: covered, at: HEADER_BYTES };
+  return { bytes: covered, at: HEADER_BYTES, version };
 }
 
 function loadConfiguration({ counts, runs }: StoredConfiguration, parameters: TileParameters): Configuration {
@@ -224,6 +248,7 @@ export function decodeBinary(bytes: Uint8Array): Binary {
   const reader = unsealed(bytes);
   return locating("the binary is not valid", () => {
     const stored = contents.read(reader);
+    if (reader.version > 1) applyAdditions(stored, additions.read(reader));
     if (reader.at < reader.bytes.length) throw new MontiumError("bytes follow its last field");
     if (stored.configurations.length > MAX_CONFIGURATIONS) throw new MontiumError("it has too many configurations");
     const parameters = resolveParameters(Object.fromEntries(stored.parameters.map(({ name, value }) => [name, value])));

@@ -43,6 +43,8 @@ export interface Variable {
   persistent: boolean;
   /** Raw cell values; cells past the end are 0. */
   initial: bigint[];
+  /** The cells that every call must start with the values of `initial` in, because the code was compiled for those. */
+  fixed?: number[];
   /** Where DMA puts it before the run. A word may have several copies, or none. */
   loads: Placement[];
   /** Where DMA finds it afterwards. A word that is not listed kept its first value. */

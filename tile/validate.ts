@@ -7,6 +7,7 @@ import type { Binary, DataType, Location, Placement } from "./binary.js";
 import { cellCount, nameOf } from "./cells.js";
 import { type Configuration, START_INPUT } from "./configuration.js";
 import { type ConfigurationWords, encodeConfiguration } from "./configuration-words.js";
+import { fixedCellsOf } from "./fixed-cells.js";
 import { locationName, roomAt } from "./locations.js";
 import { LANE_COUNT, type TileParameters } from "./parameters.js";
 import { resolveParameters } from "./resolve-parameters.js";
@@ -68,6 +69,8 @@ function checkData({ parameters, constants, variables, lanes, debug }: Binary): 
   for (const variable of variables) {
     const placements = [...variable.loads, ...variable.results];
     total += locating(`'${nameOf(variable)}'`, () => checkPlacements(parameters, variable.type, placements));
+    const isWhole = fixedCellsOf(variable).length === (variable.fixed?.length ?? 0);
+    ensure(isWhole, `'${nameOf(variable)}' fixes a cell twice, or one that it does not have`);
   }
   for (const { name, type, placements } of debug.locals) {
     total += locating(`'${name}'`, () => checkPlacements(parameters, type, placements));

@@ -23,7 +23,7 @@ function readVariable(variable: Variable, data: Data, notes: Diagnostic[]): bigi
   const cells = initialCells(variable);
   const given = givenScalars(variable, data);
   for (const one of given) cells[one.cell] = toCell(one.data, one.type, one.name, notes);
-  const filled = new Set(given.map(({ cell }) => cell));
+  const filled = new Set([...given.map(({ cell }) => cell), ...(variable.fixed ?? [])]);
   const omitted = scalarsOf(variable.type).filter(({ cell }) => !filled.has(cell));
   if (omitted.length > 0 && variable.input === "required") {
     const more = omitted.length > 1 ? ` (nor are ${omitted.length - 1} more fields)` : "";
@@ -43,6 +43,8 @@ export function readInputs(kernel: Interface, data: DataObject, notes: Diagnosti
   for (const variable of variables) {
     const value = dataAt(data, variable.path);
     if (value !== undefined) inputs.cells.set(variable, readVariable(variable, value, notes));
+    // The C source knows nothing of fixed values, so it is given them like any other input.
+    else if (variable.fixed && variable.input === "optional") inputs.cells.set(variable, initialCells(variable));
   }
   for (const use of lanesOf(kernel, "in")) {
     const name = laneName(use);

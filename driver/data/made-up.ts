@@ -68,7 +68,11 @@ function mayBeState({ input, persistent, loads, output }: Variable): boolean {
 function needsValues(variable: Variable): boolean {
   if (variable.input !== "optional") return variable.input === "required";
   const isState = variable.output && variable.type.kind === "integer";
-  return variable.persistent && !isState && variable.initial.every((cell) => cell === 0n);
+  return (
+    variable.persistent &&
+    !isState &&
+    variable.initial.every((value, cell) => value === 0n || variable.fixed?.includes(cell))
+  );
 }
 
 export function makeUp(
@@ -86,9 +90,12 @@ export function makeUp(
     return BigInt(Math.round((type.signed ? 2 * random() - 1 : random()) * top));
   }
   const cells = new Map<Variable, bigint[]>();
-  for (const variable of kernel.variables.filter((one) => needsValues(one) || (fillsState && mayBeState(one)))) {
+  for (const variable of kernel.variables) {
+    const isMadeUp = needsValues(variable) || (fillsState && mayBeState(variable));
+    if (!isMadeUp && !variable.fixed) continue;
     const values = initialCells(variable);
-    for (const { cell, type, suffix } of scalarsOf(variable.type)) values[cell] = sample(type, suffix.includes("["));
+    const open = isMadeUp ? scalarsOf(variable.type).filter(({ cell }) => !variable.fixed?.includes(cell)) : [];
+    for (const { cell, type, suffix } of open) values[cell] = sample(type, suffix.includes("["));
     cells.set(variable, values);
   }
   const words = (type: ScalarType): bigint[] => upTo(laneWords, () => sample(type, true));

@@ -7,6 +7,7 @@ import type { Binary, Variable } from "../../tile/binary.js";
 import { cellTypes, cellWithWord, initialCells, nameOf, wordOfCell } from "../../tile/cells.js";
 import { DONE_SIGNAL, START_INPUT, SUCCESSOR_SHIFT } from "../../tile/configuration.js";
 import type { ConfigurationWords } from "../../tile/configuration-words.js";
+import { checkFixedCells } from "../../tile/fixed-cells.js";
 import { dataAddress, dataWordCount, placedWords } from "../../tile/locations.js";
 import type { TileParameters } from "../../tile/parameters.js";
 import { Command, commandFlit, type Flit, FlitType, flit, pushAddress, TAIL } from "./flits.js";
@@ -52,7 +53,9 @@ export function startingCells(binary: Binary, inputs: Cells, lastCall?: Cells): 
   function cellsOf(variable: Variable): bigint[] {
     const given = inputs.get(variable) ?? (variable.persistent ? lastCall?.get(variable) : undefined);
     if (!given && variable.input === "required") throw new MontiumError(`the input '${nameOf(variable)}' is missing`);
-    return initialCells(given ? { ...variable, initial: given } : variable);
+    const cells = initialCells(given ? { ...variable, initial: given } : variable);
+    checkFixedCells(binary.name, variable, cells);
+    return cells;
   }
   return new Map(binary.variables.map((variable) => [variable, cellsOf(variable)]));
 }

@@ -88,7 +88,8 @@ function numberLines(keyword: string, items: (number | bigint | string)[]): stri
   return lines;
 }
 
-function variableLines({ path, type, input, output, persistent, initial, loads, results }: Variable): string[] {
+function variableLines(variable: Variable): string[] {
+  const { path, type, input, output, persistent, initial, fixed = [], loads, results } = variable;
   const name = path.every(isIdentifier) ? path.join(".") : path.map(nameText).join(" ");
   const roles = [
     { required: "input", optional: "optional", none: "" }[input],
@@ -98,6 +99,7 @@ function variableLines({ path, type, input, output, persistent, initial, loads, 
   return [
     [`variable ${name}:`, typeText(type), ...roles].filter(Boolean).join(" "),
     ...numberLines("initial", initial),
+    ...numberLines("fixed", fixed),
     ...placementLines("load", loads),
     ...placementLines("result", results),
   ];
@@ -179,6 +181,10 @@ export const DATA_STATEMENTS: Record<string, (statement: Statement, binary: Bina
   initial(statement: Statement, { variables }: Binary): void {
     const { initial } = latest(statement, variables, "variable");
     while (!statement.ended) initial.push(statement.bigNumber("a cell's value"));
+  },
+  fixed(statement: Statement, { variables }: Binary): void {
+    const variable = latest(statement, variables, "variable");
+    variable.fixed = [...(variable.fixed ?? []), ...statement.all(() => statement.number("a cell's number"))];
   },
   load(statement: Statement, { variables, parameters }: Binary): void {
     const { loads, type } = latest(statement, variables, "variable");
