@@ -9,6 +9,13 @@ import type { Algorithms } from "./algorithms.js";
 import type { TypicalCall } from "./calibration.js";
 import type { Contents } from "./data/interface.js";
 
+/** Options to add to those of a compilation. */
+export interface Variation {
+  fix?: Record<string, bigint>;
+  parameters?: Partial<Binary["parameters"]>;
+  observe: (pass: string, graph: Graph) => void;
+}
+
 export interface Compilation {
   binary: Binary;
   notes: Diagnostic[];
@@ -22,6 +29,8 @@ export interface Compilation {
   algorithms: Algorithms;
   /** The calls that the calibration describes, for the objects of `source`. */
   typical?: TypicalCall[];
+  /** Compiles `source`, or an edited copy of it, with the same options and clock. Reports try their advice so. */
+  recompile?: (source: Graph, changes: Variation) => Compilation;
   /** What the tile must give, bit for bit. */
   interpretWords: (inputs: Cells, lanes: Map<number, bigint[]>, afterBlock?: (block: Block) => void) => Contents;
 }

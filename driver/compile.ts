@@ -14,7 +14,7 @@ import type { TileParameters } from "../tile/parameters.js";
 import { parameterRange, resolveParameters } from "../tile/resolve-parameters.js";
 import { type AlgorithmOptions, type Algorithms, algorithmsOf, proposalOf, selectionOf } from "./algorithms.js";
 import { type Calibration, typicalCalls } from "./calibration.js";
-import type { Compilation } from "./compilation.js";
+import type { Compilation, Variation } from "./compilation.js";
 import { type FixOptions, knownCells, recordFixed, withKnownCells } from "./fix.js";
 import { describeOverflows, mapKernel, type Outcome } from "./pipeline/fall-back.js";
 import { interpretWords } from "./pipeline/word-reference.js";
@@ -72,10 +72,9 @@ function finish(source: Graph, outcome: Outcome, tile: TileParameters, algorithm
   };
 }
 
-export async function compileSources(sources: SourceFile[], options: CompileOptions = {}): Promise<Compilation> {
+function compileGraph(source: Graph, options: CompileOptions): Compilation {
   const tile = resolveParameters(options.parameters);
   const algorithms = algorithmsOf(options);
-  const { graph: source, notes } = await translate(sources, options);
   const fixed = knownCells(source, options);
   const typical = typicalCalls(source, options.calibration).map((call) => withKnownCells(call, fixed));
   const graph = specialised(source, fixed);
@@ -98,5 +97,19 @@ export async function compileSources(sources: SourceFile[], options: CompileOpti
   };
   const compilation = compileForClock(compileWith, algorithms);
   recordFixed(compilation.binary, options);
-  return { ...compilation, typical, notes: [...notes, ...compilation.notes] };
+  const recompile = (graph: Graph, changes: Variation): Compilation =>
+    compileGraph(graph, {
+      ...options,
+      ...changes,
+      fix: { ...options.fix, ...changes.fix },
+      parameters: { ...tile, ...changes.parameters },
+      clockMhz: compilation.algorithms.clockMhz,
+    });
+  return { ...compilation, typical, recompile };
+}
+
+export async function compileSources(sources: SourceFile[], options: CompileOptions = {}): Promise<Compilation> {
+  const { graph, notes } = await translate(sources, options);
+  const compilation = compileGraph(graph, options);
+  return { ...compilation, notes: [...notes, ...compilation.notes] };
 }

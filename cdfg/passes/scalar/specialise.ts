@@ -18,7 +18,7 @@ export interface KnownCell {
  * Finds out which cells the accesses touch, before any pass has run. A pointer is then still a subscript kept in a
  * cell, so `filter->design->taps` needs the value of that cell.
  */
-class Subscripts {
+export class Subscripts {
   private readonly accesses: Map<MemoryObject, Node[]>;
   private readonly loaded: Map<Node, number | undefined> = new Map();
 
