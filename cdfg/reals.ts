@@ -1,10 +1,22 @@
 // Which reals live in the fixed-point format. The interpreter and the fixed-point pass share the answer.
+import { groupBy } from "../support/lists.js";
 import { type Block, edgesOf, type FixedFormat, hasEffect, type MemoryObject, type Node } from "./graph.js";
+import { type Access, accessesByObject, cellOf, objectOf } from "./objects.js";
 import { isSigned, maxOf } from "./types.js";
 
 /** The format holds -limit up to, but not including, +limit. */
 export function limitOf(format: FixedFormat): number {
   return 2 ** (format.bits - 1 - format.fraction);
+}
+
+/** Such as `q4.12`. */
+export function formatName({ bits, fraction }: FixedFormat): string {
+  return `q${bits - fraction}.${fraction}`;
+}
+
+/** A real as messages show it, with the digits of single precision. */
+export function shownReal(value: number): number {
+  return Number(value.toPrecision(7));
 }
 
 /** The limit itself counts as held: it saturates by one step, as 1.0 does in Q15. */
@@ -28,29 +40,68 @@ function magnitudeOf({ op, args }: Node, [a, b = 0]: number[]): number {
   return op === "floor" || op === "ceil" || op === "round" ? a + 1 : Math.max(a, b);
 }
 
-/** Something that holds a value for a while: a scalar local or a block parameter. */
+/** Something that holds a value for a while: a local variable or a block parameter. */
 export type Holder = MemoryObject | Node;
+
+/** The blocks that a loop comes back to. `blocks` is in reverse postorder. */
+function loopHeaders(blocks: Block[]): Set<Block> {
+  const [seen, headers] = [new Set<Block>(), new Set<Block>()];
+  for (const block of blocks) {
+    seen.add(block);
+    for (const { to } of edgesOf(block)) if (seen.has(to)) headers.add(to);
+  }
+  return headers;
+}
+
+/** The parameters of the blocks where branches meet. They carry nothing round a loop. */
+export function joinParameters(blocks: Block[]): Set<Holder> {
+  const headers = loopHeaders(blocks);
+  return new Set(blocks.flatMap((block) => (headers.has(block) ? [] : block.params)));
+}
+
+/** Whether a value that is stored in one cell can be loaded after a jump back. `accesses` are those to the cell. */
+function isCarried(accesses: Access[], ranks: Map<Block, number>): boolean {
+  const inBlock = groupBy(accesses, ({ block }) => block);
+  const stores = (block: Block): boolean => inBlock.get(block)?.some(({ node }) => node.op === "store") ?? false;
+  const visited = [new Set<Block>(), new Set<Block>()];
+  // A jump back only counts if the store lies in the loop that it repeats, and so not before its target.
+  for (const start of [...inBlock.keys()].filter(stores)) {
+    const pending: [Block, boolean][] = [[start, false]];
+    for (const set of visited) set.clear();
+    for (const [block, hasLooped] of pending) {
+      for (const { to } of edgesOf(block)) {
+        const rank = ranks.get(to) ?? 0;
+        const loops = hasLooped || (rank <= (ranks.get(block) ?? 0) && rank <= (ranks.get(start) ?? 0));
+        if (visited[Number(loops)].has(to)) continue;
+        visited[Number(loops)].add(to);
+        if (loops && inBlock.get(to)?.[0].node.op === "load") return true;
+        if (!stores(to)) pending.push([to, loops]);
+      }
+    }
+  }
+  return false;
+}
 
 /**
  * The locals and block parameters that carry nothing round a loop. The passes turn them into plain values before the
  * fixed-point pass runs, so a real does not saturate by passing through one. `blocks` is in reverse postorder.
  */
 export function passingHolders(blocks: Block[]): Set<Holder> {
-  const passing = new Set<Holder>();
-  const loopsAtFirstUse = new Map<MemoryObject, number>();
-  let loops = 0;
-  for (const { at, params, nodes } of blocks) {
-    if (at) loops++;
-    else for (const param of params) passing.add(param);
-    for (const { op, object } of nodes) {
-      if (object?.length !== 1 || object.external) continue;
-      if (!loopsAtFirstUse.has(object) && op === "store") passing.add(object);
-      if ((loopsAtFirstUse.get(object) ?? loops) !== loops) passing.delete(object);
-      if (!loopsAtFirstUse.has(object)) loopsAtFirstUse.set(object, loops);
-    }
+  const passing = joinParameters(blocks);
+  const ranks = new Map(blocks.map((block, rank) => [block, rank]));
+  const hasLoops = loopHeaders(blocks).size > 0;
+  for (const [{ external, cellTypes }, accesses] of accessesByObject(blocks)) {
+    if ((external && external.role !== "value") || !cellTypes.includes("real")) continue;
+    if (accesses.some(({ node }) => node.args[0].op !== "const")) continue;
+    const reals = accesses.filter(({ node }) => node.type === "real");
+    const cells = [...groupBy(reals, ({ node }) => cellOf(node)).values()];
+    if (!hasLoops || !cells.some((list) => isCarried(list, ranks))) passing.add(objectOf(accesses[0].node));
   }
   return passing;
 }
+
+/** The bits that an exact real may take. Of 64, this leaves room for a sign and for adding a few such reals. */
+export const WIDEST_BITS = 60;
 
 /** The largest magnitude of each unbounded real, and of each holder that has been given one. */
 type Magnitudes = Map<Holder, number>;
@@ -71,6 +122,9 @@ function unboundedResult(magnitudes: Magnitudes, node: Node, format: FixedFormat
   const isWhole = op === "floor" || op === "ceil" || op === "round" || (op === "convert" && args[0].type !== "real");
   const isExact = operands.some((arg, i) => magnitudes.has(arg) || isFactor(arg, i));
   const bound = magnitudeOf(node, sizes);
+  // One more factor from the format would not fit the widest integer, so such a product saturates at once.
+  const isInFormat = (arg: Node): boolean => arg.op !== "const" && !magnitudes.has(arg);
+  if (op === "mul" && args.some(isInFormat) && bound > 2 ** (WIDEST_BITS - format.fraction)) return undefined;
   return isWhole || (isExact && !formatHolds(format, bound)) ? bound : undefined;
 }
 
@@ -79,11 +133,11 @@ function unboundedResult(magnitudes: Magnitudes, node: Node, format: FixedFormat
  * 1, and what is computed from them, until it is sure to be inside the format again. So `(short)(x * 32768.0f)`
  * and `s / 32768.0f` do not saturate on the way. `blocks` is in reverse postorder.
  */
-export function unboundedReals(blocks: Block[], format: FixedFormat, passing: Set<Holder> = new Set()): Set<Holder> {
+export function unboundedReals(blocks: Block[], format: FixedFormat, passing: Set<Holder>): Set<Holder> {
   const magnitudes: Magnitudes = new Map();
   const give = (holder: Holder | undefined, value: Node): void => {
     if (!holder || !passing.has(holder) || value.type !== "real") return;
-    const size = Math.max(magnitudes.get(holder) ?? 0, magnitudeIn(magnitudes, value, format));
+    const size = Math.max(magnitudes.get(holder) ?? limitOf(format), magnitudeIn(magnitudes, value, format));
     if (magnitudes.has(value) || !formatHolds(format, size)) magnitudes.set(holder, size);
   };
   for (const block of blocks) {

@@ -3,39 +3,64 @@
 //   %1: real = mul %x, 0.5:real          %1: i16 = qmul %x, 16384:i16
 //   %2: real = mul %1, 32768:real   →    (no node: only the scale changes)
 //   %3: i16 = convert %2                 (no node)
+import { entryOf } from "../../../support/lists.js";
+import { span } from "../../analysis/intervals.js";
 import { reachableBlocks } from "../../block-order.js";
 import { CompileError, type Diagnostic, type SourcePlace } from "../../diagnostics.js";
 import {
   type Block,
   cellType,
   constant,
+  type Edge,
   edgesOf,
   type Graph,
   type MemoryObject,
   type Node,
   type Operation,
 } from "../../graph.js";
-import { formatHolds, formatThatHolds, type Holder, limitOf, unboundedReals } from "../../reals.js";
+import {
+  formatHolds,
+  formatName,
+  formatThatHolds,
+  type Holder,
+  joinParameters,
+  limitOf,
+  shownReal,
+  unboundedReals,
+  WIDEST_BITS,
+} from "../../reals.js";
 import { maxOf } from "../../types.js";
 import {
   absolute,
   aligned,
   append,
+  bitsIn,
   ceilingOf,
+  clamp,
   combine,
+  commonFraction,
+  compareWithConstant,
   divide,
   floorTo,
   isWord,
   multiply,
   nearest,
   type Output,
+  rescale,
   type Scaled,
   scaledConstant,
   scaledNode,
   toFormat,
   truncate,
+  typeFor,
   wordTypeOf,
 } from "./scaled-integers.js";
+
+interface Arrival {
+  from: Block;
+  edge: Edge;
+  value: Scaled;
+}
 
 interface Converter extends Output {
   /** The reals that keep their full range. */
@@ -45,11 +70,18 @@ interface Converter extends Output {
   reals: Map<Node, Scaled>;
   /** New nodes for the integers that were computed from reals. */
   integers: Map<Node, Node>;
+  /** What the edges bring to each unbounded parameter. It is scaled when all of them are known. */
+  arrivals: Map<Node, Arrival[]>;
   diagnostics: Map<string, Diagnostic>;
 }
 
 const Q15_OPERATIONS: Partial<Record<Operation, Operation>> = { add: "qadd", sub: "qsub", mul: "qmul" };
 const MOST_DIAGNOSTICS = 20;
+/** A constant that rounding changes by this share of its value is worth a warning. */
+const LOST_SHARE = 1 / 3;
+/** What is left of a zero, such as cos(M_PI / 2), that the compiler has computed in single precision. */
+const ROUNDING_DUST = 2 ** -21;
+const AUTO_HELP = "compile with --float auto, which gives each value a format of its own";
 
 function diagnose({ diagnostics }: Converter, diagnostic: Diagnostic): void {
   const { severity, at } = diagnostic;
@@ -58,14 +90,23 @@ function diagnose({ diagnostics }: Converter, diagnostic: Diagnostic): void {
   if (!diagnostics.has(key)) diagnostics.set(key, diagnostic);
 }
 
+function warnIfLost(converter: Converter, value: number, what: string, at: SourcePlace | undefined): void {
+  const { format } = converter;
+  const kept = Math.round(value * 2 ** format.fraction) / 2 ** format.fraction;
+  if (!(Math.abs(kept - value) > LOST_SHARE * Math.abs(value))) return;
+  const message = `${what} ${shownReal(value)}, which rounds to ${shownReal(kept)} in ${formatName(format)}`;
+  diagnose(converter, { severity: "warning", message, at, help: AUTO_HELP });
+}
+
+function checkConstant(converter: Converter, { value, at }: Node): void {
+  if (at || Math.abs(Number(value)) > ROUNDING_DUST)
+    warnIfLost(converter, Number(value), "this constant is", at ?? converter.at);
+}
+
 function quantise(converter: Converter, value: number, what: string, at: SourcePlace | undefined): bigint {
   const { format } = converter;
-  const [name, limit, top] = [
-    `q${format.bits - format.fraction}.${format.fraction}`,
-    limitOf(format),
-    maxOf(wordTypeOf(format)),
-  ];
-  const shown = `${what} ${Number(value.toPrecision(7))}`;
+  const [name, limit, top] = [formatName(format), limitOf(format), maxOf(wordTypeOf(format))];
+  const shown = `${what} ${shownReal(value)}`;
   if (!formatHolds(format, value)) {
     const message = `${shown}, but floats are ${name}, which holds -${limit} to ${limit}`;
     diagnose(converter, { severity: "error", message, at, help: formatThatHolds(value, format.bits) });
@@ -85,6 +126,7 @@ function quantise(converter: Converter, value: number, what: string, at: SourceP
 function scaledOf(converter: Converter, node: Node): Scaled {
   const { format } = converter;
   if (node.op !== "const") return converter.reals.get(node) ?? scaledNode(node, format.fraction);
+  checkConstant(converter, node);
   const value = quantise(converter, Number(node.value), "this constant is", node.at ?? converter.at);
   return scaledNode(constant(value, wordTypeOf(format)), format.fraction);
 }
@@ -104,13 +146,28 @@ function factor(converter: Converter, value: number, other: Scaled, isDecisive: 
   return scaledConstant(value, bits - exponent, isDecisive);
 }
 
+/** A factor this large saturates its product with any value of the format but 0, so more of it changes nothing. */
+function belowOverflow(converter: Converter, value: Scaled): Scaled {
+  const { bits, fraction } = converter.format;
+  const size = bitsIn(value) - value.fraction;
+  if (size + bits - 1 <= WIDEST_BITS || size < bits) return value;
+  const coarse = floorTo(converter, value, fraction);
+  const limit = 1n << BigInt(Math.max(0, bits - 1 + coarse.fraction));
+  return clamp(converter, coarse, -limit, limit - 1n);
+}
+
 function product(converter: Converter, node: Node): Scaled {
   const [a, b] = node.op === "mul" && node.args[0].op === "const" ? node.args.toReversed() : node.args;
   const isDecisive = converter.decisive.has(node);
   const { fraction } = converter.format;
   if (b.op !== "const") {
     const right = scaledOf(converter, b);
-    if (node.op === "mul") return multiply(converter, scaledOf(converter, a), right);
+    if (node.op === "mul") {
+      const factors = [scaledOf(converter, a), right];
+      const saturates = !converter.unbounded.has(node) && !node.args.every((arg) => converter.unbounded.has(arg));
+      const [x, y] = saturates ? factors.map((each) => belowOverflow(converter, each)) : factors;
+      return multiply(converter, x, y);
+    }
     return divide(
       converter,
       a.op === "const" ? factor(converter, Number(a.value), right, isDecisive) : scaledOf(converter, a),
@@ -127,13 +184,15 @@ function product(converter: Converter, node: Node): Scaled {
 }
 
 /** Beside an unbounded real, a constant may lie outside the format. */
+function wideTerm(converter: Converter, arg: Node): Scaled {
+  if (!(Math.abs(Number(arg.value)) < 2 ** 47)) return scaledOf(converter, arg);
+  checkConstant(converter, arg);
+  return scaledConstant(Number(arg.value), converter.format.fraction);
+}
+
 function terms(converter: Converter, args: Node[]): Scaled[] {
   const isWide = args.some((arg) => converter.unbounded.has(arg));
-  return args.map((arg) =>
-    isWide && Math.abs(Number(arg.value)) < 2 ** 47
-      ? scaledConstant(Number(arg.value), converter.format.fraction)
-      : scaledOf(converter, arg),
-  );
+  return args.map((arg) => (isWide ? wideTerm : scaledOf)(converter, arg));
 }
 
 function exactly(converter: Converter, node: Node): Scaled {
@@ -187,7 +246,7 @@ function onWords(converter: Converter, node: Node): Node | undefined {
   const [a, b] = node.args;
   const isReciprocal = node.op === "div" && b.op === "const";
   const op = Q15_OPERATIONS[isReciprocal ? "mul" : node.op];
-  const args = isReciprocal ? [a, constant(1 / Number(b.value), "real")] : node.args;
+  const args = isReciprocal ? [a, { ...constant(1 / Number(b.value), "real"), at: b.at }] : node.args;
   if (!op || (op === "qmul" && (format.fraction !== 15 || args.some((arg) => arg.value === 1)))) return undefined;
   return append(
     converter,
@@ -205,9 +264,24 @@ function convertReal(converter: Converter, node: Node): void {
   converter.reals.set(node, scaled);
 }
 
+function testAgainstConstant(converter: Converter, { op, args, at }: Node): Node {
+  const isSwapped = args[0].op === "const";
+  const [real, { value }] = isSwapped ? args.toReversed() : args;
+  const scaled = scaledOf(converter, real);
+  if ((op === "eq" || op === "ne") && !Number.isInteger(Number(value) * 2 ** scaled.fraction)) {
+    const message = `no value of ${formatName(converter.format)} equals ${shownReal(Number(value))}`;
+    diagnose(converter, { severity: "warning", message, at, help: "test whether the difference is small" });
+  }
+  return compareWithConstant(converter, op, scaled, Number(value), isSwapped);
+}
+
 /** A comparison of reals, or a real's conversion to an integer. */
 function convertTest(converter: Converter, node: Node): void {
   const { op, type, args } = node;
+  if (op !== "convert" && args.some((arg) => arg.op === "const")) {
+    converter.integers.set(node, testAgainstConstant(converter, node));
+    return;
+  }
   const operands =
     op === "convert" ? [truncate(converter, scaledOf(converter, args[0]))] : aligned(converter, terms(converter, args));
   const nodes = operands.map((operand) => operand.node);
@@ -236,11 +310,37 @@ function convertNode(converter: Converter, node: Node): void {
   }
 }
 
+/** Where branches meet, a real keeps the full range of all that they bring. */
+function joinUnbounded(converter: Converter, param: Node, index: number): void {
+  const arrivals = converter.arrivals.get(param) ?? [];
+  const fraction = commonFraction(arrivals.map(({ value }) => value));
+  const values = arrivals.map(({ from, edge, value }) => {
+    const scaled = rescale({ nodes: from.nodes, format: converter.format, at: param.at }, value, fraction);
+    edge.args[index] = scaled.node;
+    return scaled;
+  });
+  const { low, high } = span(values.flatMap((value) => [value.low, value.high]));
+  param.type = typeFor(low, high) ?? "i64";
+  converter.reals.set(param, { node: param, fraction, low, high });
+}
+
+function convertEdge(converter: Converter, from: Block, edge: Edge): void {
+  edge.args = edge.args.map((arg, index) => {
+    const param = edge.to.params[index];
+    if (!converter.unbounded.has(param)) return held(converter, arg);
+    entryOf(converter.arrivals, param, (): Arrival[] => []).push({ from, edge, value: wideTerm(converter, arg) });
+    return arg;
+  });
+}
+
 function convertBlock(converter: Converter, block: Block): void {
   converter.nodes = [];
-  for (const param of block.params) retype(converter, param);
+  for (const [index, param] of block.params.entries()) {
+    if (converter.unbounded.has(param)) joinUnbounded(converter, param, index);
+    else retype(converter, param);
+  }
   for (const node of block.nodes) convertNode(converter, node);
-  for (const edge of edgesOf(block)) edge.args = edge.args.map((arg) => held(converter, arg));
+  for (const edge of edgesOf(block)) convertEdge(converter, block, edge);
   if (block.exit.kind === "branch") block.exit.condition = held(converter, block.exit.condition);
   block.nodes = converter.nodes;
 }
@@ -250,17 +350,27 @@ function convertObject(converter: Converter, object: MemoryObject, isUsed: boole
     const what = object.length > 1 ? `cell ${cell} of '${object.name}' is` : `'${object.name}' is`;
     return isUsed ? quantise(converter, value, what, object.at) : 0n;
   };
+  // Small entries of a table may round to zero, but not all of them.
+  const reals = (object.initial ?? []).filter((value) => typeof value === "number");
+  const largest = reals.reduce((a, b) => (Math.abs(b) > Math.abs(a) ? b : a), 0);
+  const what = object.length > 1 ? `the largest value in '${object.name}' is` : `'${object.name}' is`;
+  if (isUsed) warnIfLost(converter, largest, what, object.at);
   object.initial &&= object.initial.map((value, cell) =>
     cellType(object, cell) === "real" ? convert(Number(value), cell) : value,
   );
   object.cellTypes = object.cellTypes.map((type) => (type === "real" ? wordTypeOf(converter.format) : type));
 }
 
-function decisiveReals(nodes: Node[], unbounded: Set<Holder>): Set<Node> {
+function decisiveReals(blocks: Block[], unbounded: Set<Holder>): Set<Node> {
   const decisive = new Set<Node>();
-  for (const node of nodes.toReversed()) {
-    const decides = node.type !== "real" || node.op === "floor" || (decisive.has(node) && unbounded.has(node));
-    for (const arg of decides ? node.args : []) if (arg.type === "real") decisive.add(arg);
+  for (const block of blocks.toReversed()) {
+    for (const { to, args } of edgesOf(block))
+      for (const [index, param] of to.params.entries())
+        if (decisive.has(param) && unbounded.has(param)) decisive.add(args[index]);
+    for (const node of block.nodes.toReversed()) {
+      const decides = node.type !== "real" || node.op === "floor" || (decisive.has(node) && unbounded.has(node));
+      for (const arg of decides ? node.args : []) if (arg.type === "real") decisive.add(arg);
+    }
   }
   return decisive;
 }
@@ -269,12 +379,13 @@ function decisiveReals(nodes: Node[], unbounded: Set<Holder>): Set<Node> {
 export function toFixedPoint(graph: Graph): Diagnostic[] {
   const blocks = reachableBlocks(graph.blocks[0]);
   const nodes = blocks.flatMap((block) => block.nodes);
-  const unbounded = unboundedReals(blocks, graph.format);
+  const unbounded = unboundedReals(blocks, graph.format, joinParameters(blocks));
   const converter: Converter = {
     nodes: [],
     format: graph.format,
     unbounded,
-    decisive: decisiveReals(nodes, unbounded),
+    decisive: decisiveReals(blocks, unbounded),
+    arrivals: new Map(),
     reals: new Map(),
     integers: new Map(),
     diagnostics: new Map(),

@@ -1,7 +1,9 @@
 // Exact arithmetic on integers that stand for reals, for the fixed-point pass. Each carries its scale and its range,
 // so every node gets the narrowest type that cannot wrap, and a power of two costs no node at all.
+import { bitLength, larger } from "../../analysis/intervals.js";
 import { reject, type SourcePlace } from "../../diagnostics.js";
 import { constant, type FixedFormat, type Node, type Operation, type ValueType } from "../../graph.js";
+import { WIDEST_BITS } from "../../reals.js";
 import { maxOf, minOf } from "../../types.js";
 
 /** The real `node / 2^fraction`, where `node` lies from `low` to `high`. */
@@ -28,7 +30,7 @@ export function wordTypeOf(format: FixedFormat): ValueType {
   return format.bits === 16 ? "i16" : "i32";
 }
 
-function typeFor(low: bigint, high: bigint): ValueType | undefined {
+export function typeFor(low: bigint, high: bigint): ValueType | undefined {
   return TYPES.find((type) => low >= minOf(type) && high <= maxOf(type));
 }
 
@@ -66,7 +68,7 @@ function compute(output: Output, op: Operation, args: Node[], fraction: number, 
     reject(
       "this real needs more than 64 bits in fixed point",
       output.at,
-      "narrow the integers in it, or scale in steps",
+      "narrow the integers in it, scale in steps, or compile with --float auto",
     );
   return { node: low === high ? literal(low) : append(output, op, type, args), fraction, low, high };
 }
@@ -99,7 +101,7 @@ export function ceilingOf(output: Output, a: Scaled): Scaled {
 }
 
 /** The same real with `fraction` bits, rounded to nearest. */
-function rescale(output: Output, a: Scaled, fraction: number): Scaled {
+export function rescale(output: Output, a: Scaled, fraction: number): Scaled {
   const count = BigInt(Math.abs(a.fraction - fraction));
   if (count === 0n) return a;
   if (a.fraction < fraction)
@@ -132,9 +134,32 @@ export function nearest(output: Output, a: Scaled): Scaled {
   return rescale(output, compute(output, "add", [a.node, sign.node], a.fraction, [a.low + sign.low, a.high]), 0);
 }
 
+/** The bits that the magnitude takes. */
+export function bitsIn({ low, high }: Pick<Scaled, "low" | "high">): number {
+  return bitLength(larger(-low - 1n, high));
+}
+
+/** The finest fraction of any operand, unless another could not be shifted to that and still be added. */
+export function commonFraction(operands: Scaled[]): number {
+  const fractions = operands.map(({ fraction }) => fraction);
+  const room = Math.min(...operands.map((operand) => operand.fraction + 62 - bitsIn(operand)));
+  return Math.min(Math.max(...fractions), Math.max(room, Math.min(...fractions)));
+}
+
 export function aligned(output: Output, operands: Scaled[]): Scaled[] {
-  const fraction = Math.max(...operands.map((operand) => operand.fraction));
+  const fraction = commonFraction(operands);
   return operands.map((operand) => rescale(output, operand, fraction));
+}
+
+/** Whether `a op value` holds, or `value op a` if `isSwapped`, however fine or large the constant is. */
+export function compareWithConstant(output: Output, op: Operation, a: Scaled, value: number, isSwapped: boolean): Node {
+  const outcome = (holds: boolean): Node => constant(holds ? 1n : 0n, "u1");
+  const exact = Math.max(-(2 ** 65), Math.min(2 ** 65, value * 2 ** a.fraction));
+  const isEquality = op === "eq" || op === "ne";
+  if (Number.isNaN(exact) || (isEquality && !Number.isInteger(exact))) return outcome(op === "ne");
+  const bound = BigInt((op === "lt") === isSwapped ? Math.floor(exact) : Math.ceil(exact));
+  if (bound < a.low || bound > a.high) return outcome(isEquality ? op === "ne" : bound < a.low === isSwapped);
+  return append(output, op, "u1", isSwapped ? [literal(bound), a.node] : [a.node, literal(bound)]);
 }
 
 /** `add`, `sub`, `min`, `max` or `select`, which also has a condition. */
@@ -164,16 +189,29 @@ function products(a: Scaled, b: Scaled): bigint[] {
   return [a.low * b.low, a.low * b.high, a.high * b.low, a.high * b.high];
 }
 
-/** Exact, unless that takes more than 64 bits: then the operands keep only the format's fraction bits. */
-export function multiply(output: Output, left: Scaled, right: Scaled): Scaled {
-  if (left.node.value === 1n || right.node.value === 1n) {
-    return { ...(left.node.value === 1n ? right : left), fraction: left.fraction + right.fraction };
-  }
-  const isTooWide = typeFor(...extremes(products(left, right))) === undefined;
-  const [a, b] = [left, right].map((operand) =>
-    isTooWide && operand.node.op !== "const" ? floorTo(output, operand, output.format.fraction) : operand,
+/** The product, rounded down to `fraction` bits. If the exact one is too wide, the wider factor is taken in halves. */
+function productAt(output: Output, a: Scaled, b: Scaled, fraction: number): Scaled {
+  const [wide, other] = bitsIn(a) >= bitsIn(b) ? [a, b] : [b, a];
+  if (typeFor(...extremes(products(a, b))))
+    return floorTo(output, compute(output, "mul", [a.node, b.node], a.fraction + b.fraction, products(a, b)), fraction);
+  const count = 16 * Math.max(1, Math.floor(bitsIn(wide) / 32));
+  const mask = (1n << BigInt(count)) - 1n;
+  const low = compute(output, "and", [wide.node, literal(mask)], wide.fraction, [0n, mask]);
+  const parts = [floorTo(output, wide, wide.fraction - count), low];
+  return combine(
+    output,
+    "add",
+    parts.map((part) => productAt(output, part, other, fraction)),
   );
-  return compute(output, "mul", [a.node, b.node], a.fraction + b.fraction, products(a, b));
+}
+
+/** Exact, unless that takes more than 64 bits: then it keeps what fits, and at least the format's fraction bits. */
+export function multiply(output: Output, a: Scaled, b: Scaled): Scaled {
+  const fraction = a.fraction + b.fraction;
+  if (a.node.value === 1n || b.node.value === 1n) return { ...(a.node.value === 1n ? b : a), fraction };
+  if (typeFor(...extremes(products(a, b)))) return productAt(output, a, b, fraction);
+  const fitting = fraction - (bitsIn(a) + bitsIn(b) - WIDEST_BITS);
+  return productAt(output, a, b, Math.max(fitting, Math.min(fraction, output.format.fraction)));
 }
 
 /** The quotient has at least `fraction` fraction bits, and is rounded towards zero. */
@@ -186,7 +224,7 @@ export function divide(output: Output, left: Scaled, b: Scaled, fraction: number
   return compute(output, "div", [a.node, b.node], a.fraction - b.fraction, bounds);
 }
 
-function clamp(output: Output, a: Scaled, low: bigint, high: bigint): Scaled {
+export function clamp(output: Output, a: Scaled, low: bigint, high: bigint): Scaled {
   const bound = (value: bigint): Scaled => scaledNode(literal(value), a.fraction);
   const raised = a.low < low ? combine(output, "max", [a, bound(low)]) : a;
   return raised.high > high ? combine(output, "min", [raised, bound(high)]) : raised;
