@@ -11,6 +11,7 @@ import { registerExamples } from "./commands/examples.js";
 import { registerExplore } from "./commands/explore.js";
 import { registerNoc } from "./commands/noc.js";
 import { registerReport } from "./commands/report.js";
+import { registerRtl } from "./commands/rtl.js";
 import { registerRun } from "./commands/run.js";
 import { registerSoc } from "./commands/soc.js";
 import { inPackage } from "./package-files.js";
@@ -37,6 +38,7 @@ registerAsm(program);
 registerCcu(program);
 registerSoc(program);
 registerNoc(program);
+registerRtl(program);
 registerExamples(program);
 
 // A compilation is over before V8's eager optimising would pay: this takes a third off the time of a long one.

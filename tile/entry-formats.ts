@@ -10,7 +10,18 @@ import {
   type SequencerInstruction,
   type SequencerLine,
 } from "./configuration.js";
-import { type Cursor, choice, constrained, type Format, flag, index, mapped, record, repeated } from "./fields.js";
+import {
+  type Cursor,
+  choice,
+  constrained,
+  type Fields,
+  type Format,
+  flag,
+  index,
+  mapped,
+  record,
+  repeated,
+} from "./fields.js";
 import { BUS_COUNT, LANE_COUNT, LOOP_COUNTER_BITS, PP_COUNT, type TileParameters } from "./parameters.js";
 
 export const GPI_BITS = 8;
@@ -60,10 +71,12 @@ export function aluFormat({ WIDE_MODE }: TileParameters): Format<AluEntry> {
   });
 }
 
+export const ADDRESS_LOADS = ["no", "low", "high"] as const;
+
 export function memoryFormat(parameters: TileParameters, side: "L" | "R"): Format<MemoryEntry> {
   return record<MemoryEntry>({
     write: flag,
-    load: choice("the address load", ["no", "low", "high"]),
+    load: choice("the address load", ADDRESS_LOADS),
     addOffset: flag,
     offset: index("the offset register", parameters[`IR_AGU_OFFS${side}_HEIGHT`]),
     mask: index("the mask register", parameters[`IR_AGU_MASK${side}_HEIGHT`]),
@@ -73,9 +86,13 @@ export function memoryFormat(parameters: TileParameters, side: "L" | "R"): Forma
   });
 }
 
-export function filesFormat({ RF_DEPTH }: TileParameters): Format<FileControl[]> {
+export function fileFormat({ RF_DEPTH }: TileParameters): Format<FileControl> {
   const register = index("a register's number", RF_DEPTH);
-  return repeated(record<FileControl>({ read: register, write: register, writeEnable: flag }), 2);
+  return record<FileControl>({ read: register, write: register, writeEnable: flag });
+}
+
+export function filesFormat(parameters: TileParameters): Format<FileControl[]> {
+  return repeated(fileFormat(parameters), 2);
 }
 
 export function laneFormat(): Format<LaneEntry> {
@@ -109,6 +126,15 @@ const CONDITION = mapped(index("the condition's code", 1 + PP_COUNT + GPI_BITS),
 /** Only a paired count and a SIG that clears need more than 17 bits of arguments, so the rest is a word apart. */
 function extension(cursor: Cursor): Cursor {
   return { ...cursor, bit: 16 * cursor.extension };
+}
+
+/** The arguments behind the opcode, as `instructionFormat` lays them out. The operand is LLC's count or LOOP's target. */
+export function argumentFields(parameters: TileParameters): Record<"jump" | "loop" | "signal", Fields> {
+  return {
+    jump: { condition: CONDITION, target: index("the target", parameters.IM_SEQ_HEIGHT) },
+    loop: { counter: index("the counter", parameters.NUM_LOOP_COUNTERS), paired: flag, operand: HALF_COUNT },
+    signal: { set: SIGNALS, clears: flag },
+  };
 }
 
 function instructionFormat({ IM_SEQ_HEIGHT, NUM_LOOP_COUNTERS }: TileParameters): Format<SequencerInstruction> {
@@ -166,6 +192,7 @@ export function lineFormat(parameters: TileParameters): Format<SequencerLine> {
   });
   return {
     bits: flag.bits + indices.bits + instruction.bits,
+    fields: { freeze: flag, ...indices.fields, instruction },
     write(cursor: Cursor, line: SequencerLine): void {
       flag.write(cursor, line.freeze);
       if (line.freeze) cursor.bit += indices.bits;

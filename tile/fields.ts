@@ -14,9 +14,14 @@ export interface Cursor extends WordImage {
   extension: number;
 }
 
+/** The parts of an entry by name, lowest bits first. */
+export type Fields = Record<string, { bits: number }>;
+
 /** Both directions move the cursor past the field, and throw for a value that the field must not hold. */
 export interface Format<T> {
   bits: number;
+  /** Present for a record. The Verilog takes its field positions from here. */
+  fields?: Fields;
   write(cursor: Cursor, value: T): void;
   read(cursor: Cursor): T;
 }
@@ -109,6 +114,7 @@ export function record<T extends object>(fields: { [Key in keyof T]: Format<T[Ke
   const keys = Object.keys(fields) as (keyof T)[];
   return {
     bits: totalBits(keys.map((key) => fields[key])),
+    fields,
     write(cursor: Cursor, value: T): void {
       for (const key of keys) fields[key].write(cursor, value[key]);
     },
@@ -127,5 +133,5 @@ export function constrained<T>(format: Format<T>, fault: (value: T) => string | 
     if (message) throw new MontiumError(message);
     return value;
   }
-  return mapped(format, checked, checked);
+  return { ...mapped(format, checked, checked), fields: format.fields };
 }

@@ -41,7 +41,13 @@ export function registerRun(program: Command): void {
       "stop a call that takes longer (default: 1e9 since its last lane input)",
       wholeNumber(1),
     )
-    .addOption(new Option("--engine <name>", "the simulator (default: fast)").choices(["fast", "reference"]))
+    .addOption(
+      new Option("--engine <name>", "the simulator (default: fast); rtl is the Verilog, under Verilator").choices([
+        "fast",
+        "reference",
+        "rtl",
+      ]),
+    )
     .option("--vcd <file>", "write a waveform of every cycle, for GTKWave")
     .option("--json", "print the result as JSON");
   addCompileOptions(command)

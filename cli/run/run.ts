@@ -4,6 +4,7 @@ import { type Comparison, figuresOf } from "../../driver/data/comparison.js";
 import { contentsAsData } from "../../driver/data/inputs.js";
 import { formatJson } from "../../driver/data/json.js";
 import { binaryOf, type CheckedRun, resultOf, runKernel } from "../../driver/run.js";
+import type { Connect } from "../../sim/tile/link.js";
 import type { Engine } from "../../sim/tile/run-types.js";
 import { counted } from "../../support/wording.js";
 import { protectInputs, startDraft } from "../files.js";
@@ -29,7 +30,7 @@ interface RunFlags extends CompileFlags, InputFlags, OutputFlags {
   repeat?: boolean;
   check?: string[];
   maxCycles?: number;
-  engine?: Engine;
+  engine?: Engine | "rtl";
   vcd?: string;
   json?: boolean;
 }
@@ -63,18 +64,22 @@ async function runAndPrint(files: string[], flags: RunFlags, notes: Diagnostic[]
   const binary = binaryOf(kernel);
   const wantsGcc = flags.check?.includes("gcc");
   if (wantsGcc && kernel === binary) throw new UsageError("--check gcc needs the C source, not a binary");
+  if (flags.engine === "rtl" && flags.check?.includes("memory"))
+    throw new UsageError("--check memory needs the simulator, since the Verilog does not track undefined words");
   const inputs = planInputs(kernel, given, flags, notes);
   const outputs = planOutputs(binary, flags, given, inputs.filled, notes);
   const trace = flags.vcd === undefined ? undefined : startDraft(flags.vcd);
   const showProgress = progressLine();
   const options = {
-    engine: flags.engine,
+    engine: flags.engine === "rtl" ? undefined : flags.engine,
     maxCycles: flags.maxCycles,
     check: flags.check?.includes("memory"),
     vcd: trace?.append,
     progress: (cycles: number) => showProgress(`${binary.name}: ${counted(cycles, "cycle")}`),
   };
-  const run = runKernel(kernel, { ...inputs, ...outputs }, options, notes);
+  const runOn = (connect?: Connect): CheckedRun =>
+    runKernel(kernel, { ...inputs, ...outputs }, { ...options, connect }, notes);
+  const run = flags.engine === "rtl" ? (await import("../rtl/engine.js")).withVerilogTile(options.vcd, runOn) : runOn();
   trace?.finish();
   const gcc = wantsGcc ? await checkWithGcc(loaded, run) : undefined;
   const expected = outputs.finish(run.outputs);
