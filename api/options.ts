@@ -18,7 +18,10 @@ export interface CompileOptions extends Omit<PipelineOptions, "format" | "calibr
 
 export type RunOptions = Pick<TileRunOptions, "engine" | "maxCycles" | "check">;
 
-export type ReportOptions = Pick<RunOptions, "maxCycles">;
+export interface ReportOptions extends Pick<RunOptions, "maxCycles"> {
+  /** False leaves out the advice, which takes some more compilations to find. */
+  advice?: boolean;
+}
 
 export interface ChipOptions {
   /** The mesh's width and height. */
@@ -55,7 +58,7 @@ const KNOWN_OPTIONS = {
   }),
   run: RUN_OPTIONS,
   debug: RUN_OPTIONS,
-  report: namesOf<ReportOptions>({ maxCycles: true }),
+  report: namesOf<ReportOptions>({ maxCycles: true, advice: true }),
   simulate: namesOf<ChipOptions>({ mesh: true, maxCycles: true }),
 };
 

@@ -41,7 +41,7 @@ function flagsFor(flag: string, values: Record<string, number | undefined> = {})
 async function exampleRow(name: string): Promise<(string | number)[]> {
   const { sources, options, input } = example(name);
   const { kernel, cycles: total } = await runExample(name);
-  const { cycles, bound, aluUse, configurationBytes } = report(kernel, input);
+  const { cycles, bound, aluUse, configurationBytes } = report(kernel, input, { advice: false });
   const flags = [...flagsFor("--size", options.sizes), ...flagsFor("--param", options.parameters)];
   const { seconds, megabytes } = costOfCompiling(sources[0].text, flags);
   return [

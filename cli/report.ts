@@ -21,6 +21,7 @@ interface ReportFlags extends CompileFlags, InputFlags, Pick<CompileOptions, "ob
   dot?: boolean;
   dump?: string;
   maxCycles?: number;
+  advice?: boolean;
 }
 
 type Format = "text" | "json" | "dot" | "html";

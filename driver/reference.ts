@@ -10,6 +10,8 @@ import { fromCell } from "./data/scalars.js";
 interface SourceRun extends Omit<Interpretation, "cells" | "lanes"> {
   /** A number is a real. Only lanes are listed after a run that ran dry. */
   outputs: Contents<Value>;
+  /** What every object holds at the end, locals included. */
+  objects: Interpretation["cells"];
 }
 
 export function usesFloats(source: Graph): boolean {
@@ -71,5 +73,5 @@ export function runSource(
     const values = object && run.cells.get(object);
     if (values) cells.set(variable, values);
   }
-  return { ...run, outputs: { cells, lanes: run.lanes } };
+  return { ...run, objects: run.cells, outputs: { cells, lanes: run.lanes } };
 }

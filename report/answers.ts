@@ -2,7 +2,8 @@
 
 import { sumOf } from "../support/lists.js";
 import { counted, duration, grouped, percent, rounded } from "../support/wording.js";
-import type { Capacity, LimitKind, LoopFigures, Place, Report } from "./types.js";
+import { DIVISION } from "./causes.js";
+import type { Advice, Capacity, LimitKind, LoopFigures, Place, Report } from "./types.js";
 
 export interface Answer {
   question: string;
@@ -20,7 +21,7 @@ export interface Share {
 
 const LIMIT_NAMES: Record<LimitKind, string> = {
   alus: "Five ALUs",
-  ports: "Memory and lane ports",
+  ports: "Array and lane accesses",
   dependences: "Dependences",
 };
 const CHAININGS = { none: "no chaining", unconstrained: "unconstrained chaining", balanced: "balanced chaining" };
@@ -30,7 +31,7 @@ export function placeText(at: Place | undefined): string {
   return at ? `${at.file}:${at.line}` : "-";
 }
 
-export function totalCycles({ cycles }: Report): number {
+export function totalCycles({ cycles }: Pick<Report, "cycles">): number {
   return cycles.run + cycles.reconfigure;
 }
 
@@ -83,8 +84,21 @@ function boundAnswer(report: Report): Answer {
   };
 }
 
+/** Divisions are summed by themselves, because their cycles are spread over ALUs, dependences and moves. */
+function divisionAnswer(report: Report): Omit<Answer, "question"> | undefined {
+  const blocks = report.blocks.filter(({ bound }) => bound.cause === DIVISION).sort((a, b) => b.cycles - a.cycles);
+  const share = sumOf(blocks, ({ cycles }) => cycles) / totalCycles(report);
+  if (share <= 1 / 2) return undefined;
+  return {
+    headline: "Division",
+    detail: `${percent(share)} of the cycles, led by the one at ${placeText(blocks[0].at)}`,
+  };
+}
+
 function limitAnswer(report: Report): Answer {
   const question = "What limits it?";
+  const division = divisionAnswer(report);
+  if (division) return { question, ...division };
   const [largest] = sharesOf(report).sort((a, b) => b.cycles - a.cycles);
   const share = `${percent(largest.cycles / totalCycles(report))} of the cycles`;
   const [hottest] = report.blocks
@@ -92,8 +106,8 @@ function limitAnswer(report: Report): Answer {
     .sort((a, b) => b.bound.cycles - a.bound.cycles);
   if (!hottest) return { question, headline: largest.label, detail: share };
   const where = hottest.at ? ` at ${placeText(hottest.at)}` : "";
-  const headline =
-    largest.kind !== "ports" ? largest.label : /lane/.test(hottest.bound.cause) ? "Lanes" : "Memory ports";
+  const isLane = /^(in|out)put lane/.test(hottest.bound.cause);
+  const headline = largest.kind !== "ports" ? largest.label : isLane ? "Lanes" : "Array accesses";
   return { question, headline, detail: `${share}, led by ${hottest.bound.cause}${where}` };
 }
 
@@ -122,6 +136,27 @@ function fitAnswer({ fitting: { parts, overflows, capacities }, configurations }
 
 export function answersOf(report: Report): Answer[] {
   return [cyclesAnswer(report), boundAnswer(report), limitAnswer(report), fitAnswer(report)];
+}
+
+export function gainText(after: number, before: number): string {
+  return before >= 2 * after ? `${rounded(before / after)}× as fast` : `${percent(1 - after / before)} fewer`;
+}
+
+function findingText({ changes, tried }: Advice, cycles: number): string {
+  if (changes.length > 0)
+    return `It takes ${counted(cycles, "cycle")} now. Each change was compiled and run by itself, on the same inputs.`;
+  if (tried > 0) return `Nothing that was tried gains much, in ${counted(tried, "compilation")}.`;
+  return "There is no length to fix, type to narrow, division to avoid or full resource to enlarge.";
+}
+
+export function adviceSummary(advice: Advice, cycles: number): string {
+  const { untried, failures } = advice;
+  const sentences = [
+    findingText(advice, cycles),
+    untried > 0 && `To stay quick, the search left out ${counted(untried, "other change")}.`,
+    failures.length > 0 && `It could not compile ${counted(failures.length, "change")}; --json says why.`,
+  ];
+  return sentences.filter(Boolean).join(" ");
 }
 
 /** Figures in a few words each, by their names. */

@@ -6,6 +6,7 @@ import { portOf } from "../scheduling/resources.js";
 import { groupBy, sumOf } from "../support/lists.js";
 import { counted } from "../support/wording.js";
 import { PP_COUNT } from "../tile/parameters.js";
+import { DIVISION, portCause, recurrenceCause } from "./causes.js";
 import type { BlockProfile } from "./profile.js";
 import type { Limit } from "./types.js";
 
@@ -28,7 +29,10 @@ function longestChain(program: WordProgram, { tasks, dependences }: Cover): numb
 /** What a single run needs at least, by each of the five ALUs, a port, and its dependences. */
 function limitsOfOneRun(program: WordProgram, { allocation: { cover }, clusters }: BlockProfile): Limit[] {
   const ports = groupBy(
-    cover.tasks.flatMap((task) => portOf(program, task) ?? []),
+    cover.tasks.flatMap((task) => {
+      const port = portOf(program, task);
+      return port && task.access ? [{ ...port, access: task.access }] : [];
+    }),
     ({ name }) => name,
   );
   // Two chains that each take most of the ALUs cannot share a cycle.
@@ -39,7 +43,13 @@ function limitsOfOneRun(program: WordProgram, { allocation: { cover }, clusters 
       cause: `${counted(clusters.length, "cluster")} on five ALUs`,
       cycles: Math.max(Math.ceil(clusters.length / PP_COUNT), longChains),
     },
-    ...[...ports].map(([cause, uses]): Limit => ({ kind: "ports", cause, cycles: sumOf(uses, (use) => use.cycles) })),
+    ...[...ports.values()].map(
+      (uses): Limit => ({
+        kind: "ports",
+        cause: portCause(uses.map(({ access }) => access)),
+        cycles: sumOf(uses, (use) => use.cycles),
+      }),
+    ),
     { kind: "dependences", cause: "a chain of dependent operations", cycles: longestChain(program, cover) },
   ];
 }
@@ -58,7 +68,8 @@ export function intervalLimit(program: WordProgram, profile: BlockProfile): Limi
   if (port && clusters.length < PP_COUNT * cycles) return { ...port, cycles };
   if (cycles === 1 && clusters.length < PP_COUNT)
     return { kind: "dependences", cause: "one iteration a cycle", cycles };
-  return { kind: alus.cycles >= cycles ? "alus" : "dependences", cause, cycles };
+  if (alus.cycles >= cycles) return { ...alus, cycles };
+  return { kind: "dependences", cause: recurrenceCause(program, profile, cause), cycles };
 }
 
 /**
@@ -79,7 +90,7 @@ export function blockBound(program: WordProgram, profile: BlockProfile): Limit {
 export function limitsByCause(bounds: Limit[]): Limit[] {
   const groups = groupBy(
     bounds.filter(({ cycles }) => cycles > 0),
-    ({ kind, cause }) => (kind === "alus" ? "the five ALUs" : cause),
+    ({ kind, cause }) => (kind === "alus" && cause !== DIVISION ? "the five ALUs" : cause),
   );
   return [...groups]
     .map(([cause, own]) => ({ kind: own[0].kind, cause, cycles: sumOf(own, ({ cycles }) => cycles) }))

@@ -81,6 +81,12 @@ function stateBehind(param: Node, { flow }: WordProgram): Node | undefined {
   return firsts.find((first) => first?.op === "input" && first.object?.origin?.result);
 }
 
+/** The C variable, or the cell of the caller's state, that a block's parameter stands for. */
+export function variableCarriedBy(param: Node, program: WordProgram): string | undefined {
+  const state = param.name ? undefined : stateBehind(param, program);
+  return state ? cellLabel(objectOf(state), state.cell).replace(/\.w\d$/, "") : param.name;
+}
+
 export function valueLabel(node: Node, labels: Labels): string {
   if (node.op === "const") return String(node.value);
   if (node.op === "input") return cellLabel(objectOf(node), node.cell);

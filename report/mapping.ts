@@ -5,6 +5,7 @@ import { requireAnEnd } from "../driver/calls.js";
 import type { Compilation } from "../driver/compilation.js";
 import type { Contents } from "../driver/data/interface.js";
 import { madeUpInputs } from "../driver/trials.js";
+import { adviceFor } from "./advice/advice.js";
 import { type Profile, profileOf } from "./profile.js";
 import { buildReport } from "./report.js";
 import type { Report } from "./types.js";
@@ -17,6 +18,8 @@ const MAX_REPORTED_CYCLES = 2e7;
 interface ReportOptions extends Pick<TileOptions, "maxCycles"> {
   /** For inputs that are made up. */
   seed?: number;
+  /** False saves the compilations that trying changes takes. */
+  advice?: boolean;
 }
 
 /** A report with all that it was worked out from, which pages and drawings need. */
@@ -30,7 +33,9 @@ export function mappingOf(compilation: Compilation, inputs?: Contents, options: 
   requireAnEnd(compilation.binary, options);
   const maxCycles = options.maxCycles ?? MAX_REPORTED_CYCLES;
   const profile = profileOf(compilation, inputs ?? madeUpInputs(compilation, options.seed), { maxCycles });
-  return { compilation, profile, report: buildReport(compilation, profile, inputs ? "given" : "made up") };
+  const report = buildReport(compilation, profile, inputs ? "given" : "made up");
+  if (options.advice !== false) report.advice = adviceFor(compilation, profile, report);
+  return { compilation, profile, report };
 }
 
 /** Plain data that JSON can hold. Without `inputs`, they are made up. */

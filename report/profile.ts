@@ -1,5 +1,6 @@
 // Where one call spent its time: how often each block ran, and the cycles that the tile took for it.
 import type { BlockAllocation } from "../allocation/types.js";
+import type { SourcePlace } from "../cdfg/diagnostics.js";
 import type { Block } from "../cdfg/graph.js";
 import type { Cluster } from "../clustering/types.js";
 import { callKernel, oneCall, type TileOptions, type TileRun } from "../driver/calls.js";
@@ -17,9 +18,16 @@ export interface BlockProfile {
   cycles: number;
 }
 
-export interface Profile extends Pick<TileRun, "cycles" | "lineCounts"> {
+export interface Profile extends Pick<TileRun, "cycles" | "lineCounts" | "outputs"> {
+  inputs: Contents;
   /** In the order of the program. */
   blocks: Map<Block, BlockProfile>;
+}
+
+/** Its loop statement, or else its first operation. */
+export function placeOfBlock({ block, clusters, allocation }: BlockProfile): SourcePlace | undefined {
+  const accesses = allocation.cover.tasks.flatMap(({ access }) => access ?? []);
+  return block.at ?? [...clusters.flatMap(({ nodes }) => nodes), ...accesses].find(({ at }) => at)?.at;
 }
 
 /** The blocks before any run. */
@@ -62,8 +70,8 @@ function countCycles({ assembly }: Compilation, { blocks, lineCounts }: Profile)
 }
 
 export function profileOf(compilation: Compilation, inputs: Contents, options: TileOptions = {}): Profile {
-  const { cycles, lineCounts } = callKernel(compilation.binary, oneCall(inputs), options);
-  const profile = { cycles, lineCounts, blocks: blocksOf(compilation) };
+  const { cycles, lineCounts, outputs } = callKernel(compilation.binary, oneCall(inputs), options);
+  const profile = { cycles, lineCounts, inputs, outputs, blocks: blocksOf(compilation) };
   countRuns(compilation, inputs, profile);
   countCycles(compilation, profile);
   return profile;

@@ -1,7 +1,6 @@
 // Works out a report's figures from a compilation and the profile of one call.
 import { overflowsOf } from "../backend/usage.js";
 import type { Loop } from "../cdfg/analysis/flow.js";
-import type { SourcePlace } from "../cdfg/diagnostics.js";
 import { type Names, namesIn } from "../cdfg/text.js";
 import type { WordProgram } from "../cdfg/words/program.js";
 import { sharingOf } from "../clustering/growth/sharing.js";
@@ -12,30 +11,29 @@ import { required } from "../support/errors.js";
 import { groupBy, sumOf } from "../support/lists.js";
 import { addressMap } from "../tile/address-map.js";
 import { fieldsOf } from "../tile/alu-setting.js";
+import type { Binary } from "../tile/binary.js";
 import { encodeConfiguration } from "../tile/configuration-words.js";
 import { PP_COUNT } from "../tile/parameters.js";
 import { blockBound, intervalLimit, limitsByCause } from "./bound.js";
+import { DIVISION, type Divisions, divisionBehind, divisionsIn } from "./causes.js";
 import { energyOf } from "./energy.js";
 import { formulasOf } from "./formulas.js";
 import { templateName, usesByTemplate } from "./labels.js";
-import type { BlockProfile, Profile } from "./profile.js";
+import { placeKey, placeOf, quotedPlace } from "./places.js";
+import { type BlockProfile, type Profile, placeOfBlock } from "./profile.js";
 import { trafficOf } from "./traffic.js";
 import {
   type BlockFigures,
+  type Capacity,
   type Fitting,
+  type Limit,
   type LoopFigures,
-  type Place,
   REPORT_FORMAT,
   type Report,
   type SharingFigures,
   type TemplateFigures,
   type TileReport,
 } from "./types.js";
-
-/** Only the file's own name, so that a report can be passed on without telling where it was made. */
-export function placeOf(at: Pick<SourcePlace, "file" | "line"> | undefined): Place | undefined {
-  return at && { file: at.file.name.replace(/^.*[\\/]/, ""), line: at.line };
-}
 
 /** Lines whose ALU settings the backend merged share an entry of the ALU decoder. */
 function countPatterns({ assembly: { configurations, steps } }: Compilation): number {
@@ -67,26 +65,39 @@ function templatesOf(blocks: BlockProfile[]): TemplateFigures[] {
   }));
 }
 
-function blockFigures(program: WordProgram, profile: BlockProfile, names: Names): BlockFigures {
+/** What the figures of blocks and loops are worked out from. */
+interface Context {
+  program: WordProgram;
+  names: Names;
+  divisions: Divisions;
+}
+
+/** Whatever holds back the steps of a division, it is the division that the user can do something about. */
+function inTermsOfC(limit: Limit, profile: BlockProfile, { divisions }: Context): Limit {
+  return limit.kind !== "ports" && divisionBehind(profile, divisions) ? { ...limit, cause: DIVISION } : limit;
+}
+
+function blockFigures(profile: BlockProfile, context: Context): BlockFigures {
   const { block, clusters, allocation, runs, cycles } = profile;
-  const accesses = allocation.cover.tasks.flatMap(({ access }) => access ?? []);
   return {
-    name: names.block(block),
-    at: placeOf(block.at ?? [...clusters.flatMap(({ nodes }) => nodes), ...accesses].find(({ at }) => at)?.at),
+    name: context.names.block(block),
+    at: placeOf(divisionBehind(profile, context.divisions) ?? placeOfBlock(profile)),
     clusters: clusters.length,
-    accesses: accesses.length,
+    accesses: allocation.cover.tasks.filter(({ access }) => access).length,
     runs,
     cycles,
-    bound: blockBound(program, profile),
+    bound: inTermsOfC(blockBound(context.program, profile), profile, context),
   };
 }
 
-function whyNotPipelined({ children, blocks }: Loop): string {
-  if (children.length > 0) return "it holds other loops";
-  return blocks.size > 1 ? "its body has several blocks" : "its iterations run one after another";
+function whyNotPipelined({ children, blocks }: Loop, { divisions }: Context): string {
+  if (children.length === 0) return blocks.size > 1 ? "its body has branches" : "its iterations run one after another";
+  const onlyDivides = children.every(({ header }) => divisions.has(placeKey(header.at)));
+  return onlyDivides ? "it holds a division, which is a loop of its own" : "it holds other loops";
 }
 
-function loopFigures(program: WordProgram, loop: Loop, { blocks }: Profile, names: Names): LoopFigures {
+function loopFigures(loop: Loop, { blocks }: Profile, context: Context): LoopFigures {
+  const { program, names } = context;
   const { header } = loop;
   const profile = required(blocks.get(header), "profile");
   const { allocation, entries, runs } = profile;
@@ -94,7 +105,7 @@ function loopFigures(program: WordProgram, loop: Loop, { blocks }: Profile, name
   const limit = intervalLimit(program, profile);
   return {
     block: names.block(header),
-    at: placeOf(header.at ?? header.nodes.find(({ at }) => at)?.at),
+    ...quotedPlace(header.at ?? header.nodes.find(({ at }) => at)?.at),
     depth: program.flow.loopsAround(header).length - 1,
     entries,
     iterations: runs,
@@ -102,8 +113,8 @@ function loopFigures(program: WordProgram, loop: Loop, { blocks }: Profile, name
     cycles: sumOf(loop.blocks, (block) => blocks.get(block)?.cycles ?? 0),
     interval: pipelining?.interval,
     stages: pipelining?.stages,
-    notPipelined: pipelining ? undefined : whyNotPipelined(loop),
-    bound: limit && { interval: limit.cycles, cause: limit.cause },
+    notPipelined: pipelining ? undefined : whyNotPipelined(loop, context),
+    bound: limit && { interval: limit.cycles, cause: inTermsOfC(limit, profile, context).cause },
   };
 }
 
@@ -113,19 +124,24 @@ function intervalLoss({ allocation: { bound, pipelining }, runs, entries, cycles
   return (runs - entries) * Math.max(0, (pipelining?.interval ?? Math.floor(cycles / runs)) - bound.interval);
 }
 
-function fittingOf({ binary: { parameters, configurations }, encoding }: Compilation): Fitting {
+export function capacitiesOf({ parameters, configurations }: Binary): Capacity[] {
+  return [...groupBy(addressMap(parameters).columns, ({ height }) => height)].map(([parameter, columns]) => ({
+    parameter,
+    capacity: parameters[parameter],
+    units: columns.map(({ name, entries }) => ({
+      name,
+      used: configurations.reduce((most, configuration) => Math.max(most, entries(configuration).length), 0),
+    })),
+  }));
+}
+
+function fittingOf({ binary, encoding }: Compilation): Fitting {
+  const { parameters } = binary;
   const overflows = encoding.parts.length > 1 ? overflowsOf(encoding.measure(), parameters) : [];
   return {
     parts: encoding.parts.length,
     overflows: overflows.map(([parameter, needed]) => ({ parameter, needed, capacity: parameters[parameter] })),
-    capacities: [...groupBy(addressMap(parameters).columns, ({ height }) => height)].map(([parameter, columns]) => ({
-      parameter,
-      capacity: parameters[parameter],
-      units: columns.map(({ name, entries }) => ({
-        name,
-        used: configurations.reduce((most, configuration) => Math.max(most, entries(configuration).length), 0),
-      })),
-    })),
+    capacities: capacitiesOf(binary),
   };
 }
 
@@ -146,9 +162,9 @@ export function tileReport(compilation: Compilation, profile: Profile, inputs: R
   const { cycles } = profile;
   const { clustering, scheduler, chaining } = compilation.algorithms;
   const timing = timingOf(compilation);
-  const names = namesIn(words);
+  const context = { program, names: namesIn(words), divisions: divisionsIn(compilation.source) };
   const profiles = [...profile.blocks.values()];
-  const blocks = profiles.map((block) => blockFigures(program, block, names));
+  const blocks = profiles.map((block) => blockFigures(block, context));
   const templates = templatesOf(profiles);
   const bound = sumOf(blocks, (block) => block.bound.cycles);
   const intervals = sumOf(profiles.entries(), ([index, block]) =>
@@ -156,7 +172,7 @@ export function tileReport(compilation: Compilation, profile: Profile, inputs: R
   );
   const loops = program.flow.order.flatMap((block) => {
     const loop = program.flow.loopOf.get(block);
-    return loop?.header === block ? [loopFigures(program, loop, profile, names)] : [];
+    return loop?.header === block ? [loopFigures(loop, profile, context)] : [];
   });
   return {
     format: REPORT_FORMAT,
@@ -173,7 +189,7 @@ export function tileReport(compilation: Compilation, profile: Profile, inputs: R
     cycles,
     bound: { cycles: bound, limits: limitsByCause(blocks.map((block) => block.bound)) },
     overhead: { intervals, movesAndControl: cycles.run - bound - intervals, reconfiguration: cycles.reconfigure },
-    aluUse: sumOf(templates, ({ runs }) => runs) / (PP_COUNT * Math.max(1, cycles.run)),
+    aluUse: sumOf(templates, ({ runs }) => runs) / (PP_COUNT * Math.max(1, cycles.run + cycles.reconfigure)),
     configurations: binary.configurations.length,
     configurationBytes: sumOf(
       binary.configurations,

@@ -4,8 +4,10 @@ import { sumOf } from "../support/lists.js";
 import { counted, grouped, percent, rounded } from "../support/wording.js";
 import { printable } from "../tile/assembly/disassemble.js";
 import {
+  adviceSummary,
   answersOf,
   factsOf,
+  gainText,
   LOOP_COLUMNS,
   loopRow,
   mostUsed,
@@ -22,12 +24,25 @@ import type { Report } from "./types.js";
 const SHOWN_TEMPLATES = 12;
 const SHOWN_REGIONS = 6;
 
-function wrapped(text: string): string[] {
-  return (text.match(/\S.{0,96}(?=\s|$)|\S+/g) ?? []).map((line) => `  ${line}`);
+function wrapped(text: string, indent: string = "  "): string[] {
+  return (text.match(/\S.{0,96}(?=\s|$)|\S+/g) ?? []).map((line) => indent + line);
 }
 
 function section(title: string, lines: string[]): string[] {
   return lines.length > 0 ? ["", title, ...lines] : [];
+}
+
+function adviceLines(report: Report): string[] {
+  const { advice } = report;
+  if (!advice) return [];
+  const before = totalCycles(report);
+  const changes = advice.changes.flatMap(({ at, source, action, flags, caveat, cycles }, index) => [
+    `  ${index + 1}. ${action}`,
+    `     ${counted(cycles, "cycle")}, ${gainText(cycles, before)}${flags ? `, with ${flags}` : ""}`,
+    ...(at ? [`     ${placeText(at)}: ${source}`] : []),
+    ...wrapped(caveat, "     "),
+  ]);
+  return [...wrapped(adviceSummary(advice, before)), ...changes];
 }
 
 function shareLines(report: Report): string[] {
@@ -54,8 +69,8 @@ function templateLines({ templates }: Report): string[] {
   return [...textTable([["", "Clusters", "Nodes", "Runs", "Computes"], ...rows], "lrrrl"), ...rest];
 }
 
-function memoryLines({ traffic, cycles }: Report): string[] {
-  const rows = traffic.memories
+function memoryLines(report: Report): string[] {
+  const rows = report.traffic.memories
     .filter(({ regions }) => regions.length > 0)
     .map(({ name, regions, words, reads, writes }) => {
       const names = [...new Set(regions.map((region) => region.name))];
@@ -64,7 +79,7 @@ function memoryLines({ traffic, cycles }: Report): string[] {
         grouped(words),
         grouped(reads),
         grouped(writes),
-        percent((reads + writes) / cycles.run),
+        percent((reads + writes) / totalCycles(report)),
         names.slice(0, SHOWN_REGIONS).join(", ") + (names.length > SHOWN_REGIONS ? ", ..." : ""),
       ];
     });
@@ -81,8 +96,9 @@ function capacityLines({ fitting }: Report): string[] {
   );
 }
 
-function useLines({ traffic: { alus, buses, files, registersPerFile }, cycles }: Report): string[] {
-  const shares = (counts: number[]): string => counts.map((count) => percent(count / cycles.run)).join(" ");
+function useLines(report: Report): string[] {
+  const { alus, buses, files, registersPerFile } = report.traffic;
+  const shares = (counts: number[]): string => counts.map((count) => percent(count / totalCycles(report))).join(" ");
   const registers = sumOf(files, (file) => file.registers);
   const rows = [
     ["ALUs 1 to 5", shares(alus.map(({ clusters }) => clusters))],
@@ -111,13 +127,14 @@ export function reportAsText(report: Report): string {
   const answers = answersOf(report).map(({ question, headline, detail }) => [question, headline, detail]);
   const lines = [
     `${report.kernel} (${placeText(report.at)}), one call on ${report.inputs === "given" ? "the given" : "made-up"} inputs`,
-    ...textTable(answers, "lll"),
-    ...section("Mapping", textTable(factsOf(report), "ll")),
+    ...section("What to change", adviceLines(report)),
+    ...section("As it is", textTable(answers, "lll")),
     ...section("Where the cycles go", shareLines(report)),
     ...section(counted(report.loops.length, "loop"), loopLines(report)),
-    ...section("Templates", templateLines(report)),
     ...section("Memories", memoryLines(report)),
-    ...section("Use", useLines(report)),
+    ...section("Mapping", textTable(factsOf(report), "ll")),
+    ...section("Templates", templateLines(report)),
+    ...section("Use, over all cycles", useLines(report)),
     ...section("Configuration entries, in the fullest unit of each kind", capacityLines(report)),
     ...section("Critical path", timingLines(report)),
     ...section("Energy estimate", energyLines(report)),

@@ -48,6 +48,8 @@ export interface LoopFigures {
   /** Its header. */
   block: string;
   at?: Place;
+  /** The text of that line. */
+  source?: string;
   /** How many loops lie around it. */
   depth: number;
   /** Times that it was started, and iterations in all. Unrolling makes iterations fewer and larger. */
@@ -172,19 +174,47 @@ export interface SharingFigures {
   templates: { expression: string; size: number; matches: number; gain: number }[];
 }
 
+/** Something that the user could do, and the cycles that the kernel took when it was tried. */
+export interface Change {
+  kind: "fix" | "parameter" | "type" | "division";
+  /** What to edit; for a flag, the line that gains from it. */
+  at?: Place;
+  /** The text of that line. */
+  source?: string;
+  action: string;
+  /** The options that make the change, unless it is an edit of the C. */
+  flags?: string;
+  /** What it costs or assumes. */
+  caveat: string;
+  /** `run` plus `reconfigure`, with this change alone and on the same inputs. */
+  cycles: number;
+}
+
+export interface Advice {
+  /** The fastest first. */
+  changes: Change[];
+  /** How many compilations the search took, and how many more it had no budget for. */
+  tried: number;
+  untried: number;
+  /** The changes that could not be compiled, each with its error. */
+  failures: string[];
+}
+
 export interface Report {
   format: typeof REPORT_FORMAT;
   kernel: string;
   at?: Place;
   /** All counts are those of one call on these inputs. */
   inputs: "given" | "made up";
+  /** Absent if it was turned off. */
+  advice?: Advice;
   algorithms: Pick<Algorithms, "clustering" | "scheduler" | "chaining">;
   summary: Summary;
   cycles: CycleCounts;
   /** The fewest `run` cycles that these clusters and accesses could take, and its causes from the largest down. */
   bound: { cycles: number; limits: Limit[] };
   overhead: Overhead;
-  /** The share of the five ALUs' `run` cycles in which they ran a cluster. */
+  /** The share of the five ALUs' `run` and `reconfigure` cycles in which they ran a cluster. */
   aluUse: number;
   configurations: number;
   configurationBytes: number;

@@ -22,3 +22,8 @@ export function duration(microseconds: number): string {
   if (microseconds < 1) return `${rounded(1000 * microseconds)} ns`;
   return microseconds < 1000 ? `${rounded(microseconds)} µs` : `${rounded(microseconds / 1000)} ms`;
 }
+
+/** Such as "a, b and c". */
+export function listed(items: string[]): string {
+  return items.length > 1 ? `${items.slice(0, -1).join(", ")} and ${items.at(-1)}` : items.join("");
+}

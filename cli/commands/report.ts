@@ -14,11 +14,12 @@ Examples:
 export function registerReport(program: Command): void {
   const command = program
     .command("report")
-    .description("show how a kernel is mapped: cycles, lower bound, loops, templates, memories and energy")
+    .description("show what would make a kernel faster, and how it is mapped: cycles, loops, memories and energy")
     .argument("<files...>", "the C source files")
     .option("-o, --output <file>", "write to a file; .html gives a page, and .json, .dot and .txt their formats")
     .addOption(new Option("--json", "print the report as JSON").conflicts(["dot", "dump"]))
     .addOption(new Option("--dot", "print the graph and its cover for Graphviz").conflicts("dump"))
+    .option("--no-advice", "do not try changes that might save cycles, which takes some more compilations")
     .option("--dump <stage>", "print what a stage of the compiler made");
   addInputOptions(command).option("--max-cycles <n>", "stop a call that takes longer (default: 2e7)", wholeNumber(1));
   addCompileOptions(command)

@@ -92,7 +92,7 @@ export async function explorer(
   blocks: BlockProfile[],
   report: Report,
   links: Links,
-): Promise<{ markup: Markup; drawn: Set<string> }> {
+): Promise<{ markup: Markup; selection: Content; drawn: Set<string> }> {
   const views = await blockViews(blocks, report, links);
   const drawn = new Set(views.map(({ figures }) => figures.name));
   const panes = (part: "graph" | "schedule" | "rounds"): Content =>
@@ -102,8 +102,9 @@ export async function explorer(
   const left = report.blocks.filter(hasWork).length - views.length;
   const omitted = left > 0 && html` ${counted(left, "colder block")} did not fit on the page: see <code>--dot</code>.`;
   const shown = html` <span class="muted">of block <span data-shown>${views[0]?.figures.name}</span></span>`;
-  const perBlock = html`<h3 id="schedule">Schedule${shown}</h3><p class="lead">${SCHEDULE_LEAD}</p>${panes("schedule")}
-    <h3 id="selection">Template selection${shown}</h3><p class="lead">${roundsLead(report)}</p>${panes("rounds")}`;
+  const perBlock = html`<h3 id="schedule">Schedule${shown}</h3><p class="lead">${SCHEDULE_LEAD}</p>${panes("schedule")}`;
+  const selection =
+    views.length > 0 && section("selection", html`Template selection${shown}`, roundsLead(report), panes("rounds"));
   const body = html`<div class="explorer">
       ${scroller("Source", sourceMarkup(blocks, drawn, links), "card source")}
       <div class="card drawing">
@@ -111,5 +112,5 @@ export async function explorer(
         ${scroller("Graph", panes("graph"), "canvas")}<p id="status" class="status" aria-live="polite"></p>
       </div>
     </div>${views.length > 0 && perBlock}`;
-  return { markup: section("mapping", "Source and cover", [GRAPH_LEAD, omitted], body), drawn };
+  return { markup: section("mapping", "Source and cover", [GRAPH_LEAD, omitted], body), selection, drawn };
 }

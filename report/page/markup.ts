@@ -25,7 +25,7 @@ export function html(parts: TemplateStringsArray, ...contents: Content[]): Marku
   return new Markup(parts.map((part, at) => part.replace(/\n\s*/g, "") + render(contents[at])).join(""));
 }
 
-export function section(id: string, title: string, lead: Content, body: Content): Markup {
+export function section(id: string, title: Content, lead: Content, body: Content): Markup {
   return html`<section id="${id}" aria-labelledby="${id}-title">
     <h2 id="${id}-title">${title}</h2><p class="lead">${lead}</p>${body}
   </section>`;

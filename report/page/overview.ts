@@ -13,11 +13,12 @@ import {
   totalCycles,
 } from "../answers.js";
 import type { LoopFigures, Report } from "../types.js";
+import { adviceCard } from "./advice.js";
 import { type Content, html, type Markup, meter, scroller, section, table } from "./markup.js";
 
 function card({ question, headline, detail, mood }: Answer): Markup {
   return html`<div class="card answer ${mood}">
-    <h2>${question}</h2><strong class="${headline.length > 16 && "long"}">${headline}</strong><p>${detail}</p>
+    <h2>${question}</h2><strong class="${headline.length > 14 && "long"}">${headline}</strong><p>${detail}</p>
   </div>`;
 }
 
@@ -46,6 +47,7 @@ export function overview(report: Report): Markup {
     <div class="title">
       <h1>${report.kernel}</h1><p>${placeText(report.at)} on one Montium tile · one call on ${inputs} · ${method}</p>
     </div>
+    ${adviceCard(report)}
     <div class="answers">${answersOf(report).map(card)}</div>
     ${cycleBar(report)}
     <dl class="facts">${factsOf(report).map(([name, value]) => html`<div><dt>${name}</dt><dd>${value}</dd></div>`)}</dl>
@@ -56,14 +58,14 @@ function loopCells(loop: LoopFigures, report: Report, isDrawn: boolean): Content
   const [place, block, entries, trips, interval, bound, stages, cycles, limit] = loopRow(loop);
   const mood = loop.interval === undefined ? "" : loop.interval <= (loop.bound?.interval ?? 0) ? "tag good" : "tag bad";
   return [
-    html`<code style="margin-left:${loop.depth}em">${loop.depth > 0 && "↳ "}${place}</code>`,
+    html`<code style="margin-left:${loop.depth}em">${loop.depth > 0 && "↳ "}${place}</code> <code class="quote">${loop.source}</code>`,
     isDrawn ? html`<a href="#mapping" data-show="${block}">${block}</a>` : block,
     entries,
     trips,
     html`<span class="${mood}">${interval}</span>`,
     bound,
     stages,
-    html`${cycles} ${meter(loop.cycles / report.cycles.run)}`,
+    html`${cycles} ${meter(loop.cycles / totalCycles(report))}`,
     loop.bound ? limit : html`<span class="muted">${limit}</span>`,
   ];
 }

@@ -11,20 +11,22 @@ import { loopSection, overview } from "./overview.js";
 import { energySection, sharingSection, timingSection } from "./physical.js";
 import { capacitySection, memorySection, trafficSection } from "./resources.js";
 import { SCRIPT } from "./script.js";
+import { signalSection } from "./signals.js";
 import { STYLE } from "./style.js";
 
 const SECTIONS = [
   "Overview",
+  "Signals",
+  "Loops",
   "Mapping",
   "Schedule",
-  "Selection",
-  "Templates",
-  "Loops",
   "Memories",
   "Traffic",
   "Configuration",
   "Timing",
   "Energy",
+  "Templates",
+  "Selection",
   "Sharing",
 ];
 
@@ -34,15 +36,17 @@ function securityPolicy(): string {
   return `default-src 'none'; style-src 'unsafe-inline'; script-src 'sha256-${hash}'`;
 }
 
-export async function mappingAsPage({ compilation, profile, report }: Mapping): Promise<string> {
+export async function mappingAsPage(mapping: Mapping): Promise<string> {
+  const { compilation, profile, report } = mapping;
   const blocks = [...profile.blocks.values()];
   const links = new Links(labelsOf(compilation, blocks));
   // Files are listed in the order in which they get their keys.
   if (compilation.source.at) links.lineKey(compilation.source.at);
-  const { markup: mapping, drawn } = await explorer(blocks, report, links);
-  const main = html`${overview(report)}${mapping}${gallery(blocks, report)}${loopSection(report, drawn)}
+  const { markup: cover, selection, drawn } = await explorer(blocks, report, links);
+  const main = html`${overview(report)}${signalSection(mapping, links)}${loopSection(report, drawn)}${cover}
     ${memorySection(report)}${trafficSection(report)}${capacitySection(report)}
-    ${timingSection(report)}${energySection(report)}${sharingSection(report)}`;
+    ${timingSection(report)}${energySection(report)}
+    ${gallery(blocks, report)}${selection}${sharingSection(report)}`;
   const present = SECTIONS.filter((name) => main.text.includes(` id="${name.toLowerCase()}"`));
   const page = html`<!doctype html><html lang="en"><head>
     <meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">

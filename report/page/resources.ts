@@ -2,7 +2,7 @@
 import { groupBy, upTo } from "../../support/lists.js";
 import { counted, grouped, percent } from "../../support/wording.js";
 import { FILES_PER_PP, PP_COUNT } from "../../tile/parameters.js";
-import { mostUsed, resourceName } from "../answers.js";
+import { mostUsed, resourceName, totalCycles } from "../answers.js";
 import type { Capacity, FileFigures, MemoryFigures, Region, Report } from "../types.js";
 import { type Content, html, type Markup, meter, scroller, section, table } from "./markup.js";
 
@@ -56,7 +56,7 @@ export function memorySection({ traffic: { memories }, cycles }: Report): Markup
   const legend = Object.entries(REGION_KINDS)
     .filter(([kind]) => regions.some((region) => region.kind === kind))
     .map(([kind, meaning]) => html`<span><i class="hue ${kind}"></i>${meaning}</span>`);
-  const rows = memories.map((memory) => memoryRow(memory, span, cycles.run));
+  const rows = memories.map((memory) => memoryRow(memory, span, totalCycles({ cycles })));
   return section(
     "memories",
     "Memories",
@@ -77,21 +77,23 @@ function fileCell({ name, registers, reads, writes }: FileFigures, depth: number
   return html`<span class="file" title="${says}" style="--use:${(60 * reads) / cycles}%">${registers}/${depth}</span>`;
 }
 
-export function trafficSection({ traffic: { alus, buses, files, registersPerFile }, cycles: { run } }: Report): Markup {
+export function trafficSection(report: Report): Markup {
+  const { alus, buses, files, registersPerFile } = report.traffic;
+  const cycles = totalCycles(report);
   const rows = upTo(FILES_PER_PP, (file) => [
     html`<b>${"ABCD"[file]}</b>`,
-    ...upTo(PP_COUNT, (pp) => fileCell(files[FILES_PER_PP * pp + file], registersPerFile, run)),
+    ...upTo(PP_COUNT, (pp) => fileCell(files[FILES_PER_PP * pp + file], registersPerFile, cycles)),
   ]);
   return section(
     "traffic",
     "ALUs, buses and registers",
-    "Bars give the share of the run's cycles in which a unit worked.",
+    "Bars give the share of all the cycles, reconfiguration included, in which a unit worked.",
     html`<div class="traffic">
       <div class="card"><h4>ALUs <span class="muted">pale: only passing a word on</span></h4>
-        <div class="columns">${alus.map(({ clusters, passes }, pp) => column(`${pp + 1}`, [clusters / run, passes / run]))}</div>
+        <div class="columns">${alus.map(({ clusters, passes }, pp) => column(`${pp + 1}`, [clusters / cycles, passes / cycles]))}</div>
       </div>
       <div class="card"><h4>Global buses</h4>
-        <div class="columns">${buses.map((words, bus) => column(`${bus + 1}`, [words / run]))}</div>
+        <div class="columns">${buses.map((words, bus) => column(`${bus + 1}`, [words / cycles]))}</div>
       </div>
       <div class="card files"><h4>Registers in use <span class="muted">shaded by reads</span></h4>
         ${table(["File", ...upTo(PP_COUNT, (pp) => `PP${pp + 1}`)], "lccccc", rows)}

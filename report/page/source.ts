@@ -2,8 +2,8 @@
 import type { SourceFile, SourcePlace } from "../../cdfg/diagnostics.js";
 import { entryOf } from "../../support/lists.js";
 import { counted } from "../../support/wording.js";
+import { placeOf } from "../places.js";
 import type { BlockProfile } from "../profile.js";
-import { placeOf } from "../report.js";
 import type { Links } from "./links.js";
 import { type Content, html, type Markup } from "./markup.js";
 
@@ -13,6 +13,13 @@ interface LineUse {
   /** The drawn blocks that it is in, the hottest first. */
   blocks: Set<string>;
   hues: Set<string>;
+}
+
+interface Listing {
+  uses: Map<string, LineUse>;
+  /** The work of the busiest line. */
+  most: number;
+  isLinked: boolean;
 }
 
 const LONGEST_LINE = 400;
@@ -63,36 +70,44 @@ function usesByLine(blocks: BlockProfile[], drawn: Set<string>, links: Links): M
   return uses;
 }
 
-function lineMarkup(number: number, code: Content, key: string, use: LineUse | undefined, most: number): Markup {
-  if (!use) return html`<div class="line"><b>${number}</b><span></span><code>${code}</code></div>`;
+/** A line that is not `isLinked` only shows its share of the work. */
+function lineMarkup(number: number, code: Content, key: string, { uses, most, isLinked }: Listing): Markup {
+  const use = uses.get(key);
+  const heat = use && html`style="--heat:${(100 * use.work) / most}%" title="${counted(use.work, "operation")} run"`;
+  if (!use || !isLinked) return html`<div class="line"><b ${heat}>${number}</b><span></span><code>${code}</code></div>`;
   const dots = [...use.hues].slice(0, MOST_DOTS).map((hue) => html`<i class="${hue}"></i>`);
-  const heat = html`style="--heat:${(100 * use.work) / most}%" title="${counted(use.work, "operation")} run"`;
   return html`<div class="line" role="button" data-line="${key}" data-blocks="${[...use.blocks].join(" ")}">
     <b ${heat}>${number}</b><span>${dots}</span><code>${code}</code>
   </div>`;
 }
 
-function fileMarkup(file: SourceFile, uses: Map<string, LineUse>, most: number, links: Links): Markup {
+function fileMarkup(file: SourceFile, listing: Listing, links: Links): Markup {
   const lines = file.text.replace(/(\r\n|\r|\n)$/, "").split(/\r\n|\r|\n/);
   const keys = lines.map((_, index) => links.lineKey({ file, line: index + 1 }));
   const isShown = lines.map(() => lines.length <= LONG_FILE);
   for (const [index, key] of keys.entries())
-    if (uses.has(key)) isShown.fill(true, Math.max(0, index - CONTEXT), index + CONTEXT + 1);
+    if (listing.uses.has(key)) isShown.fill(true, Math.max(0, index - CONTEXT), index + CONTEXT + 1);
   let inComment = false;
   const rows = lines.map((line, index) => {
     const isCut = line.length > LONGEST_LINE;
     const [code, isOpen] = coloured(isCut ? `${line.slice(0, LONGEST_LINE)} …` : line, inComment);
     inComment = isOpen && !(isCut && line.includes("*/", LONGEST_LINE - 1));
-    if (isShown[index]) return lineMarkup(index + 1, code, keys[index], uses.get(keys[index]), most);
+    if (isShown[index]) return lineMarkup(index + 1, code, keys[index], listing);
     return isShown[index - 1] !== false && html`<div class="gap">⋯</div>`;
   });
   return html`<h4>${placeOf({ file, line: 1 })?.file}</h4>${rows}`;
 }
 
 /** The kernel's own file comes first. */
-export function sourceMarkup(blocks: BlockProfile[], drawn: Set<string>, links: Links): Markup {
-  const uses = usesByLine(blocks, drawn, links);
+function filesMarkup(uses: Map<string, LineUse>, isLinked: boolean, links: Links): Markup[] {
   const most = [...uses.values()].reduce((largest, { work }) => Math.max(largest, work), 1);
-  const files = [...links.files.values()].map(({ file }) => fileMarkup(file, uses, most, links));
-  return html`<div class="listing" data-roving>${files}</div>`;
+  return [...links.files.values()].map(({ file }) => fileMarkup(file, { uses, most, isLinked }, links));
+}
+
+export function sourceMarkup(blocks: BlockProfile[], drawn: Set<string>, links: Links): Markup {
+  return html`<div class="listing" data-roving>${filesMarkup(usesByLine(blocks, drawn, links), true, links)}</div>`;
+}
+
+export function plainSource(blocks: BlockProfile[], links: Links): Markup {
+  return html`<div class="listing plain">${filesMarkup(usesByLine(blocks, new Set(), links), false, links)}</div>`;
 }

@@ -50,7 +50,7 @@ thead th { color: var(--muted); font-size: 12px; font-weight: 600; white-space: 
 
 const OVERVIEW = `
 .title { display: flex; flex-wrap: wrap; align-items: baseline; gap: 0 16px; margin-bottom: 12px; color: var(--muted); }
-h1 { font: 700 26px var(--mono); color: var(--text); } .title, .answer { overflow-wrap: anywhere; }
+h1 { font: 700 26px var(--mono); color: var(--text); } .title, .answer p { overflow-wrap: anywhere; }
 .answers { display: grid; grid-template-columns: repeat(4, 1fr); gap: 12px; } .card.answer { padding: 12px 16px; }
 .answer h2 { font-size: 13px; font-weight: 600; color: var(--muted); } .answer p { color: var(--muted); font-size: 13px; }
 .answer strong { display: block; font-size: 30px; line-height: 42px; letter-spacing: -.01em; } .answer .long { font-size: 20px; }
@@ -64,6 +64,29 @@ h1 { font: 700 26px var(--mono); color: var(--text); } .title, .answer { overflo
 .cycles .second { background: light-dark(#f3cf91, #94783a); } .cycles .reconfiguration { background: light-dark(#d1503a, #ee7a63); }
 .facts { display: flex; flex-wrap: wrap; justify-content: space-between; gap: 6px 28px; margin-top: 12px; padding: 0 17px; }
 .facts dd { font-size: 16px; }
+`;
+
+const ADVICE = `
+.advice { margin-bottom: 12px; padding: 12px 16px; } .advice h2 { display: inline; margin-right: 12px; font-size: 16px; } .advice > p { display: inline; }
+.advice ol { margin: 10px 0 -10px; padding: 0; list-style: none; } .advice h3 { margin: 0; font-size: 15px; } .advice code { overflow-wrap: anywhere; margin-right: 4px; }
+.advice li { display: grid; grid-template-columns: 150px minmax(0, 1fr); gap: 4px 20px; padding: 10px 0; border-top: 1px solid var(--line); }
+.gain { color: var(--muted); } .gain strong { font-size: 22px; line-height: 1.2; color: var(--good); } .gain .meter { display: block; width: 100%; margin: 4px 0 0; }
+.flags { padding: 1px 5px; border-radius: 4px; color: var(--text); background: var(--track); user-select: all; }
+.quote { display: block; max-width: 42ch; color: var(--muted); font-size: 11.5px; white-space: nowrap; overflow: hidden; text-overflow: ellipsis; }
+#loops td:first-child { white-space: nowrap; } #loops .tall td:last-child { min-width: 200px; }
+`;
+
+const SIGNALS = `
+.signals { display: grid; grid-template-columns: 1fr 1fr; gap: 12px; } .signals > * { max-height: 640px; }
+.listing.plain { min-width: 0; } .plain .line code { white-space: pre-wrap; overflow-wrap: anywhere; padding-left: 6ch; text-indent: -6ch; }
+.plain .line { grid-template-columns: 44px 10px minmax(0, 1fr); align-items: start; } .plain .line b { line-height: 19px; } .plots { padding: 0 16px 14px; } .plots h4 { margin-top: 12px; }
+.numbers { display: flex; flex-wrap: wrap; gap: 2px 20px; margin-top: 4px; color: var(--muted); } .numbers b { color: var(--text); }
+.plot { display: grid; grid-template-columns: 76px minmax(0, 1fr); gap: 6px 8px; margin: 6px 0 12px; }
+.plot figcaption { grid-column: 1 / -1; align-items: baseline; gap: 0 14px; } .plot code { font-weight: 700; color: var(--text); }
+.scale { display: flex; flex-direction: column; justify-content: space-between; align-items: end; font: 11px/1 var(--mono); color: var(--muted); }
+.plot svg { width: 100%; height: 76px; overflow: visible; border-left: 1px solid var(--line); }
+.plot :is(path, polyline) { fill: none; stroke: var(--solid); stroke-width: 1.3; stroke-linejoin: round; vector-effect: non-scaling-stroke; }
+.plot .zero { stroke: var(--line); } .plot .heads { stroke-width: 5; stroke-linecap: round; }
 `;
 
 const EXPLORER = `
@@ -138,10 +161,14 @@ const RESOURCES = `
 .capacity > div { display: grid; grid-auto-rows: 1fr; gap: 1px; height: 24px; } .capacity > div:has(> :only-child) { height: 10px; }
 .capacity > div:has(> :nth-child(10)) { height: 29px; }
 .capacity .meter { display: block; width: 100%; height: 100%; margin: 0; border-radius: 2px; } .meter.full i { background: var(--bad); }
-@media (max-width: 1000px) { .answers { grid-template-columns: 1fr 1fr; } .explorer, .rounds, .pair, .traffic, .capacities { grid-template-columns: 1fr; } }
+@media (max-width: 1000px) { .answers { grid-template-columns: 1fr 1fr; } .signals, .explorer, .rounds, .pair, .traffic, .capacities { grid-template-columns: 1fr; } }
 @media (max-width: 560px) { main, header > div { padding: 0 12px; } .round { grid-template-columns: minmax(0, 1fr); }
-  .round figure { width: 184px; margin: auto; } .answer strong { font-size: 21px; } .answer .long { line-height: 1.3; } }
+  .round figure { width: 184px; margin: auto; } .answers, .advice li { grid-template-columns: minmax(0, 1fr); }
+  .answer :is(strong, .long) { font-size: 21px; line-height: 1.4; } .gain br { display: none; } .gain span:first-of-type::before { content: ", "; }
+  .signals > * { max-height: none; } .signals > :first-child { max-height: 440px; } .facts { display: grid; grid-template-columns: repeat(3, auto); gap: 6px 10px; }
+  .quote, #loops .tall .meter, #loops .tall :is(td, th):is(:nth-child(2), :nth-child(3), :nth-child(4), :nth-child(6), :nth-child(7)) { display: none; }
+  #loops .tall :is(td, th) { padding: 6px; } #loops .tall td:last-child { min-width: 0; } }
 @media print { header, .toolbar button { display: none; } .card { break-inside: avoid; } .tall { max-height: none; } * { print-color-adjust: exact; } }
 `;
 
-export const STYLE: string = (FRAME + OVERVIEW + EXPLORER + RESOURCES).replace(/\n\s*/g, " ");
+export const STYLE: string = (FRAME + OVERVIEW + ADVICE + SIGNALS + EXPLORER + RESOURCES).replace(/\n\s*/g, " ");

@@ -1,12 +1,14 @@
 // The report's figures, against kernels whose answers can be worked out on paper, and against each other.
 import { describe, expect, it } from "vitest";
-import { compile, report, run } from "../../api/index.js";
+import { compile, report as reportWithAdvice, run } from "../../api/index.js";
 import { sharesOf } from "../../report/answers.js";
 import { formulasOf } from "../../report/formulas.js";
 import { reportAsText } from "../../report/text.js";
 import { sumOf } from "../../support/lists.js";
 import { generate } from "../fuzz/generate.js";
 import { example } from "../scheduling/examples.js";
+
+const report = (kernel, input?) => reportWithAdvice(kernel, input, { advice: false });
 
 async function exampleReport(name, choices = {}) {
   const { sources, options, input } = example(name);
@@ -93,10 +95,9 @@ describe("a report", () => {
     expect(bound.limits[0].kind).toBe("dependences");
   });
 
-  it("finds the memory port that limits a histogram", async () => {
-    const { bound, traffic } = await exampleReport("histogram");
-    const busiest = traffic.memories.reduce((a, b) => (b.reads + b.writes > a.reads + a.writes ? b : a));
-    expect(bound.limits[0]).toMatchObject({ kind: "ports", cause: `the port of memory ${busiest.name}` });
+  it("names the array whose port limits a histogram", async () => {
+    const { bound } = await exampleReport("histogram");
+    expect(bound.limits[0]).toMatchObject({ kind: "ports", cause: "the accesses to 'count'" });
   });
 
   it("says what a split kernel would need to fit", async () => {
@@ -104,6 +105,9 @@ describe("a report", () => {
     expect(figures.fitting.parts).toBeGreaterThan(1);
     expect(figures.fitting.overflows).toMatchObject([{ parameter: "IM_SEQ_HEIGHT", capacity: 10 }]);
     expect(reportAsText(figures)).toMatch(/In \d+ parts .* entries of IM_SEQ \(it has 10\)/);
+    const { aluUse, templates, cycles } = figures;
+    expect(cycles.reconfigure).toBeGreaterThan(0);
+    expect(aluUse).toBeCloseTo(sumOf(templates, ({ runs }) => runs) / (5 * (cycles.run + cycles.reconfigure)), 6);
     expectConsistent(figures);
   });
 

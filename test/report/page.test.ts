@@ -23,7 +23,7 @@ void two(const float a[200], const float b[200], float y[200], short n[50]) {
 const QUIET = ["gpu", "quic", "background-networking", "component-update", "sync"].map((part) => `--disable-${part}`);
 
 const pageFor = async (text, options = {}) =>
-  mappingAsPage(mappingOf(await compile([{ name: ODD_NAME, text }], options)));
+  mappingAsPage(mappingOf(await compile([{ name: ODD_NAME, text }], options), undefined, { advice: false }));
 
 it("escapes every string, but not markup", () => {
   expect(html`<p title="${'"'}">${["<&", html`<br>`, false, 0]}</p>`.text).toBe('<p title="&#34;">&#60;&#38;<br>0</p>');
@@ -38,10 +38,17 @@ it.each([
   for (const [, id] of page.matchAll(/href="#(\w+)"/g)) expect(page).toContain(` id="${id}"`);
 });
 
+it("opens with the advice, whose quoted source stays text", async () => {
+  const text = `short f(short a, short b) { return a / b; } ${ODD_LINE}`;
+  const page = await mappingAsPage(mappingOf(await compile(text)));
+  expect(page).toMatch(/What to change.*Avoid the division.*kernel\.c:1.*How many cycles/s);
+  expect(page).not.toContain('<i id="odd">');
+});
+
 it("shows only the surroundings of the kernel in a long file", async () => {
   const page = await pageFor(`${"// far away\n".repeat(2000)}// near\nshort f(short a) { return a ^ 5; }`);
   expect(page).toContain("// near");
-  expect(page.match(/far away/g).length).toBeLessThan(20);
+  expect(page.match(/far away/g).length).toBeLessThan(30);
 });
 
 describe.skipIf(lacks("chromium"))("in a browser", () => {
@@ -72,8 +79,27 @@ describe.skipIf(lacks("chromium"))("in a browser", () => {
 
   it("shows source and names as text", async () => {
     expect(await page.locator("#odd").count()).toBe(0);
-    expect(await texts(".line code")).toEqual(SOURCE.trimEnd().split("\n"));
-    expect(await texts(".listing h4")).toEqual([ODD_NAME]);
+    expect(await texts("#mapping .line code")).toEqual(SOURCE.trimEnd().split("\n"));
+    expect(await texts("#signals .line code")).toEqual(SOURCE.trimEnd().split("\n"));
+    expect(await texts(".listing h4")).toEqual([ODD_NAME, ODD_NAME]);
+  });
+
+  it("plots the inputs and outputs beside the source, and puts loops before template selection", async () => {
+    expect(await texts(".plots h4, .plot code")).toEqual([
+      "Inputs, made up",
+      "a[200]",
+      "b[200]",
+      "n[50]",
+      "Outputs, from the tile",
+      "y[200]",
+      "n[50]",
+    ]);
+    const [source, plots] = await Promise.all(
+      (await page.locator(".signals > *").all()).map((one) => one.boundingBox()),
+    );
+    expect(plots.y).toBe(source.y);
+    const sections = await page.locator("section").evaluateAll((all) => all.map(({ id }) => id));
+    expect(sections.indexOf("loops")).toBeLessThan(sections.indexOf("selection"));
   });
 
   it("links a cluster to its line and its slot, and a line to its block", async () => {
@@ -109,6 +135,14 @@ describe.skipIf(lacks("chromium"))("in a browser", () => {
   it("fits a telephone, and has raised no error", async () => {
     await page.setViewportSize({ width: 390, height: 800 });
     expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(390);
+    const linesOfLongWord = await page.evaluate(() => {
+      const headline = document.querySelector(".answer strong");
+      headline.textContent = "Reconfiguration";
+      const range = document.createRange();
+      range.selectNodeContents(headline);
+      return range.getClientRects().length;
+    });
+    expect(linesOfLongWord).toBe(1);
     expect(faults).toEqual([]);
   });
 });

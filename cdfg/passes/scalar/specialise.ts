@@ -31,6 +31,10 @@ export class Subscripts {
     return this.accessesLike("load", object, cell).filter(({ args }) => this.valueOf(args[0]) === cell);
   }
 
+  storesTo(object: MemoryObject, cell: number): Node[] {
+    return this.accessesLike("store", object, cell).filter(({ args }) => this.valueOf(args[0]) === cell);
+  }
+
   /** A store whose subscript is unknown may write any cell of its type. */
   possibleStoresTo(object: MemoryObject, cell: number): Node[] {
     return this.accessesLike("store", object, cell).filter(({ args }) => (this.valueOf(args[0]) ?? cell) === cell);
