@@ -1,0 +1,125 @@
+// Runs one file test of a pass. A case is a graph in the text form of cdfg/text.ts, under comments such as these:
+//
+//   // pass: counters, simplify       the passes of passes.ts to run, in order. This is the first line.
+//   // inputs: x, n 0..8              objects that the caller fills, with a range where not every value is valid
+//   // outputs: y                     objects that the caller fills and reads back
+//
+// Any other object is a local variable. The graph is verified before and after each pass, and the interpreter must
+// find the same outputs before and after, on seeded random inputs.
+import { expect } from "vitest";
+import { rootCells } from "../../backend/interface.js";
+import { cellType } from "../../cdfg/graph.js";
+import { interpret } from "../../cdfg/interpreter.js";
+import { accessesByObject, hasStore, markOrigins } from "../../cdfg/objects.js";
+import { printGraph } from "../../cdfg/text.js";
+import { parseGraph } from "../../cdfg/text-parser.js";
+import { bitsOf, maxOf, minOf, wrap } from "../../cdfg/types.js";
+import { verifyGraph } from "../../cdfg/verifier.js";
+import { seededRandom } from "../../driver/data/made-up.js";
+import { upTo } from "../../support/lists.js";
+
+const CALLS = 25;
+/** A pass that makes a loop endless fails here, and not by the test's time limit. */
+const STEP_LIMIT = 100_000;
+
+function listAfter(keyword, text) {
+  return new RegExp(`^ *// ${keyword}: (.*)$`, "m").exec(text)?.[1].split(/, */) ?? [];
+}
+
+export function passesOf(text) {
+  return listAfter("pass", text.split("\n")[0]);
+}
+
+function interfaceOf(text) {
+  const listed = (keyword, role) => listAfter(keyword, text).map((item) => [role, ...item.split(/ |\.\./)]);
+  return [...listed("inputs", "value"), ...listed("outputs", "pointee")].map(([role, name, ...range]) => ({
+    role,
+    name,
+    range: range.map(BigInt),
+  }));
+}
+
+function graphOf(text) {
+  const graph = parseGraph(text);
+  for (const { name, role } of interfaceOf(text)) {
+    const object = graph.objects.find((one) => one.name === name);
+    expect(object, `the object @${name}`).toBeDefined();
+    Object.assign(object, { external: { path: [name], role } });
+  }
+  markOrigins(graph);
+  verifyGraph(graph, "parsing the case");
+  return graph;
+}
+
+/** The ends of a range and its small values are where passes go wrong, so they come often. */
+function randomValue(type, [low, high], random) {
+  if (type === "real") return 2 * random() - 1;
+  const [least, most] = [low ?? minOf(type), high ?? maxOf(type)];
+  const notable = [least, most, 0n, 1n, -1n].filter((value) => value >= least && value <= most);
+  if (random() < 0.3) return notable[Math.floor(random() * notable.length)];
+  const bits = (BigInt(Math.floor(random() * 2 ** 32)) << 32n) | BigInt(Math.floor(random() * 2 ** 32));
+  return least + (bits % (most - least + 1n));
+}
+
+function randomCall(text, graph, seed) {
+  const random = seededRandom(seed);
+  return Object.fromEntries(
+    interfaceOf(text).map(({ name, range }) => {
+      const object = graph.objects.find((one) => one.name === name);
+      return [name, upTo(object.length, (cell) => randomValue(cellType(object, cell), range, random))];
+    }),
+  );
+}
+
+/** How each cell of a part, such as a bank or the high words of an array, stands for bits of the caller's object. */
+function cellsOf(part) {
+  const { root, word } = part.origin;
+  return rootCells(part, part.origin).map(([own, cell]) => {
+    const [type, rootType, shift] = [cellType(part, own), cellType(root, cell), BigInt(16 * word)];
+    const mask = ((1n << BigInt(bitsOf(type))) - 1n) << shift;
+    if (type === rootType) return { own, cell, take: (whole) => whole, put: (_, value) => value };
+    const put = (whole, value) => wrap((whole & ~mask) | ((value << shift) & mask), rootType);
+    return { own, cell, take: (whole) => wrap(whole >> shift, type), put };
+  });
+}
+
+/** Does what the host's DMA would: scatters the caller's values over the parts, and gathers the results again. */
+function outputsOf(graph, call, check) {
+  const given = new Map(graph.objects.filter(({ origin }) => origin?.input).map((part) => [part, []]));
+  for (const [part, values] of given)
+    for (const { own, cell, take } of cellsOf(part)) values[own] = take(call[part.origin.root.name][cell]);
+  const { cells, problems } = interpret(graph, given, { check, stepLimit: STEP_LIMIT });
+  expect(problems.map(({ message }) => message)).toEqual([]);
+  const outputs = structuredClone(call);
+  for (const [part, accesses] of accessesByObject(graph.blocks)) {
+    if (!part.origin?.result || !hasStore(accesses)) continue;
+    const values = outputs[part.origin.root.name];
+    for (const { own, cell, put } of cellsOf(part)) values[cell] = put(values[cell], cells.get(part)[own]);
+  }
+  return outputs;
+}
+
+/** The case's comments say what the interface is, so only the origins of new parts are printed. */
+function textOf(graph) {
+  for (const object of graph.objects.filter(({ external }) => external))
+    Object.assign(object, { external: undefined, origin: undefined });
+  return printGraph(graph).replace(/^graph .*\n/, "");
+}
+
+/** Returns the graph after the passes, as text. */
+export function runCase(text, passes) {
+  const [before, after] = [graphOf(text), graphOf(text)];
+  expect(passesOf(text), "the first line must be '// pass: NAME'").not.toEqual([]);
+  expect(listAfter("outputs", text), "without outputs, nothing could be compared").not.toEqual([]);
+  for (const name of passesOf(text)) {
+    expect(Object.keys(passes)).toContain(name);
+    passes[name](after);
+    verifyGraph(after, name);
+  }
+  for (const seed of upTo(CALLS, (index) => index + 1)) {
+    const call = randomCall(text, before, seed);
+    // Only the case itself must stay inside its arrays. A pass may add loads whose values are never used.
+    expect(outputsOf(after, call, false), `the outputs for seed ${seed}`).toEqual(outputsOf(before, call, true));
+  }
+  return textOf(after);
+}
