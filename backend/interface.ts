@@ -70,8 +70,9 @@ function variableOf(
     const { origin } = objectOf(store);
     if (origin?.root === root) gathered.push(singleWord(origin, Number(store.args[0].value), at));
   }
-  const { path, type, role } = external;
+  const { path, type, role, pointers, traps } = external;
   const visible = new Set(gathered.length > 0 ? scalarsOf(type).map(({ cell }) => cell) : []);
+  for (const { cell } of pointers ?? []) visible.add(cell).add(cell + 1);
   const output =
     role === "return" || (role !== "static" && gathered.some(({ cell, count }) => count > 1 || visible.has(cell)));
   const persistent = role === "global" || role === "static";
@@ -82,6 +83,8 @@ function variableOf(
     output,
     persistent,
     initial: (root.initial ?? []).map(BigInt),
+    ...(pointers && { pointers }),
+    ...(traps && { traps }),
     loads,
     results: gathered,
   };

@@ -1,6 +1,6 @@
 // The control and data flow graph, in SSA form. Each block is a hydragraph: its nodes are the operations, a node with
 // the nodes that list it as an argument is a hydra-arc, and block parameters and values from other blocks are ports.
-import type { DataType, ScalarType } from "../tile/binary.js";
+import type { DataType, Pointer, ScalarType, Trap } from "../tile/binary.js";
 import type { SourcePlace } from "./diagnostics.js";
 import type { WordOperation } from "./word-operations.js";
 
@@ -136,6 +136,9 @@ export interface External {
   role: "value" | "pointee" | "global" | "static" | "return";
   /** Behind a `void *` parameter: the type that the kernel casts it to point to, as C spells it. */
   castTo?: string;
+  /** As the binary's variable has them. */
+  pointers?: Pointer[];
+  traps?: Trap[];
 }
 
 export interface Edge {

@@ -13,6 +13,7 @@ import {
 import { MontiumError, required } from "../support/errors.js";
 import { grouped } from "../support/wording.js";
 import type { Binary, LaneUse } from "../tile/binary.js";
+import { holdsPointers, scalarsOf } from "../tile/cells.js";
 import { type Contents, laneName, lanesOf } from "./data/interface.js";
 import type { Numeric } from "./data/scalars.js";
 
@@ -36,6 +37,9 @@ export interface RunPlan {
 export type TileOptions = Omit<CallOptions, "laneSources" | "laneSinks">;
 
 export interface RecordedCall {
+  /** What the caller set. A reference must get the rest from its own earlier calls, or it would share the tile's faults. */
+  given: Contents;
+  /** With what the tile's earlier calls left. */
   inputs: Contents;
   outputs: Contents;
   /** The lanes carried more words than are recorded. */
@@ -59,6 +63,17 @@ interface Streams {
 
 export function oneCall({ cells, lanes }: Contents): RunPlan {
   return { calls: [cells], laneInputs: lanes };
+}
+
+/** The variables at the start of a call. New numbers for a struct leave its pointers where the last call left them. */
+export function withGiven(kept: Cells, given: Cells): Cells {
+  const cells = new Map(kept);
+  for (const [variable, values] of given) {
+    const merged = holdsPointers(variable.type) ? kept.get(variable)?.slice() : undefined;
+    if (merged) for (const { cell } of scalarsOf(variable.type)) merged[cell] = values[cell];
+    cells.set(variable, merged ?? values);
+  }
+  return cells;
 }
 
 /** Reads the start of the lane at once, so that the record has it before the call begins. */
@@ -129,12 +144,13 @@ export function callKernel(binary: Binary, plan: RunPlan, options: TileOptions):
   let last: RunResult | undefined;
   let calls = 0;
   for (const given of plan.calls) {
-    memory = new Map([...memory, ...(last?.cells ?? []), ...given]);
+    memory = withGiven(new Map([...memory, ...(last?.cells ?? [])]), given);
     const inputs = { cells: memory, lanes: streams.inputs };
     const isRecorded = calls++ < RECORDED_CALLS;
     if (isRecorded) plan.beforeCall?.(inputs);
     last = call(memory);
-    if (isRecorded) recorded.push({ inputs, outputs: { cells: last.cells, lanes: kept }, isCut: streams.isCut });
+    const outputs = { cells: last.cells, lanes: kept };
+    if (isRecorded) recorded.push({ given: { ...inputs, cells: given }, inputs, outputs, isCut: streams.isCut });
     for (const kind of ["run", "configure", "reconfigure", "transfer"] as const) cycles[kind] += last.cycles[kind];
     plan.afterCall?.(last.cells);
     progress(0);

@@ -1,11 +1,13 @@
 // Checks what the tile computed against what the C source means.
+
 import type { Diagnostic, SourcePlace } from "../cdfg/diagnostics.js";
 import type { Value } from "../cdfg/graph.js";
 import type { Cells } from "../sim/tile/run-types.js";
-import type { RecordedCall } from "./calls.js";
+import { initialCells } from "../tile/cells.js";
+import { type RecordedCall, withGiven } from "./calls.js";
 import type { Compilation } from "./compilation.js";
 import { type Comparison, compareContents, emptyComparison } from "./data/comparison.js";
-import { type Contents, type Interface, isVisible } from "./data/interface.js";
+import type { Contents, Interface } from "./data/interface.js";
 import { typeName } from "./data/scalars.js";
 import { runSource, usesFloats } from "./reference.js";
 
@@ -56,10 +58,11 @@ export function checkAgainstSource(compilation: Compilation, recorded: RecordedC
   const problems = new Map<SourcePlace | undefined, Diagnostic>();
   let steps = STEP_BUDGET;
   let calls = 0;
-  // The reference keeps static locals of its own, or a tile that lost them would go unnoticed.
-  const statics: Cells = new Map();
+  // The reference keeps its own state, or a tile that lost some would go unnoticed.
+  let state: Cells = new Map();
   for (const call of recorded) {
-    const inputs = { ...call.inputs, cells: new Map([...call.inputs.cells, ...statics]) };
+    state = withGiven(state, call.given.cells);
+    const inputs = { ...call.given, cells: new Map(state) };
     const run = runSource(source, binary, inputs, steps);
     if (!run) break;
     steps -= run.steps;
@@ -69,7 +72,15 @@ export function checkAgainstSource(compilation: Compilation, recorded: RecordedC
     if (accuracy) compareCall(accuracy, binary, call, run.outputs);
     const exact = accuracy ? compilation.interpretWords(inputs.cells, inputs.lanes) : run.outputs;
     compareCall(bits, binary, call, run.ranDry ? { lanes: exact.lanes, cells: new Map() } : exact);
-    for (const [variable, cells] of exact.cells) if (!isVisible(variable)) statics.set(variable, cells.map(BigInt));
+    for (const [variable, cells] of exact.cells) {
+      if (!variable.output && !variable.persistent) continue;
+      // A real among the cells of an integer kernel is as it was.
+      const before = state.get(variable) ?? initialCells(variable);
+      state.set(
+        variable,
+        cells.map((value, cell) => (typeof value === "bigint" ? value : before[cell])),
+      );
+    }
   }
   return {
     calls,

@@ -1,7 +1,9 @@
 // Runs the graph of the C source, untouched by the compiler, on the cells of a call. Floats stay real numbers here.
+
 import { CompileError } from "../cdfg/diagnostics.js";
-import type { Graph, MemoryObject, Value } from "../cdfg/graph.js";
+import { cellType, type Graph, type MemoryObject, type Value } from "../cdfg/graph.js";
 import { type Interpretation, interpret } from "../cdfg/interpreter.js";
+import { wrap } from "../cdfg/types.js";
 import type { ScalarType, Variable } from "../tile/binary.js";
 import { nameOf, scalarsOf } from "../tile/cells.js";
 import { type Contents, type Interface, lanesOf } from "./data/interface.js";
@@ -24,10 +26,13 @@ export function usesFloats(source: Graph): boolean {
 export function interfaceOf({ name, objects, lanes }: Graph): Interface {
   const variables = objects.flatMap(({ external, initial }): Variable[] => {
     if (!external) return [];
-    const { path, type, role } = external;
-    const input = role === "return" || role === "static" || initial?.length ? "none" : "required";
+    const { path, type, role, pointers, traps } = external;
+    const input =
+      role === "return" || role === "static" || (role === "global" && initial?.length) ? "none" : "required";
     const [output, persistent] = [role !== "value" && role !== "static", role === "static"];
-    return [{ path, type, input, output, persistent, initial: [], loads: [], results: [] }];
+    // A cell of the interface holds a raw value, which a real does not have yet.
+    const raw = (initial ?? []).map((value) => (typeof value === "bigint" ? value : 0n));
+    return [{ path, type, input, output, persistent, initial: raw, pointers, traps, loads: [], results: [] }];
   });
   return { name, variables, lanes: lanes.map((lane) => ({ ...lane, drain: 0 })) };
 }
@@ -50,9 +55,11 @@ export function runSource(
   const given = new Map<MemoryObject, Value[]>();
   for (const [variable, cells] of inputs.cells) {
     const object = objectOf(source, variable);
-    const values: Value[] = [];
+    if (!object) continue;
+    // The cells of a pointer have types only in the graph.
+    const values: Value[] = cells.map((value, cell) => wrap(value, cellType(object, cell)));
     for (const { cell, type } of scalarsOf(variable.type)) values[cell] = asValue(cells[cell], type);
-    if (object) given.set(object, values);
+    given.set(object, values);
   }
   const lanes = new Map(
     lanesOf(kernel, "in").map(({ lane, type }) => [

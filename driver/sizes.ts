@@ -1,8 +1,10 @@
 // Gives unsized pointers their lengths from the data of a run. A pointer that the input gives is as long as its
 // input. Any other is as long as the source turns out to use, when it is interpreted with room to spare.
+
 import { CompileError, type Diagnostic, type SourceFile } from "../cdfg/diagnostics.js";
 import { translate, type UnsizedPointer } from "../frontend/index.js";
 import { cellCount, nameOf } from "../tile/cells.js";
+import { trapReached } from "../tile/traps.js";
 import type { Compilation } from "./compilation.js";
 import { type CompileOptions, compileSources } from "./compile.js";
 import type { Contents, Interface } from "./data/interface.js";
@@ -34,7 +36,7 @@ async function measure(
   for (const count of data.inputsFor ? [0] : MADE_UP_COUNTS) {
     const inputs = data.inputsFor?.(kernel) ?? makeUp(kernel, 1, { count, elementLimit: count }, 0.25);
     const run = runSource(graph, kernel, inputs, PROBE_STEPS);
-    if (!run) continue;
+    if (!run || (!data.inputsFor && trapReached(run.outputs.cells))) continue;
     const used = new Map([...run.extents].map(([{ external }, extent]) => [external && nameOf(external), extent]));
     const cells = open.map(({ name }) => Math.max(1, used.get(name) ?? 0));
     if (!data.inputsFor && (cells.some((extent) => extent > MADE_UP_CELLS) || run.problems.length > 0)) continue;

@@ -2,6 +2,7 @@ import type { Graph } from "../cdfg/graph.js";
 import { InputEndedError } from "../sim/tile/host.js";
 import { MontiumError } from "../support/errors.js";
 import type { Binary } from "../tile/binary.js";
+import { trapReached } from "../tile/traps.js";
 import { callKernel, oneCall } from "./calls.js";
 import type { Contents, Interface } from "./data/interface.js";
 import { DEFAULT_SEED, makeUpInputs, type Trial } from "./data/made-up.js";
@@ -13,7 +14,7 @@ const TRIAL_CYCLES = 1_000_000;
 
 function tryOnSource(source: Graph, kernel: Interface, inputs: Contents): Trial {
   const run = runSource(source, kernel, inputs, TRIAL_STEPS);
-  if (!run || run.problems.length > 0) return "faulty";
+  if (!run || run.problems.length > 0 || trapReached(run.outputs.cells)) return "faulty";
   if (run.ranDry && source.blocks.some(({ exit }) => exit.kind === "return")) return "starves";
   return run.saturations.length > 0 ? "saturates" : "clean";
 }

@@ -5,10 +5,13 @@ import { CompileError, type Diagnostic, type SourceFile } from "../cdfg/diagnost
 import type { FixedFormat, Graph, MemoryObject } from "../cdfg/graph.js";
 import type { Signature } from "../cdfg/signature.js";
 import { resolveAccesses } from "./kernel/accesses.js";
+import { refuseStalePointers } from "./kernel/earlier-calls.js";
 import { chooseEntry } from "./kernel/entry.js";
 import { type KernelInterface, lowerKernel, settleSizes, type Usage } from "./kernel/parameters.js";
-import { analysePointers } from "./kernel/points-to.js";
+import { type DescribedPointer, describePointers } from "./kernel/pointer-targets.js";
 import type { SizeOptions } from "./kernel/size-options.js";
+import { findStatePointers } from "./kernel/state-pointers.js";
+import { joinTraps, reportPrinting } from "./kernel/traps.js";
 import { newBlock } from "./lower/builder.js";
 import { type Lowering, newScope, type Variable } from "./lower/context.js";
 import { declareFile } from "./lower/files.js";
@@ -57,8 +60,18 @@ async function newLowering(
     shared: new Map(),
     unionMembers: new Map(),
     unionsApart,
-    pointers: { accesses: new Map(), uses: [], merges: new Set(), initial: [], comparisons: new Map() },
+    pointers: {
+      accesses: new Map(),
+      uses: [],
+      merges: new Set(),
+      initial: [],
+      comparisons: new Map(),
+      relations: [],
+      stale: new Map(),
+    },
     lanes: [],
+    traps: [],
+    printing: [],
     block: newBlock(),
     live: true,
     scope: newScope(),
@@ -90,23 +103,30 @@ function objectsOf(context: Lowering, kernel: KernelInterface, usages: Map<Varia
   return objects;
 }
 
-function buildGraph(context: Lowering, options: TranslateOptions): Graph {
+interface Built {
+  graph: Graph;
+  pointers: DescribedPointer[];
+}
+
+function buildGraph(context: Lowering, options: TranslateOptions): Built {
   const start = context.block;
   const entry = chooseEntry(context, options.entry);
   context.at = coreOf(child(headOf(entry).head, "declarator")).name?.at;
   const kernel = lowerKernel(context, entry);
   const blocks = reachableBlocks(start);
-  const usages = resolveAccesses(context, blocks, analysePointers(context, blocks));
+  reportPrinting(context, blocks);
+  const state = findStatePointers(context, kernel, blocks, options);
+  const pointsTo = refuseStalePointers(context, blocks, state.pointsTo);
+  const usages = resolveAccesses(context, blocks, pointsTo);
   settleSizes(context, kernel, usages, options);
+  const objects = objectsOf(context, kernel, usages);
+  const resolved = reachableBlocks(start);
+  const pointers = describePointers(context, resolved, pointsTo, state.pointers);
+  const traps = joinTraps(context, resolved);
+  if (traps) objects.push(traps.object);
   const { format, lanes, at } = context;
-  return {
-    name: entry.name,
-    blocks: reachableBlocks(start),
-    objects: objectsOf(context, kernel, usages),
-    format,
-    lanes,
-    at,
-  };
+  const graph = { name: entry.name, blocks: reachableBlocks(traps?.start ?? start), objects, format, lanes, at };
+  return { graph, pointers };
 }
 
 /** Errors in one file stay together, in the order of their lines. */
@@ -125,7 +145,7 @@ function translateIn(
   sources: SourceFile[],
   options: TranslateOptions,
   files: Token[][],
-): Graph | undefined {
+): Built | undefined {
   const { problems } = context;
   files.push(...sources.map((source) => withoutExtensions(preprocess(source, options, problems), problems)));
   // After a missing header, an #error or a stray quote, most later errors would be echoes.
@@ -133,11 +153,11 @@ function translateIn(
   for (const tokens of files) declareFile(context, tokens);
   if (errorsIn(problems).length > 0 && !context.functions.some(({ name }) => name === (options.entry ?? name)))
     return undefined;
-  let graph: Graph | undefined;
+  let built: Built | undefined;
   attempt(problems, () => {
-    graph = buildGraph(context, options);
+    built = buildGraph(context, options);
   });
-  if (errorsIn(problems).length === 0) return graph;
+  if (errorsIn(problems).length === 0) return built;
   // The run has failed anyway, so the functions that it did not get to may as well be parsed.
   const own = context.functions.filter((callee) =>
     sources.some(({ name }) => name === headOf(callee).head.at.file.name),
@@ -146,10 +166,9 @@ function translateIn(
   return undefined;
 }
 
-interface Lowered {
+interface Lowered extends Built {
   context: Lowering;
   files: Token[][];
-  graph: Graph;
 }
 
 async function lower(sources: SourceFile[], options: TranslateOptions): Promise<Lowered> {
@@ -160,8 +179,8 @@ async function lower(sources: SourceFile[], options: TranslateOptions): Promise<
     const known = unionsApart.size;
     let last: Diagnostic[] = [];
     try {
-      const graph = translateIn(context, sources, options, files);
-      if (graph) return { context, files, graph };
+      const built = translateIn(context, sources, options, files);
+      if (built) return { context, files, ...built };
     } catch (error) {
       if (!(error instanceof CompileError)) throw error;
       last = error.diagnostics;

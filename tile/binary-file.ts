@@ -1,6 +1,7 @@
 // The .mcfg file: a header, the binary, and a checksum. docs/binary.md describes every byte.
 
 import { locating, MontiumError } from "../support/errors.js";
+import { groupBy } from "../support/lists.js";
 import { addressMap } from "./address-map.js";
 import type {
   Binary,
@@ -11,8 +12,11 @@ import type {
   LocalVariable,
   Location,
   Placement,
+  Pointer,
+  PointerTarget,
   ScalarType,
   SourceLine,
+  Trap,
   Variable,
 } from "./binary.js";
 import {
@@ -70,7 +74,7 @@ const location = union<Location>({
 const placements = list(
   struct<Placement>({ cell: natural, stride: integer, count: natural, word: natural, at: location }),
 );
-const variable = struct<Omit<Variable, "fixed">>({
+const variable = struct<Omit<Variable, "fixed" | "pointers" | "traps">>({
   path: list(text),
   type,
   input: oneOf(["required", "optional", "none"]),
@@ -132,21 +136,45 @@ const contents = struct<Contents>({
 /** What version 2 adds. Each field is a list, which is empty in a binary that does not use it. */
 interface Additions {
   fixed: { variable: number; cells: number[] }[];
+  pointers: { variable: number; pointer: Pointer }[];
+  traps: { variable: number; trap: Trap }[];
 }
+
+const pointerTarget = struct<PointerTarget>({
+  tag: natural,
+  path: list(text),
+  member: text,
+  index: natural,
+  step: natural,
+  length: natural,
+});
+const pointer = struct<Pointer>({ path: list(text), cell: natural, targets: list(pointerTarget) });
+const trap = struct<Trap>({ file: text, line: natural, text, cause: text });
 
 const additions = struct<Additions>({
   fixed: list(struct({ variable: natural, cells: list(natural) })),
+  pointers: list(struct({ variable: natural, pointer })),
+  traps: list(struct({ variable: natural, trap })),
 });
 
 function additionsOf({ variables }: Binary): Additions {
-  return { fixed: variables.flatMap(({ fixed }, variable) => (fixed?.length ? [{ variable, cells: fixed }] : [])) };
+  return {
+    fixed: variables.flatMap(({ fixed }, variable) => (fixed?.length ? [{ variable, cells: fixed }] : [])),
+    pointers: variables.flatMap(({ pointers = [] }, variable) => pointers.map((pointer) => ({ variable, pointer }))),
+    traps: variables.flatMap(({ traps = [] }, variable) => traps.map((trap) => ({ variable, trap }))),
+  };
 }
 
-function applyAdditions({ variables }: Contents, { fixed }: Additions): void {
-  for (const { variable, cells } of fixed) {
-    if (variable >= variables.length) throw new MontiumError(`variable ${variable} has fixed cells, but is missing`);
-    variables[variable].fixed = cells;
+function applyAdditions({ variables }: Contents, { fixed, pointers, traps }: Additions): void {
+  function owner(variable: number, what: string): Variable {
+    if (variable >= variables.length) throw new MontiumError(`variable ${variable} has ${what}, but is missing`);
+    return variables[variable];
   }
+  for (const { variable, cells } of fixed) owner(variable, "fixed cells").fixed = cells;
+  for (const [variable, items] of groupBy(pointers, ({ variable }) => variable))
+    owner(variable, "pointers").pointers = items.map(({ pointer }) => pointer);
+  for (const [variable, items] of groupBy(traps, ({ variable }) => variable))
+    owner(variable, "traps").traps = items.map(({ trap }) => trap);
 }
 
 /** The CRC-32 of zip and PNG. Node has one only from 20.15 on. */

@@ -31,6 +31,34 @@ export interface Placement {
   at: Location;
 }
 
+/** An array, or a single element, that a pointer can point into. */
+export interface PointerTarget {
+  /** What the pointer's first cell holds then. The null pointer has 0. */
+  tag: number;
+  /** The variable. A constant table or a function has a name here, but is no variable of the interface. */
+  path: string[];
+  /** The part of the variable, such as `.line`, or "" for all of it. */
+  member: string;
+  /** The pointer's second cell holds `index + k * step` when it points to element k of `length`. */
+  index: number;
+  step: number;
+  length: number;
+}
+
+/** A pointer that a call returns, may move, or finds in the middle of an array. It takes two `hidden` cells. */
+export interface Pointer {
+  /** Its name, such as ["filter", "head"]. If it has an array of its own, that variable has the same path. */
+  path: string[];
+  cell: number;
+  targets: PointerTarget[];
+}
+
+/** A place where the C gives up, as by calling `exit`. */
+export interface Trap extends SourceLine {
+  /** What happens there, such as "calls exit". */
+  cause: string;
+}
+
 export interface Variable {
   /** Its name in inputs and outputs: ["x"], ["return"], or ["filter", "state"] behind a struct's pointer. */
   path: string[];
@@ -45,6 +73,10 @@ export interface Variable {
   initial: bigint[];
   /** The cells that every call must start with the values of `initial` in, because the code was compiled for those. */
   fixed?: number[];
+  /** The pointers among its cells that the caller has to know about. */
+  pointers?: Pointer[];
+  /** Its one cell ends as 0 if the call returned, and as k if the call stopped at the kth of these. */
+  traps?: Trap[];
   /** Where DMA puts it before the run. A word may have several copies, or none. */
   loads: Placement[];
   /** Where DMA finds it afterwards. A word that is not listed kept its first value. */

@@ -16,6 +16,11 @@ export function cellCount(type: DataType): number {
   }
 }
 
+export function holdsPointers(type: DataType): boolean {
+  if (type.kind === "array") return holdsPointers(type.element);
+  return type.kind === "struct" ? type.fields.some((field) => holdsPointers(field.type)) : type.kind === "hidden";
+}
+
 export interface Scalar {
   cell: number;
   /** What follows the variable's name, such as `[3].re`. */

@@ -3,7 +3,7 @@
 import { locating, MontiumError } from "../support/errors.js";
 import { sumOf } from "../support/lists.js";
 import { counted } from "../support/wording.js";
-import type { Binary, DataType, Location, Placement } from "./binary.js";
+import type { Binary, DataType, Location, Placement, Pointer } from "./binary.js";
 import { cellCount, nameOf } from "./cells.js";
 import { type Configuration, START_INPUT } from "./configuration.js";
 import { type ConfigurationWords, encodeConfiguration } from "./configuration-words.js";
@@ -71,6 +71,9 @@ function checkData({ parameters, constants, variables, lanes, debug }: Binary): 
     total += locating(`'${nameOf(variable)}'`, () => checkPlacements(parameters, variable.type, placements));
     const isWhole = fixedCellsOf(variable).length === (variable.fixed?.length ?? 0);
     ensure(isWhole, `'${nameOf(variable)}' fixes a cell twice, or one that it does not have`);
+    const isInside = ({ cell, targets }: Pointer): boolean =>
+      cell + 1 < cellCount(variable.type) && targets.every(({ step }) => step > 0);
+    ensure(variable.pointers?.every(isInside) ?? true, `'${nameOf(variable)}' has a pointer that is not valid`);
   }
   for (const { name, type, placements } of debug.locals) {
     total += locating(`'${name}'`, () => checkPlacements(parameters, type, placements));

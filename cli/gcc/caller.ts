@@ -1,10 +1,13 @@
 // Writes C that fills a kernel's variables, calls it and prints its outputs. The C compiler lays out every type:
 // the caller reuses the kernel's own parameter declarations and reaches each value by its name.
+// Like any C program, it sets its variables up once, and a later call finds them as the call before left them.
+
 import type { Graph } from "../../cdfg/graph.js";
 import { type Interface, isVisible } from "../../driver/data/interface.js";
 import { objectOf } from "../../driver/reference.js";
 import { MontiumError } from "../../support/errors.js";
-import type { DataType, ScalarType, Variable } from "../../tile/binary.js";
+import type { DataType, Pointer, ScalarType, Variable } from "../../tile/binary.js";
+import { nameOf } from "../../tile/cells.js";
 import { declaredName, fileScopeOf, isExtern, parametersIn, wordPattern } from "./declarations.js";
 import { RENAMED_MAIN } from "./target-types.js";
 
@@ -15,6 +18,8 @@ export interface Caller {
   name: string;
   /** The order in which it reads the variables. */
   order: Variable[];
+  /** The variables whose pointers it reads after that. */
+  pointing: Variable[];
 }
 
 const DECLARATIONS = `
@@ -23,6 +28,8 @@ double montium_check_real(void);
 void montium_check_print_integer(int variable, long long value);
 void montium_check_print_real(int variable, double value);
 void *montium_check_allocate(unsigned count, unsigned size);
+void montium_check_point(char **pointer, int size, char **targets);
+void montium_check_print_pointer(int variable, char *pointer, int size, char **targets, int *lengths);
 `;
 
 function forEachScalar(
@@ -52,8 +59,8 @@ function kindOf(type: ScalarType): string {
 /** A variable and how C reaches it. */
 interface Access {
   variable: Variable;
-  /** The pointer that leads to it, if one does. */
-  pointer?: string;
+  /** The pointer that leads to it at first, if one does, and the place where the caller remembers that address. */
+  allocation?: { pointer: string; address: string };
   place: string;
 }
 
@@ -62,32 +69,45 @@ function cName(root: string): string {
   return root.replace(/#.*/, "");
 }
 
+/** A C expression for what has `path` inside `owner`. */
+function placeIn({ variable, place }: Access, path: string[]): string {
+  const steps = path.slice(variable.path.length).map((step) => (/^\d/.test(step) ? `[${step}]` : `.${step}`));
+  return place + steps.join("");
+}
+
 function accessOf(variable: Variable, kernel: Interface, source: Graph): Access {
   const { path, type } = variable;
   const owners = kernel.variables.filter(
     (other) => other.path.length < path.length && other.path.every((name, i) => name === path[i]),
   );
   const owner = owners.sort((a, b) => b.path.length - a.path.length)[0];
-  const steps = path.slice(owner?.path.length ?? 1).map((step) => (/^\d/.test(step) ? `[${step}]` : `.${step}`));
   const root = path[0] === "return" ? "montium_result" : cName(path[0]);
-  const outer = owner && accessOf(owner, kernel, source);
+  if (!owner && objectOf(source, variable)?.external?.role !== "pointee") return { variable, place: root };
+  const pointer = owner ? placeIn(accessOf(owner, kernel, source), path) : root;
+  // The kernel may move the pointer, but the variable stays where it is.
+  const address = `montium_addresses[${kernel.variables.indexOf(variable)}]`;
+  const start = `((__typeof__(${pointer}))${address})`;
   // An array of pointers has no type that users see, but is subscripted like any other.
-  const start = outer?.pointer && steps[0].startsWith("[") ? outer.pointer : (outer?.place ?? root);
-  const name = start + steps.join("");
-  if (!owner && objectOf(source, variable)?.external?.role !== "pointee") return { variable, place: name };
-  return { variable, pointer: name, place: type.kind === "array" ? name : `${name}[0]` };
+  const isArray = type.kind === "array" || type.kind === "hidden";
+  return { variable, allocation: { pointer, address }, place: isArray ? start : `${start}[0]` };
 }
 
-function filling({ variable: { type }, pointer, place }: Access): string {
+function allocating({ variable: { type }, allocation, place }: Access): string {
+  if (!allocation) return "";
+  const { pointer, address } = allocation;
   const count = type.kind === "array" ? type.length : type.kind === "hidden" ? type.cells : 1;
   // --size can make the array at the end of a struct longer than C declares it.
   const tail = type.kind === "struct" ? type.fields.at(-1) : undefined;
   const extra = tail?.type.kind === "array" ? ` + ${tail.type.length} * sizeof ${place}.${tail.name}[0]` : "";
-  const allocation = pointer ? store(pointer, `montium_check_allocate(${count}, sizeof *${pointer}${extra})`) : "";
-  const reads = forEachScalar(type, place, (scalar, scalarType) =>
+  const allocated = `${address} = montium_check_allocate(${count}, sizeof *${pointer}${extra})`;
+  return `if (!${address}) ${store(pointer, `(${allocated})`)}`;
+}
+
+function filling(access: Access): string {
+  const reads = forEachScalar(access.variable.type, access.place, (scalar, scalarType) =>
     store(scalar, `montium_check_${kindOf(scalarType)}()`),
   );
-  return `${allocation}if (montium_check_integer()) {${reads}}\n`;
+  return `${allocating(access)}if (montium_check_integer()) {${reads}}\n`;
 }
 
 function printing({ variable, place }: Access, kernel: Interface): string {
@@ -95,6 +115,34 @@ function printing({ variable, place }: Access, kernel: Interface): string {
   const print = (scalar: string, type: ScalarType): string =>
     `montium_check_print_${kindOf(type)}(${index}, ${scalar});\n`;
   return variable.output ? forEachScalar(variable.type, place, print) : "";
+}
+
+/** The addresses of a pointer's targets, as a C array. What the caller cannot name has none. */
+function targetsOf(pointer: Pointer, accesses: Access[]): string {
+  const addresses = pointer.targets.map((target) => {
+    const access = accesses.find(({ variable }) => nameOf(variable) === nameOf(target));
+    if (!access) return "0";
+    return `(char *)${access.allocation && !target.member ? access.allocation.address : `&${access.place}${target.member}`}`;
+  });
+  return `(char *[]){${[...addresses, "0"].join(", ")}}`;
+}
+
+/** The statements that set the pointers before the first call, and that print them after each. */
+function pointing(holder: Access, accesses: Access[], kernel: Interface): { set: string; print: string } {
+  const { variable } = holder;
+  const statements = (variable.pointers ?? []).map((pointer) => {
+    const [place, targets] = [placeIn(holder, pointer.path), targetsOf(pointer, accesses)];
+    const lengths = `(int[]){${[...pointer.targets.map(({ length }) => length), -1].join(", ")}}`;
+    const index = kernel.variables.indexOf(variable);
+    return {
+      set: `montium_check_point((void *)&${place}, sizeof *${place}, ${targets});\n`,
+      print: `montium_check_print_pointer(${index}, (void *)${place}, sizeof *${place}, ${targets}, ${lengths});\n`,
+    };
+  });
+  return {
+    set: variable.path[0] === "return" ? "" : statements.map(({ set }) => set).join(""),
+    print: variable.output ? statements.map(({ print }) => print).join("") : "",
+  };
 }
 
 /** A kernel may leave a global to the linker. A tentative definition makes way for any real one. */
@@ -106,14 +154,14 @@ function externDefinitions(fileScope: string, globals: Access[]): string {
     .join("");
 }
 
-/** Turns a parameter into a local variable of the same name and type. An array decays to a pointer. */
+/** Turns a parameter into a static local of the same name and type. An array decays to a pointer. */
 function localFor(declaration: string, name: string): string {
   const type = `montium_type_${name}`;
   const typedef = declaration
     .replace(/\bregister\b/, "")
     .replace(wordPattern(name, "\\s*\\[[^\\]]*\\]"), () => `${name}[1]`)
     .replace(new RegExp(`^(.*)${wordPattern(name).source}`, "s"), (_, before) => before + type);
-  return `typedef ${typedef};\n__typeof__(((void)0, *(${type} *)0)) ${name} = {0};\n`;
+  return `typedef ${typedef};\nstatic __typeof__(((void)0, *(${type} *)0)) ${name} = {0};\n`;
 }
 
 /** `units` are the source files after preprocessing. `name` must differ between the callers in one program. */
@@ -154,8 +202,18 @@ export function writeCaller(units: string[], source: Graph, kernel: Interface, n
   const args = parameters.map((parameter, i) => (casts[i] ? `(void *)${parameter}` : parameter));
   const call = `${roots.includes("return") ? "__auto_type montium_result = " : ""}${entry}(${args.join(", ")});\n`;
   const printed = printAll([...parameters, "return"].flatMap(rootedIn));
-  additions[home] +=
-    `void ${name}(void) {\n${inEveryUnit("fill")}${locals.join("")}${call}${printed}${inEveryUnit("print")}}\n`;
+  const nameable = [...globalsByUnit[home], ...parameters.flatMap(rootedIn)];
+  const pointers = accesses.map((access) => pointing(access, nameable, kernel));
+  additions[home] += [
+    `void ${name}(void) {\nstatic void *montium_addresses[${kernel.variables.length + 1}];\n`,
+    inEveryUnit("fill"),
+    ...locals,
+    ...pointers.map(({ set }) => set),
+    call,
+    printed,
+    ...pointers.map(({ print }) => print),
+    `${inEveryUnit("print")}}\n`,
+  ].join("");
   const order = [...globalsByUnit.flat(), ...parameters.flatMap(rootedIn)].map(({ variable }) => variable);
-  return { additions, name, order };
+  return { additions, name, order, pointing: visible.filter(({ path }) => path[0] !== "return") };
 }

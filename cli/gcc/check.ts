@@ -16,7 +16,7 @@ export function compareWithGcc(
 ): Comparison {
   const units = sources.map((file) => preprocess(file, includeDirs, defines));
   const caller = writeCaller(units, source, binary, "montium_check_call");
-  const calls = recorded.map(({ inputs }) => ({ kernel: binary, caller, inputs }));
+  const calls = recorded.map(({ given }) => ({ kernel: binary, caller, inputs: given }));
   // Signed overflow wraps on the tile.
   const results = runNatively(
     units.map((unit, i) => unit + caller.additions[i]),

@@ -1,4 +1,5 @@
 // Builds kernels with the system's C compiler and runs them on this machine.
+
 import { spawnSync } from "node:child_process";
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
@@ -9,9 +10,10 @@ import type { Contents, Interface } from "../../driver/data/interface.js";
 import { asValue } from "../../driver/reference.js";
 import { MontiumError, required } from "../../support/errors.js";
 import { upTo } from "../../support/lists.js";
-import type { ScalarType } from "../../tile/binary.js";
-import { scalarsOf } from "../../tile/cells.js";
+import type { Pointer, ScalarType } from "../../tile/binary.js";
+import { initialCells, scalarsOf } from "../../tile/cells.js";
 import { LANE_COUNT } from "../../tile/parameters.js";
+import { pointerCells, positionOf } from "../../tile/pointers.js";
 import { inPackage } from "../package-files.js";
 import type { Caller } from "./caller.js";
 import { PRELUDE, withTargetTypes } from "./target-types.js";
@@ -68,7 +70,7 @@ function encodeValue(cell: bigint, type: ScalarType): string {
 }
 
 /** In the order in which runtime/native/check.c and the caller read it. */
-function encodeCall({ kernel, caller, inputs }: NativeCall, callers: string[]): string {
+function encodeCall({ kernel, caller, inputs }: NativeCall, callers: string[], isFirst: boolean): string {
   const lanes = upTo(LANE_COUNT, (lane) => {
     const use = kernel.lanes.find((one) => one.lane === lane && one.direction === "in");
     const words = use ? (inputs.lanes.get(lane) ?? []).map((word) => encodeValue(word, use.type)) : [];
@@ -82,7 +84,14 @@ function encodeCall({ kernel, caller, inputs }: NativeCall, callers: string[]): 
           .join(" ")}`
       : "0";
   });
-  return `${[callers.indexOf(caller.name), ...lanes, ...variables].join("\n")}\n`;
+  const pointers = caller.pointing.flatMap((variable) =>
+    (variable.pointers ?? []).map((pointer) => {
+      const position = positionOf(pointer, inputs.cells.get(variable) ?? initialCells(variable));
+      const target = position ? pointer.targets.indexOf(position.target) : pointer.targets.length;
+      return isFirst ? `1 ${target} ${position?.element ?? 0}` : "0";
+    }),
+  );
+  return `${[callers.indexOf(caller.name), ...lanes, ...variables, ...pointers].join("\n")}\n`;
 }
 
 function decodeValue(text: string, type: ScalarType): Value {
@@ -90,17 +99,25 @@ function decodeValue(text: string, type: ScalarType): Value {
   return type.signed ? BigInt(text) : BigInt.asUintN(64, BigInt(text));
 }
 
-/** Each line is a tag, `vN` for a variable or `lN` for a lane, and a value. */
+/** `text` is "null", "unknown", or the number of a target and an element. */
+function decodePointer({ cell, targets }: Pointer, text: string, values: Value[]): void {
+  if (text === "unknown") return;
+  const [target, element] = text.split(" ").map(Number);
+  [values[cell], values[cell + 1]] = pointerCells(text === "null" ? undefined : { target: targets[target], element });
+}
+
+/** Each line is a tag and a value: `vN` for a variable, `pN` for a pointer in it, or `lN` for a lane. */
 function decodeCall(printed: string, kernel: Interface): Contents<Value> {
   const byTag = new Map<string, string[]>();
-  for (const [, tag, text] of printed.matchAll(/^([vl]\d+) (.*)$/gm)) {
+  for (const [, tag, text] of printed.matchAll(/^([vpl]\d+) (.*)$/gm)) {
     if (!byTag.get(tag)?.push(text)) byTag.set(tag, [text]);
   }
   const outputs: Contents<Value> = { cells: new Map(), lanes: new Map() };
   for (const [index, variable] of kernel.variables.entries()) {
-    const texts = byTag.get(`v${index}`);
-    if (!texts) continue;
+    const [texts = [], pointers = []] = [byTag.get(`v${index}`), byTag.get(`p${index}`)];
+    if (texts.length + pointers.length === 0) continue;
     const values: Value[] = [];
+    for (const [i, pointer] of (variable.pointers ?? []).entries()) decodePointer(pointer, pointers[i], values);
     for (const [i, { cell, type }] of scalarsOf(variable.type).entries()) values[cell] = decodeValue(texts[i], type);
     outputs.cells.set(variable, values);
   }
@@ -113,7 +130,7 @@ function decodeCall(printed: string, kernel: Interface): Contents<Value> {
   return outputs;
 }
 
-/** `units` are preprocessed and hold the callers. All the calls run in one process, in order. */
+/** `units` are preprocessed and hold the callers. All the calls run in one process, in order, and those of one caller must follow each other. */
 export function runNatively(units: string[], calls: NativeCall[], flags: string[]): Contents<Value>[] {
   const callers = [...new Set(calls.map(({ caller }) => caller.name))];
   const table = `${callers.map((name) => `void ${name}(void);`).join("\n")}
@@ -124,7 +141,7 @@ void (*montium_check_callers[])(void) = {${callers.join(", ")}};\n`;
     for (const [i, unit] of units.entries()) writeFileSync(paths[i], i === 0 ? unit + table : unit);
     const program = join(folder, "kernel");
     execute(compilerName(), [...compilerCommand(), ...BUILD_FLAGS, ...flags, ...paths, RUNTIME, "-lm", "-o", program]);
-    const input = calls.map((call) => encodeCall(call, callers)).join("");
+    const input = calls.map((call, i) => encodeCall(call, callers, call.caller !== calls[i - 1]?.caller)).join("");
     const printed = execute(`the kernel as ${compilerName()} built it`, [program], input).split("end\n");
     return calls.map(({ kernel }, i) => decodeCall(required(printed[i], "output of a call"), kernel));
   } finally {

@@ -1,10 +1,13 @@
 // Compares the tile's results with a reference, value by value, and keeps the first difference and the error's size.
+
 import type { Value } from "../../cdfg/graph.js";
 import type { ScalarType } from "../../tile/binary.js";
 import { nameOf, scalarsOf } from "../../tile/cells.js";
+import { positionOf, positionText } from "../../tile/pointers.js";
 import { laneWords } from "./inputs.js";
 import { type Contents, type Interface, laneName, lanesOf } from "./interface.js";
-import { type DataObject, fromCell, type Numeric, numberIn } from "./scalars.js";
+import { givenPointers, POINTERS } from "./pointers.js";
+import { type Data, type DataObject, fromCell, type Numeric, numberIn } from "./scalars.js";
 import { checkNames, dataAt, givenScalars } from "./shape.js";
 
 export interface Comparison {
@@ -52,6 +55,11 @@ export function compareValue(
   if (!(error <= allowed)) recordDifference(comparison, `${name} is ${got}, expected ${wanted}`);
 }
 
+function comparePointer(comparison: Comparison, name: string, got: Data | undefined, wanted: Data): void {
+  comparison.values++;
+  if (got !== wanted) recordDifference(comparison, `${name} is ${got}, expected ${wanted}`);
+}
+
 function meaning(value: Value, type: ScalarType): Numeric {
   return typeof value === "number" ? value : fromCell(value, type);
 }
@@ -74,6 +82,11 @@ export function compareContents(
     else
       for (const { cell, type, suffix } of scalarsOf(variable.type))
         compare(nameOf(variable) + suffix, type, cells[cell], references[cell]);
+    for (const pointer of variable.pointers ?? []) {
+      if (!cells || references[pointer.cell] === undefined) continue;
+      const [actual, reference] = [cells, references].map((values) => positionText(positionOf(pointer, values)));
+      comparePointer(comparison, nameOf(pointer), actual, reference);
+    }
   }
   for (const use of lanesOf(kernel, "out")) {
     const [words, references] = [got, wanted].map(({ lanes }) => lanes.get(use.lane) ?? []);
@@ -95,7 +108,11 @@ export function compareWithData(
   tolerance: Tolerance,
 ): void {
   const outputs = kernel.variables.filter((variable) => variable.output);
-  checkNames(data, outputs, lanesOf(kernel, "out").map(laneName), `an output of ${kernel.name}`);
+  checkNames(data, outputs, [...lanesOf(kernel, "out").map(laneName), POINTERS], `an output of ${kernel.name}`);
+  for (const { variable, pointer, text } of givenPointers(outputs, data)) {
+    const cells = got.cells.get(variable);
+    if (cells) comparePointer(comparison, nameOf(pointer), positionText(positionOf(pointer, cells)), text);
+  }
   for (const variable of outputs) {
     const [value, cells] = [dataAt(data, variable.path), got.cells.get(variable)];
     if (value === undefined || !cells) continue;

@@ -1,10 +1,12 @@
 // Users' input data as the raw cells of a call, and a call's results as data again.
+
 import type { Diagnostic } from "../../cdfg/diagnostics.js";
 import { MontiumError } from "../../support/errors.js";
 import type { Variable } from "../../tile/binary.js";
 import { initialCells, nameOf, scalarsOf } from "../../tile/cells.js";
 import { type Contents, type Interface, isVisible, laneName, lanesOf } from "./interface.js";
 import { isObject, member } from "./json.js";
+import { addPointers, POINTERS, readPointers } from "./pointers.js";
 import { type Data, type DataObject, describeData, fromCell, toCell } from "./scalars.js";
 import { checkNames, dataAt, givenScalars, toData } from "./shape.js";
 
@@ -38,7 +40,7 @@ function readVariable(variable: Variable, data: Data, notes: Diagnostic[]): bigi
 /** Only what `data` gives; `requireInputs` tells whether that is enough. */
 export function readInputs(kernel: Interface, data: DataObject, notes: Diagnostic[]): Contents {
   const variables = kernel.variables.filter(isVisible);
-  checkNames(data, variables, lanesOf(kernel, "in").map(laneName), `an input of ${kernel.name}`);
+  checkNames(data, variables, [...lanesOf(kernel, "in").map(laneName), POINTERS], `an input of ${kernel.name}`);
   const inputs: Contents = { cells: new Map(), lanes: new Map() };
   for (const variable of variables) {
     const value = dataAt(data, variable.path);
@@ -46,6 +48,7 @@ export function readInputs(kernel: Interface, data: DataObject, notes: Diagnosti
     // The C source knows nothing of fixed values, so it is given them like any other input.
     else if (variable.fixed && variable.input === "optional") inputs.cells.set(variable, initialCells(variable));
   }
+  readPointers(variables, data, inputs.cells);
   for (const use of lanesOf(kernel, "in")) {
     const name = laneName(use);
     const words = laneWords(data, name)?.map((word, i) => toCell(word, use.type, `${name}[${i}]`, notes));
@@ -77,6 +80,7 @@ export function contentsAsData(kernel: Interface, contents: Contents, direction:
     direction === "in" ? isVisible(variable) : variable.output,
   );
   const data = toData(shown);
+  addPointers(data, shown);
   for (const use of lanesOf(kernel, direction)) {
     const words = contents.lanes.get(use.lane);
     if (words) data[laneName(use)] = words.map((word) => fromCell(word, use.type));

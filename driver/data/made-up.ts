@@ -68,11 +68,11 @@ function mayBeState({ input, persistent, loads, output }: Variable): boolean {
 function needsValues(variable: Variable): boolean {
   if (variable.input !== "optional") return variable.input === "required";
   const isState = variable.output && variable.type.kind === "integer";
-  return (
-    variable.persistent &&
-    !isState &&
-    variable.initial.every((value, cell) => value === 0n || variable.fixed?.includes(cell))
-  );
+  const { initial, fixed } = variable;
+  const isInitialised = fixed
+    ? initial.some((value, cell) => value !== 0n && !fixed.includes(cell))
+    : initial.length > 0;
+  return variable.persistent && !isState && !isInitialised;
 }
 
 export function makeUp(

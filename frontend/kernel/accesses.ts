@@ -11,7 +11,7 @@ import { occursIn } from "../types/aliasing.js";
 import { type CType, describe } from "../types/c-types.js";
 import { cellTypesOf } from "../types/data-types.js";
 import type { Usage } from "./parameters.js";
-import { NULL_TAG, type PointsTo } from "./points-to.js";
+import { NULL_TAG, type PointsTo, variablesIn } from "./points-to.js";
 
 interface Resolver {
   context: Lowering;
@@ -26,8 +26,7 @@ interface Resolver {
 }
 
 function variablesOf({ context, pointsTo }: Resolver, tag: Node): Variable[] {
-  const tags = [...pointsTo(tag)].sort((a, b) => a - b);
-  return tags.map((one) => context.tagged[one]).filter((target) => target?.kind === "variable");
+  return variablesIn(context, pointsTo(tag));
 }
 
 /** A cell's type must follow from the access, so a sign can change only where all cells of that width agree. */
@@ -161,7 +160,7 @@ export function resolveAccesses(context: Lowering, blocks: Block[], pointsTo: Po
   const reached = new Set(blocks);
   const uses = context.pointers.uses.filter(({ block }) => reached.has(block));
   for (const { kind, tag, type, at } of uses) {
-    for (const variable of kind !== "arithmetic" ? variablesOf(resolver, tag) : []) {
+    for (const variable of kind === "cast" || kind === "change of sign" ? variablesOf(resolver, tag) : []) {
       if (!(kind === "cast" ? occursIn(type, variable.type) : hasOneSign(variable, type)))
         reportPunning(resolver, variable, type, at);
     }

@@ -1,5 +1,7 @@
 // The kernel's parameters and result as objects, and the sizes of what its pointers point to.
+
 import { reject } from "../../cdfg/diagnostics.js";
+import type { Node } from "../../cdfg/graph.js";
 import { required } from "../../support/errors.js";
 import { didYouMean } from "../../support/suggest.js";
 import { enter, int, newTarget } from "../lower/builder.js";
@@ -15,16 +17,27 @@ import {
 } from "../lower/context.js";
 import { localWith } from "../lower/declarations.js";
 import { inline, type Parameter, parameterType, resultOf } from "../lower/functions.js";
-import { addressOf, elementOf, memberOf, store } from "../lower/places.js";
+import { addressOf, store } from "../lower/places.js";
 import { expose, givenSize, newVariable, openVariable, placeOf, settle } from "../lower/variables.js";
 import { attempt, errorsIn, recover, report, reportError } from "../problems.js";
 import { holdsArrayOf } from "../types/aliasing.js";
-import { CHAR, type CType, innermost, isComplete, layoutOf, specifierOf, VOID } from "../types/c-types.js";
+import { CHAR, type CType, isComplete, layoutOf, specifierOf, VOID } from "../types/c-types.js";
 import { dataTypeOf } from "../types/data-types.js";
 import { layOut } from "../types/layout.js";
-import type { SizeOptions } from "./size-options.js";
+import { holdsPointers, type PointerCell, pointersIn } from "../types/pointers.js";
+import type { SizeOptions, UnsizedPointer } from "./size-options.js";
+
+/** A pointer inside a parameter, inside what a parameter points to, or in the result. */
+export interface InterfacePointer extends PointerCell {
+  holder: Variable;
+  path: string[];
+  /** The array that the caller makes it point to, and the stores that do so as the kernel starts. */
+  own?: Variable;
+  stores: Node[];
+}
 
 export interface KernelInterface {
+  pointers: InterfacePointer[];
   /** One for each parameter, and the result. They are in the graph even if the kernel ignores them. */
   fixed: Set<Variable>;
   /** What each pointer of the interface points to. */
@@ -39,33 +52,23 @@ export interface Usage {
   strides: CType[];
 }
 
-function holdsPointers(type: CType): boolean {
-  const element = innermost(type);
-  return element.kind === "pointer" || (layoutOf(element)?.parts.some((part) => holdsPointers(part.type)) ?? false);
-}
-
-/** Gives each pointer inside `place` an object of its own. `outer` lists the types on the way, to stop at a linked list. */
-function connect(context: Lowering, kernel: KernelInterface, place: Place, path: string[], outer: CType[]): void {
-  const { type } = place;
-  if (!holdsPointers(type)) return;
-  if (type.kind === "array") {
-    for (let i = 0; i < (type.length ?? 0); i++)
-      connect(context, kernel, elementOf(context, place, type.element, int(i)), [...path, `${i}`], outer);
-  } else if (type.kind === "pointer") {
-    const isLinked = outer.some(
-      (earlier) => layoutOf(earlier) !== undefined && layoutOf(earlier) === layoutOf(type.to),
-    );
-    if (isLinked || !isComplete(type.to)) return;
-    const variable = openVariable(context, path.join("."), type.to);
-    sizePointee(context, kernel, variable, path, undefined, outer);
-    store(context, place, addressOf(context, placeOf(variable), type.to));
-  } else {
-    for (const part of layoutOf(type)?.parts ?? []) {
-      connect(context, kernel, memberOf(context, place, part), part.name ? [...path, part.name] : path, [
-        ...outer,
-        type,
-      ]);
-    }
+/** Gives each pointer inside `holder` an object of its own. `outer` lists the types on the way, to stop at a linked list. */
+function connect(context: Lowering, kernel: KernelInterface, holder: Variable, start: string[], outer: CType[]): void {
+  for (const found of pointersIn(holder.type)) {
+    const { type, cell, member } = found;
+    const [path, passed] = [
+      [...start, ...found.steps],
+      [...outer, ...found.outer],
+    ];
+    const pointer: InterfacePointer = { ...found, holder, path, stores: [] };
+    kernel.pointers.push(pointer);
+    if (!isComplete(type.to) || passed.some((earlier) => layoutOf(earlier) === layoutOf(type.to))) continue;
+    pointer.own = openVariable(context, path.join("."), type.to);
+    sizePointee(context, kernel, pointer.own, path, undefined, passed);
+    const first = context.block.nodes.length;
+    const place: Place = { kind: "place", type, tag: holder.tag, index: int(cell), member };
+    store(context, place, addressOf(context, placeOf(pointer.own), type.to));
+    pointer.stores = context.block.nodes.slice(first);
   }
 }
 
@@ -105,7 +108,7 @@ function sizePointee(
   kernel.pointees.push(variable);
   if (variable.type === element) kernel.unsized.add(variable);
   // Behind `short **p`, the two levels need different names.
-  connect(context, kernel, placeOf(variable), variable.type.kind === "pointer" ? [...path, "0"] : path, outer);
+  connect(context, kernel, variable, variable.type.kind === "pointer" ? [...path, "0"] : path, outer);
 }
 
 /** Stands for what an untyped pointer points to, until a cast says what that is. */
@@ -129,7 +132,7 @@ function bindParameter(context: Lowering, kernel: KernelInterface, parameter: Pa
     const variable = newVariable(context, name, type);
     expose(context, variable, "value");
     kernel.fixed.add(variable);
-    connect(context, kernel, placeOf(variable), [name], []);
+    connect(context, kernel, variable, [name], []);
     return variable;
   }
   const isTyped = isComplete(element);
@@ -141,7 +144,7 @@ function bindParameter(context: Lowering, kernel: KernelInterface, parameter: Pa
 }
 
 export function lowerKernel(context: Lowering, entry: CFunction): KernelInterface {
-  const kernel: KernelInterface = { fixed: new Set(), pointees: [], unsized: new Set() };
+  const kernel: KernelInterface = { pointers: [], fixed: new Set(), pointees: [], unsized: new Set() };
   for (const [name, size] of context.sizes) {
     if (!Number.isInteger(size) || size < 1)
       reject(`the size of '${name}' must be a whole number above 0, not ${size}`, undefined);
@@ -159,22 +162,27 @@ export function lowerKernel(context: Lowering, entry: CFunction): KernelInterfac
     expose(context, variable, "return");
     kernel.fixed.add(variable);
     store(context, placeOf(variable), result);
+    for (const found of pointersIn(variable.type))
+      kernel.pointers.push({ ...found, holder: variable, path: ["return", ...found.steps], stores: [] });
   }
   return kernel;
 }
 
-function settleSize(context: Lowering, variable: Variable, usage: Usage | undefined, options: SizeOptions): void {
-  const { type: element, object } = variable;
-  const { name } = object;
-  const path = object.external?.path ?? [name];
-  const needsSize = usage?.strides.some((stride) => !holdsArrayOf(element, stride)) ?? false;
-  const pointer = {
-    name,
-    path,
-    element: dataTypeOf(element, context.format),
-    needsSize,
+/** What `sizeOf` is asked about a variable that still has the type of one element. */
+export function unsizedPointer(context: Lowering, { type, object }: Variable, usage?: Usage): UnsizedPointer {
+  return {
+    name: object.name,
+    path: object.external?.path ?? [object.name],
+    element: dataTypeOf(type, context.format),
+    needsSize: usage?.strides.some((stride) => !holdsArrayOf(type, stride)) ?? false,
     isWritten: usage?.isWritten ?? false,
   };
+}
+
+function settleSize(context: Lowering, variable: Variable, usage: Usage | undefined, options: SizeOptions): void {
+  const element = variable.type;
+  const pointer = unsizedPointer(context, variable, usage);
+  const { name, path, needsSize } = pointer;
   // The pointers inside an array's elements were connected for one element only.
   const length = holdsPointers(element) ? undefined : options.sizeOf?.(pointer);
   if (length !== undefined)

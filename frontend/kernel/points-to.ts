@@ -3,20 +3,30 @@
 import { type Block, edgesOf, type Node } from "../../cdfg/graph.js";
 import { entryOf } from "../../support/lists.js";
 import { constantIn } from "../lower/builder.js";
-import { type Lowering, spend } from "../lower/context.js";
+import { type Lowering, spend, type Variable } from "../lower/context.js";
 
 export const NULL_TAG = 0;
 /** The null that a global or static pointer holds until something sets it. */
 const UNSET_TAG = -1;
 
-/** The values that a tag node can have. */
-export type PointsTo = (tag: Node) => ReadonlySet<number>;
+/** Tags from here down each stand for what one static pointer pointed to in an earlier call. */
+export const FIRST_STALE_TAG = -2;
 
-/** The pointers stored at one cell of a variable, or at any cell if that is not constant. */
-interface Slot {
+export interface PointsTo {
+  /** The values that a tag node can have. */
+  (tag: Node): ReadonlySet<number>;
+  /** The tags that a pointer in a variable can hold. */
+  heldBy(variable: Variable, pointer: PointerPlace): number[];
+}
+
+/** A pointer's place in its variable. The cell is absent if it is not constant. */
+export interface PointerPlace {
   cell?: number;
   /** Empty if the pointer is reached other than as a member. */
   member: string;
+}
+
+interface Slot extends PointerPlace {
   tags: Set<number>;
 }
 
@@ -25,6 +35,8 @@ interface Solver {
   values: Map<Node, Set<number>>;
   /** By the tag of the variable, and then by cell and member. */
   slots: Map<number, Map<string, Slot>>;
+  /** The tag and cell of each pointer that has an initial value. */
+  initialised: Set<string>;
   changed: boolean;
 }
 
@@ -44,9 +56,13 @@ function flow(solver: Solver, from: ReadonlySet<number>, to: Set<number>): void 
   spend(solver.context, (from.size + 1) / 64);
 }
 
-function mayBeSame(slot: Slot, cell: number | undefined, member: string): boolean {
-  if (slot.cell !== undefined && cell !== undefined) return slot.cell === cell;
-  return slot.member === member || !slot.member || !member;
+export function mayBeSame(a: PointerPlace, b: PointerPlace): boolean {
+  if (a.cell !== undefined && b.cell !== undefined) return a.cell === b.cell;
+  return a.member === b.member || !a.member || !b.member;
+}
+
+function slotsAt({ slots }: Solver, tag: number, pointer: PointerPlace): Slot[] {
+  return [...(slots.get(tag)?.values() ?? [])].filter((slot) => mayBeSame(slot, pointer));
 }
 
 function flowThroughMemory(solver: Solver, node: Node, tag: number, member: string): void {
@@ -58,11 +74,10 @@ function flowThroughMemory(solver: Solver, node: Node, tag: number, member: stri
     return;
   }
   const { initial, external } = variable.object;
-  if (initial || external?.role === "global" || external?.role === "static")
+  const isSet = solver.initialised.has(`${tag}.${cell}`);
+  if (!isSet && (initial || external?.role === "global" || external?.role === "static"))
     flow(solver, new Set([UNSET_TAG]), tagsOf(solver, node));
-  for (const slot of solver.slots.get(tag)?.values() ?? []) {
-    if (mayBeSame(slot, cell, member)) flow(solver, slot.tags, tagsOf(solver, node));
-  }
+  for (const slot of slotsAt(solver, tag, { cell, member })) flow(solver, slot.tags, tagsOf(solver, node));
 }
 
 function flowThroughBlock(solver: Solver, block: Block): void {
@@ -79,13 +94,43 @@ function flowThroughBlock(solver: Solver, block: Block): void {
 }
 
 export function analysePointers(context: Lowering, blocks: Block[]): PointsTo {
-  const solver: Solver = { context, values: new Map(), slots: new Map(), changed: true };
+  const solver: Solver = { context, values: new Map(), slots: new Map(), initialised: new Set(), changed: true };
   for (const { variable, cell, member, tag } of context.pointers.initial) {
     slotOf(solver, Number(variable.tag.value), cell, member).tags.add(Number(tag.value));
+    solver.initialised.add(`${variable.tag.value}.${cell}`);
   }
+  for (const [load, tag] of context.pointers.stale) tagsOf(solver, load).add(tag);
   while (solver.changed) {
     solver.changed = false;
     for (const block of blocks) flowThroughBlock(solver, block);
   }
-  return (tag) => tagsOf(solver, tag);
+  const heldBy: PointsTo["heldBy"] = ({ tag }, pointer) => [
+    ...new Set(slotsAt(solver, Number(tag.value), pointer).flatMap(({ tags }) => [...tags])),
+  ];
+  return Object.assign((tag: Node) => tagsOf(solver, tag), { heldBy });
+}
+
+/** The variables among `tags`, in the order in which they were made. */
+export function variablesIn({ tagged }: Lowering, tags: Iterable<number>): Variable[] {
+  return [...tags]
+    .sort((a, b) => a - b)
+    .map((tag) => tagged[tag])
+    .filter((target) => target?.kind === "variable");
+}
+
+export interface PointerAccess extends PointerPlace {
+  node: Node;
+  /** The variables that may hold the pointer. */
+  holders: Variable[];
+}
+
+/** The loads and stores of pointers in each block, in order. */
+export function pointerAccesses(context: Lowering, blocks: Block[], pointsTo: PointsTo): Map<Block, PointerAccess[]> {
+  function accessOf(node: Node): PointerAccess[] {
+    const access = context.pointers.accesses.get(node);
+    if (access?.tagOf === undefined) return [];
+    const holders = variablesIn(context, pointsTo(access.tag));
+    return [{ node, holders, cell: constantIn(node.args[0]), member: access.tagOf }];
+  }
+  return new Map(blocks.map((block) => [block, block.nodes.flatMap(accessOf)]));
 }

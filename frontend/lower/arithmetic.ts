@@ -41,9 +41,17 @@ function compare(context: Lowering, { op, swapped }: Comparison, a: Node, b: Nod
   return swapped ? emit(context, op, "u1", b, a) : emit(context, op, "u1", a, b);
 }
 
+function noteRelation(context: Lowering, a: PointerOperand, b: PointerOperand, isOrdered: boolean): void {
+  const { block, at, live } = context;
+  const tested = a.tag.value === 0n ? b : b.tag.value === 0n ? a : undefined;
+  if (tested) noteUse(context, "null test", tested.tag, tested.type.to);
+  else if (live) context.pointers.relations.push({ sides: [a, b], isOrdered, block, at });
+}
+
 /** C orders only pointers into one variable, so only equality needs the tags. */
 function comparePointers(context: Lowering, comparison: Comparison, a: PointerOperand, b: PointerOperand): Node {
   const { op } = comparison;
+  noteRelation(context, a, b, op !== "eq" && op !== "ne");
   if (op !== "eq" && op !== "ne") return compare(context, comparison, a.index, b.index);
   const tags = compare(context, comparison, a.tag, b.tag);
   if (a.tag.value === 0n || b.tag.value === 0n || tags.value === (op === "ne" ? 1n : 0n)) return tags;
@@ -67,6 +75,7 @@ function pointerOperation(context: Lowering, operator: string, a: Operand, b: Op
   if (operator === "+") return movePointer(context, pointer, pointer === a ? b : a);
   if (operator !== "-" || pointer !== a) return undefined;
   if (b.kind !== "pointer") return movePointer(context, pointer, b, true);
+  noteRelation(context, pointer, b, true);
   const cells = emit(context, "sub", "i32", pointer.index, b.index);
   return numberOf(INT, emit(context, "div", "i32", cells, int(strideOf(context, pointer))));
 }

@@ -68,7 +68,8 @@ function edgeTo(target: Target, args: Node[] = []): Edge {
   return edge;
 }
 
-function leave(context: Lowering): void {
+/** What follows is not reached from here. */
+export function leave(context: Lowering): void {
   context.block = newBlock();
   context.live = false;
 }

@@ -35,21 +35,13 @@ const REFUSED: [RegExp, string, string][] = [
     "manages dynamic memory, which the tile has none of",
     "use an array of a fixed size",
   ],
-  [
-    /^(exit|_Exit|abort|trap|longjmp|setjmp)$/,
-    "leaves the kernel in a way that the tile cannot",
-    "return an error code",
-  ],
+  [/^(longjmp|setjmp)$/, "leaves the kernel in a way that the tile cannot", "return an error code"],
   [
     /^s?rand(om)?$/,
     "differs from one C library to the next",
     "write out the generator, or pass the noise as a parameter",
   ],
-  [
-    /^va_(start|arg|end|copy)$/,
-    "reads a variable number of arguments, which is not supported",
-    "pass an array and its length",
-  ],
+  [/^va_(arg|copy)$/, "reads a variable number of arguments, which is not supported", "pass an array and its length"],
 ];
 
 function operation(context: Lowering, name: string, op: Operation, type: NumberType, args: Syntax[]): Operand {

@@ -6,6 +6,7 @@ import { describe } from "../types/c-types.js";
 import { builtIn, libraryFunction, refuseCall } from "./built-ins.js";
 import { at, type CFunction, fail, type Lowering, lookUp, type Operand } from "./context.js";
 import { localWith } from "./declarations.js";
+import { errorPathCall } from "./error-paths.js";
 import { value } from "./expressions.js";
 import { inline, parametersOf, parameterType, resultOf } from "./functions.js";
 import { convert, knownTarget, unknownOf } from "./operands.js";
@@ -36,7 +37,7 @@ function callNamed(context: Lowering, name: string, declared: CFunction | undefi
   const callee = declared?.definition || external?.kind !== "function" ? declared : external;
   if (callee?.definition) return callDefined(context, callee, args);
   const plainName = name.replace(/^__builtin_/, "");
-  const lowered = builtIn(context, plainName, args);
+  const lowered = builtIn(context, plainName, args) ?? errorPathCall(context, plainName, args);
   if (lowered) return lowered;
   const fromLibrary = libraryFunction(context, plainName);
   if (fromLibrary) return callDefined(context, fromLibrary, args);

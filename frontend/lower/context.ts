@@ -139,11 +139,27 @@ export interface Access {
 
 /** Something done with a pointer, to be checked once it is known where the pointer can point. */
 export interface PointerUse {
-  kind: "cast" | "change of sign" | "arithmetic";
+  kind: "cast" | "change of sign" | "arithmetic" | "null test";
   tag: Node;
   /** What it points to afterwards. */
   type: CType;
   block: Block;
+  at?: SourcePlace;
+}
+
+/** Two pointers that are compared or subtracted. */
+export interface Relation {
+  sides: [Address, Address];
+  /** C allows it only within one array. That holds for all but a test for equality. */
+  isOrdered: boolean;
+  block: Block;
+  at?: SourcePlace;
+}
+
+/** The end of an error path. */
+export interface TrapSite {
+  block: Block;
+  cause: string;
   at?: SourcePlace;
 }
 
@@ -156,6 +172,9 @@ interface PointerFacts {
   initial: { variable: Variable; cell: number; member: string; tag: Node }[];
   /** Tests for equality, which need only the indices if both sides point into one variable. */
   comparisons: Map<Node, [Address, Address]>;
+  relations: Relation[];
+  /** Loads that may give a pointer into an earlier call's data, with the tag that stands for that. */
+  stale: Map<Node, number>;
 }
 
 export interface Lowering {
@@ -182,6 +201,9 @@ export interface Lowering {
   unionsApart: Set<string | undefined>;
   pointers: PointerFacts;
   lanes: Graph["lanes"];
+  traps: TrapSite[];
+  /** Calls that are left out if they lead only to a trap. Otherwise their diagnostic is reported. */
+  printing: { block: Block; diagnostic: Diagnostic }[];
   block: Block;
   /** False in code that never runs. It is typed, but its calls are not inlined and its nodes are dropped. */
   live: boolean;

@@ -94,6 +94,7 @@ export function asInteger(context: Lowering, operand: Operand): NumberOperand {
 
 /** 1 if the operand is neither zero nor null. */
 export function truthOf(context: Lowering, operand: Operand): Node {
+  if (operand.kind === "pointer") noteUse(context, "null test", operand.tag, operand.type.to);
   const node = operand.kind === "pointer" ? operand.tag : asNumber(context, operand).node;
   return node.type === "u1" ? node : emit(context, "ne", "u1", node, zero(node.type));
 }

@@ -28,6 +28,25 @@ void montium_check_print_real(int variable, double value) { printf("v%d %.17g\n"
 void montium_check_write(int lane, double value) { printf("l%d %.17g\n", lane, value); }
 void *montium_check_allocate(unsigned count, unsigned size) { return calloc(count, size); }
 
+/* Sets a pointer to an element of one of its targets, if the input says so. A target that is null gives null. */
+void montium_check_point(char **pointer, int size, char **targets) {
+  if (!montium_check_integer()) return;
+  char *target = targets[montium_check_integer()];
+  long long element = montium_check_integer();
+  *pointer = target ? target + element * size : NULL;
+}
+
+/* A pointer just past one target may also be at the start of another, which counts first. */
+void montium_check_print_pointer(int variable, char *pointer, int size, char **targets, int *lengths) {
+  for (int past = 0; pointer && past < 2; past++)
+    for (int i = 0; lengths[i] >= 0; i++)
+      if (targets[i] && pointer >= targets[i] && pointer < targets[i] + lengths[i] * size + past) {
+        printf("p%d %d %d\n", variable, i, (int)(pointer - targets[i]) / size);
+        return;
+      }
+  printf("p%d %s\n", variable, pointer ? "unknown" : "null");
+}
+
 double montium_check_read(int lane) {
   if (lanes[lane].next == lanes[lane].count) longjmp(ran_dry, 1);
   return lanes[lane].words[lanes[lane].next++];

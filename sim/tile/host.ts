@@ -7,6 +7,7 @@ import { DONE_SIGNAL, SUCCESSOR_SHIFT } from "../../tile/configuration.js";
 import type { ConfigurationWords } from "../../tile/configuration-words.js";
 import type { Program } from "../../tile/instruction.js";
 import { placedWords } from "../../tile/locations.js";
+import { TrapError, trapReached } from "../../tile/traps.js";
 import { validateBinary } from "../../tile/validate.js";
 import type { Flit } from "./flits.js";
 import { type Connect, SimulatorLink, type TileLink } from "./link.js";
@@ -125,10 +126,12 @@ export class Host<Link extends TileLink = SimulatorLink> {
 
   finish(): RunResult {
     const { cycles, ending, lineCounts } = this.progress;
-    if (ending === "done") this.checkResults();
     const words: number[] = [];
     const transfer = cycles.transfer + this.send(retrieveMessage(this.resultAddresses), words);
     this.lastResults = resultCells(this.binary, this.starting, this.resultAddresses, words);
+    const trap = ending === "done" ? trapReached(this.lastResults) : undefined;
+    if (trap) throw new TrapError(this.binary.name, trap);
+    if (ending === "done") this.checkResults();
     return {
       cells: this.lastResults,
       laneOutputs: this.streams.collected,

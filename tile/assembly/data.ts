@@ -1,5 +1,15 @@
 // The statements that describe a binary's interface and debugging information, read and written side by side.
-import type { Binary, DataType, LocalVariable, Location, Placement, ScalarType, Variable } from "../binary.js";
+import type {
+  Binary,
+  DataType,
+  LocalVariable,
+  Location,
+  Placement,
+  Pointer,
+  PointerTarget,
+  ScalarType,
+  Variable,
+} from "../binary.js";
 import { locationName, parseLocation, roomAt } from "../locations.js";
 import { LANE_COUNT, type TileParameters } from "../parameters.js";
 import { checkPlacements, MAX_TYPE_DEPTH } from "../validate.js";
@@ -88,31 +98,66 @@ function numberLines(keyword: string, items: (number | bigint | string)[]): stri
   return lines;
 }
 
+function pathText(path: string[]): string {
+  return path.every(isIdentifier) ? path.join(".") : path.map(nameText).join(" ");
+}
+
+function pointerLines({ path, cell, targets }: Pointer): string[] {
+  const targetLine = ({ path, member, tag, index, step, length }: PointerTarget): string =>
+    `    target ${pathText(path)}: ${nameText(member)} tag=${tag} index=${index} step=${step} length=${length}`;
+  return [`  pointer ${pathText(path)}: cell=${cell}`, ...targets.map(targetLine)];
+}
+
+function field(statement: Statement, key: string): number {
+  statement.expect(key);
+  return statement.value();
+}
+
 function variableLines(variable: Variable): string[] {
-  const { path, type, input, output, persistent, initial, fixed = [], loads, results } = variable;
-  const name = path.every(isIdentifier) ? path.join(".") : path.map(nameText).join(" ");
+  const {
+    path,
+    type,
+    input,
+    output,
+    persistent,
+    initial,
+    fixed = [],
+    pointers = [],
+    traps = [],
+    loads,
+    results,
+  } = variable;
   const roles = [
     { required: "input", optional: "optional", none: "" }[input],
     output && "output",
     persistent && "persistent",
   ];
   return [
-    [`variable ${name}:`, typeText(type), ...roles].filter(Boolean).join(" "),
+    [`variable ${pathText(path)}:`, typeText(type), ...roles].filter(Boolean).join(" "),
     ...numberLines("initial", initial),
     ...numberLines("fixed", fixed),
+    ...pointers.flatMap(pointerLines),
+    ...traps.map(
+      ({ file, line, text, cause }) => `  trap ${nameText(file)} ${line} ${nameText(text)} ${nameText(cause)}`,
+    ),
     ...placementLines("load", loads),
     ...placementLines("result", results),
   ];
 }
 
-function parseVariable(statement: Statement): Variable {
+/** Also takes the colon after it. */
+function parsePath(statement: Statement): string[] {
   const path: string[] = [];
   while (!statement.accept(":")) {
     if (!statement.peek().startsWith('"') && statement.peek().includes("."))
       path.push(...statement.take("").split(".", MAX_TYPE_DEPTH));
     else path.push(statement.name("a name and ':'"));
   }
-  const type = parseType(statement);
+  return path;
+}
+
+function parseVariable(statement: Statement): Variable {
+  const [path, type] = [parsePath(statement), parseType(statement)];
   const roles = statement.all(() =>
     statement.oneOf("a variable's role", ["input", "optional", "output", "persistent"]),
   );
@@ -185,6 +230,23 @@ export const DATA_STATEMENTS: Record<string, (statement: Statement, binary: Bina
   fixed(statement: Statement, { variables }: Binary): void {
     const variable = latest(statement, variables, "variable");
     variable.fixed = [...(variable.fixed ?? []), ...statement.all(() => statement.number("a cell's number"))];
+  },
+  pointer(statement: Statement, { variables }: Binary): void {
+    const variable = latest(statement, variables, "variable");
+    variable.pointers ??= [];
+    variable.pointers.push({ path: parsePath(statement), cell: field(statement, "cell"), targets: [] });
+  },
+  target(statement: Statement, { variables }: Binary): void {
+    const { targets } = latest(statement, variables.at(-1)?.pointers ?? [], "pointer");
+    const [path, member] = [parsePath(statement), statement.name("a member")];
+    const [tag, index, step, length] = ["tag", "index", "step", "length"].map((key) => field(statement, key));
+    targets.push({ tag, path, member, index, step, length });
+  },
+  trap(statement: Statement, { variables }: Binary): void {
+    const variable = latest(statement, variables, "variable");
+    const [file, line] = [statement.name("a file's name"), statement.number("a line number")];
+    variable.traps ??= [];
+    variable.traps.push({ file, line, text: statement.name("the line's text"), cause: statement.name("a cause") });
   },
   load(statement: Statement, { variables, parameters }: Binary): void {
     const { loads, type } = latest(statement, variables, "variable");
