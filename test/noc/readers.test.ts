@@ -53,6 +53,21 @@ describe("a configuration is refused by name", () => {
     expect(refusal(() => simulateNetwork(example("mesh8x8.cfg", settings)))).toContain(message);
   });
 
+  it("with all the other settings that cannot be used", () => {
+    expect(
+      refusal(() => readNetworkConfig("speculative = 1;\nk = 4;\nsw_allocator = wavefront;\nnum_vc = 2;")),
+    ).toMatch(/^3 settings cannot be used:\n.*:1: speculative.*\n.*:3: sw_allocator.*\n.*:4: .*did you mean 'num_vcs'/);
+  });
+
+  it("but not for keys that change nothing in the network, which get a note", () => {
+    const config = readNetworkConfig("print_csv_results = 1; watch_out = -; x = 4; read_reply_size = 5;");
+    expect({ ...config, ignored: [] }).toEqual(readNetworkConfig(""));
+    expect(configNotes(config)).toEqual([
+      expect.stringMatching(/only what BookSim prints: print_csv_results, watch_out$/),
+      expect.stringMatching(/does not use them in this network either: x, read_reply_size$/),
+    ]);
+  });
+
   it("with the line of a missing semicolon, whatever ends the lines", () => {
     for (const end of ["\n", "\r\n", "\r"]) {
       const text = ["// a; b", "k = 4;", "", "n = 2", "num_vcs = 1;"].join(end);
