@@ -16,6 +16,7 @@ import { tmpdir } from "node:os";
 import { dirname, join, resolve } from "node:path";
 import { MontiumError } from "../support/errors.js";
 import { decodeText } from "./encoding.js";
+import { binaryFormatNamed } from "./foreign-formats.js";
 import { UsageError } from "./terminal.js";
 
 const PIECE_BYTES = 1 << 16;
@@ -53,14 +54,19 @@ export function* readPieces(path: string): Generator<Uint8Array> {
   }
 }
 
-export function readBytes(path: string): Uint8Array {
+/** The pieces of the file at `path`, as one array. */
+export function joinPieces(source: Iterable<Uint8Array>, path: string): Uint8Array {
   const pieces: Uint8Array[] = [];
-  for (const piece of readPieces(path)) {
+  for (const piece of source) {
     if (pieces.push(piece) * PIECE_BYTES > MAX_WHOLE_FILE_BYTES) {
       throw new MontiumError(`cannot read ${path}: it is larger than ${MAX_WHOLE_FILE_BYTES >> 20} MiB`);
     }
   }
   return Buffer.concat(pieces);
+}
+
+export function readBytes(path: string): Uint8Array {
+  return joinPieces(readPieces(path), path);
 }
 
 export function readText(path: string): string {
@@ -118,7 +124,18 @@ function replaceFile(path: string, pieces: Iterable<string | Uint8Array>): void 
   }
 }
 
+/** Refuses to put text under a name such as `plot.png`, since no program could open that file. */
+export function requireTextName(path: string | undefined): void {
+  const binary = path === undefined ? undefined : binaryFormatNamed(path);
+  if (binary)
+    throw new UsageError(
+      `cannot write ${path}: the result is text, but the name says that it is ${binary}`,
+      "choose another extension",
+    );
+}
+
 export function writeWhole(path: string, content: string | Uint8Array): void {
+  if (typeof content === "string") requireTextName(path);
   replaceFile(path, [content]);
 }
 

@@ -4,10 +4,10 @@ import { isObject, member, parseJson, setMember } from "../driver/data/json.js";
 import { type Data, type DataObject, parseNumber } from "../driver/data/scalars.js";
 import { isFile, readText } from "./files.js";
 import type { CompileFlags } from "./options.js";
+import { inputFile } from "./signals/file-argument.js";
+import { isSignalName } from "./signals/formats.js";
 import type { SignalFile } from "./signals/signal.js";
 import { UsageError } from "./terminal.js";
-
-export const SIGNAL_EXTENSION = /\.(wav|csv|tsv|txt|dat|raw|bin|pcm)$/i;
 
 export interface Given {
   /** The JSON files and NAME=NUMBER arguments, merged. Later ones win. */
@@ -26,12 +26,7 @@ export function splitArgument(argument: string): [name: string | undefined, file
 
 /** The files that arguments of the form `[NAME=]FILE` name. */
 export function filesIn(args: string[] = []): string[] {
-  return args.map((argument) => signalFile(splitArgument(argument)[1]).path);
-}
-
-function signalFile(text: string): SignalFile {
-  const [, path, column] = /^(..+):([^:/\\]+)$/s.exec(text) ?? [];
-  return path === undefined || isFile(text) ? { path: text } : { path, column };
+  return args.map((argument) => inputFile(splitArgument(argument)[1]).path);
 }
 
 function merge(into: DataObject, data: DataObject): void {
@@ -66,7 +61,7 @@ export function readGiven(
   for (const [name, text] of (args ?? []).map(splitArgument)) {
     const number = isFile(text) ? undefined : parseNumber(text);
     if (name === undefined) {
-      if (SIGNAL_EXTENSION.test(text))
+      if (isSignalName(inputFile(text).path) || /\.(txt|h)$/i.test(text))
         throw new UsageError(`which variable is ${text} for?`, `write ${flag} NAME=${text}`);
       merge(given.data, readJsonFile(text, part, given));
     } else if (number !== undefined) {
@@ -78,7 +73,7 @@ export function readGiven(
         ),
       );
     } else if (given.signals.has(name)) throw new UsageError(`${flag} names '${name}' twice`);
-    else given.signals.set(name, signalFile(text));
+    else given.signals.set(name, inputFile(text));
   }
   return given;
 }

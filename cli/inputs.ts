@@ -37,6 +37,7 @@ export function channelOf(target: Variable | LaneUse): Channel {
   return {
     name: "lane" in target ? laneName(target) : nameOf(target),
     row: scalarsOf(type.kind === "array" ? type.element : type),
+    elements: type.kind === "array" ? type.length : undefined,
   };
 }
 

@@ -15,10 +15,10 @@ import { scalarsOf } from "../tile/cells.js";
 import { calibrationOf } from "./calibration.js";
 import { decodeText } from "./encoding.js";
 import { isFile, readBytes, readText } from "./files.js";
-import { type Given, readGiven, SIGNAL_EXTENSION } from "./given.js";
+import { type Given, readGiven } from "./given.js";
 import { partialInputs } from "./inputs.js";
 import type { CompileFlags } from "./options.js";
-import { readSignal } from "./signals/formats.js";
+import { isSignalName, readSignal } from "./signals/formats.js";
 import { printDiagnostics, UsageError } from "./terminal.js";
 
 /** Under --repeat, a short file may be one block, such as coefficients. A long one is surely not. */
@@ -74,7 +74,7 @@ export function compileOptionsOf(flags: KernelFlags): CompileOptions {
 function sourceIn(path: string, bytes: Uint8Array): SourceFile {
   if (/\.masm$/i.test(path))
     throw new UsageError(`${path} is assembly, not C`, `assemble it with 'montium asm ${path}'`);
-  if (/\.json$/i.test(path) || (SIGNAL_EXTENSION.test(path) && !/\.txt$/i.test(path))) {
+  if (/\.json$/i.test(path) || isSignalName(path)) {
     throw new UsageError(`${path} is data, not C`, "inputs go after --input");
   }
   return { name: path, text: decodeText(bytes) };

@@ -124,7 +124,7 @@ export function addInputOptions(command: Command): Command {
   return command
     .option(
       "--input <[name=]file>",
-      "JSON with any inputs; or one variable or lane from WAV, CSV, text, raw words or a number",
+      "JSON with any inputs; or one variable or lane from WAV, .npy, CSV, text, a C array, raw samples or a number",
       collect,
     )
     .option(

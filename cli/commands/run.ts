@@ -6,7 +6,8 @@ const EXAMPLES = `
 Examples:
   montium run fir.c
   montium run fir.c --input in.json --check gcc
-  montium run fir.mcfg --input taps.json --input x=noisy.wav --output y=clean.wav --repeat`;
+  montium run fir.mcfg --input taps.json --input x=noisy.wav --output y=clean.wav --repeat
+  montium run mixer.c --input x=capture.bin:type=cs16 --output y=audio.wav:rate=8000:depth=24`;
 
 function check(text: string, earlier?: string[]): string[] {
   if (text === "gcc" || text === "memory") return collect(text, earlier);
@@ -25,7 +26,7 @@ export function registerRun(program: Command): void {
   addInputOptions(command)
     .option(
       "--output <[name=]file>",
-      "save all outputs as JSON; or one variable or lane as WAV, CSV, text or raw words",
+      "save all outputs as JSON; or one variable or lane as WAV, .npy, CSV, text or raw samples",
       collect,
     )
     .option("--expect <[name=]file>", "compare the outputs with a reference, in any form that --input takes", collect)

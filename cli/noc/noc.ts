@@ -6,7 +6,7 @@ import type { NocResult } from "../../sim/noc/run/measure.js";
 import { type Progress, simulateNetwork } from "../../sim/noc/run/simulate.js";
 import { packetRate } from "../../sim/noc/traffic/synthetic.js";
 import { MontiumError } from "../../support/errors.js";
-import { writeWhole } from "../files.js";
+import { requireTextName, writeWhole } from "../files.js";
 import { clearProgress, progressLine, UsageError } from "../terminal.js";
 import { readNetworkFile, traceText } from "./network-file.js";
 import { formatResult, formatSweepRow, type LoadResult, latencyPlot, resultsCsv, SWEEP_HEADER } from "./results.js";
@@ -46,6 +46,7 @@ function deadlockError({ deadlock, cycles, injectionRate }: LoadResult): Montium
 export async function noc(path: string, overrides: readonly string[], options: NocOptions): Promise<void> {
   // The routers are made of many small functions. Letting V8 inline twice as many as usual saves 15% of the time.
   setFlagsFromString("--max-inlined-bytecode-size-cumulative=2000");
+  for (const output of [options.csv, options.plot]) requireTextName(output);
   const configs = configsToRun(readNetworkFile(path, overrides), options.sweep);
   const showProgress = progressLine();
   const results: LoadResult[] = [];

@@ -20,6 +20,7 @@ import { type Scalar, scalarsOf } from "../../tile/cells.js";
 import { writeWhole } from "../files.js";
 import { type Given, readGiven, splitArgument } from "../given.js";
 import { channelOf, findTarget } from "../inputs.js";
+import { outputFile } from "../signals/file-argument.js";
 import { readSignal, writeSignal } from "../signals/formats.js";
 import type { Channel, SignalFile, SignalWriter } from "../signals/signal.js";
 import { UsageError } from "../terminal.js";
@@ -39,12 +40,13 @@ interface Outputs extends Pick<RunPlan, "laneSinks" | "afterCall"> {
 
 function expectation(
   file: SignalFile,
-  { name, row }: Channel,
+  channel: Channel,
   tolerance: Tolerance,
   comparison: Comparison,
   notes: Diagnostic[],
 ): SignalWriter {
-  const references = readSignal(file, { name, row }, notes)[Symbol.iterator]();
+  const { name, row } = channel;
+  const references = readSignal(file, channel, notes)[Symbol.iterator]();
   let [count, referenceCount] = [0, 0];
   return {
     write(cell: Numeric): void {
@@ -96,8 +98,9 @@ export function planOutputs(
     }
     if (name === undefined) jsonFiles.push(path);
     else {
-      attach(name, (channel) => writeSignal(path, channel, [...inputs.signals.values()]));
-      saved.set(name, path);
+      const file = outputFile(path);
+      attach(name, (channel) => writeSignal(file, channel, [...inputs.signals.values()], notes));
+      saved.set(name, file.path);
     }
   }
   const laneSinks = new Map<number, (word: number) => void>();

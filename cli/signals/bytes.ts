@@ -1,14 +1,14 @@
 // Reads and writes binary files of any length, a few bytes at a time.
-
-import type { Numeric } from "../../driver/data/scalars.js";
 import { type Draft, readPieces, startDraft } from "../files.js";
 
 const BUFFER_BYTES = 1 << 16;
+const WIDEST_SAMPLE_BYTES = 8;
 
-/** Reads a file forwards, a few bytes at a time. */
+/** Reads a file forwards and only once, so that it may be a pipe. */
 export class ByteReader {
+  /** Holds the bytes that `has` last asked for. `advance` says where they are. */
+  buffer: Buffer = Buffer.alloc(0);
   private readonly pieces: Generator<Uint8Array>;
-  private buffer = Buffer.alloc(0);
   private at = 0;
 
   constructor(path: string) {
@@ -17,25 +17,33 @@ export class ByteReader {
 
   /** Whether `count` more bytes follow. */
   has(count: number): boolean {
-    while (this.buffer.length - this.at < count) {
+    if (this.buffer.length - this.at >= count) return true;
+    const parts: Uint8Array[] = [this.buffer.subarray(this.at)];
+    for (let length = parts[0].length; length < count; ) {
       const next = this.pieces.next();
-      if (next.done) return false;
-      this.buffer = Buffer.concat([this.buffer.subarray(this.at), next.value]);
-      this.at = 0;
+      if (next.done) break;
+      parts.push(next.value);
+      length += next.value.length;
     }
-    return true;
+    this.buffer = Buffer.concat(parts);
+    this.at = 0;
+    return this.buffer.length >= count;
+  }
+
+  /** The next `count` bytes, or as many as there are, without moving past them. */
+  peek(count: number): Buffer {
+    this.has(count);
+    return this.buffer.subarray(this.at, this.at + count);
+  }
+
+  /** Moves past `count` bytes, and returns where they start in `buffer`. */
+  advance(count: number): number {
+    this.at += count;
+    return this.at - count;
   }
 
   take(count: number): Buffer {
-    this.at += count;
-    return this.buffer.subarray(this.at - count, this.at);
-  }
-
-  /** Of up to four bytes. */
-  integer(bytes: number, signed: boolean): number {
-    let top = 0;
-    for (let byte = 0; byte < bytes; byte++) top = (top >>> 8) | (this.buffer[this.at++] << 24);
-    return signed ? top >> (32 - 8 * bytes) : top >>> (32 - 8 * bytes);
+    return this.buffer.subarray(this.advance(count), this.at);
   }
 
   skip(count: number): void {
@@ -44,32 +52,44 @@ export class ByteReader {
     }
   }
 
+  /** Everything that has not been read yet. The file is closed afterwards. */
+  *rest(): Generator<Uint8Array> {
+    try {
+      while (this.has(1)) yield this.take(this.buffer.length - this.at);
+    } finally {
+      this.close();
+    }
+  }
+
   close(): void {
     this.pieces.return(undefined);
   }
 }
 
-/** Gathers little-endian integers into large writes. */
+/** Gathers samples into large writes. */
 export class ByteWriter {
+  readonly buffer: Buffer = Buffer.alloc(BUFFER_BYTES + WIDEST_SAMPLE_BYTES);
   private readonly draft: Draft;
-  private readonly buffer = Buffer.alloc(BUFFER_BYTES + 8);
   private at = 0;
 
   constructor(path: string) {
     this.draft = startDraft(path);
   }
 
-  integer(value: Numeric, bytes: number): void {
-    if (bytes === 8) this.buffer.writeBigUInt64LE(BigInt.asUintN(64, BigInt(value)), this.at);
-    else for (let byte = 0; byte < bytes; byte++) this.buffer[this.at + byte] = Number(value) >> (8 * byte);
+  /** Makes room for one sample, and returns where in `buffer` to put it. */
+  reserve(bytes: number): number {
+    if (this.at >= BUFFER_BYTES) this.flush();
     this.at += bytes;
-    if (this.at < BUFFER_BYTES) return;
-    this.draft.append(this.buffer.subarray(0, this.at));
-    this.at = 0;
+    return this.at - bytes;
   }
 
   finish(header?: Uint8Array): void {
-    this.draft.append(this.buffer.subarray(0, this.at));
+    this.flush();
     this.draft.finish(header);
+  }
+
+  private flush(): void {
+    this.draft.append(this.buffer.subarray(0, this.at));
+    this.at = 0;
   }
 }

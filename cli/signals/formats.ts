@@ -1,54 +1,173 @@
-// Chooses a signal file's reader or writer by its extension. Anything unknown is text.
-import { extname } from "node:path";
+// Chooses a signal file's reader by its first bytes and its name, and its writer by its name.
 import type { Diagnostic } from "../../cdfg/diagnostics.js";
 import { parseJson } from "../../driver/data/json.js";
 import { type Data, type Numeric, toCell } from "../../driver/data/scalars.js";
-import { locate, MontiumError } from "../../support/errors.js";
-import { readText } from "../files.js";
-import { readRaw, writeRaw } from "./raw.js";
-import type { Channel, SignalFile, SignalWriter } from "./signal.js";
-import { readTable, writeTable } from "./table.js";
-import { readWav, sampleRateOf, writeWav } from "./wav.js";
+import { locating, MontiumError } from "../../support/errors.js";
+import { decodeText, isText } from "../encoding.js";
+import { joinPieces } from "../files.js";
+import {
+  binaryFormatNamed,
+  extensionOf,
+  type ForeignFormat,
+  formatNamed,
+  formatStartingWith,
+} from "../foreign-formats.js";
+import { UsageError } from "../terminal.js";
+import { ByteReader } from "./bytes.js";
+import { allowOptions } from "./file-argument.js";
+import { isNpy, readNpy, writeNpy } from "./npy.js";
+import { isRadix, radixOf } from "./numerals.js";
+import { likelyFloats, readCells, readSamples, writeRaw } from "./raw.js";
+import { type NamedType, TYPE_EXAMPLES, typeNamed } from "./sample-types.js";
+import { type Channel, elementName, type Reading, type SignalFile, type SignalWriter, withOption } from "./signal.js";
+import { isSourceList, readSourceList } from "./source-lists.js";
+import { readTable } from "./table.js";
+import { writeTable } from "./table-writer.js";
+import { isWav, readWav } from "./wav.js";
+import { writeWav } from "./wav-writer.js";
 
-const RAW_EXTENSIONS = [".raw", ".bin", ".pcm"];
-const SEPARATORS: Record<string, string> = { ".csv": ",", ".tsv": "\t" };
-const DEFAULT_SAMPLE_RATE = 48_000;
+/** Raw files that hold cells unless they are given a type. */
+const CELL_EXTENSIONS = ["raw", "bin", "pcm"];
+/** Raw recordings of radios, whose names do not say what type they have. */
+const UNTYPED_EXTENSIONS = ["iq", "sigmf-data"];
+const OTHER_EXTENSIONS = ["wav", "npy", "csv", "tsv", "dat", "hex", "mem"];
+/** Enough for any signature, and to tell text from binary data. */
+const START_BYTES = 4096;
 
-function extensionOf(path: string): string {
-  return extname(path).toLowerCase();
+/** Whether the name is that of a signal, and surely not of C or JSON. */
+export function isSignalName(path: string): boolean {
+  const extension = extensionOf(path);
+  const isListed = [...CELL_EXTENSIONS, ...UNTYPED_EXTENSIONS, ...OTHER_EXTENSIONS].includes(extension);
+  return isListed || typeNamed(extension) !== undefined || formatNamed(path) !== undefined;
+}
+
+/** Whether a C float's value in this file is the bits of its fixed-point format, and not a real number. */
+export function holdsCells(file: SignalFile): boolean {
+  return radixOf(file) !== undefined || (file.type === undefined && CELL_EXTENSIONS.includes(extensionOf(file.path)));
+}
+
+/** The type of a raw file's samples, if the user or the extension gives one. */
+function rawTypeOf({ path, type }: SignalFile): NamedType | undefined {
+  if (type === undefined) return typeNamed(extensionOf(path));
+  const named = typeNamed(type);
+  if (named || isRadix(type)) return named;
+  throw new UsageError(
+    `${path}: there is no type '${type}'`,
+    `text may be hex, binary or decimal. Raw samples may be ${TYPE_EXAMPLES}`,
+  );
+}
+
+function needsType(reading: Omit<Reading, "notes">, problem: string, example: string): MontiumError {
+  const help = `if it holds raw samples, give their type, as in ${withOption(reading, `type=${example}`)}. There are ${TYPE_EXAMPLES}`;
+  return new MontiumError(`${reading.file.path} ${problem}`, help);
+}
+
+function notRead(path: string, { name, conversion }: ForeignFormat): MontiumError {
+  return new MontiumError(`${path} is ${name}, which montium does not read`, conversion);
 }
 
 function flattened(data: Data): Data[] {
   return Array.isArray(data) ? data.flatMap(flattened) : [data];
 }
 
-function readJsonList(path: string, { name, row }: Channel, notes: Diagnostic[]): bigint[] {
-  const items = flattened(parseJson(readText(path), path));
-  try {
-    return items.map((item, i) =>
-      toCell(item, row[i % row.length].type, `${name}[${Math.floor(i / row.length)}]`, notes),
-    );
-  } catch (error) {
-    throw locate(error, path);
+function readJsonList(text: string, { file, channel, notes }: Reading): Numeric[] {
+  const { row } = channel;
+  if (file.column !== undefined) throw new MontiumError(`${file.path} has no columns to choose from`);
+  const items = flattened(parseJson(text, file.path));
+  return locating(file.path, () =>
+    items.map((item, i) => toCell(item, row[i % row.length].type, elementName(channel, i), notes)),
+  );
+}
+
+function readAsText(reader: ByteReader, reading: Reading): Iterable<Numeric> {
+  const { file } = reading;
+  const start = reader.peek(START_BYTES);
+  if (!isText(start)) {
+    const foreign = formatNamed(file.path);
+    throw foreign
+      ? notRead(file.path, foreign)
+      : needsType(reading, "is not text, WAV or a NumPy array", likelyFloats(reader) ?? "s16");
   }
+  const isJson = extensionOf(file.path) === "json";
+  if (!isJson && !isSourceList(decodeText(start), file)) {
+    allowOptions(file, "a table", "type", "skip");
+    return readTable(reader, reading);
+  }
+  allowOptions(file, isJson ? "JSON" : "a list in source code");
+  return (isJson ? readJsonList : readSourceList)(decodeText(joinPieces(reader.rest(), file.path)), reading);
+}
+
+/** What a file starts with outweighs its name, since programs write WAV to `.bin` and FLAC to `.wav`. */
+function open(reader: ByteReader, reading: Reading): Iterable<Numeric> {
+  const { file } = reading;
+  const [start, extension, rawType] = [reader.peek(START_BYTES), extensionOf(file.path), rawTypeOf(file)];
+  // Raw samples could spell a short signature by chance, so a type that the user gives is believed.
+  const foreign = file.type === undefined ? formatStartingWith(start, file.path) : undefined;
+  if (foreign) throw notRead(file.path, foreign);
+  const isSound = isWav(start) || (extension === "wav" && !isNpy(start));
+  if (isSound || isNpy(start) || extension === "npy") {
+    allowOptions(file, "a file whose header describes it");
+    return (isSound ? readWav : readNpy)(reader, reading);
+  }
+  if (rawType || (file.type === undefined && CELL_EXTENSIONS.includes(extension))) {
+    allowOptions(file, "a raw file", "type", "channels");
+    return rawType ? readSamples(reader, rawType, reading) : readCells(reader, reading);
+  }
+  if (file.type === undefined && UNTYPED_EXTENSIONS.includes(extension) && !isText(start))
+    throw needsType(reading, "does not say how its samples are stored", `c${likelyFloats(reader) ?? "s16"}`);
+  return readAsText(reader, reading);
 }
 
 /** The raw cells in a file. Nothing is read until they are asked for. */
 export function readSignal(file: SignalFile, channel: Channel, notes: Diagnostic[]): Iterable<Numeric> {
-  const extension = extensionOf(file.path);
-  if (extension === ".wav") return readWav(file, channel, notes);
-  if (extension !== ".json" && !RAW_EXTENSIONS.includes(extension)) return readTable(file, channel, notes);
-  if (file.column !== undefined) throw new MontiumError(`${file.path} has no columns to choose from`);
-  return extension === ".json" ? readJsonList(file.path, channel, notes) : readRaw(file.path, channel);
+  return {
+    [Symbol.iterator](): Iterator<Numeric> {
+      const reader = new ByteReader(file.path);
+      try {
+        return open(reader, { file, channel, notes })[Symbol.iterator]();
+      } catch (error) {
+        reader.close();
+        throw error;
+      }
+    },
+  };
 }
 
-/** Sound is written at the sample rate of the first WAV file among `inputs`. */
-export function writeSignal(path: string, channel: Channel, inputs: SignalFile[]): SignalWriter {
+/** The WAV files among `inputs` give a sound its sample rate. */
+export function writeSignal(
+  file: SignalFile,
+  channel: Channel,
+  inputs: SignalFile[],
+  notes: Diagnostic[],
+): SignalWriter {
+  const { path } = file;
   const extension = extensionOf(path);
-  if (extension === ".json")
-    throw new MontiumError(`cannot write '${channel.name}' to ${path}`, "--json prints every output as JSON");
-  if (RAW_EXTENSIONS.includes(extension)) return writeRaw(path, channel);
-  if (extension !== ".wav") return writeTable(path, channel, SEPARATORS[extension] ?? " ");
-  const sound = inputs.find((input) => extensionOf(input.path) === ".wav");
-  return writeWav(path, channel, sound ? sampleRateOf(sound.path) : DEFAULT_SAMPLE_RATE);
+  const refusal = `cannot write '${channel.name}' to ${path}`;
+  if (extension === "json") throw new MontiumError(refusal, "--json prints every output as JSON");
+  if (extension === "wav") {
+    allowOptions(file, "a WAV file", "type", "channels", "rate");
+    return writeWav(file, channel, inputs, notes);
+  }
+  if (extension === "npy") {
+    allowOptions(file, "a NumPy array");
+    return writeNpy(path, channel, notes);
+  }
+  const binary = binaryFormatNamed(path);
+  if (binary)
+    throw new MontiumError(
+      `${refusal}: montium does not write ${binary}`,
+      "write .wav, .npy or .csv, and convert that",
+    );
+  allowOptions(file, "this output", "type");
+  const rawType = rawTypeOf(file);
+  if (rawType?.type.kind === "float" && rawType.type.bytes === 2)
+    throw new MontiumError(`${refusal}: 16-bit floats are only read`, "write f32");
+  if (rawType || (file.type === undefined && CELL_EXTENSIONS.includes(extension)))
+    return writeRaw(path, channel, rawType, notes);
+  if (file.type === undefined && UNTYPED_EXTENSIONS.includes(extension))
+    throw new MontiumError(
+      `${refusal}: the name does not say how to store the samples`,
+      `write ${withOption({ file, channel }, "type=cf32")}`,
+    );
+  return writeTable(file, channel);
 }

@@ -1,6 +1,6 @@
 // A signal is a row of samples in a file, of any length. It feeds or records one C variable or one lane.
+import type { Diagnostic } from "../../cdfg/diagnostics.js";
 import type { Numeric } from "../../driver/data/scalars.js";
-import { MontiumError } from "../../support/errors.js";
 import type { ScalarType } from "../../tile/binary.js";
 
 /** The variable or lane. */
@@ -8,12 +8,31 @@ export interface Channel {
   name: string;
   /** The scalars of one array element, such as `.re` and `.im`. They are the columns of a table. */
   row: { suffix: string; type: ScalarType }[];
+  /** How many elements the variable has, if it is an array of known length. */
+  elements?: number;
 }
 
+/** A file, with what the user said about it after colons. */
 export interface SignalFile {
   path: string;
-  /** What follows the colon in `FILE:COLUMN`: a number from 1, a heading, or `all`. */
+  /** A number from 1, a heading, a list of those, or `all`. In C source it is the name of an array. */
   column?: string;
+  /** How a sample is stored, such as `f32`; or how text writes it, such as `hex`. */
+  type?: string;
+  /** How many lines at the start of a text are not data. */
+  skip?: number;
+  /** How many channels take turns in a raw file, or are written to a WAV file. */
+  channels?: number;
+  /** The sample rate, in Hz, of a WAV file that is written. */
+  rate?: number;
+}
+
+/** One file that is read for one channel. */
+export interface Reading {
+  file: SignalFile;
+  channel: Channel;
+  /** Takes a remark on every row that is dropped and on everything that is guessed. */
+  notes: Diagnostic[];
 }
 
 export interface SignalWriter {
@@ -21,9 +40,24 @@ export interface SignalWriter {
   finish(): void;
 }
 
-/** The index that `FILE:COLUMN` selects among `count` columns, or sound channels. */
-export function columnNumber({ path, column }: SignalFile, count: number, noun: string): number {
-  const number = Number(column);
-  if (Number.isInteger(number) && number >= 1 && number <= count) return number - 1;
-  throw new MontiumError(`${path} has no ${noun} '${column}'`, `its ${noun}s are numbered 1 to ${count}`);
+export function note(notes: Diagnostic[], message: string, help?: string): void {
+  notes.push({ severity: "note", message, help });
+}
+
+export function warn(notes: Diagnostic[], message: string, help?: string): void {
+  notes.push({ severity: "warning", message, help });
+}
+
+/** The name of the cell at `index` in the stream of a channel's cells, such as `x[3].re`. */
+export function elementName({ name, row }: Channel, index: number): string {
+  return `${name}[${Math.floor(index / row.length)}]${row[index % row.length].suffix}`;
+}
+
+/** The argument that would give this file one more option, for a message's help. */
+export function withOption({ file, channel }: Omit<Reading, "notes">, option: string): string {
+  const given = (["type", "skip", "channels"] as const).filter(
+    (key) => file[key] !== undefined && !option.startsWith(`${key}=`),
+  );
+  const column = option.includes("=") && file.column !== undefined ? [file.column] : [];
+  return [`${channel.name}=${file.path}`, ...column, ...given.map((key) => `${key}=${file[key]}`), option].join(":");
 }

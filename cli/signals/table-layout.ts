@@ -1,18 +1,32 @@
 // Works out from a table's first lines how it is laid out: its separator, its headings and where its numbers start.
-import { parseNumber } from "../../driver/data/scalars.js";
 import { upTo } from "../../support/lists.js";
+import { COMPLEX_PARTS, pairAmong } from "./columns.js";
+import { complexParts, isNumber, joinComplex } from "./numerals.js";
 
-export interface Line {
-  number: number;
-  text: string;
+/** What the reader hopes to find, which settles some doubts about the layout. */
+export interface Expectation {
+  headings: string[];
+  /** One column of C floats. */
+  isOneReal: boolean;
+  isImaginaryFirst: boolean;
+  /** Changes each line before anything else looks at it. */
+  rewrite?: (text: string) => string;
 }
 
+/** A column of complex numbers counts as two, one for each part. */
 export interface Layout {
+  /** A line's fields as they are written. */
+  fieldsOf(text: string): string[];
+  /** A line's fields, one for each column. */
   split(text: string): string[];
+  /** The same where the numbers form one list, so that they are all complex if any is. */
+  splitList(text: string): string[];
   /** One per column; empty without a header row. */
   headings: string[];
   /** The columns that hold numbers, as opposed to labels or times. */
   numeric: number[];
+  /** Those of them that are not a row index. */
+  candidates: number[];
   width: number;
   /** How many of the sampled lines are titles and headings. */
   preamble: number;
@@ -25,13 +39,12 @@ const DECIMAL_COMMA = /^[-+−]?\d+(,\d+)?(e[-+]?\d+)?$/i;
 /** A damaged or missing number in the first row must be reported, not skipped as a heading. */
 const MEANT_AS_NUMBER = /^[-+−(]?(\.?\p{Nd}|#|(nan|inf|infinity|n\/?a|null|none)$)/iu;
 
-/** A field as a C or JSON number would be written. */
-export function plainNumber(field: string): string {
-  return field.replace(",", ".").replace("−", "-");
-}
+/** What pandas and R put over the column that numbers the rows. */
+const INDEX_HEADING = /^(Unnamed: 0)?$/;
 
-function isNumber(field: string | undefined): boolean {
-  return field !== undefined && parseNumber(plainNumber(field)) !== undefined;
+/** Whether the fields are 0, 1, 2 and so on. */
+export function isNumbering(fields: string[]): boolean {
+  return fields.length > 0 && fields.every((field, column) => field === String(column));
 }
 
 function splitter(separator: string): (text: string) => string[] {
@@ -80,20 +93,27 @@ function numericColumns(rows: string[][], width: number): number[] {
   });
 }
 
-/** `wanted` are the headings that the reader looks for. With `wantsOneReal` it expects one column of C floats. */
-export function sniffLayout(sample: Line[], wanted: string[], wantsOneReal: boolean): Layout {
-  const texts = sample.map(({ text }) => text);
-  const separator = chooseSeparator(texts);
-  const guessedDecimalComma = separator === "," && wantsOneReal && looksLikeDecimalCommas(texts);
-  const split = splitter(guessedDecimalComma ? ";" : separator);
-  const rows = texts.map(split);
+/** The columns as they are written, before complex ones come apart. */
+type Grid = Pick<Layout, "headings" | "numeric" | "width" | "preamble"> & { hasIndex: boolean };
+
+/** The last one, unless an earlier one has the names that matter, as when a row of units follows them. */
+function bestHeader(headers: string[][], wanted: string[]): string[] {
+  const isTelling = (fields: string[]): boolean =>
+    wanted.every((name) => fields.includes(name)) || pairAmong(fields) !== undefined;
+  return headers.findLast(isTelling) ?? headers.at(-1) ?? [];
+}
+
+function gridOf(texts: string[], rows: string[][], isSpaced: boolean, wanted: string[]): Grid {
+  // Where spaces separate, a title such as "Run 3 of 5" would otherwise count as a row with numbers.
   const isProse = (i: number): boolean =>
-    separator === " " && i < texts.length >> 1 && /\p{L}{3}/u.test(texts[i].replace(/0x\w+/gi, ""));
+    isSpaced && i < texts.length >> 1 && /\p{L}{3}/u.test(texts[i].replace(/0x\w+/gi, ""));
   const withNumbers = rows.filter((fields, i) => fields.some(isNumber) && !isProse(i));
   const width = withNumbers.reduce((most, fields) => Math.max(most, fields.length), 0);
   const numeric = numericColumns(withNumbers, width);
-  const couldBeHeader = (fields: string[]): boolean =>
-    separator === " " ? fields.length === width : fields.length >= width;
+  // Pandas heads its index with nothing, and columns that have no names with their numbers.
+  if (rows.length > 1 && rows[0][0] === "" && isNumbering(rows[0].slice(1)) && rows[1][0] !== "")
+    return { headings: [], numeric, width, preamble: 1, hasIndex: true };
+  const couldBeHeader = (fields: string[]): boolean => (isSpaced ? fields.length === width : fields.length >= width);
   function startsData(fields: string[], i: number): boolean {
     if (i > 0 && couldBeHeader(rows[i - 1]) && wanted.every((name) => rows[i - 1].includes(name))) return true;
     return (
@@ -102,6 +122,73 @@ export function sniffLayout(sample: Line[], wanted: string[], wantsOneReal: bool
   }
   const first = rows.findIndex(startsData);
   const preamble = first < 0 ? rows.length : first;
-  const headings = rows.slice(0, preamble).findLast(couldBeHeader) ?? [];
-  return { split, headings, numeric, width, preamble, guessedDecimalComma };
+  const headers = rows.slice(0, preamble).filter(couldBeHeader);
+  const headings = bestHeader(headers, wanted);
+  return {
+    headings,
+    numeric,
+    width,
+    preamble,
+    hasIndex: width > 1 && headings.length > 0 && INDEX_HEADING.test(headings[0]),
+  };
+}
+
+/** NumPy's savetxt writes its header as a comment, with whatever separator the user typed. */
+function headingsInComments(comments: string[], width: number, wanted: string[]): string[] {
+  const headers = comments
+    .map((text) => text.replace(/^[\w ]*:/, "").trim())
+    .map((text) => splitter([";", "\t", "|", ","].find((mark) => text.includes(mark)) ?? " ")(text))
+    .filter((fields) => width > 1 && fields.length === width && !fields.some(isNumber));
+  return bestHeader(headers, wanted);
+}
+
+/** Gives each part of the `complex` columns a column of its own. */
+function layoutOf(
+  grid: Grid,
+  fieldsOf: Layout["fieldsOf"],
+  complex: number[],
+  isImaginaryFirst: boolean,
+): Omit<Layout, "guessedDecimalComma"> {
+  const inOrder = (parts: string[]): string[] => (isImaginaryFirst ? parts.toReversed() : parts);
+  const bothParts = (field: string): string[] => inOrder(complexParts(field) ?? [field, field && "0"]);
+  const widened = (column: number): number[] => {
+    const start = column + complex.filter((other) => other < column).length;
+    return complex.includes(column) ? [start, start + 1] : [start];
+  };
+  const numeric = grid.numeric.flatMap(widened);
+  const candidates = grid.hasIndex && numeric.length > 1 ? numeric.filter((column) => column > 0) : numeric;
+  if (complex.length === 0) return { ...grid, candidates, fieldsOf, split: fieldsOf, splitList: fieldsOf };
+  const headings = upTo(Math.max(grid.width, grid.headings.length), (column) => {
+    const heading = grid.headings[column] ?? "";
+    return complex.includes(column)
+      ? inOrder(COMPLEX_PARTS).map((part) => (heading ? `${heading}.${part}` : part))
+      : [heading];
+  });
+  return {
+    ...grid,
+    fieldsOf,
+    split: (text) => fieldsOf(text).flatMap((field, column) => (complex.includes(column) ? bothParts(field) : [field])),
+    splitList: (text) => fieldsOf(text).flatMap(bothParts),
+    // Several complex columns without names have no headings that would tell their parts apart.
+    headings: grid.headings.length > 0 || complex.length === 1 ? headings.flat() : [],
+    numeric,
+    candidates,
+    width: grid.width + complex.length,
+  };
+}
+
+/** `comments` are those before the first line. */
+export function sniffLayout(lines: string[], comments: string[], expected: Expectation): Layout {
+  const rewrite = expected.rewrite ?? (lines.some((text) => joinComplex(text) !== text) ? joinComplex : undefined);
+  const texts = rewrite ? lines.map(rewrite) : lines;
+  const separator = chooseSeparator(texts);
+  const guessedDecimalComma = separator === "," && expected.isOneReal && looksLikeDecimalCommas(texts);
+  const split = splitter(guessedDecimalComma ? ";" : separator);
+  const rows = texts.map(split);
+  const grid = gridOf(texts, rows, separator === " ", expected.headings);
+  if (grid.preamble === 0) grid.headings = headingsInComments(comments, grid.width, expected.headings);
+  const data = rows.slice(grid.preamble);
+  const complex = grid.numeric.filter((column) => data.some((fields) => complexParts(fields[column] ?? "")));
+  const fieldsOf = rewrite ? (text: string): string[] => split(rewrite(text)) : split;
+  return { ...layoutOf(grid, fieldsOf, complex, expected.isImaginaryFirst), guessedDecimalComma };
 }

@@ -1,167 +1,183 @@
-// Columns of numbers in CSV or plain text, as spreadsheets and scripts save them, read and written line by line.
-import type { Diagnostic } from "../../cdfg/diagnostics.js";
-import { fromCell, type Numeric, parseNumber, plainCells, toCell } from "../../driver/data/scalars.js";
-import { locate, MontiumError } from "../../support/errors.js";
-import { didYouMean } from "../../support/suggest.js";
-import { pieceDecoder } from "../encoding.js";
-import { readPieces, startDraft } from "../files.js";
-import { type Channel, columnNumber, type SignalFile, type SignalWriter } from "./signal.js";
-import { type Layout, type Line, plainNumber, sniffLayout } from "./table-layout.js";
+// Reads columns of numbers from CSV or plain text, as spreadsheets and scripts save them, line by line.
+import type { Numeric } from "../../driver/data/scalars.js";
+import { MontiumError } from "../../support/errors.js";
+import { counted } from "../../support/wording.js";
+import { isFile, readPieces } from "../files.js";
+import type { ByteReader } from "./bytes.js";
+import { chooseColumns, headingsOf, isImaginaryFirst } from "./columns.js";
+import { factorIn, isCaption, withoutCaptions } from "./matlab-display.js";
+import { markDigits, radixOf } from "./numerals.js";
+import { elementName, note, type Reading } from "./signal.js";
+import { fieldReader } from "./table-cells.js";
+import {
+  checkFirstRow,
+  checkHexRows,
+  checkRadix,
+  mayBeColumnNumbers,
+  mentionColumnNumbers,
+  mentionPreamble,
+  refuseMemoryImages,
+} from "./table-doubts.js";
+import { type Layout, sniffLayout } from "./table-layout.js";
+import { type Line, linesOf, quoted } from "./table-lines.js";
 
+/** The layout is worked out from this many lines, which is more than the longest preamble of an instrument's export. */
 const SAMPLED_LINES = 200;
-const MAX_LINE_LENGTH = 1 << 24;
-/** Empty rows, comments and Excel's separator hint. A spreadsheet's `#DIV/0!` or `#N/A` is not a comment. */
-const IGNORED_LINE = /^([\s,;|]*$|\s*(#(?![A-Z/0]+[!?]|N\/A)|\/\/|%)|"?sep=."?\s*$)/;
-/** Either a fraction or a thousands separator, which for a C integer would be silently 1,000 times too small. */
-const AMBIGUOUS = /^[-+]?[1-9]\d{0,2}[.,]\d{3}$/;
 
-/** Headings of a column that counts the rows, and is seldom the signal itself. */
-const AXIS_HEADING = /^(t|n|i|time|index|timestamp)\b/i;
-
-function* linesOf(path: string): Generator<Line> {
-  let decode: ((piece: Uint8Array) => string) | undefined;
-  let rest = "";
-  let number = 0;
-  for (const piece of readPieces(path)) {
-    decode ??= pieceDecoder(piece);
-    // A CR at the end of a piece may be half of a CRLF.
-    const texts = (rest + decode(piece)).split(/\r\n|\n|\r(?!$)/);
-    rest = texts.pop() ?? "";
-    if (rest.length > MAX_LINE_LENGTH) {
-      throw new MontiumError(`${path}:${number + 1}: the line is longer than 16 MiB`, "put one sample on each line");
-    }
-    for (const text of texts) {
-      number++;
-      if (!IGNORED_LINE.test(text)) yield { number, text };
-    }
-  }
-  if (!IGNORED_LINE.test(rest)) yield { number: number + 1, text: rest };
+/** How the lines of one file are read. */
+interface Plan {
+  layout: Layout;
+  /** Undefined for every number in reading order. */
+  chosen: number[] | undefined;
+  /** How many of the sampled lines come before the data. */
+  preamble: number;
+  /** What MATLAB's scale line says. */
+  factor?: number;
+  /** The data is one row, cut into blocks under captions. */
+  hasCaptions: boolean;
 }
 
-function headingsOf({ name, row }: Channel): string[] {
-  return row.map(({ suffix }) => (suffix.startsWith(".") ? suffix.slice(1) : name + suffix));
-}
-
-function columnsByHeading({ headings }: Layout, names: string[]): number[] | undefined {
-  const lowered = headings.map((heading) => heading.toLowerCase());
-  const columns = names.map((name) =>
-    headings.includes(name) ? headings.indexOf(name) : lowered.indexOf(name.toLowerCase()),
-  );
-  return columns.includes(-1) ? undefined : columns;
-}
-
-/** The columns to read from each row, or undefined for every number in reading order. */
-function chooseColumns(file: SignalFile, channel: Channel, layout: Layout, rowCount: number): number[] | undefined {
-  const { path, column } = file;
+function layoutOf(sample: Line[], comments: string[], reading: Reading): Layout {
+  const { file, channel, notes } = reading;
   const { name, row } = channel;
-  if (column === "all") return undefined;
-  if (column !== undefined) {
-    const named = columnsByHeading(layout, [column]);
-    if (named || /^\d+$/.test(column) || layout.headings.length === 0) {
-      return named ?? [columnNumber(file, layout.width, "column")];
-    }
-    const help = didYouMean(column, layout.headings) ?? `its columns are ${layout.headings.join(", ")}`;
-    throw new MontiumError(`${path} has no column '${column}'`, help);
-  }
-  const wanted = headingsOf(channel);
-  const named = columnsByHeading(layout, wanted);
-  if (named) return named;
-  const absent = wanted.filter((heading) => !layout.headings.includes(heading));
-  if (absent.length < wanted.length) throw new MontiumError(`${path} has no column '${absent[0]}' for '${name}'`);
-  if (layout.numeric.length === row.length || layout.numeric.length === 1) return layout.numeric;
-  if (rowCount === 1) return undefined;
-  const last = layout.numeric[layout.numeric.length - 1];
-  throw new MontiumError(
-    `${path} has ${layout.numeric.length} columns of numbers, but '${name}' takes ${row.length}`,
-    `choose one as in ${name}=${path}:${last + 1}, or read them all, row by row, with ${name}=${path}:all`,
-  );
-}
-
-/** Warns of the guesses that would give wrong data without an error. */
-function doubtsAbout(path: string, channel: Channel, layout: Layout, columns: number[], sample: Line[]): Diagnostic[] {
-  const doubts: string[] = [];
-  const axis = columns
-    .map((column) => layout.headings[column] ?? "")
-    .find((heading) => AXIS_HEADING.test(heading) && !headingsOf(channel).includes(heading));
-  if (axis) doubts.push(`'${channel.name}' is read from the column '${axis}' of ${path}`);
-  const skipped = layout.preamble > 1 ? sample[layout.preamble - 1] : undefined;
-  if (skipped && /\d[.,]\d+"?\s*$/.test(skipped.text))
-    doubts.push(`${path}:${skipped.number} is skipped as a heading, although it ends in a number`);
-  return doubts.map((message) => ({ severity: "warning", message }));
-}
-
-export function* readTable(file: SignalFile, channel: Channel, notes: Diagnostic[]): Generator<Numeric> {
-  const { path } = file;
-  const { name, row } = channel;
-  const lines = linesOf(path);
-  let count = 0;
-  let firstGap: number | undefined;
-  const plain = row.map(({ type }) => plainCells(type));
-  function cellOf(field: string, line: number): Numeric {
-    const [index, column] = [Math.floor(count / row.length), count++ % row.length];
-    const { type, suffix } = row[column];
-    const mayBeWrong = firstGap !== undefined || (type.kind === "integer" && field.includes("."));
-    const cell = mayBeWrong ? undefined : plain[column](parseNumber(field));
-    if (cell !== undefined) return cell;
-    const element = `${name}[${index}]${suffix}`;
-    if (firstGap !== undefined) throw new MontiumError(`${path}:${firstGap}: '${element}' has no value`);
-    try {
-      if (type.kind === "integer" && AMBIGUOUS.test(field)) {
-        throw new MontiumError(`'${element}' is an integer, but is given ${field}`, "write it with digits only");
-      }
-      return toCell(plainNumber(field), type, element, notes);
-    } catch (error) {
-      throw locate(error, `${path}:${line}`);
-    }
-  }
-  function* cellsOf(part: Iterable<Line>, layout: Layout, columns: number[] | undefined): Generator<Numeric> {
-    for (const { number, text } of part) {
-      const fields = layout.split(text);
-      if (columns && fields.length > Math.max(layout.width, layout.headings.length)) {
-        throw new MontiumError(
-          `${path}:${number}: ${fields.length} columns, where the lines before have ${layout.width}`,
-        );
-      }
-      for (const field of columns?.map((column) => fields[column]) ?? fields) {
-        // A column may end before the others do, but may not have holes.
-        if (field) yield cellOf(field, number);
-        else firstGap ??= number;
-      }
-    }
-  }
-  try {
-    const sample: Line[] = [];
-    for (let next = lines.next(); !next.done && sample.push(next.value) < SAMPLED_LINES; ) next = lines.next();
-    const layout = sniffLayout(
-      sample,
-      headingsOf(channel),
-      file.column === undefined && row.length === 1 && row[0].type.kind === "fixed",
-    );
-    if (layout.numeric.length === 0) throw new MontiumError(`${path} holds no column of numbers for '${name}'`);
-    if (layout.guessedDecimalComma) {
-      const help = `if they separate columns, choose one as in ${name}=${path}:2`;
-      notes.push({ severity: "note", message: `the commas in ${path} are read as decimal commas`, help });
-    }
-    const columns = chooseColumns(file, channel, layout, sample.length - layout.preamble);
-    if (file.column === undefined) notes.push(...doubtsAbout(path, channel, layout, columns ?? [], sample));
-    yield* cellsOf(sample.slice(layout.preamble), layout, columns);
-    yield* cellsOf(lines, layout, columns);
-  } finally {
-    lines.return(undefined);
-  }
-}
-
-/** One array element on each line. A separator other than a space brings a header row with it. */
-export function writeTable(path: string, channel: Channel, separator: string): SignalWriter {
-  const { row } = channel;
-  const draft = startDraft(path);
-  if (separator !== " ") draft.append(`${headingsOf(channel).join(separator)}\n`);
-  let count = 0;
-  return {
-    write(cell: Numeric): void {
-      const { type } = row[count++ % row.length];
-      draft.append(`${fromCell(cell, type)}${count % row.length === 0 ? "\n" : separator}`);
+  const layout = sniffLayout(
+    sample.map(({ text }) => text),
+    comments,
+    {
+      headings: headingsOf(channel),
+      isOneReal: file.column === undefined && row.length === 1 && row[0].type.kind === "fixed" && !radixOf(file),
+      isImaginaryFirst: isImaginaryFirst(channel),
+      rewrite: radixOf(file) && markDigits,
     },
-    finish: () => draft.finish(),
-  };
+  );
+  if (layout.guessedDecimalComma)
+    note(
+      notes,
+      `the commas in ${file.path} are read as decimal commas`,
+      `if they separate columns, choose one as in ${name}=${file.path}:2`,
+    );
+  return layout;
+}
+
+/** Reads the file a second time, which a pipe does not allow. */
+function hasOneRowTooMany({ file, channel }: Reading): boolean {
+  if (channel.elements === undefined || !isFile(file.path)) return false;
+  let rows = 0;
+  for (const _ of linesOf(readPieces(file.path), file)) if (++rows > channel.elements + 1) break;
+  return rows === channel.elements + 1;
+}
+
+/** MATLAB's factor, if one of the lines before the data gives it. */
+function factorAmong(preamble: Line[], { file, notes }: Reading): number | undefined {
+  const [factor] = preamble.flatMap(({ text }) => factorIn(text) ?? []);
+  if (factor === undefined) return undefined;
+  const help = "a display shows only a few digits; writematrix saves them all";
+  note(notes, `the numbers in ${file.path} are multiplied by ${factor}, as its scale line says`, help);
+  return Number(factor);
+}
+
+/** MATLAB's scale line and first caption hold numbers, so the layout is worked out from what follows them. */
+function displayHeadLength(sample: Line[]): number {
+  const caption = sample.findIndex(isCaption);
+  const scale = sample.findIndex(({ text }) => factorIn(text) !== undefined);
+  const length = 1 + (caption >= 0 ? caption : scale);
+  // Numbers before these lines belong to another matrix, and the reader must stumble over what follows them.
+  return sample.slice(0, length).some((line) => /^\s*-?\d/.test(line.text) && factorIn(line.text) === undefined)
+    ? 0
+    : length;
+}
+
+function planOf(sample: Line[], comments: string[], reading: Reading): Plan {
+  const { file, channel } = reading;
+  refuseMemoryImages(sample, file.path);
+  const head = displayHeadLength(sample);
+  const hasCaptions = head > 0 && isCaption(sample[head - 1]);
+  const body = hasCaptions ? sample.slice(head, head + 1) : sample.slice(head);
+  const layout = layoutOf(body, comments, reading);
+  const rows = body.map(({ text }) => layout.split(text));
+  checkHexRows(body, rows, reading);
+  if (layout.numeric.length === 0) {
+    checkRadix(body, rows, rows.length > 1, reading);
+    throw new MontiumError(`${file.path} holds no column of numbers for '${channel.name}'`);
+  }
+  const isOneRow = rows.length - layout.preamble === 1;
+  const chosen =
+    hasCaptions && file.column === undefined
+      ? undefined
+      : chooseColumns(reading, { noun: "column", ...layout, isOneRow });
+  const picked = rows.map((fields) => (chosen?.map((column) => fields[column]) ?? fields).filter(Boolean));
+  if (!radixOf(file)) checkRadix(body, picked, layout.preamble > 0, reading);
+  let preamble = head + layout.preamble;
+  mentionPreamble(sample.slice(0, preamble), layout, reading);
+  if (chosen && preamble < sample.length) checkFirstRow(sample[preamble], layout, chosen, reading);
+  if (
+    preamble === 0 &&
+    !radixOf(file) &&
+    mayBeColumnNumbers(
+      sample.map(({ text }) => layout.fieldsOf(text)),
+      reading,
+    )
+  ) {
+    if (chosen?.length === channel.row.length && hasOneRowTooMany(reading)) preamble = 1;
+    mentionColumnNumbers(sample[0], preamble === 1, reading);
+  }
+  return { layout, chosen, preamble, factor: factorAmong(sample.slice(0, head), reading), hasCaptions };
+}
+
+function* cellsOf(
+  lines: Iterable<Line>,
+  { layout, chosen, factor, hasCaptions }: Plan,
+  reading: Reading,
+): Generator<Numeric> {
+  const { file, channel, notes } = reading;
+  const cellOf = fieldReader(reading, factor);
+  const mostFields = Math.max(layout.width, layout.headings.length);
+  let [count, lastLine, skipped] = [0, 0, 0];
+  let firstSkipped: number | undefined;
+  let firstGap: number | undefined;
+  for (const line of lines) {
+    const { number, text } = line;
+    if (lastLine > 0 && number > lastLine + 1 && !hasCaptions) {
+      firstSkipped ??= lastLine + 1;
+      skipped += number - lastLine - 1;
+    }
+    lastLine = number;
+    const fields = chosen ? layout.split(text) : layout.splitList(text);
+    if (fields.at(-1) === "*")
+      throw new MontiumError(
+        `${file.path}:${number}: the scale line ${quoted(line)} starts a second matrix`,
+        "give each variable a file of its own",
+      );
+    if (chosen && fields.length > mostFields)
+      throw new MontiumError(
+        `${file.path}:${number}: ${fields.length} columns, where the lines before have ${layout.width}`,
+      );
+    for (const field of chosen?.map((column) => fields[column]) ?? fields) {
+      // A column may end before the others do, but may not have holes.
+      if (!field) firstGap ??= number;
+      else if (firstGap === undefined) yield cellOf(field, count++, number);
+      else throw new MontiumError(`${file.path}:${firstGap}: '${elementName(channel, count)}' has no value`);
+    }
+  }
+  if (firstGap !== undefined) note(notes, `${file.path} has no values for '${channel.name}' from line ${firstGap} on`);
+  if (skipped > 0)
+    note(
+      notes,
+      `${file.path}:${firstSkipped}: skipped ${counted(skipped, "line")} between the rows that ${skipped > 1 ? "are empty or comments" : "is empty or a comment"}`,
+    );
+}
+
+function* joined(first: Line[], rest: Iterable<Line>): Generator<Line> {
+  yield* first;
+  yield* rest;
+}
+
+export function readTable(reader: ByteReader, reading: Reading): Generator<Numeric> {
+  const comments: string[] = [];
+  const lines = linesOf(reader.rest(), reading.file, comments);
+  const sample: Line[] = [];
+  for (let next = lines.next(); !next.done && sample.push(next.value) < SAMPLED_LINES; ) next = lines.next();
+  const plan = planOf(sample, comments, reading);
+  const data = joined(sample.slice(plan.preamble), lines);
+  return cellsOf(plan.hasCaptions ? withoutCaptions(data, reading.file.path) : data, plan, reading);
 }

@@ -1,148 +1,131 @@
-// WAV sound, streamed. A C integer takes the sample as it is stored; a C float takes it as a fraction of full scale.
-import type { Diagnostic } from "../../cdfg/diagnostics.js";
-import { fromCell, type Numeric, plainCells, scaleOf, toCell } from "../../driver/data/scalars.js";
-import { locate, MontiumError } from "../../support/errors.js";
-import { ByteReader, ByteWriter } from "./bytes.js";
-import { type Channel, columnNumber, type SignalFile, type SignalWriter } from "./signal.js";
+// Reads WAV sound as a stream. A WAV file is a row of chunks, each with a four-letter name and a length.
+import type { Numeric } from "../../driver/data/scalars.js";
+import { MontiumError } from "../../support/errors.js";
+import { upTo } from "../../support/lists.js";
+import { counted } from "../../support/wording.js";
+import { ByteReader } from "./bytes.js";
+import { chooseColumns } from "./columns.js";
+import { readFrames } from "./frames.js";
+import type { SampleType } from "./sample-types.js";
+import { type Reading, warn } from "./signal.js";
 
-const PCM = 1;
-const FLOAT = 3;
-const EXTENSIBLE = 0xfffe;
-const FULL_SCALE = 32768;
+/** The number by which the format chunk names each kind of sample. 8-bit PCM is unsigned, and wider PCM signed. */
+export const FORMAT_TAGS: Record<SampleType["kind"], number> = { signed: 1, unsigned: 1, float: 3, alaw: 6, mulaw: 7 };
+export const WAV_TYPES: SampleType[] = [
+  { kind: "unsigned", bytes: 1 },
+  ...[2, 3, 4].map((bytes): SampleType => ({ kind: "signed", bytes })),
+  ...[4, 8].map((bytes): SampleType => ({ kind: "float", bytes })),
+  { kind: "alaw", bytes: 1 },
+  { kind: "mulaw", bytes: 1 },
+];
 /** Programs that write to a pipe cannot know the length, and leave 0 or a number from here up. */
-const UNKNOWN_LENGTH = 0x7fff0000;
+export const UNKNOWN_LENGTH = 0x7fff0000;
+
+/** With this tag, the real one stands further on in the format chunk. */
+const EXTENSIBLE = 0xfffe;
+const OTHER_TAGS: Record<number, string> = {
+  1: "PCM",
+  2: "Microsoft ADPCM",
+  3: "floating point",
+  17: "IMA ADPCM",
+  49: "GSM",
+  85: "MP3",
+};
+const FORMAT_FIELDS = { tag: 0, channels: 2, rate: 4, frameBytes: 12, bits: 14, extensibleTag: 24 };
+const [SHORTEST_FORMAT, LONGEST_FORMAT] = [16, 40];
+const [FILE_HEADER_BYTES, CHUNK_HEADER_BYTES] = [12, 8];
 
 interface WavFormat {
-  isFloat: boolean;
+  type: SampleType;
   channels: number;
   rate: number;
-  bytes: number;
+}
+
+export interface WavHeader extends WavFormat {
+  /** Of the samples, in bytes. Absent if the writer did not know it. */
+  length?: number;
+}
+
+export function isWav(start: Buffer): boolean {
+  return /^RIFF....WAVE/s.test(start.toString("latin1", 0, FILE_HEADER_BYTES));
 }
 
 function parseFormat(chunk: Buffer, path: string): WavFormat {
-  const tag = chunk.readUInt16LE(chunk.readUInt16LE(0) === EXTENSIBLE && chunk.length >= 26 ? 24 : 0);
-  const [channels, rate, bits] = [chunk.readUInt16LE(2), chunk.readUInt32LE(4), chunk.readUInt16LE(14)];
-  const widths = tag === PCM ? [8, 16, 24, 32] : tag === FLOAT ? [32, 64] : [];
-  if (!widths.includes(bits) || channels === 0) {
-    const found = `${channels} channels of ${bits}-bit samples in format ${tag}`;
-    throw new MontiumError(`${path} holds ${found}, which is not PCM or floating-point sound`, "save it as 16-bit PCM");
+  const field = (name: keyof typeof FORMAT_FIELDS): number => chunk.readUInt16LE(FORMAT_FIELDS[name]);
+  const tag = field(
+    field("tag") === EXTENSIBLE && chunk.length >= FORMAT_FIELDS.extensibleTag + 2 ? "extensibleTag" : "tag",
+  );
+  const [channels, bits] = [field("channels"), field("bits")];
+  // A 12-bit or 20-bit sample stands in the high bits of whole bytes.
+  const type = WAV_TYPES.find(({ kind, bytes }) => FORMAT_TAGS[kind] === tag && bytes === Math.ceil(bits / 8));
+  const help = `convert it to 16-bit PCM, as with 'sox ${path} -e signed -b 16 converted.wav'`;
+  if (type === undefined)
+    throw new MontiumError(
+      `${path} holds ${bits}-bit samples in ${OTHER_TAGS[tag] ?? `format ${tag}`}, which montium does not read`,
+      help,
+    );
+  if (channels === 0 || field("frameBytes") > channels * type.bytes) {
+    const layout = `${counted(channels, "channel")} of ${bits} bits in frames of ${counted(field("frameBytes"), "byte")}`;
+    throw new MontiumError(`${path} says that it holds ${layout}, which does not add up`, help);
   }
-  return { isFloat: tag === FLOAT, channels, rate, bytes: bits / 8 };
+  return { type, channels, rate: chunk.readUInt32LE(FORMAT_FIELDS.rate) };
+}
+
+/** Tells the chunk after an empty data chunk from the samples of a file that was written to a pipe. */
+function startsChunk(reader: ByteReader, bytesLeft: number): boolean {
+  const header = reader.peek(CHUNK_HEADER_BYTES);
+  if (header.length < CHUNK_HEADER_BYTES) return false;
+  const name = header.toString("latin1", 0, 4);
+  // Some writers add their tags without correcting the length of the whole file.
+  return (
+    /^(LIST|id3 |ID3 |JUNK|data)$/.test(name) ||
+    (/^[ -~]{4}$/.test(name) && header.readUInt32LE(4) < bytesLeft && bytesLeft < UNKNOWN_LENGTH)
+  );
 }
 
 /** Leaves the reader at the first sample. */
-function readHeader(reader: ByteReader, path: string): WavFormat & { length: number } {
-  if (!reader.has(12) || !/^RIFF....WAVE$/s.test(reader.take(12).toString("latin1"))) {
+function readHeader(reader: ByteReader, path: string): WavHeader {
+  if (!isWav(reader.peek(FILE_HEADER_BYTES)))
     throw new MontiumError(`${path} is not a WAV file: it does not start with RIFF and WAVE`);
-  }
+  let bytesLeft = reader.take(FILE_HEADER_BYTES).readUInt32LE(4) - "WAVE".length;
   let format: WavFormat | undefined;
-  while (reader.has(8)) {
-    const id = reader.take(4).toString("latin1");
-    const length = reader.integer(4, false);
-    if (id === "data" && format) return { ...format, length };
-    const used = id === "fmt " && length >= 16 ? Math.min(length, 40) : 0;
-    if (used > 0 && reader.has(used)) format = parseFormat(reader.take(used), path);
-    reader.skip(length + (length % 2) - used);
+  let empty: WavHeader | undefined;
+  while (reader.has(CHUNK_HEADER_BYTES)) {
+    const header = reader.take(CHUNK_HEADER_BYTES);
+    const [name, length] = [header.toString("latin1", 0, 4), header.readUInt32LE(4)];
+    bytesLeft -= CHUNK_HEADER_BYTES;
+    if (name === "data" && format) {
+      if (length > 0 || !startsChunk(reader, bytesLeft))
+        return length > 0 && length < UNKNOWN_LENGTH ? { ...format, length } : format;
+      empty = { ...format, length };
+    }
+    const body = name === "fmt " ? reader.peek(Math.min(length, LONGEST_FORMAT)) : undefined;
+    if (body && body.length >= SHORTEST_FORMAT) format = parseFormat(body, path);
+    const padded = length + (length % 2);
+    reader.skip(padded);
+    bytesLeft -= padded;
   }
+  if (empty) return empty;
   throw new MontiumError(`${path} is damaged: it has no ${format ? "data" : "format"} chunk`);
 }
 
-export function sampleRateOf(path: string): number {
+export function headerOf(path: string): WavHeader {
   const reader = new ByteReader(path);
   try {
-    return readHeader(reader, path).rate;
+    return readHeader(reader, path);
   } finally {
     reader.close();
   }
 }
 
-/** The one sound channel to read, or undefined for all of them in turn. */
-function chooseChannel(file: SignalFile, { name, row }: Channel, channels: number): number | undefined {
-  if (file.column === "all" || (file.column === undefined && [1, row.length].includes(channels))) return undefined;
-  if (file.column !== undefined) return columnNumber(file, channels, "channel");
-  const help = `choose one with ${name}=${file.path}:1, or take them interleaved with ${name}=${file.path}:all`;
-  throw new MontiumError(`${file.path} has ${channels} channels, but '${name}' takes ${row.length}`, help);
-}
-
-function readSample(reader: ByteReader, { isFloat, bytes }: WavFormat, asReal: boolean): number {
-  if (isFloat) return bytes === 4 ? reader.take(4).readFloatLE() : reader.take(8).readDoubleLE();
-  const stored = reader.integer(bytes, bytes > 1);
-  return asReal ? (bytes === 1 ? stored - 128 : stored) / ((1 << (8 * bytes - 1)) >>> 0) : stored;
-}
-
-export function* readWav(file: SignalFile, channel: Channel, notes: Diagnostic[]): Generator<Numeric> {
-  const { path } = file;
-  const { name, row } = channel;
-  const reader = new ByteReader(path);
-  try {
-    const format = readHeader(reader, path);
-    const { bytes, channels, length } = format;
-    const chosen = chooseChannel(file, channel, channels);
-    if (
-      (format.isFloat || bytes === 1) &&
-      row.some(({ type }) => type.kind === "integer" && (format.isFloat || type.signed))
-    ) {
-      const kind = format.isFloat ? "floating-point" : "unsigned 8-bit";
-      throw new MontiumError(
-        `${path} holds ${kind} samples, which the integers of '${name}' are not`,
-        "save it as 16-bit PCM",
-      );
-    }
-    const total = length === 0 || length >= UNKNOWN_LENGTH ? Number.POSITIVE_INFINITY : Math.floor(length / bytes);
-    const plain = row.map(({ type }) => plainCells(type));
-    let taken = 0;
-    for (let i = 0; i < total; i++) {
-      if (!reader.has(bytes)) {
-        if (!Number.isFinite(total)) return;
-        throw new MontiumError(`${path} is cut short: it holds ${i} of the ${total} samples that it announces`);
-      }
-      const { type } = row[taken % row.length];
-      const sample = readSample(reader, format, type.kind === "fixed");
-      if (chosen !== undefined && i % channels !== chosen) continue;
-      try {
-        yield plain[taken++ % row.length](sample) ?? toCell(sample, type, name, notes);
-      } catch (error) {
-        throw locate(error, `${path}, sample ${Math.floor(i / channels)}`);
-      }
-    }
-  } finally {
-    reader.close();
-  }
-}
-
-function header(channels: number, rate: number, samples: number): Buffer {
-  const bytes = Buffer.alloc(44);
-  const length = Math.min(2 * samples, UNKNOWN_LENGTH);
-  bytes.write("RIFF....WAVEfmt ", 0);
-  bytes.writeUInt32LE(36 + length, 4);
-  bytes.writeUInt32LE(16, 16);
-  bytes.writeUInt16LE(PCM, 20);
-  bytes.writeUInt16LE(channels, 22);
-  bytes.writeUInt32LE(rate, 24);
-  bytes.writeUInt32LE((2 * channels * rate) >>> 0, 28);
-  bytes.writeUInt16LE((2 * channels) & 0xffff, 32);
-  bytes.writeUInt16LE(16, 34);
-  bytes.write("data", 36);
-  bytes.writeUInt32LE(length, 40);
-  return bytes;
-}
-
-/** Writes 16-bit PCM. An array of pairs, such as `{re, im}` or `[n][2]`, becomes two channels. */
-export function writeWav(path: string, { name, row }: Channel, rate: number): SignalWriter {
-  const writer = new ByteWriter(path);
-  const gains = row.map(({ type }) => (type.kind === "fixed" ? FULL_SCALE / scaleOf(type) : 1));
-  let count = 0;
-  return {
-    write(cell: Numeric): void {
-      const column = count++ % row.length;
-      const { type } = row[column];
-      const sample = Math.round(Number(cell) * gains[column]);
-      if (sample < -FULL_SCALE || sample > FULL_SCALE - Number(type.kind === "integer")) {
-        const message = `'${name}' reaches ${fromCell(cell, type)}, which 16-bit sound cannot hold`;
-        throw new MontiumError(`cannot write ${path}: ${message}`, "write it to a .csv or .raw file");
-      }
-      writer.integer(Math.min(sample, FULL_SCALE - 1), 2);
-    },
-    finish: () => writer.finish(header(row.length === 2 ? 2 : 1, rate, count)),
-  };
+export function readWav(reader: ByteReader, reading: Reading): Generator<Numeric> {
+  const { path } = reading.file;
+  const { type, channels, length } = readHeader(reader, path);
+  const candidates = upTo(channels, (channel) => channel);
+  const chosen = chooseColumns(reading, { noun: "channel", width: channels, headings: [], candidates });
+  const frameBytes = channels * type.bytes;
+  if (length !== undefined && length % frameBytes !== 0)
+    warn(reading.notes, `the last frame of ${path} is incomplete, and is dropped`);
+  const count = length === undefined ? undefined : Math.floor(length / frameBytes);
+  return readFrames(reader, { types: candidates.map(() => type), meaning: "sound", count }, chosen, reading);
 }

@@ -1,5 +1,7 @@
 // Small interfaces for tests of data handling, which need no compiler.
 
+import { MontiumError } from "../../support/errors.js";
+
 export const int = (bits, signed = true) => ({ kind: "integer", bits, signed });
 export const Q15 = { kind: "fixed", bits: 16, fraction: 15 };
 export const array = (element, length) => ({ kind: "array", element, length });
@@ -28,7 +30,7 @@ export function complaint(action) {
   try {
     action();
   } catch (error) {
-    if (error.name !== "MontiumError") throw error;
+    if (!(error instanceof MontiumError)) throw error;
     return error.help ? `${error.message} (${error.help})` : error.message;
   }
   return "no complaint";

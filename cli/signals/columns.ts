@@ -1,0 +1,179 @@
+// Decides which columns of a table, or channels of a sound, a variable takes. Every guess gets a note.
+import { MontiumError } from "../../support/errors.js";
+import { didYouMean } from "../../support/suggest.js";
+import { counted } from "../../support/wording.js";
+import { unknownOptionHelp } from "./file-argument.js";
+import { typeNamed } from "./sample-types.js";
+import { type Channel, note, type Reading, warn, withOption } from "./signal.js";
+
+export interface Columns {
+  noun: "column" | "channel";
+  width: number;
+  /** One for each column, or none. */
+  headings: string[];
+  /** The columns that could be the signal: all but labels and a row index. */
+  candidates: number[];
+  /** A file of a single row is a list. */
+  isOneRow?: boolean;
+}
+
+export const COMPLEX_PARTS = ["re", "im"];
+
+/** The words for the first and the second part of a pair. `i` is first beside `q`, and second beside `r`. */
+const PAIRS = [
+  [/^(re|real)$/, /^(im|imag|imaginary)$/],
+  [/^(i|inphase)$/, /^(q|quadrature)$/],
+  [/^r$/, /^[ij]$/],
+  [/^(l|left)$/, /^(r|right)$/],
+];
+
+/** Headings of a column that counts the rows, and is seldom the signal itself. */
+const AXIS_HEADING = /^(t|n|i|time|index|timestamp)\b/i;
+/** Those of them that cannot be one part of a pair either, as `i` can. */
+const TIME_HEADING = /^(t|time|index|timestamp)\b/i;
+
+/** `Re(x)`, `x_re`, `xRe`, `re1` and `In-phase` all come apart into lower-case words. */
+function wordsOf(heading: string): string[] {
+  const spaced = heading.replace(/in.phase/i, "inphase").replace(/(?<=[a-z])(?=[A-Z])/g, " ");
+  return spaced.toLowerCase().split(/[^\p{L}]+/u);
+}
+
+/** Where the first and the second part of a pair stand among `names`, if their words say so. */
+export function pairAmong(names: string[]): number[] | undefined {
+  const words = names.map(wordsOf);
+  for (const parts of PAIRS) {
+    const [first, second] = parts.map((part) =>
+      words.flatMap((own, at) => (own.some((word) => part.test(word)) ? [at] : [])),
+    );
+    if (first.length === 1 && second.length === 1 && first[0] !== second[0]) return [first[0], second[0]];
+  }
+  return undefined;
+}
+
+/** For a struct such as `{im, re}`, whose fields stand in the other order than a complex number's parts. */
+export function isImaginaryFirst({ row }: Channel): boolean {
+  return row.length === 2 && pairAmong(row.map(({ suffix }) => suffix))?.[0] === 1;
+}
+
+/** The headings that a table of this variable has when we write it. */
+export function headingsOf({ name, row }: Channel): string[] {
+  return row.map(({ suffix }) => (suffix.startsWith(".") ? suffix.slice(1) : name + suffix));
+}
+
+function byHeading({ headings }: Columns, names: string[]): number[] | undefined {
+  const lowered = headings.map((heading) => heading.toLowerCase());
+  const found = names.map((name) =>
+    headings.includes(name) ? headings.indexOf(name) : lowered.indexOf(name.toLowerCase()),
+  );
+  return found.includes(-1) ? undefined : found;
+}
+
+/** The two parts of the complex column with this heading, in the order in which the channel takes them. */
+function complexColumn(columns: Columns, heading: string, channel: Channel): number[] | undefined {
+  const parts = byHeading(
+    columns,
+    COMPLEX_PARTS.map((part) => `${heading}.${part}`),
+  );
+  return isImaginaryFirst(channel) ? parts?.reverse() : parts;
+}
+
+function noSuchColumn(reading: Reading, { noun, width, headings }: Columns, word: string): MontiumError {
+  const listed =
+    headings.length > 0 && !/^\d+$/.test(word)
+      ? (didYouMean(word, headings) ?? `its ${noun}s are ${headings.join(", ")}`)
+      : `its ${noun}s are numbered 1 to ${width}`;
+  const { file, channel } = reading;
+  const isType = typeNamed(word) !== undefined || word === "hex" || word === "binary";
+  const asType = `to give its type, write ${withOption({ file: { ...file, column: undefined }, channel }, `type=${word}`)}`;
+  const help = isType ? asType : word.includes("=") ? unknownOptionHelp(word) : listed;
+  return new MontiumError(`${file.path} has no ${noun} '${word}'`, help);
+}
+
+function chosenByUser(reading: Reading, columns: Columns, choice: string): number[] {
+  const named = (word: string): number[] | undefined =>
+    byHeading(columns, [word]) ?? complexColumn(columns, word, reading.channel);
+  function oneColumn(word: string): number[] {
+    const number = Number(word);
+    const found =
+      named(word) ?? (Number.isInteger(number) && number >= 1 && number <= columns.width ? [number - 1] : undefined);
+    if (found) return found;
+    throw noSuchColumn(reading, columns, word);
+  }
+  return named(choice) ?? choice.split(",").flatMap(oneColumn);
+}
+
+/** The columns whose headings are the C names. */
+function chosenByName({ channel }: Reading, columns: Columns): number[] | undefined {
+  const whole = channel.row.length === 2 ? complexColumn(columns, channel.name, channel) : undefined;
+  return whole ?? byHeading(columns, headingsOf(channel));
+}
+
+function chosenAsPair({ channel }: Reading, { headings }: Columns): number[] | undefined {
+  const pair = channel.row.length === 2 ? pairAmong(headings) : undefined;
+  return isImaginaryFirst(channel) ? pair?.reverse() : pair;
+}
+
+/** A long list is given by its ends. */
+function inWords(items: string[]): string {
+  return items.length === 1 ? items[0] : `${items[0]} ${items.length === 2 ? "and" : "to"} ${items.at(-1)}`;
+}
+
+function mentionChoice({ file, channel, notes }: Reading, { noun, headings }: Columns, chosen: number[]): void {
+  const { name, row } = channel;
+  const labels = chosen.map((column) => (headings[column] ? `'${headings[column]}'` : String(column + 1)));
+  const from = `the ${noun}${chosen.length > 1 ? "s" : ""} ${inWords(labels)} of ${file.path}`;
+  const isAxis = chosen.some((column) => (row.length === 1 ? AXIS_HEADING : TIME_HEADING).test(headings[column] ?? ""));
+  const mention = isAxis ? warn : note;
+  if (row.length === 1) mention(notes, `'${name}' is read from ${from}`);
+  else if (chosen.length === 1)
+    mention(notes, `the values in ${from} fill the ${row.length} parts of each element of '${name}' in turn`);
+  else mention(notes, `${inWords(row.map(({ suffix }) => `'${name}${suffix}'`))} are read from ${from}`);
+}
+
+/** Whether a reader could doubt that `chosen`, taken in their order, are what the variable was meant to get. */
+function isGuess({ channel: { row } }: Reading, { width, headings }: Columns, chosen: number[]): boolean {
+  if (chosen.length !== width || chosen.length !== row.length) return true;
+  if (row.length === 1) return AXIS_HEADING.test(headings[0] ?? "");
+  return headings.length > 0 || row.some(({ suffix }) => suffix.includes("."));
+}
+
+function tooMany(reading: Reading, { noun, candidates, headings }: Columns): MontiumError {
+  const { file, channel } = reading;
+  const { name, row } = channel;
+  const isComplex =
+    candidates.length === 2 && candidates.every((column) => /(^|\.)(re|im)$/.test(headings[column] ?? ""));
+  const holds = isComplex
+    ? "complex numbers, of 2 parts"
+    : counted(candidates.length, noun) + (noun === "column" ? " of numbers" : "");
+  const example = candidates.slice(-Math.min(row.length, 2)).map((column) => column + 1);
+  return new MontiumError(
+    `${file.path} has ${holds}, but '${name}' takes ${row.length}`,
+    `choose as in ${withOption(reading, example.join(","))}, or take them all, interleaved, with ${withOption(reading, "all")}`,
+  );
+}
+
+/** The columns to read from each row, or undefined for every number in reading order. */
+export function chooseColumns(reading: Reading, columns: Columns): number[] | undefined {
+  const { file, channel } = reading;
+  if (file.column === "all") return undefined;
+  if (file.column !== undefined) return chosenByUser(reading, columns, file.column);
+  const named = chosenByName(reading, columns);
+  if (named) return named;
+  const pair = chosenAsPair(reading, columns);
+  if (pair) {
+    const isPlainComplex = columns.width === 2 && columns.headings.every((heading) => COMPLEX_PARTS.includes(heading));
+    if (!isPlainComplex) mentionChoice(reading, columns, pair);
+    return pair;
+  }
+  const wanted = headingsOf(channel);
+  const absent = wanted.filter((heading) => !columns.headings.includes(heading));
+  if (absent.length < wanted.length)
+    throw new MontiumError(`${file.path} has no column '${absent[0]}' for '${channel.name}'`);
+  const { candidates } = columns;
+  if (candidates.length === channel.row.length || candidates.length === 1) {
+    if (isGuess(reading, columns, candidates)) mentionChoice(reading, columns, candidates);
+    return candidates;
+  }
+  if (columns.isOneRow) return undefined;
+  throw tooMany(reading, columns);
+}
