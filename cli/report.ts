@@ -13,7 +13,7 @@ import { filesIn, type Given, readGiven } from "./given.js";
 import { loadInputs } from "./inputs.js";
 import { compileOptionsOf, loadKernel, readSources } from "./kernel.js";
 import type { CompileFlags, InputFlags } from "./options.js";
-import { printDiagnostics, UsageError } from "./terminal.js";
+import { clearProgress, printDiagnostics, progressLine, UsageError } from "./terminal.js";
 
 interface ReportFlags extends CompileFlags, InputFlags, Pick<CompileOptions, "observe"> {
   output?: string;
@@ -79,10 +79,14 @@ async function dumpStage(files: string[], flags: ReportFlags, given: Given, stag
 async function render(files: string[], flags: ReportFlags, format: Format): Promise<string> {
   const given = readGiven(flags.input, "input");
   if (flags.dump !== undefined) return dumpStage(files, flags, given, flags.dump);
+  const showProgress = progressLine();
   const compilation = await compileFiles(files, flags, given);
   if (format === "dot") return coverAsDot(compilation);
   const notes: Diagnostic[] = [];
-  const mapping = mappingOf(compilation, flags.input && loadInputs(compilation, given, flags, notes), flags);
+  const onTry = (count: number): void => showProgress(`Trying change ${count}; --no-advice skips this`);
+  const inputs = flags.input && loadInputs(compilation, given, flags, notes);
+  const mapping = mappingOf(compilation, inputs, { ...flags, onTry });
+  clearProgress();
   printDiagnostics(notes);
   if (format === "html") return (await import("../report/page/page.js")).mappingAsPage(mapping);
   return format === "json" ? `${JSON.stringify(mapping.report)}\n` : reportAsText(mapping.report);

@@ -3,7 +3,7 @@
 import { sumOf } from "../support/lists.js";
 import { counted, duration, grouped, percent, rounded } from "../support/wording.js";
 import { DIVISION } from "./causes.js";
-import type { Advice, Capacity, LimitKind, LoopFigures, Place, Report } from "./types.js";
+import type { Advice, Capacity, Limit, LimitKind, LoopFigures, Place, Report } from "./types.js";
 
 export interface Answer {
   question: string;
@@ -12,14 +12,18 @@ export interface Answer {
   mood?: "good" | "bad";
 }
 
+/** Why cycles are necessary. Those of divisions are set apart, because the user can do something about them. */
+type Need = LimitKind | "division";
+
 /** Cycles that went to one thing. `kind` says why they are necessary, or that they are not. */
 export interface Share {
-  kind: LimitKind | "overhead" | "reconfiguration";
+  kind: Need | "overhead" | "reconfiguration";
   label: string;
   cycles: number;
 }
 
-const LIMIT_NAMES: Record<LimitKind, string> = {
+const LIMIT_NAMES: Record<Need, string> = {
+  division: "Division",
   alus: "Five ALUs",
   ports: "Array and lane accesses",
   dependences: "Dependences",
@@ -43,12 +47,16 @@ export function mostUsed({ units }: Capacity): number {
   return Math.max(...units.map(({ used }) => used));
 }
 
+function needOf({ kind, cause }: Limit): Need {
+  return cause === DIVISION ? "division" : kind;
+}
+
 /** They add up to the cycles of the call: first the bound's, then the rest. */
 export function sharesOf({ bound, overhead }: Report): Share[] {
-  const needed = (Object.entries(LIMIT_NAMES) as [LimitKind, string][]).map(([kind, label]) => ({
+  const needed = (Object.entries(LIMIT_NAMES) as [Need, string][]).map(([kind, label]) => ({
     kind,
     label,
-    cycles: sumOf(bound.limits, (limit) => (limit.kind === kind ? limit.cycles : 0)),
+    cycles: sumOf(bound.limits, (limit) => (needOf(limit) === kind ? limit.cycles : 0)),
   }));
   const shares: Share[] = [
     ...needed.sort((a, b) => b.cycles - a.cycles),
@@ -84,7 +92,7 @@ function boundAnswer(report: Report): Answer {
   };
 }
 
-/** Divisions are summed by themselves, because their cycles are spread over ALUs, dependences and moves. */
+/** This counts all the cycles of the blocks that divide, and not only their bound. */
 function divisionAnswer(report: Report): Omit<Answer, "question"> | undefined {
   const blocks = report.blocks.filter(({ bound }) => bound.cause === DIVISION).sort((a, b) => b.cycles - a.cycles);
   const share = sumOf(blocks, ({ cycles }) => cycles) / totalCycles(report);
@@ -102,7 +110,7 @@ function limitAnswer(report: Report): Answer {
   const [largest] = sharesOf(report).sort((a, b) => b.cycles - a.cycles);
   const share = `${percent(largest.cycles / totalCycles(report))} of the cycles`;
   const [hottest] = report.blocks
-    .filter(({ bound }) => bound.kind === largest.kind)
+    .filter(({ bound }) => needOf(bound) === largest.kind)
     .sort((a, b) => b.bound.cycles - a.bound.cycles);
   if (!hottest) return { question, headline: largest.label, detail: share };
   const where = hottest.at ? ` at ${placeText(hottest.at)}` : "";

@@ -5,7 +5,7 @@ import { requireAnEnd } from "../driver/calls.js";
 import type { Compilation } from "../driver/compilation.js";
 import type { Contents } from "../driver/data/interface.js";
 import { madeUpInputs } from "../driver/trials.js";
-import { adviceFor } from "./advice/advice.js";
+import { adviceFor, type OnTry } from "./advice/advice.js";
 import { type Profile, profileOf } from "./profile.js";
 import { buildReport } from "./report.js";
 import type { Report } from "./types.js";
@@ -20,6 +20,7 @@ interface ReportOptions extends Pick<TileOptions, "maxCycles"> {
   seed?: number;
   /** False saves the compilations that trying changes takes. */
   advice?: boolean;
+  onTry?: OnTry;
 }
 
 /** A report with all that it was worked out from, which pages and drawings need. */
@@ -34,7 +35,7 @@ export function mappingOf(compilation: Compilation, inputs?: Contents, options: 
   const maxCycles = options.maxCycles ?? MAX_REPORTED_CYCLES;
   const profile = profileOf(compilation, inputs ?? madeUpInputs(compilation, options.seed), { maxCycles });
   const report = buildReport(compilation, profile, inputs ? "given" : "made up");
-  if (options.advice !== false) report.advice = adviceFor(compilation, profile, report);
+  if (options.advice !== false) report.advice = adviceFor(compilation, profile, report, options.onTry);
   return { compilation, profile, report };
 }
 

@@ -31,6 +31,9 @@ const MOST_TRIES = 10;
 /** A change that unrolls the kernel beyond this, and beyond its present size, would take many seconds to map. */
 const MOST_OPERATIONS = 2000;
 
+/** Called before a change is compiled, with its number, so that a long search can show its progress. */
+export type OnTry = (count: number) => void;
+
 interface Outcome {
   experiment: Experiment;
   cycles: number;
@@ -89,9 +92,10 @@ class Search {
   }
 
   /** Takes experiments from the queue until it is empty or the budget is spent. */
-  work(queue: Experiment[]): void {
+  work(queue: Experiment[], onTry?: OnTry): void {
     while (queue.length > 0 && this.tried < MOST_TRIES && this.lines < LINE_BUDGET) {
       const [experiment] = queue.splice(0, 1);
+      onTry?.(this.tried + 1);
       const result = this.attempt(experiment);
       if (!result || !gains(result.cycles, this.cycles)) continue;
       if (experiment.narrowDown) {
@@ -147,10 +151,10 @@ function changeOf({ experiment: { kind, at, action, flags, caveat }, cycles }: O
   return { kind, ...quotedPlace(at), action, flags, caveat, cycles };
 }
 
-export function adviceFor(compilation: Compilation, profile: Profile, report: TileReport): Advice {
+export function adviceFor(compilation: Compilation, profile: Profile, report: TileReport, onTry?: OnTry): Advice {
   const search = new Search(compilation, profile, totalCycles(report));
   const queue = experimentsFor(compilation, profile, report);
-  search.work(queue);
+  search.work(queue, onTry);
   const { gainful, tried, failures } = search;
   return { changes: bestOf(gainful).map(changeOf), tried, untried: queue.length, failures };
 }

@@ -59,7 +59,7 @@ h1 { font: 700 26px var(--mono); color: var(--text); } .title, .answer p { overf
 .bound { position: relative; height: 6px; margin: 3px 0 8px; border: 1px solid var(--wire); border-top: 0; text-align: center; }
 .bound span { position: relative; top: -4px; padding: 0 8px; background: var(--card); font-size: 12px; white-space: nowrap; }
 .bound.short span { position: absolute; left: 100%; margin-left: 1px; }
-.cycles .alus { background: var(--accent); } .cycles .ports { background: light-dark(#0e8f8f, #45c4c4); }
+.cycles .division { background: light-dark(#b8438f, #e58bc6); } .cycles .alus { background: var(--accent); } .cycles .ports { background: light-dark(#0e8f8f, #45c4c4); }
 .cycles .dependences { background: light-dark(#7a52cc, #b197f5); } .cycles .overhead { background: light-dark(#e9a23b, #e3b04b); }
 .cycles .second { background: light-dark(#f3cf91, #94783a); } .cycles .reconfiguration { background: light-dark(#d1503a, #ee7a63); }
 .facts { display: flex; flex-wrap: wrap; justify-content: space-between; gap: 6px 28px; margin-top: 12px; padding: 0 17px; }
@@ -166,7 +166,7 @@ const RESOURCES = `
   .round figure { width: 184px; margin: auto; } .answers, .advice li { grid-template-columns: minmax(0, 1fr); }
   .answer :is(strong, .long) { font-size: 21px; line-height: 1.4; } .gain br { display: none; } .gain span:first-of-type::before { content: ", "; }
   .signals > * { max-height: none; } .signals > :first-child { max-height: 440px; } .facts { display: grid; grid-template-columns: repeat(3, auto); gap: 6px 10px; }
-  .quote, #loops .tall .meter, #loops .tall :is(td, th):is(:nth-child(2), :nth-child(3), :nth-child(4), :nth-child(6), :nth-child(7)) { display: none; }
+  .quote, #loops .meter, #loops .tall :is(td, th):is(:nth-child(2), :nth-child(3), :nth-child(4), :nth-child(6), :nth-child(7)) { display: none; }
   #loops .tall :is(td, th) { padding: 6px; } #loops .tall td:last-child { min-width: 0; } }
 @media print { header, .toolbar button { display: none; } .card { break-inside: avoid; } .tall { max-height: none; } * { print-color-adjust: exact; } }
 `;
