@@ -50,6 +50,10 @@ export function pairAmong(names: string[]): number[] | undefined {
   return undefined;
 }
 
+function namesComplexPart(heading: string): boolean {
+  return wordsOf(heading).some((word) => PAIRS[0].some((part) => part.test(word)));
+}
+
 /** For a struct such as `{im, re}`, whose fields stand in the other order than a complex number's parts. */
 export function isImaginaryFirst({ row }: Channel): boolean {
   return row.length === 2 && pairAmong(row.map(({ suffix }) => suffix))?.[0] === 1;
@@ -169,6 +173,11 @@ export function chooseColumns(reading: Reading, columns: Columns): number[] | un
   const absent = wanted.filter((heading) => !columns.headings.includes(heading));
   if (absent.length < wanted.length)
     throw new MontiumError(`${file.path} has no column '${absent[0]}' for '${channel.name}'`);
+  const lonePart = channel.row.length === 2 ? columns.headings.find(namesComplexPart) : undefined;
+  if (lonePart && !columns.isOneRow) {
+    const help = `choose the real and the imaginary column as in ${withOption(reading, "1,2")}`;
+    throw new MontiumError(`${file.path} has the column '${lonePart}', but not one other part to go with it`, help);
+  }
   const { candidates } = columns;
   if (candidates.length === channel.row.length || candidates.length === 1) {
     if (isGuess(reading, columns, candidates)) mentionChoice(reading, columns, candidates);

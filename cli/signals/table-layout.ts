@@ -111,8 +111,9 @@ function gridOf(texts: string[], rows: string[][], isSpaced: boolean, wanted: st
   const width = withNumbers.reduce((most, fields) => Math.max(most, fields.length), 0);
   const numeric = numericColumns(withNumbers, width);
   // Pandas heads its index with nothing, and columns that have no names with their numbers.
-  if (rows.length > 1 && rows[0][0] === "" && isNumbering(rows[0].slice(1)) && rows[1][0] !== "")
-    return { headings: [], numeric, width, preamble: 1, hasIndex: true };
+  const [top, ...below] = withNumbers;
+  if (top?.[0] === "" && isNumbering(top.slice(1)) && below.some(([index]) => index !== ""))
+    return { headings: [], numeric, width, preamble: rows.indexOf(top) + 1, hasIndex: true };
   const couldBeHeader = (fields: string[]): boolean => (isSpaced ? fields.length === width : fields.length >= width);
   function startsData(fields: string[], i: number): boolean {
     if (i > 0 && couldBeHeader(rows[i - 1]) && wanted.every((name) => rows[i - 1].includes(name))) return true;
@@ -134,12 +135,11 @@ function gridOf(texts: string[], rows: string[][], isSpaced: boolean, wanted: st
 }
 
 /** NumPy's savetxt writes its header as a comment, with whatever separator the user typed. */
-function headingsInComments(comments: string[], width: number, wanted: string[]): string[] {
-  const headers = comments
+function headersInComments(comments: string[], width: number): string[][] {
+  return comments
     .map((text) => text.replace(/^[\w ]*:/, "").trim())
     .map((text) => splitter([";", "\t", "|", ","].find((mark) => text.includes(mark)) ?? " ")(text))
     .filter((fields) => width > 1 && fields.length === width && !fields.some(isNumber));
-  return bestHeader(headers, wanted);
 }
 
 /** Gives each part of the `complex` columns a column of its own. */
@@ -177,7 +177,7 @@ function layoutOf(
   };
 }
 
-/** `comments` are those before the first line. */
+/** `comments` are those before the data. */
 export function sniffLayout(lines: string[], comments: string[], expected: Expectation): Layout {
   const rewrite = expected.rewrite ?? (lines.some((text) => joinComplex(text) !== text) ? joinComplex : undefined);
   const texts = rewrite ? lines.map(rewrite) : lines;
@@ -186,7 +186,8 @@ export function sniffLayout(lines: string[], comments: string[], expected: Expec
   const split = splitter(guessedDecimalComma ? ";" : separator);
   const rows = texts.map(split);
   const grid = gridOf(texts, rows, separator === " ", expected.headings);
-  if (grid.preamble === 0) grid.headings = headingsInComments(comments, grid.width, expected.headings);
+  const headers = [...headersInComments(comments, grid.width), ...(grid.headings.length > 0 ? [grid.headings] : [])];
+  grid.headings = bestHeader(headers, expected.headings);
   const data = rows.slice(grid.preamble);
   const complex = grid.numeric.filter((column) => data.some((fields) => complexParts(fields[column] ?? "")));
   const fieldsOf = rewrite ? (text: string): string[] => split(rewrite(text)) : split;

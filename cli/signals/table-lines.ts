@@ -14,6 +14,7 @@ const MAX_LINE_LENGTH = 1 << 24;
 const EMPTY_LINE = /^([\s,;|]*$|"?sep=."?\s*$)/;
 /** A spreadsheet's `#DIV/0!` or `#N/A` is not a comment, but a missing value. */
 const COMMENT_MARK = /^\s*(#(?![A-Z/0]+[!?]|N\/A)|\/\/|%)/;
+const STARTS_WITH_NUMBER = /^[\s"(]*[-+]?\.?\d/;
 /** Headings stand in the last comments before the data, so no more are kept. */
 const KEPT_COMMENTS = 20;
 
@@ -33,7 +34,7 @@ function* textsOf(pieces: Iterable<Uint8Array>, path: string): Generator<string[
   yield [rest];
 }
 
-/** The comments before the first line go to `comments`, without their marks. */
+/** The comments before the first row of numbers go to `comments`, without their marks. */
 export function* linesOf(
   pieces: Iterable<Uint8Array>,
   { path, skip = 0 }: SignalFile,
@@ -44,7 +45,7 @@ export function* linesOf(
     for (const text of texts) {
       if (++number <= skip || EMPTY_LINE.test(text)) continue;
       if (!COMMENT_MARK.test(text)) {
-        hasStarted = true;
+        hasStarted ||= STARTS_WITH_NUMBER.test(text);
         yield { number, text };
       } else if (!hasStarted && comments.push(text.replace(/^[\s#/%]+/, "")) > KEPT_COMMENTS) comments.shift();
     }

@@ -56,6 +56,8 @@ describe("tables", () => {
 
   it.each([
     ["a header in a comment", "# im,re\n2,1\n-4,3\n"],
+    ["a comment under a title", "Run three\n# im,re\n2,1\n-4,3\n"],
+    ["pandas' index under a title", "Run three,\n,0\n0,(1+2j)\n1,(3-4j)\n"],
     ["other names for the parts", "Imag,Real\n2,1\n-4,3\n"],
     ["I and Q beside the time", "# run 3\n# t, Q, I\n0 2 1\n1 -4 3\n"],
     ["a row of units", "Im(x);Re(x)\nV;V\n2;1\n-4;3\n"],
@@ -95,6 +97,12 @@ describe("tables", () => {
     ["x\n1\n2\n\n", /^$/],
   ])("mentions what it drops or guesses in %j", (content, message) => {
     expect(notesOf("x.csv", content, integers)).toMatch(message);
+  });
+
+  it("does not make up a pair from one part and another column", () => {
+    expect(rejection("x.csv", "imag,level\n1,2\n3,4\n", pairs)).toMatch(
+      /has the column 'imag', but not one other part/,
+    );
   });
 
   it("drops pandas' column name only when the variable has no room for it", () => {
