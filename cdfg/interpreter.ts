@@ -123,7 +123,7 @@ function compileAccess(machine: Machine, node: Node): Step {
     if (cell >= memory.extent) memory.extent = cell + 1;
     if (stored === undefined) {
       const value = memory.cells[cell];
-      if (value === undefined) reportAccess(machine, node, object, cell);
+      if (value === undefined && !node.speculative) reportAccess(machine, node, object, cell);
       values[result] = value ?? zero;
     } else if (cell >= 0 && cell < object.length) memory.cells[cell] = values[stored];
     else reportAccess(machine, node, object, cell);

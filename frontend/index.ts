@@ -1,19 +1,14 @@
 // The frontend: C source in, a graph without calls or pointers out.
 // It preprocesses each file, declares its names, lowers the kernel with every call inlined, and resolves pointers.
-import { reachableBlocks } from "../cdfg/block-order.js";
-import { CompileError, type Diagnostic, type SourceFile } from "../cdfg/diagnostics.js";
-import type { FixedFormat, Graph, MemoryObject } from "../cdfg/graph.js";
+import { CompileError, type Diagnostic, reject, type SourceFile } from "../cdfg/diagnostics.js";
+import type { FixedFormat, Graph } from "../cdfg/graph.js";
 import type { Signature } from "../cdfg/signature.js";
-import { resolveAccesses } from "./kernel/accesses.js";
-import { refuseStalePointers } from "./kernel/earlier-calls.js";
 import { chooseEntry } from "./kernel/entry.js";
-import { type KernelInterface, lowerKernel, settleSizes, type Usage } from "./kernel/parameters.js";
-import { type DescribedPointer, describePointers } from "./kernel/pointer-targets.js";
+import { type Built, buildGraph } from "./kernel/graph.js";
 import type { SizeOptions } from "./kernel/size-options.js";
-import { findStatePointers } from "./kernel/state-pointers.js";
-import { joinTraps, reportPrinting } from "./kernel/traps.js";
+import { type Lessons, noLessons } from "./lessons.js";
 import { newBlock } from "./lower/builder.js";
-import { type Lowering, newScope, type Variable } from "./lower/context.js";
+import { type Lowering, newScope } from "./lower/context.js";
 import { declareFile } from "./lower/files.js";
 import { bodyOf, headOf } from "./lower/functions.js";
 import { type PreprocessOptions, preprocess } from "./preprocess/preprocessor.js";
@@ -39,15 +34,12 @@ interface Translation {
   notes: Diagnostic[];
 }
 
-/** Lowering starts again when it finds that a union needs another layout. */
-const MOST_ROUNDS = 4;
+/** A recursion takes a round or two for each of its levels, and anything else a few in all. */
+const MOST_ROUNDS = 200;
 
 const Q15: FixedFormat = { kind: "fixed", bits: 16, fraction: 15 };
 
-async function newLowering(
-  unionsApart: Lowering["unionsApart"],
-  { format = Q15, sizes = {} }: TranslateOptions,
-): Promise<Lowering> {
+async function newLowering(lessons: Lessons, { format = Q15, sizes = {} }: TranslateOptions): Promise<Lowering> {
   return {
     parser: await loadParser(),
     problems: new Map(),
@@ -59,7 +51,11 @@ async function newLowering(
     tagged: [undefined],
     shared: new Map(),
     unionMembers: new Map(),
-    unionsApart,
+    lessons,
+    guesses: { values: [], recursions: [], indirectCalls: [] },
+    allocations: [],
+    releases: [],
+    isAside: false,
     pointers: {
       accesses: new Map(),
       uses: [],
@@ -67,6 +63,7 @@ async function newLowering(
       initial: [],
       comparisons: new Map(),
       relations: [],
+      distances: [],
       stale: new Map(),
     },
     lanes: [],
@@ -81,54 +78,6 @@ async function newLowering(
   };
 }
 
-/** Two statics, or a parameter and a global, can have one name. In inputs and outputs the later one gets a number. */
-function separateNames(objects: MemoryObject[]): void {
-  const counts = new Map<string, number>();
-  const visibleFirst = objects.toSorted(
-    (a, b) => Number(a.external?.role === "static") - Number(b.external?.role === "static"),
-  );
-  for (const { external } of visibleFirst) {
-    if (external?.path.length !== 1) continue;
-    const count = (counts.get(external.path[0]) ?? 0) + 1;
-    counts.set(external.path[0], count);
-    if (count > 1) external.path = [`${external.path[0]}#${count}`];
-  }
-}
-
-function objectsOf(context: Lowering, kernel: KernelInterface, usages: Map<Variable, Usage>): MemoryObject[] {
-  const sized = kernel.pointees.filter(({ object }) => object.external?.type.kind === "array");
-  const used = context.tagged.filter((target): target is Variable => target?.kind === "variable" && usages.has(target));
-  const objects = [...new Set([...kernel.fixed, ...sized, ...used])].map(({ object }) => object);
-  separateNames(objects);
-  return objects;
-}
-
-interface Built {
-  graph: Graph;
-  pointers: DescribedPointer[];
-}
-
-function buildGraph(context: Lowering, options: TranslateOptions): Built {
-  const start = context.block;
-  const entry = chooseEntry(context, options.entry);
-  context.at = coreOf(child(headOf(entry).head, "declarator")).name?.at;
-  const kernel = lowerKernel(context, entry);
-  const blocks = reachableBlocks(start);
-  reportPrinting(context, blocks);
-  const state = findStatePointers(context, kernel, blocks, options);
-  const pointsTo = refuseStalePointers(context, blocks, state.pointsTo);
-  const usages = resolveAccesses(context, blocks, pointsTo);
-  settleSizes(context, kernel, usages, options);
-  const objects = objectsOf(context, kernel, usages);
-  const resolved = reachableBlocks(start);
-  const pointers = describePointers(context, resolved, pointsTo, state.pointers);
-  const traps = joinTraps(context, resolved);
-  if (traps) objects.push(traps.object);
-  const { format, lanes, at } = context;
-  const graph = { name: entry.name, blocks: reachableBlocks(traps?.start ?? start), objects, format, lanes, at };
-  return { graph, pointers };
-}
-
 /** Errors in one file stay together, in the order of their lines. */
 function inSourceOrder(problems: Problems): Diagnostic[] {
   const all = [...problems.values()];
@@ -139,7 +88,6 @@ function inSourceOrder(problems: Problems): Diagnostic[] {
   );
 }
 
-/** Leaves the preprocessed sources in `files`. */
 function translateIn(
   context: Lowering,
   sources: SourceFile[],
@@ -147,17 +95,16 @@ function translateIn(
   files: Token[][],
 ): Built | undefined {
   const { problems } = context;
-  files.push(...sources.map((source) => withoutExtensions(preprocess(source, options, problems), problems)));
-  // After a missing header, an #error or a stray quote, most later errors would be echoes.
-  if (errorsIn(problems).length > 0) return undefined;
   for (const tokens of files) declareFile(context, tokens);
   if (errorsIn(problems).length > 0 && !context.functions.some(({ name }) => name === (options.entry ?? name)))
     return undefined;
   let built: Built | undefined;
   attempt(problems, () => {
-    built = buildGraph(context, options);
+    const entry = chooseEntry(context, options.entry);
+    context.at = coreOf(child(headOf(entry).head, "declarator")).name?.at;
+    built = buildGraph(context, entry, options);
   });
-  if (errorsIn(problems).length === 0) return built;
+  if (errorsIn(problems).length === 0 || context.lessons.mustRepeat) return built;
   // The run has failed anyway, so the functions that it did not get to may as well be parsed.
   const own = context.functions.filter((callee) =>
     sources.some(({ name }) => name === headOf(callee).head.at.file.name),
@@ -171,23 +118,39 @@ interface Lowered extends Built {
   files: Token[][];
 }
 
-async function lower(sources: SourceFile[], options: TranslateOptions): Promise<Lowered> {
-  const unionsApart: Lowering["unionsApart"] = new Set();
-  for (let round = 1; ; round++) {
-    const context = await newLowering(unionsApart, options);
-    const files: Token[][] = [];
-    const known = unionsApart.size;
-    let last: Diagnostic[] = [];
-    try {
-      const built = translateIn(context, sources, options, files);
-      if (built) return { context, files, ...built };
-    } catch (error) {
-      if (!(error instanceof CompileError)) throw error;
-      last = error.diagnostics;
-    }
-    if (unionsApart.size === known || round === MOST_ROUNDS)
-      throw new CompileError([...inSourceOrder(context.problems), ...last]);
+/** Runs `work`. If it throws, or leaves errors in `problems` and gives nothing, throws all the errors. */
+function orErrors<Result>(problems: Problems, work: () => Result | undefined): Result {
+  let last: Diagnostic[] = [];
+  try {
+    const result = work();
+    if (result) return result;
+  } catch (error) {
+    if (!(error instanceof CompileError)) throw error;
+    last = error.diagnostics;
   }
+  throw new CompileError([...inSourceOrder(problems), ...last]);
+}
+
+/** Lowers the kernel in rounds, as lessons.ts explains. Only the last round's errors count. */
+async function lower(sources: SourceFile[], options: TranslateOptions): Promise<Lowered> {
+  const warnings: Problems = new Map();
+  const files = orErrors(warnings, () => {
+    const all = sources.map((source) => withoutExtensions(preprocess(source, options, warnings), warnings));
+    // After a missing header, an #error or a stray quote, most later errors would be echoes.
+    return errorsIn(warnings).length === 0 ? all : undefined;
+  });
+  const lessons = noLessons();
+  for (let round = 0; round < MOST_ROUNDS; round++) {
+    lessons.mustRepeat = false;
+    const context = { ...(await newLowering(lessons, options)), problems: new Map(warnings) };
+    try {
+      const built = orErrors(context.problems, () => translateIn(context, sources, options, files));
+      if (!lessons.mustRepeat) return { context, files, ...built };
+    } catch (error) {
+      if (!(error instanceof CompileError) || !lessons.mustRepeat) throw error;
+    }
+  }
+  return reject(`the kernel's calls are still not all known after ${MOST_ROUNDS} rounds of inlining`, undefined);
 }
 
 /** Throws a `CompileError` with every error that it finds. */

@@ -39,6 +39,33 @@ unsigned short bswap16(unsigned short x) { return x << 8 | x >> 8; }
 unsigned bswap32(unsigned x) { return (unsigned)bswap16(x) << 16 | bswap16(x >> 16); }
 u64 bswap64(u64 x) { return (u64)bswap32(x) << 32 | bswap32(x >> 32); }
 
+unsigned strlen(const char *text) {
+  unsigned length = 0;
+  while (text[length]) length++;
+  return length;
+}
+unsigned strnlen(const char *text, unsigned most) {
+  unsigned length = 0;
+  while (length < most && text[length]) length++;
+  return length;
+}
+int strncmp(const char *a, const char *b, unsigned most) {
+  for (unsigned i = 0; i < most; i++)
+    if (a[i] != b[i] || !a[i]) return a[i] - b[i];
+  return 0;
+}
+int strcmp(const char *a, const char *b) { return strncmp(a, b, -1); }
+char *strcpy(char *to, const char *from) {
+  for (int i = 0; (to[i] = from[i]); i++) {}
+  return to;
+}
+int memcmp(const void *first, const void *second, unsigned count) {
+  const unsigned char *a = first, *b = second;
+  for (unsigned i = 0; i < count; i++)
+    if (a[i] != b[i]) return a[i] - b[i];
+  return 0;
+}
+
 long lround(double x) { return round(x); }
 long lrint(double x) {
   long below = floor(x);

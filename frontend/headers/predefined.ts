@@ -37,8 +37,6 @@ export const PREDEFINED: SourceFile = {
 #define __builtin_constant_p(value) 0
 #define __builtin_prefetch(...) ((void)0)
 #define __builtin_unreachable() ((void)0)
-#define _Pragma(text)
-#define _Alignas(alignment)
 #define __declspec(attribute)
 #define __extension__
 #define _Static_assert(condition, ...) char __static_assertion[1 + !!(condition)]

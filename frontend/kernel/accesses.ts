@@ -1,17 +1,16 @@
 // Gives every load and store its object. One that has several becomes a chain of branches on the pointer's tag:
 //
 //   %v = load ?tag %i     becomes     branch (tag == a) { %1 = load @a %i } else { %2 = load @b %i }; %v = %1 or %2
-import { type Block, cellType, constant, type Edge, type Node, type ValueType } from "../../cdfg/graph.js";
-import { wrap } from "../../cdfg/types.js";
-import { constantIn, newBlock, zero } from "../lower/builder.js";
-import { type Access, type Lowering, spend, type Variable } from "../lower/context.js";
-import { PUNNING_HELP } from "../lower/operands.js";
+import { type Block, cellType, constant, type Node, type ValueType } from "../../cdfg/graph.js";
+import { append, branch, constantIn, emit, enter, jump, newTarget, zero } from "../lower/builder.js";
+import { type Access, type Lowering, spend, type Variable, within } from "../lower/context.js";
 import { errorsIn, report, reportError } from "../problems.js";
-import { occursIn } from "../types/aliasing.js";
-import { type CType, describe } from "../types/c-types.js";
-import { cellTypesOf } from "../types/data-types.js";
+import { bytesOf } from "../types/c-types.js";
+import type { FloatWords } from "./float-words.js";
 import type { Usage } from "./parameters.js";
 import { NULL_TAG, type PointsTo, variablesIn } from "./points-to.js";
+import { accessView } from "./view-accesses.js";
+import { refuseView } from "./views.js";
 
 interface Resolver {
   context: Lowering;
@@ -21,25 +20,11 @@ interface Resolver {
   /** After an error, an assignment may be missing, so a pointer to nothing is no news. */
   isSound: boolean;
   cellTypes: Map<Variable, Set<ValueType>>;
-  /** Already reported as read through another type. */
-  punned: Set<Variable>;
+  floatWords: FloatWords;
 }
 
 function variablesOf({ context, pointsTo }: Resolver, tag: Node): Variable[] {
   return variablesIn(context, pointsTo(tag));
-}
-
-/** A cell's type must follow from the access, so a sign can change only where all cells of that width agree. */
-function hasOneSign({ object }: Variable, type: CType): boolean {
-  const width = cellTypesOf(type)[0].slice(1);
-  return !(object.cellTypes.includes(`i${width}` as ValueType) && object.cellTypes.includes(`u${width}` as ValueType));
-}
-
-function reportPunning({ context, punned }: Resolver, variable: Variable, type: CType, at: Node["at"]): void {
-  if (punned.has(variable)) return;
-  punned.add(variable);
-  const message = `this reads '${variable.object.name}', which is '${describe(variable.type)}', through a pointer to '${describe(type)}'`;
-  reportError(context.problems, message, at, PUNNING_HELP);
 }
 
 /** The type of the cell that `node` touches. It may differ from the node's in its sign, and in nothing else. */
@@ -52,23 +37,23 @@ function cellTypeFor(resolver: Resolver, node: Node, variable: Variable): ValueT
 }
 
 /** Appends the access to `variable`, and returns the value that it loads. */
-function accessOne(resolver: Resolver, block: Block, node: Node, access: Access, variable: Variable): Node {
-  const { op, args, at } = node;
-  const type = cellTypeFor(resolver, node, variable);
-  if (!type) reportPunning(resolver, variable, access.type, at);
-  const converted = (value: Node, to: ValueType): Node => {
-    if (typeof value.value === "bigint") return constant(wrap(value.value, to), to);
-    block.nodes.push({ op: "convert", type: to, args: [value], at });
-    return block.nodes[block.nodes.length - 1];
-  };
-  const differs = type !== undefined && type !== node.type;
-  const stored = differs && op === "store" ? [args[0], converted(args[1], type)] : args;
-  const resolved: Node = { op, type: type ?? node.type, args: stored, object: variable.object, at };
-  block.nodes.push(resolved);
+function accessOne(resolver: Resolver, node: Node, access: Access, variable: Variable): Node {
+  const { context } = resolver;
+  const { op, args } = node;
   const usage = resolver.usages.get(variable) ?? { isWritten: false, strides: [] };
-  usage.isWritten ||= op === "store";
   resolver.usages.set(variable, usage);
-  return differs && op === "load" ? converted(resolved, node.type) : resolved;
+  usage.isWritten ||= op === "store";
+  if (variable.view) {
+    if (bytesOf(access.type) > bytesOf(variable.type)) usage.strides.push(access.type);
+    return accessView(context, variable, node, access.type, resolver.floatWords);
+  }
+  const held = cellTypeFor(resolver, node, variable);
+  if (!held && resolver.isSound) refuseView(context, variable, access.type, node.at);
+  const type = held ?? node.type;
+  const differs = type !== node.type;
+  const stored = differs && op === "store" ? [args[0], emit(context, "convert", type, args[1])] : args;
+  const resolved = append(context, { op, type, args: stored, object: variable.object });
+  return differs && op === "load" ? emit(context, "convert", node.type, resolved) : resolved;
 }
 
 /** Changes `node` into `other`, so that its users need not be found. */
@@ -76,30 +61,34 @@ function become(node: Node, other: Node): Node {
   return Object.assign(node, { args: [], object: undefined }, other);
 }
 
-function edge(to: Block, args: Node[] = []): Edge {
-  return { to, args };
+/** Makes the load `node` stand for `value`, which has just been computed. */
+function takeOver({ context: { block }, floatWords }: Resolver, node: Node, value: Node): void {
+  const list = [block.nodes, block.params].find((nodes) => nodes.at(-1) === value);
+  if (list) list[list.length - 1] = become(node, value);
+  else if (value.op === "const") become(node, value);
+  else block.nodes.push(become(node, { op: "convert", type: node.type, args: [value] }));
+  if (floatWords.packed.delete(value)) floatWords.packed.add(node);
 }
 
-/** Returns the block in which the code after the access goes on. */
-function accessSeveral(resolver: Resolver, first: Block, node: Node, access: Access, variables: Variable[]): Block {
-  const after = newBlock();
-  let block = first;
-  for (const [i, variable] of variables.entries()) {
-    spend(resolver.context, 3);
-    let side = block;
-    if (i < variables.length - 1) {
-      const condition: Node = { op: "eq", type: "u1", args: [access.tag, variable.tag], at: node.at };
-      const otherwise = newBlock();
-      side = newBlock();
-      block.nodes.push(condition);
-      block.exit = { kind: "branch", condition, ifTrue: edge(side), ifFalse: edge(otherwise) };
-      block = otherwise;
+/** Returns the value that it loads. */
+function accessSeveral(resolver: Resolver, node: Node, access: Access, variables: Variable[]): Node {
+  const { context } = resolver;
+  const after = newTarget();
+  for (const variable of variables) {
+    spend(context, 3);
+    const [side, otherwise] = [newTarget(), newTarget()];
+    const isLast = variable === variables.at(-1);
+    if (!isLast) {
+      branch(context, emit(context, "eq", "u1", access.tag, variable.tag), side, otherwise);
+      enter(context, side);
     }
-    const value = accessOne(resolver, side, node, access, variable);
-    side.exit = { kind: "jump", edge: edge(after, node.op === "load" ? [value] : []) };
+    const value = accessOne(resolver, node, access, variable);
+    jump(context, after, node.op === "load" ? [value] : []);
+    enter(context, isLast ? after : otherwise);
   }
-  if (node.op === "load") after.params.push(become(node, { op: "param", type: node.type, args: [] }));
-  return after;
+  const param: Node = { op: "param", type: node.type, args: [] };
+  if (node.op === "load") after.block.params.push(param);
+  return param;
 }
 
 function reportNoTarget({ context, pointsTo, isSound }: Resolver, node: Node, { tag }: Access): void {
@@ -115,7 +104,7 @@ function reportNoTarget({ context, pointsTo, isSound }: Resolver, node: Node, { 
     );
 }
 
-function resolve(resolver: Resolver, block: Block, node: Node, access: Access): Block {
+function resolve(resolver: Resolver, node: Node, access: Access): void {
   const targets = variablesOf(resolver, access.tag);
   const variables = targets.filter(({ readOnly }) => node.op === "load" || !readOnly);
   const [onlyTag, ...otherTags] = node.op === "load" && access.tagOf !== undefined ? resolver.pointsTo(node) : [];
@@ -124,12 +113,11 @@ function resolve(resolver: Resolver, block: Block, node: Node, access: Access): 
     else reportError(resolver.context.problems, `this changes '${targets[0].object.name}', which is const`, node.at);
     become(node, zero(node.type));
   } else if (onlyTag > NULL_TAG && otherTags.length === 0) become(node, constant(BigInt(onlyTag), node.type));
-  else if (variables.length > 1) return accessSeveral(resolver, block, node, access, variables);
   else {
-    const value = accessOne(resolver, block, node, access, variables[0]);
-    block.nodes[block.nodes.length - 1] = become(node, value);
+    const [only] = variables.length === 1 ? variables : [];
+    const value = only ? accessOne(resolver, node, access, only) : accessSeveral(resolver, node, access, variables);
+    if (node.op === "load") takeOver(resolver, node, value);
   }
-  return block;
 }
 
 /** Two pointers into one variable are equal if their indices are. */
@@ -139,36 +127,40 @@ function simplifyComparison({ context, pointsTo }: Resolver, node: Node): void {
   become(node, { op: node.op === "and" ? "eq" : "ne", type: "u1", args: [a.index, b.index] });
 }
 
-function resolveBlock(resolver: Resolver, first: Block): void {
-  const { nodes, exit } = first;
-  let block = Object.assign(first, { nodes: [] as Node[] });
-  for (const node of nodes) {
-    const access = resolver.context.pointers.accesses.get(node);
-    if (access) block = resolve(resolver, block, node, access);
-    else {
-      simplifyComparison(resolver, node);
-      block.nodes.push(node);
+function resolveBlock(resolver: Resolver, block: Block): void {
+  const { context } = resolver;
+  const { nodes, exit } = block;
+  block.nodes = [];
+  // Lowering has paid for the nodes that are put back, so only what an access adds counts as work.
+  context.work -= nodes.filter((node) => context.pointers.accesses.has(node)).length;
+  within(context, { block, live: true, at: context.at }, () => {
+    for (const node of nodes) {
+      const access = context.pointers.accesses.get(node);
+      context.at = node.at;
+      if (access) resolve(resolver, node, access);
+      else {
+        simplifyComparison(resolver, node);
+        context.block.nodes.push(node);
+      }
     }
-  }
-  block.exit = exit;
+    context.block.exit = exit;
+  });
 }
 
-/** Returns how each variable that is loaded or stored is used. */
-export function resolveAccesses(context: Lowering, blocks: Block[], pointsTo: PointsTo): Map<Variable, Usage> {
-  const isSound = errorsIn(context.problems).length === 0;
-  const resolver: Resolver = { context, pointsTo, usages: new Map(), isSound, cellTypes: new Map(), punned: new Set() };
+/** Returns how each variable that is loaded or stored is used, and the floats that are moved as integers. */
+export function resolveAccesses(
+  context: Lowering,
+  blocks: Block[],
+  pointsTo: PointsTo,
+): Pick<Resolver, "usages" | "floatWords"> {
+  const isSound = errorsIn(context.problems).length === 0 && !context.lessons.mustRepeat;
+  const floatWords: FloatWords = { packed: new Set(), unpacked: new Map() };
+  const resolver: Resolver = { context, pointsTo, usages: new Map(), isSound, cellTypes: new Map(), floatWords };
   const reached = new Set(blocks);
-  const uses = context.pointers.uses.filter(({ block }) => reached.has(block));
-  for (const { kind, tag, type, at } of uses) {
-    for (const variable of kind === "cast" || kind === "change of sign" ? variablesOf(resolver, tag) : []) {
-      if (!(kind === "cast" ? occursIn(type, variable.type) : hasOneSign(variable, type)))
-        reportPunning(resolver, variable, type, at);
-    }
-  }
   for (const block of blocks) resolveBlock(resolver, block);
-  for (const { kind, tag, type } of uses) {
-    for (const variable of kind === "arithmetic" ? variablesOf(resolver, tag) : [])
+  for (const { kind, tag, type, block } of context.pointers.uses) {
+    for (const variable of kind === "arithmetic" && reached.has(block) ? variablesOf(resolver, tag) : [])
       resolver.usages.get(variable)?.strides.push(type);
   }
-  return resolver.usages;
+  return resolver;
 }

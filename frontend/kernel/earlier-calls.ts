@@ -2,11 +2,13 @@
 // The tile holds a copy of this call's arguments only, so `previous[0]` has nothing to read here:
 //
 //   static const short *previous;   int r = previous ? previous[0] : 0;   previous = x;
+
 import type { SourcePlace } from "../../cdfg/diagnostics.js";
 import { type Block, edgesOf, type Node } from "../../cdfg/graph.js";
 import type { Lowering, Variable } from "../lower/context.js";
 import { reportError } from "../problems.js";
 import { type PointerCell, pointersIn } from "../types/pointers.js";
+import { keepBlocks } from "./allocations.js";
 import {
   analysePointers,
   FIRST_STALE_TAG,
@@ -52,9 +54,11 @@ function markStaleLoads(context: Lowering, blocks: Block[], pointsTo: PointsTo):
     for (const pointer of pointersIn(holder.type)) {
       const targets = variablesIn(context, pointsTo.heldBy(holder, pointer));
       const passed = targets.find(({ object }) => object.external?.role === "pointee");
+      const isAllocated = context.allocations.some(({ variable }) => targets.includes(variable));
+      const loads = passed || isAllocated ? loadsOfFirstValue(accesses, holder, pointer) : [];
+      if (loads.length > 0) keepBlocks(context, targets);
       if (!passed) continue;
-      for (const load of loadsOfFirstValue(accesses, holder, pointer))
-        context.pointers.stale.set(load, FIRST_STALE_TAG - messages.length);
+      for (const load of loads) context.pointers.stale.set(load, FIRST_STALE_TAG - messages.length);
       const name = [holder.object.name, ...pointer.steps].join(".");
       messages.push(
         `'${name}' may still point to an earlier call's '${passed.object.name}', which the tile does not keep`,

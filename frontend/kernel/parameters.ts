@@ -23,7 +23,7 @@ import { attempt, errorsIn, recover, report, reportError } from "../problems.js"
 import { holdsArrayOf } from "../types/aliasing.js";
 import { CHAR, type CType, isComplete, layoutOf, specifierOf, VOID } from "../types/c-types.js";
 import { dataTypeOf } from "../types/data-types.js";
-import { layOut } from "../types/layout.js";
+import { withTail } from "../types/layout.js";
 import { holdsPointers, type PointerCell, pointersIn } from "../types/pointers.js";
 import type { SizeOptions, UnsizedPointer } from "./size-options.js";
 
@@ -74,14 +74,10 @@ function connect(context: Lowering, kernel: KernelInterface, holder: Variable, s
 
 /** A struct that ends in `a[]` or `a[1]` is meant to be allocated with more, and --size can say how many. */
 function withLongerTail(context: Lowering, name: string, type: CType): CType {
-  const fields = layoutOf(type)?.fields ?? [];
-  const tail = fields.at(-1);
-  if (type.kind !== "struct" || type.composite.keyword !== "struct" || tail?.type.kind !== "array") return type;
-  const length = (tail.type.length ?? 0) <= 1 ? givenSize(context, `${name}.${tail.name}`) : undefined;
-  if (length === undefined) return type;
-  const members = [...fields.slice(0, -1), { ...tail, type: { ...tail.type, length } }];
-  const layout = layOut(members, { isUnion: false, packed: false, apart: false });
-  return { kind: "struct", composite: { ...type.composite, layout } };
+  const tail = layoutOf(type)?.fields.at(-1);
+  if (tail?.type.kind !== "array" || (tail.type.length ?? 0) > 1) return type;
+  const length = givenSize(context, `${name}.${tail.name}`);
+  return length === undefined ? type : withTail(type, length);
 }
 
 /** `variable` has the type of one element so far. `declared` is the length that C gives it. */

@@ -9,8 +9,8 @@ import { type Position, pointerCells, positionText, targetName } from "../../til
 import { constantIn } from "../lower/builder.js";
 import type { Lowering, Variable } from "../lower/context.js";
 import { report } from "../problems.js";
-import { bytesOf, cellsOf, VOID } from "../types/c-types.js";
-import { spansOf } from "../types/pointers.js";
+import { bytesOf, type CType, cellsOf, isComplete, VOID } from "../types/c-types.js";
+import { type Span, spansOf } from "../types/pointers.js";
 import type { PointsTo } from "./points-to.js";
 import type { StatePointer } from "./state-pointers.js";
 
@@ -26,26 +26,26 @@ export interface DescribedPointer extends StatePointer {
   targets: Target[];
 }
 
+function spansFor({ type, view }: Variable, element: CType): Span[] {
+  const matching = spansOf(type, element);
+  if (matching.length > 0) return matching;
+  if (!view || !isComplete(element)) return spansOf(type, VOID);
+  return [{ member: "", cell: 0, byte: 0, element, length: Math.floor(bytesOf(type) / bytesOf(element)) }];
+}
+
 function targetsIn(context: Lowering, tag: number, { type }: StatePointer): Target[] {
   const variable = context.tagged[tag];
   if (variable?.kind === "function")
     return [{ tag, path: [variable.name], member: "", index: 0, step: 1, length: 1, byte: 0, elementBytes: 1 }];
   // Nothing may point to a local variable after the call.
   if (!variable || !(variable.object.external || variable.readOnly)) return [];
-  const matching = spansOf(variable.type, type.to);
-  return (matching.length > 0 ? matching : spansOf(variable.type, VOID)).map(
-    ({ member, cell, byte, element, length }) => ({
-      tag,
-      path: variable.object.external?.path ?? [variable.object.name],
-      member,
-      index: cell,
-      step: cellsOf(element),
-      length,
-      variable,
-      byte,
-      elementBytes: bytesOf(element),
-    }),
-  );
+  const { view, object } = variable;
+  const path = object.external?.path ?? [object.name];
+  return spansFor(variable, type.to).map(({ member, cell, byte, element, length }) => {
+    const elementBytes = bytesOf(element);
+    const [index, step] = view ? [byte / view.unit, elementBytes / view.unit] : [cell, cellsOf(element)];
+    return { tag, path, member, index, step, length, variable, byte, elementBytes };
+  });
 }
 
 /** The constants that the kernel stores as the pointer's index, such as the start of a ring. */

@@ -5,12 +5,14 @@
 // array has none of its own, and points into that:
 //
 //   if (++s->head == s->line + 8) s->head = s->line;       head points into line
+
 import type { Block } from "../../cdfg/graph.js";
 import { entryOf } from "../../support/lists.js";
 import { int } from "../lower/builder.js";
 import type { Lowering, Relation, Variable } from "../lower/context.js";
 import { reportError } from "../problems.js";
 import { holdsPointers } from "../types/pointers.js";
+import { keepBlocks } from "./allocations.js";
 import { loadsOfFirstValue } from "./earlier-calls.js";
 import { type InterfacePointer, type KernelInterface, unsizedPointer } from "./parameters.js";
 import { analysePointers, mayBeSame, NULL_TAG, type PointsTo, pointerAccesses, variablesIn } from "./points-to.js";
@@ -160,6 +162,10 @@ export function findStatePointers(
   }
   const pointsTo = analysePointers(context, blocks);
   const accesses = pointerAccesses(context, blocks, pointsTo);
-  for (const pointer of pointers) pointer.isRead = loadsOfFirstValue(accesses, pointer.holder, pointer).length > 0;
+  for (const pointer of pointers) {
+    pointer.isRead = loadsOfFirstValue(accesses, pointer.holder, pointer).length > 0;
+    const isSeen = pointer.isRead || pointer.path[0] === "return";
+    if (isSeen) keepBlocks(context, variablesIn(context, pointsTo.heldBy(pointer.holder, pointer)));
+  }
   return { pointers, pointsTo };
 }

@@ -2,7 +2,15 @@
 //
 //   if (n > 8) { puts("too long"); exit(1); } ...     becomes     trap = 0; if (n > 8) { trap = 1; return; } ...
 import { sourceLineOf } from "../../cdfg/diagnostics.js";
-import { type Block, constant, edgesOf, type MemoryObject, type Node } from "../../cdfg/graph.js";
+import {
+  type Block,
+  constant,
+  type External,
+  edgesOf,
+  type Graph,
+  type MemoryObject,
+  type Node,
+} from "../../cdfg/graph.js";
 import { entryOf } from "../../support/lists.js";
 import type { Trap } from "../../tile/binary.js";
 import { int, newBlock } from "../lower/builder.js";
@@ -47,14 +55,15 @@ function trapOf({ at, cause }: TrapSite): Trap {
   return { file: at?.file.name ?? "", line: at?.line ?? 0, text, cause };
 }
 
-/** If one of `blocks` traps, returns the kernel's new first block and the hidden variable. */
-export function joinTraps(context: Lowering, blocks: Block[]): { start: Block; object: MemoryObject } | undefined {
+/** Gives a kernel that can trap its hidden variable, and one block from which all its paths return. */
+export function joinTraps(context: Lowering, graph: Graph): void {
+  const { blocks } = graph;
   const reached = new Set(blocks);
   const sites = context.traps.filter(({ block }) => reached.has(block));
-  if (sites.length === 0) return undefined;
+  if (sites.length === 0) return;
   const traps: Trap[] = [];
   const type = { kind: "integer", bits: 16, signed: false } as const;
-  const external = { path: [TRAP_VARIABLE], type, role: "static", traps } as MemoryObject["external"];
+  const external: External = { path: [TRAP_VARIABLE], type, role: "static", traps };
   const object: MemoryObject = { name: TRAP_VARIABLE, length: 1, cellTypes: ["u16"], external, at: context.at };
   function storeOf(code: number, at: Node["at"]): Node {
     return { op: "store", type: "u16", args: [int(0), constant(BigInt(code), "u16")], object, at };
@@ -69,6 +78,9 @@ export function joinTraps(context: Lowering, blocks: Block[]): { start: Block; o
   const end = newBlock();
   for (const block of blocks)
     if (block.exit.kind === "return") block.exit = { kind: "jump", edge: { to: end, args: [] } };
-  const exit = { kind: "jump", edge: { to: blocks[0], args: [] } } as Block["exit"];
-  return { start: { params: [], nodes: [storeOf(0, context.at)], exit }, object };
+  const start = newBlock();
+  start.nodes.push(storeOf(0, context.at));
+  start.exit = { kind: "jump", edge: { to: blocks[0], args: [] } };
+  graph.blocks = [start, ...blocks, end];
+  graph.objects.push(object);
 }

@@ -3,14 +3,15 @@ import { constant, type Node } from "../../cdfg/graph.js";
 import { wrap } from "../../cdfg/types.js";
 import { ARITHMETIC, COMPARISONS, type Comparison } from "../operators.js";
 import { report } from "../problems.js";
-import { cellsOf, commonType, describe, INT, isComplete, promoted, valueTypeOf } from "../types/c-types.js";
-import { emit, int, zero } from "./builder.js";
+import { commonType, describe, INT, isComplete, promoted, valueTypeOf } from "../types/c-types.js";
+import { emit, zero } from "./builder.js";
 import { fail, type Lowering, type NumberOperand, type Operand, type PointerOperand } from "./context.js";
 import { asInteger, asNumber, noteUse, numberOf, toNumber, toPointer, truthOf } from "./operands.js";
-import { stepped } from "./places.js";
+import { stepped, strideAt } from "./places.js";
 
-function strideOf(context: Lowering, { type }: PointerOperand): number {
-  if (isComplete(type.to)) return cellsOf(type.to);
+function strideOf(context: Lowering, pointer: PointerOperand): Node {
+  const { type } = pointer;
+  if (isComplete(type.to)) return strideAt(context, pointer, type.to);
   return fail(
     context,
     `arithmetic on '${describe(type)}' needs the size of what it points to`,
@@ -32,7 +33,7 @@ export function movePointer(
   const [steps, stride] = [asIndex(context, count), strideOf(context, pointer)];
   noteUse(context, "arithmetic", tag, type.to);
   const moved = backwards
-    ? emit(context, "sub", "i32", index, emit(context, "mul", "i32", steps, int(stride)))
+    ? emit(context, "sub", "i32", index, emit(context, "mul", "i32", steps, stride))
     : stepped(context, index, steps, stride);
   return { kind: "pointer", type, tag, index: moved };
 }
@@ -77,7 +78,7 @@ function pointerOperation(context: Lowering, operator: string, a: Operand, b: Op
   if (b.kind !== "pointer") return movePointer(context, pointer, b, true);
   noteRelation(context, pointer, b, true);
   const cells = emit(context, "sub", "i32", pointer.index, b.index);
-  return numberOf(INT, emit(context, "div", "i32", cells, int(strideOf(context, pointer))));
+  return numberOf(INT, emit(context, "div", "i32", cells, strideOf(context, pointer)));
 }
 
 function warnOfUndefined(context: Lowering, operator: string, bits: number, { node: { value } }: NumberOperand): void {

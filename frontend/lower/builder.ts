@@ -110,7 +110,7 @@ export function merge(context: Lowering, target: Target, types: readonly ValueTy
 
 /** Runs `work` in a block that is not part of the graph: `live` to find a constant, or not to find only a type. */
 export function aside<Result>(context: Lowering, live: boolean, work: () => Result): Result {
-  return within(context, { block: newBlock(), live }, work);
+  return within(context, { block: newBlock(), live, isAside: true }, work);
 }
 
 /** Emits `body` for each index from 0 up to `count`. */

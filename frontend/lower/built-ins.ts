@@ -1,21 +1,31 @@
 // The library functions that kernels may call, and the reasons why they may not call others.
 import { CompileError } from "../../cdfg/diagnostics.js";
-import type { Operation } from "../../cdfg/graph.js";
+import { constant, type Operation } from "../../cdfg/graph.js";
 import type { ScalarType } from "../../tile/binary.js";
 import { LANE_COUNT } from "../../tile/parameters.js";
 import { LIBRARY } from "../headers/library.js";
 import { tokenize } from "../preprocess/tokens.js";
 import { ASSEMBLY } from "../syntax/extensions.js";
-import type { Syntax } from "../syntax/syntax.js";
-import { DOUBLE, FLOAT, INT, integer, type NumberType, valueTypeOf } from "../types/c-types.js";
-import { append, emit } from "./builder.js";
+import { mayHaveEffect, type Syntax } from "../syntax/syntax.js";
+import {
+  type CType,
+  DOUBLE,
+  FLOAT,
+  INT,
+  integer,
+  type NumberType,
+  UNSIGNED,
+  VOID,
+  valueTypeOf,
+} from "../types/c-types.js";
+import { append, aside, emit } from "./builder.js";
 import { checkArgumentCount } from "./calls.js";
 import { type CFunction, fail, type Lowering, type Operand, within } from "./context.js";
 import { constantInteger, value } from "./expressions.js";
 import { declareFile } from "./files.js";
 import { memoryFunction } from "./memory-functions.js";
 import { adviceFor } from "./names.js";
-import { NOTHING, numberOf, toNumber } from "./operands.js";
+import { knownTarget, NOTHING, numberOf, toNumber } from "./operands.js";
 
 const REAL_FUNCTION = /^(?:f(abs|min|max)|(sin|cos|tan|atan2?|sqrt|exp|log|log2|log10|pow|floor|ceil|round))([fl]?)$/;
 const ABSOLUTE = /^(l?l?|imax)abs$/;
@@ -31,9 +41,9 @@ const REFUSED: [RegExp, string, string][] = [
     "pass data as parameters or through lanes, or name another kernel with --entry",
   ],
   [
-    /^(malloc|calloc|realloc|free|alloca|aligned_alloc|(posix_)?memalign)$/,
+    /^(realloc|posix_memalign)$/,
     "manages dynamic memory, which the tile has none of",
-    "use an array of a fixed size",
+    "use an array of a fixed size, or malloc with a constant size",
   ],
   [/^(longjmp|setjmp)$/, "leaves the kernel in a way that the tile cannot", "return an error code"],
   [
@@ -70,15 +80,29 @@ function laneAccess(context: Lowering, name: string, reads: boolean, isFloat: bo
   return reads ? numberOf(type, node) : NOTHING;
 }
 
-/** The headers have no prototypes, so this declares a mathematical function when a pointer to it is taken. */
-export function mathematicalFunction(name: string): CFunction | undefined {
-  return ABSOLUTE.test(name) || REAL_FUNCTION.test(name) ? { kind: "function", name } : undefined;
+/** The headers have no prototypes, so this gives the result of a library function that a pointer may point to. */
+export function libraryResult(name: string): CType | undefined {
+  if (ABSOLUTE.test(name)) return name.length > 4 ? integer(64, true) : INT;
+  if (REAL_FUNCTION.test(name)) return name.endsWith("f") ? FLOAT : DOUBLE;
+  return name === "malloc" || name === "calloc" ? { kind: "pointer", to: VOID } : name === "free" ? VOID : undefined;
+}
+
+/** The length of a constant string. The library's loop serves any other. */
+function constantLength(context: Lowering, [arg, ...others]: Syntax[]): Operand | undefined {
+  if (!arg || others.length > 0 || mayHaveEffect(arg)) return undefined;
+  const pointer = aside(context, true, () => value(context, arg));
+  if (pointer.kind !== "pointer" || pointer.index.op !== "const") return undefined;
+  const text = knownTarget(context, pointer.tag);
+  if (text?.kind !== "variable" || !text.readOnly || text.object.cellTypes.join() !== "u8") return undefined;
+  const rest = [...(text.object.initial ?? []), 0n].slice(Number(pointer.index.value));
+  return numberOf(UNSIGNED, constant(BigInt(Math.max(0, rest.indexOf(0n))), "u32"));
 }
 
 /** Lowers a call to a function that is an operation of the graph or a loop. Undefined for any other. */
 export function builtIn(context: Lowering, name: string, args: Syntax[]): Operand | undefined {
   if (ABSOLUTE.test(name)) return operation(context, name, "abs", name.length > 4 ? integer(64, true) : INT, args);
   if (/^mem(cpy|move|set)$/.test(name)) return memoryFunction(context, name, args);
+  if (name === "strlen") return constantLength(context, args);
   const real = REAL_FUNCTION.exec(name);
   if (real) return operation(context, name, (real[1] ?? real[2]) as Operation, real[3] === "f" ? FLOAT : DOUBLE, args);
   const lane = LANE_FUNCTION.exec(name);

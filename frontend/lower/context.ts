@@ -1,8 +1,10 @@
 // What lowering works with: the meaning of names, the values of expressions, and the state of one translation.
+
 import type { Parser } from "web-tree-sitter";
 import { type Diagnostic, reject, type SourcePlace } from "../../cdfg/diagnostics.js";
 import type { Block, Edge, FixedFormat, Graph, MemoryObject, Node } from "../../cdfg/graph.js";
 import { isBuiltIn } from "../headers/standard.js";
+import type { Lessons, View } from "../lessons.js";
 import { enforce } from "../limits.js";
 import type { Token } from "../preprocess/tokens.js";
 import type { Problems } from "../problems.js";
@@ -39,6 +41,8 @@ export interface Place extends Address {
   member?: string;
   /** For a bit-field. */
   width?: number;
+  /** The bit of its first byte at which a bit-field starts. */
+  firstBit?: number;
   /** Inside a union of integers: it starts at `bit`, counted from the cell at `index`. */
   inside?: { union: Composite; container: IntegerType; bit: Node };
 }
@@ -52,7 +56,9 @@ export interface Variable {
   tag: Node;
   /** A constant table. */
   readOnly?: boolean;
-  /** For what a `void *` parameter of the kernel points to: gives it the type that it is first cast to. */
+  /** Set if it is read through a type other than its own. A pointer into it then counts units and not cells. */
+  view?: View;
+  /** For a block from `malloc`, or what a `void *` parameter points to: gives it the type that it is first cast to. */
   adopt?: (type: CType) => void;
 }
 
@@ -116,6 +122,10 @@ export interface Target {
 /** One inlined call. */
 export interface Frame {
   caller?: Frame;
+  /** The site of the call. */
+  site: string;
+  /** What is constant in its arguments, as text. */
+  constants: string;
   callee: CFunction;
   body: FunctionBody;
   result: CType;
@@ -139,10 +149,12 @@ export interface Access {
 
 /** Something done with a pointer, to be checked once it is known where the pointer can point. */
 export interface PointerUse {
-  kind: "cast" | "change of sign" | "arithmetic" | "null test";
+  kind: "cast" | "reinterpretation" | "change of sign" | "arithmetic" | "null test";
   tag: Node;
   /** What it points to afterwards. */
   type: CType;
+  /** What its address is known to be a multiple of, where that is less than `type` needs. */
+  alignment?: number;
   block: Block;
   at?: SourcePlace;
 }
@@ -173,8 +185,28 @@ interface PointerFacts {
   /** Tests for equality, which need only the indices if both sides point into one variable. */
   comparisons: Map<Node, [Address, Address]>;
   relations: Relation[];
+  /** Steps of a pointer whose size depends on what it points into. `node` converts the constant, in cells so far. */
+  distances: { node: Node; tag: Node; bytes: number; block: Block; at?: SourcePlace }[];
   /** Loads that may give a pointer into an earlier call's data, with the tag that stands for that. */
   stale: Map<Node, number>;
+}
+
+/** What this round assumes, to be checked against its graph. */
+interface Guesses {
+  /** The integers and pointer indices whose value may be known. */
+  values: { site: string; node: Node; block: Block }[];
+  /** The recursive calls that are taken never to run, and what stands for their results. */
+  recursions: { site: string; block: Block; results: Node[] }[];
+  indirectCalls: { site: string; tag: Node; block: Block; at?: SourcePlace }[];
+}
+
+/** One inlined call of `malloc` or the like, in a block of its own. */
+export interface Allocation {
+  name: string;
+  site: string;
+  variable: Variable;
+  bytes: number;
+  block: Block;
 }
 
 export interface Lowering {
@@ -197,8 +229,11 @@ export interface Lowering {
   shared: Map<Syntax, Variable>;
   /** The member in use of each union whose members have cells of their own. */
   unionMembers: Map<Composite, string>;
-  /** The origins of the unions with a narrow member that is pointed to. The next attempt keeps their members apart. */
-  unionsApart: Set<string | undefined>;
+  lessons: Lessons;
+  guesses: Guesses;
+  allocations: Allocation[];
+  /** The pointers that are passed to `free`, each in a block of its own. */
+  releases: { tag: Node; block: Block }[];
   pointers: PointerFacts;
   lanes: Graph["lanes"];
   traps: TrapSite[];
@@ -207,6 +242,8 @@ export interface Lowering {
   block: Block;
   /** False in code that never runs. It is typed, but its calls are not inlined and its nodes are dropped. */
   live: boolean;
+  /** The code in hand is not part of the graph. */
+  isAside: boolean;
   scope: Scope;
   frame?: Frame;
   /** While set, stores into this variable set its initial value. */
@@ -233,6 +270,10 @@ export function isTypedefIn(scope: Scope): (name: string) => boolean {
     const meaning = lookUp(scope, name);
     return meaning?.kind === "typedef" || (meaning?.kind === "broken" && meaning.isType === true);
   };
+}
+
+export function siteOf({ frame }: Lowering, node: Syntax): string {
+  return `${frame?.site}/${node.number}`;
 }
 
 export function fail(context: Lowering, message: string, help?: string): never {

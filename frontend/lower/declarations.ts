@@ -1,10 +1,12 @@
 // Declarations at file scope and in blocks.
+
 import { type Diagnostic, reject } from "../../cdfg/diagnostics.js";
 import { STATIC_ASSERTION } from "../headers/predefined.js";
 import type { Token } from "../preprocess/tokens.js";
 import { recover, report, reportError } from "../problems.js";
 import { child, childrenIn, coreOf, hasSpecifier, optional, type Syntax } from "../syntax/syntax.js";
-import { type CType, isAggregate, isComplete, layoutOf } from "../types/c-types.js";
+import { alignmentOf, type CType, isAggregate, isComplete, layoutOf } from "../types/c-types.js";
+import { alignmentIn, attributesOf } from "./attributes.js";
 import { at, type CFunction, fail, type Global, type Lowering, lookUp, type Meaning, type Operand } from "./context.js";
 import { value } from "./expressions.js";
 import { clear, initialiseLocal, initialiseStatic } from "./initialisers.js";
@@ -110,9 +112,22 @@ function declareLocal(context: Lowering, name: string, type: CType, initialiser:
   return variable;
 }
 
+/** An attribute can lower the alignment of a typedef, but only raise that of a variable. */
+function aligned(context: Lowering, declaration: Syntax, declarator: Syntax, type: CType): CType {
+  const attributes = [...(child(declaration, "type").specifiers ?? []), ...attributesOf(declarator)];
+  const alignment = alignmentIn(context, attributes, "aligned");
+  const applies = alignment && (hasSpecifier(declaration, "typedef") || alignment > alignmentOf(type));
+  return applies ? { ...type, alignment } : type;
+}
+
 function meaningOf(context: Lowering, declaration: Syntax, base: CType, declarator: Syntax, name: Token): Meaning {
   const isLocal = context.frame && !["typedef", "static", "extern"].some((word) => hasSpecifier(declaration, word));
-  const type = declaredType(context, base, declarator, isLocal ? "local" : "other");
+  const type = aligned(
+    context,
+    declaration,
+    declarator,
+    declaredType(context, base, declarator, isLocal ? "local" : "other"),
+  );
   const initialiser = optional(declarator, "value");
   if (name.text === STATIC_ASSERTION) {
     if (type.kind === "array" && type.length === 1)

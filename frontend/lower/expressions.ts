@@ -1,4 +1,5 @@
 // Lowers expressions. Each function is named after the rule of the grammar that it handles.
+
 import { reject } from "../../cdfg/diagnostics.js";
 import { constant } from "../../cdfg/graph.js";
 import { sumOf } from "../../support/lists.js";
@@ -14,6 +15,7 @@ import {
   INT,
   integer,
   isComplete,
+  LONG_DOUBLE,
   UNSIGNED,
   valueTypeOf,
 } from "../types/c-types.js";
@@ -22,7 +24,9 @@ import { aside, int } from "./builder.js";
 import { callExpression } from "./calls.js";
 import { conditional, isShortCircuit, shortCircuit } from "./conditions.js";
 import { at, fail, type Lowering, type Operand, type Place, type PointerOperand } from "./context.js";
+import { genericSelection } from "./generic.js";
 import { compoundLiteral, stringLiteral } from "./initialisers.js";
+import { withKnownValue } from "./known-operands.js";
 import { memberPath, namedMember } from "./members.js";
 import { identifier } from "./names.js";
 import { asInteger, convert, numberOf } from "./operands.js";
@@ -34,11 +38,12 @@ function numberLiteral(context: Lowering, { token }: Syntax): Operand {
   if (token.kind === "character") return numberOf(INT, constant(characterValue(token), "i32"));
   const literal = integerLiteral(token);
   if (!literal)
-    return numberOf(/f$/i.test(token.text) ? FLOAT : DOUBLE, {
+    return numberOf(/f$/i.test(token.text) ? FLOAT : /l$/i.test(token.text) ? LONG_DOUBLE : DOUBLE, {
       ...constant(realLiteral(token), "real"),
       at: context.at,
     });
   const type = integer(literal.bits, literal.signed);
+  if (type.bits === 32 && /l/i.test(token.text)) type.keyword = "long";
   return numberOf(type, constant(literal.value, valueTypeOf(type)));
 }
 
@@ -186,7 +191,7 @@ function lower(context: Lowering, node: Syntax): Operand {
     case "compound_literal_expression":
       return compoundLiteral(context, namedType(context, child(node, "type")), child(node, "value"));
     case "generic_expression":
-      return fail(context, "_Generic is not supported", "name the function for the type that you have");
+      return expression(context, genericSelection(context, node));
     default:
       return fail(context, "expected an expression here");
   }
@@ -201,7 +206,7 @@ export function expression(context: Lowering, syntax: Syntax): Operand {
 /** An expression's value. */
 export function value(context: Lowering, syntax: Syntax): Operand {
   const node = unbracketed(syntax);
-  return at(context, node.at, () => load(context, lower(context, node)));
+  return at(context, node.at, () => withKnownValue(context, node, load(context, lower(context, node))));
 }
 
 export function typeOfExpression(context: Lowering, node: Syntax): CType {

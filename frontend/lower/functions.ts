@@ -116,32 +116,20 @@ function labelsIn(context: Lowering, { block }: FunctionBody): Map<string, Targe
   return labels;
 }
 
-function refuseRecursion(context: Lowering, callee: CFunction): void {
-  const chain = [callee.name];
-  for (let frame = context.frame; frame; frame = frame.caller) {
-    chain.unshift(frame.callee.name);
-    if (frame.callee === callee)
-      fail(
-        context,
-        `recursion is not supported: ${chain.join(" calls ")}`,
-        "the tile has no stack; rewrite it as a loop",
-      );
-  }
-}
-
 /** `bind` gives each parameter its meaning, in the scope of the function. */
 export function inline(
   context: Lowering,
   callee: CFunction,
   bind: (parameter: Parameter, position: number) => Meaning,
+  call: Pick<Frame, "site" | "constants"> = { site: "", constants: "" },
 ): Operand {
-  refuseRecursion(context, callee);
   const { head, scope, tokens } = headOf(callee);
   spend(context, CALL_WORK + tokens.length / 16);
   if (head.broken) throw new CompileError([]);
   const [body, result] = [bodyOf(context, callee), resultOf(context, callee)];
   const resultPlace = result.kind === "struct" ? placeOf(newVariable(context, `${callee.name}()`, result)) : undefined;
   const frame: Frame = {
+    ...call,
     caller: context.frame,
     callee,
     body,

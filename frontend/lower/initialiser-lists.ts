@@ -1,17 +1,21 @@
 // Reads an initialiser, with its designators and omitted braces, as a list of values and the places where they go.
-import { reject, type SourcePlace } from "../../cdfg/diagnostics.js";
+
+import { CompileError, reject, type SourcePlace } from "../../cdfg/diagnostics.js";
 import { enforce } from "../limits.js";
 import { literalBytes } from "../literals.js";
+import { type Token, tokenize } from "../preprocess/tokens.js";
 import { report } from "../problems.js";
+import { withoutExtensions } from "../syntax/extensions.js";
+import { parse } from "../syntax/parser.js";
 import { child, childrenIn, type Syntax, unbracketed } from "../syntax/syntax.js";
 import { sameLayout } from "../types/aliasing.js";
-import { CHAR, type CType, cellsOf, INT, isAggregate, layoutOf } from "../types/c-types.js";
+import { CHAR, type CType, INT, isAggregate, layoutOf } from "../types/c-types.js";
 import { int } from "./builder.js";
-import { at, fail, type Lowering, type Operand, type Place, spend } from "./context.js";
+import { at, fail, isTypedefIn, type Lowering, type Operand, type Place, spend } from "./context.js";
 import { constantInteger, value } from "./expressions.js";
 import { memberPath, noteMember } from "./members.js";
 import { numberOf, zeroOf } from "./operands.js";
-import { elementOf, memberOf } from "./places.js";
+import { elementOf, memberOf, strideAt } from "./places.js";
 
 export interface Entry {
   place: Place;
@@ -125,7 +129,9 @@ function repeat(
   for (let step = 1; level.position < last; step++, level.position++) {
     spend(context, model.length + 1);
     for (const entry of model) {
-      const index = int(Number(entry.place.index.value) + step * cellsOf(type.element));
+      const index = int(
+        Number(entry.place.index.value) + step * Number(strideAt(context, level.place, type.element).value),
+      );
       entries.push({ ...entry, place: { ...entry.place, index } });
     }
   }
@@ -166,16 +172,34 @@ function collectList(context: Lowering, contents: Contents, root: Place, list: S
 function forget(context: Lowering, { entries }: Contents, part: Place): void {
   spend(context, entries.length / 256);
   const start = Number(part.index.value);
-  const end = part.inside ? start : start + cellsOf(part.type);
+  const end = part.inside ? start : start + Number(strideAt(context, part, part.type).value);
   for (const entry of entries) {
     const cell = Number(entry.place.index.value);
     if (cell >= start && cell < end && entry.operand.kind !== "place") entry.operand = zeroOf(entry.operand.type);
   }
 }
 
-/** Adds what `node` puts into `place`. Returns how many elements it gives, if `place` is an array. */
-export function collect(context: Lowering, contents: Contents, place: Place, node: Syntax): number {
-  const { type } = place;
+const parsedTables: WeakMap<Token, Syntax> = new WeakMap();
+
+/** A long list at file scope is parsed only when the kernel uses its variable, and once for all rounds. */
+function withTableParsed(context: Lowering, list: Syntax): Syntax {
+  const table = list.kind === "initializer_list" ? list.children[0]?.token : undefined;
+  if (!table?.open) return list;
+  const known = parsedTables.get(table);
+  if (known) return known;
+  const around = (text: string): Token[] =>
+    tokenize({ name: "", text }).map((token) => ({ ...token, at: list.token.at }));
+  const tokens = [...around("int table = {"), ...withoutExtensions(table.open(), context.problems), ...around("};")];
+  const { items, hasErrors } = parse(context.parser, tokens, isTypedefIn(context.scope), context.problems);
+  if (hasErrors) throw new CompileError([]);
+  const parsed = child(child(items[0], "declarator"), "value");
+  parsedTables.set(table, parsed);
+  return parsed;
+}
+
+/** Adds what `initialiser` puts into `place`. Returns how many elements it gives, if `place` is an array. */
+export function collect(context: Lowering, contents: Contents, place: Place, initialiser: Syntax): number {
+  const [{ type }, node] = [place, withTableParsed(context, initialiser)];
   const [first] = node.kind === "initializer_list" ? node.children : [node];
   if (type.kind === "array" && isStringFor(type, first)) {
     const bytes = bytesIn(unbracketed(first)).slice(0, type.length);

@@ -4,14 +4,18 @@ import { report } from "../problems.js";
 import { child, type Syntax, unbracketed } from "../syntax/syntax.js";
 import { sameLayout, sharedScalar } from "../types/aliasing.js";
 import {
+  alignmentOf,
   bytesOf,
   CHAR,
   type CType,
   describe,
+  type IntegerType,
   innermost,
   integer,
   isComplete,
+  isNumber,
   UNSIGNED,
+  uniformScalar,
   VOID,
   valueTypeOf,
 } from "../types/c-types.js";
@@ -19,7 +23,7 @@ import { branch, constantIn, emit, enter, forEachIndex, int, jump, newTarget } f
 import { checkArgumentCount } from "./calls.js";
 import { at, fail, type Lowering, type Operand, type Place, type PointerOperand } from "./context.js";
 import { value } from "./expressions.js";
-import { noteUse, numberOf, PUNNING_HELP, toNumber, toPointer, zeroOf } from "./operands.js";
+import { knownTarget, noteUse, numberOf, toNumber, toPointer, zeroOf } from "./operands.js";
 import { elementOf, forEachScalar, load, pointee, store } from "./places.js";
 import { namedType } from "./type-names.js";
 
@@ -35,12 +39,32 @@ function dataPointer(context: Lowering, argument: Syntax): PointerOperand {
   });
 }
 
-function elementType(context: Lowering, name: string, pointers: PointerOperand[]): CType {
-  const [first, second = first] = pointers.map(({ type }) => innermost(type.to)).filter(isComplete);
-  if (!first) fail(context, `'${name}' needs to know the type of the data here`, "cast the pointer to that type");
-  const element = sharedScalar(first, second) ?? (sameLayout(first, second) ? first : undefined);
-  if (!element) fail(context, `'${name}' cannot copy '${describe(second)}' into '${describe(first)}'`, PUNNING_HELP);
-  for (const { type, tag } of pointers) if (!isComplete(innermost(type.to))) noteUse(context, "cast", tag, element);
+/** The type that both sides consist of, if there is one. */
+function commonElement(types: CType[]): CType | undefined {
+  const [first, second = first] = types.map(innermost).filter(isComplete);
+  return first && (sharedScalar(first, second) ?? (sameLayout(first, second) ? first : undefined));
+}
+
+/** The widest integer that one side consists of and that divides the count, or else a byte. */
+function pieceFor(types: CType[], bytes: number | undefined): CType {
+  const sizes = types
+    .map((type) => uniformScalar(type))
+    .map((scalar) => (scalar && isNumber(scalar) ? bytesOf(scalar) : 1));
+  const fitting = bytes === undefined ? [Math.min(...sizes)] : sizes.filter((size) => bytes % size === 0);
+  return integer((8 * Math.min(8, Math.max(1, ...fitting))) as IntegerType["bits"], false);
+}
+
+/** What is moved at a time. A side that consists of something else is read through this type. */
+function elementType(context: Lowering, pointers: PointerOperand[], bytes: number | undefined): CType {
+  const types = pointers.map(({ type }) => type.to);
+  const common = commonElement(types);
+  const isWhole = common && (bytes ?? 0) % Math.max(1, bytesOf(common)) === 0;
+  const element = isWhole ? common : pieceFor(types, bytes);
+  for (const { type, tag } of pointers) {
+    const isOpaque = !isComplete(innermost(type.to));
+    if (isOpaque || !commonElement([type.to, element]))
+      noteUse(context, isOpaque ? "cast" : "reinterpretation", tag, element, alignmentOf(type.to));
+  }
   return element;
 }
 
@@ -71,8 +95,6 @@ function elementCount(context: Lowering, name: string, bytes: Node, element: CTy
   const size = Math.max(1, bytesOf(element));
   let count = exactQuotient(context, bytes, size);
   if (!count) {
-    if (known !== undefined)
-      fail(context, `${known} bytes are not a whole number of '${describe(element)}'`, "count in bytes, with sizeof");
     const message = `'${name}' handles whole elements only, so this count must be a multiple of ${size}`;
     if (context.live) report(context.problems, { severity: "note", message, at: context.at });
     count = emit(context, "div", "i32", bytes, int(size));
@@ -86,9 +108,12 @@ function setScalar(context: Lowering, place: Place, byte: Node): void {
   else if (type.kind !== "integer")
     fail(context, `'memset' can fill '${describe(type)}' only with zeros`, "assign the value in a loop");
   else {
-    const wide = integer(type.bits === 64 ? 64 : 32, false);
-    const ones = constant(((1n << BigInt(8 * bytesOf(type))) - 1n) / 255n, valueTypeOf(wide));
-    store(context, place, numberOf(wide, emit(context, "mul", ones.type, byte, ones)));
+    // A bit-field gets the bits of the bytes that it lies in.
+    const [first, width] = place.width === undefined ? [0, 8 * bytesOf(type)] : [place.firstBit ?? 0, place.width];
+    const wide = integer(first + width > 32 ? 64 : 32, false);
+    const ones = constant(((1n << BigInt(8 * Math.ceil((first + width) / 8))) - 1n) / 255n, valueTypeOf(wide));
+    const bits = emit(context, "shr", ones.type, emit(context, "mul", ones.type, byte, ones), int(first));
+    store(context, place, numberOf(wide, width === 1 ? emit(context, "and", ones.type, bits, int(1)) : bits));
   }
 }
 
@@ -114,6 +139,16 @@ function move(context: Lowering, places: Place[], count: Node): void {
   enter(context, end);
 }
 
+/** A block from `malloc` may be cleared before it has a type. It then starts as zeros, like one from `calloc`. */
+function clearsFreshBlock(context: Lowering, { tag }: PointerOperand, bytes: Node): boolean {
+  const target = knownTarget(context, tag);
+  const fresh = context.allocations.find(({ variable }) => variable === target && variable.adopt);
+  const isUsed = context.pointers.uses.some((use) => use.kind !== "null test" && use.tag.value === tag.value);
+  if (!fresh || isUsed || fresh.bytes !== constantIn(bytes)) return false;
+  fresh.variable.object.initial = [];
+  return true;
+}
+
 export function memoryFunction(context: Lowering, name: string, args: Syntax[]): Operand {
   checkArgumentCount(context, name, 3, args.length);
   const pointers = args.slice(0, name === "memset" ? 1 : 2).map((arg) => dataPointer(context, arg));
@@ -121,7 +156,8 @@ export function memoryFunction(context: Lowering, name: string, args: Syntax[]):
   const bytes = toNumber(context, value(context, args[2]), UNSIGNED).node;
   const result = toPointer(context, pointers[0], { kind: "pointer", to: VOID });
   if (!context.live) return result;
-  const element = elementType(context, name, pointers);
+  if (byte?.value === 0n && clearsFreshBlock(context, pointers[0], bytes)) return result;
+  const element = elementType(context, pointers, constantIn(bytes));
   const count = elementCount(context, name, bytes, element, pointers);
   // Each side keeps its own signedness.
   const places = pointers.map((pointer) => ({

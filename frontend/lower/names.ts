@@ -1,11 +1,13 @@
 // What a name in an expression stands for.
+
 import { CompileError } from "../../cdfg/diagnostics.js";
+import type { Node } from "../../cdfg/graph.js";
 import { didYouMean } from "../../support/suggest.js";
 import type { Token } from "../preprocess/tokens.js";
 import { recover } from "../problems.js";
-import { describe, INT, isComplete } from "../types/c-types.js";
+import { describe, isComplete, type PointerType } from "../types/c-types.js";
 import { int } from "./builder.js";
-import { mathematicalFunction } from "./built-ins.js";
+import { libraryResult } from "./built-ins.js";
 import {
   at,
   type CFunction,
@@ -18,6 +20,7 @@ import {
   type Variable,
   within,
 } from "./context.js";
+import { resultOf } from "./functions.js";
 import { initialiseStatic } from "./initialisers.js";
 import { expose, newTag, openVariable, placeOf, settle } from "./variables.js";
 
@@ -80,19 +83,31 @@ function globalVariable(context: Lowering, global: Global): Variable {
   return global.meaning;
 }
 
-function functionPointer(context: Lowering, callee: CFunction): Operand {
+/** A function that is known by its name alone. Each has one record, so that pointers to it are equal. */
+export function externalFunction(context: Lowering, name: string): CFunction {
+  const known = context.externals.get(name);
+  if (known?.kind === "function") return known;
+  const fresh: CFunction = { kind: "function", name };
+  context.externals.set(name, fresh);
+  return fresh;
+}
+
+export function tagOf(context: Lowering, callee: CFunction): Node {
   callee.tag ??= newTag(context, callee);
-  return {
-    kind: "pointer",
-    type: { kind: "pointer", to: { kind: "function", result: INT } },
-    tag: callee.tag,
-    index: int(0),
-  };
+  return callee.tag;
+}
+
+function functionPointer(context: Lowering, callee: CFunction): Operand {
+  const isDeclared = callee.definition !== undefined || callee.prototype !== undefined;
+  const result = (isDeclared ? undefined : libraryResult(callee.name)) ?? resultOf(context, callee);
+  const type: PointerType = { kind: "pointer", to: { kind: "function", result } };
+  return { kind: "pointer", type, tag: tagOf(context, callee), index: int(0) };
 }
 
 export function identifier(context: Lowering, name: Token): Operand {
   const meaning =
-    lookUp(context.scope, name.text) ?? mathematicalFunction(name.text) ?? undeclared(context, name, "name");
+    lookUp(context.scope, name.text) ??
+    (libraryResult(name.text) ? externalFunction(context, name.text) : undeclared(context, name, "name"));
   switch (meaning.kind) {
     case "variable":
       return placeOf(meaning);

@@ -29,9 +29,6 @@ import {
 
 export const NOTHING: Operand = { kind: "void", type: VOID };
 
-export const PUNNING_HELP: string =
-  "the tile's memory holds words, not bytes: use one type, and shifts and masks for its parts";
-
 /** A float constant is rounded to single precision, as gcc rounds it. */
 export function numberOf(type: NumberType, node: Node): NumberOperand {
   const isSingle = type.kind === "real" && type.bytes === 4 && node.op === "const";
@@ -79,8 +76,8 @@ export function knownTarget(context: Lowering, tag: Node): Variable | CFunction 
   return tag.op === "const" ? context.tagged[Number(tag.value)] : undefined;
 }
 
-export function noteUse(context: Lowering, kind: PointerUse["kind"], tag: Node, type: CType): void {
-  if (context.live) context.pointers.uses.push({ kind, tag, type, block: context.block, at: context.at });
+export function noteUse(context: Lowering, kind: PointerUse["kind"], tag: Node, type: CType, alignment?: number): void {
+  if (context.live) context.pointers.uses.push({ kind, tag, type, alignment, block: context.block, at: context.at });
 }
 
 export function asNumber(context: Lowering, operand: Operand): NumberOperand {
@@ -131,11 +128,9 @@ export function toPointer(context: Lowering, operand: Operand, type: PointerType
   if (!isComplete(innermost(type.to))) return { ...operand, type, origin: from.kind === "void" ? undefined : from };
   if (differInSign(from, type.to)) noteUse(context, "change of sign", operand.tag, type.to);
   if (context.live && !sameLayout(from, type.to)) {
-    if (!mayCast(from, type.to))
-      fail(context, `this reads '${describe(from)}' through a pointer to '${describe(type.to)}'`, PUNNING_HELP);
     const target = knownTarget(context, operand.tag);
     if (target?.kind === "variable") target.adopt?.(type.to);
-    noteUse(context, "cast", operand.tag, type.to);
+    noteUse(context, mayCast(from, type.to) ? "cast" : "reinterpretation", operand.tag, type.to);
   }
   return { ...operand, type, origin: undefined };
 }

@@ -1,6 +1,8 @@
 // Finds the parts of a place, and loads from and stores to it. Which object an access touches is settled later.
+
 import { cellType, constant, type Node, type ValueType } from "../../cdfg/graph.js";
 import { wrap } from "../../cdfg/types.js";
+import { learn } from "../lessons.js";
 import {
   asConst,
   bytesOf,
@@ -12,9 +14,11 @@ import {
   type IntegerType,
   isAggregate,
   layoutOf,
+  UNSIGNED,
   valueTypeOf,
 } from "../types/c-types.js";
 import { fillsCells } from "../types/layout.js";
+import { cellAtByte } from "../types/runs.js";
 import { append, constantIn, emit, forEachIndex, int } from "./builder.js";
 import {
   type Address,
@@ -28,8 +32,23 @@ import {
 import { convert, knownTarget, nodesOf, nodeTypesOf, numberOf, operandOf, toNumber } from "./operands.js";
 
 /** `base + count * stride` */
-export function stepped(context: Lowering, base: Node, count: Node, stride: number): Node {
-  return emit(context, "add", "i32", base, emit(context, "mul", "i32", count, int(stride)));
+export function stepped(context: Lowering, base: Node, count: Node, stride: Node): Node {
+  return emit(context, "add", "i32", base, emit(context, "mul", "i32", count, stride));
+}
+
+/** What a pointer's index grows by over some cells, or over their bytes in a variable that has a view. */
+function distance(context: Lowering, address: Address, cells: number, bytes: number): Node {
+  const view = variableAt(context, address)?.view;
+  if (context.lessons.views.size === 0 || address.tag.op === "const" || cells + bytes === 0)
+    return int(view ? Math.floor(bytes / view.unit) : cells);
+  const node = append(context, { op: "convert", type: "i32", args: [int(cells)] });
+  context.pointers.distances.push({ node, tag: address.tag, bytes, block: context.block, at: context.at });
+  return node;
+}
+
+/** What the index of `address` grows by from one element of `type` to the next. */
+export function strideAt(context: Lowering, address: Address, type: CType): Node {
+  return distance(context, address, cellsOf(type), bytesOf(type));
 }
 
 export function memberOf(context: Lowering, place: Place, field: Field): Place {
@@ -40,6 +59,7 @@ export function memberOf(context: Lowering, place: Place, field: Field): Place {
     type,
     member: field.name,
     width: field.width,
+    firstBit: field.bit % 8,
     room: layout?.uniform ? undefined : bytesOf(type),
   };
   const container = layout?.container;
@@ -48,20 +68,30 @@ export function memberOf(context: Lowering, place: Place, field: Field): Place {
     place.inside ??
     (union && container && !fillsCells(field, container) ? { union, container, bit: int(0) } : undefined);
   if (inside) return { ...member, inside: { ...inside, bit: emit(context, "add", "i32", inside.bit, int(field.bit)) } };
-  return { ...member, index: emit(context, "add", "i32", place.index, int(field.cell)) };
+  return {
+    ...member,
+    index: emit(context, "add", "i32", place.index, distance(context, place, field.cell, field.bit >> 3)),
+  };
 }
 
 /** Element `index` of the array of `type` that starts at `place`. */
 export function elementOf(context: Lowering, place: Place, type: CType, index: Node): Place {
   const { tag, member, inside } = place;
-  if (!inside) return { kind: "place", type, tag, member, index: stepped(context, place.index, index, cellsOf(type)) };
-  return { ...place, type, inside: { ...inside, bit: stepped(context, inside.bit, index, 8 * bytesOf(type)) } };
+  if (!inside)
+    return {
+      kind: "place",
+      type,
+      tag,
+      member,
+      index: stepped(context, place.index, index, strideAt(context, place, type)),
+    };
+  return { ...place, type, inside: { ...inside, bit: stepped(context, inside.bit, index, int(8 * bytesOf(type))) } };
 }
 
 export function addressOf(context: Lowering, place: Place, to: CType = place.type): PointerOperand {
   if (place.width !== undefined) fail(context, "a bit-field has no address");
   if (place.inside) {
-    context.unionsApart.add(place.inside.union.origin);
+    learn(context.lessons, context.lessons.unionsApart, place.inside.union.origin);
     fail(context, "this member of a union is part of a wider word, so nothing can point to it");
   }
   return { kind: "pointer", type: { kind: "pointer", to }, tag: place.tag, index: place.index, room: place.room };
@@ -84,11 +114,18 @@ function access(context: Lowering, place: Place, part: number, type: ValueType, 
   return node;
 }
 
+/** The cell of `variable` that `part` of `place` is, or NaN if that is not constant or not one whole cell. */
+function constantCell({ view, type }: Variable, place: Place, part: number): number {
+  const index = (constantIn(place.index) ?? Number.NaN) + part;
+  return view ? (cellAtByte(type, index * view.unit, bytesOf(place.type)) ?? Number.NaN) : index;
+}
+
 /** Cell `part` of a scalar. What a constant table holds at a constant index is known at once. */
 function loadCell(context: Lowering, place: Place, part: number, type: ValueType): Node {
   const variable = variableAt(context, place);
-  const cell = (constantIn(place.index) ?? Number.NaN) + part;
-  if (variable && (variable.readOnly || variable === context.filling) && cell >= 0 && cell < variable.object.length) {
+  const isKnown = variable && (variable.readOnly || variable === context.filling);
+  const cell = isKnown ? constantCell(variable, place, part) : Number.NaN;
+  if (variable && cell >= 0 && cell < variable.object.length) {
     const held = cellType(variable.object, cell);
     const value = variable.object.initial?.[cell] ?? (held === "real" ? 0 : 0n);
     if (held.slice(1) === type.slice(1)) return emit(context, "convert", type, constant(value, held));
@@ -99,7 +136,7 @@ function loadCell(context: Lowering, place: Place, part: number, type: ValueType
 function fillCell(context: Lowering, variable: Variable, place: Place, part: number, { value, type }: Node): void {
   const { object } = variable;
   if (value === undefined) fail(context, `the initial value of '${object.name}' must be a constant`);
-  const cell = Number(place.index.value) + part;
+  const cell = constantCell(variable, place, part);
   object.initial ??= [];
   while (object.initial.length < cell) object.initial.push(cellType(object, object.initial.length) === "real" ? 0 : 0n);
   object.initial[cell] = typeof value === "bigint" ? wrap(value, cellType(object, cell)) : value;
@@ -126,13 +163,20 @@ function lowBits(context: Lowering, node: Node, type: IntegerType, width: number
 /** The union's cell that holds `place`, and the position of `place` in it. */
 function containerOf(context: Lowering, place: Place, container: IntegerType, bit: Node): { word: Place; shift: Node } {
   const cell = emit(context, "shr", "i32", bit, int(Math.log2(container.bits)));
-  const word: Place = { kind: "place", type: container, tag: place.tag, index: stepped(context, place.index, cell, 1) };
+  const word: Place = {
+    kind: "place",
+    type: container,
+    tag: place.tag,
+    index: stepped(context, place.index, cell, strideAt(context, place, container)),
+  };
   return { word, shift: emit(context, "and", "i32", bit, int(container.bits - 1)) };
 }
 
-/** A bit-field narrower than an int is read as an int. */
-function fieldValue(context: Lowering, { width = 32 }: Place, type: IntegerType, node: Node): Operand {
-  return width < 32 ? numberOf(INT, emit(context, "convert", "i32", node)) : numberOf(type, node);
+/** A bit-field is read as an int if that holds it, and else as an unsigned int, whatever type it is declared with. */
+function fieldValue(context: Lowering, { width }: Place, type: IntegerType, node: Node): Operand {
+  if (width === undefined) return numberOf(type, node);
+  const promoted = width < 32 || type.signed ? INT : UNSIGNED;
+  return numberOf(promoted, emit(context, "convert", valueTypeOf(promoted), node));
 }
 
 function loadInteger(context: Lowering, place: Place, type: IntegerType): Operand {

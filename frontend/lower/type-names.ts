@@ -1,10 +1,12 @@
 // Turns specifiers and declarators into C types, and declares the structs, unions and enums in them.
+
 import { CompileError, reject } from "../../cdfg/diagnostics.js";
 import { constant } from "../../cdfg/graph.js";
 import { STATIC_ASSERTION } from "../headers/predefined.js";
+import { askForConstants } from "../lessons.js";
 import { enforce } from "../limits.js";
+import type { Token } from "../preprocess/tokens.js";
 import { recover } from "../problems.js";
-import { PACKED, UNSUPPORTED_ATTRIBUTE } from "../syntax/extensions.js";
 import { parse } from "../syntax/parser.js";
 import { child, childrenIn, coreOf, innerDeclarator, optional, type Syntax } from "../syntax/syntax.js";
 import { TYPE_KEYWORDS } from "../syntax/words.js";
@@ -20,15 +22,17 @@ import {
   innermost,
   integer,
   isComplete,
+  LONG_DOUBLE,
   VOID,
   valueTypeOf,
 } from "../types/c-types.js";
 import { layOut, type Member } from "../types/layout.js";
+import { alignmentIn, attributesNamed, attributesOf, refuseUnsupported, withMode } from "./attributes.js";
 import { aside } from "./builder.js";
 import { at, type Broken, fail, isTypedefIn, type Lowering, lookUp, type Scope } from "./context.js";
 import { constantInteger, knownInteger, typeOfExpression, value } from "./expressions.js";
 import { undeclared } from "./names.js";
-import { numberOf } from "./operands.js";
+import { asInteger, numberOf } from "./operands.js";
 import { givenSize } from "./variables.js";
 
 function keywordType(context: Lowering, keywords: string[]): CType {
@@ -38,10 +42,12 @@ function keywordType(context: Lowering, keywords: string[]): CType {
   if (has("void")) return VOID;
   if (has("_Bool")) return integer(1, false);
   if (has("float")) return FLOAT;
-  if (has("double")) return has("long") ? { kind: "real", bytes: 16 } : DOUBLE;
-  if (has("char")) return integer(8, has("signed"));
+  if (has("double")) return has("long") ? LONG_DOUBLE : DOUBLE;
+  const isPlain = !has("signed") && !has("unsigned");
+  if (has("char")) return { ...integer(8, has("signed")), keyword: isPlain ? "char" : undefined };
   const isLongLong = keywords.indexOf("long") !== keywords.lastIndexOf("long");
-  return integer(has("short") ? 16 : isLongLong ? 64 : 32, !has("unsigned"));
+  const type = integer(has("short") ? 16 : isLongLong ? 64 : 32, !has("unsigned"));
+  return has("long") && !isLongLong ? { ...type, keyword: "long" } : type;
 }
 
 function visibleTag(scope: Scope, tag: string): CType | Broken | undefined {
@@ -54,19 +60,32 @@ function membersOf(context: Lowering, declaration: Syntax): Member[] {
   const specifier = child(declaration, "type");
   const base = specifiedType(context, specifier);
   const members: Member[] = [];
+  function alignmentWith(own: Token[]): Pick<Member, "alignment" | "isPacked"> {
+    const tokens = [...(specifier.specifiers ?? []), ...own];
+    return {
+      alignment: alignmentIn(context, tokens, "aligned"),
+      isPacked: attributesNamed(tokens, "packed").length > 0,
+    };
+  }
   for (const part of declaration.children) {
     const { name } = coreOf(part);
     if (name?.text === STATIC_ASSERTION) continue;
-    if (part.field === "declarator") members.push({ name: name?.text ?? "", type: declaredType(context, base, part) });
+    if (part.field === "declarator")
+      members.push({
+        name: name?.text ?? "",
+        type: declaredType(context, base, part),
+        ...alignmentWith(attributesOf(part)),
+      });
     if (part.kind !== "bitfield_clause") continue;
     const member = members[members.length - 1];
+    if (part.attributes?.length) Object.assign(member, alignmentWith(part.attributes));
     member.width = Number(constantInteger(context, part.children[0], "a bit-field's width"));
     const most = member.type.kind === "integer" ? Math.min(32, member.type.bits) : -1;
     if (member.width < 0 || member.width > most)
       reject("a bit-field must be an integer that holds its width, of at most 32 bits", part.at);
   }
   const isAnonymous = declaration.children.length === 1 && base.kind === "struct" && !optional(specifier, "name");
-  if (isAnonymous) members.push({ name: "", type: base });
+  if (isAnonymous) members.push({ name: "", type: base, ...alignmentWith([]) });
   const open = members.find(({ type }) => !isComplete(innermost(type)));
   return open ? reject(`'${open.name}' has the incomplete type '${describe(open.type)}'`, declaration.at) : members;
 }
@@ -85,7 +104,13 @@ function compositeType(
   if (!body) return type;
   const members = body.children.flatMap((declaration) => membersOf(context, declaration));
   const origin = `${body.at.file.name}:${body.at.line}:${body.at.column}:${keyword}`;
-  const layout = layOut(members, { isUnion: keyword === "union", packed, apart: context.unionsApart.has(origin) });
+  const layout = layOut(members, {
+    isUnion: keyword === "union",
+    packed,
+    apart: context.lessons.unionsApart.has(origin),
+    least: alignmentIn(context, specifier.attributes, "aligned"),
+    most: alignmentIn(context, specifier.attributes, "pack"),
+  });
   enforce("cells", layout.cells, context.at);
   enforce("typeNesting", layout.depth, context.at);
   // A second definition, as after a header without a guard, must not change variables that have the first.
@@ -112,14 +137,17 @@ function enumType(context: Lowering, body: Syntax, packed: boolean): IntegerType
   return integer(widths.find((bits) => wrap(bits, least) === least && wrap(bits, most) === most) ?? 64, least < 0n);
 }
 
-function taggedType(context: Lowering, specifier: Syntax, packed: boolean): CType {
+function taggedType(context: Lowering, specifier: Syntax): CType {
+  const packed = attributesNamed(specifier.attributes, "packed").length > 0;
   const [tag, body] = [optional(specifier, "name")?.token.text ?? "", optional(specifier, "body")];
   const known = body ? undefined : visibleTag(context.scope, tag);
   if (known?.kind === "broken") throw new CompileError(known.diagnostics);
   if (known) return known;
   try {
+    refuseUnsupported(specifier.attributes);
     if (specifier.kind !== "enum_specifier") return compositeType(context, specifier, tag, body, packed);
-    const type = enumType(context, body ?? fail(context, `'enum ${tag}' is not defined`), packed);
+    const values = enumType(context, body ?? fail(context, `'enum ${tag}' is not defined`), packed);
+    const type = withMode(values, specifier.attributes);
     if (tag) context.scope.tags.set(tag, type);
     return type;
   } catch (error) {
@@ -128,8 +156,13 @@ function taggedType(context: Lowering, specifier: Syntax, packed: boolean): CTyp
   }
 }
 
-function typeofType(context: Lowering, { token, operand = [] }: Syntax): CType {
-  const tokens = [{ ...token, text: "sizeof" }, ...operand, { ...token, kind: "punctuator" as const, text: ";" }];
+/** Parses a bracketed type or expression that the grammar has not seen, as the operand of a `sizeof`. */
+export function parsedOperand(context: Lowering, token: Token, operand: Token[]): Syntax {
+  const tokens = [
+    { ...token, kind: "name" as const, text: "sizeof" },
+    ...operand,
+    { ...token, kind: "punctuator" as const, text: ";" },
+  ];
   const { items, hasErrors } = parse(
     context.parser,
     tokens,
@@ -138,7 +171,7 @@ function typeofType(context: Lowering, { token, operand = [] }: Syntax): CType {
     context.depth,
   );
   if (hasErrors) throw new CompileError([]);
-  return operandType(context, items[0].children[0]);
+  return items[0].children[0];
 }
 
 /** The type that `sizeof` or `_Alignof` is applied to. */
@@ -150,8 +183,8 @@ export function operandType(context: Lowering, node: Syntax): CType {
 }
 
 function unqualifiedType(context: Lowering, specifier: Syntax, words: string[]): CType {
-  if (specifier.operand) return typeofType(context, specifier);
-  if (/^(struct|union|enum)_/.test(specifier.kind)) return taggedType(context, specifier, words.includes(PACKED));
+  if (specifier.operand) return operandType(context, parsedOperand(context, specifier.token, specifier.operand));
+  if (/^(struct|union|enum)_/.test(specifier.kind)) return taggedType(context, specifier);
   const meaning = lookUp(context.scope, specifier.token.text);
   if (meaning?.kind === "typedef") return meaning.type;
   if (meaning?.kind === "broken") throw new CompileError(meaning.diagnostics);
@@ -163,10 +196,12 @@ function unqualifiedType(context: Lowering, specifier: Syntax, words: string[]):
 }
 
 export function specifiedType(context: Lowering, specifier: Syntax): CType {
-  const attribute = specifier.specifiers?.find(({ text }) => text === UNSUPPORTED_ATTRIBUTE);
-  if (attribute) reject("this attribute changes what the declaration means, and is not supported", attribute.at);
+  refuseUnsupported(specifier.specifiers);
   const words = specifier.specifiers?.map(({ text }) => text) ?? [];
-  const type = at(context, specifier.at, () => unqualifiedType(context, specifier, words));
+  const type = withMode(
+    at(context, specifier.at, () => unqualifiedType(context, specifier, words)),
+    specifier.specifiers,
+  );
   return words.includes("const") ? asConst(type) : type;
 }
 
@@ -185,12 +220,15 @@ function arrayType(
   if (length !== undefined) return { kind: "array", element, length: Number(length) };
   if (!size || declared === "parameter") return { kind: "array", element };
   const most = declared === "local" ? givenSize(context, name) : undefined;
+  // The expression may have side effects, and a later round may know its value.
+  const known = declared === "local" ? asInteger(context, value(context, size)).node.value : undefined;
+  if (most === undefined && typeof known === "bigint" && known >= 0n)
+    return { kind: "array", element, length: Number(known) };
   if (most === undefined) {
+    if (declared === "local" && context.live) askForConstants(context.lessons);
     const help = declared === "local" ? `say how large it can be with --size ${name}=N` : "make it a constant";
     reject("the size of this array is not known at compile time", size.at, help);
   }
-  // The expression may have side effects.
-  value(context, size);
   return { kind: "array", element, length: most, varies: true };
 }
 
@@ -211,7 +249,9 @@ export function declaredType(
     } else if (part.kind.endsWith("function_declarator")) type = { kind: "function", result: type };
     enforce("typeNesting", depthOf(type), part.at);
   }
-  return type;
+  const attributes = attributesOf(declarator);
+  refuseUnsupported(attributes);
+  return withMode(type, attributes);
 }
 
 /** The type in a cast or a `sizeof`. */

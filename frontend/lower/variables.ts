@@ -11,10 +11,16 @@ export function newTag(context: Lowering, target?: CFunction): Node {
   return constant(BigInt(context.tagged.push(target) - 1), "i16");
 }
 
+/** Names a variable's declaration alike in every round. */
+export function declarationOf({ object: { name, at } }: Variable): string {
+  return `${at?.file.name}:${at?.line}:${at?.column}:${name}`;
+}
+
 /** A variable whose type is still open. `settle` gives it its cells. */
 export function openVariable(context: Lowering, name: string, type: CType): Variable {
   const object = { name, length: 0, cellTypes: [], at: context.at };
   const variable: Variable = { kind: "variable", object, type, tag: newTag(context) };
+  if (context.lessons.views.size > 0) variable.view = context.lessons.views.get(declarationOf(variable));
   context.tagged[Number(variable.tag.value)] = variable;
   return variable;
 }

@@ -1,10 +1,10 @@
 // Macro definitions and their expansion, with #, ##, variadic arguments and rescanning.
-import { reject, type SourcePlace } from "../../cdfg/diagnostics.js";
+import { reject, type SourceFile, type SourcePlace } from "../../cdfg/diagnostics.js";
 import { counted } from "../../support/wording.js";
 import { enforce } from "../limits.js";
 import { spell, type Token, tokenize } from "./tokens.js";
 
-interface Macro {
+export interface Macro {
   /** Absent for an object-like macro. */
   parameters?: string[];
   /** The last parameter takes the remaining arguments. */
@@ -19,6 +19,8 @@ export interface Macros {
   /** How many tokens expansion has handled. */
   work: number;
   counter: number;
+  /** What the last #line in each file has made of its name and its line numbers. */
+  renamed: Map<SourceFile, { name: string; offset: number }>;
 }
 
 /** What is left to read, last first. A macro marks the end of its own expansion. */
@@ -67,9 +69,18 @@ function peek(input: Input): Token | undefined {
   return undefined;
 }
 
-function take(macros: Macros, input: Input): Token | undefined {
+function mentionsMacro(macros: Macros, { text }: Token): boolean {
+  return [...new Set(text.match(/(?<![\w.$])[\p{L}_$][\p{L}\w$]*/gu))].some((name) => isDefined(macros, name));
+}
+
+/** A table stays one token, unless it holds a macro or its commas part a macro's arguments. */
+function take(macros: Macros, input: Input, isArgument: boolean = false): Token | undefined {
   const token = peek(input);
   input.pop();
+  if (token?.open && (isArgument || mentionsMacro(macros, token))) {
+    for (const inner of token.open().reverse()) input.push(inner);
+    return take(macros, input);
+  }
   return token?.kind === "name" && macros.table.get(token.text)?.active ? { ...token, painted: true } : token;
 }
 
@@ -78,7 +89,8 @@ function takeArguments(macros: Macros, input: Input, name: Token, macro: Macro):
   const args: Token[][] = [[]];
   input.pop();
   for (let depth = 0; ; macros.work++) {
-    const token = take(macros, input) ?? reject(`the arguments of macro '${name.text}' have no closing ')'`, name.at);
+    const token =
+      take(macros, input, true) ?? reject(`the arguments of macro '${name.text}' have no closing ')'`, name.at);
     if (token.text === "(") depth++;
     if (token.text === ")" && depth-- === 0) break;
     if (token.text === "," && depth === 0 && !(macro.variadic && args.length === wanted)) args.push([]);
@@ -157,8 +169,10 @@ function substitute(macros: Macros, macro: Macro, args: Token[][], name: Token, 
 
 function computed(macros: Macros, token: Token): Token {
   if (!COMPUTED.includes(token.text)) return token;
-  if (token.text === "__FILE__") return { ...token, kind: "string", text: JSON.stringify(token.at.file.name) };
-  return { ...token, kind: "number", text: String(token.text === "__LINE__" ? token.at.line : macros.counter++) };
+  const { file, line } = token.at;
+  const { name = JSON.stringify(file.name), offset = 0 } = macros.renamed.get(file) ?? {};
+  if (token.text === "__FILE__") return { ...token, kind: "string", text: name };
+  return { ...token, kind: "number", text: String(token.text === "__LINE__" ? line + offset : macros.counter++) };
 }
 
 /** In a condition, the operand of `defined` is left as it is. */

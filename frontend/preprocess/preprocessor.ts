@@ -1,11 +1,13 @@
 // The C99 preprocessor: carries out directives and expands the text between them.
+
 import { reject, type SourceFile } from "../../cdfg/diagnostics.js";
+import { entryOf } from "../../support/lists.js";
 import { PREDEFINED } from "../headers/predefined.js";
 import { enforce } from "../limits.js";
 import { attempt, type Problems, report, reportError } from "../problems.js";
 import { conditionHolds } from "./conditions.js";
 import { findHeader, headerName, type IncludeOptions, normalPath, withoutMark } from "./includes.js";
-import { define, expand, isDefined, type Macros } from "./macros.js";
+import { define, expand, isDefined, type Macro, type Macros } from "./macros.js";
 import { closerOf, spell, type Token, tokenize } from "./tokens.js";
 
 export interface PreprocessOptions extends IncludeOptions {
@@ -17,6 +19,8 @@ interface Preprocessor {
   options: PreprocessOptions;
   problems: Problems;
   macros: Macros;
+  /** What `#pragma push_macro` has put by, by name. */
+  savedMacros: Map<string, (Macro | undefined)[]>;
   /** Text that waits for expansion until the macros change, so that a macro's arguments may hold an #if. */
   pending: Token[];
   output: Token[];
@@ -37,7 +41,7 @@ interface Conditional {
 }
 
 const OPENERS = ["if", "ifdef", "ifndef"];
-const IGNORED = ["line", "ident", "sccs"];
+const IGNORED = ["ident", "sccs"];
 
 function flush(state: Preprocessor): void {
   attempt(state.problems, () => {
@@ -111,19 +115,55 @@ function include(state: Preprocessor, directive: Token, rest: Token[]): void {
   state.depth--;
 }
 
+function saveOrRestore(state: Preprocessor, verb: string, name: string): void {
+  flush(state);
+  const { table } = state.macros;
+  const saved = entryOf(state.savedMacros, name, (): (Macro | undefined)[] => []);
+  if (verb === "push_macro") saved.push(table.get(name));
+  else if (saved.length > 0) {
+    const macro = saved.pop();
+    if (macro) table.set(name, macro);
+    else table.delete(name);
+  }
+}
+
+/** A pragma that is not the preprocessor's goes on as `_Pragma("...")`. */
+function pragma(state: Preprocessor, directive: Token, rest: Token[]): void {
+  const verb = rest[0]?.text;
+  if (verb === "once") state.guards.set(normalPath(directive.at.file.name), "");
+  else if (verb === "push_macro" || verb === "pop_macro") saveOrRestore(state, verb, rest[2]?.text.slice(1, -1) ?? "");
+  else {
+    const words = [
+      ["name", "_Pragma"],
+      ["punctuator", "("],
+      ["string", `"${spell(rest)}"`],
+      ["punctuator", ")"],
+    ] as const;
+    state.pending.push(...words.map(([kind, text]) => ({ ...directive, kind, text })));
+  }
+}
+
+/** `#line` changes `__LINE__` and `__FILE__`. Diagnostics still name the real line, which is the one that they show. */
+function renumber({ macros }: Preprocessor, directive: Token, rest: Token[]): void {
+  const [number, name] = expand(macros, rest);
+  if (!/^\d+$/.test(number?.text)) reject("#line needs a line number", (number ?? directive).at);
+  const { file, line } = directive.at;
+  const newName = name?.kind === "string" ? name.text : (macros.renamed.get(file)?.name ?? JSON.stringify(file.name));
+  macros.renamed.set(file, { name: newName, offset: Number(number.text) - line - 1 });
+}
+
 function command(state: Preprocessor, directive: Token, rest: Token[]): void {
   const { text, at } = directive;
-  if (text === "pragma") {
-    if (rest[0]?.text === "once") state.guards.set(normalPath(at.file.name), "");
-    return;
-  }
+  if (text === "pragma") return void pragma(state, directive, rest);
   flush(state);
   if (text === "define") define(state.macros, macroName(directive, rest), rest.slice(1));
   else if (text === "undef") state.macros.table.delete(macroName(directive, rest).text);
   else if (text === "include" || text === "include_next") include(state, directive, rest);
   else if (text === "error" || text === "warning")
     report(state.problems, { severity: text, message: `#${text} ${spell(rest)}`, at });
-  else if (!IGNORED.includes(text) && directive.kind !== "number") reject(`#${text} is not a directive`, at);
+  else if (text === "line") renumber(state, directive, rest);
+  else if (directive.kind === "number") renumber(state, directive, [directive, ...rest]);
+  else if (!IGNORED.includes(text)) reject(`#${text} is not a directive`, at);
 }
 
 function processFile(state: Preprocessor, file: SourceFile): void {
@@ -160,7 +200,8 @@ export function preprocess(file: SourceFile, options: PreprocessOptions, problem
   const state: Preprocessor = {
     options,
     problems,
-    macros: { table: new Map(), work: 0, counter: 0 },
+    macros: { table: new Map(), work: 0, counter: 0, renamed: new Map() },
+    savedMacros: new Map(),
     pending: [],
     output: [],
     guards: new Map(),

@@ -1,9 +1,18 @@
 // Splits source text into preprocessing tokens, each with its place in the file as the user saved it.
 import { reject, type SourceFile, type SourcePlace } from "../../cdfg/diagnostics.js";
 
+export interface Attribute {
+  /** Without underscores around it. `_Alignas` is `aligned`, and `#pragma pack` is `pack`. */
+  name: string;
+  /** What stands in its brackets. */
+  argument: Token[];
+  /** As a C compiler would read it. */
+  spelling: string;
+}
+
 export interface Token {
   /** `other` is a stray character, which is an error only if it survives preprocessing. */
-  kind: "name" | "number" | "string" | "character" | "punctuator" | "other";
+  kind: "name" | "number" | "string" | "character" | "punctuator" | "other" | "table";
   text: string;
   /** For a token from a macro's body, the place where the macro was used. */
   at: SourcePlace;
@@ -11,6 +20,10 @@ export interface Token {
   startsLine: boolean;
   /** It names a macro but was met inside that macro's expansion, so it is never expanded. */
   painted?: boolean;
+  /** A `table` is all that stands between the braces of a long initialiser. This splits it, once it is needed. */
+  open?: () => Token[];
+  /** For the token that stands for an attribute. */
+  attribute?: Attribute;
 }
 
 const PATTERNS: [Token["kind"], RegExp][] = [
@@ -45,15 +58,52 @@ function endOfLine(text: string, from: number): number {
   return end;
 }
 
+/** In characters. A shorter initialiser costs less to read than to put off. */
+const SHORTEST_TABLE = 1024;
+
+/** Where the list that starts at `from` ends: at its closing brace, or at a directive or a quote, which it may not hold. */
+function endOfTable(text: string, from: number): number {
+  const marks = /[{}#"'%]|\/\*|\/\//g;
+  marks.lastIndex = from;
+  for (let depth = 0, mark = marks.exec(text); mark; mark = marks.exec(text)) {
+    if (mark[0] === "//") marks.lastIndex = endOfLine(text, mark.index);
+    else if (mark[0] === "/*") marks.lastIndex = text.indexOf("*/", mark.index + 2) + 1 || text.length;
+    else if (mark[0] === "{") depth++;
+    else if (mark[0] !== "}" || depth-- === 0) return mark.index;
+  }
+  return text.length;
+}
+
 export function tokenize(file: SourceFile): Token[] {
-  const { text, lineStarts } = splice(file.text);
+  const source = splice(file.text);
+  return tokensIn(file, source, { start: 0, end: source.text.length, line: 1 });
+}
+
+function tokensIn(
+  file: SourceFile,
+  source: ReturnType<typeof splice>,
+  range: { start: number; end: number; line: number },
+): Token[] {
+  const { text, lineStarts } = source;
   const tokens: Token[] = [];
-  let [offset, line, spaceBefore, startsLine] = [0, 1, false, true];
+  let [offset, line, spaceBefore, startsLine] = [range.start, range.line, false, range.start === 0];
+  let isDirective = false;
+  // No table starts before this: none lies inside another, and a search that has failed is not made again.
+  let searched = range.start === 0 ? 0 : range.end;
+  function takeTable(): void {
+    searched = endOfTable(text, offset);
+    if (text[searched] !== "}" || searched - offset < SHORTEST_TABLE) return;
+    const at = place(1);
+    const inside = { start: offset, end: searched, line };
+    const open = (): Token[] => tokensIn(file, source, inside);
+    tokens.push({ kind: "table", text: text.slice(offset, searched), at, spaceBefore, startsLine, open });
+    offset = searched;
+  }
   const place = (length: number): SourcePlace => {
     while (line < lineStarts.length && lineStarts[line] <= offset) line++;
     return { file, line, column: offset - lineStarts[line - 1] + 1, length };
   };
-  while (offset < text.length) {
+  while (offset < range.end) {
     const letter = text[offset];
     const isBreak = letter === "\n" || letter === "\r";
     if (isBreak || SPACE.includes(letter)) offset++;
@@ -74,7 +124,9 @@ export function tokenize(file: SourceFile): Token[] {
         startsLine,
       });
       offset += spelling.length;
+      if (startsLine) isDirective = tokens[tokens.length - 1].text === "#";
       [spaceBefore, startsLine] = [false, false];
+      if (spelling === "{" && tokens.at(-2)?.text === "=" && !isDirective && offset > searched) takeTable();
       continue;
     }
     spaceBefore = true;

@@ -1,6 +1,7 @@
 // Picks the declarations that a header for the kernel needs out of a preprocessed file, and spells them again.
+
+import { reject } from "../../cdfg/diagnostics.js";
 import { closerOf, type Token } from "../preprocess/tokens.js";
-import { PACKED } from "../syntax/extensions.js";
 
 const TAG_KEYWORDS = ["struct", "union", "enum"];
 const STORAGE = ["static", "extern", "inline", "register"];
@@ -16,9 +17,16 @@ export function spelled(tokens: Token[]): string {
   const kept = tokens.filter(({ text }) => !STORAGE.includes(text));
   const isSpaced = (i: number): boolean =>
     i > 0 && (kept[i].spaceBefore || /^\w\w$/.test(kept[i - 1].text.slice(-1) + kept[i].text[0]));
-  return kept
-    .map(({ text }, i) => (isSpaced(i) ? " " : "") + (text === PACKED ? "__attribute__((packed))" : text))
-    .join("");
+  const text = kept.map(({ text, attribute }, i) => (isSpaced(i) ? " " : "") + (attribute?.spelling ?? text)).join("");
+  const packing = kept.find(({ attribute }) => attribute?.name === "pack");
+  if (!packing || !text.includes("{")) return text;
+  if (!text.endsWith(";")) reject("a host stub needs a name for a struct that #pragma pack applies to", packing.at);
+  return `#pragma pack(push, ${packing.attribute?.argument[0].text})\n${text}\n#pragma pack(pop)`;
+}
+
+/** The index of the first token from `start` that is no attribute. */
+function afterAttributes(tokens: Token[], start: number): number {
+  return tokens[start]?.attribute ? afterAttributes(tokens, start + 1) : start;
 }
 
 /** The indices of the tokens outside all brackets, opening brackets included. */
@@ -32,9 +40,10 @@ function outermost(tokens: Token[]): number[] {
 /** The keyword and tag of the struct, union or enum whose body opens at `open`. */
 function headOfBody(tokens: Token[], open: number): { keyword?: string; tag?: string } {
   const [last, before] = tokens
-    .slice(Math.max(0, open - 3), open)
+    .slice(0, open)
+    .filter(({ attribute }) => !attribute)
+    .slice(-2)
     .map(({ text }) => text)
-    .filter((text) => text !== PACKED)
     .reverse();
   if (TAG_KEYWORDS.includes(last)) return { keyword: last };
   return TAG_KEYWORDS.includes(before) ? { keyword: before, tag: last } : {};
@@ -65,9 +74,7 @@ export function typeDeclarations(items: Token[][], isTypedef: (name: string) => 
     if (open < 0) return [];
     const end = closerOf(tokens, open) + 1;
     const start = tokens.findIndex(({ text }) => TAG_KEYWORDS.includes(text));
-    return [
-      { tokens: [...tokens.slice(start, tokens[end]?.text === PACKED ? end + 1 : end), ...tokens.slice(-1)], names },
-    ];
+    return [{ tokens: [...tokens.slice(start, afterAttributes(tokens, end)), ...tokens.slice(-1)], names }];
   });
 }
 
@@ -88,9 +95,8 @@ export function neededDeclarations(declarations: TypeDeclaration[], uses: Token[
 function withoutTaggedBody(specifiers: Token[]): Token[] {
   const open = specifiers.findIndex(({ text }) => text === "{");
   if (open < 0 || !headOfBody(specifiers, open).tag) return specifiers;
-  return [...specifiers.slice(0, open), ...specifiers.slice(closerOf(specifiers, open) + 1)].filter(
-    ({ text }) => text !== PACKED,
-  );
+  const head = specifiers.slice(0, open).filter(({ attribute }) => !attribute);
+  return [...head, ...specifiers.slice(afterAttributes(specifiers, closerOf(specifiers, open) + 1))];
 }
 
 /** From a declaration of several variables, that of the one at token `name`, and its initialiser. */

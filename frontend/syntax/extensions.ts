@@ -1,27 +1,18 @@
-// Removes what the grammar need not see (attributes, assembly text, stray characters) and respells GNU keywords.
-import { closerOf, type Token } from "../preprocess/tokens.js";
+// Removes what the grammar need not see (pragmas, assembly text, stray characters) and respells GNU keywords.
+import { closerOf, spell, type Token } from "../preprocess/tokens.js";
 import { type Problems, reportError } from "../problems.js";
+import { attributesIn, attributeToken, followPragma, type Packing, packingToken } from "./attributes.js";
 
-/** Stands for `__attribute__((packed))`. */
-export const PACKED = "__packed__";
-/** Stands for an attribute that changes what a declaration means. */
-export const UNSUPPORTED_ATTRIBUTE = "__attribute__";
 /** Inline assembly becomes a call to this. */
 export const ASSEMBLY = "__asm__";
 
 const GNU_KEYWORD = /^__(const|volatile|signed|inline|restrict|typeof|asm|attribute|alignof)(?:__)?$/;
-const MEANINGFUL_ATTRIBUTE = /^(__)?(vector_size|mode|cleanup)(__)?$/;
+const WITH_BRACKETS = ["asm", "__attribute__", "_Alignas", "_Pragma"];
 
 function respelled(token: Token): Token {
   const keyword = token.text.startsWith("__") ? GNU_KEYWORD.exec(token.text)?.[1] : undefined;
   if (!keyword) return token;
   return { ...token, text: keyword === "alignof" ? "_Alignof" : keyword === "attribute" ? "__attribute__" : keyword };
-}
-
-function attribute(keyword: Token, inside: Token[]): Token[] {
-  const meaningful = inside.find(({ text }) => MEANINGFUL_ATTRIBUTE.test(text));
-  if (meaningful) return [{ ...meaningful, text: UNSUPPORTED_ATTRIBUTE }];
-  return inside.some(({ text }) => text === "packed" || text === PACKED) ? [{ ...keyword, text: PACKED }] : [];
 }
 
 /** An empty template is only a barrier for the optimiser. */
@@ -43,21 +34,46 @@ function reportStray({ text, at }: Token, problems: Problems): void {
     );
 }
 
+/** What stands for a keyword and the bracketed `group` after it. */
+function replacement(keyword: Token, group: Token[], packing: Packing, problems: Problems): Token[] {
+  if (keyword.text === "asm") return assembly(keyword, group);
+  if (keyword.text === "__attribute__") return attributesIn(group.slice(2, -2), problems);
+  if (keyword.text === "_Alignas")
+    return [
+      attributeToken(keyword, { name: "aligned", argument: group.slice(1, -1), spelling: `_Alignas${spell(group)}` }),
+    ];
+  if (group.length > 1) followPragma(group[1], packing, problems);
+  return [];
+}
+
+/** Only the tables of variables at file scope are left for later: a function's body is searched for names. */
+function withLocalTables(tokens: Token[]): Token[] {
+  let depth = 0;
+  return tokens.flatMap((token) => {
+    depth += Number(token.text === "{") - Number(token.text === "}");
+    return token.open && depth > 1 ? token.open() : token;
+  });
+}
+
 export function withoutExtensions(source: Token[], problems: Problems): Token[] {
-  const tokens = source.map(respelled);
+  const tokens = withLocalTables(source).map(respelled);
   const kept: Token[] = [];
+  const packing: Packing = { saved: [] };
   for (let i = 0; i < tokens.length; i++) {
     const token = tokens[i];
     let open = i + 1;
     while (token.text === "asm" && ["volatile", "inline", "goto"].includes(tokens[open]?.text)) open++;
-    if ((token.text === "asm" || token.text === "__attribute__") && tokens[open]?.text === "(") {
+    if (tokens[open]?.text === "(" && WITH_BRACKETS.includes(token.text)) {
       i = closerOf(tokens, open);
       if (i === tokens.length) reportError(problems, "this '(' is never closed", tokens[open].at);
-      kept.push(...(token.text === "asm" ? assembly : attribute)(token, tokens.slice(open, i + 1)));
-    } else if (token.text === "[" && tokens[open]?.text === "[" && tokens[open + 1]?.kind === "name")
+      kept.push(...replacement(token, tokens.slice(open, i + 1), packing, problems));
+    } else if (token.text === "[" && tokens[open]?.text === "[" && tokens[open + 1]?.kind === "name") {
       i = closerOf(tokens, i);
-    else if (token.kind === "other" || token.text[0] === "#") reportStray(token, problems);
+      kept.push(...attributesIn(tokens.slice(open + 1, i - 1), problems));
+    } else if (token.kind === "other" || token.text[0] === "#") reportStray(token, problems);
     else kept.push(token);
+    if (packing.most && (token.text === "struct" || token.text === "union"))
+      kept.push(packingToken(token, packing.most));
   }
   return kept;
 }

@@ -33,6 +33,8 @@ interface Copier {
   words: Word[];
   /** The index of the next word. */
   next: number;
+  /** How many nodes have been made. */
+  count: number;
   /** Where each word starts in the parsed text. */
   starts: number[];
   /** Absent when the tree has no errors. */
@@ -73,10 +75,15 @@ function rebind(node: Syntax): Syntax {
   return { ...operand, field: node.field, at: node.at, children: [update] };
 }
 
-/** Long sums and chains of `else if` are deep trees, but lowering takes them in a loop. */
+/** A chain of `else if` is a deep tree, but lowering takes it in a loop. */
 function continuesChain(parent: Syntax, kind: string): boolean {
-  if (kind === "binary_expression") return parent.kind === kind && parent.children.length === 0;
   return kind === "else_clause" || (kind === "if_statement" && parent.kind === "else_clause");
+}
+
+function addChild(node: Syntax, part: Syntax): void {
+  node.children.push(part);
+  // A block survives its broken statements, so that the others are still checked.
+  if (part.broken && node.kind !== "compound_statement") node.broken = true;
 }
 
 function copyChildren(copier: Copier, node: Syntax, depth: number): void {
@@ -86,12 +93,9 @@ function copyChildren(copier: Copier, node: Syntax, depth: number): void {
     if (problems && cursor.nodeIsMissing) {
       reportMissing(copier, kind, problems);
       node.broken = true;
-    } else if (cursor.nodeIsNamed) {
-      const part = copy(copier, kind, depth + (continuesChain(node, kind) ? CHAIN_LINK : 1));
-      node.children.push(part);
-      // A block survives its broken statements, so that the others are still checked.
-      if (part.broken && node.kind !== "compound_statement") node.broken = true;
-    } else {
+    } else if (cursor.nodeIsNamed)
+      addChild(node, copy(copier, kind, depth + (continuesChain(node, kind) ? CHAIN_LINK : 1)));
+    else {
       if (/^[-+*/%&|^<>=!~.]/.test(kind)) node.operator = words[copier.next]?.token;
       skipToEnd(copier);
     }
@@ -104,23 +108,82 @@ function skipToEnd(copier: Copier): void {
   while (copier.starts[copier.next] < end) copier.next++;
 }
 
+/** A node whose children are being copied. */
+interface OpenNode {
+  node: Syntax;
+  /** The index of its first word. */
+  first: number;
+  /** How many problems there were before it. */
+  known?: number;
+}
+
+function openNode(copier: Copier, kind: string): OpenNode {
+  const first = Math.min(copier.next, copier.words.length - 1);
+  const { token } = copier.words[first];
+  const [number, field] = [copier.count++, copier.cursor.currentFieldName ?? undefined];
+  const node: Syntax = {
+    kind: kind === "true" ? "identifier" : kind,
+    number,
+    field,
+    children: [],
+    token,
+    at: token.at,
+  };
+  return { node, first, known: copier.problems?.size };
+}
+
+/** Moves to the left operand of a binary expression, if that is another. */
+function descendsChain({ cursor }: Copier): boolean {
+  if (!cursor.gotoFirstChild()) return false;
+  if (cursor.nodeType === "binary_expression") return true;
+  cursor.gotoParent();
+  return false;
+}
+
+/** A long sum leans left, and must not cost a level of the stack for each term. */
 function copy(copier: Copier, kind: string, depth: number): Syntax {
-  const { cursor, words, problems } = copier;
-  const first = Math.min(copier.next, words.length - 1);
-  const { token, silent, operand } = words[first];
-  enforce("nesting", depth, token.at);
-  const field = cursor.currentFieldName ?? undefined;
-  const node: Syntax = { kind: kind === "true" ? "identifier" : kind, field, children: [], token, at: token.at };
-  const known = problems?.size;
-  if (kind !== "string_literal" && cursor.gotoFirstChild()) copyChildren(copier, node, depth);
+  const { cursor } = copier;
+  const chain = [openNode(copier, kind)];
+  enforce("nesting", depth, chain[0].node.at);
+  while (kind === "binary_expression" && descendsChain(copier)) chain.push(openNode(copier, kind));
+  const [innermost, ...outer] = chain.reverse();
+  if (kind !== "string_literal" && cursor.gotoFirstChild()) copyChildren(copier, innermost.node, depth);
   else skipToEnd(copier);
-  if (!kind.endsWith("statement")) node.at = span(token.at, words[Math.max(first, copier.next - 1)].token.at);
-  if (kind.endsWith("pointer_declarator")) node.specifiers = words[first + 1]?.silent;
-  else if (TYPES.test(kind)) {
-    const afterTag = kind.endsWith("specifier") ? (words[first + 1]?.silent ?? []) : [];
-    node.specifiers = [...silent, token, ...afterTag, ...(words[copier.next]?.silent ?? [])];
-    node.operand = operand;
-  } else if (kind === "ERROR" && problems) {
+  return outer.reduce(
+    (left, link) => {
+      addChild(link.node, left);
+      if (cursor.gotoNextSibling()) copyChildren(copier, link.node, depth);
+      else cursor.gotoParent();
+      return closeNode(copier, link);
+    },
+    closeNode(copier, innermost),
+  );
+}
+
+/** Gives a type or a declarator the words around it that the grammar does not see. */
+function attachSilentWords({ words, next }: Copier, { node, first }: OpenNode): void {
+  const { token, silent, operand } = words[first];
+  const [second, after] = [first + 1, next].map((i) => words[i]?.silent ?? []);
+  if (node.kind.endsWith("pointer_declarator")) node.specifiers = second;
+  if (node.field === "declarator" || node.kind === "bitfield_clause")
+    node.attributes = [...(words[first - 1]?.spelling === "," ? silent : []), ...after].filter(
+      ({ attribute }) => attribute,
+    );
+  if (!TYPES.test(node.kind)) return;
+  const afterTag = node.kind.endsWith("specifier") ? second : [];
+  const hasBody = node.children.some(({ field }) => field === "body");
+  node.attributes = hasBody ? [...afterTag, ...after].filter(({ attribute }) => attribute) : [];
+  const own = [...node.attributes, ...afterTag];
+  node.specifiers = [...silent, token, ...after].filter((word) => !own.includes(word));
+  node.operand = operand;
+}
+
+function closeNode(copier: Copier, open: OpenNode): Syntax {
+  const { words, problems } = copier;
+  const { node, first, known } = open;
+  if (!node.kind.endsWith("statement")) node.at = span(node.at, words[Math.max(first, copier.next - 1)].token.at);
+  if (!node.kind.endsWith("expression")) attachSilentWords(copier, open);
+  if (node.kind === "ERROR" && problems) {
     node.broken = true;
     const tokens = words.slice(first, Math.max(first + 1, copier.next)).map((word) => word.token);
     const next = [first, Math.min(copier.next, words.length - 1)].find((at) => followsMissingSemicolon(words, at));
@@ -150,7 +213,7 @@ export function parse(
   try {
     const hasErrors = tree.rootNode.hasError;
     const root = copy(
-      { cursor, words, next: 0, starts, problems: hasErrors ? problems : undefined },
+      { cursor, words, next: 0, count: 0, starts, problems: hasErrors ? problems : undefined },
       cursor.nodeType,
       depth,
     );

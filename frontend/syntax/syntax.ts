@@ -5,6 +5,8 @@ import type { Token } from "../preprocess/tokens.js";
 export interface Syntax {
   /** The grammar's rule, such as "binary_expression". */
   kind: string;
+  /** Differs from that of any other node in its function. */
+  number: number;
   /** Its role in its parent, such as "left". */
   field?: string;
   children: Syntax[];
@@ -13,6 +15,8 @@ export interface Syntax {
   operator?: Token;
   /** On a type, every specifier around it; on a pointer declarator, the qualifiers after the star. */
   specifiers?: Token[];
+  /** On a declarator, the attributes beside it; on the definition of a struct, union or enum, that type's own. */
+  attributes?: Token[];
   /** For `typeof`, its bracketed operand. */
   operand?: Token[];
   at: SourcePlace;
@@ -58,11 +62,18 @@ export function hasSpecifier(declaration: Syntax, text: string): boolean {
   return optional(declaration, "type")?.specifiers?.some((token) => token.text === text) ?? false;
 }
 
-export function mayHaveEffect({ kind, children }: Syntax): boolean {
-  return /^(assignment|update|call)_expression$|statement$/.test(kind) || children.some(mayHaveEffect);
+export function mayHaveEffect(node: Syntax): boolean {
+  let found = false;
+  walk(node, ({ kind }) => {
+    found ||= /^(assignment|update|call)_expression$|statement$/.test(kind);
+    return !found;
+  });
+  return found;
 }
 
-/** Visits `node` and what is below it, in source order, except below a node for which `visit` returns false. */
-export function walk(node: Syntax, visit: (node: Syntax) => unknown): void {
-  if (visit(node) !== false) for (const part of node.children) walk(part, visit);
+/** Visits `root` and what is below it, in source order, except below a node for which `visit` returns false. */
+export function walk(root: Syntax, visit: (node: Syntax) => unknown): void {
+  const pending = [root];
+  for (let node = pending.pop(); node; node = pending.pop())
+    if (visit(node) !== false) for (const part of node.children.toReversed()) pending.push(part);
 }

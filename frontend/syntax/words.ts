@@ -3,7 +3,8 @@
 // A name that could be taken for a type, as in `(a) - 1`, becomes `true`, which cannot.
 import { enforce } from "../limits.js";
 import { closerOf, type Token } from "../preprocess/tokens.js";
-import { PACKED, UNSUPPORTED_ATTRIBUTE } from "./extensions.js";
+import { ATTRIBUTE } from "./attributes.js";
+import { withSwitchBraces } from "./switch-bodies.js";
 
 export interface Word {
   spelling: string;
@@ -22,7 +23,7 @@ export const TYPE_KEYWORDS: Set<string> = words(
   "void char short int long float double signed unsigned _Bool _Complex __int128",
 );
 const MODIFIERS = words(
-  `const volatile restrict static extern auto register typedef inline _Noreturn _Thread_local __thread ${PACKED} ${UNSUPPORTED_ATTRIBUTE}`,
+  `const volatile restrict static extern auto register typedef inline _Noreturn _Thread_local __thread ${ATTRIBUTE}`,
 );
 const TAGS = words("struct union enum");
 const CONTROL = words("if while for switch");
@@ -105,7 +106,7 @@ function scanName(scanner: Scanner, level: Level, i: number): void {
   }
   // Old C leaves out `int`, as in `register i;`.
   const implicit = !scanner.hasType && !["*", "["].includes(previous) && (ENDS_DECLARATOR.has(next) || next === "(");
-  const modifier = implicit ? scanner.silent.pop() : undefined;
+  const modifier = implicit && !scanner.silent.every(({ attribute }) => attribute) ? scanner.silent.pop() : undefined;
   if (modifier) say(scanner, "int", modifier);
   if (level.typedef?.awaitsName || (isType && !level.tag))
     level.names.set(token.text, level.typedef?.awaitsName ?? false);
@@ -165,8 +166,9 @@ function scanToken(scanner: Scanner, i: number): number {
   return i;
 }
 
-/** `isTypedef` knows the names declared outside `tokens`. */
-export function wordsOf(tokens: Token[], isTypedef: (name: string) => boolean): Word[] {
+/** `isTypedef` knows the names declared outside `source`. */
+export function wordsOf(source: Token[], isTypedef: (name: string) => boolean): Word[] {
+  const tokens = withSwitchBraces(source);
   const levels = [{ names: new Map(), brackets: 0 }];
   const scanner: Scanner = { tokens, isTypedef, levels, words: [], silent: [], hasType: false };
   for (let i = 0; i < tokens.length; i++) i = scanToken(scanner, i);

@@ -6,6 +6,8 @@ export interface IntegerType {
   /** 1 for `_Bool`. */
   bits: 1 | 8 | 16 | 32 | 64;
   signed: boolean;
+  /** Tells `long` from `int`, and plain `char` from `unsigned char`, which only `_Generic` does. */
+  keyword?: "long" | "char";
 }
 
 interface RealType {
@@ -36,7 +38,11 @@ export type CType = (
   | { kind: "void" }
   | { kind: "struct"; composite: Composite }
   | { kind: "function"; result: CType }
-) & { isConst?: boolean };
+) & {
+  isConst?: boolean;
+  /** Set by an attribute. */
+  alignment?: number;
+};
 
 /** A struct or union. */
 export interface Composite {
@@ -67,6 +73,8 @@ export interface Layout {
   parts: Field[];
   bytes: number;
   alignment: number;
+  /** The bytes of its widest scalar. */
+  widest: number;
   cells: number;
   depth: number;
   /** Present if it is laid out like an array of this scalar. */
@@ -91,6 +99,7 @@ export const UNSIGNED: IntegerType = integer(32, false);
 export const CHAR: IntegerType = integer(8, false);
 export const FLOAT: RealType = { kind: "real", bytes: 4 };
 export const DOUBLE: RealType = { kind: "real", bytes: 8 };
+export const LONG_DOUBLE: RealType = { kind: "real", bytes: 16 };
 
 /** A pointer is two cells: the tag of the variable that it points into, and the index of a cell there. */
 export const POINTER_CELLS: readonly [ValueType, ValueType] = ["i16", "i32"];
@@ -120,7 +129,8 @@ export function commonType(left: NumberType, right: NumberType): NumberType {
   const [a, b] = [promoted(left), promoted(right)];
   if (a.kind === "real") return b.kind === "real" && b.bytes > a.bytes ? b : a;
   if (b.kind === "real" || b.bits > a.bits) return b;
-  return a.bits > b.bits || !a.signed ? a : b;
+  if (a.bits > b.bits) return a;
+  return { ...(a.signed ? b : a), keyword: a.keyword ?? b.keyword };
 }
 
 /** The element of an array of any rank; any other type is its own. */
@@ -146,7 +156,9 @@ export function bytesOf(type: CType): number {
 }
 
 export function alignmentOf(type: CType): number {
-  return layoutOf(innermost(type))?.alignment ?? bytesOf(innermost(type));
+  return (
+    type.alignment ?? (type.kind === "array" ? alignmentOf(type.element) : (layoutOf(type)?.alignment ?? bytesOf(type)))
+  );
 }
 
 export function cellsOf(type: CType): number {

@@ -15,14 +15,36 @@ import {
   uniformScalar,
 } from "./c-types.js";
 
-export type Member = Omit<Field, "cell" | "bit">;
+export interface Member extends Omit<Field, "cell" | "bit"> {
+  /** What its own attributes say. */
+  alignment?: number;
+  isPacked?: boolean;
+}
+
+interface LayoutOptions {
+  isUnion: boolean;
+  packed: boolean;
+  /** Give each member of a union its own cells. */
+  apart: boolean;
+  /** The alignment that an attribute of the whole asks for. */
+  least?: number;
+  /** The most that `#pragma pack` lets a member be aligned to. */
+  most?: number;
+}
 
 function roundUp(value: number, unit: number): number {
   return Math.ceil(value / unit) * unit;
 }
 
-function holdsOnlyIntegers({ type }: Member): boolean {
-  return innermost(type).kind === "integer" || layoutOf(innermost(type))?.onlyIntegers === true;
+function widestIn(type: CType): number {
+  return layoutOf(innermost(type))?.widest ?? bytesOf(innermost(type));
+}
+
+/** Whether it holds integers only, each within one aligned word. */
+function holdsOnlyIntegers({ type, bit, width }: Field): boolean {
+  const unit = 8 * widestIn(type);
+  const isAligned = width === undefined ? bit % unit === 0 : (bit % unit) + width <= unit;
+  return isAligned && (innermost(type).kind === "integer" || layoutOf(innermost(type))?.onlyIntegers === true);
 }
 
 function uniformOf(fields: Field[]): CType | undefined {
@@ -31,11 +53,21 @@ function uniformOf(fields: Field[]): CType | undefined {
   return scalar?.kind === "pointer" ? undefined : scalar;
 }
 
-/** Where a member starts if `free` is the first free bit. A bit-field may not straddle a unit of its type. */
-function startOf({ type, width }: Member, free: number, packed: boolean): number {
+function memberAlignment({ type, alignment = 1, isPacked, width }: Member, { packed, most }: LayoutOptions): number {
+  // Under `#pragma pack`, gcc pays no heed to `packed` on a bit-field.
+  const isTight = (packed || isPacked) && (width === undefined || most === undefined);
+  return Math.min(most ?? Infinity, Math.max(alignment, isTight ? 1 : alignmentOf(type)));
+}
+
+/** Where a member starts if `free` is the first free bit. Unless packed, a bit-field may not straddle a unit of its type. */
+function startOf(member: Member, free: number, options: LayoutOptions): number {
+  const { type, width, alignment, isPacked } = member;
+  if (width === undefined) return roundUp(free, 8 * memberAlignment(member, options));
   const unit = 8 * alignmentOf(type);
-  if (width === undefined) return roundUp(free, packed ? 8 : unit);
-  return width === 0 || (!packed && (free % unit) + width > unit) ? roundUp(free, unit) : free;
+  if (width === 0) return roundUp(free, Math.max(unit, 8 * (alignment ?? 1)));
+  const start = alignment ? roundUp(free, 8 * Math.min(alignment, options.most ?? Infinity)) : free;
+  const mayStraddle = options.packed || isPacked || options.most !== undefined;
+  return !mayStraddle && (start % unit) + width > 8 * bytesOf(type) ? roundUp(start, unit) : start;
 }
 
 /** Whether a member consists of whole cells like those of `scalar`. */
@@ -44,8 +76,8 @@ export function fillsCells({ type, width }: Field, scalar: CType): boolean {
 }
 
 /** The widest integer in a union, with the sign of the first member that consists of such. */
-function containerOf({ alignment, parts }: Layout): IntegerType {
-  const signed = integer((8 * alignment) as IntegerType["bits"], true);
+function containerOf({ widest, parts }: Layout): IntegerType {
+  const signed = integer((8 * widest) as IntegerType["bits"], true);
   const first = parts.find(({ type }) => sharedScalar(type, signed));
   return { ...signed, signed: first !== undefined && !differInSign(first.type, signed) };
 }
@@ -65,32 +97,44 @@ function overlap(layout: Layout, apart: boolean): Layout {
   return { ...layout, fields, parts, cells, uniform: scalar, container: layout.uniform ? undefined : container };
 }
 
-interface LayoutOptions {
-  isUnion: boolean;
-  packed: boolean;
-  /** Give each member of a union its own cells. */
-  apart: boolean;
-}
-
-export function layOut(members: Member[], { isUnion, packed, apart }: LayoutOptions): Layout {
+export function layOut(members: Member[], options: LayoutOptions): Layout {
+  const { isUnion, apart, least = 1 } = options;
   const fields: Field[] = [];
-  let [end, cells, alignment, depth] = [0, 0, 1, 0];
+  let [end, cells, alignment, widest, depth] = [0, 0, least, 1, 0];
   for (const member of members) {
-    const bit = isUnion ? 0 : startOf(member, end, packed);
+    const bit = isUnion ? 0 : startOf(member, end, options);
     end = Math.max(end, bit + (member.width ?? 8 * bytesOf(member.type)));
     if (member.width !== undefined && !member.name) continue;
     fields.push({ ...member, bit, cell: cells });
     cells += cellsOf(member.type);
-    alignment = packed ? 1 : Math.max(alignment, alignmentOf(member.type));
+    alignment = Math.max(alignment, memberAlignment(member, options));
+    widest = Math.max(widest, widestIn(member.type));
     depth = Math.max(depth, 1 + (innermost(member.type).kind === "pointer" ? 0 : depthOf(member.type)));
   }
   const parts = fields.filter((field) => cellsOf(field.type) > 0);
   const bytes = roundUp(end, 8 * alignment) / 8;
   const scalar = uniformOf(parts);
   const uniform = scalar && (isUnion || cells * bytesOf(scalar) === bytes) ? scalar : undefined;
-  const onlyIntegers = !packed && !apart && members.every(holdsOnlyIntegers);
-  const layout: Layout = { fields, parts, bytes, alignment, cells, depth, uniform, onlyIntegers };
+  const onlyIntegers = !apart && bytes % widest === 0 && fields.every(holdsOnlyIntegers);
+  const layout: Layout = { fields, parts, bytes, alignment, widest, cells, depth, uniform, onlyIntegers };
   return isUnion ? overlap(layout, apart) : layout;
+}
+
+/** A struct whose last member, an array, has `length` elements. */
+export function withTail(type: CType, length: number): CType {
+  const [layout, tail] = [layoutOf(type), layoutOf(type)?.fields.at(-1)];
+  if (type.kind !== "struct" || type.composite.keyword !== "struct" || !layout || tail?.type.kind !== "array")
+    return type;
+  const longer: Field = { ...tail, type: { ...tail.type, length } };
+  const fields = [...layout.fields.slice(0, -1), longer];
+  const parts = fields.filter((field) => cellsOf(field.type) > 0);
+  const [cells, bytes] = [tail.cell + cellsOf(longer.type), tail.bit / 8 + bytesOf(longer.type)];
+  const scalar = uniformOf(parts);
+  const uniform = scalar && cells * bytesOf(scalar) === bytes ? scalar : undefined;
+  return {
+    kind: "struct",
+    composite: { ...type.composite, layout: { ...layout, fields, parts, cells, bytes, uniform } },
+  };
 }
 
 /** The fields that lead to `name`, through anonymous members. */

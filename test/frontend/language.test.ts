@@ -49,7 +49,7 @@ function compareWithGcc(text) {
 }
 
 describe.skipIf(lacks("gcc"))("like gcc", () => {
-  describe.each(["expressions", "statements", "data"])("%s", (name) => {
+  describe.each(["expressions", "statements", "data", "library"])("%s", (name) => {
     compareWithGcc(readFileSync(new URL(`programs/${name}.c`, import.meta.url), "utf8"));
   });
 

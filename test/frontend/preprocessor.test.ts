@@ -28,7 +28,8 @@ it.each([
   ["undefines", "#define A 1\nA\n#undef A\nA\n#define A 2\nA", "1 A 2"],
   ["allows an #if among arguments", "#define f(a) [a]\nf(\n#if 0\n1\n#else\n2\n#endif\n)", "[ 2 ]"],
   ["skips anything", "#if 0\ndon't\n#bogus\n#if (\n#else\nx\n#endif\n#elif 1\na\n#elif 1/0\n#else\nb\n#endif", "a"],
-  ["ignores pragmas", '#pragma unroll 4\n_Pragma("omp simd") a\n#\n# 3 "x.c"\n#line 9', "a"],
+  ["hands pragmas on", "#pragma unroll 4\na\n#", '_Pragma ( "unroll 4" ) a'],
+  ["renumbers lines", '# 3 "x.c"\n__LINE__\n#line 9\n\n__LINE__ __FILE__', '3 10 "x.c"'],
   ["counts", "\n__LINE__ __COUNTER__ __COUNTER__ __FILE__", '2 0 1 "src/k.c"'],
   ["reads digraphs and numbers", "a<:1e+3:> 0x1p-2f+1", "a [ 1e+3 ] 0x1p-2f + 1"],
 ])("%s", (_, source, expected) => {
