@@ -48,6 +48,42 @@ function routerWiring({ ports, upstream, downstream }: Topology, router: number)
   };
 }
 
+/** The input queues, which lie at the start of the kernel's state. A push or a pop takes effect at the clock tick. */
+interface InputQueues {
+  /** How far apart a queue's two counters are: 0 when it is empty, and its depth when it is full. */
+  leadOf(queue: number): number;
+  frontOf(queue: number): number;
+  push(queue: number, flit: number): void;
+  pop(queue: number): void;
+}
+
+function createInputQueues({ state, write }: Kernel, depth: number): InputQueues {
+  const queueWords = MEMORY + depth;
+  const increment = (counter: number): number => (counter + 1 === 2 * depth ? 0 : counter + 1);
+  const slot = (counter: number): number => MEMORY + (counter < depth ? counter : counter - depth);
+
+  function leadOf(queue: number): number {
+    return Math.abs(state[queue * queueWords + WRITTEN] - state[queue * queueWords + READ]);
+  }
+
+  function frontOf(queue: number): number {
+    const at = queue * queueWords;
+    return state[at + READ] === state[at + WRITTEN] ? NONE : state[at + slot(state[at + READ])];
+  }
+
+  function push(queue: number, flit: number): void {
+    const at = queue * queueWords;
+    write(at + slot(state[at + WRITTEN]), flit);
+    write(at + WRITTEN, increment(state[at + WRITTEN]));
+  }
+
+  function pop(queue: number): void {
+    write(queue * queueWords + READ, increment(state[queue * queueWords + READ]));
+  }
+
+  return { leadOf, frontOf, push, pop };
+}
+
 export function createRouterCells(
   config: NetworkConfig,
   topology: Topology,
@@ -62,44 +98,30 @@ export function createRouterCells(
     cells: upTo(routers, (router) => routerWiring(topology, router)),
     wires: 2 * downstream.length,
     stateWords: firstOutputWord + firstNodePort * OUTPUT_WORDS,
+    // In one cycle a port writes twice for the flit that it takes in, and four times for the one that it sends.
     maxWrites: 6 * ports,
     roundRobin,
   });
   const { wires, state, drive, write } = kernel;
+  const { leadOf, frontOf, push, pop } = createInputQueues(kernel, depth);
   const feeder = new Int32Array(downstream.length * vcs).fill(UNRESERVED);
   const routing = createRouting(config, topology, flits, () => 1);
   /** By output of the router being evaluated: a bit for each input with a best-effort head for it. */
   const requests = new Int32Array(ports);
-
-  const increment = (counter: number): number => (counter + 1 === 2 * depth ? 0 : counter + 1);
-  const slot = (counter: number): number => MEMORY + (counter < depth ? counter : counter - depth);
-
-  function hasRoom(queue: number): boolean {
-    return Math.abs(state[queue * queueWords + WRITTEN] - state[queue * queueWords + READ]) !== depth;
-  }
-
-  function frontOf(queue: number): number {
-    const at = queue * queueWords;
-    return state[at + READ] === state[at + WRITTEN] ? NONE : state[at + slot(state[at + READ])];
-  }
 
   /** Returns whether the input holds any flit. */
   function evaluateInput(router: number, side: number): boolean {
     const port = router * ports + side;
     let room = 0;
     let holdsFlits = false;
-    for (let vc = 0, at = port * vcs * queueWords; vc < vcs; vc++, at += queueWords) {
-      const lead = Math.abs(state[at + WRITTEN] - state[at + READ]);
+    for (let vc = 0; vc < vcs; vc++) {
+      const lead = leadOf(port * vcs + vc);
       if (lead !== depth) room |= 1 << vc;
       if (lead !== 0) holdsFlits = true;
     }
     drive(roomWire(port), room);
     const arriving = wires[flitWire(port)];
-    if (arriving !== NONE) {
-      const at = (port * vcs + (arriving % MAX_VCS)) * queueWords;
-      write(at + slot(state[at + WRITTEN]), (arriving / MAX_VCS) | 0);
-      write(at + WRITTEN, increment(state[at + WRITTEN]));
-    }
+    if (arriving !== NONE) push(port * vcs + (arriving % MAX_VCS), (arriving / MAX_VCS) | 0);
     const head = holdsFlits ? frontOf(port * vcs + BEST_EFFORT_VC) : NONE;
     if (head !== NONE && flits[head + INDEX] === 0) requests[routePort(routing(router, side, 0, head))] |= 1 << side;
     return holdsFlits;
@@ -127,7 +149,7 @@ export function createRouterCells(
       const queue = vc === BEST_EFFORT_VC ? bestEffortQueue : feeder[port * vcs + vc];
       const flit = queue !== UNRESERVED && room & (1 << vc) ? frontOf(queue) : NONE;
       if (flit === NONE) continue;
-      write(queue * queueWords + READ, increment(state[queue * queueWords + READ]));
+      pop(queue);
       write(registers + LAST_VC, vc);
       if (vc === BEST_EFFORT_VC) {
         write(registers + LAST_INPUT, input);
@@ -150,5 +172,5 @@ export function createRouterCells(
     }
   }
 
-  return { kernel, feeder, evaluate, hasRoom };
+  return { kernel, feeder, evaluate, hasRoom: (queue) => leadOf(queue) !== depth };
 }

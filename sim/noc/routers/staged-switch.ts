@@ -1,12 +1,8 @@
 // Switch allocation and traversal in the staged routers.
-// Most packets have both their ports to themselves. Once such a packet has won the switch, it would win again and leave
-// the arbiters as they are. So it streams: its flits bypass the allocator until another packet comes to share a port.
-import { WorkSet } from "../collections.js";
 import type { NetworkConfig } from "../config/config.js";
 import { Allocator } from "./allocator.js";
 import type { Channels } from "./channels.js";
-
-const NOBODY = -1;
+import { createStreaming } from "./streaming.js";
 
 export interface Switches {
   /** A queue has been assigned an output channel, and competes for the switch until its tail has left. */
@@ -29,16 +25,11 @@ export function createSwitches(config: NetworkConfig, channels: Channels): Switc
   const { vcBits, assigned, onward, selectMovable, forward } = channels;
   const { routers, ports, firstNodePort } = channels.topology;
   const vcMask = (1 << vcBits) - 1;
-  const queues = firstNodePort << vcBits;
   const delay = traversalDelay(config);
   /** Whether every flit that wins the switch finds its link free. */
   const isPlain = outputSpeedup === 1 && delay === 1;
-  const competing = new WorkSet(queues);
-  const streaming = new WorkSet(queues);
-  const movable = new Int32Array(queues);
-  /** By side of a port, input at 2p and output at 2p + 1: the packets that use it, and the streaming one among them. */
-  const users = new Int32Array(2 * firstNodePort);
-  const streamer = new Int32Array(2 * firstNodePort).fill(NOBODY);
+  const { competing, admit, leavePorts, hasPortsToItself, startStreaming, stream } = createStreaming(channels);
+  const movable = new Int32Array(firstNodePort << vcBits);
   const allocator = new Allocator(config.sw_allocator, firstNodePort * Math.max(inputSpeedup, outputSpeedup));
   /** By switch input: the channel that goes first when several want the same output. */
   const favouredVc = Int32Array.from({ length: firstNodePort * inputSpeedup }, (_, input) => input % inputSpeedup);
@@ -46,9 +37,7 @@ export function createSwitches(config: NetworkConfig, channels: Channels): Switc
   const linkFreeAt = new Int32Array(firstNodePort);
   const winners: number[] = [];
 
-  const inputSide = (queue: number): number => 2 * (queue >> vcBits);
-  const outputSide = (output: number): number => 2 * (output >> vcBits) + 1;
-
+  /** With a speedup, a port has several inputs to the switch, and its channels are dealt out among them. */
   function switchInput(queue: number): number {
     return inputSpeedup === 1 ? queue >> vcBits : (queue >> vcBits) * inputSpeedup + ((queue & vcMask) % inputSpeedup);
   }
@@ -56,40 +45,6 @@ export function createSwitches(config: NetworkConfig, channels: Channels): Switc
   function switchOutput(queue: number): number {
     const port = assigned[queue] >> vcBits;
     return outputSpeedup === 1 ? port : port * outputSpeedup + (((queue >> vcBits) % ports) % outputSpeedup);
-  }
-
-  function stopStreaming(queue: number, output: number): void {
-    streaming.remove(queue);
-    streamer[inputSide(queue)] = streamer[outputSide(output)] = NOBODY;
-  }
-
-  function share(side: number): void {
-    users[side]++;
-    const queue = streamer[side];
-    if (queue === NOBODY) return;
-    stopStreaming(queue, assigned[queue]);
-    competing.add(queue);
-  }
-
-  function admit(queue: number): void {
-    share(inputSide(queue));
-    share(outputSide(assigned[queue]));
-    competing.add(queue);
-  }
-
-  function leavePorts(queue: number, output: number): void {
-    users[inputSide(queue)]--;
-    users[outputSide(output)]--;
-  }
-
-  function stream(now: number): void {
-    for (let at = selectMovable(streaming, now, movable) - 1; at >= 0; at--) {
-      const queue = movable[at];
-      const output = assigned[queue];
-      if (!forward(queue, onward[queue], now, 0)) continue;
-      stopStreaming(queue, output);
-      leavePorts(queue, output);
-    }
   }
 
   /** Returns whether the packet has more flits. */
@@ -103,19 +58,16 @@ export function createSwitches(config: NetworkConfig, channels: Channels): Switc
     return false;
   }
 
-  function startStreaming(queue: number, now: number): void {
+  function winUncontested(queue: number, now: number): void {
     allocator.grantUncontested(switchInput(queue), switchOutput(queue));
-    if (!traverse(queue, now, 0)) return;
-    competing.remove(queue);
-    streaming.add(queue);
-    streamer[inputSide(queue)] = streamer[outputSide(assigned[queue])] = queue;
+    if (traverse(queue, now, 0)) startStreaming(queue);
   }
 
   function request(now: number, mayStream: boolean): void {
     for (let at = selectMovable(competing, now, movable) - 1; at >= 0; at--) {
       const queue = movable[at];
       const input = switchInput(queue);
-      if (mayStream && users[inputSide(queue)] + users[outputSide(assigned[queue])] === 2) startStreaming(queue, now);
+      if (mayStream && hasPortsToItself(queue)) winUncontested(queue, now);
       else allocator.request(input, switchOutput(queue), (queue - favouredVc[input]) & vcMask, queue);
     }
   }
