@@ -1,4 +1,5 @@
 // The order of the passes, from the frontend's graph to one whose objects hold single words.
+
 import { sumOf } from "../../support/lists.js";
 import { grouped } from "../../support/wording.js";
 import { MEMORY_COUNT } from "../../tile/parameters.js";
@@ -24,6 +25,7 @@ import { presetTables } from "./memory/preset-tables.js";
 import { splitObjects } from "./memory/split-objects.js";
 import { splitWideCells } from "./memory/split-words.js";
 import { tabulate } from "./memory/tabulate.js";
+import { thinTables } from "./memory/thin-tables.js";
 import { cleanFlow } from "./scalar/clean-flow.js";
 import { foldRanges } from "./scalar/fold-ranges.js";
 import { ifConvert } from "./scalar/if-convert.js";
@@ -123,7 +125,7 @@ class Pipeline {
 export function optimise(graph: Graph, options: PassOptions): Diagnostic[] {
   const pipeline = new Pipeline(graph, options);
   const { unrollBudget: budget, restructure, spendMemory, memoryWords } = options;
-  const basic = { promote, presetTables, forwardMemory, ifConvert, rotateLoops, countLoops, foldRanges };
+  const basic = { promote, presetTables, forwardMemory, ifConvert, rotateLoops, countLoops, foldRanges, thinTables };
   const versions: Set<MemoryObject> = new Set();
   const split: Pass = () => splitObjects(graph, versions);
   // What one unrolling makes constant decides about the next.

@@ -12,12 +12,12 @@ import { bitsOf } from "../../types.js";
 
 const MAX_BANKS = 64;
 
-function gcd(a: number, b: number): number {
+export function gcd(a: number, b: number): number {
   return b === 0 ? Math.abs(a) : gcd(b, a % b);
 }
 
 /** The sum of the form's terms may lie outside 32 bits, and only then wrap into the object. */
-function mayWrap({ terms, constant, wraps }: LinearForm): boolean {
+export function mayWrap({ terms, constant, wraps }: LinearForm): boolean {
   const most = ({ type, limit }: Node): number => limit ?? 2 ** bitsOf(type);
   const reach = [...terms].reduce((sum, [term, scale]) => sum + Math.abs(scale) * most(term), Math.abs(constant));
   return wraps && reach >= 2 ** 31;
