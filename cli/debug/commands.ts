@@ -33,17 +33,32 @@ function count(text: string, fallback?: number): number {
   throw new MontiumError(`expected a whole number${text ? `, not '${text}'` : ""}`);
 }
 
-async function forward(context: Context, cycles: number, first?: Stop): Promise<string[]> {
-  const { session } = context;
+/** Runs in slices, so that Ctrl-C is noticed. `advance` runs one slice of at most the given cycles. */
+async function runInSlices(context: Context, cycles: number, advance: (cycles: number) => Stop): Promise<Stop> {
   const showProgress = progressLine();
-  let stop: Stop = first ?? { reason: "arrived" };
+  let stop: Stop = { reason: "arrived" };
   context.interrupted = false;
   for (let left = cycles; left > 0 && stop.reason === "arrived" && !context.interrupted; left -= SLICE_CYCLES) {
-    stop = session.step(Math.min(left, SLICE_CYCLES));
-    showProgress(counted(session.position.cycle, "cycle"));
+    stop = advance(Math.min(left, SLICE_CYCLES));
+    showProgress(counted(context.session.position.cycle, "cycle"));
     await breathe();
   }
   clearProgress();
+  return stop;
+}
+
+async function forward(context: Context, cycles: number, first?: Stop): Promise<string[]> {
+  const { session } = context;
+  return stopLines(session, first ?? (await runInSlices(context, cycles, (slice) => session.step(slice))));
+}
+
+async function next(context: Context, lines: number): Promise<string[]> {
+  const { session } = context;
+  let stop: Stop = { reason: "nextLine" };
+  for (let left = lines; left > 0 && stop.reason === "nextLine"; left--) {
+    const from = session.position;
+    stop = await runInSlices(context, Number.POSITIVE_INFINITY, (slice) => session.next(slice, from));
+  }
   return stopLines(session, stop);
 }
 
@@ -131,6 +146,12 @@ const COMMANDS: Record<string, DebugCommand> = {
     operands: "[N]",
     summary: "run N cycles",
     run: (context, rest) => forward(context, count(rest, 1)),
+  },
+  next: {
+    short: "n",
+    operands: "[N]",
+    summary: "run on to another line of C, N times",
+    run: (context, rest) => next(context, count(rest, 1)),
   },
   run: {
     short: "r",

@@ -56,7 +56,7 @@ async function converse(context: Context): Promise<void> {
   terminal.prompt();
   for await (const typed of terminal) {
     const line = typed.trim() || repeated;
-    repeated = /^(step|s|back|run|r|continue|c|reverse)\b/.test(line) ? line : "";
+    repeated = /^(step|s|next|n|back|run|r|continue|c|reverse)\b/.test(line) ? line : "";
     await execute(context, line).then(show, printFailure);
     if (context.finished) break;
     terminal.prompt();

@@ -69,6 +69,7 @@ export function stopLines(session: Debugger, stop: Stop): string[] {
       return [`Watch ${stop.id}: ${change}.`, ...positionLines(session)];
     }
     case "arrived":
+    case "nextLine":
       return positionLines(session);
   }
 }

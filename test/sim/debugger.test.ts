@@ -67,6 +67,17 @@ describe("the debugger", () => {
     expect(() => session.addBreakpoint({ kind: "source", line: 5 })).toThrow("no instruction works on line 5");
   });
 
+  it("goes to the next line of C, across configurations, and stops for a breakpoint on the way", () => {
+    const session = start(TAKING_TURNS, { x: [1], n: [2] });
+    const next = () => [session.next().reason, session.position.cycle, session.position.sources[0]?.line];
+    expect([next(), next()]).toEqual([
+      ["nextLine", 2, 4],
+      ["nextLine", 5, 3],
+    ]);
+    session.addBreakpoint({ kind: "sequencer", configuration: 0, line: 2 });
+    expect([next(), next(), next()].map(([reason]) => reason)).toEqual(["breakpoint", "nextLine", "done"]);
+  });
+
   it("finds the cycle in which a result was written", () => {
     const session = start(example("fir5"), { x, c }, { check: true });
     session.run();
@@ -135,6 +146,13 @@ describe("its commands", () => {
       "pp1.status = 0",
       "c[0] = 0x4000, 0xe000, 0x0000, 0x0000, 0x0000",
       "The kernel finished at cycle 1,026.",
+    ]);
+  });
+
+  it("step over a loop with next", async () => {
+    expect((await transcript("next 2", "n")).filter((line) => line.startsWith("cycle"))).toEqual([
+      "cycle 2",
+      "cycle 1,025",
     ]);
   });
 

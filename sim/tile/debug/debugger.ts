@@ -37,7 +37,7 @@ export interface Value {
 }
 
 export type Stop =
-  | { reason: "arrived" | "limit" | RunResult["ending"] }
+  | { reason: "arrived" | "nextLine" | "limit" | RunResult["ending"] }
   | { reason: "breakpoint"; id: number }
   | { reason: "watch"; id: number; change: Value & { before: Reading } };
 
@@ -97,6 +97,24 @@ export class Debugger {
     while (this.timeline.cycle < target && !this.host.progress.ending) {
       const stop = this.stepWatching();
       if (stop) return stop;
+    }
+    return this.plainStop();
+  }
+
+  /**
+   * Runs to the first instruction that works on a line of C that `from` does not, past any loop within the same lines.
+   * In a binary without C lines, that is the next other sequencer line. It stops early as `step` does.
+   */
+  next(cycles: number = Number.POSITIVE_INFINITY, from: Position = this.position): Stop {
+    const hasSource = this.binary.debug.sourceLines.length > 0;
+    const isElsewhere = ({ sources, configuration, line }: Position): boolean =>
+      hasSource
+        ? sources.some((source) => !from.sources.includes(source))
+        : line !== from.line || configuration !== from.configuration;
+    for (let left = cycles; left > 0; left--) {
+      const stop = this.step();
+      if (stop.reason !== "arrived") return stop;
+      if (isElsewhere(this.position)) return { reason: "nextLine" };
     }
     return this.plainStop();
   }
