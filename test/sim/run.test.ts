@@ -64,6 +64,49 @@ describe("a run", () => {
     expect(cycles.reconfigure).toBeLessThan((9 * whole) / 2);
   });
 
+  it.each(["reference", "fast"])(
+    "keeps nothing but memories and register files across a switch, in the %s engine",
+    (engine) => {
+      // The first configuration ends with m1 at address 5, 7 on an ALU output, a clear status bit and a loaded counter.
+      const leaving = "m1 @ 5 \n pp1 a0 statusTest=zero";
+      const observing = `
+      JCC pp1.status set
+        pp2.a0 = m1
+        pp2.b0 = pp1.out1
+      JMP over
+      set: NOP
+        m1 @ 5
+      NOP
+        pp2.c0 = m1
+      over: LOOP lc0 over`;
+      const text = `variable seen: i16[4] output
+        result pp2.a0
+        result pp2.b0 cell=1
+        result pp2.c0 cell=2
+        result pp1.a0 cell=3
+      constant m1[5] 55
+      constant pp1.a0 7
+      ${configuration("LLC lc0 100", leaving, 1)}${configuration(observing)}`;
+      const { values, cycles } = run(text, {}, { engine });
+      // An undefined status bit reads as set, so the jump is taken and m1[5] is read again.
+      expect(values.seen).toEqual([JUNK, JUNK, 55, 7]);
+      // Two lines, then five in which the loop does not repeat.
+      expect(cycles.run).toBe(7);
+    },
+  );
+
+  it.each([
+    ["an address", "pp2.a0 = m1"],
+    ["an ALU output", "pp2.a0 = pp1.out1"],
+    ["a status bit", "JCC pp1.status on \n on: NOP \n pp2.a0 = pp1.a0"],
+  ])("reports %s that is used across a switch as undefined", (_, use) => {
+    const head = "variable y: i16 output \n result pp2.a0 \n constant m1[5] 55 \n constant pp1.a0 7 \n";
+    const [leaving, using] = ["m1 @ 5 \n pp1 a0", use.startsWith("JCC") ? use : `NOP \n ${use}`];
+    expect(() => run(head + configuration(`NOP \n ${leaving} \n ${using}`), {}, { check: true })).not.toThrow();
+    const switching = head + configuration("NOP", leaving, 1) + configuration(using);
+    expect(() => run(switching, {}, { check: true })).toThrow(/undefined/);
+  });
+
   it("agrees between the engines over hundreds of reloads", () => {
     const [fast, reference] = ["fast", "reference"].map((engine) =>
       run(TAKING_TURNS, { x: [1], n: [500] }, { engine }),
