@@ -23,6 +23,7 @@ import {
   PP_COUNT,
   type TileParameters,
 } from "./parameters.js";
+import { FILE_PAIR_COUNT, filesOfPair, PAIRS_PER_PP, ppOfFile, sideOfMemory } from "./sources.js";
 
 /** The entries of one unit: one ALU's `CR_ALU`, one decoder, one AGU's masks. */
 export interface Column<T = unknown> {
@@ -55,7 +56,7 @@ export function emptyConfiguration(): Configuration {
     decGint: [],
     crAlu: upTo(PP_COUNT, () => []),
     crMem: upTo(MEMORY_COUNT, () => []),
-    crFiles: upTo(2 * PP_COUNT, () => []),
+    crFiles: upTo(FILE_PAIR_COUNT, () => []),
     crLintR: upTo(PP_COUNT, () => []),
     crLintM: upTo(PP_COUNT, () => []),
     crGint: upTo(BUS_COUNT, () => []),
@@ -78,7 +79,7 @@ function column<T>(
 }
 
 function sideOf(memory: number): "L" | "R" {
-  return memory % 2 === 0 ? "L" : "R";
+  return sideOfMemory(memory) === 0 ? "L" : "R";
 }
 
 function aguTables({ MEM_ADDR_WIDTH, IR_AGU_BASE_WIDTH }: TileParameters): Column[][] {
@@ -120,8 +121,13 @@ function tablesOf(parameters: TileParameters): Column[][] {
   const agu = aguTables(parameters);
   const alu = upTo(PP_COUNT, (p) => column("CR_ALU", `pp${p + 1}`, aluFormat(parameters), (c) => c.crAlu[p]));
   const memory = upTo(MEMORY_COUNT, (m) => memoryColumn(parameters, m, agu));
-  const files = upTo(2 * PP_COUNT, (pair) =>
-    column(pair % 2 ? "CR_RFCD" : "CR_RFAB", `pp${(pair >> 1) + 1}`, filesFormat(parameters), (c) => c.crFiles[pair]),
+  const files = upTo(FILE_PAIR_COUNT, (pair) =>
+    column(
+      pair % PAIRS_PER_PP ? "CR_RFCD" : "CR_RFAB",
+      `pp${ppOfFile(filesOfPair(pair)[0]) + 1}`,
+      filesFormat(parameters),
+      (c) => c.crFiles[pair],
+    ),
   );
   const lintR = upTo(PP_COUNT, (p) =>
     column("CR_LINTR", `pp${p + 1}`, repeated(LOCAL_SOURCE, FILES_PER_PP), (c) => c.crLintR[p]),

@@ -1,7 +1,9 @@
 // Which parts of the ALUs do useful work in an instruction, given the results that anything needs.
+
 import type { AluEntry, FunctionUnit, FuOperation } from "./configuration.js";
 import type { Instruction } from "./instruction.js";
-import { FIRST_STATUS_BIT } from "./look-ahead.js";
+import { hasOutput, hasStatus } from "./look-ahead.js";
+import { outputOf } from "./sources.js";
 
 /** The inputs of each function unit, first and second. */
 export const UNIT_INPUTS = { fu1: ["a", "b"], fu2: ["c", "d"], fu3: ["fu1", "fu2"], fu4: ["fu2", "fu1"] } as const;
@@ -78,12 +80,12 @@ function aluUse(entry: AluEntry, needs: { out1: boolean; out2: boolean; status: 
   return used;
 }
 
-/** `needed` is the look-ahead's set of results. */
+/** `needed` is the set of results that `lookAhead` gives. An ALU also works for the neighbour that reads its Z. */
 export function aluUses({ alus }: Instruction, needed: number): AluUse[] {
   let west = false;
   return alus.map(({ entry }, pp) => {
-    const [out1, out2, status] = [2 * pp, 2 * pp + 1, FIRST_STATUS_BIT + pp].map((bit) => ((needed >> bit) & 1) === 1);
-    const used = aluUse(entry, { out1, out2, status, west });
+    const [out1, out2] = [hasOutput(needed, outputOf(pp, 0)), hasOutput(needed, outputOf(pp, 1))];
+    const used = aluUse(entry, { out1, out2, status: hasStatus(needed, pp), west });
     west = used.has("east") && entry.east !== "ignore";
     return used;
   });

@@ -53,7 +53,7 @@ function imageOf(map: AddressMap, configuration: Configuration): WordImage {
   const image = { words: new Uint16Array(map.size), used: new Uint16Array(map.size) };
   const tables = new Map(map.columns.map((column) => [column, column.entries(configuration)]));
   const zeros = new Uint16Array(map.size);
-  // Every column selects only from itself and from those at lower addresses.
+  // A column selects only from itself and from columns at lower addresses, so going backwards meets it before them.
   for (const column of map.columns.toReversed()) {
     for (const [at, entry] of (tables.get(column) ?? []).entries()) {
       access(map, image, column, at, (cursor) => column.format.write(cursor, entry));

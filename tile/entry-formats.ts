@@ -1,4 +1,5 @@
 // The bit layout of each configuration register and of a sequencer line. Fields are as wide as the parameters need.
+
 import {
   type AluEntry,
   type Condition,
@@ -23,12 +24,13 @@ import {
   repeated,
 } from "./fields.js";
 import { BUS_COUNT, LANE_COUNT, LOOP_COUNTER_BITS, PP_COUNT, type TileParameters } from "./parameters.js";
+import { FIRST_LANE_SOURCE } from "./sources.js";
 
 export const GPI_BITS = 8;
 export const COUNTER_MASK = 2 ** LOOP_COUNTER_BITS - 1;
 
 export const LOCAL_SOURCE = index("a local source", LOCAL_RIGHT_MEMORY + 1);
-export const BUS_SOURCE = index("a bus's source", 4 * PP_COUNT);
+export const BUS_SOURCE = index("a bus's source", FIRST_LANE_SOURCE);
 
 const FIRST_ROW_OPERATIONS = FU_OPERATIONS.filter((operation) => operation !== "min" && operation !== "max");
 const SELECT_INPUTS = ["a", "b", "c", "d", "fu3", "fu4"] as const;

@@ -8,14 +8,25 @@ import {
   type MemoryEntry,
   type SequencerLine,
 } from "./configuration.js";
-import { FILE_COUNT, registerAddress } from "./locations.js";
+import { registerAddress } from "./locations.js";
 import { BUS_COUNT, FILES_PER_PP, MEMORY_COUNT, PP_COUNT, type TileParameters } from "./parameters.js";
+import {
+  fileOf,
+  memoryOf,
+  OUTPUTS_PER_PP,
+  outputOf,
+  placeInPp,
+  ppOfFile,
+  ppOfMemory,
+  ppOfSource,
+  sideOfMemory,
+} from "./sources.js";
 
 /** Where a moved word comes from. `index` is that of `TileState.outputs`, of a memory, or of an input lane. */
 export interface Source {
   kind: "output" | "memory" | "lane";
   index: number;
-  /** The global bus that it crosses, or -1. */
+  /** The global bus that it crosses, or NO_BUS. */
   bus: number;
 }
 
@@ -45,9 +56,13 @@ export interface Instruction {
   alus: AluStep[];
 }
 
-/** `port` is 0 and 1 for the ALU's outputs, 2 and 3 for the PP's memories. */
-function ppSource(pp: number, port: number, bus: number): Source {
-  return { kind: port < 2 ? "output" : "memory", index: 2 * pp + (port % 2), bus };
+/** The `bus` of a word that stays within its PP. */
+export const NO_BUS = -1;
+
+/** `place` is one of the PP's four sources: first its ALU's outputs, then its memories. */
+function ppSource(pp: number, place: number, bus: number): Source {
+  if (place < OUTPUTS_PER_PP) return { kind: "output", index: outputOf(pp, place), bus };
+  return { kind: "memory", index: memoryOf(pp, place - OUTPUTS_PER_PP), bus };
 }
 
 /** `configuration` must be as the tile loaded it, and the line not frozen. */
@@ -55,21 +70,23 @@ function decodeInstruction(configuration: Configuration, line: SequencerLine, pa
   const { crAlu, crMem, crFiles, crLintR, crLintM, crGint, crSio, agus } = configuration;
   const lint = configuration.decLint[line.lint];
   const gint = configuration.decGint[line.gint];
+  // A `DEC_GINT` entry has an index for each bus, and then one for the lanes.
   const lanes = crSio[gint[BUS_COUNT]];
   function busSource(bus: number): Source {
     if (lanes.inputs.includes(bus)) return { kind: "lane", index: lanes.inputs.indexOf(bus), bus };
     const source = crGint[bus][gint[bus]];
-    return ppSource(source >> 2, source & 3, bus);
+    return ppSource(ppOfSource(source), placeInPp(source), bus);
   }
   function localSource(pp: number, source: number): Source {
-    return source < BUS_COUNT ? busSource(source) : ppSource(pp, source - LOCAL_OUT1, -1);
+    return source < BUS_COUNT ? busSource(source) : ppSource(pp, source - LOCAL_OUT1, NO_BUS);
   }
   function memoryAccess(memory: number): MemoryAccess {
     const { write, load, addOffset, offset, mask, addBase, base, reverse } =
       crMem[memory][configuration.decMem[line.mem][memory]];
     const { offsets, masks, bases } = agus[memory];
-    const pp = memory >> 1;
-    const from = localSource(pp, crLintM[pp][lint[PP_COUNT + pp]][memory % 2]);
+    const pp = ppOfMemory(memory);
+    // A `DEC_LINT` entry lists the PPs' `CR_LINTR` indices, and then their `CR_LINTM` indices.
+    const from = localSource(pp, crLintM[pp][lint[PP_COUNT + pp]][sideOfMemory(memory)]);
     return {
       write,
       load,
@@ -82,13 +99,13 @@ function decodeInstruction(configuration: Configuration, line: SequencerLine, pa
       from,
     };
   }
-  const files = upTo(FILE_COUNT, (file) => crFiles[file >> 1][configuration.decReg[line.reg][file >> 1]][file % 2]);
+  const files = crFiles.flatMap((entries, pair) => entries[configuration.decReg[line.reg][pair]]);
   const reads = files.map(({ read }, file) => registerAddress(parameters, file, read));
   return {
     inputLanes: lanes.inputs.flatMap((bus, lane) => (bus === null ? [] : [lane])),
     laneWrites: lanes.outputs.flatMap((bus, lane) => (bus === null ? [] : [{ from: busSource(bus), to: lane }])),
     registerWrites: files.flatMap(({ write, writeEnable }, file) => {
-      const pp = Math.floor(file / FILES_PER_PP);
+      const pp = ppOfFile(file);
       if (!writeEnable) return [];
       return [
         {
@@ -100,7 +117,7 @@ function decodeInstruction(configuration: Configuration, line: SequencerLine, pa
     memories: upTo(MEMORY_COUNT, memoryAccess),
     alus: upTo(PP_COUNT, (pp) => ({
       entry: crAlu[pp][configuration.decAlu[line.alu][pp]],
-      operands: reads.slice(pp * FILES_PER_PP, (pp + 1) * FILES_PER_PP),
+      operands: reads.slice(fileOf(pp, 0), fileOf(pp + 1, 0)),
     })),
   };
 }

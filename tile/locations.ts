@@ -1,15 +1,22 @@
 // The DMA address map: the ten memories one after another, then the twenty register files.
+// DMA is how the host loads and retrieves words, and the simulator keeps them in one array by the same addresses.
+
 import type { Location, Placement } from "./binary.js";
 import { FILES_PER_PP, MEMORY_COUNT, PP_COUNT, type TileParameters } from "./parameters.js";
+import { fileOf, ppOfFile } from "./sources.js";
 
 export const FILE_COUNT = PP_COUNT * FILES_PER_PP;
 export const FILE_LETTERS = "abcd";
 /** What an undefined word holds. It is not zero, so that code which counts on zeros fails at once. */
 export const JUNK = 0x5a6b;
 
-/** `file` counts through the whole tile: 4 * PP + (0 for A ... 3 for D). */
+export function memoryAddress({ MEM_ADDR_WIDTH }: TileParameters, memory: number, address: number): number {
+  return (memory << MEM_ADDR_WIDTH) + address;
+}
+
+/** `file` counts through the whole tile, as `fileOf` gives it. */
 export function registerAddress(parameters: TileParameters, file: number, index: number): number {
-  return (MEMORY_COUNT << parameters.MEM_ADDR_WIDTH) + file * parameters.RF_DEPTH + index;
+  return memoryAddress(parameters, MEMORY_COUNT, 0) + file * parameters.RF_DEPTH + index;
 }
 
 export function dataWordCount(parameters: TileParameters): number {
@@ -17,8 +24,8 @@ export function dataWordCount(parameters: TileParameters): number {
 }
 
 export function dataAddress(parameters: TileParameters, at: Location): number {
-  if (at.kind === "memory") return (at.memory << parameters.MEM_ADDR_WIDTH) + at.address;
-  return registerAddress(parameters, at.pp * FILES_PER_PP + at.file, at.index);
+  if (at.kind === "memory") return memoryAddress(parameters, at.memory, at.address);
+  return registerAddress(parameters, fileOf(at.pp, at.file), at.index);
 }
 
 export function locationAt(parameters: TileParameters, address: number): Location {
@@ -29,7 +36,7 @@ export function locationAt(parameters: TileParameters, address: number): Locatio
   const file = Math.floor(register / RF_DEPTH);
   return {
     kind: "register",
-    pp: Math.floor(file / FILES_PER_PP),
+    pp: ppOfFile(file),
     file: file % FILES_PER_PP,
     index: register % RF_DEPTH,
   };

@@ -1,10 +1,19 @@
-// The thesis' look-ahead: which ALU results of a line can be used by whatever runs next.
+// Finds which ALU results of a line can be used by whatever runs next. The simulator's thesis calls this look-ahead.
+// The fast engine does not compute the other results, and listings and energy estimates leave them out.
 import { successorsOf } from "./control-flow.js";
 import { type Program, sourcesOf } from "./instruction.js";
-import { PP_COUNT } from "./parameters.js";
+import { OUTPUT_COUNT } from "./sources.js";
 
-/** In a set of results, bit i is `TileState.outputs[i]` and this is the bit of PP 0's status. */
-export const FIRST_STATUS_BIT = 2 * PP_COUNT;
+/** A set of results is an integer with a bit for each ALU output, and from here on a bit for each status. */
+export const FIRST_STATUS_BIT = OUTPUT_COUNT;
+
+export function hasOutput(results: number, output: number): boolean {
+  return (results & (1 << output)) !== 0;
+}
+
+export function hasStatus(results: number, pp: number): boolean {
+  return (results & (1 << (FIRST_STATUS_BIT + pp))) !== 0;
+}
 
 /** Returns a function from a line to the set of results that are needed after it. */
 export function lookAhead(program: Program): (line: number) => number {

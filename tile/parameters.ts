@@ -1,4 +1,6 @@
 // The tile's design parameters, under the names of the simulator thesis' appendix B.
+// A processing part (PP) is one ALU with its four register files and two memories. CR names a configuration register,
+// DEC a decoder, and IR a register of the address generators. A height is how many entries one has.
 
 export const PP_COUNT = 5;
 export const MEMORY_COUNT = 2 * PP_COUNT;

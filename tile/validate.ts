@@ -14,7 +14,7 @@ import { resolveParameters } from "./resolve-parameters.js";
 
 /** `SIG` names a successor in 15 bits. */
 export const MAX_CONFIGURATIONS = 2 ** 15 - 1;
-/** In all variables together; the same goes for placed words and for a lane's drain. */
+/** The most cells in all variables together. It also bounds the placed words, and the zeros that drain a lane. */
 const MAX_CELLS = 2 ** 23;
 export const MAX_TYPE_DEPTH = 64;
 

@@ -1,8 +1,11 @@
 // The ALU's arithmetic, written for clarity: the reference that the generated code must equal. Words are signed.
+// Level 1 is four function units. Level 2 makes W from X and Y, adds the east input to get Z, and forms M + Z and M - Z.
+// docs/tile.md defines these letters and the three modes.
 
 import { UNIT_INPUTS } from "../../tile/alu-uses.js";
 import type { AluEntry, AluOutput, FuOperation, StatusTest, WidePart } from "../../tile/configuration.js";
 import type { AluStep } from "../../tile/instruction.js";
+import { outputOf } from "../../tile/sources.js";
 import type { TileState } from "./state.js";
 
 function saturate(value: number, bits: number): number {
@@ -94,6 +97,7 @@ function statusBit(test: StatusTest, operation: FuOperation, p: number, q: numbe
     case "overflow":
       return exactResult(operation, p, q) !== signedWord(exactResult(operation, p, q));
     case "carry":
+      // On unsigned operands, a carry or a borrow is a result that does not fit 16 bits.
       return CARRYING.includes(operation) && exactResult(operation, p & 0xffff, q & 0xffff) >> 16 !== 0;
   }
 }
@@ -145,6 +149,7 @@ function valueOfW({ mode, w, xSigned, ySigned }: AluEntry, x: number, y: number)
     if (w === "product") return Math.imul(extended(x, xSigned), extended(y, ySigned));
     return w === "x" ? extended(x, xSigned) : extended(y, ySigned);
   }
+  // Fixed mode works with one fraction bit more than Q15, which the output rounds away.
   if (w === "product") return mode === "fixed" ? Math.imul(x, y) >> 14 : saturate(Math.imul(x, y), 17);
   return (w === "x" ? x : y) << (mode === "fixed" ? 1 : 0);
 }
@@ -160,6 +165,7 @@ function valueOfM(entry: AluEntry, values: LevelOne<number>, status: boolean): n
   return entry.mode === "wide" ? extended(word, entry.mSigned) : word;
 }
 
+/** The lowest of the 16 bits that each part takes from a wide result. */
 export const PART_SHIFTS: Record<WidePart, number> = { low: 0, q15: 15, high: 16 };
 
 function output(
@@ -175,6 +181,7 @@ function output(
   if (entry.mode === "wide") return signedWord((m + term) >> PART_SHIFTS[part]);
   if (entry.mode === "integer") return saturate(m + term, 16);
   const sum = (m << 1) + term;
+  // Adding 1 before the extra fraction bit is dropped rounds to the nearest Q15 value.
   return saturate(((entry.scale ? sum >> 1 : sum) + 1) >> 1, 16);
 }
 
@@ -188,8 +195,8 @@ export function computeAlus(alus: AluStep[], state: TileState): void {
     const status = statusBit(entry.statusTest, entry[entry.statusUnit], values[first], values[second]);
     const z = valueOfZ(entry, valueOfW(entry, values[entry.x], values[entry.y]), east);
     const m = valueOfM(entry, values, status);
-    state.outputs[2 * pp] = output(entry, entry.out1, entry.part1, values, m, z);
-    state.outputs[2 * pp + 1] = output(entry, entry.out2, entry.part2, values, m, z);
+    state.outputs[outputOf(pp, 0)] = output(entry, entry.out1, entry.part1, values, m, z);
+    state.outputs[outputOf(pp, 1)] = output(entry, entry.out2, entry.part2, values, m, z);
     state.status[pp] = Number(status);
     east = z;
   }

@@ -1,4 +1,5 @@
-// The Hydra communication and configuration unit, flit by flit.
+// The Hydra communication and configuration unit (CCU), through which a host configures, loads and runs the tile.
+// A flit is what a lane carries in one cycle: a type and 16 bits of data.
 // In each cycle, `offer` at most one flit per lane, call `tick`, and `take` at most one flit per lane.
 
 import { locating, MontiumError } from "../../support/errors.js";
@@ -15,17 +16,22 @@ import { Tile, type TileOptions } from "./tile.js";
 
 type CcuMode = "idle" | "configure" | "load" | "retrieve" | "run";
 
-/** Where a lane's next word goes; -1 until the message has given an address. */
+const NO_ADDRESS = -1;
+
+/** Where a lane's next word goes. */
 interface Pointer {
+  /** NO_ADDRESS until the message has given one. */
   address: number;
+  /** If another address flit follows at once, the two are the halves of one long address. */
   afterAddressFlit: boolean;
 }
 
 function forget(pointer: Pointer): void {
-  pointer.address = -1;
+  pointer.address = NO_ADDRESS;
   pointer.afterAddressFlit = false;
 }
 
+/** Whether configuration memory agrees with these words in every bit that matters. */
 function holds(memory: Uint16Array, { addresses, values, used }: ConfigurationWords): boolean {
   // From the end, where the sequencer lines are, since they tell configurations apart soonest.
   for (let at = addresses.length - 1; at >= 0; at--)
@@ -37,7 +43,7 @@ export class Ccu {
   readonly tile: Tile;
   readonly configurationMemory: Uint16Array;
   mode: CcuMode = "idle";
-  private readonly pointers: Pointer[] = upTo(LANE_COUNT, () => ({ address: -1, afterAddressFlit: false }));
+  private readonly pointers: Pointer[] = upTo(LANE_COUNT, () => ({ address: NO_ADDRESS, afterAddressFlit: false }));
   /** Words that a retrieve message has asked for and not yet got. */
   private requested: number = 0;
   /** The flit that waits to leave on lane 0. */
@@ -51,16 +57,16 @@ export class Ccu {
   }
 
   /** Returns false if the flit has to wait. Throws a MontiumError if it breaks the protocol. */
-  offer(lane: number, one: Flit): boolean {
-    const type = flitType(one);
+  offer(lane: number, offered: Flit): boolean {
+    const type = flitType(offered);
     const inMessage = lane === 0 ? this.mode !== "idle" && this.mode !== "run" : this.isLoading(lane);
-    if (type === FlitType.data && !inMessage) return this.stream(lane, one);
+    if (type === FlitType.data && !inMessage) return this.stream(lane, offered);
     if (this.mustWait(lane, type)) return false;
-    if (type === FlitType.command) this.obey(lane, flitData(one));
+    if (type === FlitType.command) this.obey(lane, flitData(offered));
     else if (type === FlitType.tail) this.endMessage(lane);
     else if (lane === 0 && !inMessage) throw new MontiumError("lane 0 has an address flit outside a message");
-    else if (type === FlitType.address) this.point(lane, flitData(one));
-    else this.transfer(lane, flitData(one));
+    else if (type === FlitType.address) this.takeAddress(lane, flitData(offered));
+    else this.takeData(lane, flitData(offered));
     return true;
   }
 
@@ -92,9 +98,10 @@ export class Ccu {
 
   /** Lanes 1 to 3 join a load message with an address flit, and leave it with a tail. */
   private isLoading(lane: number): boolean {
-    return lane > 0 && this.mode === "load" && this.pointers[lane].address >= 0;
+    return lane > 0 && this.mode === "load" && this.pointers[lane].address !== NO_ADDRESS;
   }
 
+  /** A load on another lane waits for lane 0 to start it, and lane 0 waits for those lanes and for its own replies. */
   private mustWait(lane: number, type: number): boolean {
     if (lane > 0) return type === FlitType.address && this.mode !== "load";
     if (type === FlitType.tail && this.pointers.some((_, other) => this.isLoading(other))) return true;
@@ -140,16 +147,16 @@ export class Ccu {
     for (const queue of [...tile.inputs, ...tile.outputs]) queue.clear();
   }
 
-  private point(lane: number, data: number): void {
+  private takeAddress(lane: number, data: number): void {
     const pointer = this.pointers[lane];
     pointer.address = pointer.afterAddressFlit ? flitData(pointer.address) * 0x10000 + data : data;
     pointer.afterAddressFlit = true;
   }
 
-  private transfer(lane: number, data: number): void {
+  private takeData(lane: number, data: number): void {
     const { mode, tile } = this;
     const pointer = this.pointers[lane];
-    if (pointer.address < 0) throw new MontiumError(`a ${mode} message has data before an address`);
+    if (pointer.address === NO_ADDRESS) throw new MontiumError(`a ${mode} message has data before an address`);
     const last = pointer.address + (mode === "retrieve" ? data - 1 : 0);
     if (last >= (mode === "configure" ? this.configurationMemory : tile.state.words).length) {
       throw new MontiumError(`a ${mode} message reaches address 0x${last.toString(16)}, which the tile lacks`);
@@ -168,6 +175,7 @@ export class Ccu {
     this.mode = "idle";
   }
 
+  /** The program that configuration memory now spells. */
   private heldProgram(): Program {
     const found = this.known.find(({ words }) => holds(this.configurationMemory, words));
     if (found) return found.program;

@@ -8,7 +8,7 @@ import type { Instruction, MemoryAccess, Program, Source } from "../../tile/inst
 import { CALL_STACK_DEPTH, LOOP_COUNTER_BITS, MEMORY_COUNT, type TileParameters } from "../../tile/parameters.js";
 import { computeAlus } from "./alu.js";
 import type { LaneQueue } from "./lane.js";
-import type { TileState } from "./state.js";
+import { addressedWord, type TileState } from "./state.js";
 
 /** What an instruction works on. */
 export interface Machine {
@@ -61,6 +61,7 @@ function nextLine(instruction: SequencerInstruction, state: TileState): number {
       return back;
     }
     default:
+      // JCC and CCC act if their condition holds, and JNC and CNC if it does not.
       if (holds(instruction.condition, state) !== (instruction.op === "JCC" || instruction.op === "CCC")) return pc + 1;
       if (!isCall(instruction)) return instruction.target;
       if (stack.length === CALL_STACK_DEPTH) throw new MontiumError(`calls nest more than ${CALL_STACK_DEPTH} deep`);
@@ -97,9 +98,7 @@ function generateAddress(
 /** The word that a source offers to the coming instruction. */
 function wordAt({ kind, index }: Source, { state, inputs }: Machine, parameters: TileParameters): number {
   if (kind === "output") return state.outputs[index];
-  return kind === "lane"
-    ? inputs[index].peek()
-    : state.words[(index << parameters.MEM_ADDR_WIDTH) + state.accessed[index]];
+  return kind === "lane" ? inputs[index].peek() : state.words[addressedWord(state, parameters, index)];
 }
 
 /** The words on their way to the memories, which all must be read before any is written. */
@@ -108,15 +107,16 @@ const arriving = new Int16Array(MEMORY_COUNT);
 function runDatapath(instruction: Instruction, machine: Machine, parameters: TileParameters): void {
   const { state, inputs, outputs } = machine;
   const { memories } = instruction;
+  // First the words move, from where the previous instruction left them.
   for (const { from, to } of instruction.registerWrites) state.words[to] = wordAt(from, machine, parameters);
   for (const { from, to } of instruction.laneWrites) outputs[to].push(wordAt(from, machine, parameters));
   for (let memory = 0; memory < MEMORY_COUNT; memory++)
     arriving[memory] = wordAt(memories[memory].from, machine, parameters);
   for (const lane of instruction.inputLanes) inputs[lane].shift();
+  // Then each memory gets its new address, and last the ALUs compute on the registers as they now stand.
   for (let memory = 0; memory < MEMORY_COUNT; memory++) {
     generateAddress(memories[memory], memory, arriving[memory], state, parameters);
-    if (memories[memory].write)
-      state.words[(memory << parameters.MEM_ADDR_WIDTH) + state.accessed[memory]] = arriving[memory];
+    if (memories[memory].write) state.words[addressedWord(state, parameters, memory)] = arriving[memory];
   }
   computeAlus(instruction.alus, state);
 }

@@ -1,5 +1,7 @@
-// Follows undefined words through the tile. They are harmless until they steer a branch, address a write or leave.
-// A poison is 0 for a defined value, 1 + the DMA address of the never-written word that it stems from, or RESET.
+// Follows undefined words through the tile, for `--check memory`. Such a word is harmless until it steers a branch,
+// addresses a write or leaves the tile. Beside each value of the state, a shadow holds that value's poison, which says
+// where it became undefined. The poison is 0 for a defined value, 1 + the DMA address of the never-written word that
+// the value stems from, or RESET. So `a || b` is the poison of anything that depends on both a and b.
 
 import { MontiumError } from "../../support/errors.js";
 import { readsFirst, readsSecond } from "../../tile/alu-uses.js";
@@ -7,8 +9,9 @@ import type { AluOutput, FuOperation, SequencerInstruction, WidePart } from "../
 import type { AluStep, Instruction, MemoryAccess, Source } from "../../tile/instruction.js";
 import { dataWordCount } from "../../tile/locations.js";
 import { MEMORY_COUNT, PP_COUNT, type TileParameters } from "../../tile/parameters.js";
+import { OUTPUT_COUNT, outputOf } from "../../tile/sources.js";
 import { type LevelOne, levelOne } from "./alu.js";
-import type { TileState } from "./state.js";
+import { addressedWord, type TileState } from "./state.js";
 
 /** The poison of an address, output or status bit that nothing has set since the configuration was loaded. */
 export const RESET = -1;
@@ -38,7 +41,7 @@ export function initialShadow(parameters: TileParameters): Shadow {
     words: new Int32Array(dataWordCount(parameters)),
     addresses: new Int32Array(MEMORY_COUNT),
     bases: new Int32Array(MEMORY_COUNT),
-    outputs: new Int32Array(2 * PP_COUNT),
+    outputs: new Int32Array(OUTPUT_COUNT),
     status: new Int32Array(PP_COUNT),
   };
   poisonWords(shadow);
@@ -94,8 +97,8 @@ function aluPoison(step: AluStep, pp: number, east: Wide, state: TileState, shad
     if (entry.mode === "wide" && part === "low") return mLow || z.low;
     return mLow || (entry.m === "pair" ? poisons.b : 0) || z.all;
   }
-  shadow.outputs[2 * pp] = outputPoison(entry.out1, entry.part1);
-  shadow.outputs[2 * pp + 1] = outputPoison(entry.out2, entry.part2);
+  shadow.outputs[outputOf(pp, 0)] = outputPoison(entry.out1, entry.part1);
+  shadow.outputs[outputOf(pp, 1)] = outputPoison(entry.out2, entry.part2);
   shadow.status[pp] = status;
   return z;
 }
@@ -116,11 +119,9 @@ export function followPoison(
   instruction: Instruction,
   state: TileState,
   shadow: Shadow,
-  { MEM_ADDR_WIDTH }: TileParameters,
+  parameters: TileParameters,
 ): () => void {
-  function accessedWord(memory: number): number {
-    return (memory << MEM_ADDR_WIDTH) + state.accessed[memory];
-  }
+  const accessedWord = (memory: number): number => addressedWord(state, parameters, memory);
   function poisonAt({ kind, index }: Source): number {
     if (kind === "lane") return 0;
     return kind === "output" ? shadow.outputs[index] : shadow.addresses[index] || shadow.words[accessedWord(index)];

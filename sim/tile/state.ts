@@ -1,25 +1,36 @@
 // Everything that a running tile remembers, as plain data that `structuredClone` can copy.
-import { dataWordCount, JUNK } from "../../tile/locations.js";
+
+import { dataWordCount, JUNK, memoryAddress } from "../../tile/locations.js";
 import { MEMORY_COUNT, PP_COUNT, type TileParameters } from "../../tile/parameters.js";
+import { OUTPUT_COUNT } from "../../tile/sources.js";
 
 export { JUNK };
 
 export interface TileState {
+  /** The sequencer line that runs next. */
   pc: number;
+  /** The general-purpose inputs and outputs, by which the host starts the tile and learns that it is done. */
   gpi: number;
   gpo: number;
+  /** The loop counters, and the lines to which calls return. */
   counters: Int32Array;
   stack: number[];
   /** The memories and register files, by DMA address. */
   words: Int16Array;
-  /** Each AGU's last address before bit reversal, and its last base. */
+  /** For each memory's address generator (AGU): its last address before bit reversal, and its last base. */
   addresses: Int32Array;
   bases: Int32Array;
   /** The address that each memory last saw. */
   accessed: Int32Array;
-  /** out1 of PP p at 2p, and out2 after it. */
+  /** What the ALUs computed in the last instruction, numbered as `outputOf` does. */
   outputs: Int32Array;
+  /** Each ALU's status bit. */
   status: Int32Array;
+}
+
+/** The DMA address of the word that a memory last addressed, which is the word that it offers to the next instruction. */
+export function addressedWord(state: TileState, parameters: TileParameters, memory: number): number {
+  return memoryAddress(parameters, memory, state.accessed[memory]);
 }
 
 /** What a configure message does: only memories and register files survive, and the datapath is undefined. */
@@ -44,7 +55,7 @@ export function initialState(parameters: TileParameters): TileState {
     addresses: new Int32Array(MEMORY_COUNT),
     bases: new Int32Array(MEMORY_COUNT),
     accessed: new Int32Array(MEMORY_COUNT),
-    outputs: new Int32Array(2 * PP_COUNT),
+    outputs: new Int32Array(OUTPUT_COUNT),
     status: new Int32Array(PP_COUNT),
   };
   resetControl(state, parameters);

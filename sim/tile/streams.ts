@@ -83,7 +83,7 @@ export class Streams {
     }
   }
 
-  /** It holds only if each source gives all its words at once. Output lanes must be flushed. */
+  /** A snapshot is valid only if each source gives all its words at once, and the output lanes have been flushed. */
   snapshot(): StreamsSnapshot {
     return {
       feeds: this.feeds.map((feed) => ({ ...feed })),

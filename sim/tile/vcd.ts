@@ -4,7 +4,9 @@
 import { upTo } from "../../support/lists.js";
 import { FILE_LETTERS, registerAddress } from "../../tile/locations.js";
 import { FILES_PER_PP, LANE_COUNT, LOOP_COUNTER_BITS, PP_COUNT } from "../../tile/parameters.js";
+import { fileOf, memoryOf, OUTPUTS_PER_PP, outputOf } from "../../tile/sources.js";
 import type { Host } from "./host.js";
+import { addressedWord } from "./state.js";
 
 interface Signal {
   name: string;
@@ -20,21 +22,25 @@ function identifier(index: number): string {
 
 function ppSignals({ tile: { state, parameters } }: Host, pp: number): Signal[] {
   const { RF_DEPTH, MEM_ADDR_WIDTH } = parameters;
-  const first = registerAddress(parameters, pp * FILES_PER_PP, 0);
+  const first = registerAddress(parameters, fileOf(pp, 0), 0);
   return [
     ...upTo(FILES_PER_PP * RF_DEPTH, (at) => ({
       name: `${FILE_LETTERS[Math.floor(at / RF_DEPTH)]}${at % RF_DEPTH}`,
       bits: 16,
       value: () => state.words[first + at],
     })),
-    ...upTo(2, (side) => ({ name: `out${side + 1}`, bits: 16, value: () => state.outputs[2 * pp + side] })),
+    ...upTo(OUTPUTS_PER_PP, (port) => ({
+      name: `out${port + 1}`,
+      bits: 16,
+      value: () => state.outputs[outputOf(pp, port)],
+    })),
     { name: "status", bits: 1, value: () => state.status[pp] },
-    ...[2 * pp, 2 * pp + 1].flatMap((memory) => [
+    ...[memoryOf(pp, 0), memoryOf(pp, 1)].flatMap((memory) => [
       { name: `m${memory + 1}_address`, bits: MEM_ADDR_WIDTH, value: () => state.accessed[memory] },
       {
         name: `m${memory + 1}_data`,
         bits: 16,
-        value: () => state.words[(memory << MEM_ADDR_WIDTH) + state.accessed[memory]],
+        value: () => state.words[addressedWord(state, parameters, memory)],
       },
     ]),
   ];

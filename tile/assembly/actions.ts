@@ -6,7 +6,8 @@
 import { upTo } from "../../support/lists.js";
 import type { AluEntry } from "../configuration.js";
 import { FILE_LETTERS } from "../locations.js";
-import { FILES_PER_PP, LANE_COUNT, type TileParameters } from "../parameters.js";
+import { LANE_COUNT, type TileParameters } from "../parameters.js";
+import { fileOf } from "../sources.js";
 import { parseLocationIn } from "./data.js";
 import { BUS_SOURCE_NAMES, DEFAULT_ALU, parseAluField, parseBus, parseMemory, parsePp } from "./operands.js";
 import type { TableContext } from "./tables.js";
@@ -90,7 +91,7 @@ function parseMove(statement: Statement, actions: Actions, parameters: TileParam
       once(
         statement,
         actions.fileWrites,
-        at.pp * FILES_PER_PP + at.file,
+        fileOf(at.pp, at.file),
         { index: at.index, route },
         "a register file takes one write",
       );
@@ -142,7 +143,7 @@ function parseAluAction(statement: Statement, actions: Actions, { parameters, se
     const letter = /^([a-d])\d+$/.exec(statement.peek())?.[1];
     if (!letter) parseAluField(statement, entry, settings);
     else {
-      const file = pp * FILES_PER_PP + FILE_LETTERS.indexOf(letter);
+      const file = fileOf(pp, FILE_LETTERS.indexOf(letter));
       once(
         statement,
         actions.reads,

@@ -5,6 +5,7 @@ import { MontiumError } from "../../support/errors.js";
 import { upTo } from "../../support/lists.js";
 import { type Configuration, LOCAL_OUT1, type SequencerLine } from "../configuration.js";
 import { BUS_COUNT, FILES_PER_PP, MEMORY_COUNT, PP_COUNT, type TileParameters } from "../parameters.js";
+import { FILE_PAIR_COUNT, fileOf, filesOfPair, isLocal, MEMORIES_PER_PP, memoryOf, placeInPp } from "../sources.js";
 import { type Actions, FIRST_LANE, holding, type Route, SOURCE_NAMES } from "./actions.js";
 import { busName } from "./operands.js";
 import { DEFAULT_MEMORY, noLanes } from "./tables.js";
@@ -15,6 +16,7 @@ function isTree(value: unknown): value is Tree {
   return typeof value === "object" && value !== null;
 }
 
+/** Whether two entries agree wherever both care. */
 function fits(entry: unknown, wanted: unknown): boolean {
   if (isTree(entry) && isTree(wanted)) return Object.keys(wanted).every((key) => fits(entry[key], wanted[key]));
   return entry === undefined || wanted === undefined || entry === wanted;
@@ -83,7 +85,9 @@ class Buses {
 
   localSource(pp: number, route: Route | undefined): number | undefined {
     if (!route) return undefined;
-    return route.via === undefined && route.source >> 2 === pp ? LOCAL_OUT1 + (route.source & 3) : this.busFor(route);
+    return route.via === undefined && isLocal(route.source, pp)
+      ? LOCAL_OUT1 + placeInPp(route.source)
+      : this.busFor(route);
   }
 }
 
@@ -108,7 +112,7 @@ function memoryEntry(
 }
 
 function filesEntry(configuration: Configuration, { reads, fileWrites }: Actions, pair: number): number {
-  const files = [2 * pair, 2 * pair + 1].map((file) => ({
+  const files = filesOfPair(pair).map((file) => ({
     read: reads.get(file),
     write: fileWrites.get(file)?.index,
     writeEnable: fileWrites.has(file),
@@ -122,13 +126,13 @@ function interconnect(configuration: Configuration, actions: Actions): Pick<Sequ
   const toFiles = upTo(PP_COUNT, (pp) =>
     shareIfAny(
       crLintR[pp],
-      upTo(FILES_PER_PP, (file) => buses.localSource(pp, actions.fileWrites.get(pp * FILES_PER_PP + file)?.route)),
+      upTo(FILES_PER_PP, (file) => buses.localSource(pp, actions.fileWrites.get(fileOf(pp, file))?.route)),
     ),
   );
   const toMemories = upTo(PP_COUNT, (pp) =>
     shareIfAny(
       crLintM[pp],
-      upTo(2, (side) => buses.localSource(pp, actions.arrivals.get(2 * pp + side))),
+      upTo(MEMORIES_PER_PP, (side) => buses.localSource(pp, actions.arrivals.get(memoryOf(pp, side)))),
     ),
   );
   const lanes = noLanes();
@@ -159,7 +163,7 @@ export function allocateEntries(
     ),
     reg: share(
       decReg,
-      upTo(2 * PP_COUNT, (pair) => filesEntry(configuration, actions, pair)),
+      upTo(FILE_PAIR_COUNT, (pair) => filesEntry(configuration, actions, pair)),
     ),
     ...interconnect(configuration, actions),
   };

@@ -1,9 +1,11 @@
 // What an instruction does, in the statements that the assembler reads.
 // Idle ALUs, unused memories and held addresses are left out.
+
 import { aluUses } from "../alu-uses.js";
 import {
   type Instruction,
   type MemoryAccess,
+  NO_BUS,
   type Program,
   type Source,
   sourcesOf,
@@ -12,12 +14,17 @@ import {
 import { FILE_LETTERS, locationAt, locationName } from "../locations.js";
 import { lookAhead } from "../look-ahead.js";
 import type { TileParameters } from "../parameters.js";
+import { memorySource, outputSource, portOfOutput, ppOfOutput } from "../sources.js";
 import { FIRST_LANE, SOURCE_NAMES } from "./actions.js";
 import { aluFieldTexts, busName } from "./operands.js";
 
-function sourceText({ kind, index, bus }: Source): string {
-  const source = kind === "lane" ? FIRST_LANE + index : 4 * (index >> 1) + (kind === "memory" ? 2 : 0) + (index % 2);
-  return SOURCE_NAMES[source] + (bus < 0 ? "" : ` via ${busName(bus)}`);
+function numberOf({ kind, index }: Source): number {
+  if (kind === "lane") return FIRST_LANE + index;
+  return kind === "memory" ? memorySource(index) : outputSource(ppOfOutput(index), portOfOutput(index));
+}
+
+function sourceText(source: Source): string {
+  return SOURCE_NAMES[numberOf(source)] + (source.bus === NO_BUS ? "" : ` via ${busName(source.bus)}`);
 }
 
 function moveTexts(instruction: Instruction, parameters: TileParameters): string[] {
@@ -51,7 +58,7 @@ function addressText(access: MemoryAccess, { MEM_ADDR_WIDTH, IR_AGU_BASE_WIDTH }
   return `${stepText(access.addOffset, access.offset, MEM_ADDR_WIDTH)}${mask}${base}${reverse}`;
 }
 
-/** `needed` is the look-ahead's set of results, and `shownMemories` those whose addresses are of interest. */
+/** `needed` is the set of results that `lookAhead` gives, and `shownMemories` those whose addresses are of interest. */
 function explainInstruction(
   instruction: Instruction,
   needed: number,

@@ -4,6 +4,7 @@ import { upTo } from "../../support/lists.js";
 import type { AluEntry, BusSource } from "../configuration.js";
 import { ALU_FIELDS } from "../entry-formats.js";
 import { BUS_COUNT, MEMORY_COUNT, PP_COUNT } from "../parameters.js";
+import { memoryOf } from "../sources.js";
 import type { Statement } from "./tokens.js";
 
 const FIELD_NAMES = Object.keys(ALU_FIELDS) as (keyof AluEntry)[];
@@ -56,8 +57,8 @@ export function parsePp(statement: Statement): number {
 export const BUS_SOURCE_NAMES: string[] = upTo(PP_COUNT, (pp) => [
   `pp${pp + 1}.out1`,
   `pp${pp + 1}.out2`,
-  `m${2 * pp + 1}`,
-  `m${2 * pp + 2}`,
+  `m${memoryOf(pp, 0) + 1}`,
+  `m${memoryOf(pp, 1) + 1}`,
 ]).flat();
 
 export function parseBusSource(statement: Statement): BusSource {

@@ -4,6 +4,7 @@ import { upTo } from "../../support/lists.js";
 import type { Agu, AluEntry, Configuration, FileControl, LaneEntry, MemoryEntry } from "../configuration.js";
 import { FILE_LETTERS } from "../locations.js";
 import { BUS_COUNT, FILES_PER_PP, LANE_COUNT, MEMORY_COUNT, PP_COUNT, type TileParameters } from "../parameters.js";
+import { FILE_PAIR_COUNT, filesOfPair, PAIRS_PER_PP } from "../sources.js";
 import { expectEntryNumber } from "./data.js";
 import {
   aluFieldTexts,
@@ -69,10 +70,10 @@ function parseMemoryEntry(statement: Statement): MemoryEntry {
 
 /** `a0 b1 write a2`. A write address whose write is not enabled is kept as `idle b3`. */
 function filesTable(half: number): TableSyntax {
-  const letters = [...FILE_LETTERS.slice(2 * half, 2 * half + 2)];
+  const letters = filesOfPair(half).map((file) => FILE_LETTERS[file]);
   return table<FileControl[]>({
     unit: "pp",
-    tables: ({ crFiles }) => crFiles.filter((_, pair) => pair % 2 === half),
+    tables: ({ crFiles }) => crFiles.filter((_, pair) => pair % PAIRS_PER_PP === half),
     print: (files) => [
       ...files.map(({ read }, at) => `${letters[at]}${read}`),
       ...files.flatMap(({ write, writeEnable }, at) =>
@@ -157,7 +158,8 @@ const TABLES: Record<string, TableSyntax> = {
   cr_sio: table({ unit: "", tables: ({ crSio }) => [crSio], print: printLanes, parse: parseLanes }),
   dec_alu: decoder("decAlu", PP_COUNT),
   dec_mem: decoder("decMem", MEMORY_COUNT),
-  dec_reg: decoder("decReg", 2 * PP_COUNT),
+  dec_reg: decoder("decReg", FILE_PAIR_COUNT),
+  // Each PP has one index for the sources of its files, and one for those of its memories.
   dec_lint: decoder("decLint", 2 * PP_COUNT),
   dec_gint: decoder("decGint", BUS_COUNT + 1),
 };

@@ -15,6 +15,7 @@ import {
   registerAddress,
 } from "../../../tile/locations.js";
 import { MEMORY_COUNT, PP_COUNT } from "../../../tile/parameters.js";
+import { OUTPUT_COUNT, portOfOutput, ppOfOutput } from "../../../tile/sources.js";
 import type { Host } from "../host.js";
 import type { Tile } from "../tile.js";
 
@@ -93,8 +94,8 @@ function hardwareProbes(tile: Tile, root: string): Probe[] {
     controlProbe(tile, "gpo", () => 2 ** 16),
     ...upTo(state.counters.length, (at) => elementProbe(`lc${at}`, state.counters, at, undefined, COUNTER_MASK)),
     ...wordProbes(registers, dataWordCount(parameters) - registers),
-    ...upTo(2 * PP_COUNT, (at) =>
-      elementProbe(`pp${(at >> 1) + 1}.out${(at % 2) + 1}`, state.outputs, at, shadow?.outputs),
+    ...upTo(OUTPUT_COUNT, (at) =>
+      elementProbe(`pp${ppOfOutput(at) + 1}.out${portOfOutput(at) + 1}`, state.outputs, at, shadow?.outputs),
     ),
     ...upTo(PP_COUNT, (pp) => elementProbe(`pp${pp + 1}.status`, state.status, pp, shadow?.status, 1)),
     ...upTo(MEMORY_COUNT, (at) => addressProbe(tile, at)),
@@ -136,7 +137,7 @@ function wordsByCell({ parameters }: Tile, placements: Placement[]): PlacedWord[
   return cells;
 }
 
-/** A variable may be loaded in one place and left in another. A cell counts as moved once that other has changed. */
+/** A variable may be loaded in one place and left in another. A cell is read from the second once that has changed. */
 function variableProbes(host: Host, variable: Variable, loaded: Int16Array): Probe[] {
   const { tile } = host;
   const [loads, results] = [wordsByCell(tile, variable.loads), wordsByCell(tile, variable.results)];

@@ -22,10 +22,10 @@ export function constantOf(expression: Expression): number | undefined {
 export class Assignments {
   private readonly list: Assignment[] = [];
   private temporaries: number = 0;
-  /** The look-back: what each state variable is known to hold. */
+  /** What each state variable is known to hold, so that later lines can fold in what earlier ones have fixed. */
   private readonly values: Map<string, Expression> = new Map();
   /** The state variables that have been read before they were written. */
-  private readonly entered: Set<string> = new Set();
+  private readonly readFirst: Set<string> = new Set();
   private readonly changed: Set<string> = new Set();
 
   /** Gives an expression a name, so that it is computed here and once. */
@@ -45,7 +45,7 @@ export class Assignments {
     if (value === undefined) {
       value = this.name(variable);
       this.values.set(variable, value);
-      this.entered.add(variable);
+      this.readFirst.add(variable);
     }
     return value;
   }
@@ -56,7 +56,7 @@ export class Assignments {
     this.changed.add(variable);
   }
 
-  /** The look-ahead: keeps the effects and the state variables that are `needed`, and what those depend on. */
+  /** Keeps only the effects and the state variables that are `needed`, and what those depend on. */
   finish(needed: (variable: string) => boolean): { body: string[]; read: string[]; written: string[] } {
     const written = [...this.changed].filter(needed);
     const stores = written.map((variable) => ({
@@ -65,11 +65,12 @@ export class Assignments {
     }));
     const live: Set<string> = new Set();
     const body: string[] = [];
+    // This walks backwards, so the stores come first. A store names its state variable but does not read it.
     for (const [at, { target, code }] of [...this.list, ...stores].toReversed().entries()) {
       if (target !== undefined && !live.has(target)) continue;
       for (const used of code.match(at < stores.length ? /\$t\d+/g : /\$\w+/g) ?? []) live.add(used);
       body.push(target === undefined ? `${code};` : `const ${target} = ${code};`);
     }
-    return { body: body.reverse(), read: [...this.entered].filter((variable) => live.has(variable)), written };
+    return { body: body.reverse(), read: [...this.readFirst].filter((variable) => live.has(variable)), written };
   }
 }

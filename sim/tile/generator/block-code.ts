@@ -4,12 +4,12 @@ import { DONE_SIGNAL, type SequencerInstruction } from "../../../tile/configurat
 import { isCall, knownOutcome } from "../../../tile/control-flow.js";
 import { COUNTER_MASK } from "../../../tile/entry-formats.js";
 import type { Program } from "../../../tile/instruction.js";
-import { FIRST_STATUS_BIT } from "../../../tile/look-ahead.js";
+import { hasOutput, hasStatus } from "../../../tile/look-ahead.js";
 import { CALL_STACK_DEPTH, LOOP_COUNTER_BITS } from "../../../tile/parameters.js";
 import { Assignments, type Expression, literal } from "./assignments.js";
 import { datapathCode } from "./datapath-code.js";
 
-/** V8 does not optimise a function of more than 60 KB of bytecode. */
+/** V8 does not optimise a function of more than 60 KB of bytecode, and this many lines stay below that. */
 const MAX_BLOCK_LINES = 40;
 
 /** The line that always follows, or undefined if the instruction ends a block. */
@@ -57,6 +57,7 @@ function sequencerCode(code: Assignments, instruction: SequencerInstruction, lin
         ? `(${low} | ${code.get(`$counters_${instruction.counter + 1}`)} << ${LOOP_COUNTER_BITS})`
         : low,
     );
+    // The sign of 0 - count is -1 unless the count is 0, so this decrements without a branch and stops at 0.
     counterCode(code, instruction, code.name(`(${count} + (0 - ${count} >> 31) | 0)`));
     return `(${count} !== 0 ? ${target} : ${onward})`;
   }
@@ -70,13 +71,13 @@ function sequencerCode(code: Assignments, instruction: SequencerInstruction, lin
 }
 
 /** Where a state variable lives between blocks. */
-function homeOf(variable: string): string {
+function storageOf(variable: string): string {
   const [array, index] = variable.slice(1).split("_");
   if (array === "head") return `inputQueues[${index}].head`;
   return array === "tail" ? `outputQueues[${index}].tail` : `${array}[${index}]`;
 }
 
-/** Statements that cut `limit` down to the passes that cannot stall or fail. Those are left to the interpreter. */
+/** Statements that lower `limit` to the passes that cannot stall or fail. The interpreter runs any that could. */
 function guards(program: Program, lines: number[]): string[] {
   const uses = lines.flatMap((line) => {
     const { inputLanes = [], laneWrites = [] } = program.instruction(line) ?? {};
@@ -108,8 +109,8 @@ export function blockCode(program: Program, lines: number[], needed: number): st
   }
   const { body, read, written } = code.finish((variable) => {
     const [array, index] = variable.split("_");
-    if (array === "$outputs") return ((needed >> Number(index)) & 1) === 1;
-    return array !== "$status" || ((needed >> (FIRST_STATUS_BIT + Number(index))) & 1) === 1;
+    if (array === "$outputs") return hasOutput(needed, Number(index));
+    return array !== "$status" || hasStatus(needed, Number(index));
   });
   const { instruction: last } = program.lines[lines[lines.length - 1]];
   const loops = "target" in last && last.target === lines[0] && !isCall(last);
@@ -117,13 +118,13 @@ export function blockCode(program: Program, lines: number[], needed: number): st
     ...guards(program, lines),
     "let passes = 0, next = 0;",
     ...[...new Set([...read, ...written])].map(
-      (variable) => `let ${variable} = ${read.includes(variable) ? homeOf(variable) : 0};`,
+      (variable) => `let ${variable} = ${read.includes(variable) ? storageOf(variable) : 0};`,
     ),
     "do {",
     ...body,
     "passes = passes + 1 | 0;",
     `} while (${loops ? `next === ${literal(lines[0])} && passes < limit` : "false"});`,
-    ...written.map((variable) => `${homeOf(variable)} = ${variable};`),
+    ...written.map((variable) => `${storageOf(variable)} = ${variable};`),
     "state.pc = next;",
     "return passes;",
   ].join("\n");

@@ -2,7 +2,9 @@
 // `$words_10240` is a register, `$addresses_3` an AGU's address. `$head_0` and `$tail_0` are lane 0's FIFO positions.
 
 import type { Instruction, MemoryAccess, Source } from "../../../tile/instruction.js";
+import { memoryAddress } from "../../../tile/locations.js";
 import { PP_COUNT, type TileParameters } from "../../../tile/parameters.js";
+import { outputOf } from "../../../tile/sources.js";
 import { reverseLowBits } from "../interpreter.js";
 import { aluCode, type West } from "./alu-code.js";
 import { type Assignments, constantOf, type Expression, literal } from "./assignments.js";
@@ -24,6 +26,7 @@ function reversed(address: Expression, count: number): Expression {
   const known = constantOf(address);
   if (known !== undefined) return literal(reverseLowBits(known, count));
   if (count < 2) return address;
+  // A table reverses all 16 bits, a byte at a time, and the shift keeps the `count` that were lowest.
   const bytes = `reversedBytes[${address} & 255] << 8 | reversedBytes[${address} >> 8]`;
   return `(${address} & ${literal(-(2 ** count))} | (${bytes}) >> ${literal(16 - count)})`;
 }
@@ -50,9 +53,10 @@ function advance(code: Assignments, position: string): void {
   code.set(position, `(${code.get(position)} + 1 | 0)`);
 }
 
+/** Follows the same steps as the reference interpreter's `runDatapath`. */
 export function datapathCode(code: Assignments, instruction: Instruction, parameters: TileParameters): void {
   function accessedWord(memory: number): string {
-    return `words[${literal(memory << parameters.MEM_ADDR_WIDTH)} + ${code.get(`$accessed_${memory}`)} | 0]`;
+    return `words[${literal(memoryAddress(parameters, memory, 0))} + ${code.get(`$accessed_${memory}`)} | 0]`;
   }
   const fetched: Map<string, Expression> = new Map();
   function wordAt({ kind, index }: Source): Expression {
@@ -84,7 +88,7 @@ export function datapathCode(code: Assignments, instruction: Instruction, parame
       operands.map((address) => code.get(`$words_${address}`)),
       east,
     );
-    for (const [side, output] of outputs.entries()) code.set(`$outputs_${2 * pp + side}`, output);
+    for (const [port, output] of outputs.entries()) code.set(`$outputs_${outputOf(pp, port)}`, output);
     code.set(`$status_${pp}`, status);
     east = west;
   }

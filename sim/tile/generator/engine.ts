@@ -13,8 +13,9 @@ import { blockCode, blockLines } from "./block-code.js";
 
 /** Generating a line and warming it up costs about as much as interpreting it this often. */
 const WARM_UP = 200;
-/** V8 swaps in optimised code at a call, so a long loop comes up for air. */
+/** V8 swaps in optimised code only at a call, so a long loop returns after this many passes and is called again. */
 const MAX_PASSES = 4096;
+/** The set of ALU results with every bit set. */
 const ALL_RESULTS = -1;
 const REVERSED_BYTES = Uint8Array.from({ length: 256 }, (_, byte) => reverseLowBits(byte, 8));
 
@@ -23,9 +24,10 @@ let compiled = 0;
 
 interface Block {
   lines: number[];
+  /** Runs the block at most `limit` times over, and returns how many passes it made. */
   run: (limit: number) => number;
   /** Its last instruction that is not frozen. */
-  computes: Instruction | undefined;
+  lastComputing: Instruction | undefined;
   /** Passes that are not yet in the tile's line counts. */
   passes: number;
 }
@@ -33,10 +35,11 @@ interface Block {
 interface Generated {
   /** By first line. */
   blocks: (Block | undefined)[];
+  /** How often the interpreter has met each line that starts no block yet. */
   visits: Int32Array;
   /** Single lines that compute every result, for a caller that goes cycle by cycle. */
-  singles: (Block["run"] | undefined)[];
-  singleVisits: Int32Array;
+  singleLines: (Block["run"] | undefined)[];
+  singleLineVisits: Int32Array;
   loopStarts: Set<number>;
   neededAfter: (line: number) => number;
 }
@@ -67,7 +70,7 @@ export class GeneratedEngine {
     const generated = this.generatedFor(program);
     const used: Block[] = [];
     /** The instruction whose unneeded ALU results were skipped, if they are still the tile's latest. */
-    let pruned: Instruction | undefined;
+    let incomplete: Instruction | undefined;
     try {
       while (tile.cycles < end && !tile.done) {
         const line = state.pc;
@@ -77,13 +80,13 @@ export class GeneratedEngine {
           if (block.passes === 0) used.push(block);
           block.passes += passes;
           tile.cycles += passes * block.lines.length;
-          pruned = block.computes ?? pruned;
+          incomplete = block.lastComputing ?? incomplete;
         } else if (tile.blocked) break;
-        else if (tile.step() && !program.lines[line].freeze) pruned = undefined;
+        else if (tile.step() && !program.lines[line].freeze) incomplete = undefined;
       }
     } finally {
       // ALU results depend only on the registers, so what was skipped can be made up for here.
-      if (pruned) computeAlus(pruned.alus, state);
+      if (incomplete) computeAlus(incomplete.alus, state);
       for (const block of used) {
         for (const line of block.lines) tile.lineCounts[line] += block.passes;
         block.passes = 0;
@@ -93,11 +96,11 @@ export class GeneratedEngine {
 
   /** Runs the line at the PC, without counting it. Returns false if that is left to the interpreter. */
   step(program: Program): boolean {
-    const { singles, singleVisits } = this.generatedFor(program);
+    const { singleLines, singleLineVisits } = this.generatedFor(program);
     const line = this.tile.state.pc;
-    if (!singles[line] && singleVisits[line]++ >= this.warmUp)
-      singles[line] = this.compile(blockCode(program, [line], ALL_RESULTS));
-    return singles[line]?.(1) === 1;
+    if (!singleLines[line] && singleLineVisits[line]++ >= this.warmUp)
+      singleLines[line] = this.compile(blockCode(program, [line], ALL_RESULTS));
+    return singleLines[line]?.(1) === 1;
   }
 
   private generatedFor(program: Program): Generated {
@@ -108,8 +111,8 @@ export class GeneratedEngine {
       generated = {
         blocks: lines.map(() => undefined),
         visits: new Int32Array(lines.length),
-        singles: lines.map(() => undefined),
-        singleVisits: new Int32Array(lines.length),
+        singleLines: lines.map(() => undefined),
+        singleLineVisits: new Int32Array(lines.length),
         loopStarts: new Set(backward),
         neededAfter: lookAhead(program),
       };
@@ -118,6 +121,7 @@ export class GeneratedEngine {
     return generated;
   }
 
+  /** Counts a visit to a line, and generates the block that starts there once it is worth it. */
   private visit(program: Program, generated: Generated, first: number): Block | undefined {
     if (generated.visits[first]++ < this.warmUp) return undefined;
     const lines = blockLines(program, first, generated.loopStarts);
@@ -125,8 +129,8 @@ export class GeneratedEngine {
     for (const line of lines) generated.visits[line] = 0;
     const computing = lines.findLast((line) => !program.lines[line].freeze);
     const source = blockCode(program, lines, generated.neededAfter(lines[lines.length - 1]));
-    const computes = computing === undefined ? undefined : program.instruction(computing);
-    generated.blocks[first] = { lines, run: this.compile(source), computes, passes: 0 };
+    const lastComputing = computing === undefined ? undefined : program.instruction(computing);
+    generated.blocks[first] = { lines, run: this.compile(source), lastComputing, passes: 0 };
     return generated.blocks[first];
   }
 
