@@ -46,7 +46,7 @@ export interface RecordedCall {
   isCut: boolean;
 }
 
-export interface TileRun extends Pick<RunResult, "ending" | "lineCounts"> {
+export interface TileRun extends Pick<RunResult, "ending" | "lineCounts" | "repeated"> {
   /** The variables after the last call. */
   outputs: Contents;
   /** Summed over the calls. */
@@ -155,7 +155,7 @@ export function callKernel(binary: Binary, plan: RunPlan, options: TileOptions):
     plan.afterCall?.(last.cells);
     progress(0);
   }
-  const { cells, ending, lineCounts } = required(last, "call");
+  const { cells, ending, lineCounts, repeated } = required(last, "call");
   const lanes = new Map([...kept].filter(([lane]) => !plan.laneSinks?.has(lane)));
-  return { outputs: { cells, lanes }, cycles, calls, recorded, ending, lineCounts };
+  return { outputs: { cells, lanes }, cycles, calls, recorded, ending, lineCounts, repeated };
 }

@@ -15,6 +15,7 @@ import { parameterRange, resolveParameters } from "../tile/resolve-parameters.js
 import { type AlgorithmOptions, type Algorithms, algorithmsOf, proposalOf, selectionOf } from "./algorithms.js";
 import { type Calibration, typicalCalls } from "./calibration.js";
 import type { Compilation, Variation } from "./compilation.js";
+import { recordExtents } from "./extents/extents.js";
 import { type FixOptions, knownCells, recordFixed, withKnownCells } from "./fix.js";
 import { describeOverflows, mapKernel, type Outcome } from "./pipeline/fall-back.js";
 import { interpretWords } from "./pipeline/word-reference.js";
@@ -72,7 +73,7 @@ function finish(source: Graph, outcome: Outcome, tile: TileParameters, algorithm
   };
 }
 
-function compileGraph(source: Graph, options: CompileOptions): Compilation {
+export function compileGraph(source: Graph, options: CompileOptions): Compilation {
   const tile = resolveParameters(options.parameters);
   const algorithms = algorithmsOf(options);
   const fixed = knownCells(source, options);
@@ -97,6 +98,7 @@ function compileGraph(source: Graph, options: CompileOptions): Compilation {
   };
   const compilation = compileForClock(compileWith, algorithms);
   recordFixed(compilation.binary, options);
+  recordExtents(compilation.binary, graph);
   const recompile = (graph: Graph, changes: Variation): Compilation =>
     compileGraph(graph, {
       ...options,

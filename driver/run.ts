@@ -28,6 +28,8 @@ export interface RunResult {
   /** Shaped like the inputs. The C result is `return`, and output lanes are `lane0` to `lane3`. */
   outputs: DataObject;
   cycles: CycleCounts;
+  /** One call that finds the configuration, the constants and the kernel's state on the tile. */
+  repeated: CycleCounts;
   configurations: number;
   /** Present when there was more than one. */
   calls?: number;
@@ -74,10 +76,11 @@ export function runKernel(kernel: Kernel, plan: RunPlan, options: TileOptions, n
   return { ...run, check };
 }
 
-export function resultOf(binary: Binary, { outputs, cycles, calls, check }: CheckedRun): RunResult {
+export function resultOf(binary: Binary, { outputs, cycles, repeated, calls, check }: CheckedRun): RunResult {
   const result: RunResult = {
     outputs: contentsAsData(binary, outputs, "out"),
     cycles,
+    repeated,
     configurations: binary.configurations.length,
   };
   if (calls > 1) result.calls = calls;

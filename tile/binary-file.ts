@@ -8,12 +8,15 @@ import type {
   ConstantBlock,
   DataType,
   DebugInfo,
+  Extent,
+  Formula,
   LaneUse,
   LocalVariable,
   Location,
   Placement,
   Pointer,
   PointerTarget,
+  Quantity,
   ScalarType,
   SourceLine,
   Trap,
@@ -74,7 +77,7 @@ const location = union<Location>({
 const placements = list(
   struct<Placement>({ cell: natural, stride: integer, count: natural, word: natural, at: location }),
 );
-const variable = struct<Omit<Variable, "fixed" | "pointers" | "traps">>({
+const variable = struct<Omit<Variable, "fixed" | "pointers" | "traps" | "extent">>({
   path: list(text),
   type,
   input: oneOf(["required", "optional", "none"]),
@@ -107,7 +110,7 @@ interface StoredConfiguration {
   runs: { address: number; words: number[] }[];
 }
 
-type Contents = Omit<Binary, "parameters" | "configurations"> & {
+type Contents = Omit<Binary, "parameters" | "configurations" | "quantities" | "assumed"> & {
   parameters: { name: string; value: number }[];
   configurations: StoredConfiguration[];
 };
@@ -138,6 +141,9 @@ interface Additions {
   fixed: { variable: number; cells: number[] }[];
   pointers: { variable: number; pointer: Pointer }[];
   traps: { variable: number; trap: Trap }[];
+  extents: ({ variable: number } & Extent)[];
+  quantities: Quantity[];
+  assumed: Formula[];
 }
 
 const pointerTarget = struct<PointerTarget>({
@@ -150,26 +156,41 @@ const pointerTarget = struct<PointerTarget>({
 });
 const pointer = struct<Pointer>({ path: list(text), cell: natural, targets: list(pointerTarget) });
 const trap = struct<Trap>({ file: text, line: natural, text, cause: text });
+const formula = list(struct({ scale: integer, factors: list(natural) }));
 
 const additions = struct<Additions>({
   fixed: list(struct({ variable: natural, cells: list(natural) })),
   pointers: list(struct({ variable: natural, pointer })),
   traps: list(struct({ variable: natural, trap })),
+  extents: list(struct({ variable: natural, loaded: list(formula), fetched: list(formula) })),
+  quantities: list(
+    union<Quantity>({
+      cell: struct({ variable: natural, cell: natural }),
+      quotient: struct({ dividend: formula, divisor: natural }),
+    }),
+  ),
+  assumed: list(formula),
 });
 
-function additionsOf({ variables }: Binary): Additions {
+function additionsOf({ variables, quantities = [], assumed = [] }: Binary): Additions {
   return {
     fixed: variables.flatMap(({ fixed }, variable) => (fixed?.length ? [{ variable, cells: fixed }] : [])),
     pointers: variables.flatMap(({ pointers = [] }, variable) => pointers.map((pointer) => ({ variable, pointer }))),
     traps: variables.flatMap(({ traps = [] }, variable) => traps.map((trap) => ({ variable, trap }))),
+    extents: variables.flatMap(({ extent }, variable) => (extent ? [{ variable, ...extent }] : [])),
+    quantities,
+    assumed,
   };
 }
 
-function applyAdditions({ variables }: Contents, { fixed, pointers, traps }: Additions): void {
+function applyAdditions(stored: Contents, { fixed, pointers, traps, extents, quantities, assumed }: Additions): void {
+  const { variables } = stored;
+  Object.assign(stored, quantities.length > 0 && { quantities }, assumed.length > 0 && { assumed });
   function owner(variable: number, what: string): Variable {
     if (variable >= variables.length) throw new MontiumError(`variable ${variable} has ${what}, but is missing`);
     return variables[variable];
   }
+  for (const { variable, ...extent } of extents) owner(variable, "an extent").extent = extent;
   for (const { variable, cells } of fixed) owner(variable, "fixed cells").fixed = cells;
   for (const [variable, items] of groupBy(pointers, ({ variable }) => variable))
     owner(variable, "pointers").pointers = items.map(({ pointer }) => pointer);

@@ -59,6 +59,19 @@ export interface Trap extends SourceLine {
   cause: string;
 }
 
+/** A sum of terms. Each is its scale times some of the binary's quantities, by their numbers. */
+export type Formula = { scale: number; factors: number[] }[];
+
+/** A number that the host knows before a call. A quotient is rounded down, and uses only earlier quantities. */
+export type Quantity =
+  { kind: "cell"; variable: number; cell: number } | { kind: "quotient"; dividend: Formula; divisor: number };
+
+/** A call needs the cells below the greatest of `loaded`, and changes none from the greatest of `fetched` on. */
+export interface Extent {
+  loaded: Formula[];
+  fetched: Formula[];
+}
+
 export interface Variable {
   /** Its name in inputs and outputs: ["x"], ["return"], or ["filter", "state"] behind a struct's pointer. */
   path: string[];
@@ -81,6 +94,8 @@ export interface Variable {
   loads: Placement[];
   /** Where DMA finds it afterwards. A word that is not listed kept its first value. */
   results: Placement[];
+  /** Absent if a call may use all of it. */
+  extent?: Extent;
 }
 
 /** Words that DMA puts at consecutive addresses before the run. */
@@ -127,6 +142,9 @@ export interface Binary {
   configurations: Configuration[];
   constants: ConstantBlock[];
   variables: Variable[];
+  /** Extents hold for a call in which no quantity and no assumed formula is negative, and no cell is huge. */
+  quantities?: Quantity[];
+  assumed?: Formula[];
   lanes: LaneUse[];
   debug: DebugInfo;
 }

@@ -32,8 +32,13 @@ export const TileRegister = {
   reply: 0x64,
   /** Write the `designCode` that a binary needs. Another than the tile's is an error. */
   design: 0x68,
+  /** Write the address of a chain of descriptors, for the DMA engine to run on this tile; waits while it runs another. */
+  chain: 0x6c,
+  /** Read; waits until the DMA engine has finished its chain, whichever tile that is for. */
+  done: 0x70,
 } as const;
 
+export const FLIT_MASK = 0x3ffff;
 export const BEST_EFFORT = 0x10000;
 
 export function tileBlock(tile: number): number {

@@ -7,6 +7,7 @@ import type { Binary, DataType, Location, Placement, Pointer } from "./binary.js
 import { cellCount, nameOf } from "./cells.js";
 import { type Configuration, START_INPUT } from "./configuration.js";
 import { type ConfigurationWords, encodeConfiguration } from "./configuration-words.js";
+import { checkExtents } from "./extents.js";
 import { fixedCellsOf } from "./fixed-cells.js";
 import { locationName, roomAt } from "./locations.js";
 import { LANE_COUNT, type TileParameters } from "./parameters.js";
@@ -97,6 +98,7 @@ export function validateBinary(binary: Binary): ConfigurationWords[] {
     `a binary has 1 to ${MAX_CONFIGURATIONS} configurations, not ${count}`,
   );
   checkData(binary);
+  checkExtents(binary);
   return configurations.map((configuration, at) =>
     locating(`configuration ${at}`, () => {
       const words = encodeConfiguration(configuration, parameters);

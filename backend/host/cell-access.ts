@@ -1,7 +1,6 @@
-// C statements that move the words of a placement between the host's memory and the tile.
+// C statements that read and write the host's cells in software, with the word accesses that the real core has.
 import type { CellPlace } from "../../cdfg/signature.js";
-import { upTo } from "../../support/lists.js";
-import type { Placement, ScalarType } from "../../tile/binary.js";
+import type { ScalarType } from "../../tile/binary.js";
 
 /** Where the stub finds a cell: `base` is a `char *` expression. */
 export interface Cell extends CellPlace {
@@ -9,55 +8,46 @@ export interface Cell extends CellPlace {
   type: ScalarType;
 }
 
-/** Cells that are alike and evenly spaced, so that one loop serves them. */
-interface Run {
+/** Cells that are alike and evenly spaced, so that one loop serves them. `index` is the number of the first. */
+interface Stretch {
   first: Cell;
+  index: number;
   count: number;
   stepBits: number;
+  stride: number;
 }
 
-function runsOf(cells: Cell[]): Run[] {
-  const runs: Run[] = [];
-  for (const cell of cells) {
-    const run = runs.at(-1);
-    const isAlike =
-      run &&
-      (["base", "kind", "width"] as const).every((key) => run.first[key] === cell[key]) &&
-      run.first.type.bits === cell.type.bits;
-    if (isAlike && run.count === 1) run.stepBits = cell.bit - run.first.bit;
-    if (isAlike && cell.bit === run.first.bit + run.count * run.stepBits) run.count++;
-    else runs.push({ first: cell, count: 1, stepBits: 0 });
+/** The fields of an array of structs give a stretch each. */
+function stretchesOf(cells: Map<number, Cell>): Stretch[] {
+  const stretches: Stretch[] = [];
+  const latest = new Map<string, Stretch>();
+  for (const [index, cell] of cells) {
+    const key = `${cell.kind} ${cell.width} ${JSON.stringify(cell.type)}`;
+    const last = latest.get(key);
+    if (last?.count === 1) Object.assign(last, { stepBits: cell.bit - last.first.bit, stride: index - last.index });
+    if (
+      last &&
+      cell.bit === last.first.bit + last.count * last.stepBits &&
+      index === last.index + last.count * last.stride
+    )
+      last.count++;
+    else latest.set(key, stretches[stretches.push({ first: cell, index, count: 1, stepBits: 0, stride: 0 }) - 1]);
   }
-  return runs;
-}
-
-/** Anything else is a bit-field or a member of a packed struct. */
-function isAligned({ first: { bit, width }, stepBits }: Run): boolean {
-  return [8, 16, 32, 64].includes(width) && bit % width === 0 && stepBits % width === 0;
+  return stretches;
 }
 
 function sum(constant: number, step: number): string {
   return step === 0 ? `${constant}` : `${constant === 0 ? "" : `${constant} + `}${step} * montium_i`;
 }
 
-function lvalue({ first, stepBits }: Run, type: string, byte: number = 0): string {
-  return `*(montium_${type} *)(${first.base} + ${sum(first.bit / 8 + byte, stepBits / 8)})`;
+/** A real that is no member of a packed struct is whole words. */
+function wholeWords({ first: { kind, base, bit, width }, stepBits }: Stretch): string | undefined {
+  if (kind !== "real" || bit % width !== 0 || stepBits % width !== 0) return undefined;
+  return `*(montium_u${width} *)(${base} + ${sum(bit / 8, stepBits / 8)})`;
 }
 
-function bitRange({ first, stepBits }: Run): string {
+function bitRange({ first, stepBits }: Stretch): string {
   return `${first.base}, ${sum(first.bit, stepBits)}, ${first.width}`;
-}
-
-function bitsOf(run: Run): string {
-  const { kind, width } = run.first;
-  if (!isAligned(run)) return `montium_get_bits(${bitRange(run)}, ${Number(kind === "signed")})`;
-  return lvalue(run, width === 8 && kind === "signed" ? "i8" : `u${width}`);
-}
-
-function assignment(run: Run, value: string): string {
-  return isAligned(run)
-    ? `${lvalue(run, `u${run.first.width}`)} = ${value};`
-    : `montium_set_bits(${bitRange(run)}, ${value});`;
 }
 
 function realName({ width }: Cell): string {
@@ -65,68 +55,40 @@ function realName({ width }: Cell): string {
 }
 
 /** The cell as the tile holds it. */
-function rawValue(run: Run): string {
-  const { kind, type } = run.first;
-  if (kind !== "real" || type.kind !== "fixed") return bitsOf(run);
-  return `montium_from_${realName(run.first)}(${bitsOf(run)}, ${type.bits}, ${type.fraction})`;
+function rawValue(stretch: Stretch): string {
+  const { kind, type } = stretch.first;
+  const bits = wholeWords(stretch) ?? `montium_get_bits(${bitRange(stretch)}, ${Number(kind === "signed")})`;
+  if (kind !== "real" || type.kind !== "fixed") return bits;
+  return `montium_from_${realName(stretch.first)}(${bits}, ${type.bits}, ${type.fraction})`;
 }
 
-function assignRaw(run: Run, value: string): string {
-  const { kind, type } = run.first;
-  if (kind !== "real" || type.kind !== "fixed") return assignment(run, value);
-  return assignment(run, `montium_to_${realName(run.first)}((int${type.bits}_t)(${value}), ${type.fraction})`);
+/** The tile leaves the bits above a narrow result undefined. */
+function assignRaw(stretch: Stretch, raw: string): string {
+  const { kind, type } = stretch.first;
+  const signed = type.bits === 16 ? `(int32_t)((uint32_t)${raw} << 16) >> 16` : `(int32_t)${raw}`;
+  const isReal = kind === "real" && type.kind === "fixed";
+  const value = isReal
+    ? `montium_to_${realName(stretch.first)}(${signed}, ${type.fraction})`
+    : `${raw}${type.bits === 1 ? " & 1" : ""}`;
+  const words = wholeWords(stretch);
+  return words ? `${words} = ${value};` : `montium_set_bits(${bitRange(stretch)}, ${value});`;
 }
 
-/** A whole halfword of an integer can be moved on its own. */
-function halfword(run: Run, word: number): string | undefined {
-  const { kind, width } = run.first;
-  return kind !== "real" && width >= 16 && isAligned(run) ? lvalue(run, "u16", 2 * word) : undefined;
+export function rawCell(cell: Cell): string {
+  return rawValue({ first: cell, index: 0, count: 1, stepBits: 0, stride: 0 });
 }
 
-function loops(cells: Cell[], statement: (run: Run) => string): string[] {
-  return runsOf(cells).map((run) =>
-    run.count === 1
-      ? statement(run)
-      : `for (int montium_i = 0; montium_i < ${run.count}; montium_i++) ${statement(run)}`,
-  );
-}
-
-export function cellsOfPlacement(cells: Cell[], { cell, stride, count }: Placement): Cell[] {
-  return upTo(count, (i) => cells[cell + i * stride]);
-}
-
-export function sendWords(cells: Cell[], word: number): string[] {
-  return loops(
-    cells,
-    (run) =>
-      `*montium_out = ${halfword(run, word) ?? `(uint16_t)(${rawValue(run)}${word > 0 ? ` >> ${16 * word}` : ""})`};`,
-  );
-}
-
-/** A real of several words cannot be changed word by word, so `cells` must hold none. */
-export function receiveWords(cells: Cell[], word: number): string[] {
-  return loops(cells, (run) => {
-    const target = halfword(run, word);
-    if (target) return `${target} = *montium_in;`;
-    if (run.first.type.bits <= 16) return assignRaw(run, `*montium_in${run.first.type.bits === 1 ? " & 1" : ""}`);
-    return assignment(run, `(${bitsOf(run)} & ~(0xffffull << ${16 * word})) | (uint64_t)*montium_in << ${16 * word}`);
-  });
-}
-
-/** Copies raw values between the host's cells and an array with an element for each cell of the variable. */
-export function copyCells(cells: Map<number, Cell>, array: string, direction: "to" | "from"): string[] {
-  const stretches: { index: number; cells: Cell[] }[] = [];
-  for (const [index, cell] of cells) {
-    const last = stretches.at(-1);
-    if (last && last.index + last.cells.length === index) last.cells.push(cell);
-    else stretches.push({ index, cells: [cell] });
-  }
-  return stretches.flatMap((stretch) => {
-    let { index } = stretch;
-    return loops(stretch.cells, (run) => {
-      const element = `${array}[${sum(index, run.count > 1 ? 1 : 0)}]`;
-      index += run.count;
-      return direction === "to" ? `${element} = ${rawValue(run)};` : assignRaw(run, element);
-    });
+/**
+ * Copies raw values between the host's cells and an array with an element for each cell of the variable.
+ * With `end`, a C expression, only the cells before that are copied.
+ */
+export function copyCells(cells: Map<number, Cell>, array: string, direction: "to" | "from", end?: string): string[] {
+  return stretchesOf(cells).map((stretch) => {
+    const index = sum(stretch.index, stretch.stride);
+    const element = `${array}[${index}]`;
+    const copy = direction === "to" ? `${element} = ${rawValue(stretch)};` : assignRaw(stretch, element);
+    if (stretch.count === 1) return end ? `if (${index} < ${end}) ${copy}` : copy;
+    const bounds = [`montium_i < ${stretch.count}`, ...(end ? [`${index} < ${end}`] : [])];
+    return `for (int montium_i = 0; ${bounds.join(" && ")}; montium_i++) ${copy}`;
   });
 }

@@ -1,30 +1,45 @@
-// Generates the RV32 program that makes one call of a kernel on tile 0, so that `soc` needs no cross-compiler.
-// The program holds the flits to send, and leaves every flit that comes back in memory.
+// Generates the RV32 program that calls a kernel on tile 0, so that `soc` needs no cross-compiler.
+// The kernel's variables lie in the host's memory as C arrays, and the DMA engine moves them. After the program has
+// stopped, it can go on to make the same call once more.
 
 import { upTo } from "../../support/lists.js";
+import { type Descriptor, encodeDescriptor, MOST_ELEMENTS, Move } from "../../tile/descriptors.js";
 import { ChipRegister, INTERFACE_BASE, TileRegister, tileBlock } from "../../tile/network-interface.js";
 import { Assembler, ZERO } from "./assembler.js";
-import type { ConfigurationMessages } from "./messages.js";
+import { type ConfigurationMessages, FRAMING } from "./messages.js";
+import { descriptorsOf, type Run } from "./runs.js";
 
 const STOP_ADDRESS = 8;
 /** The exit status when an output stream outgrows its buffer. */
 export const BUFFER_FULL = 1;
 const UNROLLED = 4;
 
-// Registers. `copy` routines move words between FROM..TO and the interface's register at PORT.
-const [TILE, CHIP, CONFIGURATION, NOTICE, FROM, TO, PORT, LIMIT] = [2, 3, 4, 5, 6, 7, 8, 9];
+// Registers. FETCH is the chain that fetches this call's results. The copy routines move the words of streams between
+// FROM..TO and the interface's register at PORT.
+const [TILE, FETCH, CONFIGURATION, NOTICE, FROM, TO, PORT, LIMIT] = [2, 3, 4, 5, 6, 7, 8, 9];
 const TEMPORARY = 10;
+/** Holds the notice of a kernel that has finished. */
+const FINISHED = 15;
+const FINISHED_NOTICE = 0x30001;
 /** Each stream has two registers from here on: its cursor and its end. */
 const FIRST_CURSOR = 16;
 
+/** What one call moves. A run's `base` is the number of a variable. */
+export interface Moves {
+  /** Address and data flits. */
+  constants: number[];
+  loads: Run[];
+  results: Run[];
+}
+
 export interface Call extends ConfigurationMessages {
   design: number;
-  /** Loads the data and starts the tile. */
-  start: number[];
+  /** The words of each variable, as C lays it out. */
+  variables: Int32Array[];
+  cold: Moves;
+  repeated: Moves;
   inputs: { lane: number; drain: number; flits: number[] }[];
   outputs: { lane: number; buffer: Span }[];
-  /** Each batch of requests fits the send queue, so the host is free to take the flits that answer it. */
-  retrieval: { flits: number[]; replies: number }[];
 }
 
 export interface Span {
@@ -38,7 +53,7 @@ interface Driver {
   entry: number;
   /** Where the program leaves the tile's last notice, followed by the end of each output stream. */
   report: number;
-  replies: Span;
+  variables: Span[];
 }
 
 /** Declares `name`, which moves the words from FROM up to TO and leaves FROM at TO. */
@@ -57,14 +72,6 @@ function copyRoutine(code: Assembler, name: "send" | "receive"): void {
     code.label(done);
   }
   code.ret();
-}
-
-/** Sends a message, or receives the replies to one. */
-function copy(code: Assembler, name: "send" | "receive", { start, end }: Span): void {
-  code.li(FROM, start);
-  code.li(TO, end);
-  code.addi(PORT, TILE, name === "send" ? TileRegister.send : TileRegister.reply);
-  code.call(name);
 }
 
 function setRegister(code: Assembler, register: number, value: number): void {
@@ -88,10 +95,12 @@ function serveStream(code: Assembler, name: "send" | "receive", lane: number, cu
   code.call(name);
 }
 
-/** Each row is the configuration, the notice that ends it, the flits to send, and the next configuration. */
-const ROW = { from: 0, notice: 4, start: 8, end: 12, to: 16, bytes: 20 };
+/** Each row is the configuration, the notice that ends it, the chain that switches, and the next configuration. */
+const ROW = { from: 0, notice: 4, chain: 8, to: 12, bytes: 16 };
+/** No tile sends this notice. Its rows lead back to the first configuration, for the next call. */
+const RESTART = 0;
 
-/** Goes on at `serve` in the next configuration, or at `finish` if the notice names none. */
+/** Starts the chain for CONFIGURATION and NOTICE and goes on at `serve`, or goes to `finish` if there is none. */
 function switchConfiguration(code: Assembler, table: Span): void {
   const row = TEMPORARY + UNROLLED;
   code.label("switch");
@@ -108,10 +117,8 @@ function switchConfiguration(code: Assembler, table: Span): void {
     code.branch(TEMPORARY, "ne", register, "switch.next");
   }
   code.lw(CONFIGURATION, row, ROW.to);
-  code.lw(FROM, row, ROW.start);
-  code.lw(TO, row, ROW.end);
-  code.addi(PORT, TILE, TileRegister.send);
-  code.call("send");
+  code.lw(TEMPORARY, row, ROW.chain);
+  code.sw(TEMPORARY, TILE, TileRegister.chain);
   code.jump("serve");
 }
 
@@ -120,10 +127,11 @@ function serve(code: Assembler, { inputs, outputs }: Call): void {
   code.label("serve");
   code.lw(NOTICE, TILE, TileRegister.notice);
   for (const [i, { lane }] of outputs.entries()) serveStream(code, "receive", lane, FIRST_CURSOR + 2 * i);
+  code.branch(NOTICE, "eq", FINISHED, "finish");
   code.branch(NOTICE, "ge", ZERO, "switch");
   for (const [i, { lane }] of inputs.entries())
     serveStream(code, "send", lane, FIRST_CURSOR + 2 * (outputs.length + i));
-  code.lw(ZERO, CHIP, ChipRegister.event);
+  code.lw(ZERO, TILE, INTERFACE_BASE + ChipRegister.event - tileBlock(0));
   code.jump("serve");
 }
 
@@ -131,7 +139,41 @@ function stop(code: Assembler, label: string, status: number): void {
   code.label(label);
   code.li(TEMPORARY, status);
   code.sw(TEMPORARY, ZERO, STOP_ADDRESS);
-  code.jump(label);
+}
+
+/** Puts chains of descriptors, and the flits that they send, into the program. */
+class Chains {
+  constructor(
+    private readonly code: Assembler,
+    private readonly variables: Span[],
+  ) {}
+
+  /** Returns its address. */
+  chain(descriptors: Descriptor[]): number {
+    const last = descriptors.length - 1;
+    return this.code.data(descriptors.flatMap((one, i) => encodeDescriptor({ ...one, isLast: i === last }))).start;
+  }
+
+  flits(flits: number[]): Descriptor[] {
+    return upTo(Math.ceil(flits.length / MOST_ELEMENTS), (i) => {
+      const part = flits.slice(i * MOST_ELEMENTS, (i + 1) * MOST_ELEMENTS);
+      return { move: Move.flits, flit: 0, address: this.code.data(part).start, step: 4, count: part.length };
+    });
+  }
+
+  start(configure: number[], { constants, loads }: Moves): number {
+    const opening = this.flits([...configure, FRAMING.LOAD, ...constants]);
+    return this.chain([...opening, ...this.moving(loads), ...this.flits([FRAMING.TAIL, FRAMING.RUN])]);
+  }
+
+  fetch({ results }: Moves): number {
+    const tail = { move: Move.drop, flit: FRAMING.TAIL, address: 0, step: 0, count: 1 };
+    return this.chain([{ ...tail, flit: FRAMING.RETRIEVE, count: 0 }, ...this.moving(results), tail]);
+  }
+
+  private moving(runs: Run[]): Descriptor[] {
+    return runs.flatMap((run) => descriptorsOf(run, this.variables[run.base].start));
+  }
 }
 
 export function generateDriver(call: Call): Driver {
@@ -139,39 +181,47 @@ export function generateDriver(call: Call): Driver {
   const zeros = (count: number): Span => code.data(upTo(count, () => 0));
   zeros(STOP_ADDRESS / 4 + 1);
   const report = zeros(1 + call.outputs.length).start;
-  const opening = code.data([...call.first, ...call.start]);
+  const variables = call.variables.map((words) => code.data(words));
+  const chains = new Chains(code, variables);
   const streams = [...call.outputs.map(({ buffer }) => buffer), ...call.inputs.map(({ flits }) => code.data(flits))];
-  const rows = call.switches.map((one) => ({ ...one, ...code.data(one.flits) }));
-  const table = code.data(rows.flatMap(({ from, notice, start, end, to }) => [from, notice, start, end, to]));
-  const requests = call.retrieval.map(({ flits }) => code.data(flits));
-  const firstReply = code.address;
-  const replies = call.retrieval.map((batch) => zeros(batch.replies));
+  const rows = [
+    ...call.switches.map(({ from, notice, flits, to }) => [from, notice, chains.chain(chains.flits(flits)), to]),
+    ...call.restarts.map(({ from, flits }) => [from, RESTART, chains.start(flits, call.repeated), 0]),
+  ];
+  const table = code.data(rows.flat());
+  const [opening, fetch, fetchAgain] = [
+    chains.start(call.first, call.cold),
+    chains.fetch(call.cold),
+    chains.fetch(call.repeated),
+  ];
   const entry = code.address;
 
   code.label("start");
   code.li(TILE, tileBlock(0));
-  code.li(CHIP, INTERFACE_BASE);
-  code.li(CONFIGURATION, 0);
   setRegister(code, TileRegister.design, call.design);
   for (const { lane, drain } of call.inputs) setRegister(code, TileRegister.drain + 4 * lane, drain);
+  setRegister(code, TileRegister.chain, opening);
+  code.li(CONFIGURATION, 0);
+  code.li(FINISHED, FINISHED_NOTICE);
+  code.li(FETCH, fetch);
   for (const [i, { start, end }] of streams.entries()) {
     code.li(FIRST_CURSOR + 2 * i, start);
     code.li(FIRST_CURSOR + 2 * i + 1, end);
   }
-  copy(code, "send", opening);
   serve(code, call);
-  switchConfiguration(code, table);
 
   code.label("finish");
+  code.sw(FETCH, TILE, TileRegister.chain);
   code.sw(NOTICE, ZERO, report);
   for (const i of call.outputs.keys()) code.sw(FIRST_CURSOR + 2 * i, ZERO, report + 4 + 4 * i);
-  for (const [i, request] of requests.entries()) {
-    copy(code, "send", request);
-    copy(code, "receive", replies[i]);
-  }
+  code.lw(ZERO, TILE, TileRegister.done);
   stop(code, "done", 0);
+  code.li(FETCH, fetchAgain);
+  code.li(NOTICE, RESTART);
+  switchConfiguration(code, table);
   stop(code, "overflow", BUFFER_FULL);
+  code.jump("overflow");
   copyRoutine(code, "send");
   copyRoutine(code, "receive");
-  return { words: code.finish(), labels: code.labels, entry, report, replies: { start: firstReply, end: entry } };
+  return { words: code.finish(), labels: code.labels, entry, report, variables };
 }

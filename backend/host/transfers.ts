@@ -1,151 +1,282 @@
-// The part of a host stub that loads a kernel's variables into the tile and fetches its results.
-// A cell that host code cannot reach, such as a static local, lives in an array of the stub, "kept". So does a real
-// of several words while it is on the tile, because its words come back one at a time.
-import type { HostVariable } from "../../cdfg/signature.js";
-import type { Binary, Placement, Variable } from "../../tile/binary.js";
-import { cellTypes, initialCells, nameOf } from "../../tile/cells.js";
-import { dataAddress, placedWords } from "../../tile/locations.js";
-import { QUEUE_FLITS } from "../../tile/network-interface.js";
-import { type Cell, cellsOfPlacement, copyCells, receiveWords, sendWords } from "./cell-access.js";
+// The part of a stub that moves a kernel's variables: C functions that write chains of descriptors for the DMA engine.
+//   montium_load(tile, at, with_state)   configures the tile, loads the variables at the addresses `at`, and starts it
+//   montium_fetch(tile, parts)           waits for the kernel, and fetches any of MONTIUM_RESULTS, _STATE and _TRAP
+// State is what may stay on the tile between calls. Without `with_state`, the tile must still hold it.
 
-/** A request takes up to three flits, and a batch must fit the send queue together with the command. */
-const REQUESTS_AT_A_TIME = Math.floor((QUEUE_FLITS - 1) / 3);
-const MOST_WORDS_A_REQUEST = 0xffff;
+import { required } from "../../support/errors.js";
+import { upTo } from "../../support/lists.js";
+import type { Binary, Variable } from "../../tile/binary.js";
+import { cellCount, cellTypes } from "../../tile/cells.js";
+import { MOST_ELEMENTS, Move } from "../../tile/descriptors.js";
+import { formulasOf, limitOf } from "../../tile/extents.js";
+import type { PlacedWord } from "../../tile/locations.js";
+import { designCode } from "../../tile/network-interface.js";
+import { type Residency, residencyOf } from "../../tile/residency.js";
+import { type Traffic, trafficOf } from "../../tile/traffic.js";
+import { block, extremeText, flitTable, quantityLines, quotientText } from "./c-text.js";
+import { copyCells, rawCell } from "./cell-access.js";
+import { type ConfigurationMessages, constantFlits, FRAMING } from "./messages.js";
+import { type Direction, type Run, runsOf } from "./runs.js";
+import { CALLERS, isCopied, OWN, ownArray, type Places, type Plan, planOf } from "./variable-plans.js";
 
-/** Lines of C for each part of the stub. */
-interface Transfers {
-  storage: string[];
-  load: string[];
-  retrieve: string[];
+export interface TransferRequest {
+  binary: Binary;
+  messages: ConfigurationMessages;
+  isEndless: boolean;
+  /** By variable. */
+  places: Places[];
+  /** The variables that nobody sets or reads between calls. */
+  untouched: Variable[];
+  /** The name of a function that fetches the state when another kernel needs the tile. */
+  save?: string;
 }
 
-interface Plan {
-  variable: Variable;
-  /** The name of its `char *` in the stub's functions, and of its kept array. */
-  base: string;
-  kept: string;
-  /** Where each cell is sent from and received into. */
-  sources: Cell[];
-  sinks: Cell[];
-  /** By cell: the host's cells that are copied to the kept array first, and from it afterwards. */
-  before: Map<number, Cell>;
-  after: Map<number, Cell>;
+export interface Transfers {
+  /** Paragraphs of C. */
+  text: string[][];
+  plans: Plan[];
 }
 
-function planOf(binary: Binary, variable: Variable, index: number, host: HostVariable | undefined): Plan {
-  const [base, kept] = [`montium_v${index}`, `montium_kept${index}`];
-  const plan: Plan = { variable, base, kept, sources: [], sinks: [], before: new Map(), after: new Map() };
-  const returned = new Map<number, Set<number>>();
-  for (const { cell, word } of placedWords(binary.parameters, variable.results))
-    returned.set(cell, (returned.get(cell) ?? new Set()).add(word));
-  const isInput = variable.input !== "none" && host?.address !== undefined;
-  for (const [cell, type] of cellTypes(variable.type).entries()) {
-    const kind = type.kind === "fixed" || type.signed ? "signed" : "unsigned";
-    const own: Cell = { base: `(char *)${kept}`, kind, bit: 64 * cell, width: Math.max(8, type.bits), type };
-    const place = host?.cells[cell];
-    const theirs: Cell = place ? { ...place, base, type } : own;
-    const words = returned.get(cell)?.size ?? 0;
-    const isWideReal = place?.kind === "real" && type.bits > 16 && words > 0;
-    // The words of a pure output that the tile does not return have their initial value.
-    const needsInitial = place !== undefined && !isInput && words < Math.ceil(type.bits / 16);
-    const isStaged = variable.output && (isWideReal || needsInitial);
-    if (isStaged) plan.after.set(cell, theirs);
-    if (isStaged && isInput) plan.before.set(cell, theirs);
-    plan.sources.push(isInput ? theirs : own);
-    plan.sinks.push(isStaged ? own : theirs);
-  }
-  return plan;
+const MOVE_NAMES = new Map<Move, string>([
+  [Move.sendHalf, "SEND_HALF"],
+  [Move.sendByte, "SEND_BYTE"],
+  [Move.sendSignedByte, "SEND_SIGNED_BYTE"],
+  [Move.fetchHalf, "FETCH_HALF"],
+  [Move.fetchByte, "FETCH_BYTE"],
+]);
+
+/** A constant chain that sends the flits. */
+function flitChain(name: string, flits: number[]): string[] {
+  const parts = Math.ceil(flits.length / MOST_ELEMENTS);
+  const descriptors = upTo(parts, (part) => {
+    const count = Math.min(MOST_ELEMENTS, flits.length - part * MOST_ELEMENTS);
+    return `{${name}_flits + ${part * MOST_ELEMENTS}, 4 << 16 | ${count}, MONTIUM_FLITS${part === parts - 1 ? " | MONTIUM_LAST" : ""}}`;
+  });
+  return [
+    ...flitTable(`${name}_flits`, flits),
+    `static const struct montium_descriptor ${name}[] = {${descriptors.join(", ")}};`,
+  ];
 }
 
-function addressFlits(address: number): string[] {
-  const parts = address > 0xffff ? [address >> 16, address & 0xffff] : [address];
-  return parts.map((part) => `*montium_out = MONTIUM_ADDRESS | ${part};`);
+/** The chains that configure the tile. Those that begin a call go on into its load message, with the constants. */
+function kernelTables({ binary, messages, isEndless, save }: TransferRequest, cold: Traffic, warm: Traffic): string[] {
+  const opening = (flits: number[], { constants }: Traffic): number[] => [
+    ...flits,
+    FRAMING.LOAD,
+    ...constantFlits(constants),
+  ];
+  const switches = [
+    ...messages.switches,
+    ...messages.restarts.map(({ from, flits }) => ({
+      from,
+      notice: "MONTIUM_RESTART",
+      to: 0,
+      flits: opening(flits, warm),
+    })),
+  ];
+  const rows = switches.map(
+    ({ from, notice, to }, i) => `  {.from = ${from}, .notice = ${notice}, .to = ${to}, .chain = montium_switch${i}},`,
+  );
+  return [
+    ...flitChain("montium_first", opening(messages.first, cold)),
+    ...switches.flatMap(({ flits }, i) => flitChain(`montium_switch${i}`, flits)),
+    ...["static const struct montium_switch montium_switches[] = {", ...rows, "};"],
+    ...(save ? [`static void ${save}(int montium_tile);`] : []),
+    "static const struct montium_kernel montium_this = {",
+    `  .design = ${designCode(binary.parameters) >>> 0}u, .is_endless = ${Number(isEndless)}, .chain = montium_first, .save = ${save ?? 0},`,
+    `  .switch_count = ${rows.length}, .switches = montium_switches,`,
+    "};",
+  ];
 }
 
-function byAddress(
-  binary: Binary,
-  plans: Plan[],
-  which: "loads" | "results",
-): { plan: Plan; placement: Placement; address: number }[] {
-  return plans
-    .flatMap((plan) =>
-      plan.variable[which].map((placement) => ({
-        plan,
-        placement,
-        address: dataAddress(binary.parameters, placement.at),
-      })),
-    )
-    .sort((a, b) => a.address - b.address);
+/** A run that goes down through its array cannot simply be cut short, so such an array is moved whole. */
+function hasExtent({ extent, loads, results }: Variable): boolean {
+  return extent !== undefined && [...loads, ...results].every(({ stride, count }) => stride >= 0 || count === 1);
 }
 
-function loadLines(binary: Binary, plans: Plan[]): string[] {
-  let next = -1;
-  return byAddress(binary, plans, "loads").flatMap(({ plan, placement, address }) => {
-    const pointing = address === next ? [] : addressFlits(address);
-    next = address + placement.count;
-    return [...pointing, ...sendWords(cellsOfPlacement(plan.sources, placement), placement.word)];
+function endName({ variable, index }: Plan, direction: Direction): string | undefined {
+  if (!hasExtent(variable)) return undefined;
+  return direction === "send" ? `montium_end${index}` : `montium_call->end[${index}]`;
+}
+
+/** How many words of a run lie before the cell `end`. */
+function countText({ cell, stride, count }: Run, end: string | undefined): string {
+  if (!end) return `${count}`;
+  if (stride === 0) return `${cell} < ${end} ? ${count} : 0`;
+  return quotientText(`montium_clamp(${end} + ${stride - 1 - cell}, ${count * stride})`, stride);
+}
+
+function moveLines(plan: Plan, words: PlacedWord[], direction: Direction): string[] {
+  const end = endName(plan, direction);
+  // Words that follow one another on the tile only by chance may make a run that goes down.
+  const single = (run: Run): Run[] =>
+    upTo(run.count, (i) => ({
+      ...run,
+      count: 1,
+      stride: 0,
+      byte: run.byte + i * run.step,
+      cell: run.cell + i * run.stride,
+      address: run.address + i,
+    }));
+  const runs = runsOf(words, (cell) => plan.elements[cell], direction).flatMap((run) =>
+    end && run.stride < 0 ? single(run) : [run],
+  );
+  return runs.map((run) => {
+    const address = `${run.base === OWN ? "(char *)" : ""}${plan.bases[run.base]} + ${run.byte}`;
+    const move = `MONTIUM_${MOVE_NAMES.get(run.move)}`;
+    return `montium_next = montium_move(montium_next, ${move}, ${run.address}, ${address}, ${run.step}, ${countText(run, end)});`;
   });
 }
 
-function retrieveLines(binary: Binary, plans: Plan[]): string[] {
-  const wanted = byAddress(
-    binary,
-    plans.filter(({ variable }) => variable.output || variable.persistent),
-    "results",
-  );
-  if (wanted.length === 0) return [];
-  const lines = [["*montium_out = MONTIUM_RETRIEVE;"]];
-  for (let first = 0; first < wanted.length; first += REQUESTS_AT_A_TIME) {
-    const batch = wanted.slice(first, first + REQUESTS_AT_A_TIME);
-    for (const { address, placement } of batch) {
-      // The CCU's address moves on, so a second count needs no second address.
-      const counts =
-        placement.count > MOST_WORDS_A_REQUEST
-          ? [MOST_WORDS_A_REQUEST, placement.count - MOST_WORDS_A_REQUEST]
-          : [placement.count];
-      lines.push(
-        addressFlits(address),
-        counts.map((count) => `*montium_out = ${count};`),
+function wordsWhere(traffic: Traffic["loads"], plan: Plan, test: (address: number) => boolean): PlacedWord[] {
+  return (traffic.get(plan.variable) ?? []).filter(({ address }) => test(address));
+}
+
+function when(condition: string, lines: string[]): string[] {
+  return lines.length > 0 ? block(`if (${condition})`, lines) : [];
+}
+
+/** A C expression for the raw value of a cell at the start of a call. */
+export function cellText(plans: Plan[], variable: number, cell: number): string {
+  const { cells, bases } = plans[variable];
+  const theirs = cells[cell];
+  return theirs ? rawCell(theirs) : `${bases[OWN]}[${cell}]`;
+}
+
+function endLines(binary: Binary, plans: Plan[]): string[] {
+  const { quantities = [], assumed = [] } = binary;
+  const ends = plans
+    .filter(({ variable }) => hasExtent(variable))
+    .flatMap((plan) => {
+      const { loaded, fetched } = required(plan.variable.extent, "extent");
+      const whole = cellCount(plan.variable.type);
+      return [
+        ...(plan.variable.loads.length > 0
+          ? [`int32_t ${endName(plan, "send")} = montium_holds ? ${extremeText("max", loaded)} : ${whole};`]
+          : []),
+        ...(plan.variable.results.length > 0
+          ? [`${endName(plan, "fetch")} = montium_holds ? ${extremeText("max", fetched)} : ${whole};`]
+          : []),
+      ];
+    });
+  const limit = limitOf(quantities, formulasOf(binary));
+  return ends.length > 0
+    ? [...quantityLines(quantities, assumed, limit, (...cell) => cellText(plans, ...cell)), ...ends]
+    : [];
+}
+
+function loadBody(binary: Binary, plans: Plan[], { loads }: Traffic, { state, kept }: Residency): string[] {
+  const moves = (isState: boolean): string[] =>
+    plans.flatMap((plan) => {
+      const stays = (address: number): boolean => state.includes(plan.variable) && kept.has(address);
+      return moveLines(
+        plan,
+        wordsWhere(loads, plan, (address) => stays(address) === isState),
+        "send",
       );
-    }
-    for (const { plan, placement } of batch)
-      lines.push(receiveWords(cellsOfPlacement(plan.sinks, placement), placement.word));
-  }
-  return [...lines.flat(), "*montium_out = MONTIUM_TAIL;", "(void)*montium_in;"];
-}
-
-function keptArray({ variable, kept }: Plan): string {
-  const cells = initialCells(variable);
-  const values = cells
-    .slice(0, cells.findLastIndex((cell) => cell !== 0n) + 1)
-    .map((cell) => `${BigInt.asUintN(64, cell)}ull`);
-  return `static uint64_t ${kept}[${cells.length}]${values.length > 0 ? ` = {${values.join(", ")}}` : ""}; /* ${nameOf(variable).replace(/\W/g, "_")} */`;
-}
-
-/** The load lines see the kernel's parameters, and the retrieve lines `montium_result`. */
-export function transfersOf(binary: Binary, hostVariables: HostVariable[]): Transfers {
-  const hosts = binary.variables.map((variable) => hostVariables.find((host) => nameOf(host) === nameOf(variable)));
-  const plans = binary.variables.map((variable, index) => planOf(binary, variable, index, hosts[index]));
-  const load = [...plans.flatMap(({ before, kept }) => copyCells(before, kept, "to")), ...loadLines(binary, plans)];
-  const retrieve = [
-    ...retrieveLines(binary, plans),
-    ...plans.flatMap(({ after, kept }) => copyCells(after, kept, "from")),
+    });
+  const fetched = plans.filter(
+    ({ variable, cells }) => (variable.output || variable.results.length > 0) && cells.some(Boolean),
+  );
+  return [
+    ...binary.lanes
+      .filter(({ direction }) => direction === "in")
+      .map(({ lane, drain }) => `MONTIUM_PORT(montium_tile)->drain[${lane}] = ${drain};`),
+    ...fetched.map(({ index, bases }) => `montium_call->at[${index}] = ${bases[CALLERS]};`),
+    ...endLines(binary, plans),
+    ...plans.flatMap((plan) => copyCells(plan.beforeLoad, plan.bases[OWN], "to", endName(plan, "send"))),
+    ...moves(false),
+    ...when("montium_with_state", moves(true)),
+    "montium_end_load(montium_tile, montium_chain, montium_next);",
   ];
-  const namesIn = (lines: string[]): Set<string> =>
-    new Set(lines.flatMap((line) => line.match(/montium_(v|kept)\d+/g) ?? []));
-  const [loaded, retrieved] = [namesIn(load), namesIn(retrieve)];
-  const transfers: Transfers = { storage: [], load, retrieve };
-  for (const [index, plan] of plans.entries()) {
-    const { base, kept } = plan;
-    const address = hosts[index]?.address;
-    if (loaded.has(kept) || retrieved.has(kept)) transfers.storage.push(keptArray(plan));
-    if (retrieved.has(base) && address) {
-      transfers.storage.push(`static char *${base}_on[MONTIUM_MOST_TILES];`);
-      load.unshift(`${base}_on[montium_tile] = (char *)${address};`);
-    }
-    if (loaded.has(base)) load.unshift(`const char *${base} = (const char *)${address};`);
-    if (retrieved.has(base))
-      retrieve.unshift(`char *${base} = ${address ? `${base}_on[montium_tile]` : "(char *)&montium_result"};`);
-  }
-  return transfers;
+}
+
+/** Nothing else clears the bits above a `bool` that only the stub has. */
+function maskLines({ variable, cells, bases }: Plan): string[] {
+  if (variable.results.length === 0) return [];
+  return cellTypes(variable.type).flatMap(({ bits }, cell) =>
+    bits === 1 && !cells[cell] ? [`${bases[OWN]}[${cell}] &= 1;`] : [],
+  );
+}
+
+function fetchBody(plans: Plan[], { results }: Traffic, { state, unfetched }: Residency): string[] {
+  const [ofState, others] = [true, false].map((wanted) =>
+    plans.filter(({ variable }) => state.includes(variable) === wanted),
+  );
+  const moves = (some: Plan[], test: (address: number) => boolean): string[] =>
+    some.flatMap((plan) => moveLines(plan, wordsWhere(results, plan, test), "fetch"));
+  const copies = (which: "beforeFetch" | "afterFetch", direction: "to" | "from"): string[] =>
+    others.flatMap((plan) => copyCells(plan[which], plan.bases[OWN], direction, endName(plan, "fetch")));
+  return [
+    "montium_next = montium_begin_fetch(montium_next);",
+    ...when("montium_parts & MONTIUM_RESULTS", [
+      ...copies("beforeFetch", "to"),
+      ...moves(
+        others.filter(({ variable }) => !variable.traps),
+        () => true,
+      ),
+    ]),
+    ...when(
+      "montium_parts & MONTIUM_TRAP",
+      moves(
+        others.filter(({ variable }) => variable.traps),
+        () => true,
+      ),
+    ),
+    ...moves(ofState, (address) => !unfetched.has(address)),
+    ...when(
+      "montium_parts & MONTIUM_STATE",
+      moves(ofState, (address) => unfetched.has(address)),
+    ),
+    "montium_end_fetch(montium_tile, &montium_this, montium_chain, montium_next);",
+    ...when("montium_parts & MONTIUM_RESULTS", copies("afterFetch", "from")),
+    ...plans.flatMap(maskLines),
+  ];
+}
+
+/** Declares those of the locals that the body uses. */
+function withLocals(body: string[], locals: Record<string, string>): string[] {
+  let lines = body;
+  for (const [name, declaration] of Object.entries(locals).reverse())
+    if (lines.some((line) => new RegExp(`\\b${name}\\b`).test(line))) lines = [declaration, ...lines];
+  return lines;
+}
+
+export function transfersOf(request: TransferRequest): Transfers {
+  const { binary, places, untouched } = request;
+  const plans = binary.variables.map((_, index) => planOf(binary, index, places[index]));
+  const residency = residencyOf(
+    binary,
+    untouched.filter((variable) => !isCopied(plans[binary.variables.indexOf(variable)])),
+  );
+  const cold = trafficOf(binary);
+  const [load, fetch] = [loadBody(binary, plans, cold, residency), fetchBody(plans, cold, residency)];
+  const all = [...load, ...fetch].join("\n");
+  // A move takes two descriptors if its tile address is long, and the framing of a message takes two.
+  const descriptors =
+    2 + 2 * Math.max(...[load, fetch].map((lines) => lines.filter((line) => line.includes("montium_move(")).length));
+  const count = Math.max(1, plans.length);
+  const locals = {
+    montium_call: "struct montium_call *montium_call = &montium_calls[montium_tile];",
+    montium_next: "struct montium_descriptor *montium_next = montium_chain;",
+  };
+  const text = [
+    kernelTables(request, cold, trafficOf(binary, undefined, residency)),
+    [
+      ...plans.filter(({ bases }) => new RegExp(`\\b${bases[OWN]}\\b`).test(all)).map(ownArray),
+      `static struct montium_descriptor montium_chain[${descriptors}];`,
+      `static struct montium_call { char *at[${count}]; int32_t end[${count}]; } montium_calls[MONTIUM_MOST_TILES] __attribute__((unused));`,
+    ],
+    block("static void montium_load(int montium_tile, char *const *montium_at, int montium_with_state)", [
+      "(void)montium_at, (void)montium_with_state;",
+      "montium_begin_load(montium_tile, &montium_this);",
+      ...withLocals(load, locals),
+    ]),
+    block("static void montium_fetch(int montium_tile, int montium_parts)", [
+      "(void)montium_parts;",
+      "montium_require_started(montium_tile, &montium_this);",
+      ...withLocals(fetch, { ...locals, montium_at: "char *const *montium_at = montium_call->at;" }),
+    ]),
+  ];
+  return { text, plans };
 }

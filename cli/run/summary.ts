@@ -58,12 +58,13 @@ export function madeUpLines(inputs: DataObject | undefined, seed: number = DEFAU
   return valueLines(`Inputs, made up from seed ${seed}`, inputs ?? {});
 }
 
-export function cycleLines(binary: Binary, { cycles, calls }: CheckedRun): string[] {
+export function cycleLines(binary: Binary, { cycles, repeated, calls }: CheckedRun): string[] {
   const count = binary.configurations.length;
   const reloads = count > 1 ? `, and ${grouped(cycles.reconfigure)} to switch between its ${count} configurations` : "";
   return [
     `${binary.name} ran in ${counted(cycles.run, "cycle")}${calls > 1 ? ` over ${grouped(calls)} calls` : ""}${reloads}`,
     `  plus ${grouped(cycles.configure)} to configure the tile and ${grouped(cycles.transfer)} to transfer data`,
+    `  a repeated call takes ${grouped(repeated.configure)} to configure and ${grouped(repeated.transfer)} to transfer`,
   ];
 }
 

@@ -44,22 +44,37 @@ function compare(
   }
 }
 
+/** From the state that the first call has left, a kernel may well misbehave. That is no fault of the run. */
+function repeatedCall(callAgain: () => number | undefined, notes: Diagnostic[]): SocResult["repeated"] {
+  try {
+    const cycles = callAgain();
+    return cycles === undefined ? undefined : { cycles };
+  } catch (error) {
+    if (!(error instanceof MontiumError)) throw error;
+    notes.push({ severity: "note", message: `a repeated call could not be timed: ${error.message}` });
+    return undefined;
+  }
+}
+
 export async function callKernel(
   files: string[],
   flags: SocFlags,
   floorplan: Floorplan,
   host: HostOptions,
   notes: Diagnostic[],
+  afterFirstCall: () => void,
 ): Promise<SocResult> {
   const given = readGiven(flags.input, "input");
   const loaded = await loadKernel(files, flags, given);
   const binary = binaryOf(loaded.kernel);
   const inputs = loadInputs(loaded.kernel, given, flags, notes);
-  const { outputs, ...summary } = simulateKernel(binary, inputs, floorplan, host);
+  const { outputs, callAgain, ...summary } = simulateKernel(binary, inputs, floorplan, host);
+  afterFirstCall();
   return {
     inputs: flags.input ? undefined : contentsAsData(binary, inputs, "in"),
     outputs: contentsAsData(binary, outputs, "out"),
     ...summary,
+    repeated: repeatedCall(callAgain, notes),
     hostAlone: flags.compare ? compare(loaded, inputs, summary.host.cycles, host, notes) : undefined,
   };
 }

@@ -7,6 +7,7 @@ import { resultCells } from "../../sim/tile/messages.js";
 import type { Binary, Variable } from "../../tile/binary.js";
 import { initialCells, scalarsOf } from "../../tile/cells.js";
 import { placedWords } from "../../tile/locations.js";
+import { trafficOf } from "../../tile/traffic.js";
 import { isFile } from "../files.js";
 import { loadKernel } from "../kernel.js";
 import { UsageError } from "../terminal.js";
@@ -60,6 +61,7 @@ export function outputsOnTile(binary: Binary, words: ArrayLike<number>): DataObj
   const cells = resultCells(
     binary,
     starting,
+    trafficOf(binary),
     Array.from(words, (_, address) => address),
     words,
   );

@@ -59,7 +59,11 @@ export async function soc(files: string[], flags: SocFlags): Promise<void> {
   const floorplan = readChip(flags.chip);
   const trace = flags.trace === undefined ? undefined : startDraft(flags.trace);
   trace?.append(TRACE_HEADER);
-  if (trace) floorplan.fabric.record((packet) => trace.append(formatTracePacket(packet)));
+  let isTracing = true;
+  const stopTracing = (): void => {
+    isTracing = false;
+  };
+  if (trace) floorplan.fabric.record((packet) => isTracing && trace.append(formatTracePacket(packet)));
   const showProgress = progressLine();
   const { strict, fast, maxCycles } = flags;
   const options = { strict, fast, maxCycles, progress: (cycles: number) => showProgress(counted(cycles, "cycle")) };
@@ -67,7 +71,7 @@ export async function soc(files: string[], flags: SocFlags): Promise<void> {
   try {
     const result = flags.host
       ? await runHostProgram(files, flags, floorplan, options)
-      : await (await import("./kernel-call.js")).callKernel(files, flags, floorplan, options, notes);
+      : await (await import("./kernel-call.js")).callKernel(files, flags, floorplan, options, notes, stopTracing);
     trace?.finish();
     clearProgress();
     notes.push(...unsupportedNotes(result.host));

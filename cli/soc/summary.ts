@@ -34,6 +34,12 @@ function latencyRows(service: string, { flits, mean, max }: FlitLatency): [strin
       ];
 }
 
+function repeatedRows({ repeated, hostAlone }: SocResult): [string, string][] {
+  if (!repeated) return [];
+  const speedUp = hostAlone ? `, a speed-up of ${(hostAlone.cycles / repeated.cycles).toFixed(2)}x` : "";
+  return [["Repeated", `${counted(repeated.cycles, "cycle")} for the same call once more${speedUp}`]];
+}
+
 function speedUpRows({ hostAlone, tiles }: SocResult): [string, string][] {
   if (!hostAlone) return [];
   const { cycles, speedUp, compiler, emulatesFloats } = hostAlone;
@@ -67,7 +73,7 @@ export function summaryLines(result: SocResult, flags: SocFlags): string[] {
       ...latencyRows("best-effort", network.bestEffort),
       ...latencyRows("guaranteed", network.guaranteed),
     );
-  rows.push(...speedUpRows(result));
+  rows.push(...speedUpRows(result), ...repeatedRows(result));
   const width = Math.max(...rows.map(([name]) => name.length));
   return [
     ...(result.console ? [result.console.replace(/\n$/, ""), ""] : []),

@@ -18,5 +18,7 @@ export interface SocResult extends ChipSummary {
   /** Only when they were made up. */
   inputs?: DataObject;
   outputs?: DataObject;
+  /** The generated driver's second call, which finds the tile as the first has left it. */
+  repeated?: { cycles: number };
   hostAlone?: { cycles: number; speedUp: number; compiler: string; emulatesFloats: boolean };
 }

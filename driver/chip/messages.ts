@@ -1,50 +1,93 @@
 // Prepares the messages of the tile's protocol for a host that cannot work them out while it runs.
-import type { Call } from "../../backend/host/driver.js";
-import type { ConfigurationMessages, Switch } from "../../backend/host/messages.js";
-import { FlitType, flit, flitData, flitType } from "../../sim/tile/flits.js";
-import { configureMessage, RUN, retrieveMessage, unknownConfigurationMemory } from "../../sim/tile/messages.js";
-import { sumOf, upTo } from "../../support/lists.js";
+import type { ConfigurationMessages } from "../../backend/host/messages.js";
+import { FlitType, flit } from "../../sim/tile/flits.js";
+import { canFinish } from "../../sim/tile/host.js";
+import { configureMessage, RUN, UNKNOWN } from "../../sim/tile/messages.js";
+import { groupBy } from "../../support/lists.js";
+import { addressMap } from "../../tile/address-map.js";
 import type { Binary } from "../../tile/binary.js";
 import { type Configuration, DONE_SIGNAL, SUCCESSOR_SHIFT } from "../../tile/configuration.js";
 import type { ConfigurationWords } from "../../tile/configuration-words.js";
-import { QUEUE_FLITS } from "../../tile/network-interface.js";
 import { validateBinary } from "../../tile/validate.js";
+
+const ALL_BITS = 0xffff;
 
 function successorsOf({ lines }: Configuration): number[] {
   const codes = lines.map(({ instruction }) => (instruction.op === "SIG" ? instruction.set >> SUCCESSOR_SHIFT : 0));
   return [...new Set(codes)].filter((code) => code > 0).map((code) => code - 1);
 }
 
-/** Whatever ran before `from`, the bits that `from` uses are in place. A word that needs no others is left out. */
-function difference(binary: Binary, from: ConfigurationWords, to: ConfigurationWords): number[] {
-  const held = unknownConfigurationMemory(binary.parameters);
-  const needed = new Map(to.addresses.map((address, at) => [address, to.used[at]]));
-  for (const [at, address] of from.addresses.entries()) {
-    if (((needed.get(address) ?? 0) & ~from.used[at]) === 0) held[address] = from.values[at];
+/** What configuration memory is certain to hold, whatever ran before: by address, the bits in `known` of `values`. */
+interface Contents {
+  values: Uint16Array;
+  known: Uint16Array;
+}
+
+interface Edge {
+  from: number;
+  to: number;
+}
+
+/** The message that turns `contents` into the configuration, and what memory holds after it. */
+function configured(contents: Contents, words: ConfigurationWords): { flits: number[]; after: Contents } {
+  const held = new Int32Array(contents.values.length).fill(UNKNOWN);
+  const after = { values: contents.values.slice(), known: contents.known.slice() };
+  for (const [at, address] of words.addresses.entries()) {
+    const used = words.used[at];
+    const isInPlace = (used & ~contents.known[address]) === 0 && (contents.values[address] & used) === words.values[at];
+    if (isInPlace && contents.known[address] !== 0) held[address] = contents.values[address];
+    else [after.values[address], after.known[address]] = [words.values[at], ALL_BITS];
   }
-  return configureMessage(to, held);
+  return { flits: configureMessage(words, held), after };
+}
+
+/** Forgets the bits of `contents` that `other` may have otherwise. Returns whether there were any. */
+function meet(contents: Contents, other: Contents): boolean {
+  let hasChanged = false;
+  for (let address = 0; address < contents.known.length; address++) {
+    const known = contents.known[address] & other.known[address] & ~(contents.values[address] ^ other.values[address]);
+    hasChanged ||= known !== contents.known[address];
+    contents.known[address] = known;
+  }
+  return hasChanged;
+}
+
+/** A data-flow analysis over the orders in which the configurations can follow one another. */
+function contentsByConfiguration(first: Contents, words: ConfigurationWords[], edges: Edge[]): Contents[] {
+  const contents = [first];
+  const leaving = groupBy(edges, ({ from }) => from);
+  const pending = new Set([0]);
+  for (const from of pending) {
+    pending.delete(from);
+    for (const { to } of leaving.get(from) ?? []) {
+      const { after } = configured(contents[from], words[to]);
+      if (!contents[to] || meet(contents[to], after)) pending.add(to);
+      contents[to] ??= after;
+    }
+  }
+  return contents;
 }
 
 export function configurationMessages(binary: Binary): ConfigurationMessages {
   const words = validateBinary(binary);
-  const switches = binary.configurations.flatMap((configuration, from) =>
-    successorsOf(configuration)
-      .filter((to) => to < words.length)
-      .map((to): Switch => {
-        const notice = flit(FlitType.command, DONE_SIGNAL | ((to + 1) << SUCCESSOR_SHIFT));
-        return { from, to, notice, flits: [...difference(binary, words[from], words[to]), RUN] };
-      }),
+  const { size } = addressMap(binary.parameters);
+  const nothing = { values: new Uint16Array(size), known: new Uint16Array(size) };
+  const successions = binary.configurations.flatMap((configuration, from) =>
+    successorsOf(configuration).flatMap((to) => (to < words.length ? [{ from, to }] : [])),
   );
-  return { first: configureMessage(words[0], unknownConfigurationMemory(binary.parameters)), switches };
-}
-
-/** The retrieve message in pieces that fit the send queue. A data flit asks for that many words; a tail is echoed. */
-export function retrievalBatches(addresses: readonly number[]): Call["retrieval"] {
-  const flits = retrieveMessage(addresses);
-  const repliesTo = (one: number): number =>
-    flitType(one) === FlitType.data ? flitData(one) : Number(flitType(one) === FlitType.tail);
-  return upTo(Math.ceil(flits.length / QUEUE_FLITS), (index) => {
-    const batch = flits.slice(index * QUEUE_FLITS, (index + 1) * QUEUE_FLITS);
-    return { flits: batch, replies: sumOf(batch, repliesTo) };
-  });
+  const endings = binary.configurations.flatMap((configuration, from) =>
+    from === 0 || canFinish({ ...binary, configurations: [configuration] }) ? [{ from, to: 0 }] : [],
+  );
+  const first = configured(nothing, words[0]);
+  const contents = contentsByConfiguration(first.after, words, [...successions, ...endings]);
+  const flitsOf = ({ from, to }: Edge): number[] => configured(contents[from] ?? nothing, words[to]).flits;
+  return {
+    first: first.flits,
+    switches: successions.map((edge) => ({
+      ...edge,
+      notice: flit(FlitType.command, DONE_SIGNAL | ((edge.to + 1) << SUCCESSOR_SHIFT)),
+      flits: [...flitsOf(edge), RUN],
+    })),
+    restarts: endings.map((edge) => ({ from: edge.from, flits: flitsOf(edge) })),
+  };
 }

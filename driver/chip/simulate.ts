@@ -1,5 +1,7 @@
 // Runs a kernel, or a host program that calls kernels, on the whole chip.
-import { BUFFER_FULL, type Call, generateDriver } from "../../backend/host/driver.js";
+import { BUFFER_FULL, type Call, generateDriver, type Moves } from "../../backend/host/driver.js";
+import { constantFlits } from "../../backend/host/messages.js";
+import { type Direction, type Run, runsOf } from "../../backend/host/runs.js";
 import { chipMeshConfig, createFabric } from "../../sim/noc/packet-fabric.js";
 import type { HostOptions } from "../../sim/ridecore/host.js";
 import { type HostImage, MEMORY_BYTES } from "../../sim/ridecore/image.js";
@@ -7,18 +9,25 @@ import { Chip, type ChipSummary } from "../../sim/soc/chip.js";
 import { type Floorplan, packetFloorplan } from "../../sim/soc/floorplan.js";
 import { FlitType, flit, flitData, TAIL } from "../../sim/tile/flits.js";
 import { canFinish } from "../../sim/tile/host.js";
-import { loadMessage, RUN, resultAddresses, resultCells, startingCells, successorOf } from "../../sim/tile/messages.js";
+import { startingCells, successorOf } from "../../sim/tile/messages.js";
 import type { Cells } from "../../sim/tile/run-types.js";
 import { MontiumError } from "../../support/errors.js";
 import type { Binary, LaneUse } from "../../tile/binary.js";
 import { cellWithWord } from "../../tile/cells.js";
 import { designCode } from "../../tile/network-interface.js";
+import { residencyOf } from "../../tile/residency.js";
+import { type Traffic, trafficOf } from "../../tile/traffic.js";
+import { TrapError, trapReached } from "../../tile/traps.js";
 import { requireAnEnd } from "../calls.js";
 import { type Contents, laneName, lanesOf } from "../data/interface.js";
-import { configurationMessages, retrievalBatches } from "./messages.js";
+import { cellsIn, type MemoryImage, memoryImage } from "./memory-image.js";
+import { configurationMessages } from "./messages.js";
 
 /** The driver and its input streams lie in the lower half of the host's memory, output streams in the upper. */
 const HALF_OF_MEMORY = MEMORY_BYTES / 2;
+
+/** A second call that takes this many times as long as the first is taken to be endless. */
+const PATIENCE = 20;
 
 export function meshFloorplan(
   width: number = 3,
@@ -36,13 +45,24 @@ function tooLong(what: string): MontiumError {
   );
 }
 
-function callOf(binary: Binary, starting: Cells, lanes: Contents["lanes"]): Call {
+function callOf(binary: Binary, images: MemoryImage[], inputs: Contents, starting: Cells): Call {
+  const { lanes } = inputs;
   const outputs = lanesOf(binary, "out");
   const bufferBytes = 4 * Math.floor(HALF_OF_MEMORY / 4 / outputs.length);
+  const untouched = binary.variables.filter((variable) => variable.persistent && !inputs.cells.has(variable));
+  function movesOf({ constants, loads, results }: Traffic): Moves {
+    const runs = (words: Traffic["loads"], direction: Direction): Run[] =>
+      images.flatMap(({ variable, elements }, base) =>
+        runsOf(words.get(variable) ?? [], (cell) => ({ ...elements[cell], base }), direction),
+      );
+    return { constants: constantFlits(constants), loads: runs(loads, "send"), results: runs(results, "fetch") };
+  }
   return {
     ...configurationMessages(binary),
     design: designCode(binary.parameters),
-    start: [...loadMessage(binary, starting), RUN],
+    variables: images.map(({ words }) => words),
+    cold: movesOf(trafficOf(binary, starting)),
+    repeated: movesOf(trafficOf(binary, starting, residencyOf(binary, untouched))),
     inputs: lanesOf(binary, "in").map(({ lane, drain }) => {
       const flits = (lanes.get(lane) ?? []).map((word) => flit(FlitType.data, Number(word)));
       return { lane, drain, flits: [...flits, TAIL] };
@@ -51,7 +71,6 @@ function callOf(binary: Binary, starting: Cells, lanes: Contents["lanes"]): Call
       const start = HALF_OF_MEMORY + index * bufferBytes;
       return { lane, buffer: { start, end: start + bufferBytes } };
     }),
-    retrieval: retrievalBatches(resultAddresses(binary)),
   };
 }
 
@@ -72,17 +91,21 @@ function laneCells({ type }: LaneUse, flits: Int32Array): bigint[] {
   return Array.from(flits, (one) => cellWithWord(0n, type, 0, flitData(one)));
 }
 
-/** One call of a kernel on tile 0, by a generated driver. The outputs are what has reached the host's memory. */
+/**
+ * One call of a kernel on tile 0, by a generated driver. The outputs are what has reached the host's memory.
+ * `callAgain` makes the call a second time and returns its cycles, unless the kernel has used up a stream.
+ */
 export function simulateKernel(
   binary: Binary,
   inputs: Contents,
   floorplan: Floorplan,
   options: HostOptions = {},
-): ChipSummary & { outputs: Contents } {
+): ChipSummary & { outputs: Contents; callAgain: () => number | undefined } {
   requireAnEnd(binary, options);
   const starting = startingCells(binary, inputs.cells);
-  const call = callOf(binary, starting, inputs.lanes);
-  const { words, entry, labels, report, replies } = generateDriver(call);
+  const images = [...starting].map(([variable, cells]) => memoryImage(variable, cells));
+  const call = callOf(binary, images, inputs, starting);
+  const { words, entry, labels, report, variables } = generateDriver(call);
   if (4 * words.length > HALF_OF_MEMORY) throw tooLong("the input streams");
   const image: HostImage = {
     words,
@@ -103,10 +126,23 @@ export function simulateKernel(
   const between = (start: number, end: number): Int32Array => memory.subarray(start / 4, end / 4);
   const [notice, ...streamEnds] = between(report, report + 4 + 4 * call.outputs.length);
   checkEnding(binary, notice);
-  const cells = resultCells(binary, starting, resultAddresses(binary), between(replies.start, replies.end));
+  const cells: Cells = new Map();
+  for (const [at, one] of images.entries()) {
+    const { start, end } = variables[at];
+    if (one.variable.output || one.variable.persistent) cells.set(one.variable, cellsIn(one, between(start, end)));
+  }
+  const trap = trapReached(cells);
+  if (trap) throw new TrapError(binary.name, trap);
+  function callAgain(): number | undefined {
+    if (binary.lanes.length > 0) return undefined;
+    // The caller brings the same inputs, also where the first call has worked in place.
+    for (const [at, one] of images.entries())
+      if (!one.variable.persistent || inputs.cells.has(one.variable)) memory.set(one.words, variables[at].start / 4);
+    return chip.run({ ...options, maxCycles: PATIENCE * summary.host.cycles }).host.cycles - summary.host.cycles;
+  }
   const lanes = lanesOf(binary, "out").map((use, index): [number, bigint[]] => [
     use.lane,
     laneCells(use, between(call.outputs[index].buffer.start, streamEnds[index])),
   ]);
-  return { ...summary, outputs: { cells, lanes: new Map(lanes) } };
+  return { ...summary, outputs: { cells, lanes: new Map(lanes) }, callAgain };
 }

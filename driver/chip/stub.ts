@@ -3,9 +3,7 @@ import { generateStub } from "../../backend/host/stub.js";
 import type { SourceFile } from "../../cdfg/diagnostics.js";
 import type { Signature } from "../../cdfg/signature.js";
 import { type TranslateOptions, translateSignature, type UnsizedPointer } from "../../frontend/index.js";
-import { Command, commandFlit } from "../../sim/tile/flits.js";
 import { canFinish } from "../../sim/tile/host.js";
-import { loadMessage } from "../../sim/tile/messages.js";
 import type { Binary } from "../../tile/binary.js";
 import { nameOf } from "../../tile/cells.js";
 import { configurationMessages } from "./messages.js";
@@ -22,13 +20,11 @@ export function signatureFor(binary: Binary, sources: SourceFile[], options: Tra
 /** The files `STEM_host.h` and `STEM_host.c`, by name. A plain call runs on `tile`. */
 export function hostFiles(binary: Binary, signature: Signature, stem: string, tile: number): Record<string, string> {
   const name = `${stem.replace(/[^\w.-]/g, "_")}_host`;
-  const constants = [commandFlit(Command.load), ...loadMessage(binary, new Map()).slice(1, -1)];
   const messages = configurationMessages(binary);
   const { header, source } = generateStub({
     binary,
     signature,
     messages,
-    constants,
     isEndless: !canFinish(binary),
     headerName: `${name}.h`,
     tile,

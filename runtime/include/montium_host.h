@@ -9,7 +9,7 @@
 struct montium_chip_registers { uint32_t tiles, cycles, event; };
 struct montium_tile_registers {
   uint32_t send[4], room[4], receive[4], available[4], link[4], drain[4];
-  uint32_t notice, reply, design;
+  uint32_t notice, reply, design, chain, done;
 };
 #define MONTIUM_CHIP ((volatile struct montium_chip_registers *)0x40000000)
 #define MONTIUM_PORT(tile) ((volatile struct montium_tile_registers *)(0x40000100 + 0x100 * (tile)))
@@ -25,12 +25,31 @@ enum montium_flit {
   MONTIUM_RUN = 0x3000c
 };
 
-/* What a stub knows about its kernel. When configuration `from` stops with `notice`, the flits start `to`. */
-struct montium_switch { uint32_t from, notice, to, count; const uint32_t *flits; };
+/* The DMA engine follows a chain of these, one after the other in memory, up to one with MONTIUM_LAST.
+   `size` is step << 16 | count, with the step in bytes. `control` is a move, perhaps MONTIUM_LAST, and a flit. */
+struct montium_descriptor { const volatile void *address; uint32_t size, control; };
+enum montium_move {
+  MONTIUM_FLITS = 0 << 20,
+  MONTIUM_SEND_HALF = 1 << 20,
+  MONTIUM_SEND_BYTE = 2 << 20,
+  MONTIUM_SEND_SIGNED_BYTE = 3 << 20,
+  MONTIUM_FETCH_HALF = 4 << 20,
+  MONTIUM_FETCH_BYTE = 5 << 20,
+  MONTIUM_DROP = 6 << 20,
+  MONTIUM_LAST = 1 << 24
+};
+
+/* What a stub knows about its kernel. When configuration `from` stops with `notice`, the chain starts `to`. The notice
+   MONTIUM_RESTART stands for the next call. A stub that does without the DMA engine has `flits` instead of chains. */
+#define MONTIUM_RESTART 0
+struct montium_switch { uint32_t from, notice, to, count; const uint32_t *flits; const struct montium_descriptor *chain; };
 struct montium_kernel {
   uint32_t design, is_endless, count, switch_count;
   const uint32_t *flits;
   const struct montium_switch *switches;
+  const struct montium_descriptor *chain;
+  /* Fetches the state that the kernel has left on a tile, before another kernel gets that. */
+  void (*save)(int tile);
 };
 
 /* One copy of these serves every file that includes this header. */
@@ -58,18 +77,35 @@ static __attribute__((unused)) void montium_send_flits(int tile, const uint32_t 
   while (count--) *send = *flits++;
 }
 
+/* The engine runs one chain at a time. Neither the chain nor its data may change until it is done. */
+static inline void montium_dma_start(int tile, const struct montium_descriptor *chain) {
+  __asm__ volatile("" ::: "memory");
+  MONTIUM_PORT(tile)->chain = (uintptr_t)chain;
+}
+
+static inline void montium_dma_wait(void) {
+  (void)MONTIUM_PORT(0)->done;
+  __asm__ volatile("" ::: "memory");
+}
+
+static inline const struct montium_switch *montium_switch_for(const struct montium_tile_state *state, uint32_t notice) {
+  for (uint32_t i = 0; i < state->kernel->switch_count; i++) {
+    const struct montium_switch *next = &state->kernel->switches[i];
+    if (next->from == state->configuration && next->notice == notice) return next;
+  }
+  return 0;
+}
+
 /* Looks whether the tile has stopped, and gives it its next configuration if it asks for one. */
 static inline int montium_running(int tile) {
   struct montium_tile_state *state = &montium_tile_states[tile];
   if (!state->running || (int32_t)(state->notice = MONTIUM_PORT(tile)->notice) < 0) return state->running;
-  for (uint32_t i = 0; i < state->kernel->switch_count; i++) {
-    const struct montium_switch *next = &state->kernel->switches[i];
-    if (next->from != state->configuration || next->notice != state->notice) continue;
-    state->configuration = next->to;
-    montium_send_flits(tile, next->flits, next->count);
-    return 1;
-  }
-  return state->running = 0;
+  const struct montium_switch *next = montium_switch_for(state, state->notice);
+  if (!next) return state->running = 0;
+  state->configuration = next->to;
+  if (next->chain) montium_dma_start(tile, next->chain);
+  else montium_send_flits(tile, next->flits, next->count);
+  return 1;
 }
 
 /* Sleeps until a queue or a tile has changed. Call it in a loop that found nothing to do: unlike a busy loop, it
@@ -130,37 +166,118 @@ typedef uint16_t __attribute__((may_alias)) montium_u16;
 typedef uint32_t __attribute__((may_alias)) montium_u32;
 typedef uint64_t __attribute__((may_alias)) montium_u64;
 
-/* A tile that still holds the kernel's first configuration only needs its sequencer reset. */
-static inline void montium_configure(int tile, const struct montium_kernel *kernel) {
-  static const uint32_t no_change[] = {MONTIUM_CONFIGURE, MONTIUM_TAIL};
+enum { MONTIUM_RESULTS = 1, MONTIUM_STATE = 2, MONTIUM_TRAP = 4 };
+
+static inline int32_t montium_min(int32_t a, int32_t b) { return a < b ? a : b; }
+static inline int32_t montium_max(int32_t a, int32_t b) { return a > b ? a : b; }
+static inline int32_t montium_clamp(int32_t value, int32_t most) { return montium_max(0, montium_min(value, most)); }
+
+/* Gives the tile to the kernel. Returns whether it had it before. */
+static inline int montium_claim(int tile, const struct montium_kernel *kernel) {
   struct montium_tile_state *state = &montium_tile_states[tile];
   if (tile < 0 || tile >= montium_tiles()) montium_the_chip_has_no_such_tile();
   if (montium_running(tile)) montium_the_tile_still_runs_a_kernel();
+  if (state->kernel == kernel) return 1;
+  if (state->kernel && state->kernel->save) state->kernel->save(tile);
   MONTIUM_PORT(tile)->design = kernel->design;
-  if (state->kernel == kernel && state->configuration == 0) montium_send_flits(tile, no_change, 2);
-  else montium_send_flits(tile, kernel->flits, kernel->count);
-  state->kernel = kernel, state->configuration = 0, state->running = 1;
+  state->kernel = kernel;
   if (tile >= montium_tiles_used) montium_tiles_used = tile + 1;
+  return 0;
+}
+
+/* For stubs that do without the DMA engine. A tile that holds the first configuration only needs its sequencer reset. */
+static inline void montium_configure(int tile, const struct montium_kernel *kernel) {
+  static const uint32_t no_change[] = {MONTIUM_CONFIGURE, MONTIUM_TAIL};
+  struct montium_tile_state *state = &montium_tile_states[tile];
+  if (montium_claim(tile, kernel) && state->configuration == 0) montium_send_flits(tile, no_change, 2);
+  else montium_send_flits(tile, kernel->flits, kernel->count);
+  state->configuration = 0, state->running = 1;
+}
+
+static inline void montium_require_started(int tile, const struct montium_kernel *kernel) {
+  if (tile < 0 || tile >= montium_tiles_used || montium_tile_states[tile].kernel != kernel)
+    montium_this_kernel_was_not_started_on_the_tile();
 }
 
 static inline void montium_finish(int tile, const struct montium_kernel *kernel) {
-  if (tile < 0 || tile >= montium_tiles() || montium_tile_states[tile].kernel != kernel)
-    montium_this_kernel_was_not_started_on_the_tile();
+  montium_require_started(tile, kernel);
   while (montium_tile_states[tile].running) montium_idle();
   if (!(montium_tile_states[tile].notice & 1) && !kernel->is_endless)
     montium_a_stream_ended_before_the_kernel_had_read_enough();
 }
 
-/* Bit-fields and the members of packed structs. */
+/* Sends what the tile lacks of the first configuration and the constants. The load message stays open, and the stub
+   writes the rest of it meanwhile. */
+static inline void montium_begin_load(int tile, const struct montium_kernel *kernel) {
+  struct montium_tile_state *state = &montium_tile_states[tile];
+  const struct montium_switch *restart = montium_claim(tile, kernel) ? montium_switch_for(state, MONTIUM_RESTART) : 0;
+  montium_dma_start(tile, restart ? restart->chain : kernel->chain);
+  state->configuration = 0, state->running = 1;
+}
+
+/* Each of these three writes descriptors at `next`, and returns the place after them. */
+static inline struct montium_descriptor *montium_flit(struct montium_descriptor *next, uint32_t control, uint32_t replies) {
+  next->size = replies, next->control = MONTIUM_DROP | control;
+  return next + 1;
+}
+
+static inline __attribute__((always_inline)) struct montium_descriptor *
+montium_move(struct montium_descriptor *next, uint32_t move, uint32_t on_tile, char *on_host, int step, int32_t count) {
+  if (count == 0) return next;
+  if (on_tile > 0xffff) next = montium_flit(next, MONTIUM_ADDRESS | on_tile >> 16, 0);
+  next->address = on_host, next->size = (uint32_t)step << 16 | count;
+  next->control = move | MONTIUM_ADDRESS | (on_tile & 0xffff);
+  return next + 1;
+}
+
+static inline struct montium_descriptor *montium_begin_fetch(struct montium_descriptor *next) {
+  return montium_flit(next, MONTIUM_RETRIEVE, 0);
+}
+
+/* Returns when the engine has read the inputs, so the caller may change them. */
+static inline void montium_end_load(int tile, struct montium_descriptor *chain, struct montium_descriptor *next) {
+  montium_flit(montium_flit(next, MONTIUM_TAIL, 0), MONTIUM_RUN | MONTIUM_LAST, 0);
+  montium_dma_start(tile, chain);
+  montium_dma_wait();
+}
+
+static inline void montium_end_fetch(int tile, const struct montium_kernel *kernel, struct montium_descriptor *chain,
+                                     struct montium_descriptor *next) {
+  montium_flit(next, MONTIUM_TAIL | MONTIUM_LAST, 1);
+  montium_finish(tile, kernel);
+  if (next == chain + 1) return;
+  montium_dma_start(tile, chain);
+  montium_dma_wait();
+}
+
+/* Bit-fields and the members of packed structs, by the word accesses that the real core has. */
+static inline uint32_t montium_get_word(const char *base, uint32_t first, int width) {
+  uintptr_t byte = (uintptr_t)base + (first >> 3);
+  const volatile montium_u32 *word = (const volatile montium_u32 *)(byte & ~3u);
+  int shift = 8 * (byte & 3) + (first & 7);
+  uint32_t bits = word[0] >> shift | (shift + width > 32 ? word[1] << (32 - shift) : 0);
+  return bits & ~0u >> (32 - width);
+}
+
+static inline void montium_set_word(char *base, uint32_t first, int width, uint32_t bits) {
+  uintptr_t byte = (uintptr_t)base + (first >> 3);
+  volatile montium_u32 *word = (volatile montium_u32 *)(byte & ~3u);
+  int shift = 8 * (byte & 3) + (first & 7);
+  uint32_t mask = ~0u >> (32 - width);
+  word[0] = (word[0] & ~(mask << shift)) | (bits & mask) << shift;
+  if (shift + width > 32) word[1] = (word[1] & ~(mask >> (32 - shift))) | (bits & mask) >> (32 - shift);
+}
+
 static inline uint64_t montium_get_bits(const char *base, uint32_t first, int width, int is_signed) {
-  uint64_t value = is_signed && base[(first + width - 1) >> 3] >> ((first + width - 1) & 7) & 1 ? ~0ull : 0;
-  for (uint32_t bit = first + width; bit-- > first;) value = value << 1 | (base[bit >> 3] >> (bit & 7) & 1);
-  return value;
+  int top_width = width > 32 ? width - 32 : width;
+  uint32_t top = montium_get_word(base, first + width - top_width, top_width) << (32 - top_width);
+  uint64_t extended = is_signed ? (uint64_t)((int32_t)top >> (32 - top_width)) : top >> (32 - top_width);
+  return width > 32 ? extended << 32 | montium_get_word(base, first, 32) : extended;
 }
 
 static inline void montium_set_bits(char *base, uint32_t first, int width, uint64_t value) {
-  for (uint32_t bit = first; bit < first + width; bit++, value >>= 1)
-    base[bit >> 3] = (base[bit >> 3] & ~(1 << (bit & 7))) | (value & 1) << (bit & 7);
+  montium_set_word(base, first, width > 32 ? 32 : width, value);
+  if (width > 32) montium_set_word(base, first + 32, width - 32, value >> 32);
 }
 
 /* RIDECORE has no floating point, so these work on the bits. They round to nearest, halves upwards, and saturate.

@@ -40,13 +40,14 @@ export class Chip {
     this.host = createHost(image, options, this.device);
   }
 
-  /** Runs until the host's program stops. */
-  run(): ChipSummary {
+  /** Runs until the host's program stops. A program that has stopped goes on. */
+  run(options: HostOptions = this.options): ChipSummary {
     const { host, device, floorplan } = this;
+    host.state.memory.exitStatus = undefined;
     const { fabric, name } = floorplan;
     runUntilStopped(
       host.state,
-      this.options,
+      options,
       () => this.step(),
       () => this.waits(),
     );
@@ -74,6 +75,7 @@ export class Chip {
     const wasWaiting = device.waiting !== undefined;
     this.host.step();
     if (!wasWaiting) board.lastProgress = board.now;
+    device.stepDma(this.host.state.memory);
     for (const port of device.active) this.stepPort(port);
     board.step();
     if (board.now - board.lastProgress > STANDSTILL_CYCLES) {

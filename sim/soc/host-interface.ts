@@ -6,22 +6,29 @@ import {
   BLOCK_BYTES,
   ChipRegister,
   designCode,
+  FLIT_MASK,
   INTERFACE_BASE,
   QUEUE_FLITS,
   TileRegister,
 } from "../../tile/network-interface.js";
 import type { TileParameters } from "../../tile/parameters.js";
 import { LANES, NO_FLIT, type Service } from "../noc/fabric.js";
-import type { Device } from "../ridecore/memory.js";
+import type { Device, HostMemory } from "../ridecore/memory.js";
 import { Command, commandFlit, type Flit, FlitType, flitType, TAIL } from "../tile/flits.js";
+import { DmaEngine } from "./dma.js";
 import type { Floorplan, TileLane } from "./floorplan.js";
 import { type Channel, createChannel, isEmpty, type Switchboard } from "./switchboard.js";
 import { TileNode } from "./tile-node.js";
 
 const RETRIEVE = commandFlit(Command.retrieve);
-const FLIT_MASK = 0x3ffff;
 const MOST_DRAIN_WORDS = 0xffff;
-const WRITTEN: readonly number[] = [TileRegister.send, TileRegister.link, TileRegister.drain, TileRegister.design];
+const WRITTEN: readonly number[] = [
+  TileRegister.send,
+  TileRegister.link,
+  TileRegister.drain,
+  TileRegister.design,
+  TileRegister.chain,
+];
 
 export interface Queue {
   readonly channel: Channel;
@@ -40,7 +47,7 @@ export interface Port {
 }
 
 /** What holds up the host's load or store. */
-export type HostWait = { register: "event" } | ({ register: "send" | "receive" | "link" } & TileLane);
+export type HostWait = { register: "event" | "dma" } | ({ register: "send" | "receive" | "link" } & TileLane);
 
 /** Commands and DMA on lane 0 come in bursts; the other lanes carry streams. */
 function serviceOf(lane: number): Service {
@@ -61,6 +68,7 @@ export class HostInterface implements Device {
   readonly ports: readonly Port[];
   /** The ports that the host has used. The other tiles have nothing to do. */
   readonly active: Port[] = [];
+  readonly dma = new DmaEngine();
   waiting: HostWait | undefined;
   private hasEvent = false;
 
@@ -104,7 +112,7 @@ export class HostInterface implements Device {
     if (tile === -1) return !isStore && address - INTERFACE_BASE <= ChipRegister.event;
     const [register] = decodeOffset(address);
     return (
-      tile >= 0 && tile < this.ports.length && register <= TileRegister.design && WRITTEN.includes(register) === isStore
+      tile >= 0 && tile < this.ports.length && register <= TileRegister.done && WRITTEN.includes(register) === isStore
     );
   }
 
@@ -113,7 +121,8 @@ export class HostInterface implements Device {
     if (tile < 0) return this.loadChipRegister(address - INTERFACE_BASE);
     const port = this.ports[tile];
     const [register, lane] = decodeOffset(address);
-    if (register === TileRegister.room) return QUEUE_FLITS - port.outgoing[lane].flits.length;
+    if (register === TileRegister.room) return this.roomFor(tile, lane);
+    if (register === TileRegister.done) return this.waitsForDma() ? undefined : 0;
     if (register === TileRegister.available) return port.incoming[lane].flits.length;
     if (register === TileRegister.notice) {
       const { notice } = port;
@@ -132,9 +141,10 @@ export class HostInterface implements Device {
     if (!this.active.includes(port)) this.active.push(port);
     this.waiting = undefined;
     if (register === TileRegister.send) {
-      const { flits } = port.outgoing[lane];
-      if (flits.length < QUEUE_FLITS) flits.push(value & FLIT_MASK);
+      if (this.roomFor(tile, lane) > 0) port.outgoing[lane].flits.push(value & FLIT_MASK);
       else this.waiting = { register: "send", tile, lane };
+    } else if (register === TileRegister.chain) {
+      if (!this.waitsForDma()) this.dma.start({ tile, outgoing: port.outgoing[0].flits, replies: port.replies }, value);
     } else if (register === TileRegister.link) this.relink({ tile, lane }, value);
     else if (register === TileRegister.drain) port.tile.drains[lane] = value & MOST_DRAIN_WORDS;
     else if (value !== designCode(port.tile.ccu.tile.parameters)) {
@@ -167,6 +177,24 @@ export class HostInterface implements Device {
       board.take(to.node, to.lane);
       this.hasEvent = true;
     }
+  }
+
+  /** Runs the DMA engine for a cycle. The end of a chain is an event, as lane 0 has room again. */
+  stepDma(memory: HostMemory): void {
+    if (!this.dma.target) return;
+    if (this.dma.step(memory)) this.board.lastProgress = this.board.now;
+    this.hasEvent ||= !this.dma.target;
+  }
+
+  /** The host's own flits on lane 0 wait for the engine's, so that they cannot land inside a message. */
+  private roomFor(tile: number, lane: number): number {
+    if (lane === 0 && this.dma.target?.tile === tile) return 0;
+    return QUEUE_FLITS - this.ports[tile].outgoing[lane].flits.length;
+  }
+
+  private waitsForDma(): boolean {
+    this.waiting = this.dma.target && { register: "dma" };
+    return this.waiting !== undefined;
   }
 
   private loadChipRegister(register: number): number | undefined {

@@ -5,7 +5,7 @@ import type { Channel, Switchboard } from "./switchboard.js";
 import type { TileNode } from "./tile-node.js";
 
 function hostWait(wait: HostWait): string {
-  if (wait.register === "event") return "a tile to take a word, send one or stop";
+  if (!("tile" in wait)) return wait.register === "dma" ? "the DMA engine" : "a tile to take a word, send one or stop";
   const lane = `tile ${wait.tile} lane ${wait.lane}`;
   if (wait.register === "link") return `the old link from ${lane} to run empty`;
   return wait.register === "send" ? `${lane} to take a flit` : `a flit from ${lane}`;
@@ -55,6 +55,7 @@ export function describeWaits(device: HostInterface, board: Switchboard, place: 
     active.includes(port) || (waiting?.register === "receive" && waiting.tile === index);
   return [
     ...(waiting ? [`the host at pc ${place} waits for ${hostWait(waiting)}`] : []),
+    ...(device.dma.target ? [`the DMA engine waits for tile ${device.dma.target.tile} to take a flit or answer`] : []),
     ...ports.flatMap((port, index) => (involved(port, index) ? tileWaits(ports, index) : [])),
     ...active.flatMap(({ outgoing, tile }) => [
       ...outgoing.flatMap(({ flits, channel }) => laneWait(board, flits.length > 0 ? channel : undefined)),

@@ -1,12 +1,14 @@
 // A host wired straight to one tile. It does everything through flits, and counts the cycles that they take.
 
 import { MontiumError, required } from "../../support/errors.js";
-import type { Binary } from "../../tile/binary.js";
+import { entryOf } from "../../support/lists.js";
+import type { Binary, Variable } from "../../tile/binary.js";
 import { cellName, nameOf } from "../../tile/cells.js";
 import { DONE_SIGNAL, SUCCESSOR_SHIFT } from "../../tile/configuration.js";
 import type { ConfigurationWords } from "../../tile/configuration-words.js";
 import type { Program } from "../../tile/instruction.js";
-import { placedWords } from "../../tile/locations.js";
+import { type Residency, residencyOf } from "../../tile/residency.js";
+import { type Traffic, trafficOf } from "../../tile/traffic.js";
 import { TrapError, trapReached } from "../../tile/traps.js";
 import { validateBinary } from "../../tile/validate.js";
 import type { Flit } from "./flits.js";
@@ -65,8 +67,12 @@ export class Host<Link extends TileLink = SimulatorLink> {
   private readonly link: Link;
   private readonly words: ConfigurationWords[];
   private readonly held: Int32Array;
-  private readonly resultAddresses: number[];
+  private readonly residencies = new Map<string, Residency>();
   private lastResults: Cells | undefined;
+  /** What the call before has left on the tile for this one, and the variables that this one was not given anew. */
+  private resident: Residency | undefined;
+  private untouched: Variable[] = [];
+  private isFinished = false;
 
   /** Without `connect`, the tile is the simulator. */
   constructor(binary: Binary, options: RunOptions, connect?: Connect<Link>) {
@@ -78,7 +84,6 @@ export class Host<Link extends TileLink = SimulatorLink> {
     this.tile = link.tile;
     this.streams = new Streams(this.tile, binary.lanes, options);
     this.held = unknownConfigurationMemory(binary.parameters);
-    this.resultAddresses = resultAddresses(binary);
     this.progress = this.noProgress();
   }
 
@@ -88,12 +93,20 @@ export class Host<Link extends TileLink = SimulatorLink> {
   }
 
   start(inputs: Cells): void {
-    this.starting = startingCells(this.binary, inputs, this.lastResults);
+    const { binary, lastResults, tile } = this;
+    this.starting = startingCells(binary, inputs, lastResults);
+    const isUntouched = (variable: Variable): boolean =>
+      [undefined, lastResults?.get(variable)].includes(inputs.get(variable));
+    this.untouched = binary.variables.filter((variable) => variable.persistent && isUntouched(variable));
+    this.resident = this.isFinished ? this.residency() : undefined;
+    this.isFinished = false;
     this.progress = this.noProgress();
     this.streams.collected = this.streams.collected.map(() => []);
-    if (this.tile.shadow) poisonWords(this.tile.shadow);
+    if (tile.shadow) poisonWords(tile.shadow, this.resident?.kept);
     this.progress.cycles.configure = this.send(configureMessage(this.words[0], this.held));
-    this.progress.cycles.transfer = this.send(loadMessage(this.binary, this.starting));
+    this.progress.cycles.transfer = this.send(
+      loadMessage(binary, this.starting, trafficOf(binary, this.starting, this.resident)),
+    );
     this.startTile();
   }
 
@@ -126,14 +139,25 @@ export class Host<Link extends TileLink = SimulatorLink> {
 
   finish(): RunResult {
     const { cycles, ending, lineCounts } = this.progress;
-    const words: number[] = [];
-    const transfer = cycles.transfer + this.send(retrieveMessage(this.resultAddresses), words);
-    this.lastResults = resultCells(this.binary, this.starting, this.resultAddresses, words);
+    const { binary, starting, resident } = this;
+    const whole = trafficOf(binary, starting);
+    const [addresses, words]: number[][] = [resultAddresses(whole), []];
+    const needed = resident && retrieveMessage(resultAddresses(trafficOf(binary, starting, resident)));
+    const fetching = this.send(needed ?? retrieveMessage(addresses), words);
+    // State that stays on the tile is read too, for whoever shows or checks it. No host would, so that is not counted.
+    if (words.length < addresses.length) {
+      words.length = 0;
+      this.link.send(retrieveMessage(addresses), words);
+    }
+    const transfer = cycles.transfer + fetching;
+    this.lastResults = resultCells(binary, starting, whole, addresses, words);
     const trap = ending === "done" ? trapReached(this.lastResults) : undefined;
     if (trap) throw new TrapError(this.binary.name, trap);
-    if (ending === "done") this.checkResults();
+    if (ending === "done") this.checkResults(whole);
+    this.isFinished = true;
     return {
       cells: this.lastResults,
+      repeated: resident ? { ...cycles, transfer } : this.repeatedCycles(),
       laneOutputs: this.streams.collected,
       cycles: { ...cycles, transfer },
       ending: required(ending, "ending"),
@@ -163,6 +187,23 @@ export class Host<Link extends TileLink = SimulatorLink> {
     tile.lineCounts = this.progress.lineCounts[this.progress.configuration];
     restoreState(tile.state, data.state);
     for (const [part, poisons] of Object.entries(data.shadow ?? {})) tile.shadow?.[part as keyof Shadow].set(poisons);
+  }
+
+  private residency(): Residency {
+    const key = this.untouched.map(nameOf).join();
+    return entryOf(this.residencies, key, () => residencyOf(this.binary, this.untouched));
+  }
+
+  /** What the same call would take once more, going by its messages. Only the fetch can be tried without effect. */
+  private repeatedCycles(): CycleCounts {
+    const traffic = trafficOf(this.binary, this.starting, this.residency());
+    const fetching = this.link.send(retrieveMessage(resultAddresses(traffic)), []);
+    const configure = configureMessage(this.words[0], this.held.slice()).length;
+    return {
+      ...this.progress.cycles,
+      configure,
+      transfer: loadMessage(this.binary, this.starting, traffic).length + fetching,
+    };
   }
 
   private noProgress(): Progress {
@@ -215,12 +256,12 @@ export class Host<Link extends TileLink = SimulatorLink> {
     }
   }
 
-  private checkResults(): void {
+  private checkResults({ results }: Traffic): void {
     const { binary, tile } = this;
     if (!tile.shadow) return;
     const poisons = tile.shadow.words;
     for (const variable of binary.variables.filter(({ output }) => output)) {
-      const bad = placedWords(binary.parameters, variable.results).filter(({ address }) => poisons[address]);
+      const bad = (results.get(variable) ?? []).filter(({ address }) => poisons[address]);
       if (bad.length === 0) continue;
       const { cell, address } = bad.reduce((first, other) => (other.cell < first.cell ? other : first));
       const name = cellName(nameOf(variable), variable.type, cell);

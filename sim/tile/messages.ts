@@ -8,15 +8,16 @@ import { cellTypes, cellWithWord, initialCells, nameOf, wordOfCell } from "../..
 import { DONE_SIGNAL, START_INPUT, SUCCESSOR_SHIFT } from "../../tile/configuration.js";
 import type { ConfigurationWords } from "../../tile/configuration-words.js";
 import { checkFixedCells } from "../../tile/fixed-cells.js";
-import { dataAddress, dataWordCount, placedWords } from "../../tile/locations.js";
+import { dataWordCount } from "../../tile/locations.js";
 import type { TileParameters } from "../../tile/parameters.js";
+import type { Traffic } from "../../tile/traffic.js";
 import { Command, commandFlit, type Flit, FlitType, flit, pushAddress, TAIL } from "./flits.js";
 import type { Cells } from "./run-types.js";
 
 export const RUN = commandFlit(Command.run, 1 << START_INPUT);
 export const GET_GPO = commandFlit(Command.getGpo);
 
-const UNKNOWN = -1;
+export const UNKNOWN = -1;
 
 /** The host's record of what configuration memory holds, for a tile that it has not configured yet. */
 export function unknownConfigurationMemory(parameters: TileParameters): Int32Array {
@@ -60,19 +61,14 @@ export function startingCells(binary: Binary, inputs: Cells, lastCall?: Cells): 
   return new Map(binary.variables.map((variable) => [variable, cellsOf(variable)]));
 }
 
-/** Loads the constants and `startingCells`. It is empty if there is nothing to load. */
-export function loadMessage({ parameters, constants }: Binary, cells: Cells): Flit[] {
+/** Loads the constants and the words of `startingCells` that `traffic` lists. It is empty if there are none. */
+export function loadMessage({ parameters }: Binary, cells: Cells, { constants, loads }: Traffic): Flit[] {
   const words = new Int32Array(dataWordCount(parameters)).fill(UNKNOWN);
-  for (const block of constants)
-    words.set(
-      block.words.map((word) => word & 0xffff),
-      dataAddress(parameters, block.at),
-    );
+  for (const { address, value } of constants) words[address] = value;
   for (const [variable, values] of cells) {
-    if (variable.loads.length === 0) continue;
-    const types = cellTypes(variable.type);
-    for (const { cell, word, address } of placedWords(parameters, variable.loads))
-      words[address] = wordOfCell(values[cell], types[cell], word);
+    const placed = loads.get(variable) ?? [];
+    const types = placed.length > 0 ? cellTypes(variable.type) : [];
+    for (const { cell, word, address } of placed) words[address] = wordOfCell(values[cell], types[cell], word);
   }
   const flits = [commandFlit(Command.load)];
   for (let address = 0; address < words.length; address++) {
@@ -83,16 +79,9 @@ export function loadMessage({ parameters, constants }: Binary, cells: Cells): Fl
   return flits.length > 1 ? flits.concat(TAIL) : [];
 }
 
-function isRetrieved({ output, persistent }: Variable): boolean {
-  return output || persistent;
-}
-
 /** The DMA addresses of the results, rising: the order in which their words come back. */
-export function resultAddresses({ parameters, variables }: Binary): number[] {
-  const words = placedWords(
-    parameters,
-    variables.filter(isRetrieved).flatMap(({ results }) => results),
-  );
+export function resultAddresses({ results }: Traffic): number[] {
+  const words = [...results.values()].flat();
   return [...Int32Array.from(new Set(words.map(({ address }) => address))).sort()];
 }
 
@@ -111,6 +100,7 @@ export function retrieveMessage(addresses: readonly number[]): Flit[] {
 export function resultCells(
   { parameters }: Binary,
   starting: Cells,
+  traffic: Traffic,
   addresses: readonly number[],
   words: ArrayLike<number>,
 ): Cells {
@@ -118,10 +108,11 @@ export function resultCells(
   for (let at = 0; at < addresses.length; at++) retrieved[addresses[at]] = words[at];
   const results: Cells = new Map();
   for (const [variable, first] of starting) {
-    if (!isRetrieved(variable)) continue;
+    const placed = traffic.results.get(variable);
+    if (!placed) continue;
     const types = cellTypes(variable.type);
     const cells = [...first];
-    for (const { cell, word, address } of placedWords(parameters, variable.results)) {
+    for (const { cell, word, address } of placed) {
       cells[cell] = cellWithWord(cells[cell], types[cell], word, retrieved[address]);
     }
     results.set(variable, cells);

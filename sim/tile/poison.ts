@@ -32,8 +32,8 @@ export function resetShadow({ addresses, bases, outputs, status }: Shadow): void
   for (const part of [addresses, bases, outputs, status]) part.fill(RESET);
 }
 
-export function poisonWords({ words }: Shadow): void {
-  for (let address = 0; address < words.length; address++) words[address] = 1 + address;
+export function poisonWords({ words }: Shadow, except?: ReadonlySet<number>): void {
+  for (let address = 0; address < words.length; address++) if (!except?.has(address)) words[address] = 1 + address;
 }
 
 export function initialShadow(parameters: TileParameters): Shadow {

@@ -46,6 +46,8 @@ export interface RunResult {
   /** By lane number: signed words. */
   laneOutputs: number[][];
   cycles: CycleCounts;
+  /** The same for a call that finds the configuration, the constants and the kernel's state on the tile. */
+  repeated: CycleCounts;
   /** An endless kernel ends when it needs a word from an input lane that has no more. */
   ending: "done" | "inputExhausted";
   /** How often each line ran, by configuration and sequencer line. */

@@ -66,6 +66,8 @@ describe.skipIf(lacks("riscv64-unknown-elf-gcc"))("with a cross-compiler", () =>
     const compiled = montium(["compile", `${programs}/mixed.c`, "--size", "state.history=3", "--emit-host"]);
     expect(compiled.stderr).toMatch(/Wrote mixed_host\.h, mixed_host\.c, montium_host\.h/);
     const { stdout, stderr } = montium(["soc", "mixed.mcfg", "--host", `${programs}/mixed-main.c`, "--json"]);
+    // The test's own printing uses bytes, but the stub must not.
+    expect(JSON.parse(stdout).host.unsupported.filter(({ at }) => /mixed|montium/.test(at))).toEqual([]);
     expect(stderr).not.toMatch(/warning|error/);
     expect(JSON.parse(stdout).console).toBe(execFileSync(file("native"), { encoding: "utf8" }));
   });

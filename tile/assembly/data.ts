@@ -13,6 +13,7 @@ import type {
 import { locationName, parseLocation, roomAt } from "../locations.js";
 import { LANE_COUNT, type TileParameters } from "../parameters.js";
 import { checkPlacements, MAX_TYPE_DEPTH } from "../validate.js";
+import { EXTENT_STATEMENTS, extentLines, quantityLines } from "./extents.js";
 import { isIdentifier, nameText, type Statement } from "./tokens.js";
 
 const NUMBERS_PER_LINE = 16;
@@ -142,6 +143,7 @@ function variableLines(variable: Variable): string[] {
     ),
     ...placementLines("load", loads),
     ...placementLines("result", results),
+    ...extentLines(variable),
   ];
 }
 
@@ -180,9 +182,11 @@ function localLines({ name, type, placements, validAt }: LocalVariable): string[
   return [`local ${nameText(name)}: ${typeText(type)}`, ...placementLines("place", placements), ...valid];
 }
 
-export function interfaceLines({ variables, constants, lanes }: Binary): string[] {
+export function interfaceLines(binary: Binary): string[] {
+  const { variables, constants, lanes } = binary;
   return [
     ...variables.flatMap(variableLines),
+    ...quantityLines(binary),
     ...constants.flatMap(({ at, words }) => {
       const signed = words.map((word) => (word << 16) >> 16);
       const first = signed.slice(0, NUMBERS_PER_LINE);
@@ -222,6 +226,7 @@ export function expectEntryNumber(statement: Statement, table: unknown[]): void 
 
 /** By keyword, which has been taken. */
 export const DATA_STATEMENTS: Record<string, (statement: Statement, binary: Binary) => unknown> = {
+  ...EXTENT_STATEMENTS,
   variable: (statement, { variables }) => variables.push(parseVariable(statement)),
   initial(statement: Statement, { variables }: Binary): void {
     const { initial } = latest(statement, variables, "variable");

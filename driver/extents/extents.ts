@@ -1,0 +1,97 @@
+// Records in a binary how much of each array a call uses, so that the host moves no more than that.
+import { usesIn } from "../../cdfg/edit.js";
+import type { Graph, MemoryObject } from "../../cdfg/graph.js";
+import { type Access, accessesByObject } from "../../cdfg/objects.js";
+import { entryOf, groupBy, sumOf } from "../../support/lists.js";
+import type { Binary, Formula, Quantity } from "../../tile/binary.js";
+import { nameOf } from "../../tile/cells.js";
+import { Evolution } from "./evolution.js";
+import { isOverwritten, promoted, windowOf } from "./footprint.js";
+import { constantOf, extremes, factorsOf, numberIn, type Polynomial, symbolOf } from "./polynomials.js";
+
+/** Working out an end takes the host about as long as sending this many words. */
+const SMALLEST_ARRAY = 9;
+/** Larger kernels are unrolled code, which takes long to analyse and has no lengths left to find. */
+const MOST_NODES = 5000;
+
+/** Turns polynomials into formulas, and gathers the quantities that these use. */
+export class FormulaWriter {
+  readonly quantities: Quantity[] = [];
+  private readonly numbers = new Map<number, number>();
+
+  constructor(
+    private readonly evolution: Evolution,
+    private readonly variableOf: (object: MemoryObject) => number,
+  ) {}
+
+  /** The host must know all its symbols. */
+  formulaOf(polynomial: Polynomial): Formula {
+    return [...polynomial].map(([product, scale]) => ({
+      scale,
+      factors: factorsOf(product).map((symbol) => entryOf(this.numbers, symbol, () => this.addQuantity(symbol))),
+    }));
+  }
+
+  private addQuantity(symbol: number): number {
+    const unknown = this.evolution.symbols[symbol];
+    if (unknown.kind === "input")
+      return this.quantities.push({ kind: "cell", variable: this.variableOf(unknown.object), cell: unknown.cell }) - 1;
+    if (unknown.kind !== "quotient") throw new Error(`the host does not know a symbol of the kind ${unknown.kind}`);
+    const dividend = this.formulaOf(unknown.dividend);
+    return this.quantities.push({ kind: "quotient", dividend, divisor: unknown.divisor }) - 1;
+  }
+}
+
+/** The cells that promotion has turned into inputs, by object. They are read without a load. */
+export function inputCells({ blocks }: Graph): Map<MemoryObject | undefined, number[]> {
+  const inputs = blocks.flatMap(usesIn).filter(({ op }) => op === "input");
+  const groups = [...groupBy(inputs, ({ object }) => object)];
+  return new Map(groups.map(([object, nodes]) => [object, [...new Set(nodes.map(({ cell = 0 }) => cell))]]));
+}
+
+function endsOf(
+  evolution: Evolution,
+  object: MemoryObject,
+  accesses: Access[],
+  inputs: number[],
+): Record<"loaded" | "fetched", Polynomial[]> | undefined {
+  const whole = [constantOf(object.length)];
+  const stores = accesses.filter(({ node }) => node.op === "store");
+  const used = windowOf(evolution, accesses)?.ends ?? whole;
+  const fetched = windowOf(evolution, stores)?.ends ?? whole;
+  // A cell that is fetched but perhaps not written must have been sent. `used` includes those.
+  const kept = isOverwritten(evolution, accesses, used) ? [] : used;
+  const loaded = extremes([...kept, ...inputs.map((cell) => constantOf(cell + 1))], 1);
+  const isWhole = (ends: Polynomial[]): boolean => ends.some((end) => (numberIn(end) ?? 0) >= object.length);
+  return isWhole(loaded) && (stores.length === 0 || isWhole(fetched)) ? undefined : { loaded, fetched };
+}
+
+/** `source` is the graph that the binary was compiled from. */
+export function recordExtents(binary: Binary, source: Graph): void {
+  const isArray = ({ external, length }: MemoryObject): boolean =>
+    (external?.role === "pointee" || external?.role === "global") && length >= SMALLEST_ARRAY;
+  if (!source.objects.some(isArray) || sumOf(source.blocks, ({ nodes }) => nodes.length) > MOST_NODES) return;
+  const graph = promoted(source);
+  const evolution = new Evolution(graph);
+  if (evolution.flow.irreducible || !evolution.flow.end) return;
+  const names = binary.variables.map(nameOf);
+  const indexOf = ({ external }: MemoryObject): number => (external ? names.indexOf(nameOf(external)) : -1);
+  const [accesses, inputs] = [accessesByObject(graph.blocks), inputCells(graph)];
+  const writer = new FormulaWriter(evolution, indexOf);
+  for (const object of graph.objects.filter((one) => isArray(one) && indexOf(one) >= 0)) {
+    const ends = endsOf(evolution, object, accesses.get(object) ?? [], inputs.get(object) ?? []);
+    if (!ends) continue;
+    const [loaded, fetched] = [ends.loaded, ends.fetched].map((list) => list.map((end) => writer.formulaOf(end)));
+    binary.variables[indexOf(object)].extent = { loaded, fetched };
+  }
+  if (!binary.variables.some(({ extent }) => extent)) return;
+  const assumed = conditionsOf(evolution, writer);
+  if (assumed.length > 0) binary.assumed = assumed;
+  if (writer.quantities.length > 0) binary.quantities = writer.quantities;
+}
+
+/** What the host must check, besides that every quantity is a small natural number. */
+export function conditionsOf(evolution: Evolution, writer: FormulaWriter): Formula[] {
+  for (const symbol of evolution.reliedOn) writer.formulaOf(symbolOf(symbol));
+  return extremes(evolution.assumed, -1).map((polynomial) => writer.formulaOf(polynomial));
+}
