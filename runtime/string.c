@@ -40,3 +40,19 @@ REPLACEABLE size_t strlen(const char *text) {
   while (text[length]) length++;
   return length;
 }
+
+REPLACEABLE int strncmp(const char *a, const char *b, size_t most) {
+  for (; most--; a++, b++)
+    if (*a != *b || !*a) return (unsigned char)*a - (unsigned char)*b;
+  return 0;
+}
+
+REPLACEABLE int strcmp(const char *a, const char *b) { return strncmp(a, b, SIZE_MAX); }
+
+REPLACEABLE char *strcpy(char *to, const char *from) { return memcpy(to, from, strlen(from) + 1); }
+
+REPLACEABLE char *strchr(const char *text, int character) {
+  for (; *text != (char)character; text++)
+    if (!*text) return 0;
+  return (char *)text;
+}

@@ -2,6 +2,7 @@
 import { dirname, join, parse, relative, resolve, sep } from "node:path";
 import { GENERATED_MARK } from "../../backend/host/stub.js";
 import type { SourceFile } from "../../cdfg/diagnostics.js";
+import type { Signature } from "../../cdfg/signature.js";
 import { hostFiles, signatureFor } from "../../driver/chip/stub.js";
 import type { CompileOptions } from "../../driver/compile.js";
 import { MontiumError } from "../../support/errors.js";
@@ -17,24 +18,19 @@ interface CompiledKernel {
   options: CompileOptions;
 }
 
-/** Without a `folder` for the files, they include the kernel's headers by their full paths. */
-export async function stubFiles(
-  { binary, sources, options }: CompiledKernel,
-  stem: string,
-  tile: number,
-  folder?: string,
-): Promise<Record<string, string>> {
+/** Without a `folder` for the stub, it includes the kernel's headers by their full paths. */
+export async function stubSignature({ binary, sources, options }: CompiledKernel, folder?: string): Promise<Signature> {
   const signature = await signatureFor(binary, sources, options);
   const headers = signature.headers.map((path) =>
     (folder === undefined ? resolve(path) : relative(folder, path)).replaceAll(sep, "/"),
   );
-  return hostFiles(binary, { ...signature, headers }, stem, tile);
+  return { ...signature, headers };
 }
 
 /** Writes the files beside the binary at `binaryPath`, but never over one that a person wrote. */
 export async function emitHostFiles(kernel: CompiledKernel, binaryPath: string): Promise<void> {
   const folder = dirname(binaryPath);
-  const stub = await stubFiles(kernel, parse(binaryPath).name, 0, folder);
+  const stub = hostFiles(kernel.binary, await stubSignature(kernel, folder), parse(binaryPath).name, 0);
   const foreign = Object.keys(stub)
     .map((name) => join(folder, name))
     .find((path) => isFile(path) && !readText(path).includes(GENERATED_MARK));

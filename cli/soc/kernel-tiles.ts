@@ -11,8 +11,9 @@ import { trafficOf } from "../../tile/traffic.js";
 import { isFile } from "../files.js";
 import { loadKernel } from "../kernel.js";
 import { UsageError } from "../terminal.js";
-import { stubFiles } from "./host-files.js";
+import { stubSignature } from "./host-files.js";
 import { isSource } from "./host-program.js";
+import { generateStubs, type StubSource } from "./stubs.js";
 import type { HostBuild } from "./toolchain.js";
 import type { SocFlags } from "./types.js";
 
@@ -23,7 +24,7 @@ export async function loadKernels(
   host: HostBuild,
 ): Promise<{ binaries: Binary[]; build: HostBuild }> {
   const [binaries, sources, includes]: [Binary[], string[], string[]] = [[], [...host.sources], [...host.includes]];
-  const generated: Record<string, string> = {};
+  const stubs: StubSource[] = [];
   const needsStubs = host.sources.every(isSource);
   for (const [tile, file] of files.entries()) {
     // -I and -D may be meant for the host program alone.
@@ -35,16 +36,15 @@ export async function loadKernels(
     const emitted = join(dirname(file), `${name}_host.c`);
     if (sources.some((source) => resolve(source) === resolve(emitted))) includes.push(dirname(file));
     else if (loaded.sources.length > 0) {
-      const stub = await stubFiles({ ...loaded, binary }, name, tile);
-      if (Object.keys(stub).some((one) => one in generated))
-        throw new UsageError(`two kernel files are called ${name}`);
-      Object.assign(generated, stub);
+      if (stubs.some(({ stem }) => stem === name)) throw new UsageError(`two kernel files are called ${name}`);
+      stubs.push({ binary, signature: await stubSignature({ ...loaded, binary }), stem: name, tile });
     } else if (isFile(emitted)) {
       sources.push(emitted);
       includes.push(dirname(file));
     }
   }
-  return { binaries, build: { ...host, sources, includes, generated } };
+  const build = { ...host, sources, includes };
+  return { binaries, build: { ...build, generated: generateStubs(stubs, build) } };
 }
 
 function liesWhollyOnTile(binary: Binary, { type, results }: Variable): boolean {

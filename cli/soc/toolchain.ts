@@ -12,7 +12,7 @@ import { inPackage } from "../package-files.js";
 
 export const RUNTIME = inPackage("runtime");
 export const RUNTIME_INCLUDE = join(RUNTIME, "include");
-const RUNTIME_SOURCES = ["start.S", "assert.c", "printf.c", "string.c"];
+const RUNTIME_SOURCES = ["start.S", "assert.c", "printf.c", "stdlib.c", "string.c"];
 /** The host has no lanes, and no files for <montium.h> to read instead. */
 const NO_LANES = ["-DMONTIUM_LANE_GET(lane)=(__builtin_trap(), 0)", "-DMONTIUM_LANE_PUT(lane,value)=__builtin_trap()"];
 const BUILD_SECONDS = 120;
@@ -46,7 +46,7 @@ interface SearchOptions {
 export interface HostBuild extends SearchOptions {
   /** The user's C and assembly files. */
   readonly sources: readonly string[];
-  /** Files that exist only for this build, by name. The C files among them are compiled; all can be included. */
+  /** Files that exist only for this build, by name. The .c and .i files among them are compiled; all can be included. */
   readonly generated: Readonly<Record<string, string>>;
 }
 
@@ -95,28 +95,46 @@ export function preprocessForHost(toolchain: Toolchain, { name, text }: SourceFi
   return runCompiler(toolchain, flags, text).output;
 }
 
+/** Runs `job` with the build's generated files in a folder, and the compiler's options for finding them. */
+function withGenerated<Result>(build: HostBuild, job: (folder: string, options: string[]) => Result): Result {
+  const folder = mkdtempSync(join(tmpdir(), "montium-host-"));
+  try {
+    for (const [name, text] of Object.entries(build.generated)) writeWhole(join(folder, name), text);
+    return job(folder, compilerOptions({ ...build, includes: [folder, ...build.includes] }));
+  } finally {
+    rmSync(folder, { recursive: true, force: true });
+  }
+}
+
+/** A path that starts with - or @ would be taken for an option. */
+function asArgument(path: string): string {
+  return /^[-@]/.test(path) ? `./${path}` : path;
+}
+
+/** Each of the user's files as the compiler proper sees it. */
+export function preprocessSources(toolchain: Toolchain, build: HostBuild): string[] {
+  return withGenerated(build, (_, options) =>
+    build.sources.map((path) => runCompiler(toolchain, [...options, "-E", "-P", "-x", "c", asArgument(path)]).output),
+  );
+}
+
 /** Returns the program and the compiler's warnings. */
 export function buildHost(
   toolchain: Toolchain,
   build: HostBuild,
   flags: string[] = [],
 ): { image: HostImage; warnings: string } {
-  const folder = mkdtempSync(join(tmpdir(), "montium-host-"));
-  try {
-    for (const [name, text] of Object.entries(build.generated)) writeWhole(join(folder, name), text);
+  return withGenerated(build, (folder, options) => {
     const output = join(folder, "host.elf");
     const { messages } = runCompiler(toolchain, [
-      ...compilerOptions({ ...build, includes: [folder, ...build.includes] }),
+      ...options,
       ...[...flags, "-Wl,--gc-sections", "-T", join(RUNTIME, "link.ld"), "-o", output],
       ...RUNTIME_SOURCES.map((name) => join(RUNTIME, name)),
-      // A path that starts with - or @ would be taken for an option.
-      ...build.sources.map((path) => (/^[-@]/.test(path) ? `./${path}` : path)),
+      ...build.sources.map(asArgument),
       ...Object.keys(build.generated)
-        .filter((name) => name.endsWith(".c"))
+        .filter((name) => /\.[ci]$/.test(name))
         .map((name) => join(folder, name)),
     ]);
     return { image: readElfImage(readBytes(output), "the host program"), warnings: messages };
-  } finally {
-    rmSync(folder, { recursive: true, force: true });
-  }
+  });
 }

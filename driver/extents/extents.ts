@@ -1,7 +1,7 @@
 // Records in a binary how much of each array a call uses, so that the host moves no more than that.
 import { usesIn } from "../../cdfg/edit.js";
 import type { Graph, MemoryObject } from "../../cdfg/graph.js";
-import { type Access, accessesByObject } from "../../cdfg/objects.js";
+import { type Access, accessesByObject, hasStore } from "../../cdfg/objects.js";
 import { entryOf, groupBy, sumOf } from "../../support/lists.js";
 import type { Binary, Formula, Quantity } from "../../tile/binary.js";
 import { nameOf } from "../../tile/cells.js";
@@ -62,6 +62,9 @@ function endsOf(
   // A cell that is fetched but perhaps not written must have been sent. `used` includes those.
   const kept = isOverwritten(evolution, accesses, used) ? [] : used;
   const loaded = extremes([...kept, ...inputs.map((cell) => constantOf(cell + 1))], 1);
+  const isState = object.external?.role === "global" && stores.length > 0 && loaded.length > 0;
+  // State can stay on the tile only if it is moved whole, and that gains more than a fixed part left out.
+  if (isState && [...loaded, ...fetched].every((end) => numberIn(end) !== undefined)) return undefined;
   const isWhole = (ends: Polynomial[]): boolean => ends.some((end) => (numberIn(end) ?? 0) >= object.length);
   return isWhole(loaded) && (stores.length === 0 || isWhole(fetched)) ? undefined : { loaded, fetched };
 }
@@ -72,11 +75,12 @@ export function recordExtents(binary: Binary, source: Graph): void {
     (external?.role === "pointee" || external?.role === "global") && length >= SMALLEST_ARRAY;
   if (!source.objects.some(isArray) || sumOf(source.blocks, ({ nodes }) => nodes.length) > MOST_NODES) return;
   const graph = promoted(source);
-  const evolution = new Evolution(graph);
+  const [accesses, inputs] = [accessesByObject(graph.blocks), inputCells(graph)];
+  // A number that the kernel updates, such as its place in a ring, is state, which the host need not know.
+  const evolution = new Evolution(graph, (object) => !hasStore(accesses.get(object) ?? []));
   if (evolution.flow.irreducible || !evolution.flow.end) return;
   const names = binary.variables.map(nameOf);
   const indexOf = ({ external }: MemoryObject): number => (external ? names.indexOf(nameOf(external)) : -1);
-  const [accesses, inputs] = [accessesByObject(graph.blocks), inputCells(graph)];
   const writer = new FormulaWriter(evolution, indexOf);
   for (const object of graph.objects.filter((one) => isArray(one) && indexOf(one) >= 0)) {
     const ends = endsOf(evolution, object, accesses.get(object) ?? [], inputs.get(object) ?? []);

@@ -4,6 +4,7 @@ import { vi } from "vitest";
 import { registerCompile } from "../../cli/commands/compile.js";
 import { registerExamples } from "../../cli/commands/examples.js";
 import { registerRun } from "../../cli/commands/run.js";
+import { registerSoc } from "../../cli/commands/soc.js";
 import { printFailure } from "../../cli/terminal.js";
 
 /** Paths in what is printed are relative to `folder`. */
@@ -18,7 +19,7 @@ export function commandsIn(folder) {
     );
     vi.stubEnv("NO_COLOR", "1");
     const program = new Command("montium").exitOverride();
-    for (const register of [registerCompile, registerRun, registerExamples]) register(program);
+    for (const register of [registerCompile, registerRun, registerSoc, registerExamples]) register(program);
     let status = 0;
     try {
       await program.parseAsync(args, { from: "user" });

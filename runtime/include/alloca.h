@@ -1,0 +1,4 @@
+#pragma once
+#include <stddef.h>
+
+#define alloca __builtin_alloca

@@ -1,0 +1,2 @@
+/* An older name for part of <stdlib.h>. */
+#include <stdlib.h>

@@ -1,0 +1,2 @@
+/* An older name for part of <string.h>. */
+#include <string.h>
