@@ -96,12 +96,13 @@ describe("a run", () => {
   );
 
   it.each([
-    ["an address", "pp2.a0 = m1"],
-    ["an ALU output", "pp2.a0 = pp1.out1"],
-    ["a status bit", "JCC pp1.status on \n on: NOP \n pp2.a0 = pp1.a0"],
-  ])("reports %s that is used across a switch as undefined", (_, use) => {
-    const head = "variable y: i16 output \n result pp2.a0 \n constant m1[5] 55 \n constant pp1.a0 7 \n";
-    const [leaving, using] = ["m1 @ 5 \n pp1 a0", use.startsWith("JCC") ? use : `NOP \n ${use}`];
+    ["an address", "NOP \n pp2.a0 = m1"],
+    ["an ALU output", "NOP \n pp2.a0 = pp1.out1"],
+    ["a status bit", "JCC pp1.status on \n on: NOP"],
+  ])("reports %s that is used across a switch as undefined", (_, using) => {
+    const head =
+      "variable y: i16 output \n result pp2.a0 \n constant pp2.a0 0 \n constant m1[5] 55 \n constant pp1.a0 7 \n";
+    const leaving = "m1 @ 5 \n pp1 a0";
     expect(() => run(head + configuration(`NOP \n ${leaving} \n ${using}`), {}, { check: true })).not.toThrow();
     const switching = head + configuration("NOP", leaving, 1) + configuration(using);
     expect(() => run(switching, {}, { check: true })).toThrow(/undefined/);
