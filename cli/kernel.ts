@@ -111,7 +111,8 @@ function runDataOf(given: Given, flags: KernelFlags): RunData {
     }
     return Math.max(1, Math.ceil(count / row.length));
   }
-  return { lengthOf, inputsFor: flags.input && ((kernel) => partialInputs(kernel, given)) };
+  const streamed = flags.repeat ? [...given.signals.keys()] : undefined;
+  return { lengthOf, streamed, inputsFor: flags.input && ((kernel) => partialInputs(kernel, given)) };
 }
 
 /**

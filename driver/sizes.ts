@@ -2,15 +2,19 @@
 // input. Any other is as long as the source turns out to use, when it is interpreted with room to spare.
 
 import { CompileError, type Diagnostic, type SourceFile } from "../cdfg/diagnostics.js";
+import { cellType, type Graph, type MemoryObject } from "../cdfg/graph.js";
+import { findKnownValues, type KnownCells } from "../cdfg/known-values.js";
+import { accessesByObject, cellOf } from "../cdfg/objects.js";
 import { translate, type UnsizedPointer } from "../frontend/index.js";
-import { cellCount, nameOf } from "../tile/cells.js";
+import { MontiumError } from "../support/errors.js";
+import { cellCount, nameOf, scalarsOf } from "../tile/cells.js";
 import { trapReached } from "../tile/traps.js";
 import type { Compilation } from "./compilation.js";
 import { type CompileOptions, compileSources } from "./compile.js";
 import type { Contents, Interface } from "./data/interface.js";
 import { makeUp } from "./data/made-up.js";
 import { recordFixed } from "./fix.js";
-import { interfaceOf, runSource } from "./reference.js";
+import { interfaceOf, objectOf, runSource } from "./reference.js";
 
 const SPARE_ROOM = 1 << 14;
 const PROBE_STEPS = 20_000_000;
@@ -22,6 +26,43 @@ export interface RunData {
   lengthOf(pointer: UnsizedPointer): number | undefined;
   /** Absent when the inputs will be made up. */
   inputsFor?(kernel: Interface): Contents;
+  /** For a run of several calls: the names of the inputs that change from call to call. */
+  streamed?: string[];
+}
+
+/** The cells that every call starts with the same integers in: they are given once, and the kernel never changes them. */
+function steadyCells(graph: Graph, inputs: Contents, streamed: string[]): Map<MemoryObject, KnownCells> {
+  const accesses = accessesByObject(graph.blocks);
+  const steady = new Map<MemoryObject, KnownCells>();
+  for (const [variable, values] of inputs.cells) {
+    const object = objectOf(graph, variable);
+    if (!object || streamed.includes(nameOf(variable))) continue;
+    const stores = (accesses.get(object) ?? []).map(({ node }) => node).filter(({ op }) => op === "store");
+    const mayChange = (cell: number): boolean =>
+      stores.some((store) =>
+        store.args[0].op === "const" ? cellOf(store) === cell : store.type === cellType(object, cell),
+      );
+    const cells = scalarsOf(variable.type).filter(({ cell, type }) => type.kind === "integer" && !mayChange(cell));
+    steady.set(object, new Map(cells.map(({ cell }) => [cell, values[cell]])));
+  }
+  return steady;
+}
+
+/** One block says nothing about the next, so for several calls a size must hold whatever the data is. */
+function boundedExtents(graph: Graph, inputs: Contents, streamed: string[]): Map<MemoryObject, number> {
+  return findKnownValues(graph, steadyCells(graph, inputs, streamed)).extents;
+}
+
+function sizesFrom(extents: Map<MemoryObject, number>, open: UnsizedPointer[]): Record<string, number> {
+  const used = new Map([...extents].map(([{ external }, extent]) => [external && nameOf(external), extent]));
+  return Object.fromEntries(
+    open.map(({ name, element }) => {
+      const cells = Math.max(1, used.get(name) ?? 0);
+      if (Number.isFinite(cells)) return [name, Math.ceil(cells / cellCount(element))];
+      const message = `how much of '${name}' a call uses depends on the data, so one block does not tell its size`;
+      throw new MontiumError(message, `say how many elements it can need with --size ${name}=N`);
+    }),
+  );
 }
 
 async function measure(
@@ -33,14 +74,15 @@ async function measure(
   const sizes = { ...options.sizes, ...Object.fromEntries(open.map(({ name }) => [name, SPARE_ROOM])) };
   const { graph } = await translate(sources, { ...options, sizes });
   const kernel = recordFixed(interfaceOf(graph), options);
+  if (data.inputsFor && data.streamed)
+    return sizesFrom(boundedExtents(graph, data.inputsFor(kernel), data.streamed), open);
   for (const count of data.inputsFor ? [0] : MADE_UP_COUNTS) {
     const inputs = data.inputsFor?.(kernel) ?? makeUp(kernel, 1, { count, elementLimit: count }, 0.25);
     const run = runSource(graph, kernel, inputs, PROBE_STEPS);
-    if (!run || (!data.inputsFor && trapReached(run.outputs.cells))) continue;
-    const used = new Map([...run.extents].map(([{ external }, extent]) => [external && nameOf(external), extent]));
-    const cells = open.map(({ name }) => Math.max(1, used.get(name) ?? 0));
-    if (!data.inputsFor && (cells.some((extent) => extent > MADE_UP_CELLS) || run.problems.length > 0)) continue;
-    return Object.fromEntries(open.map(({ name, element }, i) => [name, Math.ceil(cells[i] / cellCount(element))]));
+    if (!run) continue;
+    const sizes = sizesFrom(run.extents, open);
+    const isLarge = open.some(({ name, element }) => sizes[name] * cellCount(element) > MADE_UP_CELLS);
+    if (data.inputsFor || !(isLarge || run.problems.length > 0 || trapReached(run.outputs.cells))) return sizes;
   }
   return undefined;
 }

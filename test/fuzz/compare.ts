@@ -1,20 +1,22 @@
-// Runs generated kernels three ways, with gcc, the interpreter and the tile, and says where they disagree.
+// Runs generated kernels with gcc, the interpreter and the tile, a few calls in a row, and says where they disagree.
 import type { Graph, Value } from "../../cdfg/graph.js";
 import { writeCaller } from "../../cli/gcc/caller.js";
 import { preprocess, runNatively } from "../../cli/gcc/native.js";
+import type { RecordedCall } from "../../driver/calls.js";
 import { compareContents, emptyComparison } from "../../driver/data/comparison.js";
 import { contentsAsData } from "../../driver/data/inputs.js";
-import { type Contents, type Interface, isVisible, lanesOf } from "../../driver/data/interface.js";
+import type { Contents, Interface } from "../../driver/data/interface.js";
 import { seededRandom } from "../../driver/data/made-up.js";
-import { type DataObject, rangeOf } from "../../driver/data/scalars.js";
-import { interfaceOf, objectOf, runSource } from "../../driver/reference.js";
+import type { DataObject } from "../../driver/data/scalars.js";
+import { interfaceOf, runSource } from "../../driver/reference.js";
 import { runKernel } from "../../driver/run.js";
 import { translate } from "../../frontend/index.js";
 import { MontiumError } from "../../support/errors.js";
-import type { ScalarType, Variable } from "../../tile/binary.js";
-import { nameOf, scalarsOf } from "../../tile/cells.js";
+import type { Variable } from "../../tile/binary.js";
+import { initialCells, nameOf } from "../../tile/cells.js";
+import { compareOnChip } from "./chip.js";
 import type { Kernel } from "./generate.js";
-import { LANE_WORDS } from "./lanes.js";
+import { randomCalls, toleranceOf } from "./inputs.js";
 
 const MAX_STEPS = 5_000_000;
 const MAX_CYCLES = 50_000_000;
@@ -27,16 +29,18 @@ const SMALL_TILES = [
   { RF_DEPTH: 2, MEM_ADDR_WIDTH: 9, DEC_ALU_HEIGHT: 16, DEC_LINT_HEIGHT: 16, DEC_REG_HEIGHT: 16 },
 ];
 
-export const TARGETS = ["mixed", "default", "plain", "small", "none"] as const;
+export const TARGETS = ["mixed", "default", "plain", "small", "chip", "none"] as const;
 
 export interface Checks {
-  /** `plain` is -O0, and `none` stops after the interpreter. */
+  /** `plain` is -O0, `chip` goes through the host stub, and `none` stops after the interpreter. */
   target: (typeof TARGETS)[number];
   gcc: boolean;
+  /** The main.js that runs the chip. */
+  montium?: string;
 }
 
 export interface Failure {
-  stage: "frontend" | "interpreter" | "gcc" | "compiler" | "tile" | "accuracy";
+  stage: "frontend" | "interpreter" | "gcc" | "compiler" | "tile" | "accuracy" | "chip";
   message: string;
   /** The same for failures that are likely to have one cause. */
   group: string;
@@ -45,12 +49,15 @@ export interface Failure {
 export interface Outcome {
   kernel: Kernel;
   input?: DataObject;
+  /** The host program, if it ran on the chip. */
+  main?: string;
   failure?: Failure;
   compileMs: number;
 }
 
 interface Trial extends Outcome {
-  reference?: { source: Graph; shown: Interface; inputs: Contents; outputs: Contents<Value> };
+  /** `outputs` are gcc's for every call, or else the interpreter's for the first. */
+  reference?: { source: Graph; shown: Interface; calls: Contents[]; outputs: Contents<Value>[] };
 }
 
 export function targetOptions({ seed, style }: Kernel, target: Checks["target"]) {
@@ -84,74 +91,38 @@ function failureOf(stage: Failure["stage"], error: unknown): Failure {
   };
 }
 
-/** Values anywhere in the type, or within the kernel's limits, with a taste for the ends of the range. */
-function randomInputs(kernel: Kernel, shown: Interface): Contents {
-  function values(name: string, types: ScalarType[]): bigint[] {
-    // Each variable has a stream of its own, so that it keeps its values while others are shrunk away.
-    const random = seededRandom(
-      [...name].reduce((hash, letter) => Math.imul(hash, 31) + letter.charCodeAt(0), kernel.seed),
-    );
-    return types.map((type) => {
-      const limit = kernel.limits[name] ?? (type.kind === "fixed" ? 0.9 : undefined);
-      const top =
-        limit === undefined ? undefined : BigInt(Math.floor(limit * (type.kind === "fixed" ? 2 ** type.fraction : 1)));
-      const [low, high] = rangeOf(type);
-      const [min, max] =
-        top === undefined ? [low, high] : [BigInt(kernel.shortest[name] ?? (low < 0n ? -top : 0n)), top];
-      const wide = (BigInt(Math.floor(random() * 2 ** 32)) << 32n) | BigInt(Math.floor(random() * 2 ** 32));
-      const isLength = name === "count" || name in kernel.shortest;
-      if (isLength && random() < 0.7) return max - (wide % ((max - (min > 0n ? min : 0n)) / 2n + 1n));
-      const special = [min, max, 0n, 1n, -1n, wide % 16n, wide % 300n, -(wide % 300n), wide % 70_000n][
-        Math.floor(random() * 22)
-      ];
-      return special !== undefined && special >= min && special <= max ? special : min + (wide % (max - min + 1n));
-    });
-  }
-  const variables = shown.variables.filter(({ input }) => input !== "none");
-  return {
-    cells: new Map(
-      variables.map((one) => [
-        one,
-        values(
-          nameOf(one),
-          scalarsOf(one.type).map(({ type }) => type),
-        ),
-      ]),
-    ),
-    lanes: new Map(
-      lanesOf(shown, "in").map(({ lane, type }) => [lane, values(`lane${lane}`, Array(LANE_WORDS).fill(type))]),
-    ),
-  };
-}
-
 const sourcesOf = (kernel: Kernel) => [{ name: "kernel.c", text: kernel.text }];
 
 async function interpretKernel(trial: Trial): Promise<void> {
   const { kernel } = trial;
   const { graph: source } = await translate(sourcesOf(kernel), { entry: "kernel", sizes: kernel.sizes });
   const shown = interfaceOf(source);
-  const inputs = randomInputs(kernel, shown);
+  const calls = randomCalls(kernel, shown);
+  const [inputs] = calls;
   trial.input = contentsAsData(shown, inputs, "in");
   const run = runSource(source, shown, inputs, MAX_STEPS);
   if (!run) trial.failure = failureOf("interpreter", "endless");
   else if (run.problems.length > 0)
     trial.failure = failureOf("interpreter", `undefined behaviour: ${run.problems[0].message}`);
-  else trial.reference = { source, shown, inputs, outputs: run.outputs };
+  else trial.reference = { source, shown, calls, outputs: [run.outputs] };
 }
 
 /** One gcc call serves all the kernels: macros give each its own names. */
 function compareWithGcc(trials: Trial[], flags: string[]): void {
-  const calls = trials.map(({ kernel, reference: { source, shown, inputs } }, i) => {
-    return { kernel: shown, inputs, caller: writeCaller([kernel.text], source, shown, `montium_call${i}`) };
-  });
+  const callers = trials.map(({ kernel, reference: { source, shown } }, i) =>
+    writeCaller([kernel.text], source, shown, `montium_call${i}`),
+  );
+  const calls = trials.flatMap(({ reference }, i) =>
+    reference.calls.map((inputs) => ({ kernel: reference.shown, inputs, caller: callers[i] })),
+  );
   const texts = trials.map(({ kernel: { text, globals } }, i) => {
     const [defines, undefines] = [
       globals.map((name) => `#define ${name} ${name}_${i}\n`),
       globals.map((name) => `#undef ${name}\n`),
     ];
-    return `${defines.join("")}${text.replace(/^#include.*\n/gm, "")}${calls[i].caller.additions[0]}${undefines.join("")}`;
+    return `${defines.join("")}${text.replace(/^#include.*\n/gm, "")}${callers[i].additions[0]}${undefines.join("")}`;
   });
-  const headers = ["string.h", "math.h", "montium.h"].map((header) => `#include <${header}>\n`).join("");
+  const headers = ["string.h", "stdlib.h", "math.h", "montium.h"].map((header) => `#include <${header}>\n`).join("");
   let results: Contents<Value>[];
   try {
     results = runNatively([preprocess({ name: "batch.c", text: headers + texts.join("") }, [], {})], calls, flags);
@@ -162,45 +133,56 @@ function compareWithGcc(trials: Trial[], flags: string[]): void {
         compareWithGcc(half, flags);
     return;
   }
-  for (const [i, trial] of trials.entries()) {
-    const comparison = emptyComparison();
-    const { shown, outputs } = trial.reference;
+  for (const trial of trials) {
+    const { kernel, reference } = trial;
+    const [comparison, [interpreted]] = [emptyComparison(), reference.outputs];
+    reference.outputs = results.splice(0, reference.calls.length);
     // gcc computes floats in single precision, and the interpreter in double.
-    compareContents(comparison, shown, outputs, results[i], { tolerance: ({ kind }) => (kind === "fixed" ? 1e-5 : 0) });
+    const tolerance = ({ kind }) => (kind === "fixed" ? 1e-5 : Math.min(1, kernel.toleranceUnits));
+    compareContents(comparison, reference.shown, interpreted, reference.outputs[0], { tolerance });
     if (comparison.first) trial.failure = failureOf("gcc", `the interpreter differs from gcc: ${comparison.first}`);
   }
 }
 
-/** A kernel with static locals is called twice, to see that it keeps them. */
-function runOnTile(trial: Trial, compilation): Failure | undefined {
-  const { source, shown, inputs, outputs } = trial.reference;
-  const variables: Variable[] = compilation.binary.variables;
-  const counterpart = (variable: Variable) => variables.find((other) => nameOf(other) === nameOf(variable));
-  for (const variable of shown.variables.filter(({ output }) => output)) {
-    const before = inputs.cells.get(variable) ?? objectOf(source, variable).initial ?? [];
-    const changes = outputs.cells
-      .get(variable)
-      ?.some((cell, i) => typeof cell === "bigint" && cell !== (before[i] ?? 0n));
-    if (changes && !counterpart(variable)?.output)
-      return failureOf("compiler", `an output is missing: ${nameOf(variable)}`);
-  }
-  const cells = new Map(
-    [...inputs.cells]
-      .filter(([variable]) => counterpart(variable))
-      .map(([variable, values]) => [counterpart(variable), values]),
+/** Every variable after a call, also one that the compiler has wrongly taken to be no output. */
+function variablesAfter({ inputs, outputs }: RecordedCall, counterparts: Map<Variable, Variable>): Contents {
+  const cellsOf = (own: Variable) => outputs.cells.get(own) ?? inputs.cells.get(own) ?? initialCells(own);
+  return { cells: new Map([...counterparts].map(([shown, own]) => [shown, cellsOf(own)])), lanes: outputs.lanes };
+}
+
+function runOnTile({ kernel, reference }: Trial, compilation): Failure | undefined {
+  const { shown, calls, outputs } = reference;
+  const counterparts = new Map<Variable, Variable>(
+    compilation.binary.variables.map((own) => [shown.variables.find((other) => nameOf(other) === nameOf(own)), own]),
   );
-  const calls = variables.every(isVisible) || shown.lanes.length > 0 ? [cells] : [cells, cells];
-  const options = { check: trial.kernel.seed % 2 === 1, maxCycles: MAX_CYCLES };
-  const { bits, accuracy, saturations } = runKernel(
-    compilation,
-    { calls, laneInputs: inputs.lanes },
-    options,
-    [],
-  ).check;
-  if (bits.first) return failureOf("tile", `the tile differs from the interpreter: ${bits.first}`);
-  const lsb = (accuracy?.largestError ?? 0) * 32768;
-  if (saturations > 0 || lsb <= trial.kernel.toleranceLsb) return undefined;
-  return failureOf("accuracy", `fixed point is far from floating point: ${lsb.toFixed(1)} units in the last place`);
+  const given = calls.map(
+    ({ cells }) => new Map([...cells].map(([variable, values]) => [counterparts.get(variable), values])),
+  );
+  const options = { check: kernel.seed % 2 === 1, maxCycles: MAX_CYCLES };
+  const { check, recorded } = runKernel(compilation, { calls: given, laneInputs: calls[0].lanes }, options, []);
+  if (check.bits.first) return failureOf("tile", `the tile differs from the interpreter: ${check.bits.first}`);
+  if (check.saturations > 0)
+    return kernel.neverSaturates ? failureOf("accuracy", "a saturation is reported falsely") : undefined;
+  const comparison = emptyComparison();
+  for (const [i, { cells, lanes }] of outputs.entries()) {
+    // A static that the kernel never changes is no variable of the binary.
+    const wanted = { cells: new Map([...cells].filter(([variable]) => counterparts.has(variable))), lanes };
+    compareContents(comparison, shown, variablesAfter(recorded[i], counterparts), wanted, {
+      tolerance: toleranceOf(kernel),
+    });
+    if (comparison.first && check.accuracy)
+      return failureOf("accuracy", `fixed point is far from floating point: call ${i + 1}, ${comparison.first}`);
+    if (comparison.first)
+      return failureOf("tile", `the tile differs from the reference: call ${i + 1}, ${comparison.first}`);
+  }
+  return undefined;
+}
+
+async function runOnChip(trial: Trial, montium: string): Promise<void> {
+  const { shown, calls } = trial.reference;
+  const { main, difference } = compareOnChip(trial.kernel, shown, calls, montium);
+  trial.main = main;
+  if (difference) trial.failure = failureOf("chip", `the program differs from gcc: ${difference}`);
 }
 
 async function compileAndRun(trial: Trial, target: Checks["target"]): Promise<void> {
@@ -239,6 +221,7 @@ export async function compareKernels(
   await attempt("frontend", interpretKernel);
   const interpreted = trials.filter(({ reference }) => reference);
   if (checks.gcc && interpreted.length > 0) compareWithGcc(interpreted, gccFlags);
-  if (checks.target !== "none") await attempt("compiler", (trial) => compileAndRun(trial, checks.target));
+  if (checks.target === "chip") await attempt("chip", (trial) => runOnChip(trial, checks.montium));
+  else if (checks.target !== "none") await attempt("compiler", (trial) => compileAndRun(trial, checks.target));
   return trials.map(({ reference, ...outcome }) => outcome);
 }

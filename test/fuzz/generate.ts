@@ -1,14 +1,18 @@
 // A seed and a style give one well-defined C kernel.
+
 import { seededRandom } from "../../driver/data/made-up.js";
+import { reinterpreting } from "./bytes.js";
 import { type Choices, Draw } from "./choices.js";
 import { butterflies, convolution, delayLine, fir, floatMap, matrix, recursiveFilter } from "./filters.js";
+import { floatStatements, scaledIntegers } from "./floats.js";
 import { general } from "./general.js";
-import { streamingFilter, streamingStatements } from "./lanes.js";
+import { streamingFilter, streamingStatements, unevenStreams } from "./lanes.js";
 import { blockFilter, guardedFilter, ringFilter, shiftedFilter } from "./library-filters.js";
 import { divisions, search, transform, wideSum } from "./library-loops.js";
 import { cascade, longBody } from "./long-bodies.js";
 import { affineNest, longArrays, reduction, stencil } from "./nests.js";
 import { Program } from "./program.js";
+import { statefulKernel } from "./state.js";
 
 type Shape = (program: Program) => string[];
 
@@ -42,7 +46,7 @@ export const STYLES = {
     ),
   ],
   butterfly: [2, (program) => butterflies(program, false)],
-  lanes: [5, oneOf(streamingStatements, (program) => streamingFilter(program, false))],
+  lanes: [5, oneOf(streamingStatements, unevenStreams, (program) => streamingFilter(program, false))],
   float: [
     9,
     oneOf(
@@ -72,11 +76,18 @@ export const STYLES = {
   division: [2, divisions],
   search: [3, search],
   transform: [2, transform],
+  branching: [4, oneOf(floatStatements, floatStatements, scaledIntegers)],
+  state: [4, statefulKernel],
+  bytes: [2, reinterpreting],
 } satisfies Record<string, [number, Shape]>;
 
 export type Style = keyof typeof STYLES;
 
-export interface Kernel extends Pick<Program, "limits" | "shortest" | "sizes" | "toleranceLsb"> {
+export interface Kernel
+  extends Pick<
+    Program,
+    "limits" | "shortest" | "sizes" | "toleranceLsb" | "toleranceUnits" | "neverSaturates" | "parameters"
+  > {
   style: Style;
   seed: number;
   text: string;
@@ -92,7 +103,13 @@ export function styleFor(seed: number, styles: Style[]): Style {
 export function generate(style: Style, seed: number, draw = new Draw(seededRandom(seed))): Kernel {
   const program = new Program(draw);
   const text = program.print(STYLES[style][1](program));
-  const { limits, shortest, sizes, toleranceLsb } = program;
-  const globals = ["kernel", ...program.globals.map(({ name }) => name)];
-  return { style, seed, text, globals, limits, shortest, sizes, toleranceLsb, choices: draw.recorded };
+  const { draw: _, globals, ...facts } = program;
+  return {
+    ...facts,
+    style,
+    seed,
+    text,
+    globals: ["kernel", ...globals.map(({ name }) => name)],
+    choices: draw.recorded,
+  };
 }

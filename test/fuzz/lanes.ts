@@ -1,6 +1,6 @@
 // Kernels that stream through lanes, for ever or for a counted number of words.
 import * as c from "./arithmetic.js";
-import { expression, type Place } from "./expressions.js";
+import { condition, expression, type Place } from "./expressions.js";
 import { filterWithState, loop, tripCount } from "./filters.js";
 import type { Program } from "./program.js";
 import { block, braced } from "./statements.js";
@@ -36,4 +36,27 @@ export function streamingStatements(program: Program): string[] {
     return `${guard}montium_write(${draw.int(0, 3)}, ${helper ? `${helper}(${value.text}, in0)` : c.bare(value)});`;
   });
   return [`${state.type.name} state = 0;`, ...streaming(program, reads.length, [...reads, ...work, ...writes])];
+}
+
+/** Lanes that run at different rates: frames, decimation, and reads and writes that the data decides on. */
+export function unevenStreams(program: Program): string[] {
+  const { draw } = program;
+  const [from, to] = [draw.int(0, 3), draw.int(0, 3)];
+  const [read, frame] = [`montium_read(${from})`, draw.int(2, 6)];
+  const context = program.context([{ prefix: "frame", dims: [frame], type: c.I16, writable: true }], 4);
+  const write = (counters: c.Expr[] = []) =>
+    `montium_write(${to}, ${c.bare(expression({ ...context, counters }, 2))});`;
+  const some = () => draw.pick([`${draw.int(1, frame)}`, `(frame[0] & ${frame > 3 ? 3 : 1})`]);
+  const steps = draw.list("step", 1, 3, () =>
+    draw.pick([
+      () => loop("k", some(), [`frame[k] = montium_read(${draw.int(0, 3)});`]),
+      () => loop("k", some(), [write([c.within("k", c.INT, [0, frame - 1])])]),
+      () => [`if (${c.bare(condition(context, 1))}) frame[${frame - 1}] = ${read};`],
+      () => [`if (++phase == ${draw.int(2, 4)}) { phase = 0; ${write()} }`],
+      () => [`while ((frame[1] = ${read}) < 0) ${write()}`],
+      () => block({ ...context, depth: 2, passes: 4 }, 2),
+    ])(),
+  );
+  const body = [`frame[0] = ${read};`, ...steps.flat(), write()];
+  return [`int16_t frame[${frame}] = {0}, phase = 0;`, ...braced("for (;;)", body)];
 }

@@ -1,10 +1,12 @@
 // `npm run fuzz`: compares gcc, the interpreter and the tile on many kernels, then groups, shrinks and saves failures.
+
 import { type ChildProcess, fork } from "node:child_process";
 import { mkdirSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { basename, join, resolve } from "node:path";
 import { Command, Option } from "commander";
 import { wholeNumber } from "../../cli/options.js";
+import { inPackage } from "../../cli/package-files.js";
 import { formatJson } from "../../driver/data/json.js";
 import { type Outcome, TARGETS, targetOptions } from "./compare.js";
 import { generate, STYLES, type Style, styleFor } from "./generate.js";
@@ -21,7 +23,14 @@ const flags = new Command("npm run fuzz --")
       .default(Object.keys(STYLES), "all"),
   )
   .addOption(
-    new Option("--target <tile>", "plain is -O0; none stops after the interpreter").choices(TARGETS).default("mixed"),
+    new Option("--target <tile>", "plain is -O0; chip calls the host stub; none stops after the interpreter")
+      .choices(TARGETS)
+      .default("mixed"),
+  )
+  .option(
+    "--montium <main.js>",
+    "the build that runs the chip, such as an earlier release",
+    inPackage("dist/cli/main.js"),
   )
   .option("--no-gcc", "trust the interpreter")
   .option("--out <folder>", "where failures are saved", join(tmpdir(), "montium-fuzz"))
@@ -32,7 +41,7 @@ const flags = new Command("npm run fuzz --")
   .option("--print", "only print the kernels")
   .parse()
   .opts();
-const checks = { target: flags.target, gcc: flags.gcc };
+const checks = { target: flags.target, gcc: flags.gcc, montium: resolve(flags.montium) };
 
 /** Runs jobs, which `lost` may add to, until none is left. `lost` hears of a kernel that hung or killed its process. */
 async function work(
@@ -43,13 +52,13 @@ async function work(
   let child: ChildProcess | undefined;
   for (let job = jobs.shift(); job; job = jobs.shift()) {
     child ??= fork(new URL("worker.ts", import.meta.url), { serialization: "advanced" });
-    await new Promise<void>((resolve) => {
+    await new Promise<void>((done) => {
       let seed = job.kernels[0][1];
       const watchdog = setTimeout(() => child.kill("SIGKILL"), 1000 * flags.timeout);
       function finish() {
         clearTimeout(watchdog);
         child?.removeAllListeners();
-        resolve();
+        done();
       }
       child.on("message", (reply: Reply) => {
         watchdog.refresh();
@@ -82,13 +91,17 @@ function save(outcome: Outcome): void {
   const { optimize, parameters } = targetOptions(kernel, flags.target);
   const path = pathOf(outcome);
   const options = [...(optimize ? [] : ["-O0"]), "--check memory", ...(failure.stage === "gcc" ? ["--check gcc"] : [])];
+  const sizes = Object.entries(kernel.sizes).map(([name, size]) => `--size ${name}=${size}`);
   const comment = [
     failure.message,
-    `montium run ${path}.c --input ${path}.json ${options.join(" ")}`,
+    outcome.main
+      ? `montium soc ${path}.c --host ${path}-main.c ${sizes.join(" ")}`
+      : `montium run ${path}.c --input ${path}.json ${options.join(" ")}`,
     `tile: ${formatJson(parameters)}`,
   ];
   mkdirSync(flags.out, { recursive: true });
   writeFileSync(`${path}.c`, `${kernel.text}\n${comment.join("\n").replace(/^/gm, "// ")}\n`);
+  if (outcome.main) writeFileSync(`${path}-main.c`, outcome.main.replace("kernel_host.h", `${basename(path)}_host.h`));
   writeFileSync(`${path}.json`, `${formatJson({ entry: "kernel", sizes: kernel.sizes, params: parameters, input })}\n`);
 }
 
@@ -150,5 +163,7 @@ const kernels = Array.from({ length: flags.count }, (_, i): [Style, number] => [
   styleFor(flags.from + i, flags.style),
   flags.from + i,
 ]);
+// A host program has no lanes to give, and would spell out every element of a long array.
+const suitsChip = ([style, seed]) => style !== "long" && !generate(style, seed).text.includes("montium_");
 if (flags.print) for (const [style, seed] of kernels) console.log(`// ${style} ${seed}\n${generate(style, seed).text}`);
-else await fuzz(kernels);
+else await fuzz(flags.target === "chip" ? kernels.filter(suitsChip) : kernels);

@@ -32,6 +32,10 @@ export class Program {
   readonly sizes: Record<string, number> = {};
   /** How far fixed point may end from floating point, in units of the last place. */
   toleranceLsb = 0;
+  /** How far an integer that is computed from floats may be from gcc's. */
+  toleranceUnits = 0;
+  /** The generator has bounded every float, so a reported saturation is false. */
+  neverSaturates = false;
   result = "void";
   private names = 0;
 
@@ -69,11 +73,18 @@ export class Program {
   print(body: string[]): string {
     const mentions = (text: string, name: string) => new RegExp(`\\b${name}\\b`).test(text);
     const parameters = this.parameters.filter(({ name }) => mentions(body.join("\n"), name));
-    for (const name of Object.keys(this.sizes)) if (!parameters.some((p) => p.name === name)) delete this.sizes[name];
+    for (const name of Object.keys(this.sizes))
+      if (!parameters.some((p) => p.name === name.split(".")[0])) delete this.sizes[name];
     const head = `${this.result} kernel(${parameters.map(({ text }) => text).join(", ") || "void"})`;
     let text = braced(head, body).join("\n");
     for (const global of this.globals.toReversed()) if (mentions(text, global.name)) text = `${global.text}\n${text}`;
-    const headers = { "stdint.h": /_t\b|INT64/, "string.h": /\bmem/, "math.h": /\bfabs/, "montium.h": /\bmontium_/ };
+    const headers = {
+      "stdint.h": /_t\b|INT64/,
+      "string.h": /\bmem/,
+      "stdlib.h": /alloc\(|abort/,
+      "math.h": /\bfabs/,
+      "montium.h": /\bmontium_/,
+    };
     const includes = Object.entries(headers).filter(([, use]) => use.test(text));
     return `${includes.map(([header]) => `#include <${header}>\n`).join("")}${text}\n`;
   }

@@ -17,7 +17,8 @@ const send = (reply: Reply) => process.send(reply);
 async function shrinkFailure(kernel: Kernel, checks: Checks, tries: number): Promise<void> {
   const [{ failure }] = await compareKernels([kernel], checks);
   const isEarly = ["frontend", "interpreter", "gcc"].includes(failure?.stage);
-  const needed: Checks = { gcc: failure?.stage === "gcc", target: isEarly ? "none" : checks.target };
+  const needsGcc = /gcc|accuracy|reference/.test(failure?.group) && failure.stage !== "chip";
+  const needed: Checks = { ...checks, gcc: checks.gcc && needsGcc, target: isEarly ? "none" : checks.target };
   async function stillFails(candidate: Kernel): Promise<boolean> {
     const outcomes = await compareKernels([candidate], needed, ({ seed }) => send({ starting: seed }));
     if (outcomes[0].failure?.group !== failure.group) return false;
