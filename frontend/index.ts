@@ -161,6 +161,6 @@ export async function translate(sources: SourceFile[], options: TranslateOptions
 
 /** The kernel's C interface, for a host program that calls it. */
 export async function translateSignature(sources: SourceFile[], options: TranslateOptions = {}): Promise<Signature> {
-  const { context, files, graph } = await lower(sources, options);
-  return signatureOf(context, chooseEntry(context, options.entry), files, graph);
+  const { context, files, ...built } = await lower(sources, options);
+  return signatureOf(context, chooseEntry(context, options.entry), files, built);
 }

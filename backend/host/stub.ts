@@ -1,10 +1,12 @@
 // Writes the C header and stub through which host code calls a kernel like the original function.
+
 import type { HostVariable, Signature } from "../../cdfg/signature.js";
 import type { Binary } from "../../tile/binary.js";
 import { initialCells, nameOf, scalarsOf } from "../../tile/cells.js";
 import { fixedCellsOf } from "../../tile/fixed-cells.js";
 import { block, paragraphs } from "./c-text.js";
 import type { ConfigurationMessages } from "./messages.js";
+import { pointerLines } from "./pointers.js";
 import { cellText, transfersOf } from "./transfers.js";
 import { OWN, type Plan } from "./variable-plans.js";
 
@@ -168,6 +170,7 @@ function source(request: StubRequest): string {
   const { faults, checks } = fixedChecks(plans);
   const returned = plans.find(({ index }) => hosts[index] && hosts[index].address === undefined);
   const traps = trapChecks(plans);
+  const pointers = pointerLines(plans, hosts, signature.pointers);
   const addresses = plans.map((plan) => addressText(hosts[plan.index], plan, signature));
   return paragraphs(
     [`/* Configures a Montium tile for ${name} and moves its data. ${GENERATED_MARK} */`, `#include "${headerName}"`],
@@ -175,13 +178,15 @@ function source(request: StubRequest): string {
       `int ${name}_tile = ${tile};`,
       ...signature.variables.filter(({ declaration }) => declaration).map((host) => globalDefinition(binary, host)),
       ...(returned ? resultStorage(name) : []),
-      ...[...new Set([...faults, ...traps.faults])].map((fault) => `MONTIUM_FAULT(${fault})`),
+      ...pointers.storage,
+      ...[...new Set([...faults, ...traps.faults, ...pointers.faults])].map((fault) => `MONTIUM_FAULT(${fault})`),
     ],
     ...text,
     hasState ? STATE_KEEPING : [],
     block(start, [
-      `char *const montium_at[] = {${addresses.join(", ") || 0}};`,
+      `char *montium_at[] = {${addresses.join(", ") || 0}};`,
       ...checks,
+      ...pointers.before,
       ...(hasState ? ["if (montium_holder >= 0 && montium_holder != montium_tile) montium_save(montium_holder);"] : []),
       `montium_load(montium_tile, montium_at, ${hasState ? "montium_holder != montium_tile" : 1});`,
       ...(hasState ? ["montium_holder = montium_tile;"] : []),
@@ -189,6 +194,7 @@ function source(request: StubRequest): string {
     block(wait, [
       "montium_fetch(montium_tile, MONTIUM_RESULTS | MONTIUM_TRAP);",
       ...traps.checks,
+      ...pointers.after,
       ...(returned ? RETURNING : []),
     ]),
     block(call, [

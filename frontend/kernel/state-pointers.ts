@@ -155,15 +155,18 @@ export function findStatePointers(
 
   const constants = new Set(pointers.flatMap(({ stores }) => stores));
   for (const block of blocks) block.nodes = block.nodes.filter((node) => !constants.has(node));
-  for (const { holder, cell, member, own, anchors, mayBeNull } of pointers) {
+  const accesses = pointerAccesses(context, blocks, found.pointsTo);
+  for (const pointer of pointers) {
+    pointer.isRead = loadsOfFirstValue(accesses, pointer.holder, pointer).length > 0;
+    // One that is always set before it is used needs nothing from the caller.
+    if (!pointer.isRead) Object.assign(pointer, { own: undefined, anchors: [], mayBeNull: false });
+    const { holder, cell, member, own, anchors, mayBeNull } = pointer;
     const tags = [...anchors, ...(own ? [own] : [])].map(({ tag }) => tag);
     for (const tag of mayBeNull ? [...tags, int(NULL_TAG)] : tags)
       context.pointers.initial.push({ variable: holder, cell, member, tag });
   }
   const pointsTo = analysePointers(context, blocks);
-  const accesses = pointerAccesses(context, blocks, pointsTo);
   for (const pointer of pointers) {
-    pointer.isRead = loadsOfFirstValue(accesses, pointer.holder, pointer).length > 0;
     const isSeen = pointer.isRead || pointer.path[0] === "return";
     if (isSeen) keepBlocks(context, variablesIn(context, pointsTo.heldBy(pointer.holder, pointer)));
   }

@@ -1,11 +1,14 @@
 // Describes a translated kernel to C code on the host, in the source's own spelling.
+
 import { reject } from "../../cdfg/diagnostics.js";
-import type { External, Graph } from "../../cdfg/graph.js";
-import type { CellPlace, HostVariable, Signature } from "../../cdfg/signature.js";
+import type { External } from "../../cdfg/graph.js";
+import type { CellPlace, HostPointer, HostVariable, Signature } from "../../cdfg/signature.js";
 import { required } from "../../support/errors.js";
 import { isBuiltIn } from "../headers/standard.js";
+import type { Built } from "../kernel/graph.js";
+import type { DescribedPointer } from "../kernel/pointer-targets.js";
 import { type CFunction, type Global, isTypedefIn, type Lowering, lookUp, type Variable } from "../lower/context.js";
-import { headOf, parametersOf, resultOf } from "../lower/functions.js";
+import { headOf, parametersOf } from "../lower/functions.js";
 import { closerOf, type Token } from "../preprocess/tokens.js";
 import { topLevelItems } from "../syntax/top-level.js";
 import { bytesOf, type CType, cellsOf, layoutOf } from "../types/c-types.js";
@@ -70,14 +73,26 @@ function splitHead(entry: CFunction, items: Token[][]): { result: Token[]; param
   return { result: tokens.slice(0, at), parameters: tokens.slice(at + 2, closerOf(tokens, at + 1)) };
 }
 
+function hostPointer({ path, byte, mayBeNull, isRead, isLimit, targets, anchors }: DescribedPointer): HostPointer {
+  const places = targets.map(({ byte, elementBytes, variable }) => ({
+    byte,
+    elementBytes,
+    isTied: anchors.some((anchor) => anchor === variable),
+  }));
+  return { path, bit: 8 * byte, mayBeNull, isRead, isLimit, targets: places };
+}
+
 /** `files` are the preprocessed sources, which `context` has lowered to `graph`. */
-export function signatureOf(context: Lowering, entry: CFunction, files: Token[][], graph: Graph): Signature {
-  const { scope, head } = headOf(entry);
+export function signatureOf(
+  context: Lowering,
+  entry: CFunction,
+  files: Token[][],
+  { graph, pointers }: Built,
+): Signature {
+  const { scope } = headOf(entry);
   const isTypedef = isTypedefIn(scope);
   const items = files.flatMap((file) => [...topLevelItems(file, isTypedef, new Map())].map(({ tokens }) => tokens));
   const parameterNames = parametersOf(entry).parameters.map(({ name }) => name.text);
-  if (resultOf(context, entry).kind === "pointer")
-    reject("a kernel that returns a pointer cannot have a host stub", head.at);
   const globals = new Map<Variable, Global>();
   for (const global of context.externals.values()) {
     if (global.kind === "global" && global.meaning?.kind === "variable") globals.set(global.meaning, global);
@@ -128,5 +143,6 @@ export function signatureOf(context: Lowering, entry: CFunction, files: Token[][
     parameters: parameterNames.length > 0 ? spelled(withConstants(parameters, entry, items, parameterNames)) : "",
     parameterNames,
     variables,
+    pointers: pointers.map(hostPointer),
   };
 }

@@ -172,3 +172,21 @@ it("gives no made-up value to a global that is initialised to 0", async () => {
   const { stdout } = await montium("run", file("k.c", "int g = 0; int k(void) { return g; }"), "--json");
   expect(JSON.parse(stdout).outputs.return).toBe(0);
 });
+
+describe("under --repeat, an output without a size", () => {
+  const run = (text) => montium("run", file("k.c", text), "--input", SAMPLES, "--input", "n=3", "--repeat", "--json");
+
+  it("is as long as any data can make it", async () => {
+    const { stdout } = await run(
+      "void k(const short x[1], short *y, int n) { for (int i = 0; i < n; i++) if (x[0] > i) y[i] = x[0]; }",
+    );
+    expect(JSON.parse(stdout).outputs.y).toEqual([7, 7, 7]);
+  });
+
+  it("needs one if only the data can tell", async () => {
+    const { status, stderr } = await run(
+      "void k(const short x[1], short *y, int n) { for (int i = 0; i < x[0]; i++) y[i] = n; }",
+    );
+    expect([status, stderr]).toEqual([1, expect.stringContaining("--size y=N")]);
+  });
+});

@@ -37,6 +37,34 @@ const DELAY = `int line[256]; unsigned short at;
   int k(int x) { int old = line[(at - 3) & 255]; line[at++ & 255] = x; return old; }`;
 
 describe.skipIf(lacks("riscv64-unknown-elf-gcc") || lacks("gcc"))("a stub", () => {
+  const POINTERS = `typedef struct { const short *next; short line[3], *head, *now, *before, *last; } state;
+    short *k(state *s, short x[2]) {
+      short *spare = s->before;
+      x[0] = *s->next++ + *s->head + *s->before;
+      *s->head = *s->now = x[1];
+      if (++s->head == s->line + 3) s->head = s->line;
+      s->before = s->now, s->now = spare, s->last = x;
+      return x[0] & 1 ? x + 1 : 0;
+    }`;
+  const WALKING = `short data[8] = {100, 201, 300, 401, 500}, a[1], b[1], x[2] __attribute__((aligned(4)));
+    state s = {data, {1, 2, 3}, s.line + 2, a, b};
+    int main(void) {
+      for (int i = 0; i < 4; i++) {
+        *(int *)x = 10 * i << 16;
+        short *result = k(&s, x);
+        show(*(int *)x), show(s.next - data), show(s.head - s.line), show(s.now == a), show(s.last == x), show(result == x + 1);
+      }
+    }`;
+
+  it("hands back the pointers that a call has moved", async () => {
+    await expectAsNative(POINTERS, WALKING, "--size", "s.next=2");
+  });
+
+  it("stops at a pointer that is outside the array that the kernel ties it to", async () => {
+    const { status, stderr } = await onChip(POINTERS, WALKING.replace("s.line + 2", "data"), "--size", "s.next=2");
+    expect([status, stderr]).toEqual([1, expect.stringMatching(/pointer.s.head.is.outside/)]);
+  });
+
   it("moves only the part of an array that a call uses, of any width", async () => {
     const { tiles } = await expectAsNative(
       "void k(const signed char *x, int *y, unsigned char *z, short n) { for (int i = 0; i < n; i++) y[i] = 70000 * x[3 * i], z[i] += 200; }",
