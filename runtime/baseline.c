@@ -15,6 +15,17 @@ double montium_check_real(void) { return *next_real++; }
 void montium_check_print_integer(int variable, long long value) { (void)variable, (void)value; }
 void montium_check_print_real(int variable, double value) { (void)variable, (void)value; }
 
+void montium_check_print_pointer(int variable, char *pointer, int size, char **targets, int *lengths) {
+  (void)variable, (void)pointer, (void)size, (void)targets, (void)lengths;
+}
+
+/* This is the first call, so every pointer is set. */
+void montium_check_point(char **pointer, int size, char **targets) {
+  char *target = targets[next_integer[1]];
+  *pointer = target ? target + (int)next_integer[2] * size : NULL;
+  next_integer += 3;
+}
+
 void *montium_check_allocate(unsigned count, unsigned size) {
   void *block = heap;
   heap += (count * size + 15) & ~15u;

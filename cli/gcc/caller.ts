@@ -3,11 +3,12 @@
 // Like any C program, it sets its variables up once, and a later call finds them as the call before left them.
 
 import type { Graph } from "../../cdfg/graph.js";
-import { type Interface, isVisible } from "../../driver/data/interface.js";
+import { type Contents, type Interface, isVisible } from "../../driver/data/interface.js";
 import { objectOf } from "../../driver/reference.js";
 import { MontiumError } from "../../support/errors.js";
 import type { DataType, Pointer, ScalarType, Variable } from "../../tile/binary.js";
-import { nameOf } from "../../tile/cells.js";
+import { initialCells, nameOf } from "../../tile/cells.js";
+import { positionOf } from "../../tile/pointers.js";
 import { declaredName, fileScopeOf, isExtern, parametersIn, wordPattern } from "./declarations.js";
 import { RENAMED_MAIN } from "./target-types.js";
 
@@ -216,4 +217,15 @@ export function writeCaller(units: string[], source: Graph, kernel: Interface, n
   ].join("");
   const order = [...globalsByUnit.flat(), ...parameters.flatMap(rootedIn)].map(({ variable }) => variable);
   return { additions, name, order, pointing: visible.filter(({ path }) => path[0] !== "return") };
+}
+
+/** The integers that the caller reads after the variables: for each pointer, whether to set it, and to what. */
+export function pointerInputs({ pointing }: Caller, inputs: Contents, isFirstCall: boolean): number[] {
+  return pointing.flatMap((variable) =>
+    (variable.pointers ?? []).flatMap((pointer) => {
+      const position = positionOf(pointer, inputs.cells.get(variable) ?? initialCells(variable));
+      const target = position ? pointer.targets.indexOf(position.target) : pointer.targets.length;
+      return isFirstCall ? [1, target, position?.element ?? 0] : [0];
+    }),
+  );
 }

@@ -11,11 +11,11 @@ import { asValue } from "../../driver/reference.js";
 import { MontiumError, required } from "../../support/errors.js";
 import { upTo } from "../../support/lists.js";
 import type { Pointer, ScalarType } from "../../tile/binary.js";
-import { initialCells, scalarsOf } from "../../tile/cells.js";
+import { scalarsOf } from "../../tile/cells.js";
 import { LANE_COUNT } from "../../tile/parameters.js";
-import { pointerCells, positionOf } from "../../tile/pointers.js";
+import { pointerCells } from "../../tile/pointers.js";
 import { inPackage } from "../package-files.js";
-import type { Caller } from "./caller.js";
+import { type Caller, pointerInputs } from "./caller.js";
 import { PRELUDE, withTargetTypes } from "./target-types.js";
 
 const TIMEOUT_MS = 120_000;
@@ -84,13 +84,7 @@ function encodeCall({ kernel, caller, inputs }: NativeCall, callers: string[], i
           .join(" ")}`
       : "0";
   });
-  const pointers = caller.pointing.flatMap((variable) =>
-    (variable.pointers ?? []).map((pointer) => {
-      const position = positionOf(pointer, inputs.cells.get(variable) ?? initialCells(variable));
-      const target = position ? pointer.targets.indexOf(position.target) : pointer.targets.length;
-      return isFirst ? `1 ${target} ${position?.element ?? 0}` : "0";
-    }),
-  );
+  const pointers = pointerInputs(caller, inputs, isFirst);
   return `${[callers.indexOf(caller.name), ...lanes, ...variables, ...pointers].join("\n")}\n`;
 }
 

@@ -12,7 +12,7 @@ import { upTo } from "../../support/lists.js";
 import type { Binary } from "../../tile/binary.js";
 import { scalarsOf } from "../../tile/cells.js";
 import { LANE_COUNT } from "../../tile/parameters.js";
-import { type Caller, writeCaller } from "../gcc/caller.js";
+import { type Caller, pointerInputs, writeCaller } from "../gcc/caller.js";
 import { RENAMED_MAIN } from "../gcc/target-types.js";
 import { buildHost, preprocessForHost, RUNTIME, type Toolchain } from "./toolchain.js";
 
@@ -48,6 +48,7 @@ function inputTables(binary: Binary, caller: Caller, inputs: Contents): string {
       else integers.push(`${BigInt.asUintN(64, cells[cell])}ull`);
     }
   }
+  integers.push(...pointerInputs(caller, inputs, true).map(String));
   const lanes = upTo(LANE_COUNT, (lane) => {
     const type = lanesOf(binary, "in").find((use) => use.lane === lane)?.type;
     const words = type ? (inputs.lanes.get(lane) ?? []).map((word) => fromCell(word, type)) : [];

@@ -2,7 +2,7 @@
 import { readFileSync } from "node:fs";
 import fc from "fast-check";
 import { expect, it } from "vitest";
-import { errorsOf, graphOf } from "./run.js";
+import { errorsOf, graphOf, runGraph } from "./run.js";
 
 const times = (count, make) => Array.from({ length: count }, (_, i) => make(i)).join("\n");
 const returning = (expression) => `int f(int x) { return ${expression}; }`;
@@ -106,3 +106,8 @@ it.each([
   },
   600_000,
 );
+
+it("takes a flat sum of any length", async () => {
+  const graph = await graphOf(`int f(int x) { return x${" + x".repeat(4999)}; }`);
+  expect(runGraph(graph, { x: 3 }).outputs.return).toEqual([15_000]);
+});
