@@ -61,17 +61,21 @@ function evaluateReal(op: Operation, a: number, b: number): number {
       return a * b;
     case "div":
       return a / b;
+    case "fmod":
+      return a % b;
     case "round":
       return Math.sign(a) * Math.round(Math.abs(a));
     case "min":
     case "max":
     case "atan2":
     case "pow":
+    case "hypot":
       return Math[op](a, b);
     case "abs":
     case "sin":
     case "cos":
     case "tan":
+    case "tanh":
     case "atan":
     case "sqrt":
     case "exp":

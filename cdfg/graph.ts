@@ -41,7 +41,7 @@ export type Arithmetic =
 /** Saturating Q15 arithmetic on i16 values. It stands for float arithmetic, so it may be reassociated. */
 export type Q15Operation = "qadd" | "qsub" | "qmul";
 
-/** Functions of reals that must fold to constants. */
+/** Functions of reals. Those that do not fold to constants become integer operations and tables. */
 export type MathFunction =
   | "sin"
   | "cos"
@@ -54,6 +54,9 @@ export type MathFunction =
   | "log2"
   | "log10"
   | "pow"
+  | "tanh"
+  | "hypot"
+  | "fmod"
   | "floor"
   | "ceil"
   | "round";

@@ -1,6 +1,14 @@
 // Which reals live in the fixed-point format. The interpreter and the fixed-point pass share the answer.
 import { groupBy } from "../support/lists.js";
-import { type Block, edgesOf, type FixedFormat, hasEffect, type MemoryObject, type Node } from "./graph.js";
+import {
+  type Block,
+  edgesOf,
+  type FixedFormat,
+  hasEffect,
+  type MemoryObject,
+  type Node,
+  type Operation,
+} from "./graph.js";
 import { type Access, accessesByObject, cellOf, objectOf } from "./objects.js";
 import { isSigned, maxOf } from "./types.js";
 
@@ -32,12 +40,28 @@ export function formatThatHolds(value: number, bits: number): string {
   return `compile with --float q${whole}.${(whole < bits ? bits : 32) - whole}, or scale the data`;
 }
 
+/** The functions whose results have a bound of their own. No fixed-point value has a logarithm beyond 64. */
+const FUNCTION_BOUNDS: Partial<Record<Operation, number>> = {
+  sin: 1,
+  cos: 1,
+  tanh: 1,
+  atan: Math.PI / 2,
+  atan2: Math.PI,
+  log: 64,
+  log2: 64,
+  log10: 64,
+};
+/** These have no useful bound, so their results saturate. */
+const SATURATING_FUNCTIONS: Operation[] = ["tan", "exp", "pow"];
+
 /** The largest magnitude that `node` can have, given those of its real operands. */
 function magnitudeOf({ op, args }: Node, [a, b = 0]: number[]): number {
-  if (op === "add" || op === "sub") return a + b;
+  if (op === "add" || op === "sub" || op === "hypot") return a + b;
   if (op === "mul") return a * b;
   if (op === "div") return args[1].op === "const" ? a / b : Infinity;
-  return op === "floor" || op === "ceil" || op === "round" ? a + 1 : Math.max(a, b);
+  if (op === "sqrt") return Math.sqrt(a);
+  if (op === "fmod") return Math.min(a, b);
+  return op === "floor" || op === "ceil" || op === "round" ? a + 1 : (FUNCTION_BOUNDS[op] ?? Math.max(a, b));
 }
 
 /** Something that holds a value for a while: a local variable or a block parameter. */
@@ -115,12 +139,13 @@ function magnitudeIn(magnitudes: Magnitudes, node: Node, format: FixedFormat): n
 /** The largest magnitude of an operation's result, if that is unbounded. */
 function unboundedResult(magnitudes: Magnitudes, node: Node, format: FixedFormat): number | undefined {
   const { op, args } = node;
+  if (SATURATING_FUNCTIONS.includes(op)) return undefined;
   const operands = op === "select" ? args.slice(1) : args;
   const sizes = operands.map((arg) => magnitudeIn(magnitudes, arg, format));
   const isFactor = (arg: Node, i: number): boolean =>
     arg.op === "const" && (op === "mul" ? sizes[i] > 1 : op === "div" && i === 1 && sizes[i] < 1);
   const isWhole = op === "floor" || op === "ceil" || op === "round" || (op === "convert" && args[0].type !== "real");
-  const isExact = operands.some((arg, i) => magnitudes.has(arg) || isFactor(arg, i));
+  const isExact = op in FUNCTION_BOUNDS || operands.some((arg, i) => magnitudes.has(arg) || isFactor(arg, i));
   const bound = magnitudeOf(node, sizes);
   // One more factor from the format would not fit the widest integer, so such a product saturates at once.
   const isInFormat = (arg: Node): boolean => arg.op !== "const" && !magnitudes.has(arg);
@@ -129,7 +154,7 @@ function unboundedResult(magnitudes: Magnitudes, node: Node, format: FixedFormat
 }
 
 /**
- * The reals that keep their full range until they are stored: converted integers, products with a constant greater than
+ * The reals that keep their full range until they are stored: converted integers, angles, logarithms, products with a constant greater than
  * 1, and what is computed from them, until it is sure to be inside the format again. So `(short)(x * 32768.0f)`
  * and `s / 32768.0f` do not saturate on the way. `blocks` is in reverse postorder.
  */

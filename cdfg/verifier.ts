@@ -15,8 +15,8 @@ import { namesIn, printNode } from "./text.js";
 import { maxOf, minOf } from "./types.js";
 import { isWordOperation } from "./word-operations.js";
 
-const UNARY = "convert abs sin cos tan atan sqrt exp log log2 log10 floor ceil round load laneWrite".split(" ");
-const ONLY_REALS = "sin cos tan atan atan2 sqrt exp log log2 log10 pow floor ceil round".split(" ");
+const UNARY = "convert abs sin cos tan tanh atan sqrt exp log log2 log10 floor ceil round load laneWrite".split(" ");
+const ONLY_REALS = "sin cos tan atan atan2 sqrt exp log log2 log10 pow tanh hypot fmod floor ceil round".split(" ");
 const ONLY_INTEGERS = "rem and or xor shl shr qadd qsub qmul".split(" ");
 const COMPARISONS = ["eq", "ne", "lt", "le"];
 

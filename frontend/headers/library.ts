@@ -1,7 +1,7 @@
 // Library functions and gcc built-ins that are plain C. They are inlined like the user's own.
 import type { SourceFile } from "../../cdfg/diagnostics.js";
 
-/** The names have no `__builtin_` prefix. The real functions after `trunc` are for constant arguments. */
+/** The names have no `__builtin_` prefix. */
 export const LIBRARY: SourceFile = {
   name: "<library.c>",
   text: `
@@ -77,14 +77,11 @@ double nearbyint(double x) { return lrint(x); }
 double copysign(double x, double y) { return y < 0 ? -fabs(x) : fabs(x); }
 double fma(double x, double y, double z) { return x * y + z; }
 double trunc(double x) { return x < 0 ? ceil(x) : floor(x); }
-double fmod(double x, double y) { return x - y * trunc(x / y); }
-double hypot(double x, double y) { return sqrt(x * x + y * y); }
 double asin(double x) { return atan2(x, sqrt(1 - x * x)); }
 double acos(double x) { return atan2(sqrt(1 - x * x), x); }
 double exp2(double x) { return pow(2, x); }
 double ldexp(double x, int exponent) { return x * pow(2, exponent); }
 double sinh(double x) { return (exp(x) - exp(-x)) / 2; }
 double cosh(double x) { return (exp(x) + exp(-x)) / 2; }
-double tanh(double x) { return 1 - 2 / (exp(2 * x) + 1); }
 `,
 };

@@ -27,7 +27,8 @@ import { memoryFunction } from "./memory-functions.js";
 import { adviceFor } from "./names.js";
 import { knownTarget, NOTHING, numberOf, toNumber } from "./operands.js";
 
-const REAL_FUNCTION = /^(?:f(abs|min|max)|(sin|cos|tan|atan2?|sqrt|exp|log|log2|log10|pow|floor|ceil|round))([fl]?)$/;
+const REAL_FUNCTION =
+  /^(?:f(abs|min|max)|(sin|cos|tanh?|atan2?|hypot|fmod|sqrt|exp|log|log2|log10|pow|floor|ceil|round))([fl]?)$/;
 const ABSOLUTE = /^(l?l?|imax)abs$/;
 const LANE_FUNCTION = /^montium_(read|write)(_float)?$/;
 
@@ -55,7 +56,7 @@ const REFUSED: [RegExp, string, string][] = [
 ];
 
 function operation(context: Lowering, name: string, op: Operation, type: NumberType, args: Syntax[]): Operand {
-  checkArgumentCount(context, name, ["min", "max", "atan2", "pow"].includes(op) ? 2 : 1, args.length);
+  checkArgumentCount(context, name, ["min", "max", "atan2", "pow", "hypot", "fmod"].includes(op) ? 2 : 1, args.length);
   const nodes = args.map((arg) => toNumber(context, value(context, arg), type).node);
   return numberOf(type, emit(context, op, valueTypeOf(type), ...nodes));
 }

@@ -3,7 +3,8 @@
 //   %1: real = mul %x, 0.5:real          %1: i16 = qmul %x, 16384:i16
 //   %2: real = mul %1, 32768:real   →    (no node: only the scale changes)
 //   %3: i16 = convert %2                 (no node)
-import { entryOf } from "../../../support/lists.js";
+
+import { entryOf, sumOf } from "../../../support/lists.js";
 import { span } from "../../analysis/intervals.js";
 import { reachableBlocks } from "../../block-order.js";
 import { CompileError, type Diagnostic, type SourcePlace } from "../../diagnostics.js";
@@ -18,6 +19,8 @@ import {
   type Node,
   type Operation,
 } from "../../graph.js";
+import type { MathsOutput } from "../../maths/curves.js";
+import { callMaths, expandPowers, LONG_ERROR } from "../../maths/functions.js";
 import {
   formatHolds,
   formatName,
@@ -30,6 +33,7 @@ import {
   WIDEST_BITS,
 } from "../../reals.js";
 import { maxOf } from "../../types.js";
+import { fractionFor, LONG_BITS, magnitudeOf } from "./narrowing.js";
 import {
   absolute,
   aligned,
@@ -43,9 +47,9 @@ import {
   divide,
   floorTo,
   isWord,
+  literal,
   multiply,
   nearest,
-  type Output,
   rescale,
   type Scaled,
   scaledConstant,
@@ -62,7 +66,7 @@ interface Arrival {
   value: Scaled;
 }
 
-interface Converter extends Output {
+interface Converter extends MathsOutput {
   /** The reals that keep their full range. */
   unbounded: Set<Holder>;
   /** The reals on the way to an integer or a comparison, where being a hair too low makes a difference of one. */
@@ -168,6 +172,8 @@ function product(converter: Converter, node: Node): Scaled {
       const [x, y] = saturates ? factors.map((each) => belowOverflow(converter, each)) : factors;
       return multiply(converter, x, y);
     }
+    // A reciprocal is far quicker than long division, but only that is exact and keeps the full range.
+    if (!isDecisive && !converter.unbounded.has(node)) return called(converter, node);
     return divide(
       converter,
       a.op === "const" ? factor(converter, Number(a.value), right, isDecisive) : scaledOf(converter, a),
@@ -195,6 +201,24 @@ function terms(converter: Converter, args: Node[]): Scaled[] {
   return args.map((arg) => (isWide ? wideTerm : scaledOf)(converter, arg));
 }
 
+/** A function of the maths library, with as many words as the format, or two for a result that keeps its full range. */
+function called(converter: Converter, node: Node): Scaled {
+  const { format, unbounded } = converter;
+  const operands = node.args.map((arg) => (arg.op === "const" ? Number(arg.value) : scaledOf(converter, arg)));
+  if (!unbounded.has(node) || (node.op !== "sqrt" && node.op !== "hypot")) {
+    const isLong = format.bits === 32;
+    const fraction = format.fraction - Number(isLong);
+    return callMaths(converter, node.op, operands, { isLong, fraction });
+  }
+  const size = sumOf(operands, (each) => (typeof each === "number" ? Math.abs(each) : magnitudeOf(each)));
+  const fraction = fractionFor(node.op === "sqrt" ? Math.sqrt(size) : size, LONG_BITS - 1);
+  const root = callMaths(converter, node.op, operands, { isLong: true, fraction });
+  // The root of a square must not fall just short of the integer.
+  return converter.decisive.has(node)
+    ? combine(converter, "add", [root, scaledNode(literal(LONG_ERROR), fraction)])
+    : root;
+}
+
 function exactly(converter: Converter, node: Node): Scaled {
   const { op, args } = node;
   switch (op) {
@@ -218,16 +242,8 @@ function exactly(converter: Converter, node: Node): Scaled {
       return ceilingOf(converter, scaledOf(converter, args[0]));
     case "round":
       return nearest(converter, scaledOf(converter, args[0]));
-    default: {
-      const help = "look it up in a const table, or compute it with integers";
-      diagnose(converter, {
-        severity: "error",
-        message: `'${op}' needs arguments that are known at compile time`,
-        at: node.at,
-        help,
-      });
-      return scaledNode(constant(0n, "i16"), 0);
-    }
+    default:
+      return called(converter, node);
   }
 }
 
@@ -375,8 +391,9 @@ function decisiveReals(blocks: Block[], unbounded: Set<Holder>): Set<Node> {
   return decisive;
 }
 
-/** Works in place. Returns notes, and throws if a constant is outside the format or a math function is left. */
+/** Works in place. Returns notes, and throws if a constant is outside the format. */
 export function toFixedPoint(graph: Graph): Diagnostic[] {
+  expandPowers(graph);
   const blocks = reachableBlocks(graph.blocks[0]);
   const nodes = blocks.flatMap((block) => block.nodes);
   const unbounded = unboundedReals(blocks, graph.format, joinParameters(blocks));
@@ -386,6 +403,7 @@ export function toFixedPoint(graph: Graph): Diagnostic[] {
     unbounded,
     decisive: decisiveReals(blocks, unbounded),
     arrivals: new Map(),
+    tables: new Map(),
     reals: new Map(),
     integers: new Map(),
     diagnostics: new Map(),
@@ -397,6 +415,7 @@ export function toFixedPoint(graph: Graph): Diagnostic[] {
   for (const object of graph.objects)
     convertObject(converter, object, used.has(object) || object.external !== undefined);
   for (const block of blocks) convertBlock(converter, block);
+  graph.objects.push(...converter.tables.values());
   const reached = new Set(blocks);
   graph.blocks = graph.blocks.filter((block) => reached.has(block));
   const diagnostics = [...converter.diagnostics.values()];

@@ -1,6 +1,6 @@
 // Exact arithmetic on integers that stand for reals, for the fixed-point pass. Each carries its scale and its range,
 // so every node gets the narrowest type that cannot wrap, and a power of two costs no node at all.
-import { bitLength, larger } from "../../analysis/intervals.js";
+import { bitLength, larger, rangeOfType, smaller } from "../../analysis/intervals.js";
 import { reject, type SourcePlace } from "../../diagnostics.js";
 import { constant, type FixedFormat, type Node, type Operation, type ValueType } from "../../graph.js";
 import { WIDEST_BITS } from "../../reals.js";
@@ -31,7 +31,7 @@ export function wordTypeOf(format: FixedFormat): ValueType {
 }
 
 export function typeFor(low: bigint, high: bigint): ValueType | undefined {
-  return TYPES.find((type) => low >= minOf(type) && high <= maxOf(type));
+  return TYPES.find((type) => low >= rangeOfType(type).low && high <= rangeOfType(type).high);
 }
 
 export function isWord({ low, high }: Scaled): boolean {
@@ -39,8 +39,7 @@ export function isWord({ low, high }: Scaled): boolean {
 }
 
 function extremes(values: bigint[]): [low: bigint, high: bigint] {
-  const sorted = values.toSorted((a, b) => Number(a - b));
-  return [sorted[0], sorted[sorted.length - 1]];
+  return [values.reduce(smaller), values.reduce(larger)];
 }
 
 export function scaledNode(node: Node, fraction: number): Scaled {
@@ -50,7 +49,7 @@ export function scaledNode(node: Node, fraction: number): Scaled {
     : { node, fraction, low: minOf(type), high: maxOf(type) };
 }
 
-function literal(value: bigint): Node {
+export function literal(value: bigint): Node {
   return constant(value, typeFor(value, value) ?? "i64");
 }
 
@@ -61,7 +60,7 @@ export function append(output: Output, op: Operation, type: ValueType, args: Nod
 }
 
 /** `bounds` includes the least and the greatest result. */
-function compute(output: Output, op: Operation, args: Node[], fraction: number, bounds: bigint[]): Scaled {
+export function compute(output: Output, op: Operation, args: Node[], fraction: number, bounds: bigint[]): Scaled {
   const [low, high] = extremes(bounds);
   const type =
     typeFor(low, high) ??
@@ -151,6 +150,16 @@ export function aligned(output: Output, operands: Scaled[]): Scaled[] {
   return operands.map((operand) => rescale(output, operand, fraction));
 }
 
+/** Two values of two words are ordered by the sign of their difference, which takes one ALU in wide mode. */
+export function compare(output: Output, op: Operation, operands: Scaled[]): Node {
+  const [a, b] = aligned(output, operands);
+  const isWide = !isWord(a) || !isWord(b);
+  const fits = typeFor(...extremes([a.low - b.high, a.high - b.low, b.low - a.high, b.high - a.low])) === "i32";
+  if (!isWide || !fits || op === "eq" || op === "ne") return append(output, op, "u1", [a.node, b.node]);
+  if (op === "lt") return append(output, "lt", "u1", [combine(output, "sub", [a, b]).node, literal(0n)]);
+  return append(output, "lt", "u1", [literal(-1n), combine(output, "sub", [b, a]).node]);
+}
+
 /** Whether `a op value` holds, or `value op a` if `isSwapped`, however fine or large the constant is. */
 export function compareWithConstant(output: Output, op: Operation, a: Scaled, value: number, isSwapped: boolean): Node {
   const outcome = (holds: boolean): Node => constant(holds ? 1n : 0n, "u1");
@@ -159,12 +168,14 @@ export function compareWithConstant(output: Output, op: Operation, a: Scaled, va
   if (Number.isNaN(exact) || (isEquality && !Number.isInteger(exact))) return outcome(op === "ne");
   const bound = BigInt((op === "lt") === isSwapped ? Math.floor(exact) : Math.ceil(exact));
   if (bound < a.low || bound > a.high) return outcome(isEquality ? op === "ne" : bound < a.low === isSwapped);
-  return append(output, op, "u1", isSwapped ? [literal(bound), a.node] : [a.node, literal(bound)]);
+  const operands = [a, scaledNode(literal(bound), a.fraction)];
+  return compare(output, op, isSwapped ? operands.reverse() : operands);
 }
 
 /** `add`, `sub`, `min`, `max` or `select`, which also has a condition. */
 export function combine(output: Output, op: Operation, operands: Scaled[], condition?: Node): Scaled {
   const [a, b] = aligned(output, operands);
+  if (b.node.value === 0n && (op === "add" || op === "sub")) return a;
   const [lows, highs] = [extremes([a.low, b.low]), extremes([a.high, b.high])];
   const bounds: Partial<Record<Operation, bigint[]>> = {
     add: [a.low + b.low, a.high + b.high],
@@ -226,6 +237,7 @@ export function divide(output: Output, left: Scaled, b: Scaled, fraction: number
 
 export function clamp(output: Output, a: Scaled, low: bigint, high: bigint): Scaled {
   const bound = (value: bigint): Scaled => scaledNode(literal(value), a.fraction);
+  if (a.high <= low || a.low >= high) return bound(a.high <= low ? low : high);
   const raised = a.low < low ? combine(output, "max", [a, bound(low)]) : a;
   return raised.high > high ? combine(output, "min", [raised, bound(high)]) : raised;
 }

@@ -105,6 +105,8 @@ function sourcesOf(flow: Flow, param: Node): Node[] {
 function helpsMath(flow: Flow, loop: Loop, call: Node): boolean {
   const cone = new Set([call]);
   for (const node of cone) for (const arg of node.op === "param" ? sourcesOf(flow, node) : node.args) cone.add(arg);
+  // A call on the caller's data never becomes constant: the maths library computes it at run time.
+  if ([...cone].some(({ op, object }) => op === "laneRead" || object?.origin?.input)) return false;
   const matters = ({ header }: Loop): boolean => header.params.some((param) => cone.has(param));
   const values = flow
     .loopsAround(required(flow.blockOf.get(call), "block"))
@@ -120,12 +122,15 @@ export interface UnrollOptions {
   budget: number;
   stages: boolean;
   beforeInterchange: boolean;
+  /** Leave mathematical functions to be computed at run time, rather than unroll to make them constant. */
+  keepsCalls?: boolean;
 }
 
 function shouldUnroll(flow: Flow, loop: Loop, trips: number, options: UnrollOptions): boolean {
   const nodes = nodesIn(loop.blocks);
   if (trips * nodes.length > MAX_UNROLLED_NODES) return false;
-  if (trips === 1 || nodes.some((node) => isMathFunction(node) && helpsMath(flow, loop, node))) return true;
+  if (trips === 1) return true;
+  if (!options.keepsCalls && nodes.some((node) => isMathFunction(node) && helpsMath(flow, loop, node))) return true;
   if (options.stages && trips <= MAX_STAGES && isStageLoop(flow, loop)) return true;
   if (options.beforeInterchange && awaitsInterchange(flow, loop)) return false;
   // A plain sum of products repeats one pattern, so it needs few configuration entries however long it is.
