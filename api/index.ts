@@ -6,7 +6,8 @@ import type { Compilation as FullCompilation } from "../driver/compilation.js";
 import { compileSources } from "../driver/compile.js";
 import { asObject, contentsAsData, readInputs, requireInputs } from "../driver/data/inputs.js";
 import { type Contents, laneWordsOf } from "../driver/data/interface.js";
-import { type Data, type DataObject, parseFormat } from "../driver/data/scalars.js";
+import type { Data, DataObject } from "../driver/data/scalars.js";
+import { floatOptionsOf } from "../driver/floats/options.js";
 import {
   binaryOf,
   type Kernel as FullKernel,
@@ -75,7 +76,7 @@ export async function compile(source: string | SourceFile[], options: CompileOpt
     const compilation = await compileSources(sources, {
       ...rest,
       calibration,
-      format: float === undefined ? undefined : parseFormat(float),
+      ...floatOptionsOf(float),
     });
     compilation.notes.unshift(...warnings);
     return compilation;

@@ -9,8 +9,9 @@ export type InputValue = Data | ArrayLike<InputValue> | { [name: string]: InputV
 /** C names with their values, as in an input file. An array may be a typed array. */
 export type Input = Record<string, InputValue>;
 
-export interface CompileOptions extends Omit<PipelineOptions, "format" | "calibration" | "sizeOf" | "observe"> {
-  /** The fixed-point format of floats, such as "q4.12". */
+export interface CompileOptions
+  extends Omit<PipelineOptions, "format" | "choosesFormats" | "runInput" | "calibration" | "sizeOf" | "observe"> {
+  /** The fixed-point format of floats, such as "q4.12", or "auto" to give each value its own. */
   float?: string;
   /** A typical input, which guides the compiler's choices. */
   calibrate?: Input;
@@ -46,6 +47,8 @@ const KNOWN_OPTIONS = {
     fix: true,
     float: true,
     calibrate: true,
+    ranges: true,
+    snrDb: true,
     parameters: true,
     optimize: true,
     clockMhz: true,

@@ -17,7 +17,7 @@ export interface InterpreterOptions {
   /** Report reads of never-written cells and subscripts out of bounds. */
   check?: boolean;
   /** Called each time that a block has run to its end. */
-  afterBlock?: (block: Block) => void;
+  afterBlock?: (block: Block, read: (node: Node) => Value) => void;
 }
 
 export interface Interpretation {
@@ -29,8 +29,8 @@ export interface Interpretation {
   extents: Map<MemoryObject, number>;
   /** What `check` found, once for each place. */
   problems: Diagnostic[];
-  /** Where reals left the graph's format, and how often. */
-  saturations: { at?: SourcePlace; count: number }[];
+  /** Where reals left the graph's format, how often, and how far. */
+  saturations: { at?: SourcePlace; count: number; peak: number }[];
   /** The run ended because an input lane ran dry, not by returning. */
   ranDry: boolean;
   steps: number;
@@ -64,7 +64,7 @@ interface Machine {
   unbounded: Set<Holder>;
   passing: Set<Holder>;
   problems: Map<SourcePlace | Node, Diagnostic>;
-  saturations: Map<SourcePlace | undefined, number>;
+  saturations: Map<SourcePlace | undefined, { count: number; peak: number }>;
 }
 
 function zeroAt(object: MemoryObject, cell: number): Value {
@@ -171,7 +171,9 @@ function watchSaturation(machine: Machine, node: Node, at: SourcePlace | undefin
   const { values, saturations, graph } = machine;
   const slot = slotOf(machine, node);
   return () => {
-    if (!formatHolds(graph.format, Number(values[slot]))) saturations.set(at, (saturations.get(at) ?? 0) + 1);
+    if (formatHolds(graph.format, Number(values[slot]))) return;
+    const { count, peak } = saturations.get(at) ?? { count: 0, peak: 0 };
+    saturations.set(at, { count: count + 1, peak: Math.max(peak, Math.abs(Number(values[slot])) || 0) });
   };
 }
 
@@ -221,7 +223,9 @@ function compileBlocks(machine: Machine, order: Block[]): CompiledBlock {
   return required(blocks.get(order[0]), "entry block");
 }
 
-function run(entry: CompiledBlock, graph: Graph, options: InterpreterOptions): { steps: number; ranDry: boolean } {
+function run(entry: CompiledBlock, machine: Machine): { steps: number; ranDry: boolean } {
+  const { graph, options } = machine;
+  const read = (node: Node): Value => machine.values[slotOf(machine, node)];
   const { stepLimit: limit = DEFAULT_STEP_LIMIT, afterBlock } = options;
   let steps = 0;
   let loop = graph.at;
@@ -230,7 +234,7 @@ function run(entry: CompiledBlock, graph: Graph, options: InterpreterOptions): {
     steps += current.steps.length + 1;
     if (steps > limit) reject(`the kernel is still running here after ${grouped(limit)} steps`, loop);
     for (const step of current.steps) if (step() === true) return { steps, ranDry: true };
-    afterBlock?.(current.block);
+    afterBlock?.(current.block, read);
   }
   return { steps, ranDry: false };
 }
@@ -256,7 +260,7 @@ export function interpret(
     problems: new Map(),
     saturations: new Map(),
   };
-  const ending = run(compileBlocks(machine, order), graph, options);
+  const ending = run(compileBlocks(machine, order), machine);
   const memories = [...machine.memories];
   return {
     cells: new Map(
@@ -265,7 +269,7 @@ export function interpret(
     lanes: machine.laneOutputs,
     extents: new Map(memories.map(([object, { extent }]) => [object, extent])),
     problems: [...machine.problems.values()],
-    saturations: [...machine.saturations].map(([at, count]) => ({ at, count })),
+    saturations: [...machine.saturations].map(([at, figures]) => ({ at, ...figures })),
     ...ending,
   };
 }

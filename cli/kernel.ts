@@ -2,8 +2,8 @@
 import type { SourceFile } from "../cdfg/diagnostics.js";
 import type { CompileOptions } from "../driver/compile.js";
 import { parseJson } from "../driver/data/json.js";
-import { parseFormat } from "../driver/data/scalars.js";
 import { dataAt, lengthInData } from "../driver/data/shape.js";
+import { floatOptionsOf } from "../driver/floats/options.js";
 import type { Kernel } from "../driver/run.js";
 import type { RunData } from "../driver/sizes.js";
 import type { UnsizedPointer } from "../frontend/index.js";
@@ -12,7 +12,7 @@ import { locate, locating, MontiumError } from "../support/errors.js";
 import type { Binary } from "../tile/binary.js";
 import { decodeBinary, isBinaryFile } from "../tile/binary-file.js";
 import { scalarsOf } from "../tile/cells.js";
-import { calibrationOf } from "./calibration.js";
+import { calibrationOf, unrounded } from "./calibration.js";
 import { decodeText } from "./encoding.js";
 import { isFile, readBytes, readText } from "./files.js";
 import { type Given, readGiven } from "./given.js";
@@ -25,7 +25,7 @@ import { printDiagnostics, UsageError } from "./terminal.js";
 const LONGEST_UNSIZED_BLOCK = 1024;
 
 const SOURCE_ONLY_FLAGS = [
-  ...(["entry", "I", "D", "O", "float", "calibrate", "size", "fix", "param"] as const),
+  ...(["entry", "I", "D", "O", "float", "calibrate", "range", "snr", "size", "fix", "param"] as const),
   ...(["clustering", "lookAhead", "backtrack", "scheduler", "clock", "chaining", "delays"] as const),
 ];
 
@@ -55,7 +55,9 @@ export function compileOptionsOf(flags: KernelFlags): CompileOptions {
     defines: flags.D,
     sizes: flags.size,
     fix: flags.fix,
-    format: flags.float === undefined ? undefined : parseFormat(flags.float),
+    ...floatOptionsOf(flags.float),
+    ranges: flags.range,
+    snrDb: flags.snr,
     calibration: flags.calibrate && calibrationOf(readGiven(flags.calibrate, "input", "--calibrate")),
     parameters: flags.param,
     optimize: flags.O !== "0",
@@ -105,7 +107,7 @@ function runDataOf(given: Given, flags: KernelFlags): RunData {
     if (!file) return lengthInData(dataAt(given.data, path), pointer);
     const row = scalarsOf(element);
     let count = 0;
-    for (const _ of readSignal(file, { name, row }, [])) count++;
+    for (const _ of readSignal(file, unrounded({ name, row }, file), [])) count++;
     if (flags.repeat && count > LONGEST_UNSIZED_BLOCK) {
       throw new MontiumError(`how long is a block of '${name}'?`, `say so with --size ${name}=N`);
     }
@@ -137,6 +139,7 @@ export async function loadKernel(files: string[], flags: KernelFlags, given?: Gi
     size: { ...size, ...flags.size },
     param: { ...param, ...flags.param },
   });
+  if (given) options.runInput = flags.input ? calibrationOf(given, false) : "made up";
   const { compileForRun } = await import("../driver/sizes.js");
   const kernel = await compileForRun(sources, options, given ? runDataOf(given, flags) : { lengthOf: () => undefined });
   printDiagnostics(kernel.notes);

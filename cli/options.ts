@@ -18,6 +18,8 @@ export interface CompileFlags {
   O?: string;
   float?: string;
   calibrate?: string[];
+  range?: Record<string, [number, number]>;
+  snr?: number;
   size?: Record<string, number>;
   fix?: Record<string, string>;
   param?: Record<string, number>;
@@ -66,6 +68,12 @@ export function namedValues<T>(
   };
 }
 
+function interval(text: string): [number, number] {
+  const ends = text.split("..").map((end) => (end.trim() === "" ? Number.NaN : Number(end)));
+  if (ends.length === 2 && ends.every(Number.isFinite) && ends[0] <= ends[1]) return [ends[0], ends[1]];
+  throw new InvalidArgumentError("It must be NAME=LO..HI with the lower number first, such as x=-1..1.");
+}
+
 function optimisationLevel(text: string): string {
   if (/^[0-3s]$/.test(text)) return text;
   throw new InvalidArgumentError("It must be 0, 1, 2, 3 or s.");
@@ -93,7 +101,16 @@ export function addCompileOptions(command: Command): Command {
       "compile for one value of a scalar or a field, such as filter.taps=16",
       namedValues(String),
     )
-    .option("--float <qM.N>", "the fixed-point format of float and double (default: q1.15)")
+    .option(
+      "--float <qM.N|auto>",
+      "the fixed-point format of floats, or one for each value (default: q1.15, else auto)",
+    )
+    .option(
+      "--range <name=lo..hi>",
+      "the least and the greatest value of a variable, for --float auto",
+      namedValues(interval),
+    )
+    .option("--snr <db>", "the accuracy that every output must reach (default under --float auto: 60)", positiveNumber)
     .option(
       "--calibrate <[name=]file>",
       "typical inputs that guide the compiler, in any form that --input takes",

@@ -60,15 +60,15 @@ function callFromData(source: Graph, kernel: Interface, data: DataObject): Typic
   return call;
 }
 
-function readSignals(kernel: Interface, signals: Calibration["signals"] = new Map()): Signal[] {
+function readSignals(kernel: Interface, mostSamples: number, signals: Calibration["signals"] = new Map()): Signal[] {
   const targets = [...kernel.variables.filter(isVisible), ...lanesOf(kernel, "in")];
   const names = targets.map((target) => ("lane" in target ? laneName(target) : nameOf(target)));
   return [...signals].map(([name, read]) => {
     const target = targets[names.indexOf(name)];
     if (!target) throw unknownName(name, names, `an input of ${kernel.name}`);
     const samples: Numeric[] = [];
-    for (const sample of read(target)) if (samples.push(sample) === MOST_SAMPLES_READ) break;
     const block = scalarsOf(target.type).length;
+    for (const sample of read(target)) if (samples.push(sample) >= Math.max(block, mostSamples)) break;
     if (samples.length < block)
       throw new MontiumError(`'${name}' takes ${counted(block, "value")}, but is given ${grouped(samples.length)}`);
     return { target, samples, block };
@@ -101,11 +101,15 @@ function blockOf({ target, samples, block }: Signal, index: number): Value[] {
  * The calls that `calibration` describes, for the objects and lanes of a translated graph: none without it, and
  * several if a signal is longer than its variable. Throws if it does not fit the kernel.
  */
-export function typicalCalls(source: Graph, calibration: Calibration | undefined): TypicalCall[] {
+export function typicalCalls(
+  source: Graph,
+  calibration: Calibration | undefined,
+  mostSamples: number = MOST_SAMPLES_READ,
+): TypicalCall[] {
   if (!calibration) return [];
   const kernel = interfaceOf(source);
   const call = callFromData(source, kernel, calibration.data);
-  const signals = readSignals(kernel, calibration.signals);
+  const signals = readSignals(kernel, mostSamples, calibration.signals);
   const streams = signals.filter(({ target }) => "lane" in target);
   const stretch = loudestStretch(streams);
   for (const { target, samples } of streams) {

@@ -4,11 +4,14 @@ import type { Diagnostic, SourcePlace } from "../cdfg/diagnostics.js";
 import type { Value } from "../cdfg/graph.js";
 import type { Cells } from "../sim/tile/run-types.js";
 import { initialCells } from "../tile/cells.js";
+import type { TypicalCall } from "./calibration.js";
 import { type RecordedCall, withGiven } from "./calls.js";
 import type { Compilation } from "./compilation.js";
 import { type Comparison, compareContents, emptyComparison } from "./data/comparison.js";
 import type { Contents, Interface } from "./data/interface.js";
-import { typeName } from "./data/scalars.js";
+import { addSignals, type Signals, worstOutput } from "./floats/accuracy.js";
+import { callOf } from "./floats/calls.js";
+import { poorAccuracy, type Saturation, saturationsOf } from "./floats/warnings.js";
 import { runSource, usesFloats } from "./reference.js";
 
 /** The interpreter takes a few seconds for this many. */
@@ -21,8 +24,11 @@ export interface SourceCheck {
   bits: Comparison;
   /** For a kernel with floats: the tile against real floating point. */
   accuracy?: Comparison;
+  /** The same, output by output. */
+  signals: Signals;
   /** How often a real left the fixed-point format. */
   saturations: number;
+  /** Warnings about those, or else about a poor result. */
   saturationNotes: Diagnostic[];
   /** Subscripts out of bounds, and reads of what was never written. */
   problems: Diagnostic[];
@@ -43,18 +49,12 @@ export function compareCall(
   compareContents(comparison, kernel, outputs, comparable, { tolerance: () => 0, mayBeShort: isCut });
 }
 
-function saturationNote(at: SourcePlace | undefined, count: number, compilation: Compilation): Diagnostic {
-  const { format } = compilation.source;
-  const wider = typeName({ ...format, fraction: Math.max(0, format.fraction - 1) });
-  const message = `this value left the range of ${typeName(format)} ${count === 1 ? "once" : `${count} times`}, and saturated`;
-  return { severity: "warning", message, at, help: `scale the data down, or try --float ${wider}` };
-}
-
 export function checkAgainstSource(compilation: Compilation, recorded: RecordedCall[]): SourceCheck {
   const { source, binary } = compilation;
   const bits = emptyComparison();
   const accuracy = usesFloats(source) ? emptyComparison() : undefined;
-  const saturations = new Map<SourcePlace | undefined, number>();
+  const found: Saturation[] = [];
+  const signals: Signals = new Map();
   const problems = new Map<SourcePlace | undefined, Diagnostic>();
   let steps = STEP_BUDGET;
   let calls = 0;
@@ -68,7 +68,9 @@ export function checkAgainstSource(compilation: Compilation, recorded: RecordedC
     steps -= run.steps;
     calls++;
     for (const problem of run.problems) if (!problems.has(problem.at)) problems.set(problem.at, problem);
-    for (const { at, count } of run.saturations) saturations.set(at, (saturations.get(at) ?? 0) + count);
+    found.push(...run.saturations);
+    if (accuracy)
+      addSignals(signals, binary, call.outputs, call.isCut ? { ...run.outputs, cells: new Map() } : run.outputs);
     if (accuracy) compareCall(accuracy, binary, call, run.outputs);
     const exact = accuracy ? compilation.interpretWords(inputs.cells, inputs.lanes) : run.outputs;
     compareCall(bits, binary, call, run.ranDry ? { lanes: exact.lanes, cells: new Map() } : exact);
@@ -82,12 +84,15 @@ export function checkAgainstSource(compilation: Compilation, recorded: RecordedC
       );
     }
   }
+  const realCalls = (): TypicalCall[] => recorded.slice(0, calls).map(({ given }) => callOf(source, binary, given));
+  const { count, notes } = saturationsOf(compilation, realCalls, found);
   return {
+    signals,
     calls,
     bits,
     accuracy,
-    saturations: [...saturations.values()].reduce((sum, count) => sum + count, 0),
-    saturationNotes: [...saturations].map(([at, count]) => saturationNote(at, count, compilation)),
+    saturations: count,
+    saturationNotes: count > 0 ? notes : poorAccuracy(compilation, realCalls, worstOutput(signals)),
     problems: [...problems.values()],
   };
 }

@@ -8,6 +8,7 @@ import type { Binary } from "../tile/binary.js";
 import type { Algorithms } from "./algorithms.js";
 import type { TypicalCall } from "./calibration.js";
 import type { Contents } from "./data/interface.js";
+import type { ChosenFormats } from "./floats/formats.js";
 
 /** Options to add to those of a compilation. */
 export interface Variation {
@@ -29,6 +30,8 @@ export interface Compilation {
   algorithms: Algorithms;
   /** The calls that the calibration describes, for the objects of `source`. */
   typical?: TypicalCall[];
+  /** Present if each float has a format of its own. */
+  floats?: ChosenFormats;
   /** Compiles `source`, or an edited copy of it, with the same options and clock. Reports try their advice so. */
   recompile?: (source: Graph, changes: Variation) => Compilation;
   /** What the tile must give, bit for bit. */

@@ -17,11 +17,13 @@ import { type Calibration, typicalCalls } from "./calibration.js";
 import type { Compilation, Variation } from "./compilation.js";
 import { recordExtents } from "./extents/extents.js";
 import { type FixOptions, knownCells, recordFixed, withKnownCells } from "./fix.js";
+import { mapWithFormats } from "./floats/auto.js";
+import type { FloatOptions } from "./floats/options.js";
 import { describeOverflows, mapKernel, type Outcome } from "./pipeline/fall-back.js";
 import { interpretWords } from "./pipeline/word-reference.js";
 import { compileForClock } from "./timing-search.js";
 
-export interface CompileOptions extends TranslateOptions, AlgorithmOptions, FixOptions {
+export interface CompileOptions extends TranslateOptions, AlgorithmOptions, FixOptions, FloatOptions {
   parameters?: Partial<TileParameters>;
   /** Typical inputs. */
   calibration?: Calibration;
@@ -80,9 +82,9 @@ export function compileGraph(source: Graph, options: CompileOptions): Compilatio
   const typical = typicalCalls(source, options.calibration).map((call) => withKnownCells(call, fixed));
   const graph = specialised(source, fixed);
   const library = new TemplateLibrary();
-  const compileWith = ({ admits, longestChain }: ChainLimits): Compilation => {
+  const compileWith = (converted: Graph, { admits, longestChain }: ChainLimits): Compilation => {
     const outcome = mapKernel(
-      graph,
+      converted,
       {
         tile,
         library,
@@ -96,7 +98,9 @@ export function compileGraph(source: Graph, options: CompileOptions): Compilatio
     );
     return finish(source, outcome, tile, algorithms);
   };
-  const compilation = compileForClock(compileWith, algorithms);
+  const compilation = mapWithFormats({ source, graph, typical }, options, (converted) =>
+    compileForClock((limits) => compileWith(converted, limits), algorithms),
+  );
   recordFixed(compilation.binary, options);
   recordExtents(compilation.binary, graph);
   const recompile = (graph: Graph, changes: Variation): Compilation =>

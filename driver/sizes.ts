@@ -2,7 +2,7 @@
 // input. Any other is as long as the source turns out to use, when it is interpreted with room to spare.
 
 import { CompileError, type Diagnostic, type SourceFile } from "../cdfg/diagnostics.js";
-import { cellType, type Graph, type MemoryObject } from "../cdfg/graph.js";
+import { cellType, type FixedFormat, type Graph, type MemoryObject } from "../cdfg/graph.js";
 import { findKnownValues, type KnownCells } from "../cdfg/known-values.js";
 import { accessesByObject, cellOf } from "../cdfg/objects.js";
 import { translate, type UnsizedPointer } from "../frontend/index.js";
@@ -21,6 +21,9 @@ const PROBE_STEPS = 20_000_000;
 /** With made-up inputs, counts shrink until the data fits well within the default tile. */
 const MADE_UP_COUNTS = [64, 16, 4, 1];
 const MADE_UP_CELLS = 2048;
+
+/** Until formats are chosen, any float may be an input. Only the subscripts that follow from it matter here. */
+const ROOMY: FixedFormat = { kind: "fixed", bits: 16, fraction: 15, saturates: true };
 
 export interface RunData {
   lengthOf(pointer: UnsizedPointer): number | undefined;
@@ -72,7 +75,7 @@ async function measure(
   open: UnsizedPointer[],
 ): Promise<Record<string, number> | undefined> {
   const sizes = { ...options.sizes, ...Object.fromEntries(open.map(({ name }) => [name, SPARE_ROOM])) };
-  const { graph } = await translate(sources, { ...options, sizes });
+  const { graph } = await translate(sources, { ...options, sizes, format: options.format ?? ROOMY });
   const kernel = recordFixed(interfaceOf(graph), options);
   if (data.inputsFor && data.streamed)
     return sizesFrom(boundedExtents(graph, data.inputsFor(kernel), data.streamed), open);

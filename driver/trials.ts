@@ -12,11 +12,12 @@ import { binaryOf, type Kernel } from "./run.js";
 const TRIAL_STEPS = 5_000_000;
 const TRIAL_CYCLES = 1_000_000;
 
-function tryOnSource(source: Graph, kernel: Interface, inputs: Contents): Trial {
+/** With `hasOwnFormats`, what the interpreter counts as saturations of the graph's one format are none. */
+export function tryOnSource(source: Graph, kernel: Interface, inputs: Contents, hasOwnFormats: boolean): Trial {
   const run = runSource(source, kernel, inputs, TRIAL_STEPS);
   if (!run || run.problems.length > 0 || trapReached(run.outputs.cells)) return "faulty";
   if (run.ranDry && source.blocks.some(({ exit }) => exit.kind === "return")) return "starves";
-  return run.saturations.length > 0 ? "saturates" : "clean";
+  return run.saturations.length > 0 && !hasOwnFormats ? "saturates" : "clean";
 }
 
 /** Following undefined words takes the slow engine, so the fast one first sees whether the run ends at all. */
@@ -32,6 +33,8 @@ function tryOnTile(binary: Binary, inputs: Contents): Trial {
 
 export function madeUpInputs(kernel: Kernel, seed: number = DEFAULT_SEED): Contents {
   return makeUpInputs(binaryOf(kernel), seed, (inputs) =>
-    "binary" in kernel ? tryOnSource(kernel.source, kernel.binary, inputs) : tryOnTile(kernel, inputs),
+    "binary" in kernel
+      ? tryOnSource(kernel.source, kernel.binary, inputs, kernel.floats !== undefined)
+      : tryOnTile(kernel, inputs),
   );
 }

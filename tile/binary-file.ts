@@ -36,6 +36,7 @@ import {
   union,
   word,
 } from "./byte-codecs.js";
+import { cellTypes } from "./cells.js";
 import type { Configuration } from "./configuration.js";
 import { type ConfigurationWords, decodeConfiguration, entryCounts } from "./configuration-words.js";
 import type { TileParameters } from "./parameters.js";
@@ -56,17 +57,36 @@ const SCALAR_CASES = {
   fixed: struct({ bits: oneOf([16, 32]), fraction: natural }),
 };
 
+/** A `fixed` type that saturates has a tag of its own, which comes after those of version 1. */
+type Tagged<Type> = Type | { kind: "saturating"; bits: 16 | 32; fraction: number };
+
+function untagged<Type extends DataType>(codec: Codec<Tagged<Type>>): Codec<Type> {
+  return converted(
+    codec,
+    (type: Type): Tagged<Type> => (type.kind === "fixed" && type.saturates ? { ...type, kind: "saturating" } : type),
+    (type) => (type.kind === "saturating" ? { ...type, kind: "fixed", saturates: true } : type) as Type,
+  );
+}
+
+function hasSaturatingTypes({ variables, lanes, debug }: Binary): boolean {
+  const types = [...variables, ...lanes, ...debug.locals].flatMap(({ type }) => cellTypes(type));
+  return types.some((type) => type.kind === "fixed" && type.saturates);
+}
+
 function dataType(depth: number): Codec<DataType> {
   function tooDeep(): never {
     throw new MontiumError(`a type is nested more than ${MAX_TYPE_DEPTH} deep`);
   }
   const inner = depth < MAX_TYPE_DEPTH ? dataType(depth + 1) : { write: tooDeep, read: tooDeep };
-  return union<DataType>({
-    ...SCALAR_CASES,
-    array: struct({ length: natural, element: inner }),
-    struct: struct({ fields: list(struct({ name: text, type: inner })) }),
-    hidden: struct({ cells: natural }),
-  });
+  return untagged(
+    union<Tagged<DataType>>({
+      ...SCALAR_CASES,
+      array: struct({ length: natural, element: inner }),
+      struct: struct({ fields: list(struct({ name: text, type: inner })) }),
+      hidden: struct({ cells: natural }),
+      saturating: SCALAR_CASES.fixed,
+    }),
+  );
 }
 
 const type = dataType(0);
@@ -125,7 +145,7 @@ const contents = struct<Contents>({
     struct<LaneUse>({
       lane: natural,
       direction: oneOf(["in", "out"]),
-      type: union<ScalarType>(SCALAR_CASES),
+      type: untagged(union<Tagged<ScalarType>>({ ...SCALAR_CASES, saturating: SCALAR_CASES.fixed })),
       drain: natural,
     }),
   ),
@@ -243,7 +263,7 @@ export function encodeBinary(binary: Binary): Uint8Array {
   );
   contents.write(body, { ...binary, parameters, configurations, debug: { ...binary.debug, lineSources } });
   const added = additionsOf(binary);
-  if (Object.values(added).every((items) => items.length === 0)) return sealed(body);
+  if (Object.values(added).every((items) => items.length === 0) && !hasSaturatingTypes(binary)) return sealed(body);
   additions.write(body, added);
   return sealed(body, FORMAT_VERSION);
 }

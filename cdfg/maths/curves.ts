@@ -38,8 +38,8 @@ export const LONG_EXTRA = 14;
 const TOLERANCE = 1.25;
 /** In steps of a long result: the precision of a C float. */
 const LONG_TOLERANCE = 32;
-/** By degree, from 1. Each degree costs one ALU and one memory access more, so lower ones get larger tables. */
-const MOST_SEGMENTS = [256, 128, 128, 128];
+/** By degree, from 1. Each degree costs one ALU and one memory access more, so a straight line gets the larger table; the last is a last resort. */
+const MOST_SEGMENTS = [256, 128, 128, 256];
 /** A coarser argument is shifted up to this many bits, so that segments can be as narrow as they must. */
 const LEAST_ARGUMENT_BITS = 10;
 

@@ -14,6 +14,7 @@ import { type LoadedKernel, loadKernel } from "../kernel.js";
 import type { CompileFlags, InputFlags } from "../options.js";
 import { clearProgress, paint, printDiagnostics, progressLine, UsageError } from "../terminal.js";
 import { type OutputFlags, planOutputs } from "./outputs.js";
+import { snrVerdicts } from "./snr.js";
 import {
   accuracyVerdict,
   clockLines,
@@ -88,6 +89,7 @@ async function runAndPrint(files: string[], flags: RunFlags, notes: Diagnostic[]
 
   const verdicts = [
     ...(run.check ? sourceVerdicts(run.check, run) : []),
+    ...snrVerdicts(loaded, run),
     ...(gcc ? [gcc.verdict] : []),
     ...(expected ? [matchVerdict(expected, "the reference")] : []),
   ];

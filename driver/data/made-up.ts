@@ -1,10 +1,13 @@
 // Seeded inputs for a kernel that was given none. They shrink until the kernel runs cleanly on them.
 
 import { upTo } from "../../support/lists.js";
+import { seededRandom } from "../../support/random.js";
 import type { DataType, ScalarType, Variable } from "../../tile/binary.js";
 import { initialCells, scalarsOf } from "../../tile/cells.js";
 import { type Contents, type Interface, lanesOf } from "./interface.js";
 import { rangeOf } from "./scalars.js";
+
+export { seededRandom };
 
 export const DEFAULT_SEED = 1;
 const LANE_WORDS = 256;
@@ -23,17 +26,6 @@ interface Recipe {
   laneWords?: number;
   /** Also gives values to parameters that are written before they are read, such as a filter's state. */
   fillsState?: boolean;
-}
-
-/** Numbers from 0 up to 1, the same for the same seed (the mulberry32 generator). */
-export function seededRandom(seed: number): () => number {
-  let state = seed | 0;
-  return () => {
-    state = (state + 0x6d2b79f5) | 0;
-    let mixed = Math.imul(state ^ (state >>> 15), state | 1);
-    mixed ^= mixed + Math.imul(mixed ^ (mixed >>> 7), mixed | 61);
-    return ((mixed ^ (mixed >>> 14)) >>> 0) / 2 ** 32;
-  };
 }
 
 function lengthsIn(type: DataType): number[] {
@@ -83,7 +75,8 @@ export function makeUp(
 ): Contents {
   const random = seededRandom(seed);
   function sample(type: ScalarType, inArray: boolean): bigint {
-    if (type.kind === "fixed") return BigInt(Math.round((2 * random() - 1) * amplitude * 2 ** type.fraction));
+    if (type.kind === "fixed")
+      return BigInt(Math.round((2 * random() - 1) * amplitude * 2 ** Math.min(type.fraction, type.bits - 1)));
     const top = Math.min(Number(rangeOf(type)[1]), 8191);
     if (!inArray) return BigInt(Math.min(top, count ?? Math.ceil(random() * top)));
     if (elementLimit !== undefined) return BigInt(Math.floor(random() * Math.min(elementLimit, top + 1)));

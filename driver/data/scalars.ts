@@ -65,12 +65,21 @@ function integerCell(value: Numeric, type: ScalarType, name: string): bigint {
   throw new MontiumError(`'${name}' is ${value}, but ${typeName(type)} holds ${min} to ${max}`, help);
 }
 
-/** The top of a fixed-point range, such as 1.0 in Q15, saturates with a note. Anything beyond it is an error. */
+function saturatedCell(real: number, type: FixedFormat, name: string, notes: Diagnostic[]): bigint {
+  const variable = name.replace(/\[\d+\]/g, "");
+  const help = `compile with --range ${variable}=LO..HI, or calibrate with inputs like these`;
+  const message = `'${name}' is ${real}, which saturates: its format is ${typeName(type)}, which holds ±${2 ** (type.bits - 1 - type.fraction)}`;
+  if (!notes.some((note) => note.help === help)) notes.push({ severity: "warning", message, help });
+  return rangeOf(type)[real < 0 ? 0 : 1];
+}
+
+/** The top of a fixed-point range, such as 1.0 in Q15, saturates with a note. Anything beyond it is an error, unless the compiler chose the format. */
 export function toCell(data: Data, type: ScalarType, name: string, notes: Diagnostic[]): bigint {
   const value = numberIn(data, name);
   if (type.kind === "integer") return integerCell(value, type, name);
   const real = Number(value);
   const limit = 2 ** (type.bits - 1 - type.fraction);
+  if (Math.abs(real) > limit && type.saturates) return saturatedCell(real, type, name, notes);
   if (Math.abs(real) > limit) {
     const message = `'${name}' is ${value}, but floats are ${typeName(type)}, which holds -${limit} to ${limit}`;
     throw new MontiumError(message, formatThatHolds(real, type.bits));
@@ -116,6 +125,6 @@ export function parseFormat(text: string): FixedFormat {
   if (bits) return { kind: "fixed", bits, fraction };
   throw new MontiumError(
     `'${text}' is not a fixed-point format`,
-    "write qM.N, where M + N is 16 or 32, such as q1.15, q4.12 or q8.24",
+    "write qM.N, where M + N is 16 or 32, such as q1.15, q4.12 or q8.24; or write auto",
   );
 }

@@ -3,7 +3,7 @@ import { describe, expect, it } from "vitest";
 import { evaluate } from "../../cdfg/evaluate.js";
 import { callMaths } from "../../cdfg/maths/functions.js";
 import { scaledNode } from "../../cdfg/passes/arithmetic/scaled-integers.js";
-import { seededRandom } from "../../driver/data/made-up.js";
+import { seededRandom } from "../../support/random.js";
 
 const STRIDE = process.env.MODE === "exhaustive" ? 1 : 61;
 const EDGES = [-32768, -32767, -1, 0, 1, 2, 127, 128, 129, 255, 256, 16384, 32767];

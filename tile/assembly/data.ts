@@ -23,7 +23,7 @@ function typeText(type: DataType): string {
   let base = type;
   for (; base.kind === "array"; base = base.element) lengths += `[${base.length}]`;
   if (base.kind === "integer") return `${base.signed ? "i" : "u"}${base.bits}${lengths}`;
-  if (base.kind === "fixed") return `fixed${base.bits}.${base.fraction}${lengths}`;
+  if (base.kind === "fixed") return `fixed${base.bits}.${base.fraction}${base.saturates ? "sat" : ""}${lengths}`;
   if (base.kind === "hidden") return `hidden${base.cells}${lengths}`;
   return `{${base.fields.map((field) => `${nameText(field.name)}: ${typeText(field.type)}`).join(", ")}}${lengths}`;
 }
@@ -32,8 +32,14 @@ function parseScalarType(statement: Statement): ScalarType {
   const text = statement.take("a type");
   const integer = /^([iu])(1|8|16|32|64)$/.exec(text);
   if (integer) return { kind: "integer", bits: Number(integer[2]) as 16, signed: integer[1] === "i" };
-  const fixed = /^fixed(16|32)\.(\d\d?)$/.exec(text) ?? statement.expected("a type such as i16, u32 or fixed16.15");
-  return { kind: "fixed", bits: Number(fixed[1]) as 16, fraction: Number(fixed[2]) };
+  const fixed =
+    /^fixed(16|32)\.(\d\d?)(sat)?$/.exec(text) ?? statement.expected("a type such as i16, u32 or fixed16.15");
+  return {
+    kind: "fixed",
+    bits: Number(fixed[1]) as 16,
+    fraction: Number(fixed[2]),
+    ...(fixed[3] ? { saturates: true } : {}),
+  };
 }
 
 function parseType(statement: Statement, depth: number = 0): DataType {

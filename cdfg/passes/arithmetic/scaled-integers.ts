@@ -80,7 +80,7 @@ export function scaledConstant(value: number, fraction: number, away = false): S
   return scaledNode(literal(value < 0 ? -mantissa : mantissa), mantissa === 0n ? 0 : bits);
 }
 
-function offset(output: Output, a: Scaled, amount: bigint): Scaled {
+export function offset(output: Output, a: Scaled, amount: bigint): Scaled {
   return compute(output, "add", [a.node, literal(amount)], a.fraction, [a.low + amount, a.high + amount]);
 }
 
@@ -116,14 +116,16 @@ export function rescale(output: Output, a: Scaled, fraction: number): Scaled {
     : rescale(output, floorTo(output, a, fraction + 1), fraction);
 }
 
-/** Rounds towards zero. */
-export function truncate(output: Output, a: Scaled): Scaled {
+/** Rounds towards zero. A value that falls short of an integer by at most `slack` steps counts as that integer. */
+export function truncate(output: Output, a: Scaled, slack: bigint = 0n): Scaled {
   if (a.fraction <= 0) return rescale(output, a, 0);
-  if (a.low >= 0n) return floorTo(output, a, 0);
-  const unit = 1n << BigInt(a.fraction);
+  const raised = slack > 0n ? offset(output, a, slack) : a;
+  if (a.low >= 0n) return floorTo(output, raised, 0);
+  const mask = (1n << BigInt(a.fraction)) - 1n - 2n * slack;
   const sign = floorTo(output, a, a.fraction - 64);
-  const bias = compute(output, "and", [sign.node, literal(unit - 1n)], 0, [0n, unit - 1n]);
-  return floorTo(output, compute(output, "add", [a.node, bias.node], a.fraction, [a.low, a.high, unit - 2n]), 0);
+  const bias = compute(output, "and", [sign.node, literal(mask)], 0, [0n, mask]);
+  const bounds = [raised.low, raised.high, mask + slack - 1n];
+  return floorTo(output, compute(output, "add", [raised.node, bias.node], a.fraction, bounds), 0);
 }
 
 /** Rounds halves away from zero. */

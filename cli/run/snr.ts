@@ -1,0 +1,21 @@
+// `run --snr`: every output must reach the accuracy, whatever the formats are.
+
+import { measureSignals, worstOutput } from "../../driver/floats/accuracy.js";
+import { callsOfRun } from "../../driver/floats/calls.js";
+import type { CheckedRun } from "../../driver/run.js";
+import type { LoadedKernel } from "../kernel.js";
+import type { Verdict } from "./summary.js";
+
+export function snrVerdicts({ kernel, options }: LoadedKernel, { check }: CheckedRun): Verdict[] {
+  const wanted = options.snrDb;
+  if (wanted === undefined || !check?.accuracy || !("binary" in kernel)) return [];
+  if (check.calls === 0)
+    return [{ passed: false, text: "the SNR is unknown: the run is too long for the interpreter" }];
+  // The run's own check starts from inputs that are already rounded to their formats. That rounding is an error too.
+  const calls = callsOfRun(kernel.source, options);
+  const { name, snrDb } = worstOutput(check.signals, measureSignals(kernel, calls));
+  if (snrDb < wanted)
+    return [{ passed: false, text: `'${name}' has ${snrDb.toFixed(1)} dB, short of the ${wanted} dB of --snr` }];
+  const worst = Number.isFinite(snrDb) ? `; the least is ${snrDb.toFixed(1)} dB, for '${name}'` : "";
+  return [{ passed: true, text: `every output reaches ${wanted} dB${worst}` }];
+}

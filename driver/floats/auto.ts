@@ -1,0 +1,213 @@
+// `--float auto`: chooses formats before mapping, hands the mapper an integer graph, and measures what comes back.
+// If the noise model was too hopeful, it asks the search for more and maps again.
+import { CompileError, type Diagnostic, reject } from "../../cdfg/diagnostics.js";
+import { decisionsOf } from "../../cdfg/formats/choices.js";
+import type { Problem } from "../../cdfg/formats/conversion.js";
+import { type Gains, gainsOf } from "../../cdfg/formats/noise.js";
+import { prepareForFormats } from "../../cdfg/formats/prepare.js";
+import { type RealProgram, realProgramOf, type Site } from "../../cdfg/formats/program.js";
+import { type Headroom, reachesOf } from "../../cdfg/formats/reach.js";
+import { quickestCost, searchChoices, type Trial } from "../../cdfg/formats/search.js";
+import type { FixedFormat, Graph } from "../../cdfg/graph.js";
+import { bitsIn } from "../../cdfg/passes/arithmetic/scaled-integers.js";
+import { shownReal } from "../../cdfg/reals.js";
+import { percent } from "../../support/wording.js";
+import type { Calibration, TypicalCall } from "../calibration.js";
+import type { Compilation } from "../compilation.js";
+import { DEFAULT_SEED, makeUpInputs } from "../data/made-up.js";
+import { type FixOptions, knownCells, withKnownCells } from "../fix.js";
+import { interfaceOf, usesFloats } from "../reference.js";
+import { tryOnSource } from "../trials.js";
+import { measureSignals, type WorstOutput, worstOutput } from "./accuracy.js";
+import { callOf, callsFor, callsOfRun } from "./calls.js";
+import { type Findings, gatherEvidence } from "./evidence.js";
+import { type Formats, labelOf, type SiteFormat, valueFigures } from "./formats.js";
+import { checkFloatOptions, DEFAULT_SNR_DB, type FloatOptions } from "./options.js";
+import { refusalOf } from "./refusal.js";
+
+type Options = FloatOptions & FixOptions & { format?: FixedFormat; calibration?: Calibration };
+
+export interface FloatKernel {
+  /** As translated, and as specialised for the mapper. They share their objects. */
+  source: Graph;
+  graph: Graph;
+  typical: TypicalCall[];
+}
+
+/** Loops of up to this much work are unrolled first, so that each section of a filter gets formats of its own. */
+const UNROLLED_WORK = 16;
+/** The model is an estimate, and other inputs are a little different. */
+const MARGIN_DB = 2;
+/** Twice what was seen; the extremes too, where that costs little; and less, where that saves much. */
+const USUAL: Headroom = { factor: 2, isCautious: false };
+const CAUTIOUS: Headroom = { factor: 2, isCautious: true };
+const TIGHT: Headroom = { factor: 1.3, isCautious: false };
+const COST_OF_CAUTION = 1.1;
+const GAIN_OF_TIGHTNESS = 0.7;
+/** To see whether an input is beyond Q15, only the start of a signal is read. */
+const SAMPLES_GLANCED_AT = 1 << 16;
+
+function problemFor(program: RealProgram, { evidence, tapes }: Findings, headroom: Headroom): Problem {
+  const reaches = reachesOf(program, evidence, headroom);
+  for (const holder of program.holders.all.filter(({ lane, object }) => lane || object?.external)) {
+    const [reach, most] = [reaches.get(holder) ?? 0, holder.lane ? 2 ** 15 : 2 ** 31];
+    const seen = Math.max(...(evidence.typical.get(holder)?.range ?? [0]).map(Math.abs));
+    if (seen > most)
+      reject(
+        `'${holder.name}' reaches ${shownReal(seen)}, but its cells hold ${most} at most`,
+        holder.at,
+        "scale the data",
+      );
+    reaches.set(holder, Math.min(reach, most));
+  }
+  return {
+    program,
+    reaches,
+    observations: evidence.typical,
+    decisions: decisionsOf(program, reaches),
+    runs: tapes[0].runs,
+  };
+}
+
+function bestTrial(problems: Problem[], gains: Gains, targetDb: number): Trial {
+  const limit = 10 ** (-targetDb / 10);
+  const [usualProblem, cautiousProblem, tightProblem] = problems;
+  const differs = ({ reaches }: Problem): boolean =>
+    [...reaches].some(
+      ([site, reach]) => Math.ceil(Math.log2(reach)) !== Math.ceil(Math.log2(usualProblem.reaches.get(site) ?? 1)),
+    );
+  const usual = searchChoices(usualProblem, gains, limit);
+  const isAsExact = ({ noise }: Trial): boolean => noise <= Math.max(limit, usual.noise);
+  const cautious = differs(cautiousProblem) ? searchChoices(cautiousProblem, gains, limit) : usual;
+  if (cautious !== usual && isAsExact(cautious) && cautious.cost <= COST_OF_CAUTION * usual.cost) return cautious;
+  if (usual.cost * GAIN_OF_TIGHTNESS < quickestCost(usualProblem) || !differs(tightProblem)) return usual;
+  const tight = searchChoices(tightProblem, gains, limit);
+  return isAsExact(tight) && tight.cost <= GAIN_OF_TIGHTNESS * usual.cost ? tight : usual;
+}
+
+function formatsOf({ converted: { conversion } }: Trial): Formats {
+  const { program } = conversion.problem;
+  const formats: Map<Site, SiteFormat> = new Map(
+    program.holders.all.map((holder) => [holder, conversion.formatOf(holder)]),
+  );
+  for (const node of program.values) {
+    const value = conversion.reals.get(node);
+    if (value) formats.set(node, { bits: 16 * Math.ceil((bitsIn(value) + 1) / 16), fraction: value.fraction });
+  }
+  return { program, formats, limits: conversion.limits, roundings: conversion.roundings };
+}
+
+interface Attempt {
+  trial: Trial;
+  compilation: Compilation;
+  worst: WorstOutput;
+}
+
+function shortfall(
+  { trial, worst }: Attempt,
+  findings: Findings,
+  gains: Gains,
+  targetDb: number,
+  at: Graph["at"],
+): Diagnostic {
+  const message = `no formats reach ${targetDb} dB: '${worst.name}' has ${worst.snrDb.toFixed(1)} dB at best`;
+  const [top] = valueFigures(formatsOf(trial), findings.evidence.typical, gains);
+  const help = `ask for less with --snr ${Math.max(1, Math.floor(worst.snrDb))}`;
+  // Far more error than rounding explains comes from taking another branch, or from a value beyond its stated range.
+  if (top && 10 ** (-worst.snrDb / 10) < 30 * trial.noise)
+    return {
+      severity: "warning",
+      message: `${message}, and '${top.name}' limits it, with ${percent(top.errorShare)} of the error`,
+      at: top.at ?? at,
+      help,
+    };
+  const { limits, program } = formatsOf(trial);
+  const beyond = [...limits].find(([site, limit]) =>
+    findings.evidence.typical.get(site)?.range.some((end) => Math.abs(end) > limit),
+  );
+  if (beyond)
+    return {
+      severity: "warning",
+      message: `${message}, because '${labelOf(beyond[0])}' saturates`,
+      at: beyond[0].at ?? at,
+      help: "widen its --range",
+    };
+  const decision = program.flow.order
+    .flatMap(({ nodes }) => nodes)
+    .find(({ type, args }) => type !== "real" && args[0]?.type === "real");
+  const cause = decision
+    ? "a tiny error changes the outcome of a decision such as this one"
+    : `'${top?.name}' has most of the error`;
+  return { severity: "warning", message: `${message}, because ${cause}`, at: decision?.at ?? top?.at ?? at, help };
+}
+
+function chooseAndMap(
+  { source, graph, typical }: FloatKernel,
+  options: Options,
+  mayAssume: boolean,
+  map: (graph: Graph) => Compilation,
+): Compilation {
+  const program = realProgramOf(prepareForFormats(graph, UNROLLED_WORK));
+  const madeUp = (): TypicalCall => {
+    const kernel = interfaceOf(source);
+    const inputs = makeUpInputs(kernel, DEFAULT_SEED, (trial) => tryOnSource(source, kernel, trial, true));
+    return callsFor(program.graph, [withKnownCells(callOf(source, kernel, inputs), knownCells(source, options))])[0];
+  };
+  const findings = gatherEvidence(program, {
+    typical: callsFor(program.graph, typical),
+    ranges: options.ranges ?? {},
+    madeUp,
+    mayAssume,
+  });
+  const gains = gainsOf(findings.tapes);
+  const problems = [USUAL, CAUTIOUS, TIGHT].map((headroom) => problemFor(program, findings, headroom));
+  const sessions = findings.sessions.map((calls) =>
+    callsFor(source, calls).map((call, index) =>
+      index === 0 ? withKnownCells(call, knownCells(source, options)) : call,
+    ),
+  );
+  const targetDb = options.snrDb ?? DEFAULT_SNR_DB;
+
+  const attempt = (trial: Trial): Attempt => {
+    const compilation = map(trial.converted.finish());
+    return { trial, compilation, worst: worstOutput(...sessions.map((calls) => measureSignals(compilation, calls))) };
+  };
+  let best = attempt(bestTrial(problems, gains, targetDb + MARGIN_DB));
+  for (const isLast of [false, true]) {
+    if (best.worst.snrDb >= targetDb) break;
+    const predictedDb = Math.min(-10 * Math.log10(best.trial.noise), targetDb + 60);
+    const trial = bestTrial(
+      problems,
+      gains,
+      isLast ? Number.POSITIVE_INFINITY : predictedDb + targetDb - best.worst.snrDb + 2 * MARGIN_DB,
+    );
+    const next = trial.noise < best.trial.noise / 2 || trial.cost !== best.trial.cost ? attempt(trial) : best;
+    if (next.worst.snrDb >= Math.min(targetDb, best.worst.snrDb + MARGIN_DB)) best = next;
+  }
+
+  const problem = best.worst.snrDb < targetDb ? [shortfall(best, findings, gains, targetDb, source.at)] : [];
+  if (problem.length > 0 && options.snrDb !== undefined) throw new CompileError([{ ...problem[0], severity: "error" }]);
+  const floats = { ...formatsOf(best.trial), targetDb, calls: sessions[0] ?? [] };
+  return { ...best.compilation, floats, notes: [...findings.notes, ...problem, ...best.compilation.notes] };
+}
+
+/** Maps the kernel as it is if it has one format or no floats, and else with the formats that are chosen for it. */
+export function mapWithFormats(kernel: FloatKernel, options: Options, map: (graph: Graph) => Compilation): Compilation {
+  checkFloatOptions(options);
+  const { source, graph } = kernel;
+  if (options.format || !usesFloats(source)) return map(graph);
+  const isAsked = options.choosesFormats || Object.keys(options.ranges ?? {}).length > 0;
+  const refusal = isAsked
+    ? undefined
+    : refusalOf(graph, [...kernel.typical, ...callsOfRun(source, options, SAMPLES_GLANCED_AT)]);
+  if (!isAsked && !refusal) return map(graph);
+  const typical = kernel.typical.length > 0 ? kernel.typical : callsOfRun(source, options);
+  const compilation = chooseAndMap({ ...kernel, typical }, options, !isAsked || options.runInput !== undefined, map);
+  if (!refusal) return compilation;
+  const note: Diagnostic = {
+    severity: "note",
+    message: `${refusal.message}, so each float gets a format of its own, as with --float auto`,
+    at: refusal.at,
+  };
+  return { ...compilation, notes: [note, ...compilation.notes] };
+}
