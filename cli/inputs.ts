@@ -1,4 +1,5 @@
 // Matches what --input gave to a kernel's variables and lanes, or makes inputs up when it gave nothing.
+
 import type { Diagnostic } from "../cdfg/diagnostics.js";
 import { oneCall, type RunPlan } from "../driver/calls.js";
 import { readInputs, requireInputs } from "../driver/data/inputs.js";
@@ -12,6 +13,7 @@ import { MontiumError } from "../support/errors.js";
 import { counted, grouped } from "../support/wording.js";
 import type { LaneUse, Variable } from "../tile/binary.js";
 import { initialCells, nameOf, scalarsOf } from "../tile/cells.js";
+import { asInput } from "../tile/input-types.js";
 import type { Given } from "./given.js";
 import type { InputFlags } from "./options.js";
 import { readSignal } from "./signals/formats.js";
@@ -39,6 +41,10 @@ export function channelOf(target: Variable | LaneUse): Channel {
     row: scalarsOf(type.kind === "array" ? type.element : type),
     elements: type.kind === "array" ? type.length : undefined,
   };
+}
+
+function inputChannelOf(target: Variable | LaneUse): Channel {
+  return channelOf("lane" in target ? target : asInput(target));
 }
 
 /** A file that is read one variable's worth at a time. */
@@ -136,7 +142,7 @@ export function planInputs(
   const readers: BlockReader[] = [];
   for (const [name, file] of given.signals) {
     const target = findTarget(binary, name, "in");
-    const signal = readSignal(file, channelOf(target), notes);
+    const signal = readSignal(file, inputChannelOf(target), notes);
     if ("lane" in target) laneInputs.set(target.lane, signal);
     else readers.push(blockReader(target, file.path, signal));
   }
@@ -157,7 +163,7 @@ export function partialInputs(kernel: Interface, given: Given): Contents {
   const inputs = readInputs(kernel, given.data, []);
   for (const [name, file] of given.signals) {
     const target = findTarget(kernel, name, "in");
-    const signal = readSignal(file, channelOf(target), []);
+    const signal = readSignal(file, inputChannelOf(target), []);
     if ("lane" in target) inputs.lanes.set(target.lane, Array.from(signal, BigInt));
     else inputs.cells.set(target, blockReader(target, file.path, signal).read().cells);
   }

@@ -14,6 +14,7 @@ import { MontiumError, required } from "../support/errors.js";
 import { grouped } from "../support/wording.js";
 import type { Binary, LaneUse } from "../tile/binary.js";
 import { holdsPointers, scalarsOf } from "../tile/cells.js";
+import { carriedOver } from "../tile/input-types.js";
 import { type Contents, laneName, lanesOf } from "./data/interface.js";
 import type { Numeric } from "./data/scalars.js";
 
@@ -144,7 +145,8 @@ export function callKernel(binary: Binary, plan: RunPlan, options: TileOptions):
   let last: RunResult | undefined;
   let calls = 0;
   for (const given of plan.calls) {
-    memory = withGiven(new Map([...memory, ...(last?.cells ?? [])]), given);
+    const left = [...(last?.cells ?? [])].map(([variable, cells]) => [variable, carriedOver(variable, cells)] as const);
+    memory = withGiven(new Map([...memory, ...left]), given);
     const inputs = { cells: memory, lanes: streams.inputs };
     const isRecorded = calls++ < RECORDED_CALLS;
     if (isRecorded) plan.beforeCall?.(inputs);

@@ -4,6 +4,7 @@ import type { Diagnostic, SourcePlace } from "../cdfg/diagnostics.js";
 import type { Value } from "../cdfg/graph.js";
 import type { Cells } from "../sim/tile/run-types.js";
 import { initialCells } from "../tile/cells.js";
+import { carriedOver } from "../tile/input-types.js";
 import type { TypicalCall } from "./calibration.js";
 import { type RecordedCall, withGiven } from "./calls.js";
 import type { Compilation } from "./compilation.js";
@@ -80,7 +81,10 @@ export function checkAgainstSource(compilation: Compilation, recorded: RecordedC
       const before = state.get(variable) ?? initialCells(variable);
       state.set(
         variable,
-        cells.map((value, cell) => (typeof value === "bigint" ? value : before[cell])),
+        carriedOver(
+          variable,
+          cells.map((value, cell) => (typeof value === "bigint" ? value : before[cell])),
+        ),
       );
     }
   }

@@ -6,6 +6,7 @@ import { type Interpretation, interpret } from "../cdfg/interpreter.js";
 import { wrap } from "../cdfg/types.js";
 import type { ScalarType, Variable } from "../tile/binary.js";
 import { nameOf, scalarsOf } from "../tile/cells.js";
+import { inputTypeOf } from "../tile/input-types.js";
 import { type Contents, type Interface, lanesOf } from "./data/interface.js";
 import { fromCell } from "./data/scalars.js";
 
@@ -58,7 +59,7 @@ export function runSource(
     if (!object) continue;
     // The cells of a pointer have types only in the graph.
     const values: Value[] = cells.map((value, cell) => wrap(value, cellType(object, cell)));
-    for (const { cell, type } of scalarsOf(variable.type)) values[cell] = asValue(cells[cell], type);
+    for (const { cell, type } of scalarsOf(inputTypeOf(variable))) values[cell] = asValue(cells[cell], type);
     given.set(object, values);
   }
   const lanes = new Map(

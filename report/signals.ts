@@ -1,9 +1,11 @@
 // The inputs and outputs of a call, sorted into rows of samples to plot and single numbers to list.
+
 import { type Contents, type Interface, isVisible, laneName, lanesOf } from "../driver/data/interface.js";
 import { fromCell, typeName } from "../driver/data/scalars.js";
 import { groupBy } from "../support/lists.js";
 import type { Variable } from "../tile/binary.js";
 import { nameOf, type Scalar, scalarsOf } from "../tile/cells.js";
+import { asInput } from "../tile/input-types.js";
 
 /** An array or a lane. An array of structs has a trace for each field, and a matrix is taken row by row. */
 export interface Signal {
@@ -39,7 +41,9 @@ function isInput(variable: Variable): boolean {
 }
 
 export function signalsOf(kernel: Interface, { cells, lanes }: Contents, direction: "in" | "out"): Signals {
-  const shown = [...cells].filter(([variable]) => (direction === "in" ? isInput(variable) : variable.output));
+  const shown = [...cells]
+    .filter(([variable]) => (direction === "in" ? isInput(variable) : variable.output))
+    .map(([variable, values]) => [direction === "in" ? asInput(variable) : variable, values] as const);
   const streams = lanesOf(kernel, direction).map((use): Signal => {
     const samples = (lanes.get(use.lane) ?? []).map((word) => Number(fromCell(word, use.type)));
     return { name: laneName(use), traces: [{ name: "", type: typeName(use.type), samples }] };

@@ -97,7 +97,7 @@ const location = union<Location>({
 const placements = list(
   struct<Placement>({ cell: natural, stride: integer, count: natural, word: natural, at: location }),
 );
-const variable = struct<Omit<Variable, "fixed" | "pointers" | "traps" | "extent">>({
+const variable = struct<Omit<Variable, "inputType" | "fixed" | "pointers" | "traps" | "extent">>({
   path: list(text),
   type,
   input: oneOf(["required", "optional", "none"]),
@@ -164,6 +164,7 @@ interface Additions {
   extents: ({ variable: number } & Extent)[];
   quantities: Quantity[];
   assumed: Formula[];
+  inputTypes: { variable: number; type: DataType }[];
 }
 
 const pointerTarget = struct<PointerTarget>({
@@ -190,6 +191,7 @@ const additions = struct<Additions>({
     }),
   ),
   assumed: list(formula),
+  inputTypes: list(struct({ variable: natural, type })),
 });
 
 function additionsOf({ variables, quantities = [], assumed = [] }: Binary): Additions {
@@ -200,10 +202,11 @@ function additionsOf({ variables, quantities = [], assumed = [] }: Binary): Addi
     extents: variables.flatMap(({ extent }, variable) => (extent ? [{ variable, ...extent }] : [])),
     quantities,
     assumed,
+    inputTypes: variables.flatMap(({ inputType }, variable) => (inputType ? [{ variable, type: inputType }] : [])),
   };
 }
 
-function applyAdditions(stored: Contents, { fixed, pointers, traps, extents, quantities, assumed }: Additions): void {
+function applyAdditions(stored: Contents, { fixed, pointers, traps, extents, quantities, assumed, inputTypes }: Additions): void {
   const { variables } = stored;
   Object.assign(stored, quantities.length > 0 && { quantities }, assumed.length > 0 && { assumed });
   function owner(variable: number, what: string): Variable {
@@ -211,6 +214,7 @@ function applyAdditions(stored: Contents, { fixed, pointers, traps, extents, qua
     return variables[variable];
   }
   for (const { variable, ...extent } of extents) owner(variable, "an extent").extent = extent;
+  for (const { variable, type } of inputTypes) owner(variable, "an input type").inputType = type;
   for (const { variable, cells } of fixed) owner(variable, "fixed cells").fixed = cells;
   for (const [variable, items] of groupBy(pointers, ({ variable }) => variable))
     owner(variable, "pointers").pointers = items.map(({ pointer }) => pointer);

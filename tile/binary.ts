@@ -83,6 +83,8 @@ export interface Variable {
   /** Its name in inputs and outputs: ["x"], ["return"], or ["filter", "state"] behind a struct's pointer. */
   path: string[];
   type: DataType;
+  /** The type that the caller fills it in, if that has other formats than its results. The widths are the same. */
+  inputType?: DataType;
   /** Without an `optional` input, or with `none`, the cells start as `initial` says. */
   input: "required" | "optional" | "none";
   /** The kernel may change it, so it is among the outputs. */

@@ -61,6 +61,7 @@ export function residencyOf(binary: Binary, untouched: Variable[]): Residency {
     (variable) =>
       !variable.extent &&
       !variable.fixed &&
+      !variable.inputType &&
       !variable.traps &&
       variable.loads.length > 0 &&
       !lengths.includes(variable),

@@ -9,6 +9,7 @@ import { type Configuration, START_INPUT } from "./configuration.js";
 import { type ConfigurationWords, encodeConfiguration } from "./configuration-words.js";
 import { checkExtents } from "./extents.js";
 import { fixedCellsOf } from "./fixed-cells.js";
+import { hasMatchingInput } from "./input-types.js";
 import { locationName, roomAt } from "./locations.js";
 import { LANE_COUNT, type TileParameters } from "./parameters.js";
 import { resolveParameters } from "./resolve-parameters.js";
@@ -70,6 +71,10 @@ function checkData({ parameters, constants, variables, lanes, debug }: Binary): 
   for (const variable of variables) {
     const placements = [...variable.loads, ...variable.results];
     total += locating(`'${nameOf(variable)}'`, () => checkPlacements(parameters, variable.type, placements));
+    ensure(
+      hasMatchingInput(variable),
+      `'${nameOf(variable)}' is given in a type that differs in more than its formats`,
+    );
     const isWhole = fixedCellsOf(variable).length === (variable.fixed?.length ?? 0);
     ensure(isWhole, `'${nameOf(variable)}' fixes a cell twice, or one that it does not have`);
     const isInside = ({ cell, targets }: Pointer): boolean =>

@@ -4,6 +4,7 @@
 import type { CellPlace } from "../../cdfg/signature.js";
 import type { Binary, Variable } from "../../tile/binary.js";
 import { cellTypes, initialCells, nameOf } from "../../tile/cells.js";
+import { inputTypeOf } from "../../tile/input-types.js";
 import { placedWords } from "../../tile/locations.js";
 import type { Cell } from "./cell-access.js";
 import type { Element } from "./runs.js";
@@ -38,7 +39,7 @@ function wordsByCell(binary: Binary, variable: Variable, which: "loads" | "resul
 
 export function planOf(binary: Binary, index: number, places: Places): Plan {
   const variable = binary.variables[index];
-  const types = cellTypes(variable.type);
+  const [types, givenTypes] = [cellTypes(variable.type), cellTypes(inputTypeOf(variable))];
   const [loaded, returned] = (["loads", "results"] as const).map((which) => wordsByCell(binary, variable, which));
   const plan: Plan = {
     ...{ variable, index, cells: [], elements: [] },
@@ -65,7 +66,7 @@ export function planOf(binary: Binary, index: number, places: Places): Plan {
       ...(isDirect ? { base: CALLERS, byte: place.bit / 8 } : { base: OWN, byte: cell * plan.ownBytes }),
     });
     if (!theirs || isDirect) continue;
-    if (isInput && loaded.has(cell)) plan.beforeLoad.set(cell, theirs);
+    if (isInput && loaded.has(cell)) plan.beforeLoad.set(cell, { ...theirs, type: givenTypes[cell] });
     if (isInput && words > 0 && isPartial) plan.beforeFetch.set(cell, theirs);
     if (words > 0 || needsInitial) plan.afterFetch.set(cell, theirs);
   }

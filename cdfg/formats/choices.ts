@@ -58,18 +58,18 @@ function effortsFor({ sums, decisive }: RealProgram, node: Node): number[] {
   ];
 }
 
-/** Holders that are copied into one another, as along a delay line, share a leader. */
-function copyLeaders(program: RealProgram): (holder: Holder) => Holder {
+/** Holders that are copied into one another, as along a delay line, share a leader. So do siblings. */
+function copyLeaders(program: RealProgram, siblings: Holder[][]): (holder: Holder) => Holder {
   const parents: Map<Holder, Holder> = new Map();
   const leaderOf = (holder: Holder): Holder => {
     let leader = holder;
     for (let next = parents.get(leader); next; next = parents.get(leader)) leader = next;
     return leader;
   };
-  for (const [value, target] of assignments(program)) {
-    const source = program.holders.of.get(value);
-    if (source && leaderOf(source) !== leaderOf(target)) parents.set(leaderOf(target), leaderOf(source));
-  }
+  const join = (a: Holder | undefined, b: Holder): unknown =>
+    a && leaderOf(a) !== leaderOf(b) && parents.set(leaderOf(b), leaderOf(a));
+  for (const [value, target] of assignments(program)) join(program.holders.of.get(value), target);
+  for (const [first, ...others] of siblings) for (const other of others) join(first, other);
   return leaderOf;
 }
 
@@ -77,7 +77,7 @@ export function isInterface({ object, lane }: Holder): boolean {
   return lane !== undefined || object?.external !== undefined;
 }
 
-export function decisionsOf(program: RealProgram, reaches: Map<Site, number>): Decisions {
+export function decisionsOf(program: RealProgram, reaches: Map<Site, number>, siblings: Holder[][]): Decisions {
   const shared: Map<unknown, Map<string, Decision>> = new Map();
   const decision = (group: unknown, kind: Decision["kind"], options: number[]): Decision =>
     entryOf(
@@ -85,12 +85,16 @@ export function decisionsOf(program: RealProgram, reaches: Map<Site, number>): D
       `${kind} ${options}`,
       () => ({ kind, options }),
     );
-  const leaderOf = copyLeaders(program);
+  const leaderOf = copyLeaders(program, siblings);
+  // The binary cannot describe a format whose step is more than 1. The stages of an array share their cells and width.
+  const large = program.holders.all.filter(
+    (holder) => isInterface(holder) && fractionFor(reaches.get(holder) ?? 1, 15) < 0,
+  );
+  const tooLarge = new Set(large.map(({ cells }) => cells));
   const ofHolder: Decisions["ofHolder"] = new Map();
   for (const holder of program.holders.all) {
-    const group = holder.param ? (holder.name ?? placeKey(holder.at)) : holder;
-    // The binary cannot describe a format whose step is more than 1.
-    const isTooLarge = isInterface(holder) && fractionFor(reaches.get(holder) ?? 1, 15) < 0;
+    const group = holder.param ? (holder.name ?? placeKey(holder.at)) : holder.cells;
+    const isTooLarge = tooLarge.has(holder.cells);
     ofHolder.set(holder, {
       bits: decision(group, "bits", holder.lane ? [16] : isTooLarge ? [32] : [16, 32]),
       spare: decision(

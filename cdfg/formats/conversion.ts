@@ -151,7 +151,8 @@ export class Conversion implements MathsOutput {
   /** The operand as a word with `fraction` bits, rounded and saturated. `saturated` is as for `narrow`. */
   wordAt(use: Use, fraction: number, floors: boolean = false, saturated?: Site): Scaled {
     const node = operandOf(use);
-    if (this.scaledOf(node).fraction > fraction) this.roundUse(use, fraction, floors ? 0.5 : 0);
+    const dropped = this.scaledOf(node).fraction - fraction;
+    if (dropped > 0) this.roundUse(use, fraction, floors ? 0.5 - 2 ** -(dropped + 1) : 0);
     return this.narrow(
       node,
       `word ${fraction} ${floors}`,

@@ -11,16 +11,18 @@ import {
   fractionOfAddend,
 } from "../passes/arithmetic/accumulate.js";
 import { constantAt, magnitudeOf, saturating } from "../passes/arithmetic/narrowing.js";
-import { floorTo, literal, type Scaled } from "../passes/arithmetic/scaled-integers.js";
+import { floorTo, isWord, literal, type Scaled } from "../passes/arithmetic/scaled-integers.js";
 import { Effort } from "./choices.js";
 import type { Conversion } from "./conversion.js";
-import { type Expression, isShift, operandOf, type Sum, type Term } from "./sums.js";
+import { type Expression, isShift, operandOf, type Sum, type Term, type Use } from "./sums.js";
 
 /** In steps of the result. Q15 mode drops the low bits of each product, and the rounding of a chain's sum gives one back. */
 const PRODUCT_BIAS = -0.25;
 const LINKS_IN_A_CHAIN = 5;
 /** An accumulator is worth its cost if it has at least so many bits more than a word. */
 const GUARD_BITS = 8;
+/** A coefficient that lost more bits than this would add more error than the product's own rounding. */
+const MOST_SHIFTED_BITS = 2;
 /** A word holds this constant beside its negative. */
 const LARGEST_WORD = 32767;
 
@@ -51,7 +53,9 @@ class WordSum {
 
   /** A word, and whether the expression is its negative. */
   emit(expression: Expression): [Node, boolean] {
-    return "left" in expression ? this.join(this.emit(expression.left), this.emit(expression.right)) : this.term(expression);
+    return "left" in expression
+      ? this.join(this.emit(expression.left), this.emit(expression.right))
+      : this.term(expression);
   }
 
   private operation(op: "qadd" | "qsub" | "qmul", a: Node, b: Node): Node {
@@ -80,6 +84,20 @@ class WordSum {
     return this.product(word, literal(BigInt(isNegative ? -cells : cells)), isNegative);
   }
 
+  /** A product that is finer than the sum has its coefficient shifted, if one factor is a table or an input like one. */
+  private factorsOf(weight: number, factors: Use[]): Scaled[] {
+    const { conversion, fraction } = this;
+    const { holders } = conversion.problem.program;
+    const excess = sumOf(factors, (use) => conversion.naturalFraction(use)) - 15 - log2Of(weight) - fraction;
+    const coefficient = factors.findLast((use) => holders.of.get(operandOf(use))?.isWritten === false);
+    const isShifted = factors.length === 2 && excess > 0 && excess <= MOST_SHIFTED_BITS;
+    return factors.map((use) =>
+      isShifted && use === coefficient
+        ? conversion.wordAt(use, conversion.naturalFraction(use) - excess, true)
+        : conversion.word(use),
+    );
+  }
+
   private term({ weight, factors, constant }: Term): [Node, boolean] {
     const { conversion, fraction } = this;
     if (factors.length === 0) {
@@ -89,7 +107,9 @@ class WordSum {
     }
     const isPlain = factors.length === 1 && isShift(weight);
     const plainFraction = Math.min(conversion.naturalFraction(factors[0]), fraction + log2Of(weight));
-    const [a, b] = factors.map((use) => (isPlain ? conversion.wordAt(use, plainFraction) : conversion.word(use)));
+    // A shift takes only a function unit, where rounding would take a multiplier.
+    const floors = isPlain && isWord(conversion.scaledOf(operandOf(factors[0])));
+    const [a, b] = isPlain ? [conversion.wordAt(factors[0], plainFraction, floors)] : this.factorsOf(weight, factors);
     const scale = 2 ** (fraction + 15 - a.fraction);
     if (b) {
       const cells = Math.round(weight * scale * 2 ** (15 - b.fraction));
@@ -115,7 +135,9 @@ function inWords(conversion: Conversion, node: Node, { expression, terms }: Sum)
     ? saturating(conversion, "qsub", literal(0n), word, fraction)
     : { node: word, fraction, low: -32768n, high: 32767n };
   // The iterations of a loop may end up in one chain, so an accumulator's product counts as a part of one.
-  const isAccumulated = terms.some(({ factors }) => factors.length === 1 && conversion.problem.program.accumulators.has(operandOf(factors[0])));
+  const isAccumulated = terms.some(
+    ({ factors }) => factors.length === 1 && conversion.problem.program.accumulators.has(operandOf(factors[0])),
+  );
   const chains = isAccumulated ? sum.products / LINKS_IN_A_CHAIN : Math.ceil(sum.products / LINKS_IN_A_CHAIN);
   const bias = PRODUCT_BIAS * ((isNegative ? -sum.balance : sum.balance) - chains);
   // Each chain is rounded once, and each product is cut one bit further down.
@@ -134,7 +156,9 @@ function load(conversion: Conversion, term: Term, effort: number): Loaded {
   const isPlain = term.factors.length === 1 && isShift(term.weight);
   const parts = term.factors.map((use) => {
     if (isPlain) return [conversion.wide(use)];
-    return effort >= Effort.wideFactors ? conversion.halves(use) : [conversion.word(use, effort === Effort.trimmedFactors)];
+    return effort >= Effort.wideFactors
+      ? conversion.halves(use)
+      : [conversion.word(use, effort === Effort.trimmedFactors)];
   });
   return { ...term, parts };
 }
@@ -146,7 +170,9 @@ function naturalFraction({ weight, parts: [a, b] }: Loaded): number {
 }
 
 function accumulatorFraction(conversion: Conversion, node: Node, terms: Loaded[], effort: number): number {
-  const size = sumOf(terms, ({ weight, parts }) => parts.reduce((product, [high]) => product * magnitudeOf(high), Math.abs(weight)));
+  const size = sumOf(terms, ({ weight, parts }) =>
+    parts.reduce((product, [high]) => product * magnitudeOf(high), Math.abs(weight)),
+  );
   // The room that is left takes the low halves, rounded constants, and a rounding of the result.
   const fitting = Math.floor(Math.log2((2 ** 31 * (1 - 2 ** -11)) / (size || 1)));
   const hasFraction = terms.some(({ weight, parts }) => parts.length === 0 && !Number.isInteger(weight));
@@ -172,7 +198,8 @@ function trimmed(conversion: Conversion, { factors, parts, weight }: Loaded, fra
 
 function addendsOf(conversion: Conversion, term: Loaded, fraction: number, effort: number): Addend[] {
   const { weight, constant } = term;
-  const [a, b] = term.parts.length === 2 && effort === Effort.trimmedFactors ? trimmed(conversion, term, fraction) : term.parts;
+  const [a, b] =
+    term.parts.length === 2 && effort === Effort.trimmedFactors ? trimmed(conversion, term, fraction) : term.parts;
   const note = (digits: Scaled[]): void => {
     const kept = sumOf(digits, (digit) => Number(digit.low) / 2 ** digit.fraction);
     if (constant) conversion.roundConstant(constant, kept / weight - 1);

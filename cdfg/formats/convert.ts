@@ -3,7 +3,7 @@
 import { required } from "../../support/errors.js";
 import { entryOf, upTo } from "../../support/lists.js";
 import type { DataType } from "../../tile/binary.js";
-import { cellCount } from "../../tile/cells.js";
+import { cellCount, nameOf } from "../../tile/cells.js";
 import {
   type Block,
   cellType,
@@ -50,6 +50,8 @@ function contentsOf(conversion: Conversion, holder: Holder, node: Node): Scaled 
 
 class GraphConversion {
   readonly conversion: Conversion;
+  /** By name, once it is finished: the variables that come in with other formats than they go out with. */
+  readonly inputTypes: Map<string, DataType> = new Map();
   private readonly integers: Map<Node, Node> = new Map();
   private readonly objects: Map<MemoryObject, MemoryObject> = new Map();
   /** The holders that get rounded values, with the mean error in steps. */
@@ -97,14 +99,24 @@ class GraphConversion {
   private convertObject(object: MemoryObject, ofCells: (Holder | undefined)[]): void {
     const { conversion } = this;
     const converted = this.objectFor(object);
-    const formats = Array.from(ofCells, (holder) => holder && conversion.formatOf(holder));
+    const formats = Array.from(ofCells, (holder) => holder && conversion.formatOf(holder.last ?? holder));
+    const given = Array.from(ofCells, (holder, cell) =>
+      holder?.isInput ? conversion.formatOf(holder) : formats[cell],
+    );
+    if (object.external && given.some((format, cell) => format?.fraction !== formats[cell]?.fraction))
+      this.inputTypes.set(nameOf(object.external), withFormats(object.external.type, given));
     const types = upTo(object.length, (cell) => (formats[cell] ? wordTypeOf(formats[cell]) : cellType(object, cell)));
     converted.cellTypes = types.every((type) => type === types[0]) ? [types[0]] : types;
     converted.initial = object.initial?.map((value, cell) =>
       ofCells[cell] ? cellFor(conversion, ofCells[cell], Number(value)) : value,
     );
-    // The binary cannot describe a format whose step is more than 1, so the debugger does not get to show it.
-    const isDescribable = formats.every((format) => !format || (format.fraction >= 0 && format.fraction <= 64));
+    // The binary cannot describe a format whose step is more than 1 or that changes, so the debugger does not get to show it.
+    const isStaged = conversion.problem.program.holders.all.some(
+      (holder) => holder.object === object && !ofCells.includes(holder),
+    );
+    const isDescribable =
+      (!isStaged || object.external !== undefined) &&
+      formats.every((format) => !format || (format.fraction >= 0 && format.fraction <= 64));
     converted.dataType = object.dataType && isDescribable ? withFormats(object.dataType, formats) : undefined;
     converted.external = object.external && { ...object.external, type: withFormats(object.external.type, formats) };
   }
@@ -246,6 +258,7 @@ function withFormats(type: DataType, formats: (FixedFormat | undefined)[], first
 
 export interface Converted {
   conversion: Conversion;
+  inputTypes: Map<string, DataType>;
   finish(): Graph;
 }
 

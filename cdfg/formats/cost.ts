@@ -69,8 +69,14 @@ function costOf(node: Node): number {
 /** Of a typical call, with the words that go to and from the tile. */
 export function costOfConversion(conversion: Conversion): number {
   const { program, runs } = conversion.problem;
-  const work = sumOf(conversion.blocks, ([old, { nodes }]) => Math.max(LEAST_RUNS, runs.get(old) ?? 0) * sumOf(nodes, costOf));
-  const moved = program.holders.all.filter(isInterface);
+  const work = sumOf(
+    conversion.blocks,
+    ([old, { nodes }]) => Math.max(LEAST_RUNS, runs.get(old) ?? 0) * sumOf(nodes, costOf),
+  );
+  const moved = program.holders.all.filter(
+    (holder) =>
+      holder.object && isInterface(holder) && program.holders.ofCells.get(holder.object)?.[holder.cells[0]] === holder,
+  );
   const words = sumOf(moved, (holder) => (holder.cells.length * conversion.formatOf(holder).bits) / 16);
   return work + ACCESS * words;
 }

@@ -11,6 +11,7 @@ import type { SourcePlace } from "../diagnostics.js";
 import { usesIn } from "../edit.js";
 import { cellType, type Graph, type MemoryObject, type Node } from "../graph.js";
 import { type Access, accessesByObject } from "../objects.js";
+import { type WebMember, type Webs, websOf } from "./webs.js";
 
 export interface Holder {
   /** As `--range` and reports spell it. Not every parameter has one. */
@@ -24,13 +25,15 @@ export interface Holder {
   /** The kernel may read what the caller put there. */
   isInput: boolean;
   isWritten: boolean;
+  /** Of an array with several stages, the first has here the one that the caller gets back. */
+  last?: Holder;
 }
 
 export interface Holders {
   all: Holder[];
   /** By the loads, stores, inputs, lane accesses and parameters of reals. */
   of: Map<Node, Holder>;
-  /** For each object, the holder of each cell that is a real. */
+  /** For each object, the holder of each cell that is a real, at the start of a call. */
   ofCells: Map<MemoryObject, (Holder | undefined)[]>;
 }
 
@@ -70,7 +73,24 @@ function sharedFields(paths: string[], reached: number[][]): string[] {
   return paths.map((path) => leaders.get(path) ?? path);
 }
 
-function addObject(holders: Holders, object: MemoryObject, accesses: Access[], ranges: Ranges): void {
+/** Gives each web of an array a holder of its own. They all share their list of cells. */
+function splitIntoStages(holders: Holders, first: Holder, accesses: Access[], webs: Webs): void {
+  const stages: Map<WebMember, Holder> = new Map([[webs("start"), first]]);
+  const stageOf = (member: WebMember): Holder =>
+    entryOf(stages, webs(member), () => ({ ...first, isInput: false, isWritten: true }));
+  Object.assign(first, { isInput: false, isWritten: false });
+  for (const { node } of accesses) {
+    const stage = stageOf(node);
+    holders.of.set(node, stage);
+    if (stage !== first) continue;
+    first.isWritten ||= node.op === "store";
+    first.isInput ||= node.op === "load" && first.object !== undefined && isGiven(first.object);
+  }
+  if (first.object?.external && stageOf("end") !== first) first.last = stageOf("end");
+  holders.all.push(...[...stages.values()].slice(1));
+}
+
+function addObject(holders: Holders, object: MemoryObject, accesses: Access[], ranges: Ranges, webs?: Webs): void {
   const { external, dataType, length, at } = object;
   const reals = upTo(length, (cell) => cell).filter((cell) => cellType(object, cell) === "real");
   const type = external?.type ?? dataType;
@@ -93,6 +113,8 @@ function addObject(holders: Holders, object: MemoryObject, accesses: Access[], r
     holder.isWritten ||= node.op === "store";
     holder.isInput ||= node.op === "load" && isGiven(object);
   }
+  for (const [field, own] of groupBy(accesses, ({ node }) => required(holders.of.get(node), "holder")))
+    if (webs) splitIntoStages(holders, field, own, webs);
 }
 
 /** The caller sets it. A static local is only ever set by the kernel. */
@@ -105,10 +127,11 @@ export function holdersOf(graph: Graph, flow: Flow, ranges: Ranges): Holders {
   const accesses = accessesByObject(flow.order);
   const inputs = flow.order.flatMap(usesIn).filter(({ op, type }) => op === "input" && type === "real");
   const started = new Set(inputs.map(({ object }) => object));
+  const webs = websOf(graph, flow, accesses);
   for (const object of graph.objects) {
     const own = (accesses.get(object) ?? []).filter(({ node }) => node.type === "real");
     if (object.cellTypes.includes("real") && (object.external || own.length > 0 || started.has(object)))
-      addObject(holders, object, own, ranges);
+      addObject(holders, object, own, ranges, started.has(object) ? undefined : webs.get(object));
   }
   for (const input of inputs) {
     const object = required(input.object, "object");

@@ -12,6 +12,7 @@ import { MontiumError, required } from "../../support/errors.js";
 import { upTo } from "../../support/lists.js";
 import type { Pointer, ScalarType } from "../../tile/binary.js";
 import { scalarsOf } from "../../tile/cells.js";
+import { inputTypeOf } from "../../tile/input-types.js";
 import { LANE_COUNT } from "../../tile/parameters.js";
 import { pointerCells } from "../../tile/pointers.js";
 import { inPackage } from "../package-files.js";
@@ -79,7 +80,7 @@ function encodeCall({ kernel, caller, inputs }: NativeCall, callers: string[], i
   const variables = caller.order.map((variable) => {
     const cells = inputs.cells.get(variable);
     return cells
-      ? `1 ${scalarsOf(variable.type)
+      ? `1 ${scalarsOf(inputTypeOf(variable))
           .map(({ cell, type }) => encodeValue(cells[cell], type))
           .join(" ")}`
       : "0";

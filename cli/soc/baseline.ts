@@ -1,4 +1,5 @@
 // Measures the same kernel on the host alone, built at -O2, with its inputs already in memory.
+
 import { join } from "node:path";
 import type { SourceFile } from "../../cdfg/diagnostics.js";
 import type { Compilation } from "../../driver/compilation.js";
@@ -11,6 +12,7 @@ import { MontiumError } from "../../support/errors.js";
 import { upTo } from "../../support/lists.js";
 import type { Binary } from "../../tile/binary.js";
 import { scalarsOf } from "../../tile/cells.js";
+import { inputTypeOf } from "../../tile/input-types.js";
 import { LANE_COUNT } from "../../tile/parameters.js";
 import { type Caller, pointerInputs, writeCaller } from "../gcc/caller.js";
 import { RENAMED_MAIN } from "../gcc/target-types.js";
@@ -43,7 +45,7 @@ function inputTables(binary: Binary, caller: Caller, inputs: Contents): string {
     const cells = inputs.cells.get(variable);
     integers.push(cells ? "1" : "0");
     if (!cells) continue;
-    for (const { cell, type } of scalarsOf(variable.type)) {
+    for (const { cell, type } of scalarsOf(inputTypeOf(variable))) {
       if (type.kind === "fixed") reals.push(String(fromCell(cells[cell], type)));
       else integers.push(`${BigInt.asUintN(64, cells[cell])}ull`);
     }

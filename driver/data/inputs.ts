@@ -4,6 +4,7 @@ import type { Diagnostic } from "../../cdfg/diagnostics.js";
 import { MontiumError } from "../../support/errors.js";
 import type { Variable } from "../../tile/binary.js";
 import { initialCells, nameOf, scalarsOf } from "../../tile/cells.js";
+import { asInput } from "../../tile/input-types.js";
 import { type Contents, type Interface, isVisible, laneName, lanesOf } from "./interface.js";
 import { isObject, member } from "./json.js";
 import { addPointers, POINTERS, readPointers } from "./pointers.js";
@@ -23,7 +24,7 @@ export function laneWords(data: DataObject, name: string): Data[] | undefined {
 
 function readVariable(variable: Variable, data: Data, notes: Diagnostic[]): bigint[] {
   const cells = initialCells(variable);
-  const given = givenScalars(variable, data);
+  const given = givenScalars(asInput(variable), data);
   for (const one of given) cells[one.cell] = toCell(one.data, one.type, one.name, notes);
   const filled = new Set([...given.map(({ cell }) => cell), ...(variable.fixed ?? [])]);
   const omitted = scalarsOf(variable.type).filter(({ cell }) => !filled.has(cell));
@@ -79,7 +80,7 @@ export function contentsAsData(kernel: Interface, contents: Contents, direction:
   const shown = [...contents.cells].filter(([variable]) =>
     direction === "in" ? isVisible(variable) : variable.output,
   );
-  const data = toData(shown);
+  const data = toData(direction === "in" ? shown.map(([variable, cells]) => [asInput(variable), cells]) : shown);
   addPointers(data, shown);
   for (const use of lanesOf(kernel, direction)) {
     const words = contents.lanes.get(use.lane);

@@ -4,6 +4,7 @@ import { upTo } from "../../support/lists.js";
 import { seededRandom } from "../../support/random.js";
 import type { DataType, ScalarType, Variable } from "../../tile/binary.js";
 import { initialCells, scalarsOf } from "../../tile/cells.js";
+import { inputTypeOf } from "../../tile/input-types.js";
 import { type Contents, type Interface, lanesOf } from "./interface.js";
 import { rangeOf } from "./scalars.js";
 
@@ -87,7 +88,7 @@ export function makeUp(
     const isMadeUp = needsValues(variable) || (fillsState && mayBeState(variable));
     if (!isMadeUp && !variable.fixed) continue;
     const values = initialCells(variable);
-    const open = isMadeUp ? scalarsOf(variable.type).filter(({ cell }) => !variable.fixed?.includes(cell)) : [];
+    const open = isMadeUp ? scalarsOf(inputTypeOf(variable)).filter(({ cell }) => !variable.fixed?.includes(cell)) : [];
     for (const { cell, type, suffix } of open) values[cell] = sample(type, suffix.includes("["));
     cells.set(variable, values);
   }

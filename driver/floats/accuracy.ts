@@ -1,9 +1,11 @@
 // Measures each output of a compiled kernel against real floating point.
+
 import type { Value } from "../../cdfg/graph.js";
 import type { Cells } from "../../sim/tile/run-types.js";
 import { entryOf, sumOf } from "../../support/lists.js";
 import type { ScalarType } from "../../tile/binary.js";
 import { nameOf, scalarsOf } from "../../tile/cells.js";
+import { carriedOver } from "../../tile/input-types.js";
 import { interpretCalls, type TypicalCall } from "../calibration.js";
 import type { Compilation } from "../compilation.js";
 import { type Contents, type Interface, laneName, lanesOf } from "../data/interface.js";
@@ -77,7 +79,7 @@ export function measureSignals({ source, binary, interpretWords }: Compilation, 
       });
       addSignals(signals, binary, got, wanted);
       for (const [variable, values] of got.cells)
-        if (variable.output || variable.persistent) state.set(variable, values);
+        if (variable.output || variable.persistent) state.set(variable, carriedOver(variable, values));
     } catch (error) {
       if (!(error instanceof StillRunning)) throw error;
       return signals.set("the end of a loop", { fixed: [0], real: [1] });

@@ -3,6 +3,7 @@
 import { CompileError, type Diagnostic, reject } from "../../cdfg/diagnostics.js";
 import { decisionsOf } from "../../cdfg/formats/choices.js";
 import type { Problem } from "../../cdfg/formats/conversion.js";
+import { levelled, siblingsOf } from "../../cdfg/formats/levelling.js";
 import { type Gains, gainsOf } from "../../cdfg/formats/noise.js";
 import { prepareForFormats } from "../../cdfg/formats/prepare.js";
 import { type RealProgram, realProgramOf, type Site } from "../../cdfg/formats/program.js";
@@ -12,6 +13,7 @@ import type { FixedFormat, Graph } from "../../cdfg/graph.js";
 import { bitsIn } from "../../cdfg/passes/arithmetic/scaled-integers.js";
 import { shownReal } from "../../cdfg/reals.js";
 import { percent } from "../../support/wording.js";
+import { nameOf } from "../../tile/cells.js";
 import type { Calibration, TypicalCall } from "../calibration.js";
 import type { Compilation } from "../compilation.js";
 import { DEFAULT_SEED, makeUpInputs } from "../data/made-up.js";
@@ -43,12 +45,21 @@ const USUAL: Headroom = { factor: 2, isCautious: false };
 const CAUTIOUS: Headroom = { factor: 2, isCautious: true };
 const TIGHT: Headroom = { factor: 1.3, isCautious: false };
 const COST_OF_CAUTION = 1.1;
-const GAIN_OF_TIGHTNESS = 0.7;
+const GAIN_OF_TIGHTNESS = 0.75;
+/** A search is only worth starting if it could win by saving this share of what the plainest choices cost. */
+const HOPE_OF_SPARE_BITS = 0.7;
 /** To see whether an input is beyond Q15, only the start of a signal is read. */
 const SAMPLES_GLANCED_AT = 1 << 16;
 
-function problemFor(program: RealProgram, { evidence, tapes }: Findings, headroom: Headroom): Problem {
-  const reaches = reachesOf(program, evidence, headroom);
+function problemFor(
+  program: RealProgram,
+  { evidence, tapes }: Findings,
+  headroom: Headroom,
+  joinsStages: boolean,
+): Problem {
+  const own = reachesOf(program, evidence, headroom);
+  const siblings = siblingsOf(program, own, joinsStages);
+  const reaches = levelled(own, siblings);
   for (const holder of program.holders.all.filter(({ lane, object }) => lane || object?.external)) {
     const [reach, most] = [reaches.get(holder) ?? 0, holder.lane ? 2 ** 15 : 2 ** 31];
     const seen = Math.max(...(evidence.typical.get(holder)?.range ?? [0]).map(Math.abs));
@@ -64,25 +75,34 @@ function problemFor(program: RealProgram, { evidence, tapes }: Findings, headroo
     program,
     reaches,
     observations: evidence.typical,
-    decisions: decisionsOf(program, reaches),
+    decisions: decisionsOf(program, reaches, siblings),
     runs: tapes[0].runs,
   };
 }
 
-function bestTrial(problems: Problem[], gains: Gains, targetDb: number): Trial {
+function differ(a: Problem, b: Problem): boolean {
+  const bitsFor = (reach: number | undefined): number => Math.ceil(Math.log2(reach ?? 1));
+  return [...a.reaches].some(([site, reach]) => bitsFor(reach) !== bitsFor(b.reaches.get(site)));
+}
+
+/** The search's result for the first problem, or for the second if that is more exact or `share` as costly. */
+function better(first: Trial, second: Problem, share: number, gains: Gains, limit: number): Trial {
+  if (!differ(first.converted.conversion.problem, second)) return first;
+  const isEnough = first.noise <= limit;
+  if (isEnough && quickestCost(second) * HOPE_OF_SPARE_BITS > share * first.cost) return first;
+  const other = searchChoices(second, gains, limit);
+  if (!isEnough && other.noise <= Math.max(limit, first.noise / 2)) return other;
+  return other.noise <= Math.max(limit, first.noise) && other.cost <= share * first.cost ? other : first;
+}
+
+function bestTrial(program: RealProgram, findings: Findings, gains: Gains, targetDb: number): Trial {
   const limit = 10 ** (-targetDb / 10);
-  const [usualProblem, cautiousProblem, tightProblem] = problems;
-  const differs = ({ reaches }: Problem): boolean =>
-    [...reaches].some(
-      ([site, reach]) => Math.ceil(Math.log2(reach)) !== Math.ceil(Math.log2(usualProblem.reaches.get(site) ?? 1)),
-    );
-  const usual = searchChoices(usualProblem, gains, limit);
-  const isAsExact = ({ noise }: Trial): boolean => noise <= Math.max(limit, usual.noise);
-  const cautious = differs(cautiousProblem) ? searchChoices(cautiousProblem, gains, limit) : usual;
-  if (cautious !== usual && isAsExact(cautious) && cautious.cost <= COST_OF_CAUTION * usual.cost) return cautious;
-  if (usual.cost * GAIN_OF_TIGHTNESS < quickestCost(usualProblem) || !differs(tightProblem)) return usual;
-  const tight = searchChoices(tightProblem, gains, limit);
-  return isAsExact(tight) && tight.cost <= GAIN_OF_TIGHTNESS * usual.cost ? tight : usual;
+  const problem = (headroom: Headroom, joinsStages: boolean): Problem =>
+    problemFor(program, findings, headroom, joinsStages);
+  const uniform = searchChoices(problem(USUAL, true), gains, limit);
+  const usual = better(uniform, problem(USUAL, false), 1, gains, limit);
+  const cautious = better(usual, problem(CAUTIOUS, usual === uniform), COST_OF_CAUTION, gains, limit);
+  return cautious === usual ? better(usual, problem(TIGHT, true), GAIN_OF_TIGHTNESS, gains, limit) : cautious;
 }
 
 function formatsOf({ converted: { conversion } }: Trial): Formats {
@@ -160,7 +180,6 @@ function chooseAndMap(
     mayAssume,
   });
   const gains = gainsOf(findings.tapes);
-  const problems = [USUAL, CAUTIOUS, TIGHT].map((headroom) => problemFor(program, findings, headroom));
   const sessions = findings.sessions.map((calls) =>
     callsFor(source, calls).map((call, index) =>
       index === 0 ? withKnownCells(call, knownCells(source, options)) : call,
@@ -170,14 +189,19 @@ function chooseAndMap(
 
   const attempt = (trial: Trial): Attempt => {
     const compilation = map(trial.converted.finish());
+    for (const variable of compilation.binary.variables) {
+      const inputType = trial.converted.inputTypes.get(nameOf(variable));
+      if (inputType) variable.inputType = inputType;
+    }
     return { trial, compilation, worst: worstOutput(...sessions.map((calls) => measureSignals(compilation, calls))) };
   };
-  let best = attempt(bestTrial(problems, gains, targetDb + MARGIN_DB));
+  let best = attempt(bestTrial(program, findings, gains, targetDb + MARGIN_DB));
   for (const isLast of [false, true]) {
     if (best.worst.snrDb >= targetDb) break;
     const predictedDb = Math.min(-10 * Math.log10(best.trial.noise), targetDb + 60);
     const trial = bestTrial(
-      problems,
+      program,
+      findings,
       gains,
       isLast ? Number.POSITIVE_INFINITY : predictedDb + targetDb - best.worst.snrDb + 2 * MARGIN_DB,
     );

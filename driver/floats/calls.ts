@@ -1,8 +1,10 @@
 // Moves the inputs of calls between their three forms: for the source's objects, for a copy's, and as the tile's cells.
+
 import type { Graph, MemoryObject, Value } from "../../cdfg/graph.js";
 import { MontiumError } from "../../support/errors.js";
 import type { ScalarType } from "../../tile/binary.js";
 import { initialCells, nameOf, scalarsOf } from "../../tile/cells.js";
+import { inputTypeOf } from "../../tile/input-types.js";
 import { type TypicalCall, typicalCalls } from "../calibration.js";
 import { type Contents, type Interface, lanesOf } from "../data/interface.js";
 import { rangeOf } from "../data/scalars.js";
@@ -29,7 +31,7 @@ export function callOf(source: Graph, kernel: Interface, inputs: Contents): Typi
   const call: TypicalCall = { cells: new Map(), lanes: new Map() };
   for (const [variable, cells] of inputs.cells) {
     const [object, values]: [MemoryObject | undefined, Value[]] = [objectOf(source, variable), []];
-    for (const { cell, type } of scalarsOf(variable.type)) values[cell] = asValue(cells[cell], type);
+    for (const { cell, type } of scalarsOf(inputTypeOf(variable))) values[cell] = asValue(cells[cell], type);
     if (object) call.cells.set(object, values);
   }
   for (const { lane, type } of lanesOf(kernel, "in"))
@@ -54,7 +56,8 @@ export function contentsOf(source: Graph, kernel: Interface, call: TypicalCall):
     const values = object && call.cells.get(object);
     if (!values) continue;
     const cells = initialCells(variable);
-    for (const { cell, type } of scalarsOf(variable.type)) if (cell in values) cells[cell] = cellOf(values[cell], type);
+    for (const { cell, type } of scalarsOf(inputTypeOf(variable)))
+      if (cell in values) cells[cell] = cellOf(values[cell], type);
     inputs.cells.set(variable, cells);
   }
   for (const { lane, type } of lanesOf(kernel, "in"))

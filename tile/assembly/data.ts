@@ -141,6 +141,7 @@ function variableLines(variable: Variable): string[] {
   ];
   return [
     [`variable ${pathText(path)}:`, typeText(type), ...roles].filter(Boolean).join(" "),
+    ...(variable.inputType ? [`  given ${typeText(variable.inputType)}`] : []),
     ...numberLines("initial", initial),
     ...numberLines("fixed", fixed),
     ...pointers.flatMap(pointerLines),
@@ -234,6 +235,9 @@ export function expectEntryNumber(statement: Statement, table: unknown[]): void 
 export const DATA_STATEMENTS: Record<string, (statement: Statement, binary: Binary) => unknown> = {
   ...EXTENT_STATEMENTS,
   variable: (statement, { variables }) => variables.push(parseVariable(statement)),
+  given(statement: Statement, { variables }: Binary): void {
+    latest(statement, variables, "variable").inputType = parseType(statement);
+  },
   initial(statement: Statement, { variables }: Binary): void {
     const { initial } = latest(statement, variables, "variable");
     while (!statement.ended) initial.push(statement.bigNumber("a cell's value"));

@@ -6,6 +6,7 @@ import { didYouMean } from "../../../support/suggest.js";
 import type { DataType, Placement, ScalarType, Variable } from "../../../tile/binary.js";
 import { cellWithWord, nameOf, scalarsOf, wordOfCell } from "../../../tile/cells.js";
 import { COUNTER_MASK, GPI_BITS } from "../../../tile/entry-formats.js";
+import { inputTypeOf } from "../../../tile/input-types.js";
 import {
   dataWordCount,
   locationAt,
@@ -141,7 +142,7 @@ function wordsByCell({ parameters }: Tile, placements: Placement[]): PlacedWord[
 function variableProbes(host: Host, variable: Variable, loaded: Int16Array): Probe[] {
   const { tile } = host;
   const [loads, results] = [wordsByCell(tile, variable.loads), wordsByCell(tile, variable.results)];
-  const scalars = scalarsOf(variable.type);
+  const [scalars, given] = [scalarsOf(variable.type), scalarsOf(inputTypeOf(variable))];
   function wordsNow(cell: number): PlacedWord[] | undefined {
     // The place of an input that the kernel has finished with may hold something else by now.
     const isReused = ({ address }: PlacedWord): boolean => tile.state.words[address] !== loaded[address];
@@ -158,6 +159,13 @@ function variableProbes(host: Host, variable: Variable, loaded: Int16Array): Pro
     (cell) => host.starting.get(variable)?.[cell] ?? 0n,
   ).map((probe, index) => ({
     ...probe,
+    // A cell keeps the format that it came in with until the kernel replaces it.
+    get type(): ScalarType {
+      const words = wordsNow(scalars[index].cell) ?? [];
+      const isAsGiven =
+        !host.progress.ending && words.every(({ address }) => tile.state.words[address] === loaded[address]);
+      return (isAsGiven ? given : scalars)[index].type;
+    },
     write(value: bigint): void {
       probe.write?.(value);
       const { cell } = scalars[index];
