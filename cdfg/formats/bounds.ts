@@ -86,26 +86,37 @@ export function initialInterval({ object, cells }: Holder): Interval {
   return around([0, ...values.filter((value) => Math.abs(value) < SENTINEL)]);
 }
 
+/** What is put into each holder, apart from constants that only stand for "very large". */
+export function incomingValues(program: RealProgram): Map<Holder, Node[]> {
+  const incoming: Map<Holder, Node[]> = new Map();
+  for (const [value, holder] of assignments(program))
+    if (!(Math.abs(Number(value.value)) >= SENTINEL)) entryOf(incoming, holder, (): Node[] => []).push(value);
+  return incoming;
+}
+
 /** `given` has the inputs, and any other site whose range the user has stated. */
 export function boundsOf(program: RealProgram, given: Map<Site, Interval>, stated: Set<Site>): Map<Site, Interval> {
   const { holders, values, accumulators, sums } = program;
   const bounds = new Map(given);
   const of = (node: Node): Interval => intervalOf(program, node, (site) => bounds.get(site));
-  const incoming: Map<Holder, Node[]> = new Map();
-  for (const [value, holder] of assignments(program))
-    if (!(Math.abs(Number(value.value)) >= SENTINEL)) entryOf(incoming, holder, (): Node[] => []).push(value);
+  const incoming = incomingValues(program);
 
   function held(holder: Holder): Interval {
     const [param, sources] = [holder.param, incoming.get(holder) ?? []];
     const accumulator = param && accumulators.get(param);
     const next = accumulator && sources.find((value) => accumulator.back.args.includes(value));
     const starts = sources.filter((value) => value !== next).flatMap(of);
-    const start = around(param && starts.length > 0 ? starts : [...starts, ...initialInterval(holder), ...(given.get(holder) ?? [])]);
+    const start = around(
+      param && starts.length > 0 ? starts : [...starts, ...initialInterval(holder), ...(given.get(holder) ?? [])],
+    );
     const steps = ((next && sums.get(next)?.terms) ?? [])
       .filter(({ factors }) => factors.length !== 1 || operandOf(factors[0]) !== param)
       .map(({ weight, factors }) => {
         const [a, b] = factors.map(operandOf);
-        return (a && a === b ? [sizes(of(a)), sizes(of(a))] : factors.map((use) => of(operandOf(use)))).reduce(times, [weight, weight]);
+        return (a && a === b ? [sizes(of(a)), sizes(of(a))] : factors.map((use) => of(operandOf(use)))).reduce(times, [
+          weight,
+          weight,
+        ]);
       });
     const step = steps.reduce((a, b): Interval => [a[0] + b[0], a[1] + b[1]], [0, 0]);
     const growth = times(step, [0, accumulator?.trips ?? 0]);

@@ -12,8 +12,8 @@ import { around } from "./bounds.js";
 import { type Choices, chosen, type Decisions, Effort, formatFor } from "./choices.js";
 import type { Holder } from "./holders.js";
 import type { Rounding } from "./noise.js";
+import type { Observations } from "./observations.js";
 import { type RealProgram, type Site, siteOf } from "./program.js";
-import type { Observations } from "./reach.js";
 import { operandOf, type Use } from "./sums.js";
 
 /** All that is known before any choice is made. */

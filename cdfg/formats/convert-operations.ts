@@ -56,7 +56,8 @@ function selection(conversion: Conversion, node: Node, condition: Node | undefin
     : conversion.resultFraction(node);
   const isKept = (use: Use): boolean => Number.isInteger(Number(operandOf(use).value) * 2 ** Math.max(...own));
   // A coarse operand, such as an integer, must not decide how finely the other is kept.
-  const finest = uses.every((use) => operandOf(use).op !== "const" || isKept(use)) && own.length > 0 ? Math.max(...own) : room;
+  const finest =
+    uses.every((use) => operandOf(use).op !== "const" || isKept(use)) && own.length > 0 ? Math.max(...own) : room;
   const fraction = Math.min(room, Math.max(...own) >= room - 1 ? Math.max(...own) : finest);
   const operands = uses.map((use) => {
     const { op, value } = operandOf(use);
@@ -80,17 +81,29 @@ function call(conversion: Conversion, node: Node): Scaled {
   const isLong = effort === Effort.full;
   const uses = usesOf(node);
   // The two legs of a triangle would otherwise be shifted to the finer one's scale, and take two words.
-  const common = node.op === "atan2" || node.op === "hypot" ? Math.min(...variables(uses).map((use) => conversion.naturalFraction(use))) : undefined;
+  const common =
+    node.op === "atan2" || node.op === "hypot"
+      ? Math.min(...variables(uses).map((use) => conversion.naturalFraction(use)))
+      : undefined;
   const operands = uses.map((use) => {
     const { op, value } = operandOf(use);
     if (op === "const") return Number(value);
-    return effort === Effort.words ? conversion.wordAt(use, common ?? conversion.naturalFraction(use)) : conversion.wide(use);
+    return effort === Effort.words
+      ? conversion.wordAt(use, common ?? conversion.naturalFraction(use))
+      : conversion.wide(use);
   });
-  const longFraction = Math.min(fractionFor(conversion.reachOf(node), LONG_BITS - 1), conversion.demandedFraction(node, 32));
+  const longFraction = Math.min(
+    fractionFor(conversion.reachOf(node), LONG_BITS - 1),
+    conversion.demandedFraction(node, 32),
+  );
   const fraction = isLong ? longFraction : conversion.resultFraction(node);
   const result = callMaths(conversion, node.op, operands, { isLong, fraction });
   conversion.limit(node, Math.max(magnitudeOf(result), Math.min(conversion.reachOf(node), 2 ** (15 - fraction))));
-  if (node.op === "fmod") return result;
+  if (node.op === "fmod") {
+    const modulus = Number(node.args[1].value);
+    if (modulus) conversion.roundConstant(uses[1], 2 ** (isLong ? -30 : -23));
+    return result;
+  }
   // A mantissa's error is a share of the result, however finely that is kept.
   const size = Math.sqrt(conversion.problem.observations.get(node)?.power ?? 0);
   const share = node.op.startsWith("log") ? 0 : size * 2 ** (isLong ? -15 - LONG_EXTRA : -15);
@@ -111,10 +124,13 @@ function slackOf(conversion: Conversion, node: Node): bigint {
 export function convertOperation(conversion: Conversion, node: Node, integerOf: (node: Node) => Node): Scaled {
   const { op, args } = node;
   if (needsMaths(node)) return call(conversion, node);
-  if (op === "min" || op === "max" || op === "select") return selection(conversion, node, op === "select" ? integerOf(args[0]) : undefined);
+  if (op === "min" || op === "max" || op === "select")
+    return selection(conversion, node, op === "select" ? integerOf(args[0]) : undefined);
   const use = { node, operand: 0 };
-  if (args[0].type !== "real") return { node: integerOf(args[0]), fraction: 0, ...conversion.problem.program.ranges.of(args[0]) };
-  if (op === "abs") return sizeOf(conversion, conversion.effortOf(node) === Effort.words ? conversion.word(use) : conversion.wide(use));
+  if (args[0].type !== "real")
+    return { node: integerOf(args[0]), fraction: 0, ...conversion.problem.program.ranges.of(args[0]) };
+  if (op === "abs")
+    return sizeOf(conversion, conversion.effortOf(node) === Effort.words ? conversion.word(use) : conversion.wide(use));
   const [value, slack] = [conversion.scaledOf(args[0]), slackOf(conversion, args[0])];
   if (op === "floor") return floorTo(conversion, slack ? offset(conversion, value, slack) : value, 0);
   if (op === "ceil") return ceilingOf(conversion, slack ? offset(conversion, value, -slack) : value);
@@ -125,7 +141,8 @@ function comparedOperands(conversion: Conversion, uses: Use[]): Scaled[] {
   const values = uses.map((use) => conversion.scaledOf(operandOf(use)));
   const fraction = Math.min(...uses.map((use) => conversion.naturalFraction(use)));
   const finest = Math.max(...uses.map((use) => conversion.wordFraction(operandOf(use))));
-  if (values.some(isWord) && fraction >= finest - COMPARED_BITS_LOST) return uses.map((use) => conversion.wordAt(use, fraction));
+  if (values.some(isWord) && fraction >= finest - COMPARED_BITS_LOST)
+    return uses.map((use) => conversion.wordAt(use, fraction));
   const wide = uses.map((use) => conversion.wide(use));
   const fitting = Math.min(...wide.map((value) => value.fraction + 31 - bitsIn(value)));
   return wide.map((value) => floorTo(conversion, value, Math.max(fitting, finest)));
@@ -135,8 +152,11 @@ function comparedOperands(conversion: Conversion, uses: Use[]): Scaled[] {
 export function convertTest(conversion: Conversion, node: Node): Node {
   const { op, type, args } = node;
   if (op === "convert")
-    return append(conversion, op, type, [truncate(conversion, conversion.scaledOf(args[0]), slackOf(conversion, args[0])).node]);
-  if (args.every((arg) => arg.op !== "const")) return compare(conversion, op, comparedOperands(conversion, usesOf(node)));
+    return append(conversion, op, type, [
+      truncate(conversion, conversion.scaledOf(args[0]), slackOf(conversion, args[0])).node,
+    ]);
+  if (args.every((arg) => arg.op !== "const"))
+    return compare(conversion, op, comparedOperands(conversion, usesOf(node)));
   const isSwapped = args[0].op === "const";
   const [real, { value }] = isSwapped ? args.toReversed() : args;
   return compareWithConstant(conversion, op, conversion.scaledOf(real), Number(value), isSwapped);

@@ -145,9 +145,13 @@ export function holdersOf(graph: Graph, flow: Flow, ranges: Ranges): Holders {
     const holder = { name: `lane${lane.lane}`, at: graph.at, cells: [], lane, isInput, isWritten: !isInput };
     holders.all.push(entryOf(lanes, `${isInput ? "laneRead" : "laneWrite"} ${lane.lane}`, () => holder));
   }
-  for (const { params, nodes } of flow.order) {
+  for (const block of flow.order) {
+    const { params, nodes } = block;
     for (const param of params.filter(({ type }) => type === "real")) {
-      const holder = { name: param.name, at: param.at, cells: [], param, isInput: false, isWritten: true };
+      // An element of a short array has neither name nor place, so it goes by what is assigned to it.
+      const values = flow.incoming(block).map(({ edge }) => edge.args[params.indexOf(param)]);
+      const at = param.at ?? values.findLast((value) => value.at)?.at;
+      const holder = { name: param.name, at, cells: [], param, isInput: false, isWritten: true };
       holders.all.push(holder);
       holders.of.set(param, holder);
     }

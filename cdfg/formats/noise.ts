@@ -1,7 +1,8 @@
 // Predicts how much rounding errors show in the outputs. The tape is run backwards with random signs on the samples of
 // an output, which gives the derivative of that output by every real at once (reverse-mode differentiation).
-import { seededRandom } from "../../support/random.js";
+
 import { entryOf, sumOf, upTo } from "../../support/lists.js";
+import { seededRandom } from "../../support/random.js";
 import { isHolder, type Site } from "./program.js";
 import type { Sample, Tape } from "./tape.js";
 
@@ -28,8 +29,10 @@ interface Gain {
 /** By site: the gain of its value, and then that of each operand. */
 export type Gains = { outputs: number; bySite: Map<Site, Gain[]> };
 
-/** With eight, an estimate from a single number is within about 2 dB, and the others are much closer. */
-const PROBES = 8;
+/** The gain of a steady error is estimated to about 2 dB with eight probes, and to 1 dB with 48. */
+const [LEAST_PROBES, MOST_PROBES] = [8, 48];
+/** A short tape gets more probes, until they have passed this many samples. */
+const PROBED_SAMPLES = 400_000;
 /** Each output takes its own passes over the tape, so further ones are added to these. That errs on the safe side. */
 const MOST_OUTPUTS = 4;
 
@@ -51,9 +54,9 @@ class Meter {
   }
 
   /** Adds this probe to the gain, and starts afresh. */
-  close(gain: Gain, output: number): void {
-    gain.white[output] += (this.squares + this.stretch ** 2) / PROBES;
-    gain.steady[output] += this.total ** 2 / PROBES;
+  close(gain: Gain, output: number, probes: number): void {
+    gain.white[output] += (this.squares + this.stretch ** 2) / probes;
+    gain.steady[output] += this.total ** 2 / probes;
     Object.assign(this, { squares: 0, total: 0, stretch: 0, source: undefined });
   }
 }
@@ -66,7 +69,9 @@ function powerOf(samples: Sample[]): number {
 function judgedOutputs({ outputs, compared }: Tape): Sample[][][] {
   const finite = (samples: Sample[]): Sample[] => samples.filter(({ value }) => Number.isFinite(value));
   const lists = (outputs.size > 0 ? [...outputs.values()] : [compared]).map(finite).filter((list) => powerOf(list) > 0);
-  return upTo(Math.min(lists.length, MOST_OUTPUTS), (group) => lists.filter((_, index) => index % MOST_OUTPUTS === group));
+  return upTo(Math.min(lists.length, MOST_OUTPUTS), (group) =>
+    lists.filter((_, index) => index % MOST_OUTPUTS === group),
+  );
 }
 
 function runBackwards(samples: Sample[], meters: Meter[][]): void {
@@ -94,15 +99,17 @@ export function gainsOf(tapes: Tape[]): Gains {
     entryOf(meters, site, () => upTo(1 + (isHolder(site) ? 1 : site.args.length), () => new Meter()));
   for (const [output, { tape, lists }] of groups.entries()) {
     const ofSamples = tape.samples.map(({ site }) => metersOf(site));
-    for (let probe = 0; probe < PROBES; probe++) {
+    const probes = Math.max(LEAST_PROBES, Math.min(MOST_PROBES, Math.floor(PROBED_SAMPLES / ofSamples.length)));
+    for (let probe = 0; probe < probes; probe++) {
       for (const list of lists) {
-        const weight = 1 / Math.sqrt(powerOf(list));
+        // The error of a few values is a matter of luck: that of one may well be twice what it is on average.
+        const weight = (1 + 1 / Math.sqrt(list.length)) / Math.sqrt(powerOf(list));
         for (const sample of list) sample.adjoint += random() < 0.5 ? weight : -weight;
       }
       runBackwards(tape.samples, ofSamples);
       for (const [site, own] of meters) {
         const gains = entryOf(bySite, site, () => own.map(() => ({ white: zeros(), steady: zeros() })));
-        for (const [index, meter] of own.entries()) meter.close(gains[index], output);
+        for (const [index, meter] of own.entries()) meter.close(gains[index], output, probes);
       }
     }
   }

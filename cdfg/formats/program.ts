@@ -64,7 +64,9 @@ export function assignments({ flow, holders }: Pick<RealProgram, "flow" | "holde
   });
 }
 
-function destinationsOf(program: Omit<RealProgram, "destinations" | "accumulators" | "decisive">): RealProgram["destinations"] {
+function destinationsOf(
+  program: Omit<RealProgram, "destinations" | "accumulators" | "decisive">,
+): RealProgram["destinations"] {
   const destinations: RealProgram["destinations"] = new Map();
   const add = (value: Node, destination: Destination): unknown =>
     entryOf(destinations, value, (): Destination[] => []).push(destination);
@@ -74,7 +76,8 @@ function destinationsOf(program: Omit<RealProgram, "destinations" | "accumulator
     const terms = program.sums.get(node)?.terms;
     for (const arg of terms ? [] : node.args) add(arg, undefined);
     for (const { weight, factors } of terms ?? [])
-      for (const use of factors) add(operandOf(use), factors.length === 1 && isShift(weight) ? { sum: node, weight } : undefined);
+      for (const use of factors)
+        add(operandOf(use), factors.length === 1 && isShift(weight) ? { sum: node, weight } : undefined);
   }
   return destinations;
 }
@@ -95,9 +98,12 @@ function accumulatorsOf(flow: Flow, sums: Map<Node, Sum>): Map<Node, Accumulator
 
 function decisiveReals(nodes: Node[], values: Node[]): Set<Node> {
   const fromIntegers = new Set<Node>();
+  // A function's result is only likely to be a whole number as it stands, as in `(int)sqrt(n)`.
+  const isPlain = (arg: Node): boolean => fromIntegers.has(arg) && (arg.op === "div" || !needsMaths(arg));
   for (const node of values)
-    if (node.args.every((arg) => arg.type !== "real" || arg.op === "const" || fromIntegers.has(arg))) fromIntegers.add(node);
-  const rounds = ({ op, type }: Node): boolean => (op === "convert" && type !== "real") || op === "floor" || op === "ceil";
+    if (node.args.every((arg) => arg.type !== "real" || arg.op === "const" || isPlain(arg))) fromIntegers.add(node);
+  const rounds = ({ op, type }: Node): boolean =>
+    (op === "convert" && type !== "real") || op === "floor" || op === "ceil";
   const decisive = new Set(nodes.filter(rounds).flatMap(({ args }) => args.filter((arg) => fromIntegers.has(arg))));
   for (const node of decisive) for (const arg of node.args) if (fromIntegers.has(arg)) decisive.add(arg);
   return decisive;

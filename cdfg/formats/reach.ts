@@ -1,19 +1,18 @@
 // How large each real may be without saturating: what was seen on trial inputs, with headroom, within its bound.
-import { entryOf } from "../../support/lists.js";
 import type { Node } from "../graph.js";
-import { around, boundsOf, type Interval, imageOf, initialInterval, intervalOf, peakOf, SENTINEL } from "./bounds.js";
+import {
+  around,
+  boundsOf,
+  type Interval,
+  imageOf,
+  incomingValues,
+  initialInterval,
+  intervalOf,
+  peakOf,
+} from "./bounds.js";
 import type { Holder } from "./holders.js";
-import { assignments, isHolder, type RealProgram, type Site, siteOf } from "./program.js";
-import type { Sample, Tape } from "./tape.js";
-
-export interface Observation {
-  range: Interval;
-  count: number;
-  /** The mean square. */
-  power: number;
-}
-
-export type Observations = Map<Site, Observation>;
+import { ENOUGH_SAMPLES, MOST_EXTRAPOLATION, type Observations } from "./observations.js";
+import { isHolder, type RealProgram, type Site, siteOf } from "./program.js";
 
 export interface Evidence {
   /** From inputs that must work. */
@@ -32,130 +31,121 @@ export interface Headroom {
   isCautious: boolean;
 }
 
-/** Fewer samples than this may all be small by chance. */
-const ENOUGH_SAMPLES = 16;
-/** Guesses beyond what was seen cost a bit for each doubling, and bounds are often far too wide. So they stop here. */
-const MOST_EXTRAPOLATION = 16;
 /** No format reaches further, in either direction. */
-export const LARGEST_REACH = 2 ** 40;
-
-/** Whether the value is a copy of a constant that only stands for "very large". */
-export function isSentinel(sample: Sample): boolean {
-  if (Math.abs(sample.value) < SENTINEL) return false;
-  let origin = sample;
-  for (let source: Sample | undefined = sample; source; source = source.sources.find((each) => each?.value === sample.value))
-    origin = source;
-  const { site } = origin;
-  return isHolder(site) ? !site.isInput && origin.sources.length === 0 : site.args.some(({ value }) => value === sample.value);
-}
-
-function observeSome(samples: Sample[], isCounted: (sample: Sample) => boolean): Observations {
-  const observations: Observations = new Map();
-  for (const sample of samples) {
-    if (!isCounted(sample)) continue;
-    const { site, value } = sample;
-    const seen = entryOf(observations, site, (): Observation => ({ range: [value, value], count: 0, power: 0 }));
-    seen.range[0] = Math.min(seen.range[0], value);
-    seen.range[1] = Math.max(seen.range[1], value);
-    seen.power += (value * value - seen.power) / ++seen.count;
-  }
-  return observations;
-}
-
-/** An arm that is seldom chosen shows its range in the samples that are passed over too, unless it guards against those. */
-export function observe(samples: Sample[]): Observations {
-  const isValue = (sample: Sample): boolean => Number.isFinite(sample.value) && !isSentinel(sample);
-  const all = observeSome(samples, isValue);
-  for (const [site, used] of observeSome(samples, (sample) => sample.isUsed && isValue(sample))) {
-    const range = all.get(site)?.range ?? used.range;
-    all.set(site, peakOf(range) > MOST_EXTRAPOLATION * peakOf(used.range) ? used : { ...used, range });
-  }
-  return all;
-}
-
-/** The holders whose peak in the whole tape is far above that in its first half. */
-export function growingIn({ samples }: Tape): Holder[] {
-  const early = observe(samples.slice(0, samples.length >> 1));
-  return [...observe(samples)].flatMap(([site, { range }]) => {
-    const before = early.get(site);
-    const grows = before && before.count >= ENOUGH_SAMPLES && peakOf(range) > 1.7 * peakOf(before.range);
-    return isHolder(site) && site.isWritten && grows ? [site] : [];
-  });
-}
+export const LARGEST_REACH = 2 ** 48;
+/** Slow state is taken to end up as large as the inputs, but not more than so many times what it reached. */
+const MOST_GROWTH = 4096;
+/** A bound or an extreme is only covered up to this many times what is likely. */
+const MOST_CAUTION = 32;
+/** The trials need not have found the very worst input. */
+const EXTREME_HEADROOM = 1.25;
 
 function scaled([low, high]: Interval, factor: number): Interval {
   return [Math.min(0, low * factor), Math.max(0, high * factor)];
 }
 
-function limited([low, high]: Interval, peak: number): Interval {
-  return [Math.max(low, -peak), Math.min(high, peak)];
-}
-
 /** What each site is likely to take: what was seen, and more where that was too little to go by. */
-export function likelyRanges(program: RealProgram, { typical, stated, growing }: Evidence): Map<Site, Interval> {
-  const likely: Map<Site, Interval> = new Map();
-  const seenPeak = (site: Site): number => peakOf(typical.get(site)?.range ?? [0, 0]);
-  /** How far a site is taken to go beyond what was seen. What is computed from it goes as far. */
-  const stretches: Map<Site, number> = new Map([...growing].map((site) => [site, MOST_EXTRAPOLATION]));
-  for (const [site, range] of stated) stretches.set(site, Math.max(1, peakOf(range) / (seenPeak(site) || peakOf(range))));
-  const of = (node: Node): Interval => intervalOf(program, node, (site) => likely.get(site));
+class Estimates {
+  readonly likely: Map<Site, Interval> = new Map();
+  /** How many times what was seen a site is taken to reach. What is computed from it goes further too. */
+  private readonly stretches: Map<Site, number> = new Map();
+  private readonly program: RealProgram;
+  private readonly evidence: Evidence;
+  private readonly incoming: Map<Holder, Node[]>;
 
-  function estimate(site: Site, operands: Node[], image: Interval, isSum: boolean): void {
-    const seen = typical.get(site);
-    const sources = operands.map((arg) => siteOf(program, arg));
-    if (!stated.has(site)) stretches.set(site, Math.max(stretches.get(site) ?? 1, ...sources.map((each) => stretches.get(each) ?? 1)));
-    const range = scaled(seen?.range ?? [0, 0], stretches.get(site) ?? 1);
-    // Terms may cancel by chance, so a sum is judged by them.
-    const scale = Math.max(peakOf(range), ...(isSum ? sources.map(seenPeak) : []));
-    const guess = limited(image, scale > 0 ? MOST_EXTRAPOLATION * scale : LARGEST_REACH);
-    const isSure = (seen && seen.count >= ENOUGH_SAMPLES && peakOf(range) > 0) || peakOf(guess) === LARGEST_REACH;
-    likely.set(site, (!(isHolder(site) && site.isInput && site.isWritten) && stated.get(site)) || around([...range, ...(isSure ? [] : guess), ...(stated.get(site) ?? [])]));
+  constructor(program: RealProgram, evidence: Evidence) {
+    this.program = program;
+    this.evidence = evidence;
+    this.incoming = incomingValues(program);
+    const inputs = program.holders.all.filter(({ isInput }) => isInput).map((holder) => this.seenPeak(holder));
+    for (const site of evidence.growing) {
+      const growth = Math.min(MOST_GROWTH, Math.max(0, ...inputs) / this.seenPeak(site));
+      this.stretches.set(site, Math.max(MOST_EXTRAPOLATION, growth));
+    }
+    for (const [site, range] of evidence.stated)
+      this.stretches.set(site, this.seenPeak(site) > 0 ? Math.max(1, peakOf(range) / this.seenPeak(site)) : 1);
+    // Further rounds carry the estimates through memory and round the loops.
+    for (let round = 0; round < 3; round++) this.sweep();
   }
 
-  const incoming: Map<Holder, Node[]> = new Map(program.holders.all.map((holder) => [holder, []]));
-  for (const [value, holder] of assignments(program))
-    if (!(Math.abs(Number(value.value)) >= SENTINEL)) incoming.get(holder)?.push(value);
-  const estimateHolder = (holder: Holder): void => {
-    const sources = incoming.get(holder) ?? [];
-    const initial = initialInterval(holder);
-    estimate(holder, sources, around([0, ...sources.flatMap(of)]), true);
-    if (holder.object) likely.set(holder, around([...(likely.get(holder) ?? []), ...initial]));
-  };
-  // A second and third round carry the estimates through memory and round the loops.
-  for (let round = 0; round < 3; round++) {
-    for (const holder of program.holders.all) estimateHolder(holder);
-    for (const block of program.flow.order) {
-      for (const node of [...block.params, ...block.nodes].filter(({ type }) => type === "real")) {
-        const site = siteOf(program, node);
-        if (!isHolder(site)) estimate(node, node.args, imageOf(node, node.args.map(of)), node.op !== "mul" && node.op !== "div");
-        else if (site.param) estimateHolder(site);
+  seenPeak(site: Site): number {
+    return peakOf(this.evidence.typical.get(site)?.range ?? [0, 0]);
+  }
+
+  private readonly of = (node: Node): Interval => intervalOf(this.program, node, (site) => this.likely.get(site));
+
+  private sweep(): void {
+    const { holders, flow } = this.program;
+    const inMemory = holders.all.filter(({ param }) => !param);
+    const inBlocks = flow.order
+      .flatMap(({ params, nodes }) => [...params, ...nodes])
+      .filter(({ type }) => type === "real");
+    const computed = inBlocks.map((node) => siteOf(this.program, node)).filter((site) => !isHolder(site) || site.param);
+    for (const site of [...inMemory, ...computed, ...inMemory]) {
+      if (!isHolder(site)) this.estimate(site, site.args, imageOf(site, site.args.map(this.of)));
+      else {
+        const values = this.incoming.get(site) ?? [];
+        this.estimate(site, values, around([0, ...values.flatMap(this.of)]));
       }
     }
   }
-  for (const holder of program.holders.all) estimateHolder(holder);
-  return likely;
+
+  private estimate(site: Site, operands: Node[], image: Interval): void {
+    const [seen, stated] = [this.evidence.typical.get(site), this.evidence.stated.get(site)];
+    const sources = operands.map((arg) => siteOf(this.program, arg));
+    const isSum = isHolder(site) || ["add", "sub", "min", "max", "select"].includes(site.op);
+    const range = scaled(seen?.range ?? [0, 0], stated ? 1 : this.stretch(site, sources, isSum));
+    // Terms may cancel by chance, so a sum is judged by them.
+    const scale = Math.max(peakOf(range), ...(isSum ? sources.map((source) => this.seenPeak(source)) : []));
+    const most = scale > 0 ? MOST_EXTRAPOLATION * scale : LARGEST_REACH;
+    const guess: Interval = [Math.max(image[0], -most), Math.min(image[1], most)];
+    const isSure = (seen && seen.count >= ENOUGH_SAMPLES && peakOf(range) > 0) || peakOf(guess) === LARGEST_REACH;
+    const start = isHolder(site) ? initialInterval(site) : [];
+    // The range of an input that is changed in place only says how it arrives.
+    const isFinal = stated && !(isHolder(site) && site.isInput && site.isWritten);
+    this.likely.set(site, isFinal ? stated : around([...range, ...(isSure ? [] : guess), ...start, ...(stated ?? [])]));
+  }
+
+  private stretch(site: Site, sources: Site[], isSum: boolean): number {
+    const inherited = sources.map((source) => {
+      const stretch = this.stretches.get(source) ?? 1;
+      return isSum && this.seenPeak(site) > 0 ? (stretch * this.seenPeak(source)) / this.seenPeak(site) : stretch;
+    });
+    const isStretched = (index: number): boolean => (this.stretches.get(sources[index]) ?? 1) > 1;
+    const stretch = Math.max(this.stretches.get(site) ?? 1, ...inherited.filter((_, index) => isStretched(index)));
+    // State that has been given its stretch does not get it again from its own next value.
+    if (!this.evidence.growing.has(site)) this.stretches.set(site, Math.min(MOST_GROWTH, stretch));
+    return this.stretches.get(site) ?? 1;
+  }
 }
 
 /** The magnitude that each site's format must hold. */
-export function reachesOf(program: RealProgram, evidence: Evidence, { factor, isCautious }: Headroom): Map<Site, number> {
-  const { stated, typical, extreme } = evidence;
-  const likely = likelyRanges(program, evidence);
+export function reachesOf(
+  program: RealProgram,
+  evidence: Evidence,
+  { factor, isCautious }: Headroom,
+): Map<Site, number> {
+  const { stated, extreme } = evidence;
+  const estimates = new Estimates(program, evidence);
+  const { likely } = estimates;
   const boundsWith = (room: number): Map<Site, Interval> => {
-    const inputs = program.holders.all.filter(({ isInput, isWritten, object }) => isInput || (object?.external && !isWritten));
+    const inputs = program.holders.all.filter(
+      ({ isInput, isWritten, object }) => isInput || (object?.external && !isWritten),
+    );
     const given = inputs.map((holder): [Site, Interval] => [holder, scaled(likely.get(holder) ?? [0, 0], room)]);
     return boundsOf(program, new Map([...given, ...stated]), new Set(stated.keys()));
   };
   const [caps, worst] = [boundsWith(factor), isCautious ? boundsWith(1) : undefined];
   const reaches: Map<Site, number> = new Map();
   for (const [site, range] of likely) {
-    const [peak, seen] = [peakOf(range), peakOf(typical.get(site)?.range ?? [0, 0])];
+    const peak = peakOf(range);
     const bound = peakOf(worst?.get(site) ?? [0, 0]);
-    const tried = 1.25 * peakOf(extreme.get(site)?.range ?? [0, 0]);
-    const most = 2 * MOST_EXTRAPOLATION * peak;
-    const isStated = stated.has(site) && peak === peakOf(stated.get(site) ?? range);
-    const wanted = isStated ? peak : Math.max(factor * peak, bound <= most ? bound : Math.min(tried, most));
+    const tried = EXTREME_HEADROOM * peakOf(extreme.get(site)?.range ?? [0, 0]);
+    const cautious = bound <= MOST_CAUTION * peak ? bound : Math.min(tried, MOST_CAUTION * peak);
     // What was seen beats a bound, which a stated range may have made too small.
-    const reach = Math.min(wanted, Math.max(peakOf(caps.get(site) ?? range), isStated ? peak : seen));
+    const cap = Math.max(peakOf(caps.get(site) ?? range), estimates.seenPeak(site));
+    const isStated = stated.has(site) && peak === peakOf(stated.get(site) ?? range);
+    const reach = isStated ? peak : Math.min(Math.max(factor * peak, cautious), cap);
     reaches.set(site, Math.min(LARGEST_REACH, Math.max(1 / LARGEST_REACH, reach || 1)));
   }
   return reaches;

@@ -19,7 +19,7 @@ export interface Trial {
 const NODE_BUDGET = 250_000;
 const MOST_SWEEPS = 4;
 /** Costs this close are the same, and then the less noisy choice wins. */
-const SAME_COST = 1e-3;
+const SAME_COST = 0.01;
 
 class Search {
   private readonly problem: Problem;

@@ -14,8 +14,8 @@ export type WebMember = Node | "start" | "end";
 /** For each member, one that stands for its whole web. */
 export type Webs = (member: WebMember) => WebMember;
 
-/** An array that fewer loops store to does not grow enough to matter. */
-const LEAST_STAGES = 3;
+/** The loops that must store to an array before it is worth a run to tell them apart. */
+const LEAST_STAGES = 2;
 /** A transform of a few thousand points takes this long. */
 const MOST_STEPS = 3_000_000;
 

@@ -2,24 +2,47 @@
 import { magnitude } from "../analysis/intervals.js";
 import { type Emitter, rewriteNodes } from "../edit.js";
 import { constant, type Graph, type Node, type Operation } from "../graph.js";
-import { fractionFor, shortened } from "../passes/arithmetic/narrowing.js";
-import { aligned, compute, type Output, type Scaled, scaledConstant } from "../passes/arithmetic/scaled-integers.js";
+import { fractionFor, shortened, sizeOf } from "../passes/arithmetic/narrowing.js";
+import {
+  aligned,
+  append,
+  combine,
+  compute,
+  literal,
+  type Output,
+  type Scaled,
+  scaledConstant,
+  scaledNode,
+} from "../passes/arithmetic/scaled-integers.js";
 import { angleOf, arcTangent, cosine, sine, tangent } from "./angles.js";
 import type { MathsOutput } from "./curves.js";
 import type { Precision } from "./exponents.js";
 import { exponential, hyperbolicTangent, logarithm, power } from "./powers.js";
-import { hypotenuse, quotient, squareRoot } from "./roots.js";
+import { hypotenuse, quotient, squareRoot, withSignOf } from "./roots.js";
 
 /** No long result is further from the truth than so many of its steps. */
 export const LONG_ERROR = 128n;
 
 type Implementation = (output: MathsOutput, operands: Scaled[], precision: Precision) => Scaled;
 
+/** Up to this many times the modulus, subtracting it bit by bit is quicker than multiplying by its reciprocal. */
+const SMALL_QUOTIENT = 8n;
+
 /** Exact, with the sign of the dividend. The remainder of a division by 0 is unspecified. */
 function remainder(output: Output, operands: Scaled[]): Scaled {
   const [a, b] = aligned(output, operands);
   const most = magnitude(b);
-  return compute(output, "rem", [a.node, b.node], a.fraction, [a.low < 0n ? -most : 0n, most]);
+  const bounds = [a.low < 0n ? -most : 0n, most];
+  if (b.low !== b.high || magnitude(a) >= SMALL_QUOTIENT * most)
+    return compute(output, "rem", [a.node, b.node], a.fraction, bounds);
+  let rest = sizeOf(output, a);
+  for (let part = (SMALL_QUOTIENT / 2n) * most; part >= most; part /= 2n) {
+    if (part > rest.high) continue;
+    const less = combine(output, "sub", [rest, scaledNode(literal(part), a.fraction)]);
+    const isShort = append(output, "lt", "u1", [less.node, literal(0n)]);
+    rest = compute(output, "select", [isShort, rest.node, less.node], a.fraction, [0n, part]);
+  }
+  return withSignOf(output, rest, a);
 }
 
 const FUNCTIONS: Partial<Record<Operation, Implementation>> = {

@@ -39,7 +39,7 @@ export interface FloatKernel {
 /** Loops of up to this much work are unrolled first, so that each section of a filter gets formats of its own. */
 const UNROLLED_WORK = 16;
 /** The model is an estimate, and other inputs are a little different. */
-const MARGIN_DB = 2;
+const MARGIN_DB = 3;
 /** Twice what was seen; the extremes too, where that costs little; and less, where that saves much. */
 const USUAL: Headroom = { factor: 2, isCautious: false };
 const CAUTIOUS: Headroom = { factor: 2, isCautious: true };

@@ -2,8 +2,9 @@
 import { type Diagnostic, reject } from "../../cdfg/diagnostics.js";
 import { type Interval, peakOf } from "../../cdfg/formats/bounds.js";
 import type { Holder } from "../../cdfg/formats/holders.js";
-import type { RealProgram, Site } from "../../cdfg/formats/program.js";
-import { type Evidence, growingIn, LARGEST_REACH, observe } from "../../cdfg/formats/reach.js";
+import { growingIn, observe } from "../../cdfg/formats/observations.js";
+import { isHolder, type RealProgram, type Site } from "../../cdfg/formats/program.js";
+import { type Evidence, LARGEST_REACH } from "../../cdfg/formats/reach.js";
 import { recordTape, type Tape } from "../../cdfg/formats/tape.js";
 import { MontiumError } from "../../support/errors.js";
 import { upTo } from "../../support/lists.js";
@@ -55,13 +56,14 @@ function refuseRange({ name, at }: Holder, reason: string): never {
   );
 }
 
-/** A struct's name stands for all its fields. */
+/** A struct's name stands for all its fields, and that of an input for the values that it arrives with. */
 function statedSites(program: RealProgram, ranges: Knowledge["ranges"], integers: Source[]): Map<Site, Interval> {
   const sites: Site[] = [...program.holders.all, ...program.values];
   const stated: Map<Site, Interval> = new Map();
   for (const [name, range] of Object.entries(ranges).sort(([a], [b]) => a.length - b.length)) {
     const named = sites.filter((site) => site.name === name || site.name?.startsWith(`${name}.`));
-    for (const site of named) stated.set(site, range);
+    const inputs = named.filter((site) => isHolder(site) && site.isInput);
+    for (const site of inputs.length > 0 ? inputs : named) stated.set(site, range);
     if (named.length > 0 || integers.some((source) => source.name === name)) continue;
     const known = [...new Set([...sites, ...integers].flatMap((site) => site.name ?? []))];
     const message = `--range names '${name}', which is no float that ${program.graph.name} keeps`;

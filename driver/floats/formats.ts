@@ -3,8 +3,8 @@ import type { SourcePlace } from "../../cdfg/diagnostics.js";
 import { sourceLineOf } from "../../cdfg/diagnostics.js";
 import { peakOf } from "../../cdfg/formats/bounds.js";
 import { type Gains, noiseIn, type Rounding, worstNoise } from "../../cdfg/formats/noise.js";
+import type { Observations } from "../../cdfg/formats/observations.js";
 import { isHolder, placeKey, type RealProgram, type Site } from "../../cdfg/formats/program.js";
-import type { Observations } from "../../cdfg/formats/reach.js";
 import { groupBy, sumOf } from "../../support/lists.js";
 import type { TypicalCall } from "../calibration.js";
 
@@ -44,7 +44,9 @@ export interface ValueFigures {
 const LONGEST_NAME = 40;
 
 /** Its name, or else its text. */
-export function labelOf({ name, at }: Site): string {
+export function labelOf(site: Site): string {
+  const { name, at } = site;
+  if (isHolder(site) && site.lane) return `${name} (${site.lane.direction})`;
   if (name || !at) return name ?? "a value";
   const text = sourceLineOf(at)
     .slice(at.column - 1, at.column - 1 + at.length)
@@ -54,7 +56,7 @@ export function labelOf({ name, at }: Site): string {
 
 function keyOf(site: Site): string {
   return site.name && !(isHolder(site) && site.object && !site.object.external)
-    ? site.name
+    ? labelOf(site)
     : `${site.name} ${placeKey(site.at)}`;
 }
 

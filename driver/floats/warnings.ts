@@ -1,8 +1,8 @@
 // What a run says about its floats: where values saturated, and which line is to blame when the result is poor.
 import type { Diagnostic, SourcePlace } from "../../cdfg/diagnostics.js";
 import { gainsOf } from "../../cdfg/formats/noise.js";
+import { isSentinel, observe } from "../../cdfg/formats/observations.js";
 import type { Site } from "../../cdfg/formats/program.js";
-import { isSentinel, observe } from "../../cdfg/formats/reach.js";
 import { recordTape } from "../../cdfg/formats/tape.js";
 import { formatName, formatThatHolds, shownReal } from "../../cdfg/reals.js";
 import { entryOf, groupBy, sumOf } from "../../support/lists.js";
