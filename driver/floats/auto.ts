@@ -13,21 +13,26 @@ import type { FixedFormat, Graph } from "../../cdfg/graph.js";
 import { bitsIn } from "../../cdfg/passes/arithmetic/scaled-integers.js";
 import { shownReal } from "../../cdfg/reals.js";
 import { percent } from "../../support/wording.js";
+import type { DataType } from "../../tile/binary.js";
 import { nameOf } from "../../tile/cells.js";
 import type { Calibration, TypicalCall } from "../calibration.js";
 import type { Compilation } from "../compilation.js";
+import type { Interface } from "../data/interface.js";
 import { DEFAULT_SEED, makeUpInputs } from "../data/made-up.js";
 import { type FixOptions, knownCells, withKnownCells } from "../fix.js";
 import { interfaceOf, usesFloats } from "../reference.js";
 import { tryOnSource } from "../trials.js";
 import { measureSignals, type WorstOutput, worstOutput } from "./accuracy.js";
-import { callOf, callsFor, callsOfRun } from "./calls.js";
+import { callInCells, callOf, callsFor, callsOfRun } from "./calls.js";
 import { type Findings, gatherEvidence } from "./evidence.js";
 import { type Formats, labelOf, type SiteFormat, valueFigures } from "./formats.js";
 import { checkFloatOptions, DEFAULT_SNR_DB, type FloatOptions } from "./options.js";
 import { refusalOf } from "./refusal.js";
 
 type Options = FloatOptions & FixOptions & { format?: FixedFormat; calibration?: Calibration };
+
+/** Maps a graph. `typical` are calls for that graph, in which a number is a real and a bigint a cell. */
+type Mapper = (graph: Graph, typical: TypicalCall[]) => Compilation;
 
 export interface FloatKernel {
   /** As translated, and as specialised for the mapper. They share their objects. */
@@ -117,6 +122,12 @@ function formatsOf({ converted: { conversion } }: Trial): Formats {
   return { program, formats, limits: conversion.limits, roundings: conversion.roundings };
 }
 
+function withInputTypes(kernel: Interface, inputTypes: Map<string, DataType>): Interface {
+  for (const variable of kernel.variables)
+    if (inputTypes.has(nameOf(variable))) variable.inputType = inputTypes.get(nameOf(variable));
+  return kernel;
+}
+
 interface Attempt {
   trial: Trial;
   compilation: Compilation;
@@ -162,11 +173,12 @@ function shortfall(
 }
 
 function chooseAndMap(
-  { source, graph, typical }: FloatKernel,
+  { source, graph, typical: calibration }: FloatKernel,
   options: Options,
   mayAssume: boolean,
-  map: (graph: Graph) => Compilation,
+  map: Mapper,
 ): Compilation {
+  const typical = calibration.length > 0 ? calibration : callsOfRun(source, options);
   const program = realProgramOf(prepareForFormats(graph, UNROLLED_WORK));
   const madeUp = (): TypicalCall => {
     const kernel = interfaceOf(source);
@@ -188,11 +200,14 @@ function chooseAndMap(
   const targetDb = options.snrDb ?? DEFAULT_SNR_DB;
 
   const attempt = (trial: Trial): Attempt => {
-    const compilation = map(trial.converted.finish());
-    for (const variable of compilation.binary.variables) {
-      const inputType = trial.converted.inputTypes.get(nameOf(variable));
-      if (inputType) variable.inputType = inputType;
-    }
+    const converted = trial.converted.finish();
+    const { inputTypes } = trial.converted;
+    const cells = withInputTypes(interfaceOf(converted), inputTypes);
+    const compilation = map(
+      converted,
+      calibration.map((call) => callInCells(source, converted, cells, call)),
+    );
+    withInputTypes(compilation.binary, inputTypes);
     return { trial, compilation, worst: worstOutput(...sessions.map((calls) => measureSignals(compilation, calls))) };
   };
   let best = attempt(bestTrial(program, findings, gains, targetDb + MARGIN_DB));
@@ -216,17 +231,16 @@ function chooseAndMap(
 }
 
 /** Maps the kernel as it is if it has one format or no floats, and else with the formats that are chosen for it. */
-export function mapWithFormats(kernel: FloatKernel, options: Options, map: (graph: Graph) => Compilation): Compilation {
+export function mapWithFormats(kernel: FloatKernel, options: Options, map: Mapper): Compilation {
   checkFloatOptions(options);
   const { source, graph } = kernel;
-  if (options.format || !usesFloats(source)) return map(graph);
+  if (options.format || !usesFloats(source)) return map(graph, kernel.typical);
   const isAsked = options.choosesFormats || Object.keys(options.ranges ?? {}).length > 0;
   const refusal = isAsked
     ? undefined
     : refusalOf(graph, [...kernel.typical, ...callsOfRun(source, options, SAMPLES_GLANCED_AT)]);
-  if (!isAsked && !refusal) return map(graph);
-  const typical = kernel.typical.length > 0 ? kernel.typical : callsOfRun(source, options);
-  const compilation = chooseAndMap({ ...kernel, typical }, options, !isAsked || options.runInput !== undefined, map);
+  if (!isAsked && !refusal) return map(graph, kernel.typical);
+  const compilation = chooseAndMap(kernel, options, !isAsked || options.runInput !== undefined, map);
   if (!refusal) return compilation;
   const note: Diagnostic = {
     severity: "note",

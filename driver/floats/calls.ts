@@ -1,7 +1,7 @@
 // Moves the inputs of calls between their three forms: for the source's objects, for a copy's, and as the tile's cells.
 
 import type { Graph, MemoryObject, Value } from "../../cdfg/graph.js";
-import { MontiumError } from "../../support/errors.js";
+import { MontiumError, required } from "../../support/errors.js";
 import type { ScalarType } from "../../tile/binary.js";
 import { initialCells, nameOf, scalarsOf } from "../../tile/cells.js";
 import { inputTypeOf } from "../../tile/input-types.js";
@@ -66,6 +66,15 @@ export function contentsOf(source: Graph, kernel: Interface, call: TypicalCall):
       (call.lanes.get(lane) ?? []).map((word) => cellOf(word, type)),
     );
   return inputs;
+}
+
+/** A call of the source as one of the graph that it was converted to, whose interface is `kernel`. */
+export function callInCells(source: Graph, converted: Graph, kernel: Interface, call: TypicalCall): TypicalCall {
+  const { cells, lanes } = contentsOf(source, kernel, call);
+  return {
+    cells: new Map([...cells].map(([variable, values]) => [required(objectOf(converted, variable), "object"), values])),
+    lanes,
+  };
 }
 
 /** A run's inputs that do not fit the kernel are no evidence. The run itself says what is wrong with them. */
