@@ -206,7 +206,10 @@ function additionsOf({ variables, quantities = [], assumed = [] }: Binary): Addi
   };
 }
 
-function applyAdditions(stored: Contents, { fixed, pointers, traps, extents, quantities, assumed, inputTypes }: Additions): void {
+function applyAdditions(
+  stored: Contents,
+  { fixed, pointers, traps, extents, quantities, assumed, inputTypes }: Additions,
+): void {
   const { variables } = stored;
   Object.assign(stored, quantities.length > 0 && { quantities }, assumed.length > 0 && { assumed });
   function owner(variable: number, what: string): Variable {

@@ -1,10 +1,9 @@
 // Brings a graph to the form in which formats are chosen: scalars are values, constant expressions are folded or
 // tabulated, and the stages of a transform are apart. The mapper's own passes follow later.
-import { copyGraph, countUses, replaceUses, rewriteNodes } from "../edit.js";
+import { copyGraph, countUses, replaceUses, rewriteNodes, usesIn } from "../edit.js";
 import { constant, type Graph, type Node } from "../graph.js";
 import { expandPowers } from "../maths/functions.js";
 import { initialCell, markOrigins, objectOf } from "../objects.js";
-import { usesIn } from "../edit.js";
 import { countLoops } from "../passes/loops/counters.js";
 import { rotateLoops } from "../passes/loops/rotate-loops.js";
 import { shapeLoops } from "../passes/loops/shape-loops.js";
@@ -78,6 +77,9 @@ export function forgetOrigins(graph: Graph): void {
   const starts = graph.blocks
     .flatMap(usesIn)
     .filter(({ op, object }) => op === "input" && object?.external?.role === "static" && !stored.has(object));
-  replaceUses(graph, new Map(starts.map((node) => [node, constant(initialCell(objectOf(node), node.cell ?? 0), node.type)])));
+  replaceUses(
+    graph,
+    new Map(starts.map((node) => [node, constant(initialCell(objectOf(node), node.cell ?? 0), node.type)])),
+  );
   for (const object of graph.objects) object.origin = undefined;
 }

@@ -63,7 +63,9 @@ export function sumsOf(flow: Flow): { sums: Map<Node, Sum>; absorbed: Set<Node> 
       const [first, second] = [0, 1].map((operand) => ({ node, operand }));
       if (node.args[1].op !== "const") return leaf({ weight: scale, factors: [first, second] });
       const factor = Number(node.args[1].value);
-      return isShift(factor) ? side(0, scale * factor) : leaf({ weight: scale * factor, factors: [first], constant: second });
+      return isShift(factor)
+        ? side(0, scale * factor)
+        : leaf({ weight: scale * factor, factors: [first], constant: second });
     }
     const rightScale = node.op === "sub" ? -scale : scale;
     if (node.args[0].value === 0) return side(1, rightScale);

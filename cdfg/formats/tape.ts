@@ -6,9 +6,9 @@ import { CompileError } from "../diagnostics.js";
 import { type Block, edgesOf, type MemoryObject, type Node, type Value } from "../graph.js";
 import { interpret } from "../interpreter.js";
 import { objectOf } from "../objects.js";
-import { slopesOf } from "./slopes.js";
 import type { Holder } from "./holders.js";
 import type { RealProgram, Site } from "./program.js";
+import { slopesOf } from "./slopes.js";
 
 /** The inputs of one call. What it leaves out keeps what the call before left there. */
 export interface Call {
@@ -160,10 +160,15 @@ export function recordTape(program: RealProgram, calls: Iterable<Call>, stepLimi
   const { tape, afterBlock } = recorder;
   const contents: Call["cells"] = new Map();
   for (const call of calls) {
-    for (const [object, values] of call.cells) contents.set(object, Object.assign([...(contents.get(object) ?? [])], values));
+    for (const [object, values] of call.cells)
+      contents.set(object, Object.assign([...(contents.get(object) ?? [])], values));
     recorder.startCall(call, contents);
     try {
-      const run = interpret(program.graph, contents, { lanes: call.lanes, stepLimit: stepLimit - tape.steps, afterBlock });
+      const run = interpret(program.graph, contents, {
+        lanes: call.lanes,
+        stepLimit: stepLimit - tape.steps,
+        afterBlock,
+      });
       tape.steps += run.steps;
       for (const [object, values] of run.cells)
         if (object.external && object.external.role !== "value") contents.set(object, required(values, "cells"));
