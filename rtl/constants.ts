@@ -1,8 +1,8 @@
 // The constants that the Verilog takes from tile/: the design parameters, the address map, and every field and code.
 
 import { required } from "../support/errors.js";
-import { groupBy } from "../support/lists.js";
-import { addressMap, type Column } from "../tile/address-map.js";
+import { groupBy, upTo } from "../support/lists.js";
+import { type AddressMap, addressMap, type Column } from "../tile/address-map.js";
 import { COMMAND_BITS, Command, FlitType } from "../tile/ccu-codes.js";
 import { DONE_SIGNAL } from "../tile/configuration.js";
 import {
@@ -19,7 +19,7 @@ import {
   SEQUENCER_OPERATIONS,
 } from "../tile/entry-formats.js";
 import type { Fields } from "../tile/fields.js";
-import { dataWordCount, FILE_COUNT, JUNK, registerAddress } from "../tile/locations.js";
+import { FILE_COUNT, JUNK, registerAddress } from "../tile/locations.js";
 import {
   BUS_COUNT,
   CALL_STACK_DEPTH,
@@ -37,8 +37,9 @@ export type Constants = Record<string, number | string>;
 /** Words in each lane's FIFO, as on the simulated chip. The Verilog needs a power of two, and replies need four. */
 export const FIFO_DEPTH = 4;
 
-/** A pointer has at least one bit above the 16 of a flit, so that every tile reads two address flits alike. */
-const LEAST_POINTER_BITS = 17;
+/** Enough for every address of the largest tile, and for every offset in a table, so all tiles read addresses alike. */
+const POINTER_BITS = 20;
+const ITEMS_PER_LINE = 9;
 
 /** The registers that exist twice in a PP. A module that serves either has a parameter SIDE, which is 0 or 1. */
 const SIDES: Record<string, [string, string]> = {
@@ -87,13 +88,59 @@ function bySide(left: Constants, right: Constants): Constants {
   return Object.fromEntries(Object.keys(left).map((name) => [name, either(name)]));
 }
 
+/** A table of configuration memory: its first address, and the words in each of its rows. */
+interface Table {
+  address: number;
+  rowWords: number;
+}
+
+function tableOf({ firstBit, rowBits }: Column): Table {
+  return { address: firstBit / 16, rowWords: rowBits / 16 };
+}
+
+/** In address order. A table's other units start within the first row, and the last table is the lines' extensions. */
+function tablesOf({ columns, extensions }: AddressMap): Table[] {
+  const leftmost: Column[] = [];
+  for (const column of columns) {
+    const last = leftmost.at(-1);
+    if (!last || column.firstBit >= last.firstBit + last.rowBits) leftmost.push(column);
+  }
+  return [...leftmost.map(tableOf), { address: extensions, rowWords: 1 }];
+}
+
+/** A list for Verilog: 32 bits to an item, with the first in the lowest bits. */
+function packed(items: number[]): string {
+  const words = items.toReversed().map((item) => `32'd${item}`);
+  const lines = upTo(Math.ceil(words.length / ITEMS_PER_LINE), (line) =>
+    words.slice(line * ITEMS_PER_LINE, (line + 1) * ITEMS_PER_LINE).join(", "),
+  );
+  return `{\n    ${lines.join(",\n    ")}\n  }`;
+}
+
+/** What montium_config_map needs to turn an address into a table, a row and a word. */
+function mapConstants(parameters: TileParameters): Constants {
+  const map = addressMap(parameters);
+  const tables = tablesOf(map);
+  const tableBits = bitsFor(tables.length);
+  const rowBits = bitsFor(Math.max(...map.columns.map(({ height }) => parameters[height])));
+  const wordBits = bitsFor(Math.max(...tables.map(({ rowWords }) => rowWords)));
+  return {
+    ...prefixed("PLACE", { bits: tableBits + rowBits + wordBits, tableBits, rowBits, wordBits }),
+    CONFIG_WORDS: map.size,
+    TABLE_COUNT: tables.length,
+    TABLE_ADDRESSES: packed(tables.map(({ address }) => address)),
+    TABLE_ROW_WORDS: packed(tables.map(({ rowWords }) => rowWords)),
+    EXTENSIONS_TABLE: tables.length - 1,
+  };
+}
+
 /** Where the units of one kind of register lie: the first at bit `at` of a row, and each next one `stride` further. */
-function placeOf([first, second]: Column[], tableBit: number, parameters: TileParameters): Constants {
+function placeOf([first, second]: Column[], tables: Table[], parameters: TileParameters): Constants {
+  const table = tables.findLastIndex(({ address }) => 16 * address <= first.firstBit);
   const height = parameters[first.height];
   return {
-    address: tableBit / 16,
-    rowWords: first.rowBits / 16,
-    at: first.firstBit - tableBit,
+    table,
+    at: first.firstBit - 16 * tables[table].address,
     stride: second ? second.firstBit - first.firstBit : 0,
     bits: first.format.bits,
     height,
@@ -101,14 +148,11 @@ function placeOf([first, second]: Column[], tableBit: number, parameters: TilePa
   };
 }
 
-function tableConstants(parameters: TileParameters): Constants {
-  const kinds = groupBy(addressMap(parameters).columns, ({ height }) => height.replace("_HEIGHT", ""));
-  const unitsOf = (kind: string): Column[] => required(kinds.get(kind), kind);
-  function place(kind: string): Constants {
-    // The two sides share a table, which starts with the left one.
-    const [leftmost] = Object.values(SIDES).find((pair) => pair.includes(kind)) ?? [kind];
-    return placeOf(unitsOf(kind), unitsOf(leftmost)[0].firstBit, parameters);
-  }
+function registerConstants(parameters: TileParameters): Constants {
+  const map = addressMap(parameters);
+  const tables = tablesOf(map);
+  const kinds = groupBy(map.columns, ({ height }) => height.replace("_HEIGHT", ""));
+  const place = (kind: string): Constants => placeOf(required(kinds.get(kind), kind), tables, parameters);
   return Object.assign(
     {},
     ...[...kinds.keys()].map((kind) => prefixed(kind, place(kind))),
@@ -149,13 +193,11 @@ function datapathConstants(parameters: TileParameters): Constants {
 }
 
 function ccuConstants(parameters: TileParameters): Constants {
-  const { size, extensions } = addressMap(parameters);
   return {
     ...prefixed("FLIT", sized(2, FlitType)),
     ...prefixed("COMMAND", { bits: COMMAND_BITS, ...sized(COMMAND_BITS, Command) }),
     FIFO_DEPTH,
-    POINTER_BITS: Math.max(LEAST_POINTER_BITS, bitsFor(size + 1), bitsFor(dataWordCount(parameters) + 1)),
-    EXTENSIONS_ADDRESS: extensions,
+    POINTER_BITS,
     FIRST_REGISTER_ADDRESS: registerAddress(parameters, 0, 0),
     REGISTER_ADDRESS_BITS: bitsFor(FILE_COUNT * parameters.RF_DEPTH),
   };
@@ -175,7 +217,8 @@ export function designConstants(parameters: TileParameters): Constants {
     DONE_SIGNAL: `16'd${DONE_SIGNAL}`,
     UNDEFINED_WORD: `16'h${JUNK.toString(16)}`,
     ...ccuConstants(parameters),
-    ...tableConstants(parameters),
+    ...mapConstants(parameters),
+    ...registerConstants(parameters),
     ...lineConstants(parameters),
     ...datapathConstants(parameters),
   };

@@ -49,7 +49,8 @@ module montium_bench;
     if (is_finished === 4'b1111) quiet_cycles <= quiet_cycles + 1;
     else cycles <= cycles + 1;
     if (quiet_cycles == QUIET_CYCLES) begin
-      $display("PASS: %0d flits as expected, in %0d clock cycles", OUTPUTS_0 + OUTPUTS_1 + OUTPUTS_2 + OUTPUTS_3, cycles);
+      $display("PASS: %0d flits as expected, in %0d clock cycles",
+               OUTPUTS_0 + OUTPUTS_1 + OUTPUTS_2 + OUTPUTS_3, cycles);
       $finish;
     end
     if (cycles == CYCLE_LIMIT) $fatal(1, "FAIL: the call has not ended after %0d clock cycles", cycles);

@@ -1,5 +1,5 @@
 // The tile as harness.cpp sees it. Only the tile's own ports are driven. The further outputs watch the sequencer, so
-// that a run can count its cycles without polling, which would take lane 0 from a stream, and can name a line in errors.
+// that a run can count its cycles without polling, which would take lane 0 from a stream, and name a line in errors.
 module montium_harness (
     input  wire        clk,
     input  wire        reset,

@@ -8,7 +8,7 @@ module montium_agu #(
     input  wire                         restart,
     input  wire                         execute,
     input  wire                         config_write,
-    input  wire [     POINTER_BITS-1:0] config_address,
+    input  wire [       PLACE_BITS-1:0] config_place,
     input  wire [                 15:0] config_word,
     input  wire [CR_MEM_INDEX_BITS-1:0] index,
     // The word that moves to the memory, from which an address can be loaded.
@@ -25,34 +25,31 @@ module montium_agu #(
   wire [BASE_BITS-1:0] base_step;
 
   montium_config_register #(
-      .ADDRESS(CR_MEM_ADDRESS), .ROW_WORDS(CR_MEM_ROW_WORDS), .AT(CR_MEM_AT + PP * CR_MEM_STRIDE), .BITS(CR_MEM_BITS),
-      .HEIGHT(CR_MEM_HEIGHT)
+      .TABLE(CR_MEM_TABLE), .AT(CR_MEM_AT + PP * CR_MEM_STRIDE), .BITS(CR_MEM_BITS), .HEIGHT(CR_MEM_HEIGHT)
   ) cr_mem (
-      .clk(clk), .config_write(config_write), .config_address(config_address), .config_word(config_word),
+      .clk(clk), .config_write(config_write), .config_place(config_place), .config_word(config_word),
       .index(index), .entry(control)
   );
 
   montium_config_register #(
-      .ADDRESS(IR_AGU_OFFS_ADDRESS), .ROW_WORDS(IR_AGU_OFFS_ROW_WORDS), .AT(IR_AGU_OFFS_AT + PP * IR_AGU_OFFS_STRIDE),
-      .BITS(BITS), .HEIGHT(IR_AGU_OFFS_HEIGHT)
+      .TABLE(IR_AGU_OFFS_TABLE), .AT(IR_AGU_OFFS_AT + PP * IR_AGU_OFFS_STRIDE), .BITS(BITS), .HEIGHT(IR_AGU_OFFS_HEIGHT)
   ) offsets (
-      .clk(clk), .config_write(config_write), .config_address(config_address), .config_word(config_word),
+      .clk(clk), .config_write(config_write), .config_place(config_place), .config_word(config_word),
       .index(control[MEM_OFFSET_AT+:MEM_OFFSET_BITS]), .entry(offset)
   );
 
   montium_config_register #(
-      .ADDRESS(IR_AGU_MASK_ADDRESS), .ROW_WORDS(IR_AGU_MASK_ROW_WORDS), .AT(IR_AGU_MASK_AT + PP * IR_AGU_MASK_STRIDE),
-      .BITS(BITS), .HEIGHT(IR_AGU_MASK_HEIGHT)
+      .TABLE(IR_AGU_MASK_TABLE), .AT(IR_AGU_MASK_AT + PP * IR_AGU_MASK_STRIDE), .BITS(BITS), .HEIGHT(IR_AGU_MASK_HEIGHT)
   ) masks (
-      .clk(clk), .config_write(config_write), .config_address(config_address), .config_word(config_word),
+      .clk(clk), .config_write(config_write), .config_place(config_place), .config_word(config_word),
       .index(control[MEM_MASK_AT+:MEM_MASK_BITS]), .entry(mask)
   );
 
   montium_config_register #(
-      .ADDRESS(IR_AGU_BASE_ADDRESS), .ROW_WORDS(IR_AGU_BASE_ROW_WORDS), .AT(IR_AGU_BASE_AT + PP * IR_AGU_BASE_STRIDE),
-      .BITS(BASE_BITS), .HEIGHT(IR_AGU_BASE_HEIGHT)
+      .TABLE(IR_AGU_BASE_TABLE), .AT(IR_AGU_BASE_AT + PP * IR_AGU_BASE_STRIDE), .BITS(BASE_BITS),
+      .HEIGHT(IR_AGU_BASE_HEIGHT)
   ) bases (
-      .clk(clk), .config_write(config_write), .config_address(config_address), .config_word(config_word),
+      .clk(clk), .config_write(config_write), .config_place(config_place), .config_word(config_word),
       .index(control[MEM_BASE_AT+:MEM_BASE_BITS]), .entry(base_step)
   );
 
@@ -75,17 +72,15 @@ module montium_agu #(
       end
     endcase
 
-  // Mirroring the whole address and shifting it back down reverses just its low bits.
-  wire [MEM_REVERSE_BITS-1:0] reversed_bits = control[MEM_REVERSE_AT+:MEM_REVERSE_BITS];
-  wire [BITS-1:0] mirrored;
-  genvar b;
-  generate
-    for (b = 0; b < BITS; b = b + 1) begin : mirror
-      assign mirrored[b] = next_address[BITS-1-b];
-    end
-  endgenerate
-  wire [BITS-1:0] kept = next_address & {BITS{1'b1}} << reversed_bits;
-  wire [BITS-1:0] reversed = kept | mirrored >> BITS[MEM_REVERSE_BITS-1:0] - reversed_bits;
+  reg [BITS-1:0] reversed;
+  integer count, b;
+  always @* begin
+    reversed = next_address;
+    for (count = 2; count <= BITS; count = count + 1)
+      for (b = 0; b < count; b = b + 1)
+        if (control[MEM_REVERSE_AT+:MEM_REVERSE_BITS] == count[MEM_REVERSE_BITS-1:0])
+          reversed[b] = next_address[count-1-b];
+  end
 
   assign address = execute ? reversed : accessed;
   assign write   = execute && control[MEM_WRITE_AT];

@@ -1,4 +1,6 @@
 // An ALU, without state. Level 1 is four function units and the status bit; montium_alu_level2 is the rest.
+// It stays a module in synthesis: in a flat chain of five, Yosys' search for multipliers to share does not end.
+(* keep_hierarchy *)
 module montium_alu (
     input  wire [CR_ALU_BITS-1:0] setting,
     input  wire [           15:0] a,

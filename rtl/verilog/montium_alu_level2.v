@@ -14,15 +14,12 @@ module montium_alu_level2 (
     output wire [           15:0] out1,
     output wire [           15:0] out2
 );
-  // Clamps a signed number to the range of `bits` bits.
-  function automatic [31:0] saturated(input [32:0] value, input integer bits);
-    reg [32:0] high;
-    begin
-      high = {33{1'b1}} << bits - 1;
-      if (((value ^ {33{value[32]}}) & high) == 33'd0) saturated = value[31:0];
-      else saturated = value[32] ? high[31:0] : ~high[31:0];
-    end
+  // Clamps a signed number to the range from `least`, a negative power of two, to `~least`.
+  function automatic [31:0] saturated(input [32:0] value, input [31:0] least);
+    if (((value[31:0] ^ {32{value[32]}}) & least) == 32'd0) saturated = value[31:0];
+    else saturated = value[32] ? least : ~least;
   endfunction
+  localparam [31:0] LEAST_OF_17_BITS = -(1 << 16), LEAST_OF_18_BITS = -(1 << 17);
 
   wire unused_level1 = |setting;
   wire is_fixed = setting[ALU_MODE_AT+:MODE_BITS] == MODE_FIXED;
@@ -56,14 +53,14 @@ module montium_alu_level2 (
     if (is_wide && w_choice == W_PAIR) w = {x, y};
     else if (w_choice != W_PRODUCT) w = is_fixed ? {{14{operand[16]}}, operand, 1'b0} : {{15{operand[16]}}, operand};
     else if (is_wide) w = product[31:0];
-    else w = is_fixed ? {{13{product[32]}}, product[32:14]} : saturated(product, 17);
+    else w = is_fixed ? {{13{product[32]}}, product[32:14]} : saturated(product, LEAST_OF_17_BITS);
 
   // The sum has 33 bits, because a neighbour in wide mode may send any 32.
   wire [EAST_BITS-1:0] east_use = setting[ALU_EAST_AT+:EAST_BITS];
   wire subtracts = east_use == EAST_SUBTRACT;
   wire [32:0] east_term = east_use == EAST_IGNORE ? 33'd0 : {east[31], east} ^ {33{subtracts}};
   wire [32:0] exact_z = {w[31], w} + east_term + {32'd0, subtracts};
-  assign west = is_wide ? exact_z[31:0] : is_fixed ? saturated(exact_z, 18) : saturated(exact_z, 17);
+  assign west = is_wide ? exact_z[31:0] : saturated(exact_z, is_fixed ? LEAST_OF_18_BITS : LEAST_OF_17_BITS);
 
   wire [M_BITS-1:0] m_choice = setting[ALU_M_AT+:M_BITS];
   reg [15:0] selected, m_word;

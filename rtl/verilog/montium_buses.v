@@ -2,7 +2,7 @@
 module montium_buses (
     input  wire                     clk,
     input  wire                     config_write,
-    input  wire [ POINTER_BITS-1:0] config_address,
+    input  wire [   PLACE_BITS-1:0] config_place,
     input  wire [             15:0] config_word,
     // One index into the CR_GINT of each bus, and then one into CR_SIO.
     input  wire [DEC_GINT_BITS-1:0] indices,
@@ -17,10 +17,8 @@ module montium_buses (
   localparam CODE_BITS = SIO_INPUTS_BITS / LANE_COUNT;
 
   wire [CR_SIO_BITS-1:0] sio;
-  montium_config_register #(
-      .ADDRESS(CR_SIO_ADDRESS), .ROW_WORDS(CR_SIO_ROW_WORDS), .BITS(CR_SIO_BITS), .HEIGHT(CR_SIO_HEIGHT)
-  ) cr_sio (
-      .clk(clk), .config_write(config_write), .config_address(config_address), .config_word(config_word),
+  montium_config_register #(.TABLE(CR_SIO_TABLE), .BITS(CR_SIO_BITS), .HEIGHT(CR_SIO_HEIGHT)) cr_sio (
+      .clk(clk), .config_write(config_write), .config_place(config_place), .config_word(config_word),
       .index(indices[BUS_COUNT*CR_GINT_INDEX_BITS+:CR_SIO_INDEX_BITS]), .entry(sio)
   );
 
@@ -31,10 +29,9 @@ module montium_buses (
 
       wire [CR_GINT_BITS-1:0] source;
       montium_config_register #(
-          .ADDRESS(CR_GINT_ADDRESS), .ROW_WORDS(CR_GINT_ROW_WORDS), .AT(b * CR_GINT_STRIDE), .BITS(CR_GINT_BITS),
-          .HEIGHT(CR_GINT_HEIGHT)
+          .TABLE(CR_GINT_TABLE), .AT(b * CR_GINT_STRIDE), .BITS(CR_GINT_BITS), .HEIGHT(CR_GINT_HEIGHT)
       ) cr_gint (
-          .clk(clk), .config_write(config_write), .config_address(config_address), .config_word(config_word),
+          .clk(clk), .config_write(config_write), .config_place(config_place), .config_word(config_word),
           .index(indices[b*CR_GINT_INDEX_BITS+:CR_GINT_INDEX_BITS]), .entry(source)
       );
 

@@ -16,7 +16,7 @@ module montium_ccu (
     input  wire [                           15:0] gpo,
     input  wire                                   finishing,
     output wire                                   config_write,
-    output wire [               POINTER_BITS-1:0] config_address,
+    output wire [                 PLACE_BITS-1:0] config_place,
     output wire [                           15:0] config_word,
     output wire                                   dma_write,
     output wire [               MEMORY_COUNT-1:0] dma_memory_selected,
@@ -65,8 +65,9 @@ module montium_ccu (
   wire reads = wanted != 16'd0 && has_reply_room;
   always @(posedge clk) requested <= reset ? 16'd0 : wanted - {15'd0, reads};
 
-  assign config_write = configuring && transfers;
-  assign config_address = pointers[POINTER_BITS-1:0];
+  wire place_exists;
+  montium_config_map config_map (.address(pointers[POINTER_BITS-1:0]), .exists(place_exists), .place(config_place));
+  assign config_write = configuring && transfers && place_exists;
   assign config_word = data[15:0];
   assign dma_write = loading;
 

@@ -3,9 +3,7 @@
 // Configuration memory is a series of tables. Row r of a table has entry r of each of its units, side by side, so an
 // entry may straddle words, and share them with its neighbours. This keeps its own bits of each word in a small RAM.
 module montium_config_register #(
-    // The address of the table's first word, and the words in each of its rows.
-    parameter ADDRESS = 0,
-    parameter ROW_WORDS = 1,
+    parameter TABLE = 0,
     // The entry's first bit in a row, and its size.
     parameter AT = 0,
     parameter BITS = 16,
@@ -15,20 +13,20 @@ module montium_config_register #(
 ) (
     input  wire                      clk,
     input  wire                      config_write,
-    input  wire [  POINTER_BITS-1:0] config_address,
+    input  wire [    PLACE_BITS-1:0] config_place,
     input  wire [              15:0] config_word,
     input  wire [$clog2(HEIGHT)-1:0] index,
     output wire [          BITS-1:0] entry
 );
-  localparam WORDS = HEIGHT * ROW_WORDS;
-  localparam OFFSET_BITS = $clog2(WORDS);
+  wire [PLACE_TABLE_BITS-1:0] table_number;
+  wire [PLACE_ROW_BITS-1:0] row;
+  wire [PLACE_WORD_BITS-1:0] column;
+  assign {table_number, row, column} = config_place;
 
-  // An address below the table wraps to a large offset. The divisions are narrow and by a constant, so they are cheap.
-  wire [POINTER_BITS-1:0] offset = config_address - ADDRESS[POINTER_BITS-1:0];
-  wire is_written = config_write && offset < WORDS[POINTER_BITS-1:0];
-  wire [OFFSET_BITS-1:0] row = offset[OFFSET_BITS-1:0] / ROW_WORDS[OFFSET_BITS-1:0];
-  wire [OFFSET_BITS-1:0] column = offset[OFFSET_BITS-1:0] % ROW_WORDS[OFFSET_BITS-1:0];
-  wire unused_bits = |{row, config_word};
+  // A table is as tall as its tallest unit.
+  wire is_own_table = table_number == TABLE[PLACE_TABLE_BITS-1:0];
+  wire is_written = config_write && is_own_table && {1'b0, row} < HEIGHT[PLACE_ROW_BITS:0];
+  wire unused_bits = |config_word;
 
   genvar w;
   generate
@@ -39,7 +37,7 @@ module montium_config_register #(
 
       reg [WIDTH-1:0] rows[0:HEIGHT-1];
       always @(posedge clk)
-        if (is_written && column == COLUMN[OFFSET_BITS-1:0])
+        if (is_written && column == COLUMN[PLACE_WORD_BITS-1:0])
           rows[row[$clog2(HEIGHT)-1:0]] <= config_word[LOW-16*w+:WIDTH];
 
       if (REGISTERED) begin : clocked

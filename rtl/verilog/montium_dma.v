@@ -27,7 +27,8 @@ module montium_dma (
     for (l = 0; l < LANE_COUNT; l = l + 1) begin : lane
       wire [POINTER_BITS-1:0] address = addresses[l*POINTER_BITS+:POINTER_BITS];
       wire is_memory = address < FIRST_REGISTER_ADDRESS[POINTER_BITS-1:0];
-      assign ports[l*PORT_BITS+:PORT_BITS] = is_memory ? address[MEM_ADDR_WIDTH+:PORT_BITS] : MEMORY_COUNT[PORT_BITS-1:0];
+      assign ports[l*PORT_BITS+:PORT_BITS] =
+          is_memory ? address[MEM_ADDR_WIDTH+:PORT_BITS] : MEMORY_COUNT[PORT_BITS-1:0];
     end
 
     for (p = 0; p <= MEMORY_COUNT; p = p + 1) begin : port
@@ -63,7 +64,8 @@ module montium_dma (
     refused = {LANE_COUNT{1'b0}};
     for (higher = 1; higher < LANE_COUNT; higher = higher + 1)
       for (lower = 0; lower < higher; lower = lower + 1)
-        if (requests[higher] && requests[lower] && ports[higher*PORT_BITS+:PORT_BITS] == ports[lower*PORT_BITS+:PORT_BITS])
+        if (requests[higher] && requests[lower] &&
+            ports[higher*PORT_BITS+:PORT_BITS] == ports[lower*PORT_BITS+:PORT_BITS])
           refused[higher] = 1'b1;
   end
 

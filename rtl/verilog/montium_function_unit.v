@@ -34,8 +34,20 @@ module montium_function_unit #(
   assign overflow = !compares && is_negative != sum[15];
   assign carry = !compares && operation != FU_ABS && sum[16];
 
-  wire [31:0] shifted_right = {{16{operation == FU_SAR && p[15]}}, p} >> q[3:0];
-  wire unused_fill = |shifted_right[31:16];
+  // One shifter serves both directions, because a left shift is a right shift of the mirrored word.
+  function automatic [15:0] mirrored(input [15:0] w);
+    mirrored = {w[0], w[1], w[2], w[3], w[4], w[5], w[6], w[7], w[8], w[9], w[10], w[11], w[12], w[13], w[14], w[15]};
+  endfunction
+
+  wire fill = operation == FU_SAR && p[15];
+  reg [15:0] shifted;
+  always @* begin
+    shifted = operation == FU_SHL ? mirrored(p) : p;
+    if (q[0]) shifted = {fill, shifted[15:1]};
+    if (q[1]) shifted = {{2{fill}}, shifted[15:2]};
+    if (q[2]) shifted = {{4{fill}}, shifted[15:4]};
+    if (q[3]) shifted = {{8{fill}}, shifted[15:8]};
+  end
 
   always @*
     if (compares) result = is_negative == (operation == FU_MIN) ? p : q;
@@ -49,8 +61,8 @@ module montium_function_unit #(
         FU_OR: result = p | q;
         FU_XOR: result = p ^ q;
         FU_NOT: result = ~p;
-        FU_SHL: result = p << q[3:0];
-        FU_SHR, FU_SAR: result = shifted_right[15:0];
+        FU_SHL: result = mirrored(shifted);
+        FU_SHR, FU_SAR: result = shifted;
         default: result = sum[15:0];
       endcase
 endmodule

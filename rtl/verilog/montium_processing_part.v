@@ -7,7 +7,7 @@ module montium_processing_part #(
     // The datapath does an instruction in this cycle.
     input  wire                             execute,
     input  wire                             config_write,
-    input  wire [         POINTER_BITS-1:0] config_address,
+    input  wire [           PLACE_BITS-1:0] config_place,
     input  wire [                     15:0] config_word,
     input  wire [    CR_ALU_INDEX_BITS-1:0] alu_index,
     // The left memory's index, then the right one's.
@@ -34,28 +34,25 @@ module montium_processing_part #(
 );
   wire [CR_LINTR_BITS-1:0] file_choices;
   montium_config_register #(
-      .ADDRESS(CR_LINTR_ADDRESS), .ROW_WORDS(CR_LINTR_ROW_WORDS), .AT(PP * CR_LINTR_STRIDE), .BITS(CR_LINTR_BITS),
-      .HEIGHT(CR_LINTR_HEIGHT)
+      .TABLE(CR_LINTR_TABLE), .AT(PP * CR_LINTR_STRIDE), .BITS(CR_LINTR_BITS), .HEIGHT(CR_LINTR_HEIGHT)
   ) cr_lintr (
-      .clk(clk), .config_write(config_write), .config_address(config_address), .config_word(config_word),
+      .clk(clk), .config_write(config_write), .config_place(config_place), .config_word(config_word),
       .index(lintr_index), .entry(file_choices)
   );
 
   wire [CR_LINTM_BITS-1:0] memory_choices;
   montium_config_register #(
-      .ADDRESS(CR_LINTM_ADDRESS), .ROW_WORDS(CR_LINTM_ROW_WORDS), .AT(PP * CR_LINTM_STRIDE), .BITS(CR_LINTM_BITS),
-      .HEIGHT(CR_LINTM_HEIGHT)
+      .TABLE(CR_LINTM_TABLE), .AT(PP * CR_LINTM_STRIDE), .BITS(CR_LINTM_BITS), .HEIGHT(CR_LINTM_HEIGHT)
   ) cr_lintm (
-      .clk(clk), .config_write(config_write), .config_address(config_address), .config_word(config_word),
+      .clk(clk), .config_write(config_write), .config_place(config_place), .config_word(config_word),
       .index(lintm_index), .entry(memory_choices)
   );
 
   wire [CR_ALU_BITS-1:0] alu_setting;
   montium_config_register #(
-      .ADDRESS(CR_ALU_ADDRESS), .ROW_WORDS(CR_ALU_ROW_WORDS), .AT(PP * CR_ALU_STRIDE), .BITS(CR_ALU_BITS),
-      .HEIGHT(CR_ALU_HEIGHT)
+      .TABLE(CR_ALU_TABLE), .AT(PP * CR_ALU_STRIDE), .BITS(CR_ALU_BITS), .HEIGHT(CR_ALU_HEIGHT)
   ) cr_alu (
-      .clk(clk), .config_write(config_write), .config_address(config_address), .config_word(config_word),
+      .clk(clk), .config_write(config_write), .config_place(config_place), .config_word(config_word),
       .index(alu_index), .entry(alu_setting)
   );
 
@@ -81,7 +78,7 @@ module montium_processing_part #(
 
       montium_register_files #(.PP(PP), .SIDE(s)) files (
           .clk(clk), .execute(execute),
-          .config_write(config_write), .config_address(config_address), .config_word(config_word),
+          .config_write(config_write), .config_place(config_place), .config_word(config_word),
           .index(file_indices[s*CR_RFAB_INDEX_BITS+:FILE_INDEX_BITS]),
           .moved(moved[s*32+:32]), .operands(operands[s*32+:32]),
           .dma_write(dma_write), .dma_selected(dma_register_selected), .dma_address(dma_register_address),
@@ -94,7 +91,7 @@ module montium_processing_part #(
 
       montium_agu #(.PP(PP), .SIDE(s)) agu (
           .clk(clk), .restart(restart), .execute(execute),
-          .config_write(config_write), .config_address(config_address), .config_word(config_word),
+          .config_write(config_write), .config_place(config_place), .config_word(config_word),
           .index(mem_indices[s*CR_MEML_INDEX_BITS+:MEM_INDEX_BITS]), .moved(arriving), .address(address), .write(write)
       );
 

@@ -9,8 +9,9 @@ module montium_processor (
     output wire [                           15:0] gpo,
     // This cycle's instruction leaves the done signal set.
     output wire                                   finishing,
+    // Writes a word of configuration memory, at a place that montium_config_map explains.
     input  wire                                   config_write,
-    input  wire [               POINTER_BITS-1:0] config_address,
+    input  wire [                 PLACE_BITS-1:0] config_place,
     input  wire [                           15:0] config_word,
     // DMA has a port on each memory, and one on all register files together. It never works while the tile runs.
     input  wire                                   dma_write,
@@ -52,7 +53,7 @@ module montium_processor (
 
   montium_sequencer sequencer (
       .clk(clk), .restart(restart), .step(step),
-      .config_write(config_write), .config_address(config_address), .config_word(config_word),
+      .config_write(config_write), .config_place(config_place), .config_word(config_word),
       .status(status), .gpi(gpi), .gpo(gpo), .finishing(finishing), .line(line),
       .stack_overflow(stack_overflow), .stack_underflow(stack_underflow)
   );
@@ -64,7 +65,7 @@ module montium_processor (
   wire [DEC_GINT_BITS-1:0] gint_indices;
 
   montium_decoders decoders (
-      .clk(clk), .config_write(config_write), .config_address(config_address), .config_word(config_word),
+      .clk(clk), .config_write(config_write), .config_place(config_place), .config_word(config_word),
       .line(line), .freeze(freeze),
       .alu_indices(alu_indices), .mem_indices(mem_indices), .file_indices(file_indices),
       .lint_indices(lint_indices), .gint_indices(gint_indices)
@@ -75,7 +76,7 @@ module montium_processor (
   wire [BUS_COUNT*16-1:0] buses;
 
   montium_buses interconnect_buses (
-      .clk(clk), .config_write(config_write), .config_address(config_address), .config_word(config_word),
+      .clk(clk), .config_write(config_write), .config_place(config_place), .config_word(config_word),
       .indices(gint_indices), .sources(sources), .buses(buses),
       .input_words(input_words), .lanes_read(lanes_read), .output_words(output_words), .lanes_written(lanes_written)
   );
@@ -91,7 +92,7 @@ module montium_processor (
     for (p = 0; p < PP_COUNT; p = p + 1) begin : pp
       montium_processing_part #(.PP(p)) part (
           .clk(clk), .restart(restart), .execute(execute),
-          .config_write(config_write), .config_address(config_address), .config_word(config_word),
+          .config_write(config_write), .config_place(config_place), .config_word(config_word),
           .alu_index(alu_indices[p*CR_ALU_INDEX_BITS+:CR_ALU_INDEX_BITS]),
           .mem_indices(mem_indices[p*MEM_INDICES_BITS+:MEM_INDICES_BITS]),
           .file_indices(file_indices[p*FILE_INDICES_BITS+:FILE_INDICES_BITS]),

@@ -6,7 +6,7 @@ module montium_register_files #(
     input  wire                             clk,
     input  wire                             execute,
     input  wire                             config_write,
-    input  wire [         POINTER_BITS-1:0] config_address,
+    input  wire [           PLACE_BITS-1:0] config_place,
     input  wire [                     15:0] config_word,
     input  wire [     CR_RF_INDEX_BITS-1:0] index,
     // For each file, the word that it may take, and the word that it gives the ALU.
@@ -24,10 +24,9 @@ module montium_register_files #(
 
   wire [CR_RF_BITS-1:0] controls;
   montium_config_register #(
-      .ADDRESS(CR_RF_ADDRESS), .ROW_WORDS(CR_RF_ROW_WORDS), .AT(CR_RF_AT + PP * CR_RF_STRIDE), .BITS(CR_RF_BITS),
-      .HEIGHT(CR_RF_HEIGHT)
+      .TABLE(CR_RF_TABLE), .AT(CR_RF_AT + PP * CR_RF_STRIDE), .BITS(CR_RF_BITS), .HEIGHT(CR_RF_HEIGHT)
   ) cr_rf (
-      .clk(clk), .config_write(config_write), .config_address(config_address), .config_word(config_word),
+      .clk(clk), .config_write(config_write), .config_place(config_place), .config_word(config_word),
       .index(index), .entry(controls)
   );
 

@@ -5,7 +5,7 @@ module montium_sequencer (
     // The current line happens in this cycle.
     input  wire                    step,
     input  wire                    config_write,
-    input  wire [POINTER_BITS-1:0] config_address,
+    input  wire [  PLACE_BITS-1:0] config_place,
     input  wire [            15:0] config_word,
     // The ALUs' status bits, as the instruction before left them.
     input  wire [    PP_COUNT-1:0] status,
@@ -23,14 +23,12 @@ module montium_sequencer (
   wire [15:0] extension;
 
   // Both memories are read at the next PC, so that the line is there when its cycle begins.
-  montium_config_register #(
-      .ADDRESS(IM_SEQ_ADDRESS), .ROW_WORDS(IM_SEQ_ROW_WORDS), .BITS(IM_SEQ_BITS), .HEIGHT(IM_SEQ_HEIGHT), .REGISTERED(1)
-  ) lines (
-      .clk(clk), .config_write(config_write), .config_address(config_address), .config_word(config_word),
+  montium_config_register #(.TABLE(IM_SEQ_TABLE), .BITS(IM_SEQ_BITS), .HEIGHT(IM_SEQ_HEIGHT), .REGISTERED(1)) lines (
+      .clk(clk), .config_write(config_write), .config_place(config_place), .config_word(config_word),
       .index(next_pc), .entry(line)
   );
-  montium_config_register #(.ADDRESS(EXTENSIONS_ADDRESS), .HEIGHT(IM_SEQ_HEIGHT), .REGISTERED(1)) extensions (
-      .clk(clk), .config_write(config_write), .config_address(config_address), .config_word(config_word),
+  montium_config_register #(.TABLE(EXTENSIONS_TABLE), .HEIGHT(IM_SEQ_HEIGHT), .REGISTERED(1)) extensions (
+      .clk(clk), .config_write(config_write), .config_place(config_place), .config_word(config_word),
       .index(next_pc), .entry(extension)
   );
 

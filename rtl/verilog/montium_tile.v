@@ -18,7 +18,7 @@ module montium_tile (
   wire [15:0] gpo;
 
   wire config_write;
-  wire [POINTER_BITS-1:0] config_address;
+  wire [PLACE_BITS-1:0] config_place;
   wire [15:0] config_word;
 
   wire dma_write, dma_register_selected;
@@ -36,7 +36,7 @@ module montium_tile (
       .in_flit(in_flit), .in_valid(in_valid), .in_ready(in_ready),
       .out_flit(out_flit), .out_valid(out_valid), .out_ready(out_ready),
       .running(running), .restart(restart), .gpi(gpi), .gpo(gpo), .finishing(finishing),
-      .config_write(config_write), .config_address(config_address), .config_word(config_word),
+      .config_write(config_write), .config_place(config_place), .config_word(config_word),
       .dma_write(dma_write), .dma_memory_selected(dma_memory_selected), .dma_memory_addresses(dma_memory_addresses),
       .dma_memory_words(dma_memory_words), .memory_reads(memory_reads),
       .dma_register_selected(dma_register_selected), .dma_register_address(dma_register_address),
@@ -48,7 +48,7 @@ module montium_tile (
   montium_processor processor (
       .clk(clk),
       .running(running), .restart(restart), .gpi(gpi), .gpo(gpo), .finishing(finishing),
-      .config_write(config_write), .config_address(config_address), .config_word(config_word),
+      .config_write(config_write), .config_place(config_place), .config_word(config_word),
       .dma_write(dma_write), .dma_memory_selected(dma_memory_selected), .dma_memory_addresses(dma_memory_addresses),
       .dma_memory_words(dma_memory_words), .memory_reads(memory_reads),
       .dma_register_selected(dma_register_selected), .dma_register_address(dma_register_address),
