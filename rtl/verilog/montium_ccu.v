@@ -106,7 +106,7 @@ module montium_ccu (
       wire takes = in_valid[l] && in_ready[l];
 
       montium_pointer pointer (
-          .clk(clk), .forget(!(l == 0 ? in_message : loading) || takes && offers_tail[l]),
+          .clk(clk), .forget(clear || !(l == 0 ? in_message : loading) || takes && offers_tail[l]),
           .takes_address(takes && offers_address[l]), .takes_data(takes && offers_data[l]), .data(data[l*16+:16]),
           .advances(advances), .is_addressed(is_addressed[l]), .address(pointers[l*POINTER_BITS+:POINTER_BITS])
       );

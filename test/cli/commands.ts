@@ -3,6 +3,7 @@ import { Command, CommanderError } from "commander";
 import { vi } from "vitest";
 import { registerCompile } from "../../cli/commands/compile.js";
 import { registerExamples } from "../../cli/commands/examples.js";
+import { registerRtl } from "../../cli/commands/rtl.js";
 import { registerRun } from "../../cli/commands/run.js";
 import { registerSoc } from "../../cli/commands/soc.js";
 import { printFailure } from "../../cli/terminal.js";
@@ -19,7 +20,8 @@ export function commandsIn(folder) {
     );
     vi.stubEnv("NO_COLOR", "1");
     const program = new Command("montium").exitOverride();
-    for (const register of [registerCompile, registerRun, registerSoc, registerExamples]) register(program);
+    for (const register of [registerCompile, registerRun, registerRtl, registerSoc, registerExamples])
+      register(program);
     let status = 0;
     try {
       await program.parseAsync(args, { from: "user" });

@@ -2,7 +2,7 @@
 // the checkout. It needs the npm registry and a minute, so it is not part of `npm test`.
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
-import { cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, relative } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
@@ -55,6 +55,10 @@ function tryCommands(project) {
   assert.match(montium("run", "kernels/dc_blocker.c", "--check", "gcc"), /ok +128 output values match gcc exactly/);
   montium("report", "kernels/fft4.c", "-o", "fft4.html");
   assert.match(readFileSync(join(project, "fft4.html"), "utf8"), /<svg/);
+  montium("rtl", "dot.mcfg", "--input", "kernels/dot.json", "-o", "tile");
+  assert.match(readFileSync(join(project, "tile/montium_tile.v"), "utf8"), /^module montium_tile/m);
+  assert.match(readFileSync(join(project, "tile/bench/montium_bench.v"), "utf8"), /^module montium_bench/m);
+  assert.ok(existsSync(join(project, "node_modules/montium/rtl/benches/harness.cpp")));
   assert.match(montium("explore", "kernels/fft4.c", "--sweep", "RF_DEPTH=4,8"), /the smallest that runs fft/);
 }
 
