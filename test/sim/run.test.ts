@@ -87,7 +87,7 @@ describe("a run", () => {
       constant m1[5] 55
       constant pp1.a0 7
       ${configuration("LLC lc0 100", leaving, 1)}${configuration(observing)}`;
-      const { values, cycles } = run(text, {}, { engine });
+      const { values, cycles } = run(text, {}, { engine, maxCycles: 10_000 });
       // An undefined status bit reads as set, so the jump is taken and m1[5] is read again.
       expect(values.seen).toEqual([JUNK, JUNK, 55, 7]);
       // Two lines, then five in which the loop does not repeat.
@@ -105,7 +105,7 @@ describe("a run", () => {
     const leaving = "m1 @ 5 \n pp1 a0";
     expect(() => run(head + configuration(`NOP \n ${leaving} \n ${using}`), {}, { check: true })).not.toThrow();
     const switching = head + configuration("NOP", leaving, 1) + configuration(using);
-    expect(() => run(switching, {}, { check: true })).toThrow(/undefined/);
+    expect(() => run(switching, {}, { check: true, maxCycles: 10_000 })).toThrow(/undefined/);
   });
 
   it("agrees between the engines over hundreds of reloads", () => {
