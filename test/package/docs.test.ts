@@ -11,10 +11,11 @@ const read = (path) => readFileSync(join(ROOT, path), "utf8");
 const commandsIn = (text) =>
   [...text.matchAll(/^```sh\n(.*?)^```/gms)].flatMap(([, block]) => block.trim().split("\n"));
 
-function montium(command, cwd) {
+function montium(command, cwd, input?) {
   const args = command.replace(/^.*?montium /, "").split(" ");
   const { status, stdout, stderr } = spawnSync(process.execPath, [join(ROOT, "dist/cli/main.js"), ...args], {
     cwd,
+    input,
     encoding: "utf8",
   });
   expect(status, stderr).toBe(0);
@@ -46,6 +47,14 @@ describe("the tutorial", () => {
   it.each(commandsIn(text))("%s", (command) => {
     expect(montium(command, folder)).not.toMatch(/^FAIL/m);
   });
+});
+
+const debuggerScratch = scratchFolder();
+
+it("starts the debugger as its page says, in an empty folder", () => {
+  const { folder } = debuggerScratch;
+  const printed = commandsIn(read("docs/debugger.md")).map((command) => montium(command, folder, "run\n"));
+  expect(printed.at(-1)).toBe("The kernel finished at cycle 1,026.\n");
 });
 
 it("has no broken links in the manual", () => {
