@@ -19,7 +19,15 @@ import { isNpy, readNpy, writeNpy } from "./npy.js";
 import { isRadix, radixOf } from "./numerals.js";
 import { likelyFloats, readCells, readSamples, writeRaw } from "./raw.js";
 import { type NamedType, TYPE_EXAMPLES, typeNamed } from "./sample-types.js";
-import { type Channel, elementName, type Reading, type SignalFile, type SignalWriter, withOption } from "./signal.js";
+import {
+  type Channel,
+  elementName,
+  type Reading,
+  type SignalFile,
+  type SignalWriter,
+  warn,
+  withOption,
+} from "./signal.js";
 import { isSourceList, readSourceList } from "./source-lists.js";
 import { readTable } from "./table.js";
 import { writeTable } from "./table-writer.js";
@@ -33,6 +41,8 @@ const UNTYPED_EXTENSIONS = ["iq", "sigmf-data"];
 const OTHER_EXTENSIONS = ["wav", "npy", "csv", "tsv", "dat", "hex", "mem"];
 /** Enough for any signature, and to tell text from binary data. */
 const START_BYTES = 4096;
+/** Lines of decimal numbers, which raw samples hardly ever spell. */
+const NUMBERS_AS_TEXT = /^(?=.*\d)(?=.*\n)[\d\s.,;e+-]+$/is;
 
 /** Whether the name is that of a signal, and surely not of C or JSON. */
 export function isSignalName(path: string): boolean {
@@ -111,6 +121,12 @@ function open(reader: ByteReader, reading: Reading): Iterable<Numeric> {
   }
   if (rawType || (file.type === undefined && CELL_EXTENSIONS.includes(extension))) {
     allowOptions(file, "a raw file", "type", "channels");
+    if (NUMBERS_AS_TEXT.test(start.toString("latin1")))
+      warn(
+        reading.notes,
+        `${file.path} is read as raw bytes, but it looks like text`,
+        `to read it as text, write ${withOption(reading, "type=decimal")}`,
+      );
     return rawType ? readSamples(reader, rawType, reading) : readCells(reader, reading);
   }
   if (file.type === undefined && UNTYPED_EXTENSIONS.includes(extension) && !isText(start))

@@ -4,6 +4,16 @@ import type { Line } from "./table-lines.js";
 
 const SCALE_LINE = /^\s*(\d+\.?\d*(?:e[-+]?\d+)?)\s+\*\s*$/i;
 const CAPTION = /^\s*Columns? \d+( (through|and) \d+)?:?\s*$/;
+/** Such as `1×4 int16 row vector`. */
+const SIZE_LINE = /^\s*\d+([×x]\d+)+ [\w ]*(vector|matrix|array)\s*$/;
+
+/** How many lines the display has above its first row. They hold numbers, but say nothing about the columns. */
+export function displayHeadLength(sample: Line[]): number {
+  const isHead = (line: Line): boolean =>
+    isCaption(line) || factorIn(line.text) !== undefined || SIZE_LINE.test(line.text);
+  const firstRow = sample.findIndex((line) => /^\s*-?\d/.test(line.text) && !isHead(line));
+  return 1 + sample.slice(0, Math.max(0, firstRow)).findLastIndex(isHead);
+}
 
 /** The factor in a line such as `1.0e-03 *`, as it is written. */
 export function factorIn(text: string): string | undefined {

@@ -5,7 +5,7 @@ import { counted } from "../../support/wording.js";
 import { isFile, readPieces } from "../files.js";
 import type { ByteReader } from "./bytes.js";
 import { chooseColumns, headingsOf, isImaginaryFirst } from "./columns.js";
-import { factorIn, isCaption, withoutCaptions } from "./matlab-display.js";
+import { displayHeadLength, factorIn, isCaption, withoutCaptions } from "./matlab-display.js";
 import { markDigits, radixOf } from "./numerals.js";
 import { elementName, note, type Reading } from "./signal.js";
 import { fieldReader } from "./table-cells.js";
@@ -74,17 +74,6 @@ function factorAmong(preamble: Line[], { file, notes }: Reading): number | undef
   const help = "a display shows only a few digits; writematrix saves them all";
   note(notes, `the numbers in ${file.path} are multiplied by ${factor}, as its scale line says`, help);
   return Number(factor);
-}
-
-/** MATLAB's scale line and first caption hold numbers, so the layout is worked out from what follows them. */
-function displayHeadLength(sample: Line[]): number {
-  const caption = sample.findIndex(isCaption);
-  const scale = sample.findIndex(({ text }) => factorIn(text) !== undefined);
-  const length = 1 + (caption >= 0 ? caption : scale);
-  // Numbers before these lines belong to another matrix, and the reader must stumble over what follows them.
-  return sample.slice(0, length).some((line) => /^\s*-?\d/.test(line.text) && factorIn(line.text) === undefined)
-    ? 0
-    : length;
 }
 
 function planOf(sample: Line[], comments: string[], reading: Reading): Plan {

@@ -80,6 +80,7 @@ describe("tables", () => {
     ["x.txt", "x =\n\n   1.0e+03 *\n\n  -0.0320\n   0.0160\n"],
     ["x.txt", "   1.0e+03 *\n  Column 1\n  -0.0320\n  Column 2\n   0.0160\n"],
     ["x.csv", ",0\n0,-32\n1,16\n"],
+    ["x.txt", "ans =\n\n  1×2 int16 row vector\n\n   -32    16\n"],
     ["x.csv:skip=1", "0\n-32\n16\n"],
     ["x.csv:3,1", "16,0,-32\n"],
   ])("reads -32 and 16 from %s with %j", (name, content) => {
@@ -286,6 +287,7 @@ describe("raw samples", () => {
     expect(notesOf("x.bin", Float32Array.of(0.3, -0.2), integers)).toMatch(/look like floating point.*type=f32/);
     expect(notesOf("x.bin", Float64Array.of(0.5, -0.25), reals)).toMatch(/look like floating point.*type=f64/);
     expect(notesOf("x.bin", Int16Array.of(3, -2), reals)).toMatch(/^x.bin is read as q1.15 words \(/);
+    expect(notesOf("x.s16", "12\n-3\n", integers)).toMatch(/looks like text.*type=decimal/);
     expect(notesOf("x.bin", Int16Array.of(3, -2), integers)).toBe("");
   });
 });
