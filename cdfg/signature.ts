@@ -1,7 +1,8 @@
 // How C code on the host sees a kernel: its declarations, and where in memory each cell of its variables lies.
+import type { Graph, MemoryObject } from "./graph.js";
 
 export interface CellPlace {
-  kind: "signed" | "unsigned" | "real";
+  kind: "signed" | "unsigned" | "real" | "pointer";
   /** From the start of the variable. */
   bit: number;
   width: number;
@@ -26,7 +27,7 @@ export interface HostVariable {
   path: string[];
   /** A C expression for its address, in terms of the parameters and globals. The result has none. */
   address?: string;
-  /** Undefined for the cells of a pointer, which the stub computes from the host's address. */
+  /** A pointer takes two cells, of which the second is undefined. */
   cells: (CellPlace | undefined)[];
   /** For a global, such as `int16_t taps[8]`. */
   declaration?: string;
@@ -43,4 +44,14 @@ export interface Signature {
   parameterNames: string[];
   variables: HostVariable[];
   pointers: HostPointer[];
+}
+
+/** How a function's own body sees its variables, for code that is put there to call the kernel instead. */
+export interface BodyView {
+  graph: Graph;
+  parameterNames: string[];
+  /** For each external object. A global or a static has no `address`, as the function may not be able to name it. */
+  variables: Map<MemoryObject, Pick<HostVariable, "address" | "cells">>;
+  /** The frontend takes different parameters to point into different arrays, which such a test could tell. */
+  comparesPointers: boolean;
 }

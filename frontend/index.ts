@@ -2,7 +2,7 @@
 // It preprocesses each file, declares its names, lowers the kernel with every call inlined, and resolves pointers.
 import { CompileError, type Diagnostic, reject, type SourceFile } from "../cdfg/diagnostics.js";
 import type { FixedFormat, Graph } from "../cdfg/graph.js";
-import type { Signature } from "../cdfg/signature.js";
+import type { BodyView, Signature } from "../cdfg/signature.js";
 import { chooseEntry } from "./kernel/entry.js";
 import { type Built, buildGraph } from "./kernel/graph.js";
 import type { SizeOptions } from "./kernel/size-options.js";
@@ -14,6 +14,7 @@ import { bodyOf, headOf } from "./lower/functions.js";
 import { type PreprocessOptions, preprocess } from "./preprocess/preprocessor.js";
 import type { Token } from "./preprocess/tokens.js";
 import { attempt, errorsIn, type Problems } from "./problems.js";
+import { bodyViewOf } from "./signature/body-view.js";
 import { signatureOf } from "./signature/signature.js";
 import { withoutExtensions } from "./syntax/extensions.js";
 import { loadParser } from "./syntax/parser.js";
@@ -163,4 +164,10 @@ export async function translate(sources: SourceFile[], options: TranslateOptions
 export async function translateSignature(sources: SourceFile[], options: TranslateOptions = {}): Promise<Signature> {
   const { context, files, ...built } = await lower(sources, options);
   return signatureOf(context, chooseEntry(context, options.entry), files, built);
+}
+
+/** The kernel with its interface as its own body sees it. */
+export async function translateBody(sources: SourceFile[], options: TranslateOptions = {}): Promise<BodyView> {
+  const { context, graph } = await lower(sources, options);
+  return bodyViewOf(context, chooseEntry(context, options.entry), graph);
 }

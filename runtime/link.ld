@@ -5,7 +5,7 @@ SECTIONS {
   . = 0;
   .text : { KEEP(*(.text.start)) *(.text .text.*) } :code
   .rodata : { *(.rodata .rodata.* .srodata .srodata.*) } :code
-  .data : ALIGN(8) { *(.data .data.*) __global_pointer$ = . + 0x800; *(.sdata .sdata.*) } :data
+  .data : ALIGN(8) { *(.data.montium) *(.data .data.*) __global_pointer$ = . + 0x800; *(.sdata .sdata.*) } :data
   .bss : { *(.sbss .sbss.* .bss .bss.* COMMON) } :data
   __heap_start = ALIGN(8);
   __heap_end = 12M;

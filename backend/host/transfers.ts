@@ -1,20 +1,19 @@
 // The part of a stub that moves a kernel's variables: C functions that write chains of descriptors for the DMA engine.
-//   montium_load(tile, at, with_state)   configures the tile, loads the variables at the addresses `at`, and starts it
-//   montium_fetch(tile, parts)           waits for the kernel, and fetches any of MONTIUM_RESULTS, _STATE and _TRAP
+//   montium_load(tile, at, ends, with_state)   configures the tile, loads the variables at the addresses `at`, and starts it
+//   montium_fetch(tile, parts)                 waits for the kernel, and fetches any of MONTIUM_RESULTS, _STATE and _TRAP
+// For each variable, `ends` has the cell before which it is sent, and then the one before which it is fetched.
 // State is what may stay on the tile between calls. Without `with_state`, the tile must still hold it.
 
-import { required } from "../../support/errors.js";
 import { upTo } from "../../support/lists.js";
 import type { Binary, Variable } from "../../tile/binary.js";
-import { cellCount, cellTypes } from "../../tile/cells.js";
+import { cellTypes } from "../../tile/cells.js";
 import { MOST_ELEMENTS, Move } from "../../tile/descriptors.js";
-import { formulasOf, limitOf } from "../../tile/extents.js";
 import type { PlacedWord } from "../../tile/locations.js";
 import { designCode } from "../../tile/network-interface.js";
 import { type Residency, residencyOf } from "../../tile/residency.js";
 import { type Traffic, trafficOf } from "../../tile/traffic.js";
-import { block, extremeText, flitTable, quantityLines, quotientText } from "./c-text.js";
-import { copyCells, rawCell } from "./cell-access.js";
+import { block, flitTable, quotientText } from "./c-text.js";
+import { copyCells } from "./cell-access.js";
 import { type ConfigurationMessages, constantFlits, FRAMING } from "./messages.js";
 import { type Direction, type Run, runsOf } from "./runs.js";
 import { CALLERS, isCopied, OWN, ownArray, type Places, type Plan, planOf } from "./variable-plans.js";
@@ -25,6 +24,8 @@ export interface TransferRequest {
   isEndless: boolean;
   /** By variable. */
   places: Places[];
+  /** The variables whose `ends` count. The others are moved whole. */
+  partial: Variable[];
   /** The variables that nobody sets or reads between calls. */
   untouched: Variable[];
   /** The name of a function that fetches the state when another kernel needs the tile. */
@@ -89,42 +90,28 @@ function kernelTables({ binary, messages, isEndless, save }: TransferRequest, co
   ];
 }
 
-/** A run that goes down through its array cannot simply be cut short, so such an array is moved whole. */
-function hasExtent({ extent, loads, results }: Variable): boolean {
-  return extent !== undefined && [...loads, ...results].every(({ stride, count }) => stride >= 0 || count === 1);
-}
-
-function endName({ variable, index }: Plan, direction: Direction): string | undefined {
-  if (!hasExtent(variable)) return undefined;
-  return direction === "send" ? `montium_end${index}` : `montium_call->end[${index}]`;
+function endName({ isPartial, index }: Plan, direction: Direction): string | undefined {
+  if (!isPartial) return undefined;
+  return direction === "send" ? `montium_ends[${2 * index}]` : `montium_call->end[${index}]`;
 }
 
 /** How many words of a run lie before the cell `end`. */
 function countText({ cell, stride, count }: Run, end: string | undefined): string {
   if (!end) return `${count}`;
   if (stride === 0) return `${cell} < ${end} ? ${count} : 0`;
-  return quotientText(`montium_clamp(${end} + ${stride - 1 - cell}, ${count * stride})`, stride);
+  const [lowest, apart] = [Math.min(cell, cell + (count - 1) * stride), Math.abs(stride)];
+  return quotientText(`montium_clamp(${end} + ${apart - 1 - lowest}, ${count * apart})`, apart);
 }
 
 function moveLines(plan: Plan, words: PlacedWord[], direction: Direction): string[] {
   const end = endName(plan, direction);
-  // Words that follow one another on the tile only by chance may make a run that goes down.
-  const single = (run: Run): Run[] =>
-    upTo(run.count, (i) => ({
-      ...run,
-      count: 1,
-      stride: 0,
-      byte: run.byte + i * run.step,
-      cell: run.cell + i * run.stride,
-      address: run.address + i,
-    }));
-  const runs = runsOf(words, (cell) => plan.elements[cell], direction).flatMap((run) =>
-    end && run.stride < 0 ? single(run) : [run],
-  );
-  return runs.map((run) => {
-    const address = `${run.base === OWN ? "(char *)" : ""}${plan.bases[run.base]} + ${run.byte}`;
+  return runsOf(words, (cell) => plan.elements[cell], direction).map((run) => {
+    const count = countText(run, end);
+    // A run that goes down through its array loses its first words instead of its last.
+    const skip = (size: number): string => (end && run.stride < 0 ? ` + ${size} * (${run.count} - ${count})` : "");
+    const onHost = `${run.base === OWN ? "(char *)" : ""}${plan.bases[run.base]} + ${run.byte}${skip(run.step)}`;
     const move = `MONTIUM_${MOVE_NAMES.get(run.move)}`;
-    return `montium_next = montium_move(montium_next, ${move}, ${run.address}, ${address}, ${run.step}, ${countText(run, end)});`;
+    return `montium_next = montium_move(montium_next, ${move}, ${run.address}${skip(1)}, ${onHost}, ${run.step}, ${count});`;
   });
 }
 
@@ -134,35 +121,6 @@ function wordsWhere(traffic: Traffic["loads"], plan: Plan, test: (address: numbe
 
 function when(condition: string, lines: string[]): string[] {
   return lines.length > 0 ? block(`if (${condition})`, lines) : [];
-}
-
-/** A C expression for the raw value of a cell at the start of a call. */
-export function cellText(plans: Plan[], variable: number, cell: number): string {
-  const { cells, bases } = plans[variable];
-  const theirs = cells[cell];
-  return theirs ? rawCell(theirs) : `${bases[OWN]}[${cell}]`;
-}
-
-function endLines(binary: Binary, plans: Plan[]): string[] {
-  const { quantities = [], assumed = [] } = binary;
-  const ends = plans
-    .filter(({ variable }) => hasExtent(variable))
-    .flatMap((plan) => {
-      const { loaded, fetched } = required(plan.variable.extent, "extent");
-      const whole = cellCount(plan.variable.type);
-      return [
-        ...(plan.variable.loads.length > 0
-          ? [`int32_t ${endName(plan, "send")} = montium_holds ? ${extremeText("max", loaded)} : ${whole};`]
-          : []),
-        ...(plan.variable.results.length > 0
-          ? [`${endName(plan, "fetch")} = montium_holds ? ${extremeText("max", fetched)} : ${whole};`]
-          : []),
-      ];
-    });
-  const limit = limitOf(quantities, formulasOf(binary));
-  return ends.length > 0
-    ? [...quantityLines(quantities, assumed, limit, (...cell) => cellText(plans, ...cell)), ...ends]
-    : [];
 }
 
 function loadBody(binary: Binary, plans: Plan[], { loads }: Traffic, { state, kept }: Residency): string[] {
@@ -183,7 +141,9 @@ function loadBody(binary: Binary, plans: Plan[], { loads }: Traffic, { state, ke
       .filter(({ direction }) => direction === "in")
       .map(({ lane, drain }) => `MONTIUM_PORT(montium_tile)->drain[${lane}] = ${drain};`),
     ...fetched.map(({ index, bases }) => `montium_call->at[${index}] = ${bases[CALLERS]};`),
-    ...endLines(binary, plans),
+    ...plans
+      .filter(({ variable, isPartial }) => isPartial && variable.results.length > 0)
+      .map((plan) => `${endName(plan, "fetch")} = montium_ends[${2 * plan.index + 1}];`),
     ...plans.flatMap((plan) => copyCells(plan.beforeLoad, plan.bases[OWN], "to", endName(plan, "send"))),
     ...moves(false),
     ...when("montium_with_state", moves(true)),
@@ -243,8 +203,10 @@ function withLocals(body: string[], locals: Record<string, string>): string[] {
 }
 
 export function transfersOf(request: TransferRequest): Transfers {
-  const { binary, places, untouched } = request;
-  const plans = binary.variables.map((_, index) => planOf(binary, index, places[index]));
+  const { binary, places, partial, untouched } = request;
+  const plans = binary.variables.map((variable, index) =>
+    planOf(binary, index, places[index], partial.includes(variable)),
+  );
   const residency = residencyOf(
     binary,
     untouched.filter((variable) => !isCopied(plans[binary.variables.indexOf(variable)])),
@@ -264,14 +226,17 @@ export function transfersOf(request: TransferRequest): Transfers {
     kernelTables(request, cold, trafficOf(binary, undefined, residency)),
     [
       ...plans.filter(({ bases }) => new RegExp(`\\b${bases[OWN]}\\b`).test(all)).map(ownArray),
-      `static struct montium_descriptor montium_chain[${descriptors}];`,
-      `static struct montium_call { char *at[${count}]; int32_t end[${count}]; } montium_calls[MONTIUM_MOST_TILES] __attribute__((unused));`,
+      `static struct montium_descriptor montium_chain[${descriptors}] MONTIUM_PRIVATE;`,
+      `static struct montium_call { char *at[${count}]; int32_t end[${count}]; } montium_calls[MONTIUM_MOST_TILES] MONTIUM_PRIVATE;`,
     ],
-    block("static void montium_load(int montium_tile, char *const *montium_at, int montium_with_state)", [
-      "(void)montium_at, (void)montium_with_state;",
-      "montium_begin_load(montium_tile, &montium_this);",
-      ...withLocals(load, locals),
-    ]),
+    block(
+      "static void montium_load(int montium_tile, char *const *montium_at, const int32_t *montium_ends, int montium_with_state)",
+      [
+        "(void)montium_at, (void)montium_ends, (void)montium_with_state;",
+        "montium_begin_load(montium_tile, &montium_this);",
+        ...withLocals(load, locals),
+      ],
+    ),
     block("static void montium_fetch(int montium_tile, int montium_parts)", [
       "(void)montium_parts;",
       "montium_require_started(montium_tile, &montium_this);",

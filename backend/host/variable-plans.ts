@@ -6,7 +6,7 @@ import type { Binary, Variable } from "../../tile/binary.js";
 import { cellTypes, initialCells, nameOf } from "../../tile/cells.js";
 import { inputTypeOf } from "../../tile/input-types.js";
 import { placedWords } from "../../tile/locations.js";
-import type { Cell } from "./cell-access.js";
+import { type Cell, rawCell } from "./cell-access.js";
 import type { Element } from "./runs.js";
 
 /** The blocks of memory that a run of a variable can lie in. */
@@ -18,6 +18,8 @@ export type Places = (CellPlace | undefined)[] | undefined;
 export interface Plan {
   variable: Variable;
   index: number;
+  /** A call may move only its first cells. */
+  isPartial: boolean;
   /** C expressions for CALLERS and OWN. */
   bases: [string, string];
   ownBytes: number;
@@ -37,25 +39,25 @@ function wordsByCell(binary: Binary, variable: Variable, which: "loads" | "resul
   return words;
 }
 
-export function planOf(binary: Binary, index: number, places: Places): Plan {
+export function planOf(binary: Binary, index: number, places: Places, isPartial: boolean): Plan {
   const variable = binary.variables[index];
   const [types, givenTypes] = [cellTypes(variable.type), cellTypes(inputTypeOf(variable))];
   const [loaded, returned] = (["loads", "results"] as const).map((which) => wordsByCell(binary, variable, which));
   const plan: Plan = {
-    ...{ variable, index, cells: [], elements: [] },
+    ...{ variable, index, isPartial, cells: [], elements: [] },
     bases: [`montium_at[${index}]`, `montium_own${index}`],
     ownBytes: types.some(({ bits }) => bits > 32) ? 8 : 4,
     ...{ beforeLoad: new Map(), beforeFetch: new Map(), afterFetch: new Map() },
   };
   const isInput = variable.input !== "none";
   for (const [cell, type] of types.entries()) {
-    const place = places?.[cell];
+    const place = places?.[cell]?.kind === "pointer" ? undefined : places?.[cell];
     const theirs = place && { ...place, base: plan.bases[CALLERS], type };
     const bytes = Math.ceil(type.bits / 8);
     const words = returned.get(cell)?.size ?? 0;
-    const isPartial = words < Math.ceil(type.bits / 16);
+    const lacksWords = words < Math.ceil(type.bits / 16);
     // The words of a pure output that the tile does not return have their initial value.
-    const needsInitial = !isInput && isPartial;
+    const needsInitial = !isInput && lacksWords;
     const isPlain = place?.kind !== "real" && place?.width === 8 * bytes && place.bit % 8 === 0;
     const isDirect = place && isPlain && !needsInitial && !(type.bits === 1 && words > 0);
     const isSigned = type.kind === "fixed" || type.signed;
@@ -67,7 +69,7 @@ export function planOf(binary: Binary, index: number, places: Places): Plan {
     });
     if (!theirs || isDirect) continue;
     if (isInput && loaded.has(cell)) plan.beforeLoad.set(cell, { ...theirs, type: givenTypes[cell] });
-    if (isInput && words > 0 && isPartial) plan.beforeFetch.set(cell, theirs);
+    if (isInput && words > 0 && lacksWords) plan.beforeFetch.set(cell, theirs);
     if (words > 0 || needsInitial) plan.afterFetch.set(cell, theirs);
   }
   return plan;
@@ -85,5 +87,11 @@ export function ownArray({ variable, bases, ownBytes }: Plan): string {
     .map((cell) => `${BigInt.asUintN(8 * ownBytes, cell)}u`);
   const initialiser = values.length > 0 ? ` = {${values.join(", ")}}` : "";
   const name = nameOf(variable).replace(/\W/g, "_");
-  return `static volatile uint${8 * ownBytes}_t ${bases[OWN]}[${cells.length}]${initialiser}; /* ${name} */`;
+  return `static volatile uint${8 * ownBytes}_t ${bases[OWN]}[${cells.length}] MONTIUM_PRIVATE${initialiser}; /* ${name} */`;
+}
+
+/** A C expression for the raw value of a cell at the start of a call. */
+export function cellText({ cells, bases }: Plan, cell: number): string {
+  const theirs = cells[cell];
+  return theirs ? rawCell(theirs) : `${bases[OWN]}[${cell}]`;
 }

@@ -9,6 +9,7 @@ const EXAMPLES = `
 Examples:
   montium soc fir.c --input in.json
   montium soc fir.c --host main.c --chip annabelle
+  montium soc --host app.c --offload auto
   montium soc --host program.elf`;
 
 export function registerSoc(program: Command): void {
@@ -21,8 +22,13 @@ export function registerSoc(program: Command): void {
       "the host's program: ELF, hex, or C (repeat for more C files); default: a generated driver",
       collect,
     )
+    .option(
+      "--offload <functions>",
+      "run these functions of the host's C program on tiles: F,G or auto for those that gain",
+    )
     .option("--chip <chip>", "mesh (the default), annabelle, a chip description (.json) or a network (.cfg)");
   addInputOptions(command)
+    .option("-o, --output <file.html>", "write a page with the timeline of the host, the tiles and the network")
     .option("--trace <file>", "record the network's packets, for montium noc to replay")
     .option("--strict", "make an instruction that the real RIDECORE lacks an error")
     .option("--fast", "interpret the host at one instruction a cycle instead of modelling its pipeline")

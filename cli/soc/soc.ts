@@ -1,6 +1,9 @@
 // `montium soc`: builds the chip, runs a kernel or a host program on it, and prints what happened.
+
+import { basename } from "node:path";
 import type { Diagnostic } from "../../cdfg/diagnostics.js";
 import { formatJson } from "../../driver/data/json.js";
+import { timelinePage } from "../../report/chip-timeline.js";
 import { formatTracePacket, TRACE_HEADER } from "../../sim/noc/traffic/trace.js";
 import type { HostOptions } from "../../sim/ridecore/host.js";
 import { Chip } from "../../sim/soc/chip.js";
@@ -8,12 +11,13 @@ import type { Floorplan } from "../../sim/soc/floorplan.js";
 import { MontiumError } from "../../support/errors.js";
 import { counted } from "../../support/wording.js";
 import { resolveParameters } from "../../tile/resolve-parameters.js";
-import { protectInputs, startDraft } from "../files.js";
+import { protectInputs, startDraft, writeWhole } from "../files.js";
 import { filesIn } from "../given.js";
 import { clearProgress, printDiagnostics, progressLine, UsageError } from "../terminal.js";
 import { readChip } from "./chip-file.js";
+import { functionTable } from "./function-table.js";
 import { isSource, loadHostProgram } from "./host-program.js";
-import { summaryLines, unsupportedNotes } from "./summary.js";
+import { summaryLines, summaryRows, unsupportedNotes } from "./summary.js";
 import type { SocFlags, SocResult } from "./types.js";
 
 async function runHostProgram(
@@ -55,7 +59,13 @@ async function runHostProgram(
 export async function soc(files: string[], flags: SocFlags): Promise<void> {
   if (files.length === 0 && !flags.host)
     throw new UsageError("there is nothing to run", "name a kernel, a program with --host, or both");
-  protectInputs([...files, ...(flags.host ?? []), ...filesIn(flags.input), flags.chip ?? []].flat(), flags.trace);
+  protectInputs(
+    [...files, ...(flags.host ?? []), ...filesIn(flags.input), flags.chip ?? []].flat(),
+    flags.trace,
+    flags.output,
+  );
+  if (flags.output !== undefined && !/\.html?$/i.test(flags.output))
+    throw new UsageError(`-o writes a page, so ${flags.output} should end in .html`);
   const floorplan = readChip(flags.chip);
   const trace = flags.trace === undefined ? undefined : startDraft(flags.trace);
   trace?.append(TRACE_HEADER);
@@ -69,13 +79,30 @@ export async function soc(files: string[], flags: SocFlags): Promise<void> {
   const options = { strict, fast, maxCycles, progress: (cycles: number) => showProgress(counted(cycles, "cycle")) };
   const notes: Diagnostic[] = [];
   try {
-    const result = flags.host
-      ? await runHostProgram(files, flags, floorplan, options)
-      : await (await import("./kernel-call.js")).callKernel(files, flags, floorplan, options, notes, stopTracing);
+    let result: SocResult;
+    if (flags.offload !== undefined)
+      result = await (await import("./offload.js")).runOffloaded(files, flags, floorplan, options, notes);
+    else if (flags.host) result = await runHostProgram(files, flags, floorplan, options);
+    else
+      result = await (await import("./kernel-call.js")).callKernel(
+        files,
+        flags,
+        floorplan,
+        options,
+        notes,
+        stopTracing,
+      );
     trace?.finish();
     clearProgress();
     notes.push(...unsupportedNotes(result.host));
-    process.stdout.write(`${flags.json ? formatJson(result) : summaryLines(result, flags).join("\n")}\n`);
+    const { timeline, ...figures } = result;
+    process.stdout.write(`${flags.json ? formatJson(figures) : summaryLines(result, flags).join("\n")}\n`);
+    if (flags.output !== undefined) {
+      const title = [...(flags.host ?? []), ...files].map((path) => basename(path)).join(", ");
+      const functions = result.functions && functionTable(result.functions);
+      writeWhole(flags.output, timelinePage({ title, samples: timeline, summary: summaryRows(result), functions }));
+      process.stderr.write(`Wrote ${flags.output}\n`);
+    }
     // Only of a program that was built here is it known that its last word is the result of `main`.
     if (flags.host?.every(isSource) && result.host.exitStatus !== 0)
       throw new MontiumError(`the host program ended with status ${result.host.exitStatus}`);

@@ -1,9 +1,11 @@
 // What `montium soc` prints for people.
 import type { Diagnostic } from "../../cdfg/diagnostics.js";
+import { timelineLines } from "../../report/chip-timeline.js";
 import type { FlitLatency } from "../../sim/noc/fabric.js";
 import type { HostSummary } from "../../sim/ridecore/host.js";
 import { counted, grouped } from "../../support/wording.js";
 import { madeUpLines, valueLines } from "../run/summary.js";
+import { functionLines } from "./function-table.js";
 import type { SocFlags, SocResult } from "./types.js";
 
 export function unsupportedNotes({ unsupported }: HostSummary): Diagnostic[] {
@@ -40,10 +42,13 @@ function repeatedRows({ repeated, hostAlone }: SocResult): [string, string][] {
   return [["Repeated", `${counted(repeated.cycles, "cycle")} for the same call once more${speedUp}`]];
 }
 
-function speedUpRows({ hostAlone, tiles }: SocResult): [string, string][] {
+function speedUpRows({ hostAlone, tiles, functions }: SocResult): [string, string][] {
   if (!hostAlone) return [];
   const { cycles, speedUp, compiler, emulatesFloats } = hostAlone;
   const verdict = speedUp < 1 ? "the host alone is faster" : "the chip is faster";
+  const computing = functions
+    ? ""
+    : `; ${(cycles / Math.max(1, tiles[0].compute)).toFixed(2)}x for the computing alone`;
   return [
     [
       "Host alone",
@@ -51,13 +56,14 @@ function speedUpRows({ hostAlone, tiles }: SocResult): [string, string][] {
     ],
     [
       "Speed-up",
-      `${speedUp.toFixed(2)}x end to end, so ${verdict}; ${(cycles / Math.max(1, tiles[0].compute)).toFixed(2)}x for the computing alone`,
+      tiles.length > 0
+        ? `${speedUp.toFixed(2)}x end to end, so ${verdict}${computing}`
+        : "none, as nothing ran on a tile",
     ],
   ];
 }
 
-/** A host program prints its own results, so values are shown only for the generated driver. */
-export function summaryLines(result: SocResult, flags: SocFlags): string[] {
+export function summaryRows(result: SocResult): [string, string][] {
   const { tiles, network } = result;
   const rows: [string, string][] = [["Host", hostText(result.host)]];
   for (const { tile, configure, transfer, compute, stalled } of tiles) {
@@ -73,11 +79,18 @@ export function summaryLines(result: SocResult, flags: SocFlags): string[] {
       ...latencyRows("best-effort", network.bestEffort),
       ...latencyRows("guaranteed", network.guaranteed),
     );
-  rows.push(...speedUpRows(result), ...repeatedRows(result));
+  return [...rows, ...speedUpRows(result), ...repeatedRows(result)];
+}
+
+/** A host program prints its own results, so values are shown only for the generated driver. */
+export function summaryLines(result: SocResult, flags: SocFlags): string[] {
+  const rows = summaryRows(result);
   const width = Math.max(...rows.map(([name]) => name.length));
   return [
     ...(result.console ? [result.console.replace(/\n$/, ""), ""] : []),
     ...(flags.host ? [] : [...madeUpLines(result.inputs, flags.seed), ...valueLines("Outputs", result.outputs ?? {})]),
     ...rows.map(([name, text]) => `${name.padEnd(width)}  ${text}`),
+    ...(result.tiles.length > 0 ? ["", ...timelineLines(result.timeline)] : []),
+    ...(result.functions ? ["", ...functionLines(result.functions)] : []),
   ];
 }

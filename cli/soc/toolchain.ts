@@ -12,7 +12,7 @@ import { inPackage } from "../package-files.js";
 
 export const RUNTIME = inPackage("runtime");
 export const RUNTIME_INCLUDE = join(RUNTIME, "include");
-const RUNTIME_SOURCES = ["start.S", "assert.c", "printf.c", "stdlib.c", "string.c"];
+const RUNTIME_SOURCES = ["assert.c", "printf.c", "stdlib.c", "string.c"];
 /** The host has no lanes, and no files for <montium.h> to read instead. */
 const NO_LANES = ["-DMONTIUM_LANE_GET(lane)=(__builtin_trap(), 0)", "-DMONTIUM_LANE_PUT(lane,value)=__builtin_trap()"];
 const BUILD_SECONDS = 120;
@@ -118,6 +118,31 @@ export function preprocessSources(toolchain: Toolchain, build: HostBuild): strin
   );
 }
 
+/** By compiler. Offloading builds a program several times, and the runtime would be half of that work. */
+const compiledRuntimes = new Map<string, Uint8Array>();
+
+/** Puts the runtime's object file into the folder, and returns its path. */
+function runtimeIn(folder: string, toolchain: Toolchain): string {
+  const path = join(folder, "runtime.o");
+  const known = compiledRuntimes.get(toolchain.command);
+  if (known) writeWhole(path, known);
+  else {
+    const options = [
+      ...compilerOptions({ includes: [], defines: {} }),
+      `-I${RUNTIME}`,
+      "-c",
+      "-o",
+      path,
+      "-x",
+      "c",
+      "-",
+    ];
+    runCompiler(toolchain, options, RUNTIME_SOURCES.map((name) => `#include <${name}>\n`).join(""));
+    compiledRuntimes.set(toolchain.command, readBytes(path));
+  }
+  return path;
+}
+
 /** Returns the program and the compiler's warnings. */
 export function buildHost(
   toolchain: Toolchain,
@@ -129,7 +154,7 @@ export function buildHost(
     const { messages } = runCompiler(toolchain, [
       ...options,
       ...[...flags, "-Wl,--gc-sections", "-T", join(RUNTIME, "link.ld"), "-o", output],
-      ...RUNTIME_SOURCES.map((name) => join(RUNTIME, name)),
+      ...[join(RUNTIME, "start.S"), runtimeIn(folder, toolchain)],
       ...build.sources.map(asArgument),
       ...Object.keys(build.generated)
         .filter((name) => /\.[ci]$/.test(name))

@@ -1,12 +1,15 @@
 // What `montium soc` is given, and what it finds.
 import type { DataObject } from "../../driver/data/scalars.js";
+import type { FunctionOutcome } from "../../driver/offload/offload.js";
 import type { ChipSummary } from "../../sim/soc/chip.js";
 import type { CompileFlags, InputFlags } from "../options.js";
 
 export interface SocFlags extends CompileFlags, InputFlags {
   host?: string[];
+  offload?: string;
   chip?: string;
   trace?: string;
+  output?: string;
   strict?: boolean;
   fast?: boolean;
   maxCycles?: number;
@@ -20,5 +23,7 @@ export interface SocResult extends ChipSummary {
   outputs?: DataObject;
   /** The generated driver's second call, which finds the tile as the first has left it. */
   repeated?: { cycles: number };
+  /** Under --offload: the hot functions, or the named ones. */
+  functions?: FunctionOutcome[];
   hostAlone?: { cycles: number; speedUp: number; compiler: string; emulatesFloats: boolean };
 }

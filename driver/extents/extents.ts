@@ -1,7 +1,7 @@
 // Records in a binary how much of each array a call uses, so that the host moves no more than that.
 import { usesIn } from "../../cdfg/edit.js";
 import type { Graph, MemoryObject } from "../../cdfg/graph.js";
-import { type Access, accessesByObject, hasStore } from "../../cdfg/objects.js";
+import { type Access, accessesByObject, cellOf } from "../../cdfg/objects.js";
 import { entryOf, groupBy, sumOf } from "../../support/lists.js";
 import type { Binary, Formula, Quantity } from "../../tile/binary.js";
 import { nameOf } from "../../tile/cells.js";
@@ -49,6 +49,10 @@ export function inputCells({ blocks }: Graph): Map<MemoryObject | undefined, num
   return new Map(groups.map(([object, nodes]) => [object, [...new Set(nodes.map(({ cell = 0 }) => cell))]]));
 }
 
+function isUpdated(accesses: Access[], cell: number): boolean {
+  return accesses.some(({ node }) => node.op === "store" && cellOf(node) === cell);
+}
+
 function endsOf(
   evolution: Evolution,
   object: MemoryObject,
@@ -77,7 +81,7 @@ export function recordExtents(binary: Binary, source: Graph): void {
   const graph = promoted(source);
   const [accesses, inputs] = [accessesByObject(graph.blocks), inputCells(graph)];
   // A number that the kernel updates, such as its place in a ring, is state, which the host need not know.
-  const evolution = new Evolution(graph, (object) => !hasStore(accesses.get(object) ?? []));
+  const evolution = new Evolution(graph, (object, cell) => !isUpdated(accesses.get(object) ?? [], cell));
   if (evolution.flow.irreducible || !evolution.flow.end) return;
   const names = binary.variables.map(nameOf);
   const indexOf = ({ external }: MemoryObject): number => (external ? names.indexOf(nameOf(external)) : -1);

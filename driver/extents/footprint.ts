@@ -27,6 +27,12 @@ export interface Window {
   ends: Polynomial[];
 }
 
+/** Cells are counted from `origin`. With `outer`, a question is about each iteration of that loop. */
+interface Scope {
+  origin?: Polynomial;
+  outer?: Loop;
+}
+
 /** Each pointer to a pointer takes a round, as its subscript becomes constant only in the one before. */
 export function promoteScalars(graph: Graph): void {
   do simplify(graph);
@@ -87,14 +93,18 @@ function certainLoops(evolution: Evolution, { block }: Access, outer?: Loop): [L
   return ends.length > 0 && ends.every((end) => flow.dominates(inner, end)) ? loops : undefined;
 }
 
-/** How many cells from 0 on some stores fill without a gap. They lie in one loop, and differ only by constants. */
-function filledBy(evolution: Evolution, stores: Access[], outer?: Loop): Polynomial | undefined {
+/** How many cells from the origin on some stores fill without a gap. They lie in one loop, and differ only by constants. */
+function filledBy(
+  evolution: Evolution,
+  stores: Access[],
+  { origin = constantOf(0), outer }: Scope,
+): Polynomial | undefined {
   const loops = certainLoops(evolution, stores[0], outer);
   if (!loops) return undefined;
   const subscript = subscriptOf(evolution, stores[0]);
   const offsets = new Set(stores.map((store) => numberIn(minus(subscriptOf(evolution, store), subscript)) ?? 0));
   if (Math.max(...offsets) - Math.min(...offsets) >= offsets.size) return undefined;
-  let first = plus(subscript, Math.min(...offsets));
+  let first = minus(plus(subscript, Math.min(...offsets)), origin);
   const axes = loops.map(([loop, runs]) => {
     const { slope, rest } = splitBy(first, evolution.counterOf(loop));
     const isRising = hasNoNegativeTerm(slope);
@@ -128,16 +138,22 @@ function endsBefore(evolution: Evolution, store: Access, load: Access, outer?: L
 
 /**
  * Whether what an object held before makes no difference to its cells up to `ends`: each is stored, and none is loaded
- * before that. With `outer`, this is asked of each iteration of that loop.
+ * before that.
  */
-export function isOverwritten(evolution: Evolution, accesses: Access[], ends: Polynomial[], outer?: Loop): boolean {
+export function isOverwritten(
+  evolution: Evolution,
+  accesses: Access[],
+  ends: Polynomial[],
+  scope: Scope = {},
+): boolean {
+  const { outer } = scope;
   const stores = accesses.filter(({ node }) => node.op === "store");
   const shapeOf = (store: Access): string => {
     const terms = [...subscriptOf(evolution, store)].filter(([product]) => product !== "");
     return `${evolution.flow.positionOf(store.block)} ${terms.sort()}`;
   };
   const filling = [...groupBy(stores, shapeOf).values()].find((group) => {
-    const filled = filledBy(evolution, group, outer);
+    const filled = filledBy(evolution, group, scope);
     return filled !== undefined && ends.every((end) => hasNoNegativeTerm(minus(filled, end)));
   });
   if (!filling) return false;

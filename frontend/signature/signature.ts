@@ -14,9 +14,10 @@ import { topLevelItems } from "../syntax/top-level.js";
 import { bytesOf, type CType, cellsOf, layoutOf } from "../types/c-types.js";
 import { declarationOf, neededDeclarations, spelled, typeDeclarations } from "./declarations.js";
 
-function cellPlaces(type: CType, bit: number, width: number = 8 * bytesOf(type)): (CellPlace | undefined)[] {
+export function cellPlaces(type: CType, bit: number, width: number = 8 * bytesOf(type)): (CellPlace | undefined)[] {
   if (type.kind === "integer") return [{ kind: type.signed ? "signed" : "unsigned", bit, width }];
   if (type.kind === "real") return [{ kind: "real", bit, width }];
+  if (type.kind === "pointer") return [{ kind: "pointer", bit, width }, undefined];
   if (type.kind === "array") {
     return Array.from({ length: type.length ?? 0 }, (_, i) =>
       cellPlaces(type.element, bit + 8 * i * bytesOf(type.element)),
@@ -34,7 +35,7 @@ function externalOf({ object }: Variable): External {
 }
 
 /** A C expression for a variable, or for the pointer that leads to it. Undefined if the host cannot name its root. */
-function expressionOf(variable: Variable, reachable: Variable[]): string | undefined {
+export function expressionOf(variable: Variable, reachable: Variable[]): string | undefined {
   const { path } = externalOf(variable);
   if (path.length === 1) return path[0];
   const owners = reachable.filter((other) => {

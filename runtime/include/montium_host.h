@@ -52,10 +52,14 @@ struct montium_kernel {
   void (*save)(int tile);
 };
 
+/* The runtime puts this section before the program's data, where an array that is moved with room to spare cannot
+   reach it. */
+#define MONTIUM_PRIVATE __attribute__((section(".data.montium"), unused))
+
 /* One copy of these serves every file that includes this header. */
 struct montium_tile_state { const struct montium_kernel *kernel; uint32_t configuration, running, notice; };
-__attribute__((weak)) struct montium_tile_state montium_tile_states[MONTIUM_MOST_TILES];
-__attribute__((weak)) int montium_tiles_used;
+__attribute__((weak)) struct montium_tile_state montium_tile_states[MONTIUM_MOST_TILES] MONTIUM_PRIVATE;
+__attribute__((weak)) int montium_tiles_used MONTIUM_PRIVATE;
 
 /* A misuse stops the simulator in a function whose name says what went wrong. */
 #define MONTIUM_FAULT(name) \
@@ -171,6 +175,10 @@ enum { MONTIUM_RESULTS = 1, MONTIUM_STATE = 2, MONTIUM_TRAP = 4 };
 static inline int32_t montium_min(int32_t a, int32_t b) { return a < b ? a : b; }
 static inline int32_t montium_max(int32_t a, int32_t b) { return a > b ? a : b; }
 static inline int32_t montium_clamp(int32_t value, int32_t most) { return montium_max(0, montium_min(value, most)); }
+
+/* The bytes from `start` up to `end`. */
+struct montium_range { uintptr_t start, end; };
+static inline int montium_overlap(struct montium_range a, struct montium_range b) { return a.start < b.end && b.start < a.end; }
 
 /* Gives the tile to the kernel. Returns whether it had it before. */
 static inline int montium_claim(int tile, const struct montium_kernel *kernel) {

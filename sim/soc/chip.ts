@@ -10,6 +10,7 @@ import type { Floorplan } from "./floorplan.js";
 import { HostInterface, type Port } from "./host-interface.js";
 import { Switchboard } from "./switchboard.js";
 import type { TileCycles } from "./tile-node.js";
+import { type Sample, Timeline, type Totals } from "./timeline.js";
 import { describeWaits } from "./waits.js";
 
 /** With the host waiting, this long without a flit or a tile instruction is a deadlock. No network is so slow. */
@@ -21,12 +22,15 @@ export interface ChipSummary {
   /** The tiles that the host used. */
   readonly tiles: readonly ({ tile: number; node: number } & TileCycles)[];
   readonly network: { name: string; latency: FlitLatency; guaranteed: FlitLatency; bestEffort: FlitLatency };
+  readonly timeline: Sample[];
 }
 
 export class Chip {
   readonly host: HostCore;
   private readonly board: Switchboard;
   private readonly device: HostInterface;
+  private readonly timeline = new Timeline();
+  private hostWaits = 0;
 
   /** `parameters` has an entry for each tile. A floorplan serves one chip. */
   constructor(
@@ -62,7 +66,13 @@ export class Chip {
         guaranteed: fabric.latency("guaranteed"),
         bestEffort: fabric.latency("best-effort"),
       },
+      timeline: this.timeline.upTo(this.sample()),
     };
+  }
+
+  /** Ends `run` after this cycle, for an observer who has seen enough. */
+  stop(): void {
+    this.host.state.memory.exitStatus = 0;
   }
 
   /** A tile's memories and registers by DMA address, for an observer: looking costs no cycles. */
@@ -74,13 +84,25 @@ export class Chip {
     const { board, device } = this;
     const wasWaiting = device.waiting !== undefined;
     this.host.step();
-    if (!wasWaiting) board.lastProgress = board.now;
+    if (wasWaiting) this.hostWaits++;
+    else board.lastProgress = board.now;
     device.stepDma(this.host.state.memory);
     for (const port of device.active) this.stepPort(port);
     board.step();
+    if (board.now >= this.timeline.due) this.timeline.add(this.sample());
     if (board.now - board.lastProgress > STANDSTILL_CYCLES) {
       throw new MontiumError(`deadlock since cycle ${grouped(board.lastProgress)}${this.waits()}`);
     }
+  }
+
+  private sample(): Sample {
+    const { board, device, hostWaits } = this;
+    const parts = new Map<string, Totals>([["Host", { compute: board.now - hostWaits, wait: hostWaits }]]);
+    for (const [index, port] of device.ports.entries()) {
+      const { stalled, ...working } = port.tile.cycles;
+      if (device.active.includes(port)) parts.set(`Tile ${index}`, { ...working, wait: stalled });
+    }
+    return { cycle: board.now, parts: parts.set("Network", { transfer: board.flitsSent }) };
   }
 
   private stepPort(port: Port): void {

@@ -40,8 +40,6 @@ function bytesOf(move: Move): number {
 export class DmaEngine {
   /** Present while a chain runs. */
   target: DmaTarget | undefined;
-  /** Accesses through the memory port. */
-  readonly accesses = { descriptors: 0, data: 0 };
   private chain = 0;
   private steps: Steps | undefined;
   private need: Need | undefined;
@@ -106,7 +104,6 @@ export class DmaEngine {
     while (words.length < DESCRIPTOR_WORDS) {
       yield "port";
       words.push(memory.words[this.checked(at + 4 * words.length, 0, "reads a descriptor at") >> 2]);
-      this.accesses.descriptors++;
     }
     return decodeDescriptor(words) ?? this.fail(`finds no move in the descriptor at ${hex(at)}`);
   }
@@ -119,7 +116,6 @@ export class DmaEngine {
       if (index !== this.latch.index) {
         yield "port";
         this.latch = { index, word: memory.words[index] };
-        this.accesses.data++;
       }
       bits |= ((this.latch.word >>> (8 * ((address + byte) & 3))) & 0xff) << (8 * byte);
     }
@@ -137,7 +133,6 @@ export class DmaEngine {
       const shift = 8 * (at & 3);
       this.checked(at, Math.max(FIRST_DATA_ADDRESS, memory.image.writableFrom), "writes");
       memory.store(at, (replies[0] >> (8 * fetch.storedBytes)) << shift, (2 ** (8 * bytes) - 1) << shift);
-      this.accesses.data++;
       this.latch.index = -1;
       fetch.storedBytes = (fetch.storedBytes + bytes) % bytesOf(move);
       if (fetch.storedBytes > 0) return true;

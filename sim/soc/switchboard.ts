@@ -36,6 +36,7 @@ export class Switchboard {
   now = 0;
   /** The last cycle in which a flit entered or left the network, or a tile ran an instruction. */
   lastProgress = 0;
+  flitsSent = 0;
   private readonly senders = new Map<number, Channel>();
   private readonly receivers = new Map<number, Channel>();
 
@@ -46,6 +47,7 @@ export class Switchboard {
     if (channel.yieldsUntil >= this.now) return false;
     channel.connection ??= this.open(channel);
     if (!channel.connection?.offer(flit)) return false;
+    this.flitsSent++;
     this.lastProgress = this.now;
     return true;
   }

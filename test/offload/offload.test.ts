@@ -1,0 +1,125 @@
+// `montium soc --offload` on unchanged programs, against the same programs built for this machine.
+import { execFileSync } from "node:child_process";
+import { readFileSync } from "node:fs";
+import { describe, expect, it } from "vitest";
+import { commandsIn } from "../cli/commands.js";
+import { scratchFolder } from "../cli/scratch.js";
+import { lacks } from "../tools.js";
+import { randomProgram } from "./random-program.js";
+
+const { folder, file } = scratchFolder();
+const montium = commandsIn(folder);
+
+async function offloaded(paths, names, ...flags) {
+  const run = await montium(
+    "soc",
+    ...paths.flatMap((path) => ["--host", path]),
+    "--offload",
+    names,
+    "--json",
+    ...flags,
+  );
+  expect(run.status, run.stderr).toBe(0);
+  const result = JSON.parse(run.stdout);
+  return { ...result, stderr: run.stderr, of: (name) => result.functions.find((one) => one.name === name) };
+}
+
+function native(...paths) {
+  execFileSync("gcc", ["-w", "-funsigned-char", ...paths, "-o", file("native")]);
+  return execFileSync(file("native"), { encoding: "utf8" });
+}
+
+describe.skipIf(lacks("riscv64-unknown-elf-gcc") || lacks("gcc"))("--offload", () => {
+  it("cuts, checks and measures the functions that are named", async () => {
+    const path = new URL("shapes.c", import.meta.url).pathname;
+    const { console, of } = await offloaded([path], "slope,tag,rows,smooth,copy,length", "-o", file("time.html"));
+    expect(console).toBe(native(path));
+    for (const name of ["slope", "tag", "rows"]) expect(of(name).pieces).toMatch(/on 4 tiles/);
+    expect(of("smooth").pieces).toMatch(/in turn on one tile/);
+    expect([of("slope").tileCalls, of("copy").tileCalls, of("length").tileCalls]).toEqual([2, 2, 3]);
+    expect(readFileSync(file("time.html"), "utf8")).toMatch(/Tile 3: computing.*Network.*smooth/s);
+  });
+
+  it("chooses the functions that gain, in several files, and keeps to the real core", async () => {
+    const library = file(
+      "library.c",
+      `static int weights[16];
+      int twice(int x) { return 2 * x; }
+      void train(void) { for (int k = 0; k < 16; k++) weights[k] = twice(k) - 9; }
+      int weigh(const int *x) { int sum = 0; for (int k = 0; k < 16; k++) sum += weights[k] * x[k]; return sum; }`,
+    );
+    const main = file(
+      "main.c",
+      `#include <stdio.h>
+      void train(void); int weigh(const int *x);
+      struct job { int count; int *in, *out; };
+      int x[300], y[300];
+      void filter(struct job *job) { for (int n = 0; n < job->count; n++) job->out[n] = weigh(job->in + n); }
+      int main(void) {
+        for (int n = 0; n < 300; n++) x[n] = n * n >> 3;
+        train(); filter(&(struct job){280, x, y});
+        return y[279] != weigh(x + 279);
+      }`,
+    );
+    const { host, hostAlone, of } = await offloaded([main, library], "auto", "--strict");
+    expect(of("filter").tileCalls).toBe(1);
+    expect(of("weigh").reason).toMatch(/a call takes only/);
+    expect(host.cycles).toBeLessThan(hostAlone.cycles);
+  });
+
+  it("offloads floats only when they are named", async () => {
+    const path = file(
+      "floats.c",
+      `#include <stdio.h>
+      float x[200], y[200];
+      void blur(const float *in, float *out, int count) { for (int n = 1; n < count; n++) out[n] = 0.5f * in[n] + 0.25f * in[n - 1]; }
+      int main(void) { for (int n = 0; n < 200; n++) x[n] = n / 256.0f; blur(x, y, 200); printf("%.3f", y[100]); }`,
+    );
+    expect((await offloaded([path], "auto")).of("blur").reason).toMatch(/computes in floats/);
+    const { console, of } = await offloaded([path], "blur");
+    expect([console, of("blur").tileCalls]).toEqual([native(path), 1]);
+  });
+
+  it("leaves to the host what a tile would get wrong", async () => {
+    const path = file(
+      "odd.c",
+      `#include <stdio.h>
+      #include <stdlib.h>
+      short data[8] = {1, 2, 3}, *cursor = data;
+      int same(const short *a, const short *b) { return a == b ? -1 : *a + *b; }
+      int maybe(p) short *p; { return p ? *p : -2; }
+      int take(void) { return *cursor++; }
+      int memo(int sets, int value) { static int kept[2]; if (sets) kept[1] = value; return kept[1]; }
+      int recall(void) { return memo(0, 0); }
+      int checked(int x) { if (x > 5) { puts("too large"); exit(0); } return data[x]++; }
+      int main(void) {
+        printf("%d %d %d %d ", same(data, data), same(data, data + 1), maybe(0), maybe(data));
+        cursor++, memo(1, 42);
+        printf("%d %d %d ", take(), recall(), checked(2));
+        checked(9);
+      }`,
+    );
+    const { console, of, stderr } = await offloaded([path], "same,maybe,take,recall,checked");
+    expect(console).toBe(native(path));
+    expect(["same", "maybe", "recall", "checked"].map((name) => of(name).tileCalls)).toEqual([1, 1, 1, 1]);
+    expect(stderr).toMatch(/warning: 'take' is not offloaded, because 'cursor' holds a pointer/);
+    const misspelt = await montium("soc", "--host", path, "--offload", "recal");
+    expect([misspelt.status, misspelt.stderr]).toEqual([1, expect.stringMatching(/does not define.*recall/s)]);
+  });
+
+  it("gives random programs their own results", async () => {
+    const first = Number(process.env.MONTIUM_SEED ?? 0);
+    for (let seed = first; seed < first + Number(process.env.MONTIUM_RUNS ?? 1); seed++) {
+      const { text, names } = randomProgram(seed, 8);
+      const path = file("random.c", text);
+      const { console, functions } = await offloaded([path], names.join(), "--param", "MEM_ADDR_WIDTH=7", "--fast");
+      expect(console, `seed ${seed}`).toBe(native(path));
+      // Results that change make the command fall back to the host, which would hide a fault.
+      expect(
+        functions.filter(({ reason }) => /changed/.test(reason)),
+        `seed ${seed}`,
+      ).toEqual([]);
+      expect(functions.some(({ tileCalls }) => tileCalls > 0)).toBe(true);
+    }
+  });
+});
