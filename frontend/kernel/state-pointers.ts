@@ -37,6 +37,21 @@ interface Survey {
   accessed: Set<Variable>;
   owners: Map<Variable, InterfacePointer>;
   relations: Relation[];
+  /** The arrays of pointers that stay where they are, but that the kernel measures against another array. */
+  measured: Set<Variable>;
+}
+
+/** Such as `s->head - s->line`, or a copy of `s->head` that wraps round `s->line`. */
+function measuredIn({ context, pointsTo, owners }: Survey, { sides, isOrdered }: Relation): Variable[] {
+  const [left, right] = sides.map(({ tag }) => variablesIn(context, pointsTo(tag)));
+  function against(one: Variable[], [array, ...others]: Variable[], mayBeOwned: boolean): Variable[] {
+    if (!array || others.length > 0) return [];
+    const isAlone = isOrdered && one.length === 1;
+    const isEvidence = owners.has(array) ? mayBeOwned && isAlone : isAlone || one.includes(array);
+    return isEvidence ? one.filter((variable) => variable !== array && mayShare(variable, array)) : [];
+  }
+  // Of two pointers, the one that is subtracted is the start.
+  return [...against(left, right, true), ...against(right, left, false)];
 }
 
 function survey(context: Lowering, kernel: KernelInterface, blocks: Block[], pointsTo: PointsTo): Survey {
@@ -48,20 +63,26 @@ function survey(context: Lowering, kernel: KernelInterface, blocks: Block[], poi
     stores.some((store) => store.holders.includes(pointer.holder) && mayBeSame(store, pointer));
   const tags = blocks.flatMap(({ nodes }) => nodes.flatMap((node) => context.pointers.accesses.get(node)?.tag ?? []));
   const reached = new Set(blocks);
-  return {
+  const found: Survey = {
     context,
     pointsTo,
     moved: new Set(kernel.pointers.filter(isMoved)),
     accessed: new Set(variablesIn(context, new Set([...new Set(tags)].flatMap((tag) => [...pointsTo(tag)])))),
     owners: new Map(kernel.pointers.flatMap((pointer) => (pointer.own ? [[pointer.own, pointer] as const] : []))),
     relations: context.pointers.relations.filter(({ block }) => reached.has(block)),
+    measured: new Set(),
   };
+  return { ...found, measured: new Set(found.relations.flatMap((relation) => measuredIn(found, relation))) };
 }
 
-/** Whether `variable` may stand for a place in another array: its pointer moves, or is never followed. */
-function mayBePosition({ owners, moved, accessed }: Survey, variable: Variable): boolean {
+/** Whether `variable` may stand for a place in another array: its pointer moves, is measured, or is never followed. */
+function mayBePosition({ owners, moved, accessed, measured }: Survey, variable: Variable): boolean {
   const pointer = owners.get(variable);
-  return pointer !== undefined && !holdsPointers(variable.type) && (moved.has(pointer) || !accessed.has(variable));
+  return (
+    pointer !== undefined &&
+    !holdsPointers(variable.type) &&
+    (moved.has(pointer) || measured.has(variable) || !accessed.has(variable))
+  );
 }
 
 /** An array of another parameter is separate, and a test for equality with it only looks for work in place. */
@@ -146,9 +167,9 @@ export function findStatePointers(
     const { own } = pointer;
     const anchors = own && mayBePosition(found, own) ? anchorsOf(found, ties, own, sized) : [];
     const isTied = own !== undefined && anchors.length > 0 && !anchors.includes(own);
-    if (!isTied && !found.moved.has(pointer)) return [];
+    if (anchors.every((anchor) => anchor === own) && !found.moved.has(pointer)) return [];
     const mayBeNull = !own || tested.some((tags) => tags.has(Number(own.tag.value)));
-    const isLimit = !found.moved.has(pointer);
+    const isLimit = own !== undefined && !found.moved.has(pointer) && !found.accessed.has(own);
     return [{ ...pointer, own: isTied ? undefined : own, anchors, isLimit, mayBeNull, isRead: true }];
   });
   if (pointers.length === 0) return { pointers, pointsTo: found.pointsTo };

@@ -7,7 +7,7 @@ import { expression } from "./expressions.js";
 import { NOTHING } from "./operands.js";
 
 const GIVES_UP = /^(exit|_[Ee]xit|quick_exit|abort|trap|__assert_(fail|func))$/;
-const PRINTS = /^(v?f?printf|f?puts|f?putc|putchar|perror|fflush|va_start|va_end)$/;
+const PRINTS = /^(v?(f|s|sn)?printf|f?puts|f?putc|putchar|perror|fwrite|fflush|fclose|va_start|va_end)$/;
 
 /** Ends the call here, with an error that says `cause`, such as "calls exit". */
 export function trap(context: Lowering, cause: string): void {

@@ -77,6 +77,17 @@ describe.skipIf(lacks("gcc"))("from call to call, the tile and gcc keep", () => 
       [-1, 20, 12, 23, 16, 28, 22],
     ],
     [
+      "a pointer that is only read, in the middle of a ring",
+      `struct ring { short line[3], *oldest; };
+      short k(struct ring *s, const short x[1]) {
+        const short *p = s->oldest;
+        for (int i = 0; i < x[0]; i++) if (++p == s->line + 3) p = s->line;
+        return *p + 100 * (s->oldest - s->line);
+      }`,
+      { s: { line: [7, 8, 9] }, "(pointers)": { "s.oldest": "&s.line[2]" } },
+      [207, 208, 209, 207, 208, 209, 207],
+    ],
+    [
       "a static pointer",
       `short k(const short x[1]) {
         static short line[3], *p = line;

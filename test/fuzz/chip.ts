@@ -1,11 +1,13 @@
 // Runs a kernel as a user's program does: one `main` calls it on the chip through the host stub, and natively.
 // Both print the outputs after each call. The command is a process of its own, so it can be any build of montium.
+
 import { spawnSync } from "node:child_process";
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { preprocess } from "../../cli/gcc/native.js";
 import type { Contents, Interface } from "../../driver/data/interface.js";
+import { MontiumError } from "../../support/errors.js";
 import type { ScalarType, Variable } from "../../tile/binary.js";
 import { initialCells, nameOf, scalarsOf } from "../../tile/cells.js";
 import { positionOf } from "../../tile/pointers.js";
@@ -99,7 +101,7 @@ function mainOf(kernel: Kernel, shown: Interface, calls: Contents[]) {
 
 function output(folder: string, [command, ...args]: string[], input?: string): string {
   const run = spawnSync(command, args, { cwd: folder, input, encoding: "utf8" });
-  if (run.status !== 0) throw run.stderr.replace(/^[\s\S]*?error: /, "") || `${command} fails`;
+  if (run.status !== 0) throw new MontiumError(run.stderr.replace(/^[\s\S]*?error: /, "") || `${command} fails`);
   return run.stdout;
 }
 
@@ -108,14 +110,19 @@ function numbersIn(console: string): bigint[] {
   return lines.map(([, high, low]) => BigInt.asIntN(64, (BigInt(`0x${high}`) << 32n) | BigInt(`0x${low}`)));
 }
 
-/** Returns the first difference and the program that shows it. `montium` is the path of the command's main.js. */
+/** Returns the first difference and the files that show it. `montium` is the path of the command's main.js. */
 export function compareOnChip(kernel: Kernel, shown: Interface, calls: Contents[], montium: string) {
   const { text, printed } = mainOf(kernel, shown, calls);
-  const main = `#include "kernel_host.h"\n${text}`;
+  // With the types in a header, the program has its own idea of their layout, and not the stub's.
+  const typedefs = /^typedef .*$/gm;
+  const files = {
+    "types.h": ["#pragma once", "#include <stdint.h>", ...(kernel.text.match(typedefs) ?? []), ""].join("\n"),
+    "kernel.c": `#include "types.h"\n${kernel.text.replace(typedefs, "")}`,
+    "main.c": `#include "kernel_host.h"\n${text}`,
+  };
   const folder = mkdtempSync(join(tmpdir(), "montium-fuzz-"));
   try {
-    writeFileSync(join(folder, "kernel.c"), kernel.text);
-    writeFileSync(join(folder, "main.c"), main);
+    for (const [name, content] of Object.entries(files)) writeFileSync(join(folder, name), content);
     const native = `${preprocess({ name: "all.c", text: kernel.text + text }, [], {})}int main(void) { return montium_check_main(); }`;
     output(folder, ["gcc", "-w", "-funsigned-char", "-x", "cpp-output", "-", "-lm", "-o", "native"], native);
     const sizes = Object.entries(kernel.sizes).flatMap(([name, size]) => ["--size", `${name}=${size}`]);
@@ -136,7 +143,7 @@ export function compareOnChip(kernel: Kernel, shown: Interface, calls: Contents[
     const at = printed.findIndex(
       ({ type }, i) => got[i] === undefined || Math.abs(Number(got[i] - wanted[i])) > allowed(type),
     );
-    return { main, difference: at < 0 ? undefined : `${printed[at].name} is ${got[at]}, expected ${wanted[at]}` };
+    return { files, difference: at < 0 ? undefined : `${printed[at].name} is ${got[at]}, expected ${wanted[at]}` };
   } finally {
     rmSync(folder, { recursive: true });
   }

@@ -49,8 +49,8 @@ export interface Failure {
 export interface Outcome {
   kernel: Kernel;
   input?: DataObject;
-  /** The host program, if it ran on the chip. */
-  main?: string;
+  /** The program by file name, if it ran on the chip. */
+  files?: Record<string, string>;
   failure?: Failure;
   compileMs: number;
 }
@@ -180,8 +180,8 @@ function runOnTile({ kernel, reference }: Trial, compilation): Failure | undefin
 
 async function runOnChip(trial: Trial, montium: string): Promise<void> {
   const { shown, calls } = trial.reference;
-  const { main, difference } = compareOnChip(trial.kernel, shown, calls, montium);
-  trial.main = main;
+  const { files, difference } = compareOnChip(trial.kernel, shown, calls, montium);
+  trial.files = files;
   if (difference) trial.failure = failureOf("chip", `the program differs from gcc: ${difference}`);
 }
 

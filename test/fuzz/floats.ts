@@ -55,7 +55,7 @@ function real(draw: Draw, leaves: Real[], depth: number): Real {
 
 function exactTest(draw: Draw): string {
   const limit = draw.pick(["0", "1e-6f", "0.01f", "0.00003f", "1e-9", "0.1f"]);
-  const onFloat = `${draw.pick(["x[n]", "fabsf(x[n])", "-gain"])} ${draw.pick(["<", ">", "<=", ">="])} ${limit}`;
+  const onFloat = `${draw.pick(["x[n]", "fabsf(x[n] - x[0])", "-gain"])} ${draw.pick(["<", ">", "<=", ">="])} ${limit}`;
   return draw.pick([onFloat, onFloat, "n & 1", "k > 3", "k & 2"]);
 }
 

@@ -1,5 +1,7 @@
 // A short run of the fuzzer, and tests of the fuzzer itself. `npm run fuzz` runs it for longer.
+
 import { describe, expect, it } from "vitest";
+import { inPackage } from "../../cli/package-files.js";
 import { lacks } from "../tools.js";
 import { Draw } from "./choices.js";
 import { compareKernels } from "./compare.js";
@@ -29,13 +31,27 @@ describe("random kernels", () => {
 });
 
 describe("the fuzzer", () => {
+  const alone = (text) => ({ ...generate("straight", 1), sizes: {}, parameters: [], globals: ["kernel"], text });
+
+  it.skipIf(lacks("gcc") || lacks("riscv64-unknown-elf-gcc"))(
+    "notices state that goes wrong in a later call",
+    async () => {
+      const kernel = alone(
+        "int kernel(void) { static int n; return n++ *\n#ifdef __MONTIUM__\n1\n#else\n2\n#endif\n; }\n",
+      );
+      for (const target of ["default", "chip"] as const) {
+        const [{ failure }] = await compareKernels([kernel], {
+          target,
+          gcc: true,
+          montium: inPackage("dist/cli/main.js"),
+        });
+        expect(failure.message).toMatch(/call 2, return\w* is 1, expected 2/);
+      }
+    },
+  );
+
   it.skipIf(lacks("gcc"))("notices a difference, and blames only the kernel that has it", async () => {
-    const kernel = (value) => ({
-      ...generate("straight", 1),
-      sizes: {},
-      globals: ["kernel"],
-      text: `int kernel(void) { return\n${value}\n; }\n`,
-    });
+    const kernel = (value) => alone(`int kernel(void) { return\n${value}\n; }\n`);
     const kernels = [kernel("1"), kernel("#ifdef __MONTIUM__\n1\n#else\n2\n#endif")];
     const outcomes = await compareKernels(kernels, { target: "none", gcc: true });
     expect(outcomes.map(({ failure }) => failure?.message)).toEqual([

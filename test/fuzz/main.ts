@@ -3,7 +3,7 @@
 import { type ChildProcess, fork } from "node:child_process";
 import { mkdirSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { basename, join, resolve } from "node:path";
+import { join, resolve } from "node:path";
 import { Command, Option } from "commander";
 import { wholeNumber } from "../../cli/options.js";
 import { inPackage } from "../../cli/package-files.js";
@@ -94,14 +94,15 @@ function save(outcome: Outcome): void {
   const sizes = Object.entries(kernel.sizes).map(([name, size]) => `--size ${name}=${size}`);
   const comment = [
     failure.message,
-    outcome.main
-      ? `montium soc ${path}.c --host ${path}-main.c ${sizes.join(" ")}`
+    outcome.files
+      ? `montium soc ${path}/kernel.c --entry kernel --host ${path}/main.c ${sizes.join(" ")}`
       : `montium run ${path}.c --input ${path}.json ${options.join(" ")}`,
     `tile: ${formatJson(parameters)}`,
   ];
   mkdirSync(flags.out, { recursive: true });
   writeFileSync(`${path}.c`, `${kernel.text}\n${comment.join("\n").replace(/^/gm, "// ")}\n`);
-  if (outcome.main) writeFileSync(`${path}-main.c`, outcome.main.replace("kernel_host.h", `${basename(path)}_host.h`));
+  if (outcome.files) mkdirSync(path, { recursive: true });
+  for (const [name, text] of Object.entries(outcome.files ?? {})) writeFileSync(join(path, name), text);
   writeFileSync(`${path}.json`, `${formatJson({ entry: "kernel", sizes: kernel.sizes, params: parameters, input })}\n`);
 }
 
