@@ -23,10 +23,8 @@ export interface Frames {
 /** Turns the sample at some place in a buffer into a cell. */
 type CellReader = Decoder;
 
-/** The parts of an element mostly share one type, and then they share one note too. */
 function mention({ remark }: Scaling, stored: SampleType, path: string, name: string, notes: Diagnostic[]): void {
-  const message = `for '${name}', the ${describeType(stored)} samples of ${path} ${remark}`;
-  if (remark !== undefined && !notes.some((earlier) => earlier.message === message)) note(notes, message);
+  if (remark !== undefined) note(notes, `for '${name}', the ${describeType(stored)} samples of ${path} ${remark}`);
 }
 
 function cellReader(

@@ -40,12 +40,17 @@ export interface SignalWriter {
   finish(): void;
 }
 
+/** Several columns, or several checks, may come to the same remark. It is made once. */
+function remark(notes: Diagnostic[], diagnostic: Diagnostic): void {
+  if (!notes.some(({ message }) => message === diagnostic.message)) notes.push(diagnostic);
+}
+
 export function note(notes: Diagnostic[], message: string, help?: string): void {
-  notes.push({ severity: "note", message, help });
+  remark(notes, { severity: "note", message, help });
 }
 
 export function warn(notes: Diagnostic[], message: string, help?: string): void {
-  notes.push({ severity: "warning", message, help });
+  remark(notes, { severity: "warning", message, help });
 }
 
 /** The name of the cell at `index` in the stream of a channel's cells, such as `x[3].re`. */

@@ -14,6 +14,12 @@ const COMMENT = /\/\*.*?(\*\/|$)|\/\/[^\n]*/gs;
 const SCRIPT_COMMENT = /^[ \t]*(%|#(?!\s*(if|el|endif|define|include)))[^\n]*/gm;
 /** The part of an array's definition from its name to the opening brace. An attribute may follow the lengths. */
 const C_DEFINITION = /\b([A-Za-z_]\w*)\s*((?:\[[^[\]]*\]\s*)+)[^=;{}[\]]{0,200}=\s*\{/g;
+/** A `std::array` or a macro. A struct's initialiser looks the same, so these count only in a file without arrays. */
+const BRACED_DEFINITION = /\b([A-Za-z_]\w*)()[\s=]*\{(?=[\s{]*[-+]?\.?\d)/g;
+/** The inside of a C array of floats, copied out on its own. */
+const BARE_FLOATS = /^\s*[-+]?\d*\.[\de+-]*f\s*,/i;
+/** NumPy 2 prints each number of a Python list as `np.float64(0.5)`. */
+const NUMPY_SCALAR = /\bnp\.\w+\(([^()[\]\n]*)\)/g;
 /** `[0.5`, `array([[0.5` or `h = [0.5`, at the start of the text. A title such as `[2 channels]` does not match. */
 const BRACKETED = /^\s*(?:[\w.]+\s*=\s*)?(?:[\w.]+\()?(?=[[{][[{(\s]*[-+]?\.?\d[\w.+-]*(?![\w.+-]*\s+[a-z]{2}))/i;
 /** How C's signed types are usually spelt. In these, a hex constant with its top bit set is negative. */
@@ -46,17 +52,19 @@ function blanked(text: string, pattern: RegExp): string {
   return text.replace(pattern, (match) => match.replace(/[^\n]/g, " "));
 }
 
-function withoutComments(text: string): string {
-  return blanked(blanked(text.replace(/\r\n?/g, "\n"), COMMENT), SCRIPT_COMMENT);
+/** Takes out what only stands around the numbers, and keeps every line in its place. */
+function tidied(text: string): string {
+  const plain = text.replace(/\r\n?/g, "\n").replace(NUMPY_SCALAR, "$1");
+  return blanked(blanked(plain, COMMENT), SCRIPT_COMMENT).replace(/\\$/gm, "");
 }
 
 /** Decides from the start of a file. A `.h` file of bare columns is still a table. */
 export function isSourceList(start: string, { path, skip, type }: SignalFile): boolean {
   if (skip !== undefined || type !== undefined) return false;
-  const text = withoutComments(start);
+  const text = tidied(start);
   const isC = C_EXTENSIONS.includes(extensionOf(path)) && (/[{;]|,\s*\n|^\s*#/m.test(text) || text.trim() === "");
   const isBracketedTitle = /^\s*[^\n]*\][^\n]*\n\s*[-+]?\.?\d/.test(text);
-  return isC || (BRACKETED.test(text) && !isBracketedTitle) || text.search(C_DEFINITION) >= 0;
+  return isC || BARE_FLOATS.test(text) || (BRACKETED.test(text) && !isBracketedTitle) || text.search(C_DEFINITION) >= 0;
 }
 
 function cArraysIn(text: string): List[] {
@@ -67,7 +75,8 @@ function cArraysIn(text: string): List[] {
     const digits = definitions.length === 1 ? definitions[0][1] : written;
     return /^[1-9]\d*$/.test(digits) ? Number(digits) : undefined;
   }
-  return [...text.matchAll(C_DEFINITION)].map((match) => {
+  const definition = text.search(C_DEFINITION) >= 0 ? C_DEFINITION : BRACED_DEFINITION;
+  return [...text.matchAll(definition)].map((match) => {
     const [whole, name, brackets] = match;
     const type =
       text
@@ -160,7 +169,7 @@ function zerosAfter({ name, declared }: List, rows: number[], count: number, { f
 /** The list to read, in a text that has its brackets. A file that is included between braces has none of its own. */
 function findList(source: string, reading: Reading): { text: string; list: List } {
   const { file } = reading;
-  const text = blanked(closeUpComplex(withoutComments(source)), /\((const )?(\w+_t|float|double|short|int)\)/gi);
+  const text = blanked(closeUpComplex(tidied(source)), /\((const )?(\w+_t|float|double|short|int)\)/gi);
   const arrays = cArraysIn(text);
   if (arrays.length > 0) return { text, list: chooseArray(arrays, reading) };
   if (file.column !== undefined && file.column !== "all")

@@ -58,6 +58,14 @@ export function checkRadix(lines: Line[], rows: string[][], hasHeader: boolean, 
     const { number } = lines[rows.findIndex((fields) => fields.includes(evidence))];
     throw new MontiumError(`${file.path}:${number}: '${evidence}' is not a decimal number`, asHex);
   }
+  // Words of one width are typical of hex, in which `abcd` is no heading and `1e00` no power of ten.
+  const doubtful =
+    hasOneWidth(words) &&
+    body.some((word) => /^\d+$/.test(word)) &&
+    words.every(isHexWord) &&
+    words.find((word) => /\D/.test(word));
+  if (doubtful && !isPadded)
+    warn(notes, `${file.path} is read as decimal, although '${doubtful}' looks like hex`, asHex);
   if (!isPadded) return;
   // One byte is the shortest word that people write in binary.
   const isBinary = body[0].length >= 8 && body.every((word) => /^[01]+$/.test(word));

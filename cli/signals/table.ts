@@ -87,7 +87,10 @@ function planOf(sample: Line[], comments: string[], reading: Reading): Plan {
   checkHexRows(body, rows, reading);
   if (layout.numeric.length === 0) {
     checkRadix(body, rows, rows.length > 1, reading);
-    throw new MontiumError(`${file.path} holds no column of numbers for '${channel.name}'`);
+    throw new MontiumError(
+      `${file.path} holds no column of numbers for '${channel.name}'`,
+      sample.length > 0 ? `line ${sample[0].number} is ${quoted(sample[0])}` : undefined,
+    );
   }
   const isOneRow = rows.length - layout.preamble === 1;
   const chosen =
