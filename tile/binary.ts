@@ -20,7 +20,11 @@ export type ScalarType =
 export type DataType =
   | ScalarType
   | { kind: "array"; element: DataType; length: number }
-  | { kind: "struct"; fields: { name: string; type: DataType }[] }
+  | {
+      kind: "struct";
+      fields: { name: string; type: DataType }[] /** It is complex in the C. A binary does not record this. */;
+      isComplex?: true;
+    }
   | { kind: "hidden"; cells: number };
 
 export type Location =

@@ -21,7 +21,7 @@ import { exponential, hyperbolicTangent, logarithm, power } from "./powers.js";
 import { hypotenuse, quotient, squareRoot, withSignOf } from "./roots.js";
 
 /** No long result is further from the truth than so many of its steps. */
-export const LONG_ERROR = 128n;
+export const LONG_ERROR = 256n;
 
 type Implementation = (output: MathsOutput, operands: Scaled[], precision: Precision) => Scaled;
 

@@ -8,6 +8,7 @@ export function registerCompile(program: Command): void {
     .description("compile a C kernel to a Montium binary")
     .argument("<files...>", "the C source files")
     .option("-o, --output <file>", "the binary to write (default: the first source's name with .mcfg, in this folder)")
+    .option("--emit-c <file>", "also write the tile's arithmetic as portable integer C, which gives the same bits")
     .option(
       "--emit-host",
       "also write NAME_host.h and NAME_host.c beside the binary, for host code that calls the kernel",

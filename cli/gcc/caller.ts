@@ -40,6 +40,10 @@ function forEachScalar(
   depth: number = 0,
 ): string {
   if (type.kind === "hidden") return "";
+  if (type.kind === "struct" && type.isComplex)
+    return ["real", "imag"]
+      .map((part, i) => forEachScalar(type.fields[i].type, `(__${part}__ ${place})`, visit, depth))
+      .join("");
   if (type.kind === "struct") {
     return type.fields.map((field) => forEachScalar(field.type, `${place}.${field.name}`, visit, depth)).join("");
   }

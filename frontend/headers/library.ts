@@ -1,5 +1,7 @@
 // Library functions and gcc built-ins that are plain C. They are inlined like the user's own.
+
 import type { SourceFile } from "../../cdfg/diagnostics.js";
+import { COMPLEX_LIBRARY } from "./complex.js";
 
 /** The names have no `__builtin_` prefix. */
 export const LIBRARY: SourceFile = {
@@ -83,5 +85,5 @@ double exp2(double x) { return pow(2, x); }
 double ldexp(double x, int exponent) { return x * pow(2, exponent); }
 double sinh(double x) { return (exp(x) - exp(-x)) / 2; }
 double cosh(double x) { return (exp(x) + exp(-x)) / 2; }
-`,
+${COMPLEX_LIBRARY}`,
 };

@@ -1,6 +1,8 @@
 // The built-in headers. They hold only types and macros: library functions are known by name, without prototypes.
+
 import type { SourceFile, SourcePlace } from "../../cdfg/diagnostics.js";
 import { INTEGER_KEYWORDS } from "../types/c-types.js";
+import { COMPLEX_H } from "./complex.js";
 import { MONTIUM_H } from "./montium.generated.js";
 
 function defines(macros: Record<string, string | number>): string {
@@ -105,6 +107,7 @@ const HEADERS = new Map([
   ["stdint.h", STDINT],
   ["stddef.h", STDDEF],
   ["limits.h", LIMITS],
+  ["complex.h", COMPLEX_H],
   ["float.h", FLOAT],
   ["math.h", `${MATH}typedef float float_t;\ntypedef double double_t;`],
   ["inttypes.h", "#include <stdint.h>"],

@@ -1,10 +1,13 @@
 // C's unary and binary operators on numbers and pointers.
+
 import { constant, type Node } from "../../cdfg/graph.js";
 import { wrap } from "../../cdfg/types.js";
 import { ARITHMETIC, COMPARISONS, type Comparison } from "../operators.js";
 import { report } from "../problems.js";
 import { commonType, describe, INT, isComplete, promoted, valueTypeOf } from "../types/c-types.js";
+import { isComplex } from "../types/complex-types.js";
 import { emit, zero } from "./builder.js";
+import { complexBinary, complexUnary } from "./complex.js";
 import { fail, type Lowering, type NumberOperand, type Operand, type PointerOperand } from "./context.js";
 import { asInteger, asNumber, noteUse, numberOf, toNumber, toPointer, truthOf } from "./operands.js";
 import { stepped, strideAt } from "./places.js";
@@ -90,6 +93,7 @@ function warnOfUndefined(context: Lowering, operator: string, bits: number, { no
 }
 
 export function binary(context: Lowering, operator: string, a: Operand, b: Operand): Operand {
+  if (isComplex(a.type) || isComplex(b.type)) return complexBinary(context, operator, a, b);
   const onPointers = pointerOperation(context, operator, a, b);
   if (onPointers) return onPointers;
   const [op, comparison] = [ARITHMETIC.get(operator), COMPARISONS.get(operator)];
@@ -107,6 +111,7 @@ export function binary(context: Lowering, operator: string, a: Operand, b: Opera
 }
 
 export function unary(context: Lowering, operator: string, operand: Operand): Operand {
+  if (isComplex(operand.type)) return complexUnary(context, operator, operand);
   if (operator === "!") {
     const tested = operand.kind === "number" ? operand.node : truthOf(context, operand);
     return numberOf(INT, emit(context, "eq", "u1", tested, zero(tested.type)));

@@ -6,6 +6,7 @@ import { child, childrenIn, type Syntax, unbracketed } from "../syntax/syntax.js
 import { type CType, describe } from "../types/c-types.js";
 import { branch, emit, enter, int, jump, newTarget } from "./builder.js";
 import { builtIn, libraryFunction, refuseCall } from "./built-ins.js";
+import { complexCall } from "./complex.js";
 import { at, type CFunction, fail, type Lowering, lookUp, type Meaning, type Operand, siteOf } from "./context.js";
 import { localWith } from "./declarations.js";
 import { errorPathCall, trap } from "./error-paths.js";
@@ -49,6 +50,7 @@ function callNamed(context: Lowering, name: string, declared: CFunction | undefi
   const plainName = name.replace(/^__builtin_/, "");
   const lowered =
     builtIn(context, plainName, args) ??
+    complexCall(context, plainName, args) ??
     heapCall(context, plainName, args, site) ??
     errorPathCall(context, plainName, args);
   if (lowered) return lowered;

@@ -1,8 +1,11 @@
 // The expressions that branch: !, &&, || and ?:. They become plain branches, which a later pass may turn into selects.
+
 import { constant } from "../../cdfg/graph.js";
 import { child, optional, type Syntax, unbracketed } from "../syntax/syntax.js";
 import { type CType, commonType, INT, VOID } from "../types/c-types.js";
+import { isComplex } from "../types/complex-types.js";
 import { branch, enter, jump, merge, newTarget } from "./builder.js";
+import { commonComplex } from "./complex.js";
 import { at, type Lowering, type Operand, type Target } from "./context.js";
 import { value } from "./expressions.js";
 import { convert, mergeOperands, nodesOf, numberOf, truthOf } from "./operands.js";
@@ -40,8 +43,9 @@ export function shortCircuit(context: Lowering, node: Syntax): Operand {
   return numberOf(INT, merge(context, end, ["u1"])[0]);
 }
 
-function resultType(a: Operand, b: Operand): CType {
+function resultType(context: Lowering, a: Operand, b: Operand): CType {
   if (a.kind === "void" || b.kind === "void") return VOID;
+  if (isComplex(a.type) || isComplex(b.type)) return commonComplex(context, a, b);
   if (a.kind === "number") return b.kind === "number" ? commonType(a.type, b.type) : b.type;
   if (a.kind !== "pointer" || b.kind !== "pointer") return a.type;
   return a.tag.value === 0n || (b.type.to.kind === "void" && b.tag.value !== 0n) ? b.type : a.type;
@@ -63,7 +67,7 @@ export function conditional(context: Lowering, node: Syntax): Operand {
     context.live = false;
     return { operand, block, live };
   });
-  const type = resultType(sides[0].operand, sides[1].operand);
+  const type = resultType(context, sides[0].operand, sides[1].operand);
   for (const { operand, block, live } of sides) {
     Object.assign(context, { block, live });
     const converted = convert(context, operand, type);

@@ -22,6 +22,7 @@ import {
 import { asIndex, binary, movePointer, unary } from "./arithmetic.js";
 import { aside, int } from "./builder.js";
 import { callExpression } from "./calls.js";
+import { imaginaryLiteral } from "./complex.js";
 import { conditional, isShortCircuit, shortCircuit } from "./conditions.js";
 import { at, fail, type Lowering, type Operand, type Place, type PointerOperand } from "./context.js";
 import { genericSelection } from "./generic.js";
@@ -36,6 +37,8 @@ import { namedType, operandType } from "./type-names.js";
 
 function numberLiteral(context: Lowering, { token }: Syntax): Operand {
   if (token.kind === "character") return numberOf(INT, constant(characterValue(token), "i32"));
+  const imaginary = imaginaryLiteral(context, token);
+  if (imaginary) return imaginary;
   const literal = integerLiteral(token);
   if (!literal)
     return numberOf(/f$/i.test(token.text) ? FLOAT : /l$/i.test(token.text) ? LONG_DOUBLE : DOUBLE, {

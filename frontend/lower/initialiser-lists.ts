@@ -10,6 +10,7 @@ import { parse } from "../syntax/parser.js";
 import { child, childrenIn, type Syntax, unbracketed } from "../syntax/syntax.js";
 import { sameLayout } from "../types/aliasing.js";
 import { CHAR, type CType, INT, isAggregate, layoutOf } from "../types/c-types.js";
+import { isComplex } from "../types/complex-types.js";
 import { int } from "./builder.js";
 import { at, fail, isTypedefIn, type Lowering, type Operand, type Place, spend } from "./context.js";
 import { constantInteger, value } from "./expressions.js";
@@ -109,7 +110,8 @@ function collectItem(context: Lowering, contents: Contents, path: Level[], node:
     if (node.kind === "initializer_list" || isStringFor(place.type, node))
       return void collect(context, contents, place, node);
     if (!/string/.test(node.kind) || !isAggregate(place.type)) operand ??= value(context, node);
-    if (operand && (!isAggregate(place.type) || (operand.kind === "place" && sameLayout(operand.type, place.type)))) {
+    const isScalar = !isAggregate(place.type) || isComplex(place.type);
+    if (operand && (isScalar || (operand.kind === "place" && sameLayout(operand.type, place.type)))) {
       return void contents.entries.push({ place, operand, at: node.at });
     }
     path.push({ place, position: 0 });

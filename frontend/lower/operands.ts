@@ -1,4 +1,5 @@
 // Makes operands and converts them from one C type to another.
+
 import { constant, type Node, type ValueType } from "../../cdfg/graph.js";
 import { maxOf, minOf } from "../../cdfg/types.js";
 import { differInSign, mayCast, sameLayout } from "../types/aliasing.js";
@@ -14,7 +15,9 @@ import {
   VOID,
   valueTypeOf,
 } from "../types/c-types.js";
+import { isComplex } from "../types/complex-types.js";
 import { emit, merge, unknown, zero } from "./builder.js";
+import { convertComplex, isNonzero } from "./complex.js";
 import {
   type CFunction,
   fail,
@@ -91,6 +94,7 @@ export function asInteger(context: Lowering, operand: Operand): NumberOperand {
 
 /** 1 if the operand is neither zero nor null. */
 export function truthOf(context: Lowering, operand: Operand): Node {
+  if (isComplex(operand.type)) return isNonzero(context, operand);
   if (operand.kind === "pointer") noteUse(context, "null test", operand.tag, operand.type.to);
   const node = operand.kind === "pointer" ? operand.tag : asNumber(context, operand).node;
   return node.type === "u1" ? node : emit(context, "ne", "u1", node, zero(node.type));
@@ -107,7 +111,7 @@ export function toNumber(context: Lowering, operand: Operand, type: NumberType):
       "subtract two pointers, or use an index",
     );
   }
-  const { node } = asNumber(context, operand);
+  const { node } = asNumber(context, isComplex(operand.type) ? convertComplex(context, operand, type) : operand);
   // Like gcc, saturate a real constant that is out of range, as in `(int16_t)(1.0 * 32768)`.
   if (typeof node.value === "number" && target !== "real") {
     if (node.value >= maxOf(target)) return numberOf(type, constant(maxOf(target), target));
@@ -138,6 +142,7 @@ export function toPointer(context: Lowering, operand: Operand, type: PointerType
 /** Converts as a cast or an assignment does. */
 export function convert(context: Lowering, operand: Operand, type: CType): Operand {
   if (type.kind === "void") return NOTHING;
+  if (isComplex(type) || isComplex(operand.type)) return convertComplex(context, operand, type);
   if (isNumber(type)) return toNumber(context, operand, type);
   if (type.kind === "pointer") return toPointer(context, operand, type);
   if (operand.kind === "place" && sameLayout(operand.type, type)) return operand;

@@ -26,6 +26,7 @@ import {
   VOID,
   valueTypeOf,
 } from "../types/c-types.js";
+import { complexType } from "../types/complex-types.js";
 import { layOut, type Member } from "../types/layout.js";
 import { alignmentIn, attributesNamed, attributesOf, refuseUnsupported, withMode } from "./attributes.js";
 import { aside } from "./builder.js";
@@ -37,7 +38,13 @@ import { givenSize } from "./variables.js";
 
 function keywordType(context: Lowering, keywords: string[]): CType {
   const has = (keyword: string): boolean => keywords.includes(keyword);
-  if (has("_Complex")) fail(context, "_Complex is not supported", "use a struct with a real and an imaginary part");
+  if (has("_Complex")) {
+    const others = keywords.filter((keyword) => keyword !== "_Complex");
+    const part = others.length > 0 ? keywordType(context, others) : DOUBLE;
+    return part.kind === "real"
+      ? complexType(part)
+      : fail(context, "only floating types can be complex", "use a struct of two integers");
+  }
   if (has("__int128")) fail(context, "integers have at most 64 bits");
   if (has("void")) return VOID;
   if (has("_Bool")) return integer(1, false);

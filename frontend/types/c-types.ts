@@ -50,6 +50,8 @@ export interface Composite {
   tag: string;
   /** It has no tag of its own, so `tag` is the name of its typedef. */
   isTypedefName?: boolean;
+  /** It stands for a complex type, and its two fields for the parts. */
+  isComplex?: boolean;
   /** Absent until its definition has been seen. */
   layout?: Layout;
   /** Where it is defined, as text. */

@@ -24,7 +24,8 @@ function fieldsOf(type: CType, format: FixedFormat): { name: string; type: DataT
 export function dataTypeOf(type: CType, format: FixedFormat): DataType {
   if (type.kind === "integer") return { kind: "integer", bits: type.bits, signed: type.signed };
   if (type.kind === "real") return format;
-  if (type.kind === "struct") return { kind: "struct", fields: fieldsOf(type, format) };
+  if (type.kind === "struct")
+    return { kind: "struct", fields: fieldsOf(type, format), ...(type.composite.isComplex && { isComplex: true }) };
   if (type.kind !== "array" || innermost(type).kind === "pointer") return { kind: "hidden", cells: cellsOf(type) };
   return { kind: "array", element: dataTypeOf(type.element, format), length: type.length ?? 0 };
 }

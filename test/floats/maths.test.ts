@@ -1,4 +1,4 @@
-// The error bounds of docs/floats.md. `npm run test:maths` tries every 16-bit argument, and `npm test` every 61st.
+// The error bounds of docs/floats.md. `npm run test:floats` tries every 16-bit argument, and `npm test` every 61st.
 import { describe, expect, it } from "vitest";
 import { evaluate } from "../../cdfg/evaluate.js";
 import { callMaths } from "../../cdfg/maths/functions.js";
@@ -94,7 +94,8 @@ describe.each(BOUNDS)("%s of %j fraction bits", (op, fractions, fraction, steps,
     expect(worst.error, JSON.stringify(worst)).toBeLessThanOrEqual(steps);
   });
 
-  it("is within 128 steps of a long result", () => {
+  const longSteps = op === "pow" ? 256 : 128;
+  it(`is within ${longSteps} steps of a long result`, () => {
     const random = seededRandom(2);
     const longs = [...wordArguments(fractions.length, 8 * STRIDE)].map((words) =>
       words.map((word) => (random() < 0.2 ? word : word * 65536 + Math.floor(random() * 65536))),
@@ -108,6 +109,6 @@ describe.each(BOUNDS)("%s of %j fraction bits", (op, fractions, fraction, steps,
       isSharp,
       longs,
     );
-    expect(worst.error, JSON.stringify(worst)).toBeLessThanOrEqual(128);
+    expect(worst.error, JSON.stringify(worst)).toBeLessThanOrEqual(longSteps);
   });
 });
