@@ -4,8 +4,10 @@ import type { TileOptions } from "../driver/calls.js";
 import { requireAnEnd } from "../driver/calls.js";
 import type { Compilation } from "../driver/compilation.js";
 import type { Contents } from "../driver/data/interface.js";
+import type { Signals } from "../driver/floats/accuracy.js";
 import { madeUpInputs } from "../driver/trials.js";
 import { adviceFor, type OnTry } from "./advice/advice.js";
+import { floatsOf } from "./floats.js";
 import { type Profile, profileOf } from "./profile.js";
 import { buildReport } from "./report.js";
 import type { Report } from "./types.js";
@@ -28,6 +30,8 @@ export interface Mapping {
   compilation: Compilation;
   profile: Profile;
   report: Report;
+  /** For a kernel with floats: its outputs in fixed and in floating point. */
+  floatSignals?: Signals;
 }
 
 export function mappingOf(compilation: Compilation, inputs?: Contents, options: ReportOptions = {}): Mapping {
@@ -36,7 +40,9 @@ export function mappingOf(compilation: Compilation, inputs?: Contents, options: 
   const profile = profileOf(compilation, inputs ?? madeUpInputs(compilation, options.seed), { maxCycles });
   const report = buildReport(compilation, profile, inputs ? "given" : "made up");
   if (options.advice !== false) report.advice = adviceFor(compilation, profile, report, options.onTry);
-  return { compilation, profile, report };
+  const floats = floatsOf(compilation, profile.inputs);
+  if (floats) report.floats = floats.figures;
+  return { compilation, profile, report, floatSignals: floats?.signals };
 }
 
 /** Plain data that JSON can hold. Without `inputs`, they are made up. */

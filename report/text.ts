@@ -18,6 +18,7 @@ import {
   timingSentence,
   totalCycles,
 } from "./answers.js";
+import { floatLines } from "./floats.js";
 import { textTable } from "./text-table.js";
 import type { Report } from "./types.js";
 
@@ -131,6 +132,7 @@ export function reportAsText(report: Report): string {
     ...section("As it is", textTable(answers, "lll")),
     ...section("Where the cycles go", shareLines(report)),
     ...section(counted(report.loops.length, "loop"), loopLines(report)),
+    ...section("Floats in fixed point", floatLines(report.floats)),
     ...section("Memories", memoryLines(report)),
     ...section("Mapping", textTable(factsOf(report), "ll")),
     ...section("Templates", templateLines(report)),

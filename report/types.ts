@@ -200,6 +200,22 @@ export interface Advice {
   failures: string[];
 }
 
+export interface FloatFigures {
+  /** Present if the compiler chose the formats. */
+  targetDb?: number;
+  /** Against real floating point. An exact output has no SNR. */
+  outputs: { name: string; snrDb?: number; largestError: number }[];
+  /** From the largest share of the error down. A value that cannot saturate has no headroom. */
+  values: {
+    name: string;
+    at?: Place;
+    range?: [number, number];
+    formats: string[];
+    headroomBits?: number;
+    errorShare: number;
+  }[];
+}
+
 export interface Report {
   format: typeof REPORT_FORMAT;
   kernel: string;
@@ -228,6 +244,8 @@ export interface Report {
   timing: Timing & { microseconds: number };
   energy: Energy;
   sharing: SharingFigures;
+  /** Present for a kernel with floats. */
+  floats?: FloatFigures;
 }
 
 export type TileReport = Omit<Report, "sharing">;

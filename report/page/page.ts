@@ -1,8 +1,10 @@
 // A report as one HTML file that needs nothing else.
+
 import { createHash } from "node:crypto";
 import { labelsOf } from "../labels.js";
 import type { Mapping } from "../mapping.js";
 import { explorer } from "./explorer.js";
+import { floatSection } from "./floats.js";
 import { gallery } from "./gallery.js";
 import { ARROWHEADS } from "./graph.js";
 import { Links } from "./links.js";
@@ -17,6 +19,7 @@ import { STYLE } from "./style.js";
 const SECTIONS = [
   "Overview",
   "Signals",
+  "Floats",
   "Loops",
   "Mapping",
   "Schedule",
@@ -43,7 +46,7 @@ export async function mappingAsPage(mapping: Mapping): Promise<string> {
   // Files are listed in the order in which they get their keys.
   if (compilation.source.at) links.lineKey(compilation.source.at);
   const { markup: cover, selection, drawn } = await explorer(blocks, report, links);
-  const main = html`${overview(report)}${signalSection(mapping, links)}${loopSection(report, drawn)}${cover}
+  const main = html`${overview(report)}${signalSection(mapping, links)}${floatSection(mapping)}${loopSection(report, drawn)}${cover}
     ${memorySection(report)}${trafficSection(report)}${capacitySection(report)}
     ${timingSection(report)}${energySection(report)}
     ${gallery(blocks, report)}${selection}${sharingSection(report)}`;

@@ -39,7 +39,7 @@ function tracePath(samples: number[], y: Scale, offset: number): Markup {
     <path class="heads" d="${samples.map((value, at) => html`M${x(at)} ${y(value)}h0`)}"/>`;
 }
 
-function plot({ name, traces: all }: Signal): Markup {
+export function plot({ name, traces: all }: Signal): Markup {
   const traces = all.slice(0, MOST_TRACES);
   const [least, most] = extremesOf(traces.flatMap(({ samples }) => extremesOf(samples)));
   const [low, high] = [Math.min(0, least), Math.max(0, most)];

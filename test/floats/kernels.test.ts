@@ -15,8 +15,8 @@ const QUICK = ["goertzel", "stream"];
 describe.each(KERNELS.filter(({ name }) => process.env.MODE === "exhaustive" || QUICK.includes(name)))(
   "$name",
   ({ source, inputFor }) => {
-    let compiled;
-    const kernel = () => (compiled ??= compile(source, { float: "auto", snrDb: 60, calibrate: inputFor(1) }));
+    const compiled = {};
+    const kernel = () => (compiled.kernel ??= compile(source, { float: "auto", snrDb: 60, calibrate: inputFor(1) }));
     const callFor = (compilation) => typicalCalls(compilation.source, { data: inputFor(2) });
 
     it("is within 3 dB of its target on another input, also without its source", async () => {
