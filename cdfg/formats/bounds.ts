@@ -4,7 +4,6 @@ import { entryOf } from "../../support/lists.js";
 import type { Node } from "../graph.js";
 import type { Holder } from "./holders.js";
 import { assignments, type RealProgram, type Site, siteOf } from "./program.js";
-import { operandOf } from "./sums.js";
 
 export type Interval = [low: number, high: number];
 
@@ -94,49 +93,82 @@ export function incomingValues(program: RealProgram): Map<Holder, Node[]> {
   return incoming;
 }
 
+function plus(a: Interval, b: Interval): Interval {
+  return around([a[0] + b[0], a[1] + b[1]]);
+}
+
+/** A holder's next value is looked into this deep for its old one. */
+const FEEDBACK_DEPTH = 6;
+
+class BoundAnalysis {
+  readonly bounds: Map<Site, Interval>;
+  private readonly program: RealProgram;
+  private readonly given: Map<Site, Interval>;
+  private readonly incoming: Map<Holder, Node[]>;
+  /** The values that are a filter's next state. Interval arithmetic alone would make them larger than that state. */
+  private readonly settling: Map<Node, Holder> = new Map();
+
+  constructor(program: RealProgram, given: Map<Site, Interval>, stated: Set<Site>) {
+    this.program = program;
+    this.given = given;
+    this.bounds = new Map(given);
+    this.incoming = incomingValues(program);
+    const holders = program.holders.all.filter((holder) => !stated.has(holder) || holder.isInput);
+    const growths: Map<Holder, number> = new Map();
+    for (let changed = true, round = 0; changed || round < 2; round++) {
+      changed = holders.filter((holder) => this.grow(holder, growths)).length > 0 || round === 0;
+      for (const node of program.values.filter((value) => !stated.has(value))) {
+        const [image, state] = [imageOf(node, node.args.map(this.of)), this.settling.get(node)];
+        const [low, high] = (round > 0 && state && this.bounds.get(state)) || ANYTHING;
+        this.bounds.set(node, around([Math.max(image[0], low), Math.min(image[1], high)]));
+      }
+    }
+  }
+
+  private readonly of = (node: Node): Interval => intervalOf(this.program, node, (site) => this.bounds.get(site));
+
+  private grow(holder: Holder, growths: Map<Holder, number>): boolean {
+    const old = this.bounds.get(holder);
+    const now = around([...this.held(holder), ...(old ?? [])]);
+    if (old && now[0] === old[0] && now[1] === old[1]) return false;
+    const count = (growths.get(holder) ?? 0) + 1;
+    const widened = around(now.map((end, side) => (old && end !== old[side] ? ANYTHING[side] : end)));
+    this.bounds.set(holder, count > ROUNDS_BEFORE_WIDENING ? widened : now);
+    growths.set(holder, count);
+    return true;
+  }
+
+  /** The value as `gain` times one value of the holder, plus the rest. */
+  private feedback(node: Node, holder: Holder, depth: number = 0): { gain: number; rest: Interval } {
+    const isOwn = this.program.holders.of.get(node) === holder && holder.cells.length <= 1;
+    const [a, b] = node.args;
+    const isLinear = node.op === "add" || node.op === "sub" || (node.op === "mul" && b.op === "const");
+    if (isOwn || !isLinear || depth === FEEDBACK_DEPTH)
+      return { gain: Number(isOwn), rest: isOwn ? [0, 0] : this.of(node) };
+    const left = this.feedback(a, holder, depth + 1);
+    if (node.op === "mul") return { gain: left.gain * Number(b.value), rest: times(left.rest, this.of(b)) };
+    const [right, sign] = [this.feedback(b, holder, depth + 1), node.op === "add" ? 1 : -1];
+    return { gain: left.gain + sign * right.gain, rest: plus(left.rest, times(right.rest, [sign, sign])) };
+  }
+
+  private held(holder: Holder): Interval {
+    const accumulator = holder.param && this.program.accumulators.get(holder.param);
+    const ends = holder.param ? [] : [...initialInterval(holder), ...(this.given.get(holder) ?? [])];
+    let growth: Interval = [0, 0];
+    for (const value of this.incoming.get(holder) ?? []) {
+      const { gain, rest } = this.feedback(value, holder);
+      if (gain === 1 && accumulator?.back.args.includes(value)) growth = times(rest, [0, accumulator.trips]);
+      else if (gain > 0 && gain < 1) {
+        // A one-pole filter stays between where it starts and where it settles.
+        ends.push(...times(rest, [1 / (1 - gain), 1 / (1 - gain)]));
+        this.settling.set(value, holder);
+      } else ends.push(...this.of(value));
+    }
+    return plus(around(ends.length > 0 ? ends : [0]), growth);
+  }
+}
+
 /** `given` has the inputs, and any other site whose range the user has stated. */
 export function boundsOf(program: RealProgram, given: Map<Site, Interval>, stated: Set<Site>): Map<Site, Interval> {
-  const { holders, values, accumulators, sums } = program;
-  const bounds = new Map(given);
-  const of = (node: Node): Interval => intervalOf(program, node, (site) => bounds.get(site));
-  const incoming = incomingValues(program);
-
-  function held(holder: Holder): Interval {
-    const [param, sources] = [holder.param, incoming.get(holder) ?? []];
-    const accumulator = param && accumulators.get(param);
-    const next = accumulator && sources.find((value) => accumulator.back.args.includes(value));
-    const starts = sources.filter((value) => value !== next).flatMap(of);
-    const start = around(
-      param && starts.length > 0 ? starts : [...starts, ...initialInterval(holder), ...(given.get(holder) ?? [])],
-    );
-    const steps = ((next && sums.get(next)?.terms) ?? [])
-      .filter(({ factors }) => factors.length !== 1 || operandOf(factors[0]) !== param)
-      .map(({ weight, factors }) => {
-        const [a, b] = factors.map(operandOf);
-        return (a && a === b ? [sizes(of(a)), sizes(of(a))] : factors.map((use) => of(operandOf(use)))).reduce(times, [
-          weight,
-          weight,
-        ]);
-      });
-    const step = steps.reduce((a, b): Interval => [a[0] + b[0], a[1] + b[1]], [0, 0]);
-    const growth = times(step, [0, accumulator?.trips ?? 0]);
-    return around([start[0] + growth[0], start[1] + growth[1]]);
-  }
-
-  const growths: Map<Holder, number> = new Map();
-  for (let changed = true, round = 0; changed || round < 2; round++) {
-    changed = false;
-    for (const holder of holders.all.filter((each) => !stated.has(each) || each.isInput)) {
-      const old = bounds.get(holder);
-      const now = around([...held(holder), ...(old ?? [])]);
-      if (old && now[0] === old[0] && now[1] === old[1]) continue;
-      const count = (growths.get(holder) ?? 0) + 1;
-      const widened = around(now.map((end, side) => (old && end !== old[side] ? ANYTHING[side] : end)));
-      bounds.set(holder, count > ROUNDS_BEFORE_WIDENING ? widened : now);
-      growths.set(holder, count);
-      changed = true;
-    }
-    for (const node of values) if (!stated.has(node)) bounds.set(node, imageOf(node, node.args.map(of)));
-  }
-  return bounds;
+  return new BoundAnalysis(program, given, stated).bounds;
 }

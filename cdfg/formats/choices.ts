@@ -18,6 +18,8 @@ export const Effort = {
   wideFactors: 3,
   /** So may constants, and the result of a function. */
   full: 4,
+  /** What a sum drops is rounded, so that a slow filter does not gather a bias. */
+  unbiased: 5,
 } as const;
 
 export interface Decision {
@@ -55,6 +57,7 @@ function effortsFor({ sums, decisive }: RealProgram, node: Node): number[] {
     Effort.wideSum,
     ...(hasProduct || hasWeight ? [Effort.wideFactors] : []),
     ...(hasWeight ? [Effort.full] : []),
+    Effort.unbiased,
   ];
 }
 

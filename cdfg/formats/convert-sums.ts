@@ -182,7 +182,7 @@ function accumulatorFraction(conversion: Conversion, node: Node, terms: Loaded[]
   const unshifted = terms.filter(({ weight, parts }) => parts.length === 1 && !isShift(weight)).map(naturalFraction);
   const natural = Math.min(needed, ...unshifted);
   // Except where the factors are small integers, which leave most of the accumulator empty.
-  const isCoarse = natural < fine && (effort === Effort.full || (unshifted.length > 0 && terms.length > 1));
+  const isCoarse = natural < fine && (effort >= Effort.full || (unshifted.length > 0 && terms.length > 1));
   return Math.min(fitting, conversion.demandedFraction(node, 32), isCoarse ? fitting : natural);
 }
 
@@ -209,7 +209,7 @@ function addendsOf(conversion: Conversion, term: Loaded, fraction: number, effor
     return [{ isNegative: false, factors: [constantAt(weight, fraction)] }];
   }
   if (!isShift(weight)) {
-    const digits = digitsOf(weight, a[0].fraction, fraction, effort === Effort.full);
+    const digits = digitsOf(weight, a[0].fraction, fraction, effort >= Effort.full);
     note(digits);
     return crossProducts(a, digits);
   }
@@ -222,8 +222,9 @@ function inAccumulator(conversion: Conversion, node: Node, { terms }: Sum, effor
   const fraction = accumulatorFraction(conversion, node, loaded, effort);
   const addends = loaded.flatMap((term) => addendsOf(conversion, term, fraction, effort));
   const cut = addends.filter((addend) => fractionOfAddend(addend) > fraction).length;
-  if (cut > 0) conversion.round(node, fraction, Math.min(cut, 2 + cut / 2) / 2);
-  return accumulate(conversion, addends, fraction);
+  const rounds = effort === Effort.unbiased;
+  if (cut > 0) conversion.round(node, fraction - Math.log2(cut) / 2, rounds ? 0 : Math.sqrt(cut) / 2);
+  return accumulate(conversion, addends, fraction, rounds);
 }
 
 export function convertSum(conversion: Conversion, node: Node, sum: Sum): Scaled {

@@ -9,6 +9,8 @@ import type { Conversion } from "./conversion.js";
 const UNIT = 0.4;
 /** A word takes a port and a bus for one cycle, and there are ten of each beside five ALUs. */
 const ACCESS = 0.5;
+/** Moving a word to or from the tile takes a whole cycle, in which a loop keeps about three ALUs busy. */
+const TRANSFER = 3;
 /** Code that the trials never ran may run on other inputs, and takes room in the configuration anyway. */
 const LEAST_RUNS = 0.5;
 
@@ -78,5 +80,5 @@ export function costOfConversion(conversion: Conversion): number {
       holder.object && isInterface(holder) && program.holders.ofCells.get(holder.object)?.[holder.cells[0]] === holder,
   );
   const words = sumOf(moved, (holder) => (holder.cells.length * conversion.formatOf(holder).bits) / 16);
-  return work + ACCESS * words;
+  return work + TRANSFER * words;
 }

@@ -1,7 +1,16 @@
 // Sines and arc tangents. An angle becomes a fraction of a turn, and a vector is folded into the first octant.
 import { weighted } from "../passes/arithmetic/accumulate.js";
 import { constantAt, magnitudeOf, shortened, whole } from "../passes/arithmetic/narrowing.js";
-import { append, clamp, combine, compute, literal, type Scaled } from "../passes/arithmetic/scaled-integers.js";
+import {
+  append,
+  clamp,
+  combine,
+  compute,
+  floorTo,
+  literal,
+  rescale,
+  type Scaled,
+} from "../passes/arithmetic/scaled-integers.js";
 import { curveAt, LONG_EXTRA, type MathsOutput, tryCurve } from "./curves.js";
 import type { Precision } from "./exponents.js";
 import { legsOf, overMantissa, quotient, withSignOf } from "./roots.js";
@@ -40,7 +49,7 @@ export function tangent(output: MathsOutput, angle: Scaled, precision: Precision
 /** `atan2(y, x)`. The angle of the zero vector is 0. */
 export function angleOf(output: MathsOutput, y: Scaled, x: Scaled, isLong: boolean): Scaled {
   const { mantissa, shorter, sizes } = legsOf(output, [y, x], isLong);
-  const dividend = isLong ? combine(output, "add", [shorter, constantAt(0, 29)]) : shorter;
+  const dividend = isLong ? rescale(output, floorTo(output, shorter, 29), 29) : shorter;
   const ratio = overMantissa(output, dividend, mantissa, isLong);
   const slope = isLong ? clamp(output, ratio, 0n, (1n << BigInt(ratio.fraction)) - 1n) : { ...ratio, low: 0n };
   const curve = curveAt(output, { name: "atan", f: Math.atan, fraction: ANGLE_FRACTION, isLong }, slope);

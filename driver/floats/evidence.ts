@@ -1,6 +1,6 @@
 // Gathers what is known about the size of a kernel's reals, from the calibration, the stated ranges and trial runs.
 import { type Diagnostic, reject } from "../../cdfg/diagnostics.js";
-import { type Interval, peakOf } from "../../cdfg/formats/bounds.js";
+import { boundsOf, type Interval, peakOf } from "../../cdfg/formats/bounds.js";
 import type { Holder } from "../../cdfg/formats/holders.js";
 import { growingIn, observe } from "../../cdfg/formats/observations.js";
 import { isHolder, type RealProgram, type Site } from "../../cdfg/formats/program.js";
@@ -175,13 +175,20 @@ function signalsAmong(
     .map((holder) => sourceOf(holder, evidence.stated.get(holder) ?? givenRange(holder)));
 }
 
-/** Without a calibration, nothing but the user can say how far state grows that does not settle. */
+/** Without a calibration, nothing but the user can say how far state grows that neither settles nor has a bound. */
 function checkGrowth({ typical, stated, growing }: Evidence, program: RealProgram, mayGuess: boolean): void {
-  for (const holder of program.holders.all.filter((each) => !stated.has(each))) {
-    if (peakOf(typical.get(holder)?.range ?? [0, 0]) > LARGEST_REACH)
-      refuseRange(holder, "it grows beyond what any format holds");
-    if (growing.has(holder) && !mayGuess) refuseRange(holder, "it keeps growing from call to call");
-  }
+  // State comes first, as the outputs only grow with it.
+  const isOutput = ({ object, lane, isInput }: Holder): boolean =>
+    !isInput && (lane !== undefined || ["pointee", "return"].includes(object?.external?.role ?? ""));
+  const open = program.holders.all
+    .filter((holder) => !stated.has(holder))
+    .sort((a, b) => Number(isOutput(a)) - Number(isOutput(b)));
+  const huge = open.find((holder) => peakOf(typical.get(holder)?.range ?? [0, 0]) > LARGEST_REACH);
+  if (huge) refuseRange(huge, "it grows beyond what any format holds");
+  if (mayGuess || growing.size === 0) return;
+  const bounds = boundsOf(program, stated, new Set(stated.keys()));
+  const endless = open.find((holder) => growing.has(holder) && peakOf(bounds.get(holder) ?? [0, 0]) > LARGEST_REACH);
+  if (endless) refuseRange(endless, "it keeps growing for as long as the kernel runs");
 }
 
 export function gatherEvidence(program: RealProgram, knowledge: Knowledge): Findings {

@@ -88,22 +88,27 @@ function partialSums(output: Output, addends: Addend[]): Signed[] {
   return sums;
 }
 
-/** The sum with `fraction` bits. It is wider than 32 bits if it could be that large, so it never wraps. */
-export function accumulate(output: Output, addends: Addend[], fraction: number): Scaled {
-  const relevant = addends.filter((addend) => magnitudeOfAddend(addend) * 2 ** fraction > 1);
+/** The sum with `fraction` bits. It is wider than 32 bits if it could be that large, so it never wraps. Finer parts are rounded down, unless `rounds`. */
+export function accumulate(output: Output, addends: Addend[], fraction: number, rounds: boolean = false): Scaled {
+  // The product of two low halves is a step or two at most.
+  const isTiny = (addend: Addend): boolean =>
+    addend.factors.length === 2 &&
+    fractionOfAddend(addend) > fraction + 16 &&
+    magnitudeOfAddend(addend) * 2 ** fraction <= 2;
+  const relevant = addends.filter((addend) => !isTiny(addend));
   const parts = [...groupBy(relevant, fractionOfAddend)]
     .sort(([a], [b]) => b - a)
     .flatMap(([, alike]) => partialSums(output, alike))
     .map(({ isNegative, value }) => ({
       isNegative,
-      value: rescale(output, floorTo(output, value, fraction), fraction),
+      value: rescale(output, rounds ? value : floorTo(output, value, fraction), fraction),
     }));
   const zero = { isNegative: false, value: constantAt(0, fraction) };
   const total = parts.length > 0 ? parts.reduce((a, b) => added(output, a, b)) : zero;
   return (total.isNegative ? added(output, zero, total) : total).value;
 }
 
-/** `a * b` with `fraction` bits. It may be up to three steps too low. */
+/** `a * b` with `fraction` bits. It may be up to five steps too low. */
 export function wideProduct(output: Output, a: Scaled, b: Scaled, fraction: number): Scaled {
   return accumulate(output, crossProducts(halvesOf(output, a), halvesOf(output, b)), fraction);
 }
