@@ -1,4 +1,4 @@
-// Ordinary kernels under --float auto. `npm run test:floats` takes them all, and `npm test` two.
+// Ordinary kernels under --float auto. `npm run test:floats` takes them all, and `npm test` one.
 import { describe, expect, it } from "vitest";
 import { compile, fromBytes, run, toBytes } from "../../api/index.js";
 import { typicalCalls } from "../../driver/calibration.js";
@@ -10,7 +10,7 @@ import { expectSameBits } from "./integer-c.js";
 import { KERNELS } from "./kernels.js";
 
 const { file } = scratchFolder();
-const QUICK = ["goertzel", "stream"];
+const QUICK = ["goertzel"];
 
 describe.each(KERNELS.filter(({ name }) => process.env.MODE === "exhaustive" || QUICK.includes(name)))(
   "$name",

@@ -1,0 +1,16 @@
+// Prints the table of docs/figures.md on --float auto: each kernel is calibrated on one input and run on another.
+import { compile, run } from "../api/index.js";
+import { typicalCalls } from "../driver/calibration.js";
+import { measureSignals, worstOutput } from "../driver/floats/accuracy.js";
+import { KERNELS } from "../test/floats/kernels.js";
+
+console.log("| Kernel | SNR, dB | Cycles | CPU time to compile, s |\n| --- | --: | --: | --: |");
+for (const { name, source, inputFor } of KERNELS) {
+  const start = process.cpuUsage();
+  const compilation = await compile(source, { float: "auto", calibrate: inputFor(1) });
+  const seconds = process.cpuUsage(start).user / 1e6;
+  const { cycles } = run(compilation, inputFor(2));
+  const { snrDb } = worstOutput(measureSignals(compilation, typicalCalls(compilation.source, { data: inputFor(2) })));
+  const total = (cycles.run + cycles.reconfigure).toLocaleString("en");
+  console.log(`| ${name} | ${snrDb.toFixed(1)} | ${total} | ${seconds.toFixed(1)} |`);
+}
