@@ -18,6 +18,8 @@ export interface Calibration {
   data: DataObject;
   /** Long rows of samples, by the name of a variable or lane. Floats come as real numbers. */
   signals?: Map<string, (target: Variable | LaneUse) => Iterable<Numeric>>;
+  /** Calls that were seen in a running program, instead of all that. */
+  calls?: TypicalCall[];
 }
 
 /** The inputs of one call. Floats are real numbers, not rounded to any format. What is not given is left out. */
@@ -106,7 +108,7 @@ export function typicalCalls(
   calibration: Calibration | undefined,
   mostSamples: number = MOST_SAMPLES_READ,
 ): TypicalCall[] {
-  if (!calibration) return [];
+  if (!calibration || calibration.calls) return calibration?.calls ?? [];
   const kernel = interfaceOf(source);
   const call = callFromData(source, kernel, calibration.data);
   const signals = readSignals(kernel, mostSamples, calibration.signals);

@@ -1,6 +1,7 @@
 // Writes the dispatcher of an offloaded function. It gets the addresses of the function's operands, and either runs
 // the call on tiles and returns 1, or finds that the call is not one that the kernel was made for and returns 0.
 import type { CellPlace } from "../../cdfg/signature.js";
+import { upTo } from "../../support/lists.js";
 import type { Formula, Quantity } from "../../tile/binary.js";
 import { limitOf } from "../../tile/extents.js";
 import { block, extremeText, formulaText, paragraphs, quantityLines } from "./c-text.js";
@@ -41,7 +42,8 @@ export interface Pieces {
   tiles: number;
 }
 
-export interface Dispatch {
+/** What a call is checked for. */
+export interface Guards {
   /** Their cells are those of the operands. */
   quantities: Quantity[];
   /** None may be negative. */
@@ -52,6 +54,9 @@ export interface Dispatch {
   pointers: number[];
   reaches: Reach[];
   comparesPointers: boolean;
+}
+
+export interface Dispatch extends Guards {
   /** By variable of the kernel. */
   sources: Source[];
   places: Places[];
@@ -63,14 +68,16 @@ export interface DispatcherRequest extends Pick<TransferRequest, "binary" | "mes
   dispatch: Dispatch;
   /** Where a call runs that is not spread over the tiles. */
   tile: number;
+  /** The dispatcher of a stage has a second parameter, and only checks the call if that is 0. */
+  isStage: boolean;
 }
 
-function cellText({ placeOf }: Dispatch, operand: number, cell: number): string {
+function cellText({ placeOf }: Guards, operand: number, cell: number): string {
   const { kind, bit, width } = placeOf(operand, cell);
   return `(int32_t)montium_get_bits(montium_given[${operand}], ${bit}, ${width}, ${Number(kind === "signed")})`;
 }
 
-function overlapChecks({ reaches, comparesPointers }: Dispatch): string[] {
+function overlapChecks({ reaches, comparesPointers }: Guards): string[] {
   const ranges = reaches.map(({ operand, start, ends }, i) => {
     const at = `(uintptr_t)montium_given[${operand}]`;
     return `struct montium_range montium_r${i} = {${at} + (${formulaText(start)}), ${at} + (${extremeText("max", ends)})};`;
@@ -89,17 +96,17 @@ function overlapChecks({ reaches, comparesPointers }: Dispatch): string[] {
   return [...ranges, ...[...outside, ...pairs].map((condition) => `if (${condition}) return 0;`)];
 }
 
-function checks(dispatch: Dispatch): string[] {
-  const { quantities, conditions, fixed, pointers, reaches } = dispatch;
+function checks(guards: Guards): string[] {
+  const { quantities, conditions, fixed, pointers, reaches } = guards;
   const limit = limitOf(quantities, [...conditions, ...reaches.flatMap(({ start, ends }) => [start, ...ends])]);
   return [
     ...pointers.map((operand) => `if (!montium_given[${operand}]) return 0;`),
     ...fixed.map(
-      ({ operand, cell, value }) => `if ((uint32_t)${cellText(dispatch, operand, cell)} != ${value >>> 0}u) return 0;`,
+      ({ operand, cell, value }) => `if ((uint32_t)${cellText(guards, operand, cell)} != ${value >>> 0}u) return 0;`,
     ),
-    ...quantityLines(quantities, conditions, limit, (operand, cell) => cellText(dispatch, operand, cell)),
+    ...quantityLines(quantities, conditions, limit, (operand, cell) => cellText(guards, operand, cell)),
     "if (!montium_holds) return 0;",
-    ...overlapChecks(dispatch),
+    ...overlapChecks(guards),
   ];
 }
 
@@ -148,7 +155,7 @@ function pieceLines(dispatch: Dispatch, { iterations, count, last, tiles }: Piec
   ];
 }
 
-export function generateDispatcher({ name, binary, messages, dispatch, tile }: DispatcherRequest): string {
+export function generateDispatcher({ name, binary, messages, dispatch, tile, isStage }: DispatcherRequest): string {
   const { sources, places, pieces } = dispatch;
   const sliceOf = (at: number): Slice | undefined => {
     const source = sources[at];
@@ -169,6 +176,41 @@ export function generateDispatcher({ name, binary, messages, dispatch, tile }: D
     ...(trap ? [`montium_fetch(${tile}, MONTIUM_TRAP);`, `if (${trap.bases[OWN]}[0]) return 0;`] : []),
     `montium_fetch(${tile}, MONTIUM_RESULTS);`,
   ];
-  const body = [...checks(dispatch), ...(pieces ? pieceLines(dispatch, pieces, tile) : whole), "return 1;"];
-  return paragraphs(['#include "montium_host.h"'], ...text, block(`int ${name}(char *const *montium_given)`, body));
+  const body = [
+    ...checks(dispatch),
+    ...(isStage ? ["if (!montium_runs) return 1;"] : []),
+    ...(pieces ? pieceLines(dispatch, pieces, tile) : whole),
+    "return 1;",
+  ];
+  return paragraphs(
+    ['#include "montium_host.h"'],
+    ...text,
+    block(`int ${name}(char *const *montium_given${isStage ? ", int montium_runs" : ""})`, body),
+  );
+}
+
+/** The dispatcher of a function that runs in stages. No stage runs before all of them have accepted the call. */
+export function generateStaging(
+  name: string,
+  guards: Guards,
+  operands: number,
+  stages: string[],
+  bufferBytes: number[],
+): string {
+  const buffers = bufferBytes.map((_, at) => `montium_buffer${at}`);
+  const all = [...upTo(operands, (at) => `montium_given[${at}]`), ...buffers];
+  return paragraphs(
+    ['#include "montium_host.h"'],
+    [
+      ...stages.map((stage) => `int ${stage}(char *const *montium_given, int montium_runs);`),
+      ...buffers.map((buffer, at) => `static char ${buffer}[${bufferBytes[at]}] __attribute__((aligned(8)));`),
+    ],
+    block(`int ${name}(char *const *montium_given)`, [
+      ...checks(guards),
+      `char *const montium_all[] = {${all.join(", ") || 0}};`,
+      ...stages.map((stage) => `if (!${stage}(montium_all, 0)) return 0;`),
+      ...stages.map((stage) => `${stage}(montium_all, 1);`),
+      "return 1;",
+    ]),
+  );
 }

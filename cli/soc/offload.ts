@@ -74,7 +74,7 @@ export async function runOffloaded(
     notes.push({
       severity: "note",
       message: "floats run in fixed point on tiles, so results may differ",
-      help: "--float sets the format",
+      help: "--snr asks for more precision",
     });
   const summary =
     flags.trace === undefined ? result.summary : new Chip(result.image, floorplan, parameters, options).run();

@@ -78,7 +78,7 @@ export class Evolution {
   /** The graph's scalars must have been promoted. An input that `isCount` rejects is opaque. */
   constructor(
     readonly graph: Graph,
-    private readonly isCount: (object: MemoryObject, cell: number) => boolean = () => true,
+    readonly isCount: (object: MemoryObject, cell: number) => boolean = () => true,
   ) {
     this.flow = new Flow(graph);
     this.ranges = new Ranges(graph);

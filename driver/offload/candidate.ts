@@ -41,7 +41,7 @@ export interface Candidate extends Omit<BodyView, "variables"> {
   operands: Operand[];
 }
 
-function rowOf(type: DataType, places: Operand["places"]): Row | undefined {
+export function rowOf(type: DataType, places: Operand["places"]): Row | undefined {
   let element = type;
   while (element.kind === "array") element = element.element;
   const cells = cellCount(element);

@@ -3,7 +3,7 @@
 //   for (n = 0; n < 12000; n++) y[n] = n * x[n + 5];   =>   for (c = 0; c < count; c++) y[c] = (first + c) * x[c];
 import type { Loop } from "../../cdfg/analysis/flow.js";
 import { type Emitter, emitInto, integer, mapUses, parameter, splitBlock, splitEdge } from "../../cdfg/edit.js";
-import type { Block, Graph, MemoryObject, Node, ValueType } from "../../cdfg/graph.js";
+import type { Block, External, Graph, MemoryObject, Node, ValueType } from "../../cdfg/graph.js";
 import { markOrigins } from "../../cdfg/objects.js";
 import { bitsOf, minOf } from "../../cdfg/types.js";
 import { required } from "../../support/errors.js";
@@ -19,12 +19,9 @@ import type { ArrayWindow, Windows } from "./windows.js";
 export const PIECE_INPUTS = { first: "(first)", count: "(count)", isLast: "(last)" } as const;
 
 class Rewriter {
-  private readonly graph: Graph;
   private readonly counters = new Map<Loop, Node>();
 
-  constructor(private readonly evolution: Evolution) {
-    this.graph = evolution.graph;
-  }
+  constructor(private readonly evolution: Evolution) {}
 
   /** A new parameter of the loop's header that counts its iterations from 0. */
   counterOf(loop: Loop): Node {
@@ -47,13 +44,6 @@ class Rewriter {
     return terms.reduce((sum, term) => emit("add", "i32", sum, term), integer(0));
   }
 
-  newVariable(name: string, type: ValueType, role: "value" | "pointee"): MemoryObject {
-    const scalar = { kind: "integer", bits: bitsOf(type), signed: minOf(type) < 0n } as ScalarType;
-    const object: MemoryObject = { name, length: 1, cellTypes: [type], external: { path: [name], type: scalar, role } };
-    this.graph.objects.push(object);
-    return object;
-  }
-
   private symbolValue(symbol: number, emit: Emitter): Node {
     const unknown = this.evolution.symbols[symbol];
     if (unknown.kind === "counter") return this.counterOf(unknown.loop);
@@ -64,7 +54,15 @@ class Rewriter {
   }
 }
 
-function inputOf(object: MemoryObject, cell: number = 0): Node {
+/** Gives the kernel a further integer in its interface. */
+export function addVariable(graph: Graph, name: string, type: ValueType, role: External["role"]): MemoryObject {
+  const scalar = { kind: "integer", bits: bitsOf(type), signed: minOf(type) < 0n } as ScalarType;
+  const object: MemoryObject = { name, length: 1, cellTypes: [type], external: { path: [name], type: scalar, role } };
+  graph.objects.push(object);
+  return object;
+}
+
+export function inputOf(object: MemoryObject, cell: number = 0): Node {
   return { op: "input", type: object.cellTypes[cell % object.cellTypes.length], args: [], object, cell };
 }
 
@@ -109,7 +107,7 @@ function cutting(evolution: Evolution, cut: Cut, rewriter: Rewriter): () => void
   );
   return () => {
     if (header.exit.kind !== "branch") throw new Error("the loop that is cut has no test in its header");
-    const input = (name: string, type: ValueType): Node => inputOf(rewriter.newVariable(name, type, "value"));
+    const input = (name: string, type: ValueType): Node => inputOf(addVariable(graph, name, type, "value"));
     const first = input(PIECE_INPUTS.first, "i32");
     const count = cut.last === "full" ? integer(cut.count) : input(PIECE_INPUTS.count, "u16");
     const condition = emitInto(header.nodes)("lt", "u1", rewriter.counterOf(loop), count);
@@ -125,7 +123,7 @@ function cutting(evolution: Evolution, cut: Cut, rewriter: Rewriter): () => void
       if (step)
         entry.args[index] = emit("add", param.type, start, emit("mul", "i32", first, rewriter.valueOf(step, emit)));
       else {
-        const carry = rewriter.newVariable(`(carried ${index})`, param.type, "pointee");
+        const carry = addVariable(graph, `(carried ${index})`, param.type, "pointee");
         entry.args[index] = emit("select", param.type, first, inputOf(carry), start);
         storeInto(exit, carry, param);
       }

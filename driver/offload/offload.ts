@@ -13,7 +13,14 @@ import { usesFloats } from "../reference.js";
 import { type Candidate, candidateOf, type Operand } from "./candidate.js";
 import { dispatcherName, idleDispatchers, Program } from "./instrument.js";
 import { kernelFor, type OffloadKernel } from "./kernels.js";
-import { type FunctionProfile, profileArguments, profileExtents, profileFunctions } from "./profile.js";
+import {
+  type FunctionProfile,
+  profileArguments,
+  profileExtents,
+  profileFunctions,
+  type Reader,
+  watchCalls,
+} from "./profile.js";
 import { Refusal, refuse } from "./refusal.js";
 import { type Prepared, prepare } from "./specialise.js";
 import { type ChipMaker, estimatedCycles, type Timing, timedRun, withoutDispatchers } from "./trials.js";
@@ -160,6 +167,8 @@ class Offloading {
       const { name } = candidate;
       const measure = (operand: Operand): number =>
         entryOf(extents, candidate, () => profileExtents(image, candidate, operand, request.host)).get(operand) ?? 0;
+      const watch = (visit: (read: Reader) => void): void =>
+        watchCalls(image, [candidate], (_, read) => visit(read), request.host);
       workshop.onStep(`compiling ${name}`);
       try {
         // Its wrapper has come first, and would give the same kernel.
@@ -169,7 +178,7 @@ class Offloading {
           refuse(`it goes where its caller ${wrapper} goes`);
         }
         const combinations = seen.get(candidate) ?? refuse("the program never calls it");
-        const common = { tiles: request.tiles, options: request.compile, isReplayed, measure };
+        const common = { tiles: request.tiles, options: request.compile, isReplayed, measure, watch };
         const kernel = kernelFor({ ...common, prepared: one, combinations, cyclesToBeat: this.cyclesToBeat(name) });
         compiled.add(name);
         return kernel;
@@ -187,7 +196,7 @@ class Offloading {
     );
     return this.workshop.build(
       units,
-      kernels.map(({ dispatcher }, at) => dispatcher(at % this.request.tiles)),
+      kernels.flatMap(({ dispatcher }, at) => dispatcher(at % this.request.tiles)),
       true,
     );
   }

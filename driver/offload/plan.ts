@@ -1,10 +1,11 @@
 // Plans how a candidate runs on tiles, whole or in pieces: the kernel's graph, and what its dispatcher checks and moves.
-import type { Dispatch, Reach, Slice, Source } from "../../backend/host/dispatcher.js";
+import type { Dispatch, Guards, Reach, Slice, Source } from "../../backend/host/dispatcher.js";
 import type { Graph } from "../../cdfg/graph.js";
+import { hasStore } from "../../cdfg/objects.js";
 import { required } from "../../support/errors.js";
 import { sumOf, upTo } from "../../support/lists.js";
 import { counted, grouped } from "../../support/wording.js";
-import type { Binary, Formula } from "../../tile/binary.js";
+import type { Formula, Variable } from "../../tile/binary.js";
 import { cellCount, cellTypes, nameOf } from "../../tile/cells.js";
 import { MEMORY_COUNT } from "../../tile/parameters.js";
 import { conditionsOf, FormulaWriter } from "../extents/extents.js";
@@ -12,7 +13,7 @@ import { extremes, hasNoNegativeTerm, type Polynomial, plus, times } from "../ex
 import { type Operand, objectIn, placeOf } from "./candidate.js";
 import { kernelGraph, PIECE_INPUTS } from "./kernel-graph.js";
 import { type Cut, planCut } from "./pieces.js";
-import { Refusal, refuse } from "./refusal.js";
+import { Refusal, refuse, TooLarge } from "./refusal.js";
 import { operandIndex, originOf, type Specialised } from "./specialise.js";
 import { type ArrayWindow, type Measure, Windows } from "./windows.js";
 
@@ -29,7 +30,7 @@ export interface OffloadPlan {
   words: number;
   /** Such as "12 pieces of 1,000 iterations on 4 tiles". */
   cutting?: string;
-  dispatchFor(binary: Binary): Dispatch;
+  dispatchFor(variables: Pick<Variable, "path" | "type">[]): Dispatch;
 }
 
 function wordsIn(type: Operand["external"]["type"]): number {
@@ -52,7 +53,7 @@ function chooseCut(windows: Windows, whole: ArrayWindow[], { tiles, memoryWords,
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
     if (needed <= held) return undefined;
-    return refuse(`it needs ${grouped(needed)} words where a tile holds ${grouped(held)}, and ${error.message}`);
+    throw new TooLarge(`it needs ${grouped(needed)} words where a tile holds ${grouped(held)}, and ${error.message}`);
   }
 }
 
@@ -86,27 +87,20 @@ function describeCut({ count, isSerial }: Cut, iterations: number, tiles: number
   return `${counted(pieces, "piece")} of ${counted(count, "iteration")} ${where}`;
 }
 
-export function planOffload(kernel: Specialised, measure: Measure, target: Target): OffloadPlan {
-  const { candidate, evolution, fixed } = kernel;
-  const { operands, comparesPointers } = candidate;
-  const windows = new Windows(kernel, measure);
-  const whole = windows.all();
-  const cut = chooseCut(windows, whole, target);
-  const planned = cut?.windows ?? whole;
-  const writer = new FormulaWriter(evolution, (object) => operandIndex(candidate, object));
-  const formulas = (some: Polynomial[]): Formula[] => some.map((one) => writer.formulaOf(one));
+function writerFor({ evolution, candidate }: Specialised): FormulaWriter {
+  return new FormulaWriter(evolution, (object) => operandIndex(candidate, object));
+}
 
-  const slices = new Map<Operand, Slice>();
-  for (const window of planned) {
-    const { operand, row, stride = 0 } = window;
-    const first = writer.formulaOf(fromAddress(window, window.first));
-    slices.set(operand, { ...row, first, stride, loaded: formulas(window.loaded), fetched: formulas(window.fetched) });
-  }
+/** `writer` may be given further formulas afterwards. */
+function guardsOf(windows: Windows, writer: FormulaWriter, whole: ArrayWindow[], cut: Cut | undefined): Guards {
+  const { candidate, evolution, fixed } = windows.kernel;
+  const { operands, comparesPointers } = candidate;
+  const planned = cut?.windows ?? whole;
+  const formulas = (some: Polynomial[]): Formula[] => some.map((one) => writer.formulaOf(one));
   const reaches = operands.flatMap((operand, index): Reach[] => {
     const { role } = operand.external;
-    const object = objectIn(evolution.graph, operand);
     if (role === "value" || role === "return") return [];
-    const isWritten = windows.accessesTo(object).some(({ node }) => node.op === "store");
+    const isWritten = hasStore(windows.accessesTo(objectIn(evolution.graph, operand)));
     const at = whole.findIndex((window) => window.operand === operand);
     // The windows of pieces may reach past the ends of a global.
     const common = { operand: index, isWritten, isNamed: role !== "pointee" && !(isWritten && planned[at]?.stride) };
@@ -115,7 +109,47 @@ export function planOffload(kernel: Specialised, measure: Measure, target: Targe
     return [{ ...common, start: writer.formulaOf(start), ends: formulas(ends) }];
   });
   const own = [...planned.flatMap((window) => window.conditions), ...(cut ? [plus(cut.iterations, -1)] : [])];
-  const conditions = [...formulas(own.filter((one) => !hasNoNegativeTerm(one))), ...conditionsOf(evolution, writer)];
+  return {
+    ...{ quantities: writer.quantities, fixed, reaches, comparesPointers },
+    conditions: [...formulas(own.filter((one) => !hasNoNegativeTerm(one))), ...conditionsOf(evolution, writer)],
+    pointers: operands.flatMap(({ external }, index) => (external.role === "pointee" ? [index] : [])),
+    placeOf: (operand, cell) => required(placeOf(operands[operand], cell), "place of a cell"),
+  };
+}
+
+/** The checks of a function as a whole, for one that runs in stages. */
+export function wholeGuards(kernel: Specialised, measure: Measure): Guards {
+  const windows = new Windows(kernel, measure);
+  return guardsOf(windows, writerFor(kernel), windows.all(), undefined);
+}
+
+function sliceOf(window: ArrayWindow, writer: FormulaWriter): Slice {
+  const [loaded, fetched] = [window.loaded, window.fetched].map((ends) => ends.map((end) => writer.formulaOf(end)));
+  return {
+    ...window.row,
+    first: writer.formulaOf(fromAddress(window, window.first)),
+    stride: window.stride ?? 0,
+    loaded,
+    fetched,
+  };
+}
+
+function sourceOf(name: string, operands: Operand[], slices: Map<Operand, Slice>): Source {
+  const piece = (["first", "count", "isLast"] as const).find((key) => PIECE_INPUTS[key] === name);
+  if (piece) return { piece };
+  const operand = operands.findIndex((one) => one.name === name);
+  return operand < 0 ? undefined : { operand, slice: slices.get(operands[operand]) };
+}
+
+/** Changes the kernel's graph, unless it throws a Refusal. */
+export function planOffload(kernel: Specialised, measure: Measure, target: Target): OffloadPlan {
+  const { operands } = kernel.candidate;
+  const [windows, writer] = [new Windows(kernel, measure), writerFor(kernel)];
+  const whole = windows.all();
+  const cut = chooseCut(windows, whole, target);
+  const planned = cut?.windows ?? whole;
+  const guards = guardsOf(windows, writer, whole, cut);
+  const slices = new Map(planned.map((window) => [window.operand, sliceOf(window, writer)]));
   const pieces = cut && {
     ...cut,
     iterations: writer.formulaOf(cut.iterations),
@@ -126,26 +160,15 @@ export function planOffload(kernel: Specialised, measure: Measure, target: Targe
     whole,
     ({ loaded, fetched, row }) => (windows.greatest(loaded) + windows.greatest(fetched)) * row.cells,
   );
-
-  function sourceOf(name: string): Source {
-    const piece = (["first", "count", "isLast"] as const).find((key) => PIECE_INPUTS[key] === name);
-    if (piece) return { piece };
-    const operand = operands.findIndex((one) => one.name === name);
-    return operand < 0 ? undefined : { operand, slice: slices.get(operands[operand]) };
-  }
-  function dispatchFor({ variables }: Binary): Dispatch {
-    const sources = variables.map((variable) => sourceOf(nameOf(variable)));
+  const dispatchFor: OffloadPlan["dispatchFor"] = (variables) => {
+    const sources = variables.map((variable) => sourceOf(nameOf(variable), operands, slices));
     const places = variables.map(({ type }, at) => {
       const source = sources[at];
       if (source && "operand" in source)
         return upTo(cellCount(type), (cell) => placeOf(operands[source.operand], cell));
       return source && [{ kind: "unsigned" as const, bit: 0, width: Math.max(8, cellTypes(type)[0].bits) }];
     });
-    return {
-      ...{ quantities: writer.quantities, conditions, fixed, reaches, comparesPointers, sources, places, pieces },
-      pointers: operands.flatMap(({ external }, index) => (external.role === "pointee" ? [index] : [])),
-      placeOf: (operand, cell) => required(placeOf(operands[operand], cell), "place of a cell"),
-    };
-  }
+    return { ...guards, sources, places, pieces };
+  };
   return { graph: kernelGraph(windows, planned, cut), words, cutting, dispatchFor };
 }

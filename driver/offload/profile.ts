@@ -108,10 +108,11 @@ function valueAt(memory: Uint8Array, address: number, { kind, bit, width }: Cell
   return (width === 32 ? new Float32Array(buffer) : new Float64Array(buffer))[0];
 }
 
-type Reader = (operand: number, place: CellPlace) => Value;
+/** What an operand holds at the start of a call. */
+export type Reader = (operand: number, place: CellPlace) => Value;
 
 /** Calls `visit` at the start of each call of a candidate. `image` must have idle dispatchers for them. */
-function watchCalls(
+export function watchCalls(
   image: HostImage,
   candidates: Candidate[],
   visit: (candidate: Candidate, read: Reader) => void,

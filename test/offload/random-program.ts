@@ -28,12 +28,17 @@ export function randomProgram(seed, count) {
         `table[i & 7] += ${value()};`,
       );
     const bound = pick("n", "n", 97, 120, "n / 2");
-    const head = pick(
-      `int i = 0; i < ${bound}; i++`,
-      `int i = 0; i < ${bound}; i++`,
-      `short i = 1; i <= ${bound}; i += 2`,
-      `int i = 0; i != ${bound}; i++`,
-    );
+    const head = () =>
+      pick(
+        `int i = 0; i < ${bound}; i++`,
+        `int i = 0; i < ${bound}; i++`,
+        `short i = 1; i <= ${bound}; i += 2`,
+        `int i = 0; i != ${bound}; i++`,
+      );
+    const loop = () => `for (${head()}) { ${upTo(1 + below(2), statement).join(" ")} }`;
+    // With its long local array, this is too large for a tile as a whole.
+    const stages = () => `int t[640]; ${loop()} for (int i = 0; i < 640; i++) t[i] = a${id}[i] + sum;
+  ${pick("", "t[3] = k;")} for (int i = 0; i < 600; i++) b${id}[i] += t[i + k]; ${pick("", loop())}`;
     const [from, to] = [pick(...TYPES), pick(...TYPES)];
     const call = () =>
       `show(f${id}(${from === to ? pick(`a${id}`, `a${id}`, `b${id}`) : `a${id}`} + ${pick(4, 5)}, b${id} + ${pick(4, 7, 300)}, ${pick(130, 130, 9, 0, 77)}, ${pick(2, 2, 3)}));`;
@@ -41,7 +46,7 @@ export function randomProgram(seed, count) {
       definition: `${from} a${id}[640]; ${to} b${id}[640];
 int f${id}(const ${from} *x, ${to} *y, int n, int k) {
   ${pick("int sum = 0;", "static int sum = 3;")}
-  for (${head}) { ${upTo(1 + below(2), statement).join(" ")} }
+  ${below(4) === 0 ? stages() : loop()}
   return ${pick("sum", "sum", 0)};
 }`,
       use: `for (int i = 0; i < 640; i++) a${id}[i] = next(), b${id}[i] = next();
