@@ -18,15 +18,19 @@ const names = readdirSync(folder)
   .filter((file) => file.endsWith(".json"))
   .map((file) => file.replace(".json", ""));
 console.log(
-  "| Kernel | Configure | Transfer | Compute | End to end | Host alone | Speed-up |\n| --- | --: | --: | --: | --: | --: | --: |",
+  "| Kernel | Configure | Transfer | Compute | End to end | Host alone | Speed-up | Repeated |\n| --- | --: | --: | --: | --: | --: | --: | --: |",
 );
 for (const name of only.length > 0 ? only : names) {
-  const { outputs, tiles, host, hostAlone } = montium<SocResult>("soc", name, "--chip", chip);
+  const { outputs, tiles, host, hostAlone, repeated } = montium<SocResult>("soc", name, "--chip", chip);
   if (!isDeepStrictEqual(outputs, montium<SocResult>("run", name).outputs)) {
     console.error(`${name}: the outputs differ from those of run`);
     process.exitCode = 1;
   }
   const cycles = [tiles[0].configure, tiles[0].transfer, tiles[0].compute, host.cycles, hostAlone?.cycles];
-  const cells = [...cycles.map((count) => count?.toLocaleString("en-US")), hostAlone?.speedUp.toFixed(2)];
+  const cells = [
+    ...cycles.map((count) => count?.toLocaleString("en-US")),
+    hostAlone?.speedUp.toFixed(2),
+    repeated?.cycles.toLocaleString("en-US"),
+  ];
   console.log(`| ${name}${hostAlone?.emulatesFloats ? " (float)" : ""} | ${cells.join(" | ")} |`);
 }

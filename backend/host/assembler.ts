@@ -4,7 +4,18 @@ import { encodeBranch, encodeImmediate, encodeJump, encodeRegister, encodeStore 
 
 export const ZERO = 0;
 const RETURN_ADDRESS = 1;
-const CONDITIONS = { eq: 0, ne: 1, lt: 4, ge: 5 };
+const CONDITIONS = { eq: 0, ne: 1, lt: 4, ge: 5, geu: 7 };
+/** Their funct7 and funct3 fields. */
+const OPERATIONS = {
+  sub: [32, 0],
+  sll: [0, 1],
+  sltu: [0, 3],
+  xor: [0, 4],
+  srl: [0, 5],
+  sra: [32, 5],
+  or: [0, 6],
+  and: [0, 7],
+};
 
 export class Assembler {
   readonly labels = new Map<string, number>();
@@ -36,6 +47,16 @@ export class Assembler {
 
   slli(rd: number, rs1: number, bits: number): void {
     this.words.push(encodeImmediate(0x13, 1, rd, rs1, bits));
+  }
+
+  compute(operation: keyof typeof OPERATIONS, rd: number, rs1: number, rs2: number): void {
+    const [funct7, funct3] = OPERATIONS[operation];
+    this.words.push(encodeRegister(funct7, funct3, rd, rs1, rs2));
+  }
+
+  computeWith(operation: "srl" | "sra" | "sltu" | "and", rd: number, rs1: number, immediate: number): void {
+    const [funct7, funct3] = OPERATIONS[operation];
+    this.words.push(encodeImmediate(0x13, funct3, rd, rs1, (funct7 << 5) | immediate));
   }
 
   li(rd: number, value: number): void {

@@ -6,6 +6,7 @@ import { upTo } from "../../support/lists.js";
 import { type Descriptor, encodeDescriptor, MOST_ELEMENTS, Move } from "../../tile/descriptors.js";
 import { ChipRegister, INTERFACE_BASE, TileRegister, tileBlock } from "../../tile/network-interface.js";
 import { Assembler, ZERO } from "./assembler.js";
+import { type Conversion, convert, floatRoutines } from "./float-routines.js";
 import { type ConfigurationMessages, FRAMING } from "./messages.js";
 import { descriptorsOf, type Run } from "./runs.js";
 
@@ -36,6 +37,8 @@ export interface Call extends ConfigurationMessages {
   design: number;
   /** The words of each variable, as C lays it out. */
   variables: Int32Array[];
+  /** By variable, if it has any: its floats, laid out likewise, and the conversions before and after a call. */
+  floats: ({ words: Int32Array; before: Conversion[]; after: Conversion[] } | undefined)[];
   cold: Moves;
   repeated: Moves;
   inputs: { lane: number; drain: number; flits: number[] }[];
@@ -54,6 +57,7 @@ interface Driver {
   /** Where the program leaves the tile's last notice, followed by the end of each output stream. */
   report: number;
   variables: Span[];
+  floats: Span[];
 }
 
 /** Declares `name`, which moves the words from FROM up to TO and leaves FROM at TO. */
@@ -182,6 +186,11 @@ export function generateDriver(call: Call): Driver {
   zeros(STOP_ADDRESS / 4 + 1);
   const report = zeros(1 + call.outputs.length).start;
   const variables = call.variables.map((words) => code.data(words));
+  const floats = call.floats.map((one) => code.data(one?.words ?? []));
+  const conversions = (when: "before" | "after", from: Span[], to: Span[]): Conversion[] =>
+    call.floats.flatMap((one, at) =>
+      (one?.[when] ?? []).map((run) => ({ ...run, from: from[at].start + run.from, to: to[at].start + run.to })),
+    );
   const chains = new Chains(code, variables);
   const streams = [...call.outputs.map(({ buffer }) => buffer), ...call.inputs.map(({ flits }) => code.data(flits))];
   const rows = [
@@ -200,6 +209,7 @@ export function generateDriver(call: Call): Driver {
   code.li(TILE, tileBlock(0));
   setRegister(code, TileRegister.design, call.design);
   for (const { lane, drain } of call.inputs) setRegister(code, TileRegister.drain + 4 * lane, drain);
+  convert(code, "fixed", conversions("before", floats, variables));
   setRegister(code, TileRegister.chain, opening);
   code.li(CONFIGURATION, 0);
   code.li(FINISHED, FINISHED_NOTICE);
@@ -209,19 +219,23 @@ export function generateDriver(call: Call): Driver {
     code.li(FIRST_CURSOR + 2 * i + 1, end);
   }
   serve(code, call);
+  switchConfiguration(code, table);
 
   code.label("finish");
   code.sw(FETCH, TILE, TileRegister.chain);
   code.sw(NOTICE, ZERO, report);
   for (const i of call.outputs.keys()) code.sw(FIRST_CURSOR + 2 * i, ZERO, report + 4 + 4 * i);
   code.lw(ZERO, TILE, TileRegister.done);
+  convert(code, "float", conversions("after", variables, floats));
   stop(code, "done", 0);
+  convert(code, "fixed", conversions("before", floats, variables));
   code.li(FETCH, fetchAgain);
   code.li(NOTICE, RESTART);
-  switchConfiguration(code, table);
+  code.jump("switch");
   stop(code, "overflow", BUFFER_FULL);
   code.jump("overflow");
   copyRoutine(code, "send");
   copyRoutine(code, "receive");
-  return { words: code.finish(), labels: code.labels, entry, report, variables };
+  floatRoutines(code);
+  return { words: code.finish(), labels: code.labels, entry, report, variables, floats };
 }

@@ -1,9 +1,10 @@
-// A kernel's variable in the host's memory, laid out as C lays it out. Reals are in the kernel's fixed-point format.
+// A kernel's variable in the host's memory, laid out as C lays it out. A real has a float's four bytes, which hold
+// it in the kernel's fixed-point format.
 import type { Element } from "../../backend/host/runs.js";
 import type { DataType, Variable } from "../../tile/binary.js";
 import { cellTypes, cellWithWord, wordOfCell } from "../../tile/cells.js";
 
-const POINTER_BYTES = 4;
+const [POINTER_BYTES, FLOAT_BYTES] = [4, 4];
 
 type Place = Omit<Element, "base">;
 
@@ -17,6 +18,7 @@ export interface MemoryImage {
 function alignmentOf(type: DataType): number {
   if (type.kind === "array") return alignmentOf(type.element);
   if (type.kind === "struct") return Math.max(1, ...type.fields.map((field) => alignmentOf(field.type)));
+  if (type.kind === "fixed") return FLOAT_BYTES;
   return type.kind === "hidden" ? POINTER_BYTES : Math.ceil(type.bits / 8);
 }
 
@@ -34,7 +36,7 @@ export function naturalLayout(type: DataType): { elements: Place[]; bytes: numbe
     if (part.kind === "array") for (let i = 0; i < part.length; i++) visit(part.element);
     else if (part.kind === "struct") for (const field of part.fields) visit(field.type);
     else if (part.kind === "hidden") for (let i = 0; i < part.cells; i++) add(POINTER_BYTES, false);
-    else add(alignment, part.kind === "fixed" || part.signed);
+    else add(Math.ceil(part.bits / 8), part.kind === "fixed" || part.signed);
     byte = Math.ceil(byte / alignment) * alignment;
   }
   visit(type);

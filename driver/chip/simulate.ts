@@ -20,6 +20,7 @@ import { type Traffic, trafficOf } from "../../tile/traffic.js";
 import { TrapError, trapReached } from "../../tile/traps.js";
 import { requireAnEnd } from "../calls.js";
 import { type Contents, laneName, lanesOf } from "../data/interface.js";
+import { resultConversions, takeFloats } from "./floats.js";
 import { cellsIn, type MemoryImage, memoryImage } from "./memory-image.js";
 import { configurationMessages } from "./messages.js";
 
@@ -57,11 +58,25 @@ function callOf(binary: Binary, images: MemoryImage[], inputs: Contents, startin
       );
     return { constants: constantFlits(constants), loads: runs(loads, "send"), results: runs(results, "fetch") };
   }
+  const cold = trafficOf(binary, starting);
+  // The kernel's own state is no concern of its caller's, and stays in fixed point.
+  const floats = images.map((image): Call["floats"][number] => {
+    const { variable } = image;
+    if (untouched.includes(variable) && variable.loads.length > 0 && !variable.extent) return undefined;
+    const { floats: words, conversions: before } = takeFloats(
+      image,
+      starting.get(variable) ?? [],
+      cold.loads.get(variable) ?? [],
+    );
+    const after = resultConversions(image, cold.results.get(variable) ?? []);
+    return before.length + after.length > 0 ? { words, before, after } : undefined;
+  });
   return {
+    floats,
     ...configurationMessages(binary),
     design: designCode(binary.parameters),
     variables: images.map(({ words }) => words),
-    cold: movesOf(trafficOf(binary, starting)),
+    cold: movesOf(cold),
     repeated: movesOf(trafficOf(binary, starting, residencyOf(binary, untouched))),
     inputs: lanesOf(binary, "in").map(({ lane, drain }) => {
       const flits = (lanes.get(lane) ?? []).map((word) => flit(FlitType.data, Number(word)));
@@ -105,7 +120,7 @@ export function simulateKernel(
   const starting = startingCells(binary, inputs.cells);
   const images = [...starting].map(([variable, cells]) => memoryImage(variable, cells));
   const call = callOf(binary, images, inputs, starting);
-  const { words, entry, labels, report, variables } = generateDriver(call);
+  const { words, entry, labels, report, variables, floats } = generateDriver(call);
   if (4 * words.length > HALF_OF_MEMORY) throw tooLong("the input streams");
   const image: HostImage = {
     words,
@@ -136,8 +151,11 @@ export function simulateKernel(
   function callAgain(): number | undefined {
     if (binary.lanes.length > 0) return undefined;
     // The caller brings the same inputs, also where the first call has worked in place.
-    for (const [at, one] of images.entries())
-      if (!one.variable.persistent || inputs.cells.has(one.variable)) memory.set(one.words, variables[at].start / 4);
+    for (const [at, { variable, words: first }] of images.entries()) {
+      if (variable.persistent && !inputs.cells.has(variable)) continue;
+      memory.set(first, variables[at].start / 4);
+      memory.set(call.floats[at]?.words ?? [], floats[at].start / 4);
+    }
     return chip.run({ ...options, maxCycles: PATIENCE * summary.host.cycles }).host.cycles - summary.host.cycles;
   }
   const lanes = lanesOf(binary, "out").map((use, index): [number, bigint[]] => [

@@ -1,0 +1,47 @@
+// The generated driver's floats. Its caller has C floats, so those that a call moves are converted on the host.
+import type { Conversion } from "../../backend/host/float-routines.js";
+import type { ScalarType } from "../../tile/binary.js";
+import { cellTypes } from "../../tile/cells.js";
+import { inputTypeOf } from "../../tile/input-types.js";
+import type { PlacedWord } from "../../tile/locations.js";
+import type { MemoryImage } from "./memory-image.js";
+
+/** `from` and `to` count from the start of the variable, whose floats are laid out like its image. */
+function conversionsOf({ elements }: MemoryImage, types: ScalarType[], words: PlacedWord[]): Conversion[] {
+  const conversions: Conversion[] = [];
+  for (const cell of [...new Set(words.map((word) => word.cell))].sort((a, b) => a - b)) {
+    const [type, { byte }, last] = [types[cell], elements[cell], conversions.at(-1)];
+    if (type.kind !== "fixed") continue;
+    const isAlike = last?.bits === type.bits && last.fraction === type.fraction;
+    if (isAlike && last.count === 1) last.step = byte - last.from;
+    if (isAlike && byte === last.from + last.count * last.step) last.count++;
+    else conversions.push({ from: byte, to: byte, step: 4, count: 1, bits: type.bits, fraction: type.fraction });
+  }
+  return conversions;
+}
+
+/**
+ * Moves the cells that are loaded out of the image into floats. An input that has more precision than a float is left
+ * in fixed point, so that the chip computes what `run` does.
+ */
+export function takeFloats(
+  image: MemoryImage,
+  cells: bigint[],
+  loaded: PlacedWord[],
+): { floats: Int32Array; conversions: Conversion[] } {
+  const floats = new Float32Array(image.words.length);
+  const types = cellTypes(inputTypeOf(image.variable));
+  const reals = loaded.flatMap(({ cell }) => {
+    const type = types[cell];
+    return type.kind === "fixed"
+      ? [{ word: image.elements[cell].byte / 4, value: Number(cells[cell]) / 2 ** type.fraction }]
+      : [];
+  });
+  const areFloats = reals.every(({ value }) => Math.fround(value) === value);
+  for (const { word, value } of areFloats ? reals : []) [floats[word], image.words[word]] = [value, 0];
+  return { floats: new Int32Array(floats.buffer), conversions: areFloats ? conversionsOf(image, types, loaded) : [] };
+}
+
+export function resultConversions(image: MemoryImage, fetched: PlacedWord[]): Conversion[] {
+  return conversionsOf(image, cellTypes(image.variable.type), fetched);
+}
