@@ -34,8 +34,10 @@ function* samplesIn(file: SignalFile, target: Variable | LaneUse, showsNotes: bo
 
 /** The signal files are read only when the compiler asks for them. A run shows the notes on its inputs itself. */
 export function calibrationOf({ data, signals }: Given, showsNotes: boolean = true): Calibration {
+  const shown = new Set<SignalFile>();
+  const isNews = (file: SignalFile): boolean => showsNotes && !shown.has(file) && shown.add(file).size > 0;
   return {
     data,
-    signals: new Map([...signals].map(([name, file]) => [name, (target) => samplesIn(file, target, showsNotes)])),
+    signals: new Map([...signals].map(([name, file]) => [name, (target) => samplesIn(file, target, isNews(file))])),
   };
 }

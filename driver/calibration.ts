@@ -33,6 +33,12 @@ const MOST_SAMPLES = 1 << 13;
 /** Only so much of a signal is searched for its loudest part: about six minutes of sound. */
 const MOST_SAMPLES_READ = 1 << 24;
 
+/** How many samples of a long signal are read, and how many of those are used. */
+export interface SampleLimits {
+  read?: number;
+  used?: number;
+}
+
 interface Signal {
   target: Variable | LaneUse;
   samples: Numeric[];
@@ -78,12 +84,12 @@ function readSignals(kernel: Interface, mostSamples: number, signals: Calibratio
 }
 
 /** Which blocks of the signals to use: those around the largest sample, because recordings often start in silence. */
-function loudestStretch(signals: Signal[]): { first: number; count: number } {
+function loudestStretch(signals: Signal[], length: number): { first: number; count: number } {
   const long = signals.filter(({ samples, block }) => samples.length >= 2 * block);
   if (long.length === 0) return { first: 0, count: 1 };
   const blocks = Math.min(...long.map(({ samples, block }) => Math.ceil(samples.length / block)));
   const { samples, block } = long[0];
-  const count = Math.min(blocks, Math.max(2, Math.floor(MOST_SAMPLES / block)));
+  const count = Math.min(blocks, Math.max(2, Math.floor(length / block)));
   let loudest = 0;
   for (const [i, sample] of samples.entries())
     if (Math.abs(Number(sample)) > Math.abs(Number(samples[loudest]))) loudest = i;
@@ -106,21 +112,21 @@ function blockOf({ target, samples, block }: Signal, index: number): Value[] {
 export function typicalCalls(
   source: Graph,
   calibration: Calibration | undefined,
-  mostSamples: number = MOST_SAMPLES_READ,
+  { read = MOST_SAMPLES_READ, used = MOST_SAMPLES }: SampleLimits = {},
 ): TypicalCall[] {
   if (!calibration || calibration.calls) return calibration?.calls ?? [];
   const kernel = interfaceOf(source);
   const call = callFromData(source, kernel, calibration.data);
-  const signals = readSignals(kernel, mostSamples, calibration.signals);
+  const signals = readSignals(kernel, read, calibration.signals);
   const streams = signals.filter(({ target }) => "lane" in target);
-  const stretch = loudestStretch(streams);
+  const stretch = loudestStretch(streams, used);
   for (const { target, samples } of streams) {
-    const words = samples.slice(stretch.first, stretch.first + MOST_SAMPLES);
+    const words = samples.slice(stretch.first, stretch.first + used);
     const values = words.map((word) => valueFor(word, target.type as ScalarType, "a sample"));
     call.lanes.set((target as LaneUse).lane, values);
   }
   const blocks = signals.filter((signal) => !streams.includes(signal));
-  const { first, count } = loudestStretch(blocks);
+  const { first, count } = loudestStretch(blocks, used);
   return upTo(call.lanes.size > 0 ? 1 : count, (index) => {
     const cells = new Map(index === 0 ? call.cells : []);
     for (const signal of blocks) {

@@ -1,6 +1,6 @@
 // Estimates the ALUs that converted code takes, by the words that each operation works on. It only has to rank choices.
 import { sumOf } from "../../support/lists.js";
-import type { Node } from "../graph.js";
+import type { Block, Node } from "../graph.js";
 import { bitsOf } from "../types.js";
 import { isInterface } from "./choices.js";
 import type { Conversion } from "./conversion.js";
@@ -11,6 +11,10 @@ const UNIT = 0.4;
 const ACCESS = 0.5;
 /** Moving a word to or from the tile takes a whole cycle, in which a loop keeps about three ALUs busy. */
 const TRANSFER = 3;
+/** Five ALUs have eight settings each, and some operations share one. A larger loop nest is unlikely to fit. */
+const LARGEST_NEST = 50;
+/** Each setting beyond that is loaded on every trip, in some ten cycles with its routes. */
+const RELOAD = 30;
 /** Code that the trials never ran may run on other inputs, and takes room in the configuration anyway. */
 const LEAST_RUNS = 0.5;
 
@@ -71,14 +75,20 @@ function costOf(node: Node): number {
 /** Of a typical call, with the words that go to and from the tile. */
 export function costOfConversion(conversion: Conversion): number {
   const { program, runs } = conversion.problem;
-  const work = sumOf(
-    conversion.blocks,
-    ([old, { nodes }]) => Math.max(LEAST_RUNS, runs.get(old) ?? 0) * sumOf(nodes, costOf),
+  const sizes = new Map([...conversion.blocks].map(([old, { nodes }]) => [old, sumOf(nodes, costOf)]));
+  const runsOf = (block: Block): number => Math.max(LEAST_RUNS, runs.get(block) ?? 0);
+  const work = sumOf(sizes, ([block, size]) => runsOf(block) * size);
+  const reloads = sumOf(
+    program.flow.loops.filter(({ parent }) => !parent),
+    ({ blocks }) => {
+      const excess = sumOf(blocks, (block) => sizes.get(block) ?? 0) - LARGEST_NEST;
+      return Math.max(0, excess) * RELOAD * Math.min(...[...blocks].map(runsOf));
+    },
   );
   const moved = program.holders.all.filter(
     (holder) =>
       holder.object && isInterface(holder) && program.holders.ofCells.get(holder.object)?.[holder.cells[0]] === holder,
   );
   const words = sumOf(moved, (holder) => (holder.cells.length * conversion.formatOf(holder).bits) / 16);
-  return work + TRANSFER * words;
+  return work + reloads + TRANSFER * words;
 }

@@ -4,12 +4,13 @@
 import { entryOf } from "../../support/lists.js";
 import { bitLength, span } from "../analysis/intervals.js";
 import type { MemoryObject, Node } from "../graph.js";
-import { wideProduct } from "../passes/arithmetic/accumulate.js";
+import { accumulate, crossProducts, halvesOf } from "../passes/arithmetic/accumulate.js";
 import { saturating, whole } from "../passes/arithmetic/narrowing.js";
 import {
   append,
   combine,
   floorTo,
+  isWord,
   literal,
   type Output,
   rescale,
@@ -57,7 +58,8 @@ const fits: Map<string, Fit | undefined> = new Map();
 function columnsOf(pieces: Pieces, { fraction, isLong }: Curve): bigint[][] {
   const [scale, limit] = isLong ? [2 ** (fraction + LONG_EXTRA), 2 ** 31] : [2 ** fraction, 2 ** 15];
   const cell = (value: number): bigint => BigInt(Math.max(-limit, Math.min(limit - 1, Math.round(value * scale))));
-  return pieces[0].map((_, power) => pieces.map((piece) => cell(piece[power])));
+  // A long position runs from -0.5 to 0.5.
+  return pieces[0].map((_, power) => pieces.map((piece) => cell(piece[power] * (isLong ? 2 ** power : 1))));
 }
 
 /** The lowest degree that is accurate enough, on as few segments as it can be. */
@@ -93,20 +95,32 @@ export function lookUp(output: MathsOutput, key: string, name: string, cells: bi
   return { node, fraction: 0, low, high };
 }
 
-/** Where `x` lies in its segment, from -1 to 1, as a word or as all the bits that there are. */
-function positionIn(output: Output, x: Scaled, shift: number, isLong: boolean): Scaled {
-  if (isLong) {
-    const mask = (1n << BigInt(shift)) - 1n;
-    const low = {
-      node: append(output, "and", "i32", [x.node, literal(mask)]),
-      fraction: shift - 1,
-      low: 0n,
-      high: mask,
-    };
-    return combine(output, "sub", [low, whole(1)]);
-  }
+/** Where `x` lies in its segment, from -1 to 1, as a word. */
+function positionIn(output: Output, x: Scaled, shift: number): Scaled {
   const top = append(output, shift > 16 ? "shr" : "shl", "i16", [x.node, literal(BigInt(Math.abs(16 - shift)))]);
   return { node: append(output, "xor", "i16", [top, literal(-32768n)]), fraction: 15, low: -32768n, high: 32767n };
+}
+
+/** The same from -0.5 to 0.5, in a high and a low word. With that scale, no product with it needs a shift. */
+function longPositionIn(output: Output, x: Scaled, shift: number): Scaled[] {
+  const high = { ...positionIn(output, x, shift), fraction: 16 };
+  if (shift <= 16) return [high];
+  const low = append(output, "shl", "u16", [x.node, literal(BigInt(32 - shift))]);
+  return [high, { node: low, fraction: 32, low: 0n, high: 0xffffn }];
+}
+
+/** Horner's rule, on the coefficients from the lowest power up. */
+function polynomial(output: Output, coefficients: Scaled[], x: Scaled, shift: number, isLong: boolean): Scaled {
+  const position = isLong ? longPositionIn(output, x, shift) : [positionIn(output, x, shift)];
+  return coefficients.reduceRight((sum, coefficient) => {
+    const { fraction } = sum;
+    if (!isLong) {
+      const product = saturating(output, "qmul", sum.node, position[0].node, fraction);
+      return saturating(output, "qadd", coefficient.node, product.node, fraction);
+    }
+    const products = crossProducts(isWord(sum) ? [sum] : halvesOf(output, sum, fraction - 16), position);
+    return accumulate(output, [...products, { isNegative: false, factors: [coefficient] }], fraction);
+  });
 }
 
 /** `curve.f(argument)`, for an argument of at most 31 bits. Undefined if no polynomials up to `highestDegree` will do. */
@@ -124,17 +138,11 @@ export function tryCurve(
   const segment = floorTo(output, { ...x, fraction: fit.shift }, 0);
   const index = combine(output, "sub", [segment, whole(Number(segment.low))]).node;
   const fraction = curve.fraction + (curve.isLong ? LONG_EXTRA : 0);
-  const u = positionIn(output, x, fit.shift, curve.isLong);
-  return fit.columns
-    .map((cells, power) => ({
-      ...lookUp(output, `${fit.key} ${power}`, `${curve.name}${power}`, cells, index),
-      fraction,
-    }))
-    .reduceRight((sum, coefficient) => {
-      if (curve.isLong) return combine(output, "add", [coefficient, wideProduct(output, sum, u, fraction)]);
-      const product = saturating(output, "qmul", sum.node, u.node, fraction);
-      return saturating(output, "qadd", coefficient.node, product.node, fraction);
-    });
+  const coefficients = fit.columns.map((cells, power) => ({
+    ...lookUp(output, `${fit.key} ${power}`, `${curve.name}${power}`, cells, index),
+    fraction,
+  }));
+  return polynomial(output, coefficients, x, fit.shift, curve.isLong);
 }
 
 /** For a function that is smooth over the whole range of `argument`. */

@@ -5,7 +5,7 @@ import { MontiumError, required } from "../../support/errors.js";
 import type { ScalarType } from "../../tile/binary.js";
 import { initialCells, nameOf, scalarsOf } from "../../tile/cells.js";
 import { inputTypeOf } from "../../tile/input-types.js";
-import { type TypicalCall, typicalCalls } from "../calibration.js";
+import { type SampleLimits, type TypicalCall, typicalCalls } from "../calibration.js";
 import { type Contents, type Interface, lanesOf } from "../data/interface.js";
 import { rangeOf } from "../data/scalars.js";
 import { type FixOptions, knownCells, withKnownCells } from "../fix.js";
@@ -78,13 +78,9 @@ export function callInCells(source: Graph, converted: Graph, kernel: Interface, 
 }
 
 /** A run's inputs that do not fit the kernel are no evidence. The run itself says what is wrong with them. */
-export function callsOfRun(source: Graph, options: FloatOptions & FixOptions, mostSamples?: number): TypicalCall[] {
+export function callsOfRun(source: Graph, options: FloatOptions & FixOptions, limits?: SampleLimits): TypicalCall[] {
   try {
-    const calls = typicalCalls(
-      source,
-      typeof options.runInput === "object" ? options.runInput : undefined,
-      mostSamples,
-    );
+    const calls = typicalCalls(source, typeof options.runInput === "object" ? options.runInput : undefined, limits);
     return calls.map((call) => withKnownCells(call, knownCells(source, options)));
   } catch (error) {
     if (error instanceof MontiumError) return [];

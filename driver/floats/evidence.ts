@@ -9,12 +9,15 @@ import { recordTape, type Tape } from "../../cdfg/formats/tape.js";
 import { MontiumError } from "../../support/errors.js";
 import { upTo } from "../../support/lists.js";
 import { didYouMean } from "../../support/suggest.js";
+import { listed } from "../../support/wording.js";
 import type { TypicalCall } from "../calibration.js";
 import { callsWith, extremeWaveforms, integerSources, noise, type Source, sourceOf } from "./trials.js";
 
 export interface Knowledge {
   /** The typical calls, for the program's objects. */
   typical: TypicalCall[];
+  /** More of a long signal, which only shows how far slow state moves. */
+  longer?: TypicalCall[];
   ranges: Record<string, Interval>;
   /** A call that runs cleanly, for the integers that nothing else gives. */
   madeUp(): TypicalCall;
@@ -42,10 +45,6 @@ const ONE_SAMPLE_STEPS = 300;
 const LONGEST_STATE = 16;
 /** Signals seldom fill their range, so accuracy is judged on noise of half its size. */
 const TYPICAL_AMPLITUDE = 0.5;
-
-function quoted(names: string[]): string {
-  return [...new Set(names)].map((name) => `'${name}'`).join(", ");
-}
 
 function refuseRange({ name, at }: Holder, reason: string): never {
   const help = name ? `give it with --range ${name}=LO..HI, or typical` : "give typical";
@@ -191,6 +190,26 @@ function checkGrowth({ typical, stated, growing }: Evidence, program: RealProgra
   if (endless) refuseRange(endless, "it keeps growing for as long as the kernel runs");
 }
 
+function notesOn(assumed: Holder[], { isWhole }: Tape): Diagnostic[] {
+  const names = [...new Set(assumed.flatMap(({ name }) => name ?? []))];
+  const notes: Diagnostic[] = [];
+  if (names.length > 0) {
+    const message = `${listed(names.map((name) => `'${name}'`))} ${names.length > 1 ? "are" : "is"} taken to stay between -1 and 1`;
+    const help = `say otherwise with --range ${names[0]}=LO..HI, or with typical inputs after --calibrate`;
+    notes.push({ severity: "note", message, help });
+  }
+  if (!isWhole) {
+    const message =
+      "the typical inputs run too long, so ranges come from the start of that run and the accuracy is not measured";
+    notes.push({
+      severity: "warning",
+      message,
+      help: "calibrate with a shorter input, and check with 'montium run --snr'",
+    });
+  }
+  return notes;
+}
+
 export function gatherEvidence(program: RealProgram, knowledge: Knowledge): Findings {
   const { typical, ranges, mayAssume } = knowledge;
   const integers = integerSources(program, ranges);
@@ -228,23 +247,26 @@ export function gatherEvidence(program: RealProgram, knowledge: Knowledge): Find
           recordTape(program, callsWith(first, sources, waveform, count), TRIAL_STEPS),
         );
   // The extremes of a stated or assumed range must work. Those of a calibration's are only worth some spare accuracy.
-  const required = [...tapes, ...trialsOf([...madeUp, ...statedSignals])];
+  const [start, ...rest] = knowledge.longer ?? [];
+  const survey = start && [
+    { cells: new Map([...first.cells, ...start.cells]), lanes: new Map([...first.lanes, ...start.lanes]) },
+    ...rest,
+  ];
+  const required = [
+    ...tapes,
+    ...(survey ? [recordTape(program, survey, TYPICAL_STEPS)] : []),
+    ...trialsOf([...madeUp, ...statedSignals]),
+  ];
   evidence.typical = observe(required.flatMap(({ samples }) => samples));
   evidence.extreme = observe(trialsOf(signals).flatMap(({ samples }) => samples));
   const isEndless = !program.flow.end;
   if (count > 1 || isEndless) evidence.growing = new Set(required.flatMap(growingIn));
   checkGrowth(evidence, program, mayAssume || typical.length > 0);
 
-  const names = assumed.flatMap(({ name }) => name ?? []);
-  const note: Diagnostic = {
-    severity: "note",
-    message: `${quoted(names)} ${names.length > 1 ? "are" : "is"} taken to stay between -1 and 1`,
-    help: `say otherwise with --range ${names[0]}=LO..HI, or with typical inputs after --calibrate`,
-  };
   return {
     evidence,
     sessions: sessions.filter((_, index) => tapes[index].isWhole),
     tapes,
-    notes: names.length > 0 ? [note] : [],
+    notes: notesOn(assumed, tapes[0]),
   };
 }
