@@ -1,4 +1,5 @@
 // Gives variables, compound literals and strings their first values: as a table, or by stores.
+import { initialCell } from "../../cdfg/objects.js";
 import { sumOf } from "../../support/lists.js";
 import type { Syntax } from "../syntax/syntax.js";
 import { asConst, CHAR, type CType, cellsOf, innermost } from "../types/c-types.js";
@@ -38,7 +39,10 @@ export function initialiseStatic(context: Lowering, variable: Variable, node: Sy
     aside(context, true, () => fill(context, variable, contentsOf(context, variable, node).entries)),
   );
   variable.readOnly = isTable;
-  if (!node && !isTable) variable.object.initial = undefined;
+  const { object } = variable;
+  if (!node && !isTable) object.initial = undefined;
+  // The binary tells `= {}` from no initialiser by its having a cell.
+  else if (object.initial?.length === 0 && object.length > 0) object.initial = [initialCell(object, 0)];
 }
 
 export function clear(context: Lowering, place: Place): void {

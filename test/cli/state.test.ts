@@ -180,7 +180,11 @@ describe("an error path", () => {
 });
 
 it("gives no made-up value to a global that is initialised to 0", async () => {
-  const { stdout } = await montium("run", file("k.c", "int g = 0; int k(void) { return g; }"), "--json");
+  const { stdout } = await montium(
+    "run",
+    file("k.c", "int g = 0, t[2] = {}; int k(void) { return g + t[1]; }"),
+    "--json",
+  );
   expect(JSON.parse(stdout).outputs.return).toBe(0);
 });
 
