@@ -181,18 +181,18 @@ export class Conversion implements MathsOutput {
     return halves;
   }
 
-  private isLoose(node: Node): boolean {
+  private isLoose(node: Node, looseness: number): boolean {
     const { program } = this.problem;
     const value = this.scaledOf(node);
     if (isWord(value) || program.accumulators.has(node)) return false;
-    return bitsIn(value) > 31 || magnitudeOf(value) > LOOSE_BOUND * this.reachOf(siteOf(program, node));
+    return bitsIn(value) > 31 || magnitudeOf(value) > looseness * this.reachOf(siteOf(program, node));
   }
 
   /** The operand with all its bits, unless its bound is so loose that those would crowd out the others of a sum. */
-  wide(use: Use): Scaled {
+  wide(use: Use, looseness: number = LOOSE_BOUND): Scaled {
     const node = operandOf(use);
     const [value, reach] = [this.scaledOf(node), this.reachOf(siteOf(this.problem.program, node))];
-    if (!this.isLoose(node)) return value;
+    if (!this.isLoose(node, looseness)) return value;
     const fraction = Math.min(value.fraction, fractionFor(reach, LONG_BITS));
     const bits = Math.max(15, LONG_BITS - (fractionFor(reach, LONG_BITS) - fraction));
     return this.narrow(node, "wide", () => [toLong(this, value, fraction, bits)])[0];

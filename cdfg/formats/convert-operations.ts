@@ -26,6 +26,8 @@ import { operandOf, type Use } from "./sums.js";
 /** The root mean square of a function's error, in steps of its result, as measured over whole domains. */
 const FUNCTION_ERROR = 1.3;
 const LONG_FUNCTION_ERROR = 16;
+/** The root of an operand whose bound is looser than this could need a shift to the left, which is costly. */
+const ROOT_LOOSENESS = 2;
 /** A sum in the accumulator is never further off than this many steps. */
 const SUM_ERROR = 4n;
 /** Two values are compared as words if that drops at most this many of the bits that a word could have. */
@@ -90,7 +92,7 @@ function call(conversion: Conversion, node: Node): Scaled {
     if (op === "const") return Number(value);
     return effort === Effort.words
       ? conversion.wordAt(use, common ?? conversion.naturalFraction(use))
-      : conversion.wide(use);
+      : conversion.wide(use, node.op === "sqrt" ? ROOT_LOOSENESS : undefined);
   });
   const longFraction = Math.min(
     fractionFor(conversion.reachOf(node), LONG_BITS - 1),

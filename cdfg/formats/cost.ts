@@ -1,6 +1,6 @@
 // Estimates the ALUs that converted code takes, by the words that each operation works on. It only has to rank choices.
 import { sumOf } from "../../support/lists.js";
-import type { Block, Node } from "../graph.js";
+import { type Block, carriedValues, type Node } from "../graph.js";
 import { bitsOf } from "../types.js";
 import { isInterface } from "./choices.js";
 import type { Conversion } from "./conversion.js";
@@ -11,10 +11,12 @@ const UNIT = 0.4;
 const ACCESS = 0.5;
 /** Moving a word to or from the tile takes a whole cycle, in which a loop keeps about three ALUs busy. */
 const TRANSFER = 3;
-/** Five ALUs have eight settings each, and some operations share one. A larger loop nest is unlikely to fit. */
-const LARGEST_NEST = 50;
+/** Five ALUs have eight settings each, and many operations share one. A larger loop nest is unlikely to fit. */
+const LARGEST_NEST = 90;
 /** Each setting beyond that is loaded on every trip, in some ten cycles with its routes. */
 const RELOAD = 30;
+/** Saturating a long value that a loop carries takes a cycle of its own, in which the other ALUs often have to wait. */
+const WAITING = 3;
 /** Code that the trials never ran may run on other inputs, and takes room in the configuration anyway. */
 const LEAST_RUNS = 0.5;
 
@@ -72,12 +74,17 @@ function costOf(node: Node): number {
   }
 }
 
+/** A saturated long value is put together from its two words. */
+function waitingIn(block: Block): number {
+  return [...carriedValues(block).values()].some(({ op, type }) => op === "or" && type === "i32") ? WAITING : 0;
+}
+
 /** Of a typical call, with the words that go to and from the tile. */
 export function costOfConversion(conversion: Conversion): number {
   const { program, runs } = conversion.problem;
   const sizes = new Map([...conversion.blocks].map(([old, { nodes }]) => [old, sumOf(nodes, costOf)]));
   const runsOf = (block: Block): number => Math.max(LEAST_RUNS, runs.get(block) ?? 0);
-  const work = sumOf(sizes, ([block, size]) => runsOf(block) * size);
+  const work = sumOf(conversion.blocks, ([old, block]) => runsOf(old) * ((sizes.get(old) ?? 0) + waitingIn(block)));
   const reloads = sumOf(
     program.flow.loops.filter(({ parent }) => !parent),
     ({ blocks }) => {

@@ -21,6 +21,15 @@ const MOST_SWEEPS = 4;
 /** Costs this close are the same, and then the less noisy choice wins. */
 const SAME_COST = 0.01;
 
+/** A change that brings the cost down to this share is worth paying for elsewhere. */
+const WORTH_A_TRADE = 0.9;
+const MOST_TRADES = 2;
+
+/** Its options run from the quickest to the most exact. */
+function isGraded({ kind }: Decision): boolean {
+  return kind === "effort" || kind === "bits";
+}
+
 class Search {
   private readonly problem: Problem;
   private readonly gains: Gains;
@@ -46,7 +55,7 @@ class Search {
   }
 
   mostExact(): Trial {
-    const graded = this.decisions.filter(({ kind }) => kind === "effort" || kind === "bits");
+    const graded = this.decisions.filter(isGraded);
     return this.try(new Map(graded.map((decision) => [decision, Math.max(...decision.options)])));
   }
 
@@ -86,6 +95,42 @@ class Search {
     return best;
   }
 
+  /** Takes a large saving that is too noisy by itself, and buys the accuracy back where that is cheapest. */
+  trade(start: Trial, limit: number): Trial {
+    const savings = this.neighbours(start, (option, now) => option < now).filter(
+      ({ cost }) => cost < WORTH_A_TRADE * start.cost,
+    );
+    let best = start;
+    for (const saving of savings.sort((a, b) => a.cost - b.cost).slice(0, MOST_TRADES)) {
+      let trial: Trial | undefined = saving;
+      while (trial && trial.noise > limit) trial = this.repaired(trial, start.cost);
+      const improved = trial && this.improve(trial, limit);
+      if (improved && improved.cost < best.cost) best = improved;
+    }
+    return best;
+  }
+
+  /** The step up that removes most noise for its cost, and stays below `mostCost`. */
+  private repaired(trial: Trial, mostCost: number): Trial | undefined {
+    const steps = this.neighbours(trial, (option, now) => option > now);
+    const worth = ({ noise, cost }: Trial): number =>
+      (trial.noise - noise) / Math.max(cost - trial.cost, SAME_COST * trial.cost);
+    return steps
+      .filter(({ noise, cost }) => noise < 0.98 * trial.noise && cost < mostCost)
+      .sort((a, b) => worth(b) - worth(a))[0];
+  }
+
+  /** The trials that differ in one effort or width. */
+  private neighbours(trial: Trial, isWanted: (option: number, now: number) => boolean): Trial[] {
+    return this.decisions
+      .filter(isGraded)
+      .flatMap((decision) =>
+        decision.options
+          .filter((option) => isWanted(option, chosen(trial.choices, decision)))
+          .flatMap((option) => (this.budget > 0 ? [this.changed(trial, decision, option)] : [])),
+      );
+  }
+
   private changed({ choices }: Trial, decision: Decision, option: number): Trial {
     return this.try(new Map(choices).set(decision, option));
   }
@@ -111,5 +156,6 @@ export function searchChoices(problem: Problem, gains: Gains, limit: number): Tr
   if (quickest.noise <= limit) return search.improve(quickest, limit);
   const exact = search.mostExact();
   const reachable = Math.max(limit, 1.25 * Math.min(exact.noise, quickest.noise));
-  return search.improve(exact.noise <= reachable ? search.descend(exact, reachable) : quickest, reachable);
+  const start = exact.noise <= reachable ? search.descend(exact, reachable) : quickest;
+  return search.trade(search.improve(start, reachable), reachable);
 }

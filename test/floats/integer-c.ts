@@ -21,13 +21,18 @@ function callerOf(text, binary, inputs) {
   const passed = binary.variables.filter(
     ({ persistent, path }) => !persistent && (path[0] !== "return" || result === "void"),
   );
+  const globals = binary.variables.filter(({ persistent, type }) => persistent && type.kind === "array");
   const declared = parameters === "void" ? [] : parameters.split(", ");
   const names = declared.map((declaration) => /(\w+)(\[\d+\])?$/.exec(declaration)[1]);
+  const nameOf = (variable) => names[passed.indexOf(variable)] ?? `${binary.name}_${variable.path[0]}`;
   const cells = (variable) => (inputs.cells.get(variable) ?? initialCells(variable)).join(", ");
-  const prints = passed.flatMap((variable, i) =>
-    variable.output
-      ? [`for (int i = 0; i < ${cellCount(variable.type)}; i++) printf("%lld ", (long long)${names[i]}[i]);\nputs("");`]
-      : [],
+  const forCells = (variable, statement) => `for (int i = 0; i < ${cellCount(variable.type)}; i++) ${statement}\n`;
+  const fills = globals.map((variable) =>
+    forCells(variable, `${nameOf(variable)}[i] = (long long[]){${cells(variable)}}[i];`),
+  );
+  const outputs = [...passed, ...globals].filter(({ output }) => output);
+  const prints = outputs.map(
+    (variable) => `${forCells(variable, `printf("%lld ", (long long)${nameOf(variable)}[i]);`)}puts("");`,
   );
   const call = `${binary.name}_fixed(${names.join(", ")})`;
   const lanes = `static const int16_t words[] = {${[...(inputs.lanes.get(0) ?? []), 0]}};
@@ -35,9 +40,9 @@ function callerOf(text, binary, inputs) {
     void ${binary.name}_write(int lane, int16_t word) { (void)lane; printf("%d ", word); }`;
   const main = `#include <stdio.h>\n${binary.lanes.length > 0 ? lanes : ""}\nint main(void) {
     ${declared.map((declaration, i) => `${declaration} = {${cells(passed[i])}};`).join("\n")}
-    ${result === "void" ? call : `printf("%lld \\n", (long long)${call})`};\n${prints.join("\n")} return 0; }\n`;
+${fills.join("")}${result === "void" ? call : `printf("%lld \\n", (long long)${call})`};\n${prints.join("\n")} return 0; }\n`;
   const returned = result === "void" ? [] : binary.variables.filter(({ path }) => path[0] === "return");
-  return { main, printed: [...returned, ...passed.filter(({ output }) => output)] };
+  return { main, printed: [...returned, ...outputs] };
 }
 
 export function expectSameBits(compilation, inputs, file) {

@@ -1,7 +1,9 @@
 // Ordinary kernels under --float auto. `npm run test:floats` takes them all, and `npm test` one.
+import { readFileSync } from "node:fs";
 import { describe, expect, it } from "vitest";
 import { compile, fromBytes, run, toBytes } from "../../api/index.js";
 import { typicalCalls } from "../../driver/calibration.js";
+import { readInputs } from "../../driver/data/inputs.js";
 import { measureSignals, worstOutput } from "../../driver/floats/accuracy.js";
 import { contentsOf } from "../../driver/floats/calls.js";
 import { scratchFolder } from "../cli/scratch.js";
@@ -31,5 +33,15 @@ describe.each(KERNELS.filter(({ name }) => process.env.MODE === "exhaustive" || 
       const compilation = await kernel();
       expectSameBits(compilation, contentsOf(compilation.source, compilation.binary, callFor(compilation)[0]), file);
     });
+  },
+);
+
+it.skipIf(lacks("gcc") || process.env.MODE !== "exhaustive").each(["fft64", "crc32", "dc_blocker"])(
+  "%s, which has one format or no floats, gives the same bits as integer C",
+  async (name) => {
+    const read = (suffix) => readFileSync(new URL(`../../examples/kernels/${name}.${suffix}`, import.meta.url), "utf8");
+    const { entry, sizes, params, input } = JSON.parse(read("json"));
+    const compilation = await compile(read("c"), { entry, sizes, parameters: params });
+    expectSameBits(compilation, readInputs(compilation.binary, input, []), file);
   },
 );
