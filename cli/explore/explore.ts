@@ -3,6 +3,7 @@ import { availableParallelism } from "node:os";
 import type { Diagnostic } from "../../cdfg/diagnostics.js";
 import { contentsAsData } from "../../driver/data/inputs.js";
 import {
+  bySize,
   type Design,
   isMeasured,
   type Measured,
@@ -10,9 +11,9 @@ import {
   paretoFront,
   type Speed,
   smallestAt,
-  tileBits,
 } from "../../report/explore/designs.js";
 import { searchSmallest } from "../../report/explore/search.js";
+import { tileArea } from "../../report/explore/size.js";
 import { MontiumError } from "../../support/errors.js";
 import { counted, grouped, percent, rounded } from "../../support/wording.js";
 import { cellCount, nameOf } from "../../tile/cells.js";
@@ -103,12 +104,12 @@ function describeSpeed({ cycles, microseconds }: Speed): string {
 }
 
 function answerLines(name: string, answer: Measured, speed: Speed, start: Design, tried: number): string[] {
-  const bits = answer.figures.tileBits;
-  const share = percent(bits / tileBits(start.parameters));
+  const { area, tileBits } = answer.figures;
+  const share = percent(area / tileArea(start.parameters));
   return [
     "",
     `Of ${counted(tried, "design")} tried, the smallest that runs ${name} within ${describeSpeed(speed)}`,
-    `has ${grouped(bits)} bits, ${share} of the starting tile's:`,
+    `stores ${grouped(tileBits)} bits and takes about ${grouped(area)} LUTs, ${share} of the starting tile's area:`,
     `  ${
       flagsOf(answer)
         .join(" ")
@@ -134,7 +135,7 @@ export async function explore(files: string[], flags: ExploreFlags): Promise<voi
 
   // A search tries too many designs to list.
   const listed: Point[] = flags.sweep ? points : [...new Set([...front, ...(answer ? [answer] : []), points[0]])];
-  if (!flags.sweep) listed.sort((a, b) => tileBits(a.parameters) - tileBits(b.parameters));
+  if (!flags.sweep) listed.sort(bySize);
   const lines = flags.json
     ? [
         JSON.stringify({

@@ -17,6 +17,7 @@ import { PARAMETER_NAMES } from "../../tile/resolve-parameters.js";
 
 const MOST_NAMED_CHANGES = 3;
 const COLUMNS: [Exclude<keyof Figures, "heightsUsed">, string][] = [
+  ["area", "Area (LUTs)"],
   ["tileBits", "Tile bits"],
   ["cycles", "Cycles"],
   ["clockMhz", "MHz"],
@@ -62,26 +63,28 @@ export function tableLines(points: Point[], front: Point[], start: Design, swept
 
 export function csvOf(points: Point[]): string {
   const front: Point[] = paretoFront(points);
-  const keys = COLUMNS.map(([key]) => key);
+  // The area comes last, for scripts that read the other columns by position.
+  const keys = COLUMNS.map(([key]) => key).filter((key) => key !== "area");
   const rows = points.map((point) => [
     ...keys.map((key) => (isMeasured(point) ? point.figures[key] : null)),
     Number(front.includes(point)),
     point.clock ?? null,
     ...PARAMETER_NAMES.map((name) => point.parameters[name]),
     isMeasured(point) ? null : point.failure,
+    isMeasured(point) ? point.figures.area : null,
   ]);
-  return formatCsv([...keys, "pareto", "clock", ...PARAMETER_NAMES, "failure"], rows);
+  return formatCsv([...keys, "pareto", "clock", ...PARAMETER_NAMES, "failure", "area"], rows);
 }
 
 export function plotOf(kernel: string, points: Point[], start: Design, swept: string[]): string {
   const place = (point: Measured): PlotPoint => ({
-    x: point.figures.tileBits / 1000,
+    x: point.figures.area / 1000,
     y: point.figures.microseconds,
     label: `${labelOf(point, start, swept)}: ${grouped(point.figures.cycles)} cycles, ${rounded(point.figures.nanojoules)} nJ`,
   });
   return renderPlot({
     title: `${kernel}: time against tile size`,
-    xLabel: "Storage in the tile (kbit)",
+    xLabel: "Area of the tile (thousands of LUTs)",
     yLabel: "Time of a call (µs)",
     series: [
       { name: "Designs tried", style: "scatter", points: points.filter(isMeasured).map(place) },

@@ -1,11 +1,10 @@
-// The design space of the tile: how large a design is, and which measured designs no other beats.
+// The design space of the tile: what is measured of a design, and which designs no other beats.
 
-import { addressMap } from "../../tile/address-map.js";
-import { dataWordCount } from "../../tile/locations.js";
-import { LOOP_COUNTER_BITS, type TileParameters } from "../../tile/parameters.js";
+import type { TileParameters } from "../../tile/parameters.js";
 import { parameterRange } from "../../tile/resolve-parameters.js";
 import { mostUsed } from "../answers.js";
 import type { TileReport } from "../types.js";
+import { tileArea, tileBits } from "./size.js";
 
 export interface Design {
   parameters: TileParameters;
@@ -21,6 +20,8 @@ export interface Figures {
   nanojoules: number;
   configurations: number;
   configurationBytes: number;
+  /** In LUTs. */
+  area: number;
   tileBits: number;
   /** The table heights that the binary really uses. */
   heightsUsed: Partial<TileParameters>;
@@ -39,13 +40,6 @@ export interface Speed {
   microseconds?: number;
 }
 
-/** Every bit that the tile stores: its memories, registers, loop counters and configuration. It stands for area. */
-export function tileBits(parameters: TileParameters): number {
-  const configuration = addressMap(parameters).columns.map(({ format, height }) => format.bits * parameters[height]);
-  const counters = parameters.NUM_LOOP_COUNTERS * LOOP_COUNTER_BITS;
-  return configuration.reduce((sum, bits) => sum + bits, 16 * dataWordCount(parameters) + counters);
-}
-
 export function figuresIn(
   { cycles, timing, energy, fitting, configurations, configurationBytes }: TileReport,
   design: Design,
@@ -55,6 +49,7 @@ export function figuresIn(
     Math.max(parameterRange(one.parameter)[0], mostUsed(one)),
   ]);
   return {
+    area: tileArea(design.parameters),
     tileBits: tileBits(design.parameters),
     cycles: cycles.run + cycles.reconfigure,
     clockMhz: timing.clockMhz,
@@ -74,9 +69,9 @@ export function isFastEnough(point: Point, { cycles = Infinity, microseconds = I
   return isMeasured(point) && point.figures.cycles <= cycles && point.figures.microseconds <= microseconds;
 }
 
-/** Wide mode stores nothing, but a tile without it is smaller. */
-function bySize(a: Measured, b: Measured): number {
-  return a.figures.tileBits - b.figures.tileBits || a.parameters.WIDE_MODE - b.parameters.WIDE_MODE;
+/** An FPGA's RAMs come in few sizes, so many tiles have the same area. Of those, the one that stores less is smaller. */
+export function bySize({ parameters: a }: Design, { parameters: b }: Design): number {
+  return tileArea(a) - tileArea(b) || tileBits(a) - tileBits(b);
 }
 
 function bySizeThenTime(a: Measured, b: Measured): number {

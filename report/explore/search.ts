@@ -2,11 +2,12 @@
 // and keeps the steps that hold. The search is greedy, so its answer is small, but not proven smallest.
 import type { ParameterName, TileParameters } from "../../tile/parameters.js";
 import { PARAMETER_NAMES, parameterRange } from "../../tile/resolve-parameters.js";
-import { type Design, isFastEnough, type Measured, type Point, type Speed, smallestAt, tileBits } from "./designs.js";
+import { type Design, isFastEnough, type Measured, type Point, type Speed, smallestAt } from "./designs.js";
+import { tileBits } from "./size.js";
 
 const MAX_ROUNDS = 10;
 const ROOMY_FACTOR = 4;
-/** A step that saves less than this share of the tile is not worth a compilation. */
+/** A step that saves less than this share of the tile's bits is not worth a compilation. */
 const LEAST_SAVING = 0.005;
 
 type Measure = (designs: Design[]) => Promise<Point[]>;
@@ -47,7 +48,7 @@ async function descend(start: Measured, names: ParameterName[], speed: Speed, me
   return best;
 }
 
-/** Memories go first, because they are most of the tile, and smaller ones may need more table entries. */
+/** Memories go first, because they hold most of the bits, and smaller ones may need more table entries. */
 async function shrinkTile(start: Measured, speed: Speed, measure: Measure): Promise<void> {
   const storage = await descend(start, ["MEM_ADDR_WIDTH", "RF_DEPTH"], speed, measure);
   // Dropping the entries that the binary does not use often does most of the rest at once.

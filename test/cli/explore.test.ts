@@ -2,8 +2,9 @@ import { spawnSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { describe, expect, it } from "vitest";
-import { paretoFront, smallestAt, tileBits } from "../../report/explore/designs.js";
+import { paretoFront, smallestAt } from "../../report/explore/designs.js";
 import { searchSmallest } from "../../report/explore/search.js";
+import { tileArea, tileBits } from "../../report/explore/size.js";
 import { DEFAULT_PARAMETERS } from "../../tile/parameters.js";
 import { scratchFolder } from "./scratch.js";
 
@@ -46,6 +47,36 @@ describe("the search", () => {
   it("keeps on the front only what nothing smaller matches", () => {
     const points = [16, 2, 3, 4].map((RF_DEPTH) => measured({ parameters: { ...DEFAULT_PARAMETERS, RF_DEPTH } }));
     expect(paretoFront(points).map(({ parameters }) => parameters.RF_DEPTH)).toEqual([2, 4, 16]);
+  });
+});
+
+describe("a tile's size", () => {
+  const tablesTimes = (factor) =>
+    Object.fromEntries(
+      Object.entries(DEFAULT_PARAMETERS)
+        .filter(([name]) => /^(CR|DEC|IR_AGU)_.*HEIGHT/.test(name))
+        .map(([name, height]) => [name, Math.max(2, factor * height)]),
+    );
+  const tall = { ...tablesTimes(4), MEM_ADDR_WIDTH: 8 };
+
+  // What bench/synthesis.ts measured.
+  it.each([
+    [31_695, { ...tablesTimes(1 / 4), MEM_ADDR_WIDTH: 7, RF_DEPTH: 2, IM_SEQ_HEIGHT: 32, WIDE_MODE: 0 }],
+    [36_319, {}],
+    [39_298, { MEM_ADDR_WIDTH: 9, RF_DEPTH: 64 }],
+    [40_799, { MEM_ADDR_WIDTH: 11 }],
+    [45_995, tall],
+  ])("is within 2%% of the %i LUTs of synthesis", (area, changes) => {
+    expect(Math.abs(tileArea({ ...DEFAULT_PARAMETERS, ...changes }) / area - 1)).toBeLessThan(0.02);
+  });
+
+  it("goes by area, where a tile that stores less is larger", () => {
+    const points = [tall, {}].map((changes) => ({
+      parameters: { ...DEFAULT_PARAMETERS, ...changes },
+      figures: { cycles: 1, microseconds: 1 },
+    }));
+    expect(tileBits(points[0].parameters)).toBeLessThan(tileBits(points[1].parameters));
+    expect(smallestAt(points, {})).toBe(points[1]);
   });
 });
 
