@@ -62,7 +62,7 @@ export async function runOffloaded(
       return buildHost(toolchain, build, ["-w", ...(inlines ? [] : WITHOUT_INLINING)]).image;
     },
     makeChip: (program, watching) =>
-      new Chip(program, readChip(flags.chip), parameters, { ...options, ...watching, progress: undefined }),
+      new Chip(program, readChip(flags.chip), parameters, { ...options, progress: undefined, ...watching }),
     onStep: showProgress,
   };
   const compile = { ...compileOptionsOf(flags), includeDirs: undefined, defines: undefined };

@@ -65,6 +65,11 @@ export class CallWatcher {
     this.firstArgument = registers[FIRST_ARGUMENT];
   };
 
+  /** How long the outermost call that is under way has taken so far. */
+  get openCycles(): number {
+    return this.frames.length > 0 ? this.state.cycles - this.frames[0].start : 0;
+  }
+
   /** Ends the calls that the program has stopped in. */
   finish(): void {
     while (this.top) this.leave();

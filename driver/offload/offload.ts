@@ -76,6 +76,7 @@ class Offloading {
   private readonly outcomes = new Map<string, FunctionOutcome>();
   private readonly alone: ChipSummary;
   private readsClock = false;
+  private hostScale = 1;
   private wrappers = new Map<string, string>();
 
   constructor(
@@ -213,9 +214,12 @@ class Offloading {
         names.filter((name) => !some.includes(name)),
       );
     onStep("timing the functions on the host");
-    const { timings } = timedRun(makeChip, only([]), names);
+    const { summary, timings } = timedRun(makeChip, only([]), names);
+    // The program as it is may be much faster, as the C compiler can fit an inlined function to its arguments.
+    this.hostScale = Math.min(1, this.alone.host.cycles / summary.host.cycles);
     // In the profile, the C compiler may have merged calls that have the same result.
-    for (const [name, { calls, cycles }] of timings) Object.assign(this.outcomeOf(name), { calls, hostCycles: cycles });
+    for (const [name, { calls, cycles }] of timings)
+      Object.assign(this.outcomeOf(name), { calls, hostCycles: Math.round(this.hostScale * cycles) });
     if (this.request.names) return kernels;
     const chosen: string[] = [];
     const depthOf = (name: string): number => timings.get(name)?.callers.size ?? 0;
@@ -239,9 +243,11 @@ class Offloading {
     try {
       const estimate = (more: string[]): number =>
         estimatedCycles(this.workshop.makeChip, imageWith(more), name, onHost);
-      const [without, withIt] = [helpers.length > 0 ? estimate([]) : onHost.cycles, estimate([name])];
-      const rival = helpers.length > 0 ? "with only its callees there" : "on the host";
+      const alone = Math.round(this.hostScale * onHost.cycles);
+      const [without, withIt] = [helpers.length > 0 ? Math.min(alone, estimate([])) : alone, estimate([name])];
       if (withIt < without) return undefined;
+      if (!Number.isFinite(withIt)) return "it takes longer on tiles";
+      const rival = without < alone ? "with only its callees there" : "on the host";
       return `it would take about ${grouped(withIt)} cycles on tiles, against ${grouped(without)} ${rival}`;
     } catch (error) {
       if (!(error instanceof MontiumError)) throw error;

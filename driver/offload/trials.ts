@@ -13,7 +13,7 @@ const TRIAL_CYCLES = 50_000;
 /** `li a0, 0` and `ret`. */
 const RETURN_ZERO = [encodeImmediate(0x13, 0, 10, 0, 0), encodeImmediate(0x67, 0, 0, 1, 0)];
 
-export type ChipMaker = (image: HostImage, options: Pick<HostOptions, "onCommit">) => Chip;
+export type ChipMaker = (image: HostImage, options: Pick<HostOptions, "onCommit" | "progress">) => Chip;
 
 export interface Timing {
   calls: number;
@@ -38,12 +38,13 @@ export function withoutDispatchers(image: HostImage, names: string[]): HostImage
   return { ...image, words };
 }
 
-export function timedRun(
-  makeChip: ChipMaker,
-  image: HostImage,
-  names: string[],
-  isEnough?: (timing: Timing) => boolean,
-): TimedRun {
+/** When a run ends early: after a call that makes it enough, or once the calls have taken more than `mostCycles`. */
+interface Ending {
+  isEnough(timing: Timing): boolean;
+  mostCycles: number;
+}
+
+export function timedRun(makeChip: ChipMaker, image: HostImage, names: string[], ending?: Ending): TimedRun {
   const timings = new Map<string, Timing>();
   function onReturn({ name, cycles, result, callers }: FinishedCall): void {
     const timing = entryOf(
@@ -56,10 +57,14 @@ export function timedRun(
     if (timing.first.length < TRIAL_CALLS) timing.first.push(cycles);
     if (result === 1) timing.taken = { calls: timing.taken.calls + 1, cycles: timing.taken.cycles + cycles };
     for (const caller of callers) timing.callers.add(caller.name);
-    if (isEnough?.(timing)) chip.stop();
+    if (ending?.isEnough(timing)) chip.stop();
   }
   const watcher = new CallWatcher(image, names, { onReturn });
-  const chip = makeChip(image, { onCommit: watcher.onCommit });
+  function progress(): void {
+    const spent = watcher.openCycles + sumOf(timings.values(), ({ cycles }) => cycles);
+    if (ending && spent > ending.mostCycles) chip.stop();
+  }
+  const chip = makeChip(image, { onCommit: watcher.onCommit, progress });
   watcher.state = chip.host.state;
   const summary = chip.run();
   watcher.finish();
@@ -68,13 +73,16 @@ export function timedRun(
 
 /**
  * The cycles of all calls of a function in `image`, going by the first few. `onHost` is how long they take on the host.
- * The first call configures the tile, so the others tell how the rest will go.
+ * The first call configures the tile, so the others tell how the rest will go. It is infinite if the trial has
+ * already taken longer than the host.
  */
 export function estimatedCycles(makeChip: ChipMaker, image: HostImage, name: string, onHost: Timing): number {
   const isEnough = ({ calls, cycles }: Timing): boolean =>
     calls === Math.min(TRIAL_CALLS, onHost.calls) || (calls >= 2 && cycles > TRIAL_CYCLES);
-  const tried = timedRun(makeChip, image, [name], isEnough).timings.get(name)?.first ?? [];
+  const tried =
+    timedRun(makeChip, image, [name], { isEnough, mostCycles: onHost.cycles }).timings.get(name)?.first ?? [];
   const total = (cycles: number[]): number => sumOf(cycles, (one) => one);
+  if (total(tried) > onHost.cycles) return Number.POSITIVE_INFINITY;
   const same = onHost.first.slice(0, tried.length);
   const ratio = tried.length > 1 ? total(tried.slice(1)) / total(same.slice(1)) : 1;
   return Math.round(total(tried) + ratio * (onHost.cycles - total(same)));

@@ -4,7 +4,9 @@
 
 #define EXIT_SUCCESS 0
 #define EXIT_FAILURE 1
+#ifndef RAND_MAX
 #define RAND_MAX 0x7fffffff
+#endif
 
 void exit(int status) __attribute__((noreturn));
 void abort(void) __attribute__((noreturn));

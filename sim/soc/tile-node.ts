@@ -13,6 +13,9 @@ import { type Channel, isEmpty, type Switchboard } from "./switchboard.js";
 /** Stream words that a stopped tile sets aside, so that the commands behind them on lane 0 get through. */
 const SET_ASIDE_WORDS = 1024;
 
+/** Code for a single line gains little on each visit, so it is generated only for lines that run this often. */
+const WARM_UP_VISITS = 1000;
+
 /** Cycles that the tile spent on each job. `compute` counts what `montium run` calls `run`. */
 export interface TileCycles {
   configure: number;
@@ -48,7 +51,7 @@ export class TileNode {
     readonly toHost: readonly Channel[],
     private readonly board: Switchboard,
   ) {
-    this.ccu = new Ccu(parameters, { engine: "reference" });
+    this.ccu = new Ccu(parameters, { warmUp: WARM_UP_VISITS });
   }
 
   step(): void {
