@@ -129,6 +129,8 @@ function switchConfiguration(code: Assembler, table: Span): void {
 /** Feeds and empties the streams until the tile sends a notice. By then all its output is in the queues. */
 function serve(code: Assembler, { inputs, outputs }: Call): void {
   code.label("serve");
+  // Without streams, there is nothing to look after while the engine runs.
+  if (inputs.length + outputs.length === 0) code.lw(ZERO, TILE, TileRegister.done);
   code.lw(NOTICE, TILE, TileRegister.notice);
   for (const [i, { lane }] of outputs.entries()) serveStream(code, "receive", lane, FIRST_CURSOR + 2 * i);
   code.branch(NOTICE, "eq", FINISHED, "finish");

@@ -1,4 +1,5 @@
 // Builds host C for RIDECORE with the cross-compiler on PATH and the files in runtime/.
+import { isUtf8 } from "node:buffer";
 import { spawnSync } from "node:child_process";
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
@@ -74,6 +75,12 @@ function compilerOptions({ includes, defines }: SearchOptions): string[] {
   ];
 }
 
+/** After preprocessing, only literals can hold bytes that are not UTF-8. As escapes, those keep their values. */
+function asSource(bytes: Buffer): string {
+  if (isUtf8(bytes)) return bytes.toString();
+  return bytes.toString("latin1").replace(/[\x80-\xff]/g, (byte) => `\\${byte.charCodeAt(0).toString(8)}`);
+}
+
 function runCompiler(
   { command, flags }: Toolchain,
   options: string[],
@@ -81,13 +88,12 @@ function runCompiler(
 ): { output: string; messages: string } {
   const run = spawnSync(command, [...options, ...flags], {
     input,
-    encoding: "utf8",
     timeout: BUILD_SECONDS * 1000,
     maxBuffer: 2 ** 28,
   });
-  const messages = (run.error?.message ?? run.stderr).trimEnd();
+  const messages = (run.error?.message ?? run.stderr.toString()).trimEnd();
   if (run.status !== 0) throw new MontiumError(`${command} could not build the host program:\n${messages}`);
-  return { output: run.stdout, messages };
+  return { output: asSource(run.stdout), messages };
 }
 
 export function preprocessForHost(toolchain: Toolchain, { name, text }: SourceFile, options: SearchOptions): string {

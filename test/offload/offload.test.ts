@@ -107,6 +107,13 @@ describe.skipIf(lacks("riscv64-unknown-elf-gcc") || lacks("gcc"))("--offload", (
     expect([misspelt.status, misspelt.stderr]).toEqual([1, expect.stringMatching(/does not define.*recall/s)]);
   });
 
+  it("keeps the bytes of a literal that is not UTF-8", async () => {
+    const text =
+      'int first(int at) { return "\xe9!"[at]; }\nint main(void) { volatile int at = 0; return first(at) != 0xe9; }';
+    const { of } = await offloaded([file("latin.c", Buffer.from(text, "latin1"))], "first");
+    expect(of("first").tileCalls).toBe(1);
+  });
+
   it("gives random programs their own results", async () => {
     const first = Number(process.env.MONTIUM_SEED ?? 0);
     for (let seed = first; seed < first + Number(process.env.MONTIUM_RUNS ?? 1); seed++) {

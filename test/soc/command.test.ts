@@ -39,7 +39,10 @@ it("says what to install for host C", () => {
 
 describe.skipIf(lacks("riscv64-unknown-elf-gcc"))("with a cross-compiler", () => {
   it("compares with the host alone, also when the host wins", () => {
-    const { host, hostAlone } = json("soc", file("add.c", "int add(int a, int b) { return a + b; }"));
+    const { host, hostAlone } = json(
+      "soc",
+      file("add.c", "#include <errno.h>\nint add(int a, int b) { return a + b; }"),
+    );
     expect(hostAlone.cycles).toBeGreaterThan(0);
     expect(hostAlone.cycles).toBeLessThan(20);
     expect(hostAlone.speedUp).toBe(hostAlone.cycles / host.cycles);
