@@ -123,7 +123,7 @@ it("streams the version of an array that the way into the loop has left", async 
 });
 
 it.each(["i * 0.1f + j * 0.01f + k * 0.001f", "x[k]"])(
-  "refuses a million of sinf(%s) without unrolling",
+  "computes a million of sinf(%s) at run time, without unrolling",
   async (angle) => {
     const text = `void f(const float x[100], float y[100]) { for (int i = 0; i < 100; i++) for (int j = 0; j < 100; j++)
     for (int k = 0; k < 100; k++) y[i] += x[j] * sinf(${angle}); }`;
@@ -131,7 +131,7 @@ it.each(["i * 0.1f + j * 0.01f + k * 0.001f", "x[k]"])(
     const observe = (_, graph) => {
       largest = Math.max(largest, graph.blocks.flatMap(({ nodes }) => nodes).length);
     };
-    await expect(compileText(text, { observe })).rejects.toThrow("known at compile time");
+    await compileText(text, { observe, format: { kind: "fixed", bits: 16, fraction: 12 } });
     expect(largest).toBeLessThan(2000);
   },
 );
