@@ -4,6 +4,7 @@ import type { WordProgram } from "../cdfg/words/program.js";
 import type { Cluster, Cover, Fit, IntervalBound } from "../scheduling/types.js";
 import type { AluSetting } from "../tile/alu-setting.js";
 import type { Location } from "../tile/binary.js";
+import type { LocalSource } from "../tile/configuration.js";
 import type { Source } from "../tile/sources.js";
 
 export type AguStep =
@@ -12,6 +13,11 @@ export type AguStep =
   /** The address is the word that the action's source carries. */
   | { kind: "load" }
   | { kind: "hold" };
+
+/** How a word gets from its source to what takes it: the number of a global bus, or a PP's local source. */
+interface Routed {
+  selector?: LocalSource;
+}
 
 export type Action =
   /** Without a cluster, the ALU only passes a word on. `reads` gives the register read from files A to D. */
@@ -24,11 +30,11 @@ export type Action =
       cluster?: Cluster;
       fit?: Fit;
     }
-  | { kind: "write"; time: number; file: number; index: number; source: Source }
+  | ({ kind: "write"; time: number; file: number; index: number; source: Source } & Routed)
   /** With a source, it writes that word or loads it as its address. `node` is the access of the graph that it serves. */
-  | { kind: "memory"; time: number; memory: number; step: AguStep; source?: Source; node?: Node }
-  | { kind: "laneIn"; time: number; lane: number; node: Node }
-  | { kind: "laneOut"; time: number; lane: number; source: Source; node: Node };
+  | ({ kind: "memory"; time: number; memory: number; step: AguStep; source?: Source; node?: Node } & Routed)
+  | ({ kind: "laneIn"; time: number; lane: number; node: Node } & Routed)
+  | ({ kind: "laneOut"; time: number; lane: number; source: Source; node: Node } & Routed);
 
 /** A word that lies at a place when a block starts or ends. */
 export interface Binding {
@@ -67,4 +73,6 @@ export interface Allocation {
   results: Map<Node, Location>;
   /** By input lane: how many words an endless loop reads ahead. */
   drains: Map<number, number>;
+  /** How much searching it took. */
+  searchSteps: number;
 }

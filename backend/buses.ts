@@ -1,20 +1,14 @@
-// Gives each word that crosses PPs a global bus. A source keeps to one bus where it can, and sources that feed the same
-// registers at different times share one, as both save entries of the local interconnect.
+// Assigns the global buses anew, for lines that were allocated within different budgets and share a configuration after
+// all. A source keeps to one bus where it can, and sources that feed the same registers at different times share one.
 
 import { upTo } from "../support/lists.js";
-import type { LocalSource } from "../tile/configuration.js";
 import { FILE_COUNT } from "../tile/locations.js";
 import { BUS_COUNT, MEMORY_COUNT } from "../tile/parameters.js";
-import { FIRST_LANE_SOURCE, isLocal, ppOfFile, type Source } from "../tile/sources.js";
+import { FIRST_LANE_SOURCE, isLocal, ppOfFile, ppOfMemory, type Source } from "../tile/sources.js";
 import type { Line } from "./lines.js";
 
-/** How the words of one line travel. */
-export interface Routes {
-  /** By bus: its source. */
-  buses: (Source | undefined)[];
-  /** By PP: the `CR_LINTR` entry that was planned for it, where the assignment plans those. */
-  entries?: ((LocalSource | undefined)[] | undefined)[];
-}
+/** By bus: its source in one line. */
+export type Routes = (Source | undefined)[];
 
 interface Traffic {
   source: Source;
@@ -23,13 +17,13 @@ interface Traffic {
 }
 
 /** Each word on a bus in this line, with the number of the file, memory or lane that takes it. */
-export function crossings({ writes, memories, lanesIn, lanesOut }: Line): [Source, number][] {
+function crossings({ writes, memories, lanesIn, lanesOut }: Line): [Source, number][] {
   const found: [Source, number][] = [];
   const add = (source: Source | undefined, pp: number, sink: number): void => {
     if (source !== undefined && !isLocal(source, pp)) found.push([source, sink]);
   };
   for (const [file, write] of writes.entries()) add(write?.source, ppOfFile(file), file);
-  for (const [memory, use] of memories.entries()) add(use?.source, memory >> 1, FILE_COUNT + memory);
+  for (const [memory, use] of memories.entries()) add(use?.source, ppOfMemory(memory), FILE_COUNT + memory);
   for (const [lane, source] of lanesOut.entries()) add(source, -1, FILE_COUNT + MEMORY_COUNT + lane);
   for (const [lane, isRead] of lanesIn.entries()) if (isRead) add(FIRST_LANE_SOURCE + lane, -1, -1);
   return found;
@@ -54,6 +48,7 @@ export function assignBuses(lines: Line[], height: number): Routes[] {
         const free = left.filter((line) => carried.get(line)?.[bus.number] === undefined);
         const shared = [...sinks].filter((sink) => bus.sinks.has(sink)).length;
         const isFull = bus.entries >= height && source < FIRST_LANE_SOURCE;
+        // A bus with an entry left wins, then the one that is free in most of the lines, then the one with the same sinks.
         return {
           bus,
           free,
@@ -70,5 +65,5 @@ export function assignBuses(lines: Line[], height: number): Routes[] {
       left = left.filter((line) => !free.includes(line));
     }
   }
-  return [...carried.values()].map((sources) => ({ buses: sources }));
+  return [...carried.values()];
 }

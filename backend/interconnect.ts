@@ -3,11 +3,10 @@
 import { upTo } from "../support/lists.js";
 import { type Configuration, LOCAL_OUT1 } from "../tile/configuration.js";
 import { BUS_COUNT, FILES_PER_PP, LANE_COUNT, PP_COUNT, type TileParameters } from "../tile/parameters.js";
-import { FIRST_LANE_SOURCE, isLocal, type Source } from "../tile/sources.js";
+import { FIRST_LANE_SOURCE, isLocal, placeInPp, type Source } from "../tile/sources.js";
 import { assignBuses, type Routes } from "./buses.js";
 import type { Line } from "./lines.js";
 import { ANY, CUBES, type Cube, lowestOf, only } from "./merge.js";
-import { shareRoutes } from "./shared-routes.js";
 import { excessOf, type Group, type Measured, packGroup, type Usage } from "./usage.js";
 
 export interface Interconnect {
@@ -26,15 +25,13 @@ const GLOBAL: Group<Cube> = {
   decoder: "DEC_GINT_HEIGHT",
   registerOf: (unit) => (unit < BUS_COUNT ? "CR_GINT_HEIGHT" : "CR_SIO_HEIGHT"),
 };
-/** Sharing routes saves a few entries, not half of them. */
-const HOPELESS_EXCESS = 0.7;
 
-function localCubes(line: Line, { buses }: Routes): Cube[] {
+function localCubes(line: Line, buses: Routes): Cube[] {
   const from = (source: Source | undefined, pp: number): number => {
     if (source === undefined) return ANY;
     return buses.reduce(
       (ways: number, carried, bus) => (carried === source ? ways | only(bus) : ways),
-      isLocal(source, pp) ? only(LOCAL_OUT1 + (source & 3)) : 0,
+      isLocal(source, pp) ? only(LOCAL_OUT1 + placeInPp(source)) : 0,
     );
   };
   return [
@@ -43,7 +40,7 @@ function localCubes(line: Line, { buses }: Routes): Cube[] {
   ];
 }
 
-function globalCubes({ lanesIn, lanesOut }: Line, { buses }: Routes): Cube[] {
+function globalCubes({ lanesIn, lanesOut }: Line, buses: Routes): Cube[] {
   const drivers = upTo(BUS_COUNT, (bus) => [
     only((buses[bus] ?? FIRST_LANE_SOURCE) < FIRST_LANE_SOURCE ? buses[bus] : undefined),
   ]);
@@ -57,8 +54,7 @@ function globalCubes({ lanesIn, lanesOut }: Line, { buses }: Routes): Cube[] {
 
 function packRoutes(lines: Line[], routes: Routes[], tile: TileParameters): Interconnect {
   const rows = lines.map((line, row) => localCubes(line, routes[row]));
-  const wishes = rows.map((cubes, row) => cubes.map((cube, pp) => routes[row].entries?.[pp]?.map(only) ?? cube));
-  const local = packGroup(LOCAL, rows, tile, wishes);
+  const local = packGroup(LOCAL, rows, tile);
   const global = packGroup(
     GLOBAL,
     lines.map((line, row) => globalCubes(line, routes[row])),
@@ -68,11 +64,15 @@ function packRoutes(lines: Line[], routes: Routes[], tile: TileParameters): Inte
 }
 
 export function interconnectOf(lines: Line[], tile: TileParameters): Interconnect {
-  const plain = packRoutes(lines, assignBuses(lines, tile.CR_GINT_HEIGHT), tile);
-  const excess = excessOf(plain.usage, tile);
-  if (excess === 0 || excess > HOPELESS_EXCESS) return plain;
-  const shared = packRoutes(lines, shareRoutes(lines, tile), tile);
-  return excessOf(shared.usage, tile) < excess ? shared : plain;
+  const allocated = packRoutes(
+    lines,
+    lines.map(({ buses }) => buses),
+    tile,
+  );
+  const excess = excessOf(allocated.usage, tile);
+  if (excess === 0) return allocated;
+  const reassigned = packRoutes(lines, assignBuses(lines, tile.CR_GINT_HEIGHT), tile);
+  return excessOf(reassigned.usage, tile) < excess ? reassigned : allocated;
 }
 
 export function interconnectTables({

@@ -1,10 +1,11 @@
 // A sequencer line before it is encoded: what it needs of each unit, with don't-cares for the rest.
+
 import type { Action } from "../allocation/types.js";
 import type { LoopCounter } from "../cdfg/analysis/loop-counters.js";
 import type { SourcePlace } from "../cdfg/diagnostics.js";
 import type { Block } from "../cdfg/graph.js";
 import { type AluSetting, IDLE_ALU, mergeSettings } from "../tile/alu-setting.js";
-import { FILES_PER_PP } from "../tile/parameters.js";
+import { BUS_COUNT, FILES_PER_PP } from "../tile/parameters.js";
 import { FIRST_LANE_SOURCE, type Source } from "../tile/sources.js";
 
 /** An AGU's next address, with values where the binary has indices of its registers. */
@@ -27,6 +28,8 @@ export interface Line {
   memories: (MemoryUse | undefined)[];
   lanesIn: boolean[];
   lanesOut: (Source | undefined)[];
+  /** By bus: the source that the allocator gave it. */
+  buses: (Source | undefined)[];
   /** How many ALUs run a cluster. */
   clusters: number;
   places: SourcePlace[];
@@ -69,7 +72,17 @@ export function mapTargets<From, To>(control: Control<From>, change: (target: Fr
 }
 
 export function emptyLine(): Line {
-  return { alus: [], reads: [], writes: [], memories: [], lanesIn: [], lanesOut: [], clusters: 0, places: [] };
+  return {
+    alus: [],
+    reads: [],
+    writes: [],
+    memories: [],
+    lanesIn: [],
+    lanesOut: [],
+    buses: [],
+    clusters: 0,
+    places: [],
+  };
 }
 
 /** A line with nothing to do freezes the PPs, which takes no decoder entries. */
@@ -88,6 +101,8 @@ export function sourcesOf({ writes, memories, lanesOut }: Line): Source[] {
 export function addAction(line: Line, action: Action, rewind: number = 0): void {
   const nodes = action.kind === "compute" ? (action.cluster?.nodes ?? []) : "node" in action ? [action.node] : [];
   line.places.push(...nodes.flatMap((node) => node?.at ?? []));
+  if (action.kind !== "compute" && action.selector !== undefined && action.selector < BUS_COUNT)
+    line.buses[action.selector] ??= action.kind === "laneIn" ? FIRST_LANE_SOURCE + action.lane : action.source;
   if (action.kind === "compute") {
     line.alus[action.pp] = mergeSettings(line.alus[action.pp] ?? IDLE_ALU, action.setting);
     line.clusters += action.cluster ? 1 : 0;

@@ -13,7 +13,7 @@ type Stages = [number, number];
 function idleForm(action: Action, withStores: boolean): Action | undefined {
   if (action.kind !== "memory" || (action.source !== undefined && !(withStores && action.step.kind === "walk")))
     return undefined;
-  return { ...action, source: undefined, node: undefined };
+  return { ...action, source: undefined, selector: undefined, node: undefined };
 }
 
 export function passLines(

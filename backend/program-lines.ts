@@ -1,9 +1,11 @@
 // Flattens the segments into one list of lines, and works out what is live at each: which registers may be overwritten
 // harmlessly, which AGUs must hold their address, and where a configuration cannot start.
+
 import type { Allocation } from "../allocation/types.js";
 import type { LoopCounter } from "../cdfg/analysis/loop-counters.js";
 import { FILE_COUNT } from "../tile/locations.js";
 import { FILES_PER_PP, MEMORY_COUNT, type TileParameters } from "../tile/parameters.js";
+import { memorySource } from "../tile/sources.js";
 import { resolveWalks } from "./agu-steps.js";
 import { emptyLine, isEmpty, mapTargets, type ProgramLine, sourcesOf, targetsOf } from "./lines.js";
 import type { Segment } from "./segment.js";
@@ -129,8 +131,7 @@ function findLiveness(lines: ProgramLine[], { results }: Allocation): void {
   for (const line of lines) {
     const needsAddress = (earlier: ProgramLine): boolean =>
       earlier.memories.some(
-        (use, memory) =>
-          use && use.control.kind !== "absolute" && sourcesOf(line).includes(4 * (memory >> 1) + 2 + (memory & 1)),
+        (use, memory) => use && use.control.kind !== "absolute" && sourcesOf(line).includes(memorySource(memory)),
       );
     const earlier = predecessors.get(line) ?? [];
     line.after = earlier.length === 1 && line !== lines[0] ? earlier[0] : undefined;

@@ -25,12 +25,7 @@ export function excessOf(usage: Usage, tile: TileParameters): number {
   return overflowsOf(usage, tile).reduce((sum, [name, needed]) => sum + needed / tile[name] - 1, 0);
 }
 
-export function packGroup<Demand>(
-  group: Group<Demand>,
-  rows: Demand[][],
-  tile: TileParameters,
-  wishes?: Demand[][],
-): Measured<Demand> {
+export function packGroup<Demand>(group: Group<Demand>, rows: Demand[][], tile: TileParameters): Measured<Demand> {
   if (rows.length === 0) return { registers: [], decoder: [], selected: [], usage: {} };
   const usageOf = ({ decoder, registers }: Packed<Demand>): Usage => {
     const usage: Usage = { [group.decoder]: decoder.length };
@@ -38,6 +33,9 @@ export function packGroup<Demand>(
       usage[group.registerOf(unit)] = Math.max(usage[group.registerOf(unit)] ?? 0, length);
     return usage;
   };
-  const packed = pack(rows, wishes ?? rows, group.rules, (candidate) => excessOf(usageOf(candidate), tile));
+  const packed = pack(rows, group.rules, {
+    decoder: tile[group.decoder],
+    register: (unit) => tile[group.registerOf(unit)],
+  });
   return { ...packed, usage: usageOf(packed) };
 }

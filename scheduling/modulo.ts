@@ -62,20 +62,20 @@ export function intervalBound(program: WordProgram, cover: Cover): IntervalBound
 }
 
 /**
- * Of tasks that compete for a cycle, the one with the later `proposed` level goes first. `shake` returns a number from
+ * Of tasks that compete for a cycle, the one with the later `proposed` level goes first. `jitter` returns a number from
  * 0 to 1, which varies the order of those that are about equally urgent.
  */
 export function scheduleModulo(
   program: WordProgram,
   cover: Cover,
   interval: number,
-  shake: () => number,
+  jitter: () => number,
   proposed: number[],
 ): ModuloSchedule {
   const dependences = backwards(cover);
   const latest = cover.tasks.map(() => 0);
   const table = new LevelTable(program, interval);
-  const urgency = cover.tasks.map((task) => proposed[task.id] / 4 + task.clusters.length / 2 + 2 * shake());
+  const urgency = cover.tasks.map((task) => proposed[task.id] / 4 + task.clusters.length / 2 + 2 * jitter());
   const waiting = new Set(cover.tasks);
   const within = groupBy(
     dependences.filter(({ distance }) => distance === 0),

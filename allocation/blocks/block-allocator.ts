@@ -1,78 +1,92 @@
 // Allocates a block that is not pipelined, level by level as in Guo et al.: operands are fetched in the cycles before
 // their cluster, and a task that cannot get them in time moves to a later cycle.
+
 import { type Block, isStatic, type Node } from "../../cdfg/graph.js";
 import { walkStartsIn } from "../../cdfg/words/program.js";
 import type { Schedule, Task } from "../../scheduling/types.js";
+import { required } from "../../support/errors.js";
 import { entryOf, groupBy, upTo } from "../../support/lists.js";
 import type { Location } from "../../tile/binary.js";
+import type { ConfigurationBudget } from "../budget/budget.js";
+import type { AllocationContext } from "../context.js";
 import { TaskPlacer } from "../routing/task-placer.js";
 import type { BlockAllocation } from "../types.js";
-import type { Workshop } from "../workshop.js";
-import { BlockSupply } from "./block-supply.js";
-import { Goals, goalsOf } from "./goals.js";
+import { BlockLiveIns } from "./block-live-ins.js";
 import type { Homes } from "./homes.js";
-import { NeededWords } from "./needed-words.js";
+import { LiveOutMoves, movesOf } from "./live-out-moves.js";
+import { LiveWords } from "./live-words.js";
 import { resultStoresIn } from "./variables.js";
 
-/** How long a task may wait for an ALU that has an entry left for it: far less than a second configuration costs. */
-const THRIFTY_CYCLES = 5;
+/** How long a task may wait for a cycle in which its entries fit: far less than a second configuration costs. */
+const THRIFTY_CYCLES = 6;
 /** In blocks with more tasks, passing words need more of the registers than constants do. */
 const LONG_BLOCK = 40;
-/** Code that needs several configurations anyway is placed with less care. */
-const HASTE = 3;
+/** Code that needs several configurations anyway takes the first placement that is within an ALU entry of the best. */
+const LOOSE_TOLERANCE = 3;
+/** The schedule's columns and cycles only break ties here, as nothing overlaps a block that is not pipelined. */
+const BIAS = { columnCost: 0.3, delayCost: 3, noise: (): number => 0 };
 /** Cycles between the accesses of a serial block: enough for an address to be loaded, used and done with. */
 const SERIAL_GAP = 3;
 
 export class BlockAllocator {
   /** Where the word of each result store ends up. */
   readonly results: Map<Node, Location> = new Map();
-  private readonly workshop: Workshop;
+  private readonly context: AllocationContext;
+  private readonly budget: ConfigurationBudget;
   private readonly schedule: Schedule;
   private readonly block: Block;
-  private readonly supply: BlockSupply;
+  private readonly liveIns: BlockLiveIns;
   private readonly placer: TaskPlacer;
-  private readonly needed: NeededWords;
-  private readonly goals: Goals;
+  private readonly needed: LiveWords;
+  private readonly moves: LiveOutMoves;
   /** With it, an access starts only after all before it have finished, so that the block can be cut between any two. */
   private readonly isSerial: boolean;
 
-  constructor(workshop: Workshop, homes: Homes, schedule: Schedule, isSerial: boolean) {
+  constructor(
+    context: AllocationContext,
+    budget: ConfigurationBudget,
+    homes: Homes,
+    schedule: Schedule,
+    isSerial: boolean,
+  ) {
     const { block, tasks } = schedule.cover;
-    const { program, entries } = workshop;
-    this.workshop = workshop;
+    const { program } = context;
+    this.budget = budget;
+    budget.isStrict = false;
+    this.context = context;
     this.schedule = schedule;
     this.block = block;
     this.isSerial = isSerial;
-    this.supply = new BlockSupply(workshop, homes, block, tasks.length > LONG_BLOCK ? 2 : 1);
-    const haste = entries.fitsSoFar() && tasks.length <= 2 * LONG_BLOCK ? 0 : HASTE;
-    this.placer = new TaskPlacer(program, schedule, this.supply.router, { haste, columnCost: 0.3, noise: () => 0 });
-    this.needed = new NeededWords(workshop, block, this.supply, [
+    this.liveIns = new BlockLiveIns(context, budget, homes, block, tasks.length > LONG_BLOCK ? 2 : 1);
+    const tolerance = budget.fitsSoFar() && tasks.length <= 4 * LONG_BLOCK ? 0 : LOOSE_TOLERANCE;
+    this.placer = new TaskPlacer(program, schedule, this.liveIns.router, { ...BIAS, tolerance });
+    this.needed = new LiveWords(context, block, this.liveIns, [
       ...tasks.flatMap(({ operands }) => operands),
-      ...goalsOf(homes, block).map(({ value }) => value),
+      ...movesOf(homes, block).map(({ value }) => value),
       ...walkStartsIn(program, block).map(({ word }) => word),
       ...resultStoresIn(program, block).map(({ args }) => args[1]),
     ]);
-    this.goals = new Goals(workshop, homes, block, this.supply, this.needed);
+    this.moves = new LiveOutMoves(context, homes, block, this.liveIns, this.needed);
   }
 
   allocate(): BlockAllocation {
     const { cover } = this.schedule;
     this.placeLevels();
-    this.goals.reachAll();
+    this.moves.emitAll();
     this.startWalks();
     const places: Map<Node, Location> = new Map();
-    for (const store of resultStoresIn(this.workshop.program, this.block))
+    for (const store of resultStoresIn(this.context.program, this.block))
       this.results.set(
         store,
         entryOf(places, store.args[1], () => this.finalPlace(store.args[1])),
       );
-    this.workshop.journal.commit();
+    this.context.log.commit();
     const time = cover.test && this.placer.times[cover.test.id];
     return {
       cover,
-      actions: this.supply.router.table.actions,
+      actions: this.liveIns.router.table.actions,
       test: cover.test && time !== undefined ? { time, pp: this.placer.columns[cover.test.id] } : undefined,
-      entry: this.supply.entry,
+      entry: this.liveIns.entry,
       exit: [...places].map(([value, at]) => ({ value, at })),
       pipelining: undefined,
       bound: undefined,
@@ -90,45 +104,54 @@ export class BlockAllocator {
       );
       if (times.length > 0) floor = Math.min(...times);
     }
-    if (last) this.place(last, this.needed.horizon - 1);
+    if (last) this.place(last, this.needed.lastTaskCycle - 1);
   }
 
+  /** Places a task no earlier than `floor`, the first cycle of the level before it. Returns its cycle. */
   private place(task: Task, floor: number): number {
-    const { placer, needed } = this;
-    const { entries, journal } = this.workshop;
+    const { placer, needed, budget } = this;
+    // A store may overwrite a word that a lazy load has yet to deliver, so that word is copied out first.
     for (const { from } of placer.into[task.id])
       if (task.access?.op === "store" && placer.isLazy(from)) needed.rescue(from.results[0]);
-    const start = Math.max(
-      0,
-      placer.earliest(task),
-      this.isSerial && task.access ? this.supply.router.table.lastCycle() + SERIAL_GAP : floor,
-    );
+    const afterOthers = this.liveIns.router.table.lastCycle + SERIAL_GAP;
+    const start = Math.max(0, placer.earliest(task), this.isSerial && task.access ? afterOthers : floor);
     const finish = (time: number): boolean =>
       time >= placer.earliest(task) &&
       task.results.every((result) => !needed.has(result) || needed.spills.keep(result));
-    const waits = upTo(
-      entries.fitsSoFar() && !this.workshop.scratch.isCramped() ? THRIFTY_CYCLES : 0,
-      (wait) => start + wait,
-    );
-    const time =
-      waits.find((cycle) => placer.place(task, cycle, () => entries.fitsSoFar() && finish(cycle))) ??
-      needed.firstCycle(start, (cycle) => placer.place(task, cycle, () => finish(cycle)));
-    journal.commit();
-    needed.horizon = Math.max(needed.horizon, time);
+    if (!this.placeWithinBudget(task, start, finish))
+      needed.firstCycle(start, (time) => placer.place(task, [time], finish));
+    const time = required(placer.times[task.id], "time");
+    this.context.log.commit();
+    needed.lastTaskCycle = Math.max(needed.lastTaskCycle, time);
     for (const operand of task.operands) needed.consume(operand);
-    this.goals.reachEarly();
-    entries.clearIfFull();
+    this.moves.emitReady();
+    budget.restartIfFull();
     return time;
+  }
+
+  /** Under pressure, a task compares several cycles, and takes a later one if that saves entries. */
+  private placeWithinBudget(task: Task, start: number, finish: (time: number) => boolean): boolean {
+    const { budget } = this;
+    if (!budget.fitsSoFar() || this.context.scratch.isShortOfRoom()) return false;
+    const together = Math.min(THRIFTY_CYCLES, Math.ceil(budget.pressure));
+    budget.isStrict = true;
+    const isPlaced = upTo(THRIFTY_CYCLES / together, (group) =>
+      upTo(together, (wait) => start + group * together + wait),
+    ).some((times) => this.placer.place(task, times, finish));
+    budget.isStrict = false;
+    return isPlaced;
   }
 
   /** Loading an address is the last thing that a memory does in the block. */
   private startWalks(): void {
-    const { router } = this.supply;
-    const starts = walkStartsIn(this.workshop.program, this.block);
+    const { router } = this.liveIns;
+    const starts = walkStartsIn(this.context.program, this.block);
     // A start that is itself an array element must be out of its memory before any of them is given away.
-    for (const { word } of starts.filter((start) => start.word.op === "load" && this.supply.isMadeHere(start.word))) {
+    for (const { word } of starts.filter(
+      (start) => start.word.op === "load" && this.liveIns.isComputedHere(start.word),
+    )) {
       this.needed.rescue(word);
-      router.whereabouts(word).copies = router.whereabouts(word).copies.filter(({ node }) => !node);
+      router.locationsOf(word).copies = router.locationsOf(word).copies.filter(({ node }) => !node);
     }
     for (const { memory, word } of starts) {
       const busy = router.table.actions
@@ -142,15 +165,15 @@ export class BlockAllocator {
   }
 
   private finalPlace(value: Node): Location {
-    const { scratch } = this.workshop;
+    const { scratch } = this.context;
     if (isStatic(value)) {
-      const at = scratch.lastingSlot(
+      const at = scratch.permanentSlot(
         scratch.memoriesFor(this.block).find((memory) => scratch.hasRoom(memory)) ?? this.needed.giveUp(),
       );
-      this.supply.preload(value, at);
+      this.liveIns.preload(value, at);
       return at;
     }
-    if (!this.supply.isMadeHere(value)) return this.supply.homeOf(value) ?? this.needed.giveUp();
+    if (!this.liveIns.isComputedHere(value)) return this.liveIns.homeOf(value) ?? this.needed.giveUp();
     this.needed.rescue(value);
     return this.needed.spills.retain(value) ?? this.needed.giveUp();
   }

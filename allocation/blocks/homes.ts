@@ -6,9 +6,9 @@ import { entryOf, upTo } from "../../support/lists.js";
 import type { Location } from "../../tile/binary.js";
 import { FILE_COUNT } from "../../tile/locations.js";
 import { FILES_PER_PP } from "../../tile/parameters.js";
-import type { Journal } from "../journal.js";
+import type { AllocationContext } from "../context.js";
 import type { Binding, BlockAllocation } from "../types.js";
-import type { Workshop } from "../workshop.js";
+import type { UndoLog } from "../undo-log.js";
 import type { Variable } from "./variables.js";
 
 export function registerLocation(file: number, index: number): Location {
@@ -35,15 +35,15 @@ interface BlockRegisters {
 export class Homes {
   /** What DMA puts in place. */
   readonly preloads: Binding[] = [];
-  private readonly workshop: Workshop;
-  private readonly journal: Journal;
+  private readonly context: AllocationContext;
+  private readonly log: UndoLog;
   private readonly blocks: Map<Block, BlockRegisters> = new Map();
   private readonly ancestors: Map<Block, Block[]> = new Map();
 
-  constructor(workshop: Workshop, variables: Variable[], pipelined: Map<Block, BlockAllocation>) {
-    this.workshop = workshop;
-    this.journal = workshop.journal;
-    for (const block of workshop.program.graph.blocks) {
+  constructor(context: AllocationContext, variables: Variable[], pipelined: Map<Block, BlockAllocation>) {
+    this.context = context;
+    this.log = context.log;
+    for (const block of context.program.graph.blocks) {
       const computes = !pipelined.has(block) && block.nodes.some(({ op }) => isWordOperation(op));
       this.blocks.set(block, {
         claims: upTo(FILE_COUNT, () => []),
@@ -54,10 +54,10 @@ export class Homes {
     }
     for (const loop of pipelined.values()) this.noteUse(loop);
     // What a loop leaves behind cannot move, so it is claimed before anything is pinned.
-    for (const variable of variables) if (variable.entries.size > 0) this.enrol(variable);
+    for (const variable of variables) if (variable.entries.size > 0) this.register(variable);
     for (const variable of variables.filter(({ entries }) => entries.size === 0)) {
       if (this.preloadForLoop(variable, pipelined)) variable.exits.clear();
-      else this.enrol(variable);
+      else this.register(variable);
     }
   }
 
@@ -74,8 +74,8 @@ export class Homes {
     return blocksOf(variable).every((block) => this.isFree(block, file, index, variable.entries.has(block)));
   }
 
-  settle(variable: Variable, at: Location): void {
-    this.journal.set(variable, "home", at);
+  assign(variable: Variable, at: Location): void {
+    this.log.set(variable, "home", at);
     if (at.kind === "register")
       for (const block of blocksOf(variable))
         this.claim(block, fileOf(at), at.index, variable, variable.entries.has(block));
@@ -83,7 +83,7 @@ export class Homes {
 
   /** The memories that could be the variable's home. */
   memoriesFor(variable: Variable): number[] {
-    const { scratch } = this.workshop;
+    const { scratch } = this.context;
     const [first, ...others] = blocksOf(variable).map((block) => scratch.memoriesFor(block));
     return first.filter((memory) => scratch.hasRoom(memory) && others.every((list) => list.includes(memory)));
   }
@@ -91,12 +91,12 @@ export class Homes {
   /** Keeps a constant or input in a register from the start of the run to the end of `block`, if nothing else needs it. */
   pin(value: Node, block: Block, file: number, index: number, except?: Block): boolean {
     const blocks = this.ancestorsOf(block).filter((other) => other !== except);
-    const first = this.claimOn(this.workshop.program.graph.blocks[0], file, index);
+    const first = this.claimOn(this.context.program.graph.blocks[0], file, index);
     const known = first && first !== "scratch" && "value" in first && first.value === value ? first : undefined;
     const missing = blocks.filter((other) => !known || this.claimOn(other, file, index) !== known);
     if (!missing.every((other) => this.isFree(other, file, index, true))) return false;
     const binding = known ?? { value, at: registerLocation(file, index) };
-    if (!known) this.journal.push(this.preloads, binding);
+    if (!known) this.log.push(this.preloads, binding);
     for (const other of missing) this.claim(other, file, index, binding, true);
     return true;
   }
@@ -108,9 +108,9 @@ export class Homes {
     for (const { at } of entry) if (at.kind === "register") claims[fileOf(at)][at.index] ??= "scratch";
   }
 
-  private enrol(variable: Variable): void {
+  private register(variable: Variable): void {
     for (const block of blocksOf(variable)) this.of(block).variables.push(variable);
-    if (variable.home) this.settle(variable, variable.home);
+    if (variable.home) this.assign(variable, variable.home);
   }
 
   /** DMA can fill a pipelined loop's own register or slot, unless the loop changes it and runs again. */
@@ -129,20 +129,20 @@ export class Homes {
   private ancestorsOf(block: Block): Block[] {
     return entryOf(this.ancestors, block, () => {
       const found = new Set([block]);
-      for (const each of found) for (const { from } of this.workshop.program.flow.incoming(each)) found.add(from);
+      for (const each of found) for (const { from } of this.context.program.flow.incoming(each)) found.add(from);
       return [...found];
     });
   }
 
   private isFree(block: Block, file: number, index: number, fromStart: boolean): boolean {
     const { claims, taken, computes } = this.of(block);
-    return claims[file][index] === undefined && !(fromStart && computes && taken[file] >= this.workshop.depth - 1);
+    return claims[file][index] === undefined && !(fromStart && computes && taken[file] >= this.context.depth - 1);
   }
 
   private claim(block: Block, file: number, index: number, claim: Claim, fromStart: boolean): void {
     const { claims, taken } = this.of(block);
-    this.journal.set(claims[file], index, claim);
-    if (fromStart) this.journal.set(taken, file, taken[file] + 1);
+    this.log.set(claims[file], index, claim);
+    if (fromStart) this.log.set(taken, file, taken[file] + 1);
   }
 
   private of(block: Block): BlockRegisters {

@@ -99,7 +99,7 @@ class VariableFinder {
 
 export function findVariables(program: WordProgram, pipelined: Map<Block, BlockAllocation>): Variable[] {
   const { fixed, arriving, travelling } = new VariableFinder(program, pipelined);
-  const wishes = [...arriving].flatMap(([param, variable]) => [
+  const hints = [...arriving].flatMap(([param, variable]) => [
     ...[...variable.entries].map(([block]) => ({ block, variable, other: travelling.get(param) })),
     ...[...variable.exits].map(([block, arg]) => ({
       block,
@@ -113,8 +113,8 @@ export function findVariables(program: WordProgram, pipelined: Map<Block, BlockA
     while (mergedInto.has(found)) found = mergedInto.get(found) ?? found;
     return found;
   };
-  const heat = (block: Block): number => program.frequencies.get(block) ?? 0;
-  for (const { variable, other } of wishes.sort((a, b) => heat(b.block) - heat(a.block))) {
+  const frequencyOf = (block: Block): number => program.frequencies.get(block) ?? 0;
+  for (const { variable, other } of hints.sort((a, b) => frequencyOf(b.block) - frequencyOf(a.block))) {
     const [kept, gone] = [current(variable), other && current(other)];
     if (!gone || gone === kept || interfere(gone, kept)) continue;
     for (const [block, value] of gone.entries) kept.entries.set(block, value);

@@ -1,209 +1,104 @@
-// Allocates one modulo schedule. Words from before the loop, and those that it carries or leaves behind, each get a
-// register or memory slot of the loop's own; the blocks around the loop fill and empty those.
-import { carriedValues, hasEffect, isStatic, type Node } from "../../cdfg/graph.js";
+// Allocates one modulo schedule. Tasks are placed in the order of their levels, each at its level or near it. When one
+// finds no place, the last few are taken back and placed differently.
+import { hasEffect } from "../../cdfg/graph.js";
 import type { ModuloSchedule, Task } from "../../scheduling/types.js";
 import { upTo } from "../../support/lists.js";
-import { FILE_COUNT } from "../../tile/locations.js";
-import { ppOfFile } from "../../tile/sources.js";
-import { fileOf, registerLocation } from "../blocks/homes.js";
-import type { Journal } from "../journal.js";
-import { Reservations, type Residence } from "../routing/reservations.js";
-import { Router, type StoredCopy, type Supply } from "../routing/router.js";
-import { type Leanings, TaskPlacer } from "../routing/task-placer.js";
-import type { Action, Binding, BlockAllocation } from "../types.js";
-import type { Workshop } from "../workshop.js";
+import type { ConfigurationBudget } from "../budget/budget.js";
+import type { AllocationContext } from "../context.js";
+import { Reservations } from "../routing/reservations.js";
+import { type PlacementBias, TaskPlacer } from "../routing/task-placer.js";
+import type { Action, BlockAllocation } from "../types.js";
+import type { Checkpoint, UndoLog } from "../undo-log.js";
+import { LoopBoundary } from "./loop-boundary.js";
+import { Recurrences } from "./recurrences.js";
 
-const MAX_HOPS = 4;
-const COSTS = { invariant: 0.4, carried: 1, lastRegister: 2, slot: 1.5 };
 /** How far past its level a task may slip, beyond one interval. */
 const EXTRA_SLIP = 2;
+/** Failures without getting further. Each takes back more tasks than the one before. */
+const MAX_RETREATS = 4;
+/** From this interval on, entries run out before ALUs do, so a task compares two cycles instead of taking the first. */
+const LONG_INTERVAL = 6;
 
-export class LoopAllocator implements Supply {
-  private readonly workshop: Workshop;
+export class LoopAllocator {
+  /** The largest share of the tasks that has been placed at once. */
+  progress: number = 0;
   private readonly schedule: ModuloSchedule;
-  private readonly journal: Journal;
+  private readonly log: UndoLog;
   private readonly table: Reservations;
-  private readonly router: Router;
+  private readonly boundary: LoopBoundary;
   private readonly placer: TaskPlacer;
-  private readonly next: Map<Node, Node>;
-  private readonly entry: Binding[] = [];
-  private readonly exit: Binding[] = [];
-  private readonly carriedRegisters: Residence[] = [];
-  /** When words that outlast the loop are written. */
-  private readonly resultTimes: number[] = [];
+  private readonly recurrences: Recurrences;
+  private readonly biasFor: (retreat: number) => PlacementBias;
 
-  constructor(workshop: Workshop, schedule: ModuloSchedule, leanings: Leanings) {
-    const { block } = schedule.cover;
-    this.workshop = workshop;
+  /** `biasFor` must give another bias for each retreat, or the same choices would be made again. */
+  constructor(
+    context: AllocationContext,
+    budget: ConfigurationBudget,
+    schedule: ModuloSchedule,
+    biasFor: (retreat: number) => PlacementBias,
+  ) {
+    const { cover, interval } = schedule;
     this.schedule = schedule;
-    this.journal = workshop.journal;
-    this.table = new Reservations(workshop.journal, workshop.entries, workshop.depth, schedule.interval);
-    this.router = new Router(this.table, this, MAX_HOPS);
-    this.placer = new TaskPlacer(workshop.program, schedule, this.router, leanings);
-    this.next = carriedValues(block);
+    this.log = context.log;
+    this.table = new Reservations(context.log, budget, context.depth, interval);
+    this.boundary = new LoopBoundary(context, cover.block, this.table, interval);
+    this.placer = new TaskPlacer(context.program, schedule, this.boundary.router, biasFor(0));
+    this.recurrences = new Recurrences(cover, interval);
+    this.biasFor = biasFor;
   }
 
-  /** It gives up once the journal has counted `lastStep` steps. */
+  /** It gives up once the log has counted `lastStep` steps. */
   allocate(lastStep: number): BlockAllocation | undefined {
-    const tasks = this.placer.order();
-    const placed = tasks.filter((task) => !this.placer.offerLazily(task));
-    if (!placed.every((task) => this.journal.steps < lastStep && this.place(task))) return undefined;
-    // Handing a carried word on may need a register for another, which must then be written in turn.
-    const settle = (): boolean =>
-      this.carriedRegisters.length < FILE_COUNT * this.table.depth && this.writeCarried(() => true);
-    if (!settle() || ![...this.schedule.cover.liveOut].every((value) => this.leaveBehind(value)) || !settle())
-      return undefined;
-    return this.result();
-  }
-
-  inRegister(value: Node, file: number): Residence | undefined {
-    const isCarried = this.next.has(value);
-    const index = isCarried || this.isInvariant(value) ? this.ownRegister(file) : undefined;
-    if (index === undefined) return undefined;
-    const residence = this.router.addResidence(value, file, index, -Infinity, Infinity);
-    this.journal.cost += isCarried ? COSTS.carried : COSTS.invariant;
-    this.journal.push(this.entry, { value, at: registerLocation(file, index) });
-    if (isCarried) {
-      residence.carried = { written: undefined };
-      this.journal.push(this.carriedRegisters, residence);
+    const tasks = this.placer.order().filter((task) => !this.placer.offerLazily(task));
+    const checkpoints: Checkpoint[] = [];
+    let [furthest, failures, retreats] = [0, 0, 0];
+    while (this.log.steps < lastStep) {
+      // One step more than there are tasks: the last closes the loop.
+      const position = checkpoints.length;
+      checkpoints.push(this.log.checkpoint());
+      if (position === tasks.length ? this.close() : this.place(tasks[position])) {
+        if (position === tasks.length) return this.result();
+        continue;
+      }
+      failures = position > furthest ? 1 : failures + 1;
+      furthest = Math.max(furthest, position);
+      this.progress = furthest / (tasks.length + 1);
+      if (failures > MAX_RETREATS) break;
+      const [restart] = checkpoints.splice(Math.max(0, position - 2 ** failures));
+      this.log.rollBack(restart);
+      this.placer.bias = this.biasFor(++retreats);
     }
-    return residence;
-  }
-
-  inMemory(value: Node, time: number): StoredCopy | undefined {
-    const { scratch } = this.workshop;
-    const memories = this.isInvariant(value) ? scratch.memoriesFor(this.schedule.cover.block) : [];
-    const memory = memories.find((candidate) => scratch.hasRoom(candidate) && this.table.isPortFree(candidate, time));
-    if (memory === undefined) return undefined;
-    const at = scratch.lastingSlot(memory);
-    this.journal.cost += COSTS.slot;
-    this.journal.push(this.entry, { value, at });
-    return this.router.addCopy(value, { memory, step: { kind: "fixed", address: at.address } });
-  }
-
-  isMadeHere(value: Node): boolean {
-    return !this.next.has(value) && !this.isInvariant(value);
-  }
-
-  isWanted(): boolean {
-    return false;
-  }
-
-  private isInvariant(value: Node): boolean {
-    return isStatic(value) || this.workshop.program.flow.blockOf.get(value) !== this.schedule.cover.block;
-  }
-
-  private ownRegister(file: number): number | undefined {
-    const index = this.table.registers[file].findLastIndex((residences) => residences.length === 0);
-    if (this.table.spareIn(file) === 1) this.journal.cost += COSTS.lastRegister;
-    return index < 0 ? undefined : index;
+    return undefined;
   }
 
   private place(task: Task): boolean {
+    const { placer } = this;
     const { levels, interval } = this.schedule;
-    const [earliest, latest] = [this.placer.earliest(task), this.placer.latest(task)];
+    const [first, last] = this.recurrences.window(task.id, placer.times);
+    const [earliest, latest] = [Math.max(first, placer.earliest(task)), Math.min(last, placer.latest(task))];
     const start = Math.min(latest, Math.max(levels[task.id], earliest));
     const later = upTo(interval + EXTRA_SLIP, (slip) => start + slip);
     const sooner = upTo(interval, (back) => start - back - 1);
-    const isMade = (value: Node): boolean => this.router.whereabouts(value).taps.length > 0 && this.isMadeHere(value);
     // Reading lazy loads for the task may itself narrow its window.
     const finish = (time: number): boolean =>
-      time >= this.placer.earliest(task, "order") &&
-      time <= this.placer.latest(task, "order") &&
-      this.writeCarried(isMade);
-    return [...later, ...sooner].some(
-      (time) => time >= earliest && time <= latest && this.placer.place(task, time, () => finish(time)),
-    );
+      time >= placer.earliest(task, "order") &&
+      time <= placer.latest(task, "order") &&
+      this.boundary.writeReadyCarried();
+    const times = [...later, ...sooner].filter((time) => time >= earliest && time <= latest);
+    const together = interval >= LONG_INTERVAL ? 2 : 1;
+    for (let next = 0; next < times.length; next += together)
+      if (placer.place(task, times.slice(next, next + together), finish)) return true;
+    return false;
   }
 
-  /** Writes the next iteration's word into each carried register whose word `isReady`. */
-  private writeCarried(isReady: (next: Node) => boolean): boolean {
-    for (const register of this.carriedRegisters) {
-      const { carried, value, file, index, firstRead, lastRead } = register;
-      const next = this.next.get(value) ?? value;
-      if (!carried || carried.written !== undefined || !isReady(next)) continue;
-      const time = this.writeWithin(next, file, index, lastRead + 1, firstRead + this.schedule.interval, (at) =>
-        this.journal.set(carried, "written", at),
-      );
-      if (time === undefined) return false;
-    }
-    return true;
-  }
-
-  private writeWithin(
-    value: Node,
-    file: number,
-    index: number,
-    from: number,
-    until: number,
-    onTry?: (time: number) => void,
-  ): number | undefined {
-    const times = Array.from({ length: until - from + 1 }, (_, step) => until - step);
-    const isTapped = (time: number): number =>
-      Number(this.router.whereabouts(value).taps.some((tap) => tap.time === time));
-    return times
-      .sort((a, b) => isTapped(b) - isTapped(a))
-      .find(
-        (time) =>
-          this.table.canWrite(file, time) &&
-          this.journal.succeeds(() => {
-            onTry?.(time);
-            const source = this.router.toSource(value, time);
-            return source !== undefined && this.table.write({ kind: "write", time, file, index, source });
-          }),
-      );
+  private close(): boolean {
+    const { cover, levels } = this.schedule;
+    return this.boundary.close(cover.liveOut, this.testTime(), Math.max(0, ...levels));
   }
 
   private testTime(): number | undefined {
     const { test } = this.schedule.cover;
     return test && this.placer.times[test.id];
-  }
-
-  /** Makes a register hold the last iteration's `value` when the loop ends. */
-  private leaveBehind(value: Node): boolean {
-    const { interval } = this.schedule;
-    const floor = (this.testTime() ?? -Infinity) + 2 - interval;
-    // The block after the loop needs a register to work with in every file.
-    const hasRoom = (file: number): boolean =>
-      this.exit.filter(({ at }) => at.kind === "register" && fileOf(at) === file).length < this.table.depth - 1;
-    const keep = (file: number, index: number, time: number): true => {
-      this.journal.push(this.exit, { value, at: registerLocation(file, index) });
-      this.journal.push(this.resultTimes, time);
-      return true;
-    };
-    const carrier = this.carriedRegisters.find(
-      (register) =>
-        this.next.get(register.value) === value &&
-        (register.carried?.written ?? -Infinity) >= floor &&
-        hasRoom(register.file),
-    );
-    if (carrier?.carried?.written !== undefined) return keep(carrier.file, carrier.index, carrier.carried.written);
-    const { taps, residences } = this.router.whereabouts(value);
-    const known = [...taps.map(({ time }) => time), ...residences.map(({ firstRead }) => firstRead + 1)].filter(
-      Number.isFinite,
-    );
-    const from = Math.max(floor, known.length > 0 ? Math.min(...known) : Math.max(0, ...this.schedule.levels));
-    const nearby = taps.length > 0 ? taps[0].source >> 2 : 0;
-    const files = [...Array(FILE_COUNT).keys()]
-      .filter(hasRoom)
-      .sort((a, b) => Number(ppOfFile(b) === nearby) - Number(ppOfFile(a) === nearby));
-    return files.some((file) =>
-      this.journal.succeeds(() => {
-        const index = this.ownRegister(file);
-        if (index === undefined) return false;
-        this.journal.push(this.table.registers[file][index], {
-          value,
-          file,
-          index,
-          from: -Infinity,
-          until: Infinity,
-          firstRead: Infinity,
-          lastRead: -Infinity,
-        });
-        const time = this.writeWithin(value, file, index, from, from + Math.min(interval, 3));
-        return time !== undefined && keep(file, index, time);
-      }),
-    );
   }
 
   /** Shifts the times so that stages start at multiples of the interval, with the branch in the last cycle of one. */
@@ -216,14 +111,17 @@ export class LoopAllocator implements Supply {
     const stageEnd = tested === undefined ? last : tested + 1;
     const origin = stageEnd + 1 - interval * Math.ceil((stageEnd + 1 - first) / interval);
     const stageOf = (time: number): number => Math.floor((time - origin) / interval);
-    const effects = booked.filter(
-      (action) =>
-        "node" in action &&
-        action.node &&
-        hasEffect(action.node) &&
-        (action.kind !== "memory" || action.step.kind !== "load"),
+    // Loading the address of a store changes nothing yet.
+    const isEffect = (action: Action): boolean =>
+      "node" in action &&
+      action.node !== undefined &&
+      hasEffect(action.node) &&
+      (action.kind !== "memory" || action.step.kind !== "load");
+    const committed = Math.min(
+      stageEnd,
+      ...booked.filter(isEffect).map(({ time }) => time),
+      ...this.boundary.resultTimes,
     );
-    const committed = Math.min(stageEnd, ...effects.map(({ time }) => time), ...this.resultTimes);
     return {
       cover,
       actions: booked.map((action): Action => ({ ...action, time: action.time - origin })),
@@ -231,8 +129,8 @@ export class LoopAllocator implements Supply {
         cover.test && tested !== undefined
           ? { time: tested - origin, pp: this.placer.columns[cover.test.id] }
           : undefined,
-      entry: this.entry,
-      exit: this.exit,
+      entry: [...this.boundary.entry],
+      exit: [...this.boundary.exit],
       pipelining: { interval, stages: stageOf(last) + 1, firstCommittedStage: stageOf(committed) },
       bound: undefined,
     };

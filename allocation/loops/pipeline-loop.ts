@@ -1,26 +1,37 @@
-// Looks for the shortest initiation interval at which a loop can be scheduled, routed and encoded. The budget counts
-// attempts, not seconds, so the same source always gives the same result.
+// Looks for the shortest initiation interval at which a loop can be scheduled, routed and encoded. The search counts
+// steps, not seconds, so the same source always gives the same result.
 import type { Cover, ModuloSchedule } from "../../scheduling/types.js";
+import { upTo } from "../../support/lists.js";
+import type { ConfigurationBudget } from "../budget/budget.js";
+import type { AllocationContext } from "../context.js";
+import type { PlacementBias } from "../routing/task-placer.js";
 import type { BlockAllocation } from "../types.js";
-import type { Workshop } from "../workshop.js";
 import { LoopAllocator } from "./loop-allocator.js";
+import { readAhead } from "./read-ahead.js";
 
 export interface PipelineSearch {
+  /** Each with the bound on its interval, the lowest first. */
   covers: { cover: Cover; shortest: number }[];
   /** Past this interval, overlapping iterations gains nothing. */
   longest: number;
-  /** How often the loop's body is likely to run. */
-  frequency: number;
-  schedule: (cover: Cover, interval: number, shake: () => number) => ModuloSchedule;
-  /** Whether the loop's instructions fit one configuration. */
+  /** What one cycle of the interval adds to a call, as a share of the whole. */
+  weight: number;
+  schedule: (cover: Cover, interval: number, jitter: () => number) => ModuloSchedule;
+  /** Whether the loop, with its prologue and epilogue, fits one configuration. */
   fits: (allocation: BlockAllocation) => boolean;
 }
 
-/** The search steps that one interval gets for each task, in a loop that runs often, and at least. */
-const STEPS_PER_TASK = { hot: 2500, cold: 400 };
-const HOT_CYCLES = 150;
-const MAX_ATTEMPTS = 24;
-const MAX_INTERVALS = 6;
+/** The search steps that one interval gets for each task: in a loop that is all of the call, and in one that is cold. */
+const STEPS_PER_TASK = { hot: 2500, cold: 300 };
+/** An interval gets the full effort if the next would cost a tenth of the call. */
+const HOT_WEIGHT = 0.1;
+const MAX_ATTEMPTS = 12;
+/** Attempts that all stop short of this share of the tasks show that the interval is too short. */
+const PROMISING = 0.75;
+/** What routes, but twice fails to encode, has too many different lines, which a longer interval does not cure. */
+const MAX_OVERFLOWS = 3;
+/** About the price of an ALU entry, so that noise can outweigh any one good reason. */
+const NOISE = 3;
 
 /** A number from 0 to 1 that depends only on its arguments. */
 function scramble(seed: number, choice: number): number {
@@ -29,59 +40,103 @@ function scramble(seed: number, choice: number): number {
   return ((bits ^ (bits >>> 16)) >>> 0) / 2 ** 32;
 }
 
-/** By input lane: how many iterations an endless loop's reads run ahead of all its writes; undefined if they disagree. */
-export function readAhead({ actions, pipelining, cover }: BlockAllocation): Map<number, number> | undefined {
-  const ahead: Map<number, number> = new Map();
-  if (!pipelining || cover.block.exit.kind !== "jump") return ahead;
-  const writes = actions.filter(({ kind }) => kind === "laneOut");
-  for (const read of actions.filter((action) => action.kind === "laneIn")) {
-    const lags = new Set(writes.map(({ time }) => Math.max(0, Math.floor((time - read.time) / pipelining.interval))));
-    if (lags.size > 1) return undefined;
-    ahead.set(read.lane, [...lags][0] ?? 0);
-  }
-  return ahead;
+/** Attempts alternate in pairs between keeping to the schedule's columns and leaving them freely. */
+function biasFor(attempt: number, isVaried: boolean, retreat: number): PlacementBias {
+  const noise = retreat > 0 ? NOISE : isVaried ? NOISE / 2 : 0;
+  return {
+    tolerance: 0,
+    columnCost: attempt % 4 < 2 ? 3 : 0.5,
+    delayCost: 1.5,
+    noise: (choice) => noise * scramble(attempt + MAX_ATTEMPTS * retreat, choice),
+  };
 }
 
-function tryInterval(workshop: Workshop, search: PipelineSearch, interval: number): BlockAllocation | undefined {
-  const covers = search.covers.filter(({ shortest }) => shortest <= interval).map(({ cover }) => cover);
-  const tasks = Math.max(1, covers[0].tasks.filter(({ access }) => access?.op !== "load").length);
-  const { hot, cold } = STEPS_PER_TASK;
-  const lastStep =
-    workshop.journal.steps + tasks * Math.max(cold, hot * Math.min(1, (search.frequency * interval) / HOT_CYCLES));
-  // Loops of one kernel tend to be alike, so the attempts that suited earlier ones come early.
-  for (const attempt of new Set([0, ...workshop.luckyAttempts, ...Array(MAX_ATTEMPTS).keys()])) {
-    if (workshop.journal.steps >= lastStep) break;
-    // Each cover is first tried as scheduled; later attempts shake the schedule and the allocator's choices.
-    const boldness = attempt < covers.length ? 0 : 1;
+export class LoopPipeliner {
+  private readonly context: AllocationContext;
+  /** The attempts that have succeeded, the latest first. Loops of one kernel tend to be alike, so these come early. */
+  private readonly goodAttempts: number[] = [];
+  /** For the current loop: the most progress at the current interval, and the allocations that did not encode. */
+  private progress: number = 0;
+  private overflows: number = 0;
+
+  constructor(context: AllocationContext) {
+    this.context = context;
+  }
+
+  /** Tries intervals up to `longest`, within what is left of `budget`. */
+  pipeline(search: PipelineSearch, budget: ConfigurationBudget, longest: number): BlockAllocation | undefined {
+    this.overflows = 0;
+    let interval = search.covers[0].shortest;
+    for (let step = 1; interval <= longest && this.overflows < MAX_OVERFLOWS; step++) {
+      const found = this.tryInterval(search, budget, interval);
+      if (found) return found;
+      // The further the attempts were from succeeding, and the more intervals have failed, the larger the step.
+      interval += Math.ceil(interval * Math.max((1 - this.progress) / 3, step / 16));
+    }
+    return undefined;
+  }
+
+  private tryInterval(
+    search: PipelineSearch,
+    budget: ConfigurationBudget,
+    interval: number,
+  ): BlockAllocation | undefined {
+    const { log } = this.context;
+    const covers = search.covers.filter(({ shortest }) => shortest <= interval).map(({ cover }) => cover);
+    const tasks = Math.max(1, covers[0].tasks.filter(({ access }) => access?.op !== "load").length);
+    const { hot, cold } = STEPS_PER_TASK;
+    const lastStep = log.steps + tasks * Math.max(cold, hot * Math.min(1, search.weight / HOT_WEIGHT));
+    this.progress = 0;
+    const attempts = new Set([...this.goodAttempts.slice(0, 2), ...upTo(MAX_ATTEMPTS, (attempt) => attempt)]);
+    for (const [count, attempt] of [...attempts].entries()) {
+      const isHopeless = count > covers.length && interval > 2 && this.progress < PROMISING;
+      if (log.steps >= lastStep || isHopeless || this.overflows >= MAX_OVERFLOWS) break;
+      const found = log.attempt(() =>
+        this.attempt(search, budget, covers, interval, attempt, log.steps + (tasks * hot) / 2),
+      );
+      if (!found) continue;
+      this.goodAttempts.unshift(attempt);
+      return found;
+    }
+    return undefined;
+  }
+
+  /** Each cover is first tried as scheduled. Later attempts vary the schedule and the allocator's choices. */
+  private attempt(
+    search: PipelineSearch,
+    budget: ConfigurationBudget,
+    covers: Cover[],
+    interval: number,
+    attempt: number,
+    lastStep: number,
+  ): BlockAllocation | undefined {
+    const isVaried = attempt >= covers.length;
     let draws = 0;
-    const schedule = search.schedule(
-      covers[attempt % covers.length],
-      interval,
-      () => boldness * scramble(attempt, draws++),
+    const schedule = search.schedule(covers[attempt % covers.length], interval, () =>
+      isVaried ? scramble(attempt, draws++) : 0,
     );
-    const leanings = {
-      haste: 0,
-      columnCost: attempt % 4 < 2 ? 4 : 0.5,
-      noise: (choice: number): number => 3 * boldness * scramble(attempt, choice),
-    };
-    const found = workshop.journal.attempt(() => {
-      const allocation = new LoopAllocator(workshop, schedule, leanings).allocate(workshop.journal.steps + tasks * hot);
-      return allocation && readAhead(allocation) && search.fits(allocation) ? allocation : undefined;
-    });
-    if (!found) continue;
-    workshop.luckyAttempts.unshift(attempt);
-    return found;
+    const allocator = new LoopAllocator(this.context, budget, schedule, (retreat) =>
+      biasFor(attempt, isVaried, retreat),
+    );
+    const s0 = this.context.log.steps;
+    const t0 = Date.now(); //DBG
+    const allocation = allocator.allocate(lastStep);
+    if ((globalThis as { DBG?: boolean }).DBG)
+      console.log(
+        "   II",
+        interval,
+        "att",
+        attempt,
+        allocation ? "ok" : allocator.progress.toFixed(2),
+        this.context.log.steps - s0,
+        Date.now() - t0,
+        "ms",
+        allocation && search.fits(allocation),
+      ); //DBG
+    this.progress = Math.max(this.progress, allocation ? 1 : allocator.progress);
+    if (!allocation || !readAhead(allocation)) return undefined;
+    if (search.fits(allocation)) return allocation;
+    this.overflows++;
+    return undefined;
   }
-  return undefined;
-}
-
-export function pipelineLoop(workshop: Workshop, search: PipelineSearch): BlockAllocation | undefined {
-  let interval = Math.min(...search.covers.map(({ shortest }) => shortest));
-  for (let step = 0; step < MAX_INTERVALS && interval <= search.longest; step++) {
-    const found = tryInterval(workshop, search, interval);
-    workshop.journal.commit();
-    if (found) return found;
-    interval += Math.ceil(((step + 1) * interval) / 12);
-  }
-  return undefined;
 }

@@ -36,7 +36,7 @@ interface Share {
   ports: number;
 }
 
-export interface Ambition {
+export interface BankingTarget {
   /** Loops are planned for an interval so many times longer, which takes fewer copies; 0 makes none. */
   slowdown: number;
   allMemories: boolean;
@@ -102,7 +102,11 @@ function intoBanks(shares: Share[], interval: number, memories: number): Share[]
   return classes.flatMap(deal);
 }
 
-function banksFor(block: Block, subscript: (node: Node) => Subscript, { slowdown, allMemories }: Ambition): Share[][] {
+function banksFor(
+  block: Block,
+  subscript: (node: Node) => Subscript,
+  { slowdown, allMemories }: BankingTarget,
+): Share[][] {
   const streams = streamsIn(block, subscript);
   const uses = countUses([block]);
   // A word that two clusters need at different times is best read twice.
@@ -132,7 +136,7 @@ export function planCopies(
   flow: Flow,
   arrays: Map<MemoryObject, Access[]>,
   subscript: (node: Node) => Subscript,
-  ambition: Ambition,
+  target: BankingTarget,
 ): Copy[] {
   const copies: Map<MemoryObject, Copy[]> = new Map(
     [...arrays.keys()].map((object) => [object, [{ object, accesses: [], banks: new Map() }]]),
@@ -140,11 +144,10 @@ export function planCopies(
   const served: Set<Node> = new Set();
   const frequencies = blockFrequencies(flow);
   const loops = flow.loops.filter(
-    ({ blocks, header }) =>
-      ambition.slowdown > 0 && blocks.size === 1 && (frequencies.get(header) ?? 0) >= MIN_FREQUENCY,
+    ({ blocks, header }) => target.slowdown > 0 && blocks.size === 1 && (frequencies.get(header) ?? 0) >= MIN_FREQUENCY,
   );
   for (const { header } of loops) {
-    for (const [bank, shares] of banksFor(header, subscript, ambition).entries()) {
+    for (const [bank, shares] of banksFor(header, subscript, target).entries()) {
       for (const { stream, loads } of shares) {
         const list = copies.get(stream.object) ?? [];
         if (list.every(({ banks }) => banks.has(header)))

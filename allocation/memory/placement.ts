@@ -22,7 +22,7 @@ export interface Placed extends Piece {
   base: number;
 }
 
-interface Tenant {
+interface Occupant {
   piece: Piece;
   /** From and to which position in the block order it must be kept. */
   life: [number, number];
@@ -57,9 +57,9 @@ function lifeOf(flow: Flow, { object, accesses }: Piece): [number, number] {
 }
 
 /** The free runs of words, as [start, end). */
-function gapsFor(tenant: Tenant, others: Tenant[], words: number): [number, number][] {
+function gapsFor(occupant: Occupant, others: Occupant[], words: number): [number, number][] {
   const alive = others
-    .filter(({ life }) => life[0] <= tenant.life[1] && tenant.life[0] <= life[1])
+    .filter(({ life }) => life[0] <= occupant.life[1] && occupant.life[0] <= life[1])
     .sort((a, b) => a.base - b.base);
   let start = 0;
   const gaps = alive.map(({ base, piece }): [number, number] => {
@@ -71,7 +71,7 @@ function gapsFor(tenant: Tenant, others: Tenant[], words: number): [number, numb
 }
 
 /** Cycles that are likely lost when two pieces share a memory. */
-function clash(flow: Flow, frequencies: Map<Block, number>, a: Tenant, b: Tenant): number {
+function clash(flow: Flow, frequencies: Map<Block, number>, a: Occupant, b: Occupant): number {
   let cost = 0;
   for (const [block, shape] of a.shapes) {
     for (const [other, otherShape] of b.shapes) {
@@ -95,23 +95,23 @@ export function placePieces(
   isTight: boolean,
 ): Placed[] | Shortage {
   const frequencies = blockFrequencies(flow);
-  const heat = ({ accesses }: Piece): number =>
+  const frequencyOf = ({ accesses }: Piece): number =>
     accesses.reduce((most, { block }) => Math.max(most, frequencies.get(block) ?? 1), 0);
   const fullLoops = new Set(
     pieces.flatMap(({ banks }) => [...banks].filter(([, bank]) => bank === SCRATCH_MEMORY).map(([block]) => block)),
   );
   const isInFullLoop = ({ banks }: Piece): boolean => [...banks.keys()].some((block) => fullLoops.has(block));
   // Pieces that are about equally hot go in the order of the program, so that each pass finds the memories of the last but one free.
-  const hottest = Math.max(1, ...pieces.map(heat));
-  const rank = (piece: Piece): number => Math.min(heat(piece), hottest / 8);
+  const hottest = Math.max(1, ...pieces.map(frequencyOf));
+  const rank = (piece: Piece): number => Math.min(frequencyOf(piece), hottest / 8);
   const lives = new Map(pieces.map((piece) => [piece, lifeOf(flow, piece)]));
   const startOf = (piece: Piece): number => lives.get(piece)?.[0] ?? 0;
   const granule = 2 ** (tile.MEM_ADDR_WIDTH - tile.IR_AGU_BASE_WIDTH);
-  const memories: Tenant[][] = upTo(MEMORY_COUNT, () => []);
+  const memories: Occupant[][] = upTo(MEMORY_COUNT, () => []);
   for (const piece of pieces.toSorted((a, b) =>
-    isTight ? b.length - a.length : rank(b) - rank(a) || startOf(a) - startOf(b) || heat(b) - heat(a),
+    isTight ? b.length - a.length : rank(b) - rank(a) || startOf(a) - startOf(b) || frequencyOf(b) - frequencyOf(a),
   )) {
-    const tenant: Tenant = {
+    const occupant: Occupant = {
       piece,
       life: required(lives.get(piece), "life"),
       shapes: new Map(piece.accesses.map(({ node, block }) => [block, subscript(node)])),
@@ -119,14 +119,14 @@ export function placePieces(
     };
     const ring = piece.accesses.reduce((most, { node }) => Math.max(most, subscript(node).ring), 0);
     const alignment = ring && !isTight ? Math.max(ring, granule) : 1;
-    const gaps = memories.map((others, memory) => gapsFor(tenant, others, arrayWordsIn(memory, tile)));
+    const gaps = memories.map((others, memory) => gapsFor(occupant, others, arrayWordsIn(memory, tile)));
     const options = memories.flatMap((others, memory) => {
       const base = gaps[memory]
         .map(([start, end]) => [Math.ceil(start / alignment) * alignment, end])
         .find(([start, end]) => start + piece.length <= end)?.[0];
       // Every access costs entries of its memory's AGU, so the pieces spread out.
       const sharing = others.reduce(
-        (sum, other) => sum + clash(flow, frequencies, tenant, other) + other.piece.accesses.length / 8,
+        (sum, other) => sum + clash(flow, frequencies, occupant, other) + other.piece.accesses.length / 8,
         0,
       );
       return base === undefined
@@ -135,9 +135,9 @@ export function placePieces(
     });
     if (options.length === 0) return { piece, room: Math.max(...gaps.flat().map(([start, end]) => end - start)) };
     const { memory, base } = options.reduce((best, option) => (option.cost < best.cost ? option : best));
-    memories[memory].push({ ...tenant, base });
+    memories[memory].push({ ...occupant, base });
   }
-  return memories.flatMap((tenants, memory) =>
-    tenants.map(({ piece, base }) => ({ ...piece, memory, base, isTenth: isInFullLoop(piece) })),
+  return memories.flatMap((occupants, memory) =>
+    occupants.map(({ piece, base }) => ({ ...piece, memory, base, isTenth: isInFullLoop(piece) })),
   );
 }

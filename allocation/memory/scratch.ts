@@ -5,15 +5,15 @@ import { isAccess, objectOf } from "../../cdfg/objects.js";
 import { type WordProgram, walkStartsIn } from "../../cdfg/words/program.js";
 import type { Location } from "../../tile/binary.js";
 import { MEMORY_COUNT, type TileParameters } from "../../tile/parameters.js";
-import type { Journal } from "../journal.js";
 import type { Allocation } from "../types.js";
+import type { UndoLog } from "../undo-log.js";
 import { SCRATCH_MEMORY } from "./banking.js";
 
 /** The most slots that one task can need: an operand in every file, and every output. */
 const WORDS_PER_TASK = 30;
 
 export class Scratch {
-  private readonly journal: Journal;
+  private readonly log: UndoLog;
   private readonly words: number;
   /** A loop has taken the last memory for an array. */
   private readonly isWalked: boolean;
@@ -22,8 +22,8 @@ export class Scratch {
   private readonly spills: number[] = Array(MEMORY_COUNT).fill(0);
   private readonly usable: Map<Block, number[]> = new Map();
 
-  constructor(program: WordProgram, arrays: Allocation["arrays"], journal: Journal, tile: TileParameters) {
-    this.journal = journal;
+  constructor(program: WordProgram, arrays: Allocation["arrays"], log: UndoLog, tile: TileParameters) {
+    this.log = log;
     this.isWalked = program.walks.some(({ memory }) => memory === SCRATCH_MEMORY);
     this.words = 2 ** tile.MEM_ADDR_WIDTH;
     for (const [{ length }, { memory, base }] of arrays) this.next[memory] = Math.max(this.next[memory], base + length);
@@ -51,12 +51,12 @@ export class Scratch {
   }
 
   /** Some block cannot count on the last memory, which otherwise guarantees that every word finds a place. */
-  isCramped(): boolean {
+  isShortOfRoom(): boolean {
     return !this.hasRoom(SCRATCH_MEMORY, WORDS_PER_TASK) || this.isWalked;
   }
 
-  lastingSlot(memory: number): Extract<Location, { kind: "memory" }> {
-    this.journal.set(this.next, memory, this.next[memory] + 1);
+  permanentSlot(memory: number): Extract<Location, { kind: "memory" }> {
+    this.log.set(this.next, memory, this.next[memory] + 1);
     return { kind: "memory", memory, address: this.next[memory] - 1 };
   }
 
@@ -64,7 +64,7 @@ export class Scratch {
   spillSlot(memory: number, slot: number): number | undefined {
     if (slot >= this.spills[memory]) {
       if (!this.hasRoom(memory)) return undefined;
-      this.journal.set(this.spills, memory, slot + 1);
+      this.log.set(this.spills, memory, slot + 1);
     }
     return this.words - 1 - slot;
   }

@@ -2,13 +2,13 @@
 import { type AluSetting, aluSetting } from "../../tile/alu-setting.js";
 import type { AluEntry } from "../../tile/configuration.js";
 
-export interface Pass {
+export interface PassThrough {
   setting: AluSetting;
   /** 0 for out1, 1 for out2. */
   port: number;
 }
 
-function passesFrom(file: number): Pass[] {
+function passesFrom(file: number): PassThrough[] {
   const operand = file % 2 === 0 ? "first" : "second";
   const upper: Partial<AluEntry> = file < 2 ? { fu1: operand } : { fu2: operand };
   const levelTwo: Partial<AluEntry> =
@@ -25,4 +25,4 @@ function passesFrom(file: number): Pass[] {
 }
 
 /** By file, A to D. */
-export const PASSES: Pass[][] = [0, 1, 2, 3].map(passesFrom);
+export const PASS_THROUGHS: PassThrough[][] = [0, 1, 2, 3].map(passesFrom);

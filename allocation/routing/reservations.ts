@@ -1,31 +1,41 @@
 // The reservation table of one block: every ALU, port, bus and register, cycle by cycle. In a pipelined loop, cycles
-// that lie an interval apart share a row.
+// that lie an interval apart share a row. Booking an action also claims its entries in the configuration budget.
+// A booking that fails may have claimed some, so callers book inside an attempt of the undo log.
 import type { Node } from "../../cdfg/graph.js";
 import { upTo } from "../../support/lists.js";
-import { type AluSetting, IDLE_ALU, mergeSettings, settingsAgree } from "../../tile/alu-setting.js";
+import { type AluSetting, mergeSettings, settingsAgree } from "../../tile/alu-setting.js";
 import { FILE_COUNT } from "../../tile/locations.js";
-import { BUS_COUNT, FILES_PER_PP, PP_COUNT } from "../../tile/parameters.js";
-import { isLocal, ppOfFile, type Source } from "../../tile/sources.js";
-import type { Entries } from "../entries.js";
-import type { Journal } from "../journal.js";
+import { BUS_COUNT, FILES_PER_PP, LANE_COUNT, MEMORY_COUNT, PP_COUNT } from "../../tile/parameters.js";
+import { ppOfFile, ppOfMemory, type Source, sideOfMemory } from "../../tile/sources.js";
+import type { ConfigurationBudget } from "../budget/budget.js";
+import { type Demand, newDemand, withField } from "../budget/entry-table.js";
 import type { Action } from "../types.js";
+import type { UndoLog } from "../undo-log.js";
+import { BUS_COST, CycleBuses, type Sink } from "./buses.js";
 
 interface Row {
-  settings: AluSetting[];
+  /** By PP. */
+  alus: Demand[];
   hasCluster: boolean[];
-  /** By file. */
+  /** By file: the register that is read, and whether the write port is taken. */
   reads: (number | undefined)[];
   writes: boolean[];
+  /** By pair of files, which share a configuration register. */
+  registers: Demand[];
+  /** By memory. */
   ports: boolean[];
-  /** Bit 0 to 3 are the input lanes, 4 to 7 the output lanes. */
-  lanes: number;
-  /** How many readers each source has over a global bus. */
-  readers: number[];
-  buses: number;
+  /** The input lanes, then the output lanes. */
+  lanes: boolean[];
+  buses: CycleBuses;
 }
 
+type Of<Kind> = Extract<Action, { kind: Kind }>;
+
+/** The write that puts a word away in case it is needed later. It claims no entries until something reads the word. */
+export type SpillAction = Of<"write" | "memory">;
+
 /** A word in a register, from the cycle that writes it to the last that reads it. */
-export interface Residence {
+export interface LiveRange {
   value: Node;
   file: number;
   index: number;
@@ -36,27 +46,37 @@ export interface Residence {
   lastRead: number;
   /** For a word that a loop carries: when an iteration writes the next one's, once that is settled. */
   carried?: { written: number | undefined };
+  spill?: SpillAction;
 }
 
-type Of<Kind> = Extract<Action, { kind: Kind }>;
+/** Enough for the index of any register that the compiler uses. */
+const INDEX_BITS = 5;
+/** An address of up to 14 bits, a write enable, and the kind of step. */
+const ADDRESS_BITS = 17;
+/** When half of a pipelined cycle's buses are taken, saving one is worth two ALU entries: they are what runs out next. */
+const SCARCE_BUS_COST = 6;
 
-const BUS_COST = 0.15;
+function sinkOf(action: SpillAction): Sink {
+  return action.kind === "write"
+    ? { kind: "fileSources", pp: ppOfFile(action.file), position: action.file % FILES_PER_PP }
+    : { kind: "memorySources", pp: ppOfMemory(action.memory), position: sideOfMemory(action.memory) };
+}
 
 export class Reservations {
-  readonly journal: Journal;
-  readonly entries: Entries;
+  readonly log: UndoLog;
+  readonly budget: ConfigurationBudget;
   readonly interval: number | undefined;
   readonly depth: number;
   /** By file and index. */
-  readonly registers: Residence[][][];
+  readonly registers: LiveRange[][][];
+  lastCycle: number = 0;
   private readonly booked: Action[] = [];
   private readonly cancelled: Set<Action> = new Set();
   private readonly rows: Row[] = [];
-  private readonly span: { last: number } = { last: 0 };
 
-  constructor(journal: Journal, entries: Entries, depth: number, interval?: number) {
-    this.journal = journal;
-    this.entries = entries;
+  constructor(log: UndoLog, budget: ConfigurationBudget, depth: number, interval?: number) {
+    this.log = log;
+    this.budget = budget;
     this.depth = depth;
     this.interval = interval;
     this.registers = upTo(FILE_COUNT, () => upTo(depth, () => []));
@@ -66,17 +86,9 @@ export class Reservations {
     return this.booked.filter((action) => !this.cancelled.has(action));
   }
 
-  lastCycle(): number {
-    return this.span.last;
-  }
-
   /** A block has no cycles before its first, but a pipelined loop's prologue grows as needed. */
   exists(time: number): boolean {
     return time >= 0 || this.interval !== undefined;
-  }
-
-  settingAt(pp: number, time: number): AluSetting {
-    return this.row(time).settings[pp];
   }
 
   hasCluster(pp: number, time: number): boolean {
@@ -97,104 +109,145 @@ export class Reservations {
 
   /** What it is worth to keep a word off the global buses in a cycle. */
   busPressure(time: number): number {
-    return this.interval && this.row(time).buses > BUS_COUNT / 2 ? 6 : BUS_COST;
+    return this.interval && this.row(time).buses.busy() > BUS_COUNT / 2 ? SCARCE_BUS_COST : BUS_COST;
   }
 
   isPortFree(memory: number, time: number): boolean {
     return this.exists(time) && !this.row(time).ports[memory];
   }
 
-  isRegisterFree(file: number, index: number, from: number, until: number, except?: Residence): boolean {
+  /** In a pipelined loop every iteration uses the same register, so a range must end before it starts again. */
+  isRegisterFree(file: number, index: number, from: number, until: number, except?: LiveRange): boolean {
     const { interval } = this;
     if (interval && until !== Infinity && until - from >= interval) return false;
-    return this.registers[file][index].every((other) => {
-      if (other === except) return true;
-      if (!interval) return other.until < from || until < other.from;
-      if (until === Infinity || other.until === Infinity) return false;
-      return this.rowOf(other.from - from) > until - from && this.rowOf(from - other.from) > other.until - other.from;
-    });
+    for (const other of this.registers[file][index]) {
+      if (other === except) continue;
+      if (!interval) {
+        if (other.until >= from && until >= other.from) return false;
+      } else if (until === Infinity || other.until === Infinity) return false;
+      else if (
+        this.rowOf(other.from - from) <= until - from ||
+        this.rowOf(from - other.from) <= other.until - other.from
+      )
+        return false;
+    }
+    return true;
   }
 
   /** The registers of a file that nothing holds for good. */
   spareIn(file: number): number {
-    return this.registers[file].filter((list) => list.every(({ until }) => until !== Infinity)).length;
+    let spare = 0;
+    for (const ranges of this.registers[file]) if (ranges.every(({ until }) => until !== Infinity)) spare++;
+    return spare;
+  }
+
+  /** What it costs to add a setting to what an ALU does in a cycle; Infinity if it cannot do both. */
+  priceOfSetting(pp: number, time: number, setting: AluSetting): number {
+    const demand = this.row(time).alus[pp];
+    if (!settingsAgree(demand.fields, setting)) return Infinity;
+    return this.budget.price("alu", pp, demand, mergeSettings(demand.fields, setting));
+  }
+
+  /** A cluster books its setting before its operands are routed, to keep that clear of their pass-throughs. */
+  bookSetting(pp: number, time: number, setting: AluSetting): boolean {
+    const demand = this.row(time).alus[pp];
+    return (
+      settingsAgree(demand.fields, setting) &&
+      this.budget.claim("alu", pp, demand, mergeSettings(demand.fields, setting))
+    );
   }
 
   compute(action: Of<"compute">): boolean {
     const { time, pp, setting, reads, cluster } = action;
     const row = this.row(time);
-    if (!this.exists(time) || !settingsAgree(row.settings[pp], setting) || (cluster && row.hasCluster[pp]))
-      return false;
-    if (!reads.every((index, file) => index === undefined || this.canRead(FILES_PER_PP * pp + file, index, time)))
-      return false;
-    for (const [file, index] of reads.entries())
-      if (index !== undefined) this.journal.set(row.reads, FILES_PER_PP * pp + file, index);
-    if (cluster) this.journal.set(row.hasCluster, pp, true);
-    this.journal.set(row.settings, pp, mergeSettings(row.settings[pp], setting));
-    this.entries.useSetting(pp, row.settings[pp]);
+    if (!this.exists(time) || (cluster && row.hasCluster[pp]) || !this.bookSetting(pp, time, setting)) return false;
+    for (let position = 0; position < FILES_PER_PP; position++) {
+      const [file, index] = [FILES_PER_PP * pp + position, reads[position]];
+      if (index === undefined) continue;
+      if (!this.canRead(file, index, time)) return false;
+      this.log.set(row.reads, file, index);
+      this.claimRegister(row, file, "read", index);
+    }
+    if (cluster) this.log.set(row.hasCluster, pp, true);
     return this.book(action);
   }
 
-  /** Keeps a cluster's setting clear of the passes that routing its operands may add. */
-  presetAlu(pp: number, time: number, setting: AluSetting): boolean {
-    const { settings } = this.row(time);
-    if (!settingsAgree(settings[pp], setting)) return false;
-    this.journal.set(settings, pp, mergeSettings(settings[pp], setting));
-    return true;
+  write(action: Of<"write">, isSpill: boolean = false): boolean {
+    const { time, file } = action;
+    if (!this.canWrite(file, time) || !this.connect(action, action.source, sinkOf(action))) return false;
+    this.log.set(this.row(time).writes, file, true);
+    return (isSpill || this.claimEntries(action)) && this.book(action);
   }
 
-  /** A `tentative` action may be cancelled later, so it counts no configuration entry. */
-  write(action: Of<"write">, tentative: boolean = false): boolean {
-    const { time, file, source } = action;
-    if (!this.canWrite(file, time) || !this.connect(source, ppOfFile(file), time)) return false;
-    this.journal.set(this.row(time).writes, file, true);
-    if (!tentative) this.entries.useRoute(file, source);
-    return this.book(action);
-  }
-
-  memory(action: Of<"memory">, tentative: boolean = false): boolean {
+  memory(action: Of<"memory">, isSpill: boolean = false): boolean {
     const { time, memory, source } = action;
-    if (!this.isPortFree(memory, time) || (source !== undefined && !this.connect(source, memory >> 1, time)))
-      return false;
-    this.journal.set(this.row(time).ports, memory, true);
-    if (source !== undefined && !tentative) this.entries.useRoute(FILE_COUNT + memory, source);
-    return this.book(action);
+    if (!this.isPortFree(memory, time)) return false;
+    if (source !== undefined && !this.connect(action, source, sinkOf(action))) return false;
+    this.log.set(this.row(time).ports, memory, true);
+    return (isSpill || this.claimEntries(action)) && this.book(action);
   }
 
   /** `source` is the word that goes out, or the lane itself: either takes a bus. */
   lane(action: Of<"laneIn" | "laneOut">, source: Source): boolean {
-    const row = this.row(action.time);
-    const bit = 1 << (action.lane + (action.kind === "laneOut" ? 4 : 0));
-    if (!this.exists(action.time) || row.lanes & bit || !this.connect(source, undefined, action.time)) return false;
-    this.journal.set(row, "lanes", row.lanes | bit);
-    return this.book(action);
+    const { lanes, buses } = this.row(action.time);
+    const lane = action.lane + (action.kind === "laneOut" ? LANE_COUNT : 0);
+    if (!this.exists(action.time) || lanes[lane] || !this.connect(action, source, undefined)) return false;
+    this.log.set(lanes, lane, true);
+    return buses.claim(source, undefined, action.selector ?? 0) && this.book(action);
   }
 
-  /** For good: this cannot be taken back. */
-  cancel(action: Of<"write" | "memory">): void {
+  /** Claims the entries of a write or a memory access whose ports and bus are booked. */
+  claimEntries(action: SpillAction): boolean {
+    const row = this.row(action.time);
+    if (action.kind === "write") this.claimRegister(row, action.file, "write", action.index);
+    else this.claimAddress(action);
+    return action.source === undefined || row.buses.claim(action.source, sinkOf(action), action.selector ?? 0);
+  }
+
+  /** Drops a spill that nothing has read. This cannot be undone. */
+  cancel(action: SpillAction): void {
     const row = this.row(action.time);
     if (action.kind === "write") row.writes[action.file] = false;
     else row.ports[action.memory] = false;
-    const pp = action.kind === "write" ? ppOfFile(action.file) : action.memory >> 1;
-    if (action.source !== undefined && !isLocal(action.source, pp) && --row.readers[action.source] === 0) row.buses--;
+    if (action.selector !== undefined) row.buses.release(action.selector);
     this.cancelled.add(action);
   }
 
-  private book(action: Action): true {
-    this.journal.push(this.booked, action);
-    if (action.time > this.span.last) this.journal.set(this.span, "last", action.time);
-    return true;
+  private connect(action: Exclude<Action, Of<"compute">>, source: Source, sink: Sink | undefined): boolean {
+    const { buses } = this.row(action.time);
+    action.selector = buses.choose(source, sink);
+    if (action.selector !== undefined) buses.occupy(source, action.selector);
+    return action.selector !== undefined;
   }
 
-  private connect(source: Source, pp: number | undefined, time: number): boolean {
-    if (pp !== undefined && isLocal(source, pp)) return true;
-    const row = this.row(time);
-    if (!row.readers[source]) {
-      if (row.buses === BUS_COUNT) return false;
-      this.journal.set(row, "buses", row.buses + 1);
-      this.journal.cost += BUS_COST;
-    }
-    this.journal.set(row.readers, source, (row.readers[source] ?? 0) + 1);
+  /** An entry of a pair of files has four fields: the first file's read and write, then the second's. */
+  private claimRegister(row: Row, file: number, use: "read" | "write", index: number): void {
+    const pair = file >> 1;
+    const position = 2 * (file % 2) + (use === "write" ? 1 : 0);
+    this.budget.claim(
+      "registers",
+      pair,
+      row.registers[pair],
+      withField(row.registers[pair], position, INDEX_BITS, index),
+    );
+  }
+
+  /** The steps of a walk are only worked out by the encoder, so they are not counted. */
+  private claimAddress({ memory, step, source }: Of<"memory">): void {
+    if (step.kind === "walk") return;
+    const where = step.kind === "fixed" ? 2 + step.address : Number(step.kind === "load");
+    const demand = newDemand();
+    this.budget.claim(
+      "addresses",
+      memory,
+      demand,
+      withField(demand, 0, ADDRESS_BITS, 2 * where + Number(source !== undefined)),
+    );
+  }
+
+  private book(action: Action): true {
+    this.log.push(this.booked, action);
+    if (action.time > this.lastCycle) this.log.set(this, "lastCycle", action.time);
     return true;
   }
 
@@ -205,14 +258,14 @@ export class Reservations {
   private row(time: number): Row {
     const index = this.rowOf(time);
     this.rows[index] ??= {
-      settings: Array(PP_COUNT).fill(IDLE_ALU),
-      hasCluster: [],
-      reads: [],
-      writes: [],
-      ports: [],
-      lanes: 0,
-      readers: [],
-      buses: 0,
+      alus: upTo(PP_COUNT, newDemand),
+      hasCluster: Array(PP_COUNT).fill(false),
+      reads: Array(FILE_COUNT).fill(undefined),
+      writes: Array(FILE_COUNT).fill(false),
+      registers: upTo(FILE_COUNT / 2, newDemand),
+      ports: Array(MEMORY_COUNT).fill(false),
+      lanes: Array(2 * LANE_COUNT).fill(false),
+      buses: new CycleBuses(this.log, this.budget),
     };
     return this.rows[index];
   }

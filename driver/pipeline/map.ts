@@ -1,5 +1,5 @@
 // One attempt at mapping a laid-out graph: address plan, word lowering, clustering, scheduling, allocation, encoding.
-import { allocate, type Schedules } from "../../allocation/allocate.js";
+import { allocate, type BlockPolicy } from "../../allocation/allocate.js";
 import type { Layout } from "../../allocation/memory/layout.js";
 import { planAddresses } from "../../allocation/memory/walks.js";
 import type { Allocation } from "../../allocation/types.js";
@@ -61,7 +61,7 @@ function schedulesFor(
   program: WordProgram,
   options: MapOptions,
   conceded: (set: keyof Concessions, block: Block) => boolean,
-): Schedules {
+): BlockPolicy {
   const { tile, matches } = options;
   const cluster = clustererFor(program, options.library, options.select);
   const known: Map<Block, { cover: Cover; bound: IntervalBound | undefined }[]> = new Map();
@@ -78,9 +78,10 @@ function schedulesFor(
     );
     return covers;
   };
-  const levels: Schedules["levels"] = (block) => scheduleLevels(program, coversOf(block)[0].cover, options.propose);
+  const levels: BlockPolicy["levels"] = (block) => scheduleLevels(program, coversOf(block)[0].cover, options.propose);
   return {
     levels,
+    pressure: () => 1,
     bound: (block) => coversOf(block)[0].bound,
     isSerial: (block) => conceded("serial", block),
     search: (block) => {
@@ -89,8 +90,8 @@ function schedulesFor(
       return {
         covers: coversOf(block).map(({ cover, bound }) => ({ cover, shortest: bound?.interval ?? 1 })),
         longest: Math.min(Math.max(0, ...levels(block).levels) + 3, tile.IM_SEQ_HEIGHT / 4),
-        frequency: program.frequencies.get(block) ?? 1,
-        schedule: (cover, interval, shake) => scheduleModulo(program, cover, interval, shake, options.propose(cover)),
+        weight: (program.frequencies.get(block) ?? 1) / 1500,
+        schedule: (cover, interval, jitter) => scheduleModulo(program, cover, interval, jitter, options.propose(cover)),
         fits: (allocation) => kernelFits(program, allocation, tile),
       };
     },

@@ -1,12 +1,15 @@
 // Where a block that is not pipelined finds the words that it does not compute: in the homes of variables, which it may
 // be the first to choose, and for constants and inputs in pinned registers or memory slots that DMA fills.
+
 import { type Block, isStatic, type Node } from "../../cdfg/graph.js";
 import type { Location } from "../../tile/binary.js";
 import { FILE_COUNT } from "../../tile/locations.js";
-import { Reservations, type Residence } from "../routing/reservations.js";
-import { Router, type StoredCopy, type Supply } from "../routing/router.js";
+import type { ConfigurationBudget } from "../budget/budget.js";
+import type { AllocationContext } from "../context.js";
+import type { LiveIns, StoredCopy } from "../routing/locations.js";
+import { type LiveRange, Reservations } from "../routing/reservations.js";
+import { Router } from "../routing/router.js";
 import type { Binding } from "../types.js";
-import type { Workshop } from "../workshop.js";
 import { fileOf, type Homes, registerLocation } from "./homes.js";
 import type { Variable } from "./variables.js";
 
@@ -15,44 +18,44 @@ const COSTS = { home: 0.3, pin: 0.4, slot: 2 };
 export interface Held {
   variable: Variable;
   value: Node;
-  place: Residence | StoredCopy;
+  place: LiveRange | StoredCopy;
 }
 
-export class BlockSupply implements Supply {
+export class BlockLiveIns implements LiveIns {
   readonly router: Router;
   /** What the block relies on when it starts. */
   readonly entry: Binding[] = [];
   /** Where each variable's first word lies, until nothing needs it any more. */
   readonly held: Held[] = [];
   /** Registers that keep their word to the end of the block. */
-  readonly kept: Residence[] = [];
-  private readonly workshop: Workshop;
+  readonly kept: LiveRange[] = [];
+  private readonly context: AllocationContext;
   private readonly homes: Homes;
   private readonly block: Block;
   private readonly variableOf: Map<Node, Variable> = new Map();
   /** How many registers of a file stay free of pinned words. */
   private readonly reserve: number;
 
-  constructor(workshop: Workshop, homes: Homes, block: Block, reserve: number) {
-    this.workshop = workshop;
+  constructor(context: AllocationContext, budget: ConfigurationBudget, homes: Homes, block: Block, reserve: number) {
+    this.context = context;
     this.homes = homes;
     this.block = block;
-    this.reserve = Math.min(reserve, workshop.depth - 1);
-    this.router = new Router(new Reservations(workshop.journal, workshop.entries, workshop.depth), this, 1);
+    this.reserve = Math.min(reserve, context.depth - 1);
+    this.router = new Router(new Reservations(context.log, budget, context.depth), this, 1);
     for (const variable of homes.variablesIn(block)) {
       const value = variable.entries.get(block);
       if (value) this.variableOf.set(value, variable);
       if (value && variable.home) this.hold(variable, value, variable.home);
     }
     for (let file = 0; file < FILE_COUNT; file++) {
-      for (let index = 0; index < workshop.depth; index++) {
+      for (let index = 0; index < context.depth; index++) {
         const claim = homes.claimOn(block, file, index);
         if (claim && claim !== "scratch" && "value" in claim) this.holdPinned(claim.value, file, index);
       }
     }
   }
 
-  inRegister(value: Node, file: number): Residence | undefined {
+  inRegister(value: Node, file: number): LiveRange | undefined {
     const variable = this.variableOf.get(value);
     if (!isStatic(value) && (!variable || variable.home)) return undefined;
     const { table } = this.router;
@@ -61,35 +64,36 @@ export class BlockSupply implements Supply {
       if (table.registers[file][index].length > 0) continue;
       if (variable ? !this.homes.mayHold(variable, file, index) : !this.homes.pin(value, this.block, file, index))
         continue;
-      table.journal.cost += variable ? COSTS.home : COSTS.pin;
+      table.log.cost += variable ? COSTS.home : COSTS.pin;
       if (!variable) return this.holdPinned(value, file, index);
-      this.homes.settle(variable, registerLocation(file, index));
-      return this.hold(variable, value, registerLocation(file, index)) as Residence;
+      this.homes.assign(variable, registerLocation(file, index));
+      return this.hold(variable, value, registerLocation(file, index)) as LiveRange;
     }
     return undefined;
   }
 
   inMemory(value: Node, time: number | undefined): StoredCopy | undefined {
-    const { scratch, journal } = this.workshop;
+    const { scratch, log } = this.context;
     const isFree = (memory: number): boolean => time === undefined || this.router.table.isPortFree(memory, time);
     const variable = this.variableOf.get(value);
     if (variable) {
       const memory =
         variable.home || this.hasRegisterFor(variable) ? undefined : this.homes.memoriesFor(variable).find(isFree);
       if (memory === undefined) return undefined;
-      const at = scratch.lastingSlot(memory);
-      this.homes.settle(variable, at);
+      const at = scratch.permanentSlot(memory);
+      this.homes.assign(variable, at);
       return this.hold(variable, value, at) as StoredCopy;
     }
     const memories = isStatic(value) ? scratch.memoriesFor(this.block).filter(isFree) : [];
     let binding = this.homes.preloads.find(
       (known) => known.value === value && known.at.kind === "memory" && memories.includes(known.at.memory),
     );
-    const memory = memories.find((candidate) => scratch.hasRoom(candidate));
+    const roomy = memories.filter((candidate) => scratch.hasRoom(candidate));
+    const memory = roomy.find((candidate) => this.router.table.budget.hasAddressesToSpare(candidate)) ?? roomy[0];
     if (!binding && memory !== undefined) {
-      binding = { value, at: scratch.lastingSlot(memory) };
-      journal.push(this.homes.preloads, binding);
-      journal.cost += COSTS.slot;
+      binding = { value, at: scratch.permanentSlot(memory) };
+      log.push(this.homes.preloads, binding);
+      log.cost += COSTS.slot;
     }
     return binding && (this.bind(binding) as StoredCopy);
   }
@@ -111,13 +115,13 @@ export class BlockSupply implements Supply {
   }
 
   /** Makes a register keep its word to the end of the block, for whichever variable it came with. */
-  keep(residence: Residence): void {
-    residence.until = Infinity;
-    this.kept.push(residence);
-    for (const held of this.held) if (held.place === residence) held.place = { ...residence };
+  keep(range: LiveRange): void {
+    range.until = Infinity;
+    this.kept.push(range);
+    for (const held of this.held) if (held.place === range) held.place = { ...range };
   }
 
-  isMadeHere(value: Node): boolean {
+  isComputedHere(value: Node): boolean {
     return !isStatic(value) && !this.variableOf.has(value);
   }
 
@@ -130,27 +134,27 @@ export class BlockSupply implements Supply {
     return table.registers.some(
       (file, number) =>
         table.spareIn(number) > 1 &&
-        file.some((residences, index) => residences.length === 0 && this.homes.mayHold(variable, number, index)),
+        file.some((ranges, index) => ranges.length === 0 && this.homes.mayHold(variable, number, index)),
     );
   }
 
-  private hold(variable: Variable, value: Node, at: Location): Residence | StoredCopy {
+  private hold(variable: Variable, value: Node, at: Location): LiveRange | StoredCopy {
     const place = this.bind({ value, at });
-    this.workshop.journal.push(this.held, { variable, value, place });
-    if ("file" in place && variable.exits.get(this.block) === value) this.workshop.journal.push(this.kept, place);
+    this.context.log.push(this.held, { variable, value, place });
+    if ("file" in place && variable.exits.get(this.block) === value) this.context.log.push(this.kept, place);
     return place;
   }
 
-  private holdPinned(value: Node, file: number, index: number): Residence {
-    const residence = this.bind({ value, at: registerLocation(file, index) }) as Residence;
-    this.workshop.journal.push(this.kept, residence);
-    return residence;
+  private holdPinned(value: Node, file: number, index: number): LiveRange {
+    const range = this.bind({ value, at: registerLocation(file, index) }) as LiveRange;
+    this.context.log.push(this.kept, range);
+    return range;
   }
 
-  private bind(binding: Binding): Residence | StoredCopy {
+  private bind(binding: Binding): LiveRange | StoredCopy {
     const { value, at } = binding;
-    this.workshop.journal.push(this.entry, binding);
-    if (at.kind === "register") return this.router.addResidence(value, fileOf(at), at.index, 0, Infinity);
+    this.context.log.push(this.entry, binding);
+    if (at.kind === "register") return this.router.addLiveRange(value, fileOf(at), at.index, 0, Infinity);
     return this.router.addCopy(value, {
       memory: at.memory,
       step: { kind: "fixed", address: at.address },

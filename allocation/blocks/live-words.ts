@@ -2,31 +2,31 @@
 import { reject } from "../../cdfg/diagnostics.js";
 import type { Block, Node } from "../../cdfg/graph.js";
 import type { Source } from "../../tile/sources.js";
+import type { AllocationContext } from "../context.js";
 import type { Router } from "../routing/router.js";
-import type { Workshop } from "../workshop.js";
-import type { BlockSupply, Held } from "./block-supply.js";
+import type { BlockLiveIns, Held } from "./block-live-ins.js";
 import { Spills } from "./spills.js";
 
 /** Once everything else has finished, any move fits within a few cycles, unless the memories are full. */
-const PATIENCE = 32;
+const LONGEST_WAIT = 32;
 
-export class NeededWords {
+export class LiveWords {
   readonly spills: Spills;
   /** The last cycle that has a task. */
-  horizon: number = 0;
-  private readonly workshop: Workshop;
+  lastTaskCycle: number = 0;
+  private readonly context: AllocationContext;
   private readonly block: Block;
-  private readonly supply: BlockSupply;
+  private readonly liveIns: BlockLiveIns;
   private readonly router: Router;
   private readonly uses: Map<Node, number> = new Map();
 
   /** `uses` has a word once for each time that it will be consumed. */
-  constructor(workshop: Workshop, block: Block, supply: BlockSupply, uses: Node[]) {
-    this.workshop = workshop;
+  constructor(context: AllocationContext, block: Block, liveIns: BlockLiveIns, uses: Node[]) {
+    this.context = context;
     this.block = block;
-    this.supply = supply;
-    this.router = supply.router;
-    this.spills = new Spills(workshop, supply.router, block);
+    this.liveIns = liveIns;
+    this.router = liveIns.router;
+    this.spills = new Spills(context, liveIns.router, block);
     for (const value of uses) this.uses.set(value, (this.uses.get(value) ?? 0) + 1);
   }
 
@@ -37,25 +37,25 @@ export class NeededWords {
   consume(value: Node): void {
     this.uses.set(value, (this.uses.get(value) ?? 0) - 1);
     if (this.has(value)) return;
-    this.spills.release(value, this.supply.kept);
-    for (const held of this.supply.held)
+    this.spills.release(value, this.liveIns.kept);
+    for (const held of this.liveIns.held)
       if (held.value === value && held.variable.exits.get(this.block) !== value) this.vacate(held);
   }
 
   /** Ends a variable's hold on its first word. */
   vacate({ value, place }: Held): void {
-    const places = this.router.whereabouts(value);
+    const places = this.router.locationsOf(value);
     if ("file" in place) place.until = Math.max(place.lastRead, -1);
-    places.residences = places.residences.filter((other) => other !== place);
+    places.ranges = places.ranges.filter((other) => other !== place);
     places.copies = places.copies.filter((other) => other !== place);
   }
 
   /** Copies a word that is still needed out of a place that is about to be overwritten. */
   rescue(value: Node): void {
     if (!this.has(value) || this.spills.has(value)) return;
-    const { taps } = this.router.whereabouts(value);
-    if (taps.some(({ time }) => this.spills.copyAt(value, time))) return;
-    this.firstCycle(Math.max(1, this.horizon - 2), (time) => this.spills.copyAt(value, time));
+    const { appearances } = this.router.locationsOf(value);
+    if (appearances.some(({ time }) => this.spills.copyAt(value, time))) return;
+    this.firstCycle(Math.max(1, this.lastTaskCycle - 2), (time) => this.spills.copyAt(value, time));
   }
 
   /** Brings a word to what `book` reserves: in a cycle in which it is on its way anyhow, or else as soon as it can. */
@@ -66,33 +66,33 @@ export class NeededWords {
     prepare?: (time: number) => void,
   ): void {
     const deliverAt = (time: number): boolean =>
-      this.workshop.journal.succeeds(() => {
+      this.context.log.succeeds(() => {
         prepare?.(time);
         const source = this.router.toSource(value, time);
         return source !== undefined && book(source, time);
       });
-    const tapped = this.router.whereabouts(value).taps.map(({ time }) => time);
-    if (!tapped.some((time) => time >= start && deliverAt(time)))
-      this.firstCycle(Math.max(start, tapped[0] ?? 0), deliverAt);
+    const appearing = this.router.locationsOf(value).appearances.map(({ time }) => time);
+    if (!appearing.some((time) => time >= start && deliverAt(time)))
+      this.firstCycle(Math.max(start, appearing[0] ?? 0), deliverAt);
   }
 
   /** The first cycle from `start` on in which `change` succeeds. */
   firstCycle(start: number, change: (time: number) => boolean): number {
-    const { scratch } = this.workshop;
+    const { scratch } = this.context;
     // With the memories full, waiting seldom helps, and a more modest mapping may need less of them.
-    const patience = scratch.memoriesFor(this.block).some((memory) => scratch.hasRoom(memory, 2)) ? PATIENCE : 2;
-    for (let time = start; time <= start + patience || time <= this.router.table.lastCycle() + patience; time++) {
-      this.router.patience = Math.max(0, time - start - 1);
+    const longestWait = scratch.memoriesFor(this.block).some((memory) => scratch.hasRoom(memory, 2)) ? LONGEST_WAIT : 2;
+    for (let time = start; time <= start + longestWait || time <= this.router.table.lastCycle + longestWait; time++) {
+      this.router.extraLookBack = Math.max(0, time - start - 1);
       const succeeded = change(time);
-      this.router.patience = 0;
+      this.router.extraLookBack = 0;
       if (succeeded) return time;
     }
     return this.giveUp();
   }
 
   giveUp(): never {
-    const { scratch, program } = this.workshop;
-    if (!scratch.isCramped()) throw new Error("the allocator found no route");
+    const { scratch, program } = this.context;
+    if (!scratch.isShortOfRoom()) throw new Error("the allocator found no route");
     const help = "make the arrays smaller, or compile with a larger --param MEM_ADDR_WIDTH";
     return reject(
       "the tile's memories have no room left for scalars and constants",
