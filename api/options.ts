@@ -10,7 +10,10 @@ export type InputValue = Data | ArrayLike<InputValue> | { [name: string]: InputV
 export type Input = Record<string, InputValue>;
 
 export interface CompileOptions
-  extends Omit<PipelineOptions, "format" | "choosesFormats" | "runInput" | "calibration" | "sizeOf" | "observe"> {
+  extends Omit<
+    PipelineOptions,
+    "format" | "choosesFormats" | "runInput" | "calibration" | "sizeOf" | "observe" | "progress"
+  > {
   /** The fixed-point format of floats, such as "q4.12", or "auto" to give each value its own. */
   float?: string;
   /** A typical input, which guides the compiler's choices. */

@@ -1,15 +1,34 @@
 // The binary's layout table: where DMA puts each C variable and each constant, and where it finds the results.
+
 import type { Allocation } from "../allocation/types.js";
 import { cellType, type External, type MemoryObject, type Node, type Origin } from "../cdfg/graph.js";
-import { isAccess, objectOf } from "../cdfg/objects.js";
+import { isAccess, isBacked, objectOf } from "../cdfg/objects.js";
 import { upTo } from "../support/lists.js";
 import type { Binary, ConstantBlock, Location, Placement, Variable } from "../tile/binary.js";
 import { scalarsOf } from "../tile/cells.js";
 
 /** The cells of an object that stand for cells of its root, with the number that each has there. */
-export function rootCells({ length }: MemoryObject, { root, cell, stride, type }: Origin): [number, number][] {
+export function rootCells({ length }: MemoryObject, origin: Origin): [number, number][] {
+  const { root, cell, stride, type } = origin;
   const cells = upTo(length, (own): [number, number] => [own, cell + own * stride]);
-  return cells.filter(([, theirs]) => !type || cellType(root, theirs) === type);
+  return cells.filter(([own, theirs]) => isBacked(origin, own) && (!type || cellType(root, theirs) === type));
+}
+
+/** The zeros before and after the cells of an input. */
+function paddingOf({ length }: MemoryObject, origin: Origin, memory: number, base: number): ConstantBlock[] {
+  const backed = upTo(length, (own) => isBacked(origin, own));
+  const runs = backed.includes(true)
+    ? [
+        [0, backed.indexOf(true)],
+        [backed.lastIndexOf(true) + 1, length],
+      ]
+    : [[0, length]];
+  return runs
+    .filter(([from, until]) => from < until)
+    .map(([from, until]) => ({
+      at: { kind: "memory", memory, address: base + from },
+      words: Array(until - from).fill(0),
+    }));
 }
 
 function placementsOf(object: MemoryObject, origin: Origin, memory: number, base: number): Placement[] {
@@ -112,7 +131,9 @@ export function interfaceOf(allocation: Allocation, externals: MemoryObject[]): 
     .filter(({ value }) => value.op === "const")
     .map(({ value, at }) => ({ at, words: [unsignedWord(value.value)] }));
 
-  for (const [{ origin, initial, length }, { memory, base }] of arrays) {
+  for (const [object, { memory, base }] of arrays) {
+    const { origin, initial, length } = object;
+    if (origin?.input && origin.within) constants.push(...paddingOf(object, origin, memory, base));
     const at: Location = { kind: "memory", memory, address: base };
     if (!origin && initial) constants.push({ at, words: upTo(length, (cell) => unsignedWord(initial[cell])) });
   }

@@ -1,10 +1,16 @@
 // Unfolds a pipelined loop into prologue, kernel and epilogue. A pass is one interval, in which stage s works on the
 // iteration that started s passes earlier.
+
 import type { Action, BlockAllocation, Pipelining } from "../allocation/types.js";
+import { averageTrips } from "../cdfg/analysis/frequencies.js";
+import type { Block } from "../cdfg/graph.js";
 import { type Edge, edgesOf } from "../cdfg/graph.js";
 import type { WordProgram } from "../cdfg/words/program.js";
+import { required } from "../support/errors.js";
+import { upTo } from "../support/lists.js";
 import { addAction, emptyLine, isEmpty, type Line } from "./lines.js";
 import type { Link, Segment, Surroundings } from "./segment.js";
+import { loadCounter, segmentOf } from "./segment.js";
 
 /** The first and the last stage that work in a pass. */
 type Stages = [number, number];
@@ -16,12 +22,13 @@ function idleForm(action: Action, withStores: boolean): Action | undefined {
   return { ...action, source: undefined, selector: undefined, node: undefined };
 }
 
-export function passLines(
+function passLines(
   program: WordProgram,
   { actions, cover }: BlockAllocation,
   { interval }: Pipelining,
   [first, last]: Stages,
-  branches: boolean,
+  endsLikeKernel: boolean,
+  lastNewStage: number = Infinity,
 ): { lines: Line[]; isBusy: boolean[] } {
   const lines = Array.from({ length: interval }, emptyLine);
   const isBusy: boolean[] = [];
@@ -30,17 +37,24 @@ export function passLines(
     if (action.kind === "memory")
       lastRows[action.memory] = Math.max(lastRows[action.memory] ?? 0, action.time % interval);
   const loops = program.flow.loopsAround(cover.block).map(({ header }) => header);
-  const strideOf = (memory: number): number =>
-    program.walks.find((walk) => walk.memory === memory && loops.includes(walk.root))?.strides.get(cover.block) ?? 0;
+  const strideOf = (memory: number, header: Block): number =>
+    program.walks.find((walk) => walk.memory === memory && loops.includes(walk.root))?.strides.get(header) ?? 0;
+  // Positions count from the iteration that stage 0 works on. A stage past `lastNewStage` is still in the run before.
+  const rewindOf = (memory: number, stage: number): number => {
+    const stride = strideOf(memory, cover.block);
+    const toLastRun =
+      stage > lastNewStage ? strideOf(memory, loops[1]) - stride * (program.hardwareTrips.get(cover.block) ?? 0) : 0;
+    return stage * stride + toLastRun;
+  };
   for (const action of actions) {
     const [stage, row] = [Math.floor(action.time / interval), action.time % interval];
     const works = stage >= first && stage <= last;
-    // Where a pass has two successors, there is no room for a step on the way: its AGUs must end as the kernel's do.
+    // Where paths through a pipeline part or meet, there is no room for a step on the way, so the AGUs must end as the kernel's do.
     const done = works
       ? action
-      : idleForm(action, branches && action.kind === "memory" && lastRows[action.memory] === row);
+      : idleForm(action, endsLikeKernel && action.kind === "memory" && lastRows[action.memory] === row);
     isBusy[row] ||= works;
-    if (done) addAction(lines[row], done, done.kind === "memory" ? stage * strideOf(done.memory) : 0);
+    if (done) addAction(lines[row], done, done.kind === "memory" ? rewindOf(done.memory, stage) : 0);
   }
 
   return { lines, isBusy };
@@ -71,14 +85,16 @@ class Unfolder {
       Math.min(pass, this.lastStage),
     ];
     const total = trips + this.lastStage;
-    this.append({ block, lines: [], control: { kind: "done" }, isPass: false, share: 1 / trips }, 0);
+    const { flow, frequencies } = this.around.program;
+    const once = 1 / averageTrips(flow, frequencies, required(flow.loopOf.get(block), "loop"));
+    this.append({ block, lines: [], control: { kind: "done" }, isPass: false, share: once }, 0);
     for (let pass = 0; pass < total; pass++) {
       const before = this.segments[this.segments.length - 1];
       const isKernel = pass === this.lastStage && repeats > 1;
       const segment = this.pass(
         stagesIn(pass),
         false,
-        isKernel ? 1 : 1 / trips,
+        isKernel ? (trips === Infinity ? 1 : repeats / trips) : once,
         !isKernel && pass === 0,
         !isKernel && pass === total - 1,
       );
@@ -89,8 +105,7 @@ class Unfolder {
         segment.control = { kind: "next", to: this.link(segment, -1) };
         return;
       }
-      if (before.control.kind === "next")
-        before.control = { kind: "load", counter, count: repeats - 1, to: before.control.to };
+      loadCounter(before, counter, repeats);
       segment.control = { kind: "count", counter, again: this.link(segment, -1), done: this.exitLink() };
       pass += repeats - 1;
     }
@@ -98,9 +113,68 @@ class Unfolder {
     if (last.control.kind === "done") last.control = { kind: "next", to: this.exitLink() };
   }
 
+  /**
+   * For all runs of an inner loop as one pipeline. While one run's last iterations finish, the next one's first start,
+   * in passes that only differ from the kernel in the AGUs' steps. The loop around has no lines of its own.
+   */
+  unfoldSeamless(trips: number, outer: Block): void {
+    const { block } = this.allocation.cover;
+    const { counters, program } = this.around;
+    const { lastStage } = this;
+    const runs = required(program.hardwareTrips.get(outer), "trip count");
+    const [inner, around] = [block, outer].map((header) => required(counters.get(header), "loop counter"));
+    const [once, between] = [1 / (trips * runs), (runs - 1) / (trips * runs)];
+    // The pass in which the last stage reaches the new run still takes other steps than the kernel.
+    const repeats = trips - lastStage - 1;
+    const all: Stages = [0, lastStage];
+    const kernel = (share: number): Segment => this.pass(all, false, share * repeats, false, false);
+    const prologue = upTo(lastStage + 1, (pass) => this.pass([0, pass], false, once, pass === 0, false));
+    const seam = upTo(lastStage + 1, (pass) => this.pass(all, false, between, false, false, pass));
+    const epilogue = upTo(lastStage, (pass) =>
+      this.pass([pass + 1, lastStage], false, once, false, pass === lastStage - 1),
+    );
+    const [start, repeated, last] = [{ ...segmentOf(block, []), share: once }, kernel(between), kernel(once)];
+    this.segments.push(start, ...prologue, repeated, ...seam, last, ...epilogue);
+    for (const [index, segment] of this.segments.entries())
+      segment.control = {
+        kind: "next",
+        to:
+          segment === epilogue.at(-1)
+            ? this.exitLink()
+            : this.link(this.segments[index + 1], segment === start ? 0 : -1),
+      };
+    // Into the seam, stage 0 goes from the end of one run to the start of the next.
+    const intoSeam: Link = {
+      to: seam[0],
+      rewinds: new Map([
+        [block, trips - 1],
+        [outer, -1],
+      ]),
+    };
+    loadCounter(prologue[0], around, runs - 1);
+    loadCounter(prologue[lastStage], inner, repeats);
+    repeated.control = { kind: "count", counter: inner, again: this.link(repeated, -1), done: intoSeam };
+    // The seam's last pass closes the outer loop, so the pass before it reloads the inner counter.
+    loadCounter(seam[lastStage - 1], inner, repeats);
+    seam[lastStage].control = {
+      kind: "count",
+      counter: around,
+      again: this.link(repeated, -1),
+      done: this.link(last, -1),
+    };
+    last.control = { kind: "count", counter: inner, again: this.link(last, -1), done: this.link(epilogue[0], -1) };
+  }
+
   /** The test decides after each pass whether another iteration enters the first committed stage. */
   unfoldTested(pp: number, goesOnIfSet: boolean): void {
     const { firstCommittedStage: gate } = this.pipelining;
+    const { flow, frequencies } = this.around.program;
+    const trips = averageTrips(flow, frequencies, required(flow.loopOf.get(this.allocation.cover.block), "loop"));
+    // The prologue and the epilogue run once for each entry. The other epilogues are for loops that end in the prologue.
+    const shareOf = ([first, last]: Stages): number => {
+      if (first === 0 && last === this.lastStage) return Math.max(0, trips - this.lastStage + gate) / trips;
+      return first === 0 || last === this.lastStage ? 1 / trips : 0;
+    };
     const known: Map<string, Segment> = new Map();
     const pending: [Stages, Segment][] = [];
     const passFor = (stages: Stages): Link => {
@@ -108,11 +182,10 @@ class Unfolder {
       const [first, last] = [stages[0], Math.min(stages[1], this.lastStage)];
       let segment = known.get(`${first} ${last}`);
       if (!segment) {
-        const isKernel = first === 0 && last === this.lastStage;
         segment = this.pass(
           [first, last],
           first > 0 || last >= gate,
-          isKernel ? 1 : 0.03,
+          shareOf([first, last]),
           last === 0 && gate > 0,
           false,
         );
@@ -136,8 +209,25 @@ class Unfolder {
     this.segments.push(...pending.sort(([a], [b]) => rank(a) - rank(b)).map(([, segment]) => segment));
   }
 
-  private pass(stages: Stages, branches: boolean, share: number, trimsStart: boolean, trimsEnd: boolean): Segment {
-    const { lines, isBusy } = passLines(this.around.program, this.allocation, this.pipelining, stages, branches);
+  private pass(
+    stages: Stages,
+    branches: boolean,
+    share: number,
+    trimsStart: boolean,
+    trimsEnd: boolean,
+    lastNewStage?: number,
+  ): Segment {
+    const endsLikeKernel =
+      this.allocation.test !== undefined ||
+      (stages[0] === 0 && stages[1] === this.lastStage - 1 && this.pipelining.interval > 1);
+    const { lines, isBusy } = passLines(
+      this.around.program,
+      this.allocation,
+      this.pipelining,
+      stages,
+      endsLikeKernel,
+      lastNewStage,
+    );
     const [start, end] = [
       trimsStart ? isBusy.indexOf(true) : 0,
       trimsEnd ? isBusy.lastIndexOf(true) : lines.length - 1,
@@ -168,13 +258,20 @@ class Unfolder {
   }
 }
 
-export function pipelineSegments(allocation: BlockAllocation, pipelining: Pipelining, around: Surroundings): Segment[] {
+/** With `outer`, the header of the loop around it, the segments are those of the whole nest. */
+export function pipelineSegments(
+  allocation: BlockAllocation,
+  pipelining: Pipelining,
+  around: Surroundings,
+  outer?: Block,
+): Segment[] {
   const {
     cover: { block },
     test,
   } = allocation;
   const unfolder = new Unfolder(allocation, pipelining, around);
   if (test && block.exit.kind === "branch") unfolder.unfoldTested(test.pp, block.exit.ifTrue.to === block);
+  else if (outer) unfolder.unfoldSeamless(required(around.program.hardwareTrips.get(block), "trip count"), outer);
   else unfolder.unfoldCounted(around.program.hardwareTrips.get(block) ?? Infinity);
   return unfolder.segments;
 }

@@ -1,20 +1,23 @@
 // Flattens the segments into one list of lines, and works out what is live at each: which registers may be overwritten
 // harmlessly, which AGUs must hold their address, and where a configuration cannot start.
 
-import type { Allocation } from "../allocation/types.js";
+import type { Allocation, BlockAllocation } from "../allocation/types.js";
+import type { Flow } from "../cdfg/analysis/flow.js";
 import type { LoopCounter } from "../cdfg/analysis/loop-counters.js";
+import type { WordProgram } from "../cdfg/words/program.js";
+import type { Location } from "../tile/binary.js";
 import { FILE_COUNT } from "../tile/locations.js";
 import { FILES_PER_PP, MEMORY_COUNT, type TileParameters } from "../tile/parameters.js";
 import { memorySource } from "../tile/sources.js";
 import { resolveWalks } from "./agu-steps.js";
 import { emptyLine, isEmpty, mapTargets, type ProgramLine, sourcesOf, targetsOf } from "./lines.js";
 import type { Segment } from "./segment.js";
-import { segmentsOf } from "./segments.js";
+import { loopSegments, segmentsOf } from "./segments.js";
 
 /** Beside the files, one word of bits for the AGUs and one for the loop counters. */
 const [AGUS, COUNTERS] = [FILE_COUNT, FILE_COUNT + 1];
 
-function flatten({ program }: Allocation, segments: Segment[]): ProgramLine[] {
+function flatten(program: WordProgram, segments: Segment[]): ProgramLine[] {
   const skip = (start: Segment): Segment => {
     let segment = start;
     for (
@@ -69,7 +72,7 @@ export function predecessorsOf(lines: ProgramLine[]): Map<ProgramLine, ProgramLi
 }
 
 /** A line that is only there for its instruction gives that to the line before it, if that has none. */
-function foldInstructions(lines: ProgramLine[]): ProgramLine[] {
+function foldInstructions(flow: Flow, lines: ProgramLine[]): ProgramLine[] {
   const predecessors = predecessorsOf(lines);
   const gone: Set<ProgramLine> = new Set();
   for (const line of lines.slice(1)) {
@@ -80,6 +83,8 @@ function foldInstructions(lines: ProgramLine[]): ProgramLine[] {
       others.length > 0 ||
       before?.control.kind !== "next" ||
       gone.has(before) ||
+      // This would tie a nest to the pipeline before it, so that no configuration could end between them.
+      (before.isOverlapped && line.control.kind === "load" && !flow.loopOf.has(line.block)) ||
       before === line
     )
       continue;
@@ -110,10 +115,10 @@ function liveBefore(line: ProgramLine, after: number[]): number[] {
   return before;
 }
 
-function findLiveness(lines: ProgramLine[], { results }: Allocation): void {
+/** `results` has, by file, a bit for each register that is needed after the last line. */
+function findLiveness(lines: ProgramLine[], results: number[]): void {
   const nothing: number[] = Array(COUNTERS + 1).fill(0);
-  const atEnd = [...nothing];
-  for (const at of results.values()) if (at.kind === "register") atEnd[FILES_PER_PP * at.pp + at.file] |= 1 << at.index;
+  const atEnd = nothing.map((_, unit) => results[unit] ?? 0);
   const predecessors = predecessorsOf(lines);
   const before: Map<ProgramLine, number[]> = new Map();
   const pending = new Set(lines.toReversed());
@@ -143,15 +148,35 @@ function findLiveness(lines: ProgramLine[], { results }: Allocation): void {
   }
 }
 
-export function programLines(allocation: Allocation, tile: TileParameters): ProgramLine[] {
-  const segments = segmentsOf(allocation, tile);
-  resolveWalks(allocation.program, segments);
-  const lines = foldInstructions(flatten(allocation, segments));
-  findLiveness(lines, allocation);
+function linesOfSegments(program: WordProgram, segments: Segment[], results: number[]): ProgramLine[] {
+  resolveWalks(program, segments);
+  const lines = foldInstructions(program.flow, flatten(program, segments));
+  findLiveness(lines, results);
+  // An AGU whose address is still needed must hold it through the lines that do not use its memory.
   for (const line of lines.filter((candidate) => !isEmpty(candidate))) {
     for (let memory = 0; memory < MEMORY_COUNT; memory++) {
       if (line.live[AGUS] & (1 << memory)) line.memories[memory] ??= { control: { kind: "relative", offset: 0 } };
     }
   }
   return lines;
+}
+
+function registerBits(locations: Iterable<Location>): number[] {
+  const bits: number[] = Array(FILE_COUNT).fill(0);
+  for (const at of locations) if (at.kind === "register") bits[FILES_PER_PP * at.pp + at.file] |= 1 << at.index;
+  return bits;
+}
+
+export function programLines(allocation: Allocation, tile: TileParameters): ProgramLine[] {
+  return linesOfSegments(allocation.program, segmentsOf(allocation, tile), registerBits(allocation.results.values()));
+}
+
+/** The lines of one pipelined loop, as if it were the whole program. Any register that it does not write may be live. */
+export function loopLines(program: WordProgram, loop: BlockAllocation, tile: TileParameters): ProgramLine[] {
+  const unwritten: number[] = Array(FILE_COUNT).fill(-1);
+  for (const action of loop.actions) if (action.kind === "write") unwritten[action.file] &= ~(1 << action.index);
+  const results = registerBits(loop.exit.map(({ at }) => at)).map((bits, file) => bits | unwritten[file]);
+  const used = new Set(loop.actions.flatMap((action) => (action.kind === "memory" ? action.memory : [])));
+  const walks = program.walks.filter(({ memory }) => used.has(memory));
+  return linesOfSegments({ ...program, walks }, loopSegments(program, loop, tile), results);
 }

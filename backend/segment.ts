@@ -36,3 +36,9 @@ export function segmentOf(block: Block, lines: Line[], control: Control<Link> = 
 export function linkTo(to: Segment): Link {
   return { to, rewinds: new Map() };
 }
+
+/** Has a segment that just goes on load a loop counter for so many `trips`. A counter of 0 gives one. */
+export function loadCounter(segment: Segment, counter: LoopCounter, trips: number): void {
+  if (segment.control.kind === "next")
+    segment.control = { kind: "load", counter, count: trips - 1, to: segment.control.to };
+}

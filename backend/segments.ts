@@ -1,13 +1,22 @@
 // Lays the allocated blocks out as runs of lines, called segments, and links them.
+
 import type { Allocation, BlockAllocation } from "../allocation/types.js";
+import type { Loop } from "../cdfg/analysis/flow.js";
+import { branchShare } from "../cdfg/analysis/frequencies.js";
 import { assignCounters } from "../cdfg/analysis/loop-counters.js";
 import type { Block, Edge } from "../cdfg/graph.js";
+import { edgesOf } from "../cdfg/graph.js";
+import type { WordProgram } from "../cdfg/words/program.js";
+import { isOnDatapath } from "../cdfg/words/program.js";
 import { required } from "../support/errors.js";
 import { groupBy } from "../support/lists.js";
 import type { TileParameters } from "../tile/parameters.js";
 import { addAction, emptyLine, type Line } from "./lines.js";
 import { pipelineSegments } from "./pipeline-segments.js";
-import { type Link, linkTo, type Segment, type Surroundings, segmentOf } from "./segment.js";
+import { type Link, linkTo, loadCounter, type Segment, type Surroundings, segmentOf } from "./segment.js";
+
+/** Code that runs in fewer of the calls than this is not worth a place among the rest. */
+const RARE = 0.05;
 
 function linesBetween({ actions }: BlockAllocation, from: number, until: number): Line[] {
   const cycles = groupBy(
@@ -44,9 +53,10 @@ function plainSegments(allocation: BlockAllocation, { program, counters, follow 
     ];
   }
   // The status bit lasts for one cycle, so what is left to do after the branch is done on both its sides.
-  const [ifSet, ifClear] = [exit.ifTrue, exit.ifFalse].map((edge) =>
-    segmentOf(block, linesBetween(allocation, test.time + 2, Infinity), { kind: "next", to: follow(block, edge) }),
-  );
+  const [ifSet, ifClear] = [exit.ifTrue, exit.ifFalse].map((edge) => ({
+    ...segmentOf(block, linesBetween(allocation, test.time + 2, Infinity), { kind: "next", to: follow(block, edge) }),
+    share: branchShare(program.flow, program.frequencies, block, edge.to),
+  }));
   const [branchLine = emptyLine()] = linesBetween(allocation, test.time + 1, test.time + 1);
   const head = segmentOf(block, [...linesBetween(allocation, 0, test.time), branchLine], {
     kind: "status",
@@ -56,18 +66,50 @@ function plainSegments(allocation: BlockAllocation, { program, counters, follow 
   });
   const { order } = program.flow;
   const fallsThrough = order[order.indexOf(block) + 1] === exit.ifTrue.to;
-  return [
-    head,
-    ...(fallsThrough ? [ifClear, ifSet] : [ifSet, ifClear]).map((tail) => Object.assign(tail, { share: 0.5 })),
-  ];
+  return [head, ...(fallsThrough ? [ifClear, ifSet] : [ifSet, ifClear])];
 }
 
-export function segmentsOf({ program, blocks }: Allocation, tile: TileParameters): Segment[] {
+/** The pipelined loops that take over the loop around them, as that does nothing but run them again. */
+function seamlessLoops({ program, blocks }: Allocation, tile: TileParameters): Map<Block, Loop> {
+  const found: Map<Block, Loop> = new Map();
+  for (const header of program.seamless) {
+    const [{ pipelining, actions, exit }, outer] = [
+      required(blocks.get(header), "allocation"),
+      required(program.flow.loopOf.get(header)?.parent, "outer loop"),
+    ];
+    const isIdle = [...outer.blocks].every((block) => block === header || blocks.get(block)?.actions.length === 0);
+    const [trips, runs] = [header, outer.header].map((block) => program.hardwareTrips.get(block) ?? 0);
+    // The seam and a second kernel take as many lines again as the loop, which must leave some for the rest.
+    const lines = pipelining ? pipelining.interval * (pipelining.stages - 1) : 0;
+    const hasRoom = lines > 0 && trips > (pipelining?.stages ?? 0) && runs >= 2 && lines <= tile.IM_SEQ_HEIGHT / 8;
+    const carries = program.flow.loopOf.get(header)?.header.params.some(isOnDatapath) || exit.length > 0;
+    const hasEveryRow =
+      new Set(actions.map(({ time }) => time % (pipelining?.interval ?? 1))).size === pipelining?.interval;
+    if (isIdle && hasRoom && !carries && hasEveryRow) found.set(header, outer);
+  }
+  return found;
+}
+
+/** Code that seldom runs goes last, where it does not come between the lines that should share a configuration. */
+function layoutOrder({ flow, frequencies }: WordProgram): Block[] {
+  const isAside = (block: Block): boolean => {
+    const nest = flow.loopsAround(block).at(-1);
+    const [way] = nest ? flow.entriesOf(nest) : [];
+    return (frequencies.get(way?.from ?? block) ?? 1) < RARE && block !== flow.end;
+  };
+  return [...flow.order.filter((block) => !isAside(block)), ...flow.order.filter(isAside)];
+}
+
+export function segmentsOf(allocation: Allocation, tile: TileParameters): Segment[] {
+  const { program, blocks } = allocation;
   const { flow, hardwareTrips, exactTrips } = program;
   const counters = assignCounters(flow, tile, ({ header }) => hardwareTrips.get(header));
-  const doors = new Map(flow.order.map((block) => [block, segmentOf(block, [])]));
+  const seamless = seamlessLoops(allocation, tile);
+  const takenOver = new Set([...seamless.values()]);
+  // Each block starts with an empty segment, which edges can lead to before the block has been laid out.
+  const entries = new Map(flow.order.map((block) => [block, segmentOf(block, [])]));
   const follow = (from: Block, { to }: Edge): Link => {
-    const link = linkTo(required(doors.get(to), "segment"));
+    const link = linkTo(required(entries.get(to), "segment"));
     for (const { header, blocks: inside } of flow.loopsAround(from)) {
       if (to === header) link.rewinds.set(header, -1);
       else if (!inside.has(to)) link.rewinds.set(header, (exactTrips.get(header) ?? 1) - 1);
@@ -75,23 +117,40 @@ export function segmentsOf({ program, blocks }: Allocation, tile: TileParameters
     return link;
   };
   const surroundings = { program, counters, follow };
-  return flow.order.flatMap((block) => {
-    const allocation = required(blocks.get(block), "allocation");
-    const segments = allocation.pipelining
-      ? pipelineSegments(allocation, allocation.pipelining, surroundings)
-      : plainSegments(allocation, surroundings);
-    const door = Object.assign(required(doors.get(block), "segment"), {
+  const bodyOf = (block: Block, own: BlockAllocation): Segment[] => {
+    if (own.pipelining) return pipelineSegments(own, own.pipelining, surroundings, seamless.get(block)?.header);
+    const loop = flow.loopOf.get(block);
+    if (!loop || !takenOver.has(loop)) return plainSegments(own, surroundings);
+    const onward = required(
+      edgesOf(block).find(({ to }) => to !== loop.header),
+      "edge",
+    );
+    return [segmentOf(block, [], { kind: "next", to: follow(block, onward) })];
+  };
+  return layoutOrder(program).flatMap((block) => {
+    const segments = bodyOf(block, required(blocks.get(block), "allocation"));
+    const entry = Object.assign(required(entries.get(block), "segment"), {
       control: { kind: "next", to: linkTo(segments[0]) },
     });
-    const entered =
-      block.exit.kind === "jump" && !flow.loopOf.get(block.exit.edge.to)?.blocks.has(block)
-        ? block.exit.edge.to
-        : undefined;
-    const [counter, trips] =
-      entered && !blocks.get(entered)?.pipelining ? [counters.get(entered), hardwareTrips.get(entered)] : [];
-    const last = segments[segments.length - 1];
-    if (counter && trips && last.control.kind === "next")
-      last.control = { kind: "load", counter, count: trips - 1, to: last.control.to };
-    return [door, ...segments];
+    // A preheader loads its loop's counter, unless a pipeline does that itself.
+    const entered = block.exit.kind === "jump" ? flow.loopOf.get(block.exit.edge.to) : undefined;
+    const isPlain =
+      entered && !entered.blocks.has(block) && !blocks.get(entered.header)?.pipelining && !takenOver.has(entered);
+    const [counter, trips] = isPlain ? [counters.get(entered.header), hardwareTrips.get(entered.header)] : [];
+    if (counter && trips) loadCounter(segments[segments.length - 1], counter, trips);
+    return [entry, ...segments];
   });
+}
+
+/** A pipelined loop by itself, between an empty start and an empty end. */
+export function loopSegments(program: WordProgram, loop: BlockAllocation, tile: TileParameters): Segment[] {
+  const counters = assignCounters(program.flow, tile, ({ header }) => program.hardwareTrips.get(header));
+  const [start, end] = [segmentOf(program.flow.order[0], []), segmentOf(program.flow.order[0], [])];
+  const segments = pipelineSegments(loop, required(loop.pipelining, "pipelining"), {
+    program,
+    counters,
+    follow: () => linkTo(end),
+  });
+  start.control = { kind: "next", to: linkTo(segments[0]) };
+  return [start, ...segments, end];
 }

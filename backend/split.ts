@@ -2,7 +2,6 @@
 // that fits, but it ends before a loop rather than inside it.
 
 import type { Flow, Loop } from "../cdfg/analysis/flow.js";
-import type { Block } from "../cdfg/graph.js";
 import type { TileParameters } from "../tile/parameters.js";
 import { isEmpty, type ProgramLine, targetsOf } from "./lines.js";
 import { predecessorsOf } from "./program-lines.js";
@@ -16,10 +15,8 @@ export interface Part extends Tables {
 }
 
 /** Lines that cannot be cut apart, yet do not fit one configuration. */
-export interface Knot {
+export interface OversizedRun {
   lines: ProgramLine[];
-  /** The headers of the loops among them that are too large even by themselves. */
-  oversized: Block[];
   measure: () => Usage;
 }
 
@@ -27,8 +24,10 @@ export function sameEntrance(a: Entrance, b: Entrance): boolean {
   return a.target === b.target && a.replayed === b.replayed;
 }
 
-/** The first guess at the length of a part. */
+/** The first guess at the length of a part: the height of the decoders. */
 const TYPICAL_PART = 32;
+/** Measuring takes time in the square of the length. */
+const MAX_MEASURED_LINES = 1000;
 
 export class Splitter {
   private readonly lines: ProgramLine[];
@@ -45,6 +44,7 @@ export class Splitter {
     this.flow = flow;
     this.positions = new Map(lines.map((line, position) => [line, position]));
     this.predecessors = predecessorsOf(lines);
+    // No cut may separate a line from one whose counter, address or pipeline it goes on with.
     const isForbidden: boolean[] = [];
     for (const [position, line] of lines.entries()) {
       for (const target of targetsOf(line.control).filter(({ isTied }) => isTied)) {
@@ -80,29 +80,32 @@ export class Splitter {
     return tables && { ...tables, usage: { IM_SEQ_HEIGHT: length, ...tables.usage }, lines, entrances };
   }
 
-  split(): { parts: Part[]; knots: Knot[] } {
+  split(): { parts: Part[]; oversized: OversizedRun[] } {
     const whole = this.partOf(0, this.lines.length);
-    const [parts, knots]: [Part[], Knot[]] = [whole ? [whole] : [], []];
+    const [parts, oversized]: [Part[], OversizedRun[]] = [whole ? [whole] : [], []];
     for (let first = whole ? Infinity : 0; first < this.cuts.length - 1; ) {
       const [last, part] = this.longestPart(first);
       if (part) parts.push(part);
-      else knots.push(this.knotOf(this.cuts[first], this.cuts[last]));
+      else oversized.push(this.oversizedRun(this.cuts[first], this.cuts[last]));
       first = last;
     }
-    return { parts, knots };
+    return { parts, oversized };
   }
 
-  private knotOf(start: number, end: number): Knot {
-    const lines = this.lines.slice(start, end);
-    const isOversized = ({ blocks }: Loop): boolean => {
-      const [first, last] = [
-        lines.findIndex(({ block }) => blocks.has(block)),
-        lines.findLastIndex(({ block }) => blocks.has(block)),
-      ];
-      return first >= 0 && !this.partOf(start + first, start + last + 1);
-    };
-    const oversized = this.flow.loops.filter(isOversized).map(({ header }) => header);
-    return { lines, oversized, measure: () => (this.partOf(start, end, true) as Part).usage };
+  /** What a loop would need of a configuration if it had one to itself. */
+  usageOf({ blocks }: Loop): Usage {
+    const first = this.lines.findIndex(({ block }) => blocks.has(block));
+    return first < 0 ? {} : this.measure(first, this.lines.findLastIndex(({ block }) => blocks.has(block)) + 1);
+  }
+
+  measure(start: number, end: number): Usage {
+    return end - start > MAX_MEASURED_LINES
+      ? { IM_SEQ_HEIGHT: end - start + 2 }
+      : (this.partOf(start, end, true) as Part).usage;
+  }
+
+  private oversizedRun(start: number, end: number): OversizedRun {
+    return { lines: this.lines.slice(start, end), measure: () => this.measure(start, end) };
   }
 
   /** From cut number `first` to the cut that it returns. */

@@ -30,4 +30,6 @@ export interface AddressPlan {
   hardwareTrips: Map<Block, number>;
   /** The trip counts of all loops whose length is known. */
   exactTrips: Map<Block, number>;
+  /** The headers of inner loops whose accesses let one run overlap the next. */
+  seamless: Set<Block>;
 }

@@ -122,6 +122,8 @@ export interface Origin {
   word: number;
   /** Only the root's cells of this type are meant, where it has several types. */
   type?: ValueType;
+  /** Only the root's cells from the first of these up to the second are meant. The object's others are padding of zeros. */
+  within?: [number, number];
   /** It starts with the caller's values. */
   input: boolean;
   /** The caller sees its final values. */
@@ -163,6 +165,10 @@ export interface Block {
   exit: Exit;
   /** On a loop's header: a transformation has given the loop its final shape. */
   keepRolled?: boolean;
+  /** On a loop's header: it only runs when the checks for a faster version of it fail, so it is left small. */
+  isFallback?: boolean;
+  /** On a loop's header: an estimate of its trip count, from the loop that a pass made it of. */
+  likelyTrips?: number;
   /** On a loop's header, the loop statement. */
   at?: SourcePlace;
 }

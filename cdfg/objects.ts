@@ -1,7 +1,9 @@
 // Questions about memory objects and their accesses, and the making of parts of them.
+
 import { required } from "../support/errors.js";
 import { entryOf, upTo } from "../support/lists.js";
 import { type Emitter, rewriteNodes } from "./edit.js";
+import type { Origin } from "./graph.js";
 import { type Block, cellType, constant, type Graph, type MemoryObject, type Node, type Value } from "./graph.js";
 
 export interface Access {
@@ -54,9 +56,15 @@ export function initialCell(object: MemoryObject, cell: number): Value {
   return object.initial?.[cell] ?? (cellType(object, cell) === "real" ? 0 : 0n);
 }
 
+/** Whether a cell stands for one of the root's, rather than being padding. */
+export function isBacked({ cell, stride, within }: Origin, own: number): boolean {
+  return !within || (cell + own * stride >= within[0] && cell + own * stride < within[1]);
+}
+
 export function initialValue(object: MemoryObject, cell: number): Node {
   const type = cellType(object, cell);
-  if (object.origin?.input) return { op: "input", type, args: [], object, cell, at: object.at };
+  if (object.origin?.input && isBacked(object.origin, cell))
+    return { op: "input", type, args: [], object, cell, at: object.at };
   return constant(initialCell(object, cell), type);
 }
 
@@ -92,6 +100,34 @@ export function sliceOf(
   };
   graph.objects.push(slice);
   return slice;
+}
+
+/** A new object for cells `first` up to `first + length` of another. Those outside `kept` are zero. */
+export function paddedCopy(
+  graph: Graph,
+  object: MemoryObject,
+  first: number,
+  length: number,
+  kept: [number, number],
+): MemoryObject {
+  const { origin, initial, cellTypes } = object;
+  const [from, until] = [Math.max(0, kept[0]), Math.min(object.length, kept[1])];
+  const copy: MemoryObject = { name: object.name, at: object.at, length, cellTypes };
+  if (initial)
+    copy.initial = upTo(length, (own) =>
+      first + own >= from && first + own < until ? initialCell(object, first + own) : 0n,
+    );
+  if (origin) {
+    const [low, high] = origin.within ?? [-Infinity, Infinity];
+    const rootCell = (cell: number): number => origin.cell + cell * origin.stride;
+    copy.origin = {
+      ...origin,
+      cell: rootCell(first),
+      within: [Math.max(low, rootCell(from)), Math.min(high, rootCell(until))],
+    };
+  }
+  graph.objects.push(copy);
+  return copy;
 }
 
 /** Where an access goes instead, and how to compute its new subscript. */

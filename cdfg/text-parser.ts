@@ -129,9 +129,10 @@ function parseObject(reader: Reader, line: string): void {
 }
 
 function parseBlockHead(reader: Reader, line: string): void {
-  const [name, params, rolled] = match(line, /^(\w+)(?:\((.*)\))?( rolled)?:$/, "a block");
+  const [name, params, rolled, fallback] = match(line, /^(\w+)(?:\((.*)\))?( rolled)?( fallback)?:$/, "a block");
   const block = blockNamed(reader, name);
   if (rolled) block.keepRolled = true;
+  if (fallback) block.isFallback = true;
   markDefined(reader, name);
   block.params = list(params).map((param) => define(reader, param));
   reader.graph.blocks.push(block);

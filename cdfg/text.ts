@@ -1,4 +1,4 @@
-// Prints a graph as text, which text-parser.ts reads back. Only source places are lost.
+// Prints a graph as text, which text-parser.ts reads back. Only source places and estimates are lost.
 //
 //   graph twice {"format":{"kind":"fixed","bits":16,"fraction":15},"lanes":[]}
 //   object @x 4 x i16 = 1, 2
@@ -11,7 +11,7 @@
 //     return
 //
 // What the passes add is written as `b1(%i.0: u16 <= 7) rolled:` for a counter's limit and a loop in its final shape,
-// as `load?` for a speculative load, and as JSON for an object's origin.
+// as `fallback` for a loop that seldom runs, as `load?` for a speculative load, and as JSON for an object's origin.
 import { entryOf } from "../support/lists.js";
 import type { Block, Edge, Graph, MemoryObject, Node, Value } from "./graph.js";
 
@@ -87,7 +87,7 @@ function printBlock(block: Block, names: Names): string[] {
     body.push(
       `branch ${names.node(exit.condition)} ${printEdge(exit.ifTrue, names)} ${printEdge(exit.ifFalse, names)}`,
     );
-  const head = `${names.block(block)}${params && `(${params})`}${block.keepRolled ? " rolled" : ""}:`;
+  const head = `${names.block(block)}${params && `(${params})`}${block.keepRolled ? " rolled" : ""}${block.isFallback ? " fallback" : ""}:`;
   return [head, ...body.map((line) => `  ${line}`)];
 }
 

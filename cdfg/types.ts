@@ -33,3 +33,8 @@ export function minOf(type: ValueType): bigint {
 export function maxOf(type: ValueType): bigint {
   return (1n << BigInt(BITS[type] - (isSigned(type) ? 1 : 0))) - 1n;
 }
+
+/** How many of the tile's 16-bit words a value of the type takes. */
+export function wordsIn(type: ValueType): number {
+  return Math.ceil(BITS[type] / 16);
+}

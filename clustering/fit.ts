@@ -67,9 +67,9 @@ class Fitter {
         : [[]])
         send(ports, 0);
     };
-    if (test) this.status(partsOf(test.op)[1] as Comparison, test.args, sendAll);
-    else if (z) this.levelTwo(z, out ? () => this.addend(out, sendAll) : sendAll);
-    else sendAll();
+    const sum = z ? (): void => this.levelTwo(z, out ? () => this.addend(out, sendAll) : sendAll) : sendAll;
+    if (test) this.status(partsOf(test.op)[1] as Comparison, test.args, sum);
+    else sum();
   }
 
   private record(outputs: number[]): void {

@@ -17,6 +17,8 @@ export interface MatchLimits {
   siblings: boolean;
   /** Replaces the 1.2 of the objective function; a higher one prefers large templates to frequent ones. */
   exponent?: number;
+  /** Unrelated clusters may share an ALU, where that saves a level. */
+  pairs?: boolean;
   /** Refuses a match for a reason of its own, such as a path longer than the clock period. */
   admits?: (match: AtomMatch) => boolean;
 }
@@ -54,7 +56,7 @@ function mayGrowToFit(members: Atom[]): boolean {
   const count = (...kinds: Atom["kind"][]): number => members.filter(({ kind }) => kinds.includes(kind)).length;
   if (
     count("access") > 0 ||
-    count("levelTwo", "test") > 1 ||
+    count("levelTwo") > 1 ||
     count("choose", "test") > 1 ||
     count("unit", "choose", "test") > 4
   )

@@ -17,6 +17,17 @@ export class Partition {
     return false;
   }
 
+  /** Puts one match in the place of the clusters that it is made of, unless that would close a cycle. */
+  tryReplace(parts: AtomMatch[], match: AtomMatch): boolean {
+    if (this.tryAdd(match)) return true;
+    for (const part of parts) this.restore(part);
+    return false;
+  }
+
+  restore(match: AtomMatch): void {
+    for (const atom of match.atoms) this.clusterOf.set(atom, match);
+  }
+
   /** The atoms that run in the same cycle as this one: its cluster, and the clusters of its chain. */
   unitOf(atom: Atom): Atom[] {
     const members = (one: Atom): Atom[] => this.clusterOf.get(one)?.atoms ?? [one];

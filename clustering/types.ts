@@ -70,6 +70,8 @@ export interface Cover {
   dependences: Dependence[];
   /** The task that sets the status bit for the block's branch. */
   test: Task | undefined;
+  /** Which of that task's clusters does it. */
+  testOffset: number;
   /** The block's own words that later blocks use. */
   liveOut: Set<Node>;
   rounds: Round[];

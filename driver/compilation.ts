@@ -1,4 +1,5 @@
 // The result of compiling: the binary, and what each stage made on the way, for checks and reports.
+
 import type { Allocation } from "../allocation/types.js";
 import type { Assembly, Encoding } from "../backend/configurations.js";
 import type { Diagnostic } from "../cdfg/diagnostics.js";
@@ -9,6 +10,7 @@ import type { Algorithms } from "./algorithms.js";
 import type { TypicalCall } from "./calibration.js";
 import type { Contents } from "./data/interface.js";
 import type { ChosenFormats } from "./floats/formats.js";
+import type { Cost } from "./mapping/cost.js";
 
 /** Options to add to those of a compilation. */
 export interface Variation {
@@ -25,7 +27,9 @@ export interface Compilation {
   optimised: Graph;
   words: Graph;
   allocation: Allocation;
-  encoding: Encoding;
+  encoding: Encoding & { cycles: number };
+  /** The cycles that a call is estimated to take. */
+  cost: Cost;
   assembly: Assembly;
   algorithms: Algorithms;
   /** The calls that the calibration describes, for the objects of `source`. */

@@ -1,6 +1,7 @@
 // Compiles C sources to a binary, and keeps what each stage made of them for checks and reports.
+
 import { checkAllocation } from "../allocation/checker.js";
-import { assemble, type Encoding } from "../backend/configurations.js";
+import type { Encoding } from "../backend/configurations.js";
 import { interfaceOf } from "../backend/interface.js";
 import { localsOf } from "../backend/locals.js";
 import { overflowsOf } from "../backend/usage.js";
@@ -19,9 +20,13 @@ import { recordExtents } from "./extents/extents.js";
 import { type FixOptions, knownCells, recordFixed, withKnownCells } from "./fix.js";
 import { mapWithFormats } from "./floats/auto.js";
 import type { FloatOptions } from "./floats/options.js";
-import { describeOverflows, mapKernel, type Outcome } from "./pipeline/fall-back.js";
-import { interpretWords } from "./pipeline/word-reference.js";
+import { describeOverflows } from "./mapping/ladder.js";
+import type { MapOptions } from "./mapping/map.js";
+import { regionFinder } from "./mapping/plans.js";
+import type { Kernel } from "./mapping/prepare.js";
+import { type Mapping, mapKernel } from "./mapping/search.js";
 import { compileForClock } from "./timing-search.js";
+import { interpretWords } from "./word-reference.js";
 
 export interface CompileOptions extends TranslateOptions, AlgorithmOptions, FixOptions, FloatOptions {
   parameters?: Partial<TileParameters>;
@@ -31,6 +36,8 @@ export interface CompileOptions extends TranslateOptions, AlgorithmOptions, FixO
   optimize?: boolean;
   /** Called with the graph after each pass that changed it. */
   observe?: (pass: string, graph: Graph) => void;
+  /** Hears what the mapper is working on, many times a second. */
+  progress?: (activity: string) => void;
 }
 
 /** Atoms in a match: four function units and level 2, less one that nearly always passes an operand on. */
@@ -45,10 +52,10 @@ function splitNote({ parts, measure }: Encoding, count: number, graph: Graph, ti
   return [{ severity: "note", message, at: graph.at, help: isPossible ? `it would fit one with ${flags}` : undefined }];
 }
 
-function finish(source: Graph, outcome: Outcome, tile: TileParameters, algorithms: Algorithms): Compilation {
-  const { allocation, encoding, optimised } = outcome;
+function finish(source: Graph, mapping: Mapping, tile: TileParameters, algorithms: Algorithms): Compilation {
+  const { allocation, encoding, assembly, cost } = mapping;
+  const { graph: optimised, notes } = mapping.prepared;
   checkAllocation(allocation, tile);
-  const assembly = assemble(encoding);
   const { configurations, sourceLines, lineSources } = assembly;
   const kernel = interfaceOf(allocation, optimised.objects);
   const { constants, variables, lanes } = kernel;
@@ -63,12 +70,13 @@ function finish(source: Graph, outcome: Outcome, tile: TileParameters, algorithm
       lanes,
       debug: { sourceLines, lineSources, locals },
     },
-    notes: [...outcome.notes, ...splitNote(encoding, configurations.length, source, tile)],
+    notes: [...notes, ...splitNote(encoding, configurations.length, source, tile)],
     source,
     optimised,
     words: allocation.program.graph,
     allocation,
-    encoding,
+    encoding: { ...encoding, cycles: cost.run + cost.reconfigure },
+    cost,
     assembly,
     algorithms,
     interpretWords: (...call) => interpretWords(allocation, kernel, ...call),
@@ -82,25 +90,22 @@ export function compileGraph(source: Graph, options: CompileOptions): Compilatio
   const typical = typicalCalls(source, options.calibration).map((call) => withKnownCells(call, fixed));
   const graph = specialised(source, fixed);
   const library = new TemplateLibrary();
-  const compileWith = (converted: Graph, { admits, longestChain }: ChainLimits): Compilation => {
-    const outcome = mapKernel(
-      converted,
-      {
-        tile,
-        library,
-        matches: { size: LARGEST_MATCH, siblings: true, admits },
-        select: selectionOf(algorithms),
-        propose: proposalOf(algorithms),
-        longestChain,
-        pipeline: options.optimize !== false,
-      },
-      options.observe,
-    );
-    return finish(source, outcome, tile, algorithms);
+  const compileWith = (kernel: Kernel, { admits, longestChain }: ChainLimits): Compilation => {
+    const mapOptions: MapOptions = {
+      tile,
+      library,
+      matches: { size: LARGEST_MATCH, siblings: true, admits },
+      select: selectionOf(algorithms),
+      propose: proposalOf(algorithms),
+      longestChain,
+      progress: options.progress,
+    };
+    return finish(source, mapKernel(kernel, mapOptions, options.optimize !== false), tile, algorithms);
   };
-  const compilation = mapWithFormats({ source, graph, typical }, options, (converted) =>
-    compileForClock((limits) => compileWith(converted, limits), algorithms),
-  );
+  const compilation = mapWithFormats({ source, graph, typical }, options, (converted, calls) => {
+    const kernel = { source: converted, regionOf: regionFinder(converted), typical: calls, observe: options.observe };
+    return compileForClock((limits) => compileWith(kernel, limits), algorithms);
+  });
   recordFixed(compilation.binary, options);
   recordExtents(compilation.binary, graph);
   const recompile = (graph: Graph, changes: Variation): Compilation =>

@@ -8,6 +8,7 @@ import { required } from "../../support/errors.js";
 import { entryOf, groupBy, upTo } from "../../support/lists.js";
 import type { Location } from "../../tile/binary.js";
 import type { ConfigurationBudget } from "../budget/budget.js";
+import { ALL_LIMITS, NO_LIMITS } from "../budget/budget.js";
 import type { AllocationContext } from "../context.js";
 import { TaskPlacer } from "../routing/task-placer.js";
 import type { BlockAllocation } from "../types.js";
@@ -52,7 +53,7 @@ export class BlockAllocator {
     const { block, tasks } = schedule.cover;
     const { program } = context;
     this.budget = budget;
-    budget.isStrict = false;
+    budget.strict = NO_LIMITS;
     this.context = context;
     this.schedule = schedule;
     this.block = block;
@@ -85,7 +86,10 @@ export class BlockAllocator {
     return {
       cover,
       actions: this.liveIns.router.table.actions,
-      test: cover.test && time !== undefined ? { time, pp: this.placer.columns[cover.test.id] } : undefined,
+      test:
+        cover.test && time !== undefined
+          ? { time, pp: this.placer.columns[cover.test.id] + cover.testOffset }
+          : undefined,
       entry: this.liveIns.entry,
       exit: [...places].map(([value, at]) => ({ value, at })),
       pipelining: undefined,
@@ -134,11 +138,11 @@ export class BlockAllocator {
     const { budget } = this;
     if (!budget.fitsSoFar() || this.context.scratch.isShortOfRoom()) return false;
     const together = Math.min(THRIFTY_CYCLES, Math.ceil(budget.pressure));
-    budget.isStrict = true;
+    budget.strict = ALL_LIMITS;
     const isPlaced = upTo(THRIFTY_CYCLES / together, (group) =>
       upTo(together, (wait) => start + group * together + wait),
     ).some((times) => this.placer.place(task, times, finish));
-    budget.isStrict = false;
+    budget.strict = NO_LIMITS;
     return isPlaced;
   }
 

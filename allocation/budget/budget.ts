@@ -30,14 +30,17 @@ const PRICES: Record<Resource, Prices> = {
 /** Dearer than any detour, so an entry past a table's height is taken only when nothing else works. */
 const OVERFLOW_PRICE = 8;
 /**
- * What these two tables need is only settled by the encoder, which knows the dead registers and the AGUs' steps.
- * Their counts here steer choices but never refuse one.
+ * The tables that may refuse a choice. Registers and addresses never do: what they need is only settled by the encoder,
+ * which knows the dead registers and the AGUs' steps. For a few lines, the encoder also finds better buses than the
+ * allocator, as it sees all their words at once.
  */
-const ESTIMATED: ReadonlySet<Resource> = new Set(["registers", "addresses"]);
+export const NO_LIMITS: ReadonlySet<Resource> = new Set();
+export const ALU_LIMITS: ReadonlySet<Resource> = new Set(["alu"]);
+export const ALL_LIMITS: ReadonlySet<Resource> = new Set(["alu", "fileSources", "memorySources", "busSources"]);
 
 export class ConfigurationBudget {
-  /** While set, a choice that would overflow a table has an infinite price. */
-  isStrict: boolean = false;
+  /** A choice that would overflow one of these has an infinite price. */
+  strict: ReadonlySet<Resource> = NO_LIMITS;
   /** Multiplies all prices. Code that did not fit is allocated again with more. */
   pressure: number = 1;
   private readonly log: UndoLog;
@@ -118,7 +121,7 @@ export class ConfigurationBudget {
     const { entry, whenFull } = PRICES[resource];
     const price = (entry + whenFull * Math.min(1, used / height) ** 2) * this.pressure;
     if (used < height) return price;
-    return this.isStrict && !ESTIMATED.has(resource) ? Infinity : price + OVERFLOW_PRICE;
+    return this.strict.has(resource) ? Infinity : price + OVERFLOW_PRICE;
   }
 
   private emptyTables(): Record<TableKind, EntryTable[]> {

@@ -1,8 +1,9 @@
 // Allocates one modulo schedule. Tasks are placed in the order of their levels, each at its level or near it. When one
 // finds no place, the last few are taken back and placed differently.
+
 import { hasEffect } from "../../cdfg/graph.js";
 import type { ModuloSchedule, Task } from "../../scheduling/types.js";
-import { upTo } from "../../support/lists.js";
+import { sumOf, upTo } from "../../support/lists.js";
 import type { ConfigurationBudget } from "../budget/budget.js";
 import type { AllocationContext } from "../context.js";
 import { Reservations } from "../routing/reservations.js";
@@ -16,8 +17,13 @@ import { Recurrences } from "./recurrences.js";
 const EXTRA_SLIP = 2;
 /** Failures without getting further. Each takes back more tasks than the one before. */
 const MAX_RETREATS = 4;
+/** A task that finds no place in so many steps is walled in by earlier choices, and later cycles will not help. */
+const MAX_STEPS_PER_TASK = 1500;
 /** From this interval on, entries run out before ALUs do, so a task compares two cycles instead of taking the first. */
 const LONG_INTERVAL = 6;
+
+/** A loop that makes this many words a cycle cannot put them all on buses, so a local route is worth an ALU entry. */
+const [BUSY_BUSES, BUSY_BUS_COST] = [9, 3];
 
 export class LoopAllocator {
   /** The largest share of the tasks that has been placed at once. */
@@ -41,6 +47,8 @@ export class LoopAllocator {
     this.schedule = schedule;
     this.log = context.log;
     this.table = new Reservations(context.log, budget, context.depth, interval);
+    if (sumOf(cover.tasks, ({ results }) => results.length) >= BUSY_BUSES * interval)
+      this.table.busCost = BUSY_BUS_COST;
     this.boundary = new LoopBoundary(context, cover.block, this.table, interval);
     this.placer = new TaskPlacer(context.program, schedule, this.boundary.router, biasFor(0));
     this.recurrences = new Recurrences(cover, interval);
@@ -76,7 +84,12 @@ export class LoopAllocator {
     const { levels, interval } = this.schedule;
     const [first, last] = this.recurrences.window(task.id, placer.times);
     const [earliest, latest] = [Math.max(first, placer.earliest(task)), Math.min(last, placer.latest(task))];
-    const start = Math.min(latest, Math.max(levels[task.id], earliest));
+    // A word that waits for its store has to be passed through ALUs meanwhile, so it is stored as soon as it is made.
+    const isStore =
+      task.access?.op === "store" &&
+      placer.earliest(task, "data") > -Infinity &&
+      placer.into[task.id].every(({ kind }) => kind === "data");
+    const start = Math.min(latest, isStore ? earliest : Math.max(levels[task.id], earliest));
     const later = upTo(interval + EXTRA_SLIP, (slip) => start + slip);
     const sooner = upTo(interval, (back) => start - back - 1);
     // Reading lazy loads for the task may itself narrow its window.
@@ -86,7 +99,8 @@ export class LoopAllocator {
       this.boundary.writeReadyCarried();
     const times = [...later, ...sooner].filter((time) => time >= earliest && time <= latest);
     const together = interval >= LONG_INTERVAL ? 2 : 1;
-    for (let next = 0; next < times.length; next += together)
+    const lastStep = this.log.steps + MAX_STEPS_PER_TASK;
+    for (let next = 0; next < times.length && this.log.steps < lastStep; next += together)
       if (placer.place(task, times.slice(next, next + together), finish)) return true;
     return false;
   }
@@ -127,7 +141,7 @@ export class LoopAllocator {
       actions: booked.map((action): Action => ({ ...action, time: action.time - origin })),
       test:
         cover.test && tested !== undefined
-          ? { time: tested - origin, pp: this.placer.columns[cover.test.id] }
+          ? { time: tested - origin, pp: this.placer.columns[cover.test.id] + cover.testOffset }
           : undefined,
       entry: [...this.boundary.entry],
       exit: [...this.boundary.exit],

@@ -1,8 +1,10 @@
 // Looks for the shortest initiation interval at which a loop can be scheduled, routed and encoded. The search counts
 // steps, not seconds, so the same source always gives the same result.
+
 import type { Cover, ModuloSchedule } from "../../scheduling/types.js";
 import { upTo } from "../../support/lists.js";
 import type { ConfigurationBudget } from "../budget/budget.js";
+import { ALL_LIMITS, ALU_LIMITS } from "../budget/budget.js";
 import type { AllocationContext } from "../context.js";
 import type { PlacementBias } from "../routing/task-placer.js";
 import type { BlockAllocation } from "../types.js";
@@ -25,11 +27,15 @@ export interface PipelineSearch {
 const STEPS_PER_TASK = { hot: 2500, cold: 300 };
 /** An interval gets the full effort if the next would cost a tenth of the call. */
 const HOT_WEIGHT = 0.1;
+/** Up to here, the encoder is left to fit the routes. */
+const FEW_LINES = 3;
 const MAX_ATTEMPTS = 12;
 /** Attempts that all stop short of this share of the tasks show that the interval is too short. */
 const PROMISING = 0.75;
 /** What routes, but twice fails to encode, has too many different lines, which a longer interval does not cure. */
 const MAX_OVERFLOWS = 3;
+/** Beyond both of these, loops were measured to keep about four of the five ALUs busy. */
+const [REGULAR_TEMPLATES, REGULAR_CLUSTERS, IRREGULAR_ALUS] = [6, 40, 4.1];
 /** About the price of an ALU entry, so that noise can outweigh any one good reason. */
 const NOISE = 3;
 
@@ -51,6 +57,14 @@ function biasFor(attempt: number, isVaried: boolean, retreat: number): Placement
   };
 }
 
+/** A long loop of many different templates needs idle ALUs to choose its entries from, so its bound is not worth a try. */
+function firstInterval({ cover, shortest }: PipelineSearch["covers"][number]): number {
+  const clusters = cover.tasks.flatMap((task) => task.clusters);
+  const isIrregular =
+    new Set(clusters.map(({ template }) => template)).size > REGULAR_TEMPLATES && clusters.length > REGULAR_CLUSTERS;
+  return isIrregular ? Math.max(shortest, Math.ceil(clusters.length / IRREGULAR_ALUS)) : shortest;
+}
+
 export class LoopPipeliner {
   private readonly context: AllocationContext;
   /** The attempts that have succeeded, the latest first. Loops of one kernel tend to be alike, so these come early. */
@@ -66,7 +80,7 @@ export class LoopPipeliner {
   /** Tries intervals up to `longest`, within what is left of `budget`. */
   pipeline(search: PipelineSearch, budget: ConfigurationBudget, longest: number): BlockAllocation | undefined {
     this.overflows = 0;
-    let interval = search.covers[0].shortest;
+    let interval = Math.min(firstInterval(search.covers[0]), Math.max(longest, search.covers[0].shortest));
     for (let step = 1; interval <= longest && this.overflows < MAX_OVERFLOWS; step++) {
       const found = this.tryInterval(search, budget, interval);
       if (found) return found;
@@ -87,6 +101,7 @@ export class LoopPipeliner {
     const { hot, cold } = STEPS_PER_TASK;
     const lastStep = log.steps + tasks * Math.max(cold, hot * Math.min(1, search.weight / HOT_WEIGHT));
     this.progress = 0;
+    budget.strict = interval > FEW_LINES ? ALL_LIMITS : ALU_LIMITS;
     const attempts = new Set([...this.goodAttempts.slice(0, 2), ...upTo(MAX_ATTEMPTS, (attempt) => attempt)]);
     for (const [count, attempt] of [...attempts].entries()) {
       const isHopeless = count > covers.length && interval > 2 && this.progress < PROMISING;

@@ -102,7 +102,6 @@ class NestPipeliner {
   }
 
   private pipeline({ block, search }: Candidate, longest: number): BlockAllocation | undefined {
-    this.budget.isStrict = true;
     this.budget.pressure = this.policy.pressure(block);
     return this.pipeliner.pipeline(search, this.budget, longest);
   }

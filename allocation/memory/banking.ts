@@ -1,11 +1,13 @@
 // Decides how many copies each array needs, and which copies should share a memory, so that the single ports of the
 // memories do not hold up the hot loops.
-import { blockFrequencies } from "../../cdfg/analysis/counted.js";
+
 import type { Flow } from "../../cdfg/analysis/flow.js";
+import { estimateFrequencies } from "../../cdfg/analysis/frequencies.js";
 import { countUses } from "../../cdfg/edit.js";
 import type { Block, MemoryObject, Node } from "../../cdfg/graph.js";
 import { type Access, accessesByObject } from "../../cdfg/objects.js";
 import { aluIntervalOf } from "../../cdfg/passes/loops/work.js";
+import type { StyleOf } from "../../cdfg/passes/options.js";
 import { sumOf, upTo } from "../../support/lists.js";
 import { MEMORY_COUNT } from "../../tile/parameters.js";
 import { type Subscript, sameShape } from "./subscripts.js";
@@ -40,6 +42,7 @@ export interface BankingTarget {
   /** Loops are planned for an interval so many times longer, which takes fewer copies; 0 makes none. */
   slowdown: number;
   allMemories: boolean;
+  styleOf: StyleOf;
 }
 
 /** A loop with more than these may want a memory to read them from. */
@@ -142,9 +145,13 @@ export function planCopies(
     [...arrays.keys()].map((object) => [object, [{ object, accesses: [], banks: new Map() }]]),
   );
   const served: Set<Node> = new Set();
-  const frequencies = blockFrequencies(flow);
+  const frequencies = estimateFrequencies(flow);
   const loops = flow.loops.filter(
-    ({ blocks, header }) => target.slowdown > 0 && blocks.size === 1 && (frequencies.get(header) ?? 0) >= MIN_FREQUENCY,
+    (loop) =>
+      target.slowdown > 0 &&
+      loop.blocks.size === 1 &&
+      target.styleOf(loop).spendMemory &&
+      (frequencies.get(loop.header) ?? 0) >= MIN_FREQUENCY,
   );
   for (const { header } of loops) {
     for (const [bank, shares] of banksFor(header, subscript, target).entries()) {

@@ -1,6 +1,8 @@
 // The data layout: which memory and addresses each array gets. Copies of an array become objects of their own.
+
 import { footprintOf, replacesAll, runsOnce } from "../../cdfg/analysis/footprint.js";
 import { hull } from "../../cdfg/analysis/intervals.js";
+import { distanceBetween } from "../../cdfg/analysis/linear.js";
 import { Ranges } from "../../cdfg/analysis/ranges.js";
 import { reject } from "../../cdfg/diagnostics.js";
 import { integer, rewriteNodes } from "../../cdfg/edit.js";
@@ -9,7 +11,7 @@ import { type Access, accessesByObject, hasLoad, hasStore, holdsOnlyResults, sli
 import { shapeLoops } from "../../cdfg/passes/loops/shape-loops.js";
 import { cellsTouched } from "../../cdfg/passes/memory/split-objects.js";
 import { cutObject } from "../../cdfg/passes/memory/split-words.js";
-import type { PassOptions } from "../../cdfg/passes/pipeline.js";
+import type { PassOptions } from "../../cdfg/passes/options.js";
 import { simplify } from "../../cdfg/passes/scalar/simplify.js";
 import { entryOf, sumOf } from "../../support/lists.js";
 import { grouped } from "../../support/wording.js";
@@ -28,7 +30,7 @@ export interface Region {
 /** Objects that are not in it only hold final results. */
 export type Layout = Map<MemoryObject, Region>;
 
-type LayoutOptions = Pick<PassOptions, "spendMemory" | "allMemories">;
+type LayoutOptions = Pick<PassOptions, "styleOf" | "allMemories">;
 
 /** How many times slower the loops are planned, from one attempt to the next, while their copies do not fit. */
 const SLOWDOWNS = [1, 2, 4, 0];
@@ -39,6 +41,19 @@ function arraysOf(graph: Graph): Map<MemoryObject, Access[]> {
   return new Map([...accessesByObject(graph.blocks)].filter(([, accesses]) => !holdsOnlyResults(accesses)));
 }
 
+/**
+ * How far an access lies above another of its block that is sure to be in bounds. Copies that start so far in take the
+ * same address for both, which an ALU then computes once.
+ */
+function leadOver({ node, block }: Access, subscript: (access: Node) => Subscript): number {
+  const others = block.nodes.filter(
+    (other) => other.op === "load" && other.object === node.object && !other.speculative,
+  );
+  const lead = (other: Node): number =>
+    subscript(other).ring || subscript(node).ring ? 0 : (distanceBetween(subscript(node), subscript(other)) ?? 0);
+  return others.reduce((most, other) => Math.max(most, lead(other)), 0);
+}
+
 /** A copy that is only read needs just the cells that its loads can reach. */
 function pieceOf(copy: Copy, ranges: Ranges, subscript: (access: Node) => Subscript): Piece {
   const whole = { low: 0n, high: BigInt(copy.object.length - 1) };
@@ -46,7 +61,11 @@ function pieceOf(copy: Copy, ranges: Ranges, subscript: (access: Node) => Subscr
   const { low, high } = keepsAll
     ? whole
     : copy.accesses.map((access) => cellsTouched(ranges, access, whole)).reduce(hull);
-  return { ...copy, first: Number(low), length: Number(high - low) + 1 };
+  const first = Math.min(
+    Number(high),
+    Math.max(Number(low), keepsAll ? 0 : Math.min(...copy.accesses.map((access) => leadOver(access, subscript)))),
+  );
+  return { ...copy, first, length: Number(high) - first + 1 };
 }
 
 function applyCopies(graph: Graph, placed: Placed[]): Layout {
@@ -91,20 +110,16 @@ function rejectTooLarge(arrays: MemoryObject[], tile: TileParameters): never {
   );
 }
 
-function tryPlacing(
-  graph: Graph,
-  tile: TileParameters,
-  { spendMemory, allMemories }: LayoutOptions,
-): Placed[] | Shortage {
+function tryPlacing(graph: Graph, tile: TileParameters, { styleOf, allMemories }: LayoutOptions): Placed[] | Shortage {
   const flow = shapeLoops(graph);
   const [arrays, subscript, ranges] = [arraysOf(graph), subscriptReader(graph), new Ranges(graph)];
   const attempt = (slowdown: number, isTight: boolean): Placed[] | Shortage => {
-    const pieces = planCopies(flow, arrays, subscript, { slowdown, allMemories }).map((copy) =>
+    const pieces = planCopies(flow, arrays, subscript, { slowdown, allMemories, styleOf }).map((copy) =>
       pieceOf(copy, ranges, subscript),
     );
     return placePieces(flow, pieces, subscript, tile, isTight);
   };
-  for (const slowdown of spendMemory ? SLOWDOWNS : [0]) {
+  for (const slowdown of SLOWDOWNS) {
     const placed = attempt(slowdown, false);
     if (Array.isArray(placed)) return placed;
   }

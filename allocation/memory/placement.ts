@@ -1,6 +1,7 @@
 // Puts each copy of an array in a memory: apart from those that are used at the same time, and over those that are dead.
-import { blockFrequencies } from "../../cdfg/analysis/counted.js";
+
 import type { Flow } from "../../cdfg/analysis/flow.js";
+import { estimateFrequencies } from "../../cdfg/analysis/frequencies.js";
 import type { Block, Node } from "../../cdfg/graph.js";
 import { hasStore } from "../../cdfg/objects.js";
 import { required } from "../../support/errors.js";
@@ -94,7 +95,7 @@ export function placePieces(
   tile: TileParameters,
   isTight: boolean,
 ): Placed[] | Shortage {
-  const frequencies = blockFrequencies(flow);
+  const frequencies = estimateFrequencies(flow);
   const frequencyOf = ({ accesses }: Piece): number =>
     accesses.reduce((most, { block }) => Math.max(most, frequencies.get(block) ?? 1), 0);
   const fullLoops = new Set(

@@ -1,20 +1,13 @@
 // The forms of subscript that an AGU can produce: affine, circular and bit-reversed.
-import {
-  formModulo,
-  isPowerOfTwo,
-  type LinearForm,
-  linearForm,
-  maskedSize,
-  sameTerms,
-} from "../../cdfg/analysis/linear.js";
+import type { CellForm } from "../../cdfg/analysis/dependence.js";
+import { cellForm } from "../../cdfg/analysis/dependence.js";
+import { isPowerOfTwo, linearForm, sameTerms } from "../../cdfg/analysis/linear.js";
 import type { Graph, MemoryObject, Node } from "../../cdfg/graph.js";
 import { accessesByObject, hasStore } from "../../cdfg/objects.js";
 import { entryOf } from "../../support/lists.js";
 
-export interface Subscript extends LinearForm {
-  /** The form is taken modulo this power of two, or 0. */
-  ring: number;
-  /** Then so many bits are reversed. */
+export interface Subscript extends CellForm {
+  /** So many low bits of the cell's number are reversed. */
   reverse: number;
 }
 
@@ -31,16 +24,13 @@ function reversesBits({ initial, length }: MemoryObject): boolean {
 
 /** `tables` are the objects that hold their initial values throughout. */
 function subscriptOf(access: Node, tables: Set<MemoryObject>): Subscript {
-  const form = linearForm(access.args[0]);
-  const [[term, scale] = []] = form.terms;
-  if (term && scale === 1 && form.terms.size === 1 && form.constant === 0) {
-    const ring = maskedSize(term);
-    if (ring) return { ...formModulo(term.args[0], ring), ring, reverse: 0 };
-    const table = term.op === "load" ? term.object : undefined;
-    if (table && tables.has(table) && reversesBits(table))
-      return { ...linearForm(term.args[0]), ring: table.length, reverse: Math.log2(table.length) };
-  }
-  return { ...form, ring: 0, reverse: 0 };
+  const [index] = access.args;
+  const { terms, constant } = linearForm(index);
+  const [[term, scale] = []] = terms;
+  const table = term?.op === "load" && scale === 1 && terms.size === 1 && constant === 0 ? term.object : undefined;
+  if (term && table && tables.has(table) && reversesBits(table))
+    return { ...linearForm(term.args[0]), ring: table.length, reverse: Math.log2(table.length) };
+  return { ...cellForm(index), reverse: 0 };
 }
 
 export function subscriptReader(graph: Graph): (access: Node) => Subscript {

@@ -1,6 +1,8 @@
 // Hands loops to the hardware counters and subscripts to the AGUs. What an AGU cannot produce, an ALU computes.
+
 import type { AddressPlan, Walk } from "../../cdfg/addressing.js";
 import { counterOf, exactTripsOf, tripsOf } from "../../cdfg/analysis/counted.js";
+import { mayCarry } from "../../cdfg/analysis/dependence.js";
 import type { Flow, Loop } from "../../cdfg/analysis/flow.js";
 import { emitForm, linearForm, sameTerms } from "../../cdfg/analysis/linear.js";
 import { assignCounters } from "../../cdfg/analysis/loop-counters.js";
@@ -10,24 +12,35 @@ import { type Access, isAccess, objectOf } from "../../cdfg/objects.js";
 import { preheaderOf } from "../../cdfg/passes/loops/shape-loops.js";
 import { required } from "../../support/errors.js";
 import { MEMORY_COUNT, type TileParameters } from "../../tile/parameters.js";
+import { countDown, SteppedAddresses } from "./inductions.js";
 import type { Layout, Region } from "./layout.js";
 import { type Subscript, subscriptReader } from "./subscripts.js";
 
 class WalkPlanner {
-  readonly plan: AddressPlan = { addresses: new Map(), walks: [], hardwareTrips: new Map(), exactTrips: new Map() };
+  readonly plan: AddressPlan = {
+    addresses: new Map(),
+    walks: [],
+    hardwareTrips: new Map(),
+    exactTrips: new Map(),
+    seamless: new Set(),
+  };
   private readonly flow: Flow;
   private readonly layout: Layout;
   private readonly tile: TileParameters;
   private readonly subscript: (access: Node) => Subscript;
-  private readonly spread: Set<Block>;
+  private readonly reloading: Set<Block>;
+  private readonly stepped: SteppedAddresses;
 
-  constructor(graph: Graph, flow: Flow, layout: Layout, tile: TileParameters, spread: Set<Block>) {
+  constructor(graph: Graph, flow: Flow, layout: Layout, tile: TileParameters, reloading: Set<Block>) {
     this.flow = flow;
+    this.stepped = new SteppedAddresses(flow);
     this.layout = layout;
     this.tile = tile;
-    this.spread = spread;
+    this.reloading = reloading;
     this.subscript = subscriptReader(graph);
-    const counters = assignCounters(flow, tile, (loop) => (spread.has(loop.header) ? undefined : tripsOf(flow, loop)));
+    const counters = assignCounters(flow, tile, (loop) =>
+      reloading.has(loop.header) ? undefined : tripsOf(flow, loop),
+    );
     for (const loop of flow.loops) {
       const exact = exactTripsOf(flow, loop);
       if (exact) this.plan.exactTrips.set(loop.header, exact);
@@ -37,12 +50,12 @@ class WalkPlanner {
 
   planLoop(loop: Loop, accesses: Access[]): void {
     const inside = accesses.filter(({ block }) => loop.blocks.has(block));
-    if (inside.length === 0 || (!this.spread.has(loop.header) && this.tryWalk(loop, inside))) return;
+    if (inside.length === 0 || (!this.reloading.has(loop.header) && this.tryWalk(loop, inside))) return;
     for (const child of loop.children) this.planLoop(child, inside);
   }
 
   /** Gives an access that no walk serves its address. */
-  planAccess(node: Node, nodes: Node[]): void {
+  planAccess(node: Node, block: Block, nodes: Node[]): void {
     const region = this.layout.get(objectOf(node));
     const { terms, constant } = linearForm(node.args[0]);
     const words = 2 ** this.tile.MEM_ADDR_WIDTH;
@@ -54,8 +67,31 @@ class WalkPlanner {
       this.plan.addresses.set(node, {
         kind: "indexed",
         ...region,
-        word: emitForm(emitInto(nodes, node.at), terms, constant + region.base, "u16"),
+        word:
+          this.stepped.wordFor(block, { terms, constant: constant + region.base, wraps: false }, nodes) ??
+          emitForm(emitInto(nodes, node.at), terms, constant + region.base, "u16"),
       });
+  }
+
+  /** Finds the inner loops whose last iterations may overlap the first of their next run. */
+  findSeamlessNests(): void {
+    const { flow, plan } = this;
+    for (const loop of flow.loops) {
+      const { parent, header } = loop;
+      const isCounted = (each: Loop): boolean =>
+        plan.hardwareTrips.has(each.header) && plan.exactTrips.has(each.header);
+      if (loop.blocks.size > 1 || parent?.blocks.size !== 3 || !isCounted(loop) || !isCounted(parent)) continue;
+      const accesses = header.nodes.filter(isAccess);
+      const isWalkedThrough = (node: Node): boolean => {
+        const address = plan.addresses.get(node);
+        return address?.kind !== "walk" || address.walk.root !== header;
+      };
+      const conflict = (a: Node, b: Node): boolean =>
+        a.object === b.object && (a.op === "store" || b.op === "store") && a !== b && mayCarry(flow, parent, a, b);
+      const hasLanes = header.nodes.some(({ lane }) => lane !== undefined);
+      if (!hasLanes && accesses.every((a) => isWalkedThrough(a) && !accesses.some((b) => conflict(a, b))))
+        plan.seamless.add(header);
+    }
   }
 
   private regionOf(node: Node): Region {
@@ -121,15 +157,15 @@ class WalkPlanner {
   }
 }
 
-/** Adds the address arithmetic to the graph. Loops in `spread` span several configurations, which no counter or AGU survives. */
+/** Adds the address arithmetic to the graph. Loops in `reloading` span several configurations, which no counter or AGU survives. */
 export function planAddresses(
   graph: Graph,
   flow: Flow,
   layout: Layout,
   tile: TileParameters,
-  spread: Set<Block>,
+  reloading: Set<Block>,
 ): AddressPlan {
-  const planner = new WalkPlanner(graph, flow, layout, tile, spread);
+  const planner = new WalkPlanner(graph, flow, layout, tile, reloading);
   const accesses = flow.order.flatMap((block) => block.nodes.filter(isAccess).map((node) => ({ node, block })));
   for (let memory = 0; memory < MEMORY_COUNT; memory++) {
     const own = accesses.filter(({ node }) => layout.get(objectOf(node))?.memory === memory);
@@ -139,10 +175,12 @@ export function planAddresses(
   for (const block of flow.order) {
     const nodes: Node[] = [];
     for (const node of block.nodes) {
-      if (isAccess(node) && !planner.plan.addresses.has(node)) planner.planAccess(node, nodes);
+      if (isAccess(node) && !planner.plan.addresses.has(node)) planner.planAccess(node, block, nodes);
       nodes.push(node);
     }
     block.nodes = nodes;
   }
+  planner.findSeamlessNests();
+  countDown(graph, planner.plan);
   return planner.plan;
 }

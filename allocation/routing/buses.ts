@@ -28,10 +28,12 @@ export class CycleBuses {
     fileSources: upTo(PP_COUNT, newDemand),
     memorySources: upTo(PP_COUNT, newDemand),
   };
+  private readonly busCost: number;
   private readonly log: UndoLog;
   private readonly budget: ConfigurationBudget;
 
-  constructor(log: UndoLog, budget: ConfigurationBudget) {
+  constructor(log: UndoLog, budget: ConfigurationBudget, busCost: number) {
+    this.busCost = busCost;
     this.log = log;
     this.budget = budget;
   }
@@ -49,7 +51,7 @@ export class CycleBuses {
     for (let bus = 0; bus < BUS_COUNT && lowest > 0; bus++) {
       const carried = this.sources[bus];
       if (carried !== source && (carried !== undefined || isBound)) continue;
-      let price = carried === source ? 0 : BUS_COST + this.budget.priceOfBus(bus, source);
+      let price = carried === source ? 0 : this.busCost + this.budget.priceOfBus(bus, source);
       if (price < lowest) price += this.priceAtSink(sink, bus);
       if (price < lowest) [best, lowest] = [bus, price];
     }
@@ -61,7 +63,7 @@ export class CycleBuses {
     if (selector >= BUS_COUNT) return;
     if (this.readers[selector] === 0) {
       this.log.set(this.sources, selector, source);
-      this.log.cost += BUS_COST;
+      this.log.cost += this.busCost;
     }
     this.log.set(this.readers, selector, this.readers[selector] + 1);
   }

@@ -70,6 +70,8 @@ export class Reservations {
   /** By file and index. */
   readonly registers: LiveRange[][][];
   lastCycle: number = 0;
+  /** What taking a bus for one cycle costs. Set it before the first booking. */
+  busCost: number = BUS_COST;
   private readonly booked: Action[] = [];
   private readonly cancelled: Set<Action> = new Set();
   private readonly rows: Row[] = [];
@@ -265,7 +267,7 @@ export class Reservations {
       registers: upTo(FILE_COUNT / 2, newDemand),
       ports: Array(MEMORY_COUNT).fill(false),
       lanes: Array(2 * LANE_COUNT).fill(false),
-      buses: new CycleBuses(this.log, this.budget),
+      buses: new CycleBuses(this.log, this.budget, this.busCost),
     };
     return this.rows[index];
   }

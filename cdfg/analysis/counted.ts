@@ -4,9 +4,6 @@ import { required } from "../../support/errors.js";
 import { type Block, type Edge, edgesOf, type Node } from "../graph.js";
 import { exitsOf, type Flow, type Loop } from "./flow.js";
 
-/** What we guess for a loop whose trip count is unknown. */
-const TYPICAL_TRIPS = 32;
-
 export function backEdgeOf(loop: Loop): Edge {
   return required(
     edgesOf(loop.latches[0]).find(({ to }) => to === loop.header),
@@ -50,22 +47,6 @@ export function exactTripsOf(flow: Flow, loop: Loop): number | undefined {
   return exitsOf(loop).length === 1 ? tripsOf(flow, loop) : undefined;
 }
 
-function likelyTrips(flow: Flow, loop: Loop): number {
-  const limit = counterOf(flow, loop)?.limit ?? Infinity;
-  return tripsOf(flow, loop) ?? (limit < 0xffff ? limit + 1 : TYPICAL_TRIPS);
-}
-
 export function runsEveryIteration(flow: Flow, block: Block, loop: Loop): boolean {
   return loop.latches.every((latch) => flow.dominates(block, latch));
-}
-
-/** An estimate of how often each block runs. */
-export function blockFrequencies(flow: Flow): Map<Block, number> {
-  const trips = new Map(flow.loops.map((loop) => [loop, likelyTrips(flow, loop)]));
-  const frequencyOf = (block: Block): number => {
-    const loops = flow.loopsAround(block);
-    const share = loops.length === 0 || runsEveryIteration(flow, block, loops[0]) ? 1 : 0.5;
-    return loops.reduce((product, loop) => product * (trips.get(loop) ?? 1), share);
-  };
-  return new Map(flow.order.map((block) => [block, frequencyOf(block)]));
 }

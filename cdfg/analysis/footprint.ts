@@ -15,14 +15,20 @@ export interface Touch {
 
 const MAX_TOUCHES = 50_000;
 
-function isPredictable(flow: Flow, nest: Loop, { node, block }: Access): boolean {
+/** `tripsOf` says how many iterations of a loop are listed. */
+function isPredictable(
+  flow: Flow,
+  nest: Loop,
+  { node, block }: Access,
+  tripsOf: (loop: Loop) => number | undefined,
+): boolean {
   const around = flow.loopsAround(block);
   const loops = around.slice(0, around.indexOf(nest) + 1);
   const counters = loops.map((loop) => counterOf(flow, loop));
   const always = loops.every((loop, level) =>
     runsEveryIteration(flow, level === 0 ? block : loops[level - 1].header, loop),
   );
-  const runs = loops.reduce((product, loop) => product * (exactTripsOf(flow, loop) ?? Infinity), 1);
+  const runs = loops.reduce((product, loop) => product * (tripsOf(loop) ?? Infinity), 1);
   return (
     always && runs <= MAX_TOUCHES && [...linearForm(node.args[0]).terms.keys()].every((term) => counters.includes(term))
   );
@@ -30,7 +36,23 @@ function isPredictable(flow: Flow, nest: Loop, { node, block }: Access): boolean
 
 /** `accesses` must all lie in `nest`. Undefined when the cells depend on data. */
 export function footprintOf(flow: Flow, nest: Loop, accesses: Access[]): Touch[] | undefined {
-  if (!accesses.every((access) => isPredictable(flow, nest, access))) return undefined;
+  return listTouches(flow, nest, accesses, (loop) => exactTripsOf(flow, loop));
+}
+
+/** What one iteration of a loop touches, if all its iterations touch the same. */
+export function iterationFootprint(flow: Flow, nest: Loop, accesses: Access[]): Touch[] | undefined {
+  const counter = counterOf(flow, nest);
+  if (counter && accesses.some(({ node }) => linearForm(node.args[0]).terms.has(counter))) return undefined;
+  return listTouches(flow, nest, accesses, (loop) => (loop === nest ? 1 : exactTripsOf(flow, loop)));
+}
+
+function listTouches(
+  flow: Flow,
+  nest: Loop,
+  accesses: Access[],
+  tripsOf: (loop: Loop) => number | undefined,
+): Touch[] | undefined {
+  if (!accesses.every((access) => isPredictable(flow, nest, access, tripsOf))) return undefined;
   const touches: Touch[] = [];
   const counts: Map<Node | undefined, number> = new Map();
   let iteration = 0;
@@ -50,7 +72,7 @@ export function footprintOf(flow: Flow, nest: Loop, accesses: Access[]): Touch[]
           });
       });
     });
-    const [counter, trips] = [counterOf(flow, loop), exactTripsOf(flow, loop) ?? 0];
+    const [counter, trips] = [counterOf(flow, loop), tripsOf(loop) ?? 0];
     return () => {
       for (let count = 0; count < trips; count++, iteration++) {
         counts.set(counter, count);

@@ -1,7 +1,8 @@
 // Integer values as `constant + sum of coefficient * term`, which is how subscripts are compared and become AGU steps.
+
 import type { Emitter } from "../edit.js";
 import { constant, type Node, type ValueType } from "../graph.js";
-import { bitsOf } from "../types.js";
+import { bitsOf, maxOf, minOf } from "../types.js";
 
 /** Equal to its node modulo 2^bits, where `bits` is what `linearForm` was given. */
 export interface LinearForm {
@@ -83,6 +84,19 @@ export function emitForm(emit: Emitter, terms: Map<Node, number>, offset: number
   return scaled.reduce((sum, term) => emit("add", type, sum, term));
 }
 
+/** The values that a form can take, going by the limits of counters and the types of the other terms. */
+export function boundsOf({ constant, terms }: LinearForm): { low: number; high: number } {
+  const bounds = { low: constant, high: constant };
+  for (const [{ limit, type }, scale] of terms) {
+    const ends = (limit === undefined ? [Number(minOf(type)), Number(maxOf(type))] : [0, limit]).map(
+      (end) => end * scale,
+    );
+    bounds.low += Math.min(...ends);
+    bounds.high += Math.max(...ends);
+  }
+  return bounds;
+}
+
 export function isPowerOfTwo(value: number): boolean {
   return value >= 1 && Number.isInteger(Math.log2(value));
 }
@@ -91,6 +105,13 @@ export function isPowerOfTwo(value: number): boolean {
 export function maskedSize({ op, args }: Node): number {
   const size = op === "and" ? Number(args[1].value) + 1 : 0;
   return isPowerOfTwo(size) && size >= 2 && size <= 0x8000 ? size : 0;
+}
+
+/** For a division, remainder, right shift or mask by a constant: the divisor that it stands for, else 0. */
+export function constantDivisor(node: Node): number {
+  const operand = Number(node.args[1]?.value);
+  if (node.op === "shr") return operand >= 1 && operand < 16 ? 2 ** operand : 0;
+  return (node.op === "div" || node.op === "rem") && operand >= 2 && operand <= 0x8000 ? operand : maskedSize(node);
 }
 
 /** Modulo `size`, the masks inside a subscript that keep at least as many bits change nothing. */
@@ -103,4 +124,15 @@ export function formModulo(node: Node, size: number, depth: number = 0): LinearF
     addForm(form, formModulo(term.args[0], size, depth + 1), scale);
   }
   return form;
+}
+
+export function gcd(a: number, b: number): number {
+  return b === 0 ? Math.abs(a) : gcd(b, a % b);
+}
+
+/** The sum of the form's terms may lie outside 32 bits, and only then wrap into the object. */
+export function mayWrap({ terms, constant, wraps }: LinearForm): boolean {
+  const most = ({ type, limit }: Node): number => limit ?? 2 ** bitsOf(type);
+  const reach = [...terms].reduce((sum, [term, scale]) => sum + Math.abs(scale) * most(term), Math.abs(constant));
+  return wraps && reach >= 2 ** 31;
 }

@@ -1,5 +1,7 @@
 // Range analysis: an interval for every integer value, sharpened by the branches that lead to it.
+
 import { type Block, type Edge, type Graph, isStatic, type MemoryObject, type Node } from "../graph.js";
+import { accumulatorRange } from "./accumulators.js";
 import { Flow } from "./flow.js";
 import { exactRange, hull, meet, type Range, rangeOfType, span, within } from "./intervals.js";
 
@@ -36,7 +38,7 @@ function widen(old: Range, now: Range, thresholds: bigint[]): Range {
 export class Ranges {
   private readonly known: Map<Node | MemoryObject, Range> = new Map();
   private readonly facts: Map<Block, Facts | undefined> = new Map();
-  private readonly flow: Flow;
+  readonly flow: Flow;
   private readonly useBranches: boolean;
   private readonly thresholds: bigint[];
   private readonly divided: Set<MemoryObject | undefined>;
@@ -152,11 +154,19 @@ export class Ranges {
       for (const [index, param] of block.params.entries()) {
         if (param.type === "real") continue;
         const range = this.merged(block, index);
-        if (narrowing) this.known.set(param, meet(this.of(param), range));
+        if (narrowing) this.known.set(param, meet(meet(this.of(param), range), this.asSum(param, block) ?? range));
         else this.grow(param, range, rangeOfType(param.type));
       }
       for (const node of block.nodes) if (node.type !== "real") this.visit(node, block);
     }
+  }
+
+  /** Only sound once the ranges of the terms are. */
+  private asSum(param: Node, block: Block): Range | undefined {
+    const loop = this.flow.loopOf.get(block);
+    return loop?.header === block && param.limit === undefined
+      ? accumulatorRange(this.flow, loop, param, (node) => this.of(node))
+      : undefined;
   }
 
   private merged(block: Block, index: number): Range {

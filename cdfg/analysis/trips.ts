@@ -1,12 +1,13 @@
 // Works out how often a loop runs from the test in its latch.
+
 import { type Emitter, integer } from "../edit.js";
 import { evaluate } from "../evaluate.js";
 import { type Block, type Edge, hasEffect, type Node, type Value } from "../graph.js";
-import { bitsOf, wrap } from "../types.js";
+import { bitsOf, isSigned, wrap } from "../types.js";
 import { backEdgeOf } from "./counted.js";
 import { type Flow, type Loop, nodesIn } from "./flow.js";
 import { addRanges, type Range, rangeOfType, span, within } from "./intervals.js";
-import { addForm, distanceBetween, emitForm, type LinearForm, linearForm, subtractForms } from "./linear.js";
+import { addForm, boundsOf, distanceBetween, emitForm, type LinearForm, linearForm, subtractForms } from "./linear.js";
 
 /** The condition under which an edge is taken. */
 interface Test {
@@ -150,6 +151,37 @@ function isGuarded(flow: Flow, loop: Loop, op: Test["op"], sides: [Side, Side]):
   return false;
 }
 
+/** How far the moving side of a test is from the bound on the first iteration, where the two are small enough to tell. */
+function firstGap(op: Test["op"], sides: [Side, Side]): { low: number; high: number } | undefined {
+  const closing = sides[0].step - sides[1].step;
+  const staysSmall = ({ node, first, bits }: Side): boolean => {
+    const { low, high } = boundsOf(first);
+    const isExact = node.op !== "const" || BigInt(low) === node.value;
+    return bits === 32 && isExact && low >= (isSigned(node.type) ? -MAX_OFFSET : 0) && high <= MAX_OFFSET;
+  };
+  const isRising = sides.every(({ node, step }) => step >= 0 || isSigned(node.type));
+  const isWide = sides.every(({ node, step }) => step === 0 || bitsOf(node.type) === 32);
+  if (
+    (op !== "lt" && op !== "le") ||
+    closing <= 0 ||
+    closing > MAX_STEP ||
+    !isRising ||
+    !isWide ||
+    !sides.every(staysSmall)
+  )
+    return undefined;
+  const { low, high } = boundsOf(subtractForms(sides[1].first, sides[0].first));
+  return op === "le" ? { low: low + 1, high: high + 1 } : { low, high };
+}
+
+/** The most iterations that the loop's own test allows, as when its bound is a byte or the counter of an outer loop. */
+export function tripsAllowedByTest(flow: Flow, loop: Loop, steps: Map<Node, number>): number {
+  const test = latchTest(loop);
+  const sides = test && sidesOf(flow, loop, steps, test);
+  const gap = sides && firstGap(test.op, sides);
+  return gap ? 1 + Math.max(0, Math.ceil(gap.high / (sides[0].step - sides[1].step))) : Infinity;
+}
+
 /** The trip count as one word, for a loop that is known to run fewer than 2^16 times. */
 export function runTimeTrips(flow: Flow, loop: Loop, steps: Map<Node, number>, emit: Emitter): Node | undefined {
   const test = latchTest(loop);
@@ -162,7 +194,10 @@ export function runTimeTrips(flow: Flow, loop: Loop, steps: Map<Node, number>, e
   const closing = sides[0].step - sides[1].step;
   const stride = Math.abs(closing);
   if (stride > (bitsOf(moving[0].node.type) < 32 ? 1 : MAX_STEP)) return undefined;
-  if (test.op !== "ne" && (closing < 0 || !isGuarded(flow, loop, test.op, sides))) return undefined;
+  // The formula takes for granted that the test would have let the first iteration run.
+  const startsInside = (): boolean =>
+    (firstGap(test.op, sides)?.low ?? -Infinity) > -closing || isGuarded(flow, loop, test.op, sides);
+  if (test.op !== "ne" && (closing < 0 || !startsInside())) return undefined;
   const gap =
     closing > 0 ? subtractForms(sides[1].first, sides[0].first) : subtractForms(sides[0].first, sides[1].first);
   const rounding = test.op === "lt" ? stride - 1 : test.op === "le" ? stride : 0;

@@ -1,5 +1,6 @@
 // Brings a graph to the form in which formats are chosen: scalars are values, constant expressions are folded or
 // tabulated, and the stages of a transform are apart. The mapper's own passes follow later.
+
 import { copyGraph, countUses, replaceUses, rewriteNodes, usesIn } from "../edit.js";
 import { constant, type Graph, type Node } from "../graph.js";
 import { expandPowers } from "../maths/functions.js";
@@ -7,10 +8,12 @@ import { initialCell, markOrigins, objectOf } from "../objects.js";
 import { countLoops } from "../passes/loops/counters.js";
 import { rotateLoops } from "../passes/loops/rotate-loops.js";
 import { shapeLoops } from "../passes/loops/shape-loops.js";
-import { type UnrollOptions, unrollLoops } from "../passes/loops/unroll.js";
+import { unrollLoops } from "../passes/loops/unroll.js";
 import { forwardMemory } from "../passes/memory/forward-memory.js";
 import { presetTables } from "../passes/memory/preset-tables.js";
 import { tabulate } from "../passes/memory/tabulate.js";
+import type { LoopStyle } from "../passes/options.js";
+import { PLAIN_LOOPS } from "../passes/options.js";
 import { foldRanges } from "../passes/scalar/fold-ranges.js";
 import { ifConvert } from "../passes/scalar/if-convert.js";
 import { promote } from "../passes/scalar/promote.js";
@@ -31,7 +34,8 @@ const PASSES: ((graph: Graph) => boolean)[] = [
 const MAX_ROUNDS = 100;
 
 /** A copy of `source` after the passes that make reals constant. */
-export function foldReals(source: Graph, unrolling: Pick<UnrollOptions, "budget" | "keepsCalls">): Graph {
+export function foldReals(source: Graph, { budget, keepsCalls }: { budget: number; keepsCalls?: boolean }): Graph {
+  const style: LoopStyle = { ...PLAIN_LOOPS, unrollBudget: budget, restructure: true, pingPong: true };
   const graph = copyGraph(source);
   const run = (pass: (graph: Graph) => boolean): boolean => {
     const changed = pass(graph);
@@ -42,7 +46,7 @@ export function foldReals(source: Graph, unrolling: Pick<UnrollOptions, "budget"
   simplify(graph);
   for (let round = 0; round < MAX_ROUNDS; round++) {
     if (PASSES.filter(run).length > 0) continue;
-    if (!run(() => unrollLoops(graph, { ...unrolling, stages: true, beforeInterchange: true }))) break;
+    if (!run(() => unrollLoops(graph, { styleOf: () => style, keepsCalls, beforeInterchange: true }))) break;
   }
   simplify(graph);
   return graph;

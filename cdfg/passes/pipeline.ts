@@ -1,72 +1,70 @@
 // The order of the passes, from the frontend's graph to one whose objects hold single words.
 
-import { sumOf } from "../../support/lists.js";
-import { grouped } from "../../support/wording.js";
 import { MEMORY_COUNT } from "../../tile/parameters.js";
-import { type Diagnostic, reject } from "../diagnostics.js";
+import { Flow } from "../analysis/flow.js";
+import type { Diagnostic } from "../diagnostics.js";
 import { usesIn } from "../edit.js";
 import type { Graph, MemoryObject, Node } from "../graph.js";
 import { markOrigins } from "../objects.js";
 import { expandDivisions } from "./arithmetic/divide.js";
 import { toFixedPoint } from "./arithmetic/fixed-point.js";
 import { countLoops } from "./loops/counters.js";
+import { distributeLoops } from "./loops/distribute/distribute.js";
+import { separateFeedingStores } from "./loops/distribute/feeding-stores.js";
+import { fuseLoops } from "./loops/fuse.js";
 import { hoistInvariants } from "./loops/hoist.js";
+import { removeIdleLoops } from "./loops/idle-loops.js";
 import { jamPasses } from "./loops/jam.js";
+import { jamSums } from "./loops/jam-sums.js";
+import { unrollPhases } from "./loops/phases.js";
 import { reshapeNests } from "./loops/reshape-nests.js";
 import { countRings } from "./loops/rings.js";
 import { rotateLoops } from "./loops/rotate-loops.js";
 import { replaceScalars } from "./loops/scalar-replace.js";
-import { stripMineReductions } from "./loops/strip-mine.js";
+import { unrollSearches } from "./loops/searches.js";
+import { sinkLoads } from "./loops/sink-loads.js";
 import { unrollLoops } from "./loops/unroll.js";
+import { unswitchGuards } from "./loops/unswitch.js";
 import { widenLoops } from "./loops/widen.js";
 import { forwardMemory } from "./memory/forward-memory.js";
+import { interleaveLongArrays } from "./memory/interleave.js";
+import { gatherPermutations } from "./memory/permutations.js";
 import { pingPong } from "./memory/ping-pong.js";
 import { presetTables } from "./memory/preset-tables.js";
 import { splitObjects } from "./memory/split-objects.js";
 import { splitWideCells } from "./memory/split-words.js";
 import { tabulate } from "./memory/tabulate.js";
 import { thinTables } from "./memory/thin-tables.js";
-import { cleanFlow } from "./scalar/clean-flow.js";
+import type { PassOptions } from "./options.js";
+import type { Pass } from "./runner.js";
+import { PassRunner } from "./runner.js";
 import { foldRanges } from "./scalar/fold-ranges.js";
 import { ifConvert } from "./scalar/if-convert.js";
 import { promote } from "./scalar/promote.js";
-import { simplify } from "./scalar/simplify.js";
+import { unwindCircularLines } from "./windows/circular-lines.js";
+import { padSums } from "./windows/pad-sums.js";
+import { slideShiftedLines } from "./windows/shifted-lines.js";
 
-export interface PassOptions {
-  /** The most work, in ALUs, that a loop may be unrolled into. */
-  unrollBudget: number;
-  /** Unroll stages, reshape nests and fill idle ALUs with further iterations. */
-  restructure: boolean;
-  /** Spend memory on tables and second copies of arrays. */
-  spendMemory: boolean;
-  /** Plan for all ten memories, keeping none for scalars and spills. */
-  allMemories: boolean;
-  memoryWords: number;
-  /** Called after each pass that changed something, to verify or dump the graph. */
-  observe?: (pass: string, graph: Graph) => void;
+export interface PassResults {
+  notes: Diagnostic[];
+  /** The work of the largest loop that was unrolled by choice. Any budget from there up gives the same graph. */
+  largestUnrolled: number;
+  /** The names of the passes that changed the graph. */
+  ran: ReadonlySet<string>;
 }
 
-type Pass = (graph: Graph) => boolean;
-
-/** Each pass only improves the graph, so stopping early is safe. */
-const MAX_ROUNDS = 200;
-/** Mapping a graph this large takes a minute or two. */
-const MAX_OPERATIONS = 60_000;
-const MAX_BLOCKS = 10_000;
-
-function checkSize({ blocks, at }: Graph): void {
-  const check = (count: number, most: number, what: string): void => {
-    if (count <= most) return;
-    const help = "turn repeated code into loops, or divide it between several kernels";
-    reject(`the kernel has ${grouped(count)} ${what}, but at most ${grouped(most)} can be mapped`, at, help);
-  };
-  check(blocks.length, MAX_BLOCKS, "basic blocks");
-  check(
-    sumOf(blocks, ({ nodes }) => nodes.length),
-    MAX_OPERATIONS,
-    "operations",
-  );
-}
+/** These only ever improve a graph, and each may give the others more to do. */
+const CLEAN_UP = {
+  promote,
+  presetTables,
+  forwardMemory,
+  ifConvert,
+  rotateLoops,
+  countLoops,
+  foldRanges,
+  thinTables,
+  removeIdleLoops,
+};
 
 function usesReals({ objects, blocks }: Graph): boolean {
   const isReal = ({ type }: Node): boolean => type === "real";
@@ -76,88 +74,76 @@ function usesReals({ objects, blocks }: Graph): boolean {
   );
 }
 
-class Pipeline {
-  private readonly graph: Graph;
-  private readonly options: PassOptions;
-  /** The passes that have found nothing to do since the graph last changed. */
-  private readonly quiet: Set<unknown> = new Set();
-
-  constructor(graph: Graph, options: PassOptions) {
-    this.graph = graph;
-    this.options = options;
-  }
-
-  run(name: string, pass: (graph: Graph) => unknown): boolean {
-    const { graph, options } = this;
-    if (this.quiet.has(pass)) return false;
-    const blocks = graph.blocks.length;
-    const changed = pass(graph) !== false;
-    if (changed) {
-      this.quiet.clear();
-      options.observe?.(name, graph);
-      simplify(graph);
-      options.observe?.("simplify", graph);
-      checkSize(graph);
-    } else {
-      this.quiet.add(pass);
-      // Merely looking at the loops may have added empty blocks.
-      if (graph.blocks.length !== blocks) cleanFlow(graph);
-    }
-    return changed;
-  }
-
-  /** Repeats each pass until it is done, and all of them until none changes anything. */
-  settle(passes: Record<string, Pass>): void {
-    const list = Object.entries(passes);
-    let [index, quiet, rounds] = [0, 0, 0];
-    while (quiet < list.length && rounds < MAX_ROUNDS) {
-      if (this.run(...list[index])) {
-        quiet = 0;
-        rounds++;
-      } else {
-        quiet++;
-        index = (index + 1) % list.length;
-      }
-    }
-  }
-}
-
-export function optimise(graph: Graph, options: PassOptions): Diagnostic[] {
-  const pipeline = new Pipeline(graph, options);
-  const { unrollBudget: budget, restructure, spendMemory, memoryWords } = options;
-  const basic = { promote, presetTables, forwardMemory, ifConvert, rotateLoops, countLoops, foldRanges, thinTables };
+export function optimise(graph: Graph, options: PassOptions): PassResults {
+  const passes = new PassRunner(graph, options);
+  const { styleOf, memoryWords, allMemories, distribution } = options;
+  const results: PassResults = { notes: [], largestUnrolled: 0, ran: passes.ran };
+  const onUnroll = (work: number): void => {
+    results.largestUnrolled = Math.max(results.largestUnrolled, work);
+  };
+  /** The arrays that ping-pong has made, which are only split into banks by `jam`. */
   const versions: Set<MemoryObject> = new Set();
   const split: Pass = () => splitObjects(graph, versions);
+  const shiftedLines: Pass = () => slideShiftedLines(graph, styleOf, memoryWords);
   // What one unrolling makes constant decides about the next.
-  const unrollWith = (passes: Record<string, Pass>, beforeInterchange: boolean): void => {
-    do pipeline.settle(passes);
-    while (pipeline.run("unroll", () => unrollLoops(graph, { budget, stages: restructure, beforeInterchange })));
+  const unrollWith = (others: Record<string, Pass>, beforeInterchange: boolean): void => {
+    do passes.settle(others);
+    while (passes.run("unroll", () => unrollLoops(graph, { styleOf, beforeInterchange, onUnroll })));
   };
-  const notes: Diagnostic[] = [];
+  const thenCleanUp = (name: string, pass: Pass): void => {
+    while (passes.run(name, pass)) passes.settle({ ...CLEAN_UP, split });
+  };
 
+  // Bring the loops to one form, and unroll what is short.
   markOrigins(graph);
-  pipeline.run("promote", promote);
-  unrollWith({ ...basic, tabulate: () => tabulate(graph, 0) }, restructure);
-  pipeline.run("fixed point", () => usesReals(graph) && notes.push(...toFixedPoint(graph)));
-  if (spendMemory) pipeline.run("tabulate", () => tabulate(graph, memoryWords));
-  pipeline.settle({ split, ...basic });
-  if (pipeline.run("divide", expandDivisions)) pipeline.settle({ foldRanges, countRings, countLoops });
-  if (restructure) {
-    if (spendMemory) pipeline.run("ping-pong", () => pingPong(graph, versions));
-    if (options.allMemories) pipeline.run("jam", () => jamPasses(graph, versions));
-    pipeline.settle({ reshapeNests, countLoops });
-  }
-  unrollWith({ ...basic, countRings, replaceScalars, split }, false);
-  pipeline.run("hoist", hoistInvariants);
-  if (
-    restructure &&
-    pipeline.run("widen", () => widenLoops(graph, memoryWords, MEMORY_COUNT - (options.allMemories ? 0 : 1)))
-  )
-    pipeline.settle({ ...basic, split });
-  if (restructure && spendMemory) pipeline.settle({ stripMineReductions });
-  // Counting a loop's trips may have brought in a division.
-  pipeline.run("divide", expandDivisions);
-  while (pipeline.run("split", split));
-  pipeline.run("split wide cells", splitWideCells);
-  return notes;
+  passes.run("promote", promote);
+  unrollWith(
+    {
+      shiftedLines,
+      ...CLEAN_UP,
+      tabulate: () => tabulate(graph, 0),
+      searches: () => unrollSearches(graph, styleOf),
+      circularLines: () => unwindCircularLines(graph, styleOf, memoryWords),
+      phases: () => unrollPhases(graph, styleOf),
+      hoistArithmetic: () => hoistInvariants(graph, false),
+      unswitch: () => unswitchGuards(graph, styleOf),
+    },
+    true,
+  );
+
+  // Leave only integers, and arrays of one type.
+  passes.run("fixed point", () => usesReals(graph) && results.notes.push(...toFixedPoint(graph)));
+  if (new Flow(graph).loops.some((loop) => styleOf(loop).spendMemory))
+    passes.run("tabulate", () => tabulate(graph, memoryWords));
+  passes.settle({ shiftedLines, split, ...CLEAN_UP });
+
+  // Give sums a fixed length, and passes over arrays a shape that keeps the memories busy.
+  thenCleanUp("circularLines", () => unwindCircularLines(graph, styleOf, memoryWords));
+  thenCleanUp("feedingStores", () => separateFeedingStores(graph, styleOf, memoryWords));
+  thenCleanUp("padSums", () => padSums(graph, styleOf, memoryWords));
+  thenCleanUp("permutations", () => gatherPermutations(graph, styleOf));
+  thenCleanUp("divide", expandDivisions);
+  passes.settle({ countRings, countLoops });
+  passes.run("sinkLoads", () => sinkLoads(graph, styleOf));
+  thenCleanUp("interleave", () => interleaveLongArrays(graph, styleOf, memoryWords));
+  passes.run("ping-pong", () => pingPong(graph, versions, styleOf));
+  if (allMemories) passes.run("jam", () => jamPasses(graph, versions));
+  passes.settle({ reshapeNests: () => reshapeNests(graph, styleOf), countLoops });
+  unrollWith({ ...CLEAN_UP, countRings, replaceScalars, split, fuse: () => fuseLoops(graph, styleOf) }, false);
+  passes.settle({ conditionalStores: () => ifConvert(graph, memoryWords), ...CLEAN_UP });
+
+  // Make each loop as large as the tile, no more and no less.
+  if (passes.run("distribute", () => distributeLoops(graph, distribution, memoryWords)))
+    passes.settle({ ...CLEAN_UP, split });
+  passes.run("hoist", hoistInvariants);
+  thenCleanUp("jamSums", () => jamSums(graph, styleOf, memoryWords));
+  if (passes.run("widen", () => widenLoops(graph, styleOf, MEMORY_COUNT - (allMemories ? 0 : 1))))
+    passes.settle({ ...CLEAN_UP, split });
+
+  // Leave only what the tile has. Counting a loop's trips may have brought in a division.
+  while (passes.run("divide", expandDivisions));
+  passes.run("hoistArithmetic", () => hoistInvariants(graph, false));
+  while (passes.run("split", split));
+  passes.run("split wide cells", splitWideCells);
+  return results;
 }

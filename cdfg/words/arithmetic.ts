@@ -100,9 +100,46 @@ function lowerSum(lowering: Lowering, node: Node, count: number): Node[] {
   return lowering.sums.words(all, count);
 }
 
+/**
+ * One word of `sum >> shift`, for a sum of two words' size. With every term scaled up, that word is bits 30..15, which
+ * saves shifting it out of two. That is free for a product by a small constant, and else takes a link for each term.
+ */
+function shiftByScaling(lowering: Lowering, sum: Node, shift: number): Node | undefined {
+  const { build, tile } = lowering;
+  const isGathered = ["add", "sub", "mul"].includes(sum.op) && lowering.usesOf(sum) === 1 && bitsOf(sum.type) >= 32;
+  if (shift < 1 || shift > 14 || !isGathered || wordsFor(lowering.rangeOf(sum)) !== 2 || !tile.wideMode)
+    return undefined;
+  const shape = termsOf(
+    { ...lowering, wordsOf: (node) => ({ words: [node], range: lowering.rangeOf(node) }) },
+    sum,
+    1,
+    2,
+  );
+  const isConstant = ({ range }: Multiword): boolean => range.low === range.high;
+  const scale = 1n << BigInt(15 - shift);
+  const isScalable = ({ factors }: Term): boolean =>
+    factors.every(({ range }) => wordsFor(range) === 1) &&
+    (factors.length === 1 ||
+      factors.some((factor) => isConstant(factor) && wordsFor(span([factor.range.low * scale])) === 1));
+  const words = shape.filter(({ factors }) => factors.length === 1 && !isConstant(factors[0])).length;
+  if (!shape.every(isScalable) || words > 2) return undefined;
+  const terms = termsOf(lowering, sum, 1, 2).map(({ sign, factors }): Term => {
+    const [first, second] = factors.length === 2 && isConstant(factors[0]) ? factors.toReversed() : factors;
+    const product = (second?.range.low ?? 1n) * scale;
+    const isSmall = !second && isConstant(first) && wordsFor(span([first.range.low * scale])) === 1;
+    return {
+      sign,
+      factors: isSmall ? [constantWords(build, first.range.low * scale)] : [first, constantWords(build, product)],
+    };
+  });
+  return lowering.sums.q15Part(terms, words === 2 && terms.length === 2 && terms[0].sign === 1);
+}
+
 function lowerShift(lowering: Lowering, node: Node, count: number): Node[] {
   const left = node.op === "shl";
   const { low, high } = shiftCounts(lowering.rangeOf(node.args[1]), node.type);
+  const scaled = !left && low === high && count === 1 ? shiftByScaling(lowering, node.args[0], Number(low)) : undefined;
+  if (scaled) return [scaled];
   const value = lowering.wordsOf(node.args[0]);
   if (low === high) return shiftByConstant(lowering.build, value, Number(left ? -low : low), count);
   return shiftByVariable(lowering.build, value, left, lowering.wordsOf(node.args[1]).words[0], high, count);

@@ -4,8 +4,8 @@
 import { required } from "../../support/errors.js";
 import { entryOf, upTo } from "../../support/lists.js";
 import type { Address, AddressPlan, Walk } from "../addressing.js";
-import { blockFrequencies } from "../analysis/counted.js";
 import { Flow, nodesIn } from "../analysis/flow.js";
+import type { Frequencies } from "../analysis/frequencies.js";
 import { type Range, rangeOfType, within } from "../analysis/intervals.js";
 import { Ranges } from "../analysis/ranges.js";
 import { reject } from "../diagnostics.js";
@@ -63,7 +63,7 @@ class GraphLowering implements Lowering {
     this.demand = demandOf(this.flow, this.ranges, this.roots(), (load) => this.addressWord(load));
   }
 
-  lower(graph: Graph): WordProgram {
+  lower(graph: Graph, frequencies: Frequencies): WordProgram {
     for (const block of this.flow.order) this.declare(block);
     for (const block of this.flow.order) this.lowerBlock(block);
     const words: Graph = { ...graph, blocks: [...this.blocks.values()], objects: [...this.objects.values()].flat() };
@@ -82,9 +82,10 @@ class GraphLowering implements Lowering {
         ...new Set([...addresses.values()].flatMap((address) => (address.kind === "walk" ? [address.walk] : []))),
       ],
       hardwareTrips: rekey(this.plan.hardwareTrips),
+      seamless: new Set([...this.plan.seamless].map((header) => this.blockFor(header))),
       exactTrips: rekey(this.plan.exactTrips),
       orderings: rekey(this.flow.order.map((block): [Block, Ordering[]] => [block, this.orderings(block, flow)])),
-      frequencies: rekey(blockFrequencies(this.flow)),
+      frequencies: rekey(this.flow.order.map((block): [Block, number] => [block, frequencies.get(block) ?? 0])),
       sources: rekey(this.flow.order.map((block): [Block, Block] => [block, block])),
     };
   }
@@ -289,8 +290,8 @@ class GraphLowering implements Lowering {
 }
 
 /** Every loop must have the shape that `shapeLoops` gives it. */
-export function lowerToWords(graph: Graph, plan: AddressPlan, tile: LevelTwo): WordProgram {
-  const program = new GraphLowering(graph, plan, tile).lower(graph);
+export function lowerToWords(graph: Graph, plan: AddressPlan, frequencies: Frequencies, tile: LevelTwo): WordProgram {
+  const program = new GraphLowering(graph, plan, tile).lower(graph, frequencies);
   const wide = tile.wideMode ? undefined : nodesIn(program.graph.blocks).find(({ op }) => op.startsWith("out.wide."));
   if (wide)
     reject(

@@ -1,8 +1,8 @@
 // The order that the accesses to memories and lanes in a block must keep, also from one iteration to the next.
+
 import { counterOf } from "../analysis/counted.js";
-import { carriedDistance, type Iterations, mayAlias } from "../analysis/dependence.js";
+import { carriedDistance, cellForm, type Iterations, mayAlias } from "../analysis/dependence.js";
 import type { Flow } from "../analysis/flow.js";
-import { linearForm } from "../analysis/linear.js";
 import { reachableBlocks } from "../block-order.js";
 import { type Block, edgesOf, type Node } from "../graph.js";
 import { accessesByObject, hasStore } from "../objects.js";
@@ -27,7 +27,7 @@ function memoryOrderings(flow: Flow, block: Block): Ordering[] {
   const iterations = iterationsOf(flow, block);
   const orderings: Ordering[] = [];
   for (const accesses of [...accessesByObject([block]).values()].filter(hasStore)) {
-    const forms = accesses.map(({ node }) => linearForm(node.args[0]));
+    const forms = accesses.map(({ node }) => cellForm(node.args[0]));
     for (const [i, { node: from }] of accesses.entries()) {
       for (const [j, { node: to }] of accesses.entries()) {
         if (i === j || (from.op === "load" && to.op === "load")) continue;

@@ -1,4 +1,5 @@
 // Integer sums of products, modulo a whole number of words. The terms' words are added up column by column, as on paper.
+
 import { upTo } from "../../support/lists.js";
 import {
   addRanges,
@@ -11,7 +12,7 @@ import {
   within,
 } from "../analysis/intervals.js";
 import type { Node } from "../graph.js";
-import type { Extension } from "../word-operations.js";
+import type { Extension, WordOperation } from "../word-operations.js";
 import type { WordBuilder } from "./builder.js";
 import { direction, emitChain, intoChains, type Sign } from "./chains.js";
 import { type Multiword, wordsFor } from "./multiword.js";
@@ -38,6 +39,9 @@ type Single = { kind: "single"; sign: Sign } & Digit;
 type Product = { kind: "product"; sign: Sign; x: Digit; y: Digit };
 type Pair = { kind: "pair"; sign: Sign; high: Node; low: Node };
 type Part = Single | Product | Pair;
+
+/** Fewer terms than this are added in function units, whose results need not be neighbours. */
+const MANY_TERMS = 4;
 
 function extensionOf({ range }: Digit): Extension {
   return range.high > SIGNED_WORD.high ? "u" : "s";
@@ -69,6 +73,27 @@ function productOf(sign: Sign, x: Digit, y: Digit): Part {
     : { kind: "product", sign, x, y };
 }
 
+function rangeOfSum(parts: Part[]): Range {
+  const rangeOf = (part: Part): Range => {
+    const range = part.kind === "product" ? multiplyRanges(part.x.range, part.y.range) : (part as Single).range;
+    return part.sign === 1 ? range : negateRange(range);
+  };
+  return parts.map(rangeOf).reduce(addRanges);
+}
+
+/** Takes as many parts off the list as leave a carry of one word. */
+function takeBatch(waiting: Part[]): Part[] {
+  const carriesOneWord = (parts: Part[]): boolean => {
+    const { low, high } = rangeOfSum(parts);
+    const carry = { low: low >> 16n, high: high >> 16n };
+    return wordsFor(carry) === 1 || wordsFor(negateRange(carry)) === 1;
+  };
+  const batch = waiting.splice(0, 1);
+  for (const part of [...waiting])
+    if (carriesOneWord([...batch, part])) batch.push(...waiting.splice(waiting.indexOf(part), 1));
+  return batch;
+}
+
 export class Sums {
   private readonly build: WordBuilder;
   private readonly tile: LevelTwo;
@@ -95,8 +120,13 @@ export class Sums {
 
   private oneWord(column: Part[]): Node {
     const parts = column.map((part) => this.asShift(part));
-    const [rest] = this.addInUnits(singles(parts), () => true);
+    const linked = this.worthLinks(singles(parts));
+    const [rest] = this.addInUnits(
+      singles(parts).filter((part) => !linked.includes(part)),
+      () => true,
+    );
     const multiplied = products(parts);
+    if (linked.length > 0) return this.lowWordOf([...multiplied, ...linked], rest);
     if (multiplied.length === 0)
       return rest?.sign === -1 ? this.build.unit("neg", rest.word) : (rest?.word ?? this.build.word(0));
     const [first] = multiplied;
@@ -113,11 +143,25 @@ export class Sums {
       );
       return this.oneWord(rest ? [rest, ...made] : made);
     }
-    // Only the low word counts, so every word may pass as signed, which lets ALUs share configurations.
-    const signed = (digit: Digit): Digit => ({ ...digit, range: SIGNED_WORD });
-    const links: Part[] = multiplied.map((part) => ({ ...part, x: signed(part.x), y: signed(part.y) }));
-    if (rest) links.push({ ...rest, sign: 1, word: this.oneWord([rest]), range: SIGNED_WORD });
+    return this.lowWordOf(multiplied, rest);
+  }
+
+  /** Only the low word counts, so every word may pass as signed, which lets ALUs share configurations. */
+  private lowWordOf(parts: (Product | Single)[], rest: Single | undefined): Node {
+    const signed = (digit: Digit): Digit => ({ word: digit.word, range: SIGNED_WORD });
+    const links = parts.map(
+      (part): Part =>
+        part.kind === "product" ? { ...part, x: signed(part.x), y: signed(part.y) } : { ...part, range: SIGNED_WORD },
+    );
+    if (rest) links.unshift({ ...rest, sign: 1, word: this.oneWord([rest]), range: SIGNED_WORD });
     return this.onChains(links)[0];
+  }
+
+  /** A term such as |a - b| takes both rows of function units, so only level 2 of its ALU is left to add it for free. */
+  private worthLinks(parts: Single[]): Single[] {
+    const isUnit = (word: Node): boolean => word.op.startsWith("fu.") && this.build.isOwn(word);
+    const deep = parts.filter(({ word }) => isUnit(word) && word.args.some(isUnit));
+    return this.tile.wideMode && deep.length >= MANY_TERMS && this.tile.longestChain("wide", false) > 2 ? deep : [];
   }
 
   private smallProduct({ sign, x, y }: Product, addend?: Node): Node {
@@ -137,6 +181,23 @@ export class Sums {
       word: this.build.unit("shl", part.x.word, this.build.word(shift)),
       range: part.y.range.low === BigInt(factor) ? range : UNKNOWN,
     };
+  }
+
+  /**
+   * Bits 30..15 of the sum, which level 2 gives as one word. The terms are words or products of words. With `butterfly`,
+   * the first term gets an ALU of its own, as a second sum then shares that and the ALU of the other term.
+   */
+  q15Part(terms: Term[], butterfly: boolean): Node {
+    const parts = terms.map(({ sign, factors }): Part => {
+      const [x, y] = factors.map((factor) => digitsOf(factor, 1)[0]);
+      return y ? productOf(sign, x, y) : { kind: "single", sign, ...x };
+    });
+    if (butterfly) {
+      const [low, high] = this.onChains([{ ...parts[0], sign: 1 }]);
+      parts[0] = { kind: "pair", sign: parts[0].sign, high, low };
+    }
+    const [low] = this.onChains(parts);
+    return this.build.emit(low.op.replace(".low.", ".q15.") as WordOperation, ...low.args);
   }
 
   /** Adds words in function units, those that are ready first, for as long as `fits` allows. */
@@ -172,21 +233,37 @@ export class Sums {
     ];
   }
 
-  /** The word of a column whose sum is exact in 32 bits; what does not fit moves on to `next`. */
+  /**
+   * The word of a column that is not one of the top two; what does not fit moves on to `next`. Its parts are added in
+   * batches whose sum is exact in 32 bits, and each batch takes the low word of the one before as its addend.
+   */
   private withCarry(column: Part[], next: Part[]): Node {
-    const parts: Part[] = singles(column);
-    for (const product of products(column)) {
-      const [low, high] = this.onChains([{ ...product, sign: 1 }]);
-      const { low: least, high: most } = multiplyRanges(product.x.range, product.y.range);
-      parts.push({ kind: "single", sign: product.sign, word: low, range: UNSIGNED_WORD });
-      next.push({ kind: "single", sign: product.sign, word: high, range: { low: least >> 16n, high: most >> 16n } });
+    const byDepth = (a: Part, b: Part): number => this.depthOf(a) - this.depthOf(b);
+    const waiting = this.merged(column).sort(byDepth);
+    for (let plain = this.plainWord(waiting); ; plain = this.plainWord(waiting)) {
+      if (plain) return plain;
+      const batch = takeBatch(waiting);
+      const { low: least, high: most } = rangeOfSum(batch);
+      const [low, high] = this.onChains(batch);
+      const range = { low: least >> 16n, high: most >> 16n };
+      // Two signed products can carry 2^15, which only fits a word as its negative.
+      if (wordsFor(range) === 1) next.push({ kind: "single", sign: 1, word: high, range });
+      else next.push({ kind: "single", sign: -1, word: this.build.unit("neg", high), range: negateRange(range) });
+      // A word that could join no product waits for that product's own low word.
+      const word: Part = { kind: "single", sign: 1, word: low, range: UNSIGNED_WORD };
+      if (batch.length === 1 && batch[0].kind === "single") waiting.push(word);
+      else waiting.unshift(word);
     }
-    const merged = this.merged(parts);
-    const plain = this.plainWord(merged);
-    if (plain) return plain;
-    const [low, carry] = this.onChains(merged);
-    next.push({ kind: "single", sign: 1, word: carry, range: span([BigInt(-merged.length), BigInt(merged.length)]) });
-    return low;
+  }
+
+  private depthOf(part: Part): number {
+    const words =
+      part.kind === "product"
+        ? [part.x.word, part.y.word]
+        : part.kind === "single"
+          ? [part.word]
+          : [part.high, part.low];
+    return Math.max(...words.map((word) => this.build.depthOf(word)));
   }
 
   private plainWord([part, ...others]: Part[]): Node | undefined {

@@ -1,18 +1,23 @@
-// The tile cannot divide. A constant divisor becomes shifts or a multiplication; any other, a shift-and-subtract loop.
+// The tile cannot divide. A constant divisor becomes shifts or a multiplication, and so does one that a loop does not
+// change, once its reciprocal is known. Any other takes a loop that finds one bit after another.
 //   x / 10, with 0 <= x < 2^16   =>   x * 52429 >> 19
-import { bitLength, hull, magnitude, type Range, rangeOfType, span, within } from "../../analysis/intervals.js";
+
+import { required } from "../../../support/errors.js";
+import { nodesIn } from "../../analysis/flow.js";
+import { likelyTrips } from "../../analysis/frequencies.js";
+import type { Range } from "../../analysis/intervals.js";
+import { bitLength, hull, magnitude, rangeOfType, span, within } from "../../analysis/intervals.js";
 import { Ranges } from "../../analysis/ranges.js";
-import { type Emitter, emitInto, integer, jump, parameter, replaceUses, splitBlock } from "../../edit.js";
-import type { Block, Graph, Node, ValueType } from "../../graph.js";
+import type { Emitter } from "../../edit.js";
+import { emitInto, integer, replaceUses } from "../../edit.js";
+import type { Block, Graph, Node } from "../../graph.js";
+import { preheaderOf, shapeLoops } from "../loops/shape-loops.js";
+import type { Division } from "./long-division.js";
+import { Cursor, divideByAny, divideByTwoWords, divideByWord, divideWordByWord, unsignedFor } from "./long-division.js";
 
 interface Operand {
   node: Node;
   range: Range;
-}
-
-function unsignedFor(most: bigint): ValueType {
-  if (most <= 0xffffn) return "u16";
-  return most <= 0xffffffffn ? "u32" : "u64";
 }
 
 function absolute(emit: Emitter, { node, range }: Operand): Node {
@@ -42,42 +47,6 @@ function divideByPowerOfTwo(emit: Emitter, { op, type }: Node, { node, range }: 
   return op === "rem" ? emit("sub", type, emit("and", wide, biased, mask), bias) : emit("shr", type, biased, shift);
 }
 
-/** One bit of the quotient per iteration. `before` jumps to the loop, which goes on to `after`. */
-function divisionLoop(
-  graph: Graph,
-  before: Block,
-  after: Block,
-  node: Node,
-  x: Node,
-  divisor: Node,
-  most: bigint,
-): Node {
-  const type = unsignedFor(most);
-  const [size, bits] = [Number(type.slice(1)), Math.max(1, bitLength(most))];
-  const [rest, digits, counter] = [parameter(type), parameter(type), { ...parameter("u16"), limit: bits - 1 }];
-  const loop: Block = { params: [rest, digits, counter], nodes: [], exit: jump(after), at: node.at, keepRolled: true };
-  const emit = emitInto(loop.nodes, node.at);
-  const brought = emit("or", type, emit("shl", type, rest, integer(1)), emit("shr", type, digits, integer(size - 1)));
-  const goes = emit("le", "u1", divisor, brought);
-  const remainder = emit("select", type, goes, emit("sub", type, brought, divisor), brought);
-  const quotient = emit("or", type, emit("shl", type, digits, integer(1)), goes);
-  const next = emit("add", "u16", counter, integer(1));
-  const ifTrue = { to: loop, args: [remainder, quotient, next] };
-  loop.exit = {
-    kind: "branch",
-    condition: emit("ne", "u1", next, integer(bits)),
-    ifTrue,
-    ifFalse: { to: after, args: [] },
-  };
-  before.exit = jump(loop, [
-    integer(0),
-    emitInto(before.nodes, node.at)("shl", type, x, integer(size - bits)),
-    integer(0),
-  ]);
-  graph.blocks.push(loop);
-  return node.op === "div" ? quotient : remainder;
-}
-
 function withSign(emit: Emitter, node: Node, size: Node, a: Operand, b: Operand): Node {
   const signs = (node.op === "div" ? [a, b] : [a]).filter(({ range }) => range.low < 0n);
   if (signs.length === 0) return emit("convert", node.type, size);
@@ -87,50 +56,88 @@ function withSign(emit: Emitter, node: Node, size: Node, a: Operand, b: Operand)
   return emit("select", node.type, negative, emit("sub", node.type, integer(0), size), size);
 }
 
-/** Expands the division at `position`. Returns its value, and the block in which the code after it now stands. */
-function expand(graph: Graph, block: Block, position: number, a: Operand, b: Operand): [Node, Block] {
-  const node = block.nodes[position];
-  const after = splitBlock(graph, block, position + 1);
-  block.nodes.pop();
-  const emit = emitInto(block.nodes, node.at);
-  const divisor = b.range.low === b.range.high ? magnitude(b.range) : 0n;
-  if (divisor > 0n && divisor === b.range.low && (divisor & (divisor - 1n)) === 0n)
-    return [divideByPowerOfTwo(emit, node, a, divisor), after];
-  const [x, most] = [absolute(emit, a), magnitude(a.range)];
-  let size = divisor > 0n ? quotientByConstant(emit, x, most, divisor) : undefined;
-  if (size && node.op === "rem") {
-    const type = unsignedFor(divisor);
-    size =
-      size.op === "le"
-        ? emit("select", type, size, emit("sub", type, x, integer(divisor)), x)
-        : emit("sub", type, x, emit("mul", type, size, integer(divisor)));
-  }
-  size ??= divisionLoop(graph, block, after, node, x, absolute(emit, b), most);
-  const ending: Node[] = [];
-  const emitAfter = emitInto(ending, node.at);
-  // Range analysis cannot see these bounds through the loop.
-  const bound = node.op === "rem" && magnitude(b.range) < most ? magnitude(b.range) : most;
-  const result = withSign(
-    emitAfter,
-    node,
-    emitAfter("and", unsignedFor(bound), size, integer((1n << BigInt(bitLength(bound))) - 1n)),
-    a,
-    b,
+function byConstant(cursor: Cursor, x: Node, most: bigint, divisor: bigint): Division | undefined {
+  const { emit } = cursor;
+  const quotient = quotientByConstant(emit, x, most, divisor);
+  const type = unsignedFor(divisor);
+  if (quotient?.op === "le")
+    return { quotient, remainder: emit("select", type, quotient, emit("sub", type, x, integer(divisor)), x) };
+  if (quotient) return { quotient, remainder: emit("sub", type, x, emit("mul", type, quotient, integer(divisor))) };
+  if (divisor > 0xffffn) return undefined;
+  return divideWordByWord(cursor, x, divisor, (step, part, largest) =>
+    required(quotientByConstant(step, part, largest, divisor), "quotient"),
   );
-  after.nodes.unshift(...ending);
-  return [result, after];
 }
 
+/**
+ * With m = (2^n - 1) / d and x <= 2^(n - 1), x * m >> n is the quotient or one less. `before` emits in front of the loop,
+ * where the one division that is left is expanded in turn.
+ */
+function byReciprocal(emit: Emitter, before: Emitter, x: Node, most: bigint, b: Operand): Division {
+  const bits = most <= 0x8000n ? 16n : 32n;
+  const [type, divisor] = [unsignedFor(most), absolute(before, b)];
+  const reciprocal = before("div", bits === 16n ? "u16" : "u32", integer(2n ** bits - 1n), divisor);
+  const estimate = emit("convert", type, emit("shr", "u64", emit("mul", "u64", x, reciprocal), integer(bits)));
+  const left = emit("sub", type, x, emit("mul", "u32", estimate, divisor));
+  const isShort = emit("le", "u1", divisor, left);
+  return {
+    quotient: emit("add", type, estimate, isShort),
+    remainder: emit("select", type, isShort, emit("sub", type, left, divisor), left),
+  };
+}
+
+function byLoop(cursor: Cursor, x: Node, most: bigint, b: Operand): Division {
+  const largest = magnitude(b.range);
+  const divide = largest <= 2n ** 15n ? divideByWord : largest <= 2n ** 31n ? divideByTwoWords : divideByAny;
+  return divide(cursor, x, most, absolute(cursor.emit, b));
+}
+
+/** `invariantIn` is the block in front of a loop that holds the division and does not change its divisor. */
+function expand(cursor: Cursor, node: Node, a: Operand, b: Operand, invariantIn: Block | undefined): Node {
+  const { emit } = cursor;
+  const constant = b.range.low === b.range.high ? magnitude(b.range) : 0n;
+  if (constant > 0n && constant === b.range.low && (constant & (constant - 1n)) === 0n)
+    return divideByPowerOfTwo(emit, node, a, constant);
+  const [x, most] = [absolute(emit, a), magnitude(a.range)];
+  let division = constant > 0n ? byConstant(cursor, x, most, constant) : undefined;
+  if (invariantIn && most <= 2n ** 31n)
+    division ??= byReciprocal(emit, emitInto(invariantIn.nodes, node.at), x, most, b);
+  division ??= byLoop(cursor, x, most, b);
+  // Range analysis cannot see these bounds through a loop.
+  const bound = node.op === "rem" && magnitude(b.range) < most ? magnitude(b.range) : most;
+  const size = emit(
+    "and",
+    unsignedFor(bound),
+    node.op === "div" ? division.quotient : division.remainder,
+    integer((1n << BigInt(bitLength(bound))) - 1n),
+  );
+  return withSign(emit, node, size, a, b);
+}
+
+function isDivision({ op, type }: Node): boolean {
+  return (op === "div" || op === "rem") && type !== "real";
+}
+
+/** Call it until it returns false, as a reciprocal is a division itself. */
 export function expandDivisions(graph: Graph): boolean {
-  const ranges = new Ranges(graph);
+  if (!nodesIn(graph.blocks).some(isDivision)) return false;
+  const [flow, ranges] = [shapeLoops(graph), new Ranges(graph)];
   const replacements: Map<Node, Node> = new Map();
-  for (const original of [...graph.blocks]) {
-    let block = original;
-    for (const node of original.nodes.filter(({ op }) => op === "div" || op === "rem")) {
-      const [a, b] = node.args.map((arg) => ({ node: arg, range: ranges.at(arg, original) }));
-      const [value, after] = expand(graph, block, block.nodes.indexOf(node), a, b);
-      replacements.set(node, value);
-      block = after;
+  // Later blocks go first, so that a preheader is still in one piece when a reciprocal is put there.
+  for (const [block, divisions] of flow.order
+    .toReversed()
+    .map((each): [Block, Node[]] => [each, each.nodes.filter(isDivision)])) {
+    for (const node of divisions.toReversed()) {
+      const [a, b] = node.args.map((arg) => ({ node: arg, range: ranges.at(arg, block) }));
+      const loops = flow.loopsAround(block);
+      const around = loops.findLast((loop) => flow.isInvariant(b.node, loop));
+      const isRepeated = around && likelyTrips(flow, around) > 2;
+      const rest = block.nodes.splice(block.nodes.indexOf(node)).slice(1);
+      const cursor = new Cursor(graph, block, node.at, loops.length === 0);
+      // What a branch inside the loop says of the divisor does not hold in front of it.
+      const divisor = isRepeated && b.range.low !== b.range.high ? { ...b, range: ranges.of(b.node) } : b;
+      replacements.set(node, expand(cursor, node, a, divisor, isRepeated ? preheaderOf(flow, around) : undefined));
+      cursor.block.nodes.push(...rest);
     }
   }
   return replaceUses(graph, replacements);

@@ -1,9 +1,10 @@
 // Gives each loop one counter, from 0 in steps of 1, and rewrites its induction variables and its test in those terms.
 //   for (p = 6; p > 0; p -= 2) use p   =>   for (c = 0; c != 3; c++) use 6 - 2 * c
-import { backEdgeOf, counterOf, exactTripsOf, runsEveryIteration, tripNodeOf } from "../../analysis/counted.js";
+
+import { backEdgeOf, counterOf, runsEveryIteration, tripNodeOf } from "../../analysis/counted.js";
 import { exitsOf, type Flow, type Loop, nodesIn } from "../../analysis/flow.js";
 import { linearForm } from "../../analysis/linear.js";
-import { constantTrips, runTimeTrips } from "../../analysis/trips.js";
+import { constantTrips, runTimeTrips, tripsAllowedByTest } from "../../analysis/trips.js";
 import { emitInto, integer, mapUses, parameter, replaceUses } from "../../edit.js";
 import { type Graph, hasEffect, type Node } from "../../graph.js";
 import { isAccess, objectOf } from "../../objects.js";
@@ -51,7 +52,13 @@ function installCounter(flow: Flow, loop: Loop, replacements: Map<Node, Node>): 
   const tested = tripNodeOf(flow, loop);
   const counted = constantTrips(flow, loop, steps);
   // A count that the source states is kept, so that a subscript out of bounds does not make the loop endless.
-  const most = counted ?? Math.min(tripsAllowedByArrays(flow, loop, steps), (old?.limit ?? Infinity) + 1);
+  const most =
+    counted ??
+    Math.min(
+      tripsAllowedByArrays(flow, loop, steps),
+      tripsAllowedByTest(flow, loop, steps),
+      (old?.limit ?? Infinity) + 1,
+    );
   const entry = flow.entriesOf(loop)[0].edge;
   const canNarrow = !tested && most <= MAX_WORD_TRIPS && exitsOf(loop).length === 1;
   const trips =
@@ -94,12 +101,14 @@ function installCounter(flow: Flow, loop: Loop, replacements: Map<Node, Node>): 
   return true;
 }
 
-/** After a loop of known length, values that only depend on its counter need not come out of the loop. */
+/** After a loop that only its count ends, values that only depend on its counter need not come out of the loop. */
 function computeExitValues(flow: Flow, loop: Loop): boolean {
-  const [counter, trips] = [counterOf(flow, loop), exactTripsOf(flow, loop)];
-  if (!counter || trips === undefined) return false;
-  const finals: Map<Node, Node> = new Map([[counter, integer(trips - 1)]]);
+  const [counter, trips] = [counterOf(flow, loop), tripNodeOf(flow, loop)];
+  if (!counter || !trips || exitsOf(loop).length > 1) return false;
   const made: Node[] = [];
+  const finals: Map<Node, Node> = new Map([
+    [counter, emitInto(made, loop.header.at)("sub", counter.type, trips, integer(1))],
+  ]);
   for (const node of nodesIn(flow.blocksIn(loop))) {
     const known = node.args.every((arg) => finals.has(arg) || flow.isInvariant(arg, loop));
     if (!known || !node.args.some((arg) => finals.has(arg)) || hasEffect(node) || node.op === "load") continue;

@@ -19,15 +19,18 @@ function hasPortsToSpare(flow: Flow, loop: Loop): boolean {
   return interval > 1 && words <= (MEMORY_COUNT - 1) * interval;
 }
 
-export function hoistInvariants(graph: Graph): boolean {
+/** Without `loads`, only arithmetic moves, which leaves a nest's accesses where the other passes look for them. */
+export function hoistInvariants(graph: Graph, loads: boolean = true): boolean {
   const flow = shapeLoops(graph);
   const all = accessesByObject(graph.blocks);
+  let changed = false;
   for (const loop of flow.loops.toReversed()) {
     const preheader = preheaderOf(flow, loop);
     const accesses = accessesByObject(loop.blocks);
     // A loop in its final shape reads on every iteration, so that loops of the same shape share their entries.
     const rereadsTables = hasPortsToSpare(flow, loop);
     const mayMoveLoad = (object: MemoryObject): boolean =>
+      loads &&
       !loop.header.keepRolled &&
       !hasStore(accesses.get(object) ?? []) &&
       (!rereadsTables || hasStore(all.get(object) ?? []));
@@ -41,10 +44,11 @@ export function hoistInvariants(graph: Graph): boolean {
         // An early exit may have kept it from running.
         if (node.op === "load" && block !== loop.header) node.speculative = true;
         preheader.nodes.push(node);
+        changed = true;
         flow.blockOf.set(node, preheader);
         return false;
       });
     }
   }
-  return flow.loops.length > 0;
+  return changed;
 }

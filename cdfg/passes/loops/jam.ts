@@ -3,10 +3,11 @@
 // each bank, so that on average every memory is accessed once per pair.
 //   for (g < 8) for (k < 2) y[4*g + k], y[4*g + k + 2] = ...      read next as y[i], y[i + 4]
 //   =>   for (g < 4) for (k < 2) { even[4*g + k], even[4*g + k + 2] = ...; odd[4*g + k], odd[4*g + k + 2] = ... }
+
 import { PP_COUNT } from "../../../tile/parameters.js";
 import type { Flow } from "../../analysis/flow.js";
 import { distanceBetween, emitForm, type LinearForm, linearForm } from "../../analysis/linear.js";
-import { emitInto } from "../../edit.js";
+import { emitInto, integer } from "../../edit.js";
 import type { Block, Graph, MemoryObject, Node } from "../../graph.js";
 import { type Access, accessesByObject, type Moves, moveAccesses, sliceOf } from "../../objects.js";
 import { simplify } from "../scalar/simplify.js";
@@ -43,7 +44,8 @@ function jam(flow: Flow, { node, block }: Access, distance: number): void {
     );
     return [...nodes, ...withCounters(body, new Map([[level.counter, counter]]))];
   });
-  for (const each of outer ? [outer, inner] : [inner]) setTrips(each, each === level ? each.trips / 2 : each.trips);
+  for (const each of outer ? [outer, inner] : [inner])
+    setTrips(each, integer(each === level ? each.trips / 2 : each.trips));
 }
 
 /** The bank of a subscript, and its subscript there, if it stays in the runs of `run` cells that belong to one bank. */

@@ -1,8 +1,10 @@
 // What the transformations of loop nests share.
+
 import { entryOf } from "../../../support/lists.js";
 import { backEdgeOf, counterOf, exactTripsOf } from "../../analysis/counted.js";
 import { type Flow, type Loop, nodesIn } from "../../analysis/flow.js";
 import { footprintOf } from "../../analysis/footprint.js";
+import { linearForm } from "../../analysis/linear.js";
 import { countUses, emitInto, integer } from "../../edit.js";
 import { type Block, hasEffect, type Node } from "../../graph.js";
 import { accessesByObject, hasStore, isAccess } from "../../objects.js";
@@ -20,13 +22,24 @@ export function levelOf(flow: Flow, loop: Loop | undefined): Level | undefined {
   return loop && counter && trips && trips <= MAX_TRIPS ? { loop, counter, trips } : undefined;
 }
 
-export function setTrips({ loop, counter }: Level, trips: number): void {
+/** `most` bounds a count that is not a constant. */
+export function setTrips(
+  { loop, counter }: Pick<Level, "loop" | "counter">,
+  trips: Node,
+  most: number = Number(trips.value),
+): void {
   const [latch] = loop.latches;
   const emit = emitInto(latch.nodes, loop.header.at);
   const next = emit("add", counter.type, counter, integer(1));
   backEdgeOf(loop).args[loop.header.params.indexOf(counter)] = next;
-  if (latch.exit.kind === "branch") latch.exit.condition = emit("ne", "u1", next, integer(trips));
-  counter.limit = trips - 1;
+  if (latch.exit.kind === "branch") latch.exit.condition = emit("ne", "u1", next, trips);
+  counter.limit = most - 1;
+}
+
+/** An access whose subscript moves by a constant from one iteration to the next, so that an AGU can walk it. */
+export function isAffineIn(flow: Flow, loop: Loop, { args }: Node): boolean {
+  const counter = counterOf(flow, loop);
+  return [...linearForm(args[0]).terms.keys()].every((term) => term === counter || flow.isInvariant(term, loop));
 }
 
 /** The outer loop only computes subscripts, and passes the inner loop's values round. */

@@ -1,11 +1,14 @@
 // Spares short inner loops a pipeline fill on each entry, by flattening a nest or making its longer loop the inner one.
 //   for (r < 4) for (c < 8) y[8*r + c] = ...   =>   for (i < 32) y[i] = ...
 //   for (g < 32) for (k < 2) body              =>   for (k < 2) for (g < 32) body
+
 import { backEdgeOf } from "../../analysis/counted.js";
 import type { Flow } from "../../analysis/flow.js";
 import { linearForm } from "../../analysis/linear.js";
+import { integer } from "../../edit.js";
 import type { Graph, Node } from "../../graph.js";
 import { isAccess } from "../../objects.js";
+import type { StyleOf } from "../options.js";
 import { areIndependent, isPerfect, type Level, levelOf, MAX_TRIPS, setTrips, withCounters } from "./nests.js";
 import { shapeLoops } from "./shape-loops.js";
 import { dataNodes } from "./work.js";
@@ -42,19 +45,19 @@ function interchange(outer: Level, inner: Level): void {
       [inner.counter, outer.counter],
     ]),
   );
-  setTrips(outer, inner.trips);
-  setTrips(inner, outer.trips);
+  setTrips(outer, integer(inner.trips));
+  setTrips(inner, integer(outer.trips));
 }
 
-export function reshapeNests(graph: Graph): boolean {
+export function reshapeNests(graph: Graph, styleOf: StyleOf): boolean {
   const flow = shapeLoops(graph);
   let changed = false;
-  for (const loop of flow.loops.filter(({ blocks }) => blocks.size === 1)) {
+  for (const loop of flow.loops.filter((each) => each.blocks.size === 1 && styleOf(each).restructure)) {
     const [outer, inner] = [levelOf(flow, loop.parent), levelOf(flow, loop)];
     if (!outer || !inner || !isPerfect(flow, outer, inner)) continue;
     if (canFlatten(flow, outer, inner)) {
-      setTrips(inner, outer.trips * inner.trips);
-      setTrips(outer, 1);
+      setTrips(inner, integer(outer.trips * inner.trips));
+      setTrips(outer, integer(1));
     } else if (inner.trips < Math.min(outer.trips, LONG_ENOUGH + 1) && areIndependent(flow, outer.loop, loop.header))
       interchange(outer, inner);
     else continue;

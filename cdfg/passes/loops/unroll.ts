@@ -1,30 +1,33 @@
 // Unrolls a loop whole, when the result still makes a short initiation interval, or when that makes the bounds of inner
 // loops constant.
 //   for (k = 0; k < 3; k++) s += c[k] * x[k];   =>   s += c[0] * x[0]; s += c[1] * x[1]; s += c[2] * x[2];
+
 import { required } from "../../../support/errors.js";
 import { sumOf, upTo } from "../../../support/lists.js";
-import { PP_COUNT } from "../../../tile/parameters.js";
 import { backEdgeOf, counterOf, exactTripsOf } from "../../analysis/counted.js";
 import { exitsOf, type Flow, type Loop, nodesIn } from "../../analysis/flow.js";
 import { linearForm } from "../../analysis/linear.js";
-import { copyBlocks, countUses } from "../../edit.js";
-import type { Block, Edge, Graph, MemoryObject, Node, Operation } from "../../graph.js";
-import { accessesByObject, hasLoad, hasStore, isAccess } from "../../objects.js";
+import { copyBlocks } from "../../edit.js";
+import type { Block, Edge, Graph, Node } from "../../graph.js";
+import { accessesByObject, hasLoad, hasStore, isAccess, objectOf } from "../../objects.js";
 import { isMathFunction } from "../memory/tabulate.js";
+import type { StyleOf } from "../options.js";
+import { fusibleWork } from "./fuse.js";
 import { shapeLoops } from "./shape-loops.js";
 import { workOf } from "./work.js";
 
+/** The stages of a transform of 65,536 points. */
 const MAX_STAGES = 16;
-const MANY_PASSES = 4;
+/** An outermost loop becomes straight code, which no pipeline overlaps and which soon fills a configuration. */
+const MAX_STRAIGHT_WORK = 40;
 const MAX_UNROLLED_NODES = 20_000;
 /** Unrolling a nest multiplies the code level by level, so the whole graph has a bound too. */
 const MAX_GRAPH_NODES = 40_000;
 /** More values of one mathematical function would fit neither the code nor the memories. */
 const MAX_MATH_VALUES = 2 ** 14;
-const SUMS: Set<Operation> = new Set(["add", "sub", "qadd", "qsub", "convert"]);
 
 /** Makes `edge` run `count` copies of the loop's body before it reaches the header. Returns the first copy's header. */
-export function prependCopies(graph: Graph, flow: Flow, loop: Loop, edge: Edge, count: number): Block {
+function prependCopies(graph: Graph, flow: Flow, loop: Loop, edge: Edge, count: number): Block {
   const back = backEdgeOf(loop);
   const copies = upTo(count, () => copyBlocks(flow.blocksIn(loop)));
   const headers = [...copies.map(({ blocks }) => blocks.get(loop.header) ?? loop.header), loop.header];
@@ -62,32 +65,35 @@ function loopsIn({ children }: Loop): Loop[] {
   return children.flatMap((child) => [child, ...loopsIn(child)]);
 }
 
-/** The inner loops' lengths follow this loop geometrically, as over the stages of an FFT. */
+/** The inner loops' lengths follow this loop geometrically, as over the stages of an FFT, and depend on nothing else. */
 function isStageLoop(flow: Flow, loop: Loop): boolean {
   const counter = counterOf(flow, loop);
-  const inner = loopsIn(loop).filter((other) => exactTripsOf(flow, other) === undefined);
-  const cone = new Set(inner.flatMap(({ latches: [{ exit }] }) => (exit.kind === "branch" ? [exit.condition] : [])));
-  for (const node of cone) {
-    if (node !== counter && loop.header.params.includes(node)) return true;
-    if ((node.op === "shl" || node.op === "shr") && counter && linearForm(node.args[1]).terms.has(counter)) return true;
-    if (node.op !== "load") for (const arg of node.args) cone.add(arg);
-  }
-  return false;
+  const follows = ({ latches: [{ exit }] }: Loop): boolean => {
+    const cone = new Set(exit.kind === "branch" ? [exit.condition] : []);
+    let isGeometric = false;
+    for (const node of cone) {
+      if (node.op === "input" || (node.op === "load" && objectOf(node).origin) || node.op === "laneRead") return false;
+      isGeometric ||= node !== counter && loop.header.params.includes(node);
+      isGeometric ||=
+        (node.op === "shl" || node.op === "shr") &&
+        counter !== undefined &&
+        linearForm(node.args[1]).terms.has(counter);
+      const block = node.op === "param" && node.limit === undefined ? flow.blockOf.get(node) : undefined;
+      for (const source of block
+        ? flow.incoming(block).map(({ edge }) => edge.args[block.params.indexOf(node)])
+        : node.args)
+        cone.add(source);
+    }
+    return isGeometric;
+  };
+  return loopsIn(loop).some((inner) => exactTripsOf(flow, inner) === undefined && follows(inner));
 }
 
-function updatedInPlace({ blocks }: Loop): MemoryObject[] {
-  return [...accessesByObject(blocks)].filter(([, list]) => hasLoad(list) && hasStore(list)).map(([object]) => object);
-}
-
-/** A short loop that updates an array in place inside a longer one: better interchanged than unrolled. */
-function awaitsInterchange(flow: Flow, loop: Loop): boolean {
-  const { parent, header } = loop;
+/** A short loop that updates an array in place inside a longer one. It may get a second array and be interchanged. */
+function awaitsInterchange(flow: Flow, { parent, header, blocks }: Loop): boolean {
   if (!parent || header.params.length > 1 || parent.header.params.length > 1) return false;
   if (parent.children.length !== 1 || exactTripsOf(flow, parent) === undefined) return false;
-  // Unrolling a light body lets banks feed the idle ALUs, but no one banking suits many passes.
-  const passesOver = (object: MemoryObject): number =>
-    flow.loops.filter((nest) => !nest.parent && updatedInPlace(nest).includes(object)).length;
-  return updatedInPlace(loop).some((object) => workOf(header) >= PP_COUNT / 2 || passesOver(object) >= MANY_PASSES);
+  return [...accessesByObject(blocks).values()].some((accesses) => hasLoad(accesses) && hasStore(accesses));
 }
 
 /** What a parameter's value follows from: the arguments that it is given, and the branches that choose among them. */
@@ -118,9 +124,9 @@ function helpsMath(flow: Flow, loop: Loop, call: Node): boolean {
 }
 
 export interface UnrollOptions {
-  /** The most work, in ALUs, that a loop may turn into. */
-  budget: number;
-  stages: boolean;
+  styleOf: StyleOf;
+  /** Hears of each loop that is unrolled because its work is within the budget. */
+  onUnroll?: (work: number) => void;
   beforeInterchange: boolean;
   /** Leave mathematical functions to be computed at run time, rather than unroll to make them constant. */
   keepsCalls?: boolean;
@@ -128,19 +134,20 @@ export interface UnrollOptions {
 
 function shouldUnroll(flow: Flow, loop: Loop, trips: number, options: UnrollOptions): boolean {
   const nodes = nodesIn(loop.blocks);
+  const { unrollBudget, restructure, pingPong } = options.styleOf(loop);
   if (trips * nodes.length > MAX_UNROLLED_NODES) return false;
   if (trips === 1) return true;
   if (!options.keepsCalls && nodes.some((node) => isMathFunction(node) && helpsMath(flow, loop, node))) return true;
-  if (options.stages && trips <= MAX_STAGES && isStageLoop(flow, loop)) return true;
-  if (options.beforeInterchange && awaitsInterchange(flow, loop)) return false;
-  // A plain sum of products repeats one pattern, so it needs few configuration entries however long it is.
-  const isRegular =
-    loop.parent &&
-    loop.blocks.size === 1 &&
-    workOf(loop.header) <= 1 &&
-    isReduction(flow, loop) &&
-    loop.header.params.length > 1;
-  return totalWork(flow, loop) <= options.budget * (isRegular ? 2 : 1);
+  if (restructure && trips <= MAX_STAGES && isStageLoop(flow, loop)) return true;
+  if (pingPong && options.beforeInterchange && awaitsInterchange(flow, loop)) return false;
+  const straight = totalWork(flow, loop);
+  const work = Math.min(
+    loop.parent || straight <= MAX_STRAIGHT_WORK ? straight : Infinity,
+    restructure && trips <= MAX_STAGES ? fusibleWork(flow, loop) : Infinity,
+  );
+  if (work > unrollBudget) return false;
+  options.onUnroll?.(work);
+  return true;
 }
 
 export function unrollLoops(graph: Graph, options: UnrollOptions): boolean {
@@ -157,19 +164,4 @@ export function unrollLoops(graph: Graph, options: UnrollOptions): boolean {
     size += growth;
   }
   return unrolled.size > 0;
-}
-
-/** Every value that the loop carries is its counter or a sum that only grows by other terms. */
-export function isReduction(flow: Flow, loop: Loop): boolean {
-  const uses = countUses([loop.header]);
-  const isSumWith = (total: Node, param: Node): boolean => {
-    const terms = new Set([total]);
-    for (const term of terms)
-      if (uses.get(term) === 1 && SUMS.has(term.op)) for (const arg of term.args) terms.add(arg);
-    return terms.has(param) && uses.get(param) === 1;
-  };
-  const counter = counterOf(flow, loop);
-  return loop.header.params.every(
-    (param, index) => param === counter || isSumWith(backEdgeOf(loop).args[index], param),
-  );
 }

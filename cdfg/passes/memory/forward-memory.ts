@@ -1,13 +1,13 @@
 // Within a block, reuses the value last stored or loaded at an address, and drops stores that are overwritten unread.
 //   store y[i], a; b = load y[i]; store y[i], b + 1   =>   store y[i], a + 1
-import { mayAlias } from "../../analysis/dependence.js";
-import { distanceBetween, type LinearForm, linearForm } from "../../analysis/linear.js";
+import type { CellForm } from "../../analysis/dependence.js";
+import { cellForm, isSameCell, mayAlias } from "../../analysis/dependence.js";
 import { follow, removeNodes, replaceUses } from "../../edit.js";
 import type { Block, Graph, MemoryObject, Node } from "../../graph.js";
 import { isAccess, objectOf } from "../../objects.js";
 
 interface KnownCell {
-  index: LinearForm;
+  index: CellForm;
   value: Node;
   type: Node["type"];
   /** The store that put it there, while no load can have read it. */
@@ -22,9 +22,9 @@ function forwardIn(block: Block, replacements: Map<Node, Node>, removed: Set<Nod
   for (const node of block.nodes) {
     node.args = node.args.map((arg) => follow(replacements, arg));
     if (!isAccess(node)) continue;
-    const index = linearForm(node.args[0]);
+    const index = cellForm(node.args[0]);
     let cells = memory.get(objectOf(node)) ?? [];
-    const same = cells.find((cell) => cell.type === node.type && distanceBetween(cell.index, index) === 0);
+    const same = cells.find((cell) => cell.type === node.type && isSameCell(cell.index, index));
     if (node.op === "store") {
       if (same?.unread) removed.add(same.unread);
       cells = [

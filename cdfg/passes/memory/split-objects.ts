@@ -1,27 +1,16 @@
 // Splits an object into parts that no access shares, so that each can have its own memory or become registers:
 // by the remainder of the subscript (struct fields, interleaved samples, banks), by type, and by subscript range.
 //   x[2*i], x[2*i + 1]   =>   even[i], odd[i]
+
 import { entryOf, groupBy, upTo } from "../../../support/lists.js";
 import { larger, meet, type Range } from "../../analysis/intervals.js";
-import { emitForm, type LinearForm, linearForm } from "../../analysis/linear.js";
+import { emitForm, gcd, type LinearForm, linearForm, mayWrap } from "../../analysis/linear.js";
 import { Ranges } from "../../analysis/ranges.js";
 import { integer } from "../../edit.js";
-import { cellType, type Graph, type MemoryObject, type Node } from "../../graph.js";
+import { cellType, type Graph, type MemoryObject } from "../../graph.js";
 import { type Access, accessesByObject, holdsOnlyResults, type Moves, moveAccesses, sliceOf } from "../../objects.js";
-import { bitsOf } from "../../types.js";
 
 const MAX_BANKS = 64;
-
-export function gcd(a: number, b: number): number {
-  return b === 0 ? Math.abs(a) : gcd(b, a % b);
-}
-
-/** The sum of the form's terms may lie outside 32 bits, and only then wrap into the object. */
-export function mayWrap({ terms, constant, wraps }: LinearForm): boolean {
-  const most = ({ type, limit }: Node): number => limit ?? 2 ** bitsOf(type);
-  const reach = [...terms].reduce((sum, [term, scale]) => sum + Math.abs(scale) * most(term), Math.abs(constant));
-  return wraps && reach >= 2 ** 31;
-}
 
 function splitByRemainder(graph: Graph, object: MemoryObject, accesses: Access[], moves: Moves): boolean {
   const forms = accesses.map(({ node }) => linearForm(node.args[0]));

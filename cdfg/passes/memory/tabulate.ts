@@ -21,7 +21,6 @@ import { initialCell, isAccess } from "../../objects.js";
 import { formatHolds, limitOf } from "../../reals.js";
 import { shapeLoops } from "../loops/shape-loops.js";
 import { operationCost } from "../loops/work.js";
-import { isComparison } from "../scalar/algebra.js";
 import { largeTables } from "./thin-tables.js";
 
 const MATH_FUNCTIONS = new Set([
@@ -83,6 +82,8 @@ interface Survey {
   roots: Node[];
   /** The values that go to memory or a lane as they are. */
   stored: Set<Node>;
+  /** The conditions of branches, from which trip counts are read. */
+  tests: Set<Node>;
 }
 
 /** A load from a large table that thinning cannot help, because its subscript does not move in even steps. */
@@ -104,6 +105,7 @@ function survey(graph: Graph): Survey {
   }
   const tables = largeTables(graph);
   const depth: Map<Node, number> = new Map([...trips.keys()].map((counter) => [counter, 0]));
+  const tests = new Set(flow.order.flatMap(({ exit }) => (exit.kind === "branch" ? exit.condition : [])));
   const [needed, stored]: Set<Node>[] = [new Set(), new Set()];
   for (const block of flow.order) {
     for (const node of block.nodes) {
@@ -115,7 +117,14 @@ function survey(graph: Graph): Survey {
     }
     for (const node of exitUses(block)) needed.add(node);
   }
-  return { flow, trips, depth, stored, roots: [...needed].filter((node) => flow.blockOf.has(node) && depth.get(node)) };
+  return {
+    flow,
+    trips,
+    depth,
+    stored,
+    tests,
+    roots: [...needed].filter((node) => flow.blockOf.has(node) && depth.get(node)),
+  };
 }
 
 function candidateOf({ trips }: Survey, root: Node): Candidate {
@@ -127,12 +136,13 @@ function candidateOf({ trips }: Survey, root: Node): Candidate {
   return candidate;
 }
 
-function pays({ trips }: Survey, { root, cone, length }: Candidate, maxLength: number): boolean {
+function pays(survey: Survey, { root, cone, length }: Candidate, maxLength: number): boolean {
+  const { trips } = survey;
   const cost = sumOf(
     cone.filter((node) => !trips.has(node) && !isLinear(node) && node.type !== "real"),
     operationCost,
   );
-  if (cost >= MIN_TABULATED_COST && length <= maxLength && root.type !== "real" && !isComparison(root)) return true;
+  if (cost >= MIN_TABULATED_COST && length <= maxLength && root.type !== "real" && !survey.tests.has(root)) return true;
   const replacesLarger = cone.some(({ object }) => object && 2 * length <= object.length);
   return (replacesLarger || cone.some(isMathFunction)) && length <= MAX_MATH_TABLE;
 }

@@ -1,11 +1,11 @@
 // Keeps only those entries of a large constant table that its loads can reach.
 //   const short t[8192];   for (i = 0; i < 64; i++) ... t[128 * i + 1]   =>   const short few[64];   few[i]
 import { groupBy, sumOf } from "../../../support/lists.js";
-import { emitForm, type LinearForm, linearForm } from "../../analysis/linear.js";
+import { emitForm, gcd, type LinearForm, linearForm, mayWrap } from "../../analysis/linear.js";
 import { Ranges } from "../../analysis/ranges.js";
 import type { Graph, MemoryObject, Node } from "../../graph.js";
 import { type Access, accessesByObject, hasStore, type Moves, moveAccesses, sliceOf } from "../../objects.js";
-import { cellsTouched, gcd, mayWrap } from "./split-objects.js";
+import { cellsTouched } from "./split-objects.js";
 
 /** In cells. A table of half a memory or less fits beside others, and its loads may as well share it. */
 const LARGE_TABLE = 512;

@@ -1,8 +1,11 @@
 // Uses ranges to drop work that cannot change a value.
 //   with 0 <= x <= 200:   (uint8_t)x  =>  x      x & 255  =>  x      x < 300  =>  1
+//   with 0 <= r < 4:      (4 * q + r) / 4  =>  q      (4 * q + r) & 3  =>  r
 
+import { sumOf } from "../../../support/lists.js";
+import { counterOf, tripNodeOf } from "../../analysis/counted.js";
 import { addRanges, bitLength, negateRange, type Range, rangeOfType, within } from "../../analysis/intervals.js";
-import { distanceBetween, linearForm } from "../../analysis/linear.js";
+import { constantDivisor, distanceBetween, emitForm, linearForm } from "../../analysis/linear.js";
 import { Ranges } from "../../analysis/ranges.js";
 import { type Emitter, rewriteNodes } from "../../edit.js";
 import { evaluate } from "../../evaluate.js";
@@ -35,9 +38,46 @@ function compareForms({ op, args }: Node, [a, b]: Range[]): Value | undefined {
   return isExact ? evaluate(op, "u1", [BigInt(apart), 0n]) : undefined;
 }
 
+/** A quotient or remainder of a sum of counters, if the sum falls into whole multiples of the divisor and a small rest. */
+function divideCounters(node: Node, dividend: Range, emit: Emitter): Node | undefined {
+  const divisor = constantDivisor(node);
+  if (!divisor || dividend.low < 0n || dividend.high >= 2n ** 31n) return undefined;
+  const { terms, constant } = linearForm(node.args[0]);
+  if (constant < 0 || [...terms].some(([{ limit }, scale]) => limit === undefined || scale < 0)) return undefined;
+  const [whole, rest] = [true, false].map((wanted) =>
+    [...terms].filter(([, scale]) => (scale % divisor === 0) === wanted),
+  );
+  const reach = (list: [Node, number][]): number => sumOf(list, ([{ limit = 0 }, scale]) => limit * scale);
+  if (whole.length === 0 || reach(rest) + (constant % divisor) >= divisor || reach(whole) + constant >= 2 ** 30)
+    return undefined;
+  const isRemainder = node.op === "rem" || node.op === "and";
+  const quotient = new Map(whole.map(([term, scale]) => [term, scale / divisor]));
+  return emit(
+    "convert",
+    node.type,
+    isRemainder
+      ? emitForm(emit, new Map(rest), constant % divisor)
+      : emitForm(emit, quotient, Math.floor(constant / divisor)),
+  );
+}
+
+/** The range of a loop's trip count may bound its counter better than its arrays did. */
+function tightenCounters(ranges: Ranges): boolean {
+  let changed = false;
+  for (const loop of ranges.flow.loops) {
+    const [counter, trips] = [counterOf(ranges.flow, loop), tripNodeOf(ranges.flow, loop)];
+    const most = trips && counter?.type === "u16" ? Number(ranges.at(trips, loop.header).high) : Infinity;
+    if (!counter || most < 1 || most > (counter.limit ?? 0)) continue;
+    counter.limit = most - 1;
+    changed = true;
+  }
+  return changed;
+}
+
 export function foldRanges(graph: Graph): boolean {
   const ranges = new Ranges(graph);
-  return rewriteNodes(graph, (node: Node, emit: Emitter, block) => {
+  const isTighter = tightenCounters(ranges);
+  const isFolded = rewriteNodes(graph, (node: Node, emit: Emitter, block) => {
     if (hasEffect(node) || [node, ...node.args].some(({ type }) => type === "real")) return undefined;
     const { low, high } = ranges.of(node);
     if (low === high) return constant(low, node.type);
@@ -48,6 +88,8 @@ export function foldRanges(graph: Graph): boolean {
     if (outcome !== undefined) return constant(outcome, node.type);
     const operand = unchangedOperand(node, operands);
     if (operand) return wraps ? emit("convert", node.type, operand) : operand;
+    const divided = divideCounters(node, operands[0], emit);
+    if (divided) return divided;
     // Subscripts are only analysed through 32-bit arithmetic.
     const narrow =
       ["add", "sub", "mul"].includes(node.op) &&
@@ -55,4 +97,5 @@ export function foldRanges(graph: Graph): boolean {
       !node.args.some(({ limit }) => limit !== undefined && node.op === "add" && node.args[1].value === 1n);
     return narrow && !wraps ? emit(node.op, "i32", ...node.args) : undefined;
   });
+  return isFolded || isTighter;
 }

@@ -1,6 +1,7 @@
 // Turns short branches into selects, so that loop bodies become one block that can be pipelined.
 //   if (c) x = a + 1; else x = b;   =>   x = select c, a + 1, b
 //   if (c) { if (d) goto y; } goto z;   =>   if (c & d) goto y; goto z;
+
 import { sumOf } from "../../../support/lists.js";
 import { Flow } from "../../analysis/flow.js";
 import { within } from "../../analysis/intervals.js";
@@ -9,12 +10,13 @@ import { type Emitter, emitInto, integer, jump, sameValue } from "../../edit.js"
 import type { Block, Edge, Exit, Graph, Node } from "../../graph.js";
 import { isAccess, objectOf } from "../../objects.js";
 import { operationCost } from "../loops/work.js";
+import { canHaveSpareCell, makeConditional } from "../memory/conditional-stores.js";
 import { emitNot, isBoolean } from "./algebra.js";
 
 type Branch = Extract<Exit, { kind: "branch" }>;
 
 /** Roughly in ALUs. A branch costs about three cycles of all five, and stops the loop around it from being pipelined. */
-const MAX_SPECULATED_COST = 20;
+const MAX_SPECULATED_COST = 36;
 
 class IfConversion {
   private readonly graph: Graph;
@@ -23,8 +25,13 @@ class IfConversion {
   /** Blocks changed in this sweep, whose predecessors `flow` no longer knows. */
   private readonly touched: Set<Block> = new Set();
 
-  constructor(graph: Graph) {
+  /** The stores that may leave their array if they run regardless, each with the condition under which it does run. */
+  readonly conditional: Map<Node, Node> = new Map();
+  private readonly memoryWords: number | undefined;
+
+  constructor(graph: Graph, memoryWords: number | undefined) {
     this.graph = graph;
+    this.memoryWords = memoryWords;
     this.flow = new Flow(graph);
   }
 
@@ -55,14 +62,21 @@ class IfConversion {
       const arms = [...yes.nodes, ...no.nodes];
       const stores = arms.filter(({ op }) => op === "store");
       const shared = sharedStore(yes.nodes, no.nodes);
-      if (!stores.every((store) => shared.includes(store) || this.isInBounds(store, block, arms))) return false;
+      const straying = stores.filter((store) => !shared.includes(store) && !this.isInBounds(store, block, arms));
+      if (!straying.every((store) => this.mayRedirect(store, block))) return false;
       const emit = emitInto(block.nodes, condition.at);
-      for (const node of yes.nodes)
-        if (!shared.includes(node))
-          hoist(block, node, (value, old) => emit("select", node.type, condition, value, old));
-      for (const node of no.nodes)
-        if (!shared.includes(node))
-          hoist(block, node, (value, old) => emit("select", node.type, condition, old, value));
+      for (const { nodes } of [yes, no]) {
+        const isYes = nodes === yes.nodes;
+        for (const node of nodes.filter((each) => !shared.includes(each))) {
+          if (straying.includes(node)) {
+            this.conditional.set(node, truth(emit, condition, isYes));
+            block.nodes.push(node);
+          } else
+            hoist(block, node, (value, old) =>
+              emit("select", node.type, condition, ...(isYes ? [value, old] : [old, value])),
+            );
+        }
+      }
       if (shared.length > 0) {
         const value = emit("select", shared[0].type, condition, shared[0].args[1], shared[1].args[1]);
         block.nodes.push({ ...shared[0], args: [shared[0].args[0], value] });
@@ -99,6 +113,12 @@ class IfConversion {
       return true;
     }
     return false;
+  }
+
+  /** Sending a store to a spare cell costs its array the AGU's walk, which only pays in an innermost loop. */
+  private mayRedirect(store: Node, block: Block): boolean {
+    const isInnermost = this.flow.loopOf.get(block)?.children.length === 0;
+    return this.memoryWords !== undefined && isInnermost && canHaveSpareCell(objectOf(store), this.memoryWords);
   }
 
   /** A store that runs regardless writes back the old value, so it must never leave its object. */
@@ -153,6 +173,10 @@ function selectArguments(emit: Emitter, condition: Node, yes: Edge, no: Edge): N
   );
 }
 
-export function ifConvert(graph: Graph): boolean {
-  return new IfConversion(graph).sweep();
+/** With `memoryWords`, arrays may grow by a spare cell. That stops them from being split, so it is for late in the pipeline. */
+export function ifConvert(graph: Graph, memoryWords?: number): boolean {
+  const conversion = new IfConversion(graph, memoryWords);
+  const changed = conversion.sweep();
+  if (conversion.conditional.size > 0) makeConditional(graph, conversion.conditional);
+  return changed;
 }

@@ -1,12 +1,12 @@
 // Runs the word graph on the cells of a call. That is what the tile must give bit for bit, also for floats.
-import type { Allocation } from "../../allocation/types.js";
-import { type Interface, rootCells } from "../../backend/interface.js";
-import type { Block, MemoryObject, Value } from "../../cdfg/graph.js";
-import { interpret } from "../../cdfg/interpreter.js";
-import { objectOf } from "../../cdfg/objects.js";
-import type { Cells } from "../../sim/tile/run-types.js";
-import { cellTypes, cellWithWord, initialCells, wordOfCell } from "../../tile/cells.js";
-import type { Contents } from "../data/interface.js";
+import type { Allocation } from "../allocation/types.js";
+import { type Interface, rootCells } from "../backend/interface.js";
+import type { Block, MemoryObject, Value } from "../cdfg/graph.js";
+import { interpret } from "../cdfg/interpreter.js";
+import { objectOf } from "../cdfg/objects.js";
+import type { Cells } from "../sim/tile/run-types.js";
+import { cellTypes, cellWithWord, initialCells, wordOfCell } from "../tile/cells.js";
+import type { Contents } from "./data/interface.js";
 
 export function interpretWords(
   allocation: Allocation,

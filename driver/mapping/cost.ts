@@ -1,0 +1,91 @@
+// The one cost by which mappings are compared: the cycles of a call, as the simulator would count them.
+
+import type { Allocation } from "../../allocation/types.js";
+import type { Assembly, Encoding } from "../../backend/configurations.js";
+import type { MemoryObject } from "../../cdfg/graph.js";
+import { configureMessage, unknownConfigurationMemory } from "../../sim/tile/messages.js";
+import { groupBy, sumOf } from "../../support/lists.js";
+import type { ConfigurationWords } from "../../tile/configuration-words.js";
+import { encodeConfiguration } from "../../tile/configuration-words.js";
+import type { TileParameters } from "../../tile/parameters.js";
+
+export interface Cost {
+  run: number;
+  reconfigure: number;
+  transfer: number;
+  /** Loading the first configuration again for the next call, if the call ends in another. */
+  restart: number;
+}
+
+/** A reload before its words are known: the tables' first rows, and for each different line a row of every decoder. */
+const TYPICAL_RELOAD = { fixed: 60, perLine: 16 };
+
+export function totalOf({ run, reconfigure, transfer, restart }: Cost): number {
+  return run + reconfigure + transfer + restart;
+}
+
+export function typicalReload(lines: number): number {
+  return TYPICAL_RELOAD.fixed + TYPICAL_RELOAD.perLine * lines;
+}
+
+function isLoaded({ origin, initial }: MemoryObject): boolean {
+  return origin ? origin.input : initial !== undefined;
+}
+
+/** The words of arrays that DMA moves, with the flits that say where each array is. */
+export function arrayTransfer(arrays: Iterable<MemoryObject>): number {
+  return sumOf(
+    arrays,
+    (array) => (isLoaded(array) ? array.length + 1 : 0) + (array.origin?.result ? array.length + 2 : 0),
+  );
+}
+
+/** The words that DMA moves a second time, or more often, because arrays have copies. */
+export function copyTransfer(arrays: Iterable<MemoryObject>): number {
+  const nameOfPart = ({ name, origin }: MemoryObject): string =>
+    `${name} ${origin?.word} ${origin && origin.cell % origin.stride}`;
+  const copies = [...groupBy([...arrays].filter(isLoaded), nameOfPart).values()].map((list) =>
+    list.map(({ length }) => length),
+  );
+  return sumOf(copies, (lengths) => sumOf(lengths, (length) => length) - Math.max(...lengths));
+}
+
+/** The flits that turn configuration memory from one configuration into another: only the words that differ. */
+function reloadCycles(from: ConfigurationWords, to: ConfigurationWords, tile: TileParameters): number {
+  const held = unknownConfigurationMemory(tile);
+  configureMessage(from, held);
+  return configureMessage(to, held).length;
+}
+
+/** What each switch between configurations adds to a call. */
+export function switchCosts(
+  { configurations, switches }: Assembly,
+  tile: TileParameters,
+): { cycles: number[]; restart: number } {
+  if (switches.length === 0) return { cycles: [], restart: 0 };
+  const words = configurations.map((configuration) => encodeConfiguration(configuration, tile));
+  return {
+    cycles: switches.map(({ from, to, frequency }) => frequency * reloadCycles(words[from], words[to], tile)),
+    restart: reloadCycles(words[words.length - 1], words[0], tile),
+  };
+}
+
+/** A lone word takes an address flit and its own; one that is fetched takes a count too. */
+function scalarTransfer({ preloads, results }: Allocation): number {
+  return 2 * preloads.length + 3 * results.size;
+}
+
+export function runCycles({ lines }: Encoding): number {
+  return sumOf(lines, ({ frequency }) => frequency);
+}
+
+export function costOf(allocation: Allocation, encoding: Encoding, assembly: Assembly, tile: TileParameters): Cost {
+  const { cycles, restart } = switchCosts(assembly, tile);
+  return {
+    // A switch may repeat a line, or jump to the one that it starts with.
+    run: runCycles(encoding) + sumOf(assembly.switches, ({ frequency }) => frequency),
+    reconfigure: sumOf(cycles, (each) => each),
+    transfer: arrayTransfer(allocation.arrays.keys()) + scalarTransfer(allocation),
+    restart,
+  };
+}

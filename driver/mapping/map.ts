@@ -1,0 +1,209 @@
+// One attempt at mapping a prepared graph. Lowering and clustering come first and are cheap: they give a bound on the
+// cycles, by which the search decides whether allocation and encoding are worth their time.
+
+import type { BlockPolicy } from "../../allocation/allocate.js";
+import { allocate } from "../../allocation/allocate.js";
+import type { PipelineSearch } from "../../allocation/loops/pipeline-loop.js";
+import { planAddresses } from "../../allocation/memory/walks.js";
+import type { Allocation } from "../../allocation/types.js";
+import type { Encoding } from "../../backend/configurations.js";
+import { encode, loopFits } from "../../backend/configurations.js";
+import { averageTrips } from "../../cdfg/analysis/frequencies.js";
+import { copyBlocks } from "../../cdfg/edit.js";
+import type { Block, Graph } from "../../cdfg/graph.js";
+import { shapeLoops } from "../../cdfg/passes/loops/shape-loops.js";
+import { lowerToWords } from "../../cdfg/words/lower.js";
+import type { WordProgram } from "../../cdfg/words/program.js";
+import type { LevelTwo } from "../../cdfg/words/sums.js";
+import type { CoverSelection } from "../../clustering/cover.js";
+import { clustererFor } from "../../clustering/cover.js";
+import type { MatchLimits } from "../../clustering/matches.js";
+import type { TemplateLibrary } from "../../clustering/templates.js";
+import type { Cover } from "../../clustering/types.js";
+import type { LevelProposal } from "../../scheduling/levels.js";
+import { scheduleLevels } from "../../scheduling/levels.js";
+import { intervalBound, scheduleModulo } from "../../scheduling/modulo.js";
+import { levelsNeeded } from "../../scheduling/time-frames.js";
+import type { IntervalBound, Schedule } from "../../scheduling/types.js";
+import { entryOf, sumOf } from "../../support/lists.js";
+import { counted } from "../../support/wording.js";
+import type { TileParameters } from "../../tile/parameters.js";
+import type { Prepared } from "./prepare.js";
+
+export interface MapOptions {
+  tile: TileParameters;
+  library: TemplateLibrary;
+  matches: MatchLimits;
+  select: CoverSelection;
+  propose: LevelProposal;
+  longestChain: LevelTwo["longestChain"];
+  /** Hears what is being worked on, many times a second. */
+  progress?: (activity: string) => void;
+}
+
+/** What blocks of the prepared graph give up in order to fit, from the least to the most. */
+export interface Restrictions {
+  /** Entries are dearer to these, so they take more cycles to need fewer. */
+  frugal: Set<Block>;
+  /** These use small templates, which recur more often and so share ALU entries. */
+  smallTemplates: Set<Block>;
+  /** These keep their counters and walks, but their iterations do not overlap. */
+  unpipelined: Set<Block>;
+  /** Headers of loops that span several configurations, which no counter, walk or pipeline survives. */
+  reloading: Set<Block>;
+  /** The accesses of these do not overlap, so that they can be cut anywhere. */
+  serial: Set<Block>;
+}
+
+export const UNRESTRICTED: Restrictions = {
+  frugal: new Set(),
+  smallTemplates: new Set(),
+  unpipelined: new Set(),
+  reloading: new Set(),
+  serial: new Set(),
+};
+
+interface BoundedCover {
+  cover: Cover;
+  /** For a loop of one block. */
+  bound: IntervalBound | undefined;
+}
+
+/** In a cold block with more nodes than this, frequent small templates win every round, so no larger ones are listed. */
+const LONG_BLOCK = 120;
+/** A block of more nodes has too many clusters for pairing them to matter. */
+const SHORT_BLOCK = 100;
+const SMALL_TEMPLATES = { size: 2, siblings: false };
+/** With this exponent in template selection, a larger template wins however rare it is. */
+const LARGEST_FIRST = 6;
+/** How many times dearer entries are to a frugal block. */
+const FRUGAL_PRESSURE = 3;
+/** A word takes this long from its address through an ALU to its store, beyond the levels of its clusters. */
+const PIPELINE_DELAY = 2;
+
+export class MappingAttempt {
+  readonly prepared: Prepared;
+  readonly restrictions: Restrictions;
+  readonly program: WordProgram;
+  private readonly options: MapOptions;
+  /** The block of the prepared graph for each block of the copy that was lowered. */
+  private readonly originals: Map<Block, Block>;
+  private readonly cluster: (block: Block, limits: MatchLimits) => Cover;
+  private readonly covers: Map<Block, BoundedCover[]> = new Map();
+
+  /** Works on a copy, so that the prepared graph can be mapped again with other restrictions. */
+  constructor(prepared: Prepared, restrictions: Restrictions, options: MapOptions) {
+    const { graph, layout } = prepared;
+    const { tile, longestChain } = options;
+    this.prepared = prepared;
+    this.restrictions = restrictions;
+    this.options = options;
+    const copies = copyBlocks(graph.blocks).blocks;
+    this.originals = new Map([...copies].map(([original, copy]) => [copy, original]));
+    const copy: Graph = { ...graph, blocks: [...copies.values()] };
+    const reloading = new Set([...restrictions.reloading].flatMap((block) => copies.get(block) ?? []));
+    const frequencies = new Map(
+      [...copies].map(([original, block]) => [block, prepared.frequencies.get(original) ?? 0]),
+    );
+    const plan = planAddresses(copy, shapeLoops(copy), layout, tile, reloading);
+    this.program = lowerToWords(copy, plan, frequencies, { wideMode: tile.WIDE_MODE === 1, longestChain });
+    this.cluster = clustererFor(this.program, options.library, options.select);
+  }
+
+  /** The block of the prepared graph that a block of the word graph comes from. */
+  originalOf(block: Block): Block {
+    return this.originals.get(this.program.sources.get(block) ?? block) ?? block;
+  }
+
+  /** The fewest different lines that a block can take, which are also its cycles each time it runs. */
+  leastLines(block: Block): number {
+    const [{ cover, bound }] = this.coversOf(block);
+    if (bound && this.isPipelined(block)) return bound.interval;
+    return cover.tasks.length === 0 ? 0 : levelsNeeded(cover);
+  }
+
+  /** The fewest cycles that a call can run for. With `fills`, that includes filling each pipeline. */
+  leastCycles(fills: boolean): number {
+    const { flow, frequencies } = this.program;
+    return sumOf(flow.order, (block) => {
+      const [loop, frequency] = [flow.loopOf.get(block), frequencies.get(block) ?? 0];
+      if (!loop || !this.isPipelined(block)) return fills ? frequency * this.leastLines(block) : 0;
+      const fill = fills ? PIPELINE_DELAY / averageTrips(flow, frequencies, loop) : 0;
+      return frequency * (this.leastLines(block) + fill);
+    });
+  }
+
+  map(): { allocation: Allocation; encoding: Encoding } {
+    const { tile } = this.options;
+    const total = this.leastCycles(true);
+    const policy: BlockPolicy = {
+      levels: (block) => this.levelsOf(block),
+      bound: (block) => this.coversOf(block)[0].bound,
+      isSerial: (block) => this.is("serial", block),
+      pressure: (block) => (this.is("frugal", block) ? FRUGAL_PRESSURE : 1),
+      search: (block) => (this.isPipelined(block) ? this.searchFor(block, total) : undefined),
+    };
+    const allocation = allocate(this.program, policy, tile);
+    return { allocation, encoding: encode(allocation, tile) };
+  }
+
+  private is(restriction: keyof Restrictions, block: Block): boolean {
+    return this.restrictions[restriction].has(this.originalOf(block));
+  }
+
+  private isPipelined(block: Block): boolean {
+    const isLoop = this.program.flow.loopOf.get(block)?.blocks.size === 1;
+    return (
+      isLoop && this.prepared.plan.style.pipeline && !this.is("unpipelined", block) && !this.is("reloading", block)
+    );
+  }
+
+  private limitsFor(block: Block, isLoop: boolean): MatchLimits[] {
+    const { matches } = this.options;
+    const isLongAndCold = !isLoop && (this.program.frequencies.get(block) ?? 1) <= 1 && block.nodes.length > LONG_BLOCK;
+    if (isLongAndCold || this.is("smallTemplates", block)) return [{ ...matches, ...SMALL_TEMPLATES }];
+    // Larger clusters shorten a recurrence, but those of operations that merely share an operand may lengthen it.
+    const connected = { ...matches, siblings: false };
+    return isLoop
+      ? [
+          matches,
+          connected,
+          { ...connected, exponent: LARGEST_FIRST },
+          ...(block.nodes.length < SHORT_BLOCK ? [{ ...connected, pairs: true }] : []),
+        ]
+      : [matches];
+  }
+
+  /** The one that allows the shortest interval comes first. */
+  private coversOf(block: Block): BoundedCover[] {
+    return entryOf(this.covers, block, () => {
+      const isLoop = this.program.flow.loopOf.get(block)?.blocks.size === 1;
+      return this.limitsFor(block, isLoop)
+        .map((limits) => this.cluster(block, limits))
+        .map((cover) => ({ cover, bound: isLoop ? intervalBound(this.program, cover) : undefined }))
+        .sort((a, b) => (a.bound?.interval ?? 0) - (b.bound?.interval ?? 0));
+    });
+  }
+
+  private levelsOf(block: Block): Schedule {
+    this.options.progress?.("allocating");
+    return scheduleLevels(this.program, this.coversOf(block)[0].cover, this.options.propose);
+  }
+
+  private searchFor(block: Block, totalCycles: number): PipelineSearch {
+    const { program } = this;
+    const { tile, propose, progress } = this.options;
+    const covers = this.coversOf(block);
+    return {
+      covers: covers.map(({ cover, bound }) => ({ cover, shortest: bound?.interval ?? 1 })),
+      // Each line of a pipeline takes a decoder entry of its own, as it writes other registers than the rest.
+      longest: Math.min(Math.ceil(1.25 * levelsNeeded(covers[0].cover)) + PIPELINE_DELAY, tile.DEC_REG_HEIGHT),
+      weight: (program.frequencies.get(block) ?? 1) / totalCycles,
+      schedule: (cover, interval, jitter) => {
+        progress?.(`pipelining the loop at line ${block.at?.line ?? "?"} in ${counted(interval, "cycle")}`);
+        return scheduleModulo(program, cover, interval, jitter, propose(cover));
+      },
+      fits: (allocation) => loopFits(program, allocation, tile),
+    };
+  }
+}

@@ -1,0 +1,58 @@
+// Runs the passes and the data layout for one plan, and finds out how often each block of the result runs.
+
+import type { Layout } from "../../allocation/memory/layout.js";
+import { layOut } from "../../allocation/memory/layout.js";
+import type { Flow, Loop } from "../../cdfg/analysis/flow.js";
+import type { Frequencies } from "../../cdfg/analysis/frequencies.js";
+import { copyGraph } from "../../cdfg/edit.js";
+import type { Graph } from "../../cdfg/graph.js";
+import { shapeLoops } from "../../cdfg/passes/loops/shape-loops.js";
+import type { PassOptions } from "../../cdfg/passes/options.js";
+import { PLAIN_LOOPS } from "../../cdfg/passes/options.js";
+import type { PassResults } from "../../cdfg/passes/pipeline.js";
+import { optimise } from "../../cdfg/passes/pipeline.js";
+import { splitLongBlocks } from "../../cdfg/passes/scalar/split-blocks.js";
+import type { TileParameters } from "../../tile/parameters.js";
+import type { TypicalCall } from "../calibration.js";
+import type { Plan, Region } from "./plans.js";
+import { frequenciesOf } from "./profile.js";
+
+export interface Prepared extends PassResults {
+  plan: Plan;
+  graph: Graph;
+  flow: Flow;
+  layout: Layout;
+  frequencies: Frequencies;
+}
+
+export interface Kernel {
+  source: Graph;
+  regionOf: (loop: Loop) => Region;
+  /** Inputs from `--calibrate`, by the position of each object in the source. */
+  typical: TypicalCall[];
+  observe: PassOptions["observe"];
+}
+
+/** Clustering and scheduling take more than linear time, so a longer block is mapped in pieces. */
+const LONGEST_BLOCK = 400;
+
+function isFallback({ header, parent }: Loop): boolean {
+  return header.isFallback === true || (parent !== undefined && isFallback(parent));
+}
+
+export function prepare({ source, regionOf, typical, observe }: Kernel, plan: Plan, tile: TileParameters): Prepared {
+  const graph = copyGraph(source);
+  const options: PassOptions = {
+    styleOf: (loop) => (isFallback(loop) ? PLAIN_LOOPS : (plan.exceptions.get(regionOf(loop)) ?? plan.style)),
+    allMemories: plan.style.allMemories,
+    distribution: plan.distribution,
+    memoryWords: 2 ** tile.MEM_ADDR_WIDTH,
+    observe,
+  };
+  const results = optimise(graph, options);
+  const layout = layOut(graph, tile, options);
+  splitLongBlocks(graph, LONGEST_BLOCK);
+  const flow = shapeLoops(graph);
+  observe?.("layout", graph);
+  return { ...results, plan, graph, flow, layout, frequencies: frequenciesOf(graph, flow, typical) };
+}
