@@ -15,6 +15,9 @@ import { loadCounter, segmentOf } from "./segment.js";
 /** The first and the last stage that work in a pass. */
 type Stages = [number, number];
 
+/** A longer loop's lines are too many to have twice. */
+const SHORT_INTERVAL = 4;
+
 /** An idle stage's reads go on, as that lets all passes share the AGUs' entries; so may its stores' steps, unwritten. */
 function idleForm(action: Action, withStores: boolean): Action | undefined {
   if (action.kind !== "memory" || (action.source !== undefined && !(withStores && action.step.kind === "walk")))
@@ -78,7 +81,9 @@ class Unfolder {
   unfoldCounted(trips: number): void {
     const { block } = this.allocation.cover;
     const { firstCommittedStage } = this.pipelining;
-    const repeats = trips - (this.lastStage - firstCommittedStage);
+    // In a short loop, one full pass before the kernel lets each AGU start at its first address rather than a step before.
+    const kernelPass = this.lastStage + (this.pipelining.interval <= SHORT_INTERVAL && trips < Infinity ? 1 : 0);
+    const repeats = trips - (kernelPass - firstCommittedStage);
     // Stages before the first committed one run ahead for as long as that one still works.
     const stagesIn = (pass: number): Stages => [
       pass < trips + firstCommittedStage ? 0 : pass - trips + 1,
@@ -90,7 +95,7 @@ class Unfolder {
     this.append({ block, lines: [], control: { kind: "done" }, isPass: false, share: once }, 0);
     for (let pass = 0; pass < total; pass++) {
       const before = this.segments[this.segments.length - 1];
-      const isKernel = pass === this.lastStage && repeats > 1;
+      const isKernel = pass === kernelPass && repeats > 1;
       const segment = this.pass(
         stagesIn(pass),
         false,
@@ -217,17 +222,11 @@ class Unfolder {
     trimsEnd: boolean,
     lastNewStage?: number,
   ): Segment {
-    const endsLikeKernel =
-      this.allocation.test !== undefined ||
-      (stages[0] === 0 && stages[1] === this.lastStage - 1 && this.pipelining.interval > 1);
     const { lines, isBusy } = passLines(
       this.around.program,
       this.allocation,
       this.pipelining,
-      stages,
-      endsLikeKernel,
-      lastNewStage,
-    );
+      stages, this.allocation.test !== undefined, lastNewStage);
     const [start, end] = [
       trimsStart ? isBusy.indexOf(true) : 0,
       trimsEnd ? isBusy.lastIndexOf(true) : lines.length - 1,

@@ -1,5 +1,6 @@
 // Splits a program that overflows the tile into parts that the CCU loads in turn. Each part is the longest run of lines
 // that fits, but it ends before a loop rather than inside it.
+import { shareTables } from "./tables.js";
 
 import type { Flow, Loop } from "../cdfg/analysis/flow.js";
 import type { TileParameters } from "../tile/parameters.js";
@@ -89,6 +90,7 @@ export class Splitter {
       else oversized.push(this.oversizedRun(this.cuts[first], this.cuts[last]));
       first = last;
     }
+    if (oversized.length === 0) shareTables(parts, this.tile);
     return { parts, oversized };
   }
 

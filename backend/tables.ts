@@ -1,4 +1,5 @@
 // Builds the configuration registers and decoders for a set of lines, and measures them against the tile's heights.
+import { emptyConfiguration } from "../tile/address-map.js";
 
 import { upTo } from "../support/lists.js";
 import { type AluSetting, aluEntryOf, IDLE_ALU, mergeSettings, settingsAgree } from "../tile/alu-setting.js";
@@ -13,11 +14,24 @@ import { excessOf, type Group, type Measured, packGroup, type Usage } from "./us
 
 export type LiveLine = Line & Pick<ProgramLine, "live" | "after">;
 
+type Selection = Pick<SequencerLine, "alu" | "mem" | "reg" | "lint" | "gint">;
+
 export interface Tables {
   tables: Omit<Configuration, "lines">;
-  selections: Map<Line, Pick<SequencerLine, "alu" | "mem" | "reg" | "lint" | "gint">>;
+  selections: Map<LiveLine, Selection>;
+  /** What these lines need by themselves. */
   usage: Usage;
 }
+
+/** A decoder or two with their registers, which are packed apart from the others. */
+interface TableGroup {
+  tables: Partial<Configuration>;
+  selectionOf: (row: number) => Partial<Selection>;
+  usage: Usage;
+}
+
+/** Each further configuration packs the lines of all before it again, so a run of them has to end somewhere. */
+const MAX_SHARERS = 6;
 
 function countBits(bits: number): number {
   return bits === 0 ? 0 : 1 + countBits(bits & (bits - 1));
@@ -102,56 +116,67 @@ function aguUsage(agus: Agu[]): Usage {
   return usage;
 }
 
+function aluTables(lines: LiveLine[], tile: TileParameters): TableGroup {
+  const { decoder, registers, selected, usage } = packGroup(ALUS, lines.map((line) => upTo(PP_COUNT, (pp) => line.alus[pp] ?? IDLE_ALU)), tile);
+  const crAlu = upTo(PP_COUNT, (pp) => (registers[pp] ?? []).map(aluEntryOf));
+  return { tables: { decAlu: decoder, crAlu }, selectionOf: (row) => ({ alu: selected[row] }), usage };
+}
+
+function aguTables(lines: LiveLine[], tile: TileParameters): TableGroup {
+  const { decoder, registers, selected, usage } = packMemories(lines, tile);
+  const memories = upTo(MEMORY_COUNT, (memory) => memoryTables(registers[memory] ?? []));
+  const agus = memories.map(({ agu }) => agu);
+  return {
+    tables: { decMem: decoder, crMem: memories.map(({ entries }) => entries), agus },
+    selectionOf: (row) => ({ mem: selected[row] }),
+    usage: { ...usage, ...aguUsage(agus) },
+  };
+}
+
+function routeTables(lines: LiveLine[], tile: TileParameters): TableGroup {
+  const interconnect = interconnectOf(lines, tile);
+  const { local, global, usage } = interconnect;
+  return { tables: interconnectTables(interconnect), selectionOf: (row) => ({ lint: local.selected[row], gint: global.selected[row] }), usage };
+}
+
+function fileTables(lines: LiveLine[], tile: TileParameters): TableGroup {
+  const { decoder, registers, selected, usage } = packGroup(FILES, lines.map((line) => filePairs(line, usableDepth(tile))), tile);
+  const entriesOf = (pair: number): [FileControl, FileControl][] =>
+    (registers[pair] ?? []).map(([readFirst, writeFirst, readSecond, writeSecond]) => [fileControl(readFirst, writeFirst), fileControl(readSecond, writeSecond)]);
+  return { tables: { decReg: decoder, crFiles: upTo(2 * PP_COUNT, entriesOf) }, selectionOf: (row) => ({ reg: selected[row] }), usage };
+}
+
 /** `lines` are those that are not frozen. With `giveUp`, it returns undefined as soon as something overflows. */
 export function buildTables(lines: LiveLine[], tile: TileParameters, giveUp: boolean): Tables | undefined {
-  const usage: Usage = {};
-  const overflows = (more: Usage): boolean => excessOf(Object.assign(usage, more), tile) > 0 && giveUp;
-  const alu = packGroup(
-    ALUS,
-    lines.map((line) => upTo(PP_COUNT, (pp) => line.alus[pp] ?? IDLE_ALU)),
-    tile,
-  );
-  if (overflows(alu.usage)) return undefined;
-  const mem = packMemories(lines, tile);
-  const memories = upTo(MEMORY_COUNT, (memory) => memoryTables(mem.registers[memory] ?? []));
-  const agus = memories.map(({ agu }) => agu);
-  if (overflows({ ...mem.usage, ...aguUsage(agus) })) return undefined;
-  const interconnect = interconnectOf(lines, tile);
-  if (overflows(interconnect.usage)) return undefined;
-  const reg = packGroup(
-    FILES,
-    lines.map((line) => filePairs(line, usableDepth(tile))),
-    tile,
-  );
-  if (overflows(reg.usage)) return undefined;
+  const frozen = { alu: 0, mem: 0, reg: 0, lint: 0, gint: 0 };
+  const all: Tables = { tables: emptyConfiguration(), selections: new Map(lines.map((line) => [line, { ...frozen }])), usage: {} };
+  for (const build of [aluTables, aguTables, routeTables, fileTables]) {
+    const group = build(lines, tile);
+    if (giveUp && excessOf(group.usage, tile) > 0) return undefined;
+    install(all, group, lines);
+    Object.assign(all.usage, group.usage);
+  }
+  return all;
+}
 
-  const tables: Tables["tables"] = {
-    ...interconnectTables(interconnect),
-    decAlu: alu.decoder,
-    decMem: mem.decoder,
-    decReg: reg.decoder,
-    crAlu: upTo(PP_COUNT, (pp) => (alu.registers[pp] ?? []).map(aluEntryOf)),
-    crMem: memories.map(({ entries }) => entries),
-    crFiles: upTo(2 * PP_COUNT, (pair) =>
-      (reg.registers[pair] ?? []).map(([a, b, c, d]): [FileControl, FileControl] => [
-        fileControl(a, b),
-        fileControl(c, d),
-      ]),
-    ),
-    agus,
-  };
-  const { local, global } = interconnect;
-  const selections = new Map(
-    lines.map((line, row) => [
-      line,
-      {
-        alu: alu.selected[row],
-        mem: mem.selected[row],
-        reg: reg.selected[row],
-        lint: local.selected[row],
-        gint: global.selected[row],
-      },
-    ]),
-  );
-  return { tables, selections, usage };
+function install({ tables, selections }: Tables, group: TableGroup, lines: LiveLine[]): void {
+  Object.assign(tables, group.tables);
+  for (const [row, line] of lines.entries()) Object.assign(selections.get(line) ?? {}, group.selectionOf(row));
+}
+
+/**
+ * Gives neighbouring configurations the same tables wherever one table holds the entries of both, since a switch only
+ * sends the words that differ. The memories' tables stay apart, as their steps may rely on the line before.
+ */
+export function shareTables(parts: Tables[], tile: TileParameters): void {
+  const linesOf = (run: Tables[]): LiveLine[] => run.flatMap(({ selections }) => [...selections.keys()]);
+  for (const build of [aluTables, routeTables, fileTables]) {
+    let start = 0;
+    for (let end = 2; end <= parts.length; end++) {
+      const [run, lines] = [parts.slice(start, end), linesOf(parts.slice(start, end))];
+      const group = run.length <= MAX_SHARERS ? build(lines, tile) : undefined;
+      if (!group || excessOf(group.usage, tile) > 0) start = end - 1;
+      else for (const part of run) install(part, group, lines);
+    }
+  }
 }

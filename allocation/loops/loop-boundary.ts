@@ -1,5 +1,7 @@
 // The words that enter a pipelined loop, go round it, or leave it. Each gets a register or memory slot of the loop's
 // own, which the blocks around the loop fill and empty.
+import { isOnDatapath } from "../../cdfg/words/program.js";
+import { operandsOf } from "../../cdfg/words/program.js";
 import { type Block, carriedValues, isStatic, type Node } from "../../cdfg/graph.js";
 import { upTo } from "../../support/lists.js";
 import { FILE_COUNT } from "../../tile/locations.js";
@@ -35,6 +37,8 @@ export class LoopBoundary implements LiveIns {
   private readonly interval: number;
   /** For each parameter, the value that it takes in the next iteration. */
   private readonly next: Map<Node, Node>;
+  /** Its constants could take every register, so each file keeps one for passing words. */
+  private readonly isCrowded: boolean;
   private readonly carriedRegisters: LiveRange[] = [];
 
   constructor(context: AllocationContext, block: Block, table: Reservations, interval: number) {
@@ -44,12 +48,15 @@ export class LoopBoundary implements LiveIns {
     this.table = table;
     this.interval = interval;
     this.next = carriedValues(block);
+    const invariants = new Set(block.nodes.filter(isOnDatapath).flatMap((node) => operandsOf(context.program, node)).filter((node) => this.isInvariant(node)));
+    this.isCrowded = invariants.size > (FILE_COUNT * table.depth) / 2;
     this.router = new Router(table, this, MAX_HOPS);
   }
 
   inRegister(value: Node, file: number): LiveRange | undefined {
     const isCarried = this.next.has(value);
-    const index = isCarried || this.isInvariant(value) ? this.ownRegister(file) : undefined;
+    const hasRoom = !this.isCrowded || this.table.spareIn(file) > 1;
+    const index = isCarried || (hasRoom && this.isInvariant(value)) ? this.ownRegister(file) : undefined;
     if (index === undefined) return undefined;
     const range = this.router.addLiveRange(value, file, index, -Infinity, Infinity);
     this.log.cost += isCarried ? COSTS.carried : COSTS.invariant;

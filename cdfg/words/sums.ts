@@ -154,7 +154,7 @@ export class Sums {
         part.kind === "product" ? { ...part, x: signed(part.x), y: signed(part.y) } : { ...part, range: SIGNED_WORD },
     );
     if (rest) links.unshift({ ...rest, sign: 1, word: this.oneWord([rest]), range: SIGNED_WORD });
-    return this.onChains(links)[0];
+    return this.onChains(links, true)[0];
   }
 
   /** A term such as |a - b| takes both rows of function units, so only level 2 of its ALU is left to add it for free. */
@@ -301,7 +301,7 @@ export class Sums {
   }
 
   /** The low and the high word of the sum, in wide mode. Each chain's result is the next one's M. */
-  private onChains(parts: Part[]): Node[] {
+  private onChains(parts: Part[], onlyLow: boolean = false): Node[] {
     const { build, tile } = this;
     const candidates = parts.length > 1 ? parts.filter(({ sign }) => sign === 1) : [];
     const addend = candidates.find((part) => part.kind === "pair") ?? singles(candidates)[0];
@@ -313,7 +313,7 @@ export class Sums {
       tile.longestChain("wide", products(parts).length > 0),
     )) {
       const z = emitChain(build, "wide", chain);
-      m = (["high", "low"] as const).map((part) =>
+      m = (onlyLow ? (["low"] as const) : (["high", "low"] as const)).map((part) =>
         build.emit(`out.wide.${direction(chain[0].sign)}.${part}.${extension}`, z, ...m),
       );
       extension = "s";

@@ -28,8 +28,13 @@ const FRUGAL_REACH = 1.5;
 const TARGET_FILL = { loop: 0.6, nest: 0.4 };
 const NAMED_OVERFLOWS = 3;
 
-export function fillOf(usage: Usage, tile: TileParameters): number {
+function fillOf(usage: Usage, tile: TileParameters): number {
   return Math.max(0, ...Object.entries(usage).map(([name, needed]) => needed / tile[name as ParameterName]));
+}
+
+/** Like `fillOf`, but infinite if the AGUs overflow, as their steps follow from the subscripts and not from the allocator. */
+export function frugalFillOf(usage: Usage, tile: TileParameters): number {
+  return overflowsOf(usage, tile).some(([name]) => name.startsWith("IR_AGU")) ? Infinity : fillOf(usage, tile);
 }
 
 /** The tables that overflow most, in words, and the flags that would make all of them large enough. */

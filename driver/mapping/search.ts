@@ -1,6 +1,7 @@
 // Chooses among mappings, by branch and bound. Each candidate is a step that could lead to a mapping, with a hopeful
 // estimate of that mapping's cost. The most hopeful is taken next, and may add further candidates. The search ends when
 // no candidate could beat the best finished mapping.
+import { frugalFillOf } from "./ladder.js";
 
 import { SCRATCH_MEMORY } from "../../allocation/memory/banking.js";
 import type { Allocation } from "../../allocation/types.js";
@@ -13,7 +14,7 @@ import type { TileParameters } from "../../tile/parameters.js";
 import type { Cost } from "./cost.js";
 import { arrayTransfer, copyTransfer, costOf, runCycles, totalOf, typicalReload } from "./cost.js";
 import type { OverfullLoop } from "./ladder.js";
-import { allowReloading, distributeFurther, fillOf, overfullLoops, restrictFurther } from "./ladder.js";
+import { allowReloading, distributeFurther, overfullLoops, restrictFurther } from "./ladder.js";
 import type { MapOptions, Restrictions } from "./map.js";
 import { MappingAttempt, UNRESTRICTED } from "./map.js";
 import type { Plan, Style } from "./plans.js";
@@ -42,6 +43,8 @@ const MAX_ATTEMPTS = 10;
 const MAX_STEPS = 600_000;
 /** Frugal mappings and distributed loops run about this much longer than the code that they replace. */
 const RESTRICTED_SLOWDOWN = 1.1;
+/** The different lines of a configuration, before it is known. */
+const TYPICAL_LINES = 16;
 /** A loop whose bound fills the decoders further than this hardly ever fits. */
 const LIKELY_TO_FIT = 0.85;
 
@@ -160,8 +163,9 @@ class MappingSearch {
     this.steps += allocation.searchSteps;
     const overfull = overfullLoops(program.flow, encoding, tile);
     const hope = runCycles(encoding) + arrayTransfer(prepared.layout.keys());
-    dbg(
-      "  mapped",
+        // Every configuration but the first is loaded at least once.
+    const reloads = sumOf([...encoding.parts, ...encoding.oversized].slice(1), ({ lines }) => typicalReload(Math.min(lines.length, TYPICAL_LINES)));
+    dbg("  mapped",
       hope,
       "parts",
       encoding.parts.length,
@@ -174,11 +178,11 @@ class MappingSearch {
     if (encoding.oversized.length === 0) this.finish(prepared, allocation, encoding);
     else {
       const finish = (): void => this.tryRestricted(prepared, allowReloading(attempt, encoding, tile));
-      this.propose(hope + reloadingCycles(attempt, overfull, tile), finish);
+      this.propose(hope + reloads + reloadingCycles(attempt, overfull, tile), finish);
     }
     if (attempt.restrictions.reloading.size + attempt.restrictions.serial.size > 0) return;
-    this.proposeFrugal(attempt, encoding, overfull, hope);
-    if (attempt.restrictions === UNRESTRICTED) this.proposeDistribution(prepared.plan, overfull, hope);
+    this.proposeFrugal(attempt, encoding, overfull, overfull.length > 0 ? hope + reloads : hope);
+    if (attempt.restrictions === UNRESTRICTED) this.proposeDistribution(prepared.plan, overfull, hope + reloads);
   }
 
   private tryRestricted(prepared: Prepared, restrictions: Restrictions): void {
@@ -195,10 +199,8 @@ class MappingSearch {
     const { prepared, program, restrictions } = attempt;
     if (overfull.length === 0 && encoding.parts.length !== 2) return;
     const blocks = overfull.length > 0 ? overfull.flatMap(({ loop }) => [...loop.blocks]) : program.flow.order;
-    const fill =
-      overfull.length > 0
-        ? Math.max(...overfull.map((each) => each.fill))
-        : fillOf(encoding.measure(), this.options.tile);
+    const usages = overfull.length > 0 ? overfull.map(({ loop }) => encoding.measure(loop)) : [encoding.measure()];
+    const fill = Math.max(...usages.map((usage) => frugalFillOf(usage, this.options.tile)));
     const next = restrictFurther(
       restrictions,
       blocks.map((block) => attempt.originalOf(block)),
@@ -211,8 +213,9 @@ class MappingSearch {
 
   private proposeDistribution(plan: Plan, overfull: OverfullLoop[], hope: number): void {
     if (overfull.length === 0 || !plan.style.pipeline) return;
-    const lines = sumOf(overfull, ({ fill }) => fill * this.options.tile.DEC_REG_HEIGHT);
-    this.propose(hope + typicalReload(lines), () => this.tryPlan(distributeFurther(plan, overfull)));
+    // A loop that just fills the decoders becomes two, which is one more configuration.
+    const further = sumOf(overfull, ({ fill }) => Math.max(1, 2 * fill - 1));
+    this.propose(hope + further * typicalReload(TYPICAL_LINES), () => this.tryPlan(distributeFurther(plan, overfull)));
   }
 
   private finish(prepared: Prepared, allocation: Allocation, encoding: Encoding): void {
