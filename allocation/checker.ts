@@ -6,7 +6,8 @@ import { groupBy, upTo } from "../support/lists.js";
 import { fieldsOf, settingsAgree } from "../tile/alu-setting.js";
 import type { Location } from "../tile/binary.js";
 import { locationName } from "../tile/locations.js";
-import { BUS_COUNT, type TileParameters } from "../tile/parameters.js";
+import { BUS_COUNT, FILES_PER_PP, type TileParameters } from "../tile/parameters.js";
+import { FIRST_LANE_SOURCE, fileOf, isLocal, memorySource, outputSource, ppOfFile, ppOfMemory } from "../tile/sources.js";
 import type { Action, Allocation, Binding, BlockAllocation } from "./types.js";
 
 /** The word of a node in one iteration. */
@@ -23,7 +24,7 @@ function ensure(holds: unknown, fault: string): void {
 }
 
 function registerName(file: number, index: number): string {
-  return locationName({ kind: "register", pp: file >> 2, file: file & 3, index });
+  return locationName({ kind: "register", pp: ppOfFile(file), file: file % FILES_PER_PP, index });
 }
 
 function writtenBy(action: Action): string | undefined {
@@ -60,6 +61,7 @@ class BlockChecker {
 
   check(tile: TileParameters): void {
     const { actions, entry, exit, pipelining } = this.allocation;
+    // Enough iterations for the pipeline to fill, run full for a while, and drain.
     const iterations = pipelining ? pipelining.stages + 2 : 1;
     for (const { value, at } of entry) this.places.set(locationName(at), this.nameOf(value, 0));
     const started = upTo(iterations, (iteration) => actions.map((action): Step => ({ ...action, iteration })));
@@ -75,6 +77,7 @@ class BlockChecker {
     this.checkEffects(iterations);
   }
 
+  /** A parameter of a loop is another name for what the iteration before passed to it. */
   private nameOf(node: Node, iteration: number): Name {
     if (this.program.flow.blockOf.get(node) !== this.block) return { node, iteration: 0 };
     const next = edgesOf(this.block).find(({ to }) => to === this.block)?.args[this.block.params.indexOf(node)];
@@ -89,10 +92,11 @@ class BlockChecker {
     );
   }
 
+  /** Lanes deliver first, then registers and memories take their words, and then the ALUs read. Outputs last one cycle. */
   private runCycle(steps: Step[], time: number): void {
     const next: (Name | undefined)[] = [];
     for (const step of steps)
-      if (step.kind === "laneIn") this.sources[20 + step.lane] = this.nameOf(step.node, step.iteration);
+      if (step.kind === "laneIn") this.sources[FIRST_LANE_SOURCE + step.lane] = this.nameOf(step.node, step.iteration);
     for (const step of steps) {
       if (
         "node" in step &&
@@ -106,7 +110,7 @@ class BlockChecker {
       if (step.kind === "write") this.places.set(registerName(step.file, step.index), this.sources[step.source]);
       if (step.kind === "laneOut")
         this.expect(this.sources[step.source], step.node.args[0], step.iteration, `lane ${step.lane}`);
-      if (step.kind === "memory") next[4 * (step.memory >> 1) + 2 + (step.memory & 1)] = this.access(step);
+      if (step.kind === "memory") next[memorySource(step.memory)] = this.access(step);
     }
     const computes = steps.filter((step) => step.kind === "compute");
     for (const step of computes) this.compute(step, computes, next);
@@ -140,10 +144,10 @@ class BlockChecker {
 
   private compute(step: Compute, all: Compute[], next: (Name | undefined)[]): void {
     const { pp, reads, cluster, fit, iteration } = step;
-    const read = (file: number): Name | undefined => this.places.get(registerName(4 * pp + file, reads[file] ?? -1));
+    const read = (file: number): Name | undefined => this.places.get(registerName(fileOf(pp, file), reads[file] ?? -1));
     if (!cluster || !fit) {
       for (const [port, file] of [passedFile(step, "out1"), passedFile(step, "out2")].entries())
-        if (file !== undefined) next[4 * pp + port] = read(file);
+        if (file !== undefined) next[outputSource(pp, port)] = read(file);
       return;
     }
     for (const [file, input] of fit.files.entries())
@@ -156,9 +160,10 @@ class BlockChecker {
       `PP${pp + 1} has the wrong neighbour`,
     );
     for (const [index, port] of fit.outputs.entries())
-      next[4 * pp + port] = this.nameOf(cluster.outputs[index], iteration);
+      next[outputSource(pp, port)] = this.nameOf(cluster.outputs[index], iteration);
   }
 
+  /** Every store and lane access happens once and in order, and the branch sees its own test in time. */
   private checkEffects(iterations: number): void {
     for (const node of this.block.nodes.filter(
       (candidate) => hasEffect(candidate) && !isResultStore(this.program, candidate),
@@ -188,6 +193,7 @@ class BlockChecker {
   }
 }
 
+/** No unit, bus or register file is asked for more in one cycle than it has. */
 function checkLimits(steps: Step[], { RF_DEPTH }: TileParameters): void {
   const units = steps.flatMap((step) =>
     step.kind === "compute"
@@ -198,9 +204,9 @@ function checkLimits(steps: Step[], { RF_DEPTH }: TileParameters): void {
   );
   ensure(new Set(units).size === units.length, `a unit is used twice among ${units}`);
   const buses = steps.flatMap((step) => {
-    if (step.kind === "compute" || step.kind === "laneIn") return step.kind === "laneIn" ? [20 + step.lane] : [];
-    const pp = step.kind === "write" ? step.file >> 2 : step.kind === "memory" ? step.memory >> 1 : -1;
-    return step.source === undefined || step.source >> 2 === pp ? [] : [step.source];
+    if (step.kind === "compute" || step.kind === "laneIn") return step.kind === "laneIn" ? [FIRST_LANE_SOURCE + step.lane] : [];
+    const pp = step.kind === "write" ? ppOfFile(step.file) : step.kind === "memory" ? ppOfMemory(step.memory) : undefined;
+    return step.source === undefined || (pp !== undefined && isLocal(step.source, pp)) ? [] : [step.source];
   });
   ensure(new Set(buses).size <= BUS_COUNT, "too many words on the global buses");
   ensure(

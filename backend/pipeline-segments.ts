@@ -226,7 +226,10 @@ class Unfolder {
       this.around.program,
       this.allocation,
       this.pipelining,
-      stages, this.allocation.test !== undefined, lastNewStage);
+      stages,
+      this.allocation.test !== undefined,
+      lastNewStage,
+    );
     const [start, end] = [
       trimsStart ? isBusy.indexOf(true) : 0,
       trimsEnd ? isBusy.lastIndexOf(true) : lines.length - 1,

@@ -1,13 +1,12 @@
 // Splits a program that overflows the tile into parts that the CCU loads in turn. Each part is the longest run of lines
 // that fits, but it ends before a loop rather than inside it.
-import { shareTables } from "./tables.js";
 
 import type { Flow, Loop } from "../cdfg/analysis/flow.js";
 import type { TileParameters } from "../tile/parameters.js";
 import { isEmpty, type ProgramLine, targetsOf } from "./lines.js";
 import { predecessorsOf } from "./program-lines.js";
 import { type Entrance, entranceOf, replayOf, sequence } from "./sequencer.js";
-import { buildTables, type Tables } from "./tables.js";
+import { buildTables, shareTables, type Tables } from "./tables.js";
 import type { Usage } from "./usage.js";
 
 export interface Part extends Tables {

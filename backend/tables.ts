@@ -1,7 +1,7 @@
 // Builds the configuration registers and decoders for a set of lines, and measures them against the tile's heights.
-import { emptyConfiguration } from "../tile/address-map.js";
 
 import { upTo } from "../support/lists.js";
+import { emptyConfiguration } from "../tile/address-map.js";
 import { type AluSetting, aluEntryOf, IDLE_ALU, mergeSettings, settingsAgree } from "../tile/alu-setting.js";
 import type { Agu, Configuration, FileControl, SequencerLine } from "../tile/configuration.js";
 import { MEMORY_COUNT, type ParameterName, PP_COUNT, type TileParameters } from "../tile/parameters.js";
@@ -117,7 +117,11 @@ function aguUsage(agus: Agu[]): Usage {
 }
 
 function aluTables(lines: LiveLine[], tile: TileParameters): TableGroup {
-  const { decoder, registers, selected, usage } = packGroup(ALUS, lines.map((line) => upTo(PP_COUNT, (pp) => line.alus[pp] ?? IDLE_ALU)), tile);
+  const { decoder, registers, selected, usage } = packGroup(
+    ALUS,
+    lines.map((line) => upTo(PP_COUNT, (pp) => line.alus[pp] ?? IDLE_ALU)),
+    tile,
+  );
   const crAlu = upTo(PP_COUNT, (pp) => (registers[pp] ?? []).map(aluEntryOf));
   return { tables: { decAlu: decoder, crAlu }, selectionOf: (row) => ({ alu: selected[row] }), usage };
 }
@@ -136,20 +140,39 @@ function aguTables(lines: LiveLine[], tile: TileParameters): TableGroup {
 function routeTables(lines: LiveLine[], tile: TileParameters): TableGroup {
   const interconnect = interconnectOf(lines, tile);
   const { local, global, usage } = interconnect;
-  return { tables: interconnectTables(interconnect), selectionOf: (row) => ({ lint: local.selected[row], gint: global.selected[row] }), usage };
+  return {
+    tables: interconnectTables(interconnect),
+    selectionOf: (row) => ({ lint: local.selected[row], gint: global.selected[row] }),
+    usage,
+  };
 }
 
 function fileTables(lines: LiveLine[], tile: TileParameters): TableGroup {
-  const { decoder, registers, selected, usage } = packGroup(FILES, lines.map((line) => filePairs(line, usableDepth(tile))), tile);
+  const { decoder, registers, selected, usage } = packGroup(
+    FILES,
+    lines.map((line) => filePairs(line, usableDepth(tile))),
+    tile,
+  );
   const entriesOf = (pair: number): [FileControl, FileControl][] =>
-    (registers[pair] ?? []).map(([readFirst, writeFirst, readSecond, writeSecond]) => [fileControl(readFirst, writeFirst), fileControl(readSecond, writeSecond)]);
-  return { tables: { decReg: decoder, crFiles: upTo(2 * PP_COUNT, entriesOf) }, selectionOf: (row) => ({ reg: selected[row] }), usage };
+    (registers[pair] ?? []).map(([readFirst, writeFirst, readSecond, writeSecond]) => [
+      fileControl(readFirst, writeFirst),
+      fileControl(readSecond, writeSecond),
+    ]);
+  return {
+    tables: { decReg: decoder, crFiles: upTo(2 * PP_COUNT, entriesOf) },
+    selectionOf: (row) => ({ reg: selected[row] }),
+    usage,
+  };
 }
 
 /** `lines` are those that are not frozen. With `giveUp`, it returns undefined as soon as something overflows. */
 export function buildTables(lines: LiveLine[], tile: TileParameters, giveUp: boolean): Tables | undefined {
   const frozen = { alu: 0, mem: 0, reg: 0, lint: 0, gint: 0 };
-  const all: Tables = { tables: emptyConfiguration(), selections: new Map(lines.map((line) => [line, { ...frozen }])), usage: {} };
+  const all: Tables = {
+    tables: emptyConfiguration(),
+    selections: new Map(lines.map((line) => [line, { ...frozen }])),
+    usage: {},
+  };
   for (const build of [aluTables, aguTables, routeTables, fileTables]) {
     const group = build(lines, tile);
     if (giveUp && excessOf(group.usage, tile) > 0) return undefined;

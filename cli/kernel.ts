@@ -49,6 +49,7 @@ function readDelays(path: string): DelayTable {
 }
 
 export function compileOptionsOf(flags: KernelFlags): CompileOptions {
+  const showProgress = progressLine();
   return {
     entry: flags.entry,
     includeDirs: flags.I,
@@ -69,6 +70,7 @@ export function compileOptionsOf(flags: KernelFlags): CompileOptions {
     chaining: flags.chaining,
     delays: flags.delays === undefined ? undefined : readDelays(flags.delays),
     observe: flags.observe,
+    progress: (activity) => showProgress(`Compiling: ${activity}`),
     readInclude: (path) => (isFile(path) ? readText(path) : undefined),
   };
 }

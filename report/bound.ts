@@ -74,14 +74,14 @@ export function intervalLimit(program: WordProgram, profile: BlockProfile): Limi
 
 /**
  * In a loop of one block, iterations start at least the interval's bound apart, and the last of each entry takes
- * at least as long as a single run. An endless loop has no last iteration.
+ * at least as long as a single run. An endless loop has no last iteration, and the runs of a seamless one overlap.
  */
 export function blockBound(program: WordProgram, profile: BlockProfile): Limit {
   const { runs, entries, block } = profile;
   const once = largest(limitsOfOneRun(program, profile));
   const interval = intervalLimit(program, profile);
   if (!interval) return { ...once, cycles: runs * once.cycles };
-  const lasts = block.exit.kind === "jump" ? 0 : entries;
+  const lasts = block.exit.kind === "jump" ? 0 : program.seamless.has(block) ? Math.min(1, entries) : entries;
   const [steady, tail] = [(runs - lasts) * interval.cycles, lasts * once.cycles];
   return { ...(tail > steady ? once : interval), cycles: steady + tail };
 }

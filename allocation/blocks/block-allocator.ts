@@ -19,9 +19,11 @@ import { LiveWords } from "./live-words.js";
 import { resultStoresIn } from "./variables.js";
 
 /** How long a task may wait for a cycle in which its entries fit: far less than a second configuration costs. */
-const THRIFTY_CYCLES = 6;
+const MAX_WAIT_FOR_ENTRIES = 6;
 /** In blocks with more tasks, passing words need more of the registers than constants do. */
 const LONG_BLOCK = 40;
+/** A block with more tasks than this cannot fit one configuration, however carefully it is placed. */
+const MAX_CAREFUL_TASKS = 160;
 /** Code that needs several configurations anyway takes the first placement that is within an ALU entry of the best. */
 const LOOSE_TOLERANCE = 3;
 /** The schedule's columns and cycles only break ties here, as nothing overlaps a block that is not pipelined. */
@@ -38,7 +40,7 @@ export class BlockAllocator {
   private readonly block: Block;
   private readonly liveIns: BlockLiveIns;
   private readonly placer: TaskPlacer;
-  private readonly needed: LiveWords;
+  private readonly liveWords: LiveWords;
   private readonly moves: LiveOutMoves;
   /** With it, an access starts only after all before it have finished, so that the block can be cut between any two. */
   private readonly isSerial: boolean;
@@ -59,15 +61,15 @@ export class BlockAllocator {
     this.block = block;
     this.isSerial = isSerial;
     this.liveIns = new BlockLiveIns(context, budget, homes, block, tasks.length > LONG_BLOCK ? 2 : 1);
-    const tolerance = budget.fitsSoFar() && tasks.length <= 4 * LONG_BLOCK ? 0 : LOOSE_TOLERANCE;
+    const tolerance = budget.fitsSoFar() && tasks.length <= MAX_CAREFUL_TASKS ? 0 : LOOSE_TOLERANCE;
     this.placer = new TaskPlacer(program, schedule, this.liveIns.router, { ...BIAS, tolerance });
-    this.needed = new LiveWords(context, block, this.liveIns, [
+    this.liveWords = new LiveWords(context, block, this.liveIns, [
       ...tasks.flatMap(({ operands }) => operands),
       ...movesOf(homes, block).map(({ value }) => value),
       ...walkStartsIn(program, block).map(({ word }) => word),
       ...resultStoresIn(program, block).map(({ args }) => args[1]),
     ]);
-    this.moves = new LiveOutMoves(context, homes, block, this.liveIns, this.needed);
+    this.moves = new LiveOutMoves(context, homes, block, this.liveIns, this.liveWords);
   }
 
   allocate(): BlockAllocation {
@@ -108,26 +110,26 @@ export class BlockAllocator {
       );
       if (times.length > 0) floor = Math.min(...times);
     }
-    if (last) this.place(last, this.needed.lastTaskCycle - 1);
+    if (last) this.place(last, this.liveWords.lastTaskCycle - 1);
   }
 
   /** Places a task no earlier than `floor`, the first cycle of the level before it. Returns its cycle. */
   private place(task: Task, floor: number): number {
-    const { placer, needed, budget } = this;
+    const { placer, liveWords, budget } = this;
     // A store may overwrite a word that a lazy load has yet to deliver, so that word is copied out first.
     for (const { from } of placer.into[task.id])
-      if (task.access?.op === "store" && placer.isLazy(from)) needed.rescue(from.results[0]);
+      if (task.access?.op === "store" && placer.isLazy(from)) liveWords.rescue(from.results[0]);
     const afterOthers = this.liveIns.router.table.lastCycle + SERIAL_GAP;
     const start = Math.max(0, placer.earliest(task), this.isSerial && task.access ? afterOthers : floor);
     const finish = (time: number): boolean =>
       time >= placer.earliest(task) &&
-      task.results.every((result) => !needed.has(result) || needed.spills.keep(result));
+      task.results.every((result) => !liveWords.has(result) || liveWords.spills.keep(result));
     if (!this.placeWithinBudget(task, start, finish))
-      needed.firstCycle(start, (time) => placer.place(task, [time], finish));
+      liveWords.firstCycle(start, (time) => placer.place(task, [time], finish));
     const time = required(placer.times[task.id], "time");
     this.context.log.commit();
-    needed.lastTaskCycle = Math.max(needed.lastTaskCycle, time);
-    for (const operand of task.operands) needed.consume(operand);
+    liveWords.lastTaskCycle = Math.max(liveWords.lastTaskCycle, time);
+    for (const operand of task.operands) liveWords.consume(operand);
     this.moves.emitReady();
     budget.restartIfFull();
     return time;
@@ -137,9 +139,9 @@ export class BlockAllocator {
   private placeWithinBudget(task: Task, start: number, finish: (time: number) => boolean): boolean {
     const { budget } = this;
     if (!budget.fitsSoFar() || this.context.scratch.isShortOfRoom()) return false;
-    const together = Math.min(THRIFTY_CYCLES, Math.ceil(budget.pressure));
+    const together = Math.min(MAX_WAIT_FOR_ENTRIES, Math.ceil(budget.pressure));
     budget.strict = ALL_LIMITS;
-    const isPlaced = upTo(THRIFTY_CYCLES / together, (group) =>
+    const isPlaced = upTo(MAX_WAIT_FOR_ENTRIES / together, (group) =>
       upTo(together, (wait) => start + group * together + wait),
     ).some((times) => this.placer.place(task, times, finish));
     budget.strict = NO_LIMITS;
@@ -154,31 +156,32 @@ export class BlockAllocator {
     for (const { word } of starts.filter(
       (start) => start.word.op === "load" && this.liveIns.isComputedHere(start.word),
     )) {
-      this.needed.rescue(word);
+      this.liveWords.rescue(word);
       router.locationsOf(word).copies = router.locationsOf(word).copies.filter(({ node }) => !node);
     }
     for (const { memory, word } of starts) {
       const busy = router.table.actions
         .filter((action) => action.kind === "memory" && action.memory === memory)
         .map(({ time }) => time);
-      this.needed.deliver(word, Math.max(-1, ...busy) + 1, (source, time) =>
+      this.liveWords.deliver(word, Math.max(-1, ...busy) + 1, (source, time) =>
         router.table.memory({ kind: "memory", time, memory, step: { kind: "load" }, source }),
       );
-      this.needed.consume(word);
+      this.liveWords.consume(word);
     }
   }
 
+  /** Where DMA will find a scalar result. A word that lies somewhere already is left there. */
   private finalPlace(value: Node): Location {
     const { scratch } = this.context;
     if (isStatic(value)) {
       const at = scratch.permanentSlot(
-        scratch.memoriesFor(this.block).find((memory) => scratch.hasRoom(memory)) ?? this.needed.giveUp(),
+        scratch.memoriesFor(this.block).find((memory) => scratch.hasRoom(memory)) ?? this.liveWords.giveUp(),
       );
       this.liveIns.preload(value, at);
       return at;
     }
-    if (!this.liveIns.isComputedHere(value)) return this.liveIns.homeOf(value) ?? this.needed.giveUp();
-    this.needed.rescue(value);
-    return this.needed.spills.retain(value) ?? this.needed.giveUp();
+    if (!this.liveIns.isComputedHere(value)) return this.liveIns.homeOf(value) ?? this.liveWords.giveUp();
+    this.liveWords.rescue(value);
+    return this.liveWords.spills.retain(value) ?? this.liveWords.giveUp();
   }
 }

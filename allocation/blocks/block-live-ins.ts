@@ -13,8 +13,10 @@ import type { Binding } from "../types.js";
 import { fileOf, type Homes, registerLocation } from "./homes.js";
 import type { Variable } from "./variables.js";
 
+/** A register is cheap, but is taken for many blocks. A memory slot also takes a port and a route at every use. */
 const COSTS = { home: 0.3, pin: 0.4, slot: 2 };
 
+/** The place where a variable brings a word into the block. */
 export interface Held {
   variable: Variable;
   value: Node;
@@ -55,6 +57,7 @@ export class BlockLiveIns implements LiveIns {
     }
   }
 
+  /** Chooses a home or pins a constant, from the top of the file, as passing words take registers from the bottom. */
   inRegister(value: Node, file: number): LiveRange | undefined {
     const variable = this.variableOf.get(value);
     if (!isStatic(value) && (!variable || variable.home)) return undefined;
@@ -72,6 +75,7 @@ export class BlockLiveIns implements LiveIns {
     return undefined;
   }
 
+  /** A variable lives in a memory only if no register can hold it. A constant reuses a slot that it already has. */
   inMemory(value: Node, time: number | undefined): StoredCopy | undefined {
     const { scratch, log } = this.context;
     const isFree = (memory: number): boolean => time === undefined || this.router.table.isPortFree(memory, time);

@@ -6,13 +6,14 @@ import { entryOf, upTo } from "../../support/lists.js";
 import type { Location } from "../../tile/binary.js";
 import { FILE_COUNT } from "../../tile/locations.js";
 import { FILES_PER_PP } from "../../tile/parameters.js";
+import { ppOfFile } from "../../tile/sources.js";
 import type { AllocationContext } from "../context.js";
 import type { Binding, BlockAllocation } from "../types.js";
 import type { UndoLog } from "../undo-log.js";
 import type { Variable } from "./variables.js";
 
 export function registerLocation(file: number, index: number): Location {
-  return { kind: "register", pp: Math.floor(file / FILES_PER_PP), file: file % FILES_PER_PP, index };
+  return { kind: "register", pp: ppOfFile(file), file: file % FILES_PER_PP, index };
 }
 
 export function fileOf(at: Extract<Location, { kind: "register" }>): number {
@@ -134,6 +135,7 @@ export class Homes {
     });
   }
 
+  /** A block that computes must start with one free register in every file, or a cluster could not get its operands. */
   private isFree(block: Block, file: number, index: number, fromStart: boolean): boolean {
     const { claims, taken, computes } = this.of(block);
     return claims[file][index] === undefined && !(fromStart && computes && taken[file] >= this.context.depth - 1);

@@ -32,17 +32,17 @@ export class LiveOutMoves {
   private readonly homes: Homes;
   private readonly block: Block;
   private readonly liveIns: BlockLiveIns;
-  private readonly needed: LiveWords;
+  private readonly liveWords: LiveWords;
   private readonly router: Router;
   private readonly table: Reservations;
   private readonly open: Set<Move>;
 
-  constructor(context: AllocationContext, homes: Homes, block: Block, liveIns: BlockLiveIns, needed: LiveWords) {
+  constructor(context: AllocationContext, homes: Homes, block: Block, liveIns: BlockLiveIns, liveWords: LiveWords) {
     this.context = context;
     this.homes = homes;
     this.block = block;
     this.liveIns = liveIns;
-    this.needed = needed;
+    this.liveWords = liveWords;
     this.router = liveIns.router;
     this.table = liveIns.router.table;
     this.open = new Set(movesOf(homes, block));
@@ -55,25 +55,26 @@ export class LiveOutMoves {
       const { home } = move.variable;
       const isMade = this.liveIns.isComputedHere(move.value) && appearances.length + copies.length > 0;
       if (isMade && (home?.kind !== "register" || this.table.spareIn(fileOf(home)) > 1) && !this.obstacleOf(move))
-        this.reach(move);
+        this.emit(move);
     }
   }
 
+  /** After the last task. Moves that wait for each other in a circle are freed by spilling one word. */
   emitAll(): void {
     while (this.open.size > 0) {
       const count = this.open.size;
-      for (const move of this.open) if (!this.obstacleOf(move)) this.reach(move);
+      for (const move of this.open) if (!this.obstacleOf(move)) this.emit(move);
       if (this.open.size === count) this.clearHomeOf([...this.open][0]);
     }
   }
 
-  private reach(move: Move): void {
+  private emit(move: Move): void {
     const home = move.variable.home ?? this.findHome(move);
     if (home.kind === "memory") this.moveToMemory(move, home);
     else this.moveToRegister(move.value, fileOf(home), home.index);
     this.context.log.commit();
     this.open.delete(move);
-    this.needed.consume(move.value);
+    this.liveWords.consume(move.value);
   }
 
   /** The word that keeps a move from its home. */
@@ -84,7 +85,7 @@ export class LiveOutMoves {
         (other) => other.until === Infinity && other.value !== value,
       )?.value;
     const old = variable.entries.get(this.block);
-    if (!old || !this.needed.has(old)) return undefined;
+    if (!old || !this.liveWords.has(old)) return undefined;
     const copies: unknown[] = this.router.locationsOf(old).copies;
     return !home || this.liveIns.held.some((held) => held.variable === variable && copies.includes(held.place))
       ? old
@@ -94,19 +95,20 @@ export class LiveOutMoves {
   /** When every move's home holds a word that is still needed, one of those steps aside. */
   private clearHomeOf(move: Move): void {
     const obstacle = required(this.obstacleOf(move), "obstacle");
-    const { needed } = this;
+    const { liveWords } = this;
     const { home } = move.variable;
     const isThere = (place: LiveRange | StoredCopy): boolean =>
       home?.kind === "register" && "file" in place && place.file === fileOf(home) && place.index === home.index;
-    needed.firstCycle(Math.max(1, needed.lastTaskCycle), (time) => needed.spills.copyAt(obstacle, time));
-    needed.spills.release(obstacle, [], isThere);
+    liveWords.firstCycle(Math.max(1, liveWords.lastTaskCycle), (time) => liveWords.spills.copyAt(obstacle, time));
+    liveWords.spills.release(obstacle, [], isThere);
     for (const held of this.liveIns.held)
-      if (held.value === obstacle && (held.variable === move.variable || isThere(held.place))) needed.vacate(held);
+      if (held.value === obstacle && (held.variable === move.variable || isThere(held.place))) liveWords.vacate(held);
   }
 
+  /** The new word is written only after the last read of the old one. */
   private moveToMemory({ variable, value }: Move, { memory, address }: Extract<Location, { kind: "memory" }>): void {
     const reads = this.liveIns.held.filter((held) => held.variable === variable).map(({ place }) => place.lastRead);
-    this.needed.deliver(value, Math.max(-1, ...reads) + 1, (source, time) =>
+    this.liveWords.deliver(value, Math.max(-1, ...reads) + 1, (source, time) =>
       this.table.memory({ kind: "memory", time, memory, step: { kind: "fixed", address }, source }),
     );
   }
@@ -122,7 +124,7 @@ export class LiveOutMoves {
       const start = Math.max(-1, ...occupants.map(({ until }) => until)) + 1;
       const reserve = (time: number): void =>
         this.context.log.push(this.liveIns.kept, this.router.addLiveRange(value, file, index, time, Infinity));
-      this.needed.deliver(
+      this.liveWords.deliver(
         value,
         start,
         (source, time) => this.table.write({ kind: "write", time, file, index, source }),
@@ -166,7 +168,7 @@ export class LiveOutMoves {
         );
     const home = register
       ? registerLocation(register.file, register.index)
-      : context.scratch.permanentSlot(homes.memoriesFor(variable)[0] ?? this.needed.giveUp());
+      : context.scratch.permanentSlot(homes.memoriesFor(variable)[0] ?? this.liveWords.giveUp());
     homes.assign(variable, home);
     return home;
   }

@@ -16,6 +16,7 @@ function newVariable(home?: Location): Variable {
   return { entries: new Map(), exits: new Map(), home };
 }
 
+/** Two variables cannot share a place if both bring a word into one block, or take different words out of it. */
 function interfere(a: Variable, b: Variable): boolean {
   return (
     [...a.entries.keys()].some((block) => b.entries.has(block)) ||
@@ -62,6 +63,7 @@ class VariableFinder {
     }
   }
 
+  /** A pipelined loop has chosen its own places, which the block before it must fill and the block after it empty. */
   private surround({ cover: { block }, entry, exit }: BlockAllocation): void {
     const [{ from, edge }] = this.program.flow.incoming(block).filter((incoming) => incoming.from !== block);
     for (const { value, at } of entry) {
@@ -97,6 +99,7 @@ class VariableFinder {
   }
 }
 
+/** Coalesces each parameter with its arguments and its later uses, on the hottest edges first. */
 export function findVariables(program: WordProgram, pipelined: Map<Block, BlockAllocation>): Variable[] {
   const { fixed, arriving, travelling } = new VariableFinder(program, pipelined);
   const hints = [...arriving].flatMap(([param, variable]) => [

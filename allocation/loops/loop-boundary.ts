@@ -1,8 +1,8 @@
 // The words that enter a pipelined loop, go round it, or leave it. Each gets a register or memory slot of the loop's
 // own, which the blocks around the loop fill and empty.
-import { isOnDatapath } from "../../cdfg/words/program.js";
-import { operandsOf } from "../../cdfg/words/program.js";
+
 import { type Block, carriedValues, isStatic, type Node } from "../../cdfg/graph.js";
+import { isOnDatapath, operandsOf } from "../../cdfg/words/program.js";
 import { upTo } from "../../support/lists.js";
 import { FILE_COUNT } from "../../tile/locations.js";
 import { ppOfFile, ppOfSource } from "../../tile/sources.js";
@@ -48,7 +48,12 @@ export class LoopBoundary implements LiveIns {
     this.table = table;
     this.interval = interval;
     this.next = carriedValues(block);
-    const invariants = new Set(block.nodes.filter(isOnDatapath).flatMap((node) => operandsOf(context.program, node)).filter((node) => this.isInvariant(node)));
+    const invariants = new Set(
+      block.nodes
+        .filter(isOnDatapath)
+        .flatMap((node) => operandsOf(context.program, node))
+        .filter((node) => this.isInvariant(node)),
+    );
     this.isCrowded = invariants.size > (FILE_COUNT * table.depth) / 2;
     this.router = new Router(table, this, MAX_HOPS);
   }

@@ -27,17 +27,23 @@ export interface PipelineSearch {
 const STEPS_PER_TASK = { hot: 2500, cold: 300 };
 /** An interval gets the full effort if the next would cost a tenth of the call. */
 const HOT_WEIGHT = 0.1;
-/** Up to here, the encoder is left to fit the routes. */
+/** A loop of so few lines can hardly overflow a table of routes, so only its ALU entries are limited. */
 const FEW_LINES = 3;
+/** For one interval. Later attempts were measured to succeed too seldom to be worth their time. */
 const MAX_ATTEMPTS = 12;
 /** Attempts that all stop short of this share of the tasks show that the interval is too short. */
 const PROMISING = 0.75;
-/** What routes, but twice fails to encode, has too many different lines, which a longer interval does not cure. */
+/** What routes, but keeps failing to encode, has too many different lines, which a longer interval does not cure. */
 const MAX_OVERFLOWS = 3;
 /** Beyond both of these, loops were measured to keep about four of the five ALUs busy. */
 const [REGULAR_TEMPLATES, REGULAR_CLUSTERS, IRREGULAR_ALUS] = [6, 40, 4.1];
 /** About the price of an ALU entry, so that noise can outweigh any one good reason. */
 const NOISE = 3;
+
+/** Leaving the schedule's column costs as much as a new ALU entry, or only breaks ties. */
+const COLUMN_COSTS = { keep: 3, leave: 0.5 };
+/** A later cycle costs about one pass through an ALU, which the waiting operands may need. */
+const DELAY_COST = 1.5;
 
 /** A number from 0 to 1 that depends only on its arguments. */
 function scramble(seed: number, choice: number): number {
@@ -51,8 +57,8 @@ function biasFor(attempt: number, isVaried: boolean, retreat: number): Placement
   const noise = retreat > 0 ? NOISE : isVaried ? NOISE / 2 : 0;
   return {
     tolerance: 0,
-    columnCost: attempt % 4 < 2 ? 3 : 0.5,
-    delayCost: 1.5,
+    columnCost: attempt % 4 < 2 ? COLUMN_COSTS.keep : COLUMN_COSTS.leave,
+    delayCost: DELAY_COST,
     noise: (choice) => noise * scramble(attempt + MAX_ATTEMPTS * retreat, choice),
   };
 }
@@ -133,21 +139,7 @@ export class LoopPipeliner {
     const allocator = new LoopAllocator(this.context, budget, schedule, (retreat) =>
       biasFor(attempt, isVaried, retreat),
     );
-    const s0 = this.context.log.steps;
-    const t0 = Date.now(); //DBG
     const allocation = allocator.allocate(lastStep);
-    if ((globalThis as { DBG?: boolean }).DBG)
-      console.log(
-        "   II",
-        interval,
-        "att",
-        attempt,
-        allocation ? "ok" : allocator.progress.toFixed(2),
-        this.context.log.steps - s0,
-        Date.now() - t0,
-        "ms",
-        allocation && search.fits(allocation),
-      ); //DBG
     this.progress = Math.max(this.progress, allocation ? 1 : allocator.progress);
     if (!allocation || !readAhead(allocation)) return undefined;
     if (search.fits(allocation)) return allocation;

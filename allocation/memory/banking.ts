@@ -47,9 +47,12 @@ export interface BankingTarget {
 
 /** A loop with more than these may want a memory to read them from. */
 const FEW_CONSTANTS = 10;
+/** Memories that stay free when arrays are spread out without need, for the other loops' arrays. */
+const KEPT_MEMORIES = 3;
 /** A loop that runs less often than this is not worth the transfer of a copy. */
 const MIN_FREQUENCY = 8;
 
+/** An array that the loop writes is one stream, as every copy of it must take every store. */
 function streamsIn(block: Block, subscript: (node: Node) => Subscript): Stream[] {
   return [...accessesByObject([block])].flatMap(([object, accesses]) => {
     const stores = accesses.filter(({ node }) => node.op === "store");
@@ -65,6 +68,7 @@ function streamsIn(block: Block, subscript: (node: Node) => Subscript): Stream[]
   });
 }
 
+/** Deals a stream's loads out over as few copies as can serve them in `interval` cycles. */
 function sharesOf(stream: Stream, interval: number, weight: (node: Node) => number): Share[] {
   const portsOf = (loads: Access[]): number => sumOf(loads, ({ node }) => weight(node));
   const wanted = interval > stream.stores ? Math.ceil(portsOf(stream.loads) / (interval - stream.stores)) : 1;
@@ -100,11 +104,12 @@ function intoBanks(shares: Share[], interval: number, memories: number): Share[]
   // Two arrays in one memory cost AGU entries, so a few get a memory each while plenty are left.
   for (const group of classes) {
     const extra = group.shares.length - group.banks;
-    if (extra <= spare - 3 - (memories - SCRATCH_MEMORY)) [group.banks, spare] = [group.shares.length, spare - extra];
+    if (extra <= spare - KEPT_MEMORIES - (memories - SCRATCH_MEMORY)) [group.banks, spare] = [group.shares.length, spare - extra];
   }
   return classes.flatMap(deal);
 }
 
+/** Groups a loop's accesses by memory, for the shortest interval that its ALUs and the ten memories allow. */
 function banksFor(
   block: Block,
   subscript: (node: Node) => Subscript,
@@ -135,6 +140,7 @@ function banksFor(
   }
 }
 
+/** Loops share copies: the nth share of an array in any loop is served by its nth copy. */
 export function planCopies(
   flow: Flow,
   arrays: Map<MemoryObject, Access[]>,

@@ -16,8 +16,9 @@ import { simplify } from "../../cdfg/passes/scalar/simplify.js";
 import { entryOf, sumOf } from "../../support/lists.js";
 import { grouped } from "../../support/wording.js";
 import { MEMORY_COUNT, type TileParameters } from "../../tile/parameters.js";
+import { parameterRange } from "../../tile/resolve-parameters.js";
 import { type Copy, planCopies, SCRATCH_MEMORY } from "./banking.js";
-import { arrayWordsIn, type Piece, type Placed, placePieces, type Shortage } from "./placement.js";
+import { arrayWordsIn, type Piece, type Placed, placePieces, SCRATCH_SPACE, type Shortage } from "./placement.js";
 import { type Subscript, subscriptReader } from "./subscripts.js";
 
 export interface Region {
@@ -72,12 +73,12 @@ function applyCopies(graph: Graph, placed: Placed[]): Layout {
   const layout: Layout = new Map();
   const targets: Map<Node, { object: MemoryObject; first: number }[]> = new Map();
   const fetched: Set<MemoryObject> = new Set();
-  for (const { object: whole, first, length, accesses, memory, base, isTenth } of placed) {
+  for (const { object: whole, first, length, accesses, memory, base, mayUseScratch } of placed) {
     const object = sliceOf(graph, whole, first, 1, length);
     if (object.origin) object.origin.result &&= hasStore(accesses) && !fetched.has(whole);
     object.dataType = length === whole.length ? whole.dataType : undefined;
     fetched.add(whole);
-    layout.set(object, { memory, base, mayWalk: memory !== SCRATCH_MEMORY || isTenth });
+    layout.set(object, { memory, base, mayWalk: memory !== SCRATCH_MEMORY || mayUseScratch });
     for (const { node } of accesses) entryOf(targets, node, () => []).push({ object, first });
   }
   // A load has one target, and a store has one in every copy.
@@ -102,11 +103,11 @@ function rejectTooLarge(arrays: MemoryObject[], tile: TileParameters): never {
     total <= capacity
       ? `, of which scalars and spills take ${grouped(2 ** tile.MEM_ADDR_WIDTH - arrayWordsIn(MEMORY_COUNT - 1, tile))}`
       : "";
-  const width = Math.max(tile.MEM_ADDR_WIDTH + 1, Math.ceil(Math.log2(total / (MEMORY_COUNT - 0.125))));
+  const width = Math.max(tile.MEM_ADDR_WIDTH + 1, Math.ceil(Math.log2(total / (MEMORY_COUNT - SCRATCH_SPACE.share))));
   return reject(
     `'${name}' needs ${grouped(words)} words${others}, but the tile's ten memories hold ${grouped(capacity)}${reserved}`,
     arrays.find((object) => object.name === name)?.at,
-    `stream it through a lane${width <= 14 ? `, or compile with --param MEM_ADDR_WIDTH=${width}` : ""}`,
+    `stream it through a lane${width <= parameterRange("MEM_ADDR_WIDTH")[1] ? `, or compile with --param MEM_ADDR_WIDTH=${width}` : ""}`,
   );
 }
 
@@ -138,6 +139,7 @@ function dropUnneededInputs(graph: Graph): void {
   }
 }
 
+/** An array that is longer than a memory, or than any gap that is left, is cut in two and the layout starts again. */
 export function layOut(graph: Graph, tile: TileParameters, options: LayoutOptions): Layout {
   dropUnneededInputs(graph);
   const original = [...arraysOf(graph).keys()];

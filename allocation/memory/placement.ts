@@ -18,7 +18,7 @@ export interface Piece extends Copy {
 
 export interface Placed extends Piece {
   /** It serves a loop that was planned for all ten memories. */
-  isTenth: boolean;
+  mayUseScratch: boolean;
   memory: number;
   base: number;
 }
@@ -37,11 +37,34 @@ export interface Shortage {
   room: number;
 }
 
+/** Scalars and spills keep this much of the last memory: enough for any one task, and more on a larger tile. */
+export const SCRATCH_SPACE = { share: 1 / 8, words: 48 };
+/** The cycles that two pieces in one memory are likely to lose, each time that a block uses both. */
+const CLASHES = {
+  /** One AGU cannot walk both, so an ALU computes addresses, and a store takes two cycles. */
+  differentShapes: 3,
+  /** They are in different blocks of one nest, so the walk must be started again on each entry. */
+  restartedWalk: 2,
+  /** The banking meant them for different memories, so the port is one access too busy. */
+  differentBanks: 1,
+  /** Outside the hot loops, a port is seldom what a block waits for. */
+  unplanned: 0.3,
+  /** The banking meant them for one memory. The gain is small, as it only leaves another memory free. */
+  sameBank: -1 / 32,
+};
+/** Every access takes entries of its memory's AGU, so a piece prefers a memory with few, all else being equal. */
+const COST_PER_ACCESS = 1 / 8;
+/** Pieces within this share of the hottest count as equally hot. */
+const HOT_SHARE = 1 / 8;
+/** The scratch memory is the last resort, unless a loop was planned to use it. */
+const SCRATCH_COSTS = { planned: -1, otherwise: 1e12 };
+
 export function arrayWordsIn(memory: number, tile: TileParameters): number {
   const words = 2 ** tile.MEM_ADDR_WIDTH;
-  return memory === SCRATCH_MEMORY ? words - Math.max(words / 8, 48) : words;
+  return memory === SCRATCH_MEMORY ? words - Math.max(words * SCRATCH_SPACE.share, SCRATCH_SPACE.words) : words;
 }
 
+/** A piece is alive for the whole of every nest that uses it, from the start if DMA loads it, and to the end if DMA fetches it. */
 function lifeOf(flow: Flow, { object, accesses }: Piece): [number, number] {
   if (flow.irreducible) return [0, Infinity];
   const positions = accesses.flatMap(({ block }) => {
@@ -80,14 +103,16 @@ function clash(flow: Flow, frequencies: Map<Block, number>, a: Occupant, b: Occu
       const common = other === block ? block : flow.loopsAround(block).find(({ blocks }) => blocks.has(other))?.header;
       const frequency = (common && frequencies.get(common)) ?? 0;
       const bank = a.piece.banks.get(block);
-      if (other !== block) cost += agree ? 0 : 2 * frequency;
-      else if (bank !== undefined && bank === b.piece.banks.get(block)) cost -= frequency / 32 + 1;
-      else cost += frequency * (agree ? (bank === undefined ? 0.3 : 1) : 3);
+      if (other !== block) cost += agree ? 0 : CLASHES.restartedWalk * frequency;
+      else if (bank !== undefined && bank === b.piece.banks.get(block)) cost += CLASHES.sameBank * frequency - 1;
+      else if (!agree) cost += CLASHES.differentShapes * frequency;
+ else cost += (bank === undefined ? CLASHES.unplanned : CLASHES.differentBanks) * frequency;
     }
   }
   return cost;
 }
 
+/** Greedy, the hottest piece first. With `isTight`, the longest goes first and nothing is aligned, to make it fit at all. */
 export function placePieces(
   flow: Flow,
   pieces: Piece[],
@@ -104,7 +129,7 @@ export function placePieces(
   const isInFullLoop = ({ banks }: Piece): boolean => [...banks.keys()].some((block) => fullLoops.has(block));
   // Pieces that are about equally hot go in the order of the program, so that each pass finds the memories of the last but one free.
   const hottest = Math.max(1, ...pieces.map(frequencyOf));
-  const rank = (piece: Piece): number => Math.min(frequencyOf(piece), hottest / 8);
+  const rank = (piece: Piece): number => Math.min(frequencyOf(piece), hottest * HOT_SHARE);
   const lives = new Map(pieces.map((piece) => [piece, lifeOf(flow, piece)]));
   const startOf = (piece: Piece): number => lives.get(piece)?.[0] ?? 0;
   const granule = 2 ** (tile.MEM_ADDR_WIDTH - tile.IR_AGU_BASE_WIDTH);
@@ -125,20 +150,19 @@ export function placePieces(
       const base = gaps[memory]
         .map(([start, end]) => [Math.ceil(start / alignment) * alignment, end])
         .find(([start, end]) => start + piece.length <= end)?.[0];
-      // Every access costs entries of its memory's AGU, so the pieces spread out.
       const sharing = others.reduce(
-        (sum, other) => sum + clash(flow, frequencies, occupant, other) + other.piece.accesses.length / 8,
+        (sum, other) => sum + clash(flow, frequencies, occupant, other) + other.piece.accesses.length * COST_PER_ACCESS,
         0,
       );
       return base === undefined
         ? []
-        : [{ memory, base, cost: sharing + (memory === SCRATCH_MEMORY ? (isInFullLoop(piece) ? -1 : 1e12) : 0) }];
+        : [{ memory, base, cost: sharing + (memory === SCRATCH_MEMORY ? SCRATCH_COSTS[isInFullLoop(piece) ? "planned" : "otherwise"] : 0) }];
     });
     if (options.length === 0) return { piece, room: Math.max(...gaps.flat().map(([start, end]) => end - start)) };
     const { memory, base } = options.reduce((best, option) => (option.cost < best.cost ? option : best));
     memories[memory].push({ ...occupant, base });
   }
   return memories.flatMap((occupants, memory) =>
-    occupants.map(({ piece, base }) => ({ ...piece, memory, base, isTenth: isInFullLoop(piece) })),
+    occupants.map(({ piece, base }) => ({ ...piece, memory, base, mayUseScratch: isInFullLoop(piece) })),
   );
 }

@@ -48,6 +48,7 @@ class WalkPlanner {
     }
   }
 
+  /** Gives one memory's accesses in a loop to one walk, or else tries each inner loop by itself. */
   planLoop(loop: Loop, accesses: Access[]): void {
     const inside = accesses.filter(({ block }) => loop.blocks.has(block));
     if (inside.length === 0 || (!this.reloading.has(loop.header) && this.tryWalk(loop, inside))) return;
@@ -98,6 +99,7 @@ class WalkPlanner {
     return required(this.layout.get(objectOf(node)), "region");
   }
 
+  /** The ring that all the accesses wrap around in, undefined if none wraps, or false if the AGU cannot mask them alike. */
   private ringOf(accesses: Access[]): Walk["ring"] | false {
     const [{ node: first }] = accesses;
     const [size, { base }] = [this.subscript(first).ring, this.regionOf(first)];
@@ -108,6 +110,7 @@ class WalkPlanner {
     return base % alignment === 0 && size <= 2 ** this.tile.MEM_ADDR_WIDTH && { size, base };
   }
 
+  /** A walk needs one stride for each loop, and one start that is fixed while `root` runs. Only constants may differ. */
   private tryWalk(root: Loop, accesses: Access[]): boolean {
     const strides: Map<Block, number> = new Map();
     let start: Map<Node, number> | undefined;

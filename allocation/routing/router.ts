@@ -131,8 +131,8 @@ export class Router {
       return range && this.read(range, time) ? range : undefined;
     });
     if (liveIn) return liveIn;
-    const reach = table.interval ? Math.min(table.interval, 2 * LOOK_BACK) : LOOK_BACK + this.extraLookBack;
-    for (let from = time; from > time - reach && from >= this.firstCycle; from--) {
+    const lookBack = table.interval ? Math.min(table.interval, 2 * LOOK_BACK) : LOOK_BACK + this.extraLookBack;
+    for (let from = time; from > time - lookBack && from >= this.firstCycle; from--) {
       const written = this.writeAndRead(value, file, from, time, () => this.reachSource(value, from, hops));
       if (written) return written;
     }

@@ -1,7 +1,6 @@
 // Chooses among mappings, by branch and bound. Each candidate is a step that could lead to a mapping, with a hopeful
 // estimate of that mapping's cost. The most hopeful is taken next, and may add further candidates. The search ends when
 // no candidate could beat the best finished mapping.
-import { frugalFillOf } from "./ladder.js";
 
 import { SCRATCH_MEMORY } from "../../allocation/memory/banking.js";
 import type { Allocation } from "../../allocation/types.js";
@@ -14,7 +13,7 @@ import type { TileParameters } from "../../tile/parameters.js";
 import type { Cost } from "./cost.js";
 import { arrayTransfer, copyTransfer, costOf, runCycles, totalOf, typicalReload } from "./cost.js";
 import type { OverfullLoop } from "./ladder.js";
-import { allowReloading, distributeFurther, overfullLoops, restrictFurther } from "./ladder.js";
+import { allowReloading, distributeFurther, frugalFillOf, overfullLoops, restrictFurther } from "./ladder.js";
 import type { MapOptions, Restrictions } from "./map.js";
 import { MappingAttempt, UNRESTRICTED } from "./map.js";
 import type { Plan, Style } from "./plans.js";
@@ -136,15 +135,6 @@ class MappingSearch {
     this.seen.add(signature);
     const hope = attempt.leastCycles(true) + arrayTransfer(prepared.layout.keys());
     const overfull = likelyOverfull(attempt, tile);
-    dbg(
-      "plan",
-      STYLES.indexOf(plan.style),
-      [...plan.distribution.values()],
-      plan.exceptions.size,
-      "hope",
-      hope,
-      overfull.map((o) => o.fill),
-    ); //DBG
     if (overfull.length > 0) {
       this.proposeDistribution(plan, overfull, hope);
       const reloads = overfull.filter(({ fill }) => fill > 1);
@@ -163,18 +153,10 @@ class MappingSearch {
     this.steps += allocation.searchSteps;
     const overfull = overfullLoops(program.flow, encoding, tile);
     const hope = runCycles(encoding) + arrayTransfer(prepared.layout.keys());
-        // Every configuration but the first is loaded at least once.
-    const reloads = sumOf([...encoding.parts, ...encoding.oversized].slice(1), ({ lines }) => typicalReload(Math.min(lines.length, TYPICAL_LINES)));
-    dbg("  mapped",
-      hope,
-      "parts",
-      encoding.parts.length,
-      "oversized",
-      encoding.oversized.length,
-      overfull.map((o) => o.fill),
-      "steps",
-      allocation.searchSteps,
-    ); //DBG
+    // Every configuration but the first is loaded at least once.
+    const reloads = sumOf([...encoding.parts, ...encoding.oversized].slice(1), ({ lines }) =>
+      typicalReload(Math.min(lines.length, TYPICAL_LINES)),
+    );
     if (encoding.oversized.length === 0) this.finish(prepared, allocation, encoding);
     else {
       const finish = (): void => this.tryRestricted(prepared, allowReloading(attempt, encoding, tile));
@@ -187,10 +169,6 @@ class MappingSearch {
 
   private tryRestricted(prepared: Prepared, restrictions: Restrictions): void {
     const attempt = new MappingAttempt(prepared, restrictions, this.options);
-    dbg(
-      "  restricted",
-      Object.values(restrictions).map((set) => set.size),
-    ); //DBG
     if (this.isPromising(attempt.leastCycles(true) + arrayTransfer(prepared.layout.keys()))) this.tryAttempt(attempt);
   }
 
@@ -222,15 +200,10 @@ class MappingSearch {
     const { tile } = this.options;
     const assembly = assemble(encoding);
     const mapping = { prepared, allocation, encoding, assembly, cost: costOf(allocation, encoding, assembly, tile) };
-    dbg("  finished", JSON.stringify(mapping.cost)); //DBG
     this.regions.record(prepared.plan, regionCycles(mapping, this.kernel, tile));
     if (!this.best || totalOf(mapping.cost) < totalOf(this.best.cost)) this.best = mapping;
   }
 }
-
-function dbg(...args: unknown[]): void {
-  if ((globalThis as { DBS?: boolean }).DBS) console.log(Math.round(process.cpuUsage().user / 1000), ...args);
-} //DBG
 
 function usesTenthMemory({ layout }: Prepared): boolean {
   return [...layout.values()].some(({ memory, mayWalk }) => mayWalk && memory === SCRATCH_MEMORY);

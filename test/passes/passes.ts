@@ -21,6 +21,8 @@ import { simplify } from "../../cdfg/passes/scalar/simplify.js";
 import { specialised } from "../../cdfg/passes/scalar/specialise.js";
 import { splitLongBlocks } from "../../cdfg/passes/scalar/split-blocks.js";
 
+const styleOf = () => ({ unrollBudget: 10, restructure: true, spendMemory: true, pingPong: true, leftOvers: true });
+
 /** The first cell of the first object starts as 3. */
 const firstCellIsThree = (graph) => [{ object: graph.objects[0], cell: 0, value: 3n }];
 
@@ -33,10 +35,10 @@ export const PASSES = {
   "forward-memory": forwardMemory,
   hoist: hoistInvariants,
   "if-convert": ifConvert,
-  "ping-pong": (graph) => pingPong(graph, new Set()),
+  "ping-pong": (graph) => pingPong(graph, new Set(), styleOf),
   "preset-tables": presetTables,
   promote,
-  "reshape-nests": reshapeNests,
+  "reshape-nests": (graph) => reshapeNests(graph, styleOf),
   "rotate-loops": rotateLoops,
   "scalar-replace": replaceScalars,
   "shape-loops": shapeLoops,
@@ -46,5 +48,5 @@ export const PASSES = {
   "split-objects": (graph) => splitObjects(graph, new Set()),
   "split-words": splitWideCells,
   tabulate: (graph) => tabulate(graph, 64),
-  unroll: (graph) => unrollLoops(graph, { budget: 10, stages: true, beforeInterchange: false }),
+  unroll: (graph) => unrollLoops(graph, { styleOf, beforeInterchange: false }),
 };

@@ -123,6 +123,8 @@ export function expandDivisions(graph: Graph): boolean {
   if (!nodesIn(graph.blocks).some(isDivision)) return false;
   const [flow, ranges] = [shapeLoops(graph), new Ranges(graph)];
   const replacements: Map<Node, Node> = new Map();
+  // Expansions split blocks, after which the loops can no longer be read.
+  const repeating = new Set(flow.loops.filter((loop) => likelyTrips(flow, loop) > 2));
   // Later blocks go first, so that a preheader is still in one piece when a reciprocal is put there.
   for (const [block, divisions] of flow.order
     .toReversed()
@@ -131,7 +133,7 @@ export function expandDivisions(graph: Graph): boolean {
       const [a, b] = node.args.map((arg) => ({ node: arg, range: ranges.at(arg, block) }));
       const loops = flow.loopsAround(block);
       const around = loops.findLast((loop) => flow.isInvariant(b.node, loop));
-      const isRepeated = around && likelyTrips(flow, around) > 2;
+      const isRepeated = around && repeating.has(around);
       const rest = block.nodes.splice(block.nodes.indexOf(node)).slice(1);
       const cursor = new Cursor(graph, block, node.at, loops.length === 0);
       // What a branch inside the loop says of the divisor does not hold in front of it.
