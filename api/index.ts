@@ -1,4 +1,5 @@
 // The public library API. Everything that is not exported here may change.
+import { withSplitNote } from "../driver/split-note.js";
 import { CompileError, type Diagnostic, type SourceFile } from "../cdfg/diagnostics.js";
 import { oneCall } from "../driver/calls.js";
 import { meshFloorplan, simulateKernel } from "../driver/chip/simulate.js";
@@ -79,7 +80,7 @@ export async function compile(source: string | SourceFile[], options: CompileOpt
       ...floatOptionsOf(float),
     });
     compilation.notes.unshift(...warnings);
-    return compilation;
+    return withSplitNote(compilation);
   } catch (error) {
     // A misspelt option may be the very reason why the C was rejected.
     throw error instanceof CompileError && warnings.length > 0

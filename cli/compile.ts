@@ -1,4 +1,5 @@
 // `montium compile`: C files in, one .mcfg out.
+import { withSplitNote } from "../driver/split-note.js";
 
 import { parse } from "node:path";
 import { compileSources } from "../driver/compile.js";
@@ -9,7 +10,7 @@ import { protectInputs, saveResult, writeWhole } from "./files.js";
 import { filesIn } from "./given.js";
 import { compileOptionsOf, readSources } from "./kernel.js";
 import type { CompileFlags } from "./options.js";
-import { printDiagnostics } from "./terminal.js";
+import { clearProgress, printDiagnostics } from "./terminal.js";
 
 export async function compile(
   files: string[],
@@ -19,7 +20,8 @@ export async function compile(
   const sources = readSources(files);
   protectInputs([...files, ...filesIn(flags.calibrate)], path, flags.emitC);
   const options = compileOptionsOf(flags);
-  const compilation = await compileSources(sources, options);
+  const compilation = withSplitNote(await compileSources(sources, options));
+  clearProgress();
   const { binary, notes } = compilation;
   printDiagnostics(notes);
   if (flags.emitHost) await (await import("./soc/host-files.js")).emitHostFiles({ binary, sources, options }, path);

@@ -19,7 +19,7 @@ import { type Given, readGiven } from "./given.js";
 import { partialInputs } from "./inputs.js";
 import type { CompileFlags } from "./options.js";
 import { isSignalName, readSignal } from "./signals/formats.js";
-import { printDiagnostics, UsageError } from "./terminal.js";
+import { clearProgress, printDiagnostics, progressLine, UsageError } from "./terminal.js";
 
 /** Under --repeat, a short file may be one block, such as coefficients. A long one is surely not. */
 const LONGEST_UNSIZED_BLOCK = 1024;
@@ -143,7 +143,10 @@ export async function loadKernel(files: string[], flags: KernelFlags, given?: Gi
   });
   if (given) options.runInput = flags.input ? calibrationOf(given, false) : "made up";
   const { compileForRun } = await import("../driver/sizes.js");
-  const kernel = await compileForRun(sources, options, given ? runDataOf(given, flags) : { lengthOf: () => undefined });
+  const { withSplitNote } = await import("../driver/split-note.js");
+  const data = given ? runDataOf(given, flags) : { lengthOf: (): undefined => undefined };
+  const kernel = withSplitNote(await compileForRun(sources, options, data));
+  clearProgress();
   printDiagnostics(kernel.notes);
   return { kernel, sources, options };
 }

@@ -30,6 +30,8 @@ export interface Compilation {
   encoding: Encoding & { cycles: number };
   /** The cycles that a call is estimated to take. */
   cost: Cost;
+  /** How much searching the mapper did. Unlike time, it is the same on every machine. */
+  searchSteps: number;
   assembly: Assembly;
   algorithms: Algorithms;
   /** The calls that the calibration describes, for the objects of `source`. */

@@ -1,18 +1,17 @@
 // Compiles C sources to a binary, and keeps what each stage made of them for checks and reports.
+import type { ChosenMapping } from "./mapping/search.js";
 
 import { checkAllocation } from "../allocation/checker.js";
-import type { Encoding } from "../backend/configurations.js";
 import { interfaceOf } from "../backend/interface.js";
 import { localsOf } from "../backend/locals.js";
-import { overflowsOf } from "../backend/usage.js";
-import type { Diagnostic, SourceFile } from "../cdfg/diagnostics.js";
+import type { SourceFile } from "../cdfg/diagnostics.js";
 import type { Graph } from "../cdfg/graph.js";
 import { specialised } from "../cdfg/passes/scalar/specialise.js";
 import { TemplateLibrary } from "../clustering/templates.js";
 import { type TranslateOptions, translate } from "../frontend/index.js";
 import type { ChainLimits } from "../scheduling/timing/chaining.js";
 import type { TileParameters } from "../tile/parameters.js";
-import { parameterRange, resolveParameters } from "../tile/resolve-parameters.js";
+import { resolveParameters } from "../tile/resolve-parameters.js";
 import { type AlgorithmOptions, type Algorithms, algorithmsOf, proposalOf, selectionOf } from "./algorithms.js";
 import { type Calibration, typicalCalls } from "./calibration.js";
 import type { Compilation, Variation } from "./compilation.js";
@@ -20,11 +19,10 @@ import { recordExtents } from "./extents/extents.js";
 import { type FixOptions, knownCells, recordFixed, withKnownCells } from "./fix.js";
 import { mapWithFormats } from "./floats/auto.js";
 import type { FloatOptions } from "./floats/options.js";
-import { describeOverflows } from "./mapping/ladder.js";
 import type { MapOptions } from "./mapping/map.js";
 import { regionFinder } from "./mapping/plans.js";
 import type { Kernel } from "./mapping/prepare.js";
-import { type Mapping, mapKernel } from "./mapping/search.js";
+import { mapKernel } from "./mapping/search.js";
 import { compileForClock } from "./timing-search.js";
 import { interpretWords } from "./word-reference.js";
 
@@ -43,17 +41,8 @@ export interface CompileOptions extends TranslateOptions, AlgorithmOptions, FixO
 /** Atoms in a match: four function units and level 2, less one that nearly always passes an operand on. */
 const LARGEST_MATCH = 4;
 
-function splitNote({ parts, measure }: Encoding, count: number, graph: Graph, tile: TileParameters): Diagnostic[] {
-  if (parts.length === 1) return [];
-  const overflows = overflowsOf(measure(), tile);
-  const { needs, flags } = describeOverflows(overflows, tile);
-  const isPossible = overflows.every(([name, needed]) => needed <= parameterRange(name)[1]);
-  const message = `'${graph.name}' needs ${needs}, so it is split into ${count} configurations that are loaded in turn`;
-  return [{ severity: "note", message, at: graph.at, help: isPossible ? `it would fit one with ${flags}` : undefined }];
-}
-
-function finish(source: Graph, mapping: Mapping, tile: TileParameters, algorithms: Algorithms): Compilation {
-  const { allocation, encoding, assembly, cost } = mapping;
+function finish(source: Graph, mapping: ChosenMapping, tile: TileParameters, algorithms: Algorithms): Compilation {
+  const { allocation, encoding, assembly, cost, searchSteps } = mapping;
   const { graph: optimised, notes } = mapping.prepared;
   checkAllocation(allocation, tile);
   const { configurations, sourceLines, lineSources } = assembly;
@@ -70,13 +59,14 @@ function finish(source: Graph, mapping: Mapping, tile: TileParameters, algorithm
       lanes,
       debug: { sourceLines, lineSources, locals },
     },
-    notes: [...notes, ...splitNote(encoding, configurations.length, source, tile)],
+    notes,
     source,
     optimised,
     words: allocation.program.graph,
     allocation,
     encoding: { ...encoding, cycles: cost.run + cost.reconfigure },
     cost,
+    searchSteps,
     assembly,
     algorithms,
     interpretWords: (...call) => interpretWords(allocation, kernel, ...call),

@@ -23,7 +23,7 @@ function sizeOf({ name, element, needsSize }: UnsizedPointer): number | undefine
 
 async function measure(design: Design): Promise<Point> {
   const options = compileOptionsOf({ ...flags, param: design.parameters, clock: design.clock });
-  const compilation = await compileSources(sources, { ...options, sizeOf });
+  const compilation = await compileSources(sources, { ...options, sizeOf, progress: undefined });
   const inputs = readInputs(compilation.binary, input, []);
   const difference = runKernel(compilation, oneCall(inputs), {}, []).check?.bits.first;
   if (difference) throw new Error(`the outputs differ from the C source: ${difference}`);

@@ -65,7 +65,7 @@ export async function runOffloaded(
       new Chip(program, readChip(flags.chip), parameters, { ...options, progress: undefined, ...watching }),
     onStep: showProgress,
   };
-  const compile = { ...compileOptionsOf(flags), includeDirs: undefined, defines: undefined };
+  const compile = { ...compileOptionsOf(flags), includeDirs: undefined, defines: undefined, progress: undefined };
   const result = await offload({ units, image, names, tiles: parameters.length, compile, host: options }, workshop);
   const { functions, aloneCycles, changesFloats } = result;
   for (const { name, reason } of names ? functions : [])

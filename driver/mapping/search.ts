@@ -30,6 +30,11 @@ export interface Mapping {
   cost: Cost;
 }
 
+export interface ChosenMapping extends Mapping {
+  /** The allocator's steps for all the candidates together. */
+  searchSteps: number;
+}
+
 interface Candidate {
   hope: number;
   explore: () => void;
@@ -66,7 +71,7 @@ class MappingSearch {
     this.styles = styles;
   }
 
-  run(): Mapping {
+  run(): ChosenMapping {
     this.propose(0, () => this.tryStyle(0));
     this.exploreAll();
     if (!this.best) throw this.error ?? new Error("no mapping was found");
@@ -76,10 +81,11 @@ class MappingSearch {
       regionCycles(this.best, this.kernel, this.options.tile),
     );
     // Combining the regions' winners gets an allowance of its own.
+    const stepsSoFar = this.steps - MAX_STEPS / 2;
     [this.candidates.length, this.attempts, this.steps] = [0, MAX_ATTEMPTS / 2, MAX_STEPS / 2];
     this.propose(totalOf(cost) - saving, () => this.tryPlan(plan));
     this.exploreAll();
-    return this.best;
+    return { ...this.best, searchSteps: stepsSoFar + this.steps };
   }
 
   private propose(hope: number, explore: () => void): void {
@@ -246,6 +252,6 @@ function reloadingCycles({ program }: MappingAttempt, overfull: OverfullLoop[], 
   );
 }
 
-export function mapKernel(kernel: Kernel, options: MapOptions, optimize: boolean): Mapping {
+export function mapKernel(kernel: Kernel, options: MapOptions, optimize: boolean): ChosenMapping {
   return new MappingSearch(kernel, options, optimize ? STYLES : [PLAIN]).run();
 }

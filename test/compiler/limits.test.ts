@@ -1,5 +1,6 @@
 // Kernels that are larger than one memory, one loop counter or one configuration.
 import { describe, expect, it } from "vitest";
+import { withSplitNote } from "../../driver/split-note.js";
 import { runExample } from "../scheduling/examples.js";
 import { checked, compileText } from "./kernels.js";
 
@@ -41,7 +42,8 @@ describe("a kernel that outgrows the tile", () => {
 
   it("is split, and told which parameters would avoid that", async () => {
     const small = { DEC_ALU_HEIGHT: 4, DEC_REG_HEIGHT: 4 };
-    const { kernel } = await checked(MIXED, { parameters: small }, { v: [1, 2, 3, 40000, 5, 6], n: 3 });
+    const input = { v: [1, 2, 3, 40000, 5, 6], n: 3 };
+const kernel = withSplitNote((await checked(MIXED, { parameters: small }, input)).kernel);
     expect(kernel.binary.configurations.length).toBeGreaterThan(1);
     expect(kernel.notes[0].message).toMatch(/entries of DEC_ALU \(it has 4\)/);
     const advised = Object.fromEntries(

@@ -57,14 +57,14 @@ describe("pipelined loops", () => {
     [
       "a flattened nest",
       1,
-      205,
-      "void f(const short x[10][60], short y[10][60]) { for (int r = 0; r < 10; r++) for (int c = 0; c < 60; c++) y[r][c] = x[r][c] * x[r][c] >> 15; }",
+      305,
+      "void f(const short x[6][150], short y[6][150]) { for (int r = 0; r < 6; r++) for (int c = 0; c < 150; c++) y[r][c] = x[r][c] * x[r][c] >> 15; }",
     ],
     [
       "a long sum after its loop",
       1,
-      330,
-      "void f(const short x[136], const int8_t h[128], short y[8]) { for (int n = 0; n < 8; n++) { int a = 0; for (int k = 0; k < 128; k++) a += h[k] * x[n + k]; y[n] = a >> 15; } }",
+      1650,
+      "void f(const short x[168], const int8_t h[128], short y[40]) { for (int n = 0; n < 40; n++) { int a = 0; for (int k = 0; k < 128; k++) a += h[k] * x[n + k]; y[n] = a >> 15; } }",
     ],
   ])("use %s", async (_, interval, most, text) => {
     const { intervals, cycles } = await checked(text);

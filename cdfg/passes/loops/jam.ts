@@ -85,7 +85,9 @@ export function jamPasses(graph: Graph, versions: Set<MemoryObject>): boolean {
   const jammed: Set<Block> = new Set();
   for (const [object, accesses] of accessesByObject(graph.blocks)) {
     const [read, written] = [pairDistance(accesses, "load"), pairDistance(accesses, "store")];
-    const run = versions.has(object) ? (read ?? written) : undefined;
+    // The host can only fetch halves or alternate cells, so the last version is split into halves unless its pairs are neighbours.
+    const last = written && written > 1 && object.origin?.result ? object.length / 2 : written;
+    const run = versions.has(object) ? (read ?? last) : undefined;
     const store = accesses.find(({ node }) => node.op === "store");
     if (run) runs.set(object, run);
     if (!run || !store || !written || run === written || jammed.has(store.block)) continue;
