@@ -7,7 +7,15 @@ import { fieldsOf, settingsAgree } from "../tile/alu-setting.js";
 import type { Location } from "../tile/binary.js";
 import { locationName } from "../tile/locations.js";
 import { BUS_COUNT, FILES_PER_PP, type TileParameters } from "../tile/parameters.js";
-import { FIRST_LANE_SOURCE, fileOf, isLocal, memorySource, outputSource, ppOfFile, ppOfMemory } from "../tile/sources.js";
+import {
+  FIRST_LANE_SOURCE,
+  fileOf,
+  isLocal,
+  memorySource,
+  outputSource,
+  ppOfFile,
+  ppOfMemory,
+} from "../tile/sources.js";
 import type { Action, Allocation, Binding, BlockAllocation } from "./types.js";
 
 /** The word of a node in one iteration. */
@@ -204,8 +212,10 @@ function checkLimits(steps: Step[], { RF_DEPTH }: TileParameters): void {
   );
   ensure(new Set(units).size === units.length, `a unit is used twice among ${units}`);
   const buses = steps.flatMap((step) => {
-    if (step.kind === "compute" || step.kind === "laneIn") return step.kind === "laneIn" ? [FIRST_LANE_SOURCE + step.lane] : [];
-    const pp = step.kind === "write" ? ppOfFile(step.file) : step.kind === "memory" ? ppOfMemory(step.memory) : undefined;
+    if (step.kind === "compute" || step.kind === "laneIn")
+      return step.kind === "laneIn" ? [FIRST_LANE_SOURCE + step.lane] : [];
+    const pp =
+      step.kind === "write" ? ppOfFile(step.file) : step.kind === "memory" ? ppOfMemory(step.memory) : undefined;
     return step.source === undefined || (pp !== undefined && isLocal(step.source, pp)) ? [] : [step.source];
   });
   ensure(new Set(buses).size <= BUS_COUNT, "too many words on the global buses");

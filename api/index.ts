@@ -1,5 +1,5 @@
 // The public library API. Everything that is not exported here may change.
-import { withSplitNote } from "../driver/split-note.js";
+
 import { CompileError, type Diagnostic, type SourceFile } from "../cdfg/diagnostics.js";
 import { oneCall } from "../driver/calls.js";
 import { meshFloorplan, simulateKernel } from "../driver/chip/simulate.js";
@@ -16,6 +16,7 @@ import {
   runKernel,
   type RunResult as UntypedResult,
 } from "../driver/run.js";
+import { withSplitNote } from "../driver/split-note.js";
 import { madeUpInputs } from "../driver/trials.js";
 import { type Report, reportOf } from "../report/mapping.js";
 import type { ChipSummary } from "../sim/soc/chip.js";

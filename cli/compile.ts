@@ -1,8 +1,8 @@
 // `montium compile`: C files in, one .mcfg out.
-import { withSplitNote } from "../driver/split-note.js";
 
 import { parse } from "node:path";
 import { compileSources } from "../driver/compile.js";
+import { withSplitNote } from "../driver/split-note.js";
 import { sumOf } from "../support/lists.js";
 import { counted } from "../support/wording.js";
 import { encodeBinary } from "../tile/binary-file.js";

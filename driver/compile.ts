@@ -1,5 +1,4 @@
 // Compiles C sources to a binary, and keeps what each stage made of them for checks and reports.
-import type { ChosenMapping } from "./mapping/search.js";
 
 import { checkAllocation } from "../allocation/checker.js";
 import { interfaceOf } from "../backend/interface.js";
@@ -22,6 +21,7 @@ import type { FloatOptions } from "./floats/options.js";
 import type { MapOptions } from "./mapping/map.js";
 import { regionFinder } from "./mapping/plans.js";
 import type { Kernel } from "./mapping/prepare.js";
+import type { ChosenMapping } from "./mapping/search.js";
 import { mapKernel } from "./mapping/search.js";
 import { compileForClock } from "./timing-search.js";
 import { interpretWords } from "./word-reference.js";

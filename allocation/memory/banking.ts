@@ -104,7 +104,8 @@ function intoBanks(shares: Share[], interval: number, memories: number): Share[]
   // Two arrays in one memory cost AGU entries, so a few get a memory each while plenty are left.
   for (const group of classes) {
     const extra = group.shares.length - group.banks;
-    if (extra <= spare - KEPT_MEMORIES - (memories - SCRATCH_MEMORY)) [group.banks, spare] = [group.shares.length, spare - extra];
+    if (extra <= spare - KEPT_MEMORIES - (memories - SCRATCH_MEMORY))
+      [group.banks, spare] = [group.shares.length, spare - extra];
   }
   return classes.flatMap(deal);
 }

@@ -106,7 +106,7 @@ function clash(flow: Flow, frequencies: Map<Block, number>, a: Occupant, b: Occu
       if (other !== block) cost += agree ? 0 : CLASHES.restartedWalk * frequency;
       else if (bank !== undefined && bank === b.piece.banks.get(block)) cost += CLASHES.sameBank * frequency - 1;
       else if (!agree) cost += CLASHES.differentShapes * frequency;
- else cost += (bank === undefined ? CLASHES.unplanned : CLASHES.differentBanks) * frequency;
+      else cost += (bank === undefined ? CLASHES.unplanned : CLASHES.differentBanks) * frequency;
     }
   }
   return cost;
@@ -156,7 +156,15 @@ export function placePieces(
       );
       return base === undefined
         ? []
-        : [{ memory, base, cost: sharing + (memory === SCRATCH_MEMORY ? SCRATCH_COSTS[isInFullLoop(piece) ? "planned" : "otherwise"] : 0) }];
+        : [
+            {
+              memory,
+              base,
+              cost:
+                sharing +
+                (memory === SCRATCH_MEMORY ? SCRATCH_COSTS[isInFullLoop(piece) ? "planned" : "otherwise"] : 0),
+            },
+          ];
     });
     if (options.length === 0) return { piece, room: Math.max(...gaps.flat().map(([start, end]) => end - start)) };
     const { memory, base } = options.reduce((best, option) => (option.cost < best.cost ? option : best));

@@ -43,7 +43,7 @@ describe("a kernel that outgrows the tile", () => {
   it("is split, and told which parameters would avoid that", async () => {
     const small = { DEC_ALU_HEIGHT: 4, DEC_REG_HEIGHT: 4 };
     const input = { v: [1, 2, 3, 40000, 5, 6], n: 3 };
-const kernel = withSplitNote((await checked(MIXED, { parameters: small }, input)).kernel);
+    const kernel = withSplitNote((await checked(MIXED, { parameters: small }, input)).kernel);
     expect(kernel.binary.configurations.length).toBeGreaterThan(1);
     expect(kernel.notes[0].message).toMatch(/entries of DEC_ALU \(it has 4\)/);
     const advised = Object.fromEntries(

@@ -1,7 +1,7 @@
 // Graphs far longer than any example: the passes must neither overflow the stack nor take them on without end.
 import { expect, it } from "vitest";
-import { shapeLoops } from "../../cdfg/passes/loops/shape-loops.js";
 import { hasOnlyReductions } from "../../cdfg/passes/loops/reductions.js";
+import { shapeLoops } from "../../cdfg/passes/loops/shape-loops.js";
 import { PLAIN_LOOPS } from "../../cdfg/passes/options.js";
 import { optimise } from "../../cdfg/passes/pipeline.js";
 import { parseGraph } from "../../cdfg/text-parser.js";
