@@ -18,7 +18,7 @@ const LOOK_BACK = 4;
  * What a route uses up besides entries: a register for each cycle of waiting, a memory's port, or an ALU's output and
  * read port. Reading a spill also makes its store necessary.
  */
-const COSTS = { waiting: 0.1, read: 0.2, passThrough: 1.2, spill: 2.5 };
+const COSTS = { waiting: 0.1, read: 0.2, passThrough: 1.2, spill: 1.6 };
 /** If the few cheapest files give no detour, the word seldom reaches any other. */
 const FILES_TRIED = 4;
 /** Bounds a search whose detours would otherwise branch at every hop. */

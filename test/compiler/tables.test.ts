@@ -45,6 +45,7 @@ describe("a table of a function of the counter", () => {
   });
 
   it("is refused if the C really stores what the format cannot hold", async () => {
-    await expect(compileText(kernel("y[i] = logf(i);"))).rejects.toThrow("cell 0 of 'table' is -Infinity");
+    const format = { kind: "fixed", bits: 16, fraction: 15 };
+    await expect(compileText(kernel("y[i] = logf(i);"), { format })).rejects.toThrow("cell 0 of 'table' is -Infinity");
   });
 });
