@@ -10,8 +10,11 @@ type Overflows = [ParameterName, number][];
 
 /** A larger tile invites a faster mapping, which may overflow in turn. */
 const MAX_TRIES = 3;
-/** Each try takes about as long as the compilation did, so a kernel that took more search than this is left to reports. */
-const MAX_SEARCH_STEPS = 400_000;
+/**
+ * Each try takes about as long as the compilation did. It is made where reloading takes a good share of the cycles, unless
+ * the search was long. Other kernels are left to reports.
+ */
+const [LEAST_RELOAD_SHARE, MAX_SEARCH_STEPS] = [0.25, 600_000];
 
 function overflowsIn({ encoding, binary }: Compilation): Overflows {
   return overflowsOf(encoding.measure(), binary.parameters);
@@ -44,11 +47,12 @@ function tablesThatFit(original: Compilation): Overflows | undefined {
 }
 
 export function withSplitNote(compilation: Compilation): Compilation {
-  const { binary, source, searchSteps, notes } = compilation;
+  const { binary, source, searchSteps, cost, notes } = compilation;
   const count = binary.configurations.length;
   if (count === 1) return compilation;
   const { needs } = describeOverflows(overflowsIn(compilation), binary.parameters);
-  const tables = searchSteps <= MAX_SEARCH_STEPS ? tablesThatFit(compilation) : undefined;
+  const matters = cost.reconfigure >= LEAST_RELOAD_SHARE * (cost.run + cost.reconfigure);
+ const tables = matters && searchSteps <= MAX_SEARCH_STEPS ? tablesThatFit(compilation) : undefined;
   const note: Diagnostic = {
     severity: "note",
     message: `'${source.name}' needs ${needs}, so it is split into ${count} configurations that are loaded in turn`,

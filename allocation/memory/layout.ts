@@ -1,4 +1,5 @@
 // The data layout: which memory and addresses each array gets. Copies of an array become objects of their own.
+import { copyOnTile } from "./tile-copies.js";
 
 import { footprintOf, replacesAll, runsOnce } from "../../cdfg/analysis/footprint.js";
 import { hull } from "../../cdfg/analysis/intervals.js";
@@ -31,7 +32,10 @@ export interface Region {
 /** Objects that are not in it only hold final results. */
 export type Layout = Map<MemoryObject, Region>;
 
-type LayoutOptions = Pick<PassOptions, "styleOf" | "allMemories">;
+interface LayoutOptions extends Pick<PassOptions, "styleOf" | "allMemories"> {
+  /** The tile makes the copies of input arrays, instead of DMA. */
+  copiesOnTile: boolean;
+}
 
 /** How many times slower the loops are planned, from one attempt to the next, while their copies do not fit. */
 const SLOWDOWNS = [1, 2, 4, 0];
@@ -144,6 +148,11 @@ export function layOut(graph: Graph, tile: TileParameters, options: LayoutOption
   dropUnneededInputs(graph);
   const original = [...arraysOf(graph).keys()];
   const words = 2 ** tile.MEM_ADDR_WIDTH;
+  if (options.copiesOnTile) {
+    const copies = planCopies(shapeLoops(graph), arraysOf(graph), subscriptReader(graph), { ...options, slowdown: 1 });
+    copyOnTile(graph, copies, words);
+    simplify(graph);
+  }
   const loaded = sumOf(original, ({ origin, length }) => (origin?.input ? length : 0));
   if (
     Math.max(loaded, ...original.map(({ length }) => length)) >

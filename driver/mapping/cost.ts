@@ -40,14 +40,26 @@ export function arrayTransfer(arrays: Iterable<MemoryObject>): number {
   );
 }
 
-/** The words that DMA moves a second time, or more often, because arrays have copies. */
-export function copyTransfer(arrays: Iterable<MemoryObject>): number {
+/** For each array that DMA loads, the lengths of its copies. */
+function copiesOf(arrays: Iterable<MemoryObject>): number[][] {
   const nameOfPart = ({ name, origin }: MemoryObject): string =>
     `${name} ${origin?.word} ${origin && origin.cell % origin.stride}`;
-  const copies = [...groupBy([...arrays].filter(isLoaded), nameOfPart).values()].map((list) =>
-    list.map(({ length }) => length),
-  );
-  return sumOf(copies, (lengths) => sumOf(lengths, (length) => length) - Math.max(...lengths));
+  return [...groupBy([...arrays].filter(isLoaded), nameOfPart).values()].map((list) => list.map(({ length }) => length));
+}
+
+function furtherCopies(lengths: number[]): number {
+  return sumOf(lengths, (length) => length) - Math.max(...lengths);
+}
+
+/** The words that DMA moves a second time, or more often, because arrays have copies. */
+export function copyTransfer(arrays: Iterable<MemoryObject>): number {
+  return sumOf(copiesOf(arrays), furtherCopies);
+}
+
+/** What the tile would save by making the copies of inputs itself, at a cycle a word. */
+export function savingOfTileCopies(arrays: Iterable<MemoryObject>): number {
+  const inputs = [...arrays].filter(({ origin }) => origin?.input && !origin.result);
+  return sumOf(copiesOf(inputs), (lengths) => Math.max(0, furtherCopies(lengths) - Math.max(...lengths)));
 }
 
 /** The flits that turn configuration memory from one configuration into another: only the words that differ. */

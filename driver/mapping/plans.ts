@@ -22,6 +22,8 @@ export interface Plan {
   style: Style;
   exceptions: Map<Region, Style>;
   distribution: Distribution;
+  /** The tile makes the copies of input arrays, instead of DMA. */
+  copiesOnTile: boolean;
 }
 
 const WIDE: Style = {
@@ -51,7 +53,7 @@ export const STYLES: Style[] = [
 ];
 
 export function uniformPlan(style: Style): Plan {
-  return { style, exceptions: new Map(), distribution: new Map() };
+  return { style, exceptions: new Map(), distribution: new Map(), copiesOnTile: false };
 }
 
 /** Loops keep their place in the source through all passes, so that tells which region a loop comes from. */

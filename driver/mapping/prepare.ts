@@ -50,7 +50,7 @@ export function prepare({ source, regionOf, typical, observe }: Kernel, plan: Pl
     observe,
   };
   const results = optimise(graph, options);
-  const layout = layOut(graph, tile, options);
+  const layout = layOut(graph, tile, { ...options, copiesOnTile: plan.copiesOnTile });
   splitLongBlocks(graph, LONGEST_BLOCK);
   const flow = shapeLoops(graph);
   observe?.("layout", graph);

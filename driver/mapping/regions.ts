@@ -40,7 +40,7 @@ export class RegionChoices {
 
   /** `base`, with each region as it did best, and how many cycles that should save. */
   combine(base: Plan, cycles: Map<Region, number>): { plan: Plan; saving: number } {
-    const plan: Plan = { style: base.style, exceptions: new Map(), distribution: new Map(base.distribution) };
+    const plan: Plan = { ...base, exceptions: new Map(), distribution: new Map(base.distribution) };
     let saving = 0;
     for (const [region, best] of this.best) {
       const gain = (cycles.get(region) ?? 0) - best.cycles;

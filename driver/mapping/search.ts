@@ -1,6 +1,7 @@
 // Chooses among mappings, by branch and bound. Each candidate is a step that could lead to a mapping, with a hopeful
 // estimate of that mapping's cost. The most hopeful is taken next, and may add further candidates. The search ends when
 // no candidate could beat the best finished mapping.
+import { savingOfTileCopies } from "./cost.js";
 
 import { SCRATCH_MEMORY } from "../../allocation/memory/banking.js";
 import type { Allocation } from "../../allocation/types.js";
@@ -40,6 +41,14 @@ interface Candidate {
   explore: () => void;
 }
 
+/** A variant of the best plan, and the cycles that it should save. */
+interface Refinement {
+  plan: Plan;
+  saving: number;
+}
+
+/** Copying keeps the tile busy, while DMA can overlap the work of other tiles. So it must save this share of a call. */
+const WORTH_COPYING = 0.25;
 /** A candidate must promise to save this share of the cycles to be worth its compile time. */
 const WORTHWHILE = 0.04;
 /** Once there is a mapping, the search gets this many attempts, and this many of the allocator's steps, in all. */
@@ -63,7 +72,9 @@ class MappingSearch {
   private best: Mapping | undefined;
   private error: CompileError | undefined;
   private attempts: number = 0;
+  /** The allocator's steps: those that count against the current allowance, and all. */
   private steps: number = 0;
+  private allSteps: number = 0;
 
   constructor(kernel: Kernel, options: MapOptions, styles: Style[]) {
     this.kernel = kernel;
@@ -75,17 +86,20 @@ class MappingSearch {
     this.propose(0, () => this.tryStyle(0));
     this.exploreAll();
     if (!this.best) throw this.error ?? new Error("no mapping was found");
-    const { prepared, cost } = this.best;
-    const { plan, saving } = this.regions.combine(
-      prepared.plan,
-      regionCycles(this.best, this.kernel, this.options.tile),
-    );
-    // Combining the regions' winners gets an allowance of its own.
-    const stepsSoFar = this.steps - MAX_STEPS / 2;
+    this.refine(this.withBestRegions(this.best));
+    this.refine(withTileCopies(this.best));
+    return { ...this.best, searchSteps: this.allSteps };
+  }
+
+  private withBestRegions(best: Mapping): Refinement {
+    return this.regions.combine(best.prepared.plan, regionCycles(best, this.kernel, this.options.tile));
+  }
+
+  /** A change to the best plan gets an allowance of its own, half that of the search. */
+  private refine({ plan, saving }: Refinement): void {
     [this.candidates.length, this.attempts, this.steps] = [0, MAX_ATTEMPTS / 2, MAX_STEPS / 2];
-    this.propose(totalOf(cost) - saving, () => this.tryPlan(plan));
+    if (this.best) this.propose(totalOf(this.best.cost) - saving, () => this.tryPlan(plan));
     this.exploreAll();
-    return { ...this.best, searchSteps: stepsSoFar + this.steps };
   }
 
   private propose(hope: number, explore: () => void): void {
@@ -157,6 +171,7 @@ class MappingSearch {
     const { allocation, encoding } = attempt.map();
     this.attempts++;
     this.steps += allocation.searchSteps;
+    this.allSteps += allocation.searchSteps;
     const overfull = overfullLoops(program.flow, encoding, tile);
     const hope = runCycles(encoding) + arrayTransfer(prepared.layout.keys());
     // Every configuration but the first is loaded at least once.
@@ -209,6 +224,11 @@ class MappingSearch {
     this.regions.record(prepared.plan, regionCycles(mapping, this.kernel, tile));
     if (!this.best || totalOf(mapping.cost) < totalOf(this.best.cost)) this.best = mapping;
   }
+}
+
+function withTileCopies({ prepared, cost }: Mapping): Refinement {
+  const saving = savingOfTileCopies(prepared.layout.keys());
+  return { plan: { ...prepared.plan, copiesOnTile: true }, saving: saving >= WORTH_COPYING * totalOf(cost) ? saving : 0 };
 }
 
 function usesTenthMemory({ layout }: Prepared): boolean {

@@ -1,6 +1,7 @@
 // Unrolls a loop whole, when the result still makes a short initiation interval, or when that makes the bounds of inner
 // loops constant.
 //   for (k = 0; k < 3; k++) s += c[k] * x[k];   =>   s += c[0] * x[0]; s += c[1] * x[1]; s += c[2] * x[2];
+import type { MemoryObject } from "../../graph.js";
 
 import { required } from "../../../support/errors.js";
 import { sumOf, upTo } from "../../../support/lists.js";
@@ -20,6 +21,8 @@ import { workOf } from "./work.js";
 const MAX_STAGES = 16;
 /** An outermost loop becomes straight code, which no pipeline overlaps and which soon fills a configuration. */
 const MAX_STRAIGHT_WORK = 40;
+/** Straight code takes a memory entry for each cell that it touches, and a memory has about twice this many. */
+const MAX_STRAIGHT_CELLS = 8;
 const MAX_UNROLLED_NODES = 20_000;
 /** Unrolling a nest multiplies the code level by level, so the whole graph has a bound too. */
 const MAX_GRAPH_NODES = 40_000;
@@ -132,6 +135,15 @@ export interface UnrollOptions {
   keepsCalls?: boolean;
 }
 
+/** Straight code pays if it is short, or if constant subscripts may let an array that other loops use live in registers. */
+function suitsStraightCode(flow: Flow, loop: Loop, trips: number): boolean {
+  if (trips <= MAX_STRAIGHT_CELLS) return true;
+  const arrays = [...accessesByObject(loop.blocks).keys()];
+  const elsewhere = accessesByObject(flow.order.filter((block) => flow.loopOf.has(block) && !loop.blocks.has(block)));
+  const isShort = ({ length }: MemoryObject): boolean => length <= 2 * trips;
+  return arrays.every(isShort) || arrays.some((array) => isShort(array) && elsewhere.has(array));
+}
+
 function shouldUnroll(flow: Flow, loop: Loop, trips: number, options: UnrollOptions): boolean {
   const nodes = nodesIn(loop.blocks);
   const { unrollBudget, restructure, pingPong } = options.styleOf(loop);
@@ -142,7 +154,7 @@ function shouldUnroll(flow: Flow, loop: Loop, trips: number, options: UnrollOpti
   if (pingPong && options.beforeInterchange && awaitsInterchange(flow, loop)) return false;
   const straight = totalWork(flow, loop);
   const work = Math.min(
-    loop.parent || straight <= MAX_STRAIGHT_WORK ? straight : Infinity,
+    loop.parent || (straight <= MAX_STRAIGHT_WORK && suitsStraightCode(flow, loop, trips)) ? straight : Infinity,
     restructure && trips <= MAX_STAGES ? fusibleWork(flow, loop) : Infinity,
   );
   if (work > unrollBudget) return false;
