@@ -42,6 +42,7 @@ export interface BankingTarget {
   /** Loops are planned for an interval so many times longer, which takes fewer copies; 0 makes none. */
   slowdown: number;
   allMemories: boolean;
+  memoryWords: number;
   styleOf: StyleOf;
 }
 
@@ -80,7 +81,7 @@ function sharesOf(stream: Stream, interval: number, weight: (node: Node) => numb
 }
 
 /** Deals the shares out over at most the memories that arrays may use; undefined if the interval needs more. */
-function intoBanks(shares: Share[], interval: number, memories: number): Share[][] | undefined {
+function intoBanks(shares: Share[], interval: number, memories: number, memoryWords: number): Share[][] | undefined {
   const classes: { shares: Share[]; banks: number }[] = [];
   for (const share of shares) {
     const { shape, object } = share.stream;
@@ -97,8 +98,9 @@ function intoBanks(shares: Share[], interval: number, memories: number): Share[]
       dealt.reduce((a, b) => (portsOf(b) < portsOf(a) ? b : a)).push(share);
     return dealt;
   };
-  for (const group of classes)
-    while (group.banks < group.shares.length && deal(group).some((bank) => portsOf(bank) > interval)) group.banks++;
+  const wordsOf = (list: Share[]): number => sumOf(new Set(list.map(({ stream }) => stream.object)), ({ length }) => length);
+  const isOverfull = (bank: Share[]): boolean => portsOf(bank) > interval || wordsOf(bank) > memoryWords;
+  for (const group of classes) while (group.banks < group.shares.length && deal(group).some(isOverfull)) group.banks++;
   let spare = memories - sumOf(classes, ({ banks }) => banks);
   if (spare < 0) return undefined;
   // Two arrays in one memory cost AGU entries, so a few get a memory each while plenty are left.
@@ -114,7 +116,7 @@ function intoBanks(shares: Share[], interval: number, memories: number): Share[]
 function banksFor(
   block: Block,
   subscript: (node: Node) => Subscript,
-  { slowdown, allMemories }: BankingTarget,
+  { slowdown, allMemories, memoryWords }: BankingTarget,
 ): Share[][] {
   const streams = streamsIn(block, subscript);
   const uses = countUses([block]);
@@ -134,6 +136,7 @@ function banksFor(
         streams.flatMap((stream) => sharesOf(stream, interval, weight)),
         interval,
         weight === readsOf ? SCRATCH_MEMORY : memories,
+memoryWords,
       );
       if (banks) return banks;
     }

@@ -32,7 +32,7 @@ export interface Region {
 /** Objects that are not in it only hold final results. */
 export type Layout = Map<MemoryObject, Region>;
 
-interface LayoutOptions extends Pick<PassOptions, "styleOf" | "allMemories"> {
+interface LayoutOptions extends Pick<PassOptions, "styleOf" | "allMemories" | "memoryWords"> {
   /** The tile makes the copies of input arrays, instead of DMA. */
   copiesOnTile: boolean;
 }
@@ -115,11 +115,11 @@ function rejectTooLarge(arrays: MemoryObject[], tile: TileParameters): never {
   );
 }
 
-function tryPlacing(graph: Graph, tile: TileParameters, { styleOf, allMemories }: LayoutOptions): Placed[] | Shortage {
+function tryPlacing(graph: Graph, tile: TileParameters, options: LayoutOptions): Placed[] | Shortage {
   const flow = shapeLoops(graph);
   const [arrays, subscript, ranges] = [arraysOf(graph), subscriptReader(graph), new Ranges(graph)];
   const attempt = (slowdown: number, isTight: boolean): Placed[] | Shortage => {
-    const pieces = planCopies(flow, arrays, subscript, { slowdown, allMemories, styleOf }).map((copy) =>
+    const pieces = planCopies(flow, arrays, subscript, { ...options, slowdown }).map((copy) =>
       pieceOf(copy, ranges, subscript),
     );
     return placePieces(flow, pieces, subscript, tile, isTight);

@@ -1,10 +1,12 @@
 // Puts each copy of an array in a memory: apart from those that are used at the same time, and over those that are dead.
+import { aluIntervalOf } from "../../cdfg/passes/loops/work.js";
+import { entryOf } from "../../support/lists.js";
+import { sumOf } from "../../support/lists.js";
 
 import type { Flow } from "../../cdfg/analysis/flow.js";
 import { estimateFrequencies } from "../../cdfg/analysis/frequencies.js";
 import type { Block, Node } from "../../cdfg/graph.js";
 import { hasStore } from "../../cdfg/objects.js";
-import { required } from "../../support/errors.js";
 import { upTo } from "../../support/lists.js";
 import { MEMORY_COUNT, type TileParameters } from "../../tile/parameters.js";
 import { type Copy, SCRATCH_MEMORY } from "./banking.js";
@@ -47,7 +49,7 @@ const CLASHES = {
   restartedWalk: 2,
   /** The banking meant them for different memories, so the port is one access too busy. */
   differentBanks: 1,
-  /** Outside the hot loops, a port is seldom what a block waits for. */
+  /** Outside the hot loops, or where the ALUs take longer than the port, a block seldom waits for it. */
   unplanned: 0.3,
   /** The banking meant them for one memory. The gain is small, as it only leaves another memory free. */
   sameBank: -1 / 32,
@@ -56,6 +58,8 @@ const CLASHES = {
 const COST_PER_ACCESS = 1 / 8;
 /** Pieces within this share of the hottest count as equally hot. */
 const HOT_SHARE = 1 / 8;
+/** The costs are rough, so another order of placing must save half a cycle of the hottest loop. */
+const CLEARLY_BETTER = 0.5;
 /** The scratch memory is the last resort, unless a loop was planned to use it. */
 const SCRATCH_COSTS = { planned: -1, otherwise: 1e12 };
 
@@ -95,7 +99,7 @@ function gapsFor(occupant: Occupant, others: Occupant[], words: number): [number
 }
 
 /** Cycles that are likely lost when two pieces share a memory. */
-function clash(flow: Flow, frequencies: Map<Block, number>, a: Occupant, b: Occupant): number {
+function clash(flow: Flow, frequencies: Map<Block, number>, a: Occupant, b: Occupant, hasPortToSpare: (block: Block) => boolean): number {
   let cost = 0;
   for (const [block, shape] of a.shapes) {
     for (const [other, otherShape] of b.shapes) {
@@ -106,13 +110,91 @@ function clash(flow: Flow, frequencies: Map<Block, number>, a: Occupant, b: Occu
       if (other !== block) cost += agree ? 0 : CLASHES.restartedWalk * frequency;
       else if (bank !== undefined && bank === b.piece.banks.get(block)) cost += CLASHES.sameBank * frequency - 1;
       else if (!agree) cost += CLASHES.differentShapes * frequency;
-      else cost += (bank === undefined ? CLASHES.unplanned : CLASHES.differentBanks) * frequency;
+      else cost += (bank === undefined || hasPortToSpare(block) ? CLASHES.unplanned : CLASHES.differentBanks) * frequency;
     }
   }
   return cost;
 }
 
-/** Greedy, the hottest piece first. With `isTight`, the longest goes first and nothing is aligned, to make it fit at all. */
+interface Placement {
+  placed: Placed[];
+  /** The cycles that are likely lost to pieces that share memories. */
+  cost: number;
+}
+
+class PiecePlacer {
+  private readonly flow: Flow;
+  private readonly subscript: (node: Node) => Subscript;
+  private readonly tile: TileParameters;
+  private readonly frequencies: Map<Block, number>;
+  /** The loops that were planned for all ten memories. */
+  private readonly fullLoops: Set<Block>;
+  private readonly intervals: Map<Block, number> = new Map();
+
+  constructor(flow: Flow, pieces: Piece[], subscript: (node: Node) => Subscript, tile: TileParameters) {
+    this.flow = flow;
+    this.subscript = subscript;
+    this.tile = tile;
+    this.frequencies = estimateFrequencies(flow);
+    this.fullLoops = new Set(
+      pieces.flatMap(({ banks }) => [...banks].filter(([, bank]) => bank === SCRATCH_MEMORY).map(([block]) => block)),
+    );
+  }
+
+  frequencyOf({ accesses }: Piece): number {
+    return accesses.reduce((most, { block }) => Math.max(most, this.frequencies.get(block) ?? 1), 0);
+  }
+
+  /** Each piece in turn takes the memory in which it costs least. With `isTight`, rings are not aligned. */
+  place(pieces: Piece[], isTight: boolean): Placement | Shortage {
+    const memories: Occupant[][] = upTo(MEMORY_COUNT, () => []);
+    let total = 0;
+    for (const piece of pieces) {
+      const shapes = new Map(piece.accesses.map(({ node, block }) => [block, this.subscript(node)]));
+      const occupant: Occupant = { piece, life: lifeOf(this.flow, piece), shapes, base: 0 };
+      const alignment = isTight ? 1 : this.alignmentOf(piece);
+      const gaps = memories.map((others, memory) => gapsFor(occupant, others, arrayWordsIn(memory, this.tile)));
+      const options = memories.flatMap((others, memory) => {
+        const base = gaps[memory]
+          .map(([start, end]) => [Math.ceil(start / alignment) * alignment, end])
+          .find(([start, end]) => start + piece.length <= end)?.[0];
+        return base === undefined ? [] : [{ memory, base, cost: this.costIn(memory, occupant, others) }];
+      });
+      if (options.length === 0) return { piece, room: Math.max(...gaps.flat().map(([start, end]) => end - start)) };
+      const { memory, base, cost } = options.reduce((best, option) => (option.cost < best.cost ? option : best));
+      memories[memory].push({ ...occupant, base });
+      total += cost;
+    }
+    const placed = memories.flatMap((occupants, memory) =>
+      occupants.map(({ piece, base }) => ({ ...piece, memory, base, mayUseScratch: this.isInFullLoop(piece) })),
+    );
+    return { placed, cost: total };
+  }
+
+  /** An AGU wraps by masking, so a ring starts at a multiple of its size, and where the AGU's base can point. */
+  private alignmentOf({ accesses }: Piece): number {
+    const ring = accesses.reduce((most, { node }) => Math.max(most, this.subscript(node).ring), 0);
+    return ring ? Math.max(ring, 2 ** (this.tile.MEM_ADDR_WIDTH - this.tile.IR_AGU_BASE_WIDTH)) : 1;
+  }
+
+  private costIn(memory: number, occupant: Occupant, others: Occupant[]): number {
+    const accesses = [occupant, ...others].flatMap(({ piece }) => piece.accesses);
+    const hasPortToSpare = (block: Block): boolean =>
+      accesses.filter((access) => access.block === block).length <= entryOf(this.intervals, block, () => aluIntervalOf(block));
+    const sharing = sumOf(
+      others,
+      (other) => clash(this.flow, this.frequencies, occupant, other, hasPortToSpare) + other.piece.accesses.length * COST_PER_ACCESS,
+    );
+    if (memory !== SCRATCH_MEMORY) return sharing;
+    return sharing + SCRATCH_COSTS[this.isInFullLoop(occupant.piece) ? "planned" : "otherwise"];
+  }
+
+  private isInFullLoop({ banks }: Piece): boolean {
+    return [...banks.keys()].some((block) => this.fullLoops.has(block));
+  }
+}
+
+/** The hottest pieces choose first. With `isTight` the longest do, to make them fit at all. */
 export function placePieces(
   flow: Flow,
   pieces: Piece[],
@@ -120,57 +202,21 @@ export function placePieces(
   tile: TileParameters,
   isTight: boolean,
 ): Placed[] | Shortage {
-  const frequencies = estimateFrequencies(flow);
-  const frequencyOf = ({ accesses }: Piece): number =>
-    accesses.reduce((most, { block }) => Math.max(most, frequencies.get(block) ?? 1), 0);
-  const fullLoops = new Set(
-    pieces.flatMap(({ banks }) => [...banks].filter(([, bank]) => bank === SCRATCH_MEMORY).map(([block]) => block)),
-  );
-  const isInFullLoop = ({ banks }: Piece): boolean => [...banks.keys()].some((block) => fullLoops.has(block));
-  // Pieces that are about equally hot go in the order of the program, so that each pass finds the memories of the last but one free.
-  const hottest = Math.max(1, ...pieces.map(frequencyOf));
-  const rank = (piece: Piece): number => Math.min(frequencyOf(piece), hottest * HOT_SHARE);
-  const lives = new Map(pieces.map((piece) => [piece, lifeOf(flow, piece)]));
-  const startOf = (piece: Piece): number => lives.get(piece)?.[0] ?? 0;
-  const granule = 2 ** (tile.MEM_ADDR_WIDTH - tile.IR_AGU_BASE_WIDTH);
-  const memories: Occupant[][] = upTo(MEMORY_COUNT, () => []);
-  for (const piece of pieces.toSorted((a, b) =>
-    isTight ? b.length - a.length : rank(b) - rank(a) || startOf(a) - startOf(b) || frequencyOf(b) - frequencyOf(a),
-  )) {
-    const occupant: Occupant = {
-      piece,
-      life: required(lives.get(piece), "life"),
-      shapes: new Map(piece.accesses.map(({ node, block }) => [block, subscript(node)])),
-      base: 0,
-    };
-    const ring = piece.accesses.reduce((most, { node }) => Math.max(most, subscript(node).ring), 0);
-    const alignment = ring && !isTight ? Math.max(ring, granule) : 1;
-    const gaps = memories.map((others, memory) => gapsFor(occupant, others, arrayWordsIn(memory, tile)));
-    const options = memories.flatMap((others, memory) => {
-      const base = gaps[memory]
-        .map(([start, end]) => [Math.ceil(start / alignment) * alignment, end])
-        .find(([start, end]) => start + piece.length <= end)?.[0];
-      const sharing = others.reduce(
-        (sum, other) => sum + clash(flow, frequencies, occupant, other) + other.piece.accesses.length * COST_PER_ACCESS,
-        0,
-      );
-      return base === undefined
-        ? []
-        : [
-            {
-              memory,
-              base,
-              cost:
-                sharing +
-                (memory === SCRATCH_MEMORY ? SCRATCH_COSTS[isInFullLoop(piece) ? "planned" : "otherwise"] : 0),
-            },
-          ];
-    });
-    if (options.length === 0) return { piece, room: Math.max(...gaps.flat().map(([start, end]) => end - start)) };
-    const { memory, base } = options.reduce((best, option) => (option.cost < best.cost ? option : best));
-    memories[memory].push({ ...occupant, base });
-  }
-  return memories.flatMap((occupants, memory) =>
-    occupants.map(({ piece, base }) => ({ ...piece, memory, base, mayUseScratch: isInFullLoop(piece) })),
-  );
+  const placer = new PiecePlacer(flow, pieces, subscript, tile);
+  const hottest = Math.max(1, ...pieces.map((piece) => placer.frequencyOf(piece)));
+  const keyed = pieces.map((piece) => {
+    const frequency = placer.frequencyOf(piece);
+    return { piece, frequency, rank: isTight ? 0 : Math.min(frequency, hottest * HOT_SHARE), start: lifeOf(flow, piece)[0] };
+  });
+  const placeBy = (compare: (a: (typeof keyed)[number], b: (typeof keyed)[number]) => number): Placement | Shortage =>
+    placer.place(
+      keyed.toSorted((a, b) => b.rank - a.rank || compare(a, b)).map(({ piece }) => piece),
+      isTight,
+    );
+  const longestFirst = placeBy((a, b) => b.piece.length - a.piece.length);
+  // In the order of the program, each pass over an array finds the memories of the last but one free.
+  const inOrder = isTight ? longestFirst : placeBy((a, b) => a.start - b.start || b.frequency - a.frequency);
+  if (!("placed" in inOrder)) return inOrder;
+  const isBetter = "placed" in longestFirst && longestFirst.cost < inOrder.cost - hottest * CLEARLY_BETTER;
+  return isBetter ? longestFirst.placed : inOrder.placed;
 }

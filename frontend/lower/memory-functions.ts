@@ -130,7 +130,9 @@ function move(context: Lowering, places: Place[], count: Node): void {
   const [to, from] = places;
   const areApart = to.tag.op === "const" && from.tag.op === "const" && to.tag.value !== from.tag.value;
   const [forwards, backwards, end] = [newTarget(), newTarget(), newTarget()];
-  branch(context, areApart ? int(1) : emit(context, "le", "u1", to.index, from.index), forwards, backwards);
+  // No pointer lies before its object, so comparing without signs shows that a move to the start runs forwards.
+  const [target, source] = places.map(({ index }) => emit(context, "convert", "u32", index));
+  branch(context, areApart ? int(1) : emit(context, "le", "u1", target, source), forwards, backwards);
   for (const direction of [forwards, backwards]) {
     enter(context, direction);
     copy(context, places, count, direction === backwards);

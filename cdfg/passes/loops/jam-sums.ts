@@ -2,7 +2,14 @@
 // sums side by side, which fills the ALUs without dividing the sum's own count, and shares the cost of entering it.
 //   for (n < count) { for (k < taps) s += h[k] * x[n + k]; y[n] = s; }
 //   =>   for (n = 0; n < count; n += 2) { for (k < taps) { s0 += h[k] * x[n + k]; s1 += h[k] * x[n + 1 + k]; } y[n] = s0; y[n + 1] = s1; }
-// In the last group, the sums past the count are computed all the same and thrown away.
+// In the last group, the sums past the count are computed all the same. What they store is either undone after the loop,
+// or sent to a spare cell.
+import { emitLoad } from "./build.js";
+import { emitStore } from "./build.js";
+import { exitsOf } from "../../analysis/flow.js";
+import { lengthen } from "../memory/conditional-stores.js";
+import { linearForm } from "../../analysis/linear.js";
+import { objectOf } from "../../objects.js";
 
 import { backEdgeOf } from "../../analysis/counted.js";
 import type { Loop } from "../../analysis/flow.js";
@@ -64,7 +71,40 @@ function copyInto(target: Node[], nodes: Node[], values: Map<Node, Node>, isSpec
   });
 }
 
-function jam(graph: Graph, flow: Flow, { outer, inner, tail }: SumNest, factor: number): void {
+/** A store to consecutive cells of an array that the nest does not otherwise touch may run on past the count. */
+function mayOvershoot(flow: Flow, { outer }: SumNest, store: Node, room: number): boolean {
+  const { terms } = linearForm(store.args[0]);
+  const accesses = nodesIn(outer.loop.blocks).filter(({ object }) => object === store.object);
+  const isInStep = [...terms].every(([term, scale]) => (term === outer.counter ? scale === 1 : flow.isInvariant(term, outer.loop)));
+  return accesses.length === 1 && terms.has(outer.counter) && isInStep && objectOf(store).length <= room;
+}
+
+/** Saves the cells that a store will overshoot into before the nest, and puts them back after it. */
+function undoOvershoot(graph: Graph, flow: Flow, { outer }: SumNest, store: Node, cells: number): void {
+  const { terms, constant } = linearForm(store.args[0]);
+  const object = lengthen(graph, objectOf(store), cells);
+  const restoring: Block = { params: [], nodes: [], exit: { kind: "return" } };
+  const [before, after] = [preheaderOf(flow, outer.loop), restoring].map(({ nodes }) => emitInto(nodes, store.at));
+  const start = new Map([...terms].filter(([term]) => term !== outer.counter));
+  const end = before("add", "i32", emitForm(before, start, constant), outer.trips);
+  for (let step = 0; step < cells; step++) {
+    const cell = before("add", "i32", end, integer(step));
+    emitStore(after, object, cell, Object.assign(emitLoad(before, object, cell), { speculative: true }));
+  }
+  const [{ edge }] = exitsOf(outer.loop);
+  restoring.exit = { kind: "jump", edge: { ...edge } };
+  Object.assign(edge, { to: restoring, args: [] });
+  graph.blocks.push(restoring);
+}
+
+function jam(graph: Graph, flow: Flow, nest: SumNest, factor: number, memoryWords: number): void {
+  const { outer, inner, tail } = nest;
+  const isEven = Number(outer.trips.value) % factor === 0;
+  const overshooting = tail.nodes.filter(
+    (node) => !isEven && node.op === "store" && mayOvershoot(flow, nest, node, memoryWords - factor),
+  );
+  for (const store of overshooting) undoOvershoot(graph, flow, nest, store, factor - 1);
+  const lengthened = new Set(overshooting.map(objectOf));
   const [head, body] = [outer.loop.header, inner.loop.header];
   head.likelyTrips = Math.ceil(likelyTrips(flow, outer.loop) / factor);
   const [headNodes, bodyNodes, tailNodes] = [head, body, tail].map((block) => block.nodes.splice(0));
@@ -77,7 +117,6 @@ function jam(graph: Graph, flow: Flow, { outer, inner, tail }: SumNest, factor: 
     param === inner.counter ? [] : [{ param, first: entry.args[index], next: innerBack.args[index] }],
   );
   const results = flow.resultsOf(outer.loop);
-  const isEven = Number(outer.trips.value) % factor === 0;
   const group = { ...parameter("u16"), limit: Math.floor((outer.counter.limit ?? 0) / factor) };
   const [emitHead, emitTail] = [head, tail].map(({ nodes }) => emitInto(nodes, head.at));
   const conditional: Map<Node, Node> = new Map();
@@ -101,7 +140,7 @@ function jam(graph: Graph, flow: Flow, { outer, inner, tail }: SumNest, factor: 
     }
     const runs = mayBePast ? emitTail("lt", "u1", iteration, outer.trips) : undefined;
     for (const copy of copyInto(tail.nodes, tailNodes, values, mayBePast))
-      if (runs && copy.op === "store") conditional.set(copy, runs);
+      if (runs && copy.op === "store" && !lengthened.has(objectOf(copy))) conditional.set(copy, runs);
     const ifItRuns = (now: Node, before: Node): Node =>
       runs ? emitTail("select", now.type, runs, current(now), before) : current(now);
     carried = outerBack.args.map((arg, index) => ifItRuns(arg, carried[index]));
@@ -131,7 +170,7 @@ export function jamSums(graph: Graph, styleOf: StyleOf, memoryWords: number): bo
     if (!nest || aluCountOf(loop.header) > MAX_WORK || likelyTrips(flow, nest.outer.loop) < SIDE_BY_SIDE) continue;
     const hasRunTimeStride = loop.header.nodes.some((node) => isAccess(node) && !isAffineIn(flow, loop, node));
     if ((nest.inner.trips.op === "const" && !hasRunTimeStride) || !mayOverlap(nest, memoryWords)) continue;
-    jam(graph, flow, nest, SIDE_BY_SIDE);
+    jam(graph, flow, nest, SIDE_BY_SIDE, memoryWords);
     return true;
   }
   return false;
