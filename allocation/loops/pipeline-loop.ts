@@ -18,6 +18,8 @@ export interface PipelineSearch {
   longest: number;
   /** What one cycle of the interval adds to a call, as a share of the whole. */
   weight: number;
+  /** The same for one cycle of filling and draining the pipeline. */
+  fillWeight: number;
   schedule: (cover: Cover, interval: number, jitter: () => number) => ModuloSchedule;
   /** Whether the loop, with its prologue and epilogue, fits one configuration. */
   fits: (allocation: BlockAllocation) => boolean;
@@ -35,6 +37,8 @@ const MAX_ATTEMPTS = 12;
 const PROMISING = 0.75;
 /** What routes, but keeps failing to encode, has too many different lines, which a longer interval does not cure. */
 const MAX_OVERFLOWS = 3;
+/** Where filling the pipeline takes this share of a call, and attempts take few steps, several are compared. */
+const [LONG_FILL, CHEAP_ATTEMPT, FILL_ATTEMPTS] = [0.04, 12_000, 5];
 /** Beyond both of these, loops were measured to keep about four of the five ALUs busy. */
 const [REGULAR_TEMPLATES, REGULAR_CLUSTERS, IRREGULAR_ALUS] = [6, 40, 4.1];
 /** About the price of an ALU entry, so that noise can outweigh any one good reason. */
@@ -69,6 +73,12 @@ function firstInterval({ cover, shortest }: PipelineSearch["covers"][number]): n
   const isIrregular =
     new Set(clusters.map(({ template }) => template)).size > REGULAR_TEMPLATES && clusters.length > REGULAR_CLUSTERS;
   return isIrregular ? Math.max(shortest, Math.ceil(clusters.length / IRREGULAR_ALUS)) : shortest;
+}
+
+/** The cycles from an iteration's first action to its last. */
+function spanOf({ actions }: BlockAllocation): number {
+  const times = actions.map(({ time }) => time);
+  return times.length > 0 ? Math.max(...times) - Math.min(...times) + 1 : 0;
 }
 
 export class LoopPipeliner {
@@ -112,14 +122,30 @@ export class LoopPipeliner {
     for (const [count, attempt] of [...attempts].entries()) {
       const isHopeless = count > covers.length && interval > 2 && this.progress < PROMISING;
       if (log.steps >= lastStep || isHopeless || this.overflows >= MAX_OVERFLOWS) break;
-      const found = log.attempt(() =>
-        this.attempt(search, budget, covers, interval, attempt, log.steps + (tasks * hot) / 2),
-      );
+      const run = (number: number): BlockAllocation | undefined =>
+        this.attempt(search, budget, covers, interval, number, log.steps + (tasks * hot) / 2);
+      const [start, stepsBefore] = [log.checkpoint(), log.steps];
+      const found = log.attempt(() => run(attempt));
       if (!found) continue;
       this.goodAttempts.unshift(attempt);
-      return found;
+      const fillShare = search.fillWeight * (spanOf(found) - interval);
+      if (fillShare < LONG_FILL || log.steps - stepsBefore > CHEAP_ATTEMPT) return found;
+      log.rollBack(start);
+      return run(this.shortestOf([...attempts].slice(count, count + FILL_ATTEMPTS), run));
     }
     return undefined;
+  }
+
+  /** The attempt whose iterations take the fewest cycles from start to end. Attempts give the same when repeated. */
+  private shortestOf(attempts: number[], run: (attempt: number) => BlockAllocation | undefined): number {
+    const { log } = this.context;
+    const spans = attempts.map((attempt) => {
+      const start = log.checkpoint();
+      const allocation = run(attempt);
+      log.rollBack(start);
+      return allocation ? spanOf(allocation) : Infinity;
+    });
+    return attempts[spans.indexOf(Math.min(...spans))];
   }
 
   /** Each cover is first tried as scheduled. Later attempts vary the schedule and the allocator's choices. */

@@ -1,5 +1,5 @@
 // Puts each copy of an array in a memory: apart from those that are used at the same time, and over those that are dead.
-import { aluIntervalOf } from "../../cdfg/passes/loops/work.js";
+import { groupBy } from "../../support/lists.js";
 import { entryOf } from "../../support/lists.js";
 import { sumOf } from "../../support/lists.js";
 
@@ -49,7 +49,9 @@ const CLASHES = {
   restartedWalk: 2,
   /** The banking meant them for different memories, so the port is one access too busy. */
   differentBanks: 1,
-  /** Outside the hot loops, or where the ALUs take longer than the port, a block seldom waits for it. */
+  /** The port is still no busier than another, but the accesses are harder to schedule. */
+  sparePort: 0.1,
+  /** Outside the hot loops, a port is seldom what a block waits for. */
   unplanned: 0.3,
   /** The banking meant them for one memory. The gain is small, as it only leaves another memory free. */
   sameBank: -1 / 32,
@@ -110,7 +112,8 @@ function clash(flow: Flow, frequencies: Map<Block, number>, a: Occupant, b: Occu
       if (other !== block) cost += agree ? 0 : CLASHES.restartedWalk * frequency;
       else if (bank !== undefined && bank === b.piece.banks.get(block)) cost += CLASHES.sameBank * frequency - 1;
       else if (!agree) cost += CLASHES.differentShapes * frequency;
-      else cost += (bank === undefined || hasPortToSpare(block) ? CLASHES.unplanned : CLASHES.differentBanks) * frequency;
+      else if (bank === undefined) cost += CLASHES.unplanned * frequency;
+ else cost += (hasPortToSpare(block) ? CLASHES.sparePort : CLASHES.differentBanks) * frequency;
     }
   }
   return cost;
@@ -129,10 +132,12 @@ class PiecePlacer {
   private readonly frequencies: Map<Block, number>;
   /** The loops that were planned for all ten memories. */
   private readonly fullLoops: Set<Block>;
-  private readonly intervals: Map<Block, number> = new Map();
+  private readonly pieces: Piece[];
+  private readonly busiest: Map<Block, number> = new Map();
 
   constructor(flow: Flow, pieces: Piece[], subscript: (node: Node) => Subscript, tile: TileParameters) {
     this.flow = flow;
+    this.pieces = pieces;
     this.subscript = subscript;
     this.tile = tile;
     this.frequencies = estimateFrequencies(flow);
@@ -180,13 +185,20 @@ class PiecePlacer {
   private costIn(memory: number, occupant: Occupant, others: Occupant[]): number {
     const accesses = [occupant, ...others].flatMap(({ piece }) => piece.accesses);
     const hasPortToSpare = (block: Block): boolean =>
-      accesses.filter((access) => access.block === block).length <= entryOf(this.intervals, block, () => aluIntervalOf(block));
+      accesses.filter((access) => access.block === block).length <= entryOf(this.busiest, block, () => this.busiestBank(block));
     const sharing = sumOf(
       others,
       (other) => clash(this.flow, this.frequencies, occupant, other, hasPortToSpare) + other.piece.accesses.length * COST_PER_ACCESS,
     );
     if (memory !== SCRATCH_MEMORY) return sharing;
     return sharing + SCRATCH_COSTS[this.isInFullLoop(occupant.piece) ? "planned" : "otherwise"];
+  }
+
+  /** The accesses of a loop's busiest bank. Any memory may have as many without slowing the loop. */
+  private busiestBank(block: Block): number {
+    const banks = groupBy(this.pieces.filter((piece) => piece.banks.has(block)), (piece) => piece.banks.get(block));
+    const accessesOf = (piece: Piece): number => piece.accesses.filter((access) => access.block === block).length;
+    return Math.max(0, ...[...banks.values()].map((bank) => sumOf(bank, accessesOf)));
   }
 
   private isInFullLoop({ banks }: Piece): boolean {

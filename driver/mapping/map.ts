@@ -194,11 +194,15 @@ export class MappingAttempt {
     const { program } = this;
     const { tile, propose, progress } = this.options;
     const covers = this.coversOf(block);
+    const [frequency, loop] = [program.frequencies.get(block) ?? 1, program.flow.loopOf.get(block)];
+    // The runs of a seamless loop overlap, so it is filled only once.
+    const entries = loop && !program.seamless.has(block) ? frequency / averageTrips(program.flow, program.frequencies, loop) : 1;
     return {
       covers: covers.map(({ cover, bound }) => ({ cover, shortest: bound?.interval ?? 1 })),
       // Each line of a pipeline takes a decoder entry of its own, as it writes other registers than the rest.
       longest: Math.min(Math.ceil(1.25 * levelsNeeded(covers[0].cover)) + PIPELINE_DELAY, tile.DEC_REG_HEIGHT),
-      weight: (program.frequencies.get(block) ?? 1) / totalCycles,
+      weight: frequency / totalCycles,
+      fillWeight: entries / totalCycles,
       schedule: (cover, interval, jitter) => {
         progress?.(`pipelining the loop at line ${block.at?.line ?? "?"} in ${counted(interval, "cycle")}`);
         return scheduleModulo(program, cover, interval, jitter, propose(cover));
