@@ -1,5 +1,6 @@
 // Allocates a block that is not pipelined, level by level as in Guo et al.: operands are fetched in the cycles before
 // their cluster, and a task that cannot get them in time moves to a later cycle.
+import { scramble } from "../routing/scramble.js";
 
 import { type Block, isStatic, type Node } from "../../cdfg/graph.js";
 import { walkStartsIn } from "../../cdfg/words/program.js";
@@ -27,9 +28,17 @@ const MAX_CAREFUL_TASKS = 160;
 /** Code that needs several configurations anyway takes the first placement that is within an ALU entry of the best. */
 const LOOSE_TOLERANCE = 3;
 /** The schedule's columns and cycles only break ties here, as nothing overlaps a block that is not pipelined. */
-const BIAS = { columnCost: 0.3, delayCost: 3, noise: (): number => 0 };
+const BIAS = { columnCost: 0.3, delayCost: 3 };
+/** Enough to change which ALU takes a new entry, and seldom enough to take one without need. */
+const NOISE = 2;
 /** Cycles between the accesses of a serial block: enough for an address to be loaded, used and done with. */
 const SERIAL_GAP = 3;
+
+export interface BlockOptions {
+  isSerial: boolean;
+  /** Each number above 0 gives other choices among those that cost about the same. */
+  variation: number;
+}
 
 export class BlockAllocator {
   /** Where the word of each result store ends up. */
@@ -50,7 +59,7 @@ export class BlockAllocator {
     budget: ConfigurationBudget,
     homes: Homes,
     schedule: Schedule,
-    isSerial: boolean,
+    { isSerial, variation }: BlockOptions,
   ) {
     const { block, tasks } = schedule.cover;
     const { program } = context;
@@ -62,7 +71,8 @@ export class BlockAllocator {
     this.isSerial = isSerial;
     this.liveIns = new BlockLiveIns(context, budget, homes, block, tasks.length > LONG_BLOCK ? 2 : 1);
     const tolerance = budget.fitsSoFar() && tasks.length <= MAX_CAREFUL_TASKS ? 0 : LOOSE_TOLERANCE;
-    this.placer = new TaskPlacer(program, schedule, this.liveIns.router, { ...BIAS, tolerance });
+    const noise = (choice: number): number => (variation > 0 ? NOISE * scramble(variation, choice) : 0);
+    this.placer = new TaskPlacer(program, schedule, this.liveIns.router, { ...BIAS, tolerance, noise });
     this.liveWords = new LiveWords(context, block, this.liveIns, [
       ...tasks.flatMap(({ operands }) => operands),
       ...movesOf(homes, block).map(({ value }) => value),

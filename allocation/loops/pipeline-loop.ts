@@ -1,5 +1,6 @@
 // Looks for the shortest initiation interval at which a loop can be scheduled, routed and encoded. The search counts
 // steps, not seconds, so the same source always gives the same result.
+import { scramble } from "../routing/scramble.js";
 
 import type { Cover, ModuloSchedule } from "../../scheduling/types.js";
 import { upTo } from "../../support/lists.js";
@@ -48,13 +49,6 @@ const NOISE = 3;
 const COLUMN_COSTS = { keep: 3, leave: 0.5 };
 /** A later cycle costs about one pass through an ALU, which the waiting operands may need. */
 const DELAY_COST = 1.5;
-
-/** A number from 0 to 1 that depends only on its arguments. */
-function scramble(seed: number, choice: number): number {
-  let bits = Math.imul(seed, 0x9e3779b1) ^ choice;
-  for (const factor of [0x85ebca6b, 0xc2b2ae35]) bits = Math.imul(bits ^ (bits >>> 15), factor);
-  return ((bits ^ (bits >>> 16)) >>> 0) / 2 ** 32;
-}
 
 /** Attempts alternate in pairs between keeping to the schedule's columns and leaving them freely. */
 function biasFor(attempt: number, isVaried: boolean, retreat: number): PlacementBias {

@@ -26,6 +26,8 @@ export interface OverfullLoop {
 const FRUGAL_REACH = 1.5;
 /** Parts that would just fill a table seldom pipeline well. A nest also needs entries for what lies between its loops. */
 const TARGET_FILL = { loop: 0.6, nest: 0.4 };
+/** A frugal mapping that is an entry or two short often fits with other choices, which is tried if it is quick. */
+const RETRY = { fill: 1.25, steps: 50_000, times: 3 };
 const NAMED_OVERFLOWS = 3;
 
 function fillOf(usage: Usage, tile: TileParameters): number {
@@ -37,7 +39,7 @@ export function frugalFillOf(usage: Usage, tile: TileParameters): number {
   return overflowsOf(usage, tile).some(([name]) => name.startsWith("IR_AGU")) ? Infinity : fillOf(usage, tile);
 }
 
-/** The tables that overflow most, in words, and the flags that would make all of them large enough. */
+/** The tables that overflow most, in words, and the flags that give all of them those heights. */
 export function describeOverflows(
   overflows: [ParameterName, number][],
   tile: TileParameters,
@@ -66,7 +68,10 @@ export function overfullLoops(flow: Flow, encoding: Encoding, tile: TileParamete
 }
 
 /** The next restriction for some blocks, if they have not had all that leave their counters and walks. */
-export function restrictFurther(restrictions: Restrictions, blocks: Block[], fill: number): Restrictions | undefined {
+export function restrictFurther(restrictions: Restrictions, blocks: Block[], fill: number, searchSteps: number): Restrictions | undefined {
+  const isFrugal = blocks.every((block) => restrictions.frugal.has(block));
+  if (isFrugal && fill <= RETRY.fill && searchSteps <= RETRY.steps && restrictions.retries < RETRY.times)
+    return { ...restrictions, retries: restrictions.retries + 1 };
   const steps = ["frugal", "smallTemplates", "unpipelined"] as const;
   const next = steps.find((step) => blocks.some((block) => !restrictions[step].has(block)));
   if (!next || fill > FRUGAL_REACH) return undefined;

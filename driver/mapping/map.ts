@@ -53,6 +53,8 @@ export interface Restrictions {
   reloading: Set<Block>;
   /** The accesses of these do not overlap, so that they can be cut anywhere. */
   serial: Set<Block>;
+  /** How often a mapping that nearly fitted has been tried again, with other choices. */
+  retries: number;
 }
 
 export const UNRESTRICTED: Restrictions = {
@@ -61,6 +63,7 @@ export const UNRESTRICTED: Restrictions = {
   unpipelined: new Set(),
   reloading: new Set(),
   serial: new Set(),
+  retries: 0,
 };
 
 interface BoundedCover {
@@ -140,6 +143,7 @@ export class MappingAttempt {
       levels: (block) => this.levelsOf(block),
       bound: (block) => this.coversOf(block)[0].bound,
       isSerial: (block) => this.is("serial", block),
+      variation: this.restrictions.retries,
       pressure: (block) => (this.is("frugal", block) ? FRUGAL_PRESSURE : 1),
       search: (block) => (this.isPipelined(block) ? this.searchFor(block, total) : undefined),
     };
@@ -147,7 +151,7 @@ export class MappingAttempt {
     return { allocation, encoding: encode(allocation, tile) };
   }
 
-  private is(restriction: keyof Restrictions, block: Block): boolean {
+  private is(restriction: Exclude<keyof Restrictions, "retries">, block: Block): boolean {
     return this.restrictions[restriction].has(this.originalOf(block));
   }
 

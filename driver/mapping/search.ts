@@ -184,7 +184,7 @@ class MappingSearch {
       this.propose(hope + reloads + reloadingCycles(attempt, overfull, tile), finish);
     }
     if (attempt.restrictions.reloading.size + attempt.restrictions.serial.size > 0) return;
-    this.proposeFrugal(attempt, encoding, overfull, overfull.length > 0 ? hope + reloads : hope);
+    this.proposeFrugal(attempt, { allocation, encoding }, overfull, overfull.length > 0 ? hope + reloads : hope);
     if (attempt.restrictions === UNRESTRICTED) this.proposeDistribution(prepared.plan, overfull, hope + reloads);
   }
 
@@ -194,7 +194,7 @@ class MappingSearch {
   }
 
   /** For the loops that are overfull, or else for a whole kernel that nearly fits one configuration. */
-  private proposeFrugal(attempt: MappingAttempt, encoding: Encoding, overfull: OverfullLoop[], hope: number): void {
+  private proposeFrugal(attempt: MappingAttempt, { allocation, encoding }: Pick<Mapping, "allocation" | "encoding">, overfull: OverfullLoop[], hope: number): void {
     const { prepared, program, restrictions } = attempt;
     if (overfull.length === 0 && encoding.parts.length !== 2) return;
     const blocks = overfull.length > 0 ? overfull.flatMap(({ loop }) => [...loop.blocks]) : program.flow.order;
@@ -204,6 +204,7 @@ class MappingSearch {
       restrictions,
       blocks.map((block) => attempt.originalOf(block)),
       fill,
+      allocation.searchSteps,
     );
     // The further it is from fitting, the less is to be hoped for.
     const slowdown = (RESTRICTED_SLOWDOWN - 1 + Math.max(0, fill - 1)) * runCycles(encoding);
