@@ -46,7 +46,7 @@ export class BlockLiveIns implements LiveIns {
     this.router = new Router(new Reservations(context.log, budget, context.depth), this, 1);
     for (const variable of homes.variablesIn(block)) {
       const value = variable.entries.get(block);
-      if (value) this.variableOf.set(value, variable);
+      if (value && !isStatic(value)) this.variableOf.set(value, variable);
       if (value && variable.home) this.hold(variable, value, variable.home);
     }
     for (let file = 0; file < FILE_COUNT; file++) {

@@ -58,7 +58,7 @@ export class Homes {
     for (const variable of variables) if (variable.entries.size > 0) this.register(variable);
     for (const variable of variables.filter(({ entries }) => entries.size === 0)) {
       if (this.preloadForLoop(variable, pipelined)) variable.exits.clear();
-      else this.register(variable);
+      else this.register(this.filledOnce(variable, pipelined) ?? variable);
     }
   }
 
@@ -124,6 +124,23 @@ export class Homes {
     const isChanged = loop.entry.some((binding) => binding.at === home && binding.value !== value);
     if (isChanged && this.ancestorsOf(preheader).includes(block)) return false;
     return this.pin(value, preheader, fileOf(home), home.index, block);
+  }
+
+  /** A constant of an inner loop need not be put back on each entry, if its register can stay taken all round the nest. */
+  private filledOnce(variable: Variable, pipelined: Map<Block, BlockAllocation>): Variable | undefined {
+    const { flow } = this.context.program;
+    const { home, exits, entries } = variable;
+    const [[head, value]] = exits;
+    const nest = flow.loopOf.get(head);
+    const inner = head.exit.kind === "jump" ? pipelined.get(head.exit.edge.to) : undefined;
+    if (home?.kind !== "register" || !isStatic(value) || nest?.header !== head || nest.blocks.size !== 3) return undefined;
+    const [[{ from: before }], [tail]] = [flow.entriesOf(nest), nest.latches];
+    const isKept = inner?.entry.some((binding) => binding.at === home && binding.value === value);
+    const isFree = [before, head, tail].every((block) => this.isFree(block, fileOf(home), home.index, block !== before));
+    if (!isKept || !isFree || flow.entriesOf(nest).length > 1 || before.exit.kind !== "jump") return undefined;
+    for (const block of [before, ...nest.blocks]) exits.set(block, value);
+    for (const block of [head, tail]) entries.set(block, value);
+    return variable;
   }
 
   /** The block and all that can run before it. */

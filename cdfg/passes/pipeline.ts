@@ -1,4 +1,5 @@
 // The order of the passes, from the frontend's graph to one whose objects hold single words.
+import { transposeVersions } from "./memory/transpose.js";
 
 import { MEMORY_COUNT } from "../../tile/parameters.js";
 import { Flow } from "../analysis/flow.js";
@@ -127,6 +128,7 @@ export function optimise(graph: Graph, options: PassOptions): PassResults {
   passes.run("sinkLoads", () => sinkLoads(graph, styleOf));
   thenCleanUp("interleave", () => interleaveLongArrays(graph, styleOf, memoryWords));
   passes.run("ping-pong", () => pingPong(graph, versions, styleOf));
+  passes.run("transpose", () => transposeVersions(graph, versions));
   if (allMemories) passes.run("jam", () => jamPasses(graph, versions));
   passes.settle({ reshapeNests: () => reshapeNests(graph, styleOf), countLoops });
   unrollWith({ ...CLEAN_UP, countRings, replaceScalars, split, fuse: () => fuseLoops(graph, styleOf) }, false);

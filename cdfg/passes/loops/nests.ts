@@ -84,3 +84,17 @@ export function withCounters(nodes: Node[], counters: Map<Node, Node>): Node[] {
     return copy;
   });
 }
+
+/** Swaps the two loops of a perfect nest. */
+export function interchange(outer: Level, inner: Level): void {
+  const body = inner.loop.header;
+  body.nodes = withCounters(
+    [...outer.loop.header.nodes, ...body.nodes],
+    new Map([
+      [outer.counter, inner.counter],
+      [inner.counter, outer.counter],
+    ]),
+  );
+  setTrips(outer, integer(inner.trips));
+  setTrips(inner, integer(outer.trips));
+}

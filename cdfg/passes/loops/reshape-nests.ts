@@ -1,6 +1,7 @@
 // Spares short inner loops a pipeline fill on each entry, by flattening a nest or making its longer loop the inner one.
 //   for (r < 4) for (c < 8) y[8*r + c] = ...   =>   for (i < 32) y[i] = ...
 //   for (g < 32) for (k < 2) body              =>   for (k < 2) for (g < 32) body
+import { interchange } from "./nests.js";
 
 import { backEdgeOf } from "../../analysis/counted.js";
 import type { Flow } from "../../analysis/flow.js";
@@ -9,12 +10,15 @@ import { integer } from "../../edit.js";
 import type { Graph, Node } from "../../graph.js";
 import { isAccess } from "../../objects.js";
 import type { StyleOf } from "../options.js";
-import { areIndependent, isPerfect, type Level, levelOf, MAX_TRIPS, setTrips, withCounters } from "./nests.js";
+import { areIndependent, isPerfect, type Level, levelOf, MAX_TRIPS, setTrips } from "./nests.js";
 import { shapeLoops } from "./shape-loops.js";
 import { dataNodes } from "./work.js";
 
 /** An inner loop this long hides its fill well enough. */
 const LONG_ENOUGH = 16;
+
+/** From this length on, one run of an inner loop can overlap the next, so an order that has been chosen may stay. */
+const OVERLAPS_ITS_RUNS = 4;
 
 function canFlatten(flow: Flow, outer: Level, inner: Level): boolean {
   const body = inner.loop.header;
@@ -36,19 +40,6 @@ function canFlatten(flow: Flow, outer: Level, inner: Level): boolean {
   );
 }
 
-function interchange(outer: Level, inner: Level): void {
-  const body = inner.loop.header;
-  body.nodes = withCounters(
-    [...outer.loop.header.nodes, ...body.nodes],
-    new Map([
-      [outer.counter, inner.counter],
-      [inner.counter, outer.counter],
-    ]),
-  );
-  setTrips(outer, integer(inner.trips));
-  setTrips(inner, integer(outer.trips));
-}
-
 export function reshapeNests(graph: Graph, styleOf: StyleOf): boolean {
   const flow = shapeLoops(graph);
   let changed = false;
@@ -58,7 +49,7 @@ export function reshapeNests(graph: Graph, styleOf: StyleOf): boolean {
     if (canFlatten(flow, outer, inner)) {
       setTrips(inner, integer(outer.trips * inner.trips));
       setTrips(outer, integer(1));
-    } else if (inner.trips < Math.min(outer.trips, LONG_ENOUGH + 1) && areIndependent(flow, outer.loop, loop.header))
+    } else if (inner.trips < Math.min(outer.trips, loop.header.keepsOrder ? OVERLAPS_ITS_RUNS : LONG_ENOUGH + 1) && areIndependent(flow, outer.loop, loop.header))
       interchange(outer, inner);
     else continue;
     changed = true;
