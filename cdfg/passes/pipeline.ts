@@ -1,4 +1,5 @@
 // The order of the passes, from the frontend's graph to one whose objects hold single words.
+import { separateStages } from "./loops/distribute/batches.js";
 import { transposeVersions } from "./memory/transpose.js";
 
 import { MEMORY_COUNT } from "../../tile/parameters.js";
@@ -121,6 +122,7 @@ export function optimise(graph: Graph, options: PassOptions): PassResults {
   // Give sums a fixed length, and passes over arrays a shape that keeps the memories busy.
   thenCleanUp("circularLines", () => unwindCircularLines(graph, styleOf, memoryWords));
   thenCleanUp("feedingStores", () => separateFeedingStores(graph, styleOf, memoryWords));
+  thenCleanUp("stages", () => separateStages(graph, styleOf, memoryWords));
   thenCleanUp("padSums", () => padSums(graph, styleOf, memoryWords));
   thenCleanUp("permutations", () => gatherPermutations(graph, styleOf));
   thenCleanUp("divide", expandDivisions);
