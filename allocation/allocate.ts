@@ -63,7 +63,10 @@ export function allocate(program: WordProgram, policy: BlockPolicy, tile: TilePa
   for (const block of order.filter((candidate) => !loops.has(candidate))) {
     const budget = required(budgets.get(block), "budget");
     budget.pressure = policy.pressure(block);
-    const allocator = new BlockAllocator(context, budget, homes, policy.levels(block), { isSerial: policy.isSerial(block), variation: policy.variation });
+    const allocator = new BlockAllocator(context, budget, homes, policy.levels(block), {
+      isSerial: policy.isSerial(block),
+      variation: policy.variation,
+    });
     const allocation = allocator.allocate();
     homes.noteUse(allocation);
     blocks.set(block, allocation);

@@ -52,7 +52,7 @@ export function withSplitNote(compilation: Compilation): Compilation {
   if (count === 1) return compilation;
   const { needs } = describeOverflows(overflowsIn(compilation), binary.parameters);
   const matters = cost.reconfigure >= LEAST_RELOAD_SHARE * (cost.run + cost.reconfigure);
- const tables = matters && searchSteps <= MAX_SEARCH_STEPS ? tablesThatFit(compilation) : undefined;
+  const tables = matters && searchSteps <= MAX_SEARCH_STEPS ? tablesThatFit(compilation) : undefined;
   const note: Diagnostic = {
     severity: "note",
     message: `'${source.name}' needs ${needs}, so it is split into ${count} configurations that are loaded in turn`,

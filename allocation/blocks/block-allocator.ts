@@ -1,6 +1,5 @@
 // Allocates a block that is not pipelined, level by level as in Guo et al.: operands are fetched in the cycles before
 // their cluster, and a task that cannot get them in time moves to a later cycle.
-import { scramble } from "../routing/scramble.js";
 
 import { type Block, isStatic, type Node } from "../../cdfg/graph.js";
 import { walkStartsIn } from "../../cdfg/words/program.js";
@@ -11,6 +10,7 @@ import type { Location } from "../../tile/binary.js";
 import type { ConfigurationBudget } from "../budget/budget.js";
 import { ALL_LIMITS, NO_LIMITS } from "../budget/budget.js";
 import type { AllocationContext } from "../context.js";
+import { scramble } from "../routing/scramble.js";
 import { TaskPlacer } from "../routing/task-placer.js";
 import type { BlockAllocation } from "../types.js";
 import { BlockLiveIns } from "./block-live-ins.js";

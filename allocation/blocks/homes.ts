@@ -133,10 +133,13 @@ export class Homes {
     const [[head, value]] = exits;
     const nest = flow.loopOf.get(head);
     const inner = head.exit.kind === "jump" ? pipelined.get(head.exit.edge.to) : undefined;
-    if (home?.kind !== "register" || !isStatic(value) || nest?.header !== head || nest.blocks.size !== 3) return undefined;
+    if (home?.kind !== "register" || !isStatic(value) || nest?.header !== head || nest.blocks.size !== 3)
+      return undefined;
     const [[{ from: before }], [tail]] = [flow.entriesOf(nest), nest.latches];
     const isKept = inner?.entry.some((binding) => binding.at === home && binding.value === value);
-    const isFree = [before, head, tail].every((block) => this.isFree(block, fileOf(home), home.index, block !== before));
+    const isFree = [before, head, tail].every((block) =>
+      this.isFree(block, fileOf(home), home.index, block !== before),
+    );
     if (!isKept || !isFree || flow.entriesOf(nest).length > 1 || before.exit.kind !== "jump") return undefined;
     for (const block of [before, ...nest.blocks]) exits.set(block, value);
     for (const block of [head, tail]) entries.set(block, value);

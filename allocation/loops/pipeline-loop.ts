@@ -1,12 +1,12 @@
 // Looks for the shortest initiation interval at which a loop can be scheduled, routed and encoded. The search counts
 // steps, not seconds, so the same source always gives the same result.
-import { scramble } from "../routing/scramble.js";
 
 import type { Cover, ModuloSchedule } from "../../scheduling/types.js";
 import { upTo } from "../../support/lists.js";
 import type { ConfigurationBudget } from "../budget/budget.js";
 import { ALL_LIMITS, ALU_LIMITS } from "../budget/budget.js";
 import type { AllocationContext } from "../context.js";
+import { scramble } from "../routing/scramble.js";
 import type { PlacementBias } from "../routing/task-placer.js";
 import type { BlockAllocation } from "../types.js";
 import { LoopAllocator } from "./loop-allocator.js";
@@ -38,10 +38,12 @@ const MAX_ATTEMPTS = 12;
 const PROMISING = 0.75;
 /** What routes, but keeps failing to encode, has too many different lines, which a longer interval does not cure. */
 const MAX_OVERFLOWS = 3;
-/** Where filling the pipeline takes this share of a call, and attempts take few steps, several are compared. */
-const [LONG_FILL, CHEAP_ATTEMPT, FILL_ATTEMPTS] = [0.04, 12_000, 5];
+/** Where filling the pipeline takes this share of a call, as many attempts are compared as these steps pay for. */
+const [LONG_FILL, STEPS_FOR_FILL] = [0.04, 25_000];
+/** A word takes three cycles from its address to its store, and one more with a second cluster. */
+const SHORTEST_SPAN = 4;
 /** Beyond both of these, loops were measured to keep about four of the five ALUs busy. */
-const [REGULAR_TEMPLATES, REGULAR_CLUSTERS, IRREGULAR_ALUS] = [6, 40, 4.1];
+const [REGULAR_TEMPLATES, REGULAR_CLUSTERS, IRREGULAR_ALUS] = [6, 40, 4.25];
 /** About the price of an ALU entry, so that noise can outweigh any one good reason. */
 const NOISE = 3;
 
@@ -123,9 +125,11 @@ export class LoopPipeliner {
       if (!found) continue;
       this.goodAttempts.unshift(attempt);
       const fillShare = search.fillWeight * (spanOf(found) - interval);
-      if (fillShare < LONG_FILL || log.steps - stepsBefore > CHEAP_ATTEMPT) return found;
+      const affordable = Math.floor(STEPS_FOR_FILL / (log.steps - stepsBefore + 1));
+      const isShortest = spanOf(found) <= SHORTEST_SPAN;
+      if (fillShare < LONG_FILL || affordable < 2 || isShortest) return found;
       log.rollBack(start);
-      return run(this.shortestOf([...attempts].slice(count, count + FILL_ATTEMPTS), run));
+      return run(this.shortestOf([...attempts].slice(count, count + affordable), run));
     }
     return undefined;
   }

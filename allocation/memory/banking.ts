@@ -98,7 +98,8 @@ function intoBanks(shares: Share[], interval: number, memories: number, memoryWo
       dealt.reduce((a, b) => (portsOf(b) < portsOf(a) ? b : a)).push(share);
     return dealt;
   };
-  const wordsOf = (list: Share[]): number => sumOf(new Set(list.map(({ stream }) => stream.object)), ({ length }) => length);
+  const wordsOf = (list: Share[]): number =>
+    sumOf(new Set(list.map(({ stream }) => stream.object)), ({ length }) => length);
   const isOverfull = (bank: Share[]): boolean => portsOf(bank) > interval || wordsOf(bank) > memoryWords;
   for (const group of classes) while (group.banks < group.shares.length && deal(group).some(isOverfull)) group.banks++;
   let spare = memories - sumOf(classes, ({ banks }) => banks);
@@ -136,7 +137,7 @@ function banksFor(
         streams.flatMap((stream) => sharesOf(stream, interval, weight)),
         interval,
         weight === readsOf ? SCRATCH_MEMORY : memories,
-memoryWords,
+        memoryWords,
       );
       if (banks) return banks;
     }

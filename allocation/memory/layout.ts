@@ -1,5 +1,4 @@
 // The data layout: which memory and addresses each array gets. Copies of an array become objects of their own.
-import { copyOnTile } from "./tile-copies.js";
 
 import { footprintOf, replacesAll, runsOnce } from "../../cdfg/analysis/footprint.js";
 import { hull } from "../../cdfg/analysis/intervals.js";
@@ -21,6 +20,7 @@ import { parameterRange } from "../../tile/resolve-parameters.js";
 import { type Copy, planCopies, SCRATCH_MEMORY } from "./banking.js";
 import { arrayWordsIn, type Piece, type Placed, placePieces, SCRATCH_SPACE, type Shortage } from "./placement.js";
 import { type Subscript, subscriptReader } from "./subscripts.js";
+import { copyOnTile } from "./tile-copies.js";
 
 export interface Region {
   memory: number;

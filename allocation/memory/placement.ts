@@ -1,13 +1,10 @@
 // Puts each copy of an array in a memory: apart from those that are used at the same time, and over those that are dead.
-import { groupBy } from "../../support/lists.js";
-import { entryOf } from "../../support/lists.js";
-import { sumOf } from "../../support/lists.js";
 
 import type { Flow } from "../../cdfg/analysis/flow.js";
 import { estimateFrequencies } from "../../cdfg/analysis/frequencies.js";
 import type { Block, Node } from "../../cdfg/graph.js";
 import { hasStore } from "../../cdfg/objects.js";
-import { upTo } from "../../support/lists.js";
+import { entryOf, groupBy, sumOf, upTo } from "../../support/lists.js";
 import { MEMORY_COUNT, type TileParameters } from "../../tile/parameters.js";
 import { type Copy, SCRATCH_MEMORY } from "./banking.js";
 import { type Subscript, sameShape } from "./subscripts.js";
@@ -101,7 +98,13 @@ function gapsFor(occupant: Occupant, others: Occupant[], words: number): [number
 }
 
 /** Cycles that are likely lost when two pieces share a memory. */
-function clash(flow: Flow, frequencies: Map<Block, number>, a: Occupant, b: Occupant, hasPortToSpare: (block: Block) => boolean): number {
+function clash(
+  flow: Flow,
+  frequencies: Map<Block, number>,
+  a: Occupant,
+  b: Occupant,
+  hasPortToSpare: (block: Block) => boolean,
+): number {
   let cost = 0;
   for (const [block, shape] of a.shapes) {
     for (const [other, otherShape] of b.shapes) {
@@ -113,7 +116,7 @@ function clash(flow: Flow, frequencies: Map<Block, number>, a: Occupant, b: Occu
       else if (bank !== undefined && bank === b.piece.banks.get(block)) cost += CLASHES.sameBank * frequency - 1;
       else if (!agree) cost += CLASHES.differentShapes * frequency;
       else if (bank === undefined) cost += CLASHES.unplanned * frequency;
- else cost += (hasPortToSpare(block) ? CLASHES.sparePort : CLASHES.differentBanks) * frequency;
+      else cost += (hasPortToSpare(block) ? CLASHES.sparePort : CLASHES.differentBanks) * frequency;
     }
   }
   return cost;
@@ -185,10 +188,13 @@ class PiecePlacer {
   private costIn(memory: number, occupant: Occupant, others: Occupant[]): number {
     const accesses = [occupant, ...others].flatMap(({ piece }) => piece.accesses);
     const hasPortToSpare = (block: Block): boolean =>
-      accesses.filter((access) => access.block === block).length <= entryOf(this.busiest, block, () => this.busiestBank(block));
+      accesses.filter((access) => access.block === block).length <=
+      entryOf(this.busiest, block, () => this.busiestBank(block));
     const sharing = sumOf(
       others,
-      (other) => clash(this.flow, this.frequencies, occupant, other, hasPortToSpare) + other.piece.accesses.length * COST_PER_ACCESS,
+      (other) =>
+        clash(this.flow, this.frequencies, occupant, other, hasPortToSpare) +
+        other.piece.accesses.length * COST_PER_ACCESS,
     );
     if (memory !== SCRATCH_MEMORY) return sharing;
     return sharing + SCRATCH_COSTS[this.isInFullLoop(occupant.piece) ? "planned" : "otherwise"];
@@ -196,7 +202,10 @@ class PiecePlacer {
 
   /** The accesses of a loop's busiest bank. Any memory may have as many without slowing the loop. */
   private busiestBank(block: Block): number {
-    const banks = groupBy(this.pieces.filter((piece) => piece.banks.has(block)), (piece) => piece.banks.get(block));
+    const banks = groupBy(
+      this.pieces.filter((piece) => piece.banks.has(block)),
+      (piece) => piece.banks.get(block),
+    );
     const accessesOf = (piece: Piece): number => piece.accesses.filter((access) => access.block === block).length;
     return Math.max(0, ...[...banks.values()].map((bank) => sumOf(bank, accessesOf)));
   }
@@ -218,7 +227,12 @@ export function placePieces(
   const hottest = Math.max(1, ...pieces.map((piece) => placer.frequencyOf(piece)));
   const keyed = pieces.map((piece) => {
     const frequency = placer.frequencyOf(piece);
-    return { piece, frequency, rank: isTight ? 0 : Math.min(frequency, hottest * HOT_SHARE), start: lifeOf(flow, piece)[0] };
+    return {
+      piece,
+      frequency,
+      rank: isTight ? 0 : Math.min(frequency, hottest * HOT_SHARE),
+      start: lifeOf(flow, piece)[0],
+    };
   });
   const placeBy = (compare: (a: (typeof keyed)[number], b: (typeof keyed)[number]) => number): Placement | Shortage =>
     placer.place(

@@ -1,6 +1,4 @@
 // The order of the passes, from the frontend's graph to one whose objects hold single words.
-import { separateStages } from "./loops/distribute/batches.js";
-import { transposeVersions } from "./memory/transpose.js";
 
 import { MEMORY_COUNT } from "../../tile/parameters.js";
 import { Flow } from "../analysis/flow.js";
@@ -11,6 +9,7 @@ import { markOrigins } from "../objects.js";
 import { expandDivisions } from "./arithmetic/divide.js";
 import { toFixedPoint } from "./arithmetic/fixed-point.js";
 import { countLoops } from "./loops/counters.js";
+import { separateStages } from "./loops/distribute/batches.js";
 import { distributeLoops } from "./loops/distribute/distribute.js";
 import { separateFeedingStores } from "./loops/distribute/feeding-stores.js";
 import { fuseLoops } from "./loops/fuse.js";
@@ -37,6 +36,7 @@ import { splitObjects } from "./memory/split-objects.js";
 import { splitWideCells } from "./memory/split-words.js";
 import { tabulate } from "./memory/tabulate.js";
 import { thinTables } from "./memory/thin-tables.js";
+import { transposeVersions } from "./memory/transpose.js";
 import type { PassOptions } from "./options.js";
 import type { Pass } from "./runner.js";
 import { PassRunner } from "./runner.js";

@@ -44,7 +44,9 @@ export function arrayTransfer(arrays: Iterable<MemoryObject>): number {
 function copiesOf(arrays: Iterable<MemoryObject>): number[][] {
   const nameOfPart = ({ name, origin }: MemoryObject): string =>
     `${name} ${origin?.word} ${origin && origin.cell % origin.stride}`;
-  return [...groupBy([...arrays].filter(isLoaded), nameOfPart).values()].map((list) => list.map(({ length }) => length));
+  return [...groupBy([...arrays].filter(isLoaded), nameOfPart).values()].map((list) =>
+    list.map(({ length }) => length),
+  );
 }
 
 function furtherCopies(lengths: number[]): number {

@@ -68,7 +68,12 @@ export function overfullLoops(flow: Flow, encoding: Encoding, tile: TileParamete
 }
 
 /** The next restriction for some blocks, if they have not had all that leave their counters and walks. */
-export function restrictFurther(restrictions: Restrictions, blocks: Block[], fill: number, searchSteps: number): Restrictions | undefined {
+export function restrictFurther(
+  restrictions: Restrictions,
+  blocks: Block[],
+  fill: number,
+  searchSteps: number,
+): Restrictions | undefined {
   const isFrugal = blocks.every((block) => restrictions.frugal.has(block));
   if (isFrugal && fill <= RETRY.fill && searchSteps <= RETRY.steps && restrictions.retries < RETRY.times)
     return { ...restrictions, retries: restrictions.retries + 1 };

@@ -200,7 +200,8 @@ export class MappingAttempt {
     const covers = this.coversOf(block);
     const [frequency, loop] = [program.frequencies.get(block) ?? 1, program.flow.loopOf.get(block)];
     // The runs of a seamless loop overlap, so it is filled only once.
-    const entries = loop && !program.seamless.has(block) ? frequency / averageTrips(program.flow, program.frequencies, loop) : 1;
+    const entries =
+      loop && !program.seamless.has(block) ? frequency / averageTrips(program.flow, program.frequencies, loop) : 1;
     return {
       covers: covers.map(({ cover, bound }) => ({ cover, shortest: bound?.interval ?? 1 })),
       // Each line of a pipeline takes a decoder entry of its own, as it writes other registers than the rest.

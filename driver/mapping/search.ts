@@ -1,7 +1,6 @@
 // Chooses among mappings, by branch and bound. Each candidate is a step that could lead to a mapping, with a hopeful
 // estimate of that mapping's cost. The most hopeful is taken next, and may add further candidates. The search ends when
 // no candidate could beat the best finished mapping.
-import { savingOfTileCopies } from "./cost.js";
 
 import { SCRATCH_MEMORY } from "../../allocation/memory/banking.js";
 import type { Allocation } from "../../allocation/types.js";
@@ -12,7 +11,7 @@ import { CompileError } from "../../cdfg/diagnostics.js";
 import { sumOf } from "../../support/lists.js";
 import type { TileParameters } from "../../tile/parameters.js";
 import type { Cost } from "./cost.js";
-import { arrayTransfer, copyTransfer, costOf, runCycles, totalOf, typicalReload } from "./cost.js";
+import { arrayTransfer, copyTransfer, costOf, runCycles, savingOfTileCopies, totalOf, typicalReload } from "./cost.js";
 import type { OverfullLoop } from "./ladder.js";
 import { allowReloading, distributeFurther, frugalFillOf, overfullLoops, restrictFurther } from "./ladder.js";
 import type { MapOptions, Restrictions } from "./map.js";
@@ -194,7 +193,12 @@ class MappingSearch {
   }
 
   /** For the loops that are overfull, or else for a whole kernel that nearly fits one configuration. */
-  private proposeFrugal(attempt: MappingAttempt, { allocation, encoding }: Pick<Mapping, "allocation" | "encoding">, overfull: OverfullLoop[], hope: number): void {
+  private proposeFrugal(
+    attempt: MappingAttempt,
+    { allocation, encoding }: Pick<Mapping, "allocation" | "encoding">,
+    overfull: OverfullLoop[],
+    hope: number,
+  ): void {
     const { prepared, program, restrictions } = attempt;
     if (overfull.length === 0 && encoding.parts.length !== 2) return;
     const blocks = overfull.length > 0 ? overfull.flatMap(({ loop }) => [...loop.blocks]) : program.flow.order;
@@ -229,7 +233,10 @@ class MappingSearch {
 
 function withTileCopies({ prepared, cost }: Mapping): Refinement {
   const saving = savingOfTileCopies(prepared.layout.keys());
-  return { plan: { ...prepared.plan, copiesOnTile: true }, saving: saving >= WORTH_COPYING * totalOf(cost) ? saving : 0 };
+  return {
+    plan: { ...prepared.plan, copiesOnTile: true },
+    saving: saving >= WORTH_COPYING * totalOf(cost) ? saving : 0,
+  };
 }
 
 function usesTenthMemory({ layout }: Prepared): boolean {

@@ -4,27 +4,21 @@
 //   =>   for (n = 0; n < count; n += 2) { for (k < taps) { s0 += h[k] * x[n + k]; s1 += h[k] * x[n + 1 + k]; } y[n] = s0; y[n + 1] = s1; }
 // In the last group, the sums past the count are computed all the same. What they store is either undone after the loop,
 // or sent to a spare cell.
-import { emitLoad } from "./build.js";
-import { emitStore } from "./build.js";
-import { exitsOf } from "../../analysis/flow.js";
-import { lengthen } from "../memory/conditional-stores.js";
-import { linearForm } from "../../analysis/linear.js";
-import { objectOf } from "../../objects.js";
 
 import { backEdgeOf } from "../../analysis/counted.js";
 import type { Loop } from "../../analysis/flow.js";
-import { type Flow, nodesIn } from "../../analysis/flow.js";
+import { exitsOf, type Flow, nodesIn } from "../../analysis/flow.js";
 import { likelyTrips } from "../../analysis/frequencies.js";
-import { emitForm } from "../../analysis/linear.js";
+import { emitForm, linearForm } from "../../analysis/linear.js";
 import { emitInto, integer, mapUses, parameter, usesIn } from "../../edit.js";
 import type { Block, Graph, Node } from "../../graph.js";
 import { hasEffect } from "../../graph.js";
-import { isAccess } from "../../objects.js";
-import { canHaveSpareCell, makeConditional } from "../memory/conditional-stores.js";
+import { isAccess, objectOf } from "../../objects.js";
+import { canHaveSpareCell, lengthen, makeConditional } from "../memory/conditional-stores.js";
 import type { StyleOf } from "../options.js";
 import { keepParameters } from "../scalar/clean-flow.js";
 import type { CountedLoop } from "./build.js";
-import { asCounted } from "./build.js";
+import { asCounted, emitLoad, emitStore } from "./build.js";
 import { isAffineIn, setTrips } from "./nests.js";
 import { preheaderOf, shapeLoops } from "./shape-loops.js";
 import { aluCountOf } from "./work.js";
@@ -75,7 +69,9 @@ function copyInto(target: Node[], nodes: Node[], values: Map<Node, Node>, isSpec
 function mayOvershoot(flow: Flow, { outer }: SumNest, store: Node, room: number): boolean {
   const { terms } = linearForm(store.args[0]);
   const accesses = nodesIn(outer.loop.blocks).filter(({ object }) => object === store.object);
-  const isInStep = [...terms].every(([term, scale]) => (term === outer.counter ? scale === 1 : flow.isInvariant(term, outer.loop)));
+  const isInStep = [...terms].every(([term, scale]) =>
+    term === outer.counter ? scale === 1 : flow.isInvariant(term, outer.loop),
+  );
   return accesses.length === 1 && terms.has(outer.counter) && isInStep && objectOf(store).length <= room;
 }
 

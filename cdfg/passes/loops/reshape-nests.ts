@@ -1,7 +1,6 @@
 // Spares short inner loops a pipeline fill on each entry, by flattening a nest or making its longer loop the inner one.
 //   for (r < 4) for (c < 8) y[8*r + c] = ...   =>   for (i < 32) y[i] = ...
 //   for (g < 32) for (k < 2) body              =>   for (k < 2) for (g < 32) body
-import { interchange } from "./nests.js";
 
 import { backEdgeOf } from "../../analysis/counted.js";
 import type { Flow } from "../../analysis/flow.js";
@@ -10,7 +9,7 @@ import { integer } from "../../edit.js";
 import type { Graph, Node } from "../../graph.js";
 import { isAccess } from "../../objects.js";
 import type { StyleOf } from "../options.js";
-import { areIndependent, isPerfect, type Level, levelOf, MAX_TRIPS, setTrips } from "./nests.js";
+import { areIndependent, interchange, isPerfect, type Level, levelOf, MAX_TRIPS, setTrips } from "./nests.js";
 import { shapeLoops } from "./shape-loops.js";
 import { dataNodes } from "./work.js";
 
@@ -49,7 +48,10 @@ export function reshapeNests(graph: Graph, styleOf: StyleOf): boolean {
     if (canFlatten(flow, outer, inner)) {
       setTrips(inner, integer(outer.trips * inner.trips));
       setTrips(outer, integer(1));
-    } else if (inner.trips < Math.min(outer.trips, loop.header.keepsOrder ? OVERLAPS_ITS_RUNS : LONG_ENOUGH + 1) && areIndependent(flow, outer.loop, loop.header))
+    } else if (
+      inner.trips < Math.min(outer.trips, loop.header.keepsOrder ? OVERLAPS_ITS_RUNS : LONG_ENOUGH + 1) &&
+      areIndependent(flow, outer.loop, loop.header)
+    )
       interchange(outer, inner);
     else continue;
     changed = true;

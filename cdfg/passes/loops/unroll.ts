@@ -1,7 +1,6 @@
 // Unrolls a loop whole, when the result still makes a short initiation interval, or when that makes the bounds of inner
 // loops constant.
 //   for (k = 0; k < 3; k++) s += c[k] * x[k];   =>   s += c[0] * x[0]; s += c[1] * x[1]; s += c[2] * x[2];
-import type { MemoryObject } from "../../graph.js";
 
 import { required } from "../../../support/errors.js";
 import { sumOf, upTo } from "../../../support/lists.js";
@@ -9,7 +8,7 @@ import { backEdgeOf, counterOf, exactTripsOf } from "../../analysis/counted.js";
 import { exitsOf, type Flow, type Loop, nodesIn } from "../../analysis/flow.js";
 import { linearForm } from "../../analysis/linear.js";
 import { copyBlocks } from "../../edit.js";
-import type { Block, Edge, Graph, Node } from "../../graph.js";
+import type { Block, Edge, Graph, MemoryObject, Node } from "../../graph.js";
 import { accessesByObject, hasLoad, hasStore, isAccess, objectOf } from "../../objects.js";
 import { isMathFunction } from "../memory/tabulate.js";
 import type { StyleOf } from "../options.js";

@@ -25,9 +25,16 @@ function spacingOf(accesses: Access[], op: "load" | "store"): number | undefined
 function transposed({ terms, constant }: LinearForm, width: number, height: number): LinearForm | undefined {
   if (constant < 0 || [...terms].some(([{ limit }, scale]) => limit === undefined || scale < 0)) return undefined;
   const moved = (distance: number): number => Math.floor(distance / width) + (distance % width) * height;
-  const lastColumn = [...terms].reduce((sum, [{ limit = 0 }, scale]) => sum + (scale % width) * limit, constant % width);
+  const lastColumn = [...terms].reduce(
+    (sum, [{ limit = 0 }, scale]) => sum + (scale % width) * limit,
+    constant % width,
+  );
   if (lastColumn >= width) return undefined;
-  return { terms: new Map([...terms].map(([term, scale]) => [term, moved(scale)])), constant: moved(constant), wraps: false };
+  return {
+    terms: new Map([...terms].map(([term, scale]) => [term, moved(scale)])),
+    constant: moved(constant),
+    wraps: false,
+  };
 }
 
 /** The rows are as long as the wider of the spacings of the version's writer and its reader. */
