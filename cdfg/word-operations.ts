@@ -30,6 +30,8 @@ export type WordOperation =
   | `z.${"fixed" | "wide"}.${Direction}`
   /** M plus or minus Z: out(z), out(z, m) or out(z, mHigh, mLow). */
   | `out.${"fixed" | "integer"}.${Direction}`
+  /** Half of that, rounded once. */
+  | `out.fixed.${Direction}.half`
   | `out.wide.${Direction}.${WidePart}.${Extension}`;
 
 function saturate(value: number, bits: number): number {
@@ -79,7 +81,7 @@ function evaluateW([, mode, form, signs]: string[], [x, y]: number[]): number {
 
 function evaluateOut([, mode, direction, part, extension]: string[], [z, m = 0, mLow]: number[]): number {
   const term = direction === "add" ? z : -z;
-  if (mode === "fixed") return saturate((2 * m + term + 1) >> 1, 16);
+  if (mode === "fixed") return saturate((((2 * m + term) >> (part === "half" ? 1 : 0)) + 1) >> 1, 16);
   if (mode === "integer") return saturate(m + term, 16);
   const total = (mLow === undefined ? extend(m, extension) : (m << 16) | (mLow & 0xffff)) + term;
   return total >> { low: 0, q15: 15, high: 16 }[part as WidePart];

@@ -20,7 +20,7 @@ const INFIX: Record<string, string> = {
 };
 const POSTFIX: Record<string, string> = { inc: "+ 1", dec: "− 1", zero: "== 0", notNegative: "≥ 0", positive: "> 0" };
 const PREFIX: Record<string, string> = { neg: "−", not: "~" };
-const PARTS: Record<string, string> = { low: "lo", high: "hi", q15: "q15" };
+const PARTS: Record<string, string> = { low: "lo", high: "hi", q15: "q15", half: "½" };
 
 /** What a node does, in a few characters. */
 export function symbolOf({ op, args }: Node): string {

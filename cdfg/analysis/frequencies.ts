@@ -14,8 +14,10 @@ const UNBOUNDED_TRIPS = 32;
 /** The test in front of a loop seldom skips it. It is not quite never, so that the other side still counts. */
 const GUARD_PASSES = 0.98;
 
-/** A subscript such as `row * columns + column` means that the array holds a matrix, which is taken to be square. */
-function matrixSide(loop: Loop): number {
+/** In a nest of unknown lengths, a subscript such as `row * columns + column` means that the array holds a matrix, which is taken to be square. */
+function matrixSide(flow: Flow, loop: Loop): number {
+  const isOpen = (other: Loop | undefined): boolean => other !== undefined && tripsOf(flow, other) === undefined;
+  if (!isOpen(loop.parent) && !loop.children.some(isOpen)) return Infinity;
   const isRunTimeProduct = ({ op, args }: Node): boolean => op === "mul" && args.every((arg) => arg.op !== "const");
   const matrices = nodesIn(loop.blocks).filter(
     (node) => isAccess(node) && [...linearForm(node.args[0]).terms.keys()].some(isRunTimeProduct),
@@ -28,7 +30,7 @@ export function likelyTrips(flow: Flow, loop: Loop): number {
   const known = tripsOf(flow, loop);
   if (known === undefined && loop.header.likelyTrips) return loop.header.likelyTrips;
   const limit = counterOf(flow, loop)?.limit ?? Infinity;
-  const most = known ?? Math.min(limit < 0xffff ? limit + 1 : UNBOUNDED_TRIPS, matrixSide(loop));
+  const most = known ?? Math.min(limit < 0xffff ? limit + 1 : UNBOUNDED_TRIPS, matrixSide(flow, loop));
   // A search ends halfway on average, and so does a loop whose length follows the counter of an outer one.
   const trips = tripNodeOf(flow, loop);
   const isTriangular = trips && [...linearForm(trips, 16).terms.keys()].some((term) => term.limit !== undefined);

@@ -1,4 +1,6 @@
 // The order of the passes, from the frontend's graph to one whose objects hold single words.
+import { mergeBounds } from "./loops/merge-bounds.js";
+import { splitCounters } from "./loops/split-counters.js";
 
 import { MEMORY_COUNT } from "../../tile/parameters.js";
 import { Flow } from "../analysis/flow.js";
@@ -60,6 +62,7 @@ const CLEAN_UP = {
   promote,
   presetTables,
   forwardMemory,
+  mergeBounds,
   ifConvert,
   rotateLoops,
   countLoops,
@@ -107,6 +110,7 @@ export function optimise(graph: Graph, options: PassOptions): PassResults {
       searches: () => unrollSearches(graph, styleOf),
       circularLines: () => unwindCircularLines(graph, styleOf, memoryWords),
       phases: () => unrollPhases(graph, styleOf),
+      splitCounters: () => splitCounters(graph, styleOf),
       hoistArithmetic: () => hoistInvariants(graph, false),
       unswitch: () => unswitchGuards(graph, styleOf),
     },

@@ -9,6 +9,8 @@ interface Term {
   isProduct: boolean;
 }
 
+const HALF = 1n << 14n;
+
 function isSum(node: Node): boolean {
   return node.op === "qadd" || node.op === "qsub";
 }
@@ -51,13 +53,21 @@ function pack(groups: Term[][], longest: number): Term[][][] {
   return chains;
 }
 
-export function lowerQ15(lowering: Lowering, node: Node): Node {
+/** The sum that a product by 0.5 halves, if nothing else uses it. Level 2 can halve it for nothing. */
+function halvedSum(lowering: Lowering, { op, args }: Node): Node | undefined {
+  const [sum, factor] = args[0].op === "const" ? args.toReversed() : args;
+  return op === "qmul" && factor.value === HALF && isSum(sum) && lowering.usesOf(sum) === 1 ? sum : undefined;
+}
+
+export function lowerQ15(lowering: Lowering, root: Node): Node {
+  const halved = halvedSum(lowering, root);
+  const node = halved ?? root;
   const { build, tile } = lowering;
   const wordOf = (arg: Node): Node => lowering.wordsOf(arg).words[0];
   const longest = tile.longestChain("fixed", true);
   const groups = groupsOf(lowering, node, 1, longest);
   const terms = groups.flat();
-  if (!terms.some(({ isProduct }) => isProduct))
+  if (!halved && !terms.some(({ isProduct }) => isProduct))
     return build.unit(node.op === "qadd" ? "addsat" : "subsat", wordOf(node.args[0]), wordOf(node.args[1]));
   // A word among the first chain's terms needs no link, as it can be that chain's M.
   const addend = terms.find(({ sign, isProduct }) => sign === 1 && !isProduct);
@@ -72,7 +82,9 @@ export function lowerQ15(lowering: Lowering, node: Node): Node {
   });
   const chains = (isFirst ? shorter : pack(groups, longest)).map((chain) => chain.flat().map(linkOf));
   let m = isFirst ? [wordOf(addend.node)] : [];
-  for (const chain of chains)
-    m = [build.emit(`out.fixed.${direction(chain[0].sign)}`, emitChain(build, "fixed", chain), ...m)];
+  for (const chain of chains) {
+    const out = `out.fixed.${direction(chain[0].sign)}` as const;
+    m = [build.emit(halved && chain === chains.at(-1) ? `${out}.half` : out, emitChain(build, "fixed", chain), ...m)];
+  }
   return m[0];
 }

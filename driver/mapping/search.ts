@@ -251,7 +251,7 @@ function makesADifference(prepared: Prepared, other: Style): boolean {
     (style.pingPong && !other.pingPong && prepared.ran.has("ping-pong")) ||
     (style.leftOvers &&
       !other.leftOvers &&
-      ["widen", "padSums", "phases", "searches"].some((pass) => prepared.ran.has(pass))) ||
+      ["widen", "jamSums", "padSums", "phases", "searches"].some((pass) => prepared.ran.has(pass))) ||
     (style.allMemories && usesTenthMemory(prepared)) ||
     (prepared.flow.loops.length > 0 && (other.restructure !== style.restructure || other.pipeline !== style.pipeline))
   );

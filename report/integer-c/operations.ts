@@ -100,6 +100,7 @@ function operandText([, mode, form, signs]: string[], [x, y]: string[]): string 
 
 function resultText([, mode, direction, part, extension]: string[], [z, m, low]: string[]): string {
   const sign = direction === "add" ? "+" : "-";
+  if (part === "half") return `tile_q15(0, tile_down(2 * ${m ?? 0} ${sign} ${z}, 1))`;
   if (mode === "fixed") return `tile_q15(${m ?? 0}, ${sign === "+" ? z : `0 - ${z}`})`;
   const addend = low !== undefined ? `tile_pair(${m}, ${low})` : m && mode === "wide" ? extended(m, extension) : m;
   const sum = addend === undefined && sign === "+" ? z : `${addend ?? 0} ${sign} ${z}`;

@@ -1,5 +1,6 @@
 // Gives each loop one counter, from 0 in steps of 1, and rewrites its induction variables and its test in those terms.
 //   for (p = 6; p > 0; p -= 2) use p   =>   for (c = 0; c != 3; c++) use 6 - 2 * c
+import { emitForm } from "../../analysis/linear.js";
 
 import { backEdgeOf, counterOf, runsEveryIteration, tripNodeOf } from "../../analysis/counted.js";
 import { exitsOf, type Flow, type Loop, nodesIn } from "../../analysis/flow.js";
@@ -101,6 +102,28 @@ function installCounter(flow: Flow, loop: Loop, replacements: Map<Node, Node>): 
   return true;
 }
 
+/** Writes a subscript that moves on by an amount known only at run time as a product with the counter. */
+function multiplyStrides(flow: Flow, loop: Loop, replacements: Map<Node, Node>): boolean {
+  const counter = counterOf(flow, loop);
+  if (counter?.type !== "u16") return false;
+  const [entry, next] = [flow.entriesOf(loop)[0].edge, backEdgeOf(loop).args];
+  const isInSubscript = (param: Node): boolean =>
+    nodesIn(loop.blocks).some((node) => isAccess(node) && linearForm(node.args[0]).terms.has(param));
+  for (const [index, param] of loop.header.params.entries()) {
+    if (param.type !== "i32") continue;
+    const { terms, constant } = linearForm(next[index]);
+    const addsToItself = terms.get(param) === 1 && terms.delete(param) && terms.size > 0;
+    if (!addsToItself || ![...terms.keys()].every((term) => flow.isInvariant(term, loop)) || !isInSubscript(param)) continue;
+    const stride = emitForm(emitInto(preheaderOf(flow, loop).nodes, loop.header.at), terms, constant);
+    const start: Node[] = [];
+    const emit = emitInto(start, loop.header.at);
+    replacements.set(param, emit("add", "i32", emit("mul", "i32", counter, stride), entry.args[index]));
+    loop.header.nodes.unshift(...start);
+    return true;
+  }
+  return false;
+}
+
 /** After a loop that only its count ends, values that only depend on its counter need not come out of the loop. */
 function computeExitValues(flow: Flow, loop: Loop): boolean {
   const [counter, trips] = [counterOf(flow, loop), tripNodeOf(flow, loop)];
@@ -130,7 +153,7 @@ export function countLoops(graph: Graph): boolean {
     // `flow` does not know the nodes that a rewrite adds, so each nest changes in one place at a time.
     const outermost = flow.loopsAround(loop.header).at(-1);
     if (changed.has(outermost)) continue;
-    if (installCounter(flow, loop, replacements) || computeExitValues(flow, loop)) changed.add(outermost);
+    if (installCounter(flow, loop, replacements) || multiplyStrides(flow, loop, replacements) || computeExitValues(flow, loop)) changed.add(outermost);
   }
   replaceUses(graph, replacements);
   return changed.size > 0;

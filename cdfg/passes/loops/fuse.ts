@@ -42,7 +42,9 @@ export function fusibleWork(flow: Flow, loop: Loop): number {
 }
 
 function conflict(a: Node, b: Node): boolean {
-  return a.object !== undefined && a.object === b.object && (a.op === "store" || b.op === "store");
+  if (a.object === undefined || a.object !== b.object || (a.op !== "store" && b.op !== "store")) return false;
+  const [x, y] = [a.args[0]?.value, b.args[0]?.value];
+  return x === undefined || y === undefined || x === y;
 }
 
 /** Sorts the nodes between two loops into those that can go before the first and those that must follow it. */

@@ -162,7 +162,7 @@ function jam(graph: Graph, flow: Flow, nest: SumNest, factor: number, memoryWord
 export function jamSums(graph: Graph, styleOf: StyleOf, memoryWords: number): boolean {
   const flow = shapeLoops(graph);
   for (const loop of flow.loops) {
-    const nest = styleOf(loop).restructure && !loop.header.keepRolled ? sumNestAround(flow, loop) : undefined;
+    const nest = styleOf(loop).leftOvers && !loop.header.keepRolled ? sumNestAround(flow, loop) : undefined;
     if (!nest || aluCountOf(loop.header) > MAX_WORK || likelyTrips(flow, nest.outer.loop) < SIDE_BY_SIDE) continue;
     const hasRunTimeStride = loop.header.nodes.some((node) => isAccess(node) && !isAffineIn(flow, loop, node));
     if ((nest.inner.trips.op === "const" && !hasRunTimeStride) || !mayOverlap(nest, memoryWords)) continue;

@@ -91,6 +91,18 @@ function isStageLoop(flow: Flow, loop: Loop): boolean {
   return loopsIn(loop).some((inner) => exactTripsOf(flow, inner) === undefined && follows(inner));
 }
 
+/** The subscripts of an inner loop shift its counter by an amount that follows this loop, as in an FFT with flat stages. */
+function shiftsSubscripts(flow: Flow, loop: Loop): boolean {
+  const counter = counterOf(flow, loop);
+  return loop.children.some((inner) => {
+    const own = counterOf(flow, inner);
+    const cone = new Set(nodesIn(inner.blocks).flatMap((node) => (isAccess(node) ? node.args[0] : [])));
+    for (const node of cone) if (!isAccess(node)) for (const arg of node.args) cone.add(arg);
+    const isShift = ({ op, args }: Node): boolean => op === "shr" && args[0] === own && counter !== undefined && linearForm(args[1]).terms.has(counter);
+    return [...cone].some(isShift);
+  });
+}
+
 /** A short loop that updates an array in place inside a longer one. It may get a second array and be interchanged. */
 function awaitsInterchange(flow: Flow, { parent, header, blocks }: Loop): boolean {
   if (!parent || header.params.length > 1 || parent.header.params.length > 1) return false;
@@ -149,7 +161,7 @@ function shouldUnroll(flow: Flow, loop: Loop, trips: number, options: UnrollOpti
   if (trips * nodes.length > MAX_UNROLLED_NODES) return false;
   if (trips === 1) return true;
   if (!options.keepsCalls && nodes.some((node) => isMathFunction(node) && helpsMath(flow, loop, node))) return true;
-  if (restructure && trips <= MAX_STAGES && isStageLoop(flow, loop)) return true;
+  if (restructure && trips <= MAX_STAGES && (isStageLoop(flow, loop) || shiftsSubscripts(flow, loop))) return true;
   if (pingPong && options.beforeInterchange && awaitsInterchange(flow, loop)) return false;
   const straight = totalWork(flow, loop);
   const work = Math.min(

@@ -26,6 +26,8 @@ export function operationCost(node: Node): number {
     if (args[1].op !== "const") return VARIABLE_DIVISION;
     return isPowerOfTwo(args[1]) || type === "real" ? 1 : 4 * width;
   }
+  // Level 2 can halve a sum of Q15 terms.
+  if (op === "qmul" && args[1].value === 1n << 14n && ["qadd", "qsub"].includes(args[0].op)) return 0;
   if (op === "mul" || op === "qmul")
     return isPowerOfTwo(args[1]) ? 0.4 : args.reduce((product, arg) => product * wordsOfFactor(arg, width), 1);
   // An addition comes free with a product.

@@ -61,6 +61,18 @@ function divideCounters(node: Node, dividend: Range, emit: Emitter): Node | unde
   );
 }
 
+/** An `or` whose one side is a multiple of a power of two, and whose other lies below that, is a sum. */
+function isDisjointOr({ op, type, args }: Node, ranges: Range[]): boolean {
+  const liesBelow = (side: number): boolean => {
+    const { low, high } = ranges[side];
+    const { terms, constant } = linearForm(args[1 - side]);
+    const step = 2 ** bitLength(high);
+    const isCounted = terms.size > 0 && [...terms].every(([{ limit }, scale]) => limit !== undefined && scale % step === 0);
+    return low >= 0n && isCounted && constant % step === 0;
+  };
+  return op === "or" && bitsOf(type) <= 32 && (liesBelow(0) || liesBelow(1));
+}
+
 /** The range of a loop's trip count may bound its counter better than its arrays did. */
 function tightenCounters(ranges: Ranges): boolean {
   let changed = false;
@@ -90,6 +102,7 @@ export function foldRanges(graph: Graph): boolean {
     if (operand) return wraps ? emit("convert", node.type, operand) : operand;
     const divided = divideCounters(node, operands[0], emit);
     if (divided) return divided;
+    if (isDisjointOr(node, operands)) return emit("add", node.type, ...node.args);
     // Subscripts are only analysed through 32-bit arithmetic.
     const narrow =
       ["add", "sub", "mul"].includes(node.op) &&

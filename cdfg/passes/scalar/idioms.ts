@@ -56,6 +56,15 @@ function asAbsolute({ value, threshold, above, below }: Step, emit: Emitter): No
     : undefined;
 }
 
+/** `a < b ? b - a : a - b`, where neither difference can wrap. */
+function asDistance({ type, args: [{ op, args }, ifTrue, ifFalse] }: Node, emit: Emitter): Node | undefined {
+  if ((op !== "lt" && op !== "le") || type !== "i32" || args.some((arg) => arg.type === "real" || bitsOf(arg.type) > 16)) return undefined;
+  const isDifference = (node: Node, from: Node, less: Node): boolean =>
+    node.op === "sub" && node.type === type && node.args[0] === from && node.args[1] === less;
+  const [a, b] = args;
+  return isDifference(ifTrue, b, a) && isDifference(ifFalse, a, b) ? emit("abs", type, ifFalse) : undefined;
+}
+
 /** `c ? s + a * b : s` is `s + a * (c ? b : 0)`, which chooses one word and leaves the sum whole for a chain. */
 function asGatedProduct({ type, args: [condition, ifTrue, ifFalse] }: Node, emit: Emitter): Node | undefined {
   const isProduct = ({ op }: Node): boolean => op === "mul";
@@ -84,7 +93,7 @@ function asGatedProduct({ type, args: [condition, ifTrue, ifFalse] }: Node, emit
 }
 
 export function recogniseIdiom(select: Node, emit: Emitter): Node | undefined {
-  return asExtreme(select, emit) ?? asGatedProduct(select, emit);
+  return asExtreme(select, emit) ?? asDistance(select, emit) ?? asGatedProduct(select, emit);
 }
 
 function asExtreme(select: Node, emit: Emitter): Node | undefined {
