@@ -86,8 +86,8 @@ function variableOf(
     isRead ||= origin?.root === root;
   }
   for (const [store, at] of results) {
-    const { origin } = objectOf(store);
-    if (origin?.root === root) gathered.push(singleWord(origin, Number(store.args[0].value), at));
+    const [{ origin }, cell] = [objectOf(store), Number(store.args[0].value)];
+    if (origin?.root === root && isBacked(origin, cell)) gathered.push(singleWord(origin, cell, at));
   }
   const { path, type, role, pointers, traps } = external;
   const visible = new Set(gathered.length > 0 ? scalarsOf(type).map(({ cell }) => cell) : []);

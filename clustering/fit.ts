@@ -208,7 +208,8 @@ class Fitter {
         );
       this.set(field, "sum", () => this.set("mode", "integer", addNothing));
     } else {
-      const cut = (): void => this.set(port === 0 ? "part1" : "part2", mode === "wide" ? (part as WidePart) : undefined, then);
+      const cut = (): void =>
+        this.set(port === 0 ? "part1" : "part2", mode === "wide" ? (part as WidePart) : undefined, then);
       this.set(field, direction === "add" ? "sum" : "difference", () =>
         this.set("scale", mode === "fixed" ? part === "half" : undefined, cut),
       );

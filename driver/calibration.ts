@@ -9,6 +9,7 @@ import type { LaneUse, ScalarType, Variable } from "../tile/binary.js";
 import { nameOf, scalarsOf } from "../tile/cells.js";
 import { laneWords } from "./data/inputs.js";
 import { type Interface, isVisible, laneName, lanesOf } from "./data/interface.js";
+import { POINTERS } from "./data/pointers.js";
 import { type Data, type DataObject, type Numeric, numberIn, toCell } from "./data/scalars.js";
 import { checkNames, dataAt, givenScalars, unknownName } from "./data/shape.js";
 import { interfaceOf, objectOf } from "./reference.js";
@@ -52,7 +53,8 @@ function valueFor(data: Data, type: ScalarType, name: string): Value {
 
 function callFromData(source: Graph, kernel: Interface, data: DataObject): TypicalCall {
   const variables = kernel.variables.filter(isVisible);
-  checkNames(data, variables, lanesOf(kernel, "in").map(laneName), `an input of ${kernel.name}`);
+  // Where pointers stand at the start hardly changes how often anything runs, so they are left at their initial places.
+  checkNames(data, variables, [...lanesOf(kernel, "in").map(laneName), POINTERS], `an input of ${kernel.name}`);
   const call: TypicalCall = { cells: new Map(), lanes: new Map() };
   for (const variable of variables) {
     const [given, object] = [dataAt(data, variable.path), objectOf(source, variable)];

@@ -4,12 +4,19 @@ import { sumOf } from "../../support/lists.js";
 import { grouped } from "../../support/wording.js";
 import { reject } from "../diagnostics.js";
 import type { Graph } from "../graph.js";
-import type { PassOptions } from "./options.js";
+import { PASSES, type PassContext, type PassName } from "./catalogue.js";
 import { cleanFlow } from "./scalar/clean-flow.js";
 import { simplify } from "./scalar/simplify.js";
 
-/** Returns whether it changed the graph. */
-export type Pass = (graph: Graph) => boolean;
+/**
+ * Runs a pass once, or repeats it for as long as it changes the graph. The passes of `settle` run until none of them
+ * changes anything: after each such change, or by themselves if the step names no other pass.
+ */
+export interface Step {
+  once?: PassName;
+  repeat?: PassName;
+  settle?: PassName[];
+}
 
 /** Each pass only improves the graph, so stopping early is safe. */
 const MAX_ROUNDS = 200;
@@ -32,32 +39,37 @@ function checkSize({ blocks, at }: Graph): void {
 }
 
 export class PassRunner {
-  /** The names of the passes that have changed the graph. */
-  readonly ran: Set<string> = new Set();
+  /** The passes that have changed the graph. */
+  readonly ran: Set<PassName> = new Set();
   private readonly graph: Graph;
-  private readonly options: Pick<PassOptions, "observe">;
+  private readonly context: PassContext;
   /** The passes that have found nothing to do since the graph last changed. */
-  private readonly quiet: Set<unknown> = new Set();
+  private readonly quiet: Set<PassName> = new Set();
 
-  constructor(graph: Graph, options: Pick<PassOptions, "observe">) {
+  constructor(graph: Graph, context: PassContext) {
     this.graph = graph;
-    this.options = options;
+    this.context = context;
   }
 
-  run(name: string, pass: (graph: Graph) => unknown): boolean {
-    const { graph, options } = this;
-    if (this.quiet.has(pass)) return false;
+  take({ once, repeat, settle = [] }: Step): void {
+    if (repeat) while (this.run(repeat)) this.settle(settle);
+    else if (!once || this.run(once)) this.settle(settle);
+  }
+
+  private run(name: PassName): boolean {
+    const { graph, context } = this;
+    if (this.quiet.has(name)) return false;
     const blocks = graph.blocks.length;
-    const changed = pass(graph) !== false;
+    const changed = PASSES[name](graph, context);
     if (changed) {
       this.quiet.clear();
       this.ran.add(name);
-      options.observe?.(name, graph);
+      context.observe?.(name.replace(/ \(.*/, ""), graph);
       simplify(graph);
-      options.observe?.("simplify", graph);
+      context.observe?.("simplify", graph);
       checkSize(graph);
     } else {
-      this.quiet.add(pass);
+      this.quiet.add(name);
       // Merely looking at the loops may have added empty blocks.
       if (graph.blocks.length !== blocks) cleanFlow(graph);
     }
@@ -65,16 +77,15 @@ export class PassRunner {
   }
 
   /** Repeats each pass until it is done, and all of them until none changes anything. */
-  settle(passes: Record<string, Pass>): void {
-    const list = Object.entries(passes);
+  private settle(names: PassName[]): void {
     let [index, quiet, rounds] = [0, 0, 0];
-    while (quiet < list.length && rounds < MAX_ROUNDS) {
-      if (this.run(...list[index])) {
+    while (quiet < names.length && rounds < MAX_ROUNDS) {
+      if (this.run(names[index])) {
         quiet = 0;
         rounds++;
       } else {
         quiet++;
-        index = (index + 1) % list.length;
+        index = (index + 1) % names.length;
       }
     }
   }

@@ -1,6 +1,6 @@
 // `montium soc --host app.c --offload ...`: builds and runs the programs that offloading asks for.
 import type { Diagnostic } from "../../cdfg/diagnostics.js";
-import { offload, type Workshop } from "../../driver/offload/offload.js";
+import { type HostTools, offload } from "../../driver/offload/offload.js";
 import type { HostOptions } from "../../sim/ridecore/host.js";
 import { Chip } from "../../sim/soc/chip.js";
 import type { Floorplan } from "../../sim/soc/floorplan.js";
@@ -52,7 +52,7 @@ export async function runOffloaded(
   }));
   const parameters = floorplan.tileNodes.map(() => resolveParameters(flags.param));
   const showProgress = progressLine();
-  const workshop: Workshop = {
+  const tools: HostTools = {
     build(texts, others, inlines) {
       const named = [
         ...texts.map((text, at) => [`unit${at}.i`, text]),
@@ -66,7 +66,7 @@ export async function runOffloaded(
     onStep: showProgress,
   };
   const compile = { ...compileOptionsOf(flags), includeDirs: undefined, defines: undefined, progress: undefined };
-  const result = await offload({ units, image, names, tiles: parameters.length, compile, host: options }, workshop);
+  const result = await offload({ units, image, names, tiles: parameters.length, compile, host: options }, tools);
   const { functions, aloneCycles, changesFloats } = result;
   for (const { name, reason } of names ? functions : [])
     if (reason) notes.push({ severity: "warning", message: `'${name}' is not offloaded, because ${reason}` });

@@ -8,6 +8,7 @@ import type { Assembly, Encoding } from "../../backend/configurations.js";
 import { assemble } from "../../backend/configurations.js";
 import type { Loop } from "../../cdfg/analysis/flow.js";
 import { CompileError } from "../../cdfg/diagnostics.js";
+import type { PassName } from "../../cdfg/passes/catalogue.js";
 import { sumOf } from "../../support/lists.js";
 import type { TileParameters } from "../../tile/parameters.js";
 import type { Cost } from "./cost.js";
@@ -40,6 +41,9 @@ interface Candidate {
   explore: () => void;
 }
 
+/** These spend lines on left-over iterations, or unroll as far as the budget lets them. */
+const PASSES_WITH_LEFT_OVERS: PassName[] = ["widen", "jamSums", "padSums", "phases", "searches"];
+
 /** A variant of the best plan, and the cycles that it should save. */
 interface Refinement {
   plan: Plan;
@@ -70,6 +74,7 @@ class MappingSearch {
   private readonly seen: Set<string> = new Set();
   private best: Mapping | undefined;
   private error: CompileError | undefined;
+  private hasTriedPlain: boolean = false;
   private attempts: number = 0;
   /** The allocator's steps: those that count against the current allowance, and all. */
   private steps: number = 0;
@@ -87,11 +92,22 @@ class MappingSearch {
     if (!this.best) throw this.error ?? new Error("no mapping was found");
     this.refine(this.withBestRegions(this.best));
     this.refine(withTileCopies(this.best));
+    this.comparePlain(this.best);
     return { ...this.best, searchSteps: this.allSteps };
   }
 
   private withBestRegions(best: Mapping): Refinement {
     return this.regions.combine(best.prepared.plan, regionCycles(best, this.kernel, this.options.tile));
+  }
+
+  /** The search is cut short by estimates and allowances, but its result must never be worse than what -O0 gives. */
+  private comparePlain({ cost, prepared }: Mapping): void {
+    if (this.hasTriedPlain || prepared.plan.style === PLAIN) return;
+    this.guarded(() => {
+      const plain = prepare(this.kernel, uniformPlan(PLAIN), this.options.tile);
+      const attempt = new MappingAttempt(plain, UNRESTRICTED, this.options);
+      if (attempt.leastCycles(true) + arrayTransfer(plain.layout.keys()) < totalOf(cost)) this.tryAttempt(attempt);
+    });
   }
 
   /** A change to the best plan gets an allowance of its own, half that of the search. */
@@ -168,6 +184,7 @@ class MappingSearch {
     const { tile } = this.options;
     const { prepared, program } = attempt;
     const { allocation, encoding } = attempt.map();
+    this.hasTriedPlain ||= prepared.plan.style === PLAIN;
     this.attempts++;
     this.steps += allocation.searchSteps;
     this.allSteps += allocation.searchSteps;
@@ -249,9 +266,7 @@ function makesADifference(prepared: Prepared, other: Style): boolean {
   return (
     other.unrollBudget < prepared.largestUnrolled ||
     (style.pingPong && !other.pingPong && prepared.ran.has("ping-pong")) ||
-    (style.leftOvers &&
-      !other.leftOvers &&
-      ["widen", "jamSums", "padSums", "phases", "searches"].some((pass) => prepared.ran.has(pass))) ||
+    (style.leftOvers && !other.leftOvers && PASSES_WITH_LEFT_OVERS.some((pass) => prepared.ran.has(pass))) ||
     (style.allMemories && usesTenthMemory(prepared)) ||
     (prepared.flow.loops.length > 0 && (other.restructure !== style.restructure || other.pipeline !== style.pipeline))
   );

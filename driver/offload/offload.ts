@@ -33,7 +33,7 @@ const MOST_CANDIDATES = 12;
 const SHORTEST_CALL = 250;
 
 /** What only the command can do. */
-export interface Workshop {
+export interface HostTools {
   /** Builds the program from these texts for its units, and further C files. */
   build(units: string[], others: string[], inlines: boolean): HostImage;
   makeChip: ChipMaker;
@@ -81,7 +81,7 @@ class Offloading {
 
   constructor(
     private readonly request: OffloadRequest,
-    private readonly workshop: Workshop,
+    private readonly tools: HostTools,
   ) {
     this.program = new Program(request.units);
     const defined = [...this.program.definitions.keys()];
@@ -91,8 +91,8 @@ class Offloading {
         `--offload names '${unknown}', which the program does not define`,
         didYouMean(unknown, defined),
       );
-    workshop.onStep("running on the host alone");
-    this.alone = workshop.makeChip(request.image, {}).run();
+    tools.onStep("running on the host alone");
+    this.alone = tools.makeChip(request.image, {}).run();
     if (this.alone.tiles.length > 0)
       throw new MontiumError("--offload needs a program that does not use the tiles itself");
   }
@@ -116,9 +116,9 @@ class Offloading {
   }
 
   private hotFunctions(): FunctionOutcome[] {
-    const { request, workshop, program } = this;
-    workshop.onStep("profiling");
-    const image = workshop.build(program.instrumented([], false), [], false);
+    const { request, tools, program } = this;
+    tools.onStep("profiling");
+    const image = tools.build(program.instrumented([], false), [], false);
     const { functions, wrappers, readsClock } = profileFunctions(image, [...program.definitions.keys()], request.host);
     this.readsClock = readsClock;
     if (!request.names) this.wrappers = wrappers;
@@ -152,9 +152,9 @@ class Offloading {
 
   private compileAll(prepared: Prepared[]): OffloadKernel[] {
     if (prepared.length === 0) return [];
-    const { request, workshop, program } = this;
+    const { request, tools, program } = this;
     const candidates = prepared.map(({ candidate }) => candidate);
-    const image = workshop.build(program.instrumented(candidates, false), [idleDispatchers(candidates)], true);
+    const image = tools.build(program.instrumented(candidates, false), [idleDispatchers(candidates)], true);
     const seen = profileArguments(
       image,
       new Map(prepared.map(({ candidate, steering }) => [candidate, steering])),
@@ -170,7 +170,7 @@ class Offloading {
         entryOf(extents, candidate, () => profileExtents(image, candidate, operand, request.host)).get(operand) ?? 0;
       const watch = (visit: (read: Reader) => void): void =>
         watchCalls(image, [candidate], (_, read) => visit(read), request.host);
-      workshop.onStep(`compiling ${name}`);
+      tools.onStep(`compiling ${name}`);
       try {
         // Its wrapper has come first, and would give the same kernel.
         const wrapper = this.wrappers.get(name);
@@ -195,7 +195,7 @@ class Offloading {
       kernels.map(({ candidate }) => candidate),
       keepsCalls,
     );
-    return this.workshop.build(
+    return this.tools.build(
       units,
       kernels.flatMap(({ dispatcher }, at) => dispatcher(at % this.request.tiles)),
       true,
@@ -205,7 +205,7 @@ class Offloading {
   /** Callees come first, so that a caller must beat the host with the help that these already give it. */
   private choose(kernels: OffloadKernel[]): OffloadKernel[] {
     if (kernels.length === 0) return [];
-    const { makeChip, onStep } = this.workshop;
+    const { makeChip, onStep } = this.tools;
     const names = kernels.map(({ candidate }) => candidate.name);
     const image = this.buildWith(kernels, true);
     const only = (some: string[]): HostImage =>
@@ -241,8 +241,7 @@ class Offloading {
   ): string | undefined {
     if (!onHost) return "the program never calls it";
     try {
-      const estimate = (more: string[]): number =>
-        estimatedCycles(this.workshop.makeChip, imageWith(more), name, onHost);
+      const estimate = (more: string[]): number => estimatedCycles(this.tools.makeChip, imageWith(more), name, onHost);
       const alone = Math.round(this.hostScale * onHost.cycles);
       const [without, withIt] = [helpers.length > 0 ? Math.min(alone, estimate([])) : alone, estimate([name])];
       if (withIt < without) return undefined;
@@ -257,14 +256,14 @@ class Offloading {
 
   /** The run on the host alone is the last word on the results, and under `auto` on the gain too. */
   private finish(kernels: OffloadKernel[]): OffloadResult {
-    const { request, workshop, alone } = this;
+    const { request, tools, alone } = this;
     const common = { aloneCycles: alone.host.cycles, functions: [...this.outcomes.values()] };
     const unchanged = { ...common, image: request.image, summary: alone, changesFloats: false };
     if (kernels.length === 0) return unchanged;
     const names = kernels.map(({ candidate }) => candidate.name);
     const image = this.buildWith(kernels, false);
-    workshop.onStep("running on the chip");
-    const { summary, timings } = timedRun(workshop.makeChip, image, names.map(dispatcherName));
+    tools.onStep("running on the chip");
+    const { summary, timings } = timedRun(tools.makeChip, image, names.map(dispatcherName));
     const changesFloats = kernels.some(({ candidate }) => usesFloats(candidate.graph));
     const isSame =
       summary.host.exitStatus === alone.host.exitStatus && (this.readsClock || summary.console === alone.console);
@@ -285,6 +284,6 @@ class Offloading {
   }
 }
 
-export function offload(request: OffloadRequest, workshop: Workshop): Promise<OffloadResult> {
-  return new Offloading(request, workshop).run();
+export function offload(request: OffloadRequest, tools: HostTools): Promise<OffloadResult> {
+  return new Offloading(request, tools).run();
 }

@@ -1,10 +1,9 @@
 // Gives each loop one counter, from 0 in steps of 1, and rewrites its induction variables and its test in those terms.
 //   for (p = 6; p > 0; p -= 2) use p   =>   for (c = 0; c != 3; c++) use 6 - 2 * c
-import { emitForm } from "../../analysis/linear.js";
 
 import { backEdgeOf, counterOf, runsEveryIteration, tripNodeOf } from "../../analysis/counted.js";
 import { exitsOf, type Flow, type Loop, nodesIn } from "../../analysis/flow.js";
-import { linearForm } from "../../analysis/linear.js";
+import { emitForm, linearForm } from "../../analysis/linear.js";
 import { constantTrips, runTimeTrips, tripsAllowedByTest } from "../../analysis/trips.js";
 import { emitInto, integer, mapUses, parameter, replaceUses } from "../../edit.js";
 import { type Graph, hasEffect, type Node } from "../../graph.js";
@@ -113,7 +112,8 @@ function multiplyStrides(flow: Flow, loop: Loop, replacements: Map<Node, Node>):
     if (param.type !== "i32") continue;
     const { terms, constant } = linearForm(next[index]);
     const addsToItself = terms.get(param) === 1 && terms.delete(param) && terms.size > 0;
-    if (!addsToItself || ![...terms.keys()].every((term) => flow.isInvariant(term, loop)) || !isInSubscript(param)) continue;
+    if (!addsToItself || ![...terms.keys()].every((term) => flow.isInvariant(term, loop)) || !isInSubscript(param))
+      continue;
     const stride = emitForm(emitInto(preheaderOf(flow, loop).nodes, loop.header.at), terms, constant);
     const start: Node[] = [];
     const emit = emitInto(start, loop.header.at);
@@ -153,7 +153,12 @@ export function countLoops(graph: Graph): boolean {
     // `flow` does not know the nodes that a rewrite adds, so each nest changes in one place at a time.
     const outermost = flow.loopsAround(loop.header).at(-1);
     if (changed.has(outermost)) continue;
-    if (installCounter(flow, loop, replacements) || multiplyStrides(flow, loop, replacements) || computeExitValues(flow, loop)) changed.add(outermost);
+    if (
+      installCounter(flow, loop, replacements) ||
+      multiplyStrides(flow, loop, replacements) ||
+      computeExitValues(flow, loop)
+    )
+      changed.add(outermost);
   }
   replaceUses(graph, replacements);
   return changed.size > 0;

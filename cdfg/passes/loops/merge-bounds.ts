@@ -21,20 +21,28 @@ function boundOf(flow: Flow, loop: Loop, { op, args }: Node): Bound | undefined 
   const isUpper = loop.header.params.includes(args[0]);
   const [value, bound] = isUpper ? args : args.toReversed();
   const isPlain = loop.header.params.includes(value) && flow.isInvariant(bound, loop);
-  return isPlain && args.every(({ type }) => type === "i32") ? { value, bound, isUpper, isStrict: op === "lt" } : undefined;
+  return isPlain && args.every(({ type }) => type === "i32")
+    ? { value, bound, isUpper, isStrict: op === "lt" }
+    : undefined;
 }
 
 /** The same test with the other strictness. Only a constant is sure not to overflow when it moves by one. */
 function flipped(test: Bound): Bound | undefined {
   const { bound, isUpper, isStrict } = test;
   const moved = Number(bound.value) + (isUpper === isStrict ? -1 : 1);
-  return bound.op === "const" && moved === (moved | 0) ? { ...test, bound: integer(moved), isStrict: !isStrict } : undefined;
+  return bound.op === "const" && moved === (moved | 0)
+    ? { ...test, bound: integer(moved), isStrict: !isStrict }
+    : undefined;
 }
 
 function emitBoth(emit: Emitter, first: Bound, second: Bound): Node | undefined {
   if (first.value !== second.value || first.isUpper !== second.isUpper) return undefined;
   const isAlike = first.isStrict === second.isStrict;
-  const [a, b] = isAlike ? [first, second] : first.bound.op === "const" ? [flipped(first), second] : [first, flipped(second)];
+  const [a, b] = isAlike
+    ? [first, second]
+    : first.bound.op === "const"
+      ? [flipped(first), second]
+      : [first, flipped(second)];
   if (!a || !b) return undefined;
   const bound = emit(a.isUpper ? "min" : "max", "i32", a.bound, b.bound);
   return emit(a.isStrict ? "lt" : "le", "u1", ...(a.isUpper ? [a.value, bound] : [bound, a.value]));

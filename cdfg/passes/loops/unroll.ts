@@ -98,7 +98,8 @@ function shiftsSubscripts(flow: Flow, loop: Loop): boolean {
     const own = counterOf(flow, inner);
     const cone = new Set(nodesIn(inner.blocks).flatMap((node) => (isAccess(node) ? node.args[0] : [])));
     for (const node of cone) if (!isAccess(node)) for (const arg of node.args) cone.add(arg);
-    const isShift = ({ op, args }: Node): boolean => op === "shr" && args[0] === own && counter !== undefined && linearForm(args[1]).terms.has(counter);
+    const isShift = ({ op, args }: Node): boolean =>
+      op === "shr" && args[0] === own && counter !== undefined && linearForm(args[1]).terms.has(counter);
     return [...cone].some(isShift);
   });
 }

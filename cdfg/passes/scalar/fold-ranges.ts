@@ -67,7 +67,8 @@ function isDisjointOr({ op, type, args }: Node, ranges: Range[]): boolean {
     const { low, high } = ranges[side];
     const { terms, constant } = linearForm(args[1 - side]);
     const step = 2 ** bitLength(high);
-    const isCounted = terms.size > 0 && [...terms].every(([{ limit }, scale]) => limit !== undefined && scale % step === 0);
+    const isCounted =
+      terms.size > 0 && [...terms].every(([{ limit }, scale]) => limit !== undefined && scale % step === 0);
     return low >= 0n && isCounted && constant % step === 0;
   };
   return op === "or" && bitsOf(type) <= 32 && (liesBelow(0) || liesBelow(1));

@@ -58,7 +58,12 @@ function asAbsolute({ value, threshold, above, below }: Step, emit: Emitter): No
 
 /** `a < b ? b - a : a - b`, where neither difference can wrap. */
 function asDistance({ type, args: [{ op, args }, ifTrue, ifFalse] }: Node, emit: Emitter): Node | undefined {
-  if ((op !== "lt" && op !== "le") || type !== "i32" || args.some((arg) => arg.type === "real" || bitsOf(arg.type) > 16)) return undefined;
+  if (
+    (op !== "lt" && op !== "le") ||
+    type !== "i32" ||
+    args.some((arg) => arg.type === "real" || bitsOf(arg.type) > 16)
+  )
+    return undefined;
   const isDifference = (node: Node, from: Node, less: Node): boolean =>
     node.op === "sub" && node.type === type && node.args[0] === from && node.args[1] === less;
   const [a, b] = args;

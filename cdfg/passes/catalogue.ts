@@ -1,0 +1,132 @@
+// Every pass by its name, with the options that it takes. `pipeline.ts` has their order.
+
+import { MEMORY_COUNT } from "../../tile/parameters.js";
+import { Flow } from "../analysis/flow.js";
+import type { Diagnostic } from "../diagnostics.js";
+import { usesIn } from "../edit.js";
+import type { Graph, MemoryObject, Node } from "../graph.js";
+import { expandDivisions } from "./arithmetic/divide.js";
+import { toFixedPoint } from "./arithmetic/fixed-point.js";
+import { countLoops } from "./loops/counters.js";
+import { separateStages } from "./loops/distribute/batches.js";
+import { distributeLoops } from "./loops/distribute/distribute.js";
+import { separateFeedingStores } from "./loops/distribute/feeding-stores.js";
+import { fuseLoops } from "./loops/fuse.js";
+import { hoistInvariants } from "./loops/hoist.js";
+import { removeIdleLoops } from "./loops/idle-loops.js";
+import { jamPasses } from "./loops/jam.js";
+import { jamSums } from "./loops/jam-sums.js";
+import { mergeBounds } from "./loops/merge-bounds.js";
+import { unrollPhases } from "./loops/phases.js";
+import { reshapeNests } from "./loops/reshape-nests.js";
+import { countRings } from "./loops/rings.js";
+import { rotateLoops } from "./loops/rotate-loops.js";
+import { replaceScalars } from "./loops/scalar-replace.js";
+import { unrollSearches } from "./loops/searches.js";
+import { sinkLoads } from "./loops/sink-loads.js";
+import { splitCounters } from "./loops/split-counters.js";
+import { unrollLoops } from "./loops/unroll.js";
+import { unswitchGuards } from "./loops/unswitch.js";
+import { widenLoops } from "./loops/widen.js";
+import { forwardMemory } from "./memory/forward-memory.js";
+import { interleaveLongArrays } from "./memory/interleave.js";
+import { gatherPermutations } from "./memory/permutations.js";
+import { pingPong } from "./memory/ping-pong.js";
+import { presetTables } from "./memory/preset-tables.js";
+import { splitObjects } from "./memory/split-objects.js";
+import { splitWideCells } from "./memory/split-words.js";
+import { tabulate } from "./memory/tabulate.js";
+import { thinTables } from "./memory/thin-tables.js";
+import { transposeVersions } from "./memory/transpose.js";
+import type { PassOptions } from "./options.js";
+import { foldRanges } from "./scalar/fold-ranges.js";
+import { ifConvert } from "./scalar/if-convert.js";
+import { promote } from "./scalar/promote.js";
+import { unwindCircularLines } from "./windows/circular-lines.js";
+import { padSums } from "./windows/pad-sums.js";
+import { slideShiftedLines } from "./windows/shifted-lines.js";
+
+/** The options, and what passes leave for later ones and for the driver. */
+export interface PassContext extends PassOptions {
+  /** The arrays that ping-pong has made, which are only split into banks by `jam`. */
+  versions: Set<MemoryObject>;
+  notes: Diagnostic[];
+  /** The work of the largest loop that was unrolled by choice. Any budget from there up gives the same graph. */
+  largestUnrolled: number;
+}
+
+/** Returns whether it changed the graph. */
+type Pass = (graph: Graph, context: PassContext) => boolean;
+
+function usesReals({ objects, blocks }: Graph): boolean {
+  const isReal = ({ type }: Node): boolean => type === "real";
+  return (
+    objects.some(({ cellTypes }) => cellTypes.includes("real")) ||
+    blocks.some((block) => block.nodes.some(isReal) || usesIn(block).some(isReal))
+  );
+}
+
+function unroll(graph: Graph, context: PassContext, beforeInterchange: boolean): boolean {
+  const onUnroll = (work: number): void => {
+    context.largestUnrolled = Math.max(context.largestUnrolled, work);
+  };
+  return unrollLoops(graph, { styleOf: context.styleOf, beforeInterchange, onUnroll });
+}
+
+const CATALOGUE = {
+  promote,
+  presetTables,
+  forwardMemory,
+  mergeBounds,
+  rotateLoops,
+  countLoops,
+  countRings,
+  foldRanges,
+  thinTables,
+  removeIdleLoops,
+  replaceScalars,
+  divide: expandDivisions,
+  "split wide cells": (graph) => {
+    splitWideCells(graph);
+    return true;
+  },
+  ifConvert: (graph) => ifConvert(graph),
+  conditionalStores: (graph, { memoryWords }) => ifConvert(graph, memoryWords),
+  hoist: (graph) => hoistInvariants(graph),
+  hoistArithmetic: (graph) => hoistInvariants(graph, false),
+  "fixed point": (graph, { notes }) => {
+    if (!usesReals(graph)) return false;
+    notes.push(...toFixedPoint(graph));
+    return true;
+  },
+  // A name in brackets tells two uses of one pass apart, and is not shown to users.
+  "unroll (early)": (graph, context) => unroll(graph, context, true),
+  unroll: (graph, context) => unroll(graph, context, false),
+  "tabulate (functions)": (graph) => tabulate(graph, 0),
+  tabulate: (graph, { styleOf, memoryWords }) =>
+    new Flow(graph).loops.some((loop) => styleOf(loop).spendMemory) && tabulate(graph, memoryWords),
+  split: (graph, { versions }) => splitObjects(graph, versions),
+  searches: (graph, { styleOf }) => unrollSearches(graph, styleOf),
+  phases: (graph, { styleOf }) => unrollPhases(graph, styleOf),
+  splitCounters: (graph, { styleOf }) => splitCounters(graph, styleOf),
+  unswitch: (graph, { styleOf }) => unswitchGuards(graph, styleOf),
+  shiftedLines: (graph, { styleOf, memoryWords }) => slideShiftedLines(graph, styleOf, memoryWords),
+  circularLines: (graph, { styleOf, memoryWords }) => unwindCircularLines(graph, styleOf, memoryWords),
+  feedingStores: (graph, { styleOf, memoryWords }) => separateFeedingStores(graph, styleOf, memoryWords),
+  stages: (graph, { styleOf, memoryWords }) => separateStages(graph, styleOf, memoryWords),
+  padSums: (graph, { styleOf, memoryWords }) => padSums(graph, styleOf, memoryWords),
+  permutations: (graph, { styleOf }) => gatherPermutations(graph, styleOf),
+  sinkLoads: (graph, { styleOf }) => sinkLoads(graph, styleOf),
+  interleave: (graph, { styleOf, memoryWords }) => interleaveLongArrays(graph, styleOf, memoryWords),
+  "ping-pong": (graph, { versions, styleOf }) => pingPong(graph, versions, styleOf),
+  transpose: (graph, { versions }) => transposeVersions(graph, versions),
+  jam: (graph, { versions, allMemories }) => allMemories && jamPasses(graph, versions),
+  reshapeNests: (graph, { styleOf }) => reshapeNests(graph, styleOf),
+  fuse: (graph, { styleOf }) => fuseLoops(graph, styleOf),
+  distribute: (graph, { distribution, memoryWords }) => distributeLoops(graph, distribution, memoryWords),
+  jamSums: (graph, { styleOf, memoryWords }) => jamSums(graph, styleOf, memoryWords),
+  widen: (graph, { styleOf, allMemories }) => widenLoops(graph, styleOf, MEMORY_COUNT - (allMemories ? 0 : 1)),
+} satisfies Record<string, Pass>;
+
+export type PassName = keyof typeof CATALOGUE;
+export const PASSES: Record<PassName, Pass> = CATALOGUE;
