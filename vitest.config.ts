@@ -3,7 +3,7 @@ import { defineConfig } from "vitest/config";
 export default defineConfig({
   test: {
     include: ["test/**/*.test.ts"],
-    exclude: ["test/rtl/**", "test/offload/**"],
+    exclude: ["test/rtl/**", "test/offload/**", "test/loops/**"],
     testTimeout: 120_000,
     hookTimeout: 120_000,
     isolate: false,

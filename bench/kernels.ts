@@ -10,11 +10,18 @@ import { seededRandom } from "../driver/data/made-up.js";
 import { blocksOf } from "../report/profile.js";
 import { sumOf } from "../support/lists.js";
 import { percent } from "../support/wording.js";
-import { EXAMPLES, example, runExample } from "../test/scheduling/examples.js";
+import { EVERYDAY, EXAMPLES, example, runExample } from "../test/scheduling/examples.js";
 import { printHeader, printRow } from "./markdown.js";
 
 /** Mapped by hand: table 7.5 of the thesis on the Montium simulator. */
-const PUBLISHED: Record<string, number | undefined> = { fir5: 1027, fir20: 2055, fft64: 205, fft1024: 5141 };
+const PUBLISHED: Record<string, number | undefined> = {
+  fir5: 1027,
+  fir20: 2055,
+  fft64: 205,
+  fft1024: 5141,
+  fft1920: 15035,
+};
+const NAMES = [...EXAMPLES, ...EVERYDAY];
 const [SMALL, LARGE] = [200, 2000];
 const VARIABLES = 24;
 
@@ -101,9 +108,9 @@ function printOtherBenchmarks(): void {
 }
 
 const only = process.argv.slice(2);
-const unknown = only.find((name) => ![...EXAMPLES, "scaling"].includes(name));
+const unknown = only.find((name) => ![...NAMES, "scaling"].includes(name));
 if (unknown) {
-  console.error(`There is no example '${unknown}'. There are: ${EXAMPLES.join(" ")}`);
+  console.error(`There is no example '${unknown}'. There are: ${NAMES.join(" ")}`);
   process.exit(2);
 }
 printHeader([
@@ -119,6 +126,6 @@ printHeader([
   "Peak MB",
 ]);
 const isWanted = (name: string): boolean => only.length === 0 || only.includes(name);
-for (const name of EXAMPLES.filter(isWanted)) printRow(await exampleRow(name));
+for (const name of NAMES.filter(isWanted)) printRow(await exampleRow(name));
 if (isWanted("scaling")) await printScaling();
 if (only.length === 0) printOtherBenchmarks();

@@ -10,7 +10,7 @@ import type { Algorithms } from "./algorithms.js";
 import type { TypicalCall } from "./calibration.js";
 import type { Contents } from "./data/interface.js";
 import type { ChosenFormats } from "./floats/formats.js";
-import type { Cost } from "./mapping/cost.js";
+import type { Cost } from "./mapping/types.js";
 
 /** Options to add to those of a compilation. */
 export interface Variation {

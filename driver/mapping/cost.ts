@@ -1,21 +1,19 @@
 // The one cost by which mappings are compared: the cycles of a call, as the simulator would count them.
 
+import type { Layout } from "../../allocation/memory/layout.js";
 import type { Allocation } from "../../allocation/types.js";
 import type { Assembly, Encoding } from "../../backend/configurations.js";
-import type { MemoryObject } from "../../cdfg/graph.js";
+import type { Graph, MemoryObject } from "../../cdfg/graph.js";
+import { accessesByObject, hasLoad } from "../../cdfg/objects.js";
 import { configureMessage, unknownConfigurationMemory } from "../../sim/tile/messages.js";
 import { groupBy, sumOf } from "../../support/lists.js";
+import type { Location } from "../../tile/binary.js";
 import type { ConfigurationWords } from "../../tile/configuration-words.js";
 import { encodeConfiguration } from "../../tile/configuration-words.js";
+import { dataAddress } from "../../tile/locations.js";
 import type { TileParameters } from "../../tile/parameters.js";
 
-export interface Cost {
-  run: number;
-  reconfigure: number;
-  transfer: number;
-  /** Loading the first configuration again for the next call, if the call ends in another. */
-  restart: number;
-}
+import type { Cost, Mapping } from "./types.js";
 
 /** A reload before its words are known: the tables' first rows, and for each different line a row of every decoder. */
 const TYPICAL_RELOAD = { fixed: 60, perLine: 16 };
@@ -32,12 +30,16 @@ function isLoaded({ origin, initial }: MemoryObject): boolean {
   return origin ? origin.input : initial !== undefined;
 }
 
-/** The words of arrays that DMA moves, with the flits that say where each array is. */
-export function arrayTransfer(arrays: Iterable<MemoryObject>): number {
-  return sumOf(
-    arrays,
-    (array) => (isLoaded(array) ? array.length + 1 : 0) + (array.origin?.result ? array.length + 2 : 0),
-  );
+/**
+ * The words of arrays that DMA moves, with the flits that say where each array is. A caller need not give an array that
+ * is only written.
+ */
+export function arrayTransfer({ blocks }: Graph, layout: Layout): number {
+  const accesses = accessesByObject(blocks);
+  return sumOf(layout.keys(), (array) => {
+    const isNeeded = isLoaded(array) && hasLoad(accesses.get(array) ?? []);
+    return (isNeeded ? array.length + 1 : 0) + (array.origin?.result ? array.length + 2 : 0);
+  });
 }
 
 /** For each array that DMA loads, the lengths of its copies. */
@@ -84,22 +86,34 @@ export function switchCosts(
   };
 }
 
-/** A lone word takes an address flit and its own; one that is fetched takes a count too. */
-function scalarTransfer({ preloads, results }: Allocation): number {
-  return 2 * preloads.length + 3 * results.size;
+/** Each run of neighbouring words takes an address flit, and one that is fetched takes a count too. */
+function scalarTransfer({ preloads, results }: Allocation, tile: TileParameters): number {
+  const flitsFor = (places: Location[], perRun: number): number => {
+    const addresses = new Set(places.map((at) => dataAddress(tile, at)));
+    return sumOf(addresses, (address) => (addresses.has(address - 1) ? 1 : 1 + perRun));
+  };
+  return (
+    flitsFor(
+      preloads.map(({ at }) => at),
+      1,
+    ) + flitsFor([...results.values()], 2)
+  );
 }
 
 export function runCycles({ lines }: Encoding): number {
   return sumOf(lines, ({ frequency }) => frequency);
 }
 
-export function costOf(allocation: Allocation, encoding: Encoding, assembly: Assembly, tile: TileParameters): Cost {
+export function costOf(
+  { prepared, allocation, encoding, assembly }: Omit<Mapping, "cost">,
+  tile: TileParameters,
+): Cost {
   const { cycles, restart } = switchCosts(assembly, tile);
   return {
     // A switch may repeat a line, or jump to the one that it starts with.
     run: runCycles(encoding) + sumOf(assembly.switches, ({ frequency }) => frequency),
     reconfigure: sumOf(cycles, (each) => each),
-    transfer: arrayTransfer(allocation.arrays.keys()) + scalarTransfer(allocation),
+    transfer: prepared.transfer + scalarTransfer(allocation, tile),
     restart,
   };
 }

@@ -8,6 +8,7 @@ import { planAddresses } from "../../allocation/memory/walks.js";
 import type { Allocation } from "../../allocation/types.js";
 import type { Encoding } from "../../backend/configurations.js";
 import { encode, loopFits } from "../../backend/configurations.js";
+import type { Loop } from "../../cdfg/analysis/flow.js";
 import { averageTrips } from "../../cdfg/analysis/frequencies.js";
 import { copyBlocks } from "../../cdfg/edit.js";
 import type { Block, Graph } from "../../cdfg/graph.js";
@@ -28,7 +29,8 @@ import type { IntervalBound, Schedule } from "../../scheduling/types.js";
 import { entryOf, sumOf } from "../../support/lists.js";
 import { counted } from "../../support/wording.js";
 import type { TileParameters } from "../../tile/parameters.js";
-import type { Prepared } from "./prepare.js";
+import { PP_COUNT } from "../../tile/parameters.js";
+import type { Prepared } from "./types.js";
 
 export interface MapOptions {
   tile: TileParameters;
@@ -84,6 +86,9 @@ const FRUGAL_PRESSURE = 3;
 /** A word takes this long from its address through an ALU to its store, beyond the levels of its clusters. */
 const PIPELINE_DELAY = 2;
 
+/** A loop that takes this many times its bound without a pipeline is worth cutting into loops that have one. */
+const SLOW_WITHOUT_PIPELINE = 1.5;
+
 export class MappingAttempt {
   readonly prepared: Prepared;
   readonly restrictions: Restrictions;
@@ -123,6 +128,20 @@ export class MappingAttempt {
     const [{ cover, bound }] = this.coversOf(block);
     if (bound && this.isPipelined(block)) return bound.interval;
     return cover.tasks.length === 0 ? 0 : levelsNeeded(cover);
+  }
+
+  /** The lines that a block's clusters would fill if nothing had to wait, as in a pipeline. */
+  packedLines(block: Block): number {
+    return sumOf(this.coversOf(block)[0].cover.tasks, ({ clusters }) => clusters.length) / PP_COUNT;
+  }
+
+  /** The loops that were too long to be pipelined, and so take several times the cycles of their bound. */
+  unpipelinedIn({ blocks }: Allocation): Loop[] {
+    const isSlow = ({ header }: Loop): boolean =>
+      this.isPipelined(header) &&
+      !blocks.get(header)?.pipelining &&
+      levelsNeeded(this.coversOf(header)[0].cover) > SLOW_WITHOUT_PIPELINE * this.leastLines(header);
+    return this.program.flow.loops.filter(isSlow);
   }
 
   /** The fewest cycles that a call can run for. With `fills`, that includes filling each pipeline. */

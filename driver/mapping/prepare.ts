@@ -1,29 +1,20 @@
 // Runs the passes and the data layout for one plan, and finds out how often each block of the result runs.
 
-import type { Layout } from "../../allocation/memory/layout.js";
 import { layOut } from "../../allocation/memory/layout.js";
-import type { Flow, Loop } from "../../cdfg/analysis/flow.js";
-import type { Frequencies } from "../../cdfg/analysis/frequencies.js";
+import type { Loop } from "../../cdfg/analysis/flow.js";
 import { copyGraph } from "../../cdfg/edit.js";
 import type { Graph } from "../../cdfg/graph.js";
 import { shapeLoops } from "../../cdfg/passes/loops/shape-loops.js";
 import type { PassOptions } from "../../cdfg/passes/options.js";
 import { PLAIN_LOOPS } from "../../cdfg/passes/options.js";
-import type { PassResults } from "../../cdfg/passes/pipeline.js";
 import { optimise } from "../../cdfg/passes/pipeline.js";
 import { splitLongBlocks } from "../../cdfg/passes/scalar/split-blocks.js";
 import type { TileParameters } from "../../tile/parameters.js";
 import type { TypicalCall } from "../calibration.js";
+import { arrayTransfer } from "./cost.js";
 import type { Plan, Region } from "./plans.js";
 import { frequenciesOf } from "./profile.js";
-
-export interface Prepared extends PassResults {
-  plan: Plan;
-  graph: Graph;
-  flow: Flow;
-  layout: Layout;
-  frequencies: Frequencies;
-}
+import type { Prepared } from "./types.js";
 
 export interface Kernel {
   source: Graph;
@@ -54,5 +45,13 @@ export function prepare({ source, regionOf, typical, observe }: Kernel, plan: Pl
   splitLongBlocks(graph, LONGEST_BLOCK);
   const flow = shapeLoops(graph);
   observe?.("layout", graph);
-  return { ...results, plan, graph, flow, layout, frequencies: frequenciesOf(graph, flow, typical) };
+  return {
+    ...results,
+    plan,
+    graph,
+    flow,
+    layout,
+    frequencies: frequenciesOf(graph, flow, typical),
+    transfer: arrayTransfer(graph, layout),
+  };
 }

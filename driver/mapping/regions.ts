@@ -5,7 +5,7 @@ import type { TileParameters } from "../../tile/parameters.js";
 import { switchCosts } from "./cost.js";
 import type { Plan, Region } from "./plans.js";
 import type { Kernel } from "./prepare.js";
-import type { Mapping } from "./search.js";
+import type { Mapping } from "./types.js";
 
 /** The cycles that a mapping spends in each region, running it and loading its configurations. */
 export function regionCycles(

@@ -2,34 +2,24 @@
 // estimate of that mapping's cost. The most hopeful is taken next, and may add further candidates. The search ends when
 // no candidate could beat the best finished mapping.
 
-import { SCRATCH_MEMORY } from "../../allocation/memory/banking.js";
 import type { Allocation } from "../../allocation/types.js";
-import type { Assembly, Encoding } from "../../backend/configurations.js";
+import type { Encoding } from "../../backend/configurations.js";
 import { assemble } from "../../backend/configurations.js";
-import type { Loop } from "../../cdfg/analysis/flow.js";
 import { CompileError } from "../../cdfg/diagnostics.js";
-import type { PassName } from "../../cdfg/passes/catalogue.js";
 import { sumOf } from "../../support/lists.js";
-import type { TileParameters } from "../../tile/parameters.js";
-import type { Cost } from "./cost.js";
-import { arrayTransfer, copyTransfer, costOf, runCycles, savingOfTileCopies, totalOf, typicalReload } from "./cost.js";
+import { copyTransfer, costOf, runCycles, savingOfTileCopies, totalOf, typicalReload } from "./cost.js";
+import { makesADifference, signatureOf } from "./differences.js";
+import { asIfPipelined, likelyOverfull, reloadingCycles } from "./forecasts.js";
 import type { OverfullLoop } from "./ladder.js";
 import { allowReloading, distributeFurther, frugalFillOf, overfullLoops, restrictFurther } from "./ladder.js";
 import type { MapOptions, Restrictions } from "./map.js";
 import { MappingAttempt, UNRESTRICTED } from "./map.js";
 import type { Plan, Style } from "./plans.js";
 import { PLAIN, STYLES, uniformPlan } from "./plans.js";
-import type { Kernel, Prepared } from "./prepare.js";
+import type { Kernel } from "./prepare.js";
 import { prepare } from "./prepare.js";
 import { RegionChoices, regionCycles } from "./regions.js";
-
-export interface Mapping {
-  prepared: Prepared;
-  allocation: Allocation;
-  encoding: Encoding;
-  assembly: Assembly;
-  cost: Cost;
-}
+import type { Mapping, Prepared } from "./types.js";
 
 export interface ChosenMapping extends Mapping {
   /** The allocator's steps for all the candidates together. */
@@ -40,9 +30,6 @@ interface Candidate {
   hope: number;
   explore: () => void;
 }
-
-/** These spend lines on left-over iterations, or unroll as far as the budget lets them. */
-const PASSES_WITH_LEFT_OVERS: PassName[] = ["widen", "jamSums", "padSums", "phases", "searches"];
 
 /** A variant of the best plan, and the cycles that it should save. */
 interface Refinement {
@@ -61,8 +48,6 @@ const MAX_STEPS = 600_000;
 const RESTRICTED_SLOWDOWN = 1.1;
 /** The different lines of a configuration, before it is known. */
 const TYPICAL_LINES = 16;
-/** A loop whose bound fills the decoders further than this hardly ever fits. */
-const LIKELY_TO_FIT = 0.85;
 
 class MappingSearch {
   private readonly kernel: Kernel;
@@ -106,7 +91,7 @@ class MappingSearch {
     this.guarded(() => {
       const plain = prepare(this.kernel, uniformPlan(PLAIN), this.options.tile);
       const attempt = new MappingAttempt(plain, UNRESTRICTED, this.options);
-      if (attempt.leastCycles(true) + arrayTransfer(plain.layout.keys()) < totalOf(cost)) this.tryAttempt(attempt);
+      if (attempt.leastCycles(true) + plain.transfer < totalOf(cost)) this.tryAttempt(attempt);
     });
   }
 
@@ -155,7 +140,7 @@ class MappingSearch {
       (other, position) => position > index && (!attempt || makesADifference(attempt.prepared, other)),
     );
     const arrays = [...(attempt?.prepared.layout.keys() ?? [])];
-    const hope = (attempt?.leastCycles(false) ?? 0) + arrayTransfer(arrays) - copyTransfer(arrays);
+    const hope = (attempt?.leastCycles(false) ?? 0) + (attempt?.prepared.transfer ?? 0) - copyTransfer(arrays);
     if (next >= 0) this.propose(hope, () => this.tryStyle(next));
   }
 
@@ -168,10 +153,14 @@ class MappingSearch {
     const signature = signatureOf(prepared);
     if (this.seen.has(signature)) return attempt;
     this.seen.add(signature);
-    const hope = attempt.leastCycles(true) + arrayTransfer(prepared.layout.keys());
+    const hope = attempt.leastCycles(true) + prepared.transfer;
     const overfull = likelyOverfull(attempt, tile);
     if (overfull.length > 0) {
-      this.proposeDistribution(plan, overfull, hope);
+      this.proposeDistribution(
+        plan,
+        overfull.map((each) => asIfPipelined(attempt, each, tile)),
+        hope,
+      );
       const reloads = overfull.filter(({ fill }) => fill > 1);
       this.propose(RESTRICTED_SLOWDOWN * hope + reloadingCycles(attempt, reloads, tile), () =>
         this.tryAttempt(attempt),
@@ -189,7 +178,7 @@ class MappingSearch {
     this.steps += allocation.searchSteps;
     this.allSteps += allocation.searchSteps;
     const overfull = overfullLoops(program.flow, encoding, tile);
-    const hope = runCycles(encoding) + arrayTransfer(prepared.layout.keys());
+    const hope = runCycles(encoding) + prepared.transfer;
     // Every configuration but the first is loaded at least once.
     const reloads = sumOf([...encoding.parts, ...encoding.oversized].slice(1), ({ lines }) =>
       typicalReload(Math.min(lines.length, TYPICAL_LINES)),
@@ -201,12 +190,16 @@ class MappingSearch {
     }
     if (attempt.restrictions.reloading.size + attempt.restrictions.serial.size > 0) return;
     this.proposeFrugal(attempt, { allocation, encoding }, overfull, overfull.length > 0 ? hope + reloads : hope);
-    if (attempt.restrictions === UNRESTRICTED) this.proposeDistribution(prepared.plan, overfull, hope + reloads);
+    if (attempt.restrictions !== UNRESTRICTED) return;
+    this.proposeDistribution(prepared.plan, overfull, hope + reloads);
+    const tooLong = attempt.unpipelinedIn(allocation).map((loop) => ({ loop, fill: 1 }));
+    const pipelinedHope = hope - runCycles(encoding) + RESTRICTED_SLOWDOWN * attempt.leastCycles(true);
+    if (overfull.length === 0) this.proposeDistribution(prepared.plan, tooLong, pipelinedHope + reloads);
   }
 
   private tryRestricted(prepared: Prepared, restrictions: Restrictions): void {
     const attempt = new MappingAttempt(prepared, restrictions, this.options);
-    if (this.isPromising(attempt.leastCycles(true) + arrayTransfer(prepared.layout.keys()))) this.tryAttempt(attempt);
+    if (this.isPromising(attempt.leastCycles(true) + prepared.transfer)) this.tryAttempt(attempt);
   }
 
   /** For the loops that are overfull, or else for a whole kernel that nearly fits one configuration. */
@@ -232,7 +225,9 @@ class MappingSearch {
     if (next) this.propose(hope + slowdown, () => this.tryRestricted(prepared, next));
   }
 
-  private proposeDistribution(plan: Plan, overfull: OverfullLoop[], hope: number): void {
+  private proposeDistribution(plan: Plan, loops: OverfullLoop[], hope: number): void {
+    // A loop over strips holds the parts of an earlier distribution, and is meant to span their configurations.
+    const overfull = loops.filter(({ loop }) => !loop.children.some(({ header }) => header.at === loop.header.at));
     if (overfull.length === 0 || !plan.style.pipeline) return;
     // A loop that just fills the decoders becomes two, which is one more configuration.
     const further = sumOf(overfull, ({ fill }) => Math.max(1, 2 * fill - 1));
@@ -241,8 +236,8 @@ class MappingSearch {
 
   private finish(prepared: Prepared, allocation: Allocation, encoding: Encoding): void {
     const { tile } = this.options;
-    const assembly = assemble(encoding);
-    const mapping = { prepared, allocation, encoding, assembly, cost: costOf(allocation, encoding, assembly, tile) };
+    const parts = { prepared, allocation, encoding, assembly: assemble(encoding) };
+    const mapping = { ...parts, cost: costOf(parts, tile) };
     this.regions.record(prepared.plan, regionCycles(mapping, this.kernel, tile));
     if (!this.best || totalOf(mapping.cost) < totalOf(this.best.cost)) this.best = mapping;
   }
@@ -254,45 +249,6 @@ function withTileCopies({ prepared, cost }: Mapping): Refinement {
     plan: { ...prepared.plan, copiesOnTile: true },
     saving: saving >= WORTH_COPYING * totalOf(cost) ? saving : 0,
   };
-}
-
-function usesTenthMemory({ layout }: Prepared): boolean {
-  return [...layout.values()].some(({ memory, mayWalk }) => mayWalk && memory === SCRATCH_MEMORY);
-}
-
-/** Whether a narrower style would give another graph than this one. */
-function makesADifference(prepared: Prepared, other: Style): boolean {
-  const { style } = prepared.plan;
-  return (
-    other.unrollBudget < prepared.largestUnrolled ||
-    (style.pingPong && !other.pingPong && prepared.ran.has("ping-pong")) ||
-    (style.leftOvers && !other.leftOvers && PASSES_WITH_LEFT_OVERS.some((pass) => prepared.ran.has(pass))) ||
-    (style.allMemories && usesTenthMemory(prepared)) ||
-    (prepared.flow.loops.length > 0 && (other.restructure !== style.restructure || other.pipeline !== style.pipeline))
-  );
-}
-
-function signatureOf(prepared: Prepared): string {
-  const { plan, graph, layout } = prepared;
-  return `${plan.style.pipeline} ${usesTenthMemory(prepared)} ${layout.size} ${graph.blocks.map(({ nodes }) => nodes.length)}`;
-}
-
-/** The loops whose bounds alone show that they will not fit, or hardly. */
-function likelyOverfull(attempt: MappingAttempt, tile: TileParameters): OverfullLoop[] {
-  const search = (loop: Loop): OverfullLoop[] => {
-    const inner = loop.children.flatMap(search);
-    const fill = sumOf(loop.blocks, (block) => attempt.leastLines(block)) / tile.DEC_REG_HEIGHT;
-    return inner.length > 0 || fill <= LIKELY_TO_FIT ? inner : [{ loop, fill }];
-  };
-  return attempt.program.flow.loops.filter(({ parent }) => !parent).flatMap(search);
-}
-
-/** What loading each loop's configurations anew on every iteration would cost. */
-function reloadingCycles({ program }: MappingAttempt, overfull: OverfullLoop[], tile: TileParameters): number {
-  return sumOf(
-    overfull,
-    ({ loop, fill }) => (program.frequencies.get(loop.header) ?? 1) * typicalReload((fill * tile.DEC_REG_HEIGHT) / 2),
-  );
 }
 
 export function mapKernel(kernel: Kernel, options: MapOptions, optimize: boolean): ChosenMapping {

@@ -5,7 +5,7 @@ import { contentsAsData } from "../../driver/data/inputs.js";
 import { generate, STYLES, styleFor } from "../fuzz/generate.js";
 import { randomCalls } from "../fuzz/inputs.js";
 
-const SEEDS = Array.from({ length: Number(process.env.KERNELS ?? 100) }, (_, index) => index + 1);
+const SEEDS = Array.from({ length: 200 }, (_, index) => index + 1);
 
 function totalCycles(kernel, input) {
   const { run: running, reconfigure, transfer } = run(kernel, input).cycles;

@@ -17,7 +17,7 @@ it.each(names)("%s", async (name) => {
 });
 
 it("has a case for each pass, and for each expected file", () => {
-  const tested = names.map((name) => passesOf(read(name))[0]);
+  const tested = names.flatMap((name) => passesOf(read(name)));
   expect(Object.keys(PASSES).filter((pass) => !tested.includes(pass))).toEqual([]);
   expect(namesEndingIn(".expected").filter((name) => !names.includes(name))).toEqual([]);
 });

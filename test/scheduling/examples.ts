@@ -4,11 +4,19 @@ import { compile, type DataObject, run, type SourceFile } from "../../api/index.
 import type { CompileOptions } from "../../driver/compile.js";
 import { parseJson } from "../../driver/data/json.js";
 
-const FOLDER = new URL("../../examples/kernels/", import.meta.url);
+const folderOf = (name: string): URL => new URL(`../../examples/${name}/`, import.meta.url);
+const kernelsIn = (folder: string): string[] =>
+  readdirSync(folderOf(folder))
+    .filter((file) => file.endsWith(".c"))
+    .map((file) => file.slice(0, -2));
 
-export const EXAMPLES = readdirSync(FOLDER)
-  .filter((file) => file.endsWith(".c"))
-  .map((file) => file.slice(0, -2));
+export const EXAMPLES = kernelsIn("kernels");
+/** Kernels as libraries and textbooks write them. */
+export const EVERYDAY = kernelsIn("everyday");
+
+export function readExample(name: string, extension: string): string {
+  return readFileSync(new URL(name + extension, folderOf(EVERYDAY.includes(name) ? "everyday" : "kernels")), "utf8");
+}
 
 /** Those that stand for the ten benchmarks of Zaretsky et al., in their order. */
 export const PAPER_KERNELS = "dot biquad matmul gcd diffeq lattice laplace fir16 fir_complex sobel".split(" ");
@@ -21,7 +29,7 @@ export interface Case {
 }
 
 export function example(name: string): Case {
-  const read = (extension: string): string => readFileSync(new URL(name + extension, FOLDER), "utf8");
+  const read = (extension: string): string => readExample(name, extension);
   const { entry, sizes, params } = JSON.parse(read(".json"));
   return {
     sources: [{ name: `${name}.c`, text: read(".c") }],

@@ -83,10 +83,22 @@ function planFor(graph: Graph, flow: Flow, loop: Loop, partitioner: Partitioner)
   };
 }
 
+/** The most crossing words of one iteration that must be kept while any one part runs. */
+function mostAlive({ parts, crossing }: Plan): number {
+  const lives = [...crossing].map(([node, type]) => ({
+    words: wordsIn(type),
+    first: parts.findIndex((part) => part.some(({ defines }) => defines.includes(node))),
+    last: parts.findLastIndex((part) => part.some(({ uses }) => uses.includes(node))),
+  }));
+  return Math.max(
+    ...parts.map((_, part) => sumOf(lives, ({ words, first, last }) => (first <= part && part <= last ? words : 0))),
+  );
+}
+
 /** For how many iterations the memories can hold what crosses between the parts. */
-function iterationsThatFit(graph: Graph, { crossing, expanded }: Plan, memoryWords: number): number {
+function iterationsThatFit(graph: Graph, { expanded }: Plan, crossingWords: number, memoryWords: number): number {
   const sizeOf = ({ length, cellTypes }: MemoryObject): number => length * wordsIn(cellTypes[0]);
-  const perIteration = sumOf(crossing.values(), wordsIn) + sumOf(expanded, sizeOf);
+  const perIteration = crossingWords + sumOf(expanded, sizeOf);
   if (perIteration === 0) return Infinity;
   const free = USABLE_MEMORIES * memoryWords - sumOf(accessesByObject(graph.blocks).keys(), sizeOf);
   const longest = Math.max(1, ...expanded.map(({ length }) => length));
@@ -183,8 +195,10 @@ export function distributeLoop(graph: Graph, header: Block, partitioner: Partiti
   const loop = flow.loops.find((each) => each.header === header);
   const plan = loop && planFor(graph, flow, loop, partitioner);
   if (!loop || !plan) return false;
-  const longest = iterationsThatFit(graph, plan, memoryWords);
-  if ((plan.counter.limit ?? 0) < longest) split(graph, flow, loop, plan);
+  // The layout gives a dead array's words to another only between outermost loops, which the parts of strips are not.
+  const longest = iterationsThatFit(graph, plan, sumOf(plan.crossing.values(), wordsIn), memoryWords);
+  const whole = loop.parent ? longest : iterationsThatFit(graph, plan, mostAlive(plan), memoryWords);
+  if ((plan.counter.limit ?? 0) < whole) split(graph, flow, loop, plan);
   else if (longest < SHORTEST_STRIP) return false;
   else {
     stripMine(graph, flow, loop, plan.counter, plan.trips, longest);

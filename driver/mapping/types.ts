@@ -1,0 +1,38 @@
+// What the parts of the mapper hand to each other.
+
+import type { Layout } from "../../allocation/memory/layout.js";
+import type { Allocation } from "../../allocation/types.js";
+import type { Assembly, Encoding } from "../../backend/configurations.js";
+import type { Flow } from "../../cdfg/analysis/flow.js";
+import type { Frequencies } from "../../cdfg/analysis/frequencies.js";
+import type { Graph } from "../../cdfg/graph.js";
+import type { PassResults } from "../../cdfg/passes/pipeline.js";
+import type { Plan } from "./plans.js";
+
+/** The graph and the data layout of one plan. */
+export interface Prepared extends PassResults {
+  plan: Plan;
+  graph: Graph;
+  flow: Flow;
+  layout: Layout;
+  frequencies: Frequencies;
+  /** The cycles in which DMA moves the arrays. */
+  transfer: number;
+}
+
+/** The cycles of a call. */
+export interface Cost {
+  run: number;
+  reconfigure: number;
+  transfer: number;
+  /** Loading the first configuration again for the next call, if the call ends in another. */
+  restart: number;
+}
+
+export interface Mapping {
+  prepared: Prepared;
+  allocation: Allocation;
+  encoding: Encoding;
+  assembly: Assembly;
+  cost: Cost;
+}
