@@ -29,6 +29,8 @@ export interface ChosenMapping extends Mapping {
 interface Candidate {
   hope: number;
   explore: () => void;
+  /** For a step that lets loops reload, which always ends in a mapping: how many blocks have given way by then. */
+  givenWay: number;
 }
 
 /** A variant of the best plan, and the cycles that it should save. */
@@ -46,6 +48,8 @@ const MAX_ATTEMPTS = 10;
 const MAX_STEPS = 600_000;
 /** Frugal mappings and distributed loops run about this much longer than the code that they replace. */
 const RESTRICTED_SLOWDOWN = 1.1;
+/** So many times the height of a table is within reach of a simpler mapping. */
+const NEARLY_FITS = 1.4;
 /** The different lines of a configuration, before it is known. */
 const TYPICAL_LINES = 16;
 
@@ -102,8 +106,8 @@ class MappingSearch {
     this.exploreAll();
   }
 
-  private propose(hope: number, explore: () => void): void {
-    this.candidates.push({ hope, explore });
+  private propose(hope: number, explore: () => void, givenWay: number = 0): void {
+    this.candidates.push({ hope, explore, givenWay });
   }
 
   private isPromising(hope: number): boolean {
@@ -112,7 +116,9 @@ class MappingSearch {
 
   private exploreAll(): void {
     for (;;) {
-      const next = this.candidates.sort((a, b) => a.hope - b.hope).shift();
+      // A search that has found nothing for long follows one line to its end, so that it has a bound for the rest.
+      const mustSettle = Number(!this.best && this.attempts >= MAX_ATTEMPTS);
+      const next = this.candidates.sort((a, b) => mustSettle * (b.givenWay - a.givenWay) || a.hope - b.hope).shift();
       if (!next || !this.isPromising(next.hope)) return;
       // A mapping that is many times worse than another could be is worth a longer search.
       const allowance = this.best && totalOf(this.best.cost) < 3 * next.hope ? 1 : 3;
@@ -183,12 +189,17 @@ class MappingSearch {
     const reloads = sumOf([...encoding.parts, ...encoding.oversized].slice(1), ({ lines }) =>
       typicalReload(Math.min(lines.length, TYPICAL_LINES)),
     );
+    const givenWay = attempt.restrictions.reloading.size + attempt.restrictions.serial.size;
     if (encoding.oversized.length === 0) this.finish(prepared, allocation, encoding);
     else {
       const finish = (): void => this.tryRestricted(prepared, allowReloading(attempt, encoding, tile));
-      this.propose(hope + reloads + reloadingCycles(attempt, overfull, tile), finish);
+      // A nest that gives up its outer counter and walks needs fewer entries, so one that nearly fits may then fit.
+      const reloading = overfull.filter(
+        ({ loop, fill }) => givenWay > 0 || loop.children.length === 0 || fill > NEARLY_FITS,
+      );
+      this.propose(hope + reloads + reloadingCycles(attempt, reloading, tile), finish, 1 + givenWay);
     }
-    if (attempt.restrictions.reloading.size + attempt.restrictions.serial.size > 0) return;
+    if (givenWay > 0) return;
     this.proposeFrugal(attempt, { allocation, encoding }, overfull, overfull.length > 0 ? hope + reloads : hope);
     if (attempt.restrictions !== UNRESTRICTED) return;
     this.proposeDistribution(prepared.plan, overfull, hope + reloads);

@@ -28,6 +28,7 @@ describe("montium compile", () => {
     expect(JSON.parse(stdout)).toEqual({
       outputs: { x: [6, -9, 16] },
       cycles: { run: count, configure: count, reconfigure: 0, transfer: count },
+      repeated: { run: count, configure: count, reconfigure: 0, transfer: count },
       configurations: 1,
     });
   });

@@ -35,7 +35,6 @@ describe("a kernel that outgrows the tile", () => {
   it.each([
     ["fir16", { MEM_ADDR_WIDTH: 6 }],
     ["biquad", { RF_DEPTH: 64 }],
-    ["fft64", { CR_MEMR_HEIGHT: 3, IM_SEQ_HEIGHT: 16 }],
   ])("runs %s with %o", async (name, parameters) => {
     expect((await runExample(name, { parameters })).cycles).toBeGreaterThan(0);
   });

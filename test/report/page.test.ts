@@ -13,10 +13,10 @@ import { lacks } from "../tools.js";
 const ODD_NAME = `<b id=odd>"it's".c`;
 const ODD_LINE = `/* </script><i id="odd">&amp; */`;
 const SOURCE = `${ODD_LINE}
-void two(const float a[200], const float b[200], float y[200], short n[50]) {
+void two(const float a[200], const float b[200], float y[200], short n[300]) {
   for (int i = 0; i < 200; i++)
     y[i] = a[i] * b[i] + 0.25f * a[i];
-  for (int i = 0; i < 50; i++)
+  for (int i = 0; i < 300; i++)
     n[i] = n[i] ^ 77;
 }
 `;
@@ -85,14 +85,14 @@ describe.skipIf(lacks("chromium"))("in a browser", () => {
   });
 
   it("plots the inputs and outputs beside the source, and puts loops before template selection", async () => {
-    expect(await texts(".plots h4, .plot code")).toEqual([
+    expect(await texts("#signals .plots h4, #signals .plot code")).toEqual([
       "Inputs, made up",
       "a[200]",
       "b[200]",
-      "n[50]",
+      "n[300]",
       "Outputs, from the tile",
       "y[200]",
-      "n[50]",
+      "n[300]",
     ]);
     const [source, plots] = await Promise.all(
       (await page.locator(".signals > *").all()).map((one) => one.boundingBox()),

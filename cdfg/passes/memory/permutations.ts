@@ -5,10 +5,10 @@
 import { required } from "../../../support/errors.js";
 import { entryOf, groupBy, upTo } from "../../../support/lists.js";
 import { exactTripsOf } from "../../analysis/counted.js";
+import { cellForm } from "../../analysis/dependence.js";
 import type { Loop } from "../../analysis/flow.js";
 import { exitsOf, type Flow } from "../../analysis/flow.js";
 import { runsOnce } from "../../analysis/footprint.js";
-import { linearForm } from "../../analysis/linear.js";
 import { CompileError } from "../../diagnostics.js";
 import { copyBlocks, exitUses, jump } from "../../edit.js";
 import type { Block, Graph, MemoryObject, Node, Value } from "../../graph.js";
@@ -120,7 +120,7 @@ export function gatherPermutations(graph: Graph, styleOf: StyleOf): boolean {
     const inside = accessesByObject(flow.blocksIn(nest));
     const isPlain = ({ node, block }: Access): boolean =>
       (node.op === "load" || node.args[1].op === "load") &&
-      [...linearForm(node.args[0]).terms.keys()].every(({ limit }) => limit !== undefined) &&
+      [...cellForm(node.args[0]).terms.keys()].every(({ limit }) => limit !== undefined) &&
       flow.loopsAround(block).every((loop) => exactTripsOf(flow, loop));
     const moved = [...inside.values()].flat().every(isPlain) ? undefined : movedWords(flow, nest, isTable);
     const arrays = [...inside.keys()].filter((object) => !isTable(object));

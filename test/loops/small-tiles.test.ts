@@ -1,0 +1,10 @@
+// Tiles so small that the search takes many steps of its ladder before anything fits.
+import { expect, it } from "vitest";
+import { runExample } from "../scheduling/examples.js";
+
+it.each([
+  ["fft64", { CR_MEMR_HEIGHT: 3, IM_SEQ_HEIGHT: 16 }, 10_000],
+  ["fft64", { CR_MEML_HEIGHT: 8, CR_MEMR_HEIGHT: 8, IM_SEQ_HEIGHT: 64 }, 1000],
+])("%s runs with %o", async (name, parameters, most) => {
+  expect((await runExample(name, { parameters })).cycles).toBeLessThanOrEqual(most);
+});
