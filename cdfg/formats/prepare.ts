@@ -1,14 +1,18 @@
 // Brings a graph to the form in which formats are chosen: scalars are values, constant expressions are folded or
 // tabulated, and the stages of a transform are apart. The mapper's own passes follow later.
 
+import type { Loop } from "../analysis/flow.js";
+import { Flow } from "../analysis/flow.js";
 import { copyGraph, countUses, replaceUses, rewriteNodes, usesIn } from "../edit.js";
 import { constant, type Graph, type Node } from "../graph.js";
 import { expandPowers } from "../maths/functions.js";
 import { initialCell, markOrigins, objectOf } from "../objects.js";
 import { countLoops } from "../passes/loops/counters.js";
+import { hasOnlyReductions } from "../passes/loops/reductions.js";
 import { rotateLoops } from "../passes/loops/rotate-loops.js";
 import { shapeLoops } from "../passes/loops/shape-loops.js";
 import { unrollLoops } from "../passes/loops/unroll.js";
+import { workOf } from "../passes/loops/work.js";
 import { forwardMemory } from "../passes/memory/forward-memory.js";
 import { presetTables } from "../passes/memory/preset-tables.js";
 import { tabulate } from "../passes/memory/tabulate.js";
@@ -33,10 +37,22 @@ const PASSES: ((graph: Graph) => boolean)[] = [
 /** Each pass only improves the graph, so stopping early is safe. */
 const MAX_ROUNDS = 100;
 
+/** An unrolled sum needs no format for its running total, and the mapper would unroll one of this length anyway. */
+const LONGEST_SUM = 64;
+
+function isSumOfProducts(graph: Graph, loop: Loop): boolean {
+  const { parent, blocks, header } = loop;
+  const isLight = parent !== undefined && blocks.size === 1 && header.params.length > 1 && workOf(header) <= 1;
+  return isLight && hasOnlyReductions(new Flow(graph), loop);
+}
+
 /** A copy of `source` after the passes that make reals constant. */
 export function foldReals(source: Graph, { budget, keepsCalls }: { budget: number; keepsCalls?: boolean }): Graph {
-  const style: LoopStyle = { ...PLAIN_LOOPS, unrollBudget: budget, restructure: true, pingPong: true };
   const graph = copyGraph(source);
+  const styleOf = (loop: Loop): LoopStyle => {
+    const unrollBudget = isSumOfProducts(graph, loop) ? LONGEST_SUM : budget;
+    return { ...PLAIN_LOOPS, unrollBudget, restructure: true, pingPong: true };
+  };
   const run = (pass: (graph: Graph) => boolean): boolean => {
     const changed = pass(graph);
     if (changed) simplify(graph);
@@ -46,7 +62,7 @@ export function foldReals(source: Graph, { budget, keepsCalls }: { budget: numbe
   simplify(graph);
   for (let round = 0; round < MAX_ROUNDS; round++) {
     if (PASSES.filter(run).length > 0) continue;
-    if (!run(() => unrollLoops(graph, { styleOf: () => style, keepsCalls, beforeInterchange: true }))) break;
+    if (!run(() => unrollLoops(graph, { styleOf, keepsCalls, beforeInterchange: true }))) break;
   }
   simplify(graph);
   return graph;

@@ -1,6 +1,5 @@
 // The one cost by which mappings are compared: the cycles of a call, as the simulator would count them.
 
-import type { Layout } from "../../allocation/memory/layout.js";
 import type { Allocation } from "../../allocation/types.js";
 import type { Assembly, Encoding } from "../../backend/configurations.js";
 import type { Graph, MemoryObject } from "../../cdfg/graph.js";
@@ -34,9 +33,9 @@ function isLoaded({ origin, initial }: MemoryObject): boolean {
  * The words of arrays that DMA moves, with the flits that say where each array is. A caller need not give an array that
  * is only written.
  */
-export function arrayTransfer({ blocks }: Graph, layout: Layout): number {
+export function arrayTransfer({ blocks }: Graph, arrays: Iterable<MemoryObject>): number {
   const accesses = accessesByObject(blocks);
-  return sumOf(layout.keys(), (array) => {
+  return sumOf(arrays, (array) => {
     const isNeeded = isLoaded(array) && hasLoad(accesses.get(array) ?? []);
     return (isNeeded ? array.length + 1 : 0) + (array.origin?.result ? array.length + 2 : 0);
   });
@@ -105,7 +104,7 @@ export function runCycles({ lines }: Encoding): number {
 }
 
 export function costOf(
-  { prepared, allocation, encoding, assembly }: Omit<Mapping, "cost">,
+  { allocation, encoding, assembly }: Omit<Mapping, "cost">,
   tile: TileParameters,
 ): Cost {
   const { cycles, restart } = switchCosts(assembly, tile);
@@ -113,7 +112,7 @@ export function costOf(
     // A switch may repeat a line, or jump to the one that it starts with.
     run: runCycles(encoding) + sumOf(assembly.switches, ({ frequency }) => frequency),
     reconfigure: sumOf(cycles, (each) => each),
-    transfer: prepared.transfer + scalarTransfer(allocation, tile),
+    transfer: arrayTransfer(allocation.program.graph, allocation.arrays.keys()) + scalarTransfer(allocation, tile),
     restart,
   };
 }

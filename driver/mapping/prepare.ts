@@ -52,6 +52,6 @@ export function prepare({ source, regionOf, typical, observe }: Kernel, plan: Pl
     flow,
     layout,
     frequencies: frequenciesOf(graph, flow, typical),
-    transfer: arrayTransfer(graph, layout),
+    transfer: arrayTransfer(graph, layout.keys()),
   };
 }

@@ -4,6 +4,8 @@ import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { describe, expect, it } from "vitest";
+import { compile } from "../../api/index.js";
+import { STAGE_DUMPS } from "../../report/stages.js";
 import { scratchFolder } from "../cli/scratch.js";
 
 const ROOT = fileURLToPath(new URL("../..", import.meta.url));
@@ -32,10 +34,10 @@ describe("the README", () => {
 
   it("quotes the cycles that the examples take", () => {
     const cycles = JSON.parse(read("test/compiler/cycles.json"));
-    const quoted = [...read("README.md").matchAll(/^\| [^|]+ \| ([\d,]+) \| [\d,]+ \|$/gm)].map(([, figure]) =>
+    const quoted = [...read("README.md").matchAll(/^\| [^|]+ \| ([\d,]+) \| [\d,]+ \|.*\|$/gm)].map(([, figure]) =>
       Number(figure.replace(",", "")),
     );
-    expect(quoted).toEqual(["fir5", "fir20", "fft64", "fft1024"].map((name) => cycles[name]));
+    expect(quoted).toEqual(["fir5", "fir20", "fft64", "fft1024", "fft1920"].map((name) => cycles[name]));
   });
 });
 
@@ -46,6 +48,17 @@ describe("the tutorial", () => {
 
   it.each(commandsIn(text))("%s", (command) => {
     expect(montium(command, folder)).not.toMatch(/^FAIL/m);
+  });
+});
+
+describe("the architecture's walk through one loop", () => {
+  const text = read("docs/architecture.md");
+  const sources = [{ name: "leak.c", text: /```c\n(.*?)```/s.exec(text)[1] }];
+  const dumps = [...text.matchAll(/^### `--dump (\w+)`.*?```text\n(.*?)\n```/gms)].map(([, ...both]) => both);
+
+  it.each(dumps)("shows real lines of --dump %s", async (stage, shown) => {
+    const lines = STAGE_DUMPS.get(stage)(await compile(sources)).split("\n");
+    expect(lines).toEqual(expect.arrayContaining(shown.split("\n")));
   });
 });
 
