@@ -103,10 +103,7 @@ export function runCycles({ lines }: Encoding): number {
   return sumOf(lines, ({ frequency }) => frequency);
 }
 
-export function costOf(
-  { allocation, encoding, assembly }: Omit<Mapping, "cost">,
-  tile: TileParameters,
-): Cost {
+export function costOf({ allocation, encoding, assembly }: Omit<Mapping, "cost">, tile: TileParameters): Cost {
   const { cycles, restart } = switchCosts(assembly, tile);
   return {
     // A switch may repeat a line, or jump to the one that it starts with.

@@ -61,3 +61,13 @@ describe("format version 1", () => {
     expect(replayed.packetLatency).toBeGreaterThan(8);
   });
 });
+
+describe("format version 2", () => {
+  const data = pathOf("../../examples/everyday/fir_block.json");
+
+  it("runs a binary with a fixed value and partial arrays as it did", () => {
+    const { expected, cycles } = montium("run", released("fir_block-v2.mcfg"), "--input", data, "--expect", data);
+    expect(expected.differences).toBe(0);
+    expect(cycles.run + cycles.reconfigure).toBe(2029);
+  });
+});
