@@ -59,11 +59,11 @@ const PIPELINE: Step[] = [
   { repeat: "feedingStores", settle: CLEAN_AND_SPLIT },
   { repeat: "stages", settle: CLEAN_AND_SPLIT },
   { repeat: "padSums", settle: CLEAN_AND_SPLIT },
-  { repeat: "permutations", settle: CLEAN_AND_SPLIT },
   { repeat: "divide", settle: CLEAN_AND_SPLIT },
   { settle: ["countRings", "countLoops"] },
 
   // Give passes over arrays a shape that keeps the memories busy.
+  { repeat: "permutations", settle: CLEAN_AND_SPLIT },
   { once: "sinkLoads" },
   { repeat: "interleave", settle: CLEAN_AND_SPLIT },
   { once: "ping-pong" },
