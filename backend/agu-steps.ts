@@ -118,8 +118,8 @@ class WalkResolver {
     }
     const last = carrier.lines.at(-1);
     if (!last || last.memories[this.memory]) {
-      if (from.isPass && (link.to.isPass || carrier !== from))
-        throw new Error("no room for an AGU step inside a pipeline");
+      // Words wait on the sources from one pass to the next, so a line may only be added on the way out.
+      if (from.isPass && link.to.isPass) throw new Error("no room for an AGU step inside a pipeline");
       carrier.lines.push(emptyLine());
     }
     carrier.lines[carrier.lines.length - 1].memories[this.memory] = { control };
