@@ -48,6 +48,11 @@ export function cellOf(access: Node): number {
   return Number(access.args[0].value);
 }
 
+/** DMA fills it before the kernel starts, with an input or a table. */
+export function isLoaded({ origin, initial }: MemoryObject): boolean {
+  return origin ? origin.input : initial !== undefined;
+}
+
 export function hasCell(object: MemoryObject, cell: number): boolean {
   return cell >= 0 && cell < object.length;
 }

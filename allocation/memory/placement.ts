@@ -3,7 +3,7 @@
 import type { Flow } from "../../cdfg/analysis/flow.js";
 import { estimateFrequencies } from "../../cdfg/analysis/frequencies.js";
 import type { Block, Node } from "../../cdfg/graph.js";
-import { hasStore } from "../../cdfg/objects.js";
+import { hasStore, isLoaded } from "../../cdfg/objects.js";
 import { entryOf, groupBy, sumOf, upTo } from "../../support/lists.js";
 import { MEMORY_COUNT, type TileParameters } from "../../tile/parameters.js";
 import { type Copy, SCRATCH_MEMORY } from "./banking.js";
@@ -75,10 +75,9 @@ function lifeOf(flow: Flow, { object, accesses }: Piece): [number, number] {
     const start = flow.positionOf(nest?.header ?? block);
     return [start, start + (nest?.blocks.size ?? 1) - 1];
   });
-  const isLoaded = object.origin ? object.origin.input : object.initial !== undefined;
   const isFetched = object.origin?.result && hasStore(accesses);
   return [
-    isLoaded ? 0 : positions.reduce((a, b) => Math.min(a, b)),
+    isLoaded(object) ? 0 : positions.reduce((a, b) => Math.min(a, b)),
     isFetched ? Infinity : positions.reduce((a, b) => Math.max(a, b)),
   ];
 }

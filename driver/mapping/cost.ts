@@ -3,7 +3,7 @@
 import type { Allocation } from "../../allocation/types.js";
 import type { Assembly, Encoding } from "../../backend/configurations.js";
 import type { Graph, MemoryObject } from "../../cdfg/graph.js";
-import { accessesByObject, hasLoad } from "../../cdfg/objects.js";
+import { accessesByObject, hasLoad, isLoaded } from "../../cdfg/objects.js";
 import { configureMessage, unknownConfigurationMemory } from "../../sim/tile/messages.js";
 import { groupBy, sumOf } from "../../support/lists.js";
 import type { Location } from "../../tile/binary.js";
@@ -23,10 +23,6 @@ export function totalOf({ run, reconfigure, transfer, restart }: Cost): number {
 
 export function typicalReload(lines: number): number {
   return TYPICAL_RELOAD.fixed + TYPICAL_RELOAD.perLine * lines;
-}
-
-function isLoaded({ origin, initial }: MemoryObject): boolean {
-  return origin ? origin.input : initial !== undefined;
 }
 
 /**

@@ -17,7 +17,7 @@ import { emitInto, integer, parameter, replaceUses, zeroOf } from "../../edit.js
 import type { Edge, Graph, MemoryObject, Node } from "../../graph.js";
 import { hasEffect } from "../../graph.js";
 import type { Moves } from "../../objects.js";
-import { accessesByObject, hasStore, moveAccesses, objectOf, paddedCopy } from "../../objects.js";
+import { accessesByObject, hasStore, isLoaded, moveAccesses, objectOf, paddedCopy } from "../../objects.js";
 import { bitsOf } from "../../types.js";
 import type { CountedLoop } from "../loops/build.js";
 import { asCounted, emitLoad, emitStore, insertLoop, temporaryArray } from "../loops/build.js";
@@ -62,7 +62,7 @@ interface Padding {
 
 /** Zero times a word that nothing has defined would still be undefined, to the simulator's checks. */
 function isDefinedBefore(graph: Graph, { flow, outer }: Nest, object: MemoryObject): boolean {
-  if (object.origin ? object.origin.input : object.initial) return true;
+  if (isLoaded(object)) return true;
   const stores = (accessesByObject(graph.blocks).get(object) ?? []).filter(({ node }) => node.op === "store");
   const written: Set<number> = new Set();
   for (const [nest, own] of groupBy(stores, ({ block }) => flow.loopsAround(block).at(-1)))
