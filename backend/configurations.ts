@@ -3,8 +3,9 @@
 
 import type { Allocation, BlockAllocation } from "../allocation/types.js";
 import type { Loop } from "../cdfg/analysis/flow.js";
-import { sourceLineOf } from "../cdfg/diagnostics.js";
+import { type SourcePlace, sourceLineOf } from "../cdfg/diagnostics.js";
 import type { WordProgram } from "../cdfg/words/program.js";
+import { entryOf, groupBy } from "../support/lists.js";
 import type { DebugInfo, SourceLine } from "../tile/binary.js";
 import type { Configuration } from "../tile/configuration.js";
 import type { TileParameters } from "../tile/parameters.js";
@@ -12,6 +13,8 @@ import { type ProgramLine, targetsOf } from "./lines.js";
 import { loopLines, programLines } from "./program-lines.js";
 import { entranceOf, type Step, sequence } from "./sequencer.js";
 import { type OversizedRun, type Part, Splitter, sameEntrance } from "./split.js";
+import { type PlacedStep, placeSteps } from "./subroutines.js";
+import { FIRST_ENTRIES } from "./tables.js";
 import type { Usage } from "./usage.js";
 
 export interface Encoding {
@@ -32,12 +35,10 @@ export interface Switch {
 
 export interface Assembly extends Pick<DebugInfo, "sourceLines" | "lineSources"> {
   configurations: Configuration[];
-  /** By configuration and sequencer line. */
-  steps: Step[][];
+  /** By configuration, in the order of the program. */
+  steps: PlacedStep[][];
   switches: Switch[];
 }
-
-const FROZEN = { alu: 0, mem: 0, reg: 0, lint: 0, gint: 0 };
 
 export function encode(allocation: Allocation, tile: TileParameters): Encoding {
   const lines = programLines(allocation, tile);
@@ -67,6 +68,24 @@ function exitsOf({ lines }: Part): [ProgramLine, ProgramLine][] {
   );
 }
 
+/** `steps` has, by configuration and sequencer line, the steps that the line runs. */
+function sourcesOf(steps: Step[][][]): Pick<DebugInfo, "sourceLines" | "lineSources"> {
+  const numbers: Map<string, number> = new Map();
+  const sourceLines: SourceLine[] = [];
+  const numberOf = (at: SourcePlace): number => {
+    // Only the file's own name, so that the binary does not depend on where it was built.
+    const file = at.file.name.replace(/^.*[\\/]/, "");
+    const add = (): number =>
+      sourceLines.push({ file, line: at.line, text: sourceLineOf(at).trim().slice(0, 200) }) - 1;
+    return entryOf(numbers, `${file}:${at.line}`, add);
+  };
+  const numbersOf = (sharers: Step[]): number[] => {
+    const found = new Set(sharers.flatMap(({ line }) => line?.places ?? []).map(numberOf));
+    return [...found].sort((a, b) => sourceLines[a].line - sourceLines[b].line);
+  };
+  return { lineSources: steps.map((lines) => lines.map(numbersOf)), sourceLines };
+}
+
 export function assemble({ parts }: Encoding): Assembly {
   const ways = parts.flatMap((part) => part.entrances.map((entrance) => ({ part, entrance })));
   const successorOf = (from: ProgramLine, to: ProgramLine): number =>
@@ -80,29 +99,20 @@ export function assemble({ parts }: Encoding): Assembly {
       }),
     ),
   );
-  const steps = ways.map(({ part, entrance }) =>
-    sequence(part.lines, entrance, part.entrances.length === 1, successorOf),
-  );
+  const steps = ways.map(({ part, entrance }) => placeSteps(sequence(part, entrance, successorOf), part.subroutines));
+  const stepsByLine = steps.map((list) => [
+    ...groupBy(
+      list.toSorted((a, b) => a.address - b.address),
+      ({ address }) => address,
+    ).values(),
+  ]);
   const configurations = ways.map(({ part }, index) => ({
     ...part.tables,
-    lines: steps[index].map(({ instruction, line }) => ({
+    lines: stepsByLine[index].map(([{ instruction, line }]) => ({
       instruction,
       freeze: !line,
-      ...((line && part.selections.get(line)) ?? FROZEN),
+      ...((line && part.selections.get(line)) ?? FIRST_ENTRIES),
     })),
   }));
-  const numbers: Map<string, number> = new Map();
-  const sourceLines: SourceLine[] = [];
-  const sourcesOf = ({ line }: Step): number[] => {
-    const found = (line?.places ?? []).map((at) => {
-      // Only the file's own name, so that the binary does not depend on where it was built.
-      const file = at.file.name.replace(/^.*[\\/]/, "");
-      const key = `${file}:${at.line}`;
-      if (!numbers.has(key))
-        numbers.set(key, sourceLines.push({ file, line: at.line, text: sourceLineOf(at).trim().slice(0, 200) }) - 1);
-      return numbers.get(key) ?? 0;
-    });
-    return [...new Set(found)].sort((a, b) => sourceLines[a].line - sourceLines[b].line);
-  };
-  return { configurations, steps, switches, lineSources: steps.map((list) => list.map(sourcesOf)), sourceLines };
+  return { configurations, steps, switches, ...sourcesOf(stepsByLine) };
 }

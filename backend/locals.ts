@@ -7,11 +7,12 @@ import { groupBy } from "../support/lists.js";
 import type { LocalVariable, Location, Placement, ScalarType } from "../tile/binary.js";
 import { FILES_PER_PP } from "../tile/parameters.js";
 import type { ProgramLine } from "./lines.js";
-import type { Step } from "./sequencer.js";
+import type { PlacedStep } from "./subroutines.js";
 
 interface Position {
   line: ProgramLine;
-  at: [number, number];
+  /** Its configuration and sequencer line. A line of a subroutine stands for several places, so it shows no scalars. */
+  at: [number, number] | undefined;
 }
 
 function localArrays({ arrays }: Allocation): LocalVariable[] {
@@ -69,16 +70,18 @@ function scalarsIn(
         name: value.name,
         type,
         placements,
-        validAt: positions.slice(0, last < 0 ? undefined : last + 1).map(({ at }) => at),
+        validAt: positions.slice(0, last < 0 ? undefined : last + 1).flatMap(({ at }) => (at ? [at] : [])),
       },
     ];
   });
 }
 
 /** `objects` are those of the source, which know their C types. */
-export function localsOf(allocation: Allocation, steps: Step[][], objects: MemoryObject[]): LocalVariable[] {
+export function localsOf(allocation: Allocation, steps: PlacedStep[][], objects: MemoryObject[]): LocalVariable[] {
   const positions = steps.flatMap((list, configuration) =>
-    list.flatMap(({ line }, index): Position[] => (line ? [{ line, at: [configuration, index] }] : [])),
+    list.flatMap(({ line, address, caller }): Position[] =>
+      line ? [{ line, at: caller === undefined ? [configuration, address] : undefined }] : [],
+    ),
   );
   const scalars = [...groupBy(positions, ({ line }) => line.block)].flatMap(([block, own]) => {
     const allocated = allocation.blocks.get(block);

@@ -21,10 +21,12 @@ export interface Step {
   line?: ProgramLine;
   /** Absent for the handshake and for an added jump. */
   block?: ProgramLine["block"];
+  /** Some configuration of the part starts with a jump to it. */
+  isEntrance?: boolean;
 }
 
-const ALWAYS: Condition = { kind: "true" };
-const GO_ON: SequencerInstruction = { op: "JNC", condition: ALWAYS, target: 0 };
+export const ALWAYS: Condition = { kind: "true" };
+export const GO_ON: SequencerInstruction = { op: "JNC", condition: ALWAYS, target: 0 };
 
 export function entranceOf(from: ProgramLine, target: ProgramLine): Entrance {
   return { target, replayed: target.control.kind === "status" || sourcesOf(target).length > 0 ? from : undefined };
@@ -44,9 +46,8 @@ export function replayOf(line: ProgramLine): ProgramLine {
 
 /** `successorOf` gives the index of the configuration that goes on from one line to another outside the part. */
 export function sequence(
-  part: ProgramLine[],
+  { lines: part, entrances }: { lines: ProgramLine[]; entrances: Entrance[] },
   entrance: Entrance,
-  isOnlyEntrance: boolean,
   successorOf: (from: ProgramLine, to: ProgramLine) => number,
 ): Step[] {
   const steps: Step[] = [{ instruction: { op: "JNC", condition: { kind: "input", bit: START_INPUT }, target: 0 } }];
@@ -71,7 +72,8 @@ export function sequence(
   };
 
   const { target, replayed } = entrance;
-  if (replayed || target !== part[0] || !isOnlyEntrance) add(jump(target, target), replayed && replayOf(replayed));
+  if (replayed || target !== part[0] || entrances.length !== 1)
+    add(jump(target, target), replayed && replayOf(replayed));
   for (const [index, line] of part.entries()) {
     const { control } = line;
     const following = part[index + 1];
@@ -95,6 +97,7 @@ export function sequence(
       thenTo(other);
     }
   }
+  for (const { target } of entrances) steps[addresses.get(target) ?? 0].isEntrance = true;
   for (const [instruction, to] of jumps) {
     if (typeof to === "number" && !addresses.has(to)) {
       addresses.set(to, steps.length);

@@ -6,12 +6,15 @@ import type { TileParameters } from "../tile/parameters.js";
 import { isEmpty, type ProgramLine, targetsOf } from "./lines.js";
 import { predecessorsOf } from "./program-lines.js";
 import { type Entrance, entranceOf, replayOf, sequence } from "./sequencer.js";
-import { buildTables, shareTables, type Tables } from "./tables.js";
+import { findSubroutines, linesSaved, type Subroutine } from "./subroutines.js";
+import { buildTables, sharedTables, type Tables } from "./tables.js";
 import type { Usage } from "./usage.js";
 
 export interface Part extends Tables {
   lines: ProgramLine[];
   entrances: Entrance[];
+  /** None unless the lines would be too many. */
+  subroutines: Subroutine[];
 }
 
 /** Lines that cannot be cut apart, yet do not fit one configuration. */
@@ -26,8 +29,8 @@ export function sameEntrance(a: Entrance, b: Entrance): boolean {
 
 /** The first guess at the length of a part: the height of the decoders. */
 const TYPICAL_PART = 32;
-/** Measuring takes time in the square of the length. */
-const MAX_MEASURED_LINES = 1000;
+/** Packing tables takes time in the square of the lines, so more than this are not tried, unless the sequencer holds them. */
+const MAX_PACKED_LINES = 2000;
 
 export class Splitter {
   private readonly lines: ProgramLine[];
@@ -57,7 +60,7 @@ export class Splitter {
 
   /** Lines `start` up to `end` as one part. Unless it is only for measuring, undefined if they do not fit. */
   partOf(start: number, end: number, isMeasuring: boolean = false): Part | undefined {
-    if (end - start >= this.tile.IM_SEQ_HEIGHT && !isMeasuring) return undefined;
+    if (end - start >= Math.max(MAX_PACKED_LINES, this.tile.IM_SEQ_HEIGHT)) return undefined;
     const lines = this.lines.slice(start, end);
     const entrances: Entrance[] = start === 0 ? [{ target: lines[0], replayed: undefined }] : [];
     const isOutside = (line: ProgramLine): boolean =>
@@ -67,21 +70,18 @@ export class Splitter {
     )) {
       if (!entrances.some((known) => sameEntrance(known, entrance))) entrances.push(entrance);
     }
-    // Counted as if every jump out of the part needed a signal of its own.
-    let exits = 0;
-    const { length } = sequence(lines, entrances[0] ?? { target: lines[0] }, entrances.length === 1, () => exits++);
-    if (length > this.tile.IM_SEQ_HEIGHT && !isMeasuring) return undefined;
     const replays = entrances.flatMap(({ replayed }) => (replayed ? [replayOf(replayed)] : []));
     const tables = buildTables(
       [...lines, ...new Set(replays)].filter((line) => !isEmpty(line)),
       this.tile,
       !isMeasuring,
     );
-    return tables && { ...tables, usage: { IM_SEQ_HEIGHT: length, ...tables.usage }, lines, entrances };
+    const part = tables && this.withProgram({ ...tables, lines, entrances });
+    return part && (isMeasuring || this.hasLinesFor(part)) ? part : undefined;
   }
 
   split(): { parts: Part[]; oversized: OversizedRun[] } {
-    const whole = this.partOf(0, this.lines.length);
+    const whole = this.lines.length < this.tile.IM_SEQ_HEIGHT ? this.partOf(0, this.lines.length) : undefined;
     const [parts, oversized]: [Part[], OversizedRun[]] = [whole ? [whole] : [], []];
     for (let first = whole ? Infinity : 0; first < this.cuts.length - 1; ) {
       const [last, part] = this.longestPart(first);
@@ -89,8 +89,7 @@ export class Splitter {
       else oversized.push(this.oversizedRun(this.cuts[first], this.cuts[last]));
       first = last;
     }
-    if (oversized.length === 0) shareTables(parts, this.tile);
-    return { parts, oversized };
+    return { parts: oversized.length === 0 ? this.withSharedTables(parts) : parts, oversized };
   }
 
   /** What a loop would need of a configuration if it had one to itself. */
@@ -100,9 +99,30 @@ export class Splitter {
   }
 
   measure(start: number, end: number): Usage {
-    return end - start > MAX_MEASURED_LINES
-      ? { IM_SEQ_HEIGHT: end - start + 2 }
-      : (this.partOf(start, end, true) as Part).usage;
+    return this.partOf(start, end, true)?.usage ?? { IM_SEQ_HEIGHT: end - start + 2 };
+  }
+
+  private hasLinesFor({ usage }: Part): boolean {
+    return (usage.IM_SEQ_HEIGHT ?? 0) <= this.tile.IM_SEQ_HEIGHT;
+  }
+
+  /** Counts the lines of the sequencer program, as if every jump out of the part needed a signal of its own. */
+  private withProgram(part: Omit<Part, "subroutines">): Part {
+    let exits = 0;
+    const steps = sequence(part, part.entrances[0] ?? { target: part.lines[0] }, () => exits++);
+    const subroutines =
+      steps.length > this.tile.IM_SEQ_HEIGHT
+        ? findSubroutines(steps, ({ line }) => line && part.selections.get(line))
+        : [];
+    return { ...part, subroutines, usage: { ...part.usage, IM_SEQ_HEIGHT: steps.length - linesSaved(subroutines) } };
+  }
+
+  /** In shared tables, lines that selected the same entries may no longer. A part that is then too long keeps its own. */
+  private withSharedTables(parts: Part[]): Part[] {
+    return sharedTables(parts, this.tile).map((tables, index) => {
+      const part = this.withProgram({ ...parts[index], ...tables });
+      return this.hasLinesFor(part) ? part : parts[index];
+    });
   }
 
   private oversizedRun(start: number, end: number): OversizedRun {

@@ -30,6 +30,8 @@ interface TableGroup {
   usage: Usage;
 }
 
+export const FIRST_ENTRIES: Selection = { alu: 0, mem: 0, reg: 0, lint: 0, gint: 0 };
+
 /** Each further configuration packs the lines of all before it again, so a run of them has to end somewhere. */
 const MAX_SHARERS = 6;
 
@@ -167,10 +169,9 @@ function fileTables(lines: LiveLine[], tile: TileParameters): TableGroup {
 
 /** `lines` are those that are not frozen. With `giveUp`, it returns undefined as soon as something overflows. */
 export function buildTables(lines: LiveLine[], tile: TileParameters, giveUp: boolean): Tables | undefined {
-  const frozen = { alu: 0, mem: 0, reg: 0, lint: 0, gint: 0 };
   const all: Tables = {
     tables: emptyConfiguration(),
-    selections: new Map(lines.map((line) => [line, { ...frozen }])),
+    selections: new Map(lines.map((line) => [line, FIRST_ENTRIES])),
     usage: {},
   };
   for (const build of [aluTables, aguTables, routeTables, fileTables]) {
@@ -184,14 +185,22 @@ export function buildTables(lines: LiveLine[], tile: TileParameters, giveUp: boo
 
 function install({ tables, selections }: Tables, group: TableGroup, lines: LiveLine[]): void {
   Object.assign(tables, group.tables);
-  for (const [row, line] of lines.entries()) Object.assign(selections.get(line) ?? {}, group.selectionOf(row));
+  for (const [row, line] of lines.entries()) {
+    const selection = selections.get(line);
+    if (selection) selections.set(line, { ...selection, ...group.selectionOf(row) });
+  }
 }
 
 /**
  * Gives neighbouring configurations the same tables wherever one table holds the entries of both, since a switch only
  * sends the words that differ. The memories' tables stay apart, as their steps may rely on the line before.
  */
-export function shareTables(parts: Tables[], tile: TileParameters): void {
+export function sharedTables(own: Tables[], tile: TileParameters): Tables[] {
+  const parts = own.map(({ tables, selections, usage }) => ({
+    tables: { ...tables },
+    selections: new Map(selections),
+    usage,
+  }));
   const linesOf = (run: Tables[]): LiveLine[] => run.flatMap(({ selections }) => [...selections.keys()]);
   for (const build of [aluTables, routeTables, fileTables]) {
     let start = 0;
@@ -202,4 +211,5 @@ export function shareTables(parts: Tables[], tile: TileParameters): void {
       else for (const part of run) install(part, group, lines);
     }
   }
+  return parts;
 }

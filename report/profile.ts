@@ -1,5 +1,6 @@
 // Where one call spent its time: how often each block ran, and the cycles that the tile took for it.
 import type { BlockAllocation } from "../allocation/types.js";
+import { stepCounts } from "../backend/subroutines.js";
 import type { SourcePlace } from "../cdfg/diagnostics.js";
 import type { Block } from "../cdfg/graph.js";
 import type { Cluster } from "../clustering/types.js";
@@ -62,9 +63,11 @@ function countRuns(compilation: Compilation, inputs: Contents, { blocks, cycles 
 function countCycles({ assembly }: Compilation, { blocks, lineCounts }: Profile): void {
   for (const [configuration, counts] of lineCounts.entries()) {
     let current: BlockProfile | undefined;
-    for (const [line, { block }] of assembly.steps[configuration].entries()) {
+    const steps = assembly.steps[configuration];
+    for (const [position, count] of stepCounts(steps, counts).entries()) {
+      const { block } = steps[position];
       if (block) current = blocks.get(block);
-      if (current) current.cycles += counts[line];
+      if (current) current.cycles += count;
     }
   }
 }

@@ -1,5 +1,6 @@
 // What lies in each memory, and how much each ALU, memory, bus and register file worked during the call.
 import type { Action } from "../allocation/types.js";
+import { stepCounts } from "../backend/subroutines.js";
 import type { MemoryObject } from "../cdfg/graph.js";
 import type { Compilation } from "../driver/compilation.js";
 import { upTo } from "../support/lists.js";
@@ -112,14 +113,16 @@ export function trafficOf(compilation: Compilation, { lineCounts, blocks }: Prof
   for (const [index, configuration] of configurations.entries()) {
     const program = new Program(asLoaded(configuration, parameters), parameters);
     const neededAfter = lookAhead(program);
-    for (const line of configuration.lines.keys()) {
-      const [instruction, count] = [program.instruction(line), lineCounts[index]?.[line] ?? 0];
+    const steps = compilation.assembly.steps[index];
+    for (const [position, count] of stepCounts(steps, lineCounts[index]).entries()) {
+      const { address, line } = steps[position];
+      const instruction = program.instruction(address);
       if (!instruction) continue;
       // To share configuration entries, a line may write registers that nothing reads. Those moves are left out.
-      const { writes = [] } = compilation.assembly.steps[index][line].line ?? {};
+      const { writes = [] } = line ?? {};
       const registerWrites = instruction.registerWrites.filter(({ to }) => writes[fileOf(to)]);
       addMoves(traffic, { ...instruction, registerWrites }, count, fileOf);
-      for (const [pp, used] of aluUses(instruction, neededAfter(line)).entries()) {
+      for (const [pp, used] of aluUses(instruction, neededAfter(address)).entries()) {
         for (const operand of instruction.alus[pp].operands.filter((_, file) => used.has(FILES[file]))) {
           everRead.add(operand);
           traffic.files[fileOf(operand)].reads += count;
