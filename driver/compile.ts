@@ -14,7 +14,7 @@ import { resolveParameters } from "../tile/resolve-parameters.js";
 import { type AlgorithmOptions, type Algorithms, algorithmsOf, proposalOf, selectionOf } from "./algorithms.js";
 import { type Calibration, typicalCalls } from "./calibration.js";
 import type { Compilation, Variation } from "./compilation.js";
-import { recordExtents } from "./extents/extents.js";
+import { extentsOf, recordExtents, typicalEnds } from "./extents/extents.js";
 import { type FixOptions, knownCells, recordFixed, withKnownCells } from "./fix.js";
 import { mapWithFormats } from "./floats/auto.js";
 import type { FloatOptions } from "./floats/options.js";
@@ -79,6 +79,8 @@ export function compileGraph(source: Graph, options: CompileOptions): Compilatio
   const fixed = knownCells(source, options);
   const typical = typicalCalls(source, options.calibration).map((call) => withKnownCells(call, fixed));
   const graph = specialised(source, fixed);
+  const extents = extentsOf(graph);
+  const ends = typicalEnds(extents, typical[0]);
   const library = new TemplateLibrary();
   const compileWith = (kernel: Kernel, { admits, longestChain }: ChainLimits): Compilation => {
     const mapOptions: MapOptions = {
@@ -93,11 +95,17 @@ export function compileGraph(source: Graph, options: CompileOptions): Compilatio
     return finish(source, mapKernel(kernel, mapOptions, options.optimize !== false), tile, algorithms);
   };
   const compilation = mapWithFormats({ source, graph, typical }, options, (converted, calls) => {
-    const kernel = { source: converted, regionOf: regionFinder(converted), typical: calls, observe: options.observe };
+    const kernel = {
+      source: converted,
+      regionOf: regionFinder(converted),
+      typical: calls,
+      ends,
+      observe: options.observe,
+    };
     return compileForClock((limits) => compileWith(kernel, limits), algorithms);
   });
   recordFixed(compilation.binary, options);
-  recordExtents(compilation.binary, graph);
+  recordExtents(compilation.binary, extents);
   const recompile = (graph: Graph, changes: Variation): Compilation =>
     compileGraph(graph, {
       ...options,

@@ -4,7 +4,7 @@ import { CompileError, type Diagnostic } from "../cdfg/diagnostics.js";
 import type { ParameterName, TileParameters } from "../tile/parameters.js";
 import { parameterRange } from "../tile/resolve-parameters.js";
 import type { Compilation } from "./compilation.js";
-import { describeOverflows } from "./mapping/ladder.js";
+import { describeOverflows } from "./mapping/overfull.js";
 
 type Overflows = [ParameterName, number][];
 

@@ -16,6 +16,12 @@ import { countDown, SteppedAddresses } from "./inductions.js";
 import type { Layout, Region } from "./layout.js";
 import { type Subscript, subscriptReader } from "./subscripts.js";
 
+/** Headers of loops that must do without. */
+export interface Withheld {
+  counters: Set<Block>;
+  walks: Set<Block>;
+}
+
 class WalkPlanner {
   readonly plan: AddressPlan = {
     addresses: new Map(),
@@ -28,18 +34,18 @@ class WalkPlanner {
   private readonly layout: Layout;
   private readonly tile: TileParameters;
   private readonly subscript: (access: Node) => Subscript;
-  private readonly reloading: Set<Block>;
+  private readonly withheld: Withheld;
   private readonly stepped: SteppedAddresses;
 
-  constructor(graph: Graph, flow: Flow, layout: Layout, tile: TileParameters, reloading: Set<Block>) {
+  constructor(graph: Graph, flow: Flow, layout: Layout, tile: TileParameters, withheld: Withheld) {
     this.flow = flow;
     this.stepped = new SteppedAddresses(flow);
     this.layout = layout;
     this.tile = tile;
-    this.reloading = reloading;
+    this.withheld = withheld;
     this.subscript = subscriptReader(graph);
     const counters = assignCounters(flow, tile, (loop) =>
-      reloading.has(loop.header) ? undefined : tripsOf(flow, loop),
+      withheld.counters.has(loop.header) ? undefined : tripsOf(flow, loop),
     );
     for (const loop of flow.loops) {
       const exact = exactTripsOf(flow, loop);
@@ -51,7 +57,7 @@ class WalkPlanner {
   /** Gives one memory's accesses in a loop to one walk, or else tries each inner loop by itself. */
   planLoop(loop: Loop, accesses: Access[]): void {
     const inside = accesses.filter(({ block }) => loop.blocks.has(block));
-    if (inside.length === 0 || (!this.reloading.has(loop.header) && this.tryWalk(loop, inside))) return;
+    if (inside.length === 0 || (!this.withheld.walks.has(loop.header) && this.tryWalk(loop, inside))) return;
     for (const child of loop.children) this.planLoop(child, inside);
   }
 
@@ -160,15 +166,15 @@ class WalkPlanner {
   }
 }
 
-/** Adds the address arithmetic to the graph. Loops in `reloading` span several configurations, which no counter or AGU survives. */
+/** Adds the address arithmetic to the graph. */
 export function planAddresses(
   graph: Graph,
   flow: Flow,
   layout: Layout,
   tile: TileParameters,
-  reloading: Set<Block>,
+  withheld: Withheld,
 ): AddressPlan {
-  const planner = new WalkPlanner(graph, flow, layout, tile, reloading);
+  const planner = new WalkPlanner(graph, flow, layout, tile, withheld);
   const accesses = flow.order.flatMap((block) => block.nodes.filter(isAccess).map((node) => ({ node, block })));
   for (let memory = 0; memory < MEMORY_COUNT; memory++) {
     const own = accesses.filter(({ node }) => layout.get(objectOf(node))?.memory === memory);

@@ -1,10 +1,12 @@
-// Records in a binary how much of each array a call uses, so that the host moves no more than that.
+// Finds how much of each array a call uses, and records it in a binary, so that the host moves no more than that.
 import { usesIn } from "../../cdfg/edit.js";
 import type { Graph, MemoryObject } from "../../cdfg/graph.js";
 import { type Access, accessesByObject, cellOf } from "../../cdfg/objects.js";
 import { entryOf, groupBy, sumOf } from "../../support/lists.js";
 import type { Binary, Formula, Quantity } from "../../tile/binary.js";
 import { nameOf } from "../../tile/cells.js";
+import { type Ends, formulaValue, quantityValues } from "../../tile/extents.js";
+import type { TypicalCall } from "../calibration.js";
 import { Evolution } from "./evolution.js";
 import { isOverwritten, promoted, windowOf } from "./footprint.js";
 import { constantOf, extremes, factorsOf, numberIn, type Polynomial, symbolOf } from "./polynomials.js";
@@ -58,7 +60,7 @@ function endsOf(
   object: MemoryObject,
   accesses: Access[],
   inputs: number[],
-): Record<"loaded" | "fetched", Polynomial[]> | undefined {
+): Record<keyof Ends, Polynomial[]> | undefined {
   const whole = [constantOf(object.length)];
   const stores = accesses.filter(({ node }) => node.op === "store");
   const used = windowOf(evolution, accesses)?.ends ?? whole;
@@ -73,29 +75,67 @@ function endsOf(
   return isWhole(loaded) && (stores.length === 0 || isWhole(fetched)) ? undefined : { loaded, fetched };
 }
 
-/** `source` is the graph that the binary was compiled from. */
-export function recordExtents(binary: Binary, source: Graph): void {
+/** The ends of what a call loads and fetches, for each array that it need not move whole. */
+export interface Extents {
+  evolution: Evolution;
+  /** By the array's name. */
+  ends: Map<string, Record<keyof Ends, Polynomial[]>>;
+}
+
+export function extentsOf(source: Graph): Extents | undefined {
   const isArray = ({ external, length }: MemoryObject): boolean =>
     (external?.role === "pointee" || external?.role === "global") && length >= SMALLEST_ARRAY;
-  if (!source.objects.some(isArray) || sumOf(source.blocks, ({ nodes }) => nodes.length) > MOST_NODES) return;
+  if (!source.objects.some(isArray) || sumOf(source.blocks, ({ nodes }) => nodes.length) > MOST_NODES) return undefined;
   const graph = promoted(source);
   const [accesses, inputs] = [accessesByObject(graph.blocks), inputCells(graph)];
   // A number that the kernel updates, such as its place in a ring, is state, which the host need not know.
   const evolution = new Evolution(graph, (object, cell) => !isUpdated(accesses.get(object) ?? [], cell));
-  if (evolution.flow.irreducible || !evolution.flow.end) return;
+  if (evolution.flow.irreducible || !evolution.flow.end) return undefined;
+  const ends: Extents["ends"] = new Map();
+  for (const object of graph.objects.filter(isArray)) {
+    const own = endsOf(evolution, object, accesses.get(object) ?? [], inputs.get(object) ?? []);
+    if (own) ends.set(externalName(object), own);
+  }
+  return { evolution, ends };
+}
+
+export function externalName({ external }: MemoryObject): string {
+  return external ? nameOf(external) : "";
+}
+
+/** `extents` are those of the graph that the binary was compiled from. */
+export function recordExtents(binary: Binary, extents: Extents | undefined): void {
+  if (!extents) return;
   const names = binary.variables.map(nameOf);
-  const indexOf = ({ external }: MemoryObject): number => (external ? names.indexOf(nameOf(external)) : -1);
-  const writer = new FormulaWriter(evolution, indexOf);
-  for (const object of graph.objects.filter((one) => isArray(one) && indexOf(one) >= 0)) {
-    const ends = endsOf(evolution, object, accesses.get(object) ?? [], inputs.get(object) ?? []);
-    if (!ends) continue;
+  const writer = new FormulaWriter(extents.evolution, (object) => names.indexOf(externalName(object)));
+  for (const [name, ends] of [...extents.ends].filter(([name]) => names.includes(name))) {
     const [loaded, fetched] = [ends.loaded, ends.fetched].map((list) => list.map((end) => writer.formulaOf(end)));
-    binary.variables[indexOf(object)].extent = { loaded, fetched };
+    binary.variables[names.indexOf(name)].extent = { loaded, fetched };
   }
   if (!binary.variables.some(({ extent }) => extent)) return;
-  const assumed = conditionsOf(evolution, writer);
+  const assumed = conditionsOf(extents.evolution, writer);
   if (assumed.length > 0) binary.assumed = assumed;
   if (writer.quantities.length > 0) binary.quantities = writer.quantities;
+}
+
+/** The ends in a typical call, by name. One that depends on a number which the call does not give is infinite. */
+export function typicalEnds(extents: Extents | undefined, call: TypicalCall | undefined): Map<string, Ends> {
+  if (!extents) return new Map();
+  const given = [...(call?.cells ?? [])];
+  const names = given.map(([object]) => externalName(object));
+  const writer = new FormulaWriter(extents.evolution, (object) => names.indexOf(externalName(object)));
+  const largestOf = (ends: Polynomial[]): number => {
+    const formulas = ends.map((end) => writer.formulaOf(end));
+    const values = quantityValues(writer.quantities, (variable, cell) => Number(given[variable]?.[1][cell]));
+    const largest = Math.max(0, ...formulas.map((formula) => formulaValue(formula, values)));
+    return Number.isNaN(largest) ? Infinity : largest;
+  };
+  return new Map(
+    [...extents.ends].map(([name, { loaded, fetched }]) => [
+      name,
+      { loaded: largestOf(loaded), fetched: largestOf(fetched) },
+    ]),
+  );
 }
 
 /** What the host must check, besides that every quantity is a small natural number. */

@@ -2,15 +2,19 @@
 
 import type { Allocation } from "../../allocation/types.js";
 import type { Assembly, Encoding } from "../../backend/configurations.js";
+import { rootCells } from "../../backend/interface.js";
+import type { Loop } from "../../cdfg/analysis/flow.js";
 import type { Graph, MemoryObject } from "../../cdfg/graph.js";
-import { accessesByObject, hasLoad, isLoaded } from "../../cdfg/objects.js";
+import { accessesByObject, hasStore, isLoaded } from "../../cdfg/objects.js";
 import { configureMessage, unknownConfigurationMemory } from "../../sim/tile/messages.js";
 import { groupBy, sumOf } from "../../support/lists.js";
 import type { Location } from "../../tile/binary.js";
 import type { ConfigurationWords } from "../../tile/configuration-words.js";
 import { encodeConfiguration } from "../../tile/configuration-words.js";
+import type { Ends } from "../../tile/extents.js";
 import { dataAddress } from "../../tile/locations.js";
 import type { TileParameters } from "../../tile/parameters.js";
+import { externalName } from "../extents/extents.js";
 
 import type { Cost, Mapping } from "./types.js";
 
@@ -25,15 +29,19 @@ export function typicalReload(lines: number): number {
   return TYPICAL_RELOAD.fixed + TYPICAL_RELOAD.perLine * lines;
 }
 
-/**
- * The words of arrays that DMA moves, with the flits that say where each array is. A caller need not give an array that
- * is only written.
- */
-export function arrayTransfer({ blocks }: Graph, arrays: Iterable<MemoryObject>): number {
+/** The words of arrays that DMA moves, with the flits that say where each array is. */
+export function arrayTransfer({ blocks }: Graph, arrays: Iterable<MemoryObject>, ends: Map<string, Ends>): number {
   const accesses = accessesByObject(blocks);
+  const flitsFor = (words: number, more: number): number => (words > 0 ? words + more : 0);
   return sumOf(arrays, (array) => {
-    const isNeeded = isLoaded(array) && hasLoad(accesses.get(array) ?? []);
-    return (isNeeded ? array.length + 1 : 0) + (array.origin?.result ? array.length + 2 : 0);
+    const { origin, length } = array;
+    if (!origin) return isLoaded(array) ? flitsFor(length, 1) : 0;
+    const { loaded = Infinity, fetched = Infinity } = ends.get(externalName(origin.root)) ?? {};
+    const cells = rootCells(array, origin);
+    const before = (end: number): number => cells.filter(([, cell]) => cell < end).length;
+    const padding = origin.within ? length - cells.length : 0;
+    const isFetched = origin.result && hasStore(accesses.get(array) ?? []);
+    return (origin.input ? flitsFor(before(loaded) + padding, 1) : 0) + (isFetched ? flitsFor(before(fetched), 2) : 0);
   });
 }
 
@@ -95,17 +103,23 @@ function scalarTransfer({ preloads, results }: Allocation, tile: TileParameters)
   );
 }
 
-export function runCycles({ lines }: Encoding): number {
-  return sumOf(lines, ({ frequency }) => frequency);
+/** Of the whole kernel, or of one loop. */
+export function runCycles({ lines }: Encoding, loop?: Loop): number {
+  return sumOf(lines, ({ block, frequency }) => (loop?.blocks.has(block) === false ? 0 : frequency));
 }
 
-export function costOf({ allocation, encoding, assembly }: Omit<Mapping, "cost">, tile: TileParameters): Cost {
+export function costOf(
+  { allocation, encoding, assembly }: Omit<Mapping, "cost">,
+  ends: Map<string, Ends>,
+  tile: TileParameters,
+): Cost {
   const { cycles, restart } = switchCosts(assembly, tile);
   return {
     // A switch may repeat a line, or jump to the one that it starts with.
     run: runCycles(encoding) + sumOf(assembly.switches, ({ frequency }) => frequency),
     reconfigure: sumOf(cycles, (each) => each),
-    transfer: arrayTransfer(allocation.program.graph, allocation.arrays.keys()) + scalarTransfer(allocation, tile),
+    transfer:
+      arrayTransfer(allocation.program.graph, allocation.arrays.keys(), ends) + scalarTransfer(allocation, tile),
     restart,
   };
 }

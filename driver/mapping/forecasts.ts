@@ -3,8 +3,8 @@ import type { Loop } from "../../cdfg/analysis/flow.js";
 import { sumOf } from "../../support/lists.js";
 import type { TileParameters } from "../../tile/parameters.js";
 import { typicalReload } from "./cost.js";
-import type { OverfullLoop } from "./ladder.js";
 import type { MappingAttempt } from "./map.js";
+import type { OverfullLoop } from "./overfull.js";
 
 /** A loop whose bound fills the decoders further than this hardly ever fits. */
 const LIKELY_TO_FIT = 0.85;

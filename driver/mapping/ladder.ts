@@ -1,86 +1,126 @@
 // What to try for code that does not fit one configuration, in small steps. The allocator has already tried longer
-// intervals, and then no pipelining. What is left is a frugal mapping, distribution into several loops, and last of all
-// reloading configurations on every iteration.
+// intervals, and then no pipelining. What is left is a frugal mapping, addresses from the ALUs, distribution into several
+// loops, and last of all reloading configurations on every iteration.
 
+import type { Allocation } from "../../allocation/types.js";
 import type { Encoding } from "../../backend/configurations.js";
-import type { ProgramLine } from "../../backend/lines.js";
 import type { OversizedRun } from "../../backend/split.js";
-import type { Usage } from "../../backend/usage.js";
-import { overflowsOf } from "../../backend/usage.js";
-import type { Flow, Loop } from "../../cdfg/analysis/flow.js";
+import { overflowsOf, type Usage } from "../../backend/usage.js";
+import type { Loop } from "../../cdfg/analysis/flow.js";
 import { reject } from "../../cdfg/diagnostics.js";
 import type { Block, Graph } from "../../cdfg/graph.js";
-import { counted } from "../../support/wording.js";
-import type { ParameterName, TileParameters } from "../../tile/parameters.js";
-import type { MappingAttempt, Restrictions } from "./map.js";
+import type { TileParameters } from "../../tile/parameters.js";
+import type { BlockRestriction, MappingAttempt, Restrictions } from "./map.js";
+import { describeOverflows, type Fills, fillOf, fillsOf, type OverfullLoop } from "./overfull.js";
 import type { Plan } from "./plans.js";
 
-/** A loop that spans configurations, or would have to, although every loop inside it fits. */
-export interface OverfullLoop {
-  loop: Loop;
-  /** How many times over it would fill its fullest table. */
-  fill: number;
+/** One step down the ladder. */
+export interface Rung {
+  restrict: (restrictions: Restrictions) => Restrictions;
+  /** The share by which it should lengthen the run of the code that takes it. */
+  slowdown: number;
 }
 
+/** A loop that does not fit, or the whole kernel. */
+interface Misfit extends Fills {
+  attempt: MappingAttempt;
+  allocation: Allocation;
+  loop: Loop | undefined;
+  blocks: Block[];
+  fill: number;
+  /** More care in allocation could be enough. */
+  isWithinReach: boolean;
+}
+
+/** Frugal mappings and distributed loops run about this much longer than the code that they replace. */
+export const RESTRICTED_SLOWDOWN = 1.1;
+/** An access whose address comes from an ALU takes that ALU, and a store takes two cycles of its memory. */
+const UNWALKED_SLOWDOWN = 2;
 /** Frugal mappings save about this much of a table at best. */
 const FRUGAL_REACH = 1.5;
 /** Parts that would just fill a table seldom pipeline well. A nest also needs entries for what lies between its loops. */
 const TARGET_FILL = { loop: 0.6, nest: 0.4 };
 /** A frugal mapping that is an entry or two short often fits with other choices, which is tried if it is quick. */
 const RETRY = { fill: 1.25, steps: 50_000, times: 3 };
-const NAMED_OVERFLOWS = 3;
 
-function fillOf(usage: Usage, tile: TileParameters): number {
-  return Math.max(0, ...Object.entries(usage).map(([name, needed]) => needed / tile[name as ParameterName]));
+/** The further it is from fitting, the less is to be hoped for. */
+function usualSlowdown({ fill }: Misfit): number {
+  return RESTRICTED_SLOWDOWN - 1 + Math.max(0, fill - 1);
 }
 
-/** Like `fillOf`, but infinite if the AGUs overflow, as their steps follow from the subscripts and not from the allocator. */
-export function frugalFillOf(usage: Usage, tile: TileParameters): number {
-  return overflowsOf(usage, tile).some(([name]) => name.startsWith("IR_AGU")) ? Infinity : fillOf(usage, tile);
-}
-
-/** The tables that overflow most, in words, and the flags that give all of them those heights. */
-export function describeOverflows(
-  overflows: [ParameterName, number][],
-  tile: TileParameters,
-): { needs: string; flags: string } {
-  const worst = overflows.toSorted(([a, x], [b, y]) => y / tile[b] - x / tile[a]).slice(0, NAMED_OVERFLOWS);
-  const needs = worst.map(
-    ([name, needed]) => `${needed} entries of ${name.replace(/_HEIGHT$/, "")} (it has ${tile[name]})`,
-  );
-  if (overflows.length > worst.length)
-    needs.push(`and more of ${counted(overflows.length - worst.length, "other table")}`);
-  return { needs: needs.join(", "), flags: overflows.map(([name, needed]) => `--param ${name}=${needed}`).join(" ") };
-}
-
-export function overfullLoops(flow: Flow, encoding: Encoding, tile: TileParameters): OverfullLoop[] {
-  const blocksOf = ({ lines }: { lines: ProgramLine[] }): Block[] => [...new Set(lines.map(({ block }) => block))];
-  const [parts, runs] = [encoding.parts.map(blocksOf), encoding.oversized.map(blocksOf)];
-  const search = (loop: Loop): OverfullLoop[] => {
-    const touches = (blocks: Block[]): boolean => blocks.some((block) => loop.blocks.has(block));
-    if (parts.filter(touches).length < 2 && !runs.some(touches)) return [];
-    const fill = fillOf(encoding.measure(loop), tile);
-    const inner = fill > 1 ? loop.children.flatMap(search) : [];
-    // An outermost loop that fits by itself may still not fit with the lines that start it.
-    return inner.length > 0 || (fill <= 1 && loop.parent) ? inner : [{ loop, fill }];
-  };
-  return flow.loops.filter(({ parent }) => !parent).flatMap(search);
-}
-
-/** The next restriction for some blocks, if they have not had all that leave their counters and walks. */
-export function restrictFurther(
-  restrictions: Restrictions,
+/** Undefined if all the blocks have that restriction already. */
+function rungFor(
+  misfit: Misfit,
+  name: BlockRestriction,
   blocks: Block[],
-  fill: number,
-  searchSteps: number,
-): Restrictions | undefined {
-  const isFrugal = blocks.every((block) => restrictions.frugal.has(block));
-  if (isFrugal && fill <= RETRY.fill && searchSteps <= RETRY.steps && restrictions.retries < RETRY.times)
-    return { ...restrictions, retries: restrictions.retries + 1 };
-  const steps = ["frugal", "smallTemplates", "unpipelined"] as const;
-  const next = steps.find((step) => blocks.some((block) => !restrictions[step].has(block)));
-  if (!next || fill > FRUGAL_REACH) return undefined;
-  return { ...restrictions, [next]: new Set([...restrictions[next], ...blocks]) };
+  slowdown: number = usualSlowdown(misfit),
+): Rung | undefined {
+  const { attempt } = misfit;
+  const fresh = blocks
+    .map((block) => attempt.originalOf(block))
+    .filter((block) => !attempt.restrictions[name].has(block));
+  if (fresh.length === 0) return undefined;
+  return { restrict: (others) => ({ ...others, [name]: new Set([...others[name], ...fresh]) }), slowdown };
+}
+
+function pipelinesOf({ allocation, blocks }: Misfit): Block[] {
+  return blocks.filter((block) => allocation.blocks.get(block)?.pipelining);
+}
+
+function frugal(misfit: Misfit): Rung | undefined {
+  const { isWithinReach, addresses, datapath, blocks } = misfit;
+  return isWithinReach && Math.max(addresses, datapath) > 1 ? rungFor(misfit, "frugal", blocks) : undefined;
+}
+
+/** Each step of an AGU takes an entry, while all addresses from an ALU share one. The outermost walks go first. */
+function unwalked(misfit: Misfit): Rung | undefined {
+  const { loop, lines, addresses, datapath } = misfit;
+  if (!loop || addresses <= 1 || Math.max(lines, datapath) > FRUGAL_REACH) return undefined;
+  const { flow, walks } = misfit.attempt.program;
+  const roots = flow.loops.filter(
+    ({ header, blocks }) =>
+      (blocks.has(loop.header) || loop.blocks.has(header)) && walks.some(({ root }) => root === header),
+  );
+  const outermost = roots.filter((root) => !roots.some((other) => other !== root && other.blocks.has(root.header)));
+  const slowdown = outermost.some(({ children }) => children.length === 0) ? UNWALKED_SLOWDOWN : RESTRICTED_SLOWDOWN;
+  return rungFor(
+    misfit,
+    "unwalked",
+    outermost.map(({ header }) => header),
+    slowdown - 1,
+  );
+}
+
+function otherChoices(misfit: Misfit): Rung | undefined {
+  const { attempt, allocation, blocks, isWithinReach, datapath, fill } = misfit;
+  const retries = attempt.restrictions.retries + 1;
+  // A pipeline has had its own retries, and would come out the same.
+  const pipelines = pipelinesOf(misfit);
+  const mayVary = blocks.some((block) => block.nodes.length > 0 && !pipelines.includes(block));
+  const isWorthIt = fill <= RETRY.fill && allocation.searchSteps <= RETRY.steps && retries <= RETRY.times;
+  if (!isWithinReach || datapath <= 1 || !mayVary || !isWorthIt) return undefined;
+  return { restrict: (others) => ({ ...others, retries }), slowdown: usualSlowdown(misfit) };
+}
+
+function smallTemplates(misfit: Misfit): Rung | undefined {
+  return misfit.isWithinReach && misfit.datapath > 1 ? rungFor(misfit, "smallTemplates", misfit.blocks) : undefined;
+}
+
+function unpipelined(misfit: Misfit): Rung | undefined {
+  return misfit.isWithinReach ? rungFor(misfit, "unpipelined", pipelinesOf(misfit)) : undefined;
+}
+
+const LADDER: ((misfit: Misfit) => Rung | undefined)[] = [frugal, unwalked, otherChoices, smallTemplates, unpipelined];
+
+/** The next step for one loop, or for the whole kernel, among those that could relieve the tables that overflow. */
+export function nextRung(attempt: MappingAttempt, allocation: Allocation, usage: Usage, loop?: Loop): Rung | undefined {
+  const { tile, program } = attempt;
+  const fill = fillOf(usage, tile);
+  // The AGUs' offsets follow from the subscripts, and not from the allocator.
+  const isWithinReach = fill <= FRUGAL_REACH && !overflowsOf(usage, tile).some(([name]) => name.startsWith("IR_AGU"));
+  const blocks = loop ? [...loop.blocks] : program.flow.order;
+  const misfit = { ...fillsOf(usage, tile), attempt, allocation, loop, blocks, fill, isWithinReach };
+  return LADDER.map((rungOf) => rungOf(misfit)).find((rung) => rung);
 }
 
 /** Cuts each loop into enough pieces, counting those that it has been cut into already. */

@@ -51,6 +51,8 @@ export interface Restrictions {
   smallTemplates: Set<Block>;
   /** These keep their counters and walks, but their iterations do not overlap. */
   unpipelined: Set<Block>;
+  /** Headers of loops that no AGU walks through. ALUs compute their addresses, or where the walks of inner loops start. */
+  unwalked: Set<Block>;
   /** Headers of loops that span several configurations, which no counter, walk or pipeline survives. */
   reloading: Set<Block>;
   /** The accesses of these do not overlap, so that they can be cut anywhere. */
@@ -59,10 +61,13 @@ export interface Restrictions {
   retries: number;
 }
 
+export type BlockRestriction = Exclude<keyof Restrictions, "retries">;
+
 export const UNRESTRICTED: Restrictions = {
   frugal: new Set(),
   smallTemplates: new Set(),
   unpipelined: new Set(),
+  unwalked: new Set(),
   reloading: new Set(),
   serial: new Set(),
   retries: 0,
@@ -93,6 +98,7 @@ export class MappingAttempt {
   readonly prepared: Prepared;
   readonly restrictions: Restrictions;
   readonly program: WordProgram;
+  readonly tile: TileParameters;
   private readonly options: MapOptions;
   /** The block of the prepared graph for each block of the copy that was lowered. */
   private readonly originals: Map<Block, Block>;
@@ -106,14 +112,19 @@ export class MappingAttempt {
     this.prepared = prepared;
     this.restrictions = restrictions;
     this.options = options;
+    this.tile = tile;
     const copies = copyBlocks(graph.blocks).blocks;
     this.originals = new Map([...copies].map(([original, copy]) => [copy, original]));
     const copy: Graph = { ...graph, blocks: [...copies.values()] };
-    const reloading = new Set([...restrictions.reloading].flatMap((block) => copies.get(block) ?? []));
+    const copiesOf = (blocks: Block[]): Set<Block> => new Set(blocks.flatMap((block) => copies.get(block) ?? []));
+    const withheld = {
+      counters: copiesOf([...restrictions.reloading]),
+      walks: copiesOf([...restrictions.reloading, ...restrictions.unwalked]),
+    };
     const frequencies = new Map(
       [...copies].map(([original, block]) => [block, prepared.frequencies.get(original) ?? 0]),
     );
-    const plan = planAddresses(copy, shapeLoops(copy), layout, tile, reloading);
+    const plan = planAddresses(copy, shapeLoops(copy), layout, tile, withheld);
     this.program = lowerToWords(copy, plan, frequencies, { wideMode: tile.WIDE_MODE === 1, longestChain });
     this.cluster = clustererFor(this.program, options.library, options.select);
   }
@@ -170,7 +181,7 @@ export class MappingAttempt {
     return { allocation, encoding: encode(allocation, tile) };
   }
 
-  private is(restriction: Exclude<keyof Restrictions, "retries">, block: Block): boolean {
+  private is(restriction: BlockRestriction, block: Block): boolean {
     return this.restrictions[restriction].has(this.originalOf(block));
   }
 

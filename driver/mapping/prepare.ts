@@ -9,6 +9,7 @@ import type { PassOptions } from "../../cdfg/passes/options.js";
 import { PLAIN_LOOPS } from "../../cdfg/passes/options.js";
 import { optimise } from "../../cdfg/passes/pipeline.js";
 import { splitLongBlocks } from "../../cdfg/passes/scalar/split-blocks.js";
+import type { Ends } from "../../tile/extents.js";
 import type { TileParameters } from "../../tile/parameters.js";
 import type { TypicalCall } from "../calibration.js";
 import { arrayTransfer } from "./cost.js";
@@ -21,6 +22,8 @@ export interface Kernel {
   regionOf: (loop: Loop) => Region;
   /** Inputs from `--calibrate`, by the position of each object in the source. */
   typical: TypicalCall[];
+  /** How far a typical call moves each array, by name. One that is left out is moved whole. */
+  ends: Map<string, Ends>;
   observe: PassOptions["observe"];
 }
 
@@ -31,7 +34,11 @@ function isFallback({ header, parent }: Loop): boolean {
   return header.isFallback === true || (parent !== undefined && isFallback(parent));
 }
 
-export function prepare({ source, regionOf, typical, observe }: Kernel, plan: Plan, tile: TileParameters): Prepared {
+export function prepare(
+  { source, regionOf, typical, ends, observe }: Kernel,
+  plan: Plan,
+  tile: TileParameters,
+): Prepared {
   const graph = copyGraph(source);
   const options: PassOptions = {
     styleOf: (loop) => (isFallback(loop) ? PLAIN_LOOPS : (plan.exceptions.get(regionOf(loop)) ?? plan.style)),
@@ -52,6 +59,6 @@ export function prepare({ source, regionOf, typical, observe }: Kernel, plan: Pl
     flow,
     layout,
     frequencies: frequenciesOf(graph, flow, typical),
-    transfer: arrayTransfer(graph, layout.keys()),
+    transfer: arrayTransfer(graph, layout.keys(), ends),
   };
 }

@@ -10,10 +10,10 @@ import { sumOf } from "../../support/lists.js";
 import { copyTransfer, costOf, runCycles, savingOfTileCopies, totalOf, typicalReload } from "./cost.js";
 import { makesADifference, signatureOf } from "./differences.js";
 import { asIfPipelined, likelyOverfull, reloadingCycles } from "./forecasts.js";
-import type { OverfullLoop } from "./ladder.js";
-import { allowReloading, distributeFurther, frugalFillOf, overfullLoops, restrictFurther } from "./ladder.js";
+import { allowReloading, distributeFurther, nextRung, RESTRICTED_SLOWDOWN } from "./ladder.js";
 import type { MapOptions, Restrictions } from "./map.js";
 import { MappingAttempt, UNRESTRICTED } from "./map.js";
+import { type MeasuredLoop, type OverfullLoop, overfullLoops } from "./overfull.js";
 import type { Plan, Style } from "./plans.js";
 import { PLAIN, STYLES, uniformPlan } from "./plans.js";
 import type { Kernel } from "./prepare.js";
@@ -25,6 +25,8 @@ export interface ChosenMapping extends Mapping {
   /** The allocator's steps for all the candidates together. */
   searchSteps: number;
 }
+
+type Mapped = Pick<Mapping, "allocation" | "encoding">;
 
 interface Candidate {
   hope: number;
@@ -46,10 +48,8 @@ const WORTHWHILE = 0.04;
 /** Once there is a mapping, the search gets this many attempts, and this many of the allocator's steps, in all. */
 const MAX_ATTEMPTS = 10;
 const MAX_STEPS = 600_000;
-/** Frugal mappings and distributed loops run about this much longer than the code that they replace. */
-const RESTRICTED_SLOWDOWN = 1.1;
-/** So many times the height of a table is within reach of a simpler mapping. */
-const NEARLY_FITS = 1.4;
+/** After that, it still finishes a few attempts that only wait for their loops to reload, as those cannot fail. */
+const MAX_LATE_ATTEMPTS = 4;
 /** The different lines of a configuration, before it is known. */
 const TYPICAL_LINES = 16;
 
@@ -65,6 +65,7 @@ class MappingSearch {
   private error: CompileError | undefined;
   private hasTriedPlain: boolean = false;
   private attempts: number = 0;
+  private lateAttempts: number = 0;
   /** The allocator's steps: those that count against the current allowance, and all. */
   private steps: number = 0;
   private allSteps: number = 0;
@@ -120,11 +121,16 @@ class MappingSearch {
       const mustSettle = Number(!this.best && this.attempts >= MAX_ATTEMPTS);
       const next = this.candidates.sort((a, b) => mustSettle * (b.givenWay - a.givenWay) || a.hope - b.hope).shift();
       if (!next || !this.isPromising(next.hope)) return;
-      // A mapping that is many times worse than another could be is worth a longer search.
-      const allowance = this.best && totalOf(this.best.cost) < 3 * next.hope ? 1 : 3;
-      if (this.best && (this.attempts >= allowance * MAX_ATTEMPTS || this.steps >= allowance * MAX_STEPS)) return;
-      this.guarded(next.explore);
+      if (this.mayExplore(next)) this.guarded(next.explore);
     }
+  }
+
+  private mayExplore({ hope, givenWay }: Candidate): boolean {
+    if (!this.best) return true;
+    // A mapping that is many times worse than another could be is worth a longer search.
+    const allowance = totalOf(this.best.cost) < 3 * hope ? 1 : 3;
+    if (this.attempts < allowance * MAX_ATTEMPTS && this.steps < allowance * MAX_STEPS) return true;
+    return givenWay > 0 && this.lateAttempts++ < MAX_LATE_ATTEMPTS;
   }
 
   /** A wide plan may run out of memory, or need wide mode, where a plainer one does not. The last error is the plainest. */
@@ -193,14 +199,11 @@ class MappingSearch {
     if (encoding.oversized.length === 0) this.finish(prepared, allocation, encoding);
     else {
       const finish = (): void => this.tryRestricted(prepared, allowReloading(attempt, encoding, tile));
-      // A nest that gives up its outer counter and walks needs fewer entries, so one that nearly fits may then fit.
-      const reloading = overfull.filter(
-        ({ loop, fill }) => givenWay > 0 || loop.children.length === 0 || fill > NEARLY_FITS,
-      );
-      this.propose(hope + reloads + reloadingCycles(attempt, reloading, tile), finish, 1 + givenWay);
+      this.propose(hope + reloads + reloadingCycles(attempt, overfull, tile), finish, 1 + givenWay);
     }
     if (givenWay > 0) return;
-    this.proposeFrugal(attempt, { allocation, encoding }, overfull, overfull.length > 0 ? hope + reloads : hope);
+    if (overfull.length > 0) this.proposeRungs(attempt, { allocation, encoding }, overfull, hope + reloads);
+    else if (encoding.parts.length === 2) this.proposeOneConfiguration(attempt, { allocation, encoding }, hope);
     if (attempt.restrictions !== UNRESTRICTED) return;
     this.proposeDistribution(prepared.plan, overfull, hope + reloads);
     const tooLong = attempt.unpipelinedIn(allocation).map((loop) => ({ loop, fill: 1 }));
@@ -213,27 +216,30 @@ class MappingSearch {
     if (this.isPromising(attempt.leastCycles(true) + prepared.transfer)) this.tryAttempt(attempt);
   }
 
-  /** For the loops that are overfull, or else for a whole kernel that nearly fits one configuration. */
-  private proposeFrugal(
+  /** Each loop takes its own next step. One that has none left will have to reload. */
+  private proposeRungs(
     attempt: MappingAttempt,
-    { allocation, encoding }: Pick<Mapping, "allocation" | "encoding">,
-    overfull: OverfullLoop[],
+    { allocation, encoding }: Mapped,
+    overfull: MeasuredLoop[],
     hope: number,
   ): void {
-    const { prepared, program, restrictions } = attempt;
-    if (overfull.length === 0 && encoding.parts.length !== 2) return;
-    const blocks = overfull.length > 0 ? overfull.flatMap(({ loop }) => [...loop.blocks]) : program.flow.order;
-    const usages = overfull.length > 0 ? overfull.map(({ loop }) => encoding.measure(loop)) : [encoding.measure()];
-    const fill = Math.max(...usages.map((usage) => frugalFillOf(usage, this.options.tile)));
-    const next = restrictFurther(
-      restrictions,
-      blocks.map((block) => attempt.originalOf(block)),
-      fill,
-      allocation.searchSteps,
-    );
-    // The further it is from fitting, the less is to be hoped for.
-    const slowdown = (RESTRICTED_SLOWDOWN - 1 + Math.max(0, fill - 1)) * runCycles(encoding);
-    if (next) this.propose(hope + slowdown, () => this.tryRestricted(prepared, next));
+    let [{ restrictions }, further] = [attempt, 0];
+    for (const each of overfull) {
+      const rung = nextRung(attempt, allocation, each.usage, each.loop);
+      restrictions = rung?.restrict(restrictions) ?? restrictions;
+      further += rung ? rung.slowdown * runCycles(encoding, each.loop) : reloadingCycles(attempt, [each], attempt.tile);
+    }
+    if (restrictions !== attempt.restrictions)
+      this.propose(hope + further, () => this.tryRestricted(attempt.prepared, restrictions));
+  }
+
+  /** A kernel of two configurations may nearly fit one. */
+  private proposeOneConfiguration(attempt: MappingAttempt, { allocation, encoding }: Mapped, hope: number): void {
+    const rung = nextRung(attempt, allocation, encoding.measure());
+    if (rung)
+      this.propose(hope + rung.slowdown * runCycles(encoding), () =>
+        this.tryRestricted(attempt.prepared, rung.restrict(attempt.restrictions)),
+      );
   }
 
   private proposeDistribution(plan: Plan, loops: OverfullLoop[], hope: number): void {
@@ -248,7 +254,7 @@ class MappingSearch {
   private finish(prepared: Prepared, allocation: Allocation, encoding: Encoding): void {
     const { tile } = this.options;
     const parts = { prepared, allocation, encoding, assembly: assemble(encoding) };
-    const mapping = { ...parts, cost: costOf(parts, tile) };
+    const mapping = { ...parts, cost: costOf(parts, this.kernel.ends, tile) };
     this.regions.record(prepared.plan, regionCycles(mapping, this.kernel, tile));
     if (!this.best || totalOf(mapping.cost) < totalOf(this.best.cost)) this.best = mapping;
   }

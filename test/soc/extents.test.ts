@@ -1,7 +1,7 @@
 // The part of each array that a call moves, against what the interpreter sees the C touch.
 import { describe, expect, it } from "vitest";
 import { interpret } from "../../cdfg/interpreter.js";
-import { recordExtents } from "../../driver/extents/extents.js";
+import { extentsOf, recordExtents } from "../../driver/extents/extents.js";
 import { interfaceOf } from "../../driver/reference.js";
 import { translate } from "../../frontend/index.js";
 import { upTo } from "../../support/lists.js";
@@ -15,7 +15,7 @@ async function analysed(body) {
   const text = `void f(const short x[${SIZE}], short y[${SIZE}], int n, unsigned m) { ${body} }`;
   const { graph } = await translate([{ name: "f.c", text }]);
   const binary = interfaceOf(graph);
-  recordExtents(binary, graph);
+  recordExtents(binary, extentsOf(graph));
   const [x, y, n, m] = binary.variables;
   function ends(...values) {
     const found = endsOf(binary, new Map([n, m].map((variable, i) => [variable, [BigInt(values[i])]])));
