@@ -1,4 +1,5 @@
 // Checks the invariants of graph.ts: definitions dominate uses, edges match their blocks, and types agree.
+
 import { reachableBlocks } from "./block-order.js";
 import {
   type Block,
@@ -12,7 +13,7 @@ import {
   type ValueType,
 } from "./graph.js";
 import { namesIn, printNode } from "./text.js";
-import { maxOf, minOf } from "./types.js";
+import { bitsOf, maxOf, minOf } from "./types.js";
 import { isWordOperation } from "./word-operations.js";
 
 const UNARY = "convert abs sin cos tan tanh atan sqrt exp log log2 log10 floor ceil round load laneWrite".split(" ");
@@ -40,7 +41,9 @@ function accessFault(graph: Graph, { op, type, args, object, cell }: Node): stri
   if (args[0]?.type === "real") return "its index is a real";
   const known = args[0]?.op === "const" ? Number(args[0].value) : cell;
   const types = known !== undefined && known >= 0 ? [cellType(object, known)] : object.cellTypes;
-  if (!types.includes(type)) return "its type is not its cell's";
+  // A wide static whose values all fit one word is loaded as that word.
+  const isNarrowed = op === "input" && bitsOf(type) === 16 && types.every((own) => own !== "real" && bitsOf(own) > 16);
+  if (!types.includes(type) && !isNarrowed) return "its type is not its cell's";
   return op === "store" && misfits(args[1], type) ? "the value does not fit the cell" : undefined;
 }
 

@@ -11,6 +11,11 @@ export function backEdgeOf(loop: Loop): Edge {
   );
 }
 
+/** For a loop with a `tripNodeOf`: the way out once it has run that often. */
+export function lastExitOf(latch: Block): Edge {
+  return required(latch.exit.kind === "branch" ? latch.exit.ifFalse : undefined, "exit");
+}
+
 /** The parameter that counts 0, 1, 2, ... */
 export function counterOf(flow: Flow, loop: Loop): Node | undefined {
   const entries = flow.entriesOf(loop);

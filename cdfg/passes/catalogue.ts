@@ -91,7 +91,9 @@ const CATALOGUE = {
     return true;
   },
   ifConvert: (graph) => ifConvert(graph),
-  conditionalStores: (graph, { memoryWords }) => ifConvert(graph, memoryWords),
+  // Distribution cannot cut a branch in two, so the loops that await it lose theirs.
+  conditionalStores: (graph, { memoryWords, distribution }) =>
+    ifConvert(graph, memoryWords, ({ header }) => distribution.has(header.at)),
   hoist: (graph) => hoistInvariants(graph),
   hoistArithmetic: (graph) => hoistInvariants(graph, false),
   "fixed point": (graph, { notes }) => {

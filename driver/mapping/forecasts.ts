@@ -19,14 +19,13 @@ export function likelyOverfull(attempt: MappingAttempt, tile: TileParameters): O
   return attempt.program.flow.loops.filter(({ parent }) => !parent).flatMap(search);
 }
 
-/** A body too long for one block is not pipelined, but its parts will be, so they need far fewer lines together. */
+/** A body of several blocks is not pipelined, but its parts will be, so they need far fewer lines together. */
 export function asIfPipelined(
   attempt: MappingAttempt,
   { loop, fill }: OverfullLoop,
   tile: TileParameters,
 ): OverfullLoop {
-  const isStraight = [...loop.blocks].every((block) => block.exit.kind === "jump" || loop.latches.includes(block));
-  if (loop.blocks.size === 1 || loop.children.length > 0 || !isStraight) return { loop, fill };
+  if (loop.blocks.size === 1 || loop.children.length > 0) return { loop, fill };
   return { loop, fill: sumOf(loop.blocks, (block) => attempt.packedLines(block)) / tile.DEC_REG_HEIGHT };
 }
 

@@ -187,7 +187,8 @@ class MappingSearch {
     const { allocation, encoding } = attempt.map();
     this.hasTriedPlain ||= prepared.plan.style === PLAIN;
     this.attempts++;
-    this.steps += allocation.searchSteps;
+    // Each attempt at a large kernel takes many steps, yet it needs no fewer attempts than a small one.
+    this.steps += Math.min(allocation.searchSteps, MAX_STEPS / 2);
     this.allSteps += allocation.searchSteps;
     const overfull = overfullLoops(program.flow, encoding, tile);
     const hope = runCycles(encoding) + prepared.transfer;

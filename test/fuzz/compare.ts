@@ -8,7 +8,7 @@ import { contentsAsData } from "../../driver/data/inputs.js";
 import type { Contents, Interface } from "../../driver/data/interface.js";
 import { seededRandom } from "../../driver/data/made-up.js";
 import type { DataObject } from "../../driver/data/scalars.js";
-import { interfaceOf, runSource } from "../../driver/reference.js";
+import { interfaceOf, runSource, usesFloats } from "../../driver/reference.js";
 import { runKernel } from "../../driver/run.js";
 import { translate } from "../../frontend/index.js";
 import { MontiumError } from "../../support/errors.js";
@@ -29,10 +29,10 @@ const SMALL_TILES = [
   { RF_DEPTH: 2, MEM_ADDR_WIDTH: 9, DEC_ALU_HEIGHT: 16, DEC_LINT_HEIGHT: 16, DEC_REG_HEIGHT: 16 },
 ];
 
-export const TARGETS = ["mixed", "default", "plain", "small", "chip", "none"] as const;
+export const TARGETS = ["mixed", "default", "plain", "small", "chip", "plans", "none"] as const;
 
 export interface Checks {
-  /** `plain` is -O0, `chip` goes through the host stub, and `none` stops after the interpreter. */
+  /** `plain` is -O0, `chip` goes through the host stub, `plans` interprets what the passes make, and `none` stops after the interpreter. */
   target: (typeof TARGETS)[number];
   gcc: boolean;
   /** The main.js that runs the chip. */
@@ -40,7 +40,7 @@ export interface Checks {
 }
 
 export interface Failure {
-  stage: "frontend" | "interpreter" | "gcc" | "compiler" | "tile" | "accuracy" | "chip";
+  stage: "frontend" | "interpreter" | "gcc" | "compiler" | "tile" | "accuracy" | "chip" | "plans";
   message: string;
   /** The same for failures that are likely to have one cause. */
   group: string;
@@ -185,6 +185,13 @@ async function runOnChip(trial: Trial, montium: string): Promise<void> {
   if (difference) trial.failure = failureOf("chip", `the program differs from gcc: ${difference}`);
 }
 
+async function tryPlans(trial: Trial): Promise<void> {
+  const { source, calls } = trial.reference;
+  const { differenceAmongPlans } = await import("./plans.js");
+  const difference = !usesFloats(source) && differenceAmongPlans(source, calls[0], trial.kernel.seed);
+  if (difference) trial.failure = failureOf("plans", `the passes change the result: ${difference}`);
+}
+
 async function compileAndRun(trial: Trial, target: Checks["target"]): Promise<void> {
   const { kernel } = trial;
   const { compileSources } = await import("../../driver/compile.js");
@@ -222,6 +229,7 @@ export async function compareKernels(
   const interpreted = trials.filter(({ reference }) => reference);
   if (checks.gcc && interpreted.length > 0) compareWithGcc(interpreted, gccFlags);
   if (checks.target === "chip") await attempt("chip", (trial) => runOnChip(trial, checks.montium));
+  else if (checks.target === "plans") await attempt("plans", tryPlans);
   else if (checks.target !== "none") await attempt("compiler", (trial) => compileAndRun(trial, checks.target));
   return trials.map(({ reference, ...outcome }) => outcome);
 }

@@ -29,7 +29,7 @@ function dataFlow(context: Context, state: Place[], outputs: Place[], most: numb
   const lines = draw.list("statement", FEWEST_STATEMENTS, most, () =>
     draw.weighted([
       [12, declaration],
-      [2, () => assignment(state)],
+      [2, () => assignment(state.length > 0 ? state : outputs)],
       [1, () => assignment(outputs)],
       [1, () => `if (${c.bare(condition(scope(), 1))}) ${assignment([...state, ...outputs])}`],
     ]),
@@ -37,28 +37,43 @@ function dataFlow(context: Context, state: Place[], outputs: Place[], most: numb
   return [...lines, c.update(access(context, outputs[0], 0), "^", latest())];
 }
 
-/** Random statements over a few signals and some state that the loop carries. */
+/** Up to two statements, anywhere among `lines`, that skip the rest of an iteration or of the loop. */
+function withJumps(context: Context, lines: string[]): string[] {
+  const { draw } = context;
+  const jumps = draw.list("jump", 0, 2, () => ({
+    at: draw.int(0, lines.length),
+    text: `if (${c.bare(condition(context, 1))} && ${access(context, context.places[0], 0).text} % 4 == 1) ${draw.pick(["continue", "break"])};`,
+  }));
+  return jumps.reduce((all, { at, text }) => all.toSpliced(at, 0, text), lines);
+}
+
+/** Random statements over a few signals and some state that the loop carries. The signals may be the rows of a picture. */
 export function longBody(program: Program): string[] {
   const { draw } = program;
-  const length = draw.int(2, 20);
+  const [length, rows] = [draw.int(2, 20), draw.chance(0.35) ? draw.int(2, 24) : 1];
+  const width = length + draw.int(0, 1);
   const context = program.context([], draw.pick([1, 4, 6]));
   const signals = (stem: string, writable: boolean) =>
     draw.list(stem, 1, 3, (i) => {
-      const { prefix, type } = program.declare(`${stem}${i}`, draw.pick(context.types), [length], writable);
-      return scalar(`${prefix}[n]`, type, writable);
+      const { prefix, type } = program.declare(`${stem}${i}`, draw.pick(context.types), [rows * width], writable);
+      return scalar(rows > 1 ? `${prefix}[${width} * row + n]` : `${prefix}[n]`, type, writable);
     });
   const [inputs, outputs] = [signals("x", false), signals("y", true)];
-  const state = draw.list("state", 1, 8, (i) => scalar(`s${i}`, draw.pick(context.types)));
+  const state = draw.list("state", 0, draw.pick([0, 8, 8, 8]), (i) => scalar(`s${i}`, draw.pick(context.types)));
   const setup = state.map(({ type, prefix }) => `${draw.pick(["", "", "static "])}${type.name} ${prefix} = 1;`);
-  const places = [...inputs, ...inputs, ...state];
-  const inner = { ...context, places, counters: [c.within("n", c.INT, [0, length - 1])], passes: 1 };
+  const counters = [
+    c.within("n", c.INT, [0, length - 1]),
+    ...(rows > 1 ? [c.within("row", c.INT, [0, rows - 1])] : []),
+  ];
+  const inner = { ...context, places: [...inputs, ...inputs, ...state], counters, passes: 1 };
   const most = draw.pick(MOST_STATEMENTS);
-  const body = draw.chance(0.25)
-    ? block({ ...inner, places: [...places, ...outputs], depth: draw.int(1, 2) }, Math.min(most, 40), FEWEST_STATEMENTS)
-    : dataFlow(inner, state, outputs, most);
+  const writing = { ...inner, places: [...inner.places, ...outputs], depth: draw.int(1, 2) };
+  const lines = draw.chance(0.25) ? block(writing, Math.min(most, 40), FEWEST_STATEMENTS) : undefined;
+  const flow = lines ?? dataFlow(inner, state, outputs, most);
+  const row = loop("n", tripCount(program, length), !lines && draw.chance(0.4) ? withJumps(inner, flow) : flow);
   program.result = "unsigned";
-  const sum = state.map(({ prefix }) => `(unsigned)${prefix}`).join(" + ");
-  return [...setup, ...loop("n", tripCount(program, length), body), `return ${sum};`];
+  const sum = ["0u", ...state.map(({ prefix }) => `(unsigned)${prefix}`)].join(" + ");
+  return [...setup, ...(rows > 1 ? loop("row", rows, row) : row), `return ${sum};`];
 }
 
 /** Second-order, lattice and shaping sections in a row, each written out with coefficients of its own. */

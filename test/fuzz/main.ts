@@ -23,7 +23,10 @@ const flags = new Command("npm run fuzz --")
       .default(Object.keys(STYLES), "all"),
   )
   .addOption(
-    new Option("--target <tile>", "plain is -O0; chip calls the host stub; none stops after the interpreter")
+    new Option(
+      "--target <tile>",
+      "plain is -O0; chip calls the host stub; plans tries the passes alone; none stops after the interpreter",
+    )
       .choices(TARGETS)
       .default("mixed"),
   )

@@ -7,16 +7,16 @@
 // Any other object is a local variable. The graph is verified before and after each pass, and the interpreter must
 // find the same outputs before and after, on seeded random inputs.
 import { expect } from "vitest";
-import { rootCells } from "../../backend/interface.js";
 import { cellType } from "../../cdfg/graph.js";
-import { interpret } from "../../cdfg/interpreter.js";
-import { accessesByObject, hasStore, markOrigins } from "../../cdfg/objects.js";
+import { markOrigins } from "../../cdfg/objects.js";
 import { printGraph } from "../../cdfg/text.js";
 import { parseGraph } from "../../cdfg/text-parser.js";
-import { bitsOf, maxOf, minOf, wrap } from "../../cdfg/types.js";
+import { maxOf, minOf } from "../../cdfg/types.js";
 import { verifyGraph } from "../../cdfg/verifier.js";
 import { seededRandom } from "../../driver/data/made-up.js";
 import { upTo } from "../../support/lists.js";
+
+import { interpretParts } from "./parts.js";
 
 const CALLS = 25;
 /** A pass that makes a loop endless fails here, and not by the test's time limit. */
@@ -71,31 +71,9 @@ function randomCall(text, graph, seed) {
   );
 }
 
-/** How each cell of a part, such as a bank or the high words of an array, stands for bits of the caller's object. */
-function cellsOf(part) {
-  const { root, word } = part.origin;
-  return rootCells(part, part.origin).map(([own, cell]) => {
-    const [type, rootType, shift] = [cellType(part, own), cellType(root, cell), BigInt(16 * word)];
-    const mask = ((1n << BigInt(bitsOf(type))) - 1n) << shift;
-    if (type === rootType) return { own, cell, take: (whole) => whole, put: (_, value) => value };
-    const put = (whole, value) => wrap((whole & ~mask) | ((value << shift) & mask), rootType);
-    return { own, cell, take: (whole) => wrap(whole >> shift, type), put };
-  });
-}
-
-/** Does what the host's DMA would: scatters the caller's values over the parts, and gathers the results again. */
 function outputsOf(graph, call, check) {
-  const given = new Map(graph.objects.filter(({ origin }) => origin?.input).map((part) => [part, []]));
-  for (const [part, values] of given)
-    for (const { own, cell, take } of cellsOf(part)) values[own] = take(call[part.origin.root.name][cell]);
-  const { cells, problems } = interpret(graph, given, { check, stepLimit: STEP_LIMIT });
+  const { outputs, problems } = interpretParts(graph, call, ({ name }) => name, { check, stepLimit: STEP_LIMIT });
   expect(problems.map(({ message }) => message)).toEqual([]);
-  const outputs = structuredClone(call);
-  for (const [part, accesses] of accessesByObject(graph.blocks)) {
-    if (!part.origin?.result || !hasStore(accesses)) continue;
-    const values = outputs[part.origin.root.name];
-    for (const { own, cell, put } of cellsOf(part)) values[cell] = put(values[cell], cells.get(part)[own]);
-  }
   return outputs;
 }
 

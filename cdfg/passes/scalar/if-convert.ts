@@ -3,7 +3,7 @@
 //   if (c) { if (d) goto y; } goto z;   =>   if (c & d) goto y; goto z;
 
 import { sumOf } from "../../../support/lists.js";
-import { Flow } from "../../analysis/flow.js";
+import { Flow, type Loop } from "../../analysis/flow.js";
 import { within } from "../../analysis/intervals.js";
 import { Ranges } from "../../analysis/ranges.js";
 import { type Emitter, emitInto, integer, jump, sameValue } from "../../edit.js";
@@ -29,7 +29,10 @@ class IfConversion {
   readonly conditional: Map<Node, Node> = new Map();
   private readonly memoryWords: number | undefined;
 
-  constructor(graph: Graph, memoryWords: number | undefined) {
+  private readonly hasNoLimit: (loop: Loop) => boolean;
+
+  constructor(graph: Graph, memoryWords: number | undefined, hasNoLimit: (loop: Loop) => boolean) {
+    this.hasNoLimit = hasNoLimit;
     this.graph = graph;
     this.memoryWords = memoryWords;
     this.flow = new Flow(graph);
@@ -48,7 +51,8 @@ class IfConversion {
     const arm = edge.to;
     if (this.touched.has(arm) || this.flow.incoming(arm).length !== 1 || arm.params.length > 0) return undefined;
     if (arm.nodes.some(({ op }) => op === "laneRead" || op === "laneWrite")) return undefined;
-    return sumOf(arm.nodes, operationCost) <= MAX_SPECULATED_COST ? arm : undefined;
+    const loop = this.flow.loopOf.get(arm);
+    return (loop && this.hasNoLimit(loop)) || sumOf(arm.nodes, operationCost) <= MAX_SPECULATED_COST ? arm : undefined;
   }
 
   private joinArms(block: Block, { condition, ifTrue, ifFalse }: Branch): boolean {
@@ -173,9 +177,16 @@ function selectArguments(emit: Emitter, condition: Node, yes: Edge, no: Edge): N
   );
 }
 
-/** With `memoryWords`, arrays may grow by a spare cell. That stops them from being split, so it is for late in the pipeline. */
-export function ifConvert(graph: Graph, memoryWords?: number): boolean {
-  const conversion = new IfConversion(graph, memoryWords);
+/**
+ * With `memoryWords`, arrays may grow by a spare cell. That stops them from being split, so it is for late in the pipeline.
+ * In the loops that `hasNoLimit` names, branches of any length are converted.
+ */
+export function ifConvert(
+  graph: Graph,
+  memoryWords?: number,
+  hasNoLimit: (loop: Loop) => boolean = () => false,
+): boolean {
+  const conversion = new IfConversion(graph, memoryWords, hasNoLimit);
   const changed = conversion.sweep();
   if (conversion.conditional.size > 0) makeConditional(graph, conversion.conditional);
   return changed;

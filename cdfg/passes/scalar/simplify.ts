@@ -64,9 +64,16 @@ class ValueNumbering {
     const args = node.args.map((arg) => (arg.op === "const" ? `${typeof arg.value}${arg.value}` : this.numberOf(arg)));
     const key = `${node.op} ${node.type} ${node.object ? this.numberOf(node.object) : ""} ${isCommutative(node.op) ? args.sort() : args}`;
     const list = this.computed.get(key) ?? [];
-    const match = list.findLast((other) => this.flow.dominates(other.block, block));
+    const match = list.findLast((other) => this.mayReuse(other.block, block, node));
     if (!match) this.computed.set(key, [...list.slice(-8), { node, block }]);
     return match?.node;
+  }
+
+  /** What merely happens to be computed in an inner loop too stays in its own block, as a loop's count and test must. */
+  private mayReuse(earlier: Block, block: Block, { args }: Node): boolean {
+    const loop = this.flow.loopOf.get(earlier);
+    const isStray = loop && !loop.blocks.has(block) && args.every((arg) => this.flow.isInvariant(arg, loop));
+    return !isStray && this.flow.dominates(earlier, block);
   }
 
   private numberOf(key: Node | MemoryObject): number {

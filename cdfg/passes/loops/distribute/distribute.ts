@@ -1,10 +1,11 @@
 // Loop distribution: turns a loop that is too large for one configuration into several that run one after another, so
 // that each is loaded once. A value that crosses from one to another gets an array with a cell for each iteration.
 //   for (i < n) { t = f(x[i]); y[i] = g(t); }   =>   for (i < n) u[i] = f(x[i]);  for (i < n) y[i] = g(u[i]);
+// A `break` stays in the last loop. Those before it run to the end, and what they compute past the break is not used.
 
 import { required } from "../../../../support/errors.js";
 import { sumOf } from "../../../../support/lists.js";
-import { counterOf, tripNodeOf } from "../../../analysis/counted.js";
+import { backEdgeOf, counterOf, lastExitOf, tripNodeOf } from "../../../analysis/counted.js";
 import type { Loop } from "../../../analysis/flow.js";
 import { exitsOf, type Flow, nodesIn } from "../../../analysis/flow.js";
 import { rangeOfType, within } from "../../../analysis/intervals.js";
@@ -14,7 +15,7 @@ import type { SourcePlace } from "../../../diagnostics.js";
 import type { Copy } from "../../../edit.js";
 import { copyBlocks, emitInto, jump, mapUses, zeroOf } from "../../../edit.js";
 import type { Block, Graph, MemoryObject, Node, ValueType } from "../../../graph.js";
-import { edgesOf, hasEffect } from "../../../graph.js";
+import { hasEffect } from "../../../graph.js";
 import type { Moves } from "../../../objects.js";
 import { accessesByObject, moveAccesses } from "../../../objects.js";
 import { wordsIn } from "../../../types.js";
@@ -23,7 +24,7 @@ import { emitLoad, emitStore, temporaryArray } from "../build.js";
 import { shapeLoops } from "../shape-loops.js";
 import { partition } from "./partition.js";
 import type { Statement } from "./statements.js";
-import { linkStatements, privateArrays, statementsOf } from "./statements.js";
+import { linkStatements, privateArrays, statementsOf, withLeaving } from "./statements.js";
 import { stripMine } from "./strips.js";
 
 /** Into how many pieces the loop at each place should be cut. The loops around it are cut along with it. */
@@ -55,18 +56,33 @@ function narrowestType(ranges: Ranges, node: Node): ValueType {
 /** Puts linked statements into parts, so that none needs one of a later part. */
 export type Partitioner = (statements: Statement[], wordsOf: (node: Node) => number) => Statement[][];
 
+function mayEndEarly(loop: Loop): boolean {
+  return exitsOf(loop).length > 1;
+}
+
+/** Each part repeats the loop's step and test, so those must belong to no statement. */
+function countsAlone(loop: Loop, counter: Node, statements: Statement[]): boolean {
+  const { exit } = loop.latches[0];
+  const step = backEdgeOf(loop).args[loop.header.params.indexOf(counter)];
+  const control = exit.kind === "branch" ? [step, exit.condition] : [step];
+  return !statements.some(({ defines }) => control.some((node) => defines.includes(node)));
+}
+
 function planFor(graph: Graph, flow: Flow, loop: Loop, partitioner: Partitioner): Plan | undefined {
   const [counter, trips] = [counterOf(flow, loop), tripNodeOf(flow, loop)];
   // Words on lanes must keep their order with everything else.
   const onlyStores = nodesIn(loop.blocks).every((node) => !hasEffect(node) || node.op === "store");
-  if (!counter || !trips || exitsOf(loop).length !== 1 || !onlyStores || flow.irreducible) return undefined;
+  if (!counter || !trips || !onlyStores || flow.irreducible) return undefined;
   const [statements, privates, ranges] = [
     statementsOf(flow, loop, counter),
     privateArrays(graph, flow, loop),
     new Ranges(graph),
   ];
+  if (!countsAlone(loop, counter, statements)) return undefined;
   linkStatements(flow, loop, statements, privates);
-  const parts = partitioner(statements, (node) => wordsIn(narrowestType(ranges, node)));
+  const parts = partitioner(mayEndEarly(loop) ? withLeaving(flow, loop, statements) : statements, (node) =>
+    wordsIn(narrowestType(ranges, node)),
+  );
   const partOf = new Map(parts.flatMap((part) => part.flatMap(({ defines }) => defines.map((node) => [node, part]))));
   const crossing = parts.flatMap((part) =>
     part.flatMap(({ uses }) => uses).filter((node) => (partOf.get(node) ?? part) !== part),
@@ -127,8 +143,17 @@ function expandArrays(graph: Graph, { counter, expanded }: Plan): void {
   moveAccesses(graph, moves);
 }
 
-/** Leaves only one part's statements in a copy of the loop, and connects it to the arrays of the crossing values. */
-function keepPart(loop: Loop, plan: Plan, part: Statement[], copy: Copy, arrays: Map<Node, MemoryObject>): void {
+/**
+ * Leaves only one part's statements in a copy of the loop, and connects it to the arrays of the crossing values.
+ * Returns what stands for each of the loop's values in the copy.
+ */
+function keepPart(
+  loop: Loop,
+  plan: Plan,
+  part: Statement[],
+  copy: Copy,
+  arrays: Map<Node, MemoryObject>,
+): (node: Node) => Node {
   const blockOf = (block: Block): Block => required(copy.blocks.get(block), "copied block");
   const nodeOf = (node: Node): Node => copy.nodes.get(node) ?? node;
   const others = plan.parts.filter((other) => other !== part).flat();
@@ -152,7 +177,10 @@ function keepPart(loop: Loop, plan: Plan, part: Statement[], copy: Copy, arrays:
     block.nodes = block.nodes.filter((node) => !foreign.has(node));
     mapUses(block, (node) => foreign.get(node) ?? node);
   }
+  if (mayEndEarly(loop) && part !== plan.parts.at(-1))
+    for (const node of copy.nodes.values()) if (node.op === "load") node.speculative = true;
   blockOf(loop.header).nodes.unshift(...fetches);
+  return (node) => foreign.get(nodeOf(node)) ?? nodeOf(node);
 }
 
 function split(graph: Graph, flow: Flow, loop: Loop, plan: Plan): void {
@@ -164,7 +192,7 @@ function split(graph: Graph, flow: Flow, loop: Loop, plan: Plan): void {
       temporaryArray(graph, node.name ?? "value", type, length, node.at),
     ]),
   );
-  const after = exitsOf(loop)[0].edge.to;
+  const owned = new Set(plan.parts.flat().flatMap(({ defines }) => defines));
   const { args: first } = flow.entriesOf(loop)[0].edge;
   const results: Map<Node, Node> = new Map();
   const outside = graph.blocks.filter((block) => !loop.blocks.has(block));
@@ -172,17 +200,12 @@ function split(graph: Graph, flow: Flow, loop: Loop, plan: Plan): void {
   for (const part of plan.parts) {
     const copy = copyBlocks(flow.blocksIn(loop));
     const blocks = [...copy.blocks.values()];
-    keepPart(loop, plan, part, copy, arrays);
-    // Values that all parts compute are taken from the last.
-    const owned = new Set(plan.parts.flat().flatMap(({ defines }) => defines));
-    for (const [node, twin] of copy.nodes) if (!owned.has(node)) results.set(node, twin);
-    for (const node of part.flatMap(({ defines }) => defines))
-      results.set(node, required(copy.nodes.get(node), "copy"));
+    const twinOf = keepPart(loop, plan, part, copy, arrays);
+    // Values that all parts compute are taken from the last, and so are all values if only that one may end early.
+    const shared = [...copy.nodes.keys()].filter((node) => mayEndEarly(loop) || !owned.has(node));
+    for (const node of [...shared, ...part.flatMap(({ defines }) => defines)]) results.set(node, twinOf(node));
     Object.assign(edge, { to: blocks[0], args: [...first] });
-    edge = required(
-      blocks.flatMap(edgesOf).find(({ to }) => to === after),
-      "exit",
-    );
+    edge = lastExitOf(required(copy.blocks.get(loop.latches[0]), "copied latch"));
     graph.blocks.push(...blocks);
   }
   for (const block of outside) mapUses(block, (node) => results.get(node) ?? node);

@@ -1,9 +1,8 @@
 // Strip mining: cuts a loop's iterations into strips, so that an array with a cell for each needs only a strip's worth.
 //   for (i < 1000) body(i)   =>   for (s < 4) for (j < 250) body(250 * s + j)
 
-import { backEdgeOf } from "../../../analysis/counted.js";
-import type { Loop } from "../../../analysis/flow.js";
-import { exitsOf, type Flow } from "../../../analysis/flow.js";
+import { backEdgeOf, lastExitOf } from "../../../analysis/counted.js";
+import type { Flow, Loop } from "../../../analysis/flow.js";
 import { emitInto, integer, jump, parameter, replaceUses } from "../../../edit.js";
 import type { Block, Graph, Node } from "../../../graph.js";
 import { closeLoop, openLoop } from "../build.js";
@@ -23,7 +22,7 @@ function stripLength(trips: Node, longest: number): number {
 export function stripMine(graph: Graph, flow: Flow, loop: Loop, counter: Node, trips: Node, longest: number): void {
   const { header } = loop;
   const length = stripLength(trips, longest);
-  const [entry, back, exit] = [flow.entriesOf(loop)[0].edge, backEdgeOf(loop), exitsOf(loop)[0].edge];
+  const [entry, back, exit] = [flow.entriesOf(loop)[0].edge, backEdgeOf(loop), lastExitOf(loop.latches[0])];
   const position = header.params.indexOf(counter);
   const carried = header.params.toSpliced(position, 1).map((param) => parameter(param.type, param));
   const outer = openLoop(graph, Math.ceil(((counter.limit ?? 0) + 1) / length), header.at, carried);

@@ -1,0 +1,36 @@
+// Interprets a graph whose passes may have cut the caller's objects into parts.
+import { rootCells } from "../../backend/interface.js";
+import { cellType } from "../../cdfg/graph.js";
+import { interpret } from "../../cdfg/interpreter.js";
+import { accessesByObject, hasStore } from "../../cdfg/objects.js";
+import { bitsOf, wrap } from "../../cdfg/types.js";
+
+/** How each cell of a part, such as a bank or the high words of an array, stands for bits of the caller's object. */
+function cellsOf(part) {
+  const { root, word } = part.origin;
+  return rootCells(part, part.origin).map(([own, cell]) => {
+    const [type, rootType, shift] = [cellType(part, own), cellType(root, cell), BigInt(16 * word)];
+    const mask = ((1n << BigInt(bitsOf(type))) - 1n) << shift;
+    if (type === rootType) return { own, cell, take: (whole) => whole, put: (_, value) => value };
+    const put = (whole, value) => wrap((whole & ~mask) | ((value << shift) & mask), rootType);
+    return { own, cell, take: (whole) => wrap(whole >> shift, type), put };
+  });
+}
+
+/**
+ * Does what the host's DMA would: scatters the caller's values over the parts, and gathers the results again.
+ * `call` and the outputs have the cells of each of the caller's objects, under the name that `nameOf` gives it.
+ */
+export function interpretParts(graph, call, nameOf, options) {
+  const given = new Map(graph.objects.filter(({ origin }) => origin?.input).map((part) => [part, []]));
+  for (const [part, values] of given)
+    for (const { own, cell, take } of cellsOf(part)) values[own] = take(call[nameOf(part.origin.root)][cell]);
+  const run = interpret(graph, given, options);
+  const outputs = structuredClone(call);
+  for (const [part, accesses] of accessesByObject(graph.blocks)) {
+    if (!part.origin?.result || !hasStore(accesses)) continue;
+    const values = outputs[nameOf(part.origin.root)];
+    for (const { own, cell, put } of cellsOf(part)) values[cell] = put(values[cell], run.cells.get(part)[own]);
+  }
+  return { ...run, outputs };
+}
