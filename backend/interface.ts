@@ -1,8 +1,9 @@
 // The binary's layout table: where DMA puts each C variable and each constant, and where it finds the results.
 
 import type { Allocation } from "../allocation/types.js";
-import { cellType, type External, type MemoryObject, type Node, type Origin } from "../cdfg/graph.js";
-import { isAccess, isBacked, objectOf } from "../cdfg/objects.js";
+import { nodesIn } from "../cdfg/analysis/flow.js";
+import { cellType, type External, type Graph, type MemoryObject, type Node, type Origin } from "../cdfg/graph.js";
+import { externalName, isAccess, isBacked, objectOf } from "../cdfg/objects.js";
 import { upTo } from "../support/lists.js";
 import type { Binary, ConstantBlock, Location, Placement, Variable } from "../tile/binary.js";
 import { scalarsOf } from "../tile/cells.js";
@@ -63,6 +64,7 @@ function variableOf(
   accesses: Node[],
   root: MemoryObject,
   external: External,
+  isReadBySource: boolean,
 ): Variable {
   const [loads, gathered]: Placement[][] = [[], []];
   const end = program.flow.end ?? program.flow.order[0];
@@ -78,7 +80,7 @@ function variableOf(
     // A load that may not run might only read back what the kernel has written.
     const isCertain =
       own.every(({ op }) => op === "load") || program.flow.dominates(program.flow.blockOf.get(own[0]) ?? end, end);
-    isRead ||= origin.input && own[0].op === "load" && !own[0].speculative && isCertain;
+    isRead ||= origin.input && own[0].op === "load" && isCertain;
   }
   for (const { value, at } of preloads) {
     const origin = value.object?.origin;
@@ -98,7 +100,7 @@ function variableOf(
   return {
     path,
     type,
-    input: inputNeed(external, isRead),
+    input: inputNeed(external, isRead && isReadBySource),
     output,
     persistent,
     initial: (root.initial ?? []).map(BigInt),
@@ -118,13 +120,22 @@ export interface Interface extends Pick<Binary, "variables" | "constants" | "lan
   roots: Map<MemoryObject, Variable>;
 }
 
+/** Passes add loads of their own, such as that of the old word for a store that may not run. */
+function namesReadBy(source: Graph): Set<string> {
+  const loads = nodesIn(source.blocks).filter(({ op, speculative }) => op === "load" && !speculative);
+  return new Set(loads.map((load) => externalName(objectOf(load))));
+}
+
 /** `externals` are the objects of the kernel's interface, in order. */
-export function interfaceOf(allocation: Allocation, externals: MemoryObject[]): Interface {
+export function interfaceOf(allocation: Allocation, externals: MemoryObject[], source: Graph): Interface {
   const { program, arrays, preloads, drains } = allocation;
+  const read = namesReadBy(source);
   const accesses = program.flow.order.flatMap((block) => block.nodes.filter(isAccess));
   const roots = new Map(
     externals.flatMap((root): [MemoryObject, Variable][] =>
-      root.external && root.origin ? [[root, variableOf(allocation, accesses, root, root.external)]] : [],
+      root.external && root.origin
+        ? [[root, variableOf(allocation, accesses, root, root.external, read.has(externalName(root)))]]
+        : [],
     ),
   );
   const constants: ConstantBlock[] = preloads

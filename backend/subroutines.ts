@@ -147,21 +147,3 @@ export function placeSteps(steps: Step[], subroutines: Subroutine[]): PlacedStep
     return { ...step, instruction: calls.get(step) ?? aimed };
   });
 }
-
-/**
- * How often each step ran, given how often each line did. A subroutine's lines are shared out by the calls, which is exact
- * unless data decides the way through it.
- */
-export function stepCounts(steps: PlacedStep[], lineCounts: ArrayLike<number>): number[] {
-  const counts: Map<PlacedStep, number> = new Map();
-  for (const [address, sharers] of groupBy(steps, (step) => step.address)) {
-    const callsOf = ({ caller }: PlacedStep): number => (caller === undefined ? 1 : lineCounts[caller]);
-    let [runs, calls] = [lineCounts[address], sumOf(sharers, callsOf)];
-    for (const step of sharers) {
-      const share = calls > 0 ? Math.round((runs * callsOf(step)) / calls) : 0;
-      counts.set(step, share);
-      [runs, calls] = [runs - share, calls - callsOf(step)];
-    }
-  }
-  return steps.map((step) => counts.get(step) ?? 0);
-}

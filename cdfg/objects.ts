@@ -2,6 +2,7 @@
 
 import { required } from "../support/errors.js";
 import { entryOf, upTo } from "../support/lists.js";
+import { nameOf } from "../tile/cells.js";
 import { type Emitter, rewriteNodes } from "./edit.js";
 import type { Origin } from "./graph.js";
 import { type Block, cellType, constant, type Graph, type MemoryObject, type Node, type Value } from "./graph.js";
@@ -51,6 +52,11 @@ export function cellOf(access: Node): number {
 /** DMA fills it before the kernel starts, with an input or a table. */
 export function isLoaded({ origin, initial }: MemoryObject): boolean {
   return origin ? origin.input : initial !== undefined;
+}
+
+/** What the caller knows the object by. Copies of a graph have objects of their own, but the same names. */
+export function externalName({ external }: MemoryObject): string {
+  return external ? nameOf(external) : "";
 }
 
 export function hasCell(object: MemoryObject, cell: number): boolean {

@@ -46,7 +46,7 @@ function finish(source: Graph, mapping: ChosenMapping, tile: TileParameters, alg
   const { graph: optimised, notes } = mapping.prepared;
   checkAllocation(allocation, tile);
   const { configurations, sourceLines, lineSources } = assembly;
-  const kernel = interfaceOf(allocation, optimised.objects);
+  const kernel = interfaceOf(allocation, optimised.objects, source);
   const { constants, variables, lanes } = kernel;
   const locals = localsOf(allocation, assembly.steps, optimised.objects);
   return {

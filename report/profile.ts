@@ -1,6 +1,6 @@
 // Where one call spent its time: how often each block ran, and the cycles that the tile took for it.
 import type { BlockAllocation } from "../allocation/types.js";
-import { stepCounts } from "../backend/subroutines.js";
+import type { PlacedStep } from "../backend/subroutines.js";
 import type { SourcePlace } from "../cdfg/diagnostics.js";
 import type { Block } from "../cdfg/graph.js";
 import type { Cluster } from "../clustering/types.js";
@@ -8,6 +8,7 @@ import { callKernel, oneCall, type TileOptions, type TileRun } from "../driver/c
 import type { Compilation } from "../driver/compilation.js";
 import type { Contents } from "../driver/data/interface.js";
 import { MontiumError, required } from "../support/errors.js";
+import { groupBy, sumOf } from "../support/lists.js";
 
 export interface BlockProfile {
   block: Block;
@@ -21,6 +22,8 @@ export interface BlockProfile {
 
 export interface Profile extends Pick<TileRun, "cycles" | "lineCounts" | "outputs"> {
   inputs: Contents;
+  /** By configuration: how often each step of its program ran. */
+  stepCounts: number[][];
   /** In the order of the program. */
   blocks: Map<Block, BlockProfile>;
 }
@@ -43,7 +46,11 @@ export function blocksOf({ allocation: { program, blocks } }: Compilation): Prof
 }
 
 /** The runs come from the graph and not from the binary, so that the lower bound owes nothing to the backend. */
-function countRuns(compilation: Compilation, inputs: Contents, { blocks, cycles }: Profile): void {
+function countRuns(
+  compilation: Compilation,
+  inputs: Contents,
+  { blocks, cycles }: Pick<Profile, "blocks" | "cycles">,
+): void {
   const { flow } = compilation.allocation.program;
   let budget = (cycles.run + 1) * blocks.size;
   let previous: Block | undefined;
@@ -60,22 +67,49 @@ function countRuns(compilation: Compilation, inputs: Contents, { blocks, cycles 
 }
 
 /** A jump that the sequencer adds counts towards the block before it. */
-function countCycles({ assembly }: Compilation, { blocks, lineCounts }: Profile): void {
-  for (const [configuration, counts] of lineCounts.entries()) {
-    let current: BlockProfile | undefined;
-    const steps = assembly.steps[configuration];
-    for (const [position, count] of stepCounts(steps, counts).entries()) {
-      const { block } = steps[position];
-      if (block) current = blocks.get(block);
-      if (current) current.cycles += count;
-    }
+function profilesOf(steps: PlacedStep[], blocks: Profile["blocks"]): (BlockProfile | undefined)[] {
+  let current: BlockProfile | undefined;
+  return steps.map(({ block }) => {
+    current = block ? blocks.get(block) : current;
+    return current;
+  });
+}
+
+/** Whole numbers that add up to `total`, in about the proportions of `weights`. */
+function sharedOut(total: number, weights: number[]): number[] {
+  let [left, weightLeft] = [total, sumOf(weights, (weight) => weight)];
+  return weights.map((weight) => {
+    const share = weightLeft > 0 ? Math.round((left * weight) / weightLeft) : left;
+    [left, weightLeft] = [left - share, weightLeft - weight];
+    return share;
+  });
+}
+
+/**
+ * Also adds the counts to the blocks' cycles. A subroutine's line runs several steps. Unless it ran once for each call,
+ * its count is shared out by how often their blocks ran.
+ */
+function countSteps(steps: PlacedStep[], lineCounts: ArrayLike<number>, blocks: Profile["blocks"]): number[] {
+  const [profiles, counts] = [profilesOf(steps, blocks), steps.map(() => 0)];
+  for (const [address, sharers] of groupBy(steps.keys(), (position) => steps[position].address)) {
+    const calls = sharers.map((position) => lineCounts[steps[position].caller ?? address]);
+    const isOnceACall = sumOf(calls, (count) => count) === lineCounts[address];
+    const shares = isOnceACall
+      ? calls
+      : sharedOut(
+          lineCounts[address],
+          sharers.map((position) => profiles[position]?.runs ?? 0),
+        );
+    for (const [index, position] of sharers.entries()) counts[position] = shares[index];
   }
+  for (const [position, profile] of profiles.entries()) if (profile) profile.cycles += counts[position];
+  return counts;
 }
 
 export function profileOf(compilation: Compilation, inputs: Contents, options: TileOptions = {}): Profile {
   const { cycles, lineCounts, outputs } = callKernel(compilation.binary, oneCall(inputs), options);
-  const profile = { cycles, lineCounts, inputs, outputs, blocks: blocksOf(compilation) };
-  countRuns(compilation, inputs, profile);
-  countCycles(compilation, profile);
-  return profile;
+  const run = { cycles, lineCounts, inputs, outputs, blocks: blocksOf(compilation) };
+  countRuns(compilation, inputs, run);
+  const stepCounts = compilation.assembly.steps.map((steps, index) => countSteps(steps, lineCounts[index], run.blocks));
+  return { ...run, stepCounts };
 }

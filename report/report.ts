@@ -91,7 +91,9 @@ function blockFigures(profile: BlockProfile, context: Context): BlockFigures {
 }
 
 function whyNotPipelined({ children, blocks }: Loop, { divisions }: Context): string {
-  if (children.length === 0) return blocks.size > 1 ? "its body has branches" : "its iterations run one after another";
+  if (blocks.size === 1) return "its iterations run one after another";
+  const branches = [...blocks].filter(({ exit }) => exit.kind === "branch");
+  if (children.length === 0) return branches.length > 1 ? "its body has branches" : "its body is too long";
   const onlyDivides = children.every(({ header }) => divisions.has(placeKey(header.at)));
   return onlyDivides ? "it holds a division, which is a loop of its own" : "it holds other loops";
 }

@@ -1,6 +1,5 @@
 // What lies in each memory, and how much each ALU, memory, bus and register file worked during the call.
 import type { Action } from "../allocation/types.js";
-import { stepCounts } from "../backend/subroutines.js";
 import type { MemoryObject } from "../cdfg/graph.js";
 import type { Compilation } from "../driver/compilation.js";
 import { upTo } from "../support/lists.js";
@@ -92,7 +91,7 @@ function addMoves(traffic: Traffic, instruction: Instruction, count: number, fil
   for (const { to } of instruction.registerWrites) traffic.files[fileOf(to)].writes += count;
 }
 
-export function trafficOf(compilation: Compilation, { lineCounts, blocks }: Profile): Traffic {
+export function trafficOf(compilation: Compilation, { stepCounts, blocks }: Profile): Traffic {
   const { configurations, parameters } = compilation.binary;
   const traffic: Traffic = {
     alus: upTo(PP_COUNT, () => ({ clusters: 0, passes: 0 })),
@@ -114,7 +113,7 @@ export function trafficOf(compilation: Compilation, { lineCounts, blocks }: Prof
     const program = new Program(asLoaded(configuration, parameters), parameters);
     const neededAfter = lookAhead(program);
     const steps = compilation.assembly.steps[index];
-    for (const [position, count] of stepCounts(steps, lineCounts[index]).entries()) {
+    for (const [position, count] of stepCounts[index].entries()) {
       const { address, line } = steps[position];
       const instruction = program.instruction(address);
       if (!instruction) continue;

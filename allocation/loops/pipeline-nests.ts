@@ -18,10 +18,9 @@ export interface LoopPolicy {
   /** For a loop that should be pipelined. */
   search: (block: Block) => PipelineSearch | undefined;
   pressure: (block: Block) => number;
+  /** Roughly what loading a configuration of so many different lines costs. */
+  reloadCycles: (lines: number) => number;
 }
-
-/** Roughly what loading a configuration costs, and what each different line adds, before its words are known. */
-const RELOAD_CYCLES = { fixed: 60, perLine: 25 };
 
 interface Candidate {
   block: Block;
@@ -85,7 +84,7 @@ class NestPipeliner {
 
   /** Pipelines all the loops within the current budget, or none. */
   private share(loops: Candidate[], lines: number): boolean {
-    const reload = RELOAD_CYCLES.fixed + RELOAD_CYCLES.perLine * lines;
+    const reload = this.policy.reloadCycles(lines);
     const found: BlockAllocation[] = [];
     for (const loop of loops) {
       const { covers, longest } = loop.search;

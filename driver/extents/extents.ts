@@ -1,7 +1,7 @@
 // Finds how much of each array a call uses, and records it in a binary, so that the host moves no more than that.
 import { usesIn } from "../../cdfg/edit.js";
 import type { Graph, MemoryObject } from "../../cdfg/graph.js";
-import { type Access, accessesByObject, cellOf } from "../../cdfg/objects.js";
+import { type Access, accessesByObject, cellOf, externalName } from "../../cdfg/objects.js";
 import { entryOf, groupBy, sumOf } from "../../support/lists.js";
 import type { Binary, Formula, Quantity } from "../../tile/binary.js";
 import { nameOf } from "../../tile/cells.js";
@@ -97,10 +97,6 @@ export function extentsOf(source: Graph): Extents | undefined {
     if (own) ends.set(externalName(object), own);
   }
   return { evolution, ends };
-}
-
-export function externalName({ external }: MemoryObject): string {
-  return external ? nameOf(external) : "";
 }
 
 /** `extents` are those of the graph that the binary was compiled from. */

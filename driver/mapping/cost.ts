@@ -5,7 +5,7 @@ import type { Assembly, Encoding } from "../../backend/configurations.js";
 import { rootCells } from "../../backend/interface.js";
 import type { Loop } from "../../cdfg/analysis/flow.js";
 import type { Graph, MemoryObject } from "../../cdfg/graph.js";
-import { accessesByObject, hasStore, isLoaded } from "../../cdfg/objects.js";
+import { accessesByObject, externalName, hasStore, isLoaded } from "../../cdfg/objects.js";
 import { configureMessage, unknownConfigurationMemory } from "../../sim/tile/messages.js";
 import { groupBy, sumOf } from "../../support/lists.js";
 import type { Location } from "../../tile/binary.js";
@@ -14,7 +14,6 @@ import { encodeConfiguration } from "../../tile/configuration-words.js";
 import type { Ends } from "../../tile/extents.js";
 import { dataAddress } from "../../tile/locations.js";
 import type { TileParameters } from "../../tile/parameters.js";
-import { externalName } from "../extents/extents.js";
 
 import type { Cost, Mapping } from "./types.js";
 

@@ -113,14 +113,27 @@ function unpipelined(misfit: Misfit): Rung | undefined {
 const LADDER: ((misfit: Misfit) => Rung | undefined)[] = [frugal, unwalked, otherChoices, smallTemplates, unpipelined];
 
 /** The next step for one loop, or for the whole kernel, among those that could relieve the tables that overflow. */
-export function nextRung(attempt: MappingAttempt, allocation: Allocation, usage: Usage, loop?: Loop): Rung | undefined {
-  const { tile, program } = attempt;
+export function nextRung(
+  attempt: MappingAttempt,
+  allocation: Allocation,
+  { usage, blocks, loop }: { usage: Usage; blocks: Block[]; loop?: Loop },
+): Rung | undefined {
+  const { tile } = attempt;
   const fill = fillOf(usage, tile);
   // The AGUs' offsets follow from the subscripts, and not from the allocator.
   const isWithinReach = fill <= FRUGAL_REACH && !overflowsOf(usage, tile).some(([name]) => name.startsWith("IR_AGU"));
-  const blocks = loop ? [...loop.blocks] : program.flow.order;
   const misfit = { ...fillsOf(usage, tile), attempt, allocation, loop, blocks, fill, isWithinReach };
   return LADDER.map((rungOf) => rungOf(misfit)).find((rung) => rung);
+}
+
+/** The other rungs only follow the frugal one. */
+export function hasTakenRungs({ frugal, unwalked, unpipelined }: Restrictions): boolean {
+  return frugal.size + unwalked.size + unpipelined.size > 0;
+}
+
+/** How many blocks `allowReloading` has restricted. */
+export function givenWayIn({ reloading, serial }: Restrictions): number {
+  return reloading.size + serial.size;
 }
 
 /** Cuts each loop into enough pieces, counting those that it has been cut into already. */

@@ -30,6 +30,7 @@ import { entryOf, sumOf } from "../../support/lists.js";
 import { counted } from "../../support/wording.js";
 import type { TileParameters } from "../../tile/parameters.js";
 import { PP_COUNT } from "../../tile/parameters.js";
+import { typicalReload } from "./cost.js";
 import type { Prepared } from "./types.js";
 
 export interface MapOptions {
@@ -175,13 +176,14 @@ export class MappingAttempt {
       isSerial: (block) => this.is("serial", block),
       variation: this.restrictions.retries,
       pressure: (block) => (this.is("frugal", block) ? FRUGAL_PRESSURE : 1),
+      reloadCycles: typicalReload,
       search: (block) => (this.isPipelined(block) ? this.searchFor(block, total) : undefined),
     };
     const allocation = allocate(this.program, policy, tile);
     return { allocation, encoding: encode(allocation, tile) };
   }
 
-  private is(restriction: BlockRestriction, block: Block): boolean {
+  is(restriction: BlockRestriction, block: Block): boolean {
     return this.restrictions[restriction].has(this.originalOf(block));
   }
 

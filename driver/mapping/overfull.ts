@@ -4,6 +4,7 @@ import type { Encoding } from "../../backend/configurations.js";
 import type { ProgramLine } from "../../backend/lines.js";
 import type { Usage } from "../../backend/usage.js";
 import type { Flow, Loop } from "../../cdfg/analysis/flow.js";
+import type { Block } from "../../cdfg/graph.js";
 import { counted } from "../../support/wording.js";
 import type { ParameterName, TileParameters } from "../../tile/parameters.js";
 
@@ -15,6 +16,8 @@ export interface OverfullLoop {
 }
 
 export interface MeasuredLoop extends OverfullLoop {
+  /** Its own, and any whose lines start it and cannot be cut off. */
+  blocks: Block[];
   usage: Usage;
 }
 
@@ -57,11 +60,15 @@ export function overfullLoops(flow: Flow, encoding: Encoding, tile: TileParamete
     if (encoding.parts.filter(touches).length < 2 && !run) return [];
     const own = encoding.measure(loop);
     const fits = fillOf(own, tile) <= 1;
-    if (fits && loop.parent) return [];
+    const { parent } = loop;
+    const holdsParent = (lines: ProgramLine[]): boolean =>
+      encoding.lines.every((line) => !parent?.blocks.has(line.block) || lines.includes(line));
+    if (fits && parent && (!run || holdsParent(run.lines))) return [];
     const inner = fits ? [] : loop.children.flatMap(search);
-    // An outermost loop that fits by itself may still not fit with the lines that start it.
-    const usage = fits && run ? run.measure() : own;
-    return inner.length > 0 ? inner : [{ loop, usage, fill: fillOf(usage, tile) }];
+    if (inner.length > 0) return inner;
+    // A loop that fits by itself may still not fit with the lines that start it.
+    const [usage, starting] = fits && run ? [run.measure(), run.lines.map(({ block }) => block)] : [own, []];
+    return [{ loop, blocks: [...new Set([...loop.blocks, ...starting])], usage, fill: fillOf(usage, tile) }];
   };
   return flow.loops.filter(({ parent }) => !parent).flatMap(search);
 }

@@ -1,6 +1,4 @@
-// Chooses among mappings, by branch and bound. Each candidate is a step that could lead to a mapping, with a hopeful
-// estimate of that mapping's cost. The most hopeful is taken next, and may add further candidates. The search ends when
-// no candidate could beat the best finished mapping.
+// Chooses among mappings, by branch and bound: tries a plan, and proposes what to try next by how that went.
 
 import type { Allocation } from "../../allocation/types.js";
 import type { Encoding } from "../../backend/configurations.js";
@@ -10,7 +8,15 @@ import { sumOf } from "../../support/lists.js";
 import { copyTransfer, costOf, runCycles, savingOfTileCopies, totalOf, typicalReload } from "./cost.js";
 import { makesADifference, signatureOf } from "./differences.js";
 import { asIfPipelined, likelyOverfull, reloadingCycles } from "./forecasts.js";
-import { allowReloading, distributeFurther, nextRung, RESTRICTED_SLOWDOWN } from "./ladder.js";
+import { Frontier } from "./frontier.js";
+import {
+  allowReloading,
+  distributeFurther,
+  givenWayIn,
+  hasTakenRungs,
+  nextRung,
+  RESTRICTED_SLOWDOWN,
+} from "./ladder.js";
 import type { MapOptions, Restrictions } from "./map.js";
 import { MappingAttempt, UNRESTRICTED } from "./map.js";
 import { type MeasuredLoop, type OverfullLoop, overfullLoops } from "./overfull.js";
@@ -26,13 +32,9 @@ export interface ChosenMapping extends Mapping {
   searchSteps: number;
 }
 
-type Mapped = Pick<Mapping, "allocation" | "encoding">;
-
-interface Candidate {
-  hope: number;
-  explore: () => void;
-  /** For a step that lets loops reload, which always ends in a mapping: how many blocks have given way by then. */
-  givenWay: number;
+/** What an attempt has come to, whether it fits or not. */
+interface Outcome extends Pick<Mapping, "allocation" | "encoding"> {
+  attempt: MappingAttempt;
 }
 
 /** A variant of the best plan, and the cycles that it should save. */
@@ -43,13 +45,6 @@ interface Refinement {
 
 /** Copying keeps the tile busy, while DMA can overlap the work of other tiles. So it must save this share of a call. */
 const WORTH_COPYING = 0.25;
-/** A candidate must promise to save this share of the cycles to be worth its compile time. */
-const WORTHWHILE = 0.04;
-/** Once there is a mapping, the search gets this many attempts, and this many of the allocator's steps, in all. */
-const MAX_ATTEMPTS = 10;
-const MAX_STEPS = 600_000;
-/** After that, it still finishes a few attempts that only wait for their loops to reload, as those cannot fail. */
-const MAX_LATE_ATTEMPTS = 4;
 /** The different lines of a configuration, before it is known. */
 const TYPICAL_LINES = 16;
 
@@ -57,18 +52,15 @@ class MappingSearch {
   private readonly kernel: Kernel;
   private readonly options: MapOptions;
   private readonly styles: Style[];
-  private readonly candidates: Candidate[] = [];
+  private readonly frontier: Frontier = new Frontier();
   private readonly regions: RegionChoices = new RegionChoices();
   /** The graphs that have been prepared. Different plans often give the same. */
   private readonly seen: Set<string> = new Set();
   private best: Mapping | undefined;
   private error: CompileError | undefined;
-  private hasTriedPlain: boolean = false;
-  private attempts: number = 0;
-  private lateAttempts: number = 0;
-  /** The allocator's steps: those that count against the current allowance, and all. */
-  private steps: number = 0;
-  private allSteps: number = 0;
+  /** The first attempt that -O0 makes, and whether it has been mapped into one configuration, which leaves it no other. */
+  private plain: { attempt: MappingAttempt; isSettled: boolean } | undefined;
+  private searchSteps: number = 0;
 
   constructor(kernel: Kernel, options: MapOptions, styles: Style[]) {
     this.kernel = kernel;
@@ -77,60 +69,38 @@ class MappingSearch {
   }
 
   run(): ChosenMapping {
-    this.propose(0, () => this.tryStyle(0));
+    this.frontier.propose(0, () => this.tryStyle(0));
     this.exploreAll();
     if (!this.best) throw this.error ?? new Error("no mapping was found");
     this.refine(this.withBestRegions(this.best));
     this.refine(withTileCopies(this.best));
-    this.comparePlain(this.best);
-    return { ...this.best, searchSteps: this.allSteps };
+    return { ...this.best, searchSteps: this.searchSteps };
+  }
+
+  /** Estimates and allowances cut the search short, but its result must never be worse than what -O0 gives. */
+  orPlain(chosen: ChosenMapping): ChosenMapping {
+    const plain = this.guarded(() => {
+      if (this.plain?.isSettled) return undefined;
+      const attempt = this.plain?.attempt ?? this.attemptAt(uniformPlan(PLAIN));
+      const mayWin = attempt.leastCycles(true) + attempt.prepared.transfer < totalOf(chosen.cost);
+      return mayWin ? new MappingSearch(this.kernel, this.options, [PLAIN]).run() : undefined;
+    });
+    const better = plain && totalOf(plain.cost) < totalOf(chosen.cost) ? plain : chosen;
+    return { ...better, searchSteps: chosen.searchSteps + (plain?.searchSteps ?? 0) };
   }
 
   private withBestRegions(best: Mapping): Refinement {
     return this.regions.combine(best.prepared.plan, regionCycles(best, this.kernel, this.options.tile));
   }
 
-  /** The search is cut short by estimates and allowances, but its result must never be worse than what -O0 gives. */
-  private comparePlain({ cost, prepared }: Mapping): void {
-    if (this.hasTriedPlain || prepared.plan.style === PLAIN) return;
-    this.guarded(() => {
-      const plain = prepare(this.kernel, uniformPlan(PLAIN), this.options.tile);
-      const attempt = new MappingAttempt(plain, UNRESTRICTED, this.options);
-      if (attempt.leastCycles(true) + plain.transfer < totalOf(cost)) this.tryAttempt(attempt);
-    });
-  }
-
-  /** A change to the best plan gets an allowance of its own, half that of the search. */
   private refine({ plan, saving }: Refinement): void {
-    [this.candidates.length, this.attempts, this.steps] = [0, MAX_ATTEMPTS / 2, MAX_STEPS / 2];
-    if (this.best) this.propose(totalOf(this.best.cost) - saving, () => this.tryPlan(plan));
+    this.frontier.startOver();
+    this.frontier.propose(this.frontier.bound - saving, () => this.tryPlan(plan));
     this.exploreAll();
   }
 
-  private propose(hope: number, explore: () => void, givenWay: number = 0): void {
-    this.candidates.push({ hope, explore, givenWay });
-  }
-
-  private isPromising(hope: number): boolean {
-    return !this.best || hope < (1 - WORTHWHILE) * totalOf(this.best.cost);
-  }
-
   private exploreAll(): void {
-    for (;;) {
-      // A search that has found nothing for long follows one line to its end, so that it has a bound for the rest.
-      const mustSettle = Number(!this.best && this.attempts >= MAX_ATTEMPTS);
-      const next = this.candidates.sort((a, b) => mustSettle * (b.givenWay - a.givenWay) || a.hope - b.hope).shift();
-      if (!next || !this.isPromising(next.hope)) return;
-      if (this.mayExplore(next)) this.guarded(next.explore);
-    }
-  }
-
-  private mayExplore({ hope, givenWay }: Candidate): boolean {
-    if (!this.best) return true;
-    // A mapping that is many times worse than another could be is worth a longer search.
-    const allowance = totalOf(this.best.cost) < 3 * hope ? 1 : 3;
-    if (this.attempts < allowance * MAX_ATTEMPTS && this.steps < allowance * MAX_STEPS) return true;
-    return givenWay > 0 && this.lateAttempts++ < MAX_LATE_ATTEMPTS;
+    for (let explore = this.frontier.next(); explore; explore = this.frontier.next()) this.guarded(explore);
   }
 
   /** A wide plan may run out of memory, or need wide mode, where a plainer one does not. The last error is the plainest. */
@@ -153,15 +123,21 @@ class MappingSearch {
     );
     const arrays = [...(attempt?.prepared.layout.keys() ?? [])];
     const hope = (attempt?.leastCycles(false) ?? 0) + (attempt?.prepared.transfer ?? 0) - copyTransfer(arrays);
-    if (next >= 0) this.propose(hope, () => this.tryStyle(next));
+    if (next >= 0) this.frontier.propose(hope, () => this.tryStyle(next));
+  }
+
+  private attemptAt(plan: Plan): MappingAttempt {
+    this.options.progress?.("optimising");
+    const attempt = new MappingAttempt(prepare(this.kernel, plan, this.options.tile), UNRESTRICTED, this.options);
+    if (plan.style === PLAIN) this.plain ??= { attempt, isSettled: false };
+    return attempt;
   }
 
   /** Code that is likely to fit is mapped at once, which gives the bound that prunes the rest. */
   private tryPlan(plan: Plan): MappingAttempt {
-    const { tile, progress } = this.options;
-    progress?.("optimising");
-    const prepared = prepare(this.kernel, plan, tile);
-    const attempt = new MappingAttempt(prepared, UNRESTRICTED, this.options);
+    const { tile } = this.options;
+    const attempt = this.attemptAt(plan);
+    const { prepared } = attempt;
     const signature = signatureOf(prepared);
     if (this.seen.has(signature)) return attempt;
     this.seen.add(signature);
@@ -174,73 +150,74 @@ class MappingSearch {
         hope,
       );
       const reloads = overfull.filter(({ fill }) => fill > 1);
-      this.propose(RESTRICTED_SLOWDOWN * hope + reloadingCycles(attempt, reloads, tile), () =>
+      this.frontier.propose(RESTRICTED_SLOWDOWN * hope + reloadingCycles(attempt, reloads, tile), () =>
         this.tryAttempt(attempt),
       );
-    } else if (this.isPromising(hope)) this.guarded(() => this.tryAttempt(attempt));
+    } else if (this.frontier.isPromising(hope)) this.guarded(() => this.tryAttempt(attempt));
     return attempt;
   }
 
   private tryAttempt(attempt: MappingAttempt): void {
-    const { tile } = this.options;
-    const { prepared, program } = attempt;
+    const { prepared, program, restrictions, tile } = attempt;
     const { allocation, encoding } = attempt.map();
-    this.hasTriedPlain ||= prepared.plan.style === PLAIN;
-    this.attempts++;
-    // Each attempt at a large kernel takes many steps, yet it needs no fewer attempts than a small one.
-    this.steps += Math.min(allocation.searchSteps, MAX_STEPS / 2);
-    this.allSteps += allocation.searchSteps;
+    if (attempt === this.plain?.attempt)
+      this.plain.isSettled = encoding.parts.length === 1 && encoding.oversized.length === 0;
+    this.frontier.countAttempt(allocation.searchSteps);
+    this.searchSteps += allocation.searchSteps;
+    const outcome = { attempt, allocation, encoding };
     const overfull = overfullLoops(program.flow, encoding, tile);
-    const hope = runCycles(encoding) + prepared.transfer;
-    // Every configuration but the first is loaded at least once.
-    const reloads = sumOf([...encoding.parts, ...encoding.oversized].slice(1), ({ lines }) =>
-      typicalReload(Math.min(lines.length, TYPICAL_LINES)),
-    );
-    const givenWay = attempt.restrictions.reloading.size + attempt.restrictions.serial.size;
     if (encoding.oversized.length === 0) this.finish(prepared, allocation, encoding);
-    else {
-      const finish = (): void => this.tryRestricted(prepared, allowReloading(attempt, encoding, tile));
-      this.propose(hope + reloads + reloadingCycles(attempt, overfull, tile), finish, 1 + givenWay);
-    }
-    if (givenWay > 0) return;
-    if (overfull.length > 0) this.proposeRungs(attempt, { allocation, encoding }, overfull, hope + reloads);
-    else if (encoding.parts.length === 2) this.proposeOneConfiguration(attempt, { allocation, encoding }, hope);
-    if (attempt.restrictions !== UNRESTRICTED) return;
-    this.proposeDistribution(prepared.plan, overfull, hope + reloads);
-    const tooLong = attempt.unpipelinedIn(allocation).map((loop) => ({ loop, fill: 1 }));
-    const pipelinedHope = hope - runCycles(encoding) + RESTRICTED_SLOWDOWN * attempt.leastCycles(true);
-    if (overfull.length === 0) this.proposeDistribution(prepared.plan, tooLong, pipelinedHope + reloads);
+    else
+      this.frontier.propose(
+        hopeOf(outcome) + reloadingCycles(attempt, overfull, tile),
+        () => this.tryRestricted(prepared, allowReloading(attempt, encoding, tile)),
+        1 + givenWayIn(restrictions),
+      );
+    if (overfull.length > 0) this.proposeRelief(outcome, overfull);
+    else if (givenWayIn(restrictions) === 0) this.proposeImprovements(outcome);
   }
 
-  private tryRestricted(prepared: Prepared, restrictions: Restrictions): void {
-    const attempt = new MappingAttempt(prepared, restrictions, this.options);
-    if (this.isPromising(attempt.leastCycles(true) + prepared.transfer)) this.tryAttempt(attempt);
-  }
-
-  /** Each loop takes its own next step. One that has none left will have to reload. */
-  private proposeRungs(
-    attempt: MappingAttempt,
-    { allocation, encoding }: Mapped,
-    overfull: MeasuredLoop[],
-    hope: number,
-  ): void {
+  /** A loop that may reload takes no further steps, but one inside it that is overfull still does. */
+  private proposeRelief(outcome: Outcome, overfull: MeasuredLoop[]): void {
+    const { attempt, allocation, encoding } = outcome;
+    const left = overfull.filter(({ loop }) => !attempt.is("reloading", loop.header));
+    const reloading = overfull.filter((each) => !left.includes(each));
+    const hope = hopeOf(outcome) + reloadingCycles(attempt, reloading, attempt.tile);
     let [{ restrictions }, further] = [attempt, 0];
-    for (const each of overfull) {
-      const rung = nextRung(attempt, allocation, each.usage, each.loop);
+    for (const each of left) {
+      const rung = nextRung(attempt, allocation, each);
       restrictions = rung?.restrict(restrictions) ?? restrictions;
       further += rung ? rung.slowdown * runCycles(encoding, each.loop) : reloadingCycles(attempt, [each], attempt.tile);
     }
     if (restrictions !== attempt.restrictions)
-      this.propose(hope + further, () => this.tryRestricted(attempt.prepared, restrictions));
+      this.frontier.propose(hope + further, () => this.tryRestricted(attempt.prepared, restrictions));
+    if (!hasTakenRungs(attempt.restrictions)) this.proposeDistribution(attempt.prepared.plan, left, hope);
   }
 
-  /** A kernel of two configurations may nearly fit one. */
-  private proposeOneConfiguration(attempt: MappingAttempt, { allocation, encoding }: Mapped, hope: number): void {
-    const rung = nextRung(attempt, allocation, encoding.measure());
+  /** A kernel of two configurations may nearly fit one, and the parts of a loop without a pipeline may each have one. */
+  private proposeImprovements(outcome: Outcome): void {
+    const { attempt, allocation, encoding } = outcome;
+    const { prepared, program, restrictions } = attempt;
+    const run = runCycles(encoding);
+    const rung =
+      encoding.parts.length === 2 &&
+      nextRung(attempt, allocation, { usage: encoding.measure(), blocks: program.flow.order });
     if (rung)
-      this.propose(hope + rung.slowdown * runCycles(encoding), () =>
-        this.tryRestricted(attempt.prepared, rung.restrict(attempt.restrictions)),
+      this.frontier.propose((1 + rung.slowdown) * run + prepared.transfer, () =>
+        this.tryRestricted(prepared, rung.restrict(restrictions)),
       );
+    if (hasTakenRungs(restrictions)) return;
+    const tooLong = attempt.unpipelinedIn(allocation).map((loop) => ({ loop, fill: 1 }));
+    this.proposeDistribution(
+      prepared.plan,
+      tooLong,
+      hopeOf(outcome) - run + RESTRICTED_SLOWDOWN * attempt.leastCycles(true),
+    );
+  }
+
+  private tryRestricted(prepared: Prepared, restrictions: Restrictions): void {
+    const attempt = new MappingAttempt(prepared, restrictions, this.options);
+    if (this.frontier.isPromising(attempt.leastCycles(true) + prepared.transfer)) this.tryAttempt(attempt);
   }
 
   private proposeDistribution(plan: Plan, loops: OverfullLoop[], hope: number): void {
@@ -249,7 +226,9 @@ class MappingSearch {
     if (overfull.length === 0 || !plan.style.pipeline) return;
     // A loop that just fills the decoders becomes two, which is one more configuration.
     const further = sumOf(overfull, ({ fill }) => Math.max(1, 2 * fill - 1));
-    this.propose(hope + further * typicalReload(TYPICAL_LINES), () => this.tryPlan(distributeFurther(plan, overfull)));
+    this.frontier.propose(hope + further * typicalReload(TYPICAL_LINES), () =>
+      this.tryPlan(distributeFurther(plan, overfull)),
+    );
   }
 
   private finish(prepared: Prepared, allocation: Allocation, encoding: Encoding): void {
@@ -257,8 +236,16 @@ class MappingSearch {
     const parts = { prepared, allocation, encoding, assembly: assemble(encoding) };
     const mapping = { ...parts, cost: costOf(parts, this.kernel.ends, tile) };
     this.regions.record(prepared.plan, regionCycles(mapping, this.kernel, tile));
-    if (!this.best || totalOf(mapping.cost) < totalOf(this.best.cost)) this.best = mapping;
+    if (totalOf(mapping.cost) < this.frontier.bound)
+      [this.best, this.frontier.bound] = [mapping, totalOf(mapping.cost)];
   }
+}
+
+/** Its cost if no loop had to reload. Every configuration but the first is still loaded once. */
+function hopeOf({ attempt, encoding }: Outcome): number {
+  const later = [...encoding.parts, ...encoding.oversized].slice(1);
+  const reloads = sumOf(later, ({ lines }) => typicalReload(Math.min(lines.length, TYPICAL_LINES)));
+  return runCycles(encoding) + attempt.prepared.transfer + reloads;
 }
 
 function withTileCopies({ prepared, cost }: Mapping): Refinement {
@@ -270,5 +257,6 @@ function withTileCopies({ prepared, cost }: Mapping): Refinement {
 }
 
 export function mapKernel(kernel: Kernel, options: MapOptions, optimize: boolean): ChosenMapping {
-  return new MappingSearch(kernel, options, optimize ? STYLES : [PLAIN]).run();
+  const search = new MappingSearch(kernel, options, optimize ? STYLES : [PLAIN]);
+  return optimize ? search.orPlain(search.run()) : search.run();
 }

@@ -28,6 +28,12 @@ describe("random kernels", () => {
     expect(short.length).toBeGreaterThan(10);
     expect(failuresIn(await compareKernels(short, { target: "mixed", gcc: false }))).toEqual([]);
   });
+
+  it("mean the same after the passes of plans that would not win", async () => {
+    const short = someOfEach(1, 2).filter(({ text }) => text.length < 1200);
+    expect(short.length).toBeGreaterThan(10);
+    expect(failuresIn(await compareKernels(short, { target: "plans", gcc: false }))).toEqual([]);
+  });
 });
 
 describe("the fuzzer", () => {

@@ -9,7 +9,7 @@ import { general } from "./general.js";
 import { streamingFilter, streamingStatements, unevenStreams } from "./lanes.js";
 import { blockFilter, guardedFilter, ringFilter, shiftedFilter } from "./library-filters.js";
 import { divisions, search, transform, wideSum } from "./library-loops.js";
-import { cascade, longBody } from "./long-bodies.js";
+import { cascade, longBody, repeatedRounds } from "./long-bodies.js";
 import { affineNest, longArrays, reduction, stencil } from "./nests.js";
 import { Program } from "./program.js";
 import { statefulKernel } from "./state.js";
@@ -68,6 +68,7 @@ export const STYLES = {
     ),
   ],
   body: [4, oneOf(longBody, longBody, cascade)],
+  rounds: [2, repeatedRounds],
   block: [3, blockFilter],
   ring: [4, ringFilter],
   shifted: [3, shiftedFilter],

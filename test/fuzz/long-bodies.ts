@@ -76,6 +76,24 @@ export function longBody(program: Program): string[] {
   return [...setup, ...(rows > 1 ? loop("row", rows, row) : row), `return ${sum};`];
 }
 
+/** A few statements many times over, as a macro gives them. They may hold loops and branches. */
+export function repeatedRounds(program: Program): string[] {
+  const { draw } = program;
+  const length = draw.int(2, 8);
+  const context = program.context([], draw.pick([1, 1, 4]));
+  const signal = program.declare("x", draw.pick(context.types), [length], true);
+  const state = draw.list("state", 1, 3, (i) => scalar(`s${i}`, draw.pick(context.types)));
+  const places = [...state, ...state, scalar(`${signal.prefix}[n]`, signal.type)];
+  const round = block({ ...context, places, depth: draw.int(1, 2), passes: 8 }, 3);
+  const rounds = Array.from({ length: draw.int(3, 16) }, () => ["{", ...round, "}"]);
+  program.result = "unsigned";
+  return [
+    ...state.map(({ type, prefix }) => `${type.name} ${prefix} = ${signal.prefix}[0];`),
+    ...loop("n", tripCount(program, length), rounds.flat()),
+    `return ${state.map(({ prefix }) => `(unsigned)${prefix}`).join(" + ")};`,
+  ];
+}
+
 /** Second-order, lattice and shaping sections in a row, each written out with coefficients of its own. */
 export function cascade(program: Program): string[] {
   const { draw } = program;

@@ -30,7 +30,12 @@ export function interpretParts(graph, call, nameOf, options) {
   for (const [part, accesses] of accessesByObject(graph.blocks)) {
     if (!part.origin?.result || !hasStore(accesses)) continue;
     const values = outputs[nameOf(part.origin.root)];
-    for (const { own, cell, put } of cellsOf(part)) values[cell] = put(values[cell], run.cells.get(part)[own]);
+    const [before, after] = [given.get(part), run.cells.get(part)];
+    // A struct keeps cells for its wide fields, although other parts have taken those over.
+    for (const { own, cell, put } of cellsOf(part).filter(
+      ({ own }) => after[own] !== before?.[own] || part.cellTypes.length === 1,
+    ))
+      values[cell] = put(values[cell], after[own]);
   }
   return { ...run, outputs };
 }

@@ -5,7 +5,7 @@
 
 import { required } from "../../../../support/errors.js";
 import { sumOf } from "../../../../support/lists.js";
-import { backEdgeOf, counterOf, lastExitOf, tripNodeOf } from "../../../analysis/counted.js";
+import { backEdgeOf, counterOf, lastExitOf, runsEveryIteration, tripNodeOf } from "../../../analysis/counted.js";
 import type { Loop } from "../../../analysis/flow.js";
 import { exitsOf, type Flow, nodesIn } from "../../../analysis/flow.js";
 import { rangeOfType, within } from "../../../analysis/intervals.js";
@@ -13,7 +13,7 @@ import { emitForm } from "../../../analysis/linear.js";
 import { Ranges } from "../../../analysis/ranges.js";
 import type { SourcePlace } from "../../../diagnostics.js";
 import type { Copy } from "../../../edit.js";
-import { copyBlocks, emitInto, jump, mapUses, zeroOf } from "../../../edit.js";
+import { copyBlocks, emitInto, integer, jump, mapUses, zeroOf } from "../../../edit.js";
 import type { Block, Graph, MemoryObject, Node, ValueType } from "../../../graph.js";
 import { hasEffect } from "../../../graph.js";
 import type { Moves } from "../../../objects.js";
@@ -21,6 +21,7 @@ import { accessesByObject, moveAccesses } from "../../../objects.js";
 import { wordsIn } from "../../../types.js";
 import { simplify } from "../../scalar/simplify.js";
 import { emitLoad, emitStore, temporaryArray } from "../build.js";
+import { MAX_TRIPS } from "../nests.js";
 import { shapeLoops } from "../shape-loops.js";
 import { partition } from "./partition.js";
 import type { Statement } from "./statements.js";
@@ -34,6 +35,8 @@ export type Distribution = Map<SourcePlace | undefined, number>;
 const SLACK = 1.2;
 /** The memories that arrays may fill. The rest is left for copies, gaps and scalars. */
 const USABLE_MEMORIES = 7;
+/** Up to a whole strip is computed in vain when a loop ends early. */
+const LONGEST_SPECULATED_STRIP = 256;
 /** Shorter strips reload almost as often as the whole loop would. */
 const SHORTEST_STRIP = 4;
 
@@ -219,8 +222,9 @@ export function distributeLoop(graph: Graph, header: Block, partitioner: Partiti
   const plan = loop && planFor(graph, flow, loop, partitioner);
   if (!loop || !plan) return false;
   // The layout gives a dead array's words to another only between outermost loops, which the parts of strips are not.
-  const longest = iterationsThatFit(graph, plan, sumOf(plan.crossing.values(), wordsIn), memoryWords);
-  const whole = loop.parent ? longest : iterationsThatFit(graph, plan, mostAlive(plan), memoryWords);
+  const most = mayEndEarly(loop) ? LONGEST_SPECULATED_STRIP : Infinity;
+  const longest = Math.min(most, iterationsThatFit(graph, plan, sumOf(plan.crossing.values(), wordsIn), memoryWords));
+  const whole = loop.parent ? longest : Math.min(most, iterationsThatFit(graph, plan, mostAlive(plan), memoryWords));
   if ((plan.counter.limit ?? 0) < whole) split(graph, flow, loop, plan);
   else if (longest < SHORTEST_STRIP) return false;
   else {
@@ -230,7 +234,39 @@ export function distributeLoop(graph: Graph, header: Block, partitioner: Partiti
   return true;
 }
 
+/** A loop that only data ends, yet whose counter has a limit, counts up to that limit. Its own test becomes a `break`. */
+function countToLimit(graph: Graph, flow: Flow, loop: Loop): boolean {
+  const counter = counterOf(flow, loop);
+  // The count never ends the loop, so it may lead to any exit whose values are known by then.
+  const known = exitsOf(loop).find(({ from }) => runsEveryIteration(flow, from, loop));
+  if (
+    !counter ||
+    (counter.limit ?? Infinity) >= MAX_TRIPS ||
+    tripNodeOf(flow, loop) ||
+    loop.children.length > 0 ||
+    !known
+  )
+    return false;
+  const back = backEdgeOf(loop);
+  const latch: Block = { params: [], nodes: [], exit: { kind: "return" } };
+  const next = back.args[loop.header.params.indexOf(counter)];
+  const condition = emitInto(latch.nodes, loop.header.at)("ne", "u1", next, integer((counter.limit ?? 0) + 1));
+  latch.exit = {
+    kind: "branch",
+    condition,
+    ifTrue: { ...back },
+    ifFalse: { to: known.edge.to, args: [...known.edge.args] },
+  };
+  Object.assign(back, { to: latch, args: [] });
+  graph.blocks.push(latch);
+  return true;
+}
+
 export function distributeLoops(graph: Graph, distribution: Distribution, memoryWords: number): boolean {
+  const before = shapeLoops(graph);
+  let changed = false;
+  for (const loop of before.loops)
+    if (distribution.has(loop.header.at)) changed = countToLimit(graph, before, loop) || changed;
   const flow = shapeLoops(graph);
   const limits: Map<Loop, number> = new Map();
   for (const loop of flow.loops) {
@@ -241,7 +277,6 @@ export function distributeLoops(graph: Graph, distribution: Distribution, memory
       limits.set(around, Math.min(limits.get(around) ?? Infinity, mostWork));
   }
   // Inner loops go first, so that the loop around one finds its parts.
-  let changed = false;
   for (const loop of flow.loops.toReversed().filter((each) => limits.has(each))) {
     const partitioner: Partitioner = (statements, wordsOf) => partition(statements, limits.get(loop) ?? 0, wordsOf);
     changed = distributeLoop(graph, loop.header, partitioner, memoryWords) || changed;
