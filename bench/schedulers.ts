@@ -6,7 +6,10 @@ import { generate, STYLES, type Style, styleFor } from "../test/fuzz/generate.js
 import { type Case, EXAMPLES, example, runCase } from "../test/scheduling/examples.js";
 import { geometricMean, printHeader, printRow } from "./markdown.js";
 
-const COLUMNS: CompileOptions[] = [...SCHEDULERS.map((scheduler) => ({ scheduler })), { clustering: "growth" }];
+const COLUMNS: CompileOptions[] = [
+  ...SCHEDULERS.map((scheduler): CompileOptions => ({ scheduler, clustering: "conflict-graph" })),
+  { clustering: "growth" },
+];
 
 /** Those that read lanes are left out, as made-up inputs may be too short for them. */
 function randomCases(count: number): Case[] {

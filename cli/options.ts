@@ -127,7 +127,11 @@ export function addCompileOptions(command: Command): Command {
     .addOption(new Option("--chaining <kind>", "default: balanced with --clock, else unconstrained").choices(CHAININGS))
     .option("--delays <file>", "a JSON table of delays, in place of those of a generic 180 nm library")
     .addOption(new Option("--scheduler <name>", `default: ${DEFAULT_SCHEDULER}`).choices(SCHEDULERS))
-    .addOption(new Option("--clustering <name>", `default: ${CLUSTERINGS[0]}`).choices(CLUSTERINGS))
+    .addOption(
+      new Option("--clustering <name>", `default: ${CLUSTERINGS[0]}, or growth where that saves reloads`).choices(
+        CLUSTERINGS,
+      ),
+    )
     .option("--look-ahead <n|all>", "stages that template growth takes on at once (default: 3)", lookAhead)
     .option(
       "--backtrack <n>",

@@ -68,7 +68,7 @@ function finish(source: Graph, mapping: ChosenMapping, tile: TileParameters, alg
     cost,
     searchSteps,
     assembly,
-    algorithms,
+    algorithms: mapping.prepared.plan.growsTemplates ? { ...algorithms, clustering: "growth" } : algorithms,
     interpretWords: (...call) => interpretWords(allocation, kernel, ...call),
   };
 }
@@ -81,6 +81,7 @@ export function compileGraph(source: Graph, options: CompileOptions): Compilatio
   const graph = specialised(source, fixed);
   const extents = extentsOf(graph);
   const ends = typicalEnds(extents, typical[0]);
+  const mayGrow = options.clustering === undefined && options.optimize !== false;
   const library = new TemplateLibrary();
   const compileWith = (kernel: Kernel, { admits, longestChain }: ChainLimits): Compilation => {
     const mapOptions: MapOptions = {
@@ -88,6 +89,7 @@ export function compileGraph(source: Graph, options: CompileOptions): Compilatio
       library,
       matches: { size: LARGEST_MATCH, siblings: true, admits },
       select: selectionOf(algorithms),
+      grow: mayGrow ? selectionOf({ ...algorithms, clustering: "growth" }) : undefined,
       propose: proposalOf(algorithms),
       longestChain,
       progress: options.progress,

@@ -10,7 +10,7 @@ import type { LiveIns, StoredCopy } from "../routing/locations.js";
 import { type LiveRange, Reservations } from "../routing/reservations.js";
 import { Router } from "../routing/router.js";
 import type { Binding } from "../types.js";
-import { fileOf, type Homes, registerLocation } from "./homes.js";
+import { fileOfRegister, type Homes, registerLocation } from "./homes.js";
 import type { Variable } from "./variables.js";
 
 /** A register is cheap, but is taken for many blocks. A memory slot also takes a port and a route at every use. */
@@ -158,7 +158,7 @@ export class BlockLiveIns implements LiveIns {
   private bind(binding: Binding): LiveRange | StoredCopy {
     const { value, at } = binding;
     this.context.log.push(this.entry, binding);
-    if (at.kind === "register") return this.router.addLiveRange(value, fileOf(at), at.index, 0, Infinity);
+    if (at.kind === "register") return this.router.addLiveRange(value, fileOfRegister(at), at.index, 0, Infinity);
     return this.router.addCopy(value, {
       memory: at.memory,
       step: { kind: "fixed", address: at.address },

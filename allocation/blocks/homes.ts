@@ -16,7 +16,7 @@ export function registerLocation(file: number, index: number): Location {
   return { kind: "register", pp: ppOfFile(file), file: file % FILES_PER_PP, index };
 }
 
-export function fileOf(at: Extract<Location, { kind: "register" }>): number {
+export function fileOfRegister(at: Extract<Location, { kind: "register" }>): number {
   return FILES_PER_PP * at.pp + at.file;
 }
 
@@ -79,7 +79,7 @@ export class Homes {
     this.log.set(variable, "home", at);
     if (at.kind === "register")
       for (const block of blocksOf(variable))
-        this.claim(block, fileOf(at), at.index, variable, variable.entries.has(block));
+        this.claim(block, fileOfRegister(at), at.index, variable, variable.entries.has(block));
   }
 
   /** The memories that could be the variable's home. */
@@ -106,7 +106,7 @@ export class Homes {
   noteUse({ cover: { block }, actions, entry }: BlockAllocation): void {
     const { claims } = this.of(block);
     for (const action of actions) if (action.kind === "write") claims[action.file][action.index] ??= "scratch";
-    for (const { at } of entry) if (at.kind === "register") claims[fileOf(at)][at.index] ??= "scratch";
+    for (const { at } of entry) if (at.kind === "register") claims[fileOfRegister(at)][at.index] ??= "scratch";
   }
 
   private register(variable: Variable): void {
@@ -123,7 +123,7 @@ export class Homes {
     const { block } = loop.cover;
     const isChanged = loop.entry.some((binding) => binding.at === home && binding.value !== value);
     if (isChanged && this.ancestorsOf(preheader).includes(block)) return false;
-    return this.pin(value, preheader, fileOf(home), home.index, block);
+    return this.pin(value, preheader, fileOfRegister(home), home.index, block);
   }
 
   /** A constant of an inner loop need not be put back on each entry, if its register can stay taken all round the nest. */
@@ -138,7 +138,7 @@ export class Homes {
     const [[{ from: before }], [tail]] = [flow.entriesOf(nest), nest.latches];
     const isKept = inner?.entry.some((binding) => binding.at === home && binding.value === value);
     const isFree = [before, head, tail].every((block) =>
-      this.isFree(block, fileOf(home), home.index, block !== before),
+      this.isFree(block, fileOfRegister(home), home.index, block !== before),
     );
     if (!isKept || !isFree || flow.entriesOf(nest).length > 1 || before.exit.kind !== "jump") return undefined;
     for (const block of [before, ...nest.blocks]) exits.set(block, value);

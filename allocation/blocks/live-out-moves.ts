@@ -10,7 +10,7 @@ import type { StoredCopy } from "../routing/locations.js";
 import type { LiveRange, Reservations } from "../routing/reservations.js";
 import type { Router } from "../routing/router.js";
 import type { BlockLiveIns } from "./block-live-ins.js";
-import { fileOf, type Homes, registerLocation } from "./homes.js";
+import { fileOfRegister, type Homes, registerLocation } from "./homes.js";
 import type { LiveWords } from "./live-words.js";
 import type { Variable } from "./variables.js";
 
@@ -54,7 +54,11 @@ export class LiveOutMoves {
       const { appearances, copies } = this.router.locationsOf(move.value);
       const { home } = move.variable;
       const isMade = this.liveIns.isComputedHere(move.value) && appearances.length + copies.length > 0;
-      if (isMade && (home?.kind !== "register" || this.table.spareIn(fileOf(home)) > 1) && !this.obstacleOf(move))
+      if (
+        isMade &&
+        (home?.kind !== "register" || this.table.spareIn(fileOfRegister(home)) > 1) &&
+        !this.obstacleOf(move)
+      )
         this.emit(move);
     }
   }
@@ -71,7 +75,7 @@ export class LiveOutMoves {
   private emit(move: Move): void {
     const home = move.variable.home ?? this.findHome(move);
     if (home.kind === "memory") this.moveToMemory(move, home);
-    else this.moveToRegister(move.value, fileOf(home), home.index);
+    else this.moveToRegister(move.value, fileOfRegister(home), home.index);
     this.context.log.commit();
     this.open.delete(move);
     this.liveWords.consume(move.value);
@@ -81,7 +85,7 @@ export class LiveOutMoves {
   private obstacleOf({ variable, value }: Move): Node | undefined {
     const { home } = variable;
     if (home?.kind === "register")
-      return this.table.registers[fileOf(home)][home.index].find(
+      return this.table.registers[fileOfRegister(home)][home.index].find(
         (other) => other.until === Infinity && other.value !== value,
       )?.value;
     const old = variable.entries.get(this.block);
@@ -98,7 +102,7 @@ export class LiveOutMoves {
     const { liveWords } = this;
     const { home } = move.variable;
     const isThere = (place: LiveRange | StoredCopy): boolean =>
-      home?.kind === "register" && "file" in place && place.file === fileOf(home) && place.index === home.index;
+      home?.kind === "register" && "file" in place && place.file === fileOfRegister(home) && place.index === home.index;
     liveWords.firstCycle(Math.max(1, liveWords.lastTaskCycle), (time) => liveWords.spills.copyAt(obstacle, time));
     liveWords.spills.release(obstacle, [], isThere);
     for (const held of this.liveIns.held)

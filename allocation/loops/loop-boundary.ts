@@ -6,7 +6,7 @@ import { isOnDatapath, operandsOf } from "../../cdfg/words/program.js";
 import { upTo } from "../../support/lists.js";
 import { FILE_COUNT } from "../../tile/locations.js";
 import { ppOfFile, ppOfSource } from "../../tile/sources.js";
-import { fileOf, registerLocation } from "../blocks/homes.js";
+import { fileOfRegister, registerLocation } from "../blocks/homes.js";
 import type { AllocationContext } from "../context.js";
 import type { LiveIns, StoredCopy } from "../routing/locations.js";
 import type { LiveRange, Reservations } from "../routing/reservations.js";
@@ -161,7 +161,9 @@ export class LoopBoundary implements LiveIns {
 
   /** The block after the loop needs a register to work with in every file. */
   private hasRoomForResult(file: number): boolean {
-    return this.exit.filter(({ at }) => at.kind === "register" && fileOf(at) === file).length < this.table.depth - 1;
+    return (
+      this.exit.filter(({ at }) => at.kind === "register" && fileOfRegister(at) === file).length < this.table.depth - 1
+    );
   }
 
   private keep(value: Node, file: number, index: number, time: number): true {

@@ -1,7 +1,7 @@
 // The one cost by which mappings are compared: the cycles of a call, as the simulator would count them.
 
 import type { Allocation } from "../../allocation/types.js";
-import type { Assembly, Encoding } from "../../backend/configurations.js";
+import type { Assembly, Encoding, Switch } from "../../backend/configurations.js";
 import { rootCells } from "../../backend/interface.js";
 import type { Loop } from "../../cdfg/analysis/flow.js";
 import type { Graph, MemoryObject } from "../../cdfg/graph.js";
@@ -9,7 +9,6 @@ import { accessesByObject, externalName, hasStore, isLoaded } from "../../cdfg/o
 import { configureMessage, unknownConfigurationMemory } from "../../sim/tile/messages.js";
 import { groupBy, sumOf } from "../../support/lists.js";
 import type { Location } from "../../tile/binary.js";
-import type { ConfigurationWords } from "../../tile/configuration-words.js";
 import { encodeConfiguration } from "../../tile/configuration-words.js";
 import type { Ends } from "../../tile/extents.js";
 import { dataAddress } from "../../tile/locations.js";
@@ -68,23 +67,31 @@ export function savingOfTileCopies(arrays: Iterable<MemoryObject>): number {
   return sumOf(copiesOf(inputs), (lengths) => Math.max(0, furtherCopies(lengths) - Math.max(...lengths)));
 }
 
-/** The flits that turn configuration memory from one configuration into another: only the words that differ. */
-function reloadCycles(from: ConfigurationWords, to: ConfigurationWords, tile: TileParameters): number {
-  const held = unknownConfigurationMemory(tile);
-  configureMessage(from, held);
-  return configureMessage(to, held).length;
-}
-
-/** What each switch between configurations adds to a call. */
+/**
+ * What each switch between configurations adds to a call. A switch sends only the words that differ from what earlier
+ * configurations have left, so one in a loop is cheaper from its second time on.
+ */
 export function switchCosts(
   { configurations, switches }: Assembly,
   tile: TileParameters,
 ): { cycles: number[]; restart: number } {
   if (switches.length === 0) return { cycles: [], restart: 0 };
   const words = configurations.map((configuration) => encodeConfiguration(configuration, tile));
+  const held = unknownConfigurationMemory(tile);
+  const flitsFor = ({ from, to }: Pick<Switch, "from" | "to">): number => {
+    configureMessage(words[from], held);
+    return configureMessage(words[to], held).length;
+  };
+  const first = switches.map(flitsFor);
+  const restart = flitsFor({ from: words.length - 1, to: 0 });
+  const goRound = (): number[] => switches.map((each) => (each.frequency > 1 ? flitsFor(each) : 0));
+  goRound();
+  const later = goRound();
   return {
-    cycles: switches.map(({ from, to, frequency }) => frequency * reloadCycles(words[from], words[to], tile)),
-    restart: reloadCycles(words[words.length - 1], words[0], tile),
+    cycles: switches.map(
+      ({ frequency }, index) => Math.min(1, frequency) * first[index] + (frequency - 1) * later[index],
+    ),
+    restart,
   };
 }
 

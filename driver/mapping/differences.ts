@@ -27,5 +27,5 @@ export function makesADifference(prepared: Prepared, other: Style): boolean {
 /** Graphs with the same blocks, of the same sizes, are taken to be the same. */
 export function signatureOf(prepared: Prepared): string {
   const { plan, graph, layout } = prepared;
-  return `${plan.style.pipeline} ${usesTenthMemory(prepared)} ${layout.size} ${graph.blocks.map(({ nodes }) => nodes.length)}`;
+  return `${plan.style.pipeline} ${plan.growsTemplates} ${usesTenthMemory(prepared)} ${layout.size} ${graph.blocks.map(({ nodes }) => nodes.length)}`;
 }

@@ -38,6 +38,8 @@ export interface MapOptions {
   library: TemplateLibrary;
   matches: MatchLimits;
   select: CoverSelection;
+  /** Template growth, if the search may try it too. */
+  grow?: CoverSelection;
   propose: LevelProposal;
   longestChain: LevelTwo["longestChain"];
   /** Hears what is being worked on, many times a second. */
@@ -127,7 +129,8 @@ export class MappingAttempt {
     );
     const plan = planAddresses(copy, shapeLoops(copy), layout, tile, withheld);
     this.program = lowerToWords(copy, plan, frequencies, { wideMode: tile.WIDE_MODE === 1, longestChain });
-    this.cluster = clustererFor(this.program, options.library, options.select);
+    const select = (prepared.plan.growsTemplates && options.grow) || options.select;
+    this.cluster = clustererFor(this.program, options.library, select);
   }
 
   /** The block of the prepared graph that a block of the word graph comes from. */

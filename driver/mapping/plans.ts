@@ -24,6 +24,8 @@ export interface Plan {
   distribution: Distribution;
   /** The tile makes the copies of input arrays, instead of DMA. */
   copiesOnTile: boolean;
+  /** Templates are grown, although the user has not asked for that. */
+  growsTemplates: boolean;
 }
 
 const WIDE: Style = {
@@ -53,7 +55,7 @@ export const STYLES: Style[] = [
 ];
 
 export function uniformPlan(style: Style): Plan {
-  return { style, exceptions: new Map(), distribution: new Map(), copiesOnTile: false };
+  return { style, exceptions: new Map(), distribution: new Map(), copiesOnTile: false, growsTemplates: false };
 }
 
 /** Loops keep their place in the source through all passes, so that tells which region a loop comes from. */

@@ -45,6 +45,8 @@ interface Refinement {
 
 /** Copying keeps the tile busy, while DMA can overlap the work of other tiles. So it must save this share of a call. */
 const WORTH_COPYING = 0.25;
+/** The share of the reloads that template growth is hoped to save. */
+const GROWTH_SAVES = 0.2;
 /** The different lines of a configuration, before it is known. */
 const TYPICAL_LINES = 16;
 
@@ -74,6 +76,7 @@ class MappingSearch {
     if (!this.best) throw this.error ?? new Error("no mapping was found");
     this.refine(this.withBestRegions(this.best));
     this.refine(withTileCopies(this.best));
+    if (this.options.grow) this.refine(withGrownTemplates(this.best));
     return { ...this.best, searchSteps: this.searchSteps };
   }
 
@@ -83,7 +86,7 @@ class MappingSearch {
       if (this.plain?.isSettled) return undefined;
       const attempt = this.plain?.attempt ?? this.attemptAt(uniformPlan(PLAIN));
       const mayWin = attempt.leastCycles(true) + attempt.prepared.transfer < totalOf(chosen.cost);
-      return mayWin ? new MappingSearch(this.kernel, this.options, [PLAIN]).run() : undefined;
+      return mayWin ? new MappingSearch(this.kernel, { ...this.options, grow: undefined }, [PLAIN]).run() : undefined;
     });
     const better = plain && totalOf(plain.cost) < totalOf(chosen.cost) ? plain : chosen;
     return { ...better, searchSteps: chosen.searchSteps + (plain?.searchSteps ?? 0) };
@@ -254,6 +257,11 @@ function withTileCopies({ prepared, cost }: Mapping): Refinement {
     plan: { ...prepared.plan, copiesOnTile: true },
     saving: saving >= WORTH_COPYING * totalOf(cost) ? saving : 0,
   };
+}
+
+/** Grown templates are no faster, but they are other ones, and often fewer. So they may spare a configuration. */
+function withGrownTemplates({ prepared, cost }: Mapping): Refinement {
+  return { plan: { ...prepared.plan, growsTemplates: true }, saving: GROWTH_SAVES * (cost.reconfigure + cost.restart) };
 }
 
 export function mapKernel(kernel: Kernel, options: MapOptions, optimize: boolean): ChosenMapping {

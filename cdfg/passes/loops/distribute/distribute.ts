@@ -1,19 +1,18 @@
 // Loop distribution: turns a loop that is too large for one configuration into several that run one after another, so
 // that each is loaded once. A value that crosses from one to another gets an array with a cell for each iteration.
 //   for (i < n) { t = f(x[i]); y[i] = g(t); }   =>   for (i < n) u[i] = f(x[i]);  for (i < n) y[i] = g(u[i]);
-// A `break` stays in the last loop. Those before it run to the end, and what they compute past the break is not used.
 
 import { required } from "../../../../support/errors.js";
 import { sumOf } from "../../../../support/lists.js";
-import { backEdgeOf, counterOf, lastExitOf, runsEveryIteration, tripNodeOf } from "../../../analysis/counted.js";
+import { backEdgeOf, counterOf, lastExitOf, tripNodeOf } from "../../../analysis/counted.js";
 import type { Loop } from "../../../analysis/flow.js";
-import { exitsOf, type Flow, nodesIn } from "../../../analysis/flow.js";
+import { type Flow, nodesIn } from "../../../analysis/flow.js";
 import { rangeOfType, within } from "../../../analysis/intervals.js";
 import { emitForm } from "../../../analysis/linear.js";
 import { Ranges } from "../../../analysis/ranges.js";
 import type { SourcePlace } from "../../../diagnostics.js";
 import type { Copy } from "../../../edit.js";
-import { copyBlocks, emitInto, integer, jump, mapUses, zeroOf } from "../../../edit.js";
+import { copyBlocks, emitInto, jump, mapUses, zeroOf } from "../../../edit.js";
 import type { Block, Graph, MemoryObject, Node, ValueType } from "../../../graph.js";
 import { hasEffect } from "../../../graph.js";
 import type { Moves } from "../../../objects.js";
@@ -21,11 +20,11 @@ import { accessesByObject, moveAccesses } from "../../../objects.js";
 import { wordsIn } from "../../../types.js";
 import { simplify } from "../../scalar/simplify.js";
 import { emitLoad, emitStore, temporaryArray } from "../build.js";
-import { MAX_TRIPS } from "../nests.js";
 import { shapeLoops } from "../shape-loops.js";
+import { countToLimit, mayEndEarly, withLeaving } from "./early-exits.js";
 import { partition } from "./partition.js";
 import type { Statement } from "./statements.js";
-import { linkStatements, privateArrays, statementsOf, withLeaving } from "./statements.js";
+import { linkStatements, privateArrays, statementsOf } from "./statements.js";
 import { stripMine } from "./strips.js";
 
 /** Into how many pieces the loop at each place should be cut. The loops around it are cut along with it. */
@@ -58,10 +57,6 @@ function narrowestType(ranges: Ranges, node: Node): ValueType {
 
 /** Puts linked statements into parts, so that none needs one of a later part. */
 export type Partitioner = (statements: Statement[], wordsOf: (node: Node) => number) => Statement[][];
-
-function mayEndEarly(loop: Loop): boolean {
-  return exitsOf(loop).length > 1;
-}
 
 /** Each part repeats the loop's step and test, so those must belong to no statement. */
 function countsAlone(loop: Loop, counter: Node, statements: Statement[]): boolean {
@@ -231,34 +226,6 @@ export function distributeLoop(graph: Graph, header: Block, partitioner: Partiti
     stripMine(graph, flow, loop, plan.counter, plan.trips, longest);
     distributeLoop(graph, header, partitioner, memoryWords);
   }
-  return true;
-}
-
-/** A loop that only data ends, yet whose counter has a limit, counts up to that limit. Its own test becomes a `break`. */
-function countToLimit(graph: Graph, flow: Flow, loop: Loop): boolean {
-  const counter = counterOf(flow, loop);
-  // The count never ends the loop, so it may lead to any exit whose values are known by then.
-  const known = exitsOf(loop).find(({ from }) => runsEveryIteration(flow, from, loop));
-  if (
-    !counter ||
-    (counter.limit ?? Infinity) >= MAX_TRIPS ||
-    tripNodeOf(flow, loop) ||
-    loop.children.length > 0 ||
-    !known
-  )
-    return false;
-  const back = backEdgeOf(loop);
-  const latch: Block = { params: [], nodes: [], exit: { kind: "return" } };
-  const next = back.args[loop.header.params.indexOf(counter)];
-  const condition = emitInto(latch.nodes, loop.header.at)("ne", "u1", next, integer((counter.limit ?? 0) + 1));
-  latch.exit = {
-    kind: "branch",
-    condition,
-    ifTrue: { ...back },
-    ifFalse: { to: known.edge.to, args: [...known.edge.args] },
-  };
-  Object.assign(back, { to: latch, args: [] });
-  graph.blocks.push(latch);
   return true;
 }
 

@@ -5,10 +5,10 @@ import { groupBy, sumOf } from "../../../../support/lists.js";
 import { backEdgeOf, runsEveryIteration } from "../../../analysis/counted.js";
 import { cellForm, mayAlias, mayCarry } from "../../../analysis/dependence.js";
 import type { Loop } from "../../../analysis/flow.js";
-import { exitsOf, type Flow, nodesIn } from "../../../analysis/flow.js";
+import { type Flow, nodesIn } from "../../../analysis/flow.js";
 import { iterationFootprint } from "../../../analysis/footprint.js";
 import { exitUses, usesIn } from "../../../edit.js";
-import { type Block, type Graph, hasEffect, type MemoryObject, type Node } from "../../../graph.js";
+import type { Block, Graph, MemoryObject, Node } from "../../../graph.js";
 import type { Access } from "../../../objects.js";
 import { accessesByObject, hasStore, isAccess, objectOf } from "../../../objects.js";
 import { operationCost, wordsMovedBy, workOf } from "../work.js";
@@ -111,15 +111,4 @@ export function linkStatements(flow: Flow, loop: Loop, statements: Statement[], 
       }
     }
   }
-}
-
-/**
- * For a loop that may end early. All that must not run past that point goes with a further statement, which uses the
- * loop's results and needs all others. So they form the last part, and the parts before it only compute.
- */
-export function withLeaving(flow: Flow, loop: Loop, statements: Statement[]): Statement[] {
-  const results = [...flow.resultsOf(loop), ...exitsOf(loop).flatMap(({ edge }) => edge.args)];
-  const leaving = { ...statementOf([], [], results, 0), needs: new Set(statements) };
-  for (const { region, defines, needs } of statements) if (region || defines.some(hasEffect)) needs.add(leaving);
-  return [...statements, leaving];
 }
