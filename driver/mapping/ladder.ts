@@ -146,7 +146,7 @@ export function distributeFurther(plan: Plan, loops: OverfullLoop[]): Plan {
       : Math.max(2, Math.ceil(fill / TARGET_FILL[loop.children.length > 0 ? "nest" : "loop"]));
     distribution.set(loop.header.at, Math.max(pieces, distribution.get(loop.header.at) ?? 0));
   }
-  return { ...plan, distribution };
+  return { ...plan, distribution, cuttings: plan.cuttings + 1 };
 }
 
 function rejectTooSmall(run: OversizedRun, graph: Graph, tile: TileParameters): never {

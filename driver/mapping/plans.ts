@@ -22,6 +22,8 @@ export interface Plan {
   style: Style;
   exceptions: Map<Region, Style>;
   distribution: Distribution;
+  /** How often the search has raised `distribution` to get here. */
+  cuttings: number;
   /** The tile makes the copies of input arrays, instead of DMA. */
   copiesOnTile: boolean;
   /** Templates are grown, although the user has not asked for that. */
@@ -55,7 +57,14 @@ export const STYLES: Style[] = [
 ];
 
 export function uniformPlan(style: Style): Plan {
-  return { style, exceptions: new Map(), distribution: new Map(), copiesOnTile: false, growsTemplates: false };
+  return {
+    style,
+    exceptions: new Map(),
+    distribution: new Map(),
+    cuttings: 0,
+    copiesOnTile: false,
+    growsTemplates: false,
+  };
 }
 
 /** Loops keep their place in the source through all passes, so that tells which region a loop comes from. */

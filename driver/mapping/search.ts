@@ -47,6 +47,8 @@ interface Refinement {
 const WORTH_COPYING = 0.25;
 /** The share of the reloads that template growth is hoped to save. */
 const GROWTH_SAVES = 0.2;
+/** A loop that is still overfull after this many ever finer distributions is taken to hold a recurrence, which no cut divides. */
+const MAX_CUTTINGS = 4;
 /** The different lines of a configuration, before it is known. */
 const TYPICAL_LINES = 16;
 
@@ -226,7 +228,7 @@ class MappingSearch {
   private proposeDistribution(plan: Plan, loops: OverfullLoop[], hope: number): void {
     // A loop over strips holds the parts of an earlier distribution, and is meant to span their configurations.
     const overfull = loops.filter(({ loop }) => !loop.children.some(({ header }) => header.at === loop.header.at));
-    if (overfull.length === 0 || !plan.style.pipeline) return;
+    if (overfull.length === 0 || !plan.style.pipeline || plan.cuttings >= MAX_CUTTINGS) return;
     // A loop that just fills the decoders becomes two, which is one more configuration.
     const further = sumOf(overfull, ({ fill }) => Math.max(1, 2 * fill - 1));
     this.frontier.propose(hope + further * typicalReload(TYPICAL_LINES), () =>

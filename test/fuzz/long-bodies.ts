@@ -85,7 +85,12 @@ export function repeatedRounds(program: Program): string[] {
   const state = draw.list("state", 1, 3, (i) => scalar(`s${i}`, draw.pick(context.types)));
   const places = [...state, ...state, scalar(`${signal.prefix}[n]`, signal.type)];
   const round = block({ ...context, places, depth: draw.int(1, 2), passes: 8 }, 3);
-  const rounds = Array.from({ length: draw.int(3, 16) }, () => ["{", ...round, "}"]);
+  // A label belongs to the whole function, so each round needs its own.
+  const rounds = Array.from({ length: draw.int(3, 16) }, (_, i) => [
+    "{",
+    ...round.map((line) => line.replace(/\b(again|skip)\d+/g, `$&_${i}`)),
+    "}",
+  ]);
   program.result = "unsigned";
   return [
     ...state.map(({ type, prefix }) => `${type.name} ${prefix} = ${signal.prefix}[0];`),
