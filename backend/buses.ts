@@ -65,5 +65,6 @@ export function assignBuses(lines: Line[], height: number): Routes[] {
       left = left.filter((line) => !free.includes(line));
     }
   }
-  return [...carried.values()];
+  // A line that several configurations replay is listed once for each.
+  return lines.map((line) => carried.get(line) ?? []);
 }
