@@ -1,6 +1,7 @@
 // Turns the positions of each walk into the steps that its AGU takes from one access to the next. Where paths meet,
 // the AGU must arrive at the same position on all of them, which may take an extra step on the colder ones.
 import type { Walk } from "../cdfg/addressing.js";
+import type { Block } from "../cdfg/graph.js";
 import type { WordProgram } from "../cdfg/words/program.js";
 import { sumOf } from "../support/lists.js";
 import { MEMORY_COUNT } from "../tile/parameters.js";
@@ -26,6 +27,8 @@ class WalkResolver {
   private readonly segments: Segment[];
   private readonly memory: number;
   private readonly walkIn: (segment: Segment) => Walk | undefined;
+  /** The headers of the loops that access the memory. Lowering may have dropped the accesses that gave another its stride. */
+  private readonly accessing: Set<Block>;
   private readonly arrivals: Map<Segment, Arrival[]>;
   private readonly starts: Map<Segment, Stand> = new Map();
   private readonly ends: Map<Segment, Stand> = new Map();
@@ -35,6 +38,10 @@ class WalkResolver {
     this.segments = segments;
     this.memory = memory;
     this.walkIn = ({ block }) => walks.find(({ root }) => program.flow.loopOf.get(root)?.blocks.has(block));
+    const users = segments.filter(({ lines }) =>
+      lines.some(({ memories }) => memories[memory]?.control.kind === "walk"),
+    );
+    this.accessing = new Set(users.flatMap(({ block }) => program.flow.loopsAround(block).map(({ header }) => header)));
     this.arrivals = new Map(segments.map((segment) => [segment, []]));
     for (const from of segments)
       for (const link of targetsOf(from.control)) this.arrivals.get(link.to)?.push({ from, link });
@@ -54,7 +61,9 @@ class WalkResolver {
   }
 
   private shiftOn({ link }: Arrival, walk: Walk): number {
-    return sumOf(link.rewinds, ([header, count]) => count * (walk.strides.get(header) ?? 0));
+    return sumOf(link.rewinds, ([header, count]) =>
+      this.accessing.has(header) ? count * (walk.strides.get(header) ?? 0) : 0,
+    );
   }
 
   private standAfter(arrival: Arrival): Stand | undefined {
@@ -100,6 +109,7 @@ class WalkResolver {
   }
 
   private adjust({ from, link }: Arrival, control: AguControl): void {
+    const isInPipeline = from.isPass && link.to.isPass;
     let carrier = from;
     if (targetsOf(from.control).length > 1) {
       carrier = { ...segmentOf(from.block, [], { kind: "next", to: { ...link } }), share: from.share / 2 };
@@ -119,7 +129,7 @@ class WalkResolver {
     const last = carrier.lines.at(-1);
     if (!last || last.memories[this.memory]) {
       // Words wait on the sources from one pass to the next, so a line may only be added on the way out.
-      if (from.isPass && link.to.isPass) throw new Error("no room for an AGU step inside a pipeline");
+      if (isInPipeline) throw new Error("no room for an AGU step inside a pipeline");
       carrier.lines.push(emptyLine());
     }
     carrier.lines[carrier.lines.length - 1].memories[this.memory] = { control };
