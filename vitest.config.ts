@@ -1,12 +1,38 @@
+// `npm test` runs the project `quick`. Each of the others is too slow for it, and has a script `test:NAME`.
+import { fileURLToPath } from "node:url";
 import { defineConfig } from "vitest/config";
+
+const SLOW = {
+  /** Every command that the manual shows, each in a process. */
+  docs: { include: ["test/package/docs.test.ts"], testTimeout: 120_000 },
+  /** Whole kernels against their cycle limits. */
+  loops: { include: ["test/loops/*.test.ts"], testTimeout: 300_000, isolate: false },
+  /** Whole programs, each built and run several times. */
+  offload: { include: ["test/offload/*.test.ts"], testTimeout: 600_000 },
+  /** What needs Verilator, Icarus Verilog or Yosys. */
+  rtl: {
+    include: ["test/rtl/*.test.ts"],
+    // The builds are kept out of the user's own cache.
+    env: { XDG_CACHE_HOME: fileURLToPath(new URL("node_modules/.cache", import.meta.url)) },
+    testTimeout: 600_000,
+    hookTimeout: 600_000,
+    isolate: false,
+    // The files share their builds, which two workers would each make.
+    fileParallelism: false,
+  },
+};
+
+const quick = {
+  include: ["test/**/*.test.ts"],
+  exclude: Object.values(SLOW).flatMap(({ include }) => include),
+  testTimeout: 120_000,
+  hookTimeout: 120_000,
+  isolate: false,
+};
 
 export default defineConfig({
   test: {
-    include: ["test/**/*.test.ts"],
-    exclude: ["test/rtl/**", "test/offload/**", "test/loops/**", "test/package/docs.test.ts"],
-    testTimeout: 120_000,
-    hookTimeout: 120_000,
-    isolate: false,
     maxWorkers: 2,
+    projects: Object.entries({ quick, ...SLOW }).map(([name, test]) => ({ test: { name, ...test } })),
   },
 });

@@ -14,7 +14,7 @@ import { findVariables, type Variable } from "./blocks/variables.js";
 import type { AllocationContext } from "./context.js";
 import { type LoopPolicy, pipelineNests } from "./loops/pipeline-nests.js";
 import { readAhead } from "./loops/read-ahead.js";
-import { Scratch } from "./memory/scratch.js";
+import { Scratch } from "./scratch.js";
 import type { Allocation, BlockAllocation } from "./types.js";
 import { UndoLog } from "./undo-log.js";
 

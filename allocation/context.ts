@@ -1,7 +1,7 @@
 // What the allocation of all blocks shares.
 import type { WordProgram } from "../cdfg/words/program.js";
 import type { TileParameters } from "../tile/parameters.js";
-import type { Scratch } from "./memory/scratch.js";
+import type { Scratch } from "./scratch.js";
 import type { UndoLog } from "./undo-log.js";
 
 export interface AllocationContext {

@@ -1,6 +1,7 @@
 // The public library API. Everything that is not exported here may change.
 
 import { CompileError, type Diagnostic, type SourceFile } from "../cdfg/diagnostics.js";
+import { floatOptionsOf } from "../driver/accuracy/options.js";
 import { oneCall } from "../driver/calls.js";
 import { meshFloorplan, simulateKernel } from "../driver/chip/simulate.js";
 import type { Compilation as FullCompilation } from "../driver/compilation.js";
@@ -8,7 +9,6 @@ import { compileSources } from "../driver/compile.js";
 import { asObject, contentsAsData, readInputs, requireInputs } from "../driver/data/inputs.js";
 import { type Contents, laneWordsOf } from "../driver/data/interface.js";
 import type { Data, DataObject } from "../driver/data/scalars.js";
-import { floatOptionsOf } from "../driver/floats/options.js";
 import {
   binaryOf,
   type Kernel as FullKernel,

@@ -1,7 +1,7 @@
 // Prints the table of docs/figures.md on --float auto: each kernel is calibrated on one input and run on another.
 import { compile, run } from "../api/index.js";
+import { measureSignals, worstOutput } from "../driver/accuracy/accuracy.js";
 import { typicalCalls } from "../driver/calibration.js";
-import { measureSignals, worstOutput } from "../driver/floats/accuracy.js";
 import { KERNELS } from "../test/floats/kernels.js";
 
 console.log("| Kernel | SNR, dB | Cycles | CPU time to compile, s |\n| --- | --: | --: | --: |");

@@ -5,8 +5,8 @@ import { grouped } from "../support/wording.js";
 import { reachableBlocks } from "./block-order.js";
 import { type Diagnostic, reject, type SourcePlace } from "./diagnostics.js";
 import { evaluate } from "./evaluate.js";
+import { formatHolds, type Holder, passingHolders, unboundedReals } from "./floats/reals.js";
 import { type Block, cellType, type Edge, type Graph, type MemoryObject, type Node, type Value } from "./graph.js";
-import { formatHolds, type Holder, passingHolders, unboundedReals } from "./reals.js";
 import { maxOf, minOf, wrap } from "./types.js";
 
 export interface InterpreterOptions {

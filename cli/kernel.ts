@@ -1,9 +1,9 @@
 // Loads the kernel that a command names: C sources to compile, or a binary.
 import type { SourceFile } from "../cdfg/diagnostics.js";
+import { floatOptionsOf } from "../driver/accuracy/options.js";
 import type { CompileOptions } from "../driver/compile.js";
 import { parseJson } from "../driver/data/json.js";
 import { dataAt, lengthInData } from "../driver/data/shape.js";
-import { floatOptionsOf } from "../driver/floats/options.js";
 import type { Kernel } from "../driver/run.js";
 import type { RunData } from "../driver/sizes.js";
 import type { UnsizedPointer } from "../frontend/index.js";

@@ -1,7 +1,9 @@
 // Typical inputs, as `--calibrate` gives them, in the form that the interpreter takes. They only guide the compiler's
 // choices: the binary is right for other inputs too.
+
 import type { Graph, MemoryObject, Value } from "../cdfg/graph.js";
 import { type Interpretation, type InterpreterOptions, interpret } from "../cdfg/interpreter.js";
+import type { TypicalCall } from "../cdfg/typical-call.js";
 import { MontiumError } from "../support/errors.js";
 import { upTo } from "../support/lists.js";
 import { counted, grouped } from "../support/wording.js";
@@ -21,12 +23,6 @@ export interface Calibration {
   signals?: Map<string, (target: Variable | LaneUse) => Iterable<Numeric>>;
   /** Calls that were seen in a running program, instead of all that. */
   calls?: TypicalCall[];
-}
-
-/** The inputs of one call. Floats are real numbers, not rounded to any format. What is not given is left out. */
-export interface TypicalCall {
-  cells: Map<MemoryObject, Value[]>;
-  lanes: Map<number, Value[]>;
 }
 
 /** Of a longer signal, only this many samples are interpreted, which takes well under a second for most kernels. */

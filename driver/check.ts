@@ -2,17 +2,17 @@
 
 import type { Diagnostic, SourcePlace } from "../cdfg/diagnostics.js";
 import type { Value } from "../cdfg/graph.js";
+import type { TypicalCall } from "../cdfg/typical-call.js";
 import type { Cells } from "../sim/tile/run-types.js";
 import { initialCells } from "../tile/cells.js";
 import { carriedOver } from "../tile/input-types.js";
-import type { TypicalCall } from "./calibration.js";
+import { addSignals, type Signals, worstOutput } from "./accuracy/accuracy.js";
+import { callOf } from "./accuracy/calls.js";
+import { poorAccuracy, type Saturation, saturationsOf } from "./accuracy/warnings.js";
 import { type RecordedCall, withGiven } from "./calls.js";
 import type { Compilation } from "./compilation.js";
 import { type Comparison, compareContents, emptyComparison } from "./data/comparison.js";
 import type { Contents, Interface } from "./data/interface.js";
-import { addSignals, type Signals, worstOutput } from "./floats/accuracy.js";
-import { callOf } from "./floats/calls.js";
-import { poorAccuracy, type Saturation, saturationsOf } from "./floats/warnings.js";
 import { runSource, usesFloats } from "./reference.js";
 
 /** The interpreter takes a few seconds for this many. */

@@ -3,13 +3,13 @@
 import type { Allocation } from "../allocation/types.js";
 import type { Assembly, Encoding } from "../backend/configurations.js";
 import type { Diagnostic } from "../cdfg/diagnostics.js";
+import type { ChosenFormats } from "../cdfg/floats/auto/formats.js";
 import type { Block, Graph } from "../cdfg/graph.js";
+import type { TypicalCall } from "../cdfg/typical-call.js";
 import type { Cells } from "../sim/tile/run-types.js";
 import type { Binary } from "../tile/binary.js";
 import type { Algorithms } from "./algorithms.js";
-import type { TypicalCall } from "./calibration.js";
 import type { Contents } from "./data/interface.js";
-import type { ChosenFormats } from "./floats/formats.js";
 import type { Cost } from "./mapping/types.js";
 
 /** Options to add to those of a compilation. */

@@ -1,12 +1,12 @@
 // `--fix NAME=VALUE`: compiles for one value of a scalar of the interface, and records that value in the binary.
 import type { Graph } from "../cdfg/graph.js";
 import type { KnownCell } from "../cdfg/passes/scalar/specialise.js";
+import type { TypicalCall } from "../cdfg/typical-call.js";
 import { MontiumError, required } from "../support/errors.js";
 import { upTo } from "../support/lists.js";
 import { didYouMean } from "../support/suggest.js";
 import type { Variable } from "../tile/binary.js";
 import { nameOf, type Scalar, scalarsOf } from "../tile/cells.js";
-import type { TypicalCall } from "./calibration.js";
 import { type Interface, isVisible } from "./data/interface.js";
 import { type Numeric, numberIn, toCell } from "./data/scalars.js";
 import { interfaceOf, objectOf } from "./reference.js";

@@ -1,10 +1,11 @@
 // What fixed point does to a kernel's floats in one call: each value's format and share of the error, and each
 // output's distance from real floating point.
+
+import { measureSignals, type Signals, snrOf } from "../driver/accuracy/accuracy.js";
+import { callOf } from "../driver/accuracy/calls.js";
+import { figuresOn } from "../driver/accuracy/warnings.js";
 import type { Compilation } from "../driver/compilation.js";
 import type { Contents } from "../driver/data/interface.js";
-import { measureSignals, type Signals, snrOf } from "../driver/floats/accuracy.js";
-import { callOf } from "../driver/floats/calls.js";
-import { figuresOn } from "../driver/floats/warnings.js";
 import { usesFloats } from "../driver/reference.js";
 import { percent } from "../support/wording.js";
 import { placeText } from "./answers.js";

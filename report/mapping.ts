@@ -1,10 +1,10 @@
 // Runs a compiled kernel once, and reports on its mapping.
 
+import type { Signals } from "../driver/accuracy/accuracy.js";
 import type { TileOptions } from "../driver/calls.js";
 import { requireAnEnd } from "../driver/calls.js";
 import type { Compilation } from "../driver/compilation.js";
 import type { Contents } from "../driver/data/interface.js";
-import type { Signals } from "../driver/floats/accuracy.js";
 import { madeUpInputs } from "../driver/trials.js";
 import { adviceFor, type OnTry } from "./advice/advice.js";
 import { floatsOf } from "./floats.js";

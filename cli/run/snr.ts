@@ -1,7 +1,7 @@
 // `run --snr`: every output must reach the accuracy, whatever the formats are.
 
-import { measureSignals, worstOutput } from "../../driver/floats/accuracy.js";
-import { callsOfRun } from "../../driver/floats/calls.js";
+import { measureSignals, worstOutput } from "../../driver/accuracy/accuracy.js";
+import { callsOfRun } from "../../driver/accuracy/calls.js";
 import type { CheckedRun } from "../../driver/run.js";
 import type { LoadedKernel } from "../kernel.js";
 import type { Verdict } from "./summary.js";

@@ -1,5 +1,5 @@
 // The table of what --offload did with each function.
-import type { FunctionOutcome } from "../../driver/offload/offload.js";
+import type { FunctionOutcome } from "../../offload/offload.js";
 import { textTable } from "../../report/text-table.js";
 import { grouped } from "../../support/wording.js";
 

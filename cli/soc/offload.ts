@@ -1,6 +1,6 @@
 // `montium soc --host app.c --offload ...`: builds and runs the programs that offloading asks for.
 import type { Diagnostic } from "../../cdfg/diagnostics.js";
-import { type HostTools, offload } from "../../driver/offload/offload.js";
+import { type HostTools, offload } from "../../offload/offload.js";
 import type { HostOptions } from "../../sim/ridecore/host.js";
 import { Chip } from "../../sim/soc/chip.js";
 import type { Floorplan } from "../../sim/soc/floorplan.js";

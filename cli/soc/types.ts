@@ -1,6 +1,6 @@
 // What `montium soc` is given, and what it finds.
 import type { DataObject } from "../../driver/data/scalars.js";
-import type { FunctionOutcome } from "../../driver/offload/offload.js";
+import type { FunctionOutcome } from "../../offload/offload.js";
 import type { ChipSummary } from "../../sim/soc/chip.js";
 import type { CompileFlags, InputFlags } from "../options.js";
 

@@ -1,7 +1,7 @@
 // One number between the form users write and the raw cell that the tile holds.
 import type { Diagnostic } from "../../cdfg/diagnostics.js";
+import { formatThatHolds } from "../../cdfg/floats/reals.js";
 import type { FixedFormat } from "../../cdfg/graph.js";
-import { formatThatHolds } from "../../cdfg/reals.js";
 import { MontiumError } from "../../support/errors.js";
 import type { ScalarType } from "../../tile/binary.js";
 

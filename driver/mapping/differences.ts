@@ -1,6 +1,6 @@
 // Tells which plans would give the same graph, so that the search maps each graph once.
 
-import { SCRATCH_MEMORY } from "../../allocation/memory/banking.js";
+import { SCRATCH_MEMORY } from "../../cdfg/layout/banking.js";
 import type { PassName } from "../../cdfg/passes/catalogue.js";
 import type { Style } from "./plans.js";
 import type { Prepared } from "./types.js";

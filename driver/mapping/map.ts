@@ -4,7 +4,6 @@
 import type { BlockPolicy } from "../../allocation/allocate.js";
 import { allocate } from "../../allocation/allocate.js";
 import type { PipelineSearch } from "../../allocation/loops/pipeline-loop.js";
-import { planAddresses } from "../../allocation/memory/walks.js";
 import type { Allocation } from "../../allocation/types.js";
 import type { Encoding } from "../../backend/configurations.js";
 import { encode, loopFits } from "../../backend/configurations.js";
@@ -12,6 +11,7 @@ import type { Loop } from "../../cdfg/analysis/flow.js";
 import { averageTrips } from "../../cdfg/analysis/frequencies.js";
 import { copyBlocks } from "../../cdfg/edit.js";
 import type { Block, Graph } from "../../cdfg/graph.js";
+import { planAddresses } from "../../cdfg/layout/walks.js";
 import { shapeLoops } from "../../cdfg/passes/loops/shape-loops.js";
 import { lowerToWords } from "../../cdfg/words/lower.js";
 import type { WordProgram } from "../../cdfg/words/program.js";

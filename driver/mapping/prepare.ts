@@ -1,17 +1,17 @@
 // Runs the passes and the data layout for one plan, and finds out how often each block of the result runs.
 
-import { layOut } from "../../allocation/memory/layout.js";
 import type { Loop } from "../../cdfg/analysis/flow.js";
 import { copyGraph } from "../../cdfg/edit.js";
 import type { Graph } from "../../cdfg/graph.js";
+import { layOut } from "../../cdfg/layout/layout.js";
 import { shapeLoops } from "../../cdfg/passes/loops/shape-loops.js";
 import type { PassOptions } from "../../cdfg/passes/options.js";
 import { PLAIN_LOOPS } from "../../cdfg/passes/options.js";
 import { optimise } from "../../cdfg/passes/pipeline.js";
 import { splitLongBlocks } from "../../cdfg/passes/scalar/split-blocks.js";
+import type { TypicalCall } from "../../cdfg/typical-call.js";
 import type { Ends } from "../../tile/extents.js";
 import type { TileParameters } from "../../tile/parameters.js";
-import type { TypicalCall } from "../calibration.js";
 import { arrayTransfer } from "./cost.js";
 import type { Plan, Region } from "./plans.js";
 import { frequenciesOf } from "./profile.js";

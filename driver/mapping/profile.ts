@@ -11,8 +11,8 @@ import type { Block, Graph, MemoryObject, Value } from "../../cdfg/graph.js";
 import { cellType } from "../../cdfg/graph.js";
 import { interpret } from "../../cdfg/interpreter.js";
 import { wrap } from "../../cdfg/types.js";
+import type { TypicalCall } from "../../cdfg/typical-call.js";
 import { nameOf } from "../../tile/cells.js";
-import type { TypicalCall } from "../calibration.js";
 
 /** About a tenth of a second. A longer call is left to the estimate. */
 const MAX_STEPS = 1_000_000;

@@ -1,11 +1,11 @@
 // What the parts of the mapper hand to each other.
 
-import type { Layout } from "../../allocation/memory/layout.js";
 import type { Allocation } from "../../allocation/types.js";
 import type { Assembly, Encoding } from "../../backend/configurations.js";
 import type { Flow } from "../../cdfg/analysis/flow.js";
 import type { Frequencies } from "../../cdfg/analysis/frequencies.js";
 import type { Graph } from "../../cdfg/graph.js";
+import type { Layout } from "../../cdfg/layout/layout.js";
 import type { PassResults } from "../../cdfg/passes/pipeline.js";
 import type { Plan } from "./plans.js";
 

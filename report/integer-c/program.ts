@@ -2,13 +2,13 @@
 // sums are cut into chains decides their last bits.
 import { rootCells } from "../../backend/interface.js";
 import { nodesIn } from "../../cdfg/analysis/flow.js";
-import { fieldPaths } from "../../cdfg/formats/holders.js";
+import { labelOf } from "../../cdfg/floats/auto/formats.js";
+import { fieldPaths } from "../../cdfg/floats/formats/holders.js";
 import type { MemoryObject, Origin } from "../../cdfg/graph.js";
 import { accessesByObject, cellOf, objectOf } from "../../cdfg/objects.js";
 import type { Compilation } from "../../driver/compilation.js";
 import { isVisible, laneName } from "../../driver/data/interface.js";
 import { typeName } from "../../driver/data/scalars.js";
-import { labelOf } from "../../driver/floats/formats.js";
 import { required } from "../../support/errors.js";
 import { entryOf, groupBy, upTo } from "../../support/lists.js";
 import type { DataType, ScalarType, Variable } from "../../tile/binary.js";

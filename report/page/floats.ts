@@ -1,5 +1,5 @@
 // The formats of a kernel's floats, and plots of each output beside what real floating point gives.
-import type { OutputSignals } from "../../driver/floats/accuracy.js";
+import type { OutputSignals } from "../../driver/accuracy/accuracy.js";
 import { accuracyText, VALUE_ALIGNMENTS, VALUE_COLUMNS, valueRow } from "../floats.js";
 import type { Mapping } from "../mapping.js";
 import { sampleText } from "../signals.js";

@@ -2,10 +2,10 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, it } from "vitest";
 import { compile, fromBytes, run, toBytes } from "../../api/index.js";
+import { measureSignals, worstOutput } from "../../driver/accuracy/accuracy.js";
+import { contentsOf } from "../../driver/accuracy/calls.js";
 import { typicalCalls } from "../../driver/calibration.js";
 import { readInputs } from "../../driver/data/inputs.js";
-import { measureSignals, worstOutput } from "../../driver/floats/accuracy.js";
-import { contentsOf } from "../../driver/floats/calls.js";
 import { scratchFolder } from "../cli/scratch.js";
 import { lacks } from "../tools.js";
 import { expectSameBits } from "./integer-c.js";

@@ -1,8 +1,8 @@
 // The error bounds of docs/floats.md. `npm run test:floats` tries every 16-bit argument, and `npm test` every 61st.
 import { describe, expect, it } from "vitest";
 import { evaluate } from "../../cdfg/evaluate.js";
-import { callMaths } from "../../cdfg/maths/functions.js";
-import { scaledNode } from "../../cdfg/passes/arithmetic/scaled-integers.js";
+import { callMaths } from "../../cdfg/floats/maths/functions.js";
+import { scaledNode } from "../../cdfg/floats/scaled-integers.js";
 import { seededRandom } from "../../support/random.js";
 
 const STRIDE = process.env.MODE === "exhaustive" ? 1 : 61;

@@ -1,7 +1,7 @@
 // The part of each array that a call moves, against what the interpreter sees the C touch.
 import { describe, expect, it } from "vitest";
+import { extentsOf, recordExtents } from "../../cdfg/extents/extents.js";
 import { interpret } from "../../cdfg/interpreter.js";
-import { extentsOf, recordExtents } from "../../driver/extents/extents.js";
 import { interfaceOf } from "../../driver/reference.js";
 import { translate } from "../../frontend/index.js";
 import { upTo } from "../../support/lists.js";

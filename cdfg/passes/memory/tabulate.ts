@@ -8,6 +8,7 @@ import { Guards, type PassValues } from "../../analysis/guards.js";
 import { emitForm, linearForm } from "../../analysis/linear.js";
 import { emitInto, exitUses, replaceUses } from "../../edit.js";
 import { evaluate } from "../../evaluate.js";
+import { formatHolds, limitOf } from "../../floats/reals.js";
 import {
   constant,
   type FixedFormat,
@@ -18,7 +19,6 @@ import {
   type Value,
 } from "../../graph.js";
 import { initialCell, isAccess } from "../../objects.js";
-import { formatHolds, limitOf } from "../../reals.js";
 import { shapeLoops } from "../loops/shape-loops.js";
 import { operationCost } from "../loops/work.js";
 import { largeTables } from "./thin-tables.js";

@@ -1,0 +1,158 @@
+// Turns a candidate's graph into that of the kernel which the tiles run: each array shrinks to its window, and a loop
+// that is cut runs for one piece.
+//   for (n = 0; n < 12000; n++) y[n] = n * x[n + 5];   =>   for (c = 0; c < count; c++) y[c] = (first + c) * x[c];
+import type { Loop } from "../cdfg/analysis/flow.js";
+import { type Emitter, emitInto, integer, mapUses, parameter, splitBlock, splitEdge } from "../cdfg/edit.js";
+import type { Evolution } from "../cdfg/extents/evolution.js";
+import { promoteScalars, subscriptOf } from "../cdfg/extents/footprint.js";
+import { factorsOf, minus, numberIn, type Polynomial, times } from "../cdfg/extents/polynomials.js";
+import type { Block, External, Graph, MemoryObject, Node, ValueType } from "../cdfg/graph.js";
+import { markOrigins } from "../cdfg/objects.js";
+import { bitsOf, minOf } from "../cdfg/types.js";
+import { required } from "../support/errors.js";
+import { entryOf, upTo } from "../support/lists.js";
+import type { DataType, ScalarType } from "../tile/binary.js";
+import type { Cut } from "./pieces.js";
+import type { ArrayWindow, Windows } from "./windows.js";
+
+/** What the dispatcher tells a piece. No C name can be one of these. */
+export const PIECE_INPUTS = { first: "(first)", count: "(count)", isLast: "(last)" } as const;
+
+class Rewriter {
+  private readonly counters = new Map<Loop, Node>();
+
+  constructor(private readonly evolution: Evolution) {}
+
+  /** A new parameter of the loop's header that counts its iterations from 0. */
+  counterOf(loop: Loop): Node {
+    return entryOf(this.counters, loop, () => {
+      const counter = parameter("i32");
+      loop.header.params.push(counter);
+      for (const { from, edge } of this.evolution.flow.incoming(loop.header))
+        edge.args.push(loop.blocks.has(from) ? emitInto(from.nodes)("add", "i32", counter, integer(1)) : integer(0));
+      return counter;
+    });
+  }
+
+  valueOf(polynomial: Polynomial, emit: Emitter): Node {
+    const terms = [...polynomial].map(([product, scale]) =>
+      factorsOf(product).reduce(
+        (term, symbol) => emit("mul", "i32", this.symbolValue(symbol, emit), term),
+        integer(scale),
+      ),
+    );
+    return terms.reduce((sum, term) => emit("add", "i32", sum, term), integer(0));
+  }
+
+  private symbolValue(symbol: number, emit: Emitter): Node {
+    const unknown = this.evolution.symbols[symbol];
+    if (unknown.kind === "counter") return this.counterOf(unknown.loop);
+    if (unknown.kind === "input") return inputOf(unknown.object, unknown.cell);
+    if (unknown.kind === "quotient")
+      return emit("div", "u32", emit("convert", "u32", this.valueOf(unknown.dividend, emit)), integer(unknown.divisor));
+    return emit("sub", "i32", unknown.node, integer(unknown.kind === "opaque" ? unknown.low : 0));
+  }
+}
+
+/** Gives the kernel a further integer in its interface. */
+export function addVariable(graph: Graph, name: string, type: ValueType, role: External["role"]): MemoryObject {
+  const scalar = { kind: "integer", bits: bitsOf(type), signed: minOf(type) < 0n } as ScalarType;
+  const object: MemoryObject = { name, length: 1, cellTypes: [type], external: { path: [name], type: scalar, role } };
+  graph.objects.push(object);
+  return object;
+}
+
+export function inputOf(object: MemoryObject, cell: number = 0): Node {
+  return { op: "input", type: object.cellTypes[cell % object.cellTypes.length], args: [], object, cell };
+}
+
+/** Returns what rewrites the subscripts. All of them must have been analysed before the graph changes. */
+function rebasing(windows: Windows, window: ArrayWindow, rewriter: Rewriter): () => void {
+  const { evolution } = windows.kernel;
+  const { object, row, stride, capacity } = window;
+  const first = times(window.first, row.cells);
+  const shift = stride ? undefined : numberIn(first);
+  const accesses = windows
+    .accessesTo(object)
+    .map((access) => ({ ...access, subscript: minus(subscriptOf(evolution, access), first) }));
+  return () => {
+    for (const { node, block, subscript } of accesses) {
+      const added: Node[] = [];
+      const emit = emitInto(added, node.at);
+      node.args[0] =
+        shift === undefined ? rewriter.valueOf(subscript, emit) : emit("add", "i32", node.args[0], integer(-shift));
+      block.nodes.splice(block.nodes.indexOf(node), 0, ...added);
+    }
+    const moved = (node: Node): Node =>
+      node.op === "input" && node.object === object ? inputOf(object, (node.cell ?? 0) - (shift ?? 0)) : node;
+    for (const block of evolution.graph.blocks) mapUses(block, moved);
+    const type: DataType = { kind: "array", element: row.element, length: capacity };
+    const cellTypes = upTo(row.cells, (cell) => object.cellTypes[cell % object.cellTypes.length]);
+    const external = { ...required(object.external, "interface"), type, role: "pointee" as const };
+    Object.assign(object, { length: capacity * row.cells, cellTypes, external, dataType: type, initial: undefined });
+  };
+}
+
+function storeInto(block: Block, object: MemoryObject, value: Node): void {
+  block.nodes.push({ op: "store", type: object.cellTypes[0], args: [integer(0), value], object });
+}
+
+/** Returns what makes the loop run for one piece. */
+function cutting(evolution: Evolution, cut: Cut, rewriter: Rewriter): () => void {
+  const { graph, flow } = evolution;
+  const { loop, carried } = cut;
+  const { header } = loop;
+  const steps = header.params.map((param) =>
+    carried.includes(param) ? undefined : evolution.inductionOf(param, loop)?.step,
+  );
+  return () => {
+    if (header.exit.kind !== "branch") throw new Error("the loop that is cut has no test in its header");
+    const input = (name: string, type: ValueType): Node => inputOf(addVariable(graph, name, type, "value"));
+    const first = input(PIECE_INPUTS.first, "i32");
+    const count = cut.last === "full" ? integer(cut.count) : input(PIECE_INPUTS.count, "u16");
+    const condition = emitInto(header.nodes)("lt", "u1", rewriter.counterOf(loop), count);
+    const [stay, leave] = loop.blocks.has(header.exit.ifTrue.to)
+      ? [header.exit.ifTrue, header.exit.ifFalse]
+      : [header.exit.ifFalse, header.exit.ifTrue];
+    header.exit = { kind: "branch", condition, ifTrue: stay, ifFalse: leave };
+    const [{ from, edge: entry }] = flow.entriesOf(loop);
+    const emit = emitInto(from.nodes);
+    const exit = splitEdge(graph, leave);
+    for (const [index, step] of steps.entries()) {
+      const [param, start] = [header.params[index], entry.args[index]];
+      if (step)
+        entry.args[index] = emit("add", param.type, start, emit("mul", "i32", first, rewriter.valueOf(step, emit)));
+      else {
+        const carry = addVariable(graph, `(carried ${index})`, param.type, "pointee");
+        entry.args[index] = emit("select", param.type, first, inputOf(carry), start);
+        storeInto(exit, carry, param);
+      }
+    }
+    if (!cut.hasEpilogue) return;
+    const end = required(flow.end, "end");
+    const done = splitBlock(graph, end, end.nodes.length);
+    const onward = required(exit.exit.kind === "jump" ? exit.exit.edge : undefined, "edge");
+    exit.exit = {
+      kind: "branch",
+      condition: input(PIECE_INPUTS.isLast, "u1"),
+      ifTrue: onward,
+      ifFalse: { to: done, args: [] },
+    };
+  };
+}
+
+/** Changes the graph that `windows` has analysed. */
+export function kernelGraph(windows: Windows, planned: ArrayWindow[], cut: Cut | undefined): Graph {
+  const { evolution } = windows.kernel;
+  const { graph } = evolution;
+  const rewriter = new Rewriter(evolution);
+  const changes = [
+    ...planned.map((window) => rebasing(windows, window, rewriter)),
+    ...(cut ? [cutting(evolution, cut, rewriter)] : []),
+  ];
+  for (const change of changes) change();
+  markOrigins(graph);
+  promoteScalars(graph);
+  for (const object of graph.objects) object.origin = undefined;
+  return graph;
+}

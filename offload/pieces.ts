@@ -1,0 +1,166 @@
+// Finds out whether a function's outer loop can be cut into pieces whose data fits a tile, and how.
+//   for (n = 0; n < 12000; n++) y[n] = f(x[n] ... x[n + 39]);   =>   pieces of 1,000 iterations and 1,039 elements of x
+// Pieces that do not depend on one another run on all tiles at once. Others take turns on one.
+import type { Loop } from "../cdfg/analysis/flow.js";
+import { isOverwritten, subscriptOf, windowOf } from "../cdfg/extents/footprint.js";
+import {
+  constantOf,
+  isZero,
+  minus,
+  numberIn,
+  type Polynomial,
+  plus,
+  splitBy,
+  symbolOf,
+  times,
+} from "../cdfg/extents/polynomials.js";
+import type { Block, MemoryObject, Node } from "../cdfg/graph.js";
+import { type Access, isAccess, objectOf } from "../cdfg/objects.js";
+import { grouped } from "../support/wording.js";
+import { refuse } from "./refusal.js";
+import { type ArrayWindow, inElements, type Windows } from "./windows.js";
+
+/** Loops are unrolled by 2, 4 or 5, so pieces of a multiple of this leave no remainder. */
+const ROUND_COUNT = 20;
+
+export interface Cut {
+  loop: Loop;
+  iterations: Polynomial;
+  /** The iterations of a piece. */
+  count: number;
+  /** `full`: every piece has `count` iterations, the last by repeating some if need be. `short`: the last may have fewer. */
+  last: "full" | "short";
+  /** The values that one iteration hands to the next, other than counters. */
+  carried: Node[];
+  isSerial: boolean;
+  /** Something happens after the loop, which only the last piece may do. */
+  hasEpilogue: boolean;
+  windows: ArrayWindow[];
+}
+
+const isStore = ({ node }: Access): boolean => node.op === "store";
+
+/** The loop must be the first thing that the function does, and its only test must come first. */
+function outerLoop(windows: Windows): { loop: Loop; iterations: Polynomial; after: Block[] } {
+  const { evolution } = windows.kernel;
+  const { flow } = evolution;
+  const loop = flow.loops.find(({ parent }) => !parent) ?? refuse("it has no loop");
+  const trips = evolution.tripsOf(loop);
+  if (!trips?.isExact || !evolution.isKnownToHost(trips.passes))
+    refuse("the length of its outer loop is not known beforehand");
+  if (trips.test !== loop.header || loop.header.nodes.some(isAccess)) refuse("its outer loop is not tested at the top");
+  if (!flow.end || !flow.dominates(loop.header, flow.end)) refuse("it may skip its outer loop");
+  const outside = flow.order.filter((block) => !loop.blocks.has(block));
+  const after = outside.filter((block) => flow.dominates(loop.header, block));
+  const before = outside.filter((block) => !after.includes(block)).flatMap(({ nodes }) => nodes.filter(isAccess));
+  const written = before.find((node) => windows.accessesTo(objectOf(node)).some(isStore));
+  if (written) refuse(`it works on '${objectOf(written).name}' before its outer loop`);
+  return { loop, iterations: trips.passes, after };
+}
+
+/** The window of one iteration, if all subscripts move forward with the loop at one pace. */
+function movingWindow(windows: Windows, whole: ArrayWindow, loop: Loop): ArrayWindow | undefined {
+  const { evolution } = windows.kernel;
+  const { object, row } = whole;
+  const accesses = windows.accessesTo(object);
+  const counter = evolution.counterOf(loop);
+  const cells = windowOf(evolution, accesses, counter);
+  if (cells?.firsts.length !== 1 || windows.hasInputs(object) || accesses.some(({ block }) => !loop.blocks.has(block)))
+    return undefined;
+  const { slope, rest } = splitBy(cells.firsts[0], counter);
+  const stride = (numberIn(slope) ?? 0) / row.cells;
+  const isInStep = (access: Access): boolean =>
+    isZero(minus(splitBy(subscriptOf(evolution, access), counter).slope, slope));
+  if (!Number.isInteger(stride) || stride < 1 || !accesses.every(isInStep)) return undefined;
+  const first = inElements(rest, row, Math.floor);
+  const origin = plus(times(first, row.cells), times(slope, symbolOf(counter)));
+  const spanOf = (some: Access[]): number =>
+    Math.max(
+      0,
+      ...(windowOf(evolution, some, counter)?.ends ?? []).map((end) =>
+        Math.ceil((numberIn(minus(end, origin)) ?? Number.NaN) / row.cells),
+      ),
+    );
+  const [used, written] = [spanOf(accesses), spanOf(accesses.filter(isStore))];
+  if (Number.isNaN(used + written)) return undefined;
+  const isFilled = used === stride && isOverwritten(evolution, accesses, [slope], { origin, outer: loop });
+  const ends = (span: number): Polynomial[] => (span > 0 ? [constantOf(span)] : []);
+  return {
+    ...whole,
+    first,
+    stride,
+    used: ends(used),
+    loaded: isFilled ? [] : ends(used),
+    fetched: ends(written),
+    conditions: [],
+  };
+}
+
+function spanOf(ends: Polynomial[]): number {
+  return ends.length > 0 ? (numberIn(ends[0]) ?? 0) : 0;
+}
+
+/** A local array may be scratch space within an iteration, but no piece could hand it to the next. */
+function checkLocals(windows: Windows, loop: Loop): void {
+  const { evolution } = windows.kernel;
+  for (const object of evolution.graph.objects.filter(({ external }) => !external)) {
+    const accesses = windows.accessesTo(object);
+    if (!accesses.some((access) => isStore(access) && loop.blocks.has(access.block))) continue;
+    const isInside = accesses.every(({ block }) => loop.blocks.has(block));
+    const ends =
+      windowOf(evolution, accesses)?.ends.filter((end) => (numberIn(end) ?? object.length) < object.length) ?? [];
+    const isTight = ends.length === 1 && windowOf(evolution, accesses)?.ends.length === 1;
+    if (!isInside || !isOverwritten(evolution, accesses, isTight ? ends : [constantOf(object.length)], { outer: loop }))
+      refuse(`its local array '${object.name}' may carry values from one iteration to the next`);
+  }
+}
+
+/** As few pieces as fit, of about equal length, and as many for each tile. */
+function pieceLength(iterations: number, longest: number, tiles: number): number {
+  const even = Math.ceil(iterations / (tiles * Math.ceil(iterations / longest / tiles)));
+  const rounded = ROUND_COUNT * Math.ceil(even / ROUND_COUNT);
+  return even > 5 * ROUND_COUNT && rounded <= Math.min(longest, iterations) ? rounded : even;
+}
+
+/** A loop of constant length maps much better, so a somewhat shorter piece that leaves no remainder is worth having. */
+function withoutRemainder(iterations: number, count: number): number | undefined {
+  for (let shorter = count; shorter > count / 2; shorter--) if (iterations % shorter === 0) return shorter;
+  return undefined;
+}
+
+/** `room` is the most cells that a piece may use of an array, unless a single iteration needs more. */
+export function planCut(windows: Windows, whole: ArrayWindow[], room: number, tiles: number): Cut {
+  const { evolution } = windows.kernel;
+  const { loop, iterations, after } = outerLoop(windows);
+  const planned = whole.map((window) => movingWindow(windows, window, loop) ?? window);
+  const moving = planned.flatMap((window) => (window.stride ? [{ ...window, stride: window.stride }] : []));
+  if (moving.length === 0) refuse("none of its arrays moves forward with its outer loop");
+  checkLocals(windows, loop);
+  const carried = loop.header.params.filter((param) => {
+    const step = evolution.inductionOf(param, loop)?.step;
+    return !step || !evolution.isKnownToHost(step);
+  });
+  if (carried.some(({ type }) => type === "real"))
+    refuse("its outer loop carries a float from one iteration to the next");
+  const isMoving = (object: MemoryObject): boolean => moving.some((window) => window.object === object);
+  const isWrittenInLoop = (object: MemoryObject): boolean =>
+    windows.accessesTo(object).some((one) => isStore(one) && loop.blocks.has(one.block));
+  // A later piece may be sent before an earlier one is fetched. So each may read ahead, but must write only its own part.
+  const isSerial =
+    carried.length > 0 ||
+    moving.some(({ fetched, stride }) => spanOf(fetched) > stride) ||
+    evolution.graph.objects.some((object) => object.external && !isMoving(object) && isWrittenInLoop(object));
+  const fits = moving.map(({ used, stride, row }) => 1 + Math.floor((room / row.cells - spanOf(used)) / stride));
+  const most = windows.greatest([iterations]);
+  if (most < 2) refuse(`its outer loop has ${grouped(most)} iterations`);
+  const longest = pieceLength(most, Math.max(1, Math.min(...fits)), isSerial ? 1 : tiles);
+  const isConstant = numberIn(iterations) !== undefined;
+  const mayRepeat = !isSerial && moving.every(({ loaded, fetched }) => loaded.length === 0 || fetched.length === 0);
+  const full = longest === 1 ? 1 : !isConstant ? undefined : mayRepeat ? longest : withoutRemainder(most, longest);
+  const count = full ?? longest;
+  const sized = planned.map((window) =>
+    window.stride ? { ...window, capacity: window.stride * (count - 1) + spanOf(window.used) } : window,
+  );
+  const hasEpilogue = after.some(({ nodes }) => nodes.some(({ op }) => op === "store"));
+  return { loop, iterations, count, last: full ? "full" : "short", carried, isSerial, hasEpilogue, windows: sized };
+}
