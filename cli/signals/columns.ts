@@ -1,5 +1,7 @@
 // Decides which columns of a table, or channels of a sound, a variable takes. Every guess gets a note.
+
 import { MontiumError } from "../../support/errors.js";
+import { upTo } from "../../support/lists.js";
 import { didYouMean } from "../../support/suggest.js";
 import { counted } from "../../support/wording.js";
 import { unknownOptionHelp } from "./file-argument.js";
@@ -56,7 +58,9 @@ function namesComplexPart(heading: string): boolean {
 
 /** For a struct such as `{im, re}`, whose fields stand in the other order than a complex number's parts. */
 export function isImaginaryFirst({ row }: Channel): boolean {
-  return row.length === 2 && pairAmong(row.map(({ suffix }) => suffix))?.[0] === 1;
+  const names = row.map(({ suffix }) => suffix);
+  const pairs = upTo(row.length >> 1, (pair) => names.slice(2 * pair, 2 * pair + 2));
+  return row.length % 2 === 0 && pairs.every((pair) => pairAmong(pair)?.[0] === 1);
 }
 
 /** The headings that a table of this variable has when we write it. */

@@ -76,17 +76,20 @@ function notRead(path: string, { name, conversion }: ForeignFormat): MontiumErro
   return new MontiumError(`${path} is ${name}, which montium does not read`, conversion);
 }
 
-function flattened(data: Data): Data[] {
-  return Array.isArray(data) ? data.flatMap(flattened) : [data];
+function* flattened(data: Data): Generator<Data> {
+  if (!Array.isArray(data)) yield data;
+  else for (const item of data) yield* flattened(item);
 }
 
-function readJsonList(text: string, { file, channel, notes }: Reading): Numeric[] {
+/** Cells are made one at a time, as a bigint for each of millions would fill the heap. */
+function* readJsonList(text: string, { file, channel, notes }: Reading): Generator<Numeric> {
   const { row } = channel;
   if (file.column !== undefined) throw new MontiumError(`${file.path} has no columns to choose from`);
-  const items = flattened(parseJson(text, file.path));
-  return locating(file.path, () =>
-    items.map((item, i) => toCell(item, row[i % row.length].type, elementName(channel, i), notes)),
-  );
+  let index = 0;
+  for (const item of flattened(parseJson(text, file.path))) {
+    yield locating(file.path, () => toCell(item, row[index % row.length].type, elementName(channel, index), notes));
+    index++;
+  }
 }
 
 function readAsText(reader: ByteReader, reading: Reading): Iterable<Numeric> {

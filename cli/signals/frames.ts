@@ -18,6 +18,8 @@ export interface Frames {
   count?: number;
   /** Nothing should follow the announced frames, as other chunks may in a WAV file. */
   endsFile?: boolean;
+  /** Without a count: whether what follows so many bytes of frames is no more frames. */
+  isAtEnd?: (bytesRead: number) => boolean;
 }
 
 /** Turns the sample at some place in a buffer into a cell. */
@@ -80,7 +82,9 @@ export function* readFrames(
   const readers = columns.map((column) => entryOf(readersByType, types[column], (): CellReader[] => []));
   const nameOf = (): string => elementName(reading.channel, taken);
   try {
-    for (; frame < count && reader.has(frameBytes); frame++) {
+    for (; frame < count; frame++) {
+      if (frames.isAtEnd?.(frame * frameBytes)) reader.skip(Number.POSITIVE_INFINITY);
+      if (!reader.has(frameBytes)) break;
       const start = reader.advance(frameBytes);
       for (let i = 0; i < columns.length; i++, taken++) {
         readers[i][part] ??= cellReader(types[columns[i]], row[part].type, meaning, reading, nameOf);

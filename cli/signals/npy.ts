@@ -141,8 +141,11 @@ export function readNpy(reader: ByteReader, reading: Reading): Generator<Numeric
     candidates,
   });
   const count = productOf(shape) / itemsPerRow;
-  const swapped = item.headings.join() === COMPLEX_PARTS.join() && isImaginaryFirst(channel) ? [1, 0] : undefined;
-  return readFrames(reader, { types, meaning: "values", count, endsFile: true }, chosen ?? swapped, reading);
+  const isSwapped = item.headings.join() === COMPLEX_PARTS.join() && isImaginaryFirst(channel);
+  // Where the columns are taken as they come, each complex number still goes to the fields that its parts name.
+  const isInOrder = chosen === undefined || (itemsPerRow > 1 && chosen.join() === candidates.join());
+  const columns = isSwapped && isInOrder ? candidates.map((column) => column ^ 1) : chosen;
+  return readFrames(reader, { types, meaning: "values", count, endsFile: true }, columns, reading);
 }
 
 /** A float64 holds every fixed-point value exactly. */

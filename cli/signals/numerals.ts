@@ -48,7 +48,7 @@ export function isRadix(type: string): boolean {
 
 /** Undefined for decimal text. */
 export function radixOf({ path, type }: SignalFile): Radix | undefined {
-  if (type === undefined) return extensionOf(path) === "hex" ? "hex" : undefined;
+  if (type === undefined) return ["hex", "mem"].includes(extensionOf(path)) ? "hex" : undefined;
   return type === "hex" || type === "binary" ? type : undefined;
 }
 

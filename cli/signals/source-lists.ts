@@ -1,6 +1,8 @@
 // Lists of numbers as source code writes them: C arrays of coefficients, and what Python and MATLAB print in brackets.
+
 import { type Numeric, parseNumber, toCell } from "../../driver/data/scalars.js";
 import { locate, MontiumError } from "../../support/errors.js";
+import { upTo } from "../../support/lists.js";
 import { didYouMean } from "../../support/suggest.js";
 import { counted } from "../../support/wording.js";
 import { extensionOf } from "../foreign-formats.js";
@@ -136,6 +138,24 @@ function itemsOf(
   throw new MontiumError(`${placeOf(start)}: the list is not closed`);
 }
 
+/** In MATLAB, a line break in brackets ends a row, and a quote after them transposes. `'` also conjugates. */
+function asMatlabMeans(
+  { items, rows }: { items: Item[]; rows: number[] },
+  text: string,
+  marks: string,
+  place: string,
+): { items: Item[]; rows: number[] } {
+  if (/(^|')'/.test(marks) && items.some((item) => complexParts(item.text)))
+    throw new MontiumError(`${place}: the ' after the list would conjugate it`, "write .' to transpose it only");
+  if (marks.split("'").length % 2 === 1) return { items, rows };
+  const starts = items.flatMap(({ at }, i) => (i === 0 || /[;\n]/.test(text.slice(items[i - 1].at, at)) ? [i] : []));
+  const width = items.length / starts.length;
+  if (starts.some((start, row) => start !== row * width))
+    throw new MontiumError(`${place}: the list cannot be transposed, as its rows differ in length`);
+  const columns = upTo(width, (column) => starts.map((start) => items[start + column]));
+  return { items: columns.flat(), rows: columns.map(({ length }) => length) };
+}
+
 /** A C constant may have a suffix, and with a leading zero it is octal. */
 function cConstant(text: string, signedBits: number | undefined): Numeric | undefined {
   const bare = text.replace(/^\((.*)\)$/, "$1");
@@ -196,9 +216,11 @@ export function* readSourceList(source: string, reading: Reading): Generator<Num
   const { row } = channel;
   const { text, list } = findList(source, reading);
   const placeOf = (at: number): string => `${file.path}:${text.slice(0, at).split("\n").length}`;
-  const { items, rows, end } = itemsOf(text, list.start, placeOf);
-  if (!list.declared && !/^\s*(,\s*dtype=[\w.]+)?[\s);']*$/.test(text.slice(end)))
-    throw new MontiumError(`${placeOf(end)}: more follows after the list`, "give each list a file of its own");
+  const written = itemsOf(text, list.start, placeOf);
+  const [, marks = "", rest = ""] = /^((?:\.?')*)(.*)$/s.exec(text.slice(written.end)) ?? [];
+  if (!list.declared && !/^\s*(,\s*dtype=[\w.]+)?[\s);]*$/.test(rest))
+    throw new MontiumError(`${placeOf(written.end)}: more follows after the list`, "give each list a file of its own");
+  const { items, rows } = list.declared ? written : asMatlabMeans(written, text, marks, placeOf(written.end));
   const parts = partsOf(items, reading);
   const valueIn = (word: string): Numeric | undefined =>
     list.declared ? cConstant(word, list.declared.signedBits) : parseNumber(word);

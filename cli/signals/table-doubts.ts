@@ -26,7 +26,25 @@ const MEMORY_IMAGES: [pattern: RegExp, name: string, help: string][] = [
     "a memory image with gaps",
     "list every word from address 0, without the lines that start with @",
   ],
+  [
+    /^\s*(?=[\da-f]*(xx|zz))[\da-fxz]+\s*$/i,
+    "a memory image with an undefined word, such as xxxx",
+    "give every word a value",
+  ],
 ];
+
+/** Octave heads each variable with its type. Only these are followed by nothing but their elements. */
+const OCTAVE_LISTS = /^type: ((float )?(complex |bool )?matrix|(\w+ )*scalar|bool)\s*$/;
+
+export function refuseOctaveTypes(comments: string[], path: string): void {
+  const type = comments.find((text, at) => text.startsWith("type: ") && comments[at - 1]?.startsWith("name: "));
+  const hasDimensions = comments.some((text) => text.startsWith("ndims: "));
+  if (type === undefined || (!hasDimensions && OCTAVE_LISTS.test(type))) return;
+  throw new MontiumError(
+    `${path} holds an Octave ${type.slice("type: ".length).trim()}${hasDimensions ? " with 'ndims'" : ""}, which montium does not read`,
+    "save it as a plain table, with dlmwrite",
+  );
+}
 
 export function refuseMemoryImages(sample: Line[], path: string): void {
   for (const [pattern, name, help] of MEMORY_IMAGES) {

@@ -17,6 +17,7 @@ import {
   mentionColumnNumbers,
   mentionPreamble,
   refuseMemoryImages,
+  refuseOctaveTypes,
 } from "./table-doubts.js";
 import { type Layout, sniffLayout } from "./table-layout.js";
 import { type Line, linesOf, quoted } from "./table-lines.js";
@@ -79,6 +80,7 @@ function factorAmong(preamble: Line[], { file, notes }: Reading): number | undef
 function planOf(sample: Line[], comments: string[], reading: Reading): Plan {
   const { file, channel } = reading;
   refuseMemoryImages(sample, file.path);
+  refuseOctaveTypes(comments, file.path);
   const head = displayHeadLength(sample);
   const hasCaptions = head > 0 && isCaption(sample[head - 1]);
   const body = hasCaptions ? sample.slice(head, head + 1) : sample.slice(head);

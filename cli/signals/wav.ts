@@ -34,6 +34,12 @@ const OTHER_TAGS: Record<number, string> = {
 const FORMAT_FIELDS = { tag: 0, channels: 2, rate: 4, frameBytes: 12, bits: 14, extensibleTag: 24 };
 const [SHORTEST_FORMAT, LONGEST_FORMAT] = [16, 40];
 const [FILE_HEADER_BYTES, CHUNK_HEADER_BYTES] = [12, 8];
+const TRAILING_CHUNKS = new Set(
+  ["LIST", "id3 ", "ID3 ", "JUNK", "cue ", "smpl", "bext", "iXML", "PEAK"].map((name) =>
+    Buffer.from(name).readUInt32LE(),
+  ),
+);
+const LONGEST_TRAILER = 1 << 24;
 
 interface WavFormat {
   type: SampleType;
@@ -118,6 +124,17 @@ export function headerOf(path: string): WavHeader {
   }
 }
 
+/** Whether only a byte of padding and chunks of tags are left. They follow the samples of a piped file unannounced. */
+function isAtTrailer(reader: ByteReader, padding: number, frameBytes: number): boolean {
+  if (!reader.has(padding + CHUNK_HEADER_BYTES)) return padding > 0 && frameBytes > 1 && !reader.has(2);
+  if (!TRAILING_CHUNKS.has(reader.peek(padding + 4).readUInt32LE(padding))) return false;
+  const rest = reader.peek(LONGEST_TRAILER);
+  let at = padding;
+  while (at + CHUNK_HEADER_BYTES <= rest.length)
+    at += CHUNK_HEADER_BYTES + 2 * Math.ceil(rest.readUInt32LE(at + 4) / 2);
+  return rest.length < LONGEST_TRAILER && (at === rest.length || at === rest.length + 1);
+}
+
 export function readWav(reader: ByteReader, reading: Reading): Generator<Numeric> {
   const { path } = reading.file;
   const { type, channels, length } = readHeader(reader, path);
@@ -127,5 +144,7 @@ export function readWav(reader: ByteReader, reading: Reading): Generator<Numeric
   if (length !== undefined && length % frameBytes !== 0)
     warn(reading.notes, `the last frame of ${path} is incomplete, and is dropped`);
   const count = length === undefined ? undefined : Math.floor(length / frameBytes);
-  return readFrames(reader, { types: candidates.map(() => type), meaning: "sound", count }, chosen, reading);
+  const isAtEnd =
+    count === undefined ? (read: number): boolean => isAtTrailer(reader, read % 2, frameBytes) : undefined;
+  return readFrames(reader, { types: candidates.map(() => type), meaning: "sound", count, isAtEnd }, chosen, reading);
 }

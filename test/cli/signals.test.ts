@@ -328,6 +328,36 @@ describe("other formats and wrong options", () => {
   });
 });
 
+describe("what a reader must not pass over", () => {
+  it("transposes MATLAB's matrices, and refuses to conjugate", () => {
+    expect(read("x.m", "x = [1 2 3; 4 5 6]';", integers)).toEqual([1, 4, 2, 5, 3, 6]);
+    expect(read("x.m", "x = [1 2\n3 4].'", integers)).toEqual([1, 3, 2, 4]);
+    expect(read("x.m", "x = [1 2; 3 4]''", integers)).toEqual([1, 2, 3, 4]);
+    expect(rejection("x.m", "x = [1+2i 3]'", pairs)).toMatch(/conjugate/);
+  });
+
+  it("gives the parts of a complex matrix to the fields that they name", () => {
+    const swapped = channel(int(16), ["[0].im", "[0].re", "[1].im", "[1].re"]);
+    const values = Float64Array.of(1, 2, 3, 4, 5, 6, 7, 8);
+    expect(read("x.npy", npy("'<c16'", "(2, 2)", values), swapped)).toEqual([2, 1, 4, 3, 6, 5, 8, 7]);
+  });
+
+  it("reads .mem as hex, and refuses undefined words and Octave's ranges", () => {
+    expect(read("x.mem", "1234\n0010\n", integers)).toEqual([0x1234, 16]);
+    expect(rejection("x.hex", "xxxx\n0005\n", integers)).toMatch(/undefined word/);
+    expect(rejection("x.txt", "# name: x\n# type: double_range\n1 8 1\n", integers)).toMatch(/double_range/);
+  });
+
+  it("ends a piped WAV file where its tags begin", () => {
+    const piped = [
+      wav(Int16Array.of()),
+      Buffer.from(Int16Array.of(1, 2, 3).buffer),
+      chunk("LIST", Buffer.from("INFO")),
+    ];
+    expect(read("x.wav", Buffer.concat(piped), integers)).toEqual([1, 2, 3]);
+  });
+});
+
 describe("every format", () => {
   it.each([
     ...["wav", "csv", "txt", "raw"].flatMap((extension) => [
