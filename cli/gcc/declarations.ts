@@ -13,14 +13,14 @@ export function fileScopeOf(unit: string): string {
 }
 
 export function wordPattern(name: string, after: string = ""): RegExp {
-  return new RegExp(`(?<![\\w$])${name.replaceAll("$", "\\$")}(?![\\w$])${after}`, "g");
+  return new RegExp(`(?<![\\w$\\u0080-\\uffff])${name.replaceAll("$", "\\$")}(?![\\w$\\u0080-\\uffff])${after}`, "g");
 }
 
 /** Picks `short *b` for b out of `short a, *b; int c;`, the declarations of an old-style definition. */
 function oldDeclaration(name: string, declarations: string): string {
   for (const declarators of declarations.split(";").map((declaration) => declaration.split(","))) {
     const position = declarators.findIndex((declarator) => wordPattern(name).test(declarator));
-    const specifiers = position > 0 ? declarators[0].replace(/(\*.*|[\w$]+\s*(\[.*)?)$/s, "") : "";
+    const specifiers = position > 0 ? declarators[0].replace(/(\*.*|[\w$\u0080-\uffff]+\s*(\[.*)?)$/s, "") : "";
     if (position >= 0) return specifiers + declarators[position];
   }
   return `int ${name}`;
@@ -37,7 +37,7 @@ export function parametersIn(fileScope: string, name: string): string[] | undefi
       else parameters[parameters.length - 1] += fileScope[at];
     }
     if (/^\)\s*\{/.test(fileScope.slice(at))) return parameters.filter((text) => !/^\s*(void\s*)?$/.test(text));
-    const oldStyle = /^\)\s*([\w$][^{}()]*;)\s*\{/.exec(fileScope.slice(at));
+    const oldStyle = /^\)\s*([\w$\u0080-\uffff][^{}()]*;)\s*\{/.exec(fileScope.slice(at));
     if (oldStyle) return parameters.map((parameter) => oldDeclaration(parameter.trim(), oldStyle[1]));
   }
   return undefined;
@@ -46,7 +46,7 @@ export function parametersIn(fileScope: string, name: string): string[] | undefi
 export function declaredName(parameter: string): string {
   const text = parameter.replace(/\[.*|__attribute__\s*\(\(.*?\)\)/gs, "");
   // What follows the name of a function pointer is that function's parameters.
-  const words = text.replace(/\)\s*\(.*/s, "").match(/[\w$]+/g) ?? [];
+  const words = text.replace(/\)\s*\(.*/s, "").match(/[\w$\u0080-\uffff]+/g) ?? [];
   return words[words.length - 1];
 }
 

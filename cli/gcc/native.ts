@@ -63,7 +63,15 @@ export function preprocess({ name, text }: SourceFile, includeDirs: string[], de
     ...Object.entries(defines).map(([macro, value]) => `-D${macro}=${value}`),
   ];
   const input = `${PRELUDE}#line 1 ${JSON.stringify(name)}\n${text}\n`;
-  return withTargetTypes(execute(compilerName(), [...compilerCommand(), ...flags, "-E", "-x", "c", "-"], input));
+  const unit = execute(compilerName(), [...compilerCommand(), ...flags, "-E", "-x", "c", "-"], input);
+  return withTargetTypes(withPlainLetters(unit));
+}
+
+/** gcc's preprocessor writes the last letter of `ké` as an escape. */
+function withPlainLetters(unit: string): string {
+  return unit.replace(/\\\\|\\U([\da-f]{8})/g, (escaped, code?: string) =>
+    code ? String.fromCodePoint(Number.parseInt(code, 16)) : escaped,
+  );
 }
 
 function encodeValue(cell: bigint, type: ScalarType): string {

@@ -74,7 +74,16 @@ export interface CFunction {
   name: string;
   /** Where it was first declared. */
   prototype?: { result: Syntax; declarator: Syntax; scope: Scope };
-  definition?: { head: Syntax; tokens: Token[]; scope: Scope; isVisible: boolean; body?: FunctionBody };
+  definition?: {
+    head: Syntax;
+    tokens: Token[];
+    scope: Scope;
+    isVisible: boolean;
+    isWeak: boolean;
+    body?: FunctionBody;
+  };
+  /** The file that last declared it weak, whose definition any other replaces. */
+  weakIn?: Scope;
   tag?: Node;
 }
 
@@ -84,7 +93,8 @@ export interface Global {
   name: Token;
   type: CType;
   /** Absent while it is only `extern`. */
-  definition?: { initialiser?: Syntax; scope: Scope };
+  definition?: { initialiser?: Syntax; scope: Scope; isWeak: boolean };
+  weakIn?: Scope;
   meaning?: Variable | Broken;
 }
 

@@ -6,7 +6,7 @@ import type { Token } from "../preprocess/tokens.js";
 import { recover, report, reportError } from "../problems.js";
 import { child, childrenIn, coreOf, hasSpecifier, optional, type Syntax } from "../syntax/syntax.js";
 import { alignmentOf, type CType, isAggregate, isComplete, layoutOf } from "../types/c-types.js";
-import { alignmentIn, attributesOf } from "./attributes.js";
+import { alignmentIn, attributesNamed, attributesOf } from "./attributes.js";
 import { at, type CFunction, fail, type Global, type Lowering, lookUp, type Meaning, type Operand } from "./context.js";
 import { value } from "./expressions.js";
 import { clear, initialiseLocal, initialiseStatic } from "./initialisers.js";
@@ -42,9 +42,27 @@ function reportDuplicate(context: Lowering, name: Token, first: Token): void {
     reportError(context.problems, `'${name.text}' is already defined at ${file.name}:${line}`, name.at);
 }
 
+function attributesOn(declaration: Syntax, declarator: Syntax): Token[] {
+  return [...(child(declaration, "type").specifiers ?? []), ...attributesOf(declarator)];
+}
+
+function noteWeakness(context: Lowering, declared: CFunction | Global, declaration: Syntax, declarator: Syntax): void {
+  if (attributesNamed(attributesOn(declaration, declarator), "weak").length === 0) return;
+  declared.weakIn = context.scope;
+  if (declared.definition?.scope === context.scope) declared.definition.isWeak = true;
+}
+
+/** As a linker does, takes the first strong definition of all files, or else the first weak one. */
+function contest({ scope }: Lowering, { definition, weakIn }: CFunction | Global): "wins" | "loses" | undefined {
+  if (!definition || definition.scope === scope) return undefined;
+  if (weakIn === scope) return "loses";
+  return definition.isWeak ? "wins" : undefined;
+}
+
 function declareFunction(context: Lowering, declaration: Syntax, declarator: Syntax, name: Token): CFunction {
   const declared = linked<CFunction>(context, declaration, name, { kind: "function", name: name.text });
   declared.prototype ??= { result: child(declaration, "type"), declarator, scope: context.scope };
+  noteWeakness(context, declared, declaration, declarator);
   return declared;
 }
 
@@ -57,21 +75,29 @@ export function defineFunction(context: Lowering, head: Syntax, tokens: Token[])
   const defined = at(context, name.at, () => declareFunction(context, head, declarator, name));
   context.scope.names.set(name.text, defined);
   const first = defined.definition && coreOf(child(defined.definition.head, "declarator")).name;
-  if (first) {
+  const outcome = contest(context, defined);
+  if (outcome === "loses") return;
+  if (first && !outcome) {
     reportDuplicate(context, name, first);
     return;
   }
   const isVisible = context.externals.get(name.text) === defined && !hasSpecifier(head, "inline");
-  defined.definition = { head, tokens, scope: context.scope, isVisible };
-  context.functions.push(defined);
+  defined.definition = { head, tokens, scope: context.scope, isVisible, isWeak: defined.weakIn === context.scope };
+  if (!first) context.functions.push(defined);
 }
 
-function declareGlobal(context: Lowering, declaration: Syntax, name: Token, type: CType, initialiser?: Syntax): Global {
+function declareGlobal(context: Lowering, declaration: Syntax, declarator: Syntax, name: Token, type: CType): Global {
+  const { scope } = context;
+  const initialiser = optional(declarator, "value");
   const global = linked<Global>(context, declaration, name, { kind: "global", name, type });
+  noteWeakness(context, global, declaration, declarator);
+  const outcome = initialiser || !hasSpecifier(declaration, "extern") ? contest(context, global) : undefined;
+  if (outcome === "loses") return global;
+  if (outcome === "wins") global.definition = undefined;
   if (initialiser && global.definition?.initialiser) reportDuplicate(context, name, global.name);
   else if (initialiser || (!global.definition && !hasSpecifier(declaration, "extern"))) {
     const known = isComplete(global.type) && !isComplete(type) ? global.type : type;
-    Object.assign(global, { name, type: known, definition: { initialiser, scope: context.scope } });
+    Object.assign(global, { name, type: known, definition: { initialiser, scope, isWeak: global.weakIn === scope } });
   } else if (!isComplete(global.type)) global.type = type;
   return global;
 }
@@ -114,8 +140,7 @@ function declareLocal(context: Lowering, name: string, type: CType, initialiser:
 
 /** An attribute can lower the alignment of a typedef, but only raise that of a variable. */
 function aligned(context: Lowering, declaration: Syntax, declarator: Syntax, type: CType): CType {
-  const attributes = [...(child(declaration, "type").specifiers ?? []), ...attributesOf(declarator)];
-  const alignment = alignmentIn(context, attributes, "aligned");
+  const alignment = alignmentIn(context, attributesOn(declaration, declarator), "aligned");
   const applies = alignment && (hasSpecifier(declaration, "typedef") || alignment > alignmentOf(type));
   return applies ? { ...type, alignment } : type;
 }
@@ -141,7 +166,7 @@ function meaningOf(context: Lowering, declaration: Syntax, base: CType, declarat
   }
   if (type.kind === "function") return declareFunction(context, declaration, declarator, name);
   if (!context.frame || hasSpecifier(declaration, "extern"))
-    return declareGlobal(context, declaration, name, type, initialiser);
+    return declareGlobal(context, declaration, declarator, name, type);
   if (context.scope.names.get(name.text)?.kind.match(/variable|known/))
     fail(context, `'${name.text}' is already declared in this block`);
   if (hasSpecifier(declaration, "static")) return declareStatic(context, declarator, name.text, type);

@@ -5,7 +5,7 @@ import { type Problems, reportError } from "../problems.js";
 /** The text of a token that stands for an attribute. */
 export const ATTRIBUTE = "__attribute__";
 
-const HONOURED = ["aligned", "packed", "mode"];
+const HONOURED = ["aligned", "packed", "mode", "weak"];
 /** These are refused if the kernel uses what they are on. */
 export const UNSUPPORTED: string[] = [
   ...["vector_size", "cleanup", "alias", "weakref", "ifunc", "copy"],
