@@ -2,6 +2,7 @@
 
 import { CompileError, type Diagnostic, type SourceFile } from "../cdfg/diagnostics.js";
 import { floatOptionsOf } from "../driver/accuracy/options.js";
+import { floatWarnings } from "../driver/accuracy/verdict.js";
 import { oneCall } from "../driver/calls.js";
 import { meshFloorplan, simulateKernel } from "../driver/chip/simulate.js";
 import type { Compilation as FullCompilation } from "../driver/compilation.js";
@@ -144,7 +145,9 @@ export function simulate<Outputs = DataObject>(
   const { mesh, maxCycles } = options;
   const binary = binaryOf(full(kernel));
   const floorplan = mesh ? meshFloorplan(mesh[0], mesh[1], 0, 1) : meshFloorplan();
-  const result = simulateKernel(binary, inputsOf(kernel, input, notes), floorplan, { maxCycles });
+  const inputs = inputsOf(kernel, input, notes);
+  const result = simulateKernel(binary, inputs, floorplan, { maxCycles });
+  notes.push(...floatWarnings(full(kernel), inputs, result.outputs));
   return { ...result, outputs: contentsAsData(binary, result.outputs, "out") as Outputs, notes };
 }
 

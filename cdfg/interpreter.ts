@@ -12,6 +12,8 @@ import { maxOf, minOf, wrap } from "./types.js";
 export interface InterpreterOptions {
   /** The words that arrive on each input lane. Reading past the last one ends the run. */
   lanes?: Map<number, Iterable<Value>>;
+  /** Takes the words of the output lanes, which are then not kept. */
+  onLaneWrite?: (lane: number, value: Value) => void;
   /** How many nodes and jumps may run before the kernel counts as endless. */
   stepLimit?: number;
   /** Report reads of never-written cells and subscripts out of bounds. */
@@ -137,7 +139,8 @@ function compileLane(machine: Machine, node: Node): Step {
     const words = laneOutputs.get(lane) ?? [];
     laneOutputs.set(lane, words);
     const word = slotOf(machine, node.args[0]);
-    return () => words.push(values[word]);
+    const { onLaneWrite } = machine.options;
+    return onLaneWrite ? () => onLaneWrite(lane, values[word]) : () => words.push(values[word]);
   }
   const words = machine.laneInputs.get(lane);
   const result = slotOf(machine, node);

@@ -30,9 +30,11 @@ export interface RunPlan {
   laneInputs: Map<number, Iterable<Numeric>>;
   /** The words of any other output lane are kept. */
   laneSinks?: Map<number, (word: number) => void>;
-  /** Sees each call that is recorded, before it runs. */
-  beforeCall?: (inputs: Contents) => void;
+  /** Sees each call before it runs. */
+  beforeCall?: (inputs: Contents, isRecorded: boolean) => void;
   afterCall?: (outputs: Cells) => void;
+  /** Sees every word on a lane, and then the call that carried it. */
+  follower?: { hear(use: LaneUse, words: Int16Array): void; follow(given: Cells, outputs: Cells): void };
 }
 
 export type TileOptions = Omit<CallOptions, "laneSources" | "laneSinks">;
@@ -132,12 +134,22 @@ export function callKernel(binary: Binary, plan: RunPlan, options: TileOptions):
   const kept = new Map<number, bigint[]>();
   const laneSources: RunOptions["laneSources"] = [];
   const laneSinks: RunOptions["laneSinks"] = [];
-  for (const use of lanesOf(binary, "in"))
-    laneSources[use.lane] = laneSource(use, plan.laneInputs.get(use.lane) ?? [], streams);
+  for (const use of lanesOf(binary, "in")) {
+    const source = laneSource(use, plan.laneInputs.get(use.lane) ?? [], streams);
+    laneSources[use.lane] = () => {
+      const words = source();
+      if (words) plan.follower?.hear(use, words);
+      return words;
+    };
+  }
   for (const use of lanesOf(binary, "out")) {
     const words: bigint[] = [];
     kept.set(use.lane, words);
-    laneSinks[use.lane] = laneSink(use, words, streams, plan.laneSinks?.get(use.lane));
+    const sink = laneSink(use, words, streams, plan.laneSinks?.get(use.lane));
+    laneSinks[use.lane] = (piece) => {
+      plan.follower?.hear(use, piece);
+      sink(piece);
+    };
   }
   const progress = (now: number): void => options.progress?.(cycles.run + cycles.reconfigure + now);
   const call = kernelCaller(binary, { ...options, laneSources, laneSinks, progress });
@@ -149,8 +161,9 @@ export function callKernel(binary: Binary, plan: RunPlan, options: TileOptions):
     memory = withGiven(new Map([...memory, ...left]), given);
     const inputs = { cells: memory, lanes: streams.inputs };
     const isRecorded = calls++ < RECORDED_CALLS;
-    if (isRecorded) plan.beforeCall?.(inputs);
+    plan.beforeCall?.(inputs, isRecorded);
     last = call(memory);
+    plan.follower?.follow(given, last.cells);
     const outputs = { cells: last.cells, lanes: kept };
     if (isRecorded) recorded.push({ given: { ...inputs, cells: given }, inputs, outputs, isCut: streams.isCut });
     for (const kind of ["run", "configure", "reconfigure", "transfer"] as const) cycles[kind] += last.cycles[kind];

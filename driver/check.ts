@@ -2,13 +2,9 @@
 
 import type { Diagnostic, SourcePlace } from "../cdfg/diagnostics.js";
 import type { Value } from "../cdfg/graph.js";
-import type { TypicalCall } from "../cdfg/typical-call.js";
 import type { Cells } from "../sim/tile/run-types.js";
 import { initialCells } from "../tile/cells.js";
 import { carriedOver } from "../tile/input-types.js";
-import { addSignals, type Signals, worstOutput } from "./accuracy/accuracy.js";
-import { callOf } from "./accuracy/calls.js";
-import { poorAccuracy, type Saturation, saturationsOf } from "./accuracy/warnings.js";
 import { type RecordedCall, withGiven } from "./calls.js";
 import type { Compilation } from "./compilation.js";
 import { type Comparison, compareContents, emptyComparison } from "./data/comparison.js";
@@ -23,14 +19,6 @@ export interface SourceCheck {
   calls: number;
   /** Must show no difference. Floats are compared with the fixed-point arithmetic that the compiler chose. */
   bits: Comparison;
-  /** For a kernel with floats: the tile against real floating point. */
-  accuracy?: Comparison;
-  /** The same, output by output. */
-  signals: Signals;
-  /** How often a real left the fixed-point format. */
-  saturations: number;
-  /** Warnings about those, or else about a poor result. */
-  saturationNotes: Diagnostic[];
   /** Subscripts out of bounds, and reads of what was never written. */
   problems: Diagnostic[];
 }
@@ -53,9 +41,7 @@ export function compareCall(
 export function checkAgainstSource(compilation: Compilation, recorded: RecordedCall[]): SourceCheck {
   const { source, binary } = compilation;
   const bits = emptyComparison();
-  const accuracy = usesFloats(source) ? emptyComparison() : undefined;
-  const found: Saturation[] = [];
-  const signals: Signals = new Map();
+  const hasFloats = usesFloats(source);
   const problems = new Map<SourcePlace | undefined, Diagnostic>();
   let steps = STEP_BUDGET;
   let calls = 0;
@@ -69,11 +55,7 @@ export function checkAgainstSource(compilation: Compilation, recorded: RecordedC
     steps -= run.steps;
     calls++;
     for (const problem of run.problems) if (!problems.has(problem.at)) problems.set(problem.at, problem);
-    found.push(...run.saturations);
-    if (accuracy)
-      addSignals(signals, binary, call.outputs, call.isCut ? { ...run.outputs, cells: new Map() } : run.outputs);
-    if (accuracy) compareCall(accuracy, binary, call, run.outputs);
-    const exact = accuracy ? compilation.interpretWords(inputs.cells, inputs.lanes) : run.outputs;
+    const exact = hasFloats ? compilation.interpretWords(inputs.cells, inputs.lanes) : run.outputs;
     compareCall(bits, binary, call, run.ranDry ? { lanes: exact.lanes, cells: new Map() } : exact);
     for (const [variable, cells] of exact.cells) {
       if (!variable.output && !variable.persistent) continue;
@@ -88,15 +70,5 @@ export function checkAgainstSource(compilation: Compilation, recorded: RecordedC
       );
     }
   }
-  const realCalls = (): TypicalCall[] => recorded.slice(0, calls).map(({ given }) => callOf(source, binary, given));
-  const { count, notes } = saturationsOf(compilation, realCalls, found);
-  return {
-    signals,
-    calls,
-    bits,
-    accuracy,
-    saturations: count,
-    saturationNotes: count > 0 ? notes : poorAccuracy(compilation, realCalls, worstOutput(signals)),
-    problems: [...problems.values()],
-  };
+  return { calls, bits, problems: [...problems.values()] };
 }

@@ -13,6 +13,7 @@ import type { ChainLimits } from "../scheduling/timing/chaining.js";
 import type { TileParameters } from "../tile/parameters.js";
 import { resolveParameters } from "../tile/resolve-parameters.js";
 import { mapWithFormats } from "./accuracy/auto.js";
+import { modelText } from "./accuracy/float-model.js";
 import type { FloatOptions } from "./accuracy/options.js";
 import { type AlgorithmOptions, type Algorithms, algorithmsOf, proposalOf, selectionOf } from "./algorithms.js";
 import { type Calibration, typicalCalls } from "./calibration.js";
@@ -23,6 +24,7 @@ import { regionFinder } from "./mapping/plans.js";
 import type { Kernel } from "./mapping/prepare.js";
 import type { ChosenMapping } from "./mapping/search.js";
 import { mapKernel } from "./mapping/search.js";
+import { usesFloats } from "./reference.js";
 import { compileForClock } from "./timing-search.js";
 import { interpretWords } from "./word-reference.js";
 
@@ -108,6 +110,7 @@ export function compileGraph(source: Graph, options: CompileOptions): Compilatio
   });
   recordFixed(compilation.binary, options);
   recordExtents(compilation.binary, extents);
+  if (usesFloats(source)) compilation.binary.floatModel = modelText({ source, floats: compilation.floats });
   const recompile = (graph: Graph, changes: Variation): Compilation =>
     compileGraph(graph, {
       ...options,

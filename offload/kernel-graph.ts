@@ -72,15 +72,17 @@ function rebasing(windows: Windows, window: ArrayWindow, rewriter: Rewriter): ()
   const { object, row, stride, capacity } = window;
   const first = times(window.first, row.cells);
   const shift = stride ? undefined : numberIn(first);
+  // Only a window that moves with the pieces is indexed by the piece's own counter. Any other keeps its subscripts.
   const accesses = windows
     .accessesTo(object)
-    .map((access) => ({ ...access, subscript: minus(subscriptOf(evolution, access), first) }));
+    .map((access) => ({ ...access, subscript: stride ? minus(subscriptOf(evolution, access), first) : undefined }));
   return () => {
     for (const { node, block, subscript } of accesses) {
       const added: Node[] = [];
       const emit = emitInto(added, node.at);
-      node.args[0] =
-        shift === undefined ? rewriter.valueOf(subscript, emit) : emit("add", "i32", node.args[0], integer(-shift));
+      node.args[0] = subscript
+        ? rewriter.valueOf(subscript, emit)
+        : emit("sub", "i32", node.args[0], rewriter.valueOf(first, emit));
       block.nodes.splice(block.nodes.indexOf(node), 0, ...added);
     }
     const moved = (node: Node): Node =>

@@ -111,7 +111,7 @@ function compilePlan(
   const { binary } = compileGraph(plan.graph, { ...request.options, ...floatOptions(request, plan), sizes: undefined });
   // The dispatcher has its own formulas, which it needs for its checks anyway.
   for (const variable of binary.variables) variable.extent = undefined;
-  binary.quantities = binary.assumed = undefined;
+  binary.quantities = binary.assumed = binary.reaches = undefined;
   return { binary, messages: configurationMessages(binary), dispatch: plan.dispatchFor(binary.variables) };
 }
 

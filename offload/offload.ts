@@ -69,6 +69,8 @@ export interface OffloadResult {
   functions: FunctionOutcome[];
   /** A function that computes in floats runs in fixed point. */
   changesFloats: boolean;
+  /** The program gave other results with tiles than without, so the run on the host alone was taken. */
+  disagreed: boolean;
 }
 
 class Offloading {
@@ -258,7 +260,7 @@ class Offloading {
   private finish(kernels: OffloadKernel[]): OffloadResult {
     const { request, tools, alone } = this;
     const common = { aloneCycles: alone.host.cycles, functions: [...this.outcomes.values()] };
-    const unchanged = { ...common, image: request.image, summary: alone, changesFloats: false };
+    const unchanged = { ...common, image: request.image, summary: alone, changesFloats: false, disagreed: false };
     if (kernels.length === 0) return unchanged;
     const names = kernels.map(({ candidate }) => candidate.name);
     const image = this.buildWith(kernels, false);
@@ -268,8 +270,8 @@ class Offloading {
     const isSame =
       summary.host.exitStatus === alone.host.exitStatus && (this.readsClock || summary.console === alone.console);
     let objection: string | undefined;
-    if (!isSame && !changesFloats)
-      objection = "the program's results changed with it on tiles, perhaps through undefined behaviour";
+    const disagreed = !isSame && !changesFloats;
+    if (disagreed) objection = "the program's results changed with it on tiles";
     else if (!request.names && summary.host.cycles >= alone.host.cycles)
       objection = "the program as a whole gained nothing";
     for (const { candidate, cutting } of kernels) {
@@ -280,7 +282,7 @@ class Offloading {
       else if (timing.taken.calls === 0) outcome.reason = "no call passed the checks: its arrays may overlap";
       else Object.assign(outcome, { tileCalls: timing.taken.calls, tileCycles: timing.taken.cycles, pieces: cutting });
     }
-    return objection ? unchanged : { ...common, image, summary, changesFloats };
+    return objection ? { ...unchanged, disagreed } : { ...common, image, summary, changesFloats, disagreed };
   }
 }
 

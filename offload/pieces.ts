@@ -1,6 +1,7 @@
 // Finds out whether a function's outer loop can be cut into pieces whose data fits a tile, and how.
 //   for (n = 0; n < 12000; n++) y[n] = f(x[n] ... x[n + 39]);   =>   pieces of 1,000 iterations and 1,039 elements of x
 // Pieces that do not depend on one another run on all tiles at once. Others take turns on one.
+
 import type { Loop } from "../cdfg/analysis/flow.js";
 import { isOverwritten, subscriptOf, windowOf } from "../cdfg/extents/footprint.js";
 import {
@@ -16,6 +17,7 @@ import {
 } from "../cdfg/extents/polynomials.js";
 import type { Block, MemoryObject, Node } from "../cdfg/graph.js";
 import { type Access, isAccess, objectOf } from "../cdfg/objects.js";
+import { bitsOf } from "../cdfg/types.js";
 import { grouped } from "../support/wording.js";
 import { refuse } from "./refusal.js";
 import { type ArrayWindow, inElements, type Windows } from "./windows.js";
@@ -132,12 +134,15 @@ function withoutRemainder(iterations: number, count: number): number | undefined
 export function planCut(windows: Windows, whole: ArrayWindow[], room: number, tiles: number): Cut {
   const { evolution } = windows.kernel;
   const { loop, iterations, after } = outerLoop(windows);
+  // The host makes a call again that has ended on an error path, which it cannot once a piece has written its results.
+  if (evolution.graph.objects.some(({ external }) => external?.traps)) refuse("it may end the program, as by exit");
   const planned = whole.map((window) => movingWindow(windows, window, loop) ?? window);
   const moving = planned.flatMap((window) => (window.stride ? [{ ...window, stride: window.stride }] : []));
   if (moving.length === 0) refuse("none of its arrays moves forward with its outer loop");
   checkLocals(windows, loop);
   const carried = loop.header.params.filter((param) => {
-    const step = evolution.inductionOf(param, loop)?.step;
+    // A step is known only modulo 2^32, so a piece could not work out where a wider value starts.
+    const step = param.type !== "real" && bitsOf(param.type) <= 32 && evolution.inductionOf(param, loop)?.step;
     return !step || !evolution.isKnownToHost(step);
   });
   if (carried.some(({ type }) => type === "real"))

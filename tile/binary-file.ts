@@ -17,6 +17,7 @@ import type {
   Pointer,
   PointerTarget,
   Quantity,
+  Reach,
   ScalarType,
   SourceLine,
   Trap,
@@ -44,8 +45,8 @@ import { resolveParameters } from "./resolve-parameters.js";
 import { MAX_CONFIGURATIONS, MAX_TYPE_DEPTH, validateBinary } from "./validate.js";
 
 const MAGIC = [0x89, ...new TextEncoder().encode("MCFG\r\n"), 0];
-/** Version 2 is version 1 followed by `Additions`. A binary that needs none of them is still written as version 1. */
-const FORMAT_VERSION = 2;
+/** Each version is the one before, followed by its additions. A binary is written in the first version that holds it. */
+const FORMAT_VERSION = 3;
 const VERSION_AT = MAGIC.length;
 const LENGTH_AT = VERSION_AT + 2;
 const HEADER_BYTES = LENGTH_AT + 4;
@@ -130,7 +131,7 @@ interface StoredConfiguration {
   runs: { address: number; words: number[] }[];
 }
 
-type Contents = Omit<Binary, "parameters" | "configurations" | "quantities" | "assumed"> & {
+type Contents = Omit<Binary, "parameters" | "configurations" | "quantities" | "assumed" | keyof LaterAdditions> & {
   parameters: { name: string; value: number }[];
   configurations: StoredConfiguration[];
 };
@@ -193,6 +194,25 @@ const additions = struct<Additions>({
   assumed: list(formula),
   inputTypes: list(struct({ variable: natural, type })),
 });
+
+/** What version 3 adds. */
+interface LaterAdditions {
+  reaches: Reach[];
+  floatModel: string;
+}
+
+const laterAdditions = struct<LaterAdditions>({
+  reaches: list(struct<Reach>({ variable: natural, conditions: list(formula), end: formula })),
+  floatModel: text,
+});
+
+function laterAdditionsOf({ reaches = [], floatModel = "" }: Binary): LaterAdditions {
+  return { reaches, floatModel };
+}
+
+function withoutEmpty(added: LaterAdditions): Partial<LaterAdditions> {
+  return Object.fromEntries(Object.entries(added).filter(([, items]) => items.length > 0));
+}
 
 function additionsOf({ variables, quantities = [], assumed = [] }: Binary): Additions {
   return {
@@ -270,8 +290,12 @@ export function encodeBinary(binary: Binary): Uint8Array {
   );
   contents.write(body, { ...binary, parameters, configurations, debug: { ...binary.debug, lineSources } });
   const added = additionsOf(binary);
-  if (Object.values(added).every((items) => items.length === 0) && !hasSaturatingTypes(binary)) return sealed(body);
+  const later = laterAdditionsOf(binary);
+  const isEmpty = (fields: object): boolean => Object.values(fields).every((items) => items.length === 0);
+  if (isEmpty(later) && isEmpty(added) && !hasSaturatingTypes(binary)) return sealed(body);
   additions.write(body, added);
+  if (isEmpty(later)) return sealed(body, 2);
+  laterAdditions.write(body, later);
   return sealed(body, FORMAT_VERSION);
 }
 
@@ -325,6 +349,7 @@ export function decodeBinary(bytes: Uint8Array): Binary {
   return locating("the binary is not valid", () => {
     const stored = contents.read(reader);
     if (reader.version > 1) applyAdditions(stored, additions.read(reader));
+    if (reader.version > 2) Object.assign(stored, withoutEmpty(laterAdditions.read(reader)));
     if (reader.at < reader.bytes.length) throw new MontiumError("bytes follow its last field");
     if (stored.configurations.length > MAX_CONFIGURATIONS) throw new MontiumError("it has too many configurations");
     const parameters = resolveParameters(Object.fromEntries(stored.parameters.map(({ name, value }) => [name, value])));

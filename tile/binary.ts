@@ -83,6 +83,13 @@ export interface Extent {
   fetched: Formula[];
 }
 
+/** A call in which none of `conditions` is negative uses the variable's cells up to `end`, so it must have so many. */
+export interface Reach {
+  variable: number;
+  conditions: Formula[];
+  end: Formula;
+}
+
 export interface Variable {
   /** Its name in inputs and outputs: ["x"], ["return"], or ["filter", "state"] behind a struct's pointer. */
   path: string[];
@@ -158,6 +165,9 @@ export interface Binary {
   /** Extents hold for a call in which no quantity and no assumed formula is negative, and no cell is huge. */
   quantities?: Quantity[];
   assumed?: Formula[];
+  reaches?: Reach[];
+  /** For a kernel with floats: its real arithmetic and where that saturates, as JSON. The tile has no use for it. */
+  floatModel?: string;
   lanes: LaneUse[];
   debug: DebugInfo;
 }

@@ -1,8 +1,10 @@
 // How much of each array a call uses, as formulas in its scalar arguments that the host can work out beforehand.
+
 import { MontiumError } from "../support/errors.js";
 import { sumOf } from "../support/lists.js";
+import { counted, grouped } from "../support/wording.js";
 import type { Binary, Formula, Quantity, Variable } from "./binary.js";
-import { cellCount, cellTypes } from "./cells.js";
+import { cellCount, cellTypes, nameOf } from "./cells.js";
 
 /** The host computes in 32 bits. Formulas stay below this, which leaves it a bit to spare. */
 const LARGEST_VALUE = 2 ** 30;
@@ -41,19 +43,44 @@ export function limitOf(quantities: Quantity[], formulas: Formula[]): number {
   return 0;
 }
 
-export function formulasOf({ assumed = [], variables }: Binary): Formula[] {
-  return [...assumed, ...variables.flatMap(({ extent }) => (extent ? [...extent.loaded, ...extent.fetched] : []))];
+export function formulasOf({ assumed = [], reaches = [], variables }: Binary): Formula[] {
+  return [
+    ...assumed,
+    ...variables.flatMap(({ extent }) => (extent ? [...extent.loaded, ...extent.fetched] : [])),
+    ...reaches.flatMap(({ conditions, end }) => [...conditions, end]),
+  ];
 }
 
-/** A variable that is left out is sent and fetched whole. So are all of them in a call that breaks an assumption. */
-export function endsOf(binary: Binary, cells: Map<Variable, bigint[]>): Map<Variable, Ends> {
+/** The quantities of a call, unless it breaks an assumption of the formulas. */
+function trustedValues(binary: Binary, cells: Map<Variable, bigint[]>): number[] | undefined {
   const { quantities = [], assumed = [], variables } = binary;
   const values = quantityValues(quantities, (variable, cell) => Number(cells.get(variables[variable])?.[cell] ?? -1));
   const limit = limitOf(quantities, formulasOf(binary));
   const isInRange = quantities.every(({ kind }, at) => values[at] >= 0 && (kind !== "cell" || values[at] <= limit));
-  if (!isInRange || assumed.some((formula) => formulaValue(formula, values) < 0)) return new Map();
+  return isInRange && assumed.every((formula) => formulaValue(formula, values) >= 0) ? values : undefined;
+}
+
+/** Refuses a call that is sure to need more of an array than the kernel was compiled for. */
+export function checkReaches(binary: Binary, cells: Map<Variable, bigint[]>): void {
+  const values = binary.reaches && trustedValues(binary, cells);
+  if (!values) return;
+  for (const { variable, conditions, end } of binary.reaches ?? []) {
+    const [name, held] = [nameOf(binary.variables[variable]), cellCount(binary.variables[variable].type)];
+    const needed = formulaValue(end, values);
+    if (needed > held && conditions.every((condition) => formulaValue(condition, values) >= 0))
+      throw new MontiumError(
+        `this call needs ${counted(needed, "value")} of '${name}', but ${binary.name} was compiled for ${grouped(held)}`,
+        `compile it with a larger size, as by --size ${name}=N`,
+      );
+  }
+}
+
+/** A variable that is left out is sent and fetched whole. So are all of them in a call that breaks an assumption. */
+export function endsOf(binary: Binary, cells: Map<Variable, bigint[]>): Map<Variable, Ends> {
+  const values = trustedValues(binary, cells);
+  if (!values) return new Map();
   return new Map(
-    variables.flatMap((variable): [Variable, Ends][] => {
+    binary.variables.flatMap((variable): [Variable, Ends][] => {
       const { extent, type } = variable;
       const end = (formulas: Formula[]): number =>
         Math.min(cellCount(type), Math.max(0, ...formulas.map((formula) => formulaValue(formula, values))));
@@ -79,5 +106,7 @@ export function checkExtents(binary: Binary): void {
     if (type?.kind !== "integer" || type.bits > 32)
       throw new MontiumError(`quantity ${at} names no integer cell of at most 32 bits`);
   }
+  for (const { variable } of binary.reaches ?? [])
+    if (variable >= variables.length) throw new MontiumError(`variable ${variable} has a reach, but is missing`);
   for (const formula of formulasOf(binary)) checkFactors(formula, quantities.length);
 }

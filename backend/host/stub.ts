@@ -5,7 +5,7 @@ import type { Binary } from "../../tile/binary.js";
 import { cellCount, initialCells, nameOf, scalarsOf } from "../../tile/cells.js";
 import { formulasOf, limitOf } from "../../tile/extents.js";
 import { fixedCellsOf } from "../../tile/fixed-cells.js";
-import { block, extremeText, paragraphs, quantityLines } from "./c-text.js";
+import { block, extremeText, formulaText, paragraphs, quantityLines } from "./c-text.js";
 import type { ConfigurationMessages } from "./messages.js";
 import { pointerLines } from "./pointers.js";
 import { transfersOf } from "./transfers.js";
@@ -154,10 +154,23 @@ function addressText(host: HostVariable | undefined, plan: Plan, { parameterName
   return `(char *)${host.address ?? "&montium_result"}`;
 }
 
+/** A call that needs more of an array than the tile has room for stops in a function whose name says so. */
+function reachChecks({ reaches = [], variables }: Binary): Checks {
+  const faults = reaches.map(({ variable }) =>
+    `montium_the_call_goes_past_the_size_of_${nameOf(variables[variable])}`.replace(/\W+/g, "_"),
+  );
+  const checks = reaches.map(({ variable, conditions, end }, i) => {
+    const tests = conditions.map((condition) => `${formulaText(condition)} >= 0`);
+    const isPast = `${formulaText(end)} > ${cellCount(variables[variable].type)}`;
+    return `if (${[isPast, "montium_holds", ...tests].join(" && ")}) ${faults[i]}();`;
+  });
+  return { faults, checks };
+}
+
 /** Works out how much of each array the call uses. */
 function endLines(binary: Binary, plans: Plan[]): string[] {
   const { quantities = [], assumed = [], variables } = binary;
-  if (!variables.some(({ extent }) => extent)) return ["const int32_t *montium_ends = 0;"];
+  if (!binary.reaches && !variables.some(({ extent }) => extent)) return ["const int32_t *montium_ends = 0;"];
   const ends = variables.flatMap(({ extent, type }) =>
     extent
       ? [extent.loaded, extent.fetched].map(
@@ -196,6 +209,7 @@ function source(request: StubRequest): string {
   const { faults, checks } = fixedChecks(plans);
   const returned = plans.find(({ index }) => hosts[index] && hosts[index].address === undefined);
   const traps = trapChecks(plans);
+  const reaches = reachChecks(binary);
   const pointers = pointerLines(plans, hosts, signature.pointers);
   const addresses = plans.map((plan) => addressText(hosts[plan.index], plan, signature));
   return paragraphs(
@@ -205,7 +219,9 @@ function source(request: StubRequest): string {
       ...signature.variables.filter(({ declaration }) => declaration).map((host) => globalDefinition(binary, host)),
       ...(returned ? resultStorage(name) : []),
       ...pointers.storage,
-      ...[...new Set([...faults, ...traps.faults, ...pointers.faults])].map((fault) => `MONTIUM_FAULT(${fault})`),
+      ...[...new Set([...faults, ...traps.faults, ...reaches.faults, ...pointers.faults])].map(
+        (fault) => `MONTIUM_FAULT(${fault})`,
+      ),
     ],
     ...text,
     hasState ? STATE_KEEPING : [],
@@ -214,6 +230,7 @@ function source(request: StubRequest): string {
       ...checks,
       ...pointers.before,
       ...endLines(binary, plans),
+      ...reaches.checks,
       ...(hasState ? ["if (montium_holder >= 0 && montium_holder != montium_tile) montium_save(montium_holder);"] : []),
       `montium_load(montium_tile, montium_at, montium_ends, ${hasState ? "montium_holder != montium_tile" : 1});`,
       ...(hasState ? ["montium_holder = montium_tile;"] : []),

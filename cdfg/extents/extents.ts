@@ -11,6 +11,7 @@ import type { TypicalCall } from "../typical-call.js";
 import { Evolution } from "./evolution.js";
 import { isOverwritten, promoted, windowOf } from "./footprint.js";
 import { constantOf, extremes, factorsOf, numberIn, type Polynomial, symbolOf } from "./polynomials.js";
+import { type SureReach, sureReaches } from "./reaches.js";
 
 /** Working out an end takes the host about as long as sending this many words. */
 const SMALLEST_ARRAY = 9;
@@ -81,11 +82,12 @@ export interface Extents {
   evolution: Evolution;
   /** By the array's name. */
   ends: Map<string, Record<keyof Ends, Polynomial[]>>;
+  reaches: Map<string, SureReach[]>;
 }
 
 export function extentsOf(source: Graph): Extents | undefined {
   const isArray = ({ external, length }: MemoryObject): boolean =>
-    (external?.role === "pointee" || external?.role === "global") && length >= SMALLEST_ARRAY;
+    external?.role === "pointee" || (external?.role === "global" && length >= SMALLEST_ARRAY);
   if (!source.objects.some(isArray) || sumOf(source.blocks, ({ nodes }) => nodes.length) > MOST_NODES) return undefined;
   const graph = promoted(source);
   const [accesses, inputs] = [accessesByObject(graph.blocks), inputCells(graph)];
@@ -93,11 +95,15 @@ export function extentsOf(source: Graph): Extents | undefined {
   const evolution = new Evolution(graph, (object, cell) => !isUpdated(accesses.get(object) ?? [], cell));
   if (evolution.flow.irreducible || !evolution.flow.end) return undefined;
   const ends: Extents["ends"] = new Map();
+  const reaches: Extents["reaches"] = new Map();
   for (const object of graph.objects.filter(isArray)) {
+    if (object.external?.role === "pointee" && !object.external.pointers)
+      reaches.set(externalName(object), sureReaches(evolution, accesses.get(object) ?? []));
+    if (object.length < SMALLEST_ARRAY) continue;
     const own = endsOf(evolution, object, accesses.get(object) ?? [], inputs.get(object) ?? []);
     if (own) ends.set(externalName(object), own);
   }
-  return { evolution, ends };
+  return { evolution, ends, reaches };
 }
 
 /** `extents` are those of the graph that the binary was compiled from. */
@@ -109,7 +115,15 @@ export function recordExtents(binary: Binary, extents: Extents | undefined): voi
     const [loaded, fetched] = [ends.loaded, ends.fetched].map((list) => list.map((end) => writer.formulaOf(end)));
     binary.variables[names.indexOf(name)].extent = { loaded, fetched };
   }
-  if (!binary.variables.some(({ extent }) => extent)) return;
+  const reaches = names.flatMap((name, variable) =>
+    (extents.reaches.get(name) ?? []).map(({ conditions, end }) => ({
+      variable,
+      conditions: conditions.map((condition) => writer.formulaOf(condition)),
+      end: writer.formulaOf(end),
+    })),
+  );
+  if (reaches.length > 0) binary.reaches = reaches;
+  else if (!binary.variables.some(({ extent }) => extent)) return;
   const assumed = conditionsOf(extents.evolution, writer);
   if (assumed.length > 0) binary.assumed = assumed;
   if (writer.quantities.length > 0) binary.quantities = writer.quantities;

@@ -44,7 +44,7 @@ async function checkWithGcc(
   const { compareWithGcc } = await import("../gcc/check.js");
   const { compilerName } = await import("../gcc/native.js");
   const comparison = compareWithGcc(sources, options, kernel, run.recorded);
-  const verdict = run.check?.accuracy
+  const verdict = run.accuracy
     ? accuracyVerdict(comparison, `${compilerName()}'s floating point`)
     : matchVerdict(comparison, compilerName());
   return { comparison, verdict: withCoverage(verdict, run.recorded.length, run) };
@@ -75,6 +75,7 @@ async function runAndPrint(files: string[], flags: RunFlags, notes: Diagnostic[]
     engine: flags.engine === "rtl" ? undefined : flags.engine,
     maxCycles: flags.maxCycles,
     check: flags.check?.includes("memory"),
+    judgesAll: loaded.options.snrDb !== undefined,
     vcd: trace?.append,
     progress: (cycles: number) => showProgress(`${binary.name}: ${counted(cycles, "cycle")}`),
   };
@@ -88,7 +89,7 @@ async function runAndPrint(files: string[], flags: RunFlags, notes: Diagnostic[]
   printDiagnostics(notes.splice(0));
 
   const verdicts = [
-    ...(run.check ? sourceVerdicts(run.check, run) : []),
+    ...sourceVerdicts(run),
     ...snrVerdicts(loaded, run),
     ...(gcc ? [gcc.verdict] : []),
     ...(expected ? [matchVerdict(expected, "the reference")] : []),

@@ -6,14 +6,14 @@ import type { CheckedRun } from "../../driver/run.js";
 import type { LoadedKernel } from "../kernel.js";
 import type { Verdict } from "./summary.js";
 
-export function snrVerdicts({ kernel, options }: LoadedKernel, { check }: CheckedRun): Verdict[] {
+export function snrVerdicts({ kernel, options }: LoadedKernel, { accuracy }: CheckedRun): Verdict[] {
   const wanted = options.snrDb;
-  if (wanted === undefined || !check?.accuracy || !("binary" in kernel)) return [];
-  if (check.calls === 0)
-    return [{ passed: false, text: "the SNR is unknown: the run is too long for the interpreter" }];
+  if (wanted === undefined || !accuracy || !("binary" in kernel)) return [];
+  if (!accuracy.isWhole)
+    return [{ passed: false, text: "the SNR is unknown: in real floating point a call does not end" }];
   // The run's own check starts from inputs that are already rounded to their formats. That rounding is an error too.
-  const calls = callsOfRun(kernel.source, options);
-  const { name, snrDb } = worstOutput(check.signals, measureSignals(kernel, calls));
+  const unrounded = worstOutput(measureSignals(kernel, callsOfRun(kernel.source, options)));
+  const { name, snrDb } = unrounded.snrDb < accuracy.worst.snrDb ? unrounded : accuracy.worst;
   if (snrDb < wanted)
     return [{ passed: false, text: `'${name}' has ${snrDb.toFixed(1)} dB, short of the ${wanted} dB of --snr` }];
   const worst = Number.isFinite(snrDb) ? `; the least is ${snrDb.toFixed(1)} dB, for '${name}'` : "";

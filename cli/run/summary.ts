@@ -1,4 +1,5 @@
 // What `montium run` prints for people: the values, the cycles and a verdict for each check.
+import type { Accuracy } from "../../driver/accuracy/verdict.js";
 import type { SourceCheck } from "../../driver/check.js";
 import { type Comparison, signalToNoise } from "../../driver/data/comparison.js";
 import { isObject } from "../../driver/data/json.js";
@@ -108,11 +109,22 @@ export function withCoverage(verdict: Verdict, checkedCalls: number, { calls, re
   return recorded[0].isCut ? { ...verdict, text: `${verdict.text} (at the start of the stream)` } : verdict;
 }
 
-export function sourceVerdicts(check: SourceCheck, run: CheckedRun): Verdict[] {
-  const { bits, accuracy, saturations, calls } = check;
-  if (calls === 0) return [{ text: "not checked against the C source: the run is too long for the interpreter" }];
-  const exact = withCoverage(matchVerdict(bits, accuracy ? "the C source in fixed point" : "the C source"), calls, run);
-  if (!accuracy) return [exact];
-  const { text } = accuracyVerdict(accuracy, "real floating point");
-  return [exact, { text: `${text}, ${saturations === 0 ? "no saturations" : counted(saturations, "saturation")}` }];
+/** Says so when only the start of a long run was compared with real floating point. */
+function withAccuracyCoverage(text: string, { calls, isWhole }: Accuracy, run: CheckedRun): string {
+  if (isWhole) return text;
+  return `${text} (${run.calls > 1 ? `in the first ${counted(calls, "call")}` : "at the start of the stream"})`;
+}
+
+function bitsVerdict({ bits, calls }: SourceCheck, run: CheckedRun): Verdict {
+  if (calls === 0) return { text: "not checked against the C source: the run is too long for the interpreter" };
+  return withCoverage(matchVerdict(bits, run.accuracy ? "the C source in fixed point" : "the C source"), calls, run);
+}
+
+export function sourceVerdicts(run: CheckedRun): Verdict[] {
+  const { check, accuracy } = run;
+  const exact = check ? [bitsVerdict(check, run)] : [];
+  if (!accuracy?.comparison.values) return exact;
+  const { text } = accuracyVerdict(accuracy.comparison, "real floating point");
+  const saturations = accuracy.saturations === 0 ? "no saturations" : counted(accuracy.saturations, "saturation");
+  return [...exact, { text: withAccuracyCoverage(`${text}, ${saturations}`, accuracy, run) }];
 }

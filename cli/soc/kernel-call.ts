@@ -1,5 +1,7 @@
 // `montium soc K.c`: one call of a kernel by the generated driver, and the same call on the host alone.
+
 import type { Diagnostic } from "../../cdfg/diagnostics.js";
+import { floatWarnings } from "../../driver/accuracy/verdict.js";
 import { simulateKernel } from "../../driver/chip/simulate.js";
 import { contentsAsData } from "../../driver/data/inputs.js";
 import type { Contents } from "../../driver/data/interface.js";
@@ -70,6 +72,7 @@ export async function callKernel(
   const inputs = loadInputs(loaded.kernel, given, flags, notes);
   const { outputs, callAgain, ...summary } = simulateKernel(binary, inputs, floorplan, host);
   afterFirstCall();
+  notes.push(...floatWarnings(loaded.kernel, inputs, outputs));
   return {
     inputs: flags.input ? undefined : contentsAsData(binary, inputs, "in"),
     outputs: contentsAsData(binary, outputs, "out"),

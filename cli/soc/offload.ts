@@ -67,9 +67,15 @@ export async function runOffloaded(
   };
   const compile = { ...compileOptionsOf(flags), includeDirs: undefined, defines: undefined, progress: undefined };
   const result = await offload({ units, image, names, tiles: parameters.length, compile, host: options }, tools);
-  const { functions, aloneCycles, changesFloats } = result;
+  const { functions, aloneCycles, changesFloats, disagreed } = result;
   for (const { name, reason } of names ? functions : [])
     if (reason) notes.push({ severity: "warning", message: `'${name}' is not offloaded, because ${reason}` });
+  if (disagreed)
+    notes.push({
+      severity: "warning",
+      message: "the tiles and the host gave different results, so this is the run on the host alone",
+      help: "montium may be at fault, unless the program has undefined behaviour; please report it",
+    });
   if (changesFloats)
     notes.push({
       severity: "note",
@@ -82,6 +88,7 @@ export async function runOffloaded(
   return {
     ...summary,
     functions,
+    disagreed,
     hostAlone: { cycles: aloneCycles, speedUp, compiler: toolchain.command, emulatesFloats: changesFloats },
   };
 }

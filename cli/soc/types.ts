@@ -25,5 +25,7 @@ export interface SocResult extends ChipSummary {
   repeated?: { cycles: number };
   /** Under --offload: the hot functions, or the named ones. */
   functions?: FunctionOutcome[];
+  /** With --offload: the tiles gave other results than the host, whose own run is reported. */
+  disagreed?: boolean;
   hostAlone?: { cycles: number; speedUp: number; compiler: string; emulatesFloats: boolean };
 }

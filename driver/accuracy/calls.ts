@@ -1,6 +1,7 @@
 // Moves the inputs of calls between their three forms: for the source's objects, for a copy's, and as the tile's cells.
 
-import type { Graph, MemoryObject, Value } from "../../cdfg/graph.js";
+import { cellType, type Graph, type MemoryObject, type Value } from "../../cdfg/graph.js";
+import { wrap } from "../../cdfg/types.js";
 import type { TypicalCall } from "../../cdfg/typical-call.js";
 import { MontiumError, required } from "../../support/errors.js";
 import type { ScalarType } from "../../tile/binary.js";
@@ -27,11 +28,13 @@ export function callsFor(graph: Graph, calls: TypicalCall[]): TypicalCall[] {
   });
 }
 
-/** The real numbers that the tile's cells stand for. */
-export function callOf(source: Graph, kernel: Interface, inputs: Contents): TypicalCall {
+/** The real numbers that the tile's cells stand for. `withPointers` keeps the cells of structs' pointers too. */
+export function callOf(source: Graph, kernel: Interface, inputs: Contents, withPointers: boolean = false): TypicalCall {
   const call: TypicalCall = { cells: new Map(), lanes: new Map() };
   for (const [variable, cells] of inputs.cells) {
     const [object, values]: [MemoryObject | undefined, Value[]] = [objectOf(source, variable), []];
+    if (object && withPointers)
+      for (const [cell, value] of cells.entries()) values[cell] = wrap(value, cellType(object, cell));
     for (const { cell, type } of scalarsOf(inputTypeOf(variable))) values[cell] = asValue(cells[cell], type);
     if (object) call.cells.set(object, values);
   }

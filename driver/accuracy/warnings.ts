@@ -1,6 +1,7 @@
 // What a run says about its floats: where values saturated, and which line is to blame when the result is poor.
+
 import type { Diagnostic, SourcePlace } from "../../cdfg/diagnostics.js";
-import { type ChosenFormats, labelOf, type ValueFigures, valueFigures } from "../../cdfg/floats/auto/formats.js";
+import { type Formats, labelOf, type ValueFigures, valueFigures } from "../../cdfg/floats/auto/formats.js";
 import type { WorstOutput } from "../../cdfg/floats/auto/shortfall.js";
 import { uniformFormats } from "../../cdfg/floats/auto/uniform.js";
 import { gainsOf } from "../../cdfg/floats/formats/noise.js";
@@ -13,6 +14,7 @@ import { entryOf, groupBy, sumOf } from "../../support/lists.js";
 import { percent } from "../../support/wording.js";
 import type { Compilation } from "../compilation.js";
 import { callsFor } from "./calls.js";
+import type { FloatModel } from "./float-model.js";
 
 /** How often the value at a place went beyond its format, and how far. */
 export interface Saturation {
@@ -24,7 +26,7 @@ export interface Saturation {
 /** Below this, an output is more like a distortion of the right one than a copy. */
 const POOR_SNR_DB = 30;
 /** A record of this many steps takes about a second. */
-const RECORDED_STEPS = 3_000_000;
+export const RECORDED_STEPS = 3_000_000;
 /** The limit itself, as 1.0 is in Q15, saturates by one step, which is no more than rounding. */
 const ROUNDING_ALLOWANCE = 1.001;
 
@@ -33,11 +35,12 @@ function timesText(count: number): string {
 }
 
 function chosenSaturations(
-  { program, limits }: ChosenFormats,
-  calls: TypicalCall[],
+  { program, limits }: Pick<Formats, "program" | "limits">,
+  sessions: TypicalCall[][],
 ): { count: number; note: Diagnostic }[] {
   const found: Map<string, Saturation & { site: Site; limit: number }> = new Map();
-  for (const sample of recordTape(program, callsFor(program.graph, calls), RECORDED_STEPS).samples) {
+  const tapes = sessions.map((calls) => recordTape(program, callsFor(program.graph, calls), RECORDED_STEPS));
+  for (const sample of tapes.flatMap(({ samples }) => samples)) {
     const { site, value, isUsed } = sample;
     const limit = limits.get(site) ?? Number.POSITIVE_INFINITY;
     if (!isUsed || !(Math.abs(value) > ROUNDING_ALLOWANCE * limit) || isSentinel(sample)) continue;
@@ -57,12 +60,12 @@ function chosenSaturations(
 
 /** `found` is what the source's interpreter counted, which only holds for one format. */
 export function saturationsOf(
-  { floats, source }: Compilation,
-  calls: () => TypicalCall[],
+  { floats, source }: FloatModel,
+  sessions: TypicalCall[][],
   found: Saturation[],
 ): { count: number; notes: Diagnostic[] } {
   if (floats) {
-    const all = chosenSaturations(floats, calls());
+    const all = chosenSaturations(floats, sessions);
     return { count: sumOf(all, ({ count }) => count), notes: all.map(({ note }) => note) };
   }
   const { format } = source;
@@ -85,19 +88,19 @@ export function figuresOn(compilation: Compilation, calls: TypicalCall[]): Value
 
 /** For a run without saturations, whose warnings would say more. */
 export function poorAccuracy(
-  compilation: Compilation,
-  calls: () => TypicalCall[],
+  model: FloatModel | Compilation,
+  calls: TypicalCall[],
   { name, snrDb }: WorstOutput,
 ): Diagnostic[] {
   if (snrDb >= POOR_SNR_DB) return [];
-  const [top] = figuresOn(compilation, calls());
+  const [top] = "binary" in model ? figuresOn(model, calls) : [];
   const cause = top?.errorShare ? `; ${percent(top.errorShare)} of the rounding error comes from '${top.name}'` : "";
   return [
     {
       severity: "warning",
       message: `'${name}' has an SNR of only ${snrDb.toFixed(1)} dB against real floating point${cause}`,
-      at: (top?.errorShare ? top.at : undefined) ?? compilation.source.at,
-      help: compilation.floats
+      at: (top?.errorShare ? top.at : undefined) ?? model.source.at,
+      help: model.floats
         ? "calibrate with inputs like these, or ask for more with --snr"
         : "compile with --float auto, which gives each value a format of its own",
     },

@@ -1,4 +1,5 @@
 // Runs a kernel, or a host program that calls kernels, on the whole chip.
+
 import { BUFFER_FULL, type Call, generateDriver, type Moves } from "../../backend/host/driver.js";
 import { constantFlits } from "../../backend/host/messages.js";
 import { type Direction, type Run, runsOf } from "../../backend/host/runs.js";
@@ -14,6 +15,7 @@ import type { Cells } from "../../sim/tile/run-types.js";
 import { MontiumError } from "../../support/errors.js";
 import type { Binary, LaneUse } from "../../tile/binary.js";
 import { cellWithWord } from "../../tile/cells.js";
+import { checkReaches } from "../../tile/extents.js";
 import { designCode } from "../../tile/network-interface.js";
 import { residencyOf } from "../../tile/residency.js";
 import { type Traffic, trafficOf } from "../../tile/traffic.js";
@@ -118,6 +120,7 @@ export function simulateKernel(
 ): ChipSummary & { outputs: Contents; callAgain: () => number | undefined } {
   requireAnEnd(binary, options);
   const starting = startingCells(binary, inputs.cells);
+  checkReaches(binary, starting);
   const images = [...starting].map(([variable, cells]) => memoryImage(variable, cells));
   const call = callOf(binary, images, inputs, starting);
   const { words, entry, labels, report, variables, floats } = generateDriver(call);

@@ -21,6 +21,8 @@ async function offloaded(paths, names, ...flags) {
   );
   expect(run.status, run.stderr).toBe(0);
   const result = JSON.parse(run.stdout);
+  // Results that change make the command fall back to the host, which would hide a fault.
+  expect(result.disagreed).toBe(false);
   return { ...result, stderr: run.stderr, of: (name) => result.functions.find((one) => one.name === name) };
 }
 
@@ -107,6 +109,27 @@ describe.skipIf(lacks("riscv64-unknown-elf-gcc") || lacks("gcc"))("--offload", (
     expect([misspelt.status, misspelt.stderr]).toEqual([1, expect.stringMatching(/does not define.*recall/s)]);
   });
 
+  it("cuts loops with arrays that stay or go backwards, and with wide counters, but none that may exit", async () => {
+    const path = file(
+      "pieces.c",
+      `#include <stdio.h>
+      #include <stdlib.h>
+      short x[2000], w[2100], y[2000];
+      void mix(const short *x, const short *w, short *y, int last) { for (int i = 0; i < 2000; i++) y[i] = x[i] + w[last - i]; }
+      void ramp(short *y) { long long t = 0; for (int i = 0; i < 2000; i++) y[i] = t >> 24, t += 4297967296; }
+      int total(const short *x) { int s = 0; for (int i = 0; i < 2000; i++) s += x[i]; if (s < 0) exit(0); return s; }
+      int main(void) {
+        for (int i = 0; i < 2100; i++) w[i] = i;
+        for (int last = 2050; last < 2100; last += 49) mix(x, w, y, last), printf("%d ", y[1999]);
+        ramp(y); x[1999] = 1; printf("%d %d ", y[1999], total(x));
+        x[1999] = -1; printf("%d", total(x));
+      }`,
+    );
+    const { console, of } = await offloaded([path], "mix,ramp,total");
+    expect(console).toBe(native(path));
+    expect([of("mix").pieces, of("ramp").pieces]).toEqual([expect.any(String), expect.any(String)]);
+  });
+
   it("keeps the bytes of a literal that is not UTF-8", async () => {
     const text =
       'int first(int at) { return "\xe9!"[at]; }\nint main(void) { volatile int at = 0; return first(at) != 0xe9; }';
@@ -121,11 +144,6 @@ describe.skipIf(lacks("riscv64-unknown-elf-gcc") || lacks("gcc"))("--offload", (
       const path = file("random.c", text);
       const { console, functions } = await offloaded([path], names.join(), "--param", "MEM_ADDR_WIDTH=7", "--fast");
       expect(console, `seed ${seed}`).toBe(native(path));
-      // Results that change make the command fall back to the host, which would hide a fault.
-      expect(
-        functions.filter(({ reason }) => /changed/.test(reason)),
-        `seed ${seed}`,
-      ).toEqual([]);
       expect(functions.some(({ tileCalls }) => tileCalls > 0)).toBe(true);
     }
   });

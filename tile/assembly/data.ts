@@ -206,10 +206,11 @@ export function interfaceLines(binary: Binary): string[] {
   ];
 }
 
-export function debugLines({ debug }: Binary): string[] {
+export function debugLines({ debug, floatModel = "" }: Binary): string[] {
   return [
     ...debug.sourceLines.map(({ file, line, text }, at) => `source ${at}: ${nameText(file)} ${line} ${nameText(text)}`),
     ...debug.locals.flatMap(localLines),
+    ...(floatModel.match(/.{1,100}/gsu) ?? []).map((piece) => `model ${nameText(piece)}`),
   ];
 }
 
@@ -294,6 +295,9 @@ export const DATA_STATEMENTS: Record<string, (statement: Statement, binary: Bina
       line: statement.number("a line number"),
       text: statement.name("the line's text"),
     });
+  },
+  model(statement: Statement, binary: Binary): void {
+    binary.floatModel = (binary.floatModel ?? "") + statement.name("a piece of the floats' model");
   },
   local(statement: Statement, { debug: { locals } }: Binary): void {
     const name = statement.name("a name");

@@ -24,10 +24,13 @@ function quantityText(quantity: Quantity): string {
   return `quotient ${quantity.divisor} ${formulaText(quantity.dividend)}`;
 }
 
-export function quantityLines({ quantities = [], assumed = [] }: Binary): string[] {
+export function quantityLines({ quantities = [], assumed = [], reaches = [] }: Binary): string[] {
   return [
     ...quantities.map((quantity, at) => `quantity ${at}: ${quantityText(quantity)}`),
     ...assumed.map((formula) => `assume ${formulaText(formula)}`),
+    ...reaches.map(
+      ({ variable, end, conditions }) => `reach ${variable} ${[end, ...conditions].map(formulaText).join(" | ")}`,
+    ),
   ];
 }
 
@@ -60,6 +63,12 @@ export const EXTENT_STATEMENTS: Record<string, (statement: Statement, binary: Bi
   },
   assume(statement: Statement, binary: Binary): void {
     binary.assumed = [...(binary.assumed ?? []), parseFormula(statement)];
+  },
+  reach(statement: Statement, binary: Binary): void {
+    const variable = statement.number("a variable's number");
+    const [end, conditions]: [Formula, Formula[]] = [parseFormula(statement), []];
+    while (statement.accept("|")) conditions.push(parseFormula(statement));
+    binary.reaches = [...(binary.reaches ?? []), { variable, conditions, end }];
   },
   loaded: (statement, binary) => parseEnds(statement, binary, "loaded"),
   fetched: (statement, binary) => parseEnds(statement, binary, "fetched"),

@@ -8,11 +8,21 @@ import { type Diagnostic, reject } from "../../diagnostics.js";
 import type { TypicalCall } from "../../typical-call.js";
 import { boundsOf, type Interval, peakOf } from "../formats/bounds.js";
 import type { Holder } from "../formats/holders.js";
-import { growingIn, observe } from "../formats/observations.js";
+import { fadingIn, growingIn, observe } from "../formats/observations.js";
 import { isHolder, type RealProgram, type Site } from "../formats/program.js";
 import { type Evidence, LARGEST_REACH } from "../formats/reach.js";
 import { recordTape, type Tape } from "../formats/tape.js";
-import { callsWith, extremeWaveforms, integerSources, noise, type Source, sourceOf } from "./trials.js";
+import {
+  CHANGING_WAVEFORMS,
+  callsWith,
+  impulse,
+  integerSources,
+  noise,
+  type Source,
+  sourceOf,
+  steadyWaveforms,
+  type Waveform,
+} from "./trials.js";
 
 export interface Knowledge {
   /** The typical calls, for the program's objects. */
@@ -241,27 +251,33 @@ export function gatherEvidence(program: RealProgram, knowledge: Knowledge): Find
   const statedSignals = [...signals, ...integers].filter(
     ({ name }) => name in ranges || Object.keys(ranges).some((key) => name.startsWith(`${key}.`)),
   );
-  const trialsOf = (sources: Source[]): Tape[] =>
+  const trialsOf = (sources: Source[], waveforms: Waveform[]): Tape[] =>
     sources.length === 0
       ? []
-      : extremeWaveforms().map((waveform) =>
-          recordTape(program, callsWith(first, sources, waveform, count), TRIAL_STEPS),
-        );
+      : waveforms.map((waveform) => recordTape(program, callsWith(first, sources, waveform, count), TRIAL_STEPS));
   // The extremes of a stated or assumed range must work. Those of a calibration's are only worth some spare accuracy.
   const [start, ...rest] = knowledge.longer ?? [];
   const survey = start && [
     { cells: new Map([...first.cells, ...start.cells]), lanes: new Map([...first.lanes, ...start.lanes]) },
     ...rest,
   ];
-  const required = [
+  const driven = [...madeUp, ...statedSignals];
+  const steady = [
     ...tapes,
     ...(survey ? [recordTape(program, survey, TYPICAL_STEPS)] : []),
-    ...trialsOf([...madeUp, ...statedSignals]),
+    ...trialsOf(driven, steadyWaveforms()),
   ];
-  evidence.typical = observe(required.flatMap(({ samples }) => samples));
-  evidence.extreme = observe(trialsOf(signals).flatMap(({ samples }) => samples));
+  const changing = trialsOf(driven, CHANGING_WAVEFORMS);
+  evidence.typical = observe([...steady, ...changing].flatMap(({ samples }) => samples));
+  const extremes = trialsOf(signals, [...steadyWaveforms(), ...CHANGING_WAVEFORMS]);
+  evidence.extreme = observe(extremes.flatMap(({ samples }) => samples));
   const isEndless = !program.flow.end;
-  if (count > 1 || isEndless) evidence.growing = new Set(required.flatMap(growingIn));
+  if (count > 1 || isEndless) {
+    // A stable filter swells too when a sweep comes to its resonance, but its response to an impulse dies away.
+    const stable = changing.filter((_, index) => CHANGING_WAVEFORMS[index] === impulse).flatMap(fadingIn);
+    const swelling = changing.flatMap(growingIn).filter((holder) => !stable.includes(holder));
+    evidence.growing = new Set([...steady.flatMap(growingIn), ...swelling]);
+  }
   checkGrowth(evidence, program, mayAssume || typical.length > 0);
 
   return {

@@ -36,20 +36,32 @@ export function noise(amplitude: number, seed: number = 1): Waveform {
 /** A sweep from the lowest frequency to the highest meets every resonance, and spends longest on the low ones. */
 const sweep: Waveform = (index, count) => Math.sign(Math.cos((Math.PI * index ** 3) / (3 * count ** 2)));
 
-/** Filters and transforms are at their largest on constants, tones and steps. */
-export function extremeWaveforms(): Waveform[] {
+export const impulse: Waveform = (index) => Number(index === 0);
+
+/** Signals that are the same throughout. Filters and transforms are at their largest on constants and tones. */
+export function steadyWaveforms(): Waveform[] {
   const random = seededRandom(2);
   return [
     () => 1,
     () => -1,
     (_, __, source) => (source % 2 === 0 ? 1 : -1),
     (index) => (index % 2 === 0 ? 1 : -1),
-    (index, count) => (2 * index < count ? -1 : 1),
-    sweep,
     () => Math.sign(random() - 0.5),
     noise(1, 3),
+    // A gain that levels a signal is at its largest on silence.
+    () => 0,
   ];
 }
+
+/** Signals that change their nature as they go. What is divided by a signal's level is at its largest on an impulse. */
+export const CHANGING_WAVEFORMS: Waveform[] = [
+  impulse,
+  (index, count) => -Number(index === count - 1),
+  // The same for a range that starts at 0.
+  (index) => (index === 0 ? 1 : -1),
+  (index, count) => (2 * index < count ? -1 : 1),
+  sweep,
+];
 
 export function sourceOf({ name = "", object, cells, lane }: Holder, range: Interval): Source {
   return { name, object, cells, lane: lane?.lane, range, isInteger: false };

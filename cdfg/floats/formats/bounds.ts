@@ -12,6 +12,9 @@ export const ANYTHING: Interval = [Number.NEGATIVE_INFINITY, Number.POSITIVE_INF
 export const SENTINEL = 1e9;
 /** A holder that has grown this often lies on a cycle that is not going to settle. */
 const ROUNDS_BEFORE_WIDENING = 12;
+/** Integers are followed back through so many of these operations, in search of the reals that they come from. */
+const INTEGER_DEPTH = 4;
+const INTEGER_IMAGES: Node["op"][] = ["convert", "add", "sub", "mul", "min", "max", "abs", "select"];
 
 export function around(values: number[]): Interval {
   if (values.some(Number.isNaN)) return ANYTHING;
@@ -75,8 +78,24 @@ export function imageOf({ op, args }: Node, [a, b, c]: Interval[]): Interval {
 export function intervalOf(program: RealProgram, node: Node, ofSite: (site: Site) => Interval | undefined): Interval {
   if (node.op === "const") return [Number(node.value), Number(node.value)];
   if (node.type === "real") return ofSite(siteOf(program, node)) ?? [0, 0];
+  return integerInterval(program, node, ofSite, INTEGER_DEPTH);
+}
+
+/** An integer that was cut from a real, as in `t - (int)t`, is no larger than that real, whatever its type allows. */
+function integerInterval(
+  program: RealProgram,
+  node: Node,
+  ofSite: (site: Site) => Interval | undefined,
+  depth: number,
+): Interval {
   const { low, high } = program.ranges.of(node);
-  return [Number(low), Number(high)];
+  const ofType: Interval = [Number(low), Number(high)];
+  if (depth === 0 || !INTEGER_IMAGES.includes(node.op)) return ofType;
+  const operands = node.args.map((arg) =>
+    arg.type === "real" ? intervalOf(program, arg, ofSite) : integerInterval(program, arg, ofSite, depth - 1),
+  );
+  const image = around(imageOf(node, operands).map(Math.trunc));
+  return image[0] >= ofType[0] && image[1] <= ofType[1] ? image : ofType;
 }
 
 /** What a holder's cells start with. */

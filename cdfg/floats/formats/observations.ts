@@ -70,3 +70,11 @@ export function growingIn({ samples }: Tape): Holder[] {
     return isHolder(site) && site.isWritten && grows ? [site] : [];
   });
 }
+
+/** The holders whose peak in the second half of the tape is far below that in the whole. */
+export function fadingIn({ samples }: Tape): Holder[] {
+  const late = observe(samples.slice(samples.length >> 1));
+  return [...observe(samples)].flatMap(([site, { range }]) =>
+    isHolder(site) && STEADY_GROWTH * peakOf(late.get(site)?.range ?? [0, 0]) <= peakOf(range) ? [site] : [],
+  );
+}

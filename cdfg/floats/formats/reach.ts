@@ -39,6 +39,7 @@ const MOST_GROWTH = 4096;
 const MOST_CAUTION = 32;
 /** The trials need not have found the very worst input. */
 const EXTREME_HEADROOM = 1.25;
+const KEPT: (string | undefined)[] = ["static", "global"];
 
 function scaled([low, high]: Interval, factor: number): Interval {
   return [Math.min(0, low * factor), Math.max(0, high * factor)];
@@ -96,10 +97,17 @@ class Estimates {
     const isSum = isHolder(site) || ["add", "sub", "min", "max", "select"].includes(site.op);
     const range = scaled(seen?.range ?? [0, 0], stated ? 1 : this.stretch(site, sources, isSum));
     // Terms may cancel by chance, so a sum is judged by them.
-    const scale = Math.max(peakOf(range), ...(isSum ? sources.map((source) => this.seenPeak(source)) : []));
+    const terms = isSum ? sources.map((source) => this.seenPeak(source)) : [];
+    // An integer that was only ever seen as 0 is about as small as 1, and need not be as large as its type.
+    const isInteger = seen && !isHolder(site) && site.op === "convert" && site.args[0].type !== "real";
+    const scale = Math.max(peakOf(range), ...terms, isInteger ? 1 : 0);
     const most = scale > 0 ? MOST_EXTRAPOLATION * scale : LARGEST_REACH;
     const guess: Interval = [Math.max(image[0], -most), Math.min(image[1], most)];
-    const isSure = (seen && seen.count >= ENOUGH_SAMPLES && peakOf(range) > 0) || peakOf(guess) === LARGEST_REACH;
+    // State is only seen where a call happens to end, but a call may end on any of the values that pass through it.
+    const isState =
+      isHolder(site) && site.isWritten && site.cells.length === 1 && KEPT.includes(site.object?.external?.role);
+    const isSure =
+      (seen && seen.count >= ENOUGH_SAMPLES && peakOf(range) > 0 && !isState) || peakOf(guess) === LARGEST_REACH;
     const start = isHolder(site) ? initialInterval(site) : [];
     // The range of an input that is changed in place only says how it arrives.
     const isFinal = stated && !(isHolder(site) && site.isInput && site.isWritten);

@@ -14,6 +14,9 @@ export type Reduction = "sum" | "min" | "max" | "and" | "or" | "xor";
 /** What kind of reduction each carried value of a single-block loop is. Any other recurrence has none. */
 export function reductionsOf(flow: Flow, loop: Loop): Map<Node, Reduction | undefined> {
   const uses = countUses([loop.header]);
+  // Code after the loop may read the total, but no value on the way to it, as that would be only a partial result.
+  const { args } = backEdgeOf(loop);
+  for (const result of flow.resultsOf(loop)) if (!args.includes(result)) uses.set(result, (uses.get(result) ?? 0) + 1);
   const kindOf = (param: Node, next: Node): Reduction | undefined => {
     if (uses.get(param) !== 1 || uses.get(next) !== 1) return undefined;
     if ((IDEMPOTENT.has(next.op) || next.op === "xor") && next.args.includes(param) && next.type === param.type)
@@ -24,7 +27,6 @@ export function reductionsOf(flow: Flow, loop: Loop): Map<Node, Reduction | unde
     return terms.has(param) ? "sum" : undefined;
   };
   const counter = counterOf(flow, loop);
-  const { args } = backEdgeOf(loop);
   return new Map(
     loop.header.params.flatMap((param, index) => (param === counter ? [] : [[param, kindOf(param, args[index])]])),
   );
