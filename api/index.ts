@@ -9,7 +9,6 @@ import type { Compilation as FullCompilation } from "../driver/compilation.js";
 import { compileSources } from "../driver/compile.js";
 import { asObject, contentsAsData, readInputs, requireInputs } from "../driver/data/inputs.js";
 import { type Contents, laneWordsOf } from "../driver/data/interface.js";
-import type { Data, DataObject } from "../driver/data/scalars.js";
 import {
   binaryOf,
   type Kernel as FullKernel,
@@ -22,6 +21,7 @@ import { madeUpInputs } from "../driver/trials.js";
 import { type Report, reportOf } from "../report/mapping.js";
 import type { ChipSummary } from "../sim/soc/chip.js";
 import { Debugger } from "../sim/tile/debug/debugger.js";
+import type { Data, DataObject } from "../support/scalars.js";
 import type { Binary } from "../tile/binary.js";
 import { decodeBinary, encodeBinary } from "../tile/binary-file.js";
 import {
@@ -36,6 +36,8 @@ import {
 
 export { CompileError } from "../cdfg/diagnostics.js";
 export { MontiumError } from "../support/errors.js";
+export type { SignalOptions } from "./options.js";
+export { readSignal, writeSignal } from "./signals.js";
 export type {
   Binary,
   ChipOptions,

@@ -1,8 +1,8 @@
 // The options of the library's functions, and the warning for one that is not among them.
 import type { Diagnostic } from "../cdfg/diagnostics.js";
 import type { CompileOptions as PipelineOptions } from "../driver/compile.js";
-import type { Data } from "../driver/data/scalars.js";
 import type { RunOptions as TileRunOptions } from "../sim/tile/run-types.js";
+import type { Data } from "../support/scalars.js";
 import { didYouMean } from "../support/suggest.js";
 
 export type InputValue = Data | ArrayLike<InputValue> | { [name: string]: InputValue };
@@ -33,12 +33,22 @@ export interface ChipOptions {
   maxCycles?: number;
 }
 
+export interface SignalOptions {
+  /** The C type of a sample: "float", which is the default, or an integer type such as "int16_t". */
+  type?: string;
+  /** The fields of an element that is a struct, such as ["re", "im"]. */
+  fields?: string[];
+  /** The variable's name, which chooses among a table's columns and heads the column that is written. */
+  name?: string;
+}
+
 /** Types are gone at run time, so the names are listed again. A new option does not compile until it is listed. */
 function namesOf<Options>(listed: Record<keyof Options, true>): string[] {
   return Object.keys(listed);
 }
 
 const RUN_OPTIONS = namesOf<RunOptions>({ engine: true, maxCycles: true, check: true });
+const SIGNAL_OPTIONS = namesOf<SignalOptions>({ type: true, fields: true, name: true });
 
 const KNOWN_OPTIONS = {
   compile: namesOf<CompileOptions>({
@@ -62,6 +72,8 @@ const KNOWN_OPTIONS = {
     backtrack: true,
     delays: true,
   }),
+  readSignal: SIGNAL_OPTIONS,
+  writeSignal: SIGNAL_OPTIONS,
   run: RUN_OPTIONS,
   debug: RUN_OPTIONS,
   report: namesOf<ReportOptions>({ maxCycles: true, advice: true }),

@@ -2,12 +2,12 @@
 import { parse } from "node:path";
 import { reject } from "../cdfg/diagnostics.js";
 import { locate, MontiumError } from "../support/errors.js";
+import { decodeText } from "../support/text.js";
 import { counted } from "../support/wording.js";
 import { assemble } from "../tile/assembly/assemble.js";
 import { disassemble } from "../tile/assembly/disassemble.js";
 import { AssemblyError } from "../tile/assembly/tokens.js";
 import { encodeBinary, isBinaryFile } from "../tile/binary-file.js";
-import { decodeText } from "./encoding.js";
 import { protectInputs, readBytes, saveResult, writeWhole } from "./files.js";
 import type { CompileFlags } from "./options.js";
 

@@ -1,26 +1,15 @@
 // Reads the typical inputs that --calibrate names, in any form that --input takes.
 import type { Diagnostic } from "../cdfg/diagnostics.js";
 import type { Calibration } from "../driver/calibration.js";
-import { fromCell, type Numeric } from "../driver/data/scalars.js";
-import type { LaneUse, ScalarType, Variable } from "../tile/binary.js";
+import { readSignal, unrounded } from "../signals/formats.js";
+import type { SignalSource } from "../signals/signal.js";
+import { fromCell, type Numeric } from "../support/scalars.js";
+import type { LaneUse, Variable } from "../tile/binary.js";
 import type { Given } from "./given.js";
 import { channelOf } from "./inputs.js";
-import { holdsCells, readSignal } from "./signals/formats.js";
-import type { Channel, SignalFile } from "./signals/signal.js";
 import { printDiagnostics } from "./terminal.js";
 
-/** The readers round floats to a format, and none has been chosen yet. This one holds any value that matters exactly. */
-const ANY_REAL = { kind: "fixed", bits: 256, fraction: 128 } as unknown as ScalarType;
-
-/** The channel with its floats as they are in the file. Raw words are in a format already: that of --float, or Q15. */
-export function unrounded(channel: Channel, file: SignalFile): Channel {
-  const row = channel.row.map((scalar) =>
-    scalar.type.kind === "fixed" && !holdsCells(file) ? { ...scalar, type: ANY_REAL } : scalar,
-  );
-  return { ...channel, row };
-}
-
-function* samplesIn(file: SignalFile, target: Variable | LaneUse, showsNotes: boolean): Generator<Numeric> {
+function* samplesIn(file: SignalSource, target: Variable | LaneUse, showsNotes: boolean): Generator<Numeric> {
   const channel = unrounded(channelOf(target), file);
   const { row } = channel;
   const notes: Diagnostic[] = [];
@@ -34,8 +23,8 @@ function* samplesIn(file: SignalFile, target: Variable | LaneUse, showsNotes: bo
 
 /** The signal files are read only when the compiler asks for them. A run shows the notes on its inputs itself. */
 export function calibrationOf({ data, signals }: Given, showsNotes: boolean = true): Calibration {
-  const shown = new Set<SignalFile>();
-  const isNews = (file: SignalFile): boolean => showsNotes && !shown.has(file) && shown.add(file).size > 0;
+  const shown = new Set<SignalSource>();
+  const isNews = (file: SignalSource): boolean => showsNotes && !shown.has(file) && shown.add(file).size > 0;
   return {
     data,
     signals: new Map([...signals].map(([name, file]) => [name, (target) => samplesIn(file, target, isNews(file))])),

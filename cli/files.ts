@@ -14,13 +14,13 @@ import {
 } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join, resolve } from "node:path";
+import { wholeFile } from "../signals/bytes.js";
+import { binaryFormatNamed } from "../signals/foreign-formats.js";
 import { MontiumError } from "../support/errors.js";
-import { decodeText } from "./encoding.js";
-import { binaryFormatNamed } from "./foreign-formats.js";
+import { decodeText } from "../support/text.js";
 import { UsageError } from "./terminal.js";
 
 const PIECE_BYTES = 1 << 16;
-const MAX_WHOLE_FILE_BYTES = 1 << 28;
 
 function failure(action: string, path: string, error: unknown): unknown {
   if (!(error instanceof Error && "code" in error)) return error;
@@ -54,19 +54,8 @@ export function* readPieces(path: string): Generator<Uint8Array> {
   }
 }
 
-/** The pieces of the file at `path`, as one array. */
-export function joinPieces(source: Iterable<Uint8Array>, path: string): Uint8Array {
-  const pieces: Uint8Array[] = [];
-  for (const piece of source) {
-    if (pieces.push(piece) * PIECE_BYTES > MAX_WHOLE_FILE_BYTES) {
-      throw new MontiumError(`cannot read ${path}: it is larger than ${MAX_WHOLE_FILE_BYTES >> 20} MiB`);
-    }
-  }
-  return Buffer.concat(pieces);
-}
-
 export function readBytes(path: string): Uint8Array {
-  return joinPieces(readPieces(path), path);
+  return wholeFile(readPieces(path), path);
 }
 
 export function readText(path: string): string {

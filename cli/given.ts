@@ -1,19 +1,19 @@
 // Reads what --input and --expect name, before there is a kernel to match it to.
 import { asObject } from "../driver/data/inputs.js";
-import { isObject, member, parseJson, setMember } from "../driver/data/json.js";
-import { type Data, type DataObject, parseNumber } from "../driver/data/scalars.js";
+import { isSignalName } from "../signals/formats.js";
+import type { SignalSource } from "../signals/signal.js";
+import { isObject, member, parseJson, setMember } from "../support/json.js";
+import { type Data, type DataObject, parseNumber } from "../support/scalars.js";
 import { isFile, readText } from "./files.js";
 import type { CompileFlags } from "./options.js";
-import { inputFile } from "./signals/file-argument.js";
-import { isSignalName } from "./signals/formats.js";
-import type { SignalFile } from "./signals/signal.js";
+import { inputFile } from "./signal-files.js";
 import { UsageError } from "./terminal.js";
 
 export interface Given {
   /** The JSON files and NAME=NUMBER arguments, merged. Later ones win. */
   data: DataObject;
   /** By variable or lane. */
-  signals: Map<string, SignalFile>;
+  signals: Map<string, SignalSource>;
   /** What a case file, like those of the examples, says beside its data. */
   settings: Pick<CompileFlags, "entry" | "size" | "param"> & { toleranceLsb?: number };
 }

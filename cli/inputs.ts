@@ -4,20 +4,20 @@ import type { Diagnostic } from "../cdfg/diagnostics.js";
 import { oneCall, type RunPlan } from "../driver/calls.js";
 import { readInputs, requireInputs } from "../driver/data/inputs.js";
 import { type Contents, type Interface, isVisible, laneName, lanesOf } from "../driver/data/interface.js";
-import type { Numeric } from "../driver/data/scalars.js";
 import { unknownName } from "../driver/data/shape.js";
 import { binaryOf, type Kernel } from "../driver/run.js";
 import { madeUpInputs } from "../driver/trials.js";
+import { readSignal } from "../signals/formats.js";
+import type { Channel } from "../signals/signal.js";
 import type { Cells } from "../sim/tile/run-types.js";
 import { MontiumError } from "../support/errors.js";
+import type { Numeric } from "../support/scalars.js";
 import { counted, grouped } from "../support/wording.js";
 import type { LaneUse, Variable } from "../tile/binary.js";
 import { initialCells, nameOf, scalarsOf } from "../tile/cells.js";
 import { asInput } from "../tile/input-types.js";
 import type { Given } from "./given.js";
 import type { InputFlags } from "./options.js";
-import { readSignal } from "./signals/formats.js";
-import type { Channel } from "./signals/signal.js";
 import { UsageError } from "./terminal.js";
 
 interface InputPlan extends RunPlan {

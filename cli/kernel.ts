@@ -2,23 +2,23 @@
 import type { SourceFile } from "../cdfg/diagnostics.js";
 import { floatOptionsOf } from "../driver/accuracy/options.js";
 import type { CompileOptions } from "../driver/compile.js";
-import { parseJson } from "../driver/data/json.js";
 import { dataAt, lengthInData } from "../driver/data/shape.js";
 import type { Kernel } from "../driver/run.js";
 import type { RunData } from "../driver/sizes.js";
 import type { UnsizedPointer } from "../frontend/index.js";
 import { checkDelayTable, type DelayTable } from "../scheduling/timing/delay-model.js";
+import { isSignalName, readSignal, unrounded } from "../signals/formats.js";
 import { locate, locating, MontiumError } from "../support/errors.js";
+import { parseJson } from "../support/json.js";
+import { decodeText } from "../support/text.js";
 import type { Binary } from "../tile/binary.js";
 import { decodeBinary, isBinaryFile } from "../tile/binary-file.js";
 import { scalarsOf } from "../tile/cells.js";
-import { calibrationOf, unrounded } from "./calibration.js";
-import { decodeText } from "./encoding.js";
+import { calibrationOf } from "./calibration.js";
 import { isFile, readBytes, readText } from "./files.js";
 import { type Given, readGiven } from "./given.js";
 import { partialInputs } from "./inputs.js";
 import type { CompileFlags } from "./options.js";
-import { isSignalName, readSignal } from "./signals/formats.js";
 import { clearProgress, printDiagnostics, progressLine, UsageError } from "./terminal.js";
 
 /** Under --repeat, a short file may be one block, such as coefficients. A long one is surely not. */

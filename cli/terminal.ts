@@ -1,16 +1,13 @@
 // What every command shows on standard error: diagnostics, failures and progress, in colour on a terminal.
 import { CompileError, type Diagnostic, formatDiagnostic } from "../cdfg/diagnostics.js";
-import { MontiumError } from "../support/errors.js";
+import { MontiumError, UsageError } from "../support/errors.js";
+
+export { UsageError };
 
 const STYLES = { bold: "1", red: "1;31", green: "1;32", yellow: "1;33", cyan: "1;36" };
 const LABEL_STYLES: Record<string, keyof typeof STYLES> = { error: "red", warning: "yellow" };
 const PROGRESS_DELAY_MS = 1000;
 const PROGRESS_INTERVAL_MS = 200;
-
-/** The command line is wrong in a way that the option parser cannot see. The exit status is 2. */
-export class UsageError extends MontiumError {
-  override readonly name: string = "UsageError";
-}
 
 export function paint(stream: NodeJS.WriteStream, style: keyof typeof STYLES, text: string): string {
   const { NO_COLOR, FORCE_COLOR, TERM } = process.env;

@@ -6,13 +6,13 @@ import { type Interpretation, type InterpreterOptions, interpret } from "../cdfg
 import type { TypicalCall } from "../cdfg/typical-call.js";
 import { MontiumError } from "../support/errors.js";
 import { upTo } from "../support/lists.js";
+import { type Data, type DataObject, type Numeric, numberIn, toCell } from "../support/scalars.js";
 import { counted, grouped } from "../support/wording.js";
 import type { LaneUse, ScalarType, Variable } from "../tile/binary.js";
 import { nameOf, scalarsOf } from "../tile/cells.js";
 import { laneWords } from "./data/inputs.js";
 import { type Interface, isVisible, laneName, lanesOf } from "./data/interface.js";
 import { POINTERS } from "./data/pointers.js";
-import { type Data, type DataObject, type Numeric, numberIn, toCell } from "./data/scalars.js";
 import { checkNames, dataAt, givenScalars, unknownName } from "./data/shape.js";
 import { interfaceOf, objectOf } from "./reference.js";
 

@@ -11,12 +11,12 @@ import {
   type RunResult,
 } from "../sim/tile/run.js";
 import { MontiumError, required } from "../support/errors.js";
+import type { Numeric } from "../support/scalars.js";
 import { grouped } from "../support/wording.js";
 import type { Binary, LaneUse } from "../tile/binary.js";
 import { holdsPointers, scalarsOf } from "../tile/cells.js";
 import { carriedOver } from "../tile/input-types.js";
 import { type Contents, laneName, lanesOf } from "./data/interface.js";
-import type { Numeric } from "./data/scalars.js";
 
 const RECORDED_CALLS = 16;
 const RECORDED_INPUT_WORDS = 1 << 14;

@@ -4,11 +4,11 @@ import type { KnownCell } from "../cdfg/passes/scalar/specialise.js";
 import type { TypicalCall } from "../cdfg/typical-call.js";
 import { MontiumError, required } from "../support/errors.js";
 import { upTo } from "../support/lists.js";
+import { type Numeric, numberIn, toCell } from "../support/scalars.js";
 import { didYouMean } from "../support/suggest.js";
 import type { Variable } from "../tile/binary.js";
 import { nameOf, type Scalar, scalarsOf } from "../tile/cells.js";
 import { type Interface, isVisible } from "./data/interface.js";
-import { type Numeric, numberIn, toCell } from "./data/scalars.js";
 import { interfaceOf, objectOf } from "./reference.js";
 
 export interface FixOptions {

@@ -4,11 +4,11 @@ import { CompileError } from "../cdfg/diagnostics.js";
 import { cellType, type Graph, type MemoryObject, type Value } from "../cdfg/graph.js";
 import { type Interpretation, interpret } from "../cdfg/interpreter.js";
 import { wrap } from "../cdfg/types.js";
+import { fromCell } from "../support/scalars.js";
 import type { ScalarType, Variable } from "../tile/binary.js";
 import { nameOf, scalarsOf } from "../tile/cells.js";
 import { inputTypeOf } from "../tile/input-types.js";
 import { type Contents, type Interface, lanesOf } from "./data/interface.js";
-import { fromCell } from "./data/scalars.js";
 
 interface SourceRun extends Omit<Interpretation, "cells" | "lanes"> {
   /** A number is a real. Only lanes are listed after a run that ran dry. */

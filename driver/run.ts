@@ -3,6 +3,7 @@
 import { CompileError, type Diagnostic } from "../cdfg/diagnostics.js";
 import type { CycleCounts } from "../sim/tile/run-types.js";
 import { MontiumError } from "../support/errors.js";
+import type { DataObject } from "../support/scalars.js";
 import type { Binary } from "../tile/binary.js";
 import { checkReaches } from "../tile/extents.js";
 import { type Accuracy, accuracyOf, realRunOf } from "./accuracy/verdict.js";
@@ -12,7 +13,6 @@ import type { Compilation } from "./compilation.js";
 import { type ComparisonFigures, figuresOf, signalToNoise } from "./data/comparison.js";
 import { contentsAsData } from "./data/inputs.js";
 import type { Contents } from "./data/interface.js";
-import type { DataObject } from "./data/scalars.js";
 import { runSource } from "./reference.js";
 
 const CLOSE_LOOK_STEPS = 5_000_000;

@@ -1,8 +1,8 @@
 // The inputs and outputs of a call, sorted into rows of samples to plot and single numbers to list.
 
 import { type Contents, type Interface, isVisible, laneName, lanesOf } from "../driver/data/interface.js";
-import { fromCell, typeName } from "../driver/data/scalars.js";
 import { groupBy } from "../support/lists.js";
+import { fromCell, typeName } from "../support/scalars.js";
 import type { Variable } from "../tile/binary.js";
 import { nameOf, type Scalar, scalarsOf } from "../tile/cells.js";
 import { asInput } from "../tile/input-types.js";

@@ -10,6 +10,18 @@ export class MontiumError extends Error {
   }
 }
 
+/** What was asked for is wrong in a way that the option parser cannot see. The command's exit status is 2. */
+export class UsageError extends MontiumError {
+  override readonly name: string = "UsageError";
+}
+
+/** A message for the user, with what can be done about it. */
+export interface Note {
+  severity: "error" | "warning" | "note";
+  message: string;
+  help?: string;
+}
+
 /** Puts a place, such as a file and line, in front of a MontiumError's message. Other errors are left as they are. */
 export function locate(error: unknown, place: string): unknown {
   return error instanceof MontiumError ? new MontiumError(`${place}: ${error.message}`, error.help) : error;

@@ -1,17 +1,10 @@
 // What a .mcfg file holds: everything needed to run a kernel without its source.
+
+import type { ScalarType } from "../support/scalars.js";
 import type { Configuration } from "./configuration.js";
 import type { TileParameters } from "./parameters.js";
 
-/** A C scalar. A `fixed` one is a C float or double, held as a signed integer with `fraction` fraction bits. */
-export type ScalarType =
-  | { kind: "integer"; bits: 1 | 8 | 16 | 32 | 64; signed: boolean }
-  | {
-      kind: "fixed";
-      bits: 16 | 32;
-      fraction: number;
-      /** The compiler chose it, so an input beyond it saturates rather than being refused. */
-      saturates?: true;
-    };
+export type { ScalarType };
 
 /**
  * A variable is a row of cells, one per scalar, in declaration order. `hidden` cells (a struct's pointers) appear

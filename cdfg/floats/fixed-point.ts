@@ -5,6 +5,7 @@
 //   %3: i16 = convert %2                 (no node)
 
 import { entryOf, sumOf } from "../../support/lists.js";
+import { formatThatHolds } from "../../support/scalars.js";
 import { span } from "../analysis/intervals.js";
 import { reachableBlocks } from "../block-order.js";
 import { CompileError, type Diagnostic, type SourcePlace } from "../diagnostics.js";
@@ -26,7 +27,6 @@ import { fractionFor, LONG_BITS, magnitudeOf } from "./narrowing.js";
 import {
   formatHolds,
   formatName,
-  formatThatHolds,
   type Holder,
   joinParameters,
   limitOf,

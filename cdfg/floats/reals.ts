@@ -32,14 +32,6 @@ export function formatHolds(format: FixedFormat, value: number): boolean {
   return Math.abs(value) <= limitOf(format);
 }
 
-/** Advice for a value outside a format of `bits` bits. */
-export function formatThatHolds(value: number, bits: number): string {
-  let whole = 1;
-  while (whole <= 32 && !(value >= -(2 ** (whole - 1)) && value < 2 ** (whole - 1))) whole++;
-  if (whole > 32) return "no fixed-point format holds it; scale the data";
-  return `compile with --float q${whole}.${(whole < bits ? bits : 32) - whole}, or scale the data`;
-}
-
 /** The functions whose results have a bound of their own. No fixed-point value has a logarithm beyond 64. */
 const FUNCTION_BOUNDS: Partial<Record<Operation, number>> = {
   sin: 1,

@@ -1,8 +1,8 @@
 // The debugger's commands. Each takes the rest of its line and returns the lines to print.
 import { setImmediate as breathe } from "node:timers/promises";
-import { parseNumber, rangeOf, toCell } from "../../driver/data/scalars.js";
 import type { Breakpoint, Debugger, Stop } from "../../sim/tile/debug/debugger.js";
 import { MontiumError } from "../../support/errors.js";
+import { parseNumber, rangeOf, toCell } from "../../support/scalars.js";
 import { didYouMean } from "../../support/suggest.js";
 import { counted } from "../../support/wording.js";
 import { printable } from "../../tile/assembly/disassemble.js";

@@ -1,6 +1,7 @@
 // What the debugger prints: where the tile stands, why it stopped, and values.
-import { fromCell } from "../../driver/data/scalars.js";
+
 import type { Breakpoint, Debugger, Stop, Value } from "../../sim/tile/debug/debugger.js";
+import { fromCell } from "../../support/scalars.js";
 import { grouped } from "../../support/wording.js";
 import { listing, printable } from "../../tile/assembly/disassemble.js";
 

@@ -2,10 +2,10 @@
 import { once } from "node:events";
 import { Worker } from "node:worker_threads";
 import type { SourceFile } from "../../cdfg/diagnostics.js";
-import type { DataObject } from "../../driver/data/scalars.js";
 import type { Design, Point } from "../../report/explore/designs.js";
 import { required } from "../../support/errors.js";
 import { upTo } from "../../support/lists.js";
+import type { DataObject } from "../../support/scalars.js";
 import type { CompileFlags } from "../options.js";
 
 /** The compiler recurses as deeply on a worker as on the main thread. */

@@ -2,7 +2,7 @@
 import { dirname, isAbsolute, join } from "node:path";
 import { configNotes, type NetworkConfig, readNetworkConfig } from "../../sim/noc/config/config.js";
 import { COMMAND_LINE } from "../../sim/noc/config/syntax.js";
-import { pieceDecoder } from "../encoding.js";
+import { decodePieces } from "../../support/text.js";
 import { readPieces, readText } from "../files.js";
 import { printDiagnostics } from "../terminal.js";
 
@@ -19,10 +19,6 @@ export function readNetworkFile(path: string, overrides: readonly string[] = [])
   return config;
 }
 
-export function* traceText(configPath: string, config: NetworkConfig): Generator<string> {
-  let decode: ((piece: Uint8Array) => string) | undefined;
-  for (const piece of readPieces(locate(configPath, config.trace_file, config.places.trace_file))) {
-    decode ??= pieceDecoder(piece);
-    yield decode(piece);
-  }
+export function traceText(configPath: string, config: NetworkConfig): Generator<string> {
+  return decodePieces(readPieces(locate(configPath, config.trace_file, config.places.trace_file)));
 }

@@ -11,18 +11,18 @@ import {
 } from "../../driver/data/comparison.js";
 import { contentsAsData } from "../../driver/data/inputs.js";
 import { type Contents, type Interface, laneName } from "../../driver/data/interface.js";
-import { formatJson, member } from "../../driver/data/json.js";
-import { fromCell, type Numeric } from "../../driver/data/scalars.js";
+import { readSignal, writeSignal } from "../../signals/formats.js";
+import type { Channel, SignalSource, SignalWriter } from "../../signals/signal.js";
 import type { Cells } from "../../sim/tile/run-types.js";
 import { MontiumError } from "../../support/errors.js";
+import { formatJson, member } from "../../support/json.js";
+import { fromCell, type Numeric } from "../../support/scalars.js";
 import type { LaneUse, Variable } from "../../tile/binary.js";
 import { type Scalar, scalarsOf } from "../../tile/cells.js";
-import { writeWhole } from "../files.js";
+import { startDraft, writeWhole } from "../files.js";
 import { type Given, readGiven, splitArgument } from "../given.js";
 import { channelOf, findTarget } from "../inputs.js";
-import { outputFile } from "../signals/file-argument.js";
-import { readSignal, writeSignal } from "../signals/formats.js";
-import type { Channel, SignalFile, SignalWriter } from "../signals/signal.js";
+import { outputFile } from "../signal-files.js";
 import { UsageError } from "../terminal.js";
 
 export interface OutputFlags {
@@ -39,7 +39,7 @@ interface Outputs extends Pick<RunPlan, "laneSinks" | "afterCall"> {
 }
 
 function expectation(
-  file: SignalFile,
+  file: SignalSource,
   channel: Channel,
   tolerance: Tolerance,
   comparison: Comparison,
@@ -99,7 +99,9 @@ export function planOutputs(
     if (name === undefined) jsonFiles.push(path);
     else {
       const file = outputFile(path);
-      attach(name, (channel) => writeSignal(file, channel, [...inputs.signals.values()], notes));
+      attach(name, (channel) =>
+        writeSignal({ file, channel, notes, start: () => startDraft(file.path) }, [...inputs.signals.values()]),
+      );
       saved.set(name, file.path);
     }
   }

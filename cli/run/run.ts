@@ -2,10 +2,10 @@
 import type { Diagnostic } from "../../cdfg/diagnostics.js";
 import { type Comparison, figuresOf } from "../../driver/data/comparison.js";
 import { contentsAsData } from "../../driver/data/inputs.js";
-import { formatJson } from "../../driver/data/json.js";
 import { binaryOf, type CheckedRun, resultOf, runKernel } from "../../driver/run.js";
 import type { Connect } from "../../sim/tile/link.js";
 import type { Engine } from "../../sim/tile/run-types.js";
+import { formatJson } from "../../support/json.js";
 import { counted } from "../../support/wording.js";
 import { protectInputs, startDraft } from "../files.js";
 import { filesIn, readGiven } from "../given.js";

@@ -2,10 +2,10 @@
 import type { Accuracy } from "../../driver/accuracy/verdict.js";
 import type { SourceCheck } from "../../driver/check.js";
 import { type Comparison, signalToNoise } from "../../driver/data/comparison.js";
-import { isObject } from "../../driver/data/json.js";
 import { DEFAULT_SEED } from "../../driver/data/made-up.js";
-import type { Data, DataObject } from "../../driver/data/scalars.js";
 import type { CheckedRun, Kernel } from "../../driver/run.js";
+import { isObject } from "../../support/json.js";
+import type { Data, DataObject } from "../../support/scalars.js";
 import { counted, grouped } from "../../support/wording.js";
 import type { Binary } from "../../tile/binary.js";
 

@@ -1,12 +1,12 @@
 // Reads --chip: the name of a built-in chip, a JSON description, or a network configuration of `montium noc`.
 import { dirname, isAbsolute, join } from "node:path";
 import { meshFloorplan } from "../../driver/chip/simulate.js";
-import { parseJson } from "../../driver/data/json.js";
-import { type Data, describeData } from "../../driver/data/scalars.js";
 import { createFabric } from "../../sim/noc/packet-fabric.js";
 import { annabelleFloorplan, type Floorplan, MOST_TILES, packetFloorplan } from "../../sim/soc/floorplan.js";
 import { readRouterFile } from "../../sim/soc/router-file.js";
 import { locating, MontiumError } from "../../support/errors.js";
+import { parseJson } from "../../support/json.js";
+import { type Data, describeData } from "../../support/scalars.js";
 import {
   anyObject,
   conform,

@@ -1,7 +1,7 @@
 // Turns the files given to --host into a program image.
 import { isElf, readElfImage } from "../../sim/ridecore/elf.js";
 import { type HostImage, readHexImage } from "../../sim/ridecore/image.js";
-import { decodeText } from "../encoding.js";
+import { decodeText } from "../../support/text.js";
 import { readBytes } from "../files.js";
 import { UsageError } from "../terminal.js";
 import { buildHost, type HostBuild, requireToolchain } from "./toolchain.js";

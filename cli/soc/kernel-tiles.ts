@@ -1,9 +1,9 @@
 // `montium soc K.c ... --host main.c`: the kernels that a host program calls, one for each tile in order.
 import { dirname, join, parse, resolve } from "node:path";
 import { contentsAsData } from "../../driver/data/inputs.js";
-import type { DataObject } from "../../driver/data/scalars.js";
 import { binaryOf } from "../../driver/run.js";
 import { resultCells } from "../../sim/tile/messages.js";
+import type { DataObject } from "../../support/scalars.js";
 import type { Binary, Variable } from "../../tile/binary.js";
 import { initialCells, scalarsOf } from "../../tile/cells.js";
 import { placedWords } from "../../tile/locations.js";

@@ -2,13 +2,13 @@
 
 import { basename } from "node:path";
 import type { Diagnostic } from "../../cdfg/diagnostics.js";
-import { formatJson } from "../../driver/data/json.js";
 import { timelinePage } from "../../report/chip-timeline.js";
 import { formatTracePacket, TRACE_HEADER } from "../../sim/noc/traffic/trace.js";
 import type { HostOptions } from "../../sim/ridecore/host.js";
 import { Chip } from "../../sim/soc/chip.js";
 import type { Floorplan } from "../../sim/soc/floorplan.js";
 import { MontiumError } from "../../support/errors.js";
+import { formatJson } from "../../support/json.js";
 import { counted } from "../../support/wording.js";
 import { resolveParameters } from "../../tile/resolve-parameters.js";
 import { protectInputs, startDraft, writeWhole } from "../files.js";

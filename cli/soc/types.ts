@@ -1,7 +1,8 @@
 // What `montium soc` is given, and what it finds.
-import type { DataObject } from "../../driver/data/scalars.js";
+
 import type { FunctionOutcome } from "../../offload/offload.js";
 import type { ChipSummary } from "../../sim/soc/chip.js";
+import type { DataObject } from "../../support/scalars.js";
 import type { CompileFlags, InputFlags } from "../options.js";
 
 export interface SocFlags extends CompileFlags, InputFlags {

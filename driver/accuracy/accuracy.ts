@@ -5,13 +5,13 @@ import type { Value } from "../../cdfg/graph.js";
 import type { TypicalCall } from "../../cdfg/typical-call.js";
 import type { Cells } from "../../sim/tile/run-types.js";
 import { entryOf, sumOf } from "../../support/lists.js";
+import { fromCell } from "../../support/scalars.js";
 import type { ScalarType } from "../../tile/binary.js";
 import { nameOf, scalarsOf } from "../../tile/cells.js";
 import { carriedOver } from "../../tile/input-types.js";
 import { interpretCalls } from "../calibration.js";
 import type { Compilation } from "../compilation.js";
 import { type Contents, type Interface, laneName, lanesOf } from "../data/interface.js";
-import { fromCell } from "../data/scalars.js";
 import { objectOf } from "../reference.js";
 import { contentsOf } from "./calls.js";
 

@@ -4,12 +4,12 @@ import { cellType, type Graph, type MemoryObject, type Value } from "../../cdfg/
 import { wrap } from "../../cdfg/types.js";
 import type { TypicalCall } from "../../cdfg/typical-call.js";
 import { MontiumError, required } from "../../support/errors.js";
+import { rangeOf } from "../../support/scalars.js";
 import type { ScalarType } from "../../tile/binary.js";
 import { initialCells, nameOf, scalarsOf } from "../../tile/cells.js";
 import { inputTypeOf } from "../../tile/input-types.js";
 import { type SampleLimits, typicalCalls } from "../calibration.js";
 import { type Contents, type Interface, lanesOf } from "../data/interface.js";
-import { rangeOf } from "../data/scalars.js";
 import { type FixOptions, knownCells, withKnownCells } from "../fix.js";
 import { asValue, objectOf } from "../reference.js";
 import type { FloatOptions } from "./options.js";

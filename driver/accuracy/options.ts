@@ -1,8 +1,8 @@
 // The options that say how floats become fixed point, beside one fixed format.
 import type { FixedFormat } from "../../cdfg/graph.js";
 import { MontiumError } from "../../support/errors.js";
+import { parseFormat } from "../../support/scalars.js";
 import type { Calibration } from "../calibration.js";
-import { parseFormat } from "../data/scalars.js";
 
 export interface FloatOptions {
   /** Give each value a format of its own, as `--float auto` does. */

@@ -1,13 +1,13 @@
 // Compares the tile's results with a reference, value by value, and keeps the first difference and the error's size.
 
 import type { Value } from "../../cdfg/graph.js";
+import { type Data, type DataObject, fromCell, type Numeric, numberIn } from "../../support/scalars.js";
 import type { ScalarType } from "../../tile/binary.js";
 import { nameOf, scalarsOf } from "../../tile/cells.js";
 import { positionOf, positionText } from "../../tile/pointers.js";
 import { laneWords } from "./inputs.js";
 import { type Contents, type Interface, laneName, lanesOf } from "./interface.js";
 import { givenPointers, POINTERS } from "./pointers.js";
-import { type Data, type DataObject, fromCell, type Numeric, numberIn } from "./scalars.js";
 import { checkNames, dataAt, givenScalars } from "./shape.js";
 
 export interface Comparison {

@@ -2,13 +2,13 @@
 
 import type { Diagnostic } from "../../cdfg/diagnostics.js";
 import { MontiumError } from "../../support/errors.js";
+import { isObject, member } from "../../support/json.js";
+import { type Data, type DataObject, describeData, fromCell, toCell } from "../../support/scalars.js";
 import type { Variable } from "../../tile/binary.js";
 import { initialCells, nameOf, scalarsOf } from "../../tile/cells.js";
 import { asInput } from "../../tile/input-types.js";
 import { type Contents, type Interface, isVisible, laneName, lanesOf } from "./interface.js";
-import { isObject, member } from "./json.js";
 import { addPointers, POINTERS, readPointers } from "./pointers.js";
-import { type Data, type DataObject, describeData, fromCell, toCell } from "./scalars.js";
 import { checkNames, dataAt, givenScalars, toData } from "./shape.js";
 
 export function asObject(data: Data, what: string): DataObject {

@@ -2,11 +2,11 @@
 
 import { upTo } from "../../support/lists.js";
 import { seededRandom } from "../../support/random.js";
+import { rangeOf } from "../../support/scalars.js";
 import type { DataType, ScalarType, Variable } from "../../tile/binary.js";
 import { initialCells, scalarsOf } from "../../tile/cells.js";
 import { inputTypeOf } from "../../tile/input-types.js";
 import { type Contents, type Interface, lanesOf } from "./interface.js";
-import { rangeOf } from "./scalars.js";
 
 export { seededRandom };
 

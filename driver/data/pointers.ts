@@ -1,11 +1,11 @@
 // Pointers in inputs and outputs, written as C writes them: {"(pointers)": {"filter.head": "&filter.line[3]"}}.
 // They have an entry of their own, because a pointer's place in its struct may show the array that it first points to.
 import { MontiumError } from "../../support/errors.js";
+import { isObject, member, setMember } from "../../support/json.js";
+import { type Data, type DataObject, describeData } from "../../support/scalars.js";
 import type { Pointer, Variable } from "../../tile/binary.js";
 import { initialCells, nameOf } from "../../tile/cells.js";
 import { type Position, pointerCells, positionOf, positionText, targetName } from "../../tile/pointers.js";
-import { isObject, member, setMember } from "./json.js";
-import { type Data, type DataObject, describeData } from "./scalars.js";
 import { unknownName } from "./shape.js";
 
 export const POINTERS = "(pointers)";

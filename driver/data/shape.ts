@@ -1,12 +1,12 @@
 // Matches nested data to C variables. A wrong name or length is reported under the variable's C name.
 
 import { MontiumError } from "../../support/errors.js";
+import { isObject, member, setMember } from "../../support/json.js";
 import { upTo } from "../../support/lists.js";
+import { type Data, type DataObject, describeData, fromCell } from "../../support/scalars.js";
 import { didYouMean } from "../../support/suggest.js";
 import type { DataType, ScalarType, Variable } from "../../tile/binary.js";
 import { cellCount, nameOf, scalarsOf } from "../../tile/cells.js";
-import { isObject, member, setMember } from "./json.js";
-import { type Data, type DataObject, describeData, fromCell } from "./scalars.js";
 
 export function unknownName(name: string, known: string[], what: string): MontiumError {
   const listed = known.length > 0 ? `the names are ${known.join(", ")}` : "there are none";

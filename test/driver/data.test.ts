@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { compareWithData, emptyComparison, signalToNoise } from "../../driver/data/comparison.js";
 import { asObject, contentsAsData, readInputs, requireInputs } from "../../driver/data/inputs.js";
-import { formatJson, parseJson } from "../../driver/data/json.js";
+import { formatJson, parseJson } from "../../support/json.js";
 import { array, complaint, int, interfaceWith, Q15, struct } from "./interfaces.js";
 
 const read = (kernel, json, notes = []) => readInputs(kernel, asObject(parseJson(json, "in.json"), "in.json"), notes);

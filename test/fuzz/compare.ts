@@ -7,11 +7,11 @@ import { compareContents, emptyComparison } from "../../driver/data/comparison.j
 import { contentsAsData } from "../../driver/data/inputs.js";
 import type { Contents, Interface } from "../../driver/data/interface.js";
 import { seededRandom } from "../../driver/data/made-up.js";
-import type { DataObject } from "../../driver/data/scalars.js";
 import { interfaceOf, runSource, usesFloats } from "../../driver/reference.js";
 import { runKernel } from "../../driver/run.js";
 import { translate } from "../../frontend/index.js";
 import { MontiumError } from "../../support/errors.js";
+import type { DataObject } from "../../support/scalars.js";
 import type { Variable } from "../../tile/binary.js";
 import { initialCells, nameOf } from "../../tile/cells.js";
 import { compareOnChip } from "./chip.js";

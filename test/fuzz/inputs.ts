@@ -1,7 +1,7 @@
 // The inputs of a generated kernel's calls.
 import { type Contents, type Interface, lanesOf } from "../../driver/data/interface.js";
 import { seededRandom } from "../../driver/data/made-up.js";
-import { rangeOf } from "../../driver/data/scalars.js";
+import { rangeOf } from "../../support/scalars.js";
 import type { ScalarType, Variable } from "../../tile/binary.js";
 import { initialCells, nameOf, scalarsOf } from "../../tile/cells.js";
 import type { Kernel } from "./generate.js";

@@ -7,7 +7,7 @@ import { join, resolve } from "node:path";
 import { Command, Option } from "commander";
 import { wholeNumber } from "../../cli/options.js";
 import { inPackage } from "../../cli/package-files.js";
-import { formatJson } from "../../driver/data/json.js";
+import { formatJson } from "../../support/json.js";
 import { type Outcome, TARGETS, targetOptions } from "./compare.js";
 import { generate, STYLES, type Style, styleFor } from "./generate.js";
 import type { Job, Reply } from "./worker.js";

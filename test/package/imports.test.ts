@@ -37,7 +37,7 @@ function importsOf({ path, text }) {
 function mayImport(from, { folder, isType }) {
   if (folder === undefined || folder === from || folder === "support") return true;
   if (UPPER.includes(from)) return FOLDERS.indexOf(folder) < FOLDERS.indexOf(from);
-  if (folder === "tile") return from !== "support";
+  if (folder === "tile") return from !== "support" && from !== "signals";
   if (!STAGES.includes(from)) return false;
   return folder === "cdfg" || (isType && folder === STAGES[STAGES.indexOf(from) - 1]);
 }
@@ -56,11 +56,13 @@ function filesInCircles(all) {
 
 function breaches(file) {
   const from = folderOf(file.path);
-  const isWorldly = ({ name }) => from !== "cli" && isBuiltin(name) && !HARMLESS_BUILT_INS.includes(name);
+  const harmless = from === "signals" ? [] : HARMLESS_BUILT_INS;
+  const isWorldly = ({ name }) => from !== "cli" && isBuiltin(name) && !harmless.includes(name);
   const imports = importsOf(file).filter((one) => !mayImport(from, one) || isWorldly(one));
   const globals =
     from === "cli" ? [] : (file.text.match(/(?<![\w.])(console\.(log|error|warn)|process\.[a-z]\w+)/g) ?? []);
-  return [...imports.map(({ name }) => name), ...globals].map((name) => `${file.path} uses ${name}`);
+  const buffers = from === "signals" ? (file.text.match(/\bBuffer\b/g) ?? []) : [];
+  return [...imports.map(({ name }) => name), ...globals, ...buffers].map((name) => `${file.path} uses ${name}`);
 }
 
 describe("the import rules", () => {
@@ -81,6 +83,10 @@ describe("the import rules", () => {
 
   it.each([
     ["support/a.ts", 'import type { Binary } from "../tile/binary.js";'],
+    ["signals/a.ts", 'import type { Binary } from "../tile/binary.js";'],
+    ["signals/a.ts", 'import { extname } from "node:path";'],
+    ["signals/a.ts", "const bytes = Buffer.alloc(1);"],
+    ["cdfg/a.ts", 'import { readSignal } from "../signals/formats.js";'],
     ["rtl/a.ts", 'import type { Tile } from "../sim/tile/tile.js";'],
     ["backend/a.ts", 'import { helper } from "../allocation/types.js";'],
     ["driver/a.ts", 'import type { Report } from "../report/types.js";'],

@@ -1,12 +1,12 @@
 // Least-squares cubics, the built-in table, and users' tables.
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { parseJson } from "../../driver/data/json.js";
 import { CIRCUITS, OVERHEAD } from "../../scheduling/timing/circuits.js";
 import { fitCubic, valueAt } from "../../scheduling/timing/cubic.js";
 import { delayModel, delayOf } from "../../scheduling/timing/delay-model.js";
 import { MEASURED_WIDTHS } from "../../scheduling/timing/measured-delays.js";
 import { MontiumError } from "../../support/errors.js";
+import { parseJson } from "../../support/json.js";
 
 const at = (model, circuit, width) => delayOf(model, { circuits: [[circuit, width]] });
 

@@ -2,7 +2,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { compile, type DataObject, run, type SourceFile } from "../../api/index.js";
 import type { CompileOptions } from "../../driver/compile.js";
-import { parseJson } from "../../driver/data/json.js";
+import { parseJson } from "../../support/json.js";
 
 const folderOf = (name: string): URL => new URL(`../../examples/${name}/`, import.meta.url);
 const kernelsIn = (folder: string): string[] =>

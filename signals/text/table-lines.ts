@@ -1,7 +1,7 @@
 // The lines of a text file of any length, without the empty ones and the comments.
 import { MontiumError } from "../../support/errors.js";
-import { pieceDecoder } from "../encoding.js";
-import type { SignalFile } from "./signal.js";
+import { decodePieces } from "../../support/text.js";
+import type { SignalFile } from "../signal.js";
 
 export interface Line {
   /** From 1. */
@@ -19,12 +19,10 @@ const STARTS_WITH_NUMBER = /^[\s"(]*[-+]?\.?\d/;
 const KEPT_COMMENTS = 20;
 
 function* textsOf(pieces: Iterable<Uint8Array>, path: string): Generator<string[]> {
-  let decode: ((piece: Uint8Array) => string) | undefined;
   let [rest, count] = ["", 0];
-  for (const piece of pieces) {
-    decode ??= pieceDecoder(piece);
+  for (const piece of decodePieces(pieces)) {
     // A CR at the end of a piece may be half of a CRLF.
-    const texts = (rest + decode(piece)).split(/\r\n|\n|\r(?!$)/);
+    const texts = (rest + piece).split(/\r\n|\n|\r(?!$)/);
     rest = texts.pop() ?? "";
     count += texts.length;
     if (rest.length > MAX_LINE_LENGTH)

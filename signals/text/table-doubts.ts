@@ -1,10 +1,10 @@
 // Looks at a table's first lines for what would be misread without an error, and refuses it or warns of it.
 import { MontiumError } from "../../support/errors.js";
+import { headingsOf } from "../columns.js";
 import { extensionOf } from "../foreign-formats.js";
-import { headingsOf } from "./columns.js";
+import { note, type Reading, warn, withOption } from "../signal.js";
 import { factorIn } from "./matlab-display.js";
 import { isNumber } from "./numerals.js";
-import { note, type Reading, warn, withOption } from "./signal.js";
 import { isNumbering, type Layout } from "./table-layout.js";
 import { type Line, quoted } from "./table-lines.js";
 

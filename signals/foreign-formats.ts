@@ -1,6 +1,6 @@
 // File formats that montium neither reads nor writes: how to recognise them, and what to use in their place.
-import { createRequire } from "node:module";
-import { extname } from "node:path";
+import binaryExtensions from "binary-extensions";
+import { spelt } from "./bytes.js";
 
 export interface ForeignFormat {
   /** Completes "the file is ...". */
@@ -70,7 +70,7 @@ const FORMATS: ForeignFormat[] = [
 const ALSO_TEXT = ["dat", "bin", "raw", "dot"];
 
 export function extensionOf(path: string): string {
-  return extname(path).slice(1).toLowerCase();
+  return /[^/\\]\.([^./\\]*)$/.exec(path)?.[1].toLowerCase() ?? "";
 }
 
 export function formatNamed(path: string): ForeignFormat | undefined {
@@ -78,8 +78,8 @@ export function formatNamed(path: string): ForeignFormat | undefined {
 }
 
 /** The format that a file's first bytes prove it to have. */
-export function formatStartingWith(start: Buffer, path: string): ForeignFormat | undefined {
-  const text = start.toString("latin1");
+export function formatStartingWith(start: Uint8Array, path: string): ForeignFormat | undefined {
+  const text = spelt(start);
   const matching = FORMATS.filter(({ signature }) => signature?.test(text));
   return matching.find((found) => found === formatNamed(path)) ?? matching[0];
 }
@@ -87,7 +87,6 @@ export function formatStartingWith(start: Buffer, path: string): ForeignFormat |
 /** What other programs would expect of a file with this name, if that is anything but text. */
 export function binaryFormatNamed(path: string): string | undefined {
   const extension = extensionOf(path);
-  const listed: string[] = createRequire(import.meta.url)("binary-extensions");
-  const isBinary = extension === "npy" || (listed.includes(extension) && !ALSO_TEXT.includes(extension));
+  const isBinary = extension === "npy" || (binaryExtensions.includes(extension) && !ALSO_TEXT.includes(extension));
   return formatNamed(path)?.name ?? (isBinary ? `a binary .${extension} file` : undefined);
 }

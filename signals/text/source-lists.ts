@@ -1,14 +1,14 @@
 // Lists of numbers as source code writes them: C arrays of coefficients, and what Python and MATLAB print in brackets.
 
-import { type Numeric, parseNumber, toCell } from "../../driver/data/scalars.js";
 import { locate, MontiumError } from "../../support/errors.js";
 import { upTo } from "../../support/lists.js";
+import { type Numeric, parseNumber, toCell } from "../../support/scalars.js";
 import { didYouMean } from "../../support/suggest.js";
 import { counted } from "../../support/wording.js";
+import { isImaginaryFirst } from "../columns.js";
 import { extensionOf } from "../foreign-formats.js";
-import { isImaginaryFirst } from "./columns.js";
+import { elementName, note, type Reading, type SignalFile } from "../signal.js";
 import { closeUpComplex, complexParts } from "./numerals.js";
-import { elementName, note, type Reading, type SignalFile } from "./signal.js";
 
 const C_EXTENSIONS = ["h", "c", "hpp", "cpp", "inc"];
 const COMMENT = /\/\*.*?(\*\/|$)|\/\/[^\n]*/gs;

@@ -1,9 +1,10 @@
 // Turns one field of a table into a cell.
-import { type Numeric, parseNumber, plainCells, rangeOf, toCell, typeName } from "../../driver/data/scalars.js";
+
 import { locating, MontiumError } from "../../support/errors.js";
+import { type Numeric, parseNumber, plainCells, rangeOf, toCell, typeName } from "../../support/scalars.js";
+import { elementName, note, type Reading, warn, withOption } from "../signal.js";
 import { scaled } from "./matlab-display.js";
 import { BITS_PER_DIGIT, cellOfDigits, plainNumber, type Radix, radixOf } from "./numerals.js";
-import { elementName, note, type Reading, warn, withOption } from "./signal.js";
 
 /** `index` counts the channel's cells, and `line` is for errors. */
 type FieldReader = (field: string, index: number, line: number) => Numeric;

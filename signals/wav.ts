@@ -1,13 +1,14 @@
 // Reads WAV sound as a stream. A WAV file is a row of chunks, each with a four-letter name and a length.
-import type { Numeric } from "../../driver/data/scalars.js";
-import { MontiumError } from "../../support/errors.js";
-import { upTo } from "../../support/lists.js";
-import { counted } from "../../support/wording.js";
-import { ByteReader } from "./bytes.js";
+
+import { MontiumError } from "../support/errors.js";
+import { upTo } from "../support/lists.js";
+import type { Numeric } from "../support/scalars.js";
+import { counted } from "../support/wording.js";
+import { ByteReader, spelt, viewOf } from "./bytes.js";
 import { chooseColumns } from "./columns.js";
 import { readFrames } from "./frames.js";
 import type { SampleType } from "./sample-types.js";
-import { type Reading, warn } from "./signal.js";
+import { type Reading, type SignalSource, warn } from "./signal.js";
 
 /** The number by which the format chunk names each kind of sample. 8-bit PCM is unsigned, and wider PCM signed. */
 export const FORMAT_TAGS: Record<SampleType["kind"], number> = { signed: 1, unsigned: 1, float: 3, alaw: 6, mulaw: 7 };
@@ -34,11 +35,7 @@ const OTHER_TAGS: Record<number, string> = {
 const FORMAT_FIELDS = { tag: 0, channels: 2, rate: 4, frameBytes: 12, bits: 14, extensibleTag: 24 };
 const [SHORTEST_FORMAT, LONGEST_FORMAT] = [16, 40];
 const [FILE_HEADER_BYTES, CHUNK_HEADER_BYTES] = [12, 8];
-const TRAILING_CHUNKS = new Set(
-  ["LIST", "id3 ", "ID3 ", "JUNK", "cue ", "smpl", "bext", "iXML", "PEAK"].map((name) =>
-    Buffer.from(name).readUInt32LE(),
-  ),
-);
+const TRAILING_CHUNKS = new Set(["LIST", "id3 ", "ID3 ", "JUNK", "cue ", "smpl", "bext", "iXML", "PEAK"]);
 const LONGEST_TRAILER = 1 << 24;
 
 interface WavFormat {
@@ -52,12 +49,15 @@ export interface WavHeader extends WavFormat {
   length?: number;
 }
 
-export function isWav(start: Buffer): boolean {
-  return /^RIFF....WAVE/s.test(start.toString("latin1", 0, FILE_HEADER_BYTES));
+const nameAt = (bytes: Uint8Array, at: number): string => spelt(bytes.subarray(at, at + 4));
+const wordAt = (bytes: Uint8Array, at: number): number => viewOf(bytes).getUint32(at, true);
+
+export function isWav(start: Uint8Array): boolean {
+  return /^RIFF....WAVE/s.test(spelt(start.subarray(0, FILE_HEADER_BYTES)));
 }
 
-function parseFormat(chunk: Buffer, path: string): WavFormat {
-  const field = (name: keyof typeof FORMAT_FIELDS): number => chunk.readUInt16LE(FORMAT_FIELDS[name]);
+function parseFormat(chunk: Uint8Array, path: string): WavFormat {
+  const field = (name: keyof typeof FORMAT_FIELDS): number => viewOf(chunk).getUint16(FORMAT_FIELDS[name], true);
   const tag = field(
     field("tag") === EXTENSIBLE && chunk.length >= FORMAT_FIELDS.extensibleTag + 2 ? "extensibleTag" : "tag",
   );
@@ -74,18 +74,18 @@ function parseFormat(chunk: Buffer, path: string): WavFormat {
     const layout = `${counted(channels, "channel")} of ${bits} bits in frames of ${counted(field("frameBytes"), "byte")}`;
     throw new MontiumError(`${path} says that it holds ${layout}, which does not add up`, help);
   }
-  return { type, channels, rate: chunk.readUInt32LE(FORMAT_FIELDS.rate) };
+  return { type, channels, rate: wordAt(chunk, FORMAT_FIELDS.rate) };
 }
 
 /** Tells the chunk after an empty data chunk from the samples of a file that was written to a pipe. */
 function startsChunk(reader: ByteReader, bytesLeft: number): boolean {
   const header = reader.peek(CHUNK_HEADER_BYTES);
   if (header.length < CHUNK_HEADER_BYTES) return false;
-  const name = header.toString("latin1", 0, 4);
+  const name = nameAt(header, 0);
   // Some writers add their tags without correcting the length of the whole file.
   return (
     /^(LIST|id3 |ID3 |JUNK|data)$/.test(name) ||
-    (/^[ -~]{4}$/.test(name) && header.readUInt32LE(4) < bytesLeft && bytesLeft < UNKNOWN_LENGTH)
+    (/^[ -~]{4}$/.test(name) && wordAt(header, 4) < bytesLeft && bytesLeft < UNKNOWN_LENGTH)
   );
 }
 
@@ -93,12 +93,12 @@ function startsChunk(reader: ByteReader, bytesLeft: number): boolean {
 function readHeader(reader: ByteReader, path: string): WavHeader {
   if (!isWav(reader.peek(FILE_HEADER_BYTES)))
     throw new MontiumError(`${path} is not a WAV file: it does not start with RIFF and WAVE`);
-  let bytesLeft = reader.take(FILE_HEADER_BYTES).readUInt32LE(4) - "WAVE".length;
+  let bytesLeft = wordAt(reader.take(FILE_HEADER_BYTES), 4) - "WAVE".length;
   let format: WavFormat | undefined;
   let empty: WavHeader | undefined;
   while (reader.has(CHUNK_HEADER_BYTES)) {
     const header = reader.take(CHUNK_HEADER_BYTES);
-    const [name, length] = [header.toString("latin1", 0, 4), header.readUInt32LE(4)];
+    const [name, length] = [nameAt(header, 0), wordAt(header, 4)];
     bytesLeft -= CHUNK_HEADER_BYTES;
     if (name === "data" && format) {
       if (length > 0 || !startsChunk(reader, bytesLeft))
@@ -115,8 +115,8 @@ function readHeader(reader: ByteReader, path: string): WavHeader {
   throw new MontiumError(`${path} is damaged: it has no ${format ? "data" : "format"} chunk`);
 }
 
-export function headerOf(path: string): WavHeader {
-  const reader = new ByteReader(path);
+export function headerOf({ path, pieces }: SignalSource): WavHeader {
+  const reader = new ByteReader(pieces());
   try {
     return readHeader(reader, path);
   } finally {
@@ -127,11 +127,10 @@ export function headerOf(path: string): WavHeader {
 /** Whether only a byte of padding and chunks of tags are left. They follow the samples of a piped file unannounced. */
 function isAtTrailer(reader: ByteReader, padding: number, frameBytes: number): boolean {
   if (!reader.has(padding + CHUNK_HEADER_BYTES)) return padding > 0 && frameBytes > 1 && !reader.has(2);
-  if (!TRAILING_CHUNKS.has(reader.peek(padding + 4).readUInt32LE(padding))) return false;
+  if (!TRAILING_CHUNKS.has(nameAt(reader.peek(padding + 4), padding))) return false;
   const rest = reader.peek(LONGEST_TRAILER);
   let at = padding;
-  while (at + CHUNK_HEADER_BYTES <= rest.length)
-    at += CHUNK_HEADER_BYTES + 2 * Math.ceil(rest.readUInt32LE(at + 4) / 2);
+  while (at + CHUNK_HEADER_BYTES <= rest.length) at += CHUNK_HEADER_BYTES + 2 * Math.ceil(wordAt(rest, at + 4) / 2);
   return rest.length < LONGEST_TRAILER && (at === rest.length || at === rest.length + 1);
 }
 

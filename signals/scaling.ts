@@ -1,8 +1,8 @@
 // How a stored sample becomes a C value, and back. Reading and writing use one rule, so that they undo each other.
-import type { Diagnostic } from "../../cdfg/diagnostics.js";
-import { fromCell, type Numeric, plainCells, scaleOf, toCell, typeName } from "../../driver/data/scalars.js";
-import { MontiumError } from "../../support/errors.js";
-import type { ScalarType } from "../../tile/binary.js";
+import type { Note } from "../support/errors.js";
+import { MontiumError } from "../support/errors.js";
+import type { ScalarType } from "../support/scalars.js";
+import { fromCell, type Numeric, plainCells, scaleOf, toCell, typeName } from "../support/scalars.js";
 import { bitsOf, describeType, isCompanded, type SampleType } from "./sample-types.js";
 
 /**
@@ -60,7 +60,7 @@ export function cellMaker(
   scaling: Scaling,
   target: ScalarType,
   nameOf: () => string,
-  notes: Diagnostic[],
+  notes: Note[],
 ): (sample: Numeric) => Numeric {
   const { silence, gain } = scaling;
   const plain = plainCells(target);

@@ -1,13 +1,13 @@
 // Raw files: samples with nothing around them. Without a type, they are cells as wide as their C types.
-import type { Diagnostic } from "../../cdfg/diagnostics.js";
-import { type Numeric, typeName } from "../../driver/data/scalars.js";
-import { MontiumError } from "../../support/errors.js";
-import { upTo } from "../../support/lists.js";
-import type { ByteReader } from "./bytes.js";
+
+import { MontiumError } from "../support/errors.js";
+import { upTo } from "../support/lists.js";
+import { type Numeric, typeName } from "../support/scalars.js";
+import { type ByteReader, viewOf } from "./bytes.js";
 import { COMPLEX_PARTS, chooseColumns, isImaginaryFirst } from "./columns.js";
 import { FrameWriter, readFrames } from "./frames.js";
 import { decoderOf, type NamedType, typeOfCell } from "./sample-types.js";
-import { type Channel, note, type Reading, type SignalWriter, warn, withOption } from "./signal.js";
+import { note, type Reading, type SignalWriter, type Writing, warn, withOption } from "./signal.js";
 
 /** Enough of a file to tell floats from integers. */
 const INSPECTED_BYTES = 4096;
@@ -16,10 +16,10 @@ const [LEAST_USUAL, MOST_USUAL] = [1e-9, 1e5];
 /** A few floats may be rounding noise around zero, as sin(pi) is. */
 const USUAL_SHARE = 0.9;
 
-function looksLikeFloats(start: Buffer, bytes: number): boolean {
+function looksLikeFloats(start: Uint8Array, bytes: number): boolean {
   if (start.length % bytes !== 0) return false;
   const decode = decoderOf({ kind: "float", bytes });
-  const sizes = upTo(start.length / bytes, (i) => Math.abs(Number(decode(start, i * bytes)))).filter(
+  const sizes = upTo(start.length / bytes, (i) => Math.abs(Number(decode(viewOf(start), i * bytes)))).filter(
     (size) => size !== 0,
   );
   return sizes.filter((size) => size > LEAST_USUAL && size < MOST_USUAL).length > USUAL_SHARE * sizes.length;
@@ -31,7 +31,7 @@ export function likelyFloats(reader: ByteReader): string | undefined {
   if (!looksLikeFloats(start, 4)) return looksLikeFloats(start, 8) ? "f64" : undefined;
   // A round float64 such as 0.5 is also a zero and a usual float32.
   const hasEmptyLowHalves =
-    start.length % 8 === 0 && upTo(start.length / 8, (i) => start.readUInt32LE(8 * i)).every((low) => low === 0);
+    start.length % 8 === 0 && upTo(start.length / 8, (i) => viewOf(start).getUint32(8 * i)).every((low) => low === 0);
   return hasEmptyLowHalves ? "f64" : "f32";
 }
 
@@ -73,26 +73,17 @@ export function readSamples(reader: ByteReader, { type, isComplex }: NamedType, 
   return readFrames(reader, { types, meaning: isComplex ? "sound" : "samples" }, chosen, reading);
 }
 
-export function writeRaw(
-  path: string,
-  channel: Channel,
-  named: NamedType | undefined,
-  notes: Diagnostic[],
-): SignalWriter {
+export function writeRaw(writing: Writing, named: NamedType | undefined): SignalWriter {
+  const { file, channel, notes } = writing;
   const isComplex = named?.isComplex ?? false;
-  const writer = new FrameWriter(
-    path,
-    channel,
-    {
-      types: channel.row.map(({ type }) => named?.type ?? typeOfCell(type)),
-      meaning: named === undefined ? "cells" : isComplex ? "sound" : "samples",
-      swapsPairs: isComplex && isImaginaryFirst(channel),
-      help: "write it to a .npy or .csv file, or give a wider type",
-    },
-    notes,
-  );
+  const writer = new FrameWriter(writing, {
+    types: channel.row.map(({ type }) => named?.type ?? typeOfCell(type)),
+    meaning: named === undefined ? "cells" : isComplex ? "sound" : "samples",
+    swapsPairs: isComplex && isImaginaryFirst(channel),
+    help: "write it to a .npy or .csv file, or give a wider type",
+  });
   if (isComplex && channel.row.length === 1)
-    note(notes, `the values of '${channel.name}' are written to ${path} as real and imaginary parts in turn`);
+    note(notes, `the values of '${channel.name}' are written to ${file.path} as real and imaginary parts in turn`);
   return {
     write: (cell) => writer.write(cell),
     finish(): void {

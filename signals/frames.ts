@@ -1,14 +1,13 @@
 // The body of a binary signal file: frames of equal size, each with one sample for every column or channel.
-import type { Diagnostic } from "../../cdfg/diagnostics.js";
-import type { Numeric } from "../../driver/data/scalars.js";
-import { locate, MontiumError } from "../../support/errors.js";
-import { entryOf, sumOf, upTo } from "../../support/lists.js";
-import { counted } from "../../support/wording.js";
-import type { ScalarType } from "../../tile/binary.js";
+import type { Note } from "../support/errors.js";
+import { locate, MontiumError } from "../support/errors.js";
+import { entryOf, sumOf, upTo } from "../support/lists.js";
+import type { Numeric, ScalarType } from "../support/scalars.js";
+import { counted } from "../support/wording.js";
 import { type ByteReader, ByteWriter } from "./bytes.js";
 import { type Decoder, decoderOf, describeType, encoderOf, type SampleType } from "./sample-types.js";
 import { cellMaker, type Meaning, type Scaling, sampleMaker, scalingOf } from "./scaling.js";
-import { type Channel, elementName, note, type Reading, warn } from "./signal.js";
+import { elementName, note, type Reading, type Writing, warn } from "./signal.js";
 
 export interface Frames {
   /** Of each sample in a frame. */
@@ -25,7 +24,7 @@ export interface Frames {
 /** Turns the sample at some place in a buffer into a cell. */
 type CellReader = Decoder;
 
-function mention({ remark }: Scaling, stored: SampleType, path: string, name: string, notes: Diagnostic[]): void {
+function mention({ remark }: Scaling, stored: SampleType, path: string, name: string, notes: Note[]): void {
   if (remark !== undefined) note(notes, `for '${name}', the ${describeType(stored)} samples of ${path} ${remark}`);
 }
 
@@ -39,9 +38,9 @@ function cellReader(
   const scaling = scalingOf(stored, target, meaning);
   mention(scaling, stored, reading.file.path, reading.channel.name, reading.notes);
   const decode = decoderOf(scaling.type);
-  if (meaning === "cells") return target.bits === 1 ? (buffer, at) => Number(buffer[at] !== 0) : decode;
+  if (meaning === "cells") return target.bits === 1 ? (view, at) => Number(view.getUint8(at) !== 0) : decode;
   const cellOf = cellMaker(scaling, target, nameOf, reading.notes);
-  return (buffer, at) => cellOf(decode(buffer, at));
+  return (view, at) => cellOf(decode(view, at));
 }
 
 /** After the last whole frame, says what is wrong with the file's length, if anything. */
@@ -89,7 +88,7 @@ export function* readFrames(
       for (let i = 0; i < columns.length; i++, taken++) {
         readers[i][part] ??= cellReader(types[columns[i]], row[part].type, meaning, reading, nameOf);
         try {
-          yield readers[i][part](reader.buffer, start + starts[columns[i]]);
+          yield readers[i][part](reader.view, start + starts[columns[i]]);
         } catch (error) {
           throw locate(error, `${reading.file.path}, sample ${frame}`);
         }
@@ -123,12 +122,10 @@ export class FrameWriter {
   private waiting: Numeric = 0;
 
   constructor(
-    path: string,
-    { name, row }: Channel,
+    { file: { path }, channel: { name, row }, notes, start }: Writing,
     { types, meaning, swapsPairs = false, help }: FrameFormat,
-    notes: Diagnostic[],
   ) {
-    const bytes = new ByteWriter(path);
+    const bytes = new ByteWriter(start());
     this.path = path;
     this.bytes = bytes;
     this.swapsPairs = swapsPairs;
@@ -137,7 +134,7 @@ export class FrameWriter {
       mention(scaling, types[part], path, name, notes);
       const encode = encoderOf(scaling.type);
       const sampleOf = meaning === "cells" ? (cell: Numeric): Numeric => cell : sampleMaker(scaling, type, name, help);
-      return (cell) => encode(sampleOf(cell), bytes.buffer, bytes.reserve(scaling.type.bytes));
+      return (cell) => encode(sampleOf(cell), bytes.view, bytes.reserve(scaling.type.bytes));
     });
   }
 

@@ -1,7 +1,8 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { writeWhole } from "../../cli/files.js";
-import { readSignal } from "../../cli/signals/formats.js";
+import { inputFile } from "../../cli/signal-files.js";
+import { readSignal } from "../../signals/formats.js";
 import { MontiumError } from "../../support/errors.js";
 import { int, Q15 } from "../driver/interfaces.js";
 import { channel, chunk, integers, npy, pairs, reals, signalFiles, wav } from "./signal-files.js";
@@ -215,7 +216,7 @@ describe("WAV", () => {
   it("writes at the rate of the input", () => {
     const expected = wav(samples);
     expected.writeUInt32LE(16000, 28);
-    expect(write("y.wav", samples, integers, [{ path: file("x.wav", wav(samples)) }])).toEqual(expected);
+    expect(write("y.wav", samples, integers, [inputFile(file("x.wav", wav(samples)))])).toEqual(expected);
   });
 
   it.each([
@@ -226,7 +227,7 @@ describe("WAV", () => {
     ["y.wav", 700, 8000],
     ["y.wav:rate=11025", 250, 11_025],
   ])("writes %s with %i samples for 1,000 at %i Hz", (name, length, rate) => {
-    const input = { path: file("x.wav", wav(new Int16Array(1000))) };
+    const input = inputFile(file("x.wav", wav(new Int16Array(1000))));
     expect(write(name, new Int16Array(length), integers, [input]).readUInt32LE(24)).toBe(rate);
   });
 
@@ -373,7 +374,7 @@ describe("every format", () => {
   ])("reads back a long .%s file that it wrote", (extension, target, bits) => {
     const cells = Array.from({ length: 34_000 }, (_, i) => BigInt.asIntN(bits, BigInt(i) * 0x9e3779b97f4a7c15n));
     write(`long.${extension}`, cells, target);
-    expect([...readSignal({ path: file(`long.${extension.split(":")[0]}`) }, target, [])].join()).toBe(cells.join());
+    expect([...readSignal(inputFile(file(`long.${extension.split(":")[0]}`)), target, [])].join()).toBe(cells.join());
   });
 
   it.each([

@@ -1,12 +1,11 @@
 // Writes WAV sound, with a channel for each part of an element, at a rate that makes it last as long as the input.
-import { statSync } from "node:fs";
-import type { Diagnostic } from "../../cdfg/diagnostics.js";
-import { MontiumError } from "../../support/errors.js";
-import { counted, grouped } from "../../support/wording.js";
-import { isFile } from "../files.js";
+import { MontiumError } from "../support/errors.js";
+import { upTo } from "../support/lists.js";
+import { counted, grouped } from "../support/wording.js";
+import { bytesOf, joinBytes } from "./bytes.js";
 import { FrameWriter } from "./frames.js";
 import { type SampleType, typeNamed } from "./sample-types.js";
-import { type Channel, note, type SignalFile, type SignalWriter, withOption } from "./signal.js";
+import { note, type SignalFile, type SignalSource, type SignalWriter, type Writing, withOption } from "./signal.js";
 import { FORMAT_TAGS, headerOf, UNKNOWN_LENGTH, WAV_TYPES } from "./wav.js";
 
 const DEFAULT_RATE = 48_000;
@@ -25,14 +24,14 @@ interface Sound {
   frames: number;
 }
 
-function soundOf(path: string): Sound {
-  const { type, channels, rate, length = statSync(path).size } = headerOf(path);
-  return { path, rate, frames: Math.floor(length / (channels * type.bytes)) };
+function soundOf(file: SignalSource): Sound {
+  const { type, channels, rate, length = file.size ?? 0 } = headerOf(file);
+  return { path: file.path, rate, frames: Math.floor(length / (channels * type.bytes)) };
 }
 
 /** The first WAV input sets the rate. Of those at that rate the longest is the signal, and the others are taps. */
-function mainSound(inputs: SignalFile[]): Sound | undefined {
-  const sounds = inputs.filter(({ path }) => /\.wav$/i.test(path) && isFile(path)).map(({ path }) => soundOf(path));
+function mainSound(inputs: SignalSource[]): Sound | undefined {
+  const sounds = inputs.filter(({ path, size }) => /\.wav$/i.test(path) && size !== undefined).map(soundOf);
   return sounds.filter(({ rate }) => rate === sounds[0].rate).sort((a, b) => b.frames - a.frames)[0];
 }
 
@@ -43,7 +42,7 @@ function wholeFactor(longer: number, shorter: number): number | undefined {
 }
 
 /** An output with a whole fraction or multiple of the input's samples is taken to be decimated or interpolated. */
-function rateAfter(sound: Sound, frames: number, file: SignalFile, channel: Channel, notes: Diagnostic[]): number {
+function rateAfter(sound: Sound, frames: number, { file, channel, notes }: Writing): number {
   const [shorter, longer] = [Math.min(frames, sound.frames), Math.max(frames, sound.frames)];
   if (shorter < 2 || longer - shorter < NOTABLE_CHANGE * longer) return sound.rate;
   const factor = wholeFactor(longer, shorter) ?? 1;
@@ -63,21 +62,17 @@ function rateAfter(sound: Sound, frames: number, file: SignalFile, channel: Chan
   return rate;
 }
 
-function littleEndian(...fields: [bytes: number, value: number][]): Buffer {
-  return Buffer.concat(
-    fields.map(([bytes, value]) => {
-      const field = Buffer.alloc(bytes);
-      field.writeUIntLE(Math.min(value, 256 ** bytes - 1), 0, bytes);
-      return field;
-    }),
+function littleEndian(...fields: [bytes: number, value: number][]): Uint8Array {
+  return Uint8Array.from(
+    fields.flatMap(([bytes, value]) => upTo(bytes, (byte) => Math.min(value, 256 ** bytes - 1) >>> (8 * byte))),
   );
 }
 
-function chunkHeader(name: string, length: number): Buffer {
-  return Buffer.concat([Buffer.from(name), littleEndian([4, length])]);
+function chunkHeader(name: string, length: number): Uint8Array {
+  return joinBytes([bytesOf(name), littleEndian([4, length])]);
 }
 
-function header({ kind, bytes }: SampleType, channels: number, rate: number, frames: number): Buffer {
+function header({ kind, bytes }: SampleType, channels: number, rate: number, frames: number): Uint8Array {
   const frameBytes = channels * bytes;
   const length = Math.min(frames * frameBytes, UNKNOWN_LENGTH);
   const format = littleEndian(
@@ -99,8 +94,8 @@ function header({ kind, bytes }: SampleType, channels: number, rate: number, fra
         chunkHeader("fact", 4),
         littleEndian([4, frames]),
       ];
-  const body = Buffer.concat([Buffer.from("WAVE"), ...formatChunks, chunkHeader("data", length)]);
-  return Buffer.concat([chunkHeader("RIFF", body.length + length + (length % 2)), body]);
+  const body = joinBytes([bytesOf("WAVE"), ...formatChunks, chunkHeader("data", length)]);
+  return joinBytes([chunkHeader("RIFF", body.length + length + (length % 2)), body]);
 }
 
 function sampleTypeOf({ path, type: name = "s16" }: SignalFile): SampleType {
@@ -113,7 +108,8 @@ function sampleTypeOf({ path, type: name = "s16" }: SignalFile): SampleType {
   );
 }
 
-export function writeWav(file: SignalFile, channel: Channel, inputs: SignalFile[], notes: Diagnostic[]): SignalWriter {
+export function writeWav(writing: Writing, inputs: SignalSource[]): SignalWriter {
+  const { file, channel, notes } = writing;
   const { path, channels = channel.row.length } = file;
   const type = sampleTypeOf(file);
   const asMono = `to write one sample after another, use ${withOption({ file, channel }, "channels=1")}`;
@@ -128,15 +124,15 @@ export function writeWav(file: SignalFile, channel: Channel, inputs: SignalFile[
   const sound = file.rate === undefined ? mainSound(inputs) : undefined;
   const holdsReals = channel.row.some((part) => part.type.kind === "fixed");
   const help = `write it to a .csv or .npy file, or to ${withOption({ file: { path }, channel }, holdsReals ? "depth=float" : "depth=32")}`;
-  const writer = new FrameWriter(path, channel, { types: channel.row.map(() => type), meaning: "sound", help }, notes);
+  const writer = new FrameWriter(writing, { types: channel.row.map(() => type), meaning: "sound", help });
   return {
     write: (cell) => writer.write(cell),
     finish(): void {
       writer.requireWholeFrames(channels, `${channels} channels`);
       const frames = writer.count / channels;
-      const rate = file.rate ?? (sound ? rateAfter(sound, frames, file, channel, notes) : DEFAULT_RATE);
+      const rate = file.rate ?? (sound ? rateAfter(sound, frames, writing) : DEFAULT_RATE);
       // Every chunk is padded to an even length.
-      if ((writer.count * type.bytes) % 2 === 1) writer.bytes.buffer[writer.bytes.reserve(1)] = 0;
+      if ((writer.count * type.bytes) % 2 === 1) writer.bytes.view.setUint8(writer.bytes.reserve(1), 0);
       writer.bytes.finish(header(type, channels, rate, frames));
     },
   };

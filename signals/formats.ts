@@ -1,22 +1,19 @@
 // Chooses a signal file's reader by its first bytes and its name, and its writer by its name.
-import type { Diagnostic } from "../../cdfg/diagnostics.js";
-import { parseJson } from "../../driver/data/json.js";
-import { type Data, type Numeric, toCell } from "../../driver/data/scalars.js";
-import { locating, MontiumError } from "../../support/errors.js";
-import { decodeText, isText } from "../encoding.js";
-import { joinPieces } from "../files.js";
+import type { Note } from "../support/errors.js";
+import { locating, MontiumError, UsageError } from "../support/errors.js";
+import { parseJson } from "../support/json.js";
+import { type Data, type Numeric, type ScalarType, toCell } from "../support/scalars.js";
+import { decodeText } from "../support/text.js";
+import { ByteReader, spelt, wholeFile } from "./bytes.js";
 import {
   binaryFormatNamed,
   extensionOf,
   type ForeignFormat,
   formatNamed,
   formatStartingWith,
-} from "../foreign-formats.js";
-import { UsageError } from "../terminal.js";
-import { ByteReader } from "./bytes.js";
-import { allowOptions } from "./file-argument.js";
+} from "./foreign-formats.js";
 import { isNpy, readNpy, writeNpy } from "./npy.js";
-import { isRadix, radixOf } from "./numerals.js";
+import { allowOptions } from "./options.js";
 import { likelyFloats, readCells, readSamples, writeRaw } from "./raw.js";
 import { type NamedType, TYPE_EXAMPLES, typeNamed } from "./sample-types.js";
 import {
@@ -24,13 +21,16 @@ import {
   elementName,
   type Reading,
   type SignalFile,
+  type SignalSource,
   type SignalWriter,
+  type Writing,
   warn,
   withOption,
 } from "./signal.js";
-import { isSourceList, readSourceList } from "./source-lists.js";
-import { readTable } from "./table.js";
-import { writeTable } from "./table-writer.js";
+import { isRadix, radixOf } from "./text/numerals.js";
+import { isSourceList, readSourceList } from "./text/source-lists.js";
+import { readTable } from "./text/table.js";
+import { writeTable } from "./text/table-writer.js";
 import { isWav, readWav } from "./wav.js";
 import { writeWav } from "./wav-writer.js";
 
@@ -52,8 +52,19 @@ export function isSignalName(path: string): boolean {
 }
 
 /** Whether a C float's value in this file is the bits of its fixed-point format, and not a real number. */
-export function holdsCells(file: SignalFile): boolean {
+function holdsCells(file: SignalFile): boolean {
   return radixOf(file) !== undefined || (file.type === undefined && CELL_EXTENSIONS.includes(extensionOf(file.path)));
+}
+
+/** Holds any real number that matters exactly. */
+const ANY_REAL = { kind: "fixed", bits: 256, fraction: 128 } as unknown as ScalarType;
+
+/** The channel with its floats as they are in the file, not rounded to a format. Raw words are in a format already. */
+export function unrounded(channel: Channel, file: SignalFile): Channel {
+  const row = channel.row.map((scalar) =>
+    scalar.type.kind === "fixed" && !holdsCells(file) ? { ...scalar, type: ANY_REAL } : scalar,
+  );
+  return { ...channel, row };
 }
 
 /** The type of a raw file's samples, if the user or the extension gives one. */
@@ -74,6 +85,15 @@ function needsType(reading: Omit<Reading, "notes">, problem: string, example: st
 
 function notRead(path: string, { name, conversion }: ForeignFormat): MontiumError {
   return new MontiumError(`${path} is ${name}, which montium does not read`, conversion);
+}
+
+/** Text has no control characters, except the Ctrl-Z that ends old DOS files, and escape codes. */
+function isText(start: Uint8Array): boolean {
+  const text = decodeText(start);
+  const controls = text.match(/[^\P{Cc}\t-\r\x7f-\x9f]/gu) ?? [];
+  if (controls.some((character) => character !== "\x1a" && character !== "\x1b")) return false;
+  // Round samples have zero bytes as UTF-16 has, but do not spell words and lines.
+  return !start.includes(0) || /^[ -~]+[\r\n]|\d[,; \t]+[-\d]/m.test(text) || !text.includes("\ufffd");
 }
 
 function* flattened(data: Data): Generator<Data> {
@@ -107,7 +127,7 @@ function readAsText(reader: ByteReader, reading: Reading): Iterable<Numeric> {
     return readTable(reader, reading);
   }
   allowOptions(file, isJson ? "JSON" : "a list in source code");
-  return (isJson ? readJsonList : readSourceList)(decodeText(joinPieces(reader.rest(), file.path)), reading);
+  return (isJson ? readJsonList : readSourceList)(decodeText(wholeFile(reader.rest(), file.path)), reading);
 }
 
 /** What a file starts with outweighs its name, since programs write WAV to `.bin` and FLAC to `.wav`. */
@@ -124,7 +144,7 @@ function open(reader: ByteReader, reading: Reading): Iterable<Numeric> {
   }
   if (rawType || (file.type === undefined && CELL_EXTENSIONS.includes(extension))) {
     allowOptions(file, "a raw file", "type", "channels");
-    if (NUMBERS_AS_TEXT.test(start.toString("latin1")))
+    if (NUMBERS_AS_TEXT.test(spelt(start)))
       warn(
         reading.notes,
         `${file.path} is read as raw bytes, but it looks like text`,
@@ -138,10 +158,10 @@ function open(reader: ByteReader, reading: Reading): Iterable<Numeric> {
 }
 
 /** The raw cells in a file. Nothing is read until they are asked for. */
-export function readSignal(file: SignalFile, channel: Channel, notes: Diagnostic[]): Iterable<Numeric> {
+export function readSignal(file: SignalSource, channel: Channel, notes: Note[]): Iterable<Numeric> {
   return {
     [Symbol.iterator](): Iterator<Numeric> {
-      const reader = new ByteReader(file.path);
+      const reader = new ByteReader(file.pieces());
       try {
         return open(reader, { file, channel, notes })[Symbol.iterator]();
       } catch (error) {
@@ -153,23 +173,19 @@ export function readSignal(file: SignalFile, channel: Channel, notes: Diagnostic
 }
 
 /** The WAV files among `inputs` give a sound its sample rate. */
-export function writeSignal(
-  file: SignalFile,
-  channel: Channel,
-  inputs: SignalFile[],
-  notes: Diagnostic[],
-): SignalWriter {
+export function writeSignal(writing: Writing, inputs: SignalSource[]): SignalWriter {
+  const { file, channel } = writing;
   const { path } = file;
   const extension = extensionOf(path);
   const refusal = `cannot write '${channel.name}' to ${path}`;
   if (extension === "json") throw new MontiumError(refusal, "--json prints every output as JSON");
   if (extension === "wav") {
     allowOptions(file, "a WAV file", "type", "channels", "rate");
-    return writeWav(file, channel, inputs, notes);
+    return writeWav(writing, inputs);
   }
   if (extension === "npy") {
     allowOptions(file, "a NumPy array");
-    return writeNpy(path, channel, notes);
+    return writeNpy(writing);
   }
   const binary = binaryFormatNamed(path);
   if (binary)
@@ -181,12 +197,11 @@ export function writeSignal(
   const rawType = rawTypeOf(file);
   if (rawType?.type.kind === "float" && rawType.type.bytes === 2)
     throw new MontiumError(`${refusal}: 16-bit floats are only read`, "write f32");
-  if (rawType || (file.type === undefined && CELL_EXTENSIONS.includes(extension)))
-    return writeRaw(path, channel, rawType, notes);
+  if (rawType || (file.type === undefined && CELL_EXTENSIONS.includes(extension))) return writeRaw(writing, rawType);
   if (file.type === undefined && UNTYPED_EXTENSIONS.includes(extension))
     throw new MontiumError(
       `${refusal}: the name does not say how to store the samples`,
       `write ${withOption({ file, channel }, "type=cf32")}`,
     );
-  return writeTable(file, channel);
+  return writeTable(writing);
 }

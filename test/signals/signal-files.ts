@@ -1,9 +1,10 @@
 // Builds signal files byte by byte, and reads and writes them as the command line would.
 import { readFileSync } from "node:fs";
-import { inputFile, outputFile } from "../../cli/signals/file-argument.js";
-import { readSignal, writeSignal } from "../../cli/signals/formats.js";
+import { startDraft } from "../../cli/files.js";
+import { inputFile, outputFile } from "../../cli/signal-files.js";
+import { readSignal, writeSignal } from "../../signals/formats.js";
+import { scratchFolder } from "../cli/scratch.js";
 import { complaint, int, Q15 } from "../driver/interfaces.js";
-import { scratchFolder } from "./scratch.js";
 
 export const channel = (type, suffixes = [""]) => ({ name: "x", row: suffixes.map((suffix) => ({ suffix, type })) });
 export const [integers, reals, pairs] = [channel(int(16)), channel(Q15), channel(int(16), [".re", ".im"])];
@@ -23,7 +24,10 @@ export function signalFiles() {
   }
   function write(name, cells, target, inputs = []) {
     const output = outputFile(file(name));
-    const writer = writeSignal(output, target, inputs, []);
+    const writer = writeSignal(
+      { file: output, channel: target, notes: [], start: () => startDraft(output.path) },
+      inputs,
+    );
     for (const cell of cells) writer.write(cell);
     writer.finish();
     return readFileSync(output.path);

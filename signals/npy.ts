@@ -1,14 +1,14 @@
 // NumPy's .npy files, streamed: a header in Python's syntax that gives a type and a shape, and then the values.
-import type { Diagnostic } from "../../cdfg/diagnostics.js";
-import type { Numeric } from "../../driver/data/scalars.js";
-import { MontiumError } from "../../support/errors.js";
-import { sumOf, upTo } from "../../support/lists.js";
-import type { ScalarType } from "../../tile/binary.js";
-import type { ByteReader } from "./bytes.js";
+
+import { MontiumError } from "../support/errors.js";
+import { sumOf, upTo } from "../support/lists.js";
+import type { Numeric, ScalarType } from "../support/scalars.js";
+import { decodeText } from "../support/text.js";
+import { type ByteReader, bytesOf, spelt, viewOf } from "./bytes.js";
 import { COMPLEX_PARTS, chooseColumns, headingsOf, isImaginaryFirst, pairAmong } from "./columns.js";
 import { FrameWriter, readFrames } from "./frames.js";
 import { type SampleType, typeOfCell } from "./sample-types.js";
-import type { Channel, Reading, SignalWriter } from "./signal.js";
+import type { Channel, Reading, SignalWriter, Writing } from "./signal.js";
 
 const MAGIC = "\x93NUMPY";
 /** The magic string and two bytes of version come before the header's length. */
@@ -34,8 +34,8 @@ interface NpyHeader {
   isColumnMajor: boolean;
 }
 
-export function isNpy(start: Buffer): boolean {
-  return start.toString("latin1", 0, MAGIC.length) === MAGIC;
+export function isNpy(start: Uint8Array): boolean {
+  return spelt(start.subarray(0, MAGIC.length)) === MAGIC;
 }
 
 function productOf(lengths: number[]): number {
@@ -78,9 +78,10 @@ function readHeader(reader: ByteReader, path: string): NpyHeader {
   const damaged = new MontiumError(`${path} is damaged: its header does not give a type and a shape`);
   const lengthBytes = reader.peek(LENGTH_AT)[MAGIC.length] === 1 ? 2 : 4;
   if (!reader.has(LENGTH_AT + lengthBytes)) throw damaged;
-  const length = reader.take(LENGTH_AT + lengthBytes).readUIntLE(LENGTH_AT, lengthBytes);
+  const start = viewOf(reader.take(LENGTH_AT + lengthBytes));
+  const length = lengthBytes === 2 ? start.getUint16(LENGTH_AT, true) : start.getUint32(LENGTH_AT, true);
   if (length > LONGEST_HEADER || !reader.has(length)) throw damaged;
-  const text = reader.take(length).toString().replaceAll('"', "'");
+  const text = decodeText(reader.take(length)).replaceAll('"', "'");
   const [, description] = /'descr': *('[^']*'|\[.*\])/.exec(text) ?? [];
   const [, order] = /'fortran_order': *(True|False)/.exec(text) ?? [];
   const [, shape] = /'shape': *[([]([\dL, ]*)[)\]]/.exec(text) ?? [];
@@ -103,11 +104,11 @@ function transposeInPlace(reader: ByteReader, shape: number[], itemBytes: number
   const target = reader.peek(count * itemBytes);
   if (target.length < count * itemBytes)
     throw new MontiumError(`${path} is cut short: it holds less than its shape announces`);
-  const stored = Buffer.from(target);
+  const stored = target.slice();
   for (let from = 0; from < count; from++) {
     let [to, rest] = [0, from];
     for (const length of shape) [to, rest] = [to * length + (rest % length), Math.floor(rest / length)];
-    stored.copy(target, to * itemBytes, from * itemBytes, (from + 1) * itemBytes);
+    target.set(stored.subarray(from * itemBytes, (from + 1) * itemBytes), to * itemBytes);
   }
 }
 
@@ -184,26 +185,25 @@ function describeElement(channel: Channel): { description: string; axes: number[
   return { description: codes[0], axes };
 }
 
-function header(description: string, shape: number[], path: string): Buffer {
+function header(description: string, shape: number[], path: string): Uint8Array {
   const dictionary = `{'descr': ${description}, 'fortran_order': False, 'shape': (${shape.join(", ")}${shape.length === 1 ? "," : ""}), }`;
   const textAt = LENGTH_AT + 2;
-  const bytes = Buffer.alloc(ALIGNMENT * Math.ceil((textAt + dictionary.length + 1) / ALIGNMENT), " ");
-  if (bytes.length - textAt > LONGEST_HEADER)
+  const length = ALIGNMENT * Math.ceil((textAt + dictionary.length + 1) / ALIGNMENT) - textAt;
+  if (length > LONGEST_HEADER)
     throw new MontiumError(`cannot write ${path}: an element has too many fields`, "write it to a .csv file");
-  bytes.write(`${MAGIC}\x01\x00`, "latin1");
-  bytes.writeUInt16LE(bytes.length - textAt, LENGTH_AT);
-  bytes.write(dictionary, textAt, "latin1");
-  bytes.write("\n", bytes.length - 1);
-  return bytes;
+  return bytesOf(
+    `${MAGIC}\x01\x00${String.fromCharCode(length & 0xff, length >> 8)}${dictionary.padEnd(length - 1)}\n`,
+  );
 }
 
-export function writeNpy(path: string, channel: Channel, notes: Diagnostic[]): SignalWriter {
+export function writeNpy(writing: Writing): SignalWriter {
+  const { file, channel } = writing;
   const { description, axes } = describeElement(channel);
   const types = channel.row.map(({ type }) => storedType(type));
   const swapsPairs = isComplexElement(channel) && isImaginaryFirst(channel);
-  const writer = new FrameWriter(path, channel, { types, meaning: "values", swapsPairs }, notes);
+  const writer = new FrameWriter(writing, { types, meaning: "values", swapsPairs });
   return {
     write: (cell) => writer.write(cell),
-    finish: () => writer.bytes.finish(header(description, [writer.count / types.length, ...axes], path)),
+    finish: () => writer.bytes.finish(header(description, [writer.count / types.length, ...axes], file.path)),
   };
 }

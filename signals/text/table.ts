@@ -1,13 +1,13 @@
 // Reads columns of numbers from CSV or plain text, as spreadsheets and scripts save them, line by line.
-import type { Numeric } from "../../driver/data/scalars.js";
+
 import { MontiumError } from "../../support/errors.js";
+import type { Numeric } from "../../support/scalars.js";
 import { counted } from "../../support/wording.js";
-import { isFile, readPieces } from "../files.js";
-import type { ByteReader } from "./bytes.js";
-import { chooseColumns, headingsOf, isImaginaryFirst } from "./columns.js";
+import { ByteReader } from "../bytes.js";
+import { chooseColumns, headingsOf, isImaginaryFirst } from "../columns.js";
+import { elementName, note, type Reading } from "../signal.js";
 import { displayHeadLength, factorIn, isCaption, withoutCaptions } from "./matlab-display.js";
 import { markDigits, radixOf } from "./numerals.js";
-import { elementName, note, type Reading } from "./signal.js";
 import { fieldReader } from "./table-cells.js";
 import {
   checkFirstRow,
@@ -62,9 +62,9 @@ function layoutOf(sample: Line[], comments: string[], reading: Reading): Layout 
 
 /** Reads the file a second time, which a pipe does not allow. */
 function hasOneRowTooMany({ file, channel }: Reading): boolean {
-  if (channel.elements === undefined || !isFile(file.path)) return false;
+  if (channel.elements === undefined || file.size === undefined) return false;
   let rows = 0;
-  for (const _ of linesOf(readPieces(file.path), file)) if (++rows > channel.elements + 1) break;
+  for (const _ of linesOf(new ByteReader(file.pieces()).rest(), file)) if (++rows > channel.elements + 1) break;
   return rows === channel.elements + 1;
 }
 

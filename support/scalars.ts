@@ -1,9 +1,18 @@
-// One number between the form users write and the raw cell that the tile holds.
-import type { Diagnostic } from "../../cdfg/diagnostics.js";
-import { formatThatHolds } from "../../cdfg/floats/reals.js";
-import type { FixedFormat } from "../../cdfg/graph.js";
-import { MontiumError } from "../../support/errors.js";
-import type { ScalarType } from "../../tile/binary.js";
+// One number between the form users write and the raw cell that a C variable holds.
+import { MontiumError, type Note } from "./errors.js";
+
+/** A C scalar. A `fixed` one is a C float or double, held as a signed integer with `fraction` fraction bits. */
+export type ScalarType =
+  | { kind: "integer"; bits: 1 | 8 | 16 | 32 | 64; signed: boolean }
+  | {
+      kind: "fixed";
+      bits: 16 | 32;
+      fraction: number;
+      /** The compiler chose it, so an input beyond it saturates rather than being refused. */
+      saturates?: true;
+    };
+
+type FixedFormat = Extract<ScalarType, { kind: "fixed" }>;
 
 /** An integer too large for a double is a bigint. */
 export type Numeric = number | bigint;
@@ -65,7 +74,15 @@ function integerCell(value: Numeric, type: ScalarType, name: string): bigint {
   throw new MontiumError(`'${name}' is ${value}, but ${typeName(type)} holds ${min} to ${max}`, help);
 }
 
-function saturatedCell(real: number, type: FixedFormat, name: string, notes: Diagnostic[]): bigint {
+/** Advice for a value outside a format of `bits` bits. */
+export function formatThatHolds(value: number, bits: number): string {
+  let whole = 1;
+  while (whole <= 32 && !(value >= -(2 ** (whole - 1)) && value < 2 ** (whole - 1))) whole++;
+  if (whole > 32) return "no fixed-point format holds it; scale the data";
+  return `compile with --float q${whole}.${(whole < bits ? bits : 32) - whole}, or scale the data`;
+}
+
+function saturatedCell(real: number, type: FixedFormat, name: string, notes: Note[]): bigint {
   const variable = name.replace(/\[\d+\]/g, "");
   const help = `compile with --range ${variable}=LO..HI, or calibrate with inputs like these`;
   const message = `'${name}' is ${real}, which saturates: its format is ${typeName(type)}, which holds ±${2 ** (type.bits - 1 - type.fraction)}`;
@@ -74,7 +91,7 @@ function saturatedCell(real: number, type: FixedFormat, name: string, notes: Dia
 }
 
 /** The top of a fixed-point range, such as 1.0 in Q15, saturates with a note. Anything beyond it is an error, unless the compiler chose the format. */
-export function toCell(data: Data, type: ScalarType, name: string, notes: Diagnostic[]): bigint {
+export function toCell(data: Data, type: ScalarType, name: string, notes: Note[]): bigint {
   const value = numberIn(data, name);
   if (type.kind === "integer") return integerCell(value, type, name);
   const real = Number(value);

@@ -1,7 +1,6 @@
 // A signal is a row of samples in a file, of any length. It feeds or records one C variable or one lane.
-import type { Diagnostic } from "../../cdfg/diagnostics.js";
-import type { Numeric } from "../../driver/data/scalars.js";
-import type { ScalarType } from "../../tile/binary.js";
+import type { Note } from "../support/errors.js";
+import type { Numeric, ScalarType } from "../support/scalars.js";
 
 /** The variable or lane. */
 export interface Channel {
@@ -27,12 +26,36 @@ export interface SignalFile {
   rate?: number;
 }
 
+/** A file that can be read. */
+export interface SignalSource extends SignalFile {
+  /** Its bytes from the start, in pieces of any length. */
+  pieces(): Iterable<Uint8Array>;
+  /** In bytes. A pipe has none, and can be read only once. */
+  size?: number;
+}
+
 /** One file that is read for one channel. */
 export interface Reading {
-  file: SignalFile;
+  file: SignalSource;
   channel: Channel;
   /** Takes a remark on every row that is dropped and on everything that is guessed. */
-  notes: Diagnostic[];
+  notes: Note[];
+}
+
+/** Takes a file's bytes as they are made. */
+export interface Draft {
+  append(bytes: Uint8Array): void;
+  /** `header` goes in front, for formats that start with their own length. */
+  finish(header?: Uint8Array): void;
+}
+
+/** One file that is written from one channel. */
+export interface Writing {
+  file: SignalFile;
+  channel: Channel;
+  notes: Note[];
+  /** Called once the file's name and options are known to be good. */
+  start(): Draft;
 }
 
 export interface SignalWriter {
@@ -41,15 +64,15 @@ export interface SignalWriter {
 }
 
 /** Several columns, or several checks, may come to the same remark. It is made once. */
-function remark(notes: Diagnostic[], diagnostic: Diagnostic): void {
+function remark(notes: Note[], diagnostic: Note): void {
   if (!notes.some(({ message }) => message === diagnostic.message)) notes.push(diagnostic);
 }
 
-export function note(notes: Diagnostic[], message: string, help?: string): void {
+export function note(notes: Note[], message: string, help?: string): void {
   remark(notes, { severity: "note", message, help });
 }
 
-export function warn(notes: Diagnostic[], message: string, help?: string): void {
+export function warn(notes: Note[], message: string, help?: string): void {
   remark(notes, { severity: "warning", message, help });
 }
 
@@ -59,7 +82,7 @@ export function elementName({ name, row }: Channel, index: number): string {
 }
 
 /** The argument that would give this file one more option, for a message's help. */
-export function withOption({ file, channel }: Omit<Reading, "notes">, option: string): string {
+export function withOption({ file, channel }: Pick<Writing, "file" | "channel">, option: string): string {
   const given = (["type", "skip", "channels"] as const).filter(
     (key) => file[key] !== undefined && !option.startsWith(`${key}=`),
   );

@@ -1,6 +1,6 @@
 // JSON that keeps 64-bit integers exact. Comments, trailing commas and hex numbers are accepted on the way in.
 import { printParseErrorCode, visit } from "jsonc-parser";
-import { MontiumError } from "../../support/errors.js";
+import { MontiumError } from "./errors.js";
 import { type Data, type DataObject, parseNumber } from "./scalars.js";
 
 const MAX_DEPTH = 100;

@@ -1,6 +1,6 @@
 // Works out from a table's first lines how it is laid out: its separator, its headings and where its numbers start.
 import { upTo } from "../../support/lists.js";
-import { COMPLEX_PARTS, pairAmong } from "./columns.js";
+import { COMPLEX_PARTS, pairAmong } from "../columns.js";
 import { complexParts, isNumber, joinComplex } from "./numerals.js";
 
 /** What the reader hopes to find, which settles some doubts about the layout. */

@@ -1,9 +1,10 @@
 // The ways in which text writes a number: with a decimal comma, as a complex number, or as bare hex or binary digits.
-import { type Numeric, parseNumber, rangeOf, typeName } from "../../driver/data/scalars.js";
+
 import { MontiumError } from "../../support/errors.js";
-import type { ScalarType } from "../../tile/binary.js";
+import type { ScalarType } from "../../support/scalars.js";
+import { type Numeric, parseNumber, rangeOf, typeName } from "../../support/scalars.js";
 import { extensionOf } from "../foreign-formats.js";
-import type { SignalFile } from "./signal.js";
+import type { SignalFile } from "../signal.js";
 
 export type Radix = "hex" | "binary";
 

@@ -1,10 +1,10 @@
 // Decides which columns of a table, or channels of a sound, a variable takes. Every guess gets a note.
 
-import { MontiumError } from "../../support/errors.js";
-import { upTo } from "../../support/lists.js";
-import { didYouMean } from "../../support/suggest.js";
-import { counted } from "../../support/wording.js";
-import { unknownOptionHelp } from "./file-argument.js";
+import { MontiumError } from "../support/errors.js";
+import { upTo } from "../support/lists.js";
+import { didYouMean } from "../support/suggest.js";
+import { counted } from "../support/wording.js";
+import { unknownOptionHelp } from "./options.js";
 import { typeNamed } from "./sample-types.js";
 import { type Channel, note, type Reading, warn, withOption } from "./signal.js";
 

@@ -1,8 +1,10 @@
 // Splits an argument such as `capture.bin:2:type=f32` into a file, a column and options.
-import { didYouMean } from "../../support/suggest.js";
-import { isFile } from "../files.js";
-import { UsageError } from "../terminal.js";
+
+import { UsageError } from "../support/errors.js";
+import { didYouMean } from "../support/suggest.js";
 import type { SignalFile } from "./signal.js";
+
+type FileTest = (path: string) => boolean;
 
 const KEYS = ["type", "skip", "channels", "rate", "depth"];
 /** A WAV header has 16 bits for the channels. Its bytes a second must fit 32, which this rate leaves room for. */
@@ -32,7 +34,7 @@ export function unknownOptionHelp(word: string): string {
 }
 
 /** Takes the words after colons from the right. A colon that is part of an existing file's name is left there. */
-function split(argument: string, takesColumn: boolean): SignalFile {
+function split(argument: string, takesColumn: boolean, isFile: FileTest): SignalFile {
   const file: SignalFile = { path: argument };
   while (!isFile(file.path)) {
     // Two characters must remain, so that a drive letter is not taken for the file.
@@ -49,12 +51,12 @@ function split(argument: string, takesColumn: boolean): SignalFile {
   return file;
 }
 
-export function inputFile(argument: string): SignalFile {
-  return split(argument, true);
+export function parseInputName(argument: string, isFile: FileTest = () => false): SignalFile {
+  return split(argument, true, isFile);
 }
 
-export function outputFile(argument: string): SignalFile {
-  const file = split(argument, false);
+export function parseOutputName(argument: string, isFile: FileTest = () => false): SignalFile {
+  const file = split(argument, false, isFile);
   if (/\.\w+:[^:/\\.]+$/.test(file.path) && !isFile(file.path))
     throw new UsageError(
       `${argument}: an output takes only options after a colon`,

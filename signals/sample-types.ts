@@ -1,7 +1,6 @@
 // The ways in which a binary file stores one sample, and the names that people give them.
-import { createRequire } from "node:module";
-import type { Numeric } from "../../driver/data/scalars.js";
-import type { ScalarType } from "../../tile/binary.js";
+import companders from "alawmulaw";
+import type { Numeric, ScalarType } from "../support/scalars.js";
 
 export interface SampleType {
   kind: "signed" | "unsigned" | "float" | "mulaw" | "alaw";
@@ -64,10 +63,6 @@ export function describeType({ kind, bytes }: SampleType): string {
     : `${kind === "unsigned" ? "unsigned " : ""}${8 * bytes}-bit`;
 }
 
-function codecOf(kind: "mulaw" | "alaw"): { decodeSample(code: number): number; encodeSample(sample: number): number } {
-  return createRequire(import.meta.url)("alawmulaw")[kind];
-}
-
 /** IEEE 754 half precision has a sign, five bits of exponent and ten of fraction. Node 20 cannot read it. */
 function fromHalf(bits: number): number {
   const [sign, exponent, fraction] = [bits >> 15 ? -1 : 1, (bits >> 10) & 31, (bits & 1023) / 1024];
@@ -75,58 +70,38 @@ function fromHalf(bits: number): number {
   return sign * (exponent === 0 ? fraction * 2 ** -14 : (1 + fraction) * 2 ** (exponent - 15));
 }
 
-export type Decoder = (buffer: Buffer, at: number) => Numeric;
-export type Encoder = (sample: Numeric, buffer: Buffer, at: number) => void;
+export type Decoder = (view: DataView, at: number) => Numeric;
+export type Encoder = (sample: Numeric, view: DataView, at: number) => void;
 
-function littleEndianDecoder({ kind, bytes }: SampleType): Decoder {
-  if (kind === "mulaw" || kind === "alaw") {
-    const { decodeSample } = codecOf(kind);
-    return (buffer, at) => decodeSample(buffer[at]);
-  }
+export function decoderOf({ kind, bytes, bigEndian }: SampleType): Decoder {
+  const isLittle = !bigEndian;
+  if (kind === "mulaw" || kind === "alaw") return (view, at) => companders[kind].decodeSample(view.getUint8(at));
   if (kind === "float") {
-    if (bytes === 2) return (buffer, at) => fromHalf(buffer.readUInt16LE(at));
-    return bytes === 4 ? (buffer, at) => buffer.readFloatLE(at) : (buffer, at) => buffer.readDoubleLE(at);
+    if (bytes === 2) return (view, at) => fromHalf(view.getUint16(at, isLittle));
+    return bytes === 4 ? (view, at) => view.getFloat32(at, isLittle) : (view, at) => view.getFloat64(at, isLittle);
   }
   const isSigned = kind === "signed";
-  if (bytes === 8) return (buffer, at) => (isSigned ? buffer.readBigInt64LE(at) : buffer.readBigUInt64LE(at));
-  // The bytes gather at the top of 32 bits, so that one shift extends the sign. Buffer's own methods are slower.
+  if (bytes === 8) return (view, at) => (isSigned ? view.getBigInt64(at, isLittle) : view.getBigUint64(at, isLittle));
+  // The bytes gather at the top of 32 bits, so that one shift extends the sign.
   const spareBits = 32 - 8 * bytes;
-  return (buffer, at) => {
+  return (view, at) => {
     let top = 0;
-    for (let byte = 0; byte < bytes; byte++) top = (top >>> 8) | (buffer[at + byte] << 24);
+    for (let byte = 0; byte < bytes; byte++)
+      top = (top >>> 8) | (view.getUint8(at + (isLittle ? byte : bytes - 1 - byte)) << 24);
     return isSigned ? top >> spareBits : top >>> spareBits;
   };
 }
 
-export function decoderOf(type: SampleType): Decoder {
-  const decode = littleEndianDecoder(type);
-  if (!type.bigEndian) return decode;
-  const swapped = Buffer.alloc(type.bytes);
-  return (buffer, at) => {
-    for (let byte = 0; byte < type.bytes; byte++) swapped[byte] = buffer[at + type.bytes - 1 - byte];
-    return decode(swapped, 0);
-  };
-}
-
-function littleEndianEncoder({ kind, bytes }: SampleType): Encoder {
-  if (kind === "mulaw" || kind === "alaw") {
-    const { encodeSample } = codecOf(kind);
-    return (sample, buffer, at) => buffer.writeUInt8(encodeSample(Number(sample)) & 0xff, at);
-  }
-  if (kind === "float" && bytes === 4) return (sample, buffer, at) => buffer.writeFloatLE(Number(sample), at);
-  if (kind === "float") return (sample, buffer, at) => buffer.writeDoubleLE(Number(sample), at);
-  if (bytes === 8) return (sample, buffer, at) => buffer.writeBigUInt64LE(BigInt.asUintN(64, BigInt(sample)), at);
-  return (sample, buffer, at) => {
-    for (let byte = 0; byte < bytes; byte++) buffer[at + byte] = Number(sample) >> (8 * byte);
-  };
-}
-
 /** For every type but half precision, which is only read. */
-export function encoderOf(type: SampleType): Encoder {
-  const encode = littleEndianEncoder(type);
-  if (!type.bigEndian) return encode;
-  return (sample, buffer, at) => {
-    encode(sample, buffer, at);
-    buffer.subarray(at, at + type.bytes).reverse();
+export function encoderOf({ kind, bytes, bigEndian }: SampleType): Encoder {
+  const isLittle = !bigEndian;
+  if (kind === "mulaw" || kind === "alaw")
+    return (sample, view, at) => view.setUint8(at, companders[kind].encodeSample(Number(sample)));
+  if (kind === "float" && bytes === 4) return (sample, view, at) => view.setFloat32(at, Number(sample), isLittle);
+  if (kind === "float") return (sample, view, at) => view.setFloat64(at, Number(sample), isLittle);
+  if (bytes === 8) return (sample, view, at) => view.setBigUint64(at, BigInt(sample), isLittle);
+  return (sample, view, at) => {
+    for (let byte = 0; byte < bytes; byte++)
+      view.setUint8(at + (isLittle ? byte : bytes - 1 - byte), Number(sample) >> (8 * byte));
   };
 }
