@@ -1,5 +1,4 @@
 // Reading and writing files, with errors that name the file. A file is replaced whole or not at all.
-import { randomUUID } from "node:crypto";
 import {
   accessSync,
   closeSync,
@@ -151,7 +150,7 @@ export function startDraft(path: string): Draft {
     }
   }
   attempt(() => accessSync(dirname(path)));
-  const scratch = join(tmpdir(), `montium-${randomUUID()}`);
+  const scratch = join(tmpdir(), `montium-${crypto.randomUUID()}`);
   const descriptor = attempt(() => openSync(scratch, "wx+", 0o600));
   rmSync(scratch);
   let text = "";
