@@ -175,3 +175,12 @@ export function startDraft(path: string): Draft {
     },
   };
 }
+
+/** Opening /dev/stdin would fail where it is a socket, as it is in a child of Node. */
+export function* readStandardInput(): Generator<Uint8Array> {
+  try {
+    yield* piecesOf(0, null);
+  } catch (error) {
+    throw failure("read", "standard input", error);
+  }
+}

@@ -52,7 +52,7 @@ function watch(
   image: HostImage,
   names: string[],
   listener: CallListener,
-  { maxCycles, fast }: HostOptions,
+  { maxCycles, fast, surroundings }: HostOptions,
 ): { cycles: number; readsClock: boolean } {
   let readsClock = false;
   const clock: Device = {
@@ -65,7 +65,7 @@ function watch(
   };
   const watcher = new CallWatcher(image, names, listener);
   // Without inlining, and with dispatchers, a program takes longer than it may have been given.
-  const options = { fast, onCommit: watcher.onCommit, maxCycles: maxCycles && 4 * maxCycles };
+  const options = { fast, surroundings, onCommit: watcher.onCommit, maxCycles: maxCycles && 4 * maxCycles };
   const core = createHost(image, options, clock);
   watcher.state = core.state;
   runUntilStopped(core.state, options, () => core.step());

@@ -19,5 +19,6 @@ SECTIONS {
   __heap_start = ALIGN(8);
   __heap_end = 12M;
   __stack_top = 16M;
+  .montium 0 (INFO) : { KEEP(*(.montium)) }
   /DISCARD/ : { *(.eh_frame .comment .note .note.*) }
 }

@@ -1,4 +1,5 @@
-/* printf without division, byte accesses or floating point, so that it runs on the real RIDECORE. */
+/* printf without division, byte accesses or floating point, so that it runs on the real RIDECORE.
+   It also stands in for picolibc's, which gives only 17 digits of a double and rounds them otherwise than glibc. */
 #include <stdarg.h>
 #include <stdint.h>
 #include <stdio.h>
@@ -14,12 +15,18 @@ struct field {
   int length, fraction, digits[MOST_DIGITS];
   int prefix, has_exponent;
   const char *text;
+  FILE *stream;
 };
 
 static int character_at(const char *text) {
   uintptr_t address = (uintptr_t)text;
   return *(const volatile uint32_t *)(address & ~3u) >> (address & 3) * 8 & 0xff;
 }
+
+#ifdef _PICOLIBC__
+static void put_on(FILE *stream, int character) { fputc(character, stream); }
+#else
+static void put_on(FILE *stream, int character) { putchar(character); }
 
 REPLACEABLE int putchar(int character) {
   __asm__ volatile("sw %0, 0(zero)" : : "r"(character));
@@ -30,10 +37,11 @@ REPLACEABLE int puts(const char *text) {
   while (character_at(text)) putchar(character_at(text++));
   return putchar('\n');
 }
+#endif
 
 static void emit(struct field *field, int character, int times) {
   for (; times > 0; times--, field->count++)
-    if (!field->is_quiet) putchar(character);
+    if (!field->is_quiet) put_on(field->stream, character);
 }
 
 static uint32_t tenth(uint32_t value) { return (uint64_t)value * 0xcccccccdu >> 35; }
@@ -202,8 +210,9 @@ static int read_field(struct field *field, const char **format, va_list *argumen
 static __attribute__((noinline, noreturn)) void montium_printf_does_not_have_this_conversion(void) { __builtin_trap(); }
 
 /* Prints the conversion that follows a percent sign, and moves `format` past it. */
-static int convert(const char **format, va_list *arguments) {
+static int convert(FILE *stream, const char **format, va_list *arguments) {
   struct field field;
+  field.stream = stream;
   field.left = field.zeros = field.alternative = field.sign = field.count = field.length = field.fraction = field.prefix = 0;
   int bits = read_field(&field, format, arguments), letter = field.letter;
   if (!letter) return 0;
@@ -219,12 +228,21 @@ static int convert(const char **format, va_list *arguments) {
   return field.count;
 }
 
+static int print_all(FILE *stream, const char *format, va_list *arguments) {
+  int count = 0;
+  for (int character; (character = character_at(format++));)
+    count += character == '%' ? convert(stream, &format, arguments) : (put_on(stream, character), 1);
+  return count;
+}
+
+#ifdef _PICOLIBC__
+REPLACEABLE int vfprintf(FILE *stream, const char *format, va_list arguments) { return print_all(stream, format, &arguments); }
+#else
 REPLACEABLE int printf(const char *format, ...) {
   va_list arguments;
-  int count = 0;
   va_start(arguments, format);
-  for (int character; (character = character_at(format++));)
-    count += character == '%' ? convert(&format, &arguments) : (putchar(character), 1);
+  int count = print_all(stdout, format, &arguments);
   va_end(arguments);
   return count;
 }
+#endif

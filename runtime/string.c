@@ -4,20 +4,24 @@
 
 #define REPLACEABLE __attribute__((weak))
 typedef uint32_t __attribute__((may_alias)) word;
+typedef uint16_t __attribute__((may_alias)) half;
 
-REPLACEABLE void *memcpy(void *to, const void *from, size_t bytes) {
+static inline void *copy_upwards(void *to, const void *from, size_t bytes) {
   size_t at = 0;
-  if ((((uintptr_t)to | (uintptr_t)from) & 3) == 0)
+  uintptr_t both = (uintptr_t)to | (uintptr_t)from;
+  if ((both & 3) == 0)
     for (; at + 4 <= bytes; at += 4) *(word *)((char *)to + at) = *(const word *)((const char *)from + at);
+  else if ((both & 1) == 0)
+    for (; at + 2 <= bytes; at += 2) *(half *)((char *)to + at) = *(const half *)((const char *)from + at);
   for (; at < bytes; at++) ((char *)to)[at] = ((const char *)from)[at];
   return to;
 }
 
+REPLACEABLE void *memcpy(void *to, const void *from, size_t bytes) { return copy_upwards(to, from, bytes); }
+
 REPLACEABLE void *memmove(void *to, const void *from, size_t bytes) {
-  if ((uintptr_t)to < (uintptr_t)from)
-    for (size_t at = 0; at < bytes; at++) ((char *)to)[at] = ((const char *)from)[at];
-  else
-    while (bytes--) ((char *)to)[bytes] = ((const char *)from)[bytes];
+  if ((uintptr_t)to - (uintptr_t)from >= bytes) return copy_upwards(to, from, bytes);
+  while (bytes--) ((char *)to)[bytes] = ((const char *)from)[bytes];
   return to;
 }
 

@@ -10,7 +10,8 @@ Examples:
   montium soc fir.c --input in.json
   montium soc fir.c --host main.c --chip annabelle
   montium soc --host app.c --offload auto
-  montium soc --host program.elf`;
+  montium soc --host app.c --offload auto --arg in.raw --emit-elf app.elf
+  montium soc --host app.elf --arg other.raw`;
 
 export function registerSoc(program: Command): void {
   const command = program
@@ -26,6 +27,9 @@ export function registerSoc(program: Command): void {
       "--offload <functions>",
       "run these functions of the host's C program on tiles: F,G or auto for those that gain",
     )
+    .option("--arg <word>", "an argument for the host program's main (repeat for more)", collect)
+    .option("--stdout <file>", "write the host program's standard output to this file")
+    .option("--emit-elf <file>", "save the host program with its kernels, to run without source or compiler")
     .option("--chip <chip>", "mesh (the default), annabelle, a chip description (.json) or a network (.cfg)");
   addInputOptions(command)
     .option("-o, --output <file.html>", "write a page with the timeline of the host, the tiles and the network")

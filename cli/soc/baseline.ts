@@ -1,6 +1,5 @@
-// Measures the same kernel on the host alone, built at -O2, with its inputs already in memory.
+// Measures the same kernel on the host alone, with its inputs already in memory.
 
-import { join } from "node:path";
 import type { SourceFile } from "../../cdfg/diagnostics.js";
 import type { Compilation } from "../../driver/compilation.js";
 import type { CompileOptions } from "../../driver/compile.js";
@@ -16,7 +15,7 @@ import { inputTypeOf } from "../../tile/input-types.js";
 import { LANE_COUNT } from "../../tile/parameters.js";
 import { type Caller, pointerInputs, writeCaller } from "../gcc/caller.js";
 import { RENAMED_MAIN } from "../gcc/target-types.js";
-import { buildHost, preprocessForHost, RUNTIME, type Toolchain } from "./toolchain.js";
+import { buildHost, OPTIMISATIONS, preprocessForHost, type Toolchain } from "./toolchain.js";
 
 const RETURN_ADDRESS = 1;
 
@@ -67,7 +66,7 @@ function inputTables(binary: Binary, caller: Caller, inputs: Contents): string {
 
 /** From the commit of the function's first instruction to that of the one after its return, or to the stop. */
 function cyclesIn(image: HostImage, name: string, options: HostOptions): number {
-  const entry = image.symbols.find((symbol) => symbol.name === name)?.address;
+  const entry = image.symbols.find((symbol) => symbol.name.replace(/\.lto_priv.*/, "") === name)?.address;
   let [start, end, returnAddress] = [-1, -1, -1];
   function onCommit(pc: number): void {
     if (pc === entry && start < 0) [start, returnAddress] = [core.state.cycles, core.state.registers[RETURN_ADDRESS]];
@@ -79,12 +78,30 @@ function cyclesIn(image: HostImage, name: string, options: HostOptions): number 
   return (end < 0 ? core.state.cycles : end) - start;
 }
 
+/**
+ * The fastest of the ways to optimise. The first must work. A later one need not, as under --strict it may well use
+ * instructions that the first does without.
+ */
+export function fastest<Run extends { cycles: number }>(
+  runWith: (flags: readonly string[]) => Run,
+): Run & { flags: readonly string[] } {
+  const runs = OPTIMISATIONS.flatMap((flags, at) => {
+    try {
+      return [{ ...runWith(flags), flags }];
+    } catch (error) {
+      if (at === 0 || !(error instanceof MontiumError)) throw error;
+      return [];
+    }
+  });
+  return runs.reduce((best, run) => (run.cycles < best.cycles ? run : best));
+}
+
 export function cyclesOnHostAlone(
   toolchain: Toolchain,
   kernel: { compilation: Compilation; sources: SourceFile[]; options: CompileOptions },
   inputs: Contents,
   hostOptions: HostOptions,
-): number {
+): { cycles: number; flags: readonly string[] } {
   const { binary, source } = kernel.compilation;
   const search = {
     includes: kernel.options.includeDirs ?? [],
@@ -100,7 +117,9 @@ export function cyclesOnHostAlone(
     units.map((unit, i) => [`unit${i}.c`, LANES + unit + opaque + caller.additions[i]]),
   );
   generated["inputs.c"] = inputTables(binary, caller, inputs);
-  const build = { sources: [join(RUNTIME, "baseline.c")], generated, includes: [], defines: {} };
-  const { image } = buildHost(toolchain, build, ["-w", "-fbuiltin", "-fcommon", "-fgnu89-inline"]);
-  return cyclesIn(image, name, hostOptions);
+  const build = { sources: [], generated, apart: ["#include <baseline.c>\n"], includes: [], defines: {} };
+  return fastest((flags) => {
+    const { image } = buildHost(toolchain, build, [...flags, "-w", "-fbuiltin", "-fcommon", "-fgnu89-inline"]);
+    return { cycles: cyclesIn(image, name, hostOptions) };
+  });
 }

@@ -14,7 +14,7 @@ import { readGiven } from "../given.js";
 import { loadInputs } from "../inputs.js";
 import { type LoadedKernel, loadKernel } from "../kernel.js";
 import { cyclesOnHostAlone } from "./baseline.js";
-import { findToolchain } from "./toolchain.js";
+import { findToolchain, withEnoughLibrary } from "./toolchain.js";
 import type { SocFlags, SocResult } from "./types.js";
 
 function compare(
@@ -31,12 +31,20 @@ function compare(
   const toolchain = findToolchain();
   if (!toolchain) return decline("neither riscv64-unknown-elf-gcc nor clang is on PATH");
   try {
-    const cycles = cyclesOnHostAlone(toolchain, { compilation: kernel, sources, options }, inputs, host);
+    const { cycles, flags } = withEnoughLibrary((tools) =>
+      cyclesOnHostAlone(tools, { compilation: kernel, sources, options }, inputs, host),
+    );
     const { variables, lanes } = kernel.binary;
     const emulatesFloats = [...variables, ...lanes].some(({ type }) =>
       cellTypes(type).some(({ kind }) => kind === "fixed"),
     );
-    return { cycles, speedUp: cycles / chipCycles, compiler: toolchain.command, emulatesFloats };
+    return {
+      cycles,
+      speedUp: cycles / chipCycles,
+      compiler: toolchain.command,
+      flags: flags.join(" "),
+      emulatesFloats,
+    };
   } catch (error) {
     if (!(error instanceof MontiumError)) throw error;
     const lines = error.message.split("\n");

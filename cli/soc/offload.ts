@@ -8,6 +8,7 @@ import { resolveParameters } from "../../tile/resolve-parameters.js";
 import { compileOptionsOf } from "../kernel.js";
 import { progressLine, UsageError } from "../terminal.js";
 import { readChip } from "./chip-file.js";
+import type { Disk } from "./disk.js";
 import { isSource, loadHostProgram } from "./host-program.js";
 import { buildHost, type HostBuild, preprocessSources, requireToolchain } from "./toolchain.js";
 import type { SocFlags, SocResult } from "./types.js";
@@ -38,19 +39,19 @@ export async function runOffloaded(
   flags: SocFlags,
   floorplan: Floorplan,
   options: HostOptions,
+  disk: Disk,
   notes: Diagnostic[],
 ): Promise<SocResult> {
   const paths = checkUsage(files, flags);
   const names = namesIn(flags.offload ?? "");
   const whole: HostBuild = { sources: paths, generated: {}, includes: flags.I ?? [], defines: flags.D ?? {} };
-  const image = loadHostProgram(whole);
-  const toolchain = requireToolchain();
+  const parameters = floorplan.tileNodes.map(() => resolveParameters(flags.param));
+  const { image, toolchain = requireToolchain() } = loadHostProgram(whole, parameters, flags.stdout !== undefined);
   const [inC, inAssembly] = [true, false].map((isC) => paths.filter((path) => path.endsWith(".c") === isC));
   const units = preprocessSources(toolchain, { ...whole, sources: inC }).map((text, at) => ({
     name: `${at}:${inC[at]}`,
     text,
   }));
-  const parameters = floorplan.tileNodes.map(() => resolveParameters(flags.param));
   const showProgress = progressLine();
   const tools: HostTools = {
     build(texts, others, inlines) {
@@ -82,13 +83,21 @@ export async function runOffloaded(
       message: "floats run in fixed point on tiles, so results may differ",
       help: "--snr asks for more precision",
     });
-  const summary =
-    flags.trace === undefined ? result.summary : new Chip(result.image, floorplan, parameters, options).run();
+  const chip = new Chip(result.image, floorplan, parameters, options);
+  const summary = chip.run();
+  disk.save(chip.host.state.memory.system.files);
   const speedUp = aloneCycles / summary.host.cycles;
   return {
     ...summary,
     functions,
     disagreed,
-    hostAlone: { cycles: aloneCycles, speedUp, compiler: toolchain.command, emulatesFloats: changesFloats },
+    endsWithStatus: true,
+    hostAlone: {
+      cycles: aloneCycles,
+      speedUp,
+      compiler: toolchain.command,
+      flags: "-O2",
+      emulatesFloats: changesFloats,
+    },
   };
 }

@@ -1,6 +1,6 @@
 // `montium soc`: builds the chip, runs a kernel or a host program on it, and prints what happened.
 
-import { basename } from "node:path";
+import { basename, parse } from "node:path";
 import type { Diagnostic } from "../../cdfg/diagnostics.js";
 import { timelinePage } from "../../report/chip-timeline.js";
 import { formatTracePacket, TRACE_HEADER } from "../../sim/noc/traffic/trace.js";
@@ -15,6 +15,7 @@ import { protectInputs, startDraft, writeWhole } from "../files.js";
 import { filesIn } from "../given.js";
 import { clearProgress, printDiagnostics, progressLine, UsageError } from "../terminal.js";
 import { readChip } from "./chip-file.js";
+import { Disk } from "./disk.js";
 import { functionTable } from "./function-table.js";
 import { isSource, loadHostProgram } from "./host-program.js";
 import { summaryLines, summaryRows, unsupportedNotes } from "./summary.js";
@@ -25,6 +26,7 @@ async function runHostProgram(
   flags: SocFlags,
   floorplan: Floorplan,
   options: HostOptions,
+  disk: Disk,
 ): Promise<SocResult> {
   const tiles = floorplan.tileNodes.length;
   if (flags.input)
@@ -38,7 +40,10 @@ async function runHostProgram(
   const parameters = floorplan.tileNodes.map(
     (_, tile) => (binaries[tile] ?? binaries[0])?.parameters ?? resolveParameters(flags.param),
   );
-  const chip = new Chip(loadHostProgram(build), floorplan, parameters, options);
+  const program = loadHostProgram(build, parameters, flags.stdout !== undefined);
+  const saved = binaries.length === 0 && !flags.param ? program.tiles : undefined;
+  const designs = parameters.map((given, tile) => saved?.[tile] ?? saved?.[0] ?? given);
+  const chip = new Chip(program.image, floorplan, designs, options);
   try {
     const summary = chip.run();
     const [only] = summary.tiles;
@@ -46,6 +51,8 @@ async function runHostProgram(
     return {
       outputs: hasOutputs ? kernels?.outputsOnTile(binaries[0], chip.tileWords(only.tile)) : kernels && {},
       ...summary,
+      elf: program.elf,
+      endsWithStatus: program.elf !== undefined || program.tiles !== undefined,
     };
   } catch (error) {
     // What a program printed before it failed is the first clue.
@@ -53,7 +60,17 @@ async function runHostProgram(
     clearProgress();
     if (printed) (flags.json ? process.stderr : process.stdout).write(`${printed.trimEnd()}\n`);
     throw error;
+  } finally {
+    disk.save(chip.host.state.memory.system.files);
   }
+}
+
+function checkProgramFlags(flags: SocFlags): void {
+  const given = [flags.arg && "--arg", flags.stdout && "--stdout", flags.emitElf && "--emit-elf"].find(Boolean);
+  if (given && !flags.host) throw new UsageError(`${given} needs a program`, "give it with --host");
+  if (flags.emitElf !== undefined && !flags.host?.every(isSource))
+    throw new UsageError("--emit-elf needs the program's source");
+  protectInputs(flags.arg ?? [], flags.emitElf, flags.stdout);
 }
 
 export async function soc(files: string[], flags: SocFlags): Promise<void> {
@@ -63,7 +80,10 @@ export async function soc(files: string[], flags: SocFlags): Promise<void> {
     [...files, ...(flags.host ?? []), ...filesIn(flags.input), flags.chip ?? []].flat(),
     flags.trace,
     flags.output,
+    flags.emitElf,
+    flags.stdout,
   );
+  checkProgramFlags(flags);
   if (flags.output !== undefined && !/\.html?$/i.test(flags.output))
     throw new UsageError(`-o writes a page, so ${flags.output} should end in .html`);
   const floorplan = readChip(flags.chip);
@@ -76,13 +96,16 @@ export async function soc(files: string[], flags: SocFlags): Promise<void> {
   if (trace) floorplan.fabric.record((packet) => isTracing && trace.append(formatTracePacket(packet)));
   const showProgress = progressLine();
   const { strict, fast, maxCycles } = flags;
-  const options = { strict, fast, maxCycles, progress: (cycles: number) => showProgress(counted(cycles, "cycle")) };
+  // A program has the same name as source and as ELF, so that both find the same in `argv`.
+  const disk = new Disk([parse(flags.host?.[0] ?? "").name, ...(flags.arg ?? [])], flags.stdout);
+  const progress = (cycles: number): void => showProgress(counted(cycles, "cycle"));
+  const options = { strict, fast, maxCycles, progress, surroundings: disk };
   const notes: Diagnostic[] = [];
   try {
     let result: SocResult;
     if (flags.offload !== undefined)
-      result = await (await import("./offload.js")).runOffloaded(files, flags, floorplan, options, notes);
-    else if (flags.host) result = await runHostProgram(files, flags, floorplan, options);
+      result = await (await import("./offload.js")).runOffloaded(files, flags, floorplan, options, disk, notes);
+    else if (flags.host) result = await runHostProgram(files, flags, floorplan, options, disk);
     else
       result = await (await import("./kernel-call.js")).callKernel(
         files,
@@ -95,7 +118,7 @@ export async function soc(files: string[], flags: SocFlags): Promise<void> {
     trace?.finish();
     clearProgress();
     notes.push(...unsupportedNotes(result.host));
-    const { timeline, ...figures } = result;
+    const { timeline, elf, endsWithStatus, ...figures } = result;
     process.stdout.write(`${flags.json ? formatJson(figures) : summaryLines(result, flags).join("\n")}\n`);
     if (flags.output !== undefined) {
       const title = [...(flags.host ?? []), ...files].map((path) => basename(path)).join(", ");
@@ -103,10 +126,13 @@ export async function soc(files: string[], flags: SocFlags): Promise<void> {
       writeWhole(flags.output, timelinePage({ title, samples: timeline, summary: summaryRows(result), functions }));
       process.stderr.write(`Wrote ${flags.output}\n`);
     }
-    // Only of a program that was built here is it known that its last word is the result of `main`.
-    if (flags.host?.every(isSource) && result.host.exitStatus !== 0)
+    if (elf && flags.emitElf !== undefined) {
+      writeWhole(flags.emitElf, elf);
+      process.stderr.write(`Wrote ${flags.emitElf}\n`);
+    }
+    if (endsWithStatus && result.host.exitStatus !== 0)
       throw new MontiumError(`the host program ended with status ${result.host.exitStatus}`);
   } finally {
-    printDiagnostics(notes);
+    printDiagnostics([...notes, ...disk.notes]);
   }
 }

@@ -44,7 +44,7 @@ function repeatedRows({ repeated, hostAlone }: SocResult): [string, string][] {
 
 function speedUpRows({ hostAlone, tiles, functions }: SocResult): [string, string][] {
   if (!hostAlone) return [];
-  const { cycles, speedUp, compiler, emulatesFloats } = hostAlone;
+  const { cycles, speedUp, compiler, flags, emulatesFloats } = hostAlone;
   const verdict = speedUp < 1 ? "the host alone is faster" : "the chip is faster";
   const computing = functions
     ? ""
@@ -52,7 +52,7 @@ function speedUpRows({ hostAlone, tiles, functions }: SocResult): [string, strin
   return [
     [
       "Host alone",
-      `${counted(cycles, "cycle")} with ${compiler} -O2${emulatesFloats ? ", emulating floating point where the tile uses fixed point" : ""}`,
+      `${counted(cycles, "cycle")} with ${compiler} ${flags}${emulatesFloats ? ", emulating floating point where the tile uses fixed point" : ""}`,
     ],
     [
       "Speed-up",

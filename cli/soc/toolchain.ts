@@ -13,7 +13,23 @@ import { inPackage } from "../package-files.js";
 
 export const RUNTIME = inPackage("runtime");
 export const RUNTIME_INCLUDE = join(RUNTIME, "include");
-const RUNTIME_SOURCES = ["assert.c", "printf.c", "stdlib.c", "string.c"];
+/** `bare` is the little that needs only a compiler. It keeps to the real core's instructions. */
+const LIBRARIES = {
+  bare: {
+    sources: ["assert.c", "printf.c", "stdlib.c", "string.c"],
+    flags: [`-I${join(RUNTIME, "bare")}`],
+    linked: [],
+  },
+  picolibc: {
+    sources: ["picolibc.c", "printf.c", "string.c"],
+    flags: ["--specs=picolibc.specs", "-fbuiltin"],
+    linked: ["-Wl,--start-group", "-lm", "-lc", "-lgcc", "-Wl,--end-group"],
+  },
+};
+/** A speed-up is against the faster of these on the host alone. */
+export const OPTIMISATIONS: readonly (readonly string[])[] = [["-O2"], ["-O3", "-funroll-loops", "-flto"]];
+/** The signs of a header or a function that the bare library lacks. */
+const LACKING = /undefined (reference|symbol)|No such file|file not found|implicit declaration|undeclared/;
 /** The host has no lanes, and no files for <montium.h> to read instead. */
 const NO_LANES = ["-DMONTIUM_LANE_GET(lane)=(__builtin_trap(), 0)", "-DMONTIUM_LANE_PUT(lane,value)=__builtin_trap()"];
 const BUILD_SECONDS = 120;
@@ -28,9 +44,12 @@ const FLAGS = [
   "-fdata-sections",
 ];
 
+export class BuildError extends MontiumError {}
+
 export interface Toolchain {
   readonly command: string;
   readonly flags: readonly string[];
+  readonly library?: keyof typeof LIBRARIES;
 }
 
 const TOOLCHAINS: readonly Toolchain[] = [
@@ -49,6 +68,14 @@ export interface HostBuild extends SearchOptions {
   readonly sources: readonly string[];
   /** Files that exist only for this build, by name. The .c and .i files among them are compiled; all can be included. */
   readonly generated: Readonly<Record<string, string>>;
+  /** Texts of C that are compiled on their own at -O2, so that the optimiser cannot see into them from the rest. */
+  readonly apart?: readonly string[];
+}
+
+export interface HostProgram {
+  image: HostImage;
+  elf: Uint8Array;
+  warnings: string;
 }
 
 export function findToolchain(): Toolchain | undefined {
@@ -64,13 +91,33 @@ export function requireToolchain(): Toolchain {
   );
 }
 
-function compilerOptions({ includes, defines }: SearchOptions): string[] {
+/** Runs `job` with the bare library, and if that fails, with picolibc. `needsFiles` goes straight to picolibc. */
+export function withEnoughLibrary<Result>(job: (toolchain: Toolchain) => Result, needsFiles: boolean = false): Result {
+  const bare = requireToolchain();
+  let message = "the program needs a C library with files";
+  try {
+    if (!needsFiles) return job(bare);
+  } catch (error) {
+    if (!(error instanceof BuildError)) throw error;
+    message = error.message;
+  }
+  const probe = spawnSync(bare.command, [...TARGET, "--specs=picolibc.specs", "-E", "-x", "c", "-"], {
+    input: "#include <picolibc.h>\n",
+  });
+  if (probe.status === 0) return job({ ...bare, library: "picolibc" });
+  const help =
+    "files and the whole C and maths libraries need gcc with picolibc (Debian and Ubuntu: apt install picolibc-riscv64-unknown-elf)";
+  throw new MontiumError(message, needsFiles || LACKING.test(message) ? help : undefined);
+}
+
+function compilerOptions({ library = "bare" }: Toolchain, { includes, defines }: SearchOptions): string[] {
   const folders = [...includes.map((path) => resolve(path)), RUNTIME_INCLUDE, inPackage("include")];
   return [
     ...TARGET,
     ...FLAGS,
     ...NO_LANES,
     ...folders.map((path) => `-I${path}`),
+    ...LIBRARIES[library].flags,
     ...Object.entries(defines).map(([name, value]) => `-D${name}=${value}`),
   ];
 }
@@ -92,21 +139,25 @@ function runCompiler(
     maxBuffer: 2 ** 28,
   });
   const messages = (run.error?.message ?? run.stderr.toString()).trimEnd();
-  if (run.status !== 0) throw new MontiumError(`${command} could not build the host program:\n${messages}`);
+  if (run.status !== 0) throw new BuildError(`${command} could not build the host program:\n${messages}`);
   return { output: asSource(run.stdout), messages };
 }
 
 export function preprocessForHost(toolchain: Toolchain, { name, text }: SourceFile, options: SearchOptions): string {
-  const flags = ["-iquote", resolve(dirname(name)), ...compilerOptions(options), "-E", "-P", "-x", "c", "-"];
+  const flags = ["-iquote", resolve(dirname(name)), ...compilerOptions(toolchain, options), "-E", "-P", "-x", "c", "-"];
   return runCompiler(toolchain, flags, text).output;
 }
 
 /** Runs `job` with the build's generated files in a folder, and the compiler's options for finding them. */
-function withGenerated<Result>(build: HostBuild, job: (folder: string, options: string[]) => Result): Result {
+function withGenerated<Result>(
+  toolchain: Toolchain,
+  build: HostBuild,
+  job: (folder: string, options: string[]) => Result,
+): Result {
   const folder = mkdtempSync(join(tmpdir(), "montium-host-"));
   try {
     for (const [name, text] of Object.entries(build.generated)) writeWhole(join(folder, name), text);
-    return job(folder, compilerOptions({ ...build, includes: [folder, ...build.includes] }));
+    return job(folder, compilerOptions(toolchain, { ...build, includes: [folder, ...build.includes] }));
   } finally {
     rmSync(folder, { recursive: true, force: true });
   }
@@ -119,53 +170,44 @@ function asArgument(path: string): string {
 
 /** Each of the user's files as the compiler proper sees it. */
 export function preprocessSources(toolchain: Toolchain, build: HostBuild): string[] {
-  return withGenerated(build, (_, options) =>
+  return withGenerated(toolchain, build, (_, options) =>
     build.sources.map((path) => runCompiler(toolchain, [...options, "-E", "-P", "-x", "c", asArgument(path)]).output),
   );
 }
 
-/** By compiler. Offloading builds a program several times, and the runtime would be half of that work. */
-const compiledRuntimes = new Map<string, Uint8Array>();
+/** By compiler, library and text. Offloading builds a program several times, with much the same files beside it. */
+const compiledApart = new Map<string, Uint8Array>();
 
-/** Puts the runtime's object file into the folder, and returns its path. */
-function runtimeIn(folder: string, toolchain: Toolchain): string {
-  const path = join(folder, "runtime.o");
-  const known = compiledRuntimes.get(toolchain.command);
+/** Writes the object file of `text` to `path`. */
+function compileApart(toolchain: Toolchain, text: string, path: string): string {
+  const key = `${toolchain.command} ${toolchain.library} ${text}`;
+  const known = compiledApart.get(key);
   if (known) writeWhole(path, known);
   else {
-    const options = [
-      ...compilerOptions({ includes: [], defines: {} }),
-      `-I${RUNTIME}`,
-      "-c",
-      "-o",
-      path,
-      "-x",
-      "c",
-      "-",
-    ];
-    runCompiler(toolchain, options, RUNTIME_SOURCES.map((name) => `#include <${name}>\n`).join(""));
-    compiledRuntimes.set(toolchain.command, readBytes(path));
+    const options = [...compilerOptions(toolchain, { includes: [], defines: {} }), `-I${RUNTIME}`, "-fno-builtin"];
+    runCompiler(toolchain, [...options, "-c", "-o", path, "-x", "c", "-"], text);
+    compiledApart.set(key, readBytes(path));
   }
   return path;
 }
 
-/** Returns the program and the compiler's warnings. */
-export function buildHost(
-  toolchain: Toolchain,
-  build: HostBuild,
-  flags: string[] = [],
-): { image: HostImage; warnings: string } {
-  return withGenerated(build, (folder, options) => {
+export function buildHost(toolchain: Toolchain, build: HostBuild, flags: readonly string[] = []): HostProgram {
+  const { sources, linked } = LIBRARIES[toolchain.library ?? "bare"];
+  const apart = [sources.map((name) => `#include <${name}>\n`).join(""), ...(build.apart ?? [])];
+  return withGenerated(toolchain, build, (folder, options) => {
     const output = join(folder, "host.elf");
     const { messages } = runCompiler(toolchain, [
       ...options,
       ...[...flags, "-Wl,--gc-sections", "-T", join(RUNTIME, "link.ld"), "-o", output],
-      ...[join(RUNTIME, "start.S"), runtimeIn(folder, toolchain)],
+      join(RUNTIME, "start.S"),
+      ...apart.map((text, at) => compileApart(toolchain, text, join(folder, `apart${at}.o`))),
       ...build.sources.map(asArgument),
       ...Object.keys(build.generated)
         .filter((name) => /\.[ci]$/.test(name))
         .map((name) => join(folder, name)),
+      ...linked,
     ]);
-    return { image: readElfImage(readBytes(output), "the host program"), warnings: messages };
+    const elf = readBytes(output);
+    return { image: readElfImage(elf, "the host program"), elf, warnings: messages };
   });
 }

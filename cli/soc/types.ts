@@ -8,6 +8,9 @@ import type { CompileFlags, InputFlags } from "../options.js";
 export interface SocFlags extends CompileFlags, InputFlags {
   host?: string[];
   offload?: string;
+  arg?: string[];
+  stdout?: string;
+  emitElf?: string;
   chip?: string;
   trace?: string;
   output?: string;
@@ -28,5 +31,9 @@ export interface SocResult extends ChipSummary {
   functions?: FunctionOutcome[];
   /** With --offload: the tiles gave other results than the host, whose own run is reported. */
   disagreed?: boolean;
-  hostAlone?: { cycles: number; speedUp: number; compiler: string; emulatesFloats: boolean };
+  /** The program, if it was built from source. */
+  elf?: Uint8Array;
+  /** Only of a program that montium has built is it known that its last word is the result of `main`. */
+  endsWithStatus?: boolean;
+  hostAlone?: { cycles: number; speedUp: number; compiler: string; flags: string; emulatesFloats: boolean };
 }

@@ -72,6 +72,19 @@ function readSymbols(file: ElfFile): ProgramSymbol[] {
   return symbols.sort((a, b) => a.address - b.address);
 }
 
+/** The contents of the section with this name, if there is one. */
+export function readElfSection(bytes: Uint8Array, name: string, section: string): Uint8Array | undefined {
+  const file = new ElfFile(bytes, name);
+  const sections = file.rows(32, 46);
+  const contentsOf = (row: number): Uint8Array => file.slice(file.word(row + 16), file.word(row + 20));
+  const names = sections.at(file.half(50));
+  if (names === undefined) return undefined;
+  const nameOf = (row: number): string =>
+    String.fromCharCode(...contentsOf(names).subarray(file.word(row), file.word(row) + section.length + 1));
+  const found = sections.find((row) => nameOf(row) === `${section}\0`);
+  return found === undefined ? undefined : contentsOf(found);
+}
+
 export function readElfImage(bytes: Uint8Array, name: string): HostImage {
   const file = new ElfFile(bytes, name);
   checkHeader(file);

@@ -3,6 +3,7 @@ import { MontiumError } from "../../support/errors.js";
 import { grouped } from "../../support/wording.js";
 import { type CoreOptions, CoreState, type HostCore, type Unsupported } from "./core.js";
 import { Op } from "./decode.js";
+import type { Surroundings } from "./file-system.js";
 import type { HostImage } from "./image.js";
 import { Interpreter } from "./interpreter.js";
 import { type Device, HostMemory } from "./memory.js";
@@ -16,6 +17,8 @@ export interface HostOptions extends CoreOptions {
   /** Uses the interpreter, at one instruction a cycle, in place of the pipeline. */
   readonly fast?: boolean;
   readonly maxCycles?: number;
+  /** The program's arguments and files. */
+  readonly surroundings?: Surroundings;
   /** Called every so often with the cycles so far. */
   readonly progress?: (cycles: number) => void;
 }
@@ -33,7 +36,7 @@ export interface HostSummary {
 }
 
 export function createHost(image: HostImage, options: HostOptions, device?: Device): HostCore {
-  const state = new CoreState(new HostMemory(image, device), options);
+  const state = new CoreState(new HostMemory(image, device, options.surroundings), options);
   return options.fast ? new Interpreter(state) : new Pipeline(state);
 }
 

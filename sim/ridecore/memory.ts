@@ -1,8 +1,10 @@
-/** The host's address space: instruction memory, data memory, the RTL's console words, and one device. */
+/** The host's address space: instruction memory, data memory, the RTL's console words, the system's, and one device. */
 import { MontiumError } from "../../support/errors.js";
 import { decode, type Instruction, Unit } from "./decode.js";
 import { accessBytes } from "./execute.js";
-import { type HostImage, hex, MEMORY_BYTES } from "./image.js";
+import { NO_SURROUNDINGS, type Surroundings } from "./file-system.js";
+import { type HostImage, MEMORY_BYTES } from "./image.js";
+import { System } from "./system.js";
 
 const [PRINT_CHARACTER, PRINT_NUMBER, STOP] = [0, 4, 8];
 const CONSOLE_LIMIT = 2 ** 24;
@@ -26,6 +28,7 @@ export class HostMemory {
   /** The word stored to the stop address, once there is one. */
   exitStatus: number | undefined;
   storeIsWaiting = false;
+  readonly system: System;
   private readonly printed: number[] = [];
   /** As in the RTL, instructions have a memory of their own, which stores do not change. */
   private readonly instructions: (Instruction | undefined)[];
@@ -33,7 +36,9 @@ export class HostMemory {
   constructor(
     readonly image: HostImage,
     private readonly device?: Device,
+    surroundings: Surroundings = NO_SURROUNDINGS,
   ) {
+    this.system = new System(this.words, image, surroundings, (bytes) => this.print(bytes));
     this.words.set(image.words);
     this.instructions = new Array(image.words.length).fill(undefined);
   }
@@ -51,7 +56,7 @@ export class HostMemory {
     const bytes = accessBytes(op);
     if (address & (bytes - 1)) return `is not a multiple of ${bytes}`;
     if (!inDataMemory(address)) {
-      if (!this.device?.maps(address & ~3, unit === Unit.Store))
+      if (![this.system, this.device].some((one) => one?.maps(address & ~3, unit === Unit.Store)))
         return "is neither in memory nor a register that allows this";
       return bytes === 4 ? undefined : "is a device register, which takes whole words";
     }
@@ -61,16 +66,19 @@ export class HostMemory {
 
   /** The word that holds `address`; undefined while a device makes the load wait. */
   load(address: number): number | undefined {
-    return inDataMemory(address) ? this.words[address >> 2] : this.device?.load(address);
+    if (inDataMemory(address)) return this.words[address >> 2];
+    return this.system.maps(address, false) ? this.system.load(address, () => true) : this.device?.load(address);
   }
 
   /** Replaces the `mask` bits of the word that holds `address`; false while a device makes the store wait. */
   store(address: number, bits: number, mask: number): boolean {
     if (!inDataMemory(address)) {
-      this.storeIsWaiting = !this.device?.store(address, bits);
+      if (this.system.maps(address, true)) this.system.store(address, bits);
+      else this.storeIsWaiting = !this.device?.store(address, bits);
       return !this.storeIsWaiting;
     }
     this.words[address >> 2] = (this.words[address >> 2] & ~mask) | (bits & mask);
+    this.system.noteWrite(address, (address & ~3) + 4 - (Math.clz32(mask) >> 3));
     if (address <= STOP) this.useConsole(address, bits & mask);
     return true;
   }
@@ -80,11 +88,13 @@ export class HostMemory {
   }
 
   private useConsole(address: number, value: number): void {
-    if (address === PRINT_CHARACTER) this.printed.push(value & 0xff);
-    else if (address === PRINT_NUMBER) this.printed.push(...new TextEncoder().encode(String(value >>> 0)));
+    if (address === PRINT_CHARACTER) this.print([value & 0xff]);
+    else if (address === PRINT_NUMBER) this.print(new TextEncoder().encode(String(value >>> 0)));
     else if (address === STOP) this.exitStatus = value;
-    if (this.printed.length > CONSOLE_LIMIT) {
-      throw new MontiumError(`the host printed more than 16 MiB through address ${hex(address)}`);
-    }
+  }
+
+  private print(bytes: Iterable<number>): void {
+    for (const byte of bytes) this.printed.push(byte);
+    if (this.printed.length > CONSOLE_LIMIT) throw new MontiumError("the host printed more than 16 MiB");
   }
 }

@@ -1,0 +1,89 @@
+// Host programs with arguments, files and the toolchain's C library, against the same programs on this machine.
+import { execFileSync, spawnSync } from "node:child_process";
+import { existsSync, mkdirSync, readFileSync, rmSync, symlinkSync } from "node:fs";
+import { describe, expect, it } from "vitest";
+import { scratchFolder } from "../cli/scratch.js";
+import { lacks } from "../tools.js";
+import { COMMAND } from "./programs.js";
+
+const { folder, file } = scratchFolder();
+const work = file("work");
+const HEADERS = ["errno", "math", "stdio", "stdlib", "string"].map((name) => `#include <${name}.h>\n`).join("");
+
+function soc(args, input = "", env = process.env) {
+  const run = spawnSync(process.execPath, [COMMAND, "soc", "--json", ...args], {
+    cwd: work,
+    input,
+    env,
+    encoding: "utf8",
+  });
+  return { ...run, ...JSON.parse(run.stdout || "{}") };
+}
+
+function program(text) {
+  mkdirSync(work, { recursive: true });
+  return file("work/main.c", HEADERS + text);
+}
+
+const words = (...list) => list.flatMap((word) => ["--arg", word]);
+
+describe.skipIf(lacks("riscv64-unknown-elf-gcc") || lacks("gcc"))("a host program", () => {
+  it("has arguments, standard input, files and maths as on this machine", () => {
+    const path = program(`
+      static void goodbye(void) { puts("goodbye"); }
+      int main(int argc, char **argv) {
+        atexit(goodbye);
+        for (int i = 1; i < argc; i++) printf("[%s]", argv[i]);
+        double x; char line[40], block[16] = "";
+        while (scanf("%lf", &x) == 1) printf("%.12f %.20f %.0f\\n", sin(x), x, x);
+        FILE *f = fopen(argv[1], "w+b");
+        fprintf(f, "%d lines\\n", 2), fwrite("0123456789", 2, 5, f), rewind(f);
+        printf("%s", fgets(line, sizeof line, f));
+        ungetc(fgetc(f) + 1, f);
+        int count = fread(block, 4, 3, f);
+        printf("%d %s %d %ld\\n", count, block, !!feof(f), ftell(f));
+        fseek(f, -3, SEEK_END), fputs("x", f), fclose(f);
+        f = fopen(argv[1], "a"), fputs("more", f);
+        snprintf(line, 6, "%s", "truncated"), puts(line);
+        fclose(fopen("scratch", "w"));
+        printf("%d ", remove("scratch"));
+        f = fopen("scratch", "r");
+        printf("%d %d\\n", !f, errno == ENOENT);
+      }`);
+    const [given, input] = [["-n", "two words", "", "é"], "0.1 2.5\n1e3"];
+    execFileSync("gcc", ["-w", path, "-lm", "-o", file("native")]);
+    const expected = execFileSync(file("native"), ["out.txt", ...given], { cwd: folder, input, encoding: "utf8" });
+    const run = soc(["--host", path, ...words("out.txt", ...given)], input);
+    expect(run.console, run.stderr).toBe(expected);
+    expect(readFileSync(file("work/out.txt"), "utf8")).toBe(readFileSync(file("out.txt"), "utf8"));
+    expect(existsSync(file("work/scratch"))).toBe(false);
+  });
+
+  it("opens only what lies in the working folder or is named", () => {
+    const path = program(`int main(void) {
+      const char *paths[] = {"../named", "../other", "link", "../work/main.c", "../work2", "../option"};
+      for (int i = 0; i < 6; i++) printf("%d", !!fopen(paths[i], "r"));
+      printf(" %d%d%d", !!fopen("../new", "w"), !!fopen("dangling", "w"), remove("../other"));
+    }`);
+    for (const name of ["named", "other", "work2", "option"]) file(name, "kept");
+    symlinkSync(file("other"), file("work/link"));
+    symlinkSync(file("new"), file("work/dangling"));
+    const run = soc(["--host", path, ...words("../named", "--in=../option")]);
+    expect(run.console, run.stderr).toBe("100101 00-1");
+    expect(run.stderr).toMatch(/not allowed to open \.\.\/other/);
+    expect([existsSync(file("new")), existsSync(file("other"))]).toEqual([false, true]);
+  });
+
+  it("moves four bytes a cycle, and runs from its ELF file without a compiler", () => {
+    const path = program(`char block[40000];
+      int main(void) { size_t n = fread(block, 1, sizeof block, stdin); fwrite(block, 1, n, stdout); return n == 3; }`);
+    expect(soc(["--host", path, "--emit-elf", "copy.elf"]).status).toBe(0);
+    rmSync(path);
+    const copy = (bytes) => soc(["--host", "copy.elf", "--stdout", "copy.raw"], bytes, { PATH: "" });
+    const long = Buffer.from(Array.from({ length: 36000 }, (_, i) => i * 7));
+    const extra = -copy(long.subarray(0, 4000)).host.cycles + copy(long).host.cycles;
+    expect(Math.abs(extra - (2 * 32000) / 4)).toBeLessThan(20);
+    expect(readFileSync(file("work/copy.raw")).equals(long)).toBe(true);
+    expect(copy("abc").stderr).toMatch(/ended with status 1/);
+  });
+});
