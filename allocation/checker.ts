@@ -42,7 +42,7 @@ function writtenBy(action: Action): string | undefined {
 }
 
 /** The file whose word an output of a cluster-less ALU action carries. */
-function passedFile({ setting }: Compute, output: "out1" | "out2"): number | undefined {
+export function passedFile({ setting }: Pick<Compute, "setting">, output: "out1" | "out2"): number | undefined {
   const fields = fieldsOf(setting);
   const upper = (unit: "fu1" | "fu2"): number =>
     (unit === "fu1" ? 0 : 2) + ["first", "second"].indexOf(fields[unit] ?? "");

@@ -3,7 +3,8 @@
 import { sumOf } from "../support/lists.js";
 import { counted, duration, grouped, percent, rounded } from "../support/wording.js";
 import { DIVISION } from "./causes.js";
-import type { Advice, Capacity, Limit, LimitKind, LoopFigures, Place, Report } from "./types.js";
+import { explainedName } from "./parameters.js";
+import type { Advice, Capacity, Change, Limit, LimitKind, LoopFigures, Place, Report } from "./types.js";
 
 export interface Answer {
   question: string;
@@ -39,8 +40,8 @@ export function totalCycles({ cycles }: Pick<Report, "cycles">): number {
   return cycles.run + cycles.reconfigure;
 }
 
-export function resourceName(parameter: string): string {
-  return parameter.replace(/_HEIGHT$/, "");
+export function firstCallCycles({ cycles }: Pick<Report, "cycles">): number {
+  return totalCycles({ cycles }) + cycles.configure + cycles.transfer;
 }
 
 export function mostUsed({ units }: Capacity): number {
@@ -103,11 +104,22 @@ function divisionAnswer(report: Report): Omit<Answer, "question"> | undefined {
   };
 }
 
+/** A kernel that is split also loads its first configuration again in each later call, so that counts as reloading. */
+function reloadAnswer(report: Report, largest: Share): Omit<Answer, "question"> | undefined {
+  const [within, again] = [report.cycles.reconfigure, report.fitting.reloadCycles];
+  if (within === 0 || within + again < largest.cycles) return undefined;
+  const later = again > 0 ? `, and each later call takes ${grouped(again)} more to load the first one again` : "";
+  return {
+    headline: "Reloading",
+    detail: `${percent(within / totalCycles(report))} of the cycles switch configurations${later}`,
+  };
+}
+
 function limitAnswer(report: Report): Answer {
   const question = "What limits it?";
-  const division = divisionAnswer(report);
-  if (division) return { question, ...division };
   const [largest] = sharesOf(report).sort((a, b) => b.cycles - a.cycles);
+  const special = divisionAnswer(report) ?? reloadAnswer(report, largest);
+  if (special) return { question, ...special };
   const share = `${percent(largest.cycles / totalCycles(report))} of the cycles`;
   const [hottest] = report.blocks
     .filter(({ bound }) => needOf(bound) === largest.kind)
@@ -126,18 +138,18 @@ function fitAnswer({ fitting: { parts, overflows, capacities }, configurations }
     const fill = (one: Capacity): number => (mostUsed(one) - 1) / one.capacity;
     const [fullest] = capacities.toSorted((a, b) => fill(b) - fill(a));
     const entries = `${mostUsed(fullest)} of ${fullest.capacity} entries`;
-    const detail = `in one configuration; the fullest is ${resourceName(fullest.parameter)}, with ${entries}`;
+    const detail = `in one configuration; the fullest is ${explainedName(fullest.parameter)}, with ${entries}`;
     return { question, headline: "Yes", detail, mood: "good" };
   }
   const needs = overflows
     .toSorted((a, b) => b.needed / b.capacity - a.needed / a.capacity)
-    .map(({ parameter, needed, capacity }) => `${needed} entries of ${resourceName(parameter)} (it has ${capacity})`);
+    .map(({ parameter, needed, capacity }) => `${needed} entries, not ${capacity}, in ${explainedName(parameter)}`);
   const others = needs.length > 1 ? `, and overflow ${counted(needs.length - 1, "other table")}` : "";
   const why = needs.length > 0 ? `; one would need ${needs[0]}${others}` : "";
   return {
     question,
-    headline: `In ${parts} parts`,
-    detail: `${counted(configurations, "configuration")}, loaded in turn${why}`,
+    headline: `In ${counted(configurations, "configuration")}`,
+    detail: `they are loaded in turn${why}`,
     mood: "bad",
   };
 }
@@ -147,7 +159,15 @@ export function answersOf(report: Report): Answer[] {
 }
 
 export function gainText(after: number, before: number): string {
+  if (after === before) return "as many";
+  if (after > before) return `${percent(after / before - 1)} more`;
   return before >= 2 * after ? `${rounded(before / after)}× as fast` : `${percent(1 - after / before)} fewer`;
+}
+
+/** A larger tile has more to configure, so a first call may gain far less than the run does. */
+export function firstCallText({ firstCall }: Change, report: Report): string {
+  const before = firstCallCycles(report);
+  return `A first call, which also configures and transfers, takes ${grouped(firstCall)} cycles for ${grouped(before)}: ${gainText(firstCall, before)}.`;
 }
 
 function findingText({ changes, tried }: Advice, cycles: number): string {

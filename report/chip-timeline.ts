@@ -11,7 +11,7 @@ const ACTIVITIES: { activity: Activity; mark: string; label: string }[] = [
   { activity: "wait", mark: "w", label: "waiting" },
 ];
 const TEXT_COLUMNS = 64;
-const PAGE = { columns: 500, left: 80, width: 1000, row: 30, gap: 8, axis: 26 };
+const PAGE = { columns: 500, left: 8, width: 1000, row: 30, gap: 8, axis: 26 };
 
 /** For each column, the share of its time that went to each of ACTIVITIES. */
 type Row = { name: string; columns: number[][] };
@@ -72,8 +72,7 @@ function rowPicture({ name, columns }: Row, index: number): Markup {
       bars.length > 0 && html`<path class="${activity}" d="${bars.join("")}"><title>${name}: ${label}</title></path>`
     );
   });
-  return html`<text x="0" y="${bottom - 10}">${name}</text>
-    <rect class="idle" x="${PAGE.left}" y="${bottom - PAGE.row}" width="${PAGE.width}" height="${PAGE.row}"/>${paths}`;
+  return html`<rect class="idle" x="${PAGE.left}" y="${bottom - PAGE.row}" width="${PAGE.width}" height="${PAGE.row}"/>${paths}`;
 }
 
 function axis(cycles: number, y: number): Content {
@@ -89,7 +88,9 @@ const STYLE = `:root { color-scheme: light dark; }
   body { max-width: 1180px; margin: 0 auto; padding: 24px; font: 14px/1.45 system-ui, sans-serif; font-variant-numeric: tabular-nums;
     background: light-dark(#fff, #0f1217); color: light-dark(#171c26, #e6e9ef); }
   h1 { font-size: 22px; } h2 { font-size: 18px; margin: 32px 0 0; } .lead { margin: 2px 0 12px; opacity: .75; }
-  .scroll { overflow: auto; } svg { display: block; width: 100%; min-width: 700px; } text { fill: currentColor; font-size: 12px; }
+  .scroll { overflow: auto; } .rows { display: flex; width: max-content; }
+  .names { position: sticky; left: 0; padding-right: 8px; background: light-dark(#fff, #0f1217); }
+  .names b { display: block; height: ${PAGE.row + PAGE.gap}px; font-size: 12px; font-weight: 400; line-height: ${PAGE.row}px; } text { fill: currentColor; font-size: 12px; }
   .tick { stroke: currentColor; } .idle { --colour: light-dark(#edf0f4, #232935); } .compute { --colour: #2f74d0; }
   .configure { --colour: #b4478f; } .transfer { --colour: #e69f00; } .wait { --colour: light-dark(#aeb6c3, #566070); }
   path, rect { fill: var(--colour); shape-rendering: crispEdges; }
@@ -112,8 +113,10 @@ export function timelinePage({ title, samples, summary, functions }: ChipPage): 
   const legend = [...ACTIVITIES, { activity: "idle", label: "idle" }].map(
     ({ activity, label }) => html`<span><i class="${activity}"></i>${label}</span>`,
   );
-  const picture = html`<svg viewBox="0 0 ${PAGE.left + PAGE.width + 40} ${height + PAGE.axis}" role="img" aria-label="What each part does over time">
-    ${rows.map(rowPicture)}${axis(samples[samples.length - 1].cycle, height)}</svg>`;
+  const picture = html`<div class="rows">
+    <div class="names">${rows.map(({ name }) => html`<b>${name}</b>`)}</div>
+    <svg width="${PAGE.left + PAGE.width + 40}" height="${height + PAGE.axis}" role="img" aria-label="What each part does over time">
+    ${rows.map(rowPicture)}${axis(samples[samples.length - 1].cycle, height)}</svg></div>`;
   const lead =
     "Cycles run from left to right. The height of a colour is its share of that time; a full network row is a flit in every cycle.";
   const page = html`<!doctype html><html lang="en"><head>

@@ -13,7 +13,8 @@ const SHAPES: Record<Vertex["kind"], string> = {
   port: "shape=plaintext",
   constant: "shape=plaintext, fontcolor=gray40",
 };
-const SCHEME_COLOURS = 12;
+/** Hues that are this share of a turn apart never repeat. */
+const GOLDEN_TURN = 0.381966;
 
 /** Graphviz reads entities and backslashes in labels too. */
 function quoted(text: string): string {
@@ -27,8 +28,8 @@ function blockLines(profile: BlockProfile, labels: Labels): string[] {
   const groups = [...groupBy(vertices, ({ cluster }) => cluster)].flatMap(([cluster, own]) => {
     const lines = own.map((vertex) => `${idOf(vertex)} [label=${quoted(vertex.label)}, ${SHAPES[vertex.kind]}];`);
     if (!cluster) return lines;
-    const colour = 1 + ((labels.templateIndex(cluster.template.key) ?? 0) % SCHEME_COLOURS);
-    const style = `label="${labels.template(cluster)}"; style="filled,rounded"; fillcolor="/set312/${colour}";`;
+    const hue = (((labels.templateIndex(cluster.template.key) ?? 0) * GOLDEN_TURN) % 1).toFixed(4);
+    const style = `label="${labels.template(cluster)}"; style="filled,rounded"; fillcolor="${hue} 0.3 1";`;
     return [`subgraph cluster_${labels.cluster(cluster)} { ${style} ${lines.join(" ")} }`];
   });
   const inside = [

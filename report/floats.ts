@@ -1,6 +1,7 @@
 // What fixed point does to a kernel's floats in one call: each value's format and share of the error, and each
 // output's distance from real floating point.
 
+import type { ValueFigures } from "../cdfg/floats/auto/formats.js";
 import { measureSignals, type Signals, snrOf } from "../driver/accuracy/accuracy.js";
 import { callOf } from "../driver/accuracy/calls.js";
 import { figuresOn } from "../driver/accuracy/warnings.js";
@@ -9,7 +10,7 @@ import type { Contents } from "../driver/data/interface.js";
 import { usesFloats } from "../driver/reference.js";
 import { percent } from "../support/wording.js";
 import { placeText } from "./answers.js";
-import { placeOf } from "./places.js";
+import { localsAssigned, placeKey, placeOf } from "./places.js";
 import { textTable } from "./text-table.js";
 import type { FloatFigures } from "./types.js";
 
@@ -17,6 +18,13 @@ export const VALUE_COLUMNS: string[] = ["Value", "Line", "Range", "Format", "Hea
 export const VALUE_ALIGNMENTS = "llllrr";
 /** The text shows so many values, from the largest share of the error down. The page and the JSON have them all. */
 const SHOWN_VALUES = 20;
+
+function noteOn({ formats, partOf }: ValueFigures): string | undefined {
+  if (partOf) return `It is never stored: its terms are added straight into '${partOf}', and its error counts there.`;
+  if (formats.length > 1)
+    return "Each of its elements, or of its copies after unrolling, has the format that its own range needs.";
+  return undefined;
+}
 
 export function floatsOf(
   compilation: Compilation,
@@ -31,10 +39,19 @@ export function floatsOf(
     snrDb: Number.isFinite(snrOf(output)) ? snrOf(output) : undefined,
     largestError: output.real.reduce((most, value, index) => Math.max(most, Math.abs(output.fixed[index] - value)), 0),
   }));
-  const values = figuresOn(compilation, calls).map(({ at, formats, ...value }) => ({
-    ...value,
-    at: placeOf(at),
-    formats: formats.map(({ bits, fraction }) => `q${bits - fraction}.${fraction}`),
+  const rows = figuresOn(compilation, calls);
+  // An array that went into registers has lost its name, and has rows only for the assignments to it.
+  const lost = new Map(
+    [...localsAssigned(source)].filter(([, object]) => !rows.some(({ name }) => name === object.name)),
+  );
+  const values = rows.map((row) => ({
+    name: lost.get(placeKey(row.at))?.name ?? row.name,
+    at: placeOf(row.at),
+    range: row.range,
+    formats: row.formats.map(({ bits, fraction }) => `q${bits - fraction}.${fraction}`),
+    headroomBits: row.headroomBits,
+    errorShare: row.errorShare,
+    note: noteOn(row),
   }));
   return { figures: { targetDb: floats?.targetDb, outputs, values }, signals };
 }
@@ -57,7 +74,7 @@ export function valueRow({
     name,
     placeText(at),
     range?.map(shortNumber).join(" to ") ?? "never computed",
-    formats.join(", "),
+    formats.join(", ") || "-",
     headroom,
     percent(errorShare),
   ];
@@ -80,5 +97,6 @@ export function floatLines(floats: FloatFigures | undefined): string[] {
     "",
     ...textTable([VALUE_COLUMNS, ...values.slice(0, SHOWN_VALUES).map(valueRow)], VALUE_ALIGNMENTS),
     ...rest,
+    ...values.slice(0, SHOWN_VALUES).flatMap(({ name, note }) => (note ? `  ${name}: ${note}` : [])),
   ];
 }

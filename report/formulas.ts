@@ -81,11 +81,11 @@ function asButterfly(texts: string[]): string[] {
 }
 
 /** One line for each word that leaves the match: its outputs, then its west output or its status bit. */
-export function formulasOf({ nodes, inputs, outputs }: Match): string[] {
+export function formulasOf({ nodes, inputs, outputs }: Match, nameOf?: (input: Node) => string): string[] {
   function write(node: Node): string {
     if (nodes.includes(node)) return nodeText(node.op, node.args.map(write));
     if (isInsideLevelTwo(node)) return "east";
-    return node.value === 0n ? "0" : inputLetter(inputs.indexOf(node));
+    return node.value === 0n ? "0" : (nameOf?.(node) ?? inputLetter(inputs.indexOf(node)));
   }
   const sinks = nodes.filter((node) => node.type !== "i16" && !nodes.some(({ args }) => args.includes(node)));
   return [

@@ -1,6 +1,6 @@
 // Places in the C source, as reports name and compare them.
 import { type SourcePlace, sourceLineOf } from "../cdfg/diagnostics.js";
-import type { Node } from "../cdfg/graph.js";
+import type { Graph, MemoryObject, Node } from "../cdfg/graph.js";
 import type { BlockProfile } from "./profile.js";
 import type { Place } from "./types.js";
 
@@ -22,6 +22,14 @@ export function quotedPlace(at: SourcePlace | undefined): { at?: Place; source?:
 /** The same for all the operations that the compiler makes of one operator of the C. */
 export function placeKey(at: SourcePlace | undefined): string {
   return at ? `${at.file.name}:${at.line}:${at.column}:${at.length}` : "";
+}
+
+/** By the `placeKey` of each assignment to a local variable or array: that object. */
+export function localsAssigned({ blocks }: Graph): Map<string, MemoryObject> {
+  const stores = blocks.flatMap(({ nodes }) => nodes.filter(({ op }) => op === "store"));
+  return new Map(
+    stores.flatMap(({ at, object }) => (at && object && !object.external ? [[placeKey(at), object]] : [])),
+  );
 }
 
 export function isDivision({ op, at }: Node): boolean {

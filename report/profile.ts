@@ -20,7 +20,7 @@ export interface BlockProfile {
   cycles: number;
 }
 
-export interface Profile extends Pick<TileRun, "cycles" | "lineCounts" | "outputs"> {
+export interface Profile extends Pick<TileRun, "cycles" | "repeated" | "lineCounts" | "outputs"> {
   inputs: Contents;
   /** By configuration: how often each step of its program ran. */
   stepCounts: number[][];
@@ -107,8 +107,8 @@ function countSteps(steps: PlacedStep[], lineCounts: ArrayLike<number>, blocks: 
 }
 
 export function profileOf(compilation: Compilation, inputs: Contents, options: TileOptions = {}): Profile {
-  const { cycles, lineCounts, outputs } = callKernel(compilation.binary, oneCall(inputs), options);
-  const run = { cycles, lineCounts, inputs, outputs, blocks: blocksOf(compilation) };
+  const { cycles, repeated, lineCounts, outputs } = callKernel(compilation.binary, oneCall(inputs), options);
+  const run = { cycles, repeated, lineCounts, inputs, outputs, blocks: blocksOf(compilation) };
   countRuns(compilation, inputs, run);
   const stepCounts = compilation.assembly.steps.map((steps, index) => countSteps(steps, lineCounts[index], run.blocks));
   return { ...run, stepCounts };

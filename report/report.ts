@@ -137,11 +137,12 @@ export function capacitiesOf({ parameters, configurations }: Binary): Capacity[]
   }));
 }
 
-function fittingOf({ binary, encoding }: Compilation): Fitting {
+function fittingOf({ binary, encoding }: Compilation, { repeated }: Profile): Fitting {
   const { parameters } = binary;
   const overflows = encoding.parts.length > 1 ? overflowsOf(encoding.measure(), parameters) : [];
   return {
     parts: encoding.parts.length,
+    reloadCycles: encoding.parts.length > 1 ? repeated.configure : 0,
     overflows: overflows.map(([parameter, needed]) => ({ parameter, needed, capacity: parameters[parameter] })),
     capacities: capacitiesOf(binary),
   };
@@ -198,7 +199,7 @@ export function tileReport(compilation: Compilation, profile: Profile, inputs: R
       (configuration) => 2 * encodeConfiguration(configuration, binary.parameters).values.length,
     ),
     usesWideMode: profiles.some(usesWideMode),
-    fitting: fittingOf(compilation),
+    fitting: fittingOf(compilation, profile),
     loops,
     blocks,
     templates,

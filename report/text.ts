@@ -7,18 +7,19 @@ import {
   adviceSummary,
   answersOf,
   factsOf,
+  firstCallText,
   gainText,
   LOOP_COLUMNS,
   loopRow,
   mostUsed,
   placeText,
-  resourceName,
   sharesOf,
   sharingSentence,
   timingSentence,
   totalCycles,
 } from "./answers.js";
 import { floatLines } from "./floats.js";
+import { PARAMETER_MEANINGS, resourceName } from "./parameters.js";
 import { textTable } from "./text-table.js";
 import type { Report } from "./types.js";
 
@@ -37,12 +38,15 @@ function adviceLines(report: Report): string[] {
   const { advice } = report;
   if (!advice) return [];
   const before = totalCycles(report);
-  const changes = advice.changes.flatMap(({ at, source, action, flags, caveat, cycles }, index) => [
-    `  ${index + 1}. ${action}`,
-    `     ${counted(cycles, "cycle")}, ${gainText(cycles, before)}${flags ? `, with ${flags}` : ""}`,
-    ...(at ? [`     ${placeText(at)}: ${source}`] : []),
-    ...wrapped(caveat, "     "),
-  ]);
+  const changes = advice.changes.flatMap((change, index) => {
+    const { at, source, action, flags, caveat, cycles } = change;
+    return [
+      `  ${index + 1}. ${action}`,
+      `     ${counted(cycles, "cycle")}, ${gainText(cycles, before)}${flags ? `, with ${flags}` : ""}`,
+      ...(at ? [`     ${placeText(at)}: ${source}`] : []),
+      ...wrapped(`${firstCallText(change, report)} ${caveat}`, "     "),
+    ];
+  });
   return [...wrapped(adviceSummary(advice, before)), ...changes];
 }
 
@@ -88,13 +92,12 @@ function memoryLines(report: Report): string[] {
 }
 
 function capacityLines({ fitting }: Report): string[] {
-  const cells = fitting.capacities.map((one) => [resourceName(one.parameter), `${mostUsed(one)}/${one.capacity}`]);
-  const height = Math.ceil(cells.length / 4);
-  const rows = cells.slice(0, height).map((_, row) => cells.filter((_, at) => at % height === row));
-  return textTable(
-    rows.map((row) => row.flatMap((cell) => [...cell, ""])),
-    "lrl".repeat(4),
-  );
+  const rows = fitting.capacities.map((one) => [
+    resourceName(one.parameter),
+    `${mostUsed(one)}/${one.capacity}`,
+    PARAMETER_MEANINGS[one.parameter],
+  ]);
+  return textTable(rows, "lrl");
 }
 
 function useLines(report: Report): string[] {

@@ -141,6 +141,8 @@ export interface Capacity {
 export interface Fitting {
   /** How many pieces the program is split into. Each way into a piece is one configuration. */
   parts: number;
+  /** The cycles that each later call takes to load the first configuration again. */
+  reloadCycles: number;
   /** What a single configuration would need more of. */
   overflows: { parameter: ParameterName; needed: number; capacity: number }[];
   capacities: Capacity[];
@@ -174,6 +176,13 @@ export interface SharingFigures {
   templates: { expression: string; size: number; matches: number; gain: number }[];
 }
 
+/** Replaces `length` characters of a line. Columns count from 1. */
+export interface Edit extends Place {
+  column: number;
+  length: number;
+  text: string;
+}
+
 /** Something that the user could do, and the cycles that the kernel took when it was tried. */
 export interface Change {
   kind: "fix" | "parameter" | "type" | "division";
@@ -184,10 +193,14 @@ export interface Change {
   action: string;
   /** The options that make the change, unless it is an edit of the C. */
   flags?: string;
+  /** The edits of the C that make the change, where they are plain enough to be made without asking. */
+  edits?: Edit[];
   /** What it costs or assumes. */
   caveat: string;
   /** `run` plus `reconfigure`, with this change alone and on the same inputs. */
   cycles: number;
+  /** The same with `configure` and `transfer`, which a first call pays too. */
+  firstCall: number;
 }
 
 export interface Advice {
@@ -213,6 +226,8 @@ export interface FloatFigures {
     formats: string[];
     headroomBits?: number;
     errorShare: number;
+    /** Why it has several formats, or none. */
+    note?: string;
   }[];
 }
 

@@ -8,7 +8,7 @@ import { contentsAsData, readInputs } from "../../driver/data/inputs.js";
 import { MontiumError, required } from "../../support/errors.js";
 import { groupBy, sumOf } from "../../support/lists.js";
 import type { DataObject } from "../../support/scalars.js";
-import { totalCycles } from "../answers.js";
+import { firstCallCycles, totalCycles } from "../answers.js";
 import { quotedPlace, workByPlace } from "../places.js";
 import type { BlockProfile, Profile } from "../profile.js";
 import type { Advice, Change, TileReport } from "../types.js";
@@ -34,9 +34,8 @@ const MOST_OPERATIONS = 2000;
 /** Called before a change is compiled, with its number, so that a long search can show its progress. */
 export type OnTry = (count: number) => void;
 
-interface Outcome {
+interface Outcome extends Pick<Change, "cycles" | "firstCall"> {
   experiment: Experiment;
-  cycles: number;
 }
 
 function operationsIn({ blocks }: Graph): number {
@@ -97,13 +96,13 @@ class Search {
       const [experiment] = queue.splice(0, 1);
       onTry?.(this.tried + 1);
       const result = this.attempt(experiment);
-      if (!result || !gains(result.cycles, this.cycles)) continue;
+      if (!result || !gains(result.outcome.cycles, this.cycles)) continue;
       if (experiment.narrowDown) {
         // What has been explored is always followed up, or its compile time would be lost.
         const narrower = experiment.narrowDown(result.compilation);
-        const cycles = narrower && this.attempt(narrower)?.cycles;
-        if (narrower && cycles && gains(cycles, this.cycles)) this.gainful.push({ experiment: narrower, cycles });
-      } else this.gainful.push({ experiment, cycles: result.cycles });
+        const outcome = narrower && this.attempt(narrower)?.outcome;
+        if (outcome && gains(outcome.cycles, this.cycles)) this.gainful.push(outcome);
+      } else this.gainful.push(result.outcome);
       queue.push(...(experiment.parts ?? []));
     }
   }
@@ -118,14 +117,14 @@ class Search {
   }
 
   /** A change that cannot be compiled or run is no reason to withhold the report, so its error is only recorded. */
-  private attempt(experiment: Experiment): { compilation: Compilation; cycles: number } | undefined {
+  private attempt(experiment: Experiment): { compilation: Compilation; outcome: Outcome } | undefined {
     this.tried++;
     let compilation: Compilation | undefined;
     try {
       compilation = this.compile(experiment);
       const call = oneCall(readInputs(compilation.binary, this.data, []));
-      const { run, reconfigure } = callKernel(compilation.binary, call, { maxCycles: this.cycles }).cycles;
-      return { compilation, cycles: run + reconfigure };
+      const run = callKernel(compilation.binary, call, { maxCycles: this.cycles });
+      return { compilation, outcome: { experiment, cycles: totalCycles(run), firstCall: firstCallCycles(run) } };
     } catch (error) {
       // A run that is stopped for taking longer than the original has not failed: it has only gained nothing.
       if (!compilation || !(error instanceof MontiumError))
@@ -147,8 +146,8 @@ function bestOf(outcomes: Outcome[]): Outcome[] {
   return ranked.filter((outcome) => kept.has(outcome)).slice(0, MOST_CHANGES);
 }
 
-function changeOf({ experiment: { kind, at, action, flags, caveat }, cycles }: Outcome): Change {
-  return { kind, ...quotedPlace(at), action, flags, caveat, cycles };
+function changeOf({ experiment: { kind, at, action, flags, edits, caveat }, ...cycles }: Outcome): Change {
+  return { kind, ...quotedPlace(at), action, flags, edits, caveat, ...cycles };
 }
 
 export function adviceFor(compilation: Compilation, profile: Profile, report: TileReport, onTry?: OnTry): Advice {

@@ -4,7 +4,7 @@ import type { Graph } from "../../cdfg/graph.js";
 import type { Compilation, Variation } from "../../driver/compilation.js";
 import type { Change } from "../types.js";
 
-export interface Experiment extends Pick<Change, "kind" | "action" | "caveat" | "flags"> {
+export interface Experiment extends Pick<Change, "kind" | "action" | "caveat" | "flags" | "edits"> {
   at: SourcePlace | undefined;
   /** The translated graph as it would be after an edit of the C. */
   edited?: () => Graph;

@@ -4,7 +4,8 @@ import type { Compilation } from "../../driver/compilation.js";
 import { listed } from "../../support/wording.js";
 import type { ParameterName, TileParameters } from "../../tile/parameters.js";
 import { parameterRange } from "../../tile/resolve-parameters.js";
-import { mostUsed, resourceName } from "../answers.js";
+import { mostUsed } from "../answers.js";
+import { explainedName } from "../parameters.js";
 import { capacitiesOf } from "../report.js";
 import type { TileReport } from "../types.js";
 import type { Experiment } from "./experiment.js";
@@ -44,7 +45,9 @@ function tallerTables({ fitting }: TileReport, tile: TileParameters, at: SourceP
     // An index has a whole number of bits, so the entries up to the next power of two come cheaply.
     const settings = grown.map((one) => atMostLargest(one.parameter, 2 ** Math.ceil(Math.log2(mostUsed(one)))));
     const names =
-      settings.length > MOST_NAMES ? `${settings.length} tables` : listed(settings.map(([name]) => resourceName(name)));
+      settings.length > MOST_NAMES
+        ? `${settings.length} tables`
+        : listed(settings.map(([name]) => explainedName(name)));
     return grown.length > 0 ? onTile(`Give the tile more entries in ${names}`, settings, at) : undefined;
   }
   return [{ ...onTile("Give the tile taller tables", roomy, at), narrowDown }];

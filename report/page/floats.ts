@@ -4,6 +4,7 @@ import { accuracyText, VALUE_ALIGNMENTS, VALUE_COLUMNS, valueRow } from "../floa
 import type { Mapping } from "../mapping.js";
 import { sampleText } from "../signals.js";
 import type { FloatFigures } from "../types.js";
+import type { Links } from "./links.js";
 import { type Content, html, type Markup, meter, scroller, section, table } from "./markup.js";
 import { plot } from "./signals.js";
 
@@ -19,14 +20,20 @@ function comparison(output: FloatFigures["outputs"][number], { fixed, real }: Ou
     { name: "fixed point", type: "the output", samples: fixed },
   ];
   const difference = [{ name: "", type: "the error", samples: fixed.map((value, index) => value - real[index]) }];
-  return html`${heading}${plot({ name: output.name, traces: both })}${plot({ name: "fixed − float", traces: difference })}`;
+  return html`${heading}<div class="overlaid">${plot({ name: output.name, traces: both })}</div>${plot({ name: "fixed − float", traces: difference })}`;
 }
 
-export function floatSection({ report: { floats }, floatSignals }: Mapping): Content {
+export function floatSection({ report: { floats }, floatSignals }: Mapping, links: Links): Content {
   if (!floats || !floatSignals) return undefined;
   const rows = floats.values.map((value): Content[] => {
-    const [name, ...others] = valueRow(value);
-    return [html`<code>${name}</code>`, ...others.slice(0, -1), html`${others.at(-1)} ${meter(value.errorShare)}`];
+    const [name, , ...others] = valueRow(value);
+    const note = value.note && html`<small class="muted">${value.note}</small>`;
+    return [
+      html`<code>${name}</code>${note}`,
+      links.toPlace(value.at),
+      ...others.slice(0, -1),
+      html`${others.at(-1)} ${meter(value.errorShare)}`,
+    ];
   });
   const worstFirst = floats.outputs.toSorted((a, b) => (a.snrDb ?? Number.MAX_VALUE) - (b.snrDb ?? Number.MAX_VALUE));
   const plots = worstFirst

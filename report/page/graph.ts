@@ -18,11 +18,11 @@ function vertexMarkup({ kind, label, node }: Vertex, box: Box, links: Links): Ma
     return html`<g class="operation" data-lines="${links.linesOf([node])}">${rectangle(box, 12)}${text}</g>`;
   if (kind !== "access") return html`<g class="${kind}">${text}</g>`;
   const verb = node.op === "load" || node.op === "laneRead" ? "read" : "write";
-  return html`<g class="access ${verb}" role="button" ${links.access(node, `${verb} ${label}`)}>${rectangle(box, 4)}${text}</g>`;
+  return html`<g class="access ${verb}" ${links.item(node)}>${rectangle(box, 4)}${text}</g>`;
 }
 
 function clusterMarkup(cluster: Cluster, box: Box, inside: Markup[], links: Links): Markup {
-  return html`<g class="cluster ${links.hue(cluster)}" role="button" ${links.cluster(cluster)}>
+  return html`<g class="cluster ${links.hue(cluster)}" ${links.item(cluster)}>
     ${rectangle(box, 9)}${inside}
   </g>`;
 }

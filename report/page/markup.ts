@@ -51,9 +51,7 @@ export function meter(share: number, classes: string = ""): Markup {
   return html`<span class="meter ${classes}" aria-hidden="true">${fill}</span>`;
 }
 
-export const HUES = [250, 55, 155, 330, 95, 200, 20, 290, 128, 225, 355, 178];
-
 /** The class that gives a template's colour. A template that no cover uses is grey. */
 export function hueOf(templateIndex: number | undefined): string {
-  return templateIndex === undefined ? "hue grey" : `hue h${templateIndex % HUES.length}`;
+  return templateIndex === undefined ? "hue grey" : `hue h${templateIndex}`;
 }

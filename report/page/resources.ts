@@ -2,7 +2,8 @@
 import { groupBy, upTo } from "../../support/lists.js";
 import { counted, grouped, percent } from "../../support/wording.js";
 import { FILES_PER_PP, PP_COUNT } from "../../tile/parameters.js";
-import { mostUsed, resourceName, totalCycles } from "../answers.js";
+import { mostUsed, totalCycles } from "../answers.js";
+import { PARAMETER_MEANINGS, resourceName } from "../parameters.js";
 import type { Capacity, FileFigures, MemoryFigures, Region, Report } from "../types.js";
 import { type Content, html, type Markup, meter, scroller, section, table } from "./markup.js";
 
@@ -119,6 +120,7 @@ function capacityRow(resource: Capacity, { fitting }: Report): Markup {
   return html`<div class="capacity">
     <code>${resourceName(parameter)}</code><div>${bars}</div>
     <span>${mostUsed(resource)}<span class="muted"> / ${capacity}</span></span>
+    <p class="muted">${PARAMETER_MEANINGS[parameter]}</p>
     ${overflow && html`<small>one configuration would need ${grouped(overflow.needed)}</small>`}
   </div>`;
 }
@@ -129,6 +131,6 @@ export function capacitySection(report: Report): Markup {
     return html`<div class="card"><h4>${title}</h4>${own.map((resource) => capacityRow(resource, report))}</div>`;
   });
   const which = report.configurations > 1 ? `, in the fullest of the ${report.configurations} configurations` : "";
-  const lead = `Entries in use against each table's height${which}. There is a bar for each unit; the figure is that of the fullest.`;
+  const lead = `Each line of the sequencer picks an entry of each decoder, which picks an entry of each configuration register. These are the entries in use against each table's height${which}. There is a bar for each unit; the figure is that of the fullest.`;
   return section("configuration", "Configuration space", lead, html`<div class="capacities">${groups}</div>`);
 }

@@ -59,7 +59,7 @@ export function plot({ name, traces: all }: Signal): Markup {
   </figure>`;
 }
 
-function side(title: string, { rows, numbers }: Signals): Content {
+export function signalList(title: string, { rows, numbers }: Signals): Content {
   const left = Math.max(0, rows.length - MOST_PLOTS) + Math.max(0, numbers.length - MOST_NUMBERS);
   const listed = numbers.slice(0, MOST_NUMBERS).map(({ name, value }) => html`<code>${name} = <b>${value}</b></code>`);
   return html`<h4>${title}</h4>
@@ -70,11 +70,11 @@ function side(title: string, { rows, numbers }: Signals): Content {
 }
 
 export function signalSection({ compilation: { binary }, profile, report }: Mapping, links: Links): Markup {
-  const inputs = side(
+  const inputs = signalList(
     report.inputs === "given" ? "Inputs" : "Inputs, made up",
     signalsOf(binary, profile.inputs, "in"),
   );
-  const outputs = side("Outputs, from the tile", signalsOf(binary, profile.outputs, "out"));
+  const outputs = signalList("Outputs, from the tile", signalsOf(binary, profile.outputs, "out"));
   return section(
     "signals",
     "Source and signals",

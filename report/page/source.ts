@@ -76,7 +76,7 @@ function lineMarkup(number: number, code: Content, key: string, { uses, most, is
   const heat = use && html`style="--heat:${(100 * use.work) / most}%" title="${counted(use.work, "operation")} run"`;
   if (!use || !isLinked) return html`<div class="line"><b ${heat}>${number}</b><span></span><code>${code}</code></div>`;
   const dots = [...use.hues].slice(0, MOST_DOTS).map((hue) => html`<i class="${hue}"></i>`);
-  return html`<div class="line" role="button" data-line="${key}" data-blocks="${[...use.blocks].join(" ")}">
+  return html`<div class="line" role="button" tabindex="-1" data-line="${key}" data-blocks="${[...use.blocks].join(" ")}">
     <b ${heat}>${number}</b><span>${dots}</span><code>${code}</code>
   </div>`;
 }

@@ -1,26 +1,47 @@
 // The page's style sheet. Every colour is a `light-dark()` pair, and a template's colours all follow from its hue.
-import { HUES } from "./markup.js";
+import { upTo } from "../../support/lists.js";
+
+const HUES = [250, 55, 155, 330, 95, 200, 20, 290, 128, 225, 355, 178];
+/** Each further dozen templates is lighter, darker or paler than the one before. */
+const SHADES = [
+  [0, 1],
+  [-0.09, 1.5],
+  [0.04, 0.55],
+];
+/** The least gap between two of HUES is about this. Steps of the golden ratio through it never meet. */
+const [HUE_GAP, GOLDEN_RATIO] = [24, 0.618034];
+
+/** The classes that `hueOf` names, no two alike. Plots use the first few. */
+export function hueStyles(templates: number): string {
+  const rules = upTo(Math.max(templates, HUES.length), (index) => {
+    const round = Math.floor(index / HUES.length);
+    const hue = HUES[index % HUES.length] + HUE_GAP * ((round * GOLDEN_RATIO) % 1);
+    const [shade, chroma] = SHADES[round % SHADES.length];
+    return `.hue.h${index} { --hue: ${hue.toFixed(2)}; --shade: ${shade}; --chroma: ${chroma}; }`;
+  });
+  return rules.join(" ");
+}
 
 const FRAME = `
-:root { color-scheme: light dark; scroll-padding-top: 60px;
+:root { color-scheme: light dark; scroll-padding: 56px 0 8px;
   --page: light-dark(#f5f6f8, #0f1217); --card: light-dark(#fff, #181c24); --line: light-dark(#dfe3ea, #2b323e);
   --text: light-dark(#171c26, #e6e9ef); --muted: light-dark(#596374, #9aa4b5); --track: light-dark(#edf0f4, #232935);
   --wire: light-dark(#7d8797, #7b8698); --accent: light-dark(#2563c9, #74a9fb); --mark: light-dark(#fff1b8, #4a3f14);
   --good: light-dark(#12743f, #62d394); --bad: light-dark(#b4450b, #ffa35c);
   --mono: ui-monospace, "SF Mono", Menlo, Consolas, "DejaVu Sans Mono", monospace; }
 [data-theme=light] { color-scheme: light; } [data-theme=dark] { color-scheme: dark; }
-.hue { --chroma: 1; --solid: light-dark(oklch(.6 calc(.15 * var(--chroma)) var(--hue)), oklch(.72 calc(.13 * var(--chroma)) var(--hue)));
-  --tint: light-dark(oklch(.93 calc(.05 * var(--chroma)) var(--hue)), oklch(.33 calc(.06 * var(--chroma)) var(--hue)));
+.hue { --chroma: 1; --shade: 0; --solid: light-dark(oklch(calc(.6 + var(--shade)) calc(.15 * var(--chroma)) var(--hue)), oklch(.72 calc(.13 * var(--chroma)) var(--hue)));
+  --tint: light-dark(oklch(calc(.93 + .8 * var(--shade)) calc(.05 * var(--chroma)) var(--hue)), oklch(calc(.33 - .8 * var(--shade)) calc(.06 * var(--chroma)) var(--hue)));
   --ink: light-dark(oklch(.4 calc(.12 * var(--chroma)) var(--hue)), oklch(.88 calc(.08 * var(--chroma)) var(--hue))); }
-${HUES.map((hue, index) => `.h${index} { --hue: ${hue}; }`).join(" ")}
 .hue.grey, .hue.scalars { --hue: 260; --chroma: .12; }
 * { box-sizing: border-box; scrollbar-width: thin; }
 body { margin: 0; background: var(--page); color: var(--text); font: 14px/1.45 -apple-system, BlinkMacSystemFont, "Segoe UI", Lato, system-ui, sans-serif;
   font-variant-numeric: tabular-nums; }
 main, header > div { max-width: 1360px; margin: 0 auto; padding: 0 24px; } main { padding-bottom: 60px; }
 header { position: sticky; top: 0; z-index: 3; background: var(--card); border-bottom: 1px solid var(--line); }
-header > div { display: flex; align-items: center; gap: 22px; height: 44px; white-space: nowrap; }
-header b { color: var(--accent); font-size: 15px; } nav { display: flex; flex: 1; overflow-x: auto; }
+.report { container-type: inline-size; } [hidden] { display: none !important; }
+header > div { display: flex; align-items: center; gap: 22px; height: 44px; white-space: nowrap; } [data-toggle=menu] { display: none; }
+header b { color: var(--accent); font-size: 15px; } nav { display: flex; flex: 1; }
 nav a { color: var(--muted); text-decoration: none; padding: 6px 9px; border-radius: 6px; outline-offset: -2px; }
 nav a:hover { color: var(--text); background: var(--track); } a { color: var(--accent); }
 :focus-visible { outline: 2px solid var(--accent); }
@@ -35,6 +56,7 @@ button, summary, [role=button] { cursor: pointer; } button:hover { background: v
 summary { color: var(--accent); margin: 12px 0; width: fit-content; }
 table { border-collapse: collapse; width: 100%; } td, th { padding: 6px 12px; } td { border-top: 1px solid var(--line); }
 thead th { color: var(--muted); font-size: 12px; font-weight: 600; white-space: nowrap; }
+.tall { scroll-padding: 40px 0 4px 56px; } small { display: block; }
 .tall thead th { position: sticky; top: 0; z-index: 2; background: var(--card); }
 .l { text-align: left; } .r { text-align: right; white-space: nowrap; } .c { text-align: center; }
 .meter { display: inline-block; width: 90px; height: 7px; margin-left: 6px; border-radius: 4px; background: var(--track); overflow: hidden; }
@@ -86,11 +108,19 @@ const SIGNALS = `
 .scale { display: flex; flex-direction: column; justify-content: space-between; align-items: end; font: 11px/1 var(--mono); color: var(--muted); }
 .plot svg { width: 100%; height: 76px; overflow: visible; border-left: 1px solid var(--line); }
 .plot :is(path, polyline) { fill: none; stroke: var(--solid); stroke-width: 1.3; stroke-linejoin: round; vector-effect: non-scaling-stroke; }
+.overlaid g:first-of-type :is(path, polyline) { stroke-width: 5; opacity: .5; } .overlaid g:first-of-type .heads { stroke-width: 10; }
+.overlaid g + g :is(path, polyline):not(.heads) { stroke-width: 1; } #floats small { max-width: 52ch; } #floats td:first-child { min-width: 180px; }
 .plot .zero { stroke: var(--line); } .plot .heads { stroke-width: 5; stroke-linecap: round; }
 `;
 
 const EXPLORER = `
-.explorer { display: grid; grid-template-columns: 5fr 6fr; gap: 12px; } .explorer > * { height: clamp(440px, 100vh - 480px, 760px); }
+.explorer { display: grid; grid-template: minmax(0, 1fr) auto / 5fr 5fr 300px; gap: 10px; height: clamp(520px, var(--view, 100vh) - 68px, 1100px); }
+.schedule { grid-column: 1 / -1; overflow: hidden; } .schedule h4 { padding: 8px 12px 0; } .schedule .tall { max-height: max(240px, .42 * var(--view, 100vh)); }
+.details { position: relative; padding: 10px 14px; font-size: 13px; } .details:has([data-about]:not([hidden])) .hint, .close { display: none; }
+.details h5 { margin: 8px 0 0; color: var(--muted); font-size: 12px; } .details code { font-size: 12px; overflow-wrap: anywhere; }
+.details ul { margin: 0; padding: 0; list-style: none; } .details li { padding: 3px 0; } .details li + li { border-top: 1px solid var(--line); }
+.details li > * { display: block; } .details a, .uses a { font: 12px var(--mono); } .details p { margin-top: 3px; }
+.uses { max-height: 92px; overflow: auto; font-size: 12px; } .uses p { display: flex; flex-wrap: wrap; align-items: baseline; gap: 0 7px; }
 .listing { min-width: max-content; padding-bottom: 8px; } .listing h4 { padding: 10px 14px 6px; font: 600 12.5px var(--mono); color: var(--muted); }
 .line { display: grid; grid-template-columns: 44px 34px 1fr; align-items: center; border-left: 3px solid transparent; outline-offset: -2px; }
 .line code { white-space: pre; tab-size: 4; line-height: 19px; padding-right: 12px; font-size: 12px; } .line.here { border-color: var(--accent); }
@@ -112,20 +142,24 @@ svg text { font: 12px var(--mono); fill: var(--text); text-anchor: middle; domin
 .arcs .link { stroke: var(--text); stroke-width: 2; marker-end: url(#link-head); } #link-head { fill: var(--text); }
 .arcs .lit { stroke: var(--accent); stroke-width: 2; marker-end: url(#lit-head); } #lit-head { fill: var(--accent); }
 .cluster.lit > rect { stroke-width: 3; } .operation.lit rect, .access.lit rect { fill: var(--mark); stroke-width: 2; }
-.timeline { table-layout: fixed; min-width: 1000px; margin-bottom: 6px; } .timeline :is(td, th) { padding: 2px 0; border: 0; text-align: center; }
-.timeline thead th { width: 50px; padding: 8px 0 4px; } .timeline thead .alu { width: auto; } .timeline thead .memory { width: 29px; }
-.timeline [scope=row] { color: var(--muted); font: 12px/24px var(--mono); } .timeline .stage > * { border-top: 1px dashed var(--line); }
-.timeline [scope=rowgroup] { text-align: left; padding: 8px 12px 4px; font-size: 13px; } .timeline tbody + tbody { border-top: 1px solid var(--line); }
-.timeline td.alu { position: relative; padding: 2px 16px 2px 0; } .slot, td.alu:empty::before { display: block; height: 24px; border-radius: 6px; }
-td.alu:empty::before { content: ""; background: var(--track); opacity: .55; }
-.slot { padding: 0 7px; font: 11.5px/22px var(--mono); text-align: left; white-space: nowrap; overflow: hidden; text-overflow: ellipsis;
-  background: var(--tint); border: 1px solid var(--solid); } .slot b { color: var(--ink); }
-.slot.pass { border: 1px dashed var(--wire); color: var(--muted); text-align: center; }
-.linked::after { content: ""; position: absolute; right: 0; top: calc(50% - 5px); width: 16px; height: 10px; background: var(--text);
+.cluster:is(.feeds, .fed) > rect, .access:is(.feeds, .fed) rect { stroke-width: 2.4; stroke-dasharray: 5 3; }
+.timeline { table-layout: fixed; min-width: 760px; margin-bottom: 6px; border-collapse: separate; border-spacing: 0; }
+.timeline :is(td, th) { padding: 3px 0; border: 0; text-align: center; vertical-align: top; }
+.timeline thead th { padding: 4px 0; } .timeline thead .cycle { width: 50px; left: 0; z-index: 3; } .timeline thead .memory { width: 19%; }
+.timeline [scope=row] { position: sticky; left: 0; z-index: 1; background: var(--card); color: var(--muted); font: 12px/24px var(--mono); }
+.timeline tr:has(td) > * { border-top: 1px solid var(--track); } .timeline .stage:has(td) > * { border-top: 1px dashed var(--wire); }
+.timeline [scope=rowgroup] { text-align: left; padding: 6px 0 4px; font-size: 13px; } .timeline [scope=rowgroup] span { position: sticky; left: 0; padding: 0 12px; }
+.timeline td.alu { position: relative; padding-right: 16px; vertical-align: bottom; }
+.slot { display: block; padding: 2px 6px; border-radius: 6px; font: 11.5px/16px var(--mono); text-align: left; overflow-wrap: anywhere;
+  background: var(--tint); border: 1px solid var(--solid); } .slot b { color: var(--ink); } .slot small { font-size: 10.5px; color: var(--ink); }
+.slot.pass { border: 1px dashed var(--wire); color: var(--muted); } .slot + .slot { margin-top: 2px; }
+.moves { display: flex; flex-wrap: wrap; gap: 0 10px; font: 10.5px/15px var(--mono); color: var(--muted); white-space: nowrap; }
+.linked::after { content: ""; position: absolute; right: 0; bottom: 16px; width: 16px; height: 10px; background: var(--text);
   clip-path: polygon(0 50%, 50% 0, 50% 38%, 100% 38%, 100% 62%, 50% 62%, 50% 100%); }
-span.port { display: inline-block; width: 22px; font: 700 11px/20px var(--mono); border-radius: 5px; border: 1px solid var(--wire); background: var(--track); }
+.timeline td.memory { text-align: left; padding-right: 8px; }
+span.port { display: inline-block; margin: 0 3px 2px 0; padding: 0 5px; font: 11px/17px var(--mono); overflow-wrap: anywhere; border-radius: 5px; border: 1px solid var(--wire); background: var(--track); }
 span.port.write { background: var(--text); color: var(--card); } span.port.scalar { background: none; color: var(--muted); border-style: dashed; }
-.timeline .lit { box-shadow: 0 0 0 2px var(--solid, var(--accent)); }
+.timeline .lit { box-shadow: 0 0 0 2px var(--solid, var(--accent)); } .timeline :is(.feeds, .fed):not(.lit, :focus-visible) { outline: 2px dashed var(--accent); }
 .rounds { display: grid; grid-template-columns: 1fr 1fr; gap: 12px; }
 .round { display: grid; grid-template-columns: 184px minmax(0, 1fr); grid-template-rows: auto 1fr; gap: 4px 6px; align-items: start; padding: 12px 14px 8px; }
 .round h4 { grid-column: 1 / -1; } .round :is(td, th) { padding: 4px 5px; font-size: 12px; } .round td:nth-child(2) { width: 100%; max-width: 0; }
@@ -139,12 +173,14 @@ span.port.write { background: var(--text); color: var(--card); } span.port.scala
 
 const RESOURCES = `
 .gallery { display: grid; grid-template-columns: repeat(auto-fill, minmax(240px, 1fr)); gap: 12px; }
-.template { display: grid; grid-template-rows: auto 1fr auto auto; gap: 8px; padding: 12px 14px; }
+.template { display: grid; grid-template-rows: auto 1fr auto auto auto; gap: 8px; padding: 12px 14px; }
+.template h4 button { float: right; padding: 0 8px; font-size: 12px; font-weight: 400; }
 .template code { display: block; font-size: 12px; line-height: 17px; } .template dl { display: flex; justify-content: space-between; }
 .datapath path { fill: none; stroke: var(--solid); stroke-width: 2.2; stroke-linejoin: round; } .datapath path.idle { stroke: var(--line); stroke-width: 1.2; }
 .datapath rect { fill: var(--card); stroke: var(--solid); stroke-width: 1.4; } .datapath .works rect { fill: var(--tint); } .datapath circle { fill: var(--text); }
 .datapath .idle rect { stroke: var(--line); } .datapath text { font-size: 11px; } .datapath .works text { font-weight: 700; fill: var(--ink); }
 .datapath :is(.idle text, .passes text, text.idle) { fill: var(--muted); } .datapath > text { font-size: 10px; }
+.memories :is(td, th):first-child, .timing :is(td, th):first-child { position: sticky; left: 0; z-index: 1; background: var(--card); }
 .memories table { min-width: 820px; } .timing td { white-space: nowrap; } .timing td:nth-child(3), .memories td:nth-child(2) { width: 42%; } .holds { font: 12px var(--mono); overflow-wrap: anywhere; }
 .track { display: block; position: relative; height: 22px; border-radius: 5px; background: var(--track); }
 .track i { position: absolute; height: 100%; min-width: 3px; overflow: hidden; white-space: nowrap; text-align: center;
@@ -157,12 +193,19 @@ const RESOURCES = `
 .files table { margin-top: 6px; } .files :is(td, th) { padding: 2px; border: 0; }
 .file { display: block; border-radius: 5px; line-height: 28px; background: color-mix(in oklab, var(--accent) calc(.75 * var(--use)), var(--track)); }
 .capacity { display: grid; grid-template-columns: 104px 1fr 66px; gap: 0 8px; align-items: center; min-height: 28px; margin-top: 5px; }
-.capacity > span { text-align: right; } .capacity small { grid-column: 2 / -1; color: var(--bad); }
+.capacity p { grid-column: 1 / -1; margin-top: -2px; font-size: 12px; } .capacity > span { text-align: right; } .capacity small { grid-column: 2 / -1; color: var(--bad); }
 .capacity > div { display: grid; grid-auto-rows: 1fr; gap: 1px; height: 24px; } .capacity > div:has(> :only-child) { height: 10px; }
 .capacity > div:has(> :nth-child(10)) { height: 29px; }
 .capacity .meter { display: block; width: 100%; height: 100%; margin: 0; border-radius: 2px; } .meter.full i { background: var(--bad); }
-@media (max-width: 1000px) { .answers { grid-template-columns: 1fr 1fr; } .signals, .explorer, .rounds, .pair, .traffic, .capacities { grid-template-columns: 1fr; } }
-@media (max-width: 560px) { main, header > div { padding: 0 12px; } .round { grid-template-columns: minmax(0, 1fr); }
+@container (max-width: 1180px) { [data-toggle=menu] { display: block; margin-left: auto; } header > div { gap: 8px; }
+  nav { display: none; position: absolute; inset: 44px 0 auto; grid-template-columns: repeat(auto-fill, minmax(130px, 1fr)); padding: 8px 12px;
+    background: var(--card); border-block: 1px solid var(--line); } [aria-expanded=true] + nav { display: grid; } nav a { padding: 9px; } }
+@container (max-width: 1000px) { .answers { grid-template-columns: 1fr 1fr; } .signals, .rounds, .pair, .traffic, .capacities { grid-template-columns: minmax(0, 1fr); }
+  .explorer { grid-template-columns: 1fr 1fr 240px; } }
+@container (max-width: 700px) { .explorer { display: flex; flex-direction: column; height: auto; } .explorer .source { max-height: 300px; } .drawing { height: 380px; }
+  .details { order: 1; } .kept .details { position: sticky; bottom: 0; z-index: 2; max-height: 38vh; box-shadow: 0 -4px 16px #0004; } .schedule { isolation: isolate; }
+  .kept .close { display: block; position: sticky; top: 0; float: right; } }
+@container (max-width: 560px) { main, header > div { padding: 0 12px; } .round { grid-template-columns: minmax(0, 1fr); }
   .round figure { width: 184px; margin: auto; } .answers, .advice li { grid-template-columns: minmax(0, 1fr); }
   .answer :is(strong, .long) { font-size: 21px; line-height: 1.4; } .gain br { display: none; } .gain span:first-of-type::before { content: ", "; }
   .signals > * { max-height: none; } .signals > :first-child { max-height: 440px; } .facts { display: grid; grid-template-columns: repeat(3, auto); gap: 6px 10px; }

@@ -104,7 +104,11 @@ describe("a report", () => {
     const figures = await exampleReport("diffeq", { parameters: { IM_SEQ_HEIGHT: 10 } });
     expect(figures.fitting.parts).toBeGreaterThan(1);
     expect(figures.fitting.overflows).toMatchObject([{ parameter: "IM_SEQ_HEIGHT", capacity: 10 }]);
-    expect(reportAsText(figures)).toMatch(/In \d+ parts .* entries of IM_SEQ \(it has 10\)/);
+    expect(reportAsText(figures)).toMatch(
+      new RegExp(
+        `In ${figures.configurations} configurations .* entries, not 10, in IM_SEQ \\(the lines of the sequencer`,
+      ),
+    );
     const { aluUse, templates, cycles } = figures;
     expect(cycles.reconfigure).toBeGreaterThan(0);
     expect(aluUse).toBeCloseTo(sumOf(templates, ({ runs }) => runs) / (5 * (cycles.run + cycles.reconfigure)), 6);

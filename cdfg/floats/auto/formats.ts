@@ -40,6 +40,8 @@ export interface ValueFigures {
   headroomBits?: number;
   /** Of the predicted error in the worst output. */
   errorShare: number;
+  /** For a variable that is only a part of a longer sum: that sum, whose format and error it shares. */
+  partOf?: string;
 }
 
 const LONGEST_NAME = 40;
@@ -61,16 +63,37 @@ function keyOf(site: Site): string {
     : `${site.name} ${placeKey(site.at)}`;
 }
 
+function rangeOf(sites: Site[], seen: Observations): ValueFigures["range"] {
+  const ends = sites.flatMap((site) => seen.get(site)?.range ?? []);
+  return ends.length > 0 ? [ends.reduce((a, b) => Math.min(a, b)), ends.reduce((a, b) => Math.max(a, b))] : undefined;
+}
+
+/** The variables that have no site of their own, because their additions were merged into a longer sum. */
+function mergedVariables({ sums }: RealProgram, rows: ValueFigures[], seen: Observations): ValueFigures[] {
+  const parts = [...sums].flatMap(([sum, { partials }]) => partials.map(({ node }) => ({ sum, node })));
+  const unlisted = parts.filter(({ node }) => node.name && !rows.some(({ name }) => name === node.name));
+  return [...groupBy(unlisted, ({ node }) => labelOf(node))].map(([name, own]) => {
+    const nodes = own.map(({ node }) => node);
+    return {
+      name,
+      at: nodes[0].at,
+      range: rangeOf(nodes, seen),
+      formats: [],
+      errorShare: 0,
+      partOf: labelOf(own[0].sum),
+    };
+  });
+}
+
 /** From the largest share of the error down. */
 export function valueFigures(
-  { formats, limits, roundings }: Formats,
+  { program, formats, limits, roundings }: Formats,
   seen: Observations,
   gains: Gains,
 ): ValueFigures[] {
   const { output, power } = worstNoise(gains, roundings);
   const blamed = groupBy(roundings, ({ owner }) => owner);
   const rows = [...groupBy(formats.keys(), keyOf).values()].map((sites): ValueFigures => {
-    const ends = sites.flatMap((site) => seen.get(site)?.range ?? []);
     const headrooms = sites.flatMap((site) => {
       const [limit, range] = [limits.get(site), seen.get(site)?.range];
       return limit && range && peakOf(range) > 0 ? [Math.log2(limit / peakOf(range))] : [];
@@ -85,12 +108,11 @@ export function valueFigures(
     return {
       name: labelOf(sites[0]),
       at: noisiest.at ?? sites.find(({ at }) => at)?.at,
-      range:
-        ends.length > 0 ? [ends.reduce((a, b) => Math.min(a, b)), ends.reduce((a, b) => Math.max(a, b))] : undefined,
+      range: rangeOf(sites, seen),
       formats: [...distinct.values()].map(([format]) => format),
       headroomBits: headrooms.length > 0 ? Math.min(...headrooms) : undefined,
       errorShare: power > 0 ? sumOf(sites, noiseOf) / power : 0,
     };
   });
-  return rows.sort((a, b) => b.errorShare - a.errorShare);
+  return [...rows, ...mergedVariables(program, rows, seen)].sort((a, b) => b.errorShare - a.errorShare);
 }
