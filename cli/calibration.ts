@@ -1,21 +1,17 @@
 // Reads the typical inputs that --calibrate names, in any form that --input takes.
 import type { Diagnostic } from "../cdfg/diagnostics.js";
 import type { Calibration } from "../driver/calibration.js";
-import { readSignal, unrounded } from "../signals/formats.js";
+import { realSamples } from "../driver/signals.js";
 import type { SignalSource } from "../signals/signal.js";
-import { fromCell, type Numeric } from "../support/scalars.js";
+import type { Numeric } from "../support/scalars.js";
 import type { LaneUse, Variable } from "../tile/binary.js";
 import type { Given } from "./given.js";
-import { channelOf } from "./inputs.js";
 import { printDiagnostics } from "./terminal.js";
 
 function* samplesIn(file: SignalSource, target: Variable | LaneUse, showsNotes: boolean): Generator<Numeric> {
-  const channel = unrounded(channelOf(target), file);
-  const { row } = channel;
   const notes: Diagnostic[] = [];
-  let count = 0;
   try {
-    for (const cell of readSignal(file, channel, notes)) yield fromCell(cell, row[count++ % row.length].type);
+    yield* realSamples(file, target, notes);
   } finally {
     if (showsNotes) printDiagnostics(notes);
   }

@@ -11,6 +11,7 @@ import {
 } from "../../driver/data/comparison.js";
 import { contentsAsData } from "../../driver/data/inputs.js";
 import { type Contents, type Interface, laneName } from "../../driver/data/interface.js";
+import { channelOf, findTarget } from "../../driver/signals.js";
 import { readSignal, writeSignal } from "../../signals/formats.js";
 import type { Channel, SignalSource, SignalWriter } from "../../signals/signal.js";
 import type { Cells } from "../../sim/tile/run-types.js";
@@ -21,7 +22,6 @@ import type { LaneUse, Variable } from "../../tile/binary.js";
 import { type Scalar, scalarsOf } from "../../tile/cells.js";
 import { startDraft, writeWhole } from "../files.js";
 import { type Given, readGiven, splitArgument } from "../given.js";
-import { channelOf, findTarget } from "../inputs.js";
 import { outputFile } from "../signal-files.js";
 import { UsageError } from "../terminal.js";
 

@@ -3,6 +3,7 @@ import type { Diagnostic } from "../../cdfg/diagnostics.js";
 import { type Comparison, figuresOf } from "../../driver/data/comparison.js";
 import { contentsAsData } from "../../driver/data/inputs.js";
 import { binaryOf, type CheckedRun, resultOf, runKernel } from "../../driver/run.js";
+import { accuracyVerdict, matchVerdict, sourceVerdicts, type Verdict, withCoverage } from "../../driver/verdicts.js";
 import type { Connect } from "../../sim/tile/link.js";
 import type { Engine } from "../../sim/tile/run-types.js";
 import { formatJson } from "../../support/json.js";
@@ -15,17 +16,7 @@ import type { CompileFlags, InputFlags } from "../options.js";
 import { clearProgress, paint, printDiagnostics, progressLine, UsageError } from "../terminal.js";
 import { type OutputFlags, planOutputs } from "./outputs.js";
 import { snrVerdicts } from "./snr.js";
-import {
-  accuracyVerdict,
-  clockLines,
-  cycleLines,
-  madeUpLines,
-  matchVerdict,
-  sourceVerdicts,
-  type Verdict,
-  valueLines,
-  withCoverage,
-} from "./summary.js";
+import { clockLines, cycleLines, madeUpLines, valueLines } from "./summary.js";
 
 interface RunFlags extends CompileFlags, InputFlags, OutputFlags {
   repeat?: boolean;

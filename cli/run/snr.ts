@@ -3,8 +3,8 @@
 import { measureSignals, worstOutput } from "../../driver/accuracy/accuracy.js";
 import { callsOfRun } from "../../driver/accuracy/calls.js";
 import type { CheckedRun } from "../../driver/run.js";
+import type { Verdict } from "../../driver/verdicts.js";
 import type { LoadedKernel } from "../kernel.js";
-import type { Verdict } from "./summary.js";
 
 export function snrVerdicts({ kernel, options }: LoadedKernel, { accuracy }: CheckedRun): Verdict[] {
   const wanted = options.snrDb;
