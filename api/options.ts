@@ -12,7 +12,7 @@ export type Input = Record<string, InputValue>;
 export interface CompileOptions
   extends Omit<
     PipelineOptions,
-    "format" | "choosesFormats" | "runInput" | "calibration" | "sizeOf" | "observe" | "progress"
+    "format" | "choosesFormats" | "runInput" | "calibration" | "sizeOf" | "observe" | "progress" | "flags"
   > {
   /** The fixed-point format of floats, such as "q4.12", or "auto" to give each value its own. */
   float?: string;

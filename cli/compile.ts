@@ -6,27 +6,36 @@ import { withSplitNote } from "../driver/split-note.js";
 import { sumOf } from "../support/lists.js";
 import { counted } from "../support/wording.js";
 import { encodeBinary } from "../tile/binary-file.js";
-import { protectInputs, saveResult, writeWhole } from "./files.js";
+import { dependencyPath, dependencyRule } from "./dependencies.js";
+import { isFile, protectInputs, saveResult, writeWhole } from "./files.js";
 import { filesIn } from "./given.js";
 import { compileOptionsOf, readSources } from "./kernel.js";
 import type { CompileFlags } from "./options.js";
-import { clearProgress, printDiagnostics } from "./terminal.js";
+import { clearProgress } from "./terminal.js";
+import { showCompilerNotes } from "./warnings.js";
 
 export async function compile(
   files: string[],
   flags: CompileFlags & { output?: string; emitHost?: boolean; emitC?: string },
 ): Promise<void> {
   const path = flags.output ?? `${parse(files[0]).name}.mcfg`;
+  const rulePath = dependencyPath(path, flags);
   const sources = readSources(files);
-  protectInputs([...files, ...filesIn(flags.calibrate)], path, flags.emitC);
+  protectInputs([...files, ...filesIn(flags.calibrate)], path, flags.emitC, rulePath);
   const options = compileOptionsOf(flags);
-  const compilation = withSplitNote(await compileSources(sources, options));
+  const headers = new Set<string>();
+  const onInclude = (header: string, isSystem: boolean): void => void ((flags.MD || !isSystem) && headers.add(header));
+  const compilation = withSplitNote(
+    await compileSources(sources, { ...options, flags: { ...options.flags, onInclude } }),
+  );
   clearProgress();
   const { binary, notes } = compilation;
-  printDiagnostics(notes);
+  showCompilerNotes(notes, flags);
   if (flags.emitHost) await (await import("./soc/host-files.js")).emitHostFiles({ binary, sources, options }, path);
   if (flags.emitC) saveResult(flags.emitC, (await import("../report/integer-c/program.js")).integerC(compilation));
   const bytes = encodeBinary(binary);
+  const data = [...filesIn(flags.calibrate), flags.delays ?? ""].filter(isFile);
+  if (rulePath) writeWhole(rulePath, dependencyRule(path, files, [...headers, ...data], flags));
   writeWhole(path, bytes);
   const lines = sumOf(binary.configurations, (configuration) => configuration.lines.length);
   const parts = [

@@ -16,16 +16,34 @@ import { decodeBinary, isBinaryFile } from "../tile/binary-file.js";
 import { scalarsOf } from "../tile/cells.js";
 import { calibrationOf } from "./calibration.js";
 import { isFile, readBytes, readText } from "./files.js";
+import { preprocessorFlagsOf } from "./gcc-flags.js";
 import { type Given, readGiven } from "./given.js";
 import { partialInputs } from "./inputs.js";
 import type { CompileFlags } from "./options.js";
-import { clearProgress, printDiagnostics, progressLine, UsageError } from "./terminal.js";
+import { clearProgress, progressLine, UsageError } from "./terminal.js";
+import { showCompilerNotes } from "./warnings.js";
 
 /** Under --repeat, a short file may be one block, such as coefficients. A long one is surely not. */
 const LONGEST_UNSIZED_BLOCK = 1024;
 
 const SOURCE_ONLY_FLAGS = [
-  ...(["entry", "I", "D", "O", "float", "calibrate", "range", "snr", "size", "fix", "param"] as const),
+  ...([
+    "entry",
+    "I",
+    "D",
+    "U",
+    "include",
+    "isystem",
+    "std",
+    "O",
+    "float",
+    "calibrate",
+    "range",
+    "snr",
+    "size",
+    "fix",
+    "param",
+  ] as const),
   ...(["clustering", "lookAhead", "backtrack", "scheduler", "clock", "chaining", "delays"] as const),
 ];
 
@@ -54,6 +72,7 @@ export function compileOptionsOf(flags: KernelFlags): CompileOptions {
     entry: flags.entry,
     includeDirs: flags.I,
     defines: flags.D,
+    flags: preprocessorFlagsOf(flags),
     sizes: flags.size,
     fix: flags.fix,
     ...floatOptionsOf(flags.float),
@@ -147,6 +166,6 @@ export async function loadKernel(files: string[], flags: KernelFlags, given?: Gi
   const data = given ? runDataOf(given, flags) : { lengthOf: (): undefined => undefined };
   const kernel = withSplitNote(await compileForRun(sources, options, data));
   clearProgress();
-  printDiagnostics(kernel.notes);
+  showCompilerNotes(kernel.notes, flags);
   return { kernel, sources, options };
 }

@@ -10,8 +10,9 @@ import {
   SCHEDULERS,
   type Scheduler,
 } from "../driver/choices.js";
+import { addGccOptions, type GccFlags } from "./gcc-flags.js";
 
-export interface CompileFlags {
+export interface CompileFlags extends GccFlags {
   entry?: string;
   I?: string[];
   D?: Record<string, string>;
@@ -75,8 +76,8 @@ function interval(text: string): [number, number] {
 }
 
 function optimisationLevel(text: string): string {
-  if (/^[0-3s]$/.test(text)) return text;
-  throw new InvalidArgumentError("It must be 0, 1, 2, 3 or s.");
+  if (/^([0-3sgz]|fast)$/.test(text)) return text;
+  throw new InvalidArgumentError("It must be 0, 1, 2, 3, s, z, g or fast.");
 }
 
 function clock(text: string): number | "best" {
@@ -90,7 +91,7 @@ function lookAhead(text: string): number {
 }
 
 export function addCompileOptions(command: Command): Command {
-  return command
+  return addGccOptions(command)
     .optionsGroup("Compiling:")
     .option("--entry <function>", "the kernel (default: the one visible function that nothing calls)")
     .option("-I <folder>", "look for headers in this folder too", collect)

@@ -35,6 +35,8 @@ export function realLiteral({ text, at }: Token): number {
 /** The bytes between the quotes, in UTF-8. */
 export function literalBytes({ text, at }: Token): number[] {
   if (/^[LuU]['"]/.test(text)) reject("wide characters are not supported", at, "use an array of integers");
+  if (text.includes("\ufffd"))
+    reject("this literal is not in UTF-8", at, "save the file as UTF-8, or write \\x escapes");
   const inside = text.replace(/^u8/, "").slice(1, -1);
   const pieces = inside.matchAll(/\\([0-7]{1,3})|\\x([\da-fA-F]+)|\\u([\da-fA-F]{4})|\\(.)|[^\\]+/gu);
   return [...pieces].flatMap(([plain, octal, hex, point, letter]) => {

@@ -5,16 +5,17 @@ import { compareCall } from "../../driver/check.js";
 import type { Compilation } from "../../driver/compilation.js";
 import type { CompileOptions } from "../../driver/compile.js";
 import { type Comparison, emptyComparison } from "../../driver/data/comparison.js";
+import { gccArguments } from "../gcc-flags.js";
 import { writeCaller } from "./caller.js";
 import { preprocess, runNatively } from "./native.js";
 
 export function compareWithGcc(
   sources: SourceFile[],
-  { includeDirs = [], defines = {} }: CompileOptions,
+  { includeDirs = [], defines = {}, flags }: CompileOptions,
   { source, binary }: Compilation,
   recorded: RecordedCall[],
 ): Comparison {
-  const units = sources.map((file) => preprocess(file, includeDirs, defines));
+  const units = sources.map((file) => preprocess(file, includeDirs, defines, gccArguments(flags)));
   const caller = writeCaller(units, source, binary, "montium_check_call");
   const calls = recorded.map(({ given }) => ({ kernel: binary, caller, inputs: given }));
   // Signed overflow wraps on the tile.

@@ -56,8 +56,14 @@ function compilerCommand(): string[] {
 }
 
 /** The decoded text goes in on standard input, so that a file in UTF-16 builds too. */
-export function preprocess({ name, text }: SourceFile, includeDirs: string[], defines: Record<string, string>): string {
+export function preprocess(
+  { name, text }: SourceFile,
+  includeDirs: string[],
+  defines: Record<string, string>,
+  others: string[] = [],
+): string {
   const flags = [
+    ...others,
     ...["-iquote", dirname(name)],
     ...[...includeDirs, INCLUDE_FOLDER].flatMap((folder) => ["-I", folder]),
     ...Object.entries(defines).map(([macro, value]) => `-D${macro}=${value}`),

@@ -8,6 +8,7 @@ import { attempt, type Problems, report, reportError } from "../problems.js";
 import { conditionHolds } from "./conditions.js";
 import { findHeader, headerName, type IncludeOptions, normalPath, withoutMark } from "./includes.js";
 import { define, expand, isDefined, type Macro, type Macros } from "./macros.js";
+import { standardDirectives } from "./standards.js";
 import { closerOf, spell, type Token, tokenize } from "./tokens.js";
 
 export interface PreprocessOptions extends IncludeOptions {
@@ -191,9 +192,15 @@ function processFile(state: Preprocessor, file: SourceFile): void {
   flush(state);
 }
 
-function commandLine(defines: Record<string, string>): SourceFile {
-  const lines = Object.entries(defines).map(([name, value]) => `#define ${name} ${value}`.replace(/[\r\n]/g, " "));
-  return { name: "(command line)", text: lines.join("\n") };
+/** The flags as directives. This file has no folder, so -include looks in the current one first. */
+function commandLine({ defines = {}, flags = {} }: PreprocessOptions): SourceFile {
+  const lines = [
+    ...(standardDirectives(flags.standard ?? "") ?? []),
+    ...(flags.undefines ?? []).map((name) => `#undef ${name}`),
+    ...Object.entries(defines).map(([name, value]) => `#define ${name} ${value}`),
+    ...(flags.forcedIncludes ?? []).map((path) => `#include "${path}"`),
+  ];
+  return { name: "(command line)", text: lines.map((line) => line.replace(/[\r\n]/g, " ")).join("\n") };
 }
 
 export function preprocess(file: SourceFile, options: PreprocessOptions, problems: Problems): Token[] {
@@ -210,7 +217,7 @@ export function preprocess(file: SourceFile, options: PreprocessOptions, problem
     depth: 0,
   };
   enforce("sourceSize", file.text.length, { file, line: 1, column: 1, length: 1 });
-  for (const part of [PREDEFINED, commandLine(options.defines ?? {}), withoutMark(file)]) {
+  for (const part of [PREDEFINED, commandLine(options), withoutMark(file)]) {
     attempt(problems, () => processFile(state, part));
   }
   return state.output;
