@@ -1,5 +1,6 @@
 // The descriptors that the DMA engine follows. runtime/include/montium_host.h gives the same format to C.
-// A descriptor is three words: a host address; `step << 16 | count`; and `last << 24 | move << 20 | flit`.
+// A descriptor is three words: a host address; `step << 16 | count`; and
+// `bare << 25 | last << 24 | move << 20 | flit`.
 import { FLIT_MASK } from "./network-interface.js";
 
 export const DESCRIPTOR_WORDS = 3;
@@ -8,6 +9,7 @@ export const LARGEST_STEP = 0x7fff;
 const MOVE_SHIFT = 20;
 const MOVE_MASK = 0xf;
 const LAST = 1 << 24;
+const BARE = 1 << 25;
 
 /** What a descriptor does with its elements. All but `flits` send the descriptor's own flit first. */
 export const Move = {
@@ -34,10 +36,12 @@ export interface Descriptor {
   count: number;
   /** The chain ends here. Otherwise the next descriptor follows in memory. */
   isLast?: boolean;
+  /** Neither its flit nor its count is sent, so the elements are the words of a stream. */
+  isBare?: boolean;
 }
 
-export function encodeDescriptor({ move, flit, address, step, count, isLast }: Descriptor): number[] {
-  return [address, (step << 16) | count, (isLast ? LAST : 0) | (move << MOVE_SHIFT) | flit];
+export function encodeDescriptor({ move, flit, address, step, count, isLast, isBare }: Descriptor): number[] {
+  return [address, (step << 16) | count, (isBare ? BARE : 0) | (isLast ? LAST : 0) | (move << MOVE_SHIFT) | flit];
 }
 
 /** Undefined if the words name no move. */
@@ -45,5 +49,6 @@ export function decodeDescriptor([address, size, control]: readonly number[]): D
   const move = Object.values(Move).find((code) => code === ((control >> MOVE_SHIFT) & MOVE_MASK));
   if (move === undefined) return undefined;
   const [step, count] = [size >> 16, size & MOST_ELEMENTS];
-  return { move, flit: control & FLIT_MASK, address, step, count, isLast: (control & LAST) !== 0 };
+  const [isLast, isBare] = [(control & LAST) !== 0, (control & BARE) !== 0];
+  return { move, flit: control & FLIT_MASK, address, step, count, isLast, isBare };
 }

@@ -14,7 +14,7 @@ export const ChipRegister = {
   event: 0x08,
 } as const;
 
-/** Each tile has a block. The registers up to `drain` are rows of four, one for each lane. */
+/** Each tile has a block. The registers up to `drain`, and from `feed` on, are rows of four, one for each lane. */
 export const TileRegister = {
   /** Write a flit; waits while the queue is full. */
   send: 0x00,
@@ -32,10 +32,20 @@ export const TileRegister = {
   reply: 0x64,
   /** Write the `designCode` that a binary needs. Another than the tile's is an error. */
   design: 0x68,
-  /** Write the address of a chain of descriptors, for the DMA engine to run on this tile; waits while it runs another. */
+  /** Write the address of a chain of descriptors, for the DMA engine to run on lane 0 of this tile; waits while it runs another such. */
   chain: 0x6c,
-  /** Read; waits until the DMA engine has finished its chain, whichever tile that is for. */
+  /** Read; waits until the DMA engine has finished that chain, whichever tile that is for. */
   done: 0x70,
+  /** Read which lanes the DMA engine still feeds, in bits 0 to 3, and collects, in bits 4 to 7. */
+  moving: 0x74,
+  /** Write the address of a chain that sends on this lane, which waits while the last one runs; or 0 to stop that. */
+  feed: 0x80,
+  /** The same for a chain that stores what this lane brings. */
+  collect: 0x90,
+  /** Read; waits until the feed has ended and the tile has taken all of it. */
+  fed: 0xa0,
+  /** Read how many words the last collecting chain has stored; waits while it has yet to store one that has arrived. */
+  collected: 0xb0,
 } as const;
 
 export const FLIT_MASK = 0x3ffff;

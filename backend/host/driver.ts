@@ -3,35 +3,22 @@
 // stopped, it can go on to make the same call once more.
 
 import { upTo } from "../../support/lists.js";
-import { type Descriptor, encodeDescriptor, MOST_ELEMENTS, Move } from "../../tile/descriptors.js";
 import { ChipRegister, INTERFACE_BASE, TileRegister, tileBlock } from "../../tile/network-interface.js";
+import { LANE_COUNT } from "../../tile/parameters.js";
 import { Assembler, ZERO } from "./assembler.js";
+import { Chains, type Moves, type Opening, type Span } from "./chains.js";
 import { type Conversion, convert, floatRoutines } from "./float-routines.js";
-import { type ConfigurationMessages, FRAMING } from "./messages.js";
-import { descriptorsOf, type Run } from "./runs.js";
+import type { ConfigurationMessages } from "./messages.js";
 
 const STOP_ADDRESS = 8;
 /** The exit status when an output stream outgrows its buffer. */
 export const BUFFER_FULL = 1;
-const UNROLLED = 4;
 
-// Registers. FETCH is the chain that fetches this call's results. The copy routines move the words of streams between
-// FROM..TO and the interface's register at PORT.
-const [TILE, FETCH, CONFIGURATION, NOTICE, FROM, TO, PORT, LIMIT] = [2, 3, 4, 5, 6, 7, 8, 9];
-const TEMPORARY = 10;
+// Registers. FETCH is the chain that fetches this call's results, or 0 if it has none.
+const [TILE, FETCH, CONFIGURATION, NOTICE, ROW_AT, LIMIT, TEMPORARY] = [2, 3, 4, 5, 6, 9, 10];
 /** Holds the notice of a kernel that has finished. */
 const FINISHED = 15;
 const FINISHED_NOTICE = 0x30001;
-/** Each stream has two registers from here on: its cursor and its end. */
-const FIRST_CURSOR = 16;
-
-/** What one call moves. A run's `base` is the number of a variable. */
-export interface Moves {
-  /** Address and data flits. */
-  constants: number[];
-  loads: Run[];
-  results: Run[];
-}
 
 export interface Call extends ConfigurationMessages {
   design: number;
@@ -41,41 +28,21 @@ export interface Call extends ConfigurationMessages {
   floats: ({ words: Int32Array; before: Conversion[]; after: Conversion[] } | undefined)[];
   cold: Moves;
   repeated: Moves;
-  inputs: { lane: number; drain: number; flits: number[] }[];
+  /** The lanes that may share a load message with lane 0, and the size of a memory. */
+  loading: { lanes: number[]; memoryWords: number };
+  /** The lanes that the C itself reads and writes. */
+  inputs: { lane: number; drain: number; words: number[] }[];
   outputs: { lane: number; buffer: Span }[];
-}
-
-export interface Span {
-  start: number;
-  end: number;
 }
 
 interface Driver {
   words: Int32Array;
   labels: Map<string, number>;
   entry: number;
-  /** Where the program leaves the tile's last notice, followed by the end of each output stream. */
+  /** Where the program leaves the tile's last notice, followed by the number of words on each output lane. */
   report: number;
   variables: Span[];
   floats: Span[];
-}
-
-/** Declares `name`, which moves the words from FROM up to TO and leaves FROM at TO. */
-function copyRoutine(code: Assembler, name: "send" | "receive"): void {
-  for (const count of [UNROLLED, 1]) {
-    const [loop, done] = [`${name}.by${count}`, `${name}.after${count}`];
-    if (count === UNROLLED) code.label(name);
-    code.addi(LIMIT, TO, -4 * count);
-    code.branch(LIMIT, "lt", FROM, done);
-    code.label(loop);
-    const place = (inMemory: boolean, i: number): [number, number] => (inMemory ? [FROM, 4 * i] : [PORT, 0]);
-    for (let i = 0; i < count; i++) code.lw(TEMPORARY + i, ...place(name === "send", i));
-    for (let i = 0; i < count; i++) code.sw(TEMPORARY + i, ...place(name === "receive", i));
-    code.addi(FROM, FROM, 4 * count);
-    code.branch(LIMIT, "ge", FROM, loop);
-    code.label(done);
-  }
-  code.ret();
 }
 
 function setRegister(code: Assembler, register: number, value: number): void {
@@ -83,62 +50,43 @@ function setRegister(code: Assembler, register: number, value: number): void {
   code.sw(TEMPORARY, TILE, register);
 }
 
-/** Moves as many words of a stream as its queue allows without waiting. */
-function serveStream(code: Assembler, name: "send" | "receive", lane: number, cursor: number): void {
-  const fits = `serve.${name}${lane}`;
-  code.lw(TO, TILE, (name === "send" ? TileRegister.room : TileRegister.available) + 4 * lane);
-  code.slli(TO, TO, 2);
-  code.add(TO, TO, cursor);
-  code.branch(cursor + 1, "ge", TO, fits);
-  if (name === "send") code.addi(TO, cursor + 1, 0);
-  else code.jump("overflow");
-  code.label(fits);
-  code.addi(FROM, cursor, 0);
-  code.addi(cursor, TO, 0);
-  code.addi(PORT, TILE, TileRegister[name] + 4 * lane);
-  code.call(name);
-}
-
 /** Each row is the configuration, the notice that ends it, the chain that switches, and the next configuration. */
 const ROW = { from: 0, notice: 4, chain: 8, to: 12, bytes: 16 };
-/** No tile sends this notice. Its rows lead back to the first configuration, for the next call. */
-const RESTART = 0;
 
 /** Starts the chain for CONFIGURATION and NOTICE and goes on at `serve`, or goes to `finish` if there is none. */
 function switchConfiguration(code: Assembler, table: Span): void {
-  const row = TEMPORARY + UNROLLED;
   code.label("switch");
-  code.li(row, table.start - ROW.bytes);
+  code.li(ROW_AT, table.start - ROW.bytes);
   code.li(LIMIT, table.end);
   code.label("switch.next");
-  code.addi(row, row, ROW.bytes);
-  code.branch(row, "eq", LIMIT, "finish");
+  code.addi(ROW_AT, ROW_AT, ROW.bytes);
+  code.branch(ROW_AT, "eq", LIMIT, "finish");
   for (const [field, register] of [
     [ROW.from, CONFIGURATION],
     [ROW.notice, NOTICE],
   ]) {
-    code.lw(TEMPORARY, row, field);
+    code.lw(TEMPORARY, ROW_AT, field);
     code.branch(TEMPORARY, "ne", register, "switch.next");
   }
-  code.lw(CONFIGURATION, row, ROW.to);
-  code.lw(TEMPORARY, row, ROW.chain);
+  code.lw(CONFIGURATION, ROW_AT, ROW.to);
+  code.lw(TEMPORARY, ROW_AT, ROW.chain);
   code.sw(TEMPORARY, TILE, TileRegister.chain);
   code.jump("serve");
 }
 
-/** Feeds and empties the streams until the tile sends a notice. By then all its output is in the queues. */
-function serve(code: Assembler, { inputs, outputs }: Call): void {
+/** Sleeps until the tile sends a notice. A lane whose chain has ended has filled its buffer. */
+function serve(code: Assembler, { outputs }: Call): void {
   code.label("serve");
-  // Without streams, there is nothing to look after while the engine runs.
-  if (inputs.length + outputs.length === 0) code.lw(ZERO, TILE, TileRegister.done);
-  code.lw(NOTICE, TILE, TileRegister.notice);
-  for (const [i, { lane }] of outputs.entries()) serveStream(code, "receive", lane, FIRST_CURSOR + 2 * i);
-  code.branch(NOTICE, "eq", FINISHED, "finish");
-  code.branch(NOTICE, "ge", ZERO, "switch");
-  for (const [i, { lane }] of inputs.entries())
-    serveStream(code, "send", lane, FIRST_CURSOR + 2 * (outputs.length + i));
+  code.lw(ZERO, TILE, TileRegister.done);
   code.lw(ZERO, TILE, INTERFACE_BASE + ChipRegister.event - tileBlock(0));
-  code.jump("serve");
+  code.lw(NOTICE, TILE, TileRegister.notice);
+  for (const { lane } of outputs) {
+    code.lw(TEMPORARY, TILE, TileRegister.moving);
+    code.computeWith("and", TEMPORARY, TEMPORARY, 1 << (LANE_COUNT + lane));
+    code.branch(TEMPORARY, "eq", ZERO, "overflow");
+  }
+  code.branch(NOTICE, "lt", ZERO, "serve");
+  code.branch(NOTICE, "ne", FINISHED, "switch");
 }
 
 function stop(code: Assembler, label: string, status: number): void {
@@ -147,39 +95,30 @@ function stop(code: Assembler, label: string, status: number): void {
   code.sw(TEMPORARY, ZERO, STOP_ADDRESS);
 }
 
-/** Puts chains of descriptors, and the flits that they send, into the program. */
-class Chains {
-  constructor(
-    private readonly code: Assembler,
-    private readonly variables: Span[],
-  ) {}
+/** Configures and loads the tile, sets the lanes going, and starts it. */
+function open(code: Assembler, { first, shares, last, lanes, fetch }: Opening): void {
+  setRegister(code, TileRegister.chain, first);
+  for (const { lane, chain } of shares) setRegister(code, TileRegister.feed + 4 * lane, chain);
+  for (const { register, chain } of lanes) setRegister(code, register, chain);
+  // The CCU lets the tail wait only for lanes that have joined the message, so the host must know that all have.
+  for (const { lane } of shares) code.lw(ZERO, TILE, TileRegister.fed + 4 * lane);
+  if (last !== undefined) setRegister(code, TileRegister.chain, last);
+  code.li(CONFIGURATION, 0);
+  code.li(FETCH, fetch ?? 0);
+}
 
-  /** Returns its address. */
-  chain(descriptors: Descriptor[]): number {
-    const last = descriptors.length - 1;
-    return this.code.data(descriptors.flatMap((one, i) => encodeDescriptor({ ...one, isLast: i === last }))).start;
+/** By the tile's notice, all its output is in the queues. */
+function finish(code: Assembler, { outputs }: Call, report: number): void {
+  code.label("finish");
+  code.branch(FETCH, "eq", ZERO, "finish.lanes");
+  code.sw(FETCH, TILE, TileRegister.chain);
+  code.label("finish.lanes");
+  code.sw(NOTICE, ZERO, report);
+  for (const [i, { lane }] of outputs.entries()) {
+    code.lw(TEMPORARY, TILE, TileRegister.collected + 4 * lane);
+    code.sw(TEMPORARY, ZERO, report + 4 + 4 * i);
   }
-
-  flits(flits: number[]): Descriptor[] {
-    return upTo(Math.ceil(flits.length / MOST_ELEMENTS), (i) => {
-      const part = flits.slice(i * MOST_ELEMENTS, (i + 1) * MOST_ELEMENTS);
-      return { move: Move.flits, flit: 0, address: this.code.data(part).start, step: 4, count: part.length };
-    });
-  }
-
-  start(configure: number[], { constants, loads }: Moves): number {
-    const opening = this.flits([...configure, FRAMING.LOAD, ...constants]);
-    return this.chain([...opening, ...this.moving(loads), ...this.flits([FRAMING.TAIL, FRAMING.RUN])]);
-  }
-
-  fetch({ results }: Moves): number {
-    const tail = { move: Move.drop, flit: FRAMING.TAIL, address: 0, step: 0, count: 1 };
-    return this.chain([{ ...tail, flit: FRAMING.RETRIEVE, count: 0 }, ...this.moving(results), tail]);
-  }
-
-  private moving(runs: Run[]): Descriptor[] {
-    return runs.flatMap((run) => descriptorsOf(run, this.variables[run.base].start));
-  }
+  code.lw(ZERO, TILE, TileRegister.done);
 }
 
 export function generateDriver(call: Call): Driver {
@@ -193,18 +132,15 @@ export function generateDriver(call: Call): Driver {
     call.floats.flatMap((one, at) =>
       (one?.[when] ?? []).map((run) => ({ ...run, from: from[at].start + run.from, to: to[at].start + run.to })),
     );
-  const chains = new Chains(code, variables);
-  const streams = [...call.outputs.map(({ buffer }) => buffer), ...call.inputs.map(({ flits }) => code.data(flits))];
-  const rows = [
-    ...call.switches.map(({ from, notice, flits, to }) => [from, notice, chains.chain(chains.flits(flits)), to]),
-    ...call.restarts.map(({ from, flits }) => [from, RESTART, chains.start(flits, call.repeated), 0]),
-  ];
+  const chains = new Chains(code, variables, call.loading);
+  const rows = call.switches.map(({ from, notice, flits, to }) => [from, notice, chains.sending(flits), to]);
   const table = code.data(rows.flat());
-  const [opening, fetch, fetchAgain] = [
-    chains.start(call.first, call.cold),
-    chains.fetch(call.cold),
-    chains.fetch(call.repeated),
-  ];
+  const cold = chains.opening(call.first, call.cold);
+  cold.lanes.push(
+    ...call.inputs.map(({ lane, words }) => chains.feeding(lane, words)),
+    ...call.outputs.map(({ lane, buffer }) => chains.collecting(lane, buffer)),
+  );
+  const restarts = call.restarts.map(({ from, flits }) => ({ from, opening: chains.opening(flits, call.repeated) }));
   const entry = code.address;
 
   code.label("start");
@@ -212,32 +148,24 @@ export function generateDriver(call: Call): Driver {
   setRegister(code, TileRegister.design, call.design);
   for (const { lane, drain } of call.inputs) setRegister(code, TileRegister.drain + 4 * lane, drain);
   convert(code, "fixed", conversions("before", floats, variables));
-  setRegister(code, TileRegister.chain, opening);
-  code.li(CONFIGURATION, 0);
+  open(code, cold);
   code.li(FINISHED, FINISHED_NOTICE);
-  code.li(FETCH, fetch);
-  for (const [i, { start, end }] of streams.entries()) {
-    code.li(FIRST_CURSOR + 2 * i, start);
-    code.li(FIRST_CURSOR + 2 * i + 1, end);
-  }
   serve(code, call);
-  switchConfiguration(code, table);
-
-  code.label("finish");
-  code.sw(FETCH, TILE, TileRegister.chain);
-  code.sw(NOTICE, ZERO, report);
-  for (const i of call.outputs.keys()) code.sw(FIRST_CURSOR + 2 * i, ZERO, report + 4 + 4 * i);
-  code.lw(ZERO, TILE, TileRegister.done);
+  finish(code, call, report);
   convert(code, "float", conversions("after", variables, floats));
   stop(code, "done", 0);
   convert(code, "fixed", conversions("before", floats, variables));
-  code.li(FETCH, fetchAgain);
-  code.li(NOTICE, RESTART);
-  code.jump("switch");
+  for (const { from, opening } of restarts) {
+    code.li(TEMPORARY, from);
+    code.branch(TEMPORARY, "ne", CONFIGURATION, `restart.after${from}`);
+    open(code, opening);
+    code.jump("serve");
+    code.label(`restart.after${from}`);
+  }
+  code.jump("finish");
+  switchConfiguration(code, table);
   stop(code, "overflow", BUFFER_FULL);
   code.jump("overflow");
-  copyRoutine(code, "send");
-  copyRoutine(code, "receive");
   floatRoutines(code);
   return { words: code.finish(), labels: code.labels, entry, report, variables, floats };
 }

@@ -1,6 +1,7 @@
 // Runs a kernel, or a host program that calls kernels, on the whole chip.
 
-import { BUFFER_FULL, type Call, generateDriver, type Moves } from "../../backend/host/driver.js";
+import type { Moves } from "../../backend/host/chains.js";
+import { BUFFER_FULL, type Call, generateDriver } from "../../backend/host/driver.js";
 import { constantFlits } from "../../backend/host/messages.js";
 import { type Direction, type Run, runsOf } from "../../backend/host/runs.js";
 import { chipMeshConfig, createFabric } from "../../sim/noc/packet-fabric.js";
@@ -8,11 +9,12 @@ import type { HostOptions } from "../../sim/ridecore/host.js";
 import { type HostImage, MEMORY_BYTES } from "../../sim/ridecore/image.js";
 import { Chip, type ChipSummary } from "../../sim/soc/chip.js";
 import { type Floorplan, packetFloorplan } from "../../sim/soc/floorplan.js";
-import { FlitType, flit, flitData, TAIL } from "../../sim/tile/flits.js";
+import { flitData } from "../../sim/tile/flits.js";
 import { canFinish } from "../../sim/tile/host.js";
 import { startingCells, successorOf } from "../../sim/tile/messages.js";
 import type { Cells } from "../../sim/tile/run-types.js";
 import { MontiumError } from "../../support/errors.js";
+import { upTo } from "../../support/lists.js";
 import type { Binary, LaneUse } from "../../tile/binary.js";
 import { cellWithWord } from "../../tile/cells.js";
 import { checkReaches } from "../../tile/extents.js";
@@ -43,12 +45,12 @@ export function meshFloorplan(
 
 function tooLong(what: string): MontiumError {
   return new MontiumError(
-    `${what} do not fit 8 MiB of the host's memory, at four bytes a word`,
+    `${what} do not fit 8 MiB of the host's memory, at two bytes a word`,
     "use montium run for long streams",
   );
 }
 
-function callOf(binary: Binary, images: MemoryImage[], inputs: Contents, starting: Cells): Call {
+function callOf(binary: Binary, images: MemoryImage[], inputs: Contents, starting: Cells, floorplan: Floorplan): Call {
   const { lanes } = inputs;
   const outputs = lanesOf(binary, "out");
   const bufferBytes = 4 * Math.floor(HALF_OF_MEMORY / 4 / outputs.length);
@@ -80,10 +82,17 @@ function callOf(binary: Binary, images: MemoryImage[], inputs: Contents, startin
     variables: images.map(({ words }) => words),
     cold: movesOf(cold),
     repeated: movesOf(trafficOf(binary, starting, residencyOf(binary, untouched))),
-    inputs: lanesOf(binary, "in").map(({ lane, drain }) => {
-      const flits = (lanes.get(lane) ?? []).map((word) => flit(FlitType.data, Number(word)));
-      return { lane, drain, flits: [...flits, TAIL] };
-    }),
+    loading: {
+      lanes: upTo(floorplan.flitsAtOnce, (lane) => lane).filter(
+        (lane) => lane > 0 && !lanesOf(binary, "in").some((use) => use.lane === lane),
+      ),
+      memoryWords: 2 ** binary.parameters.MEM_ADDR_WIDTH,
+    },
+    inputs: lanesOf(binary, "in").map(({ lane, drain }) => ({
+      lane,
+      drain,
+      words: (lanes.get(lane) ?? []).map(Number),
+    })),
     outputs: outputs.map(({ lane }, index) => {
       const start = HALF_OF_MEMORY + index * bufferBytes;
       return { lane, buffer: { start, end: start + bufferBytes } };
@@ -104,8 +113,8 @@ function checkEnding(binary: Binary, notice: number): void {
   }
 }
 
-function laneCells({ type }: LaneUse, flits: Int32Array): bigint[] {
-  return Array.from(flits, (one) => cellWithWord(0n, type, 0, flitData(one)));
+function laneCells({ type }: LaneUse, words: Uint16Array): bigint[] {
+  return Array.from(words, (word) => cellWithWord(0n, type, 0, word));
 }
 
 /**
@@ -122,7 +131,7 @@ export function simulateKernel(
   const starting = startingCells(binary, inputs.cells);
   checkReaches(binary, starting);
   const images = [...starting].map(([variable, cells]) => memoryImage(variable, cells));
-  const call = callOf(binary, images, inputs, starting);
+  const call = callOf(binary, images, inputs, starting, floorplan);
   const { words, entry, labels, report, variables, floats } = generateDriver(call);
   if (4 * words.length > HALF_OF_MEMORY) throw tooLong("the input streams");
   const image: HostImage = {
@@ -142,7 +151,7 @@ export function simulateKernel(
 
   const memory = chip.host.state.memory.words;
   const between = (start: number, end: number): Int32Array => memory.subarray(start / 4, end / 4);
-  const [notice, ...streamEnds] = between(report, report + 4 + 4 * call.outputs.length);
+  const [notice, ...counts] = between(report, report + 4 + 4 * call.outputs.length);
   checkEnding(binary, notice);
   const cells: Cells = new Map();
   for (const [at, one] of images.entries()) {
@@ -163,7 +172,7 @@ export function simulateKernel(
   }
   const lanes = lanesOf(binary, "out").map((use, index): [number, bigint[]] => [
     use.lane,
-    laneCells(use, between(call.outputs[index].buffer.start, streamEnds[index])),
+    laneCells(use, new Uint16Array(memory.buffer, call.outputs[index].buffer.start, counts[index])),
   ]);
   return { ...summary, outputs: { cells, lanes: new Map(lanes) }, callAgain };
 }

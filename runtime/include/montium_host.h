@@ -9,7 +9,8 @@
 struct montium_chip_registers { uint32_t tiles, cycles, event; };
 struct montium_tile_registers {
   uint32_t send[4], room[4], receive[4], available[4], link[4], drain[4];
-  uint32_t notice, reply, design, chain, done;
+  uint32_t notice, reply, design, chain, done, moving, unused[2];
+  uint32_t feed[4], collect[4], fed[4], collected[4];
 };
 #define MONTIUM_CHIP ((volatile struct montium_chip_registers *)0x40000000)
 #define MONTIUM_PORT(tile) ((volatile struct montium_tile_registers *)(0x40000100 + 0x100 * (tile)))
@@ -36,7 +37,9 @@ enum montium_move {
   MONTIUM_FETCH_HALF = 4 << 20,
   MONTIUM_FETCH_BYTE = 5 << 20,
   MONTIUM_DROP = 6 << 20,
-  MONTIUM_LAST = 1 << 24
+  MONTIUM_LAST = 1 << 24,
+  /* The elements are the words of a stream: neither the flit nor the count is sent. */
+  MONTIUM_BARE = 1 << 25
 };
 
 /* What a stub knows about its kernel. When configuration `from` stops with `notice`, the chain starts `to`. The notice
@@ -81,7 +84,7 @@ static __attribute__((unused)) void montium_send_flits(int tile, const uint32_t 
   while (count--) *send = *flits++;
 }
 
-/* The engine runs one chain at a time. Neither the chain nor its data may change until it is done. */
+/* The engine runs one chain of messages at a time. Neither the chain nor its data may change until it is done. */
 static inline void montium_dma_start(int tile, const struct montium_descriptor *chain) {
   __asm__ volatile("" ::: "memory");
   MONTIUM_PORT(tile)->chain = (uintptr_t)chain;
@@ -143,6 +146,38 @@ static inline int montium_receive(int tile, int lane, int16_t *word) {
     montium_idle();
   }
   return 1;
+}
+
+/* The DMA engine feeds and collects lanes while the host goes on. Each lane follows a chain of its own, and a second
+   chain for the same lane waits for the first. Neither a chain nor its data may change until it is done. */
+static inline void montium_feed_chain(int tile, int lane, const struct montium_descriptor *chain) {
+  __asm__ volatile("" ::: "memory");
+  MONTIUM_PORT(tile)->feed[lane] = (uintptr_t)chain;
+}
+
+static inline void montium_collect_chain(int tile, int lane, const struct montium_descriptor *chain) {
+  __asm__ volatile("" ::: "memory");
+  MONTIUM_PORT(tile)->collect[lane] = (uintptr_t)chain;
+}
+
+/* The same for one array of 16-bit words. `descriptor` is room for the chain. */
+static inline void montium_feed(int tile, int lane, struct montium_descriptor *descriptor, const int16_t *words, uint16_t count) {
+  *descriptor = (struct montium_descriptor){words, 2 << 16 | count, MONTIUM_SEND_HALF | MONTIUM_BARE | MONTIUM_LAST};
+  montium_feed_chain(tile, lane, descriptor);
+}
+
+static inline void montium_collect(int tile, int lane, struct montium_descriptor *descriptor, int16_t *words, uint16_t count) {
+  *descriptor = (struct montium_descriptor){words, 2 << 16 | count, MONTIUM_FETCH_HALF | MONTIUM_BARE | MONTIUM_LAST};
+  montium_collect_chain(tile, lane, descriptor);
+}
+
+/* Waits until the chain is done or the tile has stopped, ends the chain, and returns how many words it stored. */
+static inline uint32_t montium_collected(int tile, int lane) {
+  while (MONTIUM_PORT(tile)->moving >> (4 + lane) & 1 && montium_running(tile)) montium_idle();
+  uint32_t words = MONTIUM_PORT(tile)->collected[lane];
+  MONTIUM_PORT(tile)->collect[lane] = 0;
+  __asm__ volatile("" ::: "memory");
+  return words;
 }
 
 /* Ends a stream. An endless kernel stops when it has read it all, and so ends the streams that it sends on. */

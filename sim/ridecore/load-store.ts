@@ -81,6 +81,7 @@ export class LoadStoreUnit {
   private load(entry: Entry): boolean {
     const { address } = entry;
     if (!inDataMemory(address)) return this.loadFromDevice(entry);
+    this.memory.isPortTaken = true;
     let word = this.memory.words[address >> 2];
     for (let age = 0; age < this.storeCount; age++) {
       const store = this.store(age);

@@ -29,6 +29,8 @@ export class HostMemory {
   exitStatus: number | undefined;
   storeIsWaiting = false;
   readonly system: System;
+  /** Every access sets it. Whoever shares the data memory's one port with the core clears it before a cycle. */
+  isPortTaken = false;
   private readonly printed: number[] = [];
   /** As in the RTL, instructions have a memory of their own, which stores do not change. */
   private readonly instructions: (Instruction | undefined)[];
@@ -66,8 +68,11 @@ export class HostMemory {
 
   /** The word that holds `address`; undefined while a device makes the load wait. */
   load(address: number): number | undefined {
+    this.isPortTaken ||= inDataMemory(address);
     if (inDataMemory(address)) return this.words[address >> 2];
-    return this.system.maps(address, false) ? this.system.load(address, () => true) : this.device?.load(address);
+    return this.system.maps(address, false)
+      ? this.system.load(address, () => this.takePort())
+      : this.device?.load(address);
   }
 
   /** Replaces the `mask` bits of the word that holds `address`; false while a device makes the store wait. */
@@ -77,6 +82,7 @@ export class HostMemory {
       else this.storeIsWaiting = !this.device?.store(address, bits);
       return !this.storeIsWaiting;
     }
+    this.isPortTaken = true;
     this.words[address >> 2] = (this.words[address >> 2] & ~mask) | (bits & mask);
     this.system.noteWrite(address, (address & ~3) + 4 - (Math.clz32(mask) >> 3));
     if (address <= STOP) this.useConsole(address, bits & mask);
@@ -85,6 +91,12 @@ export class HostMemory {
 
   consoleText(): string {
     return new TextDecoder().decode(Uint8Array.from(this.printed));
+  }
+
+  /** A file transfer has the port before the DMA engine, as the core has. */
+  private takePort(): boolean {
+    this.isPortTaken = true;
+    return true;
   }
 
   private useConsole(address: number, value: number): void {

@@ -83,10 +83,12 @@ export class Chip {
   private step(): void {
     const { board, device } = this;
     const wasWaiting = device.waiting !== undefined;
+    const { memory } = this.host.state;
+    memory.isPortTaken = false;
     this.host.step();
     if (wasWaiting) this.hostWaits++;
     else board.lastProgress = board.now;
-    device.stepDma(this.host.state.memory);
+    device.stepDma(memory, !memory.isPortTaken);
     for (const port of device.active) this.stepPort(port);
     board.step();
     if (board.now >= this.timeline.due) this.timeline.add(this.sample());

@@ -18,6 +18,8 @@ export interface Floorplan {
   readonly tileNodes: readonly number[];
   /** The host's lanes that can reach an input lane of a tile, or that an output lane of a tile can reach. */
   hostLanes(tileLane: LaneAddress, direction: "in" | "out"): LaneAddress[];
+  /** How many flits can reach one tile from the host in a cycle. A packet network's link carries one. */
+  readonly flitsAtOnce: number;
   /** Tile-to-tile streams that exist from the start. */
   readonly links: readonly { from: TileLane; to: TileLane }[];
 }
@@ -48,7 +50,7 @@ export function packetFloorplan(
     if (used.indexOf(node) < index)
       throw new MontiumError(`node ${node} is used twice`, "a node holds the host or one tile");
   }
-  return { name, fabric, tileNodes, hostLanes: () => lanesOf(host), links: [] };
+  return { name, fabric, tileNodes, hostLanes: () => lanesOf(host), flitsAtOnce: 1, links: [] };
 }
 
 /** With `routers`, only the circuits that they set exist. */
@@ -72,5 +74,5 @@ export function annabelleFloorplan(routers?: readonly RouterSetting[]): Floorpla
   const links = circuits
     .filter(({ from, to }) => isTile(from) && isTile(to))
     .map(({ from, to }) => ({ from: { tile: from.node, lane: from.lane }, to: { tile: to.node, lane: to.lane } }));
-  return { name: "Annabelle", fabric, tileNodes, hostLanes, links };
+  return { name: "Annabelle", fabric, tileNodes, hostLanes, flitsAtOnce: routers ? 1 : LANES, links };
 }

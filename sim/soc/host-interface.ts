@@ -14,8 +14,9 @@ import {
 import type { TileParameters } from "../../tile/parameters.js";
 import { LANES, NO_FLIT, type Service } from "../noc/fabric.js";
 import type { Device, HostMemory } from "../ridecore/memory.js";
-import { Command, commandFlit, type Flit, FlitType, flitType, TAIL } from "../tile/flits.js";
+import { COMMAND_BITS, Command, commandFlit, type Flit, FlitType, flitType, TAIL } from "../tile/flits.js";
 import { DmaEngine } from "./dma.js";
+import type { DmaChannel } from "./dma-channel.js";
 import type { Floorplan, TileLane } from "./floorplan.js";
 import { type Channel, createChannel, isEmpty, type Switchboard } from "./switchboard.js";
 import { TileNode } from "./tile-node.js";
@@ -28,11 +29,16 @@ const WRITTEN: readonly number[] = [
   TileRegister.drain,
   TileRegister.design,
   TileRegister.chain,
+  TileRegister.feed,
+  TileRegister.collect,
 ];
+const REGISTERS: readonly number[] = Object.values(TileRegister);
 
 export interface Queue {
   readonly channel: Channel;
   readonly flits: Flit[];
+  /** The channel of the DMA engine that last fed or collected the lane. */
+  dma?: DmaChannel;
 }
 
 /** The host's side of one tile. */
@@ -41,13 +47,16 @@ export interface Port {
   readonly outgoing: readonly Queue[];
   readonly incoming: readonly Queue[];
   notice: Flit;
+  /** From a run command to the next notice. */
+  isRunning: boolean;
   /** From a retrieve command to the tail of its answer, lane 0's flits go to `replies`. */
   isRetrieving: boolean;
   readonly replies: Flit[];
 }
 
 /** What holds up the host's load or store. */
-export type HostWait = { register: "event" | "dma" } | ({ register: "send" | "receive" | "link" } & TileLane);
+export type HostWait =
+  { register: "event" | "dma" } | ({ register: "send" | "receive" | "link" | "collect" } & TileLane);
 
 /** Commands and DMA on lane 0 come in bursts; the other lanes carry streams. */
 function serviceOf(lane: number): Service {
@@ -57,7 +66,12 @@ function serviceOf(lane: number): Service {
 /** The register and lane at an offset within a tile's block. */
 function decodeOffset(address: number): [register: number, lane: number] {
   const offset = address % BLOCK_BYTES;
-  return offset < TileRegister.notice ? [offset & ~0xf, (offset & 0xf) >> 2] : [offset, 0];
+  const isInRow = offset < TileRegister.notice || offset >= TileRegister.feed;
+  return isInRow ? [offset & ~0xf, (offset & 0xf) >> 2] : [offset, 0];
+}
+
+function isRunCommand(flit: Flit): boolean {
+  return flitType(flit) === FlitType.command && flit % 2 ** COMMAND_BITS === Command.run;
 }
 
 function tileAt(address: number): number {
@@ -71,6 +85,8 @@ export class HostInterface implements Device {
   readonly dma = new DmaEngine();
   waiting: HostWait | undefined;
   private hasEvent = false;
+  /** The channel of the DMA engine that last carried messages on a lane 0. One does so at a time. */
+  private messages: DmaChannel | undefined;
 
   constructor(
     floorplan: Floorplan,
@@ -100,6 +116,7 @@ export class HostInterface implements Device {
         incoming,
         outgoing: upTo(LANES, (lane) => queue(lane, "in")),
         notice: NO_FLIT,
+        isRunning: false,
         isRetrieving: false,
         replies: [],
       };
@@ -112,7 +129,7 @@ export class HostInterface implements Device {
     if (tile === -1) return !isStore && address - INTERFACE_BASE <= ChipRegister.event;
     const [register] = decodeOffset(address);
     return (
-      tile >= 0 && tile < this.ports.length && register <= TileRegister.done && WRITTEN.includes(register) === isStore
+      tile >= 0 && tile < this.ports.length && REGISTERS.includes(register) && WRITTEN.includes(register) === isStore
     );
   }
 
@@ -123,6 +140,9 @@ export class HostInterface implements Device {
     const [register, lane] = decodeOffset(address);
     if (register === TileRegister.room) return this.roomFor(tile, lane);
     if (register === TileRegister.done) return this.waitsForDma() ? undefined : 0;
+    if (register === TileRegister.moving) return this.movingLanes(port);
+    if (register === TileRegister.fed) return this.whenFed({ tile, lane });
+    if (register === TileRegister.collected) return this.whenCollected({ tile, lane });
     if (register === TileRegister.available) return port.incoming[lane].flits.length;
     if (register === TileRegister.notice) {
       const { notice } = port;
@@ -144,8 +164,11 @@ export class HostInterface implements Device {
       if (this.roomFor(tile, lane) > 0) port.outgoing[lane].flits.push(value & FLIT_MASK);
       else this.waiting = { register: "send", tile, lane };
     } else if (register === TileRegister.chain) {
-      if (!this.waitsForDma()) this.dma.start({ tile, outgoing: port.outgoing[0].flits, replies: port.replies }, value);
-    } else if (register === TileRegister.link) this.relink({ tile, lane }, value);
+      const target = { tile, outgoing: port.outgoing[0].flits, incoming: port.replies };
+      if (!this.waitsForDma()) this.messages = this.dma.start(target, value);
+    } else if (register === TileRegister.feed) this.feed({ tile, lane }, value);
+    else if (register === TileRegister.collect) this.collect({ tile, lane }, value);
+    else if (register === TileRegister.link) this.relink({ tile, lane }, value);
     else if (register === TileRegister.drain) port.tile.drains[lane] = value & MOST_DRAIN_WORDS;
     else if (value !== designCode(port.tile.ccu.tile.parameters)) {
       throw new MontiumError(
@@ -156,45 +179,88 @@ export class HostInterface implements Device {
     return this.waiting === undefined;
   }
 
-  /** Moves at most one flit out of, and one into, each queue. */
+  /** Moves at most one flit out of, and one into, each queue. One that the DMA engine serves wakes nobody. */
   step(port: Port): void {
     const { board } = this;
-    for (const { flits, channel } of port.outgoing) {
+    for (const { flits, channel, dma } of port.outgoing) {
       if (flits.length === 0 || !board.send(channel, flits[0])) continue;
+      port.isRunning ||= isRunCommand(flits[0]);
       if (flits.shift() === RETRIEVE) port.isRetrieving = true;
-      this.hasEvent = true;
+      this.hasEvent ||= !this.dma.isRunning(dma);
     }
-    for (const { flits: stream, channel } of port.incoming) {
+    for (const { flits: stream, channel, dma } of port.incoming) {
       const to = channel.connection?.to;
       const flit = to ? board.fabric.peek(to.node, to.lane) : NO_FLIT;
       if (!to || flit === NO_FLIT) continue;
       const isReply = port.isRetrieving && stream === port.incoming[0].flits;
       const flits = isReply ? port.replies : stream;
-      if (flitType(flit) === FlitType.command) port.notice = flit;
+      const isNotice = flitType(flit) === FlitType.command;
+      if (isNotice) [port.notice, port.isRunning] = [flit, false];
       else if (flits.length < QUEUE_FLITS) flits.push(flit);
       else continue;
       if (isReply && flit === TAIL) port.isRetrieving = false;
       board.take(to.node, to.lane);
-      this.hasEvent = true;
+      this.hasEvent ||= isNotice || isReply || !this.dma.isRunning(dma);
     }
   }
 
-  /** Runs the DMA engine for a cycle. The end of a chain is an event, as lane 0 has room again. */
-  stepDma(memory: HostMemory): void {
-    if (!this.dma.target) return;
-    if (this.dma.step(memory)) this.board.lastProgress = this.board.now;
-    this.hasEvent ||= !this.dma.target;
+  /** Runs the DMA engine for a cycle. The end of a chain is an event, as its lane is free again. */
+  stepDma(memory: HostMemory, isPortFree: boolean): void {
+    const { dma } = this;
+    const chains = dma.running.length;
+    if (chains === 0) return;
+    if (dma.step(memory, isPortFree)) this.board.lastProgress = this.board.now;
+    this.hasEvent ||= dma.running.length < chains;
   }
 
-  /** The host's own flits on lane 0 wait for the engine's, so that they cannot land inside a message. */
+  private hasMessagesFor(tile: number): boolean {
+    return this.messages?.target.tile === tile && this.dma.isRunning(this.messages);
+  }
+
+  /** The host's own flits wait for the engine's, so that they cannot land inside a message or a stream. */
   private roomFor(tile: number, lane: number): number {
-    if (lane === 0 && this.dma.target?.tile === tile) return 0;
-    return QUEUE_FLITS - this.ports[tile].outgoing[lane].flits.length;
+    const { flits, dma } = this.ports[tile].outgoing[lane];
+    const isFed = this.dma.isRunning(dma) && !dma?.target.isHeld?.();
+    return isFed || (lane === 0 && this.hasMessagesFor(tile)) ? 0 : QUEUE_FLITS - flits.length;
   }
 
   private waitsForDma(): boolean {
-    this.waiting = this.dma.target && { register: "dma" };
+    this.waiting = this.dma.isRunning(this.messages) ? { register: "dma" } : undefined;
     return this.waiting !== undefined;
+  }
+
+  /** Lane 0 also carries the messages, so its stream flows only while the tile runs. */
+  private feed({ tile, lane }: TileLane, chain: number): void {
+    const port = this.ports[tile];
+    const queue = port.outgoing[lane];
+    const isHeld = lane === 0 ? (): boolean => !port.isRunning || this.hasMessagesFor(tile) : undefined;
+    if (chain === 0) this.dma.stop(queue.dma);
+    else if (this.dma.isRunning(queue.dma)) this.waiting = { register: "send", tile, lane };
+    else queue.dma = this.dma.start({ tile, outgoing: queue.flits, isHeld }, chain);
+  }
+
+  private collect({ tile, lane }: TileLane, chain: number): void {
+    const queue = this.ports[tile].incoming[lane];
+    if (chain === 0) this.dma.stop(queue.dma);
+    else if (this.dma.isRunning(queue.dma)) this.waiting = { register: "collect", tile, lane };
+    else queue.dma = this.dma.start({ tile, incoming: queue.flits }, chain);
+  }
+
+  private movingLanes({ outgoing, incoming }: Port): number {
+    return [...outgoing, ...incoming].reduce((bits, { dma }, at) => bits | (Number(this.dma.isRunning(dma)) << at), 0);
+  }
+
+  private whenFed({ tile, lane }: TileLane): number | undefined {
+    const { flits, channel, dma } = this.ports[tile].outgoing[lane];
+    const isFed = !this.dma.isRunning(dma) && flits.length === 0 && isEmpty(channel);
+    this.waiting = isFed ? undefined : { register: "send", tile, lane };
+    return isFed ? 0 : undefined;
+  }
+
+  private whenCollected({ tile, lane }: TileLane): number | undefined {
+    const { flits, dma } = this.ports[tile].incoming[lane];
+    this.waiting = this.dma.isRunning(dma) && flits.length > 0 ? { register: "dma" } : undefined;
+    return this.waiting ? undefined : (dma?.collected ?? 0);
   }
 
   private loadChipRegister(register: number): number | undefined {

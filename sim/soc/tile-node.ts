@@ -44,6 +44,8 @@ export class TileNode {
   readonly leaving: ({ flit: Flit; channel: Channel } | undefined)[] = upTo(LANES, () => undefined);
   /** The lanes on which the end of the input is still to be passed on. */
   private tailsDue: number[] = [];
+  /** By lane: this cycle's flit, if it belongs to a message. */
+  private readonly offered: (Flit | undefined)[] = upTo(LANES, () => undefined);
 
   constructor(
     readonly node: number,
@@ -55,7 +57,8 @@ export class TileNode {
   }
 
   step(): void {
-    for (let lane = 0; lane < LANES; lane++) this.receive(lane);
+    this.takeMessages();
+    for (let lane = 0; lane < LANES; lane++) this.receiveStream(lane);
     this.work();
     for (let lane = 0; lane < LANES; lane++) this.send(lane);
     if (this.phase === "stopping" && this.hasDelivered() && this.ccu.offer(0, GET_GPO)) this.phase = "stopped";
@@ -71,30 +74,37 @@ export class TileNode {
     return this.phase === "starting" || this.phase === "running";
   }
 
-  private receive(lane: number): void {
-    const { ccu, board } = this;
-    const arrived = this.arrived[lane];
-    const flit = board.fabric.peek(this.node, lane);
-    if (flit !== NO_FLIT) {
+  private takeMessages(): void {
+    const { ccu, board, offered } = this;
+    let hasAny = false;
+    for (let lane = 0; lane < LANES; lane++) {
+      const flit = board.fabric.peek(this.node, lane);
       const type = flitType(flit);
-      const inMessage = lane === 0 && ccu.mode !== "idle" && ccu.mode !== "run";
-      if (inMessage || type === FlitType.command || type === FlitType.address) this.command(lane, flit);
-      else if (arrived.length < (lane === 0 && !this.isActive ? SET_ASIDE_WORDS : 1)) {
-        board.take(this.node, lane);
-        if (type === FlitType.tail) arrived.push(...upTo(this.drains[lane], () => 0));
-        arrived.push(type === FlitType.tail ? TAIL : flit);
-      }
+      const isMessage =
+        flit !== NO_FLIT && (ccu.isInMessage(lane) || type === FlitType.command || type === FlitType.address);
+      offered[lane] = isMessage ? flit : undefined;
+      hasAny ||= isMessage;
     }
-    if (arrived.length > 0 && arrived[0] !== TAIL && this.isActive && ccu.offer(lane, arrived[0])) arrived.shift();
+    if (!hasAny || this.phase === "stopping") return;
+    const wasRunning = ccu.mode === "run";
+    const taken = ccu.offerAll(offered);
+    for (let lane = 0; lane < LANES; lane++) if (taken[lane]) board.take(this.node, lane);
+    if (!taken[0]) return;
+    if (ccu.mode !== "run") this.phase = "stopped";
+    else if (offered[0] === RUN || !wasRunning) this.phase = "starting";
   }
 
-  private command(lane: number, flit: Flit): void {
-    const { ccu } = this;
-    const wasRunning = ccu.mode === "run";
-    if (this.phase === "stopping" || !ccu.offer(lane, flit)) return;
-    this.board.take(this.node, lane);
-    if (ccu.mode !== "run") this.phase = "stopped";
-    else if (flit === RUN || !wasRunning) this.phase = "starting";
+  private receiveStream(lane: number): void {
+    const { ccu, board } = this;
+    const arrived = this.arrived[lane];
+    const flit = this.offered[lane] === undefined ? board.fabric.peek(this.node, lane) : NO_FLIT;
+    if (flit !== NO_FLIT && arrived.length < (lane === 0 && !this.isActive ? SET_ASIDE_WORDS : 1)) {
+      board.take(this.node, lane);
+      const isTail = flitType(flit) === FlitType.tail;
+      if (isTail) arrived.push(...upTo(this.drains[lane], () => 0));
+      arrived.push(isTail ? TAIL : flit);
+    }
+    if (arrived.length > 0 && arrived[0] !== TAIL && this.isActive && ccu.offer(lane, arrived[0])) arrived.shift();
   }
 
   private work(): void {

@@ -1,5 +1,6 @@
 // Says who waits for whom on a chip that stands still.
 import { LANES } from "../noc/fabric.js";
+import type { DmaTarget } from "./dma-channel.js";
 import type { HostInterface, HostWait, Port } from "./host-interface.js";
 import type { Channel, Switchboard } from "./switchboard.js";
 import type { TileNode } from "./tile-node.js";
@@ -9,6 +10,11 @@ function hostWait(wait: HostWait): string {
   const lane = `tile ${wait.tile} lane ${wait.lane}`;
   if (wait.register === "link") return `the old link from ${lane} to run empty`;
   return wait.register === "send" ? `${lane} to take a flit` : `a flit from ${lane}`;
+}
+
+function dmaWait({ tile, outgoing, incoming }: DmaTarget): string {
+  const deeds = [...(outgoing ? ["take a flit"] : []), ...(incoming ? [outgoing ? "answer" : "send a word"] : [])];
+  return `the DMA engine waits for tile ${tile} to ${deeds.join(" or ")}`;
 }
 
 function feederOf(ports: readonly Port[], tile: TileNode, lane: number): string {
@@ -55,7 +61,7 @@ export function describeWaits(device: HostInterface, board: Switchboard, place: 
     active.includes(port) || (waiting?.register === "receive" && waiting.tile === index);
   return [
     ...(waiting ? [`the host at pc ${place} waits for ${hostWait(waiting)}`] : []),
-    ...(device.dma.target ? [`the DMA engine waits for tile ${device.dma.target.tile} to take a flit or answer`] : []),
+    ...new Set(device.dma.running.map(({ target }) => dmaWait(target))),
     ...ports.flatMap((port, index) => (involved(port, index) ? tileWaits(ports, index) : [])),
     ...active.flatMap(({ outgoing, tile }) => [
       ...outgoing.flatMap(({ flits, channel }) => laneWait(board, flits.length > 0 ? channel : undefined)),

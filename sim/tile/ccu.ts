@@ -1,6 +1,6 @@
 // The Hydra communication and configuration unit (CCU), through which a host configures, loads and runs the tile.
 // A flit is what a lane carries in one cycle: a type and 16 bits of data.
-// In each cycle, `offer` at most one flit per lane, call `tick`, and `take` at most one flit per lane.
+// In each cycle, `offer` one flit or `offerAll` for several lanes, call `tick`, and `take` at most one flit per lane.
 
 import { locating, MontiumError } from "../../support/errors.js";
 import { upTo } from "../../support/lists.js";
@@ -8,7 +8,7 @@ import { addressMap } from "../../tile/address-map.js";
 import { type ConfigurationWords, decodeConfiguration, encodeConfiguration } from "../../tile/configuration-words.js";
 import { GPI_BITS } from "../../tile/entry-formats.js";
 import { Program } from "../../tile/instruction.js";
-import { LANE_COUNT, type TileParameters } from "../../tile/parameters.js";
+import { LANE_COUNT, MEMORY_COUNT, type TileParameters } from "../../tile/parameters.js";
 import { COMMAND_BITS, Command, type Flit, FlitType, flit, flitData, flitType, TAIL } from "./flits.js";
 import { poisonWords } from "./poison.js";
 import { JUNK } from "./state.js";
@@ -59,7 +59,7 @@ export class Ccu {
   /** Returns false if the flit has to wait. Throws a MontiumError if it breaks the protocol. */
   offer(lane: number, offered: Flit): boolean {
     const type = flitType(offered);
-    const inMessage = lane === 0 ? this.mode !== "idle" && this.mode !== "run" : this.isLoading(lane);
+    const inMessage = this.isInMessage(lane);
     if (type === FlitType.data && !inMessage) return this.stream(lane, offered);
     if (this.mustWait(lane, type)) return false;
     if (type === FlitType.command) this.obey(lane, flitData(offered));
@@ -68,6 +68,27 @@ export class Ccu {
     else if (type === FlitType.address) this.takeAddress(lane, flitData(offered));
     else this.takeData(lane, flitData(offered));
     return true;
+  }
+
+  /**
+   * The flits of one cycle, by lane. Returns which were taken. Each memory loads one word a cycle, and so do all
+   * register files together: the lowest lane that asks gets the port.
+   */
+  offerAll(flits: readonly (Flit | undefined)[]): boolean[] {
+    const ports = flits.map((offered, lane) => this.portFor(lane, offered));
+    const taken = flits.map(() => false);
+    // Lane 0 comes last: the others see its command in the next cycle, and its tail sees theirs in this one.
+    for (let lane = flits.length - 1; lane >= 0; lane--) {
+      const offered = flits[lane];
+      const isRefused = ports[lane] !== undefined && ports.indexOf(ports[lane]) < lane;
+      taken[lane] = offered !== undefined && !isRefused && this.offer(lane, offered);
+    }
+    return taken;
+  }
+
+  /** Whether a data flit on this lane belongs to a message rather than to a stream. */
+  isInMessage(lane: number): boolean {
+    return lane === 0 ? this.mode !== "idle" && this.mode !== "run" : this.isLoading(lane);
   }
 
   tick(): void {
@@ -94,6 +115,14 @@ export class Ccu {
     const { reply } = this;
     this.reply = undefined;
     return reply;
+  }
+
+  /** The memory that a flit would load, or MEMORY_COUNT for the register files. */
+  private portFor(lane: number, offered: Flit | undefined): number | undefined {
+    const { address } = this.pointers[lane];
+    if (offered === undefined || flitType(offered) !== FlitType.data) return undefined;
+    if (this.mode !== "load" || address === NO_ADDRESS) return undefined;
+    return Math.min(MEMORY_COUNT, address >> this.tile.parameters.MEM_ADDR_WIDTH);
   }
 
   /** Lanes 1 to 3 join a load message with an address flit, and leave it with a tail. */

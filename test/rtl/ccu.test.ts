@@ -1,5 +1,6 @@
 // The Verilog CCU, in the ways that our own host does not use it.
 import { afterEach, beforeEach, describe, expect, it } from "vitest";
+import { Ccu } from "../../sim/tile/ccu.js";
 import { Command, commandFlit, FlitType, flit, TAIL } from "../../sim/tile/flits.js";
 import {
   configureMessage,
@@ -40,6 +41,29 @@ describe.skipIf(lacks("verilator"))("the Verilog CCU", () => {
     expect(tile.clock({ flits, maxCycles: 1000, refilledLanes: 1 }).cycles).toBe(cycles);
     const addresses = upTo(4, (lane) => upTo(20, (at) => first + stride * lane + at)).flat();
     expect(tile.send(retrieveMessage(addresses))).toEqual(upTo(4, words).flat());
+  });
+
+  it("takes the flits of a load on four lanes in the same cycles as the simulator", () => {
+    const { below, chance, word } = randomSource(5);
+    const ccu = new Ccu(DEFAULT_PARAMETERS);
+    const starts = [0, 1000, 1024, 2048, 10240];
+    for (let round = 0; round < 30; round++) {
+      const run = () => [address(starts[below(5)] + below(30)), ...upTo(below(40), () => data(word()))];
+      const flits = upTo(4, () => [...run(), ...run(), TAIL]);
+      flits[0].unshift(LOAD);
+      while (flits.some((left) => left.length > 0)) {
+        // Lane 0 keeps its tail back until the others have joined, as a host must.
+        const hasWaiting = flits.some((left, lane) => lane > 0 && left.length > 0 && !ccu.isInMessage(lane));
+        const offered = flits.map(([next], lane) =>
+          chance(4) || (lane === 0 && next === TAIL && hasWaiting) ? undefined : next,
+        );
+        const { taken } = tile.clock({ flits: offered.map((next) => (next === undefined ? [] : [next])) });
+        expect(ccu.offerAll(offered).map(Number)).toEqual([...taken]);
+        for (const [lane, left] of flits.entries()) left.splice(0, taken[lane]);
+      }
+    }
+    const addresses = [...upTo(2200, (at) => at), ...upTo(80, (at) => 10240 + at)];
+    expect(tile.send(retrieveMessage(addresses))).toEqual(addresses.map((at) => ccu.tile.state.words[at] & 0xffff));
   });
 
   it("loses no reply to a host that is seldom ready", () => {

@@ -24,10 +24,10 @@ function runChain(descriptors, { replies = [], takesFlits = true } = {}) {
   }));
   memory.words.set(whole.flatMap(encodeDescriptor), CHAIN / 4);
   const [engine, outgoing, sent] = [new DmaEngine(), [], []];
-  engine.start({ tile: 0, outgoing, replies }, CHAIN);
+  engine.start({ tile: 0, outgoing, incoming: replies }, CHAIN);
   let cycles = 0;
-  for (; engine.target && cycles < 1000; cycles++) {
-    engine.step(memory);
+  for (; engine.running.length > 0 && cycles < 1000; cycles++) {
+    engine.step(memory, true);
     if (takesFlits && outgoing.length > 0) sent.push(outgoing.shift());
   }
   return { sent, cycles, bytes, outgoing };
@@ -65,6 +65,40 @@ describe("the DMA engine", () => {
   it("waits for room in the queue", () => {
     const { outgoing, cycles } = runChain([{ move: Move.flits, step: 4, count: 50 }], { takesFlits: false });
     expect([outgoing.length, cycles]).toEqual([16, 1000]);
+  });
+
+  /** Each channel moves 400 halfwords of a stream, at most one a cycle. The core takes the port when `isTaken`. */
+  function streamingCycles(moves, isTaken = (_cycle) => false) {
+    const memory = new HostMemory({ words: new Int32Array(1), entry: 0, writableFrom: CHAIN, symbols: [] });
+    const engine = new DmaEngine();
+    const queues = moves.map((move, at) => {
+      const descriptor = { move, flit: 0, address: DATA * (at + 1), step: 2, count: 400, isBare: true, isLast: true };
+      memory.words.set(encodeDescriptor(descriptor), CHAIN / 4 + 3 * at);
+      const queue = { flits: [], count: 0, isFed: move === Move.sendHalf };
+      engine.start({ tile: at, [queue.isFed ? "outgoing" : "incoming"]: queue.flits }, CHAIN + 12 * at);
+      return queue;
+    });
+    let cycles = 0;
+    for (; engine.running.length > 0 && cycles < 9000; cycles++) {
+      engine.step(memory, !isTaken(cycles));
+      for (const queue of queues) {
+        if (queue.isFed) queue.flits.shift();
+        else if (queue.flits.length < 16 && queue.count < 400) queue.flits.push(queue.count++);
+      }
+    }
+    for (const [at, { isFed }] of queues.entries())
+      if (!isFed) expect([...new Int16Array(memory.words.buffer, DATA * (at + 1), 400)]).toEqual(upTo(400, (n) => n));
+    return cycles;
+  }
+
+  it.each([
+    ["a word in and a word out in every cycle", [Move.sendHalf, Move.fetchHalf], 400],
+    ["two words a cycle among four lanes", [Move.sendHalf, Move.sendHalf, Move.fetchHalf, Move.fetchHalf], 800],
+    ["half of that if the core takes every other cycle", [Move.sendHalf, Move.fetchHalf], 800, (cycle) => cycle % 2],
+  ])("moves %s through the one port", (_, moves, least, isTaken = undefined) => {
+    const cycles = streamingCycles(moves, isTaken);
+    expect(cycles).toBeGreaterThan(least);
+    expect(cycles).toBeLessThan(least + 20);
   });
 
   it("names what is wrong with a chain", () => {

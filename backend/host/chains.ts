@@ -1,0 +1,129 @@
+// Writes the generated driver's chains of descriptors, and the flits that they send, into its program.
+import { groupBy, sumOf, upTo } from "../../support/lists.js";
+import { type Descriptor, encodeDescriptor, MOST_ELEMENTS, Move } from "../../tile/descriptors.js";
+import { TileRegister } from "../../tile/network-interface.js";
+import type { Assembler } from "./assembler.js";
+import { FRAMING } from "./messages.js";
+import { descriptorsOf, type Run } from "./runs.js";
+
+/** Waiting for the other lanes and ending the message take about as long as sending this many words. */
+const SHARING_COST = 32;
+
+export interface Span {
+  start: number;
+  end: number;
+}
+
+/** What one call moves. A run's `base` is the number of a variable. */
+export interface Moves {
+  /** Address and data flits. */
+  constants: number[];
+  loads: Run[];
+  results: Run[];
+}
+
+/** A chain for a lane, and the register that starts it. */
+export interface LaneChain {
+  register: number;
+  chain: number;
+}
+
+/** The addresses of the chains of one call. */
+export interface Opening {
+  /** Configures and loads the tile on lane 0, and starts it unless there is a `last`. */
+  first: number;
+  /** The parts of the load message on other lanes, and the chain that starts the tile when those have arrived. */
+  shares: { lane: number; chain: number }[];
+  last?: number;
+  lanes: LaneChain[];
+  /** Absent if there is nothing to fetch. */
+  fetch?: number;
+}
+
+/** The runs for each lane. Those of one memory stay together, since a memory takes one word a cycle. */
+function shareOut(runs: Run[], lanes: number, memoryWords: number, onFirstLane: number): Run[][] {
+  const wordsIn = (some: Run[]): number => sumOf(some, ({ count }) => count);
+  const shares = upTo(lanes, (lane) => ({ words: lane === 0 ? onFirstLane : SHARING_COST, runs: [] as Run[] }));
+  const byMemory = [...groupBy(runs, ({ address }) => Math.floor(address / memoryWords)).values()];
+  for (const group of byMemory.sort((a, b) => wordsIn(b) - wordsIn(a))) {
+    const lightest = shares.reduce((best, share) => (share.words < best.words ? share : best));
+    lightest.runs.push(...group);
+    lightest.words += wordsIn(group);
+  }
+  const gain = onFirstLane + wordsIn(runs) - Math.max(...shares.map(({ words }) => words));
+  return gain > SHARING_COST ? shares.map((share) => share.runs) : [runs];
+}
+
+/** As many descriptors as the count needs. */
+function split(whole: Descriptor): Descriptor[] {
+  return upTo(Math.ceil(whole.count / MOST_ELEMENTS), (i) => ({
+    ...whole,
+    address: whole.address + i * MOST_ELEMENTS * whole.step,
+    count: Math.min(MOST_ELEMENTS, whole.count - i * MOST_ELEMENTS),
+  }));
+}
+
+export class Chains {
+  /** `blocks` are where the runs' bases lie. `loading` has the lanes besides 0 that may carry a load message. */
+  constructor(
+    private readonly code: Assembler,
+    private readonly blocks: Span[],
+    private readonly loading: { lanes: number[]; memoryWords: number },
+  ) {}
+
+  sending(flits: number[]): number {
+    return this.chain(this.flits(flits));
+  }
+
+  /** A tail follows the words, and ends the stream. */
+  feeding(lane: number, words: number[]): LaneChain {
+    const packed = new Uint16Array(words.length + (words.length % 2));
+    packed.set(words);
+    const address = this.code.data(new Int32Array(packed.buffer)).start;
+    const stream = split({ move: Move.sendHalf, flit: 0, address, step: 2, count: words.length, isBare: true });
+    return { register: TileRegister.feed + 4 * lane, chain: this.chain([...stream, ...this.flits([FRAMING.TAIL])]) };
+  }
+
+  collecting(lane: number, { start, end }: Span): LaneChain {
+    const whole = { move: Move.fetchHalf, flit: 0, address: start, step: 2, count: (end - start) / 2, isBare: true };
+    return { register: TileRegister.collect + 4 * lane, chain: this.chain(split(whole)) };
+  }
+
+  opening(configure: number[], { constants, loads, results }: Moves): Opening {
+    const { lanes, memoryWords } = this.loading;
+    const [own, ...others] = shareOut(loads, 1 + lanes.length, memoryWords, constants.length);
+    const shares = others.flatMap((runs, at) =>
+      runs.length > 0
+        ? { lane: lanes[at], chain: this.chain([...this.moving(runs), ...this.flits([FRAMING.TAIL])]) }
+        : [],
+    );
+    const loading = [...this.flits([...configure, FRAMING.LOAD, ...constants]), ...this.moving(own)];
+    const starting = this.flits([FRAMING.TAIL, FRAMING.RUN]);
+    return {
+      first: this.chain(shares.length > 0 ? loading : [...loading, ...starting]),
+      shares,
+      last: shares.length > 0 ? this.chain(starting) : undefined,
+      lanes: [],
+      fetch: results.length > 0 ? this.fetching(results) : undefined,
+    };
+  }
+
+  private fetching(results: Run[]): number {
+    const tail = { move: Move.drop, flit: FRAMING.TAIL, address: 0, step: 0, count: 1 };
+    return this.chain([{ ...tail, flit: FRAMING.RETRIEVE, count: 0 }, ...this.moving(results), tail]);
+  }
+
+  /** Returns its address. */
+  private chain(descriptors: Descriptor[]): number {
+    const last = descriptors.length - 1;
+    return this.code.data(descriptors.flatMap((one, i) => encodeDescriptor({ ...one, isLast: i === last }))).start;
+  }
+
+  private flits(flits: number[]): Descriptor[] {
+    return split({ move: Move.flits, flit: 0, address: this.code.data(flits).start, step: 4, count: flits.length });
+  }
+
+  private moving(runs: Run[]): Descriptor[] {
+    return runs.flatMap((run) => descriptorsOf(run, this.blocks[run.base].start));
+  }
+}
