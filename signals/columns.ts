@@ -3,7 +3,7 @@
 import { MontiumError } from "../support/errors.js";
 import { upTo } from "../support/lists.js";
 import { didYouMean } from "../support/suggest.js";
-import { counted } from "../support/wording.js";
+import { counted, listed } from "../support/wording.js";
 import { unknownOptionHelp } from "./options.js";
 import { typeNamed } from "./sample-types.js";
 import { type Channel, note, type Reading, warn, withOption } from "./signal.js";
@@ -86,14 +86,14 @@ function complexColumn(columns: Columns, heading: string, channel: Channel): num
 }
 
 function noSuchColumn(reading: Reading, { noun, width, headings }: Columns, word: string): MontiumError {
-  const listed =
+  const known =
     headings.length > 0 && !/^\d+$/.test(word)
       ? (didYouMean(word, headings) ?? `its ${noun}s are ${headings.join(", ")}`)
       : `its ${noun}s are numbered 1 to ${width}`;
   const { file, channel } = reading;
   const isType = typeNamed(word) !== undefined || word === "hex" || word === "binary";
   const asType = `to give its type, write ${withOption({ file: { ...file, column: undefined }, channel }, `type=${word}`)}`;
-  const help = isType ? asType : word.includes("=") ? unknownOptionHelp(word) : listed;
+  const help = isType ? asType : word.includes("=") ? unknownOptionHelp(word) : known;
   return new MontiumError(`${file.path} has no ${noun} '${word}'`, help);
 }
 
@@ -121,28 +121,18 @@ function chosenAsPair({ channel }: Reading, { headings }: Columns): number[] | u
   return isImaginaryFirst(channel) ? pair?.reverse() : pair;
 }
 
-/** A long list is given by its ends. */
-function inWords(items: string[]): string {
-  return items.length === 1 ? items[0] : `${items[0]} ${items.length === 2 ? "and" : "to"} ${items.at(-1)}`;
-}
-
-function mentionChoice({ file, channel, notes }: Reading, { noun, headings }: Columns, chosen: number[]): void {
+/** Says which columns were taken without the user's or the headings' word for it. */
+function mentionChoice({ file, channel, notes }: Reading, { noun, width, headings }: Columns, chosen: number[]): void {
   const { name, row } = channel;
-  const labels = chosen.map((column) => (headings[column] ? `'${headings[column]}'` : String(column + 1)));
-  const from = `the ${noun}${chosen.length > 1 ? "s" : ""} ${inWords(labels)} of ${file.path}`;
   const isAxis = chosen.some((column) => (row.length === 1 ? AXIS_HEADING : TIME_HEADING).test(headings[column] ?? ""));
-  const mention = isAxis ? warn : note;
-  if (row.length === 1) mention(notes, `'${name}' is read from ${from}`);
-  else if (chosen.length === 1)
-    mention(notes, `the values in ${from} fill the ${row.length} parts of each element of '${name}' in turn`);
-  else mention(notes, `${inWords(row.map(({ suffix }) => `'${name}${suffix}'`))} are read from ${from}`);
-}
-
-/** Whether a reader could doubt that `chosen`, taken in their order, are what the variable was meant to get. */
-function isGuess({ channel: { row } }: Reading, { width, headings }: Columns, chosen: number[]): boolean {
-  if (chosen.length !== width || chosen.length !== row.length) return true;
-  if (row.length === 1) return AXIS_HEADING.test(headings[0] ?? "");
-  return headings.length > 0 || row.some(({ suffix }) => suffix.includes("."));
+  const hasNoOrder = row.length === 1 || (headings.length === 0 && !row[0].suffix.includes("."));
+  if (width === row.length && chosen.length === width && hasNoOrder && !isAxis) return;
+  const ends = (items: string[]): string => (items.length > 2 ? `${items[0]} to ${items.at(-1)}` : listed(items));
+  const parts = ends(row.map(({ suffix }) => `'${name}${suffix}'`));
+  const labels = ends(chosen.map((column) => (headings[column] ? `'${headings[column]}'` : String(column + 1))));
+  const from = `the ${noun}${chosen.length > 1 ? "s" : ""} ${labels} of ${file.path}`;
+  const how = chosen.length < row.length ? " in turn" : "";
+  (isAxis ? warn : note)(notes, `${parts} ${row.length > 1 ? "are" : "is"} read${how} from ${from}`);
 }
 
 function tooMany(reading: Reading, { noun, candidates, headings }: Columns): MontiumError {
@@ -184,7 +174,7 @@ export function chooseColumns(reading: Reading, columns: Columns): number[] | un
   }
   const { candidates } = columns;
   if (candidates.length === channel.row.length || candidates.length === 1) {
-    if (isGuess(reading, columns, candidates)) mentionChoice(reading, columns, candidates);
+    mentionChoice(reading, columns, candidates);
     return candidates;
   }
   if (columns.isOneRow) return undefined;

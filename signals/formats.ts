@@ -14,7 +14,7 @@ import {
 } from "./foreign-formats.js";
 import { isNpy, readNpy, writeNpy } from "./npy.js";
 import { allowOptions } from "./options.js";
-import { likelyFloats, readCells, readSamples, writeRaw } from "./raw.js";
+import { readCells, readSamples, writeRaw } from "./raw.js";
 import { type NamedType, TYPE_EXAMPLES, typeNamed } from "./sample-types.js";
 import {
   type Channel,
@@ -117,9 +117,7 @@ function readAsText(reader: ByteReader, reading: Reading): Iterable<Numeric> {
   const start = reader.peek(START_BYTES);
   if (!isText(start)) {
     const foreign = formatNamed(file.path);
-    throw foreign
-      ? notRead(file.path, foreign)
-      : needsType(reading, "is not text, WAV or a NumPy array", likelyFloats(reader) ?? "s16");
+    throw foreign ? notRead(file.path, foreign) : needsType(reading, "is not text, WAV or a NumPy array", "f32");
   }
   const isJson = extensionOf(file.path) === "json";
   if (!isJson && !isSourceList(decodeText(start), file)) {
@@ -153,7 +151,7 @@ function open(reader: ByteReader, reading: Reading): Iterable<Numeric> {
     return rawType ? readSamples(reader, rawType, reading) : readCells(reader, reading);
   }
   if (file.type === undefined && UNTYPED_EXTENSIONS.includes(extension) && !isText(start))
-    throw needsType(reading, "does not say how its samples are stored", `c${likelyFloats(reader) ?? "s16"}`);
+    throw needsType(reading, "does not say how its samples are stored", "cf32");
   return readAsText(reader, reading);
 }
 

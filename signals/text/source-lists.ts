@@ -1,7 +1,6 @@
 // Lists of numbers as source code writes them: C arrays of coefficients, and what Python and MATLAB print in brackets.
 
 import { locate, MontiumError } from "../../support/errors.js";
-import { upTo } from "../../support/lists.js";
 import { type Numeric, parseNumber, toCell } from "../../support/scalars.js";
 import { didYouMean } from "../../support/suggest.js";
 import { counted } from "../../support/wording.js";
@@ -23,7 +22,9 @@ const BARE_FLOATS = /^\s*[-+]?\d*\.[\de+-]*f\s*,/i;
 /** NumPy 2 prints each number of a Python list as `np.float64(0.5)`. */
 const NUMPY_SCALAR = /\bnp\.\w+\(([^()[\]\n]*)\)/g;
 /** `[0.5`, `array([[0.5` or `h = [0.5`, at the start of the text. A title such as `[2 channels]` does not match. */
-const BRACKETED = /^\s*(?:[\w.]+\s*=\s*)?(?:[\w.]+\()?(?=[[{][[{(\s]*[-+]?\.?\d[\w.+-]*(?![\w.+-]*\s+[a-z]{2}))/i;
+const BRACKETED = /^\s*(?:[\w.]+\s*=\s*)?(?:([\w.]+)\()?(?=[[{][[{(\s]*[-+]?\.?\d[\w.+-]*(?![\w.+-]*\s+[a-z]{2}))/i;
+/** The functions that leave a list's numbers as they are. */
+const CONSTRUCTORS = /^(\w+\.)*((as)?array|matrix|tensor|list|double|single|float\d*|u?int\d+)$/i;
 /** How C's signed types are usually spelt. In these, a hex constant with its top bit set is negative. */
 const SIGNED_TYPES: [RegExp, number][] = [
   [/\b(int8_t|q7_t|signed char)\b/i, 8],
@@ -41,12 +42,24 @@ interface List {
   /** Where its opening bracket is in the text. */
   start: number;
   /** Set for a C array. A length that is left open, or is not a plain number, is undefined. */
-  declared?: { lengths: (number | undefined)[]; signedBits?: number };
+  declared?: { lengths: (number | undefined)[]; type: string };
 }
 
 interface Item {
-  text: string;
+  word: string;
   at: number;
+  /** It is the first after a bracket or a semicolon. */
+  startsRow: boolean;
+  followsComma: boolean;
+}
+
+interface Shape {
+  count: number;
+  rows: number;
+  /** Of the first row. */
+  width: number;
+  isRagged: boolean;
+  isComplex: boolean;
 }
 
 /** The same text with spaces in place of the matches, so that places in it still give the right lines. */
@@ -85,11 +98,8 @@ function cArraysIn(text: string): List[] {
         .slice(text.lastIndexOf("\n", match.index) + 1, match.index)
         .split(";")
         .at(-1) ?? "";
-    const signedBits = /\bunsigned\b/.test(type)
-      ? undefined
-      : SIGNED_TYPES.find(([spelling]) => spelling.test(type))?.[1];
     const lengths = [...brackets.matchAll(/\[(.*?)\]/gs)].map(([, written]) => lengthOf(written.trim()));
-    return { name, start: match.index + whole.length - 1, declared: { lengths, signedBits } };
+    return { name, start: match.index + whole.length - 1, declared: { lengths, type } };
   });
 }
 
@@ -113,140 +123,135 @@ function chooseArray(arrays: List[], { file, channel, notes }: Reading): List {
   return arrays[0];
 }
 
-/** The items from the opening bracket at `start` to its partner, and how many of them each innermost row has. */
-function itemsOf(
-  text: string,
-  start: number,
-  placeOf: (at: number) => string,
-): { items: Item[]; rows: number[]; end: number } {
-  const tokens = /[[\]{};]|[^\s,;[\]{}]+/g;
-  const items: Item[] = [];
-  const rows: number[] = [];
-  let [depth, rowStart] = [0, 0];
+/** The items from the opening bracket at `start` to its partner. Returns where that ends, if it is there. */
+function* itemsOf(text: string, start: number): Generator<Item, number | undefined> {
+  const tokens = /[[\]{};,]|(?:\(\w+\)\s+)?[^\s,;[\]{}]+/g;
+  let [depth, startsRow, followsComma] = [0, true, true];
   tokens.lastIndex = start;
   for (let token = tokens.exec(text); token; token = tokens.exec(text)) {
     const [word] = token;
-    if (!"[]{};".includes(word)) {
-      items.push({ text: word, at: token.index });
-      continue;
+    if (word === ",") followsComma = true;
+    else if (!"[]{};".includes(word)) {
+      yield { word, at: token.index, startsRow, followsComma };
+      startsRow = followsComma = false;
+    } else {
+      startsRow = true;
+      if (word !== ";") depth += "[{".includes(word) ? 1 : -1;
+      if (depth === 0) return tokens.lastIndex;
     }
-    if (items.length > rowStart) rows.push(items.length - rowStart);
-    rowStart = items.length;
-    if (word !== ";") depth += "[{".includes(word) ? 1 : -1;
-    if (depth === 0) return { items, rows, end: tokens.lastIndex };
   }
-  throw new MontiumError(`${placeOf(start)}: the list is not closed`);
+  return undefined;
 }
 
-/** In MATLAB, a line break in brackets ends a row, and a quote after them transposes. `'` also conjugates. */
-function asMatlabMeans(
-  { items, rows }: { items: Item[]; rows: number[] },
-  text: string,
-  marks: string,
-  place: string,
-): { items: Item[]; rows: number[] } {
-  if (/(^|')'/.test(marks) && items.some((item) => complexParts(item.text)))
-    throw new MontiumError(`${place}: the ' after the list would conjugate it`, "write .' to transpose it only");
-  if (marks.split("'").length % 2 === 1) return { items, rows };
-  const starts = items.flatMap(({ at }, i) => (i === 0 || /[;\n]/.test(text.slice(items[i - 1].at, at)) ? [i] : []));
-  const width = items.length / starts.length;
-  if (starts.some((start, row) => start !== row * width))
-    throw new MontiumError(`${place}: the list cannot be transposed, as its rows differ in length`);
-  const columns = upTo(width, (column) => starts.map((start) => items[start + column]));
-  return { items: columns.flat(), rows: columns.map(({ length }) => length) };
+/** Goes through a list once, and refuses it if anything around its numbers could change them. */
+function shapeOf(text: string, { start, declared }: List, placeOf: (at: number) => string): Shape {
+  const shape: Shape = { count: 0, rows: 0, width: 0, isRagged: false, isComplex: false };
+  const items = itemsOf(text, start);
+  let next = items.next();
+  for (; !next.done; next = items.next(), shape.count++) {
+    if (next.value.startsRow) shape.isRagged ||= shape.count !== shape.rows++ * shape.width;
+    if (shape.rows === 1) shape.width++;
+    shape.isComplex ||= /[ij]\)?$/i.test(next.value.word);
+  }
+  shape.isRagged ||= shape.count !== shape.rows * shape.width;
+  const end = next.value;
+  if (end === undefined) throw new MontiumError(`${placeOf(start)}: the list is not closed`);
+  if (declared) return shape;
+  const [, quote] = /^(\.?')?\s*(?:,\s*dtype=[\w.]+)?[\s);]*$/.exec(text.slice(end)) ?? [null, null];
+  if (quote === null)
+    throw new MontiumError(`${placeOf(end)}: more follows after the list`, "give each list a file of its own");
+  // In MATLAB a line break in brackets ends a row too. Transposing one row or one column keeps the order.
+  const lines = quote ? (text.slice(start, end).match(/[^;\n]*\d[^;\n]*/g)?.length ?? 0) : 0;
+  if ((lines > 1 && lines < shape.count) || (quote === "'" && shape.isComplex))
+    throw new MontiumError(
+      `${placeOf(end)}: the ${quote} after the list would transpose or conjugate it`,
+      "write out the result, or save it with writematrix",
+    );
+  return shape;
 }
 
-/** A C constant may have a suffix, and with a leading zero it is octal. */
-function cConstant(text: string, signedBits: number | undefined): Numeric | undefined {
-  const bare = text.replace(/^\((.*)\)$/, "$1");
+/** A C constant may have a suffix, or a cast to the array's own `type`. With a leading zero it is octal. */
+function cConstant(word: string, type: string): Numeric | undefined {
+  const [, cast = "", rest] = /^(?:\(([a-z]\w*)\)\s*)?(.*)$/is.exec(word) ?? [];
+  if (type !== "" && !type.includes(cast)) return undefined;
+  const bare = rest.replace(/^\((.*)\)$/, "$1");
   const [, sign, digits] = /^([-+]?)(0x[\da-f]+|0b[01]+|\d+)[ul]*$/i.exec(bare) ?? [];
   if (digits === undefined) return parseNumber(bare.replace(/[fl]$/i, ""));
-  if (/^0\d*[89]/.test(digits)) return undefined;
+  const isUnsigned = /\b(unsigned|uint\d+_t)\b/.test(type);
+  if (/^0\d*[89]/.test(digits) || (isUnsigned && sign === "-")) return undefined;
   const value = BigInt(digits.replace(/^0(?=\d)/, "0o")) * (sign === "-" ? -1n : 1n);
-  return signedBits !== undefined && value >> BigInt(signedBits) === 0n ? BigInt.asIntN(signedBits, value) : value;
+  const bits = isUnsigned ? undefined : SIGNED_TYPES.find(([spelling]) => spelling.test(type || cast))?.[1];
+  return bits !== undefined && value >> BigInt(bits) === 0n ? BigInt.asIntN(bits, value) : value;
 }
 
 /** C fills what the initialiser leaves out with zeros. */
-function zerosAfter({ name, declared }: List, rows: number[], count: number, { file, notes }: Reading): number {
+function zerosAfter(
+  { name, declared }: List,
+  { count, rows, width, isRagged }: Shape,
+  { file, notes }: Reading,
+): number {
   const lengths = declared?.lengths ?? [];
-  const inner = lengths.length > 1 && rows.length > 1 ? lengths[lengths.length - 1] : undefined;
-  // Rows that are as many as the array's elements are structs, which may have any length.
   const elements = lengths.reduce<number>((product, length) => product * (length ?? Number.NaN), 1);
-  const areStructs = rows.length > 1 && (lengths.length === 1 || rows.length === elements);
-  if (rows.some((length) => length !== rows[0] || (!areStructs && length < (inner ?? 0))))
+  // Rows that are as many as the array's elements are structs, which may have any length.
+  const areStructs = rows > 1 && (lengths.length === 1 || rows === elements);
+  if (isRagged || (rows > 1 && !areStructs && width < (lengths.at(-1) ?? 0)))
     throw new MontiumError(`the rows of the list in ${file.path} are not all full`, "write out the zeros");
-  const missing = declared ? elements * (areStructs ? rows[0] : 1) - count : 0;
+  const missing = declared ? elements * (areStructs ? width : 1) - count : 0;
   if (!(missing > 0)) return 0;
-  if (missing > MOST_ZEROS)
-    throw new MontiumError(`'${name}' in ${file.path} is far longer than the values that it lists`);
-  note(
-    notes,
-    `'${name}' in ${file.path} lists ${counted(count, "value")}, and is filled up with ${counted(missing, "zero")} as in C`,
-  );
+  const listed = `'${name}' in ${file.path} lists ${counted(count, "value")}`;
+  if (missing > MOST_ZEROS) throw new MontiumError(`${listed}, but is far longer`);
+  note(notes, `${listed}, and is filled up with ${counted(missing, "zero")} as in C`);
   return missing;
 }
 
 /** The list to read, in a text that has its brackets. A file that is included between braces has none of its own. */
 function findList(source: string, reading: Reading): { text: string; list: List } {
   const { file } = reading;
-  const text = blanked(closeUpComplex(tidied(source)), /\((const )?(\w+_t|float|double|short|int)\)/gi);
+  const text = closeUpComplex(tidied(source));
   const arrays = cArraysIn(text);
   if (arrays.length > 0) return { text, list: chooseArray(arrays, reading) };
   if (file.column !== undefined && file.column !== "all")
     throw new MontiumError(`${file.path} has no columns or arrays to choose from`);
-  const opening = BRACKETED.exec(text);
-  if (opening) return { text, list: { name: "", start: opening[0].length } };
-  if (!/^\s*[-+]?\.?\d/.test(text)) throw new MontiumError(`${file.path} holds no array with a list of numbers`);
-  return { text: `{${text}}`, list: { name: "", start: 0, declared: { lengths: [undefined] } } };
+  const [opening, call] = BRACKETED.exec(text) ?? [];
+  if (call !== undefined && !CONSTRUCTORS.test(call))
+    throw new MontiumError(`${file.path} passes its list to '${call}', which montium does not compute`);
+  if (opening !== undefined) return { text, list: { name: "", start: opening.length } };
+  if (!/^\s*(\(\w+\)\s*)?[-+]?\.?\d/.test(text))
+    throw new MontiumError(`${file.path} holds no array with a list of numbers`);
+  return { text: `{${text}}`, list: { name: "", start: 0, declared: { lengths: [undefined], type: "" } } };
 }
 
-/** Each item as one number, or as two if any of them is complex. */
-function partsOf(items: Item[], { file, channel, notes }: Reading): Item[] {
-  if (!items.some(({ text }) => complexParts(text))) return items;
-  if (channel.row.length !== 2)
-    note(notes, `${file.path} holds complex numbers, whose two parts fill '${channel.name}' in turn`);
-  return items.flatMap(({ text, at }) => {
-    const parts = complexParts(text) ?? [text, "0"];
-    return (isImaginaryFirst(channel) ? parts.reverse() : parts).map((part) => ({ text: part, at }));
-  });
+function numberOf(word: string, { followsComma }: Item, { declared }: List): Numeric {
+  const value = declared ? cConstant(word, declared.type) : parseNumber(word);
+  const help = word === "..." ? "NumPy leaves out the middle of a long array when it prints; use np.save" : undefined;
+  if (value === undefined)
+    throw new MontiumError(`'${word.slice(0, 40)}' is not a plain number`, help ?? (declared && NOT_PLAIN));
+  // In C, `3 -1` is one expression and not two items.
+  if (declared && !followsComma) throw new MontiumError(`a comma is missing before '${word}'`, NOT_PLAIN);
+  return value;
 }
 
+/** Cells are made one at a time, so that a list of millions fits in memory. */
 export function* readSourceList(source: string, reading: Reading): Generator<Numeric> {
   const { file, channel, notes } = reading;
   const { row } = channel;
   const { text, list } = findList(source, reading);
   const placeOf = (at: number): string => `${file.path}:${text.slice(0, at).split("\n").length}`;
-  const written = itemsOf(text, list.start, placeOf);
-  const [, marks = "", rest = ""] = /^((?:\.?')*)(.*)$/s.exec(text.slice(written.end)) ?? [];
-  if (!list.declared && !/^\s*(,\s*dtype=[\w.]+)?[\s);]*$/.test(rest))
-    throw new MontiumError(`${placeOf(written.end)}: more follows after the list`, "give each list a file of its own");
-  const { items, rows } = list.declared ? written : asMatlabMeans(written, text, marks, placeOf(written.end));
-  const parts = partsOf(items, reading);
-  const valueIn = (word: string): Numeric | undefined =>
-    list.declared ? cConstant(word, list.declared.signedBits) : parseNumber(word);
-  const values = parts.map(({ text: word, at }) => {
-    const value = valueIn(word);
-    if (value !== undefined) return value;
-    const help =
-      word === "..."
-        ? "NumPy leaves out the middle of a long array when it prints; use np.save"
-        : list.declared && NOT_PLAIN;
-    throw new MontiumError(`${placeOf(at)}: '${word.slice(0, 40)}' is not a number`, help);
-  });
-  // In C, `3 -1` is one expression and not two items.
-  const unseparated = items.find(
-    ({ at }, i) => list.declared && i > 0 && !text.slice(items[i - 1].at, at).includes(","),
-  );
-  if (unseparated)
-    throw new MontiumError(`${placeOf(unseparated.at)}: a comma is missing before '${unseparated.text}'`, NOT_PLAIN);
-  const zeros = zerosAfter(list, rows, items.length, reading);
-  if (rows.length > 1 && rows[0] > 1 && rows[0] !== row.length)
-    note(notes, `the ${rows.length} rows of ${rows[0]} in ${file.path} are read one after another`);
-  for (const [index, value] of values.entries()) {
+  const shape = shapeOf(text, list, placeOf);
+  const zeros = zerosAfter(list, shape, reading);
+  if (shape.isComplex && row.length !== 2)
+    note(notes, `${file.path} holds complex numbers, whose two parts fill '${channel.name}' in turn`);
+  if (shape.rows > 1 && shape.width > 1 && shape.width !== row.length)
+    note(notes, `the ${shape.rows} rows of ${shape.width} in ${file.path} are read one after another`);
+  const isSwapped = isImaginaryFirst(channel);
+  let index = 0;
+  for (const item of itemsOf(text, list.start)) {
+    const words = shape.isComplex ? (complexParts(item.word) ?? [item.word, "0"]) : [item.word];
     try {
-      yield toCell(value, row[index % row.length].type, elementName(channel, index), notes);
+      for (const word of isSwapped ? words.reverse() : words)
+        yield toCell(numberOf(word, item, list), row[index % row.length].type, elementName(channel, index++), notes);
     } catch (error) {
-      throw locate(error, placeOf(parts[index].at));
+      throw locate(error, placeOf(item.at));
     }
   }
   for (let zero = 0; zero < zeros; zero++) yield 0;

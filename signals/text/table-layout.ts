@@ -1,17 +1,9 @@
 // Works out from a table's first lines how it is laid out: its separator, its headings and where its numbers start.
 import { upTo } from "../../support/lists.js";
-import { COMPLEX_PARTS, pairAmong } from "../columns.js";
-import { complexParts, isNumber, joinComplex } from "./numerals.js";
-
-/** What the reader hopes to find, which settles some doubts about the layout. */
-export interface Expectation {
-  headings: string[];
-  /** One column of C floats. */
-  isOneReal: boolean;
-  isImaginaryFirst: boolean;
-  /** Changes each line before anything else looks at it. */
-  rewrite?: (text: string) => string;
-}
+import { COMPLEX_PARTS, headingsOf, isImaginaryFirst, pairAmong } from "../columns.js";
+import { note, type Reading, withOption } from "../signal.js";
+import { complexParts, isNumber, joinComplex, markDigits, radixOf } from "./numerals.js";
+import type { Line } from "./table-lines.js";
 
 /** A column of complex numbers counts as two, one for each part. */
 export interface Layout {
@@ -30,8 +22,6 @@ export interface Layout {
   width: number;
   /** How many of the sampled lines are titles and headings. */
   preamble: number;
-  /** Lines such as `0,5` were taken as one number, not as two columns. */
-  guessedDecimalComma: boolean;
 }
 
 const QUOTED = /"[^"]*"/g;
@@ -143,13 +133,8 @@ function headersInComments(comments: string[], width: number): string[][] {
 }
 
 /** Gives each part of the `complex` columns a column of its own. */
-function layoutOf(
-  grid: Grid,
-  fieldsOf: Layout["fieldsOf"],
-  complex: number[],
-  isImaginaryFirst: boolean,
-): Omit<Layout, "guessedDecimalComma"> {
-  const inOrder = (parts: string[]): string[] => (isImaginaryFirst ? parts.toReversed() : parts);
+function withComplexParts(grid: Grid, fieldsOf: Layout["fieldsOf"], complex: number[], swapsParts: boolean): Layout {
+  const inOrder = (parts: string[]): string[] => (swapsParts ? parts.toReversed() : parts);
   const bothParts = (field: string): string[] => inOrder(complexParts(field) ?? [field, field && "0"]);
   const widened = (column: number): number[] => {
     const start = column + complex.filter((other) => other < column).length;
@@ -178,18 +163,24 @@ function layoutOf(
 }
 
 /** `comments` are those before the data. */
-export function sniffLayout(lines: string[], comments: string[], expected: Expectation): Layout {
-  const rewrite = expected.rewrite ?? (lines.some((text) => joinComplex(text) !== text) ? joinComplex : undefined);
-  const texts = rewrite ? lines.map(rewrite) : lines;
+export function layoutOf(lines: Line[], comments: string[], reading: Reading): Layout {
+  const { file, channel, notes } = reading;
+  const hasComplex = lines.some(({ text }) => joinComplex(text) !== text);
+  const rewrite = radixOf(file) ? markDigits : hasComplex ? joinComplex : (text: string): string => text;
+  const texts = lines.map(({ text }) => rewrite(text));
   const separator = chooseSeparator(texts);
-  const guessedDecimalComma = separator === "," && expected.isOneReal && looksLikeDecimalCommas(texts);
-  const split = splitter(guessedDecimalComma ? ";" : separator);
+  const isOneReal = file.column === undefined && channel.row.length === 1 && channel.row[0].type.kind === "fixed";
+  const hasDecimalCommas = separator === "," && isOneReal && looksLikeDecimalCommas(texts);
+  if (hasDecimalCommas) {
+    const help = `if they separate columns, choose one as in ${withOption(reading, "2")}`;
+    note(notes, `the commas in ${file.path} are read as decimal commas`, help);
+  }
+  const split = splitter(hasDecimalCommas ? ";" : separator);
   const rows = texts.map(split);
-  const grid = gridOf(texts, rows, separator === " ", expected.headings);
+  const grid = gridOf(texts, rows, separator === " ", headingsOf(channel));
   const headers = [...headersInComments(comments, grid.width), ...(grid.headings.length > 0 ? [grid.headings] : [])];
-  grid.headings = bestHeader(headers, expected.headings);
+  grid.headings = bestHeader(headers, headingsOf(channel));
   const data = rows.slice(grid.preamble);
   const complex = grid.numeric.filter((column) => data.some((fields) => complexParts(fields[column] ?? "")));
-  const fieldsOf = rewrite ? (text: string): string[] => split(rewrite(text)) : split;
-  return { ...layoutOf(grid, fieldsOf, complex, expected.isImaginaryFirst), guessedDecimalComma };
+  return withComplexParts(grid, (text) => split(rewrite(text)), complex, isImaginaryFirst(channel));
 }

@@ -10,8 +10,8 @@ export interface Line {
 }
 
 const MAX_LINE_LENGTH = 1 << 24;
-/** Empty rows, and Excel's hint at the separator. */
-const EMPTY_LINE = /^([\s,;|]*$|"?sep=."?\s*$)/;
+/** Empty rows, MATLAB's `1×4 int16 row vector`, and Excel's hint at the separator. */
+const EMPTY_LINE = /^([\s,;|]*$|\s*\d+([×x]\d+)+ [\w ]*(vector|matrix)\s*$|"?sep=."?\s*$)/;
 /** A spreadsheet's `#DIV/0!` or `#N/A` is not a comment, but a missing value. */
 const COMMENT_MARK = /^\s*(#(?![A-Z/0]+[!?]|N\/A)|\/\/|%)/;
 const STARTS_WITH_NUMBER = /^[\s"(]*[-+]?\.?\d/;
@@ -45,6 +45,8 @@ export function* linesOf(
       if (!COMMENT_MARK.test(text)) {
         hasStarted ||= STARTS_WITH_NUMBER.test(text);
         yield { number, text };
+      } else if (hasStarted && text.startsWith("# name: ")) {
+        throw new MontiumError(`${path}:${number}: a second variable starts here`, "give each a file of its own");
       } else if (!hasStarted && comments.push(text.replace(/^[\s#/%]+/, "")) > KEPT_COMMENTS) comments.shift();
     }
   }

@@ -4,22 +4,12 @@ import { MontiumError } from "../../support/errors.js";
 import type { Numeric } from "../../support/scalars.js";
 import { counted } from "../../support/wording.js";
 import { ByteReader } from "../bytes.js";
-import { chooseColumns, headingsOf, isImaginaryFirst } from "../columns.js";
-import { elementName, note, type Reading } from "../signal.js";
-import { displayHeadLength, factorIn, isCaption, withoutCaptions } from "./matlab-display.js";
-import { markDigits, radixOf } from "./numerals.js";
+import { chooseColumns, headingsOf } from "../columns.js";
+import { elementName, note, type Reading, warn, withOption } from "../signal.js";
+import { isNumber, radixOf } from "./numerals.js";
 import { fieldReader } from "./table-cells.js";
-import {
-  checkFirstRow,
-  checkHexRows,
-  checkRadix,
-  mayBeColumnNumbers,
-  mentionColumnNumbers,
-  mentionPreamble,
-  refuseMemoryImages,
-  refuseOctaveTypes,
-} from "./table-doubts.js";
-import { type Layout, sniffLayout } from "./table-layout.js";
+import { checkBoundary, checkRadix, mayBeColumnNumbers, refuseOtherFormats } from "./table-doubts.js";
+import { type Layout, layoutOf } from "./table-layout.js";
 import { type Line, linesOf, quoted } from "./table-lines.js";
 
 /** The layout is worked out from this many lines, which is more than the longest preamble of an instrument's export. */
@@ -32,32 +22,6 @@ interface Plan {
   chosen: number[] | undefined;
   /** How many of the sampled lines come before the data. */
   preamble: number;
-  /** What MATLAB's scale line says. */
-  factor?: number;
-  /** The data is one row, cut into blocks under captions. */
-  hasCaptions: boolean;
-}
-
-function layoutOf(sample: Line[], comments: string[], reading: Reading): Layout {
-  const { file, channel, notes } = reading;
-  const { name, row } = channel;
-  const layout = sniffLayout(
-    sample.map(({ text }) => text),
-    comments,
-    {
-      headings: headingsOf(channel),
-      isOneReal: file.column === undefined && row.length === 1 && row[0].type.kind === "fixed" && !radixOf(file),
-      isImaginaryFirst: isImaginaryFirst(channel),
-      rewrite: radixOf(file) && markDigits,
-    },
-  );
-  if (layout.guessedDecimalComma)
-    note(
-      notes,
-      `the commas in ${file.path} are read as decimal commas`,
-      `if they separate columns, choose one as in ${name}=${file.path}:2`,
-    );
-  return layout;
 }
 
 /** Reads the file a second time, which a pipe does not allow. */
@@ -68,80 +32,74 @@ function hasOneRowTooMany({ file, channel }: Reading): boolean {
   return rows === channel.elements + 1;
 }
 
-/** MATLAB's factor, if one of the lines before the data gives it. */
-function factorAmong(preamble: Line[], { file, notes }: Reading): number | undefined {
-  const [factor] = preamble.flatMap(({ text }) => factorIn(text) ?? []);
-  if (factor === undefined) return undefined;
-  const help = "a display shows only a few digits; writematrix saves them all";
-  note(notes, `the numbers in ${file.path} are multiplied by ${factor}, as its scale line says`, help);
-  return Number(factor);
+/** A header row needs no mention if the user, or the variable, named one of its columns. */
+function mentionPreamble(preamble: Line[], { split }: Layout, { file, channel, notes }: Reading): void {
+  const names = (file.column?.split(",") ?? [channel.name, ...headingsOf(channel)]).map((name) => name.toLowerCase());
+  const isNamed = (field: string): boolean => names.includes(field.toLowerCase().replace(/\.(re|im)$/, ""));
+  const skipped = preamble.filter(({ text }) => !split(text).some(isNamed));
+  const last = skipped.at(-1);
+  if (last === undefined) return;
+  const lines = skipped.length > 1 ? `lines ${skipped[0].number} to ${last.number} are` : `line ${last.number} is`;
+  const mention = /\d[.,]\d+"?\s*$/.test(last.text) ? warn : note;
+  mention(notes, `${file.path}: ${lines} skipped as a heading, up to ${quoted(last)}`);
+}
+
+/** A first row of numbers may still be headings: pandas' `0,1`, or `time,1,2` where only the numbers are read. */
+function startsWithHeadings(sample: Line[], { layout, chosen, preamble }: Plan, reading: Reading): boolean {
+  const { file, channel, notes } = reading;
+  const line = sample[preamble];
+  if (file.skip !== undefined || line === undefined || radixOf(file)) return false;
+  const rows = sample.map(({ text }) => layout.fieldsOf(text));
+  const isPandas = preamble === 0 && mayBeColumnNumbers(rows, file.path);
+  const place = `${file.path}:${line.number}`;
+  if (isPandas && chosen?.length === channel.row.length && hasOneRowTooMany(reading)) {
+    note(notes, `${place} is skipped as the header that pandas writes, since '${channel.name}' has no room for it`);
+    return true;
+  }
+  const fields = layout.split(line.text);
+  const isWord = (column: number): boolean =>
+    !chosen?.includes(column) && !!fields[column] && !isNumber(fields[column]);
+  if (isPandas || (chosen && layout.numeric.some(isWord))) {
+    const help = `to drop it, write ${withOption(reading, `skip=${line.number}`)}; skip=0 says that it is data`;
+    warn(notes, `${place} is read as data, but ${quoted(line)} may be a header, as pandas writes one`, help);
+  }
+  return false;
 }
 
 function planOf(sample: Line[], comments: string[], reading: Reading): Plan {
   const { file, channel } = reading;
-  refuseMemoryImages(sample, file.path);
-  refuseOctaveTypes(comments, file.path);
-  const head = displayHeadLength(sample);
-  const hasCaptions = head > 0 && isCaption(sample[head - 1]);
-  const body = hasCaptions ? sample.slice(head, head + 1) : sample.slice(head);
-  const layout = layoutOf(body, comments, reading);
-  const rows = body.map(({ text }) => layout.split(text));
-  checkHexRows(body, rows, reading);
+  refuseOtherFormats(sample, comments, file.path);
+  const layout = layoutOf(sample, comments, reading);
+  const { preamble } = layout;
+  const rows = sample.map(({ text }) => layout.split(text));
+  checkBoundary(sample, preamble, reading);
+  checkRadix(sample, rows, reading);
   if (layout.numeric.length === 0) {
-    checkRadix(body, rows, rows.length > 1, reading);
-    throw new MontiumError(
-      `${file.path} holds no column of numbers for '${channel.name}'`,
-      sample.length > 0 ? `line ${sample[0].number} is ${quoted(sample[0])}` : undefined,
-    );
+    const help = sample.length > 0 ? `line ${sample[0].number} is ${quoted(sample[0])}` : undefined;
+    throw new MontiumError(`${file.path} holds no column of numbers for '${channel.name}'`, help);
   }
-  const isOneRow = rows.length - layout.preamble === 1;
-  const chosen =
-    hasCaptions && file.column === undefined
-      ? undefined
-      : chooseColumns(reading, { noun: "column", ...layout, isOneRow });
+  const chosen = chooseColumns(reading, { noun: "column", ...layout, isOneRow: rows.length - preamble === 1 });
   const picked = rows.map((fields) => (chosen?.map((column) => fields[column]) ?? fields).filter(Boolean));
-  if (!radixOf(file)) checkRadix(body, picked, layout.preamble > 0, reading);
-  let preamble = head + layout.preamble;
+  checkRadix(sample, picked, reading);
   mentionPreamble(sample.slice(0, preamble), layout, reading);
-  if (chosen && preamble < sample.length) checkFirstRow(sample[preamble], layout, chosen, reading);
-  if (
-    preamble === 0 &&
-    !radixOf(file) &&
-    mayBeColumnNumbers(
-      sample.map(({ text }) => layout.fieldsOf(text)),
-      reading,
-    )
-  ) {
-    if (chosen?.length === channel.row.length && hasOneRowTooMany(reading)) preamble = 1;
-    mentionColumnNumbers(sample[0], preamble === 1, reading);
-  }
-  return { layout, chosen, preamble, factor: factorAmong(sample.slice(0, head), reading), hasCaptions };
+  const plan = { layout, chosen, preamble };
+  return startsWithHeadings(sample, plan, reading) ? { ...plan, preamble: 1 } : plan;
 }
 
-function* cellsOf(
-  lines: Iterable<Line>,
-  { layout, chosen, factor, hasCaptions }: Plan,
-  reading: Reading,
-): Generator<Numeric> {
+function* cellsOf(lines: Iterable<Line>, { layout, chosen }: Plan, reading: Reading): Generator<Numeric> {
   const { file, channel, notes } = reading;
-  const cellOf = fieldReader(reading, factor);
+  const cellOf = fieldReader(reading);
   const mostFields = Math.max(layout.width, layout.headings.length);
   let [count, lastLine, skipped] = [0, 0, 0];
   let firstSkipped: number | undefined;
   let firstGap: number | undefined;
-  for (const line of lines) {
-    const { number, text } = line;
-    if (lastLine > 0 && number > lastLine + 1 && !hasCaptions) {
+  for (const { number, text } of lines) {
+    if (lastLine > 0 && number > lastLine + 1) {
       firstSkipped ??= lastLine + 1;
       skipped += number - lastLine - 1;
     }
     lastLine = number;
     const fields = chosen ? layout.split(text) : layout.splitList(text);
-    if (fields.at(-1) === "*")
-      throw new MontiumError(
-        `${file.path}:${number}: the scale line ${quoted(line)} starts a second matrix`,
-        "give each variable a file of its own",
-      );
     if (chosen && fields.length > mostFields)
       throw new MontiumError(
         `${file.path}:${number}: ${fields.length} columns, where the lines before have ${layout.width}`,
@@ -155,10 +113,7 @@ function* cellsOf(
   }
   if (firstGap !== undefined) note(notes, `${file.path} has no values for '${channel.name}' from line ${firstGap} on`);
   if (skipped > 0)
-    note(
-      notes,
-      `${file.path}:${firstSkipped}: skipped ${counted(skipped, "line")} between the rows that ${skipped > 1 ? "are empty or comments" : "is empty or a comment"}`,
-    );
+    note(notes, `${file.path}:${firstSkipped}: skipped ${counted(skipped, "line")} between the rows, empty or comment`);
 }
 
 function* joined(first: Line[], rest: Iterable<Line>): Generator<Line> {
@@ -172,6 +127,5 @@ export function readTable(reader: ByteReader, reading: Reading): Generator<Numer
   const sample: Line[] = [];
   for (let next = lines.next(); !next.done && sample.push(next.value) < SAMPLED_LINES; ) next = lines.next();
   const plan = planOf(sample, comments, reading);
-  const data = joined(sample.slice(plan.preamble), lines);
-  return cellsOf(plan.hasCaptions ? withoutCaptions(data, reading.file.path) : data, plan, reading);
+  return cellsOf(joined(sample.slice(plan.preamble), lines), plan, reading);
 }

@@ -42,15 +42,18 @@ describe("tables", () => {
     ['"1,000"\n2\n', /^x.csv:1: 'x\[0\]' is an integer, but is given 1,000/],
     ["x,y\n1,1\n,2\n3,3\n", /^x.csv:3: 'x\[1\]' has no value/],
     ["", /^x.csv holds no column of numbers for 'x'/],
-    ["ffe0\nfff0\n0010\n", /^x.csv:1: 'ffe0' is not a decimal number \(if it is hex, write x=x.csv:type=hex/],
-    ["ffe0\n10\n20\n", /'ffe0' is not a decimal number/],
-    ["0010 ffe0\n0020 fff0\n", /^x.csv:1: 'ffe0' is not a decimal number/],
-    ["00010000\n11100000\n", /holds only words of 0 and 1/],
-    [":04000000004000209C\n", /this is Intel HEX/],
-    ["00000000: 0040 00e0  .@..\n", /this is a hex dump with addresses/],
+    ["ffe0\nfff0\n0010\n", /^x.csv:1: 'ffe0' does not look like a decimal number .*x=x.csv:type=hex/],
+    ["ffe0\n10\n20\n", /'ffe0' does not look like a decimal number/],
+    ["0010 ffe0\n0020 fff0\n", /^x.csv:1: 'ffe0' does not look like a decimal number/],
+    ["00010000\n11100000\n", /'00010000' does not look like a decimal number.*type=binary/],
+    [":04000000004000209C\n", /is from Intel HEX/],
+    ["00000000: 0040 00e0  .@..\n", /is from a hex dump with addresses/],
     ["1+2i\n3-4i\n", /has complex numbers, of 2 parts, but 'x' takes 1/],
-    ["Columns 1 through 2\n1 2\n3 4\nColumn 3\n5\n6\n", /^x.csv:3: this is MATLAB's display of a matrix/],
-    ["1\n2\n1.0e+03 *\n3\n", /^x.csv:3: the scale line '1.0e\+03 \*' starts a second matrix/],
+    [
+      "Columns 1 through 2\n1 2\n3 4\nColumn 3\n5\n6\n",
+      /^x.csv:1: 'Columns 1 through 2' is from MATLAB's rounded display/,
+    ],
+    ["1\n2\n1.0e+03 *\n3\n", /^x.csv:3: '1.0e\+03 \*' is from MATLAB's rounded display/],
   ])("rejects %j", (content, message) => {
     expect(rejection("x.csv", content, integers)).toMatch(message);
   });
@@ -78,8 +81,6 @@ describe("tables", () => {
     ["x.txt:type=hex", "@0\nFFE0 // first\n00_10\n"],
     ["x.txt:type=hex", "0xffffffe0\n0x10\n"],
     ["x.mem:type=binary", "1111111111100000\n0000000000010000\n"],
-    ["x.txt", "x =\n\n   1.0e+03 *\n\n  -0.0320\n   0.0160\n"],
-    ["x.txt", "   1.0e+03 *\n  Column 1\n  -0.0320\n  Column 2\n   0.0160\n"],
     ["x.csv", ",0\n0,-32\n1,16\n"],
     ["x.txt", "ans =\n\n  1×2 int16 row vector\n\n   -32    16\n"],
     ["x.csv:skip=1", "0\n-32\n16\n"],
@@ -89,15 +90,15 @@ describe("tables", () => {
   });
 
   it.each([
-    ["Run 3\nvolts\n1\n2\n", /lines 1 to 2 of x.csv are skipped as headings/],
-    ["oops\n1\n2\n", /x.csv:1 is skipped as a heading: 'oops'/],
+    ["Run 3\nvolts\n1\n2\n", /x.csv: lines 1 to 2 are skipped as a heading/],
+    ["oops\n1\n2\n", /x.csv: line 1 is skipped as a heading, up to 'oops'/],
     ["1\n\n#2\n3\n", /x.csv:2: skipped 2 lines between the rows/],
     ["a,1\nb,2\n", /'x' is read from the column 2 of x.csv/],
     ["x,y\n1,1\n,2\n", /no values for 'x' from line 3 on/],
-    ["0010\n0020\n", /read as decimal, although its numbers are padded with zeros/],
+    ["0010\n0020\n", /read as decimal, although '0010' looks like hex/],
     ["abcd\n1234\n5678\n", /^.*although 'abcd' looks like hex.*\n.*skipped as a heading.*$/],
     ["1e00\n1000\n", /read as decimal, although '1e00' looks like hex/],
-    ["0\n5\n6\n", /x.csv:1 is read as data, but '0' may be the header that pandas writes/],
+    ["0\n5\n6\n", /x.csv:1 is read as data, but '0' may be a header, as pandas writes one/],
     ["x\n1\n2\n\n", /^$/],
   ])("mentions what it drops or guesses in %j", (content, message) => {
     expect(notesOf("x.csv", content, integers)).toMatch(message);
@@ -140,10 +141,10 @@ describe("lists in source code", () => {
 
   it.each([
     ["short a[] = {1};\nshort b[] = {2};", /has the arrays a, b \(choose one as in x=h.h:a/],
-    ["short h[] = {1,\n Q15(0.5)};", /^h.h:2: 'Q15\(0.5\)' is not a number/],
-    ["short h[] = {3 - 1};", /'-' is not a number/],
+    ["short h[] = {1,\n Q15(0.5)};", /^h.h:2: 'Q15\(0.5\)' is not a plain number/],
+    ["short h[] = {3 - 1};", /'-' is not a plain number/],
     ["short h[] = {3 -1};", /a comma is missing before '-1'/],
-    ["short h[] = {1,\n#if WIDE\n2\n#endif\n};", /^h.h:2: '#if' is not a number/],
+    ["short h[] = {1,\n#if WIDE\n2\n#endif\n};", /^h.h:2: '#if' is not a plain number/],
     ["#if A\nshort x[] = {1};\n#else\nshort x[] = {2};\n#endif", /defines 'x' more than once/],
     ["short h[2][2] = {{1}, {2}};", /not all full/],
     ["short h[] = {1, 2", /the list is not closed/],
@@ -291,11 +292,9 @@ describe("raw samples", () => {
   });
 
   it("says how it reads a file that gives no type", () => {
-    expect(notesOf("x.bin", Float32Array.of(0.3, -0.2), integers)).toMatch(/look like floating point.*type=f32/);
-    expect(notesOf("x.bin", Float64Array.of(0.5, -0.25), reals)).toMatch(/look like floating point.*type=f64/);
+    expect(notesOf("x.bin", Float32Array.of(0.3, -0.2), integers)).toMatch(/read as int16_t words.*type=f32/);
     expect(notesOf("x.bin", Int16Array.of(3, -2), reals)).toMatch(/^x.bin is read as q1.15 words \(/);
     expect(notesOf("x.s16", "12\n-3\n", integers)).toMatch(/looks like text.*type=decimal/);
-    expect(notesOf("x.bin", Int16Array.of(3, -2), integers)).toBe("");
   });
 });
 
@@ -330,11 +329,28 @@ describe("other formats and wrong options", () => {
 });
 
 describe("what a reader must not pass over", () => {
-  it("transposes MATLAB's matrices, and refuses to conjugate", () => {
-    expect(read("x.m", "x = [1 2 3; 4 5 6]';", integers)).toEqual([1, 4, 2, 5, 3, 6]);
-    expect(read("x.m", "x = [1 2\n3 4].'", integers)).toEqual([1, 3, 2, 4]);
-    expect(read("x.m", "x = [1 2; 3 4]''", integers)).toEqual([1, 2, 3, 4]);
-    expect(rejection("x.m", "x = [1+2i 3]'", pairs)).toMatch(/conjugate/);
+  it.each(["x = [1 2 3]';", "x = [1; 2; 3].'", "x = int16([1 2 3]);", "np.array([1, 2, 3], dtype=np.int16)"])(
+    "reads %s",
+    (content) => expect(read("x.m", content, integers)).toEqual([1, 2, 3]),
+  );
+
+  it.each([
+    ["x.m", "x = [1 2 3; 4 5 6]';", /would transpose/],
+    ["x.m", "x = [1 2\n3 4].'", /would transpose/],
+    ["x.m", "x = [1+2i 3]'", /conjugate/],
+    ["x.m", "x = [1 2 3] / 4;", /more follows/],
+    ["x.m", "x = fliplr([1 2 3]);", /passes its list to 'fliplr'/],
+    ["x.m", "x = 2*[1 2 3];", /'x = 2\*\[1 2 3\];'/],
+    ["x.m", "x = linspace(0, 1, 8)", /does not compute/],
+    ["x.h", "int x[] = {(int8_t)200};", /'\(int8_t\)200' is not a plain number/],
+    ["x.h", "uint8_t x[] = {-1};", /'-1' is not a plain number/],
+    ["x.hex", "x0f1\n0005\n", /'x0f1' has undefined digits/],
+    ["x.mem", "z\n5\n", /'z' has undefined digits/],
+    ["x.txt", "# name: a\n# type: scalar\n1\n# name: b\n# type: scalar\n2\n", /^x.txt:4: a second variable/],
+    ["x.txt", "# name: a\n# type: int16 matrix\n# ndims: 2\n 1 2\n 5\n 6\n", /Octave's 'type: int16 matrix'/],
+    ["x.txt", "# name: a\n# type: diagonal matrix\n1\n2\n", /diagonal matrix/],
+  ])("refuses %s with %j", (name, content, message) => {
+    expect(rejection(name, content, integers)).toMatch(message);
   });
 
   it("gives the parts of a complex matrix to the fields that they name", () => {
