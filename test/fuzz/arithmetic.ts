@@ -36,6 +36,7 @@ export const RARE_TYPES = [
 const ascending = (values: bigint[]) => values.toSorted((a, b) => Number(a - b));
 const lowest = (values: bigint[]) => ascending(values)[0];
 const highest = (values: bigint[]) => ascending(values)[values.length - 1];
+export const magnitude = ({ min, max }: Expr) => highest([max, -min]);
 
 export function anyValue(text: string, type: CType): Expr {
   const limit = 1n << BigInt(type.bits - Number(type.signed));

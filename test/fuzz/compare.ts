@@ -36,6 +36,8 @@ export interface Checks {
   /** `plain` is -O0, `chip` goes through the host stub, `plans` interprets what the passes make, and `none` stops after the interpreter. */
   target: (typeof TARGETS)[number];
   gcc: boolean;
+  /** `plans` tries every plan on each kernel, and not a few. */
+  everyPlan?: boolean;
   /** The main.js that runs the chip. */
   montium?: string;
 }
@@ -53,6 +55,8 @@ export interface Outcome {
   /** The program by file name, if it ran on the chip. */
   files?: Record<string, string>;
   failure?: Failure;
+  /** The passes that changed its graph, under any plan. */
+  fired?: Set<string>;
   compileMs: number;
 }
 
@@ -186,10 +190,16 @@ async function runOnChip(trial: Trial, montium: string): Promise<void> {
   if (difference) trial.failure = failureOf("chip", `the program differs from gcc: ${difference}`);
 }
 
-async function tryPlans(trial: Trial): Promise<void> {
-  const { source, calls } = trial.reference;
-  const { differenceAmongPlans } = await import("./plans.js");
-  const difference = !usesFloats(source) && differenceAmongPlans(source, calls[0], trial.kernel.seed);
+async function tryPlans(trial: Trial, everyPlan: boolean): Promise<void> {
+  const { kernel, reference } = trial;
+  const { source, shown, calls } = reference;
+  // What is computed from floats may be off by more than rounding, which only a run on the tile can judge.
+  if (usesFloats(source) && (kernel.toleranceUnits > 0 || shown.lanes.length > 0)) return;
+  const { allPlans, differenceAmongPlans, somePlans } = await import("./plans.js");
+  const afresh = calls.map((call) => ({ ...call, cells: new Map([...calls[0].cells, ...call.cells]) }));
+  const plans = everyPlan ? allPlans(source) : somePlans(source, kernel.seed);
+  trial.fired = new Set();
+  const difference = differenceAmongPlans(source, afresh, plans, { ...kernel, fired: trial.fired });
   if (difference) trial.failure = failureOf("plans", `the passes change the result: ${difference}`);
 }
 
@@ -197,9 +207,11 @@ async function compileAndRun(trial: Trial, target: Checks["target"]): Promise<vo
   const { kernel } = trial;
   const { compileSources } = await import("../../driver/compile.js");
   const start = performance.now();
+  trial.fired = new Set();
   const compilation = await compileSources(sourcesOf(kernel), {
     entry: "kernel",
     sizes: kernel.sizes,
+    observe: (pass) => void trial.fired.add(pass),
     ...targetOptions(kernel, target),
   });
   trial.compileMs = performance.now() - start;
@@ -230,7 +242,7 @@ export async function compareKernels(
   const interpreted = trials.filter(({ reference }) => reference);
   if (checks.gcc && interpreted.length > 0) compareWithGcc(interpreted, gccFlags);
   if (checks.target === "chip") await attempt("chip", (trial) => runOnChip(trial, checks.montium));
-  else if (checks.target === "plans") await attempt("plans", tryPlans);
+  else if (checks.target === "plans") await attempt("plans", (trial) => tryPlans(trial, checks.everyPlan));
   else if (checks.target !== "none") await attempt("compiler", (trial) => compileAndRun(trial, checks.target));
   return trials.map(({ reference, ...outcome }) => outcome);
 }

@@ -12,6 +12,7 @@ import { divisions, search, transform, wideSum } from "./library-loops.js";
 import { cascade, longBody, repeatedRounds } from "./long-bodies.js";
 import { affineNest, longArrays, reduction, stencil } from "./nests.js";
 import { Program } from "./program.js";
+import { spelled } from "./spellings/kernel.js";
 import { statefulKernel } from "./state.js";
 
 type Shape = (program: Program) => string[];
@@ -80,6 +81,7 @@ export const STYLES = {
   branching: [4, oneOf(floatStatements, floatStatements, scaledIntegers)],
   state: [4, statefulKernel],
   bytes: [2, reinterpreting],
+  spelled: [70, spelled],
 } satisfies Record<string, [number, Shape]>;
 
 export type Style = keyof typeof STYLES;

@@ -8,13 +8,24 @@ import type { Kernel } from "./generate.js";
 import { LANE_WORDS } from "./lanes.js";
 import { CALLS } from "./state.js";
 
+type Scalar = { type: ScalarType; suffix: string };
+
+/** Mostly long, so that every part of a loop runs. Else the full length, or one of the shortest: negative, 0 or 1. */
+function someLength(roll: number, min: bigint, max: bigint, wide: bigint): bigint {
+  if (roll < 0.25) return max;
+  if (roll < 0.65) return max - (wide % ((max - (min > 0n ? min : 0n)) / 2n + 1n));
+  const short = [min, 0n, 1n, -1n, 2n, 3n][Math.floor((roll - 0.65) * 24)];
+  return short !== undefined && short >= min && short <= max ? short : min + (wide % (max - min + 1n));
+}
+
 /** Values anywhere in the type, or within the kernel's limits, with a taste for the ends of the range. */
-function values(kernel: Kernel, name: string, types: ScalarType[], call: number): bigint[] {
+function values(kernel: Kernel, variable: string, scalars: Scalar[], call: number): bigint[] {
   // Each variable has a stream of its own, so that it keeps its values while others are shrunk away.
   const random = seededRandom(
-    [...name].reduce((hash, letter) => Math.imul(hash, 31) + letter.charCodeAt(0), kernel.seed + 7919 * call),
+    [...variable].reduce((hash, letter) => Math.imul(hash, 31) + letter.charCodeAt(0), kernel.seed + 7919 * call),
   );
-  return types.map((type) => {
+  return scalars.map(({ type, suffix }) => {
+    const name = variable + suffix in kernel.limits ? variable + suffix : variable;
     const limit = kernel.limits[name] ?? (type.kind === "fixed" ? 0.9 : undefined);
     const top =
       limit === undefined ? undefined : BigInt(Math.floor(limit * (type.kind === "fixed" ? 2 ** type.fraction : 1)));
@@ -22,7 +33,7 @@ function values(kernel: Kernel, name: string, types: ScalarType[], call: number)
     const [min, max] = top === undefined ? [low, high] : [BigInt(kernel.shortest[name] ?? (low < 0n ? -top : 0n)), top];
     const wide = (BigInt(Math.floor(random() * 2 ** 32)) << 32n) | BigInt(Math.floor(random() * 2 ** 32));
     const isLength = name === "count" || name in kernel.shortest;
-    if (isLength && random() < 0.7) return max - (wide % ((max - (min > 0n ? min : 0n)) / 2n + 1n));
+    if (isLength) return someLength(random(), min, max, wide);
     const special = [min, max, 0n, 1n, -1n, wide % 16n, wide % 300n, -(wide % 300n), wide % 70_000n][
       Math.floor(random() * 22)
     ];
@@ -41,19 +52,14 @@ function isGivenAgain({ limits, parameters }: Kernel, variable: Variable): boole
 export function randomCalls(kernel: Kernel, shown: Interface): Contents[] {
   function cellsOf(variable: Variable, call: number): bigint[] {
     const [cells, scalars] = [initialCells(variable), scalarsOf(variable.type)];
-    const given = values(
-      kernel,
-      nameOf(variable),
-      scalars.map(({ type }) => type),
-      call,
-    );
+    const given = values(kernel, nameOf(variable), scalars, call);
     for (const [i, { cell }] of scalars.entries()) cells[cell] = given[i];
     return cells;
   }
   const lanes = new Map(
     lanesOf(shown, "in").map(({ lane, type }) => [
       lane,
-      values(kernel, `lane${lane}`, Array(LANE_WORDS).fill(type), 0),
+      values(kernel, `lane${lane}`, Array(LANE_WORDS).fill({ type, suffix: "" }), 0),
     ]),
   );
   return Array.from({ length: shown.lanes.length > 0 ? 1 : CALLS }, (_, call) => {

@@ -9,6 +9,7 @@ import { wholeNumber } from "../../cli/options.js";
 import { inPackage } from "../../cli/package-files.js";
 import { formatJson } from "../../support/json.js";
 import { type Outcome, TARGETS, targetOptions } from "./compare.js";
+import { Firing } from "./firing.js";
 import { generate, STYLES, type Style, styleFor } from "./generate.js";
 import type { Job, Reply } from "./worker.js";
 
@@ -111,9 +112,11 @@ function save(outcome: Outcome): void {
 
 async function campaign(kernels: [Style, number][]): Promise<Map<string, Outcome[]>> {
   const groups = new Map<string, Outcome[]>();
+  const firing = new Firing();
   let done = 0;
   let slowest: Outcome | undefined;
   function heard(outcome: Outcome): void {
+    firing.add(outcome);
     if (outcome.compileMs > (slowest?.compileMs ?? 0)) slowest = outcome;
     const group = outcome.failure?.group;
     if (group && !groups.has(group)) console.error(`seed ${outcome.kernel.seed}: ${group}`);
@@ -128,6 +131,7 @@ async function campaign(kernels: [Style, number][]): Promise<Map<string, Outcome
     heard({ kernel: generate(style, seed), compileMs: 0, failure: { stage: "compiler", message: why, group: why } });
     if (job.kernels.length > 1) jobs.unshift({ ...job, kernels: job.kernels.filter((kernel) => kernel[1] !== seed) });
   });
+  for (const line of firing.report()) console.log(line);
   if (slowest)
     console.log(
       `Slowest to compile: ${slowest.kernel.style} seed ${slowest.kernel.seed}, ${Math.round(slowest.compileMs)} ms`,

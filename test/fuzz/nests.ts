@@ -64,9 +64,9 @@ export function stencil(program: Program, length = program.draw.int(5, 24)): str
   return length < 100 && draw.chance(0.2) ? loop("sweep", draw.int(2, 3), lines) : lines;
 }
 
-export function reduction(program: Program, length = program.draw.int(1, 40)): string[] {
+export function reduction(program: Program, length = program.draw.int(1, program.draw.pick([40, 300]))): string[] {
   const { draw } = program;
-  const context = program.context([], length < 100 ? 7 : 3);
+  const context = program.context([], length < 1000 ? 7 : 3);
   const places = ["x", "u"].map((name) =>
     element(program.declare(name, draw.pick(context.types), [length], false), "[i]"),
   );
@@ -87,7 +87,14 @@ export function reduction(program: Program, length = program.draw.int(1, 40)): s
       [1, () => `${sum.text} = ${c.bare(c.saturated(c.binary("+", sum, term), 16, draw.int(0, 2)))};`],
     ]);
     program.declare(`total${n}`, sum.type, [1], true);
-    return { start: `${sum.type.name} ${sum.text} = ${draw.int(0, 9)};`, step, end: `total${n}[0] = ${sum.text};` };
+    const [start, end] = [`${sum.type.name} ${sum.text} = ${draw.int(0, 9)}`, `total${n}[0] = ${sum.text};`];
+    if (!draw.chance(0.25)) return { start: `${start};`, step, end };
+    program.declare(`earlier${n}`, sum.type, [1], true);
+    return {
+      start: `${start}, previous${n} = 0;`,
+      step: `previous${n} = ${sum.text}; ${step}`,
+      end: `${end} earlier${n}[0] = previous${n};`,
+    };
   });
   const steps = sums.map(({ step }) => step);
   if (draw.chance(0.2)) steps.push(`${program.declare("running", c.I16, [length], true).prefix}[i] = sum0;`);

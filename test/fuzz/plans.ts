@@ -15,40 +15,100 @@ import { resolveParameters } from "../../tile/resolve-parameters.js";
 import { interpretParts } from "../passes/parts.js";
 
 const STEP_LIMIT = 20_000_000;
+const Q15 = 2 ** 15;
 
 /** With memories this short, distribution has to work in strips. */
 const SHORT_MEMORIES = { MEM_ADDR_WIDTH: 6 };
 
-function plansFor(source: Graph, seed: number): [string, Plan, object][] {
-  const places = new Flow(source).loops.map(({ header }) => header.at);
-  const cut = (style: number, pieces: number): Plan => ({
-    ...uniformPlan(STYLES[style]),
-    distribution: new Map(places.map((at) => [at, pieces])),
-  });
-  const style = seed % (STYLES.length - 1);
+export type NamedPlan = [name: string, plan: Plan, tileParameters: object];
+
+function whole(style: number, copiesOnTile: boolean): NamedPlan {
+  const name = `style ${style}${copiesOnTile ? ", with copies on the tile" : ""}`;
+  return [name, { ...uniformPlan(STYLES[style]), copiesOnTile }, {}];
+}
+
+function inPieces(source: Graph, style: number, pieces: number, isShort: boolean): NamedPlan {
+  const distribution = new Map(new Flow(source).loops.map(({ header }) => [header.at, pieces]));
+  const name = `style ${style}, in ${pieces} pieces${isShort ? ", with short memories" : ""}`;
+  return [name, { ...uniformPlan(STYLES[style]), distribution }, isShort ? SHORT_MEMORIES : {}];
+}
+
+/** The widest style, which gives the passes most to do, and two other plans that the seed chooses. */
+export function somePlans(source: Graph, seed: number): NamedPlan[] {
+  const [other, cut] = [1 + (seed % (STYLES.length - 1)), (seed >> 1) % (STYLES.length - 1)];
+  return [whole(0, false), whole(other, true), inPieces(source, cut, [2, 3, 5][(seed % 5) % 3], seed % 7 < 3)];
+}
+
+export function allPlans(source: Graph): NamedPlan[] {
+  const frugal = STYLES.length - 2;
   return [
-    [`style ${style}, with copies on the tile`, { ...uniformPlan(STYLES[style]), copiesOnTile: true }, {}],
-    ["style 0, in 2 pieces", cut(0, 2), {}],
-    ["style 4, in 3 pieces", cut(4, 3), seed % 2 ? SHORT_MEMORIES : {}],
-    ["style 5, in 5 pieces", cut(5, 5), seed % 2 ? {} : SHORT_MEMORIES],
+    ...STYLES.map((_, style) => whole(style, style === 1)),
+    inPieces(source, 0, 2, false),
+    inPieces(source, frugal, 5, false),
+    inPieces(source, frugal, 3, true),
   ];
 }
 
 /** A static and a parameter may have one name, but their paths differ. */
 const nameOf = ({ external }) => `${external.role} ${external.path.join(".")}`;
+const isReal = (object, cell) => cellType(object, cell) === "real";
 
-/** Says how the first plan that is wrong differs from the source, which must be free of floats. */
-export function differenceAmongPlans(source: Graph, inputs: Contents, seed: number) {
+/** One call's cells as the tile takes them, and what the source makes of them, with its reals in units of Q15. */
+function reference(source: Graph, inputs: Contents) {
   const given = new Map([...inputs.cells].map(([variable, cells]) => [objectOf(source, variable), cells]));
   const externals = source.objects.filter(({ external }) => external);
-  const cellsOf = (object) =>
-    upTo(object.length, (cell) => wrap(given.get(object)?.[cell] ?? initialCell(object, cell), cellType(object, cell)));
-  const call = Object.fromEntries(externals.map((object) => [nameOf(object), cellsOf(object)]));
-  const options = { lanes: inputs.lanes, stepLimit: STEP_LIMIT };
-  const wanted = interpret(source, new Map(externals.map((object) => [object, cellsOf(object)])), options);
-  const results = externals.filter(({ external }) => !wanted.ranDry && !["value", "static"].includes(external.role));
-  const kernel = { source, regionOf: regionFinder(source), typical: [], ends: new Map(), observe: undefined };
-  for (const [name, plan, parameters] of plansFor(source, seed)) {
+  function rawCell(object, cell) {
+    const value = given.get(object)?.[cell] ?? initialCell(object, cell);
+    if (typeof value === "number") return BigInt(Math.round(value * Q15));
+    return isReal(object, cell) ? value : wrap(value, cellType(object, cell));
+  }
+  const call = Object.fromEntries(
+    externals.map((one) => [nameOf(one), upTo(one.length, (cell) => rawCell(one, cell))]),
+  );
+  const valuesOf = (object) =>
+    call[nameOf(object)].map((raw, cell) => (isReal(object, cell) ? Number(raw) / Q15 : raw));
+  const run = interpret(source, new Map(externals.map((object) => [object, valuesOf(object)])), {
+    lanes: inputs.lanes,
+    stepLimit: STEP_LIMIT,
+    check: true,
+  });
+  if (run.problems.length > 0) throw new Error(`undefined behaviour in the source: ${run.problems[0].message}`);
+  const results = externals.filter(({ external }) => !run.ranDry && !["value", "static"].includes(external.role));
+  return { call, laneInputs: inputs.lanes, run, results };
+}
+
+export interface PlanChecks {
+  /** How far fixed point may end from the source's reals, in units of the last place. */
+  toleranceLsb: number;
+  /** Hears of each pass that has changed a graph which is then compared. */
+  fired?: Set<string>;
+}
+
+function differenceIn(graph: Graph, wanted: ReturnType<typeof reference>, { toleranceLsb }: PlanChecks) {
+  const { call, laneInputs, run, results } = wanted;
+  const options = { lanes: laneInputs, stepLimit: 100_000 + 200 * run.steps, check: true };
+  const { outputs, lanes, problems } = interpretParts(graph, call, nameOf, options);
+  // The interpreter drops such a store, but on the tile it would land in another array.
+  const stray = problems.find(({ message }) => message.startsWith("this writes"));
+  if (stray) return `stores out of bounds: ${stray.message}`;
+  for (const object of results) {
+    const [given, right] = [outputs[nameOf(object)], run.cells.get(object)];
+    const cell = right.findIndex((value, at) =>
+      typeof value === "number" ? Math.abs(Number(given[at]) - value * Q15) > toleranceLsb : given[at] !== value,
+    );
+    if (cell >= 0) return `gives ${given[cell]} for ${right[cell]} in cell ${cell} of '${object.name}'`;
+  }
+  const isSame = run.ranDry || String([...lanes].sort()) === String([...run.lanes].sort());
+  return isSame ? undefined : "writes other words to a lane";
+}
+
+/** Says how the first plan that is wrong differs from the source. Each call starts afresh. Floats must be Q15. */
+export function differenceAmongPlans(source: Graph, calls: Contents[], plans: NamedPlan[], checks: PlanChecks) {
+  const references = calls.map((call) => reference(source, call)).filter(({ run }) => run.saturations.length === 0);
+  for (const [name, plan, parameters] of references.length > 0 ? plans : []) {
+    const fired = new Set<string>();
+    const observe = (pass: string) => void fired.add(pass);
+    const kernel = { source, regionOf: regionFinder(source), typical: [], ends: new Map(), observe };
     let graph: Graph;
     try {
       graph = prepare(kernel, plan, resolveParameters(parameters)).graph;
@@ -58,11 +118,11 @@ export function differenceAmongPlans(source: Graph, inputs: Contents, seed: numb
       throw error;
     }
     verifyGraph(graph, name);
-    const { outputs, lanes } = interpretParts(graph, call, nameOf, options);
-    const wrong = results.find((object) => String(outputs[nameOf(object)]) !== String(wanted.cells.get(object)));
-    if (wrong) return `${name} gives another '${wrong.name}'`;
-    if (!wanted.ranDry && String([...lanes].sort()) !== String([...wanted.lanes].sort()))
-      return `${name} writes other words to a lane`;
+    for (const pass of fired) checks.fired?.add(pass);
+    for (const [call, wanted] of references.entries()) {
+      const difference = differenceIn(graph, wanted, checks);
+      if (difference) return `${name}, call ${call + 1}, ${difference}`;
+    }
   }
   return undefined;
 }

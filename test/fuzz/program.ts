@@ -81,7 +81,7 @@ export class Program {
     const headers = {
       "stdint.h": /_t\b|INT64/,
       "string.h": /\bmem/,
-      "stdlib.h": /alloc\(|abort/,
+      "stdlib.h": /alloc\(|abort|size_t/,
       "math.h": /\bfabs/,
       "montium.h": /\bmontium_/,
     };

@@ -39,9 +39,18 @@ function assignment(context: Context): string[] {
   ];
 }
 
+/** Folds a block's own variables into one from outside, so that what its loops leave in them is not dead. */
+function readLocals(context: Context, places: Place[]): string[] {
+  return [...new Set(places)].map((place) => {
+    const target = access(context, context.draw.pick(writable(context)), 0);
+    return c.update(target, "^", access(context, place, 0));
+  });
+}
+
 export function block(context: Context, most = 3, least = 1): string[] {
   const inner = { ...context, depth: context.depth - 1 };
-  return context.draw.list("statement", least, most, () => statement(inner)).flat();
+  const lines = context.draw.list("statement", least, most, () => statement(inner)).flat();
+  return [...lines, ...readLocals(context, inner.places.slice(context.places.length))];
 }
 
 function loopBody(context: Context, passes: number, extra: Partial<Context>, mayContinue = true): string[] {
@@ -67,12 +76,17 @@ function countedLoop(context: Context): string[] {
     loopBody(context, count, { counters: [...context.counters, c.within(i, type, [0, count - 1])] }, mayContinue);
   const declared = `${type.name} ${i}`;
   const again = context.newName("again");
+  const outliving = (lines: string[]) => [
+    ...lines,
+    ...readLocals(context, [{ prefix: i, dims: [], type, writable: false }]),
+  ];
   return draw.weighted([
     [8, () => braced(`for (${declared} = 0; ${i} < ${limit}; ${i}++)`, body())],
     [2, () => braced(`for (${declared} = ${draw.int(0, 2)}; ${i} < ${limit}; ${i} += ${draw.int(1, 3)})`, body())],
     [type.signed ? 2 : 0, () => braced(`for (${declared} = ${limit} - 1; ${i} >= 0; ${i}--)`, body())],
-    [1, () => [`${declared} = ${limit};`, ...braced(`while (${i}-- > 0)`, body())]],
-    [1, () => [`${declared} = 0;`, ...braced("do", body(), ` while (++${i} < ${limit});`)]],
+    [1, () => outliving([`${declared} = ${limit};`, ...braced(`while (${i}-- > 0)`, body())])],
+    [1, () => outliving([`${declared} = 0;`, ...braced("do", body(), ` while (++${i} < ${limit});`)])],
+    [2, () => outliving([`${declared};`, ...braced(`for (${i} = 0; ${i} < ${limit}; ${i}++)`, body())])],
     [0.5, () => braced(`for (${declared} = 0; ${i} != ${count}; ++${i})`, body())],
     [0.5, () => braced(`for (${declared} = 1; ${i} < ${count}; ${i} *= 2)`, body())],
     [0.5, () => braced(`for (${declared} = 0;; ${i}++)`, [`if (${i} >= ${limit}) break;`, ...body()])],
