@@ -5,6 +5,8 @@ import { defineConfig } from "vitest/config";
 const SLOW = {
   /** Every command that the manual shows, each in a process. */
   docs: { include: ["test/package/docs.test.ts"], testTimeout: 120_000 },
+  /** Kernels on which a pass must hold back, under every plan. */
+  legality: { include: ["test/legality/*.test.ts"], testTimeout: 120_000 },
   /** Whole kernels against their cycle limits. */
   loops: { include: ["test/loops/*.test.ts"], testTimeout: 300_000, isolate: false },
   /** Whole programs, each built and run several times. */

@@ -30,6 +30,13 @@ const SMALL_TILES = [
   { RF_DEPTH: 2, MEM_ADDR_WIDTH: 9, DEC_ALU_HEIGHT: 16, DEC_LINT_HEIGHT: 16, DEC_REG_HEIGHT: 16 },
 ];
 
+/** Flags for gcc. It defines a left shift of a negative number, and DSP code relies on that. */
+export const UNDEFINED_BEHAVIOUR_TRAPS = [
+  "-fsanitize=undefined",
+  "-fno-sanitize=shift-base",
+  "-fsanitize-undefined-trap-on-error",
+];
+
 export const TARGETS = ["mixed", "default", "plain", "small", "chip", "plans", "none"] as const;
 
 export interface Checks {

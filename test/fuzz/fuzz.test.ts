@@ -4,7 +4,7 @@ import { describe, expect, it } from "vitest";
 import { inPackage } from "../../cli/package-files.js";
 import { lacks } from "../tools.js";
 import { Draw } from "./choices.js";
-import { compareKernels } from "./compare.js";
+import { compareKernels, UNDEFINED_BEHAVIOUR_TRAPS } from "./compare.js";
 import { generate, STYLES, type Style } from "./generate.js";
 import { shrink } from "./shrink.js";
 
@@ -18,8 +18,12 @@ const failuresIn = (outcomes) =>
 
 describe("random kernels", () => {
   it.skipIf(lacks("gcc"))("are free of undefined behaviour, and mean the same to gcc and the interpreter", async () => {
-    const sanitizer = ["-fsanitize=undefined", "-fno-sanitize=shift-base", "-fsanitize-undefined-trap-on-error"];
-    const outcomes = await compareKernels(someOfEach(3, 100), { target: "none", gcc: true }, undefined, sanitizer);
+    const outcomes = await compareKernels(
+      someOfEach(3, 100),
+      { target: "none", gcc: true },
+      undefined,
+      UNDEFINED_BEHAVIOUR_TRAPS,
+    );
     expect(failuresIn(outcomes)).toEqual([]);
   });
 

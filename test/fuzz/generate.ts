@@ -97,6 +97,8 @@ export interface Kernel
   /** The names that it declares at file scope. */
   globals: string[];
   choices: Choices;
+  /** How often it is called, if not as often as a generated kernel. */
+  calls?: number;
 }
 
 export function styleFor(seed: number, styles: Style[]): Style {

@@ -62,7 +62,7 @@ export function randomCalls(kernel: Kernel, shown: Interface): Contents[] {
       values(kernel, `lane${lane}`, Array(LANE_WORDS).fill({ type, suffix: "" }), 0),
     ]),
   );
-  return Array.from({ length: shown.lanes.length > 0 ? 1 : CALLS }, (_, call) => {
+  return Array.from({ length: kernel.calls ?? (shown.lanes.length > 0 ? 1 : CALLS) }, (_, call) => {
     const variables = shown.variables.filter(
       (one) => one.input !== "none" && (call === 0 || isGivenAgain(kernel, one)),
     );

@@ -1,0 +1,33 @@
+// Reads the cases. A file has one kernel in each paragraph, under a comment that says what must not be overlooked.
+// A line such as `// Inputs: n in 0..40, x within 3` bounds a size or the magnitude of some data.
+import { readdirSync, readFileSync } from "node:fs";
+import type { Kernel } from "../fuzz/generate.js";
+
+const FOLDER = new URL("cases/", import.meta.url);
+/** Enough for a size to take its extremes, and for a test on one bit to go both ways. */
+const CALLS = 8;
+
+export interface Case extends Kernel {
+  file: string;
+  name: string;
+}
+
+function caseOf(file: string, paragraph: string): Case {
+  const [, name] = /^\w[\w ]* (\w+)\(.*\{$/m.exec(paragraph);
+  const [limits, shortest] = [{}, {}];
+  for (const bound of /^\/\/ Inputs: (.*)/m.exec(paragraph)?.[1].split(", ") ?? []) {
+    const [, input, least, most] = /^(\w+) (?:within |in (-?\d+)\.\.)(\d+)$/.exec(bound);
+    limits[input] = Number(most);
+    if (least) shortest[input] = Number(least);
+  }
+  const text = `#include <montium.h>\n${paragraph.replace(`${name}(`, "kernel(")}\n`;
+  const exact = { toleranceLsb: 0, toleranceUnits: 0, neverSaturates: false };
+  const unused = { style: undefined, choices: undefined, sizes: {}, parameters: [] };
+  return { file, name, text, limits, shortest, calls: CALLS, seed: 1, globals: ["kernel"], ...exact, ...unused };
+}
+
+export const CASES = readdirSync(FOLDER).flatMap((file) =>
+  readFileSync(new URL(file, FOLDER), "utf8")
+    .split("\n\n")
+    .map((paragraph) => caseOf(file, paragraph)),
+);

@@ -1,0 +1,327 @@
+// A store in between may or may not reach the cell that was just loaded.
+// Inputs: p in 0..1, q in 0..1
+int store_between_two_loads(short y[2], int p, int q) {
+  int first = y[p];
+  y[q] = 77;
+  return first * 3 + y[p];
+}
+
+// A load in between may or may not see the store that is then overwritten.
+// Inputs: p in 0..1, q in 0..1
+int load_between_two_stores(short y[2], int p, int q) {
+  y[p] = 77;
+  int seen = y[q];
+  y[p] = 5;
+  return seen;
+}
+
+// Two masked subscripts lie a whole turn apart, and two others are masked differently.
+int masked_subscripts(short y[16], int seed) {
+  int p = seed & 255, first = y[p & 7];
+  y[p + 8 & 7] = 77;
+  first += y[p & 7];
+  y[p + 8 & 15] = 5;
+  return first * 3 + y[p & 7];
+}
+
+// The pass leaves one cell as it was.
+void pass_that_misses_a_cell(short a[65]) {
+  for (int i = 0; i < 32; i++) {
+    short p = a[i], q = a[i + 33];
+    a[i] = p + q, a[i + 33] = p - q;
+  }
+  montium_write(0, a[a[0] & 63]);
+}
+
+// The pass reads cells that it has written.
+void pass_that_reads_its_output(short a[64]) {
+  for (int i = 0; i < 64; i++) a[i] += a[63 - i];
+}
+
+// The pass may not run at all.
+void pass_under_a_test(short a[64], short y[64], int mode) {
+  if (mode & 1)
+    for (int i = 0; i < 64; i++) a[i] = a[i] * 3;
+  for (int i = 0; i < 64; i++) y[i] = a[63 - i];
+}
+
+// The pass runs several times.
+// Inputs: times in 1..3
+void pass_that_repeats(short a[64], int times) {
+  int t = 0;
+  do
+    for (int i = 0; i < 64; i++) a[i] = a[i] * 3;
+  while (++t < times);
+}
+
+// The pass only stores to some cells.
+void pass_with_a_conditional_store(short a[64]) {
+  for (int i = 0; i < 64; i++)
+    if (a[i] & 1) montium_write(0, a[i] = a[i] * 3);
+}
+
+// A value runs through the first of two stages.
+void stage_with_a_carried_value(short a[64]) {
+  short last = 0;
+  for (int i = 0; i < 32; i++) {
+    short p = a[2 * i], q = a[2 * i + 1];
+    a[2 * i] = p + last, a[2 * i + 1] = last = p - q;
+  }
+  for (int i = 0; i < 32; i++) {
+    short p = a[i], q = a[i + 32];
+    a[i] = p + q, a[i + 32] = p - q;
+  }
+}
+
+// The first stage's last difference is returned.
+short stage_with_a_result(short a[64]) {
+  short last = 0;
+  for (int i = 0; i < 32; i++) {
+    short p = a[2 * i], q = a[2 * i + 1];
+    a[2 * i] = p + q, a[2 * i + 1] = last = p - q;
+  }
+  for (int i = 0; i < 32; i++) {
+    short p = a[i], q = a[i + 32];
+    a[i] = p + q, a[i + 32] = p - q;
+  }
+  return last;
+}
+
+// The stages have an odd number of butterflies.
+void stages_of_odd_length(short a[66]) {
+  for (int i = 0; i < 33; i++) {
+    short p = a[i], q = a[i + 33];
+    a[i] = p + q, a[i + 33] = p - q;
+  }
+  for (int i = 0; i < 33; i++) {
+    short p = a[2 * i], q = a[2 * i + 1];
+    a[2 * i] = p + q, a[2 * i + 1] = p - q;
+  }
+}
+
+// The stages' distances do not divide each other.
+void stages_of_mixed_distances(short a[120]) {
+#define STAGE(half)                                            \
+  for (int g = 0; g < 60 / half; g++)                          \
+    for (int k = 0; k < half; k++) {                           \
+      short p = a[2 * half * g + k], q = a[2 * half * g + k + half]; \
+      a[2 * half * g + k] = p + q, a[2 * half * g + k + half] = p - q; \
+    }
+  STAGE(2) STAGE(3) STAGE(5) STAGE(4) STAGE(6) STAGE(10) STAGE(15)
+#undef STAGE
+}
+
+// A value runs through the middle stage of a transform.
+void transform_with_a_carried_value(short a[128]) {
+  short last = 0;
+#define STAGE(half, more)                                      \
+  for (int g = 0; g < 64 / half; g++)                          \
+    for (int k = 0; k < half; k++) {                           \
+      short p = a[2 * half * g + k], q = a[2 * half * g + k + half]; \
+      a[2 * half * g + k] = p + q + more, a[2 * half * g + k + half] = p - q; \
+    }
+  STAGE(2, 0) STAGE(4, 0) STAGE(8, 0) STAGE(32, (last = (last >> 1) + p)) STAGE(16, 0) STAGE(4, 0) STAGE(2, 0)
+#undef STAGE
+}
+
+// The data decides which words change places.
+void sorted_pairs(short a[64]) {
+  for (int i = 0; i < 63; i++) {
+    int j = a[i] > a[i + 1] ? i + 1 : i;
+    short t = a[i];
+    a[i] = a[j], a[j] = t;
+  }
+}
+
+// The order of the words comes from the call.
+// Inputs: step in 0..63
+void order_from_the_call(short a[64], int step) {
+  for (int i = 0, j = step; i < 64; i++, j = j * 5 + 1 & 63) {
+    short t = a[i];
+    a[i] = a[j], a[j] = t;
+  }
+}
+
+// The call decides how many words move.
+// Inputs: n in 1..64
+void count_from_the_call(short a[64], int n) {
+  int i = 0;
+  do {
+    short t = a[i];
+    a[i] = a[i * i & 63], a[i * i & 63] = t;
+  } while (++i != n);
+}
+
+// The words are changed as they move.
+void moved_and_negated(short a[64]) {
+  for (int i = 0; i < 64; i++) {
+    short t = a[i];
+    a[i] = a[i * i & 63], a[i * i & 63] = 5;
+    a[63 - i] = t;
+  }
+}
+
+// The place where the shuffle ends is returned.
+int shuffle_with_a_result(short a[64]) {
+  int j = 3;
+  for (int i = 0; i < 64; i++) {
+    short t = a[i];
+    a[i] = a[j], a[j] = t;
+    j = j * 5 + 1 & 31;
+  }
+  return j;
+}
+
+// The shuffle may not run at all.
+void shuffle_under_a_test(short a[64], short y[64], int mode) {
+  if (mode & 1)
+    for (int i = 0; i < 64; i++) {
+      short t = a[i];
+      a[i] = a[i * i & 63], a[i * i & 63] = t;
+    }
+  for (int i = 0; i < 64; i++) y[i] = a[63 - i];
+}
+
+// The shuffle mixes two arrays.
+void shuffle_of_two_arrays(short a[64], short b[64]) {
+  for (int i = 0; i < 64; i++) {
+    short t = a[i];
+    a[i] = b[i * i & 63], b[i * i & 63] = t;
+  }
+}
+
+// The shuffle reports each step on a lane.
+void shuffle_with_a_lane(short a[64]) {
+  for (int i = 0; i < 64; i++) {
+    short t = a[i];
+    a[i] = a[i * i & 63], a[i * i & 63] = t;
+    montium_write(0, i);
+  }
+}
+
+// The table of the order is changed before it is used.
+// Inputs: p in 0..7
+void shuffle_by_a_changed_table(const short a[8], short y[64], int p) {
+  unsigned char order[64] = {3, 1, 4, 1, 5, 7, 2, 6};
+  order[p] = 0;
+  for (int i = 0; i < 64; i++) y[i] = a[order[i]];
+}
+
+// The local array is read before a constant is stored to it.
+// Inputs: p in 0..3
+int constant_stored_late(int p) {
+  short t[4] = {1, 2, 3, 4};
+  int early = t[p];
+  t[3] = 77, t[2] = 55, t[0] = 33;
+  return early * 100 + t[3 - p];
+}
+
+// The constants go to the caller's array.
+// Inputs: p in 0..3
+int constant_stored_for_the_caller(short t[4], int p) {
+  t[3] = 77;
+  return t[p];
+}
+
+// The subscript is a multiple of three only before it wraps.
+// Inputs: p in 0..9
+int subscript_of_wrapped_multiples(const short t[12], int p) {
+  return t[3 * (p * 2863311531u)];
+}
+
+// Two loops share a single cell of the array.
+void ranges_that_touch(short a[101], short y[51], const short x[51]) {
+  for (int i = 0; i <= 50; i++) a[i] = x[i];
+  for (int i = 0; i <= 50; i++) y[i] = a[50 + i];
+}
+
+// Only small values are stored in the caller's wide array, which held large ones.
+// Inputs: n in 0..40
+void small_values_in_wide_cells(int y[40], int n) {
+  for (int i = 0; i < n; i++) y[i] = i - 20;
+}
+
+// The local array's values need one bit more than a word has.
+// Inputs: p in 0..39
+int seventeen_bits(const short x[40], int p) {
+  int t[40];
+  for (int i = 0; i < 40; i++) t[i] = x[i] * 2;
+  return t[p] + t[39 - p];
+}
+
+// A large table is changed before a few of its entries are read.
+// Inputs: p in 0..1
+void changed_table(short y[32], int p) {
+  short t[1024] = {1, 2, 3};
+  t[32 * p] = 77;
+  for (int i = 0; i < 32; i++) y[i] = t[i * i];
+}
+
+// A large table keeps changes from call to call, and the caller may set it.
+short levels[1024] = {1, 2, 3};
+void table_of_the_caller(short y[32]) {
+  for (int i = 0; i < 32; i++) y[i] = levels[i * i] + levels[32 * i];
+}
+
+// The subscript of a large table is a multiple of three only before it wraps.
+// Inputs: p in 0..9
+int table_of_wrapped_multiples(int p) {
+  static const short t[900] = {9, 8, 7, 6, 5, 4, 3, 2, 1, 11};
+  return t[3 * (p * 2863311531u)];
+}
+
+// The array is longer than a memory, and one access goes anywhere in it.
+// Inputs: p in 0..2047
+int long_array_at_any_place(short a[2048], int p) {
+  a[p] = 77;
+  for (int i = 0; i < 2047; i++) a[i] += i;
+  return a[2047 - p];
+}
+
+// The output is written whole, but only after it has been read.
+int read_before_it_is_filled(short y[64], int seed) {
+  int old = y[seed & 63];
+  for (int i = 0; i < 64; i++) y[i] = i;
+  return old;
+}
+
+// The output is written whole, but only in some calls.
+void filled_under_a_test(short y[64], int mode) {
+  if (mode & 1)
+    for (int i = 0; i < 64; i++) y[i] = i;
+}
+
+// The output is written but for a cell in its middle.
+void filled_but_for_one_cell(short y[65]) {
+  for (int i = 0; i < 32; i++) y[i] = i, y[64 - i] = -i;
+  montium_write(0, y[y[3] + y[61] + 32]);
+}
+
+// The window's array changes after the kernel has started.
+// Inputs: p in 0..63
+void window_on_a_changed_array(short x[68], short y[64], int p) {
+  x[p] = 77;
+  for (int n = 0; n < 64; n++) y[n] = x[n] * 3 + x[n + 1] * 5 + x[n + 2] * 7 + x[n + 3] * 9 + x[n + 4] * 11 >> 15;
+}
+
+// One of the window's loads goes the other way.
+void window_with_a_reversed_load(const short x[68], short y[64]) {
+  for (int n = 0; n < 64; n++) y[n] = x[n] * 3 + x[n + 1] * 5 + x[n + 2] * 7 + x[n + 3] * 9 + x[63 - n] * 11 >> 15;
+}
+
+// The window slides down the array.
+void window_that_slides_down(const short x[68], short y[64]) {
+  for (int n = 0; n < 64; n++) y[n] = x[63 - n] * 3 + x[64 - n] * 5 + x[65 - n] * 7 + x[66 - n] * 9 + x[67 - n] * 11 >> 15;
+}
+
+// Two windows go over one array, and the first may be short.
+// Inputs: count in 0..64
+void two_windows(const short x[68], short y[64], short z[64], int count) {
+  for (int n = 0; n < count; n++) y[n] = x[n] * 3 + x[n + 1] * 5 + x[n + 2] * 7 + x[n + 3] * 9 + x[n + 4] * 11 >> 15;
+  for (int n = 0; n < 64; n++) z[n] = x[n] * 13 + x[n + 1] * 5 + x[n + 2] * 17 + x[n + 3] * 9 + x[n + 4] * 19 >> 15;
+}
+
+// The window's first cells are only read under a test, so the later loads may start at the array's first cell.
+void window_over_the_edge(const short x[64], short y[64]) {
+  for (int n = 0; n < 64; n++) y[n] = (n > 1 ? x[n - 2] : 0) * 3 + (n > 0 ? x[n - 1] : 0) * 5 + x[n] * 7 >> 4;
+}

@@ -1,0 +1,248 @@
+// The two tests leave for different places.
+// Inputs: n in 0..80
+int two_bounds_two_exits(const short x[64], int n) {
+  int sum = 0;
+  for (int k = 0; k < 64; k++) {
+    if (k >= n) return ~sum;
+    sum += x[k];
+  }
+  return sum;
+}
+
+// A store lies between the two tests.
+// Inputs: n in 0..60
+void store_between_the_bounds(short y[64], int n) {
+  for (int k = 0; k < 64; k++) {
+    y[k] = 1;
+    if (!(k < n)) break;
+    montium_write(0, k);
+  }
+}
+
+// The two tests are of different variables.
+// Inputs: n in 0..80
+int bounds_on_two_counters(const short x[64], int n) {
+  int sum = 0;
+  for (int k = 0, j = 0; k < 64 && j < n; k++, j += 2) sum += x[k];
+  return sum;
+}
+
+// One bound is from above and one from below.
+// Inputs: n in -3..9
+int bounds_on_both_sides(const short x[64], int n) {
+  int sum = 0;
+  for (int k = 4; k < 64 && k > n; k++) sum += x[k];
+  return sum;
+}
+
+// One bound is strict and the other is not, and neither can be moved by one.
+// Inputs: m in 0..64
+int strict_and_loose_bounds(const short x[64], int m, int n) {
+  int sum = 0;
+  for (int k = 0; k < m && k <= n; k++) sum += x[k];
+  for (int k = 0; k <= 2147483647 && k < m; k++) sum += x[k];
+  return sum;
+}
+
+// As an unsigned number, the second bound is huge.
+int unsigned_bound(const short x[64], unsigned n) {
+  int sum = 0;
+  for (unsigned k = 0; k < 64 && k < n; k++) sum += x[k];
+  return sum;
+}
+
+// The bound moves while the loop runs.
+// Inputs: n in 0..64
+int bound_that_moves(const short x[64], int n) {
+  int sum = 0;
+  for (int k = 0; k < 64 && k < n - (sum & 7); k++) sum += x[k];
+  return sum;
+}
+
+// The step of a 64-bit variable does not fit 32 bits.
+void wide_step(short y[64]) {
+  long long t = 0;
+  for (int i = 0; i < 64; i++) y[i] = t >> 24, t += 4297967296;
+}
+
+// A byte wraps on its way, and a variable doubles.
+void variables_that_do_not_count(short y[100], short z[100]) {
+  unsigned char phase = 250;
+  unsigned grows = 1;
+  for (int i = 0; i < 100; i++) y[i] = phase, z[i] = grows >> 3, phase += 7, grows = 3 * grows + 1;
+}
+
+// The short array is only read in some iterations, so it does not bound the count.
+// Inputs: n in 0..200
+int short_array_under_a_test(const short t[8], int n) {
+  int sum = 0;
+  for (int i = 0; i < n; i++) {
+    if (i < 8) montium_write(0, t[i]);
+    sum += i >> 4;
+  }
+  return sum;
+}
+
+// The same, with a test that can become a select.
+// Inputs: n in 0..200
+int short_array_in_a_select(const short t[8], int n) {
+  int sum = 0;
+  for (int i = 0; i < n; i++) sum += i < 8 ? t[i] : 1;
+  return sum;
+}
+
+// The subscript is a byte that wraps, so the loop outlasts its array.
+// Inputs: n in 0..700
+int subscript_that_wraps(const short t[256], int n) {
+  int sum = 0;
+  unsigned char at = 0;
+  for (int i = 0; i < n; i++) sum += t[at++] + (i >> 8);
+  return sum;
+}
+
+// The loop's last iteration leaves before it would read past the array.
+// Inputs: n in 17..20
+int leaves_before_the_access(const short t[16], int n, int stop) {
+  int sum = 0, i;
+  for (i = 0; i < n; i++) {
+    montium_write(0, i >> 4);
+    if (i >> 4 != (stop & 0)) break;
+    sum += t[i];
+  }
+  return sum + i;
+}
+
+// The count does not fit a word.
+// Inputs: n in 65530..65545
+unsigned count_beyond_a_word(int n) {
+  unsigned seed = 1;
+  for (int i = 0; i < n; i++) seed ^= i + (seed << 1);
+  return seed;
+}
+
+// A break leaves the counter short of its bound.
+// Inputs: x within 20
+int counter_after_a_break(const short x[64]) {
+  int i;
+  for (i = 0; i < 64; i++)
+    if (x[i] == 5) break;
+  return 3 * i;
+}
+
+// A short loop with a break does not run all its iterations.
+// Inputs: x within 2
+void short_loop_with_a_break(const short x[4], short y[4]) {
+  for (int i = 0; i < 4; i++) {
+    montium_write(0, y[i] = 9);
+    if (x[i] == 1) break;
+    montium_write(1, i);
+  }
+}
+
+// The last value that was loaded is read after the loop, which has overwritten its cell.
+int last_load(short x[64]) {
+  int last = 0;
+  for (int i = 0; i < 64; i++) last = x[i], x[i] = 0;
+  return last;
+}
+
+// The stride changes from one iteration to the next.
+int stride_that_varies(const short x[256]) {
+  int sum = 0, at = 0;
+  for (int i = 0; i < 64; i++) sum += x[at], at += i & 3;
+  return sum;
+}
+
+// The subscript is a byte that moves by a stride from the call, and wraps.
+// Inputs: stride in -3..9
+int stride_in_a_byte(const short x[256], int stride) {
+  int sum = 0;
+  unsigned char at = 0;
+  for (int i = 0; i < 64; i++) sum += x[at], at += stride;
+  return sum;
+}
+
+// The body runs once even if the test would have failed.
+// Inputs: n in -3..64
+int test_at_the_bottom(const short x[64], int n) {
+  int sum = 0, i = 0;
+  do sum += x[i];
+  while (++i < n);
+  return sum;
+}
+
+// The counter wraps before it meets its bound.
+// Inputs: n in 0..40
+int counter_that_wraps(const short x[64], unsigned char n) {
+  int sum = 0, at = 0;
+  for (unsigned char i = 240; i != n; i++) sum += x[at++];
+  for (unsigned char i = 250; i > 100; i += 3) sum += x[at++];
+  return sum;
+}
+
+// The counter and its bound both move.
+// Inputs: n in 0..64
+void counters_that_meet(short x[64], int n) {
+  for (int i = 0, j = n - 1; i < j; i++, j--) {
+    short t = x[i];
+    x[i] = x[j], x[j] = t;
+  }
+}
+
+// The inner search only ends at its bound in the iterations that test for that.
+void search_with_a_test_under_a_test(const unsigned short x[40], short y[40]) {
+  for (int n = 0; n < 40; n++) {
+    int s = 0;
+    for (unsigned v = x[n] | 0x10000;; v >>= 1, s++) {
+      if (v & 1) {
+        montium_write(0, s);
+        if (s >= 2) break;
+      }
+      if (v < 2) break;
+    }
+    y[n] = s;
+  }
+}
+
+// The search's variable wraps, and so runs longer than its first range suggests.
+void search_that_wraps(const unsigned char x[40], short y[40]) {
+  for (int n = 0; n < 40; n++) {
+    int s = 0;
+    for (unsigned char v = x[n] & 63; v < 200; v += 100) s++;
+    y[n] = s;
+  }
+}
+
+// The data may restart the phase.
+void phase_that_the_data_resets(const short x[64], short y[64]) {
+  int phase = 0;
+  for (int i = 0; i < 64; i++) {
+    y[i] = phase ? x[i] : 0;
+    if (x[i] & 1) montium_write(0, phase = phase + 1 & 3);
+    else phase = phase + 1 & 1;
+  }
+}
+
+// The phase starts where the last call left it, and the count is no multiple of the period.
+// Inputs: phase in 0..3, n in 0..63
+int phase_from_the_call(const short x[64], short y[64], int phase, int n) {
+  for (int i = 0; i < n; i++) {
+    y[i] = phase == 2 ? x[i] : 0;
+    if (++phase == 4) phase = 0;
+  }
+  return phase;
+}
+
+// The phase never comes back to its first value.
+void phase_with_a_lead_in(const short x[64], short y[64]) {
+  int phase = 0;
+  for (int i = 0; i < 64; i++) {
+    y[i] = phase == 2 ? x[i] : phase;
+    if (++phase == 4) phase = 1;
+  }
+}
+
+// The count is no multiple of the rows' length.
+void last_row_is_short(const short x[128], short y[64]) {
+  for (int i = 0; i < 61; i++) y[i] = x[(i >> 3) + 8 * (i & 7)];
+}

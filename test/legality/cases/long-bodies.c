@@ -1,0 +1,129 @@
+// The second half of the body stores what the first half reads in the next iteration.
+void backward_dependence(const short x[100], short t[106], short y[100]) {
+  for (int i = 0; i < 100; i++) {
+    y[i] = (t[i] * 20000 >> 15) * (t[i] >> 3) >> 9;
+    t[i + 6] = (x[i] * 7000 >> 15) * (x[i] >> 2) >> 9;
+  }
+}
+
+// The second half reads what the first half has stored, in this iteration or an earlier one.
+// Inputs: lag in 0..2
+void forward_dependence(const short x[100], short t[102], short y[100], int lag) {
+  for (int i = 0; i < 100; i++) {
+    t[i + lag] = (x[i] * 7000 >> 15) * (x[i] >> 2) >> 9;
+    y[i] = (t[i] * 20000 >> 15) * (t[i] >> 3) >> 9;
+  }
+}
+
+// A sample is read, overwritten, and then used again.
+void load_that_cannot_be_repeated(short x[100], short y[100]) {
+  for (int i = 0; i < 100; i++) {
+    short v = x[i];
+    x[i] = (v * 7000 >> 15) * (v >> 2) >> 9;
+    y[i] = (short)((v * 20000 >> 15) * (v >> 3) >> 9) * v >> 7;
+  }
+}
+
+// The words of the two halves alternate on a lane.
+void halves_share_a_lane(const short x[100]) {
+  for (int i = 0; i < 100; i++) {
+    montium_write(0, (x[i] * 7000 >> 15) * (x[i] >> 2) >> 9);
+    montium_write(0, (x[i] * 20000 >> 15) * (x[i] >> 3) >> 9);
+  }
+}
+
+// A scratch array hands a word on to the next iteration.
+void scratch_that_carries(const short x[60], short y[60]) {
+  short t[4] = {1, 2, 3, 4};
+  for (int i = 0; i < 60; i++) {
+    t[x[i] & 3] = (x[i] * 7000 >> 15) * (x[i] >> 2) >> 9;
+    y[i] = (t[i & 3] * 20000 >> 15) * (x[i] >> 3) >> 9;
+  }
+}
+
+// The scratch array is updated, and not filled anew, in each iteration.
+void scratch_that_accumulates(const short x[24][12], short y[24][12]) {
+  static short t[12];
+  for (int i = 0; i < 24; i++) {
+    for (int k = 0; k < 12; k++) t[k] += (x[i][k] * 7000 >> 15) * (x[i][k] >> 2) >> 9;
+    for (int k = 0; k < 12; k++) y[i][k] = (t[11 - k] * 20000 >> 15) * (x[i][k] >> 3) >> 9;
+  }
+}
+
+// The same with a local array that has initial values.
+void local_scratch_that_accumulates(const short x[24][12], short y[24][12]) {
+  short t[12] = {1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12};
+  for (int i = 0; i < 24; i++) {
+    for (int k = 0; k < 12; k++) t[k] += (x[i][k] * 7000 >> 15) * (x[i][k] >> 2) >> 9;
+    for (int k = 0; k < 12; k++) y[i][k] = (t[11 - k] * 20000 >> 15) * (x[i][k] >> 3) >> 9;
+  }
+}
+
+// The scratch array is the caller's, who sees what the last iteration left in it.
+void scratch_of_the_caller(const short x[24][12], short y[24][12], short t[12]) {
+  for (int i = 0; i < 24; i++) {
+    for (int k = 0; k < 12; k++) t[k] = (x[i][k] * 7000 >> 15) * (x[i][k] >> 2) >> 9;
+    for (int k = 0; k < 12; k++) y[i][k] = (t[11 - k] * 20000 >> 15) * (x[i][k] >> 3) >> 9;
+  }
+}
+
+// The scratch array is read after the loop.
+// Inputs: p in 0..11
+short scratch_read_afterwards(const short x[24][12], short y[24][12], int p) {
+  short t[12];
+  for (int i = 0; i < 24; i++) {
+    for (int k = 0; k < 12; k++) t[k] = (x[i][k] * 7000 >> 15) * (x[i][k] >> 2) >> 9;
+    for (int k = 0; k < 12; k++) y[i][k] = (t[11 - k] * 20000 >> 15) * (x[i][k] >> 3) >> 9;
+  }
+  return t[p];
+}
+
+// A store in front of a break must not be made for the iterations after it.
+int store_before_a_break(const short x[100], short y[100], short z[100]) {
+  int i;
+  for (i = 0; i < 100; i++) {
+    y[i] = (x[i] * 7000 >> 15) * (x[i] >> 2) >> 9;
+    short v = (x[i] * 20000 >> 15) * (x[i] >> 3) >> 9;
+    if ((v & 31) == 5) break;
+    z[i] = v;
+  }
+  return i;
+}
+
+// What passes from one half to the other needs all of its 32 bits.
+void wide_value_between_halves(const short x[100], int y[100]) {
+  int sum = 0;
+  for (int i = 0; i < 100; i++) {
+    sum = (sum >> 1) + (x[i] * (x[i] >> 2) ^ x[i] * 77);
+    y[i] = (sum >> 9) * 31 + (sum >> 20) * (sum & 1023);
+  }
+}
+
+// Only the data ends the loop, by a test that some iterations skip.
+int ended_by_the_data(short x[100], short y[100]) {
+  int i = 0;
+  x[99] = 1;
+  for (;; i++) {
+    y[i] = (short)((x[i] * 7000 >> 15) * (x[i] >> 2) >> 9) * x[i] >> 4;
+    if (x[i] & 1) {
+      y[i] ^= 5;
+      if ((x[i] & 30) == 0) break;
+    }
+  }
+  return i;
+}
+
+// The loop can be entered in its middle.
+void entered_in_the_middle(const short x[40], short y[40], short z[40], int mode) {
+  for (int r = 0; r < 40; r++) {
+    int k = 0, v = x[r];
+    if (mode & 1) goto middle;
+    do {
+      v = (v * 7000 >> 15) * (v >> 2) >> 9 & 1023;
+    middle:
+      v = v * 3 & 1023;
+    } while (++k < (x[r] & 3));
+    y[r] = v;
+    z[r] = (x[r] * 20000 >> 15) * (x[r] >> 3) >> 9;
+  }
+}

@@ -1,0 +1,101 @@
+// Each cell needs one from the row above and the next column, so the loops cannot change places.
+void diagonal_dependence(short a[41][14]) {
+  for (int r = 0; r < 40; r++)
+    for (int c = 0; c < 12; c++) a[r + 1][c] = (a[r][c + 1] * 20000 >> 15) + (a[r + 1][c] * 7000 >> 15);
+}
+
+// A value runs through the whole nest in the order of the rows.
+void carried_through_the_nest(const short x[40][14], short y[40][14]) {
+  short state = 0;
+  for (int r = 0; r < 40; r++)
+    for (int c = 0; c < 12; c++) y[r][c] = state = (x[r][c] * 20000 >> 15) + (state * 7000 >> 15);
+}
+
+// The state starts again in every row.
+void restarts_in_each_row(const short x[40][12], short y[40][12]) {
+  for (int r = 0; r < 40; r++) {
+    short state = 0;
+    for (int c = 0; c < 12; c++) y[r][c] = state = (x[r][c] * 20000 >> 15) + (state * 7000 >> 15);
+  }
+}
+
+// The state is halved between the rows.
+void changes_between_rows(const short x[40][12], short y[40][12]) {
+  short state = 0;
+  for (int r = 0; r < 40; r++) {
+    for (int c = 0; c < 12; c++) y[r][c] = state = (x[r][c] * 20000 >> 15) + (state * 7000 >> 15);
+    state >>= 1;
+  }
+}
+
+// The state at the start of the last row is read after the nest.
+short state_before_the_last_row(const short x[40][12], short y[40][12]) {
+  short state = 0, before = 0;
+  for (int r = 0; r < 40; r++) {
+    before = state;
+    for (int c = 0; c < 12; c++) y[r][c] = state = (x[r][c] * 20000 >> 15) + (state * 7000 >> 15);
+  }
+  return before;
+}
+
+// Each row uses the state that it started with.
+void state_at_the_start_of_the_row(const short x[40][12], short y[40][12]) {
+  short state = 9;
+  for (int r = 0; r < 40; r++) {
+    short first = state;
+    for (int c = 0; c < 12; c++) y[r][c] = state = (x[r][c] * first >> 15) + (state * 7000 >> 15) + 9000;
+  }
+}
+
+// The words leave on a lane in the order of the rows.
+void rows_to_a_lane(const short x[40][14]) {
+  for (int r = 0; r < 40; r++)
+    for (int c = 0; c < 12; c++) montium_write(0, (x[r][c] * 20000 >> 15) + (x[r][c + 1] * 7000 >> 15));
+}
+
+// The outer loop has a store of its own.
+void store_for_each_row(const short x[40][12], short y[40][12], short done[40]) {
+  for (int r = 0; r < 40; r++) {
+    for (int c = 0; c < 12; c++) y[r][c] = (x[r][c] * 20000 >> 15) + (x[r][c] * x[r][c] >> 15);
+    done[r] = 1;
+  }
+}
+
+// The values depend on the row and the column.
+void values_of_the_counters(const short x[20][24], short y[20][24]) {
+  for (int r = 0; r < 20; r++)
+    for (int c = 0; c < 24; c++) y[r][c] = (x[r][c] * 20000 >> 15) + (x[r][c] * c >> 15) + r;
+}
+
+// The rows have gaps between them.
+void rows_with_gaps(const short x[20][25], short y[20][24]) {
+  for (int r = 0; r < 20; r++)
+    for (int c = 0; c < 24; c++) y[r][c] = (x[r][c] * 20000 >> 15) + (x[r][c] * x[r][c] >> 15);
+}
+
+// The rows start at the squares.
+void rows_at_the_squares(const short x[900], short y[20][24]) {
+  for (int r = 0; r < 20; r++)
+    for (int c = 0; c < 24; c++) y[r][c] = (x[r * r + 24 * r + c] * 20000 >> 15) + (y[r][c] * y[r][c] >> 15);
+}
+
+// Together the loops run more often than a word can count.
+unsigned more_than_a_word_of_iterations(unsigned seed) {
+  for (int r = 0; r < 257; r++)
+    for (int c = 0; c < 256; c++) seed = seed * 69069 + 1;
+  return seed;
+}
+
+// The stages of each row need the previous row's last stage.
+void rows_that_feed_each_other(short a[9][64]) {
+  for (int r = 1; r < 9; r++) {
+    for (int i = 0; i < 32; i++) {
+      short p = a[r][2 * i], q = a[r - 1][2 * i + 1];
+      a[r][2 * i] = p * 20000 + q * 300 >> 15, a[r][2 * i + 1] = p * 300 - q * 20000 >> 15;
+    }
+    for (int i = 0; i < 32; i++) {
+      short p = a[r][i], q = a[r][i + 32];
+      a[r][i] = p * 20000 + q * 300 >> 15, a[r][i + 32] = p * 300 - q * 20000 >> 15;
+    }
+  }
+}

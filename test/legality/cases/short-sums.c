@@ -1,0 +1,188 @@
+// The array has more taps than the call uses, and the rest are not zero.
+// Inputs: taps in 0..12, h within 1000
+void fewer_taps(const short h[12], const short x[52], short y[40], int taps) {
+  for (int n = 0; n < 40; n++) {
+    int sum = 0;
+    for (int k = 0; k < taps; k++) sum += h[k] * x[n + k];
+    y[n] = sum >> 10;
+  }
+}
+
+// A tap of zero would still add something.
+// Inputs: taps in 1..12, h within 1000
+void terms_that_are_no_products(const short h[12], const short x[52], short y[40], int taps) {
+  for (int n = 0; n < 40; n++) {
+    int sum = 0;
+    for (int k = 0; k < taps; k++) sum += h[k] * x[n + k] + 512;
+    y[n] = sum >> 10;
+  }
+}
+
+// The taps adapt between the sums.
+// Inputs: taps in 1..12, x within 1000
+void taps_that_change(short h[12], const short x[52], short y[40], int taps) {
+  for (int n = 0; n < 40; n++) {
+    int sum = 0;
+    for (int k = 0; k < taps; k++) sum += h[k] * x[n + k];
+    h[n & 3] = y[n] = sum >> 10;
+  }
+}
+
+// The term depends on the counter, and the taps are read backwards.
+// Inputs: taps in 1..12, h within 100
+void weighted_by_the_counter(const short h[12], const short x[52], short y[40], int taps) {
+  for (int n = 0; n < 40; n++) {
+    int sum = 0;
+    for (int k = 0; k < taps; k++) sum += h[11 - k] * (x[n + k] + k);
+    y[n] = sum >> 10;
+  }
+}
+
+// The last sample that was used is read after the sum.
+// Inputs: taps in 1..12, h within 1000
+void last_operand(const short h[12], const short x[52], short y[40], int taps) {
+  for (int n = 0; n < 40; n++) {
+    int sum = 0, last = 0;
+    for (int k = 0; k < taps; k++) sum += h[k] * (last = x[n + k]);
+    y[n] = (sum >> 10) + last;
+  }
+}
+
+// Each term depends on the sum so far, and the taps are read backwards.
+// Inputs: taps in 1..12, h within 1000
+void terms_in_order(const short h[12], const short x[52], short y[40], int taps) {
+  for (int n = 0; n < 40; n++) {
+    int sum = 0;
+    for (int k = 0; k < taps; k++) sum += h[11 - k] * (x[n + k] ^ (sum & 255));
+    y[n] = sum >> 10;
+  }
+}
+
+// Only every other tap is used.
+// Inputs: taps in 1..6, h within 1000
+void every_other_tap(const short h[12], const short x[52], short y[40], int taps, int odd[1]) {
+  for (int n = 0; n < 40; n++) {
+    int sum = 0;
+    for (int k = 0; k < taps; k++) sum += h[2 * k] * x[n + k];
+    y[n] = sum >> 10;
+  }
+  odd[0] = h[taps];
+}
+
+// The number of terms changes in a way that no range of either array describes.
+// Inputs: h within 1000
+void count_that_halves(const short h[12], const short x[52], short y[40]) {
+  for (int n = 0; n < 22; n++) {
+    int sum = 0;
+    for (int k = 0; k <= n >> 1; k++) sum += h[k] * x[n + k];
+    y[n] = sum >> 10;
+  }
+}
+
+// The guard tests the data, and not the place.
+// Inputs: taps in 1..12, h within 1000
+void guard_on_the_data(const short h[12], const short x[52], short y[40], int taps) {
+  for (int n = 0; n < 40; n++) {
+    int sum = 0;
+    for (int k = 0; k < taps; k++)
+      if (x[n + k] < 5) sum += h[k] * x[n + k];
+    y[n] = sum >> 10;
+  }
+}
+
+// Outside the array, the guard gives a term of its own.
+// Inputs: h within 1000
+void guard_with_another_term(const short h[12], const short x[40], short y[40]) {
+  for (int n = 0; n < 40; n++) {
+    int sum = 0;
+    for (int k = 0; k < 12; k++) sum += n >= k ? h[k] * x[n - k] : h[k];
+    y[n] = sum >> 10;
+  }
+}
+
+// The guard compares a difference that wraps in a byte.
+// Inputs: h within 1000
+void guard_that_wraps(const short h[32], const short x[72], short y[40]) {
+  for (int n = 0; n < 40; n++) {
+    int sum = 0;
+    for (int k = 0; k < 32; k++)
+      if (20u < (unsigned)(n - k)) sum += h[k] * x[n - k + 32];
+    y[n] = sum >> 10;
+  }
+}
+
+// Below zero, the unsigned difference is huge and fails the guard.
+// Inputs: h within 1000
+void unsigned_guard(const short h[32], const short x[72], short y[40]) {
+  for (int n = 0; n < 40; n++) {
+    int sum = 0;
+    for (int k = 0; k < 32; k++)
+      if ((unsigned)(n - k) < 20u) sum += h[k] * x[n - k + 32];
+    y[n] = sum >> 10;
+  }
+}
+
+// The sum runs to the larger of two bounds, so passing one of them is enough.
+// Inputs: h within 1000
+void up_to_the_larger_bound(const short h[12], const short x[32], short y[12]) {
+  for (int n = 0; n < 12; n++) {
+    int sum = 0, end = n > 7 ? n : 7;
+    for (int k = 0; k <= end; k++) sum += h[k] * x[n - k + 12];
+    y[n] = sum >> 10;
+  }
+}
+
+// The bound looks like a minimum, but jumps ahead.
+// Inputs: h within 1000
+void nearly_a_minimum(const short h[12], const short x[52], short y[40]) {
+  for (int n = 0; n < 40; n++) {
+    int sum = 0, end = n < 8 ? n : 11;
+    for (int k = 0; k <= end; k++) sum += h[k] * x[n - k + 12];
+    y[n] = sum >> 10;
+  }
+}
+
+// The count is a large product that wraps in a word.
+// Inputs: h within 1000
+void count_that_wraps(const short h[12], const short x[52], short y[12]) {
+  for (int n = 0; n < 12; n++) {
+    int sum = 0, k = 0;
+    unsigned short count = n * 32768 + n * 32768 + n + 1;
+    do sum += h[k] * x[n - k + 12];
+    while (++k != count);
+    y[n] = sum >> 10;
+  }
+}
+
+// The inner loop stores as well.
+// Inputs: taps in 1..12, h within 1000
+void sum_with_a_store(const short h[12], const short x[52], short y[40], short used[12], int taps) {
+  for (int n = 0; n < 40; n++) {
+    int sum = 0;
+    for (int k = 0; k < taps; k++) used[k] = sum += h[k] * x[n + k];
+    y[n] = sum >> 10;
+  }
+}
+
+// The new sample is stored where an earlier sum has yet to see the old word.
+// Inputs: taps in 1..12, h within 1000
+void state_read_before_it_is_fed(const short h[12], const short x[40], short s[53], short y[40], int taps) {
+  for (int n = 0; n < 40; n++) {
+    s[taps - 1 + n] = x[n];
+    int sum = 0;
+    for (int k = 0; k <= taps; k++) sum += h[k >> 1] * s[n + k];
+    y[n] = sum >> 10;
+  }
+}
+
+// The state is fed with the last output.
+// Inputs: taps in 1..12, h within 1000
+void state_fed_by_the_output(const short h[12], const short x[40], short s[52], short y[40], int taps) {
+  short last = 0;
+  for (int n = 0; n < 40; n++) {
+    s[taps - 1 + n] = x[n] - last;
+    int sum = 0;
+    for (int k = 0; k < taps; k++) sum += h[k] * s[n + k];
+    y[n] = last = sum >> 10;
+  }
+}
