@@ -34,6 +34,11 @@ export function parseJson(text: string, fileName: string): Data {
     add(value);
     if (open.push(value) > MAX_DEPTH) fail(`the data nests more than ${MAX_DEPTH} deep`, line, column);
   }
+  // An array that grew has room for more, which in millions of short rows would fill the heap.
+  function endArray(): void {
+    const [items, parent] = [open.pop(), open[open.length - 1]];
+    if (Array.isArray(items) && Array.isArray(parent) && parent !== top) parent[parent.length - 1] = items.slice();
+  }
   // The parser sees a decimal number of the same length in place of each hex one; values come from the real text.
   const withoutHex = text.replace(/(?<=[[:,\s-])0x[\da-f]+(?=[\s,\]}])/gi, (hex) => "1".repeat(hex.length));
   visit(
@@ -42,7 +47,7 @@ export function parseJson(text: string, fileName: string): Data {
       onObjectBegin: (_offset, _length, line, column) => begin({}, line, column),
       onArrayBegin: (_offset, _length, line, column) => begin([], line, column),
       onObjectEnd: () => open.pop(),
-      onArrayEnd: () => open.pop(),
+      onArrayEnd: endArray,
       onObjectProperty: (name, _offset, _length, line, column) => {
         key = name;
         if (member(open[open.length - 1], key) !== undefined) fail(`'${key}' is given twice`, line, column);

@@ -3,8 +3,9 @@
 import type { Diagnostic } from "../../cdfg/diagnostics.js";
 import { MontiumError } from "../../support/errors.js";
 import { isObject, member } from "../../support/json.js";
-import { type Data, type DataObject, describeData, fromCell, toCell } from "../../support/scalars.js";
-import type { Variable } from "../../tile/binary.js";
+import { entryOf } from "../../support/lists.js";
+import { type Data, type DataObject, describeData, fromCell, plainCells, toCell } from "../../support/scalars.js";
+import type { LaneUse, Variable } from "../../tile/binary.js";
 import { initialCells, nameOf, scalarsOf } from "../../tile/cells.js";
 import { asInput } from "../../tile/input-types.js";
 import { type Contents, type Interface, isVisible, laneName, lanesOf } from "./interface.js";
@@ -38,6 +39,17 @@ function readVariable(variable: Variable, data: Data, notes: Diagnostic[]): bigi
   return cells;
 }
 
+/** Equal words share one bigint, since millions of them would fill the heap. */
+function laneCells(words: Data[], use: LaneUse, notes: Diagnostic[]): bigint[] {
+  const plain = plainCells(use.type);
+  const shared = new Map<number, bigint>();
+  return words.map((word, i) => {
+    const cell = typeof word === "number" ? plain(word) : undefined;
+    if (cell === undefined) return toCell(word, use.type, `${laneName(use)}[${i}]`, notes);
+    return entryOf(shared, cell, () => BigInt(cell));
+  });
+}
+
 /** Only what `data` gives; `requireInputs` tells whether that is enough. */
 export function readInputs(kernel: Interface, data: DataObject, notes: Diagnostic[]): Contents {
   const variables = kernel.variables.filter(isVisible);
@@ -51,9 +63,8 @@ export function readInputs(kernel: Interface, data: DataObject, notes: Diagnosti
   }
   readPointers(variables, data, inputs.cells);
   for (const use of lanesOf(kernel, "in")) {
-    const name = laneName(use);
-    const words = laneWords(data, name)?.map((word, i) => toCell(word, use.type, `${name}[${i}]`, notes));
-    if (words) inputs.lanes.set(use.lane, words);
+    const words = laneWords(data, laneName(use));
+    if (words) inputs.lanes.set(use.lane, laneCells(words, use, notes));
   }
   return inputs;
 }

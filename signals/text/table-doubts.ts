@@ -12,11 +12,7 @@ const NOT_TABLES: [pattern: RegExp, name: string, help: string][] = [
   [/^0{7,16}:?( {1,2}([\da-f]{2}){1,2}\b){2}/i, "a hex dump with addresses", "turn it back with 'xxd -r'"],
   [/^\s*(\w+_)?radix\s*=\s*\w+\s*;/i, "an FPGA memory file (.coe or .mif)", "copy its values to a file of their own"],
   [/^\s*@0*[1-9a-f][\da-f]*\b(?!\S)/i, "a memory image with gaps", "list every word from address 0, without @"],
-  [
-    /^\s*((?=[\da-f]*(xx|zz))[\da-fxz]+|(?<= {2})[xz])\s*$/i,
-    "a memory image with an undefined word",
-    "give every word a value",
-  ],
+  [/^\s*(?=[\da-f]*(xx|zz))[\da-fxz]+\s*$/i, "a memory image with an undefined word", "give every word a value"],
   [/^\s*([\d.e+-]+\s+\*|Columns? \d+ (through|and) \d+:?)\s*$/, "MATLAB's rounded display", "save it with writematrix"],
 ];
 
