@@ -59,6 +59,15 @@ export function preprocessorFlagsOf({ U, include, isystem, std }: GccFlags): Pre
   return { undefines: U, forcedIncludes: include, systemDirs: isystem, standard: std };
 }
 
+/** For building a host program. */
+export function searchOptionsOf(flags: GccFlags & { I?: string[]; D?: Record<string, string> }): {
+  includes: string[];
+  defines: Record<string, string>;
+  flags: PreprocessorFlags;
+} {
+  return { includes: flags.I ?? [], defines: flags.D ?? {}, flags: preprocessorFlagsOf(flags) };
+}
+
 /** The same flags for a real gcc. They go before its -D. */
 export function gccArguments({ undefines, forcedIncludes, systemDirs, standard }: PreprocessorFlags = {}): string[] {
   return [

@@ -105,6 +105,7 @@ export function cyclesOnHostAlone(
   const { binary, source } = kernel.compilation;
   const search = {
     includes: kernel.options.includeDirs ?? [],
+    flags: kernel.options.flags,
     // The tile ignores assertions, so the host does too.
     defines: { NDEBUG: "1", ...kernel.options.defines, __MONTIUM__: "1", main: RENAMED_MAIN },
   };

@@ -1,10 +1,12 @@
 // `montium soc --host app.c --offload ...`: builds and runs the programs that offloading asks for.
+
 import type { Diagnostic } from "../../cdfg/diagnostics.js";
 import { type HostTools, offload } from "../../offload/offload.js";
 import type { HostOptions } from "../../sim/ridecore/host.js";
 import { Chip } from "../../sim/soc/chip.js";
 import type { Floorplan } from "../../sim/soc/floorplan.js";
 import { resolveParameters } from "../../tile/resolve-parameters.js";
+import { searchOptionsOf } from "../gcc-flags.js";
 import { compileOptionsOf } from "../kernel.js";
 import { progressLine, UsageError } from "../terminal.js";
 import { readChip } from "./chip-file.js";
@@ -44,7 +46,7 @@ export async function runOffloaded(
 ): Promise<SocResult> {
   const paths = checkUsage(files, flags);
   const names = namesIn(flags.offload ?? "");
-  const whole: HostBuild = { sources: paths, generated: {}, includes: flags.I ?? [], defines: flags.D ?? {} };
+  const whole: HostBuild = { sources: paths, generated: {}, ...searchOptionsOf(flags) };
   const parameters = floorplan.tileNodes.map(() => resolveParameters(flags.param));
   const { image, toolchain = requireToolchain() } = loadHostProgram(whole, parameters, flags.stdout !== undefined);
   const [inC, inAssembly] = [true, false].map((isC) => paths.filter((path) => path.endsWith(".c") === isC));
@@ -66,7 +68,13 @@ export async function runOffloaded(
       new Chip(program, readChip(flags.chip), parameters, { ...options, progress: undefined, ...watching }),
     onStep: showProgress,
   };
-  const compile = { ...compileOptionsOf(flags), includeDirs: undefined, defines: undefined, progress: undefined };
+  const compile = {
+    ...compileOptionsOf(flags),
+    includeDirs: undefined,
+    defines: undefined,
+    flags: undefined,
+    progress: undefined,
+  };
   const result = await offload({ units, image, names, tiles: parameters.length, compile, host: options }, tools);
   const { functions, aloneCycles, changesFloats, disagreed } = result;
   for (const { name, reason } of names ? functions : [])

@@ -12,6 +12,7 @@ import { formatJson } from "../../support/json.js";
 import { counted } from "../../support/wording.js";
 import { resolveParameters } from "../../tile/resolve-parameters.js";
 import { protectInputs, startDraft, writeWhole } from "../files.js";
+import { searchOptionsOf } from "../gcc-flags.js";
 import { filesIn } from "../given.js";
 import { clearProgress, printDiagnostics, progressLine, UsageError } from "../terminal.js";
 import { readChip } from "./chip-file.js";
@@ -33,7 +34,7 @@ async function runHostProgram(
     throw new UsageError("--input is for the generated driver; a program given with --host brings its own data");
   if (files.length > tiles)
     throw new UsageError(`there are ${files.length} kernels, but the chip has ${counted(tiles, "tile")}`);
-  const host = { sources: flags.host ?? [], generated: {}, includes: flags.I ?? [], defines: flags.D ?? {} };
+  const host = { sources: flags.host ?? [], generated: {}, ...searchOptionsOf(flags) };
   // The compiler is loaded only when there is a kernel.
   const kernels = files.length > 0 ? await import("./kernel-tiles.js") : undefined;
   const { binaries, build } = (await kernels?.loadKernels(files, flags, host)) ?? { binaries: [], build: host };

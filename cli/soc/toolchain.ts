@@ -5,10 +5,12 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join, resolve } from "node:path";
 import type { SourceFile } from "../../cdfg/diagnostics.js";
+import type { PreprocessorFlags } from "../../frontend/preprocess/includes.js";
 import { readElfImage } from "../../sim/ridecore/elf.js";
 import type { HostImage } from "../../sim/ridecore/image.js";
 import { MontiumError } from "../../support/errors.js";
-import { readBytes, writeWhole } from "../files.js";
+import { isFile, readBytes, writeWhole } from "../files.js";
+import { gccArguments } from "../gcc-flags.js";
 import { inPackage } from "../package-files.js";
 
 export const RUNTIME = inPackage("runtime");
@@ -61,6 +63,7 @@ const TOOLCHAINS: readonly Toolchain[] = [
 interface SearchOptions {
   readonly includes: readonly string[];
   readonly defines: Readonly<Record<string, string>>;
+  readonly flags?: PreprocessorFlags;
 }
 
 export interface HostBuild extends SearchOptions {
@@ -110,7 +113,7 @@ export function withEnoughLibrary<Result>(job: (toolchain: Toolchain) => Result,
   throw new MontiumError(message, needsFiles || LACKING.test(message) ? help : undefined);
 }
 
-function compilerOptions({ library = "bare" }: Toolchain, { includes, defines }: SearchOptions): string[] {
+function compilerOptions({ library = "bare" }: Toolchain, { includes, defines, flags }: SearchOptions): string[] {
   const folders = [...includes.map((path) => resolve(path)), RUNTIME_INCLUDE, inPackage("include")];
   return [
     ...TARGET,
@@ -118,6 +121,8 @@ function compilerOptions({ library = "bare" }: Toolchain, { includes, defines }:
     ...NO_LANES,
     ...folders.map((path) => `-I${path}`),
     ...LIBRARIES[library].flags,
+    // The stubs are C99, and `sourcesIn` sees to -include.
+    ...gccArguments({ ...flags, standard: flags?.standard?.replace(/(89|90)$/, "99"), forcedIncludes: [] }),
     ...Object.entries(defines).map(([name, value]) => `-D${name}=${value}`),
   ];
 }
@@ -143,9 +148,13 @@ function runCompiler(
   return { output: asSource(run.stdout), messages };
 }
 
+function directivesFor(paths: readonly string[] = []): string {
+  return paths.map((path) => `#include "${isFile(path) ? resolve(path) : path}"\n`).join("");
+}
+
 export function preprocessForHost(toolchain: Toolchain, { name, text }: SourceFile, options: SearchOptions): string {
   const flags = ["-iquote", resolve(dirname(name)), ...compilerOptions(toolchain, options), "-E", "-P", "-x", "c", "-"];
-  return runCompiler(toolchain, flags, text).output;
+  return runCompiler(toolchain, flags, directivesFor(options.flags?.forcedIncludes) + text).output;
 }
 
 /** Runs `job` with the build's generated files in a folder, and the compiler's options for finding them. */
@@ -168,10 +177,20 @@ function asArgument(path: string): string {
   return /^[-@]/.test(path) ? `./${path}` : path;
 }
 
+/** The user's files as arguments. Only their C gets the -include files, which would break assembly and the stubs. */
+function sourcesIn(folder: string, { sources, flags }: HostBuild): string[] {
+  return sources.map((path, at) => {
+    if (!flags?.forcedIncludes || !path.endsWith(".c")) return asArgument(path);
+    const wrapper = join(folder, `forced${at}.c`);
+    writeWhole(wrapper, directivesFor([...flags.forcedIncludes, path]));
+    return wrapper;
+  });
+}
+
 /** Each of the user's files as the compiler proper sees it. */
 export function preprocessSources(toolchain: Toolchain, build: HostBuild): string[] {
-  return withGenerated(toolchain, build, (_, options) =>
-    build.sources.map((path) => runCompiler(toolchain, [...options, "-E", "-P", "-x", "c", asArgument(path)]).output),
+  return withGenerated(toolchain, build, (folder, options) =>
+    sourcesIn(folder, build).map((path) => runCompiler(toolchain, [...options, "-E", "-P", "-x", "c", path]).output),
   );
 }
 
@@ -201,7 +220,7 @@ export function buildHost(toolchain: Toolchain, build: HostBuild, flags: readonl
       ...[...flags, "-Wl,--gc-sections", "-T", join(RUNTIME, "link.ld"), "-o", output],
       join(RUNTIME, "start.S"),
       ...apart.map((text, at) => compileApart(toolchain, text, join(folder, `apart${at}.o`))),
-      ...build.sources.map(asArgument),
+      ...sourcesIn(folder, build),
       ...Object.keys(build.generated)
         .filter((name) => /\.[ci]$/.test(name))
         .map((name) => join(folder, name)),

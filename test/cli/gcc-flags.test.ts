@@ -82,3 +82,23 @@ it("reads Latin-1 in comments, but gives no wrong bytes for it in a literal", as
   expect((await montium("run", latin("/* Größe */ int f(void) { return 1; } // µ"))).status).toBe(0);
   expect((await montium("run", latin("int f(void) { return 'ö'; }"))).stderr).toMatch(/literal is not in UTF-8/);
 });
+
+describe.skipIf(lacks("riscv64-unknown-elf-gcc"))("the host's compiler", () => {
+  file("table.h", "static const short table[2] = {40, 2};\n");
+  const flags = words("-include @table.h -isystem @system -std=c11 -DGONE -UGONE -Wall --json");
+  const head = "#include <gain.h>\n#ifdef GONE\n#error\n#endif";
+
+  it("builds the baseline with the kernel's flags", async () => {
+    const { stdout, stderr } = await montium("soc", returning("b.c", head, "table[0] + GAIN"), ...flags);
+    expect(stdout, stderr).not.toBe("");
+    expect(JSON.parse(stdout)).toMatchObject({ outputs: { return: 43 }, hostAlone: { cycles: expect.any(Number) } });
+  });
+
+  it.each([[[]], [["--offload", "auto"]]])("builds a program with them, %j", async (more) => {
+    const main = 'int main(void) { printf("%d %ld", table[1] + GAIN, __STDC_VERSION__); return 0; }';
+    const program = file("main.c", `${head}\n#include <stdio.h>\n${main}\n`);
+    const { stdout, stderr } = await montium("soc", "--host", program, ...flags, ...more);
+    expect(stdout, stderr).not.toBe("");
+    expect(JSON.parse(stdout).console).toBe("5 201112");
+  });
+});
