@@ -62,7 +62,7 @@ function literal(cell: bigint, type: ScalarType): string {
 }
 
 /** The program, and the name and type of each value that it prints. */
-function mainOf(kernel: Kernel, shown: Interface, calls: Contents[]) {
+export function mainOf(kernel: Kernel, shown: Interface, calls: Contents[]) {
   const all = shown.variables
     .filter((one) => one.output || one.input !== "none")
     .flatMap((one) => heldIn(kernel, one) ?? []);

@@ -14,9 +14,10 @@ import { MontiumError } from "../../support/errors.js";
 import type { DataObject } from "../../support/scalars.js";
 import type { Variable } from "../../tile/binary.js";
 import { initialCells, nameOf } from "../../tile/cells.js";
-import { compareOnChip } from "./chip.js";
+import { compareOnChip, mainOf } from "./chip.js";
 import type { Kernel } from "./generate.js";
 import { randomCalls, toleranceOf } from "./inputs.js";
+import { compareOffloaded } from "./offload.js";
 
 const MAX_STEPS = 5_000_000;
 const MAX_CYCLES = 50_000_000;
@@ -37,10 +38,13 @@ export const UNDEFINED_BEHAVIOUR_TRAPS = [
   "-fsanitize-undefined-trap-on-error",
 ];
 
-export const TARGETS = ["mixed", "default", "plain", "small", "chip", "plans", "none"] as const;
+export const TARGETS = ["mixed", "default", "plain", "small", "chip", "offload", "plans", "none"] as const;
 
 export interface Checks {
-  /** `plain` is -O0, `chip` goes through the host stub, `plans` interprets what the passes make, and `none` stops after the interpreter. */
+  /**
+   * `plain` is -O0, `chip` goes through the host stub, `offload` runs a whole program, `plans` interprets what the
+   * passes make, and `none` stops after the interpreter.
+   */
   target: (typeof TARGETS)[number];
   gcc: boolean;
   /** `plans` tries every plan on each kernel, and not a few. */
@@ -50,7 +54,7 @@ export interface Checks {
 }
 
 export interface Failure {
-  stage: "frontend" | "interpreter" | "gcc" | "compiler" | "tile" | "accuracy" | "chip" | "plans";
+  stage: "frontend" | "interpreter" | "gcc" | "compiler" | "tile" | "accuracy" | "chip" | "offload" | "plans";
   message: string;
   /** The same for failures that are likely to have one cause. */
   group: string;
@@ -61,8 +65,10 @@ export interface Outcome {
   input?: DataObject;
   /** The program by file name, if it ran on the chip. */
   files?: Record<string, string>;
+  /** The functions of that program that were offloaded. */
+  offloaded?: string[];
   failure?: Failure;
-  /** The passes that changed its graph, under any plan. */
+  /** The passes that changed its graph, under any plan. For an offloaded program, the ways in which its functions ran. */
   fired?: Set<string>;
   compileMs: number;
 }
@@ -107,6 +113,7 @@ const sourcesOf = (kernel: Kernel) => [{ name: "kernel.c", text: kernel.text }];
 
 async function interpretKernel(trial: Trial): Promise<void> {
   const { kernel } = trial;
+  if (kernel.style === "program") return;
   const { graph: source } = await translate(sourcesOf(kernel), { entry: "kernel", sizes: kernel.sizes });
   const shown = interfaceOf(source);
   const calls = randomCalls(kernel, shown);
@@ -197,6 +204,15 @@ async function runOnChip(trial: Trial, montium: string): Promise<void> {
   if (difference) trial.failure = failureOf("chip", `the program differs from gcc: ${difference}`);
 }
 
+async function runOffloaded(trial: Trial, montium: string): Promise<void> {
+  const { kernel, reference } = trial;
+  const text = kernel.text + (reference ? mainOf(kernel, reference.shown, reference.calls).text : "");
+  const names = reference ? ["kernel"] : text.match(/(?<=^int )f\d+/gm);
+  const { difference, outcomes } = compareOffloaded(text, names, montium);
+  Object.assign(trial, { files: { "program.c": text }, offloaded: names, fired: outcomes });
+  if (difference) trial.failure = failureOf("offload", difference);
+}
+
 async function tryPlans(trial: Trial, everyPlan: boolean): Promise<void> {
   const { kernel, reference } = trial;
   const { source, shown, calls } = reference;
@@ -249,6 +265,7 @@ export async function compareKernels(
   const interpreted = trials.filter(({ reference }) => reference);
   if (checks.gcc && interpreted.length > 0) compareWithGcc(interpreted, gccFlags);
   if (checks.target === "chip") await attempt("chip", (trial) => runOnChip(trial, checks.montium));
+  else if (checks.target === "offload") await attempt("offload", (trial) => runOffloaded(trial, checks.montium));
   else if (checks.target === "plans") await attempt("plans", (trial) => tryPlans(trial, checks.everyPlan));
   else if (checks.target !== "none") await attempt("compiler", (trial) => compileAndRun(trial, checks.target));
   return trials.map(({ reference, ...outcome }) => outcome);

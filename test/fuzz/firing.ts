@@ -5,10 +5,16 @@ import type { Outcome } from "./compare.js";
 /** A pass is rare if it changes fewer than this share of the kernels. */
 const RARE = 0.01;
 
+/** Two uses of one pass differ by a name in brackets, and count as one. */
+export const PASS_NAMES = Object.keys(PASSES).map((name) => name.replace(/ \(.*/, ""));
+
 export class Firing {
-  /** Two uses of one pass differ by a name in brackets, and count as one. */
-  private readonly counts = new Map(Object.keys(PASSES).map((name) => [name.replace(/ \(.*/, ""), 0]));
+  private readonly counts: Map<string, number>;
   private kernels = 0;
+
+  constructor(names: string[]) {
+    this.counts = new Map(names.map((name) => [name, 0]));
+  }
 
   add({ fired }: Outcome): void {
     if (!fired?.size) return;
@@ -21,6 +27,6 @@ export class Firing {
     const rows = [...this.counts].sort(([, a], [, b]) => b - a);
     const row = ([pass, count]: [string, number]) =>
       `${String(count).padStart(7)}  ${pass}${count < RARE * this.kernels ? "  (rare)" : ""}`;
-    return [`Of ${this.kernels} kernels, each pass changed:`, ...rows.map(row)];
+    return [`Of ${this.kernels} kernels, these applied to so many:`, ...rows.map(row)];
   }
 }

@@ -11,9 +11,12 @@ import { blockFilter, guardedFilter, ringFilter, shiftedFilter } from "./library
 import { divisions, search, transform, wideSum } from "./library-loops.js";
 import { cascade, longBody, repeatedRounds } from "./long-bodies.js";
 import { affineNest, longArrays, reduction, stencil } from "./nests.js";
+import { longShift, runTimeSums, scaledRows, sectionsInTurn, stagesInPlace } from "./passes-over-arrays.js";
 import { Program } from "./program.js";
+import { wholeProgram } from "./programs.js";
 import { spelled } from "./spellings/kernel.js";
 import { statefulKernel } from "./state.js";
+import { shuffle, sparseTable, splitSubscripts, twoTests } from "./tables.js";
 
 type Shape = (program: Program) => string[];
 
@@ -81,10 +84,20 @@ export const STYLES = {
   branching: [4, oneOf(floatStatements, floatStatements, scaledIntegers)],
   state: [4, statefulKernel],
   bytes: [2, reinterpreting],
-  spelled: [70, spelled],
+  spelled: [90, spelled],
+  table: [5, sparseTable],
+  subscripts: [10, splitSubscripts],
+  shuffle: [7, shuffle],
+  bounds: [13, twoTests],
+  stages: [16, stagesInPlace],
+  sections: [8, sectionsInTurn],
+  rows: [8, scaledRows],
+  line: [7, longShift],
+  sums: [14, runTimeSums],
 } satisfies Record<string, [number, Shape]>;
 
-export type Style = keyof typeof STYLES;
+/** A `program` is no kernel but a whole program, for the target `offload` alone. */
+export type Style = keyof typeof STYLES | "program";
 
 export interface Kernel
   extends Pick<
@@ -102,12 +115,14 @@ export interface Kernel
 }
 
 export function styleFor(seed: number, styles: Style[]): Style {
-  return new Draw(seededRandom(~seed)).weighted(styles.map((style) => [STYLES[style][0], () => style]));
+  return new Draw(seededRandom(~seed)).weighted(
+    styles.map((style) => [style === "program" ? STYLES.spelled[0] : STYLES[style][0], () => style]),
+  );
 }
 
 export function generate(style: Style, seed: number, draw = new Draw(seededRandom(seed))): Kernel {
   const program = new Program(draw);
-  const text = program.print(STYLES[style][1](program));
+  const text = style === "program" ? wholeProgram(draw, 1, 6).text : program.print(STYLES[style][1](program));
   const { draw: _, globals, ...facts } = program;
   return {
     ...facts,

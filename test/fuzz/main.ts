@@ -9,8 +9,9 @@ import { wholeNumber } from "../../cli/options.js";
 import { inPackage } from "../../cli/package-files.js";
 import { formatJson } from "../../support/json.js";
 import { type Outcome, TARGETS, targetOptions } from "./compare.js";
-import { Firing } from "./firing.js";
+import { Firing, PASS_NAMES } from "./firing.js";
 import { generate, STYLES, type Style, styleFor } from "./generate.js";
+import { OUTCOMES, SMALL_MEMORIES } from "./offload.js";
 import type { Job, Reply } from "./worker.js";
 
 const BATCH = 40;
@@ -19,21 +20,22 @@ const flags = new Command("npm run fuzz --")
   .option("--from <seed>", "the first seed", wholeNumber(0), 1)
   .option("--count <n>", "how many kernels", wholeNumber(1), 1000)
   .addOption(
-    new Option("--style <names...>", "the kinds of kernel")
-      .choices(Object.keys(STYLES))
-      .default(Object.keys(STYLES), "all"),
+    new Option("--style <names...>", "the kinds of kernel (default: all that suit the target)").choices([
+      ...Object.keys(STYLES),
+      "program",
+    ]),
   )
   .addOption(
     new Option(
       "--target <tile>",
-      "plain is -O0; chip calls the host stub; plans tries the passes alone; none stops after the interpreter",
+      "plain is -O0; chip calls the host stub; offload runs whole programs; plans tries the passes alone; none stops after the interpreter",
     )
       .choices(TARGETS)
       .default("mixed"),
   )
   .option(
     "--montium <main.js>",
-    "the build that runs the chip, such as an earlier release",
+    "the build that runs chip and offload, such as an earlier release",
     inPackage("dist/cli/main.js"),
   )
   .option("--no-gcc", "trust the interpreter")
@@ -45,6 +47,8 @@ const flags = new Command("npm run fuzz --")
   .option("--print", "only print the kernels")
   .parse()
   .opts();
+const styles = flags.style ?? (flags.target === "offload" ? ["program", "spelled"] : Object.keys(STYLES));
+if (styles.includes("program") && flags.target !== "offload") throw new Error("--style program needs --target offload");
 const checks = { target: flags.target, gcc: flags.gcc, montium: resolve(flags.montium) };
 
 /** Runs jobs, which `lost` may add to, until none is left. `lost` hears of a kernel that hung or killed its process. */
@@ -98,9 +102,11 @@ function save(outcome: Outcome): void {
   const sizes = Object.entries(kernel.sizes).map(([name, size]) => `--size ${name}=${size}`);
   const comment = [
     failure.message,
-    outcome.files
-      ? `montium soc ${path}/kernel.c --entry kernel --host ${path}/main.c ${sizes.join(" ")}`
-      : `montium run ${path}.c --input ${path}.json ${options.join(" ")}`,
+    outcome.offloaded
+      ? `montium soc --host ${path}/program.c --offload ${outcome.offloaded} ${SMALL_MEMORIES.join(" ")}`
+      : outcome.files
+        ? `montium soc ${path}/kernel.c --entry kernel --host ${path}/main.c ${sizes.join(" ")}`
+        : `montium run ${path}.c --input ${path}.json ${options.join(" ")}`,
     `tile: ${formatJson(parameters)}`,
   ];
   mkdirSync(flags.out, { recursive: true });
@@ -112,7 +118,7 @@ function save(outcome: Outcome): void {
 
 async function campaign(kernels: [Style, number][]): Promise<Map<string, Outcome[]>> {
   const groups = new Map<string, Outcome[]>();
-  const firing = new Firing();
+  const firing = new Firing(flags.target === "offload" ? OUTCOMES : PASS_NAMES);
   let done = 0;
   let slowest: Outcome | undefined;
   function heard(outcome: Outcome): void {
@@ -168,7 +174,7 @@ async function fuzz(kernels: [Style, number][]): Promise<void> {
 }
 
 const kernels = Array.from({ length: flags.count }, (_, i): [Style, number] => [
-  styleFor(flags.from + i, flags.style),
+  styleFor(flags.from + i, styles),
   flags.from + i,
 ]);
 // A host program has no lanes to give, and would spell out every element of a long array.

@@ -1,0 +1,90 @@
+// Loops whose subscripts and bounds are worked out from their counters: tables, shuffles, and searches inside a loop.
+import { upTo } from "../../support/lists.js";
+import * as c from "./arithmetic.js";
+import { loop } from "./filters.js";
+import type { Program } from "./program.js";
+import { braced } from "./statements.js";
+
+/** Reads a few entries of a large constant table. */
+export function sparseTable(program: Program): string[] {
+  const { draw } = program;
+  const [count, step] = [draw.int(9, 24), draw.pick([32, 25, 40])];
+  const entries = upTo(count * step + 600, (i) => ((i * i * 31) % 1999) - 999);
+  program.globals.push({ name: "wave", text: `static const int16_t wave[] = {${entries.join(",")}};` });
+  program.declare("x", c.I16, [count], false);
+  program.declare("y", c.I16, [count], true);
+  const place = () =>
+    draw.pick([
+      () => `${step} * i + ${draw.int(0, 40)}`,
+      () => `${step * count} - ${step} * i`,
+      () => `${draw.int(0, 500)} + i`,
+      () => `i * i + ${draw.int(0, 9)}`,
+      () => `${step} * (x[i] & 7) + 1`,
+    ])();
+  const terms = draw.list("term", 1, 3, () => `wave[${place()}]`);
+  return loop("i", program.length("count", 0, count), [`y[i] = x[i] * (${terms.join(" - ")}) >> 10;`]);
+}
+
+/** Subscripts that take the counter apart, and values that only depend on it. */
+export function splitSubscripts(program: Program): string[] {
+  const { draw } = program;
+  const [bits, rows] = [draw.int(1, 4), draw.int(3, 12)];
+  const width = 2 ** bits + draw.pick([0, 0, 0, 1]);
+  const count = rows * width - draw.pick([0, 0, 0, 1]);
+  program.declare("x", c.I16, [rows * width], false);
+  program.declare("y", c.I16, [rows * width], true);
+  const isMasked = width === 2 ** bits && draw.chance(0.6);
+  const [row, column] = isMasked ? [`(i >> ${bits})`, `(i & ${width - 1})`] : [`(i / ${width})`, `(i % ${width})`];
+  const place = () =>
+    draw.pick([`${row} + ${rows} * ${column}`, `${width} * ${row}`, row, "i", `${rows * width - 1} - ${row}`]);
+  if (draw.chance(0.5)) {
+    program.shortest.pitch = 0;
+    program.declare("pitch", c.INT, [], false, width);
+    return loop("i", count, [`y[i] = x[pitch * ${row}] + ${draw.pick(["1", "i", "x[i]"])};`]);
+  }
+  const factor = draw.pick(["3", column, `(i * i * ${draw.int(3, 99)} / 7 % 251)`]);
+  return loop("i", count, [`y[${draw.chance(0.7) ? "i" : place()}] = x[${place()}] * ${factor} + x[${row}];`]);
+}
+
+/** Only moves words. */
+export function shuffle(program: Program): string[] {
+  const { draw } = program;
+  const length = draw.pick([32, 64, 128]);
+  program.declare("a", draw.pick([c.I16, c.I16, c.U8, c.I32]), [length], true);
+  program.declare("y", c.I16, [length], true);
+  const other = draw.pick(["j", "j", "i * i", "j + i", "a[i]"]);
+  const swap = `{ __typeof__(a[0]) t = a[i]; a[i] = a[k]; a[k] = t; }`;
+  const body = [
+    `int k = (${other}) & ${length - 1};`,
+    draw.pick([swap, swap, `if (i < k) ${swap}`, "a[i] = a[k];"]),
+    `j = (j * ${draw.pick([5, 9, 3])} + ${draw.int(1, 9)}) & ${length - 1};`,
+  ];
+  return [
+    `int j = ${draw.int(0, 9)};`,
+    ...loop("i", draw.chance(0.8) ? length : program.length("count", 0, length), body),
+    ...(draw.chance(0.5) ? loop("i", length, [`y[i] = a[${length - 1} - i] >> 1;`]) : []),
+    ...(draw.chance(0.15) ? ["y[0] = j;"] : []),
+  ];
+}
+
+/** An inner loop with two tests: two bounds, or a bound and a comparison of data. */
+export function twoTests(program: Program): string[] {
+  const { draw } = program;
+  const [count, taps] = [draw.int(10, 40), draw.int(2, 9)];
+  program.declare("x", c.I16, [count], false, draw.pick([20, 3000]));
+  program.declare("h", c.I16, [taps], false, 20);
+  program.declare("y", c.I32, [count], true);
+  const limit = program.length("limit", -1, taps + 2);
+  const [head, term] = draw.pick([
+    [`k = 0; k < ${taps} && k ${draw.pick(["<=", "<"])} n; k++`, "h[k] * x[n - k]"],
+    [`k = 0; k ${draw.pick(["<=", "<"])} ${limit} && k < ${taps}; k++`, "h[k] * x[n]"],
+    [`k = ${taps - 1}; k >= 0 && k ${draw.pick([">=", ">"])} n - ${limit}; k--`, "h[k] * x[n]"],
+    [`k = 0; k < ${taps} && x[n] > h[k]; k++`, "k"],
+    [`k = 0; (x[n] & ${2 ** taps - 1}) >> k; k++`, "x[n] >> k & 1"],
+  ]);
+  return loop("n", count, [
+    "int k, sum = 0;",
+    ...braced(`for (${head})`, [`sum += ${term};`]),
+    `y[n] = sum${draw.pick(["", " + k"])};`,
+  ]);
+}
