@@ -3,6 +3,8 @@ import { fileURLToPath } from "node:url";
 import { defineConfig } from "vitest/config";
 
 const SLOW = {
+  /** The workbench and its server, in Chromium. */
+  web: { include: ["test/web/slow/*.test.ts"], testTimeout: 120_000, hookTimeout: 120_000 },
   /** Every command that the manual shows, each in a process. */
   docs: { include: ["test/package/docs.test.ts"], testTimeout: 120_000 },
   /** Kernels on which a pass must hold back, under every plan. */

@@ -13,6 +13,7 @@ import { registerReport } from "./commands/report.js";
 import { registerRtl } from "./commands/rtl.js";
 import { registerRun } from "./commands/run.js";
 import { registerSoc } from "./commands/soc.js";
+import { registerWeb } from "./commands/web.js";
 import { inPackage } from "./package-files.js";
 import { printFailure } from "./terminal.js";
 
@@ -30,6 +31,7 @@ const program = new Command("montium")
 registerCompile(program);
 registerRun(program);
 registerReport(program);
+registerWeb(program);
 registerExplore(program);
 registerDebug(program);
 registerDisasm(program);

@@ -34,7 +34,7 @@ export function symbolOf({ op, args }: Node): string {
 }
 
 /** An infix operator always has spaces around it. */
-function bracketed(text: string): string {
+export function bracketed(text: string): string {
   let depth = 0;
   for (const letter of text) {
     depth += letter === "(" ? 1 : letter === ")" ? -1 : 0;
@@ -48,7 +48,7 @@ function term(text: string): string {
   return /^[^ ()]+ × [^ ()]+$/.test(text) ? text : bracketed(text);
 }
 
-function unitText(name: string, args: string[]): string {
+export function unitText(name: string, args: string[]): string {
   const [a, b] = args.map(bracketed);
   if (INFIX[name]) return `${a} ${INFIX[name]} ${b}`;
   if (POSTFIX[name]) return `${a} ${POSTFIX[name]}`;

@@ -36,7 +36,7 @@ function signalsIn(variable: Variable, cells: bigint[]): Signal[] {
 }
 
 /** An input file may also give values to an array that the kernel only writes. */
-function isInput(variable: Variable): boolean {
+export function isInput(variable: Variable): boolean {
   return isVisible(variable) && (variable.loads.length > 0 || variable.fixed !== undefined);
 }
 

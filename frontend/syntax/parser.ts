@@ -17,14 +17,15 @@ const CHAIN_LINK = 1 / 4;
 
 let loading: Promise<Parser> | undefined;
 
-async function load(): Promise<Parser> {
+async function load(given: Uint8Array | undefined): Promise<Parser> {
   await Parser.init();
-  const grammar = createRequire(import.meta.url).resolve("tree-sitter-c/tree-sitter-c.wasm");
+  const grammar = given ?? createRequire(import.meta.url).resolve("tree-sitter-c/tree-sitter-c.wasm");
   return new Parser().setLanguage(await Language.load(grammar));
 }
 
-export function loadParser(): Promise<Parser> {
-  loading ??= load();
+/** A browser has no package to find the grammar in, so there the first call hands it over. */
+export function loadParser(grammar?: Uint8Array): Promise<Parser> {
+  loading ??= load(grammar);
   return loading;
 }
 

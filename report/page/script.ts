@@ -86,7 +86,7 @@ function showDetails(key: string): void {
 }
 
 /** Lights all that belongs to a key, and returns it. The event `lines` tells the workbench which lines those are. */
-function light(key: string): Item[] {
+function light(key: string, isKept: boolean = false): Item[] {
   for (const old of all(".lit, .feeds, .fed")) old.classList.remove("lit", "feeds", "fed");
   const isLine = key.includes(":");
   const items = inShownBlock(selectorOf(key));
@@ -101,7 +101,7 @@ function light(key: string): Item[] {
     item?.getAttribute("aria-label") ??
     (blocks.length > 0 ? `${isLine ? "In" : `${key} is in`} ${blocks.join(", ")}` : "");
   for (const status of all("#status")) status.textContent = text;
-  document.dispatchEvent(new CustomEvent("lines", { detail: keys }));
+  document.dispatchEvent(new CustomEvent("lines", { detail: { lines: keys, isKept } }));
   return [...lines, ...items];
 }
 
@@ -119,7 +119,7 @@ export function keep(key: string, from?: Item): void {
   explorer.classList.toggle("kept", key !== "" && !/^T|:/.test(key));
   const [block] = inShownBlock(selectorOf(key)).length > 0 ? [] : blocksWith(key);
   if (block) showBlock(block);
-  const found = light(key);
+  const found = light(key, true);
   for (const part of [".source", ".canvas", ".timeline"]) {
     const item = found.find((one) => one.closest(part));
     if (from?.closest(part)) continue;

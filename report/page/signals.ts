@@ -59,22 +59,18 @@ export function plot({ name, traces: all }: Signal): Markup {
   </figure>`;
 }
 
-export function signalList(title: string, { rows, numbers }: Signals): Content {
+export function signalList({ rows, numbers }: Signals): Content {
   const left = Math.max(0, rows.length - MOST_PLOTS) + Math.max(0, numbers.length - MOST_NUMBERS);
   const listed = numbers.slice(0, MOST_NUMBERS).map(({ name, value }) => html`<code>${name} = <b>${value}</b></code>`);
-  return html`<h4>${title}</h4>
-    ${rows.length + numbers.length === 0 && html`<p class="muted">There are none.</p>`}
+  return html`${rows.length + numbers.length === 0 && html`<p class="muted">There are none.</p>`}
     ${listed.length > 0 && html`<p class="numbers">${listed}</p>`}
     ${rows.slice(0, MOST_PLOTS).map(plot)}
     ${left > 0 && html`<p class="muted">${left} more did not fit on the page: see <code>montium run</code>.</p>`}`;
 }
 
 export function signalSection({ compilation: { binary }, profile, report }: Mapping, links: Links): Markup {
-  const inputs = signalList(
-    report.inputs === "given" ? "Inputs" : "Inputs, made up",
-    signalsOf(binary, profile.inputs, "in"),
-  );
-  const outputs = signalList("Outputs, from the tile", signalsOf(binary, profile.outputs, "out"));
+  const inputs = html`<h4>${report.inputs === "given" ? "Inputs" : "Inputs, made up"}</h4>${signalList(signalsOf(binary, profile.inputs, "in"))}`;
+  const outputs = html`<h4>Outputs, from the tile</h4>${signalList(signalsOf(binary, profile.outputs, "out"))}`;
   return section(
     "signals",
     "Source and signals",

@@ -10,7 +10,7 @@ const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 const FOLDERS = JSON.parse(readFileSync(join(ROOT, "tsconfig.json"), "utf8")).include;
 const STAGES = ["frontend", "clustering", "scheduling", "allocation", "backend"];
 /** The folders that may use everything before them. */
-const UPPER = ["driver", "offload", "report", "api", "cli"];
+const UPPER = ["driver", "offload", "report", "api", "web", "cli"];
 /** These find files or compute, but read and write nothing. */
 const HARMLESS_BUILT_INS = ["node:module", "node:path", "node:zlib", "node:buffer", "node:crypto"];
 /** C's grammar is recursive, and so are the files that lower it. */

@@ -1,0 +1,19 @@
+// The report's advice, with a button for each change.
+import { adviceCard } from "../../report/page/advice.js";
+import { html } from "../../report/page/markup.js";
+import type { Change } from "../../report/types.js";
+import type { Advised } from "../messages.js";
+import type { Built } from "./build.js";
+
+/** Only the user can say what should take a division's place, so that advice leads to its line. */
+function labelOf({ flags, edits }: Change): string {
+  return flags || edits ? "Apply" : "Go to the line";
+}
+
+export function advised({ mapping: { report } }: Built): Advised {
+  const card = adviceCard(
+    report,
+    (change, index) => html`<button type="button" data-apply="${index}">${labelOf(change)}</button>`,
+  );
+  return { markup: html`${card}`.text, changes: report.advice?.changes ?? [] };
+}
