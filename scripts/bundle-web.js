@@ -23,15 +23,11 @@ const withoutNode = {
   },
 };
 
-/** An example's case file has the options that it needs. */
+/** An example's case file has the sizes of its pointers. */
 function exampleOf(folder, name) {
   const read = (extension) => readFileSync(`examples/${folder}/${name}.${extension}`, "utf8");
-  const { sizes = {}, params = {} } = JSON.parse(read("json"));
-  const list = (values) =>
-    Object.entries(values)
-      .map((pair) => pair.join("="))
-      .join(" ");
-  return { group: EXAMPLE_GROUPS[folder], name, text: read("c"), settings: { size: list(sizes), param: list(params) } };
+  const sizes = Object.entries(JSON.parse(read("json")).sizes ?? {}).map((pair) => pair.join("="));
+  return { group: EXAMPLE_GROUPS[folder], name, text: read("c"), settings: { size: sizes.join(" ") } };
 }
 
 /** The licences of the packages in the bundles, which must travel with their code. */

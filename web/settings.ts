@@ -29,12 +29,12 @@ function wrong(name: SettingName, text: string): MontiumError {
 
 /** Double quotes keep the spaces and commas of a macro together, and so do its brackets. */
 function itemsOf(text: string = ""): string[] {
-  return text.replace(/\s*=\s*/g, "=").match(/(?:"(?:[^"\\]|\\.)*"|\([^()]*\)|[^\s,])+/g) ?? [];
+  return text.match(/(?:"(?:[^"\\]|\\.)*"|\([^()]*\)|\s{0,9}=\s*|[^\s,])+/g) ?? [];
 }
 
 function pairsOf(settings: Settings, name: SettingName): Pair[] {
   return itemsOf(settings[name]).map((item) => {
-    const [, key, value = name === "D" ? "1" : undefined] = /^([^=]+)(?:=(.+))?$/s.exec(item) ?? [];
+    const [, key, value = name === "D" ? "1" : undefined] = /^([^=]*[^=\s])(?:\s*=\s*(\S.*))?$/s.exec(item) ?? [];
     if (key === undefined || value === undefined) throw wrong(name, item);
     return [key, /^".*"$/s.test(value) ? value.slice(1, -1).replace(/\\(.)/gs, "$1") : value];
   });
@@ -42,7 +42,8 @@ function pairsOf(settings: Settings, name: SettingName): Pair[] {
 
 /** The text of a list, which `pairsOf` reads back. */
 export function listText(pairs: Pair[]): string {
-  const quoted = (value: string): string => (/^[^\s,"]+$/.test(value) ? value : `"${value.replace(/["\\]/g, "\\$&")}"`);
+  const quoted = (value: string): string =>
+    /^[^\s,"=()]+$/.test(value) ? value : `"${value.replace(/["\\]/g, "\\$&")}"`;
   return pairs.map(([name, value]) => `${name}=${quoted(value)}`).join(" ");
 }
 
@@ -91,7 +92,7 @@ export function withFlags(settings: Settings, flags: string): Settings {
   const result = { ...settings };
   for (const [, flag, key, value] of flags.matchAll(/--(fix|param|size) ([^=\s]+)=(\S+)/g)) {
     const name = flag as SettingName;
-    const others = itemsOf(result[name]).filter((item) => !item.startsWith(`${key}=`));
+    const others = itemsOf(result[name]).filter((item) => item.split("=")[0].trim() !== key);
     result[name] = [...others, `${key}=${value}`].join(" ");
   }
   return result;

@@ -1,12 +1,11 @@
 // The page, as text and in headless Chromium.
-import { execFileSync } from "node:child_process";
 import { pathToFileURL } from "node:url";
-import { chromium } from "playwright-core";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
 import { compile } from "../../api/index.js";
 import { mappingOf } from "../../report/mapping.js";
 import { html } from "../../report/page/markup.js";
 import { mappingAsPage } from "../../report/page/page.js";
+import { launchChromium } from "../chromium.js";
 import { scratchFolder } from "../cli/scratch.js";
 import { lacks } from "../tools.js";
 
@@ -20,7 +19,6 @@ void two(const float a[200], const float b[200], float y[200], short n[300]) {
     n[i] = n[i] ^ 77;
 }
 `;
-const QUIET = ["gpu", "quic", "background-networking", "component-update", "sync"].map((part) => `--disable-${part}`);
 
 const pageFor = async (text, options = {}) =>
   mappingAsPage(mappingOf(await compile([{ name: ODD_NAME, text }], options), undefined, { advice: false }));
@@ -54,14 +52,13 @@ it("shows only the surroundings of the kernel in a long file", async () => {
 describe.skipIf(lacks("chromium"))("in a browser", () => {
   const { file } = scratchFolder();
   const [faults, requests] = [[], []];
-  let browser: Awaited<ReturnType<typeof chromium.launch>>;
+  let browser: Awaited<ReturnType<typeof launchChromium>>;
   let page: Awaited<ReturnType<typeof browser.newPage>>;
   const texts = (selector) => page.locator(selector).allTextContents();
   const focused = (name) => page.evaluate((key) => document.activeElement.getAttribute(key), name);
 
   beforeAll(async () => {
-    const executablePath = execFileSync("sh", ["-c", "command -v chromium"], { encoding: "utf8" }).trim();
-    browser = await chromium.launch({ executablePath, args: QUIET });
+    browser = await launchChromium();
     page = await browser.newPage({ viewport: { width: 1280, height: 720 } });
     page.on("pageerror", (error) => faults.push(error.message));
     page.on("console", (message) => faults.push(message.text()));
@@ -128,7 +125,7 @@ describe.skipIf(lacks("chromium"))("in a browser", () => {
     expect(await brightness()).toBeGreaterThan(200);
     await page.emulateMedia({ colorScheme: "dark" });
     expect(await brightness()).toBeLessThan(50);
-    await page.locator("[data-toggle]").click();
+    await page.locator("[data-toggle=theme]").click();
     expect(await brightness()).toBeGreaterThan(200);
   });
 

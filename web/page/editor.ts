@@ -25,7 +25,6 @@ const EXTENSIONS = [
   [MARGIN, lintGutter(), lineNumbers()],
   [history(), highlightSpecialChars(), indentOnInput(), bracketMatching(), cpp(), syntaxHighlighting(COLOURS)],
   keymap.of([...defaultKeymap, ...historyKeymap, ...searchKeymap, ...lintKeymap, indentWithTab]),
-  EditorView.lineWrapping,
   EditorView.contentAttributes.of({ "aria-label": "C source. Press Escape and then Tab to leave it" }),
   // A dropped file is opened by the page, and not pasted into the text.
   EditorView.domEventHandlers({ drop: ({ dataTransfer }) => Boolean(dataTransfer?.files.length) }),

@@ -3,7 +3,7 @@ import { html } from "../../report/page/markup.js";
 import { MontiumError } from "../../support/errors.js";
 import { decodeText } from "../../support/text.js";
 import { grouped } from "../../support/wording.js";
-import type { InputFile } from "../messages.js";
+import type { InputFile, Job } from "../messages.js";
 import { MOST_SOURCE_BYTES, type ProjectFile } from "../project.js";
 import { fill } from "./dom.js";
 
@@ -43,14 +43,20 @@ export async function readInput(input: string, file: File): Promise<InputFile> {
   return { input, name: file.name, options: "", bytes };
 }
 
-/** They are listed apart from the results, so that a file which the compiler refuses can still be taken away. */
-export function showInputFiles(inputs: InputFile[]): void {
+/** They are listed apart from the results, so that a file or a value which the compiler refuses can still be taken away. */
+export function showGiven({ project, inputs }: Job): void {
   const rows = inputs.map(
     ({ input, name, options }) => html`<p class="card"><span><code><b>${input}</b></code> is read from ${name}</span>
       <input data-options="${input}" value="${options}" placeholder="column, or type=f32" aria-label="Column and options of ${name}" autocomplete="off">
       <button type="button" data-remove="${input}" aria-label="Remove ${name} from ${input}">Remove</button></p>`,
   );
-  fill("dropped", rows);
+  const values = Object.entries(project.values).map(
+    ([name, text]) =>
+      text !== "" &&
+      html`<p class="card typed"><span><code><b>${name}</b></code> is ${text}</span>
+      <button type="button" data-clear="${name}" aria-label="Clear ${name}">Clear</button></p>`,
+  );
+  fill("dropped", [rows, values]);
 }
 
 /** `input` is the one whose card the files were dropped on. Elsewhere too, the browser must not leave the page for them. */

@@ -17,4 +17,8 @@ byId("workbench").hidden = false;
 const follows = document.querySelector("meta[name=follows][content=yes]") !== null;
 const workbench = new Workbench();
 startTabs();
-workbench.restore(follows).then(() => follows && follow(workbench));
+// The frame shows while the compiler's far larger script is still on its way.
+addEventListener("DOMContentLoaded", async () => {
+  await workbench.restore(follows);
+  if (follows) follow(workbench);
+});

@@ -41,6 +41,8 @@ export class Results {
       (cycle, format) => this.about(() => this.compiler.ask("frame", cycle, format)),
       (places) => editor.light(places, true),
     );
+    for (const view of ["report-view", "signals-view", "stages-view"])
+      byId(view).addEventListener("show", () => editor.light([], false));
     byId("stop").addEventListener("click", () => this.stop());
     byId("stage").addEventListener("change", () => this.showStage());
     byId("stages-view").addEventListener("show", () => this.showStage());

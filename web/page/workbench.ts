@@ -7,7 +7,7 @@ import { Address, type State } from "./address.js";
 import { byId, chooseFiles, delegate, valueIn } from "./dom.js";
 import { Editor } from "./editor.js";
 import { exampleNamed, offerExamples } from "./examples.js";
-import { acceptDrops, isSource, readInput, readSources, showInputFiles } from "./files.js";
+import { acceptDrops, isSource, readInput, readSources, showGiven } from "./files.js";
 import { offerOptions, showSettings } from "./options.js";
 import { showPinned } from "./pinned.js";
 import { problemsBehind } from "./problems.js";
@@ -41,6 +41,7 @@ export class Workbench {
     delegate("signals", "input", "value", (name, field) =>
       this.type({ values: { ...this.project.values, [name]: valueIn(field) } }),
     );
+    delegate("dropped", "click", "clear", (name) => this.type({ values: { ...this.project.values, [name]: "" } }));
     delegate("dropped", "click", "remove", (input) => this.setInput(input, undefined));
     delegate("dropped", "change", "options", (input, field) => {
       const file = this.state.inputs.find((one) => one.input === input);
@@ -81,7 +82,7 @@ export class Workbench {
     this.state = state;
     this.editor.setFiles(state.project.files);
     showSettings(state.project.settings);
-    showInputFiles(state.inputs);
+    showGiven(state);
     this.results.request({ project: state.project, inputs: state.inputs }, false);
   }
 
@@ -94,6 +95,7 @@ export class Workbench {
   private type(changes: Partial<Project>): void {
     this.state = { ...this.state, project: { ...this.project, ...changes } };
     if (changes.settings) showSettings(changes.settings);
+    if (changes.values) showGiven(this.state);
     this.results.request({ project: this.project, inputs: this.state.inputs }, true);
     this.address.saveSoon();
   }
