@@ -61,14 +61,17 @@ function scalarFields({ job, mapping: { compilation, profile } }: Built): Conten
   return fields.length > 0 && html`<div class="card signal scalars">${fields}</div>`;
 }
 
-function inputCard(target: Target, { mapping: { compilation, profile }, inputs }: Built): Markup {
+function inputCard(target: Target, { mapping: { compilation, profile }, inputs }: Built): Content {
   const channel = inputChannelOf(target);
   const file = inputs?.signals.get(target);
   const rows = file
     ? [longSignal(channel, file.cells)]
     : signalsOf(compilation.binary, only(profile.inputs, target), "in").rows;
+  // Such an array is loaded only so that the cells which the kernel leaves alone come back as they were.
+  if (rows.length === 0 && "output" in target && target.output) return false;
+  const origin = rows.length > 0 ? "Made up" : `${channel.name} keeps its initial values`;
   return html`<div class="card signal" data-input="${channel.name}">
-    <p class="actions"><span class="muted">${file ? `From ${file.path}` : "Made up. Drop a WAV, CSV or .npy file here"}</span>
+    <p class="actions"><span class="muted">${file ? `From ${file.path}` : `${origin}. Drop a WAV, CSV or .npy file here`}</span>
       <button type="button" data-choose="${channel.name}" aria-label="Choose a file for ${channel.name}">Choose a file</button></p>
     ${rows.filter(({ traces }) => traces.every(({ samples }) => samples.length > 0)).map(plot)}
   </div>`;

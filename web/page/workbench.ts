@@ -68,7 +68,7 @@ export class Workbench {
   /** Takes the files of `montium web K.c`. After a reload they come again, and then edits made here are kept. */
   follow({ version, problem, files, includeDirs, settings }: Followed): void {
     const { followed } = this.state;
-    if (problem) this.notify("warning", problem);
+    this.results.notify(problem ? [{ severity: "warning", message: problem }] : []);
     if (problem || version === followed) return;
     const project = { ...this.project, files, includeDirs, ...(followed === undefined && { settings }) };
     this.change({ project, followed: version });
