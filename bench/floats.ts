@@ -4,13 +4,11 @@ import { measureSignals, worstOutput } from "../driver/accuracy/accuracy.js";
 import { typicalCalls } from "../driver/calibration.js";
 import { KERNELS } from "../test/floats/kernels.js";
 
-console.log("| Kernel | SNR, dB | Cycles | CPU time to compile, s |\n| --- | --: | --: | --: |");
+console.log("| Kernel | SNR, dB | Cycles |\n| --- | --: | --: |");
 for (const { name, source, inputFor } of KERNELS) {
-  const start = process.cpuUsage();
   const compilation = await compile(source, { float: "auto", calibrate: inputFor(1) });
-  const seconds = process.cpuUsage(start).user / 1e6;
   const { cycles } = run(compilation, inputFor(2));
   const { snrDb } = worstOutput(measureSignals(compilation, typicalCalls(compilation.source, { data: inputFor(2) })));
   const total = (cycles.run + cycles.reconfigure).toLocaleString("en");
-  console.log(`| ${name} | ${snrDb.toFixed(1)} | ${total} | ${seconds.toFixed(1)} |`);
+  console.log(`| ${name} | ${snrDb.toFixed(1)} | ${total} |`);
 }

@@ -1,4 +1,4 @@
-// Each example's cycles against its lower bound and the published figure, what compiling it costs, and how that cost
+// Each example's cycles against its lower bound, what compiling it costs, and how that cost
 // grows with size. Every run is checked against its source. Run: npm run bench [-- NAME... scaling]
 import { spawnSync } from "node:child_process";
 import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
@@ -13,14 +13,6 @@ import { percent } from "../support/wording.js";
 import { EVERYDAY, EXAMPLES, example, runExample } from "../test/scheduling/examples.js";
 import { printHeader, printRow } from "./markdown.js";
 
-/** Mapped by hand: table 7.5 of the thesis on the Montium simulator. */
-const PUBLISHED: Record<string, number | undefined> = {
-  fir5: 1027,
-  fir20: 2055,
-  fft64: 205,
-  fft1024: 5141,
-  fft1920: 15035,
-};
 const NAMES = [...EXAMPLES, ...EVERYDAY];
 const [SMALL, LARGE] = [200, 2000];
 const VARIABLES = 24;
@@ -56,7 +48,6 @@ async function exampleRow(name: string): Promise<(string | number)[]> {
     total,
     cycles.reconfigure || "",
     bound.cycles,
-    PUBLISHED[name] ?? "",
     cycles.transfer,
     percent(aluUse),
     configurationBytes,
@@ -118,7 +109,6 @@ printHeader([
   "Cycles",
   "Of which reconfiguring",
   "Lower bound",
-  "Published",
   "Transfer",
   "ALU use",
   "Configuration bytes",

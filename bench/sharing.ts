@@ -36,14 +36,12 @@ function unrolled(block: Block): Block {
 }
 
 function measure(graph: Graph, growth: (typeof COLUMNS)[number]): string {
-  const start = process.cpuUsage();
   const { templates, largest, reduction } = sharingOf(graph, growth);
-  const { user, system } = process.cpuUsage(start);
-  return `${templates.length} / ${largest} / ${reduction.toFixed(0)}% / ${Math.ceil((user + system) / 1000)}`;
+  return `${templates.length} / ${largest} / ${reduction.toFixed(0)}%`;
 }
 
 const only = process.argv.slice(2);
-console.log("Templates / largest match / operations removed / milliseconds of CPU time\n");
+console.log("Templates / largest match / operations removed\n");
 printHeader(["Kernel", "Operations", ...COLUMNS.map(({ title }) => title), "As compiled"]);
 for (const name of only.length > 0 ? only : PAPER_KERNELS) {
   const { sources, options } = example(name);

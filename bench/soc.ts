@@ -1,18 +1,12 @@
 // Every example kernel on the whole chip, checked against `run`, as a table. Run: npx tsx bench/soc.ts [CHIP] [NAME...]
-import { execFileSync } from "node:child_process";
 import { readdirSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { isDeepStrictEqual } from "node:util";
 import type { SocResult } from "../cli/soc/types.js";
+import { kernelCase, montium } from "./command.js";
 
-const main = fileURLToPath(new URL("../dist/cli/main.js", import.meta.url));
 const folder = fileURLToPath(new URL("../examples/kernels/", import.meta.url));
 const [chip = "mesh", ...only] = process.argv.slice(2);
-
-function montium<Result>(command: string, name: string, ...options: string[]): Result {
-  const args = [main, command, `${name}.c`, "--input", `${name}.json`, "--json", ...options];
-  return JSON.parse(execFileSync(process.execPath, args, { cwd: folder, encoding: "utf8", stdio: "pipe" }));
-}
 
 const names = readdirSync(folder)
   .filter((file) => file.endsWith(".json"))
@@ -21,8 +15,8 @@ console.log(
   "| Kernel | Configure | Transfer | Compute | End to end | Host alone | Speed-up | Repeated |\n| --- | --: | --: | --: | --: | --: | --: | --: |",
 );
 for (const name of only.length > 0 ? only : names) {
-  const { outputs, tiles, host, hostAlone, repeated } = montium<SocResult>("soc", name, "--chip", chip);
-  if (!isDeepStrictEqual(outputs, montium<SocResult>("run", name).outputs)) {
+  const { outputs, tiles, host, hostAlone, repeated } = montium<SocResult>("soc", ...kernelCase(name), "--chip", chip);
+  if (!isDeepStrictEqual(outputs, montium<SocResult>("run", ...kernelCase(name)).outputs)) {
     console.error(`${name}: the outputs differ from those of run`);
     process.exitCode = 1;
   }

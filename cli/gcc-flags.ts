@@ -24,7 +24,7 @@ const WITHOUT_EFFECT = new RegExp(
   `^-(g.*|c|pipe|pedantic(-errors)?|m(arch|tune|cpu)=.*|f(no-)?(${[
     "pic|pie|PIC|PIE|lto(=.*)?|common|builtin|strict-aliasing|omit-frame-pointer|stack-protector.*|visibility=.*",
     "(function|data)-sections|unroll-loops|inline-functions|tree-vectorize|fast-math|math-errno|diagnostics-.*",
-  ].join("|")})|fwrapv|funsigned-char|fno-signed-char)$`,
+  ].join("|")})|funsigned-char|fno-signed-char)$`,
 );
 /** The option parser wants two dashes before a word. A value may follow at once, as in `-isystem/opt/dsp`. */
 const WORD_FLAG = /^-(?:(MM?D|MP)|(include|isystem|M[FTQ])(.*)|(std)=(.+))$/s;

@@ -1,4 +1,5 @@
 // Parses tokens with tree-sitter-c, and turns the grammar's error nodes into diagnostics.
+// It runs as WebAssembly, as no native binding for Node 20 loads this grammar, and so installing needs no compiler.
 import { createRequire } from "node:module";
 import { Language, Parser, type TreeCursor } from "web-tree-sitter";
 import type { SourcePlace } from "../../cdfg/diagnostics.js";

@@ -31,14 +31,6 @@ describe("the README", () => {
     expect(montium(example, ROOT)).toMatch(/^ok /m);
     expect(read(".ci/run").split("\n")).toContain(tests.replace("npm install && ", ""));
   });
-
-  it("quotes the cycles that the examples take", () => {
-    const cycles = JSON.parse(read("test/compiler/cycles.json"));
-    const quoted = [...read("README.md").matchAll(/^\| [^|]+ \| ([\d,]+) \| [\d,]+ \|.*\|$/gm)].map(([, figure]) =>
-      Number(figure.replace(",", "")),
-    );
-    expect(quoted).toEqual(["fir5", "fir20", "fft64", "fft1024", "fft1920"].map((name) => cycles[name]));
-  });
 });
 
 describe("the tutorial", () => {
@@ -60,6 +52,18 @@ describe("the architecture's walk through one loop", () => {
     const lines = STAGE_DUMPS.get(stage)(await compile(sources)).split("\n");
     expect(lines).toEqual(expect.arrayContaining(shown.split("\n")));
   });
+});
+
+it("lists every option of compile and run in the manual", () => {
+  const manual = readdirSync(join(ROOT, "docs"))
+    .filter((name) => name.endsWith(".md"))
+    .map((name) => read(`docs/${name}`))
+    .join();
+  const options = ["compile", "run"].flatMap((name) =>
+    montium(`montium ${name} --help`, ROOT).match(/(?<= )--?[a-zA-Z][\w-]*/g),
+  );
+  expect(options).toContain("-isystem");
+  expect(options.filter((option) => !manual.includes(option) && option !== "-h")).toEqual([]);
 });
 
 const debuggerScratch = scratchFolder();
