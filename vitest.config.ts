@@ -3,6 +3,29 @@ import { fileURLToPath } from "node:url";
 import { defineConfig } from "vitest/config";
 
 const SLOW = {
+  /** Commands that call other compilers, start threads or draw pages. */
+  commands: {
+    include: [
+      "test/soc/{command,stubs}.test.ts",
+      "test/report/{command,page}.test.ts",
+      "test/cli/{explore,gcc-flags}.test.ts",
+    ],
+    testTimeout: 120_000,
+    hookTimeout: 120_000,
+    isolate: false,
+  },
+  /** Kernels that are large, or are compiled in many ways. */
+  mappings: {
+    include: [
+      "test/compiler/{limits,regressions}.test.ts",
+      "test/clustering/growth.test.ts",
+      "test/report/figures.test.ts",
+      "test/scheduling/chaining.test.ts",
+    ],
+    testTimeout: 120_000,
+    hookTimeout: 120_000,
+    isolate: false,
+  },
   /** The workbench and its server, in Chromium. */
   web: { include: ["test/web/slow/*.test.ts"], testTimeout: 120_000, hookTimeout: 120_000 },
   /** Every command that the manual shows, each in a process, and every table that it measures. */
