@@ -1,4 +1,5 @@
 // How C code on the host sees a kernel: its declarations, and where in memory each cell of its variables lies.
+import type { SourcePlace } from "./diagnostics.js";
 import type { Graph, MemoryObject } from "./graph.js";
 
 export interface CellPlace {
@@ -46,12 +47,33 @@ export interface Signature {
   pointers: HostPointer[];
 }
 
-/** How a function's own body sees its variables, for code that is put there to call the kernel instead. */
+/** A function of a program, or one of its loops. */
+export interface ProgramPart {
+  /** Of the function's opening brace, and of the loop's keyword. */
+  body: SourcePlace;
+  loop?: SourcePlace;
+  /** The pointers that are taken to be null, by name. */
+  nulls: ReadonlySet<string>;
+}
+
+export interface HostAddress {
+  /** A C expression at the start of the part. `@` stands for the address of `root`. */
+  text: string;
+  /** A global or a static, which the part may not be able to name. */
+  root?: { name: string; at?: SourcePlace };
+  /** It is that of a copy, which nothing else can point to. */
+  isPrivate?: boolean;
+}
+
+/** How a part of a program sees its variables, for code that is put in front of it to call the kernel instead. */
 export interface BodyView {
   graph: Graph;
   parameterNames: string[];
-  /** For each external object. A global or a static has no `address`, as the function may not be able to name it. */
-  variables: Map<MemoryObject, Pick<HostVariable, "address" | "cells">>;
-  /** The frontend takes different parameters to point into different arrays, which such a test could tell. */
+  /** The locals that are passed as a copy named `montium_copy_NAME`. One that is a result is copied back. */
+  copies: { name: string; isInteger: boolean; isResult: boolean }[];
+  /** For each external object. The result has no address. A member is `within` its struct, and any other within itself. */
+  variables: Map<MemoryObject, { address?: HostAddress; cells: HostVariable["cells"]; within: MemoryObject }>;
+  /** The frontend takes different pointers to lead to different arrays and not to be null, which a test could tell. */
   comparesPointers: boolean;
+  testsPointers: boolean;
 }

@@ -2,7 +2,7 @@
 // It preprocesses each file, declares its names, lowers the kernel with every call inlined, and resolves pointers.
 import { CompileError, type Diagnostic, reject, type SourceFile } from "../cdfg/diagnostics.js";
 import type { FixedFormat, Graph } from "../cdfg/graph.js";
-import type { BodyView, Signature } from "../cdfg/signature.js";
+import type { BodyView, ProgramPart, Signature } from "../cdfg/signature.js";
 import { chooseEntry } from "./kernel/entry.js";
 import { type Built, buildGraph } from "./kernel/graph.js";
 import type { SizeOptions } from "./kernel/size-options.js";
@@ -132,26 +132,41 @@ function orErrors<Result>(problems: Problems, work: () => Result | undefined): R
   throw new CompileError([...inSourceOrder(problems), ...last]);
 }
 
-/** Lowers the kernel in rounds, as lessons.ts explains. Only the last round's errors count. */
-async function lower(sources: SourceFile[], options: TranslateOptions): Promise<Lowered> {
-  const warnings: Problems = new Map();
-  const files = orErrors(warnings, () => {
+function preprocessAll(sources: SourceFile[], options: TranslateOptions, warnings: Problems): Token[][] {
+  return orErrors(warnings, () => {
     const all = sources.map((source) => withoutExtensions(preprocess(source, options, warnings), warnings));
     // After a missing header, an #error or a stray quote, most later errors would be echoes.
     return errorsIn(warnings).length === 0 ? all : undefined;
   });
+}
+
+/** Lowers the kernel in rounds, as lessons.ts explains. Only the last round's errors count. */
+async function inRounds<Result>(
+  options: TranslateOptions,
+  warnings: Problems,
+  lowerOnce: (context: Lowering) => Result | undefined,
+): Promise<Result> {
   const lessons = noLessons();
   for (let round = 0; round < MOST_ROUNDS; round++) {
     lessons.mustRepeat = false;
     const context = { ...(await newLowering(lessons, options)), problems: new Map(warnings) };
     try {
-      const built = orErrors(context.problems, () => translateIn(context, sources, options, files));
-      if (!lessons.mustRepeat) return { context, files, ...built };
+      const result = orErrors(context.problems, () => lowerOnce(context));
+      if (!lessons.mustRepeat) return result;
     } catch (error) {
       if (!(error instanceof CompileError) || !lessons.mustRepeat) throw error;
     }
   }
   return reject(`the kernel's calls are still not all known after ${MOST_ROUNDS} rounds of inlining`, undefined);
+}
+
+async function lower(sources: SourceFile[], options: TranslateOptions): Promise<Lowered> {
+  const warnings: Problems = new Map();
+  const files = preprocessAll(sources, options, warnings);
+  return inRounds(options, warnings, (context) => {
+    const built = translateIn(context, sources, options, files);
+    return built && { context, files, ...built };
+  });
 }
 
 /** Throws a `CompileError` with every error that it finds. */
@@ -166,8 +181,22 @@ export async function translateSignature(sources: SourceFile[], options: Transla
   return signatureOf(context, chooseEntry(context, options.entry), files, built);
 }
 
-/** The kernel with its interface as its own body sees it. */
-export async function translateBody(sources: SourceFile[], options: TranslateOptions = {}): Promise<BodyView> {
-  const { context, graph } = await lower(sources, options);
-  return bodyViewOf(context, chooseEntry(context, options.entry), graph);
+/** Offloading translates many parts of one program. */
+const preprocessed = new WeakMap<SourceFile[], Token[][]>();
+
+/** A function or a loop as a kernel, with its interface as the code around it sees that. */
+export async function translatePart(
+  sources: SourceFile[],
+  part: ProgramPart,
+  options: TranslateOptions,
+): Promise<BodyView> {
+  const files = preprocessed.get(sources) ?? preprocessAll(sources, options, new Map());
+  preprocessed.set(sources, files);
+  return inRounds(options, new Map(), (context) => {
+    for (const tokens of files) declareFile(context, tokens);
+    // What the part does not use may be beyond this compiler, and the host's has accepted it.
+    context.problems.clear();
+    const view = bodyViewOf(context, part, options);
+    return errorsIn(context.problems).length === 0 ? view : undefined;
+  });
 }

@@ -29,6 +29,8 @@ export interface Lessons {
   recursions: Set<string>;
   /** The sites of the allocations whose block a later call uses. */
   keptBlocks: Set<string>;
+  /** In a part of a running program, the structs whose members cannot be variables of their own. */
+  wholeStructs: Set<string>;
   /** Something has to be constant that lowering alone cannot compute, so the graph is run without its inputs. */
   evaluates: boolean;
   /** By site, the value that an expression always has. Undefined if one was assumed, and then proved wrong. */
@@ -43,6 +45,7 @@ export function noLessons(): Lessons {
     callees: new Map(),
     recursions: new Set(),
     keptBlocks: new Set(),
+    wholeStructs: new Set(),
     evaluates: false,
     constants: new Map(),
   };

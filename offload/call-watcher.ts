@@ -8,8 +8,6 @@ export interface FinishedCall {
   name: string;
   cycles: number;
   result: number;
-  /** The watched functions that it was called from, outermost first. */
-  callers: readonly { name: string }[];
 }
 
 export interface CallListener {
@@ -82,6 +80,6 @@ export class CallWatcher {
     // The time of a recursive call is part of the outer one's.
     if (!frame || frames.some(({ name }) => name === frame.name)) return;
     const cycles = this.state.cycles - frame.start;
-    this.listener.onReturn?.({ name: frame.name, cycles, result: this.firstArgument, callers: frames });
+    this.listener.onReturn?.({ name: frame.name, cycles, result: this.firstArgument });
   }
 }

@@ -1,12 +1,14 @@
-// A function of the program that might run on tiles: its graph, and the variables that a call of it reaches.
+// A region of the program that might run on tiles: its graph, and the variables that a call of it reaches.
 import { CompileError, type SourceFile } from "../cdfg/diagnostics.js";
 import type { External, FixedFormat, Graph, MemoryObject } from "../cdfg/graph.js";
-import type { BodyView, CellPlace } from "../cdfg/signature.js";
-import { translateBody } from "../frontend/index.js";
+import { accessesByObject } from "../cdfg/objects.js";
+import type { BodyView, CellPlace, HostAddress } from "../cdfg/signature.js";
+import { translatePart } from "../frontend/index.js";
 import { required } from "../support/errors.js";
 import type { DataType } from "../tile/binary.js";
 import { cellCount, holdsPointers, nameOf } from "../tile/cells.js";
-import { refuse } from "./refusal.js";
+import type { Region } from "./program.js";
+import { Refusal, refuse } from "./refusal.js";
 
 /** The elements that a pointer is given until its calls show how many it needs. */
 const PROVISIONAL_LENGTH = 4096;
@@ -28,20 +30,25 @@ export interface Operand {
   object: MemoryObject;
   external: External;
   name: string;
-  /** A C expression in the function's body. Globals, which include statics here, and the result have none. */
-  address?: string;
+  /** The result has none. */
+  address?: HostAddress;
+  /** The number of the operand that it is a member of, or else its own. */
+  family: number;
+  /** What the kernel takes for granted of the pointer that leads to it. */
+  isNull: boolean;
+  mayNotBeNull: boolean;
   places: (CellPlace | undefined)[];
   /** Absent unless it is an array of which a part can be moved. */
   row?: Row;
 }
 
 export interface Candidate extends Omit<BodyView, "variables"> {
-  name: string;
+  region: Region;
   /** The dispatcher gets their addresses in this order. The trap is not among them. */
   operands: Operand[];
 }
 
-export function rowOf(type: DataType, places: Operand["places"]): Row | undefined {
+function rowOf(type: DataType, places: Operand["places"]): Row | undefined {
   let element = type;
   while (element.kind === "array") element = element.element;
   const cells = cellCount(element);
@@ -51,46 +58,63 @@ export function rowOf(type: DataType, places: Operand["places"]): Row | undefine
   return cells === 1 ? { element, cells, bytes: first.width / 8 } : undefined;
 }
 
-function operandOf(object: MemoryObject, external: External, view: BodyView): Operand {
-  const name = nameOf(external);
-  const { address, cells: places } = view.variables.get(object) ?? refuse(`the host cannot reach '${name}'`);
-  const isPassed = external.role === "value" || external.role === "pointee";
-  if (external.pointers || (!isPassed && holdsPointers(external.type)))
-    refuse(external.role === "return" ? "it returns a pointer" : `'${name}' holds a pointer that outlives the call`);
-  if (isPassed && (!address || address.includes("#"))) refuse(`the host cannot reach '${name}'`);
-  if (places.some((place) => (place?.width ?? 0) > 64)) refuse(`'${name}' is a long double`);
-  return {
-    object,
-    external,
-    name,
-    address,
-    places,
-    row: external.role === "value" ? undefined : rowOf(external.type, places),
-  };
+function operandsOf({ graph, variables, testsPointers }: BodyView, nulls: ReadonlySet<string>): Operand[] {
+  const objects = graph.objects.filter(({ external }) => external && !external.traps);
+  const accessed = accessesByObject(graph.blocks);
+  const used = new Set([...accessed.keys()].map((object) => variables.get(object)?.within));
+  return objects.map((object) => {
+    const external = required(object.external, "interface");
+    const [name, { role }] = [nameOf(external), external];
+    const {
+      address,
+      cells: places,
+      within,
+    } = variables.get(object) ?? refuse(`the host cannot reach '${name}'`, object.at);
+    if (role === "return" && holdsPointers(external.type)) refuse("it returns a pointer", object.at);
+    if (external.pointers || (role === "global" && holdsPointers(external.type) && accessed.has(object)))
+      refuse(`'${name}' holds a pointer that outlives the call`, object.at);
+    if (role !== "return" && !address) refuse(`the host cannot reach '${name}'`, object.at);
+    if (accessed.has(object) && places.some((place) => (place?.width ?? 0) > 64))
+      refuse(`'${name}' is a long double`, object.at);
+    const isNull = role === "pointee" && nulls.has(object.name);
+    return {
+      ...{ object, external, name, address, places, isNull },
+      family: objects.indexOf(objects.includes(within) ? within : object),
+      mayNotBeNull: role === "pointee" && !isNull && (testsPointers || used.has(object)),
+      row: role === "value" ? undefined : rowOf(external.type, places),
+    };
+  });
 }
+
+/** By the program's files. The frontend keeps its tokens for as long as it is given the same list. */
+const withAssertions = new WeakMap<SourceFile[], SourceFile[]>();
 
 /** `units` are the program's preprocessed files. */
-export async function candidateOf(name: string, units: SourceFile[], format?: FixedFormat): Promise<Candidate> {
+export async function candidateOf(
+  region: Region,
+  units: SourceFile[],
+  nulls: ReadonlySet<string>,
+  format?: FixedFormat,
+): Promise<Candidate> {
   const sizeOf = ({ needsSize }: { needsSize: boolean }): number | undefined =>
     needsSize ? PROVISIONAL_LENGTH : undefined;
-  try {
-    const view = await translateBody([...units, ASSERTIONS], { entry: name, format, sizeOf });
-    if (view.graph.lanes.length > 0) refuse("it uses lanes");
-    // The host may run the function too, or another caller of the one that has the static, so it holds the values.
-    for (const { external } of view.graph.objects)
-      if (external?.role === "static" && !external.traps) external.role = "global";
-    const operands = view.graph.objects.flatMap((object) =>
-      object.external && !object.external.traps ? [operandOf(object, object.external, view)] : [],
-    );
-    return { ...view, name, operands };
-  } catch (error) {
-    if (!(error instanceof CompileError)) throw error;
-    return refuse(firstError(error));
-  }
+  const sources = withAssertions.get(units) ?? [...units, ASSERTIONS];
+  withAssertions.set(units, sources);
+  const view = await translatePart(sources, { ...region, nulls }, { format, sizeOf });
+  if (view.graph.lanes.length > 0) refuse("it uses lanes");
+  // The host may run the function too, or another caller of the one that has the static, so it holds the values.
+  for (const { external } of view.graph.objects)
+    if (external?.role === "static" && !external.traps) external.role = "global";
+  return { ...view, region, operands: operandsOf(view, nulls) };
 }
 
-export function firstError({ diagnostics }: CompileError): string {
-  return required(diagnostics.find(({ severity }) => severity === "error") ?? diagnostics[0], "diagnostic").message;
+/** The compiler's first error as a reason. Anything else is thrown again. */
+export function firstError(error: unknown): Refusal {
+  if (!(error instanceof CompileError)) throw error;
+  const { message, at } = error.diagnostics.find(({ severity }) => severity === "error") ?? {
+    message: "its code cannot be read",
+  };
+  return new Refusal(message, at);
 }
 
 /** The object that stands for an operand in a copy of the candidate's graph. */

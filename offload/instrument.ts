@@ -1,150 +1,116 @@
-// Puts a call of a dispatcher at the start of functions in the preprocessed program. The rest stays as it is.
-//   int f(short *x) { BODY }   =>   int f(short *x) { { ...; if (montium_try_f(addresses)) return result; } BODY }
-import type { SourceFile, SourcePlace } from "../cdfg/diagnostics.js";
-import { closerOf, type Token, tokenize } from "../frontend/preprocess/tokens.js";
-import { entryOf, groupBy } from "../support/lists.js";
-import type { Candidate, Operand } from "./candidate.js";
+// Adds code to regions of the preprocessed program: marks for the profile, or a call of a dispatcher. The rest stays.
+//   int f(short *x) { BODY }   =>   int f(short *x) { { ...; if (montium_try3(addresses) == 1) return result; } BODY }
+//   for (...) BODY             =>   { ...; if (montium_try4(addresses) == 1) { ... } else for (...) BODY }
+import type { SourceFile } from "../cdfg/diagnostics.js";
+import type { HostAddress } from "../cdfg/signature.js";
+import type { Candidate } from "./candidate.js";
+import { nextOutside, type Program, type Region } from "./program.js";
 import { refuse } from "./refusal.js";
 
-/** These take brackets too. */
-const NO_FUNCTION = /^_*(attribute|typeof|asm|Alignas|Atomic)_*$/;
+/** The labels of the marks. The first goes on with the region's number. */
+export const [ENTRY_MARK, EXIT_MARK] = ["montium_in_", "montium_out_"];
+
+/** At one offset, what ends a statement comes before what starts the next, and a function before its first loop. */
+const Rank = { ending: 0, function: 1, loop: 2 } as const;
 
 interface Insertion {
   unit: SourceFile;
   offset: number;
+  rank: number;
   text: string;
 }
 
-interface Definition {
-  unit: SourceFile;
-  name: Token;
-  brace: Token;
+export function dispatcherName({ number }: Region): string {
+  return `montium_try${number}`;
 }
 
-export function dispatcherName(name: string): string {
-  return `montium_try_${name}`;
-}
-
-/** The index of the body's brace, if the name at `at` begins a function's definition. */
-function bodyAfter(tokens: Token[], at: number): number | undefined {
-  if (tokens[at].kind !== "name" || tokens[at + 1]?.text !== "(" || NO_FUNCTION.test(tokens[at].text)) return undefined;
-  let next = closerOf(tokens, at + 1) + 1;
-  // An old-style definition declares its parameters here.
-  const isOldStyle = tokens[next]?.kind === "name" && !tokens[next].text.startsWith("__");
-  while (isOldStyle && next < tokens.length && tokens[next].text !== "{") next++;
-  return tokens[next]?.text === "{" && (!isOldStyle || tokens[next - 1].text === ";") ? next : undefined;
-}
-
-export class Program {
-  /** By name. Static functions of several files may share one. */
-  readonly definitions: Map<string, Definition[]>;
-  private readonly tokens = new Map<string, Token[]>();
-  private readonly lineStarts = new Map<string, number[]>();
-
-  constructor(readonly units: SourceFile[]) {
-    const definitions: Definition[] = [];
-    for (const unit of units) {
-      const tokens = tokenize({ ...unit, text: unit.text.replace(/^[ \t]*#.*/gm, "") });
-      this.tokens.set(unit.name, tokens);
-      for (let at = 0; at < tokens.length; at++) {
-        const body = bodyAfter(tokens, at);
-        if (body !== undefined) definitions.push({ unit, name: tokens[at], brace: tokens[body] });
-        if (body !== undefined || tokens[at].text === "{") at = closerOf(tokens, body ?? at);
-      }
-    }
-    this.definitions = groupBy(definitions, ({ name }) => name.text);
-  }
-
-  /** The text of each unit. With `keepsCalls`, the functions are not inlined, so that their calls can be timed. */
-  instrumented(candidates: Candidate[], keepsCalls: boolean): string[] {
-    const insertions = candidates.flatMap((candidate) => this.insertionsFor(candidate, keepsCalls));
-    return this.units.map((unit) => {
-      const own = insertions.filter((one) => one.unit === unit).sort((a, b) => b.offset - a.offset);
-      return own.reduce(
-        (text, { offset, text: added }) => text.slice(0, offset) + added + text.slice(offset),
-        unit.text,
-      );
-    });
-  }
-
-  /** Throws a Refusal if the function cannot be instrumented. */
-  insertionsFor(candidate: Candidate, keepsCalls: boolean): Insertion[] {
-    const [definition, ...others] = this.definitions.get(candidate.name) ?? [];
-    if (!definition || others.length > 0) refuse("several files define a function of this name");
-    const { unit, name, brace } = definition;
-    return [
-      ...(keepsCalls ? [{ unit, offset: this.offsetOf(unit, name.at), text: "__attribute__((noinline)) " }] : []),
-      { unit, offset: this.offsetOf(unit, brace.at) + 1, text: dispatchText(candidate) },
-      ...candidate.operands.flatMap((operand, index) =>
-        isNamedElsewhere(operand) ? this.exported(operand, addressName(candidate, index)) : [],
-      ),
-    ];
-  }
-
-  /** Gives the linker a name for the address of a variable, which may be static or local to another function. */
-  private exported({ object: { at }, name }: Operand, label: string): Insertion[] {
-    const unit = this.units.find((one) => one.name === at?.file.name);
-    const tokens = (unit && this.tokens.get(unit.name)) ?? [];
-    const start = tokens.findIndex((token) => token.at.line === at?.line && token.at.column === at.column);
-    if (!unit || tokens[start]?.text !== name.replace(/#.*/, "")) refuse(`the declaration of '${name}' was not found`);
-    let end = start;
-    while (tokens[end].text !== ";") end = tokens[end].text === "{" ? closerOf(tokens, end) + 1 : end + 1;
-    const pointer = ` static const volatile void *const ${label} __asm__("${label}") __attribute__((used)) = &${tokens[start].text};`;
-    return [
-      { unit, offset: this.offsetOf(unit, tokens[end].at) + 1, text: pointer },
-      { unit, offset: unit.text.length, text: `\n__asm__(".globl ${label}");\n` },
-    ];
-  }
-
-  private offsetOf({ name, text }: SourceFile, { line, column }: SourcePlace): number {
-    const starts = entryOf(this.lineStarts, name, () => [
-      0,
-      ...Array.from(text.matchAll(/\r\n|\r|\n/g), (end) => end.index + end[0].length),
-    ]);
-    return starts[line - 1] + column - 1;
-  }
-}
-
-function isNamedElsewhere({ external: { role } }: Operand): boolean {
-  return role === "global";
-}
-
-function addressName({ name }: Candidate, index: number): string {
-  return `montium_address${index}_${name}`;
-}
-
-/** The parameters are copied first, so that taking their addresses does not slow the function's own body down. */
-function dispatchText(candidate: Candidate): string {
-  const { name, parameterNames, operands } = candidate;
-  const hasResult = operands.some(({ external }) => external.role === "return");
-  const addresses = operands.map((operand, index) => {
-    if (isNamedElsewhere(operand)) return `montium_alias${index}_${name}`;
-    return `(void *)${operand.address ?? "&montium_result.value"}`;
+function textsWith({ units }: Program, insertions: Insertion[]): string[] {
+  return units.map((unit) => {
+    const own = insertions.filter((one) => one.unit === unit).sort((a, b) => a.offset - b.offset || a.rank - b.rank);
+    const parts = own.map(({ offset, text }, at) => unit.text.slice(own[at - 1]?.offset ?? 0, offset) + text);
+    return parts.join("") + unit.text.slice(own.at(-1)?.offset ?? 0);
   });
-  const aliases = operands.flatMap((operand, index) =>
-    isNamedElsewhere(operand)
-      ? [`extern void *const montium_alias${index}_${name} __asm__("${addressName(candidate, index)}");`]
-      : [],
-  );
-  // A narrow integer is widened, as the real core can store only whole words.
-  const copyOf = (parameter: string): string => {
-    const operand = operands.find(({ address }) => address === `&${parameter}`);
-    return `${operand?.external.type.kind === "integer" ? "+" : ""}${parameter}`;
-  };
-  const resultType = `__typeof__(${name}(${parameterNames.join(", ")}))`;
+}
+
+function around({ unit, start, end, loop }: Region, opening: string, closing: string): Insertion[] {
+  if (!loop) return [{ unit, offset: start, rank: Rank.function, text: ` ${opening}` }];
   return [
-    `{ extern int ${dispatcherName(name)}(void *const *);`,
-    ...aliases,
+    { unit, offset: start, rank: Rank.loop, text: ` { ${opening}` },
+    { unit, offset: end, rank: Rank.ending, text: ` ${closing} }` },
+  ];
+}
+
+/** Each region starts and ends with an instruction that has a label, wherever the compiler inlines or copies it. */
+export function marked(program: Program): string[] {
+  const mark = (label: string): string => `__asm__ __volatile__("${label}%=: nop" :);`;
+  const leave = `extern __inline __attribute__((gnu_inline, always_inline)) void montium_leave(int *scope) { ${mark(EXIT_MARK)} } `;
+  const insertions = program.regions.flatMap((region) => {
+    const scope = region.loop ? "" : " int montium_scope __attribute__((cleanup(montium_leave)));";
+    return around(region, mark(`${ENTRY_MARK}${region.number}_`) + scope, mark(EXIT_MARK));
+  });
+  return textsWith(program, insertions).map((text) => leave + text);
+}
+
+/** The text of each unit, with calls of the candidates' dispatchers. */
+export function instrumented(program: Program, candidates: Candidate[]): string[] {
+  return textsWith(
+    program,
+    candidates.flatMap((candidate) => insertionsFor(program, candidate)),
+  );
+}
+
+/** Throws a Refusal if the region cannot be instrumented. */
+export function insertionsFor(program: Program, candidate: Candidate): Insertion[] {
+  const { region, operands } = candidate;
+  const roots = [...new Set(operands.flatMap(({ address }) => address?.root ?? []))];
+  const labelOf = (root: Root): string => `montium_address${region.number}_${roots.indexOf(root)}`;
+  const addresses = operands.map(({ address }) => {
+    const { text = "&montium_result.value", root } = address ?? {};
+    return `(void *)(${root ? text.replace("@", `__start_${labelOf(root)}[0]`) : text})`;
+  });
+  const declarations = roots.map((root) => `extern void *const __start_${labelOf(root)}[];`);
+  return [
+    ...around(region, dispatchText(candidate, declarations, addresses), ""),
+    ...roots.map((root) => exported(program, root, labelOf(root))),
+  ];
+}
+
+type Root = NonNullable<HostAddress["root"]>;
+
+/** The linker names the start of each section. That reaches even a static of another function. */
+function exported(program: Program, { name, at }: Root, label: string): Insertion {
+  const unit = program.units.find((one) => one.name === at?.file.name);
+  const tokens = unit ? program.tokensOf(unit) : [];
+  const start = tokens.findIndex((token) => token.at.line === at?.line && token.at.column === at.column);
+  const end = tokens[nextOutside(tokens, start, ";")];
+  if (!unit || tokens[start]?.text !== name || !end) refuse(`the declaration of '${name}' was not found`, at);
+  const text = ` static const volatile void *const ${label}_ __attribute__((used, section("${label}"))) = &${name};`;
+  return { unit, offset: program.offsetAfter(end), rank: Rank.ending, text };
+}
+
+function dispatchText(
+  { region, copies, parameterNames, operands }: Candidate,
+  declarations: string[],
+  addresses: string[],
+): string {
+  const name = dispatcherName(region);
+  const hasResult = operands.some(({ external }) => external.role === "return");
+  const resultType = `__typeof__(${region.functionName}(${parameterNames.join(", ")}))`;
+  const start = [
+    `extern int ${name}(void *const *);`,
+    ...declarations,
     ...(hasResult ? [`union { int word; ${resultType} value; } montium_result;`] : []),
-    ...parameterNames.map((parameter, i) => `__auto_type montium_copy${i} = ${copyOf(parameter)};`),
-    "{",
-    ...parameterNames.map((parameter, i) => `__auto_type ${parameter} = montium_copy${i};`),
+    // A narrow integer is widened, as the real core can store only whole words.
+    ...copies.map(({ name, isInteger }) => `__auto_type montium_copy_${name} = ${isInteger ? "+" : ""}${name};`),
     `void *const montium_at[] = {${addresses.join(", ") || 0}};`,
-    `if (${dispatcherName(name)}(montium_at)) return${hasResult ? " montium_result.value" : ""}; } }`,
+    `if (${name}(montium_at) == 1)`,
   ].join(" ");
+  if (!region.loop) return `{ ${start} return${hasResult ? " montium_result.value" : ""}; }`;
+  const results = copies.filter(({ isResult }) => isResult).map(({ name }) => `${name} = montium_copy_${name};`);
+  return `${start} { ${results.join(" ")} } else `;
 }
 
 /** Dispatchers that leave every call to the host, for a run that only watches the calls. */
 export function idleDispatchers(candidates: Candidate[]): string {
-  return candidates.map(({ name }) => `int ${dispatcherName(name)}(void *const *at) { return 0; }\n`).join("");
+  return candidates.map(({ region }) => `int ${dispatcherName(region)}(void *const *at) { return 0; }\n`).join("");
 }

@@ -1,7 +1,8 @@
 // Turns a candidate's graph into that of the kernel which the tiles run: each array shrinks to its window, and a loop
 // that is cut runs for one piece.
 //   for (n = 0; n < 12000; n++) y[n] = n * x[n + 5];   =>   for (c = 0; c < count; c++) y[c] = (first + c) * x[c];
-import type { Loop } from "../cdfg/analysis/flow.js";
+import type { PieceInput } from "../backend/host/dispatch.js";
+import { Flow, type Loop } from "../cdfg/analysis/flow.js";
 import { type Emitter, emitInto, integer, mapUses, parameter, splitBlock, splitEdge } from "../cdfg/edit.js";
 import type { Evolution } from "../cdfg/extents/evolution.js";
 import { promoteScalars, subscriptOf } from "../cdfg/extents/footprint.js";
@@ -12,11 +13,20 @@ import { bitsOf, minOf } from "../cdfg/types.js";
 import { required } from "../support/errors.js";
 import { entryOf, upTo } from "../support/lists.js";
 import type { DataType, ScalarType } from "../tile/binary.js";
+import { objectIn } from "./candidate.js";
 import type { Cut } from "./pieces.js";
 import type { ArrayWindow, Windows } from "./windows.js";
 
-/** What the dispatcher tells a piece. No C name can be one of these. */
-export const PIECE_INPUTS = { first: "(first)", count: "(count)", isLast: "(last)" } as const;
+/** What the dispatcher tells a piece has a name that no C variable can have. */
+function pieceInputName({ piece, axis }: PieceInput): string {
+  return `(${piece} ${axis})`;
+}
+
+export function pieceInputNamed(name: string): PieceInput | undefined {
+  const [, word, axis] = /^\((\w+) (\d+)\)$/.exec(name) ?? [];
+  const piece = (["first", "count", "isLast"] as const).find((one) => one === word);
+  return piece && { piece, axis: Number(axis) };
+}
 
 class Rewriter {
   private readonly counters = new Map<Loop, Node>();
@@ -55,27 +65,28 @@ class Rewriter {
 }
 
 /** Gives the kernel a further integer in its interface. */
-export function addVariable(graph: Graph, name: string, type: ValueType, role: External["role"]): MemoryObject {
+function addVariable(graph: Graph, name: string, type: ValueType, role: External["role"]): MemoryObject {
   const scalar = { kind: "integer", bits: bitsOf(type), signed: minOf(type) < 0n } as ScalarType;
   const object: MemoryObject = { name, length: 1, cellTypes: [type], external: { path: [name], type: scalar, role } };
   graph.objects.push(object);
   return object;
 }
 
-export function inputOf(object: MemoryObject, cell: number = 0): Node {
+function inputOf(object: MemoryObject, cell: number = 0): Node {
   return { op: "input", type: object.cellTypes[cell % object.cellTypes.length], args: [], object, cell };
 }
 
 /** Returns what rewrites the subscripts. All of them must have been analysed before the graph changes. */
 function rebasing(windows: Windows, window: ArrayWindow, rewriter: Rewriter): () => void {
   const { evolution } = windows.kernel;
-  const { object, row, stride, capacity } = window;
+  const { object, row, stride, capacity, box } = window;
   const first = times(window.first, row.cells);
   const shift = stride ? undefined : numberIn(first);
-  // Only a window that moves with the pieces is indexed by the piece's own counter. Any other keeps its subscripts.
-  const accesses = windows
-    .accessesTo(object)
-    .map((access) => ({ ...access, subscript: stride ? minus(subscriptOf(evolution, access), first) : undefined }));
+  // Only a box or a window that moves with the pieces is indexed by the piece's own counter. Any other keeps its subscripts.
+  const accesses = windows.accessesTo(object).map((access) => ({
+    ...access,
+    subscript: stride ? minus(subscriptOf(evolution, access), first) : box?.subscripts.get(access),
+  }));
   return () => {
     for (const { node, block, subscript } of accesses) {
       const added: Node[] = [];
@@ -100,18 +111,19 @@ function storeInto(block: Block, object: MemoryObject, value: Node): void {
 }
 
 /** Returns what makes the loop run for one piece. */
-function cutting(evolution: Evolution, cut: Cut, rewriter: Rewriter): () => void {
+function cutting(evolution: Evolution, cut: Cut, axis: number, rewriter: Rewriter): () => void {
   const { graph, flow } = evolution;
-  const { loop, carried } = cut;
+  const [{ carried }, { loop, last, count: length, iterations }] = [cut, cut.axes[axis]];
   const { header } = loop;
   const steps = header.params.map((param) =>
     carried.includes(param) ? undefined : evolution.inductionOf(param, loop)?.step,
   );
   return () => {
     if (header.exit.kind !== "branch") throw new Error("the loop that is cut has no test in its header");
-    const input = (name: string, type: ValueType): Node => inputOf(addVariable(graph, name, type, "value"));
-    const first = input(PIECE_INPUTS.first, "i32");
-    const count = cut.last === "full" ? integer(cut.count) : input(PIECE_INPUTS.count, "u16");
+    const input = (piece: PieceInput["piece"], type: ValueType): Node =>
+      inputOf(addVariable(graph, pieceInputName({ piece, axis }), type, "value"));
+    const first = input("first", "i32");
+    const count = last === "full" ? integer(length) : input("count", "u16");
     const condition = emitInto(header.nodes)("lt", "u1", rewriter.counterOf(loop), count);
     const [stay, leave] = loop.blocks.has(header.exit.ifTrue.to)
       ? [header.exit.ifTrue, header.exit.ifFalse]
@@ -120,11 +132,18 @@ function cutting(evolution: Evolution, cut: Cut, rewriter: Rewriter): () => void
     const [{ from, edge: entry }] = flow.entriesOf(loop);
     const emit = emitInto(from.nodes);
     const exit = splitEdge(graph, leave);
+    const inside = new Flow(graph).loopOf.get(header)?.blocks ?? loop.blocks;
     for (const [index, step] of steps.entries()) {
       const [param, start] = [header.params[index], entry.args[index]];
-      if (step)
-        entry.args[index] = emit("add", param.type, start, emit("mul", "i32", first, rewriter.valueOf(step, emit)));
-      else {
+      if (step) {
+        const after = (passes: Node): Node =>
+          emit("add", param.type, start, emit("mul", "i32", passes, rewriter.valueOf(step, emit)));
+        entry.args[index] = after(first);
+        // What follows the loop sees the value that the whole loop would leave.
+        const final = after(rewriter.valueOf(iterations, emit));
+        for (const block of graph.blocks.filter((one) => !inside.has(one)))
+          mapUses(block, (node) => (node === param ? final : node));
+      } else {
         const carry = addVariable(graph, `(carried ${index})`, param.type, "pointee");
         entry.args[index] = emit("select", param.type, first, inputOf(carry), start);
         storeInto(exit, carry, param);
@@ -136,7 +155,7 @@ function cutting(evolution: Evolution, cut: Cut, rewriter: Rewriter): () => void
     const onward = required(exit.exit.kind === "jump" ? exit.exit.edge : undefined, "edge");
     exit.exit = {
       kind: "branch",
-      condition: input(PIECE_INPUTS.isLast, "u1"),
+      condition: input("isLast", "u1"),
       ifTrue: onward,
       ifFalse: { to: done, args: [] },
     };
@@ -145,16 +164,18 @@ function cutting(evolution: Evolution, cut: Cut, rewriter: Rewriter): () => void
 
 /** Changes the graph that `windows` has analysed. */
 export function kernelGraph(windows: Windows, planned: ArrayWindow[], cut: Cut | undefined): Graph {
-  const { evolution } = windows.kernel;
+  const { evolution, candidate } = windows.kernel;
   const { graph } = evolution;
   const rewriter = new Rewriter(evolution);
+  const unused = new Set(candidate.operands.filter((one) => !windows.isUsed(one)).map((one) => objectIn(graph, one)));
   const changes = [
     ...planned.map((window) => rebasing(windows, window, rewriter)),
-    ...(cut ? [cutting(evolution, cut, rewriter)] : []),
+    ...(cut?.axes.map((_, axis) => cutting(evolution, cut, axis, rewriter)) ?? []),
   ];
   for (const change of changes) change();
   markOrigins(graph);
   promoteScalars(graph);
   for (const object of graph.objects) object.origin = undefined;
+  graph.objects = graph.objects.filter((object) => !unused.has(object));
   return graph;
 }

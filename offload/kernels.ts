@@ -1,37 +1,44 @@
 // Makes the kernel and the dispatcher of a candidate, for the calls that the profile has seen.
-import {
-  type DispatcherRequest,
-  type Guards,
-  generateDispatcher,
-  generateStaging,
-} from "../backend/host/dispatcher.js";
-import { CompileError } from "../cdfg/diagnostics.js";
+import { generateDispatcher } from "../backend/host/dispatcher.js";
+import { type Cause, causesOf } from "../backend/host/guards.js";
+import { keepableIn } from "../backend/host/keeping.js";
+import type { Graph } from "../cdfg/graph.js";
+import { bitsOf } from "../cdfg/types.js";
 import { configurationMessages } from "../driver/chip/messages.js";
 import { type CompileOptions, compileGraph } from "../driver/compile.js";
 import { usesFloats } from "../driver/reference.js";
 import { sumOf } from "../support/lists.js";
-import { grouped } from "../support/wording.js";
 import { resolveParameters } from "../tile/resolve-parameters.js";
 import { type Candidate, firstError, type Operand } from "./candidate.js";
 import { dispatcherName } from "./instrument.js";
-import { type OffloadPlan, planOffload, wholeGuards } from "./plan.js";
-import type { Combination, Reader } from "./profile.js";
+import { type OffloadPlan, planOffload } from "./plan.js";
+import type { Calls, Reader } from "./profile.js";
 import { Refusal, refuse, TooLarge } from "./refusal.js";
-import { isOblivious, type Prepared, type Specialised, specialise } from "./specialise.js";
-import { splitIntoStages } from "./stages.js";
-import { TypicalCalls } from "./typical-calls.js";
+import type { RegionProfile } from "./region-profile.js";
+import { type Combination, isOblivious, type Prepared, specialise } from "./specialise.js";
+import { boundsFor, TypicalCalls } from "./typical-calls.js";
 import type { Measure } from "./windows.js";
 
-/** Mapping more operations than this takes minutes, which only a function that the user has named is worth. */
-const MOST_OPERATIONS = 1500;
+/** Starting a tile and hearing back from it takes about this long, however little it does. */
+export const CALL_CYCLES = 250;
+const CONFIGURING_CYCLES = 600;
+/** A call that takes the host longer than this is worth configuring all tiles for. */
+const SPREAD_CYCLES = 40_000;
+/** What a pointer is taken to need until its calls have been measured. */
+const GUESSED_CELLS = 128;
+/** How much faster than the host a tile computes: with 16-bit data, with wider data, and where the host emulates floats. */
+const SPEEDS = { narrow: 8, wide: 3, real: 60 };
+/** The host converts a float in about this many cycles. */
+const CONVERSION_CYCLES = 30;
+/** So many operations fill a configuration. Further ones need reloading, which takes the tile's advantage away. */
+const OPERATIONS_HELD = 400;
 
 export interface KernelRequest {
   prepared: Prepared;
-  combinations: Combination[];
+  profile: RegionProfile;
+  calls: Calls;
   options: CompileOptions;
   tiles: number;
-  /** The cycles of an average call on the host, if the function is to be offloaded only for a gain. */
-  cyclesToBeat?: number;
   /** The run with tiles will make the very calls that the profile has seen. */
   isReplayed: boolean;
   /** The most cells that a call of the profile uses of an operand. */
@@ -43,116 +50,127 @@ export interface KernelRequest {
 export interface OffloadKernel {
   candidate: Candidate;
   cutting?: string;
-  /** The C files of the dispatcher, which runs a call that is not spread over the tiles on `tile`. */
-  dispatcher(tile: number): string[];
+  /** Why a call runs on the host, by what the dispatcher returns. */
+  causes: Map<number, Cause>;
+  /** How many arrays could stay on the tile, if each had a watch. */
+  watches: number;
+  /** The C file of the dispatcher, which runs a call that is not spread over the tiles on `tile`. */
+  dispatcher(tile: number, watches: { first: number; count: number }): string;
 }
 
-/** One plan for the whole function, or one for each of its stages. */
-interface Design {
-  plans: OffloadPlan[];
-  staging?: { guards: Guards; bufferBytes: number[] };
-}
-
-function measureFor({ options, isReplayed, measure }: KernelRequest, { evolution }: Specialised): Measure {
-  return (operand) => {
+function measureFor({ options, isReplayed, measure }: KernelRequest, graph: Graph): Measure {
+  return (operand, isBounded) => {
     const given = options.sizes?.[operand.name];
     const { type } = operand.external;
     if (given !== undefined && type.kind === "array") return (given * operand.places.length) / type.length;
-    if (isReplayed || isOblivious(evolution.graph)) return measure(operand);
+    try {
+      if (isReplayed || isOblivious(graph)) return measure(operand);
+    } catch (error) {
+      if (!(isBounded && error instanceof Refusal)) throw error;
+    }
+    if (isBounded) return undefined;
+    const { name, object } = operand;
     return refuse(
-      `the size of '${operand.name}' depends on data that may differ from the profile's; give --size ${operand.name}=N`,
+      `the size of '${name}' depends on data that may differ from the profile's; give --size ${name}=N`,
+      object.at,
     );
   };
 }
 
 /** `share` is how much of a memory a piece may use of an array. */
-function designFor(request: KernelRequest, combinations: Combination[], share: number): Design {
-  const { prepared, options, tiles } = request;
+function planFor(request: KernelRequest, combinations: Combination[], share: number): OffloadPlan {
+  const { prepared, options, tiles, profile } = request;
   const kernel = specialise(prepared, combinations);
-  const measure = measureFor(request, kernel);
   const memoryWords = 2 ** resolveParameters(options.parameters).MEM_ADDR_WIDTH;
-  const target = { tiles, memoryWords, room: Math.floor(share * memoryWords) };
-  try {
-    return { plans: [planOffload(kernel, measure, target)] };
-  } catch (error) {
-    const staged = error instanceof TooLarge ? splitIntoStages(kernel) : undefined;
-    if (!staged) throw error;
-    if (usesFloats(kernel.evolution.graph) && !options.format)
-      refuse("its loops must run one by one, and for that its floats need one format; give --float qM.N");
-    const plans = staged.stages.map((stage) => planOffload(stage, measure, target));
-    return { plans, staging: { guards: wholeGuards(kernel, measure), bufferBytes: staged.bufferBytes } };
-  }
-}
-
-function checkPromise({ cyclesToBeat, combinations }: KernelRequest, { plans }: Design): void {
-  if (cyclesToBeat === undefined) return;
-  const operations = sumOf(
-    plans.flatMap(({ graph }) => graph.blocks),
-    ({ nodes }) => nodes.length,
-  );
-  if (operations > MOST_OPERATIONS)
-    refuse(`its ${grouped(operations)} operations would take long to map; name it to try`);
-  const words = sumOf(plans, (plan) => plan.words);
-  if (combinations.length === 1 && words >= cyclesToBeat)
-    refuse(`moving its ${grouped(words)} words would take longer than the host needs`);
-}
-
-function floatOptions({ options, watch }: KernelRequest, { graph, dispatchFor }: OffloadPlan): CompileOptions {
-  if (options.format || !usesFloats(graph)) return {};
-  const typical = new TypicalCalls(graph, dispatchFor(graph.objects.flatMap(({ external }) => external ?? [])));
-  watch((read) => typical.add(read));
-  return { choosesFormats: true, calibration: { data: {}, calls: typical.calls } };
-}
-
-function compilePlan(
-  request: KernelRequest,
-  plan: OffloadPlan,
-): Pick<DispatcherRequest, "binary" | "messages" | "dispatch"> {
-  const { binary } = compileGraph(plan.graph, { ...request.options, ...floatOptions(request, plan), sizes: undefined });
-  // The dispatcher has its own formulas, which it needs for its checks anyway.
-  for (const variable of binary.variables) variable.extent = undefined;
-  binary.quantities = binary.assumed = binary.reaches = undefined;
-  return { binary, messages: configurationMessages(binary), dispatch: plan.dispatchFor(binary.variables) };
-}
-
-function compileDesign(request: KernelRequest, { plans, staging }: Design): OffloadKernel {
-  const { candidate } = request.prepared;
-  const name = dispatcherName(candidate.name);
-  const names = staging ? plans.map((_, at) => `montium_stage${at}_${candidate.name}`) : [name];
-  const parts = plans.map((plan) => compilePlan(request, plan));
-  const outer = staging
-    ? [generateStaging(name, staging.guards, candidate.operands.length, names, staging.bufferBytes)]
-    : [];
-  const cutting = staging
-    ? `${plans.length} stages: ${plans.map((plan) => plan.cutting ?? "whole").join("; ")}`
-    : plans[0].cutting;
-  const dispatcher = (tile: number): string[] => [
-    ...outer,
-    ...parts.map((part, at) => generateDispatcher({ ...part, name: names[at], tile, isStage: staging !== undefined })),
-  ];
-  return { candidate, cutting, dispatcher };
+  const spreads = profile.cycles / profile.calls >= SPREAD_CYCLES && !usesFloats(prepared.graph);
+  const target = { tiles, memoryWords, room: Math.floor(share * memoryWords), spreads };
+  return planOffload(kernel, measureFor(request, kernel.evolution.graph), target);
 }
 
 /**
  * Tries for all the calls, and then for only those with the most common arguments. Each array gets a memory at first.
- * If the arrays do not fit together, the pieces are made smaller.
+ * If the arrays do not fit together, the pieces are made smaller. `use` also hears what share of the calls is served.
  */
-export function kernelFor(request: KernelRequest): OffloadKernel {
-  const { combinations } = request;
+function withFirstPlan<Result>(request: KernelRequest, use: (plan: OffloadPlan, served: number) => Result): Result {
+  const { combinations } = request.calls;
   const common = combinations.reduce((a, b) => (b.count > a.count ? b : a));
+  const countOf = (some: Combination[]): number => sumOf(some, ({ count }) => count);
   let refusal: Refusal | undefined;
   for (const some of combinations.length > 1 ? [combinations, [common]] : [combinations]) {
     for (const share of [1, 1 / 4]) {
       try {
-        const design = designFor(request, some, share);
-        checkPromise(request, design);
-        if (share === 1 || design.plans.some(({ cutting }) => cutting)) return compileDesign(request, design);
+        const plan = planFor(request, some, share);
+        if (share === 1 || plan.cutting) return use(plan, countOf(some) / countOf(combinations));
       } catch (error) {
-        if (!(error instanceof Refusal || error instanceof CompileError)) throw error;
-        refusal ??= error instanceof Refusal ? error : new Refusal(firstError(error));
+        refusal ??= error instanceof Refusal ? error : firstError(error);
         if (error instanceof Refusal && !(error instanceof TooLarge)) break;
       }
     }
   }
   throw refusal;
+}
+
+function speedOf(graph: Graph): number {
+  const nodes = graph.blocks.flatMap((block) => block.nodes);
+  const isWide = nodes.some(({ op, type }) => op === "load" && type !== "real" && bitsOf(type) > 16);
+  const speed = usesFloats(graph) ? SPEEDS.real : isWide ? SPEEDS.wide : SPEEDS.narrow;
+  return speed / Math.max(1, nodes.length / OPERATIONS_HELD);
+}
+
+/** A guess at the cycles of all calls, before anything is compiled, and at those of them that are not computing. */
+export function expectedCycles(request: KernelRequest): { cycles: number; moving: number } {
+  const { profile, calls } = request;
+  return withFirstPlan({ ...request, measure: () => GUESSED_CELLS }, ({ graph, traffic, pieces, tiles }, served) => {
+    const words = sumOf(traffic, ({ operand, sent, fetched }) => {
+      const isKept = fetched === 0 && calls.steady.has(operand);
+      const cost = operand.places[0]?.kind === "real" ? CONVERSION_CYCLES : 1;
+      return cost * (sent * (isKept ? 1 : profile.calls) + fetched * profile.calls);
+    });
+    const moving = tiles * CONFIGURING_CYCLES + served * (words + profile.calls * pieces * CALL_CYCLES);
+    const computing = (served * profile.cycles) / speedOf(graph) / tiles;
+    // While one tile computes, the next is served.
+    const both = tiles > 1 ? Math.max(moving, computing) + Math.min(moving, computing) / tiles : moving + computing;
+    return { cycles: both + (1 - served) * profile.cycles, moving };
+  });
+}
+
+/** The noise of `floatKernels` kernels adds up, and each must leave room for the others'. */
+export function kernelFor(request: KernelRequest, floatKernels: number): OffloadKernel {
+  const {
+    prepared: { candidate },
+    options,
+    watch,
+    calls,
+    profile,
+  } = request;
+  return withFirstPlan(request, ({ graph, dispatchFor, cutting }) => {
+    let typical: TypicalCalls | undefined;
+    if (usesFloats(graph) && !options.format) {
+      typical = new TypicalCalls(graph, dispatchFor(graph.objects.flatMap(({ external }) => external ?? [])));
+      watch((read) => typical?.add(read));
+    }
+    const snrDb = options.snrDb && options.snrDb + 10 * Math.log10(Math.max(1, floatKernels));
+    const floats = typical && { choosesFormats: true, calibration: { data: {}, calls: typical.calls }, snrDb };
+    const { binary } = compileGraph(graph, { ...options, ...floats, sizes: undefined });
+    // The dispatcher has its own formulas, which it needs for its checks anyway.
+    for (const variable of binary.variables) variable.extent = undefined;
+    binary.quantities = binary.assumed = binary.reaches = undefined;
+    const dispatch = dispatchFor(binary.variables);
+    if (usesFloats(graph)) dispatch.bounds = boundsFor(binary.variables, dispatch, candidate.operands, typical);
+    const steady = keepableIn(binary, dispatch).filter(({ operand }) => calls.steady.has(candidate.operands[operand]));
+    const kept = profile.calls > 1 ? steady.map(({ variable }) => variable) : [];
+    const common = {
+      name: dispatcherName(candidate.region),
+      binary,
+      messages: configurationMessages(binary),
+      dispatch,
+    };
+    return {
+      ...{ candidate, cutting, causes: causesOf(dispatch), watches: kept.length },
+      dispatcher(tile, { first, count }) {
+        const watches = new Map(kept.slice(0, count).map((variable, at) => [variable, first + at]));
+        return generateDispatcher({ ...common, tile, watches });
+      },
+    };
+  });
 }

@@ -1,289 +1,348 @@
-// Runs an unchanged C program with some of its functions on tiles. The steps are: profile it; make a kernel and a
-// dispatcher for each candidate; try each on the chip; and run the program with those that gain.
+// Runs an unchanged C program with some of its functions and loops on tiles. The steps are: profile it; plan a kernel
+// for each region that takes long enough; compile those that promise most; run the program; and choose again by what
+// was measured, until nothing better is in sight.
 import type { SourceFile } from "../cdfg/diagnostics.js";
 import type { CompileOptions } from "../driver/compile.js";
 import { usesFloats } from "../driver/reference.js";
 import type { HostOptions } from "../sim/ridecore/host.js";
 import type { HostImage } from "../sim/ridecore/image.js";
-import type { ChipSummary } from "../sim/soc/chip.js";
-import { MontiumError, required } from "../support/errors.js";
-import { entryOf } from "../support/lists.js";
+import { WATCH_COUNT } from "../sim/ridecore/system.js";
+import { MontiumError } from "../support/errors.js";
+import { sumOf } from "../support/lists.js";
 import { didYouMean } from "../support/suggest.js";
 import { grouped } from "../support/wording.js";
-import { type Candidate, candidateOf, type Operand } from "./candidate.js";
-import { dispatcherName, idleDispatchers, Program } from "./instrument.js";
-import { kernelFor, type OffloadKernel } from "./kernels.js";
-import {
-  type FunctionProfile,
-  profileArguments,
-  profileExtents,
-  profileFunctions,
-  type Reader,
-  watchCalls,
-} from "./profile.js";
+import { type Candidate, candidateOf, firstError } from "./candidate.js";
+import { choose, uncovered } from "./choice.js";
+import { idleDispatchers, insertionsFor, instrumented, marked } from "./instrument.js";
+import { CALL_CYCLES, expectedCycles, type KernelRequest, kernelFor, type OffloadKernel } from "./kernels.js";
+import { declinedText, type FunctionOutcome, reasonText, slowText } from "./outcomes.js";
+import { type Calls, profileCalls, profileExtents, watchCalls } from "./profile.js";
+import { Program } from "./program.js";
 import { Refusal, refuse } from "./refusal.js";
+import { type Profile, profileRegions, type RegionProfile } from "./region-profile.js";
 import { type Prepared, prepare } from "./specialise.js";
-import { type ChipMaker, estimatedCycles, type Timing, timedRun, withoutDispatchers } from "./trials.js";
+import { type ChipMaker, haveSameFiles, type Run, runTrial, type Timing, type Trial } from "./trial.js";
 
-/** A function with a smaller share of the time could gain less than the table shows. */
-const LEAST_SHARE = 0.02;
-/** Each candidate takes some seconds to compile and to try. */
-const MOST_CANDIDATES = 12;
-/** Starting a tile and hearing back from it takes about this long, however little it does. */
-const SHORTEST_CALL = 250;
+/** Configuring a tile takes about this long, so a region with fewer cycles in all its calls has nothing to gain. */
+const FEWEST_CYCLES = 1500;
+/** Of the regions that take longest, so many are translated. */
+const MOST_CANDIDATES = 48;
+/** A further trial must promise to save this share of the best run so far. */
+const LEAST_PROMISE = 0.08;
+const MOST_TRIALS = 6;
+
+export interface Built {
+  image: HostImage;
+  elf: Uint8Array;
+}
 
 /** What only the command can do. */
 export interface HostTools {
-  /** Builds the program from these texts for its units, and further C files. */
-  build(units: string[], others: string[], inlines: boolean): HostImage;
+  /** Builds the program from these texts for its units, and further C files, as the baseline was built. */
+  build(units: string[], others: string[]): Built;
   makeChip: ChipMaker;
   onStep(doing: string): void;
 }
 
 export interface OffloadRequest {
-  /** The program's C files, preprocessed, and the program as it is. */
+  /** The program's C files, preprocessed, with their line markers. */
   units: SourceFile[];
-  image: HostImage;
-  /** Without names, the functions that gain are chosen. */
+  /** The program as it is, and its run. */
+  alone: Built & Run;
+  /** Without names, the regions that gain are chosen. */
   names?: string[];
   tiles: number;
+  /** The program will be run again, on inputs that the profile has not seen. */
+  isSaved: boolean;
   compile: CompileOptions;
   host: HostOptions;
 }
 
-export interface FunctionOutcome extends FunctionProfile {
-  /** Why it stayed on the host, if it did. */
-  reason?: string;
-  /** The cycles of all its calls on the host alone. */
-  hostCycles?: number;
-  /** For an offloaded function: the calls that ran on tiles, their cycles, and how they were cut. */
-  tileCalls?: number;
-  tileCycles?: number;
-  pieces?: string;
-}
-
-export interface OffloadResult {
-  image: HostImage;
-  summary: ChipSummary;
-  aloneCycles: number;
+export interface OffloadResult extends Built, Run {
   functions: FunctionOutcome[];
-  /** A function that computes in floats runs in fixed point. */
+  /** A region that computes in floats runs in fixed point. */
   changesFloats: boolean;
   /** The program gave other results with tiles than without, so the run on the host alone was taken. */
   disagreed: boolean;
 }
 
+/** What is known of a region so far. */
+interface Prospect {
+  profile: RegionProfile;
+  /** The cycles that it is expected to save, and after a trial those that it did. */
+  gain: number;
+  reason?: string;
+  request?: KernelRequest;
+  kernel?: OffloadKernel;
+}
+
+type Attempt = Built & Trial & { chosen: Prospect[] };
+
 class Offloading {
   private readonly program: Program;
-  private readonly outcomes = new Map<string, FunctionOutcome>();
-  private readonly alone: ChipSummary;
-  private readsClock = false;
-  private hostScale = 1;
-  private wrappers = new Map<string, string>();
+  private readonly profile: Profile;
+  private readonly prospects = new Map<RegionProfile, Prospect>();
+  private disagreed = false;
 
   constructor(
     private readonly request: OffloadRequest,
     private readonly tools: HostTools,
   ) {
-    this.program = new Program(request.units);
-    const defined = [...this.program.definitions.keys()];
-    const unknown = request.names?.find((name) => !defined.includes(name));
+    const { units, names, alone, host } = request;
+    this.program = new Program(units, names ?? []);
+    const defined = [...this.program.functionNames];
+    const unknown = names?.find((name) => !defined.includes(name));
     if (unknown)
       throw new MontiumError(
         `--offload names '${unknown}', which the program does not define`,
         didYouMean(unknown, defined),
       );
-    tools.onStep("running on the host alone");
-    this.alone = tools.makeChip(request.image, {}).run();
-    if (this.alone.tiles.length > 0)
+    if (alone.summary.tiles.length > 0)
       throw new MontiumError("--offload needs a program that does not use the tiles itself");
+    tools.onStep("profiling");
+    const { image } = tools.build(marked(this.program), []);
+    this.profile = profileRegions(image, this.program.regions, alone.summary.host.cycles, host);
   }
 
   async run(): Promise<OffloadResult> {
-    const prepared: Prepared[] = [];
-    for (const { name } of this.hotFunctions()) {
-      const one = await this.translate(name).catch((error) => this.noteRefusal(name, error));
-      if (one) prepared.push(one);
-    }
-    return this.finish(this.choose(this.compileAll(prepared)));
+    const { names, alone } = this.request;
+    const considered = this.profile.regions
+      .filter(({ region, cycles }) => (names ? names.includes(region.functionName) : cycles >= FEWEST_CYCLES))
+      .filter(({ region }) => region.name !== "main" || names)
+      .sort((a, b) => b.cycles - a.cycles);
+    for (const profile of names ? considered : considered.slice(0, MOST_CANDIDATES))
+      this.prospects.set(profile, { profile, gain: 0 });
+    await this.plan();
+    const best = this.search();
+    const changesFloats = best?.chosen.some(computesInFloats) ?? false;
+    return { ...(best ?? alone), functions: this.outcomes(best), changesFloats, disagreed: this.disagreed };
   }
 
-  private outcomeOf(name: string): FunctionOutcome {
-    return required(this.outcomes.get(name), `outcome of ${name}`);
+  private noteRefusal(prospect: Prospect, error: unknown): undefined {
+    const refusal = error instanceof Refusal ? error : firstError(error);
+    Object.assign(prospect, { gain: 0, reason: reasonText(this.program, refusal) });
   }
 
-  private noteRefusal(name: string, error: unknown): undefined {
-    if (!(error instanceof Refusal)) throw error;
-    this.outcomeOf(name).reason = error.message;
-  }
-
-  private hotFunctions(): FunctionOutcome[] {
-    const { request, tools, program } = this;
-    tools.onStep("profiling");
-    const image = tools.build(program.instrumented([], false), [], false);
-    const { functions, wrappers, readsClock } = profileFunctions(image, [...program.definitions.keys()], request.host);
-    this.readsClock = readsClock;
-    if (!request.names) this.wrappers = wrappers;
-    const hot = functions
-      .filter(({ name, share }) => name !== "main" && share >= LEAST_SHARE)
-      .slice(0, MOST_CANDIDATES);
-    const named = request.names?.map(
-      (name) => functions.find((one) => one.name === name) ?? { name, calls: 0, share: 0 },
-    );
-    for (const one of named ?? hot) this.outcomes.set(one.name, { ...one });
-    return [...this.outcomes.values()];
-  }
-
-  /** The cycles of an average call that a tile must beat, unless the user has named the function. */
-  private cyclesToBeat(name: string): number | undefined {
-    const { share, calls } = this.outcomeOf(name);
-    return this.request.names ? undefined : (share * this.alone.host.cycles) / calls;
-  }
-
-  private async translate(name: string): Promise<Prepared> {
-    const { request, program } = this;
-    const cycles = this.cyclesToBeat(name);
-    if (this.outcomeOf(name).calls === 0) refuse("the program never calls it, or its result is never used");
-    if (cycles !== undefined && cycles < SHORTEST_CALL) refuse(`a call takes only about ${Math.ceil(cycles)} cycles`);
-    const candidate = await candidateOf(name, request.units, request.compile.format);
-    if (!request.names && usesFloats(candidate.graph))
-      refuse("it computes in floats, so its results would change; name it to allow that");
-    program.insertionsFor(candidate, false);
+  private async translate({ profile: { region, cycles, calls } }: Prospect, nulls: Set<string>): Promise<Prepared> {
+    const { names, compile } = this.request;
+    if (!names && cycles / calls < CALL_CYCLES) refuse(`a call takes only about ${Math.ceil(cycles / calls)} cycles`);
+    this.tools.onStep(`reading ${region.name}`);
+    const candidate = await candidateOf(region, this.program.units, nulls, compile.format);
+    if (!names && compile.snrDb === undefined && usesFloats(candidate.graph))
+      refuse("it computes in floats, so its results would change; give --snr to allow that");
+    insertionsFor(this.program, candidate);
     return prepare(candidate);
   }
 
-  private compileAll(prepared: Prepared[]): OffloadKernel[] {
-    if (prepared.length === 0) return [];
-    const { request, tools, program } = this;
-    const candidates = prepared.map(({ candidate }) => candidate);
-    const image = tools.build(program.instrumented(candidates, false), [idleDispatchers(candidates)], true);
-    const seen = profileArguments(
-      image,
-      new Map(prepared.map(({ candidate, steering }) => [candidate, steering])),
-      request.host,
-    );
-    const isReplayed = !this.readsClock && !candidates.some(({ graph }) => usesFloats(graph));
-    const extents = new Map<Candidate, Map<Operand, number>>();
-    const compiled = new Set<string | undefined>();
-    return prepared.flatMap((one) => {
-      const { candidate } = one;
-      const { name } = candidate;
-      const measure = (operand: Operand): number =>
-        entryOf(extents, candidate, () => profileExtents(image, candidate, operand, request.host)).get(operand) ?? 0;
-      const watch = (visit: (read: Reader) => void): void =>
-        watchCalls(image, [candidate], (_, read) => visit(read), request.host);
-      tools.onStep(`compiling ${name}`);
-      try {
-        // Its wrapper has come first, and would give the same kernel.
-        const wrapper = this.wrappers.get(name);
-        if (compiled.has(wrapper)) {
-          compiled.add(name);
-          refuse(`it goes where its caller ${wrapper} goes`);
-        }
-        const combinations = seen.get(candidate) ?? refuse("the program never calls it");
-        const common = { tiles: request.tiles, options: request.compile, isReplayed, measure, watch };
-        const kernel = kernelFor({ ...common, prepared: one, combinations, cyclesToBeat: this.cyclesToBeat(name) });
-        compiled.add(name);
-        return kernel;
-      } catch (error) {
-        return this.noteRefusal(name, error) ?? [];
+  /** Watches the calls of the regions. One that is mostly given null pointers is translated again for those. */
+  private async plan(): Promise<void> {
+    let pending = new Map([...this.prospects.values()].map((prospect) => [prospect, new Set<string>()]));
+    for (let isLast = false; pending.size > 0; isLast = true) {
+      const prepared = new Map<Prospect, Prepared>();
+      for (const [prospect, nulls] of pending) {
+        const one = await this.translate(prospect, nulls).catch((error) => this.noteRefusal(prospect, error));
+        if (one) prepared.set(prospect, one);
       }
-    });
-  }
-
-  /** Functions take the tiles in turn, so that each keeps its configuration between calls if there are enough. */
-  private buildWith(kernels: OffloadKernel[], keepsCalls: boolean): HostImage {
-    const units = this.program.instrumented(
-      kernels.map(({ candidate }) => candidate),
-      keepsCalls,
-    );
-    return this.tools.build(
-      units,
-      kernels.flatMap(({ dispatcher }, at) => dispatcher(at % this.request.tiles)),
-      true,
-    );
-  }
-
-  /** Callees come first, so that a caller must beat the host with the help that these already give it. */
-  private choose(kernels: OffloadKernel[]): OffloadKernel[] {
-    if (kernels.length === 0) return [];
-    const { makeChip, onStep } = this.tools;
-    const names = kernels.map(({ candidate }) => candidate.name);
-    const image = this.buildWith(kernels, true);
-    const only = (some: string[]): HostImage =>
-      withoutDispatchers(
-        image,
-        names.filter((name) => !some.includes(name)),
-      );
-    onStep("timing the functions on the host");
-    const { summary, timings } = timedRun(makeChip, only([]), names);
-    // The program as it is may be much faster, as the C compiler can fit an inlined function to its arguments.
-    this.hostScale = Math.min(1, this.alone.host.cycles / summary.host.cycles);
-    // In the profile, the C compiler may have merged calls that have the same result.
-    for (const [name, { calls, cycles }] of timings)
-      Object.assign(this.outcomeOf(name), { calls, hostCycles: Math.round(this.hostScale * cycles) });
-    if (this.request.names) return kernels;
-    const chosen: string[] = [];
-    const depthOf = (name: string): number => timings.get(name)?.callers.size ?? 0;
-    for (const name of names.toSorted((a, b) => depthOf(b) - depthOf(a))) {
-      onStep(`trying ${name}`);
-      const helpers = chosen.filter((callee) => timings.get(callee)?.callers.has(name));
-      const reason = this.whyNot(name, timings.get(name), helpers, (some) => only([...chosen, ...some]));
-      if (reason) this.outcomeOf(name).reason = reason;
-      else chosen.push(name);
+      if (prepared.size === 0) return;
+      this.tools.onStep("watching the calls");
+      const candidates = [...prepared.values()].map(({ candidate }) => candidate);
+      const { image } = this.tools.build(instrumented(this.program, candidates), [idleDispatchers(candidates)]);
+      const seen = profileCalls(image, [...prepared.values()], this.request.host);
+      pending = new Map();
+      for (const [prospect, one] of prepared) {
+        const calls = seen.get(one.candidate);
+        if (calls && calls.nulls.size > 0 && !isLast) pending.set(prospect, calls.nulls);
+        else this.estimate(prospect, one, calls, image, candidates);
+      }
     }
-    return kernels.filter(({ candidate }) => chosen.includes(candidate.name));
   }
 
-  private whyNot(
-    name: string,
-    onHost: Timing | undefined,
-    helpers: string[],
-    imageWith: (more: string[]) => HostImage,
-  ): string | undefined {
-    if (!onHost) return "the program never calls it";
+  private estimate(
+    prospect: Prospect,
+    prepared: Prepared,
+    calls: Calls | undefined,
+    image: HostImage,
+    all: Candidate[],
+  ): void {
+    const { tiles, compile, host, names, isSaved } = this.request;
+    const [{ candidate }, { profile }] = [prepared, prospect];
+    let extents: ReturnType<typeof profileExtents> | undefined;
     try {
-      const estimate = (more: string[]): number => estimatedCycles(this.tools.makeChip, imageWith(more), name, onHost);
-      const alone = Math.round(this.hostScale * onHost.cycles);
-      const [without, withIt] = [helpers.length > 0 ? Math.min(alone, estimate([])) : alone, estimate([name])];
-      if (withIt < without) return undefined;
-      if (!Number.isFinite(withIt)) return "it takes longer on tiles";
-      const rival = without < alone ? "with only its callees there" : "on the host";
-      return `it would take about ${grouped(withIt)} cycles on tiles, against ${grouped(without)} ${rival}`;
+      prospect.request = {
+        ...{ prepared, tiles, options: compile, profile },
+        calls: calls ?? refuse("the C compiler has found that it need not run"),
+        isReplayed: !isSaved && !this.profile.readsClock && !all.some(({ graph }) => usesFloats(graph)),
+        measure(operand) {
+          extents ??= profileExtents(image, candidate, operand, host);
+          return extents.get(operand) ?? 0;
+        },
+        watch: (visit) => watchCalls(image, [candidate], (_, read) => visit(read), host),
+      };
+      const { cycles, moving } = expectedCycles(prospect.request);
+      // What the user has named is taken whole if it can be, and else its outermost loops are.
+      prospect.gain = names ? 2 * profile.cycles + 1 : profile.cycles - cycles;
+      if (prospect.gain > 0) return;
+      const [sum, part, onHost] = [cycles, moving, profile.cycles].map((one) => grouped(Math.round(one)));
+      refuse(
+        `it would take about ${sum} cycles on tiles, ${part} of them configuring and transferring, against ${onHost} on the host`,
+      );
     } catch (error) {
-      if (!(error instanceof MontiumError)) throw error;
-      return `its trial failed: ${error.message.split("\n")[0]}`;
+      this.noteRefusal(prospect, error);
     }
+  }
+
+  /** The most promising regions, compiled. What does not compile makes way for the next best. */
+  private compiledChoice(leastGain: number): { chosen: Prospect[]; gain: number } | undefined {
+    for (;;) {
+      const { regions, gain } = this.choice();
+      const chosen = [...this.prospects.values()].filter(({ profile }) => regions.has(profile));
+      if (chosen.length === 0 || gain < leastGain) return undefined;
+      const prospect = chosen.find(({ kernel }) => !kernel);
+      if (!prospect?.request) return { chosen, gain };
+      const done = chosen.filter(({ kernel }) => kernel).length;
+      this.tools.onStep(`compiling ${prospect.profile.region.name} (${done + 1} of ${chosen.length})`);
+      try {
+        prospect.kernel = kernelFor(prospect.request, chosen.filter(computesInFloats).length);
+      } catch (error) {
+        this.noteRefusal(prospect, error);
+      }
+    }
+  }
+
+  private choice(): ReturnType<typeof choose> {
+    const gainOf = (profile: RegionProfile): number => this.prospects.get(profile)?.gain ?? 0;
+    if (!this.request.names) return choose(this.profile, gainOf);
+    const functions = [...this.prospects.keys()].filter(({ region }) => !region.loop);
+    const reached = new Set(functions);
+    for (const profile of reached)
+      for (const one of gainOf(profile) > 0 ? [] : profile.inner.keys()) if (one.region.loop) reached.add(one);
+    return { regions: new Set([...reached].filter((profile) => gainOf(profile) > 0)), gain: Infinity };
   }
 
   /** The run on the host alone is the last word on the results, and under `auto` on the gain too. */
-  private finish(kernels: OffloadKernel[]): OffloadResult {
-    const { request, tools, alone } = this;
-    const common = { aloneCycles: alone.host.cycles, functions: [...this.outcomes.values()] };
-    const unchanged = { ...common, image: request.image, summary: alone, changesFloats: false, disagreed: false };
-    if (kernels.length === 0) return unchanged;
-    const names = kernels.map(({ candidate }) => candidate.name);
-    const image = this.buildWith(kernels, false);
-    tools.onStep("running on the chip");
-    const { summary, timings } = timedRun(tools.makeChip, image, names.map(dispatcherName));
-    const changesFloats = kernels.some(({ candidate }) => usesFloats(candidate.graph));
-    const isSame =
-      summary.host.exitStatus === alone.host.exitStatus && (this.readsClock || summary.console === alone.console);
-    let objection: string | undefined;
-    const disagreed = !isSame && !changesFloats;
-    if (disagreed) objection = "the program's results changed with it on tiles";
-    else if (!request.names && summary.host.cycles >= alone.host.cycles)
-      objection = "the program as a whole gained nothing";
-    for (const { candidate, cutting } of kernels) {
-      const outcome = this.outcomeOf(candidate.name);
-      const timing = timings.get(dispatcherName(candidate.name));
-      if (objection) outcome.reason = objection;
-      else if (!timing) outcome.reason = "it is part of a caller that runs on tiles";
-      else if (timing.taken.calls === 0) outcome.reason = "no call passed the checks: its arrays may overlap";
-      else Object.assign(outcome, { tileCalls: timing.taken.calls, tileCycles: timing.taken.cycles, pieces: cutting });
+  private search(): Attempt | undefined {
+    const { names, alone } = this.request;
+    const tried = new Set<string>();
+    let [best, leastGain]: [Attempt | undefined, number] = [undefined, 0];
+    while (tried.size < (names ? 1 : MOST_TRIALS)) {
+      const { chosen } = this.compiledChoice(leastGain) ?? {};
+      const key = chosen?.map(({ profile }) => profile.region.number).join() ?? "";
+      if (!chosen || tried.has(key)) break;
+      tried.add(key);
+      const attempt = this.attemptOrNone(chosen);
+      if (!attempt) return undefined;
+      const isWhole = ![...attempt.timings.values()].some(({ hasLost }) => hasLost);
+      if (isWhole && !this.agrees(attempt)) return undefined;
+      if (names) return attempt;
+      for (const prospect of chosen) this.learn(prospect, attempt.timings.get(prospect.profile), isWhole);
+      const { cycles } = attempt.summary.host;
+      if (!isWhole || cycles >= (best ?? alone).summary.host.cycles) continue;
+      best = attempt;
+      // Whatever it costs to drop a region that has lost, no compiling is part of that.
+      const hasLoser = chosen.some(({ gain }) => gain <= 0);
+      leastGain = hasLoser ? 0 : this.gainOfAll(chosen) + LEAST_PROMISE * cycles;
     }
-    return objection ? { ...unchanged, disagreed } : { ...common, image, summary, changesFloats, disagreed };
+    return best;
   }
+
+  private gainOfAll(chosen: Prospect[]): number {
+    return choose(this.profile, (profile) => chosen.find((one) => one.profile === profile)?.gain ?? 0).gain;
+  }
+
+  private agrees(attempt: Attempt): boolean {
+    const { alone } = this.request;
+    const [mine, theirs] = [attempt.summary, alone.summary];
+    const hasSameOutput = this.profile.readsClock || (mine.console === theirs.console && haveSameFiles(attempt, alone));
+    if (attempt.chosen.some(computesInFloats) || (mine.host.exitStatus === theirs.host.exitStatus && hasSameOutput))
+      return true;
+    for (const prospect of attempt.chosen) prospect.reason = "the program's results changed with it on tiles";
+    this.disagreed = true;
+    return false;
+  }
+
+  /** The program has run on the host alone, so a failure with tiles is a disagreement. A named region's is an error. */
+  private attemptOrNone(chosen: Prospect[]): Attempt | undefined {
+    try {
+      return this.attempt(chosen);
+    } catch (error) {
+      if (this.request.names || !(error instanceof MontiumError)) throw error;
+      for (const prospect of chosen) prospect.reason = `the run with it failed: ${error.message.split("\n")[0]}`;
+      this.disagreed = true;
+      return undefined;
+    }
+  }
+
+  /** The regions that are called most get a tile each, and keep their configurations. The others share the last. */
+  private attempt(chosen: Prospect[]): Attempt {
+    const { program, tools, request } = this;
+    const byCalls = chosen.toSorted((a, b) => b.profile.calls - a.profile.calls);
+    const kernels = byCalls.flatMap(({ kernel }) => kernel ?? []);
+    let firstWatch = 0;
+    const dispatchers = kernels.map(({ dispatcher, watches }, at) => {
+      const count = Math.min(watches, WATCH_COUNT - firstWatch);
+      firstWatch += count;
+      return dispatcher(Math.min(at, request.tiles - 1), { first: firstWatch - count, count });
+    });
+    tools.onStep(`running with ${chosen.map(({ profile }) => profile.region.name).join(", ")} on tiles`);
+    const built = tools.build(
+      instrumented(
+        program,
+        kernels.map(({ candidate }) => candidate),
+      ),
+      dispatchers,
+    );
+    const regions = chosen.map(({ profile }) => profile);
+    return { ...built, ...runTrial(tools.makeChip, built.image, regions, !request.names), chosen };
+  }
+
+  private learn(prospect: Prospect, timing: Timing | undefined, isWhole: boolean): void {
+    const { profile, kernel } = prospect;
+    if (!timing || !kernel || !(isWhole || timing.hasLost)) return;
+    const { taken, calls, cycles, hasLost } = timing;
+    const onHost =
+      hasLost && calls <= profile.first.length
+        ? sumOf(profile.first.slice(0, calls), (one) => one)
+        : (profile.cycles * taken.calls) / profile.calls;
+    // Some of its calls may have been part of an outer region's.
+    prospect.gain = hasLost ? 0 : ((onHost - cycles) * profile.calls) / calls;
+    if (prospect.gain > 0) return;
+    prospect.reason = taken.calls > 0 ? slowText(timing, onHost) : declinedText(this.program, kernel, timing);
+  }
+
+  private outcomes(best: Attempt | undefined): FunctionOutcome[] {
+    const { program, request } = this;
+    const chosen = new Set(best?.chosen.map(({ profile }) => profile));
+    const shown = uncovered(this.profile, chosen);
+    const holdsChosen = (profile: RegionProfile, depth: number = 0): boolean =>
+      depth < 8 && [...profile.inner.keys()].some((one) => chosen.has(one) || holdsChosen(one, depth + 1));
+    const rows = [...this.prospects.values()].flatMap(({ profile, reason, kernel }): FunctionOutcome[] => {
+      const { region, calls, cycles } = profile;
+      if (!shown.has(profile) && !chosen.has(profile) && (region.loop || !request.names)) return [];
+      const place = program.originOf(region.loop ?? region.body);
+      const share = cycles / request.alone.summary.host.cycles;
+      const row = { name: region.name, place, calls, share, hostCycles: Math.round(cycles) };
+      const timing = best?.timings.get(profile);
+      if (!chosen.has(profile) || !kernel) {
+        const otherwise = holdsChosen(profile)
+          ? "its parts gain more on their own"
+          : "the program as a whole gained nothing by it";
+        return [{ ...row, reason: reason ?? otherwise }];
+      }
+      if (!timing) return [{ ...row, reason: "it is part of a caller that runs on tiles" }];
+      const declined = declinedText(program, kernel, timing);
+      if (timing.taken.calls === 0) return [{ ...row, reason: declined }];
+      return [
+        { ...row, tileCalls: timing.taken.calls, tileCycles: timing.taken.cycles, pieces: kernel.cutting, declined },
+      ];
+    });
+    const neverCalled = request.names?.filter((name) => !rows.some((row) => row.name === name)) ?? [];
+    const reason = "the program never calls it, or its result is never used";
+    return [...rows, ...neverCalled.map((name) => ({ name, calls: 0, share: 0, reason }))];
+  }
+}
+
+function computesInFloats({ request }: Prospect): boolean {
+  return request !== undefined && usesFloats(request.prepared.candidate.graph);
 }
 
 export function offload(request: OffloadRequest, tools: HostTools): Promise<OffloadResult> {

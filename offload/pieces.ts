@@ -1,8 +1,10 @@
-// Finds out whether a function's outer loop can be cut into pieces whose data fits a tile, and how.
+// Finds out whether a region's outer loop can be cut into pieces whose data fits a tile, and how.
 //   for (n = 0; n < 12000; n++) y[n] = f(x[n] ... x[n + 39]);   =>   pieces of 1,000 iterations and 1,039 elements of x
 // Pieces that do not depend on one another run on all tiles at once. Others take turns on one.
 
+import type { Axis } from "../backend/host/dispatch.js";
 import type { Loop } from "../cdfg/analysis/flow.js";
+import type { Evolution } from "../cdfg/extents/evolution.js";
 import { isOverwritten, subscriptOf, windowOf } from "../cdfg/extents/footprint.js";
 import {
   constantOf,
@@ -25,13 +27,14 @@ import { type ArrayWindow, inElements, type Windows } from "./windows.js";
 /** Loops are unrolled by 2, 4 or 5, so pieces of a multiple of this leave no remainder. */
 const ROUND_COUNT = 20;
 
-export interface Cut {
+/** A loop that is cut. */
+export interface CutLoop extends Omit<Axis, "iterations"> {
   loop: Loop;
   iterations: Polynomial;
-  /** The iterations of a piece. */
-  count: number;
-  /** `full`: every piece has `count` iterations, the last by repeating some if need be. `short`: the last may have fewer. */
-  last: "full" | "short";
+}
+
+export interface Cut {
+  axes: CutLoop[];
   /** The values that one iteration hands to the next, other than counters. */
   carried: Node[];
   isSerial: boolean;
@@ -51,6 +54,7 @@ function outerLoop(windows: Windows): { loop: Loop; iterations: Polynomial; afte
   if (!trips?.isExact || !evolution.isKnownToHost(trips.passes))
     refuse("the length of its outer loop is not known beforehand");
   if (trips.test !== loop.header || loop.header.nodes.some(isAccess)) refuse("its outer loop is not tested at the top");
+  if (flow.loops.filter(({ parent }) => !parent).length > 1) refuse("it has several outer loops");
   if (!flow.end || !flow.dominates(loop.header, flow.end)) refuse("it may skip its outer loop");
   const outside = flow.order.filter((block) => !loop.blocks.has(block));
   const after = outside.filter((block) => flow.dominates(loop.header, block));
@@ -103,7 +107,7 @@ function spanOf(ends: Polynomial[]): number {
 }
 
 /** A local array may be scratch space within an iteration, but no piece could hand it to the next. */
-function checkLocals(windows: Windows, loop: Loop): void {
+export function checkLocals(windows: Windows, loop: Loop): void {
   const { evolution } = windows.kernel;
   for (const object of evolution.graph.objects.filter(({ external }) => !external)) {
     const accesses = windows.accessesTo(object);
@@ -115,6 +119,15 @@ function checkLocals(windows: Windows, loop: Loop): void {
     if (!isInside || !isOverwritten(evolution, accesses, isTight ? ends : [constantOf(object.length)], { outer: loop }))
       refuse(`its local array '${object.name}' may carry values from one iteration to the next`);
   }
+}
+
+/** The values that one iteration hands to the next, other than those that a piece can work out for its first. */
+export function carriedBy(evolution: Evolution, loop: Loop): Node[] {
+  return loop.header.params.filter((param) => {
+    // A step is known only modulo 2^32, so a piece could not work out where a wider value starts.
+    const step = param.type !== "real" && bitsOf(param.type) <= 32 && evolution.inductionOf(param, loop)?.step;
+    return !step || !evolution.isKnownToHost(step);
+  });
 }
 
 /** As few pieces as fit, of about equal length, and as many for each tile. */
@@ -134,17 +147,11 @@ function withoutRemainder(iterations: number, count: number): number | undefined
 export function planCut(windows: Windows, whole: ArrayWindow[], room: number, tiles: number): Cut {
   const { evolution } = windows.kernel;
   const { loop, iterations, after } = outerLoop(windows);
-  // The host makes a call again that has ended on an error path, which it cannot once a piece has written its results.
-  if (evolution.graph.objects.some(({ external }) => external?.traps)) refuse("it may end the program, as by exit");
   const planned = whole.map((window) => movingWindow(windows, window, loop) ?? window);
   const moving = planned.flatMap((window) => (window.stride ? [{ ...window, stride: window.stride }] : []));
   if (moving.length === 0) refuse("none of its arrays moves forward with its outer loop");
   checkLocals(windows, loop);
-  const carried = loop.header.params.filter((param) => {
-    // A step is known only modulo 2^32, so a piece could not work out where a wider value starts.
-    const step = param.type !== "real" && bitsOf(param.type) <= 32 && evolution.inductionOf(param, loop)?.step;
-    return !step || !evolution.isKnownToHost(step);
-  });
+  const carried = carriedBy(evolution, loop);
   if (carried.some(({ type }) => type === "real"))
     refuse("its outer loop carries a float from one iteration to the next");
   const isMoving = (object: MemoryObject): boolean => moving.some((window) => window.object === object);
@@ -167,5 +174,11 @@ export function planCut(windows: Windows, whole: ArrayWindow[], room: number, ti
     window.stride ? { ...window, capacity: window.stride * (count - 1) + spanOf(window.used) } : window,
   );
   const hasEpilogue = after.some(({ nodes }) => nodes.some(({ op }) => op === "store"));
-  return { loop, iterations, count, last: full ? "full" : "short", carried, isSerial, hasEpilogue, windows: sized };
+  return {
+    axes: [{ loop, iterations, count, last: full ? "full" : "short" }],
+    carried,
+    isSerial,
+    hasEpilogue,
+    windows: sized,
+  };
 }

@@ -1,5 +1,6 @@
 // Plans how a candidate runs on tiles, whole or in pieces: the kernel's graph, and what its dispatcher checks and moves.
-import type { Dispatch, Guards, Reach, Slice, Source } from "../backend/host/dispatcher.js";
+import type { Dispatch, Slice, Source } from "../backend/host/dispatch.js";
+import type { Guards, Reach } from "../backend/host/guards.js";
 import { conditionsOf, FormulaWriter } from "../cdfg/extents/extents.js";
 import { extremes, hasNoNegativeTerm, type Polynomial, plus, times } from "../cdfg/extents/polynomials.js";
 import type { Graph } from "../cdfg/graph.js";
@@ -10,24 +11,33 @@ import { counted, grouped } from "../support/wording.js";
 import type { Formula, Variable } from "../tile/binary.js";
 import { cellCount, cellTypes, nameOf } from "../tile/cells.js";
 import { MEMORY_COUNT } from "../tile/parameters.js";
+import { distanceOf } from "./boxes.js";
 import { type Operand, objectIn, placeOf } from "./candidate.js";
-import { kernelGraph, PIECE_INPUTS } from "./kernel-graph.js";
+import { planGrid } from "./grid.js";
+import { kernelGraph, pieceInputNamed } from "./kernel-graph.js";
 import { type Cut, planCut } from "./pieces.js";
 import { Refusal, refuse, TooLarge } from "./refusal.js";
 import { operandIndex, originOf, type Specialised } from "./specialise.js";
 import { type ArrayWindow, type Measure, Windows } from "./windows.js";
 
+/** The boxes of a grid leave the rest of the tile's memories for the copies that the compiler makes. */
+const GRID_SHARE = 0.6;
+
 export interface Target {
   tiles: number;
   memoryWords: number;
-  /** The most cells that a piece may use of an array. A call whose arrays are all this short is not cut. */
+  /** The most cells that a piece may use of an array. A call whose arrays are all this short need not be cut. */
   room: number;
+  /** It is cut all the same, if its pieces can run side by side. */
+  spreads: boolean;
 }
 
 export interface OffloadPlan {
   graph: Graph;
-  /** The words that the longest call moves at least. */
-  words: number;
+  /** Of the longest call: the words that it moves at least, its pieces, and the tiles that these use. */
+  traffic: { operand: Operand; sent: number; fetched: number }[];
+  pieces: number;
+  tiles: number;
   /** Such as "12 pieces of 1,000 iterations on 4 tiles". */
   cutting?: string;
   dispatchFor(variables: Pick<Variable, "path" | "type">[]): Dispatch;
@@ -37,24 +47,59 @@ function wordsIn(type: Operand["external"]["type"]): number {
   return sumOf(cellTypes(type), ({ bits }) => Math.ceil(bits / 16));
 }
 
-function wordsOnTile({ operands }: Specialised["candidate"], planned: ArrayWindow[]): number {
-  const whole = operands.filter(({ row }) => !row).map(({ external }) => wordsIn(external.type));
-  return sumOf([...whole, ...planned.map(({ row, capacity }) => capacity * wordsIn(row.element))], (words) => words);
+function wordsOf({ row, capacity }: ArrayWindow): number {
+  return capacity * wordsIn(row.element);
 }
 
-function chooseCut(windows: Windows, whole: ArrayWindow[], { tiles, memoryWords, room }: Target): Cut | undefined {
-  const { candidate } = windows.kernel;
-  const [needed, held] = [wordsOnTile(candidate, whole), MEMORY_COUNT * memoryWords];
-  if (needed <= held && whole.every(({ capacity, row }) => capacity * row.cells <= room)) return undefined;
+/** The operands that travel whole. */
+function recordsIn(windows: Windows): Operand[] {
+  return windows.kernel.candidate.operands.filter((operand) => !operand.row && windows.isUsed(operand));
+}
+
+function wordsOnTile(windows: Windows, planned: ArrayWindow[]): number {
+  return sumOf(recordsIn(windows), ({ external }) => wordsIn(external.type)) + sumOf(planned, wordsOf);
+}
+
+function orRefusal(plan: () => Cut): Cut | Refusal {
   try {
-    const cut = planCut(windows, whole, room, tiles);
-    const piece = wordsOnTile(candidate, cut.windows);
-    return piece <= held ? cut : refuse(`a piece would still need ${grouped(piece)}`);
+    return plan();
   } catch (error) {
-    if (!(error instanceof Refusal)) throw error;
-    if (needed <= held) return undefined;
-    throw new TooLarge(`it needs ${grouped(needed)} words where a tile holds ${grouped(held)}, and ${error.message}`);
+    if (error instanceof Refusal) return error;
+    throw error;
   }
+}
+
+/** Cutting the outer loop alone also serves lengths that vary and loops that carry a value, so it comes first. */
+function chooseCut(
+  windows: Windows,
+  whole: ArrayWindow[],
+  { tiles, memoryWords, room, spreads }: Target,
+): Cut | undefined {
+  const [needed, held] = [wordsOnTile(windows, whole), MEMORY_COUNT * memoryWords];
+  const fits = (planned: ArrayWindow[]): boolean =>
+    wordsOnTile(windows, planned) <= held && planned.every(({ capacity, row }) => capacity * row.cells <= room);
+  if (fits(whole) && !spreads) return undefined;
+  // The host makes a call again that has ended on an error path, which it cannot once a piece has written its results.
+  const mayEnd = windows.kernel.evolution.graph.objects.some(({ external }) => external?.traps);
+  const attempt = (plan: () => Cut): Cut | Refusal =>
+    orRefusal(mayEnd ? () => refuse("it may end the program, as by exit") : plan);
+  const outer = attempt(() => planCut(windows, whole, room, tiles));
+  if (!(outer instanceof Refusal) && !outer.isSerial && fits(outer.windows)) return outer;
+  const grid = attempt(() => planGrid(windows, whole, { tiles, room, words: GRID_SHARE * held }));
+  if (!(grid instanceof Refusal) && wordsOnTile(windows, grid.windows) <= held) return grid;
+  if (fits(whole)) return undefined;
+  if (!(outer instanceof Refusal) && wordsOnTile(windows, outer.windows) <= held) return outer;
+  if (needed <= held) return undefined;
+  const [largest] = whole.toSorted((a, b) => wordsOf(b) - wordsOf(a));
+  const most = largest ? `, ${grouped(wordsOf(largest))} of them for '${largest.operand.name}',` : "";
+  const why =
+    outer instanceof Refusal
+      ? outer.message
+      : `a piece would still need ${grouped(wordsOnTile(windows, outer.windows))}`;
+  throw new TooLarge(
+    `it needs ${grouped(needed)} words${most} where a tile holds ${grouped(held)}, and ${why}`,
+    largest?.object.at,
+  );
 }
 
 /** In elements from the operand's address. */
@@ -68,27 +113,38 @@ function reachOf(
   planned: ArrayWindow,
   cut: Cut | undefined,
 ): { start: Polynomial; ends: Polynomial[] } {
-  const { stride } = planned;
+  const { box, strides = [], stride, row } = planned;
+  const inBytes = (start: Polynomial, ends: Polynomial[]): ReturnType<typeof reachOf> => ({
+    start: times(start, row.bytes),
+    ends: ends.map((end) => times(end, row.bytes)),
+  });
+  if (box && cut) {
+    const moved = (sign: number): Polynomial =>
+      cut.axes.reduce(
+        (sum, { iterations, count }, at) =>
+          strides[at] * sign > 0 ? plus(sum, times(plus(iterations, -count), strides[at])) : sum,
+        fromAddress(planned, box.first),
+      );
+    return inBytes(moved(-1), [plus(moved(1), distanceOf(box, planned.capacity - 1) + 1)]);
+  }
   const window = planned.fetched.length > 0 ? planned : whole;
   const further = (end: Polynomial): Polynomial =>
-    window.stride && stride && cut ? plus(end, times(plus(cut.iterations, -1), stride)) : end;
+    window.stride && stride && cut ? plus(end, times(plus(cut.axes[0].iterations, -1), stride)) : end;
   const first = fromAddress(window, window.first);
-  const ends = extremes([...window.used, ...window.fetched], 1).map((end) => plus(first, further(end)));
-  return { start: times(first, window.row.bytes), ends: ends.map((end) => times(end, window.row.bytes)) };
+  return inBytes(
+    first,
+    extremes([...window.used, ...window.fetched], 1).map((end) => plus(first, further(end))),
+  );
 }
 
 function lastByte({ places }: Operand): number {
   return places.reduce((last, place) => Math.max(last, place ? Math.ceil((place.bit + place.width) / 8) : 0), 1);
 }
 
-function describeCut({ count, isSerial }: Cut, iterations: number, tiles: number): string {
-  const pieces = Math.ceil(iterations / count);
-  const where = isSerial ? "in turn on one tile" : `on ${counted(Math.min(tiles, pieces), "tile")}`;
-  return `${counted(pieces, "piece")} of ${counted(count, "iteration")} ${where}`;
-}
-
-function writerFor({ evolution, candidate }: Specialised): FormulaWriter {
-  return new FormulaWriter(evolution, (object) => operandIndex(candidate, object));
+function describeCut({ axes, isSerial }: Cut, pieces: number, tiles: number): string {
+  const size =
+    axes.length > 1 ? `${axes.map(({ count }) => count).join(" by ")} iterations` : counted(axes[0].count, "iteration");
+  return `${counted(pieces, "piece")} of ${size} ${isSerial ? "in turn on one tile" : `on ${counted(tiles, "tile")}`}`;
 }
 
 /** `writer` may be given further formulas afterwards. */
@@ -97,78 +153,112 @@ function guardsOf(windows: Windows, writer: FormulaWriter, whole: ArrayWindow[],
   const { operands, comparesPointers } = candidate;
   const planned = cut?.windows ?? whole;
   const formulas = (some: Polynomial[]): Formula[] => some.map((one) => writer.formulaOf(one));
+  const uncertain = (some: Polynomial[]): Formula[] => formulas(some.filter((one) => !hasNoNegativeTerm(one)));
   const reaches = operands.flatMap((operand, index): Reach[] => {
     const { role } = operand.external;
-    if (role === "value" || role === "return") return [];
+    if (role === "value" || role === "return" || operand.address?.isPrivate || operand.isNull) return [];
+    if (!windows.isUsed(operand) && !(comparesPointers && role === "pointee")) return [];
     const isWritten = hasStore(windows.accessesTo(objectIn(evolution.graph, operand)));
     const at = whole.findIndex((window) => window.operand === operand);
-    // The windows of pieces may reach past the ends of a global.
-    const common = { operand: index, isWritten, isNamed: role !== "pointee" && !(isWritten && planned[at]?.stride) };
+    // The windows of pieces may reach past the ends of a variable.
+    const staysInside = role !== "pointee" && !(isWritten && (planned[at]?.stride || planned[at]?.box));
+    const isNamed = staysInside && operands[operand.family].external.role !== "pointee";
+    const common = { operand: index, isWritten, isNamed, family: staysInside ? operand.family : undefined };
     if (at < 0) return [{ ...common, start: [], ends: [[{ scale: lastByte(operand), factors: [] }]] }];
     const { start, ends } = reachOf(whole[at], planned[at], cut);
     return [{ ...common, start: writer.formulaOf(start), ends: formulas(ends) }];
   });
-  const own = [...planned.flatMap((window) => window.conditions), ...(cut ? [plus(cut.iterations, -1)] : [])];
+  const lengths = cut?.axes.map(({ iterations }) => plus(iterations, -1)) ?? [];
   return {
     ...{ quantities: writer.quantities, fixed, reaches, comparesPointers },
-    conditions: [...formulas(own.filter((one) => !hasNoNegativeTerm(one))), ...conditionsOf(evolution, writer)],
-    pointers: operands.flatMap(({ external }, index) => (external.role === "pointee" ? [index] : [])),
+    operands: operands.map(({ name, object }) => ({ name, at: object.at })),
+    capacities: planned.flatMap(({ operand, conditions }) =>
+      uncertain(conditions).map((formula) => ({ operand: operands.indexOf(operand), formula })),
+    ),
+    conditions: [...uncertain(lengths), ...conditionsOf(evolution, writer)],
+    pointers: operands.flatMap(({ mayNotBeNull, isNull }, operand) =>
+      mayNotBeNull || isNull ? [{ operand, isNull }] : [],
+    ),
     placeOf: (operand, cell) => required(placeOf(operands[operand], cell), "place of a cell"),
   };
 }
 
-/** The checks of a function as a whole, for one that runs in stages. */
-export function wholeGuards(kernel: Specialised, measure: Measure): Guards {
-  const windows = new Windows(kernel, measure);
-  return guardsOf(windows, writerFor(kernel), windows.all(), undefined);
-}
-
 function sliceOf(window: ArrayWindow, writer: FormulaWriter): Slice {
   const [loaded, fetched] = [window.loaded, window.fetched].map((ends) => ends.map((end) => writer.formulaOf(end)));
+  const { row, first, stride, strides = [stride ?? 0] } = window;
   return {
-    ...window.row,
-    first: writer.formulaOf(fromAddress(window, window.first)),
-    stride: window.stride ?? 0,
+    ...row,
+    first: writer.formulaOf(fromAddress(window, first)),
+    strides,
+    grows: stride !== undefined,
     loaded,
     fetched,
   };
 }
 
-function sourceOf(name: string, operands: Operand[], slices: Map<Operand, Slice>): Source {
-  const piece = (["first", "count", "isLast"] as const).find((key) => PIECE_INPUTS[key] === name);
-  if (piece) return { piece };
-  const operand = operands.findIndex((one) => one.name === name);
-  return operand < 0 ? undefined : { operand, slice: slices.get(operands[operand]) };
+function trafficOf(
+  windows: Windows,
+  whole: ArrayWindow[],
+  cut: Cut | undefined,
+  pieces: number,
+): OffloadPlan["traffic"] {
+  const arrays = whole.map((window, at) => {
+    const isBox = cut?.windows[at].strides?.some((stride) => stride !== 0);
+    const { loaded, fetched, row, operand } = isBox && cut ? cut.windows[at] : window;
+    const [sent, taken] = [loaded, fetched].map(
+      (ends) => (isBox ? pieces : 1) * windows.greatest(ends) * wordsIn(row.element),
+    );
+    return { operand, sent, fetched: taken };
+  });
+  return [
+    ...arrays,
+    ...recordsIn(windows).map((operand) => ({ operand, sent: wordsIn(operand.external.type), fetched: 0 })),
+  ];
 }
 
 /** Changes the kernel's graph, unless it throws a Refusal. */
 export function planOffload(kernel: Specialised, measure: Measure, target: Target): OffloadPlan {
-  const { operands } = kernel.candidate;
-  const [windows, writer] = [new Windows(kernel, measure), writerFor(kernel)];
+  const { candidate, evolution } = kernel;
+  const { operands } = candidate;
+  const [windows, writer] = [
+    new Windows(kernel, measure),
+    new FormulaWriter(evolution, (object) => operandIndex(candidate, object)),
+  ];
   const whole = windows.all();
   const cut = chooseCut(windows, whole, target);
   const planned = cut?.windows ?? whole;
-  const guards = guardsOf(windows, writer, whole, cut);
-  const slices = new Map(planned.map((window) => [window.operand, sliceOf(window, writer)]));
-  const pieces = cut && {
-    ...cut,
-    iterations: writer.formulaOf(cut.iterations),
-    tiles: cut.isSerial ? 1 : target.tiles,
-  };
-  const cutting = cut && describeCut(cut, windows.greatest([cut.iterations]), target.tiles);
-  const words = sumOf(
-    whole,
-    ({ loaded, fetched, row }) => (windows.greatest(loaded) + windows.greatest(fetched)) * row.cells,
+  const slices = new Map(
+    planned.map((window) => [window.operand, { slice: sliceOf(window, writer), box: window.box }]),
   );
+  const axes = cut?.axes.map(({ iterations, count, last }) => ({
+    iterations: writer.formulaOf(iterations),
+    count,
+    last,
+  }));
+  const guards = guardsOf(windows, writer, whole, cut);
+  const pieces =
+    cut?.axes.reduce(
+      (product, { iterations, count }) => product * Math.ceil(windows.greatest([iterations]) / count),
+      1,
+    ) ?? 1;
+  const tiles = cut?.isSerial ? 1 : Math.min(target.tiles, pieces);
+  const traffic = trafficOf(windows, whole, cut, pieces);
+  function sourceOf(name: string): Source {
+    const operand = operands.findIndex((one) => one.name === name);
+    return operand < 0 ? pieceInputNamed(name) : { operand, slice: slices.get(operands[operand])?.slice };
+  }
   const dispatchFor: OffloadPlan["dispatchFor"] = (variables) => {
-    const sources = variables.map((variable) => sourceOf(nameOf(variable), operands, slices));
+    const sources = variables.map((variable) => sourceOf(nameOf(variable)));
     const places = variables.map(({ type }, at) => {
       const source = sources[at];
-      if (source && "operand" in source)
-        return upTo(cellCount(type), (cell) => placeOf(operands[source.operand], cell));
-      return source && [{ kind: "unsigned" as const, bit: 0, width: Math.max(8, cellTypes(type)[0].bits) }];
+      if (!source || "piece" in source)
+        return source && [{ kind: "unsigned" as const, bit: 0, width: Math.max(8, cellTypes(type)[0].bits) }];
+      const operand = operands[source.operand];
+      const box = slices.get(operand)?.box;
+      return upTo(cellCount(type), (cell) => placeOf(operand, box ? distanceOf(box, cell) : cell));
     });
-    return { ...guards, sources, places, pieces };
+    return { ...guards, sources, places, pieces: axes && { axes, tiles: cut?.isSerial ? 1 : target.tiles } };
   };
-  return { graph: kernelGraph(windows, planned, cut), words, cutting, dispatchFor };
+  const cutting = cut && describeCut(cut, pieces, tiles);
+  return { graph: kernelGraph(windows, planned, cut), traffic, pieces, tiles, cutting, dispatchFor };
 }

@@ -1,8 +1,10 @@
-// Profiling runs of the program on the host alone: where its time goes, and what calls are given.
+// Profiling runs of the program on the host alone: what the calls of the candidates are given.
 import { CompileError } from "../cdfg/diagnostics.js";
 import type { Value } from "../cdfg/graph.js";
 import { interpret } from "../cdfg/interpreter.js";
+import { accessesByObject, hasStore } from "../cdfg/objects.js";
 import type { CellPlace } from "../cdfg/signature.js";
+import type { CoreState } from "../sim/ridecore/core.js";
 import { createHost, type HostOptions, runUntilStopped } from "../sim/ridecore/host.js";
 import type { HostImage } from "../sim/ridecore/image.js";
 import type { Device } from "../sim/ridecore/memory.js";
@@ -12,47 +14,31 @@ import { type CallListener, CallWatcher } from "./call-watcher.js";
 import type { Candidate, Operand } from "./candidate.js";
 import { dispatcherName } from "./instrument.js";
 import { refuse } from "./refusal.js";
+import type { Combination, Prepared } from "./specialise.js";
 
 /** Calls with further combinations of arguments are left to the dispatcher's checks. */
 const MOST_COMBINATIONS = 4096;
 /** The interpreter's steps, and the cells that it is given, in all calls of a function: some seconds of work. */
-const MOST_WORK = 100_000_000;
+const MOST_WORK = 30_000_000;
 
-/** A function that spends this share of its time in one call of another is no more than a wrapper. */
-const WRAPPED_SHARE = 0.97;
+/** So many words of an array stand for all, when the question is whether it changes from call to call. */
+const SAMPLED_WORDS = 16;
 
-export interface FunctionProfile {
-  name: string;
-  calls: number;
-  /** Of the program's cycles, with those of the functions that it calls. */
-  share: number;
+/** What the calls of a candidate have in common. */
+export interface Calls {
+  /** Of its steering arguments. */
+  combinations: Combination[];
+  /** The pointers that are null in most calls, though the kernel takes them not to be. */
+  nulls: Set<string>;
+  /** The arrays that most calls seem to find where and as the call before found them, or that the calls change. */
+  steady: Set<Operand>;
 }
 
-export interface Profile {
-  /** The hottest comes first. */
-  functions: FunctionProfile[];
-  /** For a function that only one other calls, and that does nearly all of that one's work: that other. */
-  wrappers: Map<string, string>;
-  /** Then a run with tiles may take another course than the profile. */
-  readsClock: boolean;
-}
-
-export interface CellOf {
-  operand: number;
-  cell: number;
-}
-
-/** The values that some cells had at the start of `count` calls. */
-export interface Combination {
-  values: number[];
-  count: number;
-}
-
-function watch(
+/** Runs the host alone. `watch` gives what is to hear of each instruction that commits. */
+export function runWatched(
   image: HostImage,
-  names: string[],
-  listener: CallListener,
   { maxCycles, fast, surroundings }: HostOptions,
+  watch: (state: CoreState) => (pc: number) => void,
 ): { cycles: number; readsClock: boolean } {
   let readsClock = false;
   const clock: Device = {
@@ -63,36 +49,12 @@ function watch(
     },
     store: () => true,
   };
-  const watcher = new CallWatcher(image, names, listener);
-  // Without inlining, and with dispatchers, a program takes longer than it may have been given.
-  const options = { fast, surroundings, onCommit: watcher.onCommit, maxCycles: maxCycles && 4 * maxCycles };
+  // With marks or dispatchers, a program takes longer than it may have been given.
+  const options = { fast, surroundings, onCommit: (pc: number) => onCommit(pc), maxCycles: 4 * (maxCycles ?? 1e8) };
   const core = createHost(image, options, clock);
-  watcher.state = core.state;
+  const onCommit = watch(core.state);
   runUntilStopped(core.state, options, () => core.step());
-  watcher.finish();
   return { cycles: core.state.cycles, readsClock };
-}
-
-/** `image` must be built without inlining. */
-export function profileFunctions(image: HostImage, names: string[], options: HostOptions): Profile {
-  const found = new Map<string, FunctionProfile>();
-  const callersOf = new Map<string, Set<string | undefined>>();
-  const listener: CallListener = {
-    onReturn({ name, cycles, callers }): void {
-      entryOf(callersOf, name, () => new Set()).add(callers.at(-1)?.name);
-      const profile = entryOf(found, name, () => ({ name, calls: 0, share: 0 }));
-      profile.calls++;
-      profile.share += cycles;
-    },
-  };
-  const { cycles, readsClock } = watch(image, names, listener, options);
-  const functions = [...found.values()].map((one) => ({ ...one, share: one.share / cycles }));
-  const wrappers = [...found.values()].flatMap(({ name, calls, share }): [string, string][] => {
-    const [only, ...others] = callersOf.get(name) ?? [];
-    const caller = only === undefined || others.length > 0 ? undefined : found.get(only);
-    return caller?.calls === calls && share >= WRAPPED_SHARE * caller.share ? [[name, caller.name]] : [];
-  });
-  return { functions: functions.sort((a, b) => b.share - a.share), wrappers: new Map(wrappers), readsClock };
 }
 
 /** Past the end of memory there are zeros. */
@@ -115,34 +77,70 @@ export type Reader = (operand: number, place: CellPlace) => Value;
 export function watchCalls(
   image: HostImage,
   candidates: Candidate[],
-  visit: (candidate: Candidate, read: Reader) => void,
+  visit: (candidate: Candidate, read: Reader, addressOf: (operand: number) => number, memory: Int32Array) => void,
   options: HostOptions,
 ): void {
-  const byDispatcher = new Map(candidates.map((candidate) => [dispatcherName(candidate.name), candidate]));
+  const byDispatcher = new Map(candidates.map((candidate) => [dispatcherName(candidate.region), candidate]));
   const listener: CallListener = {
     onEntry(name, addresses, { memory: { words } }): void {
       const [candidate, bytes] = [byDispatcher.get(name), new Uint8Array(words.buffer)];
-      if (candidate) visit(candidate, (operand, place) => valueAt(bytes, words[(addresses >> 2) + operand], place));
+      const addressOf = (operand: number): number => words[(addresses >> 2) + operand];
+      if (candidate) visit(candidate, (operand, place) => valueAt(bytes, addressOf(operand), place), addressOf, words);
     },
   };
-  watch(image, [...byDispatcher.keys()], listener, { ...options, fast: true });
+  const watcher = new CallWatcher(image, byDispatcher.keys(), listener);
+  runWatched(image, { ...options, fast: true }, (state) => Object.assign(watcher, { state }).onCommit);
 }
 
-/** For each candidate, the values that its calls start with in the cells that are asked for. */
-export function profileArguments(
-  image: HostImage,
-  asked: Map<Candidate, { operand: number; place: CellPlace }[]>,
-  options: HostOptions,
-): Map<Candidate, Combination[]> {
-  const seen = new Map<Candidate, Map<string, Combination>>();
-  function visit(candidate: Candidate, read: Reader): void {
-    const values = (asked.get(candidate) ?? []).map(({ operand, place }) => Number(read(operand, place)));
-    const combinations = entryOf(seen, candidate, () => new Map<string, Combination>());
+class CallTally {
+  private readonly combinations = new Map<string, Combination>();
+  private count = 0;
+  /** By operand: in how many calls it was null or had changed, and a checksum from the last. */
+  private readonly nulls: number[];
+  private readonly changes: number[];
+  private readonly sums: number[];
+  private readonly isWritten: boolean[];
+
+  constructor(private readonly prepared: Prepared) {
+    const { operands, graph } = prepared.candidate;
+    const accesses = accessesByObject(graph.blocks);
+    [this.nulls, this.changes, this.sums] = [0, 1, 2].map(() => operands.map(() => 0));
+    this.isWritten = operands.map(({ object }) => hasStore(accesses.get(object) ?? []));
+  }
+
+  get calls(): Calls {
+    const { operands } = this.prepared.candidate;
+    const nulls = operands.filter(({ mayNotBeNull }, at) => mayNotBeNull && this.nulls[at] > this.count / 2);
+    return {
+      combinations: [...this.combinations.values()],
+      nulls: new Set(nulls.map(({ object }) => object.name)),
+      steady: new Set(operands.filter((_, at) => this.changes[at] <= this.count / 2)),
+    };
+  }
+
+  add(read: Reader, addressOf: (operand: number) => number, memory: Int32Array): void {
+    const { combinations, prepared } = this;
+    const values = prepared.steering.map(({ operand, place }) => Number(read(operand, place)));
     if (combinations.size < MOST_COMBINATIONS || combinations.has(values.join()))
       entryOf(combinations, values.join(), () => ({ values, count: 0 })).count++;
+    this.count++;
+    for (const operand of this.sums.keys()) {
+      const address = addressOf(operand);
+      const sample = memory.subarray(address >>> 2, (address >>> 2) + (this.isWritten[operand] ? 0 : SAMPLED_WORDS));
+      const sum = sample.reduce((hash, word) => (Math.imul(hash, 31) + word) | 0, address);
+      this.nulls[operand] += Number(address === 0);
+      this.changes[operand] += Number(sum !== this.sums[operand]);
+      this.sums[operand] = sum;
+    }
   }
-  watchCalls(image, [...asked.keys()], visit, options);
-  return new Map([...seen].map(([candidate, combinations]) => [candidate, [...combinations.values()]]));
+}
+
+/** For each candidate that is called. */
+export function profileCalls(image: HostImage, all: Prepared[], options: HostOptions): Map<Candidate, Calls> {
+  const tallies = new Map(all.map((prepared) => [prepared.candidate, new CallTally(prepared)]));
+  watchCalls(image, [...tallies.keys()], (candidate, ...call) => tallies.get(candidate)?.add(...call), options);
+  const seen = [...tallies].map(([candidate, { calls }]) => [candidate, calls] as const);
+  return new Map(seen.filter(([, { combinations }]) => combinations.length > 0));
 }
 
 /** Interprets every call of the candidate, and returns the most cells that any uses of each operand. */
@@ -154,7 +152,8 @@ export function profileExtents(
 ): Map<Operand, number> {
   const { graph, operands } = candidate;
   const extents = new Map<Operand, number>();
-  const giveUp = (why: string): never => refuse(`the size of '${unknown.name}' is unknown, as ${why}`);
+  const giveUp = (why: string): never =>
+    refuse(`the size of '${unknown.name}' is unknown, as ${why}`, unknown.object.at);
   const cells = sumOf(operands, ({ places }) => places.length);
   let work = 0;
   function visit(_: Candidate, read: Reader): void {

@@ -1,12 +1,20 @@
-// Why a function stays on the host.
+// Why a function or a loop stays on the host.
+import type { SourcePlace } from "../cdfg/diagnostics.js";
 import { MontiumError } from "../support/errors.js";
 
-/** Its message completes "the function is not offloaded, because ...". */
-export class Refusal extends MontiumError {}
+/** Its message completes "it is not offloaded, because ...". */
+export class Refusal extends MontiumError {
+  constructor(
+    reason: string,
+    readonly at?: SourcePlace,
+  ) {
+    super(reason);
+  }
+}
 
-/** Smaller pieces, or stages, may yet fit a tile. */
+/** Smaller pieces may yet fit a tile. */
 export class TooLarge extends Refusal {}
 
-export function refuse(reason: string): never {
-  throw new Refusal(reason);
+export function refuse(reason: string, at?: SourcePlace): never {
+  throw new Refusal(reason, at);
 }

@@ -1,6 +1,7 @@
 // Prepares a candidate's graph for the calls that the profile has seen. A number that steers loops or subscripts, and
 // is the same in all those calls, becomes a constant; the dispatcher checks it.
 import { Flow } from "../cdfg/analysis/flow.js";
+import type { SourcePlace } from "../cdfg/diagnostics.js";
 import { copyGraph, integer, mapUses, rewriteNodes } from "../cdfg/edit.js";
 import { Evolution } from "../cdfg/extents/evolution.js";
 import { promoteScalars } from "../cdfg/extents/footprint.js";
@@ -9,7 +10,6 @@ import { accessesByObject, isAccess, markOrigins, objectOf } from "../cdfg/objec
 import type { CellPlace } from "../cdfg/signature.js";
 import { bitsOf } from "../cdfg/types.js";
 import { type Candidate, type Operand, objectIn, placeOf } from "./candidate.js";
-import type { CellOf, Combination } from "./profile.js";
 import { refuse } from "./refusal.js";
 
 /** A pointer may point into the middle of an array, so subscripts through it start this far into a longer one. */
@@ -17,6 +17,17 @@ const CELLS_BEFORE = 2 ** 16;
 const UNLIMITED_CELLS = 2 ** 24;
 /** A larger number is taken for data, as no array in the host's memory is much longer. */
 const LARGEST_COUNT = 2 ** 23;
+
+export interface CellOf {
+  operand: number;
+  cell: number;
+}
+
+/** The values that some cells had at the start of `count` calls. */
+export interface Combination {
+  values: number[];
+  count: number;
+}
 
 export interface Argument extends CellOf {
   place: CellPlace;
@@ -90,6 +101,12 @@ function steeringArguments(candidate: Candidate, graph: Graph): Argument[] {
   return [...found.values()];
 }
 
+/** The place of a loop statement that can be entered other than at its start. */
+function sideEnteredLoop(graph: Graph): SourcePlace | undefined {
+  const headers = new Set(new Flow(graph).loops.map(({ header }) => header));
+  return graph.blocks.find((block) => block.at && !headers.has(block))?.at ?? graph.at;
+}
+
 export function prepare(candidate: Candidate): Prepared {
   const graph = copyGraph(candidate.graph);
   const origins = new Map(candidate.operands.map((operand) => [objectIn(graph, operand), originOf(operand)]));
@@ -102,7 +119,8 @@ export function prepare(candidate: Candidate): Prepared {
   markOrigins(graph);
   promoteScalars(graph);
   const { irreducible, end } = new Flow(graph);
-  if (irreducible) refuse("a goto leads into the middle of one of its loops");
+  if (irreducible)
+    refuse("a case label or a goto leads into the middle of one of its loops", sideEnteredLoop(candidate.graph));
   if (!end) refuse("it never returns");
   return { candidate, graph, steering: steeringArguments(candidate, graph) };
 }

@@ -1,13 +1,23 @@
 // Typical inputs for a kernel with floats, taken from the program's own calls, so that its formats suit its data.
-import type { Dispatch } from "../backend/host/dispatcher.js";
+import type { Dispatch } from "../backend/host/dispatch.js";
+import type { Bound } from "../backend/host/guards.js";
 import type { Graph, MemoryObject, Value } from "../cdfg/graph.js";
+import { externalName } from "../cdfg/objects.js";
 import type { TypicalCall } from "../cdfg/typical-call.js";
-import { upTo } from "../support/lists.js";
+import { sumOf, upTo } from "../support/lists.js";
+import type { Variable } from "../tile/binary.js";
+import { cellTypes, nameOf } from "../tile/cells.js";
 import { formulaValue, quantityValues } from "../tile/extents.js";
+import type { Operand } from "./candidate.js";
 import type { Reader } from "./profile.js";
 
 /** Reading more cells than this would take longer than choosing the formats. Later calls are not looked at. */
 const MOST_CELLS = 2_000_000;
+
+/** Formats have room for more than was seen, so a call may be this much louder than the loudest of the profile. */
+const HEADROOM = 1.25;
+
+type Piece = Record<"first" | "count" | "isLast", number>;
 
 /** Keeps the first call or piece, and for each variable the one in which it is loudest. */
 export class TypicalCalls {
@@ -24,34 +34,52 @@ export class TypicalCalls {
     return [...new Set([...this.kept.values()].map(({ call }) => call))];
   }
 
+  /** The greatest size that the variable has had at the start of a call. */
+  peakOf(name: string): number {
+    return [...this.kept].find(([object]) => object !== "first" && externalName(object) === name)?.[1].peak ?? 0;
+  }
+
   /** `read` sees the memory at the start of a call. */
   add(read: Reader): void {
-    const { quantities, conditions, fixed, placeOf, pieces } = this.dispatch;
+    const { quantities, conditions, capacities, fixed, placeOf, pieces } = this.dispatch;
     const numberAt = (operand: number, cell: number): number => Number(read(operand, placeOf(operand, cell)));
     const values = quantityValues(quantities, numberAt);
     const isTaken =
       fixed.every(({ operand, cell, value }) => numberAt(operand, cell) === value) &&
-      conditions.every((one) => formulaValue(one, values) >= 0);
-    const [total, count] = pieces ? [formulaValue(pieces.iterations, values), pieces.count] : [1, 1];
-    for (let done = 0; isTaken && done < total && this.cells < MOST_CELLS; done += count) {
-      const first = pieces?.last === "full" ? Math.min(done, total - count) : done;
-      this.keep(this.callAt(read, values, { first, count: Math.min(count, total - first), isLast: 1 }));
-    }
+      [...conditions, ...capacities.map(({ formula }) => formula)].every((one) => formulaValue(one, values) >= 0);
+    const all = (pieces?.axes ?? []).reduce(
+      (outer: Piece[][], { iterations, count, last }) => {
+        const total = formulaValue(iterations, values);
+        const firsts = upTo(Math.ceil(total / count), (at) =>
+          Math.min(at * count, last === "full" ? total - count : total),
+        );
+        return outer.flatMap((start) =>
+          firsts.map((first) => [...start, { first, count: Math.min(count, total - first), isLast: 1 }]),
+        );
+      },
+      [[]],
+    );
+    for (const piece of isTaken ? all : []) if (this.cells < MOST_CELLS) this.keep(this.callAt(read, values, piece));
   }
 
-  private callAt(read: Reader, values: number[], piece: Record<"first" | "count" | "isLast", number>): TypicalCall {
+  private callAt(read: Reader, values: number[], piece: Piece[]): TypicalCall {
     const { sources, places } = this.dispatch;
     const cells = new Map<MemoryObject, Value[]>();
     for (const [at, object] of this.graph.objects.filter(({ external }) => external).entries()) {
       const source = sources[at];
-      if (source && "piece" in source) cells.set(object, [BigInt(piece[source.piece])]);
+      if (source && "piece" in source) cells.set(object, [BigInt(piece[source.axis][source.piece])]);
       if (!source || "piece" in source || object.external?.role === "return") continue;
       const { operand, slice } = source;
-      const further = (slice?.stride ?? 0) * (piece.count - 1);
+      const further = slice?.grows ? slice.strides[0] * (piece[0].count - 1) : 0;
       const loaded = slice
         ? slice.cells * Math.max(0, ...slice.loaded.map((end) => formulaValue(end, values) + further))
         : object.length;
-      const skipped = slice ? 8 * slice.bytes * (formulaValue(slice.first, values) + slice.stride * piece.first) : 0;
+      const skipped = slice
+        ? 8 *
+          slice.bytes *
+          (formulaValue(slice.first, values) +
+            sumOf(piece.entries(), ([axis, { first }]) => slice.strides[axis] * first))
+        : 0;
       const cellValue = (cell: number): Value => {
         const place = places[at]?.[cell];
         if (!place || place.kind === "pointer") return 0n;
@@ -67,11 +95,36 @@ export class TypicalCalls {
   private keep(call: TypicalCall): void {
     if (!this.kept.has("first")) this.kept.set("first", { call, peak: 0 });
     for (const [object, values] of call.cells) {
-      const peak = values.reduce(
-        (most: number, value) => (typeof value === "number" ? Math.max(most, Math.abs(value)) : most),
-        0,
-      );
+      const peak = values.reduce((most: number, value) => Math.max(most, Math.abs(Number(value))), 0);
       if (peak > (this.kept.get(object)?.peak ?? 0)) this.kept.set(object, { call, peak });
     }
   }
+}
+
+/**
+ * How large the inputs of a kernel with floats may be. A float must fit its format. Where the formats come from
+ * `typical` calls, they suit only inputs like those, and that goes for integers too.
+ */
+export function boundsFor(
+  variables: Variable[],
+  { sources, reaches }: Dispatch,
+  operands: Operand[],
+  typical?: TypicalCalls,
+): Bound[] {
+  return variables.flatMap((variable, at) => {
+    const source = sources[at];
+    if (!source || !("operand" in source) || variable.loads.length === 0 || source.slice?.loaded.length === 0)
+      return [];
+    const { operand } = source;
+    const { places, row } = operands[operand];
+    const seen = typical ? HEADROOM * typical.peakOf(nameOf(variable)) : Infinity;
+    const step = reaches.some((reach) => reach.operand === operand) ? (row?.bytes ?? 0) : 0;
+    return cellTypes(row?.element ?? variable.type).flatMap((type, cell): Bound[] => {
+      const place = places[cell];
+      if (!place || place.kind === "pointer") return [];
+      const held = 2 ** (type.bits - 1 - (type.kind === "fixed" ? type.fraction : 0));
+      if (place.kind === "real") return [{ operand, place, step, most: Math.min(seen, held) }];
+      return seen < held ? [{ operand, place, step, most: seen }] : [];
+    });
+  });
 }

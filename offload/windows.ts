@@ -7,7 +7,6 @@ import {
   dividedExactly,
   extremes,
   minus,
-  numberIn,
   type Polynomial,
   plus,
   symbolsIn,
@@ -16,12 +15,13 @@ import {
 import type { MemoryObject } from "../cdfg/graph.js";
 import { type Access, accessesByObject } from "../cdfg/objects.js";
 import { formulaValue, quantityValues } from "../tile/extents.js";
+import type { Box } from "./boxes.js";
 import { type Operand, objectIn, type Row } from "./candidate.js";
 import { refuse } from "./refusal.js";
 import { operandIndex, originOf, type Specialised } from "./specialise.js";
 
 /** A pointer whose subscripts depend on data is measured if their type allows more cells than this. */
-const LARGEST_GUESS = 256;
+const LARGEST_GUESS = 32;
 
 /** In elements. `first` counts from the start of the operand's object, and the others from `first`. */
 export interface ArrayWindow {
@@ -39,10 +39,13 @@ export interface ArrayWindow {
   conditions: Polynomial[];
   /** How far it moves with each iteration of a loop that is cut into pieces. The ends are then those of one iteration. */
   stride?: number;
+  /** In a grid, the window is this box instead, which moves so far with an iteration of each loop that is cut. */
+  box?: Box;
+  strides?: number[];
 }
 
-/** Returns the most cells that any call uses of a pointer whose subscripts have no known bound. */
-export type Measure = (operand: Operand) => number;
+/** The most cells that any call uses of a pointer whose subscripts depend on data. If these are bounded, it need not tell. */
+export type Measure = (operand: Operand, isBounded: boolean) => number | undefined;
 
 export class Windows {
   private readonly accesses: Map<MemoryObject, Access[]>;
@@ -64,6 +67,11 @@ export class Windows {
     return this.inputs.has(object);
   }
 
+  isUsed(operand: Operand): boolean {
+    const object = objectIn(this.kernel.evolution.graph, operand);
+    return this.accesses.has(object) || this.hasInputs(object);
+  }
+
   /** Its value in each call of the profile. */
   valuesOf(polynomial: Polynomial): number[] {
     const { evolution, candidate, calls } = this.kernel;
@@ -81,7 +89,7 @@ export class Windows {
     const { candidate, evolution } = this.kernel;
     return candidate.operands.flatMap((operand) => {
       const object = objectIn(evolution.graph, operand);
-      return operand.row ? [this.windowFor(operand, object, operand.row)] : [];
+      return operand.row && this.isUsed(operand) ? [this.windowFor(operand, object, operand.row)] : [];
     });
   }
 
@@ -119,19 +127,19 @@ export class Windows {
     const origin = originOf(operand);
     const inputs = (this.inputs.get(object) ?? []).map(constantOf);
     const span = (cells: number): Window => ({ firsts: [constantOf(origin)], ends: [constantOf(origin + cells)] });
-    if (accesses.length === 0 && inputs.length === 0) return span(0);
     const found = windowOf(evolution, accesses);
     const window = found && {
       firsts: extremes([...found.firsts, ...inputs], -1),
       ends: extremes([...found.ends, ...inputs.map((cell) => plus(cell, 1))], 1),
     };
     const isRegular = window && [...window.firsts, ...window.ends].every((one) => elementsIn(one, row));
-    if (!isRegular) return span(origin > 0 ? this.measure(operand) : object.length);
+    if (!isRegular) return span((origin > 0 ? this.measure(operand, false) : undefined) ?? object.length);
     const [least, most] = [Math.min(...window.firsts.flatMap((one) => this.valuesOf(one))), this.greatest(window.ends)];
     const isGuess = accesses.some((access) =>
       symbolsIn(subscriptOf(evolution, access)).some((one) => evolution.symbols[one].kind === "opaque"),
     );
-    if (origin > 0) return isGuess && most - least > LARGEST_GUESS ? span(this.measure(operand)) : window;
+    const measured = origin > 0 && isGuess && most - least > LARGEST_GUESS ? this.measure(operand, true) : undefined;
+    if (origin > 0) return measured === undefined || origin + measured >= most ? window : span(measured);
     const clamped = (list: Polynomial[], isOutside: boolean, limit: number): Polynomial[] =>
       isOutside ? [constantOf(limit)] : list;
     return {
@@ -149,8 +157,4 @@ function elementsIn(cells: Polynomial, row: Row): Polynomial | undefined {
 export function inElements(cells: Polynomial, row: Row, round: (value: number) => number): Polynomial {
   const varying = elementsIn(cells, row) ?? refuse("its subscripts do not follow the elements of an array");
   return plus(varying, round((cells.get("") ?? 0) / row.cells));
-}
-
-export function isConstant(polynomial: Polynomial): boolean {
-  return numberIn(polynomial) !== undefined;
 }

@@ -80,7 +80,7 @@ export function windowOf(evolution: Evolution, accesses: Access[], kept?: number
 }
 
 /** The loops from a block out to `outer`, with how often each runs it; undefined if a branch may skip it. */
-function certainLoops(evolution: Evolution, { block }: Access, outer?: Loop): [Loop, Polynomial][] | undefined {
+export function certainLoops(evolution: Evolution, { block }: Access, outer?: Loop): [Loop, Polynomial][] | undefined {
   const { flow } = evolution;
   const loops: [Loop, Polynomial][] = [];
   let inner = block;

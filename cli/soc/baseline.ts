@@ -15,7 +15,7 @@ import { inputTypeOf } from "../../tile/input-types.js";
 import { LANE_COUNT } from "../../tile/parameters.js";
 import { type Caller, pointerInputs, writeCaller } from "../gcc/caller.js";
 import { RENAMED_MAIN } from "../gcc/target-types.js";
-import { buildHost, OPTIMISATIONS, preprocessForHost, type Toolchain } from "./toolchain.js";
+import { buildHost, fastest, preprocessForHost, type Toolchain } from "./toolchain.js";
 
 const RETURN_ADDRESS = 1;
 
@@ -76,24 +76,6 @@ function cyclesIn(image: HostImage, name: string, options: HostOptions): number 
   runUntilStopped(core.state, options, () => core.step());
   if (start < 0) throw new MontiumError(`the host program never reached ${name}`);
   return (end < 0 ? core.state.cycles : end) - start;
-}
-
-/**
- * The fastest of the ways to optimise. The first must work. A later one need not, as under --strict it may well use
- * instructions that the first does without.
- */
-export function fastest<Run extends { cycles: number }>(
-  runWith: (flags: readonly string[]) => Run,
-): Run & { flags: readonly string[] } {
-  const runs = OPTIMISATIONS.flatMap((flags, at) => {
-    try {
-      return [{ ...runWith(flags), flags }];
-    } catch (error) {
-      if (at === 0 || !(error instanceof MontiumError)) throw error;
-      return [];
-    }
-  });
-  return runs.reduce((best, run) => (run.cycles < best.cycles ? run : best));
 }
 
 export function cyclesOnHostAlone(

@@ -1,9 +1,9 @@
-// The table of what --offload did with each function.
-import type { FunctionOutcome } from "../../offload/offload.js";
+// The table of what --offload did with each function and loop.
+import type { FunctionOutcome } from "../../offload/outcomes.js";
 import { textTable } from "../../report/text-table.js";
 import { grouped } from "../../support/wording.js";
 
-const HEADINGS = ["Function", "Share", "Calls", "On the host", "On tiles", "Outcome"];
+const HEADINGS = ["Function or loop", "Share", "Calls", "On the host", "On tiles", "Outcome"];
 
 function outcomeText({
   reason,
@@ -12,11 +12,12 @@ function outcomeText({
   tileCalls = 0,
   tileCycles = 0,
   pieces,
+  declined,
 }: FunctionOutcome): string {
   if (reason) return `not offloaded: ${reason}`;
   const gain =
     tileCalls < calls ? `${grouped(tileCalls)} of its calls ran on tiles` : `${(hostCycles / tileCycles).toFixed(2)}x`;
-  return pieces ? `${gain}, in ${pieces}` : gain;
+  return `${gain}${pieces ? `, in ${pieces}` : ""}${declined ? `; in others, ${declined}` : ""}`;
 }
 
 function cellsOf(outcome: FunctionOutcome): string[] {
@@ -30,7 +31,7 @@ export function functionTable(functions: FunctionOutcome[]): { rows: string[][];
 }
 
 export function functionLines(functions: FunctionOutcome[]): string[] {
-  if (functions.length === 0) return ["No function but main takes a noticeable share of the time."];
+  if (functions.length === 0) return ["No function or loop takes long enough to gain on a tile."];
   const { rows, alignments } = functionTable(functions);
   return textTable(rows, alignments).map((line) => line.trimStart());
 }

@@ -12,11 +12,9 @@ import { progressLine, UsageError } from "../terminal.js";
 import { readChip } from "./chip-file.js";
 import type { Disk } from "./disk.js";
 import { isSource, loadHostProgram } from "./host-program.js";
-import { buildHost, type HostBuild, preprocessSources, requireToolchain } from "./toolchain.js";
+import { tileNote } from "./tile-note.js";
+import { buildHost, fastest, type HostBuild, OPTIMISATIONS, preprocessSources, requireToolchain } from "./toolchain.js";
 import type { SocFlags, SocResult } from "./types.js";
-
-/** With these, every call in the source is a call in the profile. */
-const WITHOUT_INLINING = ["-fno-inline", "-fno-optimize-sibling-calls"];
 
 function namesIn(text: string): string[] | undefined {
   const names = [...new Set(text.split(",").map((name) => name.trim()))];
@@ -48,24 +46,33 @@ export async function runOffloaded(
   const names = namesIn(flags.offload ?? "");
   const whole: HostBuild = { sources: paths, generated: {}, ...searchOptionsOf(flags) };
   const parameters = floorplan.tileNodes.map(() => resolveParameters(flags.param));
-  const { image, toolchain = requireToolchain() } = loadHostProgram(whole, parameters, flags.stdout !== undefined);
+  const { toolchain = requireToolchain(), ...plain } = loadHostProgram(whole, parameters, flags.stdout !== undefined);
+  const showProgress = progressLine();
+  const makeChip: HostTools["makeChip"] = (image, watching) =>
+    new Chip(image, readChip(flags.chip), parameters, { ...options, progress: undefined, ...watching });
+  const note = tileNote(parameters);
+  const alone = fastest((optimisation) => {
+    showProgress(`running on the host alone with ${optimisation.join(" ")}`);
+    const isBuilt = optimisation === OPTIMISATIONS[0] && plain.elf;
+    const { image, elf } = isBuilt
+      ? { ...plain, elf: isBuilt }
+      : buildHost(toolchain, { ...whole, apart: [note] }, [...optimisation, "-w"]);
+    const chip = makeChip(image, {});
+    const summary = chip.run();
+    return { image, elf, summary, files: chip.host.state.memory.system.files, cycles: summary.host.cycles };
+  });
   const [inC, inAssembly] = [true, false].map((isC) => paths.filter((path) => path.endsWith(".c") === isC));
-  const units = preprocessSources(toolchain, { ...whole, sources: inC }).map((text, at) => ({
+  const units = preprocessSources(toolchain, { ...whole, sources: inC }, true).map((text, at) => ({
     name: `${at}:${inC[at]}`,
     text,
   }));
-  const showProgress = progressLine();
   const tools: HostTools = {
-    build(texts, others, inlines) {
-      const named = [
-        ...texts.map((text, at) => [`unit${at}.i`, text]),
-        ...others.map((text, at) => [`added${at}.c`, text]),
-      ];
-      const build = { ...whole, sources: inAssembly, generated: Object.fromEntries(named) };
-      return buildHost(toolchain, build, ["-w", ...(inlines ? [] : WITHOUT_INLINING)]).image;
+    build(texts, others) {
+      const generated = Object.fromEntries(texts.map((text, at) => [`unit${at}.i`, text]));
+      const build = { ...whole, sources: inAssembly, generated, apart: [note, ...others] };
+      return buildHost(toolchain, build, [...alone.flags, "-w"]);
     },
-    makeChip: (program, watching) =>
-      new Chip(program, readChip(flags.chip), parameters, { ...options, progress: undefined, ...watching }),
+    makeChip,
     onStep: showProgress,
   };
   const compile = {
@@ -75,10 +82,17 @@ export async function runOffloaded(
     flags: undefined,
     progress: undefined,
   };
-  const result = await offload({ units, image, names, tiles: parameters.length, compile, host: options }, tools);
-  const { functions, aloneCycles, changesFloats, disagreed } = result;
-  for (const { name, reason } of names ? functions : [])
-    if (reason) notes.push({ severity: "warning", message: `'${name}' is not offloaded, because ${reason}` });
+  const isSaved = flags.emitElf !== undefined;
+  const result = await offload(
+    { units, alone, names, tiles: parameters.length, isSaved, compile, host: options },
+    tools,
+  );
+  const { functions, changesFloats, disagreed, elf } = result;
+  disk.save(result.files);
+  for (const { name, reason } of functions.filter((one) => one.reason && names?.includes(one.name))) {
+    const hasLoops = functions.some((one) => one.name.startsWith(`${name}:`) && one.tileCalls);
+    if (!hasLoops) notes.push({ severity: "warning", message: `'${name}' is not offloaded, because ${reason}` });
+  }
   if (disagreed)
     notes.push({
       severity: "warning",
@@ -91,21 +105,10 @@ export async function runOffloaded(
       message: "floats run in fixed point on tiles, so results may differ",
       help: "--snr asks for more precision",
     });
-  const chip = new Chip(result.image, floorplan, parameters, options);
-  const summary = chip.run();
-  disk.save(chip.host.state.memory.system.files);
-  const speedUp = aloneCycles / summary.host.cycles;
-  return {
-    ...summary,
-    functions,
-    disagreed,
-    endsWithStatus: true,
-    hostAlone: {
-      cycles: aloneCycles,
-      speedUp,
-      compiler: toolchain.command,
-      flags: "-O2",
-      emulatesFloats: changesFloats,
-    },
-  };
+  const summary =
+    flags.trace === undefined ? result.summary : new Chip(result.image, floorplan, parameters, options).run();
+  const { cycles } = alone;
+  const baseline = { compiler: toolchain.command, flags: alone.flags.join(" "), emulatesFloats: changesFloats };
+  const hostAlone = { cycles, speedUp: cycles / summary.host.cycles, ...baseline };
+  return { ...summary, functions, disagreed, elf, endsWithStatus: true, hostAlone };
 }

@@ -187,10 +187,12 @@ function sourcesIn(folder: string, { sources, flags }: HostBuild): string[] {
   });
 }
 
-/** Each of the user's files as the compiler proper sees it. */
-export function preprocessSources(toolchain: Toolchain, build: HostBuild): string[] {
+/** Each of the user's files as the compiler proper sees it, perhaps with the markers that say where its lines are from. */
+export function preprocessSources(toolchain: Toolchain, build: HostBuild, hasMarkers: boolean = false): string[] {
   return withGenerated(toolchain, build, (folder, options) =>
-    sourcesIn(folder, build).map((path) => runCompiler(toolchain, [...options, "-E", "-P", "-x", "c", path]).output),
+    sourcesIn(folder, build).map(
+      (path) => runCompiler(toolchain, [...options, "-E", ...(hasMarkers ? [] : ["-P"]), "-x", "c", path]).output,
+    ),
   );
 }
 
@@ -229,4 +231,22 @@ export function buildHost(toolchain: Toolchain, build: HostBuild, flags: readonl
     const elf = readBytes(output);
     return { image: readElfImage(elf, "the host program"), elf, warnings: messages };
   });
+}
+
+/**
+ * The fastest of the ways to optimise. The first must work. A later one need not, as under --strict it may well use
+ * instructions that the first does without.
+ */
+export function fastest<Run extends { cycles: number }>(
+  runWith: (flags: readonly string[]) => Run,
+): Run & { flags: readonly string[] } {
+  const runs = OPTIMISATIONS.flatMap((flags, at) => {
+    try {
+      return [{ ...runWith(flags), flags }];
+    } catch (error) {
+      if (at === 0 || !(error instanceof MontiumError)) throw error;
+      return [];
+    }
+  });
+  return runs.reduce((best, run) => (run.cycles < best.cycles ? run : best));
 }

@@ -1,6 +1,6 @@
 // What `montium soc` is given, and what it finds.
 
-import type { FunctionOutcome } from "../../offload/offload.js";
+import type { FunctionOutcome } from "../../offload/outcomes.js";
 import type { ChipSummary } from "../../sim/soc/chip.js";
 import type { DataObject } from "../../support/scalars.js";
 import type { CompileFlags, InputFlags } from "../options.js";

@@ -110,7 +110,10 @@ function resolve(resolver: Resolver, node: Node, access: Access): void {
   const [onlyTag, ...otherTags] = node.op === "load" && access.tagOf !== undefined ? resolver.pointsTo(node) : [];
   if (variables.length === 0) {
     if (targets.length === 0) reportNoTarget(resolver, node, access);
-    else reportError(resolver.context.problems, `this changes '${targets[0].object.name}', which is const`, node.at);
+    else {
+      const what = targets[0].isHostPointer ? "a pointer that the host keeps" : "const";
+      reportError(resolver.context.problems, `this changes '${targets[0].object.name}', which is ${what}`, node.at);
+    }
     become(node, zero(node.type));
   } else if (onlyTag > NULL_TAG && otherTags.length === 0) become(node, constant(BigInt(onlyTag), node.type));
   else {

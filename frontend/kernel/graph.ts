@@ -1,6 +1,6 @@
 // Lowers the kernel and turns the result into a graph without pointers: one round of the frontend.
 import { reachableBlocks } from "../../cdfg/block-order.js";
-import type { Graph, MemoryObject } from "../../cdfg/graph.js";
+import type { Block, Graph, MemoryObject } from "../../cdfg/graph.js";
 import type { CFunction, Lowering, Variable } from "../lower/context.js";
 import { resolveAccesses } from "./accesses.js";
 import { checkAllocations } from "./allocations.js";
@@ -43,7 +43,17 @@ function objectsOf(context: Lowering, kernel: KernelInterface, usages: Map<Varia
 
 export function buildGraph(context: Lowering, entry: CFunction, options: SizeOptions): Built {
   const start = context.block;
-  const kernel = lowerKernel(context, entry);
+  return finishGraph(context, entry, start, lowerKernel(context, entry), options);
+}
+
+/** `start` is the block at which the lowered kernel begins. */
+export function finishGraph(
+  context: Lowering,
+  entry: CFunction,
+  start: Block,
+  kernel: KernelInterface,
+  options: SizeOptions,
+): Built {
   const blocks = reachableBlocks(start);
   reportPrinting(context, blocks);
   const state = findStatePointers(context, kernel, blocks, options);
@@ -52,6 +62,7 @@ export function buildGraph(context: Lowering, entry: CFunction, options: SizeOpt
   settleViews(context, blocks, pointsTo);
   checkAllocations(context, blocks);
   const { usages, floatWords } = resolveAccesses(context, blocks, pointsTo);
+  context.host?.checkUsages(usages);
   settleSizes(context, kernel, usages, options);
   const { format, lanes, at } = context;
   const objects = objectsOf(context, kernel, usages);

@@ -11,6 +11,7 @@ import {
   fail,
   type Lowering,
   type Meaning,
+  type Operand,
   type Place,
   type Variable,
   within,
@@ -53,7 +54,13 @@ export interface Usage {
 }
 
 /** Gives each pointer inside `holder` an object of its own. `outer` lists the types on the way, to stop at a linked list. */
-function connect(context: Lowering, kernel: KernelInterface, holder: Variable, start: string[], outer: CType[]): void {
+export function connect(
+  context: Lowering,
+  kernel: KernelInterface,
+  holder: Variable,
+  start: string[],
+  outer: CType[],
+): void {
   for (const found of pointersIn(holder.type)) {
     const { type, cell, member } = found;
     const [path, passed] = [
@@ -81,7 +88,7 @@ function withLongerTail(context: Lowering, name: string, type: CType): CType {
 }
 
 /** `variable` has the type of one element so far. `declared` is the length that C gives it. */
-function sizePointee(
+export function sizePointee(
   context: Lowering,
   kernel: KernelInterface,
   variable: Variable,
@@ -103,15 +110,21 @@ function sizePointee(
   expose(context, variable, "pointee", path);
   kernel.pointees.push(variable);
   if (variable.type === element) kernel.unsized.add(variable);
+  if (context.host?.splits(variable)) return;
   // Behind `short **p`, the two levels need different names.
   connect(context, kernel, variable, variable.type.kind === "pointer" ? [...path, "0"] : path, outer);
 }
 
 /** Stands for what an untyped pointer points to, until a cast says what that is. */
-function untypedPointee(context: Lowering, kernel: KernelInterface, name: string): Variable {
+export function untypedPointee(
+  context: Lowering,
+  kernel: KernelInterface,
+  name: string,
+  start?: Partial<Lowering>,
+): Variable {
   const variable = Object.assign(newVariable(context, name, CHAR), { type: VOID });
-  const prologue = { block: context.block, at: context.at };
-  enter(context, newTarget());
+  const prologue = start ?? { block: context.block, at: context.at };
+  if (!start) enter(context, newTarget());
   variable.adopt = (type) => {
     Object.assign(variable, { type, adopt: undefined });
     within(context, prologue, () => sizePointee(context, kernel, variable, [name], undefined, []));
@@ -153,6 +166,11 @@ export function lowerKernel(context: Lowering, entry: CFunction): KernelInterfac
       return { kind: "broken", diagnostics: [] };
     }
   });
+  keepResult(context, kernel, entry, result);
+  return kernel;
+}
+
+export function keepResult(context: Lowering, kernel: KernelInterface, entry: CFunction, result: Operand): void {
   if (result.kind !== "void") {
     const variable = newVariable(context, "return", resultOf(context, entry));
     expose(context, variable, "return");
@@ -161,7 +179,6 @@ export function lowerKernel(context: Lowering, entry: CFunction): KernelInterfac
     for (const found of pointersIn(variable.type))
       kernel.pointers.push({ ...found, holder: variable, path: ["return", ...found.steps], stores: [] });
   }
-  return kernel;
 }
 
 /** What `sizeOf` is asked about a variable that still has the type of one element. */

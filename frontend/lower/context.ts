@@ -9,7 +9,7 @@ import { enforce } from "../limits.js";
 import type { Token } from "../preprocess/tokens.js";
 import type { Problems } from "../problems.js";
 import type { Syntax } from "../syntax/syntax.js";
-import type { Composite, CType, IntegerType, NumberType, PointerType } from "../types/c-types.js";
+import type { Composite, CType, Field, IntegerType, NumberType, PointerType } from "../types/c-types.js";
 
 /** Cell `index` of the variable or function that has `tag`. The null pointer has tag 0. */
 export interface Address {
@@ -56,6 +56,8 @@ export interface Variable {
   tag: Node;
   /** A constant table. */
   readOnly?: boolean;
+  /** It stands for a pointer that the host keeps, and is read-only because a kernel cannot hand one back. */
+  isHostPointer?: boolean;
   /** Set if it is read through a type other than its own. A pointer into it then counts units and not cells. */
   view?: View;
   /** For a block from `malloc`, or what a `void *` parameter points to: gives it the type that it is first cast to. */
@@ -219,7 +221,20 @@ export interface Allocation {
   block: Block;
 }
 
+/** What changes when the kernel is a part of a running program. signature/host-memory.ts explains it. */
+export interface HostHooks {
+  /** Hears of each global and static. True if it has given the variable its cells and its value. */
+  takesOver(variable: Variable): boolean;
+  /** Whether the struct's members are variables of their own. */
+  splits(variable: Variable): boolean;
+  memberOf(place: Place, field: Field): Place | undefined;
+  checkUsages(usages: Map<Variable, unknown>): void;
+}
+
 export interface Lowering {
+  host?: HostHooks;
+  /** While set, it gives locals their meaning: they are declared outside the loop that is the kernel. */
+  declareOutside?: (name: string, type: CType, initialiser: Syntax | undefined) => Meaning;
   parser: Parser;
   problems: Problems;
   format: FixedFormat;

@@ -107,7 +107,7 @@ function declareStatic(context: Lowering, declarator: Syntax, name: string, type
   if (known) return known;
   const variable = openVariable(context, name, type);
   context.scope.names.set(name, variable);
-  initialiseStatic(context, variable, optional(declarator, "value"));
+  if (!context.host?.takesOver(variable)) initialiseStatic(context, variable, optional(declarator, "value"));
   if (!variable.readOnly) expose(context, variable, "static");
   context.shared.set(declarator, variable);
   return variable;
@@ -170,7 +170,7 @@ function meaningOf(context: Lowering, declaration: Syntax, base: CType, declarat
   if (context.scope.names.get(name.text)?.kind.match(/variable|known/))
     fail(context, `'${name.text}' is already declared in this block`);
   if (hasSpecifier(declaration, "static")) return declareStatic(context, declarator, name.text, type);
-  return declareLocal(context, name.text, type, initialiser);
+  return context.declareOutside?.(name.text, type, initialiser) ?? declareLocal(context, name.text, type, initialiser);
 }
 
 /** What a failed declaration's name raises later. In code that runs, the errors are reported now instead. */

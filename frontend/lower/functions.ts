@@ -80,7 +80,7 @@ export function resultOf(context: Lowering, callee: CFunction | undefined): CTyp
   return type.kind === "function" ? type.result : VOID;
 }
 
-function modifiedNames(block: Syntax): Set<string> {
+export function modifiedNames(block: Syntax): Set<string> {
   const names = new Set<string>();
   walk(block, ({ kind, operator, children }) => {
     const modifies =
@@ -116,12 +116,13 @@ function labelsIn(context: Lowering, { block }: FunctionBody): Map<string, Targe
   return labels;
 }
 
-/** `bind` gives each parameter its meaning, in the scope of the function. */
+/** `bind` gives each parameter its meaning, in the scope of the function. `lowerPart` takes the place of the body. */
 export function inline(
   context: Lowering,
   callee: CFunction,
   bind: (parameter: Parameter, position: number) => Meaning,
   call: Pick<Frame, "site" | "constants"> = { site: "", constants: "" },
+  lowerPart?: () => void,
 ): Operand {
   const { head, scope, tokens } = headOf(callee);
   spend(context, CALL_WORK + tokens.length / 16);
@@ -142,7 +143,8 @@ export function inline(
   within(context, { scope: newScope(scope), frame }, () => {
     for (const [i, parameter] of parametersOf(callee).parameters.entries())
       context.scope.names.set(parameter.name.text, bind(parameter, i));
-    statements(context, body.block.children);
+    if (lowerPart) lowerPart();
+    else statements(context, body.block.children);
     returnStatement(context);
   });
   if (!resultPlace) return mergeOperands(context, frame.exit, result);

@@ -42,6 +42,6 @@ export function namedMember(context: Lowering, place: Place, name: string): Plac
         `give it a size; behind a parameter p, --size p.${name}=N does`,
       );
     }
-    return memberOf(context, outer, field);
+    return context.host?.memberOf(outer, field) ?? memberOf(context, outer, field);
   }, place);
 }

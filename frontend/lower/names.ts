@@ -58,6 +58,7 @@ function defineGlobal(context: Lowering, global: Global): Variable {
   const { name, type, definition } = global;
   const variable = openVariable(context, name.text, type);
   global.meaning = variable;
+  if (context.host?.takesOver(variable)) return variable;
   if (definition)
     within(context, { scope: definition.scope, frame: undefined }, () =>
       initialiseStatic(context, variable, definition.initialiser),

@@ -1,23 +1,193 @@
-// Describes a translated function to code that is put into its own body.
-import type { Graph } from "../../cdfg/graph.js";
-import type { BodyView } from "../../cdfg/signature.js";
-import type { CFunction, Lowering, Variable } from "../lower/context.js";
-import { parametersOf } from "../lower/functions.js";
-import { cellPlaces, expressionOf } from "./signature.js";
+// Translates a function of a program, or one loop of it, for code that is put in front of it to call a kernel instead.
+import { reject } from "../../cdfg/diagnostics.js";
+import type { BodyView, HostAddress, ProgramPart } from "../../cdfg/signature.js";
+import { required } from "../../support/errors.js";
+import { finishGraph } from "../kernel/graph.js";
+import { connect, keepResult } from "../kernel/parameters.js";
+import type { SizeOptions } from "../kernel/size-options.js";
+import { enter, newTarget } from "../lower/builder.js";
+import {
+  at,
+  type CFunction,
+  fail,
+  type Lowering,
+  type Meaning,
+  newScope,
+  type Variable,
+  within,
+} from "../lower/context.js";
+import { declaration, isDeclaration, localWith } from "../lower/declarations.js";
+import { bodyOf, headOf, inline, modifiedNames, type Parameter, parameterType } from "../lower/functions.js";
+import { initialiseStatic } from "../lower/initialisers.js";
+import { statements } from "../lower/statements.js";
+import { newVariable, openVariable } from "../lower/variables.js";
+import { recover } from "../problems.js";
+import type { Syntax } from "../syntax/syntax.js";
+import { CHAR, type CType, innermost, isAggregate, isComplete, isNumber } from "../types/c-types.js";
+import { holdsPointers } from "../types/pointers.js";
+import { followed, HostMemory, shifted } from "./host-memory.js";
+import { isReadAfter, mentions, readsFirst, takesAddress } from "./liveness.js";
+import { cellPlaces } from "./signature.js";
 
-export function bodyViewOf(context: Lowering, entry: CFunction, graph: Graph): BodyView {
-  const externals = context.tagged.filter(
-    (target): target is Variable =>
-      target?.kind === "variable" && target.object.external !== undefined && graph.objects.includes(target.object),
-  );
-  const passed = externals.filter(({ object }) => ["value", "pointee"].includes(object.external?.role ?? ""));
-  const variables: BodyView["variables"] = new Map();
-  for (const variable of externals) {
-    const expression = passed.includes(variable) ? expressionOf(variable, passed) : undefined;
-    const address = expression && variable.object.external?.role === "value" ? `&${expression}` : expression;
-    variables.set(variable.object, { address, cells: cellPlaces(variable.type, 0) });
+type Position = ProgramPart["body"];
+
+function isAt({ token: { at } }: Pick<Syntax, "token">, { file, line, column }: Position): boolean {
+  return at.file.name === file.name && at.line === line && at.column === column;
+}
+
+/** The statements from `node` down to the loop. */
+function pathTo(node: Syntax, loop: Position): Syntax[] | undefined {
+  if (/^(for|while|do)_statement$/.test(node.kind) && isAt(node, loop)) return [node];
+  for (const part of node.children.filter(({ kind }) => /_(statement|clause)$/.test(kind))) {
+    const rest = pathTo(part, loop);
+    if (rest) return [node, ...rest];
   }
-  const parameterNames = parametersOf(entry).parameters.map(({ name }) => name.text);
-  const comparesPointers = context.pointers.relations.some(({ isOrdered }) => !isOrdered);
-  return { graph, parameterNames, variables, comparesPointers };
+  return undefined;
+}
+
+class PartLowering {
+  readonly copies: BodyView["copies"] = [];
+  readonly parameterNames: string[] = [];
+  private readonly bound = new Set<string>();
+
+  /** `path` leads from the function's body to the loop. It is absent for the whole function. */
+  constructor(
+    private readonly context: Lowering,
+    private readonly host: HostMemory,
+    private readonly path?: Syntax[],
+  ) {}
+
+  lower(entry: CFunction): void {
+    const { context, host, path } = this;
+    const result = inline(
+      context,
+      entry,
+      (one) => this.bindParameter(one),
+      undefined,
+      path && (() => this.lowerLoop(path)),
+    );
+    if (!path) keepResult(context, host.kernel, entry, result);
+  }
+
+  private bindParameter(parameter: Parameter): Meaning {
+    const { context } = this;
+    this.parameterNames.push(parameter.name.text);
+    try {
+      return at(context, parameter.name.at, () => {
+        const type = parameterType(context, parameter);
+        if (type.kind !== "array") return this.bind(parameter.name.text, type);
+        return this.bind(
+          parameter.name.text,
+          { kind: "pointer", to: type.element },
+          holdsPointers(type) ? type.length : undefined,
+        );
+      });
+    } catch (error) {
+      return { kind: "broken", diagnostics: recover(error) };
+    }
+  }
+
+  /** Declares what is in scope at the loop, without running anything, and then lowers the loop. */
+  private lowerLoop(path: Syntax[]): void {
+    const { context } = this;
+    const declareOutside: Lowering["declareOutside"] = (name, type, initialiser) => {
+      const isTable = initialiser && type.kind === "array" && (innermost(type).isConst || !isComplete(type));
+      if (!isTable) return this.bind(name, type);
+      const table = openVariable(context, name, type);
+      initialiseStatic(context, table, initialiser);
+      return table.readOnly ? table : this.bind(name, table.type);
+    };
+    within(context, { scope: context.scope }, () => {
+      for (const [depth, { children }] of path.slice(0, -1).entries()) {
+        context.scope = newScope(context.scope);
+        const before = children.slice(0, children.indexOf(path[depth + 1]));
+        // A declaration after a label is in scope to the end of the block.
+        const labelled = (node: Syntax): Syntax[] =>
+          /^(case|labeled)_/.test(node.kind) ? node.children.flatMap(labelled) : [node];
+        for (const node of before.flatMap(labelled).filter(isDeclaration))
+          within(context, { declareOutside, live: false }, () => declaration(context, node));
+      }
+      statements(context, path.slice(-1));
+    });
+  }
+
+  /** What a parameter or a local of the function means in the part. A parameter may declare the `length` that it points to. */
+  private bind(name: string, type: CType, length?: number): Meaning {
+    const { context, host, path } = this;
+    const frame = required(context.frame, "frame");
+    const code = path?.at(-1) ?? frame.body.block;
+    if (!mentions(code, name)) return newVariable(context, name, type);
+    if (this.bound.has(name)) fail(context, `'${name}' hides another variable of that name`);
+    this.bound.add(name);
+    if (path && (isAggregate(type) || takesAddress(path[0], name)))
+      return host.variableAt(name, type, { text: `&${name}` });
+    const isChanged = modifiedNames(code).has(name);
+    const isResult = path !== undefined && isChanged && isReadAfter(path, name);
+    if (path && !isResult && !readsFirst(code, name)) return newVariable(context, name, type);
+    return within(context, { live: true }, () => {
+      if (type.kind !== "pointer") return this.copyOf(name, type, isResult);
+      if (isResult) fail(context, `the loop moves the pointer '${name}', which is used after it`);
+      const pointer = host.pointerTo(name, type.to, { text: name }, length);
+      return isChanged ? localWith(context, name, type, pointer, false) : { kind: "known", operand: pointer };
+    });
+  }
+
+  /** Taking the address of the variable itself would slow down the host's own code. */
+  private copyOf(name: string, type: CType, isResult: boolean): Variable {
+    const { context, host } = this;
+    this.copies.push({ name, isInteger: type.kind === "integer", isResult });
+    const address: HostAddress = { text: `&montium_copy_${name}`, isPrivate: true };
+    if (isResult) return host.variableAt(name, type, address);
+    const variable = host.valueAt(name, type, address);
+    if (!isNumber(type)) connect(context, host.kernel, variable, [name], []);
+    return variable;
+  }
+}
+
+/** The arrays behind the pointers in a struct that travels whole. */
+function addConnected({ kernel, addresses }: HostMemory): void {
+  for (const { holder, own, byte } of kernel.pointers) {
+    const address = addresses.get(holder);
+    if (own && address && byte % 4 === 0) addresses.set(own, { ...followed(shifted(address, byte)), isPrivate: false });
+  }
+}
+
+export function bodyViewOf(context: Lowering, part: ProgramPart, options: SizeOptions): BodyView {
+  const entry =
+    context.functions.find((one) => isAt({ token: headOf(one).tokens[0] }, part.body)) ??
+    reject("another definition replaces this one", part.body);
+  const path =
+    part.loop && (pathTo(bodyOf(context, entry).block, part.loop) ?? reject("this loop cannot be read", part.loop));
+  const [start, host] = [context.block, new HostMemory(context, part.nulls)];
+  const lowering = new PartLowering(context, host, path);
+  Object.assign(context, { host, at: part.loop ?? part.body });
+  enter(context, newTarget());
+  lowering.lower(entry);
+  // An untyped pointer that is never followed may still be tested.
+  for (const variable of [...host.kernel.fixed]) variable.adopt?.(CHAR);
+  const { graph } = finishGraph(context, entry, start, host.kernel, options);
+  addConnected(host);
+  const outermost = (variable: Variable): Variable => {
+    const owner = host.owners.get(variable);
+    return owner ? outermost(owner) : variable;
+  };
+  const variables: BodyView["variables"] = new Map();
+  for (const variable of context.tagged) {
+    if (variable?.kind !== "variable" || !variable.object.external || !graph.objects.includes(variable.object))
+      continue;
+    variables.set(variable.object, {
+      address: host.addresses.get(variable),
+      cells: cellPlaces(variable.type, 0),
+      within: outermost(variable).object,
+    });
+  }
+  const { relations, uses } = context.pointers;
+  return {
+    graph,
+    variables,
+    parameterNames: lowering.parameterNames,
+    copies: lowering.copies,
+    comparesPointers: relations.some(({ isOrdered }) => !isOrdered),
+    testsPointers: uses.some(({ kind }) => kind === "null test"),
+  };
 }

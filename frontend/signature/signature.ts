@@ -35,7 +35,7 @@ function externalOf({ object }: Variable): External {
 }
 
 /** A C expression for a variable, or for the pointer that leads to it. Undefined if the host cannot name its root. */
-export function expressionOf(variable: Variable, reachable: Variable[]): string | undefined {
+function expressionOf(variable: Variable, reachable: Variable[]): string | undefined {
   const { path } = externalOf(variable);
   if (path.length === 1) return path[0];
   const owners = reachable.filter((other) => {

@@ -70,6 +70,11 @@ export class Chip {
     };
   }
 
+  /** What each tile in use has done so far. */
+  get tileCycles(): TileCycles[] {
+    return this.device.active.map(({ tile }) => tile.cycles);
+  }
+
   /** Ends `run` after this cycle, for an observer who has seen enough. */
   stop(): void {
     this.host.state.memory.exitStatus = 0;

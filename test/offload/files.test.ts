@@ -87,3 +87,40 @@ describe.skipIf(lacks("riscv64-unknown-elf-gcc") || lacks("gcc"))("a host progra
     expect(copy("abc").stderr).toMatch(/ended with status 1/);
   });
 });
+
+describe.skipIf(lacks("riscv64-unknown-elf-gcc") || lacks("gcc"))("an offloaded program that is saved", () => {
+  const samples = (count, level) =>
+    Buffer.from(Int16Array.from({ length: count }, (_, n) => level * Math.sin(n / 5)).buffer);
+
+  it("is right on other inputs, has its tiles' parameters, and has appended to its log once", () => {
+    const path = program(`short x[600], y[600];
+      void blur(int count) { for (int n = 0; n + 8 < count; n++) { int s = 0; for (int k = 0; k < 8; k++) s += x[n + k] * x[k]; y[n] = s >> 9; } }
+      int main(void) {
+        for (int count; (count = fread(x, 2, 600, stdin)); fwrite(y, 2, count, stdout)) blur(count);
+        fputs("ran", fopen("log", "a"));
+      }`);
+    execFileSync("gcc", ["-w", path, "-o", file("native")]);
+    const flags = ["--offload", "auto", "--param", "RF_DEPTH=8", "--emit-elf", "blur.elf", "--stdout", "out.raw"];
+    const built = soc(["--host", path, ...flags], samples(1800, 900));
+    expect([built.disagreed, readFileSync(file("work/log"), "utf8")], built.stderr).toEqual([false, "ran"]);
+    const input = samples(1333, 2000);
+    expect(soc(["--host", "blur.elf", "--stdout", "out.raw"], input, { PATH: "" }).tiles.length).toBeGreaterThan(0);
+    expect(readFileSync(file("work/out.raw")).equals(execFileSync(file("native"), { input, cwd: folder }))).toBe(true);
+  });
+
+  it("computes floats on the host when they are louder than its formats allow", () => {
+    const path = program(`short pcm[64]; float x[64];
+      void square(void) { for (int n = 0; n < 64; n++) x[n] = pcm[n] / 1000.0f * pcm[n] / 1000.0f; }
+      int main(void) { while (fread(pcm, sizeof pcm, 1, stdin)) square(), printf("%.1f ", x[8]); }`);
+    const built = soc(
+      ["--host", path, "--offload", "auto", "--snr", "40", "--emit-elf", "square.elf"],
+      samples(128, 1000),
+    );
+    expect(
+      built.functions?.some(({ tileCalls }) => tileCalls === 2),
+      built.stderr,
+    ).toBe(true);
+    const [quiet, loud] = [900, 30000].map((level) => soc(["--host", "square.elf"], samples(64, level)));
+    expect([quiet.console, quiet.tiles.length, loud.console]).toEqual(["0.8 ", 1, "899.2 "]);
+  });
+});

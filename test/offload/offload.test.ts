@@ -1,35 +1,14 @@
 // `montium soc --offload` on unchanged programs, against the same programs built for this machine.
-import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { describe, expect, it } from "vitest";
-import { commandsIn } from "../cli/commands.js";
 import { scratchFolder } from "../cli/scratch.js";
 import { lacks } from "../tools.js";
+import { programsIn } from "./programs.js";
 import { randomProgram } from "./random-program.js";
 
-const { folder, file } = scratchFolder();
-const montium = commandsIn(folder);
-
-async function offloaded(paths, names, ...flags) {
-  const run = await montium(
-    "soc",
-    ...paths.flatMap((path) => ["--host", path]),
-    "--offload",
-    names,
-    "--json",
-    ...flags,
-  );
-  expect(run.status, run.stderr).toBe(0);
-  const result = JSON.parse(run.stdout);
-  // Results that change make the command fall back to the host, which would hide a fault.
-  expect(result.disagreed).toBe(false);
-  return { ...result, stderr: run.stderr, of: (name) => result.functions.find((one) => one.name === name) };
-}
-
-function native(...paths) {
-  execFileSync("gcc", ["-w", "-funsigned-char", ...paths, "-o", file("native")]);
-  return execFileSync(file("native"), { encoding: "utf8" });
-}
+const scratch = scratchFolder();
+const { file } = scratch;
+const { montium, offloaded, native } = programsIn(scratch);
 
 describe.skipIf(lacks("riscv64-unknown-elf-gcc") || lacks("gcc"))("--offload", () => {
   it("cuts, checks and measures the functions that are named", async () => {
@@ -65,11 +44,11 @@ describe.skipIf(lacks("riscv64-unknown-elf-gcc") || lacks("gcc"))("--offload", (
     );
     const { host, hostAlone, of } = await offloaded([main, library], "auto", "--strict");
     expect(of("filter").tileCalls).toBe(1);
-    expect(of("weigh").reason).toMatch(/a call takes only/);
+    expect(of("filter").hostCycles).toBeLessThan(hostAlone.cycles);
     expect(host.cycles).toBeLessThan(hostAlone.cycles);
   });
 
-  it("offloads floats only when they are named", async () => {
+  it("offloads floats only when they are named or --snr allows it", async () => {
     const path = file(
       "floats.c",
       `#include <stdio.h>
@@ -104,7 +83,7 @@ describe.skipIf(lacks("riscv64-unknown-elf-gcc") || lacks("gcc"))("--offload", (
     const { console, of, stderr } = await offloaded([path], "same,maybe,take,recall,checked");
     expect(console).toBe(native(path));
     expect(["same", "maybe", "recall", "checked"].map((name) => of(name).tileCalls)).toEqual([1, 1, 1, 1]);
-    expect(stderr).toMatch(/warning: 'take' is not offloaded, because 'cursor' holds a pointer/);
+    expect(stderr).toMatch(/warning: 'take' is not offloaded, because this changes 'cursor'.* \(odd.c:6\)/);
     const misspelt = await montium("soc", "--host", path, "--offload", "recal");
     expect([misspelt.status, misspelt.stderr]).toEqual([1, expect.stringMatching(/does not define.*recall/s)]);
   });

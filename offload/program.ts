@@ -1,0 +1,187 @@
+// The preprocessed program, and its regions: the functions and loops that might run on tiles.
+import type { SourceFile, SourcePlace } from "../cdfg/diagnostics.js";
+import { closerOf, type Token, tokenize } from "../frontend/preprocess/tokens.js";
+import { entryOf } from "../support/lists.js";
+
+/** These take brackets too. */
+const NO_FUNCTION = /^_*(attribute|typeof|asm|Alignas|Atomic)_*$/;
+/** In tokens. A shorter function without a loop or a call is over before a tile has started. */
+const SHORTEST_BODY = 150;
+const LINE_MARKER = /^# (\d+) "(.*)"/;
+
+export interface Region {
+  /** Its index among the program's. */
+  number: number;
+  /** Such as `filter`, or `main:31` for a loop. */
+  name: string;
+  /** The function that it is or lies in. */
+  functionName: string;
+  unit: SourceFile;
+  body: SourcePlace;
+  loop?: SourcePlace;
+  /** Where code goes that is to run first, and for a loop where it ends, as offsets into the unit's text. */
+  start: number;
+  end: number;
+}
+
+interface Unit {
+  tokens: Token[];
+  lineStarts: number[];
+  /** By line from 0, where the user has it. */
+  origins: string[];
+}
+
+/** The index of the body's brace, if the name at `at` begins a function's definition. */
+function bodyAfter(tokens: Token[], at: number): number | undefined {
+  if (tokens[at].kind !== "name" || tokens[at + 1]?.text !== "(" || NO_FUNCTION.test(tokens[at].text)) return undefined;
+  let next = closerOf(tokens, at + 1) + 1;
+  // An old-style definition declares its parameters here.
+  const isOldStyle = tokens[next]?.kind === "name" && !tokens[next].text.startsWith("__");
+  while (isOldStyle && next < tokens.length && !["{", "("].includes(tokens[next].text)) next++;
+  return tokens[next]?.text === "{" && (!isOldStyle || tokens[next - 1].text === ";") ? next : undefined;
+}
+
+/** The index of the first `text` from `at` on that is outside all brackets. */
+export function nextOutside(tokens: Token[], at: number, text: string): number {
+  let next = at;
+  while (next < tokens.length && tokens[next].text !== text)
+    next = ["(", "[", "{"].includes(tokens[next].text) ? closerOf(tokens, next) + 1 : next + 1;
+  return next;
+}
+
+/** Finds the loops of a function that are entered only at their start and left only at their end. */
+class LoopFinder {
+  /** The indices of their first and last tokens. */
+  readonly loops: [number, number][] = [];
+  /** Counts the labels so far, other than those of a switch that has ended. */
+  private labels = 0;
+  private cases = 0;
+
+  constructor(private readonly tokens: Token[]) {}
+
+  /** Returns the index after the statement that starts at `at`. */
+  statement(at: number): number {
+    const { tokens } = this;
+    const text = tokens[at]?.text;
+    const afterBrackets = (): number => closerOf(tokens, at + 1) + 1;
+    if (text === "{") {
+      const end = closerOf(tokens, at);
+      for (let next = at + 1; next < end; ) next = this.statement(next);
+      return end + 1;
+    }
+    if (text === "if") {
+      const next = this.statement(afterBrackets());
+      return tokens[next]?.text === "else" ? this.statement(next + 1) : next;
+    }
+    if (text === "switch") {
+      const { cases } = this;
+      const end = this.statement(afterBrackets());
+      this.cases = cases;
+      return end;
+    }
+    if (text === "for" || text === "while" || text === "do") return this.loop(at);
+    if (text !== "case" && tokens[at + 1]?.text !== ":") return text === "}" ? at : nextOutside(tokens, at, ";") + 1;
+    if (text === "case" || text === "default") this.cases++;
+    else this.labels++;
+    return this.statement(nextOutside(tokens, at, ":") + 1);
+  }
+
+  private loop(at: number): number {
+    const { tokens, labels, cases } = this;
+    const isDo = tokens[at].text === "do";
+    const after = this.statement(isDo ? at + 1 : closerOf(tokens, at + 1) + 1);
+    const end = isDo ? nextOutside(tokens, after, ";") + 1 : after;
+    const leaves = tokens.slice(at, end).some(({ text }) => text === "return" || text === "goto");
+    const runsOnce = isDo && tokens[after + 2]?.text === "0";
+    if (!leaves && !runsOnce && labels === this.labels && cases === this.cases) this.loops.push([at, end - 1]);
+    return end;
+  }
+}
+
+/** Blanks the preprocessor's line markers, and notes what they say of each line. */
+function withoutMarkers(source: SourceFile): { file: SourceFile; origins: string[] } {
+  let [name, next] = [source.name, 1];
+  const lines = source.text.split(/\r\n|\r|\n/);
+  const origins = lines.map((line) => {
+    const marker = LINE_MARKER.exec(line);
+    if (marker) [name, next] = [marker[2].replace(/.*[/\\]/, ""), Number(marker[1])];
+    return marker ? "" : `${name}:${next++}`;
+  });
+  return { file: { ...source, text: lines.map((line) => (LINE_MARKER.test(line) ? "" : line)).join("\n") }, origins };
+}
+
+export class Program {
+  readonly units: SourceFile[] = [];
+  readonly regions: Region[] = [];
+  /** All that it defines. A small one is a region only if it is named. */
+  readonly functionNames = new Set<string>();
+  private readonly details = new Map<string, Unit>();
+
+  constructor(sources: SourceFile[], named: string[]) {
+    for (const { file, origins } of sources.map(withoutMarkers)) {
+      const tokens = tokenize({ ...file, text: file.text.replace(/^[ \t]*#.*/gm, "") });
+      const lineStarts = [0, ...Array.from(file.text.matchAll(/\n/g), ({ index }) => index + 1)];
+      this.units.push(file);
+      this.details.set(file.name, { tokens, lineStarts, origins });
+    }
+    const definitions = this.units.flatMap((unit) => this.definitionsIn(unit));
+    for (const { name } of definitions) this.functionNames.add(name);
+    const busy = new Set(named);
+    for (let known = -1; known < busy.size; ) {
+      known = busy.size;
+      for (const { name, tokens } of definitions)
+        if (
+          tokens.length > SHORTEST_BODY ||
+          tokens.some(({ text }) => busy.has(text) || text === "for" || text === "while")
+        )
+          busy.add(name);
+    }
+    const uses = new Map<string, Region[]>();
+    for (const { name, unit, brace } of definitions) if (busy.has(name)) this.addRegions(name, unit, brace);
+    for (const region of this.regions) {
+      const count = entryOf(uses, region.name, (): Region[] => []).push(region);
+      if (count > 1) region.name += `#${count}`;
+    }
+  }
+
+  tokensOf(unit: SourceFile): Token[] {
+    return this.details.get(unit.name)?.tokens ?? [];
+  }
+
+  /** Such as `fir.c:12`, in the user's files. */
+  originOf(at: SourcePlace | undefined): string | undefined {
+    return at && this.details.get(at.file.name)?.origins[at.line - 1];
+  }
+
+  /** The offset in its unit's text. */
+  offsetAfter({ at, text }: Token): number {
+    return (this.details.get(at.file.name)?.lineStarts[at.line - 1] ?? 0) + at.column - 1 + text.length;
+  }
+
+  private definitionsIn(unit: SourceFile): { name: string; unit: SourceFile; brace: number; tokens: Token[] }[] {
+    const tokens = this.tokensOf(unit);
+    const found = [];
+    for (let at = 0; at < tokens.length; at++) {
+      const [name, brace] = [tokens[at].text, bodyAfter(tokens, at)];
+      if (brace !== undefined || name === "{") at = closerOf(tokens, brace ?? at);
+      if (brace !== undefined) found.push({ name, unit, brace, tokens: tokens.slice(brace, at) });
+    }
+    return found;
+  }
+
+  private addRegions(functionName: string, unit: SourceFile, brace: number): void {
+    const tokens = this.tokensOf(unit);
+    const add = (own: Pick<Region, "name" | "loop" | "start" | "end">): number =>
+      this.regions.push({ ...own, number: this.regions.length, functionName, unit, body: tokens[brace].at });
+    const start = this.offsetAfter(tokens[brace]);
+    add({ name: functionName, start, end: start });
+    const finder = new LoopFinder(tokens);
+    finder.statement(brace);
+    for (const [first, last] of finder.loops.sort(([a], [b]) => a - b)) {
+      const loop = tokens[first].at;
+      const name = `${functionName}:${this.originOf(loop)?.replace(/.*:/, "")}`;
+      // A pragma for the loop stays next to it.
+      add({ name, loop, start: this.offsetAfter(tokens[first - 1]), end: this.offsetAfter(tokens[last]) });
+    }
+  }
+}

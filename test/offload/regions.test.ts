@@ -1,0 +1,107 @@
+// Loops as kernels, the variables that they reach, how they are cut, and what stays on a tile.
+import { describe, expect, it } from "vitest";
+import { scratchFolder } from "../cli/scratch.js";
+import { lacks } from "../tools.js";
+import { programsIn } from "./programs.js";
+
+const scratch = scratchFolder();
+const { offloaded, native } = programsIn(scratch);
+
+const PRELUDE = `#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+static void fill(void *data, int bytes) { static unsigned s = 1; while (bytes--) ((char *)data)[bytes] = (s = s * 69069 + 1) >> 24; }
+static void show(const void *data, int bytes) { unsigned s = 0; while (bytes--) s = s * 31 + ((const char *)data)[bytes]; printf("%u ", s); }
+#line 1
+`;
+
+async function expectAsNative(text, names, ...flags) {
+  const path = scratch.file("p.c", PRELUDE + text);
+  const result = await offloaded([path], names, "--fast", "-O0", ...flags);
+  expect(result.console).toBe(native(path));
+  return result;
+}
+
+describe.skipIf(lacks("riscv64-unknown-elf-gcc") || lacks("gcc"))("--offload", () => {
+  it("takes the loops of a function that cannot run on a tile, and hands back the locals that are read later", async () => {
+    const { of } = await expectAsNative(
+      `int main(void) {
+        short x[50], *p = x, *q; int i, j, last = -1, seen = 0, *alias = &seen; const short steps[] = {3, 1, 4};
+        fill(x, sizeof x);
+        for (i = 0; i < 50; i++) if (x[i] > 0) last = i;
+        for (i = 0; i < 50 && x[i] < 30000; i++) x[i] += steps[i % 3];
+        printf("%d %d ", last, i);
+        for (j = 0; j < 9; j++) seen += j, *alias ^= 1;
+        for (j = 0; j < 9; j++) *p++ = j;
+        for (j = 0; j < 4; j++) { q = p + j; *q = 1; if (j == 2) break; }
+        if (seen > 0) j = 7;
+        show(x, sizeof x), printf("%d %d", seen, j);
+      }`,
+      "main",
+    );
+    expect(of("main").reason).toMatch(/does I\/O.*p\.c:\d/);
+    expect([4, 5, 9].map((line) => of(`main:${line}`).tileCalls)).toEqual([1, 1, 1]);
+    expect(of("main:7").reason).toMatch(/'alias' and 'seen' overlap|'seen' and 'alias' overlap/);
+    expect(of("main:8").reason).toMatch(/moves the pointer 'p'.*p\.c:2/);
+  });
+
+  it("follows pointers in globals and structs, moves only the members that are used, and allows null", async () => {
+    const { of, tiles } = await expectAsNative(
+      `struct inner { short *gains; int shift; };
+      struct state { int count; short line[9000]; struct inner *inner; short *bias; } *state;
+      struct pair { short a[4], b[4]; } pair, other;
+      void scale(void) { for (int n = 0; n < state->count; n++) state->line[n] = (state->line[n] * state->inner->gains[n] >> state->inner->shift) + (state->bias ? state->bias[n] : 1); }
+      void swap(struct pair *p) { p->a[1] = 5; other = *p; p->b[2] += other.a[1]; }
+      int main(void) {
+        short gains[20]; struct inner inner = {gains, 9};
+        state = malloc(sizeof *state), fill(state->line, 100), fill(gains, sizeof gains);
+        state->count = 20, state->inner = &inner, state->bias = 0;
+        scale(), scale(), scale();
+        inner.gains = state->line + 1, scale();
+        inner.gains = state->bias = gains, scale();
+        swap(&pair), show(&pair, sizeof pair), show(&other, sizeof other), show(state->line, 100);
+      }`,
+      "scale,swap",
+    );
+    expect([of("scale").calls, of("scale").tileCalls, of("swap").tileCalls]).toEqual([5, 3, 1]);
+    expect(tiles[0].transfer).toBeLessThan(1000);
+  });
+
+  it("cuts inner loops, but none whose iterations depend on one another", async () => {
+    const { of } = await expectAsNative(
+      `short a[10][24], b[24][30], c[10][30], wide[6][300], flipped[300][6], sums[300];
+      void product(void) { for (int i = 0; i < 10; i++) for (int k = 0; k < 24; k++) for (int j = 0; j < 30; j++) c[i][j] += a[i][k] * b[k][j]; }
+      void flip(void) { short *out = flipped[0]; for (int x = 0; x < 300; x++) for (int y = 5; y >= 0; y--) *out++ = wide[y][299 - x] + x; }
+      void down(void) { for (int y = 1; y < 6; y++) for (int x = 1; x < 299; x++) wide[y][x] += wide[y - 1][x + 1]; }
+      void number(void) { int n = 0; for (int y = 0; y < 6; y++) for (int x = 0; x < 293; x++) wide[y][x] = n++; }
+      int main(void) {
+        fill(a, sizeof a), fill(b, sizeof b), fill(wide, sizeof wide);
+        product(), product(), flip(), down(), show(wide, sizeof wide), number();
+        show(c, sizeof c), show(flipped, sizeof flipped), show(wide, sizeof wide);
+      }`,
+      "product,flip,down,number",
+      "--param",
+      "MEM_ADDR_WIDTH=7",
+    );
+    for (const name of ["product", "flip", "number"]) expect(of(name).pieces, name).toMatch(/on [234] tiles/);
+    expect(of("down").pieces).toMatch(/in turn on one tile/);
+  });
+
+  it("leaves a table on its tile until the host, a file or another kernel writes it", async () => {
+    const text = `short table[1024], out[8];
+      void look(int at) { for (int n = 0; n < 8; n++) out[n] = table[(at * 37 + n) & 1023]; }
+      void bump(void) { table[1] += 3; }
+      int main(void) {
+        fill(table, sizeof table);
+        for (int call = 0; call < 20; call++) {
+          if (call == 3) ((char *)table)[1] ^= 1;
+          if (call == 5) bump();
+          if (call == 7) { FILE *f = fopen("${scratch.file("two", "ab")}", "r"); fread(table + 2, 1, 2, f); }
+          look(0), show(out, sizeof out), look(call + 1);
+        }
+      }`;
+    const { tiles } = await expectAsNative(text, "look,bump", "--arg", scratch.file("two"));
+    // Of its 40 calls, four send the table.
+    expect(tiles[0].transfer).toBeLessThan(6 * 1024);
+  });
+});
