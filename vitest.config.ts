@@ -36,6 +36,8 @@ const SLOW = {
   loops: { include: ["test/loops/*.test.ts"], testTimeout: 300_000, isolate: false },
   /** Whole programs, each built and run several times. */
   offload: { include: ["test/offload/*.test.ts"], testTimeout: 600_000 },
+  /** Kernels with their arrays on lanes, on the tile and on the chip. */
+  streams: { include: ["test/streams/*.test.ts"], testTimeout: 300_000, isolate: false },
   /** What needs Verilator, Icarus Verilog or Yosys. */
   rtl: {
     include: ["test/rtl/*.test.ts"],

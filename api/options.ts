@@ -64,6 +64,7 @@ const KNOWN_OPTIONS = {
     snrDb: true,
     parameters: true,
     optimize: true,
+    stream: true,
     clockMhz: true,
     chaining: true,
     scheduler: true,

@@ -185,8 +185,11 @@ export interface Graph {
   objects: MemoryObject[];
   /** What reals become. */
   format: FixedFormat;
-  /** What the words on each lane in use mean. */
-  lanes: { lane: number; direction: "in" | "out"; type: ScalarType }[];
+  /**
+   * What the words on each lane in use mean. The host never makes a lane that `carriesArray` wait for another, and
+   * sends its reals as IEEE floats.
+   */
+  lanes: { lane: number; direction: "in" | "out"; type: ScalarType; carriesArray?: true }[];
   at?: SourcePlace;
 }
 

@@ -11,7 +11,7 @@ import { isFile, protectInputs, saveResult, writeWhole } from "./files.js";
 import { filesIn } from "./given.js";
 import { compileOptionsOf, readSources } from "./kernel.js";
 import type { CompileFlags } from "./options.js";
-import { clearProgress } from "./terminal.js";
+import { clearProgress, UsageError } from "./terminal.js";
 import { showCompilerNotes } from "./warnings.js";
 
 export async function compile(
@@ -20,6 +20,8 @@ export async function compile(
 ): Promise<void> {
   const path = flags.output ?? `${parse(files[0]).name}.mcfg`;
   const rulePath = dependencyPath(path, flags);
+  if (flags.stream && flags.emitC)
+    throw new UsageError("--emit-c writes a block kernel's arithmetic, so leave out --stream");
   const sources = readSources(files);
   protectInputs([...files, ...filesIn(flags.calibrate)], path, flags.emitC, rulePath);
   const options = compileOptionsOf(flags);

@@ -43,6 +43,7 @@ const SOURCE_ONLY_FLAGS = [
     "size",
     "fix",
     "param",
+    "stream",
   ] as const),
   ...(["clustering", "lookAhead", "backtrack", "scheduler", "clock", "chaining", "delays"] as const),
 ];
@@ -81,6 +82,7 @@ export function compileOptionsOf(flags: KernelFlags): CompileOptions {
     calibration: flags.calibrate && calibrationOf(readGiven(flags.calibrate, "input", "--calibrate")),
     parameters: flags.param,
     optimize: flags.O !== "0",
+    stream: flags.stream && flags.repeat ? "repeated" : flags.stream,
     clustering: flags.clustering,
     lookAhead: flags.lookAhead,
     backtrack: flags.backtrack,

@@ -31,6 +31,7 @@ export interface CompileFlags extends GccFlags {
   clock?: number | "best";
   chaining?: Chaining;
   delays?: string;
+  stream?: boolean;
 }
 
 export interface InputFlags {

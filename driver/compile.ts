@@ -25,6 +25,7 @@ import type { Kernel } from "./mapping/prepare.js";
 import type { ChosenMapping } from "./mapping/search.js";
 import { mapKernel } from "./mapping/search.js";
 import { usesFloats } from "./reference.js";
+import { mapWithStreams } from "./streams/choose.js";
 import { compileForClock } from "./timing-search.js";
 import { interpretWords } from "./word-reference.js";
 
@@ -34,6 +35,8 @@ export interface CompileOptions extends TranslateOptions, AlgorithmOptions, FixO
   calibration?: Calibration;
   /** False gives the plain mapping, as `-O0` does. */
   optimize?: boolean;
+  /** Makes lanes of arrays, where that shortens the first call on the chip, or else each repeated one. */
+  stream?: boolean | "repeated";
   /** Called with the graph after each pass that changed it. */
   observe?: (pass: string, graph: Graph) => void;
   /** Hears what the mapper is working on, many times a second. */
@@ -98,7 +101,7 @@ export function compileGraph(source: Graph, options: CompileOptions): Compilatio
     };
     return finish(source, mapKernel(kernel, mapOptions, options.optimize !== false), tile, algorithms);
   };
-  const compilation = mapWithFormats({ source, graph, typical }, options, (converted, calls) => {
+  const compilation = mapWithFormats({ source, graph, typical }, options, (converted, calls, inputTypes) => {
     const kernel = {
       source: converted,
       regionOf: regionFinder(converted),
@@ -106,7 +109,10 @@ export function compileGraph(source: Graph, options: CompileOptions): Compilatio
       ends,
       observe: options.observe,
     };
-    return compileForClock((limits) => compileWith(kernel, limits), algorithms);
+    const map = (one: Kernel): Compilation => compileForClock((limits) => compileWith(one, limits), algorithms);
+    return options.stream
+      ? mapWithStreams({ kernel, extents, inputTypes }, options.stream === true ? "first" : "repeated", map)
+      : map(kernel);
   });
   recordFixed(compilation.binary, options);
   recordExtents(compilation.binary, extents);

@@ -4,6 +4,7 @@ import { locating, MontiumError } from "../support/errors.js";
 import { groupBy } from "../support/lists.js";
 import { addressMap } from "./address-map.js";
 import type {
+  ArrayStream,
   Binary,
   ConstantBlock,
   DataType,
@@ -199,15 +200,27 @@ const additions = struct<Additions>({
 interface LaterAdditions {
   reaches: Reach[];
   floatModel: string;
+  streams: ArrayStream[];
 }
 
 const laterAdditions = struct<LaterAdditions>({
   reaches: list(struct<Reach>({ variable: natural, conditions: list(formula), end: formula })),
   floatModel: text,
+  streams: list(
+    struct<ArrayStream>({
+      variable: natural,
+      lane: natural,
+      direction: oneOf(["in", "out"]),
+      cell: natural,
+      stride: integer,
+      count: natural,
+      least: natural,
+    }),
+  ),
 });
 
-function laterAdditionsOf({ reaches = [], floatModel = "" }: Binary): LaterAdditions {
-  return { reaches, floatModel };
+function laterAdditionsOf({ reaches = [], floatModel = "", streams = [] }: Binary): LaterAdditions {
+  return { reaches, floatModel, streams };
 }
 
 function withoutEmpty(added: LaterAdditions): Partial<LaterAdditions> {

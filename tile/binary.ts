@@ -125,6 +125,21 @@ export interface LaneUse {
   drain: number;
 }
 
+/**
+ * Cells `cell`, `cell + stride`, ... of a variable travel on a lane during the run, each with its lowest word first.
+ * A real is an IEEE float there. A call has from `least` to `count` of them. If those differ, an input starts with a
+ * word that says how many, and an output ends when the tile does.
+ */
+export interface ArrayStream {
+  variable: number;
+  lane: number;
+  direction: "in" | "out";
+  cell: number;
+  stride: number;
+  count: number;
+  least: number;
+}
+
 export interface SourceLine {
   file: string;
   line: number;
@@ -161,6 +176,8 @@ export interface Binary {
   reaches?: Reach[];
   /** For a kernel with floats: its real arithmetic and where that saturates, as JSON. The tile has no use for it. */
   floatModel?: string;
+  /** The lanes that the C itself uses, and those that the compiler has made of arrays. */
   lanes: LaneUse[];
+  streams?: ArrayStream[];
   debug: DebugInfo;
 }

@@ -55,7 +55,7 @@ function homesOf({ parameters }: Binary, variable: Variable): Home[] {
  * host no length and no trap. A word of theirs stays if the kernel updates it in place, or cannot write its place at all.
  */
 export function residencyOf(binary: Binary, untouched: Variable[]): Residency {
-  const { constants, parameters, quantities = [], variables } = binary;
+  const { constants, parameters, quantities = [], streams = [], variables } = binary;
   const lengths = quantities.map((quantity) => quantity.kind === "cell" && variables[quantity.variable]);
   const state = untouched.filter(
     (variable) =>
@@ -64,7 +64,8 @@ export function residencyOf(binary: Binary, untouched: Variable[]): Residency {
       !variable.inputType &&
       !variable.traps &&
       variable.loads.length > 0 &&
-      !lengths.includes(variable),
+      !lengths.includes(variable) &&
+      !streams.some((stream) => variables[stream.variable] === variable),
   );
   const isWritable = writableWords(binary);
   const [kept, unfetched] = [new Set<number>(), new Set<number>()];

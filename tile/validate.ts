@@ -3,6 +3,7 @@
 import { locating, MontiumError } from "../support/errors.js";
 import { sumOf } from "../support/lists.js";
 import { counted } from "../support/wording.js";
+import { checkStreams } from "./array-streams.js";
 import type { Binary, DataType, Location, Placement, Pointer } from "./binary.js";
 import { cellCount, nameOf } from "./cells.js";
 import { type Configuration, START_INPUT } from "./configuration.js";
@@ -104,6 +105,7 @@ export function validateBinary(binary: Binary): ConfigurationWords[] {
   );
   checkData(binary);
   checkExtents(binary);
+  checkStreams(binary);
   return configurations.map((configuration, at) =>
     locating(`configuration ${at}`, () => {
       const words = encodeConfiguration(configuration, parameters);

@@ -1,8 +1,21 @@
 // Small pieces of C text that the stubs share.
 import { upTo } from "../../support/lists.js";
 import type { Formula, Quantity } from "../../tile/binary.js";
+import { Move } from "../../tile/descriptors.js";
 
 const WORDS_A_LINE = 12;
+
+const MOVE_NAMES = new Map<Move, string>([
+  [Move.sendHalf, "SEND_HALF"],
+  [Move.sendByte, "SEND_BYTE"],
+  [Move.sendSignedByte, "SEND_SIGNED_BYTE"],
+  [Move.fetchHalf, "FETCH_HALF"],
+  [Move.fetchByte, "FETCH_BYTE"],
+]);
+
+export function moveName(move: Move): string {
+  return `MONTIUM_${MOVE_NAMES.get(move)}`;
+}
 
 export function paragraphs(...parts: string[][]): string {
   return `${parts

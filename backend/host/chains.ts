@@ -4,7 +4,7 @@ import { type Descriptor, encodeDescriptor, MOST_ELEMENTS, Move } from "../../ti
 import { TileRegister } from "../../tile/network-interface.js";
 import type { Assembler } from "./assembler.js";
 import { FRAMING } from "./messages.js";
-import { descriptorsOf, type Run } from "./runs.js";
+import { descriptorsOf, type Run, type StreamRun } from "./runs.js";
 
 /** Waiting for the other lanes and ending the message take about as long as sending this many words. */
 const SHARING_COST = 32;
@@ -14,12 +14,13 @@ export interface Span {
   end: number;
 }
 
-/** What one call moves. A run's `base` is the number of a variable. */
+/** What one call moves. A run's `base` is the number of a block of memory. */
 export interface Moves {
   /** Address and data flits. */
   constants: number[];
   loads: Run[];
   results: Run[];
+  streams: StreamRun[];
 }
 
 /** A chain for a lane, and the register that starts it. */
@@ -89,7 +90,7 @@ export class Chains {
     return { register: TileRegister.collect + 4 * lane, chain: this.chain(split(whole)) };
   }
 
-  opening(configure: number[], { constants, loads, results }: Moves): Opening {
+  opening(configure: number[], { constants, loads, results, streams }: Moves): Opening {
     const { lanes, memoryWords } = this.loading;
     const [own, ...others] = shareOut(loads, 1 + lanes.length, memoryWords, constants.length);
     const shares = others.flatMap((runs, at) =>
@@ -103,9 +104,15 @@ export class Chains {
       first: this.chain(shares.length > 0 ? loading : [...loading, ...starting]),
       shares,
       last: shares.length > 0 ? this.chain(starting) : undefined,
-      lanes: [],
+      lanes: streams.map((stream) => this.streaming(stream)),
       fetch: results.length > 0 ? this.fetching(results) : undefined,
     };
+  }
+
+  private streaming({ lane, direction, base, byte, step, move, words, cells }: StreamRun): LaneChain {
+    const whole = { move, flit: 0, address: this.blocks[base].start + byte, step, count: words, isBare: true };
+    const chain = this.chain([...this.flits(cells === undefined ? [] : [cells]), ...split(whole)]);
+    return { register: (direction === "in" ? TileRegister.feed : TileRegister.collect) + 4 * lane, chain };
   }
 
   private fetching(results: Run[]): number {

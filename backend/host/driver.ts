@@ -26,6 +26,7 @@ export interface Call extends ConfigurationMessages {
   variables: Int32Array[];
   /** By variable, if it has any: its floats, laid out likewise, and the conversions before and after a call. */
   floats: ({ words: Int32Array; before: Conversion[]; after: Conversion[] } | undefined)[];
+  /** Their blocks of memory are the variables, followed by the floats. */
   cold: Moves;
   repeated: Moves;
   /** The lanes that may share a load message with lane 0, and the size of a memory. */
@@ -35,7 +36,7 @@ export interface Call extends ConfigurationMessages {
   outputs: { lane: number; buffer: Span }[];
 }
 
-interface Driver {
+export interface Driver {
   words: Int32Array;
   labels: Map<string, number>;
   entry: number;
@@ -108,15 +109,16 @@ function open(code: Assembler, { first, shares, last, lanes, fetch }: Opening): 
 }
 
 /** By the tile's notice, all its output is in the queues. */
-function finish(code: Assembler, { outputs }: Call, report: number): void {
+function finish(code: Assembler, lanes: number[], report: number): void {
   code.label("finish");
   code.branch(FETCH, "eq", ZERO, "finish.lanes");
   code.sw(FETCH, TILE, TileRegister.chain);
   code.label("finish.lanes");
   code.sw(NOTICE, ZERO, report);
-  for (const [i, { lane }] of outputs.entries()) {
+  for (const lane of lanes) {
     code.lw(TEMPORARY, TILE, TileRegister.collected + 4 * lane);
-    code.sw(TEMPORARY, ZERO, report + 4 + 4 * i);
+    code.sw(ZERO, TILE, TileRegister.collect + 4 * lane);
+    code.sw(TEMPORARY, ZERO, report + 4 + 4 * lane);
   }
   code.lw(ZERO, TILE, TileRegister.done);
 }
@@ -125,14 +127,14 @@ export function generateDriver(call: Call): Driver {
   const code = new Assembler();
   const zeros = (count: number): Span => code.data(upTo(count, () => 0));
   zeros(STOP_ADDRESS / 4 + 1);
-  const report = zeros(1 + call.outputs.length).start;
+  const report = zeros(1 + LANE_COUNT).start;
   const variables = call.variables.map((words) => code.data(words));
   const floats = call.floats.map((one) => code.data(one?.words ?? []));
   const conversions = (when: "before" | "after", from: Span[], to: Span[]): Conversion[] =>
     call.floats.flatMap((one, at) =>
       (one?.[when] ?? []).map((run) => ({ ...run, from: from[at].start + run.from, to: to[at].start + run.to })),
     );
-  const chains = new Chains(code, variables, call.loading);
+  const chains = new Chains(code, [...variables, ...floats], call.loading);
   const rows = call.switches.map(({ from, notice, flits, to }) => [from, notice, chains.sending(flits), to]);
   const table = code.data(rows.flat());
   const cold = chains.opening(call.first, call.cold);
@@ -151,7 +153,12 @@ export function generateDriver(call: Call): Driver {
   open(code, cold);
   code.li(FINISHED, FINISHED_NOTICE);
   serve(code, call);
-  finish(code, call, report);
+  const collected = [...call.outputs, ...call.cold.streams.filter(({ direction }) => direction === "out")];
+  finish(
+    code,
+    collected.map(({ lane }) => lane),
+    report,
+  );
   convert(code, "float", conversions("after", variables, floats));
   stop(code, "done", 0);
   convert(code, "fixed", conversions("before", floats, variables));

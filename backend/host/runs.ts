@@ -1,4 +1,6 @@
 // Cuts the words that a call moves into runs, each of which one descriptor of the DMA engine can move.
+import { isCounted } from "../../tile/array-streams.js";
+import type { ArrayStream } from "../../tile/binary.js";
 import { type Descriptor, LARGEST_STEP, MOST_ELEMENTS, Move } from "../../tile/descriptors.js";
 import type { PlacedWord } from "../../tile/locations.js";
 import { addressFlits } from "./messages.js";
@@ -25,10 +27,27 @@ export interface Run {
   address: number;
 }
 
+/** The words of an array on a lane lie `step` bytes apart. A counted input sends the number `cells` first. */
+export interface StreamRun
+  extends Pick<Run, "base" | "byte" | "step" | "move">,
+    Pick<ArrayStream, "lane" | "direction"> {
+  words: number;
+  cells?: number;
+}
+
 function moveOf({ bytes, isSigned }: Element, direction: Direction): Move {
   if (direction === "fetch") return bytes > 1 ? Move.fetchHalf : Move.fetchByte;
   if (bytes > 1) return Move.sendHalf;
   return isSigned ? Move.sendSignedByte : Move.sendByte;
+}
+
+/** `first` is where the stream's first cell lies, and `count` how many cells this call has. */
+export function streamRunOf(stream: ArrayStream, first: Element, count: number): StreamRun {
+  const { lane, direction, stride } = stream;
+  const { base, byte, bytes } = first;
+  const [step, words] = bytes > 2 ? [2, (count * bytes) / 2] : [stride * bytes, count];
+  const move = moveOf(first, direction === "in" ? "send" : "fetch");
+  return { lane, direction, base, byte, step, move, words, cells: isCounted(stream) ? count : undefined };
 }
 
 /** Makes `run` longer by the one word of `next`, if that goes on in the same way. */

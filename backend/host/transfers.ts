@@ -7,15 +7,16 @@
 import { upTo } from "../../support/lists.js";
 import type { Binary, Variable } from "../../tile/binary.js";
 import { cellTypes } from "../../tile/cells.js";
-import { MOST_ELEMENTS, Move } from "../../tile/descriptors.js";
+import { MOST_ELEMENTS } from "../../tile/descriptors.js";
 import type { PlacedWord } from "../../tile/locations.js";
 import { designCode } from "../../tile/network-interface.js";
 import { type Residency, residencyOf } from "../../tile/residency.js";
 import { type Traffic, trafficOf } from "../../tile/traffic.js";
-import { block, flitTable, quotientText } from "./c-text.js";
+import { block, flitTable, moveName, quotientText } from "./c-text.js";
 import { copyCells } from "./cell-access.js";
 import { type ConfigurationMessages, constantFlits, FRAMING } from "./messages.js";
 import { type Direction, type Run, runsOf } from "./runs.js";
+import { streamLines } from "./stream-lines.js";
 import { CALLERS, isCopied, OWN, ownArray, type Places, type Plan, planOf } from "./variable-plans.js";
 
 export interface TransferRequest {
@@ -37,14 +38,6 @@ export interface Transfers {
   text: string[][];
   plans: Plan[];
 }
-
-const MOVE_NAMES = new Map<Move, string>([
-  [Move.sendHalf, "SEND_HALF"],
-  [Move.sendByte, "SEND_BYTE"],
-  [Move.sendSignedByte, "SEND_SIGNED_BYTE"],
-  [Move.fetchHalf, "FETCH_HALF"],
-  [Move.fetchByte, "FETCH_BYTE"],
-]);
 
 /** A constant chain that sends the flits. */
 function flitChain(name: string, flits: number[]): string[] {
@@ -110,7 +103,7 @@ function moveLines(plan: Plan, words: PlacedWord[], direction: Direction): strin
     // A run that goes down through its array loses its first words instead of its last.
     const skip = (size: number): string => (end && run.stride < 0 ? ` + ${size} * (${run.count} - ${count})` : "");
     const onHost = `${run.base === OWN ? "(char *)" : ""}${plan.bases[run.base]} + ${run.byte}${skip(run.step)}`;
-    const move = `MONTIUM_${MOVE_NAMES.get(run.move)}`;
+    const move = moveName(run.move);
     return `montium_next = montium_move(montium_next, ${move}, ${run.address}${skip(1)}, ${onHost}, ${run.step}, ${count});`;
   });
 }
@@ -212,7 +205,9 @@ export function transfersOf(request: TransferRequest): Transfers {
     untouched.filter((variable) => !isCopied(plans[binary.variables.indexOf(variable)])),
   );
   const cold = trafficOf(binary);
-  const [load, fetch] = [loadBody(binary, plans, cold, residency), fetchBody(plans, cold, residency)];
+  const streams = streamLines(binary, plans);
+  const load = [...streams.start, ...loadBody(binary, plans, cold, residency)];
+  const fetch = [...fetchBody(plans, cold, residency), ...streams.finish];
   const all = [...load, ...fetch].join("\n");
   // A move takes two descriptors if its tile address is long, and the framing of a message takes two.
   const descriptors =
@@ -226,6 +221,7 @@ export function transfersOf(request: TransferRequest): Transfers {
     kernelTables(request, cold, trafficOf(binary, undefined, residency)),
     [
       ...plans.filter(({ bases }) => new RegExp(`\\b${bases[OWN]}\\b`).test(all)).map(ownArray),
+      ...streams.storage,
       `static struct montium_descriptor montium_chain[${descriptors}] MONTIUM_PRIVATE;`,
       `static struct montium_call { char *at[${count}]; int32_t end[${count}]; } montium_calls[MONTIUM_MOST_TILES] MONTIUM_PRIVATE;`,
     ],

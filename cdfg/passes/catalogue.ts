@@ -6,6 +6,7 @@ import type { Diagnostic } from "../diagnostics.js";
 import { usesIn } from "../edit.js";
 import { toFixedPoint } from "../floats/fixed-point.js";
 import type { Graph, MemoryObject, Node } from "../graph.js";
+import { convertIeeeLanes } from "../streams/ieee.js";
 import { expandDivisions } from "./arithmetic/divide.js";
 import { countLoops } from "./loops/counters.js";
 import { separateStages } from "./loops/distribute/batches.js";
@@ -101,6 +102,7 @@ const CATALOGUE = {
     notes.push(...toFixedPoint(graph));
     return true;
   },
+  "IEEE lanes": convertIeeeLanes,
   // A name in brackets tells two uses of one pass apart, and is not shown to users.
   "unroll (early)": (graph, context) => unroll(graph, context, true),
   unroll: (graph, context) => unroll(graph, context, false),

@@ -51,6 +51,7 @@ const PIPELINE: Step[] = [
 
   // Leave only integers, and arrays of one type.
   { once: "fixed point" },
+  { once: "IEEE lanes" },
   { once: "tabulate" },
   { settle: ["shiftedLines", "split", ...CLEAN_UP] },
 

@@ -84,7 +84,9 @@ class GraphLowering implements Lowering {
       hardwareTrips: rekey(this.plan.hardwareTrips),
       seamless: new Set([...this.plan.seamless].map((header) => this.blockFor(header))),
       exactTrips: rekey(this.plan.exactTrips),
-      orderings: rekey(this.flow.order.map((block): [Block, Ordering[]] => [block, this.orderings(block, flow)])),
+      orderings: rekey(
+        this.flow.order.map((block): [Block, Ordering[]] => [block, this.orderings(block, flow, graph.lanes)]),
+      ),
       frequencies: rekey(this.flow.order.map((block): [Block, number] => [block, frequencies.get(block) ?? 0])),
       sources: rekey(this.flow.order.map((block): [Block, Block] => [block, block])),
     };
@@ -281,8 +283,8 @@ class GraphLowering implements Lowering {
       : { kind: "branch", condition, ifTrue, ifFalse };
   }
 
-  private orderings(block: Block, lowered: Flow): Ordering[] {
-    return orderingsIn(this.flow, block).flatMap((ordering) => {
+  private orderings(block: Block, lowered: Flow, lanes: Graph["lanes"]): Ordering[] {
+    return orderingsIn(this.flow, block, lanes).flatMap((ordering) => {
       const [from, to] = [this.effects.get(ordering.from), this.effects.get(ordering.to)];
       return from && to && lowered.blockOf.has(from) && lowered.blockOf.has(to) ? [{ ...ordering, from, to }] : [];
     });

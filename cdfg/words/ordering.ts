@@ -4,7 +4,7 @@ import { counterOf } from "../analysis/counted.js";
 import { carriedDistance, cellForm, type Iterations, mayAlias } from "../analysis/dependence.js";
 import type { Flow } from "../analysis/flow.js";
 import { reachableBlocks } from "../block-order.js";
-import { type Block, edgesOf, type Node } from "../graph.js";
+import { type Block, edgesOf, type Graph, type Node } from "../graph.js";
 import { accessesByObject, hasStore } from "../objects.js";
 
 /** `to`, `distance` iterations on, comes at least `latency` cycles after `from`. */
@@ -88,6 +88,13 @@ function laneOrderings(flow: Flow, block: Block): Ordering[] {
   );
 }
 
-export function orderingsIn(flow: Flow, block: Block): Ordering[] {
-  return [...memoryOrderings(flow, block), ...laneOrderings(flow, block)];
+/** Between lanes that carry arrays, all that matters is that a cell is read before the result that replaces it leaves. */
+function isNeededForArrays({ from, to, distance }: Ordering): boolean {
+  return from.op === to.op ? from.lane === to.lane : from.op === "laneRead" && distance === 0;
+}
+
+export function orderingsIn(flow: Flow, block: Block, lanes: Graph["lanes"]): Ordering[] {
+  const areArrays = lanes.every(({ carriesArray }) => carriesArray);
+  const onLanes = laneOrderings(flow, block).filter((ordering) => !areArrays || isNeededForArrays(ordering));
+  return [...memoryOrderings(flow, block), ...onLanes];
 }

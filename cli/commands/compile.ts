@@ -13,6 +13,10 @@ export function registerCompile(program: Command): void {
       "--emit-host",
       "also write NAME_host.h and NAME_host.c beside the binary, for host code that calls the kernel",
     );
+  command.option(
+    "--stream",
+    "send arrays that are used in order over lanes while the tile runs, where a call on the chip gains",
+  );
   addCompileOptions(command)
     .addHelpText("after", "\nExample:\n  montium compile fir.c --size x=271 --size y=256 -o fir.mcfg")
     .action(async (files, flags) => (await import("../compile.js")).compile(files, flags));

@@ -49,6 +49,10 @@ export function registerRun(program: Command): void {
         "rtl",
       ]),
     )
+    .option(
+      "--stream",
+      "send arrays that are used in order over lanes while the tile runs, where a call on the chip gains",
+    )
     .option("--vcd <file>", "write a waveform of every cycle, for GTKWave")
     .option("--json", "print the result as JSON");
   addCompileOptions(command)

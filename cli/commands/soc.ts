@@ -1,6 +1,6 @@
 // `montium soc`: its options.
 import type { Command } from "commander";
-import { addCompileOptions, addInputOptions, collect, wholeNumber } from "../options.js";
+import { addCompileOptions, addInputOptions, collect, positiveNumber, wholeNumber } from "../options.js";
 
 /** Keeps the instruction numbers of the host's pipeline within 31 bits. */
 const MOST_CYCLES = 1e9;
@@ -8,10 +8,17 @@ const MOST_CYCLES = 1e9;
 const EXAMPLES = `
 Examples:
   montium soc fir.c --input in.json
+  montium soc fir.c --input taps.json --input x=noisy.wav --output y=clean.wav --repeat --rate 48000
   montium soc fir.c --host main.c --chip annabelle
   montium soc --host app.c --offload auto
   montium soc --host app.c --offload auto --arg in.raw --emit-elf app.elf
   montium soc --host app.elf --arg other.raw`;
+
+/** A file that has a name in front, or is JSON, is for the kernel's outputs. Any other is the page. */
+function outputsOf(given: string[] = []): { output?: string; save?: string[] } {
+  const save = given.filter((one) => /=|\.json$/i.test(one) && !/\.html?$/i.test(one));
+  return { output: given.findLast((one) => !save.includes(one)), save: save.length > 0 ? save : undefined };
+}
 
 export function registerSoc(program: Command): void {
   const command = program
@@ -32,7 +39,19 @@ export function registerSoc(program: Command): void {
     .option("--emit-elf <file>", "save the host program with its kernels, to run without source or compiler")
     .option("--chip <chip>", "mesh (the default), annabelle, a chip description (.json) or a network (.cfg)");
   addInputOptions(command)
-    .option("-o, --output <file.html>", "write a page with the timeline of the host, the tiles and the network")
+    .option(
+      "-o, --output <[name=]file>",
+      "a page (.html) with the timeline of the host, the tiles and the network; or a kernel's outputs, as for run",
+      collect,
+    )
+    .option("--repeat", "call the kernel once for each block of the long input files, keeping its state")
+    .option(
+      "--rate <n>",
+      "the samples a second that the kernel must keep up with, at --clock or 100 MHz",
+      positiveNumber,
+    )
+    .option("--stream", "send arrays over lanes while the tile runs, where that gains (default: only without --host)")
+    .option("--no-stream", "load and fetch every array, as run does")
     .option("--trace <file>", "record the network's packets, for montium noc to replay")
     .option("--strict", "make an instruction that the real RIDECORE lacks an error")
     .option("--fast", "interpret the host at one instruction a cycle instead of modelling its pipeline")
@@ -41,5 +60,7 @@ export function registerSoc(program: Command): void {
     .option("--json", "print the result as JSON");
   addCompileOptions(command)
     .addHelpText("after", EXAMPLES)
-    .action(async (files, flags) => (await import("../soc/soc.js")).soc(files, flags));
+    .action(async (files, { output, ...flags }) =>
+      (await import("../soc/soc.js")).soc(files, { ...flags, ...outputsOf(output) }),
+    );
 }

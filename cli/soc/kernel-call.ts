@@ -1,18 +1,23 @@
-// `montium soc K.c`: one call of a kernel by the generated driver, and the same call on the host alone.
+// `montium soc K.c`: calls of a kernel by the generated driver, and the same call on the host alone.
 
 import type { Diagnostic } from "../../cdfg/diagnostics.js";
-import { floatWarnings } from "../../driver/accuracy/verdict.js";
-import { simulateKernel } from "../../driver/chip/simulate.js";
+import type { ChipCaller } from "../../driver/chip/caller.js";
+import { fileCyclesOf, runFrames } from "../../driver/chip/frames.js";
+import { DEFAULT_CLOCK_MHZ, rateOf, steadyState } from "../../driver/chip/rate.js";
 import { contentsAsData } from "../../driver/data/inputs.js";
 import type { Contents } from "../../driver/data/interface.js";
-import { binaryOf } from "../../driver/run.js";
+import { binaryOf, type Kernel } from "../../driver/run.js";
 import type { HostOptions } from "../../sim/ridecore/host.js";
+import type { ChipSummary } from "../../sim/soc/chip.js";
 import type { Floorplan } from "../../sim/soc/floorplan.js";
 import { MontiumError } from "../../support/errors.js";
-import { cellTypes } from "../../tile/cells.js";
-import { readGiven } from "../given.js";
-import { loadInputs } from "../inputs.js";
+import { isBinaryFile } from "../../tile/binary-file.js";
+import { cellTypes, nameOf } from "../../tile/cells.js";
+import { protectInputs, readBytes } from "../files.js";
+import { filesIn, readGiven } from "../given.js";
+import { planInputs } from "../inputs.js";
 import { type LoadedKernel, loadKernel } from "../kernel.js";
+import { planOutputs } from "../run/outputs.js";
 import { cyclesOnHostAlone } from "./baseline.js";
 import { findToolchain, withEnoughLibrary } from "./toolchain.js";
 import type { SocFlags, SocResult } from "./types.js";
@@ -55,15 +60,26 @@ function compare(
 }
 
 /** From the state that the first call has left, a kernel may well misbehave. That is no fault of the run. */
-function repeatedCall(callAgain: () => number | undefined, notes: Diagnostic[]): SocResult["repeated"] {
+function repeatedCall(caller: ChipCaller, notes: Diagnostic[]): ChipSummary | undefined {
   try {
-    const cycles = callAgain();
-    return cycles === undefined ? undefined : { cycles };
+    return caller.repeatFirst();
   } catch (error) {
     if (!(error instanceof MontiumError)) throw error;
     notes.push({ severity: "note", message: `a repeated call could not be timed: ${error.message}` });
     return undefined;
   }
+}
+
+/** A source is streamed unless the flags forbid it. A binary is what it is, and --clock only says how fast it runs. */
+function compileFlagsOf(files: string[], flags: SocFlags): SocFlags {
+  const isBinary = /\.mcfg$/i.test(files[0]) || isBinaryFile(readBytes(files[0]));
+  if (!isBinary) return { ...flags, stream: flags.stream ?? true };
+  return flags.rate && typeof flags.clock === "number" ? { ...flags, clock: undefined } : flags;
+}
+
+function clockOf(kernel: Kernel, { clock }: SocFlags): number {
+  const compiled = "binary" in kernel ? kernel.algorithms.clockMhz : undefined;
+  return [clock, compiled].find((mhz) => typeof mhz === "number") ?? DEFAULT_CLOCK_MHZ;
 }
 
 export async function callKernel(
@@ -72,20 +88,34 @@ export async function callKernel(
   floorplan: Floorplan,
   host: HostOptions,
   notes: Diagnostic[],
-  afterFirstCall: () => void,
+  afterLastCall: () => void,
 ): Promise<SocResult> {
+  // An output may replace an input, to carry state from run to run.
+  protectInputs(files, ...filesIn(flags.save));
   const given = readGiven(flags.input, "input");
-  const loaded = await loadKernel(files, flags, given);
-  const binary = binaryOf(loaded.kernel);
-  const inputs = loadInputs(loaded.kernel, given, flags, notes);
-  const { outputs, callAgain, ...summary } = simulateKernel(binary, inputs, floorplan, host);
-  afterFirstCall();
-  notes.push(...floatWarnings(loaded.kernel, inputs, outputs));
+  const loaded = await loadKernel(files, compileFlagsOf(files, flags), given);
+  const { kernel } = loaded;
+  const binary = binaryOf(kernel);
+  const plan = planInputs(kernel, given, flags, notes);
+  const sinks = planOutputs(binary, { output: flags.save }, given, plan.filled, notes);
+  const varying = binary.variables.filter((variable) => flags.repeat && given.signals.has(nameOf(variable)));
+  const run = runFrames(kernel, { ...plan, ...sinks, varying }, floorplan, host);
+  afterLastCall();
+  sinks.finish(run.outputs);
+  notes.push(...run.notes);
+  const { inputs, first, summary, calls } = run;
+  const again = calls === 1 ? repeatedCall(run.caller, notes) : undefined;
+  const savedVariables = binary.variables.filter((variable) => sinks.saved.has(nameOf(variable)));
+  const fileCycles = flags.repeat ? fileCyclesOf([...run.advancing, ...savedVariables]) : 0;
   return {
     inputs: flags.input ? undefined : contentsAsData(binary, inputs, "in"),
-    outputs: contentsAsData(binary, outputs, "out"),
+    outputs: contentsAsData(binary, run.outputs, "out"),
+    saved: sinks.saved,
     ...summary,
-    repeated: repeatedCall(callAgain, notes),
-    hostAlone: flags.compare ? compare(loaded, inputs, summary.host.cycles, host, notes) : undefined,
+    repeated: again && { cycles: again.host.cycles - summary.host.cycles },
+    frames: flags.repeat ? { calls, fileCycles: calls * fileCycles } : undefined,
+    rate: flags.rate ? rateOf(steadyState(run, again, fileCycles), flags.rate, clockOf(kernel, flags)) : undefined,
+    // The host alone would take long for a whole file, so the comparison is of single calls.
+    hostAlone: flags.compare && calls === 1 ? compare(loaded, inputs, first.host.cycles, host, notes) : undefined,
   };
 }

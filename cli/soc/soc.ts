@@ -19,6 +19,7 @@ import { readChip } from "./chip-file.js";
 import { Disk } from "./disk.js";
 import { functionTable } from "./function-table.js";
 import { isSource, loadHostProgram } from "./host-program.js";
+import { missedRate } from "./rate-summary.js";
 import { summaryLines, summaryRows, unsupportedNotes } from "./summary.js";
 import type { SocFlags, SocResult } from "./types.js";
 
@@ -69,6 +70,13 @@ async function runHostProgram(
 function checkProgramFlags(flags: SocFlags): void {
   const given = [flags.arg && "--arg", flags.stdout && "--stdout", flags.emitElf && "--emit-elf"].find(Boolean);
   if (given && !flags.host) throw new UsageError(`${given} needs a program`, "give it with --host");
+  const forKernel = [
+    flags.repeat && "--repeat",
+    flags.rate && "--rate",
+    flags.save && `--output ${flags.save[0]}`,
+  ].find(Boolean);
+  if (forKernel && (flags.host || flags.offload !== undefined))
+    throw new UsageError(`${forKernel} is for a kernel that the generated driver calls, not for a program`);
   if (flags.emitElf !== undefined && !flags.host?.every(isSource))
     throw new UsageError("--emit-elf needs the program's source");
   protectInputs(flags.arg ?? [], flags.emitElf, flags.stdout);
@@ -86,7 +94,10 @@ export async function soc(files: string[], flags: SocFlags): Promise<void> {
   );
   checkProgramFlags(flags);
   if (flags.output !== undefined && !/\.html?$/i.test(flags.output))
-    throw new UsageError(`-o writes a page, so ${flags.output} should end in .html`);
+    throw new UsageError(
+      `-o writes a page, so ${flags.output} should end in .html`,
+      "a kernel's outputs go to NAME=FILE, or to a .json file",
+    );
   const floorplan = readChip(flags.chip);
   const trace = flags.trace === undefined ? undefined : startDraft(flags.trace);
   trace?.append(TRACE_HEADER);
@@ -119,7 +130,7 @@ export async function soc(files: string[], flags: SocFlags): Promise<void> {
     trace?.finish();
     clearProgress();
     notes.push(...unsupportedNotes(result.host));
-    const { timeline, elf, endsWithStatus, ...figures } = result;
+    const { timeline, elf, endsWithStatus, saved, ...figures } = result;
     process.stdout.write(`${flags.json ? formatJson(figures) : summaryLines(result, flags).join("\n")}\n`);
     if (flags.output !== undefined) {
       const title = [...(flags.host ?? []), ...files].map((path) => basename(path)).join(", ");
@@ -131,6 +142,7 @@ export async function soc(files: string[], flags: SocFlags): Promise<void> {
       writeWhole(flags.emitElf, elf);
       process.stderr.write(`Wrote ${flags.emitElf}\n`);
     }
+    if (result.rate?.isMet === false) throw new MontiumError(missedRate(result.rate));
     if (endsWithStatus && result.host.exitStatus !== 0)
       throw new MontiumError(`the host program ended with status ${result.host.exitStatus}`);
   } finally {

@@ -6,6 +6,7 @@ import type { HostSummary } from "../../sim/ridecore/host.js";
 import { counted, grouped } from "../../support/wording.js";
 import { madeUpLines, valueLines } from "../run/summary.js";
 import { functionLines } from "./function-table.js";
+import { frameRows, rateRows } from "./rate-summary.js";
 import type { SocFlags, SocResult } from "./types.js";
 
 export function unsupportedNotes({ unsupported }: HostSummary): Diagnostic[] {
@@ -79,7 +80,7 @@ export function summaryRows(result: SocResult): [string, string][] {
       ...latencyRows("best-effort", network.bestEffort),
       ...latencyRows("guaranteed", network.guaranteed),
     );
-  return [...rows, ...speedUpRows(result), ...repeatedRows(result)];
+  return [...rows, ...speedUpRows(result), ...repeatedRows(result), ...frameRows(result), ...rateRows(result.rate)];
 }
 
 /** A host program prints its own results, so values are shown only for the generated driver. */
@@ -88,7 +89,12 @@ export function summaryLines(result: SocResult, flags: SocFlags): string[] {
   const width = Math.max(...rows.map(([name]) => name.length));
   return [
     ...(result.console ? [result.console.replace(/\n$/, ""), ""] : []),
-    ...(flags.host ? [] : [...madeUpLines(result.inputs, flags.seed), ...valueLines("Outputs", result.outputs ?? {})]),
+    ...(flags.host
+      ? []
+      : [
+          ...madeUpLines(result.inputs, flags.seed),
+          ...valueLines(result.frames ? "Outputs, after the last call" : "Outputs", result.outputs ?? {}, result.saved),
+        ]),
     ...rows.map(([name, text]) => `${name.padEnd(width)}  ${text}`),
     ...(result.tiles.length > 0 ? ["", ...timelineLines(result.timeline)] : []),
     ...(result.functions ? ["", ...functionLines(result.functions)] : []),

@@ -1,5 +1,6 @@
 // What `montium soc` is given, and what it finds.
 
+import type { Rate } from "../../driver/chip/rate.js";
 import type { FunctionOutcome } from "../../offload/outcomes.js";
 import type { ChipSummary } from "../../sim/soc/chip.js";
 import type { DataObject } from "../../support/scalars.js";
@@ -13,7 +14,11 @@ export interface SocFlags extends CompileFlags, InputFlags {
   emitElf?: string;
   chip?: string;
   trace?: string;
+  /** The page, and the files for a kernel's outputs. */
   output?: string;
+  save?: string[];
+  repeat?: boolean;
+  rate?: number;
   strict?: boolean;
   fast?: boolean;
   maxCycles?: number;
@@ -27,6 +32,11 @@ export interface SocResult extends ChipSummary {
   outputs?: DataObject;
   /** The generated driver's second call, which finds the tile as the first has left it. */
   repeated?: { cycles: number };
+  /** Under --repeat: the calls, and the cycles that reading and writing their files adds to the host's. */
+  frames?: { calls: number; fileCycles: number };
+  rate?: Rate;
+  /** For each output that has gone to a file of its own, that file. */
+  saved?: Map<string, string>;
   /** Under --offload: the hot functions, or the named ones. */
   functions?: FunctionOutcome[];
   /** With --offload: the tiles gave other results than the host, whose own run is reported. */

@@ -29,7 +29,7 @@ import { checkFloatOptions, DEFAULT_SNR_DB, type FloatOptions } from "./options.
 type Options = FloatOptions & FixOptions & { format?: FixedFormat; calibration?: Calibration };
 
 /** Maps a graph. `typical` are calls for that graph, in which a number is a real and a bigint a cell. */
-type Mapper = (graph: Graph, typical: TypicalCall[]) => Compilation;
+type Mapper = (graph: Graph, typical: TypicalCall[], inputTypes?: Map<string, DataType>) => Compilation;
 
 export interface FloatKernel {
   /** As translated, and as specialised for the mapper. They share their objects. */
@@ -129,6 +129,7 @@ function chooseAndMap(
     const compilation = map(
       converted,
       calibration.map((call) => callInCells(source, converted, cells, call)),
+      inputTypes,
     );
     withInputTypes(compilation.binary, inputTypes);
     return { trial, compilation, worst: worstOutput(...sessions.map((calls) => measureSignals(compilation, calls))) };

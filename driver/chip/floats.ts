@@ -20,26 +20,24 @@ function conversionsOf({ elements }: MemoryImage, types: ScalarType[], words: Pl
   return conversions;
 }
 
+/** The variable as its caller has it: with C floats where the image has fixed point. */
+export function floatsOf({ variable, elements, words }: MemoryImage, cells: bigint[]): Int32Array {
+  const floats = new Float32Array(words.length);
+  for (const [cell, type] of cellTypes(inputTypeOf(variable)).entries())
+    if (type.kind === "fixed") floats[elements[cell].byte / 4] = Number(cells[cell]) / 2 ** type.fraction;
+  return new Int32Array(floats.buffer);
+}
+
 /**
- * Moves the cells that are loaded out of the image into floats. An input that has more precision than a float is left
- * in fixed point, so that the chip computes what `run` does.
+ * Takes the cells that are loaded out of the image, for the host to convert from floats. An input that has more
+ * precision than a float is left in fixed point, so that the chip computes what `run` does.
  */
-export function takeFloats(
-  image: MemoryImage,
-  cells: bigint[],
-  loaded: PlacedWord[],
-): { floats: Int32Array; conversions: Conversion[] } {
-  const floats = new Float32Array(image.words.length);
+export function inputConversions(image: MemoryImage, cells: bigint[], loaded: PlacedWord[]): Conversion[] {
   const types = cellTypes(inputTypeOf(image.variable));
-  const reals = loaded.flatMap(({ cell }) => {
-    const type = types[cell];
-    return type.kind === "fixed"
-      ? [{ word: image.elements[cell].byte / 4, value: Number(cells[cell]) / 2 ** type.fraction }]
-      : [];
-  });
-  const areFloats = reals.every(({ value }) => Math.fround(value) === value);
-  for (const { word, value } of areFloats ? reals : []) [floats[word], image.words[word]] = [value, 0];
-  return { floats: new Int32Array(floats.buffer), conversions: areFloats ? conversionsOf(image, types, loaded) : [] };
+  const reals = loaded.filter(({ cell }) => types[cell].kind === "fixed");
+  if (!reals.every(({ cell }) => Math.fround(Number(cells[cell])) === Number(cells[cell]))) return [];
+  for (const { cell } of reals) image.words[image.elements[cell].byte / 4] = 0;
+  return conversionsOf(image, types, loaded);
 }
 
 export function resultConversions(image: MemoryImage, fetched: PlacedWord[]): Conversion[] {

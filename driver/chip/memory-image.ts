@@ -4,7 +4,8 @@ import type { Element } from "../../backend/host/runs.js";
 import type { DataType, Variable } from "../../tile/binary.js";
 import { cellTypes, cellWithWord, wordOfCell } from "../../tile/cells.js";
 
-const [POINTER_BYTES, FLOAT_BYTES] = [4, 4];
+const POINTER_BYTES = 4;
+export const FLOAT_BYTES = 4;
 
 type Place = Omit<Element, "base">;
 

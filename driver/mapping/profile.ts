@@ -62,11 +62,14 @@ export function frequenciesOf(graph: Graph, flow: Flow, typical: TypicalCall[]):
   const estimates = estimateFrequencies(flow);
   const calls =
     typical.length > 0 ? typical.slice(0, 1) : isWorthCounting(flow) ? [{ cells: new Map(), lanes: new Map() }] : [];
+  // Without inputs no branch depends on the lanes' words, but the count must not end at the first read.
+  const lanesOf = (call: TypicalCall): Map<number, Iterable<Value>> =>
+    typical.length > 0 ? laneWordsOf(call, graph) : new Map(graph.lanes.map(({ lane }) => [lane, zeros()]));
   const counts: Frequencies = new Map();
   const afterBlock = (block: Block): unknown => counts.set(block, (counts.get(block) ?? 0) + 1);
   try {
     for (const call of calls)
-      interpret(graph, inputsOf(graph, call), { lanes: laneWordsOf(call, graph), stepLimit: MAX_STEPS, afterBlock });
+      interpret(graph, inputsOf(graph, call), { lanes: lanesOf(call), stepLimit: MAX_STEPS, afterBlock });
   } catch (error) {
     if (error instanceof CompileError) return estimates;
     throw error;
@@ -75,6 +78,10 @@ export function frequenciesOf(graph: Graph, flow: Flow, typical: TypicalCall[]):
   return new Map(
     flow.order.map((block) => [block, counts.get(block) ?? UNSEEN_SHARE * Math.min(1, estimates.get(block) ?? 1)]),
   );
+}
+
+function* zeros(): Generator<Value> {
+  for (;;) yield 0n;
 }
 
 function laneWordsOf({ lanes }: TypicalCall, graph: Graph): Map<number, Value[]> {

@@ -277,6 +277,17 @@ static inline struct montium_descriptor *montium_begin_fetch(struct montium_desc
   return montium_flit(next, MONTIUM_RETRIEVE, 0);
 }
 
+/* Writes the chain for an array on a lane. With `cells`, that count goes first. */
+static inline struct montium_descriptor *montium_stream(struct montium_descriptor *chain, const uint32_t *cells, uint32_t move,
+                                                        char *on_host, int step, uint32_t words) {
+  struct montium_descriptor *next = chain;
+  if (cells) *next++ = (struct montium_descriptor){cells, 1, MONTIUM_FLITS};
+  for (; words > 0xffff; words -= 0xffff, on_host += 0xffff * step)
+    *next++ = (struct montium_descriptor){on_host, (uint32_t)step << 16 | 0xffff, move | MONTIUM_BARE};
+  *next = (struct montium_descriptor){on_host, (uint32_t)step << 16 | words, move | MONTIUM_BARE | MONTIUM_LAST};
+  return chain;
+}
+
 /* Returns when the engine has read the inputs, so the caller may change them. */
 static inline void montium_end_load(int tile, struct montium_descriptor *chain, struct montium_descriptor *next) {
   montium_flit(montium_flit(next, MONTIUM_TAIL, 0), MONTIUM_RUN | MONTIUM_LAST, 0);

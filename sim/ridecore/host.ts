@@ -9,7 +9,7 @@ import { Interpreter } from "./interpreter.js";
 import { type Device, HostMemory } from "./memory.js";
 import { Pipeline } from "./pipeline.js";
 
-const DEFAULT_MAX_CYCLES = 100_000_000;
+export const DEFAULT_MAX_CYCLES = 100_000_000;
 /** Long enough for any store before a final `j .` to have reached memory. */
 const SPIN_CYCLES = 4096;
 

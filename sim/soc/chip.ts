@@ -22,6 +22,8 @@ export interface ChipSummary {
   /** The tiles that the host used. */
   readonly tiles: readonly ({ tile: number; node: number } & TileCycles)[];
   readonly network: { name: string; latency: FlitLatency; guaranteed: FlitLatency; bestEffort: FlitLatency };
+  /** The cycles in which the DMA engine had the data memory's port. */
+  readonly dma: { accesses: number };
   readonly timeline: Sample[];
 }
 
@@ -66,6 +68,7 @@ export class Chip {
         guaranteed: fabric.latency("guaranteed"),
         bestEffort: fabric.latency("best-effort"),
       },
+      dma: { accesses: device.dma.accesses },
       timeline: this.timeline.upTo(this.sample()),
     };
   }

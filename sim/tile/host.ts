@@ -2,6 +2,7 @@
 
 import { MontiumError, required } from "../../support/errors.js";
 import { entryOf } from "../../support/lists.js";
+import { inputWordsOf, takeOutputWords } from "../../tile/array-streams.js";
 import type { Binary, Variable } from "../../tile/binary.js";
 import { cellName, nameOf } from "../../tile/cells.js";
 import { DONE_SIGNAL, SUCCESSOR_SHIFT } from "../../tile/configuration.js";
@@ -102,6 +103,7 @@ export class Host<Link extends TileLink = SimulatorLink> {
     this.isFinished = false;
     this.progress = this.noProgress();
     this.streams.collected = this.streams.collected.map(() => []);
+    for (const [lane, words] of inputWordsOf(binary, this.starting)) this.streams.supply(lane, words);
     if (tile.shadow) poisonWords(tile.shadow, this.resident?.kept);
     this.progress.cycles.configure = this.send(configureMessage(this.words[0], this.held));
     this.progress.cycles.transfer = this.send(
@@ -151,6 +153,7 @@ export class Host<Link extends TileLink = SimulatorLink> {
     }
     const transfer = cycles.transfer + fetching;
     this.lastResults = resultCells(binary, starting, whole, addresses, words);
+    takeOutputWords(binary, this.lastResults, (lane) => this.streams.collected[lane]);
     const trap = ending === "done" ? trapReached(this.lastResults) : undefined;
     if (trap) throw new TrapError(this.binary.name, trap);
     if (ending === "done") this.checkResults(whole);

@@ -3,11 +3,13 @@
 import { locate, MontiumError } from "../../support/errors.js";
 import { upTo } from "../../support/lists.js";
 import { grouped } from "../../support/wording.js";
+import { inputWordsOf } from "../../tile/array-streams.js";
 import type { Binary } from "../../tile/binary.js";
 import { LANE_COUNT } from "../../tile/parameters.js";
 import type { Ccu } from "./ccu.js";
 import { type Flit, FlitType, flit, flitType } from "./flits.js";
 import { Host } from "./host.js";
+import { startingCells } from "./messages.js";
 import { type Cells, callOn } from "./run.js";
 import { sourcesFrom } from "./streams.js";
 
@@ -33,10 +35,11 @@ export function recordFlits(
   const host = new Host(binary, options);
   const lanes: Flit[][] = upTo(LANE_COUNT, () => []);
   const recorded = upTo(LANE_COUNT, () => 0);
+  const arrays = inputWordsOf(binary, startingCells(binary, inputs));
   host.onMessage = (message: Flit[]): void => {
     for (const [lane, consumed] of host.streams.consumed.entries()) {
       for (; recorded[lane] < consumed; recorded[lane]++)
-        append(lanes[lane], flit(FlitType.data, laneInputs[lane]?.[recorded[lane]] ?? 0));
+        append(lanes[lane], flit(FlitType.data, (arrays.get(lane) ?? laneInputs[lane])?.[recorded[lane]] ?? 0));
     }
     for (const one of message) append(lanes[0], one);
   };

@@ -49,6 +49,12 @@ export class Streams {
     return this.feeds.map(({ given }, lane) => given - this.tile.inputs[lane].length);
   }
 
+  /** Gives a lane all its words for one call, in place of a source. */
+  supply(lane: number, words: number[]): void {
+    this.tile.inputs[lane].clear();
+    this.feeds[lane] = { pending: Int16Array.from(words), ended: true, given: 0 };
+  }
+
   /** Returns false if the lane is empty for good. */
   fill(lane: number): boolean {
     const feed = this.feeds[lane];

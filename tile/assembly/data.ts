@@ -190,7 +190,7 @@ function localLines({ name, type, placements, validAt }: LocalVariable): string[
 }
 
 export function interfaceLines(binary: Binary): string[] {
-  const { variables, constants, lanes } = binary;
+  const { variables, constants, lanes, streams = [] } = binary;
   return [
     ...variables.flatMap(variableLines),
     ...quantityLines(binary),
@@ -202,6 +202,10 @@ export function interfaceLines(binary: Binary): string[] {
     ...lanes.map(
       ({ lane, direction, type, drain }) =>
         `lane ${direction}${lane}: ${typeText(type)}${drain ? ` drain=${drain}` : ""}`,
+    ),
+    ...streams.map(
+      ({ direction, lane, variable, cell, stride, count, least }) =>
+        `stream ${direction}${lane}: variable=${variable} cell=${cell} stride=${stride} count=${count} least=${least}`,
     ),
   ];
 }
@@ -287,6 +291,16 @@ export const DATA_STATEMENTS: Record<string, (statement: Statement, binary: Bina
       type: parseScalarType(statement),
       drain: statement.accept("drain") ? statement.value() : 0,
     });
+  },
+  stream(statement: Statement, binary: Binary): void {
+    const direction = statement.peek().startsWith("out") ? "out" : "in";
+    const lane = statement.numbered(direction, 0, LANE_COUNT);
+    statement.expect(":");
+    const [variable, cell] = [field(statement, "variable"), field(statement, "cell")];
+    statement.expect("stride");
+    const stride = statement.value(-(2 ** 31));
+    const [count, least] = [field(statement, "count"), field(statement, "least")];
+    binary.streams = [...(binary.streams ?? []), { variable, lane, direction, cell, stride, count, least }];
   },
   source(statement: Statement, { debug: { sourceLines } }: Binary): void {
     expectEntryNumber(statement, sourceLines);
