@@ -135,17 +135,17 @@ export function readNpy(reader: ByteReader, reading: Reading): Generator<Numeric
       transposed,
     );
   const candidates = upTo(types.length, (column) => column);
+  // As in a table, the parts of a complex number count as columns in the order of the fields that they go to.
+  const isSwapped = item.headings.join() === COMPLEX_PARTS.join() && isImaginaryFirst(channel);
+  const headings = isSwapped ? item.headings.toReversed() : item.headings;
   const chosen = chooseColumns(reading, {
     noun: "column",
     width: types.length,
-    headings: itemsPerRow === 1 ? item.headings : [],
+    headings: itemsPerRow === 1 ? headings : [],
     candidates,
   });
   const count = productOf(shape) / itemsPerRow;
-  const isSwapped = item.headings.join() === COMPLEX_PARTS.join() && isImaginaryFirst(channel);
-  // Where the columns are taken as they come, each complex number still goes to the fields that its parts name.
-  const isInOrder = chosen === undefined || (itemsPerRow > 1 && chosen.join() === candidates.join());
-  const columns = isSwapped && isInOrder ? candidates.map((column) => column ^ 1) : chosen;
+  const columns = isSwapped ? (chosen ?? candidates).map((column) => column ^ 1) : chosen;
   return readFrames(reader, { types, meaning: "values", count, endsFile: true }, columns, reading);
 }
 

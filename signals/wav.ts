@@ -35,7 +35,8 @@ const OTHER_TAGS: Record<number, string> = {
 const FORMAT_FIELDS = { tag: 0, channels: 2, rate: 4, frameBytes: 12, bits: 14, extensibleTag: 24 };
 const [SHORTEST_FORMAT, LONGEST_FORMAT] = [16, 40];
 const [FILE_HEADER_BYTES, CHUNK_HEADER_BYTES] = [12, 8];
-const TRAILING_CHUNKS = new Set(["LIST", "id3 ", "ID3 ", "JUNK", "cue ", "smpl", "bext", "iXML", "PEAK"]);
+/** The tag that music players append, which is no chunk. */
+const ID3V1 = { start: "TAG", bytes: 128 };
 const LONGEST_TRAILER = 1 << 24;
 
 interface WavFormat {
@@ -127,11 +128,18 @@ export function headerOf({ path, pieces }: SignalSource): WavHeader {
 /** Whether only a byte of padding and chunks of tags are left. They follow the samples of a piped file unannounced. */
 function isAtTrailer(reader: ByteReader, padding: number, frameBytes: number): boolean {
   if (!reader.has(padding + CHUNK_HEADER_BYTES)) return padding > 0 && frameBytes > 1 && !reader.has(2);
-  if (!TRAILING_CHUNKS.has(nameAt(reader.peek(padding + 4), padding))) return false;
-  const rest = reader.peek(LONGEST_TRAILER);
-  let at = padding;
-  while (at + CHUNK_HEADER_BYTES <= rest.length) at += CHUNK_HEADER_BYTES + 2 * Math.ceil(wordAt(rest, at + 4) / 2);
-  return rest.length < LONGEST_TRAILER && (at === rest.length || at === rest.length + 1);
+  const start = reader.peek(padding + CHUNK_HEADER_BYTES);
+  // Samples rule out a name at their first byte or so, which keeps this test cheap.
+  if (!start.subarray(padding, padding + 3).every((byte) => byte >= 0x20 && byte < 0x7f)) return false;
+  for (let at = padding; at < LONGEST_TRAILER; ) {
+    const rest = reader.peek(at + ID3V1.bytes + 1);
+    // The last chunk may lack its padding.
+    if (rest.length <= at) return rest.length >= at - 1;
+    if (rest.length === at + ID3V1.bytes && nameAt(rest, at).startsWith(ID3V1.start)) return true;
+    if (rest.length < at + CHUNK_HEADER_BYTES || !/^[a-z_][\w -]{3}$/i.test(nameAt(rest, at))) return false;
+    at += CHUNK_HEADER_BYTES + 2 * Math.ceil(wordAt(rest, at + 4) / 2);
+  }
+  return false;
 }
 
 export function readWav(reader: ByteReader, reading: Reading): Generator<Numeric> {

@@ -241,7 +241,7 @@ describe("a newcomer's mistakes and habits", () => {
 
   it.each([
     ["time\n0\n0.5\n", /'x' is read from the column 'time'/],
-    ["level\nabout 0.5\n0.25\n0\n", /:2 is skipped as a heading/],
+    ["level\nabout 0.5\n0.25\n0\n", /^warning: .* skipped as a heading, up to 'about 0.5'/],
   ])("warns of a doubtful reading of %j", async (text, warning) => {
     expect((await montium("run", HALVE, "--input", `x=${file("doubt.csv", text)}`)).stderr).toMatch(warning);
   });

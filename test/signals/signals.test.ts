@@ -357,6 +357,9 @@ describe("what a reader must not pass over", () => {
     const swapped = channel(int(16), ["[0].im", "[0].re", "[1].im", "[1].re"]);
     const values = Float64Array.of(1, 2, 3, 4, 5, 6, 7, 8);
     expect(read("x.npy", npy("'<c16'", "(2, 2)", values), swapped)).toEqual([2, 1, 4, 3, 6, 5, 8, 7]);
+    const pair = channel(int(16), [".im", ".re"]);
+    expect(read("x.npy:3,4", npy("'<c16'", "(2, 2)", values), pair)).toEqual([4, 3, 8, 7]);
+    expect(read("x.npy", npy("'<c16'", "(4,)", values), pair)).toEqual([2, 1, 4, 3, 6, 5, 8, 7]);
   });
 
   it("reads .mem as hex, and refuses undefined words and Octave's ranges", () => {
@@ -365,13 +368,14 @@ describe("what a reader must not pass over", () => {
     expect(rejection("x.txt", "# name: x\n# type: double_range\n1 8 1\n", integers)).toMatch(/double_range/);
   });
 
-  it("ends a piped WAV file where its tags begin", () => {
-    const piped = [
-      wav(Int16Array.of()),
-      Buffer.from(Int16Array.of(1, 2, 3).buffer),
-      chunk("LIST", Buffer.from("INFO")),
-    ];
-    expect(read("x.wav", Buffer.concat(piped), integers)).toEqual([1, 2, 3]);
+  it.each([
+    ["a list", [chunk("LIST", Buffer.from("INFO"))]],
+    ["chunks of any name", [chunk("acid", Buffer.from("odd")), chunk("_PMX", Buffer.alloc(70_000))]],
+    ["a player's tag", [Buffer.from("TAGtitle".padEnd(128, "\0"))]],
+  ])("ends a piped WAV file at %s", (_, trailer) => {
+    const samples = Int16Array.of(1, 0x6261, 0x6463, 2, 0, 3, 4, 5, 6);
+    const piped = [wav(Int16Array.of()), Buffer.from(samples.buffer), ...trailer];
+    expect(read("x.wav", Buffer.concat(piped), integers)).toEqual([...samples]);
   });
 });
 
