@@ -37,6 +37,8 @@ export function prepareSpare(): void {
 export class Compiler {
   private worker: Worker | undefined;
   private readonly pending: Map<number, Pending> = new Map();
+  /** The worker answers in turn, so it is idle after the last request. */
+  private idle: Promise<unknown> = Promise.resolve();
   private nextId: number = 0;
   private readonly onProgress: (activity: string) => void;
 
@@ -55,7 +57,16 @@ export class Compiler {
     const id = this.nextId++;
     this.worker ??= this.takeWorker();
     this.worker.postMessage({ id, method, args });
-    return new Promise((resolve, reject) => this.pending.set(id, { resolve: resolve as Pending["resolve"], reject }));
+    const answer: Promise<Awaited<ReturnType<Methods[Method]>>> = new Promise((resolve, reject) =>
+      this.pending.set(id, { resolve: resolve as Pending["resolve"], reject }),
+    );
+    this.idle = answer.catch(() => {});
+    return answer;
+  }
+
+  /** Waits until every request is answered, but no longer than this. */
+  idleWithin(milliseconds: number): Promise<unknown> {
+    return Promise.race([this.idle, new Promise((resolve) => setTimeout(resolve, milliseconds))]);
   }
 
   /** An idle worker is kept, because its code has become fast by running. */

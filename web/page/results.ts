@@ -10,8 +10,12 @@ import { ReportView } from "./report-view.js";
 import { isShown } from "./tabs.js";
 import { TileView } from "./tile-view.js";
 
-/** A pause in typing. It also lets a short compilation end by itself, which keeps its warm worker. */
-const TYPING_PAUSE_MS = 120;
+/** Keys that follow each other faster than this start no compilation. */
+const TYPING_PAUSE_MS = 50;
+/** A compilation that is nearly over may end by itself, since a new worker is several times slower at first. */
+const GRACE_MS = 200;
+/** Half a statement is always wrong, so an error waits until the typing has stopped. */
+const ERROR_DELAY_MS = 400;
 /** Advice takes several compilations, so it waits until the user seems to be reading. */
 const ADVICE_DELAY_MS = 600;
 
@@ -61,7 +65,7 @@ export class Results {
     this.invalidate();
     this.notices = [];
     this.setState("busy", "Compiling");
-    this.timer = setTimeout(() => this.work(job), isTyped ? TYPING_PAUSE_MS : 0);
+    this.timer = setTimeout(() => this.work(job, isTyped), isTyped ? TYPING_PAUSE_MS : 0);
   }
 
   notify(notices: Problem[]): void {
@@ -104,15 +108,21 @@ export class Results {
     return this.compiled && this.current(ask(), (problems) => this.notify(problems));
   }
 
-  private async work(job: Job): Promise<void> {
+  private async work(job: Job, isTyped: boolean): Promise<void> {
+    const { version } = this;
+    await this.compiler.idleWithin(GRACE_MS);
+    if (version !== this.version) return;
     this.compiler.cancel();
-    const compiled = await this.current(this.compiler.ask("compile", job), (problems) => this.fail(problems));
+    const compiled = await this.current(this.compiler.ask("compile", job), (problems) => {
+      this.timer = setTimeout(() => this.fail(problems), isTyped ? ERROR_DELAY_MS : 0);
+    });
+    // The worker checks while the page draws.
+    const checking =
+      compiled && this.current(this.compiler.ask("check"), (problems) => this.fail([...problems, ...this.problems]));
     if (compiled) this.showCompiled(compiled);
-    const checked =
-      compiled &&
-      (await this.current(this.compiler.ask("check"), (problems) => this.fail([...problems, ...this.problems])));
+    const checked = await checking;
     prepareSpare();
-    if (!checked) return;
+    if (!compiled || !checked) return;
     this.showChecked(compiled, checked);
     this.timer = setTimeout(() => this.advise(job), ADVICE_DELAY_MS);
   }
