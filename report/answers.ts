@@ -167,7 +167,7 @@ export function gainText(after: number, before: number): string {
 /** A larger tile has more to configure, so a first call may gain far less than the run does. */
 export function firstCallText({ firstCall }: Change, report: Report): string {
   const before = firstCallCycles(report);
-  return `A first call, which also configures and transfers, takes ${grouped(firstCall)} cycles for ${grouped(before)}: ${gainText(firstCall, before)}.`;
+  return `A first call, which also configures and transfers, takes ${grouped(firstCall)} cycles instead of ${grouped(before)}: ${gainText(firstCall, before)}.`;
 }
 
 function findingText({ changes, tried }: Advice, cycles: number): string {

@@ -34,7 +34,11 @@ export interface Drawing {
   chains: Cluster[][];
 }
 
-export function drawingOf({ block, allocation: { cover } }: BlockProfile, labels: Labels): Drawing {
+export function drawingOf(
+  { block, allocation: { cover } }: BlockProfile,
+  labels: Labels,
+  nameOf: (word: Node) => string = (word) => valueLabel(word, labels),
+): Drawing {
   const [vertices, arcs]: [Vertex[], Arc[]] = [[], []];
   const known: Map<Node, Vertex> = new Map();
   function add(kind: Vertex["kind"], label: string, node: Node, cluster?: Cluster): Vertex {
@@ -44,8 +48,8 @@ export function drawingOf({ block, allocation: { cover } }: BlockProfile, labels
   }
   /** Each use of a constant gets a vertex of its own, which keeps arcs short. */
   function vertexOf(node: Node): Vertex {
-    if (node.op === "const") return add("constant", valueLabel(node, labels), node);
-    return entryOf(known, node, () => add("port", valueLabel(node, labels), node));
+    if (node.op === "const") return add("constant", nameOf(node), node);
+    return entryOf(known, node, () => add("port", nameOf(node), node));
   }
   function connect(node: Node, to: Vertex): void {
     const from = vertexOf(node);
@@ -61,13 +65,13 @@ export function drawingOf({ block, allocation: { cover } }: BlockProfile, labels
   const carried = edgesOf(block).find(({ to }) => to === block)?.args ?? [];
   for (const [index, node] of carried.entries()) {
     const param = block.params[index];
-    if (param !== node && known.has(param)) connect(node, add("port", `next ${valueLabel(param, labels)}`, node));
+    if (param !== node && known.has(param)) connect(node, add("port", `next ${nameOf(param)}`, node));
   }
   const results = block.nodes.filter((node) => isResultStore(labels.program, node));
   for (const store of results) connect(store.args[1], add("port", accessLabel(labels.program, store), store));
   const shown = new Set([...carried, ...block.params, ...results.map(({ args }) => args[1])]);
   for (const node of cover.liveOut) {
-    if (!shown.has(node)) connect(node, add("port", valueLabel(node, labels), node));
+    if (!shown.has(node)) connect(node, add("port", nameOf(node), node));
   }
   if (cover.test && block.exit.kind === "branch")
     connect(block.exit.condition, add("port", "branch", block.exit.condition));

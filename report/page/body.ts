@@ -45,8 +45,9 @@ export async function bodyOf(mapping: Mapping, hasSignals: boolean = true): Prom
   const { compilation, profile, report } = mapping;
   const blocks = [...profile.blocks.values()];
   const labels = labelsOf(compilation, blocks);
-  const drawings = blocksToDraw(blocks, labels);
-  const links = new Links(labels, new Flow(compilation.source, blocks, labels), drawings.keys());
+  const flow = new Flow(compilation.source, blocks, labels);
+  const drawings = blocksToDraw(blocks, labels, flow);
+  const links = new Links(labels, flow, drawings.keys());
   // Files are listed in the order in which they get their keys.
   if (compilation.source.at) links.lineKey(compilation.source.at);
   const { markup: cover, selection, drawn } = await explorer(blocks, drawings, report, links);

@@ -4,6 +4,7 @@ import { required } from "../../support/errors.js";
 import { counted, percent } from "../../support/wording.js";
 import { placeText } from "../answers.js";
 import { type Drawing, drawingOf } from "../drawing.js";
+import type { Flow } from "../flow.js";
 import type { Labels } from "../labels.js";
 import type { BlockProfile } from "../profile.js";
 import type { BlockFigures, Report } from "../types.js";
@@ -28,13 +29,13 @@ interface BlockView {
 }
 
 /** The hottest first. */
-export function blocksToDraw(blocks: BlockProfile[], labels: Labels): Map<BlockProfile, Drawing> {
+export function blocksToDraw(blocks: BlockProfile[], labels: Labels, flow: Flow): Map<BlockProfile, Drawing> {
   const drawings: Map<BlockProfile, Drawing> = new Map();
   let vertices = 0;
   for (const profile of blocks.toSorted((a, b) => b.cycles - a.cycles)) {
     if (drawings.size >= MOST_BLOCKS || vertices >= MOST_VERTICES) break;
     if (profile.allocation.cover.tasks.length === 0) continue;
-    const drawing = drawingOf(profile, labels);
+    const drawing = drawingOf(profile, labels, (word) => flow.wordName(word));
     drawings.set(profile, drawing);
     vertices += drawing.vertices.length;
   }

@@ -158,7 +158,7 @@ svg text { font: 12px var(--mono); fill: var(--text); text-anchor: middle; domin
   clip-path: polygon(0 50%, 50% 0, 50% 38%, 100% 38%, 100% 62%, 50% 62%, 50% 100%); }
 .timeline td.memory { text-align: left; padding-right: 8px; }
 span.port { display: inline-block; margin: 0 3px 2px 0; padding: 0 5px; font: 11px/17px var(--mono); overflow-wrap: anywhere; border-radius: 5px; border: 1px solid var(--wire); background: var(--track); }
-span.port.write { background: var(--text); color: var(--card); } span.port.scalar { background: none; color: var(--muted); border-style: dashed; }
+span.port.write { border-color: var(--text); box-shadow: inset 0 0 0 .5px var(--text); } span.port.scalar { background: none; color: var(--muted); border-style: dashed; }
 .timeline .lit { box-shadow: 0 0 0 2px var(--solid, var(--accent)); } .timeline :is(.feeds, .fed):not(.lit, :focus-visible) { outline: 2px dashed var(--accent); }
 .rounds { display: grid; grid-template-columns: 1fr 1fr; gap: 12px; }
 .round { display: grid; grid-template-columns: 184px minmax(0, 1fr); grid-template-rows: auto 1fr; gap: 4px 6px; align-items: start; padding: 12px 14px 8px; }

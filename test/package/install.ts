@@ -6,6 +6,9 @@ import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, write
 import { tmpdir } from "node:os";
 import { join, relative } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
+import { launchChromium } from "../chromium.js";
+import { lacks } from "../tools.js";
+import { openWorkbench, startServer } from "../web/session.js";
 
 const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 const scratch = mkdtempSync(join(tmpdir(), "montium-install-"));
@@ -22,7 +25,7 @@ function gitUrl() {
   const repository = join(scratch, "repository");
   cpSync(ROOT, repository, {
     recursive: true,
-    filter: (path) => !/^(\.git|node_modules|dist)$/.test(relative(ROOT, path)),
+    filter: (path) => !/^(\.git|node_modules|(web\/)?dist)$/.test(relative(ROOT, path)),
   });
   run(repository, "git", "init", "--quiet");
   run(repository, "git", "add", "--all");
@@ -65,6 +68,19 @@ function tryCommands(project) {
   assert.match(montium("explore", "kernels/fft4.c", "--sweep", "RF_DEPTH=4,8"), /the smallest that runs fft/);
 }
 
+/** The installed command serves a workbench that compiles, and gives the command's own binary. */
+async function tryWorkbench(project) {
+  const server = await startServer(project, ["kernels/dot.c"], join(project, "node_modules/.bin/montium"));
+  const browser = await launchChromium();
+  try {
+    const user = await openWorkbench(browser, server.url);
+    assert.deepEqual(await user.download("#save-binary"), readFileSync(join(project, "dot.mcfg")));
+  } finally {
+    server.stop();
+    await browser.close();
+  }
+}
+
 /** The manual's example must pass a strict type check, which covers the installed types too, and run. */
 function tryLibrary(project) {
   const [, example] = /```ts\n(.*?)```/s.exec(readFileSync(join(ROOT, "docs/api.md"), "utf8"));
@@ -93,6 +109,8 @@ try {
     run(project, "npm", "install", "--no-audit", "--no-fund", "--prefer-offline", source());
     tryCommands(project);
     tryLibrary(project);
+    if (lacks("chromium")) console.log("skipped: the workbench, which needs Chromium");
+    else await tryWorkbench(project);
     console.log(`ok: installed from a ${kind}`);
   }
 } finally {

@@ -93,12 +93,15 @@ export class Editor {
     this.isLoading = false;
   }
 
-  mark(problems: Problem[], loops: LoopMark[]): void {
+  /** Without `loops` the old marks stay, so that the margin keeps its width. */
+  mark(problems: Problem[], loops: LoopMark[] | undefined): void {
     for (const [index, state] of this.states.entries()) {
       const isOwn = (at: Place | undefined): boolean => this.indexOf(at) === index;
-      const markers = loops.filter(isOwn).map((loop) => new LoopMarker(loop).range(offsetOf(state.doc, loop.line)));
+      const markers = loops?.filter(isOwn).map((loop) => new LoopMarker(loop).range(offsetOf(state.doc, loop.line)));
       const diagnostics = problems.filter(({ at }) => isOwn(at)).map((problem) => diagnosticOf(problem, state.doc));
-      this.update(index, setDiagnostics(state, diagnostics), { effects: setLoops.of(RangeSet.of(markers, true)) });
+      this.update(index, setDiagnostics(state, diagnostics), {
+        effects: markers && setLoops.of(RangeSet.of(markers, true)),
+      });
     }
   }
 

@@ -198,7 +198,7 @@ export class Results {
 
   private setProblems(problems: Problem[]): void {
     this.problems = problems;
-    this.editor.mark(problems, this.compiled?.loops ?? []);
+    this.editor.mark(problems, this.compiled?.loops);
     this.notify(this.notices);
   }
 
