@@ -144,7 +144,10 @@ class BlockChecker {
     if (address.kind === "fixed")
       ensure(step.step.kind === "fixed" && step.step.address === address.address, "an access has the wrong address");
     if (address.kind === "walk")
-      ensure(step.step.kind === "walk" && step.step.position === address.position, "an access has the wrong position");
+      ensure(
+        step.step.kind === "walk" && step.step.position === address.position && step.step.shift === address.shift,
+        "an access has the wrong position",
+      );
     if (node.op === "load") return this.nameOf(node, iteration);
     if (step.step.kind !== "load") this.expect(moved, node.args[1], iteration, "a store");
     return undefined;

@@ -1,4 +1,5 @@
 // The result of allocation: for each block, what every unit of the tile does in each cycle.
+import type { Polynomial } from "../cdfg/analysis/polynomials.js";
 import type { Block, MemoryObject, Node } from "../cdfg/graph.js";
 import type { WordProgram } from "../cdfg/words/program.js";
 import type { Cluster, Cover, Fit, IntervalBound } from "../scheduling/types.js";
@@ -9,7 +10,7 @@ import type { Source } from "../tile/sources.js";
 
 export type AguStep =
   | { kind: "fixed"; address: number }
-  | { kind: "walk"; position: number; reverse: number }
+  | { kind: "walk"; position: number; shift: Polynomial; reverse: number }
   /** The address is the word that the action's source carries. */
   | { kind: "load" }
   | { kind: "hold" };

@@ -1,16 +1,17 @@
 // Turns the positions of each walk into the steps that its AGU takes from one access to the next. Where paths meet,
 // the AGU must arrive at the same position on all of them, which may take an extra step on the colder ones.
+
 import type { Walk } from "../cdfg/addressing.js";
+import { inWords, isZero, minus, type Polynomial, plus, times, ZERO } from "../cdfg/analysis/polynomials.js";
 import type { Block } from "../cdfg/graph.js";
 import type { WordProgram } from "../cdfg/words/program.js";
-import { sumOf } from "../support/lists.js";
 import { MEMORY_COUNT } from "../tile/parameters.js";
 import { type AguControl, emptyLine, targetsOf } from "./lines.js";
 import { type Link, linkTo, type Segment, segmentOf } from "./segment.js";
 
 /** Where an AGU stands. Before its first step it `isUnset`, and stands at address 0 only in our reckoning. */
 interface Stand {
-  position: number;
+  position: Polynomial;
   isUnset: boolean;
 }
 
@@ -19,8 +20,13 @@ interface Arrival {
   link: Link;
 }
 
-function stepTo(walk: Walk, from: Stand, position: number, reverse: number = 0): AguControl {
-  return { kind: from.isUnset ? "absolute" : "relative", offset: position - from.position, ring: walk.ring, reverse };
+function stepTo(walk: Walk, from: Stand, position: Polynomial, reverse: number = 0): AguControl {
+  return {
+    kind: from.isUnset ? "absolute" : "relative",
+    offset: inWords(minus(position, from.position)),
+    ring: walk.ring,
+    reverse,
+  };
 }
 
 class WalkResolver {
@@ -54,36 +60,35 @@ class WalkResolver {
       const wanted = this.starts.get(segment) as Stand;
       for (const arrival of this.arrivals.get(segment) ?? []) {
         const stand = this.standAfter(arrival) as Stand;
-        if (stand.position !== wanted.position || stand.isUnset !== wanted.isUnset)
+        if (!isZero(inWords(minus(stand.position, wanted.position))) || stand.isUnset !== wanted.isUnset)
           this.adjust(arrival, stepTo(this.walkIn(segment) as Walk, stand, wanted.position));
       }
     }
   }
 
-  private shiftOn({ link }: Arrival, walk: Walk): number {
-    return sumOf(link.rewinds, ([header, count]) =>
-      this.accessing.has(header) ? count * (walk.strides.get(header) ?? 0) : 0,
-    );
+  private shiftOn({ link }: Arrival, walk: Walk): Polynomial {
+    const passed = [...link.rewinds].filter(([header]) => this.accessing.has(header));
+    return passed.reduce((sum, [header, count]) => plus(sum, times(count, walk.strides.get(header) ?? ZERO)), ZERO);
   }
 
   private standAfter(arrival: Arrival): Stand | undefined {
     const walk = this.walkIn(arrival.link.to) as Walk;
-    if (this.walkIn(arrival.from) !== walk) return { position: 0, isUnset: !walk.start };
+    if (this.walkIn(arrival.from) !== walk) return { position: ZERO, isUnset: !walk.start };
     const stand = this.ends.get(arrival.from);
-    return stand && { ...stand, position: stand.position + this.shiftOn(arrival, walk) };
+    return stand && { ...stand, position: plus(stand.position, this.shiftOn(arrival, walk)) };
   }
 
   /** The position that the last access before a back edge leaves. */
-  private positionOnReturn(header: Segment, back: Arrival, walk: Walk): number | undefined {
-    let shift = 0;
+  private positionOnReturn(header: Segment, back: Arrival, walk: Walk): Polynomial | undefined {
+    let shift = ZERO;
     for (
       let [arrival, steps] = [back, 0];
       steps < this.segments.length;
       [arrival, steps] = [this.arrivals.get(arrival.from)?.[0] ?? back, steps + 1]
     ) {
-      shift += this.shiftOn(arrival, walk);
+      shift = plus(shift, this.shiftOn(arrival, walk));
       const last = arrival.from.lines.map((line) => line.memories[this.memory]?.control).findLast((control) => control);
-      if (last?.kind === "walk") return last.position + shift;
+      if (last?.kind === "walk") return plus(last.position, shift);
       if (last || arrival.from === header) break;
     }
     return undefined;
@@ -93,7 +98,7 @@ class WalkResolver {
     const arrivals = this.arrivals.get(segment) ?? [];
     const back = arrivals.find((arrival) => !this.standAfter(arrival));
     let stand = arrivals.map((arrival) => this.standAfter(arrival)).find((known) => known) ?? {
-      position: 0,
+      position: ZERO,
       isUnset: false,
     };
     if (arrivals.length > 1)

@@ -3,10 +3,11 @@
 
 import type { Allocation, BlockAllocation } from "../allocation/types.js";
 import type { Loop } from "../cdfg/analysis/flow.js";
+import type { Polynomial } from "../cdfg/analysis/polynomials.js";
 import { type SourcePlace, sourceLineOf } from "../cdfg/diagnostics.js";
 import type { WordProgram } from "../cdfg/words/program.js";
 import { entryOf, groupBy } from "../support/lists.js";
-import type { DebugInfo, SourceLine } from "../tile/binary.js";
+import type { DebugInfo, Setting, SourceLine } from "../tile/binary.js";
 import type { Configuration } from "../tile/configuration.js";
 import type { TileParameters } from "../tile/parameters.js";
 import { type ProgramLine, targetsOf } from "./lines.js";
@@ -38,6 +39,7 @@ export interface Assembly extends Pick<DebugInfo, "sourceLines" | "lineSources">
   /** By configuration, in the order of the program. */
   steps: PlacedStep[][];
   switches: Switch[];
+  settings: (Omit<Setting, "step"> & { value: Polynomial })[];
 }
 
 export function encode(allocation: Allocation, tile: TileParameters): Encoding {
@@ -106,13 +108,31 @@ export function assemble({ parts }: Encoding): Assembly {
       ({ address }) => address,
     ).values(),
   ]);
-  const configurations = ways.map(({ part }, index) => ({
-    ...part.tables,
-    lines: stepsByLine[index].map(([{ instruction, line }]) => ({
-      instruction,
-      freeze: !line,
-      ...((line && part.selections.get(line)) ?? FIRST_ENTRIES),
-    })),
-  }));
-  return { configurations, steps, switches, ...sourcesOf(stepsByLine) };
+  const settings = ways.flatMap(({ part }, configuration): Assembly["settings"] => [
+    ...(part.tables.offsetsByCall ?? []).flatMap((offsets, memory) =>
+      [...offsets].map(([index, value]) => ({ configuration, at: { kind: "offset" as const, memory, index }, value })),
+    ),
+    ...stepsByLine[configuration].flatMap(([{ countByCall: value }], line) =>
+      value ? [{ configuration, at: { kind: "count" as const, line }, value }] : [],
+    ),
+  ]);
+  const configurations = ways.map(
+    (
+      {
+        part,
+        part: {
+          tables: { offsetsByCall: _set, ...tables },
+        },
+      },
+      index,
+    ) => ({
+      ...tables,
+      lines: stepsByLine[index].map(([{ instruction, line }]) => ({
+        instruction,
+        freeze: !line,
+        ...((line && part.selections.get(line)) ?? FIRST_ENTRIES),
+      })),
+    }),
+  );
+  return { configurations, steps, switches, settings, ...sourcesOf(stepsByLine) };
 }

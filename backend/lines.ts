@@ -2,6 +2,7 @@
 
 import type { Action } from "../allocation/types.js";
 import type { LoopCounter } from "../cdfg/analysis/loop-counters.js";
+import { constantOf, minus, type Polynomial, plus, ZERO } from "../cdfg/analysis/polynomials.js";
 import type { SourcePlace } from "../cdfg/diagnostics.js";
 import type { Block } from "../cdfg/graph.js";
 import { type AluSetting, IDLE_ALU, mergeSettings } from "../tile/alu-setting.js";
@@ -11,11 +12,13 @@ import { FIRST_LANE_SOURCE, type Source } from "../tile/sources.js";
 /** An AGU's next address, with values where the binary has indices of its registers. */
 export type AguControl =
   | { kind: "load" }
-  | { kind: "absolute" | "relative"; offset: number; ring?: { size: number; base: number }; reverse?: number };
+  | { kind: "absolute" | "relative"; offset: Polynomial; ring?: { size: number; base: number }; reverse?: number };
+
+export const HOLD: AguControl = { kind: "relative", offset: ZERO };
 
 export interface MemoryUse {
   /** `walk` is only left until the steps have been worked out. */
-  control: AguControl | { kind: "walk"; position: number; reverse: number };
+  control: AguControl | { kind: "walk"; position: Polynomial; reverse: number };
   /** The word that is written, or loaded as the address. */
   source?: Source;
 }
@@ -40,7 +43,7 @@ export type Control<Target> =
   /** The status bit is that of the line before. */
   | { kind: "status"; pp: number; ifSet: Target; ifClear: Target }
   | { kind: "count"; counter: LoopCounter; again: Target; done: Target }
-  | { kind: "load"; counter: LoopCounter; count: number; to: Target }
+  | { kind: "load"; counter: LoopCounter; count: Polynomial; to: Target }
   | { kind: "done" };
 
 /** A line in the whole program's flow of control. */
@@ -98,7 +101,7 @@ export function sourcesOf({ writes, memories, lanesOut }: Line): Source[] {
 }
 
 /** `rewind` is subtracted from a walk's position. */
-export function addAction(line: Line, action: Action, rewind: number = 0): void {
+export function addAction(line: Line, action: Action, rewind: Polynomial = ZERO): void {
   const nodes = action.kind === "compute" ? (action.cluster?.nodes ?? []) : "node" in action ? [action.node] : [];
   line.places.push(...nodes.flatMap((node) => node?.at ?? []));
   if (action.kind !== "compute" && action.selector !== undefined && action.selector < BUS_COUNT)
@@ -114,9 +117,12 @@ export function addAction(line: Line, action: Action, rewind: number = 0): void 
   else {
     const { step, memory, source } = action;
     if (step.kind === "walk")
-      line.memories[memory] = { control: { ...step, position: step.position - rewind }, source };
+      line.memories[memory] = {
+        control: { ...step, position: minus(plus(step.shift, step.position), rewind) },
+        source,
+      };
     else if (step.kind === "fixed")
-      line.memories[memory] = { control: { kind: "absolute", offset: step.address }, source };
-    else line.memories[memory] = { control: step.kind === "load" ? step : { kind: "relative", offset: 0 }, source };
+      line.memories[memory] = { control: { kind: "absolute", offset: constantOf(step.address) }, source };
+    else line.memories[memory] = { control: step.kind === "load" ? step : HOLD, source };
   }
 }

@@ -1,11 +1,14 @@
 // What lines ask of the memories, and the `CR_MEM` entries and AGU registers that give it.
+import { inWords, numberIn, type Polynomial, textOf } from "../cdfg/analysis/polynomials.js";
+import { entryOf } from "../support/lists.js";
 import type { Agu, MemoryEntry } from "../tile/configuration.js";
 import type { TileParameters } from "../tile/parameters.js";
 import type { MemoryUse } from "./lines.js";
+import { HOLD } from "./lines.js";
 import type { Demands } from "./merge.js";
 
 /** A `MemoryEntry` with values in place of the indices of AGU registers; undefined for "anything but a write". */
-export type MemoryDemand = (MemoryEntry & { key: string }) | undefined;
+export type MemoryDemand = (MemoryEntry & { key: string; byCall?: Polynomial }) | undefined;
 
 export function memoryDemand(use: MemoryUse | undefined, tile: TileParameters): MemoryDemand {
   if (!use || use.control.kind === "walk") return undefined;
@@ -21,6 +24,8 @@ export function memoryDemand(use: MemoryUse | undefined, tile: TileParameters): 
     base: 0,
     reverse: 0,
   };
+  const byCall =
+    control.kind !== "load" && numberIn(control.offset) === undefined ? inWords(control.offset) : undefined;
   if (control.kind !== "load") {
     const { kind, offset, ring, reverse = 0 } = control;
     const mask = ring ? ring.size - 1 : all;
@@ -29,17 +34,17 @@ export function memoryDemand(use: MemoryUse | undefined, tile: TileParameters): 
       write: source !== undefined,
       load: "no",
       addOffset: kind === "relative",
-      offset: offset & mask,
+      offset: (numberIn(offset) ?? 0) & mask,
       mask,
       base,
       reverse,
     });
   }
-  return { ...entry, key: Object.values(entry).join() };
+  return { ...entry, byCall, key: Object.values(entry).join() + (byCall ? textOf(byCall) : "") };
 }
 
 export function memoryDemands(tile: TileParameters): Demands<MemoryDemand> {
-  const hold = memoryDemand({ control: { kind: "relative", offset: 0 } }, tile);
+  const hold = memoryDemand({ control: HOLD }, tile);
   return {
     key: (demand) => demand?.key ?? "",
     agree: (a, b) => (a && b ? a.key === b.key : !(a ?? b)?.write),
@@ -49,13 +54,22 @@ export function memoryDemands(tile: TileParameters): Demands<MemoryDemand> {
   };
 }
 
-export function memoryTables(demands: MemoryDemand[]): { entries: MemoryEntry[]; agu: Agu } {
+export interface MemoryTables {
+  entries: MemoryEntry[];
+  agu: Agu;
+  /** By offset register: what the call sets it to. */
+  byCall: Map<number, Polynomial>;
+}
+
+export function memoryTables(demands: MemoryDemand[]): MemoryTables {
   const agu: Agu = { offsets: [], masks: [], bases: [] };
-  const indexIn = (list: number[], value: number): number =>
-    list.includes(value) ? list.indexOf(value) : list.push(value) - 1;
   const wanted = demands.flatMap((demand) => demand ?? []);
   const stepped = (field: "offset" | "mask" | "base", list: number[]): number[] => {
-    const indices = wanted.map((entry) => (entry.load === "no" ? indexIn(list, entry[field]) : 0));
+    const registers = new Map<string | number, number>();
+    const indices = wanted.map((entry) => {
+      const key = field === "offset" && entry.byCall ? `set ${textOf(entry.byCall)}` : entry[field];
+      return entry.load === "no" ? entryOf(registers, key, () => list.push(entry[field]) - 1) : 0;
+    });
     if (list.length === 0 && wanted.length > 0) list.push(wanted[0][field]);
     return indices;
   };
@@ -66,11 +80,12 @@ export function memoryTables(demands: MemoryDemand[]): { entries: MemoryEntry[];
   ];
   return {
     agu,
-    entries: wanted.map(({ key: _key, ...entry }, index) => ({
+    entries: wanted.map(({ key: _key, byCall: _byCall, ...entry }, index) => ({
       ...entry,
       offset: offsets[index],
       mask: masks[index],
       base: bases[index],
     })),
+    byCall: new Map(wanted.flatMap(({ byCall }, index) => (byCall ? [[offsets[index], byCall]] : []))),
   };
 }

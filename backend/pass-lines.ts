@@ -2,6 +2,7 @@
 // earlier.
 
 import type { Action, BlockAllocation, Pipelining } from "../allocation/types.js";
+import { type Polynomial, plus, times, ZERO } from "../cdfg/analysis/polynomials.js";
 import type { Block } from "../cdfg/graph.js";
 import type { WordProgram } from "../cdfg/words/program.js";
 import { addAction, emptyLine, type Line } from "./lines.js";
@@ -31,14 +32,13 @@ export function passLines(
     if (action.kind === "memory")
       lastRows[action.memory] = Math.max(lastRows[action.memory] ?? 0, action.time % interval);
   const loops = program.flow.loopsAround(cover.block).map(({ header }) => header);
-  const strideOf = (memory: number, header: Block): number =>
-    program.walks.find((walk) => walk.memory === memory && loops.includes(walk.root))?.strides.get(header) ?? 0;
+  const strideOf = (memory: number, header: Block): Polynomial =>
+    program.walks.find((walk) => walk.memory === memory && loops.includes(walk.root))?.strides.get(header) ?? ZERO;
   // Positions count from the iteration that stage 0 works on. A stage past `lastNewStage` is still in the run before.
-  const rewindOf = (memory: number, stage: number): number => {
+  const rewindOf = (memory: number, stage: number): Polynomial => {
     const stride = strideOf(memory, cover.block);
-    const toLastRun =
-      stage > lastNewStage ? strideOf(memory, loops[1]) - stride * (program.hardwareTrips.get(cover.block) ?? 0) : 0;
-    return stage * stride + toLastRun;
+    if (stage <= lastNewStage) return times(stride, stage);
+    return plus(strideOf(memory, loops[1]), times(stride, stage - (program.hardwareTrips.get(cover.block)?.most ?? 0)));
   };
   for (const action of actions) {
     const [stage, row] = [Math.floor(action.time / interval), action.time % interval];
@@ -48,7 +48,7 @@ export function passLines(
       ? action
       : idleForm(action, endsLikeKernel && action.kind === "memory" && lastRows[action.memory] === row);
     isBusy[row] ||= works;
-    if (done) addAction(lines[row], done, done.kind === "memory" ? rewindOf(done.memory, stage) : 0);
+    if (done) addAction(lines[row], done, done.kind === "memory" ? rewindOf(done.memory, stage) : ZERO);
   }
 
   return { lines, isBusy };

@@ -2,10 +2,12 @@
 
 import type { BlockAllocation, Pipelining } from "../allocation/types.js";
 import { averageTrips } from "../cdfg/analysis/frequencies.js";
+import { constantOf, numberIn, type Polynomial, plus, ZERO } from "../cdfg/analysis/polynomials.js";
 import type { Block } from "../cdfg/graph.js";
 import { type Edge, edgesOf } from "../cdfg/graph.js";
 import { required } from "../support/errors.js";
 import { upTo } from "../support/lists.js";
+import type { Control } from "./lines.js";
 import { isEmpty } from "./lines.js";
 import { passLines, type Stages } from "./pass-lines.js";
 import type { Link, Segment, Surroundings } from "./segment.js";
@@ -20,6 +22,8 @@ class Unfolder {
   private readonly pipelining: Pipelining;
   private readonly around: Surroundings;
   private readonly lastStage: number;
+  /** Paths through the pipeline part and meet. */
+  private isTested: boolean = false;
 
   constructor(allocation: BlockAllocation, pipelining: Pipelining, around: Surroundings) {
     this.allocation = allocation;
@@ -77,7 +81,7 @@ class Unfolder {
     const { block } = this.allocation.cover;
     const { counters, program } = this.around;
     const { lastStage } = this;
-    const runs = required(program.hardwareTrips.get(outer), "trip count");
+    const runs = required(program.hardwareTrips.get(outer), "trip count").most;
     const [inner, around] = [block, outer].map((header) => required(counters.get(header), "loop counter"));
     const [once, between] = [1 / (trips * runs), (runs - 1) / (trips * runs)];
     // The pass in which the last stage reaches the new run still takes other steps than the kernel.
@@ -103,8 +107,8 @@ class Unfolder {
     const intoSeam: Link = {
       to: seam[0],
       rewinds: new Map([
-        [block, trips - 1],
-        [outer, -1],
+        [block, constantOf(trips - 1)],
+        [outer, constantOf(-1)],
       ]),
     };
     loadCounter(prologue[0], around, runs - 1);
@@ -121,8 +125,21 @@ class Unfolder {
     last.control = { kind: "count", counter: inner, again: this.link(last, -1), done: this.link(epilogue[0], -1) };
   }
 
-  /** The test decides after each pass whether another iteration enters the first committed stage. */
-  unfoldTested(pp: number, goesOnIfSet: boolean): void {
+  /** A hardware counter that the call has set runs it, for however few iterations. */
+  unfoldSetByCall(trips: Polynomial): void {
+    const { block } = this.allocation.cover;
+    const counter = required(this.around.counters.get(block), "loop counter");
+    this.unfoldTested((again, done) => ({ kind: "count", counter, again, done }));
+    const [first] = this.segments;
+    const { flow, frequencies } = this.around.program;
+    const share = 1 / averageTrips(flow, frequencies, required(flow.loopOf.get(block), "loop"));
+    this.segments.unshift({ ...segmentOf(block, [], { kind: "next", to: this.link(first, 0) }), share });
+    loadCounter(this.segments[0], counter, trips);
+  }
+
+  /** `decide` says after each pass whether another iteration enters the first committed stage. */
+  unfoldTested(decide: (more: Link, stop: Link) => Control<Link>): void {
+    this.isTested = true;
     const { firstCommittedStage: gate } = this.pipelining;
     const { flow, frequencies } = this.around.program;
     const trips = averageTrips(flow, frequencies, required(flow.loopOf.get(this.allocation.cover.block), "loop"));
@@ -154,10 +171,7 @@ class Unfolder {
     for (const [[first, last], segment] of pending) {
       if (first > 0 || last < gate)
         segment.control = { kind: "next", to: passFor([first > 0 ? first + 1 : 0, last + 1]) };
-      else {
-        const [more, stop] = [passFor([0, last + 1]), passFor([gate + 1, last + 1])];
-        segment.control = { kind: "status", pp, ifSet: goesOnIfSet ? more : stop, ifClear: goesOnIfSet ? stop : more };
-      }
+      else segment.control = decide(passFor([0, last + 1]), passFor([gate + 1, last + 1]));
     }
     // The prologue and the kernel first, then the epilogue that follows the kernel, then those for very few iterations.
     const rank = ([first, last]: Stages): number =>
@@ -178,7 +192,7 @@ class Unfolder {
       this.allocation,
       this.pipelining,
       stages,
-      this.allocation.test !== undefined,
+      this.isTested,
       lastNewStage,
     );
     const [start, end] = [
@@ -199,14 +213,14 @@ class Unfolder {
   }
 
   private link(to: Segment, rewind: number): Link {
-    return { to, rewinds: new Map([[this.allocation.cover.block, rewind]]) };
+    return { to, rewinds: new Map([[this.allocation.cover.block, constantOf(rewind)]]) };
   }
 
   /** Positions count from the last pass, which comes `lastStage` passes after the last iteration has started. */
   private exitLink(): Link {
     const { block } = this.allocation.cover;
     const link = this.around.follow(block, edgesOf(block).find(({ to }) => to !== block) as Edge);
-    link.rewinds.set(block, (link.rewinds.get(block) ?? 0) + this.lastStage);
+    link.rewinds.set(block, plus(link.rewinds.get(block) ?? ZERO, this.lastStage));
     return link;
   }
 }
@@ -223,8 +237,17 @@ export function pipelineSegments(
     test,
   } = allocation;
   const unfolder = new Unfolder(allocation, pipelining, around);
-  if (test && block.exit.kind === "branch") unfolder.unfoldTested(test.pp, block.exit.ifTrue.to === block);
-  else if (outer) unfolder.unfoldSeamless(required(around.program.hardwareTrips.get(block), "trip count"), outer);
-  else unfolder.unfoldCounted(around.program.hardwareTrips.get(block) ?? Infinity);
+  const trips = around.program.hardwareTrips.get(block);
+  if (test && block.exit.kind === "branch") {
+    const goesOnIfSet = block.exit.ifTrue.to === block;
+    unfolder.unfoldTested((more, stop) => ({
+      kind: "status",
+      pp: test.pp,
+      ifSet: goesOnIfSet ? more : stop,
+      ifClear: goesOnIfSet ? stop : more,
+    }));
+  } else if (trips && numberIn(trips.count) === undefined) unfolder.unfoldSetByCall(trips.count);
+  else if (outer) unfolder.unfoldSeamless(required(trips, "trip count").most, outer);
+  else unfolder.unfoldCounted(trips?.most ?? Infinity);
   return unfolder.segments;
 }

@@ -10,7 +10,7 @@ import { FILE_COUNT } from "../tile/locations.js";
 import { FILES_PER_PP, MEMORY_COUNT, type TileParameters } from "../tile/parameters.js";
 import { memorySource } from "../tile/sources.js";
 import { resolveWalks } from "./agu-steps.js";
-import { emptyLine, isEmpty, mapTargets, type ProgramLine, sourcesOf, targetsOf } from "./lines.js";
+import { emptyLine, HOLD, isEmpty, mapTargets, type ProgramLine, sourcesOf, targetsOf } from "./lines.js";
 import type { Segment } from "./segment.js";
 import { loopSegments, segmentsOf } from "./segments.js";
 
@@ -155,7 +155,7 @@ function linesOfSegments(program: WordProgram, segments: Segment[], results: num
   // An AGU whose address is still needed must hold it through the lines that do not use its memory.
   for (const line of lines.filter((candidate) => !isEmpty(candidate))) {
     for (let memory = 0; memory < MEMORY_COUNT; memory++) {
-      if (line.live[AGUS] & (1 << memory)) line.memories[memory] ??= { control: { kind: "relative", offset: 0 } };
+      if (line.live[AGUS] & (1 << memory)) line.memories[memory] ??= { control: HOLD };
     }
   }
   return lines;

@@ -1,5 +1,7 @@
 // A segment is a run of sequencer lines that control enters at the top and leaves at the bottom.
+
 import type { LoopCounter } from "../cdfg/analysis/loop-counters.js";
+import { constantOf, type Polynomial, plus } from "../cdfg/analysis/polynomials.js";
 import type { Block, Edge } from "../cdfg/graph.js";
 import type { WordProgram } from "../cdfg/words/program.js";
 import type { Control, Line } from "./lines.js";
@@ -7,7 +9,7 @@ import type { Control, Line } from "./lines.js";
 export interface Link {
   to: Segment;
   /** By loop header: how many iterations the link goes back. A back edge goes forward, so it has -1. */
-  rewinds: Map<Block, number>;
+  rewinds: Map<Block, Polynomial>;
 }
 
 export interface Segment {
@@ -38,7 +40,7 @@ export function linkTo(to: Segment): Link {
 }
 
 /** Has a segment that just goes on load a loop counter for so many `trips`. A counter of 0 gives one. */
-export function loadCounter(segment: Segment, counter: LoopCounter, trips: number): void {
+export function loadCounter(segment: Segment, counter: LoopCounter, trips: Polynomial | number): void {
   if (segment.control.kind === "next")
-    segment.control = { kind: "load", counter, count: trips - 1, to: segment.control.to };
+    segment.control = { kind: "load", counter, count: plus(constantOf(-1), trips), to: segment.control.to };
 }

@@ -4,6 +4,7 @@ import type { Allocation, BlockAllocation } from "../allocation/types.js";
 import type { Loop } from "../cdfg/analysis/flow.js";
 import { branchShare } from "../cdfg/analysis/frequencies.js";
 import { assignCounters } from "../cdfg/analysis/loop-counters.js";
+import { constantOf, plus } from "../cdfg/analysis/polynomials.js";
 import type { Block, Edge } from "../cdfg/graph.js";
 import { edgesOf } from "../cdfg/graph.js";
 import type { WordProgram } from "../cdfg/words/program.js";
@@ -78,7 +79,7 @@ function seamlessLoops({ program, blocks }: Allocation, tile: TileParameters): M
       required(program.flow.loopOf.get(header)?.parent, "outer loop"),
     ];
     const isIdle = [...outer.blocks].every((block) => block === header || blocks.get(block)?.actions.length === 0);
-    const [trips, runs] = [header, outer.header].map((block) => program.hardwareTrips.get(block) ?? 0);
+    const [trips, runs] = [header, outer.header].map((block) => program.hardwareTrips.get(block)?.most ?? 0);
     // The seam and a second kernel take as many lines again as the loop, which must leave some for the rest.
     const lines = pipelining ? pipelining.interval * (pipelining.stages - 1) : 0;
     const hasRoom = lines > 0 && trips > (pipelining?.stages ?? 0) && runs >= 2 && lines <= tile.IM_SEQ_HEIGHT / 8;
@@ -103,7 +104,7 @@ function layoutOrder({ flow, frequencies }: WordProgram): Block[] {
 export function segmentsOf(allocation: Allocation, tile: TileParameters): Segment[] {
   const { program, blocks } = allocation;
   const { flow, hardwareTrips, exactTrips } = program;
-  const counters = assignCounters(flow, tile, ({ header }) => hardwareTrips.get(header));
+  const counters = assignCounters(flow, tile, ({ header }) => hardwareTrips.get(header)?.most);
   const seamless = seamlessLoops(allocation, tile);
   const takenOver = new Set([...seamless.values()]);
   // Each block starts with an empty segment, which edges can lead to before the block has been laid out.
@@ -111,8 +112,8 @@ export function segmentsOf(allocation: Allocation, tile: TileParameters): Segmen
   const follow = (from: Block, { to }: Edge): Link => {
     const link = linkTo(required(entries.get(to), "segment"));
     for (const { header, blocks: inside } of flow.loopsAround(from)) {
-      if (to === header) link.rewinds.set(header, -1);
-      else if (!inside.has(to)) link.rewinds.set(header, (exactTrips.get(header) ?? 1) - 1);
+      if (to === header) link.rewinds.set(header, constantOf(-1));
+      else if (!inside.has(to)) link.rewinds.set(header, plus(exactTrips.get(header) ?? constantOf(1), -1));
     }
     return link;
   };
@@ -137,14 +138,14 @@ export function segmentsOf(allocation: Allocation, tile: TileParameters): Segmen
     const isPlain =
       entered && !entered.blocks.has(block) && !blocks.get(entered.header)?.pipelining && !takenOver.has(entered);
     const [counter, trips] = isPlain ? [counters.get(entered.header), hardwareTrips.get(entered.header)] : [];
-    if (counter && trips) loadCounter(segments[segments.length - 1], counter, trips);
+    if (counter && trips) loadCounter(segments[segments.length - 1], counter, trips.count);
     return [entry, ...segments];
   });
 }
 
 /** A pipelined loop by itself, between an empty start and an empty end. */
 export function loopSegments(program: WordProgram, loop: BlockAllocation, tile: TileParameters): Segment[] {
-  const counters = assignCounters(program.flow, tile, ({ header }) => program.hardwareTrips.get(header));
+  const counters = assignCounters(program.flow, tile, ({ header }) => program.hardwareTrips.get(header)?.most);
   const [start, end] = [segmentOf(program.flow.order[0], []), segmentOf(program.flow.order[0], [])];
   const segments = pipelineSegments(loop, required(loop.pipelining, "pipelining"), {
     program,

@@ -1,5 +1,6 @@
 // Writes the sequencer program for one part of the lines: the start handshake, the lines with their jumps, and a
 // signal for each way out of the part.
+import { numberIn, type Polynomial } from "../cdfg/analysis/polynomials.js";
 import {
   type Condition,
   DONE_SIGNAL,
@@ -17,6 +18,8 @@ export interface Entrance {
 
 export interface Step {
   instruction: SequencerInstruction;
+  /** For a line that loads a counter: what the call sets its constant to. */
+  countByCall?: Polynomial;
   /** Absent for a frozen line. */
   line?: ProgramLine;
   /** Absent for the handshake and for an added jump. */
@@ -83,7 +86,9 @@ export function sequence(
     else if (control.kind === "next" && !inside.has(control.to)) signal(1 + successorOf(line, control.to), line);
     else if (control.kind === "next") add(control.to === following ? GO_ON : jump(line, control.to), line);
     else if (control.kind === "load") {
-      add({ op: "LLC", ...control.counter, count: control.count }, line);
+      const count = numberIn(control.count);
+      add({ op: "LLC", ...control.counter, count: count ?? 0 }, line);
+      if (count === undefined) steps[steps.length - 1].countByCall = control.count;
       thenTo(control.to);
     } else if (control.kind === "count") {
       add(aim({ op: "LOOP", ...control.counter, target: 0 }, line, control.again), line);

@@ -5,6 +5,7 @@
 //
 // A subroutine may hold whole loops and branches, but no calls, so the stack is never more than one deep.
 
+import { textOf } from "../cdfg/analysis/polynomials.js";
 import { groupBy, sumOf, upTo } from "../support/lists.js";
 import type { SequencerInstruction } from "../tile/configuration.js";
 import { ALWAYS, GO_ON, type Step } from "./sequencer.js";
@@ -70,7 +71,11 @@ class RepeatFinder {
     this.reaches = reachOfEach(steps);
     this.keys = steps.map((step, position) => {
       const target = targetOf(step.instruction);
-      return JSON.stringify([entriesOf(step), { ...step.instruction, target: target && target - position }]);
+      return JSON.stringify([
+        entriesOf(step),
+        step.countByCall && textOf(step.countByCall),
+        { ...step.instruction, target: target && target - position },
+      ]);
     });
   }
 

@@ -1,5 +1,6 @@
 // Builds the configuration registers and decoders for a set of lines, and measures them against the tile's heights.
 
+import { minus, numberIn } from "../cdfg/analysis/polynomials.js";
 import { upTo } from "../support/lists.js";
 import { emptyConfiguration } from "../tile/address-map.js";
 import { type AluSetting, aluEntryOf, IDLE_ALU, mergeSettings, settingsAgree } from "../tile/alu-setting.js";
@@ -8,6 +9,7 @@ import { MEMORY_COUNT, type ParameterName, PP_COUNT, type TileParameters } from 
 import { usableDepth } from "../tile/sources.js";
 import { interconnectOf, interconnectTables } from "./interconnect.js";
 import type { Line, MemoryUse, ProgramLine } from "./lines.js";
+import type { MemoryTables } from "./memory-entries.js";
 import { type MemoryDemand, memoryDemand, memoryDemands, memoryTables } from "./memory-entries.js";
 import { ANY, CUBES, type Cube, lowestOf, only } from "./merge.js";
 import { excessOf, type Group, type Measured, packGroup, type Usage } from "./usage.js";
@@ -17,7 +19,8 @@ export type LiveLine = Line & Pick<ProgramLine, "live" | "after">;
 type Selection = Pick<SequencerLine, "alu" | "mem" | "reg" | "lint" | "gint">;
 
 export interface Tables {
-  tables: Omit<Configuration, "lines">;
+  /** `offsetsByCall` has, for each memory, the offset registers that the call sets. */
+  tables: Omit<Configuration, "lines"> & { offsetsByCall?: MemoryTables["byCall"][] };
   selections: Map<LiveLine, Selection>;
   /** What these lines need by themselves. */
   usage: Usage;
@@ -25,7 +28,7 @@ export interface Tables {
 
 /** A decoder or two with their registers, which are packed apart from the others. */
 interface TableGroup {
-  tables: Partial<Configuration>;
+  tables: Partial<Tables["tables"]>;
   selectionOf: (row: number) => Partial<Selection>;
   usage: Usage;
 }
@@ -78,15 +81,9 @@ function fileControl(read: number, write: number): FileControl {
 /** An address next to that of the line before is reached by a step, as all such steps share one entry. */
 function stepped(use: MemoryUse | undefined, before: MemoryUse | undefined): MemoryUse | undefined {
   const [now, then] = [use?.control, before?.control];
-  if (
-    now?.kind !== "absolute" ||
-    then?.kind !== "absolute" ||
-    now.ring ||
-    then.ring ||
-    Math.abs(now.offset - then.offset) !== 1
-  )
-    return use;
-  return { ...use, control: { kind: "relative", offset: now.offset - then.offset } };
+  if (now?.kind !== "absolute" || then?.kind !== "absolute" || now.ring || then.ring) return use;
+  const offset = minus(now.offset, then.offset);
+  return Math.abs(numberIn(offset) ?? 0) === 1 ? { ...use, control: { kind: "relative", offset } } : use;
 }
 
 function packMemories(lines: LiveLine[], tile: TileParameters): Measured<MemoryDemand> {
@@ -133,7 +130,12 @@ function aguTables(lines: LiveLine[], tile: TileParameters): TableGroup {
   const memories = upTo(MEMORY_COUNT, (memory) => memoryTables(registers[memory] ?? []));
   const agus = memories.map(({ agu }) => agu);
   return {
-    tables: { decMem: decoder, crMem: memories.map(({ entries }) => entries), agus },
+    tables: {
+      decMem: decoder,
+      crMem: memories.map(({ entries }) => entries),
+      agus,
+      offsetsByCall: memories.map(({ byCall }) => byCall),
+    },
     selectionOf: (row) => ({ mem: selected[row] }),
     usage: { ...usage, ...aguUsage(agus) },
   };

@@ -3,6 +3,7 @@
 import { checkAllocation } from "../allocation/checker.js";
 import { interfaceOf } from "../backend/interface.js";
 import { localsOf } from "../backend/locals.js";
+import { setByCallOf } from "../backend/set-by-call.js";
 import type { SourceFile } from "../cdfg/diagnostics.js";
 import { extentsOf, recordExtents, typicalEnds } from "../cdfg/extents/extents.js";
 import type { Graph } from "../cdfg/graph.js";
@@ -62,6 +63,7 @@ function finish(source: Graph, mapping: ChosenMapping, tile: TileParameters, alg
       constants,
       variables,
       lanes,
+      ...setByCallOf(allocation, assembly, mapping.prepared, kernel.roots),
       debug: { sourceLines, lineSources, locals },
     },
     notes,

@@ -2,8 +2,6 @@
 // host's memory. On the tile the box lies without gaps.
 //   right[112 * k + c] for all k and 8 values of c   =>   112 cells at a pitch of 112, by 8 at a pitch of 1
 import type { Loop } from "../cdfg/analysis/flow.js";
-import type { Evolution } from "../cdfg/extents/evolution.js";
-import { subscriptOf } from "../cdfg/extents/footprint.js";
 import {
   constantOf,
   isZero,
@@ -14,7 +12,9 @@ import {
   splitBy,
   symbolOf,
   times,
-} from "../cdfg/extents/polynomials.js";
+} from "../cdfg/analysis/polynomials.js";
+import type { Evolution } from "../cdfg/extents/evolution.js";
+import { subscriptOf } from "../cdfg/extents/footprint.js";
 import type { Access } from "../cdfg/objects.js";
 import { sumOf } from "../support/lists.js";
 

@@ -2,8 +2,8 @@
 // block. The iterations of a loop that is cut must write different cells, and read none that another writes.
 //   for (r < 16) for (c < 112) for (k < 112) ... left[r][k] * right[k][c]   =>   blocks of 8 rows by 8 columns
 import type { Loop } from "../cdfg/analysis/flow.js";
+import { constantOf, numberIn } from "../cdfg/analysis/polynomials.js";
 import { certainLoops } from "../cdfg/extents/footprint.js";
-import { constantOf, numberIn } from "../cdfg/extents/polynomials.js";
 import { hasLoad, hasStore } from "../cdfg/objects.js";
 import { sumOf, upTo } from "../support/lists.js";
 import { LARGEST_STEP } from "../tile/descriptors.js";

@@ -3,10 +3,10 @@
 //   for (n = 0; n < 12000; n++) y[n] = n * x[n + 5];   =>   for (c = 0; c < count; c++) y[c] = (first + c) * x[c];
 import type { PieceInput } from "../backend/host/dispatch.js";
 import { Flow, type Loop } from "../cdfg/analysis/flow.js";
+import { factorsOf, minus, numberIn, type Polynomial, times } from "../cdfg/analysis/polynomials.js";
 import { type Emitter, emitInto, integer, mapUses, parameter, splitBlock, splitEdge } from "../cdfg/edit.js";
 import type { Evolution } from "../cdfg/extents/evolution.js";
 import { promoteScalars, subscriptOf } from "../cdfg/extents/footprint.js";
-import { factorsOf, minus, numberIn, type Polynomial, times } from "../cdfg/extents/polynomials.js";
 import type { Block, External, Graph, MemoryObject, Node, ValueType } from "../cdfg/graph.js";
 import { markOrigins } from "../cdfg/objects.js";
 import { bitsOf, minOf } from "../cdfg/types.js";

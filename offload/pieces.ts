@@ -4,8 +4,6 @@
 
 import type { Axis } from "../backend/host/dispatch.js";
 import type { Loop } from "../cdfg/analysis/flow.js";
-import type { Evolution } from "../cdfg/extents/evolution.js";
-import { isOverwritten, subscriptOf, windowOf } from "../cdfg/extents/footprint.js";
 import {
   constantOf,
   isZero,
@@ -16,7 +14,9 @@ import {
   splitBy,
   symbolOf,
   times,
-} from "../cdfg/extents/polynomials.js";
+} from "../cdfg/analysis/polynomials.js";
+import type { Evolution } from "../cdfg/extents/evolution.js";
+import { isOverwritten, subscriptOf, windowOf } from "../cdfg/extents/footprint.js";
 import type { Block, MemoryObject, Node } from "../cdfg/graph.js";
 import { type Access, isAccess, objectOf } from "../cdfg/objects.js";
 import { bitsOf } from "../cdfg/types.js";

@@ -1,8 +1,8 @@
 // Plans how a candidate runs on tiles, whole or in pieces: the kernel's graph, and what its dispatcher checks and moves.
 import type { Dispatch, Slice, Source } from "../backend/host/dispatch.js";
 import type { Guards, Reach } from "../backend/host/guards.js";
+import { extremes, hasNoNegativeTerm, type Polynomial, plus, times } from "../cdfg/analysis/polynomials.js";
 import { conditionsOf, FormulaWriter } from "../cdfg/extents/extents.js";
-import { extremes, hasNoNegativeTerm, type Polynomial, plus, times } from "../cdfg/extents/polynomials.js";
 import type { Graph } from "../cdfg/graph.js";
 import { hasStore } from "../cdfg/objects.js";
 import { required } from "../support/errors.js";

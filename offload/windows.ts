@@ -1,7 +1,5 @@
 // The part of each array that a tile gets for a whole call: its window.
 
-import { FormulaWriter, inputCells } from "../cdfg/extents/extents.js";
-import { isOverwritten, subscriptOf, type Window, windowOf } from "../cdfg/extents/footprint.js";
 import {
   constantOf,
   dividedExactly,
@@ -11,7 +9,9 @@ import {
   plus,
   symbolsIn,
   times,
-} from "../cdfg/extents/polynomials.js";
+} from "../cdfg/analysis/polynomials.js";
+import { FormulaWriter, inputCells } from "../cdfg/extents/extents.js";
+import { isOverwritten, subscriptOf, type Window, windowOf } from "../cdfg/extents/footprint.js";
 import type { MemoryObject } from "../cdfg/graph.js";
 import { type Access, accessesByObject } from "../cdfg/objects.js";
 import { formulaValue, quantityValues } from "../tile/extents.js";

@@ -1,6 +1,8 @@
 // Works out a report's figures from a compilation and the profile of one call.
+
 import { overflowsOf } from "../backend/usage.js";
 import type { Loop } from "../cdfg/analysis/flow.js";
+import { numberIn } from "../cdfg/analysis/polynomials.js";
 import { type Names, namesIn } from "../cdfg/text.js";
 import type { WordProgram } from "../cdfg/words/program.js";
 import { sharingOf } from "../clustering/growth/sharing.js";
@@ -105,13 +107,14 @@ function loopFigures(loop: Loop, { blocks }: Profile, context: Context): LoopFig
   const { allocation, entries, runs } = profile;
   const { pipelining } = allocation;
   const limit = intervalLimit(program, profile);
+  const exact = program.exactTrips.get(header);
   return {
     block: names.block(header),
     ...quotedPlace(header.at ?? header.nodes.find(({ at }) => at)?.at),
     depth: program.flow.loopsAround(header).length - 1,
     entries,
     iterations: runs,
-    trips: program.exactTrips.get(header),
+    trips: exact && numberIn(exact),
     cycles: sumOf(loop.blocks, (block) => blocks.get(block)?.cycles ?? 0),
     interval: pipelining?.interval,
     stages: pipelining?.stages,

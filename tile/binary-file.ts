@@ -24,6 +24,7 @@ import type {
   Trap,
   Variable,
 } from "./binary.js";
+import { type CallStep, type LoadWindow, type Setting, type SettingPlace, STEP_OPERATIONS } from "./binary.js";
 import {
   type ByteReader,
   bigInteger,
@@ -199,12 +200,33 @@ const additions = struct<Additions>({
 /** What version 3 adds. */
 interface LaterAdditions {
   reaches: Reach[];
+  steps: CallStep[];
+  settings: Setting[];
+  windows: LoadWindow[];
   floatModel: string;
   streams: ArrayStream[];
 }
 
 const laterAdditions = struct<LaterAdditions>({
   reaches: list(struct<Reach>({ variable: natural, conditions: list(formula), end: formula })),
+  steps: list(
+    union<CallStep>({
+      cell: struct({ variable: natural, cell: natural }),
+      constant: struct({ value: integer }),
+      operation: struct({ op: oneOf([...STEP_OPERATIONS]), a: natural, b: natural }),
+    }),
+  ),
+  settings: list(
+    struct<Setting>({
+      configuration: natural,
+      at: union<SettingPlace>({
+        count: struct({ line: natural }),
+        offset: struct({ memory: natural, index: natural }),
+      }),
+      step: natural,
+    }),
+  ),
+  windows: list(struct<LoadWindow>({ memory: natural, base: natural, length: natural, first: natural, end: natural })),
   floatModel: text,
   streams: list(
     struct<ArrayStream>({
@@ -219,8 +241,9 @@ const laterAdditions = struct<LaterAdditions>({
   ),
 });
 
-function laterAdditionsOf({ reaches = [], floatModel = "", streams = [] }: Binary): LaterAdditions {
-  return { reaches, floatModel, streams };
+function laterAdditionsOf(binary: Binary): LaterAdditions {
+  const { reaches = [], steps = [], settings = [], windows = [], floatModel = "", streams = [] } = binary;
+  return { reaches, steps, settings, windows, floatModel, streams };
 }
 
 function withoutEmpty(added: LaterAdditions): Partial<LaterAdditions> {

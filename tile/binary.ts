@@ -83,6 +83,51 @@ export interface Reach {
   end: Formula;
 }
 
+/**
+ * The operations of the host's instruction set that formulas are made of. `shr` fills with zeros and `sar` with the
+ * sign. `mulh` and `mulhu` give the high half of a signed and of an unsigned product.
+ */
+export const STEP_OPERATIONS = [
+  "add",
+  "sub",
+  "mul",
+  "and",
+  "or",
+  "xor",
+  "shl",
+  "shr",
+  "sar",
+  "lt",
+  "ltu",
+  "mulh",
+  "mulhu",
+] as const;
+
+/** One 32-bit number that the host works out before a call. `a` and `b` are the numbers of earlier steps. */
+export type CallStep =
+  | { kind: "cell"; variable: number; cell: number }
+  | { kind: "constant"; value: number }
+  | { kind: "operation"; op: (typeof STEP_OPERATIONS)[number]; a: number; b: number };
+
+/** The constant of a line that loads a loop counter, or an offset register of an AGU. */
+export type SettingPlace = { kind: "count"; line: number } | { kind: "offset"; memory: number; index: number };
+
+/** A part of a configuration that takes the low bits of a step. */
+export interface Setting {
+  configuration: number;
+  at: SettingPlace;
+  step: number;
+}
+
+/** Of the `length` words of a memory from `base` on, a call reads only those from step `first` up to before step `end`, counted from `base`. */
+export interface LoadWindow {
+  memory: number;
+  base: number;
+  length: number;
+  first: number;
+  end: number;
+}
+
 export interface Variable {
   /** Its name in inputs and outputs: ["x"], ["return"], or ["filter", "state"] behind a struct's pointer. */
   path: string[];
@@ -174,6 +219,10 @@ export interface Binary {
   quantities?: Quantity[];
   assumed?: Formula[];
   reaches?: Reach[];
+  /** What the call sets, and the numbers that it sets them to. */
+  steps?: CallStep[];
+  settings?: Setting[];
+  windows?: LoadWindow[];
   /** For a kernel with floats: its real arithmetic and where that saturates, as JSON. The tile has no use for it. */
   floatModel?: string;
   /** The lanes that the C itself uses, and those that the compiler has made of arrays. */

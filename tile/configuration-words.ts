@@ -11,6 +11,22 @@ export interface ConfigurationWords {
   addresses: number[];
   values: number[];
   used: number[];
+  /** Those of them that the call sets, which are sent apart. */
+  byCall?: CallWord[];
+}
+
+/** The bits `mask` of a word are those of a step shifted left by `shift`, or right if that is negative. */
+export interface CallField {
+  step: number;
+  shift: number;
+  mask: number;
+}
+
+/** A word of configuration memory: `fixed`, with the fields put in. */
+export interface CallWord {
+  address: number;
+  fixed: number;
+  fields: CallField[];
 }
 
 function entryName(map: AddressMap, column: Column, at: number): string {

@@ -1,9 +1,11 @@
 // Which words a call leaves on the tile as the next call needs them, so that they need not be sent again.
+
 import type { Binary, Variable } from "./binary.js";
 import { cellTypes } from "./cells.js";
 import { asLoaded } from "./configuration-words.js";
 import { Program } from "./instruction.js";
 import { dataAddress, dataWordCount, placedWords } from "./locations.js";
+import { hasWindow } from "./set-by-call.js";
 
 export interface Residency {
   /** The variables that the host neither sets nor reads between two calls. */
@@ -55,11 +57,12 @@ function homesOf({ parameters }: Binary, variable: Variable): Home[] {
  * host no length and no trap. A word of theirs stays if the kernel updates it in place, or cannot write its place at all.
  */
 export function residencyOf(binary: Binary, untouched: Variable[]): Residency {
-  const { constants, parameters, quantities = [], streams = [], variables } = binary;
-  const lengths = quantities.map((quantity) => quantity.kind === "cell" && variables[quantity.variable]);
+  const { constants, parameters, quantities = [], steps = [], streams = [], variables } = binary;
+  const lengths = [...quantities, ...steps].map((one) => one.kind === "cell" && variables[one.variable]);
   const state = untouched.filter(
     (variable) =>
       !variable.extent &&
+      !hasWindow(binary, variable) &&
       !variable.fixed &&
       !variable.inputType &&
       !variable.traps &&

@@ -1,9 +1,11 @@
 // The words that one call moves between the host and the tile: no more of an array than the call uses, and nothing
 // that the call before has left in place.
+
 import type { Binary, Variable } from "./binary.js";
 import { endsOf } from "./extents.js";
 import { dataAddress, type PlacedWord, placedWords } from "./locations.js";
 import type { Residency } from "./residency.js";
+import { spanOfWindow, stepsOfCall } from "./set-by-call.js";
 
 export interface Traffic {
   constants: { address: number; value: number }[];
@@ -19,10 +21,16 @@ export function trafficOf(binary: Binary, cells?: Map<Variable, bigint[]>, resid
     const first = dataAddress(parameters, at);
     return words.map((word, i) => ({ address: first + i, value: word & 0xffff }));
   });
+  const steps = cells && stepsOfCall(binary, cells);
+  const unread = (steps ? (binary.windows ?? []) : []).map((window) => {
+    const [start, stop] = spanOfWindow(binary, window);
+    const [first, end] = [window.first, window.end].map((step) => start + (steps?.[step] ?? 0));
+    return (address: number): boolean => address >= start && address < stop && (address < first || address >= end);
+  });
   function wordsOf(variable: Variable, which: "loads" | "results"): [Variable, PlacedWord[]] {
     const end = ends?.get(variable)?.[which === "loads" ? "loaded" : "fetched"] ?? Number.POSITIVE_INFINITY;
     const staying = resident?.state.includes(variable) ? resident[which === "loads" ? "kept" : "unfetched"] : undefined;
-    const words = placedWords(parameters, variable[which]);
+    const words = placedWords(parameters, variable[which]).filter(({ address }) => !unread.some((is) => is(address)));
     return [variable, words.filter(({ cell, address }) => cell < end && !staying?.has(address))];
   }
   const returned = variables.filter(({ output, persistent }) => output || persistent);

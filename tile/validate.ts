@@ -14,6 +14,7 @@ import { hasMatchingInput } from "./input-types.js";
 import { locationName, roomAt } from "./locations.js";
 import { LANE_COUNT, type TileParameters } from "./parameters.js";
 import { resolveParameters } from "./resolve-parameters.js";
+import { callWordsOf, checkSetByCall } from "./set-by-call.js";
 
 /** `SIG` names a successor in 15 bits. */
 export const MAX_CONFIGURATIONS = 2 ** 15 - 1;
@@ -106,11 +107,12 @@ export function validateBinary(binary: Binary): ConfigurationWords[] {
   checkData(binary);
   checkExtents(binary);
   checkStreams(binary);
+  checkSetByCall(binary);
   return configurations.map((configuration, at) =>
     locating(`configuration ${at}`, () => {
       const words = encodeConfiguration(configuration, parameters);
       checkHandshake(configuration);
-      return words;
+      return { ...words, byCall: callWordsOf(binary, at, words) };
     }),
   );
 }

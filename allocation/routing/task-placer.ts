@@ -186,7 +186,8 @@ export class TaskPlacer {
 
   private stepOf(access: Node): AguStep {
     const address = addressOf(this.program, access);
-    if (address.kind === "walk") return { kind: "walk", position: address.position, reverse: address.reverse };
+    if (address.kind === "walk")
+      return { kind: "walk", position: address.position, shift: address.shift, reverse: address.reverse };
     return address.kind === "fixed" ? { kind: "fixed", address: address.address } : { kind: "hold" };
   }
 

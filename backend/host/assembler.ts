@@ -7,7 +7,12 @@ const RETURN_ADDRESS = 1;
 const CONDITIONS = { eq: 0, ne: 1, lt: 4, ge: 5, geu: 7 };
 /** Their funct7 and funct3 fields. */
 const OPERATIONS = {
+  add: [0, 0],
   sub: [32, 0],
+  mul: [1, 0],
+  mulh: [1, 1],
+  mulhu: [1, 3],
+  slt: [0, 2],
   sll: [0, 1],
   sltu: [0, 3],
   xor: [0, 4],
@@ -16,6 +21,8 @@ const OPERATIONS = {
   or: [0, 6],
   and: [0, 7],
 };
+
+export type Operation = keyof typeof OPERATIONS;
 
 export class Assembler {
   readonly labels = new Map<string, number>();
@@ -42,14 +49,14 @@ export class Assembler {
   }
 
   add(rd: number, rs1: number, rs2: number): void {
-    this.words.push(encodeRegister(0, 0, rd, rs1, rs2));
+    this.compute("add", rd, rs1, rs2);
   }
 
   slli(rd: number, rs1: number, bits: number): void {
     this.words.push(encodeImmediate(0x13, 1, rd, rs1, bits));
   }
 
-  compute(operation: keyof typeof OPERATIONS, rd: number, rs1: number, rs2: number): void {
+  compute(operation: Operation, rd: number, rs1: number, rs2: number): void {
     const [funct7, funct3] = OPERATIONS[operation];
     this.words.push(encodeRegister(funct7, funct3, rd, rs1, rs2));
   }

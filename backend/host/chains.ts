@@ -3,8 +3,9 @@ import { groupBy, sumOf, upTo } from "../../support/lists.js";
 import { type Descriptor, encodeDescriptor, MOST_ELEMENTS, Move } from "../../tile/descriptors.js";
 import { TileRegister } from "../../tile/network-interface.js";
 import type { Assembler } from "./assembler.js";
-import { FRAMING } from "./messages.js";
+import { FRAMING, type Settings } from "./messages.js";
 import { descriptorsOf, type Run, type StreamRun } from "./runs.js";
+import type { FlitToSet } from "./settings-code.js";
 
 /** Waiting for the other lanes and ending the message take about as long as sending this many words. */
 const SHARING_COST = 32;
@@ -65,6 +66,11 @@ function split(whole: Descriptor): Descriptor[] {
 }
 
 export class Chains {
+  /** The flits that the driver must fill in before it starts a chain. */
+  readonly toSet: FlitToSet[] = [];
+  /** By configuration that has settings: what sends those and starts it. */
+  private readonly resuming = new Map<number, Descriptor[]>();
+
   /** `blocks` are where the runs' bases lie. `loading` has the lanes besides 0 that may carry a load message. */
   constructor(
     private readonly code: Assembler,
@@ -72,8 +78,15 @@ export class Chains {
     private readonly loading: { lanes: number[]; memoryWords: number },
   ) {}
 
-  sending(flits: number[]): number {
-    return this.chain(this.flits(flits));
+  addSettings(configuration: number, { flits, words }: Settings): void {
+    if (flits.length === 0) return;
+    const sending = this.flits([...flits, FRAMING.RUN]);
+    this.resuming.set(configuration, sending);
+    this.toSet.push(...words.map(({ flit, word }) => ({ address: sending[0].address + 4 * flit, word })));
+  }
+
+  switching(flits: number[], to: number): number {
+    return this.chain([...this.flits(flits), ...(this.resuming.get(to) ?? [])]);
   }
 
   /** A tail follows the words, and ends the stream. */
@@ -99,7 +112,8 @@ export class Chains {
         : [],
     );
     const loading = [...this.flits([...configure, FRAMING.LOAD, ...constants]), ...this.moving(own)];
-    const starting = this.flits([FRAMING.TAIL, FRAMING.RUN]);
+    const resuming = this.resuming.get(0);
+    const starting = resuming ? [...this.flits([FRAMING.TAIL]), ...resuming] : this.flits([FRAMING.TAIL, FRAMING.RUN]);
     return {
       first: this.chain(shares.length > 0 ? loading : [...loading, ...starting]),
       shares,

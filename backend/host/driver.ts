@@ -3,12 +3,15 @@
 // stopped, it can go on to make the same call once more.
 
 import { upTo } from "../../support/lists.js";
+import type { CallStep } from "../../tile/binary.js";
 import { ChipRegister, INTERFACE_BASE, TileRegister, tileBlock } from "../../tile/network-interface.js";
 import { LANE_COUNT } from "../../tile/parameters.js";
 import { Assembler, ZERO } from "./assembler.js";
 import { Chains, type Moves, type Opening, type Span } from "./chains.js";
 import { type Conversion, convert, floatRoutines } from "./float-routines.js";
 import type { ConfigurationMessages } from "./messages.js";
+import type { Element } from "./runs.js";
+import { SettingsCode } from "./settings-code.js";
 
 const STOP_ADDRESS = 8;
 /** The exit status when an output stream outgrows its buffer. */
@@ -24,6 +27,9 @@ export interface Call extends ConfigurationMessages {
   design: number;
   /** The words of each variable, as C lays it out. */
   variables: Int32Array[];
+  /** By variable and cell: where it lies in those words. */
+  elements: Omit<Element, "base">[][];
+  steps: CallStep[];
   /** By variable, if it has any: its floats, laid out likewise, and the conversions before and after a call. */
   floats: ({ words: Int32Array; before: Conversion[]; after: Conversion[] } | undefined)[];
   /** Their blocks of memory are the variables, followed by the floats. */
@@ -135,7 +141,12 @@ export function generateDriver(call: Call): Driver {
       (one?.[when] ?? []).map((run) => ({ ...run, from: from[at].start + run.from, to: to[at].start + run.to })),
     );
   const chains = new Chains(code, [...variables, ...floats], call.loading);
-  const rows = call.switches.map(({ from, notice, flits, to }) => [from, notice, chains.sending(flits), to]);
+  for (const [configuration, own] of call.settings.entries()) chains.addSettings(configuration, own);
+  const settings = new SettingsCode(code, call.steps, (variable, cell) => {
+    const element = call.elements[variable][cell];
+    return { ...element, byte: variables[variable].start + element.byte };
+  });
+  const rows = call.switches.map(({ from, notice, flits, to }) => [from, notice, chains.switching(flits, to), to]);
   const table = code.data(rows.flat());
   const cold = chains.opening(call.first, call.cold);
   cold.lanes.push(
@@ -150,6 +161,7 @@ export function generateDriver(call: Call): Driver {
   setRegister(code, TileRegister.design, call.design);
   for (const { lane, drain } of call.inputs) setRegister(code, TileRegister.drain + 4 * lane, drain);
   convert(code, "fixed", conversions("before", floats, variables));
+  settings.write(chains.toSet);
   open(code, cold);
   code.li(FINISHED, FINISHED_NOTICE);
   serve(code, call);
@@ -162,6 +174,7 @@ export function generateDriver(call: Call): Driver {
   convert(code, "float", conversions("after", variables, floats));
   stop(code, "done", 0);
   convert(code, "fixed", conversions("before", floats, variables));
+  settings.write(chains.toSet);
   for (const { from, opening } of restarts) {
     code.li(TEMPORARY, from);
     code.branch(TEMPORARY, "ne", CONFIGURATION, `restart.after${from}`);

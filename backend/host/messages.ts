@@ -1,6 +1,7 @@
 // The flits that configure a tile for a kernel. Both the generated driver and the C stub hold them as tables.
+import type { CallWord } from "../../tile/configuration-words.js";
 
-/** When configuration `from` stops with the flit `notice`, `flits` turn it into configuration `to` and start it. */
+/** When configuration `from` stops with the flit `notice`, `flits` turn it into configuration `to`. They start it too, unless it has settings. */
 export interface Switch {
   from: number;
   to: number;
@@ -8,7 +9,15 @@ export interface Switch {
   flits: number[];
 }
 
+/** The message that follows a configuration with the words that the call sets. `words` says which flits those are. */
+export interface Settings {
+  flits: number[];
+  words: { flit: number; word: CallWord }[];
+}
+
 export interface ConfigurationMessages {
+  /** By configuration. One without flits needs no such message. */
+  settings: Settings[];
   /** The whole first configuration. */
   first: number[];
   switches: Switch[];

@@ -4,18 +4,20 @@
 // For each variable, `ends` has the cell before which it is sent, and then the one before which it is fetched.
 // State is what may stay on the tile between calls. Without `with_state`, the tile must still hold it.
 
-import { upTo } from "../../support/lists.js";
-import type { Binary, Variable } from "../../tile/binary.js";
+import { groupBy, upTo } from "../../support/lists.js";
+import type { Binary, LoadWindow, Variable } from "../../tile/binary.js";
 import { cellTypes } from "../../tile/cells.js";
 import { MOST_ELEMENTS } from "../../tile/descriptors.js";
 import type { PlacedWord } from "../../tile/locations.js";
 import { designCode } from "../../tile/network-interface.js";
 import { type Residency, residencyOf } from "../../tile/residency.js";
+import { spanOfWindow } from "../../tile/set-by-call.js";
 import { type Traffic, trafficOf } from "../../tile/traffic.js";
 import { block, flitTable, moveName, quotientText } from "./c-text.js";
 import { copyCells } from "./cell-access.js";
 import { type ConfigurationMessages, constantFlits, FRAMING } from "./messages.js";
 import { type Direction, type Run, runsOf } from "./runs.js";
+import { settingsText, stepLines, stepName } from "./settings-c.js";
 import { streamLines } from "./stream-lines.js";
 import { CALLERS, isCopied, OWN, ownArray, type Places, type Plan, planOf } from "./variable-plans.js";
 
@@ -68,6 +70,7 @@ function kernelTables({ binary, messages, isEndless, save }: TransferRequest, co
       flits: opening(flits, warm),
     })),
   ];
+  const resumes = messages.settings.some(({ flits }) => flits.length > 0);
   const rows = switches.map(
     ({ from, notice, to }, i) => `  {.from = ${from}, .notice = ${notice}, .to = ${to}, .chain = montium_switch${i}},`,
   );
@@ -76,9 +79,10 @@ function kernelTables({ binary, messages, isEndless, save }: TransferRequest, co
     ...switches.flatMap(({ flits }, i) => flitChain(`montium_switch${i}`, flits)),
     ...["static const struct montium_switch montium_switches[] = {", ...rows, "};"],
     ...(save ? [`static void ${save}(int montium_tile);`] : []),
+    ...(resumes ? ["static void montium_resume(int montium_tile, uint32_t montium_configuration);"] : []),
     "static const struct montium_kernel montium_this = {",
     `  .design = ${designCode(binary.parameters) >>> 0}u, .is_endless = ${Number(isEndless)}, .chain = montium_first, .save = ${save ?? 0},`,
-    `  .switch_count = ${rows.length}, .switches = montium_switches,`,
+    `  .switch_count = ${rows.length}, .switches = montium_switches,${resumes ? " .resume = montium_resume," : ""}`,
     "};",
   ];
 }
@@ -96,15 +100,27 @@ function countText({ cell, stride, count }: Run, end: string | undefined): strin
   return quotientText(`montium_clamp(${end} + ${apart - 1 - lowest}, ${count * apart})`, apart);
 }
 
-function moveLines(plan: Plan, words: PlacedWord[], direction: Direction): string[] {
+/** `window` names the tile addresses that the call needs, from the first up to before the second, if it needs only some. */
+function moveLines(plan: Plan, words: PlacedWord[], direction: Direction, window?: [string, string]): string[] {
   const end = endName(plan, direction);
   return runsOf(words, (cell) => plan.elements[cell], direction).map((run) => {
     const count = countText(run, end);
     // A run that goes down through its array loses its first words instead of its last.
     const skip = (size: number): string => (end && run.stride < 0 ? ` + ${size} * (${run.count} - ${count})` : "");
     const onHost = `${run.base === OWN ? "(char *)" : ""}${plan.bases[run.base]} + ${run.byte}${skip(run.step)}`;
-    const move = moveName(run.move);
-    return `montium_next = montium_move(montium_next, ${move}, ${run.address}${skip(1)}, ${onHost}, ${run.step}, ${count});`;
+    const parts = ["montium_next", moveName(run.move), run.address + skip(1), onHost, run.step, count];
+    return `montium_next = montium_move${window ? "_within" : ""}(${[...parts, ...(window ?? [])].join(", ")});`;
+  });
+}
+
+function sendLines(binary: Binary, plan: Plan, words: PlacedWord[]): string[] {
+  const windowOf = ({ address }: PlacedWord): LoadWindow | undefined =>
+    binary.windows?.find(
+      (window) => address >= spanOfWindow(binary, window)[0] && address < spanOfWindow(binary, window)[1],
+    );
+  return [...groupBy(words, windowOf)].flatMap(([window, own]) => {
+    const bound = (step: number): string => `${window && spanOfWindow(binary, window)[0]} + ${stepName(step)}`;
+    return moveLines(plan, own, "send", window && [bound(window.first), bound(window.end)]);
   });
 }
 
@@ -116,14 +132,19 @@ function when(condition: string, lines: string[]): string[] {
   return lines.length > 0 ? block(`if (${condition})`, lines) : [];
 }
 
-function loadBody(binary: Binary, plans: Plan[], { loads }: Traffic, { state, kept }: Residency): string[] {
+function loadBody(
+  { binary, messages }: TransferRequest,
+  plans: Plan[],
+  { loads }: Traffic,
+  { state, kept }: Residency,
+): string[] {
   const moves = (isState: boolean): string[] =>
     plans.flatMap((plan) => {
       const stays = (address: number): boolean => state.includes(plan.variable) && kept.has(address);
-      return moveLines(
+      return sendLines(
+        binary,
         plan,
         wordsWhere(loads, plan, (address) => stays(address) === isState),
-        "send",
       );
     });
   const fetched = plans.filter(
@@ -138,9 +159,13 @@ function loadBody(binary: Binary, plans: Plan[], { loads }: Traffic, { state, ke
       .filter(({ variable, isPartial }) => isPartial && variable.results.length > 0)
       .map((plan) => `${endName(plan, "fetch")} = montium_ends[${2 * plan.index + 1}];`),
     ...plans.flatMap((plan) => copyCells(plan.beforeLoad, plan.bases[OWN], "to", endName(plan, "send"))),
+    ...stepLines(binary, plans),
+    ...settingsText(messages.settings).filling,
     ...moves(false),
     ...when("montium_with_state", moves(true)),
-    "montium_end_load(montium_tile, montium_chain, montium_next);",
+    messages.settings[0].flits.length > 0
+      ? "montium_end_load_and_resume(montium_tile, &montium_this, montium_chain, montium_next);"
+      : "montium_end_load(montium_tile, montium_chain, montium_next);",
   ];
 }
 
@@ -206,13 +231,14 @@ export function transfersOf(request: TransferRequest): Transfers {
   );
   const cold = trafficOf(binary);
   const streams = streamLines(binary, plans);
-  const load = [...streams.start, ...loadBody(binary, plans, cold, residency)];
+  const load = [...streams.start, ...loadBody(request, plans, cold, residency)];
   const fetch = [...fetchBody(plans, cold, residency), ...streams.finish];
   const all = [...load, ...fetch].join("\n");
   // A move takes two descriptors if its tile address is long, and the framing of a message takes two.
   const descriptors =
-    2 + 2 * Math.max(...[load, fetch].map((lines) => lines.filter((line) => line.includes("montium_move(")).length));
+    2 + 2 * Math.max(...[load, fetch].map((lines) => lines.filter((line) => line.includes("montium_move")).length));
   const count = Math.max(1, plans.length);
+  const { members, resuming } = settingsText(request.messages.settings);
   const locals = {
     montium_call: "struct montium_call *montium_call = &montium_calls[montium_tile];",
     montium_next: "struct montium_descriptor *montium_next = montium_chain;",
@@ -223,8 +249,9 @@ export function transfersOf(request: TransferRequest): Transfers {
       ...plans.filter(({ bases }) => new RegExp(`\\b${bases[OWN]}\\b`).test(all)).map(ownArray),
       ...streams.storage,
       `static struct montium_descriptor montium_chain[${descriptors}] MONTIUM_PRIVATE;`,
-      `static struct montium_call { char *at[${count}]; int32_t end[${count}]; } montium_calls[MONTIUM_MOST_TILES] MONTIUM_PRIVATE;`,
+      `static struct montium_call { char *at[${count}]; int32_t end[${count}]; ${members.map((member) => `${member} `).join("")}} montium_calls[MONTIUM_MOST_TILES] MONTIUM_PRIVATE;`,
     ],
+    resuming,
     block(
       "static void montium_load(int montium_tile, char *const *montium_at, const int32_t *montium_ends, int montium_with_state)",
       [

@@ -11,6 +11,10 @@ export type Frequencies = Map<Block, number>;
 
 /** For a loop that nothing bounds: long enough that its body matters more than the code around it. */
 const UNBOUNDED_TRIPS = 32;
+/** A limit this high comes from the type of a count, and not from an array. */
+const LONGEST_LIKELY = 0x7ffe;
+/** For a loop that nothing bounds and that only does the loops in it again. As likely as not, it runs just once. */
+const REPEATS = 1.1;
 /** The test in front of a loop seldom skips it. It is not quite never, so that the other side still counts. */
 const GUARD_PASSES = 0.98;
 
@@ -25,12 +29,27 @@ function matrixSide(flow: Flow, loop: Loop): number {
   return matrices.reduce((side, access) => Math.min(side, Math.ceil(Math.sqrt(objectOf(access).length))), Infinity);
 }
 
+/** Loops in it that go over the same cells each time, and use no lane, have no new samples to work on. */
+function unboundedTrips(flow: Flow, loop: Loop): number {
+  const [nodes, isOwn] = [nodesIn(loop.blocks), (node: Node): boolean => loop.header.params.includes(node)];
+  const cone = new Set(nodes.filter(isAccess).map(({ args }) => args[0]));
+  for (const node of cone) {
+    const block =
+      node.op === "param" && !isOwn(node) && !flow.isInvariant(node, loop) ? flow.blockOf.get(node) : undefined;
+    const sources = block ? flow.incoming(block).map(({ edge }) => edge.args[block.params.indexOf(node)]) : node.args;
+    for (const source of sources) cone.add(source);
+  }
+  const movesOn = [...cone].some(isOwn) || nodes.some(({ lane }) => lane !== undefined);
+  return loop.children.length > 0 && cone.size > 0 && !movesOn ? REPEATS : UNBOUNDED_TRIPS;
+}
+
 /** How often a loop's body is likely to run each time that the loop is entered. */
 export function likelyTrips(flow: Flow, loop: Loop): number {
   const known = tripsOf(flow, loop);
   if (known === undefined && loop.header.likelyTrips) return loop.header.likelyTrips;
   const limit = counterOf(flow, loop)?.limit ?? Infinity;
-  const most = known ?? Math.min(limit < 0xffff ? limit + 1 : UNBOUNDED_TRIPS, matrixSide(flow, loop));
+  const most =
+    known ?? Math.min(limit < LONGEST_LIKELY ? limit + 1 : unboundedTrips(flow, loop), matrixSide(flow, loop));
   // A search ends halfway on average, and so does a loop whose length follows the counter of an outer one.
   const trips = tripNodeOf(flow, loop);
   const isTriangular = trips && [...linearForm(trips, 16).terms.keys()].some((term) => term.limit !== undefined);

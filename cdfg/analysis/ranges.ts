@@ -12,7 +12,7 @@ interface Facts {
   earlier: Facts | undefined;
 }
 
-const MAX_FACTS = 6;
+const MAX_FACTS = 10;
 /** A growing range jumps to the next of these, so that the analysis ends. */
 const THRESHOLDS = [0n, 127n, 255n, 32767n, 65535n, 2n ** 31n - 1n, 2n ** 32n - 1n, 2n ** 64n];
 const ROUNDS_BEFORE_WIDENING = 3;
@@ -109,7 +109,13 @@ export class Ranges {
   private factsOn(from: Block, edge: Edge): Facts | undefined {
     const earlier = this.facts.get(from);
     if (from.exit.kind !== "branch" || !this.useBranches) return earlier;
-    return { condition: from.exit.condition, holds: edge === from.exit.ifTrue, earlier };
+    const holds = edge === from.exit.ifTrue;
+    // Where `a & b` holds, so does each of the two.
+    const learn = (known: Facts | undefined, condition: Node): Facts => {
+      const parts = holds && condition.op === "and" && condition.type === "u1" ? condition.args : [];
+      return { condition, holds, earlier: parts.reduce(learn, known) };
+    };
+    return learn(earlier, from.exit.condition);
   }
 
   /** One side of a select, such as `i - 1` in `i > 0 ? i - 1 : n`. */

@@ -36,6 +36,8 @@ function testOn(block: Block, edge: Edge): Test | undefined {
   const [a, b] = condition.args;
   const taken = edge === ifTrue;
   if (a?.type === "real") return undefined;
+  // An unsigned value is above 0 unless it is 0.
+  if (op === "lt" && a.value === 0n && !isSigned(b.type)) return { op: taken ? "ne" : "eq", sides: [b, a] };
   if (op === "lt" || op === "le")
     return taken ? { op, sides: [a, b] } : { op: op === "lt" ? "le" : "lt", sides: [b, a] };
   if (op === "eq" || op === "ne") return { op: (op === "ne") === taken ? "ne" : "eq", sides: [a, b] };
@@ -182,25 +184,51 @@ export function tripsAllowedByTest(flow: Flow, loop: Loop, steps: Map<Node, numb
   return gap ? 1 + Math.max(0, Math.ceil(gap.high / (sides[0].step - sides[1].step))) : Infinity;
 }
 
-/** The trip count as one word, for a loop that is known to run fewer than 2^16 times. */
-export function runTimeTrips(flow: Flow, loop: Loop, steps: Map<Node, number>, emit: Emitter): Node | undefined {
+/** A narrow variable that moves by 1 meets a bound of its own type before it can wrap. A wide one would take too long to wrap. */
+function cannotWrap(op: Test["op"], moving: Side, fixed: Side): boolean {
+  const { type } = moving.node;
+  const { value } = fixed.node;
+  if (bitsOf(type) >= 32) return true;
+  const bounds = typeof value === "bigint" ? span([value]) : rangeOfType(fixed.node.type);
+  return bitsOf(type) === 16 && Math.abs(moving.step) === 1 && (op === "ne" || within(bounds, rangeOfType(type)));
+}
+
+/**
+ * The trip count as one word, for a loop that is known to run fewer than 2^16 times. With `isWhole` it is the count of any
+ * loop that moves by 1, in 32 bits, where 0 stands for one that goes all the way round its variable.
+ */
+export function runTimeTrips(
+  flow: Flow,
+  loop: Loop,
+  steps: Map<Node, number>,
+  emit: Emitter,
+  isWhole: boolean = false,
+): Node | undefined {
   const test = latchTest(loop);
   const sides = test && sidesOf(flow, loop, steps, test);
   if (!test || !sides || test.op === "eq") return undefined;
-  const moving = sides.filter(({ step }) => step !== 0);
-  // A narrow variable could wrap and meet the bound later; a wide one would take too long for that.
-  if (moving.length !== 1 || bitsOf(moving[0].node.type) < (test.op === "ne" ? 16 : 32)) return undefined;
-  if (sides.some(({ bits }) => bits < moving[0].bits)) return undefined;
+  const [moving, fixed] = sides[0].step === 0 ? sides.toReversed() : sides;
+  if (moving.step === 0 || fixed.step !== 0 || fixed.bits < moving.bits || !cannotWrap(test.op, moving, fixed))
+    return undefined;
   const closing = sides[0].step - sides[1].step;
   const stride = Math.abs(closing);
-  if (stride > (bitsOf(moving[0].node.type) < 32 ? 1 : MAX_STEP)) return undefined;
-  // The formula takes for granted that the test would have let the first iteration run.
-  const startsInside = (): boolean =>
-    (firstGap(test.op, sides)?.low ?? -Infinity) > -closing || isGuarded(flow, loop, test.op, sides);
-  if (test.op !== "ne" && (closing < 0 || !startsInside())) return undefined;
+  if (stride > (isWhole ? 1 : MAX_STEP) || (isWhole && test.op === "le") || (test.op !== "ne" && closing < 0))
+    return undefined;
   const gap =
     closing > 0 ? subtractForms(sides[1].first, sides[0].first) : subtractForms(sides[0].first, sides[1].first);
   const rounding = test.op === "lt" ? stride - 1 : test.op === "le" ? stride : 0;
   const distance = emit("convert", "u32", emitForm(emit, gap.terms, gap.constant + stride + rounding));
-  return emit("convert", "u16", emit("div", "u32", distance, integer(stride)));
+  const type = isWhole && moving.bits === 32 ? "u32" : "u16";
+  const trips = emit("convert", type, emit("div", "u32", distance, integer(stride)));
+  if (
+    test.op === "ne" ||
+    (firstGap(test.op, sides)?.low ?? -Infinity) > -closing ||
+    isGuarded(flow, loop, test.op, sides)
+  )
+    return trips;
+  // Nothing has tested the first iteration, as in a `do` loop, so it runs even where the bound has been passed.
+  const firsts = sides.map(({ node, first }) =>
+    node.op === "const" ? node : emit("convert", node.type, emitForm(emit, first.terms, first.constant, "u32")),
+  );
+  return emit("select", type, emit(test.op, "u1", ...firsts), trips, integer(1));
 }

@@ -6,10 +6,6 @@ import { required } from "../../support/errors.js";
 import { entryOf } from "../../support/lists.js";
 import { scalarsOf } from "../../tile/cells.js";
 import { exitsOf, Flow, type Loop } from "../analysis/flow.js";
-import { Ranges } from "../analysis/ranges.js";
-import type { Block, Graph, MemoryObject, Node } from "../graph.js";
-import { objectOf } from "../objects.js";
-import { bitsOf, maxOf, minOf } from "../types.js";
 import {
   constantOf,
   dividedExactly,
@@ -24,7 +20,12 @@ import {
   symbolOf,
   symbolsIn,
   times,
-} from "./polynomials.js";
+} from "../analysis/polynomials.js";
+import { Ranges } from "../analysis/ranges.js";
+import { reachableBlocks } from "../block-order.js";
+import { type Block, edgesOf, type Graph, type MemoryObject, type Node } from "../graph.js";
+import { objectOf } from "../objects.js";
+import { bitsOf, maxOf, minOf } from "../types.js";
 
 /** A polynomial with more terms, or with larger coefficients, describes data rather than a subscript. */
 const MOST_TERMS = 24;
@@ -140,6 +141,26 @@ export class Evolution {
     return facts;
   }
 
+  /** Whether every call gets to `end` by way of `block`, if need be by assuming that it takes no early way out. */
+  isOnTheWay(block: Block, end: Block): boolean {
+    const { flow } = this;
+    if (flow.dominates(block, end)) return true;
+    // A branch with loops on its other side too is a choice, and no early way out.
+    const isAside = ({ header }: Loop): boolean =>
+      !flow.dominates(block, header) && !reachableBlocks(header).includes(block);
+    if (flow.loops.some(isAside)) return false;
+    const passesAll = (): true | undefined =>
+      flow.order
+        .filter((from) => from !== block && flow.dominates(from, block))
+        .every((from) => this.assumeTaken(from, block)) || undefined;
+    return this.guessing(passesAll) ?? false;
+  }
+
+  /** Whether a count is at least 1, if need be by a new assumption. */
+  isPositive(count: Polynomial, block: Block): boolean {
+    return this.guessing(() => this.isNatural(plus(count, -1), block) || undefined) ?? false;
+  }
+
   tripsOf(loop: Loop): Trips | undefined {
     if (this.found.trips.has(loop)) return this.found.trips.get(loop);
     this.found.trips.set(loop, undefined);
@@ -174,6 +195,28 @@ export class Evolution {
     });
     this.found.inductions.set(param, induction);
     return induction;
+  }
+
+  /** Assumes that the branch at the end of `from` leads on towards `block`, if its other side does not. */
+  private assumeTaken(from: Block, block: Block): boolean {
+    const onward = edgesOf(from).filter(({ to }) => reachableBlocks(to).includes(block));
+    if (from.exit.kind !== "branch" || onward.length === 2)
+      return from.exit.kind !== "branch" || this.isClosed(from, block);
+    const { condition, ifTrue } = from.exit;
+    const holds = onward[0] === ifTrue;
+    const operands = ["eq", "ne"].includes(condition.op) ? condition.args : [condition];
+    const isNonZero = holds === (condition.op !== "eq") && operands.slice(1).every(({ value }) => value === 0n);
+    const gap =
+      this.plainGap(condition, holds, from) ?? (isNonZero ? plus(this.formAt(operands[0], from), -1) : undefined);
+    return gap !== undefined && this.isKnownToHost(gap) && this.isNatural(gap, from);
+  }
+
+  /** Whether all that lies between a branch and the next block that dominates `block` leads on to that. */
+  private isClosed(from: Block, block: Block): boolean {
+    const between = new Set(edgesOf(from).map(({ to }) => to));
+    for (const each of between)
+      if (!this.flow.dominates(each, block)) for (const { to } of edgesOf(each)) between.add(to);
+    return [...between].every((each) => each !== this.flow.end || each === block);
   }
 
   private symbolFor(key: unknown, unknown: Unknown): number {

@@ -4,13 +4,13 @@ import { entryOf, groupBy, sumOf } from "../../support/lists.js";
 import type { Binary, Formula, Quantity } from "../../tile/binary.js";
 import { nameOf } from "../../tile/cells.js";
 import { type Ends, formulaValue, quantityValues } from "../../tile/extents.js";
+import { constantOf, extremes, factorsOf, numberIn, type Polynomial, symbolOf } from "../analysis/polynomials.js";
 import { usesIn } from "../edit.js";
 import type { Graph, MemoryObject } from "../graph.js";
 import { type Access, accessesByObject, cellOf, externalName } from "../objects.js";
 import type { TypicalCall } from "../typical-call.js";
 import { Evolution } from "./evolution.js";
 import { isOverwritten, promoted, windowOf } from "./footprint.js";
-import { constantOf, extremes, factorsOf, numberIn, type Polynomial, symbolOf } from "./polynomials.js";
 import { type SureReach, sureReaches } from "./reaches.js";
 
 /** Working out an end takes the host about as long as sending this many words. */

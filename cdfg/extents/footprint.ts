@@ -2,12 +2,6 @@
 
 import { groupBy } from "../../support/lists.js";
 import type { Loop } from "../analysis/flow.js";
-import { copyGraph } from "../edit.js";
-import type { Graph } from "../graph.js";
-import { type Access, markOrigins } from "../objects.js";
-import { promote } from "../passes/scalar/promote.js";
-import { simplify } from "../passes/scalar/simplify.js";
-import type { Evolution } from "./evolution.js";
 import {
   constantOf,
   extremes,
@@ -20,7 +14,14 @@ import {
   splitBy,
   symbolsIn,
   times,
-} from "./polynomials.js";
+} from "../analysis/polynomials.js";
+import { copyGraph } from "../edit.js";
+import type { Graph } from "../graph.js";
+import { type Access, markOrigins } from "../objects.js";
+import { rerollLoops } from "../passes/loops/reroll.js";
+import { promote } from "../passes/scalar/promote.js";
+import { simplify } from "../passes/scalar/simplify.js";
+import type { Evolution } from "./evolution.js";
 
 /** The cells from the least of `firsts` up to, but without, the greatest of `ends`. */
 export interface Window {
@@ -37,10 +38,10 @@ interface Scope {
 /** Each pointer to a pointer takes a round, as its subscript becomes constant only in the one before. */
 export function promoteScalars(graph: Graph): void {
   do simplify(graph);
-  while (promote(graph));
+  while (promote(graph) || rerollLoops(graph));
 }
 
-/** A copy of the frontend's graph whose scalars are SSA values, and whose loops are still as they were written. */
+/** A copy of the frontend's graph whose scalars are SSA values, and whose loops still have their tests at the top. */
 export function promoted(source: Graph): Graph {
   const graph = copyGraph(source);
   markOrigins(graph);
@@ -90,8 +91,10 @@ export function certainLoops(evolution: Evolution, { block }: Access, outer?: Lo
     loops.push([loop, runs]);
     inner = loop.header;
   }
-  const ends = outer?.latches ?? (flow.end ? [flow.end] : []);
-  return ends.length > 0 && ends.every((end) => flow.dominates(inner, end)) ? loops : undefined;
+  const isCertain = outer
+    ? outer.latches.every((latch) => flow.dominates(inner, latch))
+    : flow.end && evolution.isOnTheWay(inner, flow.end);
+  return isCertain ? loops : undefined;
 }
 
 /** How many cells from the origin on some stores fill without a gap. They lie in one loop, and differ only by constants. */
@@ -114,7 +117,7 @@ function filledBy(
   });
   if (!isZero(first)) return undefined;
   // A loop that repeats the same stores adds nothing, but must run at all.
-  let remaining = axes.filter(({ stride, runs }) => !isZero(stride) || !hasNoNegativeTerm(plus(runs, -1)));
+  let remaining = axes.filter(({ stride, runs }) => !isZero(stride) || !evolution.isPositive(runs, stores[0].block));
   let filled = constantOf(offsets.size);
   while (remaining.length > 0) {
     const next = remaining.find(({ stride }) => isZero(minus(stride, filled)));

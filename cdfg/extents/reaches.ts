@@ -2,11 +2,19 @@
 //   if (n < 2) return; for (i = 0; i < n; i++) y[i] = ...   =>   where n - 2 is not negative, y needs n cells
 // An upper bound would not do: `if (n > 64) return -1;` makes a call with a large count perfectly good.
 import { groupBy } from "../../support/lists.js";
+import {
+  extremes,
+  hasNoNegativeTerm,
+  minus,
+  numberIn,
+  type Polynomial,
+  plus,
+  symbolsIn,
+} from "../analysis/polynomials.js";
 import { type Block, edgesOf, type Node } from "../graph.js";
 import type { Access } from "../objects.js";
 import type { Evolution } from "./evolution.js";
 import { subscriptOf } from "./footprint.js";
-import { extremes, hasNoNegativeTerm, minus, numberIn, type Polynomial, plus, symbolsIn } from "./polynomials.js";
 
 export interface SureReach {
   /** None of these is negative in a call that gets to the access. */

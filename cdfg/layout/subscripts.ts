@@ -1,15 +1,19 @@
 // The forms of subscript that an AGU can produce: affine, circular and bit-reversed.
 
 import { entryOf } from "../../support/lists.js";
+import { type Affine, sameStrides } from "../analysis/affine.js";
+import { CallValues } from "../analysis/call-values.js";
 import type { CellForm } from "../analysis/dependence.js";
 import { cellForm } from "../analysis/dependence.js";
-import { isPowerOfTwo, linearForm, sameTerms } from "../analysis/linear.js";
+import { isPowerOfTwo, linearForm } from "../analysis/linear.js";
 import type { Graph, MemoryObject, Node } from "../graph.js";
 import { accessesByObject, hasStore } from "../objects.js";
 
 export interface Subscript extends CellForm {
   /** So many low bits of the cell's number are reversed. */
   reverse: number;
+  /** The same, with the products of counters and of what the call knows taken apart. */
+  affine: Affine;
 }
 
 function reversesBits({ initial, length }: MemoryObject): boolean {
@@ -24,7 +28,7 @@ function reversesBits({ initial, length }: MemoryObject): boolean {
 }
 
 /** `tables` are the objects that hold their initial values throughout. */
-function subscriptOf(access: Node, tables: Set<MemoryObject>): Subscript {
+function subscriptOf(access: Node, tables: Set<MemoryObject>): Omit<Subscript, "affine"> {
   const [index] = access.args;
   const { terms, constant } = linearForm(index);
   const [[term, scale] = []] = terms;
@@ -34,17 +38,24 @@ function subscriptOf(access: Node, tables: Set<MemoryObject>): Subscript {
   return { ...cellForm(index), reverse: 0 };
 }
 
-export function subscriptReader(graph: Graph): (access: Node) => Subscript {
+export function subscriptReader(
+  graph: Graph,
+  { forms }: CallValues = new CallValues(graph),
+): (access: Node) => Subscript {
   const tables = new Set(
     [...accessesByObject(graph.blocks)]
       .filter(([{ origin }, accesses]) => !origin && !hasStore(accesses))
       .map(([object]) => object),
   );
   const known: Map<Node, Subscript> = new Map();
-  return (access) => entryOf(known, access, () => subscriptOf(access, tables));
+  return (access) =>
+    entryOf(known, access, () => {
+      const form = subscriptOf(access, tables);
+      return { ...form, affine: forms.ofLinear(form) };
+    });
 }
 
-/** One AGU can step from either to the other by a constant, on every iteration. */
+/** One AGU can step from either to the other by one offset, on every iteration. */
 export function sameShape(a: Subscript, b: Subscript): boolean {
-  return a.ring === b.ring && sameTerms(a.terms, b.terms);
+  return a.ring === b.ring && sameStrides(a.affine.strides, b.affine.strides);
 }

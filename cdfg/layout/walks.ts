@@ -3,13 +3,18 @@
 import { required } from "../../support/errors.js";
 import { MEMORY_COUNT, type TileParameters } from "../../tile/parameters.js";
 import type { AddressPlan, Walk } from "../addressing.js";
-import { counterOf, exactTripsOf, tripsOf } from "../analysis/counted.js";
+import { type Affine, sameStrides } from "../analysis/affine.js";
+import { CallValues, knownTripsOf } from "../analysis/call-values.js";
+import { counterOf, exactTripsOf } from "../analysis/counted.js";
 import { mayCarry } from "../analysis/dependence.js";
 import type { Flow, Loop } from "../analysis/flow.js";
-import { emitForm, linearForm, sameTerms } from "../analysis/linear.js";
+import { exitsOf } from "../analysis/flow.js";
+import { emitForm, linearForm } from "../analysis/linear.js";
 import { assignCounters } from "../analysis/loop-counters.js";
+import { isZero, minus, numberIn, type Polynomial, plus, ZERO } from "../analysis/polynomials.js";
 import { emitInto } from "../edit.js";
 import type { Block, Graph, Node } from "../graph.js";
+import { isStatic } from "../graph.js";
 import { type Access, isAccess, objectOf } from "../objects.js";
 import { preheaderOf } from "../passes/loops/shape-loops.js";
 import { countDown, SteppedAddresses } from "./inductions.js";
@@ -23,13 +28,7 @@ export interface Withheld {
 }
 
 class WalkPlanner {
-  readonly plan: AddressPlan = {
-    addresses: new Map(),
-    walks: [],
-    hardwareTrips: new Map(),
-    exactTrips: new Map(),
-    seamless: new Set(),
-  };
+  readonly plan: AddressPlan;
   private readonly flow: Flow;
   private readonly layout: Layout;
   private readonly tile: TileParameters;
@@ -43,14 +42,23 @@ class WalkPlanner {
     this.layout = layout;
     this.tile = tile;
     this.withheld = withheld;
-    this.subscript = subscriptReader(graph);
+    const calls = new CallValues(graph);
+    this.subscript = subscriptReader(graph, calls);
+    const counts = new Map(flow.loops.map((loop) => [loop, knownTripsOf(flow, loop, calls)]));
     const counters = assignCounters(flow, tile, (loop) =>
-      withheld.counters.has(loop.header) ? undefined : tripsOf(flow, loop),
+      withheld.counters.has(loop.header) ? undefined : counts.get(loop)?.most,
     );
-    for (const loop of flow.loops) {
-      const exact = exactTripsOf(flow, loop);
-      if (exact) this.plan.exactTrips.set(loop.header, exact);
-      if (counters.has(loop.header)) this.plan.hardwareTrips.set(loop.header, tripsOf(flow, loop) ?? 0);
+    this.plan = {
+      calls,
+      addresses: new Map(),
+      walks: [],
+      hardwareTrips: new Map(),
+      exactTrips: new Map(),
+      seamless: new Set(),
+    };
+    for (const [loop, trips] of counts) {
+      if (trips && exitsOf(loop).length === 1) this.plan.exactTrips.set(loop.header, trips.count);
+      if (trips && counters.has(loop.header)) this.plan.hardwareTrips.set(loop.header, trips);
     }
   }
 
@@ -86,7 +94,7 @@ class WalkPlanner {
     for (const loop of flow.loops) {
       const { parent, header } = loop;
       const isCounted = (each: Loop): boolean =>
-        plan.hardwareTrips.has(each.header) && plan.exactTrips.has(each.header);
+        plan.hardwareTrips.has(each.header) && exactTripsOf(flow, each) !== undefined;
       if (loop.blocks.size > 1 || parent?.blocks.size !== 3 || !isCounted(loop) || !isCounted(parent)) continue;
       const accesses = header.nodes.filter(isAccess);
       const isWalkedThrough = (node: Node): boolean => {
@@ -116,34 +124,44 @@ class WalkPlanner {
     return base % alignment === 0 && size <= 2 ** this.tile.MEM_ADDR_WIDTH && { size, base };
   }
 
-  /** A walk needs one stride for each loop, and one start that is fixed while `root` runs. Only constants may differ. */
+  /** The part of a walk's addresses that only the tile knows, computed in front of its root. */
+  private startWord(root: Loop, terms: Affine["strides"]): Node {
+    const emit = emitInto(preheaderOf(this.flow, root).nodes, root.header.at);
+    // What the call knows may have been computed inside the root.
+    const copied = (node: Node): Node => (isStatic(node) ? node : emit(node.op, node.type, ...node.args.map(copied)));
+    const scaled = [...terms].map(([term, stride]): [Node, number] => {
+      const scale = numberIn(stride);
+      return scale === undefined
+        ? [emit("mul", "u16", term, this.plan.calls.forms.emit(emit, stride, copied)), 1]
+        : [term, scale];
+    });
+    return emitForm(emit, new Map(scaled), 0, "u16");
+  }
+
+  /** A walk needs one stride for each loop, and one start that is fixed while `root` runs. Only the offsets may differ. */
   private tryWalk(root: Loop, accesses: Access[]): boolean {
-    const strides: Map<Block, number> = new Map();
-    let start: Map<Node, number> | undefined;
+    const strides: Map<Block, Polynomial> = new Map();
+    let start: Affine["strides"] | undefined;
     for (const { node, block } of accesses) {
-      const terms = new Map(this.subscript(node).terms);
+      const terms = new Map(this.subscript(node).affine.strides);
       const around = this.flow.loopsAround(block);
       for (const loop of around.slice(0, around.indexOf(root) + 1)) {
         const counter = counterOf(this.flow, loop);
-        const stride = (counter && terms.get(counter)) ?? 0;
+        const stride = (counter && terms.get(counter)) ?? ZERO;
         if (counter) terms.delete(counter);
+        if (!isZero(minus(strides.get(loop.header) ?? stride, stride))) return false;
         // To step on after an inner loop, the AGU must know how far that went.
-        if (
-          (strides.get(loop.header) ?? stride) !== stride ||
-          (stride && loop !== root && !exactTripsOf(this.flow, loop))
-        )
-          return false;
+        if (!isZero(stride) && loop !== root && !this.plan.exactTrips.has(loop.header)) return false;
         strides.set(loop.header, stride);
       }
       start ??= terms;
-      if (!sameTerms(start, terms) || [...terms.keys()].some((term) => !this.flow.isInvariant(term, root)))
+      if (!sameStrides(start, terms) || [...terms.keys()].some((term) => !this.flow.isInvariant(term, root)))
         return false;
     }
     const ring = this.ringOf(accesses);
-    if (ring === false || (!start?.size && [...strides.values()].every((stride) => stride === 0))) return false;
-    const word = start?.size
-      ? emitForm(emitInto(preheaderOf(this.flow, root).nodes, root.header.at), start, 0, "u16")
-      : undefined;
+    const isFixed = ({ node }: Access): boolean => this.subscript(node).terms.size === 0;
+    if (ring === false || accesses.every(isFixed)) return false;
+    const word = start?.size ? this.startWord(root, start) : undefined;
     const walk: Walk = {
       memory: this.regionOf(accesses[0].node).memory,
       root: root.header,
@@ -153,12 +171,14 @@ class WalkPlanner {
     };
     this.plan.walks.push(walk);
     for (const { node } of accesses) {
-      const [{ constant, reverse }, region] = [this.subscript(node), this.regionOf(node)];
+      const [{ affine, reverse }, region] = [this.subscript(node), this.regionOf(node)];
+      const constant = affine.offset.get("") ?? 0;
       this.plan.addresses.set(node, {
         kind: "walk",
         ...region,
         walk,
         position: constant + (ring ? 0 : region.base),
+        shift: plus(affine.offset, -constant),
         reverse,
       });
     }

@@ -1,6 +1,6 @@
 // Every pass by its name, with the options that it takes. `pipeline.ts` has their order.
 
-import { MEMORY_COUNT } from "../../tile/parameters.js";
+import { MEMORY_COUNT, PP_COUNT } from "../../tile/parameters.js";
 import { Flow } from "../analysis/flow.js";
 import type { Diagnostic } from "../diagnostics.js";
 import { usesIn } from "../edit.js";
@@ -8,6 +8,7 @@ import { toFixedPoint } from "../floats/fixed-point.js";
 import type { Graph, MemoryObject, Node } from "../graph.js";
 import { convertIeeeLanes } from "../streams/ieee.js";
 import { expandDivisions } from "./arithmetic/divide.js";
+import { boundCounts } from "./loops/bound-counts.js";
 import { countLoops } from "./loops/counters.js";
 import { separateStages } from "./loops/distribute/batches.js";
 import { distributeLoops } from "./loops/distribute/distribute.js";
@@ -16,14 +17,15 @@ import { fuseLoops } from "./loops/fuse.js";
 import { hoistInvariants } from "./loops/hoist.js";
 import { removeIdleLoops } from "./loops/idle-loops.js";
 import { jamPasses } from "./loops/jam.js";
-import { jamSums } from "./loops/jam-sums.js";
 import { mergeBounds } from "./loops/merge-bounds.js";
 import { unrollPhases } from "./loops/phases.js";
+import { rerollLoops } from "./loops/reroll.js";
 import { reshapeNests } from "./loops/reshape-nests.js";
 import { countRings } from "./loops/rings.js";
 import { rotateLoops } from "./loops/rotate-loops.js";
 import { replaceScalars } from "./loops/scalar-replace.js";
 import { unrollSearches } from "./loops/searches.js";
+import { shareOutNests } from "./loops/shares.js";
 import { sinkLoads } from "./loops/sink-loads.js";
 import { splitCounters } from "./loops/split-counters.js";
 import { unrollLoops } from "./loops/unroll.js";
@@ -78,6 +80,7 @@ const CATALOGUE = {
   promote,
   presetTables,
   forwardMemory,
+  reroll: rerollLoops,
   mergeBounds,
   rotateLoops,
   countLoops,
@@ -113,6 +116,7 @@ const CATALOGUE = {
   searches: (graph, { styleOf }) => unrollSearches(graph, styleOf),
   phases: (graph, { styleOf }) => unrollPhases(graph, styleOf),
   splitCounters: (graph, { styleOf }) => splitCounters(graph, styleOf),
+  boundCounts: (graph, { styleOf }) => boundCounts(graph, styleOf),
   unswitch: (graph, { styleOf }) => unswitchGuards(graph, styleOf),
   shiftedLines: (graph, { styleOf, memoryWords }) => slideShiftedLines(graph, styleOf, memoryWords),
   circularLines: (graph, { styleOf, memoryWords }) => unwindCircularLines(graph, styleOf, memoryWords),
@@ -128,7 +132,9 @@ const CATALOGUE = {
   reshapeNests: (graph, { styleOf }) => reshapeNests(graph, styleOf),
   fuse: (graph, { styleOf }) => fuseLoops(graph, styleOf),
   distribute: (graph, { distribution, memoryWords }) => distributeLoops(graph, distribution, memoryWords),
-  jamSums: (graph, { styleOf, memoryWords }) => jamSums(graph, styleOf, memoryWords),
+  // A sum of one ALU is best as it is. A heavier one gains more from being padded and unrolled, where it can be.
+  "shares (of one ALU)": (graph, { styleOf }) => shareOutNests(graph, styleOf, 1),
+  shares: (graph, { styleOf }) => shareOutNests(graph, styleOf, PP_COUNT / 2),
   widen: (graph, { styleOf, allMemories }) => widenLoops(graph, styleOf, MEMORY_COUNT - (allMemories ? 0 : 1)),
 } satisfies Record<string, Pass>;
 

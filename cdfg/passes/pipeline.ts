@@ -45,9 +45,10 @@ const RESHAPED: PassName[] = [...CLEAN_UP, "countRings", "replaceScalars", "spli
 
 const PIPELINE: Step[] = [
   // Bring the loops to one form, and unroll what is short.
-  { once: "promote" },
+  { settle: ["promote", "reroll"] },
   { settle: NORMALISE },
   { repeat: "unroll (early)", settle: NORMALISE },
+  { repeat: "boundCounts", settle: NORMALISE },
 
   // Leave only integers, and arrays of one type.
   { once: "fixed point" },
@@ -59,6 +60,7 @@ const PIPELINE: Step[] = [
   { repeat: "circularLines", settle: CLEAN_AND_SPLIT },
   { repeat: "feedingStores", settle: CLEAN_AND_SPLIT },
   { repeat: "stages", settle: CLEAN_AND_SPLIT },
+  { repeat: "shares (of one ALU)", settle: CLEAN_AND_SPLIT },
   { repeat: "padSums", settle: CLEAN_AND_SPLIT },
   { repeat: "divide", settle: CLEAN_AND_SPLIT },
   { settle: ["countRings", "countLoops"] },
@@ -78,7 +80,7 @@ const PIPELINE: Step[] = [
   // Make each loop as large as the tile, no more and no less.
   { once: "distribute", settle: CLEAN_AND_SPLIT },
   { once: "hoist" },
-  { repeat: "jamSums", settle: CLEAN_AND_SPLIT },
+  { repeat: "shares", settle: CLEAN_AND_SPLIT },
   { once: "widen", settle: CLEAN_AND_SPLIT },
 
   // Leave only what the tile has. Counting a loop's trips may have brought in a division.

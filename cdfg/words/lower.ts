@@ -3,10 +3,11 @@
 
 import { required } from "../../support/errors.js";
 import { entryOf, upTo } from "../../support/lists.js";
-import type { Address, AddressPlan, Walk } from "../addressing.js";
+import type { Address, AddressPlan, TripCount, Walk } from "../addressing.js";
 import { Flow, nodesIn } from "../analysis/flow.js";
 import type { Frequencies } from "../analysis/frequencies.js";
 import { type Range, rangeOfType, within } from "../analysis/intervals.js";
+import type { Polynomial } from "../analysis/polynomials.js";
 import { Ranges } from "../analysis/ranges.js";
 import { reject } from "../diagnostics.js";
 import { type Emitter, integer, parameter } from "../edit.js";
@@ -22,7 +23,7 @@ import {
 } from "../graph.js";
 import { objectOf } from "../objects.js";
 import { removeDeadCode } from "../passes/scalar/dead-code.js";
-import { wrap } from "../types.js";
+import { wordsIn, wrap } from "../types.js";
 import { conditionOf, constantWords, lowerArithmetic } from "./arithmetic.js";
 import { WordBuilder } from "./builder.js";
 import type { Lowering } from "./context.js";
@@ -75,6 +76,7 @@ class GraphLowering implements Lowering {
     const addresses = new Map([...this.addresses].filter(([node]) => flow.blockOf.has(node)));
     return {
       graph: words,
+      calls: this.plan.calls,
       named: this.namedValues(),
       flow,
       addresses,
@@ -133,11 +135,23 @@ class GraphLowering implements Lowering {
     return address?.kind === "indexed" ? address.word : undefined;
   }
 
-  private countedBy(block: Block): [Block, number] | undefined {
+  private countedBy(block: Block): TripCount | undefined {
     const loop = this.flow.loopOf.get(block);
-    const trips = loop?.latches[0] === block ? this.plan.hardwareTrips.get(loop.header) : undefined;
-    return loop && trips !== undefined ? [loop.header, trips] : undefined;
+    return loop?.latches[0] === block ? this.plan.hardwareTrips.get(loop.header) : undefined;
   }
+
+  /** What the call sets, as integer operations for the interpreter. The tile does not compute it. */
+  private readonly setByCall = (polynomial: Polynomial): Node => {
+    const copied = (node: Node): Node => {
+      if (node.op !== "input")
+        return node.op === "const" ? node : this.emit(node.op, node.type, ...node.args.map(copied));
+      const [low, high] = upTo(wordsIn(node.type), (word) => this.inputWord(node, word));
+      const pair =
+        high && this.emit("add", "i32", this.emit("shl", "i32", high, integer(16)), this.emit("convert", "u16", low));
+      return this.emit("convert", node.type, pair ?? low);
+    };
+    return this.plan.calls.forms.emit(this.emit, polynomial, copied);
+  };
 
   private roots(): [Node, number][] {
     const effects = this.flow.order.flatMap((block) => block.nodes.filter(hasEffect));
@@ -207,7 +221,7 @@ class GraphLowering implements Lowering {
       );
       lowered.args.unshift(
         address.kind === "walk" || address.kind === "indexed"
-          ? subscriptFor(this.emit, address, counters)
+          ? subscriptFor(this.emit, address, counters, this.setByCall)
           : node.args[0],
       );
       lowered.object = this.wordObject(node.object, 0);
@@ -269,13 +283,16 @@ class GraphLowering implements Lowering {
     const [ifTrue, ifFalse] = [this.lowerEdge(exit.ifTrue), this.lowerEdge(exit.ifFalse)];
     const counted = this.countedBy(block);
     this.build.at = exit.condition.at;
-    if (counted)
+    if (counted) {
+      const count = this.setByCall(counted.count);
+      const trips = count.op === "const" ? count : this.emit("convert", "u16", count);
       return {
         kind: "branch",
-        condition: this.emit("ne", "u1", ifTrue.args[ifTrue.args.length - 1], integer(counted[1])),
+        condition: this.emit("ne", "u1", ifTrue.args[ifTrue.args.length - 1], trips),
         ifTrue,
         ifFalse,
       };
+    }
     const { test, args, negated } = conditionOf(this, exit.condition);
     const condition = this.build.emit(`test.${test}`, ...args);
     return negated

@@ -82,6 +82,8 @@ export function callOf(request: CallRequest): Call {
     ...configurationMessages(binary),
     design: designCode(binary.parameters),
     variables: images.map(({ words }) => words),
+    elements: images.map(({ elements }) => elements),
+    steps: binary.steps ?? [],
     cold: movesOf(request, cold),
     repeated: movesOf(request, trafficOf(binary, steady, residency)),
     loading: {

@@ -1,8 +1,8 @@
 // Prepares the messages of the tile's protocol for a host that cannot work them out while it runs.
-import type { ConfigurationMessages } from "../../backend/host/messages.js";
+import type { ConfigurationMessages, Settings } from "../../backend/host/messages.js";
 import { FlitType, flit } from "../../sim/tile/flits.js";
 import { canFinish } from "../../sim/tile/host.js";
-import { configureMessage, RUN, UNKNOWN } from "../../sim/tile/messages.js";
+import { configureMessage, RUN, settingsMessage, UNKNOWN } from "../../sim/tile/messages.js";
 import { groupBy } from "../../support/lists.js";
 import { addressMap } from "../../tile/address-map.js";
 import type { Binary } from "../../tile/binary.js";
@@ -38,6 +38,7 @@ function configured(contents: Contents, words: ConfigurationWords): { flits: num
     if (isInPlace && contents.known[address] !== 0) held[address] = contents.values[address];
     else [after.values[address], after.known[address]] = [words.values[at], ALL_BITS];
   }
+  for (const { address } of words.byCall ?? []) after.known[address] = 0;
   return { flits: configureMessage(words, held), after };
 }
 
@@ -68,6 +69,13 @@ function contentsByConfiguration(first: Contents, words: ConfigurationWords[], e
   return contents;
 }
 
+function settingsOf(words: ConfigurationWords): Settings {
+  const { byCall = [] } = words;
+  const flits = settingsMessage(words, () => 0);
+  const places = flits.flatMap((one, at) => (one === flit(FlitType.data, 0) ? [at] : []));
+  return { flits, words: byCall.map((word, at) => ({ flit: places[at], word })) };
+}
+
 export function configurationMessages(binary: Binary): ConfigurationMessages {
   const words = validateBinary(binary);
   const { size } = addressMap(binary.parameters);
@@ -82,11 +90,12 @@ export function configurationMessages(binary: Binary): ConfigurationMessages {
   const contents = contentsByConfiguration(first.after, words, [...successions, ...endings]);
   const flitsOf = ({ from, to }: Edge): number[] => configured(contents[from] ?? nothing, words[to]).flits;
   return {
+    settings: words.map(settingsOf),
     first: first.flits,
     switches: successions.map((edge) => ({
       ...edge,
       notice: flit(FlitType.command, DONE_SIGNAL | ((edge.to + 1) << SUCCESSOR_SHIFT)),
-      flits: [...flitsOf(edge), RUN],
+      flits: [...flitsOf(edge), ...(words[edge.to].byCall?.length ? [] : [RUN])],
     })),
     restarts: endings.map((edge) => ({ from: edge.from, flits: flitsOf(edge) })),
   };

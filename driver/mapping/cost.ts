@@ -28,15 +28,22 @@ export function typicalReload(lines: number): number {
 }
 
 /** The words of arrays that DMA moves, with the flits that say where each array is. */
-export function arrayTransfer({ blocks }: Graph, arrays: Iterable<MemoryObject>, ends: Map<string, Ends>): number {
+export function arrayTransfer(
+  { blocks }: Graph,
+  arrays: Iterable<MemoryObject>,
+  ends: Map<string, Ends>,
+  windows: Map<MemoryObject, [number, number]>,
+): number {
   const accesses = accessesByObject(blocks);
   const flitsFor = (words: number, more: number): number => (words > 0 ? words + more : 0);
   return sumOf(arrays, (array) => {
     const { origin, length } = array;
     if (!origin) return isLoaded(array) ? flitsFor(length, 1) : 0;
     const { loaded = Infinity, fetched = Infinity } = ends.get(externalName(origin.root)) ?? {};
+    const [first, last] = windows.get(array) ?? [0, length];
     const cells = rootCells(array, origin);
-    const before = (end: number): number => cells.filter(([, cell]) => cell < end).length;
+    const before = (end: number): number =>
+      cells.filter(([own, cell]) => cell < end && own >= first && own < last).length;
     const padding = origin.within ? length - cells.length : 0;
     const isFetched = origin.result && hasStore(accesses.get(array) ?? []);
     return (origin.input ? flitsFor(before(loaded) + padding, 1) : 0) + (isFetched ? flitsFor(before(fetched), 2) : 0);
@@ -115,8 +122,7 @@ export function runCycles({ lines }: Encoding, loop?: Loop): number {
 }
 
 export function costOf(
-  { allocation, encoding, assembly }: Omit<Mapping, "cost">,
-  ends: Map<string, Ends>,
+  { prepared, allocation, encoding, assembly }: Omit<Mapping, "cost">,
   tile: TileParameters,
 ): Cost {
   const { cycles, restart } = switchCosts(assembly, tile);
@@ -124,8 +130,8 @@ export function costOf(
     // A switch may repeat a line, or jump to the one that it starts with.
     run: runCycles(encoding) + sumOf(assembly.switches, ({ frequency }) => frequency),
     reconfigure: sumOf(cycles, (each) => each),
-    transfer:
-      arrayTransfer(allocation.program.graph, allocation.arrays.keys(), ends) + scalarTransfer(allocation, tile),
+    // A word that the call sets takes an address flit too.
+    transfer: prepared.transfer + scalarTransfer(allocation, tile) + 2 * assembly.settings.length,
     restart,
   };
 }

@@ -6,7 +6,15 @@ import type { Style } from "./plans.js";
 import type { Prepared } from "./types.js";
 
 /** These spend lines on left-over iterations, or unroll as far as the budget lets them. */
-const PASSES_WITH_LEFT_OVERS: PassName[] = ["widen", "jamSums", "padSums", "phases", "searches"];
+const PASSES_WITH_LEFT_OVERS: PassName[] = [
+  "widen",
+  "shares",
+  "shares (of one ALU)",
+  "boundCounts",
+  "padSums",
+  "phases",
+  "searches",
+];
 
 function usesTenthMemory({ layout }: Prepared): boolean {
   return [...layout.values()].some(({ memory, mayWalk }) => mayWalk && memory === SCRATCH_MEMORY);

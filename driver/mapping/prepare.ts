@@ -1,9 +1,12 @@
 // Runs the passes and the data layout for one plan, and finds out how often each block of the result runs.
 
+import { argumentOf } from "../../cdfg/analysis/call-values.js";
 import type { Loop } from "../../cdfg/analysis/flow.js";
 import { copyGraph } from "../../cdfg/edit.js";
-import type { Graph } from "../../cdfg/graph.js";
+import type { Graph, Node, Value } from "../../cdfg/graph.js";
 import { layOut } from "../../cdfg/layout/layout.js";
+import { copyWindows, likelyWindows } from "../../cdfg/layout/windows.js";
+import { externalName } from "../../cdfg/objects.js";
 import { shapeLoops } from "../../cdfg/passes/loops/shape-loops.js";
 import type { PassOptions } from "../../cdfg/passes/options.js";
 import { PLAIN_LOOPS } from "../../cdfg/passes/options.js";
@@ -34,6 +37,11 @@ function isFallback({ header, parent }: Loop): boolean {
   return header.isFallback === true || (parent !== undefined && isFallback(parent));
 }
 
+function typicalValue(input: Node, call: TypicalCall | undefined): Value | undefined {
+  const { root, cell = 0 } = argumentOf(input) ?? {};
+  return root && [...(call?.cells ?? [])].find(([object]) => externalName(object) === externalName(root))?.[1][cell];
+}
+
 export function prepare(
   { source, regionOf, typical, ends, observe }: Kernel,
   plan: Plan,
@@ -52,6 +60,7 @@ export function prepare(
   splitLongBlocks(graph, LONGEST_BLOCK);
   const flow = shapeLoops(graph);
   observe?.("layout", graph);
+  const windows = copyWindows(graph, flow);
   return {
     ...results,
     plan,
@@ -59,6 +68,12 @@ export function prepare(
     flow,
     layout,
     frequencies: frequenciesOf(graph, flow, typical),
-    transfer: arrayTransfer(graph, layout.keys(), ends),
+    windows,
+    transfer: arrayTransfer(
+      graph,
+      layout.keys(),
+      ends,
+      likelyWindows(windows, (input) => typicalValue(input, typical[0])),
+    ),
   };
 }

@@ -239,7 +239,7 @@ class MappingSearch {
   private finish(prepared: Prepared, allocation: Allocation, encoding: Encoding): void {
     const { tile } = this.options;
     const parts = { prepared, allocation, encoding, assembly: assemble(encoding) };
-    const mapping = { ...parts, cost: costOf(parts, this.kernel.ends, tile) };
+    const mapping = { ...parts, cost: costOf(parts, tile) };
     this.regions.record(prepared.plan, regionCycles(mapping, this.kernel, tile));
     if (totalOf(mapping.cost) < this.frontier.bound)
       [this.best, this.frontier.bound] = [mapping, totalOf(mapping.cost)];

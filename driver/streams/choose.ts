@@ -1,7 +1,8 @@
 // Chooses the arrays that travel on lanes, by mapping the kernel in a few ways and comparing the calls on the chip.
+
+import { numberIn, type Polynomial } from "../../cdfg/analysis/polynomials.js";
 import { CompileError } from "../../cdfg/diagnostics.js";
 import type { Extents } from "../../cdfg/extents/extents.js";
-import { numberIn, type Polynomial } from "../../cdfg/extents/polynomials.js";
 import type { MemoryObject } from "../../cdfg/graph.js";
 import { externalName } from "../../cdfg/objects.js";
 import { ARRAY_LANES, type Offer, offersOf, prepareForStreams } from "../../cdfg/streams/streams.js";

@@ -53,6 +53,8 @@ struct montium_kernel {
   const struct montium_descriptor *chain;
   /* Fetches the state that the kernel has left on a tile, before another kernel gets that. */
   void (*save)(int tile);
+  /* Sends the words of a configuration that the call sets, if it has any, and then starts it. */
+  void (*resume)(int tile, uint32_t configuration);
 };
 
 /* The runtime puts this section before the program's data, where an array that is moved with room to spare cannot
@@ -112,6 +114,7 @@ static inline int montium_running(int tile) {
   state->configuration = next->to;
   if (next->chain) montium_dma_start(tile, next->chain);
   else montium_send_flits(tile, next->flits, next->count);
+  if (state->kernel->resume) state->kernel->resume(tile, next->to);
   return 1;
 }
 
@@ -258,7 +261,7 @@ static inline void montium_begin_load(int tile, const struct montium_kernel *ker
   state->configuration = 0, state->running = 1;
 }
 
-/* Each of these three writes descriptors at `next`, and returns the place after them. */
+/* Each of these writes descriptors at `next`, and returns the place after them. */
 static inline struct montium_descriptor *montium_flit(struct montium_descriptor *next, uint32_t control, uint32_t replies) {
   next->size = replies, next->control = MONTIUM_DROP | control;
   return next + 1;
@@ -271,6 +274,14 @@ montium_move(struct montium_descriptor *next, uint32_t move, uint32_t on_tile, c
   next->address = on_host, next->size = (uint32_t)step << 16 | count;
   next->control = move | MONTIUM_ADDRESS | (on_tile & 0xffff);
   return next + 1;
+}
+
+/* The same for those of the words whose tile addresses lie from `first` up to before `end`. */
+static inline __attribute__((always_inline)) struct montium_descriptor *
+montium_move_within(struct montium_descriptor *next, uint32_t move, uint32_t on_tile, char *on_host, int step,
+                    int32_t count, uint32_t first, uint32_t end) {
+  int32_t skipped = montium_clamp(first - on_tile, count), left = montium_clamp(end - on_tile, count) - skipped;
+  return left > 0 ? montium_move(next, move, on_tile + skipped, on_host + step * skipped, step, left) : next;
 }
 
 static inline struct montium_descriptor *montium_begin_fetch(struct montium_descriptor *next) {
@@ -292,6 +303,15 @@ static inline struct montium_descriptor *montium_stream(struct montium_descripto
 static inline void montium_end_load(int tile, struct montium_descriptor *chain, struct montium_descriptor *next) {
   montium_flit(montium_flit(next, MONTIUM_TAIL, 0), MONTIUM_RUN | MONTIUM_LAST, 0);
   montium_dma_start(tile, chain);
+  montium_dma_wait();
+}
+
+/* The same for a kernel whose first configuration has words that the call sets. */
+static inline void montium_end_load_and_resume(int tile, const struct montium_kernel *kernel,
+                                               struct montium_descriptor *chain, struct montium_descriptor *next) {
+  montium_flit(next, MONTIUM_TAIL | MONTIUM_LAST, 0);
+  montium_dma_start(tile, chain);
+  kernel->resume(tile, 0);
   montium_dma_wait();
 }
 

@@ -9,6 +9,7 @@ import { DONE_SIGNAL, SUCCESSOR_SHIFT } from "../../tile/configuration.js";
 import type { ConfigurationWords } from "../../tile/configuration-words.js";
 import type { Program } from "../../tile/instruction.js";
 import { type Residency, residencyOf } from "../../tile/residency.js";
+import { stepsOfCall, wordValue } from "../../tile/set-by-call.js";
 import { type Traffic, trafficOf } from "../../tile/traffic.js";
 import { TrapError, trapReached } from "../../tile/traps.js";
 import { validateBinary } from "../../tile/validate.js";
@@ -22,6 +23,7 @@ import {
   resultAddresses,
   resultCells,
   retrieveMessage,
+  settingsMessage,
   startingCells,
   successorOf,
   unknownConfigurationMemory,
@@ -106,7 +108,8 @@ export class Host<Link extends TileLink = SimulatorLink> {
     for (const [lane, words] of inputWordsOf(binary, this.starting)) this.streams.supply(lane, words);
     if (tile.shadow) poisonWords(tile.shadow, this.resident?.kept);
     this.progress.cycles.configure = this.send(configureMessage(this.words[0], this.held));
-    this.progress.cycles.transfer = this.send(
+    this.progress.cycles.transfer = this.send(this.settingsFor(0));
+    this.progress.cycles.transfer += this.send(
       loadMessage(binary, this.starting, trafficOf(binary, this.starting, this.resident)),
     );
     this.startTile();
@@ -136,6 +139,7 @@ export class Host<Link extends TileLink = SimulatorLink> {
     }
     progress.configuration = successor;
     progress.cycles.reconfigure += this.send(configureMessage(this.words[successor], this.held));
+    progress.cycles.transfer += this.send(this.settingsFor(successor));
     this.startTile();
   }
 
@@ -192,6 +196,11 @@ export class Host<Link extends TileLink = SimulatorLink> {
     for (const [part, poisons] of Object.entries(data.shadow ?? {})) tile.shadow?.[part as keyof Shadow].set(poisons);
   }
 
+  private settingsFor(configuration: number): Flit[] {
+    const steps = stepsOfCall(this.binary, this.starting);
+    return settingsMessage(this.words[configuration], (word) => wordValue(word, steps));
+  }
+
   private residency(): Residency {
     const key = this.untouched.map(nameOf).join();
     return entryOf(this.residencies, key, () => residencyOf(this.binary, this.untouched));
@@ -205,7 +214,7 @@ export class Host<Link extends TileLink = SimulatorLink> {
     return {
       ...this.progress.cycles,
       configure,
-      transfer: loadMessage(this.binary, this.starting, traffic).length + fetching,
+      transfer: loadMessage(this.binary, this.starting, traffic).length + this.settingsFor(0).length + fetching,
     };
   }
 
@@ -221,6 +230,7 @@ export class Host<Link extends TileLink = SimulatorLink> {
 
   /** Sends a message on lane 0 and gathers the replies. Returns the cycles that it took. */
   private send(flits: Flit[], replies: number[] = []): number {
+    if (flits.length === 0) return 0;
     this.onMessage?.(flits);
     return this.link.send(flits, replies);
   }

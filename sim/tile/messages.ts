@@ -6,7 +6,7 @@ import { addressMap } from "../../tile/address-map.js";
 import type { Binary, Variable } from "../../tile/binary.js";
 import { cellTypes, cellWithWord, initialCells, nameOf, wordOfCell } from "../../tile/cells.js";
 import { DONE_SIGNAL, START_INPUT, SUCCESSOR_SHIFT } from "../../tile/configuration.js";
-import type { ConfigurationWords } from "../../tile/configuration-words.js";
+import type { CallWord, ConfigurationWords } from "../../tile/configuration-words.js";
 import { checkFixedCells } from "../../tile/fixed-cells.js";
 import { dataWordCount } from "../../tile/locations.js";
 import type { TileParameters } from "../../tile/parameters.js";
@@ -25,11 +25,17 @@ export function unknownConfigurationMemory(parameters: TileParameters): Int32Arr
 }
 
 /** Sends the words that differ from `held` in a bit that matters, and updates `held`. `validateBinary` gives the words. */
-export function configureMessage({ addresses, values, used }: ConfigurationWords, held: Int32Array): Flit[] {
+export function configureMessage(
+  { addresses, values, used, byCall = [] }: ConfigurationWords,
+  held: Int32Array,
+): Flit[] {
+  const leftOut = new Set(byCall.map(({ address }) => address));
+  for (const address of leftOut) held[address] = UNKNOWN;
   const flits = [commandFlit(Command.configure)];
   let next = UNKNOWN;
   for (let at = 0; at < addresses.length; at++) {
     const address = addresses[at];
+    if (leftOut.has(address)) continue;
     if (held[address] !== UNKNOWN && (held[address] & used[at]) === values[at]) continue;
     if (address !== next) pushAddress(flits, address);
     flits.push(flit(FlitType.data, values[at]));
@@ -38,6 +44,16 @@ export function configureMessage({ addresses, values, used }: ConfigurationWords
   }
   flits.push(TAIL);
   return flits;
+}
+
+/** Sends the words that the call sets, after their configuration. `valueFor` gives each. It is empty if there are none. */
+export function settingsMessage({ byCall = [] }: ConfigurationWords, valueFor: (word: CallWord) => number): Flit[] {
+  const flits = [commandFlit(Command.configure)];
+  for (const [at, word] of byCall.entries()) {
+    if (word.address !== byCall[at - 1]?.address + 1) pushAddress(flits, word.address);
+    flits.push(flit(FlitType.data, valueFor(word)));
+  }
+  return byCall.length > 0 ? [...flits, TAIL] : [];
 }
 
 /** What a GPO says: the kernel still runs, has finished, or needs the configuration with this index next. */

@@ -41,6 +41,7 @@ function fromCatalogue(name, mustChange = true) {
 }
 
 export const PASSES = {
+  "bound-counts": fromCatalogue("boundCounts"),
   "circular-lines": fromCatalogue("circularLines"),
   "clean-flow": cleanFlow,
   "conditional-stores": fromCatalogue("conditionalStores"),
@@ -58,7 +59,6 @@ export const PASSES = {
   "if-convert": ifConvert,
   interleave: fromCatalogue("interleave"),
   jam: fromCatalogue("jam"),
-  "jam-sums": fromCatalogue("jamSums"),
   "merge-bounds": fromCatalogue("mergeBounds"),
   "pad-sums": fromCatalogue("padSums"),
   permutations: fromCatalogue("permutations"),
@@ -67,11 +67,13 @@ export const PASSES = {
   "preset-tables": presetTables,
   promote,
   "reshape-nests": (graph) => reshapeNests(graph, styleOf),
+  reroll: fromCatalogue("reroll"),
   rings: fromCatalogue("countRings"),
   "rotate-loops": rotateLoops,
   "scalar-replace": replaceScalars,
   searches: fromCatalogue("searches"),
   "shape-loops": shapeLoops,
+  shares: fromCatalogue("shares"),
   "shifted-lines": fromCatalogue("shiftedLines"),
   simplify,
   "sink-loads": fromCatalogue("sinkLoads"),

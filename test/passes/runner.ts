@@ -11,7 +11,7 @@ import { cellType } from "../../cdfg/graph.js";
 import { markOrigins } from "../../cdfg/objects.js";
 import { printGraph } from "../../cdfg/text.js";
 import { parseGraph } from "../../cdfg/text-parser.js";
-import { maxOf, minOf } from "../../cdfg/types.js";
+import { bitsOf, isSigned, maxOf, minOf } from "../../cdfg/types.js";
 import { verifyGraph } from "../../cdfg/verifier.js";
 import { seededRandom } from "../../driver/data/made-up.js";
 import { upTo } from "../../support/lists.js";
@@ -44,7 +44,10 @@ function graphOf(text) {
   for (const { name, role } of interfaceOf(text)) {
     const object = graph.objects.find((one) => one.name === name);
     expect(object, `the object @${name}`).toBeDefined();
-    Object.assign(object, { external: { path: [name], role } });
+    const cell = cellType(object, 0);
+    const element = { kind: "integer", bits: bitsOf(cell), signed: isSigned(cell) };
+    const type = object.length > 1 ? { kind: "array", length: object.length, element } : element;
+    Object.assign(object, { external: { path: [name], role, type } });
   }
   markOrigins(graph);
   verifyGraph(graph, "parsing the case");

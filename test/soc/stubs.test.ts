@@ -3,6 +3,7 @@ import { execFileSync } from "node:child_process";
 import { describe, expect, it } from "vitest";
 import { commandsIn } from "../cli/commands.js";
 import { scratchFolder } from "../cli/scratch.js";
+import { SIZED_KERNELS } from "../loops/sized-kernels.js";
 import { lacks } from "../tools.js";
 
 const { folder, file } = scratchFolder();
@@ -55,6 +56,37 @@ describe.skipIf(lacks("riscv64-unknown-elf-gcc") || lacks("gcc"))("a stub", () =
         show(*(int *)x), show(s.next - data), show(s.head - s.line), show(s.now == a), show(s.last == x), show(result == x + 1);
       }
     }`;
+
+  it.each(SIZED_KERNELS)("sets the counts and strides of $name for each call", async ({ text, most }) => {
+    const parameters = /\((.*)\)/.exec(text)[1].split(", ");
+    const arrays = parameters.filter((one) => one.includes("[")).map((one) => one.replace("const ", ""));
+    const names = arrays.map((one) => /(\w+)\[/.exec(one)[1]);
+    const each = (statement) => names.map((name) => `EACH(${name}) ${statement(name)};`).join(" ");
+    const main = `#define EACH(a) for (unsigned i = 0; i < sizeof a / sizeof *a; i++)
+      ${arrays.map((one) => `${one};`).join(" ")}
+      static unsigned seed = 1;
+      static unsigned next(void) { return (seed = seed * 1103515245 + 12345) >> 20; }
+      int main(void) {
+        ${each((name) => `${name}[i] = next()`)}
+        for (int call = 0; call < 6; call++) {
+          ${Object.entries(most)
+            .map(([name, limit]) => `int ${name} = next() % ${limit + 1};`)
+            .join(" ")}
+          unsigned hash = ${text.startsWith("int") ? "" : "0; "}k(${[...names, ...Object.keys(most)]});
+          ${each((name) => `hash = hash * 31 + ${name}[i]`)}
+          show(hash);
+        }
+      }`;
+    const { stdout, stderr } = await montium(
+      "soc",
+      file("k.c", text),
+      "--host",
+      file("main.c", PRELUDE + main),
+      "--json",
+    );
+    execFileSync("gcc", ["-DNATIVE", file("main.c"), "-o", file("native")]);
+    expect(JSON.parse(stdout).console, stderr).toBe(execFileSync(file("native"), { encoding: "utf8" }));
+  });
 
   it("hands back the pointers that a call has moved", async () => {
     await expectAsNative(POINTERS, WALKING, "--size", "s.next=2");

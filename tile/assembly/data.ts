@@ -1,4 +1,5 @@
 // The statements that describe a binary's interface and debugging information, read and written side by side.
+
 import type {
   Binary,
   DataType,
@@ -14,6 +15,7 @@ import { locationName, parseLocation, roomAt } from "../locations.js";
 import { LANE_COUNT, type TileParameters } from "../parameters.js";
 import { checkPlacements, MAX_TYPE_DEPTH } from "../validate.js";
 import { EXTENT_STATEMENTS, extentLines, quantityLines } from "./extents.js";
+import { SET_BY_CALL_STATEMENTS, setByCallLines } from "./set-by-call.js";
 import { isIdentifier, nameText, type Statement } from "./tokens.js";
 
 const NUMBERS_PER_LINE = 16;
@@ -194,6 +196,7 @@ export function interfaceLines(binary: Binary): string[] {
   return [
     ...variables.flatMap(variableLines),
     ...quantityLines(binary),
+    ...setByCallLines(binary),
     ...constants.flatMap(({ at, words }) => {
       const signed = words.map((word) => (word << 16) >> 16);
       const first = signed.slice(0, NUMBERS_PER_LINE);
@@ -239,6 +242,7 @@ export function expectEntryNumber(statement: Statement, table: unknown[]): void 
 /** By keyword, which has been taken. */
 export const DATA_STATEMENTS: Record<string, (statement: Statement, binary: Binary) => unknown> = {
   ...EXTENT_STATEMENTS,
+  ...SET_BY_CALL_STATEMENTS,
   variable: (statement, { variables }) => variables.push(parseVariable(statement)),
   given(statement: Statement, { variables }: Binary): void {
     latest(statement, variables, "variable").inputType = parseType(statement);

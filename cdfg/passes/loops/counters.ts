@@ -3,7 +3,7 @@
 
 import { backEdgeOf, counterOf, runsEveryIteration, tripNodeOf } from "../../analysis/counted.js";
 import { exitsOf, type Flow, type Loop, nodesIn } from "../../analysis/flow.js";
-import { emitForm, linearForm } from "../../analysis/linear.js";
+import { distanceBetween, emitForm, linearForm } from "../../analysis/linear.js";
 import { constantTrips, runTimeTrips, tripsAllowedByTest } from "../../analysis/trips.js";
 import { emitInto, integer, mapUses, parameter, replaceUses } from "../../edit.js";
 import { type Graph, hasEffect, type Node } from "../../graph.js";
@@ -14,7 +14,7 @@ import { preheaderOf, shapeLoops } from "./shape-loops.js";
 const MAX_WORD_TRIPS = 0xffff;
 const UNKNOWN_LIMIT = 2 ** 32 - 1;
 
-function inductionSteps(loop: Loop): Map<Node, number> {
+export function inductionSteps(loop: Loop): Map<Node, number> {
   const next = backEdgeOf(loop).args;
   const steps: Map<Node, number> = new Map();
   for (const [index, param] of loop.header.params.entries()) {
@@ -26,18 +26,57 @@ function inductionSteps(loop: Loop): Map<Node, number> {
   return steps;
 }
 
+/**
+ * How far a subscript moves at least from one iteration to the next, on the first iteration of any inner loop. A narrow
+ * variable that wrapped would jump out of any array that is short beside its type, so one of those counts too.
+ */
+function leastStride(flow: Flow, loop: Loop, steps: Map<Node, number>, access: Node): number {
+  const isInnerCounter = (term: Node): boolean => term.limit !== undefined && !loop.header.params.includes(term);
+  const moving = [...linearForm(access.args[0]).terms].filter(
+    ([term]) => !flow.isInvariant(term, loop) && !isInnerCounter(term),
+  );
+  const stepOf = (term: Node): number | undefined => {
+    const bits = bitsOf(term.type);
+    const isShort = moving.length === 1 && 2 * objectOf(access).length <= 2 ** bits;
+    if (bits >= 32 || term.limit !== undefined) return steps.get(term);
+    const own = [...linearForm(term, bits).terms].filter(([each]) => !flow.isInvariant(each, loop));
+    const step = own.length === 1 && bitsOf(own[0][0].type) >= bits ? steps.get(own[0][0]) : undefined;
+    return isShort && step !== undefined && Math.abs(step * own[0][1]) < 2 ** (bits - 1) ? step * own[0][1] : undefined;
+  };
+  const strides = moving.map(([term, scale]) => Math.imul(scale, stepOf(term) ?? 0));
+  if (moving.every(([term]) => stepOf(term) !== undefined)) return Math.abs(strides.reduce((a, b) => (a + b) | 0, 0));
+  return moving.length === 1 && isRowOffset(flow, loop, steps, moving[0][0], access) ? 1 : 0;
+}
+
+/** Whether a term is `row * columns`, where `columns` counts an inner loop around the access, and so is not 0. */
+function isRowOffset(flow: Flow, loop: Loop, steps: Map<Node, number>, term: Node, access: Node): boolean {
+  const counts = flow.loops.filter(
+    (each) => each !== loop && loop.blocks.has(each.header) && runsEveryIteration(flow, each.header, loop),
+  );
+  const isCount = (factor: Node): boolean =>
+    flow.isInvariant(factor, loop) &&
+    counts.some((each) => {
+      const trips = tripNodeOf(flow, each);
+      return trips !== undefined && distanceBetween(linearForm(trips, 16), linearForm(factor, 16)) === 0;
+    });
+  const isRow = (factor: Node): boolean => {
+    const moving = [...linearForm(factor, 16).terms].filter(([each]) => !flow.isInvariant(each, loop));
+    return (
+      moving.length === 1 &&
+      Math.abs(moving[0][1] * (steps.get(moving[0][0]) ?? 0)) === 1 &&
+      bitsOf(moving[0][0].type) >= 16
+    );
+  };
+  const [a, b] = term.op === "mul" ? term.args : [];
+  return a !== undefined && objectOf(access).length < 2 ** 15 && ((isRow(a) && isCount(b)) || (isRow(b) && isCount(a)));
+}
+
 /** A loop that walks an array on every iteration cannot run longer than the array is, in a correct program. */
 function tripsAllowedByArrays(flow: Flow, loop: Loop, steps: Map<Node, number>): number {
   const always = flow.blocksIn(loop).filter((block) => runsEveryIteration(flow, block, loop));
   const bounds = nodesIn(always)
     .filter((node) => isAccess(node) && !node.speculative)
-    .map((access) => {
-      const moving = [...linearForm(access.args[0]).terms].filter(([term]) => !flow.isInvariant(term, loop));
-      if (!moving.every(([term]) => steps.has(term) && (bitsOf(term.type) === 32 || term.limit !== undefined)))
-        return Infinity;
-      const stride = moving.reduce((sum, [term, scale]) => (sum + Math.imul(scale, steps.get(term) ?? 0)) | 0, 0);
-      return Math.ceil(objectOf(access).length / Math.abs(stride));
-    });
+    .map((access) => Math.ceil(objectOf(access).length / leastStride(flow, loop, steps, access)));
   // An early exit, or a lane that runs dry, may come before the access of the last iteration.
   const mayEndEarly =
     exitsOf(loop).some(({ from }) => from !== loop.latches[0]) ||
@@ -66,7 +105,9 @@ function installCounter(flow: Flow, loop: Loop, replacements: Map<Node, Node>): 
       ? canNarrow && runTimeTrips(flow, loop, steps, emitInto(preheaderOf(flow, loop).nodes, loop.header.at))
       : integer(counted);
   const limit = Math.min(most - 1, UNKNOWN_LIMIT);
-  const settled = old ? steps.size === 1 && (old.limit ?? 0) <= limit : steps.size === 0;
+  const settled = old
+    ? steps.size === 1 && (old.limit ?? 0) <= limit && (old.type === "u16" || most > MAX_WORD_TRIPS)
+    : steps.size === 0;
   if (settled && (!trips || tested)) return false;
 
   const counter = { ...parameter(most <= MAX_WORD_TRIPS ? "u16" : "u32"), limit };

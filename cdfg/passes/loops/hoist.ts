@@ -1,10 +1,12 @@
 // Moves work that is the same on every iteration in front of its loop.
 //   for (j...) s = a[i] * g + b[j];   =>   t = a[i] * g; for (j...) s = t + b[j];
+
 import { MEMORY_COUNT } from "../../../tile/parameters.js";
 import { exactTripsOf, runsEveryIteration } from "../../analysis/counted.js";
 import type { Flow, Loop } from "../../analysis/flow.js";
-import { type Graph, hasEffect, type MemoryObject, type Node } from "../../graph.js";
+import { type Graph, hasEffect, isStatic, type MemoryObject, type Node } from "../../graph.js";
 import { accessesByObject, hasStore, isAccess, objectOf } from "../../objects.js";
+import { isComparison } from "../scalar/algebra.js";
 import { preheaderOf, shapeLoops } from "./shape-loops.js";
 import { aluIntervalOf, wordsMovedBy } from "./work.js";
 
@@ -36,10 +38,11 @@ export function hoistInvariants(graph: Graph, loads: boolean = true): boolean {
       (!rereadsTables || hasStore(all.get(object) ?? []));
     const mayMove = (node: Node): boolean => (node.op === "load" ? mayMoveLoad(objectOf(node)) : !hasEffect(node));
     // What stayed in an inner loop stays.
-    for (const block of flow
-      .blocksIn(loop)
-      .filter((own) => flow.loopOf.get(own) === loop && runsEveryIteration(flow, own, loop))) {
+    for (const block of flow.blocksIn(loop).filter((own) => flow.loopOf.get(own) === loop)) {
+      const isCertain = runsEveryIteration(flow, block, loop);
       block.nodes = block.nodes.filter((node) => {
+        // Of what may not run, only a test of the inputs moves, so that it can be made once for the whole nest.
+        if (!isCertain && !(isComparison(node) && node.args.every(isStatic))) return true;
         if (!mayMove(node) || !node.args.every((arg) => flow.isInvariant(arg, loop))) return true;
         // An early exit may have kept it from running.
         if (node.op === "load" && block !== loop.header) node.speculative = true;

@@ -1,9 +1,13 @@
 // Recognises the values that a loop only folds terms into, which iterations may do in any order.
 
+import { required } from "../../../support/errors.js";
 import { backEdgeOf, counterOf } from "../../analysis/counted.js";
 import type { Flow, Loop } from "../../analysis/flow.js";
+import { nodesIn } from "../../analysis/flow.js";
+import { rangeOfType, within } from "../../analysis/intervals.js";
 import { countUses } from "../../edit.js";
 import type { Node, Operation } from "../../graph.js";
+import { edgesOf } from "../../graph.js";
 
 const SUMS: Set<Operation> = new Set(["add", "sub", "qadd", "qsub", "convert"]);
 /** Folding a term in twice changes nothing. */
@@ -44,4 +48,42 @@ export function isPlainSum(param: Node, next: Node): boolean {
     (node.type === param.type &&
       ((node.op === "add" && node.args.some(reaches)) || (node.op === "sub" && reaches(node.args[0]))));
   return reaches(next);
+}
+
+/**
+ * The one operation by which a loop folds terms into a carried value, through any branches and inner loops, if nothing
+ * else looks at the value before the loop has ended. Parts of the iterations may then have partial results of their own.
+ */
+export function foldOf(flow: Flow, loop: Loop, param: Node): Reduction | undefined {
+  const blocks = flow.blocksIn(loop);
+  const next = backEdgeOf(loop).args[loop.header.params.indexOf(param)];
+  const edges = blocks.flatMap(edgesOf).filter((edge) => edge !== backEdgeOf(loop) && loop.blocks.has(edge.to));
+  const chain = new Set([param]);
+  for (const value of chain) {
+    for (const node of nodesIn(blocks)) if (node.args.includes(value)) chain.add(node);
+    for (const { to, args } of edges)
+      for (const [index, arg] of args.entries()) if (arg === value) chain.add(to.params[index]);
+  }
+  const kinds = new Set<string>();
+  for (const node of [...chain].slice(1)) {
+    const block = required(flow.blockOf.get(node), "block");
+    const sources =
+      node.op === "param" ? flow.incoming(block).map(({ edge }) => edge.args[block.params.indexOf(node)]) : node.args;
+    const own = sources.map((source) => chain.has(source));
+    const isJoin = node.op === "param" ? own.every(Boolean) : node.op === "select" && !own[0] && own[1] && own[2];
+    const isFold = own.length === 2 && own[0] !== own[1] && (node.op !== "sub" || own[0]) && node.op !== "param";
+    if (node.type !== param.type || !(isJoin || isFold)) return undefined;
+    // A minimum of values that its type does not hold would wrap.
+    if (
+      (node.op === "min" || node.op === "max") &&
+      !node.args.every((arg) => within(rangeOfType(arg.type), rangeOfType(node.type)))
+    )
+      return undefined;
+    if (isFold) kinds.add(node.op === "add" || node.op === "sub" ? "sum" : node.op);
+  }
+  const isSeen = blocks.some(({ exit }) => exit.kind === "branch" && chain.has(exit.condition));
+  const handedOn = backEdgeOf(loop).args.filter((arg) => chain.has(arg));
+  const escapes = flow.resultsOf(loop).some((node) => node !== next && chain.has(node));
+  const kind = (["sum", "min", "max", "and", "or", "xor"] as const).find((each) => kinds.size === 1 && kinds.has(each));
+  return param.type !== "real" && chain.has(next) && handedOn.length === 1 && !isSeen && !escapes ? kind : undefined;
 }

@@ -36,10 +36,3 @@ export function makeConditional(graph: Graph, conditions: Map<Node, Node>): void
   }
   moveAccesses(graph, moves);
 }
-
-/** Gives an object `count` further cells at its end, which the caller never sees. Returns the new object. */
-export function lengthen(graph: Graph, object: MemoryObject, count: number): MemoryObject {
-  const longer = paddedCopy(graph, object, 0, object.length + count, [0, object.length]);
-  for (const node of nodesIn(graph.blocks)) if (isAccess(node) && node.object === object) node.object = longer;
-  return longer;
-}

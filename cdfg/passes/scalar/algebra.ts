@@ -1,10 +1,12 @@
 // Local identities: constant folding, neutral operands, needless conversions and negated comparisons.
 //   (x + 1) + 2  =>  x + 3        (a < b) == 0  =>  b <= a
+
 import { rangeOfType, within } from "../../analysis/intervals.js";
 import { type Emitter, integer, sameValue, zeroOf } from "../../edit.js";
 import { evaluate, fold } from "../../evaluate.js";
 import { constant, type Node, type Operation } from "../../graph.js";
 import { bitsOf, wrap } from "../../types.js";
+import { recogniseClamp } from "./clamps.js";
 import { recogniseIdiom } from "./idioms.js";
 
 const COMMUTATIVE: Set<Operation> = new Set([
@@ -95,6 +97,8 @@ export function reduce(node: Node, emit: Emitter): Node | undefined {
   if (value !== undefined) return constant(value, type);
   if (isCommutative(op) && args[0].op === "const") args.reverse();
   if (op === "convert") return reduceConversion(node, emit);
+  const clamp = recogniseClamp(node, emit);
+  if (clamp) return clamp;
   if (op === "select") return reduceSelect(node, emit);
   if (args[0].type === "real") return type === "real" ? reduceReal(node) : undefined;
   if (typeof args[1]?.value === "bigint") return reduceWithConstant(node, args[1].value, emit);

@@ -4,12 +4,12 @@
 
 import { sumOf } from "../../../support/lists.js";
 import { counterOf, tripNodeOf } from "../../analysis/counted.js";
-import { addRanges, bitLength, negateRange, type Range, rangeOfType, within } from "../../analysis/intervals.js";
+import { addRanges, bitLength, meet, negateRange, type Range, rangeOfType, within } from "../../analysis/intervals.js";
 import { constantDivisor, distanceBetween, emitForm, linearForm } from "../../analysis/linear.js";
 import { Ranges } from "../../analysis/ranges.js";
-import { type Emitter, rewriteNodes } from "../../edit.js";
+import { type Emitter, integer, rewriteNodes } from "../../edit.js";
 import { evaluate } from "../../evaluate.js";
-import { constant, type Graph, hasEffect, type Node, type Value } from "../../graph.js";
+import { constant, edgesOf, type Graph, hasEffect, type Node, type Value } from "../../graph.js";
 import { bitsOf } from "../../types.js";
 import { isComparison } from "./algebra.js";
 
@@ -87,9 +87,31 @@ function tightenCounters(ranges: Ranges): boolean {
   return changed;
 }
 
+function isNarrowedShift({ op, type }: Node, operand: Node, ranges: Ranges): boolean {
+  const isShift = operand.op === "shr" && bitsOf(operand.type) === 32;
+  return op === "convert" && type === "i16" && isShift && within(ranges.of(operand), rangeOfType(type));
+}
+
+/** A test that the branches on the way to it have decided, such as a second `n > 0`, needs no branch of its own. */
+function foldBranches(ranges: Ranges): boolean {
+  const { flow } = ranges;
+  const decided = flow.order.flatMap((block) => {
+    const { exit } = block;
+    const loop = flow.loopOf.get(block);
+    if (exit.kind !== "branch" || edgesOf(block).some(({ to }) => loop && !loop.blocks.has(to))) return [];
+    const { condition } = exit;
+    const known = ranges.at(condition, block);
+    const { low, high } = isComparison(condition) ? meet(known, ranges.exact(condition, block)) : known;
+    return low === high && condition.op !== "const" ? [{ exit, outcome: low }] : [];
+  });
+  for (const { exit, outcome } of decided) exit.condition = integer(outcome);
+  return decided.length > 0;
+}
+
 export function foldRanges(graph: Graph): boolean {
   const ranges = new Ranges(graph);
   const isTighter = tightenCounters(ranges);
+  const isDecided = foldBranches(ranges);
   const isFolded = rewriteNodes(graph, (node: Node, emit: Emitter, block) => {
     if (hasEffect(node) || [node, ...node.args].some(({ type }) => type === "real")) return undefined;
     const { low, high } = ranges.of(node);
@@ -100,6 +122,8 @@ export function foldRanges(graph: Graph): boolean {
       isComparison(node) && node.args.every(({ op }) => op !== "const") ? compareForms(node, operands) : undefined;
     if (outcome !== undefined) return constant(outcome, node.type);
     const operand = unchangedOperand(node, operands);
+    // A scaled sum keeps the narrow type. Once its loop is reshaped, the analysis may no longer find that it fits.
+    if (operand && isNarrowedShift(node, operand, ranges)) operand.type = node.type;
     if (operand) return wraps ? emit("convert", node.type, operand) : operand;
     const divided = divideCounters(node, operands[0], emit);
     if (divided) return divided;
@@ -111,5 +135,5 @@ export function foldRanges(graph: Graph): boolean {
       !node.args.some(({ limit }) => limit !== undefined && node.op === "add" && node.args[1].value === 1n);
     return narrow && !wraps ? emit(node.op, "i32", ...node.args) : undefined;
   });
-  return isFolded || isTighter;
+  return isFolded || isTighter || isDecided;
 }

@@ -3,6 +3,8 @@
 /** Maps a product of symbols, such as "0*3", to its coefficient. The constant term is under "". None is zero. */
 export type Polynomial = ReadonlyMap<string, number>;
 
+export const ZERO: Polynomial = new Map();
+
 export function factorsOf(product: string): number[] {
   return product === "" ? [] : product.split("*").map(Number);
 }
@@ -41,6 +43,16 @@ export function times(a: Polynomial, b: Polynomial | number): Polynomial {
 
 export function minus(a: Polynomial, b: Polynomial): Polynomial {
   return plus(a, times(b, -1));
+}
+
+/** The same modulo 2^16, with each coefficient a signed word. */
+export function inWords(polynomial: Polynomial): Polynomial {
+  return ofTerms([...polynomial].map(([product, scale]) => [product, (scale << 16) >> 16]));
+}
+
+/** Equal polynomials have the same text. */
+export function textOf(polynomial: Polynomial): string {
+  return [...polynomial].sort().join(" ");
 }
 
 /** Undefined unless every coefficient is a multiple of the divisor. */

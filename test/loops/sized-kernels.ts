@@ -1,0 +1,41 @@
+// Kernels whose sizes are arguments, with the largest value of each.
+export const SIZED_KERNELS = [
+  {
+    name: "a filter",
+    most: { n: 40, taps: 12 },
+    text: `void k(const short x[52], const short h[12], short y[40], int n, int taps) {
+      for (int i = 0; i < n; i++) {
+        short sum = 0;
+        for (int t = 0; t < taps; t++) sum += x[i + t] * h[t];
+        y[i] = sum;
+      }
+    }`,
+  },
+  {
+    name: "a matrix times a vector",
+    most: { rows: 14, columns: 18 },
+    text: `void k(const short a[252], const short x[18], int y[14], unsigned char rows, short columns) {
+      for (int r = 0; r < rows; r++) {
+        int sum = 0;
+        for (int c = 0; c < columns; c++) sum += a[r * columns + c] * x[c];
+        y[r] = sum;
+      }
+    }`,
+  },
+  {
+    name: "a walk with a stride",
+    most: { n: 100, stride: 5 },
+    text: `void k(const short x[500], short y[100], unsigned n, unsigned stride) {
+      for (unsigned i = 0; i < n; i++) y[i] = x[i * stride] >> 1;
+    }`,
+  },
+  {
+    name: "a sum over a third of the samples",
+    most: { n: 600 },
+    text: `int k(const short x[600], int n) {
+      int sum = 0;
+      for (int i = 0; i < n; i += 3) sum += x[i] * 5;
+      return sum;
+    }`,
+  },
+];
