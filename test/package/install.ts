@@ -48,7 +48,15 @@ function tryCommands(project) {
   const montium = (...args) => run(project, join(project, "node_modules/.bin/montium"), ...args);
   assert.ok(existsSync(join(project, "node_modules/montium/dist/cli/montium.bundle.cache")));
   montium("examples", ".");
-  const threaded = montium("noc", "noc/mesh8x8.cfg", "sample_period=100", "--threads", "2", "--json");
+  const threaded = montium(
+    "noc",
+    "noc/mesh8x8.cfg",
+    "sample_period=100",
+    "random_streams=per_node",
+    "--threads",
+    "2",
+    "--json",
+  );
   assert.ok(JSON.parse(threaded).packetLatency > 0);
   montium("compile", "kernels/dot.c");
   const { expected } = JSON.parse(readFileSync(join(project, "kernels/dot.json"), "utf8"));
