@@ -77,6 +77,8 @@ function checkProgramFlags(flags: SocFlags): void {
   ].find(Boolean);
   if (forKernel && (flags.host || flags.offload !== undefined))
     throw new UsageError(`${forKernel} is for a kernel that the generated driver calls, not for a program`);
+  if (flags.stream && flags.offload !== undefined)
+    throw new UsageError("--stream is for the kernels on the command line, and --offload loads and fetches its arrays");
   if (flags.emitElf !== undefined && !flags.host?.every(isSource))
     throw new UsageError("--emit-elf needs the program's source");
   protectInputs(flags.arg ?? [], flags.emitElf, flags.stdout);

@@ -48,7 +48,7 @@ describe.skipIf(lacks("verilator"))("the Verilog CCU", () => {
     const ccu = new Ccu(DEFAULT_PARAMETERS);
     const starts = [0, 1000, 1024, 2048, 10240];
     for (let round = 0; round < 30; round++) {
-      const run = () => [address(starts[below(5)] + below(30)), ...upTo(below(40), () => data(word()))];
+      const run = () => [address(starts[below(5)] + below(30)), ...upTo(1 + below(40), () => data(word()))];
       const flits = upTo(4, () => [...run(), ...run(), TAIL]);
       flits[0].unshift(LOAD);
       while (flits.some((left) => left.length > 0)) {
