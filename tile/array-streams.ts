@@ -87,6 +87,12 @@ function cellsOfWords(words: ArrayLike<number>, type: ScalarType): bigint[] {
   );
 }
 
+/** A cell of an output stream, if it is among the words that have come out so far. */
+export function cellSentOut(stream: Course, type: ScalarType, words: number[], cell: number): bigint | undefined {
+  const [at, size] = [(cell - stream.cell) / stream.stride, wordsPerCell(type)];
+  return Number.isInteger(at) && at >= 0 ? cellsOfWords(words.slice(at * size, (at + 1) * size), type)[0] : undefined;
+}
+
 /** Puts what came out on each lane into `results`. The cells that a stream has not reached keep their values. */
 export function takeOutputWords(binary: Binary, results: Cells, wordsOn: (lane: number) => ArrayLike<number>): void {
   for (const stream of streamsOf(binary, "out")) {

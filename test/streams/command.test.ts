@@ -2,6 +2,7 @@
 import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { describe, expect, it } from "vitest";
+import { Debugger } from "../../sim/tile/debug/debugger.js";
 import { upTo } from "../../support/lists.js";
 import { assemble } from "../../tile/assembly/assemble.js";
 import { disassemble } from "../../tile/assembly/disassemble.js";
@@ -124,6 +125,14 @@ describe("a binary with streams", () => {
     const wanted = { y: x.map((value, at) => (at < 5 ? 300 * value + 0 : 9)), return: 5 };
     expect((await json("run", file("k.mcfg"), "--input", inputs)).outputs).toEqual(wanted);
     expect((await onChip(file("k.mcfg"), "--input", inputs)).outputs).toEqual(wanted);
+  });
+
+  it("shows in the debugger the cells that have left so far", async () => {
+    await montium("compile", source(SMOOTH), "--stream", "-o", file("k.mcfg"));
+    const binary = decodeBinary(readFileSync(file("k.mcfg")));
+    const session = new Debugger(binary, new Map([[binary.variables[0], upTo(602, () => 400n)]]), {});
+    session.step(300);
+    expect(["y[9]", "y[599]"].map((name) => session.read(name)[0].value)).toEqual([400n, 0n]);
   });
 
   it.each([

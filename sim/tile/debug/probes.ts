@@ -3,6 +3,7 @@
 import { MontiumError } from "../../../support/errors.js";
 import { upTo } from "../../../support/lists.js";
 import { didYouMean } from "../../../support/suggest.js";
+import { cellSentOut, streamsOf } from "../../../tile/array-streams.js";
 import type { DataType, Placement, ScalarType, Variable } from "../../../tile/binary.js";
 import { cellWithWord, nameOf, scalarsOf, wordOfCell } from "../../../tile/cells.js";
 import { COUNTER_MASK, GPI_BITS } from "../../../tile/entry-formats.js";
@@ -151,19 +152,24 @@ function variableProbes(host: Host, variable: Variable, loaded: Int16Array): Pro
       host.progress.ending || results[cell]?.some(({ address }) => tile.state.words[address] !== loaded[address]);
     return (moved ? results[cell] : undefined) ?? loads[cell] ?? results[cell] ?? [];
   }
+  const stream = streamsOf(host.binary, "out").find((one) => host.binary.variables[one.variable] === variable);
+  const sentOut = (cell: number): bigint | undefined =>
+    stream && cellSentOut(stream, scalars[cell].type, host.streams.collected[stream.lane], cell);
   return cellProbes(
     tile,
     nameOf(variable),
     variable.type,
     wordsNow,
-    (cell) => host.starting.get(variable)?.[cell] ?? 0n,
+    (cell) => sentOut(cell) ?? host.starting.get(variable)?.[cell] ?? 0n,
   ).map((probe, index) => ({
     ...probe,
     // A cell keeps the format that it came in with until the kernel replaces it.
     get type(): ScalarType {
       const words = wordsNow(scalars[index].cell) ?? [];
       const isAsGiven =
-        !host.progress.ending && words.every(({ address }) => tile.state.words[address] === loaded[address]);
+        !host.progress.ending &&
+        sentOut(scalars[index].cell) === undefined &&
+        words.every(({ address }) => tile.state.words[address] === loaded[address]);
       return (isAsGiven ? given : scalars)[index].type;
     },
     write(value: bigint): void {
