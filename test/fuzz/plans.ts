@@ -118,6 +118,8 @@ export function differenceAmongPlans(source: Graph, calls: Contents[], plans: Na
       throw error;
     }
     verifyGraph(graph, name);
+    // Each place in the source gets one report, so a load's would hide that of a store.
+    for (const node of graph.blocks.flatMap(({ nodes }) => nodes)) if (node.op === "load") node.speculative = true;
     for (const pass of fired) checks.fired?.add(pass);
     for (const [call, wanted] of references.entries()) {
       const difference = differenceIn(graph, wanted, checks);

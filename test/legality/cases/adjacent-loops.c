@@ -89,3 +89,10 @@ void sections_that_look_ahead(short y[65], const short k[3]) {
     for (int i = 0; i < 64; i++) y[i] = state = y[i + 1] + (k[s] * state >> 15);
   }
 }
+
+// Both loops use one cell, which the data chooses anew in each iteration.
+void same_subscript_from_the_data(const short x[64], short t[4], short z[64]) {
+  short a = 0, b = 0;
+  for (int i = 0; i < 64; i++) t[i * i & 3] = a = x[i] - (a >> 1);
+  for (int i = 0; i < 64; i++) z[i] = b = t[i * i & 3] - (b >> 1);
+}

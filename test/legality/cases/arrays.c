@@ -325,3 +325,72 @@ void two_windows(const short x[68], short y[64], short z[64], int count) {
 void window_over_the_edge(const short x[64], short y[64]) {
   for (int n = 0; n < 64; n++) y[n] = (n > 1 ? x[n - 2] : 0) * 3 + (n > 0 ? x[n - 1] : 0) * 5 + x[n] * 7 >> 4;
 }
+
+// The words that are moved are changed on the way.
+void moved_and_doubled(const short a[64], short y[64]) {
+  for (int i = 0; i < 64; i++) y[i] = a[i * i & 63], y[i * 5 + 1 & 63] = a[i] * 2;
+}
+
+// The data decides by a branch where the moving ends.
+// Inputs: a within 30
+void moves_until_a_zero(short a[64]) {
+  int i = 0;
+  do a[i * i & 63] = a[i + 1];
+  while (a[i++] && i < 63);
+}
+
+// The caller may change the table of the order.
+unsigned char order[64] = {3, 1, 4, 1, 5, 7, 2, 6};
+void shuffle_by_a_table_of_the_caller(const short a[256], short y[64]) {
+  for (int i = 0; i < 64; i++) y[i] = a[order[i]];
+}
+
+// The pass rewrites as many cells as the array has, but the call shifts them.
+// Inputs: p in 0..1
+void pass_at_a_stride_from_the_call(short a[64], short y[64], int p) {
+  for (int i = 0; i < 64; i++) a[i - (i & p)] = a[i - (i & p)] * 3;
+  for (int i = 0; i < 64; i++) y[i] = a[63 - i];
+}
+
+// The large table is changed under a test, and read in steps.
+// Inputs: p in 0..1
+void changed_table_read_in_steps(short y[32], int p) {
+  static short first;
+  short t[1024] = {1, 2, 3};
+  for (int i = 0; i < 1024; i++) t[i] += i + p;
+  for (int i = 0; i < 32; i++) y[i] = t[32 * i] + first;
+}
+
+// The subscripts are multiples of three only before they wrap.
+// Inputs: p in 0..9
+int wrapped_multiples_in_a_loop(const short t[12], unsigned p) {
+  static const short large[900] = {9, 8, 7, 6, 5, 4, 3, 2, 1, 11};
+  unsigned third = (p ^ (unsigned)t[0] >> 31 << 31 >> 31 & 0) * 2863311531u | (p >> 8);
+  return t[3 * third] + large[3 * third];
+}
+
+// The last stages of a transform are apart by different distances, so the caller sees their order.
+void transform_in_the_order_of_the_caller(short a[128]) {
+#define STAGE(half)                                            \
+  for (int g = 0; g < 64 / half; g++)                          \
+    for (int k = 0; k < half; k++) {                           \
+      short p = a[2 * half * g + k], q = a[2 * half * g + k + half]; \
+      a[2 * half * g + k] = p + q, a[2 * half * g + k + half] = p - q; \
+    }
+  STAGE(1) STAGE(2) STAGE(4) STAGE(8) STAGE(16) STAGE(32)
+#undef STAGE
+  for (int i = 0; i < 64; i++) montium_write(0, a[i] ^ a[i + 64]);
+}
+
+// The second stage goes down through the array.
+void stage_that_runs_backwards(short a[64]) {
+  for (int i = 0; i < 32; i++) {
+    short p = a[2 * i], q = a[2 * i + 1];
+    a[2 * i] = p + q, a[2 * i + 1] = p - q;
+  }
+  for (int g = 0; g < 2; g++)
+    for (int k = 0; k < 16; k++) {
+      short p = a[32 * g + 15 - k], q = a[32 * g + 31 - k];
+      a[32 * g + 15 - k] = p + q, a[32 * g + 31 - k] = p - q;
+    }
+}

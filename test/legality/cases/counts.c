@@ -246,3 +246,63 @@ void phase_with_a_lead_in(const short x[64], short y[64]) {
 void last_row_is_short(const short x[128], short y[64]) {
   for (int i = 0; i < 61; i++) y[i] = x[(i >> 3) + 8 * (i & 7)];
 }
+
+// The counter and both its bounds lie around the middle of the unsigned numbers.
+// Inputs: a in 0..20, b in 0..20
+int bounds_beyond_int(unsigned a, unsigned b) {
+  unsigned m = a + 0x7ffffff8u, n = b + 0x7ffffff8u, mixed = 0;
+  for (unsigned k = 0x7ffffff0u; k < m && k < n; k++) mixed = mixed * 3 + k;
+  return mixed;
+}
+
+// The loop is worth widening, but a break may end it.
+// Inputs: x within 100
+int long_sum_with_a_break(const short x[300], short y[300]) {
+  int sum = 0, phase = 0;
+  for (int i = 0; i < 300; i++) {
+    if (x[i] == 5) break;
+    y[i] = sum += phase ? x[i] : 0;
+    phase = phase + 1 & 3;
+    if (x[i] == 6) break;
+  }
+  return sum;
+}
+
+// The loop is worth widening, and runs more often than a word can count.
+unsigned long_loop_with_a_phase(unsigned seed) {
+  for (int i = 0; i < 66000; i++) seed += i & 1 ? seed >> 3 : 7;
+  return seed;
+}
+
+// The loop's end is read from an array that the loop changes.
+// Inputs: p in 0..1, end in 20..40
+void end_that_the_loop_changes(short end[2], short y[64], int p) {
+  int i = 0;
+  do {
+    y[i] = i;
+    if (i == 5) end[p] = 9;
+  } while (++i != end[1 - p] - 10 + (end[p] == 9));
+}
+
+// Only some iterations of the search test its bound.
+void search_with_a_skipped_bound(const unsigned char x[40], const unsigned char t[16], short y[40]) {
+  for (int n = 0; n < 40; n++) {
+    int s = 0;
+    for (;; s++) {
+      if (t[s] & 1)
+        if (s >= 2) break;
+      if (s >= 6) break;
+      if (t[s + 8] == x[n]) break;
+    }
+    y[n] = s;
+  }
+}
+
+// The subscript is a word that moves by a stride from the call, and wraps.
+// Inputs: stride in 0..1
+int stride_in_a_word(const short x[4], int stride) {
+  int sum = 0;
+  unsigned short at = 1;
+  for (int i = 0; i < 64; i++) sum += x[at >> 15] + (at < 4 ? x[at] : i), at += stride << 15;
+  return sum;
+}

@@ -201,3 +201,51 @@ void shift_left_by_a_break(const short x[40], short d[16], short y[40]) {
     montium_write(0, y[n] = d[3] + d[15]);
   }
 }
+
+// The index may be negative, and then does not wrap as a mask would.
+void ring_with_a_negative_index(const short x[64], short y[64]) {
+  for (int i = 0; i < 64; i++) {
+    int p = (x[i] & 15) - 8;
+    y[i] = p == 7 ? 0 : p + 1;
+  }
+}
+
+// On a ring of five, a step looks just like a mask, but for the cells that the mask would clear.
+void step_that_is_nearly_a_mask(const unsigned char x[64], short y[64]) {
+  for (int i = 0; i < 64; i++) {
+    int p = x[i] % 5;
+    y[i] = p < 4 ? 0 : 4;
+  }
+}
+
+// The index may start past the line's end, and then its first step is not one of the ring.
+// Inputs: p in 0..12
+void first_step_off_the_ring(const short x[100], short d[6], short y[100], int p) {
+  for (int i = 0; i < 100; i++) {
+    d[p % 6] = x[i];
+    y[i] = d[(p + 4) % 6];
+    p = p >= 5 ? 0 : p + 1;
+  }
+}
+
+// One half of the line moves by one cell, and the other by two.
+void halves_that_move_differently(const short x[40], short d[28], short y[40]) {
+  for (int n = 0; n < 40; n++) {
+    for (int k = 27; k > 15; k--) d[k] = d[k - 2];
+    d[15] = n, d[14] = x[n] >> 1;
+    for (int k = 13; k > 0; k--) d[k] = d[k - 1];
+    d[0] = x[n];
+    y[n] = d[3] + d[27];
+  }
+}
+
+// The inner loop stores to the line several times for each sample.
+// Inputs: times in 0..3
+void line_stored_in_an_inner_loop(const short x[100], short d[6], short y[100], int times) {
+  for (int i = 0; i < 100; i++) {
+    int k = 0;
+    do d[i % 6] = x[i] + k + d[(i + 6) % 6];
+    while (++k < times);
+    y[i] = d[(i + 4) % 6];
+  }
+}

@@ -127,3 +127,23 @@ void entered_in_the_middle(const short x[40], short y[40], short z[40], int mode
     z[r] = (x[r] * 20000 >> 15) * (x[r] >> 3) >> 9;
   }
 }
+
+// The scratch array is read after the loop by a loop of its own.
+void scratch_copied_afterwards(const short x[24][24], short y[24][24], short last[24]) {
+  short t[24];
+  for (int i = 0; i < 24; i++) {
+    for (int k = 0; k < 24; k++) t[k] = (x[i][k] * 7000 >> 15) * (x[i][k] >> 2) >> 9;
+    for (int k = 0; k < 24; k++) y[i][k] = (t[23 - k] * 20000 >> 15) * (x[i][k] >> 3) >> 9;
+  }
+  for (int k = 0; k < 24; k++) last[k] = t[k];
+}
+
+// Each iteration writes one cell of a local array and reads an earlier iteration's.
+void local_history(const short x[60], short y[60]) {
+  short t[60];
+  t[0] = 0;
+  for (int i = 0; i < 59; i++) {
+    t[i + 1] = (x[i] * 7000 >> 15) * (x[i] >> 2) >> 9;
+    y[i] = (t[i + 1 >> 1] * 20000 >> 15) * (x[i] >> 3) >> 9;
+  }
+}

@@ -187,3 +187,28 @@ void first_value_counts_once(const short x[300], const short u[300], int n, int 
   for (int i = 0; i < n; i++) m ^= u[i];
   sum[0] = s, mixed[0] = m;
 }
+
+// Each output goes to a place that the data moves.
+// Inputs: taps in 1..64, h within 100
+void outputs_with_a_jitter(const short h[64], const short x[104], short y[48], int taps) {
+  for (int n = 0; n < 41; n++) {
+    int sum = 0;
+    for (int k = 0; k < taps; k++) sum += h[k] * x[n + k];
+    y[n + (sum & 3)] = sum >> 7;
+  }
+}
+
+// Each running sum is stored, as a word and in 64 bits.
+void running_sums(const short x[300], const short u[300], short y[300], short z[300]) {
+  short mixed = 0;
+  long long sum = 0;
+  for (int i = 0; i < 300; i++) y[i] = mixed ^= x[i];
+  for (int i = 0; i < 300; i++) z[i] = sum += u[i];
+}
+
+// The wide sum is added in 32 bits, and wraps there.
+unsigned long long sum_that_wraps_on_the_way(const unsigned x[300], unsigned long long sum) {
+  sum &= 0xffffffff;
+  for (int i = 0; i < 300; i++) sum = (unsigned)sum + x[i];
+  return sum;
+}

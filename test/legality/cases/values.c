@@ -151,3 +151,18 @@ void store_between_two_tests(const short x[64], short y[64]) {
 void negative_dividends(const int x[32], int y[32][4]) {
   for (int i = 0; i < 32; i++) y[i][0] = x[i] / 8, y[i][1] = x[i] % 8, y[i][2] = x[i] / 7, y[i][3] = x[i] / -3;
 }
+
+// The condition of a choice between 1 and 0 is a masked number.
+void choice_between_one_and_zero(const short x[32], short y[32]) {
+  for (int i = 0; i < 32; i++) {
+    int flag = 0;
+    if (x[i] & 6) flag = 1;
+    y[i] = flag;
+  }
+}
+
+// Two variables start differently, and get the same value from then on.
+void twins_after_the_first_iteration(const short x[64], short y[64]) {
+  int a = 1, b = 2;
+  for (int i = 0; i < 64; i++) y[i] = a - 2 * b, a = b = x[i];
+}
