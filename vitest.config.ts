@@ -38,6 +38,8 @@ const SLOW = {
   offload: { include: ["test/offload/*.test.ts"], testTimeout: 600_000 },
   /** Kernels with their arrays on lanes, on the tile and on the chip. */
   streams: { include: ["test/streams/*.test.ts"], testTimeout: 300_000, isolate: false },
+  /** Float kernels on the worst inputs within their ranges. */
+  ranges: { include: ["test/floats/ranges.test.ts"], testTimeout: 120_000 },
   /** What needs Verilator, Icarus Verilog or Yosys. */
   rtl: {
     include: ["test/rtl/*.test.ts"],

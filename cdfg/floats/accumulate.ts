@@ -27,7 +27,7 @@ export interface Addend {
  */
 export function halvesOf(output: Output, a: Scaled, fraction: number = a.fraction + 15 - bitsIn(a)): Scaled[] {
   if (fraction >= a.fraction) return [toWord(output, a, a.fraction)];
-  // Where the accumulator's own high word is finer than is asked for, it is had for nothing.
+  // The value's own high word takes no work to get, so it is used if it has at least the fraction bits asked for.
   const highFraction = bitsIn(a) <= 31 ? Math.max(fraction, a.fraction - 16) : fraction;
   const source = floorTo(output, a, highFraction + 16);
   const count = BigInt(highFraction + 16 - source.fraction);
@@ -90,7 +90,7 @@ function partialSums(output: Output, addends: Addend[]): Signed[] {
 
 /** The sum with `fraction` bits. It is wider than 32 bits if it could be that large, so it never wraps. Finer parts are rounded down, unless `rounds`. */
 export function accumulate(output: Output, addends: Addend[], fraction: number, rounds: boolean = false): Scaled {
-  // The product of two low halves is a step or two at most.
+  // The product of two low halves is left out, as it adds at most a step or two.
   const isTiny = (addend: Addend): boolean =>
     addend.factors.length === 2 &&
     fractionOfAddend(addend) > fraction + 16 &&

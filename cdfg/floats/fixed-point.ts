@@ -69,7 +69,7 @@ interface Arrival {
 interface Converter extends MathsOutput {
   /** The reals that keep their full range. */
   unbounded: Set<Holder>;
-  /** The reals on the way to an integer or a comparison, where being a hair too low makes a difference of one. */
+  /** The reals that become an integer or are compared. There the smallest error can change the outcome. */
   decisive: Set<Node>;
   reals: Map<Node, Scaled>;
   /** New nodes for the integers that were computed from reals. */
@@ -83,13 +83,13 @@ const Q15_OPERATIONS: Partial<Record<Operation, Operation>> = { add: "qadd", sub
 const MOST_DIAGNOSTICS = 20;
 /** A constant that rounding changes by this share of its value is worth a warning. */
 const LOST_SHARE = 1 / 3;
-/** What is left of a zero, such as cos(M_PI / 2), that the compiler has computed in single precision. */
+/** A constant below this is taken for a zero with a rounding error, such as cos(M_PI / 2) in single precision. */
 const ROUNDING_DUST = 2 ** -21;
 const AUTO_HELP = "compile with --float auto, which gives each value a format of its own";
 
 function diagnose({ diagnostics }: Converter, diagnostic: Diagnostic): void {
   const { severity, at } = diagnostic;
-  // Unrolling and tables repeat one place with many values; the first speaks for all.
+  // Unrolling and tables give one place in the source many values. Only the first of them is reported.
   const key = severity === "note" ? severity : `${severity} ${at?.file.name}:${at?.line}:${at?.column}`;
   if (!diagnostics.has(key)) diagnostics.set(key, diagnostic);
 }
@@ -150,7 +150,7 @@ function factor(converter: Converter, value: number, other: Scaled, isDecisive: 
   return scaledConstant(value, bits - exponent, isDecisive);
 }
 
-/** A factor this large saturates its product with any value of the format but 0, so more of it changes nothing. */
+/** Limits a factor to the size at which its product with any value but 0 saturates. A larger one gives the same. */
 function belowOverflow(converter: Converter, value: Scaled): Scaled {
   const { bits, fraction } = converter.format;
   const size = bitsIn(value) - value.fraction;

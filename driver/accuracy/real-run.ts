@@ -15,7 +15,7 @@ import { laneName, lanesOf } from "../data/interface.js";
 import { asValue, objectOf } from "../reference.js";
 import { callOf } from "./calls.js";
 import type { FloatModel } from "./float-model.js";
-import { RECORDED_STEPS, type Saturation } from "./warnings.js";
+import { RECORDED_STEPS, type Saturation, type Searched } from "./warnings.js";
 
 /** Unless every call must be judged, the reference stops after so many steps, which take about a second. */
 const USUAL_STEPS = 15_000_000;
@@ -23,6 +23,8 @@ const USUAL_STEPS = 15_000_000;
 const USUAL_WORDS = 1 << 21;
 /** The start of a stream that is searched for saturations. */
 const SEARCHED_WORDS = 1 << 16;
+/** An error this many times the largest among the first values of a run is likely to come from a saturation. */
+const [LEAP, EARLY_VALUES] = [4, 1024];
 
 export class RealRun {
   /** All outputs together, and each by its name. */
@@ -39,6 +41,8 @@ export class RealRun {
   private worstLater?: TypicalCall;
   private steps = 0;
   private wordCount = 0;
+  private compared = 0;
+  private earlyError = 0;
 
   constructor(
     readonly model: FloatModel,
@@ -46,9 +50,17 @@ export class RealRun {
     private readonly judgesAll: boolean,
   ) {}
 
-  /** The first calls in a row, and the later one with the largest error: those that are searched for saturations. */
-  get sessions(): TypicalCall[][] {
-    return this.worstLater ? [this.firstCalls, [this.worstLater]] : [this.firstCalls];
+  /**
+   * The first calls in a row, and the later one with the largest error. A search is slower than the reference, so it only
+   * goes to the end of a stream or a long call if the error has leapt since the start.
+   */
+  get searched(): Searched {
+    const sessions = this.worstLater ? [this.firstCalls, [this.worstLater]] : [this.firstCalls];
+    const hasLeapt = this.overall.largestError > LEAP * this.earlyError;
+    if (this.firstCalls.length > 1 || !hasLeapt) return { sessions, stepLimit: RECORDED_STEPS };
+    const lanes = new Map(lanesOf(this.binary, "in").map((use) => [use.lane, [...this.valuesOn(use)]]));
+    sessions[0] = this.firstCalls.map((call) => ({ ...call, lanes }));
+    return { sessions, stepLimit: Math.max(USUAL_STEPS, this.steps) };
   }
 
   get worstOutput(): WorstOutput {
@@ -132,5 +144,6 @@ export class RealRun {
     if (!Number.isFinite(Number(wanted))) return;
     for (const comparison of [this.overall, entryOf(this.byOutput, name, emptyComparison)])
       compareValue(comparison, name, fromCell(cell, type), wanted, Infinity);
+    if (++this.compared <= EARLY_VALUES) this.earlyError = this.overall.largestError;
   }
 }

@@ -31,9 +31,10 @@ export function realRunOf(kernel: Compilation | Binary, judgesAll: boolean = fal
   return kernel.floatModel ? new RealRun(parseModel(kernel.floatModel), kernel, judgesAll) : undefined;
 }
 
-export function accuracyOf({ model, sessions, saturations, overall, worstOutput, calls, isWhole }: RealRun): Accuracy {
-  const { count, notes } = saturationsOf(model, sessions, saturations);
-  const warnings = count > 0 ? notes.slice(0, SHOWN_SATURATIONS) : poorAccuracy(model, sessions[0], worstOutput);
+export function accuracyOf({ model, searched, saturations, overall, worstOutput, calls, isWhole }: RealRun): Accuracy {
+  const { count, notes } = saturationsOf(model, searched, saturations);
+  const warnings =
+    count > 0 ? notes.slice(0, SHOWN_SATURATIONS) : poorAccuracy(model, searched.sessions[0], worstOutput);
   return { comparison: overall, worst: worstOutput, calls, isWhole, saturations: count, notes: warnings };
 }
 

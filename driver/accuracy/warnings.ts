@@ -7,7 +7,7 @@ import { uniformFormats } from "../../cdfg/floats/auto/uniform.js";
 import { gainsOf } from "../../cdfg/floats/formats/noise.js";
 import { isSentinel, observe } from "../../cdfg/floats/formats/observations.js";
 import type { Site } from "../../cdfg/floats/formats/program.js";
-import { recordTape } from "../../cdfg/floats/formats/tape.js";
+import { recordTape, type Sample, scanSamples } from "../../cdfg/floats/formats/tape.js";
 import { formatName, shownReal } from "../../cdfg/floats/reals.js";
 import type { TypicalCall } from "../../cdfg/typical-call.js";
 import { entryOf, groupBy, sumOf } from "../../support/lists.js";
@@ -24,6 +24,12 @@ export interface Saturation {
   peak: number;
 }
 
+/** The parts of a run that are searched for saturations: each is some calls in a row, of at most so many steps. */
+export interface Searched {
+  sessions: TypicalCall[][];
+  stepLimit: number;
+}
+
 /** Below this, an output is more like a distortion of the right one than a copy. */
 const POOR_SNR_DB = 30;
 /** A record of this many steps takes about a second. */
@@ -37,18 +43,18 @@ function timesText(count: number): string {
 
 function chosenSaturations(
   { program, limits }: Pick<Formats, "program" | "limits">,
-  sessions: TypicalCall[][],
+  { sessions, stepLimit }: Searched,
 ): { count: number; note: Diagnostic }[] {
   const found: Map<string, Saturation & { site: Site; limit: number }> = new Map();
-  const tapes = sessions.map((calls) => recordTape(program, callsFor(program.graph, calls), RECORDED_STEPS));
-  for (const sample of tapes.flatMap(({ samples }) => samples)) {
+  function visit(sample: Sample): void {
     const { site, value, isUsed } = sample;
     const limit = limits.get(site) ?? Number.POSITIVE_INFINITY;
-    if (!isUsed || !(Math.abs(value) > ROUNDING_ALLOWANCE * limit) || isSentinel(sample)) continue;
+    if (!isUsed || !(Math.abs(value) > ROUNDING_ALLOWANCE * limit) || isSentinel(sample)) return;
     const entry = entryOf(found, labelOf(site), () => ({ site, limit, count: 0, peak: 0 }));
     entry.count++;
     entry.peak = Math.max(entry.peak, Math.abs(value));
   }
+  for (const calls of sessions) scanSamples(program, callsFor(program.graph, calls), stepLimit, visit);
   return [...found].map(([label, { site, limit, count, peak }]) => {
     const message = `'${label}' went beyond ±${shownReal(limit)} ${timesText(count)}, up to ${shownReal(peak)}, and saturated`;
     const stated = site.name ? `, or give its range with --range ${site.name}=LO..HI` : "";
@@ -62,11 +68,11 @@ function chosenSaturations(
 /** `found` is what the source's interpreter counted, which only holds for one format. */
 export function saturationsOf(
   { floats, source }: FloatModel,
-  sessions: TypicalCall[][],
+  searched: Searched,
   found: Saturation[],
 ): { count: number; notes: Diagnostic[] } {
   if (floats) {
-    const all = chosenSaturations(floats, sessions);
+    const all = chosenSaturations(floats, searched);
     return { count: sumOf(all, ({ count }) => count), notes: all.map(({ note }) => note) };
   }
   const { format } = source;

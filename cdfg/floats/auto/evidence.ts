@@ -1,28 +1,29 @@
 // Gathers what is known about the size of a kernel's reals, from the calibration, the stated ranges and trial runs.
 
 import { MontiumError } from "../../../support/errors.js";
-import { upTo } from "../../../support/lists.js";
+import { sumOf, upTo } from "../../../support/lists.js";
 import { didYouMean } from "../../../support/suggest.js";
 import { listed } from "../../../support/wording.js";
 import { type Diagnostic, reject } from "../../diagnostics.js";
 import type { TypicalCall } from "../../typical-call.js";
 import { boundsOf, type Interval, peakOf } from "../formats/bounds.js";
 import type { Holder } from "../formats/holders.js";
-import { fadingIn, growingIn, observe } from "../formats/observations.js";
+import { growingIn, type Observations, observe, widenRanges } from "../formats/observations.js";
 import { isHolder, type RealProgram, type Site } from "../formats/program.js";
 import { type Evidence, LARGEST_REACH } from "../formats/reach.js";
 import { recordTape, type Tape } from "../formats/tape.js";
 import {
   CHANGING_WAVEFORMS,
   callsWith,
-  impulse,
   integerSources,
   noise,
+  quietWaveforms,
   type Source,
   sourceOf,
   steadyWaveforms,
   type Waveform,
 } from "./trials.js";
+import { worstCasesOf } from "./worst-cases.js";
 
 export interface Knowledge {
   /** The typical calls, for the program's objects. */
@@ -52,10 +53,13 @@ const SETTLING_STEPS = 30_000;
 const MOST_CALLS = 1024;
 /** A call this short handles one sample, so what its pointers lead to is state rather than a signal. */
 const ONE_SAMPLE_STEPS = 300;
-/** State this short is kept from call to call. A longer array that is changed in place is a new block each time. */
+/** An array of up to this length that is changed in place is taken for state. A longer one is taken for a signal. */
 const LONGEST_STATE = 16;
 /** Signals seldom fill their range, so accuracy is judged on noise of half its size. */
 const TYPICAL_AMPLITUDE = 0.5;
+/** A kernel that levels its input is judged on noise 20 dB below that as well. */
+const QUIET_AMPLITUDE = 0.05;
+const STEEP_NEAR_ZERO = ["div", "pow", "log", "log2", "log10"];
 
 function refuseRange({ name, at }: Holder, reason: string): never {
   const help = name ? `give it with --range ${name}=LO..HI, or typical` : "give typical";
@@ -66,7 +70,7 @@ function refuseRange({ name, at }: Holder, reason: string): never {
   );
 }
 
-/** A struct's name stands for all its fields, and that of an input for the values that it arrives with. */
+/** The sites that --range names. A struct's name covers all its fields. For an input, the range is that of its arrival. */
 function statedSites(program: RealProgram, ranges: Knowledge["ranges"], integers: Source[]): Map<Site, Interval> {
   const sites: Site[] = [...program.holders.all, ...program.values];
   const stated: Map<Site, Interval> = new Map();
@@ -90,7 +94,7 @@ function isGiven(
   return object ? cells.some((cell) => first.cells.get(object)?.[cell] !== undefined) : first.lanes.has(lane ?? 0);
 }
 
-/** The inputs that need made-up values. Those that the kernel also writes are state that starts at 0, if others drive it. */
+/** The inputs that need made-up values. One that the kernel also writes starts at 0 instead, if there are other inputs. */
 function openInputs(
   program: RealProgram,
   knowledge: Knowledge,
@@ -138,7 +142,7 @@ function baseCall(program: RealProgram, { typical, madeUp }: Knowledge): Typical
 }
 
 /** How many calls in a row show what a kernel's state does. */
-function callsToSettle({ holders, graph }: RealProgram, { steps }: Tape): number {
+function callsToSettle({ holders, graph }: RealProgram, steps: number): number {
   const isState = ({ object, isInput, isWritten }: Holder): boolean => {
     const role = object?.external?.role;
     return isWritten && (role === "static" || (isInput && (role === "global" || steps < ONE_SAMPLE_STEPS)));
@@ -147,7 +151,7 @@ function callsToSettle({ holders, graph }: RealProgram, { steps }: Tape): number
   return Math.max(1, Math.min(MOST_CALLS, Math.floor(SETTLING_STEPS / steps)));
 }
 
-/** The calls again and again, each time with its signals but not with its state. */
+/** Repeats the calls until there are `count`. A repeat passes the signals again, and leaves the state as it is. */
 function repeated(calls: TypicalCall[], count: number): TypicalCall[] {
   const signalsOf = ({ cells, lanes }: TypicalCall): TypicalCall => ({
     cells: new Map(
@@ -185,7 +189,7 @@ function signalsAmong(
     .map((holder) => sourceOf(holder, evidence.stated.get(holder) ?? givenRange(holder)));
 }
 
-/** Without a calibration, nothing but the user can say how far state grows that neither settles nor has a bound. */
+/** Refuses state that neither settles nor has a bound, unless `mayGuess` allows its range to be estimated. */
 function checkGrowth({ typical, stated, growing }: Evidence, program: RealProgram, mayGuess: boolean): void {
   // State comes first, as the outputs only grow with it.
   const isOutput = ({ object, lane, isInput }: Holder): boolean =>
@@ -199,6 +203,12 @@ function checkGrowth({ typical, stated, growing }: Evidence, program: RealProgra
   const bounds = boundsOf(program, stated, new Set(stated.keys()));
   const endless = open.find((holder) => growing.has(holder) && peakOf(bounds.get(holder) ?? [0, 0]) > LARGEST_REACH);
   if (endless) refuseRange(endless, "it keeps growing for as long as the kernel runs");
+}
+
+/** Whether the outputs of a quiet trial are within 10 dB of the typical ones, as those of a normaliser are. */
+function isAsLoud(quiet: Tape, typical: Tape): boolean {
+  const powerOf = ({ outputs }: Tape): number => sumOf([...outputs.values()].flat(), ({ value }) => value * value);
+  return 10 * powerOf(quiet) > powerOf(typical);
 }
 
 function notesOn(assumed: Holder[], { isWhole }: Tape): Diagnostic[] {
@@ -238,7 +248,8 @@ export function gatherEvidence(program: RealProgram, knowledge: Knowledge): Find
   const [first] = callsWith(base, madeUp, noise(TYPICAL_AMPLITUDE), 1);
   const sessions = [[first, ...typical.slice(1)]];
   const tapes = [recordTape(program, sessions[0], TYPICAL_STEPS)];
-  const count = callsToSettle(program, { ...tapes[0], steps: tapes[0].steps / sessions[0].length });
+  const stepsOfCall = tapes[0].steps / sessions[0].length;
+  const count = callsToSettle(program, stepsOfCall);
   if (count > sessions[0].length) {
     sessions.push(
       typical.length > 0 ? repeated(sessions[0], count) : callsWith(base, madeUp, noise(TYPICAL_AMPLITUDE), count),
@@ -246,7 +257,7 @@ export function gatherEvidence(program: RealProgram, knowledge: Knowledge): Find
     tapes.push(recordTape(program, sessions[1], TYPICAL_STEPS));
   }
 
-  const evidence: Evidence = { typical: new Map(), extreme: new Map(), stated, growing: new Set() };
+  const evidence: Evidence = { typical: new Map(), extreme: new Map(), stated, growing: new Set(), stable: new Map() };
   const signals = signalsAmong(program, typical, { evidence });
   const statedSignals = [...signals, ...integers].filter(
     ({ name }) => name in ranges || Object.keys(ranges).some((key) => name.startsWith(`${key}.`)),
@@ -255,35 +266,48 @@ export function gatherEvidence(program: RealProgram, knowledge: Knowledge): Find
     sources.length === 0
       ? []
       : waveforms.map((waveform) => recordTape(program, callsWith(first, sources, waveform, count), TRIAL_STEPS));
-  // The extremes of a stated or assumed range must work. Those of a calibration's are only worth some spare accuracy.
+  // Any input within a stated or assumed range must work, so those trials count as typical. Extreme inputs within
+  // the range of a calibration are kept apart, in `evidence.extreme`, and are only covered where that is cheap.
   const [start, ...rest] = knowledge.longer ?? [];
   const survey = start && [
     { cells: new Map([...first.cells, ...start.cells]), lanes: new Map([...first.lanes, ...start.lanes]) },
     ...rest,
   ];
   const driven = [...madeUp, ...statedSignals];
-  const steady = [
+  const hasPoles = program.values.some(
+    ({ op, args }) => STEEP_NEAR_ZERO.includes(op) && args.at(op === "div" ? 1 : 0)?.op !== "const",
+  );
+  const isOneBlock = count === 1 && program.graph.lanes.length === 0 && tapes[0].steps < SETTLING_STEPS;
+  const trials = [
     ...tapes,
     ...(survey ? [recordTape(program, survey, TYPICAL_STEPS)] : []),
-    ...trialsOf(driven, steadyWaveforms()),
+    ...trialsOf(driven, [...steadyWaveforms(), ...CHANGING_WAVEFORMS]),
   ];
-  const changing = trialsOf(driven, CHANGING_WAVEFORMS);
-  evidence.typical = observe([...steady, ...changing].flatMap(({ samples }) => samples));
-  const extremes = trialsOf(signals, [...steadyWaveforms(), ...CHANGING_WAVEFORMS]);
-  evidence.extreme = observe(extremes.flatMap(({ samples }) => samples));
-  const isEndless = !program.flow.end;
-  if (count > 1 || isEndless) {
-    // A stable filter swells too when a sweep comes to its resonance, but its response to an impulse dies away.
-    const stable = changing.filter((_, index) => CHANGING_WAVEFORMS[index] === impulse).flatMap(fadingIn);
-    const swelling = changing.flatMap(growingIn).filter((holder) => !stable.includes(holder));
-    evidence.growing = new Set([...steady.flatMap(growingIn), ...swelling]);
+  const quiet = hasPoles ? trialsOf(driven, quietWaveforms(isOneBlock)) : [];
+  const seenIn = (list: Tape[]): Observations => observe(list.flatMap(({ samples }) => samples));
+  evidence.typical = seenIn([...trials, ...quiet]);
+  if (driven.length > 0) {
+    const sources = [...new Map(driven.map((source) => [source.name, source])).values()];
+    const worst = worstCasesOf({ program, first, sources, calls: count }, evidence.typical, stepsOfCall);
+    widenRanges(evidence.typical, seenIn(worst.tapes));
+    evidence.stable = worst.stable;
+  }
+  evidence.extreme = seenIn(trialsOf(signals, [...steadyWaveforms(), ...CHANGING_WAVEFORMS]));
+  if (count > 1 || !program.flow.end) {
+    const swelling = trials.flatMap((tape) => growingIn(tape, evidence.typical));
+    evidence.growing = new Set(swelling.filter((holder) => !evidence.stable.has(holder)));
   }
   checkGrowth(evidence, program, mayAssume || typical.length > 0);
 
   return {
     evidence,
     sessions: sessions.filter((_, index) => tapes[index].isWhole),
-    tapes,
+    tapes: [
+      ...tapes,
+      ...(hasPoles
+        ? trialsOf(madeUp, [noise(QUIET_AMPLITUDE)]).filter((tape) => isAsLoud(tape, tapes[tapes.length - 1]))
+        : []),
+    ],
     notes: notesOn(assumed, tapes[0]),
   };
 }

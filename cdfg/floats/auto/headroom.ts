@@ -12,13 +12,15 @@ import { bitsIn } from "../scaled-integers.js";
 import type { Findings } from "./evidence.js";
 import type { Formats, SiteFormat } from "./formats.js";
 
-/** Twice what was seen; the extremes too, where that costs little; and less, where that saves much. */
+/** A format normally holds twice the largest value that was seen. */
 const USUAL: Headroom = { factor: 2, isCautious: false };
+/** It also holds what the most extreme inputs give, if the kernel then costs at most `COST_OF_CAUTION` times as much. */
 const CAUTIOUS: Headroom = { factor: 2, isCautious: true };
+/** It holds only 1.3 times the largest value, if that brings the cost down to `GAIN_OF_TIGHTNESS` of the usual. */
 const TIGHT: Headroom = { factor: 1.3, isCautious: false };
 const COST_OF_CAUTION = 1.1;
 const GAIN_OF_TIGHTNESS = 0.75;
-/** A search is only worth starting if it could win by saving this share of what the plainest choices cost. */
+/** A search can get below `quickestCost` by choosing spare bits well, but hardly below this share of it. */
 const HOPE_OF_SPARE_BITS = 0.7;
 
 function problemFor(
@@ -55,7 +57,10 @@ function differ(a: Problem, b: Problem): boolean {
   return [...a.reaches].some(([site, reach]) => bitsFor(reach) !== bitsFor(b.reaches.get(site)));
 }
 
-/** The search's result for the first problem, or for the second if that is more exact or `share` as costly. */
+/**
+ * Searches `second` too, and returns its result in place of `first` in two cases: if `first` is too noisy and the new
+ * result is accurate enough or has half the noise, or if the new result costs at most `share` times as much.
+ */
 function better(first: Trial, second: Problem, share: number, gains: Gains, limit: number): Trial {
   if (!differ(first.converted.conversion.problem, second)) return first;
   const isEnough = first.noise <= limit;

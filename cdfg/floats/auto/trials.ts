@@ -26,7 +26,7 @@ export interface Source {
 /** From -1 to 1, given the sample's number, how many there are, and the number of the source. */
 export type Waveform = (index: number, count: number, source: number) => number;
 
-const LANE_SAMPLES = 2048;
+export const LANE_SAMPLES = 2048;
 
 export function noise(amplitude: number, seed: number = 1): Waveform {
   const random = seededRandom(seed);
@@ -36,7 +36,7 @@ export function noise(amplitude: number, seed: number = 1): Waveform {
 /** A sweep from the lowest frequency to the highest meets every resonance, and spends longest on the low ones. */
 const sweep: Waveform = (index, count) => Math.sign(Math.cos((Math.PI * index ** 3) / (3 * count ** 2)));
 
-export const impulse: Waveform = (index) => Number(index === 0);
+const impulse: Waveform = (index) => Number(index === 0);
 
 /** Signals that are the same throughout. Filters and transforms are at their largest on constants and tones. */
 export function steadyWaveforms(): Waveform[] {
@@ -63,6 +63,25 @@ export const CHANGING_WAVEFORMS: Waveform[] = [
   sweep,
 ];
 
+/** The levels of these impulses are so close that a gain between two of them stays within its headroom. */
+const [QUIET_IMPULSES, QUIET_STEP] = [24, 1.5];
+/** The fading noise ends this many halvings below full scale. */
+const FADE_BITS = 14;
+
+/**
+ * For a kernel that divides by a signal or takes its logarithm. Behind a guard such as `energy > 1e-4f`, that is
+ * largest at one small level, and not on silence. Unless `isOneBlock`, a single trial can pass through all levels.
+ */
+export function quietWaveforms(isOneBlock: boolean): Waveform[] {
+  const hiss = noise(1, 4);
+  const fade: Waveform = (index, count, source) => hiss(index, count, source) / 2 ** ((FADE_BITS * index) / count);
+  const quietImpulse =
+    (level: number): Waveform =>
+    (index) =>
+      Number(index === 0) / QUIET_STEP ** (level + 1);
+  return isOneBlock ? [fade, ...upTo(QUIET_IMPULSES, quietImpulse)] : [fade];
+}
+
 export function sourceOf({ name = "", object, cells, lane }: Holder, range: Interval): Source {
   return { name, object, cells, lane: lane?.lane, range, isInteger: false };
 }
@@ -75,6 +94,12 @@ function inputsBehind(roots: Node[], program: RealProgram): Set<Node> {
     for (const arg of node.op === "load" ? [] : [...node.args, ...incoming]) if (arg.type !== "real") cone.add(arg);
   }
   return new Set([...cone].filter(({ op, object }) => op === "laneRead" || (object?.external && object.origin?.input)));
+}
+
+/** Whether `node` makes a real of the integers of `source`. */
+export function readsSource(program: RealProgram, { op, args }: Node, source: Source): boolean {
+  const inputs = op === "convert" && args[0].type !== "real" ? [...inputsBehind(args, program)] : [];
+  return inputs.some(({ object, lane }) => object === source.object && lane === source.lane);
 }
 
 /** The integer inputs that are samples: they become reals, and are neither subscripts nor the bounds of loops. */
@@ -113,11 +138,17 @@ export function integerSources(program: RealProgram, ranges: Record<string, Inte
 }
 
 /** `count` calls like `base`, in which the sources follow the waveform from one call into the next. */
-export function callsWith(base: TypicalCall, sources: Source[], waveform: Waveform, count: number): TypicalCall[] {
+export function callsWith(
+  base: TypicalCall,
+  sources: Source[],
+  waveform: Waveform,
+  count: number,
+  laneSamples: number = LANE_SAMPLES,
+): TypicalCall[] {
   return upTo(count, (index) => {
     const call: TypicalCall = { cells: new Map(index === 0 ? base.cells : []), lanes: new Map(base.lanes) };
     for (const [number, { object, cells, lane, range, isInteger }] of sources.entries()) {
-      const length = object ? cells.length : LANE_SAMPLES;
+      const length = object ? cells.length : laneSamples;
       const samples = upTo(length, (sample): Value => {
         const value =
           (range[0] + range[1] + (range[1] - range[0]) * waveform(index * length + sample, count * length, number)) / 2;

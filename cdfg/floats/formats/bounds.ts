@@ -1,5 +1,5 @@
 // Interval analysis of the reals: what each can be at most, for any inputs in their ranges. Feedback usually makes a
-// bound infinite, but where one is finite it needs no headroom.
+// bound infinite. A value with a finite bound needs no headroom beyond it.
 import { entryOf } from "../../../support/lists.js";
 import type { Node } from "../../graph.js";
 import type { Holder } from "./holders.js";
@@ -36,6 +36,18 @@ function sizes(interval: Interval): Interval {
 const RISING = ["atan", "tanh", "exp", "floor", "ceil", "round"] as const;
 const RISING_FROM_ZERO = ["sqrt", "log", "log2", "log10"] as const;
 
+/** Whether `whole` is `value` rounded or cut to a whole number, so that the two are at most 1 apart. */
+function isWholePartOf(whole: Node, value: Node): boolean {
+  const rounded = whole.op === "convert" ? whole.args[0] : whole;
+  const rounds =
+    ["floor", "ceil", "round"].includes(rounded.op) || (rounded.op === "convert" && rounded.type !== "real");
+  return (
+    rounds &&
+    (rounded.args[0] === value ||
+      (rounded.op === "convert" && rounded.args[0].type === "real" && isWholePartOf(rounded.args[0], value)))
+  );
+}
+
 /** The interval of a real operation's result. */
 export function imageOf({ op, args }: Node, [a, b, c]: Interval[]): Interval {
   const rising = RISING.find((name) => name === op);
@@ -48,6 +60,7 @@ export function imageOf({ op, args }: Node, [a, b, c]: Interval[]): Interval {
     case "add":
       return around([a[0] + b[0], a[1] + b[1]]);
     case "sub":
+      if (isWholePartOf(args[1], args[0])) return [-1, 1];
       return around([a[0] - b[1], a[1] - b[0]]);
     case "mul":
       return args[0] === args[1] ? times(sizes(a), sizes(a)) : times(a, b);
@@ -116,7 +129,7 @@ function plus(a: Interval, b: Interval): Interval {
   return around([a[0] + b[0], a[1] + b[1]]);
 }
 
-/** A holder's next value is looked into this deep for its old one. */
+/** The search for a holder's old value in the expression of its next one goes this many operations deep. */
 const FEEDBACK_DEPTH = 6;
 
 class BoundAnalysis {

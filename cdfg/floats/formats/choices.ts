@@ -16,14 +16,17 @@ export const Effort = {
   wideSum: 2,
   /** Factors may have two words. */
   wideFactors: 3,
-  /** So may constants, and the result of a function. */
+  /** Constants and the results of functions may have two words too. */
   full: 4,
   /** What a sum drops is rounded, so that a slow filter does not gather a bias. */
   unbiased: 5,
 } as const;
 
 export interface Decision {
-  /** `effort`; `bits` of a holder; or how many `spare` bits a holder of one word or of two leaves unused at its top. */
+  /**
+   * `effort` is how an operation is computed, and `bits` is a holder's width. `spare` and `longSpare` are the top bits
+   * that a holder leaves unused, if it has one word and if it has two.
+   */
   kind: "effort" | "bits" | "spare" | "longSpare";
   /** The first is the quickest. For `effort` and `bits`, the last is the most exact. */
   options: number[];
@@ -61,7 +64,10 @@ function effortsFor({ sums, decisive }: RealProgram, node: Node): number[] {
   ];
 }
 
-/** Holders that are copied into one another, as along a delay line, share a leader. So do siblings. */
+/**
+ * Holders that are copied into one another, as along a delay line, are decided together, as are siblings.
+ * This gives each holder the one that stands for its group.
+ */
 function copyLeaders(program: RealProgram, siblings: Holder[][]): (holder: Holder) => Holder {
   const parents: Map<Holder, Holder> = new Map();
   const leaderOf = (holder: Holder): Holder => {

@@ -26,13 +26,13 @@ export interface Problem {
   runs: Map<Block, number>;
 }
 
-/** A bound that is this far above a value's reach wastes more bits than saturating the value costs. */
+/** A value is saturated if its bound is over this many times its reach, as keeping the whole bound would waste bits. */
 const LOOSE_BOUND = 256;
 
 export class Conversion implements MathsOutput {
   readonly problem: Problem;
   readonly choices: Choices;
-  /** Only says how many bits a product keeps that is too wide for 64. */
+  /** No value has this format. It only sets how many fraction bits a product keeps when 64 bits cannot hold it exactly. */
   readonly format: FixedFormat = { kind: "fixed", bits: 32, fraction: 0 };
   readonly tables: Map<string, MemoryObject> = new Map();
   /** The new block for each old one. */
@@ -94,7 +94,7 @@ export class Conversion implements MathsOutput {
       if (!to || bits === 32 || this.effortOf(to.sum) !== Effort.words) return undefined;
       return this.resultFraction(to.sum) + Math.log2(Math.abs(to.weight));
     });
-    // A holder's format is worth meeting even if other uses would take more bits.
+    // A value that goes into a holder takes that holder's format, even if its other uses could do with more bits.
     const isUnanimous = !fractions.includes(undefined);
     const counted = fractions.filter((_, index) => isUnanimous || "holder" in (destinations[index] ?? {}));
     const known = counted.filter((fraction) => fraction !== undefined);

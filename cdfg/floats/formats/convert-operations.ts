@@ -26,7 +26,7 @@ import { operandOf, type Use } from "./sums.js";
 /** The root mean square of a function's error, in steps of its result, as measured over whole domains. */
 const FUNCTION_ERROR = 1.3;
 const LONG_FUNCTION_ERROR = 16;
-/** The root of an operand whose bound is looser than this could need a shift to the left, which is costly. */
+/** A root's operand is saturated if its bound is over this many times its reach, which spares a costly left shift. */
 const ROOT_LOOSENESS = 2;
 /** A sum in the accumulator is never further off than this many steps. */
 const SUM_ERROR = 4n;

@@ -9,14 +9,14 @@ import { Effort } from "./choices.js";
 import type { Conversion } from "./conversion.js";
 import { type Expression, isShift, operandOf, type Sum, type Term, type Use } from "./sums.js";
 
-/** In steps of the result. Q15 mode drops the low bits of each product, and the rounding of a chain's sum gives one back. */
+/** A product's mean error, in steps of the result. Q15 mode cuts it one bit below the last, so it is slightly low. */
 const PRODUCT_BIAS = -0.25;
 const LINKS_IN_A_CHAIN = 5;
 /** An accumulator is worth its cost if it has at least so many bits more than a word. */
 const GUARD_BITS = 8;
 /** A coefficient that lost more bits than this would add more error than the product's own rounding. */
 const MOST_SHIFTED_BITS = 2;
-/** A word holds this constant beside its negative. */
+/** The largest constant whose negative also fits a word. */
 const LARGEST_WORD = 32767;
 
 function log2Of(weight: number): number {
@@ -119,7 +119,7 @@ function inWords(conversion: Conversion, node: Node, { expression, terms }: Sum)
   const wanted = conversion.resultFraction(node);
   const finest = Math.min(...terms.map((term) => finestInWords(conversion, term)));
   const doubled = terms.filter((term) => term.factors.length === 1 && finestInWords(conversion, term) === finest);
-  // Doubling most of the terms would cost more than the one bit is worth, unless it saves a holder a shift.
+  // One more fraction bit means doubling some terms. That pays if they are few, or if a holder then needs no shift.
   const isWorthIt = 2 * doubled.length <= terms.length - 1 || conversion.demandedFraction(node, 16) === finest;
   const fraction = Math.min(wanted, finest - Number(!isWorthIt));
   const sum = new WordSum(conversion, fraction);
@@ -166,7 +166,7 @@ function accumulatorFraction(conversion: Conversion, node: Node, terms: Loaded[]
   const size = sumOf(terms, ({ weight, parts }) =>
     parts.reduce((product, [high]) => product * magnitudeOf(high), Math.abs(weight)),
   );
-  // The room that is left takes the low halves, rounded constants, and a rounding of the result.
+  // The sum stays a little below 2^31, to leave room for the low halves and for rounding the constants and the result.
   const fitting = Math.floor(Math.log2((2 ** 31 * (1 - 2 ** -11)) / (size || 1)));
   const hasFraction = terms.some(({ weight, parts }) => parts.length === 0 && !Number.isInteger(weight));
   const fine = conversion.wordFraction(node) + GUARD_BITS;
@@ -174,7 +174,7 @@ function accumulatorFraction(conversion: Conversion, node: Node, terms: Loaded[]
   // A product that had to be shifted left would cost more than the bits that it gains.
   const unshifted = terms.filter(({ weight, parts }) => parts.length === 1 && !isShift(weight)).map(naturalFraction);
   const natural = Math.min(needed, ...unshifted);
-  // Except where the factors are small integers, which leave most of the accumulator empty.
+  // The shift does pay where the factors are small integers, which would leave most of the accumulator empty.
   const isCoarse = natural < fine && (effort >= Effort.full || (unshifted.length > 0 && terms.length > 1));
   return Math.min(fitting, conversion.demandedFraction(node, 32), isCoarse ? fitting : natural);
 }

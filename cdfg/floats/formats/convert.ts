@@ -86,7 +86,7 @@ class GraphConversion {
       ...graph.objects.filter(isLeft).map((object) => this.objectFor(object)),
       ...conversion.tables.values(),
     ];
-    // Of such an object only the integers are used.
+    // The kernel only uses the integer cells of these objects, so their reals need no chosen format.
     for (const object of objects.filter(({ cellTypes }) => cellTypes.includes("real"))) {
       object.initial &&= object.initial.map((value) => (typeof value === "number" ? 0n : value));
       object.cellTypes = object.cellTypes.map((type) => (type === "real" ? "i16" : type));

@@ -79,7 +79,7 @@ function waitingIn(block: Block): number {
   return [...carriedValues(block).values()].some(({ op, type }) => op === "or" && type === "i32") ? WAITING : 0;
 }
 
-/** Of a typical call, with the words that go to and from the tile. */
+/** The cost of a typical call in ALUs, including the transfer of its words to and from the tile. */
 export function costOfConversion(conversion: Conversion): number {
   const { program, runs } = conversion.problem;
   const sizes = new Map([...conversion.blocks].map(([old, { nodes }]) => [old, sumOf(nodes, costOf)]));

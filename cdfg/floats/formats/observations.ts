@@ -1,6 +1,6 @@
 // What a tape says about the size of each real.
 import { entryOf } from "../../../support/lists.js";
-import { type Interval, peakOf, SENTINEL } from "./bounds.js";
+import { around, type Interval, peakOf, SENTINEL } from "./bounds.js";
 import type { Holder } from "./holders.js";
 import { isHolder, type Site } from "./program.js";
 import type { Sample, Tape } from "./tape.js";
@@ -16,7 +16,7 @@ export type Observations = Map<Site, Observation>;
 
 /** Fewer samples than this may all be small by chance. */
 export const ENOUGH_SAMPLES = 16;
-/** Guesses beyond what was seen cost a bit for each doubling, and bounds are often far too wide. So they stop here. */
+/** An estimate goes at most this many times beyond what was seen, since each doubling costs one bit of accuracy. */
 export const MOST_EXTRAPOLATION = 16;
 /** What grows steadily doubles from the first half of a tape to its end. What wanders at random grows by about 1.4. */
 const STEADY_GROWTH = 1.7;
@@ -50,7 +50,10 @@ function observeSome(samples: Sample[], isCounted: (sample: Sample) => boolean):
   return observations;
 }
 
-/** An arm that is seldom chosen shows its range in the samples that are passed over too, unless it guards against those. */
+/**
+ * A select computes both its arms, so an arm's unused values help to show its range. They are left out if they are far
+ * larger than the used ones, since the select is then a guard against just those values.
+ */
 export function observe(samples: Sample[]): Observations {
   const isValue = (sample: Sample): boolean => Number.isFinite(sample.value) && !isSentinel(sample);
   const all = observeSome(samples, isValue);
@@ -61,20 +64,24 @@ export function observe(samples: Sample[]): Observations {
   return all;
 }
 
-/** The holders whose peak in the whole tape is far above that in its first half. */
-export function growingIn({ samples }: Tape): Holder[] {
+/**
+ * The holders whose peak in the whole tape is far above that in its first half. `all` has every trial: a value that
+ * stays far below its peak in those, as a phase does that only drifts by rounding errors, is not what limits its range.
+ */
+export function growingIn({ samples }: Tape, all: Observations): Holder[] {
   const early = observe(samples.slice(0, samples.length >> 1));
   return [...observe(samples)].flatMap(([site, { range }]) => {
     const before = early.get(site);
     const grows = before && before.count >= ENOUGH_SAMPLES && peakOf(range) > STEADY_GROWTH * peakOf(before.range);
-    return isHolder(site) && site.isWritten && grows ? [site] : [];
+    const matters = MOST_EXTRAPOLATION * peakOf(range) >= peakOf(all.get(site)?.range ?? range);
+    return isHolder(site) && site.isWritten && grows && matters ? [site] : [];
   });
 }
 
-/** The holders whose peak in the second half of the tape is far below that in the whole. */
-export function fadingIn({ samples }: Tape): Holder[] {
-  const late = observe(samples.slice(samples.length >> 1));
-  return [...observe(samples)].flatMap(([site, { range }]) =>
-    isHolder(site) && STEADY_GROWTH * peakOf(late.get(site)?.range ?? [0, 0]) <= peakOf(range) ? [site] : [],
-  );
+/** Takes only the ranges of `further` into `observations`, whose counts and powers stay those of ordinary signals. */
+export function widenRanges(observations: Observations, further: Observations): void {
+  for (const [site, more] of further) {
+    const seen = entryOf(observations, site, () => more);
+    seen.range = around([...seen.range, ...more.range]);
+  }
 }

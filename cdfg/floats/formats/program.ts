@@ -24,7 +24,7 @@ export interface Accumulator {
 export interface RealProgram {
   graph: Graph;
   flow: Flow;
-  /** Those of the integers. */
+  /** The ranges of the integers. */
   ranges: Ranges;
   holders: Holders;
   sums: Map<Node, Sum>;
@@ -33,7 +33,7 @@ export interface RealProgram {
   values: Node[];
   destinations: Map<Node, Destination[]>;
   accumulators: Map<Node, Accumulator>;
-  /** The reals between an integer and a rounding to an integer, where `n / 10.0f` must not fall a hair short. */
+  /** The reals that come from integers and become one again. In `(int)(n / 10.0f)`, a tiny error would change the result. */
   decisive: Set<Node>;
 }
 

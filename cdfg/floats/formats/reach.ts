@@ -1,4 +1,5 @@
-// How large each real may be without saturating: what was seen on trial inputs, with headroom, within its bound.
+// Decides how large each real may get before it saturates. That is the largest value seen on the trial inputs, times
+// some headroom, but no more than a proven bound.
 import type { Node } from "../../graph.js";
 import {
   around,
@@ -23,6 +24,8 @@ export interface Evidence {
   stated: Map<Site, Interval>;
   /** State that was still growing when the trials ended. */
   growing: Set<Site>;
+  /** State that settles, with the factor by which it would still grow after the trials. */
+  stable: Map<Site, number>;
 }
 
 /** `factor` multiplies what is typical. With `isCautious`, the extremes are covered as well. */
@@ -33,7 +36,7 @@ export interface Headroom {
 
 /** No format reaches further, in either direction. */
 export const LARGEST_REACH = 2 ** 48;
-/** Slow state is taken to end up as large as the inputs, but not more than so many times what it reached. */
+/** State that is still growing is taken to end up as large as the inputs, but at most this many times its size so far. */
 const MOST_GROWTH = 4096;
 /** A bound or an extreme is only covered up to this many times what is likely. */
 const MOST_CAUTION = 32;
@@ -45,7 +48,7 @@ function scaled([low, high]: Interval, factor: number): Interval {
   return [Math.min(0, low * factor), Math.max(0, high * factor)];
 }
 
-/** What each site is likely to take: what was seen, and more where that was too little to go by. */
+/** The range that each site is likely to take. Where the trials saw too few values, it is widened by its operands' ranges. */
 class Estimates {
   readonly likely: Map<Site, Interval> = new Map();
   /** How many times what was seen a site is taken to reach. What is computed from it goes further too. */
@@ -63,6 +66,7 @@ class Estimates {
       const growth = Math.min(MOST_GROWTH, Math.max(0, ...inputs) / this.seenPeak(site));
       this.stretches.set(site, Math.max(MOST_EXTRAPOLATION, growth));
     }
+    for (const [site, growth] of evidence.stable) this.stretches.set(site, growth);
     for (const [site, range] of evidence.stated)
       this.stretches.set(site, this.seenPeak(site) > 0 ? Math.max(1, peakOf(range) / this.seenPeak(site)) : 1);
     // Further rounds carry the estimates through memory and round the loops.
@@ -96,9 +100,9 @@ class Estimates {
     const sources = operands.map((arg) => siteOf(this.program, arg));
     const isSum = isHolder(site) || ["add", "sub", "min", "max", "select"].includes(site.op);
     const range = scaled(seen?.range ?? [0, 0], stated ? 1 : this.stretch(site, sources, isSum));
-    // Terms may cancel by chance, so a sum is judged by them.
+    // The terms of a sum may have cancelled by chance, so its scale is at least that of its largest term.
     const terms = isSum ? sources.map((source) => this.seenPeak(source)) : [];
-    // An integer that was only ever seen as 0 is about as small as 1, and need not be as large as its type.
+    // An integer that was always 0 in the trials is given the scale 1, and not the range of its type.
     const isInteger = seen && !isHolder(site) && site.op === "convert" && site.args[0].type !== "real";
     const scale = Math.max(peakOf(range), ...terms, isInteger ? 1 : 0);
     const most = scale > 0 ? MOST_EXTRAPOLATION * scale : LARGEST_REACH;
@@ -121,8 +125,9 @@ class Estimates {
     });
     const isStretched = (index: number): boolean => (this.stretches.get(sources[index]) ?? 1) > 1;
     const stretch = Math.max(this.stretches.get(site) ?? 1, ...inherited.filter((_, index) => isStretched(index)));
-    // State that has been given its stretch does not get it again from its own next value.
-    if (!this.evidence.growing.has(site)) this.stretches.set(site, Math.min(MOST_GROWTH, stretch));
+    // State feeds on itself, so its stretch would multiply with each sweep. It keeps the one that it started with.
+    if (!this.evidence.growing.has(site) && !((this.evidence.stable.get(site) ?? 1) > 1))
+      this.stretches.set(site, Math.min(MOST_GROWTH, stretch));
     return this.stretches.get(site) ?? 1;
   }
 }
@@ -150,7 +155,7 @@ export function reachesOf(
     const bound = peakOf(worst?.get(site) ?? [0, 0]);
     const tried = EXTREME_HEADROOM * peakOf(extreme.get(site)?.range ?? [0, 0]);
     const cautious = bound <= MOST_CAUTION * peak ? bound : Math.min(tried, MOST_CAUTION * peak);
-    // What was seen beats a bound, which a stated range may have made too small.
+    // A bound follows from the stated ranges, which may be wrong. It never cuts off a value that was really seen.
     const cap = Math.max(peakOf(caps.get(site) ?? range), estimates.seenPeak(site));
     const isStated = stated.has(site) && peak === peakOf(stated.get(site) ?? range);
     const reach = isStated ? peak : Math.min(Math.max(factor * peak, cautious), cap);

@@ -25,7 +25,7 @@ const SAME_COST = 0.01;
 const WORTH_A_TRADE = 0.9;
 const MOST_TRADES = 2;
 
-/** Its options run from the quickest to the most exact. */
+/** Whether the decision's options are ordered from the quickest to the most exact. */
 function isGraded({ kind }: Decision): boolean {
   return kind === "effort" || kind === "bits";
 }
@@ -59,7 +59,10 @@ class Search {
     return this.try(new Map(graded.map((decision) => [decision, Math.max(...decision.options)])));
   }
 
-  /** Takes the steps down from `start` in the order of their noise. Cost is ignored, as steps often pay only together. */
+  /**
+   * Lowers one choice after another, starting with those that add least noise, while the noise stays within `limit`.
+   * It does not look at their cost, because two such steps often save something only together.
+   */
   descend(start: Trial, limit: number): Trial {
     const steps = [...start.choices].flatMap(([decision, most]) =>
       decision.options.filter((option) => option < most).map((option) => ({ decision, option, noise: 0 })),
@@ -110,7 +113,7 @@ class Search {
     return best;
   }
 
-  /** The step up that removes most noise for its cost, and stays below `mostCost`. */
+  /** Raises the one choice that removes most noise for what it costs, while the total stays below `mostCost`. */
   private repaired(trial: Trial, mostCost: number): Trial | undefined {
     const steps = this.neighbours(trial, (option, now) => option > now);
     const worth = ({ noise, cost }: Trial): number =>
@@ -135,7 +138,7 @@ class Search {
     return this.try(new Map(choices).set(decision, option));
   }
 
-  /** The spare bits of one width mean nothing to a holder that has the other. */
+  /** A decision on spare bits only matters if the holder has the width that it is about. */
   private matters(decision: Decision, choices: Choices): boolean {
     const { kind } = decision;
     if (kind !== "spare" && kind !== "longSpare") return true;

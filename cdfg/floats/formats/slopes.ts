@@ -52,7 +52,7 @@ function exactSlopes(op: Operation, [a, b]: number[], result: number): number[] 
   }
 }
 
-/** By operand. Where the derivative is not finite, as for the root of 0, the operand is exact or the result is useless. */
+/** The derivative by each operand. One that is not finite, as for the root of 0, counts as 0. */
 export function slopesOf(op: Operation, operands: number[], result: number): number[] {
   const slopes = exactSlopes(op, operands, result);
   return slopes.every(Number.isFinite) ? slopes : slopes.map((slope) => (Number.isFinite(slope) ? slope : 0));

@@ -34,6 +34,8 @@ export interface Tape {
   samples: Sample[];
   /** What the caller sees, by variable or lane. Reals that become integers count as one more output. */
   outputs: Map<MemoryObject | Holder | "integers", Sample[]>;
+  /** What the calls gave each input, in order. */
+  given: Map<Holder, Sample[]>;
   /** The operands of comparisons. */
   compared: Sample[];
   runs: Map<Block, number>;
@@ -43,9 +45,19 @@ export interface Tape {
 }
 
 const NONE: never[] = [];
+/** So many samples take about 20 MB. */
+const STRETCH = 100_000;
 
 class Recorder {
-  readonly tape: Tape = { samples: [], outputs: new Map(), compared: [], runs: new Map(), steps: 0, isWhole: true };
+  readonly tape: Tape = {
+    samples: [],
+    outputs: new Map(),
+    given: new Map(),
+    compared: [],
+    runs: new Map(),
+    steps: 0,
+    isWhole: true,
+  };
   private readonly program: RealProgram;
   private readonly current: Map<Node, Sample | undefined> = new Map();
   private readonly memory: Map<MemoryObject, (Sample | undefined)[]> = new Map();
@@ -112,7 +124,13 @@ class Recorder {
 
   private give(object: MemoryObject, cell: number, value: number): void {
     const holder = this.program.holders.ofCells.get(object)?.[cell];
-    if (holder) this.cellsOf(object)[cell] = this.hold(holder, value);
+    if (holder) this.cellsOf(object)[cell] = this.receive(holder, value);
+  }
+
+  private receive(holder: Holder, value: number): Sample {
+    const sample = this.hold(holder, value);
+    entryOf(this.tape.given, holder, (): Sample[] => []).push(sample);
+    return sample;
   }
 
   private output(key: MemoryObject | Holder | "integers", sample: Sample): void {
@@ -122,7 +140,7 @@ class Recorder {
   private access(node: Node, holder: Holder, read: (node: Node) => Value): void {
     const { op, args, object } = node;
     const kept = args[args.length - 1];
-    if (op === "laneRead") this.current.set(node, this.hold(holder, Number(read(node))));
+    if (op === "laneRead") this.current.set(node, this.receive(holder, Number(read(node))));
     if (op === "laneWrite") this.output(holder, this.hold(holder, Number(read(kept)), this.current.get(kept)));
     if (!object) return;
     const [cells, cell] = [this.cellsOf(object), Number(read(args[0]))];
@@ -154,10 +172,49 @@ class Recorder {
   }
 }
 
+function markUsed(samples: Sample[]): void {
+  for (const { isUsed, sources } of samples.toReversed())
+    if (isUsed) for (const source of sources) if (source) source.isUsed = true;
+}
+
 /** Records the calls in turn, for at most `stepLimit` steps in all. They name the objects of the program's graph. */
 export function recordTape(program: RealProgram, calls: Iterable<Call>, stepLimit: number): Tape {
   const recorder = new Recorder(program);
-  const { tape, afterBlock } = recorder;
+  runCalls(program, recorder, calls, stepLimit, recorder.afterBlock);
+  markUsed(recorder.tape.samples);
+  return recorder.tape;
+}
+
+/** Shows `visit` the samples of a run that may be too long to keep. They are recorded and forgotten in stretches. */
+export function scanSamples(
+  program: RealProgram,
+  calls: Iterable<Call>,
+  stepLimit: number,
+  visit: (sample: Sample) => void,
+): void {
+  const recorder = new Recorder(program);
+  const { samples, outputs, given, compared } = recorder.tape;
+  function flush(): void {
+    markUsed(samples);
+    for (const sample of samples) visit(sample);
+    for (const sample of samples) sample.sources = NONE;
+    for (const list of [samples, compared, ...outputs.values(), ...given.values()]) list.length = 0;
+  }
+  runCalls(program, recorder, calls, stepLimit, (block, read) => {
+    recorder.afterBlock(block, read);
+    if (samples.length > STRETCH) flush();
+  });
+  flush();
+}
+
+function runCalls(
+  program: RealProgram,
+  recorder: Recorder,
+  calls: Iterable<Call>,
+  stepLimit: number,
+  afterBlock: Recorder["afterBlock"],
+): void {
+  const { tape } = recorder;
   const contents: Call["cells"] = new Map();
   for (const call of calls) {
     for (const [object, values] of call.cells)
@@ -179,7 +236,4 @@ export function recordTape(program: RealProgram, calls: Iterable<Call>, stepLimi
     recorder.endCall();
     if (!tape.isWhole) break;
   }
-  for (const { isUsed, sources } of tape.samples.toReversed())
-    if (isUsed) for (const source of sources) if (source) source.isUsed = true;
-  return tape;
 }

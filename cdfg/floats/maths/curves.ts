@@ -35,11 +35,14 @@ export interface Curve {
 
 /** A long result has so many more bits than a word. That leaves its top bit spare. */
 export const LONG_EXTRA = 14;
-/** In steps of a word. A sine just reaches this with straight lines on 256 segments. */
+/** The error allowed in a result of one word, in its steps. Straight lines on 256 segments just give a sine this. */
 const TOLERANCE = 1.25;
-/** In steps of a long result: the precision of a C float. */
+/** The error allowed in a long result, in its steps. That is about the precision of a C float. */
 const LONG_TOLERANCE = 32;
-/** By degree, from 1. Each degree costs one ALU and one memory access more, so a straight line gets the larger table; the last is a last resort. */
+/**
+ * The most segments for each degree, from 1. Each degree costs one more ALU and memory access, so a straight line may
+ * take a larger table. The highest degree may too, as there is no further one to try.
+ */
 const MOST_SEGMENTS = [256, 128, 128, 256];
 /** A coarser argument is shifted up to this many bits, so that segments can be as narrow as they must. */
 const LEAST_ARGUMENT_BITS = 10;

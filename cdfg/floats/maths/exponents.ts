@@ -68,7 +68,7 @@ function shiftedRight(output: Output, a: Scaled, count: Scaled): Scaled {
   return count.high === 0n ? a : compute(output, "shr", [a.node, count.node], a.fraction, bounds);
 }
 
-/** Integer mode multiplies with saturation. Only the negative of 2^15 is a word, so both factors may be negated. */
+/** Shifts left by a product, which saturates in integer mode. 2^15 fits no word, but -2^15 does, so both factors may be negated. */
 function wordShiftedLeft(output: Output, a: Scaled, count: Scaled): Scaled {
   const [word, unit] = count.high > 14n ? [negated(output, a), -1n] : [a, 1n];
   const power = compute(output, "shl", [literal(unit), count.node], 0, [unit, unit << count.high]);
