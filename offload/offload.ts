@@ -6,7 +6,6 @@ import type { CompileOptions } from "../driver/compile.js";
 import { usesFloats } from "../driver/reference.js";
 import type { HostOptions } from "../sim/ridecore/host.js";
 import type { HostImage } from "../sim/ridecore/image.js";
-import { WATCH_COUNT } from "../sim/ridecore/system.js";
 import { MontiumError } from "../support/errors.js";
 import { sumOf } from "../support/lists.js";
 import { didYouMean } from "../support/suggest.js";
@@ -14,7 +13,14 @@ import { grouped } from "../support/wording.js";
 import { type Candidate, candidateOf, firstError } from "./candidate.js";
 import { choose, uncovered } from "./choice.js";
 import { idleDispatchers, insertionsFor, instrumented, marked } from "./instrument.js";
-import { CALL_CYCLES, expectedCycles, type KernelRequest, kernelFor, type OffloadKernel } from "./kernels.js";
+import {
+  CALL_CYCLES,
+  dispatchersFor,
+  expectedCycles,
+  type KernelRequest,
+  kernelFor,
+  type OffloadKernel,
+} from "./kernels.js";
 import { declinedText, type FunctionOutcome, reasonText, slowText } from "./outcomes.js";
 import { type Calls, profileCalls, profileExtents, watchCalls } from "./profile.js";
 import { Program } from "./program.js";
@@ -272,17 +278,10 @@ class Offloading {
     }
   }
 
-  /** The regions that are called most get a tile each, and keep their configurations. The others share the last. */
   private attempt(chosen: Prospect[]): Attempt {
     const { program, tools, request } = this;
-    const byCalls = chosen.toSorted((a, b) => b.profile.calls - a.profile.calls);
-    const kernels = byCalls.flatMap(({ kernel }) => kernel ?? []);
-    let firstWatch = 0;
-    const dispatchers = kernels.map(({ dispatcher, watches }, at) => {
-      const count = Math.min(watches, WATCH_COUNT - firstWatch);
-      firstWatch += count;
-      return dispatcher(Math.min(at, request.tiles - 1), { first: firstWatch - count, count });
-    });
+    const kernels = chosen.flatMap(({ kernel }) => kernel ?? []);
+    const dispatchers = dispatchersFor(kernels, request.tiles);
     tools.onStep(`running with ${chosen.map(({ profile }) => profile.region.name).join(", ")} on tiles`);
     const built = tools.build(
       instrumented(
@@ -332,7 +331,13 @@ class Offloading {
       const declined = declinedText(program, kernel, timing);
       if (timing.taken.calls === 0) return [{ ...row, reason: declined }];
       return [
-        { ...row, tileCalls: timing.taken.calls, tileCycles: timing.taken.cycles, pieces: kernel.cutting, declined },
+        {
+          ...row,
+          tileCalls: timing.taken.calls,
+          tileCycles: timing.taken.cycles,
+          pieces: kernel.variants[0].cutting,
+          declined,
+        },
       ];
     });
     const neverCalled = request.names?.filter((name) => !rows.some((row) => row.name === name)) ?? [];

@@ -31,7 +31,11 @@ export function reasonText(program: Program, { message, at }: Pick<Refusal, "mes
 }
 
 /** The commonest cause for which the dispatcher has turned a call down. */
-export function declinedText(program: Program, { causes }: OffloadKernel, { declined }: Timing): string | undefined {
+export function declinedText(
+  program: Program,
+  { variants: [{ causes }] }: OffloadKernel,
+  { declined }: Timing,
+): string | undefined {
   const [commonest] = [...declined].sort((a, b) => b[1] - a[1]);
   return commonest && reasonText(program, causes.get(commonest[0]) ?? { message: "the program ended" });
 }

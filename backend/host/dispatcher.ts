@@ -105,3 +105,17 @@ export function generateDispatcher({ name, binary, messages, dispatch, tile, wat
     ]),
   );
 }
+
+/** Offers a call to several dispatchers in turn. If none takes it, the first says why. */
+export function generateChooser(name: string, dispatchers: string[]): string {
+  return paragraphs(
+    dispatchers.map((one) => `int ${one}(char *const *montium_given);`),
+    block(`int ${name}(char *const *montium_given)`, [
+      ...dispatchers.flatMap((one, at) => [
+        `int montium_answer${at} = ${one}(montium_given);`,
+        `if (montium_answer${at} <= ${TRAPPED}) return montium_answer${at};`,
+      ]),
+      "return montium_answer0;",
+    ]),
+  );
+}
