@@ -52,6 +52,8 @@ export interface ProgramPart {
   /** Of the function's opening brace, and of the loop's keyword. */
   body: SourcePlace;
   loop?: SourcePlace;
+  /** With it, the part is so many statements of a block instead, and `loop` is where the first starts. */
+  statements?: number;
   /** The pointers that are taken to be null, by name. */
   nulls: ReadonlySet<string>;
 }

@@ -44,3 +44,16 @@ export function uncovered({ outermost }: Profile, chosen: Set<RegionProfile>): S
   for (const profile of reached) if (!chosen.has(profile)) for (const one of profile.inner.keys()) reached.add(one);
   return reached;
 }
+
+/** The cycles that `part` takes inside `outer`, if the calls of each region between them are all alike. */
+export function cyclesWithin(outer: RegionProfile, part: RegionProfile): number {
+  const shares = new Map([[part, 1]]);
+  function shareOf(profile: RegionProfile): number {
+    if (!shares.has(profile)) {
+      shares.set(profile, 0);
+      shares.set(profile, sumOf(profile.inner, ([one, cycles]) => cycles * shareOf(one)) / Math.max(1, profile.cycles));
+    }
+    return shares.get(profile) ?? 0;
+  }
+  return outer.cycles * shareOf(outer);
+}

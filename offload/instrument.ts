@@ -10,8 +10,8 @@ import { refuse } from "./refusal.js";
 /** The labels of the marks. The first goes on with the region's number. */
 export const [ENTRY_MARK, EXIT_MARK] = ["montium_in_", "montium_out_"];
 
-/** At one offset, what ends a statement comes before what starts the next, and a function before its first loop. */
-const Rank = { ending: 0, function: 1, loop: 2 } as const;
+/** At one offset, what ends a statement comes before what starts the next, and what is outside before what is inside. */
+const Rank = { ending: 0, function: 1, chain: 2, loop: 3 } as const;
 
 interface Insertion {
   unit: SourceFile;
@@ -32,11 +32,11 @@ function textsWith({ units }: Program, insertions: Insertion[]): string[] {
   });
 }
 
-function around({ unit, start, end, loop }: Region, opening: string, closing: string): Insertion[] {
+function around({ unit, start, end, loop, statements }: Region, opening: string, closing: string): Insertion[] {
   if (!loop) return [{ unit, offset: start, rank: Rank.function, text: ` ${opening}` }];
   return [
-    { unit, offset: start, rank: Rank.loop, text: ` { ${opening}` },
-    { unit, offset: end, rank: Rank.ending, text: ` ${closing} }` },
+    { unit, offset: start, rank: statements ? Rank.chain : Rank.loop, text: ` { ${opening} {` },
+    { unit, offset: end, rank: Rank.ending, text: ` } ${closing} }` },
   ];
 }
 

@@ -11,7 +11,7 @@ import { sumOf } from "../support/lists.js";
 import { didYouMean } from "../support/suggest.js";
 import { grouped } from "../support/wording.js";
 import { type Candidate, candidateOf, firstError } from "./candidate.js";
-import { choose, uncovered } from "./choice.js";
+import { choose, cyclesWithin, uncovered } from "./choice.js";
 import { idleDispatchers, insertionsFor, instrumented, marked } from "./instrument.js";
 import {
   CALL_CYCLES,
@@ -36,6 +36,9 @@ const MOST_CANDIDATES = 48;
 /** A further trial must promise to save this share of the best run so far. */
 const LEAST_PROMISE = 0.08;
 const MOST_TRIALS = 6;
+/** Simulating so many cycles takes some seconds. A longer program is profiled by its instructions, and tried less. */
+const LONG_RUN = 8_000_000;
+const NEARLY_ALL = 0.9;
 
 export interface Built {
   image: HostImage;
@@ -77,6 +80,7 @@ interface Prospect {
   profile: RegionProfile;
   /** The cycles that it is expected to save, and after a trial those that it did. */
   gain: number;
+  isMeasured?: boolean;
   reason?: string;
   request?: KernelRequest;
   kernel?: OffloadKernel;
@@ -107,7 +111,11 @@ class Offloading {
       throw new MontiumError("--offload needs a program that does not use the tiles itself");
     tools.onStep("profiling");
     const { image } = tools.build(marked(this.program), []);
-    this.profile = profileRegions(image, this.program.regions, alone.summary.host.cycles, host);
+    const { cycles } = alone.summary.host;
+    this.profile = profileRegions(image, this.program.regions, cycles, {
+      ...host,
+      fast: host.fast || cycles > LONG_RUN,
+    });
   }
 
   async run(): Promise<OffloadResult> {
@@ -244,6 +252,7 @@ class Offloading {
       const { cycles } = attempt.summary.host;
       if (!isWhole || cycles >= (best ?? alone).summary.host.cycles) continue;
       best = attempt;
+      if (cycles * tried.size > LONG_RUN) break;
       // Whatever it costs to drop a region that has lost, no compiling is part of that.
       const hasLoser = chosen.some(({ gain }) => gain <= 0);
       leastGain = hasLoser ? 0 : this.gainOfAll(chosen) + LEAST_PROMISE * cycles;
@@ -303,17 +312,35 @@ class Offloading {
         ? sumOf(profile.first.slice(0, calls), (one) => one)
         : (profile.cycles * taken.calls) / profile.calls;
     // Some of its calls may have been part of an outer region's.
-    prospect.gain = hasLost ? 0 : ((onHost - cycles) * profile.calls) / calls;
+    const gain = hasLost ? 0 : ((onHost - cycles) * profile.calls) / calls;
+    this.correctRelatives(profile, prospect.gain - gain, gain, timing.configure);
+    Object.assign(prospect, { gain, isMeasured: true });
     if (prospect.gain > 0) return;
     prospect.reason = taken.calls > 0 ? slowText(timing, onHost) : declinedText(this.program, kernel, timing);
+  }
+
+  /**
+   * A region around one that has fallen short of its estimate will too. So will those inside, unless the cause was
+   * reloading, or a part that is so slow on a tile that leaving it to the host may pay.
+   */
+  private correctRelatives(measured: RegionProfile, shortfall: number, gain: number, configuring: number): void {
+    const inherited = gain > measured.cycles / 2 ? Math.max(0, shortfall - configuring) : 0;
+    for (const other of this.prospects.values()) {
+      const { profile } = other;
+      if (other.isMeasured || other.gain <= 0 || shortfall <= 0 || profile === measured) continue;
+      const within = cyclesWithin(measured, profile);
+      other.gain -= (shortfall * cyclesWithin(profile, measured) + inherited * within) / measured.cycles;
+      if (profile.calls === measured.calls && within > NEARLY_ALL * measured.cycles)
+        other.gain = Math.min(other.gain, gain);
+      if (other.gain <= 0) other.reason = `it is much the same as ${measured.region.name}, which gained too little`;
+    }
   }
 
   private outcomes(best: Attempt | undefined): FunctionOutcome[] {
     const { program, request } = this;
     const chosen = new Set(best?.chosen.map(({ profile }) => profile));
     const shown = uncovered(this.profile, chosen);
-    const holdsChosen = (profile: RegionProfile, depth: number = 0): boolean =>
-      depth < 8 && [...profile.inner.keys()].some((one) => chosen.has(one) || holdsChosen(one, depth + 1));
+    const holdsChosen = (profile: RegionProfile): boolean => [...chosen].some((one) => cyclesWithin(profile, one) > 0);
     const rows = [...this.prospects.values()].flatMap(({ profile, reason, kernel }): FunctionOutcome[] => {
       const { region, calls, cycles } = profile;
       if (!shown.has(profile) && !chosen.has(profile) && (region.loop || !request.names)) return [];

@@ -1,5 +1,6 @@
-// The preprocessed program, and its regions: the functions and loops that might run on tiles.
+// The preprocessed program, and its regions: the functions, loops and chains of these that might run on tiles.
 import type { SourceFile, SourcePlace } from "../cdfg/diagnostics.js";
+import { INPUT_OUTPUT } from "../frontend/lower/built-ins.js";
 import { closerOf, type Token, tokenize } from "../frontend/preprocess/tokens.js";
 import { entryOf } from "../support/lists.js";
 
@@ -7,18 +8,21 @@ import { entryOf } from "../support/lists.js";
 const NO_FUNCTION = /^_*(attribute|typeof|asm|Alignas|Atomic)_*$/;
 /** In tokens. A shorter function without a loop or a call is over before a tile has started. */
 const SHORTEST_BODY = 150;
+const TAKES_PART_IN_NO_CHAIN = ["return", "goto", "break", "continue", "case", "default"];
 const LINE_MARKER = /^# (\d+) "(.*)"/;
 
 export interface Region {
   /** Its index among the program's. */
   number: number;
-  /** Such as `filter`, or `main:31` for a loop. */
+  /** Such as `filter`, `main:31` for a loop, or `main:31-35` for a chain. */
   name: string;
   /** The function that it is or lies in. */
   functionName: string;
   unit: SourceFile;
   body: SourcePlace;
   loop?: SourcePlace;
+  /** For a chain of loops and calls: how many statements it has. `loop` is then the start of the first. */
+  statements?: number;
   /** Where code goes that is to run first, and for a loop where it ends, as offsets into the unit's text. */
   start: number;
   end: number;
@@ -53,6 +57,9 @@ export function nextOutside(tokens: Token[], at: number, text: string): number {
 class LoopFinder {
   /** The indices of their first and last tokens. */
   readonly loops: [number, number][] = [];
+  /** For each block inside a loop, the same of each statement. */
+  readonly blocks: [number, number][][] = [];
+  private depth = 0;
   /** Counts the labels so far, other than those of a switch that has ended. */
   private labels = 0;
   private cases = 0;
@@ -66,7 +73,9 @@ class LoopFinder {
     const afterBrackets = (): number => closerOf(tokens, at + 1) + 1;
     if (text === "{") {
       const end = closerOf(tokens, at);
-      for (let next = at + 1; next < end; ) next = this.statement(next);
+      const starts = [at + 1];
+      for (let next = at + 1; next < end; starts.push(next)) next = this.statement(next);
+      if (this.depth > 0) this.blocks.push(starts.slice(1).map((next, index) => [starts[index], next - 1]));
       return end + 1;
     }
     if (text === "if") {
@@ -89,13 +98,25 @@ class LoopFinder {
   private loop(at: number): number {
     const { tokens, labels, cases } = this;
     const isDo = tokens[at].text === "do";
+    this.depth++;
     const after = this.statement(isDo ? at + 1 : closerOf(tokens, at + 1) + 1);
+    this.depth--;
     const end = isDo ? nextOutside(tokens, after, ";") + 1 : after;
     const leaves = tokens.slice(at, end).some(({ text }) => text === "return" || text === "goto");
     const runsOnce = isDo && tokens[after + 2]?.text === "0";
     if (!leaves && !runsOnce && labels === this.labels && cases === this.cases) this.loops.push([at, end - 1]);
     return end;
   }
+}
+
+/** `seeds`, and the functions that mention one of these, or such a function in turn. */
+function withCallers(definitions: { name: string; tokens: Token[] }[], seeds: string[]): Set<string> {
+  const names = new Set(seeds);
+  for (let known = -1; known < names.size; ) {
+    known = names.size;
+    for (const { name, tokens } of definitions) if (tokens.some(({ text }) => names.has(text))) names.add(name);
+  }
+  return names;
 }
 
 /** Blanks the preprocessor's line markers, and notes what they say of each line. */
@@ -115,6 +136,9 @@ export class Program {
   readonly regions: Region[] = [];
   /** All that it defines. A small one is a region only if it is named. */
   readonly functionNames = new Set<string>();
+  /** The keywords of loops, and the functions that have work for a tile; and the functions that do I/O. */
+  private readonly busy: Set<string>;
+  private readonly usingFiles: Set<string>;
   private readonly details = new Map<string, Unit>();
 
   constructor(sources: SourceFile[], named: string[]) {
@@ -126,18 +150,15 @@ export class Program {
     }
     const definitions = this.units.flatMap((unit) => this.definitionsIn(unit));
     for (const { name } of definitions) this.functionNames.add(name);
-    const busy = new Set(named);
-    for (let known = -1; known < busy.size; ) {
-      known = busy.size;
-      for (const { name, tokens } of definitions)
-        if (
-          tokens.length > SHORTEST_BODY ||
-          tokens.some(({ text }) => busy.has(text) || text === "for" || text === "while")
-        )
-          busy.add(name);
-    }
+    const long = definitions.filter(({ tokens }) => tokens.length > SHORTEST_BODY).map(({ name }) => name);
+    this.busy = withCallers(definitions, ["for", "while", ...named, ...long]);
+    const mentioned = new Set(definitions.flatMap(({ tokens }) => tokens.map(({ text }) => text)));
+    this.usingFiles = withCallers(
+      definitions,
+      [...mentioned].filter((name) => INPUT_OUTPUT.test(name) && !this.functionNames.has(name)),
+    );
     const uses = new Map<string, Region[]>();
-    for (const { name, unit, brace } of definitions) if (busy.has(name)) this.addRegions(name, unit, brace);
+    for (const { name, unit, brace } of definitions) if (this.busy.has(name)) this.addRegions(name, unit, brace);
     for (const region of this.regions) {
       const count = entryOf(uses, region.name, (): Region[] => []).push(region);
       if (count > 1) region.name += `#${count}`;
@@ -171,17 +192,49 @@ export class Program {
 
   private addRegions(functionName: string, unit: SourceFile, brace: number): void {
     const tokens = this.tokensOf(unit);
-    const add = (own: Pick<Region, "name" | "loop" | "start" | "end">): number =>
+    const add = (own: Pick<Region, "name" | "loop" | "statements" | "start" | "end">): number =>
       this.regions.push({ ...own, number: this.regions.length, functionName, unit, body: tokens[brace].at });
     const start = this.offsetAfter(tokens[brace]);
     add({ name: functionName, start, end: start });
     const finder = new LoopFinder(tokens);
     finder.statement(brace);
-    for (const [first, last] of finder.loops.sort(([a], [b]) => a - b)) {
-      const loop = tokens[first].at;
-      const name = `${functionName}:${this.originOf(loop)?.replace(/.*:/, "")}`;
-      // A pragma for the loop stays next to it.
-      add({ name, loop, start: this.offsetAfter(tokens[first - 1]), end: this.offsetAfter(tokens[last]) });
+    const lineOf = (at: number): string | undefined => this.originOf(tokens[at].at)?.replace(/.*:/, "");
+    // A pragma for a loop stays next to it.
+    const spanOf = (first: number, last: number): Pick<Region, "loop" | "start" | "end"> => ({
+      loop: tokens[first].at,
+      start: this.offsetAfter(tokens[first - 1]),
+      end: this.offsetAfter(tokens[last]),
+    });
+    for (const chain of finder.blocks.flatMap((block) => this.chainsIn(tokens, block))) {
+      const [[first], [, last]] = [chain[0], chain[chain.length - 1]];
+      add({
+        name: `${functionName}:${lineOf(first)}-${lineOf(last)}`,
+        statements: chain.length,
+        ...spanOf(first, last),
+      });
     }
+    for (const [first, last] of finder.loops.sort(([a], [b]) => a - b))
+      add({ name: `${functionName}:${lineOf(first)}`, ...spanOf(first, last) });
+  }
+
+  /**
+   * The stretches of loops and calls in a block, such as between its reading and its writing. As one kernel, they keep the arrays that
+   * they hand to one another on the tile.
+   */
+  private chainsIn(tokens: Token[], block: [number, number][]): [number, number][][] {
+    const chains: [number, number][][] = [[]];
+    for (const [first, last] of block) {
+      const words = tokens.slice(first, last + 1).map(({ text }) => text);
+      const isWork = words[0] === "for" || (this.busy.has(words[0]) && words[1] === "(");
+      const hasLabel = words.some((word, at) => words[at + 2] === ":" && ["{", "}", ";"].includes(word));
+      if (
+        isWork &&
+        !hasLabel &&
+        !words.some((word) => this.usingFiles.has(word) || TAKES_PART_IN_NO_CHAIN.includes(word))
+      )
+        chains[chains.length - 1].push([first, last]);
+      else chains.push([]);
+    }
+    return chains.filter(({ length }) => length > 1);
   }
 }

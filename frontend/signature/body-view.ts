@@ -35,12 +35,15 @@ function isAt({ token: { at } }: Pick<Syntax, "token">, { file, line, column }: 
   return at.file.name === file.name && at.line === line && at.column === column;
 }
 
-/** The statements from `node` down to the loop. */
-function pathTo(node: Syntax, loop: Position): Syntax[] | undefined {
-  if (/^(for|while|do)_statement$/.test(node.kind) && isAt(node, loop)) return [node];
-  for (const part of node.children.filter(({ kind }) => /_(statement|clause)$/.test(kind))) {
-    const rest = pathTo(part, loop);
-    if (rest) return [node, ...rest];
+/** The statements from `node` down to the one at `start`. That and the `count - 1` after it are put in a block of their own. */
+function pathTo(node: Syntax, start: Position, count: number): Syntax[] | undefined {
+  for (const [at, part] of node.children.entries()) {
+    if (!/_(statement|clause)$/.test(part.kind)) continue;
+    const isFirst = isAt(part, start);
+    const rest = isFirst
+      ? [{ ...part, kind: "compound_statement", children: node.children.slice(at, at + count) }]
+      : pathTo(part, start, count);
+    if (rest) return [{ ...node, children: node.children.toSpliced(at, isFirst ? count : 1, rest[0]) }, ...rest];
   }
   return undefined;
 }
@@ -157,7 +160,9 @@ export function bodyViewOf(context: Lowering, part: ProgramPart, options: SizeOp
     context.functions.find((one) => isAt({ token: headOf(one).tokens[0] }, part.body)) ??
     reject("another definition replaces this one", part.body);
   const path =
-    part.loop && (pathTo(bodyOf(context, entry).block, part.loop) ?? reject("this loop cannot be read", part.loop));
+    part.loop &&
+    (pathTo(bodyOf(context, entry).block, part.loop, part.statements ?? 1) ??
+      reject("this loop cannot be read", part.loop));
   const [start, host] = [context.block, new HostMemory(context, part.nulls)];
   const lowering = new PartLowering(context, host, path);
   Object.assign(context, { host, at: part.loop ?? part.body });

@@ -45,6 +45,23 @@ describe.skipIf(lacks("riscv64-unknown-elf-gcc") || lacks("gcc"))("--offload", (
     expect(of("main:8").reason).toMatch(/moves the pointer 'p'.*p\.c:2/);
   });
 
+  it("runs a chain of loops and calls as one kernel, and gives recurring arguments a kernel each", async () => {
+    const { of } = await expectAsNative(
+      `short x[64], y[64];
+      void mix(const short *in, short *out, int taps) { for (int n = 0; n < 32; n++) { int s = 0; for (int k = 0; k < taps; k++) s += in[n + k] * in[k]; out[n] = s >> 9; } }
+      int main(void) {
+        for (int frame = 0; frame < 9; frame++) {
+          int i, peak = 0; fill(x, sizeof x), putchar('.');
+          for (i = 0; i < 64; i++) x[i] >>= 4;
+          for (i = 0; i < 64; i++) if (x[i] > peak) peak = x[i];
+          printf("%d ", peak), mix(x, y, 20), mix(x, y + 32, 30), show(y, sizeof y);
+        }
+      }`,
+      "main,mix",
+    );
+    expect([of("main:6-7").tileCalls, of("mix").tileCalls]).toEqual([9, 18]);
+  });
+
   it("follows pointers in globals and structs, moves only the members that are used, and allows null", async () => {
     const { of, tiles } = await expectAsNative(
       `struct inner { short *gains; int shift; };
