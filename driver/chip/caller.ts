@@ -110,6 +110,11 @@ export class ChipCaller {
     return { summary, outputs: this.outputs(this.residency.state) };
   }
 
+  /** For each lane that the C reads, how much of its input the kernel has used. */
+  wordsRead(): number[] {
+    return [...this.inputs.lanes].map(([lane, { length }]) => Math.min(length, this.chip.wordsRead(0, lane)));
+  }
+
   /** Makes the first call once more, for its time alone; unless the kernel has used up a stream. */
   repeatFirst(): ChipSummary | undefined {
     if (this.binary.lanes.length > 0) return undefined;

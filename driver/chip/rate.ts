@@ -32,9 +32,10 @@ export interface Rate {
   bound: Stage;
 }
 
-function samplesOf({ advancing: [signal], inputs }: Frames): number | undefined {
+function samplesOf({ advancing: [signal], caller }: Frames): number | undefined {
   if (signal) return signal.type.kind === "array" ? signal.type.length : 1;
-  return inputs.lanes.size > 0 ? Math.max(...[...inputs.lanes.values()].map(({ length }) => length)) : undefined;
+  const read = caller.wordsRead();
+  return read.length > 0 ? Math.max(...read) : undefined;
 }
 
 /** The mean of the calls after the first. `again` is the chip after a repetition of the only one. */

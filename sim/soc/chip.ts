@@ -88,6 +88,11 @@ export class Chip {
     return this.device.ports[tile].tile.ccu.tile.state.words;
   }
 
+  /** How many words a tile has read from a lane. */
+  wordsRead(tile: number, lane: number): number {
+    return this.device.ports[tile].tile.wordsRead(lane);
+  }
+
   private step(): void {
     const { board, device } = this;
     const wasWaiting = device.waiting !== undefined;

@@ -44,6 +44,8 @@ export class TileNode {
   readonly leaving: ({ flit: Flit; channel: Channel } | undefined)[] = upTo(LANES, () => undefined);
   /** The lanes on which the end of the input is still to be passed on. */
   private tailsDue: number[] = [];
+  /** By lane: the stream words that have gone into the tile's FIFO. */
+  private readonly handedOn: number[] = upTo(LANES, () => 0);
   /** By lane: this cycle's flit, if it belongs to a message. */
   private readonly offered: (Flit | undefined)[] = upTo(LANES, () => undefined);
 
@@ -62,6 +64,10 @@ export class TileNode {
     this.work();
     for (let lane = 0; lane < LANES; lane++) this.send(lane);
     if (this.phase === "stopping" && this.hasDelivered() && this.ccu.offer(0, GET_GPO)) this.phase = "stopped";
+  }
+
+  wordsRead(lane: number): number {
+    return this.handedOn[lane] - this.ccu.tile.inputs[lane].length;
   }
 
   /** The input lanes that the coming instruction waits for. */
@@ -104,7 +110,10 @@ export class TileNode {
       if (isTail) arrived.push(...upTo(this.drains[lane], () => 0));
       arrived.push(isTail ? TAIL : flit);
     }
-    if (arrived.length > 0 && arrived[0] !== TAIL && this.isActive && ccu.offer(lane, arrived[0])) arrived.shift();
+    if (arrived.length > 0 && arrived[0] !== TAIL && this.isActive && ccu.offer(lane, arrived[0])) {
+      arrived.shift();
+      this.handedOn[lane]++;
+    }
   }
 
   private work(): void {

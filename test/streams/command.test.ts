@@ -252,6 +252,24 @@ describe("over a long file", () => {
     ]);
   });
 
+  it("counts only the samples that a kernel reads from its lane", async () => {
+    source("#include <montium.h>\nvoid k(void) { for (int n = 0; n < 300; n++) montium_write(1, montium_read(1)); }");
+    const lane = inputs()[1].replace("x=", "lane1=");
+    const { rate, host } = await onChip(
+      file("k.c"),
+      "--input",
+      lane,
+      "--output",
+      `lane1=${file("out.txt")}`,
+      "--rate",
+      "1",
+    );
+    expect(rate.reached).toBeCloseTo((300 * 1e8) / host.cycles);
+    expect(readFileSync(file("out.txt"), "utf8").trim().split("\n").map(Number)).toEqual(
+      upTo(300, (at) => (at * 977) % 9001),
+    );
+  });
+
   it.each([
     ["mesh", "network"],
     ["annabelle", "memory port"],
