@@ -13,7 +13,10 @@ export interface Traffic {
   results: Map<Variable, PlacedWord[]>;
 }
 
-/** Without `cells`, the values that the call starts with, all arrays are whole. Without `resident`, it is a first call. */
+/**
+ * An array is whole unless `cells`, the values that the call starts with, has all that its length depends on.
+ * Without `resident`, it is a first call.
+ */
 export function trafficOf(binary: Binary, cells?: Map<Variable, bigint[]>, resident?: Residency): Traffic {
   const { parameters, variables } = binary;
   const ends = cells && endsOf(binary, cells);
@@ -21,7 +24,9 @@ export function trafficOf(binary: Binary, cells?: Map<Variable, bigint[]>, resid
     const first = dataAddress(parameters, at);
     return words.map((word, i) => ({ address: first + i, value: word & 0xffff }));
   });
-  const steps = cells && stepsOfCall(binary, cells);
+  const knowsSteps =
+    cells && binary.steps?.every((step) => step.kind !== "cell" || cells.has(variables[step.variable]));
+  const steps = knowsSteps ? stepsOfCall(binary, cells) : undefined;
   const unread = (steps ? (binary.windows ?? []) : []).map((window) => {
     const [start, stop] = spanOfWindow(binary, window);
     const [first, end] = [window.first, window.end].map((step) => start + (steps?.[step] ?? 0));

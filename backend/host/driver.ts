@@ -173,6 +173,8 @@ export function generateDriver(call: Call): Driver {
   );
   convert(code, "float", conversions("after", variables, floats));
   stop(code, "done", 0);
+  // A device load waits for that store, so the core cannot run ahead and read the next call's inputs before they are there.
+  code.lw(ZERO, TILE, TileRegister.done);
   convert(code, "fixed", conversions("before", floats, variables));
   settings.write(chains.toSet);
   for (const { from, opening } of restarts) {

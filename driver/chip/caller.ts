@@ -16,6 +16,7 @@ import { cellWithWord } from "../../tile/cells.js";
 import { Move } from "../../tile/descriptors.js";
 import { checkReaches } from "../../tile/extents.js";
 import { carriedOver } from "../../tile/input-types.js";
+import { placedWords } from "../../tile/locations.js";
 import { type Residency, residencyOf } from "../../tile/residency.js";
 import { trafficOf } from "../../tile/traffic.js";
 import { TrapError, trapReached } from "../../tile/traps.js";
@@ -54,6 +55,14 @@ function checkEnding(binary: Binary, notice: number): void {
   }
 }
 
+/** Whether the kernel writes a cell of the variable from which the host works out what the next call sets. */
+function changesItsSteps({ steps = [], variables, parameters }: Binary, variable: Variable): boolean {
+  const read = steps.flatMap((step) =>
+    step.kind === "cell" && variables[step.variable] === variable ? step.cell : [],
+  );
+  return read.length > 0 && placedWords(parameters, variable.results).some(({ cell }) => read.includes(cell));
+}
+
 export class ChipCaller {
   readonly first: ChipCall;
   private readonly images: MemoryImage[];
@@ -80,7 +89,9 @@ export class ChipCaller {
     this.images = [...starting].map(([variable, cells]) => memoryImage(variable, cells));
     const untouched = binary.variables.filter((variable) => variable.persistent && !inputs.cells.has(variable));
     this.residency = residencyOf(binary, untouched);
-    const steady = new Map([...starting].filter(([variable]) => !varying.includes(variable)));
+    const steady = new Map(
+      [...starting].filter(([variable]) => !varying.includes(variable) && !changesItsSteps(binary, variable)),
+    );
     this.call = callOf({
       binary,
       images: this.images,

@@ -226,11 +226,23 @@ describe("over a long file", () => {
     expect(chip.frames).toEqual({ calls: 4, fileCycles: 4 * 256 });
   });
 
-  it("moves as much as each call's own count asks for", async () => {
-    source("void k(const short x[250], short y[250], short n) { for (int i = 0; i < n; i++) y[i] = x[i] + 1; }");
-    const args = [file("k.c"), ...inputs().with(3, `n=${file("n.txt", "3\n250\n0\n100\n")}`)];
+  it.each([
+    [
+      "counts",
+      "void k(const short x[250], short y[250], short n) { for (int i = 0; i < n; i++) y[i] = x[i] + 1; }",
+      "--stream",
+    ],
+    [
+      "counts",
+      "void k(const short x[250], short y[250], short n) { for (int i = 0; i < n - 2; i++) y[i] = x[i] + x[i + 2]; }",
+      "--no-stream",
+    ],
+    ["floats", "void k(const short x[250], float y[1], float n) { y[0] = x[0] ? n : 0; }", "--no-stream"],
+  ])("gives each call its own %s, with %s and %s", async (kind, text, mode) => {
+    const values = kind === "floats" ? "0.5\n-0.25\n0.125\n0.75\n" : "3\n250\n0\n100\n";
+    const args = [source(text), ...inputs().with(3, `n=${file("n.txt", values)}`)];
     await json("run", ...args, "--output", `y=${file("run.txt")}`);
-    await onChip(...args, "--output", `y=${file("chip.txt")}`);
+    await onChip(...args, mode, "--output", `y=${file("chip.txt")}`);
     expect(readFileSync(file("chip.txt"), "utf8")).toBe(readFileSync(file("run.txt"), "utf8"));
   });
 
