@@ -15,6 +15,7 @@ import { longShift, runTimeSums, scaledRows, sectionsInTurn, stagesInPlace } fro
 import { Program } from "./program.js";
 import { wholeProgram } from "./programs.js";
 import { spelled } from "./spellings/kernel.js";
+import { groupsAndRemainder, rowsOfTheCall } from "./spellings/library.js";
 import { statefulKernel } from "./state.js";
 import { shuffle, sparseTable, splitSubscripts, twoTests } from "./tables.js";
 
@@ -85,6 +86,8 @@ export const STYLES = {
   state: [4, statefulKernel],
   bytes: [2, reinterpreting],
   spelled: [90, spelled],
+  unrolled: [14, groupsAndRemainder],
+  pitched: [14, rowsOfTheCall],
   table: [5, sparseTable],
   subscripts: [10, splitSubscripts],
   shuffle: [7, shuffle],

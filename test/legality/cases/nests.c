@@ -99,3 +99,38 @@ void rows_that_feed_each_other(short a[9][64]) {
     }
   }
 }
+
+// The rows are updated in place, and overlap if the pitch is short.
+// Inputs: rows in 0..11, cols in 0..9, pitch in 0..9
+void rows_that_overlap(short a[100], int rows, int cols, int pitch) {
+  for (int r = 0; r < rows; r++)
+    for (int c = 0; c < cols; c++) a[r * pitch + c] = a[r * pitch + c] * 3 + r;
+}
+
+// No row may be updated twice, nor count twice in the totals.
+// Inputs: rows in 0..11, cols in 0..9
+int rows_updated_and_summed(short a[99], short copy[99], int rows, int cols) {
+  int total = 7;
+  for (int r = 0; r < rows; r++)
+    for (int c = 0; c < cols; c++) total += a[r * cols + c] += 5;
+  for (int r = 0; r < rows; r++)
+    for (int c = 0; c < cols; c++) copy[r * cols + c] = a[r * cols + c] ^= r;
+  return total;
+}
+
+// Each row is one cell longer than the pitch.
+// Inputs: rows in 0..11, cols in 0..9
+void rows_that_share_a_cell(const short x[100], short y[100], int rows, int cols) {
+  for (int r = 0; r < rows; r++)
+    for (int c = 0; c <= cols; c++) y[r * cols + c] = x[r * cols + c] + r;
+}
+
+// The total so far is stored after each row.
+// Inputs: rows in 0..11, cols in 0..9
+void total_after_each_row(const short x[99], int y[11], int rows, int cols) {
+  int total = 0;
+  for (int r = 0; r < rows; r++) {
+    for (int c = 0; c < cols; c++) total += x[r * cols + c];
+    y[r] = total;
+  }
+}
