@@ -13,8 +13,10 @@ import { countLoops } from "./loops/counters.js";
 import { separateStages } from "./loops/distribute/batches.js";
 import { distributeLoops } from "./loops/distribute/distribute.js";
 import { separateFeedingStores } from "./loops/distribute/feeding-stores.js";
+import { factorSums } from "./loops/factor-sums.js";
 import { fuseLoops } from "./loops/fuse.js";
 import { hoistInvariants } from "./loops/hoist.js";
+import { hoistRows } from "./loops/hoist-rows.js";
 import { removeIdleLoops } from "./loops/idle-loops.js";
 import { jamPasses } from "./loops/jam.js";
 import { mergeBounds } from "./loops/merge-bounds.js";
@@ -82,6 +84,7 @@ const CATALOGUE = {
   forwardMemory,
   reroll: rerollLoops,
   mergeBounds,
+  factorSums,
   rotateLoops,
   countLoops,
   countRings,
@@ -99,6 +102,7 @@ const CATALOGUE = {
   conditionalStores: (graph, { memoryWords, distribution }) =>
     ifConvert(graph, memoryWords, ({ header }) => distribution.has(header.at)),
   hoist: (graph) => hoistInvariants(graph),
+  hoistRows: (graph, { styleOf }) => hoistRows(graph, styleOf),
   hoistArithmetic: (graph) => hoistInvariants(graph, false),
   "fixed point": (graph, { notes }) => {
     if (!usesReals(graph)) return false;

@@ -47,6 +47,7 @@ const PIPELINE: Step[] = [
   // Bring the loops to one form, and unroll what is short.
   { settle: ["promote", "reroll"] },
   { settle: NORMALISE },
+  { repeat: "factorSums" },
   { repeat: "unroll (early)", settle: NORMALISE },
   { repeat: "boundCounts", settle: NORMALISE },
 
@@ -78,7 +79,9 @@ const PIPELINE: Step[] = [
   { settle: ["conditionalStores", ...CLEAN_UP] },
 
   // Make each loop as large as the tile, no more and no less.
+  { repeat: "hoistRows", settle: CLEAN_AND_SPLIT },
   { once: "distribute", settle: CLEAN_AND_SPLIT },
+  { repeat: "hoistRows", settle: CLEAN_AND_SPLIT },
   { once: "hoist" },
   { repeat: "shares", settle: CLEAN_AND_SPLIT },
   { once: "widen", settle: CLEAN_AND_SPLIT },

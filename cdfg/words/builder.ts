@@ -63,6 +63,10 @@ export class WordBuilder {
     return this.depths.get(node) ?? 0;
   }
 
+  isCarried(node: Node): boolean {
+    return node.op === "param" && this.depths.has(node);
+  }
+
   /** It was emitted into the current block. */
   isOwn(node: Node): boolean {
     return node.op !== "param" && this.depths.has(node);

@@ -238,7 +238,9 @@ export class Sums {
    * batches whose sum is exact in 32 bits, and each batch takes the low word of the one before as its addend.
    */
   private withCarry(column: Part[], next: Part[]): Node {
-    const byDepth = (a: Part, b: Part): number => this.depthOf(a) - this.depthOf(b);
+    // What a loop carries in this column comes even after the carries, so that only the last batch is on its recurrence.
+    const isCarried = (part: Part): number => Number(part.kind === "single" && this.build.isCarried(part.word));
+    const byDepth = (a: Part, b: Part): number => isCarried(a) - isCarried(b) || this.depthOf(a) - this.depthOf(b);
     const waiting = this.merged(column).sort(byDepth);
     for (let plain = this.plainWord(waiting); ; plain = this.plainWord(waiting)) {
       if (plain) return plain;

@@ -15,6 +15,9 @@ export interface Level {
   trips: number;
 }
 
+/** Its count may also be one that only the run gives. */
+type AnyLevel = Omit<Level, "trips"> & { trips: number | Node };
+
 export const MAX_TRIPS = 0xffff;
 
 export function levelOf(flow: Flow, loop: Loop | undefined): Level | undefined {
@@ -43,11 +46,11 @@ export function isAffineIn(flow: Flow, loop: Loop, { args }: Node): boolean {
 }
 
 /** The outer loop only computes subscripts, and passes the inner loop's values round. */
-export function isPerfect(flow: Flow, outer: Level, inner: Level): boolean {
+export function isPerfect(flow: Flow, outer: AnyLevel, inner: AnyLevel): boolean {
   const own = flow.blocksIn(outer.loop).filter((block) => block !== inner.loop.header);
   if (own.length !== 2 || own[0].exit.kind !== "jump" || nodesIn(own).some((node) => hasEffect(node) || isAccess(node)))
     return false;
-  const carried = ({ loop, counter }: Level): number[] =>
+  const carried = ({ loop, counter }: AnyLevel): number[] =>
     [...loop.header.params.keys()].filter((index) => loop.header.params[index] !== counter);
   const uses = countUses(outer.loop.blocks);
   const passesRound = (index: number): boolean => {
@@ -86,7 +89,7 @@ export function withCounters(nodes: Node[], counters: Map<Node, Node>): Node[] {
 }
 
 /** Swaps the two loops of a perfect nest. */
-export function interchange(outer: Level, inner: Level): void {
+export function interchange(outer: AnyLevel, inner: AnyLevel): void {
   const body = inner.loop.header;
   body.nodes = withCounters(
     [...outer.loop.header.nodes, ...body.nodes],
@@ -95,6 +98,9 @@ export function interchange(outer: Level, inner: Level): void {
       [inner.counter, outer.counter],
     ]),
   );
-  setTrips(outer, integer(inner.trips));
-  setTrips(inner, integer(outer.trips));
+  const [first, second] = [inner, outer].map(({ trips, counter }): [Node, number] =>
+    typeof trips === "number" ? [integer(trips), trips] : [trips, (counter.limit ?? MAX_TRIPS - 1) + 1],
+  );
+  setTrips(outer, ...first);
+  setTrips(inner, ...second);
 }

@@ -78,22 +78,23 @@ function gapOf({ op, sides: [a, b], tested, step }: WhileLoop): LinearForm {
   return { ...gap, constant: gap.constant - (op === "le" ? 0 : 1) };
 }
 
-/** Neither the test's own arithmetic nor the variable can wrap while the test passes. */
-function isExactTest(own: WhileLoop, start: Node, ranges: Ranges): boolean {
+/** Neither the test's own arithmetic nor the variable can wrap while the test passes. A subscript that wrapped would leave its array. */
+function isExactTest(flow: Flow, own: WhileLoop, start: Node, ranges: Ranges): boolean {
   const { sides, tested, step } = own;
   const fixed = sides.find((side) => !linearForm(side).terms.has(tested)) ?? sides[0];
   const isPlain = sides.every((side) => !linearForm(side).wraps);
-  if (bitsOf(tested.type) < 32) return isPlain && within(ranges.of(fixed), rangeOfType(tested.type));
+  if (bitsOf(tested.type) < 32)
+    return isPlain && (walkersOf(flow, own).includes(tested) || within(ranges.of(fixed), rangeOfType(tested.type)));
   return isPlain || (step > 0 && within(ranges.of(start), { low: 0n, high: BigInt(LONGEST_WALK) }));
 }
 
 /** Both loops move one variable, and the first one's test says that the second one's would pass so many times. */
-function sharesTest(first: WhileLoop, second: WhileLoop, factor: number, ranges: Ranges): boolean {
+function sharesTest(flow: Flow, { first, second }: Pair, factor: number, ranges: Ranges): boolean {
   const [own, other] = [gapOf(first), gapOf(second)];
   const rate = (other.terms.get(second.tested) ?? 0) * second.step;
   other.terms.set(first.tested, other.terms.get(second.tested) ?? 0).delete(second.tested);
   const start = startOf(first, first.tested);
-  if (first.op === "ne" || rate >= 0 || !isExactTest(first, start, ranges) || !isExactTest(second, start, ranges))
+  if (first.op === "ne" || rate >= 0 || ![first, second].every((own) => isExactTest(flow, own, start, ranges)))
     return false;
   const lead = distanceBetween(other, own) ?? roundedLead(other, own, first, start);
   return lead !== undefined && lead + rate * (factor - 1) >= 0;
@@ -198,9 +199,14 @@ function handsOver(flow: Flow, { first, second }: Pair, isShared: boolean): bool
   );
 }
 
-/** On every iteration it moves on through an array, which bounds its trips. */
-function walksAnArray(flow: Flow, { loop }: WhileLoop): boolean {
+/** The variables by which every iteration moves on through an array, which bounds the trips. */
+function walkersOf(flow: Flow, { loop }: WhileLoop): Node[] {
   const always = flow.blocksIn(loop).filter((block) => flow.dominates(block, loop.latches[0]));
+  // Nothing has been hoisted yet.
+  const fixed = new Set<Node>();
+  for (const node of nodesIn(always))
+    if (!isAccess(node) && !hasEffect(node) && node.args.every((arg) => fixed.has(arg) || flow.isInvariant(arg, loop)))
+      fixed.add(node);
   const moves = (term: Node): boolean => {
     const next = backEdgeOf(loop).args[loop.header.params.indexOf(term)];
     return (
@@ -208,17 +214,12 @@ function walksAnArray(flow: Flow, { loop }: WhileLoop): boolean {
       Boolean(distanceBetween(linearForm(next, bitsOf(term.type) < 32 ? 16 : 32), linearForm(term)))
     );
   };
-  return nodesIn(always).some((node) => {
+  return nodesIn(always).flatMap((node) => {
     const own = isAccess(node)
-      ? [...linearForm(node.args[0]).terms.keys()].filter((term) => !flow.isInvariant(term, loop))
+      ? [...linearForm(node.args[0]).terms.keys()].filter((term) => !fixed.has(term) && !flow.isInvariant(term, loop))
       : [];
-    return (
-      own.length === 1 &&
-      bitsOf(own[0].type) >= 16 &&
-      moves(own[0]) &&
-      !node.speculative &&
-      objectOf(node).length < LONGEST_WALK
-    );
+    const isBounded = own.length === 1 && !node.speculative && objectOf(node).length < LONGEST_WALK;
+    return isBounded && bitsOf(own[0].type) >= 16 && moves(own[0]) ? own : [];
   });
 }
 
@@ -240,12 +241,12 @@ function countDownFrom({ loop, entry, stay, leave }: WhileLoop, count: Node): vo
 function reroll(flow: Flow, pair: Pair, graph: Graph): boolean {
   const { first, second } = pair;
   const isShared = startOf(second, second.tested) === first.tested;
-  if (!handsOver(flow, pair, isShared) || !walksAnArray(flow, first)) return false;
+  if (!handsOver(flow, pair, isShared) || walkersOf(flow, first).length === 0) return false;
   const factors = isShared ? FACTORS.filter((each) => each * second.step === first.step) : FACTORS;
   const factor = factors.find((each) => doTheSame(flow, pair, each, isShared));
   if (!factor) return false;
   const ranges = new Ranges(graph);
-  if (isShared && !sharesTest(first, second, factor, ranges)) return false;
+  if (isShared && !sharesTest(flow, pair, factor, ranges)) return false;
   if (!isShared) {
     const [groups, rest] = [first, second].map((own) => countOf(own, ranges));
     if (!groups || !rest || leavesItsCount(flow, second)) return false;

@@ -1,14 +1,16 @@
 // Spares short inner loops a pipeline fill on each entry, by flattening a nest or making its longer loop the inner one.
 //   for (r < 4) for (c < 8) y[8*r + c] = ...   =>   for (i < 32) y[i] = ...
 //   for (g < 32) for (k < 2) body              =>   for (k < 2) for (g < 32) body
+//   for (k < n) for (c < m) s[c] += ...        =>   for (c < m) for (k < n) s[c] += ...
 
 import { backEdgeOf } from "../../analysis/counted.js";
-import type { Flow } from "../../analysis/flow.js";
-import { linearForm } from "../../analysis/linear.js";
+import type { Flow, Loop } from "../../analysis/flow.js";
+import { distanceBetween, linearForm } from "../../analysis/linear.js";
 import { integer } from "../../edit.js";
 import type { Graph, Node } from "../../graph.js";
-import { isAccess } from "../../objects.js";
+import { type Access, accessesByObject, hasLoad, hasStore, isAccess } from "../../objects.js";
 import type { StyleOf } from "../options.js";
+import { asCounted, type CountedLoop } from "./build.js";
 import { areIndependent, interchange, isPerfect, type Level, levelOf, MAX_TRIPS, setTrips } from "./nests.js";
 import { shapeLoops } from "./shape-loops.js";
 import { dataNodes } from "./work.js";
@@ -39,11 +41,40 @@ function canFlatten(flow: Flow, outer: Level, inner: Level): boolean {
   );
 }
 
+/** Every iteration of the outer loop updates the same cells, each of which only one iteration of the inner loop touches. */
+function accumulatesAcross(flow: Flow, outer: CountedLoop, inner: CountedLoop): boolean {
+  const body = inner.loop.header;
+  const written = [...accessesByObject([body]).values()].filter(hasStore);
+  const isUpdate = (accesses: Access[]): boolean => {
+    const [first, ...others] = accesses.map(({ node }) => linearForm(node.args[0]));
+    const isFixed = (term: Node): boolean => term === inner.counter || flow.isInvariant(term, outer.loop);
+    return (
+      hasLoad(accesses) &&
+      Math.abs(first.terms.get(inner.counter) ?? 0) === 1 &&
+      [...first.terms.keys()].every(isFixed) &&
+      others.every((other) => distanceBetween(first, other) === 0)
+    );
+  };
+  if (body.params.length > 1 || body.nodes.some(({ lane }) => lane !== undefined)) return false;
+  const isRectangle = flow.isInvariant(inner.trips, outer.loop) && flow.isInvariant(outer.trips, outer.loop);
+  return isRectangle && flow.resultsOf(outer.loop).length === 0 && written.length > 0 && written.every(isUpdate);
+}
+
+/** Makes the loop that accumulates the inner one, so that its cell can stay in a register. Unrolling does that for constant counts. */
+function accumulateInside(flow: Flow, loop: Loop): boolean {
+  const [outer, inner] = [asCounted(flow, loop.parent), asCounted(flow, loop)];
+  if (!outer || !inner || inner.trips.op === "const" || !isPerfect(flow, outer, inner)) return false;
+  if (!accumulatesAcross(flow, outer, inner)) return false;
+  interchange(outer, inner);
+  return true;
+}
+
 export function reshapeNests(graph: Graph, styleOf: StyleOf): boolean {
   const flow = shapeLoops(graph);
   let changed = false;
   for (const loop of flow.loops.filter((each) => each.blocks.size === 1 && styleOf(each).restructure)) {
     const [outer, inner] = [levelOf(flow, loop.parent), levelOf(flow, loop)];
+    if (accumulateInside(flow, loop)) changed = true;
     if (!outer || !inner || !isPerfect(flow, outer, inner)) continue;
     if (canFlatten(flow, outer, inner)) {
       setTrips(inner, integer(outer.trips * inner.trips));

@@ -4,9 +4,9 @@
 
 import { required } from "../../../support/errors.js";
 import { sumOf, upTo } from "../../../support/lists.js";
-import { backEdgeOf, counterOf, exactTripsOf } from "../../analysis/counted.js";
+import { backEdgeOf, counterOf, exactTripsOf, tripNodeOf } from "../../analysis/counted.js";
 import { exitsOf, type Flow, type Loop, nodesIn } from "../../analysis/flow.js";
-import { linearForm } from "../../analysis/linear.js";
+import { boundsOf, linearForm } from "../../analysis/linear.js";
 import { copyBlocks } from "../../edit.js";
 import type { Block, Edge, Graph, MemoryObject, Node } from "../../graph.js";
 import { accessesByObject, hasLoad, hasStore, isAccess, objectOf } from "../../objects.js";
@@ -51,15 +51,26 @@ function unrollWhole(graph: Graph, flow: Flow, loop: Loop, trips: number): void 
   loop.latches[0].exit = { kind: "jump", edge: exitsOf(loop)[0].edge };
 }
 
+/** How often a loop runs on average, if that is a constant once the loops around it up to `root` are unrolled. */
+function meanTrips(flow: Flow, loop: Loop, root: Loop): number | undefined {
+  const trips = exitsOf(loop).length === 1 && loop !== root && tripNodeOf(flow, loop);
+  if (!trips) return exactTripsOf(flow, loop);
+  const around = flow.loopsAround(loop.header).filter(({ header }) => root.blocks.has(header));
+  const form = linearForm(trips, 16);
+  const { low, high } = boundsOf(form);
+  const isFixed = [...form.terms.keys()].every((term) => around.some((outer) => counterOf(flow, outer) === term));
+  return isFixed && low >= 0 ? (low + high) / 2 : exactTripsOf(flow, loop);
+}
+
 /** The work of all iterations, or Infinity for a loop that has branches or an unknown length. */
-function totalWork(flow: Flow, loop: Loop): number {
+function totalWork(flow: Flow, loop: Loop, root: Loop = loop): number {
   const own = flow.blocksIn(loop).filter((block) => flow.loopOf.get(block) === loop);
   if (own.some((block) => block.exit.kind === "branch" && block !== loop.latches[0]) || loop.header.keepRolled)
     return Infinity;
   const body = sumOf(own, (block) => Math.max(workOf(block), 0.4 * block.nodes.filter(isAccess).length));
   return (
-    (exactTripsOf(flow, loop) ?? Infinity) *
-    (Math.max(body, 0.1) + sumOf(loop.children, (child) => totalWork(flow, child)))
+    (meanTrips(flow, loop, root) ?? Infinity) *
+    (Math.max(body, 0.1) + sumOf(loop.children, (child) => totalWork(flow, child, root)))
   );
 }
 

@@ -92,10 +92,26 @@ function gatherInto(to: MemoryObject, words: Value[], arrays: MemoryObject[]): G
 
 function replaceByGathers(graph: Graph, flow: Flow, nest: Loop, gathers: Gather[]): void {
   const { at } = nest.header;
-  const targets = gathers.map(({ to }) => nextVersion(graph, flow, nest, to));
+  const isRead = (array: MemoryObject): boolean => gathers.some(({ from }) => from === array);
+  // Unless a new array can take an old one's place for good, an array that is also read is copied back afterwards.
+  const isForGood = runsOnce(flow, nest);
+  const targets = gathers.map(({ to }) => {
+    if (isForGood) return nextVersion(graph, flow, nest, to);
+    return isRead(to) ? temporaryArray(graph, to.name, to.cellTypes[0], to.length, at) : to;
+  });
   const tables: Map<string, MemoryObject> = new Map();
   const edge = Object.assign(flow.entriesOf(nest)[0].edge, { to: exitsOf(nest)[0].edge.to, args: [] });
-  for (const [length, own] of groupBy(gathers, ({ order }) => order.length)) {
+  const byLength = groupBy(gathers, ({ order }) => order.length);
+  // Each loop goes in front of those that are there already.
+  for (const [length, own] of byLength) {
+    const copied = isForGood ? [] : own.filter(({ to }) => isRead(to));
+    if (copied.length === 0) continue;
+    insertLoop(graph, edge, length, at, (emit, cell) => {
+      for (const gather of copied)
+        emitStore(emit, gather.to, cell, emitLoad(emit, targets[gathers.indexOf(gather)], cell));
+    });
+  }
+  for (const [length, own] of byLength) {
     insertLoop(graph, edge, length, at, (emit, cell) => {
       for (const gather of own) {
         const { from, order } = gather;
@@ -116,7 +132,7 @@ export function gatherPermutations(graph: Graph, styleOf: StyleOf): boolean {
   const isTable = (object: MemoryObject): boolean =>
     !object.origin && object.initial !== undefined && !hasStore(all.get(object) ?? []);
   return flow.loops.some((nest) => {
-    if (nest.parent || nest.header.keepRolled || !styleOf(nest).spendMemory || exitsOf(nest).length !== 1) return false;
+    if (nest.header.keepRolled || !styleOf(nest).spendMemory || exitsOf(nest).length !== 1) return false;
     const inside = accessesByObject(flow.blocksIn(nest));
     const isPlain = ({ node, block }: Access): boolean =>
       (node.op === "load" || node.args[1].op === "load") &&
@@ -124,7 +140,7 @@ export function gatherPermutations(graph: Graph, styleOf: StyleOf): boolean {
       flow.loopsAround(block).every((loop) => exactTripsOf(flow, loop));
     const moved = [...inside.values()].flat().every(isPlain) ? undefined : movedWords(flow, nest, isTable);
     const arrays = [...inside.keys()].filter((object) => !isTable(object));
-    const cells = moved && runsOnce(flow, nest) ? traceOf(graph, flow, nest, moved, arrays) : undefined;
+    const cells = moved ? traceOf(graph, flow, nest, moved, arrays) : undefined;
     const written = arrays.filter((object) => hasStore(inside.get(object) ?? []));
     const gathers = written.flatMap((object) => (cells && gatherInto(object, cells.get(object) ?? [], arrays)) ?? []);
     if (written.length === 0 || gathers.length < written.length) return false;

@@ -2,11 +2,10 @@
 // array instead, which then takes the first one's place, halves that.
 //   for (i...) a[i] = f(a[i]); use a   =>   for (i...) b[i] = f(a[i]); use b
 
-import type { Flow, Loop } from "../../analysis/flow.js";
-
+import { exitsOf, type Flow, type Loop } from "../../analysis/flow.js";
 import { footprintOf, replacesAll, runsOnce } from "../../analysis/footprint.js";
-import type { Graph, MemoryObject } from "../../graph.js";
-import { accessesByObject, hasLoad, hasStore, sliceOf } from "../../objects.js";
+import { type Block, edgesOf, type Graph, type MemoryObject } from "../../graph.js";
+import { type Access, accessesByObject, hasLoad, hasStore, objectOf, sliceOf } from "../../objects.js";
 import { shapeLoops } from "../loops/shape-loops.js";
 import type { StyleOf } from "../options.js";
 
@@ -21,20 +20,64 @@ export function nextVersion(graph: Graph, flow: Flow, nest: Loop, object: Memory
   return next;
 }
 
+/** The blocks on the ways from one nest to the other, if each run of the first is followed by one of the second. */
+function blocksBetween(flow: Flow, first: Loop, second: Loop): Set<Block> | undefined {
+  if (flow.irreducible || first.parent !== second.parent || !flow.dominates(first.header, second.header))
+    return undefined;
+  const between = new Set(exitsOf(first).map(({ edge }) => edge.to));
+  for (const block of between) {
+    if (block === second.header) continue;
+    if (block.exit.kind === "return" || block === first.header || !flow.dominates(first.header, block))
+      return undefined;
+    for (const { to } of edgesOf(block)) between.add(to);
+  }
+  between.delete(second.header);
+  return between;
+}
+
+/**
+ * A new array that holds what one nest writes until the next has read it. That one writes the old array again, so it
+ * does not matter what surrounds the two.
+ */
+function versionBetween(graph: Graph, flow: Flow, [first, second]: Loop[], accesses: Access[]): void {
+  const between = blocksBetween(flow, first, second);
+  if (!between) return;
+  const isItsOwn = ({ node, block }: Access): boolean =>
+    between.has(block) || (node.op === "store" ? first : second).blocks.has(block);
+  const own = accesses.filter(isItsOwn);
+  const old = objectOf(own[0].node);
+  const next = Object.assign(sliceOf(graph, old, 0, 1, old.length), { initial: undefined, origin: undefined });
+  for (const { node } of own) node.object = next;
+}
+
+/** The loops that read an array and replace all of it, in their order. */
+function passesOver(flow: Flow, { length }: MemoryObject, accesses: Access[]): Map<Loop, Access[]> {
+  const around = new Set(accesses.flatMap(({ block }) => flow.loopsAround(block).toReversed()));
+  const passes = new Map<Loop, Access[]>();
+  for (const nest of around) {
+    const inside = accesses.filter(({ block }) => nest.blocks.has(block));
+    if (flow.loopsAround(nest.header).some((outer) => passes.has(outer))) continue;
+    const touches = hasLoad(inside) && hasStore(inside) ? footprintOf(flow, nest, inside) : undefined;
+    if (touches && replacesAll(touches, length)) passes.set(nest, inside);
+  }
+  return passes;
+}
+
 /** Adds to `versions` the arrays that should not be split any further. */
 export function pingPong(graph: Graph, versions: Set<MemoryObject>, styleOf: StyleOf): boolean {
   const flow = shapeLoops(graph);
   const objects = graph.objects.length;
-
-  for (const nest of flow.loops.filter((loop) => styleOf(loop).pingPong && runsOnce(flow, loop))) {
-    for (const [object, inside] of accessesByObject(flow.blocksIn(nest))) {
-      const touches = hasLoad(inside) && hasStore(inside) ? footprintOf(flow, nest, inside) : undefined;
-      if (!touches || !replacesAll(touches, object.length)) continue;
-      const next = nextVersion(graph, flow, nest, object);
+  for (const [object, accesses] of accessesByObject(flow.order)) {
+    const passes = [...passesOver(flow, object, accesses)].filter(([nest]) => styleOf(nest).pingPong);
+    for (const [index, [nest, inside]] of passes.entries()) {
+      const [following] = passes.at(index + 1) ?? [];
+      if (runsOnce(flow, nest)) nextVersion(graph, flow, nest, objectOf(inside[0].node));
+      else if (following) versionBetween(graph, flow, [nest, following], accesses);
+      const used = new Set(inside.map(({ node }) => objectOf(node)));
       // With one read and one write, unrolling and banking do better still.
-      const isBusy = inside.length > 2;
-      for (const { block } of inside) block.keepRolled ||= isBusy;
-      if (isBusy) versions.add(object).add(next);
+      if (used.size === 1 || inside.length <= 2) continue;
+      for (const { block } of inside) block.keepRolled = true;
+      for (const version of used) versions.add(version);
     }
   }
   return graph.objects.length > objects;

@@ -6,6 +6,7 @@ import { type Emitter, integer, sameValue, zeroOf } from "../../edit.js";
 import { evaluate, fold } from "../../evaluate.js";
 import { constant, type Node, type Operation } from "../../graph.js";
 import { bitsOf, wrap } from "../../types.js";
+import { packedField } from "./bit-fields.js";
 import { recogniseClamp } from "./clamps.js";
 import { recogniseIdiom } from "./idioms.js";
 
@@ -48,6 +49,8 @@ export function emitNot(emit: Emitter, condition: Node): Node {
 function reduceConversion({ type, args: [arg] }: Node, emit: Emitter): Node | undefined {
   if (type === "real" || arg.type === "real") return type === arg.type ? arg : undefined;
   if (isBoolean(arg) || within(rangeOfType(arg.type), rangeOfType(type))) return arg;
+  const field = type === "u1" ? undefined : packedField(arg, bitsOf(type));
+  if (field) return emit("convert", type, field);
   const narrowsTwice = arg.op === "convert" && arg.args[0].type !== "real" && bitsOf(arg.type) >= bitsOf(type);
   return narrowsTwice ? emit("convert", type, arg.args[0]) : undefined;
 }

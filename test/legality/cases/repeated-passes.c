@@ -1,0 +1,70 @@
+// The function can return between the two passes, so the first one's results must be in the caller's array by then.
+void leaves_between(short x[16], short stop) {
+  for (int i = 0; i < 8; i++) { short a = x[i], b = x[i + 8]; x[i] = a + b, x[i + 8] = a - b; }
+  if (stop & 1) return;
+  for (int i = 0; i < 16; i += 2) { short a = x[i], b = x[i + 1]; x[i] = a + b, x[i + 1] = a - b; }
+}
+
+// Code between the passes reads and writes the array, and all of it runs any number of times.
+// Inputs: n in 0..3
+short looks_between(short x[64], int n) {
+  short seen = 0;
+  for (int run = 0; run < n; run++) {
+    for (int i = 0; i < 32; i++) { short a = x[i], b = x[i + 32]; x[i] = a + b, x[i + 32] = a - b; }
+    if (x[3] & 1) x[5] = seen;
+    seen += x[5];
+    for (int i = 0; i < 64; i += 2) { short a = x[i], b = x[i + 1]; x[i] = a + b, x[i + 1] = a - b; }
+  }
+  return seen;
+}
+
+// The second pass may run without the first, or the first without the second.
+void either_pass(short x[64], short which) {
+  if (which & 4) return;
+  if (which & 1) for (int i = 0; i < 32; i++) { short a = x[i], b = x[i + 32]; x[i] = a + b, x[i + 32] = a - b; }
+  if (which & 2) for (int i = 0; i < 64; i += 2) { short a = x[i], b = x[i + 1]; x[i] = a + b, x[i + 1] = a - b; }
+}
+
+// A permutation in place that runs any number of times must leave its result in the array that it read.
+// Inputs: n in 0..3
+void reverses_often(short x[32], int n) {
+  for (int run = 0; run < n; run++) {
+    for (int i = 1, j = 0; i < 32; i++) {
+      int bit = 16;
+      for (; j & bit; bit >>= 1) j ^= bit;
+      j |= bit;
+      if (i < j) { short t = x[i]; x[i] = x[j], x[j] = t; }
+    }
+    x[1] += x[2];
+  }
+}
+
+// The outer loop changes the gains, so their powers cannot be worked out ahead.
+void gains_change(const short x[12], short gain[16], short y[192]) {
+  for (int r = 0; r < 12; r++) {
+    for (int c = 0; c < 16; c++) {
+      short g = gain[c], power = (short)((short)((short)(g * g) * g) * g) * g;
+      y[16 * r + c] = power * x[r];
+    }
+    gain[r]++;
+  }
+}
+
+// The running sum is a result too, so the offset cannot wait for the end.
+// Inputs: offset within 100000
+void sum_is_seen(const signed char x[64], const signed char w[64], int offset, int y[64]) {
+  int sum = 0;
+  for (int i = 0; i < 64; i++) y[i] = sum += (x[i] + offset) * w[i];
+}
+
+// Neighbouring iterations of the inner loop share a cell, so the loops cannot change places.
+// Inputs: n in 0..8, m in 0..15
+void updates_overlap(const short x[8], short s[16], int n, int m) {
+  for (int k = 0; k < n; k++)
+    for (int c = 0; c < m; c++) s[c + 1] = s[c] * 3 + x[k];
+}
+
+// A field that straddles two bytes is neither of them.
+void straddles(const unsigned char a[16], const unsigned char b[16], signed char y[16], short z[16]) {
+  for (int i = 0; i < 16; i++) y[i] = (a[i] | b[i] << 8) >> 4, z[i] = ((signed char)a[i] | b[i] << 16) >> 16;
+}
