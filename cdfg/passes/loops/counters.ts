@@ -1,6 +1,7 @@
 // Gives each loop one counter, from 0 in steps of 1, and rewrites its induction variables and its test in those terms.
 //   for (p = 6; p > 0; p -= 2) use p   =>   for (c = 0; c != 3; c++) use 6 - 2 * c
 
+import { required } from "../../../support/errors.js";
 import { backEdgeOf, counterOf, runsEveryIteration, tripNodeOf } from "../../analysis/counted.js";
 import { exitsOf, type Flow, type Loop, nodesIn } from "../../analysis/flow.js";
 import { distanceBetween, emitForm, linearForm } from "../../analysis/linear.js";
@@ -31,7 +32,10 @@ export function inductionSteps(loop: Loop): Map<Node, number> {
  * variable that wrapped would jump out of any array that is short beside its type, so one of those counts too.
  */
 function leastStride(flow: Flow, loop: Loop, steps: Map<Node, number>, access: Node): number {
-  const isInnerCounter = (term: Node): boolean => term.limit !== undefined && !loop.header.params.includes(term);
+  const block = required(flow.blockOf.get(access), "block");
+  // An access that follows an inner loop, or that its first iteration may skip, need not see its counter at 0.
+  const inner = flow.loopsAround(block).filter((each) => each !== loop && runsEveryIteration(flow, block, each));
+  const isInnerCounter = (term: Node): boolean => inner.some((each) => counterOf(flow, each) === term);
   const moving = [...linearForm(access.args[0]).terms].filter(
     ([term]) => !flow.isInvariant(term, loop) && !isInnerCounter(term),
   );

@@ -306,3 +306,17 @@ int stride_in_a_word(const short x[4], int stride) {
   for (int i = 0; i < 64; i++) sum += x[at >> 15] + (at < 4 ? x[at] : i), at += stride << 15;
   return sum;
 }
+
+// The subscript has the counter in it, but stays in its short array, as it takes off where an inner search has ended.
+// Inputs: n in 20..60
+int subscript_behind_a_search(const short w[4], int n) {
+  static const short ends[16] = {3, 7, 11, 15, 19, 23, 27, 31, 35, 39, 43, 47, 51, 55, 59, 63};
+  int sum = 0;
+  for (int i = 0; i < n; i++) {
+    int k = -1;
+    do k++;
+    while (ends[k] < i);
+    sum += w[i - 4 * k] * k;
+  }
+  return sum;
+}
