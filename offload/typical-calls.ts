@@ -1,13 +1,16 @@
 // Typical inputs for a kernel with floats, taken from the program's own calls, so that its formats suit its data.
-import type { Dispatch } from "../backend/host/dispatch.js";
+
+import { type Dispatch, moves } from "../backend/host/dispatch.js";
 import type { Bound } from "../backend/host/guards.js";
 import type { Graph, MemoryObject, Value } from "../cdfg/graph.js";
 import { externalName } from "../cdfg/objects.js";
+import type { CellPlace } from "../cdfg/signature.js";
 import type { TypicalCall } from "../cdfg/typical-call.js";
 import { sumOf, upTo } from "../support/lists.js";
 import type { Variable } from "../tile/binary.js";
 import { cellTypes, nameOf } from "../tile/cells.js";
 import { formulaValue, quantityValues } from "../tile/extents.js";
+import { inputTypeOf } from "../tile/input-types.js";
 import type { Operand } from "./candidate.js";
 import type { Reader } from "./profile.js";
 
@@ -16,6 +19,8 @@ const MOST_CELLS = 2_000_000;
 
 /** Formats have room for more than was seen, so a call may be this much louder than the loudest of the profile. */
 const HEADROOM = 1.25;
+
+const MOST_SINGLE_BOUNDS = 48;
 
 type Piece = Record<"first" | "count" | "isLast", number>;
 
@@ -107,24 +112,38 @@ export class TypicalCalls {
  */
 export function boundsFor(
   variables: Variable[],
-  { sources, reaches }: Dispatch,
+  dispatch: Dispatch,
   operands: Operand[],
   typical?: TypicalCalls,
 ): Bound[] {
   return variables.flatMap((variable, at) => {
-    const source = sources[at];
+    const source = dispatch.sources[at];
     if (!source || !("operand" in source) || variable.loads.length === 0 || source.slice?.loaded.length === 0)
       return [];
-    const { operand } = source;
-    const { places, row } = operands[operand];
+    const { operand, slice } = source;
     const seen = typical ? HEADROOM * typical.peakOf(nameOf(variable)) : Infinity;
-    const step = reaches.some((reach) => reach.operand === operand) ? (row?.bytes ?? 0) : 0;
-    return cellTypes(row?.element ?? variable.type).flatMap((type, cell): Bound[] => {
-      const place = places[cell];
-      if (!place || place.kind === "pointer") return [];
-      const held = 2 ** (type.bits - 1 - (type.kind === "fixed" ? type.fraction : 0));
-      if (place.kind === "real") return [{ operand, place, step, most: Math.min(seen, held) }];
-      return seen < held ? [{ operand, place, step, most: seen }] : [];
+    const held = cellTypes(inputTypeOf(variable)).map(
+      (type) => 2 ** (type.bits - 1 - (type.kind === "fixed" ? type.fraction : 0)),
+    );
+    const boundAt = (place: CellPlace | undefined, step: number, most: number): Bound[] => {
+      const matters = place?.kind === "real" || (place?.kind !== "pointer" && seen < most);
+      return place && matters ? [{ operand, place, step, most: Math.min(seen, most) }] : [];
+    };
+    // The elements of a short array, such as the sections of a filter, may each have formats of their own.
+    const isFixed =
+      !moves(slice) &&
+      [slice?.first ?? [], ...(slice?.loaded ?? [])].flat().every(({ factors }) => factors.length === 0);
+    if (!slice || (isFixed && held.length <= MOST_SINGLE_BOUNDS)) {
+      const skipped = slice ? 8 * slice.bytes * formulaValue(slice.first, []) : 0;
+      const places = dispatch.places[at] ?? [];
+      return places.flatMap((place, cell) => boundAt(place && { ...place, bit: place.bit + skipped }, 0, held[cell]));
+    }
+    return operands[operand].places.slice(0, slice.cells).flatMap((place, field) => {
+      const least = held.reduce(
+        (most, own, cell) => (cell % slice.cells === field ? Math.min(most, own) : most),
+        Infinity,
+      );
+      return boundAt(place, slice.bytes, least);
     });
   });
 }

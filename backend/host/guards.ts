@@ -106,8 +106,13 @@ function overlapSteps(guards: Guards): Step[] {
 }
 
 /** The size of a float grows with its bits, so the host need not compute with it. NaN is larger than any. */
-function boundStep(guards: Guards, { operand, place: { kind, bit, width }, step, most }: Bound): Step {
-  const [range, at] = [rangeName(operand), step > 0 ? "(char *)montium_p" : `montium_given[${operand}]`];
+function boundStep(guards: Guards, { operand, place, step, most }: Bound): Step {
+  const { kind, width } = place;
+  const bit = step > 0 ? place.bit : place.bit & 7;
+  const [range, at] = [
+    rangeName(operand),
+    step > 0 ? "(char *)montium_p" : `montium_given[${operand}] + ${place.bit >> 3}`,
+  ];
   const loop =
     step > 0 ? `for (uintptr_t montium_p = ${range}.start; montium_p < ${range}.end; montium_p += ${step}) ` : "";
   const cause = causeAbout(

@@ -109,8 +109,8 @@ describe.skipIf(lacks("riscv64-unknown-elf-gcc") || lacks("gcc"))("an offloaded 
   });
 
   it("computes floats on the host when they are louder than its formats allow", () => {
-    const path = program(`short pcm[64]; float x[64];
-      void square(void) { for (int n = 0; n < 64; n++) x[n] = pcm[n] / 1000.0f * pcm[n] / 1000.0f; }
+    const path = program(`short pcm[64]; float x[64], gains[2] = {4, 0.25f};
+      void square(void) { for (int n = 0; n < 64; n++) x[n] = pcm[n] / 1000.0f * gains[0] * (pcm[n] / 1000.0f * gains[1]); }
       int main(void) { while (fread(pcm, sizeof pcm, 1, stdin)) square(), printf("%.1f ", x[8]); }`);
     const built = soc(
       ["--host", path, "--offload", "auto", "--snr", "40", "--emit-elf", "square.elf"],
