@@ -3,7 +3,7 @@
 import type { Node } from "../graph.js";
 import { type Block, edgesOf } from "../graph.js";
 import { isAccess, objectOf } from "../objects.js";
-import { counterOf, tripNodeOf, tripsOf } from "./counted.js";
+import { counterOf, exactTripsOf, tripNodeOf, tripsOf } from "./counted.js";
 import { exitsOf, type Flow, type Loop, nodesIn } from "./flow.js";
 import { linearForm } from "./linear.js";
 
@@ -46,13 +46,15 @@ function unboundedTrips(flow: Flow, loop: Loop): number {
 /** How often a loop's body is likely to run each time that the loop is entered. */
 export function likelyTrips(flow: Flow, loop: Loop): number {
   const known = tripsOf(flow, loop);
-  if (known === undefined && loop.header.likelyTrips) return loop.header.likelyTrips;
+  if (exactTripsOf(flow, loop) === undefined && loop.header.likelyTrips) return loop.header.likelyTrips;
   const limit = counterOf(flow, loop)?.limit ?? Infinity;
   const most =
     known ?? Math.min(limit < LONGEST_LIKELY ? limit + 1 : unboundedTrips(flow, loop), matrixSide(flow, loop));
   // A search ends halfway on average, and so does a loop whose length follows the counter of an outer one.
   const trips = tripNodeOf(flow, loop);
-  const isTriangular = trips && [...linearForm(trips, 16).terms.keys()].some((term) => term.limit !== undefined);
+  const isOuterCounter = (term: Node): boolean =>
+    flow.loopsAround(loop.header).some((outer) => outer.header.params.includes(term) && term.limit !== undefined);
+  const isTriangular = trips && [...linearForm(trips, 16).terms.keys()].some(isOuterCounter);
   return exitsOf(loop).length > 1 || isTriangular ? (most + 1) / 2 : most;
 }
 

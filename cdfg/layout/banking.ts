@@ -113,9 +113,15 @@ function intoBanks(shares: Share[], interval: number, memories: number, memoryWo
   return classes.flatMap(deal);
 }
 
+/** The loop reads each cell of an input about once. Sending a second copy would take longer than all those reads. */
+function isReadOnce({ object, loads }: Stream, frequency: number): boolean {
+  return object.origin?.input === true && loads.length * frequency <= object.length;
+}
+
 /** Groups a loop's accesses by memory, for the shortest interval that its ALUs and the ten memories allow. */
 function banksFor(
   block: Block,
+  frequency: number,
   subscript: (node: Node) => Subscript,
   { slowdown, allMemories, memoryWords }: BankingTarget,
 ): Share[][] {
@@ -129,7 +135,7 @@ function banksFor(
   const shortest = Math.max(
     aluIntervalOf(block),
     1,
-    ...streams.map(({ loads, stores }) => stores + Math.min(1, loads.length)),
+    ...streams.map((own) => own.stores + Math.min(isReadOnce(own, frequency) ? Infinity : 1, own.loads.length)),
   );
   for (let interval = shortest * slowdown; ; interval++) {
     for (const weight of interval > 2 ? [readsOf, (): number => 1] : [(): number => 1]) {
@@ -165,7 +171,7 @@ export function planCopies(
       (frequencies.get(loop.header) ?? 0) >= MIN_FREQUENCY,
   );
   for (const { header } of loops) {
-    for (const [bank, shares] of banksFor(header, subscript, target).entries()) {
+    for (const [bank, shares] of banksFor(header, frequencies.get(header) ?? 0, subscript, target).entries()) {
       for (const { stream, loads } of shares) {
         const list = copies.get(stream.object) ?? [];
         if (list.every(({ banks }) => banks.has(header)))

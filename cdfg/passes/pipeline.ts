@@ -59,6 +59,7 @@ const PIPELINE: Step[] = [
 
   // Give sums a fixed length, and stages a loop each.
   { repeat: "circularLines", settle: CLEAN_AND_SPLIT },
+  { repeat: "phases", settle: CLEAN_AND_SPLIT },
   { repeat: "feedingStores", settle: CLEAN_AND_SPLIT },
   { repeat: "stages", settle: CLEAN_AND_SPLIT },
   { repeat: "shares (of one ALU)", settle: CLEAN_AND_SPLIT },

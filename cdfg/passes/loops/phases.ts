@@ -1,29 +1,34 @@
 // Finds loops that do something different every so many iterations, and makes that period part of their shape.
 //   for (n < 512) { f(n); if (++phase == 8) { phase = 0; g(); } }   =>   for (m < 64) { f(8*m); ... f(8*m + 7); g(); }
 //   for (i < 64) y[(i >> 2) * 8 + (i & 3)] = ...                    =>   for (q < 16) for (r < 4) y[8*q + r] = ...
+// The phase may also be left over from an earlier call. A copy of the loop then runs until the next period starts.
 
 import { sumOf } from "../../../support/lists.js";
 import { backEdgeOf, runsEveryIteration } from "../../analysis/counted.js";
 import { cellForm } from "../../analysis/dependence.js";
 import type { Loop } from "../../analysis/flow.js";
 import { type Flow, nodesIn } from "../../analysis/flow.js";
+import { likelyTrips } from "../../analysis/frequencies.js";
 import { constantDivisor, linearForm } from "../../analysis/linear.js";
-import { replaceUses } from "../../edit.js";
+import { emitInto, integer, jump, mapUses, parameter, replaceUses } from "../../edit.js";
 import { evaluate } from "../../evaluate.js";
-import type { Graph, Node, Value } from "../../graph.js";
+import type { Block, Graph, Node, Value } from "../../graph.js";
 import { edgesOf } from "../../graph.js";
 import { isAccess } from "../../objects.js";
-import type { StyleOf } from "../options.js";
+import type { LoopStyle, StyleOf } from "../options.js";
 import { isComparison } from "../scalar/algebra.js";
 import type { CountedLoop } from "./build.js";
-import { asCounted } from "./build.js";
+import { asCopy, asCounted, branch, copyLoop, joinResults } from "./build.js";
 import { stripMine } from "./distribute/strips.js";
+import { setTrips } from "./nests.js";
 import { unrollInPart } from "./partial-unroll.js";
 import { shapeLoops } from "./shape-loops.js";
 import { workOf } from "./work.js";
 
 /** Longer periods than this are not unrolled, whatever their work. */
 const MAX_PERIOD = 32;
+/** A loop with fewer periods than this would spend too much of its time reaching the first. */
+const LEAST_PERIODS = 8;
 
 /** Whether a condition is `node`, or compares it with a constant. */
 function followsFrom(condition: Node, node: Node): boolean {
@@ -53,10 +58,9 @@ function stepOf(flow: Flow, loop: Loop, param: Node, value: Value): Value | unde
   }
 }
 
-/** After how many iterations a parameter that starts as a constant has that value again. */
-function periodOf(flow: Flow, loop: Loop, param: Node): number | undefined {
-  const first = flow.entriesOf(loop)[0].edge.args[loop.header.params.indexOf(param)].value;
-  let value = first;
+/** After how many iterations a parameter that starts as `first` has that value again. */
+function periodOf(flow: Flow, loop: Loop, param: Node, first: Value): number | undefined {
+  let value: Value | undefined = first;
   for (let period = 1; value !== undefined && period <= MAX_PERIOD; period++) {
     value = stepOf(flow, loop, param, value);
     if (value === first) return period;
@@ -69,17 +73,73 @@ function workOfPeriod(flow: Flow, loop: Loop, period: number): number {
   return sumOf(loop.blocks, (block) => workOf(block) * (runsEveryIteration(flow, block, loop) ? period : 1));
 }
 
-function unrollPeriod(graph: Graph, flow: Flow, counted: CountedLoop, budget: number): boolean {
+/** Whether a parameter decides branches or choices, and is in no subscript, as the index of a ring would be. */
+function onlySteers(loop: Loop, param: Node): boolean {
+  const following = new Set([param]);
+  const nodes = nodesIn(loop.blocks);
+  for (const node of nodes) if (!isComparison(node) && node.args.some((arg) => following.has(arg))) following.add(node);
+  const tests = nodes.filter((node) => isComparison(node) && node.args.some((arg) => following.has(arg)));
+  return tests.length > 0 && !nodes.some((node) => isAccess(node) && following.has(node.args[0]));
+}
+
+/**
+ * Puts a copy of the loop in front of it, which runs until a parameter has the value `phase`. The loop itself does the
+ * iterations that are left, and so starts with a phase that is known.
+ */
+function peelUntil(graph: Graph, flow: Flow, counted: CountedLoop, param: Node, phase: bigint, period: number): void {
+  const { loop, counter, trips } = counted;
+  const { header } = loop;
+  const [results, { edge: entry }] = [flow.resultsOf(loop), flow.entriesOf(loop)[0]];
+  const copy = copyLoop(graph, flow, loop);
+  const params = header.params.map((each) => parameter(each.type, each));
+  const [test, start]: Block[] = [params, []].map((own) => ({ params: own, nodes: [], exit: { kind: "return" } }));
+  graph.blocks.push(Object.assign(test, { at: header.at, keepRolled: true, likelyTrips: period / 2 }), start);
+  Object.assign(copy.header, { keepRolled: true, likelyTrips: period / 2 });
+  copy.twinOf(counter).limit = undefined;
+  for (const edge of [entry, ...edgesOf(copy.latch).filter(({ to }) => to === copy.header)]) edge.to = test;
+  const [done, present] = [counter, param].map((each) => params[header.params.indexOf(each)]);
+  const isEarly = emitInto(test.nodes, header.at)("ne", "u1", present, integer(phase));
+  test.exit = branch(isEarly, { to: copy.header, args: [...params] }, { to: start, args: [] });
+  const firsts = params.map((each) => (each === done ? integer(0) : each === present ? integer(phase) : each));
+  start.exit = jump(header, firsts);
+
+  const head: Node[] = [];
+  const position = emitInto(head, header.at)("add", "i32", done, counter);
+  for (const block of loop.blocks) mapUses(block, (node) => (node === counter ? position : node));
+  header.nodes.unshift(...head);
+  setTrips(counted, emitInto(start.nodes, header.at)("sub", "u16", trips, done), (counter.limit ?? 0) + 1);
+  header.likelyTrips = likelyTrips(flow, loop);
+  joinResults(graph, results, [asCopy(loop), copy]);
+}
+
+function unrollPeriod(graph: Graph, flow: Flow, counted: CountedLoop, { unrollBudget, leftOvers }: LoopStyle): boolean {
   const { loop, counter } = counted;
   const carried = loop.header.params.filter((param) => param !== counter);
+  const most = counter.limit ?? 0;
+  // The selects on the phase fold away, so about half of the work is left.
+  const suits = (period: number): boolean =>
+    period > 1 && period <= most && workOfPeriod(flow, loop, period) <= 2 * unrollBudget;
   for (const [index, param] of carried.entries()) {
-    const period = periodOf(flow, loop, param) ?? 1;
-    // The selects on the phase fold away, so about half of the work is left.
-    if (period < 2 || period > (counter.limit ?? 0) || workOfPeriod(flow, loop, period) > 2 * budget) continue;
     const first = flow.entriesOf(loop)[0].edge.args[loop.header.params.indexOf(param)];
+    if (first.value === undefined) continue;
+    const period = periodOf(flow, loop, param, first.value) ?? 1;
+    if (!suits(period)) continue;
     const { header } = unrollInPart(graph, flow, counted, { factor: period, leftOver: "loop" });
     replaceUses(graph, new Map([[header.params[1 + index], first]]));
     return true;
+  }
+  // A phase that an earlier call has left counts up from 0, or down to 1.
+  const starts = flow.entriesOf(loop)[0].edge.args;
+  const open = carried.filter(
+    (param) => param.type !== "real" && starts[loop.header.params.indexOf(param)].value === undefined,
+  );
+  for (const param of leftOvers && !flow.resultsOf(loop).includes(counter) ? open : []) {
+    for (const phase of [0n, 1n]) {
+      const period = periodOf(flow, loop, param, phase) ?? 1;
+      if (!suits(period) || most < LEAST_PERIODS * period || !onlySteers(loop, param)) continue;
+      peelUntil(graph, flow, counted, param, phase, period);
+      return true;
+    }
   }
   return false;
 }
@@ -126,6 +186,6 @@ export function unrollPhases(graph: Graph, styleOf: StyleOf): boolean {
     const counted =
       restructure && loop.children.length === 0 && !loop.header.keepRolled ? asCounted(flow, loop) : undefined;
     if (!counted || (counted.trips.op !== "const" && !leftOvers)) return false;
-    return unrollPeriod(graph, flow, counted, unrollBudget) || splitCounter(graph, flow, counted, unrollBudget);
+    return unrollPeriod(graph, flow, counted, styleOf(loop)) || splitCounter(graph, flow, counted, unrollBudget);
   });
 }

@@ -1,4 +1,4 @@
-// Within a block, reuses the value last stored or loaded at an address, and drops stores that are overwritten unread.
+// Within a block, reuses the value last stored or loaded at an address, and drops stores that change nothing or are overwritten unread.
 //   store y[i], a; b = load y[i]; store y[i], b + 1   =>   store y[i], a + 1
 import type { CellForm } from "../../analysis/dependence.js";
 import { cellForm, isSameCell, mayAlias } from "../../analysis/dependence.js";
@@ -25,7 +25,9 @@ function forwardIn(block: Block, replacements: Map<Node, Node>, removed: Set<Nod
     const index = cellForm(node.args[0]);
     let cells = memory.get(objectOf(node)) ?? [];
     const same = cells.find((cell) => cell.type === node.type && isSameCell(cell.index, index));
-    if (node.op === "store") {
+    if (node.op === "store" && same?.value === node.args[1]) {
+      removed.add(node);
+    } else if (node.op === "store") {
       if (same?.unread) removed.add(same.unread);
       cells = [
         ...cells.filter((cell) => !mayAlias(cell.index, index)),

@@ -136,13 +136,20 @@ function candidateOf({ trips }: Survey, root: Node): Candidate {
   return candidate;
 }
 
-function pays(survey: Survey, { root, cone, length }: Candidate, maxLength: number): boolean {
-  const { trips } = survey;
+/** After a loop has ended, its counter has one value, and all other entries of a table would go to waste. */
+function isInsideItsLoops({ flow }: Survey, { root, strides }: Candidate): boolean {
+  const around = flow.loopsAround(required(flow.blockOf.get(root), "block of a value"));
+  return [...strides.keys()].every((counter) => around.some(({ header }) => header.params.includes(counter)));
+}
+
+function pays(survey: Survey, candidate: Candidate, maxLength: number): boolean {
+  const [{ trips }, { root, cone, length }] = [survey, candidate];
   const cost = sumOf(
     cone.filter((node) => !trips.has(node) && !isLinear(node) && node.type !== "real"),
     operationCost,
   );
-  if (cost >= MIN_TABULATED_COST && length <= maxLength && root.type !== "real" && !survey.tests.has(root)) return true;
+  const isCostly = cost >= MIN_TABULATED_COST && root.type !== "real" && !survey.tests.has(root);
+  if (isCostly && length <= maxLength && isInsideItsLoops(survey, candidate)) return true;
   const replacesLarger = cone.some(({ object }) => object && 2 * length <= object.length);
   return (replacesLarger || cone.some(isMathFunction)) && length <= MAX_MATH_TABLE;
 }

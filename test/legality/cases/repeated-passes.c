@@ -68,3 +68,23 @@ void updates_overlap(const short x[8], short s[16], int n, int m) {
 void straddles(const unsigned char a[16], const unsigned char b[16], signed char y[16], short z[16]) {
   for (int i = 0; i < 16; i++) y[i] = (a[i] | b[i] << 8) >> 4, z[i] = ((signed char)a[i] | b[i] << 16) >> 16;
 }
+
+// The phase that the last call left may be anywhere, even past the period or so low that it never comes round.
+// Inputs: phase within 120
+int any_phase(const short x[100], short y[100], int phase, int sum) {
+  int kept = 0;
+  for (int n = 0; n < 100; n++) {
+    sum = (sum & 4095) + x[n];
+    if (++phase >= 3) y[kept++] = sum, sum = phase = 0;
+  }
+  return kept * 1000 + phase + sum;
+}
+
+// It counts down, and the loop may end before the first period does.
+// Inputs: n in 0..100, left in 1..4
+int phase_counts_down(const short x[100], short y[100], int n, int left) {
+  int last = -1;
+  for (int i = 0; i < n; i++)
+    if (--left == 0) y[i] = x[i], left = 4, last = i;
+  return last * 8 + left;
+}
