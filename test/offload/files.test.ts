@@ -1,6 +1,6 @@
 // Host programs with arguments, files and the toolchain's C library, against the same programs on this machine.
 import { execFileSync, spawnSync } from "node:child_process";
-import { existsSync, mkdirSync, readFileSync, rmSync, symlinkSync } from "node:fs";
+import { chmodSync, existsSync, mkdirSync, readFileSync, rmSync, symlinkSync } from "node:fs";
 import { describe, expect, it } from "vitest";
 import { scratchFolder } from "../cli/scratch.js";
 import { lacks } from "../tools.js";
@@ -57,6 +57,28 @@ describe.skipIf(lacks("riscv64-unknown-elf-gcc") || lacks("gcc"))("a host progra
     expect(run.console, run.stderr).toBe(expected);
     expect(readFileSync(file("work/out.txt"), "utf8")).toBe(readFileSync(file("out.txt"), "utf8"));
     expect(existsSync(file("work/scratch"))).toBe(false);
+  });
+
+  it("has the system's own calls, and is told what to install where there is no picolibc", () => {
+    const path = program(`#include <fcntl.h>
+      #include <sys/stat.h>
+      #include <time.h>
+      #include <unistd.h>
+      int main(void) {
+        int f = open("plain", O_WRONLY | O_CREAT | O_TRUNC, 0666); struct stat status;
+        write(f, "12 3", 4), close(f), stat("plain", &status), freopen("plain", "r", stdin), scanf("%d", &f);
+        printf("%d %d %d", (int)status.st_size, f, (int)time(0));
+      }`);
+    expect(soc(["--host", path]).console).toBe("4 12 0");
+    const real = execFileSync("which", ["riscv64-unknown-elf-gcc"], { encoding: "utf8" }).trim();
+    chmodSync(
+      file("riscv64-unknown-elf-gcc", `#!/bin/sh\ncase "$*" in *picolibc*) exit 1;; esac\nexec ${real} "$@"\n`),
+      0o755,
+    );
+    const bare = { PATH: `${folder}:${process.env.PATH}` };
+    expect(soc(["--host", path], "", bare).stderr).toMatch(/apt install picolibc-riscv64-unknown-elf/);
+    program('int main(int argc, char **argv) { fprintf(stderr, "%s", argv[argc - 1]); }');
+    expect(soc(["--host", path, "--arg", "word"], "", bare).console).toBe("word");
   });
 
   it("opens only what lies in the working folder or is named", () => {
