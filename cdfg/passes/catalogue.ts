@@ -48,6 +48,7 @@ import { foldRanges } from "./scalar/fold-ranges.js";
 import { ifConvert } from "./scalar/if-convert.js";
 import { promote } from "./scalar/promote.js";
 import { unwindCircularLines } from "./windows/circular-lines.js";
+import { maskTails } from "./windows/mask-tails.js";
 import { padSums } from "./windows/pad-sums.js";
 import { slideShiftedLines } from "./windows/shifted-lines.js";
 
@@ -126,6 +127,7 @@ const CATALOGUE = {
   circularLines: (graph, { styleOf, memoryWords }) => unwindCircularLines(graph, styleOf, memoryWords),
   feedingStores: (graph, { styleOf, memoryWords }) => separateFeedingStores(graph, styleOf, memoryWords),
   stages: (graph, { styleOf, memoryWords }) => separateStages(graph, styleOf, memoryWords),
+  maskTails: (graph, { styleOf }) => maskTails(graph, styleOf),
   padSums: (graph, { styleOf, memoryWords }) => padSums(graph, styleOf, memoryWords),
   permutations: (graph, { styleOf }) => gatherPermutations(graph, styleOf),
   sinkLoads: (graph, { styleOf }) => sinkLoads(graph, styleOf),

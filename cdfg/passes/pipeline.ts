@@ -64,6 +64,7 @@ const PIPELINE: Step[] = [
   { repeat: "stages", settle: CLEAN_AND_SPLIT },
   { repeat: "shares (of one ALU)", settle: CLEAN_AND_SPLIT },
   { repeat: "padSums", settle: CLEAN_AND_SPLIT },
+  { repeat: "maskTails", settle: CLEAN_AND_SPLIT },
   { repeat: "divide", settle: CLEAN_AND_SPLIT },
   { settle: ["countRings", "countLoops"] },
 

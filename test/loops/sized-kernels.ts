@@ -12,6 +12,18 @@ export const SIZED_KERNELS = [
     }`,
   },
   {
+    name: "an adaptive filter",
+    most: { n: 30, taps: 8 },
+    text: `void k(const short x[37], const short wanted[30], short w[8], int n, int taps) {
+      for (int i = 0; i < n; i++) {
+        unsigned sum = 0;
+        for (int t = 0; t < taps; t++) sum += w[t] * x[i + t];
+        short error = wanted[i] - (sum >> 15);
+        for (int t = 0; t < taps; t++) w[t] += (error * x[i + t] + 16384) >> 15;
+      }
+    }`,
+  },
+  {
     name: "a matrix times a vector",
     most: { rows: 14, columns: 18 },
     text: `void k(const short a[252], const short x[18], int y[14], unsigned char rows, short columns) {

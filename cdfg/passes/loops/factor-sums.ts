@@ -43,7 +43,10 @@ function asOffsetProduct(
   term: Term,
   isWord: (node: Node) => boolean,
 ): OffsetProduct | undefined {
-  const orders = ({ args }: Node): Node[][] => [args, args.toReversed()];
+  // A conversion to the product's own width does not change the product.
+  const bare = (node: Node): Node =>
+    node.op === "convert" && node.type === term.node.type && node.args[0].type !== "real" ? node.args[0] : node;
+  const orders = ({ args }: Node): Node[][] => [args.map(bare), args.map(bare).reverse()];
   const isVaryingWord = (node: Node): boolean => !flow.isInvariant(node, loop) && isWord(node);
   for (const [sum, factor] of term.node.op === "mul" ? orders(term.node) : []) {
     if (sum.op !== "add" || sum.type !== term.node.type) continue;

@@ -36,8 +36,16 @@ export class SumBody {
   isIdleIf(assumed: Node, value: bigint): boolean {
     const known: Map<Node, Known> = new Map(this.sums.map(([param]) => [param, param]));
     const read = (node: Node): Known => node.value ?? known.get(node);
-    for (const node of this.nodes) known.set(node, node === assumed ? value : simplified(node, node.args.map(read)));
-    return this.sums.every(([param, next]) => read(next) === param);
+    for (const node of this.nodes) {
+      if (node === assumed) known.set(node, value);
+      else known.set(node, node.op === "load" ? node : simplified(node, node.args.map(read)));
+    }
+    const putsBack = ({ object, args: [index, stored] }: Node): boolean => {
+      const old = read(stored);
+      return typeof old === "object" && old.op === "load" && old.object === object && old.args[0] === index;
+    };
+    const stores = this.nodes.filter(({ op }) => op === "store");
+    return this.sums.every(([param, next]) => read(next) === param) && stores.every(putsBack);
   }
 }
 

@@ -186,3 +186,30 @@ void state_fed_by_the_output(const short h[12], const short x[40], short s[52], 
     y[n] = last = sum >> 10;
   }
 }
+
+// The weights leak, so an iteration past the count would change one even with a sample of zero.
+// Inputs: n in 0..12, taps in 0..6
+void weights_leak(const short x[17], short w[6], int n, int taps) {
+  for (int i = 0; i < n; i++)
+    for (int k = 0; k < taps; k++) w[k] += (x[i + k] * x[i] >> 15) - (w[k] >> 4);
+}
+
+// With a sample of zero, an iteration stores a weight unchanged, but in its neighbour's place.
+// Inputs: n in 0..12, taps in 0..6
+void weights_move(const short x[17], short w[7], int n, int taps) {
+  for (int i = 0; i < n; i++)
+    for (int k = 0; k < taps; k++) w[k] = w[k + 1] + (x[i + k] * w[k] >> 15);
+}
+
+// The last product is a result, and past the count it would be zero.
+// Inputs: n in 0..12, taps in 1..6
+int last_step_is_seen(const short x[17], short w[6], int n, int taps) {
+  int seen = 0;
+  for (int i = 0; i < n; i++) {
+    int k = 0, step;
+    do w[k] += step = x[i + k] * w[k] >> 15;
+    while (++k < taps);
+    seen += step;
+  }
+  return seen;
+}
