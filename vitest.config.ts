@@ -30,6 +30,8 @@ const SLOW = {
   web: { include: ["test/web/slow/*.test.ts"], testTimeout: 120_000, hookTimeout: 120_000 },
   /** Every command that the manual shows, each in a process, and every table that it measures. */
   docs: { include: ["test/package/{docs,figures,scripts}.test.ts"], testTimeout: 120_000 },
+  /** A few kernels of each of the fuzzer's styles. */
+  fuzz: { include: ["test/fuzz/*.test.ts"], testTimeout: 300_000 },
   /** Kernels on which a pass must hold back, under every plan. */
   legality: { include: ["test/legality/*.test.ts"], testTimeout: 120_000 },
   /** Whole kernels against their cycle limits. */
