@@ -5,6 +5,7 @@ import { sumOf, upTo } from "../../support/lists.js";
 import { MEMORY_COUNT } from "../../tile/parameters.js";
 import type { Flow } from "../analysis/flow.js";
 import { estimateFrequencies } from "../analysis/frequencies.js";
+import { distanceBetween, linearForm } from "../analysis/linear.js";
 import { countUses } from "../edit.js";
 import type { Block, MemoryObject, Node } from "../graph.js";
 import { type Access, accessesByObject } from "../objects.js";
@@ -113,9 +114,14 @@ function intoBanks(shares: Share[], interval: number, memories: number, memoryWo
   return classes.flatMap(deal);
 }
 
-/** The loop reads each cell of an input about once. Sending a second copy would take longer than all those reads. */
+/**
+ * The loop reads each cell of an input about once, and its loads keep together, so that each copy would need all the
+ * cells. Sending a second one would take longer than all those reads.
+ */
 function isReadOnce({ object, loads }: Stream, frequency: number): boolean {
-  return object.origin?.input === true && loads.length * frequency <= object.length;
+  const forms = loads.map(({ node }) => linearForm(node.args[0]));
+  const keepTogether = forms.every((form) => distanceBetween(form, forms[0]) !== undefined);
+  return object.origin?.input === true && keepTogether && loads.length * frequency <= object.length;
 }
 
 /** Groups a loop's accesses by memory, for the shortest interval that its ALUs and the ten memories allow. */

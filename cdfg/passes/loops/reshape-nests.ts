@@ -3,12 +3,13 @@
 //   for (g < 32) for (k < 2) body              =>   for (k < 2) for (g < 32) body
 //   for (k < n) for (c < m) s[c] += ...        =>   for (c < m) for (k < n) s[c] += ...
 
+import { AffineForms } from "../../analysis/affine.js";
 import { backEdgeOf } from "../../analysis/counted.js";
 import type { Flow, Loop } from "../../analysis/flow.js";
 import { distanceBetween, linearForm } from "../../analysis/linear.js";
 import { integer } from "../../edit.js";
 import type { Graph, Node } from "../../graph.js";
-import { type Access, accessesByObject, hasLoad, hasStore, isAccess } from "../../objects.js";
+import { type Access, accessesByObject, hasStore, isAccess } from "../../objects.js";
 import type { StyleOf } from "../options.js";
 import { asCounted, type CountedLoop } from "./build.js";
 import { areIndependent, interchange, isPerfect, type Level, levelOf, MAX_TRIPS, setTrips } from "./nests.js";
@@ -41,21 +42,32 @@ function canFlatten(flow: Flow, outer: Level, inner: Level): boolean {
   );
 }
 
-/** Every iteration of the outer loop updates the same cells, each of which only one iteration of the inner loop touches. */
+/** It stores what a load from the same array gave, plus or minus something. Any longer recurrence would hold up the pipeline. */
+function addsToCell(store: Node): boolean {
+  const bare = (node: Node): Node => (node.op === "convert" ? bare(node.args[0]) : node);
+  const { op, args } = bare(store.args[1]);
+  return ["add", "sub", "qadd", "qsub"].includes(op) && args.some((arg) => bare(arg).object === store.object);
+}
+
+/** Every iteration of the outer loop adds to the same cells, each of which only one iteration of the inner loop touches. */
 function accumulatesAcross(flow: Flow, outer: CountedLoop, inner: CountedLoop): boolean {
   const body = inner.loop.header;
+  const forms = new AffineForms((node) => (flow.isInvariant(node, outer.loop) ? node : undefined));
   const written = [...accessesByObject([body]).values()].filter(hasStore);
   const isUpdate = (accesses: Access[]): boolean => {
     const [first, ...others] = accesses.map(({ node }) => linearForm(node.args[0]));
     const isFixed = (term: Node): boolean => term === inner.counter || flow.isInvariant(term, outer.loop);
     return (
-      hasLoad(accesses) &&
+      accesses.every(({ node }) => node.op === "load" || addsToCell(node)) &&
       Math.abs(first.terms.get(inner.counter) ?? 0) === 1 &&
       [...first.terms.keys()].every(isFixed) &&
       others.every((other) => distanceBetween(first, other) === 0)
     );
   };
-  if (body.params.length > 1 || body.nodes.some(({ lane }) => lane !== undefined)) return false;
+  // Where the outer loop only repeats the inner one, it is seldom the longer of the two.
+  const readsOn = ({ op, args }: Node): boolean => op === "load" && forms.of(args[0]).strides.has(outer.counter);
+  if (!body.nodes.some(readsOn) || body.params.length > 1 || body.nodes.some(({ lane }) => lane !== undefined))
+    return false;
   const isRectangle = flow.isInvariant(inner.trips, outer.loop) && flow.isInvariant(outer.trips, outer.loop);
   return isRectangle && flow.resultsOf(outer.loop).length === 0 && written.length > 0 && written.every(isUpdate);
 }
