@@ -145,7 +145,19 @@ describe.skipIf(lacks("riscv64-unknown-elf-gcc") || lacks("gcc"))("a stub", () =
     expect((await call("-5, -1")).stderr).toMatch(/the_kernel_calls_exit_in_line_2_of_k_c/);
   });
 
-  it("of the last release still works", async () => {
+  it("of format version 2 still works, and moves only the part that a call uses", async () => {
+    const main = file(
+      "second.c",
+      `#include "gain-v2_host.h"
+       short x[32] = {512, -768, 1024};
+       int main(void) { return gain(x, 2, 128) != -384 || x[0] != 256 || x[2] != 1024; }`,
+    );
+    const stub = inProject("test/released/gain-v2_host.c");
+    const { status, stderr } = await montium("soc", "--host", main, "--host", stub, "-I", inProject("test/released"));
+    expect(status, stderr).toBe(0);
+  });
+
+  it("of format version 1 still works", async () => {
     const stub = inProject("test/released/delay-v1_host.c");
     const main = file(
       "old.c",
