@@ -98,6 +98,16 @@ export function partsOf(op: string): string[] {
   return entryOf(partsCache, op, () => op.split("."));
 }
 
+/** For the operation that gives the low word of a wide sum, those that give its other parts. */
+export const OTHER_PARTS: ReadonlyMap<string, Record<"high" | "q15", WordOperation>> = new Map(
+  (["add", "sub"] as const).flatMap((direction) =>
+    (["s", "u"] as const).map((extension) => [
+      `out.wide.${direction}.low.${extension}`,
+      { high: `out.wide.${direction}.high.${extension}`, q15: `out.wide.${direction}.q15.${extension}` },
+    ]),
+  ),
+);
+
 /** The result, still to be wrapped into the node's type. */
 export function evaluateWordOperation(op: WordOperation, args: number[]): number {
   const parts = partsOf(op);

@@ -62,6 +62,12 @@ export class Flow {
     return required(this.edgesInto.get(block), "reachable block");
   }
 
+  /** A node's operands, or the values that a parameter is given. */
+  sourcesOf(node: Node): Node[] {
+    const block = node.op === "param" ? this.blockOf.get(node) : undefined;
+    return block ? this.incoming(block).map(({ edge }) => edge.args[block.params.indexOf(node)]) : node.args;
+  }
+
   immediateDominator(block: Block): Block | undefined {
     return this.rankOf(block) === 0 ? undefined : this.dominator.get(block);
   }

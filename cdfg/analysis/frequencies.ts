@@ -1,8 +1,10 @@
 // Estimates how often each block runs in one call. Trip counts come from constants, or else from the sizes of the arrays
 // that a loop walks, and a branch goes either way equally often unless it only guards a loop.
+
 import type { Node } from "../graph.js";
 import { type Block, edgesOf } from "../graph.js";
 import { isAccess, objectOf } from "../objects.js";
+import { coneOf } from "./cones.js";
 import { counterOf, exactTripsOf, tripNodeOf, tripsOf } from "./counted.js";
 import { exitsOf, type Flow, type Loop, nodesIn } from "./flow.js";
 import { linearForm } from "./linear.js";
@@ -32,13 +34,10 @@ function matrixSide(flow: Flow, loop: Loop): number {
 /** Loops in it that go over the same cells each time, and use no lane, have no new samples to work on. */
 function unboundedTrips(flow: Flow, loop: Loop): number {
   const [nodes, isOwn] = [nodesIn(loop.blocks), (node: Node): boolean => loop.header.params.includes(node)];
-  const cone = new Set(nodes.filter(isAccess).map(({ args }) => args[0]));
-  for (const node of cone) {
-    const block =
-      node.op === "param" && !isOwn(node) && !flow.isInvariant(node, loop) ? flow.blockOf.get(node) : undefined;
-    const sources = block ? flow.incoming(block).map(({ edge }) => edge.args[block.params.indexOf(node)]) : node.args;
-    for (const source of sources) cone.add(source);
-  }
+  const subscripts = nodes.filter(isAccess).map(({ args }) => args[0]);
+  const cone = coneOf(subscripts, (node) =>
+    isOwn(node) || flow.isInvariant(node, loop) ? node.args : flow.sourcesOf(node),
+  );
   const movesOn = [...cone].some(isOwn) || nodes.some(({ lane }) => lane !== undefined);
   return loop.children.length > 0 && cone.size > 0 && !movesOn ? REPEATS : UNBOUNDED_TRIPS;
 }

@@ -1,6 +1,8 @@
 // What the ALUs must count in a loop, in the form that takes least of them. An address with a run-time stride is
 // carried and stepped, not multiplied out, and a run-time trip count is counted down to zero.
+
 import type { AddressPlan } from "../addressing.js";
+import { coneOf } from "../analysis/cones.js";
 import { backEdgeOf, counterOf, tripNodeOf } from "../analysis/counted.js";
 import type { Loop } from "../analysis/flow.js";
 import { Flow } from "../analysis/flow.js";
@@ -88,7 +90,7 @@ export function countDown(graph: Graph, plan: AddressPlan): void {
   });
   const needed = neededValues(flow, plan, new Set(counted.map(({ exit }) => exit.condition)));
   // An inner loop's count may itself follow from an outer counter.
-  for (const { trips } of counted) for (const term of coneOf(trips)) needed.add(term);
+  for (const { trips } of counted) for (const term of coneOf([trips])) needed.add(term);
   for (const { loop, counter, trips, exit } of counted) {
     if (plan.hardwareTrips.has(loop.header) || needed.has(counter)) continue;
     const [left, emit] = [parameter("u16"), emitInto(loop.latches[0].nodes, loop.header.at)];
@@ -97,10 +99,4 @@ export function countDown(graph: Graph, plan: AddressPlan): void {
     flow.entriesOf(loop)[0].edge.args.push(trips);
     backEdgeOf(loop).args.push(exit.condition);
   }
-}
-
-function coneOf(root: Node): Set<Node> {
-  const cone = new Set([root]);
-  for (const node of cone) for (const arg of node.args) cone.add(arg);
-  return cone;
 }

@@ -1,5 +1,6 @@
 // Integer sums of products, modulo a whole number of words. The terms' words are added up column by column, as on paper.
 
+import { required } from "../../support/errors.js";
 import { upTo } from "../../support/lists.js";
 import {
   addRanges,
@@ -12,7 +13,7 @@ import {
   within,
 } from "../analysis/intervals.js";
 import type { Node } from "../graph.js";
-import type { Extension, WordOperation } from "../word-operations.js";
+import { type Extension, OTHER_PARTS } from "../word-operations.js";
 import type { WordBuilder } from "./builder.js";
 import { direction, emitChain, intoChains, type Sign } from "./chains.js";
 import { type Multiword, wordsFor } from "./multiword.js";
@@ -197,7 +198,7 @@ export class Sums {
       parts[0] = { kind: "pair", sign: parts[0].sign, high, low };
     }
     const [low] = this.onChains(parts);
-    return this.build.emit(low.op.replace(".low.", ".q15.") as WordOperation, ...low.args);
+    return this.build.emit(required(OTHER_PARTS.get(low.op), "wide sum").q15, ...low.args);
   }
 
   /** Adds words in function units, those that are ready first, for as long as `fits` allows. */

@@ -2,12 +2,13 @@
 // where those cannot change it, and else estimated.
 
 import { rootCells } from "../../backend/interface.js";
+import { coneOf } from "../../cdfg/analysis/cones.js";
 import { exactTripsOf } from "../../cdfg/analysis/counted.js";
 import type { Flow } from "../../cdfg/analysis/flow.js";
 import type { Frequencies } from "../../cdfg/analysis/frequencies.js";
 import { estimateFrequencies } from "../../cdfg/analysis/frequencies.js";
 import { CompileError } from "../../cdfg/diagnostics.js";
-import type { Block, Graph, MemoryObject, Value } from "../../cdfg/graph.js";
+import type { Block, Graph, MemoryObject, Node, Value } from "../../cdfg/graph.js";
 import { cellType } from "../../cdfg/graph.js";
 import { interpret } from "../../cdfg/interpreter.js";
 import { wrap } from "../../cdfg/types.js";
@@ -48,14 +49,11 @@ function isWorthCounting(flow: Flow): boolean {
   const branches = flow.order.flatMap((block) =>
     block.exit.kind === "branch" && !isPlain(block) ? block.exit.condition : [],
   );
-  const cone = new Set(branches);
-  for (const node of cone) {
-    if (node.op === "input" || node.op === "laneRead" || (node.op === "load" && !node.object?.initial)) return false;
-    const block = node.op === "param" ? flow.blockOf.get(node) : undefined;
-    const sources = block ? flow.incoming(block).map(({ edge }) => edge.args[block.params.indexOf(node)]) : node.args;
-    for (const source of sources) cone.add(source);
-  }
-  return branches.length > 0 && flow.end !== undefined;
+  const isData = ({ op, object }: Node): boolean =>
+    op === "input" || op === "laneRead" || (op === "load" && !object?.initial);
+  return (
+    ![...coneOf(branches, (node) => flow.sourcesOf(node))].some(isData) && branches.length > 0 && flow.end !== undefined
+  );
 }
 
 export function frequenciesOf(graph: Graph, flow: Flow, typical: TypicalCall[]): Frequencies {

@@ -4,6 +4,7 @@
 import { upTo } from "../../../support/lists.js";
 import { seededRandom } from "../../../support/random.js";
 import { nameOf } from "../../../tile/cells.js";
+import { coneOf } from "../../analysis/cones.js";
 import { nodesIn } from "../../analysis/flow.js";
 import { cellType, edgesOf, type MemoryObject, type Node, type Value } from "../../graph.js";
 import { initialCell } from "../../objects.js";
@@ -87,12 +88,9 @@ export function sourceOf({ name = "", object, cells, lane }: Holder, range: Inte
 }
 
 function inputsBehind(roots: Node[], program: RealProgram): Set<Node> {
-  const cone = new Set(roots);
-  for (const node of cone) {
-    const block = node.op === "param" ? program.flow.blockOf.get(node) : undefined;
-    const incoming = block ? program.flow.incoming(block).map(({ edge }) => edge.args[block.params.indexOf(node)]) : [];
-    for (const arg of node.op === "load" ? [] : [...node.args, ...incoming]) if (arg.type !== "real") cone.add(arg);
-  }
+  const cone = coneOf(roots, (node) =>
+    node.op === "load" ? [] : program.flow.sourcesOf(node).filter(({ type }) => type !== "real"),
+  );
   return new Set([...cone].filter(({ op, object }) => op === "laneRead" || (object?.external && object.origin?.input)));
 }
 

@@ -1,5 +1,7 @@
 // What the choice of formats knows about a prepared graph, whatever its inputs are.
+
 import { entryOf } from "../../../support/lists.js";
+import { coneOf } from "../../analysis/cones.js";
 import { backEdgeOf, counterOf, tripsOf } from "../../analysis/counted.js";
 import { Flow, nodesIn } from "../../analysis/flow.js";
 import { Ranges } from "../../analysis/ranges.js";
@@ -111,8 +113,7 @@ function decisiveReals(nodes: Node[], values: Node[]): Set<Node> {
 
 /** Whether fixed point can only come close to this real, however many bits it is given. */
 export function isInexact(node: Node): boolean {
-  const cone = new Set([node]);
-  for (const each of cone) if (each.type === "real") for (const arg of each.args) cone.add(arg);
+  const cone = coneOf([node], ({ type, args }) => (type === "real" ? args : []));
   const isRounded = (value: number): boolean => !isShift(value) && !Number.isInteger(value * 256);
   return [...cone].some((each) => needsMaths(each) || (typeof each.value === "number" && isRounded(each.value)));
 }

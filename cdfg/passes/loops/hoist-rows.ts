@@ -1,6 +1,8 @@
 // Hoists what every run of an inner loop computes alike, though not every iteration: it goes into a table in front of the nest.
 //   for (p...) for (o < 32) y[p][o] = x[p] & ((1 << s[o]) - 1);   =>   for (o < 32) t[o] = (1 << s[o]) - 1;  for (p...) for (o < 32) y[p][o] = x[p] & t[o];
+
 import { sumOf } from "../../../support/lists.js";
+import { coneOf } from "../../analysis/cones.js";
 import { type Flow, type Loop, nodesIn } from "../../analysis/flow.js";
 import { likelyTrips } from "../../analysis/frequencies.js";
 import { emitInto, exitUses, mapUses } from "../../edit.js";
@@ -30,10 +32,8 @@ function repeatedIn(flow: Flow, { loop, counter }: Level, nest: Loop): Set<Node>
   return repeated;
 }
 
-function coneOf(values: Node[], repeated: Set<Node>): Set<Node> {
-  const cone = new Set(values);
-  for (const node of cone) for (const arg of node.args) if (repeated.has(arg)) cone.add(arg);
-  return cone;
+function repeatedCone(values: Node[], repeated: Set<Node>): Set<Node> {
+  return coneOf(values, ({ args }) => args.filter((arg) => repeated.has(arg)));
 }
 
 /** The repeated values that the rest of the loop uses, and that take more work than a table's words do. */
@@ -45,10 +45,10 @@ function worthKeeping({ loop: { header } }: Level, repeated: Set<Node>): { value
     .flatMap((node) => node.args.slice(isAccess(node) ? 1 : 0));
   const workFor = (values: Node[]): number =>
     sumOf(
-      [...coneOf(values, repeated)].filter((node) => data.has(node)),
+      [...repeatedCone(values, repeated)].filter((node) => data.has(node)),
       operationCost,
     );
-  const readsMemory = (value: Node): boolean => [...coneOf([value], repeated)].some(isAccess);
+  const readsMemory = (value: Node): boolean => [...repeatedCone([value], repeated)].some(isAccess);
   const values = [...new Set(wanted)].filter(
     (value) =>
       repeated.has(value) && !control.has(value) && readsMemory(value) && workFor([value]) > 0.3 * wordsIn(value.type),
@@ -58,7 +58,7 @@ function worthKeeping({ loop: { header } }: Level, repeated: Set<Node>): { value
 
 function tabulate(graph: Graph, flow: Flow, level: Level, nest: Loop, values: Node[], repeated: Set<Node>): void {
   const { header } = level.loop;
-  const cone = coneOf(values, repeated);
+  const cone = repeatedCone(values, repeated);
   const tables = values.map(({ type, name }) => temporaryArray(graph, name ?? "row", type, level.trips, header.at));
   insertLoop(graph, flow.entriesOf(nest)[0].edge, level.trips, header.at, (emit, counter) => {
     const copies = new Map([[level.counter, counter]]);

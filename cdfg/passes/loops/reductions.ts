@@ -1,6 +1,6 @@
 // Recognises the values that a loop only folds terms into, which iterations may do in any order.
 
-import { required } from "../../../support/errors.js";
+import { coneOf } from "../../analysis/cones.js";
 import { backEdgeOf, counterOf } from "../../analysis/counted.js";
 import type { Flow, Loop } from "../../analysis/flow.js";
 import { nodesIn } from "../../analysis/flow.js";
@@ -25,9 +25,7 @@ export function reductionsOf(flow: Flow, loop: Loop): Map<Node, Reduction | unde
     if (uses.get(param) !== 1 || uses.get(next) !== 1) return undefined;
     if ((IDEMPOTENT.has(next.op) || next.op === "xor") && next.args.includes(param) && next.type === param.type)
       return next.op as Reduction;
-    const terms = new Set([next]);
-    for (const term of terms)
-      if (uses.get(term) === 1 && SUMS.has(term.op)) for (const arg of term.args) terms.add(arg);
+    const terms = coneOf([next], (term) => (uses.get(term) === 1 && SUMS.has(term.op) ? term.args : []));
     return terms.has(param) ? "sum" : undefined;
   };
   const counter = counterOf(flow, loop);
@@ -66,10 +64,7 @@ export function foldOf(flow: Flow, loop: Loop, param: Node): Reduction | undefin
   }
   const kinds = new Set<string>();
   for (const node of [...chain].slice(1)) {
-    const block = required(flow.blockOf.get(node), "block");
-    const sources =
-      node.op === "param" ? flow.incoming(block).map(({ edge }) => edge.args[block.params.indexOf(node)]) : node.args;
-    const own = sources.map((source) => chain.has(source));
+    const own = flow.sourcesOf(node).map((source) => chain.has(source));
     const isJoin = node.op === "param" ? own.every(Boolean) : node.op === "select" && !own[0] && own[1] && own[2];
     const isFold = own.length === 2 && own[0] !== own[1] && (node.op !== "sub" || own[0]) && node.op !== "param";
     if (node.type !== param.type || !(isJoin || isFold)) return undefined;

@@ -4,6 +4,7 @@
 
 import { required } from "../../../support/errors.js";
 import { sumOf, upTo } from "../../../support/lists.js";
+import { coneOf } from "../../analysis/cones.js";
 import { backEdgeOf, counterOf, exactTripsOf, tripNodeOf } from "../../analysis/counted.js";
 import { exitsOf, type Flow, type Loop, nodesIn } from "../../analysis/flow.js";
 import { boundsOf, linearForm } from "../../analysis/linear.js";
@@ -82,22 +83,14 @@ function loopsIn({ children }: Loop): Loop[] {
 function isStageLoop(flow: Flow, loop: Loop): boolean {
   const counter = counterOf(flow, loop);
   const follows = ({ latches: [{ exit }] }: Loop): boolean => {
-    const cone = new Set(exit.kind === "branch" ? [exit.condition] : []);
-    let isGeometric = false;
-    for (const node of cone) {
-      if (node.op === "input" || (node.op === "load" && objectOf(node).origin) || node.op === "laneRead") return false;
-      isGeometric ||= node !== counter && loop.header.params.includes(node);
-      isGeometric ||=
-        (node.op === "shl" || node.op === "shr") &&
-        counter !== undefined &&
-        linearForm(node.args[1]).terms.has(counter);
-      const block = node.op === "param" && node.limit === undefined ? flow.blockOf.get(node) : undefined;
-      for (const source of block
-        ? flow.incoming(block).map(({ edge }) => edge.args[block.params.indexOf(node)])
-        : node.args)
-        cone.add(source);
-    }
-    return isGeometric;
+    const tests = exit.kind === "branch" ? [exit.condition] : [];
+    const cone = [...coneOf(tests, (node) => (node.limit === undefined ? flow.sourcesOf(node) : node.args))];
+    const isData = (node: Node): boolean =>
+      node.op === "input" || node.op === "laneRead" || (node.op === "load" && objectOf(node).origin !== undefined);
+    const isShifted = ({ op, args }: Node): boolean =>
+      (op === "shl" || op === "shr") && counter !== undefined && linearForm(args[1]).terms.has(counter);
+    const isCarried = (node: Node): boolean => node !== counter && loop.header.params.includes(node);
+    return !cone.some(isData) && (cone.some(isShifted) || cone.some(isCarried));
   };
   return loopsIn(loop).some((inner) => exactTripsOf(flow, inner) === undefined && follows(inner));
 }
@@ -107,8 +100,8 @@ function shiftsSubscripts(flow: Flow, loop: Loop): boolean {
   const counter = counterOf(flow, loop);
   return loop.children.some((inner) => {
     const own = counterOf(flow, inner);
-    const cone = new Set(nodesIn(inner.blocks).flatMap((node) => (isAccess(node) ? node.args[0] : [])));
-    for (const node of cone) if (!isAccess(node)) for (const arg of node.args) cone.add(arg);
+    const subscripts = nodesIn(inner.blocks).flatMap((node) => (isAccess(node) ? node.args[0] : []));
+    const cone = coneOf(subscripts, (node) => (isAccess(node) ? [] : node.args));
     const isShift = ({ op, args }: Node): boolean =>
       op === "shr" && args[0] === own && counter !== undefined && linearForm(args[1]).terms.has(counter);
     return [...cone].some(isShift);
@@ -135,8 +128,7 @@ function sourcesOf(flow: Flow, param: Node): Node[] {
 
 /** Unrolling `loop` is a step towards making a call constant, and its values are few enough to keep. */
 function helpsMath(flow: Flow, loop: Loop, call: Node): boolean {
-  const cone = new Set([call]);
-  for (const node of cone) for (const arg of node.op === "param" ? sourcesOf(flow, node) : node.args) cone.add(arg);
+  const cone = coneOf([call], (node) => (node.op === "param" ? sourcesOf(flow, node) : node.args));
   // A call on the caller's data never becomes constant: the maths library computes it at run time.
   if ([...cone].some(({ op, object }) => op === "laneRead" || object?.origin?.input)) return false;
   const matters = ({ header }: Loop): boolean => header.params.some((param) => cone.has(param));

@@ -5,6 +5,7 @@
 //   for (k < taps) s += h[k] * x[n + k];   =>   for (k < 29) s += padded[k] * x[n + k];   for an h[29], zero from `taps` on
 
 import { groupBy, sumOf, upTo } from "../../../support/lists.js";
+import { coneOf } from "../../analysis/cones.js";
 import { backEdgeOf } from "../../analysis/counted.js";
 import type { Flow, Loop } from "../../analysis/flow.js";
 import { footprintOf } from "../../analysis/footprint.js";
@@ -235,10 +236,8 @@ function ignoresCounter({ flow, inner }: Nest, guards: Map<Node, boolean>): bool
   const { loop, counter } = inner;
   const position = loop.header.params.indexOf(counter);
   const sums = backEdgeOf(loop).args.toSpliced(position, 1);
-  const cone = new Set(sums);
-  for (const node of cone)
-    if (!guards.has(node) && node.op !== "load" && !flow.isInvariant(node, loop))
-      for (const arg of node.args) cone.add(arg);
+  const isOpaque = (node: Node): boolean => guards.has(node) || node.op === "load" || flow.isInvariant(node, loop);
+  const cone = coneOf(sums, (node) => (isOpaque(node) ? [] : node.args));
   return !cone.has(counter) && flow.resultsOf(loop).every((node) => sums.includes(node));
 }
 
