@@ -230,9 +230,8 @@ export class Host<Link extends TileLink = SimulatorLink> {
 
   /** Sends a message on lane 0 and gathers the replies. Returns the cycles that it took. */
   private send(flits: Flit[], replies: number[] = []): number {
-    if (flits.length === 0) return 0;
     this.onMessage?.(flits);
-    return this.link.send(flits, replies);
+    return flits.length === 0 ? 0 : this.link.send(flits, replies);
   }
 
   /** The handshake: line 0 sees the start input, in a cycle that is not counted. */
