@@ -6,9 +6,9 @@ const SLOW = {
   /** Commands that call other compilers, start threads or draw pages. */
   commands: {
     include: [
-      "test/soc/{command,stubs}.test.ts",
+      "test/soc/{command,host-library,stubs}.test.ts",
       "test/report/{command,page}.test.ts",
-      "test/cli/{explore,gcc-flags}.test.ts",
+      "test/cli/{explore,gcc-flags,wrong-results}.test.ts",
     ],
     testTimeout: 120_000,
     hookTimeout: 120_000,

@@ -9,7 +9,7 @@ const kernel = await montium.compile(DOT, { defines: { N: "3" }, sizes: { a: 3 }
 
 it("has exactly these names", () => {
   expect(Object.keys(montium).sort().join(" ")).toBe(
-    "CompileError MontiumError compile debug fromBytes report run simulate toBytes",
+    "CompileError MontiumError compile debug fromBytes readSignal report run simulate toBytes writeSignal",
   );
 });
 
