@@ -71,3 +71,30 @@ int remainder_by_another_number(const short x[40], int n) {
   for (; done < n % 4; done++) sum += *p++;
   return sum * 8 + done;
 }
+
+// The second copy of the body is not what the remainder's next iteration does.
+// Inputs: n in 0..24
+void unlike_copies(const short x[24], short y[24], int n) {
+  int i = 0;
+  for (; i + 1 < n; i += 2) y[i] = x[i] + 1, y[i + 1] = x[i + 1] + 2;
+  for (; i < n; i++) y[i] = x[i] + 1;
+}
+
+// Each step of the remainder's sum is rounded, and only every second one of the unrolled sum.
+// Inputs: n in 0..24
+short rounds_less_often(const short x[24], int n) {
+  int i = 0, sum = 0;
+  for (; i + 1 < n; i += 2) sum = (sum + x[i] + x[i + 1]) >> 1;
+  for (; i < n; i++) sum = (sum + x[i]) >> 1;
+  return sum;
+}
+
+// Where the first loop stopped is a result.
+// Inputs: n in 0..24
+int stop_is_seen(const short x[24], short y[24], int n) {
+  int i = 0;
+  for (; i + 1 < n; i += 2) y[i] = x[i], y[i + 1] = x[i + 1];
+  int stop = i;
+  for (; i < n; i++) y[i] = x[i];
+  return stop;
+}
