@@ -62,8 +62,10 @@ export function hasWindow({ windows = [] }: Binary, { loads }: Variable): boolea
   );
 }
 
+type Configured = Pick<Binary, "parameters" | "configurations" | "settings">;
+
 /** Where each bit of a setting lies in configuration memory, counted in bits, from its lowest on. */
-function bitsOf({ parameters, configurations }: Binary, { configuration, at }: Setting): number[] {
+function bitsOf({ parameters, configurations }: Configured, { configuration, at }: Setting): number[] {
   const map = addressMap(parameters);
   const { lines, agus } = configurations[configuration];
   if (at.kind === "offset") {
@@ -92,7 +94,7 @@ function bitsOf({ parameters, configurations }: Binary, { configuration, at }: S
 
 /** The words of a configuration that the call sets, by rising address. */
 export function callWordsOf(
-  binary: Binary,
+  binary: Configured,
   configuration: number,
   { addresses, values }: ConfigurationWords,
 ): CallWord[] {

@@ -6,14 +6,14 @@ import { rootCells } from "../../backend/interface.js";
 import type { Loop } from "../../cdfg/analysis/flow.js";
 import type { Graph, MemoryObject } from "../../cdfg/graph.js";
 import { accessesByObject, externalName, hasStore, isLoaded } from "../../cdfg/objects.js";
-import { configureMessage, unknownConfigurationMemory } from "../../sim/tile/messages.js";
+import { configureMessage, settingsMessage, unknownConfigurationMemory } from "../../sim/tile/messages.js";
 import { groupBy, sumOf } from "../../support/lists.js";
 import type { Location } from "../../tile/binary.js";
 import { encodeConfiguration } from "../../tile/configuration-words.js";
 import type { Ends } from "../../tile/extents.js";
 import { dataAddress } from "../../tile/locations.js";
 import type { TileParameters } from "../../tile/parameters.js";
-
+import { callWordsOf } from "../../tile/set-by-call.js";
 import type { Cost, Mapping } from "./types.js";
 
 /** A reload before its words are known: the tables' first rows, and for each different line a row of every decoder. */
@@ -116,6 +116,15 @@ function scalarTransfer({ preloads, results }: Allocation, tile: TileParameters)
   );
 }
 
+/** The messages with the words that the call sets. Their lengths do not depend on the steps. */
+function settingsTransfer({ configurations, settings }: Assembly, tile: TileParameters): number {
+  const kernel = { parameters: tile, configurations, settings: settings.map((setting) => ({ ...setting, step: 0 })) };
+  return sumOf(new Set(settings.map(({ configuration }) => configuration)), (at) => {
+    const words = encodeConfiguration(configurations[at], tile);
+    return settingsMessage({ ...words, byCall: callWordsOf(kernel, at, words) }, () => 0).length;
+  });
+}
+
 /** Of the whole kernel, or of one loop. */
 export function runCycles({ lines }: Encoding, loop?: Loop): number {
   return sumOf(lines, ({ block, frequency }) => (loop?.blocks.has(block) === false ? 0 : frequency));
@@ -130,8 +139,7 @@ export function costOf(
     // A switch may repeat a line, or jump to the one that it starts with.
     run: runCycles(encoding) + sumOf(assembly.switches, ({ frequency }) => frequency),
     reconfigure: sumOf(cycles, (each) => each),
-    // A word that the call sets takes an address flit too.
-    transfer: prepared.transfer + scalarTransfer(allocation, tile) + 2 * assembly.settings.length,
+    transfer: prepared.transfer + scalarTransfer(allocation, tile) + settingsTransfer(assembly, tile),
     restart,
   };
 }

@@ -12,12 +12,13 @@ function totalCycles(kernel, input) {
   return running + reconfigure + transfer;
 }
 
-// The compiler is told the input, as no mapping can be the best for every trip count and every branch.
+// Both are told the input, as no mapping can be the best for every trip count and every branch.
 it.each(SEEDS)("random kernel %i", async (seed) => {
   const generated = generate(styleFor(seed, Object.keys(STYLES)), seed);
   const options = { entry: "kernel", sizes: generated.sizes };
-  const plain = await compile(generated.text, { ...options, optimize: false });
-  const input = contentsAsData(plain.binary, randomCalls(generated, plain.binary)[0], "in");
+  const { binary } = await compile(generated.text, { ...options, optimize: false });
+  const input = contentsAsData(binary, randomCalls(generated, binary)[0], "in");
+  const plain = await compile(generated.text, { ...options, calibrate: input, optimize: false });
   const optimised = await compile(generated.text, { ...options, calibrate: input });
   expect(totalCycles(optimised, input)).toBeLessThanOrEqual(totalCycles(plain, input));
 });
