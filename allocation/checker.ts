@@ -1,6 +1,7 @@
 // The symbolic checker. It shares no logic with the allocator: it runs an allocation's actions on names instead of
 // numbers, and confirms that every cluster, store and lane gets the words that the graph says, within the tile's limits.
 import { type Block, edgesOf, hasEffect, isStatic, type Node } from "../cdfg/graph.js";
+import { meaningAs } from "../cdfg/word-operations.js";
 import { addressOf, isResultStore, type WordProgram, walkStartsIn } from "../cdfg/words/program.js";
 import { groupBy, upTo } from "../support/lists.js";
 import { fieldsOf, settingsAgree } from "../tile/alu-setting.js";
@@ -164,7 +165,7 @@ class BlockChecker {
     for (const [file, input] of fit.files.entries())
       if (input !== undefined)
         this.expect(read(file), cluster.inputs[input], iteration, `file ${"ABCD"[file]} of PP${pp + 1}`);
-    const east = cluster.nodes.find(({ op }) => op.startsWith("z."))?.args[1];
+    const east = cluster.nodes.find(({ op }) => meaningAs("z", op))?.args[1];
     const neighbour = all.find((other) => other.pp === pp + 1 && other.cluster);
     ensure(
       !east || (neighbour?.cluster?.nodes.includes(east) && neighbour.iteration === iteration),
@@ -190,7 +191,7 @@ class BlockChecker {
     }
     const { test, pipelining, actions } = this.allocation;
     const { exit } = this.block;
-    if (exit.kind !== "branch" || !exit.condition.op.startsWith("test.")) return;
+    if (exit.kind !== "branch" || !meaningAs("test", exit.condition.op)) return;
     const sets = (action: Action): unknown =>
       action.kind === "compute" &&
       action.time === test?.time &&

@@ -1,7 +1,9 @@
 // The meaning of every operation without an effect. The interpreter and constant folding share it.
+
+import { evaluateWordOperation } from "./evaluate-words.js";
 import type { Node, Operation, Value, ValueType } from "./graph.js";
 import { bitsOf, wrap } from "./types.js";
-import { evaluateWordOperation, isWordOperation } from "./word-operations.js";
+import { meaningOf } from "./word-operations.js";
 
 function saturateWord(value: bigint): bigint {
   if (value > 32767n) return 32767n;
@@ -104,7 +106,8 @@ export function evaluate(op: Operation, type: ValueType, args: Value[]): Value {
     case "select":
       return evaluate("convert", type, [a ? b : args[2]]);
   }
-  if (isWordOperation(op)) return wrap(BigInt(evaluateWordOperation(op, args.map(Number))), type);
+  const meaning = meaningOf(op);
+  if (meaning) return wrap(BigInt(evaluateWordOperation(meaning, args.map(Number))), type);
   if (type === "real") return evaluateReal(op, Number(a), Number(b));
   if (typeof a === "number") return wrap(Number.isFinite(a) ? BigInt(Math.trunc(a)) : 0n, type);
   return wrap(evaluateInteger(op, type, a, b as bigint), type);

@@ -56,7 +56,7 @@ function arithmeticFault({ op, type, args }: Node): string | undefined {
   if (operands.some((arg) => mixesKinds(arg, type))) return "it mixes reals and integers";
   if (type === "real" ? ONLY_INTEGERS.includes(op) || isWordOperation(op) : ONLY_REALS.includes(op))
     return `it is not defined on ${type}`;
-  return op.startsWith("q") && type !== "i16" ? "Q15 arithmetic has type i16" : undefined;
+  return ["qadd", "qsub", "qmul"].includes(op) && type !== "i16" ? "Q15 arithmetic has type i16" : undefined;
 }
 
 function nodeFault(graph: Graph, node: Node): string | undefined {

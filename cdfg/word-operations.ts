@@ -1,8 +1,8 @@
 // The operations that remain after lowering to 16-bit words: each is a part of the ALU.
 // Words have type i16. What stays inside level 2 (W and Z) has type i32, and a status bit has type u1.
+// A node holds its operation's name, which dumps print. Code that needs to know more asks `meaningOf`.
 
-import { entryOf } from "../support/lists.js";
-import type { FuOperation, WidePart } from "../tile/configuration.js";
+import type { AluMode, FuOperation, WidePart } from "../tile/configuration.js";
 
 export type UnitOperation = Exclude<FuOperation, "first" | "second" | "zero" | "rsub">;
 
@@ -14,118 +14,98 @@ export type Extension = "s" | "u";
 
 export type Direction = "add" | "sub";
 
-export type WordOperation =
+export type WordMeaning =
   /** A function unit. */
-  | `fu.${UnitOperation}`
+  | { kind: "fu"; operation: UnitOperation }
   /** A status bit, for a branch: test(a[, b]). */
-  | `test.${Comparison}`
+  | { kind: "test"; comparison: Comparison }
   /** choose(a[, b], ifSet, ifClear). */
-  | `choose.${Comparison}`
-  /** W, from one or two words. */
+  | { kind: "choose"; comparison: Comparison }
+  /** W, from one or two words. In wide mode, `signs` tells how a word or each factor is extended. */
+  | { kind: "w"; mode: AluMode; form: "product" | "word" | "pair"; signs?: [Extension, Extension?] }
+  /** Z = W plus or minus east: z(w, east). */
+  | { kind: "z"; mode: "fixed" | "wide"; direction: Direction }
+  /** M plus or minus Z: out(z), out(z, m) or out(z, mHigh, mLow). `half` is half of that, rounded once. */
+  | { kind: "out"; mode: "fixed" | "integer"; direction: Direction; part?: "half"; extension?: undefined }
+  | { kind: "out"; mode: "wide"; direction: Direction; part: WidePart; extension: Extension };
+
+export type MeaningOf<Kind extends WordMeaning["kind"]> = Extract<WordMeaning, { kind: Kind }>;
+
+export type WordOperation =
+  | `fu.${UnitOperation}`
+  | `${"test" | "choose"}.${Comparison}`
   | `w.${"fixed" | "integer"}.${"product" | "word"}`
   | `w.wide.product.${"ss" | "su" | "uu"}`
   | `w.wide.word.${Extension}`
   | "w.wide.pair"
-  /** Z = W plus or minus east: z(w, east). */
   | `z.${"fixed" | "wide"}.${Direction}`
-  /** M plus or minus Z: out(z), out(z, m) or out(z, mHigh, mLow). */
   | `out.${"fixed" | "integer"}.${Direction}`
-  /** Half of that, rounded once. */
   | `out.fixed.${Direction}.half`
   | `out.wide.${Direction}.${WidePart}.${Extension}`;
 
-function saturate(value: number, bits: number): number {
-  return Math.max(-(2 ** (bits - 1)), Math.min(2 ** (bits - 1) - 1, value));
+type Definition = [WordOperation, WordMeaning];
+
+const UNIT_OPERATIONS: UnitOperation[] = [
+  ...(["add", "addsat", "sub", "subsat", "neg", "negsat", "inc", "dec", "abs"] as const),
+  ...(["and", "or", "xor", "not", "shl", "shr", "sar", "min", "max"] as const),
+];
+const COMPARISONS: Comparison[] = ["eq", "ge", "ltu", "zero", "notNegative", "positive"];
+const EXTENSIONS: Extension[] = ["s", "u"];
+const WIDE_PARTS: WidePart[] = ["low", "q15", "high"];
+
+function sumsTowards(direction: Direction): Definition[] {
+  return [
+    [`z.fixed.${direction}`, { kind: "z", mode: "fixed", direction }],
+    [`z.wide.${direction}`, { kind: "z", mode: "wide", direction }],
+    [`out.integer.${direction}`, { kind: "out", mode: "integer", direction }],
+    [`out.fixed.${direction}`, { kind: "out", mode: "fixed", direction }],
+    [`out.fixed.${direction}.half`, { kind: "out", mode: "fixed", direction, part: "half" }],
+    ...WIDE_PARTS.flatMap((part) =>
+      EXTENSIONS.map(
+        (extension): Definition => [
+          `out.wide.${direction}.${part}.${extension}`,
+          { kind: "out", mode: "wide", direction, part, extension },
+        ],
+      ),
+    ),
+  ];
 }
 
-function extend(word: number, extension: string): number {
-  return extension === "s" ? word : word & 0xffff;
-}
-
-const UNITS: Record<UnitOperation, (a: number, b: number) => number> = {
-  add: (a, b) => a + b,
-  addsat: (a, b) => saturate(a + b, 16),
-  sub: (a, b) => a - b,
-  subsat: (a, b) => saturate(a - b, 16),
-  neg: (a) => -a,
-  negsat: (a) => saturate(-a, 16),
-  inc: (a) => a + 1,
-  dec: (a) => a - 1,
-  abs: (a) => Math.abs(a),
-  and: (a, b) => a & b,
-  or: (a, b) => a | b,
-  xor: (a, b) => a ^ b,
-  not: (a) => ~a,
-  shl: (a, b) => a << (b & 15),
-  shr: (a, b) => (a & 0xffff) >>> (b & 15),
-  sar: (a, b) => a >> (b & 15),
-  min: (a, b) => Math.min(a, b),
-  max: (a, b) => Math.max(a, b),
-};
-
-const COMPARISONS: Record<Comparison, (a: number, b: number) => boolean> = {
-  eq: (a, b) => a === b,
-  ge: (a, b) => a >= b,
-  ltu: (a, b) => (a & 0xffff) < (b & 0xffff),
-  zero: (a) => a === 0,
-  notNegative: (a) => a >= 0,
-  positive: (a) => a > 0,
-};
-
-function evaluateW([, mode, form, signs]: string[], [x, y]: number[]): number {
-  if (mode === "fixed") return form === "word" ? x * 2 : (x * y) >> 14;
-  if (mode === "integer") return form === "word" ? x : saturate(x * y, 17);
-  if (form === "pair") return (x << 16) | (y & 0xffff);
-  return form === "word" ? extend(x, signs) : Math.imul(extend(x, signs[0]), extend(y, signs[1]));
-}
-
-function evaluateOut([, mode, direction, part, extension]: string[], [z, m = 0, mLow]: number[]): number {
-  const term = direction === "add" ? z : -z;
-  if (mode === "fixed") return saturate((((2 * m + term) >> (part === "half" ? 1 : 0)) + 1) >> 1, 16);
-  if (mode === "integer") return saturate(m + term, 16);
-  const total = (mLow === undefined ? extend(m, extension) : (m << 16) | (mLow & 0xffff)) + term;
-  return total >> { low: 0, q15: 15, high: 16 }[part as WidePart];
-}
+const MEANINGS: ReadonlyMap<string, WordMeaning> = new Map<WordOperation, WordMeaning>([
+  ...UNIT_OPERATIONS.map((operation): Definition => [`fu.${operation}`, { kind: "fu", operation }]),
+  ...COMPARISONS.map((comparison): Definition => [`test.${comparison}`, { kind: "test", comparison }]),
+  ...COMPARISONS.map((comparison): Definition => [`choose.${comparison}`, { kind: "choose", comparison }]),
+  ["w.fixed.product", { kind: "w", mode: "fixed", form: "product" }],
+  ["w.fixed.word", { kind: "w", mode: "fixed", form: "word" }],
+  ["w.integer.product", { kind: "w", mode: "integer", form: "product" }],
+  ["w.integer.word", { kind: "w", mode: "integer", form: "word" }],
+  ["w.wide.product.ss", { kind: "w", mode: "wide", form: "product", signs: ["s", "s"] }],
+  ["w.wide.product.su", { kind: "w", mode: "wide", form: "product", signs: ["s", "u"] }],
+  ["w.wide.product.uu", { kind: "w", mode: "wide", form: "product", signs: ["u", "u"] }],
+  ["w.wide.word.s", { kind: "w", mode: "wide", form: "word", signs: ["s"] }],
+  ["w.wide.word.u", { kind: "w", mode: "wide", form: "word", signs: ["u"] }],
+  ["w.wide.pair", { kind: "w", mode: "wide", form: "pair" }],
+  ...sumsTowards("add"),
+  ...sumsTowards("sub"),
+]);
 
 export function isWordOperation(op: string): op is WordOperation {
-  return op.includes(".");
+  return MEANINGS.has(op);
 }
 
-const partsCache: Map<string, string[]> = new Map();
-
-/** The dot-separated parts of an operation's name. */
-export function partsOf(op: string): string[] {
-  return entryOf(partsCache, op, () => op.split("."));
+/** Undefined for an operation that is no word operation. */
+export function meaningOf(op: string): WordMeaning | undefined {
+  return MEANINGS.get(op);
 }
 
-/** For the operation that gives the low word of a wide sum, those that give its other parts. */
-export const OTHER_PARTS: ReadonlyMap<string, Record<"high" | "q15", WordOperation>> = new Map(
-  (["add", "sub"] as const).flatMap((direction) =>
-    (["s", "u"] as const).map((extension) => [
-      `out.wide.${direction}.low.${extension}`,
-      { high: `out.wide.${direction}.high.${extension}`, q15: `out.wide.${direction}.q15.${extension}` },
-    ]),
-  ),
-);
+/** The meaning of an operation, if it is of that kind. */
+export function meaningAs<Kind extends WordMeaning["kind"]>(kind: Kind, op: string): MeaningOf<Kind> | undefined {
+  const meaning = MEANINGS.get(op);
+  return meaning?.kind === kind ? (meaning as MeaningOf<Kind>) : undefined;
+}
 
-/** The result, still to be wrapped into the node's type. */
-export function evaluateWordOperation(op: WordOperation, args: number[]): number {
-  const parts = partsOf(op);
-  const [a, b] = args;
-  switch (parts[0]) {
-    case "fu":
-      return UNITS[parts[1] as UnitOperation](a, b);
-    case "test":
-      return Number(COMPARISONS[parts[1] as Comparison](a, b));
-    case "choose":
-      return args[args.length - (COMPARISONS[parts[1] as Comparison](a, b) ? 2 : 1)];
-    case "w":
-      return evaluateW(parts, args);
-    case "z": {
-      const z = parts[2] === "add" ? a + b : a - b;
-      return parts[1] === "fixed" ? saturate(z, 18) : z;
-    }
-    default:
-      return evaluateOut(parts, args);
-  }
+/** For the operation that gives the low word of a wide sum, the one that gives another part of that sum. */
+export function otherPartOf(low: string, part: WidePart): WordOperation | undefined {
+  const out = meaningAs("out", low);
+  return out?.part === "low" ? `out.wide.${out.direction}.${part}.${out.extension}` : undefined;
 }

@@ -2,7 +2,7 @@
 // so together they form one atom; any other node is an atom by itself.
 
 import type { Block, Node } from "../cdfg/graph.js";
-import { partsOf } from "../cdfg/word-operations.js";
+import { meaningOf } from "../cdfg/word-operations.js";
 import { isOnDatapath, isResultStore, operandsOf, type WordProgram } from "../cdfg/words/program.js";
 import { isInsideLevelTwo, isLevelTwoOutput } from "../cdfg/words/untangle.js";
 import { required } from "../support/errors.js";
@@ -32,7 +32,7 @@ export interface AtomGraph {
 }
 
 function kindOf(node: Node): Atom["kind"] {
-  const [kind] = partsOf(node.op);
+  const kind = meaningOf(node.op)?.kind;
   if (kind === "choose" || kind === "test") return kind;
   return kind === "fu" ? "unit" : "access";
 }
@@ -49,7 +49,7 @@ export function atomsOf(program: WordProgram, block: Block, escaping: Set<Node>)
     return atom;
   };
   const addChain = (z: Node): Atom =>
-    partsOf(z.op)[0] === "w" ? add("levelTwo", [z]) : add("levelTwo", [z.args[0], z], addChain(z.args[1]));
+    meaningOf(z.op)?.kind === "w" ? add("levelTwo", [z]) : add("levelTwo", [z.args[0], z], addChain(z.args[1]));
   for (const node of block.nodes) {
     if (!isOnDatapath(node) || isInsideLevelTwo(node) || isResultStore(program, node)) continue;
     if (isLevelTwoOutput(node)) {

@@ -1,10 +1,18 @@
 // Finds the ways to put a small hydragraph on the ALU's datapath, by searching back from its outputs. Each method makes
 // one demand hold in every way that it can, and calls `then` for each.
 import type { Node } from "../cdfg/graph.js";
-import { type Comparison, partsOf } from "../cdfg/word-operations.js";
+import {
+  type Comparison,
+  type Extension,
+  type MeaningOf,
+  meaningAs,
+  meaningOf,
+  type WordMeaning,
+} from "../cdfg/word-operations.js";
 import { isCommutativeWord } from "../cdfg/words/builder.js";
+import { required } from "../support/errors.js";
 import { aluSetting } from "../tile/alu-setting.js";
-import type { AluEntry, FuOperation, StatusTest, WidePart } from "../tile/configuration.js";
+import type { AluEntry, FuOperation, StatusTest } from "../tile/configuration.js";
 import type { Fit } from "./types.js";
 
 type Then = () => void;
@@ -37,6 +45,10 @@ interface Found {
   size: number;
 }
 
+function meaningIn<Kind extends WordMeaning["kind"]>(kind: Kind, { op }: Node): MeaningOf<Kind> {
+  return required(meaningAs(kind, op), `operation of kind ${kind}`);
+}
+
 class Fitter {
   readonly found: Found[] = [];
   private readonly nodes: Node[];
@@ -52,7 +64,7 @@ class Fitter {
   }
 
   search(outputs: Node[]): void {
-    const ofKind = (kind: string): Node | undefined => this.nodes.find(({ op }) => partsOf(op)[0] === kind);
+    const ofKind = (kind: WordMeaning["kind"]): Node | undefined => this.nodes.find(({ op }) => meaningAs(kind, op));
     const [test, out, z] = [ofKind("test"), ofKind("out"), ofKind("z") ?? ofKind("w")];
     const send = (ports: number[], index: number): void =>
       index < outputs.length
@@ -68,7 +80,7 @@ class Fitter {
         send(ports, 0);
     };
     const sum = z ? (): void => this.levelTwo(z, out ? () => this.addend(out, sendAll) : sendAll) : sendAll;
-    if (test) this.status(partsOf(test.op)[1] as Comparison, test.args, sum);
+    if (test) this.status(meaningIn("test", test).comparison, test.args, sum);
     else sum();
   }
 
@@ -122,12 +134,12 @@ class Fitter {
   }
 
   private compute(unit: Unit, value: Node, then: Then): void {
-    const [kind, name] = partsOf(value.op);
+    const name = meaningAs("fu", value.op)?.operation;
     const isLower = unit === "fu3" || unit === "fu4";
     if (value.value === 0n) this.set(unit, "zero", then);
-    else if (this.nodes.includes(value) && kind === "fu" && (isLower || (name !== "min" && name !== "max"))) {
-      this.operate(unit, name as FuOperation, value.args, then);
-      const swapped = isCommutativeWord(value.op) ? (name as FuOperation) : name === "sub" && "rsub";
+    else if (this.nodes.includes(value) && name && (isLower || (name !== "min" && name !== "max"))) {
+      this.operate(unit, name, value.args, then);
+      const swapped = isCommutativeWord(value.op) ? name : name === "sub" && "rsub";
       if (swapped) this.operate(unit, swapped, value.args.toReversed(), then);
     }
     this.operate(unit, "first", [value], then);
@@ -150,44 +162,44 @@ class Fitter {
   }
 
   /** M is the value of a `choose` node. */
-  private choice({ op, args }: Node, then: Then): void {
+  private choice(node: Node, then: Then): void {
+    const { args } = node;
     const places = [...FILES, "fu3" as const, "fu4" as const];
     const arms = (): void =>
       this.select("mIfSet", places, args[args.length - 2], () =>
         this.select("mIfClear", places, args[args.length - 1], then),
       );
-    this.set("m", "select", () => this.status(partsOf(op)[1] as Comparison, args.slice(0, -2), arms));
+    this.set("m", "select", () => this.status(meaningIn("choose", node).comparison, args.slice(0, -2), arms));
   }
 
-  private factor(field: "x" | "y", value: Node, sign: string | undefined, then: Then): void {
+  private factor(field: "x" | "y", value: Node, sign: Extension | undefined, then: Then): void {
     if (value.value === 0n) this.set(field, "zero", then);
     else if (field === "x")
       this.set("xSigned", sign ? sign === "s" : undefined, () => this.select("x", ["a", "b", "fu3"], value, then));
     else this.set("ySigned", sign ? sign === "s" : undefined, () => this.select("y", ["c", "d", "fu4"], value, then));
   }
 
-  private w({ op, args: [p, q] }: Node, then: Then): void {
-    const [, , form, [first, second] = []] = partsOf(op);
+  private w(node: Node, then: Then): void {
+    const [p, q] = node.args;
+    const { form, signs: [first, second] = [] } = meaningIn("w", node);
     if (form === "word")
       for (const field of ["x", "y"] as const) this.set("w", field, () => this.factor(field, p, first, then));
-    else
-      this.set("w", form as AluEntry["w"], () => this.factor("x", p, first, () => this.factor("y", q, second, then)));
+    else this.set("w", form, () => this.factor("x", p, first, () => this.factor("y", q, second, then)));
     if (form === "product")
       this.set("w", form, () => this.factor("x", q, second, () => this.factor("y", p, first, then)));
   }
 
   /** Z is the value of `z`. */
   private levelTwo(z: Node, then: Then): void {
-    const [kind, mode, direction] = partsOf(z.op);
-    const east = kind === "w" ? "ignore" : direction === "add" ? "add" : "subtract";
-    this.set("mode", mode as AluEntry["mode"], () =>
-      this.set("east", east, () => this.w(kind === "w" ? z : z.args[0], then)),
-    );
+    const sum = meaningAs("z", z.op);
+    const w = sum ? z.args[0] : z;
+    const east = !sum ? "ignore" : sum.direction === "add" ? "add" : "subtract";
+    this.set("mode", (sum ?? meaningIn("w", w)).mode, () => this.set("east", east, () => this.w(w, then)));
   }
 
   private addend({ op, args: [, m, mLow] }: Node, then: Then): void {
-    const extension = partsOf(op)[4];
-    const isChoice = m && this.nodes.includes(m) && partsOf(m.op)[0] === "choose";
+    const extension = meaningAs("out", op)?.extension;
+    const isChoice = m && this.nodes.includes(m) && meaningOf(m.op)?.kind === "choose";
     if (mLow) this.set("m", "pair", () => this.carry("b", m, () => this.carry("d", mLow, then)));
     else if (!m || m.value === 0n) this.set("m", "zero", then);
     else
@@ -198,7 +210,7 @@ class Fitter {
 
   private output(port: number, value: Node, then: Then): void {
     const field = port === 0 ? "out1" : "out2";
-    const [kind, mode, direction, part] = partsOf(value.op);
+    const kind = meaningOf(value.op)?.kind;
     if (kind === "fu")
       for (const unit of ["fu3", "fu4"] as const) this.set(field, unit, () => this.carry(unit, value, then));
     else if (kind === "choose") {
@@ -208,8 +220,8 @@ class Fitter {
         );
       this.set(field, "sum", () => this.set("mode", "integer", addNothing));
     } else {
-      const cut = (): void =>
-        this.set(port === 0 ? "part1" : "part2", mode === "wide" ? (part as WidePart) : undefined, then);
+      const { mode, direction, part } = meaningIn("out", value);
+      const cut = (): void => this.set(port === 0 ? "part1" : "part2", mode === "wide" ? part : undefined, then);
       this.set(field, direction === "add" ? "sum" : "difference", () =>
         this.set("scale", mode === "fixed" ? part === "half" : undefined, cut),
       );

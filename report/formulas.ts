@@ -1,8 +1,9 @@
 // Word operations and templates in the notation of C, for people to read.
 import type { Node } from "../cdfg/graph.js";
-import { partsOf } from "../cdfg/word-operations.js";
+import { meaningOf } from "../cdfg/word-operations.js";
 import { isInsideLevelTwo } from "../cdfg/words/untangle.js";
 import type { Match } from "../clustering/types.js";
+import { required } from "../support/errors.js";
 
 const INFIX: Record<string, string> = {
   add: "+",
@@ -22,15 +23,20 @@ const POSTFIX: Record<string, string> = { inc: "+ 1", dec: "− 1", zero: "== 0"
 const PREFIX: Record<string, string> = { neg: "−", not: "~" };
 const PARTS: Record<string, string> = { low: "lo", high: "hi", q15: "q15", half: "½" };
 
+function unitSymbol(name: string): string {
+  return INFIX[name] ?? POSTFIX[name] ?? PREFIX[name] ?? name;
+}
+
 /** What a node does, in a few characters. */
 export function symbolOf({ op, args }: Node): string {
-  const [unit, second, third, part] = partsOf(op);
-  const simple = INFIX[second] ?? POSTFIX[second] ?? PREFIX[second] ?? second;
-  if (unit === "fu" || unit === "test") return simple;
-  if (unit === "choose") return `${simple} ?`;
-  if (unit === "w") return INFIX[third] ?? (third === "pair" ? "pair" : "word");
-  const sign = args.length > 1 || third === "sub" ? INFIX[third] : "";
-  return [sign, PARTS[part] ?? (sign ? "" : second === "fixed" ? "round" : "sat")].filter(Boolean).join(" ");
+  const meaning = required(meaningOf(op), "word operation");
+  if (meaning.kind === "fu") return unitSymbol(meaning.operation);
+  if (meaning.kind === "test") return unitSymbol(meaning.comparison);
+  if (meaning.kind === "choose") return `${unitSymbol(meaning.comparison)} ?`;
+  if (meaning.kind === "w") return INFIX[meaning.form] ?? meaning.form;
+  const sign = args.length > 1 || meaning.direction === "sub" ? INFIX[meaning.direction] : "";
+  if (meaning.kind === "out" && meaning.part) return `${sign} ${PARTS[meaning.part]}`.trim();
+  return sign || (meaning.mode === "fixed" ? "round" : "sat");
 }
 
 /** An infix operator always has spaces around it. */
@@ -56,14 +62,18 @@ export function unitText(name: string, args: string[]): string {
 }
 
 function nodeText(op: string, args: string[]): string {
-  const [unit, second, third, part] = partsOf(op);
-  if (unit === "fu" || unit === "test") return unitText(second, args);
-  if (unit === "choose") return `${unitText(second, args.slice(0, -2))} ? ${args.slice(-2).map(bracketed).join(" : ")}`;
-  if (unit === "w") return third === "word" ? args[0] : args.map(bracketed).join(third === "pair" ? ":" : " × ");
-  if (unit === "z") return args.map(term).join(` ${INFIX[third]} `);
+  const meaning = required(meaningOf(op), "word operation");
+  if (meaning.kind === "fu") return unitText(meaning.operation, args);
+  if (meaning.kind === "test") return unitText(meaning.comparison, args);
+  if (meaning.kind === "choose")
+    return `${unitText(meaning.comparison, args.slice(0, -2))} ? ${args.slice(-2).map(bracketed).join(" : ")}`;
+  if (meaning.kind === "w")
+    return meaning.form === "word" ? args[0] : args.map(bracketed).join(meaning.form === "pair" ? ":" : " × ");
+  if (meaning.kind === "z") return args.map(term).join(` ${INFIX[meaning.direction]} `);
+  const { direction, part } = meaning;
   const [z, ...addend] = args;
-  const alone = third === "sub" ? `−${bracketed(z)}` : z;
-  const sum = addend.length > 0 ? `${addend.map(bracketed).join(":")} ${INFIX[third]} ${term(z)}` : alone;
+  const alone = direction === "sub" ? `−${bracketed(z)}` : z;
+  const sum = addend.length > 0 ? `${addend.map(bracketed).join(":")} ${INFIX[direction]} ${term(z)}` : alone;
   return part ? `${PARTS[part]}(${sum})` : sum;
 }
 

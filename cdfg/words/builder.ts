@@ -3,7 +3,7 @@ import { entryOf } from "../../support/lists.js";
 import type { SourcePlace } from "../diagnostics.js";
 import { fold } from "../evaluate.js";
 import { type Block, constant, type Node, type ValueType } from "../graph.js";
-import { type Comparison, partsOf, type UnitOperation, type WordOperation } from "../word-operations.js";
+import { type Comparison, meaningOf, type UnitOperation, type WordOperation } from "../word-operations.js";
 
 /** Holds when the status bit of `test(args)` is set, or with `negated` when it is clear. */
 export interface Condition {
@@ -12,7 +12,7 @@ export interface Condition {
   negated: boolean;
 }
 
-const COMMUTATIVE = new Set([
+const COMMUTATIVE: ReadonlySet<string> = new Set<WordOperation>([
   "fu.add",
   "fu.addsat",
   "fu.and",
@@ -31,7 +31,7 @@ export function isCommutativeWord(op: string): boolean {
 }
 
 function typeOf(op: WordOperation): ValueType {
-  const [kind] = partsOf(op);
+  const kind = meaningOf(op)?.kind;
   if (kind === "test") return "u1";
   return kind === "w" || kind === "z" ? "i32" : "i16";
 }

@@ -24,6 +24,7 @@ import {
 import { objectOf } from "../objects.js";
 import { removeDeadCode } from "../passes/scalar/dead-code.js";
 import { wordsIn, wrap } from "../types.js";
+import { meaningAs } from "../word-operations.js";
 import { conditionOf, constantWords, lowerArithmetic } from "./arithmetic.js";
 import { WordBuilder } from "./builder.js";
 import type { Lowering } from "./context.js";
@@ -311,7 +312,9 @@ class GraphLowering implements Lowering {
 /** Every loop must have the shape that `shapeLoops` gives it. */
 export function lowerToWords(graph: Graph, plan: AddressPlan, frequencies: Frequencies, tile: LevelTwo): WordProgram {
   const program = new GraphLowering(graph, plan, tile).lower(graph, frequencies);
-  const wide = tile.wideMode ? undefined : nodesIn(program.graph.blocks).find(({ op }) => op.startsWith("out.wide."));
+  const wide = tile.wideMode
+    ? undefined
+    : nodesIn(program.graph.blocks).find(({ op }) => meaningAs("out", op)?.mode === "wide");
   if (wide)
     reject(
       "this needs more than 16 bits, but the tile has no wide mode",

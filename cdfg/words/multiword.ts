@@ -4,7 +4,7 @@ import { required } from "../../support/errors.js";
 import { upTo } from "../../support/lists.js";
 import { bitsFor, hull, type Range, SIGNED_WORD, within } from "../analysis/intervals.js";
 import type { Node } from "../graph.js";
-import { OTHER_PARTS } from "../word-operations.js";
+import { otherPartOf } from "../word-operations.js";
 import type { Condition, WordBuilder } from "./builder.js";
 
 /** The low words of a value, lowest first. Those past what its range needs are its extension. */
@@ -67,10 +67,10 @@ export function less(build: WordBuilder, a: Multiword, b: Multiword): Condition 
 
 /** Bits `shift` to `shift + 15` of high:low, for a shift from 1 to 15. */
 function funnel(build: WordBuilder, high: Node, low: Node, shift: number): Node {
-  const parts = OTHER_PARTS.get(low.op);
+  const q15 = otherPartOf(low.op, "q15");
   const isOneSum = high.args.length === low.args.length && high.args.every((arg, index) => arg === low.args[index]);
-  if (shift === 15 && high.op === parts?.high && isOneSum && build.isOwn(low))
-    return build.emit(parts.q15, ...low.args);
+  if (shift === 15 && q15 && high.op === otherPartOf(low.op, "high") && isOneSum && build.isOwn(low))
+    return build.emit(q15, ...low.args);
   return build.unit("or", build.unit("shl", high, build.word(16 - shift)), build.unit("shr", low, build.word(shift)));
 }
 

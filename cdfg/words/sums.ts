@@ -13,7 +13,7 @@ import {
   within,
 } from "../analysis/intervals.js";
 import type { Node } from "../graph.js";
-import { type Extension, OTHER_PARTS } from "../word-operations.js";
+import { type Extension, meaningAs, otherPartOf } from "../word-operations.js";
 import type { WordBuilder } from "./builder.js";
 import { direction, emitChain, intoChains, type Sign } from "./chains.js";
 import { type Multiword, wordsFor } from "./multiword.js";
@@ -160,7 +160,7 @@ export class Sums {
 
   /** A term such as |a - b| takes both rows of function units, so only level 2 of its ALU is left to add it for free. */
   private worthLinks(parts: Single[]): Single[] {
-    const isUnit = (word: Node): boolean => word.op.startsWith("fu.") && this.build.isOwn(word);
+    const isUnit = (word: Node): boolean => meaningAs("fu", word.op) !== undefined && this.build.isOwn(word);
     const deep = parts.filter(({ word }) => isUnit(word) && word.args.some(isUnit));
     return this.tile.wideMode && deep.length >= MANY_TERMS && this.tile.longestChain("wide", false) > 2 ? deep : [];
   }
@@ -198,7 +198,7 @@ export class Sums {
       parts[0] = { kind: "pair", sign: parts[0].sign, high, low };
     }
     const [low] = this.onChains(parts);
-    return this.build.emit(required(OTHER_PARTS.get(low.op), "wide sum").q15, ...low.args);
+    return this.build.emit(required(otherPartOf(low.op, "q15"), "wide sum"), ...low.args);
   }
 
   /** Adds words in function units, those that are ready first, for as long as `fits` allows. */

@@ -2,16 +2,16 @@
 // its own copy of the chain behind it.
 import { entryOf } from "../../support/lists.js";
 import type { Block, Node } from "../graph.js";
-import { partsOf } from "../word-operations.js";
+import { meaningAs, meaningOf } from "../word-operations.js";
 
 const OUTPUTS_PER_ALU = 2;
 
 export function isLevelTwoOutput(node: Node): boolean {
-  return partsOf(node.op)[0] === "out";
+  return meaningOf(node.op)?.kind === "out";
 }
 
 export function isInsideLevelTwo(node: Node): boolean {
-  const [kind] = partsOf(node.op);
+  const kind = meaningOf(node.op)?.kind;
   return kind === "w" || kind === "z";
 }
 
@@ -19,7 +19,7 @@ function shareAddend(a: Node, b: Node): boolean {
   return (
     a.args.length === b.args.length &&
     a.args.every((arg, index) => arg === b.args[index]) &&
-    partsOf(a.op)[4] === partsOf(b.op)[4]
+    meaningAs("out", a.op)?.extension === meaningAs("out", b.op)?.extension
   );
 }
 

@@ -1,6 +1,6 @@
 // Template growth bounded to the ALU, as a way to cover a block. A nodeset only grows while it fits one ALU, and the
 // atoms that no template takes become clusters of their own.
-import { partsOf } from "../../cdfg/word-operations.js";
+import type { Operation } from "../../cdfg/graph.js";
 import { isCommutativeWord } from "../../cdfg/words/builder.js";
 import { required } from "../../support/errors.js";
 import { entryOf, groupBy } from "../../support/lists.js";
@@ -11,7 +11,7 @@ import type { Round } from "../types.js";
 import { type Candidate, type GrowthOptions, growTemplates } from "./grow.js";
 import type { Nodeset, Vertex } from "./nodesets.js";
 
-const ASSOCIATIVE = new Set(["add", "and", "or", "xor", "min", "max"]);
+const ASSOCIATIVE: ReadonlySet<Operation> = new Set(["fu.add", "fu.and", "fu.or", "fu.xor", "fu.min", "fu.max"]);
 const WORD_BITS = 16;
 
 /** By atom id. */
@@ -24,7 +24,7 @@ function verticesOf({ atoms, atomOf, escaping }: AtomGraph): Vertex[] {
       id,
       label: kind === "access" ? undefined : nodes.map((node) => node.op).join(" "),
       isCommutative: kind === "unit" && isCommutativeWord(op),
-      isAssociative: kind === "unit" && ASSOCIATIVE.has(partsOf(op)[1]),
+      isAssociative: kind === "unit" && ASSOCIATIVE.has(op),
       bits: WORD_BITS,
       operands: words.map((word) => vertices[atomOf.get(word)?.id ?? -1]),
       users: [],

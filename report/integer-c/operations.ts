@@ -1,7 +1,14 @@
 // The tile's operations in portable C: each as an expression, and the small functions that those call.
 import type { Node } from "../../cdfg/graph.js";
 import { bitsOf, isSigned } from "../../cdfg/types.js";
-import { isWordOperation, partsOf } from "../../cdfg/word-operations.js";
+import {
+  type Comparison,
+  type Extension,
+  type MeaningOf,
+  meaningOf,
+  type UnitOperation,
+  type WordMeaning,
+} from "../../cdfg/word-operations.js";
 
 /** In an order in which each calls only earlier ones. None relies on what C leaves to the implementation. */
 const HELPERS: [name: string, comment: string, definition: string][] = [
@@ -39,7 +46,7 @@ const HELPERS: [name: string, comment: string, definition: string][] = [
   ["high", "Bits 31 to 16 of a sum.", "(int64_t x) { return tile_word(tile_down(x, 16)); }"],
 ];
 
-const UNITS: Record<string, (a: string, b: string) => string> = {
+const UNITS: Record<UnitOperation, (a: string, b: string) => string> = {
   add: (a, b) => `tile_word(${a} + ${b})`,
   sub: (a, b) => `tile_word(${a} - ${b})`,
   addsat: (a, b) => `tile_saturate(${a} + ${b}, 16)`,
@@ -60,7 +67,7 @@ const UNITS: Record<string, (a: string, b: string) => string> = {
   max: (a, b) => `tile_max(${a}, ${b})`,
 };
 
-const TESTS: Record<string, (a: string, b: string) => string> = {
+const TESTS: Record<Comparison, (a: string, b: string) => string> = {
   eq: (a, b) => `${a} == ${b}`,
   ge: (a, b) => `${a} >= ${b}`,
   ltu: (a, b) => `tile_unsigned(${a}) < tile_unsigned(${b})`,
@@ -86,19 +93,19 @@ function masked(count: string, mask: number): string {
   return /^\d+$/.test(count) ? `${Number(count) & mask}` : `(${count} & ${mask})`;
 }
 
-function extended(word: string, extension: string): string {
+function extended(word: string, extension: Extension | undefined): string {
   return extension === "s" ? word : `tile_unsigned(${word})`;
 }
 
 /** What goes into the ALU's adder: a product, a word or a pair. */
-function operandText([, mode, form, signs]: string[], [x, y]: string[]): string {
+function operandText({ mode, form, signs }: MeaningOf<"w">, [x, y]: string[]): string {
   if (mode === "fixed") return form === "word" ? `(2 * ${x})` : `tile_q15_product(${x}, ${y})`;
   if (mode === "integer") return form === "word" ? x : `tile_saturate(${x} * ${y}, 17)`;
   if (form === "pair") return `tile_pair(${x}, ${y})`;
-  return form === "word" ? extended(x, signs) : `(${extended(x, signs[0])} * ${extended(y, signs[1])})`;
+  return form === "word" ? extended(x, signs?.[0]) : `(${extended(x, signs?.[0])} * ${extended(y, signs?.[1])})`;
 }
 
-function resultText([, mode, direction, part, extension]: string[], [z, m, low]: string[]): string {
+function resultText({ mode, direction, part, extension }: MeaningOf<"out">, [z, m, low]: string[]): string {
   const sign = direction === "add" ? "+" : "-";
   if (part === "half") return `tile_q15(0, tile_down(2 * ${m ?? 0} ${sign} ${z}, 1))`;
   if (mode === "fixed") return `tile_q15(${m ?? 0}, ${sign === "+" ? z : `0 - ${z}`})`;
@@ -108,16 +115,15 @@ function resultText([, mode, direction, part, extension]: string[], [z, m, low]:
   return part === "q15" ? `tile_word(tile_down(${sum}, 15))` : `tile_${part === "high" ? "high" : "word"}(${sum})`;
 }
 
-function wordText(parts: string[], args: string[]): string {
-  const [kind, name, direction] = parts;
+function wordText(meaning: WordMeaning, args: string[]): string {
   const [a, b] = args;
-  if (kind === "fu") return UNITS[name](a, b);
-  if (kind === "test") return `(${TESTS[name](a, b)})`;
-  if (kind === "choose") return `(${TESTS[name](a, b)} ? ${args.at(-2)} : ${args.at(-1)})`;
-  if (kind === "w") return operandText(parts, args);
-  if (kind === "out") return resultText(parts, args);
-  const sum = `${a} ${direction === "add" ? "+" : "-"} ${b}`;
-  return name === "fixed" ? `tile_saturate(${sum}, 18)` : `(${sum})`;
+  if (meaning.kind === "fu") return UNITS[meaning.operation](a, b);
+  if (meaning.kind === "test") return `(${TESTS[meaning.comparison](a, b)})`;
+  if (meaning.kind === "choose") return `(${TESTS[meaning.comparison](a, b)} ? ${args.at(-2)} : ${args.at(-1)})`;
+  if (meaning.kind === "w") return operandText(meaning, args);
+  if (meaning.kind === "out") return resultText(meaning, args);
+  const sum = `${a} ${meaning.direction === "add" ? "+" : "-"} ${b}`;
+  return meaning.mode === "fixed" ? `tile_saturate(${sum}, 18)` : `(${sum})`;
 }
 
 /** Subscripts and the counters of loops, which the tile's address generators and sequencer compute. */
@@ -136,7 +142,8 @@ function integerText({ op, type }: Node, [a, b, c]: string[]): string {
 
 /** An operation without an effect, on operands of type int64_t. The text needs no brackets around it. */
 export function expressionText(node: Node, args: string[]): string {
-  return isWordOperation(node.op) ? wordText(partsOf(node.op), args) : integerText(node, args);
+  const meaning = meaningOf(node.op);
+  return meaning ? wordText(meaning, args) : integerText(node, args);
 }
 
 /** The definitions of the helpers that `code` needs. */

@@ -1,10 +1,10 @@
 // Which word operations may share a cycle: inside one ALU, and along the east-west link.
 import type { Node } from "../../cdfg/graph.js";
-import { type Comparison, partsOf } from "../../cdfg/word-operations.js";
+import { type Comparison, meaningOf } from "../../cdfg/word-operations.js";
 import type { LevelTwo } from "../../cdfg/words/sums.js";
 import type { AtomMatch } from "../../clustering/matches.js";
+import { required } from "../../support/errors.js";
 import { entryOf } from "../../support/lists.js";
-import type { AluMode, FuOperation } from "../../tile/configuration.js";
 import { PP_COUNT } from "../../tile/parameters.js";
 import {
   EAST_PARTS,
@@ -41,11 +41,11 @@ const COMPARISON_PARTS: Record<Comparison, Part[]> = {
 };
 
 function partsIn({ op }: Node): Part[] {
-  const [kind, detail, form] = partsOf(op);
-  if (kind === "fu") return [UNIT_PARTS[detail as FuOperation]];
-  if (kind === "test" || kind === "choose") return COMPARISON_PARTS[detail as Comparison];
-  if (kind === "w") return form === "product" ? [PRODUCT_PARTS[detail as AluMode]] : [];
-  return [(kind === "z" ? EAST_PARTS : OUTPUT_PARTS)[detail as AluMode]];
+  const meaning = required(meaningOf(op), "word operation");
+  if (meaning.kind === "fu") return [UNIT_PARTS[meaning.operation]];
+  if (meaning.kind === "test" || meaning.kind === "choose") return COMPARISON_PARTS[meaning.comparison];
+  if (meaning.kind === "w") return meaning.form === "product" ? [PRODUCT_PARTS[meaning.mode]] : [];
+  return [(meaning.kind === "z" ? EAST_PARTS : OUTPUT_PARTS)[meaning.mode]];
 }
 
 /** The operations of word nodes that run in one cycle, in dependence order. */
@@ -59,7 +59,7 @@ function operationsOf(model: DelayModel, nodes: Set<Node>): Operation[] {
     }, inputs);
   const endsOf = (node: Node): Operation[] => (nodes.has(node) ? entryOf(ends, node, () => build(node)) : []);
   const build = (node: Node): Operation[] => {
-    if (partsOf(node.op)[0] !== "choose") return through(node, node.args.flatMap(endsOf), partsIn(node));
+    if (meaningOf(node.op)?.kind !== "choose") return through(node, node.args.flatMap(endsOf), partsIn(node));
     const status = through(node, node.args.slice(0, -2).flatMap(endsOf), partsIn(node));
     return through(node, [...status, ...node.args.slice(-2).flatMap(endsOf)], [SELECT]);
   };

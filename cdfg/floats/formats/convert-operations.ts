@@ -108,7 +108,7 @@ function call(conversion: Conversion, node: Node): Scaled {
   }
   // A mantissa's error is a share of the result, however finely that is kept.
   const size = Math.sqrt(conversion.problem.observations.get(node)?.power ?? 0);
-  const share = node.op.startsWith("log") ? 0 : size * 2 ** (isLong ? -15 - LONG_EXTRA : -15);
+  const share = ["log", "log2", "log10"].includes(node.op) ? 0 : size * 2 ** (isLong ? -15 - LONG_EXTRA : -15);
   const error = (isLong ? LONG_FUNCTION_ERROR : FUNCTION_ERROR) * Math.max(2 ** -result.fraction, share);
   conversion.round(node, -Math.log2(error * Math.sqrt(12)), 0.1);
   return result;
