@@ -20,7 +20,9 @@ export function declarationOf({ object: { name, at } }: Variable): string {
 export function openVariable(context: Lowering, name: string, type: CType): Variable {
   const object = { name, length: 0, cellTypes: [], at: context.at };
   const variable: Variable = { kind: "variable", object, type, tag: newTag(context) };
-  if (context.lessons.views.size > 0) variable.view = context.lessons.views.get(declarationOf(variable));
+  // A pointer has no view, though what it points to may have its name and its place.
+  if (context.lessons.views.size > 0 && type.kind !== "pointer")
+    variable.view = context.lessons.views.get(declarationOf(variable));
   context.tagged[Number(variable.tag.value)] = variable;
   return variable;
 }
