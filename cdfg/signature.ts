@@ -56,6 +56,8 @@ export interface ProgramPart {
   statements?: number;
   /** The pointers that are taken to be null, by name. */
   nulls: ReadonlySet<string>;
+  /** Those that are taken to be equal to an earlier one, as in a call that works in place. */
+  ties?: ReadonlyMap<string, string>;
 }
 
 export interface HostAddress {
@@ -67,12 +69,22 @@ export interface HostAddress {
   isPrivate?: boolean;
 }
 
+/** A pointer that the part changes. The kernel leaves an index in its `word`, and for the Nth a tag in `montium_choiceN`. */
+export interface MovedPointer {
+  word: HostAddress;
+  /** With that tag, it ends `bytes` after `address` for every `cells` of the index. A single target needs no tag. */
+  targets: { tag: number; address: HostAddress; cells: number; bytes: number }[];
+}
+
 /** How a part of a program sees its variables, for code that is put in front of it to call the kernel instead. */
 export interface BodyView {
   graph: Graph;
   parameterNames: string[];
   /** The locals that are passed as a copy named `montium_copy_NAME`. One that is a result is copied back. */
   copies: { name: string; isInteger: boolean; isResult: boolean }[];
+  moved: MovedPointer[];
+  /** For what a tied pointer leads to, the object that the kernel uses instead. */
+  ties: Map<MemoryObject, MemoryObject>;
   /** For each external object. The result has no address. A member is `within` its struct, and any other within itself. */
   variables: Map<MemoryObject, { address?: HostAddress; cells: HostVariable["cells"]; within: MemoryObject }>;
   /** The frontend takes different pointers to lead to different arrays and not to be null, which a test could tell. */

@@ -31,6 +31,8 @@ export interface Lessons {
   keptBlocks: Set<string>;
   /** In a part of a running program, the structs whose members cannot be variables of their own. */
   wholeStructs: Set<string>;
+  /** There too, the pointers in the host's memory that the part changes. */
+  movedPointers: Set<string>;
   /** Something has to be constant that lowering alone cannot compute, so the graph is run without its inputs. */
   evaluates: boolean;
   /** By site, the value that an expression always has. Undefined if one was assumed, and then proved wrong. */
@@ -46,6 +48,7 @@ export function noLessons(): Lessons {
     recursions: new Set(),
     keptBlocks: new Set(),
     wholeStructs: new Set(),
+    movedPointers: new Set(),
     evaluates: false,
     constants: new Map(),
   };

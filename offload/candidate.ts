@@ -37,6 +37,8 @@ export interface Operand {
   /** What the kernel takes for granted of the pointer that leads to it. */
   isNull: boolean;
   mayNotBeNull: boolean;
+  /** The number of the operand whose address it takes to be the same. */
+  twin?: number;
   places: (CellPlace | undefined)[];
   /** Absent unless it is an array of which a part can be moved. */
   row?: Row;
@@ -58,7 +60,7 @@ function rowOf(type: DataType, places: Operand["places"]): Row | undefined {
   return cells === 1 ? { element, cells, bytes: first.width / 8 } : undefined;
 }
 
-function operandsOf({ graph, variables, testsPointers }: BodyView, nulls: ReadonlySet<string>): Operand[] {
+function operandsOf({ graph, variables, testsPointers, ties }: BodyView, nulls: ReadonlySet<string>): Operand[] {
   const objects = graph.objects.filter(({ external }) => external && !external.traps);
   const accessed = accessesByObject(graph.blocks);
   const used = new Set([...accessed.keys()].map((object) => variables.get(object)?.within));
@@ -70,16 +72,18 @@ function operandsOf({ graph, variables, testsPointers }: BodyView, nulls: Readon
       cells: places,
       within,
     } = variables.get(object) ?? refuse(`the host cannot reach '${name}'`, object.at);
-    if (role === "return" && holdsPointers(external.type)) refuse("it returns a pointer", object.at);
+    if (role === "return" && holdsPointers(external.type)) refuse("its result holds a pointer", object.at);
     if (external.pointers || (role === "global" && holdsPointers(external.type) && accessed.has(object)))
       refuse(`'${name}' holds a pointer that outlives the call`, object.at);
     if (role !== "return" && !address) refuse(`the host cannot reach '${name}'`, object.at);
     if (accessed.has(object) && places.some((place) => (place?.width ?? 0) > 64))
       refuse(`'${name}' is a long double`, object.at);
     const isNull = role === "pointee" && nulls.has(object.name);
+    const twin = ties.get(object);
     return {
       ...{ object, external, name, address, places, isNull },
       family: objects.indexOf(objects.includes(within) ? within : object),
+      twin: twin && objects.indexOf(twin),
       mayNotBeNull: role === "pointee" && !isNull && (testsPointers || used.has(object)),
       row: role === "value" ? undefined : rowOf(external.type, places),
     };
@@ -95,12 +99,13 @@ export async function candidateOf(
   units: SourceFile[],
   nulls: ReadonlySet<string>,
   format?: FixedFormat,
+  ties?: ReadonlyMap<string, string>,
 ): Promise<Candidate> {
   const sizeOf = ({ needsSize }: { needsSize: boolean }): number | undefined =>
     needsSize ? PROVISIONAL_LENGTH : undefined;
   const sources = withAssertions.get(units) ?? [...units, ASSERTIONS];
   withAssertions.set(units, sources);
-  const view = await translatePart(sources, { ...region, nulls }, { format, sizeOf });
+  const view = await translatePart(sources, { ...region, nulls, ties }, { format, sizeOf });
   if (view.graph.lanes.length > 0) refuse("it uses lanes");
   // The host may run the function too, or another caller of the one that has the static, so it holds the values.
   for (const { external } of view.graph.objects)

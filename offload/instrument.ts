@@ -2,7 +2,7 @@
 //   int f(short *x) { BODY }   =>   int f(short *x) { { ...; if (montium_try3(addresses) == 1) return result; } BODY }
 //   for (...) BODY             =>   { ...; if (montium_try4(addresses) == 1) { ... } else for (...) BODY }
 import type { SourceFile } from "../cdfg/diagnostics.js";
-import type { HostAddress } from "../cdfg/signature.js";
+import type { HostAddress, MovedPointer } from "../cdfg/signature.js";
 import type { Candidate } from "./candidate.js";
 import { nextOutside, type Program, type Region } from "./program.js";
 import { refuse } from "./refusal.js";
@@ -61,16 +61,15 @@ export function instrumented(program: Program, candidates: Candidate[]): string[
 
 /** Throws a Refusal if the region cannot be instrumented. */
 export function insertionsFor(program: Program, candidate: Candidate): Insertion[] {
-  const { region, operands } = candidate;
-  const roots = [...new Set(operands.flatMap(({ address }) => address?.root ?? []))];
+  const { region, operands, moved } = candidate;
+  const targets = moved.flatMap((pointer) => pointer.targets);
+  const roots = [...new Set([...operands, ...targets].flatMap(({ address }) => address?.root ?? []))];
   const labelOf = (root: Root): string => `montium_address${region.number}_${roots.indexOf(root)}`;
-  const addresses = operands.map(({ address }) => {
-    const { text = "&montium_result.value", root } = address ?? {};
-    return `(void *)(${root ? text.replace("@", `__start_${labelOf(root)}[0]`) : text})`;
-  });
+  const textOf = ({ text, root }: HostAddress): string =>
+    `(void *)(${root ? text.replace("@", `__start_${labelOf(root)}[0]`) : text})`;
   const declarations = roots.map((root) => `extern void *const __start_${labelOf(root)}[];`);
   return [
-    ...around(region, dispatchText(candidate, declarations, addresses), ""),
+    ...around(region, dispatchText(candidate, declarations, textOf), ""),
     ...roots.map((root) => exported(program, root, labelOf(root))),
   ];
 }
@@ -88,11 +87,32 @@ function exported(program: Program, { name, at }: Root, label: string): Insertio
   return { unit, offset: program.offsetAfter(end), rank: Rank.ending, text };
 }
 
+/** The addresses are taken before the call, which may change the pointers that lead to them. */
+function movedText(
+  { word, targets }: MovedPointer,
+  number: number,
+  textOf: (address: HostAddress) => string,
+): { before: string; after: string } {
+  const [place, choice, bases] = ["word", "choice", "bases"].map((name) => `montium_${name}${number}`);
+  const ends = targets.map(({ tag, cells, bytes }, at) => {
+    const end = `${bases}[${at}] + (int)*${place} / ${cells} * ${bytes}`;
+    return at < targets.length - 1 ? `${choice} == ${tag} ? ${end} :` : end;
+  });
+  const addresses = targets.map(({ address }) => textOf(address)).join(", ");
+  return {
+    before: `int ${choice}; montium_pointer *${place} = ${textOf(word)}; char *const ${bases}[] = {${addresses}};`,
+    after: `*${place} = ${ends.join(" ")};`,
+  };
+}
+
 function dispatchText(
-  { region, copies, parameterNames, operands }: Candidate,
+  { region, copies, parameterNames, operands, moved }: Candidate,
   declarations: string[],
-  addresses: string[],
+  textOf: (address: HostAddress) => string,
 ): string {
+  const addresses = operands.map(({ address }) => textOf(address ?? { text: "&montium_result.value" }));
+  const pointers = moved.map((pointer, number) => movedText(pointer, number, textOf));
+  const settling = pointers.map(({ after }) => after).join(" ");
   const name = dispatcherName(region);
   const hasResult = operands.some(({ external }) => external.role === "return");
   const resultType = `__typeof__(${region.functionName}(${parameterNames.join(", ")}))`;
@@ -102,12 +122,14 @@ function dispatchText(
     ...(hasResult ? [`union { int word; ${resultType} value; } montium_result;`] : []),
     // A narrow integer is widened, as the real core can store only whole words.
     ...copies.map(({ name, isInteger }) => `__auto_type montium_copy_${name} = ${isInteger ? "+" : ""}${name};`),
+    ...(moved.length > 0 ? ["typedef char *__attribute__((may_alias)) montium_pointer;"] : []),
+    ...pointers.map(({ before }) => before),
     `void *const montium_at[] = {${addresses.join(", ") || 0}};`,
     `if (${name}(montium_at) == 1)`,
   ].join(" ");
-  if (!region.loop) return `{ ${start} return${hasResult ? " montium_result.value" : ""}; }`;
+  if (!region.loop) return `{ ${start} { ${settling} return${hasResult ? " montium_result.value" : ""}; } }`;
   const results = copies.filter(({ isResult }) => isResult).map(({ name }) => `${name} = montium_copy_${name};`);
-  return `${start} { ${results.join(" ")} } else `;
+  return `${start} { ${settling} ${results.join(" ")} } else `;
 }
 
 /** Dispatchers that leave every call to the host, for a run that only watches the calls. */

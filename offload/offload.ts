@@ -137,24 +137,30 @@ class Offloading {
     Object.assign(prospect, { gain: 0, reason: reasonText(this.program, refusal) });
   }
 
-  private async translate({ profile: { region, cycles, calls } }: Prospect, nulls: Set<string>): Promise<Prepared> {
+  private async translate({ profile: { region, cycles, calls } }: Prospect, seen?: Calls): Promise<Prepared> {
     const { names, compile } = this.request;
     if (!names && cycles / calls < CALL_CYCLES) refuse(`a call takes only about ${Math.ceil(cycles / calls)} cycles`);
     this.tools.onStep(`reading ${region.name}`);
-    const candidate = await candidateOf(region, this.program.units, nulls, compile.format);
+    const candidate = await candidateOf(
+      region,
+      this.program.units,
+      seen?.nulls ?? new Set(),
+      compile.format,
+      seen?.ties,
+    );
     if (!names && compile.snrDb === undefined && usesFloats(candidate.graph))
       refuse("it computes in floats, so its results would change; give --snr to allow that");
     insertionsFor(this.program, candidate);
     return prepare(candidate);
   }
 
-  /** Watches the calls of the regions. One that is mostly given null pointers is translated again for those. */
+  /** Watches the calls of the regions. One that is mostly given null or equal pointers is translated again for those. */
   private async plan(): Promise<void> {
-    let pending = new Map([...this.prospects.values()].map((prospect) => [prospect, new Set<string>()]));
+    let pending = new Map<Prospect, Calls | undefined>([...this.prospects.values()].map((one) => [one, undefined]));
     for (let isLast = false; pending.size > 0; isLast = true) {
       const prepared = new Map<Prospect, Prepared>();
-      for (const [prospect, nulls] of pending) {
-        const one = await this.translate(prospect, nulls).catch((error) => this.noteRefusal(prospect, error));
+      for (const [prospect, calls] of pending) {
+        const one = await this.translate(prospect, calls).catch((error) => this.noteRefusal(prospect, error));
         if (one) prepared.set(prospect, one);
       }
       if (prepared.size === 0) return;
@@ -165,7 +171,7 @@ class Offloading {
       pending = new Map();
       for (const [prospect, one] of prepared) {
         const calls = seen.get(one.candidate);
-        if (calls && calls.nulls.size > 0 && !isLast) pending.set(prospect, calls.nulls);
+        if (calls && calls.nulls.size + calls.ties.size > 0 && !isLast) pending.set(prospect, calls);
         else this.estimate(prospect, one, calls, image, candidates);
       }
     }

@@ -157,6 +157,7 @@ function guardsOf(windows: Windows, writer: FormulaWriter, whole: ArrayWindow[],
   const reaches = operands.flatMap((operand, index): Reach[] => {
     const { role } = operand.external;
     if (role === "value" || role === "return" || operand.address?.isPrivate || operand.isNull) return [];
+    if (operand.twin !== undefined) return [];
     if (!windows.isUsed(operand) && !(comparesPointers && role === "pointee")) return [];
     const isWritten = hasStore(windows.accessesTo(objectIn(evolution.graph, operand)));
     const at = whole.findIndex((window) => window.operand === operand);
@@ -179,6 +180,7 @@ function guardsOf(windows: Windows, writer: FormulaWriter, whole: ArrayWindow[],
     pointers: operands.flatMap(({ mayNotBeNull, isNull }, operand) =>
       mayNotBeNull || isNull ? [{ operand, isNull }] : [],
     ),
+    twins: operands.flatMap(({ twin }, operand) => (twin === undefined ? [] : [{ operand, twin }])),
     placeOf: (operand, cell) => required(placeOf(operands[operand], cell), "place of a cell"),
   };
 }

@@ -30,6 +30,8 @@ export interface Calls {
   combinations: Combination[];
   /** The pointers that are null in most calls, though the kernel takes them not to be. */
   nulls: Set<string>;
+  /** The pointers that equal an earlier one in most calls, though the kernel takes them to lead to different arrays. */
+  ties: Map<string, string>;
   /** The arrays that most calls seem to find where and as the call before found them, or that the calls change. */
   steady: Set<Operand>;
 }
@@ -100,18 +102,31 @@ class CallTally {
   private readonly changes: number[];
   private readonly sums: number[];
   private readonly isWritten: boolean[];
+  /** Pointers of which one is written through, and in how many calls they were equal. */
+  private readonly pairs: { early: number; late: number; equal: number }[];
 
   constructor(private readonly prepared: Prepared) {
     const { operands, graph } = prepared.candidate;
     const accesses = accessesByObject(graph.blocks);
     [this.nulls, this.changes, this.sums] = [0, 1, 2].map(() => operands.map(() => 0));
     this.isWritten = operands.map(({ object }) => hasStore(accesses.get(object) ?? []));
+    const written = new Set(operands.filter((_, at) => this.isWritten[at]).map(({ family }) => family));
+    const pointers = [...operands.keys()].filter((at) => operands[at].external.role === "pointee");
+    this.pairs = pointers.flatMap((late) =>
+      pointers
+        .filter((early) => early < late && (written.has(early) || written.has(late)))
+        .map((early) => ({ early, late, equal: 0 })),
+    );
   }
 
   get calls(): Calls {
     const { operands } = this.prepared.candidate;
     const nulls = operands.filter(({ mayNotBeNull }, at) => mayNotBeNull && this.nulls[at] > this.count / 2);
+    const nameAt = (operand: number): string => operands[operand].object.name;
+    // Of three equal pointers, the last two are tied to the first.
+    const equal = this.pairs.filter((pair) => pair.equal > this.count / 2).reverse();
     return {
+      ties: new Map(equal.map(({ early, late }) => [nameAt(late), nameAt(early)])),
       combinations: [...this.combinations.values()],
       nulls: new Set(nulls.map(({ object }) => object.name)),
       steady: new Set(operands.filter((_, at) => this.changes[at] <= this.count / 2)),
@@ -124,6 +139,8 @@ class CallTally {
     if (combinations.size < MOST_COMBINATIONS || combinations.has(values.join()))
       entryOf(combinations, values.join(), () => ({ values, count: 0 })).count++;
     this.count++;
+    for (const pair of this.pairs)
+      pair.equal += Number(addressOf(pair.late) !== 0 && addressOf(pair.late) === addressOf(pair.early));
     for (const operand of this.sums.keys()) {
       const address = addressOf(operand);
       const sample = memory.subarray(address >>> 2, (address >>> 2) + (this.isWritten[operand] ? 0 : SAMPLED_WORDS));

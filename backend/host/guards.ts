@@ -49,6 +49,8 @@ export interface Guards {
   placeOf(operand: number, cell: number): CellPlace;
   /** The operands that pointers lead to, and whether the kernel takes the pointer to be null. */
   pointers: { operand: number; isNull: boolean }[];
+  /** The operands that the kernel takes to lie where another does. */
+  twins?: { operand: number; twin: number }[];
   reaches: Reach[];
   comparesPointers: boolean;
   bounds?: Bound[];
@@ -141,6 +143,10 @@ function stepsOf(guards: Guards): Step[] {
     ...pointers.map(({ operand, isNull }) => ({
       fails: `${isNull ? "" : "!"}montium_given[${operand}]`,
       cause: causeAbout(guards, operand, isNull ? "is not null, as it is in most calls" : "is null"),
+    })),
+    ...(guards.twins ?? []).map(({ operand, twin }) => ({
+      fails: `montium_given[${operand}] != montium_given[${twin}]`,
+      cause: causeAbout(guards, operand, `is not equal to '${operands[twin].name}', as it is in most calls`),
     })),
     ...fixed.map(({ operand, cell, value }) => ({
       fails: `(uint32_t)${cellText(guards, operand, cell)} != ${value >>> 0}u`,

@@ -2,6 +2,7 @@
 //
 //   %v = load ?tag %i     becomes     branch (tag == a) { %1 = load @a %i } else { %2 = load @b %i }; %v = %1 or %2
 import { type Block, cellType, constant, type Node, type ValueType } from "../../cdfg/graph.js";
+import { learn } from "../lessons.js";
 import { append, branch, constantIn, emit, enter, jump, newTarget, zero } from "../lower/builder.js";
 import { type Access, type Lowering, spend, type Variable, within } from "../lower/context.js";
 import { errorsIn, report, reportError } from "../problems.js";
@@ -107,13 +108,13 @@ function reportNoTarget({ context, pointsTo, isSound }: Resolver, node: Node, { 
 function resolve(resolver: Resolver, node: Node, access: Access): void {
   const targets = variablesOf(resolver, access.tag);
   const variables = targets.filter(({ readOnly }) => node.op === "load" || !readOnly);
+  const { lessons } = resolver.context;
+  for (const { isHostPointer, object } of node.op === "store" ? targets : [])
+    if (isHostPointer) learn(lessons, lessons.movedPointers, object.name);
   const [onlyTag, ...otherTags] = node.op === "load" && access.tagOf !== undefined ? resolver.pointsTo(node) : [];
   if (variables.length === 0) {
     if (targets.length === 0) reportNoTarget(resolver, node, access);
-    else {
-      const what = targets[0].isHostPointer ? "a pointer that the host keeps" : "const";
-      reportError(resolver.context.problems, `this changes '${targets[0].object.name}', which is ${what}`, node.at);
-    }
+    else reportError(resolver.context.problems, `this changes '${targets[0].object.name}', which is const`, node.at);
     become(node, zero(node.type));
   } else if (onlyTag > NULL_TAG && otherTags.length === 0) become(node, constant(BigInt(onlyTag), node.type));
   else {

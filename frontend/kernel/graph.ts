@@ -9,6 +9,7 @@ import { followFloatWords } from "./float-words.js";
 import { checkGuesses, learnCallees } from "./guesses.js";
 import { type KernelInterface, lowerKernel, settleSizes, type Usage } from "./parameters.js";
 import { type DescribedPointer, describePointers } from "./pointer-targets.js";
+import type { PointsTo } from "./points-to.js";
 import type { SizeOptions } from "./size-options.js";
 import { findStatePointers } from "./state-pointers.js";
 import { joinTraps, reportPrinting } from "./traps.js";
@@ -53,7 +54,7 @@ export function finishGraph(
   start: Block,
   kernel: KernelInterface,
   options: SizeOptions,
-): Built {
+): Built & { pointsTo: PointsTo } {
   const blocks = reachableBlocks(start);
   reportPrinting(context, blocks);
   const state = findStatePointers(context, kernel, blocks, options);
@@ -71,5 +72,5 @@ export function finishGraph(
   followFloatWords(graph, floatWords, context.problems);
   joinTraps(context, graph);
   checkGuesses(context, graph);
-  return { graph, pointers };
+  return { graph, pointers, pointsTo };
 }

@@ -108,7 +108,7 @@ function declareStatic(context: Lowering, declarator: Syntax, name: string, type
   const variable = openVariable(context, name, type);
   context.scope.names.set(name, variable);
   if (!context.host?.takesOver(variable)) initialiseStatic(context, variable, optional(declarator, "value"));
-  if (!variable.readOnly) expose(context, variable, "static");
+  if (!variable.readOnly && !variable.isHostPointer) expose(context, variable, "static");
   context.shared.set(declarator, variable);
   return variable;
 }

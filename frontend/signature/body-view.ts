@@ -13,20 +13,23 @@ import {
   type Lowering,
   type Meaning,
   newScope,
+  type Operand,
   type Variable,
   within,
 } from "../lower/context.js";
 import { declaration, isDeclaration, localWith } from "../lower/declarations.js";
 import { bodyOf, headOf, inline, modifiedNames, type Parameter, parameterType } from "../lower/functions.js";
 import { initialiseStatic } from "../lower/initialisers.js";
+import { load } from "../lower/places.js";
 import { statements } from "../lower/statements.js";
-import { newVariable, openVariable } from "../lower/variables.js";
+import { expose, newVariable, openVariable, placeOf } from "../lower/variables.js";
 import { recover } from "../problems.js";
 import type { Syntax } from "../syntax/syntax.js";
-import { CHAR, type CType, innermost, isAggregate, isComplete, isNumber } from "../types/c-types.js";
+import { CHAR, type CType, INT, innermost, isAggregate, isComplete, isNumber } from "../types/c-types.js";
 import { holdsPointers } from "../types/pointers.js";
-import { followed, HostMemory, shifted } from "./host-memory.js";
+import { followed, HostMemory, isDataPointer, shifted } from "./host-memory.js";
 import { isReadAfter, mentions, readsFirst, takesAddress } from "./liveness.js";
+import { MovedPointers } from "./moved-pointers.js";
 import { cellPlaces } from "./signature.js";
 
 type Position = ProgramPart["body"];
@@ -51,14 +54,19 @@ function pathTo(node: Syntax, start: Position, count: number): Syntax[] | undefi
 class PartLowering {
   readonly copies: BodyView["copies"] = [];
   readonly parameterNames: string[] = [];
+  readonly moved: MovedPointers;
   private readonly bound = new Set<string>();
+  /** The local pointers that are read after the loop, with the copies that the host gets them back in. */
+  private readonly movedLocals = new Map<Variable, HostAddress>();
 
   /** `path` leads from the function's body to the loop. It is absent for the whole function. */
   constructor(
     private readonly context: Lowering,
     private readonly host: HostMemory,
     private readonly path?: Syntax[],
-  ) {}
+  ) {
+    this.moved = new MovedPointers(context, host);
+  }
 
   lower(entry: CFunction): void {
     const { context, host, path } = this;
@@ -69,7 +77,28 @@ class PartLowering {
       undefined,
       path && (() => this.lowerLoop(path)),
     );
-    if (!path) keepResult(context, host.kernel, entry, result);
+    if (result.kind === "pointer" && isDataPointer(result.type)) this.returnPointer(result);
+    else if (!path) keepResult(context, host.kernel, entry, result);
+    const changed = [...host.held].filter(([variable]) => !variable.readOnly);
+    for (const [variable] of changed) host.checkUnique(variable);
+    for (const [variable, word] of [...this.movedLocals, ...changed]) this.handBack(variable, word);
+  }
+
+  private returnPointer(pointer: Operand & { kind: "pointer" }): void {
+    if (this.path) return;
+    const index = newVariable(this.context, "return", INT);
+    expose(this.context, index, "return");
+    this.host.kernel.fixed.add(index);
+    this.moved.handBack("return", pointer, index, { text: "&montium_result.value" });
+  }
+
+  private handBack(variable: Variable, word: HostAddress): void {
+    const { context, host } = this;
+    const { name, at } = variable.object;
+    const index = within(context, { at }, () => host.variableAt(`&${name}`, INT, word));
+    const [owner, pointer] = [host.owners.get(variable), load(context, placeOf(variable))];
+    if (owner) host.owners.set(index, owner);
+    if (pointer.kind === "pointer") this.moved.handBack(name, pointer, index, word);
   }
 
   private bindParameter(parameter: Parameter): Meaning {
@@ -129,9 +158,15 @@ class PartLowering {
     if (path && !isResult && !readsFirst(code, name)) return newVariable(context, name, type);
     return within(context, { live: true }, () => {
       if (type.kind !== "pointer") return this.copyOf(name, type, isResult);
-      if (isResult) fail(context, `the loop moves the pointer '${name}', which is used after it`);
+      if (isResult && !isDataPointer(type)) fail(context, `the loop changes '${name}', which points to a function`);
       const pointer = host.pointerTo(name, type.to, { text: name }, length);
-      return isChanged ? localWith(context, name, type, pointer, false) : { kind: "known", operand: pointer };
+      if (!isChanged) return { kind: "known", operand: pointer };
+      const variable = localWith(context, name, type, pointer, false);
+      if (isResult && variable.kind === "variable") {
+        this.copies.push({ name, isInteger: false, isResult });
+        this.movedLocals.set(variable, { text: `&montium_copy_${name}`, isPrivate: true });
+      }
+      return variable;
     });
   }
 
@@ -163,19 +198,18 @@ export function bodyViewOf(context: Lowering, part: ProgramPart, options: SizeOp
     part.loop &&
     (pathTo(bodyOf(context, entry).block, part.loop, part.statements ?? 1) ??
       reject("this loop cannot be read", part.loop));
-  const [start, host] = [context.block, new HostMemory(context, part.nulls)];
+  const [start, host] = [context.block, new HostMemory(context, part)];
   const lowering = new PartLowering(context, host, path);
   Object.assign(context, { host, at: part.loop ?? part.body });
   enter(context, newTarget());
   lowering.lower(entry);
   // An untyped pointer that is never followed may still be tested.
   for (const variable of [...host.kernel.fixed]) variable.adopt?.(CHAR);
-  const { graph } = finishGraph(context, entry, start, host.kernel, options);
+  const { graph, pointsTo } = finishGraph(context, entry, start, host.kernel, options);
   addConnected(host);
-  const outermost = (variable: Variable): Variable => {
-    const owner = host.owners.get(variable);
-    return owner ? outermost(owner) : variable;
-  };
+  const { moved, unneeded } = lowering.moved.describe(pointsTo);
+  for (const block of graph.blocks) block.nodes = block.nodes.filter(({ object }) => !unneeded.has(object));
+  graph.objects = graph.objects.filter((object) => !unneeded.has(object));
   const variables: BodyView["variables"] = new Map();
   for (const variable of context.tagged) {
     if (variable?.kind !== "variable" || !variable.object.external || !graph.objects.includes(variable.object))
@@ -183,13 +217,15 @@ export function bodyViewOf(context: Lowering, part: ProgramPart, options: SizeOp
     variables.set(variable.object, {
       address: host.addresses.get(variable),
       cells: cellPlaces(variable.type, 0),
-      within: outermost(variable).object,
+      within: host.outermost(variable).object,
     });
   }
   const { relations, uses } = context.pointers;
   return {
     graph,
     variables,
+    moved,
+    ties: host.ties,
     parameterNames: lowering.parameterNames,
     copies: lowering.copies,
     comparesPointers: relations.some(({ isOrdered }) => !isOrdered),

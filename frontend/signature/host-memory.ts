@@ -2,19 +2,29 @@
 // leads to an array of its own, wherever the pointer is kept, and each member of a struct is a variable of its own.
 // So only what the code uses need travel. Whether they really are apart is checked at each call.
 //   r->buffer[n] = frame[n]     uses the arrays 'r.buffer' and 'frame'
-import type { HostAddress } from "../../cdfg/signature.js";
+import type { MemoryObject } from "../../cdfg/graph.js";
+import type { HostAddress, ProgramPart } from "../../cdfg/signature.js";
 import { entryOf } from "../../support/lists.js";
 import { type KernelInterface, sizePointee, untypedPointee } from "../kernel/parameters.js";
 import { learn } from "../lessons.js";
 import { aside } from "../lower/builder.js";
-import { type HostHooks, type Lowering, type Operand, type Place, type Variable, within } from "../lower/context.js";
+import {
+  fail,
+  type HostHooks,
+  type Lowering,
+  type Operand,
+  type Place,
+  type Variable,
+  within,
+} from "../lower/context.js";
 import { knownTarget, zeroOf } from "../lower/operands.js";
 import { addressOf, store } from "../lower/places.js";
 import { expose, newVariable, openVariable, placeOf, settle } from "../lower/variables.js";
+import { sameLayout } from "../types/aliasing.js";
 import { alignmentOf, type CType, type Field, isComplete, type PointerType } from "../types/c-types.js";
 import { holdsPointers } from "../types/pointers.js";
 
-function isDataPointer(type: CType): type is PointerType {
+export function isDataPointer(type: CType): type is PointerType {
   return type.kind === "pointer" && type.to.kind !== "function";
 }
 
@@ -32,15 +42,17 @@ export class HostMemory implements HostHooks {
   readonly addresses = new Map<Variable, HostAddress>();
   /** The struct that each member has been taken out of. */
   readonly owners = new Map<Variable, Variable>();
+  readonly ties = new Map<MemoryObject, MemoryObject>();
+  /** The pointers that lie in the host's memory, and where. */
+  readonly held = new Map<Variable, HostAddress>();
   private readonly members = new Map<Variable, Map<string, Variable>>();
   private readonly names = new Set<string>();
   /** Runs before the code does. */
   private readonly prologue: Partial<Lowering>;
 
-  /** `nulls` are the pointers that are taken to be null. */
   constructor(
     private readonly context: Lowering,
-    readonly nulls: ReadonlySet<string>,
+    private readonly part: Pick<ProgramPart, "nulls" | "ties">,
   ) {
     this.prologue = { block: context.block, live: true, isAside: false, filling: undefined };
   }
@@ -56,8 +68,12 @@ export class HostMemory implements HostHooks {
     this.addresses.set(variable, address);
     if (isComplete(element))
       within(context, this.prologue, () => sizePointee(context, kernel, variable, [name], length, []));
-    if (!this.nulls.has(name)) return addressOf(context, placeOf(variable), element);
-    return zeroOf({ kind: "pointer", to: element });
+    if (this.part.nulls.has(name)) return zeroOf({ kind: "pointer", to: element });
+    const earlier = kernel.pointees.find(({ object }) => object.name === this.part.ties?.get(name));
+    const twin = kernel.pointees.find(({ object }) => earlier && object === this.ties.get(earlier.object)) ?? earlier;
+    const isTied = twin && isComplete(element) && sameLayout(twin.type, variable.type) && !twin.object.external?.castTo;
+    if (isTied) this.ties.set(variable.object, twin.object);
+    return addressOf(context, placeOf(isTied ? twin : variable), element);
   }
 
   /** A variable that the host has at `address`. */
@@ -120,15 +136,37 @@ export class HostMemory implements HostHooks {
     for (const { object } of whole) learn(lessons, lessons.wholeStructs, object.name);
   }
 
-  /** The variable becomes a constant, so code that changes it is refused. */
+  outermost(variable: Variable): Variable {
+    const owner = this.owners.get(variable);
+    return owner ? this.outermost(owner) : variable;
+  }
+
+  /** The host reads all pointers before the call, so one that the code changes must not be reached by a second way. */
+  checkUnique(moved: Variable): void {
+    const { name } = moved.object;
+    const isNamed = (one: Variable): boolean => this.outermost(one).object.external?.role !== "pointee";
+    const memberName = ({ object }: Variable): string => object.name.slice(object.name.lastIndexOf("."));
+    const mayBeSame = (other: Variable): boolean =>
+      this.outermost(other) !== this.outermost(moved) &&
+      [moved, other].every((one) => this.owners.has(one)) &&
+      memberName(other) === memberName(moved) &&
+      !(isNamed(other) && isNamed(moved));
+    const twin = [...this.held.keys()].find(mayBeSame) ?? this.kernel.pointers[0]?.holder;
+    if (twin)
+      fail(this.context, `it changes the pointer '${name}', which it may also reach through '${twin.object.name}'`);
+  }
+
+  /** The variable becomes a constant, unless an earlier round has found code that changes it. */
   private holdPointer(variable: Variable, type: PointerType, address: HostAddress): Variable {
     const { context } = this;
     const pointer = this.pointerTo(variable.object.name, type.to, followed(address));
     settle(context, variable, type);
-    within(context, { filling: variable }, () =>
-      aside(context, true, () => store(context, placeOf(variable), pointer)),
-    );
-    return Object.assign(variable, { readOnly: true, isHostPointer: true });
+    this.held.set(variable, address);
+    const isMoved = context.lessons.movedPointers.has(variable.object.name);
+    const initialise = (): Operand => store(context, placeOf(variable), pointer);
+    if (isMoved) within(context, this.prologue, initialise);
+    else within(context, { filling: variable }, () => aside(context, true, initialise));
+    return Object.assign(variable, { readOnly: !isMoved, isHostPointer: true });
   }
 
   private unique(wanted: string): string {

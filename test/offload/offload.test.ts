@@ -66,7 +66,7 @@ describe.skipIf(lacks("riscv64-unknown-elf-gcc") || lacks("gcc"))("--offload", (
       "odd.c",
       `#include <stdio.h>
       #include <stdlib.h>
-      short data[8] = {1, 2, 3}, *cursor = data;
+      short data[8] = {1, 2, 3}, *cursor = data; int where(void) { return (long)cursor & 1; }
       int same(const short *a, const short *b) { return a == b ? -1 : *a + *b; }
       int maybe(p) short *p; { return p ? *p : -2; }
       int take(void) { return *cursor++; }
@@ -75,15 +75,17 @@ describe.skipIf(lacks("riscv64-unknown-elf-gcc") || lacks("gcc"))("--offload", (
       int checked(int x) { if (x > 5) { puts("too large"); exit(0); } return data[x]++; }
       int main(void) {
         printf("%d %d %d %d ", same(data, data), same(data, data + 1), maybe(0), maybe(data));
-        cursor++, memo(1, 42);
+        cursor++, memo(1, 42 + where());
         printf("%d %d %d ", take(), recall(), checked(2));
         checked(9);
       }`,
     );
-    const { console, of, stderr } = await offloaded([path], "same,maybe,take,recall,checked");
+    const { console, of, stderr } = await offloaded([path], "same,maybe,take,where,recall,checked");
     expect(console).toBe(native(path));
-    expect(["same", "maybe", "recall", "checked"].map((name) => of(name).tileCalls)).toEqual([1, 1, 1, 1]);
-    expect(stderr).toMatch(/warning: 'take' is not offloaded, because this changes 'cursor'.* \(odd.c:6\)/);
+    expect(["same", "maybe", "take", "recall", "checked"].map((name) => of(name).tileCalls)).toEqual([1, 1, 1, 1, 1]);
+    expect(stderr).toMatch(
+      /warning: 'where' is not offloaded, because a pointer cannot become an integer.* \(odd.c:3\)/,
+    );
     const misspelt = await montium("soc", "--host", path, "--offload", "recal");
     expect([misspelt.status, misspelt.stderr]).toEqual([1, expect.stringMatching(/does not define.*recall/s)]);
   });

@@ -40,9 +40,59 @@ describe.skipIf(lacks("riscv64-unknown-elf-gcc") || lacks("gcc"))("--offload", (
       "main",
     );
     expect(of("main").reason).toMatch(/does I\/O.*p\.c:\d/);
-    expect([4, 5, 9].map((line) => of(`main:${line}`).tileCalls)).toEqual([1, 1, 1]);
+    expect([4, 5, 8, 9].map((line) => of(`main:${line}`).tileCalls)).toEqual([1, 1, 1, 1]);
     expect(of("main:7").reason).toMatch(/'alias' and 'seen' overlap|'seen' and 'alias' overlap/);
-    expect(of("main:8").reason).toMatch(/moves the pointer 'p'.*p\.c:2/);
+  });
+
+  it("hands back the pointers that a region moves or returns", async () => {
+    const { of } = await expectAsNative(
+      `short x[400], y[400], *cursor = x; struct item { char c; int n; } items[8];
+      struct reader { const unsigned char *at; int sum; } one, two;
+      int take(int n) { int s = 0; while (n--) s += *cursor++; return s; }
+      void words(struct reader *r) { for (int n = 0; n < 3; n++, r->at += 4) r->sum ^= *(const int *)r->at; }
+      short *pick(short *a, short *b, int n) { return n == 0 ? 0 : n < 0 ? a + n : n < 5 ? b + n : y + n; }
+      struct item *find(struct item *p) { for (int n = 0; n < 7 && p->n < 0; n++) p++; return p; }
+      void both(struct reader *a, struct reader *b) { a->at++; a->sum = *b->at; }
+      const short *table(int n) { static const short t[] = {1, 2, 3}; const short own[] = {4, 5}; return n ? t + n : own; }
+      int main(void) {
+        short *p = x, *q = y + 9, *r = x, **held = &r; fill(x, sizeof x), fill(items, sizeof items), items[0].n = -1;
+        for (int i = 0; i < 390; i++) y[i] = *p++ >> 1;
+        for (int i = 0; i < 7; i++) { short *t = p; *q++ = i; p = q; q = t; }
+        for (int i = 0; i < 5; i++) *r++ = i;
+        printf("%d %d %d ", (int)(p - y), (int)(q - x), (int)(*held - x)), show(y, sizeof y);
+        for (int call = 0; call < 2; call++) printf("%d ", take(3)), printf("%d ", (int)(cursor - x));
+        one.at = (unsigned char *)items, words(&one), words(&one), both(&one, &one);
+        printf("%d %d %d ", one.sum, (int)(one.at - (unsigned char *)items), (int)(find(items) - items));
+        printf("%d %d %d %d %d", !pick(x, y, 0), (int)(pick(x + 9, y, -2) - x), (int)(pick(y, x, 3) - x), (int)(pick(x, x + 1, 8) - y), *table(1));
+      }`,
+      "main,take,words,pick,find,both,table",
+      "--param",
+      "MEM_ADDR_WIDTH=7",
+    );
+    const names = ["main:11", "main:12", "main:13", "take", "words", "pick", "find"];
+    expect(names.map((name) => of(name).tileCalls ?? of(name).reason)).toEqual([1, 1, 1, 2, 2, 4, 1]);
+    expect(of("main:11").pieces).toMatch(/on 4 tiles/);
+    expect(of("both").reason).toMatch(/changes the pointer 'a.at', which it may also reach through 'b.at'/);
+    expect(of("table").reason).toMatch(/may be left pointing into 'own'/);
+  });
+
+  it("compiles for calls in place, and leaves the others to the host", async () => {
+    const { of } = await expectAsNative(
+      `short x[40], y[40];
+      void smooth(const short *in, short *out) { for (int n = 1; n < 30; n++) out[n] = (in[n - 1] + in[n]) >> 1; }
+      void three(const short *a, short *b, const short *c) { for (int n = 1; n < 30; n++) b[n] = a[n] - c[n - 1]; }
+      int main(void) {
+        fill(x, sizeof x), fill(y, sizeof y), three(x, x, x);
+        smooth(x, x), smooth(y, y), smooth(x, y), smooth(x + 1, x + 1), smooth(x, x + 1);
+        show(x, sizeof x), show(y, sizeof y);
+      }`,
+      "smooth,three",
+    );
+    expect(of("three").tileCalls).toBe(1);
+    expect([of("smooth").tileCalls, of("smooth").declined]).toEqual([
+      3,
+      expect.stringMatching(/'out' is not equal to 'in'/),
+    ]);
   });
 
   it("runs a chain of loops and calls as one kernel, and gives recurring arguments a kernel each", async () => {
