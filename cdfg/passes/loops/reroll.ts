@@ -85,7 +85,11 @@ function isExactTest(flow: Flow, own: WhileLoop, start: Node, ranges: Ranges): b
   const isPlain = sides.every((side) => !linearForm(side).wraps);
   if (bitsOf(tested.type) < 32)
     return isPlain && (walkersOf(flow, own).includes(tested) || within(ranges.of(fixed), rangeOfType(tested.type)));
-  return isPlain || (step > 0 && within(ranges.of(start), { low: 0n, high: BigInt(LONGEST_WALK) }));
+  // Unsigned, `i - 1 < n` fails for an `i` of 0.
+  const { constant, terms } = linearForm(sides[0]);
+  const isSmall = constant >= 0 && [...terms].every(([term, scale]) => term === tested && scale === 1);
+  const startsLow = within(ranges.of(start), { low: 0n, high: BigInt(LONGEST_WALK) });
+  return isPlain || (step > 0 && startsLow && (isSmall || own.op === "ne"));
 }
 
 /** Both loops move one variable, and the first one's test says that the second one's would pass so many times. */
@@ -249,7 +253,8 @@ function reroll(flow: Flow, pair: Pair, graph: Graph): boolean {
   if (isShared && !sharesTest(flow, pair, factor, ranges)) return false;
   if (!isShared) {
     const [groups, rest] = [first, second].map((own) => countOf(own, ranges));
-    if (!groups || !rest || leavesItsCount(flow, second)) return false;
+    // The total is computed in front of the second loop, so its own header must not be what computes `rest`.
+    if (!groups || !rest || !flow.isInvariant(rest, second.loop) || leavesItsCount(flow, second)) return false;
     const [{ from }] = flow.entriesOf(second.loop);
     countDownFrom(second, totalOf(groups, rest, factor, emitInto(from.nodes, second.loop.header.at)));
   }

@@ -20,3 +20,18 @@ void crossed(const short x[16], short y[16]) {
 void unsigned_test(const short x[16], short y[16]) {
   for (int i = 0; i < 16; i++) y[i] = (unsigned)x[i] > 255 ? 255 : x[i];
 }
+
+// Far from zero the byte wraps, and so passes the test again and again.
+void test_of_a_byte(const short x[16], short y[16]) {
+  for (int i = 0; i < 16; i++) y[i] = (signed char)x[i] > 100 ? 100 : x[i] > 100 ? 100 : x[i];
+}
+
+// The mask is not all ones, so the sign does not clear the value.
+void mask_with_a_gap(const short x[16], short y[16]) {
+  for (int i = 0; i < 16; i++) y[i] = x[i] < 0 ? 0 : x[i] & 0x7ffe;
+}
+
+// The test's byte wraps again and again, so it holds for many values outside the clamp.
+void test_wraps_often(const short x[16], short y[16]) {
+  for (int i = 0; i < 16; i++) y[i] = x[i] < 0 ? 0 : (unsigned char)x[i] > 200 ? 200 : x[i];
+}

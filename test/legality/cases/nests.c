@@ -134,3 +134,69 @@ void total_after_each_row(const short x[99], int y[11], int rows, int cols) {
     y[r] = total;
   }
 }
+
+// Each cell is its neighbour plus a sample.
+// Inputs: n in 0..8, m in 0..7
+void adds_to_its_neighbour(const short x[64], short s[16], int n, int m) {
+  for (int k = 0; k < n; k++)
+    for (int c = 0; c < m; c++) s[c] = s[c + 1] + x[8 * k + c];
+}
+
+// A value runs through the whole nest.
+// Inputs: n in 0..8, m in 0..7
+void adds_a_running_value(const short x[64], short s[16], int n, int m) {
+  short last = 0;
+  for (int k = 0; k < n; k++)
+    for (int c = 0; c < m; c++) s[c] += last = (last >> 1) + x[8 * k + c];
+}
+
+// Each sum also leaves on a lane.
+// Inputs: n in 0..8, m in 0..7
+void adds_and_sends(const short x[64], short s[16], int n, int m) {
+  for (int k = 0; k < n; k++)
+    for (int c = 0; c < m; c++) montium_write(0, s[c] += x[8 * k + c]);
+}
+
+// The inner count follows the outer counter.
+// Inputs: n in 0..8, m in 0..7
+void adds_a_triangle(const short x[64], short s[16], int n, int m) {
+  for (int k = 0; k < n; k++)
+    for (int c = 0; c < k + 1; c++) s[c] += x[8 * k + c];
+}
+
+// The last sum is read after the nest.
+// Inputs: n in 1..8, m in 1..7
+int last_sum_is_seen(const short x[64], short s[16], int n, int m) {
+  int k = 0, last;
+  do {
+    int c = 0;
+    do last = s[c] += x[8 * k + c];
+    while (++c < m);
+  } while (++k < n);
+  return last;
+}
+
+// The outer loop changes a cell between its runs.
+// Inputs: n in 0..8, m in 1..7
+void cell_changes_between_runs(const short x[64], short s[16], int n, int m) {
+  for (int k = 0; k < n; k++) {
+    int c = 0;
+    do s[c] += x[8 * k + c];
+    while (++c < m);
+    s[0] >>= 1;
+  }
+}
+
+// The cells move on with the outer loop, and each step depends on the one before.
+// Inputs: n in 0..8, m in 0..7
+void cells_move_with_the_row(const short x[64], short s[24], int n, int m) {
+  for (int k = 0; k < n; k++)
+    for (int c = 0; c < m; c++) s[2 * k + c] = x[8 * k + c] * 3 - s[2 * k + c];
+}
+
+// Every iteration updates one cell, in an order that matters.
+// Inputs: n in 0..8, m in 0..7, at in 0..15
+void all_update_one_cell(const short x[64], short s[16], int n, int m, int at) {
+  for (int k = 0; k < n; k++)
+    for (int c = 0; c < m; c++) s[at] = (x[k] ^ c) - s[at];
+}

@@ -88,3 +88,103 @@ int phase_counts_down(const short x[100], short y[100], int n, int left) {
     if (--left == 0) y[i] = x[i], left = 4, last = i;
   return last * 8 + left;
 }
+
+// Each row adds its own sample to the gains.
+void gains_follow_the_row(const short x[12], const short gain[16], short y[192]) {
+  for (int r = 0; r < 12; r++)
+    for (int c = 0; c < 16; c++) {
+      short g = gain[c] + x[r], power = (short)((short)((short)(g * g) * g) * g) * g;
+      y[16 * r + c] = power * x[r];
+    }
+}
+
+// The second pass runs more often than the first.
+// Inputs: n in 0..3
+void second_pass_repeats(short x[64], int n) {
+  for (int run = 0; run < n; run++) {
+    for (int i = 0; i < 32; i++) { short a = x[i], b = x[i + 32]; x[i] = a + b, x[i + 32] = a - b; }
+    int again = 0;
+    do
+      for (int i = 0; i < 64; i += 2) { short a = x[i], b = x[i + 1]; x[i] = a + b, x[i + 1] = a - b; }
+    while (++again < n);
+  }
+}
+
+// Within a loop, the first pass may be skipped.
+// Inputs: n in 0..3
+void first_pass_is_skipped(short x[64], int n) {
+  for (int run = 0; run < n; run++) {
+    if (run & 1) for (int i = 0; i < 32; i++) { short a = x[i], b = x[i + 32]; x[i] = a + b, x[i + 32] = a - b; }
+    for (int i = 0; i < 64; i += 2) { short a = x[i], b = x[i + 1]; x[i] = a + b, x[i + 1] = a - b; }
+  }
+}
+
+// Within a loop, the second pass may be skipped.
+// Inputs: n in 0..3
+void second_pass_is_skipped(short x[64], int n) {
+  for (int run = 0; run < n; run++) {
+    for (int i = 0; i < 32; i++) { short a = x[i], b = x[i + 32]; x[i] = a + b, x[i + 32] = a - b; }
+    if (run & 1) for (int i = 0; i < 64; i += 2) { short a = x[i], b = x[i + 1]; x[i] = a + b, x[i + 1] = a - b; }
+  }
+}
+
+// The loop may end between its two passes.
+// Inputs: n in 0..3
+void ends_between_the_passes(short x[64], int n) {
+  for (int run = 0;; run++) {
+    for (int i = 0; i < 32; i++) { short a = x[i], b = x[i + 32]; x[i] = a + b, x[i + 32] = a - b; }
+    if (run >= n) return;
+    for (int i = 0; i < 64; i += 2) { short a = x[i], b = x[i + 1]; x[i] = a + b, x[i + 1] = a - b; }
+  }
+}
+
+// The words pass through a byte as they move.
+void shuffle_through_a_byte(const short x[32], short y[32]) {
+  for (int i = 0, j = 0; i < 32; i++, j = (5 * j + 1) & 31) y[j] = i & 1 ? x[i] : (signed char)x[i];
+}
+
+// The words move to an array of bytes, and from there on.
+void shuffle_by_way_of_bytes(const short x[32], short y[32], signed char t[1]) {
+  for (int i = 0, j = 0; i < 32; i++, j = (5 * j + 1) & 31) t[0] = x[i], y[j] = t[0];
+}
+
+// The shuffle writes one array whole, and only half of another.
+void shuffle_with_a_half(const short x[32], short y[32], short z[32]) {
+  for (int i = 0, j = 0; i < 32; i++, j = (5 * j + 1) & 31) y[j] = x[i], z[j >> 1] = x[i];
+}
+
+// The shuffle starts at a place that the call gives.
+// Inputs: first in 0..31
+void shuffle_from_the_call(const short x[32], short y[32], int first) {
+  for (int i = 0, j = first; i < 32; i++, j = (5 * j + 1) & 31) y[j] = x[i];
+}
+
+// The period is cut short by the data, in a branch that stores.
+void phase_under_a_branch(const short x[64], short y[64]) {
+  int phase = 0;
+  for (int n = 0; n < 64; n++) {
+    if (!(x[n] & 1)) phase = phase == 2 ? 0 : phase + 1, montium_write(0, n);
+    y[n] = phase == 1 ? x[n] : 0;
+  }
+}
+
+// Each row gets new gains from a lane.
+void gains_from_a_lane(const short x[8], const short gain[4], short y[32]) {
+  for (int r = 0; r < 8; r++)
+    for (int c = 0; c < 4; c++) {
+      short g = gain[c] + montium_read(0), power = (short)((short)((short)(g * g) * g) * g) * g;
+      y[4 * r + c] = power * x[r];
+    }
+}
+
+// The counter of the last iteration is read after a loop whose phase comes from the call.
+// Inputs: phase in 0..3
+int last_index_after_phases(const short x[100], short y[100], int phase) {
+  int last = 0;
+  for (unsigned short i = 0; i < 100; i++) {
+    phase = phase >= 3 ? 0 : phase + 1;
+    y[i] = phase == 0 ? x[i] : 0;
+    last = i;
+  }
+  return last;
+}

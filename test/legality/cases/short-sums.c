@@ -188,28 +188,82 @@ void state_fed_by_the_output(const short h[12], const short x[40], short s[52], 
 }
 
 // The weights leak, so an iteration past the count would change one even with a sample of zero.
-// Inputs: n in 0..12, taps in 0..6
-void weights_leak(const short x[17], short w[6], int n, int taps) {
-  for (int i = 0; i < n; i++)
+// Inputs: taps in 0..6
+void weights_leak(const short x[45], short w[6], int taps) {
+  for (int i = 0; i < 40; i++)
     for (int k = 0; k < taps; k++) w[k] += (x[i + k] * x[i] >> 15) - (w[k] >> 4);
 }
 
-// With a sample of zero, an iteration stores a weight unchanged, but in its neighbour's place.
-// Inputs: n in 0..12, taps in 0..6
-void weights_move(const short x[17], short w[7], int n, int taps) {
-  for (int i = 0; i < n; i++)
-    for (int k = 0; k < taps; k++) w[k] = w[k + 1] + (x[i + k] * w[k] >> 15);
+// With a sample of zero, an iteration stores a weight unchanged, but in another one's place.
+// Inputs: taps in 0..6
+void weights_move(const short x[45], short w[6], int taps) {
+  for (int i = 0; i < 40; i++)
+    for (int k = 0; k < taps; k++) w[k] = w[5 - k] + (x[i + k] * x[i] >> 15);
 }
 
 // The last product is a result, and past the count it would be zero.
-// Inputs: n in 0..12, taps in 1..6
-int last_step_is_seen(const short x[17], short w[6], int n, int taps) {
+// Inputs: taps in 1..6
+int last_step_is_seen(const short x[45], short w[6], int taps) {
   int seen = 0;
-  for (int i = 0; i < n; i++) {
+  for (int i = 0; i < 40; i++) {
     int k = 0, step;
     do w[k] += step = x[i + k] * w[k] >> 15;
     while (++k < taps);
     seen += step;
   }
   return seen;
+}
+
+// Each step also sends a word, even if it is zero.
+// Inputs: taps in 1..6
+void weights_and_a_lane(const short x[45], short w[6], int taps) {
+  for (int i = 0; i < 40; i++)
+    for (int k = 0; k < taps; k++) montium_write(0, w[k] += x[i + k] * x[i] >> 15);
+}
+
+// With a sample of zero, an iteration stores a cell unchanged, but in another array.
+// Inputs: taps in 1..6
+void weights_from_another_array(const short x[45], const short v[6], short w[6], int taps) {
+  for (int i = 0; i < 40; i++)
+    for (int k = 0; k < taps; k++) w[k] = v[k] + (x[i + k] * w[k] >> 15);
+}
+
+// With a sample of zero, an iteration still cuts its weight to a byte.
+// Inputs: taps in 1..6
+void weights_pass_a_byte(const short x[45], short w[6], int taps) {
+  for (int i = 0; i < 40; i++)
+    for (int k = 0; k < taps; k++) w[k] = (signed char)(w[k] + (x[i + k] * x[i] >> 15));
+}
+
+// The samples need more than a word of mask.
+// Inputs: taps in 1..6
+void wide_samples(const unsigned x[45], unsigned short w[6], int taps) {
+  for (int i = 0; i < 40; i++)
+    for (int k = 0; k < taps; k++) w[k] += x[i + k] >> 12;
+}
+
+// Each iteration counts, even with a sample of zero.
+// Inputs: taps in 1..6
+int steps_are_counted(const short x[45], short w[6], int taps) {
+  int seen = 0;
+  for (int i = 0; i < 40; i++)
+    for (int k = 0; k < taps; k++) seen += w[k], w[k] += x[i + k] * w[k] >> 15;
+  return seen;
+}
+
+// Past the count, the second update would leave its array.
+// Inputs: taps in 1..4
+void update_leaves_its_array(const short x[45], short w[6], short v[6], int taps) {
+  for (int i = 0; i < 40; i++)
+    for (int k = 0; k < taps; k++) w[k] += x[i + k] * w[k] >> 15, v[k + (i & 2)] += x[i + k];
+}
+
+// The weights are a local array, of which only the first are ever written.
+// Inputs: taps in 1..6
+void weights_partly_written(const short x[45], short y[6], int taps) {
+  short w[6];
+  for (int k = 0; k < taps; k++) w[k] = k;
+  for (int i = 0; i < 40; i++)
+    for (int k = 0; k < taps; k++) w[k] += x[i + k] * w[k] >> 15;
+  for (int k = 0; k < taps; k++) y[k] = w[k];
 }

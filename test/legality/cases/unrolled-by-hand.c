@@ -98,3 +98,299 @@ int stop_is_seen(const short x[24], short y[24], int n) {
   for (; i < n; i++) y[i] = x[i];
   return stop;
 }
+
+// The remainder's count is worked out in its own test.
+// Inputs: groups in 0..16, rest in 0..8
+int count_in_the_test(const short x[40], int groups, int rest) {
+  const short *p = x;
+  int sum = 0;
+  for (int i = 0; i < groups; i++) sum += *p++, sum += *p++;
+  for (int i = 0; i < rest - 1; i++) sum += *p++;
+  return sum;
+}
+
+// The remainder's unsigned test wraps at the start, so that loop cannot run unless a group has.
+// Inputs: n in 0..40
+void remainder_test_wraps(const short x[40], short y[40], unsigned n) {
+  unsigned i = 0;
+  for (; i + 1 < n; i += 2) y[i] = x[i] * 3, y[i + 1] = x[i + 1] * 3;
+  for (; i - 1 < n - 1; i++) y[i] = x[i] * 3;
+}
+
+// The groups may be left early.
+// Inputs: n in 0..40, x within 3
+void groups_with_a_break(const short x[40], short y[40], int n) {
+  int i = 0;
+  for (; i + 1 < n; i += 2) {
+    if (x[i] == 1) goto end;
+    y[i] = x[i] * 3, y[i + 1] = x[i + 1] * 3;
+  }
+  for (; i < n; i++) y[i] = x[i] * 3;
+end:;
+}
+
+// Between the loops, a sample changes that the groups have read.
+// Inputs: n in 0..40
+void store_between_the_loops(short x[40], short y[40], int n) {
+  int i = 0;
+  for (; i + 1 < n; i += 2) y[i] = x[i] * 3, y[i + 1] = x[i + 1] * 3;
+  x[0] = 7;
+  for (; i < n; i++) y[i] = x[i] * 3;
+}
+
+// The groups end at a bound that moves with the sum.
+// Inputs: n in 0..20, x within 3
+int groups_to_a_moving_bound(const short x[40], int n) {
+  const short *p = x;
+  int sum = 0;
+  for (int i = 0; i < n - (sum & 1); i++) sum += *p++, sum += *p++;
+  for (int rest = n & 1; rest > 0; rest--) sum += *p++;
+  return sum;
+}
+
+// The groups' counter is a byte that wraps on its way to its bound.
+// Inputs: n in 0..8
+int groups_counted_in_a_byte(const short x[600], int n) {
+  const short *p = x;
+  int sum = 0;
+  for (signed char left = n - 9; left != 0; left--) sum += *p++, sum += *p++;
+  for (int rest = n & 1; rest > 0; rest--) sum += *p++;
+  return sum;
+}
+
+// The groups run to a multiple of four, but start at 1.
+// Inputs: n in 0..36
+void groups_start_late(const short x[40], short y[40], int n) {
+  int i = 1, end = n & ~3;
+  for (; i < end; i += 4) y[i] = x[i], y[i + 1] = x[i + 1], y[i + 2] = x[i + 2], y[i + 3] = x[i + 3];
+  for (; i < n; i++) y[i] = x[i];
+}
+
+// The rounded bound counts too, or something is added to it.
+// Inputs: n in 0..30, more in 0..4
+void groups_pass_the_rounded_bound(const short x[40], short y[40], short z[40], int n, int more) {
+  int i = 0, end = n & ~1;
+  for (; i <= end; i += 2) y[i] = x[i], y[i + 1] = x[i + 1];
+  for (; i < n; i++) y[i] = x[i];
+  for (i = 0; i < end + more; i += 2) z[i] = x[i], z[i + 1] = x[i + 1];
+  for (; i < n; i++) z[i] = x[i];
+}
+
+// The bounds are rounded, but not to the size of a group.
+// Inputs: n in 0..18
+void rounded_to_another_size(const short x[40], short y[40], short z[40], short u[40], short v[40], int n) {
+  int i = 0, even = n & ~1, half = n / 2, by_mask = n & -3;
+  for (; i < even; i += 4) y[i] = x[i], y[i + 1] = x[i + 1], y[i + 2] = x[i + 2], y[i + 3] = x[i + 3];
+  for (; i < n; i++) y[i] = x[i];
+  for (i = 0; i < half * 4; i += 2) z[i] = x[i], z[i + 1] = x[i + 1];
+  for (; i < n; i++) z[i] = x[i];
+  for (i = 0; i < half * 3; i += 3) u[i] = x[i], u[i + 1] = x[i + 1], u[i + 2] = x[i + 2];
+  for (; i < n; i++) u[i] = x[i];
+  for (i = 0; i < by_mask; i += 3) v[i] = x[i], v[i + 1] = x[i + 1], v[i + 2] = x[i + 2];
+  for (; i < n; i++) v[i] = x[i];
+}
+
+// The rounded bound is doubled, or the counter is.
+// Inputs: n in 0..18
+void rounded_bound_scaled(const short x[40], short y[40], short z[40], int n) {
+  int i = 0, even = n & ~1;
+  for (; i < 2 * even; i += 2) y[i] = x[i], y[i + 1] = x[i + 1];
+  for (; i < n; i++) y[i] = x[i];
+  for (i = 0; 2 * i < even; i += 2) z[i] = x[i], z[i + 1] = x[i + 1];
+  for (; i < n; i++) z[i] = x[i];
+}
+
+// None of these loops runs as often as its bound says: it includes the bound, steps by two, starts at 1, or adds to its counter.
+// Inputs: n in 0..8
+int groups_counted_otherwise(const short x[80], int n) {
+  const short *p = x;
+  int sum = 0;
+  for (int i = 0; i <= n; i++) sum += *p++, sum += *p++;
+  for (int rest = n & 1; rest > 0; rest--) sum += *p++;
+  sum *= 2;
+  for (int i = 0; i < n; i += 2) sum += *p++, sum += *p++;
+  for (int rest = n & 1; rest > 0; rest--) sum += *p++;
+  sum *= 2;
+  for (int i = 1; i < n; i++) sum += *p++, sum += *p++;
+  for (int rest = n & 1; rest > 0; rest--) sum += *p++;
+  sum *= 2;
+  for (int i = 0; n > i + 2; i++) sum += *p++, sum += *p++;
+  for (int rest = n & 1; rest > 0; rest--) sum += *p++;
+  return sum;
+}
+
+// The test points away from the bound, so the groups never run.
+// Inputs: n in 0..8
+int test_the_other_way(const short x[40], int n) {
+  const short *p = x;
+  int sum = 0;
+  for (int i = 0; i > n; i++) sum += *p++, sum += *p++;
+  for (int rest = n & 1; rest > 0; rest--) sum += *p++;
+  return sum;
+}
+
+// The counts are the low byte and the low word of larger numbers.
+// Inputs: n in 0..8
+int counts_that_are_cut(const short x[60], int n) {
+  const short *p = x;
+  int sum = 0;
+  unsigned char byte = (n & 15) - 256;
+  unsigned short word = n + 65536;
+  for (int i = 0; i < byte; i++) sum += *p++, sum += *p++;
+  for (int rest = n & 1; rest > 0; rest--) sum += *p++;
+  sum *= 2;
+  for (int i = 0; i < word; i++) sum += *p++, sum += *p++;
+  for (int rest = n & 1; rest > 0; rest--) sum += *p++;
+  return sum;
+}
+
+// The remainder is that of another number, or by another divisor.
+// Inputs: n in 0..16, m in 0..9
+int remainder_of_another_count(const short x[40], int n, int m) {
+  const short *p = x;
+  int sum = 0;
+  for (int groups = n >> 1; groups > 0; groups--) sum += *p++, sum += *p++;
+  for (int rest = m & 1; rest > 0; rest--) sum += *p++;
+  sum *= 2;
+  for (int groups = n >> 1; groups > 0; groups--) sum += *p++, sum += *p++;
+  for (int rest = n & 3; rest > 0; rest--) sum += *p++;
+  return sum;
+}
+
+// The remainder keeps the sum in fewer bits.
+// Inputs: n in 0..40
+int sum_is_narrowed(const short x[40], int n) {
+  int i = 0, sum = 0;
+  for (; i + 1 < n; i += 2) sum += x[i], sum += x[i + 1];
+  short low = sum;
+  for (; i < n; i++) low += x[i];
+  return low;
+}
+
+// The groups move on by three, and only the pointer by two.
+// Inputs: n in 0..40
+int counter_runs_ahead(const short x[40], int n) {
+  const short *p = x;
+  int i = 0, sum = 0;
+  for (; i + 2 < n; i += 3) sum += *p++, sum += *p++;
+  for (; i < n; i++) sum += *p++;
+  return sum;
+}
+
+// No array bounds the groups, whose count is huge as an unsigned word.
+// Inputs: n in -3..0
+unsigned groups_without_an_array(unsigned seed, short n) {
+  unsigned short groups = n;
+  for (int i = 0; i < groups; i++) seed += 3, seed += 3;
+  for (int rest = n & 1; rest > 0; rest--) seed += 3;
+  return seed;
+}
+
+// The groups wrap their sum to a word before they widen it.
+// Inputs: n in 0..40
+int group_wraps_in_a_word(const short x[40], int n) {
+  int i = 0, sum = 0;
+  for (; i + 1 < n; i += 2) sum += (short)(x[i] + x[i + 1]);
+  for (; i < n; i++) sum += x[i];
+  return sum;
+}
+
+// The groups read their samples as unsigned.
+// Inputs: n in 0..40
+int group_reads_unsigned(const short x[40], int n) {
+  int i = 0, sum = 0;
+  for (; i + 1 < n; i += 2) sum += (unsigned short)x[i], sum += (unsigned short)x[i + 1];
+  for (; i < n; i++) sum += x[i];
+  return sum;
+}
+
+// One test guards both stores of a group.
+// Inputs: n in 0..40
+void one_guard_for_a_group(const short x[40], short y[40], int n) {
+  int i = 0;
+  for (; i + 1 < n; i += 2)
+    if (x[i] > 0) y[i] = 1, y[i + 1] = 1;
+  for (; i < n; i++)
+    if (x[i] > 0) y[i] = 1;
+}
+
+// The remainder's counter is read afterwards.
+// Inputs: n in 0..36
+int remainder_is_counted(const short x[40], int n) {
+  const short *p = x;
+  int sum = 0, done = 0, rest = n & 1;
+  for (int groups = n / 2; groups > 0; groups--) sum += *p++, sum += *p++;
+  for (; done < rest; done++) sum += *p++;
+  return sum * 8 + done;
+}
+
+// The count is the low word of a negative number.
+// Inputs: n in 0..8
+int count_from_a_low_word(const short x[60], int n) {
+  const short *p = x;
+  int sum = 0;
+  unsigned short groups = n - 65536;
+  for (int i = 0; i < groups; i++) sum += *p++, sum += *p++;
+  for (int rest = n & 1; rest > 0; rest--) sum += *p++;
+  return sum;
+}
+
+// The remainder's bound has bits above the groups' 32.
+// Inputs: n in 0..40
+void bounds_of_64_bits(const short x[40], short y[40], int n) {
+  long long i = 0;
+  for (; i + 1 < n; i += 2) y[i] = x[i], y[i + 1] = x[i + 1];
+  for (; i < n - 0x100000000; i++) y[i] = x[i];
+}
+
+// The counter of one word starts below zero, and the remainder's test sees it as unsigned.
+// Inputs: n in 0..30
+void word_counter_wraps_in_the_test(const short x[40], short y[40], short n) {
+  short i = -4;
+  for (; i + 1 < n; i += 2) y[i + 4] = x[i + 4], y[i + 5] = x[i + 5];
+  for (; (unsigned)i < (unsigned)n; i++) y[i + 4] = x[i + 4];
+}
+
+// The same with an int.
+// Inputs: n in 0..30
+void counter_wraps_in_the_test(const short x[40], short y[40], int n) {
+  int i = -4;
+  for (; i + 1 < n; i += 2) y[i + 4] = x[i + 4], y[i + 5] = x[i + 5];
+  for (; (unsigned)i < (unsigned)n; i++) y[i + 4] = x[i + 4];
+}
+
+// Each test sends a word, so two loops send one more than one loop would.
+// Inputs: n in 0..20
+void tests_with_an_effect(const short x[40], short y[40], int n) {
+  int i = 0;
+  while (montium_write(0, 1), i + 1 < n) y[i] = x[i], montium_write(0, 1), y[i + 1] = x[i + 1], i += 2;
+  while (montium_write(0, 1), i < n) y[i] = x[i], i++;
+}
+
+// An odd negative count has no groups, but its mask leaves a remainder.
+// Inputs: n in -1..0
+int odd_negative_count(const short x[40], int n) {
+  const short *p = x;
+  int sum = 0;
+  for (int groups = n >> 1; groups > 0; groups--) sum += *p++, sum += *p++;
+  for (int rest = n & 1; rest > 0; rest--) sum += *p++;
+  return sum;
+}
+
+// The groups run until their counter meets its bound, which lies behind it.
+// Inputs: n in 0..0
+void groups_until_equal(const short x[40], short y[40], int n) {
+  int i = 30;
+  for (; i - 1 != n + 1; i -= 2) y[i] = x[i], y[i - 1] = x[i - 1];
+  for (; i > n + 1; i--) y[i] = x[i];
+}
+
+// The groups' test subtracts from the counter.
+// Inputs: n in 0..16
+int test_subtracts_from_the_counter(const short x[40], int n) {
+  const short *p = x;
+  int sum = 0;
+  for (int i = 0; i - 2 != n; i++) sum += *p++, sum += *p++;
+  for (int rest = n & 1; rest > 0; rest--) sum += *p++;
+  return sum;
+}

@@ -79,3 +79,10 @@ void window_over_unwritten_cells(const short h[12], const short x[52], short y[4
     y[n] = sum >> 10;
   }
 }
+
+// Each row starts on the cell that the row before has stored last, a few operations after it was read.
+void row_starts_where_the_last_ended(short a[500]) {
+  for (int r = 0; r < 20; r++)
+    for (int c = 0; c < 24; c++)
+      a[23 * r + c] = ((((a[23 * r + c] * 20000 >> 15) * 30000 >> 15) * 31000 >> 14) * 29000 >> 15) + 999;
+}
