@@ -38,11 +38,11 @@ export const UNDEFINED_BEHAVIOUR_TRAPS = [
   "-fsanitize-undefined-trap-on-error",
 ];
 
-export const TARGETS = ["mixed", "default", "plain", "small", "chip", "offload", "plans", "none"] as const;
+export const TARGETS = ["mixed", "default", "plain", "small", "streams", "chip", "offload", "plans", "none"] as const;
 
 export interface Checks {
   /**
-   * `plain` is -O0, `chip` goes through the host stub, `offload` runs a whole program, `plans` interprets what the
+   * `plain` is -O0, `streams` puts arrays on lanes, `chip` goes through the host stub, `offload` runs a whole program, `plans` interprets what the
    * passes make, and `none` stops after the interpreter.
    */
   target: (typeof TARGETS)[number];
@@ -86,7 +86,7 @@ export function targetOptions({ seed, style }: Kernel, target: Checks["target"])
       : target;
   const small = SMALL_TILES.filter((tile) => style !== "long" || !tile.MEM_ADDR_WIDTH);
   const parameters = chosen === "small" ? small[Math.floor(small.length * random())] : {};
-  return { optimize: chosen !== "plain", parameters };
+  return { optimize: chosen !== "plain", parameters, stream: chosen === "streams" };
 }
 
 function failureOf(stage: Failure["stage"], error: unknown): Failure {

@@ -5,8 +5,11 @@ import type { Outcome } from "./compare.js";
 /** A pass is rare if it changes fewer than this share of the kernels. */
 const RARE = 0.01;
 
-/** Two uses of one pass differ by a name in brackets, and count as one. */
-export const PASS_NAMES = Object.keys(PASSES).map((name) => name.replace(/ \(.*/, ""));
+/** Two uses of one pass differ by a name in brackets, and count as one. Floats get on lanes only with streams. */
+export function passesOf(target: string): string[] {
+  const names = Object.keys(PASSES).map((name) => name.replace(/ \(.*/, ""));
+  return names.filter((name) => name !== "IEEE lanes" || target === "streams");
+}
 
 export class Firing {
   private readonly counts: Map<string, number>;

@@ -14,10 +14,11 @@ import { affineNest, longArrays, reduction, stencil } from "./nests.js";
 import { longShift, runTimeSums, scaledRows, sectionsInTurn, stagesInPlace } from "./passes-over-arrays.js";
 import { Program } from "./program.js";
 import { wholeProgram } from "./programs.js";
+import { adaptiveWeights, offsetSums, repeatedColumns } from "./row-sums.js";
 import { spelled } from "./spellings/kernel.js";
 import { groupsAndRemainder, rowsOfTheCall } from "./spellings/library.js";
 import { statefulKernel } from "./state.js";
-import { shuffle, sparseTable, splitSubscripts, twoTests } from "./tables.js";
+import { shuffle, smallRing, sparseTable, splitSubscripts, twoTests } from "./tables.js";
 
 type Shape = (program: Program) => string[];
 
@@ -75,7 +76,7 @@ export const STYLES = {
   body: [4, oneOf(longBody, longBody, cascade)],
   rounds: [2, repeatedRounds],
   block: [3, blockFilter],
-  ring: [9, ringFilter],
+  ring: [16, ringFilter],
   shifted: [3, shiftedFilter],
   guarded: [3, guardedFilter],
   wide: [2, wideSum],
@@ -89,14 +90,18 @@ export const STYLES = {
   unrolled: [14, groupsAndRemainder],
   pitched: [14, rowsOfTheCall],
   table: [5, sparseTable],
-  subscripts: [10, splitSubscripts],
+  subscripts: [16, splitSubscripts],
   shuffle: [14, shuffle],
-  bounds: [22, twoTests],
+  bounds: [26, twoTests],
   stages: [26, stagesInPlace],
-  sections: [8, sectionsInTurn],
+  sections: [16, sectionsInTurn],
   rows: [8, scaledRows],
-  line: [7, longShift],
+  line: [10, longShift],
   sums: [14, runTimeSums],
+  offsets: [14, offsetSums],
+  columns: [16, repeatedColumns],
+  weights: [10, adaptiveWeights],
+  echo: [10, smallRing],
 } satisfies Record<string, [number, Shape]>;
 
 /** A `program` is no kernel but a whole program, for the target `offload` alone. */

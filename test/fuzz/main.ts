@@ -9,7 +9,7 @@ import { wholeNumber } from "../../cli/options.js";
 import { inPackage } from "../../cli/package-files.js";
 import { formatJson } from "../../support/json.js";
 import { type Outcome, TARGETS, targetOptions } from "./compare.js";
-import { Firing, PASS_NAMES } from "./firing.js";
+import { Firing, passesOf } from "./firing.js";
 import { generate, STYLES, type Style, styleFor } from "./generate.js";
 import { OUTCOMES, SMALL_MEMORIES } from "./offload.js";
 import type { Job, Reply } from "./worker.js";
@@ -28,7 +28,7 @@ const flags = new Command("npm run fuzz --")
   .addOption(
     new Option(
       "--target <tile>",
-      "plain is -O0; chip calls the host stub; offload runs whole programs; plans tries the passes alone; none stops after the interpreter",
+      "plain is -O0; streams puts arrays on lanes; chip calls the host stub; offload runs whole programs; plans tries the passes alone; none stops after the interpreter",
     )
       .choices(TARGETS)
       .default("mixed"),
@@ -96,9 +96,14 @@ function pathOf({ kernel }: Outcome): string {
 /** The JSON file is a case file, so `run` takes the sizes and the tile's parameters from it too. */
 function save(outcome: Outcome): void {
   const { kernel, failure, input = {} } = outcome;
-  const { optimize, parameters } = targetOptions(kernel, flags.target);
+  const { optimize, parameters, stream } = targetOptions(kernel, flags.target);
   const path = pathOf(outcome);
-  const options = [...(optimize ? [] : ["-O0"]), "--check memory", ...(failure.stage === "gcc" ? ["--check gcc"] : [])];
+  const options = [
+    ...(optimize ? [] : ["-O0"]),
+    ...(stream ? ["--stream"] : []),
+    "--check memory",
+    ...(failure.stage === "gcc" ? ["--check gcc"] : []),
+  ];
   const sizes = Object.entries(kernel.sizes).map(([name, size]) => `--size ${name}=${size}`);
   const comment = [
     failure.message,
@@ -118,7 +123,7 @@ function save(outcome: Outcome): void {
 
 async function campaign(kernels: [Style, number][]): Promise<Map<string, Outcome[]>> {
   const groups = new Map<string, Outcome[]>();
-  const firing = new Firing(flags.target === "offload" ? OUTCOMES : PASS_NAMES);
+  const firing = new Firing(flags.target === "offload" ? OUTCOMES : passesOf(flags.target));
   let done = 0;
   let slowest: Outcome | undefined;
   function heard(outcome: Outcome): void {

@@ -34,6 +34,9 @@ export function stagesInPlace(program: Program): string[] {
     [1, 16],
     [16, 32],
     [32, 1],
+    [1, 8],
+    [4, 16],
+    [16, 2],
     [2, 3, 6, 4, 12, 24],
   ]);
   const length = 2 * Math.max(...halves);

@@ -74,7 +74,8 @@ export function twoTests(program: Program): string[] {
   program.declare("x", c.I16, [count], false, draw.pick([20, 3000]));
   program.declare("h", c.I16, [taps], false, 20);
   program.declare("y", c.I32, [count], true);
-  const limit = program.length("limit", -1, taps + 2);
+  program.shortest.limit = -1;
+  const limit = program.declare("limit", draw.pick([c.INT, c.INT, c.INT, c.I16]), [], false, taps + 2).prefix;
   const [head, term] = draw.pick([
     [`k = 0; k < ${taps} && k ${draw.pick(["<=", "<"])} n; k++`, "h[k] * x[n - k]"],
     [`k = 0; k ${draw.pick(["<=", "<"])} ${limit} && k < ${taps}; k++`, "h[k] * x[n]"],
@@ -87,4 +88,21 @@ export function twoTests(program: Program): string[] {
     ...braced(`for (${head})`, [`sum += ${term};`]),
     `y[n] = sum${draw.pick(["", " + k"])};`,
   ]);
+}
+
+/** A ring whose size is a power of two, and whose index is stepped by a mask or by a test. */
+export function smallRing(program: Program): string[] {
+  const { draw } = program;
+  const [size, count] = [draw.pick([64, 128]), draw.int(40, 150)];
+  program.declare("ring", c.I16, [size], true);
+  program.declare("x", c.I16, [count], false);
+  program.declare("y", c.I16, [count], true);
+  program.declare("position", c.U16, [1], true);
+  const step = draw.pick([
+    `at = (at + ${draw.pick([1, 1, 3, size - 1])}) & ${size - 1};`,
+    `if (++at == ${size - draw.pick([0, 0, 1])}) at = 0;`,
+    `at = at == 0 ? ${size - 1} : at - 1;`,
+  ]);
+  const body = [`y[n] = ring[at] + x[n];`, ...(draw.chance(0.5) ? ["ring[at] = x[n];"] : []), step];
+  return [`int at = position[0] & ${size / 2 - 1};`, ...loop("n", count, body), "position[0] = at;"];
 }
