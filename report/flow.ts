@@ -6,7 +6,7 @@ import type { Cluster } from "../clustering/types.js";
 import { entryOf } from "../support/lists.js";
 import { formulasOf } from "./formulas.js";
 import { accessLabel, type Labels, valueLabel } from "./labels.js";
-import { localsAssigned, placeKey } from "./places.js";
+import { elementAssignedAt, localsAssigned, placeKey } from "./places.js";
 import type { BlockProfile } from "./profile.js";
 
 /** What takes a slot of the schedule: a cluster, or an access to a memory or a lane. */
@@ -91,11 +91,11 @@ export class Flow {
     return this.results.get(word);
   }
 
-  /** An array that went into registers has lost its name, but the place of the assignment still tells it. */
+  /** An array that went into registers has lost its name, but the place of the assignment still tells it, as in `w[k]`. */
   private variableOf(word: Node): string | undefined {
     const maker = this.makers.get(word);
     const array = maker && isCluster(maker) ? this.assigned.get(placeKey(word.at)) : undefined;
-    return word.name ?? (array && array.length > 1 ? `${array.name}[·]` : undefined);
+    return word.name ?? (array && array.length > 1 && word.at ? elementAssignedAt(word.at, array) : undefined);
   }
 
   /** For a loop's parameter: the word of an earlier iteration that it holds, such as `x[0…]@−2`. */

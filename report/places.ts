@@ -32,6 +32,13 @@ export function localsAssigned({ blocks }: Graph): Map<string, MemoryObject> {
   );
 }
 
+/** The element as the assignment at this place writes it, such as `w[k+1]`. Through a pointer or a macro it is `w[?]`. */
+export function elementAssignedAt(at: SourcePlace, { name }: MemoryObject): string {
+  const assignment = sourceLineOf(at).slice(at.column - 1);
+  const [, array, selectors] = /^(?:\+\+|--)?([\w$]+)((?:\s*\[[^[\]]{1,16}\]|\.\w+)+)/.exec(assignment) ?? [];
+  return array === name ? name + selectors.replace(/\s/g, "") : `${name}[?]`;
+}
+
 export function isDivision({ op, at }: Node): boolean {
   return (op === "div" || op === "rem") && at !== undefined;
 }

@@ -17,17 +17,24 @@ const TYPES = /^(primitive_type|type_identifier|(struct|union|enum|macro_type)_s
 const CHAIN_LINK = 1 / 4;
 
 let loading: Promise<Parser> | undefined;
+let loaded: Parser | undefined;
 
 async function load(given: Uint8Array | undefined): Promise<Parser> {
   await Parser.init();
   const grammar = given ?? createRequire(import.meta.url).resolve("tree-sitter-c/tree-sitter-c.wasm");
-  return new Parser().setLanguage(await Language.load(grammar));
+  loaded = new Parser().setLanguage(await Language.load(grammar));
+  return loaded;
 }
 
 /** A browser has no package to find the grammar in, so there the first call hands it over. */
 export function loadParser(grammar?: Uint8Array): Promise<Parser> {
   loading ??= load(grammar);
   return loading;
+}
+
+/** There once any C has been translated. */
+export function loadedParser(): Parser | undefined {
+  return loaded;
 }
 
 interface Copier {

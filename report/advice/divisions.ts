@@ -1,14 +1,19 @@
 // Tries the kernel with something cheap in the place of a division. The results are then wrong, but the cycles say
 // what the division costs.
+import type { Node as Syntax } from "web-tree-sitter";
 import { copyGraph, type Emitter, integer, rewriteNodes } from "../../cdfg/edit.js";
 import type { Graph, Node } from "../../cdfg/graph.js";
 import { groupBy } from "../../support/lists.js";
 import { isDivision, placeKey } from "../places.js";
+import type { Edit } from "../types.js";
 import { type Experiment, togetherThenSingly } from "./experiment.js";
+import { after, allOrNone, before, editsAt, type Replacement, replacing } from "./source-edits.js";
 import type { Uses } from "./uses.js";
 
 interface Remedy extends Pick<Experiment, "action" | "caveat"> {
   standIn: (division: Node, emit: Emitter) => Node;
+  /** The same in C, if it needs no new code: the operator, and the constant that follows it unless that is `divisor - 1`. */
+  spelling?: (divisor: Node) => { operator: string; constant?: number };
 }
 
 /** The fraction bits of a reciprocal that fills one word. */
@@ -21,14 +26,16 @@ function exponentOf({ value }: Node): number {
 
 const MASK: Remedy = {
   action: "Avoid the division that % needs: make the divisor a power of two, and mask",
-  caveat: "The cycles are those with & in its place.",
+  caveat: "The cycles are those with & in its place, which differs for other divisors and below zero.",
+  spelling: (b) => ({ operator: "&", constant: b.op === "const" ? 2 ** exponentOf(b) - 1 : undefined }),
   standIn: ({ type, args: [a, b] }, emit) =>
     emit("and", type, a, b.op === "const" ? integer(2 ** exponentOf(b) - 1) : emit("sub", type, b, integer(1))),
 };
 
 const SHIFT: Remedy = {
   action: "Avoid the division: scale by a power of two, and shift",
-  caveat: "The cycles are those with >> in its place, which rounds down.",
+  caveat: "The cycles are those with >> in its place, which changes the scale and rounds down.",
+  spelling: (b) => ({ operator: ">>", constant: exponentOf(b) }),
   standIn: ({ type, args: [a, b] }, emit) => emit("shr", type, a, integer(exponentOf(b))),
 };
 
@@ -55,6 +62,27 @@ function without(source: Graph, divisions: Node[]): Graph {
   return graph;
 }
 
+/** A shift or a mask binds less tightly than a division. In these places it needs no brackets all the same. */
+const WHOLE_EXPRESSIONS = /^((assignment|parenthesized)_expression|init_declarator|argument_list|return_statement)$/;
+
+function respelt(whole: Syntax, operator: string, constant: number | undefined): Replacement[] | undefined {
+  const [token, divisor] = ["operator", "right"].map((field) => whole.childForFieldName(field));
+  if (!token || !divisor || !/^[/%]=?$/.test(token.type)) return undefined;
+  const isAssignment = token.type.endsWith("=");
+  // What follows %= may be any expression, with a division of its own.
+  if (isAssignment && /^(binary|conditional|assignment)_expression$/.test(divisor.type)) return undefined;
+  const [open, close] = isAssignment || WHOLE_EXPRESSIONS.test(whole.parent?.type ?? "") ? ["", ""] : ["(", ")"];
+  const start = [before(whole, open), replacing(token, isAssignment ? `${operator}=` : operator)];
+  if (constant !== undefined) return [...start, replacing(divisor, `${constant}${close}`)];
+  return [...start, before(divisor, "("), after(divisor, ` - 1)${close}`)];
+}
+
+function editsFor(division: Node): Edit[] | undefined {
+  const { at, args } = division;
+  const spelt = Number(args[1].value) < 0 ? undefined : remedyFor(division).spelling?.(args[1]);
+  return at && spelt && editsAt([at], ([whole]) => respelt(whole, spelt.operator, spelt.constant));
+}
+
 /** A wrong quotient must not change how often a loop runs, or leave an array. A masked remainder stays inside. */
 function canBeReplaced(division: Node, uses: Uses): boolean {
   const own = uses.of([division]);
@@ -70,7 +98,8 @@ function avoiding(source: Graph, divisions: Node[]): Experiment {
     caveat: "The cycles are those with a multiplication, a shift or a mask in the place of each.",
   };
   const { action, caveat } = divisions.length > 1 ? several : remedyFor(first);
-  return { kind: "division", at: first.at, action, caveat, edited: () => without(source, divisions) };
+  const edits = allOrNone(divisions.map(editsFor));
+  return { kind: "division", at: first.at, action, caveat, edits, edited: () => without(source, divisions) };
 }
 
 /** `work` counts the operations that ran for each place in the source. */

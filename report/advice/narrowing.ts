@@ -13,7 +13,7 @@ import { listed } from "../../support/wording.js";
 import type { DataType, ScalarType } from "../../tile/binary.js";
 import { placeKey } from "../places.js";
 import { type Experiment, togetherThenSingly } from "./experiment.js";
-import { retypingEdit } from "./retyping.js";
+import { retypingEdits } from "./retyping.js";
 import type { Uses } from "./uses.js";
 
 /** The interpreter takes under a second for this many. A longer call gets no advice on types. */
@@ -30,6 +30,10 @@ interface Narrowing {
 
 function innermost(type: DataType | undefined): DataType | undefined {
   return type?.kind === "array" ? innermost(type.element) : type;
+}
+
+function rankOf(type: DataType | undefined): number {
+  return type?.kind === "array" ? 1 + rankOf(type.element) : 0;
 }
 
 function scalarType(type: ValueType): ScalarType {
@@ -133,13 +137,15 @@ function narrowing(source: Graph, narrowings: Narrowing[]): Experiment {
     at && at.line !== objects[0].at?.line ? `'${name}' (line ${at.line})` : `'${name}'`;
   const evidence =
     narrowings.length > 1 ? "They do in this call" : `In this call they run from ${range.low} to ${range.high}`;
-  const edits = narrowings.map(({ objects: [{ at }], type }) => at && retypingEdit(at, scalarType(type)));
+  const retypings = narrowings.flatMap(({ objects: [{ at, dataType }], type }) =>
+    at ? { at, rank: rankOf(dataType), type: scalarType(type) } : [],
+  );
   return {
     kind: "type",
     at: objects[0].at,
     action: `Declare ${byType.map(([type, own]) => `${listed(own.map(nameOf))} as ${typeName(scalarType(type))}`).join(", and ")}`,
     caveat: `This is right only if the values always fit. ${evidence}.`,
-    edits: edits.every((edit) => edit !== undefined) ? edits : undefined,
+    edits: retypings.length === narrowings.length ? retypingEdits(retypings) : undefined,
     edited: () => withNarrowerTypes(source, narrowings),
   };
 }

@@ -1,7 +1,6 @@
-// What the report says about each operand's way, and the answers and edits that lead the user on.
+// What the report says about each operand's way, and the answers that lead the user on.
 import { describe, expect, it } from "vitest";
 import { compile, report, run } from "../../api/index.js";
-import { retypingEdit } from "../../report/advice/retyping.js";
 import { answersOf } from "../../report/answers.js";
 import { Flow, itemsOf } from "../../report/flow.js";
 import { labelsOf } from "../../report/labels.js";
@@ -70,19 +69,15 @@ it("blames reloading for a split kernel, and gives advice with the cycles of a f
   expect(firstCall).toBe(cycles.run + cycles.reconfigure + cycles.configure + cycles.transfer);
 });
 
-it.each([
-  ["  long long v = f(a, b);", "  short v = f(a, b);"],
-  ["void k(int n, const int32_t v[4], int m) {", "void k(int n, const int16_t v[4], int m) {"],
-  ["static unsigned int v[2] = {1, 2}; int w, u;", "static short v[2] = {1, 2}; int w, u;"],
-  ["int v, w;", undefined],
-  ["int w, v;", undefined],
-  ["int v = 1,", undefined],
-  ["word v;", undefined],
-  ["my_int v;", undefined],
-  ["long const int v;", undefined],
-  ["void k(int *v) {", undefined],
-])("retypes v in '%s' only if nothing else changes", (text, wanted) => {
-  const at = { file: { name: "k.c", text }, line: 1, column: text.search(/\bv\b/) + 1, length: 1 };
-  const edit = retypingEdit(at, { kind: "integer", bits: 16, signed: true });
-  expect(edit && text.slice(0, edit.column - 1) + edit.text + text.slice(edit.column - 1 + edit.length)).toBe(wanted);
+it("names an element in a register as the C assigns it", async () => {
+  const { blocks, flow } = await flowOf(`void two(const short x[64], short y[64]) {
+    short w[2] = {0};
+    for (int i = 0; i < 64; i++) {
+      for (int k = 0; k < 2; k++) w[k] ^= x[i] + k;
+      y[i] = w[0] & w[1];
+    }
+  }`);
+  expect(blocks.flatMap(itemsOf).map((item) => flow.describe(item))).toContainEqual(
+    expect.stringMatching(/^w\[k\] = /),
+  );
 });

@@ -5,7 +5,7 @@ import type { Change } from "../../report/types.js";
 import type { Advised } from "../messages.js";
 import type { Built } from "./build.js";
 
-/** Only the user can say what should take a division's place, so that advice leads to its line. */
+/** A reciprocal needs code that only the user can write, so that advice leads to its line. */
 function labelOf({ flags, edits }: Change): string {
   return flags || edits ? "Apply" : "Go to the line";
 }
