@@ -171,6 +171,8 @@ export interface Block {
   isFallback?: boolean;
   /** On a loop's header: an estimate of its trip count, from the loop that a pass made it of. */
   likelyTrips?: number;
+  /** On a loop's header: each iteration is what would else be a call, so the loops in it count as outermost. */
+  repeatsKernel?: boolean;
   /** On a loop's header, the loop statement. */
   at?: SourcePlace;
 }

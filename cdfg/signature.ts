@@ -76,6 +76,12 @@ export interface MovedPointer {
   targets: { tag: number; address: HostAddress; cells: number; bytes: number }[];
 }
 
+/** As much of a C type as it takes to tell what an expression can reach. A `stream` is a `FILE *`. */
+export type Shape =
+  | { kind: "number" | "stream" | "unknown" }
+  | { kind: "array" | "pointer"; element(): Shape }
+  | { kind: "struct"; holdsPointers: boolean; member(name: string): Shape };
+
 /** How a part of a program sees its variables, for code that is put in front of it to call the kernel instead. */
 export interface BodyView {
   graph: Graph;
@@ -90,4 +96,6 @@ export interface BodyView {
   /** The frontend takes different pointers to lead to different arrays and not to be null, which a test could tell. */
   comparesPointers: boolean;
   testsPointers: boolean;
+  /** Of the variable that a name stands for at a loop, or else at file scope. Undefined for a constant or no variable. */
+  shapeOf(name: string, isAtFileScope?: boolean): Shape | undefined;
 }

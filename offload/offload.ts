@@ -9,7 +9,7 @@ import type { HostImage } from "../sim/ridecore/image.js";
 import { MontiumError } from "../support/errors.js";
 import { sumOf } from "../support/lists.js";
 import { didYouMean } from "../support/suggest.js";
-import { grouped } from "../support/wording.js";
+import { counted, grouped } from "../support/wording.js";
 import { type Candidate, candidateOf, firstError } from "./candidate.js";
 import { choose, cyclesWithin, uncovered } from "./choice.js";
 import { idleDispatchers, insertionsFor, instrumented, marked } from "./instrument.js";
@@ -22,12 +22,15 @@ import {
   type OffloadKernel,
 } from "./kernels.js";
 import { declinedText, type FunctionOutcome, reasonText, slowText } from "./outcomes.js";
+import type { PipelineOutcome } from "./pipeline/outcome.js";
+import { findPipeline, type Pipeline, type Unpipelined } from "./pipeline/pipeline.js";
 import { type Calls, profileCalls, profileExtents, watchCalls } from "./profile.js";
 import { Program } from "./program.js";
 import { Refusal, refuse } from "./refusal.js";
 import { type Profile, profileRegions, type RegionProfile } from "./region-profile.js";
 import { type Prepared, prepare } from "./specialise.js";
-import { type ChipMaker, haveSameFiles, type Run, runTrial, type Timing, type Trial } from "./trial.js";
+import type { Built, HostTools } from "./tools.js";
+import { haveSameFiles, type Run, runTrial, type Timing, type Trial } from "./trial.js";
 
 /** Configuring a tile takes about this long, so a region with fewer cycles in all its calls has nothing to gain. */
 const FEWEST_CYCLES = 1500;
@@ -39,19 +42,7 @@ const MOST_TRIALS = 6;
 /** Simulating so many cycles takes some seconds. A longer program is profiled by its instructions, and tried less. */
 const LONG_RUN = 8_000_000;
 const NEARLY_ALL = 0.9;
-
-export interface Built {
-  image: HostImage;
-  elf: Uint8Array;
-}
-
-/** What only the command can do. */
-export interface HostTools {
-  /** Builds the program from these texts for its units, and further C files, as the baseline was built. */
-  build(units: string[], others: string[]): Built;
-  makeChip: ChipMaker;
-  onStep(doing: string): void;
-}
+const CHANGED = "the program's results changed with it on tiles";
 
 export interface OffloadRequest {
   /** The program's C files, preprocessed, with their line markers. */
@@ -69,6 +60,9 @@ export interface OffloadRequest {
 
 export interface OffloadResult extends Built, Run {
   functions: FunctionOutcome[];
+  /** The loop over frames that runs as a pipeline, or why those that were tried do not. */
+  pipeline?: PipelineOutcome;
+  unpipelined?: Unpipelined[];
   /** A region that computes in floats runs in fixed point. */
   changesFloats: boolean;
   /** The program gave other results with tiles than without, so the run on the host alone was taken. */
@@ -118,7 +112,42 @@ class Offloading {
     });
   }
 
+  /** A loop over a file is a pipeline if it can be. Any other pipeline must beat the regions. */
   async run(): Promise<OffloadResult> {
+    const { program, profile, request, tools } = this;
+    const { cycles } = request.alone.summary.host;
+    if (request.names) return this.withRegions(0);
+    const { pipeline, refused } = await findPipeline({ ...request, program, profile, cycles }, tools);
+    if (!pipeline) return { ...(await this.withRegions(0)), unpipelined: refused.length > 0 ? refused : undefined };
+    if (!pipeline.changesFloats && !this.hasSameResults(pipeline)) {
+      const unpipelined = [{ name: pipeline.outcome.name, reason: CHANGED }];
+      return { ...request.alone, functions: [], changesFloats: false, disagreed: true, unpipelined };
+    }
+    const left = pipeline.summary.host.cycles;
+    const regions = pipeline.isStreaming ? undefined : await this.withRegions(cycles - (1 - LEAST_PROMISE) * left);
+    return regions && regions.summary.host.cycles < left ? regions : this.withPipeline(pipeline);
+  }
+
+  private withPipeline({
+    outcome,
+    place,
+    hostCycles,
+    tileCycles,
+    image,
+    elf,
+    summary,
+    files,
+    changesFloats,
+  }: Pipeline): OffloadResult {
+    const { name, frames: calls, tileFrames: tileCalls, stages, declined } = outcome;
+    const share = hostCycles / this.request.alone.summary.host.cycles;
+    const pieces = `a pipeline of ${counted(stages.length, "stage")}`;
+    const functions = [{ name, place, calls, share, hostCycles, tileCalls, tileCycles, pieces, declined }];
+    return { image, elf, summary, files, changesFloats, functions, pipeline: outcome, disagreed: this.disagreed };
+  }
+
+  /** Nothing is compiled unless it promises to save `leastGain` cycles. */
+  private async withRegions(leastGain: number): Promise<OffloadResult> {
     const { names, alone } = this.request;
     const considered = this.profile.regions
       .filter(({ region, cycles }) => (names ? names.includes(region.functionName) : cycles >= FEWEST_CYCLES))
@@ -127,7 +156,7 @@ class Offloading {
     for (const profile of names ? considered : considered.slice(0, MOST_CANDIDATES))
       this.prospects.set(profile, { profile, gain: 0 });
     await this.plan();
-    const best = this.search();
+    const best = this.search(leastGain);
     const changesFloats = best?.chosen.some(computesInFloats) ?? false;
     return { ...(best ?? alone), functions: this.outcomes(best), changesFloats, disagreed: this.disagreed };
   }
@@ -240,10 +269,10 @@ class Offloading {
   }
 
   /** The run on the host alone is the last word on the results, and under `auto` on the gain too. */
-  private search(): Attempt | undefined {
+  private search(firstGain: number): Attempt | undefined {
     const { names, alone } = this.request;
     const tried = new Set<string>();
-    let [best, leastGain]: [Attempt | undefined, number] = [undefined, 0];
+    let [best, leastGain]: [Attempt | undefined, number] = [undefined, firstGain];
     while (tried.size < (names ? 1 : MOST_TRIALS)) {
       const { chosen } = this.compiledChoice(leastGain) ?? {};
       const key = chosen?.map(({ profile }) => profile.region.number).join() ?? "";
@@ -270,13 +299,16 @@ class Offloading {
     return choose(this.profile, (profile) => chosen.find((one) => one.profile === profile)?.gain ?? 0).gain;
   }
 
-  private agrees(attempt: Attempt): boolean {
+  private hasSameResults(attempt: Run): boolean {
     const { alone } = this.request;
     const [mine, theirs] = [attempt.summary, alone.summary];
     const hasSameOutput = this.profile.readsClock || (mine.console === theirs.console && haveSameFiles(attempt, alone));
-    if (attempt.chosen.some(computesInFloats) || (mine.host.exitStatus === theirs.host.exitStatus && hasSameOutput))
-      return true;
-    for (const prospect of attempt.chosen) prospect.reason = "the program's results changed with it on tiles";
+    return mine.host.exitStatus === theirs.host.exitStatus && hasSameOutput;
+  }
+
+  private agrees(attempt: Attempt): boolean {
+    if (attempt.chosen.some(computesInFloats) || this.hasSameResults(attempt)) return true;
+    for (const prospect of attempt.chosen) prospect.reason = CHANGED;
     this.disagreed = true;
     return false;
   }

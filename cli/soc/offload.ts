@@ -1,7 +1,8 @@
 // `montium soc --host app.c --offload ...`: builds and runs the programs that offloading asks for.
 
 import type { Diagnostic } from "../../cdfg/diagnostics.js";
-import { type HostTools, offload } from "../../offload/offload.js";
+import { offload } from "../../offload/offload.js";
+import type { HostTools } from "../../offload/tools.js";
 import type { HostOptions } from "../../sim/ridecore/host.js";
 import { Chip } from "../../sim/soc/chip.js";
 import type { Floorplan } from "../../sim/soc/floorplan.js";
@@ -87,7 +88,7 @@ export async function runOffloaded(
     { units, alone, names, tiles: parameters.length, isSaved, compile, host: options },
     tools,
   );
-  const { functions, changesFloats, disagreed, elf } = result;
+  const { functions, pipeline, unpipelined, changesFloats, disagreed, elf } = result;
   disk.save(result.files);
   for (const { name, reason } of functions.filter((one) => one.reason && names?.includes(one.name))) {
     const hasLoops = functions.some((one) => one.name.startsWith(`${name}:`) && one.tileCalls);
@@ -110,5 +111,5 @@ export async function runOffloaded(
   const { cycles } = alone;
   const baseline = { compiler: toolchain.command, flags: alone.flags.join(" "), emulatesFloats: changesFloats };
   const hostAlone = { cycles, speedUp: cycles / summary.host.cycles, ...baseline };
-  return { ...summary, functions, disagreed, elf, endsWithStatus: true, hostAlone };
+  return { ...summary, functions, pipeline, unpipelined, disagreed, elf, endsWithStatus: true, hostAlone };
 }

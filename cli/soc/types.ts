@@ -2,6 +2,8 @@
 
 import type { Rate } from "../../driver/chip/rate.js";
 import type { FunctionOutcome } from "../../offload/outcomes.js";
+import type { PipelineOutcome } from "../../offload/pipeline/outcome.js";
+import type { Unpipelined } from "../../offload/pipeline/pipeline.js";
 import type { ChipSummary } from "../../sim/soc/chip.js";
 import type { DataObject } from "../../support/scalars.js";
 import type { CompileFlags, InputFlags } from "../options.js";
@@ -39,6 +41,9 @@ export interface SocResult extends ChipSummary {
   saved?: Map<string, string>;
   /** Under --offload: the hot functions, or the named ones. */
   functions?: FunctionOutcome[];
+  /** Under --offload: the loop over frames that runs as a pipeline, or why those that were tried do not. */
+  pipeline?: PipelineOutcome;
+  unpipelined?: Unpipelined[];
   /** With --offload: the tiles gave other results than the host, whose own run is reported. */
   disagreed?: boolean;
   /** The program, if it was built from source. */

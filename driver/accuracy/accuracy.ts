@@ -58,8 +58,11 @@ const BLOCKS_PER_STEP = 16;
 
 class StillRunning extends Error {}
 
+/** What it takes to measure a kernel: its interface, and something that computes its bits. */
+export type Measurable = Pick<Compilation, "source" | "interpretWords"> & { binary: Interface };
+
 /** Runs the calls in real floating point, and with the tile's bits. `calls` name the objects of `compilation.source`. */
-export function measureSignals({ source, binary, interpretWords }: Compilation, calls: TypicalCall[]): Signals {
+export function measureSignals({ source, binary, interpretWords }: Measurable, calls: TypicalCall[]): Signals {
   const signals: Signals = new Map();
   const state: Cells = new Map();
   for (const [index, run] of interpretCalls(source, calls).entries()) {

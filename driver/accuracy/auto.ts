@@ -22,14 +22,20 @@ import { DEFAULT_SEED, makeUpInputs } from "../data/made-up.js";
 import { type FixOptions, knownCells, withKnownCells } from "../fix.js";
 import { interfaceOf, usesFloats } from "../reference.js";
 import { tryOnSource } from "../trials.js";
-import { measureSignals, worstOutput } from "./accuracy.js";
+import { type Measurable, measureSignals, worstOutput } from "./accuracy.js";
 import { callInCells, callOf, callsFor, callsOfRun } from "./calls.js";
 import { checkFloatOptions, DEFAULT_SNR_DB, type FloatOptions } from "./options.js";
 
 type Options = FloatOptions & FixOptions & { format?: FixedFormat; calibration?: Calibration };
 
+type Mapped = Measurable & Pick<Compilation, "notes" | "floats">;
+
 /** Maps a graph. `typical` are calls for that graph, in which a number is a real and a bigint a cell. */
-type Mapper = (graph: Graph, typical: TypicalCall[], inputTypes?: Map<string, DataType>) => Compilation;
+type Mapper<Result = Compilation> = (
+  graph: Graph,
+  typical: TypicalCall[],
+  inputTypes?: Map<string, DataType>,
+) => Result;
 
 export interface FloatKernel {
   /** As translated, and as specialised for the mapper. They share their objects. */
@@ -53,9 +59,9 @@ function withInputTypes(kernel: Interface, inputTypes: Map<string, DataType>): I
   return kernel;
 }
 
-interface Attempt {
+interface Attempt<Result> {
   trial: Trial;
-  compilation: Compilation;
+  compilation: Result;
   worst: WorstOutput;
 }
 
@@ -94,12 +100,12 @@ function checkedAgainstSnr(
   );
 }
 
-function chooseAndMap(
+export function chooseAndMap<Result extends Mapped>(
   { source, graph, typical: calibration }: FloatKernel,
   options: Options,
   mayAssume: boolean,
-  map: Mapper,
-): Compilation {
+  map: Mapper<Result>,
+): Result {
   const typical = calibration.length > 0 ? calibration : callsOfRun(source, options);
   const program = realProgramOf(prepareForFormats(graph, UNROLLED_WORK));
   const madeUp = (): TypicalCall => {
@@ -122,7 +128,7 @@ function chooseAndMap(
   );
   const targetDb = options.snrDb ?? DEFAULT_SNR_DB;
 
-  const attempt = (trial: Trial): Attempt => {
+  const attempt = (trial: Trial): Attempt<Result> => {
     const converted = trial.converted.finish();
     const { inputTypes } = trial.converted;
     const cells = withInputTypes(interfaceOf(converted), inputTypes);

@@ -4,7 +4,7 @@
 import type { Loop } from "../../cdfg/analysis/flow.js";
 import { Flow } from "../../cdfg/analysis/flow.js";
 import type { SourcePlace } from "../../cdfg/diagnostics.js";
-import type { Graph } from "../../cdfg/graph.js";
+import type { Block, Graph } from "../../cdfg/graph.js";
 import type { Distribution } from "../../cdfg/passes/loops/distribute/distribute.js";
 import type { LoopStyle } from "../../cdfg/passes/options.js";
 import { PLAIN_LOOPS } from "../../cdfg/passes/options.js";
@@ -70,7 +70,9 @@ export function uniformPlan(style: Style): Plan {
 /** Loops keep their place in the source through all passes, so that tells which region a loop comes from. */
 export function regionFinder(source: Graph): (loop: Loop) => Region {
   const flow = new Flow(source);
-  const regions = new Map(flow.loops.map(({ header }) => [header.at, flow.loopsAround(header).at(-1)?.header.at]));
+  const outermost = (header: Block): Loop | undefined =>
+    flow.loopsAround(header).findLast((loop) => !loop.header.repeatsKernel);
+  const regions = new Map(flow.loops.map(({ header }) => [header.at, outermost(header)?.header.at]));
   const regionOf = (loop: Loop): Region => regions.get(loop.header.at) ?? (loop.parent && regionOf(loop.parent));
   return regionOf;
 }

@@ -14,6 +14,7 @@ import {
   type Meaning,
   newScope,
   type Operand,
+  type Scope,
   type Variable,
   within,
 } from "../lower/context.js";
@@ -30,6 +31,7 @@ import { holdsPointers } from "../types/pointers.js";
 import { followed, HostMemory, isDataPointer, shifted } from "./host-memory.js";
 import { isReadAfter, mentions, readsFirst, takesAddress } from "./liveness.js";
 import { MovedPointers } from "./moved-pointers.js";
+import { shapeOfName } from "./shapes.js";
 import { cellPlaces } from "./signature.js";
 
 type Position = ProgramPart["body"];
@@ -55,6 +57,8 @@ class PartLowering {
   readonly copies: BodyView["copies"] = [];
   readonly parameterNames: string[] = [];
   readonly moved: MovedPointers;
+  /** What is in scope at the loop. */
+  scope?: Scope;
   private readonly bound = new Set<string>();
   /** The local pointers that are read after the loop, with the copies that the host gets them back in. */
   private readonly movedLocals = new Map<Variable, HostAddress>();
@@ -139,6 +143,7 @@ class PartLowering {
         for (const node of before.flatMap(labelled).filter(isDeclaration))
           within(context, { declareOutside, live: false }, () => declaration(context, node));
       }
+      this.scope = context.scope;
       statements(context, path.slice(-1));
     });
   }
@@ -230,5 +235,6 @@ export function bodyViewOf(context: Lowering, part: ProgramPart, options: SizeOp
     copies: lowering.copies,
     comparesPointers: relations.some(({ isOrdered }) => !isOrdered),
     testsPointers: uses.some(({ kind }) => kind === "null test"),
+    shapeOf: (name, isAtFileScope) => shapeOfName((!isAtFileScope && lowering.scope) || entry.definition?.scope, name),
   };
 }

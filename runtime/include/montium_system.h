@@ -11,7 +11,9 @@ struct montium_system_registers { int32_t operands[3], call, spare[12]; struct m
 
 enum montium_system_call {
   MONTIUM_CALL_WORDS, MONTIUM_CALL_OPEN, MONTIUM_CALL_CLOSE, MONTIUM_CALL_READ, MONTIUM_CALL_WRITE, MONTIUM_CALL_SEEK,
-  MONTIUM_CALL_REMOVE
+  MONTIUM_CALL_REMOVE,
+  /* The bytes that are left of a regular file, if nobody has it open for writing. */
+  MONTIUM_CALL_AHEAD
 };
 enum montium_file_mode {
   MONTIUM_MODE_READ = 1, MONTIUM_MODE_WRITE = 2, MONTIUM_MODE_CREATE = 4, MONTIUM_MODE_TRUNCATE = 8,

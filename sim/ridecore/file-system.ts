@@ -143,6 +143,16 @@ export class FileSystem {
     return position;
   }
 
+  /** The bytes that are left of a regular file which nobody has open for writing, and which can so be read early. */
+  bytesAhead(descriptor: number): number {
+    const open = this.opened[descriptor];
+    if (!open) return -Errno.badFile;
+    const { file, position } = open;
+    if (!file?.isSeekable) return -NOT_SEEKABLE;
+    if (this.opened.some((other) => other?.file === file && other.mode & Mode.write)) return -Errno.denied;
+    return Math.max(0, this.contents(file, Infinity).length - position);
+  }
+
   remove(path: string): number {
     const file = this.surroundings.find(path, true);
     if (typeof file === "number") return -file;

@@ -7,7 +7,7 @@ import { type HostImage, hex, MEMORY_BYTES } from "./image.js";
 const BASE = 0x2000_0000;
 /** By word. Three operands come first. Storing to `call` makes it, and loading from there waits for its result. */
 const Register = { call: 3, watches: 16 } as const;
-const Call = { words: 0, open: 1, close: 2, read: 3, write: 4, seek: 5, remove: 6 } as const;
+const Call = { words: 0, open: 1, close: 2, read: 3, write: 4, seek: 5, remove: 6, ahead: 7 } as const;
 /** A watch has four words: its start, its end, whether something was written between the two, and a spare one. */
 export const WATCH_COUNT = 16;
 const [WATCH_START, WATCH_END, WATCH_WRITTEN] = [0, 1, 2];
@@ -83,6 +83,7 @@ export class System {
     if (number === Call.close) return files.close(first);
     if (number === Call.seek) return files.seek(first, second, third);
     if (number === Call.remove) return files.remove(this.pathAt(first));
+    if (number === Call.ahead) return files.bytesAhead(first);
     if (number !== Call.read && number !== Call.write) return -Errno.invalid;
     const block = this.blockAt(second, third, number === Call.read);
     const count = number === Call.read ? files.read(first, block) : files.write(first, block);

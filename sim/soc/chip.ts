@@ -32,7 +32,8 @@ export class Chip {
   private readonly board: Switchboard;
   private readonly device: HostInterface;
   private readonly timeline = new Timeline();
-  private hostWaits = 0;
+  /** The cycles in which a register of the interface has held the host up. */
+  hostWaits = 0;
 
   /** `parameters` has an entry for each tile. A floorplan serves one chip. */
   constructor(

@@ -168,8 +168,9 @@ function shouldUnroll(flow: Flow, loop: Loop, trips: number, options: UnrollOpti
   if (restructure && trips <= MAX_STAGES && (isStageLoop(flow, loop) || shiftsSubscripts(flow, loop))) return true;
   if (pingPong && options.beforeInterchange && awaitsInterchange(flow, loop)) return false;
   const straight = totalWork(flow, loop);
+  const isInner = loop.parent !== undefined && !loop.parent.header.repeatsKernel;
   const work = Math.min(
-    loop.parent || (straight <= MAX_STRAIGHT_WORK && suitsStraightCode(flow, loop, trips)) ? straight : Infinity,
+    isInner || (straight <= MAX_STRAIGHT_WORK && suitsStraightCode(flow, loop, trips)) ? straight : Infinity,
     restructure && trips <= MAX_STAGES ? fusibleWork(flow, loop) : Infinity,
   );
   if (work > unrollBudget) return false;

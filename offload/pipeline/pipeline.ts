@@ -1,0 +1,176 @@
+// Turns a program's loop over frames into a pipeline of tiles. The steps are: find the loop and what its host code
+// touches; watch its frames; cut a frame into steps; balance those over the tiles; and run the program with the result.
+import { generatePipeline } from "../../backend/host/pipeline.js";
+import { CompileError } from "../../cdfg/diagnostics.js";
+import { copyGraph } from "../../cdfg/edit.js";
+import type { CompileOptions } from "../../driver/compile.js";
+import { usesFloats } from "../../driver/reference.js";
+import type { HostOptions } from "../../sim/ridecore/host.js";
+import { MontiumError } from "../../support/errors.js";
+import { sumOf } from "../../support/lists.js";
+import { candidateOf, firstError } from "../candidate.js";
+import { reasonText } from "../outcomes.js";
+import type { Program } from "../program.js";
+import { Refusal, refuse } from "../refusal.js";
+import type { Profile, RegionProfile } from "../region-profile.js";
+import type { Built, HostTools } from "../tools.js";
+import type { Run } from "../trial.js";
+import { type Balanced, Balancing } from "./balance.js";
+import { dataflowOf } from "./dataflow.js";
+import { inFixedPoint } from "./formats.js";
+import { frameOf } from "./frame.js";
+import { type FrameLoop, frameLoopsOf, withDeclarationsHoisted } from "./frame-loops.js";
+import { hostCodeOf } from "./host-code.js";
+import { checkHostEdges, HOST_CYCLES, hostPlanOf, type Pipelined } from "./host-plan.js";
+import { observe } from "./observation.js";
+import { declinedText, loopNamer, outcomeOf, type PipelineOutcome, runPipeline } from "./outcome.js";
+import { type Site, textsWithPipeline } from "./site.js";
+import { definitionsOf } from "./statements.js";
+
+/** A loop that only counts must take this share of the run, and have so many frames of so many cycles on the host. */
+const [LEAST_SHARE, FEWEST_FRAMES, SHORTEST_FRAME] = [0.2, 6, 600];
+const MOST_LOOPS_TRIED = 3;
+/** What the host needs to read, write or hand over a byte. */
+const CYCLES_A_BYTE = 0.3;
+/** More bytes would leave a batch too few frames. */
+const LARGEST_FRAME = 2 ** 17;
+
+export interface PipelineRequest {
+  program: Program;
+  profile: Profile;
+  /** The cycles of the whole program on the host alone. */
+  cycles: number;
+  tiles: number;
+  compile: CompileOptions;
+  host: HostOptions;
+}
+
+export interface Pipeline extends Built, Run {
+  outcome: PipelineOutcome;
+  place?: string;
+  /** The loop's cycles on the host alone and now. */
+  hostCycles: number;
+  tileCycles: number;
+  /** It reads its frames from a file, so other runs may have any number of them. */
+  isStreaming: boolean;
+  changesFloats: boolean;
+}
+
+/** A loop over frames that stays as it is. */
+export interface Unpipelined {
+  name: string;
+  reason: string;
+}
+
+function profileOf({ profile }: PipelineRequest, { within, whole }: FrameLoop): RegionProfile | undefined {
+  return profile.regions.find(({ region }) => !region.statements && region.loop === within.tokens[whole[0]].at);
+}
+
+/** Those that read files come first, and then the longest. */
+function promisingLoops(request: PipelineRequest): FrameLoop[] {
+  const { program, profile, cycles } = request;
+  const cyclesOf = (loop: FrameLoop): number => profileOf(request, loop)?.cycles ?? 0;
+  function isPromising(loop: FrameLoop): boolean {
+    if (loop.reads.length > 0) return profile.regions.some(({ region }) => region.functionName === loop.within.name);
+    const own = profileOf(request, loop);
+    if (!own || own.cycles < LEAST_SHARE * cycles || (loop.work < 2 && loop.writes.length === 0)) return false;
+    return own.cycles / own.calls >= FEWEST_FRAMES * SHORTEST_FRAME;
+  }
+  return frameLoopsOf(program)
+    .filter(isPromising)
+    .sort((a, b) => Math.sign(b.reads.length) - Math.sign(a.reads.length) || cyclesOf(b) - cyclesOf(a))
+    .slice(0, MOST_LOOPS_TRIED);
+}
+
+async function siteOf({ program: original, compile }: PipelineRequest, found: FrameLoop): Promise<Site> {
+  const { program, loop } = withDeclarationsHoisted(original, found);
+  const candidate = await candidateOf(loop.region, program.units, new Set(), compile.format);
+  if (candidate.moved.length > 0) refuse("its stages move a pointer that outlives the frame");
+  if (usesFloats(candidate.graph) && compile.snrDb === undefined)
+    refuse("it computes in floats, so its results would change; give --snr to allow that");
+  if (usesFloats(candidate.graph) && compile.format)
+    refuse("its stages need formats of their own, and --float sets one");
+  return { program, loop, candidate, host: hostCodeOf(loop, definitionsOf(program), candidate.shapeOf) };
+}
+
+function balance(pipelined: Pipelined, { tiles, compile }: PipelineRequest, { onStep }: HostTools): Balanced {
+  const { site, frame, seen, floats } = pipelined;
+  const flow = dataflowOf(copyGraph(floats?.graph ?? frame.graph), frame.ports);
+  checkHostEdges(pipelined, flow);
+  const moved = frame.ports.filter(({ isDelivered, stride }) => isDelivered || stride !== 0);
+  if (sumOf([...seen.reads, ...moved], ({ bytes }) => bytes) > LARGEST_FRAME) refuse("its frames are too large");
+  const bytes = sumOf(
+    [...seen.reads, ...seen.writes, ...moved.filter(({ isDelivered }) => isDelivered)],
+    (one) => one.bytes,
+  );
+  const goal = {
+    ...{ tiles, onStep, hostCycles: HOST_CYCLES + CYCLES_A_BYTE * bytes },
+    frames: site.loop.reads.length > 0 ? Infinity : seen.framesInARow,
+    compile: { ...compile, snrDb: undefined, choosesFormats: undefined, ranges: undefined, sizes: undefined },
+  };
+  return new Balancing(flow, floats?.inputTypes ?? new Map(), goal).search() ?? refuse("no stages fit the tiles");
+}
+
+async function pipelineOf(request: PipelineRequest, tools: HostTools, found: FrameLoop): Promise<Pipeline> {
+  const { program, compile, host, cycles } = request;
+  tools.onStep(`reading the frames of ${found.name}`);
+  const site = await siteOf(request, found);
+  const { frame, seen } = frameOf(site, (scalars) => observe(site, scalars, tools.build, host));
+  const own = profileOf(request, found);
+  if (found.reads.length === 0 && seen.framesInARow < FEWEST_FRAMES) refuse("it has too few frames");
+  if (own && own.cycles / seen.frames < SHORTEST_FRAME)
+    refuse(`a frame takes only about ${Math.ceil(own.cycles / seen.frames)} cycles`);
+  const pipelined = {
+    site,
+    frame,
+    seen,
+    floats: usesFloats(frame.graph) ? inFixedPoint(frame, seen, compile) : undefined,
+  };
+  const balanced = balance(pipelined, request, tools);
+  tools.onStep(`running with ${found.name} as a pipeline`);
+  const built = tools.build(textsWithPipeline(site, false), generatePipeline(hostPlanOf(pipelined, balanced)));
+  const run = runPipeline(tools.makeChip, built.image, site);
+  if (run.tileFrames < 2) refuse(declinedText(run) ?? "it has too few frames");
+  const gain = cycles - run.summary.host.cycles;
+  const hostCycles = own?.cycles ?? (run.last?.cycle ?? 0) - run.start + gain;
+  const lineOf = (at: Parameters<Program["originOf"]>[0]): string => program.originOf(at)?.replace(/.*:/, "") ?? "";
+  return {
+    ...{ ...built, summary: run.summary, files: run.files },
+    outcome: outcomeOf(site, balanced, run, loopNamer(site, definitionsOf(site.program), lineOf)),
+    place: program.originOf(found.within.tokens[found.whole[0]].at),
+    ...{ hostCycles: Math.round(hostCycles), tileCycles: Math.max(1, Math.round(hostCycles - gain)) },
+    ...{ isStreaming: found.reads.length > 0, changesFloats: pipelined.floats !== undefined },
+  };
+}
+
+/** The first loop that gains as a pipeline, and why those before it are none. Its results have yet to be compared. */
+export async function findPipeline(
+  request: PipelineRequest,
+  tools: HostTools,
+): Promise<{ pipeline?: Pipeline; refused: Unpipelined[] }> {
+  const refused: Unpipelined[] = [];
+  for (const loop of promisingLoops(request)) {
+    try {
+      const pipeline = await pipelineOf(request, tools, loop);
+      const { hostCycles, tileCycles, outcome, isStreaming } = pipeline;
+      // A longer file makes up for the start.
+      const gains =
+        tileCycles < hostCycles ||
+        (isStreaming && outcome.cycles * outcome.frames < hostCycles && outcome.tileFrames === outcome.frames);
+      if (gains) return { pipeline, refused };
+      refuse(
+        `it would take ${outcome.cycles} cycles a frame, against ${Math.round(hostCycles / outcome.frames)} on the host`,
+      );
+    } catch (error) {
+      refused.push({ name: loop.name, reason: reasonText(request.program, refusalFor(error)) });
+    }
+  }
+  return { refused };
+}
+
+/** The program has run on the host alone, so it is no fault of the user's if it cannot be built or run with the pipeline. */
+function refusalFor(error: unknown): Refusal {
+  if (error instanceof Refusal) return error;
+  if (error instanceof CompileError || !(error instanceof MontiumError)) return firstError(error);
+  return new Refusal(`the run with it failed: ${error.message.split("\n")[0]}`);
+}

@@ -1,0 +1,15 @@
+// What offloading asks of the command: only that can start a compiler or read a chip's description.
+import type { HostImage } from "../sim/ridecore/image.js";
+import type { ChipMaker } from "./trial.js";
+
+export interface Built {
+  image: HostImage;
+  elf: Uint8Array;
+}
+
+export interface HostTools {
+  /** Builds the program from these texts for its units, and further C files, as the baseline was built. */
+  build(units: string[], others: string[]): Built;
+  makeChip: ChipMaker;
+  onStep(doing: string): void;
+}
