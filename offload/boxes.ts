@@ -2,38 +2,31 @@
 // host's memory. On the tile the box lies without gaps.
 //   right[112 * k + c] for all k and 8 values of c   =>   112 cells at a pitch of 112, by 8 at a pitch of 1
 import type { Loop } from "../cdfg/analysis/flow.js";
-import {
-  constantOf,
-  isZero,
-  minus,
-  numberIn,
-  type Polynomial,
-  plus,
-  splitBy,
-  symbolOf,
-  times,
-} from "../cdfg/analysis/polynomials.js";
+import { constantOf, numberIn, type Polynomial, plus, splitBy, times } from "../cdfg/analysis/polynomials.js";
 import type { Evolution } from "../cdfg/extents/evolution.js";
-import { subscriptOf } from "../cdfg/extents/footprint.js";
 import type { Access } from "../cdfg/objects.js";
 import { sumOf } from "../support/lists.js";
-
-/** One access: how far it moves with an iteration of each loop around it, and its distance from the pattern's base. */
-interface Walk {
-  access: Access;
-  steps: Map<Loop, number>;
-  offset: number;
-}
-
-/** The accesses to an array, if all their subscripts are linear in loops of constant length. */
-export interface Pattern {
-  base: Polynomial;
-  walks: Walk[];
-}
+import { lengthOf, type Pattern, paceOf } from "./patterns.js";
 
 export interface Dimension {
   pitch: number;
   extent: number;
+}
+
+/** The values of a digit in a block that has one iteration of each axis. */
+interface Span extends Dimension {
+  low: number;
+  /** By axis, how far they move with an iteration. Where that is 0, they are those of all its iterations. */
+  paces: number[];
+}
+
+/** What all boxes have in common that cutting along `axes` can give an array. */
+export interface Shape {
+  pattern: Pattern;
+  axes: Loop[][];
+  spans: Span[];
+  /** By axis, how far the box moves with an iteration. */
+  strides: number[];
 }
 
 export interface Box {
@@ -41,130 +34,105 @@ export interface Box {
   first: Polynomial;
   /** The one that changes fastest on the tile comes first. */
   dimensions: Dimension[];
-  /** In the box, by the block's own counters. */
-  subscripts: Map<Access, Polynomial>;
+  /** In the box: by the block's own counters, plus a multiple of the block's first iteration on each axis. */
+  subscripts(): { access: Access; own: Polynomial; firsts: number[] }[];
 }
 
-/** Undefined unless the loop is tested at its top and has a constant length. */
-export function lengthOf(evolution: Evolution, loop: Loop): number | undefined {
-  const trips = evolution.tripsOf(loop);
-  return (trips?.isExact && trips.test === loop.header && numberIn(trips.passes)) || undefined;
-}
-
-export function patternOf(evolution: Evolution, accesses: Access[]): Pattern | undefined {
-  let base: Polynomial | undefined;
-  const walks: Walk[] = [];
-  for (const access of accesses) {
-    let subscript = subscriptOf(evolution, access);
-    const steps = new Map<Loop, number>();
-    for (const loop of evolution.flow.loopsAround(access.block)) {
-      const { slope, rest } = splitBy(subscript, evolution.counterOf(loop));
-      const step = numberIn(slope);
-      if (isZero(slope)) continue;
-      if (step === undefined || !lengthOf(evolution, loop) || access.block === loop.header) return undefined;
-      steps.set(loop, step);
-      subscript = rest;
-    }
-    base ??= subscript;
-    const offset = numberIn(minus(subscript, base));
-    if (offset === undefined || !evolution.isKnownToHost(base)) return undefined;
-    walks.push({ access, steps, offset });
-  }
-  return base && { base, walks };
-}
-
-/** How far all accesses move with an iteration of the loop. Undefined if they differ. */
-export function strideOf({ walks }: Pattern, loop: Loop): number | undefined {
-  const steps = new Set(walks.map((walk) => walk.steps.get(loop) ?? 0));
-  return steps.size === 1 ? [...steps][0] : undefined;
-}
-
-/** What a subscript has of one pitch: a constant, and the loops that step by it, forwards or backwards. */
-interface Digit {
-  constant: number;
-  loops: [Loop, number][];
-}
-
-/** Writes each subscript in mixed radix. Returns, by rising pitch, each walk's digit and the range of them all. */
-function digitsOf(
+/** The values that a digit takes, leaving out what the `moving` axes add. */
+function rangeOf(
+  evolution: Evolution,
   { walks }: Pattern,
-  length: (loop: Loop) => number,
-): (Dimension & { low: number; digits: Digit[] })[] {
-  const pitches = [...new Set([1, ...walks.flatMap(({ steps }) => [...steps.values()].map(Math.abs))])].sort(
-    (a, b) => b - a,
-  );
-  const least = Math.min(...walks.map(({ offset }) => offset));
-  // The neighbours of a cell lie on both sides of it, whereas the fields of a record follow its start.
-  const isCentred = walks.every(({ access }) => access.node.op === "load");
-  const rests = walks.map(({ offset }) => offset - least);
-  const places = pitches.map((pitch) => {
-    const digits = walks.map(({ steps }, at): Digit => {
-      const constant = (isCentred ? Math.round : Math.floor)(rests[at] / pitch);
-      rests[at] -= constant * pitch;
-      const loops = [...steps].filter(([, step]) => Math.abs(step) === pitch);
-      return {
-        constant: constant + (pitch === 1 ? least : 0),
-        loops: loops.map(([loop, step]) => [loop, Math.sign(step)]),
-      };
+  at: number,
+  moving: Loop[][],
+): { low: number; extent: number } {
+  const ends = (sign: 1 | -1): number[] =>
+    walks.map(({ access, digits }) => {
+      const rest = moving.flat().reduce((digit, loop) => splitBy(digit, evolution.counterOf(loop)).rest, digits[at]);
+      const end = evolution.bound(rest, access.block, sign);
+      return (end && numberIn(end)) ?? Number.NaN;
     });
-    const ends = (sign: number): number[] =>
-      digits.map(
-        ({ constant, loops }) =>
-          constant + sumOf(loops, ([loop, own]) => (own === sign ? sign * (length(loop) - 1) : 0)),
-      );
-    const low = Math.min(...ends(-1));
-    return { pitch, low, extent: Math.max(...ends(1)) - low + 1, digits };
-  });
-  return places.reverse();
+  const low = Math.min(...ends(-1));
+  return { low, extent: Math.max(...ends(1)) - low + 1 };
 }
 
-/** Whether different iterations of `loop` use different cells, whatever the other loops do. */
-export function separates(pattern: Pattern, loop: Loop, length: (loop: Loop) => number): boolean {
-  const places = digitsOf(pattern, length);
-  const isUnique = places.every(
-    ({ pitch }, at) => pitch > sumOf(places.slice(0, at), (lower) => lower.pitch * (lower.extent - 1)),
-  );
-  const own = places.find(({ pitch }) => pitch === Math.abs(strideOf(pattern, loop) ?? 0));
-  return (
-    isUnique &&
-    own?.digits.every(({ constant, loops }) => loops.length === 1 && constant === own.digits[0].constant) === true
-  );
-}
-
-/** `length` gives the iterations of each loop in a block. */
-export function boxOf(evolution: Evolution, pattern: Pattern, length: (loop: Loop) => number): Box {
-  const places = digitsOf(pattern, length);
-  const merged: (Dimension & { indices: Polynomial[] })[] = [];
-  for (const { pitch, extent, low, digits } of places.filter((place) => place.extent > 1)) {
-    const indices = digits.map(({ constant, loops }) =>
-      loops.reduce(
-        (sum, [loop, sign]) => plus(sum, times(symbolOf(evolution.counterOf(loop)), sign)),
-        constantOf(constant - low),
+/** A digit moves with an axis if it does so in all accesses, and if that takes it nowhere that the nest does not go. */
+export function shapeOf(evolution: Evolution, pattern: Pattern, axes: Loop[][]): Shape | undefined {
+  const spans = pattern.pitches.map((pitch, at): Span => {
+    const { extent } = rangeOf(evolution, pattern, at, []);
+    const paces = axes.map((axis) => {
+      const [pace, ...others] = pattern.walks.map(({ digits }) => paceOf(evolution, digits[at], axis));
+      if (pace === 0 || others.some((other) => other !== pace)) return 0;
+      const travel = (lengthOf(evolution, axis[0]) ?? 0) - 1;
+      return rangeOf(evolution, pattern, at, [axis]).extent + travel <= extent ? pace : 0;
+    });
+    return {
+      pitch,
+      paces,
+      ...rangeOf(
+        evolution,
+        pattern,
+        at,
+        axes.filter((_, axis) => paces[axis] !== 0),
       ),
-    );
+    };
+  });
+  const strides = axes.map((_, axis) => sumOf(spans, ({ pitch, paces }) => pitch * paces[axis]));
+  return spans.every(({ extent }) => extent > 0) ? { pattern, axes, spans, strides } : undefined;
+}
+
+/** Whether different iterations of `axis` use different cells, whatever the other loops do. */
+export function separates(evolution: Evolution, pattern: Pattern, axis: Loop[]): boolean {
+  const whole = shapeOf(evolution, pattern, [])?.spans;
+  const isUnique = whole?.every(
+    ({ pitch }, at) => pitch > sumOf(whole.slice(0, at), (lower) => lower.pitch * (lower.extent - 1)),
+  );
+  const spans = isUnique ? (shapeOf(evolution, pattern, [axis])?.spans ?? []) : [];
+  return spans.some(({ paces, extent }) => paces[0] !== 0 && extent === 1);
+}
+
+/** `counts` are the iterations of a block, by axis. */
+export function boxOf(evolution: Evolution, { pattern, axes, spans }: Shape, counts: number[]): Box {
+  const places = spans.map(({ pitch, low, extent, paces }, at) => ({
+    ...{ at, pitch, paces },
+    low: low + sumOf(paces.entries(), ([axis, pace]) => Math.min(0, pace) * (counts[axis] - 1)),
+    extent: extent + sumOf(paces.entries(), ([axis, pace]) => Math.abs(pace) * (counts[axis] - 1)),
+  }));
+  const merged: (Dimension & { members: typeof places })[] = [];
+  for (const place of places.filter(({ extent }) => extent > 1)) {
     // Rows that touch or overlap make one longer row.
     const last = merged.at(-1);
-    const ratio = last ? pitch / last.pitch : 0;
+    const ratio = last ? place.pitch / last.pitch : 0;
     if (last && Number.isInteger(ratio) && ratio <= last.extent) {
-      last.extent += ratio * (extent - 1);
-      last.indices = last.indices.map((index, at) => plus(index, times(indices[at], ratio)));
-    } else merged.push({ pitch, extent, indices });
+      last.extent += ratio * (place.extent - 1);
+      last.members.push(place);
+    } else merged.push({ pitch: place.pitch, extent: place.extent, members: [place] });
   }
   // One descriptor of the DMA engine moves a row at any pitch, so the longest rows take the fewest.
   const dimensions = merged.sort((a, b) => b.extent - a.extent);
-  const subscriptAt = (at: number): Polynomial =>
-    dimensions.reduceRight((outer, { extent, indices }) => plus(times(outer, extent), indices[at]), constantOf(0));
+  const onTile = dimensions.flatMap(({ pitch, members }, at) =>
+    members.map((place) => ({
+      ...place,
+      step: (cellsIn({ dimensions: dimensions.slice(0, at) }) * place.pitch) / pitch,
+    })),
+  );
   return {
     first: plus(
       pattern.base,
       sumOf(places, ({ pitch, low }) => pitch * low),
     ),
     dimensions: dimensions.map(({ pitch, extent }) => ({ pitch, extent })),
-    subscripts: new Map(pattern.walks.map(({ access }, at) => [access, subscriptAt(at)])),
+    subscripts: () =>
+      pattern.walks.map(({ access, digits }) => ({
+        access,
+        own: onTile.reduce((sum, { at, low, step }) => plus(sum, times(plus(digits[at], -low), step)), constantOf(0)),
+        firsts: axes.map((axis, number) =>
+          sumOf(onTile, ({ at, paces, step }) => step * (paceOf(evolution, digits[at], axis) - paces[number])),
+        ),
+      })),
   };
 }
 
-export function cellsIn({ dimensions }: Box): number {
+export function cellsIn({ dimensions }: Pick<Box, "dimensions">): number {
   return dimensions.reduce((cells, { extent }) => cells * extent, 1);
 }
 

@@ -12,6 +12,8 @@ import { Refusal, refuse } from "./refusal.js";
 
 /** The elements that a pointer is given until its calls show how many it needs. */
 const PROVISIONAL_LENGTH = 4096;
+/** Where its elements are long rows, it gets fewer. */
+const PROVISIONAL_CELLS = 32_768;
 /** What the runtime's `assert` calls. As a trap, it sends the call back to the host, which then prints the message. */
 const ASSERTIONS: SourceFile = {
   name: "<assert>",
@@ -101,8 +103,8 @@ export async function candidateOf(
   format?: FixedFormat,
   ties?: ReadonlyMap<string, string>,
 ): Promise<Candidate> {
-  const sizeOf = ({ needsSize }: { needsSize: boolean }): number | undefined =>
-    needsSize ? PROVISIONAL_LENGTH : undefined;
+  const sizeOf = ({ needsSize, element }: { needsSize: boolean; element: DataType }): number | undefined =>
+    needsSize ? Math.min(PROVISIONAL_LENGTH, 1 + Math.ceil(PROVISIONAL_CELLS / cellCount(element))) : undefined;
   const sources = withAssertions.get(units) ?? [...units, ASSERTIONS];
   withAssertions.set(units, sources);
   const view = await translatePart(sources, { ...region, nulls, ties }, { format, sizeOf });

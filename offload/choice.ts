@@ -2,8 +2,8 @@
 import { sumOf } from "../support/lists.js";
 import type { Profile, RegionProfile } from "./region-profile.js";
 
-/** An inner region is smaller to compile and to configure, so it must fall short by this much of the outer one's cycles. */
-const LEAST_ADVANTAGE = 0.01;
+/** An inner region is smaller to compile and to configure, so it must fall short by this much of the cycles that remain. */
+const LEAST_ADVANTAGE = 0.04;
 /** A function that is little more than one loop stands for that loop. */
 const WRAPPED_SHARE = 0.97;
 
@@ -26,7 +26,8 @@ export function choose({ outermost }: Profile, gainOf: (profile: RegionProfile) 
     const isWrapper = [...profile.inner].some(
       ([{ region }, cycles]) => !profile.region.loop && region.loop && cycles >= WRAPPED_SHARE * profile.cycles,
     );
-    const isTaken = own > 0 && own - inside >= (isWrapper ? -1 : 1) * LEAST_ADVANTAGE * profile.cycles;
+    const isTaken =
+      own > 0 && own - inside >= (isWrapper ? -1 : 1) * LEAST_ADVANTAGE * Math.max(0, profile.cycles - inside);
     const result = { gain: isTaken ? own : inside, isTaken };
     best.set(profile, result);
     return result;

@@ -1,14 +1,16 @@
-// Cuts one or two loops of a nest, at any depth, into blocks whose data fits a tile. The other loops run whole in each
-// block. The iterations of a loop that is cut must write different cells, and read none that another writes.
+// Cuts one or two axes of a nest, at any depth, into blocks whose data fits a tile. The other loops run whole in each block.
 //   for (r < 16) for (c < 112) for (k < 112) ... left[r][k] * right[k][c]   =>   blocks of 8 rows by 8 columns
 import type { Loop } from "../cdfg/analysis/flow.js";
-import { constantOf, numberIn } from "../cdfg/analysis/polynomials.js";
-import { certainLoops } from "../cdfg/extents/footprint.js";
+import { constantOf, numberIn, symbolsIn } from "../cdfg/analysis/polynomials.js";
+import type { Evolution } from "../cdfg/extents/evolution.js";
+import { certainLoops, subscriptOf } from "../cdfg/extents/footprint.js";
 import { hasLoad, hasStore } from "../cdfg/objects.js";
-import { sumOf, upTo } from "../support/lists.js";
+import { groupBy, sumOf, upTo } from "../support/lists.js";
 import { LARGEST_STEP } from "../tile/descriptors.js";
-import { type Box, boxOf, cellsIn, lengthOf, type Pattern, patternOf, separates, strideOf } from "./boxes.js";
-import { type Cut, carriedBy, checkLocals } from "./pieces.js";
+import { type Layout, layoutsOf, type Part } from "./axes.js";
+import { type Box, boxOf, cellsIn, type Shape, shapeOf } from "./boxes.js";
+import { lengthOf, paceOf, patternOf } from "./patterns.js";
+import { type Cut, checkLocals, loopsOf } from "./pieces.js";
 import { refuse } from "./refusal.js";
 import type { ArrayWindow, Windows } from "./windows.js";
 
@@ -16,8 +18,10 @@ import type { ArrayWindow, Windows } from "./windows.js";
 const [BLOCK_WORDS, ROW_WORDS] = [300, 12];
 /** Each row is a statement of the dispatcher. */
 const MOST_ROWS = 128;
-/** A tile that computes makes about this many iterations of an innermost loop in the time that a word is moved. */
-const ITERATIONS_A_WORD = 1;
+/** An iteration of an innermost loop takes a tile about as long as a word takes to move, and starting that loop as this many. */
+const LOOP_WORDS = 4;
+/** A kernel is about so many times slower if one of its arrays spans several memories. */
+const SPANNING_COST = 4;
 
 export interface GridTarget {
   tiles: number;
@@ -26,127 +30,131 @@ export interface GridTarget {
   words: number;
 }
 
-interface Part {
-  whole: ArrayWindow;
-  pattern?: Pattern;
-  isWritten: boolean;
+/** Some accesses to an array, which share a box. Without a shape, the array goes to the tiles whole. */
+interface View extends Part {
+  shape?: Shape;
 }
 
-/** The loops around all that the nest writes, and whose iterations are independent. */
-function parallelLoops(windows: Windows, parts: Part[]): Loop[] {
-  const { evolution } = windows.kernel;
-  const { flow, graph } = evolution;
-  const stores = graph.objects
-    .filter(({ external }) => external)
-    .flatMap((object) => windows.accessesTo(object).filter(({ node }) => node.op === "store"));
-  const length = (loop: Loop): number => lengthOf(evolution, loop) ?? 0;
-  const isSeparate = ({ pattern, isWritten }: Part, loop: Loop): boolean =>
-    !isWritten || (pattern !== undefined && separates(pattern, loop, length));
-  if (!stores.every(({ node }) => parts.some(({ whole }) => whole.object === node.object))) return [];
-  return flow.loops.filter(
-    (loop) =>
-      length(loop) > 1 &&
-      stores.every(({ block }) => loop.blocks.has(block)) &&
-      flow.loopsAround(loop.header).every((outer) => carriedBy(evolution, outer).length === 0) &&
-      parts.every((part) => isSeparate(part, loop)),
+/** An array that is only read gets a box for each way in which it moves, as `a[i][k] * a[j][k]` needs. */
+function viewsOf(evolution: Evolution, part: Part, axes: Loop[][]): View[] {
+  const accesses = part.pattern?.walks.map(({ access }) => access) ?? [];
+  const groups = groupBy(accesses, (access) =>
+    part.isWritten ? "" : axes.map((axis) => paceOf(evolution, subscriptOf(evolution, access), axis)).join(),
   );
+  const views = [...groups.values()].map((group, at): View => {
+    const pattern = patternOf(evolution, group);
+    const { object } = part.whole;
+    const name = `${object.name} (${at + 1})`;
+    const own =
+      at === 0 ? object : { ...object, name, external: object.external && { ...object.external, path: [name] } };
+    return { ...part, whole: { ...part.whole, object: own }, shape: pattern && shapeOf(evolution, pattern, axes) };
+  });
+  return views.length > 0 && views.every(({ shape }) => shape) ? views : [part];
 }
 
 /** Whether a block writes all of its box without reading any. */
-function fills(windows: Windows, { walks }: Pattern, box: Box, length: (loop: Loop) => number): boolean {
-  const [{ access, steps }] = walks;
-  const runs = certainLoops(windows.kernel.evolution, access)?.map(([, count]) => numberIn(count) ?? 0);
-  const cells = [...steps.keys()].reduce((product, loop) => product * length(loop), 1);
-  return (
-    !hasLoad(walks.map((walk) => walk.access)) && runs?.every((count) => count > 0) === true && cells === cellsIn(box)
-  );
+function fills(evolution: Evolution, { pattern: { walks } }: Shape, box: Box, length: (loop: Loop) => number): boolean {
+  const [{ access, digits }] = walks;
+  const loops = hasLoad(walks.map((walk) => walk.access)) ? undefined : certainLoops(evolution, access);
+  if (!loops?.every(([, runs]) => (numberIn(runs) ?? 0) > 0)) return false;
+  const counters = digits.flatMap(symbolsIn);
+  const walking = loops.filter(([loop]) => counters.includes(evolution.counterOf(loop)));
+  const isDense = digits.every((digit) => symbolsIn(digit).length <= 1) && walking.length === counters.length;
+  return isDense && walking.reduce((cells, [loop]) => cells * length(loop), 1) === cellsIn(box);
 }
 
-/** `counts` has the iterations of a block for each loop that is cut. Undefined if an array allows no such blocks. */
-function windowsFor(
-  windows: Windows,
-  parts: Part[],
-  counts: Map<Loop, number>,
-  room: number,
-): ArrayWindow[] | undefined {
-  const { evolution } = windows.kernel;
-  const length = (loop: Loop): number => counts.get(loop) ?? lengthOf(evolution, loop) ?? 0;
-  const planned: ArrayWindow[] = [];
-  for (const { whole, pattern, isWritten } of parts) {
-    const strides = [...counts.keys()].map((loop) => pattern && strideOf(pattern, loop));
-    if (!pattern || !strides.every((stride) => stride !== undefined)) {
-      planned.push(whole);
-      continue;
-    }
-    const box = boxOf(evolution, pattern, length);
-    const [cells, [{ pitch, extent } = { pitch: 1, extent: 1 }]] = [cellsIn(box), box.dimensions];
-    const mayMove = strides.some((stride) => stride !== 0);
-    if ((mayMove && cells > room) || cells / extent > MOST_ROWS || pitch * whole.row.bytes > LARGEST_STEP)
-      return undefined;
-    const all = [constantOf(cells)];
-    const loaded = isWritten && fills(windows, pattern, box, length) ? [] : all;
-    planned.push({
-      ...whole,
-      first: box.first,
-      used: all,
-      loaded,
-      fetched: isWritten ? all : [],
-      capacity: cells,
-      conditions: [],
-      box,
-      strides,
-    });
+/** The ways to cut a nest along the axes of one layout. */
+class Grid {
+  readonly totals: number[];
+  private readonly evolution: Evolution;
+  private readonly views: View[];
+  private readonly lengths: Map<Loop, number>;
+
+  constructor(
+    windows: Windows,
+    parts: Part[],
+    private readonly layout: Layout,
+    private readonly target: GridTarget,
+  ) {
+    const { evolution } = windows.kernel;
+    const views = parts.map((part) => viewsOf(evolution, part, layout.axes));
+    this.evolution = evolution;
+    // The first window of each array keeps its place.
+    this.views = [...views.map(([first]) => first), ...views.flatMap((own) => own.slice(1))];
+    this.lengths = new Map(evolution.flow.loops.map((loop) => [loop, lengthOf(evolution, loop) ?? 1]));
+    this.totals = layout.axes.map(([loop]) => this.lengths.get(loop) ?? 1);
   }
-  return planned;
+
+  /** `counts` are the iterations of a block, by axis. Undefined if the arrays allow no such blocks. */
+  cutInto(counts: number[]): { cut: Cut; cost: number } | undefined {
+    const { layout, totals, target } = this;
+    const length = (loop: Loop): number =>
+      counts[layout.axes.findIndex((axis) => axis.includes(loop))] ?? this.lengths.get(loop);
+    const planned = this.views.flatMap((view) => this.windowOf(view, counts, length) ?? []);
+    if (planned.length < this.views.length || sumOf(planned, wordsOf) > target.words) return undefined;
+    // The last block repeats some iterations, which does no harm only if none reads what it writes.
+    const mayRepeat =
+      !layout.isOrdered && planned.every(({ loaded, fetched }) => loaded.length === 0 || fetched.length === 0);
+    if (!mayRepeat && totals.some((total, axis) => total % counts[axis] !== 0)) return undefined;
+    const steps = totals.map((total, axis) => Math.ceil(total / counts[axis]));
+    // A tile is fetched before it gets its next block. So with no more tiles than a row has blocks, rows keep their order.
+    const tiles = Math.min(target.tiles, layout.isOrdered ? steps[1] : productOf(steps));
+    if (layout.isOrdered && tiles === 1) return undefined;
+    const axes = layout.axes.map(([loop, ...others], axis) => ({
+      ...{ loop, others, count: counts[axis], iterations: constantOf(totals[axis]) },
+      last: "full" as const,
+    }));
+    const cut = { axes, carried: [], isSerial: false, hasEpilogue: false, windows: planned, tiles };
+    return { cut, cost: this.costOf(planned, steps, tiles, length) };
+  }
+
+  private windowOf(
+    { whole, shape, isWritten }: View,
+    counts: number[],
+    length: (loop: Loop) => number,
+  ): ArrayWindow | undefined {
+    if (!shape) return isWritten ? undefined : whole;
+    const [box, { strides }] = [boxOf(this.evolution, shape, counts), shape];
+    const [cells, [{ pitch, extent } = { pitch: 1, extent: 1 }]] = [cellsIn(box), box.dimensions];
+    const isTooLarge = cells > this.target.room && strides.some((stride) => stride !== 0);
+    if (isTooLarge || cells / extent > MOST_ROWS || pitch * whole.row.bytes > LARGEST_STEP) return undefined;
+    const all = [constantOf(cells)];
+    const loaded = isWritten && fills(this.evolution, shape, box, length) ? [] : all;
+    const fetched = isWritten ? all : [];
+    return { ...whole, first: box.first, used: all, loaded, fetched, capacity: cells, conditions: [], box, strides };
+  }
+
+  private costOf(planned: ArrayWindow[], steps: number[], tiles: number, length: (loop: Loop) => number): number {
+    const { flow } = this.evolution;
+    const blocks = productOf(steps);
+    // A tile keeps a box that its next block needs too.
+    const sendings = ({ strides, fetched }: ArrayWindow): number => {
+      if (fetched.length > 0 || strides?.at(-1)) return blocks;
+      return strides?.[0] ? Math.min(blocks, tiles * steps[0]) : tiles;
+    };
+    const moving = sumOf(planned, (window) => {
+      const rows = window.capacity / (window.box?.dimensions[0]?.extent ?? window.capacity);
+      return (wordsOf(window) + ROW_WORDS * rows) * (window.loaded.length + window.fetched.length) * sendings(window);
+    });
+    const workOf = (loop: Loop): number =>
+      productOf(flow.loopsAround(loop.header).map(length)) * (1 + LOOP_WORDS / length(loop));
+    const slowdown = planned.some(({ capacity }) => capacity > this.target.room) ? SPANNING_COST : 1;
+    return moving + BLOCK_WORDS * blocks + Math.ceil(blocks / tiles) * slowdown * Math.max(...flow.loops.map(workOf));
+  }
+}
+
+function wordsOf({ capacity, row }: ArrayWindow): number {
+  return capacity * Math.ceil(row.bytes / 2);
+}
+
+function productOf(numbers: number[]): number {
+  return numbers.reduce((a, b) => a * b, 1);
 }
 
 /** The lengths that cut a loop into blocks of about equal size. */
 function countsFor(iterations: number, room: number): number[] {
   const counts = upTo(iterations, (blocks) => Math.ceil(iterations / (blocks + 1)));
   return [...new Set(counts)].filter((count) => count <= room);
-}
-
-function cutFor(
-  windows: Windows,
-  parts: Part[],
-  counts: Map<Loop, number>,
-  target: GridTarget,
-): { cut: Cut; cost: number } | undefined {
-  const { evolution } = windows.kernel;
-  const planned = windowsFor(windows, parts, counts, target.room);
-  const wordsOf = ({ capacity, row }: ArrayWindow): number => capacity * Math.ceil(row.bytes / 2);
-  if (!planned || sumOf(planned, wordsOf) > target.words) return undefined;
-  const axes = [...counts].map(([loop, count]) => ({ loop, count, total: lengthOf(evolution, loop) ?? 0 }));
-  // The last block repeats some iterations, which does no harm only if none reads what it writes.
-  const mayRepeat = planned.every(({ loaded, fetched }) => loaded.length === 0 || fetched.length === 0);
-  if (!mayRepeat && axes.some(({ count, total }) => total % count !== 0)) return undefined;
-  const steps = axes.map(({ count, total }) => Math.ceil(total / count));
-  const blocks = steps.reduce((a, b) => a * b);
-  const tiles = Math.min(blocks, target.tiles);
-  // A tile keeps a box that its next block needs too.
-  const sendings = ({ strides, fetched }: ArrayWindow): number => {
-    if (fetched.length > 0 || strides?.at(-1)) return blocks;
-    return strides?.[0] ? Math.min(blocks, tiles * steps[0]) : tiles;
-  };
-  const moving = sumOf(planned, (window) => {
-    const rows = window.capacity / (window.box?.dimensions[0]?.extent ?? window.capacity);
-    return (wordsOf(window) + ROW_WORDS * rows) * (window.loaded.length + window.fetched.length) * sendings(window);
-  });
-  const work = Math.max(
-    ...evolution.flow.loops.map(({ header }) =>
-      evolution.flow
-        .loopsAround(header)
-        .reduce((product, loop) => product * (counts.get(loop) ?? lengthOf(evolution, loop) ?? 1), 1),
-    ),
-  );
-  const cost = moving + BLOCK_WORDS * blocks + (Math.ceil(blocks / tiles) * work) / ITERATIONS_A_WORD;
-  const cutAxes = axes.map(({ loop, count, total }) => ({
-    loop,
-    count,
-    iterations: constantOf(total),
-    last: "full" as const,
-  }));
-  return { cut: { axes: cutAxes, carried: [], isSerial: false, hasEpilogue: false, windows: planned }, cost };
 }
 
 /** The blocks that move least and keep the tiles busiest. */
@@ -161,19 +169,20 @@ export function planGrid(windows: Windows, whole: ArrayWindow[], target: GridTar
       isWritten: hasStore(accesses),
     };
   });
-  const loops = parallelLoops(windows, parts);
-  const options = loops.flatMap((outer) => {
-    const countsOf = (loop: Loop): [Loop, number][] =>
-      countsFor(lengthOf(evolution, loop) ?? 0, target.room).map((count) => [loop, count]);
-    const others = loops.filter((loop) => loop !== outer).flatMap(countsOf);
-    return countsOf(outer).flatMap((first) => [[first], ...others.map((second) => [first, second])]);
-  });
-  let best: ReturnType<typeof cutFor>;
-  for (const counts of options) {
-    const option = cutFor(windows, parts, new Map(counts), target);
-    if (option && option.cost < (best?.cost ?? Infinity)) best = option;
+  let best: { cut: Cut; cost: number } | undefined;
+  for (const layout of layoutsOf(windows, parts)) {
+    const grid = new Grid(windows, parts, layout, target);
+    const options = grid.totals.reduce(
+      (outer: number[][], total) =>
+        outer.flatMap((counts) => countsFor(total, target.room).map((count) => [...counts, count])),
+      [[]],
+    );
+    for (const counts of options) {
+      const option = grid.cutInto(counts);
+      if (option && option.cost < (best?.cost ?? Infinity)) best = option;
+    }
   }
   if (!best) refuse("no loop of it can be cut into independent blocks that fit");
-  for (const { loop } of best.cut.axes) checkLocals(windows, loop);
+  for (const loop of best.cut.axes.flatMap(loopsOf)) checkLocals(windows, loop);
   return best.cut;
 }

@@ -14,7 +14,8 @@ import { required } from "../support/errors.js";
 import { entryOf, upTo } from "../support/lists.js";
 import type { DataType, ScalarType } from "../tile/binary.js";
 import { objectIn } from "./candidate.js";
-import type { Cut } from "./pieces.js";
+import { paceOf } from "./patterns.js";
+import { type Cut, loopsOf } from "./pieces.js";
 import type { ArrayWindow, Windows } from "./windows.js";
 
 /** What the dispatcher tells a piece has a name that no C variable can have. */
@@ -28,10 +29,34 @@ export function pieceInputNamed(name: string): PieceInput | undefined {
   return piece && { piece, axis: Number(axis) };
 }
 
+const PIECE_TYPES = { first: "i32", count: "u16", isLast: "u1" } as const;
+
 class Rewriter {
   private readonly counters = new Map<Loop, Node>();
 
-  constructor(private readonly evolution: Evolution) {}
+  constructor(
+    private readonly evolution: Evolution,
+    private readonly axes: Loop[][],
+  ) {}
+
+  /** What the dispatcher tells a piece. */
+  input(piece: PieceInput["piece"], axis: number): Node {
+    const [{ graph }, name] = [this.evolution, pieceInputName({ piece, axis })];
+    return inputOf(
+      graph.objects.find((object) => object.name === name) ?? addVariable(graph, name, PIECE_TYPES[piece], "value"),
+    );
+  }
+
+  /** How often a loop would run uncut, which may depend on where the piece starts on the axes around it. */
+  passesOf(passes: Polynomial, emit: Emitter): Node {
+    return this.axes.reduce(
+      (sum, loops, axis) => {
+        const pace = paceOf(this.evolution, passes, loops);
+        return pace === 0 ? sum : emit("add", "i32", sum, emit("mul", "i32", this.input("first", axis), integer(pace)));
+      },
+      this.valueOf(passes, emit),
+    );
+  }
 
   /** A new parameter of the loop's header that counts its iterations from 0. */
   counterOf(loop: Loop): Node {
@@ -83,17 +108,30 @@ function rebasing(windows: Windows, window: ArrayWindow, rewriter: Rewriter): ()
   const first = times(window.first, row.cells);
   const shift = stride ? undefined : numberIn(first);
   // Only a box or a window that moves with the pieces is indexed by the piece's own counter. Any other keeps its subscripts.
-  const accesses = windows.accessesTo(object).map((access) => ({
-    ...access,
-    subscript: stride ? minus(subscriptOf(evolution, access), first) : box?.subscripts.get(access),
-  }));
+  const accesses =
+    box?.subscripts() ??
+    windows.accessesTo(object).map((access) => ({
+      access,
+      own: stride ? minus(subscriptOf(evolution, access), first) : undefined,
+      firsts: [],
+    }));
   return () => {
-    for (const { node, block, subscript } of accesses) {
-      const added: Node[] = [];
+    if (!evolution.graph.objects.includes(object)) evolution.graph.objects.push(object);
+    for (const { access, own, firsts } of accesses) {
+      const [{ node, block }, added] = [access, [] as Node[]];
       const emit = emitInto(added, node.at);
-      node.args[0] = subscript
-        ? rewriter.valueOf(subscript, emit)
+      node.args[0] = own
+        ? rewriter.valueOf(own, emit)
         : emit("sub", "i32", node.args[0], rewriter.valueOf(first, emit));
+      for (const [axis, scale] of firsts.entries())
+        if (scale !== 0)
+          node.args[0] = emit(
+            "add",
+            "i32",
+            node.args[0],
+            emit("mul", "i32", rewriter.input("first", axis), integer(scale)),
+          );
+      node.object = object;
       block.nodes.splice(block.nodes.indexOf(node), 0, ...added);
     }
     const moved = (node: Node): Node =>
@@ -111,36 +149,41 @@ function storeInto(block: Block, object: MemoryObject, value: Node): void {
 }
 
 /** Returns what makes the loop run for one piece. */
-function cutting(evolution: Evolution, cut: Cut, axis: number, rewriter: Rewriter): () => void {
+function cutting(evolution: Evolution, cut: Cut, axis: number, loop: Loop, rewriter: Rewriter): () => void {
   const { graph, flow } = evolution;
-  const [{ carried }, { loop, last, count: length, iterations }] = [cut, cut.axes[axis]];
+  const [{ carried }, { last, count: length, iterations }] = [cut, cut.axes[axis]];
   const { header } = loop;
+  const whole = evolution.tripsOf(loop)?.passes ?? iterations;
   const steps = header.params.map((param) =>
     carried.includes(param) ? undefined : evolution.inductionOf(param, loop)?.step,
   );
   return () => {
     if (header.exit.kind !== "branch") throw new Error("the loop that is cut has no test in its header");
-    const input = (piece: PieceInput["piece"], type: ValueType): Node =>
-      inputOf(addVariable(graph, pieceInputName({ piece, axis }), type, "value"));
-    const first = input("first", "i32");
-    const count = last === "full" ? integer(length) : input("count", "u16");
-    const condition = emitInto(header.nodes)("lt", "u1", rewriter.counterOf(loop), count);
     const [stay, leave] = loop.blocks.has(header.exit.ifTrue.to)
       ? [header.exit.ifTrue, header.exit.ifFalse]
       : [header.exit.ifFalse, header.exit.ifTrue];
-    header.exit = { kind: "branch", condition, ifTrue: stay, ifFalse: leave };
-    const [{ from, edge: entry }] = flow.entriesOf(loop);
-    const emit = emitInto(from.nodes);
     const exit = splitEdge(graph, leave);
-    const inside = new Flow(graph).loopOf.get(header)?.blocks ?? loop.blocks;
+    // Cutting another loop may have put blocks into this one, or before it.
+    const present = new Flow(graph);
+    const own = required(present.loopOf.get(header), "loop");
+    const [[{ from, edge: entry }], inside] = [present.entriesOf(own), own.blocks];
+    const emit = emitInto(from.nodes);
+    const [first, passes] = [rewriter.input("first", axis), rewriter.passesOf(whole, emit)];
+    const most = last === "full" ? integer(length) : rewriter.input("count", axis);
+    // A loop whose length varies with those around it may end inside a block, or before it.
+    const count = evolution.isKnownToHost(whole)
+      ? most
+      : emit("max", "i32", emit("min", "i32", emit("sub", "i32", passes, first), most), integer(0));
+    const condition = emitInto(header.nodes)("lt", "u1", rewriter.counterOf(loop), count);
+    header.exit = { kind: "branch", condition, ifTrue: stay, ifFalse: leave };
     for (const [index, step] of steps.entries()) {
       const [param, start] = [header.params[index], entry.args[index]];
       if (step) {
-        const after = (passes: Node): Node =>
-          emit("add", param.type, start, emit("mul", "i32", passes, rewriter.valueOf(step, emit)));
+        const after = (done: Node): Node =>
+          emit("add", param.type, start, emit("mul", "i32", done, rewriter.valueOf(step, emit)));
         entry.args[index] = after(first);
         // What follows the loop sees the value that the whole loop would leave.
-        const final = after(rewriter.valueOf(iterations, emit));
+        const final = after(passes);
         for (const block of graph.blocks.filter((one) => !inside.has(one)))
           mapUses(block, (node) => (node === param ? final : node));
       } else {
@@ -155,7 +198,7 @@ function cutting(evolution: Evolution, cut: Cut, axis: number, rewriter: Rewrite
     const onward = required(exit.exit.kind === "jump" ? exit.exit.edge : undefined, "edge");
     exit.exit = {
       kind: "branch",
-      condition: input("isLast", "u1"),
+      condition: rewriter.input("isLast", axis),
       ifTrue: onward,
       ifFalse: { to: done, args: [] },
     };
@@ -166,12 +209,15 @@ function cutting(evolution: Evolution, cut: Cut, axis: number, rewriter: Rewrite
 export function kernelGraph(windows: Windows, planned: ArrayWindow[], cut: Cut | undefined): Graph {
   const { evolution, candidate } = windows.kernel;
   const { graph } = evolution;
-  const rewriter = new Rewriter(evolution);
+  const rewriter = new Rewriter(evolution, cut?.axes.map(loopsOf) ?? []);
   const unused = new Set(candidate.operands.filter((one) => !windows.isUsed(one)).map((one) => objectIn(graph, one)));
   const changes = [
     ...planned.map((window) => rebasing(windows, window, rewriter)),
-    ...(cut?.axes.map((_, axis) => cutting(evolution, cut, axis, rewriter)) ?? []),
+    ...(cut?.axes.flatMap((one, axis) => loopsOf(one).map((loop) => cutting(evolution, cut, axis, loop, rewriter))) ??
+      []),
   ];
+  // Cutting a loop changes edges, so the counters come first.
+  for (const loop of cut?.axes.flatMap(loopsOf) ?? []) rewriter.counterOf(loop);
   for (const change of changes) change();
   markOrigins(graph);
   promoteScalars(graph);

@@ -16,6 +16,7 @@ import type { Binary } from "../tile/binary.js";
 import { resolveParameters } from "../tile/resolve-parameters.js";
 import { type Candidate, firstError, type Operand } from "./candidate.js";
 import { dispatcherName } from "./instrument.js";
+import { checkOverlaps } from "./overlaps.js";
 import { type OffloadPlan, planOffload } from "./plan.js";
 import type { Calls, Reader } from "./profile.js";
 import { Refusal, refuse, TooLarge } from "./refusal.js";
@@ -48,6 +49,8 @@ export interface KernelRequest {
   tiles: number;
   /** The run with tiles will make the very calls that the profile has seen. */
   isReplayed: boolean;
+  /** Nothing will be compiled, so sizes are guessed instead of measured. */
+  isEstimate?: boolean;
   /** The most cells that a call of the profile uses of an operand. */
   measure(operand: Operand): number;
   /** Calls `visit` at the start of each call of the profile. */
@@ -94,11 +97,18 @@ function measureFor({ options, isReplayed, measure }: KernelRequest, graph: Grap
 /** `share` is how much of a memory a piece may use of an array. */
 function planFor(request: KernelRequest, combinations: Combination[], share: number): OffloadPlan {
   const { prepared, options, tiles, profile } = request;
-  const kernel = specialise(prepared, combinations);
+  const kernel = specialise(prepared, combinations, usesFloats(prepared.graph) ? [] : request.calls.small);
   const memoryWords = 2 ** resolveParameters(options.parameters).MEM_ADDR_WIDTH;
   const spreads = profile.cycles / profile.calls >= SPREAD_CYCLES && !usesFloats(prepared.graph);
   const target = { tiles, memoryWords, room: Math.floor(share * memoryWords), spreads };
-  return planOffload(kernel, measureFor(request, kernel.evolution.graph), target);
+  let isGuess = false;
+  const measure = (operand: Operand): number => {
+    isGuess ||= request.isEstimate === true;
+    return request.isEstimate ? GUESSED_CELLS : request.measure(operand);
+  };
+  const plan = planOffload(kernel, measureFor({ ...request, measure }, kernel.evolution.graph), target);
+  if (!isGuess) checkOverlaps(plan.dispatchFor([]), prepared.steering, combinations);
+  return plan;
 }
 
 /** Each array gets a memory at first. If the arrays do not fit together, the pieces are made smaller. */
@@ -150,9 +160,9 @@ function speedOf(graph: Graph): number {
 /** A guess at the cycles of all calls, before anything is compiled, and at those of them that are not computing. */
 export function expectedCycles(request: KernelRequest): { cycles: number; moving: number } {
   const { profile, calls } = request;
-  const parts = withPlans({ ...request, measure: () => GUESSED_CELLS }, ({ graph, traffic, pieces, tiles }, served) => {
-    const words = sumOf(traffic, ({ operand, sent, fetched }) => {
-      const isKept = fetched === 0 && calls.steady.has(operand);
+  const parts = withPlans({ ...request, isEstimate: true }, ({ graph, traffic, pieces, tiles }, served) => {
+    const words = sumOf(traffic, ({ operand, sent, fetched, moves }) => {
+      const isKept = fetched === 0 && !moves && calls.steady.has(operand);
       const cost = operand.places[0]?.kind === "real" ? CONVERSION_CYCLES : 1;
       return cost * (sent * (isKept ? 1 : profile.calls) + fetched * profile.calls);
     });

@@ -30,7 +30,13 @@ const ROUND_COUNT = 20;
 /** A loop that is cut. */
 export interface CutLoop extends Omit<Axis, "iterations"> {
   loop: Loop;
+  /** Further loops of the same length, of which a piece runs the same iterations. */
+  others?: Loop[];
   iterations: Polynomial;
+}
+
+export function loopsOf({ loop, others = [] }: CutLoop): Loop[] {
+  return [loop, ...others];
 }
 
 export interface Cut {
@@ -38,8 +44,11 @@ export interface Cut {
   /** The values that one iteration hands to the next, other than counters. */
   carried: Node[];
   isSerial: boolean;
+  /** The most tiles that may work at once. */
+  tiles?: number;
   /** Something happens after the loop, which only the last piece may do. */
   hasEpilogue: boolean;
+  /** One for each array, and then the further boxes of those that have several. */
   windows: ArrayWindow[];
 }
 
@@ -157,11 +166,21 @@ export function planCut(windows: Windows, whole: ArrayWindow[], room: number, ti
   const isMoving = (object: MemoryObject): boolean => moving.some((window) => window.object === object);
   const isWrittenInLoop = (object: MemoryObject): boolean =>
     windows.accessesTo(object).some((one) => isStore(one) && loop.blocks.has(one.block));
+  // Each tile can have its own copy of what every iteration fills anew. The last piece's comes back last.
+  const isScratch = (object: MemoryObject): boolean =>
+    whole.some(({ object: own, loaded, first, used, row }) => {
+      const [ends, origin] = [used.map((end) => times(end, row.cells)), times(first, row.cells)];
+      const accesses = windows.accessesTo(own);
+      const isInside = own === object && loaded.length === 0 && accesses.every(({ block }) => loop.blocks.has(block));
+      return isInside && isOverwritten(evolution, accesses, ends, { origin, outer: loop });
+    });
   // A later piece may be sent before an earlier one is fetched. So each may read ahead, but must write only its own part.
   const isSerial =
     carried.length > 0 ||
     moving.some(({ fetched, stride }) => spanOf(fetched) > stride) ||
-    evolution.graph.objects.some((object) => object.external && !isMoving(object) && isWrittenInLoop(object));
+    evolution.graph.objects.some(
+      (object) => object.external && !isMoving(object) && isWrittenInLoop(object) && !isScratch(object),
+    );
   const fits = moving.map(({ used, stride, row }) => 1 + Math.floor((room / row.cells - spanOf(used)) / stride));
   const most = windows.greatest([iterations]);
   if (most < 2) refuse(`its outer loop has ${grouped(most)} iterations`);

@@ -4,7 +4,7 @@ import type { Guards, Reach } from "../backend/host/guards.js";
 import { extremes, hasNoNegativeTerm, type Polynomial, plus, times } from "../cdfg/analysis/polynomials.js";
 import { conditionsOf, FormulaWriter } from "../cdfg/extents/extents.js";
 import type { Graph } from "../cdfg/graph.js";
-import { hasStore } from "../cdfg/objects.js";
+import { externalName, hasStore } from "../cdfg/objects.js";
 import { required } from "../support/errors.js";
 import { sumOf, upTo } from "../support/lists.js";
 import { counted, grouped } from "../support/wording.js";
@@ -17,7 +17,7 @@ import { planGrid } from "./grid.js";
 import { kernelGraph, pieceInputNamed } from "./kernel-graph.js";
 import { type Cut, planCut } from "./pieces.js";
 import { Refusal, refuse, TooLarge } from "./refusal.js";
-import { operandIndex, originOf, type Specialised } from "./specialise.js";
+import { operandIndex, originOf, placeInObject, SMALL_LIMIT, type Specialised } from "./specialise.js";
 import { type ArrayWindow, type Measure, Windows } from "./windows.js";
 
 /** The boxes of a grid leave the rest of the tile's memories for the copies that the compiler makes. */
@@ -35,7 +35,7 @@ export interface Target {
 export interface OffloadPlan {
   graph: Graph;
   /** Of the longest call: the words that it moves at least, its pieces, and the tiles that these use. */
-  traffic: { operand: Operand; sent: number; fetched: number }[];
+  traffic: { operand: Operand; sent: number; fetched: number; moves?: boolean }[];
   pieces: number;
   tiles: number;
   /** Such as "12 pieces of 1,000 iterations on 4 tiles". */
@@ -149,7 +149,7 @@ function describeCut({ axes, isSerial }: Cut, pieces: number, tiles: number): st
 
 /** `writer` may be given further formulas afterwards. */
 function guardsOf(windows: Windows, writer: FormulaWriter, whole: ArrayWindow[], cut: Cut | undefined): Guards {
-  const { candidate, evolution, fixed } = windows.kernel;
+  const { candidate, evolution, fixed, small } = windows.kernel;
   const { operands, comparesPointers } = candidate;
   const planned = cut?.windows ?? whole;
   const formulas = (some: Polynomial[]): Formula[] => some.map((one) => writer.formulaOf(one));
@@ -166,8 +166,23 @@ function guardsOf(windows: Windows, writer: FormulaWriter, whole: ArrayWindow[],
     const isNamed = staysInside && operands[operand.family].external.role !== "pointee";
     const common = { operand: index, isWritten, isNamed, family: staysInside ? operand.family : undefined };
     if (at < 0) return [{ ...common, start: [], ends: [[{ scale: lastByte(operand), factors: [] }]] }];
-    const { start, ends } = reachOf(whole[at], planned[at], cut);
-    return [{ ...common, start: writer.formulaOf(start), ends: formulas(ends) }];
+    const own = planned.filter((window) => window.operand === operand).map((window) => reachOf(whole[at], window, cut));
+    const [start] = extremes(
+      own.map((reach) => reach.start),
+      -1,
+    );
+    return [
+      {
+        ...common,
+        start: writer.formulaOf(start),
+        ends: formulas(
+          extremes(
+            own.flatMap(({ ends }) => ends),
+            1,
+          ),
+        ),
+      },
+    ];
   });
   const lengths = cut?.axes.map(({ iterations }) => plus(iterations, -1)) ?? [];
   return {
@@ -181,7 +196,8 @@ function guardsOf(windows: Windows, writer: FormulaWriter, whole: ArrayWindow[],
       mayNotBeNull || isNull ? [{ operand, isNull }] : [],
     ),
     twins: operands.flatMap(({ twin }, operand) => (twin === undefined ? [] : [{ operand, twin }])),
-    placeOf: (operand, cell) => required(placeOf(operands[operand], cell), "place of a cell"),
+    placeOf: (operand, cell) => required(placeInObject(operands[operand], cell), "place of a cell"),
+    bounds: small.map(({ operand, place }) => ({ operand, place, step: 0, most: SMALL_LIMIT })),
   };
 }
 
@@ -204,13 +220,13 @@ function trafficOf(
   cut: Cut | undefined,
   pieces: number,
 ): OffloadPlan["traffic"] {
-  const arrays = whole.map((window, at) => {
-    const isBox = cut?.windows[at].strides?.some((stride) => stride !== 0);
-    const { loaded, fetched, row, operand } = isBox && cut ? cut.windows[at] : window;
+  const arrays = (cut?.windows ?? whole).map((window, at) => {
+    const isBox = window.strides?.some((stride) => stride !== 0);
+    const { loaded, fetched, row, operand } = window.box ? window : whole[at];
     const [sent, taken] = [loaded, fetched].map(
       (ends) => (isBox ? pieces : 1) * windows.greatest(ends) * wordsIn(row.element),
     );
-    return { operand, sent, fetched: taken };
+    return { operand, sent, fetched: taken, moves: isBox || window.stride !== undefined };
   });
   return [
     ...arrays,
@@ -230,7 +246,7 @@ export function planOffload(kernel: Specialised, measure: Measure, target: Targe
   const cut = chooseCut(windows, whole, target);
   const planned = cut?.windows ?? whole;
   const slices = new Map(
-    planned.map((window) => [window.operand, { slice: sliceOf(window, writer), box: window.box }]),
+    planned.map((window) => [externalName(window.object), { ...window, slice: sliceOf(window, writer) }]),
   );
   const axes = cut?.axes.map(({ iterations, count, last }) => ({
     iterations: writer.formulaOf(iterations),
@@ -243,11 +259,12 @@ export function planOffload(kernel: Specialised, measure: Measure, target: Targe
       (product, { iterations, count }) => product * Math.ceil(windows.greatest([iterations]) / count),
       1,
     ) ?? 1;
-  const tiles = cut?.isSerial ? 1 : Math.min(target.tiles, pieces);
+  const mostTiles = cut?.isSerial ? 1 : (cut?.tiles ?? target.tiles);
+  const tiles = Math.min(mostTiles, pieces);
   const traffic = trafficOf(windows, whole, cut, pieces);
   function sourceOf(name: string): Source {
-    const operand = operands.findIndex((one) => one.name === name);
-    return operand < 0 ? pieceInputNamed(name) : { operand, slice: slices.get(operands[operand])?.slice };
+    const operand = operands.findIndex((one) => one.name === name || one === slices.get(name)?.operand);
+    return operand < 0 ? pieceInputNamed(name) : { operand, slice: slices.get(name)?.slice };
   }
   const dispatchFor: OffloadPlan["dispatchFor"] = (variables) => {
     const sources = variables.map((variable) => sourceOf(nameOf(variable)));
@@ -256,10 +273,10 @@ export function planOffload(kernel: Specialised, measure: Measure, target: Targe
       if (!source || "piece" in source)
         return source && [{ kind: "unsigned" as const, bit: 0, width: Math.max(8, cellTypes(type)[0].bits) }];
       const operand = operands[source.operand];
-      const box = slices.get(operand)?.box;
+      const box = slices.get(nameOf(variables[at]))?.box;
       return upTo(cellCount(type), (cell) => placeOf(operand, box ? distanceOf(box, cell) : cell));
     });
-    return { ...guards, sources, places, pieces: axes && { axes, tiles: cut?.isSerial ? 1 : target.tiles } };
+    return { ...guards, sources, places, pieces: axes && { axes, tiles: mostTiles } };
   };
   const cutting = cut && describeCut(cut, pieces, tiles);
   return { graph: kernelGraph(windows, planned, cut), traffic, pieces, tiles, cutting, dispatchFor };

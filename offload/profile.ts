@@ -14,7 +14,7 @@ import { type CallListener, CallWatcher } from "./call-watcher.js";
 import type { Candidate, Operand } from "./candidate.js";
 import { dispatcherName } from "./instrument.js";
 import { refuse } from "./refusal.js";
-import type { Combination, Prepared } from "./specialise.js";
+import { type Argument, type Combination, type Prepared, SMALL_LIMIT } from "./specialise.js";
 
 /** Calls with further combinations of arguments are left to the dispatcher's checks. */
 const MOST_COMBINATIONS = 4096;
@@ -24,6 +24,11 @@ const MOST_WORK = 30_000_000;
 /** So many words of an array stand for all, when the question is whether it changes from call to call. */
 const SAMPLED_WORDS = 16;
 
+/** The addresses of so many calls with the same arguments are kept. */
+const SAMPLED_CALLS = 8;
+/** A number counts as small if later calls may make it this many times larger. */
+const SMALL_HEADROOM = 4;
+
 /** What the calls of a candidate have in common. */
 export interface Calls {
   /** Of its steering arguments. */
@@ -32,6 +37,8 @@ export interface Calls {
   nulls: Set<string>;
   /** The pointers that equal an earlier one in most calls, though the kernel takes them to lead to different arrays. */
   ties: Map<string, string>;
+  /** The wide arguments that have always been far smaller than their type allows. */
+  small: Argument[];
   /** The arrays that most calls seem to find where and as the call before found them, or that the calls change. */
   steady: Set<Operand>;
 }
@@ -97,6 +104,7 @@ export function watchCalls(
 class CallTally {
   private readonly combinations = new Map<string, Combination>();
   private count = 0;
+  private small: Argument[];
   /** By operand: in how many calls it was null or had changed, and a checksum from the last. */
   private readonly nulls: number[];
   private readonly changes: number[];
@@ -108,6 +116,7 @@ class CallTally {
   constructor(private readonly prepared: Prepared) {
     const { operands, graph } = prepared.candidate;
     const accesses = accessesByObject(graph.blocks);
+    this.small = prepared.wide;
     [this.nulls, this.changes, this.sums] = [0, 1, 2].map(() => operands.map(() => 0));
     this.isWritten = operands.map(({ object }) => hasStore(accesses.get(object) ?? []));
     const written = new Set(operands.filter((_, at) => this.isWritten[at]).map(({ family }) => family));
@@ -127,6 +136,7 @@ class CallTally {
     const equal = this.pairs.filter((pair) => pair.equal > this.count / 2).reverse();
     return {
       ties: new Map(equal.map(({ early, late }) => [nameAt(late), nameAt(early)])),
+      small: this.small,
       combinations: [...this.combinations.values()],
       nulls: new Set(nulls.map(({ object }) => object.name)),
       steady: new Set(operands.filter((_, at) => this.changes[at] <= this.count / 2)),
@@ -136,8 +146,13 @@ class CallTally {
   add(read: Reader, addressOf: (operand: number) => number, memory: Int32Array): void {
     const { combinations, prepared } = this;
     const values = prepared.steering.map(({ operand, place }) => Number(read(operand, place)));
-    if (combinations.size < MOST_COMBINATIONS || combinations.has(values.join()))
-      entryOf(combinations, values.join(), () => ({ values, count: 0 })).count++;
+    if (combinations.size < MOST_COMBINATIONS || combinations.has(values.join())) {
+      const own = entryOf(combinations, values.join(), (): Combination => ({ values, count: 0, addresses: [] }));
+      if (own.count++ < SAMPLED_CALLS) own.addresses.push(prepared.candidate.operands.map((_, at) => addressOf(at)));
+    }
+    this.small = this.small.filter(
+      ({ operand, place }) => SMALL_HEADROOM * Math.abs(Number(read(operand, place))) <= SMALL_LIMIT,
+    );
     this.count++;
     for (const pair of this.pairs)
       pair.equal += Number(addressOf(pair.late) !== 0 && addressOf(pair.late) === addressOf(pair.early));

@@ -2,21 +2,26 @@
 // is the same in all those calls, becomes a constant; the dispatcher checks it.
 import { Flow } from "../cdfg/analysis/flow.js";
 import type { SourcePlace } from "../cdfg/diagnostics.js";
-import { copyGraph, integer, mapUses, rewriteNodes } from "../cdfg/edit.js";
+import { copyGraph, emitInto, integer, mapUses, rewriteNodes, usesIn } from "../cdfg/edit.js";
 import { Evolution } from "../cdfg/extents/evolution.js";
 import { promoteScalars } from "../cdfg/extents/footprint.js";
 import { constant, edgesOf, type Graph, type MemoryObject, type Node } from "../cdfg/graph.js";
-import { accessesByObject, isAccess, markOrigins, objectOf } from "../cdfg/objects.js";
+import { accessesByObject, hasStore, isAccess, markOrigins, objectOf } from "../cdfg/objects.js";
 import type { CellPlace } from "../cdfg/signature.js";
 import { bitsOf } from "../cdfg/types.js";
+import { entryOf } from "../support/lists.js";
 import { type Candidate, type Operand, objectIn, placeOf } from "./candidate.js";
 import { refuse } from "./refusal.js";
+import { removeShortLoops } from "./short-loops.js";
 
 /** A pointer may point into the middle of an array, so subscripts through it start this far into a longer one. */
 const CELLS_BEFORE = 2 ** 16;
 const UNLIMITED_CELLS = 2 ** 24;
 /** A larger number is taken for data, as no array in the host's memory is much longer. */
 const LARGEST_COUNT = 2 ** 23;
+
+/** The sum of two numbers up to this still fits a word of the tile. */
+export const SMALL_LIMIT = 2 ** 14 - 1;
 
 export interface CellOf {
   operand: number;
@@ -27,6 +32,8 @@ export interface CellOf {
 export interface Combination {
   values: number[];
   count: number;
+  /** Of the operands, in the first few of those calls. */
+  addresses: number[][];
 }
 
 export interface Argument extends CellOf {
@@ -38,12 +45,16 @@ export interface Prepared {
   candidate: Candidate;
   graph: Graph;
   steering: Argument[];
+  /** The other 32-bit integers that it only reads. */
+  wide: Argument[];
 }
 
 export interface Specialised {
   candidate: Candidate;
   evolution: Evolution;
   fixed: (CellOf & { value: number })[];
+  /** Those that the kernel takes to lie within ±SMALL_LIMIT. */
+  small: Argument[];
   /** For each call, the value of a cell that is not fixed. */
   calls: ((operand: number, cell: number) => number)[];
 }
@@ -51,6 +62,11 @@ export interface Specialised {
 /** The cell of an operand's object that its address points to. */
 export function originOf({ external, row }: Operand): number {
   return external.role === "pointee" && row ? row.cells * Math.ceil(CELLS_BEFORE / row.cells) : 0;
+}
+
+/** Where a cell of an operand's object lies, from the operand's address. */
+export function placeInObject(operand: Operand, cell: number): CellPlace | undefined {
+  return placeOf(operand, cell - originOf(operand));
 }
 
 /** The nodes that `roots` are computed from. With `throughMemory`, also from what local arrays were given. */
@@ -81,24 +97,64 @@ export function operandIndex({ operands }: Candidate, { external }: MemoryObject
   return operands.findIndex((operand) => operand.external.path.join() === external?.path.join());
 }
 
+function argumentsAmong(candidate: Candidate, nodes: Iterable<Node>): Argument[] {
+  const found = new Map<string, Argument>();
+  for (const { op, object, cell = 0, type } of nodes) {
+    const operand =
+      op === "input" && object && type !== "real" && bitsOf(type) <= 32 ? operandIndex(candidate, object) : -1;
+    const place = operand < 0 ? undefined : placeInObject(candidate.operands[operand], cell);
+    if (place && place.kind !== "pointer" && place.bit >= 0) found.set(`${operand} ${cell}`, { operand, cell, place });
+  }
+  return [...found.values()];
+}
+
 function steeringArguments(candidate: Candidate, graph: Graph): Argument[] {
   const flow = new Flow(graph);
   const tests = graph.blocks.flatMap((block) => {
     const leaves = edgesOf(block).some(({ to }) => flow.loopOf.get(block)?.blocks.has(to) === false);
     return leaves && block.exit.kind === "branch" ? [block.exit.condition] : [];
   });
+  const counts = flow.loops.flatMap(({ header: { exit, params } }) => {
+    const sides = exit.kind === "branch" && tests.includes(exit.condition) ? exit.condition.args : [];
+    return sides.some((side) => params.includes(side)) ? sides.filter(({ op }) => op === "input") : [];
+  });
   const divisors = graph.blocks.flatMap(({ nodes }) =>
     nodes.filter(({ op }) => ["div", "rem", "shl", "shr"].includes(op)).map(({ args }) => args[1]),
   );
-  const found = new Map<string, Argument>();
-  for (const { op, object, cell = 0, type } of sliceOf(graph, [...tests, ...divisors, ...subscripts(graph)], false)) {
-    const operand =
-      op === "input" && object && type !== "real" && bitsOf(type) <= 32 ? operandIndex(candidate, object) : -1;
-    const own = candidate.operands[operand];
-    const place = own && !own.row ? placeOf(own, cell) : undefined;
-    if (place && place.kind !== "pointer") found.set(`${operand} ${cell}`, { operand, cell, place });
+  // An array is data, unless it has the length of a loop, as a list of dimensions does.
+  const counting = new Set(argumentsAmong(candidate, counts).map(({ operand }) => operand));
+  return argumentsAmong(candidate, sliceOf(graph, [...tests, ...divisors, ...subscripts(graph)], false)).filter(
+    ({ operand }) => !candidate.operands[operand].row || counting.has(operand),
+  );
+}
+
+function wideArguments(candidate: Candidate, graph: Graph, steering: Argument[]): Argument[] {
+  const accesses = accessesByObject(graph.blocks);
+  const read = graph.blocks.flatMap(usesIn).filter(({ object }) => object && !hasStore(accesses.get(object) ?? []));
+  return argumentsAmong(candidate, read).filter(
+    ({ operand, cell, place }) =>
+      place.width === 32 &&
+      !candidate.operands[operand].row &&
+      !steering.some((one) => one.operand === operand && one.cell === cell),
+  );
+}
+
+/** Tells the compiler the range of these inputs, by a clamp that never bites. */
+function narrow(graph: Graph, candidate: Candidate, small: Argument[]): void {
+  const added: Node[] = [];
+  const emit = emitInto(added);
+  const clamped = new Map<Argument, Node>();
+  function narrowed(node: Node): Node {
+    const operand = node.op === "input" ? operandIndex(candidate, objectOf(node)) : -1;
+    const own = small.find((one) => one.operand === operand && one.cell === node.cell);
+    if (!own) return node;
+    const least = integer(own.place.kind === "signed" ? -SMALL_LIMIT : 0);
+    return entryOf(clamped, own, () =>
+      emit("max", node.type, emit("min", "i16", emit("convert", "i16", node), integer(SMALL_LIMIT)), least),
+    );
   }
-  return [...found.values()];
+  for (const block of graph.blocks) mapUses(block, narrowed);
+  graph.blocks[0].nodes.unshift(...added);
 }
 
 /** The place of a loop statement that can be entered other than at its start. */
@@ -122,13 +178,15 @@ export function prepare(candidate: Candidate): Prepared {
   if (irreducible)
     refuse("a case label or a goto leads into the middle of one of its loops", sideEnteredLoop(candidate.graph));
   if (!end) refuse("it never returns");
-  return { candidate, graph, steering: steeringArguments(candidate, graph) };
+  const steering = steeringArguments(candidate, graph);
+  return { candidate, graph, steering, wide: wideArguments(candidate, graph, steering) };
 }
 
 /** `combinations` hold the values of the steering arguments. */
 export function specialise(
   { candidate, graph: prepared, steering }: Prepared,
   combinations: Combination[],
+  small: Argument[] = [],
 ): Specialised {
   const graph = copyGraph(prepared);
   markOrigins(graph);
@@ -144,7 +202,9 @@ export function specialise(
     return known ? constant(BigInt(known.value), node.type) : node;
   }
   for (const block of graph.blocks) mapUses(block, constantFor);
-  promoteScalars(graph);
+  narrow(graph, candidate, small);
+  do promoteScalars(graph);
+  while (removeShortLoops(graph));
   const evolution = new Evolution(graph, (object, cell) => {
     const at = indexOf(operandIndex(candidate, object), cell);
     return at >= 0 && valuesAt(at).every((value) => value >= 0 && value <= LARGEST_COUNT);
@@ -154,5 +214,5 @@ export function specialise(
       (operand: number, cell: number) =>
         values[indexOf(operand, cell)],
   );
-  return { candidate, evolution, fixed, calls };
+  return { candidate, evolution, fixed, small, calls };
 }

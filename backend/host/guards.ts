@@ -73,8 +73,18 @@ function causeAbout({ operands }: Guards, operand: number, what: string): Cause 
   return { message: `'${operands[operand].name}' ${what}`, at: operands[operand].at };
 }
 
+export function mustBeApart({ comparesPointers }: Guards, a: Reach, b: Reach): boolean {
+  const areApart = (a.isNamed && b.isNamed) || (a.family !== undefined && a.family === b.family);
+  return !areApart && (a.isWritten || b.isWritten || comparesPointers);
+}
+
+export function overlapCause(guards: Guards, a: Reach, b: Reach): Cause {
+  const other = guards.operands[b.operand].name;
+  return causeAbout(guards, a.operand, `and '${other}' overlap, in the cells that their subscripts can reach`);
+}
+
 function overlapSteps(guards: Guards): Step[] {
-  const { reaches, comparesPointers, operands } = guards;
+  const { reaches, comparesPointers } = guards;
   const ranges = reaches.flatMap(({ operand, start, ends, isNamed }): Step[] => {
     const [at, name] = [`(uintptr_t)montium_given[${operand}]`, rangeName(operand)];
     const outside = {
@@ -88,20 +98,10 @@ function overlapSteps(guards: Guards): Step[] {
   });
   const pairs = reaches.flatMap((a, i) =>
     reaches.slice(0, i).flatMap((b): Step[] => {
-      const areApart = (a.isNamed && b.isNamed) || (a.family !== undefined && a.family === b.family);
-      if (areApart || !(a.isWritten || b.isWritten || comparesPointers)) return [];
+      if (!mustBeApart(guards, a, b)) return [];
       const isSame = comparesPointers ? `montium_given[${a.operand}] == montium_given[${b.operand}] || ` : "";
       const fails = `${isSame}montium_overlap(${rangeName(a.operand)}, ${rangeName(b.operand)})`;
-      return [
-        {
-          fails,
-          cause: causeAbout(
-            guards,
-            a.operand,
-            `and '${operands[b.operand].name}' overlap, in the cells that their subscripts can reach`,
-          ),
-        },
-      ];
+      return [{ fails, cause: overlapCause(guards, a, b) }];
     }),
   );
   return [...ranges, ...pairs];
@@ -120,7 +120,7 @@ function boundStep(guards: Guards, { operand, place, step, most }: Bound): Step 
   const cause = causeAbout(
     guards,
     operand,
-    `has a value beyond ±${Number(most.toPrecision(3))}, for which its floats' formats were chosen`,
+    `has a value beyond ±${Number.isInteger(most) ? most : Number(most.toPrecision(3))}, for which the kernel was compiled`,
   );
   if (kind !== "real") {
     const [value, limit] = [`montium_get_bits(${at}, ${bit}, ${width}, ${Number(kind === "signed")})`, Math.ceil(most)];

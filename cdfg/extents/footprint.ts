@@ -4,6 +4,7 @@ import { groupBy } from "../../support/lists.js";
 import type { Loop } from "../analysis/flow.js";
 import {
   constantOf,
+  dividedExactly,
   extremes,
   hasNoNegativeTerm,
   isZero,
@@ -12,6 +13,7 @@ import {
   type Polynomial,
   plus,
   splitBy,
+  symbolOf,
   symbolsIn,
   times,
 } from "../analysis/polynomials.js";
@@ -53,16 +55,25 @@ export function subscriptOf(evolution: Evolution, { node, block }: Access): Poly
   return evolution.formAt(node.args[0], block);
 }
 
-/** A test such as `if (n >= k)` before `x[n - k]` gives a closer bound than the loops do. */
+/** The multiple of a fact that takes one of the tile's own symbols out of a bound, if adding it can only widen that. */
+function cancelling(evolution: Evolution, bound: Polynomial, fact: Polynomial, sign: 1 | -1): Polynomial | undefined {
+  const symbol = symbolsIn(fact).find((one) => !evolution.isKnownToHost(symbolOf(one)));
+  const slope = symbol === undefined ? undefined : numberIn(splitBy(fact, symbol).slope);
+  const factor =
+    symbol !== undefined && slope ? dividedExactly(splitBy(bound, symbol).slope, -sign * slope) : undefined;
+  const isUseful = factor && !isZero(factor) && hasNoNegativeTerm(factor) && evolution.isKnownToHost(factor);
+  return isUseful ? times(times(fact, factor), sign) : undefined;
+}
+
+/** Tests such as `if (y >= 0 && x >= 0)` before `image[width * y + x]` give a closer bound than the loops do. */
 function closestBound(evolution: Evolution, access: Access, sign: 1 | -1): Polynomial | undefined {
-  const subscript = subscriptOf(evolution, access);
-  const symbols = symbolsIn(subscript);
+  let subscript = subscriptOf(evolution, access);
   let best = evolution.bound(subscript, access.block, sign);
-  for (const fact of symbols.length > 0 ? evolution.factsAt(access.block) : []) {
-    const slack = plus(subscript, times(fact, sign));
-    const isFixed = evolution.isKnownToHost(slack) && symbolsIn(fact).some((symbol) => symbols.includes(symbol));
-    if (isFixed && (!best || hasNoNegativeTerm(times(minus(best, slack), sign))))
-      best = evolution.bound(slack, access.block, sign);
+  for (const fact of symbolsIn(subscript).length > 0 ? evolution.factsAt(access.block) : []) {
+    const slack = cancelling(evolution, subscript, fact, sign);
+    const bound = slack && evolution.bound(plus(subscript, slack), access.block, sign);
+    if (bound && (!best || hasNoNegativeTerm(times(minus(best, bound), sign))))
+      [subscript, best] = [plus(subscript, slack), bound];
   }
   return best;
 }
@@ -81,7 +92,11 @@ export function windowOf(evolution: Evolution, accesses: Access[], kept?: number
 }
 
 /** The loops from a block out to `outer`, with how often each runs it; undefined if a branch may skip it. */
-export function certainLoops(evolution: Evolution, { block }: Access, outer?: Loop): [Loop, Polynomial][] | undefined {
+export function certainLoops(
+  evolution: Evolution,
+  { block }: Pick<Access, "block">,
+  outer?: Loop,
+): [Loop, Polynomial][] | undefined {
   const { flow } = evolution;
   const loops: [Loop, Polynomial][] = [];
   let inner = block;
@@ -140,6 +155,18 @@ function endsBefore(evolution: Evolution, store: Access, load: Access, outer?: L
   return !nest.blocks.has(load.block) && evolution.flow.dominates(nest.header, load.block);
 }
 
+function loopAroundAll({ flow }: Evolution, accesses: Access[], outer?: Loop): Loop | undefined {
+  const holdsAll = ({ blocks, header }: Loop): boolean =>
+    accesses.every(({ block }) => blocks.has(block) && block !== header);
+  return flow.loops.find((loop) => loop.parent === outer && holdsAll(loop));
+}
+
+/** Whether it has a whole iteration in each of the loop around it, or of the call. */
+function isSureToRun(evolution: Evolution, { latches: [block], parent }: Loop): boolean {
+  const [[, runs] = []] = certainLoops(evolution, { block }, parent) ?? [];
+  return runs !== undefined && evolution.isPositive(runs, block);
+}
+
 /**
  * Whether what an object held before makes no difference to its cells up to `ends`: each is stored, and none is loaded
  * before that.
@@ -151,6 +178,9 @@ export function isOverwritten(
   scope: Scope = {},
 ): boolean {
   const { outer } = scope;
+  const inner = loopAroundAll(evolution, accesses, outer);
+  if (inner && isOverwritten(evolution, accesses, ends, { ...scope, outer: inner }) && isSureToRun(evolution, inner))
+    return true;
   const stores = accesses.filter(({ node }) => node.op === "store");
   const shapeOf = (store: Access): string => {
     const terms = [...subscriptOf(evolution, store)].filter(([product]) => product !== "");

@@ -130,6 +130,16 @@ describe.skipIf(lacks("riscv64-unknown-elf-gcc") || lacks("gcc"))("an offloaded 
     expect(readFileSync(file("work/out.raw")).equals(execFileSync(file("native"), { input, cwd: folder }))).toBe(true);
   });
 
+  it("leaves a call to the host when a number that was always small is not", () => {
+    const path = program(`short x[64]; int gain;
+      int weigh(void) { int s = 0; for (int n = 0; n < 64; n++) s += (x[n] + n) * gain; return s; }
+      int main(void) { x[3] = 9; while (scanf("%d", &gain) == 1) printf("%d ", weigh()); }`);
+    expect(soc(["--host", path, "--offload", "weigh", "--emit-elf", "weigh.elf"], "5 -70").status).toBe(0);
+    const [small, large] = ["-16383", "16384 -70000"].map((input) => soc(["--host", "weigh.elf"], input));
+    expect([small.console, small.tiles.length]).toEqual([`${-16383 * 2025} `, 1]);
+    expect([large.console, large.tiles.length]).toEqual([`${16384 * 2025} ${-70000 * 2025} `, 0]);
+  });
+
   it("computes floats on the host when they are louder than its formats allow", () => {
     const path = program(`short pcm[64]; float x[64], gains[2] = {4, 0.25f};
       void square(void) { for (int n = 0; n < 64; n++) x[n] = pcm[n] / 1000.0f * gains[0] * (pcm[n] / 1000.0f * gains[1]); }

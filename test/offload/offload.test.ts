@@ -4,7 +4,7 @@ import { describe, expect, it } from "vitest";
 import { scratchFolder } from "../cli/scratch.js";
 import { lacks } from "../tools.js";
 import { programsIn } from "./programs.js";
-import { randomProgram } from "./random-program.js";
+import { randomMatrixProgram, randomProgram } from "./random-program.js";
 
 const scratch = scratchFolder();
 const { file } = scratch;
@@ -118,12 +118,22 @@ describe.skipIf(lacks("riscv64-unknown-elf-gcc") || lacks("gcc"))("--offload", (
     expect(of("first").tileCalls).toBe(1);
   });
 
-  it("gives random programs their own results", async () => {
+  it.each([
+    ["programs", randomProgram, []],
+    ["nests over matrices", randomMatrixProgram, ["-O0"]],
+  ])("gives random %s their own results", async (_, generate, flags) => {
     const first = Number(process.env.MONTIUM_SEED ?? 0);
     for (let seed = first; seed < first + Number(process.env.MONTIUM_RUNS ?? 1); seed++) {
-      const { text, names } = randomProgram(seed, 8);
+      const { text, names } = generate(seed, 8);
       const path = file("random.c", text);
-      const { console, functions } = await offloaded([path], names.join(), "--param", "MEM_ADDR_WIDTH=7", "--fast");
+      const { console, functions } = await offloaded(
+        [path],
+        names.join(),
+        "--param",
+        "MEM_ADDR_WIDTH=7",
+        "--fast",
+        ...flags,
+      );
       expect(console, `seed ${seed}`).toBe(native(path));
       expect(functions.some(({ tileCalls }) => tileCalls > 0)).toBe(true);
     }

@@ -11,6 +11,14 @@ export const COMMAND = fileURLToPath(
   new URL(JSON.parse(readFileSync(new URL("package.json", root), "utf8")).bin.montium, root),
 );
 
+const PRELUDE = `#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+static void fill(void *data, int bytes) { static unsigned s = 1; while (bytes--) ((char *)data)[bytes] = (s = s * 69069 + 1) >> 24; }
+static void show(const void *data, int bytes) { unsigned s = 0; while (bytes--) s = s * 31 + ((const char *)data)[bytes]; printf("%u ", s); }
+#line 1
+`;
+
 /** `offloaded` runs a program on the chip, and `native` gives what it prints on this machine. */
 export function programsIn({ folder, file }) {
   const montium = commandsIn(folder);
@@ -35,5 +43,13 @@ export function programsIn({ folder, file }) {
     return execFileSync(file("native"), { encoding: "utf8" });
   }
 
-  return { montium, offloaded, native };
+  /** The text may use `fill` and `show`. */
+  async function expectAsNative(text, names, ...flags) {
+    const path = file("p.c", PRELUDE + text);
+    const result = await offloaded([path], names, "--fast", "-O0", ...flags);
+    expect(result.console).toBe(native(path));
+    return result;
+  }
+
+  return { montium, offloaded, native, expectAsNative };
 }

@@ -5,22 +5,7 @@ import { lacks } from "../tools.js";
 import { programsIn } from "./programs.js";
 
 const scratch = scratchFolder();
-const { offloaded, native } = programsIn(scratch);
-
-const PRELUDE = `#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
-static void fill(void *data, int bytes) { static unsigned s = 1; while (bytes--) ((char *)data)[bytes] = (s = s * 69069 + 1) >> 24; }
-static void show(const void *data, int bytes) { unsigned s = 0; while (bytes--) s = s * 31 + ((const char *)data)[bytes]; printf("%u ", s); }
-#line 1
-`;
-
-async function expectAsNative(text, names, ...flags) {
-  const path = scratch.file("p.c", PRELUDE + text);
-  const result = await offloaded([path], names, "--fast", "-O0", ...flags);
-  expect(result.console).toBe(native(path));
-  return result;
-}
+const { expectAsNative } = programsIn(scratch);
 
 describe.skipIf(lacks("riscv64-unknown-elf-gcc") || lacks("gcc"))("--offload", () => {
   it("takes the loops of a function that cannot run on a tile, and hands back the locals that are read later", async () => {
