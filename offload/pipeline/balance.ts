@@ -1,28 +1,24 @@
 // Searches for the stages with which a frame takes fewest cycles. Compiling is what costs time, so each round compiles
 // the design that promises most, and corrects its guesses about the steps by what the kernels really take.
-import { CompileError } from "../../cdfg/diagnostics.js";
-import { type CompileOptions, compileGraph } from "../../driver/compile.js";
+import type { CompileOptions } from "../../driver/compile.js";
 import { entryOf, sumOf, upTo } from "../../support/lists.js";
 import type { Binary } from "../../tile/binary.js";
 import { LANE_COUNT } from "../../tile/parameters.js";
-import { firstError } from "../candidate.js";
 import { Refusal } from "../refusal.js";
 import { type Dataflow, HOST } from "./dataflow.js";
+import { StageKernels } from "./kernels.js";
 import { type InputTypes, type Layout, LayoutMaker, type Part, wiresOf } from "./layout.js";
-import { type Direction, type Manner, passagesWithin, type Stage, StageMaker } from "./stage.js";
-import { stageGraph } from "./stage-graph.js";
-import { guessedTrace, laneCycles, measuredTrace, movingCycles, periodOf, type Trace } from "./timing.js";
+import { type Direction, type Manner, type Stage, StageMaker } from "./stage.js";
+import { movingCycles, periodOf, type Trace } from "./timing.js";
 
 const MOST_COPIES = 4;
 const MOST_KERNELS = 24;
 /** Once a design works, no kernel is compiled after so many steps of the mapper's search. */
-const MOST_SEARCH_STEPS = 3_000_000;
+const MOST_SEARCH_STEPS = 5_000_000;
 /** So many layouts are timed in each round. */
 const LAYOUTS_TIMED = 10;
-/** A further design must promise to take at most this share of the best one's cycles. */
-const WORTH_TRYING = 0.94;
-/** A kernel that is not compiled yet is given the benefit of the doubt. */
-const OPTIMISM = 0.92;
+/** The cost of a design that is not wholly compiled counts so many times. */
+const DOUBT = 1.04;
 const CONFIGURING_CYCLES = 400;
 
 export interface Goal {
@@ -57,16 +53,8 @@ function subsetsOf<Item>(items: Item[], most: number): Item[][] {
 export class Balancing {
   private readonly layouts: Layout[];
   private readonly maker: StageMaker;
-  /** By step. */
-  readonly cycles: number[];
-  private readonly isMeasured: boolean[];
-  private readonly kernels = new Map<string, Binary | undefined>();
-  private readonly traces = new Map<string, Trace | undefined>();
-  private guesses = new Map<string, Trace>();
-  /** Stretches of steps that need several configurations, or do not compile. What holds one of them is no better. */
-  private readonly burdens: (Pick<Part, "first" | "end"> & { cycles: number })[] = [];
-  private searchSteps = 0;
-  private refusal?: Refusal;
+  private readonly kernels: StageKernels;
+  private doubt = DOUBT;
 
   constructor(
     private readonly flow: Dataflow,
@@ -75,41 +63,42 @@ export class Balancing {
   ) {
     const layouts = new LayoutMaker(flow, inputTypes);
     this.maker = new StageMaker(flow);
-    this.cycles = flow.tasks.map(({ cycles }) => cycles);
-    this.isMeasured = flow.tasks.map(() => false);
+    this.kernels = new StageKernels(flow, goal.compile);
     this.layouts = subsetsOf(flow.cuts, goal.tiles - 1)
       .flatMap((cuts) => this.partsFor([0, ...cuts, flow.tasks.length]))
       .flatMap((parts) => layouts.layoutOf(parts) ?? [])
       .filter(fitsTheLinks);
   }
 
-  /** Undefined if nothing costs less than `ceiling`. Throws a Refusal if there is none and nothing works. */
-  search(ceiling: number = Infinity): Balanced | undefined {
-    const most = this.layouts.reduce((count, { parts }) => Math.max(count, parts.length), 0);
-    const finest = this.layouts.filter(({ parts }) => parts.length === most);
-    let best: Balanced | undefined;
+  /** Throws a Refusal if nothing works. */
+  search(): Balanced {
+    const { kernels, layouts } = this;
+    const most = layouts.reduce((count, { parts }) => Math.max(count, parts.length), 0);
+    const finest = layouts.filter(({ parts }) => parts.length === most);
+    let best: Design | undefined;
     for (;;) {
-      const limit = best?.cost ?? ceiling;
-      const isSpent =
-        this.kernels.size >= MOST_KERNELS * (limit < Infinity ? 1 : 2) ||
-        (limit < Infinity && this.searchSteps > MOST_SEARCH_STEPS);
+      const isSpent = best
+        ? kernels.binaries.size >= MOST_KERNELS || kernels.searchSteps > MOST_SEARCH_STEPS
+        : kernels.binaries.size >= 2 * MOST_KERNELS;
+      this.doubt = isSpent ? Infinity : DOUBT;
       // Short stages compile quickly and tell most about each step, so the first design has as many as there can be.
-      const first = best ? undefined : this.mostPromising(finest, limit);
-      const design = isSpent ? undefined : (first ?? this.mostPromising(this.layouts, WORTH_TRYING * limit));
+      const first = best ? undefined : this.mostPromising(finest, Infinity);
+      const design = first ?? this.mostPromising(layouts, best?.cost ?? Infinity);
+      const missing = design?.stages.filter((stage) => !kernels.isCompiled(stage)) ?? [];
       if (!design) break;
-      const missing = design.stages.filter((stage) => !this.traces.has(traceKey(stage)));
-      if (missing.length > 0) this.compile(missing.reduce((a, b) => (this.load(b) > this.load(a) ? b : a)));
-      else
-        best = {
-          ...design,
-          flow: this.flow,
-          binaries: design.stages.flatMap(({ key }) => this.kernels.get(key) ?? []),
-          traces: design.stages.flatMap((stage) => this.traceOf(stage) ?? []),
-        };
+      if (missing.length === 0) best = design;
+      else this.compileOneOf(missing);
     }
-    if (!best && ceiling === Infinity)
-      throw this.refusal ?? new Refusal("its stages need more lanes than the tiles have");
-    return best;
+    if (!best) throw kernels.refusal ?? new Refusal("its stages need more lanes than the tiles have");
+    const binaries = best.stages.flatMap(({ key }) => kernels.binaries.get(key) ?? []);
+    return { ...best, flow: this.flow, binaries, traces: best.stages.flatMap((stage) => kernels.traceOf(stage) ?? []) };
+  }
+
+  /** The slowest is the likeliest to show that the design is no good. */
+  private compileOneOf(stages: Stage[]): void {
+    const loadOf = (stage: Stage): number => (this.kernels.traceOf(stage)?.cycles ?? 0) / stage.copies;
+    this.goal.onStep(`compiling stage ${this.kernels.binaries.size + 1}`);
+    this.kernels.compile(stages.reduce((a, b) => (loadOf(b) > loadOf(a) ? b : a)));
   }
 
   /** Every way to give stages without state the same number of copies. */
@@ -117,39 +106,13 @@ export class Balancing {
     const parts = bounds.slice(1).map((end, at) => ({ first: bounds[at], end, copies: 1 }));
     const free = parts.filter(({ first, end }) => !this.flow.tasks.slice(first, end).some(({ hasState }) => hasState));
     const spare = this.goal.tiles - parts.length;
-    const heaviest = free.toSorted((a, b) => this.work(b) - this.work(a)).slice(0, MOST_COPIES);
+    const heaviest = free.toSorted((a, b) => this.kernels.workOf(b) - this.kernels.workOf(a)).slice(0, MOST_COPIES);
     const copied = upTo(MOST_COPIES - 1, (at) => at + 2).flatMap((copies) =>
       subsetsOf(heaviest, Math.floor(spare / (copies - 1)))
         .slice(1)
         .map((some) => parts.map((part) => (some.includes(part) ? { ...part, copies } : part))),
     );
     return [parts, ...copied];
-  }
-
-  private work({ first, end }: Part): number {
-    return sumOf(this.cycles.slice(first, end), (cycles) => cycles);
-  }
-
-  private load(stage: Stage): number {
-    return (this.traceOf(stage)?.cycles ?? Infinity) / stage.copies;
-  }
-
-  private burdenOf({ first, end }: Part): number {
-    const within = this.burdens.filter((one) => first <= one.first && one.end <= end);
-    // Other lanes may yet let the same steps fit.
-    const isSame = (one: (typeof within)[number]): boolean => one.first === first && one.end === end;
-    return Math.max(
-      0,
-      ...within.filter((one) => !isSame(one) || within.filter(isSame).length > 1).map(({ cycles }) => cycles),
-    );
-  }
-
-  private traceOf(stage: Stage): Trace | undefined {
-    const key = traceKey(stage);
-    if (this.traces.has(key)) return this.traces.get(key);
-    const burden = this.burdenOf(stage);
-    if (burden === Infinity) return undefined;
-    return entryOf(this.guesses, key, () => guessedTrace(stage, (step) => OPTIMISM * this.cycles[step], burden));
   }
 
   private costOf(layout: Layout, period: number): number {
@@ -165,14 +128,16 @@ export class Balancing {
 
   private designOf(layout: Layout, manners: Record<Direction, Manner>[]): Design {
     const stages = manners.map((own, at) => this.maker.stageOf(layout, at, own));
-    const traces = stages.flatMap((stage) => this.traceOf(stage) ?? []);
+    const traces = stages.flatMap((stage) => this.kernels.traceOf(stage) ?? []);
     const reloading = sumOf(traces, (trace) => trace.reloading);
     // Configurations share the host's link with the frames, and need one of its lanes.
     const feeds = wiresOf(layout).filter(({ from }) => !from);
     const isPossible = traces.length === stages.length && (reloading === 0 || feeds.length < LANE_COUNT);
     const onLink = reloading + sumOf(feeds, ({ channel, turns }) => channel.words / turns);
     const period = isPossible ? Math.max(periodOf(layout, traces), onLink) : Infinity;
-    return { layout, stages, period, cost: this.costOf(layout, period) };
+    // What has yet to be compiled must promise enough to be worth that.
+    const isGuess = !stages.every((stage) => this.kernels.isCompiled(stage));
+    return { layout, stages, period, cost: this.costOf(layout, period) * (isGuess ? this.doubt : 1) };
   }
 
   /** From either manner throughout, it changes one side of one stage while that gains. */
@@ -198,7 +163,7 @@ export class Balancing {
     const boundOf = (layout: Layout): number => {
       const loads = layout.parts.map((part, at) => {
         const stage = this.maker.stageOf(layout, at, { in: "within", out: "within" });
-        return (OPTIMISM * this.work(part) + movingCycles(stage) + this.burdenOf(part)) / part.copies;
+        return Math.min(this.kernels.workOf(part) + movingCycles(stage), this.kernels.fewestCycles(part)) / part.copies;
       });
       return this.costOf(layout, Math.max(...loads));
     };
@@ -211,48 +176,6 @@ export class Balancing {
     }
     return best;
   }
-
-  private compile(stage: Stage): void {
-    const { first, end, key, copies } = stage;
-    const binary = this.kernels.has(key) ? this.kernels.get(key) : this.kernelOf(stage);
-    const trace = binary && measuredTrace(binary, copies);
-    const isNew = !this.kernels.has(key);
-    this.kernels.set(key, binary);
-    this.traces.set(traceKey(stage), trace);
-    this.guesses = new Map();
-    if (isNew && (!trace || trace.reloading > 0))
-      this.burdens.push({ first, end, cycles: trace?.reloading ?? Infinity });
-    if (trace) this.learn(stage, trace.cycles - trace.reloading - movingCycles(stage));
-  }
-
-  private kernelOf(stage: Stage): Binary | undefined {
-    this.goal.onStep(`compiling stage ${this.kernels.size + 1}`);
-    try {
-      const { binary, searchSteps } = compileGraph(stageGraph(this.flow, stage), this.goal.compile);
-      this.searchSteps += searchSteps;
-      return binary;
-    } catch (error) {
-      if (!(error instanceof CompileError)) throw error;
-      this.refusal = firstError(error);
-      return undefined;
-    }
-  }
-
-  /** What the steps that were measured before do not account for goes to the others. */
-  private learn(stage: Stage, cycles: number): void {
-    const steps = upTo(stage.end - stage.first, (at) => stage.first + at);
-    const guessOf = (step: number): number => Math.max(this.cycles[step], laneCycles(passagesWithin(stage, step)));
-    const fresh = steps.filter((step) => !this.isMeasured[step] && this.flow.tasks[step].hasLoop);
-    const [all, ofFresh] = [sumOf(steps, guessOf), sumOf(fresh, guessOf)];
-    const scale = fresh.length > 0 ? Math.max(0.3, (cycles - all + ofFresh) / ofFresh) : Math.min(1, cycles / all);
-    for (const step of fresh.length > 0 ? fresh : steps)
-      this.cycles[step] = scale * (fresh.length > 0 ? guessOf(step) : this.cycles[step]);
-    for (const step of steps) this.isMeasured[step] = true;
-  }
-}
-
-function traceKey({ key, copies }: Stage): string {
-  return `${copies} ${key}`;
 }
 
 /** Between two routers of the Annabelle there are as many lanes as a tile has. */

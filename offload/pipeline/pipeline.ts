@@ -108,7 +108,7 @@ function balance(pipelined: Pipelined, { tiles, compile }: PipelineRequest, { on
     frames: site.loop.reads.length > 0 ? Infinity : seen.framesInARow,
     compile: { ...compile, snrDb: undefined, choosesFormats: undefined, ranges: undefined, sizes: undefined },
   };
-  return new Balancing(flow, floats?.inputTypes ?? new Map(), goal).search() ?? refuse("no stages fit the tiles");
+  return new Balancing(flow, floats?.inputTypes ?? new Map(), goal).search();
 }
 
 async function pipelineOf(request: PipelineRequest, tools: HostTools, found: FrameLoop): Promise<Pipeline> {
