@@ -118,7 +118,7 @@ function capacityRow(resource: Capacity, { fitting }: Report): Markup {
       html`<span title="${name}: ${used} of ${capacity}">${meter(used / capacity, used === capacity ? "full" : "")}</span>`,
   );
   return html`<div class="capacity">
-    <code>${resourceName(parameter)}</code><div>${bars}</div>
+    <code>${resourceName(parameter)}</code><div data-units="${Math.min(bars.length, 10)}">${bars}</div>
     <span>${mostUsed(resource)}<span class="muted"> / ${capacity}</span></span>
     <p class="muted">${PARAMETER_MEANINGS[parameter]}</p>
     ${overflow && html`<small>one configuration would need ${grouped(overflow.needed)}</small>`}

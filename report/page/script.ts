@@ -79,6 +79,7 @@ function showDetails(key: string): void {
   for (const details of all("[data-about]:not([hidden])")) details.toggleAttribute("hidden", true);
   const [details] = inShownBlock(`[data-about=${JSON.stringify(key)}]`);
   details?.removeAttribute("hidden");
+  for (const box of all(".details")) box.classList.toggle("filled", details !== undefined);
   for (const row of details ? all("[data-role]", details) : []) {
     for (const { dataset } of all("[data-find]", row))
       for (const other of inShownBlock(selectorOf(dataset.find ?? ""))) other.classList.add(row.dataset.role ?? "");

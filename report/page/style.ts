@@ -1,4 +1,5 @@
 // The page's style sheet. Every colour is a `light-dark()` pair, and a template's colours all follow from its hue.
+// No rule here or in the workbench uses `:has()`: with those, each change in the editor restyled the whole report.
 import { upTo } from "../../support/lists.js";
 
 const HUES = [250, 55, 155, 330, 95, 200, 20, 290, 128, 225, 355, 178];
@@ -95,7 +96,7 @@ const ADVICE = `
 .gain { color: var(--muted); } .gain strong { font-size: 22px; line-height: 1.2; color: var(--good); } .gain .meter { display: block; width: 100%; margin: 4px 0 0; }
 .flags { padding: 1px 5px; border-radius: 4px; color: var(--text); background: var(--track); user-select: all; }
 .quote { display: block; max-width: 42ch; color: var(--muted); font-size: 11.5px; white-space: nowrap; overflow: hidden; text-overflow: ellipsis; }
-#loops td:first-child { white-space: nowrap; } #loops .tall td:last-child { min-width: 200px; }
+#loops td:first-child, #floats td:nth-child(3) { white-space: nowrap; } #loops .tall td:last-child { min-width: 200px; }
 `;
 
 const SIGNALS = `
@@ -116,7 +117,7 @@ const SIGNALS = `
 const EXPLORER = `
 .explorer { display: grid; grid-template: minmax(0, 1fr) auto / 5fr 5fr 300px; gap: 10px; height: clamp(520px, var(--view, 100vh) - 68px, 1100px); }
 .schedule { grid-column: 1 / -1; overflow: hidden; } .schedule h4 { padding: 8px 12px 0; } .schedule .tall { max-height: max(240px, .42 * var(--view, 100vh)); }
-.details { position: relative; padding: 10px 14px; font-size: 13px; } .details:has([data-about]:not([hidden])) .hint, .close { display: none; }
+.details { position: relative; padding: 10px 14px; font-size: 13px; } .details.filled .hint, .close { display: none; }
 .details h5 { margin: 8px 0 0; color: var(--muted); font-size: 12px; } .details code { font-size: 12px; overflow-wrap: anywhere; }
 .details ul { margin: 0; padding: 0; list-style: none; } .details li { padding: 3px 0; } .details li + li { border-top: 1px solid var(--line); }
 .details li > * { display: block; } .details a, .uses a { font: 12px var(--mono); } .details p { margin-top: 3px; }
@@ -147,7 +148,7 @@ svg text { font: 12px var(--mono); fill: var(--text); text-anchor: middle; domin
 .timeline :is(td, th) { padding: 3px 0; border: 0; text-align: center; vertical-align: top; }
 .timeline thead th { padding: 4px 0; } .timeline thead .cycle { width: 50px; left: 0; z-index: 3; } .timeline thead .memory { width: 19%; }
 .timeline [scope=row] { position: sticky; left: 0; z-index: 1; background: var(--card); color: var(--muted); font: 12px/24px var(--mono); }
-.timeline tr:has(td) > * { border-top: 1px solid var(--track); } .timeline .stage:has(td) > * { border-top: 1px dashed var(--wire); }
+.timeline td, .timeline th[scope=row] { border-top: 1px solid var(--track); } .timeline .stage > :is(td, th[scope=row]) { border-top: 1px dashed var(--wire); }
 .timeline [scope=rowgroup] { text-align: left; padding: 6px 0 4px; font-size: 13px; } .timeline [scope=rowgroup] span { position: sticky; left: 0; padding: 0 12px; }
 .timeline td.alu { position: relative; padding-right: 16px; vertical-align: bottom; }
 .slot { display: block; padding: 2px 6px; border-radius: 6px; font: 11.5px/16px var(--mono); text-align: left; overflow-wrap: anywhere;
@@ -194,8 +195,8 @@ const RESOURCES = `
 .file { display: block; border-radius: 5px; line-height: 28px; background: color-mix(in oklab, var(--accent) calc(.75 * var(--use)), var(--track)); }
 .capacity { display: grid; grid-template-columns: 104px 1fr 66px; gap: 0 8px; align-items: center; min-height: 28px; margin-top: 5px; }
 .capacity p { grid-column: 1 / -1; margin-top: -2px; font-size: 12px; } .capacity > span { text-align: right; } .capacity small { grid-column: 2 / -1; color: var(--bad); }
-.capacity > div { display: grid; grid-auto-rows: 1fr; gap: 1px; height: 24px; } .capacity > div:has(> :only-child) { height: 10px; }
-.capacity > div:has(> :nth-child(10)) { height: 29px; }
+.capacity > div { display: grid; grid-auto-rows: 1fr; gap: 1px; height: 24px; } .capacity > [data-units="1"] { height: 10px; }
+.capacity > [data-units="10"] { height: 29px; }
 .capacity .meter { display: block; width: 100%; height: 100%; margin: 0; border-radius: 2px; } .meter.full i { background: var(--bad); }
 @container (max-width: 1180px) { [data-toggle=menu] { display: block; margin-left: auto; } header > div { gap: 8px; }
   nav { display: none; position: absolute; inset: 44px 0 auto; grid-template-columns: repeat(auto-fill, minmax(130px, 1fr)); padding: 8px 12px;

@@ -191,7 +191,7 @@ export class Results {
 
   private setCompiled(compiled: Compiled | undefined): void {
     this.compiled = compiled;
-    byId("results").classList.toggle("stale", !compiled);
+    byId("workbench").classList.toggle("stale", !compiled);
     for (const id of ["pin", "save-binary", "stepping"]) byId(id).toggleAttribute("disabled", !compiled);
     this.onChange();
   }
