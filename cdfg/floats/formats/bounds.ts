@@ -137,7 +137,7 @@ class BoundAnalysis {
   private readonly program: RealProgram;
   private readonly given: Map<Site, Interval>;
   private readonly incoming: Map<Holder, Node[]>;
-  /** The values that are a filter's next state. Interval arithmetic alone would make them larger than that state. */
+  /** Each value that is a filter's next state, with that state. It gets the state's bound, which is tighter than its own. */
   private readonly settling: Map<Node, Holder> = new Map();
 
   constructor(program: RealProgram, given: Map<Site, Interval>, stated: Set<Site>) {

@@ -95,7 +95,8 @@ export function decisionsOf(program: RealProgram, reaches: Map<Site, number>, si
       () => ({ kind, options }),
     );
   const leaderOf = copyLeaders(program, siblings);
-  // The binary cannot describe a format whose step is more than 1. The stages of an array share their cells and width.
+  // An input or output that a word could hold only in steps above 1 needs two words, as a binary cannot describe such
+  // a step. All stages of an array lie in the same cells, so they get the same width.
   const large = program.holders.all.filter(
     (holder) => isInterface(holder) && fractionFor(reaches.get(holder) ?? 1, 15) < 0,
   );

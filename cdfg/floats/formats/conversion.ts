@@ -101,7 +101,7 @@ export class Conversion implements MathsOutput {
     return known.length > 0 ? Math.max(...known) : Number.POSITIVE_INFINITY;
   }
 
-  /** For a result of one word: as fine as its range, those of its partial sums, and its uses allow. */
+  /** The fraction bits of a one-word result: the most that hold it and its partial sums, and no more than its uses want. */
   resultFraction(node: Node): number {
     return entryOf(this.wanted, node, () => {
       const partials = this.problem.program.sums.get(node)?.partials ?? [];
@@ -199,8 +199,8 @@ export class Conversion implements MathsOutput {
   }
 
   /**
-   * Narrows a value once for all uses, where it is made or where it is used, whichever runs less often. If that can
-   * saturate, it is the value's own limit, unless `saturated` names another site whose limit it is.
+   * Narrows a value once for all uses, where it is made or where it is used, whichever runs less often. If narrowing
+   * can saturate, that is recorded as a limit of the site `saturated`.
    */
   narrow(node: Node, key: string, make: (value: Scaled) => Scaled[], saturated: Site = node): Scaled[] {
     const { program, runs } = this.problem;

@@ -28,7 +28,7 @@ const FUNCTION_ERROR = 1.3;
 const LONG_FUNCTION_ERROR = 16;
 /** A root's operand is saturated if its bound is over this many times its reach, which spares a costly left shift. */
 const ROOT_LOOSENESS = 2;
-/** A sum in the accumulator is never further off than this many steps. */
+/** The largest error of a 32-bit sum, in steps of its last bit. */
 const SUM_ERROR = 4n;
 /** Two values are compared as words if that drops at most this many of the bits that a word could have. */
 const COMPARED_BITS_LOST = 3;
@@ -82,7 +82,7 @@ function call(conversion: Conversion, node: Node): Scaled {
   const effort = conversion.effortOf(node);
   const isLong = effort === Effort.full;
   const uses = usesOf(node);
-  // The two legs of a triangle would otherwise be shifted to the finer one's scale, and take two words.
+  // Both operands of atan2 and hypot need one scale. At the finer of their two, the larger operand would take two words.
   const common =
     node.op === "atan2" || node.op === "hypot"
       ? Math.min(...variables(uses).map((use) => conversion.naturalFraction(use)))
@@ -106,7 +106,8 @@ function call(conversion: Conversion, node: Node): Scaled {
     if (modulus) conversion.roundConstant(uses[1], 2 ** (isLong ? -30 : -23));
     return result;
   }
-  // A mantissa's error is a share of the result, however finely that is kept.
+  // Except for a logarithm, a function is computed on a normalised operand. So its error is at least a fixed share of
+  // the result, however many fraction bits the result has.
   const size = Math.sqrt(conversion.problem.observations.get(node)?.power ?? 0);
   const share = ["log", "log2", "log10"].includes(node.op) ? 0 : size * 2 ** (isLong ? -15 - LONG_EXTRA : -15);
   const error = (isLong ? LONG_FUNCTION_ERROR : FUNCTION_ERROR) * Math.max(2 ** -result.fraction, share);
@@ -114,7 +115,7 @@ function call(conversion: Conversion, node: Node): Scaled {
   return result;
 }
 
-/** The steps by which a real that is computed from integers may fall short of the integer that it should be. */
+/** In `(int)(n / 10.0f)`, a quotient of 3 may come out as 2.9999. This is how many steps of such an error are forgiven. */
 function slackOf(conversion: Conversion, node: Node): bigint {
   const value = conversion.scaledOf(node);
   if (!conversion.problem.program.decisive.has(node) || !isInexact(node)) return 0n;

@@ -28,7 +28,7 @@ function finestInWords(conversion: Conversion, { weight, factors }: Term): numbe
   const [a, b] = factors.map((use) => conversion.naturalFraction(use));
   if (a === undefined) return digitFraction(weight);
   if (b !== undefined) return a + b - 15 - log2Of(weight);
-  // A weight of up to 2 is two terms, which is quicker than shifting the whole sum afterwards.
+  // A weight between 1 and 2 becomes two terms, x + (weight - 1) * x. That is quicker than shifting the whole sum.
   return a - Math.ceil(log2Of(weight) - 1e-9) + 1;
 }
 
@@ -77,7 +77,7 @@ class WordSum {
     return this.product(word, literal(BigInt(isNegative ? -cells : cells)), isNegative);
   }
 
-  /** A product that is finer than the sum has its coefficient shifted, if one factor is a table or an input like one. */
+  /** If a product has more fraction bits than the sum, they are dropped from a factor that the kernel never writes. */
   private factorsOf(weight: number, factors: Use[]): Scaled[] {
     const { conversion, fraction } = this;
     const { holders } = conversion.problem.program;
@@ -127,7 +127,7 @@ function inWords(conversion: Conversion, node: Node, { expression, terms }: Sum)
   const result = isNegative
     ? saturating(conversion, "qsub", literal(0n), word, fraction)
     : { node: word, fraction, low: -32768n, high: 32767n };
-  // The iterations of a loop may end up in one chain, so an accumulator's product counts as a part of one.
+  // The mapper may put several iterations of a running sum on one east-west chain, so they share that chain's rounding.
   const isAccumulated = terms.some(
     ({ factors }) => factors.length === 1 && conversion.problem.program.accumulators.has(operandOf(factors[0])),
   );

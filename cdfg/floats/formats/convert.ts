@@ -29,7 +29,7 @@ import { forgetOrigins } from "./prepare.js";
 function bitsKept(conversion: Conversion, holder: Holder): number {
   const { bits, fraction } = conversion.formatOf(holder);
   if (bits === 16) return 15;
-  // An accumulator grows into its spare bits. In other holders they stay clear, so that sums need no shift.
+  // A running sum may use its spare top bits. Other holders saturate below theirs, so that sums of them cannot overflow.
   if (holder.param && conversion.problem.program.accumulators.has(holder.param)) return LONG_BITS;
   return Math.min(LONG_BITS, Math.max(15, LONG_BITS - (fractionFor(conversion.reachOf(holder), LONG_BITS) - fraction)));
 }

@@ -25,7 +25,7 @@ export interface Holder {
   /** The kernel may read what the caller put there. */
   isInput: boolean;
   isWritten: boolean;
-  /** Of an array with several stages, the first has here the one that the caller gets back. */
+  /** Set on the first stage of an array that has several: the last stage, which the caller gets back. */
   last?: Holder;
 }
 
@@ -148,7 +148,7 @@ export function holdersOf(graph: Graph, flow: Flow, ranges: Ranges): Holders {
   for (const block of flow.order) {
     const { params, nodes } = block;
     for (const param of params.filter(({ type }) => type === "real")) {
-      // An element of a short array has neither name nor place, so it goes by what is assigned to it.
+      // An element of an array in registers has no place in the source, so it takes that of the value assigned to it.
       const values = flow.incoming(block).map(({ edge }) => edge.args[params.indexOf(param)]);
       const at = param.at ?? values.findLast((value) => value.at)?.at;
       const holder = { name: param.name, at, cells: [], param, isInput: false, isWritten: true };

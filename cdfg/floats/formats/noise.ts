@@ -33,7 +33,7 @@ export type Gains = { outputs: number; bySite: Map<Site, Gain[]> };
 const [LEAST_PROBES, MOST_PROBES] = [8, 48];
 /** A short tape gets more probes, until they have passed this many samples. */
 const PROBED_SAMPLES = 400_000;
-/** Each output takes its own passes over the tape, so further ones are added to these. That errs on the safe side. */
+/** Each output costs its own passes over the tape, so outputs beyond this many share them. That overstates their noise. */
 const MOST_OUTPUTS = 4;
 
 /** Sums the derivatives of one probe. An operand that stays the same sample is rounded the same way every time. */
@@ -102,7 +102,7 @@ export function gainsOf(tapes: Tape[]): Gains {
     const probes = Math.max(LEAST_PROBES, Math.min(MOST_PROBES, Math.floor(PROBED_SAMPLES / ofSamples.length)));
     for (let probe = 0; probe < probes; probe++) {
       for (const list of lists) {
-        // The error of a few values is a matter of luck: that of one may well be twice what it is on average.
+        // An output of few values gets a margin, since the error of a single value may well be twice the average.
         const weight = (1 + 1 / Math.sqrt(list.length)) / Math.sqrt(powerOf(list));
         for (const sample of list) sample.adjoint += random() < 0.5 ? weight : -weight;
       }

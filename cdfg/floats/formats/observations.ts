@@ -65,8 +65,8 @@ export function observe(samples: Sample[]): Observations {
 }
 
 /**
- * The holders whose peak in the whole tape is far above that in its first half. `all` has every trial: a value that
- * stays far below its peak in those, as a phase does that only drifts by rounding errors, is not what limits its range.
+ * The holders whose peak in the whole tape is far above that in its first half. A holder is left out if it stays far
+ * below its peak in `all`, the other trials: a phase that drifts only by rounding errors needs no wider range for that.
  */
 export function growingIn({ samples }: Tape, all: Observations): Holder[] {
   const early = observe(samples.slice(0, samples.length >> 1));

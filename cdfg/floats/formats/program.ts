@@ -100,7 +100,7 @@ function accumulatorsOf(flow: Flow, sums: Map<Node, Sum>): Map<Node, Accumulator
 
 function decisiveReals(nodes: Node[], values: Node[]): Set<Node> {
   const fromIntegers = new Set<Node>();
-  // A function's result is only likely to be a whole number as it stands, as in `(int)sqrt(n)`.
+  // `sqrt(n)` itself is often a whole number, but what is further computed from a function's result seldom is.
   const isPlain = (arg: Node): boolean => fromIntegers.has(arg) && (arg.op === "div" || !needsMaths(arg));
   for (const node of values)
     if (node.args.every((arg) => arg.type !== "real" || arg.op === "const" || isPlain(arg))) fromIntegers.add(node);

@@ -38,9 +38,9 @@ export interface Headroom {
 export const LARGEST_REACH = 2 ** 48;
 /** State that is still growing is taken to end up as large as the inputs, but at most this many times its size so far. */
 const MOST_GROWTH = 4096;
-/** A bound or an extreme is only covered up to this many times what is likely. */
+/** A format is widened towards a proven bound or an extreme input by at most this factor. */
 const MOST_CAUTION = 32;
-/** The trials need not have found the very worst input. */
+/** The margin above the most extreme trial, which need not have been the worst input. */
 const EXTREME_HEADROOM = 1.25;
 const KEPT: (string | undefined)[] = ["static", "global"];
 
@@ -51,7 +51,7 @@ function scaled([low, high]: Interval, factor: number): Interval {
 /** The range that each site is likely to take. Where the trials saw too few values, it is widened by its operands' ranges. */
 class Estimates {
   readonly likely: Map<Site, Interval> = new Map();
-  /** How many times what was seen a site is taken to reach. What is computed from it goes further too. */
+  /** The factor by which a site is expected to exceed what the trials saw. What is computed from the site inherits it. */
   private readonly stretches: Map<Site, number> = new Map();
   private readonly program: RealProgram;
   private readonly evidence: Evidence;

@@ -10,7 +10,7 @@ export interface Use {
   operand: number;
 }
 
-/** `weight` times no value, one or two. With two, the weight is a power of two or its negative. */
+/** `weight`, `weight * a` or `weight * a * b`. In the last, the weight is a power of two or its negative. */
 export interface Term {
   weight: number;
   factors: Use[];
