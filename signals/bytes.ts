@@ -1,10 +1,8 @@
-// Reads and writes files of any length, a few bytes at a time.
+// Reads files of any length, a few bytes at a time.
 import { MontiumError } from "../support/errors.js";
 import { sumOf } from "../support/lists.js";
-import type { Draft } from "./signal.js";
 
-const BUFFER_BYTES = 1 << 16;
-const WIDEST_SAMPLE_BYTES = 8;
+export const BUFFER_BYTES = 1 << 16;
 const MOST_WHOLE_FILE_BYTES = 1 << 28;
 
 export function viewOf(bytes: Uint8Array): DataView {
@@ -106,33 +104,5 @@ export class ByteReader {
 
   close(): void {
     this.pieces.return?.();
-  }
-}
-
-/** Gathers samples into large writes. */
-export class ByteWriter {
-  readonly view: DataView = new DataView(new ArrayBuffer(BUFFER_BYTES + WIDEST_SAMPLE_BYTES));
-  private readonly draft: Draft;
-  private at = 0;
-
-  constructor(draft: Draft) {
-    this.draft = draft;
-  }
-
-  /** Makes room for one sample, and returns where in `view` to put it. */
-  reserve(bytes: number): number {
-    if (this.at >= BUFFER_BYTES) this.flush();
-    this.at += bytes;
-    return this.at - bytes;
-  }
-
-  finish(header?: Uint8Array): void {
-    this.flush();
-    this.draft.finish(header);
-  }
-
-  private flush(): void {
-    this.draft.append(new Uint8Array(this.view.buffer.slice(0, this.at)));
-    this.at = 0;
   }
 }

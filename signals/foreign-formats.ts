@@ -2,68 +2,28 @@
 import binaryExtensions from "binary-extensions";
 import { spelt } from "./bytes.js";
 
-export interface ForeignFormat {
-  /** Completes "the file is ...". */
-  name: string;
-  extensions: string[];
-  /** Matches the file's first bytes, read as Latin-1. */
-  signature?: RegExp;
-  /** How to get from it to a format that is read. */
-  conversion: string;
-}
+/** `name` completes "the file is ...". `signature` is a pattern for the file's first bytes, read as Latin-1. */
+export type ForeignFormat = [name: string, conversion: string, extensions: string, signature?: string];
 
 const TO_WAV = "convert it to WAV, as with 'ffmpeg -i FILE converted.wav' or 'sox FILE converted.wav'";
 const TO_NPY = "load it in Python, and save the array as .npy with np.save";
-const TO_CSV = "save the sheet as CSV";
-const UNPACK = "unpack it first";
-
-function format(name: string, extensions: string, conversion: string, signature?: string): ForeignFormat {
-  return {
-    name,
-    extensions: extensions.split(" "),
-    conversion,
-    signature: signature ? new RegExp(`^(${signature})`, "s") : undefined,
-  };
-}
-
+const TO_CSV = "export it as CSV";
 const ZIP = "PK\x03\x04";
-const HDF5 = "\x89HDF\r\n";
 
 /** Where formats share a signature, the extension decides, and else the first one listed. */
 const FORMATS: ForeignFormat[] = [
-  format("FLAC sound", "flac", TO_WAV, "fLaC"),
-  format("Ogg sound", "ogg oga opus", TO_WAV, "OggS"),
-  format("MP3 sound", "mp3", TO_WAV, "ID3[\x02-\x04]\0"),
-  format("MPEG-4 or AAC sound", "m4a mp4 aac", TO_WAV, "....ftyp"),
-  format("AIFF sound", "aif aiff aifc", TO_WAV, "FORM....AIF"),
-  format("Sun AU sound", "au snd", TO_WAV, "\\.snd\0"),
-  format("Core Audio sound", "caf", TO_WAV, "caff\0"),
-  format("NIST SPHERE sound", "sph nist", TO_WAV, "NIST_1A"),
-  format("WavPack sound", "wv", TO_WAV, "wvpk"),
-  format("64-bit WAV (RF64 or Wave64)", "rf64 w64", TO_WAV, "(RF|BW)64....WAVE|riff\\.\x91"),
-  format("big-endian WAV (RIFX)", "rifx", "convert it with 'sox FILE -L converted.wav'", "RIFX....WAVE"),
-  format(
-    "a MATLAB MAT-file",
-    "mat",
-    "write the variable as CSV with writematrix, or as .npy with scipy.io.loadmat and np.save",
-    "MATLAB \\d\\.\\d MAT",
-  ),
-  format("an HDF5 file", "h5 hdf5 hdf nc", TO_NPY, HDF5),
-  format("a Python pickle", "pkl pickle pt pth joblib", TO_NPY),
-  format(
-    "a Parquet or Arrow table",
-    "parquet feather arrow",
-    "save it as CSV, as with pandas' to_csv",
-    "PAR1\x15|ARROW1\0",
-  ),
-  format("a LabVIEW TDMS file", "tdms", "export the channel as CSV", "TDSm"),
-  format("a zip archive", "zip", UNPACK, ZIP),
-  format("a NumPy archive of several arrays", "npz", "unzip it, or save one array as .npy with np.save", ZIP),
-  format("a spreadsheet", "xlsx xlsm ods numbers", TO_CSV, ZIP),
-  format("an Excel workbook", "xls xlsb", TO_CSV, "\xd0\xcf\x11\xe0"),
-  format("compressed with gzip", "gz", UNPACK, "\x1f\x8b\x08"),
-  format("a compressed archive", "bz2 xz zst 7z", UNPACK, "BZh\\d1AY|\xfd7zXZ|\\(\xb5/\xfd|7z\xbc\xaf"),
-  format("a picture", "png jpg jpeg gif bmp tif tiff pgm ppm", TO_NPY, "\x89PNG|\xff\xd8\xff[\xe0\xe1]|GIF8[79]a"),
+  ["FLAC sound", TO_WAV, "flac", "fLaC"],
+  ["compressed sound", TO_WAV, "ogg oga opus mp3 m4a mp4 aac wv", "OggS|ID3[\x02-\x04]\0|....ftyp|wvpk"],
+  ["AIFF, AU, CAF or SPHERE sound", TO_WAV, "aif aiff aifc au snd caf sph nist", "FORM....AIF|\\.snd\0|caff\0|NIST_1A"],
+  ["64-bit or big-endian WAV", TO_WAV, "rf64 w64 rifx", "(RF64|BW64|RIFX)....WAVE|riff\\.\x91"],
+  ["a MATLAB MAT-file", "write the variable as CSV with writematrix", "mat", "MATLAB \\d\\.\\d MAT"],
+  ["an HDF5 file", TO_NPY, "h5 hdf5 hdf nc", "\x89HDF\r\n"],
+  ["a Python pickle", TO_NPY, "pkl pickle pt pth joblib"],
+  ["a Parquet, Arrow or TDMS table", TO_CSV, "parquet feather arrow tdms", "PAR1\x15|ARROW1\0|TDSm"],
+  ["an archive", "unpack it", "zip gz bz2 xz zst 7z", `${ZIP}|\x1f\x8b\x08|BZh\\d1AY|\xfd7zXZ|\\(\xb5/\xfd|7z\xbc\xaf`],
+  ["a NumPy archive of several arrays", "unzip it, or save one array as .npy with np.save", "npz", ZIP],
+  ["a spreadsheet", TO_CSV, "xlsx xlsm ods numbers xls xlsb", `${ZIP}|\xd0\xcf\x11\xe0`],
+  ["a picture", TO_NPY, "png jpg jpeg gif bmp tif tiff pgm ppm", "\x89PNG|\xff\xd8\xff[\xe0\xe1]|GIF8[79]a"],
 ];
 
 /** The list of binary extensions has these too, but people give them to text as well. */
@@ -74,13 +34,13 @@ export function extensionOf(path: string): string {
 }
 
 export function formatNamed(path: string): ForeignFormat | undefined {
-  return FORMATS.find(({ extensions }) => extensions.includes(extensionOf(path)));
+  return FORMATS.find(([, , extensions]) => extensions.split(" ").includes(extensionOf(path)));
 }
 
 /** The format that a file's first bytes prove it to have. */
 export function formatStartingWith(start: Uint8Array, path: string): ForeignFormat | undefined {
   const text = spelt(start);
-  const matching = FORMATS.filter(({ signature }) => signature?.test(text));
+  const matching = FORMATS.filter(([, , , signature]) => signature && new RegExp(`^(${signature})`, "s").test(text));
   return matching.find((found) => found === formatNamed(path)) ?? matching[0];
 }
 
@@ -88,5 +48,5 @@ export function formatStartingWith(start: Uint8Array, path: string): ForeignForm
 export function binaryFormatNamed(path: string): string | undefined {
   const extension = extensionOf(path);
   const isBinary = extension === "npy" || (binaryExtensions.includes(extension) && !ALSO_TEXT.includes(extension));
-  return formatNamed(path)?.name ?? (isBinary ? `a binary .${extension} file` : undefined);
+  return formatNamed(path)?.[0] ?? (isBinary ? `a binary .${extension} file` : undefined);
 }

@@ -83,7 +83,7 @@ function needsType(reading: Omit<Reading, "notes">, problem: string, example: st
   return new MontiumError(`${reading.file.path} ${problem}`, help);
 }
 
-function notRead(path: string, { name, conversion }: ForeignFormat): MontiumError {
+function notRead(path: string, [name, conversion]: ForeignFormat): MontiumError {
   return new MontiumError(`${path} is ${name}, which montium does not read`, conversion);
 }
 

@@ -1,13 +1,12 @@
 // The body of a binary signal file: frames of equal size, each with one sample for every column or channel.
-import type { Note } from "../support/errors.js";
 import { locate, MontiumError } from "../support/errors.js";
 import { entryOf, sumOf, upTo } from "../support/lists.js";
 import type { Numeric, ScalarType } from "../support/scalars.js";
 import { counted } from "../support/wording.js";
-import { type ByteReader, ByteWriter } from "./bytes.js";
+import { BUFFER_BYTES, type ByteReader } from "./bytes.js";
 import { type Decoder, decoderOf, describeType, encoderOf, type SampleType } from "./sample-types.js";
-import { cellMaker, type Meaning, type Scaling, sampleMaker, scalingOf } from "./scaling.js";
-import { elementName, note, type Reading, type Writing, warn } from "./signal.js";
+import { cellMaker, type Meaning, type Namer, type Scaling, sampleMaker, scalingOf } from "./scaling.js";
+import { elementName, note, type Reading, type SignalWriter, type Writing, warn } from "./signal.js";
 
 export interface Frames {
   /** Of each sample in a frame. */
@@ -21,35 +20,23 @@ export interface Frames {
   isAtEnd?: (bytesRead: number) => boolean;
 }
 
-/** Turns the sample at some place in a buffer into a cell. */
-type CellReader = Decoder;
-
-function mention({ remark }: Scaling, stored: SampleType, path: string, name: string, notes: Note[]): void {
-  if (remark !== undefined) note(notes, `for '${name}', the ${describeType(stored)} samples of ${path} ${remark}`);
+function mention({ remark }: Scaling, stored: SampleType, { file, channel, notes }: Reading | Writing): void {
+  if (remark) note(notes, `for '${channel.name}', the ${describeType(stored)} samples of ${file.path} ${remark}`);
 }
 
-function cellReader(
-  stored: SampleType,
-  target: ScalarType,
-  meaning: Meaning,
-  reading: Reading,
-  nameOf: () => string,
-): CellReader {
+/** Turns the sample at some place in a buffer into a cell. */
+function cellReader(stored: SampleType, target: ScalarType, meaning: Meaning, reading: Reading, name: Namer): Decoder {
   const scaling = scalingOf(stored, target, meaning);
-  mention(scaling, stored, reading.file.path, reading.channel.name, reading.notes);
+  mention(scaling, stored, reading);
   const decode = decoderOf(scaling.type);
   if (meaning === "cells") return target.bits === 1 ? (view, at) => Number(view.getUint8(at) !== 0) : decode;
-  const cellOf = cellMaker(scaling, target, nameOf, reading.notes);
+  const cellOf = cellMaker(scaling, target, name, reading.notes);
   return (view, at) => cellOf(decode(view, at));
 }
 
 /** After the last whole frame, says what is wrong with the file's length, if anything. */
-function checkEnd(
-  reader: ByteReader,
-  { types, count, endsFile }: Frames,
-  framesRead: number,
-  { file, channel, notes }: Reading,
-): void {
+function checkEnd(reader: ByteReader, { types, count, endsFile }: Frames, framesRead: number, reading: Reading): void {
+  const { file, channel, notes } = reading;
   if (count !== undefined && framesRead < count) {
     const [held, announced] = [framesRead * types.length, count * types.length];
     throw new MontiumError(`${file.path} is cut short: it holds ${held} of the ${announced} samples that it announces`);
@@ -77,8 +64,8 @@ export function* readFrames(
   const frameBytes = starts[types.length];
   let [frame, taken, part] = [0, 0, 0];
   // One reader for each pair of a stored type and a part of the element. It is made when that pair first meets.
-  const readersByType = new Map<SampleType, CellReader[]>();
-  const readers = columns.map((column) => entryOf(readersByType, types[column], (): CellReader[] => []));
+  const readersByType = new Map<SampleType, Decoder[]>();
+  const readers = columns.map((column) => entryOf(readersByType, types[column], (): Decoder[] => []));
   const nameOf = (): string => elementName(reading.channel, taken);
   try {
     for (; frame < count; frame++) {
@@ -105,56 +92,55 @@ export interface FrameFormat {
   /** For each part of the channel's element. */
   types: SampleType[];
   meaning: Meaning;
-  /** The element is a pair whose parts are stored in the other order. */
+  /** The element consists of pairs whose parts are stored in the other order. */
   swapsPairs?: boolean;
   /** What to do about a value that does not fit. */
   help?: string;
+  /** How many samples make a frame, with the word for frames, if the last frame must be whole. */
+  frame?: [samples: number, name: string];
+  /** The file's length is made even, as WAV requires. */
+  isPadded?: boolean;
+  header?: (samples: number) => Uint8Array;
 }
 
 /** Stores a channel's cells as samples. */
-export class FrameWriter {
-  /** How many samples have been written. */
-  count = 0;
-  readonly bytes: ByteWriter;
-  private readonly parts: ((cell: Numeric) => void)[];
-  private readonly path: string;
-  private readonly swapsPairs: boolean;
-  private waiting: Numeric = 0;
-
-  constructor(
-    { file: { path }, channel: { name, row }, notes, start }: Writing,
-    { types, meaning, swapsPairs = false, help }: FrameFormat,
-  ) {
-    const bytes = new ByteWriter(start());
-    this.path = path;
-    this.bytes = bytes;
-    this.swapsPairs = swapsPairs;
-    this.parts = row.map(({ type }, part) => {
-      const scaling = scalingOf(types[part], type, meaning);
-      mention(scaling, types[part], path, name, notes);
-      const encode = encoderOf(scaling.type);
-      const sampleOf = meaning === "cells" ? (cell: Numeric): Numeric => cell : sampleMaker(scaling, type, name, help);
-      return (cell) => encode(sampleOf(cell), bytes.view, bytes.reserve(scaling.type.bytes));
-    });
+export function writeFrames(writing: Writing, format: FrameFormat): SignalWriter {
+  const { file, channel } = writing;
+  const { types, meaning, swapsPairs, help, frame: [frameSamples, frames] = [1, ""] } = format;
+  const [draft, view] = [writing.start(), new DataView(new ArrayBuffer(2 * BUFFER_BYTES))];
+  let [count, length, waiting]: [number, number, Numeric] = [0, 0, 0];
+  const parts = channel.row.map(({ type }, part) => {
+    const scaling = scalingOf(types[part], type, meaning);
+    mention(scaling, types[part], writing);
+    const encode = encoderOf(scaling.type);
+    const sampleOf = meaning === "cells" ? undefined : sampleMaker(scaling, type, channel.name, help);
+    return (cell: Numeric): void => {
+      encode(sampleOf ? sampleOf(cell) : cell, view, length);
+      length += scaling.type.bytes;
+    };
+  });
+  function flush(): void {
+    draft.append(new Uint8Array(view.buffer.slice(0, length)));
+    length = 0;
   }
-
-  write(cell: Numeric): void {
-    const part = this.count++ % this.parts.length;
-    try {
-      if (!this.swapsPairs) this.parts[part](cell);
-      else if (part === 0) this.waiting = cell;
-      else {
-        this.parts[1](cell);
-        this.parts[0](this.waiting);
+  return {
+    write(cell: Numeric): void {
+      if (length >= BUFFER_BYTES) flush();
+      const part = count++ % parts.length;
+      try {
+        if (swapsPairs && part % 2 === 0) waiting = cell;
+        else parts[part](cell);
+        if (swapsPairs && part % 2 === 1) parts[part - 1](waiting);
+      } catch (error) {
+        throw locate(error, `cannot write ${file.path}`);
       }
-    } catch (error) {
-      throw locate(error, `cannot write ${this.path}`);
-    }
-  }
-
-  /** Refuses a count that leaves the last frame unfinished. */
-  requireWholeFrames(samplesPerFrame: number, frames: string): void {
-    if (this.count % samplesPerFrame === 0) return;
-    throw new MontiumError(`cannot write ${this.path}: ${counted(this.count, "value")} do not divide into ${frames}`);
-  }
+    },
+    finish(): void {
+      if (count % frameSamples !== 0)
+        throw new MontiumError(`cannot write ${file.path}: ${counted(count, "value")} do not divide into ${frames}`);
+      if (format.isPadded && (count * types[0].bytes) % 2 === 1) view.setUint8(length++, 0);
+      flush();
+      draft.finish(format.header?.(count));
+    },
+  };
 }

@@ -6,7 +6,7 @@ import type { Numeric, ScalarType } from "../support/scalars.js";
 import { decodeText } from "../support/text.js";
 import { type ByteReader, bytesOf, spelt, viewOf } from "./bytes.js";
 import { COMPLEX_PARTS, chooseColumns, headingsOf, isImaginaryFirst, pairAmong } from "./columns.js";
-import { FrameWriter, readFrames } from "./frames.js";
+import { readFrames, writeFrames } from "./frames.js";
 import { type SampleType, typeOfCell } from "./sample-types.js";
 import type { Channel, Reading, SignalWriter, Writing } from "./signal.js";
 
@@ -201,9 +201,6 @@ export function writeNpy(writing: Writing): SignalWriter {
   const { description, axes } = describeElement(channel);
   const types = channel.row.map(({ type }) => storedType(type));
   const swapsPairs = isComplexElement(channel) && isImaginaryFirst(channel);
-  const writer = new FrameWriter(writing, { types, meaning: "values", swapsPairs });
-  return {
-    write: (cell) => writer.write(cell),
-    finish: () => writer.bytes.finish(header(description, [writer.count / types.length, ...axes], file.path)),
-  };
+  const headerFor = (count: number): Uint8Array => header(description, [count / types.length, ...axes], file.path);
+  return writeFrames(writing, { types, meaning: "values", swapsPairs, header: headerFor });
 }

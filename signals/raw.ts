@@ -5,7 +5,7 @@ import { upTo } from "../support/lists.js";
 import { type Numeric, typeName } from "../support/scalars.js";
 import type { ByteReader } from "./bytes.js";
 import { COMPLEX_PARTS, chooseColumns, isImaginaryFirst } from "./columns.js";
-import { FrameWriter, readFrames } from "./frames.js";
+import { readFrames, writeFrames } from "./frames.js";
 import { type NamedType, typeOfCell } from "./sample-types.js";
 import { note, type Reading, type SignalWriter, type Writing, withOption } from "./signal.js";
 
@@ -39,19 +39,13 @@ export function readSamples(reader: ByteReader, { type, isComplex }: NamedType, 
 export function writeRaw(writing: Writing, named: NamedType | undefined): SignalWriter {
   const { file, channel, notes } = writing;
   const isComplex = named?.isComplex ?? false;
-  const writer = new FrameWriter(writing, {
+  if (isComplex && channel.row.length === 1)
+    note(notes, `the values of '${channel.name}' are written to ${file.path} as real and imaginary parts in turn`);
+  return writeFrames(writing, {
     types: channel.row.map(({ type }) => named?.type ?? typeOfCell(type)),
     meaning: named === undefined ? "cells" : isComplex ? "sound" : "samples",
     swapsPairs: isComplex && isImaginaryFirst(channel),
+    frame: isComplex ? [2, "complex samples"] : undefined,
     help: "write it to a .npy or .csv file, or give a wider type",
   });
-  if (isComplex && channel.row.length === 1)
-    note(notes, `the values of '${channel.name}' are written to ${file.path} as real and imaginary parts in turn`);
-  return {
-    write: (cell) => writer.write(cell),
-    finish(): void {
-      if (isComplex) writer.requireWholeFrames(2, "complex samples");
-      writer.bytes.finish();
-    },
-  };
 }

@@ -55,13 +55,11 @@ function isUnscaled({ silence, gain }: Scaling): boolean {
   return silence === 0 && gain === 1;
 }
 
-/** `nameOf` names the element. It is called only for a note or an error, which keeps long files fast. */
-export function cellMaker(
-  scaling: Scaling,
-  target: ScalarType,
-  nameOf: () => string,
-  notes: Note[],
-): (sample: Numeric) => Numeric {
+/** Names the present element. It is called only for a note or an error, which keeps long files fast. */
+export type Namer = () => string;
+type Converter = (value: Numeric) => Numeric;
+
+export function cellMaker(scaling: Scaling, target: ScalarType, nameOf: Namer, notes: Note[]): Converter {
   const { silence, gain } = scaling;
   const plain = plainCells(target);
   const cellOf = (value: Numeric): Numeric => plain(value) ?? toCell(value, target, nameOf(), notes);
@@ -86,12 +84,7 @@ function limitsOf(type: SampleType): [number, number] {
 }
 
 /** The function throws for a value that the stored type cannot hold. */
-export function sampleMaker(
-  scaling: Scaling,
-  source: ScalarType,
-  name: string,
-  help?: string,
-): (cell: Numeric) => Numeric {
+export function sampleMaker(scaling: Scaling, source: ScalarType, name: string, help?: string): Converter {
   const { type, silence, gain } = scaling;
   const factor = 1 / (scaleOf(source) * gain);
   if (type.kind === "float") return (cell) => Number(cell) * factor;

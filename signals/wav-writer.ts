@@ -2,8 +2,8 @@
 import { MontiumError } from "../support/errors.js";
 import { upTo } from "../support/lists.js";
 import { counted, grouped } from "../support/wording.js";
-import { bytesOf, joinBytes } from "./bytes.js";
-import { FrameWriter } from "./frames.js";
+import { bytesOf } from "./bytes.js";
+import { writeFrames } from "./frames.js";
 import { type SampleType, typeNamed } from "./sample-types.js";
 import { note, type SignalFile, type SignalSource, type SignalWriter, type Writing, withOption } from "./signal.js";
 import { FORMAT_TAGS, headerOf, UNKNOWN_LENGTH, WAV_TYPES } from "./wav.js";
@@ -48,54 +48,29 @@ function rateAfter(sound: Sound, frames: number, { file, channel, notes }: Writi
   const factor = wholeFactor(longer, shorter) ?? 1;
   const rate = Math.max(1, Math.round(frames < sound.frames ? sound.rate / factor : sound.rate * factor));
   const lengths = `'${channel.name}' has ${counted(frames, "sample")} for the ${grouped(sound.frames)} of ${sound.path}`;
-  const choice =
-    factor > 1
-      ? `so ${file.path} is written at ${grouped(rate)} Hz`
-      : `but ${file.path} keeps the rate of ${grouped(rate)} Hz`;
-  const sameDuration = Math.max(1, Math.round((sound.rate * frames) / sound.frames));
-  const other = factor > 1 ? sound.rate : sameDuration;
-  note(
-    notes,
-    `${lengths}, ${choice}`,
-    `to set the sample rate, write ${withOption({ file, channel }, `rate=${other}`)}`,
-  );
+  const choice = factor > 1 ? `so ${file.path} is written at` : `but ${file.path} keeps the rate of`;
+  const other = factor > 1 ? sound.rate : Math.max(1, Math.round((sound.rate * frames) / sound.frames));
+  const help = `to set the sample rate, write ${withOption({ file, channel }, `rate=${other}`)}`;
+  note(notes, `${lengths}, ${choice} ${grouped(rate)} Hz`, help);
   return rate;
 }
 
-function littleEndian(...fields: [bytes: number, value: number][]): Uint8Array {
-  return Uint8Array.from(
-    fields.flatMap(([bytes, value]) => upTo(bytes, (byte) => Math.min(value, 256 ** bytes - 1) >>> (8 * byte))),
-  );
-}
-
-function chunkHeader(name: string, length: number): Uint8Array {
-  return joinBytes([bytesOf(name), littleEndian([4, length])]);
+/** A number as `bytes` characters, the lowest first. One that is too large becomes the largest that fits. */
+function field(bytes: number, value: number): string {
+  return String.fromCharCode(...upTo(bytes, (byte) => (Math.min(value, 256 ** bytes - 1) >>> (8 * byte)) & 0xff));
 }
 
 function header({ kind, bytes }: SampleType, channels: number, rate: number, frames: number): Uint8Array {
+  const chunk = (name: string, content: string): string => name + field(4, content.length) + content;
   const frameBytes = channels * bytes;
   const length = Math.min(frames * frameBytes, UNKNOWN_LENGTH);
-  const format = littleEndian(
-    [2, FORMAT_TAGS[kind]],
-    [2, channels],
-    [4, rate],
-    [4, rate * frameBytes],
-    [2, frameBytes],
-    [2, 8 * bytes],
-  );
+  const sizes = field(4, rate * frameBytes) + field(2, frameBytes) + field(2, 8 * bytes);
+  const format = field(2, FORMAT_TAGS[kind]) + field(2, channels) + field(4, rate) + sizes;
   // Anything but PCM must give the size of its format's extension, which is 0, and count its frames in a chunk.
   const isPcm = FORMAT_TAGS[kind] === FORMAT_TAGS.signed;
-  const formatChunks = isPcm
-    ? [chunkHeader("fmt ", format.length), format]
-    : [
-        chunkHeader("fmt ", format.length + 2),
-        format,
-        littleEndian([2, 0]),
-        chunkHeader("fact", 4),
-        littleEndian([4, frames]),
-      ];
-  const body = joinBytes([bytesOf("WAVE"), ...formatChunks, chunkHeader("data", length)]);
-  return joinBytes([chunkHeader("RIFF", body.length + length + (length % 2)), body]);
+  const chunks = isPcm ? chunk("fmt ", format) : chunk("fmt ", format + field(2, 0)) + chunk("fact", field(4, frames));
+  const body = `WAVE${chunks}data${field(4, length)}`;
+  return bytesOf(`RIFF${field(4, body.length + length + (length % 2))}${body}`);
 }
 
 function sampleTypeOf({ path, type: name = "s16" }: SignalFile): SampleType {
@@ -124,16 +99,13 @@ export function writeWav(writing: Writing, inputs: SignalSource[]): SignalWriter
   const sound = file.rate === undefined ? mainSound(inputs) : undefined;
   const holdsReals = channel.row.some((part) => part.type.kind === "fixed");
   const help = `write it to a .csv or .npy file, or to ${withOption({ file: { path }, channel }, holdsReals ? "depth=float" : "depth=32")}`;
-  const writer = new FrameWriter(writing, { types: channel.row.map(() => type), meaning: "sound", help });
-  return {
-    write: (cell) => writer.write(cell),
-    finish(): void {
-      writer.requireWholeFrames(channels, `${channels} channels`);
-      const frames = writer.count / channels;
-      const rate = file.rate ?? (sound ? rateAfter(sound, frames, writing) : DEFAULT_RATE);
-      // Every chunk is padded to an even length.
-      if ((writer.count * type.bytes) % 2 === 1) writer.bytes.view.setUint8(writer.bytes.reserve(1), 0);
-      writer.bytes.finish(header(type, channels, rate, frames));
-    },
-  };
+  const rateFor = (frames: number): number => file.rate ?? (sound ? rateAfter(sound, frames, writing) : DEFAULT_RATE);
+  return writeFrames(writing, {
+    types: channel.row.map(() => type),
+    meaning: "sound",
+    help,
+    frame: [channels, `${channels} channels`],
+    isPadded: true,
+    header: (samples) => header(type, channels, rateFor(samples / channels), samples / channels),
+  });
 }

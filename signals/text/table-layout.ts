@@ -38,20 +38,9 @@ export function isNumbering(fields: string[]): boolean {
 }
 
 function splitter(separator: string): (text: string) => string[] {
-  const pattern = new RegExp(`(?:"[^"]*"|[^${separator}])*`, "y");
-  function splitQuoted(text: string): string[] {
-    const fields: string[] = [];
-    for (let at = 0; at <= text.length; at = pattern.lastIndex + 1) {
-      pattern.lastIndex = at;
-      fields.push(
-        pattern
-          .exec(text)?.[0]
-          .trim()
-          .replace(/^"(.*)"$/, "$1") ?? "",
-      );
-    }
-    return fields;
-  }
+  const pattern = new RegExp(`(?<![^${separator}])(?:"[^"]*"|[^${separator}])*`, "g");
+  const splitQuoted = (text: string): string[] =>
+    (text.match(pattern) ?? []).map((field) => field.trim().replace(/^"(.*)"$/, "$1"));
   return (line) => {
     const text = separator === " " ? line.trim().replace(/\s+/g, " ") : line;
     const fields = (text.includes('"') ? splitQuoted(text) : text.split(separator)).map((field) => field.trim());

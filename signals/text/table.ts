@@ -15,6 +15,9 @@ import { type Line, linesOf, quoted } from "./table-lines.js";
 /** The layout is worked out from this many lines, which is more than the longest preamble of an instrument's export. */
 const SAMPLED_LINES = 200;
 
+/** The label of a last row that a spreadsheet has worked out from the others. */
+const TOTALS = /(^|[\s,;|"])(totals?|sum|mean|average):?($|[\s,;|"])/i;
+
 /** How the lines of one file are read. */
 interface Plan {
   layout: Layout;
@@ -93,12 +96,13 @@ function* cellsOf(lines: Iterable<Line>, { layout, chosen }: Plan, reading: Read
   let [count, lastLine, skipped] = [0, 0, 0];
   let firstSkipped: number | undefined;
   let firstGap: number | undefined;
+  let lastText = "";
   for (const { number, text } of lines) {
     if (lastLine > 0 && number > lastLine + 1) {
       firstSkipped ??= lastLine + 1;
       skipped += number - lastLine - 1;
     }
-    lastLine = number;
+    [lastLine, lastText] = [number, text];
     const fields = chosen ? layout.split(text) : layout.splitList(text);
     if (chosen && fields.length > mostFields)
       throw new MontiumError(
@@ -111,6 +115,8 @@ function* cellsOf(lines: Iterable<Line>, { layout, chosen }: Plan, reading: Read
       else throw new MontiumError(`${file.path}:${firstGap}: '${elementName(channel, count)}' has no value`);
     }
   }
+  if (TOTALS.test(lastText) && firstGap === undefined)
+    warn(notes, `${file.path}:${lastLine} is read as data, but looks like a row of totals`, "remove it if it is one");
   if (firstGap !== undefined) note(notes, `${file.path} has no values for '${channel.name}' from line ${firstGap} on`);
   if (skipped > 0)
     note(notes, `${file.path}:${firstSkipped}: skipped ${counted(skipped, "line")} between the rows, empty or comment`);

@@ -99,6 +99,7 @@ describe("tables", () => {
     ["abcd\n1234\n5678\n", /^.*although 'abcd' looks like hex.*\n.*skipped as a heading.*$/],
     ["1e00\n1000\n", /read as decimal, although '1e00' looks like hex/],
     ["0\n5\n6\n", /x.csv:1 is read as data, but '0' may be a header, as pandas writes one/],
+    ["run,x\na,1\nb,2\nTotal,3\n", /x.csv:4 is read as data, but looks like a row of totals/],
     ["x\n1\n2\n\n", /^$/],
   ])("mentions what it drops or guesses in %j", (content, message) => {
     expect(notesOf("x.csv", content, integers)).toMatch(message);
@@ -289,6 +290,11 @@ describe("raw samples", () => {
   ])("gives integers and floats the same pair from %s", (name, values) => {
     for (const target of [pairs, channel(Q15, [".re", ".im"])])
       expect(read(name, values, target)).toEqual([16384, -8192]);
+  });
+
+  it("writes the real part of each pair first, also where an element has several", () => {
+    const swapped = channel(int(16), ["[0].im", "[0].re", "[1].im", "[1].re"]);
+    expect(write("y.cs16", [1, 2, 3, 4], swapped)).toEqual(Buffer.from(Int16Array.of(2, 1, 4, 3).buffer));
   });
 
   it("says how it reads a file that gives no type", () => {
