@@ -112,7 +112,8 @@ class GraphLowering implements Lowering {
       const words = isStatic(node)
         ? upTo(wordsFor(this.ranges.of(node)), (word) => this.inputWord(node, word))
         : lowerArithmetic(this, node);
-      if (words.length === 1 && !isStatic(words[0])) words[0].name ??= node.name;
+      for (const [index, word] of words.entries())
+        if (node.name && !isStatic(word)) word.name ??= words.length > 1 ? `${node.name}.w${index}` : node.name;
       this.words.set(node, words);
       this.build.at = outer;
     }

@@ -69,6 +69,16 @@ it("blames reloading for a split kernel, and gives advice with the cycles of a f
   expect(firstCall).toBe(cycles.run + cycles.reconfigure + cycles.configure + cycles.transfer);
 });
 
+it("names each word of a wide variable", async () => {
+  const { blocks, flow } = await flowOf(`int energy(const short x[64]) {
+    int total = 0;
+    for (int i = 0; i < 64; i++) total = (total >> 1) + x[i] * x[i];
+    return total;
+  }`);
+  const texts = blocks.flatMap(itemsOf).map((item) => flow.describe(item));
+  for (const word of ["total.w0 = ", "total.w1 = "]) expect(texts.join("\n")).toContain(word);
+});
+
 it("names an element in a register as the C assigns it", async () => {
   const { blocks, flow } = await flowOf(`void two(const short x[64], short y[64]) {
     short w[2] = {0};

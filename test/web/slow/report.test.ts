@@ -97,14 +97,16 @@ describe.skipIf(lacks("chromium"))("the saved page", () => {
         .locator(".slot:visible")
         .evaluateAll((all) => all.filter((one) => one.scrollWidth > one.clientWidth).length),
     ).toBe(0);
-    const slot = page.locator(".slot:visible", { hasText: /step = / }).first();
+    const slot = page.locator(".slot:visible", { hasText: /step(\.w\d)? = / }).first();
     await slot.click();
     const maker = await slot.getAttribute("data-item");
     for (const lighted of [".line.lit", ".cluster.lit", ".slot.lit", "[data-about]:visible h4"])
       expect(await isSeen(lighted), lighted).toBe(true);
-    await page.locator("[data-about]:visible [data-role=fed] a").first().click();
-    const operand = page.locator("[data-about]:visible [data-role=feeds]", { hasText: "step" });
-    expect(await operand.textContent()).toMatch(new RegExp(`^step from ${maker}pp\\d\\.out\\d → .*pp\\d\\.[a-d]\\d$`));
+    await page.locator("[data-about]:visible [data-role=fed]", { hasText: "step" }).locator("a").first().click();
+    const operand = page.locator("[data-about]:visible [data-role=feeds]", { hasText: `from ${maker}p` });
+    expect(await operand.filter({ hasText: "step" }).first().textContent()).toMatch(
+      new RegExp(`^step(\\.w\\d)? from ${maker}pp\\d\\.out\\d → .*pp\\d\\.[a-d]\\d$`),
+    );
     expect(await page.locator(`.slot.feeds[data-item="${maker}"]`).count()).toBeGreaterThan(0);
     expect((await texts(".port:visible")).join()).toMatch(/m\d+ read x\[/);
   });
