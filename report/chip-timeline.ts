@@ -3,6 +3,7 @@ import type { Activity, Sample } from "../sim/soc/timeline.js";
 import { sumOf, upTo } from "../support/lists.js";
 import { counted, grouped } from "../support/wording.js";
 import { type Content, html, Markup, scroller, section, table } from "./page/markup.js";
+import { PIPELINE_STYLE, type PipelinePicture, pipelineSvg } from "./pipeline-picture.js";
 
 const ACTIVITIES: { activity: Activity; mark: string; label: string }[] = [
   { activity: "compute", mark: "#", label: "computing" },
@@ -103,11 +104,12 @@ export interface ChipPage {
   samples: Sample[];
   /** The rows of the summary, each with a name and a text. */
   summary: string[][];
+  pipeline?: PipelinePicture;
   /** Under --offload; the first row has the headings. */
   functions?: { rows: string[][]; alignments: string };
 }
 
-export function timelinePage({ title, samples, summary, functions }: ChipPage): string {
+export function timelinePage({ title, samples, summary, pipeline, functions }: ChipPage): string {
   const rows = rowsOf(samples, PAGE.columns);
   const height = rows.length * (PAGE.row + PAGE.gap);
   const legend = [...ACTIVITIES, { activity: "idle", label: "idle" }].map(
@@ -122,8 +124,9 @@ export function timelinePage({ title, samples, summary, functions }: ChipPage): 
   const page = html`<!doctype html><html lang="en"><head>
     <meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
     <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
-    <title>${title} · montium soc</title><style>${new Markup(STYLE)}</style>
+    <title>${title} · montium soc</title><style>${new Markup(STYLE + PIPELINE_STYLE)}</style>
   </head><body><main><h1>${title}</h1>
+    ${pipeline && section("pipeline", "Pipeline", pipeline.lead, scroller("Pipeline", pipelineSvg(pipeline)))}
     ${section("timeline", "Timeline", lead, [html`<p>${legend}</p>`, scroller("Timeline", picture)])}
     ${section("summary", "Summary", "", table(["Part", "Figures"], "ll", summary))}
     ${functions && section("functions", "Functions", "Shares and cycles include those of the functions that each calls.", scroller("Functions", table(functions.rows[0], functions.alignments, functions.rows.slice(1))))}

@@ -25,6 +25,7 @@ export const FRAME_CAUSES: readonly string[] = [
   "a pointer is null",
   "two of its variables overlap",
   "a value is beyond those for which the floats' formats were chosen",
+  "the chip has too few tiles",
 ];
 
 function wordAligned(bytes: number): number {
@@ -138,6 +139,7 @@ function rangeLines({ given, byte, bytes, shifts, isPointee }: Area, at: number)
 function admitLines(plan: PipelinePlan): string[] {
   const { areas, reads, stores, fixed, watched, areaLimits } = plan;
   return [
+    `if (montium_tiles() < ${sumOf(plan.stages, ({ tiles }) => tiles.length)}) return MONTIUM_SMALL_CHIP;`,
     ...areas.flatMap(rangeLines),
     ...fixed.map(
       ({ given, place, value }) =>

@@ -12,6 +12,7 @@ Examples:
   montium soc fir.c --host main.c --chip annabelle
   montium soc --host app.c --offload auto
   montium soc --host app.c --offload auto --arg in.raw --emit-elf app.elf
+  montium soc --host receiver.c --offload auto --arg in.raw --rate 250000 -o pipeline.html
   montium soc --host app.elf --arg other.raw`;
 
 /** A file that has a name in front, or is JSON, is for the kernel's outputs. Any other is the page. */
@@ -47,7 +48,7 @@ export function registerSoc(program: Command): void {
     .option("--repeat", "call the kernel once for each block of the long input files, keeping its state")
     .option(
       "--rate <n>",
-      "the samples a second that the kernel must keep up with, at --clock or 100 MHz",
+      "the samples a second that the kernel must keep up with, or the frames for a program's pipeline, at --clock or 100 MHz",
       positiveNumber,
     )
     .option("--stream", "send arrays over lanes while the tile runs, where that gains (default: only without --host)")

@@ -1,6 +1,7 @@
 // `montium soc --host app.c --offload ...`: builds and runs the programs that offloading asks for.
 
 import type { Diagnostic } from "../../cdfg/diagnostics.js";
+import { DEFAULT_CLOCK_MHZ } from "../../driver/chip/rate.js";
 import { offload } from "../../offload/offload.js";
 import type { HostTools } from "../../offload/tools.js";
 import type { HostOptions } from "../../sim/ridecore/host.js";
@@ -13,6 +14,7 @@ import { progressLine, UsageError } from "../terminal.js";
 import { readChip } from "./chip-file.js";
 import type { Disk } from "./disk.js";
 import { isSource, loadHostProgram } from "./host-program.js";
+import { frameRateOf } from "./pipeline-summary.js";
 import { tileNote } from "./tile-note.js";
 import { buildHost, fastest, type HostBuild, OPTIMISATIONS, preprocessSources, requireToolchain } from "./toolchain.js";
 import type { SocFlags, SocResult } from "./types.js";
@@ -111,5 +113,7 @@ export async function runOffloaded(
   const { cycles } = alone;
   const baseline = { compiler: toolchain.command, flags: alone.flags.join(" "), emulatesFloats: changesFloats };
   const hostAlone = { cycles, speedUp: cycles / summary.host.cycles, ...baseline };
-  return { ...summary, functions, pipeline, unpipelined, disagreed, elf, endsWithStatus: true, hostAlone };
+  const clockMhz = typeof flags.clock === "number" ? flags.clock : DEFAULT_CLOCK_MHZ;
+  const rate = pipeline && flags.rate ? frameRateOf(pipeline, flags.rate, clockMhz) : undefined;
+  return { ...summary, rate, functions, pipeline, unpipelined, disagreed, elf, endsWithStatus: true, hostAlone };
 }

@@ -1,7 +1,7 @@
 // What `montium soc` says about --repeat and --rate.
 import type { Rate, Stage } from "../../driver/chip/rate.js";
 import { counted, grouped } from "../../support/wording.js";
-import type { SocResult } from "./types.js";
+import type { FrameRate, SocResult } from "./types.js";
 
 const STAGES: Record<Stage, { doing: string; name: string }> = {
   computing: { doing: "computing on tile 0", name: "the computing on tile 0" },
@@ -13,11 +13,11 @@ const STAGES: Record<Stage, { doing: string; name: string }> = {
   files: { doing: "in file transfers", name: "the reading and writing of the files" },
 };
 
-function perSecond(rate: number, { unit }: Rate): string {
+function perSecond(rate: number, { unit }: Rate | FrameRate): string {
   return `${counted(rate >= 100 ? Math.floor(rate) : Number(rate.toPrecision(3)), unit)} a second`;
 }
 
-export function missedRate(rate: Rate): string {
+export function missedRate(rate: Rate | FrameRate): string {
   const { reached, needed, clockMhz } = rate;
   return `at ${clockMhz} MHz the chip reaches ${perSecond(reached, rate)}, short of the ${grouped(needed)} of --rate`;
 }
@@ -29,17 +29,18 @@ export function frameRows({ frames, host }: SocResult): [string, string][] {
   return [["Calls", `${grouped(calls)}, of ${each}, and ${grouped(fileCycles / calls)} more for the files`]];
 }
 
-export function rateRows(rate: Rate | undefined): [string, string][] {
+/** A pipeline's own rows say where a frame's cycles go. */
+export function rateRows(rate: SocResult["rate"]): [string, string][] {
   if (!rate) return [];
-  const { needed, reached, clockMhz, isMet, cycles, stages, idle, bound } = rate;
+  const { needed, reached, clockMhz, isMet } = rate;
+  const verdict = `${isMet ? "meets" : "misses"} ${perSecond(needed, rate)} at ${clockMhz} MHz, and reaches ${perSecond(reached, rate)}`;
+  if (rate.unit === "frame") return [["Rate", verdict]];
+  const { cycles, stages, idle, bound } = rate;
   const parts = Object.entries(stages).map(
     ([stage, part]) => `${grouped(Math.round(part))} ${STAGES[stage as Stage].doing}`,
   );
   return [
-    [
-      "Rate",
-      `${isMet ? "meets" : "misses"} ${perSecond(needed, rate)} at ${clockMhz} MHz, and reaches ${perSecond(reached, rate)}`,
-    ],
+    ["Rate", verdict],
     ["", `a call takes ${counted(Math.round(cycles), "cycle")}: ${parts.join(", ")}`],
     ["", `tile 0 is idle for ${Math.round(100 * idle)}% of that, and the rate is bound by ${STAGES[bound].name}`],
   ];

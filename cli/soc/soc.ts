@@ -19,6 +19,7 @@ import { readChip } from "./chip-file.js";
 import { Disk } from "./disk.js";
 import { functionTable } from "./function-table.js";
 import { isSource, loadHostProgram } from "./host-program.js";
+import { pictureOf } from "./pipeline-summary.js";
 import { missedRate } from "./rate-summary.js";
 import { summaryLines, summaryRows, unsupportedNotes } from "./summary.js";
 import type { SocFlags, SocResult } from "./types.js";
@@ -72,11 +73,16 @@ function checkProgramFlags(flags: SocFlags): void {
   if (given && !flags.host) throw new UsageError(`${given} needs a program`, "give it with --host");
   const forKernel = [
     flags.repeat && "--repeat",
-    flags.rate && "--rate",
+    flags.rate && flags.offload === undefined && "--rate",
     flags.save && `--output ${flags.save[0]}`,
   ].find(Boolean);
   if (forKernel && (flags.host || flags.offload !== undefined))
-    throw new UsageError(`${forKernel} is for a kernel that the generated driver calls, not for a program`);
+    throw new UsageError(
+      `${forKernel} is for a kernel that the generated driver calls, not for a program`,
+      forKernel === "--rate" ? "with --offload auto, it counts the frames of the program's pipeline" : undefined,
+    );
+  if (flags.rate && flags.offload !== undefined && flags.offload.trim() !== "auto")
+    throw new UsageError("--rate counts the frames of a pipeline, which only --offload auto makes");
   if (flags.stream && flags.offload !== undefined)
     throw new UsageError("--stream is for the kernels on the command line, and --offload loads and fetches its arrays");
   if (flags.emitElf !== undefined && !flags.host?.every(isSource))
@@ -137,7 +143,11 @@ export async function soc(files: string[], flags: SocFlags): Promise<void> {
     if (flags.output !== undefined) {
       const title = [...(flags.host ?? []), ...files].map((path) => basename(path)).join(", ");
       const functions = result.functions && functionTable(result.functions);
-      writeWhole(flags.output, timelinePage({ title, samples: timeline, summary: summaryRows(result), functions }));
+      const pipeline = result.pipeline && pictureOf(result.pipeline);
+      writeWhole(
+        flags.output,
+        timelinePage({ title, samples: timeline, summary: summaryRows(result), pipeline, functions }),
+      );
       process.stderr.write(`Wrote ${flags.output}\n`);
     }
     if (elf && flags.emitElf !== undefined) {
@@ -145,6 +155,11 @@ export async function soc(files: string[], flags: SocFlags): Promise<void> {
       process.stderr.write(`Wrote ${flags.emitElf}\n`);
     }
     if (result.rate?.isMet === false) throw new MontiumError(missedRate(result.rate));
+    if (flags.rate && !result.rate)
+      throw new MontiumError(
+        "--rate counts the frames of a pipeline, and the program has none",
+        result.unpipelined?.map(({ name, reason }) => `${name} is none, because ${reason}`).join("; "),
+      );
     if (endsWithStatus && result.host.exitStatus !== 0)
       throw new MontiumError(`the host program ended with status ${result.host.exitStatus}`);
   } finally {

@@ -6,6 +6,7 @@ import type { HostSummary } from "../../sim/ridecore/host.js";
 import { counted, grouped } from "../../support/wording.js";
 import { madeUpLines, valueLines } from "../run/summary.js";
 import { functionLines } from "./function-table.js";
+import { pipelineRows, stageLines } from "./pipeline-summary.js";
 import { frameRows, rateRows } from "./rate-summary.js";
 import type { SocFlags, SocResult } from "./types.js";
 
@@ -80,7 +81,14 @@ export function summaryRows(result: SocResult): [string, string][] {
       ...latencyRows("best-effort", network.bestEffort),
       ...latencyRows("guaranteed", network.guaranteed),
     );
-  return [...rows, ...speedUpRows(result), ...repeatedRows(result), ...frameRows(result), ...rateRows(result.rate)];
+  return [
+    ...rows,
+    ...speedUpRows(result),
+    ...repeatedRows(result),
+    ...frameRows(result),
+    ...pipelineRows(result),
+    ...rateRows(result.rate),
+  ];
 }
 
 /** A host program prints its own results, so values are shown only for the generated driver. */
@@ -97,6 +105,7 @@ export function summaryLines(result: SocResult, flags: SocFlags): string[] {
         ]),
     ...rows.map(([name, text]) => `${name.padEnd(width)}  ${text}`),
     ...(result.tiles.length > 0 ? ["", ...timelineLines(result.timeline)] : []),
+    ...(result.pipeline ? ["", ...stageLines(result.pipeline)] : []),
     ...(result.functions ? ["", ...functionLines(result.functions)] : []),
   ];
 }

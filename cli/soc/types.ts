@@ -28,6 +28,12 @@ export interface SocFlags extends CompileFlags, InputFlags {
   json?: boolean;
 }
 
+/** Under --offload, --rate counts the frames of the program's pipeline. */
+export interface FrameRate extends Pick<Rate, "clockMhz" | "needed" | "reached" | "isMet" | "cycles"> {
+  unit: "frame";
+  bound: string;
+}
+
 export interface SocResult extends ChipSummary {
   /** Only when they were made up. */
   inputs?: DataObject;
@@ -36,7 +42,7 @@ export interface SocResult extends ChipSummary {
   repeated?: { cycles: number };
   /** Under --repeat: the calls, and the cycles that reading and writing their files adds to the host's. */
   frames?: { calls: number; fileCycles: number };
-  rate?: Rate;
+  rate?: Rate | FrameRate;
   /** For each output that has gone to a file of its own, that file. */
   saved?: Map<string, string>;
   /** Under --offload: the hot functions, or the named ones. */

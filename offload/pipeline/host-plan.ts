@@ -32,9 +32,9 @@ import { ASSIGNMENT } from "./statements.js";
 /** As in montium_pipeline.h. */
 const [MOST_AREAS, MOST_TRANSFERS] = [256, 8];
 /** What the host needs for a frame apart from moving its bytes. */
-export const HOST_CYCLES = 190;
-/** In bytes. The queues of a lane bridge a read of this length. */
-const SHORT_READ = 128;
+export const HOST_CYCLES = 230;
+/** The queues of a lane bridge a read of so many bytes, and each read takes the host so many cycles more. */
+const [SHORT_READ, CALL_CYCLES] = [128, 30];
 /** Formats have room for more than was seen, so a frame may be this much louder than the loudest of the profile. */
 const HEADROOM = 1.25;
 /** The cells of a short variable, such as the sections of a filter, each have a limit of their own. */
@@ -170,7 +170,9 @@ class HostPlanning {
       .filter(({ from }) => from === HOST)
       .map(({ to }) => traces[to].cycles / layout.parts[to].copies);
     const bytes = Math.max(1, ...this.pipelined.seen.reads.map((read) => read.bytes));
-    return Math.max(period, bytes / 4 + HOST_CYCLES) - Math.max(...fed) >= bytes / 4 ? bytes : SHORT_READ;
+    const isStageBusy = period - Math.max(...fed) < bytes / 4;
+    const hasHostTime = period - HOST_CYCLES - bytes / 4 > (CALL_CYCLES * bytes) / SHORT_READ;
+    return isStageBusy && hasHostTime ? SHORT_READ : bytes;
   }
 
   private areaOf(port: Port): number {

@@ -22,7 +22,7 @@ enum { MONTIUM_FIRST_BATCH = 256, MONTIUM_BATCH_AFTER_A_MISS = 8 };
 /* What a frame's chain is told. backend/host/pipeline.ts has the same in words. */
 enum montium_answer {
   MONTIUM_TAKEN = 1, MONTIUM_TOO_FEW, MONTIUM_NO_WHOLE_BLOCK, MONTIUM_NO_PLAIN_FILE, MONTIUM_OTHER_NUMBER, MONTIUM_NULL,
-  MONTIUM_OVERLAP, MONTIUM_TOO_LOUD
+  MONTIUM_OVERLAP, MONTIUM_TOO_LOUD, MONTIUM_SMALL_CHIP
 };
 
 /* Memory that the loop uses: by the chain, by a read, or by the host code. It moves on by `stride` with each frame. A

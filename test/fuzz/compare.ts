@@ -16,8 +16,10 @@ import type { Variable } from "../../tile/binary.js";
 import { initialCells, nameOf } from "../../tile/cells.js";
 import { compareOnChip, mainOf } from "./chip.js";
 import type { Kernel } from "./generate.js";
+import { PROGRAMS } from "./generate.js";
 import { randomCalls, toleranceOf } from "./inputs.js";
 import { compareOffloaded } from "./offload.js";
+import { comparePipelined } from "./pipeline.js";
 
 const MAX_STEPS = 5_000_000;
 const MAX_CYCLES = 50_000_000;
@@ -38,11 +40,22 @@ export const UNDEFINED_BEHAVIOUR_TRAPS = [
   "-fsanitize-undefined-trap-on-error",
 ];
 
-export const TARGETS = ["mixed", "default", "plain", "small", "streams", "chip", "offload", "plans", "none"] as const;
+export const TARGETS = [
+  "mixed",
+  "default",
+  "plain",
+  "small",
+  "streams",
+  "chip",
+  "offload",
+  "pipeline",
+  "plans",
+  "none",
+] as const;
 
 export interface Checks {
   /**
-   * `plain` is -O0, `streams` puts arrays on lanes, `chip` goes through the host stub, `offload` runs a whole program, `plans` interprets what the
+   * `plain` is -O0, `streams` puts arrays on lanes, `chip` goes through the host stub, `offload` runs a whole program and `pipeline` one with a loop over frames, `plans` interprets what the
    * passes make, and `none` stops after the interpreter.
    */
   target: (typeof TARGETS)[number];
@@ -54,7 +67,17 @@ export interface Checks {
 }
 
 export interface Failure {
-  stage: "frontend" | "interpreter" | "gcc" | "compiler" | "tile" | "accuracy" | "chip" | "offload" | "plans";
+  stage:
+    | "frontend"
+    | "interpreter"
+    | "gcc"
+    | "compiler"
+    | "tile"
+    | "accuracy"
+    | "chip"
+    | "offload"
+    | "pipeline"
+    | "plans";
   message: string;
   /** The same for failures that are likely to have one cause. */
   group: string;
@@ -113,7 +136,7 @@ const sourcesOf = (kernel: Kernel) => [{ name: "kernel.c", text: kernel.text }];
 
 async function interpretKernel(trial: Trial): Promise<void> {
   const { kernel } = trial;
-  if (kernel.style === "program") return;
+  if (kernel.style in PROGRAMS) return;
   const { graph: source } = await translate(sourcesOf(kernel), { entry: "kernel", sizes: kernel.sizes });
   const shown = interfaceOf(source);
   const calls = randomCalls(kernel, shown);
@@ -213,6 +236,13 @@ async function runOffloaded(trial: Trial, montium: string): Promise<void> {
   if (difference) trial.failure = failureOf("offload", difference);
 }
 
+async function runPipelined(trial: Trial, montium: string): Promise<void> {
+  const { text, seed } = trial.kernel;
+  const { difference, outcomes } = comparePipelined(text, seed, montium);
+  trial.fired = outcomes;
+  if (difference) trial.failure = failureOf("pipeline", difference);
+}
+
 async function tryPlans(trial: Trial, everyPlan: boolean): Promise<void> {
   const { kernel, reference } = trial;
   const { source, shown, calls } = reference;
@@ -266,6 +296,7 @@ export async function compareKernels(
   if (checks.gcc && interpreted.length > 0) compareWithGcc(interpreted, gccFlags);
   if (checks.target === "chip") await attempt("chip", (trial) => runOnChip(trial, checks.montium));
   else if (checks.target === "offload") await attempt("offload", (trial) => runOffloaded(trial, checks.montium));
+  else if (checks.target === "pipeline") await attempt("pipeline", (trial) => runPipelined(trial, checks.montium));
   else if (checks.target === "plans") await attempt("plans", (trial) => tryPlans(trial, checks.everyPlan));
   else if (checks.target !== "none") await attempt("compiler", (trial) => compileAndRun(trial, checks.target));
   return trials.map(({ reference, ...outcome }) => outcome);

@@ -2,6 +2,7 @@
 
 import { seededRandom } from "../../driver/data/made-up.js";
 import { reinterpreting } from "./bytes.js";
+import { chainProgram } from "./chains.js";
 import { type Choices, Draw } from "./choices.js";
 import { butterflies, convolution, delayLine, fir, floatMap, matrix, recursiveFilter } from "./filters.js";
 import { floatStatements, scaledIntegers } from "./floats.js";
@@ -104,8 +105,13 @@ export const STYLES = {
   echo: [10, smallRing],
 } satisfies Record<string, [number, Shape]>;
 
-/** A `program` is no kernel but a whole program, for the target `offload` alone. */
-export type Style = keyof typeof STYLES | "program";
+/** These are no kernels but whole programs, each for one target alone. */
+export const PROGRAMS = {
+  program: { target: "offload", text: (draw: Draw) => wholeProgram(draw, 1, 6).text },
+  chain: { target: "pipeline", text: chainProgram },
+};
+
+export type Style = keyof typeof STYLES | keyof typeof PROGRAMS;
 
 export interface Kernel
   extends Pick<
@@ -124,13 +130,13 @@ export interface Kernel
 
 export function styleFor(seed: number, styles: Style[]): Style {
   return new Draw(seededRandom(~seed)).weighted(
-    styles.map((style) => [style === "program" ? STYLES.spelled[0] : STYLES[style][0], () => style]),
+    styles.map((style) => [style in PROGRAMS ? STYLES.spelled[0] : STYLES[style][0], () => style]),
   );
 }
 
 export function generate(style: Style, seed: number, draw = new Draw(seededRandom(seed))): Kernel {
   const program = new Program(draw);
-  const text = style === "program" ? wholeProgram(draw, 1, 6).text : program.print(STYLES[style][1](program));
+  const text = style in PROGRAMS ? PROGRAMS[style].text(draw) : program.print(STYLES[style][1](program));
   const { draw: _, globals, ...facts } = program;
   return {
     ...facts,

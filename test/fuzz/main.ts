@@ -10,8 +10,9 @@ import { inPackage } from "../../cli/package-files.js";
 import { formatJson } from "../../support/json.js";
 import { type Outcome, TARGETS, targetOptions } from "./compare.js";
 import { Firing, passesOf } from "./firing.js";
-import { generate, STYLES, type Style, styleFor } from "./generate.js";
+import { generate, PROGRAMS, STYLES, type Style, styleFor } from "./generate.js";
 import { OUTCOMES, SMALL_MEMORIES } from "./offload.js";
+import { chipFor, PIPELINE_OUTCOMES } from "./pipeline.js";
 import type { Job, Reply } from "./worker.js";
 
 const BATCH = 40;
@@ -22,20 +23,20 @@ const flags = new Command("npm run fuzz --")
   .addOption(
     new Option("--style <names...>", "the kinds of kernel (default: all that suit the target)").choices([
       ...Object.keys(STYLES),
-      "program",
+      ...Object.keys(PROGRAMS),
     ]),
   )
   .addOption(
     new Option(
       "--target <tile>",
-      "plain is -O0; streams puts arrays on lanes; chip calls the host stub; offload runs whole programs; plans tries the passes alone; none stops after the interpreter",
+      "plain is -O0; streams puts arrays on lanes; chip calls the host stub; offload runs whole programs; pipeline runs chains of stages over files; plans tries the passes alone; none stops after the interpreter",
     )
       .choices(TARGETS)
       .default("mixed"),
   )
   .option(
     "--montium <main.js>",
-    "the build that runs chip and offload, such as an earlier release",
+    "the build that runs chip, offload and pipeline, such as an earlier release",
     inPackage("dist/cli/main.js"),
   )
   .option("--no-gcc", "trust the interpreter")
@@ -47,8 +48,12 @@ const flags = new Command("npm run fuzz --")
   .option("--print", "only print the kernels")
   .parse()
   .opts();
-const styles = flags.style ?? (flags.target === "offload" ? ["program", "spelled"] : Object.keys(STYLES));
-if (styles.includes("program") && flags.target !== "offload") throw new Error("--style program needs --target offload");
+const styles =
+  flags.style ?? { offload: ["program", "spelled"], pipeline: ["chain"] }[flags.target] ?? Object.keys(STYLES);
+for (const [style, { target }] of Object.entries(PROGRAMS))
+  if (styles.includes(style) && flags.target !== target) throw new Error(`--style ${style} needs --target ${target}`);
+if (flags.target === "pipeline" && styles.some((style) => style !== "chain"))
+  throw new Error("--target pipeline needs --style chain");
 const checks = { target: flags.target, gcc: flags.gcc, montium: resolve(flags.montium) };
 
 /** Runs jobs, which `lost` may add to, until none is left. `lost` hears of a kernel that hung or killed its process. */
@@ -107,11 +112,13 @@ function save(outcome: Outcome): void {
   const sizes = Object.entries(kernel.sizes).map(([name, size]) => `--size ${name}=${size}`);
   const comment = [
     failure.message,
-    outcome.offloaded
-      ? `montium soc --host ${path}/program.c --offload ${outcome.offloaded} ${SMALL_MEMORIES.join(" ")}`
-      : outcome.files
-        ? `montium soc ${path}/kernel.c --entry kernel --host ${path}/main.c ${sizes.join(" ")}`
-        : `montium run ${path}.c --input ${path}.json ${options.join(" ")}`,
+    kernel.style === "chain"
+      ? `montium soc --host ${path}.c --offload auto --chip ${chipFor(kernel.seed)} --arg IN --arg OUT`
+      : outcome.offloaded
+        ? `montium soc --host ${path}/program.c --offload ${outcome.offloaded} ${SMALL_MEMORIES.join(" ")}`
+        : outcome.files
+          ? `montium soc ${path}/kernel.c --entry kernel --host ${path}/main.c ${sizes.join(" ")}`
+          : `montium run ${path}.c --input ${path}.json ${options.join(" ")}`,
     `tile: ${formatJson(parameters)}`,
   ];
   mkdirSync(flags.out, { recursive: true });
@@ -123,7 +130,7 @@ function save(outcome: Outcome): void {
 
 async function campaign(kernels: [Style, number][]): Promise<Map<string, Outcome[]>> {
   const groups = new Map<string, Outcome[]>();
-  const firing = new Firing(flags.target === "offload" ? OUTCOMES : passesOf(flags.target));
+  const firing = new Firing({ offload: OUTCOMES, pipeline: PIPELINE_OUTCOMES }[flags.target] ?? passesOf(flags.target));
   let done = 0;
   let slowest: Outcome | undefined;
   function heard(outcome: Outcome): void {
