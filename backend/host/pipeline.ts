@@ -57,7 +57,8 @@ function stageFile(name: string, { binary, messages, variables }: StagePlan): st
     ['#include "montium_host.h"'],
     ...text,
     block(`void ${name}_start(int tile, char *const *at)`, ["montium_load(tile, at, 0, 1);"]),
-    block(`void ${name}_stop(int tile, int parts)`, ["montium_fetch(tile, parts);"]),
+    // The tile's notice may already have woken the host for nothing, so it looks before it sleeps.
+    block(`void ${name}_stop(int tile, int parts)`, ["montium_running(tile);", "montium_fetch(tile, parts);"]),
   );
 }
 
