@@ -43,7 +43,7 @@ function isAt({ token: { at } }: Pick<Syntax, "token">, { file, line, column }: 
 /** The statements from `node` down to the one at `start`. That and the `count - 1` after it are put in a block of their own. */
 function pathTo(node: Syntax, start: Position, count: number): Syntax[] | undefined {
   for (const [at, part] of node.children.entries()) {
-    if (!/_(statement|clause)$/.test(part.kind)) continue;
+    if (!/_(statement|clause)$|^declaration$/.test(part.kind)) continue;
     const isFirst = isAt(part, start);
     const rest = isFirst
       ? [{ ...part, kind: "compound_statement", children: node.children.slice(at, at + count) }]

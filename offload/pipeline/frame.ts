@@ -9,10 +9,10 @@ import type { CellPlace } from "../../cdfg/signature.js";
 import { required } from "../../support/errors.js";
 import { sumOf, upTo } from "../../support/lists.js";
 import { type Operand, objectIn, placeOf } from "../candidate.js";
-import { refuse } from "../refusal.js";
+import { Refusal, refuse } from "../refusal.js";
 import { operandIndex, originOf, prepare } from "../specialise.js";
 import { checkComparisons, fixCell, type InputCell, slopesOf, steeringCells } from "./counters.js";
-import { isNamedBy } from "./host-code.js";
+import { isNamedBy } from "./mentions.js";
 import type { BlockPlace, Observation, Scalar } from "./observation.js";
 import { openLoops } from "./open-loops.js";
 import type { Site } from "./site.js";
@@ -41,6 +41,9 @@ export interface Frame {
   fixed: (Given & { value: number })[];
   watched: (Given & { step: number })[];
 }
+
+/** The loop takes in nothing new and gives nothing out, as one that repeats a benchmark. */
+export class NoFrames extends Refusal {}
 
 type Motion = Pick<Port, "stride" | "shifts">;
 
@@ -258,6 +261,7 @@ export function frameOf(site: Site, observe: (scalars: Scalar[]) => Observation)
         "one of its reads does not fill the same variable of its stages in each frame",
         site.loop.within.tokens[site.loop.reads[at].at].at,
       );
-  if (!frame.ports.some(({ fed, isDelivered }) => fed.size > 0 || isDelivered)) refuse("no frames go through it");
+  if (!frame.ports.some(({ fed, isDelivered }) => fed.size > 0 || isDelivered))
+    throw new NoFrames("no frames go through it");
   return { frame, seen };
 }

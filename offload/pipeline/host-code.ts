@@ -1,26 +1,22 @@
 // What the host code of a frame loop can read and write. While the tiles work ahead, the host's copies of their
-// variables are out of date, so everything that this code may reach must be known. In doubt, the loop is refused.
-import type { BodyView, Shape } from "../../cdfg/signature.js";
+// variables are out of date, so everything that this code may reach must be known. A branch of an `if` that may reach
+// more stops the pipeline first. Anywhere else, the loop is refused.
 import { closerOf, type Token } from "../../frontend/preprocess/tokens.js";
-import { refuse } from "../refusal.js";
+import type { Candidate } from "../candidate.js";
+import { Refusal, refuse } from "../refusal.js";
 import type { FrameLoop } from "./frame-loops.js";
-import { ASSIGNMENT, type Definition, type Span, wordsIn } from "./statements.js";
-
-/** A variable or a member of one that host code uses. */
-export interface Mention {
-  /** Such as `state->gain`, and `state.gain` as an operand would be named. */
-  text: string;
-  name: string;
-  isWritten: boolean;
-}
+import { type AddressFate, isNamedBy, type Mention, type Use, useAt } from "./mentions.js";
+import { ASSIGNMENT, type Definition, type Span, statementEnd, statementsOfBlock, wordsIn } from "./statements.js";
 
 export interface HostCode {
   mentions: Mention[];
   /** It may change a pointer, so the chain may find its arrays elsewhere in each frame. */
   movesPointers: boolean;
+  /** The branches before which the host's memory must be brought up to date. */
+  stops: Span[];
 }
 
-/** These reach nothing but what their arguments point to, and neither read a file nor open one. */
+/** These reach nothing but what their arguments point to, and neither read a file nor open or close one. */
 const HARMLESS = new RegExp(
   `^(__builtin_)?(${[
     "v?(f|s|sn)?printf|f?puts|f?putc|putchar|perror|fflush|ferror|feof|f?write",
@@ -31,11 +27,6 @@ const HARMLESS = new RegExp(
 );
 const NO_CALL = /^(if|for|while|switch|return|sizeof|else|do|case|__attribute__|__typeof__|typeof|_Alignof)$/;
 
-function holdsPointers(shape: Shape): boolean {
-  if (shape.kind === "array") return holdsPointers(shape.element());
-  return shape.kind === "struct" ? shape.holdsPointers : shape.kind === "pointer" || shape.kind === "unknown";
-}
-
 function isVariable(tokens: Token[], at: number): boolean {
   return tokens[at].kind === "name" && ![".", "->", "struct"].includes(tokens[at - 1].text);
 }
@@ -44,126 +35,113 @@ function isCall(tokens: Token[], at: number): boolean {
   return tokens[at].kind === "name" && tokens[at + 1].text === "(" && !NO_CALL.test(tokens[at].text);
 }
 
-/** It may compute addresses, but follows none and hands none to a function or an inner block. */
-function onlyPoints(tokens: Token[], [first, end]: Span): boolean {
+function isOperandOfSizeof(tokens: Token[], at: number): boolean {
+  return tokens[at - 1].text === "sizeof" || (tokens[at - 1].text === "*" && isOperandOfSizeof(tokens, at - 1));
+}
+
+/** It follows no address but by the members and subscripts right after a name, and hands none to a function. */
+function followsOnlyNames(tokens: Token[], [first, end]: Span): boolean {
   return tokens.slice(first, end).every(({ text }, offset) => {
-    const [at, before] = [first + offset, tokens[first + offset - 1]];
-    const isProduct = (before.kind !== "punctuator" && before.text !== "return") || before.text === "]";
-    const isAddressOfElement = text === "[" && tokens[at - 2].text === "&" && tokens[at - 3].text === "=";
-    return text === "*" ? isProduct : isAddressOfElement || !(["[", "->", "{"].includes(text) || isCall(tokens, at));
+    const before = tokens[first + offset - 1];
+    const endsValue = (before.kind !== "punctuator" && before.text !== "return") || before.text === "]";
+    return ["*", "[", "->"].includes(text) ? endsValue : text !== "{" && !isCall(tokens, first + offset);
   });
 }
 
 class Reading {
-  readonly code: HostCode = { mentions: [], movesPointers: false };
-  private readonly called = new Set<string>();
-  /** The pointers that mentions lead through, and those that are changed. */
-  private readonly followed = new Set<string>();
-  private readonly moved = new Set<string>();
+  readonly uses: Use[] = [];
+  readonly stops: Span[] = [];
+  private readonly tokens: Token[];
 
   constructor(
     private readonly loop: FrameLoop,
     private readonly definitions: Definition[],
-    private readonly shapeOf: BodyView["shapeOf"],
-  ) {}
-
-  /** Addresses may be kept only in the head, as the chain's scope then has the pointers that keep them. */
-  read(span: Span, isHead: boolean): void {
-    const { within, reads, writes } = this.loop;
-    const { tokens } = within;
-    const transfers = [...reads, ...writes];
-    const isPointing = onlyPoints(tokens, span);
-    for (let at = span[0]; at < span[1]; at++) {
-      if (tokens[at].text === "sizeof" && tokens[at + 1].text === "(") at = closerOf(tokens, at + 1);
-      else if (isVariable(tokens, at) && !transfers.some((one) => one.at === at)) {
-        const shape = this.shapeOf(tokens[at].text);
-        // A transfer is told where its block lies at each call, so it checks that itself.
-        const block = transfers.find(({ block: [first, end] }) => at >= first && at < end)?.block;
-        const isAddress = block ? !wordsIn(tokens, block).some((_, own) => isCall(tokens, block[0] + own)) : isPointing;
-        const isUnused = tokens[at - 1].text === "sizeof" || tokens[at].text === "argv";
-        if (!shape) this.checkName(tokens, at);
-        else if (!isUnused) this.readVariable(at, shape, isAddress, isAddress && (isHead || block !== undefined));
-      }
-    }
-    const both = [...this.followed].find((name) => this.moved.has(name));
-    if (both) refuse(`its host code both moves and follows the pointer '${both}'`, tokens[span[0]].at);
+    private readonly candidate: Candidate,
+  ) {
+    this.tokens = loop.within.tokens;
   }
 
-  private readVariable(start: number, whole: Shape, mayPoint: boolean, mayTakeAddress: boolean): void {
-    const { tokens } = this.loop.within;
-    const root = tokens[start].text;
-    const giveUp = (): never => refuse(`its host code may reach anything through '${root}'`, tokens[start].at);
-    let [first, end, shape, text, isElement] = [start, start + 1, whole, root, false];
-    for (; shape.kind !== "stream"; ) {
-      const next = tokens[end].text;
-      if (next === ")" && tokens[first - 1].text === "(" && tokens[first - 2].kind !== "name")
-        [first, end] = [first - 1, end + 1];
-      else if (
-        next === "[" &&
-        (shape.kind === "array" || (shape.kind === "pointer" && mayPoint && tokens[first - 1].text === "&"))
-      )
-        [shape, end, isElement] = [shape.element(), closerOf(tokens, end) + 1, true];
-      else if (next === "." || next === "->") {
-        const isFollowed = next === "->" && shape.kind === "pointer";
-        if (isFollowed && (text !== root || isElement)) giveUp();
-        if (isFollowed) this.followed.add(root);
-        const owner: Shape = next === "->" && "element" in shape ? shape.element() : shape;
-        shape = owner.kind === "struct" ? owner.member(tokens[end + 1].text) : giveUp();
-        if (!isElement) text += next + tokens[end + 1].text;
-        end += 2;
-      } else break;
+  /** `isInScope` says that the chain sees what it declares, so that the uses of any pointer that it sets are seen too. */
+  statement([first, end]: Span, isInScope: boolean): void {
+    const { tokens } = this;
+    const { text } = tokens[first];
+    if (text === "{") for (const inner of statementsOfBlock(tokens, first)) this.statement(inner, false);
+    else if (["if", "for", "while"].includes(text)) {
+      const body = closerOf(tokens, first + 1) + 1;
+      const otherwise = statementEnd(tokens, body);
+      this.expression([first + 2, body - 1], false);
+      if (text === "if") this.branch([body, otherwise]);
+      else this.statement([body, otherwise], false);
+      if (otherwise < end) this.branch([otherwise + 1, end]);
+    } else this.expression([first, end], isInScope);
+  }
+
+  private branch(span: Span): void {
+    const [uses, stops] = [this.uses.length, this.stops.length];
+    const setsOperand = ({ mention, isSet }: Use): boolean =>
+      isSet === true && this.candidate.operands.some(({ name }) => mention && isNamedBy(mention, name));
+    const holdsRead = this.loop.reads.some(({ at }) => at >= span[0] && at < span[1]);
+    try {
+      this.statement(span, false);
+      if (holdsRead || !this.uses.slice(uses).some(setsOperand)) return;
+    } catch (error) {
+      if (holdsRead || !(error instanceof Refusal)) throw error;
     }
-    const [before, after] = [tokens[first - 1].text, tokens[end].text];
-    const isAssigned = ASSIGNMENT.test(after) || before === "++" || before === "--";
-    if (shape.kind === "stream") return;
-    if (holdsPointers(shape)) {
-      if (!mayPoint || shape.kind === "unknown" || after === "[" || (!mayTakeAddress && !isAssigned)) giveUp();
-      if (isAssigned) this.moved.add(root);
-      this.code.movesPointers ||= isAssigned;
-      return;
+    this.uses.length = uses;
+    this.stops.splice(stops, Infinity, span);
+  }
+
+  private expression(span: Span, isInScope: boolean): void {
+    const { tokens, loop, candidate } = this;
+    const transfers = [...loop.reads, ...loop.writes];
+    const keepsNothing = isInScope || !wordsIn(tokens, span).includes("=");
+    const usual: AddressFate = !followsOnlyNames(tokens, span) ? "followed" : keepsNothing ? "harmless" : "kept";
+    for (let at = span[0]; at < span[1]; at++) {
+      if (tokens[at].text === "sizeof" && tokens[at + 1].text === "(") at = closerOf(tokens, at + 1);
+      else if (isVariable(tokens, at) && !isOperandOfSizeof(tokens, at) && !transfers.some((one) => one.at === at)) {
+        // A transfer is told where its block lies at each call, so it checks that itself.
+        const block = transfers.find(({ block: [first, end] }) => at >= first && at < end)?.block;
+        const isBlock =
+          block && followsOnlyNames(tokens, block) && !wordsIn(tokens, block).some((word) => ASSIGNMENT.test(word));
+        const shape = candidate.shapeOf(tokens[at].text);
+        if (shape) this.uses.push(useAt(tokens, at, shape, isBlock ? "harmless" : usual));
+        else this.checkName(tokens, at, new Set());
+      }
     }
-    const isBitwise = before === "&" && tokens[first - 2].kind !== "punctuator" && tokens[first - 2].text !== "return";
-    const escapes = shape.kind === "array" || (before === "&" && !isBitwise);
-    if (escapes && mayTakeAddress) return;
-    const isWritten = isAssigned || escapes || shape.kind === "struct";
-    this.code.mentions.push({ text, name: text.replace("->", "."), isWritten });
   }
 
   /** A function of the program's own may use what it is given, but nothing else. */
-  private checkName(tokens: Token[], at: number): void {
+  private checkName(tokens: Token[], at: number, seen: Set<string>): void {
+    const { definitions, loop, candidate } = this;
     const { text: name, at: place } = tokens[at];
-    const callee = this.definitions.find((one) => one.name === name);
+    const callee = definitions.find((one) => one.name === name);
     if (!callee && isCall(tokens, at) && !HARMLESS.test(name)) refuse(`its host code calls ${name}`, place);
-    if (name === "exit" && this.definitions.some((one) => wordsIn(one.tokens, one.body).includes("atexit")))
+    if (name === "exit" && definitions.some((one) => /\batexit\b/.test(wordsIn(one.tokens, one.body).join(" "))))
       refuse("its host code calls exit, and the program uses atexit", place);
-    if (!callee || this.called.has(name)) return;
-    this.called.add(name);
-    if (callee.unit !== this.loop.within.unit || callee === this.loop.within)
+    if (!callee || seen.has(name)) return;
+    if (callee.unit !== loop.within.unit || name === loop.within.name)
       refuse(`its host code calls ${name}, which may reach anything`, place);
     for (let own = callee.body[0]; own < callee.body[1] - 1; own++) {
       if (!isVariable(callee.tokens, own)) continue;
       const { text } = callee.tokens[own];
-      const shape = this.shapeOf(text, true);
+      const shape = candidate.shapeOf(text, true);
       if (text === "static" || (shape && shape.kind !== "stream"))
         refuse(`its host code calls ${name}, which uses ${shape ? `the global '${text}'` : "a static"}`, place);
-      this.checkName(callee.tokens, own);
+      this.checkName(callee.tokens, own, seen.add(name));
     }
   }
 }
 
 /** Throws a Refusal if the code may reach more than can be listed. */
-export function hostCodeOf(loop: FrameLoop, definitions: Definition[], shapeOf: BodyView["shapeOf"]): HostCode {
-  const reading = new Reading(loop, definitions, shapeOf);
-  for (const span of loop.head) reading.read(span, true);
-  for (const span of loop.tail) reading.read(span, false);
-  const { mentions, movesPointers } = reading.code;
+export function hostCodeOf(loop: FrameLoop, definitions: Definition[], candidate: Candidate): HostCode {
+  const reading = new Reading(loop, definitions, candidate);
+  for (const span of loop.head) reading.statement(span, true);
+  for (const span of loop.tail) reading.statement(span, false);
+  const { uses, stops } = reading;
+  const both = uses.find(({ follows }) => follows && uses.some(({ moves }) => moves === follows));
+  if (both) refuse(`its host code both moves and follows the pointer '${both.follows}'`);
+  const mentions = uses.flatMap(({ mention }) => mention ?? []);
   const isWritten = (text: string): boolean => mentions.some((one) => one.text === text && one.isWritten);
   const distinct = new Map(mentions.map((one) => [one.text, { ...one, isWritten: isWritten(one.text) }]));
-  return { mentions: [...distinct.values()], movesPointers };
-}
-
-/** Whether a mention and an operand have a variable or a member in common, going by their names. */
-export function isNamedBy(mention: Mention, operandName: string): boolean {
-  const [a, b] = [`${mention.name}.`, `${operandName}.`];
-  return a.startsWith(b) || b.startsWith(a);
+  return { mentions: [...distinct.values()], movesPointers: uses.some(({ moves }) => moves), stops };
 }

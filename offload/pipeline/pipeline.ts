@@ -18,7 +18,7 @@ import type { Run } from "../trial.js";
 import { type Balanced, Balancing } from "./balance.js";
 import { dataflowOf } from "./dataflow.js";
 import { inFixedPoint } from "./formats.js";
-import { frameOf } from "./frame.js";
+import { frameOf, NoFrames } from "./frame.js";
 import { type FrameLoop, frameLoopsOf, withDeclarationsHoisted } from "./frame-loops.js";
 import { hostCodeOf } from "./host-code.js";
 import { checkHostEdges, HOST_CYCLES, hostPlanOf, type Pipelined } from "./host-plan.js";
@@ -62,21 +62,29 @@ export interface Unpipelined {
   reason: string;
 }
 
-function profileOf({ profile }: PipelineRequest, { within, whole }: FrameLoop): RegionProfile | undefined {
-  return profile.regions.find(({ region }) => !region.statements && region.loop === within.tokens[whole[0]].at);
+/** A loop with a `return` is no region, so its function's figures stand for it. */
+function profileOf({ program, profile }: PipelineRequest, { within, whole }: FrameLoop): RegionProfile | undefined {
+  const own = program.regions.filter(
+    ({ functionName, unit, statements }) => functionName === within.name && unit === within.unit && !statements,
+  );
+  const region = own.find(({ loop }) => loop === within.tokens[whole[0]].at) ?? own.find(({ loop }) => !loop);
+  return profile.regions.find((one) => one.region === region);
 }
 
 /** Those that read files come first, and then the longest. */
 function promisingLoops(request: PipelineRequest): FrameLoop[] {
-  const { program, profile, cycles } = request;
   const cyclesOf = (loop: FrameLoop): number => profileOf(request, loop)?.cycles ?? 0;
   function isPromising(loop: FrameLoop): boolean {
-    if (loop.reads.length > 0) return profile.regions.some(({ region }) => region.functionName === loop.within.name);
     const own = profileOf(request, loop);
-    if (!own || own.cycles < LEAST_SHARE * cycles || (loop.work < 2 && loop.writes.length === 0)) return false;
-    return own.cycles / own.calls >= FEWEST_FRAMES * SHORTEST_FRAME;
+    if (!own || loop.reads.length > 0) return own !== undefined;
+    const hasStages = loop.work > 1 || loop.writes.length > 0;
+    return (
+      hasStages &&
+      own.cycles >= LEAST_SHARE * request.cycles &&
+      own.cycles / own.calls >= FEWEST_FRAMES * SHORTEST_FRAME
+    );
   }
-  return frameLoopsOf(program)
+  return frameLoopsOf(request.program)
     .filter(isPromising)
     .sort((a, b) => Math.sign(b.reads.length) - Math.sign(a.reads.length) || cyclesOf(b) - cyclesOf(a))
     .slice(0, MOST_LOOPS_TRIED);
@@ -90,7 +98,7 @@ async function siteOf({ program: original, compile }: PipelineRequest, found: Fr
     refuse("it computes in floats, so its results would change; give --snr to allow that");
   if (usesFloats(candidate.graph) && compile.format)
     refuse("its stages need formats of their own, and --float sets one");
-  return { program, loop, candidate, host: hostCodeOf(loop, definitionsOf(program), candidate.shapeOf) };
+  return { program, loop, candidate, host: hostCodeOf(loop, definitionsOf(program), candidate) };
 }
 
 function balance(pipelined: Pipelined, { tiles, compile }: PipelineRequest, { onStep }: HostTools): Balanced {
@@ -132,7 +140,7 @@ async function pipelineOf(request: PipelineRequest, tools: HostTools, found: Fra
   const run = runPipeline(tools.makeChip, built.image, site);
   if (run.tileFrames < 2) refuse(declinedText(run) ?? "it has too few frames");
   const gain = cycles - run.summary.host.cycles;
-  const hostCycles = own?.cycles ?? (run.last?.cycle ?? 0) - run.start + gain;
+  const hostCycles = own?.region.loop ? own.cycles : (run.last?.cycle ?? 0) - run.start + gain;
   const lineOf = (at: Parameters<Program["originOf"]>[0]): string => program.originOf(at)?.replace(/.*:/, "") ?? "";
   return {
     ...{ ...built, summary: run.summary, files: run.files },
@@ -162,7 +170,10 @@ export async function findPipeline(
         `it would take ${outcome.cycles} cycles a frame, against ${Math.round(hostCycles / outcome.frames)} on the host`,
       );
     } catch (error) {
-      refused.push({ name: loop.name, reason: reasonText(request.program, refusalFor(error)) });
+      const refusal = refusalFor(error);
+      // Most loops that only count are no loops over frames, and need no excuse.
+      if (loop.reads.length + loop.writes.length > 0 || !(refusal instanceof NoFrames))
+        refused.push({ name: loop.name, reason: reasonText(request.program, refusal) });
     }
   }
   return { refused };

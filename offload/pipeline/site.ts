@@ -75,6 +75,10 @@ export function textsWithPipeline(site: Site, isProfiled: boolean): string[] {
   const edits: Edit[] = [
     { unit, offset: program.offsetAfter(tokens[whole[0] - 1]), text: ` { ${declarations.join(" ")}` },
     ...transfers.map(({ at, text }) => ({ unit, offset: offsetOf(program, tokens[at]), text })),
+    ...host.stops.flatMap(([first, end]) => [
+      { unit, offset: program.offsetAfter(tokens[first - 1]), text: ` { ${prefix}_leave(0);` },
+      { unit, offset: program.offsetAfter(tokens[end - 1]), text: " }" },
+    ]),
     // If its pointers stay, a running batch needs no addresses.
     ...(host.movesPointers ? [] : [{ unit, offset: region.start, text: ` if (!${prefix}_next())` }]),
     ...insertionsFor(program, withFurtherAddresses(site, isProfiled)),

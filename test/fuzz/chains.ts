@@ -151,16 +151,16 @@ export function chainProgram(draw: Draw): string {
   if (isStored)
     chain.body.push(`for (int n = 0; n < ${last.length}; n++) results[f * ${last.length} + n] = ${last.name}[n];`);
   else chain.body.push(`fwrite(${last.name}, sizeof *${last.name}, ${last.length}, out);`);
-  // Host code must not follow a pointer to the heap, so it looks at a copy.
   const tail = draw.weighted([
     [4, () => ""],
     [2, () => "if (!(mark & 31)) break;"],
+    [1, () => `if (!(mark & 15)) { ${chain.shown.join(" ")} table[mark >> 4 & 63] = mark; }`],
     [1, () => 'printf("%d ", mark);'],
     [1, () => 'if (!(mark & 63)) return puts("early"), fclose(out);'],
     [1, () => 'if (!(mark & 63)) exit(puts("gone") < 0);'],
     [1, () => 'if (!(mark & 31)) { puts("louder"); gain++; }'],
   ]);
-  if (tail) chain.body.splice(-1, 0, `mark = ${last.name}[3] + ${last.name}[${last.length - 1}] + all[4095] + 7;`);
+  if (tail) chain.body.splice(-1, 0, `mark = ${last.name}[3] + ${last.name}[${last.length - 1}] + 7;`);
   return [
     PRELUDE,
     ...chain.globals,
