@@ -13,8 +13,8 @@ export type Frequencies = Map<Block, number>;
 
 /** For a loop that nothing bounds: long enough that its body matters more than the code around it. */
 const UNBOUNDED_TRIPS = 32;
-/** A limit this high comes from the type of a count, and not from an array. */
-const LONGEST_LIKELY = 0x7ffe;
+/** A higher limit that no array of the loop reaches comes from the type of its count, and says little. */
+const LONGEST_LIKELY = 0xff;
 /** For a loop that nothing bounds and that only does the loops in it again. As likely as not, it runs just once. */
 const REPEATS = 1.1;
 /** The test in front of a loop seldom skips it. It is not quite never, so that the other side still counts. */
@@ -47,8 +47,10 @@ export function likelyTrips(flow: Flow, loop: Loop): number {
   const known = tripsOf(flow, loop);
   if (exactTripsOf(flow, loop) === undefined && loop.header.likelyTrips) return loop.header.likelyTrips;
   const limit = counterOf(flow, loop)?.limit ?? Infinity;
+  const isTelling = (): boolean =>
+    limit <= LONGEST_LIKELY || nodesIn(loop.blocks).some(({ object }) => object && limit <= object.length);
   const most =
-    known ?? Math.min(limit < LONGEST_LIKELY ? limit + 1 : unboundedTrips(flow, loop), matrixSide(flow, loop));
+    known ?? Math.min(isTelling() ? limit + 1 : unboundedTrips(flow, loop), matrixSide(flow, loop));
   // A search ends halfway on average, and so does a loop whose length follows the counter of an outer one.
   const trips = tripNodeOf(flow, loop);
   const isOuterCounter = (term: Node): boolean =>

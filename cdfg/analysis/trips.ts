@@ -6,8 +6,8 @@ import { type Block, type Edge, hasEffect, type Node, type Value } from "../grap
 import { bitsOf, isSigned, wrap } from "../types.js";
 import { backEdgeOf } from "./counted.js";
 import { type Flow, type Loop, nodesIn } from "./flow.js";
-import { addRanges, type Range, rangeOfType, span, within } from "./intervals.js";
-import { addForm, boundsOf, distanceBetween, emitForm, type LinearForm, linearForm, subtractForms } from "./linear.js";
+import { addRanges, hull, multiplyRanges, type Range, rangeOfType, span, within } from "./intervals.js";
+import { addForm, distanceBetween, emitForm, type LinearForm, linearForm, subtractForms } from "./linear.js";
 
 /** The condition under which an edge is taken. */
 interface Test {
@@ -153,35 +153,42 @@ function isGuarded(flow: Flow, loop: Loop, op: Test["op"], sides: [Side, Side]):
   return false;
 }
 
-/** How far the moving side of a test is from the bound on the first iteration, where the two are small enough to tell. */
-function firstGap(op: Test["op"], sides: [Side, Side]): { low: number; high: number } | undefined {
-  const closing = sides[0].step - sides[1].step;
-  const staysSmall = ({ node, first, bits }: Side): boolean => {
-    const { low, high } = boundsOf(first);
-    const isExact = node.op !== "const" || BigInt(low) === node.value;
-    return bits === 32 && isExact && low >= (isSigned(node.type) ? -MAX_OFFSET : 0) && high <= MAX_OFFSET;
-  };
-  const isRising = sides.every(({ node, step }) => step >= 0 || isSigned(node.type));
-  const isWide = sides.every(({ node, step }) => step === 0 || bitsOf(node.type) === 32);
-  if (
-    (op !== "lt" && op !== "le") ||
-    closing <= 0 ||
-    closing > MAX_STEP ||
-    !isRising ||
-    !isWide ||
-    !sides.every(staysSmall)
-  )
-    return undefined;
-  const { low, high } = boundsOf(subtractForms(sides[1].first, sides[0].first));
-  return op === "le" ? { low: low + 1, high: high + 1 } : { low, high };
+/** The range of a value where the loop runs. */
+export type RangeOf = (node: Node) => Range;
+
+function rangeOfForm({ constant, terms }: LinearForm, rangeOf: RangeOf): Range {
+  return [...terms]
+    .map(([term, scale]) => multiplyRanges(rangeOf(term), span([BigInt(scale)])))
+    .reduce(addRanges, span([BigInt(constant)]));
+}
+
+/**
+ * How far the moving side of a test has yet to go on the first iteration. Undefined unless the ranges show that it gets
+ * there without wrapping.
+ */
+function firstGap(op: Test["op"], sides: [Side, Side], rangeOf: RangeOf): { low: number; high: number } | undefined {
+  const [moving, fixed] = sides[0].step === 0 ? sides.toReversed() : sides;
+  const isRising = moving.step > 0;
+  const approaches = op === "ne" ? Math.abs(moving.step) === 1 : op !== "eq" && isRising === (moving === sides[0]);
+  if (moving.step === 0 || fixed.step !== 0 || !approaches) return undefined;
+  const [start, bound] = [moving, fixed].map(({ first }) => rangeOfForm(first, rangeOf));
+  const overshoot = op === "ne" ? 0 : moving.step - (op === "lt" ? Math.sign(moving.step) : 0);
+  const end = (isRising ? bound.high : bound.low) + BigInt(overshoot);
+  const [own, other] = [moving, fixed].map(({ node }) => rangeOfType(node.type));
+  // A form that lies in its node's type is that node's value, and not merely congruent to it.
+  const isExact = fixed.node.op === "const" ? fixed.node.value === bound.low : within(bound, other);
+  if (!isExact || !within(hull(start, span([end])), own)) return undefined;
+  const ahead = isRising ? subtractForms(fixed.first, moving.first) : subtractForms(moving.first, fixed.first);
+  const { low, high } = addRanges(rangeOfForm(ahead, rangeOf), span([op === "le" ? 1n : 0n]));
+  return op === "ne" && low < 0n ? undefined : { low: Number(low), high: Number(high) };
 }
 
 /** The most iterations that the loop's own test allows, as when its bound is a byte or the counter of an outer loop. */
-export function tripsAllowedByTest(flow: Flow, loop: Loop, steps: Map<Node, number>): number {
+export function tripsAllowedByTest(flow: Flow, loop: Loop, steps: Map<Node, number>, rangeOf: RangeOf): number {
   const test = latchTest(loop);
   const sides = test && sidesOf(flow, loop, steps, test);
-  const gap = sides && firstGap(test.op, sides);
-  return gap ? 1 + Math.max(0, Math.ceil(gap.high / (sides[0].step - sides[1].step))) : Infinity;
+  const gap = sides && firstGap(test.op, sides, rangeOf);
+  return gap ? 1 + Math.max(0, Math.ceil(gap.high / Math.abs(sides[0].step - sides[1].step))) : Infinity;
 }
 
 /** A narrow variable that moves by 1 meets a bound of its own type before it can wrap. A wide one would take too long to wrap. */
@@ -193,42 +200,34 @@ function cannotWrap(op: Test["op"], moving: Side, fixed: Side): boolean {
   return bitsOf(type) === 16 && Math.abs(moving.step) === 1 && (op === "ne" || within(bounds, rangeOfType(type)));
 }
 
-/**
- * The trip count as one word, for a loop that is known to run fewer than 2^16 times. With `isWhole` it is the count of any
- * loop that moves by 1, in 32 bits, where 0 stands for one that goes all the way round its variable.
- */
+/** The trip count as one word, for a loop that is known to run fewer than 2^16 times. */
 export function runTimeTrips(
   flow: Flow,
   loop: Loop,
   steps: Map<Node, number>,
+  rangeOf: RangeOf,
   emit: Emitter,
-  isWhole: boolean = false,
 ): Node | undefined {
   const test = latchTest(loop);
   const sides = test && sidesOf(flow, loop, steps, test);
   if (!test || !sides || test.op === "eq") return undefined;
   const [moving, fixed] = sides[0].step === 0 ? sides.toReversed() : sides;
-  if (moving.step === 0 || fixed.step !== 0 || fixed.bits < moving.bits || !cannotWrap(test.op, moving, fixed))
-    return undefined;
+  if (moving.step === 0 || fixed.step !== 0 || fixed.bits < moving.bits) return undefined;
+  const known = firstGap(test.op, sides, rangeOf);
+  if (!known && !cannotWrap(test.op, moving, fixed)) return undefined;
   const closing = sides[0].step - sides[1].step;
   const stride = Math.abs(closing);
-  if (stride > (isWhole ? 1 : MAX_STEP) || (isWhole && test.op === "le") || (test.op !== "ne" && closing < 0))
+  if (stride > MAX_STEP || (test.op !== "ne" && closing < 0))
     return undefined;
   const gap =
     closing > 0 ? subtractForms(sides[1].first, sides[0].first) : subtractForms(sides[0].first, sides[1].first);
   const rounding = test.op === "lt" ? stride - 1 : test.op === "le" ? stride : 0;
   const distance = emit("convert", "u32", emitForm(emit, gap.terms, gap.constant + stride + rounding));
-  const type = isWhole && moving.bits === 32 ? "u32" : "u16";
-  const trips = emit("convert", type, emit("div", "u32", distance, integer(stride)));
-  if (
-    test.op === "ne" ||
-    (firstGap(test.op, sides)?.low ?? -Infinity) > -closing ||
-    isGuarded(flow, loop, test.op, sides)
-  )
-    return trips;
+  const trips = emit("convert", "u16", emit("div", "u32", distance, integer(stride)));
+  if (test.op === "ne" || (known?.low ?? -Infinity) > -closing || isGuarded(flow, loop, test.op, sides)) return trips;
   // Nothing has tested the first iteration, as in a `do` loop, so it runs even where the bound has been passed.
   const firsts = sides.map(({ node, first }) =>
     node.op === "const" ? node : emit("convert", node.type, emitForm(emit, first.terms, first.constant, "u32")),
   );
-  return emit("select", type, emit(test.op, "u1", ...firsts), trips, integer(1));
+  return emit("select", "u16", emit(test.op, "u1", ...firsts), trips, integer(1));
 }

@@ -8,7 +8,7 @@ import { toFixedPoint } from "../floats/fixed-point.js";
 import type { Graph, MemoryObject, Node } from "../graph.js";
 import { convertIeeeLanes } from "../streams/ieee.js";
 import { expandDivisions } from "./arithmetic/divide.js";
-import { boundCounts } from "./loops/bound-counts.js";
+import { checkSizes } from "./loops/check-sizes.js";
 import { countLoops } from "./loops/counters.js";
 import { separateStages } from "./loops/distribute/batches.js";
 import { distributeLoops } from "./loops/distribute/distribute.js";
@@ -121,7 +121,7 @@ const CATALOGUE = {
   searches: (graph, { styleOf }) => unrollSearches(graph, styleOf),
   phases: (graph, { styleOf }) => unrollPhases(graph, styleOf),
   splitCounters: (graph, { styleOf }) => splitCounters(graph, styleOf),
-  boundCounts: (graph, { styleOf }) => boundCounts(graph, styleOf),
+  checkSizes: (graph, { styleOf }) => checkSizes(graph, styleOf),
   unswitch: (graph, { styleOf }) => unswitchGuards(graph, styleOf),
   shiftedLines: (graph, { styleOf, memoryWords }) => slideShiftedLines(graph, styleOf, memoryWords),
   circularLines: (graph, { styleOf, memoryWords }) => unwindCircularLines(graph, styleOf, memoryWords),

@@ -39,6 +39,7 @@ const NORMALISE: PassName[] = [
   "phases",
   "splitCounters",
   "hoistArithmetic",
+  "checkSizes",
   "unswitch",
 ];
 const RESHAPED: PassName[] = [...CLEAN_UP, "countRings", "replaceScalars", "split", "fuse"];
@@ -49,7 +50,6 @@ const PIPELINE: Step[] = [
   { settle: NORMALISE },
   { repeat: "factorSums" },
   { repeat: "unroll (early)", settle: NORMALISE },
-  { repeat: "boundCounts", settle: NORMALISE },
 
   // Leave only integers, and arrays of one type.
   { once: "fixed point" },

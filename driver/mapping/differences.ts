@@ -10,7 +10,7 @@ const PASSES_WITH_LEFT_OVERS: PassName[] = [
   "widen",
   "shares",
   "shares (of one ALU)",
-  "boundCounts",
+  "checkSizes",
   "padSums",
   "phases",
   "searches",

@@ -5,7 +5,8 @@ import { required } from "../../../support/errors.js";
 import { backEdgeOf, counterOf, runsEveryIteration, tripNodeOf } from "../../analysis/counted.js";
 import { exitsOf, type Flow, type Loop, nodesIn } from "../../analysis/flow.js";
 import { distanceBetween, emitForm, linearForm } from "../../analysis/linear.js";
-import { constantTrips, runTimeTrips, tripsAllowedByTest } from "../../analysis/trips.js";
+import { Ranges } from "../../analysis/ranges.js";
+import { constantTrips, type RangeOf, runTimeTrips, tripsAllowedByTest } from "../../analysis/trips.js";
 import { emitInto, integer, mapUses, parameter, replaceUses } from "../../edit.js";
 import { type Graph, hasEffect, type Node } from "../../graph.js";
 import { isAccess, objectOf } from "../../objects.js";
@@ -15,7 +16,7 @@ import { preheaderOf, shapeLoops } from "./shape-loops.js";
 const MAX_WORD_TRIPS = 0xffff;
 const UNKNOWN_LIMIT = 2 ** 32 - 1;
 
-export function inductionSteps(loop: Loop): Map<Node, number> {
+function inductionSteps(loop: Loop): Map<Node, number> {
   const next = backEdgeOf(loop).args;
   const steps: Map<Node, number> = new Map();
   for (const [index, param] of loop.header.params.entries()) {
@@ -89,7 +90,7 @@ function tripsAllowedByArrays(flow: Flow, loop: Loop, steps: Map<Node, number>):
 }
 
 /** Adds to `replacements` what takes the place of the loop's induction variables. */
-function installCounter(flow: Flow, loop: Loop, replacements: Map<Node, Node>): boolean {
+function installCounter(flow: Flow, loop: Loop, replacements: Map<Node, Node>, rangeOf: RangeOf): boolean {
   const steps = inductionSteps(loop);
   const old = counterOf(flow, loop);
   const tested = tripNodeOf(flow, loop);
@@ -99,14 +100,14 @@ function installCounter(flow: Flow, loop: Loop, replacements: Map<Node, Node>): 
     counted ??
     Math.min(
       tripsAllowedByArrays(flow, loop, steps),
-      tripsAllowedByTest(flow, loop, steps),
+      tested ? Infinity : tripsAllowedByTest(flow, loop, steps, rangeOf),
       (old?.limit ?? Infinity) + 1,
     );
   const entry = flow.entriesOf(loop)[0].edge;
   const canNarrow = !tested && most <= MAX_WORD_TRIPS && exitsOf(loop).length === 1;
   const trips =
     counted === undefined
-      ? canNarrow && runTimeTrips(flow, loop, steps, emitInto(preheaderOf(flow, loop).nodes, loop.header.at))
+      ? canNarrow && runTimeTrips(flow, loop, steps, rangeOf, emitInto(preheaderOf(flow, loop).nodes, loop.header.at))
       : integer(counted);
   const limit = Math.min(most - 1, UNKNOWN_LIMIT);
   const settled = old
@@ -154,15 +155,15 @@ function multiplyStrides(flow: Flow, loop: Loop, replacements: Map<Node, Node>):
   const isInSubscript = (param: Node): boolean =>
     nodesIn(loop.blocks).some((node) => isAccess(node) && linearForm(node.args[0]).terms.has(param));
   for (const [index, param] of loop.header.params.entries()) {
-    if (param.type !== "i32") continue;
+    if (param.type === "real" || bitsOf(param.type) !== 32) continue;
     const { terms, constant } = linearForm(next[index]);
     const addsToItself = terms.get(param) === 1 && terms.delete(param) && terms.size > 0;
     if (!addsToItself || ![...terms.keys()].every((term) => flow.isInvariant(term, loop)) || !isInSubscript(param))
       continue;
-    const stride = emitForm(emitInto(preheaderOf(flow, loop).nodes, loop.header.at), terms, constant);
+    const stride = emitForm(emitInto(preheaderOf(flow, loop).nodes, loop.header.at), terms, constant, param.type);
     const start: Node[] = [];
     const emit = emitInto(start, loop.header.at);
-    replacements.set(param, emit("add", "i32", emit("mul", "i32", counter, stride), entry.args[index]));
+    replacements.set(param, emit("add", param.type, emit("mul", param.type, counter, stride), entry.args[index]));
     loop.header.nodes.unshift(...start);
     return true;
   }
@@ -194,12 +195,17 @@ export function countLoops(graph: Graph): boolean {
   const flow = shapeLoops(graph);
   const changed: Set<Loop | undefined> = new Set();
   const replacements: Map<Node, Node> = new Map();
+  let ranges: Ranges | undefined;
   for (const loop of flow.loops.toReversed()) {
     // `flow` does not know the nodes that a rewrite adds, so each nest changes in one place at a time.
     const outermost = flow.loopsAround(loop.header).at(-1);
     if (changed.has(outermost)) continue;
+    const rangeOf: RangeOf = (node) => {
+      ranges ??= new Ranges(graph);
+      return ranges.at(node, loop.header);
+    };
     if (
-      installCounter(flow, loop, replacements) ||
+      installCounter(flow, loop, replacements, rangeOf) ||
       multiplyStrides(flow, loop, replacements) ||
       computeExitValues(flow, loop)
     )

@@ -1,0 +1,129 @@
+// Gives a nest one fast version, for sizes that are ordinary, and keeps a plain copy for all others. C allows a size
+// that is negative, zero or too large for a word, and each way of writing a loop has its own corner for those. Behind
+// one check, they all become the same counted loop.
+//   for (r < rows) { if (cols > 0) do ... while (++c < cols); }
+//   =>   if (0 < rows, cols < 16384) { do { do ... while (++c != cols); } while (++r != rows); } else the nest as it was
+import { required } from "../../../support/errors.js";
+import { entryOf } from "../../../support/lists.js";
+import { coneOf } from "../../analysis/cones.js";
+import { counterOf, exactTripsOf, tripNodeOf } from "../../analysis/counted.js";
+import { type Flow, type Loop, nodesIn } from "../../analysis/flow.js";
+import { type Range, within } from "../../analysis/intervals.js";
+import { Ranges } from "../../analysis/ranges.js";
+import { type Emitter, emitInto, integer, mapUses } from "../../edit.js";
+import { type Graph, hasEffect, type Node } from "../../graph.js";
+import { isAccess, objectOf } from "../../objects.js";
+import { bitsOf } from "../../types.js";
+import type { StyleOf } from "../options.js";
+import { isBoolean } from "../scalar/algebra.js";
+import { asCounted, versionLoop } from "./build.js";
+import { preheaderOf, shapeLoops } from "./shape-loops.js";
+
+/** The sum of two such sizes still fits a signed word. */
+const LARGEST_SIZE = 0x3fff;
+const SMALL: Range = { low: 0n, high: BigInt(LARGEST_SIZE) };
+/** A larger nest is not worth a second copy. */
+const MAX_NEST_NODES = 400;
+/** A subscript that is made of these moves on for as long as its loop does. */
+const LINEAR = new Set(["add", "sub", "mul", "shl", "convert"]);
+
+function isArithmetic(node: Node): boolean {
+  return node.args.length > 0 && !isAccess(node) && !hasEffect(node) && node.type !== "real";
+}
+
+/** The values that a bound is worked out from. A shift by a variable gives a size of its own, such as a stage's length. */
+function leavesOf(bound: Node, isOrdinary: (node: Node) => boolean): Node[] {
+  const isLeaf = (node: Node): boolean =>
+    !isArithmetic(node) || isOrdinary(node) || (["shl", "shr"].includes(node.op) && node.args[1].op !== "const");
+  const cone = coneOf(bound.args.length > 0 ? bound.args : [bound], (node) => (isLeaf(node) ? [] : node.args));
+  return [...cone].filter((node) => node.op !== "const" && isLeaf(node));
+}
+
+/** Arrays keep such a loop short, unless its stride is 0. One that uses lanes may well run for a million samples. */
+function walksArrays(flow: Flow, loop: Loop): boolean {
+  const nodes = nodesIn(loop.blocks);
+  const accesses = nodes.filter(isAccess);
+  const isOwn = (node: Node): boolean => loop.header.params.includes(node);
+  const cone = coneOf(
+    accesses.map(({ args }) => args[0]),
+    (node) => (LINEAR.has(node.op) || (node.op === "param" && !flow.isInvariant(node, loop)) ? flow.sourcesOf(node) : []),
+  );
+  const areShort = accesses.every((access) => objectOf(access).length <= LARGEST_SIZE);
+  return [...cone].some(isOwn) && areShort && nodes.every(({ lane }) => lane === undefined);
+}
+
+/** The count of a loop, or else its test. */
+function boundOf(flow: Flow, loop: Loop): Node | undefined {
+  const { exit } = loop.latches[0];
+  const isCounting = counterOf(flow, loop) !== undefined && exactTripsOf(flow, loop) === undefined;
+  return isCounting && exit.kind === "branch" ? (tripNodeOf(flow, loop) ?? exit.condition) : undefined;
+}
+
+/** It has no count of one word, or that count has a case for a bound that was passed before the loop began. */
+function isIrregular(flow: Flow, loop: Loop): boolean {
+  const counted = asCounted(flow, loop);
+  return counted ? loop.parent !== undefined && counted.trips.op === "select" : tripNodeOf(flow, loop) === undefined;
+}
+
+/** The sizes that the loops are bounded by, each with its ordinary range. One that bounds a loop alone is not 0. */
+function sizesOf(flow: Flow, nest: Loop, loops: Loop[], ranges: Ranges): Map<Node, Range> {
+  const sizes: Map<Node, Range> = new Map();
+  const isSmall = (node: Node): boolean =>
+    flow.isInvariant(node, nest) && !isBoolean(node) && within(ranges.at(node, nest.header), SMALL);
+  for (const loop of loops) {
+    const leaves = leavesOf(required(boundOf(flow, loop), "bound"), isSmall).filter(
+      (leaf) => leaf !== counterOf(flow, loop),
+    );
+    for (const leaf of leaves.filter((each) => flow.isInvariant(each, nest) && !isSmall(each))) {
+      if (leaf.type === "real" || bitsOf(leaf.type) > 32 || isBoolean(leaf)) continue;
+      sizes.set(leaf, { ...SMALL, low: leaves.length === 1 ? 1n : (sizes.get(leaf)?.low ?? 0n) });
+    }
+  }
+  return sizes;
+}
+
+/** Equal to the size where that is ordinary, and in the ordinary range whatever it is. */
+function emitChecked(emit: Emitter, size: Node, { low }: Range): Node {
+  return emit("max", "i16", emit("and", "i16", size, integer(LARGEST_SIZE)), integer(low));
+}
+
+/** Tests all sizes at once, which takes far fewer ALUs than comparing each with both its ends. */
+function emitTest(emit: Emitter, sizes: Map<Node, Range>): Node {
+  const bits = [...sizes.keys()].reduce((all, size) => emit("or", "u32", all, size), integer(0));
+  const counts = [...sizes].flatMap(([size, { low }]) => (low > 0n ? [emit("convert", "i16", size)] : []));
+  const areSmall = emit("le", "u1", bits, integer(LARGEST_SIZE));
+  if (counts.length === 0) return areSmall;
+  const least = counts.reduce((a, b) => emit("min", "i16", a, b));
+  return emit("and", "u1", areSmall, emit("lt", "u1", integer(0), least));
+}
+
+function version(graph: Graph, flow: Flow, nest: Loop, sizes: Map<Node, Range>): void {
+  const emit = emitInto(preheaderOf(flow, nest).nodes, nest.header.at);
+  const [{ edge: entry }] = flow.entriesOf(nest);
+  const copies = new Map([...sizes].map(([size, range]) => [size, emitChecked(emit, size, range)]));
+  // What was computed from a size before the nest is computed again, so that its range is known too.
+  const checked = (node: Node): Node =>
+    entryOf(copies, node, () => {
+      const args = isArithmetic(node) && flow.isInvariant(node, nest) ? node.args.map(checked) : node.args;
+      const isSame = args.every((arg, index) => arg === node.args[index]);
+      return isSame ? node : Object.assign(emit(node.op, node.type, ...args), { name: node.name });
+    });
+  versionLoop(graph, flow, nest, () => emitTest(emit, sizes));
+  for (const block of nest.blocks) mapUses(block, checked);
+  entry.args = entry.args.map(checked);
+}
+
+/** Changes one nest, the outermost that can be; call it until it returns false. */
+export function checkSizes(graph: Graph, styleOf: StyleOf): boolean {
+  const flow = shapeLoops(graph);
+  const open = flow.loops.filter((loop) => boundOf(flow, loop) && styleOf(loop).leftOvers && walksArrays(flow, loop));
+  if (flow.irreducible || !open.some((loop) => isIrregular(flow, loop))) return false;
+  const ranges = new Ranges(graph);
+  return flow.loops.some((nest) => {
+    const inside = open.filter(({ header }) => nest.blocks.has(header));
+    const irregular = inside.filter((loop) => isIrregular(flow, loop));
+    if (sizesOf(flow, nest, irregular, ranges).size === 0 || nodesIn(nest.blocks).length > MAX_NEST_NODES) return false;
+    version(graph, flow, nest, sizesOf(flow, nest, inside, ranges));
+    return true;
+  });
+}
