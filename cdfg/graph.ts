@@ -109,6 +109,8 @@ export interface MemoryObject {
   external?: External;
   /** Set by the passes on everything that the host fills or reads back. */
   origin?: Origin;
+  /** For an argument: what its cells hold in a typical call, where that is known or has been guessed. */
+  likely?: Value[];
   /** The C type of a local variable, for the debugger. */
   dataType?: DataType;
   at?: SourcePlace;

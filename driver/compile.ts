@@ -20,6 +20,7 @@ import { type AlgorithmOptions, type Algorithms, algorithmsOf, proposalOf, selec
 import { type Calibration, typicalCalls } from "./calibration.js";
 import type { Compilation, Variation } from "./compilation.js";
 import { type FixOptions, knownCells, recordFixed, withKnownCells } from "./fix.js";
+import { likelyCall } from "./mapping/likely-call.js";
 import type { MapOptions } from "./mapping/map.js";
 import { regionFinder } from "./mapping/plans.js";
 import type { Kernel } from "./mapping/prepare.js";
@@ -87,7 +88,8 @@ export function compileGraph(source: Graph, options: CompileOptions): Compilatio
   const typical = typicalCalls(source, options.calibration).map((call) => withKnownCells(call, fixed));
   const graph = specialised(source, fixed);
   const extents = extentsOf(graph);
-  const ends = typicalEnds(extents, typical[0]);
+  const likely = typical[0] ?? likelyCall(graph);
+  const ends = typicalEnds(extents, likely);
   const mayGrow = options.clustering === undefined && options.optimize !== false;
   const library = new TemplateLibrary();
   const compileWith = (kernel: Kernel, { admits, longestChain }: ChainLimits): Compilation => {
@@ -108,6 +110,7 @@ export function compileGraph(source: Graph, options: CompileOptions): Compilatio
       source: converted,
       regionOf: regionFinder(converted),
       typical: calls,
+      likely,
       ends,
       observe: options.observe,
     };

@@ -1,12 +1,13 @@
-// Estimates how often each block runs in one call. Trip counts come from constants, or else from the sizes of the arrays
-// that a loop walks, and a branch goes either way equally often unless it only guards a loop.
+// Estimates how often each block runs in one call. Trip counts come from constants, from the likely arguments, or else from
+// the sizes of the arrays that a loop walks. A branch goes either way equally often unless it only guards a loop.
 
 import type { Node } from "../graph.js";
 import { type Block, edgesOf } from "../graph.js";
 import { isAccess, objectOf } from "../objects.js";
 import { coneOf } from "./cones.js";
-import { counterOf, exactTripsOf, tripNodeOf, tripsOf } from "./counted.js";
+import { counterOf, tripNodeOf, tripsOf } from "./counted.js";
 import { exitsOf, type Flow, type Loop, nodesIn } from "./flow.js";
+import { likelyArgument, tripsAt } from "./likely-values.js";
 import { linearForm } from "./linear.js";
 
 export type Frequencies = Map<Block, number>;
@@ -42,10 +43,20 @@ function unboundedTrips(flow: Flow, loop: Loop): number {
   return loop.children.length > 0 && cone.size > 0 && !movesOn ? REPEATS : UNBOUNDED_TRIPS;
 }
 
+/** The count in a typical call, where the loops around are halfway. */
+function typicalTrips(flow: Flow, loop: Loop): number | undefined {
+  const halfway = (other: Loop): number | undefined =>
+    other.blocks.has(loop.header) ? (likelyTrips(flow, other) - 1) / 2 : undefined;
+  const trips = tripsAt(flow, loop, { argument: likelyArgument, iteration: halfway });
+  return trips === undefined ? undefined : Math.max(1, Math.min(trips, (counterOf(flow, loop)?.limit ?? trips) + 1));
+}
+
 /** How often a loop's body is likely to run each time that the loop is entered. */
 export function likelyTrips(flow: Flow, loop: Loop): number {
   const known = tripsOf(flow, loop);
-  if (exactTripsOf(flow, loop) === undefined && loop.header.likelyTrips) return loop.header.likelyTrips;
+  const typical = exitsOf(loop).length === 1 && (known ?? typicalTrips(flow, loop));
+  if (typical) return typical;
+  if (loop.header.likelyTrips) return loop.header.likelyTrips;
   const limit = counterOf(flow, loop)?.limit ?? Infinity;
   const isTelling = (): boolean =>
     limit <= LONGEST_LIKELY || nodesIn(loop.blocks).some(({ object }) => object && limit <= object.length);

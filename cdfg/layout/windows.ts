@@ -6,10 +6,10 @@ import type { Affine } from "../analysis/affine.js";
 import { CallValues } from "../analysis/call-values.js";
 import { counterOf, runsEveryIteration, tripNodeOf } from "../analysis/counted.js";
 import { exitsOf, type Flow } from "../analysis/flow.js";
+import { likelyArgument, type Moment, valueAt } from "../analysis/likely-values.js";
 import { constantOf, numberIn, type Polynomial, plus, textOf, times, ZERO } from "../analysis/polynomials.js";
 import { emitInto, integer } from "../edit.js";
-import { evaluate } from "../evaluate.js";
-import type { Block, Graph, MemoryObject, Node, Value } from "../graph.js";
+import type { Block, Graph, MemoryObject, Node } from "../graph.js";
 import { type Access, accessesByObject, hasStore } from "../objects.js";
 
 /** The cells from `first` up to before `end`. Both are values that the call knows, and belong to no block. */
@@ -111,29 +111,16 @@ function sharesCells({ origin: a }: MemoryObject, { origin: b }: MemoryObject): 
   return a !== undefined && a.root === b?.root && a.word === b.word && (a.cell - b.cell) % a.stride === 0;
 }
 
-/**
- * The cells of a window in a likely call. `given` has the arguments that are known. All others are taken to be equal,
- * and as large as the copies of the same array allow.
- */
+/** The cells of each window in a typical call. An argument with no likely value, such as a flag, is taken to be 1. */
 export function likelyWindows(
+  flow: Flow,
   windows: Map<MemoryObject, CopyWindow>,
-  given: (input: Node) => Value | undefined,
 ): Map<MemoryObject, [first: number, end: number]> {
-  const boundsFor = (guess: number, { first, end }: CopyWindow): [number, number] => {
-    const compute = (node: Node): Value =>
-      node.op === "input"
-        ? (given(node) ?? BigInt(guess))
-        : (node.value ?? evaluate(node.op, node.type, node.args.map(compute)));
-    return [Number(compute(first)), Number(compute(end))];
-  };
-  const groups = [...groupBy(windows, ([{ origin }]) => origin?.root).values()];
+  const start: Moment = { argument: (input) => likelyArgument(input) ?? 1, iteration: () => 0 };
   return new Map(
-    groups.flatMap((copies) => {
-      const fits = (guess: number): boolean =>
-        copies.every(([{ length }, window]) => boundsFor(guess, window)[1] <= length);
-      let guess = 1;
-      while (guess < copies[0][0].length && fits(Math.ceil(1.1 * guess))) guess = Math.ceil(1.1 * guess);
-      return copies.map(([object, window]) => [object, boundsFor(guess, window)] as const);
-    }),
+    [...windows].map(([object, { first, end }]) => [
+      object,
+      [valueAt(flow, first, start) ?? 0, valueAt(flow, end, start) ?? object.length],
+    ]),
   );
 }

@@ -1,9 +1,8 @@
 // Runs the passes and the data layout for one plan, and finds out how often each block of the result runs.
 
-import { argumentOf } from "../../cdfg/analysis/call-values.js";
 import type { Loop } from "../../cdfg/analysis/flow.js";
 import { copyGraph } from "../../cdfg/edit.js";
-import type { Graph, Node, Value } from "../../cdfg/graph.js";
+import type { Graph } from "../../cdfg/graph.js";
 import { layOut } from "../../cdfg/layout/layout.js";
 import { copyWindows, likelyWindows } from "../../cdfg/layout/windows.js";
 import { externalName } from "../../cdfg/objects.js";
@@ -25,7 +24,9 @@ export interface Kernel {
   regionOf: (loop: Loop) => Region;
   /** Inputs from `--calibrate`, by the position of each object in the source. */
   typical: TypicalCall[];
-  /** How far a typical call moves each array, by name. One that is left out is moved whole. */
+  /** The first of those, or else a guess at the sizes. */
+  likely: TypicalCall;
+  /** How far that call moves each array, by name. One that is left out is moved whole. */
   ends: Map<string, Ends>;
   observe: PassOptions["observe"];
 }
@@ -37,17 +38,19 @@ function isFallback({ header, parent }: Loop): boolean {
   return header.isFallback === true || (parent !== undefined && isFallback(parent));
 }
 
-function typicalValue(input: Node, call: TypicalCall | undefined): Value | undefined {
-  const { root, cell = 0 } = argumentOf(input) ?? {};
-  return root && [...(call?.cells ?? [])].find(([object]) => externalName(object) === externalName(root))?.[1][cell];
+function withLikelyArguments(source: Graph, { cells }: TypicalCall): Graph {
+  const graph = copyGraph(source);
+  const given = new Map([...cells].map(([object, values]) => [externalName(object), values]));
+  for (const object of graph.objects) if (object.external) object.likely = given.get(externalName(object));
+  return graph;
 }
 
 export function prepare(
-  { source, regionOf, typical, ends, observe }: Kernel,
+  { source, regionOf, typical, likely, ends, observe }: Kernel,
   plan: Plan,
   tile: TileParameters,
 ): Prepared {
-  const graph = copyGraph(source);
+  const graph = withLikelyArguments(source, likely);
   const options: PassOptions = {
     styleOf: (loop) => (isFallback(loop) ? PLAIN_LOOPS : (plan.exceptions.get(regionOf(loop)) ?? plan.style)),
     allMemories: plan.style.allMemories,
@@ -73,7 +76,7 @@ export function prepare(
       graph,
       layout.keys(),
       ends,
-      likelyWindows(windows, (input) => typicalValue(input, typical[0])),
+      likelyWindows(flow, windows),
     ),
   };
 }

@@ -1,0 +1,73 @@
+// What counts and subscripts come to in a typical call. These are estimates: nothing that must be right may use them.
+import { entryOf } from "../../support/lists.js";
+import { evaluate } from "../evaluate.js";
+import { hasEffect, type Node } from "../graph.js";
+import { wrap } from "../types.js";
+import { argumentOf } from "./call-values.js";
+import { counterOf } from "./counted.js";
+import type { Flow, Loop } from "./flow.js";
+
+/** No count or subscript has more operations than this. */
+const MOST_NODES = 200;
+/** A count above this has wrapped round from below zero. */
+const MOST_TRIPS = 2 ** 24;
+
+/** A place in a call: its arguments, and the iteration of each loop. Either may be unknown. */
+export interface Moment {
+  argument: (input: Node) => number | undefined;
+  iteration: (loop: Loop) => number | undefined;
+}
+
+export function likelyArgument(input: Node): number | undefined {
+  const { root, cell = 0 } = argumentOf(input) ?? {};
+  const value = root?.likely?.[cell];
+  return value === undefined ? undefined : Number(value);
+}
+
+/** A parameter that is no counter is taken to keep the value that it gets first. */
+export function valueAt(flow: Flow, value: Node, { argument, iteration }: Moment): number | undefined {
+  const known: Map<Node, bigint | undefined> = new Map();
+  const whole = (number: number | undefined, { type }: Node): bigint | undefined =>
+    number === undefined ? undefined : wrap(BigInt(Math.floor(number)), type);
+  const ofParameter = (param: Node): bigint | undefined => {
+    const block = flow.blockOf.get(param);
+    const loop = block && flow.loopOf.get(block);
+    if (loop && counterOf(flow, loop) === param) return whole(iteration(loop), param);
+    const sources = flow.sourcesOf(param);
+    // Where a guard skips a loop, the way through the loop comes last.
+    const source = loop?.header === block ? sources[0] : sources.at(-1);
+    return source && compute(source);
+  };
+  const computeAnew = (node: Node): bigint | undefined => {
+    if (node.type === "real" || node.op === "load" || hasEffect(node) || known.size > MOST_NODES) return undefined;
+    if (node.op === "const") return BigInt(node.value ?? 0);
+    if (node.op === "input") return whole(argument(node), node);
+    known.set(node, undefined);
+    if (node.op === "param") return ofParameter(node);
+    const args = node.args.map(compute);
+    return args.every((arg) => arg !== undefined) ? BigInt(evaluate(node.op, node.type, args)) : undefined;
+  };
+  const compute = (node: Node): bigint | undefined => entryOf(known, node, () => computeAnew(node));
+  const result = compute(value);
+  return result === undefined ? undefined : Number(result);
+}
+
+/** How often a loop runs, going by how fast the two sides of its test approach each other. 0 if its guard skips it. */
+export function tripsAt(flow: Flow, loop: Loop, moment: Moment): number | undefined {
+  const { exit } = loop.latches[0];
+  if (exit.kind !== "branch" || !counterOf(flow, loop)) return undefined;
+  const { op, args } = exit.condition;
+  const gapIn = (own: number): number => {
+    const at = { ...moment, iteration: (each: Loop) => (each === loop ? own : moment.iteration(each)) };
+    const [a, b = 0] = (["lt", "le", "ne", "eq"].includes(op) ? args : [exit.condition]).map(
+      (side) => valueAt(flow, side, at) ?? NaN,
+    );
+    return b - a;
+  };
+  const first = gapIn(0);
+  const isInclusive = op === (exit.ifTrue.to === loop.header ? "le" : "lt");
+  const steps = first === 0 ? 0 : first / (first - gapIn(1));
+  const trips = 1 + (isInclusive ? Math.floor(steps) + 1 : Math.ceil(steps));
+  if (!Number.isFinite(trips)) return undefined;
+  return trips < 0 || trips > MOST_TRIPS ? 0 : trips;
+}
