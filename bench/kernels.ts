@@ -1,10 +1,5 @@
 // Each example's cycles against its lower bound, what compiling it costs, and how that cost
 // grows with size. Every run is checked against its source. Run: npm run bench [-- NAME... scaling]
-import { spawnSync } from "node:child_process";
-import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
-import { fileURLToPath } from "node:url";
 import { compile, report } from "../api/index.js";
 import { seededRandom } from "../driver/data/made-up.js";
 import { blocksOf } from "../report/profile.js";
@@ -12,30 +7,11 @@ import { sumOf } from "../support/lists.js";
 import { percent } from "../support/wording.js";
 import { EVERYDAY, EXAMPLES, example, runExample } from "../test/scheduling/examples.js";
 import { printHeader, printRow } from "./markdown.js";
+import { costOfCompiling, flagsFor } from "./process-cost.js";
 
 const NAMES = [...EXAMPLES, ...EVERYDAY];
 const [SMALL, LARGE] = [200, 2000];
 const VARIABLES = 24;
-
-const MAIN = fileURLToPath(new URL("../dist/cli/main.js", import.meta.url));
-const TELL_USAGE = `data:text/javascript,import { writeSync } from "node:fs";
-  process.on("exit", () => writeSync(3, JSON.stringify(process.resourceUsage())));`;
-const folder = mkdtempSync(join(tmpdir(), "montium-bench-"));
-process.on("exit", () => rmSync(folder, { recursive: true }));
-
-/** The CPU time and the peak memory of `montium compile` in a process of its own, start-up included. */
-function costOfCompiling(text: string, flags: string[] = []): { seconds: number; megabytes: number } {
-  writeFileSync(join(folder, "kernel.c"), text);
-  const args = ["--import", TELL_USAGE, MAIN, "compile", "kernel.c", ...flags];
-  const child = spawnSync(process.execPath, args, { cwd: folder, encoding: "utf8", stdio: Array(4).fill("pipe") });
-  if (child.status !== 0) throw new Error(child.stderr);
-  const { userCPUTime, systemCPUTime, maxRSS }: NodeJS.ResourceUsage = JSON.parse(child.output[3] ?? "");
-  return { seconds: (userCPUTime + systemCPUTime) / 1e6, megabytes: Math.round(maxRSS / 1024) };
-}
-
-function flagsFor(flag: string, values: Record<string, number | undefined> = {}): string[] {
-  return Object.entries(values).flatMap(([name, value]) => [flag, `${name}=${value}`]);
-}
 
 async function exampleRow(name: string): Promise<(string | number)[]> {
   const { sources, options, input } = example(name);

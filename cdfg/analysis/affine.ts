@@ -7,7 +7,7 @@ import { type Emitter, integer } from "../edit.js";
 import type { Node } from "../graph.js";
 import { bitsOf } from "../types.js";
 import { type LinearForm, linearForm } from "./linear.js";
-import { constantOf, factorsOf, inWords, isZero, type Polynomial, plus, symbolOf, times, ZERO } from "./polynomials.js";
+import { areEqual, constantOf, factorsOf, inWords, isZero, type Polynomial, plus, symbolOf, times, ZERO } from "./polynomials.js";
 
 export interface Affine {
   offset: Polynomial;
@@ -29,7 +29,9 @@ function addTo(sum: Affine, { offset, strides }: Affine, factor: Polynomial | nu
 }
 
 export function sameStrides(a: Affine["strides"], b: Affine["strides"]): boolean {
-  return a.size === b.size && [...a].every(([term, stride]) => isZero(plus(stride, times(b.get(term) ?? ZERO, -1))));
+  if (a.size !== b.size) return false;
+  for (const [term, stride] of a) if (!areEqual(stride, b.get(term) ?? ZERO)) return false;
+  return true;
 }
 
 export class AffineForms {

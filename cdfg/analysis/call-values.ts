@@ -66,7 +66,8 @@ export class CallValues {
     if (op !== "shr" || bitsOf(type) < 64 || product.op !== "mul" || count.op !== "const") return false;
     const ranges = product.args.map((factor) => this.rangeOf(factor));
     if (!ranges.every((range) => range !== undefined)) return false;
-    return areAlike(ranges) && within(exactRange(product, ranges), rangeOfType(type));
+    // A product that wraps in its type only differs in bits that a short shift leaves above the low 32.
+    return areAlike(ranges) && (Number(count.value) <= 32 || within(exactRange(product, ranges), rangeOfType(type)));
   }
 
   private known(node: Node, depth: number = 0): { key: number; range: Range } | undefined {

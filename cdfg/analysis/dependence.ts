@@ -1,15 +1,12 @@
 // Dependence analysis: whether, and how many iterations apart, two accesses to one object can touch the same cell.
 
-import { required } from "../../support/errors.js";
 import { sumOf } from "../../support/lists.js";
 import type { Node } from "../graph.js";
-import { objectOf } from "../objects.js";
-import { AffineForms } from "./affine.js";
-import { counterOf, runsEveryIteration, tripNodeOf } from "./counted.js";
+import { bitsOf } from "../types.js";
+import { counterOf, tripNodeOf } from "./counted.js";
+import { areDigits } from "./digits.js";
 import type { Flow, Loop } from "./flow.js";
-import { exitsOf } from "./flow.js";
-import { addForm, distanceBetween, formModulo, type LinearForm, linearForm, maskedSize } from "./linear.js";
-import { constantOf, isZero, minus, times, ZERO } from "./polynomials.js";
+import { addForm, constantDivisor, distanceBetween, formModulo, type LinearForm, linearForm, maskedSize } from "./linear.js";
 
 /** A subscript as a linear form. With a `ring`, which is a power of two, the form is taken modulo that. */
 export interface CellForm extends LinearForm {
@@ -105,7 +102,19 @@ function fromLastIterations(flow: Flow, loop: Loop, form: LinearForm): LinearFor
     result.constant -= scale;
     addForm(result, linearForm(trips, 16), scale);
   }
-  return result;
+  return withoutRounding(result);
+}
+
+/** Writes `2 * (n >> 1)` as `n - r`, where r is an unknown of its own from 0 to 1. */
+function withoutRounding(form: LinearForm): LinearForm {
+  for (const [term, scale] of [...form.terms]) {
+    const divisor = term.op === "shr" && bitsOf(term.type) >= 16 ? constantDivisor(term) : 0;
+    if (divisor === 0 || scale % divisor !== 0) continue;
+    form.terms.delete(term);
+    addForm(form, linearForm(term.args[0], 16), scale / divisor);
+    form.terms.set({ op: "param", type: "u16", args: [], limit: divisor - 1 }, -scale / divisor);
+  }
+  return form;
 }
 
 /** Whether `later`, in some later iteration of a loop, can touch a cell that `earlier` touched. Inner loops may hold them. */
@@ -114,40 +123,7 @@ export function mayCarry(flow: Flow, loop: Loop, earlier: Node, later: Node): bo
   if (!mayMeet(flow, loop, forms[0], forms[1], 32)) return false;
   const [a, b] = [earlier, later].map(({ args }) => fromLastIterations(flow, loop, linearForm(args[0], 16)));
   if (loop.children.length > 0 && !mayMeet(flow, loop, a, b, 16)) return false;
-  return !keepToTheirRows(flow, loop, earlier, later);
-}
-
-/**
- * Whether each iteration of the loop has a row of cells to itself, as in `y[r * cols + c]` for `c < cols`. The length
- * of a row may be any value that the loop leaves alone.
- */
-function keepToTheirRows(flow: Flow, loop: Loop, ...accesses: Node[]): boolean {
-  const forms = new AffineForms((node) => (flow.isInvariant(node, loop) ? node : undefined));
-  const counter = counterOf(flow, loop);
-  const subscripts = accesses.map(({ args }) => forms.of(args[0]));
-  const [{ offset, strides }] = subscripts;
-  const pitch = counter && strides.get(counter);
-  if (!pitch || accesses.some((access) => access.speculative || objectOf(access).length >= 2 ** 15)) return false;
-  return subscripts.every((own, index) => {
-    const block = required(flow.blockOf.get(accesses[index]), "block");
-    const inner = flow.loopsAround(block).filter((each) => each !== loop && loop.blocks.has(each.header));
-    // Every iteration must walk its whole row, for only then must that lie in the array.
-    const isWalked = [block, ...inner.map(({ header }) => header)].every((each, level) =>
-      runsEveryIteration(flow, each, inner[level] ?? loop),
-    );
-    const rest = new Map([...own.strides].filter(([term]) => term !== counter));
-    let width = constantOf(1);
-    for (const each of inner.filter((one) => exitsOf(one).length === 1)) {
-      const [term, trips] = [counterOf(flow, each), tripNodeOf(flow, each)];
-      const [stride, count] = [term && rest.get(term), trips && forms.polynomialOf(trips)];
-      if (!term || !stride || !count || !isZero(minus(stride, width))) continue;
-      width = times(width, count);
-      rest.delete(term);
-    }
-    const isAlike =
-      isZero(minus(own.offset, offset)) && counter && isZero(minus(own.strides.get(counter) ?? ZERO, pitch));
-    return isWalked && isAlike && rest.size === 0 && isZero(minus(pitch, width));
-  });
+  return !areDigits(flow, loop, earlier, later);
 }
 
 /** The forms hold modulo 2^bits. */

@@ -1,11 +1,12 @@
 // What counts and subscripts come to in a typical call. These are estimates: nothing that must be right may use them.
-import { entryOf } from "../../support/lists.js";
+import { entryOf, sumOf } from "../../support/lists.js";
 import { evaluate } from "../evaluate.js";
 import { hasEffect, type Node } from "../graph.js";
 import { wrap } from "../types.js";
 import { argumentOf } from "./call-values.js";
 import { counterOf } from "./counted.js";
 import type { Flow, Loop } from "./flow.js";
+import { linearForm } from "./linear.js";
 
 /** No count or subscript has more operations than this. */
 const MOST_NODES = 200;
@@ -24,7 +25,7 @@ export function likelyArgument(input: Node): number | undefined {
   return value === undefined ? undefined : Number(value);
 }
 
-/** A parameter that is no counter is taken to keep the value that it gets first. */
+/** A parameter that does not move by steps is taken to keep the value that it gets first. */
 export function valueAt(flow: Flow, value: Node, { argument, iteration }: Moment): number | undefined {
   const known: Map<Node, bigint | undefined> = new Map();
   const whole = (number: number | undefined, { type }: Node): bigint | undefined =>
@@ -35,8 +36,12 @@ export function valueAt(flow: Flow, value: Node, { argument, iteration }: Moment
     if (loop && counterOf(flow, loop) === param) return whole(iteration(loop), param);
     const sources = flow.sourcesOf(param);
     // Where a guard skips a loop, the way through the loop comes last.
-    const source = loop?.header === block ? sources[0] : sources.at(-1);
-    return source && compute(source);
+    if (!loop || loop.header !== block) return sources.length > 0 ? compute(sources[sources.length - 1]) : undefined;
+    const { constant, terms } = linearForm(sources[sources.length - 1]);
+    const addsToItself = terms.get(param) === 1 && terms.delete(param);
+    const step = addsToItself ? sumOf(terms, ([term, scale]) => scale * Number(compute(term) ?? 0)) + constant : 0;
+    const first = compute(sources[0]);
+    return first === undefined ? undefined : whole(Number(first) + (step && step * (iteration(loop) ?? 0)), param);
   };
   const computeAnew = (node: Node): bigint | undefined => {
     if (node.type === "real" || node.op === "load" || hasEffect(node) || known.size > MOST_NODES) return undefined;

@@ -12,7 +12,8 @@ export function factorsOf(product: string): number[] {
 function ofTerms(terms: Iterable<[string, number]>): Polynomial {
   const sum = new Map<string, number>();
   for (const [product, scale] of terms) sum.set(product, (sum.get(product) ?? 0) + scale);
-  return new Map([...sum].filter(([, scale]) => scale !== 0));
+  for (const [product, scale] of sum) if (scale === 0) sum.delete(product);
+  return sum;
 }
 
 export function constantOf(value: number): Polynomial {
@@ -32,11 +33,12 @@ export function plus(a: Polynomial, b: Polynomial | number): Polynomial {
 }
 
 export function times(a: Polynomial, b: Polynomial | number): Polynomial {
+  if (typeof b === "number") return b === 0 ? ZERO : new Map([...a].map(([product, scale]) => [product, scale * b]));
   const merged = (left: string, right: string): string =>
     [...factorsOf(left), ...factorsOf(right)].sort((x, y) => x - y).join("*");
   return ofTerms(
     [...a].flatMap(([left, x]) =>
-      [...asPolynomial(b)].map(([right, y]): [string, number] => [merged(left, right), x * y]),
+      [...b].map(([right, y]): [string, number] => [merged(left, right), x * y]),
     ),
   );
 }
@@ -64,6 +66,12 @@ export function dividedExactly(dividend: Polynomial, divisor: number): Polynomia
 /** Undefined if it has a symbol. */
 export function numberIn(polynomial: Polynomial): number | undefined {
   return polynomial.size > Number(polynomial.has("")) ? undefined : (polynomial.get("") ?? 0);
+}
+
+export function areEqual(a: Polynomial, b: Polynomial): boolean {
+  if (a.size !== b.size) return false;
+  for (const [product, scale] of a) if (b.get(product) !== scale) return false;
+  return true;
 }
 
 export function isZero(polynomial: Polynomial): boolean {

@@ -26,7 +26,8 @@ interface Occupant {
   piece: Piece;
   /** From and to which position in the block order it must be kept. */
   life: [number, number];
-  shapes: Map<Block, Subscript>;
+  /** Its subscript in each block that uses it, by the outermost loop. Other blocks stand alone. */
+  shapes: Map<Block, [Block, Subscript][]>;
   base: number;
 }
 
@@ -105,8 +106,9 @@ function clash(
   hasPortToSpare: (block: Block) => boolean,
 ): number {
   let cost = 0;
-  for (const [block, shape] of a.shapes) {
-    for (const [other, otherShape] of b.shapes) {
+  for (const [nest, own] of a.shapes) {
+    const pairs = (b.shapes.get(nest) ?? []).flatMap((theirs) => own.map((ours) => [ours, theirs]));
+    for (const [[block, shape], [other, otherShape]] of pairs) {
       const agree = sameShape(shape, otherShape) && !shape.ring;
       const common = other === block ? block : flow.loopsAround(block).find(({ blocks }) => blocks.has(other))?.header;
       const frequency = (common && frequencies.get(common)) ?? 0;
@@ -157,7 +159,8 @@ class PiecePlacer {
     const memories: Occupant[][] = upTo(MEMORY_COUNT, () => []);
     let total = 0;
     for (const piece of pieces) {
-      const shapes = new Map(piece.accesses.map(({ node, block }) => [block, this.subscript(node)]));
+      const byBlock = new Map(piece.accesses.map(({ node, block }) => [block, this.subscript(node)]));
+      const shapes = groupBy(byBlock, ([block]) => this.flow.loopsAround(block).at(-1)?.header ?? block);
       const occupant: Occupant = { piece, life: lifeOf(this.flow, piece), shapes, base: 0 };
       const alignment = isTight ? 1 : this.alignmentOf(piece);
       const gaps = memories.map((others, memory) => gapsFor(occupant, others, arrayWordsIn(memory, this.tile)));
@@ -186,9 +189,9 @@ class PiecePlacer {
 
   private costIn(memory: number, occupant: Occupant, others: Occupant[]): number {
     const accesses = [occupant, ...others].flatMap(({ piece }) => piece.accesses);
+    const byBlock = groupBy(accesses, ({ block }) => block);
     const hasPortToSpare = (block: Block): boolean =>
-      accesses.filter((access) => access.block === block).length <=
-      entryOf(this.busiest, block, () => this.busiestBank(block));
+      (byBlock.get(block)?.length ?? 0) <= entryOf(this.busiest, block, () => this.busiestBank(block));
     const sharing = sumOf(
       others,
       (other) =>

@@ -6,7 +6,7 @@ import type { Affine } from "../analysis/affine.js";
 import { CallValues } from "../analysis/call-values.js";
 import { counterOf, runsEveryIteration, tripNodeOf } from "../analysis/counted.js";
 import { exitsOf, type Flow } from "../analysis/flow.js";
-import { likelyArgument, type Moment, valueAt } from "../analysis/likely-values.js";
+import { likelyArgument, valueAt } from "../analysis/likely-values.js";
 import { constantOf, numberIn, type Polynomial, plus, textOf, times, ZERO } from "../analysis/polynomials.js";
 import { emitInto, integer } from "../edit.js";
 import type { Block, Graph, MemoryObject, Node } from "../graph.js";
@@ -111,16 +111,16 @@ function sharesCells({ origin: a }: MemoryObject, { origin: b }: MemoryObject): 
   return a !== undefined && a.root === b?.root && a.word === b.word && (a.cell - b.cell) % a.stride === 0;
 }
 
-/** The cells of each window in a typical call. An argument with no likely value, such as a flag, is taken to be 1. */
+/** The cells of each window in a typical call. An argument with no likely value may be a flag, but must not be a size. */
 export function likelyWindows(
   flow: Flow,
   windows: Map<MemoryObject, CopyWindow>,
 ): Map<MemoryObject, [first: number, end: number]> {
-  const start: Moment = { argument: (input) => likelyArgument(input) ?? 1, iteration: () => 0 };
-  return new Map(
-    [...windows].map(([object, { first, end }]) => [
-      object,
-      [valueAt(flow, first, start) ?? 0, valueAt(flow, end, start) ?? object.length],
-    ]),
-  );
+  const likely = (bound: Node): number | undefined => {
+    const [one, two] = [1, 2].map((unknown) =>
+      valueAt(flow, bound, { argument: (input) => likelyArgument(input) ?? unknown, iteration: () => 0 }),
+    );
+    return one === two ? one : undefined;
+  };
+  return new Map([...windows].map(([object, { first, end }]) => [object, [likely(first) ?? 0, likely(end) ?? object.length]]));
 }

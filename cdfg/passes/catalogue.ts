@@ -12,7 +12,7 @@ import { checkSizes } from "./loops/check-sizes.js";
 import { countLoops } from "./loops/counters.js";
 import { separateStages } from "./loops/distribute/batches.js";
 import { distributeLoops } from "./loops/distribute/distribute.js";
-import { separateFeedingStores } from "./loops/distribute/feeding-stores.js";
+import { separateSums } from "./loops/distribute/sums-apart.js";
 import { factorSums } from "./loops/factor-sums.js";
 import { fuseLoops } from "./loops/fuse.js";
 import { hoistInvariants } from "./loops/hoist.js";
@@ -125,7 +125,7 @@ const CATALOGUE = {
   unswitch: (graph, { styleOf }) => unswitchGuards(graph, styleOf),
   shiftedLines: (graph, { styleOf, memoryWords }) => slideShiftedLines(graph, styleOf, memoryWords),
   circularLines: (graph, { styleOf, memoryWords }) => unwindCircularLines(graph, styleOf, memoryWords),
-  feedingStores: (graph, { styleOf, memoryWords }) => separateFeedingStores(graph, styleOf, memoryWords),
+  sumsApart: (graph, { styleOf, memoryWords }) => separateSums(graph, styleOf, memoryWords),
   stages: (graph, { styleOf, memoryWords }) => separateStages(graph, styleOf, memoryWords),
   maskTails: (graph, { styleOf }) => maskTails(graph, styleOf),
   padSums: (graph, { styleOf, memoryWords }) => padSums(graph, styleOf, memoryWords),
@@ -140,7 +140,7 @@ const CATALOGUE = {
   distribute: (graph, { distribution, memoryWords }) => distributeLoops(graph, distribution, memoryWords),
   // A sum of one ALU is best as it is. A heavier one gains more from being padded and unrolled, where it can be.
   "shares (of one ALU)": (graph, { styleOf }) => shareOutNests(graph, styleOf, 1),
-  shares: (graph, { styleOf }) => shareOutNests(graph, styleOf, PP_COUNT / 2),
+  shares: (graph, { styleOf }) => shareOutNests(graph, styleOf, PP_COUNT),
   widen: (graph, { styleOf, allMemories }) => widenLoops(graph, styleOf, MEMORY_COUNT - (allMemories ? 0 : 1)),
 } satisfies Record<string, Pass>;
 

@@ -60,7 +60,7 @@ const PIPELINE: Step[] = [
   // Give sums a fixed length, and stages a loop each.
   { repeat: "circularLines", settle: CLEAN_AND_SPLIT },
   { repeat: "phases", settle: CLEAN_AND_SPLIT },
-  { repeat: "feedingStores", settle: CLEAN_AND_SPLIT },
+  { repeat: "sumsApart", settle: CLEAN_AND_SPLIT },
   { repeat: "stages", settle: CLEAN_AND_SPLIT },
   { repeat: "shares (of one ALU)", settle: CLEAN_AND_SPLIT },
   { repeat: "padSums", settle: CLEAN_AND_SPLIT },

@@ -36,8 +36,14 @@ function lastCell(flow: Flow, { node, block }: Access, argument: Moment["argumen
   const loops = flow.loopsAround(block);
   const cells = [undefined, ...loops].map((beginning) => {
     const iterations: Map<Loop, number> = new Map();
-    const iteration = (loop: Loop): number =>
-      entryOf(iterations, loop, () => (loop === beginning ? 0 : (tripsAt(flow, loop, moment) ?? 1) - 1));
+    const iteration = (loop: Loop): number => {
+      // Two loops' tests may depend on each other, so one that is being worked out is at its beginning meanwhile.
+      if (!iterations.has(loop) && loop !== beginning) {
+        iterations.set(loop, 0);
+        iterations.set(loop, (tripsAt(flow, loop, moment) ?? 1) - 1);
+      }
+      return iterations.get(loop) ?? 0;
+    };
     const moment: Moment = { argument, iteration };
     const cell = valueAt(flow, node.args[0], moment) ?? -1;
     return [...iterations.values()].includes(-1) ? -1 : cell;

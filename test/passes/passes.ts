@@ -51,7 +51,7 @@ export const PASSES = {
   distribute: fromCatalogue("distribute"),
   divide: fromCatalogue("divide"),
   "factor-sums": fromCatalogue("factorSums"),
-  "feeding-stores": fromCatalogue("feedingStores"),
+  "feeding-stores": fromCatalogue("sumsApart"),
   "fold-ranges": foldRanges,
   "forward-memory": forwardMemory,
   fuse: fromCatalogue("fuse"),

@@ -94,6 +94,7 @@ export function copyLoop(graph: Graph, flow: Flow, loop: Loop): LoopCopy {
  * outside the loop and its copies the one that reaches them.
  */
 export function joinResults(graph: Graph, results: Node[], copies: Pick<LoopCopy, "blocks" | "twinOf">[]): void {
+  if (results.length === 0) return;
   const flow = new Flow(graph);
   const inside = new Set(copies.flatMap(({ blocks }) => blocks));
   const variables = new Map(

@@ -193,14 +193,12 @@ function handsOver(flow: Flow, { first, second }: Pair, isShared: boolean): bool
   const { params } = first.loop.header;
   const handed = second.loop.header.params.filter((param) => isShared || param !== second.tested);
   const starts = handed.map((param) => startOf(second, param));
+  const areTakenUp = starts.every((start, index) => params.includes(start) && start.type === handed[index].type);
+  if (!areTakenUp || new Set(starts).size < starts.length) return false;
   const isOwn = (node: Node): boolean => !flow.isInvariant(node, first.loop);
   const later = flow.order.filter((block) => !first.loop.blocks.has(block));
   const uses = later.flatMap(usesIn).filter(isOwn).length + first.leave.args.filter(isOwn).length;
-  return (
-    uses === starts.length &&
-    new Set(starts).size === starts.length &&
-    starts.every((start, index) => params.includes(start) && start.type === handed[index].type)
-  );
+  return uses === starts.length;
 }
 
 /** The variables by which every iteration moves on through an array, which bounds the trips. */
@@ -245,7 +243,9 @@ function countDownFrom({ loop, entry, stay, leave }: WhileLoop, count: Node): vo
 function reroll(flow: Flow, pair: Pair, graph: Graph): boolean {
   const { first, second } = pair;
   const isShared = startOf(second, second.tested) === first.tested;
-  if (!handsOver(flow, pair, isShared) || walkersOf(flow, first).length === 0) return false;
+  const accessesOf = ({ loop }: WhileLoop): number => nodesIn(loop.blocks).filter(isAccess).length;
+  if (accessesOf(first) <= accessesOf(second) || walkersOf(flow, first).length === 0) return false;
+  if (!handsOver(flow, pair, isShared)) return false;
   const factors = isShared ? FACTORS.filter((each) => each * second.step === first.step) : FACTORS;
   const factor = factors.find((each) => doTheSame(flow, pair, each, isShared));
   if (!factor) return false;

@@ -17,6 +17,8 @@ function funnel(graph: Graph, header: Block, edges: Incoming[]): void {
 export function shapeLoops(graph: Graph): Flow {
   let flow = new Flow(graph);
   if (flow.loops.length === 0) return flow;
+  const refresh = (blocksBefore: number): Flow => (graph.blocks.length === blocksBefore ? flow : new Flow(graph));
+  const unshaped = graph.blocks.length;
   for (const loop of flow.loops) {
     const back = flow.incoming(loop.header).filter(({ from }) => loop.blocks.has(from));
     // A latch inside an inner loop would close two loops at once.
@@ -26,10 +28,11 @@ export function shapeLoops(graph: Graph): Flow {
     if (entries.length > 1) funnel(graph, loop.header, entries);
     else if (entries[0].from.exit.kind === "branch") splitEdge(graph, entries[0].edge);
   }
-  flow = new Flow(graph);
+  flow = refresh(unshaped);
+  const withoutExits = graph.blocks.length;
   const exits = new Set(flow.loops.flatMap((loop) => exitsOf(loop).map(({ edge }) => edge)));
   for (const edge of exits) if (flow.incoming(edge.to).length > 1 || edge.args.length > 0) splitEdge(graph, edge);
-  flow = new Flow(graph);
+  flow = refresh(withoutExits);
   graph.blocks = flow.order;
   return flow;
 }

@@ -23,6 +23,10 @@ import { aluCountOf, wordsMovedBy } from "./work.js";
 
 /** Each share copies the code around the inner loops too. */
 const MAX_NEST_NODES = 120;
+/** What it takes to fill and drain a short pipeline. The shares pay that together. */
+const ENTRY_CYCLES = 6;
+/** The prologue and epilogues of a longer interval fill the decoders. */
+const LONGEST_INTERVAL = 4;
 
 interface Nest extends CountedLoop {
   /** The values that differ from one share to the next. */
@@ -81,17 +85,16 @@ function independentNest(flow: Flow, loop: Loop): Nest | undefined {
   return isSpoilt ? undefined : { ...counted, varying, folds, updates };
 }
 
-/** The cycles that an iteration of an inner loop takes for one share. */
-function cyclesPerShare({ varying }: Nest, body: Block, shares: number, countsOnAlu: boolean): number {
+/** The interval of an inner loop that runs so many shares. */
+function intervalFor({ varying }: Nest, body: Block, shares: number, countsOnAlu: boolean): number {
   const accesses = body.nodes.filter(isAccess);
   const words = (own: Node[]): number => sumOf(own, (node) => (varying.has(node) ? shares : 1) * wordsMovedBy([node]));
   const written = [...accessesByObject([body]).values()].filter(hasStore);
-  const interval = Math.max(
+  return Math.max(
     Math.ceil((shares * aluCountOf(body) + Number(countsOnAlu)) / PP_COUNT),
     Math.ceil(words(accesses) / (MEMORY_COUNT - 1)),
     ...written.map((own) => shares * own.length),
   );
-  return interval / shares;
 }
 
 /** How many shares suit the innermost loops best. Those with constant counts and strides are better off widened. */
@@ -105,7 +108,11 @@ function sharesFor(flow: Flow, nest: Nest, calls: CallValues, mostWork: number):
   if (!inner.some(isOpen) || !inner.some(readsOwnCells)) return 1;
   if (inner.some(({ header }) => header.keepRolled || aluCountOf(header) > mostWork)) return 1;
   const cyclesFor = (shares: number): number =>
-    sumOf(inner, (loop) => cyclesPerShare(nest, loop.header, shares, !knownTripsOf(flow, loop, calls)));
+    sumOf(inner, (loop) => {
+      const interval = intervalFor(nest, loop.header, shares, !knownTripsOf(flow, loop, calls));
+      const isTooLong = shares > 1 && interval > LONGEST_INTERVAL;
+      return isTooLong ? Infinity : (interval * likelyTrips(flow, loop) + ENTRY_CYCLES) / shares;
+    });
   const counts = upTo(Math.min(PP_COUNT, Math.floor(likelyTrips(flow, nest.loop))), (index) => index + 1);
   return counts.reduce((best, shares) => (cyclesFor(shares) < cyclesFor(best) ? shares : best), 1);
 }

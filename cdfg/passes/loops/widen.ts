@@ -13,7 +13,7 @@ import type { Frequencies } from "../../analysis/frequencies.js";
 import { estimateFrequencies, likelyTrips } from "../../analysis/frequencies.js";
 import { linearForm } from "../../analysis/linear.js";
 import { emitInto, mapUses, parameter, zeroOf } from "../../edit.js";
-import type { Block, Graph, MemoryObject, Node } from "../../graph.js";
+import type { Graph, MemoryObject, Node } from "../../graph.js";
 import type { Access } from "../../objects.js";
 import { accessesByObject, hasStore, isAccess } from "../../objects.js";
 import { bitsOf, wordsIn } from "../../types.js";
@@ -57,19 +57,19 @@ function isKeptApart({ loop }: CountedLoop, param: Node, kind: Reduction | undef
 
 /** Once `widened` are unrolled, every access to the object falls in a known one of `factor` banks. */
 function isBankable(accesses: Access[], widened: Candidate[], factor: number): boolean {
-  const isWidened = (term: Node): boolean => widened.some(({ counter }) => counter === term);
+  const counters = new Set(widened.map(({ counter }) => counter));
   return accesses.every(({ node }) =>
-    [...linearForm(node.args[0]).terms].every(([term, scale]) => scale % factor === 0 || isWidened(term)),
+    [...linearForm(node.args[0]).terms].every(([term, scale]) => scale % factor === 0 || counters.has(term)),
   );
 }
 
-function intervalOf(candidate: Candidate, factor: number, widened: Candidate[], around: Surroundings): number {
+function intervalOf(candidate: Candidate, factor: number, banked: Set<MemoryObject>, around: Surroundings): number {
   const { loop, accesses, reductions } = candidate;
   const alus = factor * aluCountOf(loop.header);
   const ports = [...accesses].map(([object, list]) => {
     const all = around.accesses.get(object) ?? [];
     // An array that is only read can have copies instead of banks.
-    return hasStore(all) ? list.length * (factor > 1 && isBankable(all, widened, factor) ? 1 : factor) : 1;
+    return hasStore(all) ? list.length * (factor > 1 && banked.has(object) ? 1 : factor) : 1;
   });
   const recurrence = [...reductions.values()].includes(undefined) ? 2 * factor : 1;
   return Math.max(
@@ -82,18 +82,19 @@ function intervalOf(candidate: Candidate, factor: number, widened: Candidate[], 
 
 /** The cycles of one call in the loops of `group`, and in the transfer of copies, if those in `widened` are unrolled. */
 function cyclesOf(group: Candidate[], widened: Candidate[], factor: number, around: Surroundings): number {
+  const arrays = [...new Set(widened.flatMap(({ accesses }) => [...accesses.keys()]))];
+  const banked = new Set(arrays.filter((object) => isBankable(around.accesses.get(object) ?? [], widened, factor)));
   return sumOf(group, (candidate) => {
     const { likelyTrips, entries, trips, accesses } = candidate;
     const own = widened.includes(candidate) ? factor : 1;
-    const interval = intervalOf(candidate, own, widened, around);
+    const interval = intervalOf(candidate, own, banked, around);
     if (own === 1) return entries * likelyTrips * interval;
     // A long body gains little, and takes entries that the rest of the kernel needs.
-    if (interval > Math.max(2, intervalOf(candidate, 1, [], around)) && group.length === 1) return Infinity;
+    if (interval > Math.max(2, intervalOf(candidate, 1, banked, around)) && group.length === 1) return Infinity;
     const extra =
       trips.op === "const" ? LEFT_OVER_CYCLES * (likelyTrips % own) : DIVIDING_CYCLES + (LEFT_OVER_CYCLES * own) / 2;
     const copied = [...accesses.keys()].filter(
-      (object) =>
-        !isBankable(around.accesses.get(object) ?? [], widened, own) && !hasStore(around.accesses.get(object) ?? []),
+      (object) => !banked.has(object) && !hasStore(around.accesses.get(object) ?? []),
     );
     const transfer = sumOf(
       copied,
@@ -182,9 +183,10 @@ function splitAccumulator(
   after.nodes.unshift(...combining);
 }
 
-function widen(graph: Graph, header: Block, candidate: Candidate, factor: number): void {
-  const flow = shapeLoops(graph);
-  const counted = required(asCounted(flow, flow.loopOf.get(header)), "counted loop");
+/** `flow` may be older than the widening of other loops, as that leaves this one's blocks and its way in as they are. */
+function widen(graph: Graph, flow: Flow, candidate: Candidate, factor: number): void {
+  const { header } = candidate.loop;
+  const counted = required(asCounted(flow, candidate.loop), "counted loop");
   const apart = new Map(
     [...candidate.reductions].flatMap(([param, kind]) =>
       kind && isKeptApart(counted, param, kind) ? [[param, kind]] : [],
@@ -212,6 +214,6 @@ export function widenLoops(graph: Graph, styleOf: StyleOf, memories: number): bo
       factors.set(candidate, (isTogether ? together : alone[index]).factor);
   }
   const chosen = [...factors].filter(([, factor]) => factor > 1);
-  for (const [candidate, factor] of chosen) widen(graph, candidate.loop.header, candidate, factor);
+  for (const [candidate, factor] of chosen) widen(graph, flow, candidate, factor);
   return chosen.length > 0;
 }
