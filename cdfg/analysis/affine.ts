@@ -7,7 +7,18 @@ import { type Emitter, integer } from "../edit.js";
 import type { Node } from "../graph.js";
 import { bitsOf } from "../types.js";
 import { type LinearForm, linearForm } from "./linear.js";
-import { areEqual, constantOf, factorsOf, inWords, isZero, type Polynomial, plus, symbolOf, times, ZERO } from "./polynomials.js";
+import {
+  areEqual,
+  constantOf,
+  factorsOf,
+  inWords,
+  isZero,
+  type Polynomial,
+  plus,
+  symbolOf,
+  times,
+  ZERO,
+} from "./polynomials.js";
 
 export interface Affine {
   offset: Polynomial;

@@ -6,7 +6,15 @@ import { bitsOf } from "../types.js";
 import { counterOf, tripNodeOf } from "./counted.js";
 import { areDigits } from "./digits.js";
 import type { Flow, Loop } from "./flow.js";
-import { addForm, constantDivisor, distanceBetween, formModulo, type LinearForm, linearForm, maskedSize } from "./linear.js";
+import {
+  addForm,
+  constantDivisor,
+  distanceBetween,
+  formModulo,
+  type LinearForm,
+  linearForm,
+  maskedSize,
+} from "./linear.js";
 
 /** A subscript as a linear form. With a `ring`, which is a power of two, the form is taken modulo that. */
 export interface CellForm extends LinearForm {

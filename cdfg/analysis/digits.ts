@@ -73,5 +73,7 @@ export function areDigits(flow: Flow, loop: Loop, first: Node, second: Node): bo
 
 function areAlike(a: Digit[], b: Digit[]): boolean {
   const same = (x?: Polynomial, y?: Polynomial): boolean => (x && y ? areEqual(x, y) : x === y);
-  return a.length === b.length && a.every(({ stride, count }, at) => same(stride, b[at].stride) && same(count, b[at].count));
+  return (
+    a.length === b.length && a.every(({ stride, count }, at) => same(stride, b[at].stride) && same(count, b[at].count))
+  );
 }

@@ -60,8 +60,7 @@ export function likelyTrips(flow: Flow, loop: Loop): number {
   const limit = counterOf(flow, loop)?.limit ?? Infinity;
   const isTelling = (): boolean =>
     limit <= LONGEST_LIKELY || nodesIn(loop.blocks).some(({ object }) => object && limit <= object.length);
-  const most =
-    known ?? Math.min(isTelling() ? limit + 1 : unboundedTrips(flow, loop), matrixSide(flow, loop));
+  const most = known ?? Math.min(isTelling() ? limit + 1 : unboundedTrips(flow, loop), matrixSide(flow, loop));
   // A search ends halfway on average, and so does a loop whose length follows the counter of an outer one.
   const trips = tripNodeOf(flow, loop);
   const isOuterCounter = (term: Node): boolean =>

@@ -1,5 +1,5 @@
 // What counts and subscripts come to in a typical call. These are estimates: nothing that must be right may use them.
-import { entryOf, sumOf } from "../../support/lists.js";
+import { sumOf } from "../../support/lists.js";
 import { evaluate } from "../evaluate.js";
 import { hasEffect, type Node } from "../graph.js";
 import { wrap } from "../types.js";
@@ -47,12 +47,15 @@ export function valueAt(flow: Flow, value: Node, { argument, iteration }: Moment
     if (node.type === "real" || node.op === "load" || hasEffect(node) || known.size > MOST_NODES) return undefined;
     if (node.op === "const") return BigInt(node.value ?? 0);
     if (node.op === "input") return whole(argument(node), node);
-    known.set(node, undefined);
     if (node.op === "param") return ofParameter(node);
     const args = node.args.map(compute);
     return args.every((arg) => arg !== undefined) ? BigInt(evaluate(node.op, node.type, args)) : undefined;
   };
-  const compute = (node: Node): bigint | undefined => entryOf(known, node, () => computeAnew(node));
+  const compute = (node: Node): bigint | undefined => {
+    // A value that depends on itself is unknown.
+    if (!known.has(node)) known.set(node, undefined).set(node, computeAnew(node));
+    return known.get(node);
+  };
   const result = compute(value);
   return result === undefined ? undefined : Number(result);
 }

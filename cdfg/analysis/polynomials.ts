@@ -37,9 +37,7 @@ export function times(a: Polynomial, b: Polynomial | number): Polynomial {
   const merged = (left: string, right: string): string =>
     [...factorsOf(left), ...factorsOf(right)].sort((x, y) => x - y).join("*");
   return ofTerms(
-    [...a].flatMap(([left, x]) =>
-      [...b].map(([right, y]): [string, number] => [merged(left, right), x * y]),
-    ),
+    [...a].flatMap(([left, x]) => [...b].map(([right, y]): [string, number] => [merged(left, right), x * y])),
   );
 }
 

@@ -217,8 +217,7 @@ export function runTimeTrips(
   if (!known && !cannotWrap(test.op, moving, fixed)) return undefined;
   const closing = sides[0].step - sides[1].step;
   const stride = Math.abs(closing);
-  if (stride > MAX_STEP || (test.op !== "ne" && closing < 0))
-    return undefined;
+  if (stride > MAX_STEP || (test.op !== "ne" && closing < 0)) return undefined;
   const gap =
     closing > 0 ? subtractForms(sides[1].first, sides[0].first) : subtractForms(sides[0].first, sides[1].first);
   const rounding = test.op === "lt" ? stride - 1 : test.op === "le" ? stride : 0;

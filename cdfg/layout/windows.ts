@@ -122,5 +122,7 @@ export function likelyWindows(
     );
     return one === two ? one : undefined;
   };
-  return new Map([...windows].map(([object, { first, end }]) => [object, [likely(first) ?? 0, likely(end) ?? object.length]]));
+  return new Map(
+    [...windows].map(([object, { first, end }]) => [object, [likely(first) ?? 0, likely(end) ?? object.length]]),
+  );
 }

@@ -43,6 +43,7 @@ import { splitWideCells } from "./memory/split-words.js";
 import { tabulate } from "./memory/tabulate.js";
 import { thinTables } from "./memory/thin-tables.js";
 import { transposeVersions } from "./memory/transpose.js";
+import { watchCells } from "./memory/watch-cells.js";
 import type { PassOptions } from "./options.js";
 import { foldRanges } from "./scalar/fold-ranges.js";
 import { ifConvert } from "./scalar/if-convert.js";
@@ -131,6 +132,7 @@ const CATALOGUE = {
   padSums: (graph, { styleOf, memoryWords }) => padSums(graph, styleOf, memoryWords),
   permutations: (graph, { styleOf }) => gatherPermutations(graph, styleOf),
   sinkLoads: (graph, { styleOf }) => sinkLoads(graph, styleOf),
+  watchCells: (graph, { styleOf }) => watchCells(graph, styleOf),
   interleave: (graph, { styleOf, memoryWords }) => interleaveLongArrays(graph, styleOf, memoryWords),
   "ping-pong": (graph, { versions, styleOf }) => pingPong(graph, versions, styleOf),
   transpose: (graph, { versions }) => transposeVersions(graph, versions),

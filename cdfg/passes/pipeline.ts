@@ -71,6 +71,7 @@ const PIPELINE: Step[] = [
   // Give passes over arrays a shape that keeps the memories busy.
   { repeat: "permutations", settle: CLEAN_AND_SPLIT },
   { once: "sinkLoads" },
+  { repeat: "watchCells", settle: CLEAN_AND_SPLIT },
   { repeat: "interleave", settle: CLEAN_AND_SPLIT },
   { once: "ping-pong" },
   { once: "transpose" },

@@ -1,7 +1,7 @@
 // The order that the accesses to memories and lanes in a block must keep, also from one iteration to the next.
 
 import { counterOf } from "../analysis/counted.js";
-import { carriedDistance, cellForm, type Iterations, mayAlias } from "../analysis/dependence.js";
+import { carriedDistance, cellForm, type Iterations, mayAlias, mayCarry } from "../analysis/dependence.js";
 import type { Flow } from "../analysis/flow.js";
 import { reachableBlocks } from "../block-order.js";
 import { type Block, edgesOf, type Graph, type Node } from "../graph.js";
@@ -25,6 +25,7 @@ function iterationsOf(flow: Flow, block: Block): Iterations | undefined {
 
 function memoryOrderings(flow: Flow, block: Block): Ordering[] {
   const iterations = iterationsOf(flow, block);
+  const loop = flow.loopOf.get(block);
   const orderings: Ordering[] = [];
   for (const accesses of [...accessesByObject([block]).values()].filter(hasStore)) {
     const forms = accesses.map(({ node }) => cellForm(node.args[0]));
@@ -33,7 +34,9 @@ function memoryOrderings(flow: Flow, block: Block): Ordering[] {
         if (i === j || (from.op === "load" && to.op === "load")) continue;
         const isSameIteration = i < j && mayAlias(forms[i], forms[j]);
         const distance = isSameIteration ? 0 : iterations && carriedDistance(forms[i], forms[j], iterations);
-        if (distance !== undefined) orderings.push({ from, to, latency: 1, distance });
+        // Subscripts that differ by more than a constant have no distance, but may still never meet.
+        const isRuledOut = distance === 1 && loop && !mayCarry(flow, loop, from, to);
+        if (distance !== undefined && !isRuledOut) orderings.push({ from, to, latency: 1, distance });
       }
     }
   }

@@ -100,7 +100,9 @@ function grow(flow: Flow, reaches: Reach[], sizes: Sizes, open: Node[]): void {
 
 /** Whether some loop's test may depend on an argument. */
 function mayCountArguments(flow: Flow): boolean {
-  const tests = flow.loops.flatMap(exitsOf).flatMap(({ from: { exit } }) => (exit.kind === "branch" ? exit.condition : []));
+  const tests = flow.loops
+    .flatMap(exitsOf)
+    .flatMap(({ from: { exit } }) => (exit.kind === "branch" ? exit.condition : []));
   return [...coneOf(tests, (node) => flow.sourcesOf(node))].some(({ op }) => op === "input");
 }
 

@@ -59,7 +59,7 @@ export function prepare(
     observe,
   };
   const results = optimise(graph, options);
-  const layout = layOut(graph, tile, { ...options, copiesOnTile: plan.copiesOnTile });
+  const layout = layOut(graph, tile, { ...options, copying: plan.copying });
   splitLongBlocks(graph, LONGEST_BLOCK);
   const flow = shapeLoops(graph);
   observe?.("layout", graph);
@@ -72,11 +72,6 @@ export function prepare(
     layout,
     frequencies: frequenciesOf(graph, flow, typical),
     windows,
-    transfer: arrayTransfer(
-      graph,
-      layout.keys(),
-      ends,
-      likelyWindows(flow, windows),
-    ),
+    transfer: arrayTransfer(graph, layout.keys(), ends, likelyWindows(flow, windows)),
   };
 }

@@ -3,6 +3,7 @@
 import type { Allocation } from "../../allocation/types.js";
 import type { Encoding } from "../../backend/configurations.js";
 import { assemble } from "../../backend/configurations.js";
+import type { ProgramLine } from "../../backend/lines.js";
 import { CompileError } from "../../cdfg/diagnostics.js";
 import { sumOf } from "../../support/lists.js";
 import { copyTransfer, costOf, runCycles, savingOfTileCopies, totalOf, typicalReload } from "./cost.js";
@@ -45,6 +46,8 @@ interface Refinement {
 
 /** Copying keeps the tile busy, while DMA can overlap the work of other tiles. So it must save this share of a call. */
 const WORTH_COPYING = 0.25;
+/** Loops that take this many times their bounds leave the ports of their copies idle. */
+const SLACK_PORTS = 1.4;
 /** The share of the reloads that template growth is hoped to save. */
 const GROWTH_SAVES = 0.2;
 /** A loop that is still overfull after this many ever finer distributions is taken to hold a recurrence, which no cut divides. */
@@ -78,14 +81,17 @@ class MappingSearch {
     if (!this.best) throw this.error ?? new Error("no mapping was found");
     this.refine(this.withBestRegions(this.best));
     this.refine(withTileCopies(this.best));
-    if (this.options.grow) this.refine(withGrownTemplates(this.best));
+    this.refine(withFewerCopies(this.best));
+    if (this.options.grow) this.refine(withGrownTemplates(this.best), this.best.prepared);
     return { ...this.best, searchSteps: this.searchSteps };
   }
 
   /** Estimates and allowances cut the search short, but its result must never be worse than what -O0 gives. */
   orPlain(chosen: ChosenMapping): ChosenMapping {
     const plain = this.guarded(() => {
-      if (this.plain?.isSettled) return undefined;
+      const isAllPipelines =
+        pipelinedCycles(chosen) > chosen.cost.run / 2 + copyTransfer(chosen.prepared.layout.keys());
+      if (this.plain?.isSettled || isAllPipelines) return undefined;
       const attempt = this.plain?.attempt ?? this.attemptAt(uniformPlan(PLAIN));
       const mayWin = attempt.leastCycles(true) + attempt.prepared.transfer < totalOf(chosen.cost);
       return mayWin ? new MappingSearch(this.kernel, { ...this.options, grow: undefined }, [PLAIN]).run() : undefined;
@@ -98,9 +104,10 @@ class MappingSearch {
     return this.regions.combine(best.prepared.plan, regionCycles(best, this.kernel, this.options.tile));
   }
 
-  private refine({ plan, saving }: Refinement): void {
+  /** `same` is a graph that the plan is known to give. */
+  private refine({ plan, saving }: Refinement, same?: Prepared): void {
     this.frontier.startOver();
-    this.frontier.propose(this.frontier.bound - saving, () => this.tryPlan(plan));
+    this.frontier.propose(this.frontier.bound - saving, () => this.tryPlan(plan, same));
     this.exploreAll();
   }
 
@@ -119,29 +126,34 @@ class MappingSearch {
     }
   }
 
-  /** The next style can at best keep this one's loops as fast, while losing all that is spent around them. */
   private tryStyle(index: number): void {
     const style = this.styles[index];
     const attempt = this.guarded(() => this.tryPlan(uniformPlan(style)));
     const next = this.styles.findIndex(
       (other, position) => position > index && (!attempt || makesADifference(attempt.prepared, other)),
     );
-    const arrays = [...(attempt?.prepared.layout.keys() ?? [])];
-    const hope = (attempt?.leastCycles(false) ?? 0) + (attempt?.prepared.transfer ?? 0) - copyTransfer(arrays);
-    if (next >= 0) this.frontier.propose(hope, () => this.tryStyle(next));
+    if (next >= 0) this.frontier.propose(attempt ? this.hopeAfter(attempt) : 0, () => this.tryStyle(next));
   }
 
-  private attemptAt(plan: Plan): MappingAttempt {
+  /** A narrower style can at best keep an attempt's loops as fast, while losing all that is spent around them. */
+  private hopeAfter(attempt: MappingAttempt): number {
+    const { prepared } = attempt;
+    const mapped = this.best?.prepared === prepared ? pipelinedCycles(this.best) : 0;
+    return Math.max(mapped, attempt.leastCycles(false)) + prepared.transfer - copyTransfer(prepared.layout.keys());
+  }
+
+  private attemptAt(plan: Plan, same?: Prepared): MappingAttempt {
     this.options.progress?.("optimising");
-    const attempt = new MappingAttempt(prepare(this.kernel, plan, this.options.tile), UNRESTRICTED, this.options);
+    const prepared = same ? { ...same, plan } : prepare(this.kernel, plan, this.options.tile);
+    const attempt = new MappingAttempt(prepared, UNRESTRICTED, this.options);
     if (plan.style === PLAIN) this.plain ??= { attempt, isSettled: false };
     return attempt;
   }
 
   /** Code that is likely to fit is mapped at once, which gives the bound that prunes the rest. */
-  private tryPlan(plan: Plan): MappingAttempt {
+  private tryPlan(plan: Plan, same?: Prepared): MappingAttempt {
     const { tile } = this.options;
-    const attempt = this.attemptAt(plan);
+    const attempt = this.attemptAt(plan, same);
     const { prepared } = attempt;
     const signature = signatureOf(prepared);
     if (this.seen.has(signature)) return attempt;
@@ -246,6 +258,12 @@ class MappingSearch {
   }
 }
 
+/** The cycles that a mapping of one configuration spends in pipelines. With several, another may do far better. */
+function pipelinedCycles({ allocation, encoding }: Mapping): number {
+  const isPipelined = ({ block }: ProgramLine): boolean => allocation.blocks.get(block)?.pipelining !== undefined;
+  return encoding.parts.length === 1 ? sumOf(encoding.lines.filter(isPipelined), ({ frequency }) => frequency) : 0;
+}
+
 /** Its cost if no loop had to reload. Every configuration but the first is still loaded once. */
 function hopeOf({ attempt, encoding }: Outcome): number {
   const later = [...encoding.parts, ...encoding.oversized].slice(1);
@@ -256,8 +274,22 @@ function hopeOf({ attempt, encoding }: Outcome): number {
 function withTileCopies({ prepared, cost }: Mapping): Refinement {
   const saving = savingOfTileCopies(prepared.layout.keys());
   return {
-    plan: { ...prepared.plan, copiesOnTile: true },
+    plan: { ...prepared.plan, copying: "onTile" },
     saving: saving >= WORTH_COPYING * totalOf(cost) ? saving : 0,
+  };
+}
+
+/** Copies are planned for a loop's bound. One that came out far slower than that could have done with half of them. */
+function withFewerCopies({ prepared, allocation }: Mapping): Refinement {
+  const { frequencies } = allocation.program;
+  const loops = [...allocation.blocks].filter(([, { pipelining }]) => pipelining);
+  const [taken, bound] = (["pipelining", "bound"] as const).map((kind) =>
+    sumOf(loops, ([block, own]) => (frequencies.get(block) ?? 0) * (own[kind]?.interval ?? 0)),
+  );
+  const isSlack = taken >= SLACK_PORTS * bound && prepared.plan.copying === "byDma";
+  return {
+    plan: { ...prepared.plan, copying: "fewer" },
+    saving: isSlack ? copyTransfer(prepared.layout.keys()) / 2 : 0,
   };
 }
 

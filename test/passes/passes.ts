@@ -41,7 +41,8 @@ function fromCatalogue(name, mustChange = true) {
 }
 
 export const PASSES = {
-  "bound-counts": fromCatalogue("boundCounts"),
+  "check-sizes": fromCatalogue("checkSizes"),
+  "watch-cells": fromCatalogue("watchCells"),
   "circular-lines": fromCatalogue("circularLines"),
   "clean-flow": cleanFlow,
   "conditional-stores": fromCatalogue("conditionalStores"),

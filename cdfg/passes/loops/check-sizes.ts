@@ -46,7 +46,8 @@ function walksArrays(flow: Flow, loop: Loop): boolean {
   const isOwn = (node: Node): boolean => loop.header.params.includes(node);
   const cone = coneOf(
     accesses.map(({ args }) => args[0]),
-    (node) => (LINEAR.has(node.op) || (node.op === "param" && !flow.isInvariant(node, loop)) ? flow.sourcesOf(node) : []),
+    (node) =>
+      LINEAR.has(node.op) || (node.op === "param" && !flow.isInvariant(node, loop)) ? flow.sourcesOf(node) : [],
   );
   const areShort = accesses.every((access) => objectOf(access).length <= LARGEST_SIZE);
   return [...cone].some(isOwn) && areShort && nodes.every(({ lane }) => lane === undefined);
