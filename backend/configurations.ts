@@ -70,6 +70,12 @@ function exitsOf({ lines }: Part): [ProgramLine, ProgramLine][] {
   );
 }
 
+/** How often a line goes on to one of its targets. A target that only this line leads to tells how often it does not. */
+function frequencyOfWay(line: ProgramLine, target: ProgramLine): number {
+  const other = targetsOf(line.control).find((each) => each !== target && each.after === line);
+  return Math.min(Math.max(0, line.frequency - (other?.frequency ?? 0)), target.frequency);
+}
+
 /** `steps` has, by configuration and sequencer line, the steps that the line runs. */
 function sourcesOf(steps: Step[][][]): Pick<DebugInfo, "sourceLines" | "lineSources"> {
   const numbers: Map<string, number> = new Map();
@@ -97,7 +103,7 @@ export function assemble({ parts }: Encoding): Assembly {
       ([line, target]): Switch => ({
         from: ways.findIndex((way) => way.part === part),
         to: successorOf(line, target),
-        frequency: Math.min(line.frequency, target.frequency),
+        frequency: frequencyOfWay(line, target),
       }),
     ),
   );

@@ -18,6 +18,8 @@ const UNBOUNDED_TRIPS = 32;
 const LONGEST_LIKELY = 0xff;
 /** For a loop that nothing bounds and that only does the loops in it again. As likely as not, it runs just once. */
 const REPEATS = 1.1;
+/** A typical call says nothing about a loop that it does not run. So few trips keep that from outweighing the others. */
+const FALLBACK_TRIPS = 2;
 /** The test in front of a loop seldom skips it. It is not quite never, so that the other side still counts. */
 const GUARD_PASSES = 0.98;
 
@@ -54,6 +56,7 @@ function typicalTrips(flow: Flow, loop: Loop): number | undefined {
 /** How often a loop's body is likely to run each time that the loop is entered. */
 export function likelyTrips(flow: Flow, loop: Loop): number {
   const known = tripsOf(flow, loop);
+  if (loop.header.isFallback) return Math.min(known ?? Infinity, loop.header.likelyTrips ?? FALLBACK_TRIPS);
   const typical = exitsOf(loop).length === 1 && (known ?? typicalTrips(flow, loop));
   if (typical) return typical;
   if (loop.header.likelyTrips) return loop.header.likelyTrips;

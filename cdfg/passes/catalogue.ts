@@ -30,6 +30,7 @@ import { unrollSearches } from "./loops/searches.js";
 import { shareOutNests } from "./loops/shares.js";
 import { sinkLoads } from "./loops/sink-loads.js";
 import { splitCounters } from "./loops/split-counters.js";
+import { peelStages } from "./loops/stages.js";
 import { unrollLoops } from "./loops/unroll.js";
 import { unswitchGuards } from "./loops/unswitch.js";
 import { widenLoops } from "./loops/widen.js";
@@ -122,6 +123,7 @@ const CATALOGUE = {
   searches: (graph, { styleOf }) => unrollSearches(graph, styleOf),
   phases: (graph, { styleOf }) => unrollPhases(graph, styleOf),
   splitCounters: (graph, { styleOf }) => splitCounters(graph, styleOf),
+  peelStages: (graph, { styleOf }) => peelStages(graph, styleOf),
   checkSizes: (graph, { styleOf }) => checkSizes(graph, styleOf),
   unswitch: (graph, { styleOf }) => unswitchGuards(graph, styleOf),
   shiftedLines: (graph, { styleOf, memoryWords }) => slideShiftedLines(graph, styleOf, memoryWords),

@@ -39,6 +39,7 @@ const NORMALISE: PassName[] = [
   "phases",
   "splitCounters",
   "hoistArithmetic",
+  "peelStages",
   "checkSizes",
   "unswitch",
 ];

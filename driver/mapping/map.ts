@@ -193,7 +193,11 @@ export class MappingAttempt {
   private isPipelined(block: Block): boolean {
     const isLoop = this.program.flow.loopOf.get(block)?.blocks.size === 1;
     return (
-      isLoop && this.prepared.plan.style.pipeline && !this.is("unpipelined", block) && !this.is("reloading", block)
+      isLoop &&
+      !this.originalOf(block).isFallback &&
+      this.prepared.plan.style.pipeline &&
+      !this.is("unpipelined", block) &&
+      !this.is("reloading", block)
     );
   }
 

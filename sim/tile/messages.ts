@@ -18,28 +18,36 @@ export const RUN = commandFlit(Command.run, 1 << START_INPUT);
 export const GET_GPO = commandFlit(Command.getGpo);
 
 export const UNKNOWN = -1;
+/** Marks a held word of which a call has set some bits. */
+const SET_BY_CALL = 1 << 16;
 
 /** The host's record of what configuration memory holds, for a tile that it has not configured yet. */
 export function unknownConfigurationMemory(parameters: TileParameters): Int32Array {
   return new Int32Array(addressMap(parameters).size).fill(UNKNOWN);
 }
 
-/** Sends the words that differ from `held` in a bit that matters, and updates `held`. `validateBinary` gives the words. */
+/**
+ * Sends the words that differ from `held` in a bit that matters, and updates `held`. `validateBinary` gives the words.
+ * Of a word that the call sets, only the other bits matter here: they keep the configuration valid until it is set.
+ */
 export function configureMessage(
   { addresses, values, used, byCall = [] }: ConfigurationWords,
   held: Int32Array,
 ): Flit[] {
-  const leftOut = new Set(byCall.map(({ address }) => address));
-  for (const address of leftOut) held[address] = UNKNOWN;
+  const callBits = new Map(
+    byCall.map(({ address, fields }) => [address, fields.reduce((bits, { mask }) => bits | mask, SET_BY_CALL)]),
+  );
   const flits = [commandFlit(Command.configure)];
   let next = UNKNOWN;
   for (let at = 0; at < addresses.length; at++) {
     const address = addresses[at];
-    if (leftOut.has(address)) continue;
-    if (held[address] !== UNKNOWN && (held[address] & used[at]) === values[at]) continue;
+    const ignored = callBits.get(address) ?? 0;
+    const matter = (used[at] | SET_BY_CALL) & ~ignored;
+    const isHeld = matter === 0 || (held[address] !== UNKNOWN && ((held[address] ^ values[at]) & matter) === 0);
+    if (ignored || !isHeld) held[address] = values[at] | (ignored & SET_BY_CALL);
+    if (isHeld) continue;
     if (address !== next) pushAddress(flits, address);
     flits.push(flit(FlitType.data, values[at]));
-    held[address] = values[at];
     next = address + 1;
   }
   flits.push(TAIL);

@@ -7,6 +7,7 @@ import { initialCell } from "../../cdfg/objects.js";
 import { wrap } from "../../cdfg/types.js";
 import { verifyGraph } from "../../cdfg/verifier.js";
 import type { Contents } from "../../driver/data/interface.js";
+import { likelyCall } from "../../driver/mapping/likely-call.js";
 import { type Plan, regionFinder, STYLES, uniformPlan } from "../../driver/mapping/plans.js";
 import { prepare } from "../../driver/mapping/prepare.js";
 import { objectOf } from "../../driver/reference.js";
@@ -108,7 +109,14 @@ export function differenceAmongPlans(source: Graph, calls: Contents[], plans: Na
   for (const [name, plan, parameters] of references.length > 0 ? plans : []) {
     const fired = new Set<string>();
     const observe = (pass: string) => void fired.add(pass);
-    const kernel = { source, regionOf: regionFinder(source), typical: [], ends: new Map(), observe };
+    const kernel = {
+      source,
+      regionOf: regionFinder(source),
+      typical: [],
+      likely: likelyCall(source),
+      ends: new Map(),
+      observe,
+    };
     let graph: Graph;
     try {
       graph = prepare(kernel, plan, resolveParameters(parameters)).graph;

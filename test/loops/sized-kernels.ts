@@ -1,6 +1,32 @@
 // Kernels whose sizes are arguments, with the largest value of each.
 export const SIZED_KERNELS = [
   {
+    // Its stages take several configurations, whose counters lie in different lines.
+    name: "a transform",
+    most: { n: 128, stages: 7 },
+    text: `void k(short re[128], short im[128], const short w[64], unsigned short n, unsigned short stages) {
+      for (int s = 0; s < stages; s++) {
+        int half = 1 << s, groups = n >> (s + 1);
+        for (int g = 0; g < groups; g++)
+          for (int j = 0; j < half; j++) {
+            int top = 2 * g * half + j;
+            short a = re[top], b = im[top], c = re[top + half] * w[j * groups] >> 16, d = im[top + half] >> 1;
+            re[top] = a + c, im[top] = b + d, re[top + half] = a - c, im[top + half] = b - d;
+          }
+      }
+    }`,
+  },
+  {
+    name: "a transposed product",
+    most: { rows: 12, columns: 9 },
+    text: `void k(const short a[108], const short x[9], short y[108], unsigned long rows, unsigned long columns) {
+      for (unsigned long r = 0; r < rows; r++) {
+        const short *row = a + r * columns, *end = row + columns, *weight = x;
+        for (short *to = y + r; row < end; to += rows) *to = *row++ * *weight++;
+      }
+    }`,
+  },
+  {
     name: "a filter",
     most: { n: 40, taps: 12 },
     text: `void k(const short x[52], const short h[12], short y[40], int n, int taps) {

@@ -42,6 +42,7 @@ function fromCatalogue(name, mustChange = true) {
 
 export const PASSES = {
   "check-sizes": fromCatalogue("checkSizes"),
+  "peel-stages": fromCatalogue("peelStages"),
   "watch-cells": fromCatalogue("watchCells"),
   "circular-lines": fromCatalogue("circularLines"),
   "clean-flow": cleanFlow,

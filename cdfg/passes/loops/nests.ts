@@ -2,6 +2,7 @@
 
 import { entryOf } from "../../../support/lists.js";
 import { backEdgeOf, counterOf, exactTripsOf } from "../../analysis/counted.js";
+import { mayCarry } from "../../analysis/dependence.js";
 import { type Flow, type Loop, nodesIn } from "../../analysis/flow.js";
 import { footprintOf } from "../../analysis/footprint.js";
 import { linearForm } from "../../analysis/linear.js";
@@ -76,6 +77,19 @@ export function areIndependent(flow: Flow, nest: Loop, body: Block): boolean {
       ({ cell, iteration }) => entryOf(owners, cell, () => iteration) === iteration,
     );
   });
+}
+
+/** No iteration of a loop needs anything of an earlier one, so the loop around `body` may change places with it. */
+export function carriesNothing(flow: Flow, loop: Loop, body: Block): boolean {
+  const hasOrder = body.params.length > 1 || body.nodes.some(({ lane }) => lane !== undefined);
+  return !hasOrder && flow.resultsOf(loop).length === 0 && !carriesCells(flow, loop);
+}
+
+/** Whether some iteration of a loop may touch a cell that an earlier one did, and either of them writes it. */
+export function carriesCells(flow: Flow, loop: Loop): boolean {
+  const written = [...accessesByObject(loop.blocks).values()].filter(hasStore);
+  const meets = (a: Node, b: Node): boolean => (a.op === "store" || b.op === "store") && mayCarry(flow, loop, a, b);
+  return written.some((own) => own.some((a) => own.some((b) => meets(a.node, b.node))));
 }
 
 /** Copies of `nodes` in which the uses of counters are replaced. */

@@ -6,13 +6,23 @@
 import { AffineForms } from "../../analysis/affine.js";
 import { backEdgeOf } from "../../analysis/counted.js";
 import type { Flow, Loop } from "../../analysis/flow.js";
+import { likelyTrips } from "../../analysis/frequencies.js";
 import { distanceBetween, linearForm } from "../../analysis/linear.js";
 import { integer } from "../../edit.js";
 import type { Graph, Node } from "../../graph.js";
 import { type Access, accessesByObject, hasStore, isAccess } from "../../objects.js";
 import type { StyleOf } from "../options.js";
 import { asCounted, type CountedLoop } from "./build.js";
-import { areIndependent, interchange, isPerfect, type Level, levelOf, MAX_TRIPS, setTrips } from "./nests.js";
+import {
+  areIndependent,
+  carriesNothing,
+  interchange,
+  isPerfect,
+  type Level,
+  levelOf,
+  MAX_TRIPS,
+  setTrips,
+} from "./nests.js";
 import { shapeLoops } from "./shape-loops.js";
 import { dataNodes } from "./work.js";
 
@@ -81,12 +91,25 @@ function accumulateInside(flow: Flow, loop: Loop): boolean {
   return true;
 }
 
+/** Puts a short loop of constant length around a longer one whose length comes with the call. */
+function lengthenInside(flow: Flow, loop: Loop): boolean {
+  const [outer, inner] = [asCounted(flow, loop.parent), levelOf(flow, loop)];
+  if (!outer || !inner || outer.trips.op === "const" || !isPerfect(flow, outer, inner)) return false;
+  if (
+    inner.trips >= Math.min(LONG_ENOUGH, likelyTrips(flow, outer.loop)) ||
+    !carriesNothing(flow, outer.loop, loop.header)
+  )
+    return false;
+  interchange(outer, inner);
+  return true;
+}
+
 export function reshapeNests(graph: Graph, styleOf: StyleOf): boolean {
   const flow = shapeLoops(graph);
   let changed = false;
   for (const loop of flow.loops.filter((each) => each.blocks.size === 1 && styleOf(each).restructure)) {
     const [outer, inner] = [levelOf(flow, loop.parent), levelOf(flow, loop)];
-    if (accumulateInside(flow, loop)) changed = true;
+    if (accumulateInside(flow, loop) || lengthenInside(flow, loop)) changed = true;
     if (!outer || !inner || !isPerfect(flow, outer, inner)) continue;
     if (canFlatten(flow, outer, inner)) {
       setTrips(inner, integer(outer.trips * inner.trips));

@@ -8,15 +8,15 @@ import { sumOf, upTo } from "../../../support/lists.js";
 import { MEMORY_COUNT, PP_COUNT } from "../../../tile/parameters.js";
 import { CallValues, knownTripsOf } from "../../analysis/call-values.js";
 import { backEdgeOf } from "../../analysis/counted.js";
-import { mayCarry } from "../../analysis/dependence.js";
 import { exitsOf, type Flow, type Loop, nodesIn } from "../../analysis/flow.js";
 import { likelyTrips } from "../../analysis/frequencies.js";
 import { type Emitter, emitInto, integer, mapUses, parameter, zeroOf } from "../../edit.js";
 import { type Block, edgesOf, type Graph, type Node } from "../../graph.js";
 import { accessesByObject, hasLoad, hasStore, isAccess } from "../../objects.js";
+import { bitsOf } from "../../types.js";
 import type { StyleOf } from "../options.js";
 import { asCounted, type CountedLoop } from "./build.js";
-import { isAffineIn, setTrips } from "./nests.js";
+import { carriesCells, isAffineIn, setTrips } from "./nests.js";
 import { foldOf, type Reduction } from "./reductions.js";
 import { preheaderOf, shapeLoops } from "./shape-loops.js";
 import { aluCountOf, wordsMovedBy } from "./work.js";
@@ -72,8 +72,7 @@ function independentNest(flow: Flow, loop: Loop): Nest | undefined {
     folds.set(param, fold);
   }
   const written = [...accessesByObject(blocks).values()].filter(hasStore);
-  const meets = (a: Node, b: Node): boolean => (a.op === "store" || b.op === "store") && mayCarry(flow, loop, a, b);
-  if (written.some((own) => own.some((a) => own.some((b) => meets(a.node, b.node))))) return undefined;
+  if (carriesCells(flow, loop)) return undefined;
   const updates = new Set(
     written.filter(hasLoad).flatMap((own) => own.flatMap(({ node }) => (node.op === "store" ? [node] : []))),
   );
@@ -85,13 +84,19 @@ function independentNest(flow: Flow, loop: Loop): Nest | undefined {
   return isSpoilt ? undefined : { ...counted, varying, folds, updates };
 }
 
+/** Two products of a wide sum share the ALU for their carry. A sum with only one has to pay for all of it. */
+function loneCarries({ params, nodes }: Block): number {
+  const wideSums = params.filter(({ type }) => bitsOf(type) > 32).length;
+  return nodes.filter(({ op, args }) => op === "mul" && args[1].op !== "const").length === wideSums ? wideSums / 2 : 0;
+}
+
 /** The interval of an inner loop that runs so many shares. */
 function intervalFor({ varying }: Nest, body: Block, shares: number, countsOnAlu: boolean): number {
   const accesses = body.nodes.filter(isAccess);
   const words = (own: Node[]): number => sumOf(own, (node) => (varying.has(node) ? shares : 1) * wordsMovedBy([node]));
   const written = [...accessesByObject([body]).values()].filter(hasStore);
   return Math.max(
-    Math.ceil((shares * aluCountOf(body) + Number(countsOnAlu)) / PP_COUNT),
+    Math.ceil((shares * (aluCountOf(body) + loneCarries(body)) + Number(countsOnAlu)) / PP_COUNT),
     Math.ceil(words(accesses) / (MEMORY_COUNT - 1)),
     ...written.map((own) => shares * own.length),
   );

@@ -10,11 +10,13 @@ import { exitsOf, type Flow, type Loop, nodesIn } from "../../analysis/flow.js";
 import { boundsOf, linearForm } from "../../analysis/linear.js";
 import { copyBlocks } from "../../edit.js";
 import type { Block, Edge, Graph, MemoryObject, Node } from "../../graph.js";
-import { accessesByObject, hasLoad, hasStore, isAccess, objectOf } from "../../objects.js";
+import { accessesByObject, hasLoad, hasStore, isAccess } from "../../objects.js";
 import { isMathFunction } from "../memory/tabulate.js";
 import type { StyleOf } from "../options.js";
+import { asCounted } from "./build.js";
 import { fusibleWork } from "./fuse.js";
 import { shapeLoops } from "./shape-loops.js";
+import { hasFixedStages } from "./stages.js";
 import { workOf } from "./work.js";
 
 /** The stages of a transform of 65,536 points. */
@@ -75,43 +77,10 @@ function totalWork(flow: Flow, loop: Loop, root: Loop = loop): number {
   );
 }
 
-function loopsIn({ children }: Loop): Loop[] {
-  return children.flatMap((child) => [child, ...loopsIn(child)]);
-}
-
-/** The inner loops' lengths follow this loop geometrically, as over the stages of an FFT, and depend on nothing else. */
-function isStageLoop(flow: Flow, loop: Loop): boolean {
-  const counter = counterOf(flow, loop);
-  const follows = ({ latches: [{ exit }] }: Loop): boolean => {
-    const tests = exit.kind === "branch" ? [exit.condition] : [];
-    const cone = [...coneOf(tests, (node) => (node.limit === undefined ? flow.sourcesOf(node) : node.args))];
-    const isData = (node: Node): boolean =>
-      node.op === "input" || node.op === "laneRead" || (node.op === "load" && objectOf(node).origin !== undefined);
-    const isShifted = ({ op, args }: Node): boolean =>
-      (op === "shl" || op === "shr") && counter !== undefined && linearForm(args[1]).terms.has(counter);
-    const isCarried = (node: Node): boolean => node !== counter && loop.header.params.includes(node);
-    return !cone.some(isData) && (cone.some(isShifted) || cone.some(isCarried));
-  };
-  return loopsIn(loop).some((inner) => exactTripsOf(flow, inner) === undefined && follows(inner));
-}
-
-/** The subscripts of an inner loop shift its counter by an amount that follows this loop, as in an FFT with flat stages. */
-function shiftsSubscripts(flow: Flow, loop: Loop): boolean {
-  const counter = counterOf(flow, loop);
-  return loop.children.some((inner) => {
-    const own = counterOf(flow, inner);
-    const subscripts = nodesIn(inner.blocks).flatMap((node) => (isAccess(node) ? node.args[0] : []));
-    const cone = coneOf(subscripts, (node) => (isAccess(node) ? [] : node.args));
-    const isShift = ({ op, args }: Node): boolean =>
-      op === "shr" && args[0] === own && counter !== undefined && linearForm(args[1]).terms.has(counter);
-    return [...cone].some(isShift);
-  });
-}
-
 /** A short loop that updates an array in place inside a longer one. It may get a second array and be interchanged. */
 function awaitsInterchange(flow: Flow, { parent, header, blocks }: Loop): boolean {
   if (!parent || header.params.length > 1 || parent.header.params.length > 1) return false;
-  if (parent.children.length !== 1 || exactTripsOf(flow, parent) === undefined) return false;
+  if (parent.children.length !== 1 || !asCounted(flow, parent)) return false;
   return [...accessesByObject(blocks).values()].some((accesses) => hasLoad(accesses) && hasStore(accesses));
 }
 
@@ -165,7 +134,7 @@ function shouldUnroll(flow: Flow, loop: Loop, trips: number, options: UnrollOpti
   if (trips * nodes.length > MAX_UNROLLED_NODES) return false;
   if (trips === 1) return true;
   if (!options.keepsCalls && nodes.some((node) => isMathFunction(node) && helpsMath(flow, loop, node))) return true;
-  if (restructure && trips <= MAX_STAGES && (isStageLoop(flow, loop) || shiftsSubscripts(flow, loop))) return true;
+  if (restructure && trips <= MAX_STAGES && hasFixedStages(flow, loop)) return true;
   if (pingPong && options.beforeInterchange && awaitsInterchange(flow, loop)) return false;
   const straight = totalWork(flow, loop);
   const isInner = loop.parent !== undefined && !loop.parent.header.repeatsKernel;

@@ -30,11 +30,11 @@ export function operationCost(node: Node): number {
   if (op === "qmul" && args[1].value === 1n << 14n && ["qadd", "qsub"].includes(args[0].op)) return 0;
   if (op === "mul" || op === "qmul")
     return isPowerOfTwo(args[1]) ? 0.4 : args.reduce((product, arg) => product * wordsOfFactor(arg, width), 1);
-  // An addition comes free with a product. In 64 bits, the first takes an ALU for the carry, which later ones share.
+  // An addition comes free with a product.
   const isProduct = (arg: Node): boolean => (arg.op === "mul" || arg.op === "qmul") && !isPowerOfTwo(arg.args[1]);
   const isSum = (arg: Node): boolean => ["add", "sub", "qadd", "qsub"].includes(arg.op);
   if (isSum(node) && args.some((arg) => isProduct(arg) || (isSum(arg) && arg.args.every(isProduct))))
-    return (width - 1) * (args.some((arg) => arg.op === "param") ? 1 : 0.4);
+    return (width - 1) / 2;
   // Level 2 can give bits 30..15, or the high word, of what it adds up.
   if (op === "shr" && (args[1].value === 15n || args[1].value === 16n) && (isSum(args[0]) || isProduct(args[0])))
     return 0;
