@@ -183,10 +183,9 @@ function splitAccumulator(
   after.nodes.unshift(...combining);
 }
 
-/** `flow` may be older than the widening of other loops, as that leaves this one's blocks and its way in as they are. */
 function widen(graph: Graph, flow: Flow, candidate: Candidate, factor: number): void {
   const { header } = candidate.loop;
-  const counted = required(asCounted(flow, candidate.loop), "counted loop");
+  const counted = required(asCounted(flow, flow.loopOf.get(header)), "counted loop");
   const apart = new Map(
     [...candidate.reductions].flatMap(([param, kind]) =>
       kind && isKeptApart(counted, param, kind) ? [[param, kind]] : [],
@@ -214,6 +213,12 @@ export function widenLoops(graph: Graph, styleOf: StyleOf, memories: number): bo
       factors.set(candidate, (isTogether ? together : alone[index]).factor);
   }
   const chosen = [...factors].filter(([, factor]) => factor > 1);
-  for (const [candidate, factor] of chosen) widen(graph, flow, candidate, factor);
+  let current = flow;
+  for (const [candidate, factor] of chosen) {
+    const hasResults = current.resultsOf(required(current.loopOf.get(candidate.loop.header), "loop")).length > 0;
+    widen(graph, current, candidate, factor);
+    // Only the results of a loop reach into other loops, whose description they then outdate.
+    if (hasResults) current = shapeLoops(graph);
+  }
   return chosen.length > 0;
 }
