@@ -22,6 +22,9 @@ const OPERATIONS = {
   and: [0, 7],
 };
 
+/** In bytes, either way. */
+const BRANCH_REACH = 4096;
+
 export type Operation = keyof typeof OPERATIONS;
 
 export class Assembler {
@@ -81,7 +84,10 @@ export class Assembler {
   }
 
   branch(rs1: number, condition: keyof typeof CONDITIONS, rs2: number, label: string): void {
-    this.refer(label, (offset) => encodeBranch(CONDITIONS[condition], rs1, rs2, offset));
+    this.refer(label, (offset) => {
+      if (Math.abs(offset) >= BRANCH_REACH) throw new Error(`the label ${label} is too far away for a branch`);
+      return encodeBranch(CONDITIONS[condition], rs1, rs2, offset);
+    });
   }
 
   jump(label: string): void {

@@ -93,7 +93,7 @@ function serve(code: Assembler, { outputs }: Call): void {
     code.branch(TEMPORARY, "eq", ZERO, "overflow");
   }
   code.branch(NOTICE, "lt", ZERO, "serve");
-  code.branch(NOTICE, "ne", FINISHED, "switch");
+  code.branch(NOTICE, "eq", FINISHED, "finish");
 }
 
 function stop(code: Assembler, label: string, status: number): void {
@@ -164,7 +164,11 @@ export function generateDriver(call: Call): Driver {
   settings.write(chains.toSet);
   open(code, cold);
   code.li(FINISHED, FINISHED_NOTICE);
+  // These stay together, as a branch could not reach across the code that works out a call's settings.
   serve(code, call);
+  switchConfiguration(code, table);
+  stop(code, "overflow", BUFFER_FULL);
+  code.jump("overflow");
   const collected = [...call.outputs, ...call.cold.streams.filter(({ direction }) => direction === "out")];
   finish(
     code,
@@ -185,9 +189,6 @@ export function generateDriver(call: Call): Driver {
     code.label(`restart.after${from}`);
   }
   code.jump("finish");
-  switchConfiguration(code, table);
-  stop(code, "overflow", BUFFER_FULL);
-  code.jump("overflow");
   floatRoutines(code);
   return { words: code.finish(), labels: code.labels, entry, report, variables, floats };
 }
