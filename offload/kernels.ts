@@ -15,6 +15,7 @@ import { sumOf } from "../support/lists.js";
 import type { Binary } from "../tile/binary.js";
 import { resolveParameters } from "../tile/resolve-parameters.js";
 import { type Candidate, firstError, type Operand } from "./candidate.js";
+import { floatNoteText } from "./float-note.js";
 import { dispatcherName } from "./instrument.js";
 import { checkOverlaps } from "./overlaps.js";
 import { type OffloadPlan, planOffload } from "./plan.js";
@@ -210,7 +211,8 @@ export function kernelFor(request: KernelRequest, floatKernels: number): Offload
       ...{ calls: served * profile.calls, cutting: plan.cutting, causes: causesOf(dispatch), watches: kept.length },
       dispatcher(name, tile, { first, count }) {
         const watches = new Map(kept.slice(0, count).map((variable, at) => [variable, first + at]));
-        return generateDispatcher({ name, binary, messages, dispatch, tile, watches });
+        const text = generateDispatcher({ name, binary, messages, dispatch, tile, watches });
+        return `${text}\n${floatNoteText(candidate.region.name, name, binary, dispatch)}`;
       },
     };
   });

@@ -82,6 +82,12 @@ function valueAt(memory: Uint8Array, address: number, { kind, bit, width }: Cell
 /** What an operand holds at the start of a call. */
 export type Reader = (operand: number, place: CellPlace) => Value;
 
+/** For the call of a dispatcher whose list of addresses lies at `addresses`. */
+export function readerOf(words: Int32Array, addresses: number): Reader {
+  const bytes = new Uint8Array(words.buffer);
+  return (operand, place) => valueAt(bytes, words[(addresses >> 2) + operand], place);
+}
+
 /** Calls `visit` at the start of each call of a candidate. `image` must have idle dispatchers for them. */
 export function watchCalls(
   image: HostImage,
@@ -92,9 +98,9 @@ export function watchCalls(
   const byDispatcher = new Map(candidates.map((candidate) => [dispatcherName(candidate.region), candidate]));
   const listener: CallListener = {
     onEntry(name, addresses, { memory: { words } }): void {
-      const [candidate, bytes] = [byDispatcher.get(name), new Uint8Array(words.buffer)];
+      const candidate = byDispatcher.get(name);
       const addressOf = (operand: number): number => words[(addresses >> 2) + operand];
-      if (candidate) visit(candidate, (operand, place) => valueAt(bytes, addressOf(operand), place), addressOf, words);
+      if (candidate) visit(candidate, readerOf(words, addresses), addressOf, words);
     },
   };
   const watcher = new CallWatcher(image, byDispatcher.keys(), listener);

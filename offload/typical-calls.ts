@@ -2,15 +2,16 @@
 
 import { type Dispatch, moves } from "../backend/host/dispatch.js";
 import type { Bound } from "../backend/host/guards.js";
-import type { Graph, MemoryObject, Value } from "../cdfg/graph.js";
+import type { Graph, MemoryObject } from "../cdfg/graph.js";
 import { externalName } from "../cdfg/objects.js";
 import type { CellPlace } from "../cdfg/signature.js";
 import type { TypicalCall } from "../cdfg/typical-call.js";
-import { sumOf, upTo } from "../support/lists.js";
+import { sumOf } from "../support/lists.js";
 import type { Variable } from "../tile/binary.js";
 import { cellTypes, nameOf } from "../tile/cells.js";
 import { formulaValue, quantityValues } from "../tile/extents.js";
 import { inputTypeOf } from "../tile/input-types.js";
+import { callsOf } from "./call-inputs.js";
 import type { Operand } from "./candidate.js";
 import type { Reader } from "./profile.js";
 
@@ -21,8 +22,6 @@ const MOST_CELLS = 2_000_000;
 const HEADROOM = 1.25;
 
 const MOST_SINGLE_BOUNDS = 48;
-
-type Piece = Record<"first" | "count" | "isLast", number>;
 
 /** Keeps the first call or piece, and for each variable the one in which it is loudest. */
 export class TypicalCalls {
@@ -46,55 +45,19 @@ export class TypicalCalls {
 
   /** `read` sees the memory at the start of a call. */
   add(read: Reader): void {
-    const { quantities, conditions, capacities, fixed, placeOf, pieces } = this.dispatch;
+    const { quantities, conditions, capacities, fixed, placeOf, pieces, sources, places } = this.dispatch;
     const numberAt = (operand: number, cell: number): number => Number(read(operand, placeOf(operand, cell)));
     const values = quantityValues(quantities, numberAt);
     const isTaken =
       fixed.every(({ operand, cell, value }) => numberAt(operand, cell) === value) &&
       [...conditions, ...capacities.map(({ formula }) => formula)].every((one) => formulaValue(one, values) >= 0);
-    const all = (pieces?.axes ?? []).reduce(
-      (outer: Piece[][], { iterations, count, last }) => {
-        const total = formulaValue(iterations, values);
-        const firsts = upTo(Math.ceil(total / count), (at) =>
-          Math.min(at * count, last === "full" ? total - count : total),
-        );
-        return outer.flatMap((start) =>
-          firsts.map((first) => [...start, { first, count: Math.min(count, total - first), isLast: 1 }]),
-        );
-      },
-      [[]],
-    );
-    for (const piece of isTaken ? all : []) if (this.cells < MOST_CELLS) this.keep(this.callAt(read, values, piece));
-  }
-
-  private callAt(read: Reader, values: number[], piece: Piece[]): TypicalCall {
-    const { sources, places } = this.dispatch;
-    const cells = new Map<MemoryObject, Value[]>();
-    for (const [at, object] of this.graph.objects.filter(({ external }) => external).entries()) {
-      const source = sources[at];
-      if (source && "piece" in source) cells.set(object, [BigInt(piece[source.axis][source.piece])]);
-      if (!source || "piece" in source || object.external?.role === "return") continue;
-      const { operand, slice } = source;
-      const further = slice?.grows ? slice.strides[0] * (piece[0].count - 1) : 0;
-      const loaded = slice
-        ? slice.cells * Math.max(0, ...slice.loaded.map((end) => formulaValue(end, values) + further))
-        : object.length;
-      const skipped = slice
-        ? 8 *
-          slice.bytes *
-          (formulaValue(slice.first, values) +
-            sumOf(piece.entries(), ([axis, { first }]) => slice.strides[axis] * first))
-        : 0;
-      const cellValue = (cell: number): Value => {
-        const place = places[at]?.[cell];
-        if (!place || place.kind === "pointer") return 0n;
-        const value = cell < loaded ? read(operand, { ...place, bit: place.bit + skipped }) : Number.NaN;
-        return Number.isFinite(Number(value)) ? value : place.kind === "real" ? 0 : 0n;
-      };
-      cells.set(object, upTo(object.length, cellValue));
-      this.cells += object.length;
+    const objects = this.graph.objects.filter(({ external }) => external);
+    const inputs = objects.map((object, at) => ({ object, source: sources[at], places: places[at] }));
+    for (const call of isTaken && this.cells < MOST_CELLS ? callsOf(inputs, pieces?.axes ?? [], read, values) : []) {
+      this.keep(call);
+      this.cells += sumOf(call.cells.values(), ({ length }) => length);
+      if (this.cells >= MOST_CELLS) return;
     }
-    return { cells, lanes: new Map() };
   }
 
   private keep(call: TypicalCall): void {

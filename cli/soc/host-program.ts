@@ -17,6 +17,8 @@ export interface LoadedProgram {
   /** Of a program that was built here. */
   elf?: Uint8Array;
   toolchain?: Toolchain;
+  /** Of one that was given as such. */
+  saved?: Uint8Array;
   /** The designs of the tiles that a saved program was built for. */
   tiles?: TileParameters[];
 }
@@ -36,5 +38,5 @@ export function loadHostProgram(build: HostBuild, tiles: TileParameters[], needs
     throw new UsageError("--host takes one ELF or hex file, or any number of C and assembly files");
   const [[path], [bytes]] = [sources, files];
   if (!isElf(bytes) && !/\.elf$/i.test(path)) return { image: readHexImage(decodeText(bytes), path) };
-  return { image: readElfImage(bytes, path), tiles: readTileNote(bytes, path) };
+  return { image: readElfImage(bytes, path), tiles: readTileNote(bytes, path), saved: bytes };
 }

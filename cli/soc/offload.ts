@@ -15,6 +15,7 @@ import { readChip } from "./chip-file.js";
 import type { Disk } from "./disk.js";
 import { isSource, loadHostProgram } from "./host-program.js";
 import { frameRateOf } from "./pipeline-summary.js";
+import { checkSaturation } from "./saturation.js";
 import { tileNote } from "./tile-note.js";
 import { buildHost, fastest, type HostBuild, OPTIMISATIONS, preprocessSources, requireToolchain } from "./toolchain.js";
 import type { SocFlags, SocResult } from "./types.js";
@@ -91,6 +92,7 @@ export async function runOffloaded(
     tools,
   );
   const { functions, pipeline, unpipelined, changesFloats, disagreed, elf } = result;
+  if (changesFloats) notes.push(...(await checkSaturation(elf, flags, parameters, options)));
   disk.save(result.files);
   for (const { name, reason } of functions.filter((one) => one.reason && names?.includes(one.name))) {
     const hasLoops = functions.some((one) => one.name.startsWith(`${name}:`) && one.tileCalls);

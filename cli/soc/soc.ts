@@ -21,6 +21,7 @@ import { functionTable } from "./function-table.js";
 import { isSource, loadHostProgram } from "./host-program.js";
 import { pictureOf } from "./pipeline-summary.js";
 import { missedRate } from "./rate-summary.js";
+import { checkSaturation } from "./saturation.js";
 import { summaryLines, summaryRows, unsupportedNotes } from "./summary.js";
 import type { SocFlags, SocResult } from "./types.js";
 
@@ -30,6 +31,7 @@ async function runHostProgram(
   floorplan: Floorplan,
   options: HostOptions,
   disk: Disk,
+  notes: Diagnostic[],
 ): Promise<SocResult> {
   const tiles = floorplan.tileNodes.length;
   if (flags.input)
@@ -49,6 +51,8 @@ async function runHostProgram(
   const chip = new Chip(program.image, floorplan, designs, options);
   try {
     const summary = chip.run();
+    if (program.saved && summary.tiles.length > 0)
+      notes.push(...(await checkSaturation(program.saved, flags, designs, options)));
     const [only] = summary.tiles;
     const hasOutputs = binaries.length === 1 && summary.tiles.length === 1;
     return {
@@ -125,7 +129,7 @@ export async function soc(files: string[], flags: SocFlags): Promise<void> {
     let result: SocResult;
     if (flags.offload !== undefined)
       result = await (await import("./offload.js")).runOffloaded(files, flags, floorplan, options, disk, notes);
-    else if (flags.host) result = await runHostProgram(files, flags, floorplan, options, disk);
+    else if (flags.host) result = await runHostProgram(files, flags, floorplan, options, disk, notes);
     else
       result = await (await import("./kernel-call.js")).callKernel(
         files,

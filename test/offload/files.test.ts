@@ -140,6 +140,23 @@ describe.skipIf(lacks("riscv64-unknown-elf-gcc") || lacks("gcc"))("an offloaded 
     expect([large.console, large.tiles.length]).toEqual([`${16384 * 2025} ${-70000 * 2025} `, 0]);
   });
 
+  it.each([[["--snr", "40"]], [["--float", "q3.13"]]])(
+    "warns when inputs of a usual size saturate inside a kernel, with %s",
+    (flags) => {
+      const path = program(`short pcm[64]; float y[64];
+      void leak(void) { const char *unit = "µV?"; float sum = 0; for (int n = 0; n < 64; n++) y[n] = sum = 0.95f * sum + pcm[n] * 0.001f; }
+      int main(void) { while (fread(pcm, sizeof pcm, 1, stdin)) leak(), printf("%.1f ", y[63]); }`);
+      const [buzz, level] = [-1, 1].map((sign) =>
+        Buffer.from(Int16Array.from({ length: 64 }, (_, n) => 1000 * sign ** n).buffer),
+      );
+      const built = soc(["--host", path, "--offload", "leak", ...flags, "--emit-elf", "leak.elf"], buzz);
+      expect(built.stderr).not.toMatch(/saturated/);
+      expect(soc(["--host", "leak.elf"], buzz).stderr).not.toMatch(/saturated/);
+      const { stderr } = soc(["--host", "leak.elf"], Buffer.concat([buzz, level, buzz]));
+      expect(stderr).toMatch(/warning: floats saturated in 1 of the 3 calls of 'leak' on tiles/);
+    },
+  );
+
   it("computes floats on the host when they are louder than its formats allow", () => {
     const path = program(`short pcm[64]; float x[64], gains[2] = {4, 0.25f};
       void square(void) { for (int n = 0; n < 64; n++) x[n] = pcm[n] / 1000.0f * gains[0] * (pcm[n] / 1000.0f * gains[1]); }
