@@ -22,6 +22,7 @@ import { type OffloadPlan, planOffload } from "./plan.js";
 import type { Calls, Reader } from "./profile.js";
 import { Refusal, refuse, TooLarge } from "./refusal.js";
 import type { RegionProfile } from "./region-profile.js";
+import { narrowShifts } from "./shift-ranges.js";
 import { type Combination, isOblivious, type Prepared, specialise } from "./specialise.js";
 import { boundsFor, TypicalCalls } from "./typical-calls.js";
 import type { Measure } from "./windows.js";
@@ -187,6 +188,7 @@ function compilePlan(
     typical = new TypicalCalls(graph, dispatchFor(graph.objects.flatMap(({ external }) => external ?? [])));
     watch((read) => typical?.add(read));
   }
+  const shifts = usesFloats(graph) ? [] : narrowShifts(graph, dispatchFor([]), prepared.candidate.operands, watch);
   const floats = typical && { choosesFormats: true, calibration: { data: {}, calls: typical.calls }, snrDb };
   const { binary } = compileGraph(graph, { ...options, ...floats, sizes: undefined });
   // The dispatcher has its own formulas, which it needs for its checks anyway.
@@ -194,6 +196,7 @@ function compilePlan(
   binary.quantities = binary.assumed = binary.reaches = undefined;
   const dispatch = dispatchFor(binary.variables);
   if (usesFloats(graph)) dispatch.bounds = boundsFor(binary.variables, dispatch, prepared.candidate.operands, typical);
+  else dispatch.bounds = [...(dispatch.bounds ?? []), ...shifts];
   return { binary, dispatch };
 }
 

@@ -362,13 +362,16 @@ class Offloading {
    * reloading, or a part that is so slow on a tile that leaving it to the host may pay.
    */
   private correctRelatives(measured: RegionProfile, shortfall: number, gain: number, configuring: number): void {
+    // Code that does not fit a tile is no smaller for lacking a loop around it.
+    const reloads = gain <= 0 && configuring > measured.cycles / 2;
     const inherited = gain > measured.cycles / 2 ? Math.max(0, shortfall - configuring) : 0;
     for (const other of this.prospects.values()) {
       const { profile } = other;
       if (other.isMeasured || other.gain <= 0 || shortfall <= 0 || profile === measured) continue;
       const within = cyclesWithin(measured, profile);
       other.gain -= (shortfall * cyclesWithin(profile, measured) + inherited * within) / measured.cycles;
-      if (profile.calls === measured.calls && within > NEARLY_ALL * measured.cycles)
+      const isSameCode = reloads && nodesOf(other) > NEARLY_ALL * nodesOf(this.prospects.get(measured));
+      if ((profile.calls === measured.calls || isSameCode) && within > NEARLY_ALL * measured.cycles)
         other.gain = Math.min(other.gain, gain);
       if (other.gain <= 0) other.reason = `it is much the same as ${measured.region.name}, which gained too little`;
     }
@@ -409,6 +412,10 @@ class Offloading {
     const reason = "the program never calls it, or its result is never used";
     return [...rows, ...neverCalled.map((name) => ({ name, calls: 0, share: 0, reason }))];
   }
+}
+
+function nodesOf(prospect: Prospect | undefined): number {
+  return sumOf(prospect?.request?.prepared.graph.blocks ?? [], ({ nodes }) => nodes.length);
 }
 
 function computesInFloats({ request }: Prospect): boolean {

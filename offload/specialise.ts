@@ -70,7 +70,7 @@ export function placeInObject(operand: Operand, cell: number): CellPlace | undef
 }
 
 /** The nodes that `roots` are computed from. With `throughMemory`, also from what local arrays were given. */
-function sliceOf(graph: Graph, roots: Node[], throughMemory: boolean): Set<Node> {
+export function sliceOf(graph: Graph, roots: Node[], throughMemory: boolean): Set<Node> {
   const [flow, accesses] = [new Flow(graph), accessesByObject(graph.blocks)];
   const slice = new Set(roots);
   for (const node of slice) {

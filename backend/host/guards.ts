@@ -34,6 +34,8 @@ export interface Bound {
   place: CellPlace;
   step: number;
   most: number;
+  /** For an integer whose range is not symmetric. */
+  least?: number;
 }
 
 export interface Guards {
@@ -108,7 +110,7 @@ function overlapSteps(guards: Guards): Step[] {
 }
 
 /** The size of a float grows with its bits, so the host need not compute with it. NaN is larger than any. */
-function boundStep(guards: Guards, { operand, place, step, most }: Bound): Step {
+function boundStep(guards: Guards, { operand, place, step, most, least }: Bound): Step {
   const { kind, width } = place;
   const bit = step > 0 ? place.bit : place.bit & 7;
   const [range, at] = [
@@ -117,14 +119,13 @@ function boundStep(guards: Guards, { operand, place, step, most }: Bound): Step 
   ];
   const loop =
     step > 0 ? `for (uintptr_t montium_p = ${range}.start; montium_p < ${range}.end; montium_p += ${step}) ` : "";
-  const cause = causeAbout(
-    guards,
-    operand,
-    `has a value beyond ±${Number.isInteger(most) ? most : Number(most.toPrecision(3))}, for which the kernel was compiled`,
-  );
+  const shown = Number.isInteger(most) ? most : Number(most.toPrecision(3));
+  const limits = least === undefined ? `beyond ±${shown}` : `outside ${least} to ${shown}`;
+  const cause = causeAbout(guards, operand, `has a value ${limits}, for which the kernel was compiled`);
   if (kind !== "real") {
     const [value, limit] = [`montium_get_bits(${at}, ${bit}, ${width}, ${Number(kind === "signed")})`, Math.ceil(most)];
-    return { loop, cause, fails: `${value} + ${limit}ull > ${2 * limit}ull` };
+    const below = least === undefined ? limit : -least;
+    return { loop, cause, fails: `${value} + ${below}ull > ${below + limit}ull` };
   }
   const top = new Uint32Array((width === 32 ? Float32Array : Float64Array).of(most).buffer).at(-1);
   return { loop, cause, fails: `(montium_get_word(${at}, ${bit + width - 32}, 32) & 0x7fffffff) > ${top}` };

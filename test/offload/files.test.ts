@@ -140,6 +140,24 @@ describe.skipIf(lacks("riscv64-unknown-elf-gcc") || lacks("gcc"))("an offloaded 
     expect([large.console, large.tiles.length]).toEqual([`${16384 * 2025} ${-70000 * 2025} `, 0]);
   });
 
+  it("leaves a call to the host when a shift count of its table is of another kind", () => {
+    const path = program(`int shifts[4], x[4] = {1 << 30, -77777, 5, 123456789};
+      int mix(void) { int s = 0; for (int n = 0; n < 4; n++) s ^= shifts[n] > 0 ? (unsigned)x[n] << shifts[n] : x[n] >> -shifts[n]; return s; }
+      int main(void) { shifts[0] = -3; while (scanf("%d", shifts + 3) == 1) printf("%d ", mix()); }`);
+    execFileSync("gcc", ["-w", path, "-o", file("native")]);
+    expect(soc(["--host", path, "--offload", "mix", "--emit-elf", "mix.elf"], "-2 -9").status).toBe(0);
+    for (const [input, tiles] of [
+      ["0 -15", 1],
+      ["1 -16 65535", 0],
+    ]) {
+      const run = soc(["--host", "mix.elf"], input);
+      expect([run.console, run.tiles.length]).toEqual([
+        execFileSync(file("native"), { input, encoding: "utf8" }),
+        tiles,
+      ]);
+    }
+  });
+
   it.each([[["--snr", "40"]], [["--float", "q3.13"]]])(
     "warns when inputs of a usual size saturate inside a kernel, with %s",
     (flags) => {
