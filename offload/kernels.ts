@@ -5,7 +5,6 @@ import { generateChooser, generateDispatcher } from "../backend/host/dispatcher.
 import { type Cause, causesOf } from "../backend/host/guards.js";
 import { keepableIn } from "../backend/host/keeping.js";
 import type { Graph } from "../cdfg/graph.js";
-import { bitsOf } from "../cdfg/types.js";
 import { configurationMessages } from "../driver/chip/messages.js";
 import { type CompileOptions, compileGraph } from "../driver/compile.js";
 import { usesFloats } from "../driver/reference.js";
@@ -16,6 +15,7 @@ import type { Binary } from "../tile/binary.js";
 import { resolveParameters } from "../tile/resolve-parameters.js";
 import { type Candidate, firstError, type Operand } from "./candidate.js";
 import { floatNoteText } from "./float-note.js";
+import { reloadingCycles, speedOf } from "./forecast.js";
 import { dispatcherName } from "./instrument.js";
 import { checkOverlaps } from "./overlaps.js";
 import { type OffloadPlan, planOffload } from "./plan.js";
@@ -36,12 +36,8 @@ const SPREAD_CYCLES = 40_000;
 const [MOST_VARIANTS, VARIANT_CYCLES] = [3, 20_000];
 /** What a pointer is taken to need until its calls have been measured. */
 const GUESSED_CELLS = 128;
-/** How much faster than the host a tile computes: with 16-bit data, with wider data, and where the host emulates floats. */
-const SPEEDS = { narrow: 8, wide: 3, real: 60 };
 /** The host converts a float in about this many cycles. */
 const CONVERSION_CYCLES = 30;
-/** So many operations fill a configuration. Further ones need reloading, which takes the tile's advantage away. */
-const OPERATIONS_HELD = 400;
 
 export interface KernelRequest {
   prepared: Prepared;
@@ -152,13 +148,6 @@ function withPlans<Result>(request: KernelRequest, use: (plan: OffloadPlan, serv
   return results.flatMap((result) => (result instanceof Refusal ? [] : [result]));
 }
 
-function speedOf(graph: Graph): number {
-  const nodes = graph.blocks.flatMap((block) => block.nodes);
-  const isWide = nodes.some(({ op, type }) => op === "load" && type !== "real" && bitsOf(type) > 16);
-  const speed = usesFloats(graph) ? SPEEDS.real : isWide ? SPEEDS.wide : SPEEDS.narrow;
-  return speed / Math.max(1, nodes.length / OPERATIONS_HELD);
-}
-
 /** A guess at the cycles of all calls, before anything is compiled, and at those of them that are not computing. */
 export function expectedCycles(request: KernelRequest): { cycles: number; moving: number } {
   const { profile, calls } = request;
@@ -168,7 +157,9 @@ export function expectedCycles(request: KernelRequest): { cycles: number; moving
       const cost = operand.places[0]?.kind === "real" ? CONVERSION_CYCLES : 1;
       return cost * (sent * (isKept ? 1 : profile.calls) + fetched * profile.calls);
     });
-    const moving = tiles * CONFIGURING_CYCLES + served * (words + profile.calls * pieces * CALL_CYCLES);
+    // A loop whose iterations are independent is distributed instead.
+    const reloading = tiles > 1 ? 0 : reloadingCycles(graph, profile.calls);
+    const moving = tiles * CONFIGURING_CYCLES + served * (words + profile.calls * pieces * (CALL_CYCLES + reloading));
     const computing = (served * profile.cycles) / speedOf(graph) / tiles;
     // While one tile computes, the next is served.
     const both = tiles > 1 ? Math.max(moving, computing) + Math.min(moving, computing) / tiles : moving + computing;
