@@ -75,7 +75,7 @@ export interface StagePlan {
   messages: ConfigurationMessages;
   /** One for each copy. The copies take the frames in turn. */
   tiles: number[];
-  /** By variable. The one without an area counts the frames. `isSaved` state is loaded from a copy made at the start. */
+  /** By variable. The one without an area counts the frames. What the host may change during a batch `isSaved` at its start, for a replay. */
   variables: { area?: number; places: Places; isSaved?: boolean }[];
 }
 

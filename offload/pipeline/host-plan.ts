@@ -299,7 +299,11 @@ class HostPlanning {
       ...{ binary, messages: configurationMessages(binary), tiles: tilesOf(layout, index) },
       variables: variables.map(({ port }) =>
         port
-          ? { area: this.areaOf(port), places: port.places, isSaved: port.isDelivered }
+          ? {
+              area: this.areaOf(port),
+              places: port.places,
+              isSaved: port.isDelivered || this.pipelined.frame.watched.some(({ given }) => given === port.operand),
+            }
           : { places: [{ kind: "unsigned", bit: 0, width: 16 }] },
       ),
     };

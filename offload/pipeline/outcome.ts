@@ -66,11 +66,12 @@ export interface PipelineRun extends Run {
   tileFrames: number;
   /** By answer: the frames that ran on the host. */
   declined: Map<number, number>;
+  wordsRead(tile: number, lane: number): number;
 }
 
 export function runPipeline(makeChip: ChipMaker, image: HostImage, site: Site): PipelineRun {
   const dispatcher = dispatcherName(site.loop.region);
-  const seen: Omit<PipelineRun, keyof Run> = { start: 0, tileFrames: 0, declined: new Map() };
+  const seen: Omit<PipelineRun, keyof Run | "wordsRead"> = { start: 0, tileFrames: 0, declined: new Map() };
   function onReturn({ name, result, cycles }: FinishedCall): void {
     const now = { cycle: chip.host.state.cycles, hostWaits: chip.hostWaits };
     seen.start ||= now.cycle - cycles;
@@ -80,7 +81,8 @@ export function runPipeline(makeChip: ChipMaker, image: HostImage, site: Site): 
   const watcher = new CallWatcher(image, [dispatcher, `${prefixOf(site)}_next`], { onReturn });
   const chip = makeChip(image, { onCommit: watcher.onCommit });
   watcher.state = chip.host.state;
-  return { summary: chip.run(), files: chip.host.state.memory.system.files, ...seen };
+  const wordsRead = (tile: number, lane: number): number => chip.wordsRead(tile, lane);
+  return { wordsRead, summary: chip.run(), files: chip.host.state.memory.system.files, ...seen };
 }
 
 export function declinedText({ declined }: PipelineRun): string | undefined {
@@ -102,7 +104,7 @@ export function loopNamer(site: Site, definitions: Definition[], lineOf: Namer):
 
 function stagesOf(
   { layout, flow, binaries, traces }: Balanced,
-  { summary, tileFrames }: PipelineRun,
+  { summary, tileFrames, wordsRead }: PipelineRun,
   period: number,
   nameOf: Namer,
 ): StageOutcome[] {
@@ -115,7 +117,12 @@ function stagesOf(
       summary.tiles.filter(({ tile }) => tiles.includes(tile)),
       ({ compute }) => compute,
     );
-    const cycles = Math.round(computing / tileFrames + traces[at].reloading);
+    // The tiles have also done the frames that the program never came to.
+    const input = layout.channels.find(({ to }) => to === at);
+    const frames = input
+      ? sumOf(tiles, (tile) => sumOf(input.toLanes, (lane) => wordsRead(tile, lane))) / input.words
+      : tileFrames;
+    const cycles = Math.round(computing / frames + traces[at].reloading);
     const name = [...new Set(loops.map(nameOf))].join(", ");
     return {
       name,

@@ -155,6 +155,7 @@ export function chainProgram(draw: Draw): string {
     [4, () => ""],
     [2, () => "if (!(mark & 31)) break;"],
     [1, () => `if (!(mark & 15)) { ${chain.shown.join(" ")} table[mark >> 4 & 63] = mark; }`],
+    [1, () => "gain += !(mark & 15);"],
     [1, () => 'printf("%d ", mark);'],
     [1, () => 'if (!(mark & 63)) return puts("early"), fclose(out);'],
     [1, () => 'if (!(mark & 63)) exit(puts("gone") < 0);'],

@@ -7,6 +7,7 @@ import { describe, expect, it } from "vitest";
 import { compile } from "../../api/index.js";
 import { STAGE_DUMPS } from "../../report/stages.js";
 import { scratchFolder } from "../cli/scratch.js";
+import { lacks } from "../tools.js";
 
 const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 const read = (path) => readFileSync(join(ROOT, path), "utf8");
@@ -38,7 +39,8 @@ describe("the tutorial", () => {
   const { folder, file } = scratchFolder();
   for (const [, name, content] of text.matchAll(/Save this as `(.+?)`.*?```\w+\n(.*?)```/gs)) file(name, content);
 
-  it.each(commandsIn(text))("%s", (command) => {
+  it.for(commandsIn(text))("%s", (command, { skip }) => {
+    skip(command.includes("--host") && lacks("riscv64-unknown-elf-gcc"));
     expect(montium(command, folder)).not.toMatch(/^FAIL/m);
   });
 });
