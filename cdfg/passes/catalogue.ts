@@ -24,6 +24,7 @@ import { unrollPhases } from "./loops/phases.js";
 import { rerollLoops } from "./loops/reroll.js";
 import { reshapeNests } from "./loops/reshape-nests.js";
 import { countRings } from "./loops/rings.js";
+import { rollCopies } from "./loops/roll-copies.js";
 import { rotateLoops } from "./loops/rotate-loops.js";
 import { replaceScalars } from "./loops/scalar-replace.js";
 import { unrollSearches } from "./loops/searches.js";
@@ -53,6 +54,7 @@ import { unwindCircularLines } from "./windows/circular-lines.js";
 import { maskTails } from "./windows/mask-tails.js";
 import { padSums } from "./windows/pad-sums.js";
 import { slideShiftedLines } from "./windows/shifted-lines.js";
+import { trimSums } from "./windows/trim-sums.js";
 
 /** The options, and what passes leave for later ones and for the driver. */
 export interface PassContext extends PassOptions {
@@ -74,11 +76,15 @@ function usesReals({ objects, blocks }: Graph): boolean {
   );
 }
 
-function unroll(graph: Graph, context: PassContext, beforeInterchange: boolean): boolean {
-  const onUnroll = (work: number): void => {
+/** Hears the work of code that is left unrolled. */
+function noteUnrolled(context: PassContext): (work: number) => void {
+  return (work) => {
     context.largestUnrolled = Math.max(context.largestUnrolled, work);
   };
-  return unrollLoops(graph, { styleOf: context.styleOf, beforeInterchange, onUnroll });
+}
+
+function unroll(graph: Graph, context: PassContext, beforeInterchange: boolean): boolean {
+  return unrollLoops(graph, { styleOf: context.styleOf, beforeInterchange, onUnroll: noteUnrolled(context) });
 }
 
 const CATALOGUE = {
@@ -123,6 +129,8 @@ const CATALOGUE = {
   searches: (graph, { styleOf }) => unrollSearches(graph, styleOf),
   phases: (graph, { styleOf }) => unrollPhases(graph, styleOf),
   splitCounters: (graph, { styleOf }) => splitCounters(graph, styleOf),
+  rollCopies: (graph, context) => rollCopies(graph, context.styleOf, noteUnrolled(context)),
+  trimSums: (graph, { styleOf }) => trimSums(graph, styleOf),
   peelStages: (graph, { styleOf }) => peelStages(graph, styleOf),
   checkSizes: (graph, { styleOf }) => checkSizes(graph, styleOf),
   unswitch: (graph, { styleOf }) => unswitchGuards(graph, styleOf),

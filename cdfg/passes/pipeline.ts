@@ -56,6 +56,7 @@ const PIPELINE: Step[] = [
   { once: "fixed point" },
   { once: "IEEE lanes" },
   { once: "tabulate" },
+  { repeat: "rollCopies", settle: CLEAN_UP },
   { settle: ["shiftedLines", "split", ...CLEAN_UP] },
 
   // Give sums a fixed length, and stages a loop each.
@@ -65,6 +66,7 @@ const PIPELINE: Step[] = [
   { repeat: "stages", settle: CLEAN_AND_SPLIT },
   { repeat: "shares (of one ALU)", settle: CLEAN_AND_SPLIT },
   { repeat: "padSums", settle: CLEAN_AND_SPLIT },
+  { repeat: "trimSums", settle: CLEAN_AND_SPLIT },
   { repeat: "maskTails", settle: CLEAN_AND_SPLIT },
   { repeat: "divide", settle: CLEAN_AND_SPLIT },
   { settle: ["countRings", "countLoops"] },

@@ -137,8 +137,10 @@ class MappingSearch {
 
   /** A narrower style can at best keep an attempt's loops as fast, while losing all that is spent around them. */
   private hopeAfter(attempt: MappingAttempt): number {
+    // Until something fits, a narrower style is the quickest way to a mapping that bounds the remedies for this one.
+    if (!this.best) return 0;
     const { prepared } = attempt;
-    const mapped = this.best?.prepared === prepared ? pipelinedCycles(this.best) : 0;
+    const mapped = this.best.prepared === prepared ? pipelinedCycles(this.best) : 0;
     return Math.max(mapped, attempt.leastCycles(false)) + prepared.transfer - copyTransfer(prepared.layout.keys());
   }
 

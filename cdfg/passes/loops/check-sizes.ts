@@ -63,7 +63,9 @@ function boundOf(flow: Flow, loop: Loop): Node | undefined {
 /** It has no count of one word, or that count has a case for a bound that was passed before the loop began. */
 function isIrregular(flow: Flow, loop: Loop): boolean {
   const counted = asCounted(flow, loop);
-  return counted ? loop.parent !== undefined && counted.trips.op === "select" : tripNodeOf(flow, loop) === undefined;
+  return counted
+    ? (loop.parent !== undefined || loop.children.length > 0) && counted.trips.op === "select"
+    : tripNodeOf(flow, loop) === undefined;
 }
 
 /** The sizes that the loops are bounded by, each with its ordinary range. One that bounds a loop alone is not 0. */

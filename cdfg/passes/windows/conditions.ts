@@ -64,7 +64,7 @@ function simplified(node: Node, [a, b, c]: Known[]): Known {
   return (op === "sub" || op === "qsub") && b === 0n ? kept(a) : undefined;
 }
 
-function rangeOfForm({ constant, terms }: LinearForm, ranges: Ranges): Range {
+export function rangeOfForm({ constant, terms }: LinearForm, ranges: Ranges): Range {
   return [...terms].reduce(
     (sum, [term, scale]) => addRanges(sum, multiplyRanges(ranges.of(term), span([BigInt(scale)]))),
     span([BigInt(constant)]),
