@@ -13,7 +13,7 @@ const LIKELY_TO_FIT = 0.85;
 export function likelyOverfull(attempt: MappingAttempt, tile: TileParameters): OverfullLoop[] {
   const search = (loop: Loop): OverfullLoop[] => {
     const inner = loop.children.flatMap(search);
-    const fill = sumOf(loop.blocks, (block) => attempt.leastLines(block)) / tile.DEC_REG_HEIGHT;
+    const fill = sumOf(loop.blocks, (block) => attempt.likelyLines(block)) / tile.DEC_REG_HEIGHT;
     return inner.length > 0 || fill <= LIKELY_TO_FIT ? inner : [{ loop, fill }];
   };
   return attempt.program.flow.loops.filter(({ parent }) => !parent).flatMap(search);

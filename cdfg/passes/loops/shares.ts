@@ -110,6 +110,8 @@ function sharesFor(flow: Flow, nest: Nest, calls: CallValues, mostWork: number):
     loop.header.nodes.some((node) => isAccess(node) && !isAffineIn(flow, loop, node));
   const readsOwnCells = ({ header }: Loop): boolean =>
     header.nodes.some((node) => isAccess(node) && nest.varying.has(node));
+  // A loop over the last few rows is not worth the lines.
+  if ((nest.counter.limit ?? 0) < PP_COUNT - 1) return 1;
   if (!inner.some(isOpen) || !inner.some(readsOwnCells)) return 1;
   if (inner.some(({ header }) => header.keepRolled || aluCountOf(header) > mostWork)) return 1;
   const cyclesFor = (shares: number): number =>

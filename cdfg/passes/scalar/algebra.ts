@@ -6,7 +6,7 @@ import { type Emitter, integer, sameValue, zeroOf } from "../../edit.js";
 import { evaluate, fold } from "../../evaluate.js";
 import { constant, type Node, type Operation } from "../../graph.js";
 import { bitsOf, wrap } from "../../types.js";
-import { packedField } from "./bit-fields.js";
+import { packedField, topField } from "./bit-fields.js";
 import { recogniseClamp } from "./clamps.js";
 import { recogniseIdiom } from "./idioms.js";
 
@@ -104,6 +104,8 @@ export function reduce(node: Node, emit: Emitter): Node | undefined {
   if (clamp) return clamp;
   if (op === "select") return reduceSelect(node, emit);
   if (args[0].type === "real") return type === "real" ? reduceReal(node) : undefined;
+  const field = op === "shr" && bitsOf(type) === 32 ? topField(node) : undefined;
+  if (field) return emit("convert", type, emit("convert", field.type, field.source));
   if (typeof args[1]?.value === "bigint") return reduceWithConstant(node, args[1].value, emit);
   if (args[0] !== args[1]) return undefined;
   if (op === "sub" || op === "xor" || op === "lt" || op === "ne") return zeroOf(type);
