@@ -20,6 +20,7 @@ import { type AlgorithmOptions, type Algorithms, algorithmsOf, proposalOf, selec
 import { type Calibration, typicalCalls } from "./calibration.js";
 import type { Compilation, Variation } from "./compilation.js";
 import { type FixOptions, knownCells, recordFixed, withKnownCells } from "./fix.js";
+import { fallbackNotes } from "./mapping/fallback-notes.js";
 import { likelyCall } from "./mapping/likely-call.js";
 import type { MapOptions } from "./mapping/map.js";
 import { regionFinder } from "./mapping/plans.js";
@@ -103,7 +104,10 @@ export function compileGraph(source: Graph, options: CompileOptions): Compilatio
       longestChain,
       progress: options.progress,
     };
-    return finish(source, mapKernel(kernel, mapOptions, options.optimize !== false), tile, algorithms);
+    const optimises = options.optimize !== false;
+    const mapping = mapKernel(kernel, mapOptions, optimises);
+    const compilation = finish(source, mapping, tile, algorithms);
+    return optimises ? { ...compilation, notes: [...compilation.notes, ...fallbackNotes(mapping)] } : compilation;
   };
   const compilation = mapWithFormats({ source, graph, typical }, options, (converted, calls, inputTypes) => {
     const kernel = {

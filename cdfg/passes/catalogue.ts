@@ -63,6 +63,8 @@ export interface PassContext extends PassOptions {
   notes: Diagnostic[];
   /** The work of the largest loop that was unrolled by choice. Any budget from there up gives the same graph. */
   largestUnrolled: number;
+  /** Some statements could be rolled into a loop. */
+  hasCopies: boolean;
 }
 
 /** Returns whether it changed the graph. */
@@ -76,15 +78,11 @@ function usesReals({ objects, blocks }: Graph): boolean {
   );
 }
 
-/** Hears the work of code that is left unrolled. */
-function noteUnrolled(context: PassContext): (work: number) => void {
-  return (work) => {
+function unroll(graph: Graph, context: PassContext, beforeInterchange: boolean): boolean {
+  const onUnroll = (work: number): void => {
     context.largestUnrolled = Math.max(context.largestUnrolled, work);
   };
-}
-
-function unroll(graph: Graph, context: PassContext, beforeInterchange: boolean): boolean {
-  return unrollLoops(graph, { styleOf: context.styleOf, beforeInterchange, onUnroll: noteUnrolled(context) });
+  return unrollLoops(graph, { styleOf: context.styleOf, beforeInterchange, onUnroll });
 }
 
 const CATALOGUE = {
@@ -129,7 +127,7 @@ const CATALOGUE = {
   searches: (graph, { styleOf }) => unrollSearches(graph, styleOf),
   phases: (graph, { styleOf }) => unrollPhases(graph, styleOf),
   splitCounters: (graph, { styleOf }) => splitCounters(graph, styleOf),
-  rollCopies: (graph, context) => rollCopies(graph, context.styleOf, noteUnrolled(context)),
+  rollCopies: (graph, context) => rollCopies(graph, context.styleOf, () => Object.assign(context, { hasCopies: true })),
   trimSums: (graph, { styleOf }) => trimSums(graph, styleOf),
   peelStages: (graph, { styleOf }) => peelStages(graph, styleOf),
   checkSizes: (graph, { styleOf }) => checkSizes(graph, styleOf),

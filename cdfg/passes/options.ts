@@ -16,6 +16,8 @@ export interface LoopStyle {
   pingPong: boolean;
   /** Spend sequencer lines on the iterations that a run-time count leaves over, in order to do several at once. */
   leftOvers: boolean;
+  /** Make a loop of heavy statements that do the same to different operands. */
+  rollsCopies: boolean;
 }
 
 export type StyleOf = (loop: Loop) => LoopStyle;
@@ -36,4 +38,5 @@ export const PLAIN_LOOPS: LoopStyle = {
   spendMemory: false,
   pingPong: false,
   leftOvers: false,
+  rollsCopies: false,
 };

@@ -1,16 +1,12 @@
 // The order of the passes, from the frontend's graph to one whose objects hold single words.
 
-import type { Diagnostic } from "../diagnostics.js";
 import type { Graph } from "../graph.js";
 import { markOrigins } from "../objects.js";
 import type { PassContext, PassName } from "./catalogue.js";
 import type { PassOptions } from "./options.js";
 import { PassRunner, type Step } from "./runner.js";
 
-export interface PassResults {
-  notes: Diagnostic[];
-  /** The work of the largest loop that was unrolled by choice. Any budget from there up gives the same graph. */
-  largestUnrolled: number;
+export interface PassResults extends Pick<PassContext, "notes" | "largestUnrolled" | "hasCopies"> {
   /** The passes that changed the graph. */
   ran: ReadonlySet<PassName>;
 }
@@ -100,9 +96,10 @@ const PIPELINE: Step[] = [
 ];
 
 export function optimise(graph: Graph, options: PassOptions): PassResults {
-  const context: PassContext = { ...options, versions: new Set(), notes: [], largestUnrolled: 0 };
+  const context: PassContext = { ...options, versions: new Set(), notes: [], largestUnrolled: 0, hasCopies: false };
   const runner = new PassRunner(graph, context);
   markOrigins(graph);
   for (const step of PIPELINE) runner.take(step);
-  return { notes: context.notes, largestUnrolled: context.largestUnrolled, ran: runner.ran };
+  const { notes, largestUnrolled, hasCopies } = context;
+  return { notes, largestUnrolled, hasCopies, ran: runner.ran };
 }

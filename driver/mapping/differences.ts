@@ -25,6 +25,7 @@ export function makesADifference(prepared: Prepared, other: Style): boolean {
   const { style } = prepared.plan;
   return (
     other.unrollBudget < prepared.largestUnrolled ||
+    (other.rollsCopies && prepared.hasCopies) ||
     (style.pingPong && !other.pingPong && prepared.ran.has("ping-pong")) ||
     (style.leftOvers && !other.leftOvers && PASSES_WITH_LEFT_OVERS.some((pass) => prepared.ran.has(pass))) ||
     (style.allMemories && usesTenthMemory(prepared)) ||

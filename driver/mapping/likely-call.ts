@@ -13,6 +13,7 @@ import { rotateLoops } from "../../cdfg/passes/loops/rotate-loops.js";
 import { shapeLoops } from "../../cdfg/passes/loops/shape-loops.js";
 import { simplify } from "../../cdfg/passes/scalar/simplify.js";
 import type { TypicalCall } from "../../cdfg/typical-call.js";
+import { required } from "../../support/errors.js";
 import { entryOf } from "../../support/lists.js";
 
 /** The accesses that are looked at, of each array. More would seldom tell anything new. */
@@ -29,6 +30,8 @@ type Sizes = Map<Node, number>;
 interface Reach {
   access: Access;
   sizes: Set<Node>;
+  /** No test in its loop may skip it. */
+  isCertain: boolean;
 }
 
 /** The last cell that an access touches: when its loops end, or when one of them begins. -1 if it does not run. */
@@ -56,17 +59,16 @@ function fits(flow: Flow, { access }: Reach, sizes: Sizes): boolean {
 }
 
 function reachesIn(flow: Flow): Reach[] {
-  const isCertain = ({ block }: Access): boolean => {
-    const loop = flow.loopOf.get(block);
-    return loop !== undefined && runsEveryIteration(flow, block, loop);
-  };
-  const accesses = [...accessesByObject(flow.order).values()].flatMap((own) =>
-    own.filter(isCertain).slice(-MOST_ACCESSES),
-  );
+  const isCertain = ({ block }: Access): boolean =>
+    runsEveryIteration(flow, block, required(flow.loopOf.get(block), "loop"));
+  const inLoops = flow.order.filter((block) => flow.loopOf.has(block));
+  const accesses = [...accessesByObject(inLoops).values()].flatMap((own) => own.slice(-MOST_ACCESSES));
   return accesses.flatMap((access) => {
     const sizes: Set<Node> = new Set();
     const last = lastCell(flow, access, (input) => sizes.add(input) && SMALL_SIZE);
-    return sizes.size > 0 && last < objectOf(access.node).length ? [{ access, sizes }] : [];
+    return sizes.size > 0 && last < objectOf(access.node).length
+      ? [{ access, sizes, isCertain: isCertain(access) }]
+      : [];
   });
 }
 
@@ -113,13 +115,15 @@ export function likelyCall(source: Graph): TypicalCall {
   if (!mayCountArguments(new Flow(graph))) return call;
   while (rotateLoops(graph) || countLoops(graph)) simplify(graph);
   const flow = shapeLoops(graph);
-  const reaches = reachesIn(flow);
+  const all = reachesIn(flow);
+  const reaches = all.filter(({ isCertain }) => isCertain);
   const sizes: Sizes = new Map();
   // A size that has an array to itself is the surest, so it fills that before the others take their part.
+  // An access under a test may be one that the test keeps in its array, so it only tells what nothing else does.
   const alone = reaches.filter((reach) => reach.sizes.size === 1);
-  for (const some of [alone, reaches]) {
+  for (const some of [alone, reaches, all]) {
     const open = new Set(some.flatMap((reach) => [...reach.sizes]).filter((size) => !sizes.has(size)));
-    grow(flow, reaches, sizes, [...open]);
+    grow(flow, some === all ? all : reaches, sizes, [...open]);
   }
   for (const [input, together] of sizes) {
     const alone = new Map([...sizes].filter(([other]) => other !== input));

@@ -145,11 +145,6 @@ export class MappingAttempt {
     return cover.tasks.length === 0 ? 0 : levelsNeeded(cover);
   }
 
-  /** Without a pipeline, words wait for registers and buses, so a long block seldom keeps more than half the ALUs busy. */
-  likelyLines(block: Block): number {
-    return Math.max(this.leastLines(block), this.isPipelined(block) ? 0 : 2 * this.packedLines(block));
-  }
-
   /** The lines that a block's clusters would fill if nothing had to wait, as in a pipeline. */
   packedLines(block: Block): number {
     return sumOf(this.coversOf(block)[0].cover.tasks, ({ clusters }) => clusters.length) / PP_COUNT;

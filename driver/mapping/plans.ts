@@ -36,6 +36,7 @@ const WIDE: Style = {
   spendMemory: true,
   pingPong: true,
   leftOvers: true,
+  rollsCopies: false,
   allMemories: false,
   pipeline: true,
 };
@@ -51,7 +52,7 @@ export const STYLES: Style[] = [
   WIDE,
   { ...WIDE, pingPong: false },
   { ...WIDE, unrollBudget: 40 },
-  { ...WIDE, unrollBudget: 10, leftOvers: false },
+  { ...WIDE, unrollBudget: 10, leftOvers: false, rollsCopies: true },
   { ...PLAIN, pipeline: true },
   PLAIN,
 ];

@@ -8,7 +8,7 @@ import { CompileError } from "../../cdfg/diagnostics.js";
 import { sumOf } from "../../support/lists.js";
 import { copyTransfer, costOf, runCycles, savingOfTileCopies, totalOf, typicalReload } from "./cost.js";
 import { makesADifference, signatureOf } from "./differences.js";
-import { asIfPipelined, likelyOverfull, reloadingCycles } from "./forecasts.js";
+import { asIfPipelined, likelyOverfull, noteOverflows, type Overflowed, reloadingCycles } from "./forecasts.js";
 import { Frontier } from "./frontier.js";
 import {
   allowReloading,
@@ -31,6 +31,8 @@ import type { Mapping, Prepared } from "./types.js";
 export interface ChosenMapping extends Mapping {
   /** The allocator's steps for all the candidates together. */
   searchSteps: number;
+  /** Why a faster style than the chosen one could not be mapped, if that was so. */
+  refusal?: CompileError;
 }
 
 /** What an attempt has come to, whether it fits or not. */
@@ -63,7 +65,9 @@ class MappingSearch {
   private readonly regions: RegionChoices = new RegionChoices();
   /** The graphs that have been prepared. Different plans often give the same. */
   private readonly seen: Set<string> = new Set();
+  private readonly overflowed: Overflowed = new Map();
   private best: Mapping | undefined;
+  private readonly refusals: Map<Style, CompileError> = new Map();
   private error: CompileError | undefined;
   /** The first attempt that -O0 makes, and whether it has been mapped into one configuration, which leaves it no other. */
   private plain: { attempt: MappingAttempt; isSettled: boolean } | undefined;
@@ -83,7 +87,9 @@ class MappingSearch {
     this.refine(withTileCopies(this.best));
     this.refine(withFewerCopies(this.best));
     if (this.options.grow) this.refine(withGrownTemplates(this.best), this.best.prepared);
-    return { ...this.best, searchSteps: this.searchSteps };
+    const chosen = this.styles.indexOf(this.best.prepared.plan.style);
+    const refusal = this.refusals.get(this.styles[chosen - 1]);
+    return { ...this.best, searchSteps: this.searchSteps, refusal };
   }
 
   /** Estimates and allowances cut the search short, but its result must never be worse than what -O0 gives. */
@@ -129,6 +135,7 @@ class MappingSearch {
   private tryStyle(index: number): void {
     const style = this.styles[index];
     const attempt = this.guarded(() => this.tryPlan(uniformPlan(style)));
+    if (!attempt && this.error) this.refusals.set(style, this.error);
     const next = this.styles.findIndex(
       (other, position) => position > index && (!attempt || makesADifference(attempt.prepared, other)),
     );
@@ -161,7 +168,7 @@ class MappingSearch {
     if (this.seen.has(signature)) return attempt;
     this.seen.add(signature);
     const hope = attempt.leastCycles(true) + prepared.transfer;
-    const overfull = likelyOverfull(attempt, tile);
+    const overfull = likelyOverfull(attempt, this.overflowed, tile);
     if (overfull.length > 0) {
       this.proposeDistribution(
         plan,
@@ -185,6 +192,7 @@ class MappingSearch {
     this.searchSteps += allocation.searchSteps;
     const outcome = { attempt, allocation, encoding };
     const overfull = overfullLoops(program.flow, encoding, tile);
+    noteOverflows(this.overflowed, attempt, overfull);
     if (encoding.oversized.length === 0) this.finish(prepared, allocation, encoding);
     else
       this.frontier.propose(

@@ -22,7 +22,14 @@ import { simplify } from "../../cdfg/passes/scalar/simplify.js";
 import { specialised } from "../../cdfg/passes/scalar/specialise.js";
 import { splitLongBlocks } from "../../cdfg/passes/scalar/split-blocks.js";
 
-const WIDE = { unrollBudget: 10, restructure: true, spendMemory: true, pingPong: true, leftOvers: true };
+const WIDE = {
+  unrollBudget: 10,
+  restructure: true,
+  spendMemory: true,
+  pingPong: true,
+  leftOvers: true,
+  rollsCopies: true,
+};
 const styleOf = () => WIDE;
 
 /** The first cell of the first object starts as 3. */
@@ -34,7 +41,8 @@ function fromCatalogue(name, mustChange = true) {
   return (graph) => {
     const styleOf = () => ({ ...WIDE, unrollBudget: 100 });
     const options = { styleOf, allMemories: true, memoryWords: 64, distribution: new Map([[undefined, 2]]) };
-    if (!contexts.has(graph)) contexts.set(graph, { ...options, versions: new Set(), notes: [], largestUnrolled: 0 });
+    if (!contexts.has(graph))
+      contexts.set(graph, { ...options, versions: new Set(), notes: [], largestUnrolled: 0, hasCopies: false });
     const changed = CATALOGUE[name](graph, contexts.get(graph));
     if (mustChange) expect(changed, `${name} changes the graph`).toBe(true);
   };
@@ -43,6 +51,8 @@ function fromCatalogue(name, mustChange = true) {
 export const PASSES = {
   "check-sizes": fromCatalogue("checkSizes"),
   "peel-stages": fromCatalogue("peelStages"),
+  "roll-copies": fromCatalogue("rollCopies"),
+  "trim-sums": fromCatalogue("trimSums"),
   "watch-cells": fromCatalogue("watchCells"),
   "circular-lines": fromCatalogue("circularLines"),
   "clean-flow": cleanFlow,
