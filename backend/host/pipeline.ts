@@ -32,6 +32,22 @@ function wordAligned(bytes: number): number {
   return 4 * Math.ceil(bytes / 4);
 }
 
+/** A store starts as far into a word as its area probably does, so that most of it can be copied by words. */
+function skewOf(store: Store, areas: Area[]): number {
+  return store.kind === "read" ? 0 : areas[store.area].byte & 3;
+}
+
+function roomFor({ kind, bytes }: Store): number {
+  return wordAligned(kind === "read" ? bytes : bytes + 3);
+}
+
+/** `skew` is how far into a word both are likely to start. */
+function copyText(to: string, from: string, bytes: number, skew: number): string {
+  const odd = Math.min(bytes, -skew & 3);
+  const start = odd > 0 ? `montium_copy_bytes(${to}, ${from}, ${odd}), ` : "";
+  return `${start}montium_copy(${to} + ${odd}, ${from} + ${odd}, ${bytes - odd});`;
+}
+
 function hasRoom(store: Store): boolean {
   return store.kind === "read" || store.isCopied;
 }
@@ -87,19 +103,19 @@ function areaRow({ stride, isWritten, isStale, isHosts, twins }: Area): string {
 }
 
 function tables({ areas, reads, stores, feeds, collects, stages, longestRead }: PipelinePlan): string[] {
-  const frameBytes = sumOf(stores.filter(hasRoom), ({ bytes }) => wordAligned(bytes));
+  const frameBytes = sumOf(stores.filter(hasRoom), roomFor);
   const most = Math.min(MOST_FRAMES, Math.floor(MOST_STORED_BYTES / frameBytes));
   const storeRows = stores.map((store, at) =>
     store.kind !== "read" && !store.isCopied
       ? `{0, ${areas[store.area].stride}}`
-      : `{(char *)montium_room${at}, ${wordAligned(store.bytes)}}`,
+      : `{(char *)montium_room${at} + ${skewOf(store, areas)}, ${roomFor(store)}}`,
   );
   const readRows = reads.map(({ bytes, copies, isReplaced }) => `{${bytes}, ${Number(copies)}, ${Number(isReplaced)}}`);
   const reloads = stages.some(({ binary }) => binary.configurations.length > 1);
   const hasResults = stages.some(({ binary }) => binary.variables.some(({ results }) => results.length > 0));
   return [
     ...stores.flatMap((store, at) =>
-      hasRoom(store) ? `static uint32_t montium_room${at}[${most}][${wordAligned(store.bytes) / 4}];` : [],
+      hasRoom(store) ? `static uint32_t montium_room${at}[${most}][${roomFor(store) / 4}];` : [],
     ),
     `static ${stores.every(hasRoom) ? "const " : ""}struct montium_store montium_stores[] = {${storeRows.join(", ")}};`,
     ...["static const struct montium_area montium_areas[] = {", ...areas.map(areaRow), "};"],
@@ -190,14 +206,20 @@ function frameFunctions(plan: PipelinePlan): string[][] {
   const inProgram = (area: number): string => `${areaText(area)} + ${areas[area].stride} * frame`;
   const copies = stores.flatMap((store, at) =>
     store.kind === "input" && store.isCopied
-      ? `montium_copy(montium_frame_in(${at}, frame), ${inProgram(store.area)}, ${store.bytes});`
+      ? copyText(`montium_frame_in(${at}, frame)`, inProgram(store.area), store.bytes, skewOf(store, areas))
       : [],
   );
   const deliveries = stores.flatMap((store, at) =>
     (store.kind === "output" && store.isCopied ? store.delivered : []).map(({ byte, step, count, bytes }) => {
       const offset = `${byte} + ${step} * at`;
       const to = store.kind === "output" && inProgram(store.area);
-      return `for (int at = 0; at < ${count}; at++) montium_copy(${to} + ${offset}, montium_frame_in(${at}, frame) + ${offset}, ${bytes});`;
+      const copy = copyText(
+        `${to} + ${offset}`,
+        `montium_frame_in(${at}, frame) + ${offset}`,
+        bytes,
+        skewOf(store, areas) + byte,
+      );
+      return `for (int at = 0; at < ${count}; at++) ${copy}`;
     }),
   );
   const all = (conditions: string[]): string => `return ${conditions.join(" && ") || 1};`;

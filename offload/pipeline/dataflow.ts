@@ -52,7 +52,10 @@ function conflict(a: Footprint, b: Footprint): boolean {
   });
 }
 
-/** A step without a loop goes next to the first that needs it, or else right after the last that it needs. */
+/**
+ * A step without a loop goes next to the first that needs it. A step that no later one needs goes right after the last
+ * that it needs, so that one which only updates state ties no others to its tile.
+ */
 function regrouped(original: Task[]): Task[] {
   const tasks = [...original];
   for (const task of original.toReversed().filter(({ hasLoop }) => !hasLoop)) {
@@ -60,7 +63,7 @@ function regrouped(original: Task[]): Task[] {
     const next = tasks.findIndex((other, place) => place > at && conflict(task, other));
     if (next >= 0) tasks.splice(next - 1, 0, ...tasks.splice(at, 1));
   }
-  for (const task of tasks.filter(({ hasLoop }) => !hasLoop)) {
+  for (const task of [...tasks]) {
     const at = tasks.indexOf(task);
     if (tasks.slice(at + 1).some((other) => conflict(task, other))) continue;
     const last = tasks.findLastIndex((other, place) => place < at && conflict(task, other));

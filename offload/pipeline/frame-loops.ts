@@ -5,16 +5,13 @@
 import { INPUT_OUTPUT } from "../../frontend/lower/built-ins.js";
 import { closerOf, type Token } from "../../frontend/preprocess/tokens.js";
 import { sumOf } from "../../support/lists.js";
-import { Program, type Region } from "../program.js";
+import type { Program, Region } from "../program.js";
 import {
   ASSIGNMENT,
   type Definition,
   declaratorsOf,
   definitionsOf,
-  type Edit,
-  edited,
   LOOP_WORDS,
-  offsetOf,
   type Span,
   splitAt,
   statementEnd,
@@ -28,6 +25,8 @@ export interface Transfer {
   /** The index of that name, and the argument that says where the block is. */
   at: number;
   block: Span;
+  /** For a read in a function that the loop calls: that function, and the index of the call. */
+  through?: { callee: Definition; at: number };
 }
 
 export interface FrameLoop {
@@ -49,7 +48,7 @@ export interface FrameLoop {
   counting?: { condition: string; step: string; counters: string[] };
 }
 
-const COPYING = /^(__builtin_)?mem(cpy|move|set)$/;
+export const COPYING: RegExp = /^(__builtin_)?mem(cpy|move|set)$/;
 const TRANSFERS = ["fread", "read", "fwrite", "write"] as const;
 
 class Finder {
@@ -116,10 +115,14 @@ class Finder {
     return best.slice(0, best.findLastIndex((one) => this.workIn(tokens, one) > 0) + 1);
   }
 
-  private transfersIn(tokens: Token[], spans: Span[]): Transfer[] {
+  private transfersIn(tokens: Token[], spans: Span[], isInner: boolean = false): Transfer[] {
     return spans.flatMap((span) =>
       wordsIn(tokens, span).flatMap((word, offset): Transfer[] => {
         const [at, name] = [span[0] + offset, TRANSFERS.find((one) => one === word)];
+        const callee = this.definitions.find((one) => one.name === word && one.tokens === tokens);
+        const inner = callee && !isInner ? this.transfersIn(tokens, [callee.body], true) : [];
+        if (callee)
+          return inner.filter((one) => one.name.endsWith("read")).map((one) => ({ ...one, through: { callee, at } }));
         if (!name || !this.isInputOutput(name) || tokens[at + 1].text !== "(") return [];
         if ([".", "->"].includes(tokens[at - 1].text)) return [];
         const args = splitAt(tokens, [at + 2, closerOf(tokens, at + 1)], ",");
@@ -147,7 +150,7 @@ class Finder {
       transfers.filter(({ name }) => name.endsWith("read") === isRead),
     );
     const counting = header.length === 2 ? countingOf(tokens, header[0], header[1]) : undefined;
-    if (reads.length === 0 && !counting) return undefined;
+    if ((reads.length === 0 && !counting) || new Set(reads.map((one) => one.at)).size < reads.length) return undefined;
     const name = `${within.name}:${tokens[at].at.line}`;
     const region: Region = {
       ...{ number: program.regions.length + at, name, functionName: within.name, unit },
@@ -194,7 +197,7 @@ function isNeededLater(tokens: Token[], statement: Span, statements: Span[]): bo
 }
 
 /** Its declaration can go in front of the chain, and leave an assignment behind. */
-function isHoistable(tokens: Token[], statement: Span): boolean {
+export function isHoistable(tokens: Token[], statement: Span): boolean {
   return declaratorsOf(tokens, statement).every(({ name, equals, end }, at, all) => {
     const declared = wordsIn(tokens, [at > 0 ? all[at - 1].end : statement[0], equals ?? end]);
     if (declared.some((word) => ["*", "static", "const", "typedef", "__auto_type"].includes(word)))
@@ -203,65 +206,12 @@ function isHoistable(tokens: Token[], statement: Span): boolean {
   });
 }
 
-/** `int sum = 0, y[8];` in a chain becomes `int sum, y[8];` before it, and `sum = 0;`. Lines keep their numbers. */
-function hoistingEdits(program: Program, { within: { tokens, unit }, chain, tail }: FrameLoop): Edit[] {
-  const used = new Set(tail.flatMap((span) => wordsIn(tokens, span)));
-  const blank = (at: number): Edit => ({
-    unit,
-    offset: offsetOf(program, tokens[at]),
-    text: "",
-    removed: tokens[at].text.length,
-  });
-  return chain.flatMap((statement) => {
-    const declarators = declaratorsOf(tokens, statement);
-    if (!declarators.some(({ name }) => used.has(tokens[name].text))) return [];
-    const earlier = wordsIn(tokens, [chain[0][0], statement[0]]);
-    if (!isHoistable(tokens, statement) || declarators.some(({ name }) => earlier.includes(tokens[name].text)))
-      return [];
-    const [moved, edits]: [string[], Edit[]] = [[], []];
-    for (let at = statement[0]; at < statement[1]; at++) {
-      const assigned = declarators.find(({ name, equals, end }) => equals !== undefined && at >= name && at <= end);
-      if (!assigned || at === assigned.name || at === assigned.end) moved.push(tokens[at].text);
-      if (!assigned || at === assigned.end) edits.push({ ...blank(at), text: assigned ? ";" : "" });
-    }
-    return [{ unit, offset: program.offsetAfter(tokens[chain[0][0] - 1]), text: ` ${moved.join(" ")}` }, ...edits];
-  });
-}
-
-function loopsOf(program: Program): FrameLoop[] {
-  const finder = new Finder(program);
-  return finder.definitions.flatMap((within) => finder.loopsIn(within));
-}
-
 export function frameLoopsOf(program: Program): FrameLoop[] {
-  return loopsOf(program).map((loop) => {
-    const line = program.originOf(loop.within.tokens[loop.whole[0]].at)?.replace(/.*:/, "");
-    return { ...loop, name: `${loop.within.name}:${line}` };
-  });
-}
-
-/** The same loop in a program whose chain declares nothing that the host code after it needs. */
-export function withDeclarationsHoisted(program: Program, loop: FrameLoop): { program: Program; loop: FrameLoop } {
-  const edits = hoistingEdits(program, loop);
-  const texts = edited(program, edits);
-  const other =
-    edits.length > 0
-      ? new Program(
-          program.units.map((unit, at) => ({ ...unit, text: texts[at] })),
-          [],
-        )
-      : program;
-  const isSame = ({ within, whole }: FrameLoop): boolean =>
-    within.unit.name === loop.within.unit.name && whole[0] === loop.whole[0];
-  const found = (other === program ? loop : loopsOf(other).find(isSame)) ?? loop;
-  const { tokens } = found.within;
-  const used = new Set(found.tail.flatMap((span) => wordsIn(tokens, span)));
-  // Those that the chain starts with are host code now.
-  const count =
-    1 + found.chain.findLastIndex((one) => declaratorsOf(tokens, one).some(({ name }) => used.has(tokens[name].text)));
-  const chain = found.chain.slice(Math.min(count, found.chain.length - 1));
-  const start = other.offsetAfter(tokens[chain[0][0] - 1]);
-  const region = { ...found.region, name: loop.name, loop: tokens[chain[0][0]].at, statements: chain.length, start };
-  const head = [...found.head, ...found.chain.slice(0, -chain.length)];
-  return { program: other, loop: { ...found, name: loop.name, region, chain, head } };
+  const finder = new Finder(program);
+  return finder.definitions
+    .flatMap((within) => finder.loopsIn(within))
+    .map((loop) => {
+      const line = program.originOf(loop.within.tokens[loop.whole[0]].at)?.replace(/.*:/, "");
+      return { ...loop, name: `${loop.within.name}:${line}` };
+    });
 }

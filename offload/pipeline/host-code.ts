@@ -6,7 +6,15 @@ import type { Candidate } from "../candidate.js";
 import { Refusal, refuse } from "../refusal.js";
 import type { FrameLoop } from "./frame-loops.js";
 import { type AddressFate, isNamedBy, type Mention, type Use, useAt } from "./mentions.js";
-import { ASSIGNMENT, type Definition, type Span, statementEnd, statementsOfBlock, wordsIn } from "./statements.js";
+import {
+  ASSIGNMENT,
+  type Definition,
+  declaratorsOf,
+  type Span,
+  statementEnd,
+  statementsOfBlock,
+  wordsIn,
+} from "./statements.js";
 
 export interface HostCode {
   mentions: Mention[];
@@ -80,7 +88,9 @@ class Reading {
     const [uses, stops] = [this.uses.length, this.stops.length];
     const setsOperand = ({ mention, isSet }: Use): boolean =>
       isSet === true && this.candidate.operands.some(({ name }) => mention && isNamedBy(mention, name));
-    const holdsRead = this.loop.reads.some(({ at }) => at >= span[0] && at < span[1]);
+    const holdsRead = this.loop.reads
+      .map((read) => (read.through ?? read).at)
+      .some((at) => at >= span[0] && at < span[1]);
     try {
       this.statement(span, false);
       if (holdsRead || !this.uses.slice(uses).some(setsOperand)) return;
@@ -96,7 +106,9 @@ class Reading {
     const transfers = [...loop.reads, ...loop.writes];
     const keepsNothing = isInScope || !wordsIn(tokens, span).includes("=");
     const usual: AddressFate = !followsOnlyNames(tokens, span) ? "followed" : keepsNothing ? "harmless" : "kept";
+    const bare = tokens[span[1] - 1].text === ";" ? declaratorsOf(tokens, span).filter(({ equals }) => !equals) : [];
     for (let at = span[0]; at < span[1]; at++) {
+      if (bare.some(({ name }) => name === at)) continue;
       if (tokens[at].text === "sizeof" && tokens[at + 1].text === "(") at = closerOf(tokens, at + 1);
       else if (isVariable(tokens, at) && !isOperandOfSizeof(tokens, at) && !transfers.some((one) => one.at === at)) {
         // A transfer is told where its block lies at each call, so it checks that itself.
@@ -122,7 +134,7 @@ class Reading {
     if (callee.unit !== loop.within.unit || name === loop.within.name)
       refuse(`its host code calls ${name}, which may reach anything`, place);
     for (let own = callee.body[0]; own < callee.body[1] - 1; own++) {
-      if (!isVariable(callee.tokens, own)) continue;
+      if (!isVariable(callee.tokens, own) || loop.reads.some((read) => read.at === own)) continue;
       const { text } = callee.tokens[own];
       const shape = candidate.shapeOf(text, true);
       if (text === "static" || (shape && shape.kind !== "stream"))

@@ -1,21 +1,7 @@
 // Works out the host's part in a pipeline: where its frames lie, what it moves on each lane, and what it must check.
-import type {
-  Area,
-  BlockRead,
-  HostLane,
-  Limit,
-  PipelinePlan,
-  StagePlan,
-  Store,
-  Stretch,
-} from "../../backend/host/pipeline-plan.js";
-import type { MemoryObject } from "../../cdfg/graph.js";
-import { externalName } from "../../cdfg/objects.js";
-import { configurationMessages } from "../../driver/chip/messages.js";
+import type { Area, BlockRead, HostLane, PipelinePlan, Store, Stretch } from "../../backend/host/pipeline-plan.js";
 import { required } from "../../support/errors.js";
 import { groupBy, sumOf, upTo } from "../../support/lists.js";
-import type { Binary, Placement } from "../../tile/binary.js";
-import { cellTypes, nameOf } from "../../tile/cells.js";
 import { LARGEST_STEP, Move } from "../../tile/descriptors.js";
 import { dispatcherName } from "../instrument.js";
 import { refuse } from "../refusal.js";
@@ -23,10 +9,12 @@ import type { Balanced } from "./balance.js";
 import { type Dataflow, HOST } from "./dataflow.js";
 import type { FixedFrame } from "./formats.js";
 import type { Frame, Port } from "./frame.js";
-import { cellsOf, evenRuns, type Parcel, tilesOf, type Wire, wiresOf } from "./layout.js";
+import { cellsOf, type Parcel, stretchesOf, type Wire, wiresOf } from "./layout.js";
+import { limitsOf } from "./limits.js";
 import { isNamedBy } from "./mentions.js";
 import type { Observation } from "./observation.js";
 import { givenIndexes, prefixOf, type Site } from "./site.js";
+import { stagePlanOf } from "./stage-plan.js";
 import { ASSIGNMENT } from "./statements.js";
 
 /** As in montium_pipeline.h. */
@@ -35,10 +23,6 @@ const [MOST_AREAS, MOST_TRANSFERS] = [256, 8];
 export const HOST_CYCLES = 230;
 /** The queues of a lane bridge a read of so many bytes, and each read takes the host so many cycles more. */
 const [SHORT_READ, CALL_CYCLES] = [128, 30];
-/** Formats have room for more than was seen, so a frame may be this much louder than the loudest of the profile. */
-const HEADROOM = 1.25;
-/** The cells of a short variable, such as the sections of a filter, each have a limit of their own. */
-const MOST_SINGLE_LIMITS = 48;
 
 export interface Pipelined {
   site: Site;
@@ -77,10 +61,6 @@ function isSureToRun({ site: { loop, candidate, host }, frame, floats }: Pipelin
   return isEven && !changesTheTest && frame.watched.every(({ place }) => place.width === 32);
 }
 
-function stretchesOf(bytes: number[]): Stretch[] {
-  return evenRuns(bytes).map(({ cell, stride, count }) => ({ byte: cell, step: stride, count }));
-}
-
 /** The bytes of the cells, as few blocks. */
 function blocksOf({ places }: Port, cells: number[]): (Stretch & { bytes: number })[] {
   const blocks: { byte: number; bytes: number }[] = [];
@@ -92,21 +72,6 @@ function blocksOf({ places }: Port, cells: number[]): (Stretch & { bytes: number
   return [...groupBy(blocks, ({ bytes }) => bytes)].flatMap(([bytes, own]) =>
     stretchesOf(own.map(({ byte }) => byte)).map((stretch) => ({ ...stretch, bytes })),
   );
-}
-
-/** The placements of the cells that `isWanted` accepts. */
-function placementsOf(placements: Placement[], isWanted: (cell: number) => boolean): Placement[] {
-  return placements.flatMap((placement) => {
-    const { cell, stride, count, at } = placement;
-    const wanted = upTo(count, (index) => index).filter((index) => isWanted(cell + index * stride));
-    if (wanted.length === count) return [placement];
-    return wanted.map((index) => ({
-      ...placement,
-      cell: cell + index * stride,
-      count: 1,
-      at: at.kind === "memory" ? { ...at, address: at.address + index } : at,
-    }));
-  });
 }
 
 class HostPlanning {
@@ -138,7 +103,7 @@ class HostPlanning {
     const { site, frame, seen } = this.pipelined;
     const wires = wiresOf(this.balanced.layout);
     const reads = seen.reads.map((_, at) => this.readOf(at));
-    const limits = this.ports.map((port) => ({ port, all: this.limitsOf(port) }));
+    const limits = this.ports.map((port) => ({ port, all: limitsOf(port, this.pipelined.floats) }));
     return {
       ...{
         prefix: prefixOf(site),
@@ -151,7 +116,9 @@ class HostPlanning {
       feeds: wires.filter(({ from }) => !from).map((wire) => this.laneOf(wire)),
       collects: wires.filter(({ to }) => !to).map((wire) => this.laneOf(wire)),
       links: wires.flatMap(({ from, to }) => (from && to ? { from, to } : [])),
-      stages: this.balanced.binaries.map((binary, at) => this.stageOf(binary, at)),
+      stages: this.balanced.binaries.map((_, at) =>
+        stagePlanOf(this.pipelined, this.balanced, at, (port) => this.areaOf(port)),
+      ),
       areaLimits: limits.flatMap(({ port, all }) => all.kept.map((limit) => ({ ...limit, within: this.areaOf(port) }))),
       storeLimits: limits.flatMap(({ port, all }) =>
         all.fed.map((limit) => ({
@@ -267,72 +234,6 @@ class HostPlanning {
   private laneOf({ channel, turn, turns, from, to }: Wire): HostLane {
     const [tile, lane] = required(from ?? to, "tile");
     return { tile, lane, turn, turns, runs: channel.parcels.flatMap((parcel) => this.runsOf(parcel, !from)) };
-  }
-
-  /** A variable may be shared between stages, so each loads only the cells that it needs and fetches only its own. */
-  private stageOf(compiled: Binary, index: number): StagePlan {
-    const { layout, flow } = this.balanced;
-    const { first, end } = layout.parts[index];
-    const variables = compiled.variables.map((variable) => {
-      const port = this.ports.find(({ name }) => name === nameOf(variable));
-      const isAmong = (bySteps: Map<MemoryObject, Set<number>>[]): ((cell: number) => boolean) => {
-        const sets = bySteps
-          .slice(first, end)
-          .flatMap((own) => [...own].filter(([object]) => externalName(object) === port?.name));
-        return (cell) => sets.some(([, cells]) => cells.has(cell));
-      };
-      const [loads, results] = [
-        placementsOf(variable.loads, isAmong(flow.loaded)),
-        placementsOf(variable.results, isAmong(flow.kept)),
-      ];
-      const inputType = this.pipelined.floats?.inputTypes.get(nameOf(variable));
-      return { port, variable: { ...variable, extent: undefined, ...(port && { loads, results, inputType }) } };
-    });
-    const binary = {
-      ...compiled,
-      variables: variables.map(({ variable }) => variable),
-      quantities: undefined,
-      assumed: undefined,
-      reaches: undefined,
-    };
-    return {
-      ...{ binary, messages: configurationMessages(binary), tiles: tilesOf(layout, index) },
-      variables: variables.map(({ port }) =>
-        port
-          ? {
-              area: this.areaOf(port),
-              places: port.places,
-              isSaved: port.isDelivered || this.pipelined.frame.watched.some(({ given }) => given === port.operand),
-            }
-          : { places: [{ kind: "unsigned", bit: 0, width: 16 }] },
-      ),
-    };
-  }
-
-  /** With floats, the formats suit only values like those of the profile. That goes for integers too. */
-  private limitsOf(port: Port): Record<"fed" | "kept", Omit<Limit, "within">[]> {
-    const { floats } = this.pipelined;
-    const type =
-      floats?.inputTypes.get(port.name) ??
-      floats?.graph.objects.find((one) => externalName(one) === port.name)?.external?.type;
-    const [types, peaks] = [type ? cellTypes(type) : [], floats?.peaks.get(port) ?? []];
-    const limitsFor = (cells: number[]): Omit<Limit, "within">[] => {
-      const peak = cells.reduce((most, cell) => Math.max(most, peaks[cell]), 0);
-      const limits = cells.flatMap((cell) => {
-        const [place, own] = [port.places[cell], types[cell]];
-        if (!place || !own || place.kind === "pointer" || place.bit % 8 !== 0) return [];
-        const held = 2 ** (own.bits - Number(place.kind !== "unsigned") - (own.kind === "fixed" ? own.fraction : 0));
-        const isState = port.isWritten && !port.fed.has(cell);
-        const most = isState
-          ? held
-          : Math.min(held, HEADROOM * (cells.length > MOST_SINGLE_LIMITS || port.fed.has(cell) ? peak : peaks[cell]));
-        return place.kind === "real" || most < Math.min(held, 2 ** 31) ? [{ ...place, most }] : [];
-      });
-      return [...groupBy(limits, ({ kind, width, most }) => `${kind} ${width} ${most}`).values()].flatMap((own) =>
-        stretchesOf(own.map(({ bit }) => bit / 8).sort((a, b) => a - b)).map((stretch) => ({ ...own[0], ...stretch })),
-      );
-    };
-    return { fed: limitsFor([...port.fed]), kept: limitsFor([...port.needed].filter((cell) => !port.fed.has(cell))) };
   }
 }
 

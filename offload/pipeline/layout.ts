@@ -1,4 +1,5 @@
 // Lays a frame's steps out as stages on tiles, and gives the cells that pass between them their lanes.
+import type { Stretch } from "../../backend/host/pipeline-plan.js";
 import { cellType, type MemoryObject } from "../../cdfg/graph.js";
 import { wordsIn } from "../../cdfg/types.js";
 import { groupBy, sumOf, upTo } from "../../support/lists.js";
@@ -69,7 +70,7 @@ export function wordsPerCell(object: MemoryObject, { cell, format }: CellRun): n
 }
 
 /** Splits rising numbers into runs of even steps. */
-export function evenRuns(numbers: number[]): CellRun[] {
+function evenRuns(numbers: number[]): CellRun[] {
   const runs: CellRun[] = [];
   for (const cell of numbers) {
     const last = runs.at(-1);
@@ -78,6 +79,10 @@ export function evenRuns(numbers: number[]): CellRun[] {
     else runs.push({ cell, stride: 1, count: 1 });
   }
   return runs;
+}
+
+export function stretchesOf(bytes: number[]): Stretch[] {
+  return evenRuns(bytes).map(({ cell, stride, count }) => ({ byte: cell, step: stride, count }));
 }
 
 /** Cells in a pattern that repeats, as two of a struct's three members do, go field by field. */

@@ -35,7 +35,7 @@ interface Path {
   follows?: string;
 }
 
-function holdsPointers(shape: Shape): boolean {
+export function holdsPointers(shape: Shape): boolean {
   if (shape.kind === "array") return holdsPointers(shape.element());
   return shape.kind === "struct" ? shape.holdsPointers : shape.kind === "pointer" || shape.kind === "unknown";
 }

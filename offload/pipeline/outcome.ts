@@ -17,6 +17,9 @@ import type { Definition } from "./statements.js";
 /** What is busy for less of the time does not set the pace alone. */
 const SATURATED = 0.85;
 
+/** A function of montium_pipeline.h. */
+const AWAITING = "montium_await";
+
 export interface StageOutcome {
   /** The functions and loops that it runs. */
   name: string;
@@ -62,6 +65,8 @@ export interface PipelineRun extends Run {
   /** When the chain was first reached, and when its first and last frame came back from the tiles. */
   start: number;
   first?: Moment;
+  /** When the host first waited for a frame, which is before it has read ahead. */
+  started?: Moment;
   last?: Moment;
   tileFrames: number;
   /** By answer: the frames that ran on the host. */
@@ -72,13 +77,18 @@ export interface PipelineRun extends Run {
 export function runPipeline(makeChip: ChipMaker, image: HostImage, site: Site): PipelineRun {
   const dispatcher = dispatcherName(site.loop.region);
   const seen: Omit<PipelineRun, keyof Run | "wordsRead"> = { start: 0, tileFrames: 0, declined: new Map() };
+  const moment = (): Moment => ({ cycle: chip.host.state.cycles, hostWaits: chip.hostWaits });
+  function onEntry(name: string): void {
+    if (name === AWAITING) seen.started ??= moment();
+  }
   function onReturn({ name, result, cycles }: FinishedCall): void {
-    const now = { cycle: chip.host.state.cycles, hostWaits: chip.hostWaits };
+    if (name === AWAITING) return;
+    const now = moment();
     seen.start ||= now.cycle - cycles;
     if (result === TAKEN) Object.assign(seen, { first: seen.first ?? now, last: now, tileFrames: seen.tileFrames + 1 });
     else if (name === dispatcher) seen.declined.set(result, (seen.declined.get(result) ?? 0) + 1);
   }
-  const watcher = new CallWatcher(image, [dispatcher, `${prefixOf(site)}_next`], { onReturn });
+  const watcher = new CallWatcher(image, [dispatcher, `${prefixOf(site)}_next`, AWAITING], { onEntry, onReturn });
   const chip = makeChip(image, { onCommit: watcher.onCommit });
   watcher.state = chip.host.state;
   const wordsRead = (tile: number, lane: number): number => chip.wordsRead(tile, lane);
@@ -161,14 +171,16 @@ function boundOf({ stages, links, cycles, hostCycles }: Omit<PipelineOutcome, "b
 
 /** The run must have had at least two frames on the tiles. */
 export function outcomeOf(site: Site, balanced: Balanced, run: PipelineRun, nameOf: Namer): PipelineOutcome {
-  const { first, last, tileFrames } = run;
-  const perFrame = (figure: keyof Moment): number =>
-    ((last?.[figure] ?? 0) - (first?.[figure] ?? 0)) / (tileFrames - 1);
-  const period = perFrame("cycle");
+  const { first, started = first, last, tileFrames } = run;
+  const since = (moment: Moment | undefined, figure: keyof Moment): number =>
+    (last?.[figure] ?? 0) - (moment?.[figure] ?? 0);
+  const hostCycles = (since(started, "cycle") - since(started, "hostWaits")) / tileFrames;
+  // The first frames come back in a burst, so a short run alone would flatter the pipeline.
+  const period = Math.max(since(first, "cycle") / (tileFrames - 1), hostCycles, balanced.period);
   const endOf = (part: number): number | "host" => (part === HOST ? "host" : part);
   const figures = {
     ...{ name: site.loop.name, frames: tileFrames + sumOf(run.declined.values(), (count) => count), tileFrames },
-    ...{ cycles: Math.ceil(period), hostCycles: Math.round(period - perFrame("hostWaits")) },
+    ...{ cycles: Math.ceil(period), hostCycles: Math.round(hostCycles) },
     stages: stagesOf(balanced, run, period, nameOf),
     links: balanced.layout.channels.map(({ from, to, parcels, words }) => ({
       ...{ from: endOf(from), to: endOf(to), words },

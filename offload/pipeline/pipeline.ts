@@ -19,9 +19,11 @@ import { type Balanced, Balancing } from "./balance.js";
 import { dataflowOf } from "./dataflow.js";
 import { inFixedPoint } from "./formats.js";
 import { frameOf, NoFrames } from "./frame.js";
-import { type FrameLoop, frameLoopsOf, withDeclarationsHoisted } from "./frame-loops.js";
+import { type FrameLoop, frameLoopsOf } from "./frame-loops.js";
+import { type LoopInProgram, withDeclarationsHoisted, withEdits } from "./hoisting.js";
 import { hostCodeOf } from "./host-code.js";
 import { checkHostEdges, HOST_CYCLES, hostPlanOf, type Pipelined } from "./host-plan.js";
+import { lateWorkEdits } from "./late-work.js";
 import { observe } from "./observation.js";
 import { declinedText, loopNamer, outcomeOf, type PipelineOutcome, runPipeline } from "./outcome.js";
 import { type Site, textsWithPipeline } from "./site.js";
@@ -90,9 +92,11 @@ function promisingLoops(request: PipelineRequest): FrameLoop[] {
     .slice(0, MOST_LOOPS_TRIED);
 }
 
-async function siteOf({ program: original, compile }: PipelineRequest, found: FrameLoop): Promise<Site> {
-  const { program, loop } = withDeclarationsHoisted(original, found);
+async function siteOf(request: PipelineRequest, found: LoopInProgram, mayMoveWork: boolean = true): Promise<Site> {
+  const [{ compile }, { program, loop }] = [request, withDeclarationsHoisted(found)];
   const candidate = await candidateOf(loop.region, program.units, new Set(), compile.format);
+  const edits = mayMoveWork ? lateWorkEdits(program, loop, candidate) : [];
+  if (edits.length > 0) return siteOf(request, withEdits({ program, loop }, edits), false);
   if (candidate.moved.length > 0) refuse("its stages move a pointer that outlives the frame");
   if (usesFloats(candidate.graph) && compile.snrDb === undefined)
     refuse("it computes in floats, so its results would change; give --snr to allow that");
@@ -122,7 +126,7 @@ function balance(pipelined: Pipelined, { tiles, compile }: PipelineRequest, { on
 async function pipelineOf(request: PipelineRequest, tools: HostTools, found: FrameLoop): Promise<Pipeline> {
   const { program, compile, host, cycles } = request;
   tools.onStep(`reading the frames of ${found.name}`);
-  const site = await siteOf(request, found);
+  const site = await siteOf(request, { program, loop: found });
   const { frame, seen } = frameOf(site, (scalars) => observe(site, scalars, tools.build, host));
   const own = profileOf(request, found);
   if (found.reads.length === 0 && seen.framesInARow < FEWEST_FRAMES) refuse("it has too few frames");

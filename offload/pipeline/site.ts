@@ -66,8 +66,10 @@ export function textsWithPipeline(site: Site, isProfiled: boolean): string[] {
     ...one,
     text: wrapperPrefix(prefix, index),
   }));
+  const declarationOf = ({ name, text }: (typeof transfers)[number]): string =>
+    `extern __typeof__(${name}) ${text}${name};`;
   const declarations = [
-    ...transfers.map(({ name, text }) => `extern __typeof__(${name}) ${text}${name};`),
+    ...transfers.map(declarationOf),
     `extern const int *const ${prefix}_batch; extern long ${prefix}_blocks[];`,
     `extern int ${prefix}_next(void); extern void ${prefix}_leave(int *);`,
     `int montium_loop __attribute__((cleanup(${prefix}_leave)));`,
@@ -75,6 +77,11 @@ export function textsWithPipeline(site: Site, isProfiled: boolean): string[] {
   const edits: Edit[] = [
     { unit, offset: program.offsetAfter(tokens[whole[0] - 1]), text: ` { ${declarations.join(" ")}` },
     ...transfers.map(({ at, text }) => ({ unit, offset: offsetOf(program, tokens[at]), text })),
+    ...transfers.flatMap((one) =>
+      one.through
+        ? { unit, offset: program.offsetAfter(tokens[one.through.callee.body[0]]), text: ` ${declarationOf(one)}` }
+        : [],
+    ),
     ...host.stops.flatMap(([first, end]) => [
       { unit, offset: program.offsetAfter(tokens[first - 1]), text: ` { ${prefix}_leave(0);` },
       { unit, offset: program.offsetAfter(tokens[end - 1]), text: " }" },

@@ -14,7 +14,8 @@ const PRELUDE = `#include <stdint.h>
 #include <string.h>
 static void show(const void *data, int bytes) { unsigned s = 0; while (bytes--) s = s * 31 + ((const unsigned char *)data)[bytes]; printf("%u ", s); }
 static int16_t table[64], all[4096], results[8192];
-static int gain = 3;`;
+static int gain = 3;
+static int next(FILE *file, int16_t *to, size_t count) { return fread(to, 2, count, file) == count; }`;
 
 class Chain {
   readonly globals: string[] = [];
@@ -134,6 +135,7 @@ function openingOf(draw: Draw, chain: Chain, length: number): { opening: string[
         `for (size_t got; (got = fread(${x}, 2, ${length}, in)); ) { if (got < ${length}) { puts("short"); ${x}[${length - 1}] = 0; }`,
     ),
     reading((x) => `while (fread(${x}, 2, ${length}, in) == ${length}) { if ((${x}[1] & 63) == 9) continue;`),
+    reading((x) => `while (next(in, ${x}, ${length})) {`),
     counted("for (int f = 0; f < frames; f++) {", `(all + f * ${length})`),
     counted(`for (int f = 0, at = 0; f < frames; f++, at += ${length}) {`, "(all + at)"),
     counted(`int f = 0; for (int16_t *p = all; p < all + frames * ${length}; p += ${length}, f++) {`, "p"),

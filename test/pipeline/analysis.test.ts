@@ -3,8 +3,10 @@ import { describe, expect, it } from "vitest";
 import { candidateOf } from "../../offload/candidate.js";
 import { dataflowOf, HOST } from "../../offload/pipeline/dataflow.js";
 import { frameOf } from "../../offload/pipeline/frame.js";
-import { frameLoopsOf, withDeclarationsHoisted } from "../../offload/pipeline/frame-loops.js";
+import { frameLoopsOf } from "../../offload/pipeline/frame-loops.js";
+import { withDeclarationsHoisted } from "../../offload/pipeline/hoisting.js";
 import { hostCodeOf } from "../../offload/pipeline/host-code.js";
+import { lateWorkEdits } from "../../offload/pipeline/late-work.js";
 import { LayoutMaker } from "../../offload/pipeline/layout.js";
 import { StageMaker } from "../../offload/pipeline/stage.js";
 import { definitionsOf, wordsIn } from "../../offload/pipeline/statements.js";
@@ -15,16 +17,18 @@ const FIRST = "for (int n = 0; n < 32; n++) a[n] = x[f][n] * gain;";
 const LAST = "for (int n = 0; n < 32; n++) y[f][n] = a[n] + table[n];";
 
 /** `body` is that of a loop over `f`. */
-async function siteOf(body, functions = "") {
+async function chainOf(body, functions = "") {
   const text = `short x[9][32], y[9][32], a[32], b[32], table[32], *heap, gain, total; struct { int calls; } *stats;
     int printf(const char *, ...), rand(void); ${functions}
     int main(void) { for (int f = 0; f < 9; f++) { ${body} } }`;
   const original = new Program([{ name: "p.c", text }], []);
-  const { program, loop } = withDeclarationsHoisted(
-    original,
-    frameLoopsOf(original).find(({ counting }) => counting?.counters[0] === "f"),
-  );
-  const candidate = await candidateOf(loop.region, program.units, new Set());
+  const found = frameLoopsOf(original).find(({ counting }) => counting?.counters[0] === "f");
+  const { program, loop } = withDeclarationsHoisted({ program: original, loop: found });
+  return { program, loop, candidate: await candidateOf(loop.region, program.units, new Set()) };
+}
+
+async function siteOf(body, functions?) {
+  const { program, loop, candidate } = await chainOf(body, functions);
   return { program, loop, candidate, host: hostCodeOf(loop, definitionsOf(program), candidate) };
 }
 
@@ -83,6 +87,19 @@ describe("host code", () => {
     );
     expect(candidate.operands.map(({ name }) => name)).toContain("sum");
   });
+});
+
+it.each([
+  ['printf("", total); memmove(a, a + 8, 48);', true],
+  ['printf("", b); memmove(a, b, 48);', true],
+  ['printf("", a); memmove(a, a + 8, 48);', false],
+  ['printf("", total++); for (int n = 0; n < 8; n++) a[n] = total;', false],
+  ['printf("", heap); memmove(a, a + 8, 48);', false],
+  ['printf("", total); memmove(heap, a, 48);', false],
+  ['printf("", total); if (total) break; memmove(a, a + 8, 48);', false],
+])("the work in %s joins the chain: %s", async (tail, joins) => {
+  const { program, loop, candidate } = await chainOf(`${FIRST} ${LAST} ${tail}`);
+  expect(lateWorkEdits(program, loop, candidate).length > 0).toBe(joins);
 });
 
 describe("a frame", () => {
