@@ -28,13 +28,18 @@ function totalAt(samples: Sample[], name: string, activity: Activity, cycle: num
   return from + ((to - from) * (cycle - before.cycle)) / (after.cycle - before.cycle);
 }
 
+/** The first cycle that the samples show, and how many they do. */
+function spanOf(samples: Sample[]): { start: number; length: number } {
+  return { start: samples[0].cycle, length: samples[samples.length - 1].cycle - samples[0].cycle };
+}
+
 function rowsOf(samples: Sample[], count: number): Row[] {
-  const last = samples[samples.length - 1];
-  const cycles = upTo(count + 1, (column) => Math.min(last.cycle, (column * last.cycle) / count));
+  const [last, { start, length }] = [samples[samples.length - 1], spanOf(samples)];
+  const cycles = upTo(count + 1, (column) => Math.min(last.cycle, start + (column * length) / count));
   return [...last.parts.keys()].map((name) => {
     const totals = cycles.map((cycle) => ACTIVITIES.map(({ activity }) => totalAt(samples, name, activity, cycle)));
     const shares = (column: number): number[] =>
-      totals[column + 1].map((total, at) => Math.min(1, ((total - totals[column][at]) * count) / last.cycle));
+      totals[column + 1].map((total, at) => Math.min(1, ((total - totals[column][at]) * count) / length));
     return { name, columns: upTo(count, shares) };
   });
 }
@@ -49,9 +54,10 @@ function markOf(shares: number[]): string {
 export function timelineLines(samples: Sample[]): string[] {
   const rows = rowsOf(samples, TEXT_COLUMNS);
   const width = Math.max(...rows.map(({ name }) => name.length));
-  const perColumn = counted(Math.ceil(samples[samples.length - 1].cycle / TEXT_COLUMNS), "cycle");
+  const { start, length } = spanOf(samples);
+  const perColumn = counted(Math.ceil(length / TEXT_COLUMNS), "cycle");
   return [
-    `Timeline, ${perColumn} a column: ${ACTIVITIES.map(({ mark, label }) => `${mark} ${label}`).join(", ")}, . mostly idle`,
+    `Timeline${start > 0 ? ` from cycle ${grouped(start)}` : ""}, ${perColumn} a column: ${ACTIVITIES.map(({ mark, label }) => `${mark} ${label}`).join(", ")}, . mostly idle`,
     ...rows.map(({ name, columns }) => `${name.padEnd(width)}  |${columns.map(markOf).join("")}|`),
   ];
 }
@@ -111,6 +117,7 @@ export interface ChipPage {
 
 export function timelinePage({ title, samples, summary, pipeline, functions }: ChipPage): string {
   const rows = rowsOf(samples, PAGE.columns);
+  const { start, length } = spanOf(samples);
   const height = rows.length * (PAGE.row + PAGE.gap);
   const legend = [...ACTIVITIES, { activity: "idle", label: "idle" }].map(
     ({ activity, label }) => html`<span><i class="${activity}"></i>${label}</span>`,
@@ -118,9 +125,8 @@ export function timelinePage({ title, samples, summary, pipeline, functions }: C
   const picture = html`<div class="rows">
     <div class="names">${rows.map(({ name }) => html`<b>${name}</b>`)}</div>
     <svg width="${PAGE.left + PAGE.width + 40}" height="${height + PAGE.axis}" role="img" aria-label="What each part does over time">
-    ${rows.map(rowPicture)}${axis(samples[samples.length - 1].cycle, height)}</svg></div>`;
-  const lead =
-    "Cycles run from left to right. The height of a colour is its share of that time; a full network row is a flit in every cycle.";
+    ${rows.map(rowPicture)}${axis(length, height)}</svg></div>`;
+  const lead = `Cycles run from left to right${start > 0 ? `, and count from the first frame, at cycle ${grouped(start)}` : ""}. The height of a colour is its share of that time; a full network row is a flit in every cycle.`;
   const page = html`<!doctype html><html lang="en"><head>
     <meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
     <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">

@@ -9,7 +9,7 @@ export interface PipelinePicture {
   arrows: { from: number; to: number; label: string }[];
 }
 
-const SIZES = { box: 168, gap: 12, height: 78, line: 17, margin: 8, bar: 7, arrow: 24, apart: 9 };
+const SIZES = { box: 196, gap: 12, height: 78, line: 17, margin: 8, bar: 7, arrow: 24, apart: 9 };
 const LONGEST_LINE = 26;
 
 export const PIPELINE_STYLE = `.box { --colour: light-dark(#edf0f4, #232935); } .title { font-weight: 600; }

@@ -80,6 +80,7 @@ export function runPipeline(makeChip: ChipMaker, image: HostImage, site: Site): 
   const moment = (): Moment => ({ cycle: chip.host.state.cycles, hostWaits: chip.hostWaits });
   function onEntry(name: string): void {
     if (name === AWAITING) seen.started ??= moment();
+    if (name === dispatcher && seen.tileFrames + seen.declined.size === 0) chip.restartTimeline();
   }
   function onReturn({ name, result, cycles }: FinishedCall): void {
     if (name === AWAITING) return;

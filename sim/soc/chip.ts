@@ -31,7 +31,7 @@ export class Chip {
   readonly host: HostCore;
   private readonly board: Switchboard;
   private readonly device: HostInterface;
-  private readonly timeline = new Timeline();
+  private timeline = new Timeline();
   /** The cycles in which a register of the interface has held the host up. */
   hostWaits = 0;
 
@@ -77,6 +77,11 @@ export class Chip {
   /** What each tile in use has done so far. */
   get tileCycles(): TileCycles[] {
     return this.device.active.map(({ tile }) => tile.cycles);
+  }
+
+  /** Leaves the run so far out of the timeline, so that a long set-up does not squeeze what follows. */
+  restartTimeline(): void {
+    this.timeline = new Timeline(this.sample());
   }
 
   /** Ends `run` after this cycle, for an observer who has seen enough. */

@@ -16,9 +16,13 @@ export interface Sample {
 
 export class Timeline {
   /** The cycle at which the next sample is due. */
-  due = 1;
-  private samples: Sample[] = [{ cycle: 0, parts: new Map() }];
+  due: number;
+  private samples: Sample[];
   private period = 1;
+
+  constructor(first: Sample = { cycle: 0, parts: new Map() }) {
+    [this.samples, this.due] = [[first], first.cycle + 1];
+  }
 
   add(sample: Sample): void {
     this.samples.push(sample);

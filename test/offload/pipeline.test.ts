@@ -208,6 +208,7 @@ describe.skipIf(cannotBuild)("the command", () => {
       1,
       expect.stringMatching(/reaches [\d,]+ frames a second, short of the 2,000,000/),
     ]);
+    expect(run.stdout).toMatch(/^Timeline from cycle [\d,]{7,}, .*^Tile 0 +\|[^|]*#{16}/ms);
     expect(run.stdout).toMatch(/^Stage +Runs +Tile +Cycles +Idle +Sends\n1 +derotate/m);
     expect(run.stdout).toContain(readFileSync(example("message.txt"), "utf8"));
   });
