@@ -151,7 +151,8 @@ export class HostMemory implements HostHooks {
       [moved, other].every((one) => this.owners.has(one)) &&
       memberName(other) === memberName(moved) &&
       !(isNamed(other) && isNamed(moved));
-    const twin = [...this.held.keys()].find(mayBeSame) ?? this.kernel.pointers[0]?.holder;
+    const inWhole = this.kernel.pointers.find(({ member }) => !member || `.${member}` === memberName(moved));
+    const twin = [...this.held.keys()].find(mayBeSame) ?? inWhole?.holder;
     if (twin)
       fail(this.context, `it changes the pointer '${name}', which it may also reach through '${twin.object.name}'`);
   }

@@ -32,9 +32,9 @@ describe.skipIf(lacks("riscv64-unknown-elf-gcc") || lacks("gcc"))("--offload", (
 
   it("keeps together the iterations that depend on one another", async () => {
     const { functions } = await onMatrices(`
-      void crossed(void) { EACH(i) { EACH(j) c[i][j] += b[j][i]; EACH(j) c[i][23 - j] ^= a[j][i]; } }
+      void crossed(void) { for (int j = 0; j < 22; j++) EACH(i) c[i][j + 1] += c[23 - i][j] + a[i][j]; }
       void early(void) { EACH(j) { short first = c[0][j]; EACH(i) EACH(k) c[k][j] += a[i][k] + first; } }
-      void rounds(void) { for (int r = 0; r < 2; r++) EACH(i) EACH(j) EACH(k) c[k][j] = 3 * c[k][j] + a[i][k]; }
+      void rounds(void) { for (int r = 0; r < 2; r++) EACH(i) EACH(j) EACH(k) c[k][j] = 3 * c[23 - k][j] + a[i][k]; }
       void counted(void) { EACH(i) EACH(j) c[j][i] = a[i][j]; count++; }
       void tested(void) { int j, last; for (j = 0; (last = j * j, j < 24); j++) EACH(i) c[i][j] = a[j][i]; EACH(k) c[0][k] += last; }
       void partly(void) { EACH(i) EACH(j) { if (i < 3) for (int k = 0; k < 4; k++) t[k] = a[i][j]; c[i][j] = t[j & 3]; } }`);

@@ -37,7 +37,7 @@ describe.skipIf(lacks("riscv64-unknown-elf-gcc") || lacks("gcc"))("--offload", (
       void words(struct reader *r) { for (int n = 0; n < 3; n++, r->at += 4) r->sum ^= *(const int *)r->at; }
       short *pick(short *a, short *b, int n) { return n == 0 ? 0 : n < 0 ? a + n : n < 5 ? b + n : y + n; }
       struct item *find(struct item *p) { for (int n = 0; n < 7 && p->n < 0; n++) p++; return p; }
-      void both(struct reader *a, struct reader *b) { a->at++; a->sum = *b->at; }
+      void both(struct reader *a, struct reader *b) { a->at++; a->sum = *b->at; } int via(short **to) { cursor++; return **to; }
       const short *table(int n) { static const short t[] = {1, 2, 3}; const short own[] = {4, 5}; return n ? t + n : own; }
       int main(void) {
         short *p = x, *q = y + 9, *r = x, **held = &r; fill(x, sizeof x), fill(items, sizeof items), items[0].n = -1;
@@ -46,11 +46,11 @@ describe.skipIf(lacks("riscv64-unknown-elf-gcc") || lacks("gcc"))("--offload", (
         for (int i = 0; i < 5; i++) *r++ = i;
         printf("%d %d %d ", (int)(p - y), (int)(q - x), (int)(*held - x)), show(y, sizeof y);
         for (int call = 0; call < 2; call++) printf("%d ", take(3)), printf("%d ", (int)(cursor - x));
-        one.at = (unsigned char *)items, words(&one), words(&one), both(&one, &one);
+        one.at = (unsigned char *)items, words(&one), words(&one), both(&one, &one), one.sum += via(&cursor);
         printf("%d %d %d ", one.sum, (int)(one.at - (unsigned char *)items), (int)(find(items) - items));
         printf("%d %d %d %d %d", !pick(x, y, 0), (int)(pick(x + 9, y, -2) - x), (int)(pick(y, x, 3) - x), (int)(pick(x, x + 1, 8) - y), *table(1));
       }`,
-      "main,take,words,pick,find,both,table",
+      "main,take,words,pick,find,both,via,table",
       "--param",
       "MEM_ADDR_WIDTH=7",
     );
@@ -58,6 +58,7 @@ describe.skipIf(lacks("riscv64-unknown-elf-gcc") || lacks("gcc"))("--offload", (
     expect(names.map((name) => of(name).tileCalls ?? of(name).reason)).toEqual([1, 1, 1, 2, 2, 4, 1]);
     expect(of("main:11").pieces).toMatch(/on 4 tiles/);
     expect(of("both").reason).toMatch(/changes the pointer 'a.at', which it may also reach through 'b.at'/);
+    expect(of("via").reason).toMatch(/changes the pointer 'cursor', which it may also reach through 'to'/);
     expect(of("table").reason).toMatch(/may be left pointing into 'own'/);
   });
 
