@@ -49,6 +49,8 @@ export interface BankingTarget {
 
 /** A loop with more than these may want a memory to read them from. */
 const FEW_CONSTANTS = 10;
+/** After so many intervals have failed, the next grow by a half. A body of hundreds of accesses would take minutes. */
+const SINGLE_STEPS = 32;
 /** Memories that stay free when arrays are spread out without need, for the other loops' arrays. */
 const KEPT_MEMORIES = 3;
 /** A loop that runs less often than this is not worth the transfer of a copy. */
@@ -95,14 +97,19 @@ function intoBanks(shares: Share[], interval: number, memories: number, memoryWo
   const portsOf = (list: Share[]): number => sumOf(list, ({ ports }) => ports);
   const deal = ({ shares: list, banks }: (typeof classes)[number]): Share[][] => {
     const dealt: Share[][] = upTo(banks, () => []);
-    for (const share of list.toSorted((a, b) => b.ports - a.ports))
-      dealt.reduce((a, b) => (portsOf(b) < portsOf(a) ? b : a)).push(share);
+    const ports = upTo(banks, () => 0);
+    for (const share of list.toSorted((a, b) => b.ports - a.ports)) {
+      const idlest = ports.indexOf(Math.min(...ports));
+      dealt[idlest].push(share);
+      ports[idlest] += share.ports;
+    }
     return dealt;
   };
   const wordsOf = (list: Share[]): number =>
     sumOf(new Set(list.map(({ stream }) => stream.object)), ({ length }) => length);
   const isOverfull = (bank: Share[]): boolean => portsOf(bank) > interval || wordsOf(bank) > memoryWords;
-  for (const group of classes) while (group.banks < group.shares.length && deal(group).some(isOverfull)) group.banks++;
+  for (const group of classes)
+    while (group.banks < Math.min(group.shares.length, memories + 1) && deal(group).some(isOverfull)) group.banks++;
   let spare = memories - sumOf(classes, ({ banks }) => banks);
   if (spare < 0) return undefined;
   // Two arrays in one memory cost AGU entries, so a few get a memory each while plenty are left.
@@ -143,7 +150,7 @@ function banksFor(
     1,
     ...streams.map((own) => own.stores + Math.min(isReadOnce(own, frequency) ? Infinity : 1, own.loads.length)),
   );
-  for (let interval = shortest * slowdown; ; interval++) {
+  for (let interval = shortest * slowdown, steps = 0; ; interval += ++steps < SINGLE_STEPS ? 1 : interval >> 1) {
     for (const weight of interval > 2 ? [readsOf, (): number => 1] : [(): number => 1]) {
       const banks = intoBanks(
         streams.flatMap((stream) => sharesOf(stream, interval, weight)),
