@@ -19,7 +19,7 @@ import { adaptiveWeights, offsetSums, repeatedColumns } from "./row-sums.js";
 import { spelled } from "./spellings/kernel.js";
 import { groupsAndRemainder, rowsOfTheCall } from "./spellings/library.js";
 import { statefulKernel } from "./state.js";
-import { shuffle, smallRing, sparseTable, splitSubscripts, twoTests } from "./tables.js";
+import { filledTable, shuffle, smallRing, sparseTable, splitSubscripts, twoTests } from "./tables.js";
 
 type Shape = (program: Program) => string[];
 
@@ -84,22 +84,24 @@ export const STYLES = {
   division: [2, divisions],
   search: [3, search],
   transform: [2, transform],
-  branching: [4, oneOf(floatStatements, floatStatements, scaledIntegers)],
+  branching: [8, oneOf(floatStatements, floatStatements, scaledIntegers)],
   state: [4, statefulKernel],
   bytes: [2, reinterpreting],
-  spelled: [90, spelled],
+  spelled: [70, spelled],
   unrolled: [14, groupsAndRemainder],
-  pitched: [14, rowsOfTheCall],
-  table: [5, sparseTable],
-  subscripts: [16, splitSubscripts],
-  shuffle: [14, shuffle],
+  pitched: [28, rowsOfTheCall],
+  filled: [16, filledTable],
+  table: [10, sparseTable],
+  subscripts: [24, splitSubscripts],
+  shuffle: [20, shuffle],
   bounds: [26, twoTests],
-  stages: [26, stagesInPlace],
+  stages: [18, (program) => stagesInPlace(program)],
+  batch: [22, (program) => stagesInPlace(program, true)],
   sections: [16, sectionsInTurn],
   rows: [8, scaledRows],
   line: [10, longShift],
   sums: [14, runTimeSums],
-  offsets: [14, offsetSums],
+  offsets: [18, offsetSums],
   columns: [16, repeatedColumns],
   weights: [10, adaptiveWeights],
   echo: [10, smallRing],

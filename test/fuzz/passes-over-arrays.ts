@@ -25,22 +25,27 @@ function stage(program: Program, array: string, length: number, half: number): s
   return draw.chance(0.8) ? groups(within(body)) : within(groups(body));
 }
 
-export function stagesInPlace(program: Program): string[] {
+/** A batch has two stages over each of several rows. */
+export function stagesInPlace(program: Program, isBatch = false): string[] {
   const { draw } = program;
-  const halves = draw.pick([
-    [1, 2, 4, 8, 16, 32],
-    [32, 16, 8, 4, 2, 1],
-    [1, 2, 4, 8, 16, 32, 64],
-    [1, 16],
-    [16, 32],
-    [32, 1],
-    [1, 8],
-    [4, 16],
-    [16, 2],
-    [2, 3, 6, 4, 12, 24],
-  ]);
+  const pair = () =>
+    draw.pick([
+      [1, 16],
+      [16, 32],
+      [32, 1],
+      [4, 16],
+      [16, 2],
+    ]);
+  const many = () =>
+    draw.pick([
+      [1, 2, 4, 8, 16, 32],
+      [32, 16, 8, 4, 2, 1],
+      [1, 2, 4, 8, 16, 32, 64],
+      [2, 3, 6, 4, 12, 24],
+    ]);
+  const halves = isBatch || draw.chance(0.2) ? pair() : many();
   const length = 2 * Math.max(...halves);
-  const rows = halves.length < 4 ? draw.pick([4, 6, 9, 1]) : 1;
+  const rows = isBatch ? draw.pick([4, 6, 9]) : 1;
   program.declare("a", c.I16, rows > 1 ? [rows, length] : [length], true);
   program.declare("w", c.I16, [length / 2], false);
   program.result = "int16_t";

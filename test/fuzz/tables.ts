@@ -106,3 +106,25 @@ export function smallRing(program: Program): string[] {
   const body = [`y[n] = ring[at] + x[n];`, ...(draw.chance(0.5) ? ["ring[at] = x[n];"] : []), step];
   return [`int at = position[0] & ${size / 2 - 1};`, ...loop("n", count, body), "position[0] = at;"];
 }
+
+/** A local table that statements fill, and stores that the data decides on. */
+export function filledTable(program: Program): string[] {
+  const { draw } = program;
+  const count = draw.int(20, 60);
+  program.declare("x", c.I16, [count], false);
+  for (const name of ["y", "z"]) program.declare(name, c.I16, [count], true);
+  const entry = () => (draw.chance(0.1) ? "x[0]" : draw.int(-999, 999));
+  const filling = upTo(draw.int(4, 6), (at) => `levels[${at & 3}] = ${entry()};`);
+  const [test, target] = draw.pick([
+    [`(x[i] & 127) < ${count}`, "y[x[i] & 127]"],
+    [`x[i] >= 0 && x[i] >> 8 < ${count}`, "y[x[i] >> 8]"],
+    ["x[i] > level", "y[i]"],
+    ["x[i] & 4", "levels[i & 3]"],
+  ]);
+  const body = [
+    "int16_t level = levels[x[i] & 3];",
+    `if (${test}) ${target} = x[i] - level;`,
+    "z[i] = level * x[i] >> 9;",
+  ];
+  return ["int16_t levels[4];", ...filling, ...loop("i", program.length("count", 0, count), body)];
+}

@@ -379,7 +379,8 @@ function smallArray(nest: Nest): Code[] {
   const chosen = draw.pick([length >> 1, 0, `${indexOf(i).text} % ${length}`, `${t}[1] & 1`]);
   const result = `${nest.target(destination(nest), ...through(nest, i)).text} = ${t}[${chosen}];`;
   const fill = repeat(nest, k, [`${t}[${k.token}] = ${x.text};`]);
-  return [repeat(nest, i, [`${x.type.name} ${t}[${length}];`, fill, work, result])];
+  // A near miss of the loop that fills it may skip a cell.
+  return [repeat(nest, i, [`${x.type.name} ${t}[${length}] = {0};`, fill, work, result])];
 }
 
 /** Stages whose length halves, as in a wavelet transform or a tree of sums. */
