@@ -98,7 +98,7 @@ export const STYLES = {
   stages: [18, (program) => stagesInPlace(program)],
   batch: [22, (program) => stagesInPlace(program, true)],
   sections: [16, sectionsInTurn],
-  rows: [8, scaledRows],
+  rows: [18, scaledRows],
   line: [10, longShift],
   sums: [14, runTimeSums],
   offsets: [18, offsetSums],
