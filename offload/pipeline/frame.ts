@@ -7,17 +7,17 @@ import { cellType, type Graph, type MemoryObject } from "../../cdfg/graph.js";
 import { externalName, isAccess, objectOf } from "../../cdfg/objects.js";
 import type { CellPlace } from "../../cdfg/signature.js";
 import { required } from "../../support/errors.js";
-import { sumOf, upTo } from "../../support/lists.js";
+import { upTo } from "../../support/lists.js";
 import { type Operand, objectIn, placeOf } from "../candidate.js";
 import { Refusal, refuse } from "../refusal.js";
 import { operandIndex, originOf, prepare } from "../specialise.js";
 import { checkComparisons, fixCell, type InputCell, slopesOf, steeringCells } from "./counters.js";
+import { isSeenOutside, mayBeUsedOtherwise } from "./liveness.js";
 import { isNamedBy } from "./mentions.js";
 import type { BlockPlace, Observation, Scalar } from "./observation.js";
 import { openLoops } from "./open-loops.js";
 import type { Site } from "./site.js";
-import { wordsIn } from "./statements.js";
-import { type Reach, surveyOf } from "./survey.js";
+import { addNeeded, type Reach, surveyOf } from "./survey.js";
 
 /** The part of an operand that a frame uses. Cells and bytes count from its start. */
 export interface Port extends Pick<Area, "byte" | "stride" | "shifts" | "isWritten"> {
@@ -51,18 +51,6 @@ function hostWrites({ host }: Site, name: string): boolean {
   return host.mentions.some((mention) => mention.isWritten && isNamedBy(mention, name));
 }
 
-/** Whether the variable is named anywhere but in its declaration and in the chain. */
-function isSeenOutside({ program, loop }: Site, { external, address, name }: Operand): boolean {
-  if (external.role === "pointee") return true;
-  const { within, chain } = loop;
-  const [root] = (address?.root?.name ?? name).split(/[.~]/);
-  const count = (words: string[]): number => words.filter((word) => word === root).length;
-  const scopes = address?.root
-    ? program.units.map((unit) => program.tokensOf(unit).map(({ text }) => text))
-    : [wordsIn(within.tokens, within.whole)];
-  return sumOf(scopes, count) - sumOf(chain, (span) => count(wordsIn(within.tokens, span))) > 1;
-}
-
 /** Shrinks an array to the cells from `first` up to before `end`. */
 function shrink(graph: Graph, object: MemoryObject, { row }: Operand, first: number, end: number): void {
   const { element, cells } = required(row, "row");
@@ -90,6 +78,7 @@ class Framing {
   private readonly graph: Graph;
   private readonly frame: Frame;
   private readonly motions: Motion[];
+  private readonly fixedCells: InputCell[] = [];
   readonly scalars: (Scalar & InputCell & { isSteering: boolean; isHosts: boolean })[];
 
   constructor(private readonly site: Site) {
@@ -128,6 +117,8 @@ class Framing {
     };
     const { survey, shortLoops } = surveyOf(graph, isBounded, (name) => this.isFed(name, seen));
     openLoops(graph, shortLoops);
+    // What the kernels were compiled for must stay as it is, like a table.
+    for (const { object, cell } of this.fixedCells) addNeeded(survey, externalName(object), cell);
     if (graph.objects.some((object) => object.external?.traps && survey.get(externalName(object))?.written.size))
       refuse("it may end the program, as by exit or assert");
     for (const [at, operand] of operands.entries()) {
@@ -148,14 +139,20 @@ class Framing {
     return this.motions[at]?.stride !== 0 || reads.some(({ distances }) => distances[at] === 0);
   }
 
-  private settleNumbers({ scalars, addresses }: Observation): void {
+  private settleNumbers({ scalars, addresses, reads }: Observation): void {
     const { site, graph, frame, motions } = this;
     const all = this.scalars.map((scalar) => ({ ...scalar, ...required(scalars.get(scalar), "course") }));
     for (const { operand: given, place, first, step, isRegular, isSteering, isHosts, ...input } of all) {
       if (isHosts && !isRegular) refuse(`the host code gives '${input.object.name}' a new value in most frames`);
       if (isHosts)
         frame.watched.push({ given, place: place.kind === "real" ? { ...place, kind: "unsigned" } : place, step });
-      if (!isSteering || step !== 0 || !isRegular) continue;
+      const isRead = reads.some(
+        ({ bytes, distances: { [given]: start = Number.NaN } }) =>
+          8 * start < place.bit + place.width && place.bit < 8 * (start + bytes),
+      );
+      const isNew = isRead || (site.host.movesPointers && addresses[given].step !== 0);
+      if (!isSteering || step !== 0 || !isRegular || isNew) continue;
+      this.fixedCells.push(input);
       frame.fixed.push({ given, place, value: first });
       fixCell(graph, input, first);
     }
@@ -231,7 +228,7 @@ class Framing {
     const isNamed = site.host.mentions.some((mention) => isNamedBy(mention, name));
     // A block that moves by a counter is at no fixed distance, so whatever moves is handed back.
     const isDelivered = isWritten && (isNamed || stride !== 0 || seen.writes.some(overlaps));
-    const isSeen = isWritten && isSeenOutside(site, operand);
+    const isSeen = isWritten && (isSeenOutside(site, operand) || mayBeUsedOtherwise(site, this.frame, operand));
     return {
       name,
       operand: at,

@@ -25,6 +25,16 @@ export interface Survey {
   shortLoops: Map<SourcePlace, number>;
 }
 
+function reachOf(survey: Survey["survey"], name: string): Reach {
+  return entryOf(survey, name, () => ({ low: Infinity, high: -Infinity, needed: new Set(), written: new Set() }));
+}
+
+export function addNeeded(survey: Survey["survey"], name: string, cell: number): void {
+  const own = reachOf(survey, name);
+  [own.low, own.high] = [Math.min(own.low, cell), Math.max(own.high, cell)];
+  own.needed.add(cell);
+}
+
 export function surveyOf(
   source: Graph,
   isBounded: (object: MemoryObject) => boolean,
@@ -37,11 +47,7 @@ export function surveyOf(
     const [{ at }, tests] = [...runs].find(([block]) => block.at) ?? [{ at: undefined }, 0];
     for (const [object, { touches, needed, written }] of [...uses].filter(([{ external }]) => external)) {
       const name = externalName(object);
-      const own = entryOf(
-        survey,
-        name,
-        (): Reach => ({ low: Infinity, high: -Infinity, needed: new Set(), written: new Set() }),
-      );
+      const own = reachOf(survey, name);
       for (const { low, high } of touches) [own.low, own.high] = [Math.min(own.low, low), Math.max(own.high, high)];
       const old = [...needed].filter((cell) => !own.written.has(cell));
       if (at && tests <= MOST_OPENED + 1 && !isFed(name) && old.some((cell) => written.has(cell)))

@@ -135,6 +135,26 @@ describe.skipIf(cannotBuild)("a loop over a file", () => {
   });
 });
 
+describe.skipIf(cannotBuild)("a frame that says how long it is", () => {
+  it("may be shorter than in the profile, and so may the last, which finds what the one before has left", () => {
+    const program = programOf(
+      "lengths",
+      `int main(int argc, char **argv) {
+        FILE *in = fopen(argv[1], "rb"), *out = fopen(argv[2], "wb");
+        int16_t x[65], middle[64], y[64] = {0}, level = 0;
+        for (int count; (count = fread(x, 2, 65, in)) > 0;) {
+          for (int n = 0; n < count - 1; n++) middle[n] = level = x[n + 1] + (level * 9999 >> 15);
+          for (int n = 0; n < 64; n++) if (n < x[0] % 64) y[n] = middle[63 - n] * 3;
+          for (int n = 0; n < (x[0] & 7); n++) y[n] += 5;
+          fwrite(y, sizeof y, 1, out);
+        }
+      }`,
+    );
+    expect(program.build(noise(65 * 20).map((sample, at) => (at % 65 ? sample : 63))).pipeline.tileFrames).toBe(20);
+    expect(program.asNative(noise(65 * 9 + 20).map(Math.abs)).onTiles).toBe(true);
+  });
+});
+
 describe.skipIf(cannotBuild)("a loop that counts", () => {
   const leaks = (calls, tail) => `
     static void leak(const int16_t *x, int16_t *y, int16_t *state, int16_t pole) {

@@ -115,6 +115,7 @@ describe("a frame", () => {
     ],
     [`${FIRST} for (int n = 0; n < 32; n++) y[f][n] = heap[a[n]];`, /cells that it uses of 'heap' depend on data/],
     [`${FIRST} ${LAST} printf(""); table[f]++;`, /may change 'table'/],
+    [`${FIRST} for (int n = 0; n < b[1] + 32; n++) y[f][n] = a[n]; printf(""); b[f]--;`, /may change 'b'/],
     [`${FIRST} ${LAST} printf(""); x[8][0] = 1;`, /may change 'x'/],
   ])("%s is refused", async (body, reason) => {
     await expect(flowOf(body)).rejects.toThrow(reason);
