@@ -32,11 +32,9 @@ export interface Region {
 /** Objects that are not in it only hold final results. */
 export type Layout = Map<MemoryObject, Region>;
 
-/** Who makes the copies of input arrays that busy loops need. With `fewer`, DMA makes those for twice the interval. */
-export type Copying = "byDma" | "onTile" | "fewer";
-
 interface LayoutOptions extends Pick<PassOptions, "styleOf" | "allMemories" | "memoryWords"> {
-  copying: Copying;
+  /** The tile makes the copies of input arrays, instead of DMA. */
+  copiesOnTile: boolean;
 }
 
 /** How many times slower the loops are planned, from one attempt to the next, while their copies do not fit. */
@@ -126,7 +124,7 @@ function tryPlacing(graph: Graph, tile: TileParameters, options: LayoutOptions):
     );
     return placePieces(flow, pieces, subscript, tile, isTight);
   };
-  for (const slowdown of SLOWDOWNS.slice(options.copying === "fewer" ? 1 : 0)) {
+  for (const slowdown of SLOWDOWNS) {
     const placed = attempt(slowdown, false);
     if (Array.isArray(placed)) return placed;
   }
@@ -150,7 +148,7 @@ export function layOut(graph: Graph, tile: TileParameters, options: LayoutOption
   dropUnneededInputs(graph);
   const original = [...arraysOf(graph).keys()];
   const words = 2 ** tile.MEM_ADDR_WIDTH;
-  if (options.copying === "onTile") {
+  if (options.copiesOnTile) {
     const copies = planCopies(shapeLoops(graph), arraysOf(graph), subscriptReader(graph), { ...options, slowdown: 1 });
     copyOnTile(graph, copies, words);
     simplify(graph);

@@ -5,7 +5,6 @@ import type { Loop } from "../../cdfg/analysis/flow.js";
 import { Flow } from "../../cdfg/analysis/flow.js";
 import type { SourcePlace } from "../../cdfg/diagnostics.js";
 import type { Block, Graph } from "../../cdfg/graph.js";
-import type { Copying } from "../../cdfg/layout/layout.js";
 import type { Distribution } from "../../cdfg/passes/loops/distribute/distribute.js";
 import type { LoopStyle } from "../../cdfg/passes/options.js";
 import { PLAIN_LOOPS } from "../../cdfg/passes/options.js";
@@ -25,7 +24,8 @@ export interface Plan {
   distribution: Distribution;
   /** How often the search has raised `distribution` to get here. */
   cuttings: number;
-  copying: Copying;
+  /** The tile makes the copies of input arrays, instead of DMA. */
+  copiesOnTile: boolean;
   /** Templates are grown, although the user has not asked for that. */
   growsTemplates: boolean;
 }
@@ -63,7 +63,7 @@ export function uniformPlan(style: Style): Plan {
     exceptions: new Map(),
     distribution: new Map(),
     cuttings: 0,
-    copying: "byDma",
+    copiesOnTile: false,
     growsTemplates: false,
   };
 }

@@ -59,7 +59,7 @@ export function prepare(
     observe,
   };
   const results = optimise(graph, options);
-  const layout = layOut(graph, tile, { ...options, copying: plan.copying });
+  const layout = layOut(graph, tile, { ...options, copiesOnTile: plan.copiesOnTile });
   splitLongBlocks(graph, LONGEST_BLOCK);
   const flow = shapeLoops(graph);
   observe?.("layout", graph);

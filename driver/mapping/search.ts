@@ -6,7 +6,7 @@ import { assemble } from "../../backend/configurations.js";
 import type { ProgramLine } from "../../backend/lines.js";
 import { CompileError } from "../../cdfg/diagnostics.js";
 import { sumOf } from "../../support/lists.js";
-import { copyTransfer, costOf, runCycles, savingOfTileCopies, totalOf, typicalReload } from "./cost.js";
+import { copyTransfer, costOf, runCycles, totalOf, typicalReload } from "./cost.js";
 import { makesADifference, signatureOf } from "./differences.js";
 import { asIfPipelined, likelyOverfull, noteOverflows, type Overflowed, reloadingCycles } from "./forecasts.js";
 import { Frontier } from "./frontier.js";
@@ -21,11 +21,11 @@ import {
 import type { MapOptions, Restrictions } from "./map.js";
 import { MappingAttempt, UNRESTRICTED } from "./map.js";
 import { type MeasuredLoop, type OverfullLoop, overfullLoops } from "./overfull.js";
-import type { Plan, Style } from "./plans.js";
+import type { Plan, Region, Style } from "./plans.js";
 import { PLAIN, STYLES, uniformPlan } from "./plans.js";
 import type { Kernel } from "./prepare.js";
 import { prepare } from "./prepare.js";
-import { RegionChoices, regionCycles } from "./regions.js";
+import { type Refinement, withGrownTemplates, withTileCopies } from "./refinements.js";
 import type { Mapping, Prepared } from "./types.js";
 
 export interface ChosenMapping extends Mapping {
@@ -40,18 +40,6 @@ interface Outcome extends Pick<Mapping, "allocation" | "encoding"> {
   attempt: MappingAttempt;
 }
 
-/** A variant of the best plan, and the cycles that it should save. */
-interface Refinement {
-  plan: Plan;
-  saving: number;
-}
-
-/** Copying keeps the tile busy, while DMA can overlap the work of other tiles. So it must save this share of a call. */
-const WORTH_COPYING = 0.25;
-/** Loops that take this many times their bounds leave the ports of their copies idle. */
-const SLACK_PORTS = 1.4;
-/** The share of the reloads that template growth is hoped to save. */
-const GROWTH_SAVES = 0.2;
 /** A loop that is still overfull after this many ever finer distributions is taken to hold a recurrence, which no cut divides. */
 const MAX_CUTTINGS = 4;
 /** The different lines of a configuration, before it is known. */
@@ -62,7 +50,6 @@ class MappingSearch {
   private readonly options: MapOptions;
   private readonly styles: Style[];
   private readonly frontier: Frontier = new Frontier();
-  private readonly regions: RegionChoices = new RegionChoices();
   /** The graphs that have been prepared. Different plans often give the same. */
   private readonly seen: Set<string> = new Set();
   private readonly overflowed: Overflowed = new Map();
@@ -83,10 +70,8 @@ class MappingSearch {
     this.frontier.propose(0, () => this.tryStyle(0));
     this.exploreAll();
     if (!this.best) throw this.error ?? new Error("no mapping was found");
-    this.refine(this.withBestRegions(this.best));
     this.refine(withTileCopies(this.best));
-    this.refine(withFewerCopies(this.best));
-    if (this.options.grow) this.refine(withGrownTemplates(this.best), this.best.prepared);
+    if (this.options.grow) this.refine(withGrownTemplates(this.best));
     const chosen = this.styles.indexOf(this.best.prepared.plan.style);
     const refusal = this.refusals.get(this.styles[chosen - 1]);
     return { ...this.best, searchSteps: this.searchSteps, refusal };
@@ -106,12 +91,8 @@ class MappingSearch {
     return { ...better, searchSteps: chosen.searchSteps + (plain?.searchSteps ?? 0) };
   }
 
-  private withBestRegions(best: Mapping): Refinement {
-    return this.regions.combine(best.prepared.plan, regionCycles(best, this.kernel, this.options.tile));
-  }
-
-  /** `same` is a graph that the plan is known to give. */
-  private refine({ plan, saving }: Refinement, same?: Prepared): void {
+  private refine({ plan, saving, hasSameGraph }: Refinement): void {
+    const same = hasSameGraph ? this.best?.prepared : undefined;
     this.frontier.startOver();
     this.frontier.propose(this.frontier.bound - saving, () => this.tryPlan(plan, same));
     this.exploreAll();
@@ -132,14 +113,29 @@ class MappingSearch {
     }
   }
 
-  private tryStyle(index: number): void {
+  /** Maps all regions in one style, but those that keep a wider one, in which they fitted. */
+  private tryStyle(index: number, kept: Plan["exceptions"] = new Map()): void {
     const style = this.styles[index];
-    const attempt = this.guarded(() => this.tryPlan(uniformPlan(style)));
+    const attempt = this.guarded(() => this.tryPlan({ ...uniformPlan(style), exceptions: kept }));
     if (!attempt && this.error) this.refusals.set(style, this.error);
     const next = this.styles.findIndex(
       (other, position) => position > index && (!attempt || makesADifference(attempt.prepared, other)),
     );
-    if (next >= 0) this.frontier.propose(attempt ? this.hopeAfter(attempt) : 0, () => this.tryStyle(next));
+    if (next < 0) return;
+    const hope = attempt ? this.hopeAfter(attempt) : 0;
+    const fitting = attempt && this.styles[next].pipeline ? this.fittingRegions(attempt) : [];
+    const keeping = new Map([...fitting.map((region) => [region, style] as const), ...kept]);
+    // A region that is too large gives way alone. All give way too, as they may then share a configuration.
+    if (fitting.length > 0) this.frontier.propose(hope, () => this.tryStyle(next, keeping));
+    if (kept.size === 0) this.frontier.propose(hope, () => this.tryStyle(next));
+  }
+
+  /** None unless some other region is too large for a configuration. */
+  private fittingRegions(attempt: MappingAttempt): Region[] {
+    const { regionOf } = this.kernel;
+    const overfull = new Set(likelyOverfull(attempt, this.overflowed, attempt.tile).map(({ loop }) => regionOf(loop)));
+    const regions = new Set(attempt.program.flow.loops.map(regionOf));
+    return overfull.size > 0 ? [...regions].filter((region) => region && !overfull.has(region)) : [];
   }
 
   /** A narrower style can at best keep an attempt's loops as fast, while losing all that is spent around them. */
@@ -262,7 +258,6 @@ class MappingSearch {
     const { tile } = this.options;
     const parts = { prepared, allocation, encoding, assembly: assemble(encoding) };
     const mapping = { ...parts, cost: costOf(parts, tile) };
-    this.regions.record(prepared.plan, regionCycles(mapping, this.kernel, tile));
     if (totalOf(mapping.cost) < this.frontier.bound)
       [this.best, this.frontier.bound] = [mapping, totalOf(mapping.cost)];
   }
@@ -279,33 +274,6 @@ function hopeOf({ attempt, encoding }: Outcome): number {
   const later = [...encoding.parts, ...encoding.oversized].slice(1);
   const reloads = sumOf(later, ({ lines }) => typicalReload(Math.min(lines.length, TYPICAL_LINES)));
   return runCycles(encoding) + attempt.prepared.transfer + reloads;
-}
-
-function withTileCopies({ prepared, cost }: Mapping): Refinement {
-  const saving = savingOfTileCopies(prepared.layout.keys());
-  return {
-    plan: { ...prepared.plan, copying: "onTile" },
-    saving: saving >= WORTH_COPYING * totalOf(cost) ? saving : 0,
-  };
-}
-
-/** Copies are planned for a loop's bound. One that came out far slower than that could have done with half of them. */
-function withFewerCopies({ prepared, allocation }: Mapping): Refinement {
-  const { frequencies } = allocation.program;
-  const loops = [...allocation.blocks].filter(([, { pipelining }]) => pipelining);
-  const [taken, bound] = (["pipelining", "bound"] as const).map((kind) =>
-    sumOf(loops, ([block, own]) => (frequencies.get(block) ?? 0) * (own[kind]?.interval ?? 0)),
-  );
-  const isSlack = taken >= SLACK_PORTS * bound && prepared.plan.copying === "byDma";
-  return {
-    plan: { ...prepared.plan, copying: "fewer" },
-    saving: isSlack ? copyTransfer(prepared.layout.keys()) / 2 : 0,
-  };
-}
-
-/** Grown templates are no faster, but they are other ones, and often fewer. So they may spare a configuration. */
-function withGrownTemplates({ prepared, cost }: Mapping): Refinement {
-  return { plan: { ...prepared.plan, growsTemplates: true }, saving: GROWTH_SAVES * (cost.reconfigure + cost.restart) };
 }
 
 export function mapKernel(kernel: Kernel, options: MapOptions, optimize: boolean): ChosenMapping {

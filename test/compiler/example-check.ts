@@ -9,6 +9,9 @@ import { example, readExample } from "../scheduling/examples.js";
 /** Run and reconfigure cycles. Lower a figure here when the compiler improves on it. */
 const CYCLES = JSON.parse(readFileSync(new URL("cycles.json", import.meta.url), "utf8"));
 
+/** Run, reconfigure and transfer cycles in the release b4c33e3. No example may take over 5% more. */
+const RELEASED = JSON.parse(readFileSync(new URL("released-cycles.json", import.meta.url), "utf8"));
+
 function largestDifference(got, wanted) {
   if (typeof wanted === "number") return Math.abs(Number(got) - wanted);
   return Math.max(...Object.keys(wanted).map((key) => largestDifference(got[key], wanted[key])));
@@ -23,4 +26,5 @@ export async function checkExample(name) {
   const { outputs, cycles } = run(fromBytes(toBytes(kernel)), input);
   expect(largestDifference(outputs, expected)).toBeLessThanOrEqual(toleranceLsb / 32768);
   expect(cycles.run + cycles.reconfigure).toBeLessThanOrEqual(Math.min(CYCLES[name], cycleLimit));
+  expect(cycles.run + cycles.reconfigure + cycles.transfer).toBeLessThanOrEqual(1.05 * (RELEASED[name] ?? Infinity));
 }

@@ -25,7 +25,7 @@ export type NamedPlan = [name: string, plan: Plan, tileParameters: object];
 
 function whole(style: number, copiesOnTile: boolean): NamedPlan {
   const name = `style ${style}${copiesOnTile ? ", with copies on the tile" : ""}`;
-  return [name, { ...uniformPlan(STYLES[style]), copying: copiesOnTile ? "onTile" : "byDma" }, {}];
+  return [name, { ...uniformPlan(STYLES[style]), copiesOnTile }, {}];
 }
 
 function inPieces(source: Graph, style: number, pieces: number, isShort: boolean): NamedPlan {
