@@ -11,6 +11,7 @@ import { streamingFilter, streamingStatements, unevenStreams } from "./lanes.js"
 import { blockFilter, guardedFilter, ringFilter, shiftedFilter } from "./library-filters.js";
 import { divisions, search, transform, wideSum } from "./library-loops.js";
 import { cascade, longBody, repeatedRounds } from "./long-bodies.js";
+import { alikeStatements, guardedRecursion, pivots, stagesOfTheCall } from "./narrow-passes.js";
 import { affineNest, longArrays, reduction, stencil } from "./nests.js";
 import { longShift, runTimeSums, scaledRows, sectionsInTurn, stagesInPlace } from "./passes-over-arrays.js";
 import { Program } from "./program.js";
@@ -105,6 +106,10 @@ export const STYLES = {
   columns: [16, repeatedColumns],
   weights: [10, adaptiveWeights],
   echo: [10, smallRing],
+  alike: [20, alikeStatements],
+  pivots: [8, pivots],
+  recursion: [8, guardedRecursion],
+  doubling: [7, stagesOfTheCall],
 } satisfies Record<string, [number, Shape]>;
 
 /** These are no kernels but whole programs, each for one target alone. */
