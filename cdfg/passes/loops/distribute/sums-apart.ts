@@ -1,8 +1,10 @@
 // Gives the sums of a nest a loop of their own, apart from what ties its iterations together. The sums can then be
-// padded, widened or run side by side. The stores that fill a filter's state go in front, and a recurrence behind.
+// padded, widened or run side by side. The stores that fill a filter's state go in front. A recurrence goes behind, and
+// so does heavy work on each result.
 //   for (n...) { s[taps - 1 + n] = x[n]; for (k < taps) ... s[n + k] }   =>   for (n...) s[taps - 1 + n] = x[n];  for (n...) for (k < taps) ... s[n + k]
 //   for (w...) { for (k < dim) d += ...; if (d < least) ... }   =>   for (w...) { for (k < dim) d += ...; t[w] = d; }  for (w...) if (t[w] < least) ...
 
+import { sumOf } from "../../../../support/lists.js";
 import { counterOf, exactTripsOf } from "../../../analysis/counted.js";
 import { type Flow, type Loop, nodesIn } from "../../../analysis/flow.js";
 import { type Graph, hasEffect } from "../../../graph.js";
@@ -10,8 +12,12 @@ import { accessesByObject, objectOf } from "../../../objects.js";
 import type { StyleOf } from "../../options.js";
 import { foldOf } from "../reductions.js";
 import { shapeLoops } from "../shape-loops.js";
+import { workOf } from "../work.js";
 import { distributeLoop, type Partitioner } from "./distribute.js";
 import type { Statement } from "./statements.js";
+
+/** In ALUs. Sums that run side by side would each need a copy of so much code, which no configuration holds. */
+const HEAVY_WORK = 6;
 
 /** `first` with all that it needs, then the rest. It leaves them together if the first part would hold what it must not. */
 function cutAfter(statements: Statement[], first: Statement[], isBarred: (each: Statement) => boolean): Statement[][] {
@@ -28,7 +34,7 @@ const feedingStoresFirst: Partitioner = (statements) => {
   return cutAfter(statements, statements.filter(feeds), ({ region }) => region !== undefined);
 };
 
-const recurrencesLast: Partitioner = (statements) =>
+const sumsFirst: Partitioner = (statements) =>
   cutAfter(
     statements,
     statements.filter(({ region }) => region),
@@ -39,8 +45,9 @@ function partitionerFor(flow: Flow, sum: Loop, nest: Loop, styleOf: StyleOf): Pa
   const read = accessesByObject(sum.blocks);
   if (nodesIn(nest.blocks).some((node) => node.op === "store" && read.has(objectOf(node)))) return feedingStoresFirst;
   const recurs = nest.header.params.some((param) => param !== counterOf(flow, nest) && !foldOf(flow, nest, param));
-  // A sum of constant length is unrolled, and then overlaps the recurrence.
-  return recurs && styleOf(sum).leftOvers && exactTripsOf(flow, sum) === undefined ? recurrencesLast : undefined;
+  const isHeavy = sumOf(nest.blocks, (block) => (block === sum.header ? 0 : workOf(block))) > HEAVY_WORK;
+  // A sum of constant length is unrolled, and then overlaps the rest.
+  return (recurs || isHeavy) && styleOf(sum).leftOvers && exactTripsOf(flow, sum) === undefined ? sumsFirst : undefined;
 }
 
 /** Changes one nest; call it until it returns false. */
