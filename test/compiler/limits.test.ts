@@ -51,6 +51,14 @@ describe("a kernel that outgrows the tile", () => {
     expect((await compileText(MIXED, { parameters: { ...small, ...advised } })).binary.configurations).toHaveLength(1);
   });
 
+  it("says so when a hot loop has lost its pipeline", async () => {
+    const text = `void f(const short x[100], short y[100]) {
+      for (int i = 0; i < 100; i++) y[i] = ((x[i] * 77 >> 3) ^ x[i]) * 5 + 1; }`;
+    expect((await compileText(text)).notes).toEqual([]);
+    const { kernel } = await checked(text, { parameters: { DEC_MEM_HEIGHT: 4 } });
+    expect(kernel.notes).toMatchObject([{ message: expect.stringMatching(/do not overlap/), at: { line: 7 } }]);
+  });
+
   it("is refused when its data cannot fit", async () => {
     await expect(compileText("short taps[12000];\nshort f(int i) { return taps[i]; }")).rejects.toThrow(
       /k\.c:6:7: error: 'taps' needs 12,000 words, but the tile's ten memories hold 10,240[\s\S]*MEM_ADDR_WIDTH=11/,
