@@ -273,7 +273,10 @@ class Offloading {
     const { names, alone } = this.request;
     const tried = new Set<string>();
     let [best, leastGain]: [Attempt | undefined, number] = [undefined, firstGain];
-    while (tried.size < (names ? 1 : MOST_TRIALS)) {
+    while (tried.size < (names ? 1 : MOST_TRIALS) || !best) {
+      // If every run so far was given up, the kernels that have not lost still deserve one to its end.
+      for (const prospect of tried.size >= MOST_TRIALS ? this.prospects.values() : [])
+        if (!prospect.kernel) prospect.gain = 0;
       const { chosen } = this.compiledChoice(leastGain) ?? {};
       const key = chosen?.map(({ profile }) => profile.region.number).join() ?? "";
       if (!chosen || tried.has(key)) break;
