@@ -90,6 +90,8 @@ export interface PipelinePlan {
   reads: BlockRead[];
   /** In bytes. A longer frame is read in parts. */
   longestRead: number;
+  /** More than one only if each read is of whole words, so that its frames lie side by side. */
+  framesARead: number;
   writes: ("fwrite" | "write")[];
   stores: Store[];
   feeds: HostLane[];

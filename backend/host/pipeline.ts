@@ -37,8 +37,8 @@ function skewOf(store: Store, areas: Area[]): number {
   return store.kind === "read" ? 0 : areas[store.area].byte & 3;
 }
 
-function roomFor({ kind, bytes }: Store): number {
-  return wordAligned(kind === "read" ? bytes : bytes + 3);
+function roomFor(store: Store, areas: Area[]): number {
+  return wordAligned(store.bytes + skewOf(store, areas));
 }
 
 /** `skew` is how far into a word both are likely to start. */
@@ -102,20 +102,20 @@ function areaRow({ stride, isWritten, isStale, isHosts, twins }: Area): string {
   return `  {${stride}, ${flags.filter(Boolean).join(" | ") || 0}, (const int32_t[]){${[...twins, -1].join(", ")}}},`;
 }
 
-function tables({ areas, reads, stores, feeds, collects, stages, longestRead }: PipelinePlan): string[] {
-  const frameBytes = sumOf(stores.filter(hasRoom), roomFor);
+function tables({ areas, reads, stores, feeds, collects, stages, longestRead, framesARead }: PipelinePlan): string[] {
+  const frameBytes = sumOf(stores.filter(hasRoom), (store) => roomFor(store, areas));
   const most = Math.min(MOST_FRAMES, Math.floor(MOST_STORED_BYTES / frameBytes));
   const storeRows = stores.map((store, at) =>
     store.kind !== "read" && !store.isCopied
       ? `{0, ${areas[store.area].stride}}`
-      : `{(char *)montium_room${at} + ${skewOf(store, areas)}, ${roomFor(store)}}`,
+      : `{(char *)montium_room${at} + ${skewOf(store, areas)}, ${roomFor(store, areas)}}`,
   );
   const readRows = reads.map(({ bytes, copies, isReplaced }) => `{${bytes}, ${Number(copies)}, ${Number(isReplaced)}}`);
   const reloads = stages.some(({ binary }) => binary.configurations.length > 1);
   const hasResults = stages.some(({ binary }) => binary.variables.some(({ results }) => results.length > 0));
   return [
     ...stores.flatMap((store, at) =>
-      hasRoom(store) ? `static uint32_t montium_room${at}[${most}][${roomFor(store) / 4}];` : [],
+      hasRoom(store) ? `static uint32_t montium_room${at}[${most}][${roomFor(store, areas) / 4}];` : [],
     ),
     `static ${stores.every(hasRoom) ? "const " : ""}struct montium_store montium_stores[] = {${storeRows.join(", ")}};`,
     ...["static const struct montium_area montium_areas[] = {", ...areas.map(areaRow), "};"],
@@ -123,7 +123,7 @@ function tables({ areas, reads, stores, feeds, collects, stages, longestRead }: 
     ...laneTables("montium_feeds", feeds, FRAMES_A_FEED),
     ...laneTables("montium_collects", collects, feeds.length > 0 ? FRAMES_A_COLLECTION : FRAMES_A_FEED),
     "static const struct montium_pipeline montium_pipeline = {",
-    `  .fewest = ${FEWEST_FRAMES}, .most = ${most}, .longest_read = ${longestRead}, .reloads = ${Number(reloads)}, .has_results = ${Number(hasResults)},`,
+    `  .fewest = ${FEWEST_FRAMES}, .most = ${most}, .longest_read = ${longestRead}, .frames_a_read = ${framesARead}, .reloads = ${Number(reloads)}, .has_results = ${Number(hasResults)},`,
     `  .area_count = ${areas.length}, .read_count = ${reads.length}, .feed_count = ${feeds.length}, .collect_count = ${collects.length},`,
     "  .areas = montium_areas, .reads = montium_reads, .feeds = montium_feeds, .collects = montium_collects,",
     "  .stores = (struct montium_store *)montium_stores,",

@@ -111,7 +111,7 @@ class HostPlanning {
         framesGiven: givenIndexes(site).frames,
       },
       ...{ movesPointers: site.host.movesPointers, fixed: frame.fixed, watched: frame.watched },
-      ...{ areas: this.areas(reads), reads, stores: this.stores, longestRead: this.longestRead() },
+      ...{ areas: this.areas(reads), reads, stores: this.stores, ...this.reading() },
       writes: site.loop.writes.map(({ name }) => (name === "write" ? name : "fwrite")),
       feeds: wires.filter(({ from }) => !from).map((wire) => this.laneOf(wire)),
       collects: wires.filter(({ to }) => !to).map((wire) => this.laneOf(wire)),
@@ -131,7 +131,7 @@ class HostPlanning {
   }
 
   /** The feeds stand still during a read. A stage that has no time to spare gets by on what its lanes hold. */
-  private longestRead(): number {
+  private reading(): Pick<PipelinePlan, "longestRead" | "framesARead"> {
     const { layout, traces, period } = this.balanced;
     const fed = layout.channels
       .filter(({ from }) => from === HOST)
@@ -139,7 +139,8 @@ class HostPlanning {
     const bytes = Math.max(1, ...this.pipelined.seen.reads.map((read) => read.bytes));
     const isStageBusy = period - Math.max(...fed) < bytes / 4;
     const hasHostTime = period - HOST_CYCLES - bytes / 4 > (CALL_CYCLES * bytes) / SHORT_READ;
-    return isStageBusy && hasHostTime ? SHORT_READ : bytes;
+    const framesARead = !hasHostTime && this.pipelined.seen.reads.every((read) => read.bytes % 4 === 0) ? 2 : 1;
+    return { framesARead, longestRead: isStageBusy && hasHostTime ? SHORT_READ : framesARead * bytes };
   }
 
   private areaOf(port: Port): number {

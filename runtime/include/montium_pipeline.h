@@ -51,6 +51,8 @@ struct montium_pipeline {
   int32_t fewest, most;
   /* A file transfer keeps the DMA engine from the memory, so a frame may be read in parts of so many bytes. */
   int32_t longest_read;
+  /* A host that has no time to spare reads two frames at once. */
+  int32_t frames_a_read;
   /* A stage has several configurations; a stage has something to fetch at the end. */
   int32_t reloads, has_results;
   /* The first areas are the blocks of the reads. */
@@ -147,13 +149,16 @@ static __attribute__((noinline)) void montium_serve_collects(void) {
 }
 
 MONTIUM_INLINE void montium_read_ahead(void) {
-  int32_t frame = montium_batch.ready++;
+  int32_t frame = montium_batch.ready;
+  int32_t frames = montium_pipeline.frames_a_read > 1 ? montium_min(montium_pipeline.frames_a_read, montium_batch.count - frame) : 1;
+  montium_batch.ready = frame + frames;
   MONTIUM_EACH(at, montium_pipeline.read_count) {
-    int32_t bytes = montium_pipeline.reads[at].bytes, most = montium_pipeline.longest_read;
+    int32_t bytes = frames * montium_pipeline.reads[at].bytes, most = montium_pipeline.longest_read;
     for (int32_t done = 0; done < bytes; done += most)
       montium_system_call(MONTIUM_CALL_READ, montium_batch.reads[at].file, (intptr_t)montium_frame_in(at, frame) + done, montium_min(bytes - done, most));
   }
-  if (!montium_prepare(frame)) montium_batch.usable = montium_min(montium_batch.usable, frame);
+  for (int32_t end = frame + frames; frame < end; frame++)
+    if (!montium_prepare(frame)) montium_batch.usable = montium_min(montium_batch.usable, frame);
 }
 
 /* The lane that is furthest ahead sets the pace, as a tile may need its next frame before any other can go on. */
