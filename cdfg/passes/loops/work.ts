@@ -13,10 +13,9 @@ function isPowerOfTwo(node: Node): boolean {
   return typeof node.value === "bigint" && node.value > 0n && (node.value & (node.value - 1n)) === 0n;
 }
 
-/** In a 64-bit product, a 32-bit factor is taken to need both its words. In a 32-bit one, only a cell of an array is. */
-function wordsOfFactor({ op, type }: Node, width: number): number {
-  if (type === "real" || bitsOf(type) <= 16) return 1;
-  return width > 1 ? 2.5 : op === "load" ? 1.75 : 1;
+/** In a 64-bit product, a 32-bit factor is taken to need both its words. */
+function wordsOfFactor({ type }: Node, width: number): number {
+  return width > 1 && bitsOf(type) > 16 ? 2.5 : 1;
 }
 
 export function operationCost(node: Node): number {
