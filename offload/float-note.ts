@@ -8,6 +8,14 @@ import type { Binary } from "../tile/binary.js";
 import { nameOf } from "../tile/cells.js";
 
 const SECTION = ".montium.floats";
+/** It only marks a program whose pipeline has floats. Their frames are not followed, and every run says so. */
+const PIPELINE_SECTION = ".montium.float_pipeline";
+
+export const FLOAT_PIPELINE_MARK: string = `__asm__(".pushsection ${PIPELINE_SECTION}\\n.byte 1\\n.popsection");\n`;
+
+export function hasFloatPipeline(elf: Uint8Array, path: string): boolean {
+  return readElfSection(elf, path, PIPELINE_SECTION) !== undefined;
+}
 
 const INTEGER = v.pipe(v.number(), v.safeInteger());
 const COUNT = v.pipe(INTEGER, v.minValue(1), v.maxValue(2 ** 24));

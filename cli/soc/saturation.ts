@@ -1,12 +1,18 @@
 // Checks the floats of an offloaded program, just built or saved earlier.
 import type { Diagnostic } from "../../cdfg/diagnostics.js";
-import { readFloatNotes } from "../../offload/float-note.js";
+import { hasFloatPipeline, readFloatNotes } from "../../offload/float-note.js";
 import { readElfImage } from "../../sim/ridecore/elf.js";
 import type { HostOptions } from "../../sim/ridecore/host.js";
 import { Chip } from "../../sim/soc/chip.js";
 import type { TileParameters } from "../../tile/parameters.js";
 import { readChip } from "./chip-file.js";
 import type { SocFlags } from "./types.js";
+
+const UNCHECKED_PIPELINE: Diagnostic = {
+  severity: "note",
+  message: "the floats of a pipeline are not checked for saturation",
+  help: "louder frames than those of the profile run on the host, but frames of another kind may still saturate",
+};
 
 /** It runs the program again, so call it before the files of the first run are saved. */
 export async function checkSaturation(
@@ -16,6 +22,7 @@ export async function checkSaturation(
   options: HostOptions,
 ): Promise<Diagnostic[]> {
   const path = flags.host?.[0] ?? "the host program";
+  if (hasFloatPipeline(elf, path)) return [UNCHECKED_PIPELINE];
   const notes = readFloatNotes(elf, path);
   if (notes.length === 0) return [];
   const { saturationWarnings } = await import("../../offload/saturation.js");

@@ -9,6 +9,7 @@ import type { HostOptions } from "../../sim/ridecore/host.js";
 import { MontiumError } from "../../support/errors.js";
 import { sumOf } from "../../support/lists.js";
 import { candidateOf, firstError } from "../candidate.js";
+import { FLOAT_PIPELINE_MARK } from "../float-note.js";
 import { reasonText } from "../outcomes.js";
 import type { Program } from "../program.js";
 import { Refusal, refuse } from "../refusal.js";
@@ -140,7 +141,9 @@ async function pipelineOf(request: PipelineRequest, tools: HostTools, found: Fra
   };
   const balanced = balance(pipelined, request, tools);
   tools.onStep(`running with ${found.name} as a pipeline`);
-  const built = tools.build(textsWithPipeline(site, false), generatePipeline(hostPlanOf(pipelined, balanced)));
+  const [main, ...others] = generatePipeline(hostPlanOf(pipelined, balanced));
+  const mark = pipelined.floats ? FLOAT_PIPELINE_MARK : "";
+  const built = tools.build(textsWithPipeline(site, false), [main + mark, ...others]);
   const run = runPipeline(tools.makeChip, built.image, site);
   if (run.tileFrames < 2) refuse(declinedText(run) ?? "it has too few frames");
   const gain = cycles - run.summary.host.cycles;

@@ -61,8 +61,8 @@ export class CoreState {
 
   private noteUnsupported({ op, word }: Instruction): void {
     if (op === Op.Illegal) this.fail(`illegal instruction ${hex(word)}`);
-    if (op === Op.Ecall || op === Op.Ebreak)
-      this.fail(`'${mnemonic(op)}'`, ": RIDECORE has no traps and no operating system");
+    if (op === Op.Ecall) this.fail("'ecall'", ": RIDECORE has no traps and no operating system");
+    if (op === Op.Ebreak) this.fail("'ebreak'", ": the program stopped itself in that function");
     if (this.options.strict) this.fail(`'${mnemonic(op)}'`, ": the real RIDECORE lacks this instruction");
     const seen = this.unsupported.get(op);
     if (seen) seen.count++;

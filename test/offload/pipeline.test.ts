@@ -215,6 +215,7 @@ describe.skipIf(cannotBuild)("a chain of floats", () => {
     const burst = noise(32 * 20, 1000).fill(30000, 32 * 9, 32 * 9 + 5);
     const loud = program.run(burst);
     expect([loud.onTiles, snrOf(loud, 32 * 20) > 55]).toEqual([true, true]);
+    for (const { stderr } of [built, loud]) expect(stderr).toMatch(/not checked for saturation/);
   });
 });
 
