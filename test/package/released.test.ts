@@ -71,3 +71,13 @@ describe("format version 2", () => {
     expect(cycles.run + cycles.reconfigure).toBe(2029);
   });
 });
+
+describe("format version 3", () => {
+  const data = pathOf("../../examples/everyday/matmul_any.json");
+
+  it("runs a binary whose counts and strides the call sets as it did", () => {
+    const { expected, cycles } = montium("run", released("matmul_any-v3.mcfg"), "--input", data, "--expect", data);
+    expect(expected.differences).toBe(0);
+    expect(cycles.run + cycles.reconfigure).toBe(2374);
+  });
+});
