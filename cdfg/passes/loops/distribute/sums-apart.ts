@@ -12,7 +12,6 @@ import { accessesByObject, objectOf } from "../../../objects.js";
 import type { StyleOf } from "../../options.js";
 import { foldOf } from "../reductions.js";
 import { shapeLoops } from "../shape-loops.js";
-import { workOf } from "../work.js";
 import { distributeLoop, type Partitioner } from "./distribute.js";
 import type { Statement } from "./statements.js";
 
@@ -41,13 +40,19 @@ const sumsFirst: Partitioner = (statements) =>
     ({ region, defines }) => !region && defines[0].op === "param",
   );
 
+/** Only the work that would leave counts. The sums' own loop keeps a store of each result, and must not be cut again. */
+const heavyWorkLast: Partitioner = (statements, wordsOf) => {
+  const parts = sumsFirst(statements, wordsOf);
+  return sumOf(parts[1] ?? [], ({ work }) => work) > HEAVY_WORK ? parts : [statements];
+};
+
 function partitionerFor(flow: Flow, sum: Loop, nest: Loop, styleOf: StyleOf): Partitioner | undefined {
   const read = accessesByObject(sum.blocks);
   if (nodesIn(nest.blocks).some((node) => node.op === "store" && read.has(objectOf(node)))) return feedingStoresFirst;
   const recurs = nest.header.params.some((param) => param !== counterOf(flow, nest) && !foldOf(flow, nest, param));
-  const isHeavy = sumOf(nest.blocks, (block) => (block === sum.header ? 0 : workOf(block))) > HEAVY_WORK;
   // A sum of constant length is unrolled, and then overlaps the rest.
-  return (recurs || isHeavy) && styleOf(sum).leftOvers && exactTripsOf(flow, sum) === undefined ? sumsFirst : undefined;
+  if (!styleOf(sum).leftOvers || exactTripsOf(flow, sum) !== undefined) return undefined;
+  return recurs ? sumsFirst : heavyWorkLast;
 }
 
 /** Changes one nest; call it until it returns false. */
