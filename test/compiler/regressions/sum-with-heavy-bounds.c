@@ -1,4 +1,4 @@
-// {"input": {"n": 7}}
+// {"input": {"n": 7, "y": [1, 2, 3, 4, 5, 6, 7, 8]}}
 // The work around the sum goes into its bounds, so cutting off what follows it leaves a nest that is just as heavy.
 uint8_t x[91];
 int8_t h[100];
