@@ -19,7 +19,7 @@ import { interfaceOf } from "../../driver/reference.js";
 import { translate } from "../../frontend/index.js";
 import { seededRandom } from "../../support/random.js";
 
-const RUNS = process.env.MODE === "exhaustive" ? 150 : 6;
+const RUNS = process.env.EXHAUSTIVE ? 150 : 6;
 const LENGTH = 24;
 
 const number = fc.constantFrom("0.5", "2", "3", "0.3", "-1.7", "0.004", "250", "1", "-0.125", "1000.5");

@@ -14,7 +14,7 @@ import { KERNELS } from "./kernels.js";
 const { file } = scratchFolder();
 const QUICK = ["goertzel"];
 
-describe.each(KERNELS.filter(({ name }) => process.env.MODE === "exhaustive" || QUICK.includes(name)))(
+describe.each(KERNELS.filter(({ name }) => process.env.EXHAUSTIVE || QUICK.includes(name)))(
   "$name",
   ({ source, inputFor }) => {
     const compiled = {};
@@ -36,7 +36,7 @@ describe.each(KERNELS.filter(({ name }) => process.env.MODE === "exhaustive" || 
   },
 );
 
-it.skipIf(lacks("gcc") || process.env.MODE !== "exhaustive").each(["fft64", "crc32", "dc_blocker"])(
+it.skipIf(lacks("gcc") || !process.env.EXHAUSTIVE).each(["fft64", "crc32", "dc_blocker"])(
   "%s, which has one format or no floats, gives the same bits as integer C",
   async (name) => {
     const read = (suffix) => readFileSync(new URL(`../../examples/kernels/${name}.${suffix}`, import.meta.url), "utf8");

@@ -5,7 +5,7 @@ import { callMaths } from "../../cdfg/floats/maths/functions.js";
 import { scaledNode } from "../../cdfg/floats/scaled-integers.js";
 import { seededRandom } from "../../support/random.js";
 
-const STRIDE = process.env.MODE === "exhaustive" ? 1 : 61;
+const STRIDE = process.env.EXHAUSTIVE ? 1 : 61;
 const EDGES = [-32768, -32767, -1, 0, 1, 2, 127, 128, 129, 255, 256, 16384, 32767];
 
 /** The library's code for one call, as a function from the arguments' cells to the result in its own steps. */
