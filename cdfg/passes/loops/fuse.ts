@@ -21,6 +21,12 @@ function waitsForItself(flow: Flow, loop: Loop): boolean {
   return loop.blocks.size === 1 && !loop.header.keepRolled && !hasOnlyReductions(flow, loop);
 }
 
+/** It carries a copy of a cell that its own stores may hit. That is no filter's state, and such loops do not fuse. */
+function watchesACell(flow: Flow, loop: Loop): boolean {
+  const stored = new Set(loop.header.nodes.flatMap(({ op, object }) => (op === "store" ? [object] : [])));
+  return flow.entriesOf(loop)[0].edge.args.some(({ op, object }) => op === "load" && stored.has(object));
+}
+
 /** The work of a loop whose iterations each run one loop with a recurrence, if unrolling it lets those be fused. */
 export function fusibleWork(flow: Flow, loop: Loop): number {
   const [inner, trips] = [
@@ -32,7 +38,8 @@ export function fusibleWork(flow: Flow, loop: Loop): number {
     !trips ||
     loop.blocks.size !== 3 ||
     !flow.isInvariant(inner.trips, loop) ||
-    !waitsForItself(flow, inner.loop)
+    !waitsForItself(flow, inner.loop) ||
+    watchesACell(flow, inner.loop)
   )
     return Infinity;
   // Sections hand their samples on in place. A loop that writes nothing, or hands on a result, has nothing to overlap.
