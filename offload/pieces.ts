@@ -5,8 +5,8 @@
 import type { Axis } from "../backend/host/dispatch.js";
 import type { Loop } from "../cdfg/analysis/flow.js";
 import {
+  areEqual,
   constantOf,
-  isZero,
   minus,
   numberIn,
   type Polynomial,
@@ -84,8 +84,7 @@ function movingWindow(windows: Windows, whole: ArrayWindow, loop: Loop): ArrayWi
     return undefined;
   const { slope, rest } = splitBy(cells.firsts[0], counter);
   const stride = (numberIn(slope) ?? 0) / row.cells;
-  const isInStep = (access: Access): boolean =>
-    isZero(minus(splitBy(subscriptOf(evolution, access), counter).slope, slope));
+  const isInStep = (access: Access): boolean => areEqual(splitBy(subscriptOf(evolution, access), counter).slope, slope);
   if (!Number.isInteger(stride) || stride < 1 || !accesses.every(isInStep)) return undefined;
   const first = inElements(rest, row, Math.floor);
   const origin = plus(times(first, row.cells), times(slope, symbolOf(counter)));

@@ -156,9 +156,9 @@ function isGuarded(flow: Flow, loop: Loop, op: Test["op"], sides: [Side, Side]):
 /** The range of a value where the loop runs. */
 export type RangeOf = (node: Node) => Range;
 
-function rangeOfForm({ constant, terms }: LinearForm, rangeOf: RangeOf): Range {
+export function rangeOfForm({ constant, terms }: LinearForm, ranges: { of: RangeOf }): Range {
   return [...terms]
-    .map(([term, scale]) => multiplyRanges(rangeOf(term), span([BigInt(scale)])))
+    .map(([term, scale]) => multiplyRanges(ranges.of(term), span([BigInt(scale)])))
     .reduce(addRanges, span([BigInt(constant)]));
 }
 
@@ -171,7 +171,7 @@ function firstGap(op: Test["op"], sides: [Side, Side], rangeOf: RangeOf): { low:
   const isRising = moving.step > 0;
   const approaches = op === "ne" ? Math.abs(moving.step) === 1 : op !== "eq" && isRising === (moving === sides[0]);
   if (moving.step === 0 || fixed.step !== 0 || !approaches) return undefined;
-  const [start, bound] = [moving, fixed].map(({ first }) => rangeOfForm(first, rangeOf));
+  const [start, bound] = [moving, fixed].map(({ first }) => rangeOfForm(first, { of: rangeOf }));
   const overshoot = op === "ne" ? 0 : moving.step - (op === "lt" ? Math.sign(moving.step) : 0);
   const end = (isRising ? bound.high : bound.low) + BigInt(overshoot);
   const [own, other] = [moving, fixed].map(({ node }) => rangeOfType(node.type));
@@ -179,7 +179,7 @@ function firstGap(op: Test["op"], sides: [Side, Side], rangeOf: RangeOf): { low:
   const isExact = fixed.node.op === "const" ? fixed.node.value === bound.low : within(bound, other);
   if (!isExact || !within(hull(start, span([end])), own)) return undefined;
   const ahead = isRising ? subtractForms(fixed.first, moving.first) : subtractForms(moving.first, fixed.first);
-  const { low, high } = addRanges(rangeOfForm(ahead, rangeOf), span([op === "le" ? 1n : 0n]));
+  const { low, high } = addRanges(rangeOfForm(ahead, { of: rangeOf }), span([op === "le" ? 1n : 0n]));
   return op === "ne" && low < 0n ? undefined : { low: Number(low), high: Number(high) };
 }
 

@@ -7,10 +7,10 @@ import { entryOf } from "../../support/lists.js";
 import { scalarsOf } from "../../tile/cells.js";
 import { exitsOf, Flow, type Loop } from "../analysis/flow.js";
 import {
+  areEqual,
   constantOf,
   dividedExactly,
   hasNoNegativeTerm,
-  isZero,
   minus,
   numberIn,
   type Polynomial,
@@ -190,7 +190,7 @@ export class Evolution {
       const [step, ...others] = incoming
         .filter(({ from }) => loop.blocks.has(from))
         .map(({ from, edge }) => minus(this.unwrapped(edge.args[index], param, from), self));
-      if (!this.isInvariant(step, loop) || others.some((other) => !isZero(minus(other, step)))) return undefined;
+      if (!this.isInvariant(step, loop) || others.some((other) => !areEqual(other, step))) return undefined;
       return { start, step };
     });
     this.found.inductions.set(param, induction);
@@ -370,7 +370,7 @@ export class Evolution {
     const index = block.params.indexOf(param);
     return this.guessing(() => {
       const [first, ...others] = this.flow.incoming(block).map(({ edge }) => this.formAt(edge.args[index], block));
-      return others.every((other) => isZero(minus(other, first))) ? first : undefined;
+      return others.every((other) => areEqual(other, first)) ? first : undefined;
     });
   }
 

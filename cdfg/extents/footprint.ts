@@ -3,6 +3,7 @@
 import { groupBy } from "../../support/lists.js";
 import type { Loop } from "../analysis/flow.js";
 import {
+  areEqual,
   constantOf,
   dividedExactly,
   extremes,
@@ -135,7 +136,7 @@ function filledBy(
   let remaining = axes.filter(({ stride, runs }) => !isZero(stride) || !evolution.isPositive(runs, stores[0].block));
   let filled = constantOf(offsets.size);
   while (remaining.length > 0) {
-    const next = remaining.find(({ stride }) => isZero(minus(stride, filled)));
+    const next = remaining.find(({ stride }) => areEqual(stride, filled));
     if (!next) return undefined;
     filled = times(filled, next.runs);
     remaining = remaining.filter((axis) => axis !== next);
@@ -192,7 +193,7 @@ export function isOverwritten(
   });
   if (!filling) return false;
   const isSameCell = (store: Access, load: Access): boolean =>
-    isZero(minus(subscriptOf(evolution, store), subscriptOf(evolution, load))) &&
+    areEqual(subscriptOf(evolution, store), subscriptOf(evolution, load)) &&
     evolution.flow.loopsAround(store.block).every(({ blocks }) => blocks.has(load.block));
   return accesses
     .filter(({ node }) => node.op === "load")

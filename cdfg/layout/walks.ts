@@ -11,7 +11,7 @@ import type { Flow, Loop } from "../analysis/flow.js";
 import { exitsOf } from "../analysis/flow.js";
 import { emitForm, linearForm } from "../analysis/linear.js";
 import { assignCounters } from "../analysis/loop-counters.js";
-import { isZero, minus, numberIn, type Polynomial, plus, ZERO } from "../analysis/polynomials.js";
+import { areEqual, isZero, numberIn, type Polynomial, plus, ZERO } from "../analysis/polynomials.js";
 import { emitInto } from "../edit.js";
 import type { Block, Graph, Node } from "../graph.js";
 import { isStatic } from "../graph.js";
@@ -149,7 +149,7 @@ class WalkPlanner {
         const counter = counterOf(this.flow, loop);
         const stride = (counter && terms.get(counter)) ?? ZERO;
         if (counter) terms.delete(counter);
-        if (!isZero(minus(strides.get(loop.header) ?? stride, stride))) return false;
+        if (!areEqual(strides.get(loop.header) ?? stride, stride)) return false;
         // To step on after an inner loop, the AGU must know how far that went.
         if (!isZero(stride) && loop !== root && !this.plan.exactTrips.has(loop.header)) return false;
         strides.set(loop.header, stride);

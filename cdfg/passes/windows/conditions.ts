@@ -2,11 +2,11 @@
 
 import { backEdgeOf } from "../../analysis/counted.js";
 import type { Loop } from "../../analysis/flow.js";
-import type { Range } from "../../analysis/intervals.js";
-import { addRanges, multiplyRanges, rangeOfType, span, within } from "../../analysis/intervals.js";
+import { rangeOfType, within } from "../../analysis/intervals.js";
 import type { LinearForm } from "../../analysis/linear.js";
 import { addForm, distanceBetween, linearForm, subtractForms } from "../../analysis/linear.js";
 import type { Ranges } from "../../analysis/ranges.js";
+import { rangeOfForm } from "../../analysis/trips.js";
 import { evaluate } from "../../evaluate.js";
 import type { Node, Value } from "../../graph.js";
 import { isAccess } from "../../objects.js";
@@ -62,13 +62,6 @@ function simplified(node: Node, [a, b, c]: Known[]): Known {
   if (op === "or") return isBoolean(node) && (a === 1n || b === 1n) ? 1n : undefined;
   if (op === "add" || op === "qadd") return kept(a === 0n ? b : b === 0n ? a : undefined);
   return (op === "sub" || op === "qsub") && b === 0n ? kept(a) : undefined;
-}
-
-export function rangeOfForm({ constant, terms }: LinearForm, ranges: Ranges): Range {
-  return [...terms].reduce(
-    (sum, [term, scale]) => addRanges(sum, multiplyRanges(ranges.of(term), span([BigInt(scale)]))),
-    span([BigInt(constant)]),
-  );
 }
 
 export function plus(form: LinearForm, amount: number): LinearForm {

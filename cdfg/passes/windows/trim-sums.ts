@@ -6,13 +6,14 @@ import { likelyTrips } from "../../analysis/frequencies.js";
 import { type Range, within } from "../../analysis/intervals.js";
 import { emitForm } from "../../analysis/linear.js";
 import { Ranges } from "../../analysis/ranges.js";
+import { rangeOfForm } from "../../analysis/trips.js";
 import { emitInto, integer, jump, mapUses, parameter } from "../../edit.js";
 import type { Block, Graph, Node } from "../../graph.js";
 import { asCounted, branch, type CountedLoop } from "../loops/build.js";
 import { setTrips } from "../loops/nests.js";
 import { preheaderOf, shapeLoops } from "../loops/shape-loops.js";
 import type { StyleOf } from "../options.js";
-import { type Inequality, inequalitiesOf, rangeOfForm, SumBody } from "./conditions.js";
+import { type Inequality, inequalitiesOf, SumBody } from "./conditions.js";
 
 /** A shorter loop loses more by working out its bounds than its idle iterations cost. */
 const LEAST_TRIPS = 12;
