@@ -58,13 +58,15 @@ export interface ProgramPart {
   nulls: ReadonlySet<string>;
   /** Those that are taken to be equal to an earlier one, as in a call that works in place. */
   ties?: ReadonlyMap<string, string>;
+  /** The host takes the addresses anew for each call, so they may depend on its numbers and on one another. */
+  isOneCall?: boolean;
 }
 
 export interface HostAddress {
-  /** A C expression at the start of the part. `@` stands for the address of `root`. */
+  /** A C expression at the start of the part. Each `@` stands for the address of the next of `roots`. */
   text: string;
-  /** A global or a static, which the part may not be able to name. */
-  root?: { name: string; at?: SourcePlace };
+  /** Globals or statics, which the part may not be able to name. */
+  roots?: { name: string; at?: SourcePlace }[];
   /** It is that of a copy, which nothing else can point to. */
   isPrivate?: boolean;
 }
@@ -91,6 +93,8 @@ export interface BodyView {
   moved: MovedPointer[];
   /** For what a tied pointer leads to, the object that the kernel uses instead. */
   ties: Map<MemoryObject, MemoryObject>;
+  /** The inputs that tell where in an array a pointer is, with the values that the kernel allows. */
+  indices: Map<MemoryObject, { least: number; most: number }>;
   /** For each external object. The result has no address. A member is `within` its struct, and any other within itself. */
   variables: Map<MemoryObject, { address?: HostAddress; cells: HostVariable["cells"]; within: MemoryObject }>;
   /** The frontend takes different pointers to lead to different arrays and not to be null, which a test could tell. */

@@ -29,10 +29,12 @@ export interface Lessons {
   recursions: Set<string>;
   /** The sites of the allocations whose block a later call uses. */
   keptBlocks: Set<string>;
-  /** In a part of a running program, the structs whose members cannot be variables of their own. */
+  /** In a part of a running program, the structs and the arrays of pointers whose parts cannot be variables of their own. */
   wholeStructs: Set<string>;
   /** There too, the pointers in the host's memory that the part changes. */
   movedPointers: Set<string>;
+  /** And the pointers that mark a place in another array, with its name. */
+  positions: Map<string, string>;
   /** Something has to be constant that lowering alone cannot compute, so the graph is run without its inputs. */
   evaluates: boolean;
   /** By site, the value that an expression always has. Undefined if one was assumed, and then proved wrong. */
@@ -49,6 +51,7 @@ export function noLessons(): Lessons {
     keptBlocks: new Set(),
     wholeStructs: new Set(),
     movedPointers: new Set(),
+    positions: new Map(),
     evaluates: false,
     constants: new Map(),
   };

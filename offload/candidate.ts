@@ -2,7 +2,7 @@
 import { CompileError, type SourceFile } from "../cdfg/diagnostics.js";
 import type { External, FixedFormat, Graph, MemoryObject } from "../cdfg/graph.js";
 import { accessesByObject } from "../cdfg/objects.js";
-import type { BodyView, CellPlace, HostAddress } from "../cdfg/signature.js";
+import type { BodyView, CellPlace, HostAddress, ProgramPart } from "../cdfg/signature.js";
 import { translatePart } from "../frontend/index.js";
 import { required } from "../support/errors.js";
 import type { DataType } from "../tile/binary.js";
@@ -75,8 +75,10 @@ function operandsOf({ graph, variables, testsPointers, ties }: BodyView, nulls: 
       within,
     } = variables.get(object) ?? refuse(`the host cannot reach '${name}'`, object.at);
     if (role === "return" && holdsPointers(external.type)) refuse("its result holds a pointer", object.at);
-    if (external.pointers || (role === "global" && holdsPointers(external.type) && accessed.has(object)))
-      refuse(`'${name}' holds a pointer that outlives the call`, object.at);
+    if (external.pointers)
+      refuse(`it changes the pointer '${nameOf(external.pointers[0])}', in a variable that travels whole`, object.at);
+    if (role === "global" && holdsPointers(external.type) && object.initial && accessed.has(object))
+      refuse(`the pointers in '${name}' may have changed since they were initialised; declare its length`, object.at);
     if (role !== "return" && !address) refuse(`the host cannot reach '${name}'`, object.at);
     if (accessed.has(object) && places.some((place) => (place?.width ?? 0) > 64))
       refuse(`'${name}' is a long double`, object.at);
@@ -101,13 +103,13 @@ export async function candidateOf(
   units: SourceFile[],
   nulls: ReadonlySet<string>,
   format?: FixedFormat,
-  ties?: ReadonlyMap<string, string>,
+  call?: Pick<ProgramPart, "ties" | "isOneCall">,
 ): Promise<Candidate> {
   const sizeOf = ({ needsSize, element }: { needsSize: boolean; element: DataType }): number | undefined =>
     needsSize ? Math.min(PROVISIONAL_LENGTH, 1 + Math.ceil(PROVISIONAL_CELLS / cellCount(element))) : undefined;
   const sources = withAssertions.get(units) ?? [...units, ASSERTIONS];
   withAssertions.set(units, sources);
-  const view = await translatePart(sources, { ...region, nulls, ties }, { format, sizeOf });
+  const view = await translatePart(sources, { ...region, nulls, ...call }, { format, sizeOf });
   if (view.graph.lanes.length > 0) refuse("it uses lanes");
   // The host may run the function too, or another caller of the one that has the static, so it holds the values.
   for (const { external } of view.graph.objects)

@@ -63,10 +63,10 @@ export function instrumented(program: Program, candidates: Candidate[]): string[
 export function insertionsFor(program: Program, candidate: Candidate): Insertion[] {
   const { region, operands, moved } = candidate;
   const targets = moved.flatMap((pointer) => pointer.targets);
-  const roots = [...new Set([...operands, ...targets].flatMap(({ address }) => address?.root ?? []))];
+  const roots = [...new Set([...operands, ...targets].flatMap(({ address }) => address?.roots ?? []))];
   const labelOf = (root: Root): string => `montium_address${region.number}_${roots.indexOf(root)}`;
-  const textOf = ({ text, root }: HostAddress): string =>
-    `(void *)(${root ? text.replace("@", `__start_${labelOf(root)}[0]`) : text})`;
+  const textOf = ({ text, roots: own = [] }: HostAddress): string =>
+    `(void *)(${own.reduce((rest, root) => rest.replace("@", `__start_${labelOf(root)}[0]`), text)})`;
   const declarations = roots.map((root) => `extern void *const __start_${labelOf(root)}[];`);
   return [
     ...around(region, dispatchText(candidate, declarations, textOf), ""),
@@ -74,7 +74,7 @@ export function insertionsFor(program: Program, candidate: Candidate): Insertion
   ];
 }
 
-type Root = NonNullable<HostAddress["root"]>;
+type Root = NonNullable<HostAddress["roots"]>[number];
 
 /** The linker names the start of each section. That reaches even a static of another function. */
 function exported(program: Program, { name, at }: Root, label: string): Insertion {

@@ -186,8 +186,8 @@ function compilePlan(
   for (const variable of binary.variables) variable.extent = undefined;
   binary.quantities = binary.assumed = binary.reaches = undefined;
   const dispatch = dispatchFor(binary.variables);
-  if (usesFloats(graph)) dispatch.bounds = boundsFor(binary.variables, dispatch, prepared.candidate.operands, typical);
-  else dispatch.bounds = [...(dispatch.bounds ?? []), ...shifts];
+  const sizes = usesFloats(graph) ? boundsFor(binary.variables, dispatch, prepared.candidate.operands, typical) : [];
+  dispatch.bounds = [...(dispatch.bounds ?? []), ...sizes, ...shifts];
   return { binary, dispatch };
 }
 

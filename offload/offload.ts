@@ -170,13 +170,10 @@ class Offloading {
     const { names, compile } = this.request;
     if (!names && cycles / calls < CALL_CYCLES) refuse(`a call takes only about ${Math.ceil(cycles / calls)} cycles`);
     this.tools.onStep(`reading ${region.name}`);
-    const candidate = await candidateOf(
-      region,
-      this.program.units,
-      seen?.nulls ?? new Set(),
-      compile.format,
-      seen?.ties,
-    );
+    const candidate = await candidateOf(region, this.program.units, seen?.nulls ?? new Set(), compile.format, {
+      ties: seen?.ties,
+      isOneCall: true,
+    });
     if (!names && compile.snrDb === undefined && usesFloats(candidate.graph))
       refuse("it computes in floats, so its results would change; give --snr to allow that");
     insertionsFor(this.program, candidate);

@@ -197,7 +197,13 @@ function guardsOf(windows: Windows, writer: FormulaWriter, whole: ArrayWindow[],
     ),
     twins: operands.flatMap(({ twin }, operand) => (twin === undefined ? [] : [{ operand, twin }])),
     placeOf: (operand, cell) => required(placeInObject(operands[operand], cell), "place of a cell"),
-    bounds: small.map(({ operand, place }) => ({ operand, place, step: 0, most: SMALL_LIMIT })),
+    bounds: [
+      ...small.map(({ operand, place }) => ({ operand, place, step: 0, most: SMALL_LIMIT })),
+      ...operands.flatMap(({ object, places: [place] }, operand) => {
+        const range = candidate.indices.get(object);
+        return range && place ? [{ operand, place, step: 0, ...range }] : [];
+      }),
+    ],
   };
 }
 

@@ -16,6 +16,8 @@ import { refuseView } from "./views.js";
 interface Resolver {
   context: Lowering;
   pointsTo: PointsTo;
+  /** In a part of a program, this block only gives the host's pointers their first values. */
+  start: Block;
   /** Has every variable that is loaded or stored. */
   usages: Map<Variable, Usage>;
   /** After an error, an assignment may be missing, so a pointer to nothing is no news. */
@@ -109,7 +111,9 @@ function resolve(resolver: Resolver, node: Node, access: Access): void {
   const targets = variablesOf(resolver, access.tag);
   const variables = targets.filter(({ readOnly }) => node.op === "load" || !readOnly);
   const { lessons } = resolver.context;
-  for (const { isHostPointer, object } of node.op === "store" ? targets : [])
+  for (const { isHostPointer, object } of node.op === "store" && resolver.context.block !== resolver.start
+    ? targets
+    : [])
     if (isHostPointer) learn(lessons, lessons.movedPointers, object.name);
   const [onlyTag, ...otherTags] = node.op === "load" && access.tagOf !== undefined ? resolver.pointsTo(node) : [];
   if (variables.length === 0) {
@@ -159,7 +163,15 @@ export function resolveAccesses(
 ): Pick<Resolver, "usages" | "floatWords"> {
   const isSound = errorsIn(context.problems).length === 0 && !context.lessons.mustRepeat;
   const floatWords: FloatWords = { packed: new Set(), unpacked: new Map() };
-  const resolver: Resolver = { context, pointsTo, usages: new Map(), isSound, cellTypes: new Map(), floatWords };
+  const resolver: Resolver = {
+    context,
+    pointsTo,
+    start: blocks[0],
+    usages: new Map(),
+    isSound,
+    cellTypes: new Map(),
+    floatWords,
+  };
   const reached = new Set(blocks);
   for (const block of blocks) resolveBlock(resolver, block);
   for (const { kind, tag, type, block } of context.pointers.uses) {

@@ -54,13 +54,7 @@ export interface Usage {
 }
 
 /** Gives each pointer inside `holder` an object of its own. `outer` lists the types on the way, to stop at a linked list. */
-export function connect(
-  context: Lowering,
-  kernel: KernelInterface,
-  holder: Variable,
-  start: string[],
-  outer: CType[],
-): void {
+function connect(context: Lowering, kernel: KernelInterface, holder: Variable, start: string[], outer: CType[]): void {
   for (const found of pointersIn(holder.type)) {
     const { type, cell, member } = found;
     const [path, passed] = [
@@ -110,9 +104,9 @@ export function sizePointee(
   expose(context, variable, "pointee", path);
   kernel.pointees.push(variable);
   if (variable.type === element) kernel.unsized.add(variable);
-  if (context.host?.splits(variable)) return;
+  if (context.host) context.host.connect(variable, outer);
   // Behind `short **p`, the two levels need different names.
-  connect(context, kernel, variable, variable.type.kind === "pointer" ? [...path, "0"] : path, outer);
+  else connect(context, kernel, variable, variable.type.kind === "pointer" ? [...path, "0"] : path, outer);
 }
 
 /** Stands for what an untyped pointer points to, until a cast says what that is. */
@@ -197,6 +191,7 @@ function settleSize(context: Lowering, variable: Variable, usage: Usage | undefi
   const pointer = unsizedPointer(context, variable, usage);
   const { name, path, needsSize } = pointer;
   // The pointers inside an array's elements were connected for one element only.
+  if (needsSize && holdsPointers(element)) context.host?.refusePointerArray(variable);
   const length = holdsPointers(element) ? undefined : options.sizeOf?.(pointer);
   if (length !== undefined)
     expose(context, settle(context, variable, { kind: "array", element, length }), "pointee", path);

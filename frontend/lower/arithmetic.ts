@@ -34,6 +34,8 @@ export function movePointer(
 ): PointerOperand {
   const { type, tag, index } = pointer;
   const [steps, stride] = [asIndex(context, count), strideOf(context, pointer)];
+  const element = backwards ? undefined : context.host?.elementAt(pointer, steps);
+  if (element) return element;
   noteUse(context, "arithmetic", tag, type.to);
   const moved = backwards
     ? emit(context, "sub", "i32", index, emit(context, "mul", "i32", steps, stride))

@@ -225,8 +225,11 @@ export interface Allocation {
 export interface HostHooks {
   /** Hears of each global and static. True if it has given the variable its cells and its value. */
   takesOver(variable: Variable): boolean;
-  /** Whether the struct's members are variables of their own. */
-  splits(variable: Variable): boolean;
+  /** Gives the pointers in a variable their arrays, unless its parts are variables of their own. */
+  connect(holder: Variable, outer: CType[]): void;
+  refusePointerArray(array: Variable): never;
+  /** `pointer + steps`, if that is a variable of its own. */
+  elementAt(pointer: PointerOperand, steps: Node): PointerOperand | undefined;
   memberOf(place: Place, field: Field): Place | undefined;
   checkUsages(usages: Map<Variable, unknown>): void;
 }

@@ -1,9 +1,12 @@
 // Translates a function of a program, or one loop of it, for code that is put in front of it to call a kernel instead.
+
+import { reachableBlocks } from "../../cdfg/block-order.js";
 import { reject } from "../../cdfg/diagnostics.js";
 import type { BodyView, HostAddress, ProgramPart } from "../../cdfg/signature.js";
 import { required } from "../../support/errors.js";
 import { finishGraph } from "../kernel/graph.js";
-import { connect, keepResult } from "../kernel/parameters.js";
+import { keepResult } from "../kernel/parameters.js";
+import { variablesIn } from "../kernel/points-to.js";
 import type { SizeOptions } from "../kernel/size-options.js";
 import { enter, newTarget } from "../lower/builder.js";
 import {
@@ -26,9 +29,11 @@ import { statements } from "../lower/statements.js";
 import { expose, newVariable, openVariable, placeOf } from "../lower/variables.js";
 import { recover } from "../problems.js";
 import type { Syntax } from "../syntax/syntax.js";
-import { CHAR, type CType, INT, innermost, isAggregate, isComplete, isNumber } from "../types/c-types.js";
+import { type CType, INT, innermost, isAggregate, isComplete } from "../types/c-types.js";
 import { holdsPointers } from "../types/pointers.js";
-import { followed, HostMemory, isDataPointer, shifted } from "./host-memory.js";
+import { isDataPointer } from "./addresses.js";
+import { HostMemory } from "./host-memory.js";
+import { checkHostPointers } from "./host-pointers.js";
 import { isReadAfter, mentions, readsFirst, takesAddress } from "./liveness.js";
 import { MovedPointers } from "./moved-pointers.js";
 import { shapeOfName } from "./shapes.js";
@@ -83,7 +88,7 @@ class PartLowering {
     );
     if (result.kind === "pointer" && isDataPointer(result.type)) this.returnPointer(result);
     else if (!path) keepResult(context, host.kernel, entry, result);
-    const changed = [...host.held].filter(([variable]) => !variable.readOnly);
+    const changed = [...host.held].filter(([{ object }]) => context.lessons.movedPointers.has(object.name));
     for (const [variable] of changed) host.checkUnique(variable);
     for (const [variable, word] of [...this.movedLocals, ...changed]) this.handBack(variable, word);
   }
@@ -162,7 +167,7 @@ class PartLowering {
     const isResult = path !== undefined && isChanged && isReadAfter(path, name);
     if (path && !isResult && !readsFirst(code, name)) return newVariable(context, name, type);
     return within(context, { live: true }, () => {
-      if (type.kind !== "pointer") return this.copyOf(name, type, isResult);
+      if (type.kind !== "pointer") return this.copyOf(name, type, isChanged, isResult);
       if (isResult && !isDataPointer(type)) fail(context, `the loop changes '${name}', which points to a function`);
       const pointer = host.pointerTo(name, type.to, { text: name }, length);
       if (!isChanged) return { kind: "known", operand: pointer };
@@ -176,22 +181,14 @@ class PartLowering {
   }
 
   /** Taking the address of the variable itself would slow down the host's own code. */
-  private copyOf(name: string, type: CType, isResult: boolean): Variable {
-    const { context, host } = this;
+  private copyOf(name: string, type: CType, isChanged: boolean, isResult: boolean): Variable {
+    const { host } = this;
     this.copies.push({ name, isInteger: type.kind === "integer", isResult });
     const address: HostAddress = { text: `&montium_copy_${name}`, isPrivate: true };
     if (isResult) return host.variableAt(name, type, address);
     const variable = host.valueAt(name, type, address);
-    if (!isNumber(type)) connect(context, host.kernel, variable, [name], []);
+    if (type.kind === "integer" && !isChanged) host.elements.steady.add(variable);
     return variable;
-  }
-}
-
-/** The arrays behind the pointers in a struct that travels whole. */
-function addConnected({ kernel, addresses }: HostMemory): void {
-  for (const { holder, own, byte } of kernel.pointers) {
-    const address = addresses.get(holder);
-    if (own && address && byte % 4 === 0) addresses.set(own, { ...followed(shifted(address, byte)), isPrivate: false });
   }
 }
 
@@ -208,10 +205,9 @@ export function bodyViewOf(context: Lowering, part: ProgramPart, options: SizeOp
   Object.assign(context, { host, at: part.loop ?? part.body });
   enter(context, newTarget());
   lowering.lower(entry);
-  // An untyped pointer that is never followed may still be tested.
-  for (const variable of [...host.kernel.fixed]) variable.adopt?.(CHAR);
+  host.finish();
+  checkHostPointers(context, host, reachableBlocks(start));
   const { graph, pointsTo } = finishGraph(context, entry, start, host.kernel, options);
-  addConnected(host);
   const { moved, unneeded } = lowering.moved.describe(pointsTo);
   for (const block of graph.blocks) block.nodes = block.nodes.filter(({ object }) => !unneeded.has(object));
   graph.objects = graph.objects.filter((object) => !unneeded.has(object));
@@ -231,9 +227,13 @@ export function bodyViewOf(context: Lowering, part: ProgramPart, options: SizeOp
     variables,
     moved,
     ties: host.ties,
+    indices: host.positions.ranges,
     parameterNames: lowering.parameterNames,
     copies: lowering.copies,
-    comparesPointers: relations.some(({ isOrdered }) => !isOrdered),
+    comparesPointers: relations.some(
+      ({ isOrdered, sides }) =>
+        !isOrdered && variablesIn(context, new Set(sides.flatMap(({ tag }) => [...pointsTo(tag)]))).length > 1,
+    ),
     testsPointers: uses.some(({ kind }) => kind === "null test"),
     shapeOf: (name, isAtFileScope) => shapeOfName((!isAtFileScope && lowering.scope) || entry.definition?.scope, name),
   };

@@ -2,40 +2,46 @@
 // leads to an array of its own, wherever the pointer is kept, and each member of a struct is a variable of its own.
 // So only what the code uses need travel. Whether they really are apart is checked at each call.
 //   r->buffer[n] = frame[n]     uses the arrays 'r.buffer' and 'frame'
-import type { MemoryObject } from "../../cdfg/graph.js";
+import type { MemoryObject, Node } from "../../cdfg/graph.js";
 import type { HostAddress, ProgramPart } from "../../cdfg/signature.js";
+import { required } from "../../support/errors.js";
 import { entryOf } from "../../support/lists.js";
 import { type KernelInterface, sizePointee, untypedPointee } from "../kernel/parameters.js";
 import { learn } from "../lessons.js";
-import { aside } from "../lower/builder.js";
+import { aside, int } from "../lower/builder.js";
 import {
   fail,
   type HostHooks,
   type Lowering,
   type Operand,
   type Place,
+  type PointerOperand,
   type Variable,
   within,
 } from "../lower/context.js";
-import { knownTarget, zeroOf } from "../lower/operands.js";
+import { isConstant, knownTarget, toPointer, zeroOf } from "../lower/operands.js";
 import { addressOf, store } from "../lower/places.js";
 import { expose, newVariable, openVariable, placeOf, settle } from "../lower/variables.js";
 import { sameLayout } from "../types/aliasing.js";
-import { alignmentOf, type CType, type Field, isComplete, type PointerType } from "../types/c-types.js";
-import { holdsPointers } from "../types/pointers.js";
+import {
+  alignmentOf,
+  CHAR,
+  type CType,
+  type Field,
+  INT,
+  innermost,
+  isComplete,
+  layoutOf,
+  type PointerType,
+  VOID,
+} from "../types/c-types.js";
+import { holdsPointers, pointersIn } from "../types/pointers.js";
+import { followed, isDataPointer, shifted } from "./addresses.js";
+import { Elements } from "./elements.js";
+import { Positions } from "./positions.js";
 
-export function isDataPointer(type: CType): type is PointerType {
-  return type.kind === "pointer" && type.to.kind !== "function";
-}
-
-/** The pointer that lies at an address. The mask keeps a pointer that was never set from stopping the host. */
-export function followed(address: HostAddress): HostAddress {
-  return { ...address, text: `*(void *const *)((unsigned)(${address.text}) & 0xfffffc)` };
-}
-
-export function shifted(address: HostAddress, bytes: number): HostAddress {
-  return { ...address, text: `(char *)(${address.text}) + ${bytes}` };
-}
+/** Each access through one of an array's pointers tests for all of them. */
+const MOST_POINTERS = 16;
 
 export class HostMemory implements HostHooks {
   readonly kernel: KernelInterface = { pointers: [], fixed: new Set(), pointees: [], unsized: new Set() };
@@ -45,6 +51,10 @@ export class HostMemory implements HostHooks {
   readonly ties = new Map<MemoryObject, MemoryObject>();
   /** The pointers that lie in the host's memory, and where. */
   readonly held = new Map<Variable, HostAddress>();
+  /** What the pointers lead to that may only be tested and copied: those to functions, and the links of a list. */
+  readonly deadEnds = new Set<Variable>();
+  readonly elements: Elements;
+  readonly positions: Positions;
   private readonly members = new Map<Variable, Map<string, Variable>>();
   private readonly names = new Set<string>();
   /** Runs before the code does. */
@@ -52,13 +62,21 @@ export class HostMemory implements HostHooks {
 
   constructor(
     private readonly context: Lowering,
-    private readonly part: Pick<ProgramPart, "nulls" | "ties">,
+    readonly part: Pick<ProgramPart, "nulls" | "ties" | "isOneCall">,
   ) {
     this.prologue = { block: context.block, live: true, isAside: false, filling: undefined };
+    this.elements = new Elements(context, this);
+    this.positions = new Positions(context, this);
   }
 
   /** A pointer with the value `address`, to a new array. C may have declared its `length`. */
-  pointerTo(wanted: string, element: CType, address: HostAddress, length?: number): Operand {
+  pointerTo(
+    wanted: string,
+    element: CType,
+    address: HostAddress,
+    length?: number,
+    outer: CType[] = [],
+  ): PointerOperand {
     const { context, kernel } = this;
     const name = this.unique(wanted);
     const variable = isComplete(element)
@@ -67,8 +85,10 @@ export class HostMemory implements HostHooks {
     kernel.fixed.add(variable);
     this.addresses.set(variable, address);
     if (isComplete(element))
-      within(context, this.prologue, () => sizePointee(context, kernel, variable, [name], length, []));
-    if (this.part.nulls.has(name)) return zeroOf({ kind: "pointer", to: element });
+      within(context, this.prologue, () => sizePointee(context, kernel, variable, [name], length, outer));
+    if (this.part.nulls.has(name)) return toPointer(context, zeroOf(INT), { kind: "pointer", to: element });
+    const position = within(context, this.prologue, () => this.positions.pointerFor(name, element, address));
+    if (position) return position;
     const earlier = kernel.pointees.find(({ object }) => object.name === this.part.ties?.get(name));
     const twin = kernel.pointees.find(({ object }) => earlier && object === this.ties.get(earlier.object)) ?? earlier;
     const isTied = twin && isComplete(element) && sameLayout(twin.type, variable.type) && !twin.object.external?.castTo;
@@ -83,6 +103,7 @@ export class HostMemory implements HostHooks {
     if (isDataPointer(type)) return this.holdPointer(variable, type, address);
     expose(context, settle(context, variable, type), "global", [this.unique(name)]);
     this.addresses.set(variable, address);
+    this.connect(variable, []);
     return variable;
   }
 
@@ -91,21 +112,66 @@ export class HostMemory implements HostHooks {
     const variable = newVariable(this.context, name, type);
     expose(this.context, variable, "value", [this.unique(name)]);
     this.addresses.set(variable, address);
+    this.connect(variable, []);
     return variable;
   }
 
   takesOver(variable: Variable): boolean {
     const { type, object } = variable;
-    const address = { text: "@", root: { name: object.name, at: object.at } };
-    if (isDataPointer(type) && !type.isConst) this.holdPointer(variable, type, address);
-    else this.addresses.set(variable, address);
-    return variable.isHostPointer === true;
+    const address = { text: "@", roots: [{ name: object.name, at: object.at }] };
+    if (isDataPointer(type) && !type.isConst) return this.holdPointer(variable, type, address) === variable;
+    this.addresses.set(variable, address);
+    // The pointers that it was initialised with may have changed since.
+    if (!isComplete(type) || !holdsPointers(type) || innermost(type).isConst) return false;
+    expose(this.context, settle(this.context, variable, type), "global");
+    this.connect(variable, []);
+    return true;
   }
 
   splits({ type, object }: Variable): boolean {
     const isStruct = type.kind === "struct" && type.composite.keyword === "struct" && !type.composite.isComplex;
     const isShared = object.external !== undefined && object.external.role !== "value";
-    return isStruct && isShared && !this.context.lessons.wholeStructs.has(object.name);
+    return (isStruct || holdsPointers(type)) && isShared && !this.context.lessons.wholeStructs.has(object.name);
+  }
+
+  connect(holder: Variable, outer: CType[]): void {
+    const { context, kernel } = this;
+    const pointers = this.splits(holder) ? [] : pointersIn(holder.type);
+    if (holder.type.kind === "array" && pointers.length > MOST_POINTERS) this.refusePointerArray(holder);
+    for (const found of pointers) {
+      const { type, cell, byte, member, steps } = found;
+      // Behind `short **p`, the two levels need different names.
+      const path = [holder.object.name, ...(steps.length > 0 ? steps : ["0"])];
+      const [name, passed] = [path.join("."), [...outer, ...found.outer]];
+      if (byte % 4 !== 0 || alignmentOf(holder.type) < 4) fail(context, `the pointer '${name}' is not aligned`);
+      const isDeadEnd = !isDataPointer(type) || passed.some((earlier) => layoutOf(earlier) === layoutOf(type.to));
+      const address = followed(shifted(required(this.addresses.get(holder), `address of ${name}`), byte));
+      const pointer = this.pointerTo(name, isDeadEnd ? VOID : type.to, address, undefined, passed);
+      const target = knownTarget(context, pointer.tag);
+      const own = target?.kind === "variable" ? target : undefined;
+      if (own && isDeadEnd) this.deadEnds.add(own);
+      within(context, this.prologue, () => {
+        const first = context.block.nodes.length;
+        store(context, { kind: "place", type, tag: holder.tag, index: int(cell), member }, { ...pointer, type });
+        kernel.pointers.push({ ...found, holder, path, own, stores: context.block.nodes.slice(first) });
+      });
+    }
+  }
+
+  refusePointerArray({ object }: Variable): never {
+    return fail(this.context, `'${object.name}' is an array that holds pointers, and its subscript varies`);
+  }
+
+  elementAt(pointer: PointerOperand, steps: Node): PointerOperand | undefined {
+    const { live, isAside, filling } = this.context;
+    return this.part.isOneCall && live && !isAside && !filling ? this.elements.at(pointer, steps) : undefined;
+  }
+
+  /** Call it when the part has been lowered. */
+  finish(): void {
+    // An untyped pointer that is never followed may still be tested.
+    for (const variable of [...this.kernel.fixed]) variable.adopt?.(CHAR);
+    within(this.context, this.prologue, () => this.positions.settle());
   }
 
   memberOf(place: Place, field: Field): Place | undefined {
@@ -115,7 +181,7 @@ export class HostMemory implements HostHooks {
     const address = this.addresses.get(owner);
     const isOwn = owner.type.kind === "struct" && owner.type.composite.layout?.fields.includes(field);
     // An array of one element at the end of a struct stands for as many as were allocated.
-    const isPlain = type.kind === "array" ? (type.length ?? 0) > 1 && !holdsPointers(type) : type.kind !== "pointer";
+    const isPlain = type.kind === "array" ? (type.length ?? 0) > 1 : type.kind !== "pointer";
     const isAlignedPointer = isDataPointer(type) && alignmentOf(owner.type) >= 4 && bit % 32 === 0;
     if (!address || !isOwn || !name || width !== undefined || !(isPlain || isAlignedPointer)) return undefined;
     const members = entryOf(this.members, owner, () => new Map<string, Variable>());
@@ -146,13 +212,21 @@ export class HostMemory implements HostHooks {
     const { name } = moved.object;
     const isNamed = (one: Variable): boolean => this.outermost(one).object.external?.role !== "pointee";
     const memberName = ({ object }: Variable): string => object.name.slice(object.name.lastIndexOf("."));
-    const mayBeSame = (other: Variable): boolean =>
+    const { arrays } = this.elements;
+    // An element of an array that has a name can be no other pointer than another element.
+    const mayBeAny = (one: Variable): boolean => arrays.get(one)?.object.external?.role === "pointee";
+    const mayBeSameElement = (other: Variable): boolean =>
+      other !== moved && ([moved, other].some(mayBeAny) || [moved, other].every((one) => arrays.has(one)));
+    const mayBeSameMember = (other: Variable): boolean =>
       this.outermost(other) !== this.outermost(moved) &&
       [moved, other].every((one) => this.owners.has(one)) &&
       memberName(other) === memberName(moved) &&
       !(isNamed(other) && isNamed(moved));
-    const inWhole = this.kernel.pointers.find(({ member }) => !member || `.${member}` === memberName(moved));
-    const twin = [...this.held.keys()].find(mayBeSame) ?? inWhole?.holder;
+    const inWhole = this.kernel.pointers.find(
+      ({ member }) => !member || arrays.has(moved) || `.${member}` === memberName(moved),
+    );
+    const twin =
+      [...this.held.keys()].find((other) => mayBeSameMember(other) || mayBeSameElement(other)) ?? inWhole?.holder;
     if (twin)
       fail(this.context, `it changes the pointer '${name}', which it may also reach through '${twin.object.name}'`);
   }
@@ -163,11 +237,11 @@ export class HostMemory implements HostHooks {
     const pointer = this.pointerTo(variable.object.name, type.to, followed(address));
     settle(context, variable, type);
     this.held.set(variable, address);
-    const isMoved = context.lessons.movedPointers.has(variable.object.name);
+    const needsCells = context.lessons.movedPointers.has(variable.object.name) || !isConstant(pointer);
     const initialise = (): Operand => store(context, placeOf(variable), pointer);
-    if (isMoved) within(context, this.prologue, initialise);
+    if (needsCells) within(context, this.prologue, initialise);
     else within(context, { filling: variable }, () => aside(context, true, initialise));
-    return Object.assign(variable, { readOnly: !isMoved, isHostPointer: true });
+    return Object.assign(variable, { readOnly: !needsCells, isHostPointer: true });
   }
 
   private unique(wanted: string): string {

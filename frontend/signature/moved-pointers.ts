@@ -8,8 +8,8 @@ import { fail, type Lowering, type PointerOperand, type Variable } from "../lowe
 import { numberOf } from "../lower/operands.js";
 import { store } from "../lower/places.js";
 import { placeOf } from "../lower/variables.js";
-import { sameLayout } from "../types/aliasing.js";
-import { bytesOf, type CType, cellsOf, INT, innermost, uniformScalar } from "../types/c-types.js";
+import { type CType, INT } from "../types/c-types.js";
+import { stepIn } from "./addresses.js";
 import type { HostMemory } from "./host-memory.js";
 
 interface Handed {
@@ -61,14 +61,4 @@ export class MovedPointers {
     if (targets.length < Math.max(1, tags.size)) fail(context, `it is not known where '${name}' is left pointing`);
     return targets;
   }
-}
-
-/** So many cells of a pointer's index stand for so many bytes. */
-function stepIn({ type, view }: Variable, to: CType): { cells: number; bytes: number } | undefined {
-  if (view) return { cells: 1, bytes: view.unit };
-  const element = innermost(type);
-  if (element.kind !== "struct" || sameLayout(element, innermost(to)))
-    return { cells: cellsOf(element), bytes: bytesOf(element) };
-  const scalar = uniformScalar(element);
-  return scalar && { cells: cellsOf(scalar), bytes: bytesOf(scalar) };
 }

@@ -9,9 +9,9 @@ import { LOOP_WORDS, statementEnd, wordsIn } from "./statements.js";
 export function isSeenOutside({ program, loop }: Site, { external, address, name }: Operand): boolean {
   if (external.role === "pointee") return true;
   const { within, chain } = loop;
-  const [root] = (address?.root?.name ?? name).split(/[.~]/);
+  const [root] = (address?.roots?.[0].name ?? name).split(/[.~]/);
   const count = (words: string[]): number => words.filter((word) => word === root).length;
-  const scopes = address?.root
+  const scopes = address?.roots
     ? program.units.map((unit) => program.tokensOf(unit).map(({ text }) => text))
     : [wordsIn(within.tokens, within.whole)];
   return sumOf(scopes, count) - sumOf(chain, (span) => count(wordsIn(within.tokens, span))) > 1;
@@ -35,5 +35,5 @@ export function mayBeUsedOtherwise(
     host.stops.length > 0 ||
     host.movesPointers ||
     watched.some(({ given }) => fixed.some((one) => one.given === given));
-  return fixed.length > 0 && (address?.root !== undefined || isRepeated || hostChanges);
+  return fixed.length > 0 && (address?.roots !== undefined || isRepeated || hostChanges);
 }
