@@ -12,7 +12,15 @@ export type Input = Record<string, InputValue>;
 export interface CompileOptions
   extends Omit<
     PipelineOptions,
-    "format" | "choosesFormats" | "runInput" | "calibration" | "sizeOf" | "observe" | "progress" | "flags"
+    | "format"
+    | "choosesFormats"
+    | "runInput"
+    | "calibration"
+    | "sizeOf"
+    | "observe"
+    | "progress"
+    | "flags"
+    | "addsStreamedForm"
   > {
   /** The fixed-point format of floats, such as "q4.12", or "auto" to give each value its own. */
   float?: string;

@@ -27,8 +27,10 @@ export async function compile(
   const options = compileOptionsOf(flags);
   const headers = new Set<string>();
   const onInclude = (header: string, isSystem: boolean): void => void ((flags.MD || !isSystem) && headers.add(header));
+  // A stub is for the block form alone.
+  const addsStreamedForm = flags.stream === undefined && options.optimize && !flags.emitHost;
   const compilation = withSplitNote(
-    await compileSources(sources, { ...options, flags: { ...options.flags, onInclude } }),
+    await compileSources(sources, { ...options, addsStreamedForm, flags: { ...options.flags, onInclude } }),
   );
   clearProgress();
   const { binary, notes } = compilation;

@@ -28,7 +28,7 @@ import type { Kernel } from "./mapping/prepare.js";
 import type { ChosenMapping } from "./mapping/search.js";
 import { mapKernel } from "./mapping/search.js";
 import { usesFloats } from "./reference.js";
-import { mapWithStreams } from "./streams/choose.js";
+import { mapInBothForms, mapWithStreams } from "./streams/choose.js";
 import { compileForClock } from "./timing-search.js";
 import { interpretWords } from "./word-reference.js";
 
@@ -40,6 +40,8 @@ export interface CompileOptions extends TranslateOptions, AlgorithmOptions, FixO
   optimize?: boolean;
   /** Makes lanes of arrays, where that shortens the first call on the chip, or else each repeated one. */
   stream?: boolean | "repeated";
+  /** Without `stream`: lets the binary of an integer kernel carry a second form with lanes, for the chip. */
+  addsStreamedForm?: boolean;
   /** Called with the graph after each pass that changed it. */
   observe?: (pass: string, graph: Graph) => void;
   /** Hears what the mapper is working on, many times a second. */
@@ -119,12 +121,15 @@ export function compileGraph(source: Graph, options: CompileOptions): Compilatio
       observe: options.observe,
     };
     const map = (one: Kernel): Compilation => compileForClock((limits) => compileWith(one, limits), algorithms);
-    return options.stream
-      ? mapWithStreams({ kernel, extents, inputTypes }, options.stream === true ? "first" : "repeated", map)
-      : map(kernel);
+    const request = { kernel, extents, inputTypes };
+    if (options.stream) return mapWithStreams(request, options.stream === true ? "first" : "repeated", map);
+    // Two mappings of floats may round differently, and both forms of a binary must give the same bits.
+    return options.addsStreamedForm && !usesFloats(source) ? mapInBothForms(request, map) : map(kernel);
   });
-  recordFixed(compilation.binary, options);
-  recordExtents(compilation.binary, extents);
+  for (const binary of [compilation.binary, compilation.binary.streamed ?? []].flat()) {
+    recordFixed(binary, options);
+    recordExtents(binary, extents);
+  }
   if (usesFloats(source)) compilation.binary.floatModel = modelText({ source, floats: compilation.floats });
   const recompile = (graph: Graph, changes: Variation): Compilation =>
     compileGraph(graph, {

@@ -28,6 +28,7 @@ import { type CallStep, type LoadWindow, type Setting, type SettingPlace, STEP_O
 import {
   type ByteReader,
   bigInteger,
+  byteList,
   type Codec,
   converted,
   integer,
@@ -48,7 +49,7 @@ import { MAX_CONFIGURATIONS, MAX_TYPE_DEPTH, validateBinary } from "./validate.j
 
 const MAGIC = [0x89, ...new TextEncoder().encode("MCFG\r\n"), 0];
 /** Each version is the one before, followed by its additions. A binary is written in the first version that holds it. */
-const FORMAT_VERSION = 3;
+const FORMAT_VERSION = 4;
 const VERSION_AT = MAGIC.length;
 const LENGTH_AT = VERSION_AT + 2;
 const HEADER_BYTES = LENGTH_AT + 4;
@@ -133,7 +134,10 @@ interface StoredConfiguration {
   runs: { address: number; words: number[] }[];
 }
 
-type Contents = Omit<Binary, "parameters" | "configurations" | "quantities" | "assumed" | keyof LaterAdditions> & {
+type Contents = Omit<
+  Binary,
+  "parameters" | "configurations" | "quantities" | "assumed" | "streamed" | keyof LaterAdditions
+> & {
   parameters: { name: string; value: number }[];
   configurations: StoredConfiguration[];
 };
@@ -328,11 +332,19 @@ export function encodeBinary(binary: Binary): Uint8Array {
   const added = additionsOf(binary);
   const later = laterAdditionsOf(binary);
   const isEmpty = (fields: object): boolean => Object.values(fields).every((items) => items.length === 0);
-  if (isEmpty(later) && isEmpty(added) && !hasSaturatingTypes(binary)) return sealed(body);
+  const { streamed } = binary;
+  if (!streamed && isEmpty(later) && isEmpty(added) && !hasSaturatingTypes(binary)) return sealed(body);
   additions.write(body, added);
-  if (isEmpty(later)) return sealed(body, 2);
+  if (!streamed && isEmpty(later)) return sealed(body, 2);
   laterAdditions.write(body, later);
+  if (!streamed) return sealed(body, 3);
+  byteList.write(body, [...encodeBinary(streamed)]);
   return sealed(body, FORMAT_VERSION);
+}
+
+/** The checksum of the binary's file without its streamed form. */
+export function blockFormChecksum(binary: Binary): number {
+  return checksum(encodeBinary({ ...binary, streamed: undefined }).subarray(0, -CHECKSUM_BYTES));
 }
 
 /** Whether the bytes start as a .mcfg does. */
@@ -379,6 +391,14 @@ function loadConfiguration({ counts, runs }: StoredConfiguration, parameters: Ti
   return decodeConfiguration(memory, parameters, counts);
 }
 
+/** A streamed form is stored as a file within the file. */
+export function decodeStreamedForm(bytes: Uint8Array): Binary {
+  return locating("its streamed form", () => {
+    if (unsealed(bytes).version > 3) throw new MontiumError("it has one of its own");
+    return decodeBinary(bytes);
+  });
+}
+
 /** Throws a MontiumError for anything but a whole, valid binary. */
 export function decodeBinary(bytes: Uint8Array): Binary {
   const reader = unsealed(bytes);
@@ -386,6 +406,8 @@ export function decodeBinary(bytes: Uint8Array): Binary {
     const stored = contents.read(reader);
     if (reader.version > 1) applyAdditions(stored, additions.read(reader));
     if (reader.version > 2) Object.assign(stored, withoutEmpty(laterAdditions.read(reader)));
+    if (reader.version > 3)
+      Object.assign(stored, { streamed: decodeStreamedForm(Uint8Array.from(byteList.read(reader))) });
     if (reader.at < reader.bytes.length) throw new MontiumError("bytes follow its last field");
     if (stored.configurations.length > MAX_CONFIGURATIONS) throw new MontiumError("it has too many configurations");
     const parameters = resolveParameters(Object.fromEntries(stored.parameters.map(({ name, value }) => [name, value])));

@@ -228,5 +228,7 @@ export interface Binary {
   /** The lanes that the C itself uses, and those that the compiler has made of arrays. */
   lanes: LaneUse[];
   streams?: ArrayStream[];
+  /** The same kernel with some arrays on lanes. It gives the same results, and its call on the chip is shorter. */
+  streamed?: Binary;
   debug: DebugInfo;
 }

@@ -84,8 +84,10 @@ export function list<T>(element: Codec<T>): Codec<T[]> {
   };
 }
 
+export const byteList: Codec<number[]> = list({ write: (bytes, byte: number) => void bytes.push(byte), read: take });
+
 export const text: Codec<string> = converted(
-  list({ write: (bytes, byte: number) => void bytes.push(byte), read: take }),
+  byteList,
   (value) => [...new TextEncoder().encode(value)],
   (bytes) => new TextDecoder("utf-8", { ignoreBOM: true }).decode(Uint8Array.from(bytes)),
 );

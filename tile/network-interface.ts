@@ -38,6 +38,8 @@ export const TileRegister = {
   done: 0x70,
   /** Read which lanes the DMA engine still feeds, in bits 0 to 3, and collects, in bits 4 to 7. */
   moving: 0x74,
+  /** Write whether lane 0 asks for guaranteed service: to the tile in bit 0, and from it in bit 1. */
+  guarantee: 0x78,
   /** Write the address of a chain that sends on this lane, which waits while the last one runs; or 0 to stop that. */
   feed: 0x80,
   /** The same for a chain that stores what this lane brings. */

@@ -5,13 +5,14 @@ import { sumOf } from "../support/lists.js";
 import { counted } from "../support/wording.js";
 import { checkStreams } from "./array-streams.js";
 import type { Binary, DataType, Location, Placement, Pointer } from "./binary.js";
-import { cellCount, nameOf } from "./cells.js";
+import { cellCount, cellTypes, nameOf } from "./cells.js";
 import { type Configuration, START_INPUT } from "./configuration.js";
 import { type ConfigurationWords, encodeConfiguration } from "./configuration-words.js";
 import { checkExtents } from "./extents.js";
 import { fixedCellsOf } from "./fixed-cells.js";
 import { hasMatchingInput } from "./input-types.js";
 import { locationName, roomAt } from "./locations.js";
+import { designCode } from "./network-interface.js";
 import { LANE_COUNT, type TileParameters } from "./parameters.js";
 import { resolveParameters } from "./resolve-parameters.js";
 import { callWordsOf, checkSetByCall } from "./set-by-call.js";
@@ -95,6 +96,18 @@ function checkData({ parameters, constants, variables, lanes, debug }: Binary): 
   ensure(known, "a sequencer line refers to a missing source line");
 }
 
+/** A host may run either form, so a caller must not be able to tell them apart. */
+function checkStreamedForm(binary: Binary): void {
+  const outside = ({ name, parameters, variables, lanes }: Binary): string =>
+    JSON.stringify([
+      name,
+      designCode(parameters),
+      variables.map(({ path, type, persistent }) => [path, cellTypes(type).map(({ bits }) => bits), persistent]),
+      lanes.length,
+    ]);
+  ensure(!binary.streamed || outside(binary.streamed) === outside(binary), "its streamed form is another kernel's");
+}
+
 /** Throws a MontiumError that says what is wrong, or returns the words of each configuration. */
 export function validateBinary(binary: Binary): ConfigurationWords[] {
   const { parameters, configurations } = binary;
@@ -108,6 +121,7 @@ export function validateBinary(binary: Binary): ConfigurationWords[] {
   checkExtents(binary);
   checkStreams(binary);
   checkSetByCall(binary);
+  checkStreamedForm(binary);
   return configurations.map((configuration, at) =>
     locating(`configuration ${at}`, () => {
       const words = encodeConfiguration(configuration, parameters);

@@ -10,6 +10,9 @@ import type { FlitToSet } from "./settings-code.js";
 /** Waiting for the other lanes and ending the message take about as long as sending this many words. */
 const SHARING_COST = 32;
 
+/** About what the host takes for one of a binary's steps. */
+const CYCLES_A_STEP = 1.5;
+
 export interface Span {
   start: number;
   end: number;
@@ -30,13 +33,22 @@ export interface LaneChain {
   chain: number;
 }
 
+/** What the host works out for a call: whether it converts floats, and how many steps lead to the settings. */
+export interface HostLoad {
+  converts: boolean;
+  steps: number;
+}
+
 /** The addresses of the chains of one call. */
 export interface Opening {
-  /** Configures and loads the tile on lane 0, and starts it unless there is a `last`. */
-  first: number;
-  /** The parts of the load message on other lanes, and the chain that starts the tile when those have arrived. */
+  /** Configures the tile, if the host has work to do before or during the load. Otherwise `loading` does that too. */
+  configuring?: number;
+  /** Loads the tile on lane 0, and starts it unless there is a `starting`. */
+  loading: number;
+  /** The parts of the load message on other lanes. */
   shares: { lane: number; chain: number }[];
-  last?: number;
+  /** Starts the tile when those have arrived, and the host has worked out what the call sets. */
+  starting?: number;
   lanes: LaneChain[];
   /** Absent if there is nothing to fetch. */
   fetch?: number;
@@ -103,7 +115,7 @@ export class Chains {
     return { register: TileRegister.collect + 4 * lane, chain: this.chain(split(whole)) };
   }
 
-  opening(configure: number[], { constants, loads, results, streams }: Moves): Opening {
+  opening(configure: number[], { constants, loads, results, streams }: Moves, host: HostLoad): Opening {
     const { lanes, memoryWords } = this.loading;
     const [own, ...others] = shareOut(loads, 1 + lanes.length, memoryWords, constants.length);
     const shares = others.flatMap((runs, at) =>
@@ -111,13 +123,18 @@ export class Chains {
         ? { lane: lanes[at], chain: this.chain([...this.moving(runs), ...this.flits([FRAMING.TAIL])]) }
         : [],
     );
-    const loading = [...this.flits([...configure, FRAMING.LOAD, ...constants]), ...this.moving(own)];
+    const fixed = this.flits([...configure, FRAMING.LOAD, ...constants]);
     const resuming = this.resuming.get(0);
     const starting = resuming ? [...this.flits([FRAMING.TAIL]), ...resuming] : this.flits([FRAMING.TAIL, FRAMING.RUN]);
+    const startsApart = shares.length > 0 || this.toSet.length > 0;
+    // A configuration takes the memory's port in every cycle, and a load only in every other.
+    const hidesSettings = this.toSet.length > 0 && sumOf(own, ({ count }) => count) > CYCLES_A_STEP * host.steps;
+    const configuresApart = own.length > 0 && (host.converts || hidesSettings);
     return {
-      first: this.chain(shares.length > 0 ? loading : [...loading, ...starting]),
+      configuring: configuresApart ? this.chain(fixed) : undefined,
+      loading: this.chain([...(configuresApart ? [] : fixed), ...this.moving(own), ...(startsApart ? [] : starting)]),
       shares,
-      last: shares.length > 0 ? this.chain(starting) : undefined,
+      starting: startsApart ? this.chain(starting) : undefined,
       lanes: streams.map((stream) => this.streaming(stream)),
       fetch: results.length > 0 ? this.fetching(results) : undefined,
     };

@@ -102,14 +102,27 @@ function stop(code: Assembler, label: string, status: number): void {
   code.sw(TEMPORARY, ZERO, STOP_ADDRESS);
 }
 
+/** The host's own part in a call's start, which it does while the DMA engine sends what does not depend on it. */
+interface HostWork {
+  convert(): void;
+  workOutSettings(): void;
+}
+
 /** Configures and loads the tile, sets the lanes going, and starts it. */
-function open(code: Assembler, { first, shares, last, lanes, fetch }: Opening): void {
-  setRegister(code, TileRegister.chain, first);
+function open(
+  code: Assembler,
+  { configuring, loading, shares, starting, lanes, fetch }: Opening,
+  work: HostWork,
+): void {
+  if (configuring !== undefined) setRegister(code, TileRegister.chain, configuring);
+  work.convert();
+  setRegister(code, TileRegister.chain, loading);
   for (const { lane, chain } of shares) setRegister(code, TileRegister.feed + 4 * lane, chain);
   for (const { register, chain } of lanes) setRegister(code, register, chain);
+  work.workOutSettings();
   // The CCU lets the tail wait only for lanes that have joined the message, so the host must know that all have.
   for (const { lane } of shares) code.lw(ZERO, TILE, TileRegister.fed + 4 * lane);
-  if (last !== undefined) setRegister(code, TileRegister.chain, last);
+  if (starting !== undefined) setRegister(code, TileRegister.chain, starting);
   code.li(CONFIGURATION, 0);
   code.li(FETCH, fetch ?? 0);
 }
@@ -127,6 +140,15 @@ function finish(code: Assembler, lanes: number[], report: number): void {
     code.sw(TEMPORARY, ZERO, report + 4 + 4 * lane);
   }
   code.lw(ZERO, TILE, TileRegister.done);
+}
+
+/** Guaranteed flits need no headers. A link has three such channels, and the streams have first call on them. */
+function guarantees({ inputs, outputs, cold: { streams } }: Call): number {
+  const [toTile, fromTile] = [
+    [...inputs, ...streams.filter(({ direction }) => direction === "in")],
+    [...outputs, ...streams.filter(({ direction }) => direction === "out")],
+  ].map((uses) => Number(uses.filter(({ lane }) => lane > 0).length < LANE_COUNT - 1));
+  return toTile | (fromTile << 1);
 }
 
 export function generateDriver(call: Call): Driver {
@@ -148,21 +170,26 @@ export function generateDriver(call: Call): Driver {
   });
   const rows = call.switches.map(({ from, notice, flits, to }) => [from, notice, chains.switching(flits, to), to]);
   const table = code.data(rows.flat());
-  const cold = chains.opening(call.first, call.cold);
+  const before = conversions("before", floats, variables);
+  const work = { convert: () => convert(code, "fixed", before), workOutSettings: () => settings.write(chains.toSet) };
+  const load = { converts: before.length > 0, steps: call.steps.length };
+  const cold = chains.opening(call.first, call.cold, load);
   cold.lanes.push(
     ...call.inputs.map(({ lane, words }) => chains.feeding(lane, words)),
     ...call.outputs.map(({ lane, buffer }) => chains.collecting(lane, buffer)),
   );
-  const restarts = call.restarts.map(({ from, flits }) => ({ from, opening: chains.opening(flits, call.repeated) }));
+  const restarts = call.restarts.map(({ from, flits }) => ({
+    from,
+    opening: chains.opening(flits, call.repeated, load),
+  }));
   const entry = code.address;
 
   code.label("start");
   code.li(TILE, tileBlock(0));
   setRegister(code, TileRegister.design, call.design);
   for (const { lane, drain } of call.inputs) setRegister(code, TileRegister.drain + 4 * lane, drain);
-  convert(code, "fixed", conversions("before", floats, variables));
-  settings.write(chains.toSet);
-  open(code, cold);
+  setRegister(code, TileRegister.guarantee, guarantees(call));
+  open(code, cold, work);
   code.li(FINISHED, FINISHED_NOTICE);
   // These stay together, as a branch could not reach across the code that works out a call's settings.
   serve(code, call);
@@ -179,12 +206,12 @@ export function generateDriver(call: Call): Driver {
   stop(code, "done", 0);
   // A device load waits for that store, so the core cannot run ahead and read the next call's inputs before they are there.
   code.lw(ZERO, TILE, TileRegister.done);
-  convert(code, "fixed", conversions("before", floats, variables));
-  settings.write(chains.toSet);
   for (const { from, opening } of restarts) {
     code.li(TEMPORARY, from);
-    code.branch(TEMPORARY, "ne", CONFIGURATION, `restart.after${from}`);
-    open(code, opening);
+    code.branch(TEMPORARY, "eq", CONFIGURATION, `restart${from}`);
+    code.jump(`restart.after${from}`);
+    code.label(`restart${from}`);
+    open(code, opening, work);
     code.jump("serve");
     code.label(`restart.after${from}`);
   }

@@ -1,5 +1,6 @@
 // Gives the kernel a copy of an array that it uses in any order, with loops at its edges that take the array in and hand
-// it on. Those can use lanes, which pays for floats, as the tile converts them on the way.
+// it on. Those can use lanes, which pays for floats, as the tile converts them on the way. It also pays for an
+// input that the tile needs several copies of, as one word from a lane goes into all of them at once.
 //   x[j] = f(x[k]) ...   =>   for (i) copy[i] = read();  copy[j] = f(copy[k]) ...;  for (i) write(copy[i]);
 import { required } from "../../support/errors.js";
 import type { Ends } from "../../tile/extents.js";

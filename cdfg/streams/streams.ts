@@ -47,6 +47,8 @@ export interface Offer {
 export interface ArrayFacts {
   /** The cells that every call loads and fetches; undefined if that depends on the call. */
   fixedEnds(object: MemoryObject): Ends | undefined;
+  /** Whether DMA would load several copies of the array with this name. */
+  isCopied(name: string): boolean;
   /** By name, where the caller fills an array in other formats than its results have. */
   inputTypes?: Map<string, DataType>;
 }
@@ -103,7 +105,7 @@ function coursesAtEdges(ends: Ends | undefined, accesses: Access[]): (Course | u
   return [...whole("in", ends.loaded), ...whole("out", hasStore(accesses) ? ends.fetched : 0)];
 }
 
-export function offersOf(graph: Graph, { fixedEnds, inputTypes }: ArrayFacts): Offer[] {
+export function offersOf(graph: Graph, { fixedEnds, isCopied, inputTypes }: ArrayFacts): Offer[] {
   const flow = new Flow(graph);
   return [...accessesByObject(flow.order)].flatMap(([object, accesses]) => {
     if (!object.external || !isSignal(object)) return [];
@@ -127,9 +129,10 @@ export function offersOf(graph: Graph, { fixedEnds, inputTypes }: ArrayFacts): O
         ? [{ name, isInOrder, streams, isRequired }]
         : [];
     }
+    const gainsAtEdges = types.out?.kind === "fixed" || (isCopied(name) && !hasStore(accesses));
     return [
       ...offer(true, coursesInOrder(orderedWindow(flow, object, accesses))),
-      ...(types.out?.kind === "fixed" ? offer(false, coursesAtEdges(fixedEnds(object), accesses)) : []),
+      ...(gainsAtEdges ? offer(false, coursesAtEdges(fixedEnds(object), accesses)) : []),
     ];
   });
 }

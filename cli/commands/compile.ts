@@ -17,6 +17,7 @@ export function registerCompile(program: Command): void {
     "--stream",
     "send arrays that are used in order over lanes while the tile runs, where a call on the chip gains",
   );
+  command.option("--no-stream", "leave out the second form with lanes, which soc would run");
   addCompileOptions(command)
     .addHelpText("after", "\nExample:\n  montium compile fir.c --size x=271 --size y=256 -o fir.mcfg")
     .action(async (files, flags) => (await import("../compile.js")).compile(files, flags));

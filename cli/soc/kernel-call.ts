@@ -7,6 +7,7 @@ import { DEFAULT_CLOCK_MHZ, rateOf, steadyState } from "../../driver/chip/rate.j
 import { contentsAsData } from "../../driver/data/inputs.js";
 import type { Contents } from "../../driver/data/interface.js";
 import { binaryOf, type Kernel } from "../../driver/run.js";
+import { streamsNote } from "../../driver/streams/note.js";
 import type { HostOptions } from "../../sim/ridecore/host.js";
 import type { ChipSummary } from "../../sim/soc/chip.js";
 import type { Floorplan } from "../../sim/soc/floorplan.js";
@@ -14,10 +15,11 @@ import { MontiumError } from "../../support/errors.js";
 import { isBinaryFile } from "../../tile/binary-file.js";
 import { cellTypes, nameOf } from "../../tile/cells.js";
 import { protectInputs, readBytes } from "../files.js";
-import { filesIn, readGiven } from "../given.js";
+import { filesIn, type Given, readGiven } from "../given.js";
 import { planInputs } from "../inputs.js";
 import { type LoadedKernel, loadKernel } from "../kernel.js";
 import { planOutputs } from "../run/outputs.js";
+import { UsageError } from "../terminal.js";
 import { cyclesOnHostAlone } from "./baseline.js";
 import { findToolchain, withEnoughLibrary } from "./toolchain.js";
 import type { SocFlags, SocResult } from "./types.js";
@@ -70,11 +72,18 @@ function repeatedCall(caller: ChipCaller, notes: Diagnostic[]): ChipSummary | un
   }
 }
 
-/** A source is streamed unless the flags forbid it. A binary is what it is, and --clock only says how fast it runs. */
-function compileFlagsOf(files: string[], flags: SocFlags): SocFlags {
+/** Arrays are streamed unless the flags forbid it. For a binary, --clock only says how fast it runs. */
+async function loadForChip(files: string[], flags: SocFlags, given: Given, notes: Diagnostic[]): Promise<LoadedKernel> {
   const isBinary = /\.mcfg$/i.test(files[0]) || isBinaryFile(readBytes(files[0]));
-  if (!isBinary) return { ...flags, stream: flags.stream ?? true };
-  return flags.rate && typeof flags.clock === "number" ? { ...flags, clock: undefined } : flags;
+  if (!isBinary) return loadKernel(files, { ...flags, stream: flags.stream ?? true }, given);
+  const clock = flags.rate && typeof flags.clock === "number" ? undefined : flags.clock;
+  const loaded = await loadKernel(files, { ...flags, clock, stream: flags.stream || undefined }, given);
+  const { streams, streamed } = binaryOf(loaded.kernel);
+  if (flags.stream === false && streams)
+    throw new UsageError(`${files[0]} was compiled with --stream, so it has no block form`);
+  if (flags.stream === false || !streamed) return loaded;
+  notes.push({ ...streamsNote(streamed), help: "that is the binary's streamed form; --no-stream runs its block form" });
+  return { ...loaded, kernel: streamed };
 }
 
 function clockOf(kernel: Kernel, { clock }: SocFlags): number {
@@ -93,7 +102,7 @@ export async function callKernel(
   // An output may replace an input, to carry state from run to run.
   protectInputs(files, ...filesIn(flags.save));
   const given = readGiven(flags.input, "input");
-  const loaded = await loadKernel(files, compileFlagsOf(files, flags), given);
+  const loaded = await loadForChip(files, flags, given, notes);
   const { kernel } = loaded;
   const binary = binaryOf(kernel);
   const plan = planInputs(kernel, given, flags, notes);

@@ -1,7 +1,7 @@
 // Chooses the arrays that travel on lanes, by mapping the kernel in a few ways and comparing the calls on the chip.
 
 import { numberIn, type Polynomial } from "../../cdfg/analysis/polynomials.js";
-import { CompileError } from "../../cdfg/diagnostics.js";
+import { CompileError, type Diagnostic } from "../../cdfg/diagnostics.js";
 import type { Extents } from "../../cdfg/extents/extents.js";
 import type { MemoryObject } from "../../cdfg/graph.js";
 import { externalName } from "../../cdfg/objects.js";
@@ -11,13 +11,21 @@ import type { DataType } from "../../tile/binary.js";
 import type { Ends } from "../../tile/extents.js";
 import type { Compilation } from "../compilation.js";
 import type { Kernel } from "../mapping/prepare.js";
-import { blockCycles, callCycles, openingCycles, type StreamGoal } from "./cost.js";
+import { callCycles, copiesIn, openingCycles, type StreamGoal, savedCycles } from "./cost.js";
 import { mapStreamed } from "./streamed.js";
 
-/** Mapping again is worth its time if the arrays take this share of the best call so far. */
-const LEAST_SHARE = 0.05;
-/** Once the mappings with lanes have taken this many steps of search, no further one is tried. */
-const MOST_SEARCH_STEPS = 500_000;
+interface Effort {
+  /** Mapping again is worth its time if it may save this share of the best call so far. */
+  leastShare: number;
+  /** Once the mappings with lanes have taken this many steps of search, no further one is tried. */
+  mostSteps: number;
+}
+
+/** A user who has not asked for lanes should not wait long for them. */
+const ASKED: Effort = { leastShare: 0.05, mostSteps: 600_000 };
+const UNASKED: Effort = { leastShare: 0.1, mostSteps: 300_000 };
+/** A kernel whose block form took more steps than this gets no second form. */
+const QUICK_MAPPING = 150_000;
 
 export interface StreamRequest {
   kernel: Kernel;
@@ -46,18 +54,24 @@ function fitted(offers: Offer[]): Offer[] {
   return taken;
 }
 
-/** Everything on lanes; with floats converted in loops of their own; and only what goes in, or only what comes out. */
+/**
+ * Everything on lanes, with and without loops at the edges for the arrays that have both ways; then only what comes
+ * out, or only what goes in. Integers have such a loop only if they would be loaded in copies, so there it comes first.
+ */
 function plansOf(offers: Offer[]): Offer[][] {
   const hasOnly =
     (way: string) =>
     (offer: Offer): boolean =>
       offer.streams.every(({ direction }) => direction === way);
-  const atEdges = new Set(offers.filter(({ isInOrder }) => !isInOrder).map(({ name }) => name));
+  const atEdges = offers.filter(({ isInOrder }) => !isInOrder);
+  const preferring = (some: Offer[]): Offer[] =>
+    offers.filter(({ name, isInOrder }) => !isInOrder || !some.some((one) => one.name === name));
   const plans = [
+    preferring(atEdges.filter(({ streams }) => streams[0].type.kind === "integer")),
     offers,
-    offers.filter(({ name, isInOrder }) => !isInOrder || !atEdges.has(name)),
-    offers.filter(hasOnly("in")),
+    preferring(atEdges),
     offers.filter(hasOnly("out")),
+    offers.filter(hasOnly("in")),
   ].map(fitted);
   const keys = plans.map((plan) => plan.map((offer) => offers.indexOf(offer)).join());
   return plans.filter((plan, at) => plan.length > 0 && keys.indexOf(keys[at]) === at);
@@ -73,16 +87,25 @@ function attempt(map: () => Compilation): Compilation | CompileError {
   }
 }
 
-export function mapWithStreams(
-  request: StreamRequest,
+type Mapper = (kernel: Kernel) => Compilation;
+
+/** The mapping with the shortest call, which may be `block`, and the steps that the others took. */
+function bestOf(
+  { kernel, extents, inputTypes }: StreamRequest,
+  block: Compilation | CompileError,
   goal: StreamGoal,
-  map: (kernel: Kernel) => Compilation,
-): Compilation {
-  const { kernel, extents, inputTypes } = request;
-  const block = attempt(() => map(kernel));
+  { leastShare, mostSteps }: Effort,
+  map: Mapper,
+): { best: Compilation | CompileError; steps: number } {
   const prepared = prepareForStreams(kernel.source);
-  const savingOf = (offer: Offer): number => blockCycles(offer, kernel.ends);
-  const offers = (prepared ? offersOf(prepared, { fixedEnds: (object) => fixedEnds(extents, object), inputTypes }) : [])
+  if (!prepared) return { best: block, steps: 0 };
+  const copies = block instanceof CompileError ? new Map<string, number>() : copiesIn(block.binary);
+  const savingOf = (offer: Offer): number => savedCycles(offer, kernel.ends, copies.get(offer.name) ?? 1);
+  const offers = offersOf(prepared, {
+    fixedEnds: (object) => fixedEnds(extents, object),
+    isCopied: (name) => (copies.get(name) ?? 1) > 1,
+    inputTypes,
+  })
     .filter((offer) => savingOf(offer) > openingCycles(offer, goal))
     .sort((a, b) => Number(b.isInOrder) - Number(a.isInOrder) || savingOf(b) - savingOf(a));
   const cyclesOf = (one: Compilation | CompileError): number =>
@@ -91,14 +114,40 @@ export function mapWithStreams(
   let [best, fewest] = [block, inBlockMode];
   let steps = 0;
   for (const plan of plansOf(offers)) {
-    if (steps > MOST_SEARCH_STEPS && Number.isFinite(fewest)) break;
+    if (steps > mostSteps && Number.isFinite(fewest)) break;
     // Lanes can save little more than the time that their arrays took in block mode.
     const hope = inBlockMode - sumOf(plan, savingOf);
-    if (!prepared || (Number.isFinite(hope) && hope > (1 - LEAST_SHARE) * fewest)) continue;
+    if (Number.isFinite(hope) && hope > (1 - leastShare) * fewest) continue;
     const streamed = attempt(() => mapStreamed(kernel, prepared, plan, map));
-    steps += streamed instanceof CompileError ? MOST_SEARCH_STEPS : streamed.searchSteps;
+    steps += streamed instanceof CompileError ? mostSteps : streamed.searchSteps;
     if (cyclesOf(streamed) < fewest) [best, fewest] = [streamed, cyclesOf(streamed)];
   }
+  return { best, steps };
+}
+
+export function mapWithStreams(request: StreamRequest, goal: StreamGoal, map: Mapper): Compilation {
+  const block = attempt(() => map(request.kernel));
+  const { best, steps } = bestOf(request, block, goal, ASKED, map);
   if (best instanceof CompileError) throw best;
   return { ...best, searchSteps: steps + (block instanceof CompileError ? 0 : block.searchSteps) };
+}
+
+/** Maps the kernel in block mode. Its binary also gets a streamed form, if that is quick to find and gains on the chip. */
+export function mapInBothForms(request: StreamRequest, map: Mapper): Compilation {
+  const block = map(request.kernel);
+  if (block.searchSteps > QUICK_MAPPING) return block;
+  try {
+    const { best } = bestOf(request, block, "first", UNASKED, map);
+    return best === block || best instanceof CompileError
+      ? block
+      : { ...block, binary: { ...block.binary, streamed: best.binary } };
+  } catch (error) {
+    // The binary that was asked for is complete, so a fault in the extra form need not cost it.
+    const warning: Diagnostic = {
+      severity: "warning",
+      message: `the binary has no streamed form, because of an internal error: ${error instanceof Error ? error.message : error}`,
+      help: "it runs in block mode on the chip too; please report this, which --stream shows in full",
+    };
+    return { ...block, notes: [...block.notes, warning] };
+  }
 }

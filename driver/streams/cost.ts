@@ -1,10 +1,10 @@
 // An estimate of the cycles of a call on the chip, which says whether lanes gain. The host converts the floats that
 // are loaded and fetched, a link carries a flit a cycle each way, and the host's memory has one 32-bit port.
-import type { Offer } from "../../cdfg/streams/streams.js";
+import type { Offer, Stream } from "../../cdfg/streams/streams.js";
 import { configureMessage, unknownConfigurationMemory } from "../../sim/tile/messages.js";
-import { sumOf } from "../../support/lists.js";
+import { sumOf, upTo } from "../../support/lists.js";
 import { type Course, countBefore, streamType, wordsPerCell } from "../../tile/array-streams.js";
-import type { ScalarType, Variable } from "../../tile/binary.js";
+import type { Binary, Variable } from "../../tile/binary.js";
 import { cellTypes, nameOf } from "../../tile/cells.js";
 import { encodeConfiguration } from "../../tile/configuration-words.js";
 import type { Ends } from "../../tile/extents.js";
@@ -28,10 +28,26 @@ export function typicalCount(stream: Course, ends: Ends | undefined): number {
   return ends ? countBefore(stream, Math.max(ends.loaded, ends.fetched)) : stream.count;
 }
 
-/** What the array costs a call if it is loaded and fetched. */
-export function blockCycles({ name, streams }: Offer, ends: TypicalEnds): number {
-  const perCell = (type: ScalarType): number => (type.kind === "fixed" ? 1 + HOST_CONVERSION : wordsPerCell(type));
-  return sumOf(streams, (stream) => typicalCount(stream, ends.get(name)) * perCell(stream.type));
+/** By name: how many times over DMA loads each variable. */
+export function copiesIn({ variables }: Binary): Map<string, number> {
+  const copiesOf = ({ loads }: Variable): number => {
+    const words = loads.flatMap(({ cell, stride, count, word }) =>
+      upTo(count, (at) => `${cell + at * stride} ${word}`),
+    );
+    return words.length > 0 ? words.length / new Set(words).size : 1;
+  };
+  return new Map(variables.map((variable) => [nameOf(variable), copiesOf(variable)]));
+}
+
+/** The most that a call can gain by the offer, if it would otherwise load `copies` of the array. */
+export function savedCycles({ name, isInOrder, streams }: Offer, ends: TypicalEnds, copies: number): number {
+  const perCell = ({ type, direction }: Stream): number => {
+    const moved = direction === "in" ? copies : 1;
+    if (type.kind === "fixed") return moved + HOST_CONVERSION;
+    // A loop at the edge takes as long as loading one copy.
+    return wordsPerCell(type) * (isInOrder ? moved : moved - 1);
+  };
+  return sumOf(streams, (stream) => typicalCount(stream, ends.get(name)) * perCell(stream));
 }
 
 export function openingCycles({ streams }: Offer, goal: StreamGoal): number {

@@ -1,5 +1,4 @@
 // Maps a kernel with some of its arrays on lanes. To its caller those stay variables, and the binary says how they travel.
-import type { Diagnostic } from "../../cdfg/diagnostics.js";
 import type { Graph, Value } from "../../cdfg/graph.js";
 import { externalName } from "../../cdfg/objects.js";
 import { type Offer, type Stream, withStreams } from "../../cdfg/streams/streams.js";
@@ -12,6 +11,7 @@ import type { Compilation } from "../compilation.js";
 import { regionFinder } from "../mapping/plans.js";
 import type { Kernel } from "../mapping/prepare.js";
 import { typicalCount } from "./cost.js";
+import { streamsNote } from "./note.js";
 
 interface Placed {
   offer: Offer;
@@ -44,15 +44,6 @@ function recordStream({ variables }: Binary, { offer, stream, lane }: Placed): A
   return { variable, lane, direction, cell, stride, count, least };
 }
 
-function noteOn(placed: Placed[]): Diagnostic {
-  const inputsFirst = placed.toSorted((a, b) => a.stream.direction.localeCompare(b.stream.direction));
-  const parts = inputsFirst.map(({ offer, stream, lane }) => {
-    const way = stream.direction === "in" ? "comes in" : "goes out";
-    return `'${offer.name}' ${way} on lane ${lane}${stream.type.kind === "fixed" ? " as IEEE floats" : ""}`;
-  });
-  return { severity: "note", message: `while the tile runs, ${parts.join(", ")}` };
-}
-
 export function mapStreamed(
   kernel: Kernel,
   prepared: Graph,
@@ -77,5 +68,5 @@ export function mapStreamed(
     takeOutputWords(binary, run.cells, (lane) => (run.lanes.get(lane) ?? []).map(Number));
     return { cells: run.cells, lanes: new Map() };
   };
-  return { ...mapped, binary, interpretWords, notes: [...mapped.notes, noteOn(placed)] };
+  return { ...mapped, binary, interpretWords, notes: [...mapped.notes, streamsNote(binary)] };
 }

@@ -9,7 +9,7 @@
 struct montium_chip_registers { uint32_t tiles, cycles, event; };
 struct montium_tile_registers {
   uint32_t send[4], room[4], receive[4], available[4], link[4], drain[4];
-  uint32_t notice, reply, design, chain, done, moving, unused[2];
+  uint32_t notice, reply, design, chain, done, moving, guarantee, unused;
   uint32_t feed[4], collect[4], fed[4], collected[4];
 };
 #define MONTIUM_CHIP ((volatile struct montium_chip_registers *)0x40000000)

@@ -29,6 +29,7 @@ const WRITTEN: readonly number[] = [
   TileRegister.drain,
   TileRegister.design,
   TileRegister.chain,
+  TileRegister.guarantee,
   TileRegister.feed,
   TileRegister.collect,
 ];
@@ -76,6 +77,11 @@ function isRunCommand(flit: Flit): boolean {
 
 function tileAt(address: number): number {
   return Math.floor((address - INTERFACE_BASE) / BLOCK_BYTES) - 1;
+}
+
+function setGuarantees({ outgoing, incoming }: Port, bits: number): void {
+  for (const [bit, [{ channel }]] of [outgoing, incoming].entries())
+    channel.service = (bits >> bit) & 1 ? "guaranteed" : "best-effort";
 }
 
 export class HostInterface implements Device {
@@ -169,6 +175,7 @@ export class HostInterface implements Device {
     } else if (register === TileRegister.feed) this.feed({ tile, lane }, value);
     else if (register === TileRegister.collect) this.collect({ tile, lane }, value);
     else if (register === TileRegister.link) this.relink({ tile, lane }, value);
+    else if (register === TileRegister.guarantee) setGuarantees(port, value);
     else if (register === TileRegister.drain) port.tile.drains[lane] = value & MOST_DRAIN_WORDS;
     else if (value !== designCode(port.tile.ccu.tile.parameters)) {
       throw new MontiumError(

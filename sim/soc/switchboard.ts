@@ -13,7 +13,8 @@ export interface Channel {
   /** The lanes that it may use at each end. */
   readonly sources: readonly LaneAddress[];
   readonly sinks: readonly LaneAddress[];
-  readonly service: Service;
+  /** What its next connection asks for. */
+  service: Service;
   connection: Connection | undefined;
   openedAt: number;
   /** Until this cycle it sends nothing, because another channel waits for its lane. */

@@ -63,6 +63,21 @@ describe("on the chip", () => {
     expect(annabelle.tiles[0].transfer).toBeLessThan(0.6 * mesh.tiles[0].transfer);
   });
 
+  it("takes in once an input that the tile needs several copies of", async () => {
+    const decimate = source(`void k(const int16_t x[420], const int16_t h[24], int16_t y[100]) {
+      for (int n = 0; n < 100; n++) {
+        int sum = 0;
+        for (int k = 0; k < 24; k++) sum += h[k] * x[4 * n + k] + h[k] * x[419 - 4 * n - k];
+        y[n] = sum >> 15;
+      }
+    }`);
+    const [streamed, block] = [await onChip(decimate), await onChip(decimate, "--no-stream")];
+    expect(block.tiles[0].transfer).toBeGreaterThan(2 * 420);
+    expect(streamed.stderr).toMatch(/'x' comes in on lane 1/);
+    expect(streamed.outputs).toEqual(block.outputs);
+    expect(streamed.host.cycles).toBeLessThan(block.host.cycles - 300);
+  });
+
   it("takes arrays that no tile could hold, and keeps block mode for run", async () => {
     const long = source("void k(short x[70000]) { for (int i = 0; i < 70000; i++) x[i] = x[i] >> 1; }");
     const { inputs, outputs } = await onChip(long, "--chip", "annabelle");

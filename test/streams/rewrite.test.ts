@@ -15,7 +15,7 @@ import { randomKernel } from "./random-kernel.js";
 async function offered(text) {
   const { graph } = await translate([{ name: "k.c", text: `#include <stdint.h>\n${text}` }], {});
   const prepared = prepareForStreams(graph);
-  return { graph, prepared, offers: offersOf(prepared, { fixedEnds: () => undefined }) };
+  return { graph, prepared, offers: offersOf(prepared, { fixedEnds: () => undefined, isCopied: () => false }) };
 }
 
 const inLoop = (body, head = "int i = 0; i < 40; i++") =>

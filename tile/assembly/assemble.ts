@@ -12,6 +12,7 @@ import { DATA_STATEMENTS } from "./data.js";
 import { allocateEntries, fillDontCares } from "./entries.js";
 import { parseAluField } from "./operands.js";
 import { MNEMONICS, type ParsedLine, parseLine } from "./sequencer.js";
+import { parseStreamed, type StreamedText, withStreamedForm } from "./streamed-form.js";
 import { parseTableEntry, TABLE_KEYWORDS, type TableContext } from "./tables.js";
 import { AssemblyError, isIdentifier, type Statement, statementsOf, type Token } from "./tokens.js";
 
@@ -20,6 +21,7 @@ const KEYWORDS = [
   "parameter",
   "setting",
   "configuration",
+  "streamed",
   ...Object.keys(DATA_STATEMENTS),
   ...TABLE_KEYWORDS,
 ];
@@ -35,6 +37,7 @@ interface Assembly {
   binary: Binary;
   settings: TableContext["settings"];
   draft: Draft | undefined;
+  streamed?: StreamedText;
   /** Something has been read that depends on the parameters. */
   started: boolean;
 }
@@ -107,6 +110,7 @@ function parseDirective(statement: Statement, assembly: Assembly, context: Table
   const keyword = statement.oneOf("a statement", [...KEYWORDS, ...MNEMONICS]);
   if (keyword === "kernel") binary.name = statement.name("the kernel's name");
   else if (keyword === "setting") parseSetting(statement, assembly);
+  else if (keyword === "streamed") assembly.streamed = parseStreamed(statement, assembly.streamed);
   else if (keyword === "parameter") {
     if (assembly.started) statement.fail("parameters must come before variables, constants and configurations");
     const name = statement.name("a parameter's name");
@@ -157,5 +161,5 @@ export function assemble(text: string): Binary {
   if (!assembly.draft) throw new MontiumError("there is no 'configuration'");
   finishDraft(assembly);
   validateBinary(binary);
-  return binary;
+  return withStreamedForm(binary, assembly.streamed);
 }

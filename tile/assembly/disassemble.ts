@@ -7,6 +7,7 @@ import { PARAMETER_NAMES } from "../resolve-parameters.js";
 import { debugLines, interfaceLines } from "./data.js";
 import { explainer } from "./explain.js";
 import { lineText } from "./sequencer.js";
+import { streamedLines } from "./streamed-form.js";
 import { tableLines } from "./tables.js";
 import { nameText } from "./tokens.js";
 
@@ -47,6 +48,7 @@ export function disassemble(binary: Binary): string {
       tableLines(configuration),
     ]),
     debugLines(binary),
+    streamedLines(binary),
   ];
   return sections.flatMap((lines) => (lines.length > 0 ? [`${lines.join("\n")}\n`] : [])).join("\n");
 }
