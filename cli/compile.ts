@@ -28,7 +28,7 @@ export async function compile(
   const headers = new Set<string>();
   const onInclude = (header: string, isSystem: boolean): void => void ((flags.MD || !isSystem) && headers.add(header));
   // A stub is for the block form alone.
-  const addsStreamedForm = flags.stream === undefined && options.optimize && !flags.emitHost;
+  const addsStreamedForm = flags.stream === undefined && !flags.emitHost;
   const compilation = withSplitNote(
     await compileSources(sources, { ...options, addsStreamedForm, flags: { ...options.flags, onInclude } }),
   );

@@ -124,7 +124,8 @@ export function compileGraph(source: Graph, options: CompileOptions): Compilatio
     const request = { kernel, extents, inputTypes };
     if (options.stream) return mapWithStreams(request, options.stream === true ? "first" : "repeated", map);
     // Two mappings of floats may round differently, and both forms of a binary must give the same bits.
-    return options.addsStreamedForm && !usesFloats(source) ? mapInBothForms(request, map) : map(kernel);
+    const hasTwoForms = options.addsStreamedForm && options.optimize !== false && !usesFloats(source);
+    return hasTwoForms ? mapInBothForms(request, map) : map(kernel);
   });
   for (const binary of [compilation.binary, compilation.binary.streamed ?? []].flat()) {
     recordFixed(binary, options);

@@ -87,7 +87,7 @@ export interface Methods {
   check(): Checked;
   frame(cycle: number, format: WordFormat): Frame;
   dump(stage: string): string;
-  binary(): Download;
+  binary(): Promise<Download>;
   output(name: string, extension: string): Download;
 }
 

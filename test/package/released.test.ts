@@ -81,3 +81,16 @@ describe("format version 3", () => {
     expect(cycles.run + cycles.reconfigure).toBe(2374);
   });
 });
+
+describe("format version 4", () => {
+  const data = pathOf("../../examples/everyday/add_sat.json");
+
+  it("runs its block form on the tile, and its streamed form on the chip", () => {
+    const [alone, onChip] = ["run", "soc"].map((command) =>
+      montium(command, released("add_sat-v4.mcfg"), "--input", data),
+    );
+    const { expected } = JSON.parse(readFileSync(data, "utf8"));
+    expect([alone.outputs, onChip.outputs]).toEqual([expected, expected]);
+    expect([alone.cycles.run, onChip.tiles[0].compute]).toEqual([218, 612]);
+  });
+});

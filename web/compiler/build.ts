@@ -33,13 +33,17 @@ function runInputOf({ inputs }: Job): CompileOptions["runInput"] {
   };
 }
 
-function compileProject(job: Job, { showProgress }: BuildOptions): Promise<Compilation> {
+export function compileProject(
+  job: Job,
+  { showProgress, addsStreamedForm }: Pick<BuildOptions, "showProgress"> & Pick<CompileOptions, "addsStreamedForm">,
+): Promise<Compilation> {
   const { files, includeDirs, settings } = job.project;
   const sources = files.filter(({ isHeader }) => !isHeader).map(({ name, text }) => ({ name, text }));
   if (sources.length === 0) throw new MontiumError("there are only headers", "open them together with a .c file");
   const options: CompileOptions = {
     ...optionsOf(settings),
     includeDirs,
+    addsStreamedForm,
     readInclude: (path) => files.find(({ name }) => normalPath(name) === path)?.text,
     runInput: runInputOf(job),
     progress: (activity) => showProgress(`Compiling: ${activity}`),

@@ -7,7 +7,7 @@ import { required } from "../../support/errors.js";
 import { encodeBinary } from "../../tile/binary-file.js";
 import type { Methods, Reply, Request } from "../messages.js";
 import { advised } from "./advice.js";
-import { type Built, build } from "./build.js";
+import { type Built, build, compileProject } from "./build.js";
 import { compiled } from "./compiled.js";
 import { problemsIn } from "./problems.js";
 import { type Recording, record } from "./recording.js";
@@ -51,8 +51,9 @@ const METHODS: Methods = {
     return stepper.frame(cycle, format);
   },
   dump: (stage) => required(STAGE_DUMPS.get(stage), "stage")(kernel().mapping.compilation),
-  binary() {
-    const { binary } = kernel().mapping.compilation;
+  async binary() {
+    // The page shows only the block form, so the streamed one is not mapped until it is saved.
+    const { binary } = await compileProject(kernel().job, { showProgress, addsStreamedForm: true });
     return { name: `${binary.name}.mcfg`, bytes: encodeBinary(binary), problems: [] };
   },
   output: (name, extension) => outputFile(kernel(), required(recording, "run"), name, extension),
