@@ -81,18 +81,25 @@ function readSignals(kernel: Interface, mostSamples: number, signals: Calibratio
   });
 }
 
-/** Which blocks of the signals to use: those around the largest sample, because recordings often start in silence. */
-function loudestStretch(signals: Signal[], length: number): { first: number; count: number } {
+/** Where `count` blocks start that lie around the loudest, among the first `total`. Recordings often start in silence. */
+export function loudestStretch(levels: number[], count: number, total: number = levels.length): number {
+  const loudest = levels.reduce((best, level, at) => (level > levels[best] ? at : best), 0);
+  return Math.max(0, Math.min(loudest - (count >> 1), total - count));
+}
+
+/** Which blocks of the signals to use. */
+function usedBlocks(signals: Signal[], length: number): { first: number; count: number } {
   const long = signals.filter(({ samples, block }) => samples.length >= 2 * block);
   if (long.length === 0) return { first: 0, count: 1 };
   const blocks = Math.min(...long.map(({ samples, block }) => Math.ceil(samples.length / block)));
   const { samples, block } = long[0];
   const count = Math.min(blocks, Math.max(2, Math.floor(length / block)));
-  let loudest = 0;
-  for (const [i, sample] of samples.entries())
-    if (Math.abs(Number(sample)) > Math.abs(Number(samples[loudest]))) loudest = i;
-  const first = Math.floor(loudest / block) - (count >> 1);
-  return { first: Math.max(0, Math.min(first, blocks - count)), count };
+  const levels = Array<number>(Math.ceil(samples.length / block)).fill(0);
+  for (const [at, sample] of samples.entries()) {
+    const [own, size] = [Math.floor(at / block), Math.abs(Number(sample))];
+    if (size > levels[own]) levels[own] = size;
+  }
+  return { first: loudestStretch(levels, count, blocks), count };
 }
 
 function blockOf({ target, samples, block }: Signal, index: number): Value[] {
@@ -117,14 +124,14 @@ export function typicalCalls(
   const call = callFromData(source, kernel, calibration.data);
   const signals = readSignals(kernel, read, calibration.signals);
   const streams = signals.filter(({ target }) => "lane" in target);
-  const stretch = loudestStretch(streams, used);
+  const stretch = usedBlocks(streams, used);
   for (const { target, samples } of streams) {
     const words = samples.slice(stretch.first, stretch.first + used);
     const values = words.map((word) => valueFor(word, target.type as ScalarType, "a sample"));
     call.lanes.set((target as LaneUse).lane, values);
   }
   const blocks = signals.filter((signal) => !streams.includes(signal));
-  const { first, count } = loudestStretch(blocks, used);
+  const { first, count } = usedBlocks(blocks, used);
   return upTo(call.lanes.size > 0 ? 1 : count, (index) => {
     const cells = new Map(index === 0 ? call.cells : []);
     for (const signal of blocks) {

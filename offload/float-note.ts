@@ -2,25 +2,18 @@
 // Each dispatcher adds a line of JSON. The chip never sees it.
 import * as v from "valibot";
 import type { Dispatch } from "../backend/host/dispatch.js";
+import type { CellPlace } from "../cdfg/signature.js";
 import { readElfSection } from "../sim/ridecore/elf.js";
 import { MontiumError } from "../support/errors.js";
 import type { Binary } from "../tile/binary.js";
 import { nameOf } from "../tile/cells.js";
 
 const SECTION = ".montium.floats";
-/** It only marks a program whose pipeline has floats. Their frames are not followed, and every run says so. */
-const PIPELINE_SECTION = ".montium.float_pipeline";
-
-export const FLOAT_PIPELINE_MARK: string = `__asm__(".pushsection ${PIPELINE_SECTION}\\n.byte 1\\n.popsection");\n`;
-
-export function hasFloatPipeline(elf: Uint8Array, path: string): boolean {
-  return readElfSection(elf, path, PIPELINE_SECTION) !== undefined;
-}
 
 const INTEGER = v.pipe(v.number(), v.safeInteger());
 const COUNT = v.pipe(INTEGER, v.minValue(1), v.maxValue(2 ** 24));
 const FORMULA = v.array(v.object({ scale: v.number(), factors: v.array(INTEGER) }));
-const PLACE = v.object({
+export const PLACE: v.GenericSchema<CellPlace> = v.object({
   kind: v.picklist(["signed", "unsigned", "real", "pointer"]),
   bit: INTEGER,
   width: v.pipe(COUNT, v.maxValue(64)),
@@ -68,17 +61,31 @@ export function floatNoteText(
     ),
     inputs: variables.map((variable, at) => ({ name: nameOf(variable), source: sources[at], places: places[at] })),
   };
+  return sectionLineText(SECTION, note);
+}
+
+/** C that adds a line of JSON to a section. */
+export function sectionLineText(section: string, note: object): string {
   // The assembler and the C compiler read a string as JSON does, as long as it is plain ASCII without trigraphs.
   const escaped = (letter: string): string => `\\u${letter.charCodeAt(0).toString(16).padStart(4, "0")}`;
   const line = JSON.stringify(`${JSON.stringify(note).replace(/[^ -~]|\?/g, escaped)}\n`);
-  return `__asm__(${JSON.stringify(`.pushsection ${SECTION}\n.ascii ${line}\n.popsection`)});\n`;
+  return `__asm__(${JSON.stringify(`.pushsection ${section}\n.ascii ${line}\n.popsection`)});\n`;
 }
 
-export function readFloatNotes(elf: Uint8Array, path: string): FloatNote[] {
-  const lines = new TextDecoder().decode(readElfSection(elf, path, SECTION)).split("\n");
+export function readSectionLines<Note>(
+  elf: Uint8Array,
+  path: string,
+  section: string,
+  schema: v.GenericSchema<unknown, Note>,
+): Note[] {
+  const lines = new TextDecoder().decode(readElfSection(elf, path, section)).split("\n");
   try {
-    return lines.filter(Boolean).map((line) => v.parse(NOTE, JSON.parse(line)));
+    return lines.filter(Boolean).map((line) => v.parse(schema, JSON.parse(line)));
   } catch {
     throw new MontiumError(`${path} is damaged, or was saved by a later version of montium`);
   }
+}
+
+export function readFloatNotes(elf: Uint8Array, path: string): FloatNote[] {
+  return readSectionLines(elf, path, SECTION, NOTE);
 }

@@ -1,4 +1,5 @@
 // What is said of each function and loop that was considered.
+import { commonestKey } from "../support/lists.js";
 import { counted, grouped } from "../support/wording.js";
 import type { OffloadKernel } from "./kernels.js";
 import type { Program } from "./program.js";
@@ -36,8 +37,8 @@ export function declinedText(
   { variants: [{ causes }] }: OffloadKernel,
   { declined }: Timing,
 ): string | undefined {
-  const [commonest] = [...declined].sort((a, b) => b[1] - a[1]);
-  return commonest && reasonText(program, causes.get(commonest[0]) ?? { message: "the program ended" });
+  const answer = commonestKey(declined);
+  return answer === undefined ? undefined : reasonText(program, causes.get(answer) ?? { message: "the program ended" });
 }
 
 /** `hostCycles` are those of the same calls. */

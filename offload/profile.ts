@@ -67,7 +67,7 @@ export function runWatched(
 }
 
 /** Past the end of memory there are zeros. */
-function valueAt(memory: Uint8Array, address: number, { kind, bit, width }: CellPlace): Value {
+export function valueAt(memory: Uint8Array, address: number, { kind, bit, width }: CellPlace): Value {
   const first = address + Math.floor(bit / 8);
   const shift = bit & 7;
   let bits = 0n;

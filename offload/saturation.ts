@@ -20,9 +20,9 @@ import { type Reader, readerOf } from "./profile.js";
 import type { ChipMaker } from "./trial.js";
 
 /** Following this many steps takes some seconds. Later calls are not looked at. */
-const MOST_STEPS = 30_000_000;
+export const MOST_STEPS = 30_000_000;
 /** Reading a cell from the host's memory takes about as long as this many. */
-const STEPS_A_CELL = 4;
+export const STEPS_A_CELL = 4;
 
 class Follower {
   /** The calls that have run on tiles, and those of them in which something saturated. */

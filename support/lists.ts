@@ -27,3 +27,8 @@ export function sumOf<Item>(items: Iterable<Item>, amount: (item: Item) => numbe
   for (const item of items) sum += amount(item);
   return sum;
 }
+
+/** The first of the keys that have the largest count. */
+export function commonestKey<Key>(counts: Map<Key, number>): Key | undefined {
+  return [...counts].sort((a, b) => b[1] - a[1]).at(0)?.[0];
+}

@@ -103,4 +103,6 @@ export interface PipelinePlan {
   watched: (Given & { step: number })[];
   areaLimits: Limit[];
   storeLimits: Limit[];
+  /** The variables whose places a batch announces, for whoever follows its floats. One that is fed lies `byte` into a store. */
+  announced: { area: number; fed?: { store: number; byte: number } }[];
 }

@@ -153,6 +153,19 @@ function rangeLines({ given, byte, bytes, shifts, isPointee }: Area, at: number)
   ];
 }
 
+/** It is given three addresses for each announced variable: in the program, and as fed in the batch's first two frames. */
+export function announcerName(prefix: string): string {
+  return `${prefix}_announce`;
+}
+
+function announcement({ prefix, announced }: PipelinePlan): string[] {
+  const addresses = announced.flatMap(({ area, fed }) => [
+    areaText(area),
+    ...[0, 1].map((frame) => (fed ? `montium_frame_in(${fed.store}, ${frame}) + ${fed.byte}` : "0")),
+  ]);
+  return addresses.length > 0 ? [`${announcerName(prefix)}((char *const[]){${addresses.join(", ")}});`] : [];
+}
+
 function admitLines(plan: PipelinePlan): string[] {
   const { areas, reads, stores, fixed, watched, areaLimits } = plan;
   return [
@@ -178,6 +191,7 @@ function admitLines(plan: PipelinePlan): string[] {
     ...savedAreas(plan).map(
       (area) => `montium_copy((char *)montium_saved${area}, ${areaText(area)}, ${areas[area].bytes});`,
     ),
+    ...announcement(plan),
     "return MONTIUM_TAKEN;",
   ];
 }
@@ -281,6 +295,9 @@ export function generatePipeline(plan: PipelinePlan): string[] {
       ),
       `const int32_t *const ${prefix}_batch = &montium_batch.count;`,
     ],
+    block(`__attribute__((noinline)) void ${announcerName(prefix)}(char *const *addresses)`, [
+      '__asm__ volatile("" :: "r"(addresses) : "memory");',
+    ]),
     ...frameFunctions(plan),
     ...tileFunctions(plan),
     block(`int ${prefix}_next(void)`, ["return montium_next(0);"]),

@@ -5,6 +5,9 @@ import { interpret } from "../../cdfg/interpreter.js";
 import { externalName } from "../../cdfg/objects.js";
 import type { TypicalCall } from "../../cdfg/typical-call.js";
 import { chooseAndMap } from "../../driver/accuracy/auto.js";
+import { modelText } from "../../driver/accuracy/float-model.js";
+import { loudestStretch } from "../../driver/calibration.js";
+import type { Compilation } from "../../driver/compilation.js";
 import type { CompileOptions } from "../../driver/compile.js";
 import { interfaceOf, objectOf } from "../../driver/reference.js";
 import type { Cells } from "../../sim/tile/run-types.js";
@@ -24,6 +27,8 @@ const MARGIN_DB = 1;
 export interface FixedFrame {
   graph: Graph;
   inputTypes: InputTypes;
+  /** The frame's real arithmetic, and where its fixed point saturates. */
+  model: string;
   /** By port and cell: the largest size that a frame of the profile found there. */
   peaks: Map<Port, number[]>;
 }
@@ -50,7 +55,7 @@ function framesSeen({ ports }: Frame, seen: Observation): Map<Port, Value[]>[] {
   return frames;
 }
 
-function loudestStretch(frames: Map<Port, Value[]>[], ports: Port[]): Map<Port, Value[]>[] {
+function usedFrames(frames: Map<Port, Value[]>[], ports: Port[]): Map<Port, Value[]>[] {
   const samples = Math.max(
     1,
     sumOf(ports, ({ fed }) => fed.size),
@@ -61,8 +66,7 @@ function loudestStretch(frames: Map<Port, Value[]>[], ports: Port[]): Map<Port, 
       [...port.fed].reduce((most, cell) => Math.max(most, Math.abs(Number(frame.get(port)?.[cell]))), 0),
     ),
   );
-  const loudest = levels.reduce((best, level, at) => (level > levels[best] ? at : best), 0);
-  const first = Math.max(0, Math.min(frames.length - count, loudest - Math.floor(count / 2)));
+  const first = loudestStretch(levels, count);
   return frames.slice(first, first + count);
 }
 
@@ -75,7 +79,7 @@ export function inFixedPoint(frame: Frame, seen: Observation, options: CompileOp
       "object",
     );
   // After the first frame, the state is what the frames before have left.
-  const calls = loudestStretch(frames, ports).map((values, at): TypicalCall => {
+  const calls = usedFrames(frames, ports).map((values, at): TypicalCall => {
     const given = [...values].filter(([port]) => at === 0 || port.fed.size > 0);
     return { cells: new Map(given.map(([port, cells]) => [objectFor(port), cells])), lanes: new Map() };
   });
@@ -85,7 +89,7 @@ export function inFixedPoint(frame: Frame, seen: Observation, options: CompileOp
         port.name === name && (port.isDelivered || (port.isWritten && !ports.some(({ isDelivered }) => isDelivered))),
     );
   const snrDb = options.snrDb && options.snrDb + MARGIN_DB;
-  const { graph, inputTypes } = chooseAndMap(
+  const { graph, inputTypes, floats } = chooseAndMap(
     { source, graph: source, typical: calls },
     { ...options, snrDb },
     false,
@@ -102,7 +106,15 @@ export function inFixedPoint(frame: Frame, seen: Observation, options: CompileOp
           lanes: new Map(),
         };
       };
-      return { source, binary, interpretWords, notes: [], graph: converted, inputTypes: types };
+      return {
+        source,
+        binary,
+        interpretWords,
+        notes: [],
+        floats: undefined as Compilation["floats"],
+        graph: converted,
+        inputTypes: types,
+      };
     },
   );
   const peakOf = (port: Port, cell: number): number =>
@@ -110,6 +122,7 @@ export function inFixedPoint(frame: Frame, seen: Observation, options: CompileOp
   return {
     graph,
     inputTypes,
+    model: modelText({ source, floats }),
     peaks: new Map(ports.map((port) => [port, port.places.map((_, cell) => peakOf(port, cell))])),
   };
 }

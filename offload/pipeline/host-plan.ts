@@ -7,6 +7,7 @@ import { dispatcherName } from "../instrument.js";
 import { refuse } from "../refusal.js";
 import type { Balanced } from "./balance.js";
 import { type Dataflow, HOST } from "./dataflow.js";
+import { type PlacedCells, pipelineNoteText } from "./float-note.js";
 import type { FixedFrame } from "./formats.js";
 import type { Frame, Port } from "./frame.js";
 import { cellsOf, type Parcel, stretchesOf, type Wire, wiresOf } from "./layout.js";
@@ -45,6 +46,11 @@ export function checkHostEdges({ site, frame }: Pipelined, { handovers, portOf }
       if (!place || place.kind === "pointer" || place.bit % 8 !== 0 || !widths.includes(place.width))
         refuse(`'${object.name}' has a double, a pointer or a bit-field, which no lane carries`, object.at);
     }
+}
+
+/** What a chain with floats starts from. Following those shows where it saturates. */
+function followedPorts({ frame, floats }: Pipelined): Port[] {
+  return floats ? frame.ports.filter(({ needed }) => needed.size > 0) : [];
 }
 
 /** The loop does nothing but count in even steps, so it comes to every frame that its test has promised. */
@@ -119,6 +125,13 @@ class HostPlanning {
       stages: this.balanced.binaries.map((_, at) =>
         stagePlanOf(this.pipelined, this.balanced, at, (port) => this.areaOf(port)),
       ),
+      announced: followedPorts(this.pipelined).map((port) => {
+        const store = this.inputStores.get(port);
+        return {
+          area: this.areaOf(port),
+          fed: store === undefined ? undefined : { store, byte: port.read?.byte ?? 0 },
+        };
+      }),
       areaLimits: limits.flatMap(({ port, all }) => all.kept.map((limit) => ({ ...limit, within: this.areaOf(port) }))),
       storeLimits: limits.flatMap(({ port, all }) =>
         all.fed.map((limit) => ({
@@ -236,6 +249,22 @@ class HostPlanning {
     const [tile, lane] = required(from ?? to, "tile");
     return { tile, lane, turn, turns, runs: channel.parcels.flatMap((parcel) => this.runsOf(parcel, !from)) };
   }
+}
+
+/** C that describes the pipeline's floats to later runs. Empty if it has none. */
+export function floatsTextOf(pipelined: Pipelined): string {
+  const { site, floats } = pipelined;
+  if (!floats) return "";
+  const inputs = followedPorts(pipelined).map(({ name, places, needed, fed }) => {
+    const placed = (cells: number[]): PlacedCells =>
+      cells.flatMap((cell): PlacedCells => {
+        const place = places[cell];
+        return place && place.kind !== "pointer" ? [[cell, place]] : [];
+      });
+    return { name, kept: placed([...needed].filter((cell) => !fed.has(cell))), fed: placed([...fed]) };
+  });
+  const names = { name: site.loop.name, prefix: prefixOf(site), dispatcher: dispatcherName(site.loop.region) };
+  return pipelineNoteText({ version: 1, ...names, model: floats.model, inputs });
 }
 
 export function hostPlanOf(pipelined: Pipelined, balanced: Balanced): PipelinePlan {

@@ -3,7 +3,7 @@ import { TAKEN } from "../../backend/host/guards.js";
 import { FRAME_CAUSES } from "../../backend/host/pipeline.js";
 import type { SourcePlace } from "../../cdfg/diagnostics.js";
 import type { HostImage } from "../../sim/ridecore/image.js";
-import { sumOf } from "../../support/lists.js";
+import { commonestKey, sumOf } from "../../support/lists.js";
 import { listed } from "../../support/wording.js";
 import { CallWatcher, type FinishedCall } from "../call-watcher.js";
 import { dispatcherName } from "../instrument.js";
@@ -96,9 +96,9 @@ export function runPipeline(makeChip: ChipMaker, image: HostImage, site: Site): 
   return { wordsRead, summary: chip.run(), files: chip.host.state.memory.system.files, ...seen };
 }
 
-export function declinedText({ declined }: PipelineRun): string | undefined {
-  const [commonest] = [...declined].sort((a, b) => b[1] - a[1]);
-  return commonest && FRAME_CAUSES[commonest[0]];
+export function commonestCause({ declined }: PipelineRun): string | undefined {
+  const answer = commonestKey(declined);
+  return answer === undefined ? undefined : FRAME_CAUSES[answer];
 }
 
 export type Namer = (at: SourcePlace) => string;
@@ -187,7 +187,7 @@ export function outcomeOf(site: Site, balanced: Balanced, run: PipelineRun, name
       ...{ from: endOf(from), to: endOf(to), words },
       variables: parcels.map(({ object }) => object.name),
     })),
-    declined: declinedText(run),
+    declined: commonestCause(run),
   };
   return { ...figures, bound: boundOf(figures) };
 }

@@ -215,7 +215,32 @@ describe.skipIf(cannotBuild)("a chain of floats", () => {
     const burst = noise(32 * 20, 1000).fill(30000, 32 * 9, 32 * 9 + 5);
     const loud = program.run(burst);
     expect([loud.onTiles, snrOf(loud, 32 * 20) > 55]).toEqual([true, true]);
-    for (const { stderr } of [built, loud]) expect(stderr).toMatch(/not checked for saturation/);
+    for (const { stderr } of [built, loud]) expect(stderr).not.toMatch(/saturat/);
+  });
+
+  it("warns when a tone of a usual size saturates its resonator, whose state builds up over the frames", () => {
+    const program = programOf(
+      "resonator",
+      `int main(int argc, char **argv) {
+        FILE *in = fopen(argv[1], "rb"), *out = fopen(argv[2], "wb");
+        int16_t pcm[16];
+        float y[16], last = 0, before = 0;
+        while (fread(pcm, sizeof pcm, 1, in) == 1) {
+          for (int n = 0; n < 16; n++) {
+            float ringing = pcm[n] / 1000.0f - 0.99f * before;
+            before = last, y[n] = last = ringing;
+          }
+          fwrite(y, sizeof y, 1, out);
+        }
+      }`,
+    );
+    expect(program.buildInFixedPoint(noise(16 * 40, 1000), "--snr", "40").stderr).not.toMatch(/saturat/);
+    const tone = (samples) => Int16Array.from({ length: samples }, (_, n) => 900 * Math.cos((Math.PI / 2) * n));
+    const [brief, late] = [tone(16 * 2), Int16Array.from([...noise(16 * 300, 1000), ...tone(16 * 30)])];
+    expect(program.run(brief)).toMatchObject({ onTiles: true, stderr: expect.not.stringMatching(/saturat/) });
+    expect(program.run(late).stderr).toMatch(
+      /warning: floats saturated in the pipeline of 'main:10': '\w+' went beyond/,
+    );
   });
 });
 
