@@ -6,6 +6,22 @@ import { bitsOf, isSigned } from "../cdfg/types.js";
 import { required } from "../support/errors.js";
 import { entryOf } from "../support/lists.js";
 import { type CallStep, STEP_OPERATIONS } from "../tile/binary.js";
+import { stepResult } from "../tile/set-by-call.js";
+
+type StepOperation = (typeof STEP_OPERATIONS)[number];
+
+/** The second operand that leaves the first as it is. */
+const NEUTRAL: Partial<Record<StepOperation, number>> = {
+  add: 0,
+  sub: 0,
+  mul: 1,
+  or: 0,
+  xor: 0,
+  shl: 0,
+  shr: 0,
+  sar: 0,
+};
+const COMMUTING = new Set<StepOperation>(["add", "mul", "or", "xor"]);
 
 export class StepWriter {
   readonly steps: CallStep[] = [];
@@ -36,8 +52,15 @@ export class StepWriter {
     return this.add({ kind: "constant", value });
   }
 
-  private operation(op: (typeof STEP_OPERATIONS)[number], a: number, b: number): number {
-    return this.add({ kind: "operation", op, a, b });
+  private operation(op: StepOperation, a: number, b: number): number {
+    const [x, y] = [a, b]
+      .map((step) => this.steps[step])
+      .map((step) => (step.kind === "constant" ? step.value : undefined));
+    if (x !== undefined && y !== undefined) return this.constant(stepResult(op, x, y));
+    if (y === NEUTRAL[op] && y !== undefined) return a;
+    if (x === NEUTRAL[op] && COMMUTING.has(op)) return b;
+    if (op === "mul" && (x === 0 || y === 0)) return this.constant(0);
+    return this.add({ kind: "operation", op, ...(COMMUTING.has(op) && a > b ? { a: b, b: a } : { a, b }) });
   }
 
   private rangesOf({ args }: Node): Range[] {
@@ -59,6 +82,27 @@ export class StepWriter {
     return this.operation("or", low, this.operation("shl", high, this.constant(32 - bits)));
   }
 
+  /** By a product with the divisor's reciprocal, rounded up to 33 bits, as Granlund and Montgomery do it. */
+  private unsignedQuotient(dividend: number, divisor: number): number {
+    if (divisor === 1) return dividend;
+    const bits = Math.ceil(Math.log2(divisor));
+    const factor = (BigInt(2 ** bits - divisor) << 32n) / BigInt(divisor) + 1n;
+    const high = this.operation("mulhu", dividend, this.constant(Number(BigInt.asIntN(32, factor))));
+    const half = this.operation("shr", this.operation("sub", dividend, high), this.constant(1));
+    return this.operation("shr", this.operation("add", high, half), this.constant(bits - 1));
+  }
+
+  /** A window may divide by a constant, as no pass has expanded that. */
+  private divided(node: Node, dividend: number): number {
+    const divisor = Number(node.args[1].value);
+    const sign = this.rangesOf(node)[0].low < 0n ? this.operation("sar", dividend, this.constant(31)) : undefined;
+    const signed = (step: number): number =>
+      sign === undefined ? step : this.operation("sub", this.operation("xor", step, sign), sign);
+    const quotient = signed(this.unsignedQuotient(signed(dividend), divisor));
+    if (node.op === "div") return quotient;
+    return this.operation("sub", dividend, this.operation("mul", quotient, this.constant(divisor)));
+  }
+
   private unwrapped(node: Node): number {
     if (this.calls.isScaledProduct(node)) return this.scaledProduct(node);
     const { op } = node;
@@ -66,7 +110,8 @@ export class StepWriter {
     const ranges = this.rangesOf(node);
     const less = (x: number, y: number): number => this.operation(ranges.every(isSignedRange) ? "lt" : "ltu", x, y);
     const not = (flag: number): number => this.operation("xor", flag, this.constant(1));
-    const isNonZero = (value: number): number => this.operation("ltu", this.constant(0), value);
+    const isFlag = (step: number): boolean => step === a && within(ranges[0], rangeOfType("u1"));
+    const isNonZero = (step: number): number => (isFlag(step) ? step : this.operation("ltu", this.constant(0), step));
     switch (op) {
       case "convert":
         return a;
@@ -85,6 +130,9 @@ export class StepWriter {
         return this.choice(op === "min" ? less(a, b) : less(b, a), a, b);
       case "abs":
         return this.choice(less(a, this.constant(0)), this.operation("sub", this.constant(0), a), a);
+      case "div":
+      case "rem":
+        return this.divided(node, a);
       case "select":
         return this.choice(isNonZero(a), b, c);
       default:

@@ -2,17 +2,32 @@
 import type { Allocation } from "../allocation/types.js";
 import { emitInto } from "../cdfg/edit.js";
 import type { MemoryObject } from "../cdfg/graph.js";
-import type { Layout } from "../cdfg/layout/layout.js";
-import type { CopyWindow } from "../cdfg/layout/windows.js";
-import type { Binary, Variable } from "../tile/binary.js";
+import type { Region } from "../cdfg/layout/layout.js";
+import { windowOf } from "../cdfg/objects.js";
+import type { Binary, Variable, Window } from "../tile/binary.js";
 import { StepWriter } from "./call-steps.js";
 import type { Assembly } from "./configurations.js";
 
+function windowsOf(
+  object: MemoryObject,
+  { memory, base }: Pick<Region, "memory" | "base">,
+  writer: StepWriter,
+): Window[] {
+  const { origin, length } = object;
+  const ways = [...(origin?.input ? (["loaded"] as const) : []), ...(origin?.result ? (["fetched"] as const) : [])];
+  return ways.flatMap((way): Window[] => {
+    const { first, end, rows } = windowOf(object, way) ?? {};
+    if (!first || !end) return [];
+    const window: Window = { memory, base, length, first: writer.stepOf(first), end: writer.stepOf(end) };
+    if (rows) window.rows = { pitch: writer.stepOf(rows.pitch), run: writer.stepOf(rows.run) };
+    return [way === "fetched" ? { ...window, fetched: true } : window];
+  });
+}
+
 /** `roots` are the binary's variables. One that a step reads must be given, if a caller can give it. */
 export function setByCallOf(
-  { program: { calls } }: Allocation,
+  { program: { calls }, arrays }: Allocation,
   assembly: Assembly,
-  { layout, windows: copies }: { layout: Layout; windows: Map<MemoryObject, CopyWindow> },
   roots: Map<MemoryObject, Variable>,
 ): Pick<Binary, "steps" | "settings" | "windows"> {
   const writer = new StepWriter(calls, (root) => {
@@ -24,11 +39,8 @@ export function setByCallOf(
     ...setting,
     step: writer.stepOf(calls.forms.emit(emitInto([]), value)),
   }));
-  const windows = [...layout].flatMap(([object, { memory, base }]) => {
-    const window = copies.get(object);
-    const { length } = object;
-    return window ? [{ memory, base, length, first: writer.stepOf(window.first), end: writer.stepOf(window.end) }] : [];
-  });
+  // An array whose words nothing demands has no place, and its addresses may hold something else.
+  const windows = [...arrays].flatMap(([object, region]) => windowsOf(object, region, writer));
   const lists = Object.entries({ steps: writer.steps, settings, windows });
   return Object.fromEntries(lists.filter(([, list]) => list.length > 0));
 }

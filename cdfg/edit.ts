@@ -1,5 +1,6 @@
 // Tools that the passes share for changing a graph.
 import { required } from "../support/errors.js";
+import { entryOf } from "../support/lists.js";
 import type { SourcePlace } from "./diagnostics.js";
 import {
   type Block,
@@ -41,6 +42,11 @@ export function sameValue(a: Node, b: Node): boolean {
 
 export function parameter(type: ValueType, like?: Node): Node {
   return { op: "param", type, args: [], name: like?.name, at: like?.at };
+}
+
+/** A copy of a value with all that it follows from, in no block. It stays as it is while passes change the graph in place. */
+export function detached(node: Node, copies: Map<Node, Node> = new Map()): Node {
+  return entryOf(copies, node, () => ({ ...node, args: node.args.map((arg) => detached(arg, copies)) }));
 }
 
 export function jump(to: Block, args: Node[] = []): Exit {

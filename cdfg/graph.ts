@@ -130,6 +130,30 @@ export interface Origin {
   input: boolean;
   /** The caller sees its final values. */
   result: boolean;
+  /** A value that the call knows. If that is 0, the call does not use this object, and DMA does not move it. */
+  when?: Node;
+  /** Absent if DMA moves all cells, up to the root's extent. */
+  windows?: Windows;
+}
+
+/**
+ * The cells from `first` up to before `end`, or with `rows` only the first `run` of every `pitch` of them. These are
+ * values that the call knows, and belong to no block.
+ */
+export interface CellWindow {
+  first: Node;
+  end: Node;
+  rows?: { pitch: Node; run: Node };
+}
+
+/** The cells that are not `loaded` start undefined, and the caller sees only those that are `fetched`. */
+export interface Windows {
+  /** The root's cell from which the windows count, in steps of the origin's stride. */
+  cell: number;
+  loaded: CellWindow;
+  fetched?: CellWindow;
+  /** It is one of several objects that divide the array's cells among them. */
+  isShare?: true;
 }
 
 /** How an object belongs to the kernel's interface. */

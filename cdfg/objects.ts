@@ -3,8 +3,8 @@
 import { required } from "../support/errors.js";
 import { entryOf, upTo } from "../support/lists.js";
 import { nameOf } from "../tile/cells.js";
-import { type Emitter, rewriteNodes } from "./edit.js";
-import type { Origin } from "./graph.js";
+import { type Emitter, emitInto, integer, rewriteNodes } from "./edit.js";
+import type { CellWindow, Origin } from "./graph.js";
 import { type Block, cellType, constant, type Graph, type MemoryObject, type Node, type Value } from "./graph.js";
 
 export interface Access {
@@ -39,6 +39,7 @@ export function hasLoad(accesses: Access[]): boolean {
 
 /** The object is only a list of results: each is stored once, at the end, and may stay wherever it was computed. */
 export function holdsOnlyResults(accesses: Access[]): boolean {
+  if (isFetchedInPart(accesses[0]?.node.object?.origin)) return false;
   const cells = new Set(accesses.map(({ node }) => node.args[0].value));
   const atEnd = accesses.every(({ node, block }) => node.op === "store" && block.exit.kind === "return");
   return atEnd && !cells.has(undefined) && cells.size === accesses.length;
@@ -72,6 +73,25 @@ export function isBacked({ cell, stride, within }: Origin, own: number): boolean
   return !within || (cell + own * stride >= within[0] && cell + own * stride < within[1]);
 }
 
+/** Other copies of the array hold its other results, or those of other calls. */
+export function isFetchedInPart(origin: Origin | undefined): boolean {
+  return origin?.result === true && (origin.when !== undefined || origin.windows?.fetched !== undefined);
+}
+
+/** The object's own cells that DMA moves one way, unless that is all of them. */
+export function windowOf({ origin, length }: MemoryObject, way: "loaded" | "fetched"): CellWindow | undefined {
+  if (!origin) return undefined;
+  const { when, windows } = origin;
+  const emit = emitInto([]);
+  const window = windows?.[way];
+  // The object may be a slice of the one that its windows were made for.
+  const shift = windows ? (origin.cell - windows.cell) / origin.stride : 0;
+  const own = (cell: Node): Node => (shift === 0 ? cell : emit("sub", "i32", cell, integer(shift)));
+  const [first, end] = window ? [own(window.first), own(window.end)] : [integer(0), integer(length)];
+  if (!when) return window && { ...window, first, end };
+  return { ...window, first, end: emit("select", "i32", when, end, first) };
+}
+
 export function initialValue(object: MemoryObject, cell: number): Node {
   const type = cellType(object, cell);
   if (object.origin?.input && isBacked(object.origin, cell))
@@ -99,6 +119,7 @@ export function sliceOf(
   length: number,
 ): MemoryObject {
   const { origin, initial } = object;
+  if (origin?.windows && stride !== 1) throw new Error(`the windows of '${object.name}' do not suit a bank of it`);
   const cells = upTo(length, (index) => first + index * stride);
   const types = cells.map((cell) => cellType(object, cell));
   const slice: MemoryObject = {

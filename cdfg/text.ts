@@ -93,7 +93,12 @@ function printBlock(block: Block, names: Names): string[] {
 
 function printObject(object: MemoryObject, names: Names): string {
   const { name, length, cellTypes, initial, external, dataType } = object;
-  const origin = object.origin && { ...object.origin, root: names.object(object.origin.root) };
+  const origin = object.origin && {
+    ...object.origin,
+    root: names.object(object.origin.root),
+    when: undefined,
+    windows: undefined,
+  };
   const details = JSON.stringify({ name: name === plain(name) ? undefined : name, external, origin, dataType });
   const values = initial ? ` = ${initial.map(printValue).join(", ")}`.trimEnd() : "";
   return `object ${names.object(object)} ${length} x ${cellTypes.join(", ")}${values}${details === "{}" ? "" : ` ${details}`}`;

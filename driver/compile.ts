@@ -67,7 +67,7 @@ function finish(source: Graph, mapping: ChosenMapping, tile: TileParameters, alg
       constants,
       variables,
       lanes,
-      ...setByCallOf(allocation, assembly, mapping.prepared, kernel.roots),
+      ...setByCallOf(allocation, assembly, kernel.roots),
       debug: { sourceLines, lineSources, locals },
     },
     notes,

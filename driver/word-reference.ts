@@ -3,7 +3,7 @@ import type { Allocation } from "../allocation/types.js";
 import { type Interface, rootCells } from "../backend/interface.js";
 import type { Block, MemoryObject, Value } from "../cdfg/graph.js";
 import { interpret } from "../cdfg/interpreter.js";
-import { objectOf } from "../cdfg/objects.js";
+import { isFetchedInPart, objectOf } from "../cdfg/objects.js";
 import type { Cells } from "../sim/tile/run-types.js";
 import { cellTypes, cellWithWord, initialCells, wordOfCell } from "../tile/cells.js";
 import type { Contents } from "./data/interface.js";
@@ -44,6 +44,8 @@ export function interpretWords(
     for (const [own, cell] of rootCells(object, origin).filter(
       ([index]) => allocation.arrays.has(object) || stored.has(index),
     )) {
+      // Several copies give back a part each, and a copy that has changed a cell has its right value.
+      if (isFetchedInPart(origin) && run.cells.get(object)?.[own] === given.get(object)?.[own]) continue;
       values[cell] = cellWithWord(
         values[cell] ?? 0n,
         types[cell],

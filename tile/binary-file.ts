@@ -24,7 +24,7 @@ import type {
   Trap,
   Variable,
 } from "./binary.js";
-import { type CallStep, type LoadWindow, type Setting, type SettingPlace, STEP_OPERATIONS } from "./binary.js";
+import { type CallStep, type Setting, type SettingPlace, STEP_OPERATIONS, type Window } from "./binary.js";
 import {
   type ByteReader,
   bigInteger,
@@ -49,7 +49,7 @@ import { MAX_CONFIGURATIONS, MAX_TYPE_DEPTH, validateBinary } from "./validate.j
 
 const MAGIC = [0x89, ...new TextEncoder().encode("MCFG\r\n"), 0];
 /** Each version is the one before, followed by its additions. A binary is written in the first version that holds it. */
-const FORMAT_VERSION = 4;
+const FORMAT_VERSION = 5;
 const VERSION_AT = MAGIC.length;
 const LENGTH_AT = VERSION_AT + 2;
 const HEADER_BYTES = LENGTH_AT + 4;
@@ -206,7 +206,7 @@ interface LaterAdditions {
   reaches: Reach[];
   steps: CallStep[];
   settings: Setting[];
-  windows: LoadWindow[];
+  windows: Window[];
   floatModel: string;
   streams: ArrayStream[];
 }
@@ -230,7 +230,15 @@ const laterAdditions = struct<LaterAdditions>({
       step: natural,
     }),
   ),
-  windows: list(struct<LoadWindow>({ memory: natural, base: natural, length: natural, first: natural, end: natural })),
+  windows: list(
+    struct<Omit<Window, "rows" | "fetched">>({
+      memory: natural,
+      base: natural,
+      length: natural,
+      first: natural,
+      end: natural,
+    }),
+  ),
   floatModel: text,
   streams: list(
     struct<ArrayStream>({
@@ -244,6 +252,36 @@ const laterAdditions = struct<LaterAdditions>({
     }),
   ),
 });
+
+/** What version 5 adds to the windows, by their numbers. */
+interface WindowDetails {
+  rows: { window: number; pitch: number; run: number }[];
+  fetched: number[];
+}
+
+const windowDetails = struct<WindowDetails>({
+  rows: list(struct({ window: natural, pitch: natural, run: natural })),
+  fetched: list(natural),
+});
+
+function windowDetailsOf({ windows = [] }: Binary): WindowDetails {
+  return {
+    rows: windows.flatMap(({ rows }, window) => (rows ? [{ window, ...rows }] : [])),
+    fetched: windows.flatMap(({ fetched }, window) => (fetched ? [window] : [])),
+  };
+}
+
+function applyWindowDetails(
+  { windows = [] }: Partial<Contents & LaterAdditions>,
+  { rows, fetched }: WindowDetails,
+): void {
+  function numbered(window: number): Window {
+    if (window >= windows.length) throw new MontiumError(`window ${window} has details, but is missing`);
+    return windows[window];
+  }
+  for (const { window, ...own } of rows) numbered(window).rows = own;
+  for (const window of fetched) numbered(window).fetched = true;
+}
 
 function laterAdditionsOf(binary: Binary): LaterAdditions {
   const { reaches = [], steps = [], settings = [], windows = [], floatModel = "", streams = [] } = binary;
@@ -337,8 +375,11 @@ export function encodeBinary(binary: Binary): Uint8Array {
   additions.write(body, added);
   if (!streamed && isEmpty(later)) return sealed(body, 2);
   laterAdditions.write(body, later);
-  if (!streamed) return sealed(body, 3);
-  byteList.write(body, [...encodeBinary(streamed)]);
+  const details = windowDetailsOf(binary);
+  if (!streamed && isEmpty(details)) return sealed(body, 3);
+  byteList.write(body, streamed ? [...encodeBinary(streamed)] : []);
+  if (isEmpty(details)) return sealed(body, 4);
+  windowDetails.write(body, details);
   return sealed(body, FORMAT_VERSION);
 }
 
@@ -406,8 +447,9 @@ export function decodeBinary(bytes: Uint8Array): Binary {
     const stored = contents.read(reader);
     if (reader.version > 1) applyAdditions(stored, additions.read(reader));
     if (reader.version > 2) Object.assign(stored, withoutEmpty(laterAdditions.read(reader)));
-    if (reader.version > 3)
-      Object.assign(stored, { streamed: decodeStreamedForm(Uint8Array.from(byteList.read(reader))) });
+    const streamed = reader.version > 3 ? byteList.read(reader) : [];
+    if (streamed.length > 0) Object.assign(stored, { streamed: decodeStreamedForm(Uint8Array.from(streamed)) });
+    if (reader.version > 4) applyWindowDetails(stored, windowDetails.read(reader));
     if (reader.at < reader.bytes.length) throw new MontiumError("bytes follow its last field");
     if (stored.configurations.length > MAX_CONFIGURATIONS) throw new MontiumError("it has too many configurations");
     const parameters = resolveParameters(Object.fromEntries(stored.parameters.map(({ name, value }) => [name, value])));

@@ -119,13 +119,20 @@ export interface Setting {
   step: number;
 }
 
-/** Of the `length` words of a memory from `base` on, a call reads only those from step `first` up to before step `end`, counted from `base`. */
-export interface LoadWindow {
+/**
+ * Of the `length` words of a memory from `base` on, the host loads only those from step `first` up to before step `end`,
+ * counted from `base`.
+ */
+export interface Window {
   memory: number;
   base: number;
   length: number;
   first: number;
   end: number;
+  /** Steps too. From `first` on, it moves only the first `run` words of every `pitch`, if that is above 0. */
+  rows?: { pitch: number; run: number };
+  /** The window is about what the host fetches instead. Other copies have the variable's other cells. */
+  fetched?: true;
 }
 
 export interface Variable {
@@ -222,7 +229,7 @@ export interface Binary {
   /** What the call sets, and the numbers that it sets them to. */
   steps?: CallStep[];
   settings?: Setting[];
-  windows?: LoadWindow[];
+  windows?: Window[];
   /** For a kernel with floats: its real arithmetic and where that saturates, as JSON. The tile has no use for it. */
   floatModel?: string;
   /** The lanes that the C itself uses, and those that the compiler has made of arrays. */

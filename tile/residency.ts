@@ -5,7 +5,7 @@ import { cellTypes } from "./cells.js";
 import { asLoaded } from "./configuration-words.js";
 import { Program } from "./instruction.js";
 import { dataAddress, dataWordCount, placedWords } from "./locations.js";
-import { hasWindow } from "./set-by-call.js";
+import { hasWindow } from "./windows.js";
 
 export interface Residency {
   /** The variables that the host neither sets nor reads between two calls. */
@@ -62,7 +62,8 @@ export function residencyOf(binary: Binary, untouched: Variable[]): Residency {
   const state = untouched.filter(
     (variable) =>
       !variable.extent &&
-      !hasWindow(binary, variable) &&
+      !hasWindow(binary, variable, "loads") &&
+      !hasWindow(binary, variable, "results") &&
       !variable.fixed &&
       !variable.inputType &&
       !variable.traps &&

@@ -3,10 +3,9 @@
 import { MontiumError } from "../support/errors.js";
 import { entryOf } from "../support/lists.js";
 import { addressMap } from "./address-map.js";
-import type { Binary, CallStep, LoadWindow, Setting, STEP_OPERATIONS, Variable } from "./binary.js";
+import type { Binary, CallStep, Setting, STEP_OPERATIONS, Variable } from "./binary.js";
 import { scalarsOf } from "./cells.js";
 import type { CallWord, ConfigurationWords } from "./configuration-words.js";
-import { dataAddress } from "./locations.js";
 import { LOOP_COUNTER_BITS, MEMORY_COUNT } from "./parameters.js";
 
 const OPERATIONS: Record<(typeof STEP_OPERATIONS)[number], (a: number, b: number) => number> = {
@@ -25,11 +24,15 @@ const OPERATIONS: Record<(typeof STEP_OPERATIONS)[number], (a: number, b: number
   mulhu: (a, b) => Number((BigInt(a >>> 0) * BigInt(b >>> 0)) >> 32n),
 };
 
+export function stepResult(op: (typeof STEP_OPERATIONS)[number], a: number, b: number): number {
+  return OPERATIONS[op](a, b) | 0;
+}
+
 export function stepValues(steps: CallStep[], cellValue: (variable: number, cell: number) => bigint): number[] {
   const values: number[] = [];
   for (const step of steps) {
     if (step.kind === "cell") values.push(Number(BigInt.asIntN(32, cellValue(step.variable, step.cell))));
-    else values.push((step.kind === "constant" ? step.value : OPERATIONS[step.op](values[step.a], values[step.b])) | 0);
+    else values.push(step.kind === "constant" ? step.value | 0 : stepResult(step.op, values[step.a], values[step.b]));
   }
   return values;
 }
@@ -43,22 +46,6 @@ export function wordValue({ fixed, fields }: CallWord, steps: number[]): number 
   return fields.reduce(
     (word, { step, shift, mask }) => word | ((shift < 0 ? steps[step] >> -shift : steps[step] << shift) & mask),
     fixed,
-  );
-}
-
-/** The DMA addresses that a window covers. */
-export function spanOfWindow({ parameters }: Binary, { memory, base, length }: LoadWindow): [number, number] {
-  const start = dataAddress(parameters, { kind: "memory", memory, address: base });
-  return [start, start + length];
-}
-
-/** Whether a variable has a copy of which a call loads only a part. */
-export function hasWindow({ windows = [] }: Binary, { loads }: Variable): boolean {
-  return loads.some(({ at }) =>
-    windows.some(
-      ({ memory, base, length }) =>
-        at.kind === "memory" && at.memory === memory && at.address >= base && at.address < base + length,
-    ),
   );
 }
 
@@ -148,9 +135,9 @@ export function checkSetByCall({ steps = [], settings = [], windows = [], variab
         `the call sets offset ${at.index}, which is missing`,
       );
   }
-  for (const { memory, first, end } of windows)
+  for (const { memory, first, end, rows } of windows)
     ensure(
-      memory < MEMORY_COUNT && Math.max(first, end) < steps.length,
+      memory < MEMORY_COUNT && Math.max(first, end, rows?.pitch ?? 0, rows?.run ?? 0) < steps.length,
       "a window names a memory or a step that is missing",
     );
 }

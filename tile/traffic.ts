@@ -5,7 +5,8 @@ import type { Binary, Variable } from "./binary.js";
 import { endsOf } from "./extents.js";
 import { dataAddress, type PlacedWord, placedWords } from "./locations.js";
 import type { Residency } from "./residency.js";
-import { spanOfWindow, stepsOfCall } from "./set-by-call.js";
+import { stepsOfCall } from "./set-by-call.js";
+import { isMoved, type Way } from "./windows.js";
 
 export interface Traffic {
   constants: { address: number; value: number }[];
@@ -27,15 +28,12 @@ export function trafficOf(binary: Binary, cells?: Map<Variable, bigint[]>, resid
   const knowsSteps =
     cells && binary.steps?.every((step) => step.kind !== "cell" || cells.has(variables[step.variable]));
   const steps = knowsSteps ? stepsOfCall(binary, cells) : undefined;
-  const unread = (steps ? (binary.windows ?? []) : []).map((window) => {
-    const [start, stop] = spanOfWindow(binary, window);
-    const [first, end] = [window.first, window.end].map((step) => start + (steps?.[step] ?? 0));
-    return (address: number): boolean => address >= start && address < stop && (address < first || address >= end);
-  });
-  function wordsOf(variable: Variable, which: "loads" | "results"): [Variable, PlacedWord[]] {
+  function wordsOf(variable: Variable, which: Way): [Variable, PlacedWord[]] {
     const end = ends?.get(variable)?.[which === "loads" ? "loaded" : "fetched"] ?? Number.POSITIVE_INFINITY;
     const staying = resident?.state.includes(variable) ? resident[which === "loads" ? "kept" : "unfetched"] : undefined;
-    const words = placedWords(parameters, variable[which]).filter(({ address }) => !unread.some((is) => is(address)));
+    const words = placedWords(parameters, variable[which]).filter(
+      ({ address }) => !steps || isMoved(binary, steps, which, address),
+    );
     return [variable, words.filter(({ cell, address }) => cell < end && !staying?.has(address))];
   }
   const returned = variables.filter(({ output, persistent }) => output || persistent);

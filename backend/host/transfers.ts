@@ -4,15 +4,15 @@
 // For each variable, `ends` has the cell before which it is sent, and then the one before which it is fetched.
 // State is what may stay on the tile between calls. Without `with_state`, the tile must still hold it.
 
-import { groupBy, upTo } from "../../support/lists.js";
-import type { Binary, LoadWindow, Variable } from "../../tile/binary.js";
+import { groupBy, sumOf, upTo } from "../../support/lists.js";
+import type { Binary, Variable, Window } from "../../tile/binary.js";
 import { cellTypes } from "../../tile/cells.js";
 import { MOST_ELEMENTS } from "../../tile/descriptors.js";
 import type { PlacedWord } from "../../tile/locations.js";
 import { designCode } from "../../tile/network-interface.js";
 import { type Residency, residencyOf } from "../../tile/residency.js";
-import { spanOfWindow } from "../../tile/set-by-call.js";
 import { type Traffic, trafficOf } from "../../tile/traffic.js";
+import { startOfWindow, windowAt } from "../../tile/windows.js";
 import { block, flitTable, moveName, quotientText } from "./c-text.js";
 import { copyCells } from "./cell-access.js";
 import { type ConfigurationMessages, constantFlits, FRAMING } from "./messages.js";
@@ -100,28 +100,53 @@ function countText({ cell, stride, count }: Run, end: string | undefined): strin
   return quotientText(`montium_clamp(${end} + ${apart - 1 - lowest}, ${count * apart})`, apart);
 }
 
-/** `window` names the tile addresses that the call needs, from the first up to before the second, if it needs only some. */
-function moveLines(plan: Plan, words: PlacedWord[], direction: Direction, window?: [string, string]): string[] {
+/** A descriptor takes the host about as long as this many words take to send, so narrower gaps between rows are sent too. */
+const NARROWEST_GAP = 12;
+
+/** The function that moves a window's part of a run, and its further arguments. */
+function windowCall(binary: Binary, window: Window | undefined, gap: number): [string, string[]] {
+  if (!window) return ["montium_move", []];
+  const bounds = [window.first, window.end].map((step) => `${startOfWindow(binary, window)} + ${stepName(step)}`);
+  if (!window.rows) return ["montium_move_within", bounds];
+  return ["montium_move_rows", [...bounds, stepName(window.rows.pitch), stepName(window.rows.run), `${gap}`]];
+}
+
+/** The runs of some words, each with the window that it lies in, and the narrowest gap that is left out of that. */
+function movesOf(
+  binary: Binary,
+  plan: Plan,
+  words: PlacedWord[],
+  direction: Direction,
+): { run: Run; window: Window | undefined; gap: number }[] {
+  const [way, gap] = direction === "send" ? (["loads", NARROWEST_GAP] as const) : (["results", 1] as const);
+  return [...groupBy(words, ({ address }) => windowAt(binary, way, address))].flatMap(([window, own]) =>
+    runsOf(own, (cell) => plan.elements[cell], direction).map((run) => ({ run, window, gap })),
+  );
+}
+
+function moveLines(binary: Binary, plan: Plan, words: PlacedWord[], direction: Direction): string[] {
   const end = endName(plan, direction);
-  return runsOf(words, (cell) => plan.elements[cell], direction).map((run) => {
+  return movesOf(binary, plan, words, direction).map(({ run, window, gap }) => {
     const count = countText(run, end);
     // A run that goes down through its array loses its first words instead of its last.
     const skip = (size: number): string => (end && run.stride < 0 ? ` + ${size} * (${run.count} - ${count})` : "");
     const onHost = `${run.base === OWN ? "(char *)" : ""}${plan.bases[run.base]} + ${run.byte}${skip(run.step)}`;
-    const parts = ["montium_next", moveName(run.move), run.address + skip(1), onHost, run.step, count];
-    return `montium_next = montium_move${window ? "_within" : ""}(${[...parts, ...(window ?? [])].join(", ")});`;
+    const [name, more] = windowCall(binary, window, gap);
+    const parts = ["montium_next", moveName(run.move), run.address + skip(1), onHost, run.step, count, ...more];
+    return `montium_next = ${name}(${parts.join(", ")});`;
   });
 }
 
-function sendLines(binary: Binary, plan: Plan, words: PlacedWord[]): string[] {
-  const windowOf = ({ address }: PlacedWord): LoadWindow | undefined =>
-    binary.windows?.find(
-      (window) => address >= spanOfWindow(binary, window)[0] && address < spanOfWindow(binary, window)[1],
-    );
-  return [...groupBy(words, windowOf)].flatMap(([window, own]) => {
-    const bound = (step: number): string => `${window && spanOfWindow(binary, window)[0]} + ${stepName(step)}`;
-    return moveLines(plan, own, "send", window && [bound(window.first), bound(window.end)]);
-  });
+/** The most moves that the rows of windows add to a message. */
+function movesForRows(binary: Binary, plans: Plan[], traffic: Traffic["loads"], direction: Direction): number {
+  const moves = plans.flatMap((plan) => movesOf(binary, plan, traffic.get(plan.variable) ?? [], direction));
+  return sumOf(moves, ({ run, window, gap }) => (window?.rows ? Math.ceil(run.count / (gap + 1)) : 0));
+}
+
+/** The steps that say what is fetched. They are kept from the load, as the call may change what they follow from. */
+function windowBounds({ windows = [] }: Binary): number[] {
+  const fetched = windows.filter((window) => window.fetched);
+  return [...new Set(fetched.flatMap(({ first, end, rows }) => [first, end, ...Object.values(rows ?? {})]))];
 }
 
 function wordsWhere(traffic: Traffic["loads"], plan: Plan, test: (address: number) => boolean): PlacedWord[] {
@@ -141,10 +166,11 @@ function loadBody(
   const moves = (isState: boolean): string[] =>
     plans.flatMap((plan) => {
       const stays = (address: number): boolean => state.includes(plan.variable) && kept.has(address);
-      return sendLines(
+      return moveLines(
         binary,
         plan,
         wordsWhere(loads, plan, (address) => stays(address) === isState),
+        "send",
       );
     });
   const fetched = plans.filter(
@@ -160,6 +186,7 @@ function loadBody(
       .map((plan) => `${endName(plan, "fetch")} = montium_ends[${2 * plan.index + 1}];`),
     ...plans.flatMap((plan) => copyCells(plan.beforeLoad, plan.bases[OWN], "to", endName(plan, "send"))),
     ...stepLines(binary, plans),
+    ...windowBounds(binary).map((step, at) => `montium_call->bounds[${at}] = ${stepName(step)};`),
     ...settingsText(messages.settings).filling,
     ...moves(false),
     ...when("montium_with_state", moves(true)),
@@ -177,16 +204,17 @@ function maskLines({ variable, cells, bases }: Plan): string[] {
   );
 }
 
-function fetchBody(plans: Plan[], { results }: Traffic, { state, unfetched }: Residency): string[] {
+function fetchBody(binary: Binary, plans: Plan[], { results }: Traffic, { state, unfetched }: Residency): string[] {
   const [ofState, others] = [true, false].map((wanted) =>
     plans.filter(({ variable }) => state.includes(variable) === wanted),
   );
   const moves = (some: Plan[], test: (address: number) => boolean): string[] =>
-    some.flatMap((plan) => moveLines(plan, wordsWhere(results, plan, test), "fetch"));
+    some.flatMap((plan) => moveLines(binary, plan, wordsWhere(results, plan, test), "fetch"));
   const copies = (which: "beforeFetch" | "afterFetch", direction: "to" | "from"): string[] =>
     others.flatMap((plan) => copyCells(plan[which], plan.bases[OWN], direction, endName(plan, "fetch")));
   return [
     "montium_next = montium_begin_fetch(montium_next);",
+    ...windowBounds(binary).map((step, at) => `const uint32_t ${stepName(step)} = montium_call->bounds[${at}];`),
     ...when("montium_parts & MONTIUM_RESULTS", [
       ...copies("beforeFetch", "to"),
       ...moves(
@@ -232,13 +260,21 @@ export function transfersOf(request: TransferRequest): Transfers {
   const cold = trafficOf(binary);
   const streams = streamLines(binary, plans);
   const load = [...streams.start, ...loadBody(request, plans, cold, residency)];
-  const fetch = [...fetchBody(plans, cold, residency), ...streams.finish];
+  const fetch = [...fetchBody(binary, plans, cold, residency), ...streams.finish];
   const all = [...load, ...fetch].join("\n");
   // A move takes two descriptors if its tile address is long, and the framing of a message takes two.
+  const movesIn = (lines: string[]): number => lines.filter((line) => line.includes("montium_move")).length;
   const descriptors =
-    2 + 2 * Math.max(...[load, fetch].map((lines) => lines.filter((line) => line.includes("montium_move")).length));
+    2 +
+    2 *
+      Math.max(
+        movesIn(load) + movesForRows(binary, plans, cold.loads, "send"),
+        movesIn(fetch) + movesForRows(binary, plans, cold.results, "fetch"),
+      );
   const count = Math.max(1, plans.length);
   const { members, resuming } = settingsText(request.messages.settings);
+  const bounds = windowBounds(binary).length;
+  if (bounds > 0) members.push(`uint32_t bounds[${bounds}];`);
   const locals = {
     montium_call: "struct montium_call *montium_call = &montium_calls[montium_tile];",
     montium_next: "struct montium_descriptor *montium_next = montium_chain;",

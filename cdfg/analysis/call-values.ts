@@ -50,7 +50,7 @@ export class CallValues {
     this.updated = new Set(stored.map(([{ origin }]) => origin?.root));
   }
 
-  /** Undefined unless the call knows the low 32 bits. A division by a constant counts: a later pass makes it a product. */
+  /** Undefined unless the call knows the low 32 bits. */
   rangeOf(node: Node): Range | undefined {
     return this.known(node)?.range;
   }
@@ -101,6 +101,7 @@ export class CallValues {
   private hostCanDo(node: Node, ranges: Range[]): boolean {
     const { op, type } = node;
     if (this.isScaledProduct(node)) return true;
+    if (op === "div" || op === "rem") return areAlike(ranges) && ranges[1].low > 0n && isSignedRange(ranges[1]);
     if ((op === "shl" || op === "shr") && bitsOf(type) > 32 && !within(ranges[1], span([0n, 31n]))) return false;
     return op === "select" ? areAlike([ranges[0]]) : !ORDERED.has(op) || areAlike(ranges);
   }

@@ -394,20 +394,20 @@ export class Evolution {
     return areExact ? this.gapOf(condition, holds, forms) : undefined;
   }
 
-  /** Guesses that no narrow parameter wraps, counts the passes of the test, and then checks the guess. */
+  /** Guesses that no narrow value wraps, counts the passes of the test, and then checks the guess. */
   private tripsBy(loop: Loop, test: Block): Trips | undefined {
     if (test.exit.kind !== "branch") return undefined;
     const { condition, ifTrue } = test.exit;
     const counter = this.counterOf(loop);
     const operands = ["lt", "le", "eq", "ne"].includes(condition.op) ? condition.args : [condition];
     if (!operands.every(isPlainInteger)) return undefined;
-    const narrow = loop.header.params.filter(
-      (param) => param.type !== "real" && bitsOf(param.type) < 32 && operands.some((one) => isMadeFrom(one, param)),
+    const narrow = [...new Set(operands.flatMap((operand) => stepsFrom(loop.header.params, operand)))].filter(
+      ({ type }) => type !== "real" && bitsOf(type) < 32,
     );
-    for (const param of narrow) {
-      const form = this.parameterForm(param, loop.header);
+    for (const node of narrow) {
+      const form = this.computed(node);
       if (!form) return undefined;
-      this.found.forms.set(param, form);
+      this.found.forms.set(node, form);
     }
     const forms = operands.map((operand) => this.formAt(operand, test));
     const staysIfTrue = loop.blocks.has(ifTrue.to);
@@ -452,6 +452,9 @@ function isPlainInteger({ type, value }: Node): boolean {
   return type !== "real" && bitsOf(type) <= 32;
 }
 
-function isMadeFrom(node: Node, param: Node, depth: number = 3): boolean {
-  return node === param || (depth > 0 && node.args.some((arg) => isMadeFrom(arg, param, depth - 1)));
+/** The nodes by which a value is made from one of `params`, each after its operands. */
+function stepsFrom(params: Node[], node: Node, depth: number = 3): Node[] {
+  if (params.includes(node)) return [node];
+  const before = depth > 0 ? node.args.flatMap((arg) => stepsFrom(params, arg, depth - 1)) : [];
+  return before.length > 0 && ["convert", "add", "sub"].includes(node.op) ? [...before, node] : before;
 }

@@ -11,7 +11,15 @@ import { Ranges } from "../analysis/ranges.js";
 import { reject } from "../diagnostics.js";
 import { integer, rewriteNodes } from "../edit.js";
 import type { Graph, MemoryObject, Node } from "../graph.js";
-import { type Access, accessesByObject, hasLoad, hasStore, holdsOnlyResults, sliceOf } from "../objects.js";
+import {
+  type Access,
+  accessesByObject,
+  hasLoad,
+  hasStore,
+  holdsOnlyResults,
+  isFetchedInPart,
+  sliceOf,
+} from "../objects.js";
 import { shapeLoops } from "../passes/loops/shape-loops.js";
 import { cellsTouched } from "../passes/memory/split-objects.js";
 import { cutObject } from "../passes/memory/split-words.js";
@@ -137,7 +145,7 @@ function dropUnneededInputs(graph: Graph): void {
   for (const [{ origin, length }, accesses] of arraysOf(graph)) {
     const nest = flow.loopsAround(accesses[0].block).at(-1);
     const inside = accesses.filter(({ block }) => nest?.blocks.has(block));
-    if (!origin || !nest || !runsOnce(flow, nest) || hasLoad(inside)) continue;
+    if (!origin || isFetchedInPart(origin) || !nest || !runsOnce(flow, nest) || hasLoad(inside)) continue;
     const comeLater = accesses.every(({ block }) => flow.dominates(nest.header, block));
     if (comeLater && replacesAll(footprintOf(flow, nest, inside) ?? [], length)) origin.input = false;
   }

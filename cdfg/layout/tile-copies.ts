@@ -68,7 +68,8 @@ function passWindowOn(graph: Graph, object: MemoryObject, window: Window, memory
 
 export function copyOnTile(graph: Graph, copies: Copy[], memoryWords: number): void {
   for (const [object, own] of groupBy(copies, (copy) => copy.object)) {
-    if (own.length < LEAST_COPIES || !object.origin?.input || hasStore(own[0].accesses)) continue;
+    if (own.length < LEAST_COPIES || !object.origin?.input || object.origin.windows || hasStore(own[0].accesses))
+      continue;
     const window = windowOf(new Flow(graph), own);
     if (window && passWindowOn(graph, object, window, memoryWords)) continue;
     const copy = temporaryArray(graph, object.name, object.cellTypes[0], object.length, object.at);

@@ -22,19 +22,20 @@ import { jamPasses } from "./loops/jam.js";
 import { mergeBounds } from "./loops/merge-bounds.js";
 import { unrollPhases } from "./loops/phases.js";
 import { rerollLoops } from "./loops/reroll.js";
-import { reshapeNests } from "./loops/reshape-nests.js";
+import { reshapeNests, reshapeOpenNests } from "./loops/reshape-nests.js";
 import { countRings } from "./loops/rings.js";
 import { rollCopies } from "./loops/roll-copies.js";
 import { rotateLoops } from "./loops/rotate-loops.js";
 import { replaceScalars } from "./loops/scalar-replace.js";
 import { unrollSearches } from "./loops/searches.js";
-import { shareOutNests } from "./loops/shares.js";
+import { shareOutNests } from "./loops/shares/shares.js";
 import { sinkLoads } from "./loops/sink-loads.js";
 import { splitCounters } from "./loops/split-counters.js";
 import { peelStages } from "./loops/stages.js";
 import { unrollLoops } from "./loops/unroll.js";
 import { unswitchGuards } from "./loops/unswitch.js";
 import { widenLoops } from "./loops/widen.js";
+import { forwardFills } from "./memory/forward-fills.js";
 import { forwardMemory } from "./memory/forward-memory.js";
 import { interleaveLongArrays } from "./memory/interleave.js";
 import { gatherPermutations } from "./memory/permutations.js";
@@ -45,6 +46,7 @@ import { splitWideCells } from "./memory/split-words.js";
 import { tabulate } from "./memory/tabulate.js";
 import { thinTables } from "./memory/thin-tables.js";
 import { transposeVersions } from "./memory/transpose.js";
+import { removeUnreadStores } from "./memory/unread-stores.js";
 import { watchCells } from "./memory/watch-cells.js";
 import type { PassOptions } from "./options.js";
 import { foldRanges } from "./scalar/fold-ranges.js";
@@ -89,6 +91,8 @@ const CATALOGUE = {
   promote,
   presetTables,
   forwardMemory,
+  forwardFills,
+  removeUnreadStores,
   reroll: rerollLoops,
   mergeBounds,
   factorSums,
@@ -146,12 +150,14 @@ const CATALOGUE = {
   transpose: (graph, { versions }) => transposeVersions(graph, versions),
   jam: (graph, { versions, allMemories }) => allMemories && jamPasses(graph, versions),
   reshapeNests: (graph, { styleOf }) => reshapeNests(graph, styleOf),
+  "reshapeNests (open)": (graph, { styleOf }) => reshapeOpenNests(graph, styleOf),
   fuse: (graph, { styleOf }) => fuseLoops(graph, styleOf),
   distribute: (graph, { distribution, memoryWords }) => distributeLoops(graph, distribution, memoryWords),
   // A sum of one ALU is best as it is. A heavier one gains more from being padded and unrolled, where it can be.
-  "shares (of one ALU)": (graph, { styleOf }) => shareOutNests(graph, styleOf, 1),
-  shares: (graph, { styleOf }) => shareOutNests(graph, styleOf, PP_COUNT),
-  widen: (graph, { styleOf, allMemories }) => widenLoops(graph, styleOf, MEMORY_COUNT - (allMemories ? 0 : 1)),
+  "shares (of one ALU)": (graph, context) => shareOutNests(graph, context, 1),
+  shares: (graph, context) => shareOutNests(graph, context, PP_COUNT),
+  widen: (graph, { styleOf, allMemories, memoryWords }) =>
+    widenLoops(graph, styleOf, MEMORY_COUNT - (allMemories ? 0 : 1), memoryWords),
 } satisfies Record<string, Pass>;
 
 export type PassName = keyof typeof CATALOGUE;

@@ -39,7 +39,15 @@ const NORMALISE: PassName[] = [
   "checkSizes",
   "unswitch",
 ];
-const RESHAPED: PassName[] = [...CLEAN_UP, "countRings", "replaceScalars", "split", "fuse"];
+const RESHAPED: PassName[] = [
+  ...CLEAN_UP,
+  "countRings",
+  "replaceScalars",
+  "split",
+  "fuse",
+  "forwardFills",
+  "removeUnreadStores",
+];
 
 const PIPELINE: Step[] = [
   // Bring the loops to one form, and unroll what is short.
@@ -58,6 +66,7 @@ const PIPELINE: Step[] = [
   // Give sums a fixed length, and stages a loop each.
   { repeat: "circularLines", settle: CLEAN_AND_SPLIT },
   { repeat: "phases", settle: CLEAN_AND_SPLIT },
+  { repeat: "reshapeNests (open)", settle: RESHAPED },
   { repeat: "sumsApart", settle: CLEAN_AND_SPLIT },
   { repeat: "stages", settle: CLEAN_AND_SPLIT },
   { repeat: "shares (of one ALU)", settle: CLEAN_AND_SPLIT },

@@ -8,6 +8,7 @@ import type { Binary, Variable } from "../../tile/binary.js";
 import { initialCells, scalarsOf } from "../../tile/cells.js";
 import { placedWords } from "../../tile/locations.js";
 import { trafficOf } from "../../tile/traffic.js";
+import { hasWindow } from "../../tile/windows.js";
 import { isFile } from "../files.js";
 import { loadKernel } from "../kernel.js";
 import { UsageError } from "../terminal.js";
@@ -54,9 +55,11 @@ function liesWhollyOnTile(binary: Binary, { type, results }: Variable): boolean 
   );
 }
 
-/** What the last call left in a tile's memories. A variable of which only the host has some words is left out. */
+/** What the last call left in a tile's memories. A variable is left out if only the host has some of its words, or knows which copy holds them. */
 export function outputsOnTile(binary: Binary, words: ArrayLike<number>): DataObject {
-  const shown = binary.variables.filter((variable) => variable.output && liesWhollyOnTile(binary, variable));
+  const shown = binary.variables.filter(
+    (variable) => variable.output && liesWhollyOnTile(binary, variable) && !hasWindow(binary, variable, "results"),
+  );
   const starting = new Map(shown.map((variable) => [variable, initialCells(variable)]));
   const cells = resultCells(
     binary,

@@ -20,6 +20,7 @@ import { placedWords } from "../../tile/locations.js";
 import { type Residency, residencyOf } from "../../tile/residency.js";
 import { trafficOf } from "../../tile/traffic.js";
 import { TrapError, trapReached } from "../../tile/traps.js";
+import { hasWindow } from "../../tile/windows.js";
 import { requireAnEnd, withGiven } from "../calls.js";
 import { type Contents, laneName, lanesOf } from "../data/interface.js";
 import { callOf, HALF_OF_MEMORY } from "./call-plan.js";
@@ -67,6 +68,11 @@ export class ChipCaller {
   readonly first: ChipCall;
   private readonly images: MemoryImage[];
   private readonly residency: Residency;
+  /**
+   * The results whose copies hold other cells in each call. The driver's chains are fixed, so it takes the time to fetch
+   * one copy whole, and the right words are read from the tile.
+   */
+  private readonly scattered: Variable[];
   private readonly call: Call;
   private readonly driver: Driver;
   private readonly chip: Chip;
@@ -92,6 +98,10 @@ export class ChipCaller {
     const steady = new Map(
       [...starting].filter(([variable]) => !varying.includes(variable) && !changesItsSteps(binary, variable)),
     );
+    const knowsSteps = (binary.steps ?? []).every(
+      (step) => step.kind !== "cell" || steady.has(binary.variables[step.variable]),
+    );
+    this.scattered = knowsSteps ? [] : binary.variables.filter((variable) => hasWindow(binary, variable, "results"));
     this.call = callOf({
       binary,
       images: this.images,
@@ -169,7 +179,9 @@ export class ChipCaller {
     const { words } = chip.host.state.memory;
     checkEnding(binary, words[driver.report / 4]);
     const traffic = trafficOf(binary, starting);
-    traffic.results = new Map([...traffic.results].filter(([variable]) => onTile.includes(variable)));
+    traffic.results = new Map(
+      [...traffic.results].filter(([variable]) => [...onTile, ...this.scattered].includes(variable)),
+    );
     const [addresses, tileWords] = [resultAddresses(traffic), chip.tileWords(0)];
     const state = resultCells(
       binary,

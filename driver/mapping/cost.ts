@@ -3,9 +3,10 @@
 import type { Allocation } from "../../allocation/types.js";
 import type { Assembly, Encoding, Switch } from "../../backend/configurations.js";
 import { rootCells } from "../../backend/interface.js";
-import type { Loop } from "../../cdfg/analysis/flow.js";
-import type { Graph, MemoryObject } from "../../cdfg/graph.js";
-import { accessesByObject, externalName, hasStore, isLoaded } from "../../cdfg/objects.js";
+import type { Flow, Loop } from "../../cdfg/analysis/flow.js";
+import { likelyValue } from "../../cdfg/analysis/sweeps.js";
+import type { CellWindow, MemoryObject, Node } from "../../cdfg/graph.js";
+import { accessesByObject, externalName, hasStore, isLoaded, windowOf } from "../../cdfg/objects.js";
 import { configureMessage, settingsMessage, unknownConfigurationMemory } from "../../sim/tile/messages.js";
 import { groupBy, sumOf } from "../../support/lists.js";
 import type { Location } from "../../tile/binary.js";
@@ -14,6 +15,7 @@ import type { Ends } from "../../tile/extents.js";
 import { dataAddress } from "../../tile/locations.js";
 import type { TileParameters } from "../../tile/parameters.js";
 import { callWordsOf } from "../../tile/set-by-call.js";
+import { isInWindow } from "../../tile/windows.js";
 import type { Cost, Mapping } from "./types.js";
 
 /** A reload before its words are known: the tables' first rows, and for each different line a row of every decoder. */
@@ -27,26 +29,36 @@ export function typicalReload(lines: number): number {
   return TYPICAL_RELOAD.fixed + TYPICAL_RELOAD.perLine * lines;
 }
 
-/** The words of arrays that DMA moves, with the flits that say where each array is. */
-export function arrayTransfer(
-  { blocks }: Graph,
-  arrays: Iterable<MemoryObject>,
-  ends: Map<string, Ends>,
-  windows: Map<MemoryObject, [number, number]>,
-): number {
-  const accesses = accessesByObject(blocks);
-  const flitsFor = (words: number, more: number): number => (words > 0 ? words + more : 0);
+/** Whether a typical call has a cell of an object in a window. What nothing tells of is taken to be in it. */
+function likelyInWindow(flow: Flow, window: CellWindow | undefined): (own: number) => boolean {
+  const likely = (value: Node | undefined, otherwise: number): number =>
+    (value && likelyValue(flow, value)) ?? otherwise;
+  const bounds = {
+    first: likely(window?.first, -Infinity),
+    end: likely(window?.end, Infinity),
+    pitch: likely(window?.rows?.pitch, 0),
+    run: likely(window?.rows?.run, Infinity),
+  };
+  if (bounds.first === -Infinity) bounds.pitch = 0;
+  return (own) => isInWindow(bounds, own);
+}
+
+/** The words of arrays that DMA moves, with the flits that say where each run of them is. */
+export function arrayTransfer(flow: Flow, arrays: Iterable<MemoryObject>, ends: Map<string, Ends>): number {
+  const accesses = accessesByObject(flow.order);
   return sumOf(arrays, (array) => {
     const { origin, length } = array;
-    if (!origin) return isLoaded(array) ? flitsFor(length, 1) : 0;
-    const { loaded = Infinity, fetched = Infinity } = ends.get(externalName(origin.root)) ?? {};
-    const [first, last] = windows.get(array) ?? [0, length];
+    if (!origin) return isLoaded(array) ? length + 1 : 0;
+    const known = ends.get(externalName(origin.root));
     const cells = rootCells(array, origin);
-    const before = (end: number): number =>
-      cells.filter(([own, cell]) => cell < end && own >= first && own < last).length;
+    const flitsFor = (which: keyof Ends, perRun: number): number => {
+      const isIn = likelyInWindow(flow, windowOf(array, which));
+      const moved = cells.filter(([own, cell]) => cell < (known?.[which] ?? Infinity) && isIn(own));
+      return sumOf(moved.entries(), ([at, [own]]) => (moved[at - 1]?.[0] === own - 1 ? 1 : 1 + perRun));
+    };
     const padding = origin.within ? length - cells.length : 0;
     const isFetched = origin.result && hasStore(accesses.get(array) ?? []);
-    return (origin.input ? flitsFor(before(loaded) + padding, 1) : 0) + (isFetched ? flitsFor(before(fetched), 2) : 0);
+    return (origin.input ? flitsFor("loaded", 1) + padding : 0) + (isFetched ? flitsFor("fetched", 2) : 0);
   });
 }
 
@@ -54,9 +66,11 @@ export function arrayTransfer(
 function copiesOf(arrays: Iterable<MemoryObject>): number[][] {
   const nameOfPart = ({ name, origin }: MemoryObject): string =>
     `${name} ${origin?.word} ${origin && origin.cell % origin.stride}`;
-  return [...groupBy([...arrays].filter(isLoaded), nameOfPart).values()].map((list) =>
-    list.map(({ length }) => length),
+  // A share's own array is no copy, as the others have other cells. Nor is one that other calls use.
+  const whole = [...arrays].filter(
+    (array) => isLoaded(array) && !array.origin?.windows?.isShare && !array.origin?.when,
   );
+  return [...groupBy(whole, nameOfPart).values()].map((list) => list.map(({ length }) => length));
 }
 
 function furtherCopies(lengths: number[]): number {

@@ -4,7 +4,7 @@ import type { Loop } from "../../cdfg/analysis/flow.js";
 import { copyGraph } from "../../cdfg/edit.js";
 import type { Graph } from "../../cdfg/graph.js";
 import { layOut } from "../../cdfg/layout/layout.js";
-import { copyWindows, likelyWindows } from "../../cdfg/layout/windows.js";
+import { addLoadWindows } from "../../cdfg/layout/windows.js";
 import { externalName } from "../../cdfg/objects.js";
 import { shapeLoops } from "../../cdfg/passes/loops/shape-loops.js";
 import type { PassOptions } from "../../cdfg/passes/options.js";
@@ -63,7 +63,7 @@ export function prepare(
   splitLongBlocks(graph, LONGEST_BLOCK);
   const flow = shapeLoops(graph);
   observe?.("layout", graph);
-  const windows = copyWindows(graph, flow);
+  addLoadWindows(graph, flow);
   return {
     ...results,
     plan,
@@ -71,7 +71,6 @@ export function prepare(
     flow,
     layout,
     frequencies: frequenciesOf(graph, flow, typical),
-    windows,
-    transfer: arrayTransfer(graph, layout.keys(), ends, likelyWindows(flow, windows)),
+    transfer: arrayTransfer(flow, layout.keys(), ends),
   };
 }

@@ -4,9 +4,8 @@ import type { Allocation } from "../../allocation/types.js";
 import type { Assembly, Encoding } from "../../backend/configurations.js";
 import type { Flow } from "../../cdfg/analysis/flow.js";
 import type { Frequencies } from "../../cdfg/analysis/frequencies.js";
-import type { Graph, MemoryObject } from "../../cdfg/graph.js";
+import type { Graph } from "../../cdfg/graph.js";
 import type { Layout } from "../../cdfg/layout/layout.js";
-import type { CopyWindow } from "../../cdfg/layout/windows.js";
 import type { PassResults } from "../../cdfg/passes/pipeline.js";
 import type { Plan } from "./plans.js";
 
@@ -17,7 +16,6 @@ export interface Prepared extends PassResults {
   flow: Flow;
   layout: Layout;
   frequencies: Frequencies;
-  windows: Map<MemoryObject, CopyWindow>;
   /** The cycles in which DMA moves the arrays. */
   transfer: number;
 }

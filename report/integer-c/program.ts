@@ -5,7 +5,7 @@ import { nodesIn } from "../../cdfg/analysis/flow.js";
 import { labelOf } from "../../cdfg/floats/auto/formats.js";
 import { fieldPaths } from "../../cdfg/floats/formats/holders.js";
 import type { MemoryObject, Origin } from "../../cdfg/graph.js";
-import { accessesByObject, cellOf, objectOf } from "../../cdfg/objects.js";
+import { accessesByObject, cellOf, isFetchedInPart, objectOf } from "../../cdfg/objects.js";
 import type { Compilation } from "../../driver/compilation.js";
 import { isVisible, laneName } from "../../driver/data/interface.js";
 import { required } from "../../support/errors.js";
@@ -57,6 +57,7 @@ class ProgramWriter {
   private readonly taken: Map<string, number> = new Map();
   private readonly variableNames: Map<Variable, string> = new Map();
   private readonly objectNames: Map<MemoryObject, string> = new Map();
+  private readonly locals: string[] = [];
   private readonly names: Names;
   private readonly functionName: string;
 
@@ -169,7 +170,15 @@ class ProgramWriter {
       const variable = this.variableOf(origin);
       if (!origin.result || !(variable.output || variable.persistent) || variable.results.length === 0) continue;
       const isStored = (own: number): boolean => stored.has(own) || stored.has(Number.NaN);
-      after.push(...this.forCells(object, origin, isStored, (own, cell) => this.storeWord(object, origin, own, cell)));
+      // Several copies may give back a part each, and then one that has changed a cell has its right value.
+      const old = isFetchedInPart(origin) && this.fresh(`${name}_before`);
+      if (old) {
+        this.locals.push(`  int16_t ${old}[${object.length}];`);
+        before.push(...this.forCells(object, origin, isStored, (own) => `${old}[${own}] = ${name}[${own}];`));
+      }
+      const giveBack = (own: string, cell: number): string =>
+        `${old ? `if (${name}[${own}] != ${old}[${own}]) ` : ""}${this.storeWord(object, origin, own, cell)}`;
+      after.push(...this.forCells(object, origin, isStored, giveBack));
     }
     return { before, after };
   }
@@ -241,6 +250,7 @@ class ProgramWriter {
     const code = [
       `${result ? cellTypeName(result) : "void"} ${this.functionName}(${parameters.join(", ") || "void"}) {`,
       ...arrays,
+      ...this.locals,
       ...(result ? [`  ${this.definition(result)}`] : []),
       ...(body.variables.length > 0
         ? [

@@ -284,6 +284,16 @@ montium_move_within(struct montium_descriptor *next, uint32_t move, uint32_t on_
   return left > 0 ? montium_move(next, move, on_tile + skipped, on_host + step * skipped, step, left) : next;
 }
 
+/* The same for the first `run` words of every `pitch` from `first` on. Gaps of fewer than `gap` words are moved too. */
+static inline struct montium_descriptor *
+montium_move_rows(struct montium_descriptor *next, uint32_t move, uint32_t on_tile, char *on_host, int step,
+                  int32_t count, int32_t first, int32_t end, int32_t pitch, int32_t run, int32_t gap) {
+  if (pitch <= 0 || pitch - run < gap) run = pitch = end - first;
+  for (; first < end; first += pitch)
+    next = montium_move_within(next, move, on_tile, on_host, step, count, first, first + run < end ? first + run : end);
+  return next;
+}
+
 static inline struct montium_descriptor *montium_begin_fetch(struct montium_descriptor *next) {
   return montium_flit(next, MONTIUM_RETRIEVE, 0);
 }

@@ -19,6 +19,7 @@ import { wholeProgram } from "./programs.js";
 import { adaptiveWeights, offsetSums, repeatedColumns } from "./row-sums.js";
 import { spelled } from "./spellings/kernel.js";
 import { groupsAndRemainder, rowsOfTheCall } from "./spellings/library.js";
+import { pictures } from "./spellings/pictures.js";
 import { statefulKernel } from "./state.js";
 import { filledTable, shuffle, smallRing, sparseTable, splitSubscripts, twoTests } from "./tables.js";
 
@@ -89,6 +90,7 @@ export const STYLES = {
   state: [4, statefulKernel],
   bytes: [2, reinterpreting],
   spelled: [70, spelled],
+  pictures: [20, pictures],
   unrolled: [14, groupsAndRemainder],
   pitched: [28, rowsOfTheCall],
   filled: [16, filledTable],

@@ -61,6 +61,31 @@ export const SIZED_KERNELS = [
     }`,
   },
   {
+    name: "a picture that is brightened in place, whose rows may overlap",
+    most: { rows: 12, columns: 14, pitch: 30 },
+    text: `void k(unsigned char p[400], int rows, int columns, int pitch) {
+      for (int r = 0; r < rows; r++)
+        for (int c = 0; c < columns; c++) p[r * pitch + c] = p[r * pitch + c] * 3 >> 1;
+    }`,
+  },
+  {
+    name: "a transposed matrix",
+    most: { rows: 13, columns: 17 },
+    text: `void k(const short a[256], short y[256], int rows, int columns) {
+      for (int r = 0; r < rows; r++)
+        for (int c = 0; c < columns; c++) y[c * rows + r] = a[r * columns + c] + 1;
+    }`,
+  },
+  {
+    name: "rows whose high words nothing needs",
+    most: { rows: 7, columns: 11, pitch: 12 },
+    text: `int k(const int x[85], short y[85], int rows, int columns, int pitch, int seed) {
+      for (int r = 0; r < rows; r++)
+        for (int c = 0; c < columns; c++) y[r * columns + c] = x[r * pitch + c];
+      return seed * rows + pitch;
+    }`,
+  },
+  {
     name: "a walk with a stride",
     most: { n: 100, stride: 5 },
     text: `void k(const short x[500], short y[100], unsigned n, unsigned stride) {

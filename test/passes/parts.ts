@@ -1,9 +1,13 @@
 // Interprets a graph whose passes may have cut the caller's objects into parts.
 import { rootCells } from "../../backend/interface.js";
+import { argumentOf } from "../../cdfg/analysis/call-values.js";
+import { Flow } from "../../cdfg/analysis/flow.js";
+import { valueAt } from "../../cdfg/analysis/likely-values.js";
 import { cellType } from "../../cdfg/graph.js";
 import { interpret } from "../../cdfg/interpreter.js";
-import { accessesByObject, hasStore } from "../../cdfg/objects.js";
+import { accessesByObject, hasStore, windowOf } from "../../cdfg/objects.js";
 import { bitsOf, wrap } from "../../cdfg/types.js";
+import { isInWindow } from "../../tile/windows.js";
 
 /** How each cell of a part, such as a bank or the high words of an array, stands for bits of the caller's object. */
 function cellsOf(part) {
@@ -22,9 +26,19 @@ function cellsOf(part) {
  * `call` and the outputs have the cells of each of the caller's objects, under the name that `nameOf` gives it.
  */
 export function interpretParts(graph, call, nameOf, options) {
+  const argument = (input) => Number(call[nameOf(argumentOf(input).root)][argumentOf(input).cell]);
+  function inWindow(part, which) {
+    const window = windowOf(part, which);
+    if (!window) return () => true;
+    const [first, end, pitch, run] = [window.first, window.end, window.rows?.pitch, window.rows?.run].map((node) =>
+      node ? valueAt(new Flow(graph), node, { argument }) : 0,
+    );
+    return ({ own }) => isInWindow({ first, end, pitch, run }, own);
+  }
   const given = new Map(graph.objects.filter(({ origin }) => origin?.input).map((part) => [part, []]));
   for (const [part, values] of given)
-    for (const { own, cell, take } of cellsOf(part)) values[own] = take(call[nameOf(part.origin.root)][cell]);
+    for (const { own, cell, take } of cellsOf(part).filter(inWindow(part, "loaded")))
+      values[own] = take(call[nameOf(part.origin.root)][cell]);
   const run = interpret(graph, given, options);
   const outputs = structuredClone(call);
   for (const [part, accesses] of accessesByObject(graph.blocks)) {
@@ -32,9 +46,9 @@ export function interpretParts(graph, call, nameOf, options) {
     const values = outputs[nameOf(part.origin.root)];
     const [before, after] = [given.get(part), run.cells.get(part)];
     // A struct keeps cells for its wide fields, although other parts have taken those over.
-    for (const { own, cell, put } of cellsOf(part).filter(
-      ({ own }) => after[own] !== before?.[own] || part.cellTypes.length === 1,
-    ))
+    for (const { own, cell, put } of cellsOf(part)
+      .filter(inWindow(part, "fetched"))
+      .filter(({ own }) => after[own] !== before?.[own] || part.cellTypes.length === 1))
       values[cell] = put(values[cell], after[own]);
   }
   return { ...run, outputs };

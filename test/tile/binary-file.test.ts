@@ -58,7 +58,7 @@ describe("the .mcfg file", () => {
     for (const length of [3, 17, 100, bytes.length - 1])
       expect(() => decodeBinary(bytes.slice(0, length))).toThrow("cut short");
     expect(() => decodeBinary(Buffer.concat([bytes, Buffer.from("\n")]))).toThrow("too long");
-    expect(() => decodeBinary(bytes.with(8, 5))).toThrow("format version 5, but this montium reads versions 1 to 4");
+    expect(() => decodeBinary(bytes.with(8, 6))).toThrow("format version 6, but this montium reads versions 1 to 5");
     expect(() => decodeBinary(bytes.with(500, bytes[500] ^ 4))).toThrow("checksum");
   });
 

@@ -1,11 +1,16 @@
 // The statements that say what a call sets, read and written side by side.
 //   step 0: cell 3 0     step 1: constant -1     step 2: add 0 1     set 0 count 5 2     set 0 offset 3 1 2     window 3 0 64 1 2
-import { type Binary, type CallStep, type SettingPlace, STEP_OPERATIONS } from "../binary.js";
+import { type Binary, type CallStep, type SettingPlace, STEP_OPERATIONS, type Window } from "../binary.js";
 import type { Statement } from "./tokens.js";
 
 function stepText(step: CallStep): string {
   if (step.kind === "cell") return `cell ${step.variable} ${step.cell}`;
   return step.kind === "constant" ? `constant ${step.value}` : `${step.op} ${step.a} ${step.b}`;
+}
+
+function windowText({ memory, base, length, first, end, rows, fetched }: Window): string {
+  const details = `${rows ? ` rows ${rows.pitch} ${rows.run}` : ""}${fetched ? " fetched" : ""}`;
+  return `window ${memory} ${base} ${length} ${first} ${end}${details}`;
 }
 
 export function setByCallLines({ steps = [], settings = [], windows = [] }: Binary): string[] {
@@ -15,7 +20,7 @@ export function setByCallLines({ steps = [], settings = [], windows = [] }: Bina
       ({ configuration, at, step }) =>
         `set ${configuration} ${at.kind} ${at.kind === "count" ? at.line : `${at.memory} ${at.index}`} ${step}`,
     ),
-    ...windows.map(({ memory, base, length, first, end }) => `window ${memory} ${base} ${length} ${first} ${end}`),
+    ...windows.map(windowText),
   ];
 }
 
@@ -50,6 +55,8 @@ export const SET_BY_CALL_STATEMENTS: Record<string, (statement: Statement, binar
     binary.windows ??= [];
     const fields = ["a memory's number", "an address", "a length", "a step", "a step"];
     const [memory, base, length, first, end] = fields.map((what) => statement.number(what));
-    binary.windows.push({ memory, base, length, first, end });
+    const rows = statement.accept("rows") && { pitch: statement.number("a step"), run: statement.number("a step") };
+    const fetched = statement.accept("fetched");
+    binary.windows.push({ memory, base, length, first, end, ...(rows && { rows }), ...(fetched && { fetched }) });
   },
 };

@@ -1,13 +1,16 @@
 // Loop fusion. A loop with a recurrence leaves ALUs idle while it waits for its own results, so the sections of a filter
 // that run one after another are faster in one loop, where each works while the others wait.
 //   for (n < 128) y[n] = f(x[n]);  for (n < 128) y[n] = g(y[n]);   =>   for (n < 128) y[n] = g(f(x[n]));
+// A light loop that starts or finishes the sums of a nest joins that nest, where they can stay in registers.
+//   for (c < n) { for (k...) s += ...; t[c] = s; }  for (c < n) y[c] = t[c] >> 15;   =>   for (c < n) { for (k...) s += ...; y[c] = s >> 15; }
 
 import { backEdgeOf, counterOf, exactTripsOf } from "../../analysis/counted.js";
 import { carriedDistance, cellForm } from "../../analysis/dependence.js";
 import type { Loop } from "../../analysis/flow.js";
 import { exitsOf, type Flow, nodesIn } from "../../analysis/flow.js";
-import { jump, replaceUses, sameValue, usesIn } from "../../edit.js";
-import type { Graph, Node } from "../../graph.js";
+import { distanceBetween, linearForm } from "../../analysis/linear.js";
+import { jump, replaceUses, usesIn } from "../../edit.js";
+import type { Block, Graph, Node } from "../../graph.js";
 import { hasEffect } from "../../graph.js";
 import { isAccess } from "../../objects.js";
 import type { StyleOf } from "../options.js";
@@ -16,6 +19,9 @@ import { asCounted } from "./build.js";
 import { hasOnlyReductions } from "./reductions.js";
 import { preheaderOf, shapeLoops } from "./shape-loops.js";
 import { workOf } from "./work.js";
+
+/** In ALUs. Sums that run side by side each get a copy of the work on their results. */
+const LIGHT_WORK = 4;
 
 function waitsForItself(flow: Flow, loop: Loop): boolean {
   return loop.blocks.size === 1 && !loop.header.keepRolled && !hasOnlyReductions(flow, loop);
@@ -57,7 +63,7 @@ function conflict(a: Node, b: Node): boolean {
 /** Sorts the nodes between two loops into those that can go before the first and those that must follow it. */
 function sortBetween(flow: Flow, first: Loop, between: Node[]): { early: Node[]; late: Node[] } {
   const [early, late]: Node[][] = [[], []];
-  const effects = first.header.nodes.filter(isAccess);
+  const effects = nodesIn(first.blocks).filter(isAccess);
   for (const node of between) {
     const waits = node.args.some((arg) => !flow.isInvariant(arg, first) || late.includes(arg));
     (waits || [...effects, ...late].some((other) => conflict(node, other)) ? late : early).push(node);
@@ -70,60 +76,93 @@ function keepsOrder(flow: Flow, first: CountedLoop, second: CountedLoop): boolea
   const isInvariant = (node: Node): boolean =>
     flow.isInvariant(node, first.loop) && flow.isInvariant(node, second.loop);
   const iterations = { counter: first.counter, most: (first.counter.limit ?? 0) + 1, isInvariant };
-  return second.loop.header.nodes.filter(isAccess).every((later) => {
-    const form = cellForm(later.args[0]);
-    form.terms = new Map(
-      [...form.terms].map(([term, scale]) => [term === second.counter ? first.counter : term, scale]),
-    );
-    return first.loop.header.nodes.every(
-      (earlier) =>
-        !conflict(later, earlier) || carriedDistance(form, cellForm(earlier.args[0]), iterations) === undefined,
-    );
-  });
+  return nodesIn(second.loop.blocks)
+    .filter(isAccess)
+    .every((later) => {
+      const form = cellForm(later.args[0]);
+      form.terms = new Map(
+        [...form.terms].map(([term, scale]) => [term === second.counter ? first.counter : term, scale]),
+      );
+      return nodesIn(first.loop.blocks).every(
+        (earlier) =>
+          !conflict(later, earlier) || carriedDistance(form, cellForm(earlier.args[0]), iterations) === undefined,
+      );
+    });
+}
+
+function haveSameTrips(first: CountedLoop, second: CountedLoop): boolean {
+  const gap = distanceBetween(linearForm(first.trips, 16), linearForm(second.trips, 16));
+  return gap !== undefined && (gap & 0xffff) === 0;
+}
+
+/** The first loop's latch goes on to the second one's body, and the second one's latch goes round both. */
+function join(graph: Graph, flow: Flow, first: CountedLoop, second: CountedLoop, between: Block): void {
+  const [head, entry, back] = [first.loop.header, flow.entriesOf(first.loop)[0].edge, backEdgeOf(first.loop)];
+  const [start, next] = [flow.entriesOf(second.loop)[0].edge.args, backEdgeOf(second.loop).args];
+  const after = exitsOf(second.loop)[0].edge.to;
+  for (const [index, param] of second.loop.header.params.entries()) {
+    if (param === second.counter) continue;
+    head.params.push(param);
+    entry.args.push(start[index]);
+    back.args.push(next[index]);
+  }
+  second.loop.header.params = [];
+  second.loop.latches[0].exit = first.loop.latches[0].exit;
+  first.loop.latches[0].exit = jump(second.loop.header);
+  between.exit = jump(after);
+  first.counter.limit = Math.min(first.counter.limit ?? 0, second.counter.limit ?? 0);
+  replaceUses(graph, new Map([[second.counter, first.counter]]));
 }
 
 function tryFusing(graph: Graph, flow: Flow, first: CountedLoop, second: CountedLoop): boolean {
-  const [a, b, between] = [first.loop.header, second.loop.header, preheaderOf(flow, second.loop)];
-  if (!sameValue(first.trips, second.trips) || nodesIn([a, between, b]).some(({ lane }) => lane !== undefined))
-    return false;
+  const between = preheaderOf(flow, second.loop);
+  const hasLanes = nodesIn([...first.loop.blocks, between, ...second.loop.blocks]).some(
+    ({ lane }) => lane !== undefined,
+  );
+  if (!haveSameTrips(first, second) || hasLanes) return false;
   const { early, late } = sortBetween(flow, first.loop, between.nodes);
-  const start = flow.entriesOf(second.loop)[0].edge.args;
+  const used = [...flow.entriesOf(second.loop)[0].edge.args, ...[...second.loop.blocks].flatMap(usesIn)];
   const isTooLate = (node: Node): boolean => late.includes(node) || !flow.isInvariant(node, first.loop);
-  if ([...start, ...usesIn(b)].some(isTooLate) || late.some((node) => b.nodes.some((other) => conflict(node, other))))
-    return false;
-  if (!keepsOrder(flow, first, second)) return false;
-
+  const isOvertaken = (node: Node): boolean => nodesIn(second.loop.blocks).some((other) => conflict(node, other));
+  if (used.some(isTooLate) || late.some(isOvertaken) || !keepsOrder(flow, first, second)) return false;
   preheaderOf(flow, first.loop).nodes.push(...early);
   between.nodes = late;
-  a.nodes.push(...b.nodes);
-  const next = backEdgeOf(second.loop).args;
-  for (const [index, param] of b.params.entries()) {
-    if (param === second.counter) continue;
-    a.params.push(param);
-    flow.entriesOf(first.loop)[0].edge.args.push(start[index]);
-    backEdgeOf(first.loop).args.push(next[index]);
-  }
-  between.exit = jump(exitsOf(second.loop)[0].edge.to);
-  first.counter.limit = Math.min(first.counter.limit ?? 0, second.counter.limit ?? 0);
-  graph.blocks = graph.blocks.filter((block) => block !== b);
-  return replaceUses(graph, new Map([[second.counter, first.counter]]));
+  join(graph, flow, first, second, between);
+  return true;
+}
+
+/** Whether a light loop shares an array with the nest's own blocks, and none that either writes with its inner loops. */
+function servesSums(flow: Flow, light: Loop, nest: Loop): boolean {
+  const isLight = light.blocks.size === 1 && light.header.params.length === 1 && workOf(light.header) <= LIGHT_WORK;
+  if (!isLight || nest.children.length === 0 || light.header.keepRolled || nest.header.keepRolled) return false;
+  const meets = (block: Block): boolean => block.nodes.some((a) => light.header.nodes.some((b) => conflict(a, b)));
+  const met = [...nest.blocks].filter(meets);
+  return met.length > 0 && met.every((block) => flow.loopOf.get(block) === nest);
+}
+
+function isWorthFusing(flow: Flow, first: Loop, second: Loop, budget: number): boolean {
+  if (servesSums(flow, first, second) || servesSums(flow, second, first)) return true;
+  const bothWait = waitsForItself(flow, first) && waitsForItself(flow, second);
+  return bothWait && workOf(first.header) + workOf(second.header) <= budget;
+}
+
+/** The loop that follows after one block. */
+function nextLoop(flow: Flow, { loop }: CountedLoop): Loop | undefined {
+  const { exit } = exitsOf(loop)[0].edge.to;
+  const next = exit.kind === "jump" ? flow.loopOf.get(exit.edge.to) : undefined;
+  const isNext = exit.kind === "jump" && next?.header === exit.edge.to && next.parent === loop.parent;
+  return isNext && next !== loop ? next : undefined;
 }
 
 /** Fuses one pair of loops; call it until it returns false. */
 export function fuseLoops(graph: Graph, styleOf: StyleOf): boolean {
   const flow = shapeLoops(graph);
   return flow.loops.some((loop) => {
-    const first = waitsForItself(flow, loop) && styleOf(loop).restructure ? asCounted(flow, loop) : undefined;
-    const { exit } = first ? exitsOf(loop)[0].edge.to : loop.header;
-    const following = exit.kind === "jump" ? flow.loopOf.get(exit.edge.to) : undefined;
-    const isNext =
-      following !== undefined &&
-      exit.kind === "jump" &&
-      following.header === exit.edge.to &&
-      following.parent === loop.parent;
-    const second = isNext && waitsForItself(flow, following) ? asCounted(flow, following) : undefined;
-    if (!first || !second || workOf(loop.header) + workOf(second.loop.header) > styleOf(loop).unrollBudget)
-      return false;
-    return tryFusing(graph, flow, first, second);
+    const { restructure, unrollBudget } = styleOf(loop);
+    const first = restructure ? asCounted(flow, loop) : undefined;
+    const second = first && asCounted(flow, nextLoop(flow, first));
+    return (
+      first && second && isWorthFusing(flow, loop, second.loop, unrollBudget) && tryFusing(graph, flow, first, second)
+    );
   });
 }

@@ -7,7 +7,7 @@ import { type Flow, type Loop, nodesIn } from "../../analysis/flow.js";
 import { footprintOf } from "../../analysis/footprint.js";
 import { linearForm } from "../../analysis/linear.js";
 import { countUses, emitInto, integer } from "../../edit.js";
-import { type Block, hasEffect, type Node } from "../../graph.js";
+import { type Block, hasEffect, type MemoryObject, type Node } from "../../graph.js";
 import { accessesByObject, hasStore, isAccess } from "../../objects.js";
 
 export interface Level {
@@ -82,14 +82,15 @@ export function areIndependent(flow: Flow, nest: Loop, body: Block): boolean {
 /** No iteration of a loop needs anything of an earlier one, so the loop around `body` may change places with it. */
 export function carriesNothing(flow: Flow, loop: Loop, body: Block): boolean {
   const hasOrder = body.params.length > 1 || body.nodes.some(({ lane }) => lane !== undefined);
-  return !hasOrder && flow.resultsOf(loop).length === 0 && !carriesCells(flow, loop);
+  return !hasOrder && flow.resultsOf(loop).length === 0 && carriedArrays(flow, loop).length === 0;
 }
 
-/** Whether some iteration of a loop may touch a cell that an earlier one did, and either of them writes it. */
-export function carriesCells(flow: Flow, loop: Loop): boolean {
-  const written = [...accessesByObject(loop.blocks).values()].filter(hasStore);
+/** The arrays in which some iteration of a loop may touch a cell that an earlier one did, while either writes it. */
+export function carriedArrays(flow: Flow, loop: Loop): MemoryObject[] {
   const meets = (a: Node, b: Node): boolean => (a.op === "store" || b.op === "store") && mayCarry(flow, loop, a, b);
-  return written.some((own) => own.some((a) => own.some((b) => meets(a.node, b.node))));
+  return [...accessesByObject(loop.blocks)]
+    .filter(([, own]) => hasStore(own) && own.some((a) => own.some((b) => meets(a.node, b.node))))
+    .map(([object]) => object);
 }
 
 /** Copies of `nodes` in which the uses of counters are replaced. */

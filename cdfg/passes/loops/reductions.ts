@@ -82,3 +82,11 @@ export function foldOf(flow: Flow, loop: Loop, param: Node): Reduction | undefin
   const kind = (["sum", "min", "max", "and", "or", "xor"] as const).find((each) => kinds.size === 1 && kinds.has(each));
   return param.type !== "real" && chain.has(next) && handedOn.length === 1 && !isSeen && !escapes ? kind : undefined;
 }
+
+/** It stores what a load from the same array gave, plus or minus something. */
+export function addsToCell(store: Node): boolean {
+  const bare = (node: Node): Node => (node.op === "convert" ? bare(node.args[0]) : node);
+  const { op, args } = bare(store.args[1]);
+  return ["add", "sub", "qadd", "qsub"].includes(op) && args.some((arg) => bare(arg).object === store.object);
+}
+

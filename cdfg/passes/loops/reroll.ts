@@ -5,7 +5,14 @@
 import { backEdgeOf } from "../../analysis/counted.js";
 import { exitsOf, Flow, type Loop, nodesIn } from "../../analysis/flow.js";
 import { rangeOfType, within } from "../../analysis/intervals.js";
-import { constantDivisor, distanceBetween, type LinearForm, linearForm, subtractForms } from "../../analysis/linear.js";
+import {
+  constantDivisor,
+  distanceBetween,
+  isPowerOfTwo,
+  type LinearForm,
+  linearForm,
+  subtractForms,
+} from "../../analysis/linear.js";
 import { Ranges } from "../../analysis/ranges.js";
 import { Atoms, constantTerm, SymbolicRun, type Term } from "../../analysis/symbolic.js";
 import { type Emitter, emitInto, integer, parameter, usesIn } from "../../edit.js";
@@ -89,7 +96,9 @@ function isExactTest(flow: Flow, own: WhileLoop, start: Node, ranges: Ranges): b
   const { constant, terms } = linearForm(sides[0]);
   const isSmall = constant >= 0 && [...terms].every(([term, scale]) => term === tested && scale === 1);
   const startsLow = within(ranges.of(start), { low: 0n, high: BigInt(LONGEST_WALK) });
-  return isPlain || (step > 0 && startsLow && (isSmall || own.op === "ne"));
+  // Steps of a power of two from 0 end on the type's last value at the latest.
+  const staysLow = walkersOf(flow, own).length > 0 ? startsLow : start.value === 0n && isPowerOfTwo(step);
+  return isPlain || (step > 0 && staysLow && (isSmall || own.op === "ne"));
 }
 
 /** Both loops move one variable, and the first one's test says that the second one's would pass so many times. */
@@ -142,13 +151,14 @@ function countOf(own: WhileLoop, ranges: Ranges): Node | undefined {
   return inner && inner.type !== "real" && within(ranges.of(inner), most) ? inner : count;
 }
 
-/** The iterations of the second loop, once it does the work of both. */
-function totalOf(groups: Node, rest: Node, factor: number, emit: Emitter): Node {
+/** The iterations of the second loop, once it does the work of both. Counts of two numbers must be too small to overflow. */
+function totalOf(groups: Node, rest: Node, factor: number, areSmall: boolean, emit: Emitter): Node | undefined {
   const [whole] = groups.args;
   const isOfWhole = (node: Node, ops: string[]): boolean =>
     ops.includes(node.op) && node.args[0] === whole && constantDivisor(node) === factor;
   if (isOfWhole(groups, ["shr", "div"]) && isOfWhole(rest, ["rem", "and"]))
     return rest.op === "rem" ? whole : emit("max", whole.type, whole, rest);
+  if (!areSmall) return undefined;
   const [a, b] = [groups, rest].map((count) => emit("max", "i32", count, integer(0)));
   return emit("add", "i32", emit("mul", "i32", a, integer(factor)), b);
 }
@@ -244,7 +254,7 @@ function reroll(flow: Flow, pair: Pair, graph: Graph): boolean {
   const { first, second } = pair;
   const isShared = startOf(second, second.tested) === first.tested;
   const accessesOf = ({ loop }: WhileLoop): number => nodesIn(loop.blocks).filter(isAccess).length;
-  if (accessesOf(first) <= accessesOf(second) || walkersOf(flow, first).length === 0) return false;
+  if (accessesOf(first) <= accessesOf(second)) return false;
   if (!handsOver(flow, pair, isShared)) return false;
   const factors = isShared ? FACTORS.filter((each) => each * second.step === first.step) : FACTORS;
   const factor = factors.find((each) => doTheSame(flow, pair, each, isShared));
@@ -256,7 +266,10 @@ function reroll(flow: Flow, pair: Pair, graph: Graph): boolean {
     // The total is computed in front of the second loop, so its own header must not be what computes `rest`.
     if (!groups || !rest || !flow.isInvariant(rest, second.loop) || leavesItsCount(flow, second)) return false;
     const [{ from }] = flow.entriesOf(second.loop);
-    countDownFrom(second, totalOf(groups, rest, factor, emitInto(from.nodes, second.loop.header.at)));
+    const areSmall = walkersOf(flow, first).length > 0;
+    const total = totalOf(groups, rest, factor, areSmall, emitInto(from.nodes, second.loop.header.at));
+    if (!total) return false;
+    countDownFrom(second, total);
   }
   first.loop.header.exit = { kind: "jump", edge: first.leave };
   return true;

@@ -1,63 +1,25 @@
 // Spares short inner loops a pipeline fill on each entry, by flattening a nest or making its longer loop the inner one.
-//   for (r < 4) for (c < 8) y[8*r + c] = ...   =>   for (i < 32) y[i] = ...
 //   for (g < 32) for (k < 2) body              =>   for (k < 2) for (g < 32) body
 //   for (k < n) for (c < m) s[c] += ...        =>   for (c < m) for (k < n) s[c] += ...
 
 import { AffineForms } from "../../analysis/affine.js";
-import { backEdgeOf } from "../../analysis/counted.js";
 import type { Flow, Loop } from "../../analysis/flow.js";
 import { likelyTrips } from "../../analysis/frequencies.js";
 import { distanceBetween, linearForm } from "../../analysis/linear.js";
-import { integer } from "../../edit.js";
 import type { Graph, Node } from "../../graph.js";
-import { type Access, accessesByObject, hasStore, isAccess } from "../../objects.js";
+import { type Access, accessesByObject, hasStore } from "../../objects.js";
 import type { StyleOf } from "../options.js";
 import { asCounted, type CountedLoop } from "./build.js";
-import {
-  areIndependent,
-  carriesNothing,
-  interchange,
-  isPerfect,
-  type Level,
-  levelOf,
-  MAX_TRIPS,
-  setTrips,
-} from "./nests.js";
+import { flatten } from "./flatten.js";
+import { areIndependent, carriesNothing, interchange, isPerfect, levelOf } from "./nests.js";
+import { addsToCell } from "./reductions.js";
 import { shapeLoops } from "./shape-loops.js";
-import { dataNodes } from "./work.js";
 
 /** An inner loop this long hides its fill well enough. */
 const LONG_ENOUGH = 16;
 
 /** From this length on, one run of an inner loop can overlap the next, so an order that has been chosen may stay. */
 const OVERLAPS_ITS_RUNS = 4;
-
-function canFlatten(flow: Flow, outer: Level, inner: Level): boolean {
-  const body = inner.loop.header;
-  const data = new Set(dataNodes(body));
-  const isPosition = (node: Node): boolean =>
-    node === inner.counter || (!flow.isInvariant(node, outer.loop) && !data.has(node) && !body.params.includes(node));
-  const valuesOf = (node: Node): Node[] => node.args.slice(isAccess(node) ? 1 : 0);
-  const carried = backEdgeOf(inner.loop).args.filter((_, index) => body.params[index] !== inner.counter);
-  if ([...[...data].flatMap(valuesOf), ...carried, ...flow.resultsOf(outer.loop)].some(isPosition)) return false;
-  return (
-    outer.trips * inner.trips <= MAX_TRIPS &&
-    body.nodes.filter(isAccess).every(({ args: [index] }) => {
-      const { terms } = linearForm(index);
-      const others = [...terms.keys()].filter((term) => term !== outer.counter && term !== inner.counter);
-      return (
-        !others.some(isPosition) && (terms.get(outer.counter) ?? 0) === inner.trips * (terms.get(inner.counter) ?? 0)
-      );
-    })
-  );
-}
-
-/** It stores what a load from the same array gave, plus or minus something. Any longer recurrence would hold up the pipeline. */
-function addsToCell(store: Node): boolean {
-  const bare = (node: Node): Node => (node.op === "convert" ? bare(node.args[0]) : node);
-  const { op, args } = bare(store.args[1]);
-  return ["add", "sub", "qadd", "qsub"].includes(op) && args.some((arg) => bare(arg).object === store.object);
-}
 
 /** Every iteration of the outer loop adds to the same cells, each of which only one iteration of the inner loop touches. */
 function accumulatesAcross(flow: Flow, outer: CountedLoop, inner: CountedLoop): boolean {
@@ -104,23 +66,34 @@ function lengthenInside(flow: Flow, loop: Loop): boolean {
   return true;
 }
 
+function flattenAround(flow: Flow, loop: Loop): boolean {
+  const [outer, inner] = [asCounted(flow, loop.parent), asCounted(flow, loop)];
+  return outer !== undefined && inner !== undefined && isPerfect(flow, outer, inner) && flatten(flow, outer, inner);
+}
+
+/** The same for two constant counts. */
+function lengthenFixedInside(flow: Flow, loop: Loop): boolean {
+  const [outer, inner] = [levelOf(flow, loop.parent), levelOf(flow, loop)];
+  if (!outer || !inner || !isPerfect(flow, outer, inner)) return false;
+  const isShort = inner.trips < Math.min(outer.trips, loop.header.keepsOrder ? OVERLAPS_ITS_RUNS : LONG_ENOUGH + 1);
+  if (!isShort || !areIndependent(flow, outer.loop, loop.header)) return false;
+  interchange(outer, inner);
+  return true;
+}
+
+function innermostLoops(flow: Flow, styleOf: StyleOf): Loop[] {
+  return flow.loops.filter((loop) => loop.blocks.size === 1 && styleOf(loop).restructure);
+}
+
+/** What is right for a nest whose inner count comes with the call, whatever becomes of it later. */
+export function reshapeOpenNests(graph: Graph, styleOf: StyleOf): boolean {
+  const flow = shapeLoops(graph);
+  const open = innermostLoops(flow, styleOf).filter((loop) => !levelOf(flow, loop));
+  return open.filter((loop) => accumulateInside(flow, loop) || flattenAround(flow, loop)).length > 0;
+}
+
 export function reshapeNests(graph: Graph, styleOf: StyleOf): boolean {
   const flow = shapeLoops(graph);
-  let changed = false;
-  for (const loop of flow.loops.filter((each) => each.blocks.size === 1 && styleOf(each).restructure)) {
-    const [outer, inner] = [levelOf(flow, loop.parent), levelOf(flow, loop)];
-    if (accumulateInside(flow, loop) || lengthenInside(flow, loop)) changed = true;
-    if (!outer || !inner || !isPerfect(flow, outer, inner)) continue;
-    if (canFlatten(flow, outer, inner)) {
-      setTrips(inner, integer(outer.trips * inner.trips));
-      setTrips(outer, integer(1));
-    } else if (
-      inner.trips < Math.min(outer.trips, loop.header.keepsOrder ? OVERLAPS_ITS_RUNS : LONG_ENOUGH + 1) &&
-      areIndependent(flow, outer.loop, loop.header)
-    )
-      interchange(outer, inner);
-    else continue;
-    changed = true;
-  }
-  return changed;
+  const ways = [accumulateInside, flattenAround, lengthenInside, lengthenFixedInside];
+  return innermostLoops(flow, styleOf).filter((loop) => ways.some((reshape) => reshape(flow, loop))).length > 0;
 }

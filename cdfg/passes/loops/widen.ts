@@ -6,6 +6,7 @@ import { stronglyConnected } from "../../../support/components.js";
 import { required } from "../../../support/errors.js";
 import { sumOf } from "../../../support/lists.js";
 import { PP_COUNT } from "../../../tile/parameters.js";
+import { CallValues } from "../../analysis/call-values.js";
 import { backEdgeOf } from "../../analysis/counted.js";
 import type { Loop } from "../../analysis/flow.js";
 import { Flow } from "../../analysis/flow.js";
@@ -17,6 +18,7 @@ import type { Graph, MemoryObject, Node } from "../../graph.js";
 import type { Access } from "../../objects.js";
 import { accessesByObject, hasStore, isAccess } from "../../objects.js";
 import { bitsOf, wordsIn } from "../../types.js";
+import { type Aside, asideOf, setAside } from "../memory/set-aside.js";
 import type { LoopStyle, StyleOf } from "../options.js";
 import type { CountedLoop } from "./build.js";
 import { asCounted } from "./build.js";
@@ -35,6 +37,9 @@ const [LEFT_OVER_CYCLES, DIVIDING_CYCLES] = [4, 8];
 const LEAST_GAIN = 0.2;
 /** Left-over copies of a run-time count take a dozen lines, for which they must save at least this many cycles a call. */
 const LEAST_RUN_TIME_GAIN = 100;
+
+/** Arrays that fill more of the memories than this leave no room for a second copy of each. */
+const SHARE_FOR_DOUBLING = 0.35;
 
 interface Candidate extends CountedLoop {
   accesses: Map<MemoryObject, Access[]>;
@@ -197,10 +202,27 @@ function widen(graph: Graph, flow: Flow, candidate: Candidate, factor: number): 
     splitAccumulator(graph, grouped, header.params.indexOf(param), next[header.params.indexOf(param)], kind);
 }
 
+/** The accesses that decide whether an array can have banks. Those of fallbacks do not, where they can get a copy. */
+function usualAccesses(graph: Graph, flow: Flow, words: number): [Map<MemoryObject, Access[]>, Aside[]] {
+  const accesses = accessesByObject(flow.order);
+  const size = sumOf(accesses.keys(), ({ length, cellTypes }) => length * wordsIn(cellTypes[0]));
+  if (size > SHARE_FOR_DOUBLING * words) return [accesses, []];
+  const calls = new CallValues(graph);
+  const isUnusual = ({ block }: Access): boolean => flow.loopsAround(block).some(({ header }) => header.isFallback);
+  const asides = [...accesses].flatMap(([object, own]) => {
+    const usual = own.filter((access) => !isUnusual(access));
+    const aside = asideOf(flow, calls, object, usual, own.filter(isUnusual));
+    if (aside) accesses.set(object, usual);
+    return aside ?? [];
+  });
+  return [accesses, asides];
+}
+
 /** `memories` is how many may hold the arrays of one loop. */
-export function widenLoops(graph: Graph, styleOf: StyleOf, memories: number): boolean {
+export function widenLoops(graph: Graph, styleOf: StyleOf, memories: number, memoryWords: number): boolean {
   const flow = shapeLoops(graph);
-  const around: Surroundings = { flow, accesses: accessesByObject(graph.blocks), memories };
+  const [accesses, asides] = usualAccesses(graph, flow, memories * memoryWords);
+  const around: Surroundings = { flow, accesses, memories };
   const frequencies = estimateFrequencies(flow);
   const candidates = flow.loops.flatMap((loop) => candidateOf(flow, loop, frequencies, styleOf(loop)));
   const sharesWith = (a: Candidate): Candidate[] =>
@@ -213,6 +235,12 @@ export function widenLoops(graph: Graph, styleOf: StyleOf, memories: number): bo
       factors.set(candidate, (isTogether ? together : alone[index]).factor);
   }
   const chosen = [...factors].filter(([, factor]) => factor > 1);
+  const getsBanks = ({ object }: Aside): boolean => {
+    const own = chosen.filter(([candidate]) => candidate.accesses.has(object));
+    const widened = own.map(([candidate]) => candidate);
+    return own.length > 0 && isBankable(accesses.get(object) ?? [], widened, own[0][1]);
+  };
+  for (const aside of asides.filter(getsBanks)) setAside(graph, aside);
   let current = flow;
   for (const [candidate, factor] of chosen) {
     const hasResults = current.resultsOf(required(current.loopOf.get(candidate.loop.header), "loop")).length > 0;

@@ -1,9 +1,12 @@
-// Within a block, reuses the value last stored or loaded at an address, and drops stores that change nothing or are overwritten unread.
+// Within a block, and past a loop that leaves the array alone, reuses the value last stored or loaded at an address, and drops stores that change nothing or are overwritten unread.
 //   store y[i], a; b = load y[i]; store y[i], b + 1   =>   store y[i], a + 1
+
+import { groupBy } from "../../../support/lists.js";
 import type { CellForm } from "../../analysis/dependence.js";
 import { cellForm, isSameCell, mayAlias } from "../../analysis/dependence.js";
+import { reachableBlocks } from "../../block-order.js";
 import { follow, removeNodes, replaceUses } from "../../edit.js";
-import type { Block, Graph, MemoryObject, Node } from "../../graph.js";
+import { type Block, type Edge, edgesOf, type Graph, type MemoryObject, type Node } from "../../graph.js";
 import { isAccess, objectOf } from "../../objects.js";
 
 interface KnownCell {
@@ -17,8 +20,9 @@ interface KnownCell {
 /** Keeps the pass linear in the size of a block. */
 const REMEMBERED_CELLS = 64;
 
-function forwardIn(block: Block, replacements: Map<Node, Node>, removed: Set<Node>): void {
-  const memory: Map<MemoryObject, KnownCell[]> = new Map();
+type Memory = Map<MemoryObject, KnownCell[]>;
+
+function forwardIn(block: Block, memory: Memory, replacements: Map<Node, Node>, removed: Set<Node>): void {
   for (const node of block.nodes) {
     node.args = node.args.map((arg) => follow(replacements, arg));
     if (!isAccess(node)) continue;
@@ -44,10 +48,27 @@ function forwardIn(block: Block, replacements: Map<Node, Node>, removed: Set<Nod
   }
 }
 
+/** The loop of one block that only this block leads to, and the block that only that loop leads to. */
+function loopAfter({ exit }: Block, incoming: Map<Block, Edge[]>): [Block, Block] | undefined {
+  const loop = exit.kind === "jump" ? exit.edge.to : undefined;
+  const [after, ...others] = loop ? edgesOf(loop).filter(({ to }) => to !== loop) : [];
+  if (!loop || !after || others.length > 0 || edgesOf(loop).length < 2) return undefined;
+  return incoming.get(loop)?.length === 2 && incoming.get(after.to)?.length === 1 ? [loop, after.to] : undefined;
+}
+
 export function forwardMemory(graph: Graph): boolean {
   const replacements: Map<Node, Node> = new Map();
   const removed: Set<Node> = new Set();
-  for (const block of graph.blocks) forwardIn(block, replacements, removed);
+  const known = new Map<Block, Memory>();
+  const incoming = groupBy(graph.blocks.flatMap(edgesOf), ({ to }) => to);
+  for (const block of reachableBlocks(graph.blocks[0])) {
+    const memory: Memory = known.get(block) ?? new Map();
+    forwardIn(block, memory, replacements, removed);
+    const [loop, after] = loopAfter(block, incoming) ?? [];
+    if (!loop || !after) continue;
+    for (const node of loop.nodes.filter(isAccess)) memory.delete(objectOf(node));
+    known.set(after, memory);
+  }
   removeNodes(graph, removed);
   replaceUses(graph, replacements);
   return removed.size > 0;

@@ -13,6 +13,7 @@ import { type Access, accessesByObject, holdsOnlyResults, type Moves, moveAccess
 const MAX_BANKS = 64;
 
 function splitByRemainder(graph: Graph, object: MemoryObject, accesses: Access[], moves: Moves): boolean {
+  if (object.origin?.windows) return false;
   const forms = accesses.map(({ node }) => linearForm(node.args[0]));
   const divisor = forms.flatMap(({ terms }) => [...terms.values()]).reduce(gcd, 0);
   // Wrapping modulo 2^32 keeps only the remainders by powers of two.

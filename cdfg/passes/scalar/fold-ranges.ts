@@ -4,9 +4,19 @@
 
 import { sumOf } from "../../../support/lists.js";
 import { counterOf, tripNodeOf } from "../../analysis/counted.js";
-import { addRanges, bitLength, meet, negateRange, type Range, rangeOfType, within } from "../../analysis/intervals.js";
-import { constantDivisor, distanceBetween, emitForm, linearForm } from "../../analysis/linear.js";
+import {
+  addRanges,
+  bitLength,
+  meet,
+  negateRange,
+  type Range,
+  rangeOfType,
+  span,
+  within,
+} from "../../analysis/intervals.js";
+import { constantDivisor, emitForm, linearForm, subtractForms } from "../../analysis/linear.js";
 import { Ranges } from "../../analysis/ranges.js";
+import { type RangeOf, rangeOfForm } from "../../analysis/trips.js";
 import { type Emitter, integer, rewriteNodes } from "../../edit.js";
 import { evaluate } from "../../evaluate.js";
 import { constant, edgesOf, type Graph, hasEffect, type Node, type Value } from "../../graph.js";
@@ -26,16 +36,20 @@ function unchangedOperand({ op, type, args }: Node, [a, b]: Range[]): Node | und
   return b.high <= a.low ? args[op === "min" ? 1 : 0] : undefined;
 }
 
-/** The outcome of comparing values that lie a constant apart, such as `i < i + 8`. */
-function compareForms({ op, args }: Node, [a, b]: Range[]): Value | undefined {
+/** The outcome of comparing values whose difference settles it, such as `i < i + 8`, or `i < i + n` for a positive n. */
+function compareForms({ op, args }: Node, [a, b]: Range[], rangeOf: RangeOf): Value | undefined {
   const [x, y] = args.map((arg) => linearForm(arg));
-  const apart = distanceBetween(x, y);
-  if (apart === undefined) return undefined;
+  const difference = subtractForms(x, y);
+  if (difference.terms.size > 0 && difference.terms.size === x.terms.size + y.terms.size) return undefined;
+  const apart = rangeOfForm(difference, { of: rangeOf });
   const isExact =
     op === "eq" || op === "ne"
       ? args.every(({ type }) => type === args[0].type && bitsOf(type) === 32)
       : within(addRanges(a, negateRange(b)), rangeOfType("i32"));
-  return isExact ? evaluate(op, "u1", [BigInt(apart), 0n]) : undefined;
+  if (!isExact || !within(apart, rangeOfType("i32"))) return undefined;
+  const signs = [apart.low, apart.high, ...(within(span([0n]), apart) ? [0n] : [])];
+  const [outcome, ...others] = signs.map((each) => evaluate(op, "u1", [each, 0n]));
+  return others.every((other) => other === outcome) ? outcome : undefined;
 }
 
 /** A quotient or remainder of a sum of counters, if the sum falls into whole multiples of the divisor and a small rest. */
@@ -119,7 +133,9 @@ export function foldRanges(graph: Graph): boolean {
     const wraps = !within(ranges.exact(node, block), rangeOfType(node.type));
     const operands = node.args.map((arg) => ranges.at(arg, block));
     const outcome =
-      isComparison(node) && node.args.every(({ op }) => op !== "const") ? compareForms(node, operands) : undefined;
+      isComparison(node) && node.args.every(({ op }) => op !== "const")
+        ? compareForms(node, operands, (term) => ranges.at(term, block))
+        : undefined;
     if (outcome !== undefined) return constant(outcome, node.type);
     const operand = unchangedOperand(node, operands);
     // A scaled sum keeps the narrow type. Once its loop is reshaped, the analysis may no longer find that it fits.

@@ -6,7 +6,15 @@ import { Flow } from "../../analysis/flow.js";
 import { reject } from "../../diagnostics.js";
 import { follow, integer, removeNodes, replaceUses, zeroOf } from "../../edit.js";
 import { cellType, type Graph, type MemoryObject, type Node } from "../../graph.js";
-import { type Access, accessesByObject, cellOf, hasCell, holdsOnlyResults, initialValue } from "../../objects.js";
+import {
+  type Access,
+  accessesByObject,
+  cellOf,
+  hasCell,
+  holdsOnlyResults,
+  initialValue,
+  isFetchedInPart,
+} from "../../objects.js";
 import { SsaVariable } from "../../ssa.js";
 
 /** Each variable may need a parameter in each block, which would exhaust the memory before any other limit is met. */
@@ -54,6 +62,8 @@ export function promote(graph: Graph): boolean {
   const removed: Set<Node> = new Set();
   let parameters = 0;
   for (const [object, accesses] of accessesByObject(graph.blocks)) {
+    // A result that stays in a register would be fetched in every call.
+    if (isFetchedInPart(object.origin)) continue;
     const inBounds = accesses.every(({ node }) => hasCell(object, cellOf(node)));
     if (accesses.some(({ node }) => node.args[0].op !== "const") || (inBounds && holdsOnlyResults(accesses))) continue;
     parameters += promoteObject(flow, object, accesses, replacements);

@@ -17,7 +17,9 @@ import {
   registerAddress,
 } from "../../../tile/locations.js";
 import { MEMORY_COUNT, PP_COUNT } from "../../../tile/parameters.js";
+import { stepsOfCall } from "../../../tile/set-by-call.js";
 import { OUTPUT_COUNT, portOfOutput, ppOfOutput } from "../../../tile/sources.js";
+import { isMoved, type Way } from "../../../tile/windows.js";
 import type { Host } from "../host.js";
 import type { Tile } from "../tile.js";
 
@@ -142,15 +144,20 @@ function wordsByCell({ parameters }: Tile, placements: Placement[]): PlacedWord[
 /** A variable may be loaded in one place and left in another. A cell is read from the second once that has changed. */
 function variableProbes(host: Host, variable: Variable, loaded: Int16Array): Probe[] {
   const { tile } = host;
-  const [loads, results] = [wordsByCell(tile, variable.loads), wordsByCell(tile, variable.results)];
+  const placed = { loads: wordsByCell(tile, variable.loads), results: wordsByCell(tile, variable.results) };
   const [scalars, given] = [scalarsOf(variable.type), scalarsOf(inputTypeOf(variable))];
   function wordsNow(cell: number): PlacedWord[] | undefined {
+    const inWindows = (way: Way): PlacedWord[] | undefined => {
+      const steps = stepsOfCall(host.binary, host.starting);
+      const words = placed[way][cell]?.filter(({ address }) => isMoved(host.binary, steps, way, address));
+      return words?.length ? words : undefined;
+    };
+    const [loads, results] = [inWindows("loads"), inWindows("results")];
     // The place of an input that the kernel has finished with may hold something else by now.
     const isReused = ({ address }: PlacedWord): boolean => tile.state.words[address] !== loaded[address];
-    if (!results[cell] && loads[cell]?.some(isReused)) return undefined;
-    const moved =
-      host.progress.ending || results[cell]?.some(({ address }) => tile.state.words[address] !== loaded[address]);
-    return (moved ? results[cell] : undefined) ?? loads[cell] ?? results[cell] ?? [];
+    if (!results && loads?.some(isReused)) return undefined;
+    const moved = host.progress.ending || results?.some(({ address }) => tile.state.words[address] !== loaded[address]);
+    return (moved ? results : undefined) ?? loads ?? results ?? [];
   }
   const stream = streamsOf(host.binary, "out").find((one) => host.binary.variables[one.variable] === variable);
   const sentOut = (cell: number): bigint | undefined =>
@@ -175,7 +182,8 @@ function variableProbes(host: Host, variable: Variable, loaded: Int16Array): Pro
     write(value: bigint): void {
       probe.write?.(value);
       const { cell } = scalars[index];
-      for (const { address } of (!results[cell] && loads[cell]) || []) loaded[address] = tile.state.words[address];
+      for (const { address } of (!placed.results[cell] && placed.loads[cell]) || [])
+        loaded[address] = tile.state.words[address];
     },
   }));
 }

@@ -5,7 +5,7 @@ import { COMPUTATIONS } from "./computations.js";
 import { under } from "./loops.js";
 import { type Code, Nest } from "./nest.js";
 
-function inContext(nest: Nest, code: Code[]): Code[] {
+export function inContext(nest: Nest, code: Code[]): Code[] {
   const { draw } = nest;
   const [enable, frame] = [() => `${nest.scalar("mode", c.U8).text} % 5`, nest.name("frame")];
   const frames = () => nest.size("frames", 0, draw.int(2, 3)).text;

@@ -1,0 +1,124 @@
+// Rewrites a nest so that each of its blocks does the work of all shares.
+import { upTo } from "../../../../support/lists.js";
+import type { CallValues } from "../../../analysis/call-values.js";
+import { backEdgeOf } from "../../../analysis/counted.js";
+import { exitsOf, type Flow } from "../../../analysis/flow.js";
+import { likelyTrips } from "../../../analysis/frequencies.js";
+import { type Emitter, emitInto, integer, mapUses, parameter, zeroOf } from "../../../edit.js";
+import { type Block, edgesOf, type Graph, type Node } from "../../../graph.js";
+import { MAX_TRIPS, setTrips } from "../nests.js";
+import { preheaderOf } from "../shape-loops.js";
+import { bearsUndefinedRows, type Nest } from "./nest.js";
+import { divideArray, type Iterations } from "./own-arrays.js";
+
+interface Share {
+  /** Its own copy of each varying value. */
+  twinOf: (node: Node) => Node;
+  /** Whether no share before it does the present iteration. The first share has none. */
+  isNew: Node | undefined;
+  /** The iterations that it does, and those of them that no share before it does. */
+  all: Iterations;
+  own: Iterations;
+}
+
+function openShare(
+  { counter, trips, varying }: Nest,
+  index: number,
+  length: Node,
+  group: Node,
+  before: Emitter,
+  head: Emitter,
+): Share {
+  const twins = new Map([...varying].map((node) => [node, { ...node, limit: undefined } as Node]));
+  const due = before("mul", "i32", length, integer(index));
+  const start = index === 0 ? due : before("min", "i32", due, before("sub", "i32", trips, length));
+  twins.set(counter, head("add", "i32", start, group));
+  const isNew = index === 0 ? undefined : head("le", "u1", before("sub", "i32", due, start), group);
+  const own = { first: due, count: before("min", "i32", length, before("sub", "i32", trips, due)) };
+  return { twinOf: (node) => twins.get(node) ?? node, isNew, all: { first: start, count: length }, own };
+}
+
+/**
+ * The nodes that all shares have in common come first. Then each share has the rest in its old order. The first share
+ * comes last, so the last store to a cell is always that of the share whose own iteration it is.
+ */
+function jamBlock(block: Block, { varying, updates }: Nest, shares: Share[]): Node[] {
+  const nodes = block.nodes.filter((node) => !varying.has(node));
+  for (const { twinOf, isNew } of shares.toReversed()) {
+    for (const node of block.nodes.filter((each) => varying.has(each))) {
+      const twin = Object.assign(twinOf(node), { args: node.args.map(twinOf) });
+      if (isNew && updates.has(node)) {
+        const old: Node = { ...twin, op: "load", args: [twin.args[0]] };
+        nodes.push(old);
+        twin.args[1] = emitInto(nodes, node.at)("select", node.type, isNew, twin.args[1], old);
+      }
+      nodes.push(twin);
+    }
+  }
+  return nodes;
+}
+
+/** Gives each share its own partial result, and returns the nodes that stand for the totals after the loop. */
+function splitFolds(flow: Flow, { loop, counter, folds }: Nest, shares: Share[], group: Node): Map<Node, Node> {
+  const { header, latches } = loop;
+  const [entry, back] = [flow.entriesOf(loop)[0].edge, backEdgeOf(loop)];
+  const [latch, after] = [emitInto(latches[0].nodes, header.at), [] as Node[]];
+  const carried = [...folds].map(([param, fold]) => {
+    const index = header.params.indexOf(param);
+    const isCounting = fold === "sum" || fold === "xor";
+    const next = back.args[index];
+    const parts = shares.map(({ twinOf, isNew }) => ({
+      param: twinOf(param),
+      first: isNew && isCounting ? zeroOf(param.type) : entry.args[index],
+      next: isNew ? latch("select", param.type, isNew, twinOf(next), twinOf(param)) : twinOf(next),
+    }));
+    const total = parts
+      .map((part) => part.next)
+      .reduce((a, b) => emitInto(after, header.at)(fold === "sum" ? "add" : fold, param.type, a, b));
+    return { parts, next, total };
+  });
+  const parts = carried.flatMap((each) => each.parts);
+  back.args = [back.args[header.params.indexOf(counter)], ...parts.map(({ next }) => next)];
+  entry.args = [integer(0), ...parts.map(({ first }) => first)];
+  header.params = [group, ...parts.map(({ param }) => param)];
+  exitsOf(loop)[0].edge.to.nodes.unshift(...after);
+  return new Map(carried.map(({ next, total }) => [next, total]));
+}
+
+function giveOwnArrays(graph: Graph, flow: Flow, calls: CallValues, nest: Nest, shares: Share[]): void {
+  const loadsOnlyOwn = bearsUndefinedRows(flow, nest);
+  const moved = shares.map(({ all, own }) => ({ loaded: loadsOnlyOwn ? own : all, fetched: own }));
+  for (const divisible of nest.divided) {
+    const arrays = divideArray(graph, flow, calls, nest.loop, divisible, moved);
+    for (const [index, { twinOf }] of shares.entries())
+      for (const { node } of divisible.accesses) twinOf(node).object = arrays[index];
+  }
+}
+
+export function jamShares(graph: Graph, flow: Flow, calls: CallValues, nest: Nest, count: number): void {
+  const { loop, counter, trips, varying } = nest;
+  const { header } = loop;
+  const before = emitInto(preheaderOf(flow, loop).nodes, header.at);
+  const roundedUp = before("add", (counter.limit ?? 0) + count <= MAX_TRIPS ? "u16" : "i32", trips, integer(count - 1));
+  const length = before("div", "u16", roundedUp, integer(count));
+  const group = parameter("u16");
+  const head: Node[] = [];
+  const shares = upTo(count, (index) => openShare(nest, index, length, group, before, emitInto(head, header.at)));
+  giveOwnArrays(graph, flow, calls, nest, shares);
+  const forEach = (values: Node[], like: Node[]): Node[] =>
+    values.flatMap((value, index) => (varying.has(like[index]) ? shares.map(({ twinOf }) => twinOf(value)) : [value]));
+  const blocks = flow.blocksIn(loop);
+  header.likelyTrips = Math.ceil(likelyTrips(flow, loop) / count);
+  for (const edge of blocks.flatMap(edgesOf)) if (edge.to !== header) edge.args = forEach(edge.args, edge.to.params);
+  for (const block of blocks) {
+    block.nodes = jamBlock(block, nest, shares);
+    if (block !== header) block.params = forEach(block.params, block.params);
+    if (flow.loopOf.get(block)?.header === block) block.keepRolled = true;
+  }
+  header.nodes.unshift(...head);
+  const totals = splitFolds(flow, nest, shares, group);
+  setTrips({ loop, counter: group }, length, Math.ceil(((counter.limit ?? 0) + 1) / count));
+  // The last share ends with the loop's last iteration.
+  const resultFor = (node: Node): Node => totals.get(node) ?? shares[count - 1].twinOf(node);
+  for (const block of graph.blocks) if (!loop.blocks.has(block)) mapUses(block, resultFor);
+}

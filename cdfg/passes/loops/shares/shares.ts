@@ -1,0 +1,153 @@
+// Strip-mines an outer loop into a few shares, and jams them: the shares run side by side through the loops inside.
+// That fills the ALUs whatever the inner counts are, and each share reads rows of its own, which DMA puts in a memory of
+// its own.
+//   for (r < rows) { for (c < cols) s += m[r][c] * v[c]; y[r] = s; }
+//   =>   for (g < half) { for (c < cols) { s0 += m[g][c] * v[c]; s1 += m[rows - half + g][c] * v[c]; } y[g] = s0; y[rows - half + g] = s1; }
+// The last shares start early enough to end with the last row. So nothing is left over, but some rows are done twice.
+import { required } from "../../../../support/errors.js";
+import { sumOf, upTo } from "../../../../support/lists.js";
+import { MEMORY_COUNT, PP_COUNT } from "../../../../tile/parameters.js";
+import { CallValues, knownTripsOf } from "../../../analysis/call-values.js";
+import { type Flow, type Loop, nodesIn } from "../../../analysis/flow.js";
+import { likelyTrips } from "../../../analysis/frequencies.js";
+import type { Emitter } from "../../../edit.js";
+import { type Block, type Graph, isStatic, type Node } from "../../../graph.js";
+import { accessesByObject, hasStore, isAccess } from "../../../objects.js";
+import { bitsOf } from "../../../types.js";
+import type { PassOptions } from "../../options.js";
+import { asCounted, versionLoop } from "../build.js";
+import { isAffineIn } from "../nests.js";
+import { shapeLoops } from "../shape-loops.js";
+import { aluCountOf, wordsMovedBy } from "../work.js";
+import { jamShares } from "./jam.js";
+import { asIndependent, asUniform, type Nest, type UniformLoop } from "./nest.js";
+import { type Divisible, divisibleArrays, flitsPerShare, memoriesFor } from "./own-arrays.js";
+
+/** What it takes to fill and drain a short pipeline. The shares pay that together. */
+const ENTRY_CYCLES = 6;
+/** The prologue and epilogues of a longer interval fill the decoders. */
+const LONGEST_INTERVAL = 4;
+/** A larger nest is not worth a second copy, for the calls whose rows overlap. */
+const MAX_COPIED_NODES = 400;
+
+interface Surroundings extends Pick<PassOptions, "allMemories" | "memoryWords"> {
+  flow: Flow;
+  calls: CallValues;
+}
+
+interface Choice {
+  nest: Nest;
+  shares: number;
+  /** For each iteration of the nest as it was. */
+  cycles: number;
+}
+
+/** Two products of a wide sum share the ALU for their carry. A sum with only one has to pay for all of it. */
+function loneCarries({ params, nodes }: Block): number {
+  const wideSums = params.filter(({ type }) => bitsOf(type) > 32).length;
+  return nodes.filter(({ op, args }) => op === "mul" && args[1].op !== "const").length === wideSums ? wideSums / 2 : 0;
+}
+
+/** The interval of an inner loop that runs so many shares. */
+function intervalFor({ varying, divided }: Nest, loop: Loop, shares: number, around: Surroundings): number {
+  const body = loop.header;
+  const words = sumOf(body.nodes.filter(isAccess), (node) => (varying.has(node) ? shares : 1) * wordsMovedBy([node]));
+  const written = [...accessesByObject([body])].filter(([, own]) => hasStore(own));
+  const countsOnAlu = !knownTripsOf(around.flow, loop, around.calls);
+  return Math.max(
+    Math.ceil((shares * (aluCountOf(body) + loneCarries(body)) + Number(countsOnAlu)) / PP_COUNT),
+    Math.ceil(words / (MEMORY_COUNT - (around.allMemories ? 0 : 1))),
+    ...written.map(([object, own]) => (divided.some((each) => each.object === object) ? 1 : shares) * own.length),
+  );
+}
+
+function innermostLoops(flow: Flow, nest: Loop): Loop[] {
+  return flow.loops.filter((loop) => loop.blocks.size === 1 && nest.blocks.has(loop.header));
+}
+
+/** Inner loops with constant counts and strides are better off widened. */
+function suitsShares(flow: Flow, { loop: nest, counter, varying }: UniformLoop, mostWork: number): boolean {
+  const inner = innermostLoops(flow, nest);
+  const isOpen = (loop: Loop): boolean =>
+    asCounted(flow, loop)?.trips.op !== "const" ||
+    loop.header.nodes.some((node) => isAccess(node) && !isAffineIn(flow, loop, node));
+  const readsOwnCells = ({ header }: Loop): boolean => header.nodes.some((node) => isAccess(node) && varying.has(node));
+  // A loop over the last few rows is not worth the lines.
+  if ((counter.limit ?? 0) < PP_COUNT - 1) return false;
+  const isLight = ({ header }: Loop): boolean => !header.keepRolled && aluCountOf(header) <= mostWork;
+  return inner.some(isOpen) && inner.some(readsOwnCells) && inner.every(isLight);
+}
+
+function outermostAround(flow: Flow, { header }: Loop): Loop {
+  return required(flow.loopsAround(header).at(-1), "loop");
+}
+
+function choicesFor(nest: Nest, around: Surroundings): Choice[] {
+  const { flow, memoryWords } = around;
+  const isCopied = nest.conditions.length > 0;
+  if (isCopied && nodesIn(outermostAround(flow, nest.loop).blocks).length > MAX_COPIED_NODES) return [];
+  const fits = (shares: number): boolean =>
+    nest.divided.length === 0 ||
+    memoriesFor(flow, nest.divided, shares + Number(isCopied), memoryWords) <= MEMORY_COUNT - 1;
+  const cyclesFor = (shares: number): number =>
+    sumOf(innermostLoops(flow, nest.loop), (loop) => {
+      const interval = intervalFor(nest, loop, shares, around);
+      const isTooLong = shares > 1 && interval > LONGEST_INTERVAL;
+      return isTooLong ? Infinity : (interval * likelyTrips(flow, loop) + ENTRY_CYCLES) / shares;
+    });
+  const flits = sumOf(nest.divided, (divisible) => flitsPerShare(flow, around.calls, nest.loop, divisible));
+  const iterations = flow.loopsAround(nest.loop.header).reduce((product, loop) => product * likelyTrips(flow, loop), 1);
+  const counts = upTo(Math.min(PP_COUNT, Math.floor(likelyTrips(flow, nest.loop))), (index) => index + 1);
+  return counts
+    .filter(fits)
+    .map((shares) => ({ nest, shares, cycles: cyclesFor(shares) + (shares * flits) / iterations }));
+}
+
+function fastest(choices: Choice[]): Choice | undefined {
+  return choices.toSorted((a, b) => a.cycles - b.cycles)[0];
+}
+
+/** With arrays of their own for the shares, as far as the memories have room for those. */
+function bestChoice(uniform: UniformLoop, around: Surroundings): Choice | undefined {
+  const { flow, calls, memoryWords } = around;
+  const choices = (divided: Divisible[]): Choice[] => {
+    const nest = asIndependent(flow, calls, uniform, divided);
+    return nest ? choicesFor(nest, around) : [];
+  };
+  const [own, common] = [choices(divisibleArrays(flow, calls, uniform.loop, memoryWords)), choices([])];
+  return fastest([...own, ...common.slice(own.length)]);
+}
+
+/** Keeps a plain copy for the calls that break the nest's conditions, and describes the nest that is left anew. */
+function checked(graph: Graph, { loop, conditions }: Nest, before: Surroundings): [Nest, Surroundings] {
+  const copied = (emit: Emitter, node: Node): Node =>
+    isStatic(node) ? node : emit(node.op, node.type, ...node.args.map((arg) => copied(emit, arg)));
+  versionLoop(graph, before.flow, outermostAround(before.flow, loop), (emit) =>
+    conditions.map((condition) => copied(emit, condition)).reduce((a, b) => emit("and", "u1", a, b)),
+  );
+  const around = { ...before, flow: shapeLoops(graph), calls: new CallValues(graph) };
+  const { flow, calls, memoryWords } = around;
+  const uniform = required(asUniform(flow, required(flow.loopOf.get(loop.header), "loop")), "uniform loop");
+  const divided = divisibleArrays(flow, calls, uniform.loop, memoryWords);
+  return [required(asIndependent(flow, calls, uniform, divided), "independent nest"), around];
+}
+
+/**
+ * Changes one nest, at its outermost loop that allows it; call it until it returns false. An inner loop of more ALUs
+ * than `mostWork` keeps its nest as it is.
+ */
+export function shareOutNests(graph: Graph, options: PassOptions, mostWork: number): boolean {
+  const { styleOf, allMemories, memoryWords } = options;
+  const around = { flow: shapeLoops(graph), calls: new CallValues(graph), allMemories, memoryWords };
+  for (const loop of around.flow.loops) {
+    const isOpen = loop.children.length > 0 && !loop.header.keepRolled && styleOf(loop).leftOvers;
+    const uniform = isOpen && asUniform(around.flow, loop);
+    const choice = uniform && suitsShares(around.flow, uniform, mostWork) && bestChoice(uniform, around);
+    if (!choice || choice.shares === 1) continue;
+    const [nest, { flow, calls }] =
+      choice.nest.conditions.length > 0 ? checked(graph, choice.nest, around) : [choice.nest, around];
+    jamShares(graph, flow, calls, nest, choice.shares);
+    return true;
+  }
+  return false;
+}
