@@ -434,20 +434,22 @@ function loadConfiguration({ counts, runs }: StoredConfiguration, parameters: Ti
 
 /** A streamed form is stored as a file within the file. */
 export function decodeStreamedForm(bytes: Uint8Array): Binary {
-  return locating("its streamed form", () => {
-    if (unsealed(bytes).version > 3) throw new MontiumError("it has one of its own");
-    return decodeBinary(bytes);
-  });
+  return locating("its streamed form", () => decodeForm(bytes, false));
 }
 
 /** Throws a MontiumError for anything but a whole, valid binary. */
 export function decodeBinary(bytes: Uint8Array): Binary {
+  return decodeForm(bytes, true);
+}
+
+function decodeForm(bytes: Uint8Array, mayHaveStreamedForm: boolean): Binary {
   const reader = unsealed(bytes);
   return locating("the binary is not valid", () => {
     const stored = contents.read(reader);
     if (reader.version > 1) applyAdditions(stored, additions.read(reader));
     if (reader.version > 2) Object.assign(stored, withoutEmpty(laterAdditions.read(reader)));
     const streamed = reader.version > 3 ? byteList.read(reader) : [];
+    if (streamed.length > 0 && !mayHaveStreamedForm) throw new MontiumError("it has one of its own");
     if (streamed.length > 0) Object.assign(stored, { streamed: decodeStreamedForm(Uint8Array.from(streamed)) });
     if (reader.version > 4) applyWindowDetails(stored, windowDetails.read(reader));
     if (reader.at < reader.bytes.length) throw new MontiumError("bytes follow its last field");

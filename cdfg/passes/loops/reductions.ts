@@ -89,4 +89,3 @@ export function addsToCell(store: Node): boolean {
   const { op, args } = bare(store.args[1]);
   return ["add", "sub", "qadd", "qsub"].includes(op) && args.some((arg) => bare(arg).object === store.object);
 }
-

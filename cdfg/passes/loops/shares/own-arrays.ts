@@ -7,13 +7,20 @@ import type { CallValues } from "../../../analysis/call-values.js";
 import type { Flow, Loop } from "../../../analysis/flow.js";
 import { likelyTrips } from "../../../analysis/frequencies.js";
 import { type Polynomial, plus, times } from "../../../analysis/polynomials.js";
-import { type Guard, hangsOnlyOnGuards, likelyValue, type Sweep, SweepWindows, sweepOf } from "../../../analysis/sweeps.js";
+import {
+  type Guard,
+  hangsOnlyOnGuards,
+  likelyValue,
+  type Sweep,
+  SweepWindows,
+  sweepOf,
+} from "../../../analysis/sweeps.js";
 import { detached, emitInto, integer } from "../../../edit.js";
 import type { CellWindow, Graph, MemoryObject, Node } from "../../../graph.js";
 import { type Access, accessesByObject, hasLoad, hasStore, sliceOf } from "../../../objects.js";
 import { wordsIn } from "../../../types.js";
-import { addsToCell } from "../reductions.js";
 import { type Aside, asideOf, isCallersArray, setAside } from "../../memory/set-aside.js";
+import { addsToCell } from "../reductions.js";
 
 /** An array of the caller's whose cells can be divided among the iterations of a loop. */
 export interface Divisible extends Aside {
