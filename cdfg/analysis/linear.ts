@@ -136,3 +136,8 @@ export function mayWrap({ terms, constant, wraps }: LinearForm): boolean {
   const reach = [...terms].reduce((sum, [term, scale]) => sum + Math.abs(scale) * most(term), Math.abs(constant));
   return wraps && reach >= 2 ** 31;
 }
+
+/** The type in which to compute a subscript anew. Analyses trust `int` arithmetic not to wrap. */
+export function subscriptType(form: LinearForm): ValueType {
+  return mayWrap(form) ? "u32" : "i32";
+}

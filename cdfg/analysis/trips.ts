@@ -162,6 +162,11 @@ export function rangeOfForm({ constant, terms }: LinearForm, ranges: { of: Range
     .reduce(addRanges, span([BigInt(constant)]));
 }
 
+/** Whether a form is a sum in `int`, which does not overflow. It looks through casts, so an unsigned term may be another number. */
+export function isSumOfInts(form: LinearForm, ranges: { of: RangeOf }): boolean {
+  return !form.wraps && [...form.terms.keys()].every((term) => within(ranges.of(term), rangeOfType("i32")));
+}
+
 /**
  * How far the moving side of a test has yet to go on the first iteration. Undefined unless the ranges show that it gets
  * there without wrapping.

@@ -1,5 +1,6 @@
 // Reads the cases. A file has one kernel in each paragraph, under a comment that says what must not be overlooked.
 // A line such as `// Inputs: n in 0..40, x within 3` bounds a size or the magnitude of some data.
+// `// Calls: 1` is for a long run in which every call would do the same.
 import { readdirSync, readFileSync } from "node:fs";
 import type { Kernel } from "../fuzz/generate.js";
 
@@ -23,7 +24,8 @@ function caseOf(file: string, paragraph: string): Case {
   const text = `#include <montium.h>\n${paragraph.replace(`${name}(`, "kernel(")}\n`;
   const exact = { toleranceLsb: 0, toleranceUnits: 0, neverSaturates: false };
   const unused = { style: undefined, choices: undefined, sizes: {}, parameters: [] };
-  return { file, name, text, limits, shortest, calls: CALLS, seed: 1, globals: ["kernel"], ...exact, ...unused };
+  const calls = Number(/^\/\/ Calls: (\d+)/m.exec(paragraph)?.[1] ?? CALLS);
+  return { file, name, text, limits, shortest, calls, seed: 1, globals: ["kernel"], ...exact, ...unused };
 }
 
 export const CASES = readdirSync(FOLDER).flatMap((file) =>

@@ -15,6 +15,7 @@ import {
 } from "../../analysis/linear.js";
 import { Ranges } from "../../analysis/ranges.js";
 import { Atoms, constantTerm, SymbolicRun, type Term } from "../../analysis/symbolic.js";
+import { isSumOfInts } from "../../analysis/trips.js";
 import { type Emitter, emitInto, integer, parameter, usesIn } from "../../edit.js";
 import { type Block, type Edge, type Graph, hasEffect, type Node } from "../../graph.js";
 import { isAccess, objectOf } from "../../objects.js";
@@ -89,7 +90,7 @@ function gapOf({ op, sides: [a, b], tested, step }: WhileLoop): LinearForm {
 function isExactTest(flow: Flow, own: WhileLoop, start: Node, ranges: Ranges): boolean {
   const { sides, tested, step } = own;
   const fixed = sides.find((side) => !linearForm(side).terms.has(tested)) ?? sides[0];
-  const isPlain = sides.every((side) => !linearForm(side).wraps);
+  const isPlain = sides.every((side) => linearForm(side).terms.has(side) || isSumOfInts(linearForm(side), ranges));
   if (bitsOf(tested.type) < 32)
     return isPlain && (walkersOf(flow, own).includes(tested) || within(ranges.of(fixed), rangeOfType(tested.type)));
   // Unsigned, `i - 1 < n` fails for an `i` of 0.

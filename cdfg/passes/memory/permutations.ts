@@ -137,7 +137,7 @@ export function gatherPermutations(graph: Graph, styleOf: StyleOf): boolean {
     const isPlain = ({ node, block }: Access): boolean =>
       (node.op === "load" || node.args[1].op === "load") &&
       [...cellForm(node.args[0]).terms.keys()].every(({ limit }) => limit !== undefined) &&
-      flow.loopsAround(block).every((loop) => loop.header.repeatsKernel || exactTripsOf(flow, loop));
+      flow.loopsAround(block).every((loop) => !nest.blocks.has(loop.header) || exactTripsOf(flow, loop));
     const moved = [...inside.values()].flat().every(isPlain) ? undefined : movedWords(flow, nest, isTable);
     const arrays = [...inside.keys()].filter((object) => !isTable(object));
     const cells = moved ? traceOf(graph, flow, nest, moved, arrays) : undefined;

@@ -3,7 +3,7 @@
 //   for (b...) d[a][b] = f(d[a][k]);   =>   v = d[a][k]; for (b...) { d[a][b] = r = f(v); if (b == k) v = r; }
 import { backEdgeOf } from "../../analysis/counted.js";
 import type { Flow, Loop } from "../../analysis/flow.js";
-import { emitForm, linearForm, subtractForms } from "../../analysis/linear.js";
+import { emitForm, linearForm, subscriptType, subtractForms } from "../../analysis/linear.js";
 import { emitInto, integer, parameter, replaceUses } from "../../edit.js";
 import type { Graph, Node } from "../../graph.js";
 import { objectOf } from "../../objects.js";
@@ -31,7 +31,8 @@ function watch(graph: Graph, flow: Flow, loop: Loop, load: Node): void {
   const { header } = loop;
   const cell = linearForm(load.args[0]);
   const { nodes: before } = preheaderOf(flow, loop);
-  const first = { ...load, speculative: true, args: [emitForm(emitInto(before, load.at), cell.terms, cell.constant)] };
+  const index = emitForm(emitInto(before, load.at), cell.terms, cell.constant, subscriptType(cell));
+  const first = { ...load, speculative: true, args: [index] };
   before.push(first);
   const [param, stores] = [parameter(load.type, load), storesBeside(loop, load)];
   const nodes: Node[] = [];

@@ -4,6 +4,7 @@
 
 import { required } from "../../../support/errors.js";
 import { sumOf } from "../../../support/lists.js";
+import { coneOf } from "../../analysis/cones.js";
 import { Congruences } from "../../analysis/congruences.js";
 import { runsEveryIteration } from "../../analysis/counted.js";
 import { cellForm } from "../../analysis/dependence.js";
@@ -49,6 +50,13 @@ function withinOneTurn({ constant, terms }: LinearForm, length: number, youngest
   return shifted + reach(Math.max) < youngest + length ? { constant: shifted, terms, wraps: false } : undefined;
 }
 
+/** It is arithmetic on what the loop carries, so `firstValueOf` can work it out. */
+function isKnownOnEntry(flow: Flow, loop: Loop, root: Node): boolean {
+  const isGiven = (node: Node): boolean => flow.isInvariant(node, loop) || loop.header.params.includes(node);
+  const cone = coneOf([root], (node) => (isGiven(node) ? [] : node.args));
+  return [...cone].every((node) => isGiven(node) || (node.args.length > 0 && node.op !== "load"));
+}
+
 function findCircle(
   flow: Flow,
   { loop, counter }: SampleLoop,
@@ -66,7 +74,7 @@ function findCircle(
     return undefined;
   const written = congruences.formOf(store.node.args[0]);
   const direction = written?.terms.get(counter) ?? 0;
-  if (!written || Math.abs(direction) !== 1) return undefined;
+  if (!written || Math.abs(direction) !== 1 || !isKnownOnEntry(flow, loop, store.node.args[0])) return undefined;
   const ages: Circle["ages"] = new Map();
   for (const access of accesses.filter((each) => each !== store)) {
     const [read, age] = [congruences.formOf(access.node.args[0]), { constant: 0, terms: new Map(), wraps: false }];

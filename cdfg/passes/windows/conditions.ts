@@ -6,7 +6,7 @@ import { rangeOfType, within } from "../../analysis/intervals.js";
 import type { LinearForm } from "../../analysis/linear.js";
 import { addForm, distanceBetween, linearForm, subtractForms } from "../../analysis/linear.js";
 import type { Ranges } from "../../analysis/ranges.js";
-import { rangeOfForm } from "../../analysis/trips.js";
+import { isSumOfInts, rangeOfForm } from "../../analysis/trips.js";
 import { evaluate } from "../../evaluate.js";
 import type { Node, Value } from "../../graph.js";
 import { isAccess } from "../../objects.js";
@@ -73,7 +73,7 @@ function isExact(node: Node, form: LinearForm, ranges: Ranges): boolean {
   if (node.op === "const") return BigInt(form.constant) === node.value;
   return (
     form.terms.has(node) ||
-    (node.type === "i32" && !form.wraps) ||
+    (node.type === "i32" && isSumOfInts(form, ranges)) ||
     (bitsOf(node.type) === 32 && within(rangeOfForm(form, ranges), rangeOfType(node.type)))
   );
 }

@@ -10,10 +10,11 @@ import { backEdgeOf } from "../../analysis/counted.js";
 import type { Flow, Loop } from "../../analysis/flow.js";
 import { footprintOf } from "../../analysis/footprint.js";
 import { estimateFrequencies, likelyTrips } from "../../analysis/frequencies.js";
-import { magnitude } from "../../analysis/intervals.js";
+import { SIGNED_WORD, within } from "../../analysis/intervals.js";
 import type { LinearForm } from "../../analysis/linear.js";
 import { addForm, emitForm, linearForm, subtractForms } from "../../analysis/linear.js";
 import { Ranges } from "../../analysis/ranges.js";
+import { rangeOfForm } from "../../analysis/trips.js";
 import { emitInto, integer, parameter, replaceUses, zeroOf } from "../../edit.js";
 import type { Edge, Graph, MemoryObject, Node } from "../../graph.js";
 import { hasEffect } from "../../graph.js";
@@ -78,16 +79,10 @@ function conditionsOf(
   body: SumBody,
 ): { inequalities: Inequality[]; guards: Map<Node, boolean> } | undefined {
   const { loop, counter, trips } = inner;
-  // The count is a word, so its form holds modulo 2^16, which is exact as long as the form stays within a signed word.
+  // The count is a word, so its form holds modulo 2^16, which is exact as long as both stay within a signed word.
   const count = flow.isInvariant(trips, outer) ? linearForm(trips) : linearForm(trips, 16);
-  const isModest = ([term, scale]: [Node, number]): boolean =>
-    Math.abs(scale) * Number(magnitude(ranges.of(term))) < 2 ** 12;
-  if (
-    !count.terms.has(trips) &&
-    trips.op !== "const" &&
-    (![...count.terms].every(isModest) || count.terms.size > 4 || Math.abs(count.constant) > 2 ** 12)
-  )
-    return undefined;
+  const areModest = (counter.limit ?? Infinity) < SIGNED_WORD.high && within(rangeOfForm(count, ranges), SIGNED_WORD);
+  if (!count.terms.has(trips) && trips.op !== "const" && !areModest) return undefined;
   const inequalities = [linearForm(counter), plus(subtractForms(count, linearForm(counter)), -1)];
   const guards: Map<Node, boolean> = new Map();
   for (const node of loop.header.nodes.filter(isComparison)) {

@@ -249,3 +249,21 @@ void line_stored_in_an_inner_loop(const short x[100], short d[6], short y[100], 
     y[i] = d[(i + 4) % 6];
   }
 }
+
+// The data decides how the store's subscript is spelled, so its first value cannot be worked out before the loop.
+void ring_index_chosen_by_the_data(const short x[100], short d[6], short y[100]) {
+  for (int i = 0; i < 100; i++) {
+    d[(x[i] & 1 ? i + 6 : i) % 6] = x[i];
+    y[i] = d[(i + 4) % 6];
+  }
+}
+
+// The store goes to a place that a search has found.
+void ring_index_after_a_search(const short x[100], short d[6], short y[100]) {
+  for (int i = 0; i < 100; i++) {
+    int k = 0;
+    while (k < 3 && x[i] >> k & 1) montium_write(0, k++);
+    d[(i + k) % 6] = x[i];
+    y[i] = d[(i + 5) % 6];
+  }
+}

@@ -138,3 +138,10 @@ void factor_that_starts_the_sum(const short t[20], const short x[24], short y[20
     for (int c = 0; c < 24; c++) y[r][c] = sum += x[c] * w >> 15;
   }
 }
+
+// The watched cell's subscript is a multiple of three only before it wraps.
+// Inputs: p in 0..9
+void watched_cell_at_a_wrapped_multiple(short t[180], int p) {
+  unsigned third = p * 2863311531u ^ p >> 8;
+  for (int i = 0; i < 60; i++) t[3 * i] = t[3 * third] + i;
+}

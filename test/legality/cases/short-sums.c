@@ -267,3 +267,26 @@ void weights_partly_written(const short x[45], short y[6], int taps) {
     for (int k = 0; k < taps; k++) w[k] += x[i + k] * w[k] >> 15;
   for (int k = 0; k < taps; k++) y[k] = w[k];
 }
+
+// The guard reads an unsigned value as an int, which may be negative.
+// Inputs: h within 1000
+void guard_turns_negative(const short h[12], const short x[52], short y[40], unsigned taps) {
+  for (int n = 0; n < 40; n++) {
+    int sum = 0;
+    for (int k = 0; k < 12; k++)
+      if (k < (int)taps) sum += h[k] * x[n + k];
+    y[n] = sum >> 10;
+  }
+}
+
+// The count wraps to a large one in the first row, and a guard keeps the taps in their array.
+// Inputs: h within 1000
+// Calls: 1
+void count_that_wraps_under_a_guard(const short h[8], const short x[68], short y[60]) {
+  for (int n = 0; n < 60; n++) {
+    int sum = 0, k = 0;
+    unsigned short count = n - 1;
+    if (count) do sum += k < 8 ? h[k] * x[n + 8 - k] : 0; while (++k < count);
+    y[n] = sum >> 10;
+  }
+}

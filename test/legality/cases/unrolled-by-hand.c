@@ -394,3 +394,13 @@ int test_subtracts_from_the_counter(const short x[40], int n) {
   for (int rest = n & 1; rest > 0; rest--) sum += *p++;
   return sum;
 }
+
+// The groups compare as signed, and the remainder as unsigned.
+// Inputs: n in 0..20, back in 0..6
+int groups_compare_as_signed(const short x[32], unsigned n, unsigned back) {
+  int sum = 0;
+  unsigned i = -back;
+  for (; (int)i + 1 < (int)n; i += 2) sum += x[(int)i + 8], sum += x[(int)i + 9];
+  for (; i < n; i++) sum += x[(int)i + 8];
+  return sum;
+}
