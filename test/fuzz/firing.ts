@@ -3,7 +3,7 @@ import { PASSES } from "../../cdfg/passes/catalogue.js";
 import type { Outcome } from "./compare.js";
 
 /** A pass is rare if it changes fewer than this share of the kernels. */
-const RARE = 0.01;
+export const RARE = 0.01;
 
 /** Two uses of one pass differ by a name in brackets, and count as one. Floats get on lanes only with streams. */
 export function passesOf(target: string): string[] {

@@ -10,10 +10,11 @@ import { general } from "./general.js";
 import { streamingFilter, streamingStatements, unevenStreams } from "./lanes.js";
 import { blockFilter, guardedFilter, ringFilter, shiftedFilter } from "./library-filters.js";
 import { divisions, search, transform, wideSum } from "./library-loops.js";
+import { circularLine, guardedSum, shiftedLine } from "./lines.js";
 import { cascade, longBody, repeatedRounds } from "./long-bodies.js";
 import { alikeStatements, guardedRecursion, pivots, stagesOfTheCall } from "./narrow-passes.js";
 import { affineNest, longArrays, reduction, stencil } from "./nests.js";
-import { longShift, runTimeSums, scaledRows, sectionsInTurn, stagesInPlace } from "./passes-over-arrays.js";
+import { longPasses, runTimeSums, scaledRows, sectionsInTurn, stagesInPlace } from "./passes-over-arrays.js";
 import { Program } from "./program.js";
 import { wholeProgram } from "./programs.js";
 import { adaptiveWeights, offsetSums, repeatedColumns } from "./row-sums.js";
@@ -98,17 +99,20 @@ export const STYLES = {
   subscripts: [24, splitSubscripts],
   shuffle: [20, shuffle],
   bounds: [26, twoTests],
-  stages: [18, (program) => stagesInPlace(program)],
-  batch: [22, (program) => stagesInPlace(program, true)],
-  sections: [16, sectionsInTurn],
+  stages: [22, (program) => stagesInPlace(program)],
+  batch: [26, (program) => stagesInPlace(program, true)],
+  sections: [22, sectionsInTurn],
   rows: [18, scaledRows],
-  line: [10, longShift],
-  sums: [14, runTimeSums],
-  offsets: [18, offsetSums],
-  columns: [16, repeatedColumns],
+  line: [16, shiftedLine],
+  circle: [28, circularLine],
+  trimmed: [22, guardedSum],
+  banked: [20, longPasses],
+  sums: [26, runTimeSums],
+  offsets: [24, offsetSums],
+  columns: [22, repeatedColumns],
   weights: [10, adaptiveWeights],
   echo: [10, smallRing],
-  alike: [20, alikeStatements],
+  alike: [36, alikeStatements],
   pivots: [8, pivots],
   recursion: [8, guardedRecursion],
   doubling: [7, stagesOfTheCall],

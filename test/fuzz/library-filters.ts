@@ -63,7 +63,7 @@ export function blockFilter(program: Program): string[] {
 }
 
 /** The ways to step an index one place round a ring. */
-function ringSteps(i: string, size: string, isMasked: boolean): { up: string[]; down: string[] } {
+export function ringSteps(i: string, size: string, isMasked: boolean): { up: string[]; down: string[] } {
   if (isMasked) {
     return {
       up: [`${i} = (${i} + 1) & (${size} - 1);`, `${i}++; ${i} &= ${size} - 1;`],

@@ -16,7 +16,8 @@ export function alikeStatements(program: Program): string[] {
     cells.map((one) => `${one} * ${draw.int(1, 9000)}`).reduce((a, b) => `${a} ${draw.pick(["+", "-"])} ${b}`);
   const mixed = (v: string) =>
     `(${v} * ${v} * ${v} + ${draw.int(1, 3)}) * (${v} ^ ${draw.int(8, 9)}) * ${v} * (${v} >> 3) * ${v}`;
-  const place = (copy: number) => draw.pick([copy, copy, copy, 2 * copies - 1 - copy, draw.int(0, copies)]);
+  const place = (copy: number) =>
+    draw.chance(0.05) ? draw.int(0, copies) : draw.pick([copy, copy, 2 * copies - 1 - copy]);
   return loop("i", program.length("count", 0, rows), [
     `uint32_t ${cells.map((one, copy) => `${one} = ${cell(copy)}`).join(", ")};`,
     ...cells.map((one, copy) => `y[${2 * copies} * i + ${place(copy)}] = (${isTransform ? row() : mixed(one)}) >> 7;`),

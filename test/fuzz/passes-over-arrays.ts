@@ -8,7 +8,7 @@ function stage(program: Program, array: string, length: number, half: number): s
   const { draw } = program;
   const at = `${2 * half} * g + k`;
   const extra = draw.weighted([
-    [12, () => ""],
+    [20, () => ""],
     [1, () => " + (last = p - (last >> 1))"],
     [1, () => ` + ${array}[${draw.int(0, length - 1)}]`],
   ]);
@@ -44,8 +44,8 @@ export function stagesInPlace(program: Program, isBatch = false): string[] {
       [2, 3, 6, 4, 12, 24],
     ]);
   const halves = isBatch || draw.chance(0.2) ? pair() : many();
-  const length = 2 * Math.max(...halves);
-  const rows = isBatch ? draw.pick([4, 6, 9]) : 1;
+  const length = isBatch ? 64 : 2 * Math.max(...halves);
+  const rows = isBatch ? draw.pick([6, 9, 12]) : 1;
   program.declare("a", c.I16, rows > 1 ? [rows, length] : [length], true);
   program.declare("w", c.I16, [length / 2], false);
   program.result = "int16_t";
@@ -62,13 +62,13 @@ export function sectionsInTurn(program: Program): string[] {
   for (const name of ["x", "y"]) program.declare(name, c.I16, [length + 2], true);
   program.declare("state", c.I16, [3], true);
   const count = draw.chance(0.3) ? program.length("count", 0, length) : length;
-  const place = () => (draw.chance(0.2) ? draw.pick(["i", "i + 2", `${length} - i`]) : "i + 1");
+  const place = () => (draw.chance(0.1) ? draw.pick(["i", "i + 2", `${length} - i`]) : "i + 1");
   const section = (s: number) => [
     `int16_t s${s} = ${s > 0 && draw.chance(0.15) ? `s${s - 1}` : `state[${s}]`};`,
     ...loop("i", count, [
       `${draw.pick(["y", "y", "x"])}[${place()}] = s${s} = ${s ? "y" : "x"}[${place()}] - (s${s} * 20000 >> 15);`,
     ]),
-    `${draw.pick([`state[${s}]`, `state[${s}]`, "y[3]"])} = s${s};`,
+    `${draw.chance(0.15) ? "y[3]" : `state[${s}]`} = s${s};`,
   ];
   return draw.list("section", 2, 3, section).flat();
 }
@@ -89,21 +89,29 @@ export function scaledRows(program: Program): string[] {
   ]);
 }
 
-/** A delay line that is long enough to be worth sliding a window over, shifted whole or nearly so. */
-export function longShift(program: Program): string[] {
+/** Light passes over an array that is longer than a memory, at strides and offsets that may not suit its banks. */
+export function longPasses(program: Program): string[] {
   const { draw } = program;
-  const [length, count] = [draw.int(13, 24), draw.int(8, 30)];
-  program.declare("d", c.I16, [length], true);
-  program.declare("x", c.I16, [count], false);
-  program.declare("h", c.I16, [length], false, 1000);
-  program.declare("y", c.I16, [count], true);
-  const [by, last] = [draw.pick([1, 1, 1, 2]), length - draw.pick([1, 1, 1, 1, 2])];
-  const shift = draw.pick([
-    [`for (int k = ${last}; k >= ${by}; k--) d[k] = d[k - ${by}];`, "d[0] = x[n];", ...(by > 1 ? ["d[1] = n;"] : [])],
-    [`for (int k = 0; k <= ${last - by}; k++) d[k] = d[k + ${by}];`, `d[${last}] = x[n];`],
-  ]);
-  const sum = ["int sum = 0;", ...loop("k", length, ["sum += h[k] * d[k];"]), "y[n] = sum >> 10;"];
-  return loop("n", program.length("count", 0, count), draw.chance(0.6) ? [...shift, ...sum] : [...sum, ...shift]);
+  const length = draw.pick([1026, 1100, 1027, 1280, 2050]);
+  program.declare("a", draw.pick([c.I16, c.I16, c.U8, c.I32]), [length], true);
+  program.result = "int";
+  const pass = () => {
+    const [stride, reach] = [draw.pick([1, 1, 3, 5, 2, 7]), draw.int(0, 3)];
+    const count = draw.int(30, 90);
+    const first = draw.pick([0, length - stride * count - reach, draw.int(0, length - stride * count - reach)]);
+    const from = draw.pick([`${first} + ${stride} * i`, `${first + stride * (count - 1)} - ${stride} * i`]);
+    const cell = () => `a[${from} + ${draw.int(0, reach)}]`;
+    const body = draw.pick([
+      () => `${cell()} = ${cell()} ^ i;`,
+      () => `sum = (sum >> 1) + (${cell()} >> 2);`,
+      () => `${cell()} = (${cell()} >> 1) + (${cell()} >> 2);`,
+      () => `if (${cell()} & 1) ${cell()} = sum++;`,
+    ])();
+    return loop("i", draw.chance(0.3) ? `(a[0] & 15) + ${count - 15}` : count, [body]);
+  };
+  const anywhere = draw.chance(0.3) ? [`a[(a[1] & 0x7fff) % ${length}] = sum;`] : [];
+  const whole = loop("i", length, [draw.pick(["a[i] ^= sum;", "sum ^= a[i] >> 2;"])]);
+  return ["int sum = 0;", ...draw.list("pass", 1, 2, pass).flat(), ...anywhere, ...whole, "return sum;"];
 }
 
 /** Sums of a length that only the call knows, over an input, their own outputs, or a state that is fed as they go. */
@@ -117,16 +125,20 @@ export function runTimeSums(program: Program): string[] {
   program.declare("taps", c.INT, [], false, most);
   program.result = "int";
   const feed = draw.chance(0.6)
-    ? [`x[n + taps${draw.pick(["", " + 1"])}] = ${draw.pick(["y[n]", "n", "n", "sum >> 9"])};`]
+    ? [`x[n + taps${draw.pick(["", " + 1"])}] = ${draw.pick(["h[0] + n", "n", "n", "y[n]", "sum >> 9"])};`]
     : [];
   const target = draw.pick(["n", "n", "2 * n", `${count} - n`, `n + ${most}`]);
   const body = [
     ...feed,
-    draw.pick(["sum = 0;", "sum = 0;", "sum = 256;", "sum >>= 8;"]),
+    draw.pick(["sum = 0;", "sum = 0;", "sum = n;", "sum = 256;", "sum >>= 8;"]),
     ...loop("k", "taps", [
       `sum += h[k] * ${draw.pick(["x[n + k + 1]", "x[n + k + 1]", "x[n + taps - k]", "y[n + k]"])};`,
     ]),
-    `y[${target}] = sum >> 9;`,
+    draw.pick([
+      `y[${target}] = sum >> 9;`,
+      `y[${target}] = last = (sum >> 9) - (last >> 1);`,
+      `if (sum < last) last = sum, y[0] = n;`,
+    ]),
   ];
-  return ["int sum = 0;", ...loop("n", program.length("count", 0, count), body), "return sum;"];
+  return ["int sum = 0, last = 0;", ...loop("n", program.length("count", 0, count), body), "return sum ^ last;"];
 }

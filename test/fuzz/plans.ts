@@ -1,7 +1,7 @@
 // A compilation only shows the plan that wins. This interprets the others too, and distributes loops that would fit.
 import { Flow } from "../../cdfg/analysis/flow.js";
 import { CompileError } from "../../cdfg/diagnostics.js";
-import { cellType, type Graph } from "../../cdfg/graph.js";
+import { type Block, cellType, type Graph, type Node, type Value } from "../../cdfg/graph.js";
 import { interpret } from "../../cdfg/interpreter.js";
 import { initialCell } from "../../cdfg/objects.js";
 import { wrap } from "../../cdfg/types.js";
@@ -21,6 +21,9 @@ const Q15 = 2 ** 15;
 /** With memories this short, distribution has to work in strips. */
 const SHORT_MEMORIES = { MEM_ADDR_WIDTH: 6 };
 
+/** A style that rolls copies has a pass of its own, so it takes several turns. */
+const OTHER_STYLES = STYLES.flatMap(({ rollsCopies }, style) => Array(rollsCopies ? 4 : 1).fill(style)).slice(1);
+
 export type NamedPlan = [name: string, plan: Plan, tileParameters: object];
 
 function whole(style: number, copiesOnTile: boolean): NamedPlan {
@@ -36,7 +39,7 @@ function inPieces(source: Graph, style: number, pieces: number, isShort: boolean
 
 /** The widest style, which gives the passes most to do, and two other plans that the seed chooses. */
 export function somePlans(source: Graph, seed: number): NamedPlan[] {
-  const [other, cut] = [1 + (seed % (STYLES.length - 1)), (seed >> 1) % (STYLES.length - 1)];
+  const [other, cut] = [OTHER_STYLES[seed % OTHER_STYLES.length], (seed >> 1) % (STYLES.length - 1)];
   return [whole(0, false), whole(other, true), inPieces(source, cut, [2, 3, 5][(seed % 5) % 3], seed % 7 < 3)];
 }
 
@@ -85,9 +88,15 @@ export interface PlanChecks {
   fired?: Set<string>;
 }
 
+/** The layout sizes arrays and counters by the limits, so one that is too low is a fault even where no result shows it. */
+function checkLimits({ params }: Block, read: (node: Node) => Value): void {
+  const over = params.find((param) => read(param) > (param.limit ?? Infinity));
+  if (over) throw new Error(`a counter reaches ${read(over)}, but its limit is ${over.limit}`);
+}
+
 function differenceIn(graph: Graph, wanted: ReturnType<typeof reference>, { toleranceLsb }: PlanChecks) {
   const { call, laneInputs, run, results } = wanted;
-  const options = { lanes: laneInputs, stepLimit: 100_000 + 200 * run.steps, check: true };
+  const options = { lanes: laneInputs, stepLimit: 100_000 + 200 * run.steps, check: true, afterBlock: checkLimits };
   const { outputs, lanes, problems } = interpretParts(graph, call, nameOf, options);
   // The interpreter drops such a store, but on the tile it would land in another array.
   const stray = problems.find(({ message }) => message.startsWith("this writes"));
@@ -103,28 +112,34 @@ function differenceIn(graph: Graph, wanted: ReturnType<typeof reference>, { tole
   return isSame ? undefined : "writes other words to a lane";
 }
 
+/** The graph that a plan makes, and the passes that changed it. Undefined if the plan is refused. */
+export function afterPasses(source: Graph, [, plan, parameters]: NamedPlan) {
+  const fired = new Set<string>();
+  const observe = (pass: string) => void fired.add(pass);
+  const kernel = {
+    source,
+    regionOf: regionFinder(source),
+    typical: [],
+    likely: likelyCall(source),
+    ends: new Map(),
+    observe,
+  };
+  try {
+    return { graph: prepare(kernel, plan, resolveParameters(parameters)).graph, fired };
+  } catch (error) {
+    // The search drops a plan that runs out of memory.
+    if (error instanceof CompileError) return undefined;
+    throw error;
+  }
+}
+
 /** Says how the first plan that is wrong differs from the source. Each call starts afresh. Floats must be Q15. */
 export function differenceAmongPlans(source: Graph, calls: Contents[], plans: NamedPlan[], checks: PlanChecks) {
   const references = calls.map((call) => reference(source, call)).filter(({ run }) => run.saturations.length === 0);
-  for (const [name, plan, parameters] of references.length > 0 ? plans : []) {
-    const fired = new Set<string>();
-    const observe = (pass: string) => void fired.add(pass);
-    const kernel = {
-      source,
-      regionOf: regionFinder(source),
-      typical: [],
-      likely: likelyCall(source),
-      ends: new Map(),
-      observe,
-    };
-    let graph: Graph;
-    try {
-      graph = prepare(kernel, plan, resolveParameters(parameters)).graph;
-    } catch (error) {
-      // The search drops a plan that runs out of memory.
-      if (error instanceof CompileError) continue;
-      throw error;
-    }
+  for (const plan of references.length > 0 ? plans : []) {
+    const made = afterPasses(source, plan);
+    if (!made) continue;
+    const [[name], { graph, fired }] = [plan, made];
     verifyGraph(graph, name);
     // Each place in the source gets one report, so a load's would hide that of a store.
     for (const node of graph.blocks.flatMap(({ nodes }) => nodes)) if (node.op === "load") node.speculative = true;

@@ -18,7 +18,10 @@ export function offsetSums(program: Program): string[] {
       `(x[${length - 1} - i] + ${offset()}) * (w[i] >> ${term + 1})`,
       `(x[i] >> ${term}) * (${offset()} + w[i])`,
     ]);
-  const terms = [`(x[i] + ${offset()}) * w[i]`, ...draw.list("term", 0, 2, product)];
+  const terms = [
+    `(x[i] + ${offset()}) * ${draw.pick(["", `(${program.result})`, `(${program.result})`])}w[i]`,
+    ...draw.list("term", 0, 2, product),
+  ];
   const sum = terms.reduce((left, right) => `${left} ${draw.pick(["+", "-"])} ${right}`);
   const step = draw.weighted([
     [8, () => `sum ${draw.pick(["+=", "-="])} ${sum};`],
@@ -37,7 +40,7 @@ export function repeatedColumns(program: Program): string[] {
   program.declare("gain", c.I16, [columns], true);
   program.declare("y", c.I16, [rows * columns], true);
   const operand = () => draw.pick(["g", "g", "g", "(g | 1)", "(g >> 3)", "k"]);
-  const factor = draw.list("factor", 4, 6, operand).reduce((left, right) => `(int16_t)(${left} * ${right})`, "g");
+  const factor = draw.list("factor", 5, 8, operand).reduce((left, right) => `(int16_t)(${left} * ${right})`, "g");
   const gain = draw.chance(0.15) ? "gain[k] ^ x[r]" : draw.pick(["gain[k]", `gain[${columns - 1} - k]`]);
   const row = loop("k", columns, [`int16_t g = ${gain};`, `y[${columns} * r + k] = ${factor} * x[r];`]);
   return loop("r", program.length("count", 0, rows), [...row, ...(draw.chance(0.15) ? ["gain[r & 7]++;"] : [])]);
