@@ -80,13 +80,18 @@ export function shapeOf(evolution: Evolution, pattern: Pattern, axes: Loop[][]):
   return spans.every(({ extent }) => extent > 0) ? { pattern, axes, spans, strides } : undefined;
 }
 
+/** Whether no two combinations of digits give the same cell. A box could otherwise hold a cell twice. */
+export function isUnique(evolution: Evolution, pattern: Pattern): boolean {
+  const spans = shapeOf(evolution, pattern, [])?.spans;
+  return (
+    spans?.every(({ pitch }, at) => pitch > sumOf(spans.slice(0, at), (lower) => lower.pitch * (lower.extent - 1))) ??
+    false
+  );
+}
+
 /** Whether different iterations of `axis` use different cells, whatever the other loops do. */
 export function separates(evolution: Evolution, pattern: Pattern, axis: Loop[]): boolean {
-  const whole = shapeOf(evolution, pattern, [])?.spans;
-  const isUnique = whole?.every(
-    ({ pitch }, at) => pitch > sumOf(whole.slice(0, at), (lower) => lower.pitch * (lower.extent - 1)),
-  );
-  const spans = isUnique ? (shapeOf(evolution, pattern, [axis])?.spans ?? []) : [];
+  const spans = isUnique(evolution, pattern) ? (shapeOf(evolution, pattern, [axis])?.spans ?? []) : [];
   return spans.some(({ paces, extent }) => paces[0] !== 0 && extent === 1);
 }
 

@@ -34,7 +34,7 @@ function cellsOf(
   piece: Piece[],
 ): Value[] | undefined {
   if (source && "piece" in source) return [BigInt(piece[source.axis][source.piece])];
-  if (!source || object.external?.role === "return") return undefined;
+  if (!source || "reduction" in source || object.external?.role === "return") return undefined;
   const { operand, slice } = source;
   const further = slice?.grows ? slice.strides[0] * (piece[0].count - 1) : 0;
   const ends = slice?.loaded.map((end) => slice.cells * (formulaValue(end, quantities) + further)) ?? [object.length];

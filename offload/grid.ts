@@ -4,13 +4,14 @@ import type { Loop } from "../cdfg/analysis/flow.js";
 import { constantOf, numberIn, symbolsIn } from "../cdfg/analysis/polynomials.js";
 import type { Evolution } from "../cdfg/extents/evolution.js";
 import { certainLoops, subscriptOf } from "../cdfg/extents/footprint.js";
+import type { Node } from "../cdfg/graph.js";
 import { hasLoad, hasStore } from "../cdfg/objects.js";
 import { groupBy, sumOf, upTo } from "../support/lists.js";
 import { LARGEST_STEP } from "../tile/descriptors.js";
-import { type Layout, layoutsOf, type Part } from "./axes.js";
-import { type Box, boxOf, cellsIn, type Shape, shapeOf } from "./boxes.js";
+import type { Layout, Part } from "./axes.js";
+import { type Box, boxOf, cellsIn, isUnique, type Shape, shapeOf } from "./boxes.js";
 import { lengthOf, paceOf, patternOf } from "./patterns.js";
-import { type Cut, checkLocals, loopsOf } from "./pieces.js";
+import { type Cut, type CutLoop, carriedBy, checkLocals, loopsOf } from "./pieces.js";
 import { refuse } from "./refusal.js";
 import type { ArrayWindow, Windows } from "./windows.js";
 
@@ -22,6 +23,10 @@ const MOST_ROWS = 128;
 const LOOP_WORDS = 4;
 /** A kernel is about so many times slower if one of its arrays spans several memories. */
 const SPANNING_COST = 4;
+/** A value that a loop carries has two words as a rule, which go to the host and back after each block. */
+const CARRIED_WORDS = 4;
+/** A loop whose length differs from block to block is so many times slower. */
+const UNEVEN_COST = 1.2;
 
 export interface GridTarget {
   tiles: number;
@@ -37,6 +42,7 @@ interface View extends Part {
 
 /** An array that is only read gets a box for each way in which it moves, as `a[i][k] * a[j][k]` needs. */
 function viewsOf(evolution: Evolution, part: Part, axes: Loop[][]): View[] {
+  if (part.isWritten && part.pattern && !isUnique(evolution, part.pattern)) return [part];
   const accesses = part.pattern?.walks.map(({ access }) => access) ?? [];
   const groups = groupBy(accesses, (access) =>
     part.isWritten ? "" : axes.map((axis) => paceOf(evolution, subscriptOf(evolution, access), axis)).join(),
@@ -69,6 +75,10 @@ class Grid {
   private readonly evolution: Evolution;
   private readonly views: View[];
   private readonly lengths: Map<Loop, number>;
+  private readonly resumed?: Loop;
+  private readonly isSerial: boolean;
+  private readonly carried: Node[];
+  private readonly readsResults: boolean;
 
   constructor(
     windows: Windows,
@@ -83,6 +93,10 @@ class Grid {
     this.views = [...views.map(([first]) => first), ...views.flatMap((own) => own.slice(1))];
     this.lengths = new Map(evolution.flow.loops.map((loop) => [loop, lengthOf(evolution, loop) ?? 1]));
     this.totals = layout.axes.map(([loop]) => this.lengths.get(loop) ?? 1);
+    this.resumed = layout.resumed && layout.axes[layout.resumed.axis][0];
+    this.isSerial = this.resumed !== undefined && !this.resumed.parent;
+    this.carried = this.resumed ? carriedBy(evolution, this.resumed) : [];
+    this.readsResults = parts.some(({ whole, isWritten }) => isWritten && hasLoad(windows.accessesTo(whole.object)));
   }
 
   /** `counts` are the iterations of a block, by axis. Undefined if the arrays allow no such blocks. */
@@ -92,20 +106,50 @@ class Grid {
       counts[layout.axes.findIndex((axis) => axis.includes(loop))] ?? this.lengths.get(loop);
     const planned = this.views.flatMap((view) => this.windowOf(view, counts, length) ?? []);
     if (planned.length < this.views.length || sumOf(planned, wordsOf) > target.words) return undefined;
-    // The last block repeats some iterations, which does no harm only if none reads what it writes.
-    const mayRepeat =
-      !layout.isOrdered && planned.every(({ loaded, fetched }) => loaded.length === 0 || fetched.length === 0);
-    if (!mayRepeat && totals.some((total, axis) => total % counts[axis] !== 0)) return undefined;
     const steps = totals.map((total, axis) => Math.ceil(total / counts[axis]));
+    const overlaps = totals.map((total, axis) => steps[axis] * counts[axis] - total);
+    if (overlaps.some((overlap, axis) => overlap > 0 && !this.mayOverlap(planned, axis))) return undefined;
+    const tiles = this.tilesFor(steps);
+    const carriedCells = this.carriedCells(length);
+    if (!tiles || carriedCells > target.room) return undefined;
+    const axes = layout.axes.map(
+      ([loop, ...others], axis): CutLoop => ({
+        ...{ loop, others, count: counts[axis], iterations: constantOf(totals[axis]), last: "full" },
+        resumes:
+          axis === layout.resumed?.axis ? { earlier: layout.resumed.earlier, overlap: overlaps[axis] } : undefined,
+      }),
+    );
+    const { isSerial } = this;
+    const cut = { axes, carried: this.carried, isSerial, hasEpilogue: isSerial, windows: planned, tiles };
+    const carrying = CARRIED_WORDS * carriedCells * productOf(steps);
+    const unevenness = axes.some(({ resumes }) => resumes?.overlap) ? UNEVEN_COST : 1;
+    return { cut, cost: unevenness * (this.costOf(planned, steps, tiles, length) + carrying) };
+  }
+
+  /** The last block of an axis starts early enough to be as long as the others. */
+  private mayOverlap(planned: ArrayWindow[], axis: number): boolean {
+    const { isOrdered, resumed } = this.layout;
+    const written = planned.filter(({ fetched }) => fetched.length > 0);
+    // A loop that resumes skips the iterations that are done, so it would not fill a box that moves with it.
+    if (axis === resumed?.axis) return written.every(({ strides }) => !strides?.[axis]);
+    // Any other repeats them, which does no harm only if none reads what it writes.
+    return resumed ? !this.readsResults : !isOrdered && written.every(({ loaded }) => loaded.length === 0);
+  }
+
+  /** Undefined if the blocks cannot keep their order, or gain nothing by it. */
+  private tilesFor(steps: number[]): number | undefined {
+    const [{ isOrdered, resumed }, { tiles }] = [this.layout, this.target];
+    const row = this.isSerial ? 1 : steps[steps.length - 1];
+    // The tiles take the blocks in turn, so with a tile for each block of a row, each finds what it has left.
+    if (resumed) return row <= tiles && steps[resumed.axis] > 1 ? row : undefined;
     // A tile is fetched before it gets its next block. So with no more tiles than a row has blocks, rows keep their order.
-    const tiles = Math.min(target.tiles, layout.isOrdered ? steps[1] : productOf(steps));
-    if (layout.isOrdered && tiles === 1) return undefined;
-    const axes = layout.axes.map(([loop, ...others], axis) => ({
-      ...{ loop, others, count: counts[axis], iterations: constantOf(totals[axis]) },
-      last: "full" as const,
-    }));
-    const cut = { axes, carried: [], isSerial: false, hasEpilogue: false, windows: planned, tiles };
-    return { cut, cost: this.costOf(planned, steps, tiles, length) };
+    if (isOrdered) return Math.min(tiles, row) > 1 ? Math.min(tiles, row) : undefined;
+    return Math.min(tiles, productOf(steps));
+  }
+
+  private carriedCells(length: (loop: Loop) => number): number {
+    const around = this.resumed?.parent ? this.evolution.flow.loopsAround(this.resumed.parent.header) : [];
+    return this.carried.length * productOf(around.map(length));
   }
 
   private windowOf(
@@ -113,13 +157,15 @@ class Grid {
     counts: number[],
     length: (loop: Loop) => number,
   ): ArrayWindow | undefined {
-    if (!shape) return isWritten ? undefined : whole;
+    if (!shape) return isWritten && !this.isSerial ? undefined : whole;
     const [box, { strides }] = [boxOf(this.evolution, shape, counts), shape];
     const [cells, [{ pitch, extent } = { pitch: 1, extent: 1 }]] = [cellsIn(box), box.dimensions];
     const isTooLarge = cells > this.target.room && strides.some((stride) => stride !== 0);
     if (isTooLarge || cells / extent > MOST_ROWS || pitch * whole.row.bytes > LARGEST_STEP) return undefined;
     const all = [constantOf(cells)];
-    const loaded = isWritten && fills(this.evolution, shape, box, length) ? [] : all;
+    // Not every stretch of a loop that resumes stores what lies outside it.
+    const isStoredByEach = isWritten && (!this.layout.resumed || strides[this.layout.resumed.axis] !== 0);
+    const loaded = isStoredByEach && fills(this.evolution, shape, box, length) ? [] : all;
     const fetched = isWritten ? all : [];
     return { ...whole, first: box.first, used: all, loaded, fetched, capacity: cells, conditions: [], box, strides };
   }
@@ -129,8 +175,8 @@ class Grid {
     const blocks = productOf(steps);
     // A tile keeps a box that its next block needs too.
     const sendings = ({ strides, fetched }: ArrayWindow): number => {
-      if (fetched.length > 0 || strides?.at(-1)) return blocks;
-      return strides?.[0] ? Math.min(blocks, tiles * steps[0]) : tiles;
+      if (fetched.length > 0 || (strides?.at(-1) && !this.resumed)) return blocks;
+      return Math.min(blocks, tiles * productOf(steps.slice(0, 1 + (strides?.findLastIndex(Boolean) ?? -1))));
     };
     const moving = sumOf(planned, (window) => {
       const rows = window.capacity / (window.box?.dimensions[0]?.extent ?? window.capacity);
@@ -152,13 +198,18 @@ function productOf(numbers: number[]): number {
 }
 
 /** The lengths that cut a loop into blocks of about equal size. */
-function countsFor(iterations: number, room: number): number[] {
-  const counts = upTo(iterations, (blocks) => Math.ceil(iterations / (blocks + 1)));
+function countsFor(iterations: number, room: number, mostBlocks: number): number[] {
+  const counts = upTo(Math.min(iterations, mostBlocks), (blocks) => Math.ceil(iterations / (blocks + 1)));
   return [...new Set(counts)].filter((count) => count <= room);
 }
 
 /** The blocks that move least and keep the tiles busiest. */
-export function planGrid(windows: Windows, whole: ArrayWindow[], target: GridTarget): Cut {
+export function planGrid(
+  windows: Windows,
+  whole: ArrayWindow[],
+  target: GridTarget,
+  layoutsOf: (windows: Windows, parts: Part[]) => Layout[],
+): Cut {
   const { evolution } = windows.kernel;
   const parts = whole.map((window): Part => {
     const accesses = windows.accessesTo(window.object);
@@ -172,9 +223,11 @@ export function planGrid(windows: Windows, whole: ArrayWindow[], target: GridTar
   let best: { cut: Cut; cost: number } | undefined;
   for (const layout of layoutsOf(windows, parts)) {
     const grid = new Grid(windows, parts, layout, target);
+    const mostBlocks = (axis: number): number =>
+      layout.resumed && axis > layout.resumed.axis ? target.tiles : Infinity;
     const options = grid.totals.reduce(
-      (outer: number[][], total) =>
-        outer.flatMap((counts) => countsFor(total, target.room).map((count) => [...counts, count])),
+      (outer: number[][], total, axis) =>
+        outer.flatMap((counts) => countsFor(total, target.room, mostBlocks(axis)).map((count) => [...counts, count])),
       [[]],
     );
     for (const counts of options) {
@@ -183,6 +236,9 @@ export function planGrid(windows: Windows, whole: ArrayWindow[], target: GridTar
     }
   }
   if (!best) refuse("no loop of it can be cut into independent blocks that fit");
-  for (const loop of best.cut.axes.flatMap(loopsOf)) checkLocals(windows, loop);
+  const loops = best.cut.axes.flatMap((axis) =>
+    axis.resumes ? evolution.flow.loopsAround(axis.loop.header) : loopsOf(axis),
+  );
+  for (const loop of loops) checkLocals(windows, loop);
   return best.cut;
 }

@@ -136,9 +136,8 @@ function withPlan<Result>(
 function withPlans<Result>(request: KernelRequest, use: (plan: OffloadPlan, served: number) => Result): Result[] {
   const combinations = request.calls.combinations.toSorted((a, b) => b.count - a.count);
   const total = sumOf(combinations, ({ count }) => count);
-  const isWorthOne = ({ count }: Combination): boolean =>
-    count > 1 && (request.profile.cycles * count) / total >= VARIANT_CYCLES;
-  const areFew = combinations.length <= MOST_VARIANTS && combinations.every(isWorthOne);
+  const isWorthOne = ({ count }: Combination): boolean => (request.profile.cycles * count) / total >= VARIANT_CYCLES;
+  const areFew = combinations.length <= MOST_VARIANTS && combinations.every((one) => one.count > 1 && isWorthOne(one));
   const general =
     areFew || combinations.length === 1 ? undefined : withPlan(request, combinations, (plan) => use(plan, 1));
   if (general !== undefined && !(general instanceof Refusal)) return [general];

@@ -65,6 +65,14 @@ function partsOf(step: number, all: Set<number>): number[] {
   return row >= SHORTEST_ROW && all.has(row) && !all.has(row - 1) ? [Math.sign(step) * row, Math.sign(step)] : [step];
 }
 
+/** The distance between rows that no loop steps through, as in `a[0][k] * a[1][k]`. Each access goes `reach` cells far. */
+function pitchBetween(offsets: number[], reach: number): number[] {
+  const rising = offsets.toSorted((a, b) => a - b);
+  const starts = rising.filter((offset, at) => at === 0 || offset - rising[at - 1] > Math.max(SHORTEST_ROW, reach / 2));
+  const pitch = Math.min(...starts.slice(1).map((start, at) => start - starts[at]));
+  return starts.length > 1 && pitch > reach ? [pitch] : [];
+}
+
 /** The neighbours of a cell lie on both sides of it, whereas the fields of a record follow its start. The tighter fit counts. */
 function digitsOf(offsets: number[], falling: number[]): number[][] {
   const [following, around] = [Math.floor, Math.round].map((round) =>
@@ -96,7 +104,13 @@ export function patternOf(evolution: Evolution, accesses: Access[]): Pattern | u
   const parts = found.map(({ steps }) =>
     steps.flatMap(([loop, step]) => partsOf(step, sizes).map((part) => ({ loop, part }))),
   );
-  const falling = [...new Set([1, ...parts.flat().map(({ part }) => Math.abs(part))])].sort((a, b) => b - a);
+  const reaches = found.map(({ steps }) =>
+    sumOf(steps, ([loop, step]) => Math.abs(step) * ((lengthOf(evolution, loop) ?? 1) - 1)),
+  );
+  const unwalked = pitchBetween(offsets, Math.max(...reaches));
+  const falling = [...new Set([1, ...unwalked, ...parts.flat().map(({ part }) => Math.abs(part))])].sort(
+    (a, b) => b - a,
+  );
   const constants = digitsOf(
     offsets.map((offset) => offset - least),
     falling,

@@ -15,17 +15,22 @@ import {
   symbolOf,
   times,
 } from "../cdfg/analysis/polynomials.js";
+import { usesIn } from "../cdfg/edit.js";
 import type { Evolution } from "../cdfg/extents/evolution.js";
 import { isOverwritten, subscriptOf, windowOf } from "../cdfg/extents/footprint.js";
 import type { Block, MemoryObject, Node } from "../cdfg/graph.js";
 import { type Access, isAccess, objectOf } from "../cdfg/objects.js";
 import { bitsOf } from "../cdfg/types.js";
+import { usesFloats } from "../driver/reference.js";
 import { grouped } from "../support/wording.js";
+import { type Gathering, gatheringOf } from "./reductions.js";
 import { refuse } from "./refusal.js";
 import { type ArrayWindow, inElements, type Windows } from "./windows.js";
 
 /** Loops are unrolled by 2, 4 or 5, so pieces of a multiple of this leave no remainder. */
 const ROUND_COUNT = 20;
+/** So few pieces do not pay for joining the tiles' parts of a reduction. */
+const FEW_PIECES = 2;
 
 /** A loop that is cut. */
 export interface CutLoop extends Omit<Axis, "iterations"> {
@@ -33,6 +38,13 @@ export interface CutLoop extends Omit<Axis, "iterations"> {
   /** Further loops of the same length, of which a piece runs the same iterations. */
   others?: Loop[];
   iterations: Polynomial;
+  /** In a grid, each piece takes it up where the one before has left it. */
+  resumes?: {
+    /** The stores that come before it in an iteration of the loops around. */
+    earlier: Node[];
+    /** So many iterations of the last piece belong to the one before. */
+    overlap: number;
+  };
 }
 
 export function loopsOf({ loop, others = [] }: CutLoop): Loop[] {
@@ -43,6 +55,8 @@ export interface Cut {
   axes: CutLoop[];
   /** The values that one iteration hands to the next, other than counters. */
   carried: Node[];
+  /** If each tile gathers its own part of these, how it does so. */
+  gatherings?: Gathering[];
   isSerial: boolean;
   /** The most tiles that may work at once. */
   tiles?: number;
@@ -55,7 +69,7 @@ export interface Cut {
 const isStore = ({ node }: Access): boolean => node.op === "store";
 
 /** The loop must be the first thing that the function does, and its only test must come first. */
-function outerLoop(windows: Windows): { loop: Loop; iterations: Polynomial; after: Block[] } {
+export function outerLoop(windows: Windows): { loop: Loop; iterations: Polynomial; after: Block[] } {
   const { evolution } = windows.kernel;
   const { flow } = evolution;
   const loop = flow.loops.find(({ parent }) => !parent) ?? refuse("it has no loop");
@@ -151,8 +165,28 @@ function withoutRemainder(iterations: number, count: number): number | undefined
   return undefined;
 }
 
-/** `room` is the most cells that a piece may use of an array, unless a single iteration needs more. */
-export function planCut(windows: Windows, whole: ArrayWindow[], room: number, tiles: number): Cut {
+/** Whether what follows a loop uses something that its header computes, other than its parameters. */
+export function isHeaderUsedAfter({ flow }: Evolution, loop: Loop): boolean {
+  return flow.order.some(
+    (block) => !loop.blocks.has(block) && usesIn(block).some((node) => loop.header.nodes.includes(node)),
+  );
+}
+
+function gatheringsOf(evolution: Evolution, loop: Loop, carried: Node[]): Gathering[] | undefined {
+  const found = carried.flatMap((param) => gatheringOf(evolution, loop, param) ?? []);
+  const mayGather = found.length > 0 && !usesFloats(evolution.graph) && !isHeaderUsedAfter(evolution, loop);
+  return mayGather && found.length === carried.length ? found : undefined;
+}
+
+export interface CutTarget {
+  tiles: number;
+  /** The most cells that a piece may use of an array, unless a single iteration needs more. */
+  room: number;
+  /** The call is long enough for all tiles, however little data it has. */
+  spreads: boolean;
+}
+
+export function planCut(windows: Windows, whole: ArrayWindow[], { tiles, room, spreads }: CutTarget): Cut {
   const { evolution } = windows.kernel;
   const { loop, iterations, after } = outerLoop(windows);
   const planned = whole.map((window) => movingWindow(windows, window, loop) ?? window);
@@ -173,19 +207,20 @@ export function planCut(windows: Windows, whole: ArrayWindow[], room: number, ti
       const isInside = own === object && loaded.length === 0 && accesses.every(({ block }) => loop.blocks.has(block));
       return isInside && isOverwritten(evolution, accesses, ends, { origin, outer: loop });
     });
+  const updated = evolution.graph.objects.filter((one) => one.external && !isMoving(one) && isWrittenInLoop(one));
   // A later piece may be sent before an earlier one is fetched. So each may read ahead, but must write only its own part.
-  const isSerial =
-    carried.length > 0 ||
-    moving.some(({ fetched, stride }) => spanOf(fetched) > stride) ||
-    evolution.graph.objects.some(
-      (object) => object.external && !isMoving(object) && isWrittenInLoop(object) && !isScratch(object),
-    );
+  const writesAhead = moving.some(({ fetched, stride }) => spanOf(fetched) > stride);
   const fits = moving.map(({ used, stride, row }) => 1 + Math.floor((room / row.cells - spanOf(used)) / stride));
   const most = windows.greatest([iterations]);
   if (most < 2) refuse(`its outer loop has ${grouped(most)} iterations`);
+  const isLong = spreads || most > FEW_PIECES * Math.min(...fits);
+  const mayGather = isLong && tiles > 1 && !writesAhead && updated.length === 0;
+  const gatherings = mayGather ? gatheringsOf(evolution, loop, carried) : undefined;
+  const isSerial = (carried.length > 0 && !gatherings) || writesAhead || !updated.every(isScratch);
   const longest = pieceLength(most, Math.max(1, Math.min(...fits)), isSerial ? 1 : tiles);
   const isConstant = numberIn(iterations) !== undefined;
-  const mayRepeat = !isSerial && moving.every(({ loaded, fetched }) => loaded.length === 0 || fetched.length === 0);
+  const mayRepeat =
+    !isSerial && !gatherings && moving.every(({ loaded, fetched }) => loaded.length === 0 || fetched.length === 0);
   const full = longest === 1 ? 1 : !isConstant ? undefined : mayRepeat ? longest : withoutRemainder(most, longest);
   const count = full ?? longest;
   const sized = planned.map((window) =>
@@ -195,6 +230,8 @@ export function planCut(windows: Windows, whole: ArrayWindow[], room: number, ti
   return {
     axes: [{ loop, iterations, count, last: full ? "full" : "short" }],
     carried,
+    gatherings,
+    tiles,
     isSerial,
     hasEpilogue,
     windows: sized,

@@ -1,5 +1,5 @@
 // Plans how a candidate runs on tiles, whole or in pieces: the kernel's graph, and what its dispatcher checks and moves.
-import type { Dispatch, Slice, Source } from "../backend/host/dispatch.js";
+import { type Dispatch, PARTIAL_BYTES, type Slice, type Source } from "../backend/host/dispatch.js";
 import type { Guards, Reach } from "../backend/host/guards.js";
 import { extremes, hasNoNegativeTerm, type Polynomial, plus, times } from "../cdfg/analysis/polynomials.js";
 import { conditionsOf, FormulaWriter } from "../cdfg/extents/extents.js";
@@ -11,10 +11,12 @@ import { counted, grouped } from "../support/wording.js";
 import type { Formula, Variable } from "../tile/binary.js";
 import { cellCount, cellTypes, nameOf } from "../tile/cells.js";
 import { MEMORY_COUNT } from "../tile/parameters.js";
+import { layoutsOf, serialLayoutsOf } from "./axes.js";
 import { distanceOf } from "./boxes.js";
 import { type Operand, objectIn, placeOf } from "./candidate.js";
 import { planGrid } from "./grid.js";
-import { kernelGraph, pieceInputNamed } from "./kernel-graph.js";
+import { kernelGraph } from "./kernel-graph.js";
+import { sourceNamed } from "./piece-values.js";
 import { type Cut, planCut } from "./pieces.js";
 import { Refusal, refuse, TooLarge } from "./refusal.js";
 import { operandIndex, originOf, placeInObject, SMALL_LIMIT, type Specialised } from "./specialise.js";
@@ -83,13 +85,19 @@ function chooseCut(
   const mayEnd = windows.kernel.evolution.graph.objects.some(({ external }) => external?.traps);
   const attempt = (plan: () => Cut): Cut | Refusal =>
     orRefusal(mayEnd ? () => refuse("it may end the program, as by exit") : plan);
-  const outer = attempt(() => planCut(windows, whole, room, tiles));
+  const outer = attempt(() => planCut(windows, whole, { room, tiles, spreads }));
   if (!(outer instanceof Refusal) && !outer.isSerial && fits(outer.windows)) return outer;
-  const grid = attempt(() => planGrid(windows, whole, { tiles, room, words: GRID_SHARE * held }));
-  if (!(grid instanceof Refusal) && wordsOnTile(windows, grid.windows) <= held) return grid;
+  function gridOf(layouts: typeof layoutsOf): Cut | undefined {
+    const grid = attempt(() => planGrid(windows, whole, { tiles, room, words: GRID_SHARE * held }, layouts));
+    return !(grid instanceof Refusal) && wordsOnTile(windows, grid.windows) <= held ? grid : undefined;
+  }
+  const grid = gridOf(layoutsOf);
+  if (grid) return grid;
   if (fits(whole)) return undefined;
   if (!(outer instanceof Refusal) && wordsOnTile(windows, outer.windows) <= held) return outer;
   if (needed <= held) return undefined;
+  const inTurn = gridOf(serialLayoutsOf);
+  if (inTurn) return inTurn;
   const [largest] = whole.toSorted((a, b) => wordsOf(b) - wordsOf(a));
   const most = largest ? `, ${grouped(wordsOf(largest))} of them for '${largest.operand.name}',` : "";
   const why =
@@ -270,14 +278,21 @@ export function planOffload(kernel: Specialised, measure: Measure, target: Targe
   const traffic = trafficOf(windows, whole, cut, pieces);
   function sourceOf(name: string): Source {
     const operand = operands.findIndex((one) => one.name === name || one === slices.get(name)?.operand);
-    return operand < 0 ? pieceInputNamed(name) : { operand, slice: slices.get(name)?.slice };
+    return operand < 0 ? sourceNamed(name) : { operand, slice: slices.get(name)?.slice };
   }
   const dispatchFor: OffloadPlan["dispatchFor"] = (variables) => {
     const sources = variables.map((variable) => sourceOf(nameOf(variable)));
     const places = variables.map(({ type }, at) => {
       const source = sources[at];
-      if (!source || "piece" in source)
-        return source && [{ kind: "unsigned" as const, bit: 0, width: Math.max(8, cellTypes(type)[0].bits) }];
+      if (!source || !("operand" in source))
+        return (
+          source &&
+          cellTypes(type).map(({ bits }, cell) => ({
+            kind: "unsigned" as const,
+            bit: 8 * PARTIAL_BYTES * cell,
+            width: Math.max(8, bits),
+          }))
+        );
       const operand = operands[source.operand];
       const box = slices.get(nameOf(variables[at]))?.box;
       return upTo(cellCount(type), (cell) => placeOf(operand, box ? distanceOf(box, cell) : cell));

@@ -11,6 +11,7 @@ import type { CellPlace } from "../cdfg/signature.js";
 import { bitsOf } from "../cdfg/types.js";
 import { entryOf } from "../support/lists.js";
 import { type Candidate, type Operand, objectIn, placeOf } from "./candidate.js";
+import { foldExtremes } from "./reductions.js";
 import { refuse } from "./refusal.js";
 import { removeShortLoops } from "./short-loops.js";
 
@@ -204,7 +205,7 @@ export function specialise(
   for (const block of graph.blocks) mapUses(block, constantFor);
   narrow(graph, candidate, small);
   do promoteScalars(graph);
-  while (removeShortLoops(graph));
+  while (removeShortLoops(graph) || foldExtremes(graph));
   const evolution = new Evolution(graph, (object, cell) => {
     const at = indexOf(operandIndex(candidate, object), cell);
     return at >= 0 && valuesAt(at).every((value) => value >= 0 && value <= LARGEST_COUNT);

@@ -8,8 +8,11 @@ export interface Built {
 }
 
 export interface HostTools {
-  /** Builds the program from these texts for its units, and further C files, as the baseline was built. */
-  build(units: string[], others: string[]): Built;
+  /**
+   * Builds the program from these texts for its units, and further C files, as the baseline was built.
+   * If its cycles do not count, it is optimised less, which takes a fraction of the time.
+   */
+  build(units: string[], others: string[], purpose?: { isUntimed: boolean }): Built;
   makeChip: ChipMaker;
   onStep(doing: string): void;
 }

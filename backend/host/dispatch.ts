@@ -22,8 +22,16 @@ export interface PieceInput {
   axis: number;
 }
 
+/** A tile's own part of a sum or a like reduction, or the parts of all tiles. Each has PARTIAL_BYTES in the dispatcher. */
+export interface PartialResult {
+  reduction: number;
+  isAll: boolean;
+}
+
+export const PARTIAL_BYTES = 8;
+
 /** Where a variable of the kernel comes from. Without one, only the tile has it. */
-export type Source = { operand: number; slice?: Slice } | PieceInput | undefined;
+export type Source = { operand: number; slice?: Slice } | PieceInput | PartialResult | undefined;
 
 /** A loop that is cut. */
 export interface Axis {

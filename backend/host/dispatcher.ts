@@ -1,7 +1,7 @@
 // Writes the dispatcher of an offloaded function or loop. It gets the addresses of the operands, and either runs the
 // call on tiles and returns TAKEN, or finds that the call is not one that the kernel was made for and returns why.
 import { block, extremeText, formulaText, paragraphs } from "./c-text.js";
-import { type Dispatch, moves, type Pieces, sliceIn } from "./dispatch.js";
+import { type Dispatch, moves, PARTIAL_BYTES, type Pieces, sliceIn } from "./dispatch.js";
 import { guardLines, TAKEN, TRAPPED } from "./guards.js";
 import { type Keeping, keepingFor } from "./keeping.js";
 import { type TransferRequest, transfersOf } from "./transfers.js";
@@ -21,6 +21,7 @@ function loadLines({ sources }: Dispatch, keeping: Keeping, tile: string, withSt
   const addresses = sources.map((source) => {
     if (!source) return "0";
     if ("piece" in source) return `(char *)&(int32_t){montium_${source.piece}${source.axis}}`;
+    if ("reduction" in source) return `(char *)&montium_parts${source.reduction}[${source.isAll ? 0 : tile}]`;
     const { operand, slice } = source;
     const moved = slice?.strides.map((stride, axis) => (stride ? ` + ${stride} * montium_first${axis}` : "")).join("");
     return `montium_given[${operand}]${slice ? ` + ${slice.bytes} * (${formulaText(slice.first)}${moved})` : ""}`;
@@ -40,8 +41,22 @@ function loadLines({ sources }: Dispatch, keeping: Keeping, tile: string, withSt
   ];
 }
 
+function reductionsOf({ sources }: Dispatch): number[] {
+  return sources.flatMap((source) => (source && "reduction" in source && source.isAll ? [source.reduction] : []));
+}
+
+/** A last piece without iterations joins the tiles' parts of the reductions. */
+function joiningLines(dispatch: Dispatch, keeping: Keeping, { axes }: Pieces): string[] {
+  return [
+    `int32_t montium_first0 = ${formulaText(axes[0].iterations)}, montium_count0 = 0, montium_isLast0 = 1;`,
+    ...loadLines(dispatch, keeping, "0", "0"),
+    "montium_fetch(0, MONTIUM_RESULTS | MONTIUM_STATE);",
+  ];
+}
+
 /** The tiles take the pieces in turn. While the engine serves one of them, the others compute. */
-function pieceLines(dispatch: Dispatch, keeping: Keeping, { axes, tiles }: Pieces, firstTile: number): string[] {
+function pieceLines(dispatch: Dispatch, keeping: Keeping, pieces: Pieces, firstTile: number): string[] {
+  const [{ axes, tiles }, reductions] = [pieces, reductionsOf(dispatch)];
   const next = `montium_turn = montium_turn + 1 == ${tiles} ? 0 : montium_turn + 1`;
   const tile = tiles > 1 ? "montium_turn" : `${firstTile}`;
   const piece = [
@@ -58,15 +73,17 @@ function pieceLines(dispatch: Dispatch, keeping: Keeping, { axes, tiles }: Piece
     return block(`for (int32_t ${done} = 0; ${done} < ${total}; ${done} += ${count})`, [
       `int32_t ${first} = ${last === "full" ? `montium_min(${done}, ${total} - ${count})` : done};`,
       `int32_t montium_count${axis} = montium_min(${count}, ${total} - ${first});`,
-      `int montium_isLast${axis} = ${first} + montium_count${axis} == ${total};`,
+      `int montium_isLast${axis} = ${reductions.length > 0 ? 0 : `${first} + montium_count${axis} == ${total}`};`,
       ...loopsFrom(axis + 1),
     ]);
   }
   return [
+    ...reductions.map((number) => `static int${8 * PARTIAL_BYTES}_t montium_parts${number}[${tiles}] MONTIUM_PRIVATE;`),
     "int32_t montium_turn = 0, montium_busy = 0;",
     ...loopsFrom(0),
     `if (montium_busy < ${tiles}) montium_turn = 0;`,
     `for (; montium_busy > 0; montium_busy--, ${next}) montium_fetch(${tile}, MONTIUM_RESULTS | MONTIUM_STATE);`,
+    ...(reductions.length > 0 ? joiningLines(dispatch, keeping, pieces) : []),
   ];
 }
 
@@ -76,7 +93,7 @@ export function generateDispatcher({ name, binary, messages, dispatch, tile, wat
   // What is the same for all pieces goes to each tile once. With one tile, that includes what the pieces hand on.
   const untouched = binary.variables.filter((variable, at) => {
     const source = sources[at];
-    const isSame = !(source && "piece" in source) && !moves(sliceIn(source));
+    const isSame = (!source || "operand" in source) && !moves(sliceIn(source));
     return pieces && isSame && (pieces.tiles === 1 || variable.results.length === 0);
   });
   const { text, plans } = transfersOf({ binary, messages, isEndless: false, places, partial, untouched });

@@ -17,7 +17,15 @@ import { isSource, loadHostProgram } from "./host-program.js";
 import { frameRateOf } from "./pipeline-summary.js";
 import { checkSaturation } from "./saturation.js";
 import { tileNote } from "./tile-note.js";
-import { buildHost, fastest, type HostBuild, OPTIMISATIONS, preprocessSources, requireToolchain } from "./toolchain.js";
+import {
+  BuildError,
+  buildHost,
+  fastest,
+  type HostBuild,
+  OPTIMISATIONS,
+  preprocessSources,
+  requireToolchain,
+} from "./toolchain.js";
 import type { SocFlags, SocResult } from "./types.js";
 
 function namesIn(text: string): string[] | undefined {
@@ -71,9 +79,15 @@ export async function runOffloaded(
     text,
   }));
   const tools: HostTools = {
-    build(texts, others) {
+    build(texts, others, purpose) {
       const generated = Object.fromEntries(texts.map((text, at) => [`unit${at}.i`, text]));
       const build = { ...whole, sources: inAssembly, generated, apart: [note, ...others] };
+      try {
+        if (purpose?.isUntimed) return buildHost(toolchain, build, ["-O1", "-w"]);
+      } catch (error) {
+        // A program may link only if its inline functions are inlined.
+        if (!(error instanceof BuildError)) throw error;
+      }
       return buildHost(toolchain, build, [...alone.flags, "-w"]);
     },
     makeChip,

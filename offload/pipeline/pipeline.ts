@@ -45,6 +45,8 @@ export interface PipelineRequest {
   tiles: number;
   compile: CompileOptions;
   host: HostOptions;
+  /** Whether to try a loop that takes the host so many cycles, and that may read its frames from a file. */
+  isWanted(cycles: number, isStreaming: boolean): boolean;
 }
 
 export interface Pipeline extends Built, Run {
@@ -87,7 +89,7 @@ function promisingLoops(request: PipelineRequest): FrameLoop[] {
     );
   }
   return frameLoopsOf(request.program)
-    .filter(isPromising)
+    .filter((loop) => isPromising(loop) && request.isWanted(cyclesOf(loop), loop.reads.length > 0))
     .sort((a, b) => Math.sign(b.reads.length) - Math.sign(a.reads.length) || cyclesOf(b) - cyclesOf(a))
     .slice(0, MOST_LOOPS_TRIED);
 }

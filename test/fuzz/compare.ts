@@ -230,7 +230,7 @@ async function runOnChip(trial: Trial, montium: string): Promise<void> {
 async function runOffloaded(trial: Trial, montium: string): Promise<void> {
   const { kernel, reference } = trial;
   const text = kernel.text + (reference ? mainOf(kernel, reference.shown, reference.calls).text : "");
-  const names = reference ? ["kernel"] : text.match(/(?<=^int )f\d+/gm);
+  const names = reference ? ["kernel"] : text.match(/(?<=^(?:int|void) )f\d+/gm);
   const { difference, outcomes } = compareOffloaded(text, names, montium);
   Object.assign(trial, { files: { "program.c": text }, offloaded: names, fired: outcomes });
   if (difference) trial.failure = failureOf("offload", difference);

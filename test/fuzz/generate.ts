@@ -12,6 +12,7 @@ import { blockFilter, guardedFilter, ringFilter, shiftedFilter } from "./library
 import { divisions, search, transform, wideSum } from "./library-loops.js";
 import { circularLine, guardedSum, shiftedLine } from "./lines.js";
 import { cascade, longBody, repeatedRounds } from "./long-bodies.js";
+import { matrixProgram } from "./matrices.js";
 import { alikeStatements, guardedRecursion, pivots, stagesOfTheCall } from "./narrow-passes.js";
 import { affineNest, longArrays, reduction, stencil } from "./nests.js";
 import { longPasses, runTimeSums, scaledRows, sectionsInTurn, stagesInPlace } from "./passes-over-arrays.js";
@@ -121,6 +122,7 @@ export const STYLES = {
 /** These are no kernels but whole programs, each for one target alone. */
 export const PROGRAMS = {
   program: { target: "offload", text: (draw: Draw) => wholeProgram(draw, 1, 6).text },
+  matrices: { target: "offload", text: (draw: Draw) => matrixProgram(draw, 1, 4).text },
   chain: { target: "pipeline", text: chainProgram },
 };
 

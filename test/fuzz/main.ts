@@ -49,7 +49,9 @@ const flags = new Command("npm run fuzz --")
   .parse()
   .opts();
 const styles =
-  flags.style ?? { offload: ["program", "spelled"], pipeline: ["chain"] }[flags.target] ?? Object.keys(STYLES);
+  flags.style ??
+  { offload: ["program", "matrices", "spelled"], pipeline: ["chain"] }[flags.target] ??
+  Object.keys(STYLES);
 for (const [style, { target }] of Object.entries(PROGRAMS))
   if (styles.includes(style) && flags.target !== target) throw new Error(`--style ${style} needs --target ${target}`);
 if (flags.target === "pipeline" && styles.some((style) => style !== "chain"))

@@ -15,6 +15,8 @@ interface Carried {
   step(value: string): string;
   /** What the loop's other statements can use. */
   value: string;
+  /** What the function returns, if not that. */
+  result?: string;
 }
 
 const CARRIED: Carried[] = [
@@ -30,6 +32,20 @@ const CARRIED: Carried[] = [
     step: (value) => `{ int v = ${value}; before = peak; if (v > peak) peak = v; }`,
     value: "before",
   },
+  // The loop's statements cannot see these, so each tile may gather its own part.
+  ...[
+    ["long long gathered = k;", "gathered -= $ * 40000000ll;", "(int)(gathered >> 9)"],
+    ["unsigned char hits = 9;", "if ($ & 2) hits++;", "hits"],
+    ["int mask = k;", "mask ^= $ << (i & 15);", "mask"],
+    ["int least = 99;", "{ int v = $ + i; if (v < least) least = v; }", "least"],
+    ["short top = -k;", "{ int v = $ * 97; if (v > top) top = v; }", "top"],
+    ["int nested = 1;", "for (int j = 0; j < k; j++) nested += $ + j;", "nested"],
+  ].map(([declaration, step, result]) => ({
+    declaration,
+    step: (value: string) => step.replace("$", value),
+    value: "k",
+    result,
+  })),
 ];
 
 function loopOf(draw: Draw, id: number, carried: Carried[]): string[] {
@@ -98,7 +114,7 @@ function functionOf(draw: Draw, id: number) {
   const mayExit = draw.chance(0.15);
   const [from, to] = [draw.pick(TYPES), draw.pick(TYPES)];
   const carried = [...new Set(draw.list("carried", 0, draw.pick([1, 1, 2]), () => draw.pick(CARRIED)))];
-  const result = carried.map(({ value }) => value).join(" ^ ") || "0";
+  const result = carried.map(({ value, result }) => result ?? value).join(" ^ ") || "0";
   const body = [
     ...carried.map(({ declaration }) => declaration),
     ...draw.group("loop", () => loopOf(draw, id, carried)),
