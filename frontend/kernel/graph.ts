@@ -63,7 +63,6 @@ export function finishGraph(
   settleViews(context, blocks, pointsTo);
   checkAllocations(context, blocks);
   const { usages, floatWords } = resolveAccesses(context, blocks, pointsTo);
-  context.host?.checkUsages(usages);
   settleSizes(context, kernel, usages, options);
   const { format, lanes, at } = context;
   const objects = objectsOf(context, kernel, usages);

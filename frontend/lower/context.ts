@@ -231,7 +231,6 @@ export interface HostHooks {
   /** `pointer + steps`, if that is a variable of its own. */
   elementAt(pointer: PointerOperand, steps: Node): PointerOperand | undefined;
   memberOf(place: Place, field: Field): Place | undefined;
-  checkUsages(usages: Map<Variable, unknown>): void;
 }
 
 export interface Lowering {

@@ -179,7 +179,11 @@ export class HostMemory implements HostHooks {
     if (owner?.kind !== "variable" || place.index.value !== 0n || !this.splits(owner)) return undefined;
     const { name, type, bit, width } = field;
     const address = this.addresses.get(owner);
-    const isOwn = owner.type.kind === "struct" && owner.type.composite.layout?.fields.includes(field);
+    // Each file has its own declaration of a struct.
+    const isOwn =
+      owner.type.kind === "struct" &&
+      sameLayout(owner.type, place.type) &&
+      layoutOf(owner.type)?.fields.some((own) => own.name === name && own.bit === bit);
     // An array of one element at the end of a struct stands for as many as were allocated.
     const isPlain = type.kind === "array" ? (type.length ?? 0) > 1 : type.kind !== "pointer";
     const isAlignedPointer = isDataPointer(type) && alignmentOf(owner.type) >= 4 && bit % 32 === 0;
@@ -193,10 +197,10 @@ export class HostMemory implements HostHooks {
   }
 
   /** A struct that is also used as a whole, or through a pointer that moves, stays in one piece in the next round. */
-  checkUsages(usages: Map<Variable, unknown>): void {
+  checkUsages(accessed: Set<Variable>): void {
     const { lessons } = this.context;
     const whole = [
-      ...[...usages.keys()].filter((one) => this.splits(one) && (this.members.has(one) || holdsPointers(one.type))),
+      ...[...accessed].filter((one) => this.splits(one) && (this.members.has(one) || holdsPointers(one.type))),
       ...[...this.owners].flatMap(([member, owner]) => (member.view ? [owner] : [])),
     ];
     for (const { object } of whole) learn(lessons, lessons.wholeStructs, object.name);

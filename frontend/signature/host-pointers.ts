@@ -10,10 +10,17 @@ import type { HostMemory } from "./host-memory.js";
 export function checkHostPointers(context: Lowering, host: HostMemory, blocks: Block[]): void {
   const { pointers, guesses, lessons, problems } = context;
   const { elements, positions, deadEnds } = host;
-  if (pointers.relations.length + elements.arrays.size + deadEnds.size === 0) return;
   const [pointsTo, reached] = [analysePointers(context, blocks), new Set(blocks)];
   const targetsOf = (tag: Node): Variable[] => variablesIn(context, pointsTo(tag));
   const relations = pointers.relations.filter(({ block }) => reached.has(block));
+  const accesses = blocks.flatMap(({ nodes }) =>
+    nodes.flatMap((node) => {
+      const tag = pointers.accesses.get(node)?.tag;
+      return tag ? [{ tag, at: node.at }] : [];
+    }),
+  );
+  const accessed = new Set([...new Set(accesses.map(({ tag }) => tag))].flatMap(targetsOf));
+  host.checkUsages(accessed);
 
   // An element has no neighbours, so a pointer that may move from one to the next needs the whole array.
   const moving = [
@@ -30,13 +37,8 @@ export function checkHostPointers(context: Lowering, host: HostMemory, blocks: B
     const end = targetsOf(tag).find((one) => deadEnds.has(one));
     if (end) reportError(problems, what(end.object.name), at);
   }
-  const accessed = new Set<Variable>();
-  for (const node of blocks.flatMap(({ nodes }) => nodes)) {
-    const tag = pointers.accesses.get(node)?.tag;
-    if (!tag) continue;
-    for (const variable of targetsOf(tag)) accessed.add(variable);
-    refuseDeadEnd(tag, node.at, (name) => `it follows a linked list, through '${name}'`);
-  }
+  for (const { tag, at } of deadEnds.size > 0 ? accesses : [])
+    refuseDeadEnd(tag, at, (name) => `it follows a linked list, through '${name}'`);
   for (const { tag, at } of guesses.indirectCalls.filter(({ block }) => reached.has(block)))
     refuseDeadEnd(tag, at, (name) => `it calls a function through '${name}', which is set elsewhere`);
 

@@ -4,7 +4,8 @@ import { scratchFolder } from "../cli/scratch.js";
 import { lacks } from "../tools.js";
 import { programsIn } from "./programs.js";
 
-const { expectAsNative } = programsIn(scratchFolder());
+const scratch = scratchFolder();
+const { expectAsNative, offloaded, native } = programsIn(scratch);
 
 describe.skipIf(lacks("riscv64-unknown-elf-gcc") || lacks("gcc"))("--offload", () => {
   it("follows and tests the pointers of a struct that travels whole, wherever that lies", async () => {
@@ -34,6 +35,21 @@ describe.skipIf(lacks("riscv64-unknown-elf-gcc") || lacks("gcc"))("--offload", (
     expect(of("walk").reason).toMatch(/follows a linked list, through 'p.next' \(p.c:8\)/);
     expect(of("finish").reason).toMatch(/calls a function through 'p.done'.*\(p.c:9\)/);
     expect(of("advance").reason).toMatch(/changes the pointer '(one|two).data'/);
+  });
+
+  it("moves only the members that are used of a struct that several files declare", async () => {
+    const shared = "struct state { short line[20000], *gains; }; int add(struct state *s);\n";
+    const paths = [
+      scratch.file("add.c", `${shared}int add(struct state *s) { return s->line[2] += s->gains[1]; }`),
+      scratch.file(
+        "main.c",
+        `#include <stdio.h>\n${shared}struct state state; short gains[] = {3, 4};
+        int twice(struct state *s) { s->line[2] = 5; return 2 * add(s); }
+        int main(void) { state.gains = gains; printf("%d", twice(&state)); }`,
+      ),
+    ];
+    const { of, console } = await offloaded(paths, "twice", "--fast");
+    expect([of("twice").tileCalls, console]).toEqual([1, native(...paths)]);
   });
 
   it("takes an element out of an array of pointers if its subscript stays the same, and else all of a short one", async () => {
