@@ -66,10 +66,13 @@ export function memoryTables(demands: MemoryDemand[]): MemoryTables {
   const wanted = demands.flatMap((demand) => demand ?? []);
   const stepped = (field: "offset" | "mask" | "base", list: number[]): number[] => {
     const registers = new Map<string | number, number>();
-    const indices = wanted.map((entry) => {
+    const registerFor = (entry: (typeof wanted)[number]): number => {
       const key = field === "offset" && entry.byCall ? `set ${textOf(entry.byCall)}` : entry[field];
       return entry.load === "no" ? entryOf(registers, key, () => list.push(entry[field]) - 1) : 0;
-    });
+    };
+    // The registers that the call sets lie side by side, where they take the fewest words to send.
+    for (const entry of wanted.filter(({ byCall }) => byCall)) registerFor(entry);
+    const indices = wanted.map(registerFor);
     if (list.length === 0 && wanted.length > 0) list.push(wanted[0][field]);
     return indices;
   };

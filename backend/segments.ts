@@ -42,6 +42,14 @@ function plainSegments(allocation: BlockAllocation, { program, counters, follow 
   const all = (): Line[] => linesBetween(allocation, 0, Infinity);
   if (exit.kind === "return") return [segmentOf(block, all())];
   if (exit.kind === "jump") return [segmentOf(block, all(), { kind: "next", to: follow(block, exit.edge) })];
+  const outcome = program.decided.get(block);
+  if (outcome) {
+    // LOOP jumps unless its counter is 0.
+    const counter = { counter: 0, paired: false };
+    const [again, done] = [exit.ifTrue, exit.ifFalse].map((edge) => follow(block, edge));
+    const choice = segmentOf(block, [], { kind: "count", counter, again, done });
+    return [segmentOf(block, all(), { kind: "load", counter, count: outcome, to: linkTo(choice) }), choice];
+  }
   if (!test) {
     const counter = required(counters.get(program.flow.loopOf.get(block)?.header ?? block), "loop counter");
     return [

@@ -40,6 +40,8 @@ export interface AddressPlan {
   hardwareTrips: Map<Block, TripCount>;
   /** The trip counts of all loops whose length the compiler or the call knows. */
   exactTrips: Map<Block, Polynomial>;
+  /** The blocks whose branch the call decides, with 1 where it is taken and else 0. A loop counter carries that. */
+  decided: Map<Block, Polynomial>;
   /** The headers of inner loops whose accesses let one run overlap the next. */
   seamless: Set<Block>;
 }

@@ -6,6 +6,7 @@ import { MEMORY_COUNT } from "../../tile/parameters.js";
 import type { Flow } from "../analysis/flow.js";
 import { estimateFrequencies } from "../analysis/frequencies.js";
 import { distanceBetween, linearForm } from "../analysis/linear.js";
+import { minus, numberIn } from "../analysis/polynomials.js";
 import { countUses } from "../edit.js";
 import type { Block, MemoryObject, Node } from "../graph.js";
 import { type Access, accessesByObject } from "../objects.js";
@@ -83,6 +84,12 @@ function sharesOf(stream: Stream, interval: number, weight: (node: Node) => numb
   });
 }
 
+/** Arrays of one share of a nest are a constant apart in one memory. Steps between others would be for the call to set. */
+function startTogether({ stream: a }: Share, { stream: b }: Share): boolean {
+  const areOwn = [a, b].every(({ object }) => object.origin?.windows?.isShare);
+  return areOwn && numberIn(minus(a.shape.affine.offset, b.shape.affine.offset)) !== undefined;
+}
+
 /** Deals the shares out over at most the memories that arrays may use; undefined if the interval needs more. */
 function intoBanks(shares: Share[], interval: number, memories: number, memoryWords: number): Share[][] | undefined {
   const classes: { shares: Share[]; banks: number }[] = [];
@@ -99,9 +106,13 @@ function intoBanks(shares: Share[], interval: number, memories: number, memoryWo
     const dealt: Share[][] = upTo(banks, () => []);
     const ports = upTo(banks, () => 0);
     for (const share of list.toSorted((a, b) => b.ports - a.ports)) {
-      const idlest = ports.indexOf(Math.min(...ports));
-      dealt[idlest].push(share);
-      ports[idlest] += share.ports;
+      const beside = dealt.findIndex(
+        ([other], bank) =>
+          other && startTogether(share, other) && ports[bank] + share.ports <= Math.ceil(portsOf(list) / banks),
+      );
+      const chosen = beside >= 0 ? beside : ports.indexOf(Math.min(...ports));
+      dealt[chosen].push(share);
+      ports[chosen] += share.ports;
     }
     return dealt;
   };
@@ -126,6 +137,8 @@ function intoBanks(shares: Share[], interval: number, memories: number, memoryWo
  * cells. Sending a second one would take longer than all those reads.
  */
 function isReadOnce({ object, loads }: Stream, frequency: number): boolean {
+  // The shares were counted for one array each.
+  if (object.origin?.windows?.isShare) return true;
   const forms = loads.map(({ node }) => linearForm(node.args[0]));
   const keepTogether = forms.every((form) => distanceBetween(form, forms[0]) !== undefined);
   return object.origin?.input === true && keepTogether && loads.length * frequency <= object.length;

@@ -2,7 +2,7 @@
 
 import { required } from "../../support/errors.js";
 import { MEMORY_COUNT, type TileParameters } from "../../tile/parameters.js";
-import type { AddressPlan, Walk } from "../addressing.js";
+import type { AddressPlan, TripCount, Walk } from "../addressing.js";
 import { type Affine, sameStrides } from "../analysis/affine.js";
 import { CallValues, knownTripsOf } from "../analysis/call-values.js";
 import { counterOf, exactTripsOf } from "../analysis/counted.js";
@@ -17,6 +17,7 @@ import type { Block, Graph, Node } from "../graph.js";
 import { isStatic } from "../graph.js";
 import { type Access, isAccess, objectOf } from "../objects.js";
 import { preheaderOf } from "../passes/loops/shape-loops.js";
+import { decidedBranches } from "./decided-branches.js";
 import { countDown, SteppedAddresses } from "./inductions.js";
 import type { Layout, Region } from "./layout.js";
 import { type Subscript, subscriptReader } from "./subscripts.js";
@@ -25,6 +26,12 @@ import { type Subscript, subscriptReader } from "./subscripts.js";
 export interface Withheld {
   counters: Set<Block>;
   walks: Set<Block>;
+}
+
+/** Every call sends what it sets, also for the loops that it does not run. So a fallback counts and steps by itself. */
+function tripsFor(flow: Flow, loop: Loop, calls: CallValues): TripCount | undefined {
+  const trips = knownTripsOf(flow, loop, calls);
+  return loop.header.isFallback && trips && numberIn(trips.count) === undefined ? undefined : trips;
 }
 
 class WalkPlanner {
@@ -44,7 +51,7 @@ class WalkPlanner {
     this.withheld = withheld;
     const calls = new CallValues(graph);
     this.subscript = subscriptReader(graph, calls);
-    const counts = new Map(flow.loops.map((loop) => [loop, knownTripsOf(flow, loop, calls)]));
+    const counts = new Map(flow.loops.map((loop) => [loop, tripsFor(flow, loop, calls)]));
     const counters = assignCounters(flow, tile, (loop) =>
       withheld.counters.has(loop.header) ? undefined : counts.get(loop)?.most,
     );
@@ -54,6 +61,7 @@ class WalkPlanner {
       walks: [],
       hardwareTrips: new Map(),
       exactTrips: new Map(),
+      decided: new Map(),
       seamless: new Set(),
     };
     for (const [loop, trips] of counts) {
@@ -158,6 +166,7 @@ class WalkPlanner {
       if (!sameStrides(start, terms) || [...terms.keys()].some((term) => !this.flow.isInvariant(term, root)))
         return false;
     }
+    if (root.header.isFallback && [...strides.values()].some((stride) => numberIn(stride) === undefined)) return false;
     const ring = this.ringOf(accesses);
     const isFixed = ({ node }: Access): boolean => this.subscript(node).terms.size === 0;
     if (ring === false || accesses.every(isFixed)) return false;
@@ -210,6 +219,7 @@ export function planAddresses(
     block.nodes = nodes;
   }
   planner.findSeamlessNests();
+  if (tile.NUM_LOOP_COUNTERS > 0) planner.plan.decided = decidedBranches(flow, planner.plan);
   countDown(graph, planner.plan);
   return planner.plan;
 }

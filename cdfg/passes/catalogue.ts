@@ -15,6 +15,7 @@ import { distributeLoops } from "./loops/distribute/distribute.js";
 import { separateSums } from "./loops/distribute/sums-apart.js";
 import { factorSums } from "./loops/factor-sums.js";
 import { fuseLoops } from "./loops/fuse.js";
+import { gateTerms } from "./loops/gate-terms.js";
 import { hoistInvariants } from "./loops/hoist.js";
 import { hoistRows } from "./loops/hoist-rows.js";
 import { removeIdleLoops } from "./loops/idle-loops.js";
@@ -92,6 +93,7 @@ const CATALOGUE = {
   presetTables,
   forwardMemory,
   forwardFills,
+  gateTerms,
   removeUnreadStores,
   reroll: rerollLoops,
   mergeBounds,
@@ -154,8 +156,10 @@ const CATALOGUE = {
   fuse: (graph, { styleOf }) => fuseLoops(graph, styleOf),
   distribute: (graph, { distribution, memoryWords }) => distributeLoops(graph, distribution, memoryWords),
   // A sum of one ALU is best as it is. A heavier one gains more from being padded and unrolled, where it can be.
-  "shares (of one ALU)": (graph, context) => shareOutNests(graph, context, 1),
-  shares: (graph, context) => shareOutNests(graph, context, PP_COUNT),
+  "shares (of one ALU)": (graph, context) => shareOutNests(graph, context, { mostWork: 1, innermost: false }),
+  shares: (graph, context) => shareOutNests(graph, context, { mostWork: PP_COUNT, innermost: false }),
+  "shares (of single loops)": (graph, context) =>
+    shareOutNests(graph, context, { mostWork: PP_COUNT, innermost: true }),
   widen: (graph, { styleOf, allMemories, memoryWords }) =>
     widenLoops(graph, styleOf, MEMORY_COUNT - (allMemories ? 0 : 1), memoryWords),
 } satisfies Record<string, Pass>;

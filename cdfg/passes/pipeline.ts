@@ -90,12 +90,14 @@ const PIPELINE: Step[] = [
   { settle: ["conditionalStores", ...CLEAN_UP] },
 
   // Make each loop as large as the tile, no more and no less.
+  { once: "gateTerms", settle: CLEAN_AND_SPLIT },
   { repeat: "hoistRows", settle: CLEAN_AND_SPLIT },
   { once: "distribute", settle: CLEAN_AND_SPLIT },
   { repeat: "hoistRows", settle: CLEAN_AND_SPLIT },
   { once: "hoist" },
   { repeat: "shares", settle: CLEAN_AND_SPLIT },
   { once: "widen", settle: CLEAN_AND_SPLIT },
+  { repeat: "shares (of single loops)", settle: CLEAN_AND_SPLIT },
 
   // Leave only what the tile has. Counting a loop's trips may have brought in a division.
   { repeat: "divide" },

@@ -85,6 +85,7 @@ class GraphLowering implements Lowering {
         ...new Set([...addresses.values()].flatMap((address) => (address.kind === "walk" ? [address.walk] : []))),
       ],
       hardwareTrips: rekey(this.plan.hardwareTrips),
+      decided: rekey(this.plan.decided),
       seamless: new Set([...this.plan.seamless].map((header) => this.blockFor(header))),
       exactTrips: rekey(this.plan.exactTrips),
       orderings: rekey(
@@ -162,7 +163,9 @@ class GraphLowering implements Lowering {
       ...this.plan.walks.map(({ start }) => start),
     ];
     const conditions = this.flow.order.flatMap((block) =>
-      block.exit.kind === "branch" && !this.countedBy(block) ? [block.exit.condition] : [],
+      block.exit.kind === "branch" && !this.countedBy(block) && !this.plan.decided.has(block)
+        ? [block.exit.condition]
+        : [],
     );
     return [
       ...words.flatMap((node): [Node, number][] => (node ? [[node, 1]] : [])),
@@ -285,6 +288,8 @@ class GraphLowering implements Lowering {
     const [ifTrue, ifFalse] = [this.lowerEdge(exit.ifTrue), this.lowerEdge(exit.ifFalse)];
     const counted = this.countedBy(block);
     this.build.at = exit.condition.at;
+    const outcome = this.plan.decided.get(block);
+    if (outcome) return { kind: "branch", condition: this.setByCall(outcome), ifTrue, ifFalse };
     if (counted) {
       const count = this.setByCall(counted.count);
       const trips = count.op === "const" ? count : this.emit("convert", "u16", count);

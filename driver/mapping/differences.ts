@@ -10,6 +10,7 @@ const PASSES_WITH_LEFT_OVERS: PassName[] = [
   "widen",
   "shares",
   "shares (of one ALU)",
+  "shares (of single loops)",
   "checkSizes",
   "padSums",
   "phases",

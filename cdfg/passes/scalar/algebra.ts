@@ -5,7 +5,7 @@ import { rangeOfType, within } from "../../analysis/intervals.js";
 import { type Emitter, integer, sameValue, zeroOf } from "../../edit.js";
 import { evaluate, fold } from "../../evaluate.js";
 import { constant, type Node, type Operation } from "../../graph.js";
-import { bitsOf, wrap } from "../../types.js";
+import { bitsOf, isSigned, wrap } from "../../types.js";
 import { packedField, topField } from "./bit-fields.js";
 import { recogniseClamp } from "./clamps.js";
 import { recogniseIdiom } from "./idioms.js";
@@ -107,6 +107,8 @@ export function reduce(node: Node, emit: Emitter): Node | undefined {
   const field = op === "shr" && bitsOf(type) === 32 ? topField(node) : undefined;
   if (field) return emit("convert", type, emit("convert", field.type, field.source));
   if (typeof args[1]?.value === "bigint") return reduceWithConstant(node, args[1].value, emit);
+  const isOneOfThem = (op === "min" || op === "max") && args[0].type === args[1].type && type !== args[0].type;
+  if (isOneOfThem && bitsOf(type) > bitsOf(args[0].type) && isSigned(type)) return emit(op, args[0].type, ...args);
   if (args[0] !== args[1]) return undefined;
   if (op === "sub" || op === "xor" || op === "lt" || op === "ne") return zeroOf(type);
   return op === "eq" || op === "le" ? integer(1) : undefined;

@@ -2,7 +2,7 @@
 import { upTo } from "../../../../support/lists.js";
 import type { CallValues } from "../../../analysis/call-values.js";
 import { backEdgeOf } from "../../../analysis/counted.js";
-import { exitsOf, type Flow } from "../../../analysis/flow.js";
+import type { Flow } from "../../../analysis/flow.js";
 import { likelyTrips } from "../../../analysis/frequencies.js";
 import { type Emitter, emitInto, integer, mapUses, parameter, zeroOf } from "../../../edit.js";
 import { type Block, edgesOf, type Graph, type Node } from "../../../graph.js";
@@ -15,7 +15,7 @@ interface Share {
   /** Its own copy of each varying value. */
   twinOf: (node: Node) => Node;
   /** Whether no share before it does the present iteration. The first share has none. */
-  isNew: Node | undefined;
+  isNew: ((emit: Emitter) => Node) | undefined;
   /** The iterations that it does, and those of them that no share before it does. */
   all: Iterations;
   own: Iterations;
@@ -23,7 +23,7 @@ interface Share {
 
 function openShare(
   { counter, trips, varying }: Nest,
-  index: number,
+  [index, count]: [number, number],
   length: Node,
   group: Node,
   before: Emitter,
@@ -33,9 +33,17 @@ function openShare(
   const due = before("mul", "i32", length, integer(index));
   const start = index === 0 ? due : before("min", "i32", due, before("sub", "i32", trips, length));
   twins.set(counter, head("add", "i32", start, group));
-  const isNew = index === 0 ? undefined : head("le", "u1", before("sub", "i32", due, start), group);
+  // The shares together have this many iterations too many. Written so, the test takes only single words.
+  const surplus = before("sub", "u16", before("mul", "i32", length, integer(count)), trips);
+  const later = before("mul", "u16", length, integer(count - 1 - index));
+  const isNew = (emit: Emitter): Node => emit("le", "u1", surplus, emit("add", "u16", group, later));
   const own = { first: due, count: before("min", "i32", length, before("sub", "i32", trips, due)) };
-  return { twinOf: (node) => twins.get(node) ?? node, isNew, all: { first: start, count: length }, own };
+  return {
+    twinOf: (node) => twins.get(node) ?? node,
+    isNew: index === 0 ? undefined : isNew,
+    all: { first: start, count: length },
+    own,
+  };
 }
 
 /**
@@ -50,7 +58,8 @@ function jamBlock(block: Block, { varying, updates }: Nest, shares: Share[]): No
       if (isNew && updates.has(node)) {
         const old: Node = { ...twin, op: "load", args: [twin.args[0]] };
         nodes.push(old);
-        twin.args[1] = emitInto(nodes, node.at)("select", node.type, isNew, twin.args[1], old);
+        const emit = emitInto(nodes, node.at);
+        twin.args[1] = emit("select", node.type, isNew(emit), twin.args[1], old);
       }
       nodes.push(twin);
     }
@@ -58,31 +67,33 @@ function jamBlock(block: Block, { varying, updates }: Nest, shares: Share[]): No
   return nodes;
 }
 
-/** Gives each share its own partial result, and returns the nodes that stand for the totals after the loop. */
-function splitFolds(flow: Flow, { loop, counter, folds }: Nest, shares: Share[], group: Node): Map<Node, Node> {
+/**
+ * In each iteration the shares start afresh, and at its end their results are folded into the one value that the loop
+ * carries. Returns what stands for each of the old totals after the loop.
+ */
+function joinFolds({ loop, counter, folds }: Nest, shares: Share[], group: Node): Map<Node, Node> {
   const { header, latches } = loop;
-  const [entry, back] = [flow.entriesOf(loop)[0].edge, backEdgeOf(loop)];
-  const [latch, after] = [emitInto(latches[0].nodes, header.at), [] as Node[]];
-  const carried = [...folds].map(([param, fold]) => {
+  const back = backEdgeOf(loop);
+  const latch = emitInto(latches[0].nodes, header.at);
+  const areNew = shares.map(({ isNew }) => (folds.size > 0 ? isNew?.(latch) : undefined));
+  const [starts, totals] = [new Map<Node, Node>(), new Map<Node, Node>()];
+  for (const [param, fold] of folds) {
     const index = header.params.indexOf(param);
-    const isCounting = fold === "sum" || fold === "xor";
     const next = back.args[index];
-    const parts = shares.map(({ twinOf, isNew }) => ({
-      param: twinOf(param),
-      first: isNew && isCounting ? zeroOf(param.type) : entry.args[index],
-      next: isNew ? latch("select", param.type, isNew, twinOf(next), twinOf(param)) : twinOf(next),
-    }));
-    const total = parts
-      .map((part) => part.next)
-      .reduce((a, b) => emitInto(after, header.at)(fold === "sum" ? "add" : fold, param.type, a, b));
-    return { parts, next, total };
-  });
-  const parts = carried.flatMap((each) => each.parts);
-  back.args = [back.args[header.params.indexOf(counter)], ...parts.map(({ next }) => next)];
-  entry.args = [integer(0), ...parts.map(({ first }) => first)];
-  header.params = [group, ...parts.map(({ param }) => param)];
-  exitsOf(loop)[0].edge.to.nodes.unshift(...after);
-  return new Map(carried.map(({ next, total }) => [next, total]));
+    // Folding a value in a second time changes only a sum or a parity.
+    const start = fold === "sum" || fold === "xor" ? zeroOf(param.type) : param;
+    const parts = shares.map(({ twinOf }, share) => {
+      const isNew = areNew[share];
+      starts.set(twinOf(param), start);
+      return isNew ? latch("select", param.type, isNew, twinOf(next), start) : twinOf(next);
+    });
+    const terms = start === param ? parts : [param, ...parts];
+    back.args[index] = terms.reduce((a, b) => latch(fold === "sum" ? "add" : fold, param.type, a, b));
+    totals.set(next, back.args[index]);
+  }
+  for (const block of loop.blocks) mapUses(block, (node) => starts.get(node) ?? node);
+  header.params[header.params.indexOf(counter)] = group;
+  return totals;
 }
 
 function giveOwnArrays(graph: Graph, flow: Flow, calls: CallValues, nest: Nest, shares: Share[]): void {
@@ -103,7 +114,9 @@ export function jamShares(graph: Graph, flow: Flow, calls: CallValues, nest: Nes
   const length = before("div", "u16", roundedUp, integer(count));
   const group = parameter("u16");
   const head: Node[] = [];
-  const shares = upTo(count, (index) => openShare(nest, index, length, group, before, emitInto(head, header.at)));
+  const shares = upTo(count, (index) =>
+    openShare(nest, [index, count], length, group, before, emitInto(head, header.at)),
+  );
   giveOwnArrays(graph, flow, calls, nest, shares);
   const forEach = (values: Node[], like: Node[]): Node[] =>
     values.flatMap((value, index) => (varying.has(like[index]) ? shares.map(({ twinOf }) => twinOf(value)) : [value]));
@@ -116,7 +129,7 @@ export function jamShares(graph: Graph, flow: Flow, calls: CallValues, nest: Nes
     if (flow.loopOf.get(block)?.header === block) block.keepRolled = true;
   }
   header.nodes.unshift(...head);
-  const totals = splitFolds(flow, nest, shares, group);
+  const totals = joinFolds(nest, shares, group);
   setTrips({ loop, counter: group }, length, Math.ceil(((counter.limit ?? 0) + 1) / count));
   // The last share ends with the loop's last iteration.
   const resultFor = (node: Node): Node => totals.get(node) ?? shares[count - 1].twinOf(node);

@@ -61,7 +61,7 @@ export function divisibleArrays(flow: Flow, calls: CallValues, loop: Loop, memor
     const others = (everywhere.get(object) ?? []).filter(({ block }) => !loop.blocks.has(block));
     const sweeps = accesses.flatMap((access) => sweepOf(flow, calls, access) ?? []);
     const isSwept = sweeps.length === accesses.length && sweeps.every((sweep) => ownAxis(sweep, loop));
-    const isHot = accesses.some(({ block }) => flow.loopOf.get(block) !== loop);
+    const isHot = loop.children.length === 0 || accesses.some(({ block }) => flow.loopOf.get(block) !== loop);
     const aside = isSwept && isHot && asideOf(flow, calls, object, accesses, others);
     if (!aside) return [];
     // A cell that is fetched but was not written would overwrite the right one.

@@ -52,12 +52,16 @@ function loneCarries({ params, nodes }: Block): number {
 function intervalFor({ varying, divided }: Nest, loop: Loop, shares: number, around: Surroundings): number {
   const body = loop.header;
   const words = sumOf(body.nodes.filter(isAccess), (node) => (varying.has(node) ? shares : 1) * wordsMovedBy([node]));
-  const written = [...accessesByObject([body])].filter(([, own]) => hasStore(own));
+  const ports = [...accessesByObject([body])].map(([object, own]) => {
+    if (divided.some((each) => each.object === object)) return own.length;
+    // An array that is only read can have copies.
+    return hasStore(own) ? shares * own.length : 1;
+  });
   const countsOnAlu = !knownTripsOf(around.flow, loop, around.calls);
   return Math.max(
     Math.ceil((shares * (aluCountOf(body) + loneCarries(body)) + Number(countsOnAlu)) / PP_COUNT),
     Math.ceil(words / (MEMORY_COUNT - (around.allMemories ? 0 : 1))),
-    ...written.map(([object, own]) => (divided.some((each) => each.object === object) ? 1 : shares) * own.length),
+    ...ports,
   );
 }
 
@@ -93,7 +97,8 @@ function choicesFor(nest: Nest, around: Surroundings): Choice[] {
     sumOf(innermostLoops(flow, nest.loop), (loop) => {
       const interval = intervalFor(nest, loop, shares, around);
       const isTooLong = shares > 1 && interval > LONGEST_INTERVAL;
-      return isTooLong ? Infinity : (interval * likelyTrips(flow, loop) + ENTRY_CYCLES) / shares;
+      const cycles = loop === nest.loop ? interval : interval * likelyTrips(flow, loop) + ENTRY_CYCLES;
+      return isTooLong ? Infinity : cycles / shares;
     });
   const flits = sumOf(nest.divided, (divisible) => flitsPerShare(flow, around.calls, nest.loop, divisible));
   const iterations = flow.loopsAround(nest.loop.header).reduce((product, loop) => product * likelyTrips(flow, loop), 1);
@@ -101,6 +106,13 @@ function choicesFor(nest: Nest, around: Surroundings): Choice[] {
   return counts
     .filter(fits)
     .map((shares) => ({ nest, shares, cycles: cyclesFor(shares) + (shares * flits) / iterations }));
+}
+
+/** In an innermost loop, what is done about iterations that run twice would take ALUs of the pipeline, and copies would take transfer. */
+function sharesAtNoCost({ loop, folds, varying, divided }: Nest): boolean {
+  const isOwn = (access: Node): boolean =>
+    !varying.has(access) || divided.some(({ object }) => object === access.object);
+  return folds.size === 0 && loop.header.nodes.filter(isAccess).every(isOwn);
 }
 
 function fastest(choices: Choice[]): Choice | undefined {
@@ -112,7 +124,7 @@ function bestChoice(uniform: UniformLoop, around: Surroundings): Choice | undefi
   const { flow, calls, memoryWords } = around;
   const choices = (divided: Divisible[]): Choice[] => {
     const nest = asIndependent(flow, calls, uniform, divided);
-    return nest ? choicesFor(nest, around) : [];
+    return nest && (nest.loop.children.length > 0 || sharesAtNoCost(nest)) ? choicesFor(nest, around) : [];
   };
   const [own, common] = [choices(divisibleArrays(flow, calls, uniform.loop, memoryWords)), choices([])];
   return fastest([...own, ...common.slice(own.length)]);
@@ -132,15 +144,19 @@ function checked(graph: Graph, { loop, conditions }: Nest, before: Surroundings)
   return [required(asIndependent(flow, calls, uniform, divided), "independent nest"), around];
 }
 
-/**
- * Changes one nest, at its outermost loop that allows it; call it until it returns false. An inner loop of more ALUs
- * than `mostWork` keeps its nest as it is.
- */
-export function shareOutNests(graph: Graph, options: PassOptions, mostWork: number): boolean {
+interface Candidates {
+  /** An innermost loop of more ALUs than this keeps its nest as it is. */
+  mostWork: number;
+  /** Cut innermost loops themselves, instead of the loops around them. */
+  innermost: boolean;
+}
+
+/** Changes one nest, at its outermost loop that allows it; call it until it returns false. */
+export function shareOutNests(graph: Graph, options: PassOptions, { mostWork, innermost }: Candidates): boolean {
   const { styleOf, allMemories, memoryWords } = options;
   const around = { flow: shapeLoops(graph), calls: new CallValues(graph), allMemories, memoryWords };
   for (const loop of around.flow.loops) {
-    const isOpen = loop.children.length > 0 && !loop.header.keepRolled && styleOf(loop).leftOvers;
+    const isOpen = (loop.children.length === 0) === innermost && !loop.header.keepRolled && styleOf(loop).leftOvers;
     const uniform = isOpen && asUniform(around.flow, loop);
     const choice = uniform && suitsShares(around.flow, uniform, mostWork) && bestChoice(uniform, around);
     if (!choice || choice.shares === 1) continue;
