@@ -1,7 +1,9 @@
 // What a kernel is given in a call of its dispatcher, read from the host's memory: once, or for each piece.
 import type { Axis, Source } from "../backend/host/dispatch.js";
 import type { Places } from "../backend/host/variable-plans.js";
-import type { MemoryObject, Value } from "../cdfg/graph.js";
+import type { Graph, MemoryObject, Value } from "../cdfg/graph.js";
+import { interpret } from "../cdfg/interpreter.js";
+import { initialCell } from "../cdfg/objects.js";
 import type { TypicalCall } from "../cdfg/typical-call.js";
 import { sumOf, upTo } from "../support/lists.js";
 import { formulaValue } from "../tile/extents.js";
@@ -59,5 +61,20 @@ export function* callsOf(inputs: Input[], axes: Axis[], read: Reader, quantities
       return values ? [[input.object, values] as const] : [];
     });
     yield { cells: new Map(cells), lanes: new Map() };
+  }
+}
+
+/** Gives each piece what the one before has left in the variables that only the tile has. */
+export function* inTurn(graph: Graph, inputs: Input[], pieces: Iterable<TypicalCall>): Generator<TypicalCall> {
+  const own = inputs.filter(({ source }) => !source).map(({ object }) => object);
+  let left: [MemoryObject, Value[]][] = own.map((object) => [
+    object,
+    upTo(object.length, (cell) => initialCell(object, cell)),
+  ]);
+  for (const { cells, lanes } of pieces) {
+    const call = { cells: new Map([...cells, ...left]), lanes };
+    yield call;
+    const run = own.length > 0 ? interpret(graph, call.cells) : undefined;
+    left = left.map(([object, values]) => [object, run?.cells.get(object) ?? values]);
   }
 }

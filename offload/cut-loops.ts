@@ -146,7 +146,9 @@ export class LoopCutter {
     );
     for (const param of this.carried) {
       const index = this.loop.header.params.indexOf(param);
-      const object = addVariable(evolution.graph, `(carried ${index})`, param.type, "pointee", cells);
+      // The host does not convert it, so a float must be state, which has one format before and after a call.
+      const role = param.type === "real" ? "static" : "pointee";
+      const object = addVariable(evolution.graph, `(carried ${index})`, param.type, role, cells);
       const left: Node = { op: "load", type: param.type, args: [cell], object };
       before.nodes.push(left);
       entry.args[index] = emit("select", param.type, this.told("first"), left, entry.args[index]);

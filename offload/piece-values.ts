@@ -88,7 +88,7 @@ export class Rewriter {
   }
 }
 
-/** Gives the kernel a further integer in its interface, or an array of them. */
+/** Gives the kernel a further number in its interface, or an array of them. */
 export function addVariable(
   graph: Graph,
   name: string,
@@ -96,7 +96,10 @@ export function addVariable(
   role: External["role"],
   length: number = 1,
 ): MemoryObject {
-  const element = { kind: "integer", bits: bitsOf(cellType), signed: minOf(cellType) < 0n } as ScalarType;
+  const element =
+    cellType === "real"
+      ? graph.format
+      : ({ kind: "integer", bits: bitsOf(cellType), signed: minOf(cellType) < 0n } as ScalarType);
   const type: DataType = length > 1 ? { kind: "array", element, length } : element;
   const object: MemoryObject = { name, length, cellTypes: [cellType], external: { path: [name], type, role } };
   graph.objects.push(object);

@@ -194,8 +194,6 @@ export function planCut(windows: Windows, whole: ArrayWindow[], { tiles, room, s
   if (moving.length === 0) refuse("none of its arrays moves forward with its outer loop");
   checkLocals(windows, loop);
   const carried = carriedBy(evolution, loop);
-  if (carried.some(({ type }) => type === "real"))
-    refuse("its outer loop carries a float from one iteration to the next");
   const isMoving = (object: MemoryObject): boolean => moving.some((window) => window.object === object);
   const isWrittenInLoop = (object: MemoryObject): boolean =>
     windows.accessesTo(object).some((one) => isStore(one) && loop.blocks.has(one.block));

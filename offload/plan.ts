@@ -1,25 +1,24 @@
 // Plans how a candidate runs on tiles, whole or in pieces: the kernel's graph, and what its dispatcher checks and moves.
 import { type Dispatch, PARTIAL_BYTES, type Slice, type Source } from "../backend/host/dispatch.js";
-import type { Guards, Reach } from "../backend/host/guards.js";
-import { extremes, hasNoNegativeTerm, type Polynomial, plus, times } from "../cdfg/analysis/polynomials.js";
-import { conditionsOf, FormulaWriter } from "../cdfg/extents/extents.js";
+import { numberIn } from "../cdfg/analysis/polynomials.js";
+import { FormulaWriter } from "../cdfg/extents/extents.js";
 import type { Graph } from "../cdfg/graph.js";
-import { externalName, hasStore } from "../cdfg/objects.js";
-import { required } from "../support/errors.js";
+import { externalName } from "../cdfg/objects.js";
 import { sumOf, upTo } from "../support/lists.js";
 import { counted, grouped } from "../support/wording.js";
-import type { Formula, Variable } from "../tile/binary.js";
+import type { Variable } from "../tile/binary.js";
 import { cellCount, cellTypes, nameOf } from "../tile/cells.js";
 import { MEMORY_COUNT } from "../tile/parameters.js";
 import { layoutsOf, serialLayoutsOf } from "./axes.js";
 import { distanceOf } from "./boxes.js";
-import { type Operand, objectIn, placeOf } from "./candidate.js";
+import { type Operand, placeOf } from "./candidate.js";
+import { fromAddress, guardsOf } from "./checks.js";
 import { planGrid } from "./grid.js";
 import { kernelGraph } from "./kernel-graph.js";
 import { sourceNamed } from "./piece-values.js";
 import { type Cut, planCut } from "./pieces.js";
 import { Refusal, refuse, TooLarge } from "./refusal.js";
-import { operandIndex, originOf, placeInObject, SMALL_LIMIT, type Specialised } from "./specialise.js";
+import { operandIndex, type Specialised } from "./specialise.js";
 import { type ArrayWindow, type Measure, Windows } from "./windows.js";
 
 /** The boxes of a grid leave the rest of the tile's memories for the copies that the compiler makes. */
@@ -42,6 +41,8 @@ export interface OffloadPlan {
   tiles: number;
   /** Such as "12 pieces of 1,000 iterations on 4 tiles". */
   cutting?: string;
+  /** The number of pieces depends on the call. */
+  hasOpenLength: boolean;
   dispatchFor(variables: Pick<Variable, "path" | "type">[]): Dispatch;
 }
 
@@ -110,109 +111,10 @@ function chooseCut(
   );
 }
 
-/** In elements from the operand's address. */
-function fromAddress({ operand, row }: ArrayWindow, element: Polynomial): Polynomial {
-  return plus(element, -originOf(operand) / row.cells);
-}
-
-/** What a call writes is also what it fetches, so there the pieces' own windows count. */
-function reachOf(
-  whole: ArrayWindow,
-  planned: ArrayWindow,
-  cut: Cut | undefined,
-): { start: Polynomial; ends: Polynomial[] } {
-  const { box, strides = [], stride, row } = planned;
-  const inBytes = (start: Polynomial, ends: Polynomial[]): ReturnType<typeof reachOf> => ({
-    start: times(start, row.bytes),
-    ends: ends.map((end) => times(end, row.bytes)),
-  });
-  if (box && cut) {
-    const moved = (sign: number): Polynomial =>
-      cut.axes.reduce(
-        (sum, { iterations, count }, at) =>
-          strides[at] * sign > 0 ? plus(sum, times(plus(iterations, -count), strides[at])) : sum,
-        fromAddress(planned, box.first),
-      );
-    return inBytes(moved(-1), [plus(moved(1), distanceOf(box, planned.capacity - 1) + 1)]);
-  }
-  const window = planned.fetched.length > 0 ? planned : whole;
-  const further = (end: Polynomial): Polynomial =>
-    window.stride && stride && cut ? plus(end, times(plus(cut.axes[0].iterations, -1), stride)) : end;
-  const first = fromAddress(window, window.first);
-  return inBytes(
-    first,
-    extremes([...window.used, ...window.fetched], 1).map((end) => plus(first, further(end))),
-  );
-}
-
-function lastByte({ places }: Operand): number {
-  return places.reduce((last, place) => Math.max(last, place ? Math.ceil((place.bit + place.width) / 8) : 0), 1);
-}
-
 function describeCut({ axes, isSerial }: Cut, pieces: number, tiles: number): string {
   const size =
     axes.length > 1 ? `${axes.map(({ count }) => count).join(" by ")} iterations` : counted(axes[0].count, "iteration");
   return `${counted(pieces, "piece")} of ${size} ${isSerial ? "in turn on one tile" : `on ${counted(tiles, "tile")}`}`;
-}
-
-/** `writer` may be given further formulas afterwards. */
-function guardsOf(windows: Windows, writer: FormulaWriter, whole: ArrayWindow[], cut: Cut | undefined): Guards {
-  const { candidate, evolution, fixed, small } = windows.kernel;
-  const { operands, comparesPointers } = candidate;
-  const planned = cut?.windows ?? whole;
-  const formulas = (some: Polynomial[]): Formula[] => some.map((one) => writer.formulaOf(one));
-  const uncertain = (some: Polynomial[]): Formula[] => formulas(some.filter((one) => !hasNoNegativeTerm(one)));
-  const reaches = operands.flatMap((operand, index): Reach[] => {
-    const { role } = operand.external;
-    if (role === "value" || role === "return" || operand.address?.isPrivate || operand.isNull) return [];
-    if (operand.twin !== undefined) return [];
-    if (!windows.isUsed(operand) && !(comparesPointers && role === "pointee")) return [];
-    const isWritten = hasStore(windows.accessesTo(objectIn(evolution.graph, operand)));
-    const at = whole.findIndex((window) => window.operand === operand);
-    // The windows of pieces may reach past the ends of a variable.
-    const staysInside = role !== "pointee" && !(isWritten && (planned[at]?.stride || planned[at]?.box));
-    const isNamed = staysInside && operands[operand.family].external.role !== "pointee";
-    const common = { operand: index, isWritten, isNamed, family: staysInside ? operand.family : undefined };
-    if (at < 0) return [{ ...common, start: [], ends: [[{ scale: lastByte(operand), factors: [] }]] }];
-    const own = planned.filter((window) => window.operand === operand).map((window) => reachOf(whole[at], window, cut));
-    const [start] = extremes(
-      own.map((reach) => reach.start),
-      -1,
-    );
-    return [
-      {
-        ...common,
-        start: writer.formulaOf(start),
-        ends: formulas(
-          extremes(
-            own.flatMap(({ ends }) => ends),
-            1,
-          ),
-        ),
-      },
-    ];
-  });
-  const lengths = cut?.axes.map(({ iterations }) => plus(iterations, -1)) ?? [];
-  return {
-    ...{ quantities: writer.quantities, fixed, reaches, comparesPointers },
-    operands: operands.map(({ name, object }) => ({ name, at: object.at })),
-    capacities: planned.flatMap(({ operand, conditions }) =>
-      uncertain(conditions).map((formula) => ({ operand: operands.indexOf(operand), formula })),
-    ),
-    conditions: [...uncertain(lengths), ...conditionsOf(evolution, writer)],
-    pointers: operands.flatMap(({ mayNotBeNull, isNull }, operand) =>
-      mayNotBeNull || isNull ? [{ operand, isNull }] : [],
-    ),
-    twins: operands.flatMap(({ twin }, operand) => (twin === undefined ? [] : [{ operand, twin }])),
-    placeOf: (operand, cell) => required(placeInObject(operands[operand], cell), "place of a cell"),
-    bounds: [
-      ...small.map(({ operand, place }) => ({ operand, place, step: 0, most: SMALL_LIMIT })),
-      ...operands.flatMap(({ object, places: [place] }, operand) => {
-        const range = candidate.indices.get(object);
-        return range && place ? [{ operand, place, step: 0, ...range }] : [];
-      }),
-    ],
-  };
 }
 
 function sliceOf(window: ArrayWindow, writer: FormulaWriter): Slice {
@@ -300,5 +202,6 @@ export function planOffload(kernel: Specialised, measure: Measure, target: Targe
     return { ...guards, sources, places, pieces: axes && { axes, tiles: mostTiles } };
   };
   const cutting = cut && describeCut(cut, pieces, tiles);
-  return { graph: kernelGraph(windows, planned, cut), traffic, pieces, tiles, cutting, dispatchFor };
+  const hasOpenLength = cut?.axes.some(({ iterations }) => numberIn(iterations) === undefined) ?? false;
+  return { graph: kernelGraph(windows, planned, cut), traffic, pieces, tiles, cutting, hasOpenLength, dispatchFor };
 }

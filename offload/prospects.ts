@@ -5,13 +5,14 @@ import { grouped } from "../support/wording.js";
 import { type Candidate, candidateOf, firstError } from "./candidate.js";
 import { cyclesWithin } from "./choice.js";
 import { idleDispatchers, insertionsFor, instrumented } from "./instrument.js";
-import { CALL_CYCLES, expectedCycles, type KernelRequest, type OffloadKernel } from "./kernels.js";
+import { CALL_CYCLES, expectedCycles, type OffloadKernel } from "./kernels.js";
 import { reasonText } from "./outcomes.js";
 import { type Calls, profileCalls, profileExtents, watchCalls } from "./profile.js";
 import { Refusal, refuse } from "./refusal.js";
 import type { RegionProfile } from "./region-profile.js";
 import type { Job } from "./request.js";
 import { type Prepared, prepare } from "./specialise.js";
+import type { KernelRequest } from "./variants.js";
 
 /** Configuring a tile takes about this long, so a region with fewer cycles in all its calls has nothing to gain. */
 const FEWEST_CYCLES = 1500;
@@ -100,7 +101,7 @@ function estimate(
   let extents: ReturnType<typeof profileExtents> | undefined;
   try {
     prospect.request = {
-      ...{ prepared, tiles, options: compile, profile },
+      ...{ prepared, tiles, options: compile, profile, isSaved },
       calls: calls ?? refuse("the C compiler has found that it need not run"),
       isReplayed: !isSaved && !job.profile.readsClock && !all.some(({ graph }) => usesFloats(graph)),
       measure(operand) {

@@ -13,7 +13,7 @@ import { required } from "../support/errors.js";
 import { sumOf } from "../support/lists.js";
 import { counted, grouped } from "../support/wording.js";
 import { quantityValues } from "../tile/extents.js";
-import { callsOf, type Input } from "./call-inputs.js";
+import { callsOf, type Input, inTurn } from "./call-inputs.js";
 import { CallWatcher, type FinishedCall } from "./call-watcher.js";
 import type { FloatNote } from "./float-note.js";
 import { type Reader, readerOf } from "./profile.js";
@@ -52,7 +52,7 @@ class Follower {
 
   /** Returns the steps that it took. */
   follow(pieces: TypicalCall[]): number {
-    const findings = pieces.map((piece) => {
+    const findings = Array.from(inTurn(this.model.source, this.inputs, pieces), (piece) => {
       const { steps, saturations } = interpret(this.model.source, piece.cells, { stepLimit: MOST_STEPS });
       return { steps, ...saturationsOf(this.model, { sessions: [[piece]], stepLimit: MOST_STEPS }, saturations) };
     });

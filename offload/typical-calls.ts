@@ -11,7 +11,7 @@ import type { Variable } from "../tile/binary.js";
 import { cellTypes, nameOf } from "../tile/cells.js";
 import { formulaValue, quantityValues } from "../tile/extents.js";
 import { inputTypeOf } from "../tile/input-types.js";
-import { callsOf } from "./call-inputs.js";
+import { callsOf, inTurn } from "./call-inputs.js";
 import type { Operand } from "./candidate.js";
 import type { Reader } from "./profile.js";
 
@@ -53,7 +53,8 @@ export class TypicalCalls {
       [...conditions, ...capacities.map(({ formula }) => formula)].every((one) => formulaValue(one, values) >= 0);
     const objects = this.graph.objects.filter(({ external }) => external);
     const inputs = objects.map((object, at) => ({ object, source: sources[at], places: places[at] }));
-    for (const call of isTaken && this.cells < MOST_CELLS ? callsOf(inputs, pieces?.axes ?? [], read, values) : []) {
+    if (!isTaken || this.cells >= MOST_CELLS) return;
+    for (const call of inTurn(this.graph, inputs, callsOf(inputs, pieces?.axes ?? [], read, values))) {
       this.keep(call);
       this.cells += sumOf(call.cells.values(), ({ length }) => length);
       if (this.cells >= MOST_CELLS) return;

@@ -130,6 +130,20 @@ describe.skipIf(lacks("riscv64-unknown-elf-gcc") || lacks("gcc"))("an offloaded 
     expect(readFileSync(file("work/out.raw")).equals(execFileSync(file("native"), { input, cwd: folder }))).toBe(true);
   });
 
+  it("cuts an input of any length into pieces, which hand on a filter's floats", () => {
+    const path = program(`short pcm[2000];
+      float level(int count) { float z = 0; for (int n = 0; n < count; n++) z = 0.999f * z + 0.001f * pcm[n] * pcm[n] / 4096; return z; }
+      int main(void) { printf("%f", level(fread(pcm, 2, 2000, stdin))); }`);
+    execFileSync("gcc", ["-w", path, "-o", file("native")]);
+    const flags = ["--offload", "level", "--snr", "50", "--param", "MEM_ADDR_WIDTH=8", "--emit-elf", "level.elf"];
+    expect(soc(["--host", path, ...flags], samples(1200, 900)).functions[0].pieces).toMatch(/in turn/);
+    for (const input of [samples(1333, 900), samples(100, 900)]) {
+      const run = soc(["--host", "level.elf"], input);
+      const wanted = Number(execFileSync(file("native"), { input, encoding: "utf8" }));
+      expect([run.tiles.length, Number(run.console) / wanted]).toEqual([1, expect.closeTo(1, 1.7)]);
+    }
+  });
+
   it("leaves a call to the host when a number that was always small is not", () => {
     const path = program(`short x[64]; int gain;
       int weigh(void) { int s = 0; for (int n = 0; n < 64; n++) s += (x[n] + n) * gain; return s; }
