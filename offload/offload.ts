@@ -44,15 +44,24 @@ function withRegions(job: Job, prospects: Prospects, leastGain: number): Offload
   };
 }
 
-function withPipeline(job: Job, pipeline: Pipeline): OffloadResult {
-  const { outcome, place, hostCycles, tileCycles, image, elf, summary, files, changesFloats } = pipeline;
-  const { name, frames: calls, tileFrames: tileCalls, stages, declined } = outcome;
-  if (!changesFloats && !hasSameResults(job, pipeline))
-    return { ...job.alone, functions: [], changesFloats, disagreed: true, unpipelined: [{ name, reason: CHANGED }] };
-  const share = hostCycles / job.alone.summary.host.cycles;
-  const pieces = `a pipeline of ${counted(stages.length, "stage")}`;
-  const functions = [{ name, place, calls, share, hostCycles, tileCalls, tileCycles, pieces, declined }];
-  return { image, elf, summary, files, changesFloats, functions, pipeline: outcome, disagreed: false };
+function withPipeline(job: Job, built: Pipeline, refused: Unpipelined[]): OffloadResult {
+  const { loops, image, elf, summary, files, changesFloats } = built;
+  if (!changesFloats && !hasSameResults(job, built)) {
+    const unpipelined = loops.map(({ outcome }) => ({ name: outcome.name, reason: CHANGED }));
+    return { ...job.alone, functions: [], changesFloats, disagreed: true, unpipelined };
+  }
+  const functions = loops.map(({ outcome, ...figures }) => {
+    const { name, frames: calls, tileFrames: tileCalls, stages, declined } = outcome;
+    const share = figures.hostCycles / job.alone.summary.host.cycles;
+    const pieces = `a pipeline of ${counted(stages.length, "stage")}`;
+    return { name, ...figures, calls, share, tileCalls, pieces, declined };
+  });
+  const [pipeline, ...others] = loops.map(({ outcome }) => outcome);
+  return {
+    ...{ image, elf, summary, files, changesFloats, functions, pipeline, disagreed: false },
+    otherPipelines: others.length > 0 ? others : undefined,
+    unpipelined: refused.length > 0 ? refused : undefined,
+  };
 }
 
 function fasterOf(regions: OffloadResult, pipeline: OffloadResult): OffloadResult {
@@ -61,8 +70,9 @@ function fasterOf(regions: OffloadResult, pipeline: OffloadResult): OffloadResul
 }
 
 /**
- * A loop over a file is a pipeline if it can be. Any other pipeline must beat the regions, and can save no more than its
- * loop takes. So it is compiled before them only if the loop is longer than what they promise.
+ * A loop over a file is a pipeline if it can be, and so is any loop if a rate is asked for. Any other pipeline must beat
+ * the regions, and can save no more than its loop takes. So it is compiled before them only if the loop is longer than
+ * what they promise.
  */
 async function withTheFastest(job: Job): Promise<OffloadResult> {
   const { cycles } = job.alone.summary.host;
@@ -70,12 +80,12 @@ async function withTheFastest(job: Job): Promise<OffloadResult> {
   async function pipelineAmong(isWanted: PipelineRequest["isWanted"]): Promise<OffloadResult | undefined> {
     const found = await findPipeline({ ...job, cycles, isWanted }, job.tools);
     refused.push(...found.refused);
-    return found.pipeline && withPipeline(job, found.pipeline);
+    return found.pipeline && withPipeline(job, found.pipeline, refused);
   }
   const between = (least: number, most: number): Promise<OffloadResult | undefined> =>
-    pipelineAmong((own, isStreaming) => !isStreaming && own > least && own <= most);
-  const streaming = await pipelineAmong((_, isStreaming) => isStreaming);
-  if (streaming) return streaming;
+    pipelineAmong((own, isStreaming) => !isStreaming && !job.needsPipeline && own > least && own <= most);
+  const settled = await pipelineAmong((_, isStreaming) => isStreaming || job.needsPipeline);
+  if (settled) return settled;
   const prospects = await prospectsOf(job);
   const { promise } = new Search(job, prospects);
   const early = await between(promise, Infinity);

@@ -20,14 +20,17 @@ export interface OffloadRequest {
   tiles: number;
   /** The program will be run again, on inputs that the profile has not seen. */
   isSaved: boolean;
+  /** The user asks for a frame rate, which only a pipeline has. */
+  needsPipeline: boolean;
   compile: CompileOptions;
   host: HostOptions;
 }
 
 export interface OffloadResult extends Built, Run {
   functions: FunctionOutcome[];
-  /** The loop over frames that runs as a pipeline, or why those that were tried do not. */
+  /** The pipeline with the longest frames, any others, and why the other loops that were tried are none. */
   pipeline?: PipelineOutcome;
+  otherPipelines?: PipelineOutcome[];
   unpipelined?: Unpipelined[];
   /** A region that computes in floats runs in fixed point. */
   changesFloats: boolean;

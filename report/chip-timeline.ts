@@ -110,12 +110,12 @@ export interface ChipPage {
   samples: Sample[];
   /** The rows of the summary, each with a name and a text. */
   summary: string[][];
-  pipeline?: PipelinePicture;
+  pipelines?: PipelinePicture[];
   /** Under --offload; the first row has the headings. */
   functions?: { rows: string[][]; alignments: string };
 }
 
-export function timelinePage({ title, samples, summary, pipeline, functions }: ChipPage): string {
+export function timelinePage({ title, samples, summary, pipelines = [], functions }: ChipPage): string {
   const rows = rowsOf(samples, PAGE.columns);
   const { start, length } = spanOf(samples);
   const height = rows.length * (PAGE.row + PAGE.gap);
@@ -132,7 +132,7 @@ export function timelinePage({ title, samples, summary, pipeline, functions }: C
     <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
     <title>${title} · montium soc</title><style>${new Markup(STYLE + PIPELINE_STYLE)}</style>
   </head><body><main><h1>${title}</h1>
-    ${pipeline && section("pipeline", "Pipeline", pipeline.lead, scroller("Pipeline", pipelineSvg(pipeline)))}
+    ${pipelines.map((one, at) => section(`pipeline${at || ""}`, "Pipeline", one.lead, scroller("Pipeline", pipelineSvg(one))))}
     ${section("timeline", "Timeline", lead, [html`<p>${legend}</p>`, scroller("Timeline", picture)])}
     ${section("summary", "Summary", "", table(["Part", "Figures"], "ll", summary))}
     ${functions && section("functions", "Functions", "Shares and cycles include those of the functions that each calls.", scroller("Functions", table(functions.rows[0], functions.alignments, functions.rows.slice(1))))}

@@ -53,6 +53,8 @@ export type Store =
   | { kind: "read"; bytes: number }
   /** An input in the program's memory. One that the results replace is copied, in case it must be fed again. */
   | { kind: "input"; area: number; bytes: number; isCopied: boolean }
+  /** The values that a watched number is expected to have. */
+  | { kind: "counter"; area: number; bytes: number; isCopied: true; watched: number }
   /** An output goes straight to the program's memory only if the loop is sure to come to all its frames. */
   | { kind: "output"; area: number; bytes: number; isCopied: boolean; delivered: (Stretch & { bytes: number })[] };
 

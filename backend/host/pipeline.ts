@@ -196,14 +196,17 @@ function admitLines(plan: PipelinePlan): string[] {
   ];
 }
 
-function expectations({ areas, reads, watched, movesPointers }: PipelinePlan): string[] {
+/** The value that a watched number should have in `frame`. */
+function expectedText({ watched }: PipelinePlan, at: number): string {
+  return `montium_watched[${at}].first + ${watched[at].step} * frame`;
+}
+
+function expectations(plan: PipelinePlan): string[] {
+  const { areas, reads, watched, movesPointers } = plan;
   const shiftedBy = ({ shifts }: Area): number =>
     sumOf(shifts, ({ given, bytes }) => bytes * (watched.find((one) => one.given === given)?.step ?? 0));
   return [
-    ...watched.map(
-      ({ place, step }, at) =>
-        `${numberText(`montium_watched[${at}].at`, place)} == montium_watched[${at}].first + ${step} * frame`,
-    ),
+    ...watched.map(({ place }, at) => `${numberText(`montium_watched[${at}].at`, place)} == ${expectedText(plan, at)}`),
     ...areas.flatMap((area, at) =>
       area.isPointee && movesPointers
         ? `given[${area.given}] == montium_pointers[${at}] + ${area.stride - shiftedBy(area)} * frame`
@@ -221,6 +224,11 @@ function frameFunctions(plan: PipelinePlan): string[][] {
   const copies = stores.flatMap((store, at) =>
     store.kind === "input" && store.isCopied
       ? copyText(`montium_frame_in(${at}, frame)`, inProgram(store.area), store.bytes, skewOf(store, areas))
+      : [],
+  );
+  const counts = stores.flatMap((store, at) =>
+    store.kind === "counter"
+      ? `*(montium_u32 *)montium_frame_in(${at}, frame) = ${expectedText(plan, store.watched)};`
       : [],
   );
   const deliveries = stores.flatMap((store, at) =>
@@ -241,7 +249,7 @@ function frameFunctions(plan: PipelinePlan): string[][] {
   return [
     block("static enum montium_answer montium_admit(char *const *given)", admitLines(plan)),
     block("static inline int montium_is_expected(char *const *given, int32_t frame)", [all(expectations(plan))]),
-    block("static inline int montium_prepare(int32_t frame)", [...copies, all(limits)]),
+    block("static inline int montium_prepare(int32_t frame)", [...copies, ...counts, all(limits)]),
     block("static inline void montium_deliver(int32_t frame)", deliveries),
   ];
 }

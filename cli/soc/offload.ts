@@ -102,10 +102,19 @@ export async function runOffloaded(
   };
   const isSaved = flags.emitElf !== undefined;
   const result = await offload(
-    { units, alone, names, tiles: parameters.length, isSaved, compile, host: options },
+    {
+      units,
+      alone,
+      names,
+      tiles: parameters.length,
+      isSaved,
+      needsPipeline: flags.rate !== undefined,
+      compile,
+      host: options,
+    },
     tools,
   );
-  const { functions, pipeline, unpipelined, changesFloats, disagreed, elf } = result;
+  const { functions, pipeline, otherPipelines, unpipelined, changesFloats, disagreed, elf } = result;
   if (changesFloats) notes.push(...(await checkSaturation(elf, flags, parameters, options)));
   disk.save(result.files);
   for (const { name, reason } of functions.filter((one) => one.reason && names?.includes(one.name))) {
@@ -131,5 +140,16 @@ export async function runOffloaded(
   const hostAlone = { cycles, speedUp: cycles / summary.host.cycles, ...baseline };
   const clockMhz = typeof flags.clock === "number" ? flags.clock : DEFAULT_CLOCK_MHZ;
   const rate = pipeline && flags.rate ? frameRateOf(pipeline, flags.rate, clockMhz) : undefined;
-  return { ...summary, rate, functions, pipeline, unpipelined, disagreed, elf, endsWithStatus: true, hostAlone };
+  return {
+    ...summary,
+    rate,
+    functions,
+    pipeline,
+    otherPipelines,
+    unpipelined,
+    disagreed,
+    elf,
+    endsWithStatus: true,
+    hostAlone,
+  };
 }

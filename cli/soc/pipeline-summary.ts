@@ -10,9 +10,11 @@ export function frameRateOf({ cycles, bound }: PipelineOutcome, needed: number, 
   return { unit: "frame", clockMhz, needed, reached, isMet: reached >= needed, cycles, bound };
 }
 
-export function pipelineRows({ pipeline, unpipelined = [] }: SocResult): [string, string][] {
-  if (!pipeline) return unpipelined.map(({ name, reason }) => ["Pipeline", `none for ${name}, because ${reason}`]);
-  const { name, cycles, tileFrames, frames, hostCycles, bound } = pipeline;
+export function pipelinesOf({ pipeline, otherPipelines = [] }: SocResult): PipelineOutcome[] {
+  return pipeline ? [pipeline, ...otherPipelines] : [];
+}
+
+function rowsOf({ name, cycles, tileFrames, frames, hostCycles, bound }: PipelineOutcome): [string, string][] {
   const share =
     tileFrames < frames ? `${grouped(tileFrames)} of its ${grouped(frames)} frames` : counted(frames, "frame");
   return [
@@ -24,6 +26,11 @@ export function pipelineRows({ pipeline, unpipelined = [] }: SocResult): [string
   ];
 }
 
+export function pipelineRows(result: SocResult): [string, string][] {
+  const refusals = (result.unpipelined ?? []).map(({ name, reason }) => `none for ${name}, because ${reason}`);
+  return [...pipelinesOf(result).flatMap(rowsOf), ...refusals.map((text): [string, string] => ["Pipeline", text])];
+}
+
 function tilesText({ tiles }: StageOutcome): string {
   return tiles.length > 1 ? `${listed(tiles.map(String))} in turn` : `${tiles}`;
 }
@@ -32,7 +39,7 @@ function idleText({ idle }: StageOutcome): string {
   return `${Math.round(100 * idle)}%`;
 }
 
-export function stageLines({ stages, links }: PipelineOutcome): string[] {
+function stageTable({ stages, links }: PipelineOutcome): string[] {
   const rows = stages.map((stage, at) => {
     const sent = links
       .filter(({ from }) => from === at)
@@ -55,10 +62,16 @@ export function stageLines({ stages, links }: PipelineOutcome): string[] {
   );
 }
 
-export function pictureOf({ stages, links, cycles, bound }: PipelineOutcome): PipelinePicture {
+/** A table for each pipeline, after an empty line. */
+export function stageLines(result: SocResult): string[] {
+  const all = pipelinesOf(result);
+  return all.flatMap((one) => ["", ...(all.length > 1 ? [`The pipeline of ${one.name}`] : []), ...stageTable(one)]);
+}
+
+export function pictureOf({ name, stages, links, cycles, bound }: PipelineOutcome): PipelinePicture {
   const placeOf = (end: number | "host", host: number): number => (end === "host" ? host : end + 1);
   return {
-    lead: `A frame takes ${counted(cycles, "cycle")}, and the rate is bound by ${bound}. A bar is the share of the time in which a stage works.`,
+    lead: `A frame of ${name} takes ${counted(cycles, "cycle")}, and the rate is bound by ${bound}. A bar is the share of the time in which a stage works.`,
     boxes: [
       { title: "Host", lines: ["reads ahead"] },
       ...stages.map((stage, at) => ({

@@ -19,7 +19,7 @@ import { readChip } from "./chip-file.js";
 import { Disk } from "./disk.js";
 import { functionTable } from "./function-table.js";
 import { isSource, loadHostProgram } from "./host-program.js";
-import { pictureOf } from "./pipeline-summary.js";
+import { pictureOf, pipelinesOf } from "./pipeline-summary.js";
 import { missedRate } from "./rate-summary.js";
 import { checkSaturation } from "./saturation.js";
 import { summaryLines, summaryRows, unsupportedNotes } from "./summary.js";
@@ -147,10 +147,10 @@ export async function soc(files: string[], flags: SocFlags): Promise<void> {
     if (flags.output !== undefined) {
       const title = [...(flags.host ?? []), ...files].map((path) => basename(path)).join(", ");
       const functions = result.functions && functionTable(result.functions);
-      const pipeline = result.pipeline && pictureOf(result.pipeline);
+      const pipelines = pipelinesOf(result).map(pictureOf);
       writeWhole(
         flags.output,
-        timelinePage({ title, samples: timeline, summary: summaryRows(result), pipeline, functions }),
+        timelinePage({ title, samples: timeline, summary: summaryRows(result), pipelines, functions }),
       );
       process.stderr.write(`Wrote ${flags.output}\n`);
     }

@@ -105,7 +105,7 @@ export function summaryLines(result: SocResult, flags: SocFlags): string[] {
         ]),
     ...rows.map(([name, text]) => `${name.padEnd(width)}  ${text}`),
     ...(result.tiles.length > 0 ? ["", ...timelineLines(result.timeline)] : []),
-    ...(result.pipeline ? ["", ...stageLines(result.pipeline)] : []),
+    ...stageLines(result),
     ...(result.functions ? ["", ...functionLines(result.functions)] : []),
   ];
 }

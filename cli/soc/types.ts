@@ -47,8 +47,9 @@ export interface SocResult extends ChipSummary {
   saved?: Map<string, string>;
   /** Under --offload: the hot functions, or the named ones. */
   functions?: FunctionOutcome[];
-  /** Under --offload: the loop over frames that runs as a pipeline, or why those that were tried do not. */
+  /** Under --offload: the pipeline with the longest frames, any others, and why other loops over frames are none. */
   pipeline?: PipelineOutcome;
+  otherPipelines?: PipelineOutcome[];
   unpipelined?: Unpipelined[];
   /** With --offload: the tiles gave other results than the host, whose own run is reported. */
   disagreed?: boolean;

@@ -11,7 +11,7 @@ import { upTo } from "../../support/lists.js";
 import { type Operand, objectIn, placeOf } from "../candidate.js";
 import { Refusal, refuse } from "../refusal.js";
 import { operandIndex, originOf, prepare } from "../specialise.js";
-import { checkComparisons, fixCell, type InputCell, slopesOf, steeringCells } from "./counters.js";
+import { checkComparisons, fixCell, type InputCell, separateCounter, steeringCells } from "./counters.js";
 import { isSeenOutside, mayBeUsedOtherwise } from "./liveness.js";
 import { isNamedBy } from "./mentions.js";
 import type { BlockPlace, Observation, Scalar } from "./observation.js";
@@ -30,6 +30,8 @@ export interface Port extends Pick<Area, "byte" | "stride" | "shifts" | "isWritt
   fed: Set<number>;
   /** The read whose block it lies in, `byte` bytes from the start of that. */
   read?: { index: number; byte: number };
+  /** It counts the frames, so the host knows beforehand what to feed. */
+  isCounter: boolean;
   /** The host gets what is written of it after each frame; or the program may look at it after the loop. */
   isDelivered: boolean;
   isSeen: boolean;
@@ -78,6 +80,8 @@ class Framing {
   private readonly graph: Graph;
   private readonly frame: Frame;
   private readonly motions: Motion[];
+  /** By operand. */
+  private readonly fedCounters = new Set<number>();
   private readonly fixedCells: InputCell[] = [];
   readonly scalars: (Scalar & InputCell & { isSteering: boolean; isHosts: boolean })[];
 
@@ -157,11 +161,12 @@ class Framing {
       fixCell(graph, input, first);
     }
     promoteScalars(graph);
-    const counters = all
-      .filter(({ isHosts, step }) => isHosts && step !== 0)
-      .map((one) => ({ ...one, ...slopesOf(graph, one) }));
-    for (const { operand: given, place, first, step, slopes, ...counter } of counters) {
-      if (place.kind === "real") refuse(`the host code gives '${counter.object.name}' a new value in most frames`);
+    const counting = all.filter(({ isHosts, step }) => isHosts && step !== 0);
+    for (const { place, object } of counting)
+      if (place.kind === "real") refuse(`the host code gives '${object.name}' a new value in most frames`);
+    const counters = counting.map((one) => ({ ...one, ...separateCounter(graph, one) }));
+    for (const { operand: given, place, first, step, slopes, isFed, ...counter } of counters) {
+      if (isFed) this.fedCounters.add(given);
       for (const [object, slope] of [...slopes].filter(([, cells]) => cells !== 0)) {
         const at = operandIndex(site.candidate, object);
         const row = site.candidate.operands[at]?.row;
@@ -219,7 +224,9 @@ class Framing {
         refuse(`a read fills only part of a number in '${name}'`, object.at);
       return isTouched;
     };
-    const fed = new Set([...needed].filter((cell) => stride !== 0 || (read && isRead(cell))));
+    const isCounter = this.fedCounters.has(at);
+    if (isCounter && read) refuse(`it reads the counter '${name}' from a file`, object.at);
+    const fed = new Set([...needed].filter((cell) => stride !== 0 || isCounter || (read && isRead(cell))));
     if (isWritten && stride !== 0 && Math.abs(stride) < bytes)
       refuse(`one frame writes a part of '${name}' that another uses`, object.at);
     const isWatched = this.frame.watched.some(({ given }) => given === at);
@@ -240,6 +247,7 @@ class Framing {
       needed,
       fed,
       read,
+      isCounter,
       isWritten,
       isDelivered,
       isSeen,
@@ -258,7 +266,7 @@ export function frameOf(site: Site, observe: (scalars: Scalar[]) => Observation)
         "one of its reads does not fill the same variable of its stages in each frame",
         site.loop.within.tokens[site.loop.reads[at].at].at,
       );
-  if (!frame.ports.some(({ fed, isDelivered }) => fed.size > 0 || isDelivered))
+  if (!frame.ports.some(({ fed, isCounter, isDelivered }) => (fed.size > 0 && !isCounter) || isDelivered))
     throw new NoFrames("no frames go through it");
   return { frame, seen };
 }

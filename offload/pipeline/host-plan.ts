@@ -93,12 +93,8 @@ class HostPlanning {
     this.ports = pipelined.frame.ports;
     this.stores = pipelined.seen.reads.map(({ bytes }) => ({ kind: "read", bytes }));
     for (const port of this.ports) {
-      const [{ bytes, read, fed, isWritten }, area, delivered] = [port, this.areaOf(port), this.deliveredOf(port)];
-      if (fed.size > 0)
-        this.inputStores.set(
-          port,
-          read?.index ?? this.stores.push({ kind: "input", area, bytes, isCopied: isWritten }) - 1,
-        );
+      const [{ bytes, read, fed }, area, delivered] = [port, this.areaOf(port), this.deliveredOf(port)];
+      if (fed.size > 0) this.inputStores.set(port, read?.index ?? this.stores.push(this.inputStoreOf(port)) - 1);
       const isCopied = port.stride === 0 || fed.size > 0 || !isSureToRun(pipelined);
       if (delivered.length > 0)
         this.outputStores.set(port, this.stores.push({ kind: "output", area, bytes, isCopied, delivered }) - 1);
@@ -143,6 +139,13 @@ class HostPlanning {
     };
   }
 
+  private inputStoreOf(port: Port): Store {
+    const [{ bytes, operand, isCounter, isWritten }, area] = [port, this.areaOf(port)];
+    if (!isCounter) return { kind: "input", area, bytes, isCopied: isWritten };
+    const watched = this.pipelined.frame.watched.findIndex(({ given }) => given === operand);
+    return { kind: "counter", area, bytes, isCopied: true, watched };
+  }
+
   /** The feeds stand still during a read. A stage that has no time to spare gets by on what its lanes hold. */
   private reading(): Pick<PipelinePlan, "longestRead" | "framesARead"> {
     const { layout, traces, period } = this.balanced;
@@ -171,7 +174,9 @@ class HostPlanning {
   private readOf(index: number): BlockRead {
     const { site, seen } = this.pipelined;
     const [{ bytes }, own] = [seen.reads[index], this.ports.filter(({ read }) => read?.index === index)];
-    const mentions = site.host.mentions.filter((mention) => own.some(({ name }) => isNamedBy(mention, name)));
+    const mentions = site.host.mentions.filter(
+      (mention, at) => seen.reads[index].mentions.includes(at) || own.some(({ name }) => isNamedBy(mention, name)),
+    );
     const replaced = sumOf(own, (port) =>
       sumOf(this.deliveredOf(port), (block) =>
         sumOf(
@@ -198,7 +203,7 @@ class HostPlanning {
   }
 
   private areas(reads: BlockRead[]): Area[] {
-    const { site } = this.pipelined;
+    const { site, seen } = this.pipelined;
     const still = { byte: 0, stride: 0, shifts: [], isStale: false, isHosts: false, isPointee: false, twins: [] };
     const areas: Area[] = [
       ...reads.map(({ bytes, copies }) => ({ ...still, bytes, isWritten: true, isStale: !copies })),
@@ -220,6 +225,8 @@ class HostPlanning {
       const own = [this.areaOf(port), ...(port.read ? [port.read.index] : [])];
       return [own, ...named.flatMap((mention) => own.map((area) => [area, mention]))];
     });
+    for (const [read, { mentions }] of seen.reads.entries())
+      pairs.push(...mentions.map((at) => [read, reads.length + this.ports.length + at]));
     return areas.map((area, at) => ({
       ...area,
       twins: [...new Set(pairs.filter((pair) => pair.includes(at)).flat())],

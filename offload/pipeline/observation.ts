@@ -30,6 +30,8 @@ export interface BlockPlace {
   bytes: number;
   moves: boolean;
   distances: (number | undefined)[];
+  /** The numbers of the host code's mentions that lie in it. */
+  mentions: number[];
 }
 
 export interface Observation {
@@ -67,7 +69,7 @@ export function observe(
     idlePipeline(prefixOf(site), dispatcherName(loop.region), reads, writes),
   ]);
   const given = givenIndexes(site);
-  const samples: { values: number[]; addresses: number[]; blocks: number[]; left: number }[] = [];
+  const samples: { values: number[]; addresses: number[]; blocks: number[]; left: number; mentions: number[][] }[] = [];
   let frames = 0;
   watchCalls(
     image,
@@ -78,6 +80,7 @@ export function observe(
         values: scalars.map(({ operand, place }) => Number(read(operand, place))),
         addresses: upTo(candidate.operands.length, addressOf),
         blocks: upTo(2 * (reads.length + writes.length), (word) => memory[(addressOf(given.blocks) >> 2) + word]),
+        mentions: site.host.mentions.map((_, at) => upTo(2, (word) => addressOf(given.mention(at) + word))),
         left: addressOf(given.frames),
       });
     },
@@ -97,6 +100,9 @@ export function observe(
       bytes,
       moves: commonest(addresses) === undefined,
       distances: upTo(candidate.operands.length, distanceFrom),
+      mentions: later[0].mentions.flatMap(([start, size], at) =>
+        start < addresses[0] + bytes && addresses[0] < start + size ? at : [],
+      ),
     };
   }
   return {

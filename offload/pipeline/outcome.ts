@@ -65,7 +65,7 @@ export interface PipelineRun extends Run {
   /** When the chain was first reached, and when its first and last frame came back from the tiles. */
   start: number;
   first?: Moment;
-  /** When the host first waited for a frame, which is before it has read ahead. */
+  /** When the host began to wait for the first frame, if it had to. That is before it has read ahead. */
   started?: Moment;
   last?: Moment;
   tileFrames: number;
@@ -74,22 +74,24 @@ export interface PipelineRun extends Run {
   wordsRead(tile: number, lane: number): number;
 }
 
-export function runPipeline(makeChip: ChipMaker, image: HostImage, site: Site): PipelineRun {
-  const dispatcher = dispatcherName(site.loop.region);
+/** With several sites, the figures are those of all their frames. */
+export function runPipeline(makeChip: ChipMaker, image: HostImage, sites: Site[]): PipelineRun {
+  const dispatchers = sites.map(({ loop }) => dispatcherName(loop.region));
   const seen: Omit<PipelineRun, keyof Run | "wordsRead"> = { start: 0, tileFrames: 0, declined: new Map() };
   const moment = (): Moment => ({ cycle: chip.host.state.cycles, hostWaits: chip.hostWaits });
   function onEntry(name: string): void {
-    if (name === AWAITING) seen.started ??= moment();
-    if (name === dispatcher && seen.tileFrames + seen.declined.size === 0) chip.restartTimeline();
+    if (name === AWAITING && !seen.first) seen.started ??= moment();
+    if (dispatchers.includes(name) && seen.tileFrames + seen.declined.size === 0) chip.restartTimeline();
   }
   function onReturn({ name, result, cycles }: FinishedCall): void {
     if (name === AWAITING) return;
     const now = moment();
     seen.start ||= now.cycle - cycles;
     if (result === TAKEN) Object.assign(seen, { first: seen.first ?? now, last: now, tileFrames: seen.tileFrames + 1 });
-    else if (name === dispatcher) seen.declined.set(result, (seen.declined.get(result) ?? 0) + 1);
+    else if (dispatchers.includes(name)) seen.declined.set(result, (seen.declined.get(result) ?? 0) + 1);
   }
-  const watcher = new CallWatcher(image, [dispatcher, `${prefixOf(site)}_next`, AWAITING], { onEntry, onReturn });
+  const continuing = sites.map((site) => `${prefixOf(site)}_next`);
+  const watcher = new CallWatcher(image, [...dispatchers, ...continuing, AWAITING], { onEntry, onReturn });
   const chip = makeChip(image, { onCommit: watcher.onCommit });
   watcher.state = chip.host.state;
   const wordsRead = (tile: number, lane: number): number => chip.wordsRead(tile, lane);

@@ -28,10 +28,11 @@ import { observe } from "./observation.js";
 import { commonestCause, loopNamer, outcomeOf, type PipelineOutcome, runPipeline } from "./outcome.js";
 import { type Site, textsWithPipeline } from "./site.js";
 import { definitionsOf } from "./statements.js";
+import { checkReadsApart, mayRunInside, mergedTexts } from "./together.js";
 
 /** A loop that only counts must take this share of the run, and have so many frames of so many cycles on the host. */
 const [LEAST_SHARE, FEWEST_FRAMES, SHORTEST_FRAME] = [0.2, 6, 600];
-const MOST_LOOPS_TRIED = 3;
+const MOST_LOOPS_TRIED = 4;
 /** What the host needs to read, write or hand over a byte. */
 const CYCLES_A_BYTE = 0.3;
 /** More bytes would leave a batch too few frames. */
@@ -45,20 +46,37 @@ export interface PipelineRequest {
   tiles: number;
   compile: CompileOptions;
   host: HostOptions;
-  /** Whether to try a loop that takes the host so many cycles, and that may read its frames from a file. */
+  /** Whether to try a loop that takes the host so many cycles, and that may read its frames from a file, as the first pipeline. */
   isWanted(cycles: number, isStreaming: boolean): boolean;
 }
 
-export interface Pipeline extends Built, Run {
+export interface PipelinedLoop {
+  /** As measured in a run with no other pipeline. */
   outcome: PipelineOutcome;
   place?: string;
   /** The loop's cycles on the host alone and now. */
   hostCycles: number;
   tileCycles: number;
-  /** It reads its frames from a file, so other runs may have any number of them. */
+}
+
+/** The program with one pipeline or more, and its run. */
+export interface Pipeline extends Built, Run {
+  /** The one with the longest frames comes first. */
+  loops: PipelinedLoop[];
+  /** A loop reads its frames from a file, so other runs may have any number of them. */
   isStreaming: boolean;
   changesFloats: boolean;
 }
+
+/** What one pipeline makes of the program's text, and the files that it adds. */
+interface Version {
+  loop: FrameLoop;
+  site: Site;
+  texts: string[];
+  generated: string[];
+}
+
+type Joined = Pipeline & { versions: Version[] };
 
 /** A loop over frames that stays as it is. */
 export interface Unpipelined {
@@ -89,9 +107,8 @@ function promisingLoops(request: PipelineRequest): FrameLoop[] {
     );
   }
   return frameLoopsOf(request.program)
-    .filter((loop) => isPromising(loop) && request.isWanted(cyclesOf(loop), loop.reads.length > 0))
-    .sort((a, b) => Math.sign(b.reads.length) - Math.sign(a.reads.length) || cyclesOf(b) - cyclesOf(a))
-    .slice(0, MOST_LOOPS_TRIED);
+    .filter(isPromising)
+    .sort((a, b) => Math.sign(b.reads.length) - Math.sign(a.reads.length) || cyclesOf(b) - cyclesOf(a));
 }
 
 async function siteOf(request: PipelineRequest, found: LoopInProgram, mayMoveWork: boolean = true): Promise<Site> {
@@ -125,7 +142,7 @@ function balance(pipelined: Pipelined, { tiles, compile }: PipelineRequest, { on
   return new Balancing(flow, floats?.inputTypes ?? new Map(), goal).search();
 }
 
-async function pipelineOf(request: PipelineRequest, tools: HostTools, found: FrameLoop): Promise<Pipeline> {
+async function pipelineOf(request: PipelineRequest, tools: HostTools, found: FrameLoop): Promise<Joined> {
   const { program, compile, host, cycles } = request;
   tools.onStep(`reading the frames of ${found.name}`);
   const site = await siteOf(request, { program, loop: found });
@@ -143,47 +160,81 @@ async function pipelineOf(request: PipelineRequest, tools: HostTools, found: Fra
   const balanced = balance(pipelined, request, tools);
   tools.onStep(`running with ${found.name} as a pipeline`);
   const [main, ...others] = generatePipeline(hostPlanOf(pipelined, balanced));
-  const built = tools.build(textsWithPipeline(site, false), [main + floatsTextOf(pipelined), ...others]);
-  const run = runPipeline(tools.makeChip, built.image, site);
+  const [texts, generated] = [textsWithPipeline(site, false), [main + floatsTextOf(pipelined), ...others]];
+  const built = tools.build(texts, generated);
+  const run = runPipeline(tools.makeChip, built.image, [site]);
   if (run.tileFrames < 2) refuse(commonestCause(run) ?? "it has too few frames");
   const gain = cycles - run.summary.host.cycles;
   const hostCycles = own?.region.loop ? own.cycles : (run.last?.cycle ?? 0) - run.start + gain;
   const lineOf = (at: Parameters<Program["originOf"]>[0]): string => program.originOf(at)?.replace(/.*:/, "") ?? "";
-  return {
-    ...{ ...built, summary: run.summary, files: run.files },
+  const loop = {
     outcome: outcomeOf(site, balanced, run, loopNamer(site, definitionsOf(site.program), lineOf)),
     place: program.originOf(found.within.tokens[found.whole[0]].at),
     ...{ hostCycles: Math.round(hostCycles), tileCycles: Math.max(1, Math.round(hostCycles - gain)) },
+  };
+  checkGain(loop, found);
+  return {
+    ...{ ...built, summary: run.summary, files: run.files },
+    ...{ loops: [loop], versions: [{ loop: found, site, texts, generated }] },
     ...{ isStreaming: found.reads.length > 0, changesFloats: pipelined.floats !== undefined },
   };
 }
 
-/** The first loop that gains as a pipeline, and why those before it are none. Its results have yet to be compared. */
+function checkGain({ hostCycles, tileCycles, outcome }: PipelinedLoop, { reads }: FrameLoop): void {
+  const { cycles, frames, tileFrames } = outcome;
+  // A longer file makes up for the start.
+  if (tileCycles < hostCycles || (reads.length > 0 && cycles * frames < hostCycles && tileFrames === frames)) return;
+  refuse(`it would take ${cycles} cycles a frame, against ${Math.round(hostCycles / frames)} on the host`);
+}
+
+function joined({ program }: PipelineRequest, tools: HostTools, earlier: Joined, added: Joined): Joined {
+  const versions = [...earlier.versions, ...added.versions];
+  tools.onStep(`running with ${versions.length} pipelines`);
+  const built = tools.build(
+    mergedTexts(program, versions),
+    versions.flatMap(({ generated }) => generated),
+  );
+  const { summary, files } = runPipeline(
+    tools.makeChip,
+    built.image,
+    versions.map(({ site }) => site),
+  );
+  return {
+    ...{ ...built, summary, files, versions },
+    loops: [...earlier.loops, ...added.loops].sort((a, b) => b.outcome.cycles - a.outcome.cycles),
+    isStreaming: earlier.isStreaming || added.isStreaming,
+    changesFloats: earlier.changesFloats || added.changesFloats,
+  };
+}
+
+/** The loops that gain as pipelines, and why the others are none. The results have yet to be compared. */
 export async function findPipeline(
   request: PipelineRequest,
   tools: HostTools,
 ): Promise<{ pipeline?: Pipeline; refused: Unpipelined[] }> {
-  const refused: Unpipelined[] = [];
+  const [refused, definitions] = [[] as Unpipelined[], definitionsOf(request.program)];
+  let pipeline: Joined | undefined;
+  let tried = 0;
   for (const loop of promisingLoops(request)) {
+    if (!pipeline && !request.isWanted(profileOf(request, loop)?.cycles ?? 0, loop.reads.length > 0)) continue;
+    const others = pipeline?.versions.map((version) => version.loop) ?? [];
+    if (others.some((other) => mayRunInside(loop, other, definitions) || mayRunInside(other, loop, definitions)))
+      continue;
+    if (++tried > MOST_LOOPS_TRIED) break;
     try {
-      const pipeline = await pipelineOf(request, tools, loop);
-      const { hostCycles, tileCycles, outcome, isStreaming } = pipeline;
-      // A longer file makes up for the start.
-      const gains =
-        tileCycles < hostCycles ||
-        (isStreaming && outcome.cycles * outcome.frames < hostCycles && outcome.tileFrames === outcome.frames);
-      if (gains) return { pipeline, refused };
-      refuse(
-        `it would take ${outcome.cycles} cycles a frame, against ${Math.round(hostCycles / outcome.frames)} on the host`,
-      );
+      checkReadsApart(loop, others);
+      // A further loop that only counts may well fill a table for the first, which would lose by a rounded one.
+      const compile = pipeline && loop.reads.length === 0 ? { ...request.compile, snrDb: undefined } : request.compile;
+      const own = await pipelineOf({ ...request, compile }, tools, loop);
+      pipeline = pipeline ? joined(request, tools, pipeline, own) : own;
     } catch (error) {
       const refusal = refusalFor(error);
       // Most loops that only count are no loops over frames, and need no excuse.
-      if (loop.reads.length + loop.writes.length > 0 || !(refusal instanceof NoFrames))
+      if (loop.reads.length + loop.writes.length > 0 || !(pipeline || refusal instanceof NoFrames))
         refused.push({ name: loop.name, reason: reasonText(request.program, refusal) });
     }
   }
-  return { refused };
+  return { pipeline, refused };
 }
 
 /** The program has run on the host alone, so it is no fault of the user's if it cannot be built or run with the pipeline. */

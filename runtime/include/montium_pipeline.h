@@ -206,13 +206,16 @@ static void montium_begin(int32_t frames) {
   montium_start_tiles(frames);
 }
 
-/* Puts the frame that the program has read last in its block, before or after the tiles' results come home. */
-static void montium_restore_blocks(int is_still_to_be_used) {
+/* The tiles' results may lie in a read's block. They belong over a frame that the tiles have done, and under one that
+   the program has read since. */
+static void montium_restore_blocks(int has_results) {
   MONTIUM_EACH(at, montium_pipeline.read_count) {
     const struct montium_read *read = &montium_pipeline.reads[at];
-    int32_t taken = montium_batch.reads[at].taken;
-    if (!read->copies && (taken > montium_batch.done) == is_still_to_be_used && (is_still_to_be_used || !read->is_replaced))
-      montium_copy(montium_batch.reads[at].block, montium_frame_in(at, taken - 1), read->bytes);
+    int is_new = montium_batch.reads[at].taken > montium_batch.done;
+    char *block = montium_batch.reads[at].block, *stored = montium_frame_in(at, montium_batch.reads[at].taken - 1);
+    if (has_results ? is_new : !is_new && !read->copies && !read->is_replaced) montium_copy(block, stored, read->bytes);
+    /* The host code may have changed its copy. */
+    else if (is_new && read->copies) montium_copy(stored, block, read->bytes);
   }
 }
 

@@ -17,6 +17,16 @@ static int16_t table[64], all[4096], results[8192];
 static int gain = 3;
 static int next(FILE *file, int16_t *to, size_t count) { return fread(to, 2, count, file) == count; }`;
 
+/** It takes the tiles over from the first loop, and changes what that has used. */
+const SECOND_PASS = [
+  "int16_t again[64], smooth[64];",
+  "for (rewind(in); fread(again, sizeof again, 1, in);) {",
+  "  for (int n = 0; n < 64; n++) table[n] = (table[n] * gain >> 3) + again[n];",
+  "  for (int n = 0; n < 64; n++) smooth[n] = mark = table[n] + (mark * 9999 >> 15);",
+  "  fwrite(smooth, sizeof smooth, 1, out);",
+  "}",
+];
+
 class Chain {
   readonly globals: string[] = [];
   readonly locals: string[] = [];
@@ -24,6 +34,9 @@ class Chain {
   readonly shown: string[] = [];
   readonly signals: Signal[] = [];
   private count = 0;
+
+  /** The variable that counts the frames. */
+  counter = "tick";
 
   constructor(private readonly draw: Draw) {}
 
@@ -110,6 +123,22 @@ class Chain {
           `{ int bits = 0; for (int v = ${x()} & 15; v; v >>= 1) bits++; ${this.result(length)}[n] = ${x()} + bits; }`,
         ),
       () => {
+        const { counter } = this;
+        const term = draw.pick([
+          `(${counter} * ${length} + n & 255)`,
+          `(${counter} < 9 ? ${counter} * 3 : n)`,
+          `table[(${counter} + n) % 64]`,
+          `(${counter} & 1 ? ${x()} >> 1 : ${counter})`,
+        ]);
+        loop(length, `${this.result(length)}[n] = ${x()} + ${term};`);
+      },
+      () => {
+        const rows = this.array("int16_t", 2 * length);
+        const row = (age: number) => `${rows}[((${this.counter} + ${age}) & 1) * ${length} + n]`;
+        loop(length, `${row(0)} = ${x()};`);
+        loop(length, `${this.result(length)}[n] = ${row(0)} - ${row(1)};`);
+      },
+      () => {
         const counts = this.array("uint16_t", 16);
         loop(length, `${counts}[${x()} >> 6 & 15]++;`);
         loop(length, `${this.result(length)}[n] = ${x()} + ${counts}[n & 15];`);
@@ -147,6 +176,7 @@ export function chainProgram(draw: Draw): string {
   const length = draw.pick([32, 48, 64, 37]);
   const { opening, name, isCounted } = draw.group("opening", () => openingOf(draw, chain, length));
   chain.signals.push({ name, type: "int16_t", length });
+  if (isCounted) chain.counter = "f";
   draw.list("stage", 2, 7, () => chain.addStage());
   const last = chain.signals.at(-1);
   const isStored = isCounted && draw.chance(0.7);
@@ -170,11 +200,13 @@ export function chainProgram(draw: Draw): string {
     "int main(int argc, char **argv) {",
     'FILE *in = fopen(argv[1], "rb"), *out = fopen(argv[2], "wb");',
     "int16_t mark = 0;",
+    `int tick = ${draw.int(0, 5)};`,
     ...chain.locals,
     "for (int k = 0; k < 64; k++) table[k] = k * 7919 - 99999;",
     ...opening,
-    ...[...chain.body, tail].filter(Boolean).map((line) => `  ${line}`),
+    ...[...chain.body, tail, isCounted ? "" : `tick += ${draw.int(1, 3)};`].filter(Boolean).map((line) => `  ${line}`),
     "}",
+    ...(draw.chance(0.25) ? SECOND_PASS : []),
     ...chain.shown,
     ...(isCounted ? ["fwrite(results, 2, 8192, out), fwrite(all, 2, 4096, out);"] : []),
     'printf("%ld %d\\n", ftell(in), !!feof(in));',

@@ -18,13 +18,14 @@ export const PIPELINE_OUTCOMES = [
   "copies of a stage",
   "a branching pipeline",
   "frames on the host",
+  "two pipelines",
 ];
 
 export function chipFor(seed: number): string {
   return CHIPS[seed % CHIPS.length];
 }
 
-function outcomesOf(pipeline): Set<string> {
+function outcomesOf(pipeline, others): Set<string> {
   if (!pipeline) return new Set(["no pipeline"]);
   const { stages, links, frames, tileFrames } = pipeline;
   const branches = links.some(
@@ -37,6 +38,7 @@ function outcomesOf(pipeline): Set<string> {
     stages.some(({ tiles }) => tiles.length > 1),
     branches,
     tileFrames < frames,
+    others !== undefined,
   ];
   return new Set(PIPELINE_OUTCOMES.filter((_, at) => holds[at]));
 }
@@ -66,8 +68,8 @@ export function comparePipelined(
       const flags = ["--chip", chipFor(seed), "--arg", "in", "--arg", "got", "--json", "--max-cycles", "5000000"];
       const { stdout, stderr } = run(process.execPath, montium, "soc", "--host", ...host, ...flags);
       if (!stdout) throw new MontiumError(stderr.replace(/^[\s\S]*?error: /, ""));
-      const { console, disagreed, pipeline, unpipelined } = JSON.parse(stdout);
-      outcomes ??= outcomesOf(pipeline);
+      const { console, disagreed, pipeline, otherPipelines, unpipelined } = JSON.parse(stdout);
+      outcomes ??= outcomesOf(pipeline, otherPipelines);
       // A fall-back prints the right result, and so would hide the fault.
       const failed = unpipelined?.find(({ reason }) => /run with it failed/.test(reason));
       if (disagreed || failed) return { outcomes, difference: failed?.reason ?? "the tiles disagreed with the host" };

@@ -186,6 +186,143 @@ describe.skipIf(cannotBuild)("a loop that counts", () => {
   });
 });
 
+describe.skipIf(cannotBuild)("a counter of frames", () => {
+  it("may pick a row of a ring, and may jump", () => {
+    const program = programOf(
+      "ring",
+      `int16_t rows[3][64], x[64], y[64];
+      int main(int argc, char **argv) {
+        FILE *in = fopen(argv[1], "rb"), *out = fopen(argv[2], "wb");
+        for (int row = 0; fread(x, sizeof x, 1, in) == 1; row += argc > 3 && row == 10 ? 2 : 1) {
+          for (int n = 0; n < 64; n++) rows[row % 3][n] = x[n] * 5 >> 3;
+          for (int n = 0; n < 64; n++) y[n] = rows[row % 3][n] * 3 - rows[(row + 1) % 3][n] + row;
+          fwrite(y, sizeof y, 1, out);
+        }
+      }`,
+    );
+    expect(program.build(noise(64 * 20)).pipeline.tileFrames).toBe(20);
+    for (const words of [[], ["jump"]]) expect(program.asNative(noise(64 * 270), words).onTiles).toBe(true);
+  });
+
+  it("may move through arrays and be a sample's number at once", () => {
+    const program = programOf(
+      "fade",
+      `int16_t in[40][100], out[40][100], level;
+      int main(int argc, char **argv) {
+        int blocks = fread(in, sizeof *in, 40, fopen(argv[1], "rb"));
+        for (int b = argc > 3 ? 3 : 0; b < blocks; b++) {
+          int16_t t[100];
+          int gain = b < 16 ? b * 16 : 256;
+          for (int n = 0; n < 100; n++) t[n] = level += (in[b][n] - level) >> 2;
+          for (int n = 0; n < 100; n++) out[b][n] = (t[n] * gain >> 8) * (b * 100 + n & 511) >> 9;
+        }
+        return !fwrite(out, sizeof out, 1, fopen(argv[2], "wb"));
+      }`,
+    );
+    expect(program.build(noise(100 * 12), "--rate", "1000").pipeline.tileFrames).toBe(12);
+    expect(program.asNative(noise(100 * 40), ["later"]).onTiles).toBe(true);
+  });
+});
+
+describe.skipIf(cannotBuild)("a packet with a header for the host", () => {
+  it("keeps its body when the host changes the header, although the tiles return the body before", () => {
+    const program = programOf(
+      "packet",
+      `int16_t y[64], sum;
+      int main(int argc, char **argv) {
+        struct { int16_t kind, number, body[64]; } packet;
+        FILE *in = fopen(argv[1], "rb"), *out = fopen(argv[2], "wb");
+        for (int count = 0; fread(&packet, sizeof packet, 1, in) == 1; count++) {
+          if ((packet.kind ^= (argc > 3) & (count == 5)) == 12345) break;
+          for (int n = 0; n < 64; n++) packet.body[n] = packet.body[n] * 77 + n;
+          for (int n = 0; n < 64; n++) y[n] = packet.body[63 - n] * packet.body[n] / 513;
+          fwrite(y, sizeof y, 1, out);
+          sum += packet.kind * packet.number;
+        }
+        printf("%d %d\\n", sum, packet.body[9]);
+      }`,
+    );
+    expect(program.build(noise(66 * 40)).pipeline.tileFrames).toBe(40);
+    expect(program.asNative(noise(66 * 12), ["change"]).onTiles).toBe(true);
+  });
+});
+
+describe.skipIf(cannotBuild)("two loops over frames", () => {
+  const passes = (read) => `int16_t x[128], y[128], state;
+    static int next(FILE *in, int16_t *block) { return fread(block, 256, 1, in); }
+    static void highpass(void) { for (int n = 0; n < 128; n++) state += (x[n] - state) >> 4, y[n] = (x[n] - state) >> 1; }
+    int main(int argc, char **argv) {
+      FILE *in = fopen(argv[1], "rb"), *again = fopen(argv[1], "rb"), *out = fopen(argv[2], "wb");
+      int peak = 1;
+      while (${read("in")}) {
+        highpass();
+        for (int n = 0; n < 128; n++) if (abs(y[n]) > peak) peak = abs(y[n]);
+      }
+      while (${read("again")}) {
+        highpass();
+        for (int n = 0; n < 128; n++) y[n] = y[n] * (int16_t)peak >> 15;
+        fwrite(y, sizeof y, 1, out);
+      }
+      printf("%d %d\\n", peak, state);
+    }`;
+
+  it("take the tiles in turn, and the second finds what the first has left", () => {
+    const program = programOf(
+      "passes",
+      passes((name) => `fread(x, sizeof x, 1, ${name})`),
+    );
+    const { pipeline, otherPipelines, functions, rate } = program.build(
+      noise(128 * 20),
+      "--rate",
+      "9",
+      "-o",
+      "two.html",
+    );
+    expect([pipeline, ...otherPipelines].map(({ name, tileFrames }) => `${name} ${tileFrames}`).sort()).toEqual([
+      "main:12 20",
+      "main:16 20",
+    ]);
+    expect([functions.length, rate.cycles]).toEqual([2, Math.max(pipeline.cycles, otherPipelines[0].cycles)]);
+    expect(readFileSync(file("two.html"), "utf8")).toMatch(/id="pipeline".*id="pipeline1"/s);
+    for (const chip of ["mesh", "annabelle"]) {
+      const { tiles } = program.asNative(noise(128 * 30 + 5), [], "--chip", chip);
+      expect(tiles[0].compute).toBeGreaterThan(2 * 30 * 128);
+    }
+  });
+
+  it("cannot both have a read that lies in one function", () => {
+    file("shared.c", HEADERS + passes((name) => `next(${name}, x)`));
+    file("shared.raw", Buffer.from(noise(128 * 20).buffer));
+    const run = soc("--host", "shared.c", "--offload", "auto", "--arg", "shared.raw", "--arg", "shared.out", "--json");
+    expect(run.pipeline.tileFrames).toBe(20);
+    expect(run.unpipelined[0].reason).toMatch(/reads through next, as the pipeline of main:\d+ does/);
+  });
+
+  it("are not both pipelines if one runs in the other's host code", () => {
+    const program = programOf(
+      "nested",
+      `int16_t x[512], y[512], z[8][64];
+      static void finish(const int16_t *from, int16_t (*to)[64]) {
+        int16_t t[64];
+        for (int part = 0; part < 8; part++) {
+          for (int n = 0; n < 64; n++) t[n] = from[64 * part + n] * from[64 * part + n] >> 15;
+          for (int n = 0; n < 64; n++) to[part][n] = t[n] * t[63 - n] / 3;
+        }
+      }
+      int main(int argc, char **argv) {
+        FILE *in = fopen(argv[1], "rb"), *out = fopen(argv[2], "wb");
+        while (fread(x, sizeof x, 1, in)) {
+          for (int n = 0; n < 512; n++) y[n] = x[n] * x[511 - n] / 77;
+          fwrite(y, sizeof y, 1, out);
+          finish(y, z), fwrite(z, sizeof z, 1, out);
+        }
+      }`,
+    );
+    const { pipeline, otherPipelines } = program.build(noise(512 * 8));
+    expect([pipeline.name, otherPipelines]).toEqual(["main:16", undefined]);
+  });
+});
+
 describe.skipIf(cannotBuild)("a chain of floats", () => {
   it("reaches its SNR, and leaves the host a frame that is louder than its formats allow", () => {
     const program = programOf(
