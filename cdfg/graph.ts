@@ -191,8 +191,6 @@ export interface Block {
   exit: Exit;
   /** On a loop's header: a transformation has given the loop its final shape. */
   keepRolled?: boolean;
-  /** The order of the loop that it heads and the one around that has been chosen, and must stay. */
-  keepsOrder?: boolean;
   /** On a loop's header: it only runs when the checks for a faster version of it fail, so it is left small. */
   isFallback?: boolean;
   /** On a loop's header: an estimate of its trip count, from the loop that a pass made it of. */

@@ -5,7 +5,7 @@ import { Flow } from "../analysis/flow.js";
 import type { Diagnostic } from "../diagnostics.js";
 import { usesIn } from "../edit.js";
 import { toFixedPoint } from "../floats/fixed-point.js";
-import type { Graph, MemoryObject, Node } from "../graph.js";
+import type { Graph, Node } from "../graph.js";
 import { convertIeeeLanes } from "../streams/ieee.js";
 import { expandDivisions } from "./arithmetic/divide.js";
 import { checkSizes } from "./loops/check-sizes.js";
@@ -61,8 +61,6 @@ import { trimSums } from "./windows/trim-sums.js";
 
 /** The options, and what passes leave for later ones and for the driver. */
 export interface PassContext extends PassOptions {
-  /** The arrays that ping-pong has made, which are only split into banks by `jam`. */
-  versions: Set<MemoryObject>;
   notes: Diagnostic[];
   /** The work of the largest loop that was unrolled by choice. Any budget from there up gives the same graph. */
   largestUnrolled: number;
@@ -129,7 +127,7 @@ const CATALOGUE = {
   "tabulate (functions)": (graph) => tabulate(graph, 0),
   tabulate: (graph, { styleOf, memoryWords }) =>
     new Flow(graph).loops.some((loop) => styleOf(loop).spendMemory) && tabulate(graph, memoryWords),
-  split: (graph, { versions }) => splitObjects(graph, versions),
+  split: splitObjects,
   searches: (graph, { styleOf }) => unrollSearches(graph, styleOf),
   phases: (graph, { styleOf }) => unrollPhases(graph, styleOf),
   splitCounters: (graph, { styleOf }) => splitCounters(graph, styleOf),
@@ -148,9 +146,9 @@ const CATALOGUE = {
   sinkLoads: (graph, { styleOf }) => sinkLoads(graph, styleOf),
   watchCells: (graph, { styleOf }) => watchCells(graph, styleOf),
   interleave: (graph, { styleOf, memoryWords }) => interleaveLongArrays(graph, styleOf, memoryWords),
-  "ping-pong": (graph, { versions, styleOf }) => pingPong(graph, versions, styleOf),
-  transpose: (graph, { versions }) => transposeVersions(graph, versions),
-  jam: (graph, { versions, allMemories }) => allMemories && jamPasses(graph, versions),
+  "ping-pong": (graph, { styleOf }) => pingPong(graph, styleOf),
+  transpose: transposeVersions,
+  jam: (graph, { allMemories }) => allMemories && jamPasses(graph),
   reshapeNests: (graph, { styleOf }) => reshapeNests(graph, styleOf),
   "reshapeNests (open)": (graph, { styleOf }) => reshapeOpenNests(graph, styleOf),
   fuse: (graph, { styleOf }) => fuseLoops(graph, styleOf),

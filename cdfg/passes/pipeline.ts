@@ -107,7 +107,7 @@ const PIPELINE: Step[] = [
 ];
 
 export function optimise(graph: Graph, options: PassOptions): PassResults {
-  const context: PassContext = { ...options, versions: new Set(), notes: [], largestUnrolled: 0, hasCopies: false };
+  const context: PassContext = { ...options, notes: [], largestUnrolled: 0, hasCopies: false };
   const runner = new PassRunner(graph, context);
   markOrigins(graph);
   for (const step of PIPELINE) runner.take(step);

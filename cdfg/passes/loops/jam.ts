@@ -4,12 +4,13 @@
 //   for (g < 8) for (k < 2) y[4*g + k], y[4*g + k + 2] = ...      read next as y[i], y[i + 4]
 //   =>   for (g < 4) for (k < 2) { even[4*g + k], even[4*g + k + 2] = ...; odd[4*g + k], odd[4*g + k + 2] = ... }
 
+import { groupBy } from "../../../support/lists.js";
 import { PP_COUNT } from "../../../tile/parameters.js";
 import type { Flow } from "../../analysis/flow.js";
 import { distanceBetween, emitForm, type LinearForm, linearForm } from "../../analysis/linear.js";
 import { emitInto, integer } from "../../edit.js";
 import type { Block, Graph, MemoryObject, Node } from "../../graph.js";
-import { type Access, accessesByObject, type Moves, moveAccesses, sliceOf } from "../../objects.js";
+import { type Access, accessesByObject, hasLoad, hasStore, type Moves, moveAccesses, sliceOf } from "../../objects.js";
 import { simplify } from "../scalar/simplify.js";
 import { areIndependent, isPerfect, type Level, levelOf, setTrips, withCounters } from "./nests.js";
 import { shapeLoops } from "./shape-loops.js";
@@ -78,8 +79,13 @@ function banksOf(graph: Graph, object: MemoryObject, run: number): MemoryObject[
   return 2 * run < length ? banks.map((bank) => Object.assign(bank, { origin: undefined })) : banks;
 }
 
-/** `versions` are the arrays that ping-pong has made; their banks join them. */
-export function jamPasses(graph: Graph, versions: Set<MemoryObject>): boolean {
+/** No loop both reads and writes the array, and some loop that unrolling will leave alone uses it. */
+function liesBetweenPasses(accesses: Access[]): boolean {
+  const blocks = [...groupBy(accesses, ({ block }) => block)];
+  return blocks.some(([{ keepRolled }]) => keepRolled) && !blocks.some(([, own]) => hasLoad(own) && hasStore(own));
+}
+
+export function jamPasses(graph: Graph): boolean {
   const flow = shapeLoops(graph);
   const runs: Map<MemoryObject, number> = new Map();
   const jammed: Set<Block> = new Set();
@@ -87,7 +93,7 @@ export function jamPasses(graph: Graph, versions: Set<MemoryObject>): boolean {
     const [read, written] = [pairDistance(accesses, "load"), pairDistance(accesses, "store")];
     // The host can only fetch halves or alternate cells, so the last version is split into halves unless its pairs are neighbours.
     const last = written && written > 1 && object.origin?.result ? object.length / 2 : written;
-    const run = versions.has(object) ? (read ?? last) : undefined;
+    const run = liesBetweenPasses(accesses) && !object.origin?.windows ? (read ?? last) : undefined;
     const store = accesses.find(({ node }) => node.op === "store");
     if (run) runs.set(object, run);
     if (!run || !store || !written || run === written || jammed.has(store.block)) continue;
@@ -105,7 +111,6 @@ export function jamPasses(graph: Graph, versions: Set<MemoryObject>): boolean {
     if (!banks) continue;
     for (const [position, { bank, terms, offset }] of places.entries())
       moves.set(accesses[position].node, { object: banks[bank], index: (emit) => emitForm(emit, terms, offset) });
-    for (const bank of banks) versions.add(bank);
   }
   moveAccesses(graph, moves);
   return true;

@@ -18,7 +18,7 @@ import { shapeLoops } from "./shape-loops.js";
 /** An inner loop this long hides its fill well enough. */
 const LONG_ENOUGH = 16;
 
-/** From this length on, one run of an inner loop can overlap the next, so an order that has been chosen may stay. */
+/** From this length on, one run of an inner loop can overlap the next where both counts are constants. */
 const OVERLAPS_ITS_RUNS = 4;
 
 /** Every iteration of the outer loop adds to the same cells, each of which only one iteration of the inner loop touches. */
@@ -75,7 +75,7 @@ function flattenAround(flow: Flow, loop: Loop): boolean {
 function lengthenFixedInside(flow: Flow, loop: Loop): boolean {
   const [outer, inner] = [levelOf(flow, loop.parent), levelOf(flow, loop)];
   if (!outer || !inner || !isPerfect(flow, outer, inner)) return false;
-  const isShort = inner.trips < Math.min(outer.trips, loop.header.keepsOrder ? OVERLAPS_ITS_RUNS : LONG_ENOUGH + 1);
+  const isShort = inner.trips < Math.min(outer.trips, OVERLAPS_ITS_RUNS);
   if (!isShort || !areIndependent(flow, outer.loop, loop.header)) return false;
   interchange(outer, inner);
   return true;

@@ -63,8 +63,7 @@ function passesOver(flow: Flow, { length }: MemoryObject, accesses: Access[]): M
   return passes;
 }
 
-/** Adds to `versions` the arrays that should not be split any further. */
-export function pingPong(graph: Graph, versions: Set<MemoryObject>, styleOf: StyleOf): boolean {
+export function pingPong(graph: Graph, styleOf: StyleOf): boolean {
   const flow = shapeLoops(graph);
   const objects = graph.objects.length;
   for (const [object, accesses] of accessesByObject(flow.order)) {
@@ -77,7 +76,6 @@ export function pingPong(graph: Graph, versions: Set<MemoryObject>, styleOf: Sty
       // With one read and one write, unrolling and banking do better still.
       if (used.size === 1 || inside.length <= 2) continue;
       for (const { block } of inside) block.keepRolled = true;
-      for (const version of used) versions.add(version);
     }
   }
   return graph.objects.length > objects;

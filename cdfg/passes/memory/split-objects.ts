@@ -8,7 +8,8 @@ import { emitForm, gcd, type LinearForm, linearForm, mayWrap } from "../../analy
 import { Ranges } from "../../analysis/ranges.js";
 import { integer } from "../../edit.js";
 import { cellType, type Graph, type MemoryObject } from "../../graph.js";
-import { type Access, accessesByObject, holdsOnlyResults, type Moves, moveAccesses, sliceOf } from "../../objects.js";
+import { type Access, accessesByObject, hasStore, holdsOnlyResults, type Moves, moveAccesses, sliceOf } from "../../objects.js";
+import { aluIntervalOf } from "../loops/work.js";
 
 const MAX_BANKS = 64;
 
@@ -66,12 +67,19 @@ function splitByRange(graph: Graph, ranges: Ranges, object: MemoryObject, all: A
   }
 }
 
+/** A loop in its final shape fills the whole array, and no loop waits for its memory. Parts would only take more of the AGUs' entries. */
+function hasPortsEnough({ cellTypes, origin }: MemoryObject, accesses: Access[]): boolean {
+  const blocks = [...groupBy(accesses, ({ block }) => block)];
+  const isMet = blocks.every(([block, own]) => block.keepRolled && own.length <= aluIntervalOf(block));
+  return isMet && cellTypes.length === 1 && !origin?.input && hasStore(accesses);
+}
+
 /** Leaves every object that is really accessed with one cell type, once it returns false. */
-export function splitObjects(graph: Graph, keepWhole: Set<MemoryObject>): boolean {
+export function splitObjects(graph: Graph): boolean {
   const ranges = new Ranges(graph);
   const moves: Moves = new Map();
   for (const [object, accesses] of accessesByObject(graph.blocks)) {
-    if (keepWhole.has(object) || holdsOnlyResults(accesses)) continue;
+    if (holdsOnlyResults(accesses) || hasPortsEnough(object, accesses)) continue;
     if (!splitByRemainder(graph, object, accesses, moves)) splitByRange(graph, ranges, object, accesses, moves);
   }
   moveAccesses(graph, moves);

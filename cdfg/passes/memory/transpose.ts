@@ -55,16 +55,14 @@ function followOutput(flow: Flow, block: Block): void {
   if (!inner || !outer || !store || !isPerfect(flow, outer, inner) || !areIndependent(flow, outer.loop, block)) return;
   const { terms } = linearForm(store.args[0]);
   if ((terms.get(outer.counter) ?? Infinity) < (terms.get(inner.counter) ?? 0)) interchange(outer, inner);
-  block.keepsOrder = true;
 }
 
-/** `versions` are the arrays that ping-pong has made. */
-export function transposeVersions(graph: Graph, versions: Set<MemoryObject>): boolean {
+export function transposeVersions(graph: Graph): boolean {
   const moves: Moves = new Map();
   const passes: Set<Block> = new Set();
   const changed: Set<MemoryObject> = new Set();
   for (const [object, accesses] of accessesByObject(graph.blocks)) {
-    const forms = versions.has(object) ? transposedSubscripts(object, accesses) : undefined;
+    const forms = transposedSubscripts(object, accesses);
     for (const [position, { terms, constant }] of forms?.entries() ?? []) {
       const { node, block } = accesses[position];
       moves.set(node, { object, index: (emit) => emitForm(emit, terms, constant) });
