@@ -65,7 +65,7 @@ function isIrregular(flow: Flow, loop: Loop): boolean {
   const counted = asCounted(flow, loop);
   return counted
     ? (loop.parent !== undefined || loop.children.length > 0) && counted.trips.op === "select"
-    : tripNodeOf(flow, loop) === undefined;
+    : tripNodeOf(flow, loop) === undefined || loop.children.length > 0;
 }
 
 /** The sizes that the loops are bounded by, each with its ordinary range. One that bounds a loop alone is not 0. */

@@ -89,6 +89,12 @@ function tripsAllowedByArrays(flow: Flow, loop: Loop, steps: Map<Node, number>):
   return bounds.reduce((a, b) => Math.min(a, b), Infinity) + (mayEndEarly ? 1 : 0);
 }
 
+/** A wide counter can become a word once its count is known to fit one. A count of 0 would go all the way round. */
+function tripsAllowedByCount(counter: Node | undefined, count: Node, rangeOf: RangeOf): number {
+  const range = counter?.type === "u32" ? rangeOf(count) : undefined;
+  return range && range.low > 0n && range.high <= MAX_WORD_TRIPS ? Number(range.high) : Infinity;
+}
+
 /** Adds to `replacements` what takes the place of the loop's induction variables. */
 function installCounter(flow: Flow, loop: Loop, replacements: Map<Node, Node>, rangeOf: RangeOf): boolean {
   const steps = inductionSteps(loop);
@@ -100,7 +106,7 @@ function installCounter(flow: Flow, loop: Loop, replacements: Map<Node, Node>, r
     counted ??
     Math.min(
       tripsAllowedByArrays(flow, loop, steps),
-      tested ? Infinity : tripsAllowedByTest(flow, loop, steps, rangeOf),
+      tested ? tripsAllowedByCount(old, tested, rangeOf) : tripsAllowedByTest(flow, loop, steps, rangeOf),
       (old?.limit ?? Infinity) + 1,
     );
   const entry = flow.entriesOf(loop)[0].edge;

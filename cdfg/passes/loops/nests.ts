@@ -46,11 +46,14 @@ export function isAffineIn(flow: Flow, loop: Loop, { args }: Node): boolean {
   return [...linearForm(args[0]).terms.keys()].every((term) => term === counter || flow.isInvariant(term, loop));
 }
 
-/** The outer loop only computes subscripts, and passes the inner loop's values round. */
+/** The outer loop only computes operands for the inner one, and passes the inner loop's values round. */
 export function isPerfect(flow: Flow, outer: AnyLevel, inner: AnyLevel): boolean {
+  const isWritten = ({ object }: Node): boolean =>
+    inner.loop.header.nodes.some((node) => node.op === "store" && node.object === object);
+  const staysOutside = (node: Node): boolean =>
+    hasEffect(node) || (isAccess(node) && (isWritten(node) || !outer.loop.header.nodes.includes(node)));
   const own = flow.blocksIn(outer.loop).filter((block) => block !== inner.loop.header);
-  if (own.length !== 2 || own[0].exit.kind !== "jump" || nodesIn(own).some((node) => hasEffect(node) || isAccess(node)))
-    return false;
+  if (own.length !== 2 || own[0].exit.kind !== "jump" || nodesIn(own).some(staysOutside)) return false;
   const carried = ({ loop, counter }: AnyLevel): number[] =>
     [...loop.header.params.keys()].filter((index) => loop.header.params[index] !== counter);
   const uses = countUses(outer.loop.blocks);

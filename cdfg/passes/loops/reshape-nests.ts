@@ -14,6 +14,7 @@ import { flatten } from "./flatten.js";
 import { areIndependent, carriesNothing, interchange, isPerfect, levelOf } from "./nests.js";
 import { addsToCell } from "./reductions.js";
 import { shapeLoops } from "./shape-loops.js";
+import { skew } from "./skew.js";
 
 /** An inner loop this long hides its fill well enough. */
 const LONG_ENOUGH = 16;
@@ -66,9 +67,13 @@ function lengthenInside(flow: Flow, loop: Loop): boolean {
   return true;
 }
 
-function flattenAround(flow: Flow, loop: Loop): boolean {
+function onPerfectNest(flow: Flow, loop: Loop, reshape: typeof flatten): boolean {
   const [outer, inner] = [asCounted(flow, loop.parent), asCounted(flow, loop)];
-  return outer !== undefined && inner !== undefined && isPerfect(flow, outer, inner) && flatten(flow, outer, inner);
+  return outer !== undefined && inner !== undefined && isPerfect(flow, outer, inner) && reshape(flow, outer, inner);
+}
+
+function flattenAround(flow: Flow, loop: Loop): boolean {
+  return onPerfectNest(flow, loop, flatten);
 }
 
 /** The same for two constant counts. */
@@ -85,11 +90,13 @@ function innermostLoops(flow: Flow, styleOf: StyleOf): Loop[] {
   return flow.loops.filter((loop) => loop.blocks.size === 1 && styleOf(loop).restructure);
 }
 
-/** What is right for a nest whose inner count comes with the call, whatever becomes of it later. */
+/** What is right for a nest whatever becomes of it later. Constant counts wait, as they may be unrolled or get versions. */
 export function reshapeOpenNests(graph: Graph, styleOf: StyleOf): boolean {
   const flow = shapeLoops(graph);
-  const open = innermostLoops(flow, styleOf).filter((loop) => !levelOf(flow, loop));
-  return open.filter((loop) => accumulateInside(flow, loop) || flattenAround(flow, loop)).length > 0;
+  const reshape = (loop: Loop): boolean =>
+    onPerfectNest(flow, loop, skew) ||
+    (!levelOf(flow, loop) && (accumulateInside(flow, loop) || flattenAround(flow, loop)));
+  return innermostLoops(flow, styleOf).filter(reshape).length > 0;
 }
 
 export function reshapeNests(graph: Graph, styleOf: StyleOf): boolean {

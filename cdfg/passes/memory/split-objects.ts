@@ -8,7 +8,15 @@ import { emitForm, gcd, type LinearForm, linearForm, mayWrap } from "../../analy
 import { Ranges } from "../../analysis/ranges.js";
 import { integer } from "../../edit.js";
 import { cellType, type Graph, type MemoryObject } from "../../graph.js";
-import { type Access, accessesByObject, hasStore, holdsOnlyResults, type Moves, moveAccesses, sliceOf } from "../../objects.js";
+import {
+  type Access,
+  accessesByObject,
+  hasStore,
+  holdsOnlyResults,
+  type Moves,
+  moveAccesses,
+  sliceOf,
+} from "../../objects.js";
 import { aluIntervalOf } from "../loops/work.js";
 
 const MAX_BANKS = 64;

@@ -1,5 +1,6 @@
-// Runs a short loop over all of a small array that its nest updates, whatever count the call gives. The iterations past
-// the count get a zero operand, and so change nothing. The loop can then be unrolled, and the array live in registers.
+// Runs a short loop that reads what its nest updates for as long as its arrays allow, whatever count the call gives. The
+// iterations past the count get a zero operand, and so change nothing. The loop can then be unrolled, and the state live
+// in registers.
 //   for (k < taps) w[k] += e * x[n + k] >> 15;   =>   for (k < 16) w[k] += e * (x[n + k] & mask[k]) >> 15;   for a w[16]
 
 import { backEdgeOf } from "../../analysis/counted.js";
@@ -29,11 +30,16 @@ function staysInside(access: Node): boolean {
 function operandToMask(flow: Flow, { loop, counter, trips }: CountedLoop, outer: Loop): Node | undefined {
   const { nodes } = loop.header;
   const updated = new Set(nodesIn(outer.blocks).flatMap(({ op, object }) => (op === "store" ? [object] : [])));
-  const isState = (node: Node): boolean => updated.has(node.object) && objectOf(node).length <= MOST_CELLS;
+  const isState = (node: Node): boolean =>
+    updated.has(node.object) && (objectOf(node).length <= MOST_CELLS || !nodes.some(hasEffect));
   const accesses = nodes.filter(isAccess);
   const sums = backEdgeOf(loop).args.filter((_, index) => loop.header.params[index] !== counter);
   if (trips.op === "const" || !flow.isInvariant(trips, outer) || !accesses.some(isState)) return undefined;
-  if (!accesses.every(staysInside) || !flow.resultsOf(loop).every((node) => sums.includes(node))) return undefined;
+  if (
+    !accesses.every((node) => node.op === "load" || staysInside(node)) ||
+    !flow.resultsOf(loop).every((node) => sums.includes(node))
+  )
+    return undefined;
   if (nodes.some((node) => (hasEffect(node) && node.op !== "store") || node.op === "div" || node.op === "rem"))
     return undefined;
   const body = new SumBody(loop, counter);
@@ -55,6 +61,7 @@ function mask(counted: CountedLoop, operand: Node): void {
   );
   mapUses(header, (node) => (node === operand ? masked : node));
   header.nodes.splice(header.nodes.indexOf(operand) + 1, 0, ...added);
+  for (const node of header.nodes) if (node.op === "load" && !staysInside(node)) node.speculative = true;
   setTrips(counted, integer((counted.counter.limit ?? 0) + 1));
 }
 
