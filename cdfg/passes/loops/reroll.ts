@@ -65,16 +65,15 @@ function startOf({ loop, entry }: WhileLoop, param: Node): Node {
 }
 
 /** The loop that follows after nothing but arithmetic. */
-function successorOf(flow: Flow, { loop: own, leave }: WhileLoop): WhileLoop | undefined {
+function successorOf(flow: Flow, { leave }: WhileLoop): WhileLoop | undefined {
   const between: Block[] = [];
   let block = leave.to;
-  while (flow.incoming(block).length === 1 && block.exit.kind === "jump" && block.params.length === 0) {
+  while (flow.incoming(block).length === 1 && block.exit.kind === "jump") {
     between.push(block);
     block = block.exit.edge.to;
   }
   const loop = flow.loopOf.get(block);
-  const isNext = loop?.header === block && loop.parent === own.parent;
-  const second = loop && isNext ? asWhileLoop(flow, loop) : undefined;
+  const second = loop?.header === block ? asWhileLoop(flow, loop) : undefined;
   return second && !nodesIn(between).some((node) => hasEffect(node) || isAccess(node)) ? second : undefined;
 }
 
@@ -137,18 +136,19 @@ function roundedLead(
 }
 
 /** For a loop that counts from 0 up to a value or from one down to 0: that value. If it is negative, the loop is empty or endless. */
-function countOf(own: WhileLoop, ranges: Ranges): Node | undefined {
+function countOf(flow: Flow, own: WhileLoop, ranges: Ranges): Node | undefined {
   const { op, sides, tested, step } = own;
   const [start, other] = [startOf(own, tested), sides.find((side) => side !== tested)];
   if (!other || !sides.includes(tested) || op === "le" || Math.abs(step) !== 1) return undefined;
   if (op === "lt" && sides[step > 0 ? 0 : 1] !== tested) return undefined;
   const [count, zero] = step > 0 ? [other, start] : [start, other];
   if (zero.value !== 0n) return undefined;
-  // A small negative count becomes a huge one in an unsigned word, which would leave the array.
+  // A small negative count becomes a huge one in an unsigned word, which would leave an array that the loop walks.
   const [inner] = count.op === "convert" && bitsOf(count.type) >= 16 ? count.args : [];
-  const most = isSigned(count.type)
-    ? rangeOfType(count.type)
-    : { ...rangeOfType(count.type), low: -BigInt(LONGEST_WALK) };
+  const most =
+    isSigned(count.type) || walkersOf(flow, own).length === 0
+      ? rangeOfType(count.type)
+      : { ...rangeOfType(count.type), low: -BigInt(LONGEST_WALK) };
   return inner && inner.type !== "real" && within(ranges.of(inner), most) ? inner : count;
 }
 
@@ -205,7 +205,7 @@ function handsOver(flow: Flow, { first, second }: Pair, isShared: boolean): bool
   const handed = second.loop.header.params.filter((param) => isShared || param !== second.tested);
   const starts = handed.map((param) => startOf(second, param));
   const areTakenUp = starts.every((start, index) => params.includes(start) && start.type === handed[index].type);
-  if (!areTakenUp || new Set(starts).size < starts.length) return false;
+  if (!areTakenUp) return false;
   const isOwn = (node: Node): boolean => !flow.isInvariant(node, first.loop);
   const later = flow.order.filter((block) => !first.loop.blocks.has(block));
   const uses = later.flatMap(usesIn).filter(isOwn).length + first.leave.args.filter(isOwn).length;
@@ -263,7 +263,7 @@ function reroll(flow: Flow, pair: Pair, graph: Graph): boolean {
   const ranges = new Ranges(graph);
   if (isShared && !sharesTest(flow, pair, factor, ranges)) return false;
   if (!isShared) {
-    const [groups, rest] = [first, second].map((own) => countOf(own, ranges));
+    const [groups, rest] = [first, second].map((own) => countOf(flow, own, ranges));
     // The total is computed in front of the second loop, so its own header must not be what computes `rest`.
     if (!groups || !rest || !flow.isInvariant(rest, second.loop) || leavesItsCount(flow, second)) return false;
     const [{ from }] = flow.entriesOf(second.loop);

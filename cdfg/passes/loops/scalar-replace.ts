@@ -3,7 +3,7 @@
 //   for (n...) y[n] = f(y[n-1]);   =>   s = y[first-1]; for (n...) y[n] = s = f(s);
 import { backEdgeOf, counterOf, runsEveryIteration } from "../../analysis/counted.js";
 import { exitsOf, type Flow, type Loop } from "../../analysis/flow.js";
-import { distanceBetween, emitForm, type LinearForm, linearForm } from "../../analysis/linear.js";
+import { distanceBetween, emitForm, type LinearForm, linearForm, subscriptType } from "../../analysis/linear.js";
 import { emitInto, parameter, removeNodes, replaceUses } from "../../edit.js";
 import type { Graph, Node } from "../../graph.js";
 import { type Access, accessesByObject, hasStore } from "../../objects.js";
@@ -18,7 +18,7 @@ function loadBefore(flow: Flow, loop: Loop, like: Node, terms: Map<Node, number>
   const load: Node = {
     ...like,
     op: "load",
-    args: [emitForm(emitInto(nodes, like.at), terms, offset)],
+    args: [emitForm(emitInto(nodes, like.at), terms, offset, subscriptType(linearForm(like.args[0])))],
     speculative: true,
   };
   nodes.push(load);

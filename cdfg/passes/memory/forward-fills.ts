@@ -29,6 +29,8 @@ function comesFirst(flow: Flow, loop: Loop, load: Access, store: Access): boolea
 
 export function forwardFills(graph: Graph): boolean {
   const flow = shapeLoops(graph);
+  // A goto could run a loop again without its fill.
+  if (flow.irreducible) return false;
   const replacements = new Map<Node, Node>();
   for (const [object, accesses] of accessesByObject(flow.order)) {
     const stores = accesses.filter(({ node }) => node.op === "store");
