@@ -86,7 +86,7 @@ function listTouches(
 
 /** The nest runs exactly once in every call that returns, and what follows it cannot be reached without it. */
 export function runsOnce(flow: Flow, nest: Loop): boolean {
-  if (nest.parent || flow.irreducible || !flow.end || !flow.dominates(nest.header, flow.end)) return false;
+  if (!flow.end || !flow.dominates(nest.header, flow.end)) return false;
   return reachableBlocks(nest.header).every((block) => flow.dominates(nest.header, block));
 }
 

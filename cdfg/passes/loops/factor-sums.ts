@@ -93,7 +93,7 @@ export function factorSums(graph: Graph): boolean {
   };
   return flow.loops.some((loop) => {
     const counted = loop.blocks.size === 1 ? asCounted(flow, loop) : undefined;
-    if (!counted || exitsOf(loop)[0].edge.args.length > 0) return false;
+    if (!counted) return false;
     const uses = countUses(loop.blocks);
     for (const result of flow.resultsOf(loop)) uses.set(result, Infinity);
     const isOwn = (node: Node): boolean => uses.get(node) === 1 && !flow.isInvariant(node, loop);

@@ -22,12 +22,7 @@ export function sinkLoads(graph: Graph, styleOf: StyleOf): boolean {
     const loads = head.nodes.filter((node) => node.op === "load" && !hasStore(accesses.get(objectOf(node)) ?? []));
     const otherUses = new Set([...outer.loop.blocks].flatMap((block) => (block === loop.header ? [] : usesIn(block))));
     const isAllThere = nodesIn([head, outer.loop.latches[0]]).every((node) => !node.object || loads.includes(node));
-    if (
-      loads.length === 0 ||
-      !isAllThere ||
-      loads.some((node) => otherUses.has(node) || flow.resultsOf(outer.loop).includes(node))
-    )
-      continue;
+    if (loads.length === 0 || !isAllThere || loads.some((node) => otherUses.has(node))) continue;
     head.nodes = head.nodes.filter((node) => !loads.includes(node));
     loop.header.nodes.unshift(...loads);
     changed = true;

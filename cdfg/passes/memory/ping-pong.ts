@@ -27,8 +27,7 @@ function blocksBetween(flow: Flow, first: Loop, second: Loop): Set<Block> | unde
   const between = new Set(exitsOf(first).map(({ edge }) => edge.to));
   for (const block of between) {
     if (block === second.header) continue;
-    if (block.exit.kind === "return" || block === first.header || !flow.dominates(first.header, block))
-      return undefined;
+    if (block.exit.kind === "return" || !flow.dominates(first.header, block)) return undefined;
     for (const { to } of edgesOf(block)) between.add(to);
   }
   between.delete(second.header);

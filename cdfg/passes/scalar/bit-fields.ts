@@ -33,7 +33,7 @@ function sourceOf(field: Field, width: number, depth: number): Field | undefined
   }
   const count = op === "shl" || op === "shr" ? Number(args[1].value ?? -1) : -1;
   if (count < 0 || count >= bitsOf(type)) return field;
-  if (op === "shr") return from + count + width <= bitsOf(type) ? inOperand(0, from + count) : field;
+  if (op === "shr") return inOperand(0, from + count);
   if (from + width <= count) return undefined;
   return from >= count ? inOperand(0, from - count) : field;
 }

@@ -49,7 +49,7 @@ class IfConversion {
   /** The block at the end of `edge`, if nothing else leads there and its work may be done regardless. */
   private armOn(edge: Edge): Block | undefined {
     const arm = edge.to;
-    if (this.touched.has(arm) || this.flow.incoming(arm).length !== 1 || arm.params.length > 0) return undefined;
+    if (this.touched.has(arm) || this.flow.incoming(arm).length !== 1) return undefined;
     if (arm.nodes.some(({ op }) => op === "laneRead" || op === "laneWrite")) return undefined;
     const loop = this.flow.loopOf.get(arm);
     return (loop && this.hasNoLimit(loop)) || sumOf(arm.nodes, operationCost) <= MAX_SPECULATED_COST ? arm : undefined;

@@ -23,7 +23,7 @@ import { accessesByObject, hasStore, isLoaded, moveAccesses, objectOf, paddedCop
 import { bitsOf } from "../../types.js";
 import type { CountedLoop } from "../loops/build.js";
 import { asCounted, emitLoad, emitStore, insertLoop, temporaryArray } from "../loops/build.js";
-import { isAffineIn, setTrips } from "../loops/nests.js";
+import { setTrips } from "../loops/nests.js";
 import { preheaderOf, shapeLoops } from "../loops/shape-loops.js";
 import type { LoopStyle, StyleOf } from "../options.js";
 import { isComparison } from "../scalar/algebra.js";
@@ -275,11 +275,10 @@ function isWorthPadding(
 }
 
 function tryPadding(graph: Graph, nest: Nest, style: LoopStyle, memoryWords: number): boolean {
-  const { flow, inner, outer } = nest;
+  const { inner, outer } = nest;
   const loads = inner.loop.header.nodes.filter(({ op }) => op === "load");
   const stored = accessesByObject(outer.blocks);
   const isFit = (load: Node): boolean =>
-    isAffineIn(flow, inner.loop, load) &&
     objectOf(load).cellTypes.length === 1 &&
     !hasStore(stored.get(objectOf(load)) ?? []) &&
     isDefinedBefore(graph, nest, objectOf(load));

@@ -48,12 +48,10 @@ function followWords(touches: Touch[], length: number, moves: Set<Node>): { word
 function findShift(touches: Touch[], length: number): Shift | undefined {
   const loads = new Set(touches.map(({ node }) => node).filter(({ op }) => op === "load"));
   const moves = new Set(touches.map(({ node }) => node).filter(({ op, args }) => op === "store" && loads.has(args[1])));
-  if (touches.some(({ cell }) => cell < 0 || cell >= length)) return undefined;
   const { words, cells } = followWords(touches, length, moves);
   const distances = cells.flatMap((word, cell) => (typeof word === "number" ? cell - word : []));
   const [distance] = distances;
-  if (distances.length < MIN_SHIFTED_CELLS || distance === 0 || distances.some((other) => other !== distance))
-    return undefined;
+  if (distances.length < MIN_SHIFTED_CELLS || distance === 0) return undefined;
   // A word never moves in the window. One that ends in cell j must lie where cell j will be once the window has slid.
   const positions: Map<Word, number> = new Map(cells.map((word, cell) => [word, cell - distance]));
   const window: Map<number, Word> = new Map(upTo(length, (cell) => [cell, cell]));
