@@ -64,7 +64,7 @@ export function randomCalls(kernel: Kernel, shown: Interface): Contents[] {
   );
   return Array.from({ length: kernel.calls ?? (shown.lanes.length > 0 ? 1 : CALLS) }, (_, call) => {
     const variables = shown.variables.filter(
-      (one) => one.input !== "none" && (call === 0 || isGivenAgain(kernel, one)),
+      (one) => (one.input !== "none" || nameOf(one) in kernel.limits) && (call === 0 || isGivenAgain(kernel, one)),
     );
     return { cells: new Map(variables.map((variable) => [variable, cellsOf(variable, call)])), lanes };
   });

@@ -4,6 +4,7 @@ import { CompileError } from "../../cdfg/diagnostics.js";
 import { type Block, cellType, type Graph, type Node, type Value } from "../../cdfg/graph.js";
 import { interpret } from "../../cdfg/interpreter.js";
 import { initialCell } from "../../cdfg/objects.js";
+import { printGraph } from "../../cdfg/text.js";
 import { wrap } from "../../cdfg/types.js";
 import { verifyGraph } from "../../cdfg/verifier.js";
 import type { Contents } from "../../driver/data/interface.js";
@@ -46,7 +47,8 @@ export function somePlans(source: Graph, seed: number): NamedPlan[] {
 export function allPlans(source: Graph): NamedPlan[] {
   const frugal = STYLES.length - 2;
   return [
-    ...STYLES.map((_, style) => whole(style, style === 1)),
+    // The last style differs from the frugal one only after the passes.
+    ...upTo(frugal + 1, (style) => whole(style, style === 1)),
     inPieces(source, 0, 2, false),
     inPieces(source, frugal, 5, false),
     inPieces(source, frugal, 3, true),
@@ -108,7 +110,7 @@ function differenceIn(graph: Graph, wanted: ReturnType<typeof reference>, { tole
     );
     if (cell >= 0) return `gives ${given[cell]} for ${right[cell]} in cell ${cell} of '${object.name}'`;
   }
-  const isSame = run.ranDry || String([...lanes].sort()) === String([...run.lanes].sort());
+  const isSame = String([...lanes].sort()) === String([...run.lanes].sort());
   return isSame ? undefined : "writes other words to a lane";
 }
 
@@ -136,6 +138,7 @@ export function afterPasses(source: Graph, [, plan, parameters]: NamedPlan) {
 /** Says how the first plan that is wrong differs from the source. Each call starts afresh. Floats must be Q15. */
 export function differenceAmongPlans(source: Graph, calls: Contents[], plans: NamedPlan[], checks: PlanChecks) {
   const references = calls.map((call) => reference(source, call)).filter(({ run }) => run.saturations.length === 0);
+  const compared = new Set<string>();
   for (const plan of references.length > 0 ? plans : []) {
     const made = afterPasses(source, plan);
     if (!made) continue;
@@ -144,6 +147,9 @@ export function differenceAmongPlans(source: Graph, calls: Contents[], plans: Na
     // Each place in the source gets one report, so a load's would hide that of a store.
     for (const node of graph.blocks.flatMap(({ nodes }) => nodes)) if (node.op === "load") node.speculative = true;
     for (const pass of fired) checks.fired?.add(pass);
+    const text = printGraph(graph);
+    if (compared.has(text)) continue;
+    compared.add(text);
     for (const [call, wanted] of references.entries()) {
       const difference = differenceIn(graph, wanted, checks);
       if (difference) return `${name}, call ${call + 1}, ${difference}`;

@@ -3,14 +3,11 @@
 import { describe, expect, it } from "vitest";
 import { compareKernels, UNDEFINED_BEHAVIOUR_TRAPS } from "../fuzz/compare.js";
 import { lacks } from "../tools.js";
-import { CASES } from "./cases.js";
+import { CASES, checksFor } from "./cases.js";
 
 describe.each([...new Set(CASES.map(({ file }) => file))])("%s", (file) => {
-  // The interpreter knows nothing of the AGUs, so their cases are mapped and run on the tile.
-  const checks =
-    file === "walks.c" ? ({ target: "default" } as const) : ({ target: "plans", everyPlan: true } as const);
   it.each(CASES.filter((one) => one.file === file))("$name keeps its result", async (kernel) => {
-    const [{ failure, fired }] = await compareKernels([kernel], { ...checks, gcc: false });
+    const [{ failure, fired }] = await compareKernels([kernel], checksFor(file));
     expect(failure?.message).toBeUndefined();
     // A plan that is refused is not compared.
     expect(fired.size).toBeGreaterThan(0);

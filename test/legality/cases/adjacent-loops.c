@@ -96,3 +96,18 @@ void same_subscript_from_the_data(const short x[64], short t[4], short z[64]) {
   for (int i = 0; i < 64; i++) t[i * i & 3] = a = x[i] - (a >> 1);
   for (int i = 0; i < 64; i++) z[i] = b = t[i * i & 3] - (b >> 1);
 }
+
+// Both loops go round a ring twice.
+void twice_round_a_ring(const short x[64], short t[32], short z[64]) {
+  short a = 0, b = 0;
+  for (int i = 0; i < 64; i++) t[i & 31] = a = x[i] - (a >> 1);
+  for (int i = 0; i < 64; i++) z[i] = b = t[i & 31] - (b >> 1);
+}
+
+// The second loop reads the cell that the first has written again and again.
+// Inputs: p in 0..1
+void one_cell_for_all(const short x[64], short t[2], short z[64], int p) {
+  short a = 0, b = 0;
+  for (int i = 0; i < 64; i++) t[p] = a = x[i] - (a >> 1) + t[i & 1];
+  for (int i = 0; i < 64; i++) z[i] = b = t[p] - (b >> 1);
+}

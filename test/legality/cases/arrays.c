@@ -258,6 +258,7 @@ void changed_table(short y[32], int p) {
 }
 
 // A large table keeps changes from call to call, and the caller may set it.
+// Inputs: levels within 9999
 short levels[1024] = {1, 2, 3};
 void table_of_the_caller(short y[32]) {
   for (int i = 0; i < 32; i++) y[i] = levels[i * i] + levels[32 * i];
@@ -340,6 +341,7 @@ void moves_until_a_zero(short a[64]) {
 }
 
 // The caller may change the table of the order.
+// Inputs: order within 255
 unsigned char order[64] = {3, 1, 4, 1, 5, 7, 2, 6};
 void shuffle_by_a_table_of_the_caller(const short a[256], short y[64]) {
   for (int i = 0; i < 64; i++) y[i] = a[order[i]];
@@ -393,4 +395,111 @@ void stage_that_runs_backwards(short a[64]) {
       short p = a[32 * g + 15 - k], q = a[32 * g + 31 - k];
       a[32 * g + 15 - k] = p + q, a[32 * g + 31 - k] = p - q;
     }
+}
+
+// The banks of an array of odd length differ in size, and a store may go to its last cell.
+// Inputs: p in 1020..1026
+// Calls: 3
+void long_array_of_odd_length(short a[1027], int p) {
+  a[p] = 77;
+  for (int i = 0; i < 1027; i++) a[i] += i;
+}
+
+// A long array has an even subscript whose half has lost its top bit.
+// Inputs: p in 0..9
+// Calls: 2
+int long_array_at_a_wrapped_place(short a[1026], int p) {
+  for (int i = 0; i < 1026; i++) a[i] += i;
+  return a[2 * (p | 0x80000000u)] + a[p];
+}
+
+// Three banks would suit the loop, but one subscript is a multiple of three only before it wraps.
+// Inputs: p in 0..9
+// Calls: 2
+int three_banks_and_a_wrapped_place(short a[2100], int p) {
+  int sum = a[3 * (p * 2863311531u ^ p >> 8)];
+  for (int i = 0; i < 2100; i++) sum += a[i];
+  return sum;
+}
+
+// The field that the second access names lies past the array, which is why it never runs.
+// Inputs: p in 0..0
+int field_past_the_array(const short t[2], int p) {
+  if (p) montium_write(0, t[4 * p + 3]);
+  return t[4 * p];
+}
+
+// The shuffle stores a constant that is large enough to look like anything.
+void shuffle_with_a_constant(int a[64]) {
+  for (int i = 0; i < 64; i++) a[i] = a[i * i & 63], a[i * 5 & 31] = 1048579;
+}
+
+// The call decides by a branch whether some words move.
+void shuffle_with_a_branch(short a[64], int mode) {
+  for (int i = 0; i < 64; i++) {
+    a[i] = a[i * i & 63];
+    if (mode > 0) a[(i ^ 21) + (i >> 5) - (i >= 32)] = a[i];
+  }
+}
+
+// The last word that was moved is returned.
+short shuffle_returns_a_word(short a[64]) {
+  short t = 0;
+  for (int i = 0; i < 64; i++) t = a[i], a[i] = a[i * i & 63], a[i * i & 63] = t;
+  return t;
+}
+
+// The shuffle has two ways out, and takes the second.
+int shuffle_with_two_exits(short a[64]) {
+  for (int i = 0; i < 64; i++) {
+    a[i] = a[i * i & 63];
+    if (i * i % 67 == 2) return a[1] = 9;
+  }
+  return 2;
+}
+
+// A large local table is changed in one stride and read in another.
+// Inputs: p in 0..1, q in 0..2
+int table_changed_in_another_stride(int p, int q) {
+  short t[1024];
+  t[0] = 1, t[16] = 2, t[32] = 3;
+  t[32 * (p & 1)] = 77;
+  return t[16 * (q & 3)];
+}
+
+// The masked subscripts are scaled or moved after their masks.
+// Inputs: q in 0..3
+int more_than_a_mask(short y[16], int p, int q) {
+  y[p & 7] = 77;
+  return y[2 * (p & 7)] + 3 * y[(p & 7) + q] + 9 * y[(p & 7) + 1];
+}
+
+// The pass runs only on the way into an endless loop, so a call that returns has skipped it.
+void pass_before_an_endless_loop(short a[64], int mode) {
+  a[mode >> 1 & 63] = 77;
+  if (mode & 1) {
+    for (int i = 0; i < 64; i++) a[i] *= 3;
+    for (;;) montium_write(0, a[montium_read(0) & 63]);
+  }
+}
+
+// The output is written whole on the way to the return, but an endless loop reads it as it came.
+void filled_unless_endless(short y[64], int mode) {
+  if (mode & 1) {
+    for (int i = 0; i < 64; i++) y[i] = i;
+    return;
+  }
+  for (;;) montium_write(0, y[montium_read(0) & 63]);
+}
+
+// The window lies where the call puts it.
+// Inputs: p in 0..9
+void window_at_a_place_of_the_call(const short x[80], short y[64], int p) {
+  const short *w = x + p;
+  for (int n = 0; n < 64; n++) y[n] = w[n] * 3 + w[n + 1] * 5 + w[n + 2] * 7 + w[n + 3] * 9 + w[n + 4] * 11 >> 15;
+}
+
+// The window slides down from the middle of the array.
+void window_from_the_middle_down(const short x[80], short y[64]) {
+  for (int n = 0; n < 64; n++) y[n] = x[63 - n] * 3 + x[64 - n] * 5 + x[65 - n] * 7 + x[66 - n] * 9 + x[67 - n] * 11 >> 15;
 }

@@ -27,3 +27,8 @@ void neighbour_reaches_in(const unsigned char a[16], const unsigned char b[16], 
 void sign_of_a_cut_word(const long long a[16], short y[16]) {
   for (int i = 0; i < 16; i++) y[i] = (int)(a[i] << 24) >> 24;
 }
+
+// The low bits are shifted out and come back as zeros.
+signed char low_bits_are_lost(unsigned char a, unsigned char b) {
+  return a >> 4 << 4 | b << 8;
+}

@@ -35,3 +35,8 @@ void mask_with_a_gap(const short x[16], short y[16]) {
 void test_wraps_often(const short x[16], short y[16]) {
   for (int i = 0; i < 16; i++) y[i] = x[i] < 0 ? 0 : (unsigned char)x[i] > 200 ? 200 : x[i];
 }
+
+// Past its first wrap, the byte makes the upper arm look like a constant.
+int arm_that_wraps_again(short v) {
+  return v > 127 ? (signed char)v - v + 383 : v;
+}

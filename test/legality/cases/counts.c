@@ -320,3 +320,182 @@ int subscript_behind_a_search(const short w[4], int n) {
   }
   return sum;
 }
+
+// A loop with a period may return from its middle.
+// Inputs: x within 60
+int period_with_a_return(const short x[99], short y[99]) {
+  for (int i = 0, phase = 0; i < 99; i++) {
+    y[i] = phase == 1 ? x[i] : 0;
+    if (x[i] == 7) return i + 1;
+    phase = phase == 2 ? 0 : phase + 1;
+  }
+  return -1;
+}
+
+// The first bound is the least int, and has none below it.
+// Inputs: n in 0..15
+int bound_at_the_start_of_int(const short x[16], int n) {
+  int sum = 0;
+  for (int k = 0; k < -2147483647 - 1 && k <= n; k++) sum += x[k];
+  return sum;
+}
+
+// The two bounds leave with different values.
+// Inputs: a in 0..15, b in 0..15
+int bounds_with_their_own_values(short y[16], int a, int b) {
+  int why;
+  for (int k = 0;; k++) {
+    why = 1;
+    if (k < a) {
+      why = 2;
+      if (k < b) {
+        y[k] = k;
+        continue;
+      }
+    }
+    break;
+  }
+  return why;
+}
+
+// The search may end at its third step, and otherwise goes on past it.
+void search_that_may_pass_its_end(const short x[40], short y[40]) {
+  for (int i = 0; i < 40; i++) {
+    int s = 0;
+    for (;; s++) {
+      if (x[i] >> s & 1)
+        if (s == 2) break;
+      if (s >= 6) break;
+    }
+    y[i] = s;
+  }
+}
+
+// The inner loop reaches its access only once its counter has caught up, so that does not bound the rows.
+// Inputs: n in 0..20
+int access_after_skipped_iterations(const short x[4], int n) {
+  int sum = 0;
+  for (int i = 0; i < n; i++)
+    for (int k = 0;; k++) {
+      if (k < i) {
+        montium_write(0, k);
+        continue;
+      }
+      sum += x[k - i];
+      if (k > i) break;
+    }
+  return sum;
+}
+
+// A byte inside a wider subscript wraps, and the walk starts again.
+// Inputs: n in 257..300
+int byte_wraps_inside_a_word(const short x[512], int n) {
+  int sum = 0;
+  signed char v = -128;
+  for (int i = 0; i < n; i++) sum += x[(unsigned short)(2 * v++ + 256)];
+  return sum;
+}
+
+// A large step in a byte is a small step backwards.
+// Inputs: n in 0..100
+int large_step_in_a_byte(const short x[100], int n) {
+  int sum = 0;
+  for (int i = 0; i < n; i++) sum += x[(unsigned char)(99 + 255 * i)];
+  return sum;
+}
+
+// The row offsets of two pitches cancel.
+// Inputs: rows in 9..20, columns in 2..2, pitch in 2..2
+int row_offsets_that_cancel(const short x[8], int rows, int columns, int pitch) {
+  int sum = 0;
+  for (int r = 0; r < rows; r++) {
+    int c = 0;
+    do sum += x[r * columns - r * pitch + c];
+    while (++c != columns);
+  }
+  return sum;
+}
+
+// The rows are empty, so their first cells are all the same.
+// Inputs: rows in 9..20, columns in 0..0
+int heads_of_empty_rows(const short x[8], const short h[8], int rows, int columns) {
+  int sum = 0;
+  for (int r = 0; r < rows; r++) {
+    sum += x[r * columns];
+    for (int c = 0; c < columns; c++) sum += h[c];
+  }
+  return sum;
+}
+
+// The pitch is not the length of a row, and is 0.
+// Inputs: rows in 9..20, columns in 1..8, pitch in 0..0
+int pitch_is_no_count(const short x[8], int rows, int columns, int pitch) {
+  int sum = 0;
+  for (int r = 0; r < rows; r++) {
+    int c = 0;
+    do sum += x[r * pitch + c];
+    while (++c != columns);
+  }
+  return sum;
+}
+
+// The row comes from the data, and does not move on.
+// Inputs: rows in 9..20, columns in 1..4
+int row_from_the_data(const short x[8], int rows, int columns) {
+  int sum = 0;
+  for (int r = 0; r < rows; r++) {
+    int c = 0, row = sum & 1;
+    do sum += x[row * columns + c];
+    while (++c != columns);
+  }
+  return sum;
+}
+
+// The row is a byte, which wraps.
+// Inputs: rows in 257..300, columns in 1..1
+// Calls: 2
+int row_in_a_byte(const short x[256], int rows, int columns) {
+  int sum = 0;
+  unsigned char row = 0;
+  for (int r = 0; r < rows; r++, row++) {
+    int c = 0;
+    do sum += x[row * columns + c];
+    while (++c != columns);
+  }
+  return sum;
+}
+
+// The lane runs dry just when the array is full, in an iteration that has begun.
+void lane_fills_the_array(short y[36]) {
+  for (int i = 0;; i++) {
+    if (i & 1) montium_write(0, i);
+    y[i] = montium_read(0);
+  }
+}
+
+// The count does not fit a word, and only the break keeps the loop in its array.
+// Inputs: n in 65537..65540
+void large_count_and_a_break(const short x[16], short y[16], int n) {
+  int i = 0;
+  do {
+    if (x[i] & 1) montium_write(0, i);
+    if (i > 10 + (x[i] & 2)) break;
+    y[i] = i;
+  } while (++i < n);
+}
+
+// The position has 64 bits, of which the subscript takes the low ones.
+// Inputs: step in 0..2
+long long wide_position(const short x[80], short y[40], int step) {
+  long long at = 0;
+  for (int i = 0; i < 40; i++) y[i] = x[(unsigned)at], at += step + 4294967296LL;
+  return at;
+}
+
+// The position doubles as it steps.
+// Inputs: step in 0..1, n in 0..6
+int position_doubles(const short x[80], int step, int n) {
+  int sum = 0;
+  for (int i = 0, at = 0; i < 6; i++, at = 2 * at + step) sum += x[at];
+  return sum;
+}

@@ -267,3 +267,90 @@ void ring_index_after_a_search(const short x[100], short d[6], short y[100]) {
     y[i] = d[(i + 5) % 6];
   }
 }
+
+// The index may start off the ring, and is a subscript by itself only under a test.
+// Inputs: p in 0..12
+void start_checked_by_a_select(const short x[100], short d[6], short y[100], int p) {
+  for (int i = 0; i < 100; i++) {
+    y[i] = p < 6 ? d[p] : 0;
+    d[p % 6] = x[i];
+    p = p >= 5 ? 0 : p + 1;
+  }
+}
+
+// The same under a branch.
+// Inputs: p in 0..12
+void start_checked_by_a_branch(const short x[100], short d[6], int p) {
+  for (int i = 0; i < 100; i++) {
+    if (p < 6) montium_write(0, d[p]);
+    d[p % 6] = x[i];
+    p = p >= 5 ? 0 : p + 1;
+  }
+}
+
+// The index starts at a constant off the ring.
+void constant_start_off_the_ring(const short x[100], short d[6], short y[100]) {
+  for (int i = 0, p = 9; i < 100; i++) {
+    d[p % 6] = x[i];
+    y[i] = d[(p + 4) % 6];
+    p = p >= 5 ? 0 : p + 1;
+  }
+}
+
+// The line shares its struct with a byte, which the index never reaches.
+// Inputs: p in 0..1
+struct byte_and_ring { signed char c; short d[6]; };
+void ring_beside_a_byte(struct byte_and_ring *s, const short x[5], short y[5], int p) {
+  for (int i = 0; i < 5; i++) {
+    int sum = 0;
+    for (int k = 0; k < 30; k++) sum += s->d[(p + i) % 7] ^ k;
+    s->d[(p + i) % 7] = x[i];
+    y[i] = sum;
+  }
+}
+
+// The sum under the remainder wraps at 2^32, which is no multiple of the line's length.
+// Inputs: back in 1..60
+void ring_index_that_wraps(const short x[100], short d[6], short y[100], unsigned back) {
+  for (int i = 0; i < 100; i++) {
+    d[(i - back) % 6] = x[i];
+    y[i] = d[(i - back + 4) % 6];
+  }
+}
+
+// The tap goes round a shorter ring.
+void tap_on_a_shorter_ring(const short x[100], short d[6], short y[100]) {
+  for (int i = 0; i < 100; i++) d[i % 6] = x[i], y[i] = d[i % 5];
+}
+
+// The tap is one step round the ring only while the counter lies on it.
+void tap_that_stops(const short x[100], short d[6], short y[100]) {
+  for (int i = 0; i < 100; i++) d[i % 6] = x[i], y[i] = d[i < 5 ? i + 1 : 0];
+}
+
+// The only way out lies before the last sample's store.
+void line_left_in_the_middle(const short x[100], short d[6]) {
+  for (int i = 0;; i++) {
+    if (x[i] & 1) montium_write(0, d[(i + 4) % 6]);
+    if (i == 99) break;
+    d[i % 6] = x[i];
+  }
+}
+
+// The shifted line shares its struct with a byte.
+struct byte_and_line { signed char c; short d[16]; };
+void shift_beside_a_byte(struct byte_and_line *s, const short x[40], short y[40]) {
+  for (int n = 0; n < 40; n++) {
+    for (int k = 15; k > 0; k--) s->d[k] = s->d[k - 1];
+    s->d[0] = x[n], s->c = n;
+    y[n] = s->d[3] + s->d[15];
+  }
+}
+
+// The top three bits of a sample step like the index of a ring of four, unless they are negative.
+void ring_step_of_a_signed_field(const short x[64], short y[64]) {
+  for (int i = 0; i < 64; i++) {
+    int p = x[i] >> 13;
+    y[i] = p == 3 ? 0 : p + 1;
+  }
+}

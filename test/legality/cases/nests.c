@@ -200,3 +200,60 @@ void all_update_one_cell(const short x[64], short s[16], int n, int m, int at) {
   for (int k = 0; k < n; k++)
     for (int c = 0; c < m; c++) s[at] = (x[k] ^ c) - s[at];
 }
+
+// The gain changes from row to row, so the loops cannot change places.
+void gain_of_each_row(short y[32][5], short gain) {
+  for (int r = 0; r < 32; r++) {
+    for (int c = 0; c < 4; c++) y[r][c] = (((y[r][c] * gain >> 15) * gain >> 15) * gain >> 15) * gain >> 15;
+    gain = gain * 5 + 1;
+  }
+}
+
+// A value runs through a nest of many short rows.
+// Inputs: n in 0..30
+void value_through_short_rows(short y[30][13], int n) {
+  short last = 0;
+  for (int r = 0; r < n; r++)
+    for (int c = 0; c < 12; c++) y[r][c] = last = y[r][c] * 3 + (last >> 1);
+}
+
+// The short rows leave on a lane in their order.
+// Inputs: n in 0..30
+void short_rows_to_a_lane(short y[30][13], int n) {
+  for (int r = 0; r < n; r++)
+    for (int c = 0; c < 12; c++) montium_write(0, y[r][c] *= 3);
+}
+
+// The last word of the short rows is returned.
+// Inputs: n in 0..30
+short last_of_short_rows(short y[30][13], int n) {
+  int r = 0;
+  short last;
+  do
+    for (int c = 0; c < 12; c++) last = y[r][c] *= 3;
+  while (++r < n);
+  return last;
+}
+
+// Each short row is counted once.
+// Inputs: n in 0..30
+void short_rows_are_counted(short y[30][12], short seen[30], int n) {
+  for (int r = 0; r < n; r++) {
+    seen[r]++;
+    for (int c = 0; c < 12; c++) y[r][c] *= 3;
+  }
+}
+
+// The whole nest updates one cell, by terms that depend on it.
+// Inputs: n in 0..8, m in 0..15, p in 0..1
+void one_cell_feeds_itself(const short x[8], const short h[15], short s[2], int n, int m, int p) {
+  for (int k = 0; k < n; k++)
+    for (int c = 0; c < m; c++) s[p] += (s[p] >> 3) * x[k] ^ h[c];
+}
+
+// Each short row starts from a cell of the row before, one further along.
+// Inputs: n in 0..30
+void short_rows_feed_each_other(short y[31][14], int n) {
+  for (int r = 0; r < n; r++)
+    for (int c = 0; c < 12; c++) y[r + 1][c] += y[r][c + 1] * 3;
+}

@@ -81,3 +81,29 @@ long long operand_wraps(const signed char x[64], const signed char w[64], unsign
   for (int i = 0; i < 64; i++) sum += (long long)(x[i] + offset) * w[i];
   return sum;
 }
+
+// The sum before each term is stored.
+// Inputs: offset within 100000
+void sum_is_handed_on(const signed char x[64], const signed char w[64], int offset, int y[64]) {
+  int sum = 0, before = 9;
+  for (int i = 0; i < 64; i++) y[i] = before, before = sum += (x[i] + offset) * w[i];
+}
+
+// The offset wraps in 32 bits before the product has 64.
+// Inputs: offset in 4294967000..4294967295
+unsigned long long offset_wraps_first(const unsigned short x[64], const unsigned char w[64], unsigned offset) {
+  unsigned long long sum = 0;
+  for (int i = 0; i < 64; i++) sum += (unsigned long long)(x[i] + offset) * w[i];
+  return sum;
+}
+
+// The product is only added under a branch.
+// Inputs: offset within 100000
+int product_under_a_branch(const signed char x[64], const signed char w[64], int offset) {
+  int sum = 0;
+  for (int i = 0; i < 64; i++) {
+    if (x[i] & 1) montium_write(0, i);
+    sum += (x[63 - i] + offset) * w[i];
+  }
+  return sum;
+}

@@ -264,3 +264,111 @@ int total_passes_a_byte(const short x[99], int rows, int cols) {
   }
   return total;
 }
+
+// The total is the first word that each row hands along, and so is lost in all but the shortest rows.
+// Inputs: rows in 5..8, columns in 1..6
+int total_is_handed_along(const int x[48], int rows, int columns) {
+  int total = 7;
+  for (int r = 0; r < rows; r++) {
+    int now = total, before, c = 0;
+    do before = now, now = x[r * columns + c];
+    while (++c != columns);
+    total = before + r;
+  }
+  return total;
+}
+
+// The parity starts from a value, which must count once among four shares.
+// Inputs: rows in 5..16, columns in 1..30, a within 1000
+int parity_starts_from_a_value(const short a[480], const short b[480], int rows, int columns) {
+  int parity = 77;
+  for (int r = 0; r < rows; r++) {
+    int sum = 0;
+    for (int c = 0; c < columns; c++) sum += a[r * columns + c] * b[r * columns + c];
+    parity ^= sum;
+  }
+  return parity;
+}
+
+// The matrix is read by columns while its rows are written.
+// Inputs: n in 5..8
+void rows_from_columns(short y[64], int n) {
+  for (int r = 0; r < n; r++)
+    for (int c = 0; c < n; c++) y[r * n + c] = y[c * n + r] * 3 + 1;
+}
+
+// NEST runs over a matrix whose sizes come with the call, so that shares of its rows may get arrays of their own.
+#define NEST(step) for (int r = 0; r < rows; r++) for (int c = 0; c < columns; c++) { step; }
+
+// Two stores write the even cells of each row and the cell behind, which leaves the start of the next row unwritten.
+// Inputs: rows in 0..11, columns in 0..9
+void rows_written_at_two_starts(short y[220], const short x[99], int rows, int columns) {
+  NEST(y[20 * r + c] = x[r * columns + c]; y[20 * r + c + 10] = c)
+}
+
+// Every other cell of a row is written.
+// Inputs: rows in 0..11, columns in 0..9
+void every_other_cell_of_a_row(short y[220], const short x[99], int rows, int columns) {
+  NEST(y[20 * r + 2 * c] = x[r * columns + c])
+}
+
+// Each row has two levels, and the cells between their runs are not written.
+// Inputs: rows in 0..8, columns in 0..4, depth in 0..3
+void rows_of_two_levels(short y[160], const short x[96], int rows, int columns, int depth) {
+  NEST(for (int k = 0; k < depth; k++) y[20 * r + 5 * c + k] = x[12 * r + 3 * c + k])
+}
+
+// The rows follow each other, but only the first few words are read, so the array does not bound their number.
+// Inputs: rows in 3..11, columns in 5..9
+int rows_past_their_array(const short x[8], unsigned char rows, unsigned char columns) {
+  int sum = 0, left = 8;
+  NEST(sum += left > 0 ? x[r * columns + c] : 1; left -= left > 0)
+  return sum;
+}
+
+// The rows follow each other, but an offset takes them back, so the array does not bound their number.
+// Inputs: rows in 3..11, columns in 5..9
+int rows_taken_back(const short x[8], unsigned char rows, unsigned char columns) {
+  int sum = 0, back = 0;
+  NEST(sum += x[r * columns + c - back]; back += sum < 1 << 30)
+  return sum;
+}
+
+// The rows are those of a constant table, which is not the caller's.
+// Inputs: rows in 0..11, columns in 0..9
+void rows_of_a_table(short y[11], const short v[9], int rows, int columns) {
+  static const short m[99] = {3, 1, 4, 1, 5, 9, 2, 6, 5, 3, 5, 8, 9, 7, 9, 3, 2, 3, 8, 4, [98] = 6};
+  for (int r = 0; r < rows; r++) {
+    short sum = 0;
+    for (int c = 0; c < columns; c++) sum += m[r * columns + c] * v[c];
+    y[r] = sum;
+  }
+}
+
+// A word that only the tile can look up decides whether the rows are written.
+// Inputs: rows in 0..11, columns in 0..9
+void rows_under_a_test_of_the_data(short y[99], const short x[64], int rows, int columns) {
+  if (x[x[0] & 63] & 1) NEST(y[r * columns + c] = r - c)
+}
+
+// Each frame writes over most of the one before.
+// Inputs: rows in 0..11, columns in 0..9, frames in 0..3
+int frames_three_apart(short y[20], const short x[99], int rows, int columns, int frames) {
+  int seed = 1;
+  for (int f = 0; f < frames; f++, seed *= 3) NEST(y[3 * f + r] = y[3 * f + r] * 3 ^ x[r * columns + c] + seed)
+  return seed;
+}
+
+// The last row's sum is used behind a nest that always has columns.
+// Inputs: rows in 1..40, columns in 1..20
+// Calls: 16
+short last_of_many_sums(short y[40], const short x[800], const short v[20], unsigned char rows, unsigned char columns) {
+  short sum, r = 0;
+  do {
+    int c = sum = 0;
+    do sum += x[r * columns + c] * v[c];
+    while (++c != columns);
+    y[r] = sum;
+  } while (++r != rows);
+  return sum;
+}

@@ -148,3 +148,13 @@ int packed_halves(const short x[8], const signed char b[8]) {
   }
   return sum;
 }
+
+// The size has 64 bits, and is negative although its low ones look ordinary.
+// Inputs: rows in -4294967293..6
+// Calls: 20
+int size_of_64_bits(const short x[8], long long rows, int pitch) {
+  int sum = 0, r = 0;
+  do sum += x[r * (pitch & 1)] ^ r;
+  while (++r < rows);
+  return sum;
+}

@@ -212,3 +212,28 @@ unsigned long long sum_that_wraps_on_the_way(const unsigned x[300], unsigned lon
   for (int i = 0; i < 300; i++) sum = (unsigned)sum + x[i];
   return sum;
 }
+
+// A second sum adds up the running peak.
+int sum_of_the_peaks(const short x[300]) {
+  short peak = -32768, sum = 0;
+  for (int i = 0; i < 300; i++) peak = x[i] > peak ? x[i] : peak, sum += peak;
+  return sum;
+}
+
+// A word of the wide sum is taken between its two terms.
+long long sum_seen_between_its_terms(const short x[300], short y[300]) {
+  long long sum = 0;
+  for (int i = 0; i < 300; i++) sum += x[i], y[i] = sum, sum += 5;
+  return sum;
+}
+
+// The store's cell lies half the order behind, among those that earlier sums have read.
+// Inputs: order in 0..20
+void fed_half_an_order_behind(const short x[40], short s[60], short y[40], int order) {
+  for (int i = 0; i < 40; i++) {
+    s[i + 20 - (order >> 1)] = x[i];
+    short sum = 0;
+    for (int k = 0; k < 20; k++) sum += s[i + 20 - k] * k;
+    y[i] = sum;
+  }
+}

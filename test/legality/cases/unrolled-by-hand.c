@@ -404,3 +404,106 @@ int groups_compare_as_signed(const short x[32], unsigned n, unsigned back) {
   for (; i < n; i++) sum += x[(int)i + 8];
   return sum;
 }
+
+// The remainder halves each cell several times, and the groups only once.
+// Inputs: n in 0..15
+void remainder_with_an_inner_loop(short x[16], int n) {
+  int i = 0;
+  for (; i + 1 < n; i += 2) x[i] >>= 1, x[i + 1] >>= 1;
+  for (; i < n; i++)
+    while (x[i] > 8) x[i] >>= 1;
+}
+
+// The second loop leaves where a remainder would stay.
+// Inputs: pairs in 0..7
+int remainder_leaves_on_its_test(const short x[16], int pairs) {
+  int sum = 0, i = 0, n = 2 * pairs + 1;
+  for (; i + 1 < n; i += 2) sum += x[i], sum += x[i + 1];
+  for (;; i++) {
+    if (i < n) break;
+    sum += x[i];
+  }
+  return sum;
+}
+
+// Each test counts itself, also the one that ends the groups.
+// Inputs: n in 0..15
+void tests_that_count(short y[16], int n) {
+  int i = 0;
+  for (; y[i]++, i + 1 < n; i += 2) y[i + 1]++;
+  for (; y[i]++, i < n; i++) continue;
+}
+
+// An endless loop follows the groups.
+// Inputs: n in 0..15
+void groups_before_an_endless_loop(const short x[16], int n) {
+  int sum = 0;
+  for (int i = 0; i + 1 < n; i += 2) sum += x[i], sum += x[i + 1];
+  for (;;) montium_write(0, montium_read(0) ^ sum);
+}
+
+// The groups reach their end by wrapping, from where the remainder would not run at all.
+// Inputs: pairs in 0..4
+int groups_wrap_until_equal(const short x[16], unsigned pairs) {
+  int sum = 0;
+  unsigned i = -4, n = 2 * pairs | pairs >> 8;
+  for (; i != n; i += 2) sum += x[i + 4], sum += x[i + 5];
+  for (; i <= n; i++) sum += x[i + 4];
+  return sum;
+}
+
+// Both loops count down until they wrap, and the last group goes one further.
+// Inputs: first in 0..9, n in 10..20
+int groups_end_by_wrapping(const short x[16], unsigned first, unsigned n) {
+  int sum = 0;
+  unsigned i = first;
+  for (; i < n; i -= 2) sum += x[i + 1], sum += x[i];
+  for (; i < n; i--) sum += x[i + 1];
+  return sum;
+}
+
+// A negative count becomes a long one in its word, and no array ends the groups before that.
+// Calls: 1
+unsigned short negative_count_without_an_array(const unsigned short t[8], unsigned char below) {
+  int n = -1 - below;
+  unsigned short state = 1;
+  for (unsigned short groups = n >> 1; groups > 0; groups--) state += t[state & 7], state += t[state & 7];
+  for (unsigned short rest = n & 1; rest > 0; rest--) state += t[state & 7];
+  return state;
+}
+
+// The remainder's loop has a second way in, which comes first.
+// Inputs: groups in 0..4, left in 0..1
+int remainder_entered_twice(const short x[16], int groups, int left, int mode) {
+  int sum = 0, i = 0;
+  if (mode & 1) goto rest;
+  for (; groups > 0; groups--) sum += x[i++], sum += x[i++];
+rest:
+  for (; left > 0; left--) sum += x[i++];
+  return sum;
+}
+
+// A group may be skipped by a second way round the loop.
+// Inputs: n in 0..15
+int groups_with_two_ways_round(const short x[16], int n) {
+  int sum = 0, i = 0;
+  while (i + 1 < n) {
+    if (x[i] & 1) {
+      i++;
+      continue;
+    }
+    sum += x[i] + x[i + 1], i += 2;
+  }
+  for (; i < n; i++) sum += x[i];
+  return sum;
+}
+
+// The groups' test wraps and passes, where no array is walked.
+// Inputs: n in 2..9
+int masked_groups_from_the_top(const short x[8], unsigned n) {
+  int sum = 0;
+  unsigned i = -1;
+  for (; i + 1 < n; i += 2) sum += x[i & 7], sum += x[i + 1 & 7];
+  for (; i < n; i++) sum += x[i & 7];
+  return sum;
+}

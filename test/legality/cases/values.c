@@ -166,3 +166,112 @@ void twins_after_the_first_iteration(const short x[64], short y[64]) {
   int a = 1, b = 2;
   for (int i = 0; i < 64; i++) y[i] = a - 2 * b, a = b = x[i];
 }
+
+// One difference has another operand, and the other pair is unsigned, so that the one not chosen wraps.
+void differences_that_are_no_distance(const unsigned short x[18], int y[16], unsigned z[16]) {
+  for (int i = 0; i < 16; i++) {
+    unsigned short a = x[i], b = x[i + 1], c = x[i + 2];
+    y[i] = a < b ? b - c : a - b;
+    z[i] = a < c ? (unsigned)c - a : (unsigned)a - c;
+  }
+}
+
+// The sum under the test wraps in 32 bits before it is widened.
+unsigned long long gated_sum_is_widened(unsigned s, unsigned a, unsigned b, int gate) {
+  unsigned long long result = s;
+  if (gate & 1) result = s + a * b;
+  return result;
+}
+
+// The dividend is small only on its positive side, and the mask varies.
+void remainder_and_mask_that_matter(const short x[16], short y[16], short z[16]) {
+  for (int i = 0; i < 16; i++) y[i] = (5 - (x[i] & 255)) % 10, z[i] = (x[i] & 3) & (3 + (x[i] >> 2 & 1));
+}
+
+// The multiples of the counter lie beyond 32 bits, or have a term beside them that is no counter.
+void quotients_of_wide_counters(const short x[40], long long y[40], long long z[40], short w[40]) {
+  for (int i = 0; i < 40; i++) {
+    y[i] = (4 * i + 4294967296LL) >> 2, z[i] = (4 * i + 1 - 4294967296LL) / 4;
+    w[i] = (4 * i + (x[i] & 7)) >> 2;
+  }
+}
+
+// Something is taken away from the multiples, and a branch keeps the result from being negative or large.
+void remainders_of_differences(void) {
+  for (int i = 0; i < 12; i++) {
+    int before = 4 * i - 1;
+    unsigned wrapped = i * 0x60000000u;
+    if (before >= 0) montium_write(0, before & 3);
+    if (wrapped < 0x7fffffff) montium_write(0, (wrapped >> 2) % 1009);
+    for (int r = 0; r < 4; r++) montium_write(0, (4 * i - r + 4) & 3);
+  }
+}
+
+// The low side of the `or` may be negative.
+void or_with_a_negative_byte(const signed char x[40], int y[40]) {
+  for (int i = 0; i < 40; i++) y[i] = i * 256 | x[i];
+}
+
+// The shifted value fits a word only under the test.
+int shift_that_fits_under_a_test(const int x[16]) {
+  int all = 0;
+  for (int i = 0; i < 16; i++) {
+    int v = x[i] >> 4;
+    if (v < 100 && v > -100) montium_write(0, v);
+    all ^= v;
+  }
+  return all;
+}
+
+// Two tests lead to one arm.
+void arm_with_two_ways_in(const short x[16], short y[16]) {
+  for (int i = 0; i < 16; i++) {
+    int v = x[i];
+    if (v & 1 && (montium_write(0, v), v & 2)) goto shared;
+    if (v & 4) {
+    shared:
+      v = v * 3 + 1;
+    }
+    y[i] = v;
+  }
+}
+
+// An access in front of each store looks like a proof that its cell exists.
+void stores_beside_lookalikes(const short x[16], short a[8], short b[8], short c[8]) {
+  for (int i = 0; i < 16; i++) {
+    int seen = i < 8 ? a[i] : 0;
+    if (seen & 1) a[i] = 5;
+  }
+  for (int i = 0; i < 16; i++)
+    if (x[i] & i < 8) b[i] = 6;
+  for (int i = 0; i < 16; i++)
+    if (c[i & 7] & i < 8) c[i] = 7;
+}
+
+// The two arms read one cell as two types, and only one of them is right.
+struct two_fields { short a[20]; int b[20]; };
+void one_cell_as_two_types(const struct two_fields *s, int y[40]) {
+  for (int i = 0; i < 40; i++) y[i] = i < 20 ? s->a[i] : s->b[i - 20];
+}
+
+// The difference of the two sides is zero only for some values, or does not fit an int.
+void sides_that_may_meet(const signed char x[16], const int w[16], short y[16], short z[16]) {
+  for (int i = 0; i < 16; i++) {
+    unsigned base = w[i], step = x[i] & 1;
+    y[i] = i + x[i] % 2 == i, z[i] = base + (step + 1) * 0x80000000u == base;
+  }
+}
+
+// Once the loop is unrolled, constant subscripts lie past an array or on a field of another type, in terms that are not used.
+// Inputs: n in 0..3
+struct words_and_int { short a[3]; int b; };
+int constant_cells_that_do_not_exist(const short x[3], const struct words_and_int *s, int n) {
+  int sum = s->b >> 2;
+  for (int k = 0; k < 4; k++) sum += k < n ? x[k] + s->a[k] : 1;
+  return sum;
+}
+
+// The number is cut to a byte only after it has become an int.
+signed char low_byte_of_a_scaled_float(float f) {
+  return (int)(f * 1024);
+}

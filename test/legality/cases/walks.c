@@ -86,3 +86,125 @@ void row_starts_where_the_last_ended(short a[500]) {
     for (int c = 0; c < 24; c++)
       a[23 * r + c] = ((((a[23 * r + c] * 20000 >> 15) * 30000 >> 15) * 31000 >> 14) * 29000 >> 15) + 999;
 }
+
+// Two updates in a row may go to one bin.
+// Inputs: x within 2
+void histogram_on_the_tile(const unsigned char x[60], short bins[3]) {
+  for (int i = 0; i < 60; i++) bins[x[i]] = bins[x[i]] * 3 + 1;
+}
+
+// The weights past the count were never written, so they cannot be multiplied by zero.
+// Inputs: taps in 1..6, x within 1000
+void weights_never_written(const short x[46], short y[40], int taps) {
+  short w[6];
+  for (int k = 0; k < taps; k++) w[k] = x[k];
+  for (int n = 0; n < 40; n++) {
+    int sum = 0;
+    for (int k = 0; k < taps; k++) sum += w[k] += x[n + k] * n >> 12;
+    y[n] = sum;
+  }
+}
+
+// An input is read late and an output written early, so neither's words are free for the arrays in between.
+// Calls: 2
+void arrays_outlive_their_loops(const short x[1000], const short w[1000], short y[1000], short z[1000], short u[6][1000]) {
+  for (int i = 0; i < 1000; i++) y[i] = x[i] + 1;
+  for (int i = 0; i < 1000; i++) z[i] = w[999 - i] ^ u[0][i];
+}
+
+// Two local arrays are used in turn, but the first is needed again in the next round.
+// Calls: 2
+void locals_in_turn(const short x[40], short y[40], short z[40]) {
+  short a[40], b[40];
+  for (int i = 0; i < 40; i++) a[i] = x[i];
+  for (int round = 0; round < 20; round++) {
+    for (int i = 0; i < 40; i++) y[i] += a[39 - i];
+    for (int i = 0; i < 40; i++) b[i] = y[39 - i] >> 1;
+    for (int i = 0; i < 40; i++) z[i] ^= b[39 - i];
+  }
+}
+
+// The same in a cycle with two ways in.
+// Inputs: rounds in 2..3
+// Calls: 2
+void locals_in_turn_by_goto(const short x[40], short y[40], short z[40], int rounds) {
+  short a[40], b[40];
+  for (int i = 0; i < 40; i++) a[i] = x[i];
+  if (x[0] & 1) goto second;
+first:
+  for (int i = 0; i < 40; i++) y[i] += a[39 - i];
+second:
+  for (int i = 0; i < 40; i++) b[i] = y[39 - i] >> 1;
+  for (int i = 0; i < 40; i++) z[i] ^= b[39 - i];
+  if (--rounds > 0) goto first;
+}
+
+// The ALUs step these addresses, as each stride comes from the data. Two lie a cell apart, and one has a jitter.
+void strides_from_the_data(const short x[200], const unsigned char s[20], short y[20]) {
+  for (int r = 0; r < 20; r++) {
+    int step = s[r] & 3, sum = 0;
+    for (int i = 0; i < 60; i++) sum += x[i * step] - x[i * step + 1] + x[(s[i & 15] & 7) * step] + x[i * step + (sum & 1)];
+    y[r] = sum;
+  }
+}
+
+// The rows leave on a lane, so one run of the inner loop must not overtake the last.
+// Calls: 1
+void rows_to_a_lane_on_the_tile(const short x[12][25]) {
+  for (int r = 0; r < 12; r++)
+    for (int c = 0; c < 24; c++) montium_write(0, x[r][c]), montium_write(0, ((x[r][c] * 20000 >> 15) * 30000 >> 15) * 31000 >> 14);
+}
+
+// REVERSED lists the numbers below 64 with their bits reversed.
+#define FOUR(n) n, n + 32, n + 16, n + 48
+#define SIXTEEN(n) FOUR(n), FOUR(n + 8), FOUR(n + 4), FOUR(n + 12)
+#define REVERSED SIXTEEN(0), SIXTEEN(2), SIXTEEN(1), SIXTEEN(3)
+
+// One table of reversed bits has a flaw, one is the caller's, and one is changed.
+// Inputs: p in 0..63, given within 63
+// Calls: 2
+unsigned char given[64] = {REVERSED};
+void tables_that_nearly_reverse(const short a[64], const short b[64], const short c[64], short y[64], int p) {
+  static const unsigned char flawed[64] = {SIXTEEN(0), SIXTEEN(1), SIXTEEN(2), SIXTEEN(3)};
+  unsigned char changed[64] = {REVERSED};
+  changed[p] = 5;
+  for (int i = 0; i < 64; i++) y[i] = a[flawed[i]] + b[given[i]] + c[changed[i]];
+}
+
+// The reversed numbers are scaled or moved.
+// Inputs: p in 1..7
+// Calls: 2
+void reversed_and_moved(const short a[200], const short b[65], const short c[72], short y[64], int p) {
+  static const unsigned char reversed[64] = {REVERSED};
+  for (int i = 0; i < 64; i++) y[i] = a[3 * reversed[i]] + b[reversed[i] + 1] + c[reversed[i] + p];
+}
+
+// Two accesses to one array start at places that the data gives.
+// Calls: 2
+void two_starts_from_the_data(short a[80], const short starts[16]) {
+  int p = starts[starts[0] & 15] & 7, q = 8 + (starts[starts[1] & 15] & 7);
+  for (int i = 0; i < 64; i++) a[p + i] = a[q + i] + 1;
+}
+
+// Results are written early, and local arrays later, in more arrays than there are memories.
+// Calls: 1
+void results_before_locals(const short x[40], short y[8][40], short z[40]) {
+  short t[8][40];
+  for (int i = 0; i < 40; i++)
+    for (int k = 0; k < 8; k++) y[k][i] = x[i] + k;
+  for (int i = 0; i < 40; i++)
+    for (int k = 0; k < 8; k++) t[k][i] = x[i] - k;
+  for (int i = 0; i < 40; i++)
+    for (int k = 0; k < 8; k++) z[i] ^= t[k][39 - i];
+}
+
+// The rows' words are subscripts, so a share must have all the rows that it reads, also those that it does twice.
+// Inputs: rows in 7..7, columns in 9..9
+// Calls: 1
+void rows_of_subscripts_on_the_tile(short y[11], const unsigned char x[99], const short t[256], int rows, int columns) {
+  for (int r = 0; r < rows; r++) {
+    short sum = 0;
+    for (int c = 0; c < columns; c++) sum += t[x[r * columns + c]];
+    y[r] = sum;
+  }
+}
