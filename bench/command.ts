@@ -3,12 +3,17 @@ import { execFileSync } from "node:child_process";
 import { fileURLToPath } from "node:url";
 
 const MAIN = fileURLToPath(new URL("../dist/cli/main.js", import.meta.url));
-const EXAMPLES = fileURLToPath(new URL("../examples/", import.meta.url));
+export const EXAMPLES: string = fileURLToPath(new URL("../examples/", import.meta.url));
 
-/** What it prints with --json. Paths start from examples/. */
-export function montium<Result>(...args: string[]): Result {
+/** Paths start from examples/. */
+export function printedBy(...args: string[]): string {
   const options = { cwd: EXAMPLES, encoding: "utf8", stdio: "pipe", maxBuffer: 2 ** 28 } as const;
-  return JSON.parse(execFileSync(process.execPath, [MAIN, ...args, "--json"], options));
+  return execFileSync(process.execPath, [MAIN, ...args], options);
+}
+
+/** What it prints with --json. */
+export function montium<Result>(...args: string[]): Result {
+  return JSON.parse(printedBy(...args, "--json"));
 }
 
 /** The arguments for an example kernel with its case file. */

@@ -96,16 +96,17 @@ function checkData({ parameters, constants, variables, lanes, debug }: Binary): 
   ensure(known, "a sequencer line refers to a missing source line");
 }
 
-/** A host may run either form, so a caller must not be able to tell them apart. */
-function checkStreamedForm(binary: Binary): void {
+/** A host may run either form of a binary, so a caller must not be able to tell them apart. */
+export function haveOneInterface(block: Binary, streamed: Binary): boolean {
   const outside = ({ name, parameters, variables, lanes }: Binary): string =>
     JSON.stringify([
-      name,
-      designCode(parameters),
-      variables.map(({ path, type, persistent }) => [path, cellTypes(type).map(({ bits }) => bits), persistent]),
-      lanes.length,
+      [name, designCode(parameters), lanes.length],
+      variables.map(({ path, type, input, output, persistent }) => [
+        [path, input, output, persistent],
+        cellTypes(type).map(({ bits }) => bits),
+      ]),
     ]);
-  ensure(!binary.streamed || outside(binary.streamed) === outside(binary), "its streamed form is another kernel's");
+  return outside(block) === outside(streamed);
 }
 
 /** Throws a MontiumError that says what is wrong, or returns the words of each configuration. */
@@ -121,7 +122,7 @@ export function validateBinary(binary: Binary): ConfigurationWords[] {
   checkExtents(binary);
   checkStreams(binary);
   checkSetByCall(binary);
-  checkStreamedForm(binary);
+  ensure(!binary.streamed || haveOneInterface(binary, binary.streamed), "its streamed form is another kernel's");
   return configurations.map((configuration, at) =>
     locating(`configuration ${at}`, () => {
       const words = encodeConfiguration(configuration, parameters);

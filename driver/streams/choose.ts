@@ -9,6 +9,7 @@ import { ARRAY_LANES, type Offer, offersOf, prepareForStreams } from "../../cdfg
 import { sumOf } from "../../support/lists.js";
 import type { DataType } from "../../tile/binary.js";
 import type { Ends } from "../../tile/extents.js";
+import { haveOneInterface } from "../../tile/validate.js";
 import type { Compilation } from "../compilation.js";
 import type { Kernel } from "../mapping/prepare.js";
 import { callCycles, copiesIn, openingCycles, type StreamGoal, savedCycles } from "./cost.js";
@@ -138,9 +139,11 @@ export function mapInBothForms(request: StreamRequest, map: Mapper): Compilation
   if (block.searchSteps > QUICK_MAPPING) return block;
   try {
     const { best } = bestOf(request, block, "first", UNASKED, map);
-    return best === block || best instanceof CompileError
-      ? block
-      : { ...block, binary: { ...block.binary, streamed: best.binary } };
+    if (best === block || best instanceof CompileError) return block;
+    // Which inputs must be given is a guess of each mapping's own.
+    const variables = best.binary.variables.map((one, at) => ({ ...one, input: block.binary.variables[at].input }));
+    const streamed = { ...best.binary, variables };
+    return haveOneInterface(block.binary, streamed) ? { ...block, binary: { ...block.binary, streamed } } : block;
   } catch (error) {
     // The binary that was asked for is complete, so a fault in the extra form need not cost it.
     const warning: Diagnostic = {
