@@ -21,6 +21,7 @@ import { hoistRows } from "./loops/hoist-rows.js";
 import { removeIdleLoops } from "./loops/idle-loops.js";
 import { jamPasses } from "./loops/jam.js";
 import { mergeBounds } from "./loops/merge-bounds.js";
+import { mergeGuards } from "./loops/merge-guards.js";
 import { unrollPhases } from "./loops/phases.js";
 import { rerollLoops } from "./loops/reroll.js";
 import { reshapeNests, reshapeOpenNests } from "./loops/reshape-nests.js";
@@ -95,6 +96,7 @@ const CATALOGUE = {
   removeUnreadStores,
   reroll: rerollLoops,
   mergeBounds,
+  mergeGuards,
   factorSums,
   rotateLoops,
   countLoops,
@@ -154,10 +156,10 @@ const CATALOGUE = {
   fuse: (graph, { styleOf }) => fuseLoops(graph, styleOf),
   distribute: (graph, { distribution, memoryWords }) => distributeLoops(graph, distribution, memoryWords),
   // A sum of one ALU is best as it is. A heavier one gains more from being padded and unrolled, where it can be.
-  "shares (of one ALU)": (graph, context) => shareOutNests(graph, context, { mostWork: 1, innermost: false }),
-  shares: (graph, context) => shareOutNests(graph, context, { mostWork: PP_COUNT, innermost: false }),
-  "shares (of single loops)": (graph, context) =>
-    shareOutNests(graph, context, { mostWork: PP_COUNT, innermost: true }),
+  "shares (of one ALU)": (graph, context) => shareOutNests(graph, context, { mostWork: 1, isAfterWidening: false }),
+  shares: (graph, context) => shareOutNests(graph, context, { mostWork: PP_COUNT, isAfterWidening: false }),
+  "shares (of what is left)": (graph, context) =>
+    shareOutNests(graph, context, { mostWork: PP_COUNT, isAfterWidening: true }),
   widen: (graph, { styleOf, allMemories, memoryWords }) =>
     widenLoops(graph, styleOf, MEMORY_COUNT - (allMemories ? 0 : 1), memoryWords),
 } satisfies Record<string, Pass>;

@@ -38,6 +38,7 @@ const NORMALISE: PassName[] = [
   "peelStages",
   "checkSizes",
   "unswitch",
+  "mergeGuards",
 ];
 const RESHAPED: PassName[] = [
   ...CLEAN_UP,
@@ -97,7 +98,7 @@ const PIPELINE: Step[] = [
   { once: "hoist" },
   { repeat: "shares", settle: CLEAN_AND_SPLIT },
   { once: "widen", settle: CLEAN_AND_SPLIT },
-  { repeat: "shares (of single loops)", settle: CLEAN_AND_SPLIT },
+  { repeat: "shares (of what is left)", settle: CLEAN_AND_SPLIT },
 
   // Leave only what the tile has. Counting a loop's trips may have brought in a division.
   { repeat: "divide" },

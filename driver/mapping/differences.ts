@@ -10,7 +10,7 @@ const PASSES_WITH_LEFT_OVERS: PassName[] = [
   "widen",
   "shares",
   "shares (of one ALU)",
-  "shares (of single loops)",
+  "shares (of what is left)",
   "checkSizes",
   "padSums",
   "phases",

@@ -140,8 +140,20 @@ function servesSums(flow: Flow, light: Loop, nest: Loop): boolean {
   return met.length > 0 && met.every((block) => flow.loopOf.get(block) === nest);
 }
 
+/** Two light loops that carry nothing, of which the second takes up what the first has stored. */
+function passOnCells(first: Loop, second: Loop): boolean {
+  const [a, b] = [first.header, second.header];
+  const arePlain = [first, second].every(
+    ({ blocks, header }) => blocks.size === 1 && header.params.length === 1 && !header.keepRolled,
+  );
+  const readsStored = ({ op, object }: Node): boolean =>
+    op === "load" && a.nodes.some((node) => node.op === "store" && node.object === object);
+  return arePlain && b.nodes.some(readsStored) && workOf(a) + workOf(b) <= LIGHT_WORK;
+}
+
 function isWorthFusing(flow: Flow, first: Loop, second: Loop, budget: number): boolean {
   if (servesSums(flow, first, second) || servesSums(flow, second, first)) return true;
+  if (passOnCells(first, second)) return true;
   const bothWait = waitsForItself(flow, first) && waitsForItself(flow, second);
   return bothWait && workOf(first.header) + workOf(second.header) <= budget;
 }

@@ -59,10 +59,17 @@ export function divisibleArrays(flow: Flow, calls: CallValues, loop: Loop, memor
   return [...accessesByObject(flow.blocksIn(loop))].flatMap(([object, accesses]) => {
     if (!isCallersArray(object) || object.origin?.windows || object.length > memoryWords) return [];
     const others = (everywhere.get(object) ?? []).filter(({ block }) => !loop.blocks.has(block));
-    const sweeps = accesses.flatMap((access) => sweepOf(flow, calls, access) ?? []);
+    // A load of an array that is written must have a store's subscript, and then it stays in bounds.
+    const certain = accesses.map(({ node, block }) => ({
+      block,
+      node: hasStore(accesses) ? { ...node, speculative: false } : node,
+    }));
+    const sweeps = certain.flatMap((access) => sweepOf(flow, calls, access) ?? []);
     const isSwept = sweeps.length === accesses.length && sweeps.every((sweep) => ownAxis(sweep, loop));
     const isHot = loop.children.length === 0 || accesses.some(({ block }) => flow.loopOf.get(block) !== loop);
-    const aside = isSwept && isHot && asideOf(flow, calls, object, accesses, others);
+    // An array that is updated needs no care about rows that are done twice, once each share has its own.
+    const aside =
+      isSwept && (isHot || (hasLoad(accesses) && hasStore(accesses))) && asideOf(flow, calls, object, accesses, others);
     if (!aside) return [];
     // A cell that is fetched but was not written would overwrite the right one.
     const isExact = (): boolean =>

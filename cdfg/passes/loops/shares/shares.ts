@@ -12,13 +12,14 @@ import { type Flow, type Loop, nodesIn } from "../../../analysis/flow.js";
 import { likelyTrips } from "../../../analysis/frequencies.js";
 import type { Emitter } from "../../../edit.js";
 import { type Block, type Graph, isStatic, type Node } from "../../../graph.js";
-import { accessesByObject, hasStore, isAccess } from "../../../objects.js";
-import { bitsOf } from "../../../types.js";
+import { accessesByObject, hasStore, isAccess, objectOf } from "../../../objects.js";
+import { bitsOf, wordsIn } from "../../../types.js";
 import type { PassOptions } from "../../options.js";
 import { asCounted, versionLoop } from "../build.js";
 import { isAffineIn } from "../nests.js";
+import { hasOnlyReductions } from "../reductions.js";
 import { shapeLoops } from "../shape-loops.js";
-import { aluCountOf, wordsMovedBy } from "../work.js";
+import { aluCountOf, dataNodes, wordsMovedBy } from "../work.js";
 import { jamShares } from "./jam.js";
 import { asIndependent, asUniform, type Nest, type UniformLoop } from "./nest.js";
 import { type Divisible, divisibleArrays, flitsPerShare, memoriesFor } from "./own-arrays.js";
@@ -27,12 +28,21 @@ import { type Divisible, divisibleArrays, flitsPerShare, memoriesFor } from "./o
 const ENTRY_CYCLES = 6;
 /** The prologue and epilogues of a longer interval fill the decoders. */
 const LONGEST_INTERVAL = 4;
+/** A value that needs its own last one seldom comes round in a single cycle. */
+const SHORTEST_RECURRENCE = 2;
 /** A larger nest is not worth a second copy, for the calls whose rows overlap. */
 const MAX_COPIED_NODES = 400;
 
 interface Surroundings extends Pick<PassOptions, "allMemories" | "memoryWords"> {
   flow: Flow;
   calls: CallValues;
+}
+
+/** Where in the order of the passes this one runs. */
+interface Stage {
+  /** An innermost loop of more ALUs than this keeps its nest as it is. */
+  mostWork: number;
+  isAfterWidening: boolean;
 }
 
 interface Choice {
@@ -61,6 +71,7 @@ function intervalFor({ varying, divided }: Nest, loop: Loop, shares: number, aro
   return Math.max(
     Math.ceil((shares * (aluCountOf(body) + loneCarries(body)) + Number(countsOnAlu)) / PP_COUNT),
     Math.ceil(words / (MEMORY_COUNT - (around.allMemories ? 0 : 1))),
+    hasOnlyReductions(around.flow, loop) ? 1 : SHORTEST_RECURRENCE,
     ...ports,
   );
 }
@@ -69,17 +80,19 @@ function innermostLoops(flow: Flow, nest: Loop): Loop[] {
   return flow.loops.filter((loop) => loop.blocks.size === 1 && nest.blocks.has(loop.header));
 }
 
-/** Inner loops with constant counts and strides are better off widened. */
-function suitsShares(flow: Flow, { loop: nest, counter, varying }: UniformLoop, mostWork: number): boolean {
+/** Widening does better for a loop with a constant count and constant strides. */
+function awaitsWidening(flow: Flow, loop: Loop): boolean {
+  const isAffine = loop.header.nodes.every((node) => !isAccess(node) || isAffineIn(flow, loop, node));
+  return isAffine && asCounted(flow, loop)?.trips.op === "const";
+}
+
+function suitsShares(flow: Flow, { loop: nest, counter, varying }: UniformLoop, stage: Stage): boolean {
   const inner = innermostLoops(flow, nest);
-  const isOpen = (loop: Loop): boolean =>
-    asCounted(flow, loop)?.trips.op !== "const" ||
-    loop.header.nodes.some((node) => isAccess(node) && !isAffineIn(flow, loop, node));
-  const readsOwnCells = ({ header }: Loop): boolean => header.nodes.some((node) => isAccess(node) && varying.has(node));
+  const worksOnItsOwn = ({ header }: Loop): boolean => dataNodes(header).some((node) => varying.has(node));
+  const isLight = ({ header }: Loop): boolean => !header.keepRolled && aluCountOf(header) <= stage.mostWork;
   // A loop over the last few rows is not worth the lines.
-  if ((counter.limit ?? 0) < PP_COUNT - 1) return false;
-  const isLight = ({ header }: Loop): boolean => !header.keepRolled && aluCountOf(header) <= mostWork;
-  return inner.some(isOpen) && inner.some(readsOwnCells) && inner.every(isLight);
+  if ((counter.limit ?? 0) < PP_COUNT - 1 || !inner.some(worksOnItsOwn) || !inner.every(isLight)) return false;
+  return stage.isAfterWidening || (nest.children.length > 0 && !inner.every((loop) => awaitsWidening(flow, loop)));
 }
 
 function outermostAround(flow: Flow, { header }: Loop): Loop {
@@ -100,7 +113,8 @@ function choicesFor(nest: Nest, around: Surroundings): Choice[] {
       const cycles = loop === nest.loop ? interval : interval * likelyTrips(flow, loop) + ENTRY_CYCLES;
       return isTooLong ? Infinity : cycles / shares;
     });
-  const flits = sumOf(nest.divided, (divisible) => flitsPerShare(flow, around.calls, nest.loop, divisible));
+  const flits =
+    copiedCells(nest) + sumOf(nest.divided, (divisible) => flitsPerShare(flow, around.calls, nest.loop, divisible));
   const iterations = flow.loopsAround(nest.loop.header).reduce((product, loop) => product * likelyTrips(flow, loop), 1);
   const counts = upTo(Math.min(PP_COUNT, Math.floor(likelyTrips(flow, nest.loop))), (index) => index + 1);
   return counts
@@ -108,11 +122,17 @@ function choicesFor(nest: Nest, around: Surroundings): Choice[] {
     .map((shares) => ({ nest, shares, cycles: cyclesFor(shares) + (shares * flits) / iterations }));
 }
 
-/** In an innermost loop, what is done about iterations that run twice would take ALUs of the pipeline, and copies would take transfer. */
-function sharesAtNoCost({ loop, folds, varying, divided }: Nest): boolean {
-  const isOwn = (access: Node): boolean =>
-    !varying.has(access) || divided.some(({ object }) => object === access.object);
-  return folds.size === 0 && loop.header.nodes.filter(isAccess).every(isOwn);
+/** In an innermost loop, whatever is done about the iterations that run twice would take ALUs of the pipeline. */
+function sharesAtNoCost({ folds, updates }: Nest): boolean {
+  return folds.size === 0 && updates.size === 0;
+}
+
+/** The cells of the inputs that each share of an innermost loop needs a whole copy of. */
+function copiedCells({ loop, varying, divided }: Nest): number {
+  const loads =
+    loop.children.length > 0 ? [] : loop.header.nodes.filter((node) => node.op === "load" && varying.has(node));
+  const copied = [...new Set(loads.map(objectOf))].filter((object) => !divided.some((each) => each.object === object));
+  return sumOf(copied, ({ length, cellTypes }) => length * wordsIn(cellTypes[0]));
 }
 
 function fastest(choices: Choice[]): Choice | undefined {
@@ -144,21 +164,14 @@ function checked(graph: Graph, { loop, conditions }: Nest, before: Surroundings)
   return [required(asIndependent(flow, calls, uniform, divided), "independent nest"), around];
 }
 
-interface Candidates {
-  /** An innermost loop of more ALUs than this keeps its nest as it is. */
-  mostWork: number;
-  /** Cut innermost loops themselves, instead of the loops around them. */
-  innermost: boolean;
-}
-
 /** Changes one nest, at its outermost loop that allows it; call it until it returns false. */
-export function shareOutNests(graph: Graph, options: PassOptions, { mostWork, innermost }: Candidates): boolean {
+export function shareOutNests(graph: Graph, options: PassOptions, stage: Stage): boolean {
   const { styleOf, allMemories, memoryWords } = options;
   const around = { flow: shapeLoops(graph), calls: new CallValues(graph), allMemories, memoryWords };
   for (const loop of around.flow.loops) {
-    const isOpen = (loop.children.length === 0) === innermost && !loop.header.keepRolled && styleOf(loop).leftOvers;
+    const isOpen = !loop.header.keepRolled && styleOf(loop).leftOvers;
     const uniform = isOpen && asUniform(around.flow, loop);
-    const choice = uniform && suitsShares(around.flow, uniform, mostWork) && bestChoice(uniform, around);
+    const choice = uniform && suitsShares(around.flow, uniform, stage) && bestChoice(uniform, around);
     if (!choice || choice.shares === 1) continue;
     const [nest, { flow, calls }] =
       choice.nest.conditions.length > 0 ? checked(graph, choice.nest, around) : [choice.nest, around];
