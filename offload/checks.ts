@@ -5,10 +5,11 @@ import { conditionsOf, type FormulaWriter } from "../cdfg/extents/extents.js";
 import { hasStore } from "../cdfg/objects.js";
 import { required } from "../support/errors.js";
 import type { Formula } from "../tile/binary.js";
+import { originOf, placeInObject } from "./arguments.js";
 import { distanceOf } from "./boxes.js";
 import { type Operand, objectIn } from "./candidate.js";
 import type { Cut } from "./pieces.js";
-import { originOf, placeInObject, SMALL_LIMIT } from "./specialise.js";
+import { SMALL_LIMIT } from "./specialise.js";
 import type { ArrayWindow, Windows } from "./windows.js";
 
 /** In elements from the operand's address. */

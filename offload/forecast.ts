@@ -10,7 +10,7 @@ import { lengthOf } from "./patterns.js";
 const SPEEDS = { narrow: 8, wide: 3, real: 60 };
 /** So many operations fill a configuration. Further ones need reloading, which takes the tile's advantage away. */
 const OPERATIONS_HELD = 400;
-/** Code with more branches than this is too irregular for one configuration. */
+/** Code with more branches and clamps than this is too irregular for one configuration. */
 const BRANCHES_HELD = 32;
 /** What loading such code takes, for each of its operations and branches. */
 const RELOADING_CYCLES = { operation: 5, branch: 20 };
@@ -23,7 +23,8 @@ export function speedOf(graph: Graph): number {
 }
 
 function loadingCycles(blocks: Block[]): number {
-  const branches = blocks.filter(({ exit }) => exit.kind === "branch").length;
+  const extremes = sumOf(blocks, ({ nodes }) => nodes.filter(({ op }) => op === "min" || op === "max").length);
+  const branches = extremes + blocks.filter(({ exit }) => exit.kind === "branch").length;
   const operations = sumOf(blocks, ({ nodes }) => nodes.length);
   return branches > BRANCHES_HELD ? RELOADING_CYCLES.operation * operations + RELOADING_CYCLES.branch * branches : 0;
 }

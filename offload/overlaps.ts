@@ -1,8 +1,9 @@
 // Tries a dispatcher's test for overlapping arrays on calls of the profile, so that no kernel is compiled in vain.
 import { type Guards, mustBeApart, overlapCause, type Reach } from "../backend/host/guards.js";
 import { formulaValue, quantityValues } from "../tile/extents.js";
+import type { Argument } from "./arguments.js";
 import { refuse } from "./refusal.js";
-import type { Argument, Combination } from "./specialise.js";
+import type { Combination } from "./specialise.js";
 
 /** Refuses a plan if most of the calls that it is for would be turned down. */
 export function checkOverlaps(guards: Guards, steering: Argument[], combinations: Combination[]): void {

@@ -9,6 +9,7 @@ import { counted, grouped } from "../support/wording.js";
 import type { Variable } from "../tile/binary.js";
 import { cellCount, cellTypes, nameOf } from "../tile/cells.js";
 import { MEMORY_COUNT } from "../tile/parameters.js";
+import { operandIndex } from "./arguments.js";
 import { layoutsOf, serialLayoutsOf } from "./axes.js";
 import { distanceOf } from "./boxes.js";
 import { type Operand, placeOf } from "./candidate.js";
@@ -18,7 +19,7 @@ import { kernelGraph } from "./kernel-graph.js";
 import { sourceNamed } from "./piece-values.js";
 import { type Cut, planCut } from "./pieces.js";
 import { Refusal, refuse, TooLarge } from "./refusal.js";
-import { operandIndex, type Specialised } from "./specialise.js";
+import type { Specialised } from "./specialise.js";
 import { type ArrayWindow, type Measure, Windows } from "./windows.js";
 
 /** The boxes of a grid leave the rest of the tile's memories for the copies that the compiler makes. */

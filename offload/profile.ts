@@ -10,11 +10,12 @@ import type { HostImage } from "../sim/ridecore/image.js";
 import type { Device } from "../sim/ridecore/memory.js";
 import { entryOf, sumOf } from "../support/lists.js";
 import { ChipRegister, INTERFACE_BASE } from "../tile/network-interface.js";
+import type { Argument } from "./arguments.js";
 import { type CallListener, CallWatcher } from "./call-watcher.js";
 import type { Candidate, Operand } from "./candidate.js";
 import { dispatcherName } from "./instrument.js";
 import { refuse } from "./refusal.js";
-import { type Argument, type Combination, type Prepared, SMALL_LIMIT } from "./specialise.js";
+import { type Combination, type Mode, type Prepared, SMALL_LIMIT } from "./specialise.js";
 
 /** Calls with further combinations of arguments are left to the dispatcher's checks. */
 const MOST_COMBINATIONS = 4096;
@@ -39,6 +40,8 @@ export interface Calls {
   ties: Map<string, string>;
   /** The wide arguments that have always been far smaller than their type allows. */
   small: Argument[];
+  /** Each has its value, if that was always the same. */
+  modes: Mode[];
   /** The arrays that most calls seem to find where and as the call before found them, or that the calls change. */
   steady: Set<Operand>;
 }
@@ -111,6 +114,7 @@ class CallTally {
   private readonly combinations = new Map<string, Combination>();
   private count = 0;
   private small: Argument[];
+  private modes: Mode[] = [];
   /** By operand: in how many calls it was null or had changed, and a checksum from the last. */
   private readonly nulls: number[];
   private readonly changes: number[];
@@ -143,6 +147,7 @@ class CallTally {
     return {
       ties: new Map(equal.map(({ early, late }) => [nameAt(late), nameAt(early)])),
       small: this.small,
+      modes: this.modes,
       combinations: [...this.combinations.values()],
       nulls: new Set(nulls.map(({ object }) => object.name)),
       steady: new Set(operands.filter((_, at) => this.changes[at] <= this.count / 2)),
@@ -159,6 +164,10 @@ class CallTally {
     this.small = this.small.filter(
       ({ operand, place }) => SMALL_HEADROOM * Math.abs(Number(read(operand, place))) <= SMALL_LIMIT,
     );
+    this.modes = prepared.modes.map((mode, at) => {
+      const value = Number(read(mode.operand, mode.place));
+      return this.count === 0 || this.modes[at].value === value ? { ...mode, value } : mode;
+    });
     this.count++;
     for (const pair of this.pairs)
       pair.equal += Number(addressOf(pair.late) !== 0 && addressOf(pair.late) === addressOf(pair.early));

@@ -11,7 +11,7 @@ import { type Calls, profileCalls, profileExtents, watchCalls } from "./profile.
 import { Refusal, refuse } from "./refusal.js";
 import type { RegionProfile } from "./region-profile.js";
 import type { Job } from "./request.js";
-import { type Prepared, prepare } from "./specialise.js";
+import { type Prepared, prepare, withModes } from "./specialise.js";
 import type { KernelRequest } from "./variants.js";
 
 /** Configuring a tile takes about this long, so a region with fewer cycles in all its calls has nothing to gain. */
@@ -38,18 +38,37 @@ export function noteRefusal({ program }: Job, prospect: Prospect, error: unknown
 }
 
 export function computesInFloats({ request }: Prospect): boolean {
-  return request !== undefined && usesFloats(request.prepared.candidate.graph);
+  return request !== undefined && usesFloats(request.prepared.graph);
+}
+
+function allowsFloats({ names, compile }: Job): boolean {
+  return names !== undefined || compile.snrDb !== undefined;
+}
+
+function checkFloats(job: Job, { graph }: Prepared): void {
+  if (usesFloats(graph) && !allowsFloats(job))
+    refuse("it computes in floats, so its results would change; give --snr to allow that");
+}
+
+/** A saved program may be run with other options, so its kernels keep all branches that they can. */
+function forCalls(job: Job, prepared: Prepared, { modes }: Calls): Prepared {
+  const narrowed = withModes(prepared, modes);
+  const shedsFloats = usesFloats(prepared.graph) && !usesFloats(narrowed.graph);
+  const chosen = job.isSaved && !shedsFloats ? prepared : narrowed;
+  checkFloats(job, chosen);
+  return chosen;
 }
 
 async function translate(job: Job, { region }: RegionProfile, seen?: Calls): Promise<Prepared> {
-  const { names, compile, program, tools } = job;
+  const { compile, program, tools } = job;
   tools.onStep(`reading ${region.name}`);
   const call = { ties: seen?.ties, isOneCall: true };
   const candidate = await candidateOf(region, program.units, seen?.nulls ?? new Set(), compile.format, call);
-  if (!names && compile.snrDb === undefined && usesFloats(candidate.graph))
-    refuse("it computes in floats, so its results would change; give --snr to allow that");
   insertionsFor(program, candidate);
-  return prepare(candidate);
+  const prepared = prepare(candidate);
+  // Its floats may lie on a branch that the program never chooses.
+  if (prepared.modes.length === 0) checkFloats(job, prepared);
+  return prepared;
 }
 
 /**
@@ -100,10 +119,11 @@ function estimate(
   const [{ candidate }, { profile }] = [prepared, prospect];
   let extents: ReturnType<typeof profileExtents> | undefined;
   try {
+    if (!calls) refuse("the C compiler has found that it need not run");
+    const mayChangeFloats = allowsFloats(job) && all.some(({ graph }) => usesFloats(graph));
     prospect.request = {
-      ...{ prepared, tiles, options: compile, profile, isSaved },
-      calls: calls ?? refuse("the C compiler has found that it need not run"),
-      isReplayed: !isSaved && !job.profile.readsClock && !all.some(({ graph }) => usesFloats(graph)),
+      ...{ prepared: forCalls(job, prepared, calls), calls, tiles, options: compile, profile, isSaved },
+      isReplayed: !isSaved && !job.profile.readsClock && !mayChangeFloats,
       measure(operand) {
         extents ??= profileExtents(image, candidate, operand, host);
         return extents.get(operand) ?? 0;

@@ -6,9 +6,9 @@ import type { Graph, Node } from "../cdfg/graph.js";
 import { externalName } from "../cdfg/objects.js";
 import { bitsOf } from "../cdfg/types.js";
 import { formulaValue, quantityValues } from "../tile/extents.js";
+import { sliceOf } from "./arguments.js";
 import type { Operand } from "./candidate.js";
 import type { Reader } from "./profile.js";
-import { sliceOf } from "./specialise.js";
 
 const LARGEST_COUNT = 15;
 /** The dispatcher looks at every element in every call. */

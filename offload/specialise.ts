@@ -2,32 +2,32 @@
 // is the same in all those calls, becomes a constant; the dispatcher checks it.
 import { Flow } from "../cdfg/analysis/flow.js";
 import type { SourcePlace } from "../cdfg/diagnostics.js";
-import { copyGraph, emitInto, integer, mapUses, rewriteNodes, usesIn } from "../cdfg/edit.js";
+import { copyGraph, emitInto, integer, mapUses, rewriteNodes } from "../cdfg/edit.js";
 import { Evolution } from "../cdfg/extents/evolution.js";
 import { promoteScalars } from "../cdfg/extents/footprint.js";
-import { constant, edgesOf, type Graph, type MemoryObject, type Node } from "../cdfg/graph.js";
-import { accessesByObject, hasStore, isAccess, markOrigins, objectOf } from "../cdfg/objects.js";
-import type { CellPlace } from "../cdfg/signature.js";
-import { bitsOf } from "../cdfg/types.js";
+import { constant, type Graph, type Node } from "../cdfg/graph.js";
+import { isAccess, markOrigins, objectOf } from "../cdfg/objects.js";
 import { entryOf } from "../support/lists.js";
-import { type Candidate, type Operand, objectIn, placeOf } from "./candidate.js";
+import {
+  type Argument,
+  type CellOf,
+  modeArguments,
+  operandIndex,
+  originOf,
+  steeringArguments,
+  wideArguments,
+} from "./arguments.js";
+import { type Candidate, objectIn } from "./candidate.js";
 import { foldExtremes } from "./reductions.js";
 import { refuse } from "./refusal.js";
 import { removeShortLoops } from "./short-loops.js";
 
-/** A pointer may point into the middle of an array, so subscripts through it start this far into a longer one. */
-const CELLS_BEFORE = 2 ** 16;
 const UNLIMITED_CELLS = 2 ** 24;
 /** A larger number is taken for data, as no array in the host's memory is much longer. */
 const LARGEST_COUNT = 2 ** 23;
 
 /** The sum of two numbers up to this still fits a word of the tile. */
 export const SMALL_LIMIT = 2 ** 14 - 1;
-
-export interface CellOf {
-  operand: number;
-  cell: number;
-}
 
 /** The values that some cells had at the start of `count` calls. */
 export interface Combination {
@@ -37,8 +37,8 @@ export interface Combination {
   addresses: number[][];
 }
 
-export interface Argument extends CellOf {
-  place: CellPlace;
+export interface Mode extends Argument {
+  value?: number;
 }
 
 /** A candidate's graph with its scalars promoted, and the cells whose values matter for its mapping. */
@@ -48,6 +48,8 @@ export interface Prepared {
   steering: Argument[];
   /** The other 32-bit integers that it only reads. */
   wide: Argument[];
+  /** The others that only choose among its branches, such as options. Those with a value are constants in `graph`. */
+  modes: Mode[];
 }
 
 export interface Specialised {
@@ -60,84 +62,27 @@ export interface Specialised {
   calls: ((operand: number, cell: number) => number)[];
 }
 
-/** The cell of an operand's object that its address points to. */
-export function originOf({ external, row }: Operand): number {
-  return external.role === "pointee" && row ? row.cells * Math.ceil(CELLS_BEFORE / row.cells) : 0;
-}
-
-/** Where a cell of an operand's object lies, from the operand's address. */
-export function placeInObject(operand: Operand, cell: number): CellPlace | undefined {
-  return placeOf(operand, cell - originOf(operand));
-}
-
-/** The nodes that `roots` are computed from. With `throughMemory`, also from what local arrays were given. */
-export function sliceOf(graph: Graph, roots: Node[], throughMemory: boolean): Set<Node> {
-  const [flow, accesses] = [new Flow(graph), accessesByObject(graph.blocks)];
-  const slice = new Set(roots);
-  for (const node of slice) {
-    for (const arg of node.args) slice.add(arg);
-    const block = node.op === "param" ? flow.blockOf.get(node) : undefined;
-    if (block) for (const { edge } of flow.incoming(block)) slice.add(edge.args[block.params.indexOf(node)]);
-    if (throughMemory && node.op === "load")
-      for (const access of accesses.get(objectOf(node)) ?? []) slice.add(access.node);
+function fix(graph: Graph, candidate: Candidate, fixed: Specialised["fixed"]): void {
+  function constantFor(node: Node): Node {
+    const operand = node.op === "input" ? operandIndex(candidate, objectOf(node)) : -1;
+    const known = fixed.find((one) => one.operand === operand && one.cell === node.cell);
+    return known ? constant(BigInt(known.value), node.type) : node;
   }
-  return slice;
+  for (const block of graph.blocks) mapUses(block, constantFor);
 }
 
-function subscripts({ blocks }: Graph): Node[] {
-  return blocks.flatMap(({ nodes }) => nodes.filter(isAccess).map(({ args }) => args[0]));
+function fixedAmong(modes: Mode[]): Specialised["fixed"] {
+  return modes.flatMap(({ operand, cell, value }) => (value === undefined ? [] : [{ operand, cell, value }]));
 }
 
-/** Whether every call takes the same path through the graph and touches the same cells. */
-export function isOblivious(graph: Graph): boolean {
-  const conditions = graph.blocks.flatMap(({ exit }) => (exit.kind === "branch" ? [exit.condition] : []));
-  return ![...sliceOf(graph, [...conditions, ...subscripts(graph)], true)].some(({ object }) => object?.origin);
-}
-
-export function operandIndex({ operands }: Candidate, { external }: MemoryObject): number {
-  return operands.findIndex((operand) => operand.external.path.join() === external?.path.join());
-}
-
-function argumentsAmong(candidate: Candidate, nodes: Iterable<Node>): Argument[] {
-  const found = new Map<string, Argument>();
-  for (const { op, object, cell = 0, type } of nodes) {
-    const operand =
-      op === "input" && object && type !== "real" && bitsOf(type) <= 32 ? operandIndex(candidate, object) : -1;
-    const place = operand < 0 ? undefined : placeInObject(candidate.operands[operand], cell);
-    if (place && place.kind !== "pointer" && place.bit >= 0) found.set(`${operand} ${cell}`, { operand, cell, place });
-  }
-  return [...found.values()];
-}
-
-function steeringArguments(candidate: Candidate, graph: Graph): Argument[] {
-  const flow = new Flow(graph);
-  const tests = graph.blocks.flatMap((block) => {
-    const leaves = edgesOf(block).some(({ to }) => flow.loopOf.get(block)?.blocks.has(to) === false);
-    return leaves && block.exit.kind === "branch" ? [block.exit.condition] : [];
-  });
-  const counts = flow.loops.flatMap(({ header: { exit, params } }) => {
-    const sides = exit.kind === "branch" && tests.includes(exit.condition) ? exit.condition.args : [];
-    return sides.some((side) => params.includes(side)) ? sides.filter(({ op }) => op === "input") : [];
-  });
-  const divisors = graph.blocks.flatMap(({ nodes }) =>
-    nodes.filter(({ op }) => ["div", "rem", "shl", "shr"].includes(op)).map(({ args }) => args[1]),
-  );
-  // An array is data, unless it has the length of a loop, as a list of dimensions does.
-  const counting = new Set(argumentsAmong(candidate, counts).map(({ operand }) => operand));
-  return argumentsAmong(candidate, sliceOf(graph, [...tests, ...divisors, ...subscripts(graph)], false)).filter(
-    ({ operand }) => !candidate.operands[operand].row || counting.has(operand),
-  );
-}
-
-function wideArguments(candidate: Candidate, graph: Graph, steering: Argument[]): Argument[] {
-  const accesses = accessesByObject(graph.blocks);
-  const read = graph.blocks.flatMap(usesIn).filter(({ object }) => object && !hasStore(accesses.get(object) ?? []));
-  return argumentsAmong(candidate, read).filter(
-    ({ operand, cell, place }) =>
-      place.width === 32 &&
-      !candidate.operands[operand].row &&
-      !steering.some((one) => one.operand === operand && one.cell === cell),
-  );
+/** Leaves out the branches that no profiled call has chosen. */
+export function withModes(prepared: Prepared, modes: Mode[]): Prepared {
+  if (fixedAmong(modes).length === 0) return prepared;
+  const graph = copyGraph(prepared.graph);
+  markOrigins(graph);
+  fix(graph, prepared.candidate, fixedAmong(modes));
+  promoteScalars(graph);
+  return new Flow(graph).end ? { ...prepared, graph, modes } : prepared;
 }
 
 /** Tells the compiler the range of these inputs, by a clamp that never bites. */
@@ -180,12 +125,13 @@ export function prepare(candidate: Candidate): Prepared {
     refuse("a case label or a goto leads into the middle of one of its loops", sideEnteredLoop(candidate.graph));
   if (!end) refuse("it never returns");
   const steering = steeringArguments(candidate, graph);
-  return { candidate, graph, steering, wide: wideArguments(candidate, graph, steering) };
+  const [wide, modes] = [wideArguments, modeArguments].map((find) => find(candidate, graph, steering));
+  return { candidate, graph, steering, wide, modes };
 }
 
 /** `combinations` hold the values of the steering arguments. */
 export function specialise(
-  { candidate, graph: prepared, steering }: Prepared,
+  { candidate, graph: prepared, steering, modes }: Prepared,
   combinations: Combination[],
   small: Argument[] = [],
 ): Specialised {
@@ -197,12 +143,7 @@ export function specialise(
   const fixed = steering.flatMap(({ operand, cell }, at) =>
     new Set(valuesAt(at)).size === 1 ? [{ operand, cell, value: valuesAt(at)[0] }] : [],
   );
-  function constantFor(node: Node): Node {
-    const operand = node.op === "input" ? operandIndex(candidate, objectOf(node)) : -1;
-    const known = fixed.find((one) => one.operand === operand && one.cell === node.cell);
-    return known ? constant(BigInt(known.value), node.type) : node;
-  }
-  for (const block of graph.blocks) mapUses(block, constantFor);
+  fix(graph, candidate, fixed);
   narrow(graph, candidate, small);
   do promoteScalars(graph);
   while (removeShortLoops(graph) || foldExtremes(graph));
@@ -215,5 +156,5 @@ export function specialise(
       (operand: number, cell: number) =>
         values[indexOf(operand, cell)],
   );
-  return { candidate, evolution, fixed, small, calls };
+  return { candidate, evolution, fixed: [...fixed, ...fixedAmong(modes)], small, calls };
 }

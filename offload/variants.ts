@@ -5,13 +5,14 @@ import { usesFloats } from "../driver/reference.js";
 import { required } from "../support/errors.js";
 import { sumOf } from "../support/lists.js";
 import { resolveParameters } from "../tile/resolve-parameters.js";
+import { isOblivious } from "./arguments.js";
 import { firstError, type Operand } from "./candidate.js";
 import { checkOverlaps } from "./overlaps.js";
 import { type OffloadPlan, planOffload } from "./plan.js";
 import type { Calls, Reader } from "./profile.js";
 import { Refusal, refuse, TooLarge } from "./refusal.js";
 import type { RegionProfile } from "./region-profile.js";
-import { type Combination, isOblivious, type Prepared, specialise } from "./specialise.js";
+import { type Combination, type Prepared, specialise } from "./specialise.js";
 import type { Measure } from "./windows.js";
 
 /** A call that takes the host longer than this is worth configuring all tiles for. */

@@ -15,10 +15,11 @@ import { isOverwritten, subscriptOf, type Window, windowOf } from "../cdfg/exten
 import type { MemoryObject } from "../cdfg/graph.js";
 import { type Access, accessesByObject } from "../cdfg/objects.js";
 import { formulaValue, quantityValues } from "../tile/extents.js";
+import { operandIndex, originOf } from "./arguments.js";
 import type { Box } from "./boxes.js";
 import { type Operand, objectIn, type Row } from "./candidate.js";
 import { refuse } from "./refusal.js";
-import { operandIndex, originOf, type Specialised } from "./specialise.js";
+import type { Specialised } from "./specialise.js";
 
 /** A pointer whose subscripts depend on data is measured if their type allows more cells than this. */
 const LARGEST_GUESS = 32;

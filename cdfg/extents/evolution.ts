@@ -26,6 +26,7 @@ import { reachableBlocks } from "../block-order.js";
 import { type Block, edgesOf, type Graph, type MemoryObject, type Node } from "../graph.js";
 import { objectOf } from "../objects.js";
 import { bitsOf, maxOf, minOf } from "../types.js";
+import { tallyOf } from "./tallies.js";
 
 /** A polynomial with more terms, or with larger coefficients, describes data rather than a subscript. */
 const MOST_TERMS = 24;
@@ -38,8 +39,8 @@ export type Unknown =
   | { kind: "quotient"; dividend: Polynomial; divisor: number }
   /** How often the loop has gone round. */
   | { kind: "counter"; loop: Loop }
-  /** A node's value less `low`, which is at most `span`. */
-  | { kind: "opaque"; node: Node; low: number; span: number }
+  /** A node's value less `low`, which is at most `span`, and perhaps at most `limit` too. */
+  | { kind: "opaque"; node: Node; low: number; span: number; limit?: Polynomial }
   /** A loop's parameter while its step is being found. */
   | { kind: "pending"; node: Node };
 
@@ -247,7 +248,7 @@ export class Evolution {
 
   private largest(symbol: number, block: Block): Polynomial | undefined {
     const unknown = this.symbols[symbol];
-    if (unknown.kind === "opaque") return unknown.span < LARGEST_SCALE ? constantOf(unknown.span) : undefined;
+    if (unknown.kind === "opaque") return unknown.span < LARGEST_SCALE ? constantOf(unknown.span) : unknown.limit;
     const trips = unknown.kind === "counter" ? this.tripsOf(unknown.loop) : undefined;
     if (!trips || unknown.kind !== "counter") return undefined;
     if (this.isAfterTest(block, unknown.loop, trips)) return plus(trips.passes, -1);
@@ -315,7 +316,15 @@ export class Evolution {
 
   private opaque(node: Node): Polynomial {
     const { low, high } = this.ranges.of(node);
-    const unknown: Unknown = { kind: "opaque", node, low: Number(low), span: Number(high - low) };
+    const tally = high - low >= LARGEST_SCALE ? tallyOf(this.flow, node) : undefined;
+    const limit = tally && times(symbolOf(this.counterOf(tally.loop)), tally.mostGrowth);
+    const unknown: Unknown = {
+      kind: "opaque",
+      node,
+      low: tally?.start ?? Number(low),
+      span: Number(high - low),
+      limit,
+    };
     return plus(symbolOf(this.symbolFor(node, unknown)), unknown.low);
   }
 

@@ -5,7 +5,7 @@ import { lacks } from "../tools.js";
 import { programsIn } from "./programs.js";
 
 const scratch = scratchFolder();
-const { expectAsNative } = programsIn(scratch);
+const { expectAsNative, offloaded, native } = programsIn(scratch);
 
 describe.skipIf(lacks("riscv64-unknown-elf-gcc") || lacks("gcc"))("--offload", () => {
   it("takes the loops of a function that cannot run on a tile, and hands back the locals that are read later", async () => {
@@ -118,6 +118,29 @@ describe.skipIf(lacks("riscv64-unknown-elf-gcc") || lacks("gcc"))("--offload", (
     );
     expect([of("scale").calls, of("scale").tileCalls, of("swap").tileCalls]).toEqual([5, 3, 1]);
     expect(tiles[0].transfer).toBeLessThan(1000);
+  });
+
+  it("moves no more of an output than a loop that fills it now and then can reach", async () => {
+    const { of } = await expectAsNative(
+      `short x[100], y[50000];
+      int pairs(int n) { int kept = 3; for (int i = 0; i < n; i++) if (x[i] & 1 || i > 5) y[kept] = x[i], y[kept + 1] = i, kept += 2; y[kept] = 7; return kept; }
+      int back(int n) { int at = 200; for (int i = 0; i < n; i++) if (x[i] & 1) y[at--] = x[i]; return at; }
+      int main(void) { fill(x, sizeof x), printf("%d ", pairs(100)), x[0] = x[1] = x[2] = x[3] = x[4] = x[5] = 1, printf("%d ", pairs(90)), back(100), show(y, 600); }`,
+      "pairs,back",
+    );
+    expect([of("pairs").tileCalls, of("back").reason]).toEqual([2, expect.stringMatching(/50,000 of them for 'y'/)]);
+  });
+
+  it("leaves out the floats of a branch that the program's options never choose", async () => {
+    const path = scratch.file(
+      "mode.c",
+      `#include <stdio.h>
+      short x[300] = {900, 50, -700}, y[300]; volatile int given = 1; int mode;
+      void shape(void) { for (int n = 0; n < 290; n++) { int s = 0; for (int k = 0; k < 9; k++) s += x[n + k] * x[k]; if (mode == 2) s *= 0.1; y[n] = s >> 5; } }
+      int main(void) { mode = given, shape(), printf("%d %d", y[0], y[1]); }`,
+    );
+    const { of, console } = await offloaded([path], "auto", "--fast");
+    expect([of("shape").tileCalls, console]).toEqual([1, native(path)]);
   });
 
   it("cuts inner loops, but none whose iterations depend on one another", async () => {
