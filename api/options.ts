@@ -19,6 +19,7 @@ export interface CompileOptions
     | "sizeOf"
     | "observe"
     | "progress"
+    | "settlesForReloading"
     | "flags"
     | "addsStreamedForm"
   > {

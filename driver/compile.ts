@@ -32,7 +32,12 @@ import { mapInBothForms, mapWithStreams } from "./streams/choose.js";
 import { compileForClock } from "./timing-search.js";
 import { interpretWords } from "./word-reference.js";
 
-export interface CompileOptions extends TranslateOptions, AlgorithmOptions, FixOptions, FloatOptions {
+export interface CompileOptions
+  extends TranslateOptions,
+    AlgorithmOptions,
+    FixOptions,
+    FloatOptions,
+    Pick<MapOptions, "settlesForReloading"> {
   parameters?: Partial<TileParameters>;
   /** Typical inputs. */
   calibration?: Calibration;
@@ -104,6 +109,7 @@ export function compileGraph(source: Graph, options: CompileOptions): Compilatio
       grow: mayGrow ? selectionOf({ ...algorithms, clustering: "growth" }) : undefined,
       propose: proposalOf(algorithms),
       longestChain,
+      settlesForReloading: options.settlesForReloading,
       progress: options.progress,
     };
     const optimises = options.optimize !== false;

@@ -182,7 +182,7 @@ export async function translateSignature(sources: SourceFile[], options: Transla
 }
 
 /** Offloading translates many parts of one program. */
-const preprocessed = new WeakMap<SourceFile[], Token[][]>();
+const preprocessed = new WeakMap<SourceFile, Token[]>();
 
 /** A function or a loop as a kernel, with its interface as the code around it sees that. */
 export async function translatePart(
@@ -190,8 +190,11 @@ export async function translatePart(
   part: ProgramPart,
   options: TranslateOptions,
 ): Promise<BodyView> {
-  const files = preprocessed.get(sources) ?? preprocessAll(sources, options, new Map());
-  preprocessed.set(sources, files);
+  const files = sources.map((source) => {
+    const tokens = preprocessed.get(source) ?? preprocessAll([source], options, new Map())[0];
+    preprocessed.set(source, tokens);
+    return tokens;
+  });
   return inRounds(options, new Map(), (context) => {
     for (const tokens of files) declareFile(context, tokens);
     // What the part does not use may be beyond this compiler, and the host's has accepted it.

@@ -94,9 +94,6 @@ function operandsOf({ graph, variables, testsPointers, ties }: BodyView, nulls: 
   });
 }
 
-/** By the program's files. The frontend keeps its tokens for as long as it is given the same list. */
-const withAssertions = new WeakMap<SourceFile[], SourceFile[]>();
-
 /** `units` are the program's preprocessed files. */
 export async function candidateOf(
   region: Region,
@@ -107,9 +104,7 @@ export async function candidateOf(
 ): Promise<Candidate> {
   const sizeOf = ({ needsSize, element }: { needsSize: boolean; element: DataType }): number | undefined =>
     needsSize ? Math.min(PROVISIONAL_LENGTH, 1 + Math.ceil(PROVISIONAL_CELLS / cellCount(element))) : undefined;
-  const sources = withAssertions.get(units) ?? [...units, ASSERTIONS];
-  withAssertions.set(units, sources);
-  const view = await translatePart(sources, { ...region, nulls, ...call }, { format, sizeOf });
+  const view = await translatePart([...units, ASSERTIONS], { ...region, nulls, ...call }, { format, sizeOf });
   if (view.graph.lanes.length > 0) refuse("it uses lanes");
   // The host may run the function too, or another caller of the one that has the static, so it holds the values.
   for (const { external } of view.graph.objects)

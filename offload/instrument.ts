@@ -4,7 +4,8 @@
 import type { SourceFile } from "../cdfg/diagnostics.js";
 import type { HostAddress, MovedPointer } from "../cdfg/signature.js";
 import type { Candidate } from "./candidate.js";
-import { nextOutside, type Program, type Region } from "./program.js";
+import { nextOutside } from "./loop-finder.js";
+import type { Program, Region } from "./program.js";
 import { refuse } from "./refusal.js";
 
 /** The labels of the marks. The first goes on with the region's number. */

@@ -44,7 +44,7 @@ export interface OffloadKernel {
 }
 
 /** A guess at the cycles of all calls, before anything is compiled, and at those of them that are not computing. */
-export function expectedCycles(request: KernelRequest): { cycles: number; moving: number } {
+export function expectedCycles(request: KernelRequest): { cycles: number; moving: number; tiles: number } {
   const { profile, calls } = request;
   const parts = withPlans({ ...request, isEstimate: true }, ({ graph, traffic, pieces, tiles }, served) => {
     const words = sumOf(traffic, ({ operand, sent, fetched, moves }) => {
@@ -58,9 +58,13 @@ export function expectedCycles(request: KernelRequest): { cycles: number; moving
     const computing = (served * profile.cycles) / speedOf(graph) / tiles;
     // While one tile computes, the next is served.
     const both = tiles > 1 ? Math.max(moving, computing) + Math.min(moving, computing) / tiles : moving + computing;
-    return { saved: served * profile.cycles - both, moving };
+    return { saved: served * profile.cycles - both, moving, tiles };
   });
-  return { cycles: profile.cycles - sumOf(parts, ({ saved }) => saved), moving: sumOf(parts, ({ moving }) => moving) };
+  return {
+    cycles: profile.cycles - sumOf(parts, ({ saved }) => saved),
+    moving: sumOf(parts, ({ moving }) => moving),
+    tiles: parts[0].tiles,
+  };
 }
 
 function compilePlan(
@@ -76,7 +80,7 @@ function compilePlan(
   }
   const shifts = usesFloats(graph) ? [] : narrowShifts(graph, dispatchFor([]), prepared.candidate.operands, watch);
   const floats = typical && { choosesFormats: true, calibration: { data: {}, calls: typical.calls }, snrDb };
-  const { binary } = compileGraph(graph, { ...options, ...floats, sizes: undefined });
+  const { binary } = compileGraph(graph, { ...options, ...floats, sizes: undefined, settlesForReloading: true });
   // The dispatcher has its own formulas, which it needs for its checks anyway.
   for (const variable of binary.variables) variable.extent = undefined;
   binary.quantities = binary.assumed = binary.reaches = undefined;

@@ -2,7 +2,9 @@
 import type { SourceFile, SourcePlace } from "../cdfg/diagnostics.js";
 import { INPUT_OUTPUT } from "../frontend/lower/built-ins.js";
 import { closerOf, type Token, tokenize } from "../frontend/preprocess/tokens.js";
-import { entryOf } from "../support/lists.js";
+import { entryOf, groupBy } from "../support/lists.js";
+import { LoopFinder } from "./loop-finder.js";
+import { type Definition, unitsReachedFrom, variablesOf } from "./needed-units.js";
 
 /** These take brackets too. */
 const NO_FUNCTION = /^_*(attribute|typeof|asm|Alignas|Atomic)_*$/;
@@ -45,70 +47,6 @@ function bodyAfter(tokens: Token[], at: number): number | undefined {
   return tokens[next]?.text === "{" && (!isOldStyle || tokens[next - 1].text === ";") ? next : undefined;
 }
 
-/** The index of the first `text` from `at` on that is outside all brackets. */
-export function nextOutside(tokens: Token[], at: number, text: string): number {
-  let next = at;
-  while (next < tokens.length && tokens[next].text !== text)
-    next = ["(", "[", "{"].includes(tokens[next].text) ? closerOf(tokens, next) + 1 : next + 1;
-  return next;
-}
-
-/** Finds the loops of a function that are entered only at their start and left only at their end. */
-class LoopFinder {
-  /** The indices of their first and last tokens. */
-  readonly loops: [number, number][] = [];
-  /** For each block inside a loop, the same of each statement. */
-  readonly blocks: [number, number][][] = [];
-  private depth = 0;
-  /** Counts the labels so far, other than those of a switch that has ended. */
-  private labels = 0;
-  private cases = 0;
-
-  constructor(private readonly tokens: Token[]) {}
-
-  /** Returns the index after the statement that starts at `at`. */
-  statement(at: number): number {
-    const { tokens } = this;
-    const text = tokens[at]?.text;
-    const afterBrackets = (): number => closerOf(tokens, at + 1) + 1;
-    if (text === "{") {
-      const end = closerOf(tokens, at);
-      const starts = [at + 1];
-      for (let next = at + 1; next < end; starts.push(next)) next = this.statement(next);
-      if (this.depth > 0) this.blocks.push(starts.slice(1).map((next, index) => [starts[index], next - 1]));
-      return end + 1;
-    }
-    if (text === "if") {
-      const next = this.statement(afterBrackets());
-      return tokens[next]?.text === "else" ? this.statement(next + 1) : next;
-    }
-    if (text === "switch") {
-      const { cases } = this;
-      const end = this.statement(afterBrackets());
-      this.cases = cases;
-      return end;
-    }
-    if (text === "for" || text === "while" || text === "do") return this.loop(at);
-    if (text !== "case" && tokens[at + 1]?.text !== ":") return text === "}" ? at : nextOutside(tokens, at, ";") + 1;
-    if (text === "case" || text === "default") this.cases++;
-    else this.labels++;
-    return this.statement(nextOutside(tokens, at, ":") + 1);
-  }
-
-  private loop(at: number): number {
-    const { tokens, labels, cases } = this;
-    const isDo = tokens[at].text === "do";
-    this.depth++;
-    const after = this.statement(isDo ? at + 1 : closerOf(tokens, at + 1) + 1);
-    this.depth--;
-    const end = isDo ? nextOutside(tokens, after, ";") + 1 : after;
-    const leaves = tokens.slice(at, end).some(({ text }) => text === "return" || text === "goto");
-    const runsOnce = isDo && tokens[after + 2]?.text === "0";
-    if (!leaves && !runsOnce && labels === this.labels && cases === this.cases) this.loops.push([at, end - 1]);
-    return end;
-  }
-}
-
 /** `seeds`, and the functions that mention one of these, or such a function in turn. */
 function withCallers(definitions: { name: string; tokens: Token[] }[], seeds: string[]): Set<string> {
   const names = new Set(seeds);
@@ -139,6 +77,7 @@ export class Program {
   /** The keywords of loops, and the functions that have work for a tile; and the functions that do I/O. */
   private readonly busy: Set<string>;
   private readonly usingFiles: Set<string>;
+  private readonly definitions: Map<string, Definition[]>;
   private readonly details = new Map<string, Unit>();
 
   constructor(sources: SourceFile[], named: string[]) {
@@ -149,6 +88,8 @@ export class Program {
       this.details.set(file.name, { tokens, lineStarts, origins });
     }
     const definitions = this.units.flatMap((unit) => this.definitionsIn(unit));
+    const variables = this.units.flatMap((unit) => variablesOf(unit, this.withoutBodies(unit, definitions)));
+    this.definitions = groupBy<Definition, string>([...definitions, ...variables], ({ name }) => name);
     for (const { name } of definitions) this.functionNames.add(name);
     const long = definitions.filter(({ tokens }) => tokens.length > SHORTEST_BODY).map(({ name }) => name);
     this.busy = withCallers(definitions, ["for", "while", ...named, ...long]);
@@ -165,6 +106,12 @@ export class Program {
     }
   }
 
+  /** Those with something that the region's function may use. */
+  unitsFor({ functionName }: Region): SourceFile[] {
+    const reached = unitsReachedFrom(functionName, this.definitions);
+    return this.units.filter((unit) => reached.has(unit));
+  }
+
   tokensOf(unit: SourceFile): Token[] {
     return this.details.get(unit.name)?.tokens ?? [];
   }
@@ -177,6 +124,12 @@ export class Program {
   /** The offset in its unit's text. */
   offsetAfter({ at, text }: Token): number {
     return (this.details.get(at.file.name)?.lineStarts[at.line - 1] ?? 0) + at.column - 1 + text.length;
+  }
+
+  private withoutBodies(unit: SourceFile, functions: (Definition & { brace: number })[]): Token[] {
+    const [tokens, own] = [this.tokensOf(unit), functions.filter((one) => one.unit === unit)];
+    const starts = [0, ...own.map(({ brace, tokens: body }) => brace + body.length + 1)];
+    return starts.flatMap((start, at) => [...tokens.slice(start, own[at]?.brace), { ...tokens[0], text: ";" }]);
   }
 
   private definitionsIn(unit: SourceFile): { name: string; unit: SourceFile; brace: number; tokens: Token[] }[] {

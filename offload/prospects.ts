@@ -25,6 +25,8 @@ export interface Prospect {
   /** The cycles that it is expected to save, and after a trial those that it did. */
   gain: number;
   isMeasured?: boolean;
+  /** How many it is expected to keep busy. */
+  tiles?: number;
   reason?: string;
   request?: KernelRequest;
   kernel?: OffloadKernel;
@@ -63,7 +65,7 @@ async function translate(job: Job, { region }: RegionProfile, seen?: Calls): Pro
   const { compile, program, tools } = job;
   tools.onStep(`reading ${region.name}`);
   const call = { ties: seen?.ties, isOneCall: true };
-  const candidate = await candidateOf(region, program.units, seen?.nulls ?? new Set(), compile.format, call);
+  const candidate = await candidateOf(region, program.unitsFor(region), seen?.nulls ?? new Set(), compile.format, call);
   insertionsFor(program, candidate);
   const prepared = prepare(candidate);
   // Its floats may lie on a branch that the program never chooses.
@@ -130,7 +132,8 @@ function estimate(
       },
       watch: (visit) => watchCalls(image, [candidate], (_, read) => visit(read), host),
     };
-    const { cycles, moving } = expectedCycles(prospect.request);
+    const { cycles, moving, tiles: used } = expectedCycles(prospect.request);
+    prospect.tiles = used;
     // What the user has named is taken whole if it can be, and else its outermost loops are.
     prospect.gain = names ? 2 * profile.cycles + 1 : profile.cycles - cycles;
     if (prospect.gain > 0) return;

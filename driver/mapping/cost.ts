@@ -25,6 +25,11 @@ export function totalOf({ run, reconfigure, transfer, restart }: Cost): number {
   return run + reconfigure + transfer + restart;
 }
 
+/** With only a few configurations, a kernel may yet be made to fit one. */
+export function mostlyReloads({ cost, assembly }: Mapping): boolean {
+  return assembly.configurations.length > 3 && cost.reconfigure > cost.run;
+}
+
 export function typicalReload(lines: number): number {
   return TYPICAL_RELOAD.fixed + TYPICAL_RELOAD.perLine * lines;
 }

@@ -22,6 +22,8 @@ const FAR_WORSE = 3;
 export class Frontier {
   /** The cost of the best finished mapping. */
   bound: number = Infinity;
+  /** Nothing more is taken, however hopeful. */
+  isClosed: boolean = false;
   private candidates: Candidate[] = [];
   private attempts: number = 0;
   private lateAttempts: number = 0;
@@ -48,6 +50,7 @@ export class Frontier {
 
   /** The next step to take, if any is worth it. */
   next(): (() => void) | undefined {
+    if (this.isClosed) return undefined;
     // A search that has found nothing for long follows one line to its end, so that it has a bound for the rest.
     const mustSettle = Number(this.bound === Infinity && this.attempts >= MAX_ATTEMPTS);
     this.candidates.sort((a, b) => mustSettle * (b.givenWay - a.givenWay) || a.hope - b.hope);

@@ -42,6 +42,8 @@ export interface MapOptions {
   grow?: CoverSelection;
   propose: LevelProposal;
   longestChain: LevelTwo["longestChain"];
+  /** The search ends once its best mapping mostly reloads. Further ones take long to find, and are seldom much better. */
+  settlesForReloading?: boolean;
   /** Hears what is being worked on, many times a second. */
   progress?: (activity: string) => void;
 }

@@ -6,7 +6,7 @@ import { assemble } from "../../backend/configurations.js";
 import type { ProgramLine } from "../../backend/lines.js";
 import { CompileError } from "../../cdfg/diagnostics.js";
 import { sumOf } from "../../support/lists.js";
-import { copyTransfer, costOf, runCycles, totalOf, typicalReload } from "./cost.js";
+import { copyTransfer, costOf, mostlyReloads, runCycles, totalOf, typicalReload } from "./cost.js";
 import { makesADifference, signatureOf } from "./differences.js";
 import { asIfPipelined, likelyOverfull, noteOverflows, type Overflowed, reloadingCycles } from "./forecasts.js";
 import { Frontier } from "./frontier.js";
@@ -82,7 +82,7 @@ class MappingSearch {
     const plain = this.guarded(() => {
       const isAllPipelines =
         pipelinedCycles(chosen) > chosen.cost.run / 2 + copyTransfer(chosen.prepared.layout.keys());
-      if (this.plain?.isSettled || isAllPipelines) return undefined;
+      if (this.frontier.isClosed || this.plain?.isSettled || isAllPipelines) return undefined;
       const attempt = this.plain?.attempt ?? this.attemptAt(uniformPlan(PLAIN));
       const mayWin = attempt.leastCycles(true) + attempt.prepared.transfer < totalOf(chosen.cost);
       return mayWin ? new MappingSearch(this.kernel, { ...this.options, grow: undefined }, [PLAIN]).run() : undefined;
@@ -260,6 +260,7 @@ class MappingSearch {
     const mapping = { ...parts, cost: costOf(parts, tile) };
     if (totalOf(mapping.cost) < this.frontier.bound)
       [this.best, this.frontier.bound] = [mapping, totalOf(mapping.cost)];
+    this.frontier.isClosed = this.options.settlesForReloading === true && mostlyReloads(this.best ?? mapping);
   }
 }
 

@@ -1,7 +1,8 @@
 // Reads the statements of a preprocessed program from its tokens, and edits its text.
 import type { SourceFile } from "../../cdfg/diagnostics.js";
 import { closerOf, type Token } from "../../frontend/preprocess/tokens.js";
-import { nextOutside, type Program } from "../program.js";
+import { nextOutside } from "../loop-finder.js";
+import type { Program } from "../program.js";
 
 /** The index of a first token, and that after the last. */
 export type Span = [first: number, end: number];

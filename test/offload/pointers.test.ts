@@ -38,9 +38,12 @@ describe.skipIf(lacks("riscv64-unknown-elf-gcc") || lacks("gcc"))("--offload", (
   });
 
   it("moves only the members that are used of a struct that several files declare", async () => {
-    const shared = "struct state { short line[20000], *gains; }; int add(struct state *s);\n";
+    const shared =
+      "struct state { short line[20000], *gains; }; int add(struct state *s); extern const short (*const rows)[2];\n";
     const paths = [
-      scratch.file("add.c", `${shared}int add(struct state *s) { return s->line[2] += s->gains[1]; }`),
+      scratch.file("add.c", `${shared}int add(struct state *s) { return s->line[2] += s->gains[1] + (*rows)[1]; }`),
+      scratch.file("rows.c", "extern const short table[]; const short (*const rows)[2] = (const void *)table;"),
+      scratch.file("table.c", "int unused(void) { return 1; } const short table[] = {7, 8};"),
       scratch.file(
         "main.c",
         `#include <stdio.h>\n${shared}struct state state; short gains[] = {3, 4};
