@@ -1,6 +1,6 @@
 // Addresses in the host's memory, as C expressions, and how they relate to the index of a pointer on the tile.
 import type { HostAddress } from "../../cdfg/signature.js";
-import type { Variable } from "../lower/context.js";
+import type { PointerOperand, Variable } from "../lower/context.js";
 import { sameLayout } from "../types/aliasing.js";
 import { bytesOf, type CType, cellsOf, innermost, type PointerType, uniformScalar } from "../types/c-types.js";
 
@@ -8,6 +8,16 @@ import { bytesOf, type CType, cellsOf, innermost, type PointerType, uniformScala
 export interface Step {
   cells: number;
   bytes: number;
+}
+
+/** The variables that a part of a program shares with the host, and ways to make more. */
+export interface HostVariables {
+  readonly addresses: ReadonlyMap<Variable, HostAddress>;
+  /** Whether its members or elements are variables of their own. */
+  splits(variable: Variable): boolean;
+  pointerTo(name: string, element: CType, address: HostAddress): PointerOperand;
+  variableAt(name: string, type: CType, address: HostAddress): Variable;
+  valueAt(name: string, type: CType, address: HostAddress): Variable;
 }
 
 export function isDataPointer(type: CType): type is PointerType {

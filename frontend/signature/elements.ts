@@ -11,8 +11,7 @@ import { placeOf } from "../lower/variables.js";
 import { sameLayout } from "../types/aliasing.js";
 import { alignmentOf, bytesOf } from "../types/c-types.js";
 import { holdsPointers } from "../types/pointers.js";
-import { isDataPointer, shifted } from "./addresses.js";
-import type { HostMemory } from "./host-memory.js";
+import { type HostVariables, isDataPointer, shifted } from "./addresses.js";
 
 /** These give the same low 32 bits in unsigned arithmetic, which cannot stop the host. */
 const OPERATORS: Partial<Record<Node["op"], string>> = { add: "+", sub: "-", mul: "*", and: "&", xor: "^" };
@@ -26,7 +25,7 @@ export class Elements {
 
   constructor(
     private readonly context: Lowering,
-    private readonly host: HostMemory,
+    private readonly host: HostVariables,
   ) {}
 
   /** `pointer + steps`, if the host can work it out. */

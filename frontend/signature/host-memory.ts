@@ -36,14 +36,14 @@ import {
   VOID,
 } from "../types/c-types.js";
 import { holdsPointers, pointersIn } from "../types/pointers.js";
-import { followed, isDataPointer, shifted } from "./addresses.js";
+import { followed, type HostVariables, isDataPointer, shifted } from "./addresses.js";
 import { Elements } from "./elements.js";
 import { Positions } from "./positions.js";
 
 /** Each access through one of an array's pointers tests for all of them. */
 const MOST_POINTERS = 16;
 
-export class HostMemory implements HostHooks {
+export class HostMemory implements HostHooks, HostVariables {
   readonly kernel: KernelInterface = { pointers: [], fixed: new Set(), pointees: [], unsized: new Set() };
   readonly addresses = new Map<Variable, HostAddress>();
   /** The struct that each member has been taken out of. */

@@ -10,8 +10,7 @@ import { noteUse, toPointer } from "../lower/operands.js";
 import { addressOf, load, store } from "../lower/places.js";
 import { newVariable, placeOf } from "../lower/variables.js";
 import { bytesOf, type CType, INT, innermost } from "../types/c-types.js";
-import { indexBetween, stepIn } from "./addresses.js";
-import type { HostMemory } from "./host-memory.js";
+import { type HostVariables, indexBetween, stepIn } from "./addresses.js";
 
 /** What a pointer leads to has no known ends. Its kernel allows for so many cells before and after it. */
 const [CELLS_BEFORE, CELLS_AFTER] = [2 ** 16, 2 ** 23];
@@ -31,7 +30,7 @@ export class Positions {
 
   constructor(
     private readonly context: Lowering,
-    private readonly host: HostMemory,
+    private readonly host: HostVariables,
   ) {}
 
   /** The pointer with the value `address`, if an earlier round has found it to be a position. */

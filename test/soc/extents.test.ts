@@ -59,6 +59,8 @@ describe("the extents", () => {
     ["for (unsigned char i = 0; i < n; i++) y[i] = x[x[i] & 15];", 16, 0, 10],
     ["for (const short *p = x; p != x + n; p++) *y++ += *p;", 10, 10, 10],
     ["for (int i = 0; i < n; i++) for (int k = 0; k < 4; k++) if (i + k < n) y[i] += x[i + k];", 10, 10, 10],
+    ["for (int i = 0, k = 1; i < n; i++) if (x[i] & 1) y[k] = 1, k += 2;", 10, 20, 20],
+    ["for (int i = 0, k = 9; i < n; i++) if (x[i] == 99) k--; else y[k++ & 0xfffffff] = 1;", 10, SIZE, SIZE],
     ["for (int i = 0; x[i] != 5; i++) y[i] = 0;", SIZE, SIZE, SIZE],
   ])("of %s", async (body, sentOfX, sentOfY, fetchedOfY) => {
     const kernel = await analysed(body);
