@@ -24,7 +24,7 @@ function scatteringStore(flow: Flow, outer: CountedLoop, inner: CountedLoop): No
   const isFixed = (term: Node): boolean =>
     term === outer.counter || term === inner.counter || flow.isInvariant(term, outer.loop);
   const [old, ...more] = nodes.filter(({ op, object }) => op === "load" && object === store.object);
-  const isUpdate = more.length === 0 && distanceBetween(linearForm(old.args[0]), cell) === 0;
+  const isUpdate = old !== undefined && more.length === 0 && distanceBetween(linearForm(old.args[0]), cell) === 0;
   return movesByOne && isUpdate && [...cell.terms.keys()].every(isFixed) && onlyAdds(nodes, old, store)
     ? store
     : undefined;

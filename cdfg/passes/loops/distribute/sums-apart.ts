@@ -37,7 +37,8 @@ const sumsFirst: Partitioner = (statements) =>
   cutAfter(
     statements,
     statements.filter(({ region }) => region),
-    ({ region, defines }) => !region && defines[0].op === "param",
+    // What defines nothing is a `break`, which must stay with all effects.
+    ({ region, defines }) => !region && (defines.length === 0 || defines[0].op === "param"),
   );
 
 /** Only the work that would leave counts. The sums' own loop keeps a store of each result, and must not be cut again. */
