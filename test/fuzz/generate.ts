@@ -2,6 +2,7 @@
 
 import { seededRandom } from "../../driver/data/made-up.js";
 import { reinterpreting } from "./bytes.js";
+import { clearedSums, gatedSums, scatteredSums } from "./cell-sums.js";
 import { chainProgram } from "./chains.js";
 import { type Choices, Draw } from "./choices.js";
 import { butterflies, convolution, delayLine, fir, floatMap, matrix, recursiveFilter } from "./filters.js";
@@ -114,6 +115,9 @@ export const STYLES = {
   weights: [10, adaptiveWeights],
   echo: [10, smallRing],
   alike: [36, alikeStatements],
+  cleared: [36, clearedSums],
+  scattered: [14, scatteredSums],
+  gated: [22, gatedSums],
   pivots: [8, pivots],
   recursion: [8, guardedRecursion],
   doubling: [7, stagesOfTheCall],

@@ -321,17 +321,6 @@ int subscript_behind_a_search(const short w[4], int n) {
   return sum;
 }
 
-// A loop with a period may return from its middle.
-// Inputs: x within 60
-int period_with_a_return(const short x[99], short y[99]) {
-  for (int i = 0, phase = 0; i < 99; i++) {
-    y[i] = phase == 1 ? x[i] : 0;
-    if (x[i] == 7) return i + 1;
-    phase = phase == 2 ? 0 : phase + 1;
-  }
-  return -1;
-}
-
 // The first bound is the least int, and has none below it.
 // Inputs: n in 0..15
 int bound_at_the_start_of_int(const short x[16], int n) {
@@ -498,4 +487,15 @@ int position_doubles(const short x[80], int step, int n) {
   int sum = 0;
   for (int i = 0, at = 0; i < 6; i++, at = 2 * at + step) sum += x[at];
   return sum;
+}
+
+// A loop whose subscript takes its counter apart may end early, in a branch that cannot become a select.
+// Inputs: x within 30
+int period_with_a_return(const short x[96], short y[96]) {
+  for (int i = 0; i < 96; i++) {
+    y[i] = i % 3 ? x[i] : 0;
+    if (x[i] == 7) return i + 1;
+    y[95 - i]++;
+  }
+  return -1;
 }

@@ -72,12 +72,6 @@ void count_chosen_by_two_bounds(const short h[12], const short x[52], int y[40])
   FILTER(int count = (unsigned)(n - 3) < 9u ? n : 12, 12, if (k < count) sum += h[k] * x[n - k + 12])
 }
 
-// The count jumps to its largest value early.
-// Inputs: h within 1000
-void count_that_jumps(const short h[12], const short x[52], int y[40]) {
-  FILTER(int count = n < 6 ? n + 1 : 12, 12, if (k < count) sum += h[k] * x[n - k + 12])
-}
-
 // The count is a minimum as a signed number, and is then taken as unsigned.
 // Inputs: h within 1000
 void minimum_taken_as_unsigned(const short h[12], const short x[52], int y[40]) {
@@ -158,4 +152,10 @@ void sum_that_sends_some(const short h[12], const short x[52], int y[40], int ta
 // Calls: 3
 void update_that_sends_some(short w[6], const short x[52], int y[40], int taps) {
   FILTER(, taps, w[k] += x[n + k] * n >> 8; if (~x[n + k] & 1) montium_write(0, 1))
+}
+
+// The count is the row's number while that is small, and all the taps well before it would get there.
+// Inputs: h within 1000
+void count_that_jumps_in_the_bound(const short h[24], const short x[64], int y[40]) {
+  FILTER(int count = n < 9 ? n + 1 : 24, count, sum += h[k] * x[n - k + 24])
 }

@@ -257,3 +257,14 @@ void short_rows_feed_each_other(short y[31][14], int n) {
   for (int r = 0; r < n; r++)
     for (int c = 0; c < 12; c++) y[r + 1][c] += y[r][c + 1] * 3;
 }
+
+// The rows may end early, so the shares cannot go through them side by side.
+// Inputs: columns in 0..9
+void rows_stop_at_a_mark(const short x[99], const short marks[11], short y[11], int columns) {
+  for (int r = 0; r < 11; r++) {
+    short sum = 0;
+    for (int c = 0; c < columns; c++) sum += x[r * columns + c];
+    y[r] = sum;
+    if (marks[r] == 1) break;
+  }
+}

@@ -237,3 +237,16 @@ void fed_half_an_order_behind(const short x[40], short s[60], short y[40], int o
     y[i] = sum;
   }
 }
+
+// The term is added to another value than the one that is kept otherwise.
+int counts_from_one_more(const short x[200]) {
+  int sum = 0;
+  for (int i = 0; i < 200; i++) sum = x[i] & 1 ? sum + 3 + x[i] : sum;
+  return sum;
+}
+
+// The sum wraps in 32 bits when a term is added, and keeps its 64 otherwise.
+long long gated_through_a_narrower_sum(const short x[200], long long sum) {
+  for (int i = 0; i < 200; i++) sum = x[i] == 77 ? (short)(sum + x[i]) : sum;
+  return sum;
+}

@@ -90,15 +90,6 @@ void wide_groups_from_before_the_start(const short x[128], short y[32]) {
   for (int g = 0; g < 32; g++) y[g] = (g > 0 ? a[4 * g - 2] : 0) - a[4 * g];
 }
 
-// Pairs at places that the data gives are read after only two stages.
-// Calls: 2
-void two_stages_and_near_pairs(const short x[128], short y[64]) {
-  short a[128];
-  for (int i = 0; i < 128; i++) a[i] = x[i];
-  STAGE(64) STAGE(1)
-  for (int i = 0; i < 64; i++) y[i] = a[x[i] & 63] - a[(x[i] & 63) + 4];
-}
-
 // The caller gets the last stage's array, which the kernel also reads in near pairs.
 // Calls: 1
 void result_read_in_pairs(short a[128], short y[32]) {
