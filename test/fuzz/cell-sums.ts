@@ -14,20 +14,20 @@ export function clearedSums(program: Program): string[] {
     program.shortest[name] = 0;
     return program.declare(name, draw.pick([c.INT, c.U16, c.U8]), [], false, most).prefix;
   });
+  const room = draw.pick([width + 1, 120, 128, 160, 200, 256]);
   const clear = draw.weighted([
-    [3, () => [`int sums[${width + 1}] = {0};`]],
-    [4, () => [`int sums[${width + 1}];`, ...loop("j", width + 1, [`sums[j] = ${draw.pick([0, 256, 0, "r", "j"])};`])]],
-    [
-      1,
-      () => [`static int sums[${width + 1}];`, ...loop("j", width - 1, ["sums[j] = 0;"]), `sums[${width - 1}] &= 255;`],
-    ],
+    [3, () => [`int sums[${room}] = {0};`]],
+    [4, () => [`int sums[${room}];`, ...loop("j", room, [`sums[j] = ${draw.pick([0, 256, 0, 0, 0, "r", "j"])};`])]],
+    [1, () => [`static int sums[${room}];`, ...loop("j", width - 1, ["sums[j] = 0;"]), `sums[${width - 1}] &= 255;`]],
   ]);
   const cell = () => `sums[j + ${Number(draw.chance(0.07))}]`;
   const add = loop("k", inner, loop("j", columns, [`${cell()} += m[k * ${columns} + j] * (v[k] + r);`]));
+  const clearAgain = draw.chance(0.5) ? loop("j", inner, [`sums[j % ${width}] = j;`]) : [];
   return loop("r", draw.pick([1, 1, 1, 2]), [
     ...clear,
     ...add,
     ...loop("j", columns, [`y[r * ${width} + j] = ${cell()} >> 9;`]),
+    ...clearAgain,
   ]);
 }
 
