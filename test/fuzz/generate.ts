@@ -16,7 +16,14 @@ import { cascade, longBody, repeatedRounds } from "./long-bodies.js";
 import { matrixProgram } from "./matrices.js";
 import { alikeStatements, guardedRecursion, pivots, stagesOfTheCall } from "./narrow-passes.js";
 import { affineNest, longArrays, reduction, stencil } from "./nests.js";
-import { longPasses, runTimeSums, scaledRows, sectionsInTurn, stagesInPlace } from "./passes-over-arrays.js";
+import {
+  lightPassesInTurn,
+  longPasses,
+  runTimeSums,
+  scaledRows,
+  sectionsInTurn,
+  stagesInPlace,
+} from "./passes-over-arrays.js";
 import { Program } from "./program.js";
 import { wholeProgram } from "./programs.js";
 import { adaptiveWeights, offsetSums, repeatedColumns } from "./row-sums.js";
@@ -118,6 +125,7 @@ export const STYLES = {
   cleared: [36, clearedSums],
   scattered: [14, scatteredSums],
   gated: [22, gatedSums],
+  turns: [24, lightPassesInTurn],
   pivots: [8, pivots],
   recursion: [8, guardedRecursion],
   doubling: [7, stagesOfTheCall],

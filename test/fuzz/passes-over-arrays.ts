@@ -73,6 +73,23 @@ export function sectionsInTurn(program: Program): string[] {
   return draw.list("section", 2, 3, section).flat();
 }
 
+/** Light loops that hand their cells on, mostly for one count that comes with the call. */
+export function lightPassesInTurn(program: Program): string[] {
+  const { draw } = program;
+  const length = draw.int(30, 90);
+  for (const name of ["a", "b"]) program.declare(name, c.I16, [length + 1], true);
+  for (const name of ["count", "other"]) {
+    program.shortest[name] = draw.pick([0, -2]);
+    program.declare(name, c.I16, [], false, length);
+  }
+  const cell = () => `${draw.pick(["a", "b"])}[i${draw.chance(0.1) ? " + 1" : ""}]`;
+  const pass = () => [
+    ...loop("i", draw.chance(0.1) ? "other" : "count", [`${cell()} ${draw.pick(["=", "+=", "^="])} ${cell()} >> 1;`]),
+    ...(draw.chance(0.1) ? [draw.pick(["a[3]++;", "if (other & 1) return;"])] : []),
+  ];
+  return draw.list("pass", 2, 3, pass).flat();
+}
+
 /** Each row has a factor of its own, which is read in front of the inner loop. */
 export function scaledRows(program: Program): string[] {
   const { draw } = program;
