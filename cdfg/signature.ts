@@ -78,6 +78,12 @@ export interface MovedPointer {
   targets: { tag: number; address: HostAddress; cells: number; bytes: number }[];
 }
 
+export interface IndexRange {
+  array: MemoryObject;
+  least: number;
+  most: number;
+}
+
 /** As much of a C type as it takes to tell what an expression can reach. A `stream` is a `FILE *`. */
 export type Shape =
   | { kind: "number" | "stream" | "unknown" }
@@ -94,7 +100,7 @@ export interface BodyView {
   /** For what a tied pointer leads to, the object that the kernel uses instead. */
   ties: Map<MemoryObject, MemoryObject>;
   /** The inputs that tell where in an array a pointer is, with the values that the kernel allows. */
-  indices: Map<MemoryObject, { least: number; most: number }>;
+  indices: Map<MemoryObject, IndexRange>;
   /** For each external object. The result has no address. A member is `within` its struct, and any other within itself. */
   variables: Map<MemoryObject, { address?: HostAddress; cells: HostVariable["cells"]; within: MemoryObject }>;
   /** The frontend takes different pointers to lead to different arrays and not to be null, which a test could tell. */

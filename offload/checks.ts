@@ -105,7 +105,10 @@ export function guardsOf(windows: Windows, writer: FormulaWriter, whole: ArrayWi
       ...small.map(({ operand, place }) => ({ operand, place, step: 0, most: SMALL_LIMIT })),
       ...operands.flatMap(({ object, places: [place] }, operand) => {
         const range = candidate.indices.get(object);
-        return range && place ? [{ operand, place, step: 0, ...range }] : [];
+        if (!range || !place) return [];
+        return [
+          { operand, place, step: 0, most: range.most, least: windows.guessed.has(range.array) ? 0 : range.least },
+        ];
       }),
     ],
   };

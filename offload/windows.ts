@@ -49,6 +49,8 @@ export interface ArrayWindow {
 export type Measure = (operand: Operand, isBounded: boolean) => number | undefined;
 
 export class Windows {
+  /** The arrays whose subscripts depend on data, and are taken to begin at their address. */
+  readonly guessed = new Set<MemoryObject>();
   private readonly accesses: Map<MemoryObject, Access[]>;
   private readonly inputs: Map<MemoryObject | undefined, number[]>;
 
@@ -127,7 +129,10 @@ export class Windows {
     const accesses = this.accessesTo(object);
     const origin = originOf(operand);
     const inputs = (this.inputs.get(object) ?? []).map(constantOf);
-    const span = (cells: number): Window => ({ firsts: [constantOf(origin)], ends: [constantOf(origin + cells)] });
+    const span = (cells: number): Window => {
+      this.guessed.add(operand.object);
+      return { firsts: [constantOf(origin)], ends: [constantOf(origin + cells)] };
+    };
     const found = windowOf(evolution, accesses);
     const window = found && {
       firsts: extremes([...found.firsts, ...inputs], -1),

@@ -58,7 +58,8 @@ export function finishGraph(
   const blocks = reachableBlocks(start);
   reportPrinting(context, blocks);
   const state = findStatePointers(context, kernel, blocks, options);
-  const pointsTo = refuseStalePointers(context, blocks, state.pointsTo);
+  // In a part of a running program, the host gives each pointer its value anew for each call.
+  const pointsTo = context.host ? state.pointsTo : refuseStalePointers(context, blocks, state.pointsTo);
   learnCallees(context, blocks, pointsTo);
   settleViews(context, blocks, pointsTo);
   checkAllocations(context, blocks);

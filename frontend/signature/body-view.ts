@@ -171,6 +171,7 @@ class PartLowering {
       if (isResult && !isDataPointer(type)) fail(context, `the loop changes '${name}', which points to a function`);
       const pointer = host.pointerTo(name, type.to, { text: name }, length);
       if (!isChanged) return { kind: "known", operand: pointer };
+      host.positions.changed.add(name);
       const variable = localWith(context, name, type, pointer, false);
       if (isResult && variable.kind === "variable") {
         this.copies.push({ name, isInteger: false, isResult });

@@ -2,7 +2,7 @@
 // an index into that array, which the host works out, instead of an array of its own.
 //   while (p < end) sum += *p++;     uses the array 'p' and the number 'end - p'
 import type { MemoryObject } from "../../cdfg/graph.js";
-import type { HostAddress } from "../../cdfg/signature.js";
+import type { HostAddress, IndexRange } from "../../cdfg/signature.js";
 import { type PointsTo, variablesIn } from "../kernel/points-to.js";
 import { asIndex } from "../lower/arithmetic.js";
 import { fail, type Lowering, type PointerOperand, type Relation, type Variable } from "../lower/context.js";
@@ -25,7 +25,9 @@ interface Position {
 
 export class Positions {
   /** For each index, the values that the dispatcher must check it for. */
-  readonly ranges = new Map<MemoryObject, { least: number; most: number }>();
+  readonly ranges = new Map<MemoryObject, IndexRange>();
+  /** The names of the local pointers that the part changes. */
+  readonly changed = new Set<string>();
   private readonly open: Position[] = [];
 
   constructor(
@@ -54,7 +56,7 @@ export class Positions {
       const index = host.valueAt(`${name} - ${arrayName}`, INT, indexBetween(start, address, step));
       const isOpen = array.object.external?.role === "pointee" && array.type.kind !== "array";
       const most = isOpen ? CELLS_AFTER : Math.floor(bytesOf(array.type) / step.bytes) * step.cells;
-      this.ranges.set(index.object, { least: isOpen ? -CELLS_BEFORE : 0, most });
+      this.ranges.set(index.object, { array: array.object, least: isOpen ? -CELLS_BEFORE : 0, most });
       const first = toPointer(context, addressOf(context, placeOf(array), innermost(array.type)), {
         kind: "pointer",
         to,
@@ -73,11 +75,14 @@ export class Positions {
     );
     const isOnBoth = (one: Variable): boolean => left.includes(one) && right.includes(one);
     const isPointee = ({ object }: Variable): boolean => object.external?.role === "pointee";
-    const rank = (one: Variable): number => (!isPointee(one) ? 0 : accessed.has(one) ? 1 : 2);
+    const moves = ({ object: { name } }: Variable): boolean =>
+      this.changed.has(name) || context.lessons.movedPointers.has(name);
+    // The likeliest start comes first: a declared array, a ring's buffer, a cursor, and last a mere limit.
+    const rank = (one: Variable): number => (!isPointee(one) ? 0 : !accessed.has(one) ? 3 : moves(one) ? 2 : 1);
     const walks = sides.some(({ index }) => index.op !== "const");
     // Other tests for equality look for work in place. What both sides can point into, as after a swap, says nothing.
     const isEvidence = (pair: Variable[]): boolean =>
-      !pair.every(isOnBoth) && (isOrdered || (walks && pair.some((one) => rank(one) === 2 || isOnBoth(one))));
+      !pair.every(isOnBoth) && (isOrdered || (walks && pair.some((one) => rank(one) === 3 || isOnBoth(one))));
     return left
       .flatMap((one) => right.map((other): [Variable, Variable] => [one, other]))
       .filter((pair) => pair.some(isPointee) && isEvidence(pair))

@@ -109,4 +109,20 @@ describe.skipIf(lacks("riscv64-unknown-elf-gcc") || lacks("gcc"))("--offload", (
     expect(of("sum").pieces).toMatch(/pieces/);
     expect(of("push").declined).toMatch(/'head - ring'/);
   });
+
+  it("finds the start of a ring, and takes no call that lies before an array of a given size", async () => {
+    const { of } = await expectAsNative(
+      `short x[40], line[16]; struct ring { short *at, *start, *end; } ring;
+      void echo(struct ring *r) { short *p = r->at; for (int n = 0; n < 40; n++) { x[n] += *p, *p = x[n] >> 1; if (++p == r->end) p = r->start; } r->at = p; }
+      int hop(const short *a, const short *b) { int at = 0, s = b - a; for (int n = 0; n < 3; n++) s += a[at] + b[at], at += a[at] & 1 ? n : 1; return s; }
+      int main(void) {
+        fill(x, sizeof x), ring = (struct ring){line + 5, line, line + 16}, echo(&ring), echo(&ring), show(x, sizeof x);
+        printf("%d %d", hop(x, x + 2), hop(x + 9, x + 1));
+      }`,
+      "echo,hop",
+      "--size",
+      "a=12",
+    );
+    expect([of("echo").tileCalls ?? of("echo").reason, of("hop").tileCalls]).toEqual([2, 1]);
+  });
 });
