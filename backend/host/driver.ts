@@ -63,6 +63,7 @@ const ROW = { from: 0, notice: 4, chain: 8, to: 12, bytes: 16 };
 /** Starts the chain for CONFIGURATION and NOTICE and goes on at `serve`, or goes to `finish` if there is none. */
 function switchConfiguration(code: Assembler, table: Span): void {
   code.label("switch");
+  code.branch(NOTICE, "lt", ZERO, "serve");
   code.li(ROW_AT, table.start - ROW.bytes);
   code.li(LIMIT, table.end);
   code.label("switch.next");
@@ -92,8 +93,8 @@ function serve(code: Assembler, { outputs }: Call): void {
     code.computeWith("and", TEMPORARY, TEMPORARY, 1 << (LANE_COUNT + lane));
     code.branch(TEMPORARY, "eq", ZERO, "overflow");
   }
-  code.branch(NOTICE, "lt", ZERO, "serve");
-  code.branch(NOTICE, "eq", FINISHED, "finish");
+  // A kernel that has finished goes straight on, as the core guesses that a new branch is not taken.
+  code.branch(NOTICE, "ne", FINISHED, "switch");
 }
 
 function stop(code: Assembler, label: string, status: number): void {
@@ -186,16 +187,17 @@ export function generateDriver(call: Call): Driver {
 
   code.label("start");
   code.li(TILE, tileBlock(0));
-  setRegister(code, TileRegister.design, call.design);
   for (const { lane, drain } of call.inputs) setRegister(code, TileRegister.drain + 4 * lane, drain);
   setRegister(code, TileRegister.guarantee, guarantees(call));
   open(code, cold, work);
+  setRegister(code, TileRegister.design, call.design);
   code.li(FINISHED, FINISHED_NOTICE);
   // These stay together, as a branch could not reach across the code that works out a call's settings.
-  serve(code, call);
+  code.jump("serve");
   switchConfiguration(code, table);
   stop(code, "overflow", BUFFER_FULL);
   code.jump("overflow");
+  serve(code, call);
   const collected = [...call.outputs, ...call.cold.streams.filter(({ direction }) => direction === "out")];
   finish(
     code,

@@ -20,11 +20,13 @@ interface Effort {
   leastShare: number;
   /** Once the mappings with lanes have taken this many steps of search, no further one is tried. */
   mostSteps: number;
+  /** The first mapping that beats block mode will do. */
+  takesFirstGain: boolean;
 }
 
 /** A user who has not asked for lanes should not wait long for them. */
-const ASKED: Effort = { leastShare: 0.05, mostSteps: 600_000 };
-const UNASKED: Effort = { leastShare: 0.1, mostSteps: 300_000 };
+const ASKED: Effort = { leastShare: 0.05, mostSteps: 600_000, takesFirstGain: false };
+const UNASKED: Effort = { leastShare: 0.1, mostSteps: 300_000, takesFirstGain: true };
 /** A kernel whose block form took more steps than this gets no second form. */
 const QUICK_MAPPING = 150_000;
 
@@ -95,7 +97,7 @@ function bestOf(
   { kernel, extents, inputTypes }: StreamRequest,
   block: Compilation | CompileError,
   goal: StreamGoal,
-  { leastShare, mostSteps }: Effort,
+  { leastShare, mostSteps, takesFirstGain }: Effort,
   map: Mapper,
 ): { best: Compilation | CompileError; steps: number } {
   const prepared = prepareForStreams(kernel.source);
@@ -115,7 +117,7 @@ function bestOf(
   let [best, fewest] = [block, inBlockMode];
   let steps = 0;
   for (const plan of plansOf(offers)) {
-    if (steps > mostSteps && Number.isFinite(fewest)) break;
+    if ((steps > mostSteps && Number.isFinite(fewest)) || (takesFirstGain && best !== block)) break;
     // Lanes can save little more than the time that their arrays took in block mode.
     const hope = inBlockMode - sumOf(plan, savingOf);
     if (Number.isFinite(hope) && hope > (1 - leastShare) * fewest) continue;
