@@ -80,7 +80,7 @@ export function lightPassesInTurn(program: Program): string[] {
   for (const name of ["a", "b"]) program.declare(name, c.I16, [length + 1], true);
   for (const name of ["count", "other"]) {
     program.shortest[name] = draw.pick([0, -2]);
-    program.declare(name, c.I16, [], false, length);
+    program.declare(name, draw.pick([c.INT, c.I16]), [], false, length);
   }
   const cell = () => `${draw.pick(["a", "b"])}[i${draw.chance(0.1) ? " + 1" : ""}]`;
   const pass = () => [
