@@ -21,6 +21,17 @@ function roundedProduct(lowering: Lowering, { op, args: [sum, shift] }: Node): N
     : undefined;
 }
 
+/** Integer mode saturates a product to 17 bits before it adds a word, which changes nothing once the sum is saturated to 16. */
+function saturatedProductSum(lowering: Lowering, node: Node): Node | undefined {
+  const { op, args } = node;
+  if ((op !== "add" && op !== "sub") || lowering.usesOf(node) === Infinity || lowering.wraps(node)) return undefined;
+  const [addend, product] = op === "add" && args[0].op === "mul" ? args.toReversed() : args;
+  const factors = within(lowering.rangeOf(addend), SIGNED_WORD) && signedWords(lowering, product, "mul");
+  if (!factors) return undefined;
+  const { build } = lowering;
+  return build.emit(`out.integer.${op}`, build.emit("w.integer.product", ...factors), lowering.wordsOf(addend).words[0]);
+}
+
 function saturatedWord(lowering: Lowering, node: Node): Node | undefined {
   const { build } = lowering;
   const [added, subtracted, multiplied, absolute] = ["add", "sub", "mul", "abs"].map((op) =>
@@ -30,6 +41,8 @@ function saturatedWord(lowering: Lowering, node: Node): Node | undefined {
   if (subtracted) return build.unit("subsat", subtracted[0], subtracted[1]);
   if (multiplied) return build.emit("out.integer.add", build.emit("w.integer.product", ...multiplied));
   if (absolute) return build.unit("max", absolute[0], build.unit("negsat", absolute[0]));
+  const productSum = saturatedProductSum(lowering, node);
+  if (productSum) return productSum;
   const isExact = lowering.usesOf(node) < Infinity && !lowering.wraps(node);
   const rounded = isExact && roundedProduct(lowering, node);
   if (rounded) return build.emit("out.fixed.add", build.emit("w.fixed.product", ...rounded));

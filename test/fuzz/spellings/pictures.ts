@@ -59,8 +59,25 @@ function overPicture(nest: Nest): Code[] {
         ),
     ],
     [1, () => nested([`${output(...place())} = ${sum} += ${operand()};`], [`int ${sum} = 0;`])],
+    [1, () => nested([`${output(along(row), draw.chance(0.3) ? backwards(column) : along(column))} ${draw.pick(["+=", "-="])} ${input(along(row))} * ${operand()};`])],
+    [1, () => [`int ${sum} = 0;`, ...nested([`if (${value()} > 9) ${sum} += ${draw.pick(["1", operand()])};`]), nest.keep(sum)]],
+    [1, () => twoPasses(nest)],
     [1, () => sumsByRows(nest, row, column, value)],
   ]);
+}
+
+/** The second pass takes up the first one's results, at the same cell or beside it. */
+function twoPasses(nest: Nest): Code[] {
+  const { draw } = nest;
+  const first = nest.counter(draw.int(40, 120));
+  const second = nest.counter(first.count);
+  const [x, y] = [nest.array("x", c.I16, 120), nest.array("y", c.I16)];
+  const place = (counter: Counter) => (draw.chance(0.3) ? backwards(counter) : along(counter));
+  const earlier = nest.element(y, place(second), offset(draw.pick([0, 0, 1]))).text;
+  return [
+    repeat(nest, first, [`${nest.target(y, along(first)).text} = ${nest.element(x, place(first)).text} * 3;`]),
+    repeat(nest, second, [`${nest.target(y, along(second)).text} = ${earlier} ^ ${nest.element(x, place(second)).text};`]),
+  ];
 }
 
 /** A row of sums is cleared, added to by every row, and scaled. */
