@@ -22,6 +22,7 @@ import { removeIdleLoops } from "./loops/idle-loops.js";
 import { jamPasses } from "./loops/jam.js";
 import { mergeBounds } from "./loops/merge-bounds.js";
 import { mergeGuards } from "./loops/merge-guards.js";
+import { peelEdges } from "./loops/peel.js";
 import { unrollPhases } from "./loops/phases.js";
 import { rerollLoops } from "./loops/reroll.js";
 import { reshapeNests, reshapeOpenNests } from "./loops/reshape-nests.js";
@@ -135,6 +136,7 @@ const CATALOGUE = {
   splitCounters: (graph, { styleOf }) => splitCounters(graph, styleOf),
   rollCopies: (graph, context) => rollCopies(graph, context.styleOf, () => Object.assign(context, { hasCopies: true })),
   trimSums: (graph, { styleOf }) => trimSums(graph, styleOf),
+  peelEdges: (graph, { styleOf }) => peelEdges(graph, styleOf),
   peelStages: (graph, { styleOf }) => peelStages(graph, styleOf),
   checkSizes: (graph, { styleOf }) => checkSizes(graph, styleOf),
   unswitch: (graph, { styleOf }) => unswitchGuards(graph, styleOf),

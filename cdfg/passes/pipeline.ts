@@ -73,6 +73,7 @@ const PIPELINE: Step[] = [
   { repeat: "shares (of one ALU)", settle: CLEAN_AND_SPLIT },
   { repeat: "padSums", settle: CLEAN_AND_SPLIT },
   { repeat: "trimSums", settle: CLEAN_AND_SPLIT },
+  { repeat: "peelEdges", settle: [...CLEAN_AND_SPLIT, "unswitch"] },
   { repeat: "maskTails", settle: CLEAN_AND_SPLIT },
   { repeat: "divide", settle: CLEAN_AND_SPLIT },
   { settle: ["countRings", "countLoops"] },

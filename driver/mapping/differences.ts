@@ -13,6 +13,7 @@ const PASSES_WITH_LEFT_OVERS: PassName[] = [
   "shares (of what is left)",
   "checkSizes",
   "padSums",
+  "peelEdges",
   "phases",
   "searches",
 ];

@@ -14,7 +14,7 @@ import { shapeLoops } from "../../cdfg/passes/loops/shape-loops.js";
 import { simplify } from "../../cdfg/passes/scalar/simplify.js";
 import type { TypicalCall } from "../../cdfg/typical-call.js";
 import { required } from "../../support/errors.js";
-import { entryOf } from "../../support/lists.js";
+import { entryOf, sumOf } from "../../support/lists.js";
 
 /** The accesses that are looked at, of each array. More would seldom tell anything new. */
 const MOST_ACCESSES = 8;
@@ -56,6 +56,12 @@ function lastCell(flow: Flow, { node, block }: Access, argument: Moment["argumen
 
 function fits(flow: Flow, { access }: Reach, sizes: Sizes): boolean {
   return lastCell(flow, access, (input) => sizes.get(input) ?? SMALL_SIZE) < objectOf(access.node).length;
+}
+
+/** The iterations of all loops together, each at its first entry. */
+function allTrips(flow: Flow, sizes: Sizes): number {
+  const moment: Moment = { argument: (input) => sizes.get(input) ?? SMALL_SIZE, iteration: () => 0 };
+  return sumOf(flow.loops, (loop) => tripsAt(flow, loop, moment) ?? 0);
 }
 
 function reachesIn(flow: Flow): Reach[] {
@@ -130,8 +136,12 @@ export function likelyCall(source: Graph): TypicalCall {
     grow(flow, reaches, alone, [input]);
     const size = (alone.get(input) ?? 0) > FAR_LARGER * together ? (alone.get(input) ?? 0) : together;
     sizes.set(input, size);
+  }
+  for (const input of sizes.keys()) {
+    // A loop that starts from an argument is longest where that is 0.
+    if (allTrips(flow, new Map(sizes).set(input, 0)) > allTrips(flow, sizes)) sizes.set(input, 0);
     const { root, cell = 0 } = argumentOf(input) ?? {};
-    if (root) entryOf<MemoryObject, Value[]>(call.cells, root, () => [])[cell] = BigInt(size);
+    if (root) entryOf<MemoryObject, Value[]>(call.cells, root, () => [])[cell] = BigInt(sizes.get(input) ?? 0);
   }
   return call;
 }

@@ -21,7 +21,7 @@ import type { CountedLoop } from "./build.js";
 import { asCopy, asCounted, branch, copyLoop, joinResults } from "./build.js";
 import { stripMine } from "./distribute/strips.js";
 import { setTrips } from "./nests.js";
-import { unrollInPart } from "./partial-unroll.js";
+import { type Grouping, unrollInPart } from "./partial-unroll.js";
 import { shapeLoops } from "./shape-loops.js";
 import { workOf } from "./work.js";
 
@@ -29,6 +29,9 @@ import { workOf } from "./work.js";
 const MAX_PERIOD = 32;
 /** A loop with fewer periods than this would spend too much of its time reaching the first. */
 const LEAST_PERIODS = 8;
+
+/** Each phase would have a memory, and all of them together this many ALUs. */
+const [MOST_BANKS, MOST_LEFT_OVER_WORK] = [8, 24];
 
 /** Whether a condition is `node`, or compares it with a constant. */
 function followsFrom(condition: Node, node: Node): boolean {
@@ -71,6 +74,12 @@ function periodOf(flow: Flow, loop: Loop, param: Node, first: Value): number | u
 /** The work of a period, in which what runs under a branch is taken to run once. */
 function workOfPeriod(flow: Flow, loop: Loop, period: number): number {
   return sumOf(loop.blocks, (block) => workOf(block) * (runsEveryIteration(flow, block, loop) ? period : 1));
+}
+
+/** A loop for what is left over would keep the arrays from having a bank for each phase, so a little of that is straight code. */
+function groupingFor(flow: Flow, { loop, trips }: CountedLoop, period: number): Grouping {
+  const isLittle = trips.op !== "const" && period <= MOST_BANKS && workOfPeriod(flow, loop, period) <= MOST_LEFT_OVER_WORK;
+  return { factor: period, leftOver: isLittle ? "copies" : "loop" };
 }
 
 /** Whether a parameter decides branches or choices, and is in no subscript, as the index of a ring would be. */
@@ -124,7 +133,7 @@ function unrollPeriod(graph: Graph, flow: Flow, counted: CountedLoop, { unrollBu
     if (first.value === undefined) continue;
     const period = periodOf(flow, loop, param, first.value) ?? 1;
     if (!suits(period)) continue;
-    const { header } = unrollInPart(graph, flow, counted, { factor: period, leftOver: "loop" });
+    const { header } = unrollInPart(graph, flow, counted, groupingFor(flow, counted, period));
     replaceUses(graph, new Map([[header.params[1 + index], first]]));
     return true;
   }
@@ -171,7 +180,7 @@ function splitCounter(graph: Graph, flow: Flow, counted: CountedLoop, budget: nu
     const isEven = Number(trips.value) % divisor === 0 && linearForm(node.args[0]).constant === 0;
     if (addresses && isEven && !steers) stripMine(graph, flow, loop, counter, trips, divisor);
     else if ((steers || addresses) && divisor <= MAX_PERIOD && workOfPeriod(flow, loop, divisor) <= budget)
-      unrollInPart(graph, flow, counted, { factor: divisor, leftOver: "loop" });
+      unrollInPart(graph, flow, counted, groupingFor(flow, counted, divisor));
     else continue;
     return true;
   }
