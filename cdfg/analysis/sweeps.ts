@@ -1,9 +1,9 @@
 // The cells that an access goes over in a call, in terms of what the call knows.
 //   if (on) for (r < rows) for (c < cols) m[r * pitch + c]   =>   from 0: cols cells 1 apart, rows times pitch apart, if on
-import { groupBy } from "../../support/lists.js";
+import { groupBy, sumOf } from "../../support/lists.js";
 import { emitInto, integer } from "../edit.js";
 import { type Block, type CellWindow, edgesOf, type Node } from "../graph.js";
-import type { Access } from "../objects.js";
+import { type Access, objectOf } from "../objects.js";
 import type { CallValues } from "./call-values.js";
 import { counterOf, runsEveryIteration, tripNodeOf } from "./counted.js";
 import { exitsOf, type Flow, type Loop } from "./flow.js";
@@ -64,6 +64,15 @@ export function hangsOnlyOnGuards(flow: Flow, calls: CallValues, block: Block): 
     .every((above, index) => guardInto(flow, calls, blocks[index]) || alwaysLeadsTo(flow, above, blocks[index]));
 }
 
+/** A load that may leave its array is only of use if it gets there at times. With short moves it then still fits a word. */
+function staysNear(flow: Flow, load: Node, axes: Axis[]): boolean {
+  const reach = sumOf(
+    axes,
+    ({ loop, stride }) => Math.abs(numberIn(stride) ?? Infinity) * ((loop && counterOf(flow, loop)?.limit) ?? Infinity),
+  );
+  return 2 * reach + objectOf(load).length < 2 ** 15;
+}
+
 /** The access must run for every value of its counters. All its subscripts then lie in the array, and so fit a word. */
 export function sweepOf(flow: Flow, calls: CallValues, { node, block }: Access): Sweep | undefined {
   const { offset, strides } = calls.forms.of(node.args[0]);
@@ -77,7 +86,7 @@ export function sweepOf(flow: Flow, calls: CallValues, { node, block }: Access):
     if (stride && count) axes.push({ loop, stride, count });
     inner = loop.header;
   }
-  const isWhole = axes.length === strides.size && !node.speculative;
+  const isWhole = axes.length === strides.size && (!node.speculative || staysNear(flow, node, axes));
   return isWhole ? { start: offset, axes, guards: guardsOf(flow, calls, block) } : undefined;
 }
 
@@ -122,6 +131,14 @@ function withRowsJoined(axes: Axis[]): Axis[] {
 
 function hasUnitStride({ stride }: Axis): boolean {
   return Math.abs(numberIn(stride) ?? 0) === 1;
+}
+
+/** The least and the greatest cell of a sweep over neighbouring cells. */
+export function endsOfRun({ start, axes }: Sweep): [Polynomial, Polynomial] | undefined {
+  const [axis, ...others] = withRowsJoined(axes);
+  if (!axis || others.length > 0 || !hasUnitStride(axis)) return undefined;
+  const last = plus(start, moveOf(axis));
+  return numberIn(axis.stride) === 1 ? [start, last] : [last, start];
 }
 
 /** Writes sweeps as windows. */

@@ -29,7 +29,11 @@ function saturatedProductSum(lowering: Lowering, node: Node): Node | undefined {
   const factors = within(lowering.rangeOf(addend), SIGNED_WORD) && signedWords(lowering, product, "mul");
   if (!factors) return undefined;
   const { build } = lowering;
-  return build.emit(`out.integer.${op}`, build.emit("w.integer.product", ...factors), lowering.wordsOf(addend).words[0]);
+  return build.emit(
+    `out.integer.${op}`,
+    build.emit("w.integer.product", ...factors),
+    lowering.wordsOf(addend).words[0],
+  );
 }
 
 function saturatedWord(lowering: Lowering, node: Node): Node | undefined {

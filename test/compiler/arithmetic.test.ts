@@ -57,9 +57,13 @@ it.each(EXPRESSIONS)("%s has C's value in any types", async (expression) => {
 });
 
 it("saturates a product and a word in one step, at both ends and in both directions", async () => {
-  const kernel = await compileText(`static short saturated(int v) { return v > 32767 ? 32767 : v < -32768 ? -32768 : v; }
+  const kernel =
+    await compileText(`static short saturated(int v) { return v > 32767 ? 32767 : v < -32768 ? -32768 : v; }
     void k(short y[2], short a, short b, short c) { y[0] = saturated(a * b + c), y[1] = saturated(c - a * b); }`);
-  const word = fc.oneof(fc.constantFrom(-32768, 32767, -3, -2, 2, 3, 21845, -21846), fc.integer({ min: -32768, max: 32767 }));
+  const word = fc.oneof(
+    fc.constantFrom(-32768, 32767, -3, -2, 2, 3, 21845, -21846),
+    fc.integer({ min: -32768, max: 32767 }),
+  );
   const saturated = (value) => Math.max(-32768, Math.min(32767, value));
   const property = fc.property(word, word, word, (a, b, c) => {
     expect(run(kernel, { a, b, c }).outputs.y).toEqual([saturated(a * b + c) + 0, saturated(c - a * b) + 0]);

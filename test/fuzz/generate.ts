@@ -27,6 +27,7 @@ import {
 import { Program } from "./program.js";
 import { wholeProgram } from "./programs.js";
 import { adaptiveWeights, offsetSums, repeatedColumns } from "./row-sums.js";
+import { edges } from "./spellings/edges.js";
 import { spelled } from "./spellings/kernel.js";
 import { groupsAndRemainder, rowsOfTheCall } from "./spellings/library.js";
 import { pictures } from "./spellings/pictures.js";
@@ -100,6 +101,7 @@ export const STYLES = {
   state: [4, statefulKernel],
   bytes: [2, reinterpreting],
   spelled: [70, spelled],
+  edges: [14, edges],
   pictures: [20, pictures],
   unrolled: [14, groupsAndRemainder],
   pitched: [28, rowsOfTheCall],

@@ -176,6 +176,30 @@ function multiplyStrides(flow: Flow, loop: Loop, replacements: Map<Node, Node>):
   return false;
 }
 
+/** A parameter that is handed a function of the counter, and starts as if that had been -1, is that function one iteration late. */
+function followCounter(flow: Flow, loop: Loop, replacements: Map<Node, Node>): boolean {
+  const counter = counterOf(flow, loop);
+  if (!counter) return false;
+  const [first, next] = [flow.entriesOf(loop)[0].edge.args, backEdgeOf(loop).args];
+  return loop.header.params.some((param, index) => {
+    if (param.type === "real" || bitsOf(param.type) !== 32) return false;
+    const { terms, constant } = linearForm(next[index]);
+    const step = terms.get(counter) ?? 0;
+    const start = {
+      terms: new Map([...terms].filter(([term]) => term !== counter)),
+      constant: constant - step,
+      wraps: false,
+    };
+    const isFixed = [...start.terms.keys()].every((term) => flow.isInvariant(term, loop));
+    if (step === 0 || !isFixed || distanceBetween(start, linearForm(first[index])) !== 0) return false;
+    const head: Node[] = [];
+    const emit = emitInto(head, loop.header.at);
+    replacements.set(param, emit("convert", param.type, emitForm(emit, terms, start.constant, param.type)));
+    loop.header.nodes.unshift(...head);
+    return true;
+  });
+}
+
 /** After a loop that only its count ends, values that only depend on its counter need not come out of the loop. */
 function computeExitValues(flow: Flow, loop: Loop): boolean {
   const [counter, trips] = [counterOf(flow, loop), tripNodeOf(flow, loop)];
@@ -213,6 +237,7 @@ export function countLoops(graph: Graph): boolean {
     if (
       installCounter(flow, loop, replacements, rangeOf) ||
       multiplyStrides(flow, loop, replacements) ||
+      followCounter(flow, loop, replacements) ||
       computeExitValues(flow, loop)
     )
       changed.add(outermost);

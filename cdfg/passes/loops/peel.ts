@@ -71,7 +71,8 @@ function comparisonCase(flow: Flow, ranges: Ranges, counted: CountedLoop, node: 
 function edgeCaseOf(flow: Flow, ranges: Ranges, counted: CountedLoop, node: Node): EdgeCase | undefined {
   const { op, args } = node;
   if (["eq", "ne", "lt", "le"].includes(op)) return comparisonCase(flow, ranges, counted, node);
-  const isExtreme = (op === "min" || op === "max") && node.type === "i32" && args.every(({ type }) => bitsOf(type) <= 32);
+  const isExtreme =
+    (op === "min" || op === "max") && node.type === "i32" && args.every(({ type }) => bitsOf(type) <= 32);
   // At a tie both operands are right, so of `<` and `<=` one may spare an iteration.
   const tests = isExtreme ? (["lt", "le"] as const).map((test): Node => ({ op: test, type: "u1", args })) : [];
   const [best] = tests
@@ -113,13 +114,15 @@ function peel(graph: Graph, flow: Flow, counted: CountedLoop, cases: EdgeCase[],
   const head: Node[] = [];
   const position = emitInto(head, header.at)("add", "i32", counter, integer(first));
   const inside = new Map(cases.map((each) => [each.node, each.inside]));
-  const resolved = (node: Node): Node => (node === counter ? position : inside.has(node) ? resolved(inside.get(node) ?? node) : node);
+  const resolved = (node: Node): Node =>
+    node === counter ? position : inside.has(node) ? resolved(inside.get(node) ?? node) : node;
   header.likelyTrips = likelyTrips(flow, loop);
   for (const block of loop.blocks) mapUses(block, resolved);
   header.nodes.unshift(...head);
   setTrips(counted, before("sub", "u16", trips, integer(first + last)), (counter.limit ?? 0) + 1 - first - last);
   const own = new Set([...loop.blocks, ...copies.flatMap(({ blocks }) => blocks)]);
-  const resultFor = (node: Node): Node => (results.includes(node) ? (last > 0 ? copies[copies.length - 1].twinOf(node) : resolved(node)) : node);
+  const resultFor = (node: Node): Node =>
+    results.includes(node) ? (last > 0 ? copies[copies.length - 1].twinOf(node) : resolved(node)) : node;
   for (const block of graph.blocks) if (!own.has(block)) mapUses(block, resultFor);
 }
 
@@ -157,7 +160,8 @@ export function peelEdges(graph: Graph, styleOf: StyleOf): boolean {
       (first + last) * sumOf(loop.blocks, workOf) <= MOST_PEELED_WORK &&
       Math.min((counted.counter.limit ?? 0) + 1, likelyTrips(flow, loop)) >= LEAST_TRIPS_EACH * (first + last);
     if (!isWorthIt) return false;
-    if (counted.trips.op !== "const") versionLoop(graph, flow, loop, (emit) => emitIsLongEnough(emit, counted, cases, first + last));
+    if (counted.trips.op !== "const")
+      versionLoop(graph, flow, loop, (emit) => emitIsLongEnough(emit, counted, cases, first + last));
     const now = shapeLoops(graph);
     peel(graph, now, required(asCounted(now, now.loopOf.get(loop.header)), "counted loop"), cases, first, last);
     return true;

@@ -78,7 +78,8 @@ function workOfPeriod(flow: Flow, loop: Loop, period: number): number {
 
 /** A loop for what is left over would keep the arrays from having a bank for each phase, so a little of that is straight code. */
 function groupingFor(flow: Flow, { loop, trips }: CountedLoop, period: number): Grouping {
-  const isLittle = trips.op !== "const" && period <= MOST_BANKS && workOfPeriod(flow, loop, period) <= MOST_LEFT_OVER_WORK;
+  const isLittle =
+    trips.op !== "const" && period <= MOST_BANKS && workOfPeriod(flow, loop, period) <= MOST_LEFT_OVER_WORK;
   return { factor: period, leftOver: isLittle ? "copies" : "loop" };
 }
 

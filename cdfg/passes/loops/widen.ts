@@ -18,7 +18,7 @@ import type { Graph, MemoryObject, Node } from "../../graph.js";
 import type { Access } from "../../objects.js";
 import { accessesByObject, hasStore, isAccess } from "../../objects.js";
 import { bitsOf, wordsIn } from "../../types.js";
-import { type Aside, asideOf, setAside } from "../memory/set-aside.js";
+import { type Aside, asideOf, isCallersArray, setAside, takesOneCopy } from "../memory/set-aside.js";
 import type { LoopStyle, StyleOf } from "../options.js";
 import type { CountedLoop } from "./build.js";
 import { asCounted } from "./build.js";
@@ -202,18 +202,22 @@ function widen(graph: Graph, flow: Flow, candidate: Candidate, factor: number): 
     splitAccumulator(graph, grouped, header.params.indexOf(param), next[header.params.indexOf(param)], kind);
 }
 
-/** The accesses that decide whether an array can have banks. Those of fallbacks do not, where they can get a copy. */
+/** The accesses that decide whether an array can have banks. Those of fallbacks and of single cells do not, where they can get a copy. */
 function usualAccesses(graph: Graph, flow: Flow, words: number): [Map<MemoryObject, Access[]>, Aside[]] {
   const accesses = accessesByObject(flow.order);
   const size = sumOf(accesses.keys(), ({ length, cellTypes }) => length * wordsIn(cellTypes[0]));
   if (size > SHARE_FOR_DOUBLING * words) return [accesses, []];
   const calls = new CallValues(graph);
-  const isUnusual = ({ block }: Access): boolean => flow.loopsAround(block).some(({ header }) => header.isFallback);
+  const isUnusual = ({ node, block }: Access): boolean =>
+    flow.loopsAround(block).some(({ header }) => header.isFallback) ||
+    (!flow.loopOf.has(block) && node.args[0].op !== "const");
   const asides = [...accesses].flatMap(([object, own]) => {
     const usual = own.filter((access) => !isUnusual(access));
-    const aside = asideOf(flow, calls, object, usual, own.filter(isUnusual));
-    if (aside) accesses.set(object, usual);
-    return aside ?? [];
+    const aside =
+      isCallersArray(object) && usual.length > 0 && asideOf(flow, calls, object, usual, own.filter(isUnusual));
+    if (!aside || !takesOneCopy(flow, calls, usual, aside)) return [];
+    accesses.set(object, usual);
+    return [aside];
   });
   return [accesses, asides];
 }

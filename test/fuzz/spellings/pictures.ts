@@ -59,8 +59,21 @@ function overPicture(nest: Nest): Code[] {
         ),
     ],
     [1, () => nested([`${output(...place())} = ${sum} += ${operand()};`], [`int ${sum} = 0;`])],
-    [1, () => nested([`${output(along(row), draw.chance(0.3) ? backwards(column) : along(column))} ${draw.pick(["+=", "-="])} ${input(along(row))} * ${operand()};`])],
-    [1, () => [`int ${sum} = 0;`, ...nested([`if (${value()} > 9) ${sum} += ${draw.pick(["1", operand()])};`]), nest.keep(sum)]],
+    [
+      1,
+      () =>
+        nested([
+          `${output(along(row), draw.chance(0.3) ? backwards(column) : along(column))} ${draw.pick(["+=", "-="])} ${input(along(row))} * ${operand()};`,
+        ]),
+    ],
+    [
+      1,
+      () => [
+        `int ${sum} = 0;`,
+        ...nested([`if (${value()} > 9) ${sum} += ${draw.pick(["1", operand()])};`]),
+        nest.keep(sum),
+      ],
+    ],
     [1, () => twoPasses(nest)],
     [1, () => sumsByRows(nest, row, column, value)],
   ]);
@@ -76,7 +89,9 @@ function twoPasses(nest: Nest): Code[] {
   const earlier = nest.element(y, place(second), offset(draw.pick([0, 0, 1]))).text;
   return [
     repeat(nest, first, [`${nest.target(y, along(first)).text} = ${nest.element(x, place(first)).text} * 3;`]),
-    repeat(nest, second, [`${nest.target(y, along(second)).text} = ${earlier} ^ ${nest.element(x, place(second)).text};`]),
+    repeat(nest, second, [
+      `${nest.target(y, along(second)).text} = ${earlier} ^ ${nest.element(x, place(second)).text};`,
+    ]),
   ];
 }
 

@@ -4,6 +4,7 @@ import type { CallValues } from "../../../analysis/call-values.js";
 import { backEdgeOf } from "../../../analysis/counted.js";
 import type { Flow } from "../../../analysis/flow.js";
 import { likelyTrips } from "../../../analysis/frequencies.js";
+import { emitForm } from "../../../analysis/linear.js";
 import { type Emitter, emitInto, integer, mapUses, parameter, zeroOf } from "../../../edit.js";
 import { type Block, edgesOf, type Graph, type Node } from "../../../graph.js";
 import { MAX_TRIPS, setTrips } from "../nests.js";
@@ -96,6 +97,19 @@ function joinFolds({ loop, counter, folds }: Nest, shares: Share[], group: Node)
   return totals;
 }
 
+/** Each share carries its own copy of an induction, which starts where the share does. */
+function splitInductions(flow: Flow, { loop, inductions }: Nest, shares: Share[], before: Emitter): void {
+  const [{ params }, { edge: entry }, back] = [loop.header, flow.entriesOf(loop)[0], backEdgeOf(loop)];
+  for (const [param, { terms, constant }] of inductions) {
+    const index = params.indexOf(param);
+    const [first, next, step] = [entry.args[index], back.args[index], emitForm(before, terms, constant)];
+    const starts = shares.map(({ all }) => before("add", param.type, first, before("mul", "i32", all.first, step)));
+    params.splice(index, 1, ...shares.map(({ twinOf }) => twinOf(param)));
+    entry.args.splice(index, 1, ...starts);
+    back.args.splice(index, 1, ...shares.map(({ twinOf }) => twinOf(next)));
+  }
+}
+
 function giveOwnArrays(graph: Graph, flow: Flow, calls: CallValues, nest: Nest, shares: Share[]): void {
   const loadsOnlyOwn = bearsUndefinedRows(flow, nest);
   const moved = shares.map(({ all, own }) => ({ loaded: loadsOnlyOwn ? own : all, fetched: own }));
@@ -129,6 +143,7 @@ export function jamShares(graph: Graph, flow: Flow, calls: CallValues, nest: Nes
     if (flow.loopOf.get(block)?.header === block) block.keepRolled = true;
   }
   header.nodes.unshift(...head);
+  splitInductions(flow, nest, shares, before);
   const totals = joinFolds(nest, shares, group);
   setTrips({ loop, counter: group }, length, Math.ceil(((counter.limit ?? 0) + 1) / count));
   // The last share ends with the loop's last iteration.

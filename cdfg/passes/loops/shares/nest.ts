@@ -3,12 +3,14 @@ import type { CallValues } from "../../../analysis/call-values.js";
 import { coneOf } from "../../../analysis/cones.js";
 import { backEdgeOf } from "../../../analysis/counted.js";
 import { type Flow, type Loop, nodesIn } from "../../../analysis/flow.js";
+import { type LinearForm, linearForm } from "../../../analysis/linear.js";
 import { edgesOf, type Node } from "../../../graph.js";
 import { accessesByObject, hasLoad, hasStore, isAccess } from "../../../objects.js";
+import { bitsOf } from "../../../types.js";
 import { asCounted, type CountedLoop } from "../build.js";
 import { carriedArrays } from "../nests.js";
 import { foldOf, type Reduction } from "../reductions.js";
-import { type Divisible, rowsApart } from "./own-arrays.js";
+import { type Divisible, onlyReadsAhead, rowsApart } from "./divisible.js";
 
 /** Each share copies the code around the inner loops too. */
 const MAX_NEST_NODES = 120;
@@ -18,6 +20,8 @@ export interface UniformLoop extends CountedLoop {
   /** The values that differ from one share to the next. */
   varying: Set<Node>;
   folds: Map<Node, Reduction>;
+  /** The carried values that grow by the same step in each iteration, such as a phase. */
+  inductions: Map<Node, LinearForm>;
 }
 
 export interface Nest extends UniformLoop {
@@ -45,6 +49,13 @@ function varyingIn(flow: Flow, loop: Loop): Set<Node> {
   return varying;
 }
 
+function stepOf(flow: Flow, loop: Loop, param: Node): LinearForm | undefined {
+  if (param.type === "real" || bitsOf(param.type) > 32) return undefined;
+  const form = linearForm(backEdgeOf(loop).args[loop.header.params.indexOf(param)], bitsOf(param.type));
+  const addsToItself = form.terms.get(param) === 1 && form.terms.delete(param);
+  return addsToItself && [...form.terms.keys()].every((term) => flow.isInvariant(term, loop)) ? form : undefined;
+}
+
 export function asUniform(flow: Flow, loop: Loop): UniformLoop | undefined {
   const counted = asCounted(flow, loop);
   const blocks = flow.blocksIn(loop);
@@ -57,13 +68,14 @@ export function asUniform(flow: Flow, loop: Loop): UniformLoop | undefined {
     )
   )
     return undefined;
-  const folds = new Map<Node, Reduction>();
+  const [folds, inductions] = [new Map<Node, Reduction>(), new Map<Node, LinearForm>()];
   for (const param of loop.header.params.filter((each) => each !== counted.counter)) {
-    const fold = foldOf(flow, loop, param);
-    if (!fold) return undefined;
-    folds.set(param, fold);
+    const [fold, step] = [foldOf(flow, loop, param), stepOf(flow, loop, param)];
+    if (fold) folds.set(param, fold);
+    else if (step) inductions.set(param, step);
+    else return undefined;
   }
-  return { ...counted, varying, folds };
+  return { ...counted, varying, folds, inductions };
 }
 
 /** Whether the code behind the loop uses a value of its last iteration. */
@@ -79,9 +91,9 @@ export function asIndependent(
   uniform: UniformLoop,
   divided: Divisible[],
 ): Nest | undefined {
-  const conditions = carriedArrays(flow, uniform.loop).map((object) => {
+  const conditions = carriedArrays(flow, uniform.loop).flatMap((object) => {
     const own = divided.find((each) => each.object === object);
-    return own && rowsApart(flow, calls, own);
+    return own && onlyReadsAhead(flow, uniform.loop, own) ? [] : [own && rowsApart(flow, calls, own)];
   });
   if (!conditions.every((condition) => condition !== undefined)) return undefined;
   const written = [...accessesByObject(uniform.loop.blocks)].filter(([, own]) => hasStore(own));

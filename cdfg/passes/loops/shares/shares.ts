@@ -20,9 +20,10 @@ import { isAffineIn } from "../nests.js";
 import { hasOnlyReductions } from "../reductions.js";
 import { shapeLoops } from "../shape-loops.js";
 import { aluCountOf, dataNodes, wordsMovedBy } from "../work.js";
+import { type Divisible, divisibleArrays } from "./divisible.js";
 import { jamShares } from "./jam.js";
 import { asIndependent, asUniform, type Nest, type UniformLoop } from "./nest.js";
-import { type Divisible, divisibleArrays, flitsPerShare, memoriesFor } from "./own-arrays.js";
+import { flitsPerShare, memoriesFor } from "./own-arrays.js";
 
 /** What it takes to fill and drain a short pipeline. The shares pay that together. */
 const ENTRY_CYCLES = 6;
@@ -59,7 +60,7 @@ function loneCarries({ params, nodes }: Block): number {
 }
 
 /** The interval of an inner loop that runs so many shares. */
-function intervalFor({ varying, divided }: Nest, loop: Loop, shares: number, around: Surroundings): number {
+function intervalFor({ loop: nest, varying, divided }: Nest, loop: Loop, shares: number, around: Surroundings): number {
   const body = loop.header;
   const words = sumOf(body.nodes.filter(isAccess), (node) => (varying.has(node) ? shares : 1) * wordsMovedBy([node]));
   const ports = [...accessesByObject([body])].map(([object, own]) => {
@@ -71,7 +72,7 @@ function intervalFor({ varying, divided }: Nest, loop: Loop, shares: number, aro
   return Math.max(
     Math.ceil((shares * (aluCountOf(body) + loneCarries(body)) + Number(countsOnAlu)) / PP_COUNT),
     Math.ceil(words / (MEMORY_COUNT - (around.allMemories ? 0 : 1))),
-    hasOnlyReductions(around.flow, loop) ? 1 : SHORTEST_RECURRENCE,
+    loop === nest || hasOnlyReductions(around.flow, loop) ? 1 : SHORTEST_RECURRENCE,
     ...ports,
   );
 }
