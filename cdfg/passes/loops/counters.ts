@@ -182,7 +182,7 @@ function followCounter(flow: Flow, loop: Loop, replacements: Map<Node, Node>): b
   if (!counter) return false;
   const [first, next] = [flow.entriesOf(loop)[0].edge.args, backEdgeOf(loop).args];
   return loop.header.params.some((param, index) => {
-    if (param.type === "real" || bitsOf(param.type) !== 32) return false;
+    if (param === counter || param.type === "real" || bitsOf(param.type) !== 32) return false;
     const { terms, constant } = linearForm(next[index]);
     const step = terms.get(counter) ?? 0;
     const start = {

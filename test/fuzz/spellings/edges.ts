@@ -5,7 +5,7 @@ import type { Program } from "../program.js";
 export function edges(program: Program): string[] {
   const { draw } = program;
   const length = draw.int(40, 150);
-  program.declare("x", draw.pick([c.I16, c.I16, c.U8, c.I32]), [length + 4], false, 3000);
+  program.declare("x", draw.pick([c.I16, c.I16, c.U8, c.I32]), [length + 4], false, 120);
   program.declare("y", draw.pick([c.I16, c.I16, c.U8, c.I32]), [length + 4], true);
   program.declare("step", c.I16, [], false, 300);
   const n = `(int)${program.length("count", 0, length)}`;
