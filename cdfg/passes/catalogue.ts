@@ -21,6 +21,7 @@ import { hoistRows } from "./loops/hoist-rows.js";
 import { removeIdleLoops } from "./loops/idle-loops.js";
 import { jamPasses } from "./loops/jam.js";
 import { mergeBounds } from "./loops/merge-bounds.js";
+import { mergeExits } from "./loops/merge-exits.js";
 import { mergeGuards } from "./loops/merge-guards.js";
 import { peelEdges } from "./loops/peel.js";
 import { unrollPhases } from "./loops/phases.js";
@@ -136,6 +137,7 @@ const CATALOGUE = {
   splitCounters: (graph, { styleOf }) => splitCounters(graph, styleOf),
   rollCopies: (graph, context) => rollCopies(graph, context.styleOf, () => Object.assign(context, { hasCopies: true })),
   trimSums: (graph, { styleOf }) => trimSums(graph, styleOf),
+  mergeExits: (graph, { styleOf }) => mergeExits(graph, styleOf),
   peelEdges: (graph, { styleOf }) => peelEdges(graph, styleOf),
   peelStages: (graph, { styleOf }) => peelStages(graph, styleOf),
   checkSizes: (graph, { styleOf }) => checkSizes(graph, styleOf),

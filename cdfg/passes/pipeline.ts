@@ -96,6 +96,7 @@ const PIPELINE: Step[] = [
   { repeat: "hoistRows", settle: CLEAN_AND_SPLIT },
   { once: "distribute", settle: CLEAN_AND_SPLIT },
   { repeat: "hoistRows", settle: CLEAN_AND_SPLIT },
+  { repeat: "mergeExits" },
   { once: "hoist" },
   { repeat: "shares", settle: CLEAN_AND_SPLIT },
   { once: "widen", settle: CLEAN_AND_SPLIT },

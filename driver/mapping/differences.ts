@@ -12,6 +12,7 @@ const PASSES_WITH_LEFT_OVERS: PassName[] = [
   "shares (of one ALU)",
   "shares (of what is left)",
   "checkSizes",
+  "mergeExits",
   "padSums",
   "peelEdges",
   "phases",

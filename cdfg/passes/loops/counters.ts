@@ -79,14 +79,18 @@ function isRowOffset(flow: Flow, loop: Loop, steps: Map<Node, number>, term: Nod
 /** A loop that walks an array on every iteration cannot run longer than the array is, in a correct program. */
 function tripsAllowedByArrays(flow: Flow, loop: Loop, steps: Map<Node, number>): number {
   const always = flow.blocksIn(loop).filter((block) => runsEveryIteration(flow, block, loop));
-  const bounds = nodesIn(always)
-    .filter((node) => isAccess(node) && !node.speculative)
-    .map((access) => Math.ceil(objectOf(access).length / leastStride(flow, loop, steps, access)));
-  // An early exit, or a lane that runs dry, may come before the access of the last iteration.
-  const mayEndEarly =
-    exitsOf(loop).some(({ from }) => from !== loop.latches[0]) ||
-    nodesIn(loop.blocks).some(({ op }) => op === "laneRead");
-  return bounds.reduce((a, b) => Math.min(a, b), Infinity) + (mayEndEarly ? 1 : 0);
+  const readsLanes = nodesIn(loop.blocks).some(({ op }) => op === "laneRead");
+  const exits = exitsOf(loop);
+  return always.reduce((most, block) => {
+    // An early exit, or a lane that runs dry, may come before the access of the last iteration.
+    const mayBeSkipped = readsLanes || exits.some(({ from }) => !flow.dominates(block, from));
+    return block.nodes
+      .filter((node) => isAccess(node) && !node.speculative)
+      .map(
+        (access) => Math.ceil(objectOf(access).length / leastStride(flow, loop, steps, access)) + Number(mayBeSkipped),
+      )
+      .reduce((a, b) => Math.min(a, b), most);
+  }, Infinity);
 }
 
 /** A wide counter can become a word once its count is known to fit one. A count of 0 would go all the way round. */

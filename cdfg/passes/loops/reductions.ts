@@ -34,7 +34,27 @@ export function reductionsOf(flow: Flow, loop: Loop): Map<Node, Reduction | unde
   );
 }
 
-/** No iteration has to wait for the result of the one before. */
+/** The values that wait for no earlier result. A carried one among them is a mere delay, such as the last sample. */
+function unhinderedIn(flow: Flow, loop: Loop): Set<Node | undefined> {
+  const { params, nodes } = loop.header;
+  const stored = new Set(nodes.flatMap(({ op, object }) => (op === "store" ? [object] : [])));
+  const ready = new Set([counterOf(flow, loop)]);
+  const isReady = (node: Node): boolean => ready.has(node) || flow.isInvariant(node, loop);
+  for (let before = 0; before < ready.size; ) {
+    before = ready.size;
+    for (const node of nodes) if (!stored.has(node.object) && node.args.every(isReady)) ready.add(node);
+    for (const [index, param] of params.entries()) if (isReady(backEdgeOf(loop).args[index])) ready.add(param);
+  }
+  return ready;
+}
+
+/** Some iteration of a single-block loop has to wait for a result of the one before. */
+export function hasRecurrence(flow: Flow, loop: Loop): boolean {
+  const delays = unhinderedIn(flow, loop);
+  return [...reductionsOf(flow, loop)].some(([param, kind]) => kind === undefined && !delays.has(param));
+}
+
+/** The loop carries nothing but reductions. */
 export function hasOnlyReductions(flow: Flow, loop: Loop): boolean {
   return [...reductionsOf(flow, loop).values()].every((kind) => kind !== undefined);
 }

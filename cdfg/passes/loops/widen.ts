@@ -26,7 +26,7 @@ import { isAffineIn } from "./nests.js";
 import type { Grouped } from "./partial-unroll.js";
 import { unrollInPart } from "./partial-unroll.js";
 import type { Reduction } from "./reductions.js";
-import { isPlainSum, reductionsOf } from "./reductions.js";
+import { hasRecurrence, isPlainSum, reductionsOf } from "./reductions.js";
 import { shapeLoops } from "./shape-loops.js";
 import { aluCountOf, wordsMovedBy } from "./work.js";
 
@@ -44,6 +44,7 @@ const SHARE_FOR_DOUBLING = 0.35;
 interface Candidate extends CountedLoop {
   accesses: Map<MemoryObject, Access[]>;
   reductions: Map<Node, Reduction | undefined>;
+  recurs: boolean;
   likelyTrips: number;
   entries: number;
 }
@@ -69,14 +70,14 @@ function isBankable(accesses: Access[], widened: Candidate[], factor: number): b
 }
 
 function intervalOf(candidate: Candidate, factor: number, banked: Set<MemoryObject>, around: Surroundings): number {
-  const { loop, accesses, reductions } = candidate;
+  const { loop, accesses } = candidate;
   const alus = factor * aluCountOf(loop.header);
   const ports = [...accesses].map(([object, list]) => {
     const all = around.accesses.get(object) ?? [];
     // An array that is only read can have copies instead of banks.
     return hasStore(all) ? list.length * (factor > 1 && banked.has(object) ? 1 : factor) : 1;
   });
-  const recurrence = [...reductions.values()].includes(undefined) ? 2 * factor : 1;
+  const recurrence = candidate.recurs ? 2 * factor : 1;
   return Math.max(
     Math.ceil(alus / PP_COUNT),
     Math.ceil((factor * wordsMovedBy(loop.header.nodes.filter(isAccess))) / around.memories),
@@ -144,6 +145,7 @@ function candidateOf(
       ...counted,
       accesses: accessesByObject(loop.blocks),
       reductions: reductionsOf(flow, loop),
+      recurs: hasRecurrence(flow, loop),
       likelyTrips: Math.ceil(trips),
       entries,
     },

@@ -1,4 +1,4 @@
-// Loops over a signal that treat its ends apart, work in place on their neighbours, or carry a ramp.
+// Loops over a signal that treat its ends apart, work in place on their neighbours, carry a ramp, or leave early.
 import * as c from "../arithmetic.js";
 import type { Program } from "../program.js";
 
@@ -34,6 +34,11 @@ export function edges(program: Program): string[] {
   const value = () => draw.list("operand", 1, 3, operand).join(draw.pick([" + ", " ^ "]));
   const store = draw.weighted([
     [4, () => `y[i] = ${value()};`],
+    [
+      2,
+      () =>
+        `if (${value()} > step + 200) ${draw.pick(["break", "return i"])}; ${draw.pick([`y[i + ${near()}] = ${value()};`, ""])}`,
+    ],
     [1, () => `y[i + 1] = ${value()};`],
     [1, () => `if (${isFirst()} || ${isLast()}) y[i] = 0; else y[i] = ${value()};`],
     [1, () => `if (${isLast()}) continue; y[i] = ${value()};`],

@@ -70,3 +70,24 @@ void guard_with_another_way_in(short y[24], short z[24], int n, int m) {
   if (n > 0 || m) do y[i] = 1; while (++i < n);
   if (n > 0) do z[j] = 2; while (++j < n);
 }
+
+// The break comes when the subscript has just left the output, so the store must not run once more.
+// Inputs: n in 20..30
+int break_at_the_end_of_the_output(short y[20], short z[4], const short x[30], int n) {
+  int i;
+  z[n & 3] = 9;
+  for (i = 0; i < n; i++) {
+    if (i + (x[i] & 0) >= n - 10 + (x[0] & 0)) break;
+    y[i] = x[i];
+  }
+  return i;
+}
+
+// A word on a lane cannot be taken back.
+// Inputs: n in 0..30
+void break_before_a_lane(const short x[30], int n) {
+  for (int i = 0; i < n; i++) {
+    if (x[i] & 1) break;
+    montium_write(0, x[i]);
+  }
+}

@@ -1,0 +1,67 @@
+// Gives a loop with a `break` a single test, so that it is one block and can be pipelined. What follows the `break` then
+// runs once too often, which must do no harm.
+//   for (i < n) if (x[i] > t) break;   =>   do found = x[i] > t; while (!found && ++i < n);  if (found) ...
+import { required } from "../../../support/errors.js";
+import type { Loop } from "../../analysis/flow.js";
+import { boundsOf, linearForm } from "../../analysis/linear.js";
+import { type Emitter, emitInto, integer } from "../../edit.js";
+import type { Block, Edge, Graph, Node } from "../../graph.js";
+import { objectOf } from "../../objects.js";
+import type { StyleOf } from "../options.js";
+import { branch } from "./build.js";
+import { shapeLoops } from "./shape-loops.js";
+
+interface Test {
+  condition: Node;
+  staysIfTrue: boolean;
+  stay: Edge;
+  leave: Edge;
+}
+
+function testOf({ blocks }: Loop, { exit }: Block): Test | undefined {
+  if (exit.kind !== "branch" || blocks.has(exit.ifTrue.to) === blocks.has(exit.ifFalse.to)) return undefined;
+  const staysIfTrue = blocks.has(exit.ifTrue.to);
+  const [stay, leave] = staysIfTrue ? [exit.ifTrue, exit.ifFalse] : [exit.ifFalse, exit.ifTrue];
+  return { condition: exit.condition, staysIfTrue, stay, leave };
+}
+
+/** A store that runs once too often writes the old word back, so it must stay in its array. */
+function mayRunInVain(node: Node): boolean {
+  if (node.op !== "store") return node.lane === undefined;
+  const { low, high } = boundsOf(linearForm(node.args[0]));
+  return low >= 0 && high < objectOf(node).length;
+}
+
+function emitStays(emit: Emitter, { condition, staysIfTrue }: Test): Node {
+  return emit(staysIfTrue ? "ne" : "eq", "u1", condition, integer(0));
+}
+
+/** Takes the header's successor into it, if all the loop's blocks follow each other and each may leave. */
+function merge(loop: Loop): boolean {
+  const { header, blocks, children } = loop;
+  const isLink = (block: Block): boolean =>
+    testOf(loop, block) !== undefined &&
+    (block === header || (block.params.length === 0 && block.nodes.every(mayRunInVain)));
+  if (blocks.size < 2 || children.length > 0 || ![...blocks].every(isLink)) return false;
+  const first = required(testOf(loop, header), "test");
+  const next = first.stay.to;
+  const second = required(testOf(loop, next), "test");
+  const emit = emitInto(header.nodes, header.at);
+  const goesOn = emitStays(emit, first);
+  for (const node of next.nodes) {
+    if (node.op === "load") node.speculative = true;
+    if (node.op === "store") {
+      const old = Object.assign(emit("load", node.type, node.args[0]), { object: node.object, speculative: true });
+      node.args[1] = emit("select", node.type, goesOn, node.args[1], old);
+    }
+    header.nodes.push(node);
+  }
+  Object.assign(next, { nodes: [], exit: branch(goesOn, second.leave, first.leave) });
+  header.exit = branch(emit("and", "u1", goesOn, emitStays(emit, second)), second.stay, { to: next, args: [] });
+  return true;
+}
+
+/** Changes one loop; call it until it returns false. */
+export function mergeExits(graph: Graph, styleOf: StyleOf): boolean {
+  return shapeLoops(graph).loops.some((loop) => styleOf(loop).leftOvers && merge(loop));
+}
