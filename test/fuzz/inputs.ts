@@ -42,10 +42,11 @@ function values(kernel: Kernel, variable: string, scalars: Scalar[], call: numbe
 }
 
 /** State is left as the call before left it. What has a limit is given anew, because the kernel may have passed that. */
-function isGivenAgain({ limits, parameters }: Kernel, variable: Variable): boolean {
+function isGivenAgain({ limits, parameters, calls }: Kernel, variable: Variable): boolean {
   const name = nameOf(variable);
   const isConst = parameters.some((one) => one.name === name && one.text.startsWith("const "));
-  return name in limits || isConst || !variable.output;
+  // A case that says how often it is called has new data each time, so that its tests go both ways.
+  return calls !== undefined || name in limits || isConst || !variable.output;
 }
 
 /** What the caller sets before each call. A kernel with lanes has one call. */

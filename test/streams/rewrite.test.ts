@@ -34,6 +34,7 @@ describe("an array", () => {
     ["y[i] = x[i] - x[0];", "x in 0+1*40..40", "y out 0+1*40..40"],
     ["if (x[i] == n) break; y[i] = 1;", "x in 0+1*0..100", "y out 0+1*0..100"],
     // A cell that may keep its value is read too.
+    ["if (n) y[2 * i] = 1; else s++; y[2 * i + 1] = s;", "y in 0+1*80..80", "y out 0+1*80..80"],
     ["if (n) y[2 * i] = 1; y[2 * i + 1] = 2;", "y in 0+1*80..80", "y out 0+1*80..80"],
   ])("in `%s` becomes lanes", async (body, ...streams) => {
     expect((await offered(inLoop(body))).offers.flatMap(described)).toEqual(streams);
@@ -53,9 +54,22 @@ describe("an array", () => {
     ["an exit between two accesses", "y[2 * i] = 1; if (i == n) break; y[2 * i + 1] = 2;"],
     ["a fixed cell that is written", "y[i] = y[0] + 1;"],
     ["a way down of unknown length", "y[99 - i] = 1;", "int i = 0; i < n; i++"],
+    ["a use after its loop", "y[i] = 1; } { y[n & 63]++;"],
+    [
+      "a last cell that an inner loop may skip",
+      "y[2 * i] = 1; for (int j = 0; j < 2; j++) if (n >> j & 1) y[2 * i + j] = 2;",
+    ],
+    [
+      "a subscript that follows a search",
+      "int j = 0; while (j < 1 && x[n & 63] > j) j++, n++; y[2 * i] = y[2 * i + 1] = y[2 * i + j];",
+    ],
     ["a subscript past its end", "y[i + 70] = 1;"],
   ])("with %s stays in a memory", async (_, body, head = undefined) => {
     expect((await offered(inLoop(body, head))).offers).toEqual([]);
+  });
+  it("may send nothing where a test may skip its loop", async () => {
+    const { offers } = await offered("void k(short y[40], int n) { if (n) for (int i = 0; i < 40; i++) y[i] = i; }");
+    expect(offers.flatMap(described)).toEqual(["y out 0+1*0..40"]);
   });
 
   it("stays if it is a table, has cells of several types, or would skip cells of several words", async () => {

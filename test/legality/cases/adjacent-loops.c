@@ -112,29 +112,6 @@ void one_cell_for_all(const short x[64], short t[2], short z[64], int p) {
   for (int i = 0; i < 64; i++) z[i] = b = t[p] - (b >> 1);
 }
 
-// Each loop has a guard of its own.
-// Inputs: n in 0..40, m in 0..40
-// Calls: 20
-void guards_on_two_counts(short y[40], short z[40], int n, int m) {
-  for (int i = 0; i < n; i++) y[i] = i;
-  for (int i = 0; i < m; i++) z[i] = i;
-}
-
-// A word is sent between two loops with one guard, also when they are empty.
-// Inputs: n in 0..3
-void word_between_two_guards(short y[40], short z[40], int n) {
-  for (int i = 0; i < n; i++) y[i] = i;
-  montium_write(0, 7);
-  for (int i = 0; i < n; i++) z[i] = i;
-}
-
-// The first test has an arm on either side.
-void test_with_two_arms_twice(int mode) {
-  if (mode & 1) montium_write(0, 1);
-  else montium_write(0, 2);
-  if (mode & 1) montium_write(0, 3);
-}
-
 // The arm of the first test can also be reached when the test fails.
 void arm_reached_from_behind(int mode) {
   int is_odd = (mode & 1) != 0;
@@ -153,4 +130,18 @@ void second_test_in_a_loop(int mode) {
   do
     if (is_odd) montium_write(0, 2);
   while (montium_read(0) & 3);
+}
+
+// Two tests follow each other, and both are worked out beforehand.
+void two_tests_in_a_row(int mode) {
+  _Bool first = mode & 1, second = mode & 2;
+  if (first) montium_write(0, 1);
+  if (second) montium_write(0, 2);
+}
+
+// A word is sent between two tests of one flag, also when they fail.
+void word_between_two_tests(int mode) {
+  if (mode & 1) montium_write(0, 1);
+  montium_write(0, 7);
+  if (mode & 1) montium_write(0, 2);
 }

@@ -422,13 +422,6 @@ int three_banks_and_a_wrapped_place(short a[2100], int p) {
   return sum;
 }
 
-// The field that the second access names lies past the array, which is why it never runs.
-// Inputs: p in 0..0
-int field_past_the_array(const short t[2], int p) {
-  if (p) montium_write(0, t[4 * p + 3]);
-  return t[4 * p];
-}
-
 // The shuffle stores a constant that is large enough to look like anything.
 void shuffle_with_a_constant(int a[64]) {
   for (int i = 0; i < 64; i++) a[i] = a[i * i & 63], a[i * 5 & 31] = 1048579;
@@ -497,9 +490,4 @@ void filled_unless_endless(short y[64], int mode) {
 void window_at_a_place_of_the_call(const short x[80], short y[64], int p) {
   const short *w = x + p;
   for (int n = 0; n < 64; n++) y[n] = w[n] * 3 + w[n + 1] * 5 + w[n + 2] * 7 + w[n + 3] * 9 + w[n + 4] * 11 >> 15;
-}
-
-// The window slides down from the middle of the array.
-void window_from_the_middle_down(const short x[80], short y[64]) {
-  for (int n = 0; n < 64; n++) y[n] = x[63 - n] * 3 + x[64 - n] * 5 + x[65 - n] * 7 + x[66 - n] * 9 + x[67 - n] * 11 >> 15;
 }

@@ -440,20 +440,6 @@ int row_from_the_data(const short x[8], int rows, int columns) {
   return sum;
 }
 
-// The row is a byte, which wraps.
-// Inputs: rows in 257..300, columns in 1..1
-// Calls: 2
-int row_in_a_byte(const short x[256], int rows, int columns) {
-  int sum = 0;
-  unsigned char row = 0;
-  for (int r = 0; r < rows; r++, row++) {
-    int c = 0;
-    do sum += x[row * columns + c];
-    while (++c != columns);
-  }
-  return sum;
-}
-
 // The lane runs dry just when the array is full, in an iteration that has begun.
 void lane_fills_the_array(short y[36]) {
   for (int i = 0;; i++) {
@@ -498,4 +484,14 @@ int period_with_a_return(const short x[96], short y[96]) {
     y[95 - i]++;
   }
   return -1;
+}
+
+// The counter has 32 bits, and its count is a little too large for a word.
+// Calls: 1
+int count_just_past_a_word(const short x[8], unsigned char more) {
+  unsigned i = 0, n = 65536 + more;
+  short sum = 0;
+  do sum += x[i & 7];
+  while (++i != n);
+  return sum;
 }

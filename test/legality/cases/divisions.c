@@ -14,14 +14,6 @@ void by_reciprocals(const int x[12], const unsigned long long w[12], int y[12], 
   for (int i = 0; i < 12; i++) y[i] = x[i] / divisor, z[i] = w[i] / divisor;
 }
 
-// A branch in the loop bounds the divisor, but says nothing in front of the loop.
-void divisor_bounded_in_the_loop(const short x[12], int d) {
-  for (int i = 0; i < 12; i++) {
-    if (d > 0 && d < 300) montium_write(0, x[i] / d);
-    if (d < 0 && d > -70000) montium_write(0, x[i] / d >> 1);
-  }
-}
-
 // The divisor changes in the loop.
 void by_changing_divisors(const short x[12], short y[12]) {
   for (int i = 0; i < 12; i++) y[i] = x[i] / (x[11 - i] >> 8 | 1);

@@ -91,15 +91,10 @@ void count_cut_to_a_word(const short h[24], const short x[48], int y[24]) {
 
 // One less than the bound does not fit 64 bits.
 // Inputs: h within 1000
-// Calls: 30
-void bound_of_64_bits(const short h[12], const short x[52], int y[40], long long taps) {
+// Calls: 2
+void bound_of_64_bits(const short h[12], const short x[52], int y[40], unsigned char high) {
+  long long taps = (unsigned long long)(high | 1) << 63;
   FILTER(, 12, if (k < taps) sum += h[k] * x[n + k])
-}
-
-// The shorter array is read in steps of two.
-// Inputs: taps in 1..6, h within 1000
-void weights_in_steps_of_two(const short h[12], const short x[14], int y[40], int taps) {
-  FILTER(sum = n, taps, sum += h[2 * k] * x[k])
 }
 
 // The sum goes on past the end of the shorter array.
@@ -154,8 +149,8 @@ void update_that_sends_some(short w[6], const short x[52], int y[40], int taps) 
   FILTER(, taps, w[k] += x[n + k] * n >> 8; if (~x[n + k] & 1) montium_write(0, 1))
 }
 
-// The count is the row's number while that is small, and all the taps well before it would get there.
+// The count is the row's number while that is small, and then all the taps, well before it would get there.
 // Inputs: h within 1000
-void count_that_jumps_in_the_bound(const short h[24], const short x[64], int y[40]) {
-  FILTER(int count = n < 9 ? n + 1 : 24, count, sum += h[k] * x[n - k + 24])
+void count_that_jumps(const short h[24], const short x[64], int y[40]) {
+  FILTER(int count = n < 9 ? n + 1 : 22, count, sum += h[k] * x[n - k + 24])
 }

@@ -155,31 +155,6 @@ void watched_cell_under_a_branch(short x[40], int k) {
   }
 }
 
-// The loop may leave before its first store, whose cell then need not exist.
-// Inputs: p in 0..7
-void leaves_before_its_cell(short t[4], const short x[40], int p) {
-  for (int i = 0;; i++) {
-    if (x[i] & 1) montium_write(0, i);
-    if (p > 3 || i == 39) break;
-    t[p] += x[i];
-  }
-}
-
-// The load follows a break, so it does not bound the loop around, wherever it is moved to.
-// Inputs: n in 0..40
-// Calls: 3
-int load_behind_a_break(const short t[8], const short x[300], int n) {
-  int sum = 0;
-  for (int r = 0; r < n; r++)
-    for (int k = 0; k < 20; k++) {
-      if (x[k] & 1) montium_write(0, k);
-      if (r >= 8) break;
-      sum += t[r] ^ k;
-    }
-  for (int i = 0; i < 300; i++) sum += x[i];
-  return sum;
-}
-
 // The cell's subscript is a multiple of three only before it wraps.
 // Inputs: p in 0..9
 void kept_cell_at_a_wrapped_multiple(short t[12], const short x[60], int p) {

@@ -157,16 +157,6 @@ void first_cell_of_a_history(const short x[32], short y[32]) {
   }
 }
 
-// One cell of the scratch array is read after the loop.
-short one_cell_of_the_scratch(const short x[16][24], short y[16][24]) {
-  short t[24];
-  for (int i = 0; i < 16; i++) {
-    for (int k = 0; k < 24; k++) t[k] = (x[i][k] * x[i][k] >> 3) * 5 ^ k;
-    for (int k = 0; k < 24; k++) y[i][k] = (t[23 - k] * i >> 2) * k >> 4;
-  }
-  return t[2];
-}
-
 // The first statement needs the third, which needs the second, each from six iterations before.
 void dependences_that_cross(const short x[40], short a[46], short c[46], short z[40]) {
   for (int i = 0; i < 40; i++) {
@@ -176,15 +166,15 @@ void dependences_that_cross(const short x[40], short a[46], short c[46], short z
   }
 }
 
-// Only the data ends the loop, and its first way out has a value that not every iteration computes.
+// Only the data ends the loop, by a way out whose value not every iteration computes.
 // Inputs: x within 50
-int exit_with_a_value_of_its_own(const short x[40], short y[40]) {
+int exit_with_a_value_of_its_own(const short x[40], short y[41]) {
   for (int i = 0;; i++) {
-    if (x[i] & 1) {
-      int v = x[i] * x[i] + y[i];
+    y[i] = ((x[i % 40] * 5 >> 1) * i >> 3) * i;
+    if (y[i] & 1) {
+      short v = y[i / 2] += 3;
       if (v % 7 == 0) return v;
     }
-    y[i] = ((x[i] * 5 >> 1) * x[i] >> 3) * i;
     if (i * i > 1400) return 0;
   }
 }

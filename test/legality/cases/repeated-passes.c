@@ -188,3 +188,14 @@ int last_index_after_phases(const short x[100], short y[100], int phase) {
   }
   return last;
 }
+
+// Within an endless loop, a jump may skip the second pass.
+void pass_skipped_by_continue(short x[64]) {
+  do {
+    montium_write(0, x[3]);
+    for (int i = 0; i < 32; i++) { short a = x[i], b = x[i + 32]; x[i] = a + b, x[i + 32] = a - b; }
+    montium_write(0, x[5]);
+    if (montium_read(0) & 1) continue;
+    for (int i = 0; i < 64; i += 2) { short a = x[i], b = x[i + 1]; x[i] = a + b, x[i + 1] = a - b; }
+  } while (1);
+}

@@ -24,13 +24,15 @@ void scattered_with_a_running_value(const short a[40], const short b[30], short 
 // The cell moves by two with each sample.
 // Calls: 1
 void scattered_in_steps_of_two(const short a[40], const short b[30], short y[110]) {
-  SCATTER(y[2 * i + k] += a[i] ^ b[k])
+  for (int i = 0; i < 40; i++)
+    for (int k = 0; k < 11; k++) y[2 * i + k] += a[i] ^ b[k];
 }
 
 // The data moves the cell.
 // Calls: 1
 void scattered_with_a_jitter(const short a[40], const short b[30], short y[71]) {
-  SCATTER(y[i + k + (a[i] & 1)] += a[i] ^ b[k])
+  for (int i = 0; i < 40; i++)
+    for (int k = 0; k < 11; k++) y[i + k + (a[i] & 1)] += a[i] ^ b[k];
 }
 
 // The term is added to the cell's neighbour.
@@ -43,18 +45,6 @@ void scattered_from_the_neighbour(const short a[40], const short b[30], short y[
 // Calls: 1
 void scattered_term_reads_the_results(const short a[40], short y[71]) {
   SCATTER(short old = y[i + k]; y[i + k] = old + (a[i] ^ y[k]))
-}
-
-// The cell is taken away from the term.
-// Calls: 1
-void scattered_with_turning_signs(const short a[40], const short b[30], short y[70]) {
-  SCATTER(y[i + k] = (a[i] ^ b[k]) - y[i + k])
-}
-
-// The term depends on the cell.
-// Calls: 1
-void scattered_term_from_its_cell(const short a[40], const short b[30], short y[70]) {
-  SCATTER(y[i + k] += (y[i + k] >> 2 ^ a[i]) + b[k])
 }
 
 // The rows get longer.

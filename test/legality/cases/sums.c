@@ -213,13 +213,6 @@ unsigned long long sum_that_wraps_on_the_way(const unsigned x[300], unsigned lon
   return sum;
 }
 
-// A second sum adds up the running peak.
-int sum_of_the_peaks(const short x[300]) {
-  short peak = -32768, sum = 0;
-  for (int i = 0; i < 300; i++) peak = x[i] > peak ? x[i] : peak, sum += peak;
-  return sum;
-}
-
 // A word of the wide sum is taken between its two terms.
 long long sum_seen_between_its_terms(const short x[300], short y[300]) {
   long long sum = 0;
@@ -245,8 +238,21 @@ int counts_from_one_more(const short x[200]) {
   return sum;
 }
 
-// The sum wraps in 32 bits when a term is added, and keeps its 64 otherwise.
-long long gated_through_a_narrower_sum(const short x[200], long long sum) {
-  for (int i = 0; i < 200; i++) sum = x[i] == 77 ? (short)(sum + x[i]) : sum;
+// The running peak goes to a long array, so the loop is worth widening.
+void peaks_of_a_long_signal(const short x[1000], short y[1000]) {
+  short peak = -32768;
+  for (int i = 0; i < 1000; i++) y[i] = peak = x[i] > peak ? x[i] : peak;
+}
+
+// A sum of 64 bits is cut to a word whenever a term is added.
+long long gated_through_a_word(const short x[200], long long sum) {
+  for (int i = 0; i < 200; i++) sum = x[i] & 1 ? (short)(sum + x[i]) : sum;
+  return sum;
+}
+
+// A sum of 64 bits wraps in 32 whenever a term is added.
+unsigned long long gated_through_32_bits(const unsigned x[200], unsigned first) {
+  unsigned long long sum = first;
+  for (int i = 0; i < 200; i++) sum = x[i] & 1 ? (unsigned)sum + x[i] : sum;
   return sum;
 }

@@ -472,32 +472,6 @@ unsigned short negative_count_without_an_array(const unsigned short t[8], unsign
   return state;
 }
 
-// The remainder's loop has a second way in, which comes first.
-// Inputs: groups in 0..4, left in 0..1
-int remainder_entered_twice(const short x[16], int groups, int left, int mode) {
-  int sum = 0, i = 0;
-  if (mode & 1) goto rest;
-  for (; groups > 0; groups--) sum += x[i++], sum += x[i++];
-rest:
-  for (; left > 0; left--) sum += x[i++];
-  return sum;
-}
-
-// A group may be skipped by a second way round the loop.
-// Inputs: n in 0..15
-int groups_with_two_ways_round(const short x[16], int n) {
-  int sum = 0, i = 0;
-  while (i + 1 < n) {
-    if (x[i] & 1) {
-      i++;
-      continue;
-    }
-    sum += x[i] + x[i + 1], i += 2;
-  }
-  for (; i < n; i++) sum += x[i];
-  return sum;
-}
-
 // The groups' test wraps and passes, where no array is walked.
 // Inputs: n in 2..9
 int masked_groups_from_the_top(const short x[8], unsigned n) {

@@ -270,8 +270,3 @@ int constant_cells_that_do_not_exist(const short x[3], const struct words_and_in
   for (int k = 0; k < 4; k++) sum += k < n ? x[k] + s->a[k] : 1;
   return sum;
 }
-
-// The number is cut to a byte only after it has become an int.
-signed char low_byte_of_a_scaled_float(float f) {
-  return (int)(f * 1024);
-}

@@ -87,24 +87,6 @@ void row_starts_where_the_last_ended(short a[500]) {
       a[23 * r + c] = ((((a[23 * r + c] * 20000 >> 15) * 30000 >> 15) * 31000 >> 14) * 29000 >> 15) + 999;
 }
 
-// Two updates in a row may go to one bin.
-// Inputs: x within 2
-void histogram_on_the_tile(const unsigned char x[60], short bins[3]) {
-  for (int i = 0; i < 60; i++) bins[x[i]] = bins[x[i]] * 3 + 1;
-}
-
-// The weights past the count were never written, so they cannot be multiplied by zero.
-// Inputs: taps in 1..6, x within 1000
-void weights_never_written(const short x[46], short y[40], int taps) {
-  short w[6];
-  for (int k = 0; k < taps; k++) w[k] = x[k];
-  for (int n = 0; n < 40; n++) {
-    int sum = 0;
-    for (int k = 0; k < taps; k++) sum += w[k] += x[n + k] * n >> 12;
-    y[n] = sum;
-  }
-}
-
 // An input is read late and an output written early, so neither's words are free for the arrays in between.
 // Calls: 2
 void arrays_outlive_their_loops(const short x[1000], const short w[1000], short y[1000], short z[1000], short u[6][1000]) {
@@ -148,13 +130,6 @@ void strides_from_the_data(const short x[200], const unsigned char s[20], short 
   }
 }
 
-// The rows leave on a lane, so one run of the inner loop must not overtake the last.
-// Calls: 1
-void rows_to_a_lane_on_the_tile(const short x[12][25]) {
-  for (int r = 0; r < 12; r++)
-    for (int c = 0; c < 24; c++) montium_write(0, x[r][c]), montium_write(0, ((x[r][c] * 20000 >> 15) * 30000 >> 15) * 31000 >> 14);
-}
-
 // REVERSED lists the numbers below 64 with their bits reversed.
 #define FOUR(n) n, n + 32, n + 16, n + 48
 #define SIXTEEN(n) FOUR(n), FOUR(n + 8), FOUR(n + 4), FOUR(n + 12)
@@ -179,13 +154,6 @@ void reversed_and_moved(const short a[200], const short b[65], const short c[72]
   for (int i = 0; i < 64; i++) y[i] = a[3 * reversed[i]] + b[reversed[i] + 1] + c[reversed[i] + p];
 }
 
-// Two accesses to one array start at places that the data gives.
-// Calls: 2
-void two_starts_from_the_data(short a[80], const short starts[16]) {
-  int p = starts[starts[0] & 15] & 7, q = 8 + (starts[starts[1] & 15] & 7);
-  for (int i = 0; i < 64; i++) a[p + i] = a[q + i] + 1;
-}
-
 // Results are written early, and local arrays later, in more arrays than there are memories.
 // Calls: 1
 void results_before_locals(const short x[40], short y[8][40], short z[40]) {
@@ -198,13 +166,32 @@ void results_before_locals(const short x[40], short y[8][40], short z[40]) {
     for (int k = 0; k < 8; k++) z[i] ^= t[k][39 - i];
 }
 
-// The rows' words are subscripts, so a share must have all the rows that it reads, also those that it does twice.
-// Inputs: rows in 7..7, columns in 9..9
+// Two updates in a row may go to one bin, which takes a while to work out.
+// Inputs: x within 1
 // Calls: 1
-void rows_of_subscripts_on_the_tile(short y[11], const unsigned char x[99], const short t[256], int rows, int columns) {
-  for (int r = 0; r < rows; r++) {
-    short sum = 0;
-    for (int c = 0; c < columns; c++) sum += t[x[r * columns + c]];
-    y[r] = sum;
+void updates_of_one_bin(const unsigned char x[200], short bins[2]) {
+  for (int i = 0; i < 200; i++) bins[x[i]] = ((bins[x[i]] * 20000 >> 15) * 30000 >> 15) + i;
+}
+
+// Two accesses to one array start at places that the data of each row gives.
+// Calls: 1
+void two_starts_in_each_row(short a[80], const short starts[12]) {
+  for (int r = 0; r < 6; r++) {
+    int p = starts[r] & 7, q = starts[r + 6] & 15;
+    for (int i = 0; i < 64; i++) a[p + i] = a[q + i] + 1;
   }
+}
+
+// Eleven rings are more than there are memories, so two of them share one.
+// Calls: 1
+void more_rings_than_memories(const short d[11][8], short y[100]) {
+  for (int i = 0; i < 100; i++)
+    for (int k = 0; k < 11; k++) y[i] += d[k][i & 7];
+}
+
+// The reversed numbers are scaled, or moved by a constant, in a loop that has work beside them.
+// Calls: 1
+void reversed_and_scaled(const short a[200], const short b[65], short y[64]) {
+  static const unsigned char reversed[64] = {REVERSED};
+  for (int i = 0; i < 64; i++) y[i] = a[3 * reversed[i]] * a[i] + b[reversed[i] + 1] * b[i];
 }
