@@ -79,7 +79,7 @@ function haveOneSubscript(a: Sweep, b: Sweep): boolean {
 /** A cell that is fetched but was not written would overwrite the right one. One that another share writes would be stale the next time round. */
 function writesExactly({ flow, calls, loop, windows }: Scene, { accesses, reads, writes }: Divisible): boolean {
   const areCertain = accesses.every(({ block }) => hangsOnlyOnGuards(flow, calls, block));
-  const readsItsOwn = !loop.parent || reads.every((read) => haveOneSubscript(read, writes[0]));
+  const readsItsOwn = (!loop.parent && !flow.irreducible) || reads.every((read) => haveOneSubscript(read, writes[0]));
   return (
     windows.areExact(writes) && writes.every(({ axes }) => axes.at(-1)?.loop === loop) && areCertain && readsItsOwn
   );
