@@ -41,7 +41,7 @@ function accumulatesAcross(flow: Flow, outer: CountedLoop, inner: CountedLoop): 
   const readsOn = ({ op, args }: Node): boolean => op === "load" && forms.of(args[0]).strides.has(outer.counter);
   if (!body.nodes.some(readsOn) || body.params.length > 1 || body.nodes.some(({ lane }) => lane !== undefined))
     return false;
-  const isRectangle = flow.isInvariant(inner.trips, outer.loop) && flow.isInvariant(outer.trips, outer.loop);
+  const isRectangle = flow.isInvariant(inner.trips, outer.loop);
   return isRectangle && flow.resultsOf(outer.loop).length === 0 && written.length > 0 && written.every(isUpdate);
 }
 

@@ -76,7 +76,7 @@ function divideCounters(node: Node, dividend: Range, emit: Emitter): Node | unde
 }
 
 /** An `or` whose one side is a multiple of a power of two, and whose other lies below that, is a sum. */
-function isDisjointOr({ op, type, args }: Node, ranges: Range[]): boolean {
+function isDisjointOr({ op, args }: Node, ranges: Range[]): boolean {
   const liesBelow = (side: number): boolean => {
     const { low, high } = ranges[side];
     const { terms, constant } = linearForm(args[1 - side]);
@@ -85,7 +85,7 @@ function isDisjointOr({ op, type, args }: Node, ranges: Range[]): boolean {
       terms.size > 0 && [...terms].every(([{ limit }, scale]) => limit !== undefined && scale % step === 0);
     return low >= 0n && isCounted && constant % step === 0;
   };
-  return op === "or" && bitsOf(type) <= 32 && (liesBelow(0) || liesBelow(1));
+  return op === "or" && (liesBelow(0) || liesBelow(1));
 }
 
 /** The range of a loop's trip count may bound its counter better than its arrays did. */

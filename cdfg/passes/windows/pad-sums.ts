@@ -4,11 +4,10 @@
 //   =>   for (n < 79) for (u < 16) s += padded[15 + n - u] * q[u];         where padded is p between two runs of zeros
 //   for (k < taps) s += h[k] * x[n + k];   =>   for (k < 29) s += padded[k] * x[n + k];   for an h[29], zero from `taps` on
 
-import { groupBy, sumOf, upTo } from "../../../support/lists.js";
+import { sumOf } from "../../../support/lists.js";
 import { coneOf } from "../../analysis/cones.js";
 import { backEdgeOf } from "../../analysis/counted.js";
 import type { Flow, Loop } from "../../analysis/flow.js";
-import { footprintOf } from "../../analysis/footprint.js";
 import { estimateFrequencies, likelyTrips } from "../../analysis/frequencies.js";
 import { SIGNED_WORD, within } from "../../analysis/intervals.js";
 import type { LinearForm } from "../../analysis/linear.js";
@@ -19,7 +18,7 @@ import { emitInto, integer, parameter, replaceUses, zeroOf } from "../../edit.js
 import type { Edge, Graph, MemoryObject, Node } from "../../graph.js";
 import { hasEffect } from "../../graph.js";
 import type { Moves } from "../../objects.js";
-import { accessesByObject, hasStore, isLoaded, moveAccesses, objectOf, paddedCopy } from "../../objects.js";
+import { accessesByObject, hasStore, moveAccesses, objectOf, paddedCopy } from "../../objects.js";
 import { bitsOf } from "../../types.js";
 import type { CountedLoop } from "../loops/build.js";
 import { asCounted, emitLoad, emitStore, insertLoop, temporaryArray } from "../loops/build.js";
@@ -60,17 +59,6 @@ interface Padding {
   operands: Operand[];
   /** The comparisons that padding makes needless, with the outcome that the sum then assumes. */
   guards: Map<Node, boolean>;
-}
-
-/** Zero times a word that nothing has defined would still be undefined, to the simulator's checks. */
-function isDefinedBefore(graph: Graph, { flow, outer }: Nest, object: MemoryObject): boolean {
-  if (isLoaded(object)) return true;
-  const stores = (accessesByObject(graph.blocks).get(object) ?? []).filter(({ node }) => node.op === "store");
-  const written: Set<number> = new Set();
-  for (const [nest, own] of groupBy(stores, ({ block }) => flow.loopsAround(block).at(-1)))
-    if (nest && !nest.blocks.has(outer.header) && flow.dominates(nest.header, outer.header))
-      for (const { cell } of footprintOf(flow, nest, own) ?? []) written.add(cell);
-  return upTo(object.length, (cell) => cell).every((cell) => written.has(cell));
 }
 
 /** The loop's own bounds and the guards in its body. Undefined if its count cannot be written exactly. */
@@ -279,9 +267,7 @@ function tryPadding(graph: Graph, nest: Nest, style: LoopStyle, memoryWords: num
   const loads = inner.loop.header.nodes.filter(({ op }) => op === "load");
   const stored = accessesByObject(outer.blocks);
   const isFit = (load: Node): boolean =>
-    objectOf(load).cellTypes.length === 1 &&
-    !hasStore(stored.get(objectOf(load)) ?? []) &&
-    isDefinedBefore(graph, nest, objectOf(load));
+    objectOf(load).cellTypes.length === 1 && !hasStore(stored.get(objectOf(load)) ?? []);
   if (!loads.every(isFit)) return false;
   const body = new SumBody(inner.loop, inner.counter);
   for (const anchor of loads.toSorted((a, b) => objectOf(a).length - objectOf(b).length)) {
