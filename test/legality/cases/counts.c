@@ -495,3 +495,22 @@ int count_just_past_a_word(const short x[8], unsigned char more) {
   while (++i != n);
   return sum;
 }
+
+// Each variable is handed a function of the counter, but one starts from elsewhere and one has a term that changes.
+void nearly_follow_the_counter(const short x[60], int y[60]) {
+  int before = 5, mixed = -1;
+  for (int i = 0; i < 60; i++) y[i] = before * 100 + mixed, before = i, mixed = i + x[i];
+}
+
+// The test has two bounds, of which only one lies at the start.
+void band_that_starts_at_the_edge(short y[60]) {
+  for (int i = 0; i < 60; i++) y[i] = (unsigned)(40 - i) < 39u ? 5 : i;
+}
+
+// The count is the low word of the value whose last iteration is tested.
+// Inputs: high in 0..1, low in 30..60
+void last_of_a_longer_count(short y[60], unsigned char high, unsigned char low) {
+  int n = low - high * 65536, i = 0;
+  do y[i] = i < n - 1 ? 5 : 9;
+  while (++i != (unsigned short)n);
+}

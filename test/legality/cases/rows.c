@@ -372,3 +372,14 @@ short last_of_many_sums(short y[40], const short x[800], const short v[20], unsi
   } while (++r != rows);
   return sum;
 }
+
+// A jump repeats a loop that reads ahead, so each share would find its neighbour's cell as it was before.
+// Inputs: n in 60..99, rounds in 2..3
+void reads_ahead_again_by_goto(short x[104], int n, int rounds, int mode) {
+  if (mode & 1) goto pass;
+again:
+  montium_write(0, rounds);
+pass:
+  for (int i = n - 1; i > 0; i--) x[i] -= x[i - 1] >> 1;
+  if (--rounds > 0) goto again;
+}
