@@ -1,5 +1,6 @@
 // The fuzzer only tests the passes that its kernels give work to. A new pass needs a style that draws its kind of loop.
 import { expect, it } from "vitest";
+import { likelyCall } from "../../driver/mapping/likely-call.js";
 import { translate } from "../../frontend/index.js";
 import { sumOf } from "../../support/lists.js";
 import { passesOf, RARE } from "./firing.js";
@@ -11,7 +12,8 @@ const SAMPLES = 12;
 async function passesFiredBy(style: Style, seed: number): Promise<Set<string>> {
   const { text, sizes } = generate(style, seed);
   const { graph } = await translate([{ name: "kernel.c", text }], { entry: "kernel", sizes });
-  return new Set(somePlans(graph, seed).flatMap((plan) => [...(afterPasses(graph, plan)?.fired ?? [])]));
+  const likely = likelyCall(graph);
+  return new Set(somePlans(graph, seed).flatMap((plan) => [...(afterPasses(graph, likely, plan)?.fired ?? [])]));
 }
 
 it("gives every pass work in at least one kernel of a hundred", async () => {

@@ -6,6 +6,7 @@ import { interpret } from "../../cdfg/interpreter.js";
 import { initialCell } from "../../cdfg/objects.js";
 import { printGraph } from "../../cdfg/text.js";
 import { wrap } from "../../cdfg/types.js";
+import type { TypicalCall } from "../../cdfg/typical-call.js";
 import { verifyGraph } from "../../cdfg/verifier.js";
 import type { Contents } from "../../driver/data/interface.js";
 import { likelyCall } from "../../driver/mapping/likely-call.js";
@@ -24,6 +25,9 @@ const SHORT_MEMORIES = { MEM_ADDR_WIDTH: 6 };
 
 /** A style that rolls copies has a pass of its own, so it takes several turns. */
 const OTHER_STYLES = STYLES.flatMap(({ rollsCopies }, style) => Array(rollsCopies ? 4 : 1).fill(style)).slice(1);
+
+/** The fourth only lies between its neighbours, and the last differs from the one before it only after the passes. */
+const DISTINCT_STYLES = [0, 1, 2, 4, 5];
 
 export type NamedPlan = [name: string, plan: Plan, tileParameters: object];
 
@@ -47,8 +51,7 @@ export function somePlans(source: Graph, seed: number): NamedPlan[] {
 export function allPlans(source: Graph): NamedPlan[] {
   const frugal = STYLES.length - 2;
   return [
-    // The last style differs from the frugal one only after the passes.
-    ...upTo(frugal + 1, (style) => whole(style, style === 1)),
+    ...DISTINCT_STYLES.map((style) => whole(style, style === 1)),
     inPieces(source, 0, 2, false),
     inPieces(source, frugal, 5, false),
     inPieces(source, frugal, 3, true),
@@ -115,14 +118,14 @@ function differenceIn(graph: Graph, wanted: ReturnType<typeof reference>, { tole
 }
 
 /** The graph that a plan makes, and the passes that changed it. Undefined if the plan is refused. */
-export function afterPasses(source: Graph, [, plan, parameters]: NamedPlan) {
+export function afterPasses(source: Graph, likely: TypicalCall, [, plan, parameters]: NamedPlan) {
   const fired = new Set<string>();
   const observe = (pass: string) => void fired.add(pass);
   const kernel = {
     source,
     regionOf: regionFinder(source),
     typical: [],
-    likely: likelyCall(source),
+    likely,
     ends: new Map(),
     observe,
   };
@@ -138,9 +141,9 @@ export function afterPasses(source: Graph, [, plan, parameters]: NamedPlan) {
 /** Says how the first plan that is wrong differs from the source. Each call starts afresh. Floats must be Q15. */
 export function differenceAmongPlans(source: Graph, calls: Contents[], plans: NamedPlan[], checks: PlanChecks) {
   const references = calls.map((call) => reference(source, call)).filter(({ run }) => run.saturations.length === 0);
-  const compared = new Set<string>();
+  const [likely, compared] = [likelyCall(source), new Set<string>()];
   for (const plan of references.length > 0 ? plans : []) {
-    const made = afterPasses(source, plan);
+    const made = afterPasses(source, likely, plan);
     if (!made) continue;
     const [[name], { graph, fired }] = [plan, made];
     verifyGraph(graph, name);

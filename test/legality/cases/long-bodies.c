@@ -153,7 +153,7 @@ void first_cell_of_a_history(const short x[32], short y[32]) {
   short t[32];
   for (int i = 0; i < 32; i++) {
     t[i] = (x[i] * x[i] >> 3) * 5 ^ x[i];
-    y[i] = ((t[0] * i >> 2) * x[i] >> 4) + 7;
+    y[i] = ((t[0] * i >> 6) * x[i] >> 4) + 7;
   }
 }
 
