@@ -3,7 +3,7 @@
 import type { Allocation } from "../allocation/types.js";
 import { nodesIn } from "../cdfg/analysis/flow.js";
 import { cellType, type External, type Graph, type MemoryObject, type Node, type Origin } from "../cdfg/graph.js";
-import { externalName, isAccess, isBacked, objectOf } from "../cdfg/objects.js";
+import { externalName, isAccess, isBacked, objectOf, roomFor } from "../cdfg/objects.js";
 import { upTo } from "../support/lists.js";
 import type { Binary, ConstantBlock, Location, Placement, Variable } from "../tile/binary.js";
 import { scalarsOf } from "../tile/cells.js";
@@ -36,14 +36,15 @@ function placementsOf(object: MemoryObject, origin: Origin, memory: number, base
   const runs: Placement[] = [];
   for (const [own, cell] of rootCells(object, origin)) {
     const last = runs.at(-1);
-    if (last && last.cell + last.count * last.stride === cell) last.count++;
+    const address = base + (own % roomFor(object));
+    if (last && address > base && last.cell + last.count * last.stride === cell) last.count++;
     else
       runs.push({
         cell,
         stride: origin.stride,
         count: 1,
         word: origin.word,
-        at: { kind: "memory", memory, address: base + own },
+        at: { kind: "memory", memory, address },
       });
   }
   return runs;

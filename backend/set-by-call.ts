@@ -3,7 +3,7 @@ import type { Allocation } from "../allocation/types.js";
 import { emitInto } from "../cdfg/edit.js";
 import type { MemoryObject } from "../cdfg/graph.js";
 import type { Region } from "../cdfg/layout/layout.js";
-import { windowOf } from "../cdfg/objects.js";
+import { roomFor, windowOf } from "../cdfg/objects.js";
 import type { Binary, Variable, Window } from "../tile/binary.js";
 import { StepWriter } from "./call-steps.js";
 import type { Assembly } from "./configurations.js";
@@ -13,12 +13,13 @@ function windowsOf(
   { memory, base }: Pick<Region, "memory" | "base">,
   writer: StepWriter,
 ): Window[] {
-  const { origin, length } = object;
+  const [{ origin }, length] = [object, roomFor(object)];
   const ways = [...(origin?.input ? (["loaded"] as const) : []), ...(origin?.result ? (["fetched"] as const) : [])];
   return ways.flatMap((way): Window[] => {
     const { first, end, rows } = windowOf(object, way) ?? {};
     if (!first || !end) return [];
     const window: Window = { memory, base, length, first: writer.stepOf(first), end: writer.stepOf(end) };
+    if (origin?.windows?.fold) window.folded = true;
     if (rows) window.rows = { pitch: writer.stepOf(rows.pitch), run: writer.stepOf(rows.run) };
     return [way === "fetched" ? { ...window, fetched: true } : window];
   });

@@ -154,6 +154,8 @@ export interface Windows {
   fetched?: CellWindow;
   /** It is one of several objects that divide the array's cells among them. */
   isShare?: true;
+  /** It takes a whole memory of so many words, round which its cells wrap. No call uses more of them than that. */
+  fold?: number;
 }
 
 /** How an object belongs to the kernel's interface. */

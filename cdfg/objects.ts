@@ -73,6 +73,11 @@ export function isBacked({ cell, stride, within }: Origin, own: number): boolean
   return !within || (cell + own * stride >= within[0] && cell + own * stride < within[1]);
 }
 
+/** The words that an object of single words takes in its memory. */
+export function roomFor({ origin, length }: MemoryObject): number {
+  return origin?.windows?.fold ?? length;
+}
+
 /** Other copies of the array hold its other results, or those of other calls. */
 export function isFetchedInPart(origin: Origin | undefined): boolean {
   return origin?.result === true && (origin.when !== undefined || origin.windows?.fetched !== undefined);

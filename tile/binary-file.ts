@@ -231,7 +231,7 @@ const laterAdditions = struct<LaterAdditions>({
     }),
   ),
   windows: list(
-    struct<Omit<Window, "rows" | "fetched">>({
+    struct<Omit<Window, "rows" | "fetched" | "folded">>({
       memory: natural,
       base: natural,
       length: natural,
@@ -257,23 +257,26 @@ const laterAdditions = struct<LaterAdditions>({
 interface WindowDetails {
   rows: { window: number; pitch: number; run: number }[];
   fetched: number[];
+  folded: number[];
 }
 
 const windowDetails = struct<WindowDetails>({
   rows: list(struct({ window: natural, pitch: natural, run: natural })),
   fetched: list(natural),
+  folded: list(natural),
 });
 
 function windowDetailsOf({ windows = [] }: Binary): WindowDetails {
   return {
     rows: windows.flatMap(({ rows }, window) => (rows ? [{ window, ...rows }] : [])),
     fetched: windows.flatMap(({ fetched }, window) => (fetched ? [window] : [])),
+    folded: windows.flatMap(({ folded }, window) => (folded ? [window] : [])),
   };
 }
 
 function applyWindowDetails(
   { windows = [] }: Partial<Contents & LaterAdditions>,
-  { rows, fetched }: WindowDetails,
+  { rows, fetched, folded }: WindowDetails,
 ): void {
   function numbered(window: number): Window {
     if (window >= windows.length) throw new MontiumError(`window ${window} has details, but is missing`);
@@ -281,6 +284,7 @@ function applyWindowDetails(
   }
   for (const { window, ...own } of rows) numbered(window).rows = own;
   for (const window of fetched) numbered(window).fetched = true;
+  for (const window of folded) numbered(window).folded = true;
 }
 
 function laterAdditionsOf(binary: Binary): LaterAdditions {

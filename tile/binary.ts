@@ -133,6 +133,8 @@ export interface Window {
   rows?: { pitch: number; run: number };
   /** The window is about what the host fetches instead. Other copies have the variable's other cells. */
   fetched?: true;
+  /** The steps count the variable's cells instead. Several of those may then have one address, if no call moves two of them. */
+  folded?: true;
 }
 
 export interface Variable {

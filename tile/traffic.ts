@@ -32,7 +32,7 @@ export function trafficOf(binary: Binary, cells?: Map<Variable, bigint[]>, resid
     const end = ends?.get(variable)?.[which === "loads" ? "loaded" : "fetched"] ?? Number.POSITIVE_INFINITY;
     const staying = resident?.state.includes(variable) ? resident[which === "loads" ? "kept" : "unfetched"] : undefined;
     const words = placedWords(parameters, variable[which]).filter(
-      ({ address }) => !steps || isMoved(binary, steps, which, address),
+      (word) => !steps || isMoved(binary, steps, which, word),
     );
     return [variable, words.filter(({ cell, address }) => cell < end && !staying?.has(address))];
   }

@@ -1,7 +1,7 @@
 // Which words of a copy of an array a call moves. A window is a range of addresses that follows from the call's
 // arguments, or a part of each row in that range.
 import type { Binary, Variable, Window } from "./binary.js";
-import { dataAddress, placedWords } from "./locations.js";
+import { dataAddress, type PlacedWord, placedWords } from "./locations.js";
 
 /** The two lists of a variable's placements. */
 export type Way = "loads" | "results";
@@ -26,13 +26,16 @@ export function windowAt(binary: Binary, way: Way, address: number): Window | un
   });
 }
 
-/** Whether a call whose steps have these values moves the word at a DMA address. */
-export function isMoved(binary: Binary, steps: number[], way: Way, address: number): boolean {
+/** Whether a call whose steps have these values moves a word. */
+export function isMoved(binary: Binary, steps: number[], way: Way, { address, cell }: PlacedWord): boolean {
   const window = windowAt(binary, way, address);
   if (!window) return true;
   const { first, end, rows } = window;
   const [pitch, run] = rows ? [steps[rows.pitch], steps[rows.run]] : [0, 0];
-  return isInWindow({ first: steps[first], end: steps[end], pitch, run }, address - startOfWindow(binary, window));
+  return isInWindow(
+    { first: steps[first], end: steps[end], pitch, run },
+    window.folded ? cell : address - startOfWindow(binary, window),
+  );
 }
 
 /** Whether a variable has a copy of which a call moves only a part. */

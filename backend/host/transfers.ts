@@ -104,9 +104,10 @@ function countText({ cell, stride, count }: Run, end: string | undefined): strin
 const NARROWEST_GAP = 12;
 
 /** The function that moves a window's part of a run, and its further arguments. */
-function windowCall(binary: Binary, window: Window | undefined, gap: number): [string, string[]] {
+function windowCall(binary: Binary, window: Window | undefined, run: Run, gap: number): [string, string[]] {
   if (!window) return ["montium_move", []];
-  const bounds = [window.first, window.end].map((step) => `${startOfWindow(binary, window)} + ${stepName(step)}`);
+  const start = window.folded ? run.address - run.cell : startOfWindow(binary, window);
+  const bounds = [window.first, window.end].map((step) => `${start} + ${stepName(step)}`);
   if (!window.rows) return ["montium_move_within", bounds];
   return ["montium_move_rows", [...bounds, stepName(window.rows.pitch), stepName(window.rows.run), `${gap}`]];
 }
@@ -120,7 +121,10 @@ function movesOf(
 ): { run: Run; window: Window | undefined; gap: number }[] {
   const [way, gap] = direction === "send" ? (["loads", NARROWEST_GAP] as const) : (["results", 1] as const);
   return [...groupBy(words, ({ address }) => windowAt(binary, way, address))].flatMap(([window, own]) =>
-    runsOf(own, (cell) => plan.elements[cell], direction).map((run) => ({ run, window, gap })),
+    // The cells of a folded array take the same addresses several times over.
+    [...groupBy(own, ({ cell, address }) => (window?.folded ? cell - address : 0)).values()]
+      .flatMap((fold) => runsOf(fold, (cell) => plan.elements[cell], direction))
+      .map((run) => ({ run, window, gap })),
   );
 }
 
@@ -131,7 +135,7 @@ function moveLines(binary: Binary, plan: Plan, words: PlacedWord[], direction: D
     // A run that goes down through its array loses its first words instead of its last.
     const skip = (size: number): string => (end && run.stride < 0 ? ` + ${size} * (${run.count} - ${count})` : "");
     const onHost = `${run.base === OWN ? "(char *)" : ""}${plan.bases[run.base]} + ${run.byte}${skip(run.step)}`;
-    const [name, more] = windowCall(binary, window, gap);
+    const [name, more] = windowCall(binary, window, run, gap);
     const parts = ["montium_next", moveName(run.move), run.address + skip(1), onHost, run.step, count, ...more];
     return `montium_next = ${name}(${parts.join(", ")});`;
   });

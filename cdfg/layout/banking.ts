@@ -9,7 +9,7 @@ import { distanceBetween, linearForm } from "../analysis/linear.js";
 import { minus, numberIn } from "../analysis/polynomials.js";
 import { countUses } from "../edit.js";
 import type { Block, MemoryObject, Node } from "../graph.js";
-import { type Access, accessesByObject } from "../objects.js";
+import { type Access, accessesByObject, roomFor } from "../objects.js";
 import { aluIntervalOf } from "../passes/loops/work.js";
 import type { StyleOf } from "../passes/options.js";
 import { type Subscript, sameShape } from "./subscripts.js";
@@ -116,8 +116,7 @@ function intoBanks(shares: Share[], interval: number, memories: number, memoryWo
     }
     return dealt;
   };
-  const wordsOf = (list: Share[]): number =>
-    sumOf(new Set(list.map(({ stream }) => stream.object)), ({ length }) => length);
+  const wordsOf = (list: Share[]): number => sumOf(new Set(list.map(({ stream }) => stream.object)), roomFor);
   const isOverfull = (bank: Share[]): boolean => portsOf(bank) > interval || wordsOf(bank) > memoryWords;
   for (const group of classes)
     while (group.banks < Math.min(group.shares.length, memories + 1) && deal(group).some(isOverfull)) group.banks++;

@@ -18,6 +18,7 @@ import {
   hasStore,
   holdsOnlyResults,
   isFetchedInPart,
+  roomFor,
   sliceOf,
 } from "../objects.js";
 import { shapeLoops } from "../passes/loops/shape-loops.js";
@@ -69,6 +70,7 @@ function leadOver({ node, block }: Access, subscript: (access: Node) => Subscrip
 
 /** A copy that is only read needs just the cells that its loads can reach. */
 function pieceOf(copy: Copy, ranges: Ranges, subscript: (access: Node) => Subscript): Piece {
+  if (copy.object.origin?.windows?.fold) return { ...copy, first: 0, length: roomFor(copy.object) };
   const whole = { low: 0n, high: BigInt(copy.object.length - 1) };
   const keepsAll = hasStore(copy.accesses) || copy.accesses.some(({ node }) => subscript(node).ring);
   const { low, high } = keepsAll
@@ -86,7 +88,7 @@ function applyCopies(graph: Graph, placed: Placed[]): Layout {
   const targets: Map<Node, { object: MemoryObject; first: number }[]> = new Map();
   const fetched: Set<MemoryObject> = new Set();
   for (const { object: whole, first, length, accesses, memory, base, mayUseScratch } of placed) {
-    const object = sliceOf(graph, whole, first, 1, length);
+    const object = sliceOf(graph, whole, first, 1, length === roomFor(whole) ? whole.length : length);
     if (object.origin) object.origin.result &&= hasStore(accesses) && !fetched.has(whole);
     object.dataType = length === whole.length ? whole.dataType : undefined;
     fetched.add(whole);
@@ -161,17 +163,15 @@ export function layOut(graph: Graph, tile: TileParameters, options: LayoutOption
     copyOnTile(graph, copies, words);
     simplify(graph);
   }
-  const loaded = sumOf(original, ({ origin, length }) => (origin?.input ? length : 0));
-  if (
-    Math.max(loaded, ...original.map(({ length }) => length)) >
-    (MEMORY_COUNT - 1) * words + arrayWordsIn(SCRATCH_MEMORY, tile)
-  )
+  const loaded = sumOf(original, (object) => (object.origin?.input ? roomFor(object) : 0));
+  if (Math.max(loaded, ...original.map(roomFor)) > (MEMORY_COUNT - 1) * words + arrayWordsIn(SCRATCH_MEMORY, tile))
     rejectTooLarge(original, tile);
   for (let cuts = 0; ; cuts++) {
-    const long = [...arraysOf(graph).keys()].find(({ length }) => length > words);
+    const long = [...arraysOf(graph).keys()].find((object) => roomFor(object) > words);
     const placed = long ? undefined : tryPlacing(graph, tile, options);
     if (Array.isArray(placed)) return applyCopies(graph, placed);
-    if (placed && (placed.room <= 0 || cuts > MAX_CUTS)) rejectTooLarge(original, tile);
+    if (placed && (placed.room <= 0 || placed.piece.object.origin?.windows?.fold || cuts > MAX_CUTS))
+      rejectTooLarge(original, tile);
     if (placed) cutObject(graph, placed.piece.object, placed.piece.first + placed.room);
     else if (long) cutObject(graph, long, words);
     simplify(graph);

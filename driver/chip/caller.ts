@@ -12,7 +12,7 @@ import { MontiumError, required } from "../../support/errors.js";
 import { upTo } from "../../support/lists.js";
 import { takeOutputWords } from "../../tile/array-streams.js";
 import type { Binary, Variable } from "../../tile/binary.js";
-import { cellWithWord } from "../../tile/cells.js";
+import { cellWithWord, nameOf } from "../../tile/cells.js";
 import { Move } from "../../tile/descriptors.js";
 import { checkReaches } from "../../tile/extents.js";
 import { carriedOver } from "../../tile/input-types.js";
@@ -64,6 +64,21 @@ function changesItsSteps({ steps = [], variables, parameters }: Binary, variable
   return read.length > 0 && placedWords(parameters, variable.results).some(({ cell }) => read.includes(cell));
 }
 
+interface Size {
+  variable: Variable;
+  cell: number;
+  value: bigint | undefined;
+}
+
+/** The driver's chains are fixed, and cannot load a folded array for any sizes but the first call's. */
+function sizesOfFoldedArrays({ windows = [], steps = [], quantities = [], variables }: Binary, cells: Cells): Size[] {
+  return (windows.some(({ folded }) => folded) ? [...steps, ...quantities] : []).flatMap((one) =>
+    one.kind === "cell"
+      ? [{ variable: variables[one.variable], cell: one.cell, value: cells.get(variables[one.variable])?.[one.cell] }]
+      : [],
+  );
+}
+
 export class ChipCaller {
   readonly first: ChipCall;
   private readonly images: MemoryImage[];
@@ -73,6 +88,7 @@ export class ChipCaller {
    * one copy whole, and the right words are read from the tile.
    */
   private readonly scattered: Variable[];
+  private readonly fixedSizes: Size[];
   private readonly call: Call;
   private readonly driver: Driver;
   private readonly chip: Chip;
@@ -95,9 +111,11 @@ export class ChipCaller {
     this.images = [...starting].map(([variable, cells]) => memoryImage(variable, cells));
     const untouched = binary.variables.filter((variable) => variable.persistent && !inputs.cells.has(variable));
     this.residency = residencyOf(binary, untouched);
-    const steady = new Map(
-      [...starting].filter(([variable]) => !varying.includes(variable) && !changesItsSteps(binary, variable)),
-    );
+    this.fixedSizes = sizesOfFoldedArrays(binary, starting);
+    const isSteady = (variable: Variable): boolean =>
+      (!varying.includes(variable) && !changesItsSteps(binary, variable)) ||
+      this.fixedSizes.some((size) => size.variable === variable);
+    const steady = new Map([...starting].filter(([variable]) => isSteady(variable)));
     const knowsSteps = (binary.steps ?? []).every(
       (step) => step.kind !== "cell" || steady.has(binary.variables[step.variable]),
     );
@@ -148,6 +166,12 @@ export class ChipCaller {
     const { binary, chip, driver } = this;
     this.starting = startingCells(binary, given, this.kept);
     checkReaches(binary, this.starting);
+    const changed = this.fixedSizes.find(({ variable, cell, value }) => this.starting.get(variable)?.[cell] !== value);
+    if (changed)
+      throw new MontiumError(
+        `'${nameOf(changed.variable)}' changes from call to call, but it decides which part of a long array lies in which memory`,
+        "call the kernel from a host program, or compile it with -O0",
+      );
     const { memory, cycles: now } = chip.host.state;
     for (const [at, image] of this.images.entries()) {
       const cells = this.starting.get(image.variable) ?? [];

@@ -86,6 +86,25 @@ export const SIZED_KERNELS = [
     }`,
   },
   {
+    name: "rows of a picture that is longer than a memory",
+    most: { rows: 44, columns: 50, pitch: 50 },
+    text: `void k(const unsigned char p[2300], unsigned char q[2300], int rows, int columns, int pitch) {
+      for (int r = 0; r < rows; r++)
+        for (int c = 0; c < columns; c++) q[r * pitch + c] = p[r * pitch + c] + p[r * pitch + pitch + c] >> 1;
+    }`,
+  },
+  {
+    name: "a few rows, each of which may be longer than a memory",
+    most: { rows: 2, columns: 1500 },
+    text: `void k(const short m[3000], short y[60], int rows, int columns) {
+      for (int r = 0; r < rows; r++) {
+        int sum = 0;
+        for (int c = 0; c < columns; c++) sum += m[r * columns + c];
+        y[r] = sum;
+      }
+    }`,
+  },
+  {
     name: "a walk with a stride",
     most: { n: 100, stride: 5 },
     text: `void k(const short x[500], short y[100], unsigned n, unsigned stride) {

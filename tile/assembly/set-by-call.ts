@@ -8,8 +8,8 @@ function stepText(step: CallStep): string {
   return step.kind === "constant" ? `constant ${step.value}` : `${step.op} ${step.a} ${step.b}`;
 }
 
-function windowText({ memory, base, length, first, end, rows, fetched }: Window): string {
-  const details = `${rows ? ` rows ${rows.pitch} ${rows.run}` : ""}${fetched ? " fetched" : ""}`;
+function windowText({ memory, base, length, first, end, rows, fetched, folded }: Window): string {
+  const details = `${rows ? ` rows ${rows.pitch} ${rows.run}` : ""}${fetched ? " fetched" : ""}${folded ? " folded" : ""}`;
   return `window ${memory} ${base} ${length} ${first} ${end}${details}`;
 }
 
@@ -56,7 +56,16 @@ export const SET_BY_CALL_STATEMENTS: Record<string, (statement: Statement, binar
     const fields = ["a memory's number", "an address", "a length", "a step", "a step"];
     const [memory, base, length, first, end] = fields.map((what) => statement.number(what));
     const rows = statement.accept("rows") && { pitch: statement.number("a step"), run: statement.number("a step") };
-    const fetched = statement.accept("fetched");
-    binary.windows.push({ memory, base, length, first, end, ...(rows && { rows }), ...(fetched && { fetched }) });
+    const [fetched, folded] = [statement.accept("fetched"), statement.accept("folded")];
+    binary.windows.push({
+      memory,
+      base,
+      length,
+      first,
+      end,
+      ...(rows && { rows }),
+      ...(fetched && { fetched }),
+      ...(folded && { folded }),
+    });
   },
 };

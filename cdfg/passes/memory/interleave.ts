@@ -11,7 +11,7 @@ import type { Emitter } from "../../edit.js";
 import { integer, rewriteNodes } from "../../edit.js";
 import type { Graph, MemoryObject, Node } from "../../graph.js";
 import type { Access } from "../../objects.js";
-import { accessesByObject, isAccess, sliceOf } from "../../objects.js";
+import { accessesByObject, isAccess, roomFor, sliceOf } from "../../objects.js";
 import type { CountedLoop } from "../loops/build.js";
 import { asCounted, emitLoad, emitStore } from "../loops/build.js";
 import { unrollInPart } from "../loops/partial-unroll.js";
@@ -56,7 +56,7 @@ function banksFor(
   styleOf: StyleOf,
   memoryWords: number,
 ): number | undefined {
-  const fewest = Math.ceil(object.length / memoryWords);
+  const fewest = Math.ceil(roomFor(object) / memoryWords);
   if (fewest < 2 || object.cellTypes.length > 1) return undefined;
   if (choosingAccesses(flow, accesses, fewest, styleOf) === 0) return fewest;
   const banks = 2 ** Math.ceil(Math.log2(fewest));

@@ -87,7 +87,7 @@ export function splitObjects(graph: Graph): boolean {
   const ranges = new Ranges(graph);
   const moves: Moves = new Map();
   for (const [object, accesses] of accessesByObject(graph.blocks)) {
-    if (holdsOnlyResults(accesses) || hasPortsEnough(object, accesses)) continue;
+    if (object.origin?.windows?.fold || holdsOnlyResults(accesses) || hasPortsEnough(object, accesses)) continue;
     if (!splitByRemainder(graph, object, accesses, moves)) splitByRange(graph, ranges, object, accesses, moves);
   }
   moveAccesses(graph, moves);

@@ -149,7 +149,7 @@ function variableProbes(host: Host, variable: Variable, loaded: Int16Array): Pro
   function wordsNow(cell: number): PlacedWord[] | undefined {
     const inWindows = (way: Way): PlacedWord[] | undefined => {
       const steps = stepsOfCall(host.binary, host.starting);
-      const words = placed[way][cell]?.filter(({ address }) => isMoved(host.binary, steps, way, address));
+      const words = placed[way][cell]?.filter((word) => isMoved(host.binary, steps, way, word));
       return words?.length ? words : undefined;
     };
     const [loads, results] = [inWindows("loads"), inWindows("results")];

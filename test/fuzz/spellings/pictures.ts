@@ -29,9 +29,11 @@ function placesIn(nest: Nest, row: Counter, column: Counter): () => Term[] {
 
 function overPicture(nest: Nest): Code[] {
   const { draw } = nest;
-  const [row, column] = [nest.counter(draw.int(5, 13)), nest.counter(draw.int(9, 17))];
+  // Some pictures are longer than a memory.
+  const scale = draw.chance(0.15) ? 3 : 1;
+  const [row, column] = [nest.counter(scale * draw.int(5, 13)), nest.counter(scale * draw.int(9, 17))];
   const place = placesIn(nest, row, column);
-  const type = () => draw.pick([c.I16, c.I16, c.U8, c.I32]);
+  const type = () => draw.pick([c.I16, c.I16, c.U8, scale > 1 ? c.U8 : c.I32]);
   const input = (...terms: Term[]) => nest.element(nest.array("x", type(), 120), ...terms).text;
   const output = (...terms: Term[]) => nest.target(nest.array("y", type()), ...terms).text;
   const operand = () =>

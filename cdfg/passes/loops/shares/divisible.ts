@@ -101,20 +101,29 @@ function writeTheEdges({ flow, calls }: Scene, { beside, reads, writes: [write] 
   return !places.includes(0) && new Set(places).size === places.length;
 }
 
+/** The binary counts a folded array's window in the caller's cells. Its pieces can only be written if the shares' results are fetched. */
+function canFold({ object: { origin }, writes, beside, inOtherCalls }: Divisible): boolean {
+  const isPlain = origin?.cell === 0 && origin.stride === 1 && !origin.within && !origin.when;
+  return isPlain && beside.length === 0 && (writes.length > 0 || !hasStore(inOtherCalls));
+}
+
 export function divisibleArrays(flow: Flow, calls: CallValues, loop: Loop, memoryWords: number): Divisible[] {
   const scene = { flow, calls, loop, windows: new SweepWindows(flow, calls) };
   const everywhere = accessesByObject(flow.order);
   return [...accessesByObject(flow.blocksIn(loop))].flatMap(([object, accesses]) => {
     const isHot = loop.children.length === 0 || accesses.some(({ block }) => flow.loopOf.get(block) !== loop);
     // An array that is updated needs no care about rows that are done twice, once each share has its own.
-    const gains = isHot || (hasLoad(accesses) && hasStore(accesses));
-    if (!gains || !isCallersArray(object) || object.origin?.windows || object.length > memoryWords) return [];
+    const isLong = object.length > memoryWords;
+    const gains = isHot || isLong || (hasLoad(accesses) && hasStore(accesses));
+    if (!gains || !isCallersArray(object) || object.origin?.windows) return [];
     const writes = sweepsIn(scene, accesses, "store");
     const reads = writes && sweepsIn(scene, accesses, "load", writes);
     if (!writes || !reads) return [];
     const others = (everywhere.get(object) ?? []).filter(({ block }) => !loop.blocks.has(block));
     const divisible = { ...asideOf(flow, calls, object, accesses, others), accesses, reads, writes };
-    const suits = writes.length > 0 ? writesExactly(scene, divisible) : reads.every((read) => keepsApart(scene, read));
+    if (isLong && !canFold(divisible)) return [];
+    const suits =
+      writes.length > 0 ? writesExactly(scene, divisible) : isLong || reads.every((read) => keepsApart(scene, read));
     return suits && (takesOneCopy(flow, calls, accesses, divisible) || writeTheEdges(scene, divisible))
       ? [divisible]
       : [];

@@ -1,16 +1,17 @@
 // Rewrites a nest so that each of its blocks does the work of all shares.
 import { upTo } from "../../../../support/lists.js";
-import type { CallValues } from "../../../analysis/call-values.js";
 import { backEdgeOf } from "../../../analysis/counted.js";
 import type { Flow } from "../../../analysis/flow.js";
 import { likelyTrips } from "../../../analysis/frequencies.js";
 import { emitForm } from "../../../analysis/linear.js";
 import { type Emitter, emitInto, integer, mapUses, parameter, zeroOf } from "../../../edit.js";
-import { type Block, edgesOf, type Graph, type Node } from "../../../graph.js";
+import { type Block, edgesOf, type Graph, type MemoryObject, type Node } from "../../../graph.js";
 import { MAX_TRIPS, setTrips } from "../nests.js";
 import { preheaderOf } from "../shape-loops.js";
-import { bearsUndefinedRows, type Nest } from "./nest.js";
-import { divideArray, type Iterations } from "./own-arrays.js";
+import type { Divisible } from "./divisible.js";
+import { foldArrays } from "./folding.js";
+import { bearsUndefinedRows, type Nest, type Surroundings } from "./nest.js";
+import { divideArray, type Iterations, separateOthers } from "./own-arrays.js";
 
 interface Share {
   /** Its own copy of each varying value. */
@@ -110,28 +111,45 @@ function splitInductions(flow: Flow, { loop, inductions }: Nest, shares: Share[]
   }
 }
 
-function giveOwnArrays(graph: Graph, flow: Flow, calls: CallValues, nest: Nest, shares: Share[]): void {
+/** Returns the arrays that are still to be folded, which rewrites other code. */
+function giveOwnArrays(
+  graph: Graph,
+  { flow, calls, memoryWords }: Surroundings,
+  nest: Nest,
+  shares: Share[],
+): [Divisible, MemoryObject[]][] {
+  const folded: [Divisible, MemoryObject[]][] = [];
   const loadsOnlyOwn = bearsUndefinedRows(flow, nest);
   const moved = shares.map(({ all, own }) => ({ loaded: loadsOnlyOwn ? own : all, fetched: own }));
   for (const divisible of nest.divided) {
+    const isFolded = divisible.object.length > memoryWords;
+    if (!isFolded) separateOthers(graph, flow, calls, divisible);
     const arrays = divideArray(graph, flow, calls, nest.loop, divisible, moved);
     for (const [index, { twinOf }] of shares.entries())
       for (const { node } of divisible.accesses) twinOf(node).object = arrays[index];
+    if (isFolded) folded.push([divisible, arrays]);
   }
+  return folded;
 }
 
-export function jamShares(graph: Graph, flow: Flow, calls: CallValues, nest: Nest, count: number): void {
-  const { loop, counter, trips, varying } = nest;
+/** The iterations of each of `count` shares. */
+export function emitLength(emit: Emitter, { counter, trips }: Nest, count: number): Node {
+  const roundedUp = emit("add", (counter.limit ?? 0) + count <= MAX_TRIPS ? "u16" : "i32", trips, integer(count - 1));
+  return emit("div", "u16", roundedUp, integer(count));
+}
+
+export function jamShares(graph: Graph, around: Surroundings, nest: Nest, count: number): void {
+  const { flow } = around;
+  const { loop, counter, varying } = nest;
   const { header } = loop;
   const before = emitInto(preheaderOf(flow, loop).nodes, header.at);
-  const roundedUp = before("add", (counter.limit ?? 0) + count <= MAX_TRIPS ? "u16" : "i32", trips, integer(count - 1));
-  const length = before("div", "u16", roundedUp, integer(count));
+  const length = emitLength(before, nest, count);
   const group = parameter("u16");
   const head: Node[] = [];
   const shares = upTo(count, (index) =>
     openShare(nest, [index, count], length, group, before, emitInto(head, header.at)),
   );
-  giveOwnArrays(graph, flow, calls, nest, shares);
+  const folded = giveOwnArrays(graph, around, nest, shares);
   const forEach = (values: Node[], like: Node[]): Node[] =>
     values.flatMap((value, index) => (varying.has(like[index]) ? shares.map(({ twinOf }) => twinOf(value)) : [value]));
   const blocks = flow.blocksIn(loop);
@@ -149,4 +167,5 @@ export function jamShares(graph: Graph, flow: Flow, calls: CallValues, nest: Nes
   // The last share ends with the loop's last iteration.
   const resultFor = (node: Node): Node => totals.get(node) ?? shares[count - 1].twinOf(node);
   for (const block of graph.blocks) if (!loop.blocks.has(block)) mapUses(block, resultFor);
+  for (const [divisible, arrays] of folded) foldArrays(graph, divisible, arrays, around.memoryWords);
 }

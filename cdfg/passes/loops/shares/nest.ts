@@ -7,6 +7,7 @@ import { type LinearForm, linearForm } from "../../../analysis/linear.js";
 import { edgesOf, type Node } from "../../../graph.js";
 import { accessesByObject, hasLoad, hasStore, isAccess } from "../../../objects.js";
 import { bitsOf } from "../../../types.js";
+import type { PassOptions } from "../../options.js";
 import { asCounted, type CountedLoop } from "../build.js";
 import { carriedArrays } from "../nests.js";
 import { foldOf, type Reduction } from "../reductions.js";
@@ -14,6 +15,11 @@ import { type Divisible, onlyReadsAhead, rowsApart } from "./divisible.js";
 
 /** Each share copies the code around the inner loops too. */
 const MAX_NEST_NODES = 120;
+
+export interface Surroundings extends Pick<PassOptions, "allMemories" | "memoryWords"> {
+  flow: Flow;
+  calls: CallValues;
+}
 
 /** A loop whose iterations take the same way through the code, and hand on nothing but partial results. */
 export interface UniformLoop extends CountedLoop {

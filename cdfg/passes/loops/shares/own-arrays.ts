@@ -35,11 +35,19 @@ export function flitsPerShare(flow: Flow, calls: CallValues, loop: Loop, { reads
 }
 
 /** Every share's array is as long as the caller's, as the call may have any shape. */
-export function memoriesFor(flow: Flow, divided: Divisible[], shares: number, memoryWords: number): number {
+export function memoriesFor(
+  flow: Flow,
+  divided: Divisible[],
+  [shares, fallbacks]: [number, number],
+  memoryWords: number,
+): number {
   return sumOf(accessesByObject(flow.order).keys(), (object) => {
     const own = divided.find((each) => each.object === object);
+    if (own && object.length > memoryWords) return shares * wordsIn(object.cellTypes[0]);
     const copies = own
-      ? shares + Number(own.inOtherCalls.length > 0) + Math.min(own.beside.length, own.writes.length > 0 ? Infinity : 1)
+      ? shares +
+        Math.max(fallbacks, Number(own.inOtherCalls.length > 0)) +
+        Math.min(own.beside.length, own.writes.length > 0 ? Infinity : 1)
       : 1;
     const memories =
       object.length > memoryWords ? object.length / memoryWords : 1 / Math.floor(memoryWords / object.length);
@@ -70,7 +78,7 @@ function withWindows(array: MemoryObject, windows: Omit<Windows, "cell">): Memor
 }
 
 /** Each store beside the loop gets an array from which only its one cell is fetched. */
-function separateOthers(graph: Graph, flow: Flow, calls: CallValues, divisible: Divisible): void {
+export function separateOthers(graph: Graph, flow: Flow, calls: CallValues, divisible: Divisible): void {
   const { object, beside } = divisible;
   for (const store of hasStore(beside) ? beside : []) {
     const cell = new SweepWindows(flow, calls).over([required(sweepOf(flow, calls, store), "sweep")], object.length);
@@ -89,7 +97,6 @@ export function divideArray(
   shares: Record<"loaded" | "fetched", Iterations>[],
 ): MemoryObject[] {
   const { object, reads, writes } = divisible;
-  separateOthers(graph, flow, calls, divisible);
   const cellsOf = (sweeps: Sweep[], iterations: Iterations): CellWindow | undefined => {
     const hasAny: Guard = [emitInto([])("lt", "u1", integer(0), iterations.count), true];
     const own = sweeps.map((sweep) =>

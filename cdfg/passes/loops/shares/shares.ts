@@ -10,7 +10,8 @@ import { MEMORY_COUNT, PP_COUNT } from "../../../../tile/parameters.js";
 import { CallValues, knownTripsOf } from "../../../analysis/call-values.js";
 import { type Flow, type Loop, nodesIn } from "../../../analysis/flow.js";
 import { likelyTrips } from "../../../analysis/frequencies.js";
-import type { Emitter } from "../../../edit.js";
+import { likelyValue } from "../../../analysis/sweeps.js";
+import { type Emitter, emitInto } from "../../../edit.js";
 import { type Block, type Graph, isStatic, type Node } from "../../../graph.js";
 import { accessesByObject, hasStore, isAccess, objectOf } from "../../../objects.js";
 import { bitsOf, wordsIn } from "../../../types.js";
@@ -21,8 +22,9 @@ import { hasOnlyReductions } from "../reductions.js";
 import { shapeLoops } from "../shape-loops.js";
 import { aluCountOf, dataNodes, wordsMovedBy } from "../work.js";
 import { type Divisible, divisibleArrays } from "./divisible.js";
-import { jamShares } from "./jam.js";
-import { asIndependent, asUniform, type Nest, type UniformLoop } from "./nest.js";
+import { fitsFolded } from "./folding.js";
+import { emitLength, jamShares } from "./jam.js";
+import { asIndependent, asUniform, type Nest, type Surroundings, type UniformLoop } from "./nest.js";
 import { flitsPerShare, memoriesFor } from "./own-arrays.js";
 
 /** What it takes to fill and drain a short pipeline. The shares pay that together. */
@@ -34,11 +36,6 @@ const SHORTEST_RECURRENCE = 2;
 /** A larger nest is not worth a second copy, for the calls whose rows overlap. */
 const MAX_COPIED_NODES = 400;
 
-interface Surroundings extends Pick<PassOptions, "allMemories" | "memoryWords"> {
-  flow: Flow;
-  calls: CallValues;
-}
-
 /** Where in the order of the passes this one runs. */
 interface Stage {
   /** An innermost loop of more ALUs than this keeps its nest as it is. */
@@ -49,6 +46,8 @@ interface Stage {
 interface Choice {
   nest: Nest;
   shares: number;
+  /** What a call must hold for it: the nest's own conditions, and that folded arrays fit. */
+  conditions: Node[];
   /** For each iteration of the nest as it was. */
   cycles: number;
 }
@@ -102,11 +101,18 @@ function outermostAround(flow: Flow, { header }: Loop): Loop {
 
 function choicesFor(nest: Nest, around: Surroundings): Choice[] {
   const { flow, memoryWords } = around;
-  const isCopied = nest.conditions.length > 0;
+  const long = nest.divided.filter(({ object }) => object.length > memoryWords);
+  const isCopied = nest.conditions.length + long.length > 0;
   if (isCopied && nodesIn(outermostAround(flow, nest.loop).blocks).length > MAX_COPIED_NODES) return [];
+  const foldsFit = (shares: number): Node[] =>
+    long.map((own) =>
+      fitsFolded(flow, around.calls, nest.loop, own, [emitLength(emitInto([]), nest, shares), memoryWords]),
+    );
   const fits = (shares: number): boolean =>
-    nest.divided.length === 0 ||
-    memoriesFor(flow, nest.divided, shares + Number(isCopied), memoryWords) <= MEMORY_COUNT - 1;
+    (nest.divided.length === 0 ||
+      memoriesFor(flow, nest.divided, [shares, Number(isCopied)], memoryWords) <= MEMORY_COUNT - 1) &&
+    long.every(({ object }) => object.length <= shares * memoryWords) &&
+    foldsFit(shares).every((condition) => likelyValue(flow, condition) !== 0);
   const cyclesFor = (shares: number): number =>
     sumOf(innermostLoops(flow, nest.loop), (loop) => {
       const interval = intervalFor(nest, loop, shares, around);
@@ -120,7 +126,12 @@ function choicesFor(nest: Nest, around: Surroundings): Choice[] {
   const counts = upTo(Math.min(PP_COUNT, Math.floor(likelyTrips(flow, nest.loop))), (index) => index + 1);
   return counts
     .filter(fits)
-    .map((shares) => ({ nest, shares, cycles: cyclesFor(shares) + (shares * flits) / iterations }));
+    .map((shares) => ({
+      nest,
+      shares,
+      conditions: [...nest.conditions, ...foldsFit(shares)],
+      cycles: cyclesFor(shares) + (shares * flits) / iterations,
+    }));
 }
 
 /** In an innermost loop, whatever is done about the iterations that run twice would take ALUs of the pipeline. */
@@ -148,11 +159,13 @@ function bestChoice(uniform: UniformLoop, around: Surroundings): Choice | undefi
     return nest && (nest.loop.children.length > 0 || sharesAtNoCost(nest)) ? choicesFor(nest, around) : [];
   };
   const [own, common] = [choices(divisibleArrays(flow, calls, uniform.loop, memoryWords)), choices([])];
-  return fastest([...own, ...common.slice(own.length)]);
+  // Without folding, every access to a long array would have to choose its memory.
+  const isFolded = own.some(({ nest }) => nest.divided.some(({ object }) => object.length > memoryWords));
+  return fastest(isFolded ? own : [...own, ...common.slice(own.length)]);
 }
 
 /** Keeps a plain copy for the calls that break the nest's conditions, and describes the nest that is left anew. */
-function checked(graph: Graph, { loop, conditions }: Nest, before: Surroundings): [Nest, Surroundings] {
+function checked(graph: Graph, { nest: { loop }, conditions }: Choice, before: Surroundings): [Nest, Surroundings] {
   const copied = (emit: Emitter, node: Node): Node =>
     isStatic(node) ? node : emit(node.op, node.type, ...node.args.map((arg) => copied(emit, arg)));
   versionLoop(graph, before.flow, outermostAround(before.flow, loop), (emit) =>
@@ -174,9 +187,8 @@ export function shareOutNests(graph: Graph, options: PassOptions, stage: Stage):
     const uniform = isOpen && asUniform(around.flow, loop);
     const choice = uniform && suitsShares(around.flow, uniform, stage) && bestChoice(uniform, around);
     if (!choice || choice.shares === 1) continue;
-    const [nest, { flow, calls }] =
-      choice.nest.conditions.length > 0 ? checked(graph, choice.nest, around) : [choice.nest, around];
-    jamShares(graph, flow, calls, nest, choice.shares);
+    const [nest, now] = choice.conditions.length > 0 ? checked(graph, choice, around) : [choice.nest, around];
+    jamShares(graph, now, nest, choice.shares);
     return true;
   }
   return false;
