@@ -3,7 +3,7 @@ import { spawnSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { describe, expect, it } from "vitest";
-import { fromBytes } from "../../api/index.js";
+import { fromBytes, run } from "../../api/index.js";
 import { assemble } from "../../tile/assembly/assemble.js";
 
 const pathOf = (relative) => fileURLToPath(new URL(relative, import.meta.url));
@@ -92,5 +92,20 @@ describe("format version 4", () => {
     const { expected } = JSON.parse(readFileSync(data, "utf8"));
     expect([alone.outputs, onChip.outputs]).toEqual([expected, expected]);
     expect([alone.cycles.run, onChip.tiles[0].compute]).toEqual([218, 612]);
+  });
+});
+
+describe("format version 5", () => {
+  // Each cell of q is the mean of the cells of p in its row and the next. The second call takes the fallback.
+  it.each([
+    [44, 45, 50],
+    [1, 1100, 1100],
+  ])("moves the rows of folded arrays for %i rows of %i cells, %i apart", (rows, columns, pitch) => {
+    const [p, q] = [7, 11].map((step) => Array.from({ length: 2300 }, (_, cell) => (cell * step) % 1000));
+    const expected = q.map((old, cell) =>
+      cell < rows * pitch && cell % pitch < columns ? (p[cell] + p[cell + pitch]) >> 1 : old,
+    );
+    const binary = fromBytes(readFileSync(released("picture-v5.mcfg")));
+    expect(run(binary, { p, q, rows, columns, pitch }).outputs.q).toEqual(expected);
   });
 });

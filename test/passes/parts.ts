@@ -1,12 +1,12 @@
 // Interprets a graph whose passes may have cut the caller's objects into parts.
 import { rootCells } from "../../backend/interface.js";
 import { argumentOf } from "../../cdfg/analysis/call-values.js";
-import { Flow } from "../../cdfg/analysis/flow.js";
-import { valueAt } from "../../cdfg/analysis/likely-values.js";
+import { evaluate } from "../../cdfg/evaluate.js";
 import { cellType } from "../../cdfg/graph.js";
 import { interpret } from "../../cdfg/interpreter.js";
 import { accessesByObject, hasStore, windowOf } from "../../cdfg/objects.js";
 import { bitsOf, wrap } from "../../cdfg/types.js";
+import { entryOf } from "../../support/lists.js";
 import { isInWindow } from "../../tile/windows.js";
 
 /** How each cell of a part, such as a bank or the high words of an array, stands for bits of the caller's object. */
@@ -26,12 +26,17 @@ function cellsOf(part) {
  * `call` and the outputs have the cells of each of the caller's objects, under the name that `nameOf` gives it.
  */
 export function interpretParts(graph, call, nameOf, options) {
-  const argument = (input) => Number(call[nameOf(argumentOf(input).root)][argumentOf(input).cell]);
+  const known = new Map();
+  const workedOut = (node) =>
+    entryOf(known, node, () => {
+      if (node.op === "input") return call[nameOf(argumentOf(node).root)][argumentOf(node).cell];
+      return node.value ?? evaluate(node.op, node.type, node.args.map(workedOut));
+    });
   function inWindow(part, which) {
     const window = windowOf(part, which);
     if (!window) return () => true;
     const [first, end, pitch, run] = [window.first, window.end, window.rows?.pitch, window.rows?.run].map((node) =>
-      node ? valueAt(new Flow(graph), node, { argument }) : 0,
+      node ? Number(workedOut(node)) : 0,
     );
     return ({ own }) => isInWindow({ first, end, pitch, run }, own);
   }

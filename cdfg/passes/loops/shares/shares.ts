@@ -124,14 +124,12 @@ function choicesFor(nest: Nest, around: Surroundings): Choice[] {
     copiedCells(nest) + sumOf(nest.divided, (divisible) => flitsPerShare(flow, around.calls, nest.loop, divisible));
   const iterations = flow.loopsAround(nest.loop.header).reduce((product, loop) => product * likelyTrips(flow, loop), 1);
   const counts = upTo(Math.min(PP_COUNT, Math.floor(likelyTrips(flow, nest.loop))), (index) => index + 1);
-  return counts
-    .filter(fits)
-    .map((shares) => ({
-      nest,
-      shares,
-      conditions: [...nest.conditions, ...foldsFit(shares)],
-      cycles: cyclesFor(shares) + (shares * flits) / iterations,
-    }));
+  return counts.filter(fits).map((shares) => ({
+    nest,
+    shares,
+    conditions: [...nest.conditions, ...foldsFit(shares)],
+    cycles: cyclesFor(shares) + (shares * flits) / iterations,
+  }));
 }
 
 /** In an innermost loop, whatever is done about the iterations that run twice would take ALUs of the pipeline. */
