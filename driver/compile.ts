@@ -37,7 +37,7 @@ export interface CompileOptions
     AlgorithmOptions,
     FixOptions,
     FloatOptions,
-    Pick<MapOptions, "settlesForReloading"> {
+    Pick<MapOptions, "hopelessCycles"> {
   parameters?: Partial<TileParameters>;
   /** Typical inputs. */
   calibration?: Calibration;
@@ -109,7 +109,7 @@ export function compileGraph(source: Graph, options: CompileOptions): Compilatio
       grow: mayGrow ? selectionOf({ ...algorithms, clustering: "growth" }) : undefined,
       propose: proposalOf(algorithms),
       longestChain,
-      settlesForReloading: options.settlesForReloading,
+      hopelessCycles: options.hopelessCycles,
       progress: options.progress,
     };
     const optimises = options.optimize !== false;

@@ -22,6 +22,8 @@ import { type KernelRequest, withPlans } from "./variants.js";
 /** Starting a tile and hearing back from it takes about this long, however little it does. */
 export const CALL_CYCLES = 250;
 const CONFIGURING_CYCLES = 600;
+/** No further search will make a gain of a mapping that is so many times slower than the host. */
+const HOPELESS_SLOWDOWN = 4;
 /** The host converts a float in about this many cycles. */
 const CONVERSION_CYCLES = 30;
 
@@ -80,7 +82,8 @@ function compilePlan(
   }
   const shifts = usesFloats(graph) ? [] : narrowShifts(graph, dispatchFor([]), prepared.candidate.operands, watch);
   const floats = typical && { choosesFormats: true, calibration: { data: {}, calls: typical.calls }, snrDb };
-  const { binary } = compileGraph(graph, { ...options, ...floats, sizes: undefined, settlesForReloading: true });
+  const hopelessCycles = (HOPELESS_SLOWDOWN * request.profile.cycles) / request.profile.calls;
+  const { binary } = compileGraph(graph, { ...options, ...floats, sizes: undefined, hopelessCycles });
   // The dispatcher has its own formulas, which it needs for its checks anyway.
   for (const variable of binary.variables) variable.extent = undefined;
   binary.quantities = binary.assumed = binary.reaches = undefined;

@@ -42,8 +42,8 @@ export interface MapOptions {
   grow?: CoverSelection;
   propose: LevelProposal;
   longestChain: LevelTwo["longestChain"];
-  /** The search ends once its best mapping mostly reloads. Further ones take long to find, and are seldom much better. */
-  settlesForReloading?: boolean;
+  /** The search ends once its best mapping mostly reloads and costs more cycles than this. Further ones take long to find. */
+  hopelessCycles?: number;
   /** Hears what is being worked on, many times a second. */
   progress?: (activity: string) => void;
 }

@@ -260,7 +260,8 @@ class MappingSearch {
     const mapping = { ...parts, cost: costOf(parts, tile) };
     if (totalOf(mapping.cost) < this.frontier.bound)
       [this.best, this.frontier.bound] = [mapping, totalOf(mapping.cost)];
-    this.frontier.isClosed = this.options.settlesForReloading === true && mostlyReloads(this.best ?? mapping);
+    const { hopelessCycles = Infinity } = this.options;
+    this.frontier.isClosed = this.frontier.bound > hopelessCycles && mostlyReloads(this.best ?? mapping);
   }
 }
 
