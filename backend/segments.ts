@@ -47,8 +47,11 @@ function plainSegments(allocation: BlockAllocation, { program, counters, follow 
     // LOOP jumps unless its counter is 0.
     const counter = { counter: 0, paired: false };
     const [again, done] = [exit.ifTrue, exit.ifFalse].map((edge) => follow(block, edge));
-    const choice = segmentOf(block, [], { kind: "count", counter, again, done });
-    return [segmentOf(block, all(), { kind: "load", counter, count: outcome, to: linkTo(choice) }), choice];
+    const choice = segmentOf(block, all().slice(-1), { kind: "count", counter, again, done });
+    return [
+      segmentOf(block, all().slice(0, -1), { kind: "load", counter, count: outcome, to: linkTo(choice) }),
+      choice,
+    ];
   }
   if (!test) {
     const counter = required(counters.get(program.flow.loopOf.get(block)?.header ?? block), "loop counter");

@@ -75,7 +75,7 @@ function splitByRange(graph: Graph, ranges: Ranges, object: MemoryObject, all: A
   }
 }
 
-/** A loop in its final shape fills the whole array, and no loop waits for its memory. Parts would only take more of the AGUs' entries. */
+/** A loop in its final shape fills the whole array, and no loop waits for its memory. Ranges would only take more of the AGUs' entries. */
 function hasPortsEnough({ cellTypes, origin }: MemoryObject, accesses: Access[]): boolean {
   const blocks = [...groupBy(accesses, ({ block }) => block)];
   const isMet = blocks.every(([block, own]) => block.keepRolled && own.length <= aluIntervalOf(block));
@@ -87,8 +87,9 @@ export function splitObjects(graph: Graph): boolean {
   const ranges = new Ranges(graph);
   const moves: Moves = new Map();
   for (const [object, accesses] of accessesByObject(graph.blocks)) {
-    if (object.origin?.windows?.fold || holdsOnlyResults(accesses) || hasPortsEnough(object, accesses)) continue;
-    if (!splitByRemainder(graph, object, accesses, moves)) splitByRange(graph, ranges, object, accesses, moves);
+    if (object.origin?.windows?.fold || holdsOnlyResults(accesses)) continue;
+    if (!splitByRemainder(graph, object, accesses, moves) && !hasPortsEnough(object, accesses))
+      splitByRange(graph, ranges, object, accesses, moves);
   }
   moveAccesses(graph, moves);
   return moves.size > 0;
