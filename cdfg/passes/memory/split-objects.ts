@@ -8,15 +8,7 @@ import { emitForm, gcd, type LinearForm, linearForm, mayWrap } from "../../analy
 import { Ranges } from "../../analysis/ranges.js";
 import { integer } from "../../edit.js";
 import { cellType, type Graph, type MemoryObject } from "../../graph.js";
-import {
-  type Access,
-  accessesByObject,
-  hasStore,
-  holdsOnlyResults,
-  type Moves,
-  moveAccesses,
-  sliceOf,
-} from "../../objects.js";
+import { type Access, accessesByObject, holdsOnlyResults, type Moves, moveAccesses, sliceOf } from "../../objects.js";
 import { aluIntervalOf } from "../loops/work.js";
 
 const MAX_BANKS = 64;
@@ -76,10 +68,10 @@ function splitByRange(graph: Graph, ranges: Ranges, object: MemoryObject, all: A
 }
 
 /** A loop in its final shape fills the whole array, and no loop waits for its memory. Ranges would only take more of the AGUs' entries. */
-function hasPortsEnough({ cellTypes, origin }: MemoryObject, accesses: Access[]): boolean {
+function hasPortsEnough({ cellTypes }: MemoryObject, accesses: Access[]): boolean {
   const blocks = [...groupBy(accesses, ({ block }) => block)];
   const isMet = blocks.every(([block, own]) => block.keepRolled && own.length <= aluIntervalOf(block));
-  return isMet && cellTypes.length === 1 && !origin?.input && hasStore(accesses);
+  return isMet && accesses.length > 1 && cellTypes.length === 1;
 }
 
 /** Leaves every object that is really accessed with one cell type, once it returns false. */
