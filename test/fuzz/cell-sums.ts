@@ -77,3 +77,23 @@ export function gatedSums(program: Program): string[] {
     "return sum + 3 * (int64_t)other;",
   ];
 }
+
+/** A light fold over a long signal. What it held before its last term is often read after the loop too. */
+export function longFold(program: Program): string[] {
+  const { draw } = program;
+  const length = draw.int(200, 400);
+  program.declare("x", draw.pick([c.I16, c.I32, c.U8]), [length], false);
+  program.declare("kept", c.I64, [2], true);
+  const [type, step] = draw.pick([
+    ["int", "if (x[i] > fold) fold = x[i];"],
+    ["int", "fold = fold < x[i] ? fold : x[i];"],
+    ["unsigned", "fold ^= x[i];"],
+    ["int64_t", "fold += x[i];"],
+  ]);
+  const body = draw.chance(0.5) ? ["previous = fold;", step] : [step];
+  return [
+    `${type} fold = ${draw.int(0, 9)}, previous = 0;`,
+    ...loop("i", program.length("count", 0, length), body),
+    "kept[0] = fold, kept[1] = previous;",
+  ];
+}

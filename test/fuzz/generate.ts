@@ -2,7 +2,7 @@
 
 import { seededRandom } from "../../driver/data/made-up.js";
 import { reinterpreting } from "./bytes.js";
-import { clearedSums, gatedSums, scatteredSums } from "./cell-sums.js";
+import { clearedSums, gatedSums, longFold, scatteredSums } from "./cell-sums.js";
 import { chainProgram } from "./chains.js";
 import { type Choices, Draw } from "./choices.js";
 import { butterflies, convolution, delayLine, fir, floatMap, matrix, recursiveFilter } from "./filters.js";
@@ -128,6 +128,7 @@ export const STYLES = {
   scattered: [14, scatteredSums],
   gated: [22, gatedSums],
   turns: [24, lightPassesInTurn],
+  fold: [10, longFold],
   pivots: [8, pivots],
   recursion: [8, guardedRecursion],
   doubling: [7, stagesOfTheCall],

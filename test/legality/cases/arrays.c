@@ -491,3 +491,9 @@ void window_at_a_place_of_the_call(const short x[80], short y[64], int p) {
   const short *w = x + p;
   for (int n = 0; n < 64; n++) y[n] = w[n] * 3 + w[n + 1] * 5 + w[n + 2] * 7 + w[n + 3] * 9 + w[n + 4] * 11 >> 15;
 }
+
+// The subscript is even, and its half has lost its top bit.
+// Inputs: p in 0..5
+int even_subscript_that_wraps(const short t[12], int p) {
+  return t[2 * (p | 0x80000000u)];
+}

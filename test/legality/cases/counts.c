@@ -514,3 +514,8 @@ void last_of_a_longer_count(short y[60], unsigned char high, unsigned char low) 
   do y[i] = i < n - 1 ? 5 : 9;
   while (++i != (unsigned short)n);
 }
+
+// A loop with a period sends its phase.
+void phase_on_a_lane(void) {
+  for (int i = 0, phase = 0; i < 60; i++) montium_write(0, phase), phase = phase == 2 ? 0 : phase + 1;
+}

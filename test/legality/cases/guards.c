@@ -154,3 +154,8 @@ void update_that_sends_some(short w[6], const short x[52], int y[40], int taps) 
 void count_that_jumps(const short h[24], const short x[64], int y[40]) {
   FILTER(int count = n < 9 ? n + 1 : 22, count, sum += h[k] * x[n - k + 24])
 }
+
+// The idle iterations still cut the sum to a word.
+int idle_iterations_cut_the_sum(const short x[100], unsigned char n) {
+  SUM(sum = k < n ? sum + x[k] + 40000 : (short)sum)
+}

@@ -204,7 +204,7 @@ void all_update_one_cell(const short x[64], short s[16], int n, int m, int at) {
 // The gain changes from row to row, so the loops cannot change places.
 void gain_of_each_row(short y[32][5], short gain) {
   for (int r = 0; r < 32; r++) {
-    for (int c = 0; c < 4; c++) y[r][c] = (((y[r][c] * gain >> 15) * gain >> 15) * gain >> 15) * gain >> 15;
+    for (int c = 0; c < 3; c++) y[r][c] = (((y[r][c] * gain >> 15) * gain >> 15) * gain >> 15) * gain >> 15;
     gain = gain * 5 + 1;
   }
 }
@@ -267,4 +267,16 @@ void rows_stop_at_a_mark(const short x[99], const short marks[11], short y[11], 
     y[r] = sum;
     if (marks[r] == 1) break;
   }
+}
+
+// Each of many rows of three needs the next cell of the row before.
+void diagonal_in_rows_of_three(short y[33][5]) {
+  for (int r = 0; r < 32; r++)
+    for (int c = 0; c < 3; c++) y[r + 1][c] += y[r][c + 1] * 3;
+}
+
+// The rows of three leave on a lane in their order.
+void rows_of_three_to_a_lane(short y[32][5]) {
+  for (int r = 0; r < 32; r++)
+    for (int c = 0; c < 3; c++) montium_write(0, y[r][c] *= 3);
 }

@@ -238,8 +238,10 @@ void weights_pass_a_byte(const short x[45], short w[6], int taps) {
 // The samples need more than a word of mask.
 // Inputs: taps in 1..6
 void wide_samples(const unsigned x[45], unsigned short w[6], int taps) {
-  for (int i = 0; i < 40; i++)
+  for (int i = 0; i < 40; i++) {
     for (int k = 0; k < taps; k++) w[k] += x[i + k] >> 12;
+    montium_write(0, w[0]);
+  }
 }
 
 // Each iteration counts, even with a sample of zero.

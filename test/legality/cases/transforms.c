@@ -87,7 +87,7 @@ void wide_groups_from_before_the_start(const short x[128], short y[32]) {
   short a[128];
   for (int i = 0; i < 128; i++) a[i] = x[i];
   STAGE(64) STAGE(1)
-  for (int g = 0; g < 32; g++) y[g] = (g > 0 ? a[4 * g - 2] : 0) - a[4 * g];
+  for (int g = 0; g < 32; g++) y[g] = (g > 5 ? a[4 * g - 2] : 0) - a[4 * g];
 }
 
 // The caller gets the last stage's array, which the kernel also reads in near pairs.
