@@ -113,7 +113,9 @@ function differenceIn(graph: Graph, wanted: ReturnType<typeof reference>, { tole
     );
     if (cell >= 0) return `gives ${given[cell]} for ${right[cell]} in cell ${cell} of '${object.name}'`;
   }
-  const isSame = String([...lanes].sort()) === String([...run.lanes].sort());
+  // A lane whose only write can never run may be gone from the graph.
+  const wordsOn = (all: typeof lanes) => String([...all].filter(([, words]) => words.length > 0).sort());
+  const isSame = wordsOn(lanes) === wordsOn(run.lanes);
   return isSame ? undefined : "writes other words to a lane";
 }
 
