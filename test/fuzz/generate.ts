@@ -101,7 +101,7 @@ export const STYLES = {
   state: [4, statefulKernel],
   bytes: [2, reinterpreting],
   spelled: [70, spelled],
-  edges: [14, edges],
+  edges: [22, edges],
   pictures: [20, pictures],
   unrolled: [14, groupsAndRemainder],
   pitched: [28, rowsOfTheCall],
