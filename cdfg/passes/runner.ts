@@ -54,7 +54,9 @@ export class PassRunner {
   take({ once, repeat, settle = [] }: Step): void {
     if (repeat) this.repeat(repeat, settle);
     else if (!once || this.run(once)) this.settle(settle);
-  } /** Some passes must finish their work, so one that never does is a fault, and is not just stopped. */
+  }
+
+  /** Some passes must finish their work, so one that never does is a fault, and is not just stopped. */
   private repeat(name: PassName, settle: PassName[]): void {
     for (let changes = 0; this.run(name); changes++) {
       if (changes === MAX_BLOCKS) throw new Error(`the pass '${name}' does not come to an end`);

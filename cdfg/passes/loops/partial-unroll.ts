@@ -123,8 +123,14 @@ export function unrollInPart(graph: Graph, flow: Flow, counted: CountedLoop, { f
     { to: rest, args: [...carried] },
     unroller.leave(),
   );
-  if (leftOver === "copies")
-    unroller.addLeftOverCopies(rest, done, trips.op === "const" ? Number(trips.value) % factor : factor - 1);
+  const mostLeft = trips.op === "const" ? Number(trips.value) % factor : factor - 1;
+  if (mostLeft === 0) {
+    // A way past all copies, though never taken, would give each result a parameter in every other loop.
+    [preheader.exit, after.exit] = [
+      jump(main.header, [integer(0), ...first]),
+      { kind: "jump", edge: unroller.leave() },
+    ];
+  } else if (leftOver === "copies") unroller.addLeftOverCopies(rest, done, mostLeft);
   else {
     rest.exit = { kind: "jump", edge: unroller.into(loop, done, rest.params) };
     Object.assign(loop.header, { keepRolled: true, likelyTrips: factor / 2 });
