@@ -51,6 +51,18 @@ describe("a kernel that outgrows the tile", () => {
     expect((await compileText(MIXED, { parameters: { ...small, ...advised } })).binary.configurations).toHaveLength(1);
   });
 
+  it("gets a shorter search once it mostly reloads, and is too slow to be of use", async () => {
+    const attemptsWith = async (hopelessCycles) => {
+      const heard = [];
+      const parameters = { DEC_ALU_HEIGHT: 4, DEC_REG_HEIGHT: 4, DEC_MEM_HEIGHT: 4 };
+      await compileText(MIXED, { parameters, hopelessCycles, progress: (activity) => heard.push(activity) });
+      return heard.length;
+    };
+    const full = await attemptsWith(undefined);
+    expect(await attemptsWith(1e9)).toBe(full);
+    expect(await attemptsWith(10)).toBeLessThan(full);
+  });
+
   it("says so when a hot loop has lost its pipeline", async () => {
     const text = `void f(const short x[100], short y[100]) {
       for (int i = 0; i < 100; i++) y[i] = ((x[i] * 77 >> 3) ^ x[i]) * 5 + 1; }`;
