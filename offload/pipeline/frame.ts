@@ -267,7 +267,8 @@ export function frameOf(site: Site, observe: (scalars: Scalar[]) => Observation)
         "one of its reads does not fill the same variable of its stages in each frame",
         site.loop.within.tokens[site.loop.reads[at].at].at,
       );
-  if (!frame.ports.some(({ fed, isCounter, isDelivered }) => (fed.size > 0 && !isCounter) || isDelivered))
-    throw new NoFrames("no frames go through it");
-  return { frame, seen };
+  if (frame.ports.some(({ fed, isCounter, isDelivered }) => (fed.size > 0 && !isCounter) || isDelivered))
+    return { frame, seen };
+  const counter = frame.ports.find(({ isCounter }) => isCounter);
+  throw new NoFrames(`no frames go through it${counter ? `, as no array moves evenly with '${counter.name}'` : ""}`);
 }

@@ -104,10 +104,9 @@ it.each([
 
 describe("a frame", () => {
   it.each([
-    [`${FIRST} for (int n = 0; n < 32; n++) y[f][n] = a[n] + f;`, /counter 'f' for more than/],
-    [`${FIRST} for (int n = 0; n < f; n++) y[f][n] = a[n];`, /counter 'f' for more than/],
-    [`${FIRST} for (int n = 0; n < 32; n++) y[f][n] = a[n] + x[0][n];`, /counter 'f' for more than/],
-    [`${FIRST} for (int n = 0; n < 32; n++) y[f][n] = a[n] + x[0][3];`, /counter 'f' for more than/],
+    [`${FIRST} for (int n = 0; n < f; n++) y[f][n] = a[n];`, /cells that it uses of 'y' depend on data/],
+    [`${FIRST} for (int n = 0; n < 32; n++) y[f][n] = a[n] + x[0][n];`, /no array moves evenly with 'f'/],
+    [`${FIRST} for (int n = 0; n < 32; n++) y[f][n] = a[n] + x[0][3];`, /no array moves evenly with 'f'/],
     [`${FIRST} for (unsigned n = 0; n < 32; n++) if (f + n - 5 < f + 9u) y[f][n] = a[n];`, /may wrap/],
     [
       `${FIRST} for (int n = 0; n < 32; n++) y[f + 1][n] = a[n] + y[f][n];`,
@@ -119,6 +118,12 @@ describe("a frame", () => {
     [`${FIRST} ${LAST} printf(""); x[8][0] = 1;`, /may change 'x'/],
   ])("%s is refused", async (body, reason) => {
     await expect(flowOf(body)).rejects.toThrow(reason);
+  });
+
+  it("is fed its counter, if it computes with it", async () => {
+    const { handovers } = await flowOf(`${FIRST} for (int n = 0; n < 32; n++) y[f][n] = a[n] + f;`);
+    const fed = handovers.filter(({ from }) => from === HOST);
+    expect(fed.map(({ object, cells }) => `${object.name} ${cells.length}`).sort()).toEqual(["f 1", "x 32"]);
   });
 
   it.each([
