@@ -20,6 +20,9 @@ interface Arrival {
   link: Link;
 }
 
+/** A pipeline keeps a memory busy on the line that would have to move its AGU between two passes. */
+export class NoRoomForStep extends Error {}
+
 function stepTo(walk: Walk, from: Stand, position: Polynomial, reverse: number = 0): AguControl {
   return {
     kind: from.isUnset ? "absolute" : "relative",
@@ -134,7 +137,7 @@ class WalkResolver {
     const last = carrier.lines.at(-1);
     if (!last || last.memories[this.memory]) {
       // Words wait on the sources from one pass to the next, so a line may only be added on the way out.
-      if (isInPipeline) throw new Error("no room for an AGU step inside a pipeline");
+      if (isInPipeline) throw new NoRoomForStep("no room for an AGU step inside a pipeline");
       carrier.lines.push(emptyLine());
     }
     carrier.lines[carrier.lines.length - 1].memories[this.memory] = { control };

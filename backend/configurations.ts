@@ -10,6 +10,7 @@ import { entryOf, groupBy } from "../support/lists.js";
 import type { DebugInfo, Setting, SourceLine } from "../tile/binary.js";
 import type { Configuration } from "../tile/configuration.js";
 import type { TileParameters } from "../tile/parameters.js";
+import { NoRoomForStep } from "./agu-steps.js";
 import { type ProgramLine, targetsOf } from "./lines.js";
 import { loopLines, programLines } from "./program-lines.js";
 import { entranceOf, type Step, sequence } from "./sequencer.js";
@@ -56,8 +57,13 @@ export function encode(allocation: Allocation, tile: TileParameters): Encoding {
 export function loopFits(program: WordProgram, loop: BlockAllocation, tile: TileParameters): boolean {
   // Unfolding a deep pipeline is slow, and its prologue alone shows that it is too long.
   if ((loop.pipelining?.interval ?? 0) * ((loop.pipelining?.stages ?? 1) - 1) > tile.IM_SEQ_HEIGHT) return false;
-  const lines = loopLines(program, loop, tile);
-  return new Splitter(lines, program.flow, tile).partOf(0, lines.length) !== undefined;
+  try {
+    const lines = loopLines(program, loop, tile);
+    return new Splitter(lines, program.flow, tile).partOf(0, lines.length) !== undefined;
+  } catch (error) {
+    if (error instanceof NoRoomForStep) return false;
+    throw error;
+  }
 }
 
 /** The lines of a part that lead out of it, each with its target. */
