@@ -74,10 +74,19 @@ function alwaysLeadsTo({ flow }: Evolution, start: Block, join: Block): boolean 
   return [...between].every((block) => block !== flow.end && flow.dominates(start, block));
 }
 
+/** Of an unknown value, or of a counter that runs up to one, only the range is known, and no call need reach its end. */
+function restsOnUnknown(evolution: Evolution, form: Polynomial): boolean {
+  return symbolsIn(form).some((symbol) => {
+    const unknown = evolution.symbols[symbol];
+    const trips = unknown.kind === "counter" ? evolution.tripsOf(unknown.loop) : undefined;
+    return unknown.kind === "opaque" || (trips !== undefined && restsOnUnknown(evolution, trips.passes));
+  });
+}
+
 export function sureReaches(evolution: Evolution, accesses: Access[]): SureReach[] {
   const reaches = accesses.flatMap((access): SureReach[] => {
     const subscript = subscriptOf(evolution, access);
-    if (symbolsIn(subscript).some((symbol) => evolution.symbols[symbol].kind === "opaque")) return [];
+    if (restsOnUnknown(evolution, subscript)) return [];
     const last = evolution.bound(subscript, access.block, 1);
     const conditions = last && numberIn(last) === undefined && conditionsAt(evolution, access.block);
     return conditions ? [{ conditions, end: plus(last, 1) }] : [];
