@@ -78,7 +78,7 @@ export const SIZED_KERNELS = [
   },
   {
     name: "rows whose high words nothing needs",
-    most: { rows: 7, columns: 11, pitch: 12 },
+    most: { rows: 7, columns: 11, pitch: 12, seed: 99 },
     text: `int k(const int x[85], short y[85], int rows, int columns, int pitch, int seed) {
       for (int r = 0; r < rows; r++)
         for (int c = 0; c < columns; c++) y[r * columns + c] = x[r * pitch + c];
