@@ -2,6 +2,7 @@
 // The sum can then stay in a register, and is padded or trimmed like any other.
 //   for (i < n) for (k < m) y[i + k] += a[i] * b[k];   =>   for (j < n + m - 1) for (k < m) if (0 <= j - k < n) y[j] += a[j - k] * b[k];
 import type { Flow } from "../../analysis/flow.js";
+import { likelyTrips } from "../../analysis/frequencies.js";
 import { distanceBetween, linearForm } from "../../analysis/linear.js";
 import { emitInto, integer } from "../../edit.js";
 import { hasEffect, type Node } from "../../graph.js";
@@ -13,6 +14,8 @@ import { preheaderOf } from "./shape-loops.js";
 
 /** Loops that are about as long keep their order. */
 const LONGER = 1.5;
+/** The skewed nest also runs over its empty corners, which may make it this many times as long in a typical call. */
+const MOST_GROWTH = 3;
 
 /** The body's one effect, if that adds to a cell which moves by one with each of the two counters. */
 function scatteringStore(flow: Flow, outer: CountedLoop, inner: CountedLoop): Node | undefined {
@@ -54,7 +57,10 @@ export function skew(flow: Flow, outer: CountedLoop, inner: CountedLoop): boolea
   const store = isRectangle && scatteringStore(flow, outer, inner);
   const most = (outer.counter.limit ?? MAX_TRIPS) + (inner.counter.limit ?? MAX_TRIPS) + 1;
   if (!store || most > MAX_TRIPS) return false;
-  if ((outer.counter.limit ?? 0) * LONGER < (inner.counter.limit ?? 0)) {
+  const isTurned = (outer.counter.limit ?? 0) * LONGER < (inner.counter.limit ?? 0);
+  const [rows, columns] = (isTurned ? [inner, outer] : [outer, inner]).map(({ loop }) => likelyTrips(flow, loop));
+  if (rows + columns - 1 > MOST_GROWTH * rows) return false;
+  if (isTurned) {
     interchange(outer, inner);
     return true;
   }
