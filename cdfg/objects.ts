@@ -73,6 +73,10 @@ export function isBacked({ cell, stride, within }: Origin, own: number): boolean
   return !within || (cell + own * stride >= within[0] && cell + own * stride < within[1]);
 }
 
+export function storedBy(nodes: Node[]): Set<MemoryObject | undefined> {
+  return new Set(nodes.flatMap(({ op, object }) => (op === "store" ? [object] : [])));
+}
+
 /** The words that an object of single words takes in its memory. */
 export function roomFor({ origin, length }: MemoryObject): number {
   return origin?.windows?.fold ?? length;

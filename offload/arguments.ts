@@ -34,9 +34,7 @@ export function sliceOf(graph: Graph, roots: Node[], throughMemory: boolean): Se
   const [flow, accesses] = [new Flow(graph), accessesByObject(graph.blocks)];
   const slice = new Set(roots);
   for (const node of slice) {
-    for (const arg of node.args) slice.add(arg);
-    const block = node.op === "param" ? flow.blockOf.get(node) : undefined;
-    if (block) for (const { edge } of flow.incoming(block)) slice.add(edge.args[block.params.indexOf(node)]);
+    for (const source of flow.sourcesOf(node)) slice.add(source);
     if (throughMemory && node.op === "load")
       for (const access of accesses.get(objectOf(node)) ?? []) slice.add(access.node);
   }

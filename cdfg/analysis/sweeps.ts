@@ -50,6 +50,10 @@ export function guardsOf(flow: Flow, calls: CallValues, block: Block): Guard[] {
     .filter((guard) => guard !== undefined);
 }
 
+export function hasGuard(guards: Guard[], [test, holds]: Guard): boolean {
+  return guards.some((each) => each[0] === test && each[1] === holds);
+}
+
 function alwaysLeadsTo(flow: Flow, from: Block, to: Block): boolean {
   const passed = new Set([from]);
   for (const block of passed) for (const edge of edgesOf(block)) if (edge.to !== to) passed.add(edge.to);

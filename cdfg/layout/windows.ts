@@ -5,7 +5,7 @@
 import { CallValues } from "../analysis/call-values.js";
 import type { Flow } from "../analysis/flow.js";
 import { constantOf, numberIn, ZERO } from "../analysis/polynomials.js";
-import { type Guard, guardsOf, type Sweep, SweepWindows, sweepOf } from "../analysis/sweeps.js";
+import { type Guard, guardsOf, hasGuard, type Sweep, SweepWindows, sweepOf } from "../analysis/sweeps.js";
 import type { Graph, MemoryObject } from "../graph.js";
 import { accessesByObject, hasStore } from "../objects.js";
 
@@ -40,9 +40,7 @@ export function addLoadWindows(graph: Graph, flow: Flow): void {
     // A test on the way to all copies would only spare a call that does nothing.
     const ways = [...new Set(copies.map(({ block }) => block))].map((block) => guardsOf(flow, calls, block));
     for (const sweep of sweeps)
-      sweep.guards = sweep.guards.filter(
-        ([test, holds]) => !ways.every((way) => way.some((other) => other[0] === test && other[1] === holds)),
-      );
+      sweep.guards = sweep.guards.filter((guard) => !ways.every((way) => hasGuard(way, guard)));
     if (sweeps.every(isFixed)) continue;
     const loaded = windows.over(sweeps, object.length);
     if (loaded.rows || copies.length > accesses.length) origin.windows = { cell: origin.cell, loaded };

@@ -12,7 +12,7 @@ import { distanceBetween, linearForm } from "../../analysis/linear.js";
 import { jump, replaceUses, usesIn } from "../../edit.js";
 import type { Block, Graph, Node } from "../../graph.js";
 import { hasEffect } from "../../graph.js";
-import { isAccess } from "../../objects.js";
+import { isAccess, storedBy } from "../../objects.js";
 import type { StyleOf } from "../options.js";
 import type { CountedLoop } from "./build.js";
 import { asCounted } from "./build.js";
@@ -29,7 +29,7 @@ function waitsForItself(flow: Flow, loop: Loop): boolean {
 
 /** It carries a copy of a cell that its own stores may hit. That is no filter's state, and such loops do not fuse. */
 function watchesACell(flow: Flow, loop: Loop): boolean {
-  const stored = new Set(loop.header.nodes.flatMap(({ op, object }) => (op === "store" ? [object] : [])));
+  const stored = storedBy(loop.header.nodes);
   return flow.entriesOf(loop)[0].edge.args.some(({ op, object }) => op === "load" && stored.has(object));
 }
 

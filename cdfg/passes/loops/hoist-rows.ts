@@ -7,7 +7,7 @@ import { type Flow, type Loop, nodesIn } from "../../analysis/flow.js";
 import { likelyTrips } from "../../analysis/frequencies.js";
 import { emitInto, exitUses, mapUses } from "../../edit.js";
 import { type Graph, hasEffect, type Node } from "../../graph.js";
-import { isAccess } from "../../objects.js";
+import { isAccess, storedBy } from "../../objects.js";
 import { wordsIn } from "../../types.js";
 import type { StyleOf } from "../options.js";
 import { emitLoad, emitStore, insertLoop, temporaryArray } from "./build.js";
@@ -22,7 +22,7 @@ const [LEAST_WORK, LEAST_SHARE] = [4, 0.15];
 
 /** The nodes that follow from the counter and from what `nest` leaves alone. */
 function repeatedIn(flow: Flow, { loop, counter }: Level, nest: Loop): Set<Node> {
-  const stored = new Set(nodesIn(nest.blocks).flatMap(({ op, object }) => (op === "store" ? [object] : [])));
+  const stored = storedBy(nodesIn(nest.blocks));
   const repeated = new Set<Node>();
   const isAtHand = (node: Node): boolean => node === counter || repeated.has(node) || flow.isInvariant(node, nest);
   for (const node of loop.header.nodes) {

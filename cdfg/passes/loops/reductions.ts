@@ -8,6 +8,7 @@ import { rangeOfType, within } from "../../analysis/intervals.js";
 import { countUses } from "../../edit.js";
 import type { Node, Operation } from "../../graph.js";
 import { edgesOf } from "../../graph.js";
+import { storedBy } from "../../objects.js";
 
 const SUMS: Set<Operation> = new Set(["add", "sub", "qadd", "qsub", "convert"]);
 /** Folding a term in twice changes nothing. */
@@ -37,7 +38,7 @@ export function reductionsOf(flow: Flow, loop: Loop): Map<Node, Reduction | unde
 /** The values that wait for no earlier result. A carried one among them is a mere delay, such as the last sample. */
 function unhinderedIn(flow: Flow, loop: Loop): Set<Node | undefined> {
   const { params, nodes } = loop.header;
-  const stored = new Set(nodes.flatMap(({ op, object }) => (op === "store" ? [object] : [])));
+  const stored = storedBy(nodes);
   const ready = new Set([counterOf(flow, loop)]);
   const isReady = (node: Node): boolean => ready.has(node) || flow.isInvariant(node, loop);
   for (let before = 0; before < ready.size; ) {

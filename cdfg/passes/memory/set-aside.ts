@@ -6,7 +6,7 @@ import { required } from "../../../support/errors.js";
 import { sumOf } from "../../../support/lists.js";
 import type { CallValues } from "../../analysis/call-values.js";
 import type { Flow } from "../../analysis/flow.js";
-import { type Guard, guarded, guardsOf, SweepWindows, sweepOf } from "../../analysis/sweeps.js";
+import { type Guard, guarded, guardsOf, hasGuard, SweepWindows, sweepOf } from "../../analysis/sweeps.js";
 import { detached, integer } from "../../edit.js";
 import type { Graph, MemoryObject } from "../../graph.js";
 import { type Access, hasStore, sliceOf } from "../../objects.js";
@@ -27,10 +27,6 @@ export interface Aside {
 export function isCallersArray({ origin }: MemoryObject): boolean {
   const role = origin?.root.external?.role;
   return origin?.input === true && (role === "pointee" || role === "global");
-}
-
-export function hasGuard(guards: Guard[], [test, holds]: Guard): boolean {
-  return guards.some((each) => each[0] === test && each[1] === holds);
 }
 
 /** Sorts the `others` by whether a call may run them as well as the accesses that are `kept`, of which there must be some. */

@@ -8,7 +8,7 @@ import { type Flow, type Loop, nodesIn } from "../../analysis/flow.js";
 import { boundsOf, linearForm } from "../../analysis/linear.js";
 import { emitInto, integer, mapUses } from "../../edit.js";
 import { type Graph, hasEffect, type Node } from "../../graph.js";
-import { isAccess, isLoaded, objectOf } from "../../objects.js";
+import { isAccess, isLoaded, objectOf, storedBy } from "../../objects.js";
 import { bitsOf, isSigned } from "../../types.js";
 import { asCounted, type CountedLoop } from "../loops/build.js";
 import { setTrips } from "../loops/nests.js";
@@ -29,7 +29,7 @@ function staysInside(access: Node): boolean {
 /** The load that makes an iteration idle if it gives zero, provided that the loop is worth lengthening and may be. */
 function operandToMask(flow: Flow, { loop, counter, trips }: CountedLoop, outer: Loop): Node | undefined {
   const { nodes } = loop.header;
-  const updated = new Set(nodesIn(outer.blocks).flatMap(({ op, object }) => (op === "store" ? [object] : [])));
+  const updated = storedBy(nodesIn(outer.blocks));
   const isState = (node: Node): boolean =>
     updated.has(node.object) && (objectOf(node).length <= MOST_CELLS || !nodes.some(hasEffect));
   const accesses = nodes.filter(isAccess);

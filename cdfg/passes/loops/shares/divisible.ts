@@ -8,6 +8,7 @@ import {
   type Axis,
   endsOfRun,
   hangsOnlyOnGuards,
+  hasGuard,
   likelyValue,
   type Sweep,
   SweepWindows,
@@ -16,7 +17,7 @@ import {
 import { emitInto } from "../../../edit.js";
 import type { Node } from "../../../graph.js";
 import { type Access, accessesByObject, hasLoad, hasStore } from "../../../objects.js";
-import { type Aside, asideOf, hasGuard, isCallersArray, takesOneCopy } from "../../memory/set-aside.js";
+import { type Aside, asideOf, isCallersArray, takesOneCopy } from "../../memory/set-aside.js";
 import { addsToCell } from "../reductions.js";
 
 export interface Divisible extends Aside {

@@ -5,7 +5,7 @@ import { backEdgeOf } from "../../../analysis/counted.js";
 import { type Flow, type Loop, nodesIn } from "../../../analysis/flow.js";
 import { type LinearForm, linearForm } from "../../../analysis/linear.js";
 import { edgesOf, type Node } from "../../../graph.js";
-import { accessesByObject, hasLoad, hasStore, isAccess } from "../../../objects.js";
+import { accessesByObject, hasLoad, hasStore, isAccess, storedBy } from "../../../objects.js";
 import { bitsOf } from "../../../types.js";
 import type { PassOptions } from "../../options.js";
 import { asCounted, type CountedLoop } from "../build.js";
@@ -41,7 +41,7 @@ export interface Nest extends UniformLoop {
 
 function varyingIn(flow: Flow, loop: Loop): Set<Node> {
   const blocks = flow.blocksIn(loop);
-  const stored = new Set(nodesIn(blocks).flatMap(({ op, object }) => (op === "store" ? [object] : [])));
+  const stored = storedBy(nodesIn(blocks));
   const varying = new Set(loop.header.params);
   for (let before = 0; before !== varying.size; ) {
     before = varying.size;
