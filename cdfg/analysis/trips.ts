@@ -52,8 +52,10 @@ function sideOf(flow: Flow, loop: Loop, steps: Map<Node, number>, node: Node): S
   for (const [term, scale] of [...first.terms].filter(([candidate]) => !flow.isInvariant(candidate, loop))) {
     const termStep = steps.get(term);
     if (termStep === undefined || (bitsOf(term.type) < bits && term.limit === undefined)) return undefined;
-    const start = linearForm(flow.entriesOf(loop)[0].edge.args[loop.header.params.indexOf(term)]);
+    const index = loop.header.params.indexOf(term);
+    const start = linearForm(flow.entriesOf(loop)[0].edge.args[index]);
     addForm(first, subtractForms(start, linearForm(term)), scale);
+    first.wraps ||= term.limit === undefined && linearForm(backEdgeOf(loop).args[index]).wraps;
     step += termStep * scale;
   }
   return { node, first, step, bits };

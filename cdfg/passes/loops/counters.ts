@@ -8,7 +8,7 @@ import { distanceBetween, emitForm, linearForm } from "../../analysis/linear.js"
 import { Ranges } from "../../analysis/ranges.js";
 import { constantTrips, type RangeOf, runTimeTrips, tripsAllowedByTest } from "../../analysis/trips.js";
 import { emitInto, integer, mapUses, parameter, replaceUses } from "../../edit.js";
-import { type Graph, hasEffect, type Node } from "../../graph.js";
+import { type Graph, hasEffect, type Node, type ValueType } from "../../graph.js";
 import { isAccess, objectOf } from "../../objects.js";
 import { bitsOf } from "../../types.js";
 import { preheaderOf, shapeLoops } from "./shape-loops.js";
@@ -99,6 +99,12 @@ function tripsAllowedByCount(counter: Node | undefined, count: Node, rangeOf: Ra
   return range && range.low > 0n && range.high <= MAX_WORD_TRIPS ? Number(range.high) : Infinity;
 }
 
+/** The type in which to work out a parameter anew. Analyses trust `int` not to overflow, but its next value may wrap. */
+function rebuiltType(loop: Loop, param: Node): ValueType {
+  if (bitsOf(param.type) < 32) return "i32";
+  return linearForm(backEdgeOf(loop).args[loop.header.params.indexOf(param)]).wraps ? "u32" : param.type;
+}
+
 /** Adds to `replacements` what takes the place of the loop's induction variables. */
 function installCounter(flow: Flow, loop: Loop, replacements: Map<Node, Node>, rangeOf: RangeOf): boolean {
   const steps = inductionSteps(loop);
@@ -129,7 +135,7 @@ function installCounter(flow: Flow, loop: Loop, replacements: Map<Node, Node>, r
   const start: Node[] = [];
   const emit = emitInto(start, loop.header.at);
   for (const [param, step] of steps) {
-    const type = bitsOf(param.type) === 32 ? param.type : "i32";
+    const type = rebuiltType(loop, param);
     const value = emit(
       "add",
       type,
@@ -170,10 +176,14 @@ function multiplyStrides(flow: Flow, loop: Loop, replacements: Map<Node, Node>):
     const addsToItself = terms.get(param) === 1 && terms.delete(param) && terms.size > 0;
     if (!addsToItself || ![...terms.keys()].every((term) => flow.isInvariant(term, loop)) || !isInSubscript(param))
       continue;
-    const stride = emitForm(emitInto(preheaderOf(flow, loop).nodes, loop.header.at), terms, constant, param.type);
+    const type = rebuiltType(loop, param);
+    const stride = emitForm(emitInto(preheaderOf(flow, loop).nodes, loop.header.at), terms, constant, type);
     const start: Node[] = [];
     const emit = emitInto(start, loop.header.at);
-    replacements.set(param, emit("add", param.type, emit("mul", param.type, counter, stride), entry.args[index]));
+    replacements.set(
+      param,
+      emit("convert", param.type, emit("add", type, emit("mul", type, counter, stride), entry.args[index])),
+    );
     loop.header.nodes.unshift(...start);
     return true;
   }
@@ -198,7 +208,10 @@ function followCounter(flow: Flow, loop: Loop, replacements: Map<Node, Node>): b
     if (step === 0 || !isFixed || distanceBetween(start, linearForm(first[index])) !== 0) return false;
     const head: Node[] = [];
     const emit = emitInto(head, loop.header.at);
-    replacements.set(param, emit("convert", param.type, emitForm(emit, terms, start.constant, param.type)));
+    replacements.set(
+      param,
+      emit("convert", param.type, emitForm(emit, terms, start.constant, rebuiltType(loop, param))),
+    );
     loop.header.nodes.unshift(...head);
     return true;
   });

@@ -519,3 +519,56 @@ void last_of_a_longer_count(short y[60], unsigned char high, unsigned char low) 
 void phase_on_a_lane(void) {
   for (int i = 0, phase = 0; i < 60; i++) montium_write(0, phase), phase = phase == 2 ? 0 : phase + 1;
 }
+
+// Two bytes wrap in turn, so their sum moves less far than their steps say.
+// Inputs: n in 1..3
+int sum_of_two_bytes_that_wrap(const short x[128], int n) {
+  signed char a = 120, b = 0;
+  int sum = 0;
+  for (int i = 0; i < n; i++, a += 100, b += 100) sum += x[a + b];
+  return sum;
+}
+
+// An int moves in unsigned arithmetic, so it may wrap. It starts near the end of its type, and guards a sum.
+// Inputs: near in 0..9, h within 1000
+void guard_on_an_int_that_wraps(const short h[8], const short x[48], int y[40], int near, int bound) {
+  for (int n = 0; n < 40; n++) {
+    int sum = 0, at = 0x7fffffff - near;
+    for (int k = 0; k < 8; k++, at = (int)((unsigned)at + 1))
+      if (at > bound) sum += h[k] * x[n + k];
+    y[n] = sum;
+  }
+}
+
+// The same with a step that the call gives.
+// Inputs: n in 0..40
+int run_time_step_that_wraps(const short x[64], int start, unsigned step, int n) {
+  int sum = 0, at = start;
+  for (int i = 0; i < n; i++, at = (int)(at + step)) sum += (unsigned)at < 64 ? x[at] : at < start;
+  return sum;
+}
+
+// An int would pass its bound in one step, but wraps and takes several.
+// Inputs: start in 1073741824..1073741900
+int bound_a_wrapped_distance_away(int start) {
+  int count = 0, at = start, old;
+  do {
+    old = at, count++;
+    at = (int)((unsigned)at + 0x50000000u);
+  } while (old < start + 60);
+  return count;
+}
+
+// The step of a subscript is a multiple of 3, but wrapping takes it to cells that are not.
+void subscript_that_wraps_on_purpose(short y[12], const short x[6]) {
+  for (int i = 0; i < 4; i++) y[3 * i] = 0;
+  for (int i = 0, at = 0; i < 60; i++, at = (int)((unsigned)at + 0x55555557u))
+    if (x[i % 6] && (unsigned)at < 12) y[at]++;
+}
+
+// The same for a subscript that is handed on from the iteration before.
+void late_subscript_that_wraps(short y[12], const short x[6]) {
+  for (int i = 0; i < 4; i++) y[3 * i] = 0;
+  for (int i = 0, at = 0; i < 60; at = (int)(++i * 0x55555557u))
+    if (x[i % 6] && (unsigned)at < 12) y[at]++;
+}
