@@ -2,7 +2,8 @@
 // runs once too often, which must do no harm.
 //   for (i < n) if (x[i] > t) break;   =>   do found = x[i] > t; while (!found && ++i < n);  if (found) ...
 import { required } from "../../../support/errors.js";
-import type { Loop } from "../../analysis/flow.js";
+import { coneOf } from "../../analysis/cones.js";
+import { type Loop, nodesIn } from "../../analysis/flow.js";
 import { boundsOf, linearForm } from "../../analysis/linear.js";
 import { type Emitter, emitInto, integer } from "../../edit.js";
 import type { Block, Edge, Graph, Node } from "../../graph.js";
@@ -25,11 +26,16 @@ function testOf({ blocks }: Loop, { exit }: Block): Test | undefined {
   return { condition: exit.condition, staysIfTrue, stay, leave };
 }
 
-/** A store that runs once too often writes the old word back, so it must stay in its array. */
-function mayRunInVain(node: Node): boolean {
+/**
+ * A store that runs once too often writes the old word back, so it must stay in its array. A load that may leave its
+ * own array gives any word at all, whatever its type says, so none of those may lead to the subscript.
+ */
+function mayRunInVain(node: Node, behindBreak: Node[]): boolean {
   if (node.op !== "store") return node.lane === undefined;
   const { low, high } = boundsOf(linearForm(node.args[0]));
-  return low >= 0 && high < objectOf(node).length;
+  const mayStray = (source: Node): boolean =>
+    source.op === "load" && (source.speculative || behindBreak.includes(source));
+  return low >= 0 && high < objectOf(node).length && ![...coneOf([node.args[0]])].some(mayStray);
 }
 
 function emitStays(emit: Emitter, { condition, staysIfTrue }: Test): Node {
@@ -39,9 +45,10 @@ function emitStays(emit: Emitter, { condition, staysIfTrue }: Test): Node {
 /** Takes the header's successor into it, if all the loop's blocks follow each other and each may leave. */
 function merge(loop: Loop): boolean {
   const { header, blocks, children } = loop;
+  const behindBreak = nodesIn([...blocks].filter((block) => block !== header));
   const isLink = (block: Block): boolean =>
     testOf(loop, block) !== undefined &&
-    (block === header || (block.params.length === 0 && block.nodes.every(mayRunInVain)));
+    (block === header || (block.params.length === 0 && block.nodes.every((node) => mayRunInVain(node, behindBreak))));
   if (blocks.size < 2 || children.length > 0 || ![...blocks].every(isLink)) return false;
   const first = required(testOf(loop, header), "test");
   const next = first.stay.to;
