@@ -9,7 +9,7 @@ import { MontiumError } from "../../support/errors.js";
 import type { DataType, Pointer, ScalarType, Variable } from "../../tile/binary.js";
 import { initialCells, nameOf } from "../../tile/cells.js";
 import { positionOf } from "../../tile/pointers.js";
-import { declaredName, fileScopeOf, isExtern, parametersIn, wordPattern } from "./declarations.js";
+import { declaredName, fileScopeOf, isExtern, parametersIn, splitAtDeclarator, wordPattern } from "./declarations.js";
 import { RENAMED_MAIN } from "./target-types.js";
 
 export interface Caller {
@@ -162,11 +162,11 @@ function externDefinitions(fileScope: string, globals: Access[]): string {
 /** Turns a parameter into a static local of the same name and type. An array decays to a pointer. */
 function localFor(declaration: string, name: string): string {
   const type = `montium_type_${name}`;
-  const typedef = declaration
-    .replace(/\bregister\b/, "")
+  const [definition, declarator] = splitAtDeclarator(declaration.replace(/\bregister\b/, ""));
+  const typedef = declarator
     .replace(wordPattern(name, "\\s*\\[[^\\]]*\\]"), () => `${name}[1]`)
     .replace(new RegExp(`^(.*)${wordPattern(name).source}`, "s"), (_, before) => before + type);
-  return `typedef ${typedef};\nstatic __typeof__(((void)0, *(${type} *)0)) ${name} = {0};\n`;
+  return `typedef ${definition}${typedef};\nstatic __typeof__(((void)0, *(${type} *)0)) ${name} = {0};\n`;
 }
 
 /** `units` are the source files after preprocessing. `name` must differ between the callers in one program. */
@@ -204,7 +204,11 @@ export function writeCaller(units: string[], source: Graph, kernel: Interface, n
       localFor(casts[i] ? `${casts[i]} *${parameter}` : declarations[i], parameter) +
       rootedIn(parameter).map(filling).join(""),
   );
-  const args = parameters.map((parameter, i) => (casts[i] ? `(void *)${parameter}` : parameter));
+  // A struct that the parameter list defines is another type out here, so a pointer to it must lose its type.
+  const definesTypes = declarations.some((declaration) => declaration.includes("{"));
+  const isUntyped = (i: number): boolean =>
+    Boolean(casts[i]) || (definesTypes && /[*[]/.test(splitAtDeclarator(declarations[i])[1]));
+  const args = parameters.map((parameter, i) => (isUntyped(i) ? `(void *)${parameter}` : parameter));
   const call = `${roots.includes("return") ? "__auto_type montium_result = " : ""}${entry}(${args.join(", ")});\n`;
   const printed = printAll([...parameters, "return"].flatMap(rootedIn));
   const nameable = [...globalsByUnit[home], ...parameters.flatMap(rootedIn)];

@@ -1,15 +1,23 @@
 // Finds declarations in the text that the C compiler has preprocessed.
 import { withoutLiterals } from "./target-types.js";
 
-/** What stands outside all braces, each block reduced to `{}`. */
+/** What stands outside all braces, each block reduced to `{}`. A type that a parameter list defines keeps its members. */
 export function fileScopeOf(unit: string): string {
-  let depth = 0;
-  return withoutLiterals(unit).replace(/[{}]|[^{}]+/g, (part) => {
+  let [depth, parentheses] = [0, 0];
+  return withoutLiterals(unit).replace(/[{}()]|[^{}()]+/g, (part) => {
+    if (depth === 0) parentheses += Number(part === "(") - Number(part === ")");
+    if (parentheses > 0) return part;
     if (part === "}") depth--;
     const kept = depth === 0 ? part : "";
     if (part === "{") depth++;
     return kept;
   });
+}
+
+/** A declaration as the definition of a type that it may hold, and what follows that. */
+export function splitAtDeclarator(declaration: string): [string, string] {
+  const end = declaration.lastIndexOf("}") + 1;
+  return [declaration.slice(0, end), declaration.slice(end)];
 }
 
 export function wordPattern(name: string, after: string = ""): RegExp {
@@ -32,7 +40,7 @@ export function parametersIn(fileScope: string, name: string): string[] | undefi
     const parameters = [""];
     let at = match.index + match[0].length;
     for (let depth = 0; at < fileScope.length && (depth > 0 || fileScope[at] !== ")"); at++) {
-      depth += Number("([".includes(fileScope[at])) - Number(")]".includes(fileScope[at]));
+      depth += Number("([{".includes(fileScope[at])) - Number(")]}".includes(fileScope[at]));
       if (depth === 0 && fileScope[at] === ",") parameters.push("");
       else parameters[parameters.length - 1] += fileScope[at];
     }
@@ -44,7 +52,7 @@ export function parametersIn(fileScope: string, name: string): string[] | undefi
 }
 
 export function declaredName(parameter: string): string {
-  const text = parameter.replace(/\[.*|__attribute__\s*\(\(.*?\)\)/gs, "");
+  const text = splitAtDeclarator(parameter)[1].replace(/\[.*|__attribute__\s*\(\(.*?\)\)/gs, "");
   // What follows the name of a function pointer is that function's parameters.
   const words = text.replace(/\)\s*\(.*/s, "").match(/[\w$\u0080-\uffff]+/g) ?? [];
   return words[words.length - 1];

@@ -117,6 +117,16 @@ describe("integers", () => {
     expect([await result(weak), await result(weak, strong), await result(strong, weak)]).toEqual([115, 135, 135]);
   });
 
+  it.skipIf(lacks("gcc"))("are checked with gcc where the parameter list defines their types", async () => {
+    const kernel = file(
+      "k.c",
+      `int k(struct pair { short s[2], b; } s[4], const struct pair *t, enum { LOW, HIGH } mode) {
+        return s[3].s[1] + t->b + (mode == HIGH);
+      }`,
+    );
+    expect((await run(kernel, "--check", "gcc")).gcc.differences).toBe(0);
+  });
+
   it.skipIf(lacks("gcc"))("are checked with gcc under names with accents", async () => {
     const kernel = file("k.c", "int état; int ké(int à, const short süm[2]) { return à + süm[1] + état; }");
     expect((await run(kernel, "--check", "gcc")).gcc.differences).toBe(0);
