@@ -78,7 +78,7 @@ function sizesOf(flow: Flow, nest: Loop, loops: Loop[], ranges: Ranges): Map<Nod
       (leaf) => leaf !== counterOf(flow, loop),
     );
     for (const leaf of leaves.filter((each) => flow.isInvariant(each, nest) && !isSmall(each))) {
-      if (leaf.type === "real" || bitsOf(leaf.type) > 32 || isBoolean(leaf)) continue;
+      if (bitsOf(leaf.type) > 32 || isBoolean(leaf)) continue;
       sizes.set(leaf, { ...SMALL, low: leaves.length === 1 ? 1n : (sizes.get(leaf)?.low ?? 0n) });
     }
   }

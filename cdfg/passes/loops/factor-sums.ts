@@ -98,7 +98,7 @@ export function factorSums(graph: Graph): boolean {
     for (const result of flow.resultsOf(loop)) uses.set(result, Infinity);
     const isOwn = (node: Node): boolean => uses.get(node) === 1 && !flow.isInvariant(node, loop);
     return loop.header.params.some((param, index) => {
-      if (param.type === "real" || bitsOf(param.type) < 32) return false;
+      if (param.type === "real") return false;
       const parts = partsOf({ node: backEdgeOf(loop).args[index], isTakenAway: false }, isOwn);
       const all = parts.flatMap((part) => asOffsetProduct(flow, loop, part, isWord) ?? []);
       const products = all.filter(({ offset }) => offset === all[0].offset);

@@ -82,11 +82,8 @@ interface Gather {
 function gatherInto(to: MemoryObject, words: Value[], arrays: MemoryObject[]): Gather | undefined {
   const sourceOf = (word: Value): MemoryObject | undefined => arrays[Math.floor(Number(word) / SPACING) - 1];
   const from = sourceOf(words[0]);
-  const isUniform =
-    from &&
-    words.every((word) => sourceOf(word) === from) &&
-    from.cellTypes.length === 1 &&
-    String(from.cellTypes) === String(to.cellTypes);
+  // A word keeps its type while it is moved, so `to` has the same.
+  const isUniform = from && words.every((word) => sourceOf(word) === from) && from.cellTypes.length === 1;
   return isUniform ? { to, from, order: words.map((word) => BigInt(Number(word) % SPACING)) } : undefined;
 }
 
