@@ -162,8 +162,7 @@ function isWorthFusing(flow: Flow, first: Loop, second: Loop, budget: number): b
 function nextLoop(flow: Flow, { loop }: CountedLoop): Loop | undefined {
   const { exit } = exitsOf(loop)[0].edge.to;
   const next = exit.kind === "jump" ? flow.loopOf.get(exit.edge.to) : undefined;
-  const isNext = exit.kind === "jump" && next?.header === exit.edge.to;
-  return isNext && next !== loop ? next : undefined;
+  return exit.kind === "jump" && next?.header === exit.edge.to ? next : undefined;
 }
 
 /** Fuses one pair of loops; call it until it returns false. */

@@ -53,7 +53,7 @@ function tryMerging(flow: Flow, loop: Loop): boolean {
   if (exit.kind !== "branch" || loop.blocks.has(exit.ifFalse.to)) return false;
   const next = exit.ifTrue.to;
   const later = next.exit;
-  if (later.kind !== "branch" || next === loop.header || flow.incoming(next).length > 1) return false;
+  if (later.kind !== "branch" || next === loop.header) return false;
   // Each way out may have a block of its own, in front of the one where they meet.
   const [a, b] = [exit.ifFalse, later.ifFalse].map((edge) =>
     edge.to.nodes.length + edge.to.params.length === 0 && edge.to.exit.kind === "jump" ? edge.to.exit.edge : edge,

@@ -44,12 +44,12 @@ function emitStays(emit: Emitter, { condition, staysIfTrue }: Test): Node {
 
 /** Takes the header's successor into it, if all the loop's blocks follow each other and each may leave. */
 function merge(loop: Loop): boolean {
-  const { header, blocks, children } = loop;
+  const { header, blocks } = loop;
   const behindBreak = nodesIn([...blocks].filter((block) => block !== header));
   const isLink = (block: Block): boolean =>
     testOf(loop, block) !== undefined &&
     (block === header || (block.params.length === 0 && block.nodes.every((node) => mayRunInVain(node, behindBreak))));
-  if (blocks.size < 2 || children.length > 0 || ![...blocks].every(isLink)) return false;
+  if (blocks.size < 2 || ![...blocks].every(isLink)) return false;
   const first = required(testOf(loop, header), "test");
   const next = first.stay.to;
   const second = required(testOf(loop, next), "test");

@@ -9,7 +9,7 @@ function merge(flow: Flow, join: Block): boolean {
   const guard = before?.exit;
   if (exit.kind !== "branch" || guard?.kind !== "branch" || guard.condition !== exit.condition) return false;
   const waysIn = flow.incoming(guard.ifTrue.to).filter(({ from }) => !flow.dominates(guard.ifTrue.to, from));
-  if (params.length + nodes.length > 0 || guard.ifFalse.to !== join || waysIn.length > 1) return false;
+  if (params.length + nodes.length > 0 || waysIn.length > 1) return false;
   if (!flow.incoming(join).every(({ from, edge }) => edge === guard.ifFalse || flow.dominates(guard.ifTrue.to, from)))
     return false;
   guard.ifFalse = exit.ifFalse;

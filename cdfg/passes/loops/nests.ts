@@ -50,8 +50,7 @@ export function isAffineIn(flow: Flow, loop: Loop, { args }: Node): boolean {
 export function isPerfect(flow: Flow, outer: AnyLevel, inner: AnyLevel): boolean {
   const isWritten = ({ object }: Node): boolean =>
     inner.loop.header.nodes.some((node) => node.op === "store" && node.object === object);
-  const staysOutside = (node: Node): boolean =>
-    hasEffect(node) || (isAccess(node) && (isWritten(node) || !outer.loop.header.nodes.includes(node)));
+  const staysOutside = (node: Node): boolean => hasEffect(node) || (isAccess(node) && isWritten(node));
   const own = flow.blocksIn(outer.loop).filter((block) => block !== inner.loop.header);
   if (own.length !== 2 || own[0].exit.kind !== "jump" || nodesIn(own).some(staysOutside)) return false;
   const carried = ({ loop, counter }: AnyLevel): number[] =>
