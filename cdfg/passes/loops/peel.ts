@@ -38,11 +38,11 @@ interface EdgeCase {
 type Place = Pick<EdgeCase, "first" | "last" | "count">;
 
 /** Where `form`, which moves by one with the counter, is 0: near the loop's start, or near its end. */
-function placeOfRoot(flow: Flow, { loop, counter, trips }: CountedLoop, form: LinearForm): Place | undefined {
+function placeOfRoot({ counter, trips }: CountedLoop, form: LinearForm): Place | undefined {
   const step = form.terms.get(counter) ?? 0;
   const root: LinearForm = { constant: 0, terms: new Map([[counter, 1]]), wraps: false };
   addForm(root, form, -step);
-  if (Math.abs(step) !== 1 || ![...root.terms.keys()].every((term) => flow.isInvariant(term, loop))) return undefined;
+  // Any other step leaves the counter in `root`, which then matches neither end.
   if (root.terms.size === 0 && Math.abs(root.constant) <= MOST_PEELED) return { first: root.constant, last: 0 };
   const left = subtractForms(linearForm(trips, 16), root);
   if (left.terms.size > 0 || Math.abs(left.constant) > MOST_PEELED + 1) return undefined;
@@ -50,33 +50,33 @@ function placeOfRoot(flow: Flow, { loop, counter, trips }: CountedLoop, form: Li
 }
 
 /** How a comparison falls away from the ends. It turns between two iterations, or for `==` in just one. */
-function comparisonCase(flow: Flow, ranges: Ranges, counted: CountedLoop, node: Node): EdgeCase | undefined {
+function comparisonCase(ranges: Ranges, counted: CountedLoop, node: Node): EdgeCase | undefined {
   const isEquality = node.op === "eq" || node.op === "ne";
   if (isEquality) {
     const [a, b] = node.args;
-    const areWords = node.args.every(({ type }) => type !== "real" && bitsOf(type) <= 32);
-    const place = areWords && placeOfRoot(flow, counted, subtractForms(linearForm(a), linearForm(b)));
+    // The forms only give the low 32 bits, but values that differ in those do differ.
+    const place = placeOfRoot(counted, subtractForms(linearForm(a), linearForm(b)));
     const first = place && !place.count ? place.first + 1 : 0;
     return place ? { ...place, first, node, inside: integer(Number(node.op === "ne")) } : undefined;
   }
   // Of a comparison and its opposite, one holds from some iteration on.
   for (const outcome of [true, false]) {
     const [form, ...others] = inequalitiesOf(node, outcome, ranges) ?? [];
-    const place = form?.terms.get(counted.counter) === 1 && others.length === 0 && placeOfRoot(flow, counted, form);
+    const place = form?.terms.get(counted.counter) === 1 && others.length === 0 && placeOfRoot(counted, form);
     if (place) return { ...place, node, inside: integer(Number(outcome === !place.count)) };
   }
   return undefined;
 }
 
-function edgeCaseOf(flow: Flow, ranges: Ranges, counted: CountedLoop, node: Node): EdgeCase | undefined {
+function edgeCaseOf(ranges: Ranges, counted: CountedLoop, node: Node): EdgeCase | undefined {
   const { op, args } = node;
-  if (["eq", "ne", "lt", "le"].includes(op)) return comparisonCase(flow, ranges, counted, node);
+  if (["eq", "ne", "lt", "le"].includes(op)) return comparisonCase(ranges, counted, node);
   const isExtreme =
     (op === "min" || op === "max") && node.type === "i32" && args.every(({ type }) => bitsOf(type) <= 32);
   // At a tie both operands are right, so of `<` and `<=` one may spare an iteration.
   const tests = isExtreme ? (["lt", "le"] as const).map((test): Node => ({ op: test, type: "u1", args })) : [];
   const [best] = tests
-    .flatMap((test) => comparisonCase(flow, ranges, counted, test) ?? [])
+    .flatMap((test) => comparisonCase(ranges, counted, test) ?? [])
     .sort((a, b) => a.first + a.last - b.first - b.last);
   const inside = best && args[(best.inside.value === 1n) === (op === "min") ? 0 : 1];
   return inside && ranges.of(inside).high < 2n ** 31n ? { ...best, node, inside } : undefined;
@@ -152,7 +152,7 @@ export function peelEdges(graph: Graph, styleOf: StyleOf): boolean {
     ranges ??= new Ranges(graph, false);
     const known = ranges;
     const cases = tests
-      .flatMap((node) => edgeCaseOf(flow, known, counted, node) ?? [])
+      .flatMap((node) => edgeCaseOf(known, counted, node) ?? [])
       .filter(({ first, last }) => Math.max(first, last) <= MOST_PEELED);
     const [first, last] = (["first", "last"] as const).map((end) => Math.max(0, ...cases.map((each) => each[end])));
     const isWorthIt =
