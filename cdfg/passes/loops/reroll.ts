@@ -204,8 +204,7 @@ function handsOver(flow: Flow, { first, second }: Pair, isShared: boolean): bool
   const { params } = first.loop.header;
   const handed = second.loop.header.params.filter((param) => isShared || param !== second.tested);
   const starts = handed.map((param) => startOf(second, param));
-  const areTakenUp = starts.every((start, index) => params.includes(start) && start.type === handed[index].type);
-  if (!areTakenUp) return false;
+  if (!starts.every((start) => params.includes(start))) return false;
   const isOwn = (node: Node): boolean => !flow.isInvariant(node, first.loop);
   const later = flow.order.filter((block) => !first.loop.blocks.has(block));
   const uses = later.flatMap(usesIn).filter(isOwn).length + first.leave.args.filter(isOwn).length;

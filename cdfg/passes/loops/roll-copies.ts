@@ -39,8 +39,8 @@ function isWorthRolling(stores: Node[], tuples: Tuple[], movable: Set<Node>): bo
 }
 
 /**
- * The stores by rising subscript, if they may all move to the place of the last: they write different cells, and
- * nothing between them touches their array.
+ * The stores by rising subscript, if they may all move to the place of the last: nothing between them touches their
+ * array. Two that write one cell keep their order.
  */
 function gathered({ nodes }: Block, stores: Node[]): Node[] | undefined {
   const between = nodes.slice(nodes.indexOf(stores[0]), nodes.indexOf(stores[stores.length - 1]));
@@ -48,7 +48,7 @@ function gathered({ nodes }: Block, stores: Node[]): Node[] | undefined {
   const isFree = between.every(
     (node) => stores.includes(node) || (node.object !== stores[0].object && node.lane === undefined),
   );
-  if (!isFree || offsets.some(Number.isNaN) || new Set(offsets).size < stores.length) return undefined;
+  if (!isFree || offsets.some(Number.isNaN)) return undefined;
   return stores.toSorted((a, b) => offsets[stores.indexOf(a)] - offsets[stores.indexOf(b)]);
 }
 

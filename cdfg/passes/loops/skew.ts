@@ -33,20 +33,13 @@ function scatteringStore(flow: Flow, outer: CountedLoop, inner: CountedLoop): No
     : undefined;
 }
 
-/** The cell's old value is used once, and is not subtracted. Its terms may then come in any order. */
+/** For a store that adds to its cell: the old value is used once, and is not subtracted. Its terms may then come in any order. */
 function onlyAdds(nodes: Node[], old: Node, store: Node): boolean {
   const chain = [old];
   for (const node of nodes) if (node.args.some((arg) => chain.includes(arg))) chain.push(node);
   const keepsSum = (node: Node, index: number): boolean => {
-    const [own, term] =
-      ["add", "qadd"].includes(node.op) && node.args[1] === chain[index] ? node.args.toReversed() : node.args;
-    const isWide = bitsOf(node.type) >= bitsOf(old.type);
-    return (
-      ["add", "sub", "qadd", "qsub", "convert"].includes(node.op) &&
-      own === chain[index] &&
-      !chain.includes(term) &&
-      isWide
-    );
+    const term = node.args[["add", "qadd"].includes(node.op) && node.args[1] === chain[index] ? 0 : 1];
+    return !chain.includes(term) && bitsOf(node.type) >= bitsOf(old.type);
   };
   return chain.at(-1) === store && !chain.includes(store.args[0]) && chain.slice(1, -1).every(keepsSum);
 }

@@ -46,7 +46,7 @@ interface Nest {
 interface Operand {
   load: Node;
   subscript: LinearForm;
-  /** The cells that the new loop reads. */
+  /** The cells that the new loop reads. Without a bound they are infinitely many, and so fit no memory. */
   first: number;
   last: number;
   /** It counts as zero unless `sign * subscript + rest >= 0` for each of these. `rest` does not change in the nest. */
@@ -128,13 +128,10 @@ function paddingAround(nest: Nest, anchor: Node, loads: Node[], body: SumBody): 
   const inequalities = conditions.inequalities
     .map(rewritten)
     .flatMap((each) => withoutExtremes(each, ranges, (term) => flow.isInvariant(term, outer)));
-  const isBounded = operands.every(({ first, last }) => Number.isFinite(last - first));
   const factors = operands.filter(({ load }) => body.isIdleIf(load, 0n));
   // Outside the anchor's array the loop added nothing, as it would have read out of bounds.
   const isSound =
-    isBounded &&
-    factors.some(({ load }) => load === anchor) &&
-    inequalities.every((each) => assignBound(nest, each, factors));
+    factors.some(({ load }) => load === anchor) && inequalities.every((each) => assignBound(nest, each, factors));
   return isSound ? { counter, length, operands, guards: conditions.guards } : undefined;
 }
 

@@ -105,8 +105,8 @@ export function linkStatements(flow: Flow, loop: Loop, statements: Statement[], 
         const second = accesses[j];
         const [earlier, later] = [required(owners.get(first), "owner"), required(owners.get(second), "owner")];
         if (earlier === later || (first.op === "load" && second.op === "load")) continue;
-        if (earlier.region || later.region || mayAlias(forms[i], forms[j]) || mayCarry(flow, loop, first, second))
-          later.needs.add(earlier);
+        // Subscripts that share an inner loop's counter are ordered already, as the later one uses that loop's value.
+        if (mayAlias(forms[i], forms[j]) || mayCarry(flow, loop, first, second)) later.needs.add(earlier);
         if (!privates.has(object) && mayCarry(flow, loop, second, first)) earlier.needs.add(later);
       }
     }
