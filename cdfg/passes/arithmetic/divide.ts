@@ -136,9 +136,8 @@ export function expandDivisions(graph: Graph): boolean {
       const isRepeated = around && repeating.has(around);
       const rest = block.nodes.splice(block.nodes.indexOf(node)).slice(1);
       const cursor = new Cursor(graph, block, node.at, loops.length === 0);
-      // What a branch inside the loop says of the divisor does not hold in front of it.
-      const divisor = isRepeated && b.range.low !== b.range.high ? { ...b, range: ranges.of(b.node) } : b;
-      replacements.set(node, expand(cursor, node, a, divisor, isRepeated ? preheaderOf(flow, around) : undefined));
+      // What a branch inside the loop says of the divisor may not hold in front of it, but then its reciprocal is not used.
+      replacements.set(node, expand(cursor, node, a, b, isRepeated ? preheaderOf(flow, around) : undefined));
       cursor.block.nodes.push(...rest);
     }
   }

@@ -17,8 +17,7 @@ function fillOf(flow: Flow, loop: Loop, object: MemoryObject, stores: Access[]):
   const own = flow.loopOf.get(block);
   const cells = new Set(stores.map((store) => cellOf(store.node)).filter((cell) => hasCell(object, cell)));
   if (own === loop.parent) return cells.size === object.length ? value : undefined;
-  const isBeside = own !== undefined && own.parent === loop.parent;
-  return isBeside && replacesAll(footprintOf(flow, own, stores) ?? [], object.length) ? value : undefined;
+  return own && replacesAll(footprintOf(flow, own, stores) ?? [], object.length) ? value : undefined;
 }
 
 function comesFirst(flow: Flow, loop: Loop, load: Access, store: Access): boolean {

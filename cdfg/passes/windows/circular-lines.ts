@@ -64,6 +64,7 @@ function findCircle(
   congruences: Congruences,
   length: number,
 ): Circle | undefined {
+  // Further stores could be followed like loads, but such an array is seldom a delay line and worth a history.
   const [store, ...otherStores] = accesses.filter(({ node }) => node.op === "store");
   if (
     !store ||
@@ -86,8 +87,7 @@ function findCircle(
       length,
       accesses.indexOf(access) < accesses.indexOf(store) ? 1 : 0,
     );
-    if (!exact || [...exact.terms.keys()].some((term) => term === counter || flow.isInvariant(term, loop)))
-      return undefined;
+    if (!exact) return undefined;
     ages.set(access.node, exact);
   }
   return { store, direction, ages };
