@@ -12,7 +12,10 @@ function argumentsIn(values: Node[]): ReturnType<typeof argumentOf>[] {
   return [...coneOf(values)].filter(({ op }) => op === "input").map(argumentOf);
 }
 
-/** Only outside loops is a counter sure to be free. Other arguments may be samples, which are the tile's to work on. */
+/**
+ * Only outside loops is a counter sure to be free. The host could decide tests of other arguments too, but those may be
+ * samples, which are the tile's to work on.
+ */
 export function decidedBranches(flow: Flow, { calls, hardwareTrips }: AddressPlan): AddressPlan["decided"] {
   const { forms } = calls;
   const counts = [...hardwareTrips.values()].flatMap(({ count }) => symbolsIn(count));
@@ -22,7 +25,8 @@ export function decidedBranches(flow: Flow, { calls, hardwareTrips }: AddressPla
   const decided: AddressPlan["decided"] = new Map();
   for (const block of flow.order.filter((each) => !flow.loopOf.has(each))) {
     const { exit } = block;
-    if (exit.kind !== "branch" || !calls.knowsTest(exit.condition) || !isAboutASize(exit.condition)) continue;
+    if (exit.kind !== "branch" || !isAboutASize(exit.condition)) continue;
+    // Undefined unless the call knows it.
     const outcome = forms.polynomialOf(emitInto([])("ne", "u1", exit.condition, integer(0)));
     if (outcome) decided.set(block, outcome);
   }

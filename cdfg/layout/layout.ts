@@ -11,16 +11,7 @@ import { Ranges } from "../analysis/ranges.js";
 import { reject } from "../diagnostics.js";
 import { integer, rewriteNodes } from "../edit.js";
 import type { Graph, MemoryObject, Node } from "../graph.js";
-import {
-  type Access,
-  accessesByObject,
-  hasLoad,
-  hasStore,
-  holdsOnlyResults,
-  isFetchedInPart,
-  roomFor,
-  sliceOf,
-} from "../objects.js";
+import { type Access, accessesByObject, hasLoad, hasStore, holdsOnlyResults, roomFor, sliceOf } from "../objects.js";
 import { shapeLoops } from "../passes/loops/shape-loops.js";
 import { cellsTouched } from "../passes/memory/split-objects.js";
 import { cutObject } from "../passes/memory/split-words.js";
@@ -57,7 +48,7 @@ function arraysOf(graph: Graph): Map<MemoryObject, Access[]> {
 
 /**
  * How far an access lies above another of its block that is sure to be in bounds. Copies that start so far in take the
- * same address for both, which an ALU then computes once.
+ * same address for both, which an ALU then computes once. That is only looked for among the loads of one array.
  */
 function leadOver({ node, block }: Access, subscript: (access: Node) => Subscript): number {
   const others = block.nodes.filter(
@@ -72,6 +63,7 @@ function leadOver({ node, block }: Access, subscript: (access: Node) => Subscrip
 function pieceOf(copy: Copy, ranges: Ranges, subscript: (access: Node) => Subscript): Piece {
   if (copy.object.origin?.windows?.fold) return { ...copy, first: 0, length: roomFor(copy.object) };
   const whole = { low: 0n, high: BigInt(copy.object.length - 1) };
+  // Trimming these would do no harm, but each copy would need its own address for a store, and a ring would lose its AGU.
   const keepsAll = hasStore(copy.accesses) || copy.accesses.some(({ node }) => subscript(node).ring);
   const { low, high } = keepsAll
     ? whole
@@ -147,7 +139,7 @@ function dropUnneededInputs(graph: Graph): void {
   for (const [{ origin, length }, accesses] of arraysOf(graph)) {
     const nest = flow.loopsAround(accesses[0].block).at(-1);
     const inside = accesses.filter(({ block }) => nest?.blocks.has(block));
-    if (!origin || isFetchedInPart(origin) || !nest || !runsOnce(flow, nest) || hasLoad(inside)) continue;
+    if (!origin || !nest || !runsOnce(flow, nest) || hasLoad(inside)) continue;
     const comeLater = accesses.every(({ block }) => flow.dominates(nest.header, block));
     if (comeLater && replacesAll(footprintOf(flow, nest, inside) ?? [], length)) origin.input = false;
   }

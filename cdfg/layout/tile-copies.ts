@@ -25,7 +25,10 @@ interface Window {
   offsets: Map<Node, number>;
 }
 
-/** The window that all the further copies serve, if they serve one outermost loop. */
+/**
+ * The window that all the further copies serve. It only pays if they serve one outermost loop: other loops would get no
+ * copy, and an inner one would pass the same words on in each run.
+ */
 function windowOf(flow: Flow, [{ object }, ...further]: Copy[]): Window | undefined {
   const [block, ...others] = new Set(further.flatMap(({ accesses }) => accesses.map((access) => access.block)));
   const counted = asCounted(flow, flow.loopOf.get(block));
@@ -33,9 +36,7 @@ function windowOf(flow: Flow, [{ object }, ...further]: Copy[]): Window | undefi
   const loads = block.nodes.filter((node) => node.op === "load" && node.object === object);
   const forms = loads.map(({ args }) => linearForm(args[0]));
   const stride = forms[0].terms.get(counted.counter) ?? 0;
-  const slides = forms.every(
-    ({ terms, constant }) => terms.size === 1 && terms.get(counted.counter) === stride && constant >= 0,
-  );
+  const slides = forms.every(({ terms }) => terms.size === 1 && terms.get(counted.counter) === stride);
   if (!slides || stride < 1 || stride > MAX_STRIDE) return undefined;
   const offsets = new Map(loads.map((load, index) => [load, forms[index].constant]));
   return { block, counter: counted.counter, stride, offsets };
@@ -68,6 +69,7 @@ function passWindowOn(graph: Graph, object: MemoryObject, window: Window, memory
 
 export function copyOnTile(graph: Graph, copies: Copy[], memoryWords: number): void {
   for (const [object, own] of groupBy(copies, (copy) => copy.object)) {
+    // Where DMA moves only windows, copying the whole array would cost more than it saves.
     if (own.length < LEAST_COPIES || !object.origin?.input || object.origin.windows || hasStore(own[0].accesses))
       continue;
     const window = windowOf(new Flow(graph), own);

@@ -161,8 +161,7 @@ function windowIn(flow: Flow, loop: Loop, object: MemoryObject, accesses: Access
 export function windowOn(flow: Flow, object: MemoryObject, accesses: Access[]): Window | undefined {
   if (accesses.length === 0 || accesses.some(({ node }) => node.speculative)) return undefined;
   for (const loop of flow.loopsAround(accesses[0].block)) {
-    const holdsAll = accesses.every(({ block }) => loop.blocks.has(block));
-    const window = holdsAll ? windowIn(flow, loop, object, accesses) : undefined;
+    const window = windowIn(flow, loop, object, accesses);
     if (window) return window;
   }
   return undefined;
