@@ -93,7 +93,10 @@ function tripsAllowedByArrays(flow: Flow, loop: Loop, steps: Map<Node, number>):
   }, Infinity);
 }
 
-/** A wide counter can become a word once its count is known to fit one. A count of 0 would go all the way round. */
+/**
+ * A wide counter can become a word once its count is known to fit one, and a larger bound would gain nothing. A count of
+ * 0 would go all the way round.
+ */
 function tripsAllowedByCount(counter: Node | undefined, count: Node, rangeOf: RangeOf): number {
   const range = counter?.type === "u32" ? rangeOf(count) : undefined;
   return range && range.low > 0n && range.high <= MAX_WORD_TRIPS ? Number(range.high) : Infinity;

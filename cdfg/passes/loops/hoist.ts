@@ -41,7 +41,7 @@ export function hoistInvariants(graph: Graph, loads: boolean = true): boolean {
     for (const block of flow.blocksIn(loop).filter((own) => flow.loopOf.get(own) === loop)) {
       const isCertain = runsEveryIteration(flow, block, loop);
       block.nodes = block.nodes.filter((node) => {
-        // Of what may not run, only a test of the inputs moves, so that it can be made once for the whole nest.
+        // Moving what may not run is safe, but only pays for a test of the inputs, which the whole nest can then share.
         if (!isCertain && !(isComparison(node) && node.args.every(isStatic))) return true;
         if (!mayMove(node) || !node.args.every((arg) => flow.isInvariant(arg, loop))) return true;
         // An early exit may have kept it from running.

@@ -36,6 +36,7 @@ function maskSelects(graph: Graph, ranges: Ranges): boolean {
     if (!leaf || others.length > 0 || leaf.type === "real") return undefined;
     const { low, high } = ranges.at(leaf, block);
     const size = Number(high) + 1;
+    // Any size is tried exactly, but only the mask for a power of two is one that an AGU can follow.
     if (low !== 0n || size < 4 || size > MAX_RING || size & (size - 1)) return undefined;
     const step = Number(valueAt(node, leaf, 0n));
     for (let index = 0; index < size; index++)

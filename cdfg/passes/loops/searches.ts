@@ -79,6 +79,7 @@ function unrollWithExits(graph: Graph, flow: Flow, loop: Loop, steps: number, { 
 /** Changes one loop; call it until it returns false. */
 export function unrollSearches(graph: Graph, styleOf: StyleOf): boolean {
   const flow = shapeLoops(graph);
+  // A search that holds a loop could be unrolled too, but the loop around it would still get no pipeline.
   const searches = flow.loops.filter(
     (loop) =>
       loop.parent &&

@@ -153,6 +153,7 @@ export function unrollLoops(graph: Graph, options: UnrollOptions): boolean {
   let size = nodesIn(graph.blocks).length;
   for (const loop of flow.loops) {
     const trips = exactTripsOf(flow, loop);
+    // A loop whose copies have just been made waits for them, so that all are judged and counted alike.
     if (trips === undefined || flow.loopsAround(loop.header).some((outer) => unrolled.has(outer))) continue;
     const growth = (trips - 1) * nodesIn(loop.blocks).length;
     if ((growth > 0 && size + growth > MAX_GRAPH_NODES) || !shouldUnroll(flow, loop, trips, options)) continue;
