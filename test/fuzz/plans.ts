@@ -94,7 +94,7 @@ export interface PlanChecks {
 }
 
 /** The layout sizes arrays and counters by the limits, so one that is too low is a fault even where no result shows it. */
-function checkLimits({ params }: Block, read: (node: Node) => Value): void {
+export function checkLimits({ params }: Block, read: (node: Node) => Value): void {
   const over = params.find((param) => read(param) > (param.limit ?? Infinity));
   if (over) throw new Error(`a counter reaches ${read(over)}, but its limit is ${over.limit}`);
 }

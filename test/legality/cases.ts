@@ -1,7 +1,7 @@
 // Reads the cases. A file has one kernel in each paragraph, under a comment that says what must not be overlooked.
 // A line such as `// Inputs: n in 0..40, x within 3` bounds a size or the magnitude of some data.
-// `// Calls: 1` is for a long run in which every call would do the same. A paragraph without a function has
-// the macros of its file.
+// `// Calls: 1` is for a long run in which every call would do the same. `// Passes: hoist, countLoops` also runs
+// just those, where others would get there first. A paragraph without a function has the macros of its file.
 import { readdirSync, readFileSync } from "node:fs";
 import type { Checks } from "../fuzz/compare.js";
 import type { Kernel } from "../fuzz/generate.js";
@@ -14,6 +14,7 @@ const FUNCTION = /^\w[\w ]* (\w+)\(.*\{$/m;
 export interface Case extends Kernel {
   file: string;
   name: string;
+  passes: string[] | undefined;
 }
 
 function caseOf(file: string, macros: string, paragraph: string): Case {
@@ -28,7 +29,8 @@ function caseOf(file: string, macros: string, paragraph: string): Case {
   const exact = { toleranceLsb: 0, toleranceUnits: 0, neverSaturates: false };
   const unused = { style: undefined, choices: undefined, sizes: {}, parameters: [] };
   const calls = Number(/^\/\/ Calls: (\d+)/m.exec(paragraph)?.[1] ?? CALLS);
-  return { file, name, text, limits, shortest, calls, seed: 1, globals: ["kernel"], ...exact, ...unused };
+  const passes = /^\/\/ Passes: (.*)/m.exec(paragraph)?.[1].split(", ");
+  return { file, name, passes, text, limits, shortest, calls, seed: 1, globals: ["kernel"], ...exact, ...unused };
 }
 
 export const CASES = readdirSync(FOLDER).flatMap((file) => {

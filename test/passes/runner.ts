@@ -30,7 +30,7 @@ export function passesOf(text) {
   return listAfter("pass", text.split("\n")[0]);
 }
 
-function interfaceOf(text) {
+export function interfaceOf(text) {
   const listed = (keyword, role) => listAfter(keyword, text).map((item) => [role, ...item.split(/ |\.\./)]);
   return [...listed("inputs", "value"), ...listed("outputs", "pointee")].map(([role, name, ...range]) => ({
     role,
@@ -39,7 +39,7 @@ function interfaceOf(text) {
   }));
 }
 
-function graphOf(text) {
+export function graphOf(text) {
   const graph = parseGraph(text);
   for (const { name, role } of interfaceOf(text)) {
     const object = graph.objects.find((one) => one.name === name);
@@ -55,7 +55,7 @@ function graphOf(text) {
 }
 
 /** The ends of a range and its small values are where passes go wrong, so they come often. */
-function randomValue(type, [low, high], random) {
+export function randomValue(type, [low, high], random) {
   if (type === "real") return 2 * random() - 1;
   const [least, most] = [low ?? minOf(type), high ?? maxOf(type)];
   const notable = [least, most, 0n, 1n, -1n].filter((value) => value >= least && value <= most);

@@ -32,3 +32,16 @@ void results_read_in_between(const unsigned x[40], unsigned y[44], unsigned z[40
 void result_at_a_place_of_the_call(const unsigned x[40], unsigned y[44], unsigned char at) {
   GROUPS y[i] = HEAVY(x[i]), y[i + 1] = HEAVY(x[i + 1]), y[i + (at & 3)] = HEAVY(x[i + 2]);
 }
+
+// The statements differ in operands of different types, which no one array holds.
+// Calls: 2
+// Passes: rollCopies
+void operands_of_two_types(const unsigned x[20], unsigned y[60], unsigned char p, unsigned q, unsigned r) {
+  for (int i = 0; i < 20; i++) {
+    unsigned a = x[i] ^ p, b = x[i] ^ q, c = x[i] ^ r;
+    a *= a * a + 1, b *= b * b + 1, c *= c * c + 1;
+    y[3 * i] = ((a * a ^ a >> 9) * a ^ a >> 11) * a;
+    y[3 * i + 1] = ((b * b ^ b >> 9) * b ^ b >> 11) * b;
+    y[3 * i + 2] = ((c * c ^ c >> 9) * c ^ c >> 11) * c;
+  }
+}

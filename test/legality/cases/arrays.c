@@ -497,3 +497,35 @@ void window_at_a_place_of_the_call(const short x[80], short y[64], int p) {
 int even_subscript_that_wraps(const short t[12], int p) {
   return t[2 * (p | 0x80000000u)];
 }
+
+// Structs change places, and their fields have different types.
+// Passes: permutations, split, split
+struct mixed { signed char a; short b; };
+void structs_change_places(struct mixed s[8]) {
+  for (int i = 0; i < 8; i++) {
+    int j = 5 * i & 7;
+    if (i < j) {
+      signed char a = s[i].a;
+      short b = s[i].b;
+      s[i].a = s[j].a, s[i].b = s[j].b;
+      s[j].a = a, s[j].b = b;
+    }
+  }
+}
+
+// The values of a wide static all fit a word, but the host keeps both its words between calls.
+// Inputs: p in 0..7, q in 0..7
+// Passes: split wide cells
+int wide_state_of_small_values(short x, int p, int q) {
+  static int state[8];
+  state[p] = x;
+  return state[q];
+}
+
+// The cells in the gaps between the rows are fetched with the rest, so they must be loaded too.
+// Inputs: rows in 0..9, cols in 0..9
+void gaps_between_updated_rows(unsigned short a[108], unsigned char rows, unsigned char cols) {
+  unsigned short state = 1;
+  for (int r = 0; r < rows; r++)
+    for (int c = 0; c < cols; c++) a[12 * r + c] = state = 3 * state + a[12 * r + c];
+}

@@ -354,3 +354,12 @@ void ring_step_of_a_signed_field(const short x[64], short y[64]) {
     y[i] = p == 3 ? 0 : p + 1;
   }
 }
+
+// How far back the line is read is the counter of the loop around.
+void lag_from_the_outer_loop(const short x[60], short d[6], short y[5][60]) {
+  for (int lag = 0; lag < 5; lag++)
+    for (int i = 0; i < 60; i++) {
+      d[i % 6] = x[i];
+      y[lag][i] = d[(i + 6 - lag) % 6];
+    }
+}

@@ -91,3 +91,15 @@ void break_before_a_lane(const short x[30], int n) {
     montium_write(0, x[i]);
   }
 }
+
+// The special case lies at a distance from the end that the call gives.
+// Inputs: p in 0..5
+void special_case_near_the_end(const short x[40], short y[40], int p) {
+  for (int i = 0; i < 40; i++) y[i] = i == 39 - p ? 7 : x[i];
+}
+
+// The counter meets the other side in its low 32 bits only.
+// Inputs: p in 0..1
+void edge_in_the_low_bits(const short x[40], short y[40], int p) {
+  for (int i = 0; i < 40; i++) y[i] = i + p * 0x100000000LL == 0 ? 7 : x[i];
+}

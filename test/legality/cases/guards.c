@@ -159,3 +159,13 @@ void count_that_jumps(const short h[24], const short x[64], int y[40]) {
 int idle_iterations_cut_the_sum(const short x[100], unsigned char n) {
   SUM(sum = k < n ? sum + x[k] + 40000 : (short)sum)
 }
+
+// The inner store has a condition of its own, which the outer test must not replace.
+// Inputs: places within 15
+void store_under_two_tests(const short x[40], const unsigned short places[40], short y[16], short z[40]) {
+  for (int i = 0; i < 40; i++)
+    if (x[i] & 1) {
+      z[i] = 1;
+      if (x[i] & 2) y[places[i]] = i;
+    }
+}

@@ -161,3 +161,16 @@ void kept_cell_at_a_wrapped_multiple(short t[12], const short x[60], int p) {
   unsigned third = p * 2863311531u ^ x[0] >> 15 >> 1 & p >> 8;
   for (int i = 0; i < 60; i++) t[3 * third] += x[i];
 }
+
+// The break keeps the later rows from reading their weight, so the weights do not bound the rows.
+// Inputs: rows in 0..20, x in 0..2
+// Passes: hoist, countLoops
+int weight_behind_a_break(const short x[8], const short w[4], int rows) {
+  int sum = 0;
+  for (int r = 0; r < rows; r++)
+    for (int c = 0; c < 8; c++) {
+      if (r + x[c] >= 4) break;
+      sum += w[r];
+    }
+  return sum;
+}

@@ -178,3 +178,26 @@ int exit_with_a_value_of_its_own(const short x[40], short y[41]) {
     if (i * i > 1400) return 0;
   }
 }
+
+// The only way out lies under a test, and hands on a value that other iterations do not have.
+int only_exit_under_a_test(const short x[30], short y[30], short z[30]) {
+  for (int i = 0;; i++) {
+    z[i] = x[i] * x[i] >> 4;
+    if (x[i] & 1 | i > 20) {
+      int seen = y[i] += 3;
+      if (seen & 1 | i > 20) return seen;
+    }
+  }
+}
+
+// The first part would run past the break, and so read beyond its array.
+// Passes: distribute
+void part_that_reads_past_the_break(const unsigned char x[8], unsigned y[16]) {
+  for (int i = 0; i < 16; i++) {
+    unsigned t = x[i];
+    t = (t * t + 1) * (t * t * t + 2) * (t + 3);
+    t = (t * t + 1) * (t * t * t + 2) * (t + 3);
+    if (i == 7) break;
+    y[i] = t;
+  }
+}

@@ -85,3 +85,23 @@ void filled_and_carried(short y[9], const short x[54], int inner, int cols) {
     for (int c = 0; c < cols; c++) y[c] += x[k * cols + c];
   for (int c = 0; c < cols; c++) t[2 * c] = y[c] += t[c];
 }
+
+// The array is longer than the memories of all shares together, so those cannot hold its pieces for the plain loop.
+// Inputs: rows in 1..2, cols in 1100..1100
+// Calls: 2
+int array_longer_than_all_shares(const short x[5500], short y[9], int rows, int cols) {
+  for (int r = 0; r < rows; r++) {
+    int sum = 0;
+    for (int c = 0; c < cols; c++) sum += x[3000 + r * cols + c];
+    y[r] = sum;
+  }
+  return rows;
+}
+
+// Rows that overlap lead to the plain loop. It needs whole pieces of the long array, without the gaps of the shares.
+// Inputs: rows in 6..6, cols in 3..5, pitch in 7..7, step in 2..2
+// Calls: 1
+void gaps_in_a_long_array(const short x[1100], short y[60], int rows, int cols, int pitch, int step) {
+  for (int r = 0; r < rows; r++)
+    for (int c = 0; c < cols; c++) y[r * step + c] = x[1019 + r * pitch + c];
+}

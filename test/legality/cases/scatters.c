@@ -76,3 +76,11 @@ void scattered_factor_from_the_results(const short b[30], short y[70]) {
     for (int k = 0; k < 30; k++) y[i + k] += factor ^ b[k];
   }
 }
+
+// The data moves each term back by up to three cells. In the corners of a skewed nest, it would not.
+// Inputs: back in 3..3, a in 0..100, b in 0..100
+// Passes: reshapeNests (open)
+void scattered_back_by_the_data(const short a[20], const short b[4], const short back[20], short y[23]) {
+  for (int i = 0; i < 20; i++)
+    for (int k = 0; k < 4; k++) y[i + k + 3 - back[i]] += a[i] * b[k];
+}

@@ -262,6 +262,7 @@ void update_leaves_its_array(const short x[45], short w[6], short v[6], int taps
 
 // The weights are a local array, of which only the first are ever written.
 // Inputs: taps in 1..6
+// Passes: maskTails
 void weights_partly_written(const short x[45], short y[6], int taps) {
   short w[6];
   for (int k = 0; k < taps; k++) w[k] = k;
@@ -290,5 +291,55 @@ void count_that_wraps_under_a_guard(const short h[8], const short x[68], short y
     unsigned short count = n - 1;
     if (count) do sum += k < 8 ? h[k] * x[n + 8 - k] : 0; while (++k < count);
     y[n] = sum >> 10;
+  }
+}
+
+// The bound is the least number of 64 bits, from which nothing can be taken away.
+// Inputs: p in 0..1, q in 0..8, h within 1000
+void bound_at_the_end_of_its_type(const short h[8], const short x[48], int y[40], int p, int q) {
+  long long bound = p ? -0x7fffffffffffffffLL - 1 : q;
+  for (int n = 0; n < 40; n++) {
+    int sum = 0;
+    for (int k = 0; k < 8; k++)
+      if (k < bound) sum += h[k] * x[n + k];
+    y[n] = sum;
+  }
+}
+
+// The shortest operand stands still while the sum runs.
+// Inputs: taps in 1..12, gains in 0..1000
+// Passes: padSums
+void operand_that_stands_still(const short gains[10], const short x[12], int y[10], unsigned char taps) {
+  for (int n = 0; n < 10; n++) {
+    int sum = 0;
+    for (int k = 0; k < taps; k++) sum += gains[n] * x[k];
+    y[n] = sum;
+  }
+}
+
+// The shortest array is only read for some terms, and the sum goes on past its end.
+// Inputs: taps in 1..8, w within 1000
+void terms_past_the_shortest_array(const short first[6], const short w[8], const short x[48], int y[40], int taps) {
+  static const char isSpecial[8] = {1, 0, 1, 1, 0, 1};
+  for (int n = 0; n < 40; n++) {
+    int sum = 0;
+    for (int k = 0; k < taps; k++) {
+      short sample = x[n + k];
+      if (isSpecial[k]) sample = first[k];
+      sum += w[k] * sample;
+    }
+    y[n] = sum;
+  }
+}
+
+// One operand is a field of a struct, whose padded copy would start in the middle of one.
+// Inputs: taps in 1..4, h in 0..1000
+// Passes: padSums, split, split
+struct sample { signed char tag; short value; };
+void operand_in_a_struct(const short h[8], const struct sample x[23], int y[20], unsigned char taps) {
+  for (int n = 0; n < 20; n++) {
+    int sum = 0;
+    for (int k = 0; k < taps; k++) sum += h[k] * x[n + k].value;
+    y[n] = sum;
   }
 }

@@ -481,3 +481,48 @@ int masked_groups_from_the_top(const short x[8], unsigned n) {
   for (; i < n; i++) sum += x[i & 7];
   return sum;
 }
+
+// Some groups go round by a way of their own, which skips two cells.
+// Inputs: n in 0..16
+void groups_that_may_skip(const short x[24], short y[24], int n) {
+  int i = 0;
+  while (i + 1 < n) {
+    y[i] = x[i], y[i + 1] = x[i + 1];
+    if (x[i] & 1) i += 2;
+    else i += 4;
+  }
+  for (; i < n; i++) y[i] = x[i];
+}
+
+// The groups move away from their rounded bound, and only end once their counter has wrapped.
+// Inputs: size in 2..9
+// Calls: 1
+void groups_away_from_the_bound(short y[8], int size) {
+  int n = size & 15, bound = n & ~1;
+  short i = 0;
+  for (; -i < bound; i += 2) y[i & 7] += 1, y[i + 1 & 7] += 1;
+  for (; i < n; i++) y[i & 7] += 1;
+}
+
+// The groups count and sum in words, and the rest goes on in ints.
+// Inputs: n in 0..16
+int rest_in_wider_types(const short x[16], short y[16], int n) {
+  short i = 0, narrow = 0;
+  for (; i + 1 < n; i += 2) narrow += x[i], narrow += x[i + 1];
+  int wide = narrow;
+  for (int j = i; j < n; j++) wide += x[j];
+  for (i = 0; i + 1 < n; i += 2) y[i] = x[i], y[i + 1] = x[i + 1];
+  for (int j = i; j < n; j++) y[j] = x[j];
+  return wide;
+}
+
+// The loop for the rest has a second way in, past the groups.
+// Inputs: n in 0..16
+void rest_with_a_second_way_in(const short x[24], short y[24], int n) {
+  int i = 0, rest = n & 1;
+  if (x[0] & 1) {
+    for (int groups = n >> 1; groups > 0; groups--, i += 2) y[i] = x[i], y[i + 1] = x[i + 1];
+  } else
+    y[23] = 7;
+  for (; rest > 0; rest--, i++) y[i] = x[i];
+}

@@ -195,3 +195,11 @@ void reversed_and_scaled(const short a[200], const short b[65], short y[64]) {
   static const unsigned char reversed[64] = {REVERSED};
   for (int i = 0; i < 64; i++) y[i] = a[3 * reversed[i]] * a[i] + b[reversed[i] + 1] * b[i];
 }
+
+// The array is longer than a memory. Where a share's row does not fit one, a plain loop works on the array's pieces.
+// Inputs: rows in 2..2, cols in 1030..1100, pitch in 1100..1105
+// Calls: 1
+void rows_longer_than_a_memory(short y[2210], int rows, int cols, int pitch) {
+  for (int r = 0; r < rows; r++)
+    for (int c = 0; c < cols; c++) y[r * pitch + c] = y[r * pitch + c] >> 1 ^ r;
+}
