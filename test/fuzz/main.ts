@@ -1,6 +1,6 @@
 // `npm run fuzz`: compares gcc, the interpreter and the tile on many kernels, then groups, shrinks and saves failures.
 
-import { type ChildProcess, fork } from "node:child_process";
+import type { ChildProcess } from "node:child_process";
 import { mkdirSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
@@ -13,6 +13,7 @@ import { Firing, passesOf } from "./firing.js";
 import { generate, PROGRAMS, STYLES, type Style, styleFor } from "./generate.js";
 import { OUTCOMES, SMALL_MEMORIES } from "./offload.js";
 import { chipFor, PIPELINE_OUTCOMES } from "./pipeline.js";
+import { workerStarter } from "./start-worker.js";
 import type { Job, Reply } from "./worker.js";
 
 const BATCH = 40;
@@ -57,6 +58,7 @@ for (const [style, { target }] of Object.entries(PROGRAMS))
 if (flags.target === "pipeline" && styles.some((style) => style !== "chain"))
   throw new Error("--target pipeline needs --style chain");
 const checks = { target: flags.target, gcc: flags.gcc, montium: resolve(flags.montium) };
+const startWorker = await workerStarter();
 
 /** Runs jobs, which `lost` may add to, until none is left. `lost` hears of a kernel that hung or killed its process. */
 async function work(
@@ -66,7 +68,7 @@ async function work(
 ) {
   let child: ChildProcess | undefined;
   for (let job = jobs.shift(); job; job = jobs.shift()) {
-    child ??= fork(new URL("worker.ts", import.meta.url), { serialization: "advanced" });
+    child ??= startWorker();
     await new Promise<void>((done) => {
       let seed = job.kernels[0][1];
       const watchdog = setTimeout(() => child.kill("SIGKILL"), 1000 * flags.timeout);
