@@ -1,7 +1,7 @@
 // A compilation only shows the plan that wins. This interprets the others too, and distributes loops that would fit.
 import { Flow } from "../../cdfg/analysis/flow.js";
 import { CompileError } from "../../cdfg/diagnostics.js";
-import { type Block, cellType, type Graph, type Node, type Value } from "../../cdfg/graph.js";
+import { cellType, type Graph } from "../../cdfg/graph.js";
 import { interpret } from "../../cdfg/interpreter.js";
 import { initialCell } from "../../cdfg/objects.js";
 import { printGraph } from "../../cdfg/text.js";
@@ -16,6 +16,7 @@ import { objectOf } from "../../driver/reference.js";
 import { upTo } from "../../support/lists.js";
 import { resolveParameters } from "../../tile/resolve-parameters.js";
 import { interpretParts } from "../passes/parts.js";
+import { checkBlock, spoilStrayLoads } from "../passes/strictness.js";
 
 const STEP_LIMIT = 20_000_000;
 const Q15 = 2 ** 15;
@@ -93,15 +94,9 @@ export interface PlanChecks {
   fired?: Set<string>;
 }
 
-/** The layout sizes arrays and counters by the limits, so one that is too low is a fault even where no result shows it. */
-export function checkLimits({ params }: Block, read: (node: Node) => Value): void {
-  const over = params.find((param) => read(param) > (param.limit ?? Infinity));
-  if (over) throw new Error(`a counter reaches ${read(over)}, but its limit is ${over.limit}`);
-}
-
 function differenceIn(graph: Graph, wanted: ReturnType<typeof reference>, { toleranceLsb }: PlanChecks) {
   const { call, laneInputs, run, results } = wanted;
-  const options = { lanes: laneInputs, stepLimit: 100_000 + 200 * run.steps, check: true, afterBlock: checkLimits };
+  const options = { lanes: laneInputs, stepLimit: 100_000 + 200 * run.steps, check: true, afterBlock: checkBlock };
   const { outputs, lanes, problems } = interpretParts(graph, call, nameOf, options);
   // The interpreter drops such a store, but on the tile it would land in another array.
   const stray = problems.find(({ message }) => message.startsWith("this writes"));
@@ -155,6 +150,7 @@ export function differenceAmongPlans(source: Graph, calls: Contents[], plans: Na
     const text = printGraph(graph);
     if (compared.has(text)) continue;
     compared.add(text);
+    spoilStrayLoads(graph);
     for (const [call, wanted] of references.entries()) {
       const difference = differenceIn(graph, wanted, checks);
       if (difference) return `${name}, call ${call + 1}, ${difference}`;

@@ -1,28 +1,25 @@
 // Runs chosen passes by themselves, so that a check is tried even where the pipeline's order shields it today.
 import { expect } from "vitest";
 import { CallValues } from "../../cdfg/analysis/call-values.js";
-import { integer, rewriteNodes } from "../../cdfg/edit.js";
-import { type Block, cellType, type Graph, type Node, type Value } from "../../cdfg/graph.js";
+import { cellType, type Graph } from "../../cdfg/graph.js";
 import { accessesByObject, initialCell, markOrigins } from "../../cdfg/objects.js";
 import type { PassName } from "../../cdfg/passes/catalogue.js";
 import { shapeLoops } from "../../cdfg/passes/loops/shape-loops.js";
 import { PassRunner } from "../../cdfg/passes/runner.js";
 import { simplify } from "../../cdfg/passes/scalar/simplify.js";
-import { bitsOf, wrap } from "../../cdfg/types.js";
 import { verifyGraph } from "../../cdfg/verifier.js";
 import { seededRandom } from "../../driver/data/made-up.js";
 import { STYLES } from "../../driver/mapping/plans.js";
 import { translate } from "../../frontend/index.js";
 import { upTo } from "../../support/lists.js";
-import { checkLimits } from "../fuzz/plans.js";
 import { interpretParts } from "../passes/parts.js";
 import { randomValue } from "../passes/runner.js";
+import { checkBlock, spoilStrayLoads } from "../passes/strictness.js";
 
 const CALLS = 24;
 const STEP_LIMIT = 1_000_000;
 /** A short memory lets a small array count as long. */
 const MEMORY_WORDS = 64;
-const UNDEFINED_WORD = 0x5a6b;
 const COUNTING: PassName[] = ["promote", "rotateLoops", "countLoops", "foldRanges", "hoistArithmetic", "unswitch"];
 
 /** The values that an input may take, by its name. */
@@ -62,16 +59,6 @@ export function sceneOf(graph: Graph) {
   return { graph, flow, loops: flow.loops, calls: new CallValues(graph), accesses };
 }
 
-/** The interpreter gives 0 for a load that leaves its array, which would hide much. The tile gives any word. */
-function spoilStrayLoads(graph: Graph): void {
-  rewriteNodes(graph, (node, emit) => {
-    if (node.op !== "load" || !node.speculative || node.type === "real") return undefined;
-    const word = Object.assign(emit("load", node.type), node);
-    const isInside = emit("lt", "u1", emit("convert", "u32", node.args[0]), integer(node.object.length));
-    return emit("select", bitsOf(node.type) < 16 ? "i16" : node.type, isInside, word, integer(UNDEFINED_WORD));
-  });
-}
-
 function randomCall({ objects }: Graph, bounds: Bounds, seed: number) {
   const random = seededRandom(seed);
   const cellOf = (object, cell) =>
@@ -80,14 +67,6 @@ function randomCall({ objects }: Graph, bounds: Bounds, seed: number) {
       : randomValue(cellType(object, cell), bounds[object.name] ?? [], random);
   const given = objects.filter(({ origin }) => origin);
   return Object.fromEntries(given.map((object) => [object.name, upTo(object.length, (cell) => cellOf(object, cell))]));
-}
-
-/** The interpreter would keep all of a value that is too wide for its cell. */
-function checkBlock(block: Block, read: (node: Node) => Value): void {
-  checkLimits(block, read);
-  for (const { op, type, args } of block.nodes)
-    if (op === "store" && type !== "real" && wrap(read(args[1]) as bigint, type) !== read(args[1]))
-      throw new Error(`${read(args[1])} is stored in a cell of type ${type}`);
 }
 
 /** No store may leave its array, nor may a load unless it is marked as one that might. */
