@@ -103,7 +103,7 @@ export const STYLES = {
   spelled: [70, spelled],
   edges: [22, edges],
   pictures: [20, pictures],
-  unrolled: [14, groupsAndRemainder],
+  unrolled: [32, groupsAndRemainder],
   pitched: [28, rowsOfTheCall],
   filled: [16, filledTable],
   table: [16, sparseTable],
