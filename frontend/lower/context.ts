@@ -117,10 +117,33 @@ export type Meaning =
   /** An enumerator, or a variable that never changes. */
   | { kind: "known"; operand: Operand };
 
+/** What a later declaration of a name in the same scope is checked against. */
+export interface Declaration {
+  name: Token;
+  kind:
+    | "local"
+    | "parameter"
+    | "enumerator"
+    | "member"
+    | "typedef"
+    | "function"
+    | "global"
+    | "struct"
+    | "union"
+    | "enum";
+  /** It has a body or an initialiser, or is a typedef of an enum that it defines. */
+  isDefinition?: boolean;
+  type?: CType;
+  /** Absent if it takes the linkage of an earlier declaration, as an `extern` does. */
+  linkage?: "internal" | "external";
+}
+
 export interface Scope {
   parent?: Scope;
   names: Map<string, Meaning>;
   tags: Map<string, CType | Broken>;
+  declaredNames: Map<string, Declaration>;
+  declaredTags: Map<string, Declaration>;
 }
 
 /** A block, with the edges that lead to it so far. */
@@ -283,7 +306,7 @@ export interface Lowering {
 }
 
 export function newScope(parent?: Scope): Scope {
-  return { parent, names: new Map(), tags: new Map() };
+  return { parent, names: new Map(), tags: new Map(), declaredNames: new Map(), declaredTags: new Map() };
 }
 
 export function lookUp(scope: Scope, name: string): Meaning | undefined {

@@ -7,11 +7,22 @@ import { recover, report, reportError } from "../problems.js";
 import { child, childrenIn, coreOf, hasSpecifier, optional, type Syntax } from "../syntax/syntax.js";
 import { alignmentOf, type CType, isAggregate, isComplete, layoutOf } from "../types/c-types.js";
 import { alignmentIn, attributesNamed, attributesOf } from "./attributes.js";
-import { at, type CFunction, fail, type Global, type Lowering, lookUp, type Meaning, type Operand } from "./context.js";
+import {
+  at,
+  type CFunction,
+  type Declaration,
+  fail,
+  type Global,
+  type Lowering,
+  lookUp,
+  type Meaning,
+  type Operand,
+} from "./context.js";
 import { value } from "./expressions.js";
 import { clear, initialiseLocal, initialiseStatic } from "./initialisers.js";
 import { convert, isConstant } from "./operands.js";
 import { store } from "./places.js";
+import { declare } from "./redeclarations.js";
 import { declaredType, specifiedType } from "./type-names.js";
 import { expose, newVariable, openVariable, placeOf } from "./variables.js";
 
@@ -36,6 +47,7 @@ function samePlace({ at: a }: Token, { at: b }: Token): boolean {
   return a.file.name === b.file.name && a.line === b.line && a.column === b.column;
 }
 
+/** Of two files. Both may have the definition from one header. */
 function reportDuplicate(context: Lowering, name: Token, first: Token): void {
   const { file, line } = first.at;
   if (!samePlace(name, first))
@@ -59,6 +71,25 @@ function contest({ scope }: Lowering, { definition, weakIn }: CFunction | Global
   return definition.isWeak ? "wins" : undefined;
 }
 
+function kindOf({ frame }: Lowering, declaration: Syntax, isFunction: boolean): Declaration["kind"] {
+  if (hasSpecifier(declaration, "typedef")) return "typedef";
+  if (isFunction) return "function";
+  return frame && !hasSpecifier(declaration, "extern") ? "local" : "global";
+}
+
+/** Whether the scope's earlier declarations allow this one. A prototype's `type` is not worked out. */
+function isAllowed(context: Lowering, declaration: Syntax, declarator: Syntax, name: Token, type?: CType): boolean {
+  const kind = kindOf(context, declaration, !type || type.kind === "function");
+  const specifier = child(declaration, "type");
+  const isDefinition =
+    kind === "typedef"
+      ? specifier.kind === "enum_specifier" && optional(specifier, "body") !== undefined
+      : declaration.kind === "function_definition" || optional(declarator, "value") !== undefined;
+  const isExternal = kind === "global" && !hasSpecifier(declaration, "extern");
+  const linkage = hasSpecifier(declaration, "static") ? "internal" : isExternal ? "external" : undefined;
+  return declare(context, { name, kind, isDefinition, type, linkage });
+}
+
 function declareFunction(context: Lowering, declaration: Syntax, declarator: Syntax, name: Token): CFunction {
   const declared = linked<CFunction>(context, declaration, name, { kind: "function", name: name.text });
   declared.prototype ??= { result: child(declaration, "type"), declarator, scope: context.scope };
@@ -72,6 +103,7 @@ export function defineFunction(context: Lowering, head: Syntax, tokens: Token[])
   const { name, nearest } = coreOf(declarator);
   if (!name || nearest?.kind !== "function_declarator")
     reject("syntax error: this is no function, but it has a body", declarator.at);
+  if (!isAllowed(context, head, declarator, name)) return;
   const defined = at(context, name.at, () => declareFunction(context, head, declarator, name));
   context.scope.names.set(name.text, defined);
   const first = defined.definition && coreOf(child(defined.definition.head, "declarator")).name;
@@ -145,7 +177,14 @@ function aligned(context: Lowering, declaration: Syntax, declarator: Syntax, typ
   return applies ? { ...type, alignment } : type;
 }
 
-function meaningOf(context: Lowering, declaration: Syntax, base: CType, declarator: Syntax, name: Token): Meaning {
+/** Undefined if an earlier declaration of the name stands. */
+function meaningOf(
+  context: Lowering,
+  declaration: Syntax,
+  base: CType,
+  declarator: Syntax,
+  name: Token,
+): Meaning | undefined {
   const isLocal = context.frame && !["typedef", "static", "extern"].some((word) => hasSpecifier(declaration, word));
   const type = aligned(
     context,
@@ -159,6 +198,7 @@ function meaningOf(context: Lowering, declaration: Syntax, base: CType, declarat
       reportError(context.problems, "this static assertion fails", name.at);
     return { kind: "broken", diagnostics: [] };
   }
+  if (!isAllowed(context, declaration, declarator, name, type)) return undefined;
   if (hasSpecifier(declaration, "typedef")) {
     if (type.kind === "struct" && !type.composite.tag)
       Object.assign(type.composite, { tag: name.text, isTypedefName: true });
@@ -167,8 +207,6 @@ function meaningOf(context: Lowering, declaration: Syntax, base: CType, declarat
   if (type.kind === "function") return declareFunction(context, declaration, declarator, name);
   if (!context.frame || hasSpecifier(declaration, "extern"))
     return declareGlobal(context, declaration, declarator, name, type);
-  if (context.scope.names.get(name.text)?.kind.match(/variable|known/))
-    fail(context, `'${name.text}' is already declared in this block`);
   if (hasSpecifier(declaration, "static")) return declareStatic(context, declarator, name.text, type);
   return context.declareOutside?.(name.text, type, initialiser) ?? declareLocal(context, name.text, type, initialiser);
 }
@@ -196,11 +234,12 @@ export function declaration(context: Lowering, node: Syntax): void {
     if (!name) continue;
     try {
       const isPrototype = nearest?.kind === "function_declarator" && !isType;
-      const meaning = at(context, name.at, (): Meaning => {
+      if (isPrototype && base && !isAllowed(context, node, declarator, name)) continue;
+      const meaning = at(context, name.at, (): Meaning | undefined => {
         if (isPrototype) return declareFunction(context, node, declarator, name);
         return base ? meaningOf(context, node, base, declarator, name) : { kind: "broken", diagnostics, isType };
       });
-      context.scope.names.set(name.text, meaning);
+      if (meaning) context.scope.names.set(name.text, meaning);
     } catch (error) {
       context.scope.names.set(name.text, { kind: "broken", diagnostics: deferred(context, error, runs), isType });
     }

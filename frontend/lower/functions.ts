@@ -21,6 +21,7 @@ import {
   within,
 } from "./context.js";
 import { mergeOperands } from "./operands.js";
+import { declare } from "./redeclarations.js";
 import { returnStatement, statements } from "./statements.js";
 import { declaredType, specifiedType } from "./type-names.js";
 import { newVariable, placeOf } from "./variables.js";
@@ -141,8 +142,10 @@ export function inline(
     cases: new Map(),
   };
   within(context, { scope: newScope(scope), frame }, () => {
-    for (const [i, parameter] of parametersOf(callee).parameters.entries())
+    for (const [i, parameter] of parametersOf(callee).parameters.entries()) {
+      declare(context, { name: parameter.name, kind: "parameter" });
       context.scope.names.set(parameter.name.text, bind(parameter, i));
+    }
     if (lowerPart) lowerPart();
     else statements(context, body.block.children);
     returnStatement(context);

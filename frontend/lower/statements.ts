@@ -42,13 +42,14 @@ function ifStatement(context: Lowering, first: Syntax): void {
   let node: Syntax | undefined = first;
   for (; node?.kind === "if_statement"; node = optional(node, "alternative")?.children[0]) {
     const [ifTrue, ifFalse] = [newTarget(), newTarget()];
+    context.scope = newScope(context.scope);
     test(context, child(node, "condition"), ifTrue, ifFalse);
     enter(context, ifTrue);
-    statement(context, child(node, "consequence"));
+    subStatement(context, child(node, "consequence"));
     jump(context, end);
     enter(context, ifFalse);
   }
-  if (node) statement(context, node);
+  if (node) subStatement(context, node);
   enter(context, end);
 }
 
@@ -63,7 +64,7 @@ function loopStatement(context: Lowering, node: Syntax): void {
   context.live ||= sideEntry(node) !== "never";
   test(context, testsFirst ? condition : undefined, body, end);
   enter(context, body);
-  within(frameOf(context), { breakTo: end, continueTo: next }, () => statement(context, child(node, "body")));
+  within(frameOf(context), { breakTo: end, continueTo: next }, () => subStatement(context, child(node, "body")));
   enter(context, next);
   if (update) statement(context, update);
   const entries = header.edges.length;
@@ -120,6 +121,12 @@ function scoped<Result>(context: Lowering, work: () => Result): Result {
   return within(context, { scope: newScope(context.scope) }, work);
 }
 
+/** A branch or a loop's body is a scope even without braces, for the types that its expressions may define. */
+function subStatement(context: Lowering, node: Syntax): void {
+  if (node.kind === "compound_statement") statement(context, node);
+  else scoped(context, () => statement(context, node));
+}
+
 function loop(context: Lowering, node: Syntax): void {
   scoped(context, () => loopStatement(context, node));
 }
@@ -127,11 +134,11 @@ function loop(context: Lowering, node: Syntax): void {
 const STATEMENTS: Record<string, (context: Lowering, node: Syntax) => unknown> = {
   compound_statement: (context, node) => scoped(context, () => statements(context, node.children)),
   expression_statement: (context, { children: [inner] }) => inner && expression(context, inner),
-  if_statement: ifStatement,
+  if_statement: (context, node) => scoped(context, () => ifStatement(context, node)),
   while_statement: loop,
   do_statement: loop,
   for_statement: loop,
-  switch_statement: switchStatement,
+  switch_statement: (context, node) => scoped(context, () => switchStatement(context, node)),
   case_statement: caseStatement,
   labeled_statement: labeledStatement,
   goto_statement: gotoStatement,

@@ -30,10 +30,11 @@ import { complexType } from "../types/complex-types.js";
 import { layOut, type Member } from "../types/layout.js";
 import { alignmentIn, attributesNamed, attributesOf, refuseUnsupported, withMode } from "./attributes.js";
 import { aside } from "./builder.js";
-import { at, type Broken, fail, isTypedefIn, type Lowering, lookUp, type Scope } from "./context.js";
+import { at, type Broken, type Declaration, fail, isTypedefIn, type Lowering, lookUp, type Scope } from "./context.js";
 import { constantInteger, knownInteger, typeOfExpression, value } from "./expressions.js";
 import { undeclared } from "./names.js";
 import { asInteger, numberOf } from "./operands.js";
+import { declare } from "./redeclarations.js";
 import { givenSize } from "./variables.js";
 
 function keywordType(context: Lowering, keywords: string[]): CType {
@@ -97,6 +98,18 @@ function membersOf(context: Lowering, declaration: Syntax): Member[] {
   return open ? reject(`'${open.name}' has the incomplete type '${describe(open.type)}'`, declaration.at) : members;
 }
 
+/** The members of an anonymous struct or union count as those of the one around it. */
+function declareMembers(context: Lowering, body: Syntax, earlier: Map<string, Declaration>): void {
+  for (const declaration of body.children) {
+    const [specifier, declarators] = [child(declaration, "type"), childrenIn(declaration, "declarator")];
+    const isAnonymous = declarators.length === 0 && specifier.kind !== "enum_specifier" && !optional(specifier, "name");
+    const inner = isAnonymous && optional(specifier, "body");
+    if (inner) declareMembers(context, inner, earlier);
+    for (const { name } of declarators.map(coreOf))
+      if (name?.text && name.text !== STATIC_ASSERTION) declare(context, { name, kind: "member" }, earlier);
+  }
+}
+
 function compositeType(
   context: Lowering,
   specifier: Syntax,
@@ -110,6 +123,7 @@ function compositeType(
   if (tag) context.scope.tags.set(tag, type);
   if (!body) return type;
   const members = body.children.flatMap((declaration) => membersOf(context, declaration));
+  declareMembers(context, body, new Map());
   const origin = `${body.at.file.name}:${body.at.line}:${body.at.column}:${keyword}`;
   const layout = layOut(members, {
     isUnion: keyword === "union",
@@ -120,7 +134,7 @@ function compositeType(
   });
   enforce("cells", layout.cells, context.at);
   enforce("typeNesting", layout.depth, context.at);
-  // A second definition, as after a header without a guard, must not change variables that have the first.
+  // A definition that is looked at again must not change variables that have the type already.
   if (type.composite.layout) return { kind: "struct", composite: { keyword, tag, layout, origin } };
   Object.assign(type.composite, { layout, origin });
   return type;
@@ -133,6 +147,7 @@ function enumType(context: Lowering, body: Syntax, packed: boolean): IntegerType
     const given = optional(enumerator, "value");
     const value = given ? constantInteger(context, given, "an enumerator's value") : next;
     const type = BigInt.asIntN(32, value) === value ? INT : integer(value >> 32n ? 64 : 32, value < 0n);
+    declare(context, { name: enumerator.token, kind: "enumerator" });
     context.scope.names.set(enumerator.token.text, {
       kind: "known",
       operand: numberOf(type, constant(value, valueTypeOf(type))),
@@ -144,10 +159,17 @@ function enumType(context: Lowering, body: Syntax, packed: boolean): IntegerType
   return integer(widths.find((bits) => wrap(bits, least) === least && wrap(bits, most) === most) ?? 64, least < 0n);
 }
 
+function declareTag(context: Lowering, specifier: Syntax, isDefinition: boolean): void {
+  const name = optional(specifier, "name")?.token;
+  const kind = specifier.token.text as Declaration["kind"];
+  if (name) declare(context, { name, kind, isDefinition }, context.scope.declaredTags);
+}
+
 function taggedType(context: Lowering, specifier: Syntax): CType {
   const packed = attributesNamed(specifier.attributes, "packed").length > 0;
   const [tag, body] = [optional(specifier, "name")?.token.text ?? "", optional(specifier, "body")];
   const known = body ? undefined : visibleTag(context.scope, tag);
+  if (!known || context.scope.tags.has(tag)) declareTag(context, specifier, body !== undefined);
   if (known?.kind === "broken") throw new CompileError(known.diagnostics);
   if (known) return known;
   try {
