@@ -1,14 +1,7 @@
 // `montium soc K.c ... --host main.c`: the kernels that a host program calls, one for each tile in order.
 import { dirname, join, parse, resolve } from "node:path";
-import { contentsAsData } from "../../driver/data/inputs.js";
 import { binaryOf } from "../../driver/run.js";
-import { resultCells } from "../../sim/tile/messages.js";
-import type { DataObject } from "../../support/scalars.js";
-import type { Binary, Variable } from "../../tile/binary.js";
-import { initialCells, scalarsOf } from "../../tile/cells.js";
-import { placedWords } from "../../tile/locations.js";
-import { trafficOf } from "../../tile/traffic.js";
-import { hasWindow } from "../../tile/windows.js";
+import type { Binary } from "../../tile/binary.js";
 import { isFile } from "../files.js";
 import { loadKernel } from "../kernel.js";
 import { UsageError } from "../terminal.js";
@@ -46,27 +39,4 @@ export async function loadKernels(
   }
   const build = { ...host, sources, includes };
   return { binaries, build: { ...build, generated: generateStubs(stubs, build) } };
-}
-
-function liesWhollyOnTile(binary: Binary, { type, results }: Variable): boolean {
-  const placed = new Set(placedWords(binary.parameters, results).map(({ cell, word }) => `${cell} ${word}`));
-  return scalarsOf(type).every(({ cell, type: { bits } }) =>
-    Array.from({ length: Math.ceil(bits / 16) }).every((_, word) => placed.has(`${cell} ${word}`)),
-  );
-}
-
-/** What the last call left in a tile's memories. A variable is left out if only the host has some of its words, or knows which copy holds them. */
-export function outputsOnTile(binary: Binary, words: ArrayLike<number>): DataObject {
-  const shown = binary.variables.filter(
-    (variable) => variable.output && liesWhollyOnTile(binary, variable) && !hasWindow(binary, variable, "results"),
-  );
-  const starting = new Map(shown.map((variable) => [variable, initialCells(variable)]));
-  const cells = resultCells(
-    binary,
-    starting,
-    trafficOf(binary),
-    Array.from(words, (_, address) => address),
-    words,
-  );
-  return contentsAsData(binary, { cells, lanes: new Map() }, "out");
 }

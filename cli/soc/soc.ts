@@ -54,9 +54,9 @@ async function runHostProgram(
     if (program.saved && summary.tiles.length > 0)
       notes.push(...(await checkSaturation(program.saved, flags, designs, options)));
     const [only] = summary.tiles;
-    const hasOutputs = binaries.length === 1 && summary.tiles.length === 1;
+    const shown = binaries.length === 1 && summary.tiles.length === 1 && (await import("./tile-outputs.js"));
     return {
-      outputs: hasOutputs ? kernels?.outputsOnTile(binaries[0], chip.tileWords(only.tile)) : kernels && {},
+      outputs: shown ? shown.outputsOnTile(binaries[0], chip, only.tile, notes) : kernels && {},
       ...summary,
       elf: program.elf,
       endsWithStatus: program.elf !== undefined || program.tiles !== undefined,

@@ -14,6 +14,7 @@ import type { Residency } from "../../tile/residency.js";
 import { type Traffic, trafficOf } from "../../tile/traffic.js";
 import { type Contents, lanesOf } from "../data/interface.js";
 import { floatsOf, inputConversions, resultConversions } from "./floats.js";
+import type { FoldBuffer } from "./folded.js";
 import { FLOAT_BYTES, type MemoryImage } from "./memory-image.js";
 import { configurationMessages } from "./messages.js";
 
@@ -30,6 +31,8 @@ export interface CallRequest {
   lanes: Contents["lanes"];
   residency: Residency;
   floorplan: Floorplan;
+  /** If there is one, it has the last of the images. */
+  foldBuffer?: FoldBuffer;
 }
 
 /** A stream of reals runs from or to the floats themselves. */
@@ -42,7 +45,8 @@ function streamRuns({ binary, images, steady }: CallRequest): StreamRun[] {
   });
 }
 
-function movesOf(request: CallRequest, { constants, loads, results }: Traffic): Moves {
+function movesOf(request: CallRequest, traffic: Traffic): Moves {
+  const { constants, loads, results } = request.foldBuffer?.standIn(traffic) ?? traffic;
   const runs = (words: Traffic["loads"], direction: Direction): Run[] =>
     request.images.flatMap(({ variable, elements }, base) =>
       runsOf(words.get(variable) ?? [], (cell) => ({ ...elements[cell], base }), direction),

@@ -12,7 +12,7 @@ import { MontiumError, required } from "../../support/errors.js";
 import { upTo } from "../../support/lists.js";
 import { takeOutputWords } from "../../tile/array-streams.js";
 import type { Binary, Variable } from "../../tile/binary.js";
-import { cellWithWord, nameOf } from "../../tile/cells.js";
+import { cellWithWord } from "../../tile/cells.js";
 import { Move } from "../../tile/descriptors.js";
 import { checkReaches } from "../../tile/extents.js";
 import { carriedOver } from "../../tile/input-types.js";
@@ -25,6 +25,7 @@ import { requireAnEnd, withGiven } from "../calls.js";
 import { type Contents, laneName, lanesOf } from "../data/interface.js";
 import { callOf, HALF_OF_MEMORY } from "./call-plan.js";
 import { floatsOf } from "./floats.js";
+import { FoldBuffer } from "./folded.js";
 import { cellsIn, type MemoryImage, memoryImage } from "./memory-image.js";
 
 /** A second call that takes this many times as long as the first is taken to be endless. */
@@ -64,21 +65,6 @@ function changesItsSteps({ steps = [], variables, parameters }: Binary, variable
   return read.length > 0 && placedWords(parameters, variable.results).some(({ cell }) => read.includes(cell));
 }
 
-interface Size {
-  variable: Variable;
-  cell: number;
-  value: bigint | undefined;
-}
-
-/** The driver's chains are fixed, and cannot load a folded array for any sizes but the first call's. */
-function sizesOfFoldedArrays({ windows = [], steps = [], quantities = [], variables }: Binary, cells: Cells): Size[] {
-  return (windows.some(({ folded }) => folded) ? [...steps, ...quantities] : []).flatMap((one) =>
-    one.kind === "cell"
-      ? [{ variable: variables[one.variable], cell: one.cell, value: cells.get(variables[one.variable])?.[one.cell] }]
-      : [],
-  );
-}
-
 export class ChipCaller {
   readonly first: ChipCall;
   private readonly images: MemoryImage[];
@@ -88,7 +74,7 @@ export class ChipCaller {
    * one copy whole, and the right words are read from the tile.
    */
   private readonly scattered: Variable[];
-  private readonly fixedSizes: Size[];
+  private readonly foldBuffer?: FoldBuffer;
   private readonly call: Call;
   private readonly driver: Driver;
   private readonly chip: Chip;
@@ -108,18 +94,17 @@ export class ChipCaller {
     const starting = startingCells(binary, inputs.cells);
     checkReaches(binary, starting);
     this.starting = starting;
-    this.images = [...starting].map(([variable, cells]) => memoryImage(variable, cells));
     const untouched = binary.variables.filter((variable) => variable.persistent && !inputs.cells.has(variable));
     this.residency = residencyOf(binary, untouched);
-    this.fixedSizes = sizesOfFoldedArrays(binary, starting);
-    const isSteady = (variable: Variable): boolean =>
-      (!varying.includes(variable) && !changesItsSteps(binary, variable)) ||
-      this.fixedSizes.some((size) => size.variable === variable);
+    const isSteady = (variable: Variable): boolean => !varying.includes(variable) && !changesItsSteps(binary, variable);
     const steady = new Map([...starting].filter(([variable]) => isSteady(variable)));
     const knowsSteps = (binary.steps ?? []).every(
       (step) => step.kind !== "cell" || steady.has(binary.variables[step.variable]),
     );
     this.scattered = knowsSteps ? [] : binary.variables.filter((variable) => hasWindow(binary, variable, "results"));
+    if (!knowsSteps && binary.windows?.some(({ folded, fetched }) => folded && !fetched))
+      this.foldBuffer = new FoldBuffer(binary);
+    this.images = [...this.inHostMemory()].map(([variable, cells]) => memoryImage(variable, cells));
     this.call = callOf({
       binary,
       images: this.images,
@@ -128,6 +113,7 @@ export class ChipCaller {
       lanes: inputs.lanes,
       residency: this.residency,
       floorplan,
+      foldBuffer: this.foldBuffer,
     });
     this.driver = generateDriver(this.call);
     const { words, entry, labels } = this.driver;
@@ -161,20 +147,20 @@ export class ChipCaller {
     return this.runAgain(this.inputs.cells, PATIENCE * this.first.summary.host.cycles);
   }
 
+  private inHostMemory(): Cells {
+    const { starting, foldBuffer } = this;
+    return foldBuffer ? new Map(starting).set(foldBuffer.variable, foldBuffer.cellsFor(starting)) : starting;
+  }
+
   /** The call may take `cycles`. */
   private runAgain(given: Cells, cycles: number): ChipSummary {
     const { binary, chip, driver } = this;
     this.starting = startingCells(binary, given, this.kept);
     checkReaches(binary, this.starting);
-    const changed = this.fixedSizes.find(({ variable, cell, value }) => this.starting.get(variable)?.[cell] !== value);
-    if (changed)
-      throw new MontiumError(
-        `'${nameOf(changed.variable)}' changes from call to call, but it decides which part of a long array lies in which memory`,
-        "call the kernel from a host program, or compile it with -O0",
-      );
+    const held = this.inHostMemory();
     const { memory, cycles: now } = chip.host.state;
     for (const [at, image] of this.images.entries()) {
-      const cells = this.starting.get(image.variable) ?? [];
+      const cells = held.get(image.variable) ?? [];
       memory.words.set(memoryImage(image.variable, cells).words, driver.variables[at].start / 4);
       if (this.call.floats[at]) memory.words.set(floatsOf(image, cells), driver.floats[at].start / 4);
     }

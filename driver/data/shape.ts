@@ -98,7 +98,7 @@ function shaped(type: DataType, cells: bigint[], first: number): Data {
     const stride = cellCount(type.element);
     return upTo(type.length, (i) => shaped(type.element, cells, first + i * stride));
   }
-  if (type.kind !== "struct") return fromCell(cells[first], type);
+  if (type.kind !== "struct") return cells[first] === undefined ? null : fromCell(cells[first], type);
   const struct: DataObject = {};
   let cell = first;
   for (const field of type.fields) {

@@ -94,6 +94,11 @@ export class Chip {
     return this.device.ports[tile].tile.ccu.tile.state.words;
   }
 
+  /** Whether the host has fetched the word at a DMA address since it last started the tile. */
+  wasRetrieved(tile: number, address: number): boolean {
+    return this.device.ports[tile].tile.ccu.retrieved[address] === 1;
+  }
+
   /** How many words a tile has read from a lane. */
   wordsRead(tile: number, lane: number): number {
     return this.device.ports[tile].tile.wordsRead(lane);

@@ -43,6 +43,8 @@ export class Ccu {
   readonly tile: Tile;
   readonly configurationMemory: Uint16Array;
   mode: CcuMode = "idle";
+  /** For an observer, by DMA address: 1 for each word that has been asked for since the tile was last started. */
+  readonly retrieved: Uint8Array;
   private readonly pointers: Pointer[] = upTo(LANE_COUNT, () => ({ address: NO_ADDRESS, afterAddressFlit: false }));
   /** Words that a retrieve message has asked for and not yet got. */
   private requested: number = 0;
@@ -53,6 +55,7 @@ export class Ccu {
 
   constructor(parameters: TileParameters, options?: TileOptions) {
     this.tile = new Tile(parameters, options);
+    this.retrieved = new Uint8Array(this.tile.state.words.length);
     this.configurationMemory = new Uint16Array(addressMap(parameters).size);
   }
 
@@ -163,6 +166,7 @@ export class Ccu {
   private start(inputs: number): void {
     if (!this.tile.program) throw new MontiumError("the tile is told to run before it is configured");
     this.tile.state.gpi = inputs % 2 ** GPI_BITS;
+    this.retrieved.fill(0);
     this.mode = "run";
   }
 
@@ -191,8 +195,10 @@ export class Ccu {
       throw new MontiumError(`a ${mode} message reaches address 0x${last.toString(16)}, which the tile lacks`);
     }
     pointer.afterAddressFlit = false;
-    if (mode === "retrieve") this.requested = data;
-    else if (mode === "load") tile.setWord(pointer.address++, data);
+    if (mode === "retrieve") {
+      this.requested = data;
+      this.retrieved.fill(1, pointer.address, last + 1);
+    } else if (mode === "load") tile.setWord(pointer.address++, data);
     else this.configurationMemory[pointer.address++] = data;
   }
 

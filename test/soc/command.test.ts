@@ -30,6 +30,26 @@ it("runs a kernel without a cross-compiler, and records a trace that noc replays
   expect(json("noc", "replay.cfg").cycles).toBeGreaterThan(0.9 * result.host.cycles);
 });
 
+it("repeats a kernel with folded arrays whose sizes change from call to call", () => {
+  const [rows, columns, pitch] = [
+    [44, 1, 20, 0, 30],
+    [45, 1100, 100, 5, 7],
+    [50, 1100, 100, 5, 70],
+  ];
+  const p = Array.from({ length: 2300 * rows.length }, (_, cell) => (cell * 7) % 1009);
+  const inputs = Object.entries({ p, q: p.map(() => -1), rows, columns, pitch }).flatMap(([name, values]) => [
+    "--input",
+    `${name}=${file(`${name}.txt`, values.join("\n"))}`,
+  ]);
+  json("soc", inProject("test/released/picture-v5.mcfg"), ...inputs, "--output", "q=means.txt", "--repeat");
+  const expected = p.map((value, at) => {
+    const [call, cell] = [Math.floor(at / 2300), at % 2300];
+    const isSet = cell < rows[call] * pitch[call] && cell % pitch[call] < columns[call];
+    return isSet ? (value + p[at + pitch[call]]) >> 1 : -1;
+  });
+  expect(readFileSync(`${folder}/means.txt`, "utf8").trim().split("\n").map(Number)).toEqual(expected);
+});
+
 it("says what to install for host C", () => {
   const { status, stderr } = montium(["soc", "--host", file("main.c", "int main(void) { return 0; }")], {
     PATH: folder,
@@ -52,6 +72,19 @@ describe.skipIf(lacks("riscv64-unknown-elf-gcc"))("with a cross-compiler", () =>
     const result = json("soc", inProject("examples/host/smooth.c"), "--host", inProject("examples/host/main.c"));
     expect(result.console).toMatch(/^0 of 512 outputs differ/);
     expect(result.outputs.y).toHaveLength(512);
+  });
+
+  it("shows the cells that the last call has given back of a result that it fetches in part", () => {
+    const kernel = `void rows(const short x[256], short y[256], int height, int width) {
+      for (int r = 0; r < height; r++) for (int c = 0; c < width; c++) y[r * width + c] = x[r * width + c] + r;
+    }`;
+    const main = `#include "rows_host.h"
+      short x[256], y[256];
+      int main(void) { for (int i = 0; i < 256; i++) x[i] = i; rows(x, y, 16, 16); rows(x, y, 11, 3); return 0; }`;
+    const { outputs } = json("soc", file("rows.c", kernel), "--host", file("twice.c", main));
+    expect(outputs.y).toEqual(
+      Array.from({ length: 256 }, (_, cell) => (cell < 33 ? cell + Math.floor(cell / 3) : null)),
+    );
   });
 
   it("streams the receiver from tile to tile over fixed circuits", () => {
