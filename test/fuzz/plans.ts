@@ -16,7 +16,7 @@ import { objectOf } from "../../driver/reference.js";
 import { upTo } from "../../support/lists.js";
 import { resolveParameters } from "../../tile/resolve-parameters.js";
 import { interpretParts } from "../passes/parts.js";
-import { checkBlock, spoilStrayLoads } from "../passes/strictness.js";
+import { checkerOfOneRun, spoilStrayLoads } from "../passes/strictness.js";
 
 const STEP_LIMIT = 20_000_000;
 const Q15 = 2 ** 15;
@@ -96,7 +96,12 @@ export interface PlanChecks {
 
 function differenceIn(graph: Graph, wanted: ReturnType<typeof reference>, { toleranceLsb }: PlanChecks) {
   const { call, laneInputs, run, results } = wanted;
-  const options = { lanes: laneInputs, stepLimit: 100_000 + 200 * run.steps, check: true, afterBlock: checkBlock };
+  const options = {
+    lanes: laneInputs,
+    stepLimit: 100_000 + 200 * run.steps,
+    check: true,
+    afterBlock: checkerOfOneRun(),
+  };
   const { outputs, lanes, problems } = interpretParts(graph, call, nameOf, options);
   // The interpreter drops such a store, but on the tile it would land in another array.
   const stray = problems.find(({ message }) => message.startsWith("this writes"));

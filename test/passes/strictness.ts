@@ -28,3 +28,20 @@ export function checkBlock(block: Block, read: (node: Node) => Value): void {
     if (op === "store" && type !== "real" && wrap(read(args[1]) as bigint, type) !== read(args[1]))
       throw new Error(`${read(args[1])} is stored in a cell of type ${type}`);
 }
+
+function readsWideJunk({ op, type, args, object }: Node, read: (node: Node) => Value): boolean {
+  if (op !== "load" || type === "real" || bitsOf(type) >= 16) return false;
+  return read(args[0]) < 0 || read(args[0]) >= object.length;
+}
+
+/**
+ * `checkBlock` for one run of a whole plan. A stray load of a byte gives more than its type holds, and so may all that
+ * is computed from it and put by. That does no harm if it is never used, so from then on only the results count.
+ */
+export function checkerOfOneRun(): typeof checkBlock {
+  let hasJunk = false;
+  return (block, read) => {
+    hasJunk ||= block.nodes.some((node) => readsWideJunk(node, read));
+    (hasJunk ? checkLimits : checkBlock)(block, read);
+  };
+}
