@@ -26,7 +26,7 @@ export interface BlockPolicy extends LoopPolicy {
   /** Its accesses must not overlap, so that it can be cut into configurations anywhere. */
   isSerial: (block: Block) => boolean;
   /** 0 for the best choices, and any other number for different ones that are about as good. */
-  variation: number;
+  variation: (block: Block) => number;
 }
 
 /** Tells each block where the variables that pass through it are, whether it uses them or not. */
@@ -65,7 +65,7 @@ export function allocate(program: WordProgram, policy: BlockPolicy, tile: TilePa
     budget.pressure = policy.pressure(block);
     const allocator = new BlockAllocator(context, budget, homes, policy.levels(block), {
       isSerial: policy.isSerial(block),
-      variation: policy.variation,
+      variation: policy.variation(block),
     });
     const allocation = allocator.allocate();
     homes.noteUse(allocation);

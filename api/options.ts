@@ -19,7 +19,7 @@ export interface CompileOptions
     | "sizeOf"
     | "observe"
     | "progress"
-    | "hopelessCycles"
+    | "usefulCycles"
     | "flags"
     | "addsStreamedForm"
   > {

@@ -5,6 +5,7 @@ import type { Allocation, BlockAllocation } from "../allocation/types.js";
 import type { Loop } from "../cdfg/analysis/flow.js";
 import type { Polynomial } from "../cdfg/analysis/polynomials.js";
 import { type SourcePlace, sourceLineOf } from "../cdfg/diagnostics.js";
+import type { Block } from "../cdfg/graph.js";
 import type { WordProgram } from "../cdfg/words/program.js";
 import { entryOf, groupBy } from "../support/lists.js";
 import type { DebugInfo, Setting, SourceLine } from "../tile/binary.js";
@@ -32,6 +33,8 @@ export interface Encoding {
 export interface Switch {
   from: number;
   to: number;
+  /** The block that it leaves from. */
+  block: Block;
   frequency: number;
 }
 
@@ -109,6 +112,7 @@ export function assemble({ parts }: Encoding): Assembly {
       ([line, target]): Switch => ({
         from: ways.findIndex((way) => way.part === part),
         to: successorOf(line, target),
+        block: line.block,
         frequency: frequencyOfWay(line, target),
       }),
     ),

@@ -65,3 +65,13 @@ export class CompileError extends MontiumError {
 export function reject(message: string, at: SourcePlace | undefined, help?: string): never {
   throw new CompileError([{ severity: "error", message, at, help }]);
 }
+
+/** The result of `action`, or the reason for which it rejects its input. */
+export function unlessRejected<Result>(action: () => Result): Result | CompileError {
+  try {
+    return action();
+  } catch (error) {
+    if (error instanceof CompileError) return error;
+    throw error;
+  }
+}

@@ -23,10 +23,8 @@ import { type FixOptions, knownCells, recordFixed, withKnownCells } from "./fix.
 import { fallbackNotes } from "./mapping/fallback-notes.js";
 import { likelyCall } from "./mapping/likely-call.js";
 import type { MapOptions } from "./mapping/map.js";
-import { regionFinder } from "./mapping/plans.js";
+import { type ChosenMapping, mapKernel } from "./mapping/map-kernel.js";
 import type { Kernel } from "./mapping/prepare.js";
-import type { ChosenMapping } from "./mapping/search.js";
-import { mapKernel } from "./mapping/search.js";
 import { usesFloats } from "./reference.js";
 import { mapInBothForms, mapWithStreams } from "./streams/choose.js";
 import { compileForClock } from "./timing-search.js";
@@ -37,7 +35,7 @@ export interface CompileOptions
     AlgorithmOptions,
     FixOptions,
     FloatOptions,
-    Pick<MapOptions, "hopelessCycles"> {
+    Pick<MapOptions, "usefulCycles"> {
   parameters?: Partial<TileParameters>;
   /** Typical inputs. */
   calibration?: Calibration;
@@ -84,7 +82,7 @@ function finish(source: Graph, mapping: ChosenMapping, tile: TileParameters, alg
     cost,
     searchSteps,
     assembly,
-    algorithms: mapping.prepared.plan.growsTemplates ? { ...algorithms, clustering: "growth" } : algorithms,
+    algorithms: mapping.isGrown ? { ...algorithms, clustering: "growth" } : algorithms,
     interpretWords: (...call) => interpretWords(allocation, kernel, ...call),
   };
 }
@@ -109,7 +107,7 @@ export function compileGraph(source: Graph, options: CompileOptions): Compilatio
       grow: mayGrow ? selectionOf({ ...algorithms, clustering: "growth" }) : undefined,
       propose: proposalOf(algorithms),
       longestChain,
-      hopelessCycles: options.hopelessCycles,
+      usefulCycles: options.usefulCycles,
       progress: options.progress,
     };
     const optimises = options.optimize !== false;
@@ -120,7 +118,6 @@ export function compileGraph(source: Graph, options: CompileOptions): Compilatio
   const compilation = mapWithFormats({ source, graph, typical }, options, (converted, calls, inputTypes) => {
     const kernel = {
       source: converted,
-      regionOf: regionFinder(converted),
       typical: calls,
       likely,
       ends,

@@ -82,8 +82,8 @@ function compilePlan(
   }
   const shifts = usesFloats(graph) ? [] : narrowShifts(graph, dispatchFor([]), prepared.candidate.operands, watch);
   const floats = typical && { choosesFormats: true, calibration: { data: {}, calls: typical.calls }, snrDb };
-  const hopelessCycles = (HOPELESS_SLOWDOWN * request.profile.cycles) / request.profile.calls;
-  const { binary } = compileGraph(graph, { ...options, ...floats, sizes: undefined, hopelessCycles });
+  const usefulCycles = (HOPELESS_SLOWDOWN * request.profile.cycles) / request.profile.calls;
+  const { binary } = compileGraph(graph, { ...options, ...floats, sizes: undefined, usefulCycles });
   // The dispatcher has its own formulas, which it needs for its checks anyway.
   for (const variable of binary.variables) variable.extent = undefined;
   binary.quantities = binary.assumed = binary.reaches = undefined;

@@ -3,7 +3,7 @@
 
 import { sumOf, upTo } from "../../support/lists.js";
 import { MEMORY_COUNT } from "../../tile/parameters.js";
-import type { Flow } from "../analysis/flow.js";
+import type { Flow, Loop } from "../analysis/flow.js";
 import { estimateFrequencies } from "../analysis/frequencies.js";
 import { distanceBetween, linearForm } from "../analysis/linear.js";
 import { minus, numberIn } from "../analysis/polynomials.js";
@@ -43,7 +43,6 @@ interface Share {
 export interface BankingTarget {
   /** Loops are planned for an interval so many times longer, which takes fewer copies; 0 makes none. */
   slowdown: number;
-  allMemories: boolean;
   memoryWords: number;
   styleOf: StyleOf;
 }
@@ -145,11 +144,12 @@ function isReadOnce({ object, loads }: Stream, frequency: number): boolean {
 
 /** Groups a loop's accesses by memory, for the shortest interval that its ALUs and the ten memories allow. */
 function banksFor(
-  block: Block,
+  loop: Loop,
   frequency: number,
   subscript: (node: Node) => Subscript,
-  { slowdown, allMemories, memoryWords }: BankingTarget,
+  { slowdown, styleOf, memoryWords }: BankingTarget,
 ): Share[][] {
+  const [block, { allMemories }] = [loop.header, styleOf(loop)];
   const streams = streamsIn(block, subscript);
   const uses = countUses([block]);
   // A word that two clusters need at different times is best read twice.
@@ -195,8 +195,9 @@ export function planCopies(
       target.styleOf(loop).spendMemory &&
       (frequencies.get(loop.header) ?? 0) >= MIN_FREQUENCY,
   );
-  for (const { header } of loops) {
-    for (const [bank, shares] of banksFor(header, frequencies.get(header) ?? 0, subscript, target).entries()) {
+  for (const loop of loops) {
+    const { header } = loop;
+    for (const [bank, shares] of banksFor(loop, frequencies.get(header) ?? 0, subscript, target).entries()) {
       for (const { stream, loads } of shares) {
         const list = copies.get(stream.object) ?? [];
         if (list.every(({ banks }) => banks.has(header)))

@@ -32,7 +32,7 @@ export interface Region {
 /** Objects that are not in it only hold final results. */
 export type Layout = Map<MemoryObject, Region>;
 
-interface LayoutOptions extends Pick<PassOptions, "styleOf" | "allMemories" | "memoryWords"> {
+interface LayoutOptions extends Pick<PassOptions, "styleOf" | "memoryWords"> {
   /** The tile makes the copies of input arrays, instead of DMA. */
   copiesOnTile: boolean;
 }

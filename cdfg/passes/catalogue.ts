@@ -1,6 +1,6 @@
 // Every pass by its name, with the options that it takes. `pipeline.ts` has their order.
 
-import { MEMORY_COUNT, PP_COUNT } from "../../tile/parameters.js";
+import { PP_COUNT } from "../../tile/parameters.js";
 import { Flow } from "../analysis/flow.js";
 import type { Diagnostic } from "../diagnostics.js";
 import { usesIn } from "../edit.js";
@@ -154,7 +154,7 @@ const CATALOGUE = {
   interleave: (graph, { styleOf, memoryWords }) => interleaveLongArrays(graph, styleOf, memoryWords),
   "ping-pong": (graph, { styleOf }) => pingPong(graph, styleOf),
   transpose: transposeVersions,
-  jam: (graph, { allMemories }) => allMemories && jamPasses(graph),
+  jam: (graph, { styleOf }) => jamPasses(graph, styleOf),
   reshapeNests: (graph, { styleOf }) => reshapeNests(graph, styleOf),
   "reshapeNests (open)": (graph, { styleOf }) => reshapeOpenNests(graph, styleOf),
   fuse: (graph, { styleOf }) => fuseLoops(graph, styleOf),
@@ -164,8 +164,7 @@ const CATALOGUE = {
   shares: (graph, context) => shareOutNests(graph, context, { mostWork: PP_COUNT, isAfterWidening: false }),
   "shares (of what is left)": (graph, context) =>
     shareOutNests(graph, context, { mostWork: PP_COUNT, isAfterWidening: true }),
-  widen: (graph, { styleOf, allMemories, memoryWords }) =>
-    widenLoops(graph, styleOf, MEMORY_COUNT - (allMemories ? 0 : 1), memoryWords),
+  widen: (graph, { styleOf, memoryWords }) => widenLoops(graph, styleOf, memoryWords),
 } satisfies Record<string, Pass>;
 
 export type PassName = keyof typeof CATALOGUE;

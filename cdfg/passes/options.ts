@@ -1,5 +1,6 @@
 // What the driver can choose about the passes. It maps a kernel with several choices and keeps the fastest.
 
+import { MEMORY_COUNT } from "../../tile/parameters.js";
 import type { Loop } from "../analysis/flow.js";
 import type { Graph } from "../graph.js";
 import type { Distribution } from "./loops/distribute/distribute.js";
@@ -18,14 +19,14 @@ export interface LoopStyle {
   leftOvers: boolean;
   /** Make a loop of heavy statements that do the same to different operands. */
   rollsCopies: boolean;
+  /** Plan for all ten memories, keeping none for scalars and spills. */
+  allMemories: boolean;
 }
 
 export type StyleOf = (loop: Loop) => LoopStyle;
 
 export interface PassOptions {
   styleOf: StyleOf;
-  /** Plan for all ten memories, keeping none for scalars and spills. */
-  allMemories: boolean;
   distribution: Distribution;
   memoryWords: number;
   /** Called after each pass that changed something, to verify or dump the graph. */
@@ -39,4 +40,10 @@ export const PLAIN_LOOPS: LoopStyle = {
   pingPong: false,
   leftOvers: false,
   rollsCopies: false,
+  allMemories: false,
 };
+
+/** How many memories may hold the arrays of one loop. */
+export function memoriesIn({ allMemories }: LoopStyle): number {
+  return MEMORY_COUNT - (allMemories ? 0 : 1);
+}

@@ -21,13 +21,14 @@ import type { Cost, Mapping } from "./types.js";
 /** A reload before its words are known: the tables' first rows, and for each different line a row of every decoder. */
 const TYPICAL_RELOAD = { fixed: 60, perLine: 16 };
 
+/** The different lines of a configuration, before it is known. */
+export const TYPICAL_LINES = 16;
+
+/** What runs at least so often is part of a usual call. */
+export const USUAL = 0.5;
+
 export function totalOf({ run, reconfigure, transfer, restart }: Cost): number {
   return run + reconfigure + transfer + restart;
-}
-
-/** With only a few configurations, a kernel may yet be made to fit one. */
-export function mostlyReloads({ cost, assembly }: Mapping): boolean {
-  return assembly.configurations.length > 3 && cost.reconfigure > cost.run;
 }
 
 export function typicalReload(lines: number): number {
@@ -49,9 +50,13 @@ function likelyInWindow(flow: Flow, window: CellWindow | undefined): (own: numbe
 }
 
 /** The words of arrays that DMA moves, with the flits that say where each run of them is. */
-export function arrayTransfer(flow: Flow, arrays: Iterable<MemoryObject>, ends: Map<string, Ends>): number {
+export function arrayTransfers(
+  flow: Flow,
+  arrays: Iterable<MemoryObject>,
+  ends: Map<string, Ends>,
+): Map<MemoryObject, number> {
   const accesses = accessesByObject(flow.order);
-  return sumOf(arrays, (array) => {
+  const cyclesFor = (array: MemoryObject): number => {
     const { origin, length } = array;
     if (!origin) return isLoaded(array) ? length + 1 : 0;
     const known = ends.get(externalName(origin.root));
@@ -64,7 +69,8 @@ export function arrayTransfer(flow: Flow, arrays: Iterable<MemoryObject>, ends: 
     const padding = origin.within ? length - cells.length : 0;
     const isFetched = origin.result && hasStore(accesses.get(array) ?? []);
     return (origin.input ? flitsFor("loaded", 1) + padding : 0) + (isFetched ? flitsFor("fetched", 2) : 0);
-  });
+  };
+  return new Map([...arrays].map((array) => [array, cyclesFor(array)]));
 }
 
 /** For each array that DMA loads, the lengths of its copies. */
@@ -109,13 +115,14 @@ export function switchCosts(
     return configureMessage(words[to], held).length;
   };
   const first = switches.map(flitsFor);
-  const restart = flitsFor({ from: words.length - 1, to: 0 });
+  const last = switches.findLast(({ frequency }) => frequency >= USUAL);
+  const restart = last ? flitsFor({ from: last.to, to: 0 }) : 0;
   const goRound = (): number[] => switches.map((each) => (each.frequency > 1 ? flitsFor(each) : 0));
   goRound();
   const later = goRound();
   return {
     cycles: switches.map(
-      ({ frequency }, index) => Math.min(1, frequency) * first[index] + (frequency - 1) * later[index],
+      ({ frequency }, index) => Math.min(1, frequency) * first[index] + Math.max(0, frequency - 1) * later[index],
     ),
     restart,
   };
@@ -158,7 +165,10 @@ export function costOf(
     // A switch may repeat a line, or jump to the one that it starts with.
     run: runCycles(encoding) + sumOf(assembly.switches, ({ frequency }) => frequency),
     reconfigure: sumOf(cycles, (each) => each),
-    transfer: prepared.transfer + scalarTransfer(allocation, tile) + settingsTransfer(assembly, tile),
+    transfer:
+      sumOf(prepared.regions, ({ transfer }) => transfer) +
+      scalarTransfer(allocation, tile) +
+      settingsTransfer(assembly, tile),
     restart,
   };
 }

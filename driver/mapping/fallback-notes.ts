@@ -1,7 +1,7 @@
 // Says where a mapping is slower than the compiler meant it to be, and why.
 import { averageTrips } from "../../cdfg/analysis/frequencies.js";
-import type { Diagnostic } from "../../cdfg/diagnostics.js";
-import type { ChosenMapping } from "./search.js";
+import type { Diagnostic, SourcePlace } from "../../cdfg/diagnostics.js";
+import type { ChosenMapping } from "./map-kernel.js";
 
 /** A loop that runs fewer times on each entry has little to gain from a pipeline. */
 const WORTH_A_PIPELINE = 8;
@@ -18,11 +18,18 @@ export function fallbackNotes({ prepared, allocation, encoding, cost, refusal }:
     const isUnpipelined = blocks.size === 1 && !allocation.blocks.get(header)?.pipelining;
     return isUnpipelined && isHot && lines.length > 1 && averageTrips(flow, frequencies, loop) >= WORTH_A_PIPELINE;
   });
-  const cause = plan.style.pipeline
-    ? "no pipeline for it was found that fits the tile's tables"
-    : "the plain mapping of -O0 came out fastest, as the others need more configurations or copies";
+  const causeAt = (at: SourcePlace | undefined): string =>
+    prepared.regions.some(
+      ({ blocks }, region) => !plan[region].style.pipeline && blocks.some((block) => block.at === at),
+    )
+      ? "the plain mapping of -O0 came out fastest for it, as the others need more configurations or copies"
+      : "no pipeline for it was found that fits the tile's tables";
   const notes = [...new Set(slow.map(({ header }) => header.at))].map(
-    (at): Diagnostic => ({ severity: "note", message: `the iterations of this loop do not overlap: ${cause}`, at }),
+    (at): Diagnostic => ({
+      severity: "note",
+      message: `the iterations of this loop do not overlap: ${causeAt(at)}`,
+      at,
+    }),
   );
   const [first] = refusal?.diagnostics ?? [];
   if (!first) return notes;

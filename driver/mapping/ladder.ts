@@ -2,29 +2,26 @@
 // intervals, and then no pipelining. What is left is a frugal mapping, addresses from the ALUs, distribution into several
 // loops, and last of all reloading configurations on every iteration.
 
-import type { Allocation } from "../../allocation/types.js";
-import type { Encoding } from "../../backend/configurations.js";
 import type { OversizedRun } from "../../backend/split.js";
 import { overflowsOf, type Usage } from "../../backend/usage.js";
 import type { Loop } from "../../cdfg/analysis/flow.js";
 import { reject } from "../../cdfg/diagnostics.js";
 import type { Block, Graph } from "../../cdfg/graph.js";
+import type { Distribution } from "../../cdfg/passes/loops/distribute/distribute.js";
 import type { TileParameters } from "../../tile/parameters.js";
-import type { BlockRestriction, MappingAttempt, Restrictions } from "./map.js";
+import type { Concession, ConcessionKind, Outcome } from "./map.js";
 import { describeOverflows, type Fills, fillOf, fillsOf, type OverfullLoop } from "./overfull.js";
-import type { Plan } from "./plans.js";
+import type { Region } from "./regions.js";
 
 /** One step down the ladder. */
 export interface Rung {
-  restrict: (restrictions: Restrictions) => Restrictions;
+  concessions: Concession[];
   /** The share by which it should lengthen the run of the code that takes it. */
   slowdown: number;
 }
 
-/** A loop that does not fit, or the whole kernel. */
-interface Misfit extends Fills {
-  attempt: MappingAttempt;
-  allocation: Allocation;
+/** A loop that does not fit, or a region of a kernel that does not. */
+interface Misfit extends Fills, Pick<Outcome, "attempt" | "allocation"> {
   loop: Loop | undefined;
   blocks: Block[];
   fill: number;
@@ -48,19 +45,19 @@ function usualSlowdown({ fill }: Misfit): number {
   return RESTRICTED_SLOWDOWN - 1 + Math.max(0, fill - 1);
 }
 
-/** Undefined if all the blocks have that restriction already. */
+/** Undefined if all the blocks have made that concession already. */
 function rungFor(
   misfit: Misfit,
-  name: BlockRestriction,
+  kind: ConcessionKind,
   blocks: Block[],
   slowdown: number = usualSlowdown(misfit),
 ): Rung | undefined {
   const { attempt } = misfit;
-  const fresh = blocks
-    .map((block) => attempt.originalOf(block))
-    .filter((block) => !attempt.restrictions[name].has(block));
-  if (fresh.length === 0) return undefined;
-  return { restrict: (others) => ({ ...others, [name]: new Set([...others[name], ...fresh]) }), slowdown };
+  const concessions = attempt.concessionsFor(
+    kind,
+    blocks.filter((block) => !attempt.is(kind, block)),
+  );
+  return concessions.length > 0 ? { concessions, slowdown } : undefined;
 }
 
 function pipelinesOf({ allocation, blocks }: Misfit): Block[] {
@@ -93,13 +90,13 @@ function unwalked(misfit: Misfit): Rung | undefined {
 
 function otherChoices(misfit: Misfit): Rung | undefined {
   const { attempt, allocation, blocks, isWithinReach, datapath, fill } = misfit;
-  const retries = attempt.restrictions.retries + 1;
   // A pipeline has had its own retries, and would come out the same.
   const pipelines = pipelinesOf(misfit);
-  const mayVary = blocks.some((block) => block.nodes.length > 0 && !pipelines.includes(block));
-  const isWorthIt = fill <= RETRY.fill && allocation.searchSteps <= RETRY.steps && retries <= RETRY.times;
-  if (!isWithinReach || datapath <= 1 || !mayVary || !isWorthIt) return undefined;
-  return { restrict: (others) => ({ ...others, retries }), slowdown: usualSlowdown(misfit) };
+  const others = blocks.filter((block) => block.nodes.length > 0 && !pipelines.includes(block));
+  const mayVary = others.some((block) => attempt.timesConceded("varied", block) < RETRY.times);
+  if (!isWithinReach || datapath <= 1 || !mayVary || fill > RETRY.fill || allocation.searchSteps > RETRY.steps)
+    return undefined;
+  return { concessions: attempt.concessionsFor("varied", others), slowdown: usualSlowdown(misfit) };
 }
 
 function smallTemplates(misfit: Misfit): Rung | undefined {
@@ -112,10 +109,9 @@ function unpipelined(misfit: Misfit): Rung | undefined {
 
 const LADDER: ((misfit: Misfit) => Rung | undefined)[] = [frugal, unwalked, otherChoices, smallTemplates, unpipelined];
 
-/** The next step for one loop, or for the whole kernel, among those that could relieve the tables that overflow. */
+/** The next step for one loop, or for some blocks of the kernel, among those that could relieve the tables that overflow. */
 export function nextRung(
-  attempt: MappingAttempt,
-  allocation: Allocation,
+  { attempt, allocation }: Outcome,
   { usage, blocks, loop }: { usage: Usage; blocks: Block[]; loop?: Loop },
 ): Rung | undefined {
   const { tile } = attempt;
@@ -126,27 +122,30 @@ export function nextRung(
   return LADDER.map((rungOf) => rungOf(misfit)).find((rung) => rung);
 }
 
-/** The other rungs only follow the frugal one. */
-export function hasTakenRungs({ frugal, unwalked, unpipelined }: Restrictions): boolean {
-  return frugal.size + unwalked.size + unpipelined.size > 0;
+function allowsCuts({ kind }: Concession): boolean {
+  return kind === "reloading" || kind === "serial";
 }
 
-/** How many blocks `allowReloading` has restricted. */
-export function givenWayIn({ reloading, serial }: Restrictions): number {
-  return reloading.size + serial.size;
+export function hasTakenRungs(concessions: Concession[]): boolean {
+  return !concessions.every(allowsCuts);
+}
+
+/** How many of the concessions come from `reloadingFor`. */
+export function givenWayIn(concessions: Concession[]): number {
+  return concessions.filter(allowsCuts).length;
 }
 
 /** Cuts each loop into enough pieces, counting those that it has been cut into already. */
-export function distributeFurther(plan: Plan, loops: OverfullLoop[]): Plan {
-  const distribution = new Map(plan.distribution);
+export function distributeFurther(known: Distribution, loops: OverfullLoop[]): Distribution {
+  const distribution = new Map(known);
   for (const { loop, fill } of loops) {
-    const before = plan.distribution.get(loop.header.at);
+    const before = known.get(loop.header.at);
     const pieces = before
       ? before + Math.ceil(before * Math.max(0.4, fill - 1))
       : Math.max(2, Math.ceil(fill / TARGET_FILL[loop.children.length > 0 ? "nest" : "loop"]));
     distribution.set(loop.header.at, Math.max(pieces, distribution.get(loop.header.at) ?? 0));
   }
-  return { ...plan, distribution, cuttings: plan.cuttings + 1 };
+  return distribution;
 }
 
 function rejectTooSmall(run: OversizedRun, graph: Graph, tile: TileParameters): never {
@@ -160,33 +159,31 @@ function rejectTooSmall(run: OversizedRun, graph: Graph, tile: TileParameters): 
 }
 
 /**
- * Lets each oversized run be cut. The outermost loop whose counter, walks or pipeline tie its lines together gives those
+ * Lets an oversized run be cut. The outermost loop whose counter, walks or pipeline tie its lines together gives those
  * up, and so does any loop that is too large by itself. With no such loop left, its accesses stop overlapping.
  */
-export function allowReloading(attempt: MappingAttempt, encoding: Encoding, tile: TileParameters): Restrictions {
-  const { restrictions, program } = attempt;
-  const [reloading, serial] = [new Set(restrictions.reloading), new Set(restrictions.serial)];
-  const notIn = (set: Set<Block>, blocks: Block[]): Block[] =>
-    blocks.map((block) => attempt.originalOf(block)).filter((block) => !set.has(block));
-  for (const run of encoding.oversized) {
-    const tied = new Set(
-      run.lines.filter(({ isTied, isOverlapped }) => isTied || isOverlapped).map(({ block }) => block),
-    );
-    const loops = [...new Set([...tied].flatMap((block) => program.flow.loopsAround(block).toReversed()))];
-    const [outermost] = notIn(
-      restrictions.reloading,
-      loops.map(({ header }) => header),
-    );
-    const overlapping = notIn(
-      restrictions.serial,
-      run.lines.map(({ block }) => block),
-    );
-    if (outermost) {
-      reloading.add(outermost);
-      for (const loop of loops)
-        if (fillOf(encoding.measure(loop), tile) > 1) reloading.add(attempt.originalOf(loop.header));
-    } else if (overlapping.length > 0) for (const block of overlapping) serial.add(block);
-    else rejectTooSmall(run, program.graph, tile);
-  }
-  return { ...restrictions, reloading, serial };
+function concessionsToCut({ attempt, encoding }: Outcome, run: OversizedRun): Concession[] {
+  const { program, tile } = attempt;
+  const tied = new Set(
+    run.lines.filter(({ isTied, isOverlapped }) => isTied || isOverlapped).map(({ block }) => block),
+  );
+  const around = new Set([...tied].flatMap((block) => program.flow.loopsAround(block).toReversed()));
+  const loops = [...around].filter(({ header }) => !attempt.is("reloading", header));
+  const reloading = loops.filter((loop, index) => index === 0 || fillOf(encoding.measure(loop), tile) > 1);
+  const overlapping = run.lines.map(({ block }) => block).filter((block) => !attempt.is("serial", block));
+  const concessions =
+    loops.length > 0
+      ? attempt.concessionsFor(
+          "reloading",
+          reloading.map(({ header }) => header),
+        )
+      : attempt.concessionsFor("serial", overlapping);
+  return concessions.length > 0 ? concessions : rejectTooSmall(run, program.graph, tile);
+}
+
+/** What lets the region's oversized runs be cut. A run belongs to the region of its hottest line. */
+export function reloadingFor(outcome: Outcome, region: Region): Concession[] {
+  const isOwn = ({ lines }: OversizedRun): boolean =>
+    outcome.attempt.regionOf(lines.reduce((a, b) => (b.frequency > a.frequency ? b : a)).block) === region;
+  return outcome.encoding.oversized.filter(isOwn).flatMap((run) => concessionsToCut(outcome, run));
 }

@@ -1,5 +1,5 @@
 // One attempt at mapping a prepared graph. Lowering and clustering come first and are cheap: they give a bound on the
-// cycles, by which the search decides whether allocation and encoding are worth their time.
+// cycles, by which the mapper decides whether allocation and encoding are worth their time.
 
 import type { BlockPolicy } from "../../allocation/allocate.js";
 import { allocate } from "../../allocation/allocate.js";
@@ -7,6 +7,7 @@ import type { PipelineSearch } from "../../allocation/loops/pipeline-loop.js";
 import type { Allocation } from "../../allocation/types.js";
 import type { Encoding } from "../../backend/configurations.js";
 import { encode, loopFits } from "../../backend/configurations.js";
+import type { Usage } from "../../backend/usage.js";
 import type { Loop } from "../../cdfg/analysis/flow.js";
 import { averageTrips } from "../../cdfg/analysis/frequencies.js";
 import { copyBlocks } from "../../cdfg/edit.js";
@@ -26,11 +27,13 @@ import { scheduleLevels } from "../../scheduling/levels.js";
 import { intervalBound, scheduleModulo } from "../../scheduling/modulo.js";
 import { levelsNeeded } from "../../scheduling/time-frames.js";
 import type { IntervalBound, Schedule } from "../../scheduling/types.js";
-import { entryOf, sumOf } from "../../support/lists.js";
+import { entryOf, groupBy, sumOf } from "../../support/lists.js";
 import { counted } from "../../support/wording.js";
 import type { TileParameters } from "../../tile/parameters.js";
 import { PP_COUNT } from "../../tile/parameters.js";
-import { typicalReload } from "./cost.js";
+import { typicalReload, USUAL } from "./cost.js";
+import { type MeasuredLoop, overfullLoops } from "./overfull.js";
+import type { Region } from "./regions.js";
 import type { Prepared } from "./types.js";
 
 export interface MapOptions {
@@ -38,45 +41,49 @@ export interface MapOptions {
   library: TemplateLibrary;
   matches: MatchLimits;
   select: CoverSelection;
-  /** Template growth, if the search may try it too. */
+  /** Template growth, if the mapper may try it too. */
   grow?: CoverSelection;
   propose: LevelProposal;
   longestChain: LevelTwo["longestChain"];
-  /** The search ends once its best mapping mostly reloads and costs more cycles than this. Further ones take long to find. */
-  hopelessCycles?: number;
+  /** A call that takes longer than this is of no use to the caller, so no effort goes into shortening it. */
+  usefulCycles?: number;
   /** Hears what is being worked on, many times a second. */
   progress?: (activity: string) => void;
 }
 
-/** What blocks of the prepared graph give up in order to fit, from the least to the most. */
-export interface Restrictions {
-  /** Entries are dearer to these, so they take more cycles to need fewer. */
-  frugal: Set<Block>;
-  /** These use small templates, which recur more often and so share ALU entries. */
-  smallTemplates: Set<Block>;
-  /** These keep their counters and walks, but their iterations do not overlap. */
-  unpipelined: Set<Block>;
-  /** Headers of loops that no AGU walks through. ALUs compute their addresses, or where the walks of inner loops start. */
-  unwalked: Set<Block>;
-  /** Headers of loops that span several configurations, which no counter, walk or pipeline survives. */
-  reloading: Set<Block>;
-  /** The accesses of these do not overlap, so that they can be cut anywhere. */
-  serial: Set<Block>;
-  /** How often a mapping that nearly fitted has been tried again, with other choices. */
-  retries: number;
+/** What a block can give up in order to fit, from the least to the most. */
+export type ConcessionKind =
+  /** Entries are dearer to it, so it takes more cycles to need fewer. */
+  | "frugal"
+  /** It makes other choices among those that cost about the same. This one can be repeated. */
+  | "varied"
+  /** It uses small templates, which recur more often and so share ALU entries. */
+  | "smallTemplates"
+  /** It keeps its counter and walks, but its iterations do not overlap. */
+  | "unpipelined"
+  /** No AGU walks through the loop that it heads. ALUs compute the addresses, or where the walks of inner loops start. */
+  | "unwalked"
+  /** The loop that it heads spans several configurations, which no counter, walk or pipeline survives. */
+  | "reloading"
+  /** Its accesses do not overlap, so that it can be cut anywhere. */
+  | "serial";
+
+/** A block is named by its position in its region, which stays the same when another region gets other code. */
+export interface Concession {
+  kind: ConcessionKind;
+  region: Region;
+  position: number;
 }
 
-export type BlockRestriction = Exclude<keyof Restrictions, "retries">;
-
-export const UNRESTRICTED: Restrictions = {
-  frugal: new Set(),
-  smallTemplates: new Set(),
-  unpipelined: new Set(),
-  unwalked: new Set(),
-  reloading: new Set(),
-  serial: new Set(),
-  retries: 0,
-};
+/** What an attempt has come to, whether it fits or not. */
+export interface Outcome {
+  attempt: MappingAttempt;
+  allocation: Allocation;
+  encoding: Encoding;
+  overfull: MeasuredLoop[];
+  /** What the kernel would need of one configuration, if it takes no more than two. */
+  usage: Usage | undefined;
+}
 
 interface BoundedCover {
   cover: Cover;
@@ -101,43 +108,76 @@ const SLOW_WITHOUT_PIPELINE = 1.5;
 
 export class MappingAttempt {
   readonly prepared: Prepared;
-  readonly restrictions: Restrictions;
   readonly program: WordProgram;
   readonly tile: TileParameters;
   private readonly options: MapOptions;
   /** The block of the prepared graph for each block of the copy that was lowered. */
   private readonly originals: Map<Block, Block>;
+  // Both by the blocks of the prepared graph.
+  private readonly places: Map<Block, Omit<Concession, "kind">>;
+  private readonly concessions: Map<Block | undefined, Concession[]>;
+  /** The blocks of the word graph. */
+  private readonly regions: Map<Region, Block[]>;
   private readonly cluster: (block: Block, limits: MatchLimits) => Cover;
   private readonly covers: Map<Block, BoundedCover[]> = new Map();
 
-  /** Works on a copy, so that the prepared graph can be mapped again with other restrictions. */
-  constructor(prepared: Prepared, restrictions: Restrictions, options: MapOptions) {
+  /** Works on a copy, so that the prepared graph can be mapped again with other concessions. */
+  constructor(prepared: Prepared, concessions: Concession[], options: MapOptions) {
     const { graph, layout } = prepared;
     const { tile, longestChain } = options;
     this.prepared = prepared;
-    this.restrictions = restrictions;
+    this.places = new Map(
+      prepared.regions.flatMap(({ blocks }, region) => blocks.map((block, position) => [block, { region, position }])),
+    );
+    this.concessions = groupBy(concessions, ({ region, position }) => prepared.regions[region].blocks[position]);
     this.options = options;
     this.tile = tile;
     const copies = copyBlocks(graph.blocks).blocks;
     this.originals = new Map([...copies].map(([original, copy]) => [copy, original]));
     const copy: Graph = { ...graph, blocks: [...copies.values()] };
-    const copiesOf = (blocks: Block[]): Set<Block> => new Set(blocks.flatMap((block) => copies.get(block) ?? []));
-    const withheld = {
-      counters: copiesOf([...restrictions.reloading]),
-      walks: copiesOf([...restrictions.reloading, ...restrictions.unwalked]),
-    };
+    const conceding = (...kinds: ConcessionKind[]): Set<Block> =>
+      new Set(
+        [...copies].flatMap(([original, block]) =>
+          this.concessions.get(original)?.some(({ kind }) => kinds.includes(kind)) ? [block] : [],
+        ),
+      );
+    const withheld = { counters: conceding("reloading"), walks: conceding("reloading", "unwalked") };
     const frequencies = new Map(
       [...copies].map(([original, block]) => [block, prepared.frequencies.get(original) ?? 0]),
     );
     const plan = planAddresses(copy, shapeLoops(copy), layout, tile, withheld);
     this.program = lowerToWords(copy, plan, frequencies, { wideMode: tile.WIDE_MODE === 1, longestChain });
-    const select = (prepared.plan.growsTemplates && options.grow) || options.select;
-    this.cluster = clustererFor(this.program, options.library, select);
+    this.regions = groupBy(this.program.flow.order, (block) => this.regionOf(block));
+    this.cluster = clustererFor(this.program, options.library, options.select);
   }
 
-  /** The block of the prepared graph that a block of the word graph comes from. */
-  originalOf(block: Block): Block {
-    return this.originals.get(this.program.sources.get(block) ?? block) ?? block;
+  regionOf(block: Block): Region {
+    return this.places.get(this.originalOf(block))?.region ?? 0;
+  }
+
+  blocksOf(region: Region): Block[] {
+    return this.regions.get(region) ?? [];
+  }
+
+  isUsual(block: Block): boolean {
+    return (this.program.frequencies.get(block) ?? 0) >= USUAL;
+  }
+
+  timesConceded(kind: ConcessionKind, block: Block): number {
+    return this.concessions.get(this.originalOf(block))?.filter((each) => each.kind === kind).length ?? 0;
+  }
+
+  is(kind: ConcessionKind, block: Block): boolean {
+    return this.timesConceded(kind, block) > 0;
+  }
+
+  concessionsFor(kind: ConcessionKind, blocks: Block[]): Concession[] {
+    const places = new Set(blocks.flatMap((block) => this.places.get(this.originalOf(block)) ?? []));
+    return [...places].map((place) => ({ kind, ...place }));
+  }
+
+  taskCount(block: Block): number {
+    return this.coversOf(block)[0].cover.tasks.length;
   }
 
   /** The fewest different lines that a block can take, which are also its cycles each time it runs. */
@@ -161,35 +201,47 @@ export class MappingAttempt {
     return this.program.flow.loops.filter(isSlow);
   }
 
-  /** The fewest cycles that a call can run for. With `fills`, that includes filling each pipeline. */
-  leastCycles(fills: boolean): number {
+  /** The fewest cycles that a call can spend in these blocks. */
+  leastCycles(blocks: Block[]): number {
     const { flow, frequencies } = this.program;
-    return sumOf(flow.order, (block) => {
-      const [loop, frequency] = [flow.loopOf.get(block), frequencies.get(block) ?? 0];
-      if (!loop || !this.isPipelined(block)) return fills ? frequency * this.leastLines(block) : 0;
-      const fill = fills ? PIPELINE_DELAY / averageTrips(flow, frequencies, loop) : 0;
-      return frequency * (this.leastLines(block) + fill);
+    return sumOf(blocks, (block) => {
+      const loop = flow.loopOf.get(block);
+      const fill = loop && this.isPipelined(block) ? PIPELINE_DELAY / averageTrips(flow, frequencies, loop) : 0;
+      return (frequencies.get(block) ?? 0) * (this.leastLines(block) + fill);
     });
   }
 
-  map(): { allocation: Allocation; encoding: Encoding } {
-    const { tile } = this.options;
-    const total = this.leastCycles(true);
+  /** Of those, the cycles in pipelines that are full. */
+  steadyCycles(blocks: Block[]): number {
+    const { frequencies } = this.program;
+    return sumOf(blocks, (block) =>
+      this.isPipelined(block) ? (frequencies.get(block) ?? 0) * this.leastLines(block) : 0,
+    );
+  }
+
+  map(): Outcome {
+    const { program, tile } = this;
+    const total = this.leastCycles(program.flow.order);
     const policy: BlockPolicy = {
       levels: (block) => this.levelsOf(block),
       bound: (block) => this.coversOf(block)[0].bound,
       isSerial: (block) => this.is("serial", block),
-      variation: this.restrictions.retries,
+      variation: (block) => this.timesConceded("varied", block),
       pressure: (block) => (this.is("frugal", block) ? FRUGAL_PRESSURE : 1),
       reloadCycles: typicalReload,
       search: (block) => (this.isPipelined(block) ? this.searchFor(block, total) : undefined),
     };
-    const allocation = allocate(this.program, policy, tile);
-    return { allocation, encoding: encode(allocation, tile) };
+    const allocation = allocate(program, policy, tile);
+    const encoding = encode(allocation, tile);
+    const count = encoding.parts.length + encoding.oversized.length;
+    const usage =
+      count > 2 ? undefined : count === 1 && encoding.parts.length === 1 ? encoding.parts[0].usage : encoding.measure();
+    return { attempt: this, allocation, encoding, overfull: overfullLoops(program.flow, encoding, tile), usage };
   }
 
-  is(restriction: BlockRestriction, block: Block): boolean {
-    return this.restrictions[restriction].has(this.originalOf(block));
+  /** The block of the prepared graph that a block of the word graph comes from. */
+  private originalOf(block: Block): Block {
+    return this.originals.get(this.program.sources.get(block) ?? block) ?? block;
   }
 
   private isPipelined(block: Block): boolean {
@@ -197,7 +249,7 @@ export class MappingAttempt {
     return (
       isLoop &&
       !this.originalOf(block).isFallback &&
-      this.prepared.plan.style.pipeline &&
+      this.prepared.plan[this.regionOf(block)].style.pipeline &&
       !this.is("unpipelined", block) &&
       !this.is("reloading", block)
     );

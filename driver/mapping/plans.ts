@@ -1,34 +1,23 @@
-// A plan says how far the passes may go with each region of a kernel. A region is an outermost loop of the source, with
-// all that it holds.
+// A plan says how far the passes may go with each region of a kernel.
 
-import type { Loop } from "../../cdfg/analysis/flow.js";
-import { Flow } from "../../cdfg/analysis/flow.js";
-import type { SourcePlace } from "../../cdfg/diagnostics.js";
-import type { Block, Graph } from "../../cdfg/graph.js";
 import type { Distribution } from "../../cdfg/passes/loops/distribute/distribute.js";
 import type { LoopStyle } from "../../cdfg/passes/options.js";
 import { PLAIN_LOOPS } from "../../cdfg/passes/options.js";
 
-export type Region = SourcePlace | undefined;
-
 export interface Style extends LoopStyle {
-  /** Arrays may fill the tenth memory too, which is otherwise kept for scalars and spills. */
-  allMemories: boolean;
   pipeline: boolean;
 }
 
-export interface Plan {
-  /** For the regions that `exceptions` does not name. */
+/** What the passes and the layout make of one region. */
+export interface Shape {
   style: Style;
-  exceptions: Map<Region, Style>;
   distribution: Distribution;
-  /** How often the search has raised `distribution` to get here. */
-  cuttings: number;
-  /** The tile makes the copies of input arrays, instead of DMA. */
+  /** The tile makes the copies of input arrays, instead of DMA. One region's word is enough, as they share arrays. */
   copiesOnTile: boolean;
-  /** Templates are grown, although the user has not asked for that. */
-  growsTemplates: boolean;
 }
+
+/** By region. */
+export type Plan = Shape[];
 
 const WIDE: Style = {
   unrollBudget: 100,
@@ -41,7 +30,7 @@ const WIDE: Style = {
   pipeline: true,
 };
 /** What -O0 gives. */
-export const PLAIN: Style = { ...PLAIN_LOOPS, allMemories: false, pipeline: false };
+export const PLAIN: Style = { ...PLAIN_LOOPS, pipeline: false };
 
 /**
  * From wide and fast to narrow and frugal. 100 ALUs of work are about as much as one configuration holds, 40 leave room
@@ -57,23 +46,6 @@ export const STYLES: Style[] = [
   PLAIN,
 ];
 
-export function uniformPlan(style: Style): Plan {
-  return {
-    style,
-    exceptions: new Map(),
-    distribution: new Map(),
-    cuttings: 0,
-    copiesOnTile: false,
-    growsTemplates: false,
-  };
-}
-
-/** Loops keep their place in the source through all passes, so that tells which region a loop comes from. */
-export function regionFinder(source: Graph): (loop: Loop) => Region {
-  const flow = new Flow(source);
-  const outermost = (header: Block): Loop | undefined =>
-    flow.loopsAround(header).findLast((loop) => !loop.header.repeatsKernel);
-  const regions = new Map(flow.loops.map(({ header }) => [header.at, outermost(header)?.header.at]));
-  const regionOf = (loop: Loop): Region => regions.get(loop.header.at) ?? (loop.parent && regionOf(loop.parent));
-  return regionOf;
+export function shapeIn(style: Style): Shape {
+  return { style, distribution: new Map(), copiesOnTile: false };
 }

@@ -5,23 +5,24 @@ import { copyGraph } from "../../cdfg/edit.js";
 import type { Graph } from "../../cdfg/graph.js";
 import { layOut } from "../../cdfg/layout/layout.js";
 import { addLoadWindows } from "../../cdfg/layout/windows.js";
-import { externalName } from "../../cdfg/objects.js";
+import { accessesByObject, externalName } from "../../cdfg/objects.js";
 import { shapeLoops } from "../../cdfg/passes/loops/shape-loops.js";
 import type { PassOptions } from "../../cdfg/passes/options.js";
 import { PLAIN_LOOPS } from "../../cdfg/passes/options.js";
 import { optimise } from "../../cdfg/passes/pipeline.js";
 import { splitLongBlocks } from "../../cdfg/passes/scalar/split-blocks.js";
 import type { TypicalCall } from "../../cdfg/typical-call.js";
+import { upTo } from "../../support/lists.js";
 import type { Ends } from "../../tile/extents.js";
 import type { TileParameters } from "../../tile/parameters.js";
-import { arrayTransfer } from "./cost.js";
-import type { Plan, Region } from "./plans.js";
+import { arrayTransfers } from "./cost.js";
+import type { Plan, Shape } from "./plans.js";
 import { frequenciesOf } from "./profile.js";
-import type { Prepared } from "./types.js";
+import type { Regions } from "./regions.js";
+import type { Prepared, PreparedRegion } from "./types.js";
 
 export interface Kernel {
   source: Graph;
-  regionOf: (loop: Loop) => Region;
   /** Inputs from `--calibrate`, by the position of each object in the source. */
   typical: TypicalCall[];
   /** The first of those, or else a guess at the sizes. */
@@ -45,21 +46,37 @@ function withLikelyArguments(source: Graph, { cells }: TypicalCall): Graph {
   return graph;
 }
 
-export function prepare(
-  { source, regionOf, typical, likely, ends, observe }: Kernel,
-  plan: Plan,
-  tile: TileParameters,
-): Prepared {
+/** Regions that use the same array pay equal shares of its transfer. */
+function regionsIn(
+  { ends }: Kernel,
+  regions: Regions,
+  { flow, layout }: Pick<Prepared, "flow" | "layout">,
+): PreparedRegion[] {
+  const regionOf = regions.ofBlocks(flow);
+  const prepared = upTo(regions.count, (): PreparedRegion => ({ blocks: [], arrays: [], transfer: 0 }));
+  for (const block of flow.order) prepared[regionOf.get(block) ?? 0].blocks.push(block);
+  const accesses = accessesByObject(flow.order);
+  for (const [array, cycles] of arrayTransfers(flow, layout.keys(), ends)) {
+    const users = new Set(accesses.get(array)?.map(({ block }) => prepared[regionOf.get(block) ?? 0]) ?? [prepared[0]]);
+    for (const user of users) {
+      user.arrays.push(array);
+      user.transfer += cycles / users.size;
+    }
+  }
+  return prepared;
+}
+
+export function prepare(kernel: Kernel, regions: Regions, plan: Plan, tile: TileParameters): Prepared {
+  const { source, typical, likely, observe } = kernel;
   const graph = withLikelyArguments(source, likely);
   const options: PassOptions = {
-    styleOf: (loop) => (isFallback(loop) ? PLAIN_LOOPS : (plan.exceptions.get(regionOf(loop)) ?? plan.style)),
-    allMemories: plan.style.allMemories,
-    distribution: plan.distribution,
+    styleOf: (loop) => (isFallback(loop) ? PLAIN_LOOPS : plan[regions.ofLoop(loop)].style),
+    distribution: new Map(plan.flatMap(({ distribution }) => [...distribution])),
     memoryWords: 2 ** tile.MEM_ADDR_WIDTH,
     observe,
   };
   const results = optimise(graph, options);
-  const layout = layOut(graph, tile, { ...options, copiesOnTile: plan.copiesOnTile });
+  const layout = layOut(graph, tile, { ...options, copiesOnTile: plan.some(({ copiesOnTile }) => copiesOnTile) });
   splitLongBlocks(graph, LONGEST_BLOCK);
   const flow = shapeLoops(graph);
   observe?.("layout", graph);
@@ -71,6 +88,14 @@ export function prepare(
     flow,
     layout,
     frequencies: frequenciesOf(graph, flow, typical),
-    transfer: arrayTransfer(flow, layout.keys(), ends),
+    regions: regionsIn(kernel, regions, { flow, layout }),
   };
+}
+
+/** Runs the passes in one style throughout. What they leave of the loops decides which regions there are. */
+export function prepareFirst(kernel: Kernel, regions: Regions, shape: Shape, tile: TileParameters): Prepared {
+  const planFor = (): Plan => upTo(regions.count, () => ({ ...shape }));
+  const prepared = prepare(kernel, regions, planFor(), tile);
+  regions.joinVanished(prepared.flow);
+  return { ...prepared, plan: planFor(), regions: regionsIn(kernel, regions, prepared) };
 }

@@ -4,10 +4,18 @@ import type { Allocation } from "../../allocation/types.js";
 import type { Assembly, Encoding } from "../../backend/configurations.js";
 import type { Flow } from "../../cdfg/analysis/flow.js";
 import type { Frequencies } from "../../cdfg/analysis/frequencies.js";
-import type { Graph } from "../../cdfg/graph.js";
+import type { Block, Graph, MemoryObject } from "../../cdfg/graph.js";
 import type { Layout } from "../../cdfg/layout/layout.js";
 import type { PassResults } from "../../cdfg/passes/pipeline.js";
 import type { Plan } from "./plans.js";
+
+/** What the passes and the layout have made of one region. */
+export interface PreparedRegion {
+  blocks: Block[];
+  arrays: MemoryObject[];
+  /** Its share of the cycles in which DMA moves those. */
+  transfer: number;
+}
 
 /** The graph and the data layout of one plan. */
 export interface Prepared extends PassResults {
@@ -16,8 +24,7 @@ export interface Prepared extends PassResults {
   flow: Flow;
   layout: Layout;
   frequencies: Frequencies;
-  /** The cycles in which DMA moves the arrays. */
-  transfer: number;
+  regions: PreparedRegion[];
 }
 
 /** The cycles of a call. */

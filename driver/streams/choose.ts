@@ -1,7 +1,7 @@
 // Chooses the arrays that travel on lanes, by mapping the kernel in a few ways and comparing the calls on the chip.
 
 import { numberIn, type Polynomial } from "../../cdfg/analysis/polynomials.js";
-import { CompileError, type Diagnostic } from "../../cdfg/diagnostics.js";
+import { CompileError, type Diagnostic, unlessRejected } from "../../cdfg/diagnostics.js";
 import type { Extents } from "../../cdfg/extents/extents.js";
 import type { MemoryObject } from "../../cdfg/graph.js";
 import { externalName } from "../../cdfg/objects.js";
@@ -80,16 +80,6 @@ function plansOf(offers: Offer[]): Offer[][] {
   return plans.filter((plan, at) => plan.length > 0 && keys.indexOf(keys[at]) === at);
 }
 
-/** A kernel that the tile cannot hold in one way may well fit in another. */
-function attempt(map: () => Compilation): Compilation | CompileError {
-  try {
-    return map();
-  } catch (error) {
-    if (error instanceof CompileError) return error;
-    throw error;
-  }
-}
-
 type Mapper = (kernel: Kernel) => Compilation;
 
 /** The mapping with the shortest call, which may be `block`, and the steps that the others took. */
@@ -121,7 +111,7 @@ function bestOf(
     // Lanes can save little more than the time that their arrays took in block mode.
     const hope = inBlockMode - sumOf(plan, savingOf);
     if (Number.isFinite(hope) && hope > (1 - leastShare) * fewest) continue;
-    const streamed = attempt(() => mapStreamed(kernel, prepared, plan, map));
+    const streamed = unlessRejected(() => mapStreamed(kernel, prepared, plan, map));
     steps += streamed instanceof CompileError ? mostSteps : streamed.searchSteps;
     if (cyclesOf(streamed) < fewest) [best, fewest] = [streamed, cyclesOf(streamed)];
   }
@@ -129,7 +119,8 @@ function bestOf(
 }
 
 export function mapWithStreams(request: StreamRequest, goal: StreamGoal, map: Mapper): Compilation {
-  const block = attempt(() => map(request.kernel));
+  // A kernel that the tile cannot hold in one way may well fit in another.
+  const block = unlessRejected(() => map(request.kernel));
   const { best, steps } = bestOf(request, block, goal, ASKED, map);
   if (best instanceof CompileError) throw best;
   return { ...best, searchSteps: steps + (block instanceof CompileError ? 0 : block.searchSteps) };

@@ -8,7 +8,6 @@ import { inputWordsOf, takeOutputWords, wordsOfStream } from "../../tile/array-s
 import type { ArrayStream, Binary } from "../../tile/binary.js";
 import { initialCells, nameOf } from "../../tile/cells.js";
 import type { Compilation } from "../compilation.js";
-import { regionFinder } from "../mapping/plans.js";
 import type { Kernel } from "../mapping/prepare.js";
 import { typicalCount } from "./cost.js";
 import { streamsNote } from "./note.js";
@@ -56,7 +55,7 @@ export function mapStreamed(
   );
   const typical = kernel.typical.map((call) => withTypicalLanes(call, placed, kernel.ends));
   kernel.observe?.("streams", graph);
-  const mapped = map({ ...kernel, source: graph, regionOf: regionFinder(graph), typical });
+  const mapped = map({ ...kernel, source: graph, typical });
   const binary = { ...mapped.binary, lanes: [], streams: placed.map((one) => recordStream(mapped.binary, one)) };
   const interpretWords: Compilation["interpretWords"] = (inputs, _, afterBlock) => {
     const starting = new Map(binary.variables.map((one) => [one, inputs.get(one) ?? initialCells(one)]));

@@ -52,10 +52,10 @@ describe("a kernel that outgrows the tile", () => {
   });
 
   it("gets a shorter search once it mostly reloads, and is too slow to be of use", async () => {
-    const attemptsWith = async (hopelessCycles) => {
+    const attemptsWith = async (usefulCycles) => {
       const heard = [];
       const parameters = { DEC_ALU_HEIGHT: 4, DEC_REG_HEIGHT: 4, DEC_MEM_HEIGHT: 4 };
-      await compileText(MIXED, { parameters, hopelessCycles, progress: (activity) => heard.push(activity) });
+      await compileText(MIXED, { parameters, usefulCycles, progress: (activity) => heard.push(activity) });
       return heard.length;
     };
     const full = await attemptsWith(undefined);

@@ -19,7 +19,7 @@ it("recognises a sum of 20,000 terms as a reduction", () => {
 it("refuses a graph of too many blocks, and states the limit", () => {
   const test = (index) => `b${index}:\n%${index}: i16 = laneRead #0\nbranch %${index} b${index + 1} end`;
   const graph = parseGraph([...upTo(10_000, test), "b10000:", "jump end", "end:", "return"].join("\n"));
-  const options = { styleOf: () => PLAIN_LOOPS, allMemories: false, distribution: new Map(), memoryWords: 1024 };
+  const options = { styleOf: () => PLAIN_LOOPS, distribution: new Map(), memoryWords: 1024 };
   expect(() => optimise(graph, options)).toThrow(/basic blocks, but at most 10,000 can be mapped/);
 });
 

@@ -10,8 +10,9 @@ import type { TypicalCall } from "../../cdfg/typical-call.js";
 import { verifyGraph } from "../../cdfg/verifier.js";
 import type { Contents } from "../../driver/data/interface.js";
 import { likelyCall } from "../../driver/mapping/likely-call.js";
-import { type Plan, regionFinder, STYLES, uniformPlan } from "../../driver/mapping/plans.js";
+import { type Shape, STYLES, shapeIn } from "../../driver/mapping/plans.js";
 import { prepare } from "../../driver/mapping/prepare.js";
+import { Regions } from "../../driver/mapping/regions.js";
 import { objectOf } from "../../driver/reference.js";
 import { upTo } from "../../support/lists.js";
 import { resolveParameters } from "../../tile/resolve-parameters.js";
@@ -30,17 +31,17 @@ const OTHER_STYLES = STYLES.flatMap(({ rollsCopies }, style) => Array(rollsCopie
 /** The fourth only lies between its neighbours, and the last differs from the one before it only after the passes. */
 const DISTINCT_STYLES = [0, 1, 2, 4, 5];
 
-export type NamedPlan = [name: string, plan: Plan, tileParameters: object];
+export type NamedPlan = [name: string, shapes: Shape[], tileParameters: object];
 
 function whole(style: number, copiesOnTile: boolean): NamedPlan {
   const name = `style ${style}${copiesOnTile ? ", with copies on the tile" : ""}`;
-  return [name, { ...uniformPlan(STYLES[style]), copiesOnTile }, {}];
+  return [name, [{ ...shapeIn(STYLES[style]), copiesOnTile }], {}];
 }
 
 function inPieces(source: Graph, style: number, pieces: number, isShort: boolean): NamedPlan {
   const distribution = new Map(new Flow(source).loops.map(({ header }) => [header.at, pieces]));
   const name = `style ${style}, in ${pieces} pieces${isShort ? ", with short memories" : ""}`;
-  return [name, { ...uniformPlan(STYLES[style]), distribution }, isShort ? SHORT_MEMORIES : {}];
+  return [name, [{ ...shapeIn(STYLES[style]), distribution }], isShort ? SHORT_MEMORIES : {}];
 }
 
 /** The widest style, which gives the passes most to do, and two other plans that the seed chooses. */
@@ -120,19 +121,20 @@ function differenceIn(graph: Graph, wanted: ReturnType<typeof reference>, { tole
 }
 
 /** The graph that a plan makes, and the passes that changed it. Undefined if the plan is refused. */
-export function afterPasses(source: Graph, likely: TypicalCall, [, plan, parameters]: NamedPlan) {
+export function afterPasses(source: Graph, likely: TypicalCall, [, shapes, parameters]: NamedPlan) {
+  const regions = new Regions(source);
+  const plan = Array.from({ length: regions.count }, (_, region) => shapes[region % shapes.length]);
   const fired = new Set<string>();
   const observe = (pass: string) => void fired.add(pass);
   const kernel = {
     source,
-    regionOf: regionFinder(source),
     typical: [],
     likely,
     ends: new Map(),
     observe,
   };
   try {
-    return { graph: prepare(kernel, plan, resolveParameters(parameters)).graph, fired };
+    return { graph: prepare(kernel, regions, plan, resolveParameters(parameters)).graph, fired };
   } catch (error) {
     // The search drops a plan that runs out of memory.
     if (error instanceof CompileError) return undefined;

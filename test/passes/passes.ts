@@ -29,6 +29,7 @@ const WIDE = {
   pingPong: true,
   leftOvers: true,
   rollsCopies: true,
+  allMemories: true,
 };
 const styleOf = () => WIDE;
 
@@ -40,7 +41,7 @@ const contexts = new WeakMap();
 function fromCatalogue(name, mustChange = true) {
   return (graph) => {
     const styleOf = () => ({ ...WIDE, unrollBudget: 100 });
-    const options = { styleOf, allMemories: true, memoryWords: 64, distribution: new Map([[undefined, 2]]) };
+    const options = { styleOf, memoryWords: 64, distribution: new Map([[undefined, 2]]) };
     if (!contexts.has(graph)) contexts.set(graph, { ...options, notes: [], largestUnrolled: 0, hasCopies: false });
     const changed = CATALOGUE[name](graph, contexts.get(graph));
     if (mustChange) expect(changed, `${name} changes the graph`).toBe(true);

@@ -11,6 +11,7 @@ import { distanceBetween, emitForm, type LinearForm, linearForm } from "../../an
 import { emitInto, integer } from "../../edit.js";
 import type { Block, Graph, MemoryObject, Node } from "../../graph.js";
 import { type Access, accessesByObject, hasLoad, hasStore, type Moves, moveAccesses, sliceOf } from "../../objects.js";
+import type { StyleOf } from "../options.js";
 import { simplify } from "../scalar/simplify.js";
 import { areIndependent, isPerfect, type Level, levelOf, setTrips, withCounters } from "./nests.js";
 import { shapeLoops } from "./shape-loops.js";
@@ -85,11 +86,14 @@ function liesBetweenPasses(accesses: Access[]): boolean {
   return blocks.some(([{ keepRolled }]) => keepRolled) && !blocks.some(([, own]) => hasLoad(own) && hasStore(own));
 }
 
-export function jamPasses(graph: Graph): boolean {
+export function jamPasses(graph: Graph, styleOf: StyleOf): boolean {
   const flow = shapeLoops(graph);
   const runs: Map<MemoryObject, number> = new Map();
+  const hasAllMemories = ({ block }: Access): boolean =>
+    flow.loopsAround(block).every((loop) => styleOf(loop).allMemories);
   const jammed: Set<Block> = new Set();
   for (const [object, accesses] of accessesByObject(graph.blocks)) {
+    if (!accesses.every(hasAllMemories)) continue;
     const [read, written] = [pairDistance(accesses, "load"), pairDistance(accesses, "store")];
     // The host can only fetch halves or alternate cells, so the last version is split into halves unless its pairs are neighbours.
     const last = written && written > 1 && object.origin?.result ? object.length / 2 : written;

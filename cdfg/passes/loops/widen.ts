@@ -5,7 +5,7 @@
 import { stronglyConnected } from "../../../support/components.js";
 import { required } from "../../../support/errors.js";
 import { sumOf } from "../../../support/lists.js";
-import { PP_COUNT } from "../../../tile/parameters.js";
+import { MEMORY_COUNT, PP_COUNT } from "../../../tile/parameters.js";
 import { CallValues } from "../../analysis/call-values.js";
 import { backEdgeOf } from "../../analysis/counted.js";
 import type { Loop } from "../../analysis/flow.js";
@@ -19,7 +19,7 @@ import type { Access } from "../../objects.js";
 import { accessesByObject, hasStore, isAccess } from "../../objects.js";
 import { bitsOf, wordsIn } from "../../types.js";
 import { type Aside, asideOf, isCallersArray, setAside, takesOneCopy } from "../memory/set-aside.js";
-import type { LoopStyle, StyleOf } from "../options.js";
+import { type LoopStyle, memoriesIn, type StyleOf } from "../options.js";
 import type { CountedLoop } from "./build.js";
 import { asCounted } from "./build.js";
 import { isAffineIn } from "./nests.js";
@@ -52,7 +52,7 @@ interface Candidate extends CountedLoop {
 interface Surroundings {
   flow: Flow;
   accesses: Map<MemoryObject, Access[]>;
-  memories: number;
+  styleOf: StyleOf;
 }
 
 /** The values whose partial results are kept apart, since folding in several terms one after another would take longer. */
@@ -80,7 +80,7 @@ function intervalOf(candidate: Candidate, factor: number, banked: Set<MemoryObje
   const recurrence = candidate.recurs ? 2 * factor : 1;
   return Math.max(
     Math.ceil(alus / PP_COUNT),
-    Math.ceil((factor * wordsMovedBy(loop.header.nodes.filter(isAccess))) / around.memories),
+    Math.ceil((factor * wordsMovedBy(loop.header.nodes.filter(isAccess))) / memoriesIn(around.styleOf(loop))),
     recurrence,
     ...ports,
   );
@@ -224,11 +224,10 @@ function usualAccesses(graph: Graph, flow: Flow, words: number): [Map<MemoryObje
   return [accesses, asides];
 }
 
-/** `memories` is how many may hold the arrays of one loop. */
-export function widenLoops(graph: Graph, styleOf: StyleOf, memories: number, memoryWords: number): boolean {
+export function widenLoops(graph: Graph, styleOf: StyleOf, memoryWords: number): boolean {
   const flow = shapeLoops(graph);
-  const [accesses, asides] = usualAccesses(graph, flow, memories * memoryWords);
-  const around: Surroundings = { flow, accesses, memories };
+  const [accesses, asides] = usualAccesses(graph, flow, MEMORY_COUNT * memoryWords);
+  const around: Surroundings = { flow, accesses, styleOf };
   const frequencies = estimateFrequencies(flow);
   const candidates = flow.loops.flatMap((loop) => candidateOf(flow, loop, frequencies, styleOf(loop)));
   const sharesWith = (a: Candidate): Candidate[] =>

@@ -16,7 +16,7 @@ import { type Divisible, onlyReadsAhead, rowsApart } from "./divisible.js";
 /** Each share copies the code around the inner loops too. */
 const MAX_NEST_NODES = 120;
 
-export interface Surroundings extends Pick<PassOptions, "allMemories" | "memoryWords"> {
+export interface Surroundings extends Pick<PassOptions, "styleOf" | "memoryWords"> {
   flow: Flow;
   calls: CallValues;
 }

@@ -15,7 +15,7 @@ import { type Emitter, emitInto } from "../../../edit.js";
 import { type Block, type Graph, isStatic, type Node } from "../../../graph.js";
 import { accessesByObject, hasStore, isAccess, objectOf } from "../../../objects.js";
 import { bitsOf, wordsIn } from "../../../types.js";
-import type { PassOptions } from "../../options.js";
+import { memoriesIn, type PassOptions } from "../../options.js";
 import { asCounted, versionLoop } from "../build.js";
 import { isAffineIn } from "../nests.js";
 import { hasOnlyReductions } from "../reductions.js";
@@ -70,7 +70,7 @@ function intervalFor({ loop: nest, varying, divided }: Nest, loop: Loop, shares:
   const countsOnAlu = !knownTripsOf(around.flow, loop, around.calls);
   return Math.max(
     Math.ceil((shares * (aluCountOf(body) + loneCarries(body)) + Number(countsOnAlu)) / PP_COUNT),
-    Math.ceil(words / (MEMORY_COUNT - (around.allMemories ? 0 : 1))),
+    Math.ceil(words / memoriesIn(around.styleOf(nest))),
     loop === nest || hasOnlyReductions(around.flow, loop) ? 1 : SHORTEST_RECURRENCE,
     ...ports,
   );
@@ -178,8 +178,8 @@ function checked(graph: Graph, { nest: { loop }, conditions }: Choice, before: S
 
 /** Changes one nest, at its outermost loop that allows it; call it until it returns false. */
 export function shareOutNests(graph: Graph, options: PassOptions, stage: Stage): boolean {
-  const { styleOf, allMemories, memoryWords } = options;
-  const around = { flow: shapeLoops(graph), calls: new CallValues(graph), allMemories, memoryWords };
+  const { styleOf, memoryWords } = options;
+  const around = { flow: shapeLoops(graph), calls: new CallValues(graph), styleOf, memoryWords };
   for (const loop of around.flow.loops) {
     const isOpen = !loop.header.keepRolled && styleOf(loop).leftOvers;
     const uniform = isOpen && asUniform(around.flow, loop);

@@ -1,0 +1,32 @@
+// What it costs to load a kernel's regions one configuration after another. Regions share entries, in ways that only
+// the allocator finds, so their sizes do not simply add up to a table's height. This learns from the mappings so far.
+
+/** A mapping of the whole kernel. */
+export interface Packed {
+  /** The sum of its regions' sizes. */
+  size: number;
+  /** How many times over it would fill one configuration. */
+  fill: number;
+  /** The cycles of the switches that a call takes once, and of loading the first configuration for the next call. */
+  reloads: number;
+}
+
+export class Packing {
+  private largestFit: number = 0;
+  private readonly misfits: Packed[] = [];
+
+  note(packed: Packed): void {
+    if (packed.fill <= 1) this.largestFit = Math.max(this.largestFit, packed.size);
+    else this.misfits.push(packed);
+  }
+
+  /** Reloads grow from nothing, at the size that should just fit, to those of the nearest mapping that did not. */
+  reloadsAt(size: number): number {
+    const distance = (misfit: Packed): number => Math.abs(misfit.size - size);
+    const nearest = this.misfits.toSorted((a, b) => distance(a) - distance(b)).at(0);
+    if (!nearest) return 0;
+    const room = Math.max(nearest.size / nearest.fill, this.largestFit < nearest.size ? this.largestFit : 0);
+    if (size <= room) return 0;
+    return nearest.reloads * Math.min(size / nearest.size, (size - room) / (nearest.size - room));
+  }
+}
