@@ -8,7 +8,7 @@ import { required } from "../../support/errors.js";
 import { entryOf, groupBy, upTo } from "../../support/lists.js";
 import type { Location } from "../../tile/binary.js";
 import type { ConfigurationBudget } from "../budget/budget.js";
-import { ALL_LIMITS, NO_LIMITS } from "../budget/budget.js";
+import { ALL_LIMITS, NO_LIMITS, WITH_RESERVE } from "../budget/budget.js";
 import type { AllocationContext } from "../context.js";
 import { scramble } from "../routing/scramble.js";
 import { TaskPlacer } from "../routing/task-placer.js";
@@ -16,11 +16,9 @@ import type { BlockAllocation } from "../types.js";
 import { BlockLiveIns } from "./block-live-ins.js";
 import type { Homes } from "./homes.js";
 import { LiveOutMoves, movesOf } from "./live-out-moves.js";
-import { LiveWords } from "./live-words.js";
+import { LiveWords, MAX_WAIT_FOR_ENTRIES } from "./live-words.js";
 import { resultStoresIn } from "./variables.js";
 
-/** How long a task may wait for a cycle in which its entries fit: far less than a second configuration costs. */
-const MAX_WAIT_FOR_ENTRIES = 6;
 /** In blocks with more tasks, passing words need more of the registers than constants do. */
 const LONG_BLOCK = 40;
 /** A block with more tasks than this cannot fit one configuration, however carefully it is placed. */
@@ -150,12 +148,10 @@ export class BlockAllocator {
     const { budget } = this;
     if (!budget.fitsSoFar() || this.context.scratch.isShortOfRoom()) return false;
     const together = Math.min(MAX_WAIT_FOR_ENTRIES, Math.ceil(budget.pressure));
-    budget.strict = ALL_LIMITS;
-    const isPlaced = upTo(MAX_WAIT_FOR_ENTRIES / together, (group) =>
-      upTo(together, (wait) => start + group * together + wait),
-    ).some((times) => this.placer.place(task, times, finish));
-    budget.strict = NO_LIMITS;
-    return isPlaced;
+    const groups = upTo(MAX_WAIT_FOR_ENTRIES / together, (group) => upTo(together, (wait) => start + group * together + wait));
+    return [WITH_RESERVE, ALL_LIMITS].some((limits) =>
+      budget.within(limits, () => groups.some((times) => this.placer.place(task, times, finish))),
+    );
   }
 
   /** Loading an address is the last thing that a memory does in the block. */

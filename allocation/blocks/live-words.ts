@@ -1,7 +1,9 @@
 // Keeps each word of a block somewhere for as long as a task or the block's end still needs it, and no longer.
 import { reject } from "../../cdfg/diagnostics.js";
 import type { Block, Node } from "../../cdfg/graph.js";
+import { upTo } from "../../support/lists.js";
 import type { Source } from "../../tile/sources.js";
+import { ALL_LIMITS } from "../budget/budget.js";
 import type { AllocationContext } from "../context.js";
 import type { Router } from "../routing/router.js";
 import type { BlockLiveIns, Held } from "./block-live-ins.js";
@@ -9,6 +11,8 @@ import { Spills } from "./spills.js";
 
 /** Once everything else has finished, any move fits within a few cycles, unless the memories are full. */
 const LONGEST_WAIT = 32;
+/** How long a task or a move may wait for a cycle in which its entries fit: far less than a second configuration costs. */
+export const MAX_WAIT_FOR_ENTRIES = 6;
 
 export class LiveWords {
   readonly spills: Spills;
@@ -72,8 +76,11 @@ export class LiveWords {
         return source !== undefined && book(source, time);
       });
     const appearing = this.router.locationsOf(value).appearances.map(({ time }) => time);
-    if (!appearing.some((time) => time >= start && deliverAt(time)))
-      this.firstCycle(Math.max(start, appearing[0] ?? 0), deliverAt);
+    const [passing, first] = [appearing.filter((time) => time >= start), Math.max(start, appearing[0] ?? 0)];
+    const { budget, lastCycle } = this.router.table;
+    const waiting = upTo(Math.max(0, lastCycle - first) + MAX_WAIT_FOR_ENTRIES, (wait) => first + wait);
+    const fits = budget.fitsSoFar() && budget.within(ALL_LIMITS, () => [...passing, ...waiting].some(deliverAt));
+    if (!fits && !passing.some(deliverAt)) this.firstCycle(first, deliverAt);
   }
 
   /** The first cycle from `start` on in which `change` succeeds. */

@@ -1,14 +1,18 @@
 // The configuration registers of one configuration, filled as the allocator goes. The allocator asks the price of each
 // choice here, so that one which reuses an entry wins over one which needs another.
 import { upTo } from "../../support/lists.js";
-import { BUS_COUNT, MEMORY_COUNT, PP_COUNT, type TileParameters } from "../../tile/parameters.js";
+import { settingsAgree } from "../../tile/alu-setting.js";
+import { BUS_COUNT, FILES_PER_PP, MEMORY_COUNT, PP_COUNT, type TileParameters } from "../../tile/parameters.js";
 import { FIRST_LANE_SOURCE, type Source, sideOfMemory } from "../../tile/sources.js";
+import { PASS_THROUGHS, type PassThrough } from "../routing/pass-through.js";
 import type { UndoLog } from "../undo-log.js";
 import { type Demand, EntryTable, type Fields } from "./entry-table.js";
 
 /** The registers that select what the ALUs do, where files and memories take words from, and which words they use. */
 export type TableKind = "alu" | "fileSources" | "memorySources" | "registers" | "addresses";
 export type Resource = TableKind | "busSources";
+/** `reserve` stands for the last entries of an ALU, which are kept for passing on the words in its registers. */
+export type Limits = ReadonlySet<Resource | "reserve">;
 
 interface Prices {
   /** A new entry in an empty table, and what that grows by as the table fills, since the last entries are needed most. */
@@ -34,13 +38,14 @@ const OVERFLOW_PRICE = 8;
  * which knows the dead registers and the AGUs' steps. For a few lines, the encoder also finds better buses than the
  * allocator, as it sees all their words at once.
  */
-export const NO_LIMITS: ReadonlySet<Resource> = new Set();
-export const ALU_LIMITS: ReadonlySet<Resource> = new Set(["alu"]);
-export const ALL_LIMITS: ReadonlySet<Resource> = new Set(["alu", "fileSources", "memorySources", "busSources"]);
+export const NO_LIMITS: Limits = new Set();
+export const ALU_LIMITS: Limits = new Set(["alu"]);
+export const ALL_LIMITS: Limits = new Set(["alu", "fileSources", "memorySources", "busSources"]);
+export const WITH_RESERVE: Limits = new Set([...ALL_LIMITS, "reserve"]);
 
 export class ConfigurationBudget {
   /** A choice that would overflow one of these has an infinite price. */
-  strict: ReadonlySet<Resource> = NO_LIMITS;
+  strict: Limits = NO_LIMITS;
   /** Multiplies all prices. Code that did not fit is allocated again with more. */
   pressure: number = 1;
   private readonly log: UndoLog;
@@ -66,6 +71,27 @@ export class ConfigurationBudget {
     const match = table.match(demand, wanted);
     if (match === "new") return this.priceOfEntry(kind, table.used, table.height);
     return match === "present" ? 0 : PRICES[kind].field * this.pressure;
+  }
+
+  /** Runs a search that must keep to some limits. */
+  within(limits: Limits, search: () => boolean): boolean {
+    const before = this.strict;
+    this.strict = limits;
+    const succeeded = search();
+    this.strict = before;
+    return succeeded;
+  }
+
+  /**
+   * Whether a cluster's setting would take an entry of the reserve. A word in a register can only leave through its own
+   * ALU, so one that fills up with clusters walls its words in. One entry can pass on two files.
+   */
+  takesReserve(pp: number, demand: Demand, wanted: Fields): boolean {
+    const table = this.tables.alu[pp];
+    const spare = table.height - table.used - 1;
+    if (!this.strict.has("reserve") || 2 * spare >= FILES_PER_PP || table.match(demand, wanted) !== "new") return false;
+    const passes = ({ setting }: PassThrough): boolean => settingsAgree(wanted, setting) || table.suits(setting);
+    return PASS_THROUGHS.filter((ways) => !ways.some(passes)).length > 2 * spare;
   }
 
   /** Pays the price and takes the entry. False if the budget is strict and has none left. */

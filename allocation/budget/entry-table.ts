@@ -60,6 +60,11 @@ export class EntryTable {
     return fixesAll(entry.fields, wanted) ? "present" : "extends";
   }
 
+  /** Whether some entry that is in use could take these fields too. */
+  suits(fields: Fields): boolean {
+    return this.entries.some((entry) => entry.users.length > 0 && settingsAgree(entry.fields, fields));
+  }
+
   /** Grows a demand to `wanted`, and moves it to another entry if its own no longer suits it. */
   claim(demand: Demand, wanted: Fields): void {
     const { log } = this;

@@ -150,6 +150,13 @@ export class Reservations {
     return this.budget.price("alu", pp, demand, mergeSettings(demand.fields, setting));
   }
 
+  /** The same for a cluster, which could also go to another ALU. */
+  priceOfCluster(pp: number, time: number, setting: AluSetting): number {
+    const [price, demand] = [this.priceOfSetting(pp, time, setting), this.row(time).alus[pp]];
+    const isRefused = price > 0 && price < Infinity && this.budget.takesReserve(pp, demand, mergeSettings(demand.fields, setting));
+    return isRefused ? Infinity : price;
+  }
+
   /** A cluster books its setting before its operands are routed, to keep that clear of their pass-throughs. */
   bookSetting(pp: number, time: number, setting: AluSetting): boolean {
     const demand = this.row(time).alus[pp];

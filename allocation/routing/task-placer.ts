@@ -151,13 +151,13 @@ export class TaskPlacer {
   private leastPriceOf({ template }: Cluster, pp: number, time: number): number {
     let least = Infinity;
     if (this.table.hasCluster(pp, time)) return least;
-    for (const { setting } of template.fits) least = Math.min(least, this.table.priceOfSetting(pp, time, setting));
+    for (const { setting } of template.fits) least = Math.min(least, this.table.priceOfCluster(pp, time, setting));
     return least;
   }
 
   private placeCluster(cluster: Cluster, pp: number, time: number): boolean {
     const priced = cluster.template.fits
-      .map((fit) => ({ fit, price: this.table.priceOfSetting(pp, time, fit.setting) }))
+      .map((fit) => ({ fit, price: this.table.priceOfCluster(pp, time, fit.setting) }))
       .filter(({ price }) => price < Infinity)
       .sort((a, b) => a.price - b.price);
     return this.log.cheapest(
