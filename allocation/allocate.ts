@@ -25,8 +25,6 @@ export interface BlockPolicy extends LoopPolicy {
   bound: (block: Block) => IntervalBound | undefined;
   /** Its accesses must not overlap, so that it can be cut into configurations anywhere. */
   isSerial: (block: Block) => boolean;
-  /** 0 for the best choices, and any other number for different ones that are about as good. */
-  variation: (block: Block) => number;
 }
 
 /** Tells each block where the variables that pass through it are, whether it uses them or not. */
@@ -63,10 +61,7 @@ export function allocate(program: WordProgram, policy: BlockPolicy, tile: TilePa
   for (const block of order.filter((candidate) => !loops.has(candidate))) {
     const budget = required(budgets.get(block), "budget");
     budget.pressure = policy.pressure(block);
-    const allocator = new BlockAllocator(context, budget, homes, policy.levels(block), {
-      isSerial: policy.isSerial(block),
-      variation: policy.variation(block),
-    });
+    const allocator = new BlockAllocator(context, budget, homes, policy.levels(block), policy.isSerial(block));
     const allocation = allocator.allocate();
     homes.noteUse(allocation);
     blocks.set(block, allocation);

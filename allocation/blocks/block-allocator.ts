@@ -10,7 +10,6 @@ import type { Location } from "../../tile/binary.js";
 import type { ConfigurationBudget } from "../budget/budget.js";
 import { ALL_LIMITS, NO_LIMITS, WITH_RESERVE } from "../budget/budget.js";
 import type { AllocationContext } from "../context.js";
-import { scramble } from "../routing/scramble.js";
 import { TaskPlacer } from "../routing/task-placer.js";
 import type { BlockAllocation } from "../types.js";
 import { BlockLiveIns } from "./block-live-ins.js";
@@ -26,17 +25,9 @@ const MAX_CAREFUL_TASKS = 160;
 /** Code that needs several configurations anyway takes the first placement that is within an ALU entry of the best. */
 const LOOSE_TOLERANCE = 3;
 /** The schedule's columns and cycles only break ties here, as nothing overlaps a block that is not pipelined. */
-const BIAS = { columnCost: 0.3, delayCost: 3 };
-/** Enough to change which ALU takes a new entry, and seldom enough to take one without need. */
-const NOISE = 2;
+const BIAS = { columnCost: 0.3, delayCost: 3, noise: (): number => 0 };
 /** Cycles between the accesses of a serial block: enough for an address to be loaded, used and done with. */
 const SERIAL_GAP = 3;
-
-export interface BlockOptions {
-  isSerial: boolean;
-  /** Each number above 0 gives other choices among those that cost about the same. */
-  variation: number;
-}
 
 export class BlockAllocator {
   /** Where the word of each result store ends up. */
@@ -57,7 +48,7 @@ export class BlockAllocator {
     budget: ConfigurationBudget,
     homes: Homes,
     schedule: Schedule,
-    { isSerial, variation }: BlockOptions,
+    isSerial: boolean,
   ) {
     const { block, tasks } = schedule.cover;
     const { program } = context;
@@ -69,8 +60,7 @@ export class BlockAllocator {
     this.isSerial = isSerial;
     this.liveIns = new BlockLiveIns(context, budget, homes, block, tasks.length > LONG_BLOCK ? 2 : 1);
     const tolerance = budget.fitsSoFar() && tasks.length <= MAX_CAREFUL_TASKS ? 0 : LOOSE_TOLERANCE;
-    const noise = (choice: number): number => (variation > 0 ? NOISE * scramble(variation, choice) : 0);
-    this.placer = new TaskPlacer(program, schedule, this.liveIns.router, { ...BIAS, tolerance, noise });
+    this.placer = new TaskPlacer(program, schedule, this.liveIns.router, { ...BIAS, tolerance });
     this.liveWords = new LiveWords(context, block, this.liveIns, [
       ...tasks.flatMap(({ operands }) => operands),
       ...movesOf(homes, block).map(({ value }) => value),

@@ -37,8 +37,6 @@ const UNWALKED_SLOWDOWN = 2;
 const FRUGAL_REACH = 1.5;
 /** Parts that would just fill a table seldom pipeline well. A nest also needs entries for what lies between its loops. */
 const TARGET_FILL = { loop: 0.6, nest: 0.4 };
-/** A frugal mapping that is an entry or two short often fits with other choices, which is tried if it is quick. */
-const RETRY = { fill: 1.25, steps: 50_000, times: 3 };
 
 /** The further it is from fitting, the less is to be hoped for. */
 function usualSlowdown({ fill }: Misfit): number {
@@ -88,17 +86,6 @@ function unwalked(misfit: Misfit): Rung | undefined {
   );
 }
 
-function otherChoices(misfit: Misfit): Rung | undefined {
-  const { attempt, allocation, blocks, isWithinReach, datapath, fill } = misfit;
-  // A pipeline has had its own retries, and would come out the same.
-  const pipelines = pipelinesOf(misfit);
-  const others = blocks.filter((block) => block.nodes.length > 0 && !pipelines.includes(block));
-  const mayVary = others.some((block) => attempt.timesConceded("varied", block) < RETRY.times);
-  if (!isWithinReach || datapath <= 1 || !mayVary || fill > RETRY.fill || allocation.searchSteps > RETRY.steps)
-    return undefined;
-  return { concessions: attempt.concessionsFor("varied", others), slowdown: usualSlowdown(misfit) };
-}
-
 function smallTemplates(misfit: Misfit): Rung | undefined {
   return misfit.isWithinReach && misfit.datapath > 1 ? rungFor(misfit, "smallTemplates", misfit.blocks) : undefined;
 }
@@ -107,7 +94,7 @@ function unpipelined(misfit: Misfit): Rung | undefined {
   return misfit.isWithinReach ? rungFor(misfit, "unpipelined", pipelinesOf(misfit)) : undefined;
 }
 
-const LADDER: ((misfit: Misfit) => Rung | undefined)[] = [frugal, unwalked, otherChoices, smallTemplates, unpipelined];
+const LADDER: ((misfit: Misfit) => Rung | undefined)[] = [frugal, unwalked, smallTemplates, unpipelined];
 
 /** The next step for one loop, or for some blocks of the kernel, among those that could relieve the tables that overflow. */
 export function nextRung(

@@ -55,8 +55,6 @@ export interface MapOptions {
 export type ConcessionKind =
   /** Entries are dearer to it, so it takes more cycles to need fewer. */
   | "frugal"
-  /** It makes other choices among those that cost about the same. This one can be repeated. */
-  | "varied"
   /** It uses small templates, which recur more often and so share ALU entries. */
   | "smallTemplates"
   /** It keeps its counter and walks, but its iterations do not overlap. */
@@ -163,12 +161,8 @@ export class MappingAttempt {
     return (this.program.frequencies.get(block) ?? 0) >= USUAL;
   }
 
-  timesConceded(kind: ConcessionKind, block: Block): number {
-    return this.concessions.get(this.originalOf(block))?.filter((each) => each.kind === kind).length ?? 0;
-  }
-
   is(kind: ConcessionKind, block: Block): boolean {
-    return this.timesConceded(kind, block) > 0;
+    return this.concessions.get(this.originalOf(block))?.some((each) => each.kind === kind) ?? false;
   }
 
   concessionsFor(kind: ConcessionKind, blocks: Block[]): Concession[] {
@@ -226,7 +220,6 @@ export class MappingAttempt {
       levels: (block) => this.levelsOf(block),
       bound: (block) => this.coversOf(block)[0].bound,
       isSerial: (block) => this.is("serial", block),
-      variation: (block) => this.timesConceded("varied", block),
       pressure: (block) => (this.is("frugal", block) ? FRUGAL_PRESSURE : 1),
       reloadCycles: typicalReload,
       search: (block) => (this.isPipelined(block) ? this.searchFor(block, total) : undefined),
