@@ -93,9 +93,12 @@ export class LoopPipeliner {
   pipeline(search: PipelineSearch, budget: ConfigurationBudget, longest: number): BlockAllocation | undefined {
     this.overflows = 0;
     let interval = Math.min(firstInterval(search.covers[0]), Math.max(longest, search.covers[0].shortest));
-    for (let step = 1; interval <= longest && this.overflows < MAX_OVERFLOWS; step++) {
+    for (let [step, before] = [1, -Infinity]; interval <= longest && this.overflows < MAX_OVERFLOWS; step++) {
       const found = this.tryInterval(search, budget, interval);
       if (found) return found;
+      // What stops at the same task in a longer interval lacks something other than cycles.
+      if (this.progress < PROMISING && this.progress <= before) break;
+      before = this.progress;
       // The further the attempts were from succeeding, and the more intervals have failed, the larger the step.
       interval += Math.ceil(interval * Math.max((1 - this.progress) / 3, step / 16));
     }
@@ -118,8 +121,8 @@ export class LoopPipeliner {
     for (const [count, attempt] of [...attempts].entries()) {
       const isHopeless = count > covers.length && interval > 2 && this.progress < PROMISING;
       if (log.steps >= lastStep || isHopeless || this.overflows >= MAX_OVERFLOWS) break;
-      const run = (number: number): BlockAllocation | undefined =>
-        this.attempt(search, budget, covers, interval, number, log.steps + (tasks * hot) / 2);
+      const run = (number: number, shorterThan: number = Infinity): BlockAllocation | undefined =>
+        this.attempt(search, budget, covers, interval, { number, shorterThan }, log.steps + (tasks * hot) / 2);
       const [start, stepsBefore] = [log.checkpoint(), log.steps];
       const found = log.attempt(() => run(attempt));
       if (!found) continue;
@@ -129,21 +132,16 @@ export class LoopPipeliner {
       const isShortest = spanOf(found) <= SHORTEST_SPAN;
       if (fillShare < LONG_FILL || affordable < 2 || isShortest) return found;
       log.rollBack(start);
-      return run(this.shortestOf([...attempts].slice(count, count + affordable), run));
+      let [shortest, span] = [attempt, spanOf(found)];
+      for (const other of [...attempts].slice(count + 1, count + affordable)) {
+        const shorter = span > SHORTEST_SPAN ? run(other, span) : undefined;
+        log.rollBack(start);
+        if (shorter) [shortest, span] = [other, spanOf(shorter)];
+      }
+      // Attempts give the same when repeated.
+      return run(shortest);
     }
     return undefined;
-  }
-
-  /** The attempt whose iterations take the fewest cycles from start to end. Attempts give the same when repeated. */
-  private shortestOf(attempts: number[], run: (attempt: number) => BlockAllocation | undefined): number {
-    const { log } = this.context;
-    const spans = attempts.map((attempt) => {
-      const start = log.checkpoint();
-      const allocation = run(attempt);
-      log.rollBack(start);
-      return allocation ? spanOf(allocation) : Infinity;
-    });
-    return attempts[spans.indexOf(Math.min(...spans))];
   }
 
   /** Each cover is first tried as scheduled. Later attempts vary the schedule and the allocator's choices. */
@@ -152,7 +150,7 @@ export class LoopPipeliner {
     budget: ConfigurationBudget,
     covers: Cover[],
     interval: number,
-    attempt: number,
+    { number: attempt, shorterThan }: { number: number; shorterThan: number },
     lastStep: number,
   ): BlockAllocation | undefined {
     const isVaried = attempt >= covers.length;
@@ -165,7 +163,7 @@ export class LoopPipeliner {
     );
     const allocation = allocator.allocate(lastStep);
     this.progress = Math.max(this.progress, allocation ? 1 : allocator.progress);
-    if (!allocation || !readAhead(allocation)) return undefined;
+    if (!allocation || !readAhead(allocation) || spanOf(allocation) >= shorterThan) return undefined;
     if (search.fits(allocation)) return allocation;
     this.overflows++;
     return undefined;
