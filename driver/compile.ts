@@ -102,6 +102,7 @@ export function compileGraph(source: Graph, options: CompileOptions): Compilatio
     const mapOptions: MapOptions = {
       tile,
       library,
+      failures: new Map(),
       matches: { size: LARGEST_MATCH, siblings: true, admits },
       select: selectionOf(algorithms),
       grow: mayGrow ? selectionOf({ ...algorithms, clustering: "growth" }) : undefined,

@@ -22,7 +22,7 @@ import { type KernelRequest, withPlans } from "./variants.js";
 /** Starting a tile and hearing back from it takes about this long, however little it does. */
 export const CALL_CYCLES = 250;
 const CONFIGURING_CYCLES = 600;
-/** No further search will make a gain of a mapping that is so many times slower than the host. */
+/** A mapping that is so many times slower than the host is not worth looking for. */
 const HOPELESS_SLOWDOWN = 4;
 /** The host converts a float in about this many cycles. */
 const CONVERSION_CYCLES = 30;

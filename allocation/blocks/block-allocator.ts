@@ -138,7 +138,9 @@ export class BlockAllocator {
     const { budget } = this;
     if (!budget.fitsSoFar() || this.context.scratch.isShortOfRoom()) return false;
     const together = Math.min(MAX_WAIT_FOR_ENTRIES, Math.ceil(budget.pressure));
-    const groups = upTo(MAX_WAIT_FOR_ENTRIES / together, (group) => upTo(together, (wait) => start + group * together + wait));
+    const groups = upTo(MAX_WAIT_FOR_ENTRIES / together, (group) =>
+      upTo(together, (wait) => start + group * together + wait),
+    );
     return [WITH_RESERVE, ALL_LIMITS].some((limits) =>
       budget.within(limits, () => groups.some((times) => this.placer.place(task, times, finish))),
     );

@@ -48,6 +48,8 @@ export class ConfigurationBudget {
   strict: Limits = NO_LIMITS;
   /** Multiplies all prices. Code that did not fit is allocated again with more. */
   pressure: number = 1;
+  /** The lines of pipelines. Each writes other registers than the rest, and so takes an entry of the decoders. */
+  lines: number = 0;
   private readonly log: UndoLog;
   private readonly tile: TileParameters;
   private hasRestarted: boolean = false;
@@ -101,6 +103,14 @@ export class ConfigurationBudget {
     this.log.cost += price;
     this.tables[kind][unit].claim(demand, wanted);
     return true;
+  }
+
+  hasLinesFor(more: number): boolean {
+    return this.lines + more <= this.tile.DEC_REG_HEIGHT;
+  }
+
+  claimLines(count: number): void {
+    this.log.set(this, "lines", this.lines + count);
   }
 
   /** Whether a memory can be given a further slot. A quarter of its entries are left for walks and spills. */

@@ -21,6 +21,8 @@ export interface PipelineSearch {
   weight: number;
   /** The same for one cycle of filling and draining the pipeline. */
   fillWeight: number;
+  /** The intervals at which this loop has found no routes although it had the tables to itself, with the progress made. */
+  failures: Map<number, number>;
   schedule: (cover: Cover, interval: number, jitter: () => number) => ModuloSchedule;
   /** Whether the loop, with its prologue and epilogue, fits one configuration. */
   fits: (allocation: BlockAllocation) => boolean;
@@ -94,8 +96,11 @@ export class LoopPipeliner {
     this.overflows = 0;
     let interval = Math.min(firstInterval(search.covers[0]), Math.max(longest, search.covers[0].shortest));
     for (let [step, before] = [1, -Infinity]; interval <= longest && this.overflows < MAX_OVERFLOWS; step++) {
-      const found = this.tryInterval(search, budget, interval);
+      const [known, overflows] = [search.failures.get(interval), this.overflows];
+      const found = known === undefined ? this.tryInterval(search, budget, interval) : undefined;
       if (found) return found;
+      this.progress = known ?? this.progress;
+      if (budget.lines === 0 && this.overflows === overflows) search.failures.set(interval, this.progress);
       // What stops at the same task in a longer interval lacks something other than cycles.
       if (this.progress < PROMISING && this.progress <= before) break;
       before = this.progress;

@@ -33,8 +33,6 @@ class NestPipeliner {
   private readonly policy: LoopPolicy;
   private readonly pipeliner: LoopPipeliner;
   budget: ConfigurationBudget;
-  /** The sum of the intervals in the current budget, each of whose lines is likely to take its own decoder entries. */
-  private lines: number = 0;
 
   constructor(context: AllocationContext, policy: LoopPolicy) {
     this.context = context;
@@ -46,14 +44,17 @@ class NestPipeliner {
   add(nest: Loop): void {
     const loops = this.candidatesIn(nest);
     const shortest = sumOf(loops, ({ search }) => search.covers[0].shortest);
-    if (this.lines > 0 && !(this.hasLinesFor(shortest) && this.context.log.succeeds(() => this.share(loops, shortest))))
+    if (
+      this.budget.lines > 0 &&
+      !(this.budget.hasLinesFor(shortest) && this.context.log.succeeds(() => this.share(loops, shortest)))
+    )
       this.openBudget();
     for (const loop of loops.filter(({ block }) => !this.result.loops.has(block))) {
-      let found = this.hasLinesFor(loop.search.covers[0].shortest)
+      let found = this.budget.hasLinesFor(loop.search.covers[0].shortest)
         ? this.pipeline(loop, loop.search.longest)
         : undefined;
       // The nest will not fit, but its loops may still, each in a configuration of its own.
-      if (!found && this.lines > 0) {
+      if (!found && this.budget.lines > 0) {
         this.openBudget();
         found = this.pipeline(loop, loop.search.longest);
       }
@@ -73,13 +74,8 @@ class NestPipeliner {
       .sort((a, b) => b.search.weight - a.search.weight);
   }
 
-  private hasLinesFor(more: number): boolean {
-    return this.lines + more <= this.context.tile.DEC_REG_HEIGHT;
-  }
-
   private openBudget(): void {
     this.budget = new ConfigurationBudget(this.context.log, this.context.tile);
-    this.lines = 0;
   }
 
   /** Pipelines all the loops within the current budget, or none. */
@@ -108,7 +104,7 @@ class NestPipeliner {
   private accept(allocation: BlockAllocation): void {
     this.result.loops.set(allocation.cover.block, allocation);
     this.result.budgets.set(allocation.cover.block, this.budget);
-    this.lines += allocation.pipelining?.interval ?? 0;
+    this.budget.claimLines(allocation.pipelining?.interval ?? 0);
   }
 }
 

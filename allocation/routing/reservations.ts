@@ -153,7 +153,8 @@ export class Reservations {
   /** The same for a cluster, which could also go to another ALU. */
   priceOfCluster(pp: number, time: number, setting: AluSetting): number {
     const [price, demand] = [this.priceOfSetting(pp, time, setting), this.row(time).alus[pp]];
-    const isRefused = price > 0 && price < Infinity && this.budget.takesReserve(pp, demand, mergeSettings(demand.fields, setting));
+    const isRefused =
+      price > 0 && price < Infinity && this.budget.takesReserve(pp, demand, mergeSettings(demand.fields, setting));
     return isRefused ? Infinity : price;
   }
 

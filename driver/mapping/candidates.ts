@@ -3,7 +3,8 @@
 
 import type { Loop } from "../../cdfg/analysis/flow.js";
 import { entryOf, sumOf } from "../../support/lists.js";
-import { runCycles, TYPICAL_LINES, typicalReload } from "./cost.js";
+import { type Concession, hasTakenRungs } from "./concessions.js";
+import { TYPICAL_LINES, typicalReload } from "./cost.js";
 import { narrowerStyle, signatureOf } from "./differences.js";
 import {
   asIfPipelined,
@@ -14,8 +15,8 @@ import {
   measuredCycles,
   reloadingCycles,
 } from "./figures.js";
-import { distributeFurther, hasTakenRungs, nextRung, RESTRICTED_SLOWDOWN, type Rung, reloadingFor } from "./ladder.js";
-import type { Concession, MappingAttempt, Outcome } from "./map.js";
+import { distributeFurther, LADDERS, nextRung, RESTRICTED_SLOWDOWN, reloadingFor } from "./ladder.js";
+import type { MappingAttempt, Outcome } from "./map.js";
 import { fillOf, type MeasuredLoop, type OverfullLoop } from "./overfull.js";
 import { type Shape, STYLES, type Style, shapeIn } from "./plans.js";
 import type { Region } from "./regions.js";
@@ -54,6 +55,7 @@ export class RegionCandidates {
   /** The last style that has been looked at. */
   private narrowest: Candidate | undefined;
   private readonly distributed: Set<Shape> = new Set();
+  private readonly conceding: Map<Shape, Map<string, Candidate>> = new Map();
   private readonly bySignature: Map<string, Candidate> = new Map();
 
   constructor(region: Region, first: Shape, mayNarrow: boolean) {
@@ -141,18 +143,17 @@ export class RegionCandidates {
 
   /** Each overfull loop takes its next rung. One that may reload takes none, but one inside it still does. */
   private addRelief(candidate: Candidate, own: Figures, outcome: Outcome, overfull: MeasuredLoop[]): void {
-    const { attempt, encoding } = outcome;
+    const { attempt } = outcome;
     const left = overfull.filter(({ loop }) => !attempt.is("reloading", loop.header));
-    const rungs = new Map(left.map((each) => [each, nextRung(outcome, each)]));
-    const further = sumOf(overfull, (each) => {
-      const rung = rungs.get(each);
-      return rung ? rung.slowdown * runCycles(encoding, each.loop) : reloadingCycles(attempt, [each]);
-    });
-    const concessions = [...rungs.values()].flatMap((rung) => rung?.concessions ?? []);
     const size = own.size / Math.max(1, ...left.map(({ fill }) => fill));
-    if (concessions.length > 0) this.addConceding(candidate, concessions, { cycles: own.cycles + further, size });
+    for (const ladder of LADDERS) {
+      const rungs = new Map(left.map((each) => [each, nextRung(ladder, outcome, each)]));
+      const further = sumOf(overfull, (each) => rungs.get(each)?.cycles ?? reloadingCycles(attempt, [each]));
+      const concessions = [...rungs.values()].flatMap((rung) => rung?.concessions ?? []);
+      if (concessions.length > 0) this.addConceding(candidate, concessions, { cycles: own.cycles + further, size });
+    }
     if (hasTakenRungs(candidate.concessions)) return;
-    const reloading = overfull.filter((each) => !rungs.has(each));
+    const reloading = overfull.filter((each) => !left.includes(each));
     this.addDistributed(candidate, left, own.cycles + reloadingCycles(attempt, reloading));
   }
 
@@ -161,13 +162,11 @@ export class RegionCandidates {
     const { attempt, allocation, encoding, usage } = outcome;
     const blocks = attempt.blocksOf(this.region);
     const { transfer } = attempt.prepared.regions[this.region];
-    const rung: Rung | undefined =
-      usage && encoding.parts.length === 2 ? nextRung(outcome, { usage, blocks }) : undefined;
-    if (rung && usage)
-      this.addConceding(candidate, rung.concessions, {
-        cycles: own.cycles + rung.slowdown * (own.cycles - transfer),
-        size: own.size / fillOf(usage, attempt.tile),
-      });
+    if (usage && encoding.parts.length === 2) {
+      const size = own.size / fillOf(usage, attempt.tile);
+      for (const rung of LADDERS.flatMap((ladder) => nextRung(ladder, outcome, { usage, blocks }) ?? []))
+        this.addConceding(candidate, rung.concessions, { cycles: own.cycles + rung.cycles, size });
+    }
     if (hasTakenRungs(candidate.concessions)) return;
     const tooLong = attempt.unpipelinedIn(allocation).map((loop) => ({ loop, fill: 1 }));
     const hope = RESTRICTED_SLOWDOWN * attempt.leastCycles(blocks) + transfer;
@@ -176,9 +175,14 @@ export class RegionCandidates {
 
   private addConceding(candidate: Candidate, further: Concession[], { cycles, size }: Figures): Candidate {
     const concessions = [...candidate.concessions, ...further];
-    const added: Candidate = { ...candidate, concessions, stage: "hoped", cycles, size };
-    this.open.push(added);
-    return added;
+    const names = concessions.map(({ kind, region, position }) => `${kind} ${region} ${position}`);
+    // Rungs of two ladders lead to the same candidate in either order.
+    const known = entryOf(this.conceding, candidate.shape, (): Map<string, Candidate> => new Map());
+    return entryOf(known, names.sort().join(), () => {
+      const added: Candidate = { ...candidate, concessions, stage: "hoped", cycles, size };
+      this.open.push(added);
+      return added;
+    });
   }
 
   private addDistributed({ shape, fillBefore = Infinity }: Candidate, loops: OverfullLoop[], hope: number): void {

@@ -8,7 +8,7 @@ import type { Packing } from "./packing.js";
 
 /** The cycles of a call with these candidates, one for each region. */
 export function estimateOf(chosen: Figures[], packing: Packing): number {
-  return sumOf(chosen, ({ cycles }) => cycles) + packing.reloadsAt(sumOf(chosen, ({ size }) => size));
+  return sumOf(chosen, ({ cycles }) => cycles) + packing.overheadAt(sumOf(chosen, ({ size }) => size));
 }
 
 /** Every choice that differs from this one in a single region. */

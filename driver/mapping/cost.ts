@@ -3,9 +3,9 @@
 import type { Allocation } from "../../allocation/types.js";
 import type { Assembly, Encoding, Switch } from "../../backend/configurations.js";
 import { rootCells } from "../../backend/interface.js";
-import type { Flow, Loop } from "../../cdfg/analysis/flow.js";
+import type { Flow } from "../../cdfg/analysis/flow.js";
 import { likelyValue } from "../../cdfg/analysis/sweeps.js";
-import type { CellWindow, MemoryObject, Node } from "../../cdfg/graph.js";
+import type { Block, CellWindow, MemoryObject, Node } from "../../cdfg/graph.js";
 import { accessesByObject, externalName, hasStore, isLoaded, windowOf } from "../../cdfg/objects.js";
 import { configureMessage, settingsMessage, unknownConfigurationMemory } from "../../sim/tile/messages.js";
 import { groupBy, sumOf } from "../../support/lists.js";
@@ -16,7 +16,7 @@ import { dataAddress } from "../../tile/locations.js";
 import type { TileParameters } from "../../tile/parameters.js";
 import { callWordsOf } from "../../tile/set-by-call.js";
 import { isInWindow } from "../../tile/windows.js";
-import type { Cost, Mapping } from "./types.js";
+import type { Cost, Mapping, Prepared } from "./types.js";
 
 /** A reload before its words are known: the tables' first rows, and for each different line a row of every decoder. */
 const TYPICAL_RELOAD = { fixed: 60, perLine: 16 };
@@ -24,8 +24,13 @@ const TYPICAL_RELOAD = { fixed: 60, perLine: 16 };
 /** The different lines of a configuration, before it is known. */
 export const TYPICAL_LINES = 16;
 
-/** What runs at least so often is part of a usual call. */
-export const USUAL = 0.5;
+/**
+ * Whether something that runs so often counts as part of a usual call. Sizes may only be guessed, so rare code counts
+ * too, unless there are fallbacks for it to belong to.
+ */
+export function isUsual({ flow }: Prepared, frequency: number): boolean {
+  return frequency >= 0.5 || !flow.loops.some(({ header }) => header.isFallback);
+}
 
 export function totalOf({ run, reconfigure, transfer, restart }: Cost): number {
   return run + reconfigure + transfer + restart;
@@ -106,6 +111,7 @@ export function savingOfTileCopies(arrays: Iterable<MemoryObject>): number {
 export function switchCosts(
   { configurations, switches }: Assembly,
   tile: TileParameters,
+  isTaken: (each: Switch) => boolean = () => true,
 ): { cycles: number[]; restart: number } {
   if (switches.length === 0) return { cycles: [], restart: 0 };
   const words = configurations.map((configuration) => encodeConfiguration(configuration, tile));
@@ -115,7 +121,7 @@ export function switchCosts(
     return configureMessage(words[to], held).length;
   };
   const first = switches.map(flitsFor);
-  const last = switches.findLast(({ frequency }) => frequency >= USUAL);
+  const last = switches.findLast(isTaken);
   const restart = last ? flitsFor({ from: last.to, to: 0 }) : 0;
   const goRound = (): number[] => switches.map((each) => (each.frequency > 1 ? flitsFor(each) : 0));
   goRound();
@@ -151,16 +157,16 @@ function settingsTransfer({ configurations, settings }: Assembly, tile: TilePara
   });
 }
 
-/** Of the whole kernel, or of one loop. */
-export function runCycles({ lines }: Encoding, loop?: Loop): number {
-  return sumOf(lines, ({ block, frequency }) => (loop?.blocks.has(block) === false ? 0 : frequency));
+/** Of the whole kernel, or of some blocks. */
+export function runCycles({ lines }: Encoding, blocks?: Set<Block>): number {
+  return sumOf(lines, ({ block, frequency }) => (blocks?.has(block) === false ? 0 : frequency));
 }
 
 export function costOf(
   { prepared, allocation, encoding, assembly }: Omit<Mapping, "cost">,
   tile: TileParameters,
 ): Cost {
-  const { cycles, restart } = switchCosts(assembly, tile);
+  const { cycles, restart } = switchCosts(assembly, tile, ({ frequency }) => isUsual(prepared, frequency));
   return {
     // A switch may repeat a line, or jump to the one that it starts with.
     run: runCycles(encoding) + sumOf(assembly.switches, ({ frequency }) => frequency),

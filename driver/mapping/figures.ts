@@ -3,7 +3,7 @@
 import type { ProgramLine } from "../../backend/lines.js";
 import type { Loop } from "../../cdfg/analysis/flow.js";
 import { sumOf } from "../../support/lists.js";
-import { copyTransfer, switchCosts, TYPICAL_LINES, typicalReload, USUAL } from "./cost.js";
+import { copyTransfer, isUsual, switchCosts, TYPICAL_LINES, typicalReload } from "./cost.js";
 import type { MappingAttempt, Outcome } from "./map.js";
 import { fillOf, type OverfullLoop } from "./overfull.js";
 import type { Packed } from "./packing.js";
@@ -23,7 +23,7 @@ const LIKELY_TO_FIT = 0.85;
 /** No allocation does better. Fallbacks have no size, as a usual call does not load them. */
 export function boundOf(attempt: MappingAttempt, region: Region): Figures {
   const blocks = attempt.blocksOf(region);
-  const usual = blocks.filter((block) => attempt.isUsual(block));
+  const usual = blocks.filter((block) => isUsual(attempt.prepared, attempt.program.frequencies.get(block) ?? 0));
   return {
     cycles: attempt.leastCycles(blocks) + attempt.prepared.regions[region].transfer,
     size: sumOf(usual, (block) => attempt.taskCount(block) + attempt.leastLines(block)),
@@ -88,10 +88,12 @@ function switchesOf(attempt: MappingAttempt, { assembly }: Mapping): { cycles: n
 
 /** What a finished mapping costs beyond its regions' lines and arrays. */
 export interface Overheads {
-  /** By region: the reloads inside its loops, and a share of the transfer of scalars. */
+  /** By region: the reloads inside its loops. */
   ofRegions: number[];
   /** The reloads between regions, and that for the next call. */
   between: number;
+  /** The transfer of scalars, constants and settings. */
+  scalars: number;
 }
 
 export function overheadsOf(attempt: MappingAttempt, mapping: Mapping): Overheads {
@@ -99,17 +101,21 @@ export function overheadsOf(attempt: MappingAttempt, mapping: Mapping): Overhead
   const switches = switchesOf(attempt, mapping);
   const reloadsOf = (region: Region | undefined): number =>
     sumOf(switches, (each) => (each.region === region ? each.cycles : 0));
-  const scalars = mapping.cost.transfer - sumOf(regions, ({ transfer }) => transfer);
   return {
-    ofRegions: regions.map((_, region) => reloadsOf(region) + scalars / regions.length),
+    ofRegions: regions.map((_, region) => reloadsOf(region)),
     between: reloadsOf(undefined) + mapping.cost.restart,
+    scalars: mapping.cost.transfer - sumOf(regions, ({ transfer }) => transfer),
   };
 }
 
 /** The last of several configurations is taken to be half full. Only of two is it known better. */
 export function packedOf({ attempt, encoding, usage }: Outcome, overheads?: Overheads): Omit<Packed, "size"> {
   const all = [...encoding.parts, ...encoding.oversized];
-  const usual = all.filter(({ lines }) => lines.some(({ frequency }) => frequency >= USUAL)).length;
+  const usual = all.filter(({ lines }) => lines.some(({ frequency }) => isUsual(attempt.prepared, frequency))).length;
   const fill = usage && usual === all.length ? fillOf(usage, attempt.tile) : usual - 0.5;
-  return { fill, reloads: overheads?.between ?? (usual - 1) * typicalReload(TYPICAL_LINES) };
+  return {
+    fill,
+    reloads: overheads?.between ?? (usual - 1) * typicalReload(TYPICAL_LINES),
+    scalars: overheads?.scalars,
+  };
 }

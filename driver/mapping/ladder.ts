@@ -8,20 +8,23 @@ import type { Loop } from "../../cdfg/analysis/flow.js";
 import { reject } from "../../cdfg/diagnostics.js";
 import type { Block, Graph } from "../../cdfg/graph.js";
 import type { Distribution } from "../../cdfg/passes/loops/distribute/distribute.js";
+import { sumOf } from "../../support/lists.js";
 import type { TileParameters } from "../../tile/parameters.js";
-import type { Concession, ConcessionKind, Outcome } from "./map.js";
+import type { Concession, ConcessionKind } from "./concessions.js";
+import { runCycles } from "./cost.js";
+import type { Outcome } from "./map.js";
 import { describeOverflows, type Fills, fillOf, fillsOf, type OverfullLoop } from "./overfull.js";
 import type { Region } from "./regions.js";
 
 /** One step down the ladder. */
 export interface Rung {
   concessions: Concession[];
-  /** The share by which it should lengthen the run of the code that takes it. */
-  slowdown: number;
+  /** What it should add to a call. */
+  cycles: number;
 }
 
 /** A loop that does not fit, or a region of a kernel that does not. */
-interface Misfit extends Fills, Pick<Outcome, "attempt" | "allocation"> {
+interface Misfit extends Fills, Pick<Outcome, "attempt" | "allocation" | "encoding"> {
   loop: Loop | undefined;
   blocks: Block[];
   fill: number;
@@ -38,33 +41,25 @@ const FRUGAL_REACH = 1.5;
 /** Parts that would just fill a table seldom pipeline well. A nest also needs entries for what lies between its loops. */
 const TARGET_FILL = { loop: 0.6, nest: 0.4 };
 
-/** The further it is from fitting, the less is to be hoped for. */
-function usualSlowdown({ fill }: Misfit): number {
-  return RESTRICTED_SLOWDOWN - 1 + Math.max(0, fill - 1);
-}
-
 /** Undefined if all the blocks have made that concession already. */
-function rungFor(
-  misfit: Misfit,
-  kind: ConcessionKind,
-  blocks: Block[],
-  slowdown: number = usualSlowdown(misfit),
-): Rung | undefined {
-  const { attempt } = misfit;
+function rungFor({ attempt }: Misfit, kind: ConcessionKind, blocks: Block[], cycles: number): Rung | undefined {
   const concessions = attempt.concessionsFor(
     kind,
     blocks.filter((block) => !attempt.is(kind, block)),
   );
-  return concessions.length > 0 ? { concessions, slowdown } : undefined;
+  return concessions.length > 0 ? { concessions, cycles } : undefined;
 }
 
-function pipelinesOf({ allocation, blocks }: Misfit): Block[] {
-  return blocks.filter((block) => allocation.blocks.get(block)?.pipelining);
+/** The further it is from fitting, the less is to be hoped for. */
+function usualLoss({ fill, encoding, blocks }: Misfit): number {
+  return (RESTRICTED_SLOWDOWN - 1 + Math.max(0, fill - 1)) * runCycles(encoding, new Set(blocks));
 }
 
 function frugal(misfit: Misfit): Rung | undefined {
   const { isWithinReach, addresses, datapath, blocks } = misfit;
-  return isWithinReach && Math.max(addresses, datapath) > 1 ? rungFor(misfit, "frugal", blocks) : undefined;
+  return isWithinReach && Math.max(addresses, datapath) > 1
+    ? rungFor(misfit, "frugal", blocks, usualLoss(misfit))
+    : undefined;
 }
 
 /** Each step of an AGU takes an entry, while all addresses from an ALU share one. The outermost walks go first. */
@@ -82,44 +77,42 @@ function unwalked(misfit: Misfit): Rung | undefined {
     misfit,
     "unwalked",
     outermost.map(({ header }) => header),
-    slowdown - 1,
+    (slowdown - 1) * runCycles(misfit.encoding, loop.blocks),
   );
 }
 
 function smallTemplates(misfit: Misfit): Rung | undefined {
-  return misfit.isWithinReach && misfit.datapath > 1 ? rungFor(misfit, "smallTemplates", misfit.blocks) : undefined;
+  return misfit.isWithinReach && misfit.datapath > 1
+    ? rungFor(misfit, "smallTemplates", misfit.blocks, usualLoss(misfit))
+    : undefined;
 }
 
+/** Each line of a pipeline takes entries of its own, and so do those that fill and drain it. */
 function unpipelined(misfit: Misfit): Rung | undefined {
-  return misfit.isWithinReach ? rungFor(misfit, "unpipelined", pipelinesOf(misfit)) : undefined;
+  const { attempt, allocation, encoding, blocks, isWithinReach } = misfit;
+  const pipelines = blocks.filter((block) => allocation.blocks.get(block)?.pipelining);
+  const loss =
+    sumOf(pipelines, (block) => attempt.cyclesWithoutPipeline(block)) - runCycles(encoding, new Set(pipelines));
+  return isWithinReach ? rungFor(misfit, "unpipelined", pipelines, Math.max(0, loss)) : undefined;
 }
 
-const LADDER: ((misfit: Misfit) => Rung | undefined)[] = [frugal, unwalked, smallTemplates, unpipelined];
+export type Ladder = ((misfit: Misfit) => Rung | undefined)[];
+
+/** The rungs of one ladder are taken in their order. What giving up the pipelines costs is known, so that need not wait. */
+export const LADDERS: Ladder[] = [[frugal, unwalked, smallTemplates], [unpipelined]];
 
 /** The next step for one loop, or for some blocks of the kernel, among those that could relieve the tables that overflow. */
 export function nextRung(
-  { attempt, allocation }: Outcome,
+  ladder: Ladder,
+  outcome: Outcome,
   { usage, blocks, loop }: { usage: Usage; blocks: Block[]; loop?: Loop },
 ): Rung | undefined {
-  const { tile } = attempt;
+  const { tile } = outcome.attempt;
   const fill = fillOf(usage, tile);
   // The AGUs' offsets follow from the subscripts, and not from the allocator.
   const isWithinReach = fill <= FRUGAL_REACH && !overflowsOf(usage, tile).some(([name]) => name.startsWith("IR_AGU"));
-  const misfit = { ...fillsOf(usage, tile), attempt, allocation, loop, blocks, fill, isWithinReach };
-  return LADDER.map((rungOf) => rungOf(misfit)).find((rung) => rung);
-}
-
-function allowsCuts({ kind }: Concession): boolean {
-  return kind === "reloading" || kind === "serial";
-}
-
-export function hasTakenRungs(concessions: Concession[]): boolean {
-  return !concessions.every(allowsCuts);
-}
-
-/** How many of the concessions come from `reloadingFor`. */
-export function givenWayIn(concessions: Concession[]): number {
-  return concessions.filter(allowsCuts).length;
+  const misfit = { ...fillsOf(usage, tile), ...outcome, loop, blocks, fill, isWithinReach };
+  return ladder.map((rungOf) => rungOf(misfit)).find((rung) => rung);
 }
 
 /** Cuts each loop into enough pieces, counting those that it has been cut into already. */

@@ -4,7 +4,8 @@ import type { ProgramLine } from "../../backend/lines.js";
 import { CompileError, unlessRejected } from "../../cdfg/diagnostics.js";
 import { sumOf, upTo } from "../../support/lists.js";
 import { copyTransfer, savingOfTileCopies, totalOf } from "./cost.js";
-import type { MapOptions } from "./map.js";
+import { boundOf } from "./figures.js";
+import { type MapOptions, MappingAttempt } from "./map.js";
 import { Mapper, type Start } from "./mapper.js";
 import { PLAIN, STYLES, type Style, shapeIn } from "./plans.js";
 import { type Kernel, prepareFirst } from "./prepare.js";
@@ -40,9 +41,23 @@ function isMostlyPipelines({ allocation, encoding, cost, prepared }: Mapping): b
   return encoding.parts.length === 1 && cycles > cost.run / 2 + copyTransfer(prepared.layout.keys());
 }
 
+/** Estimates may have ended the rounds before the narrowest style, but the result must never be worse than -O0's. */
+function orPlain(kernel: Kernel, options: MapOptions, chosen: ChosenMapping): ChosenMapping {
+  const start = startOf(kernel, PLAIN, options);
+  const { prepared } = start;
+  const attempt = prepared && unlessRejected(() => new MappingAttempt(prepared, [], options));
+  if (!(attempt instanceof MappingAttempt)) return chosen;
+  if (sumOf(start.plan.keys(), (region) => boundOf(attempt, region).cycles) >= totalOf(chosen.cost)) return chosen;
+  const { best, searchSteps } = new Mapper(kernel, options, start).run();
+  const better = best && totalOf(best.cost) < totalOf(chosen.cost) ? { ...best, isGrown: false } : chosen;
+  return { ...better, searchSteps: chosen.searchSteps + searchSteps };
+}
+
 export function mapKernel(kernel: Kernel, options: MapOptions, optimize: boolean): ChosenMapping {
   const first = startOf(kernel, optimize ? STYLES[0] : PLAIN, options);
-  const { best, error, refusals, searchSteps } = new Mapper(kernel, options, first).run();
+  const mapper = new Mapper(kernel, options, first).run();
+  const { best, error, refusals, searchSteps } = mapper;
+  if (!best && optimize) return { ...mapKernel(kernel, options, false), refusal: error };
   if (!best) throw error ?? new Error("no mapping was found");
   const faster = best.prepared.plan.map(({ style }) => refusals.get(STYLES[STYLES.indexOf(style) - 1]));
   let chosen: ChosenMapping = { ...best, searchSteps, isGrown: false, refusal: faster.find((each) => each) };
@@ -64,7 +79,8 @@ export function mapKernel(kernel: Kernel, options: MapOptions, optimize: boolean
   // Grown templates are no faster, but they are other ones, and often fewer. So they may spare a configuration.
   if (options.grow && shareOf(chosen.cost.reconfigure + chosen.cost.restart) >= NOTABLE_SHARE.reloads)
     tryAgain({ plan: chosen.prepared.plan, prepared: chosen.prepared }, options.grow);
-  // Estimates may have ended the rounds before the narrowest style, and the result must not be worse than -O0's.
-  if (optimize && !isMostlyPipelines(chosen)) tryAgain({ plan: first.plan.map(() => shapeIn(PLAIN)) });
-  return chosen;
+  const isInDoubt = optimize && !mapper.hasMappedPlain && !isMostlyPipelines(chosen);
+  return isInDoubt && totalOf(chosen.cost) < (options.usefulCycles ?? Infinity)
+    ? orPlain(kernel, options, chosen)
+    : chosen;
 }

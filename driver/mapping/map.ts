@@ -8,6 +8,7 @@ import type { Allocation } from "../../allocation/types.js";
 import type { Encoding } from "../../backend/configurations.js";
 import { encode, loopFits } from "../../backend/configurations.js";
 import type { Usage } from "../../backend/usage.js";
+import type { Address } from "../../cdfg/addressing.js";
 import type { Loop } from "../../cdfg/analysis/flow.js";
 import { averageTrips } from "../../cdfg/analysis/frequencies.js";
 import { copyBlocks } from "../../cdfg/edit.js";
@@ -31,7 +32,8 @@ import { entryOf, groupBy, sumOf } from "../../support/lists.js";
 import { counted } from "../../support/wording.js";
 import type { TileParameters } from "../../tile/parameters.js";
 import { PP_COUNT } from "../../tile/parameters.js";
-import { typicalReload, USUAL } from "./cost.js";
+import type { Concession, ConcessionKind } from "./concessions.js";
+import { typicalReload } from "./cost.js";
 import { type MeasuredLoop, overfullLoops } from "./overfull.js";
 import type { Region } from "./regions.js";
 import type { Prepared } from "./types.js";
@@ -39,6 +41,8 @@ import type { Prepared } from "./types.js";
 export interface MapOptions {
   tile: TileParameters;
   library: TemplateLibrary;
+  /** By `outlineOf` a loop. So one that stays the same from round to round is not searched again. */
+  failures: Map<string, PipelineSearch["failures"]>;
   matches: MatchLimits;
   select: CoverSelection;
   /** Template growth, if the mapper may try it too. */
@@ -49,28 +53,6 @@ export interface MapOptions {
   usefulCycles?: number;
   /** Hears what is being worked on, many times a second. */
   progress?: (activity: string) => void;
-}
-
-/** What a block can give up in order to fit, from the least to the most. */
-export type ConcessionKind =
-  /** Entries are dearer to it, so it takes more cycles to need fewer. */
-  | "frugal"
-  /** It uses small templates, which recur more often and so share ALU entries. */
-  | "smallTemplates"
-  /** It keeps its counter and walks, but its iterations do not overlap. */
-  | "unpipelined"
-  /** No AGU walks through the loop that it heads. ALUs compute the addresses, or where the walks of inner loops start. */
-  | "unwalked"
-  /** The loop that it heads spans several configurations, which no counter, walk or pipeline survives. */
-  | "reloading"
-  /** Its accesses do not overlap, so that it can be cut anywhere. */
-  | "serial";
-
-/** A block is named by its position in its region, which stays the same when another region gets other code. */
-export interface Concession {
-  kind: ConcessionKind;
-  region: Region;
-  position: number;
 }
 
 /** What an attempt has come to, whether it fits or not. */
@@ -103,6 +85,16 @@ const PIPELINE_DELAY = 2;
 
 /** A loop that takes this many times its bound without a pipeline is worth cutting into loops that have one. */
 const SLOW_WITHOUT_PIPELINE = 1.5;
+
+/** The same for two loops that have the same tasks, on the same memories. */
+function outlineOf({ addresses }: WordProgram, { tasks, dependences }: Cover): string {
+  const memoryOf = (address: Address | undefined): string =>
+    address && "memory" in address ? `${address.kind}${address.memory}` : "";
+  const names = tasks.map(({ clusters, access }) =>
+    access ? memoryOf(addresses.get(access)) : clusters.map(({ template }) => template.key),
+  );
+  return `${names.join(";")} ${dependences.map(({ from, to }) => `${from.id}>${to.id}`)}`;
+}
 
 export class MappingAttempt {
   readonly prepared: Prepared;
@@ -157,10 +149,6 @@ export class MappingAttempt {
     return this.regions.get(region) ?? [];
   }
 
-  isUsual(block: Block): boolean {
-    return (this.program.frequencies.get(block) ?? 0) >= USUAL;
-  }
-
   is(kind: ConcessionKind, block: Block): boolean {
     return this.concessions.get(this.originalOf(block))?.some((each) => each.kind === kind) ?? false;
   }
@@ -184,6 +172,10 @@ export class MappingAttempt {
   /** The lines that a block's clusters would fill if nothing had to wait, as in a pipeline. */
   packedLines(block: Block): number {
     return sumOf(this.coversOf(block)[0].cover.tasks, ({ clusters }) => clusters.length) / PP_COUNT;
+  }
+
+  cyclesWithoutPipeline(block: Block): number {
+    return (this.program.frequencies.get(block) ?? 0) * (levelsNeeded(this.coversOf(block)[0].cover) + PIPELINE_DELAY);
   }
 
   /** The loops that were too long to be pipelined, and so take several times the cycles of their bound. */
@@ -293,6 +285,7 @@ export class MappingAttempt {
       // Each line of a pipeline takes a decoder entry of its own, as it writes other registers than the rest.
       longest: Math.min(Math.ceil(1.25 * levelsNeeded(covers[0].cover)) + PIPELINE_DELAY, tile.DEC_REG_HEIGHT),
       weight: frequency / totalCycles,
+      failures: entryOf(this.options.failures, outlineOf(program, covers[0].cover), () => new Map()),
       fillWeight: entries / totalCycles,
       schedule: (cover, interval, jitter) => {
         progress?.(`pipelining the loop at line ${block.at?.line ?? "?"} in ${counted(interval, "cycle")}`);

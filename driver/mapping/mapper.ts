@@ -9,10 +9,9 @@ import { type Candidate, isNewShape, RegionCandidates } from "./candidates.js";
 import { cheapestChoice, estimateOf } from "./choice.js";
 import { costOf, totalOf } from "./cost.js";
 import { boundOf, overheadsOf, packedOf } from "./figures.js";
-import { givenWayIn } from "./ladder.js";
 import { type MapOptions, MappingAttempt, type Outcome } from "./map.js";
 import { Packing } from "./packing.js";
-import type { Plan, Style } from "./plans.js";
+import { PLAIN, type Plan, type Style } from "./plans.js";
 import { type Kernel, prepare } from "./prepare.js";
 import type { Regions } from "./regions.js";
 import type { Mapping, Prepared } from "./types.js";
@@ -44,6 +43,8 @@ export class Mapper {
   error: CompileError | undefined;
   readonly refusals: Map<Style, CompileError> = new Map();
   searchSteps: number = 0;
+  /** It has made the mapping that -O0 gives. */
+  hasMappedPlain: boolean = false;
   private readonly kernel: Kernel;
   private readonly options: MapOptions;
   private readonly start: Start;
@@ -51,7 +52,7 @@ export class Mapper {
   private readonly packing: Packing = new Packing();
   private toBeat: number;
   private effort: number = 0;
-  /** The choice that has gone furthest towards letting its loops reload, which always ends in a mapping. */
+  /** The cheapest choice that lets its loops reload. Following it always ends in a mapping. */
   private lastResort: Candidate[] | undefined;
   private readonly numbers: Map<object, number> = new Map();
   // All three by `keyOf`.
@@ -160,6 +161,8 @@ export class Mapper {
 
   private learnFrom(chosen: Candidate[], outcome: Outcome): void {
     const mapping = outcome.encoding.oversized.length === 0 ? this.finish(outcome) : undefined;
+    const isPlain = chosen.every(({ shape, concessions }) => shape.style === PLAIN && concessions.length === 0);
+    this.hasMappedPlain ||= isPlain && mapping?.encoding.parts.length === 1;
     const overheads = mapping && overheadsOf(outcome.attempt, mapping);
     for (const [region, own] of this.regions.entries())
       own.measure(chosen[region], outcome, overheads?.ofRegions[region]);
@@ -168,10 +171,8 @@ export class Mapper {
   }
 
   private offerAsLastResort(chosen: Candidate[]): void {
-    const depthOf = (some: Candidate[]): number => sumOf(some, ({ concessions }) => givenWayIn(concessions));
     const known = this.lastResort && this.isOpen(this.lastResort) ? this.lastResort : chosen;
-    const lead = depthOf(chosen) - depthOf(known) || estimateOf(known, this.packing) - estimateOf(chosen, this.packing);
-    this.lastResort = lead >= 0 ? chosen : known;
+    this.lastResort = estimateOf(known, this.packing) < estimateOf(chosen, this.packing) ? known : chosen;
   }
 
   private finish({ attempt: { prepared, tile }, allocation, encoding }: Outcome): Mapping {

@@ -9,19 +9,28 @@ export interface Packed {
   fill: number;
   /** The cycles of the switches that a call takes once, and of loading the first configuration for the next call. */
   reloads: number;
+  /** The transfer of scalars, constants and settings, if the mapping was finished. */
+  scalars: number | undefined;
 }
 
 export class Packing {
   private largestFit: number = 0;
+  private leastScalars: number | undefined;
   private readonly misfits: Packed[] = [];
 
   note(packed: Packed): void {
+    if (packed.scalars !== undefined) this.leastScalars = Math.min(packed.scalars, this.leastScalars ?? Infinity);
     if (packed.fill <= 1) this.largestFit = Math.max(this.largestFit, packed.size);
     else this.misfits.push(packed);
   }
 
+  /** The cycles of a call that belong to no one region. */
+  overheadAt(size: number): number {
+    return (this.leastScalars ?? 0) + this.reloadsAt(size);
+  }
+
   /** Reloads grow from nothing, at the size that should just fit, to those of the nearest mapping that did not. */
-  reloadsAt(size: number): number {
+  private reloadsAt(size: number): number {
     const distance = (misfit: Packed): number => Math.abs(misfit.size - size);
     const nearest = this.misfits.toSorted((a, b) => distance(a) - distance(b)).at(0);
     if (!nearest) return 0;

@@ -51,7 +51,7 @@ describe("a kernel that outgrows the tile", () => {
     expect((await compileText(MIXED, { parameters: { ...small, ...advised } })).binary.configurations).toHaveLength(1);
   });
 
-  it("gets a shorter search once it mostly reloads, and is too slow to be of use", async () => {
+  it("gets fewer rounds if it is too slow to be of use", async () => {
     const attemptsWith = async (usefulCycles) => {
       const heard = [];
       const parameters = { DEC_ALU_HEIGHT: 4, DEC_REG_HEIGHT: 4, DEC_MEM_HEIGHT: 4 };

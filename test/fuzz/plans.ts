@@ -44,10 +44,16 @@ function inPieces(source: Graph, style: number, pieces: number, isShort: boolean
   return [name, [{ ...shapeIn(STYLES[style]), distribution }], isShort ? SHORT_MEMORIES : {}];
 }
 
-/** The widest style, which gives the passes most to do, and two other plans that the seed chooses. */
+/** Neighbouring regions take turns with two styles. */
+function mixed(first: number, second: number): NamedPlan {
+  return [`styles ${first} and ${second} in turn`, [shapeIn(STYLES[first]), shapeIn(STYLES[second])], {}];
+}
+
+/** The widest style, which gives the passes most to do, and other plans that the seed chooses. */
 export function somePlans(source: Graph, seed: number): NamedPlan[] {
   const [other, cut] = [OTHER_STYLES[seed % OTHER_STYLES.length], (seed >> 1) % (STYLES.length - 1)];
-  return [whole(0, false), whole(other, true), inPieces(source, cut, [2, 3, 5][(seed % 5) % 3], seed % 7 < 3)];
+  const plans = [whole(0, false), whole(other, true), inPieces(source, cut, [2, 3, 5][(seed % 5) % 3], seed % 7 < 3)];
+  return new Regions(source).count > 1 ? [...plans, seed % 2 ? mixed(0, other) : mixed(other, 0)] : plans;
 }
 
 export function allPlans(source: Graph): NamedPlan[] {
@@ -57,6 +63,7 @@ export function allPlans(source: Graph): NamedPlan[] {
     inPieces(source, 0, 2, false),
     inPieces(source, frugal, 5, false),
     inPieces(source, frugal, 3, true),
+    ...(new Regions(source).count > 1 ? [mixed(0, frugal), mixed(frugal, 0)] : []),
   ];
 }
 
@@ -136,7 +143,7 @@ export function afterPasses(source: Graph, likely: TypicalCall, [, shapes, param
   try {
     return { graph: prepare(kernel, regions, plan, resolveParameters(parameters)).graph, fired };
   } catch (error) {
-    // The search drops a plan that runs out of memory.
+    // The mapper drops a plan that runs out of memory.
     if (error instanceof CompileError) return undefined;
     throw error;
   }

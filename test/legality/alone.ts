@@ -28,7 +28,7 @@ export type Bounds = Record<string, bigint[]>;
 function runnerOn(graph: Graph): PassRunner {
   const styleOf = () => ({ ...STYLES[0], rollsCopies: true });
   const distribution = new Map(graph.blocks.map(({ at }) => [at, 2]));
-  const options = { styleOf, allMemories: true, memoryWords: MEMORY_WORDS, distribution };
+  const options = { styleOf, memoryWords: MEMORY_WORDS, distribution };
   return new PassRunner(graph, { ...options, notes: [], largestUnrolled: 0, hasCopies: false });
 }
 
