@@ -34,11 +34,12 @@ function startOf(kernel: Kernel, style: Style, { tile, progress }: MapOptions): 
   return { regions, plan: prepared.plan, prepared, mayNarrow: true };
 }
 
-/** With several configurations, another mapping may do far better. */
+/** Its pipelines outweigh what they cost in copies and constants. With several configurations, that says nothing. */
 function isMostlyPipelines({ allocation, encoding, cost, prepared }: Mapping): boolean {
   const isPipelined = ({ block }: ProgramLine): boolean => allocation.blocks.get(block)?.pipelining !== undefined;
   const cycles = sumOf(encoding.lines.filter(isPipelined), ({ frequency }) => frequency);
-  return encoding.parts.length === 1 && cycles > cost.run / 2 + copyTransfer(prepared.layout.keys());
+  const scalars = cost.transfer - sumOf(prepared.regions, ({ transfer }) => transfer);
+  return encoding.parts.length === 1 && cycles > cost.run / 2 + copyTransfer(prepared.layout.keys()) + scalars / 2;
 }
 
 /** Estimates may have ended the rounds before the narrowest style, but the result must never be worse than -O0's. */
