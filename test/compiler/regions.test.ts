@@ -34,7 +34,7 @@ describe("the regions", () => {
 
 describe("a kernel whose fastest regions do not fit together", () => {
   it("narrows only the one that loses least by it", async () => {
-    const parameters = { CR_MEML_HEIGHT: 9, CR_MEMR_HEIGHT: 9 };
+    const parameters = { CR_MEML_HEIGHT: 10, CR_MEMR_HEIGHT: 10 };
     const [pool, filter, both] = await Promise.all(
       [[POOL], [FILTER], [POOL, FILTER]].map((loops) => checked(kernelOf(...loops), { parameters })),
     );
