@@ -88,7 +88,8 @@ export class BlockLiveIns implements LiveIns {
       this.homes.assign(variable, at);
       return this.hold(variable, value, at) as StoredCopy;
     }
-    const memories = isStatic(value) ? scratch.memoriesFor(this.block).filter(isFree) : [];
+    if (!isStatic(value)) return undefined;
+    const memories = scratch.memoriesFor(this.block).filter(isFree);
     let binding = this.homes.preloads.find(
       (known) => known.value === value && known.at.kind === "memory" && memories.includes(known.at.memory),
     );

@@ -8,12 +8,14 @@ import { areDigits } from "./digits.js";
 import type { Flow, Loop } from "./flow.js";
 import {
   addForm,
+  boundsOf,
   constantDivisor,
   distanceBetween,
   formModulo,
   type LinearForm,
   linearForm,
   maskedSize,
+  subtractForms,
 } from "./linear.js";
 
 /** A subscript as a linear form. With a `ring`, which is a power of two, the form is taken modulo that. */
@@ -50,20 +52,40 @@ function gapBetween(a: CellForm, b: CellForm): number | undefined {
   return gap !== undefined && a.ring ? gap & (a.ring - 1) : gap;
 }
 
+/** The least and the most by which the first cell can lie above the second, within one run of their block. */
+function gapsBetween(a: CellForm, b: CellForm): { low: number; high: number } {
+  const { low, high } = boundsOf(subtractForms(a, b));
+  // The forms only hold modulo 2^32.
+  return !a.ring && !b.ring && Math.max(-low, high) < 2 ** 31 ? { low, high } : { low: -Infinity, high: Infinity };
+}
+
 /** Within one run of their block. */
 export function mayAlias(a: CellForm, b: CellForm): boolean {
-  return (gapBetween(a, b) ?? 0) === 0;
+  const gap = gapBetween(a, b);
+  if (gap !== undefined) return gap === 0;
+  const { low, high } = gapsBetween(a, b);
+  return low <= 0 && high >= 0;
 }
 
 export function isSameCell(a: CellForm, b: CellForm): boolean {
   return gapBetween(a, b) === 0;
 }
 
+/** The same for two subscripts that keep a distance which is no constant, but has bounds. */
+function leastDistance(earlier: CellForm, later: CellForm, counter: Node | undefined): number | undefined {
+  const stride = counter && earlier.terms.get(counter);
+  if (!stride || stride !== later.terms.get(counter)) return 1;
+  const { low, high } = gapsBetween(earlier, later);
+  const distances = [low / stride, high / stride];
+  return Math.max(...distances) < 1 ? undefined : Math.max(1, Math.ceil(Math.min(...distances)));
+}
+
 /** The fewest iterations, one or more, after which `later` can touch a cell that `earlier` touched. */
 export function carriedDistance(earlier: CellForm, later: CellForm, loop: Iterations): number | undefined {
+  const terms = [...earlier.terms.keys(), ...later.terms.keys()];
+  if (terms.some((term) => term !== loop.counter && !loop.isInvariant(term))) return 1;
   const gap = gapBetween(earlier, later);
-  if (gap === undefined || [...earlier.terms.keys()].some((term) => term !== loop.counter && !loop.isInvariant(term)))
-    return 1;
+  if (gap === undefined) return leastDistance(earlier, later, loop.counter);
   const stride = (loop.counter && earlier.terms.get(loop.counter)) ?? 0;
   if (earlier.ring) {
     for (let distance = 1; distance <= earlier.ring && distance < loop.most; distance++)

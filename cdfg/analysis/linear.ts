@@ -25,6 +25,15 @@ function factorOf({ op, args }: Node): number | undefined {
 
 /** Looks through arithmetic that is at least `bits` wide (32 at most). */
 export function linearForm(root: Node, bits: number = 32): LinearForm {
+  return formThrough(root, ({ type }) => bitsOf(type) >= bits);
+}
+
+/** Looks only through arithmetic in `int`. Where that does not overflow, the form is the value itself. */
+export function sumOfInts(root: Node): LinearForm {
+  return formThrough(root, ({ op, type }) => type === "i32" && op !== "convert");
+}
+
+function formThrough(root: Node, isOpen: (node: Node) => boolean): LinearForm {
   const form: LinearForm = { constant: 0, terms: new Map(), wraps: false };
   let steps = 0;
   const visit = (node: Node, scale: number): void => {
@@ -34,7 +43,7 @@ export function linearForm(root: Node, bits: number = 32): LinearForm {
     }
     const factor = factorOf(node);
     const linear = factor !== undefined || node.op === "add" || node.op === "sub" || node.op === "convert";
-    if (!linear || bitsOf(node.type) < bits || node.args[0].type === "real" || ++steps > MAX_STEPS) {
+    if (!linear || !isOpen(node) || node.args[0].type === "real" || ++steps > MAX_STEPS) {
       addTerm(form, node, scale);
       return;
     }
@@ -84,13 +93,19 @@ export function emitForm(emit: Emitter, terms: Map<Node, number>, offset: number
   return scaled.reduce((sum, term) => emit("add", type, sum, term));
 }
 
-/** The values that a form can take, going by the limits of counters and the types of the other terms. */
+/** A counter has its limit, and a maximum with a constant is at least that. Any other term has the range of its type. */
+function endsOf({ op, args, limit, type }: Node): number[] {
+  if (limit !== undefined) return [0, limit];
+  const isFloored =
+    op === "max" && args[0].type === type && typeof args[1].value === "bigint" && args[1].value <= maxOf(type);
+  return [Number(isFloored ? args[1].value : minOf(type)), Number(maxOf(type))];
+}
+
+/** The values that a form can take. */
 export function boundsOf({ constant, terms }: LinearForm): { low: number; high: number } {
   const bounds = { low: constant, high: constant };
-  for (const [{ limit, type }, scale] of terms) {
-    const ends = (limit === undefined ? [Number(minOf(type)), Number(maxOf(type))] : [0, limit]).map(
-      (end) => end * scale,
-    );
+  for (const [term, scale] of terms) {
+    const ends = endsOf(term).map((end) => end * scale);
     bounds.low += Math.min(...ends);
     bounds.high += Math.max(...ends);
   }

@@ -138,8 +138,10 @@ export function likelyCall(source: Graph): TypicalCall {
     sizes.set(input, size);
   }
   for (const input of sizes.keys()) {
-    // A loop that starts from an argument is longest where that is 0.
-    if (allTrips(flow, new Map(sizes).set(input, 0)) > allTrips(flow, sizes)) sizes.set(input, 0);
+    // A loop that starts from an argument is longest where that is 0. A count that wraps from 0 leaves its arrays.
+    const fromZero = new Map(sizes).set(input, 0);
+    if (allTrips(flow, fromZero) > allTrips(flow, sizes) && reaches.every((reach) => fits(flow, reach, fromZero)))
+      sizes.set(input, 0);
     const { root, cell = 0 } = argumentOf(input) ?? {};
     if (root) entryOf<MemoryObject, Value[]>(call.cells, root, () => [])[cell] = BigInt(sizes.get(input) ?? 0);
   }

@@ -14,7 +14,7 @@ import { divisions, search, transform, wideSum } from "./library-loops.js";
 import { circularLine, guardedSum, shiftedLine } from "./lines.js";
 import { cascade, longBody, repeatedRounds } from "./long-bodies.js";
 import { matrixProgram } from "./matrices.js";
-import { alikeStatements, guardedRecursion, pivots, stagesOfTheCall } from "./narrow-passes.js";
+import { alikeStatements, guardedRecursion, lagged, pivots, placeOfBest, stagesOfTheCall } from "./narrow-passes.js";
 import { affineNest, longArrays, reduction, stencil } from "./nests.js";
 import {
   lightPassesInTurn,
@@ -131,6 +131,8 @@ export const STYLES = {
   fold: [10, longFold],
   pivots: [8, pivots],
   recursion: [8, guardedRecursion],
+  lagged: [8, lagged],
+  best: [6, placeOfBest],
   doubling: [7, stagesOfTheCall],
 } satisfies Record<string, [number, Shape]>;
 

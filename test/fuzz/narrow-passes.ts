@@ -74,3 +74,32 @@ export function stagesOfTheCall(program: Program): string[] {
   const butterfly = [`int at = g + k, p = a[at], q = a[${other}] * w[k] >> 15;`, `a[at] = p + q, a[${other}] = p - q;`];
   return [stages, "for (int g = 0; g + 2 * half <= size; g += 2 * half) {", ...loop("k", "half", butterfly), "}", "}"];
 }
+
+/** An array that is updated from its own cells, at a lag that comes with the call and may be short or point ahead. */
+export function lagged(program: Program): string[] {
+  const { draw } = program;
+  const [most, count, step] = [draw.int(3, 12), draw.int(8, 60), draw.pick([1, 1, 2, -1])];
+  program.declare("x", c.I16, [2 * count + 4 * most + 8], true);
+  program.shortest.lag = 0;
+  program.declare("lag", draw.pick([c.INT, c.U16, c.I16, c.U32]), [], false, most);
+  const here = `${(step < 0 ? count : 0) + 2 * most + 4} + ${step} * i`;
+  const tap = () => `x[${here} ${draw.pick(["- lag", "- lag", "- 2 * lag", "+ lag"])} + ${draw.int(-2, 2)}]`;
+  const value = draw.pick([`x[${here}] + (${tap()} * 19000 >> 15)`, `${tap()} - ${tap()}`, `${tap()} ^ i`]);
+  return loop("i", program.length("count", 0, count), [`x[${here}] = ${value};`]);
+}
+
+/** A search that keeps only the place of its best cell, in a row whose end may be a pointer. */
+export function placeOfBest(program: Program): string[] {
+  const { draw } = program;
+  const [rows, columns] = [draw.int(1, 6), draw.pick([7, 20, 150])];
+  program.declare("x", c.I16, [rows * columns + 1], draw.chance(0.2));
+  program.declare("y", c.I16, [rows], true);
+  const width = program.length("width", 0, columns);
+  const isBetter = (cell: string) => `${cell} ${draw.pick(["<", ">", ">="])} row[at]`;
+  const search = draw.pick([
+    loop("i", width, [`if (${isBetter("row[i]")}) at = ${draw.pick(["i", "i", "i + 1", "i / 2"])};`]),
+    [`for (const int16_t *p = row; p < row + ${width}; p++) if (${isBetter("*p")}) at = p - row;`],
+  ]);
+  const first = `${draw.pick(["int", "int16_t", "uint8_t", "unsigned"])} at = 0;`;
+  return loop("r", rows, [`const int16_t *row = x + r * ${width};`, first, ...search, "y[r] = at;"]);
+}

@@ -98,6 +98,20 @@ describe("a store may meet itself in a later iteration", () => {
     const isInvariant = (node) => flow.isInvariant(node, loops[0]);
     expect(carriedDistance(form, form, { counter: counterOf(flow, loops[0]), most: 9, isInvariant })).toBe(wanted);
   });
+
+  it.each([
+    [3, "i + 3 + (unsigned char)n", "i"],
+    [2, "2 * i + 3 + (unsigned char)n", "2 * i"],
+    [undefined, "i", "i + (unsigned char)n"],
+    [1, "i + 1", "i + (unsigned char)n"],
+    [1, "2 * i + 30", "i + (unsigned char)n % 2"],
+    [1, "i + 3 + 0x40000000u * (unsigned char)n", "i"],
+  ])("no sooner than %s iterations apart with the subscripts %s and %s", async (wanted, first, second) => {
+    const { flow, loops, accesses } = await sceneFor(`for (int i = 0; i < 9; i++) y[${first}] = 1, y[${second}] = 2;`);
+    const [earlier, later] = accesses.y.map(({ node }) => cellForm(node.args[0]));
+    const isInvariant = (node) => flow.isInvariant(node, loops[0]);
+    expect(carriedDistance(earlier, later, { counter: counterOf(flow, loops[0]), most: 9, isInvariant })).toBe(wanted);
+  });
 });
 
 // Strides are only compared in their low words. They are exact if all subscripts lie in the array.

@@ -3,12 +3,14 @@
 // one check, they all become the same counted loop.
 //   for (r < rows) { if (cols > 0) do ... while (++c < cols); }
 //   =>   if (0 < rows, cols < 16384) { do { do ... while (++c != cols); } while (++r != rows); } else the nest as it was
+// The lag of `x[i] += x[i - lag]` is such a size too. An ordinary one lets the iterations overlap.
 import { required } from "../../../support/errors.js";
 import { entryOf } from "../../../support/lists.js";
 import { coneOf } from "../../analysis/cones.js";
 import { counterOf, exactTripsOf, tripNodeOf } from "../../analysis/counted.js";
 import { type Flow, type Loop, nodesIn } from "../../analysis/flow.js";
 import { type Range, within } from "../../analysis/intervals.js";
+import { boundsOf, linearForm, subtractForms } from "../../analysis/linear.js";
 import { Ranges } from "../../analysis/ranges.js";
 import { type Emitter, emitInto, integer, mapUses } from "../../edit.js";
 import { type Graph, hasEffect, type Node } from "../../graph.js";
@@ -22,6 +24,8 @@ import { preheaderOf, shapeLoops } from "./shape-loops.js";
 /** The sum of two such sizes still fits a signed word. */
 const LARGEST_SIZE = 0x3fff;
 const SMALL: Range = { low: 0n, high: BigInt(LARGEST_SIZE) };
+/** What an iteration has stored is there this many iterations later, in all but the deepest pipelines. */
+const FAR_APART = 4;
 /** A larger nest is not worth a second copy. */
 const MAX_NEST_NODES = 400;
 /** A subscript that is made of these moves on for as long as its loop does. */
@@ -63,9 +67,8 @@ function boundOf(flow: Flow, loop: Loop): Node | undefined {
 /** It has no count of one word, or that count has a case for a bound that was passed before the loop began. */
 function isIrregular(flow: Flow, loop: Loop): boolean {
   const counted = asCounted(flow, loop);
-  return counted
-    ? (loop.parent !== undefined || loop.children.length > 0) && counted.trips.op === "select"
-    : tripNodeOf(flow, loop) === undefined || loop.children.length > 0;
+  const isNested = loop.parent !== undefined || loop.children.length > 0;
+  return counted ? isNested && counted.trips.op === "select" : tripNodeOf(flow, loop) === undefined || isNested;
 }
 
 /** The sizes that the loops are bounded by, each with its ordinary range. One that bounds a loop alone is not 0. */
@@ -85,6 +88,30 @@ function sizesOf(flow: Flow, nest: Loop, loops: Loop[], ranges: Ranges): Map<Nod
   return sizes;
 }
 
+/**
+ * The lags at which a loop reads what it has stored, as a comb filter does, each with the range in which no iteration
+ * has to wait for another.
+ */
+function lagsOf(flow: Flow, nest: Loop, loop: Loop): [Node, Range][] {
+  const counter = loop.blocks.size === 1 ? counterOf(flow, loop) : undefined;
+  const accesses = counter ? loop.header.nodes.filter(isAccess) : [];
+  const lagBetween = (store: Node, load: Node): [Node, Range][] => {
+    const written = linearForm(store.args[0]);
+    const stride = (counter && written.terms.get(counter)) ?? 0;
+    const { terms, constant } = subtractForms(written, linearForm(load.args[0]));
+    const [[lag, scale] = [], ...others] = terms;
+    if (!lag || !scale || others.length > 0 || scale * stride <= 0) return [];
+    const low = Math.max(1, Math.ceil((FAR_APART * stride - constant) / scale));
+    const isSize = flow.isInvariant(lag, nest) && bitsOf(lag.type) <= 32 && low <= 2 * FAR_APART;
+    return isSize ? [[lag, { ...SMALL, low: BigInt(low) }]] : [];
+  };
+  return accesses.flatMap((store) =>
+    accesses.flatMap((load) =>
+      store.op === "store" && load.op === "load" && load.object === store.object ? lagBetween(store, load) : [],
+    ),
+  );
+}
+
 /** Equal to the size where that is ordinary, and in the ordinary range whatever it is. */
 function emitChecked(emit: Emitter, size: Node, { low }: Range): Node {
   return emit("max", "i16", emit("and", "i16", size, integer(LARGEST_SIZE)), integer(low));
@@ -93,7 +120,9 @@ function emitChecked(emit: Emitter, size: Node, { low }: Range): Node {
 /** Tests all sizes at once, which takes far fewer ALUs than comparing each with both its ends. */
 function emitTest(emit: Emitter, sizes: Map<Node, Range>): Node {
   const bits = [...sizes.keys()].reduce((all, size) => emit("or", "u32", all, size), integer(0));
-  const counts = [...sizes].flatMap(([size, { low }]) => (low > 0n ? [emit("convert", "i16", size)] : []));
+  const counts = [...sizes].flatMap(([size, { low }]) =>
+    low > 0n ? [emit("sub", "i16", size, integer(low - 1n))] : [],
+  );
   const areSmall = emit("le", "u1", bits, integer(LARGEST_SIZE));
   if (counts.length === 0) return areSmall;
   const least = counts.reduce((a, b) => emit("min", "i16", a, b));
@@ -120,13 +149,19 @@ function version(graph: Graph, flow: Flow, nest: Loop, sizes: Map<Node, Range>):
 export function checkSizes(graph: Graph, styleOf: StyleOf): boolean {
   const flow = shapeLoops(graph);
   const open = flow.loops.filter((loop) => boundOf(flow, loop) && styleOf(loop).leftOvers && walksArrays(flow, loop));
-  if (flow.irreducible || !open.some((loop) => isIrregular(flow, loop))) return false;
+  const lagging = flow.loops.filter((loop) => styleOf(loop).leftOvers && lagsOf(flow, loop, loop).length > 0);
+  if (flow.irreducible || (lagging.length === 0 && !open.some((loop) => isIrregular(flow, loop)))) return false;
   const ranges = new Ranges(graph);
   return flow.loops.some((nest) => {
-    const inside = open.filter(({ header }) => nest.blocks.has(header));
+    const [inside, own] = [open, lagging].map((some) => some.filter(({ header }) => nest.blocks.has(header)));
     const irregular = inside.filter((loop) => isIrregular(flow, loop));
-    if (sizesOf(flow, nest, irregular, ranges).size === 0 || nodesIn(nest.blocks).length > MAX_NEST_NODES) return false;
-    version(graph, flow, nest, sizesOf(flow, nest, inside, ranges));
+    const lags = own
+      .flatMap((loop) => lagsOf(flow, nest, loop))
+      .filter(([lag, { low }]) => boundsOf(linearForm(lag)).low < low);
+    const gains = lags.length > 0 || sizesOf(flow, nest, irregular, ranges).size > 0;
+    if (!gains || nodesIn(nest.blocks).length > MAX_NEST_NODES) return false;
+    const longestLast = lags.toSorted(([, a], [, b]) => Number(a.low - b.low));
+    version(graph, flow, nest, new Map([...sizesOf(flow, nest, inside, ranges), ...longestLast]));
     return true;
   });
 }

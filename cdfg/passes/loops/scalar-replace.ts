@@ -1,13 +1,25 @@
 // Keeps cells that a loop writes and reads again in registers.
 //   for (k...) y[n] += p;          =>   s = y[n]; for (k...) s += p; y[n] = s;
 //   for (n...) y[n] = f(y[n-1]);   =>   s = y[first-1]; for (n...) y[n] = s = f(s);
+//   for (i...) if (x[i] > x[at]) at = i;   =>   top = x[at]; for (i...) if (x[i] > top) at = i, top = x[i];
 import { backEdgeOf, counterOf, runsEveryIteration } from "../../analysis/counted.js";
 import { exitsOf, type Flow, type Loop } from "../../analysis/flow.js";
-import { distanceBetween, emitForm, type LinearForm, linearForm, subscriptType } from "../../analysis/linear.js";
+import { rangeOfType, within } from "../../analysis/intervals.js";
+import {
+  addForm,
+  distanceBetween,
+  emitForm,
+  type LinearForm,
+  linearForm,
+  subscriptType,
+  subtractForms,
+} from "../../analysis/linear.js";
+import { Ranges } from "../../analysis/ranges.js";
 import { emitInto, parameter, removeNodes, replaceUses } from "../../edit.js";
 import type { Graph, Node } from "../../graph.js";
 import { type Access, accessesByObject, hasStore } from "../../objects.js";
 import { SsaVariable } from "../../ssa.js";
+import { bitsOf } from "../../types.js";
 import { promoteAccesses } from "../scalar/promote.js";
 import { preheaderOf, shapeLoops } from "./shape-loops.js";
 
@@ -88,6 +100,41 @@ function replaceCarriedCells(graph: Graph, flow: Flow, loop: Loop, accesses: Acc
   return replaceUses(graph, replacements);
 }
 
+/** For an array that the loop only reads: a load at a carried place, which either stays or moves to a cell just read. */
+function carryChosenCell(graph: Graph, flow: Flow, loop: Loop, accesses: Access[]): boolean {
+  const { header } = loop;
+  return header.params.some((place, index) => {
+    const { op, type, args } = backEdgeOf(loop).args[index];
+    const load =
+      op === "select" ? accesses.find(({ node }) => linearForm(node.args[0]).terms.has(place))?.node : undefined;
+    if (!load || !args.includes(place)) return false;
+    const cell = linearForm(load.args[0]);
+    const cellAt = (value: Node): LinearForm => {
+      const form = { ...cell, terms: new Map(cell.terms) };
+      addForm(form, subtractForms(linearForm(value), linearForm(place)), cell.terms.get(place) ?? 0);
+      return form;
+    };
+    const isLoadOf =
+      (value: Node) =>
+      ({ node }: Access): boolean =>
+        node.type === load.type && distanceBetween(linearForm(node.args[0]), cellAt(value)) === 0;
+    const arms = args.slice(1).flatMap((value) => accesses.find(isLoadOf(value))?.node ?? []);
+    if (arms.length < 2 || [...cell.terms.keys()].some((term) => term !== place && !flow.isInvariant(term, loop)))
+      return false;
+    // A narrow place may not hold the subscript that it is given.
+    const ranges = new Ranges(graph);
+    if (bitsOf(type) < 32 && !args.slice(1).every((value) => within(ranges.of(value), rangeOfType(type)))) return false;
+    const { edge: entry } = flow.entriesOf(loop)[0];
+    const word = parameter(load.type, load);
+    header.params.push(word);
+    const first = cellAt(entry.args[index]);
+    entry.args.push(loadBefore(flow, loop, load, first.terms, first.constant));
+    backEdgeOf(loop).args.push(emitInto(header.nodes, load.at)("select", load.type, args[0], ...arms));
+    removeNodes(graph, new Set([load]));
+    return replaceUses(graph, new Map([[load, word]]));
+  });
+}
+
 /** Changes one object in one loop; call it until it returns false. */
 export function replaceScalars(graph: Graph): boolean {
   const flow = shapeLoops(graph);
@@ -95,6 +142,7 @@ export function replaceScalars(graph: Graph): boolean {
     const exits = exitsOf(loop);
     if (exits.length !== 1 || exits[0].from !== loop.latches[0]) continue;
     for (const accesses of accessesByObject(flow.blocksIn(loop)).values()) {
+      if (loop.blocks.size === 1 && !hasStore(accesses) && carryChosenCell(graph, flow, loop, accesses)) return true;
       const forms = hasStore(accesses) ? accesses.map(({ node }) => linearForm(node.args[0])) : [];
       if (forms.length === 0 || forms.some((form) => distanceBetween(form, forms[0]) === undefined)) continue;
       if (

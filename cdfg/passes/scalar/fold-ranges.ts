@@ -4,6 +4,7 @@
 
 import { sumOf } from "../../../support/lists.js";
 import { counterOf, tripNodeOf } from "../../analysis/counted.js";
+import type { Flow } from "../../analysis/flow.js";
 import {
   addRanges,
   bitLength,
@@ -14,12 +15,12 @@ import {
   span,
   within,
 } from "../../analysis/intervals.js";
-import { constantDivisor, emitForm, linearForm, subtractForms } from "../../analysis/linear.js";
+import { constantDivisor, emitForm, linearForm, subtractForms, sumOfInts } from "../../analysis/linear.js";
 import { Ranges } from "../../analysis/ranges.js";
 import { type RangeOf, rangeOfForm } from "../../analysis/trips.js";
 import { type Emitter, integer, rewriteNodes } from "../../edit.js";
 import { evaluate } from "../../evaluate.js";
-import { constant, edgesOf, type Graph, hasEffect, type Node, type Value } from "../../graph.js";
+import { type Block, constant, type Edge, edgesOf, type Graph, hasEffect, type Node, type Value } from "../../graph.js";
 import { bitsOf } from "../../types.js";
 import { isComparison } from "./algebra.js";
 
@@ -50,6 +51,26 @@ function compareForms({ op, args }: Node, [a, b]: Range[], rangeOf: RangeOf): Va
   const signs = [apart.low, apart.high, ...(within(span([0n]), apart) ? [0n] : [])];
   const [outcome, ...others] = signs.map((each) => evaluate(op, "u1", [each, 0n]));
   return others.every((other) => other === outcome) ? outcome : undefined;
+}
+
+/** Whether a block's test decides if a loop is entered, and so is that loop's bound. */
+function guardsALoop(flow: Flow, block: Block, test: Node): boolean {
+  const enters = ({ to }: Edge): boolean =>
+    flow.loopOf.get(to)?.header === to && !flow.loopOf.get(to)?.blocks.has(block);
+  const leadsIn = (edge: Edge): boolean => enters(edge) || (edge.to.exit.kind === "jump" && enters(edge.to.exit.edge));
+  return block.exit.kind === "branch" && block.exit.condition === test && edgesOf(block).some(leadsIn);
+}
+
+/** The guard `p < p + n` of a loop is `0 < n`, as a bound in `int` does not overflow. */
+function withoutCommonStart({ op, type, args }: Node, emit: Emitter): Node | undefined {
+  if (op !== "lt" && op !== "le") return undefined;
+  const [from, to] = args.map(sumOfInts);
+  const { terms, constant } = subtractForms(to, from);
+  const [[length, scale] = [], ...others] = terms;
+  const haveOneStart = [...from.terms.keys()].some((term) => to.terms.has(term));
+  const areNear = [from, to].every((form) => Math.abs(form.constant) < 2 ** 30);
+  if (!length || !scale || scale < 0 || others.length > 0 || !haveOneStart || !areNear) return undefined;
+  return emit(op, type, integer(Math[op === "lt" ? "floor" : "ceil"](-constant / scale)), length);
 }
 
 /** A quotient or remainder of a sum of counters, if the sum falls into whole multiples of the divisor and a small rest. */
@@ -137,6 +158,8 @@ export function foldRanges(graph: Graph): boolean {
         ? compareForms(node, operands, (term) => ranges.at(term, block))
         : undefined;
     if (outcome !== undefined) return constant(outcome, node.type);
+    const guard = guardsALoop(ranges.flow, block, node) && withoutCommonStart(node, emit);
+    if (guard) return guard;
     const operand = unchangedOperand(node, operands);
     // A scaled sum keeps the narrow type. Once its loop is reshaped, the analysis may no longer find that it fits.
     if (operand && isNarrowedShift(node, operand, ranges)) operand.type = node.type;
