@@ -2,7 +2,7 @@
 // one loop that it accepts, so that a refusal means something.
 import { describe, expect, it } from "vitest";
 import { counterOf } from "../../cdfg/analysis/counted.js";
-import { carriedDistance, cellForm, mayCarry } from "../../cdfg/analysis/dependence.js";
+import { carriedDistance, cellForm, mayAlias, mayCarry } from "../../cdfg/analysis/dependence.js";
 import { areDigits } from "../../cdfg/analysis/digits.js";
 import { asCounted } from "../../cdfg/passes/loops/build.js";
 import { countToLimit } from "../../cdfg/passes/loops/distribute/early-exits.js";
@@ -104,7 +104,9 @@ describe("a store may meet itself in a later iteration", () => {
     [2, "2 * i + 3 + (unsigned char)n", "2 * i"],
     [undefined, "i", "i + (unsigned char)n"],
     [1, "i + 1", "i + (unsigned char)n"],
-    [1, "2 * i + 30", "i + (unsigned char)n % 2"],
+    [1, "i + 300", "3 * i + (unsigned char)n"],
+    [1, "i + 300", "i + (unsigned char)x[i]"],
+    [1, "(i + 3 + (unsigned char)n) & 15", "i & 15"],
     [1, "i + 3 + 0x40000000u * (unsigned char)n", "i"],
   ])("no sooner than %s iterations apart with the subscripts %s and %s", async (wanted, first, second) => {
     const { flow, loops, accesses } = await sceneFor(`for (int i = 0; i < 9; i++) y[${first}] = 1, y[${second}] = 2;`);
@@ -112,6 +114,14 @@ describe("a store may meet itself in a later iteration", () => {
     const isInvariant = (node) => flow.isInvariant(node, loops[0]);
     expect(carriedDistance(earlier, later, { counter: counterOf(flow, loops[0]), most: 9, isInvariant })).toBe(wanted);
   });
+});
+
+it.each([
+  [true, "(unsigned char)n"],
+  [false, "1 + (unsigned char)n"],
+])("it is %s that the cells 0 and %s may be one", async (wanted, subscript) => {
+  const { accesses } = await sceneFor(`y[${subscript}] = 1; y[0] = 2;`);
+  expect(mayAlias(...accesses.y.map(({ node }) => cellForm(node.args[0])))).toBe(wanted);
 });
 
 // Strides are only compared in their low words. They are exact if all subscripts lie in the array.

@@ -117,7 +117,7 @@ function carryChosenCell(graph: Graph, flow: Flow, loop: Loop, accesses: Access[
     const isLoadOf =
       (value: Node) =>
       ({ node }: Access): boolean =>
-        node.type === load.type && distanceBetween(linearForm(node.args[0]), cellAt(value)) === 0;
+        distanceBetween(linearForm(node.args[0]), cellAt(value)) === 0;
     const arms = args.slice(1).flatMap((value) => accesses.find(isLoadOf(value))?.node ?? []);
     if (arms.length < 2 || [...cell.terms.keys()].some((term) => term !== place && !flow.isInvariant(term, loop)))
       return false;

@@ -12,19 +12,11 @@ void two_taps(short x[48], int lag, int n) {
 
 // The lag is no size of the nest around, as each row has its own.
 // Inputs: n in 12..20
-void lag_for_each_row(short x[40], const unsigned char lags[4], int n) {
-  for (int r = 0; r < 4; r++) {
-    int lag = lags[r] & 15;
+void lag_for_each_row(short x[40], const unsigned char lags[20], int n) {
+  for (int r = 0; r < n; r++) {
+    int lag = (lags[r] & 15) + 1;
     for (int i = 0; i < n; i++) x[i + lag] += x[i] * 5;
   }
-}
-
-// The two subscripts are a bounded distance apart, which may be 0.
-// Inputs: apart in 0..3
-int cells_that_may_be_one(short x[8], unsigned char apart) {
-  x[0] = 5;
-  x[apart] = 9;
-  return x[0];
 }
 
 // The place does not hold all subscripts, so the best cell is not always the one that was chosen.
@@ -73,8 +65,17 @@ int end_that_wraps(const short x[16], unsigned start, unsigned n) {
 // Only a loop's bound is trusted not to overflow.
 // Inputs: start in 0..4, n in 3..9
 int test_for_overflow(const short x[4], int start, int n) {
-  int first = 0x7fffffff - start;
+  int first = start | 0x7ffffff8;
   return first < first + n ? x[0] : x[1];
+}
+
+// The end lies a negative number in front, or two counts behind.
+// Inputs: row in 0..3, n in -5..5, m in -3..4
+int ends_of_other_forms(const short x[64], int row, int n, int m) {
+  int sum = 1;
+  for (int i = row * row; i < row * row - n; i++) sum += x[i];
+  for (int i = row * row; i < row * row + n + m; i++) sum ^= x[i];
+  return sum;
 }
 
 // The end lies a constant in front of the count's, in steps of two.
