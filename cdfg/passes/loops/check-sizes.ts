@@ -8,6 +8,7 @@ import { required } from "../../../support/errors.js";
 import { entryOf } from "../../../support/lists.js";
 import { coneOf } from "../../analysis/cones.js";
 import { counterOf, exactTripsOf, tripNodeOf } from "../../analysis/counted.js";
+import { mayCarry } from "../../analysis/dependence.js";
 import { type Flow, type Loop, nodesIn } from "../../analysis/flow.js";
 import { type Range, within } from "../../analysis/intervals.js";
 import { boundsOf, linearForm, subtractForms } from "../../analysis/linear.js";
@@ -103,7 +104,9 @@ function lagsOf(flow: Flow, nest: Loop, loop: Loop): [Node, Range][] {
     if (!lag || !scale || others.length > 0 || scale * stride <= 0) return [];
     const low = Math.max(1, Math.ceil((FAR_APART * stride - constant) / scale));
     const isSize = flow.isInvariant(lag, nest) && bitsOf(lag.type) <= 32 && low <= 2 * FAR_APART;
-    return isSize ? [[lag, { ...SMALL, low: BigInt(low) }]] : [];
+    // What an outer loop steps, such as the length of a stage, is no lag: the stages get code of their own.
+    const isStepped = [...coneOf([lag], (node) => (isAccess(node) ? [] : node.args))].some(({ op }) => op === "param");
+    return isSize && !isStepped && mayCarry(flow, loop, store, load) ? [[lag, { ...SMALL, low: BigInt(low) }]] : [];
   };
   return accesses.flatMap((store) =>
     accesses.flatMap((load) =>
