@@ -163,7 +163,7 @@ export function runCycles({ lines }: Encoding, blocks?: Set<Block>): number {
 }
 
 export function costOf(
-  { prepared, allocation, encoding, assembly }: Omit<Mapping, "cost">,
+  { prepared, allocation, encoding, assembly }: Omit<Mapping, "cost" | "concessions">,
   tile: TileParameters,
 ): Cost {
   const { cycles, restart } = switchCosts(assembly, tile, ({ frequency }) => isUsual(prepared, frequency));

@@ -6,7 +6,7 @@ import { sumOf, upTo } from "../../support/lists.js";
 import { copyTransfer, savingOfTileCopies, totalOf } from "./cost.js";
 import { boundOf } from "./figures.js";
 import { type MapOptions, MappingAttempt } from "./map.js";
-import { Mapper, type Start } from "./mapper.js";
+import { finished, Mapper, type Start } from "./mapper.js";
 import { PLAIN, STYLES, type Style, shapeIn } from "./plans.js";
 import { type Kernel, prepareFirst } from "./prepare.js";
 import { Regions } from "./regions.js";
@@ -42,46 +42,56 @@ function isMostlyPipelines({ allocation, encoding, cost, prepared }: Mapping): b
   return encoding.parts.length === 1 && cycles > cost.run / 2 + copyTransfer(prepared.layout.keys()) + scalars / 2;
 }
 
+function cheaper(
+  chosen: ChosenMapping,
+  other: Mapping | undefined,
+  steps: number,
+  isGrown: boolean = false,
+): ChosenMapping {
+  const better = other && totalOf(other.cost) < totalOf(chosen.cost) ? { ...chosen, ...other, isGrown } : chosen;
+  return { ...better, searchSteps: chosen.searchSteps + steps };
+}
+
+/** Copying keeps the tile busy, while DMA can overlap the work of other tiles. So a small saving is not taken. */
+function orCopiesOnTile(kernel: Kernel, options: MapOptions, regions: Regions, chosen: ChosenMapping): ChosenMapping {
+  const [{ plan, layout }, toBeat] = [chosen.prepared, totalOf(chosen.cost)];
+  if (savingOfTileCopies(layout.keys()) < NOTABLE_SHARE.copies * toBeat) return chosen;
+  const copying = plan.map((shape) => ({ ...shape, copiesOnTile: true }));
+  const { best, searchSteps } = new Mapper(kernel, options, { regions, plan: copying, mayNarrow: false, toBeat }).run();
+  return cheaper(chosen, best, searchSteps);
+}
+
+/** Grown templates are no faster, but they are other ones, and often fewer. So they may spare a configuration. */
+function orGrown(options: MapOptions, chosen: ChosenMapping): ChosenMapping {
+  const { prepared, concessions, cost } = chosen;
+  const { grow: select } = options;
+  if (!select || cost.reconfigure + cost.restart < NOTABLE_SHARE.reloads * totalOf(cost)) return chosen;
+  const outcome = unlessRejected(() => new MappingAttempt(prepared, concessions, { ...options, select }).map());
+  return outcome instanceof CompileError
+    ? chosen
+    : cheaper(chosen, finished(outcome), outcome.allocation.searchSteps, true);
+}
+
 /** Estimates may have ended the rounds before the narrowest style, but the result must never be worse than -O0's. */
 function orPlain(kernel: Kernel, options: MapOptions, chosen: ChosenMapping): ChosenMapping {
+  if (isMostlyPipelines(chosen)) return chosen;
   const start = startOf(kernel, PLAIN, options);
   const { prepared } = start;
   const attempt = prepared && unlessRejected(() => new MappingAttempt(prepared, [], options));
   if (!(attempt instanceof MappingAttempt)) return chosen;
   if (sumOf(start.plan.keys(), (region) => boundOf(attempt, region).cycles) >= totalOf(chosen.cost)) return chosen;
   const { best, searchSteps } = new Mapper(kernel, options, start).run();
-  const better = best && totalOf(best.cost) < totalOf(chosen.cost) ? { ...best, isGrown: false } : chosen;
-  return { ...better, searchSteps: chosen.searchSteps + searchSteps };
+  return cheaper(chosen, best, searchSteps);
 }
 
 export function mapKernel(kernel: Kernel, options: MapOptions, optimize: boolean): ChosenMapping {
-  const first = startOf(kernel, optimize ? STYLES[0] : PLAIN, options);
-  const mapper = new Mapper(kernel, options, first).run();
-  const { best, error, refusals, searchSteps } = mapper;
+  const start = startOf(kernel, optimize ? STYLES[0] : PLAIN, options);
+  const { best, error, refusals, searchSteps, hasMappedPlain } = new Mapper(kernel, options, start).run();
   if (!best && optimize) return { ...mapKernel(kernel, options, false), refusal: error };
   if (!best) throw error ?? new Error("no mapping was found");
   const faster = best.prepared.plan.map(({ style }) => refusals.get(STYLES[STYLES.indexOf(style) - 1]));
-  let chosen: ChosenMapping = { ...best, searchSteps, isGrown: false, refusal: faster.find((each) => each) };
-  const shareOf = (cycles: number): number => cycles / totalOf(chosen.cost);
-  const tryAgain = (start: Pick<Start, "plan" | "prepared">, select: MapOptions["select"] = options.select): void => {
-    const toBeat = totalOf(chosen.cost);
-    const again = new Mapper(
-      kernel,
-      { ...options, select },
-      { ...start, regions: first.regions, mayNarrow: false, toBeat },
-    ).run();
-    const better = again.best && { ...again.best, isGrown: select !== options.select };
-    chosen = { ...chosen, ...better, searchSteps: chosen.searchSteps + again.searchSteps };
-  };
-
-  // Copying keeps the tile busy, while DMA can overlap the work of other tiles. So a small saving is not taken.
-  if (shareOf(savingOfTileCopies(chosen.prepared.layout.keys())) >= NOTABLE_SHARE.copies)
-    tryAgain({ plan: chosen.prepared.plan.map((shape) => ({ ...shape, copiesOnTile: true })) });
-  // Grown templates are no faster, but they are other ones, and often fewer. So they may spare a configuration.
-  if (options.grow && shareOf(chosen.cost.reconfigure + chosen.cost.restart) >= NOTABLE_SHARE.reloads)
-    tryAgain({ plan: chosen.prepared.plan, prepared: chosen.prepared }, options.grow);
-  const isInDoubt = optimize && !mapper.hasMappedPlain && !isMostlyPipelines(chosen);
-  return isInDoubt && totalOf(chosen.cost) < (options.usefulCycles ?? Infinity)
-    ? orPlain(kernel, options, chosen)
-    : chosen;
+  const first = { ...best, searchSteps, isGrown: false, refusal: faster.find((each) => each) };
+  if (!optimize || totalOf(best.cost) > (options.usefulCycles ?? Infinity)) return first;
+  const chosen = orGrown(options, orCopiesOnTile(kernel, options, start.regions, first));
+  return hasMappedPlain ? chosen : orPlain(kernel, options, chosen);
 }

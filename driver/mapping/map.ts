@@ -98,6 +98,7 @@ function outlineOf({ addresses }: WordProgram, { tasks, dependences }: Cover): s
 
 export class MappingAttempt {
   readonly prepared: Prepared;
+  readonly concessions: Concession[];
   readonly program: WordProgram;
   readonly tile: TileParameters;
   private readonly options: MapOptions;
@@ -105,7 +106,7 @@ export class MappingAttempt {
   private readonly originals: Map<Block, Block>;
   // Both by the blocks of the prepared graph.
   private readonly places: Map<Block, Omit<Concession, "kind">>;
-  private readonly concessions: Map<Block | undefined, Concession[]>;
+  private readonly conceded: Map<Block | undefined, Concession[]>;
   /** The blocks of the word graph. */
   private readonly regions: Map<Region, Block[]>;
   private readonly cluster: (block: Block, limits: MatchLimits) => Cover;
@@ -119,7 +120,8 @@ export class MappingAttempt {
     this.places = new Map(
       prepared.regions.flatMap(({ blocks }, region) => blocks.map((block, position) => [block, { region, position }])),
     );
-    this.concessions = groupBy(concessions, ({ region, position }) => prepared.regions[region].blocks[position]);
+    this.concessions = concessions;
+    this.conceded = groupBy(concessions, ({ region, position }) => prepared.regions[region].blocks[position]);
     this.options = options;
     this.tile = tile;
     const copies = copyBlocks(graph.blocks).blocks;
@@ -128,7 +130,7 @@ export class MappingAttempt {
     const conceding = (...kinds: ConcessionKind[]): Set<Block> =>
       new Set(
         [...copies].flatMap(([original, block]) =>
-          this.concessions.get(original)?.some(({ kind }) => kinds.includes(kind)) ? [block] : [],
+          this.conceded.get(original)?.some(({ kind }) => kinds.includes(kind)) ? [block] : [],
         ),
       );
     const withheld = { counters: conceding("reloading"), walks: conceding("reloading", "unwalked") };
@@ -150,7 +152,7 @@ export class MappingAttempt {
   }
 
   is(kind: ConcessionKind, block: Block): boolean {
-    return this.concessions.get(this.originalOf(block))?.some((each) => each.kind === kind) ?? false;
+    return this.conceded.get(this.originalOf(block))?.some((each) => each.kind === kind) ?? false;
   }
 
   concessionsFor(kind: ConcessionKind, blocks: Block[]): Concession[] {

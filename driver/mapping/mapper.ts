@@ -37,6 +37,17 @@ export interface Start {
   toBeat?: number;
 }
 
+/** Undefined while some lines fit no configuration. */
+export function finished({
+  attempt: { prepared, concessions, tile },
+  allocation,
+  encoding,
+}: Outcome): Mapping | undefined {
+  if (encoding.oversized.length > 0) return undefined;
+  const parts = { prepared, concessions, allocation, encoding, assembly: assemble(encoding) };
+  return { ...parts, cost: costOf(parts, tile) };
+}
+
 export class Mapper {
   best: Mapping | undefined;
   /** The last reason for which a round was refused, and that for each style that was. */
@@ -160,7 +171,8 @@ export class Mapper {
   }
 
   private learnFrom(chosen: Candidate[], outcome: Outcome): void {
-    const mapping = outcome.encoding.oversized.length === 0 ? this.finish(outcome) : undefined;
+    const mapping = finished(outcome);
+    if (mapping && totalOf(mapping.cost) < this.toBeat) [this.best, this.toBeat] = [mapping, totalOf(mapping.cost)];
     const isPlain = chosen.every(({ shape, concessions }) => shape.style === PLAIN && concessions.length === 0);
     this.hasMappedPlain ||= isPlain && mapping?.encoding.parts.length === 1;
     const overheads = mapping && overheadsOf(outcome.attempt, mapping);
@@ -173,12 +185,5 @@ export class Mapper {
   private offerAsLastResort(chosen: Candidate[]): void {
     const known = this.lastResort && this.isOpen(this.lastResort) ? this.lastResort : chosen;
     this.lastResort = estimateOf(known, this.packing) < estimateOf(chosen, this.packing) ? known : chosen;
-  }
-
-  private finish({ attempt: { prepared, tile }, allocation, encoding }: Outcome): Mapping {
-    const parts = { prepared, allocation, encoding, assembly: assemble(encoding) };
-    const mapping = { ...parts, cost: costOf(parts, tile) };
-    if (totalOf(mapping.cost) < this.toBeat) [this.best, this.toBeat] = [mapping, totalOf(mapping.cost)];
-    return mapping;
   }
 }

@@ -7,6 +7,7 @@ import type { Frequencies } from "../../cdfg/analysis/frequencies.js";
 import type { Block, Graph, MemoryObject } from "../../cdfg/graph.js";
 import type { Layout } from "../../cdfg/layout/layout.js";
 import type { PassResults } from "../../cdfg/passes/pipeline.js";
+import type { Concession } from "./concessions.js";
 import type { Plan } from "./plans.js";
 
 /** What the passes and the layout have made of one region. */
@@ -38,6 +39,7 @@ export interface Cost {
 
 export interface Mapping {
   prepared: Prepared;
+  concessions: Concession[];
   allocation: Allocation;
   encoding: Encoding;
   assembly: Assembly;
