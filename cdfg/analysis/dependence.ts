@@ -6,9 +6,9 @@ import { bitsOf } from "../types.js";
 import { counterOf, tripNodeOf } from "./counted.js";
 import { areDigits } from "./digits.js";
 import type { Flow, Loop } from "./flow.js";
+import { rangeOfType, within } from "./intervals.js";
 import {
   addForm,
-  boundsOf,
   constantDivisor,
   distanceBetween,
   formModulo,
@@ -17,6 +17,7 @@ import {
   maskedSize,
   subtractForms,
 } from "./linear.js";
+import { type RangeOf, rangeOfForm } from "./trips.js";
 
 /** A subscript as a linear form. With a `ring`, which is a power of two, the form is taken modulo that. */
 export interface CellForm extends LinearForm {
@@ -28,6 +29,8 @@ export interface Iterations {
   counter: Node | undefined;
   most: number;
   isInvariant: (node: Node) => boolean;
+  /** Without it, only subscripts that are a constant apart have a distance. */
+  rangeOf?: RangeOf;
 }
 
 /** An integer from `low` to `high`, with its coefficient in an equation. */
@@ -52,31 +55,23 @@ function gapBetween(a: CellForm, b: CellForm): number | undefined {
   return gap !== undefined && a.ring ? gap & (a.ring - 1) : gap;
 }
 
-/** The least and the most by which the first cell can lie above the second, within one run of their block. */
-function gapsBetween(a: CellForm, b: CellForm): { low: number; high: number } {
-  const { low, high } = boundsOf(subtractForms(a, b));
-  // The forms only hold modulo 2^32.
-  return !a.ring && !b.ring && Math.max(-low, high) < 2 ** 31 ? { low, high } : { low: -Infinity, high: Infinity };
-}
-
 /** Within one run of their block. */
 export function mayAlias(a: CellForm, b: CellForm): boolean {
-  const gap = gapBetween(a, b);
-  if (gap !== undefined) return gap === 0;
-  const { low, high } = gapsBetween(a, b);
-  return low <= 0 && high >= 0;
+  return (gapBetween(a, b) ?? 0) === 0;
 }
 
 export function isSameCell(a: CellForm, b: CellForm): boolean {
   return gapBetween(a, b) === 0;
 }
 
-/** The same for two subscripts that keep a distance which is no constant, but has bounds. */
-function leastDistance(earlier: CellForm, later: CellForm, counter: Node | undefined): number | undefined {
+/** For two subscripts whose gap is no constant, but has a range. */
+function leastDistance(earlier: CellForm, later: CellForm, { counter, rangeOf }: Iterations): number | undefined {
   const stride = counter && earlier.terms.get(counter);
-  if (!stride || stride !== later.terms.get(counter)) return 1;
-  const { low, high } = gapsBetween(earlier, later);
-  const distances = [low / stride, high / stride];
+  if (!rangeOf || earlier.ring || later.ring || !stride || stride !== later.terms.get(counter)) return 1;
+  const gap = rangeOfForm(subtractForms(earlier, later), { of: rangeOf });
+  // The forms only hold modulo 2^32.
+  if (!within(gap, rangeOfType("i32"))) return 1;
+  const distances = [gap.low, gap.high].map((end) => Number(end) / stride);
   return Math.max(...distances) < 1 ? undefined : Math.max(1, Math.ceil(Math.min(...distances)));
 }
 
@@ -85,7 +80,7 @@ export function carriedDistance(earlier: CellForm, later: CellForm, loop: Iterat
   const terms = [...earlier.terms.keys(), ...later.terms.keys()];
   if (terms.some((term) => term !== loop.counter && !loop.isInvariant(term))) return 1;
   const gap = gapBetween(earlier, later);
-  if (gap === undefined) return leastDistance(earlier, later, loop.counter);
+  if (gap === undefined) return leastDistance(earlier, later, loop);
   const stride = (loop.counter && earlier.terms.get(loop.counter)) ?? 0;
   if (earlier.ring) {
     for (let distance = 1; distance <= earlier.ring && distance < loop.most; distance++)

@@ -93,19 +93,13 @@ export function emitForm(emit: Emitter, terms: Map<Node, number>, offset: number
   return scaled.reduce((sum, term) => emit("add", type, sum, term));
 }
 
-/** A counter has its limit, and a maximum with a constant is at least that. Any other term has the range of its type. */
-function endsOf({ op, args, limit, type }: Node): number[] {
-  if (limit !== undefined) return [0, limit];
-  const isFloored =
-    op === "max" && args[0].type === type && typeof args[1].value === "bigint" && args[1].value <= maxOf(type);
-  return [Number(isFloored ? args[1].value : minOf(type)), Number(maxOf(type))];
-}
-
-/** The values that a form can take. */
+/** The values that a form can take, going by the limits of counters and the types of the other terms. */
 export function boundsOf({ constant, terms }: LinearForm): { low: number; high: number } {
   const bounds = { low: constant, high: constant };
-  for (const [term, scale] of terms) {
-    const ends = endsOf(term).map((end) => end * scale);
+  for (const [{ limit, type }, scale] of terms) {
+    const ends = (limit === undefined ? [Number(minOf(type)), Number(maxOf(type))] : [0, limit]).map(
+      (end) => end * scale,
+    );
     bounds.low += Math.min(...ends);
     bounds.high += Math.max(...ends);
   }

@@ -27,7 +27,7 @@ interface Side {
 const MAX_SIMULATED_TRIPS = 300;
 const MAX_STEP = 1024;
 /** The distance between offsets below this cannot wrap. */
-const MAX_OFFSET = 2 ** 30;
+export const MAX_OFFSET = 2 ** 30;
 
 function testOn(block: Block, edge: Edge): Test | undefined {
   if (block.exit.kind !== "branch") return undefined;

@@ -308,7 +308,7 @@ class GraphLowering implements Lowering {
   }
 
   private orderings(block: Block, lowered: Flow, lanes: Graph["lanes"]): Ordering[] {
-    return orderingsIn(this.flow, block, lanes).flatMap((ordering) => {
+    return orderingsIn(this.ranges, this.flow, block, lanes).flatMap((ordering) => {
       const [from, to] = [this.effects.get(ordering.from), this.effects.get(ordering.to)];
       return from && to && lowered.blockOf.has(from) && lowered.blockOf.has(to) ? [{ ...ordering, from, to }] : [];
     });

@@ -3,6 +3,7 @@
 import { counterOf } from "../analysis/counted.js";
 import { carriedDistance, cellForm, type Iterations, mayAlias, mayCarry } from "../analysis/dependence.js";
 import type { Flow } from "../analysis/flow.js";
+import type { Ranges } from "../analysis/ranges.js";
 import { reachableBlocks } from "../block-order.js";
 import { type Block, edgesOf, type Graph, type Node } from "../graph.js";
 import { accessesByObject, hasStore } from "../objects.js";
@@ -16,15 +17,20 @@ export interface Ordering {
 }
 
 /** For a block that is a loop by itself. */
-function iterationsOf(flow: Flow, block: Block): Iterations | undefined {
+function iterationsOf(ranges: Ranges, flow: Flow, block: Block): Iterations | undefined {
   const loop = flow.loopOf.get(block);
   if (loop?.blocks.size !== 1) return undefined;
   const counter = counterOf(flow, loop);
-  return { counter, most: (counter?.limit ?? Infinity) + 1, isInvariant: (node) => flow.isInvariant(node, loop) };
+  return {
+    counter,
+    most: (counter?.limit ?? Infinity) + 1,
+    isInvariant: (node) => flow.isInvariant(node, loop),
+    rangeOf: (node) => ranges.at(node, block),
+  };
 }
 
-function memoryOrderings(flow: Flow, block: Block): Ordering[] {
-  const iterations = iterationsOf(flow, block);
+function memoryOrderings(ranges: Ranges, flow: Flow, block: Block): Ordering[] {
+  const iterations = iterationsOf(ranges, flow, block);
   const loop = flow.loopOf.get(block);
   const orderings: Ordering[] = [];
   for (const accesses of [...accessesByObject([block]).values()].filter(hasStore)) {
@@ -96,8 +102,8 @@ function isNeededForArrays({ from, to, distance }: Ordering): boolean {
   return from.op === to.op ? from.lane === to.lane : from.op === "laneRead" && distance === 0;
 }
 
-export function orderingsIn(flow: Flow, block: Block, lanes: Graph["lanes"]): Ordering[] {
+export function orderingsIn(ranges: Ranges, flow: Flow, block: Block, lanes: Graph["lanes"]): Ordering[] {
   const areArrays = lanes.every(({ carriesArray }) => carriesArray);
   const onLanes = laneOrderings(flow, block).filter((ordering) => !areArrays || isNeededForArrays(ordering));
-  return [...memoryOrderings(flow, block), ...onLanes];
+  return [...memoryOrderings(ranges, flow, block), ...onLanes];
 }

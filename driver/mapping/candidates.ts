@@ -89,15 +89,15 @@ export class RegionCandidates {
       this.addNarrower(STYLES[STYLES.indexOf(candidate.shape.style) + 1], candidate.cycles);
   }
 
-  /** `further` are the cycles that the finished mapping adds to the region's run and arrays. */
-  measure(candidate: Candidate, outcome: Outcome, further: number | undefined): void {
+  /** `reloads` are those inside the region's loops. They are only known if the whole mapping could be finished. */
+  measure(candidate: Candidate, outcome: Outcome, reloads: number | undefined): void {
     const { attempt } = outcome;
     const overfull = this.ownAmong(outcome.overfull, attempt);
     const own = { cycles: measuredCycles(outcome, this.region), size: boundOf(attempt, this.region).size };
     const isNew = candidate.stage !== "measured";
-    const cycles = own.cycles + (further ?? reloadingCycles(attempt, overfull));
+    const cycles = own.cycles + (reloads ?? reloadingCycles(attempt, overfull));
     Object.assign(candidate, own, { stage: "measured", cycles });
-    if (this.narrower && candidate === this.narrowest && outcome.encoding.parts.length === 1 && further !== undefined)
+    if (this.narrower && candidate === this.narrowest && outcome.encoding.parts.length === 1 && reloads !== undefined)
       this.narrower.cycles = hopeForNarrower(attempt, this.region, outcome);
     if (overfull.length > 0) this.addRelief(candidate, own, outcome, overfull);
     else if (isNew && outcome.overfull.length === 0) this.addImprovements(candidate, own, outcome);
@@ -189,13 +189,8 @@ export class RegionCandidates {
     // A loop over strips holds the parts of an earlier distribution, and is meant to span their configurations.
     const overfull = loops.filter(({ loop }) => !loop.children.some(({ header }) => header.at === loop.header.at));
     const fill = Math.max(...overfull.map((each) => each.fill));
-    if (
-      overfull.length === 0 ||
-      !shape.style.pipeline ||
-      this.distributed.has(shape) ||
-      fill > HARDLY_SMALLER * fillBefore
-    )
-      return;
+    const mayHelp = overfull.length > 0 && shape.style.pipeline && fill <= HARDLY_SMALLER * fillBefore;
+    if (!mayHelp || this.distributed.has(shape)) return;
     this.distributed.add(shape);
     // A loop that just fills the decoders becomes two, which is one more configuration.
     const reloads = sumOf(overfull, (each) => Math.max(1, 2 * each.fill - 1)) * typicalReload(TYPICAL_LINES);

@@ -8,7 +8,6 @@ import type { Allocation } from "../../allocation/types.js";
 import type { Encoding } from "../../backend/configurations.js";
 import { encode, loopFits } from "../../backend/configurations.js";
 import type { Usage } from "../../backend/usage.js";
-import type { Address } from "../../cdfg/addressing.js";
 import type { Loop } from "../../cdfg/analysis/flow.js";
 import { averageTrips } from "../../cdfg/analysis/frequencies.js";
 import { copyBlocks } from "../../cdfg/edit.js";
@@ -25,15 +24,16 @@ import type { TemplateLibrary } from "../../clustering/templates.js";
 import type { Cover } from "../../clustering/types.js";
 import type { LevelProposal } from "../../scheduling/levels.js";
 import { scheduleLevels } from "../../scheduling/levels.js";
-import { intervalBound, scheduleModulo } from "../../scheduling/modulo.js";
+import { scheduleModulo } from "../../scheduling/modulo.js";
 import { levelsNeeded } from "../../scheduling/time-frames.js";
-import type { IntervalBound, Schedule } from "../../scheduling/types.js";
+import type { Schedule } from "../../scheduling/types.js";
 import { entryOf, groupBy, sumOf } from "../../support/lists.js";
 import { counted } from "../../support/wording.js";
 import type { TileParameters } from "../../tile/parameters.js";
 import { PP_COUNT } from "../../tile/parameters.js";
 import type { Concession, ConcessionKind } from "./concessions.js";
 import { typicalReload } from "./cost.js";
+import { type BoundedCover, byBound, limitsFor, outlineOf } from "./covers.js";
 import { type MeasuredLoop, overfullLoops } from "./overfull.js";
 import type { Region } from "./regions.js";
 import type { Prepared } from "./types.js";
@@ -41,7 +41,7 @@ import type { Prepared } from "./types.js";
 export interface MapOptions {
   tile: TileParameters;
   library: TemplateLibrary;
-  /** By `outlineOf` a loop. So one that stays the same from round to round is not searched again. */
+  /** What pipelining has failed at, by the outline of the loop. One that stays the same is not searched again. */
   failures: Map<string, PipelineSearch["failures"]>;
   matches: MatchLimits;
   select: CoverSelection;
@@ -65,19 +65,6 @@ export interface Outcome {
   usage: Usage | undefined;
 }
 
-interface BoundedCover {
-  cover: Cover;
-  /** For a loop of one block. */
-  bound: IntervalBound | undefined;
-}
-
-/** In a cold block with more nodes than this, frequent small templates win every round, so no larger ones are listed. */
-const LONG_BLOCK = 120;
-/** A block of more nodes has too many clusters for pairing them to matter. */
-const SHORT_BLOCK = 100;
-const SMALL_TEMPLATES = { size: 2, siblings: false };
-/** With this exponent in template selection, a larger template wins however rare it is. */
-const LARGEST_FIRST = 6;
 /** How many times dearer entries are to a frugal block. */
 const FRUGAL_PRESSURE = 3;
 /** A word takes this long from its address through an ALU to its store, beyond the levels of its clusters. */
@@ -86,14 +73,9 @@ const PIPELINE_DELAY = 2;
 /** A loop that takes this many times its bound without a pipeline is worth cutting into loops that have one. */
 const SLOW_WITHOUT_PIPELINE = 1.5;
 
-/** The same for two loops that have the same tasks, on the same memories. */
-function outlineOf({ addresses }: WordProgram, { tasks, dependences }: Cover): string {
-  const memoryOf = (address: Address | undefined): string =>
-    address && "memory" in address ? `${address.kind}${address.memory}` : "";
-  const names = tasks.map(({ clusters, access }) =>
-    access ? memoryOf(addresses.get(access)) : clusters.map(({ template }) => template.key),
-  );
-  return `${names.join(";")} ${dependences.map(({ from, to }) => `${from.id}>${to.id}`)}`;
+function usageOf({ parts, oversized, measure }: Encoding): Usage | undefined {
+  if (parts.length === 1 && oversized.length === 0) return parts[0].usage;
+  return parts.length + oversized.length <= 2 ? measure() : undefined;
 }
 
 export class MappingAttempt {
@@ -128,11 +110,7 @@ export class MappingAttempt {
     this.originals = new Map([...copies].map(([original, copy]) => [copy, original]));
     const copy: Graph = { ...graph, blocks: [...copies.values()] };
     const conceding = (...kinds: ConcessionKind[]): Set<Block> =>
-      new Set(
-        [...copies].flatMap(([original, block]) =>
-          this.conceded.get(original)?.some(({ kind }) => kinds.includes(kind)) ? [block] : [],
-        ),
-      );
+      new Set(copy.blocks.filter((block) => kinds.some((kind) => this.hasConceded(kind, this.originals.get(block)))));
     const withheld = { counters: conceding("reloading"), walks: conceding("reloading", "unwalked") };
     const frequencies = new Map(
       [...copies].map(([original, block]) => [block, prepared.frequencies.get(original) ?? 0]),
@@ -152,7 +130,7 @@ export class MappingAttempt {
   }
 
   is(kind: ConcessionKind, block: Block): boolean {
-    return this.conceded.get(this.originalOf(block))?.some((each) => each.kind === kind) ?? false;
+    return this.hasConceded(kind, this.originalOf(block));
   }
 
   concessionsFor(kind: ConcessionKind, blocks: Block[]): Concession[] {
@@ -220,10 +198,12 @@ export class MappingAttempt {
     };
     const allocation = allocate(program, policy, tile);
     const encoding = encode(allocation, tile);
-    const count = encoding.parts.length + encoding.oversized.length;
-    const usage =
-      count > 2 ? undefined : count === 1 && encoding.parts.length === 1 ? encoding.parts[0].usage : encoding.measure();
-    return { attempt: this, allocation, encoding, overfull: overfullLoops(program.flow, encoding, tile), usage };
+    const overfull = overfullLoops(program.flow, encoding, tile);
+    return { attempt: this, allocation, encoding, overfull, usage: usageOf(encoding) };
+  }
+
+  private hasConceded(kind: ConcessionKind, original: Block | undefined): boolean {
+    return (original && this.conceded.get(original)?.some((each) => each.kind === kind)) ?? false;
   }
 
   /** The block of the prepared graph that a block of the word graph comes from. */
@@ -242,30 +222,11 @@ export class MappingAttempt {
     );
   }
 
-  private limitsFor(block: Block, isLoop: boolean): MatchLimits[] {
-    const { matches } = this.options;
-    const isLongAndCold = !isLoop && (this.program.frequencies.get(block) ?? 1) <= 1 && block.nodes.length > LONG_BLOCK;
-    if (isLongAndCold || this.is("smallTemplates", block)) return [{ ...matches, ...SMALL_TEMPLATES }];
-    // Larger clusters shorten a recurrence, but those of operations that merely share an operand may lengthen it.
-    const connected = { ...matches, siblings: false };
-    return isLoop
-      ? [
-          matches,
-          connected,
-          { ...connected, exponent: LARGEST_FIRST },
-          ...(block.nodes.length < SHORT_BLOCK ? [{ ...connected, pairs: true }] : []),
-        ]
-      : [matches];
-  }
-
-  /** The one that allows the shortest interval comes first. */
   private coversOf(block: Block): BoundedCover[] {
     return entryOf(this.covers, block, () => {
-      const isLoop = this.program.flow.loopOf.get(block)?.blocks.size === 1;
-      return this.limitsFor(block, isLoop)
-        .map((limits) => this.cluster(block, limits))
-        .map((cover) => ({ cover, bound: isLoop ? intervalBound(this.program, cover) : undefined }))
-        .sort((a, b) => (a.bound?.interval ?? 0) - (b.bound?.interval ?? 0));
+      const limits = limitsFor(this.program, block, this.options.matches, this.is("smallTemplates", block));
+      const covers = limits.map((each) => this.cluster(block, each));
+      return byBound(this.program, covers);
     });
   }
 

@@ -22,6 +22,8 @@ const WORTHWHILE = 1.04;
 const PATIENCE = 12;
 /** So many of the allocator's steps take as long as a round. */
 const STEPS_PER_ROUND = 60_000;
+/** Even a large kernel gets a few rounds, so none counts for more than this. */
+const MOST_EFFORT = PATIENCE / 3;
 /** The passes and the clustering take this share of a round. */
 const SURVEY_EFFORT = 0.25;
 
@@ -142,7 +144,7 @@ export class Mapper {
         const bound = sumOf(chosen.keys(), (region) => boundOf(attempt, region).cycles);
         const outcome = this.isPromising(bound) ? attempt.map() : undefined;
         const steps = outcome?.allocation.searchSteps ?? 0;
-        this.effort += outcome ? Math.min(Math.max(1, steps / STEPS_PER_ROUND), PATIENCE / 3) : SURVEY_EFFORT;
+        this.effort += outcome ? Math.min(Math.max(1, steps / STEPS_PER_ROUND), MOST_EFFORT) : SURVEY_EFFORT;
         this.searchSteps += steps;
         if (outcome) this.learnFrom(chosen, outcome);
       },

@@ -12,7 +12,7 @@ export interface Style extends LoopStyle {
 export interface Shape {
   style: Style;
   distribution: Distribution;
-  /** The tile makes the copies of input arrays, instead of DMA. One region's word is enough, as they share arrays. */
+  /** The tile makes the copies of input arrays, instead of DMA. Regions share arrays, so this holds for all if it does for one. */
   copiesOnTile: boolean;
 }
 

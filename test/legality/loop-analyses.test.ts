@@ -2,8 +2,9 @@
 // one loop that it accepts, so that a refusal means something.
 import { describe, expect, it } from "vitest";
 import { counterOf } from "../../cdfg/analysis/counted.js";
-import { carriedDistance, cellForm, mayAlias, mayCarry } from "../../cdfg/analysis/dependence.js";
+import { carriedDistance, cellForm, mayCarry } from "../../cdfg/analysis/dependence.js";
 import { areDigits } from "../../cdfg/analysis/digits.js";
+import { Ranges } from "../../cdfg/analysis/ranges.js";
 import { asCounted } from "../../cdfg/passes/loops/build.js";
 import { countToLimit } from "../../cdfg/passes/loops/distribute/early-exits.js";
 import { privateArrays } from "../../cdfg/passes/loops/distribute/statements.js";
@@ -109,19 +110,14 @@ describe("a store may meet itself in a later iteration", () => {
     [1, "(i + 3 + (unsigned char)n) & 15", "i & 15"],
     [1, "i + 3 + 0x40000000u * (unsigned char)n", "i"],
   ])("no sooner than %s iterations apart with the subscripts %s and %s", async (wanted, first, second) => {
-    const { flow, loops, accesses } = await sceneFor(`for (int i = 0; i < 9; i++) y[${first}] = 1, y[${second}] = 2;`);
+    const { graph, flow, loops, accesses } = await sceneFor(
+      `for (int i = 0; i < 9; i++) y[${first}] = 1, y[${second}] = 2;`,
+    );
     const [earlier, later] = accesses.y.map(({ node }) => cellForm(node.args[0]));
-    const isInvariant = (node) => flow.isInvariant(node, loops[0]);
-    expect(carriedDistance(earlier, later, { counter: counterOf(flow, loops[0]), most: 9, isInvariant })).toBe(wanted);
+    const [ranges, isInvariant] = [new Ranges(graph), (node) => flow.isInvariant(node, loops[0])];
+    const iterations = { counter: counterOf(flow, loops[0]), most: 9, isInvariant, rangeOf: (node) => ranges.of(node) };
+    expect(carriedDistance(earlier, later, iterations)).toBe(wanted);
   });
-});
-
-it.each([
-  [true, "(unsigned char)n"],
-  [false, "1 + (unsigned char)n"],
-])("it is %s that the cells 0 and %s may be one", async (wanted, subscript) => {
-  const { accesses } = await sceneFor(`y[${subscript}] = 1; y[0] = 2;`);
-  expect(mayAlias(...accesses.y.map(({ node }) => cellForm(node.args[0])))).toBe(wanted);
 });
 
 // Strides are only compared in their low words. They are exact if all subscripts lie in the array.

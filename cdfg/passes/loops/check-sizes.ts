@@ -10,8 +10,8 @@ import { coneOf } from "../../analysis/cones.js";
 import { counterOf, exactTripsOf, tripNodeOf } from "../../analysis/counted.js";
 import { mayCarry } from "../../analysis/dependence.js";
 import { type Flow, type Loop, nodesIn } from "../../analysis/flow.js";
-import { type Range, within } from "../../analysis/intervals.js";
-import { boundsOf, linearForm, subtractForms } from "../../analysis/linear.js";
+import { type Range, span, within } from "../../analysis/intervals.js";
+import { linearForm, subtractForms } from "../../analysis/linear.js";
 import { Ranges } from "../../analysis/ranges.js";
 import { type Emitter, emitInto, integer, mapUses } from "../../edit.js";
 import { type Graph, hasEffect, type Node } from "../../graph.js";
@@ -158,9 +158,10 @@ export function checkSizes(graph: Graph, styleOf: StyleOf): boolean {
   return flow.loops.some((nest) => {
     const [inside, own] = [open, lagging].map((some) => some.filter(({ header }) => nest.blocks.has(header)));
     const irregular = inside.filter((loop) => isIrregular(flow, loop));
+    // Only a lag that may be too short, and may not be, needs a check.
     const lags = own
       .flatMap((loop) => lagsOf(flow, nest, loop))
-      .filter(([lag, { low }]) => boundsOf(linearForm(lag)).low < low);
+      .filter(([lag, { low }]) => within(span([low - 1n, low]), ranges.at(lag, nest.header)));
     const gains = lags.length > 0 || sizesOf(flow, nest, irregular, ranges).size > 0;
     if (!gains || nodesIn(nest.blocks).length > MAX_NEST_NODES) return false;
     const longestLast = lags.toSorted(([, a], [, b]) => Number(a.low - b.low));

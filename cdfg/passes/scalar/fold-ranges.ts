@@ -17,7 +17,7 @@ import {
 } from "../../analysis/intervals.js";
 import { constantDivisor, emitForm, linearForm, subtractForms, sumOfInts } from "../../analysis/linear.js";
 import { Ranges } from "../../analysis/ranges.js";
-import { type RangeOf, rangeOfForm } from "../../analysis/trips.js";
+import { isSumOfInts, MAX_OFFSET, type RangeOf, rangeOfForm } from "../../analysis/trips.js";
 import { type Emitter, integer, rewriteNodes } from "../../edit.js";
 import { evaluate } from "../../evaluate.js";
 import { type Block, constant, type Edge, edgesOf, type Graph, hasEffect, type Node, type Value } from "../../graph.js";
@@ -62,14 +62,14 @@ function guardsALoop(flow: Flow, block: Block, test: Node): boolean {
 }
 
 /** The guard `p < p + n` of a loop is `0 < n`, as a bound in `int` does not overflow. */
-function withoutCommonStart({ op, type, args }: Node, emit: Emitter): Node | undefined {
+function withoutCommonStart({ op, type, args }: Node, ranges: Ranges, emit: Emitter): Node | undefined {
   if (op !== "lt" && op !== "le") return undefined;
   const [from, to] = args.map(sumOfInts);
   const { terms, constant } = subtractForms(to, from);
   const [[length, scale] = [], ...others] = terms;
   const haveOneStart = [...from.terms.keys()].some((term) => to.terms.has(term));
-  const areNear = [from, to].every((form) => Math.abs(form.constant) < 2 ** 30);
-  if (!length || !scale || scale < 0 || others.length > 0 || !haveOneStart || !areNear) return undefined;
+  const areExact = [from, to].every((form) => isSumOfInts(form, ranges) && Math.abs(form.constant) < MAX_OFFSET);
+  if (!length || !scale || scale < 0 || others.length > 0 || !haveOneStart || !areExact) return undefined;
   return emit(op, type, integer(Math[op === "lt" ? "floor" : "ceil"](-constant / scale)), length);
 }
 
@@ -158,7 +158,7 @@ export function foldRanges(graph: Graph): boolean {
         ? compareForms(node, operands, (term) => ranges.at(term, block))
         : undefined;
     if (outcome !== undefined) return constant(outcome, node.type);
-    const guard = guardsALoop(ranges.flow, block, node) && withoutCommonStart(node, emit);
+    const guard = guardsALoop(ranges.flow, block, node) && withoutCommonStart(node, ranges, emit);
     if (guard) return guard;
     const operand = unchangedOperand(node, operands);
     // A scaled sum keeps the narrow type. Once its loop is reshaped, the analysis may no longer find that it fits.
