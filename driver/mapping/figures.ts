@@ -3,10 +3,9 @@
 import type { ProgramLine } from "../../backend/lines.js";
 import type { Loop } from "../../cdfg/analysis/flow.js";
 import { sumOf } from "../../support/lists.js";
-import { copyTransfer, isUsual, switchCosts, TYPICAL_LINES, typicalReload } from "./cost.js";
+import { copyTransfer, isUsual, switchCosts, typicalReload } from "./cost.js";
 import type { MappingAttempt, Outcome } from "./map.js";
 import { fillOf, type OverfullLoop } from "./overfull.js";
-import type { Packed } from "./packing.js";
 import type { Region } from "./regions.js";
 import type { Mapping } from "./types.js";
 
@@ -108,14 +107,8 @@ export function overheadsOf(attempt: MappingAttempt, mapping: Mapping): Overhead
   };
 }
 
-/** The last of several configurations is taken to be half full. Only of two is it known better. */
-export function packedOf({ attempt, encoding, usage }: Outcome, overheads?: Overheads): Omit<Packed, "size"> {
-  const all = [...encoding.parts, ...encoding.oversized];
-  const usual = all.filter(({ lines }) => lines.some(({ frequency }) => isUsual(attempt.prepared, frequency))).length;
-  const fill = usage && usual === all.length ? fillOf(usage, attempt.tile) : usual - 0.5;
-  return {
-    fill,
-    reloads: overheads?.between ?? (usual - 1) * typicalReload(TYPICAL_LINES),
-    scalars: overheads?.scalars,
-  };
+/** How many times over a finished mapping would fill one configuration. The last of more than two is taken to be half full. */
+export function fillOfKernel({ attempt, encoding: { parts }, usage }: Outcome): number {
+  const usual = parts.filter(({ lines }) => lines.some(({ frequency }) => isUsual(attempt.prepared, frequency))).length;
+  return usage && usual === parts.length ? fillOf(usage, attempt.tile) : usual - 0.5;
 }

@@ -8,7 +8,7 @@ import { entryOf, sumOf } from "../../support/lists.js";
 import { type Candidate, isNewShape, RegionCandidates } from "./candidates.js";
 import { cheapestChoice, estimateOf } from "./choice.js";
 import { costOf, totalOf } from "./cost.js";
-import { boundOf, overheadsOf, packedOf } from "./figures.js";
+import { boundOf, fillOfKernel, overheadsOf } from "./figures.js";
 import { type MapOptions, MappingAttempt, type Outcome } from "./map.js";
 import { Packing } from "./packing.js";
 import { PLAIN, type Plan, type Style } from "./plans.js";
@@ -84,9 +84,14 @@ export class Mapper {
   }
 
   run(): this {
-    for (let chosen = this.choose(); chosen; chosen = this.choose())
-      if (chosen.some(isNewShape)) this.survey(chosen);
+    for (let chosen = this.cheapest(); chosen; chosen = this.cheapest()) {
+      // A mapper that has found nothing for long needs a cost that bounds the rest.
+      if (this.toBeat === Infinity && this.effort >= PATIENCE && this.lastResort) this.settle();
+      else if (chosen.some(isNewShape)) this.survey(chosen);
       else this.map(chosen);
+    }
+    const cycles = this.lastResort ? WORTHWHILE * estimateOf(this.lastResort, this.packing) : Infinity;
+    if (cycles < this.target()) this.settle();
     return this;
   }
 
@@ -94,10 +99,13 @@ export class Mapper {
     return items.map((item) => entryOf(this.numbers, item, () => this.numbers.size)).join();
   }
 
+  /** What a further mapping must beat. */
+  private target(): number {
+    return this.toBeat === Infinity ? Infinity : Math.min(this.toBeat, this.options.usefulCycles ?? Infinity);
+  }
+
   private isPromising(cycles: number): boolean {
-    if (this.toBeat === Infinity) return true;
-    const toBeat = Math.min(this.toBeat, this.options.usefulCycles ?? Infinity);
-    return cycles * (WORTHWHILE + (this.effort / PATIENCE) ** 4) < toBeat;
+    return cycles * (WORTHWHILE + (this.effort / PATIENCE) ** 4) < this.target();
   }
 
   private isOpen(chosen: Candidate[]): boolean {
@@ -105,16 +113,18 @@ export class Mapper {
   }
 
   /** The cheapest choice among some of the candidates, if it is worth a round. */
-  private cheapest(counts: (candidate: Candidate) => boolean): Candidate[] | undefined {
+  private cheapest(counts: (candidate: Candidate) => boolean = () => true): Candidate[] | undefined {
     const candidates = this.regions.map(({ open }) => open.filter(counts));
     const chosen = cheapestChoice(candidates, this.packing, (some) => this.isOpen(some));
     return chosen && this.isPromising(estimateOf(chosen, this.packing)) ? chosen : undefined;
   }
 
-  private choose(): Candidate[] | undefined {
-    const chosen = this.cheapest(() => true);
-    const mustSettle = this.toBeat === Infinity && (!chosen || this.effort >= PATIENCE);
-    return mustSettle && this.lastResort && this.isOpen(this.lastResort) ? this.lastResort : chosen;
+  /** Follows the last resort to its end. */
+  private settle(): void {
+    for (let chosen = this.lastResort; chosen; chosen = this.lastResort) {
+      this.lastResort = undefined;
+      if (this.isOpen(chosen)) this.map(chosen);
+    }
   }
 
   /** If any region goes on to a narrower style, all do, since the passes run on the whole kernel anyway. */
@@ -180,8 +190,10 @@ export class Mapper {
     const overheads = mapping && overheadsOf(outcome.attempt, mapping);
     for (const [region, own] of this.regions.entries())
       own.measure(chosen[region], outcome, overheads?.ofRegions[region]);
-    this.packing.note({ size: sumOf(chosen, ({ size }) => size), ...packedOf(outcome, overheads) });
-    if (!mapping) this.offerAsLastResort(chosen.map((own, region) => this.regions[region].letReload(own, outcome)));
+    const size = sumOf(chosen, (candidate) => candidate.size);
+    if (overheads)
+      this.packing.note({ size, fill: fillOfKernel(outcome), reloads: overheads.between, scalars: overheads.scalars });
+    else this.offerAsLastResort(chosen.map((own, region) => this.regions[region].letReload(own, outcome)));
   }
 
   private offerAsLastResort(chosen: Candidate[]): void {

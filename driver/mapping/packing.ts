@@ -1,7 +1,7 @@
 // What it costs to load a kernel's regions one configuration after another. Regions share entries, in ways that only
 // the allocator finds, so their sizes do not simply add up to a table's height. This learns from the mappings so far.
 
-/** A mapping of the whole kernel. */
+/** A finished mapping of the whole kernel. */
 export interface Packed {
   /** The sum of its regions' sizes. */
   size: number;
@@ -9,8 +9,8 @@ export interface Packed {
   fill: number;
   /** The cycles of the switches that a call takes once, and of loading the first configuration for the next call. */
   reloads: number;
-  /** The transfer of scalars, constants and settings, if the mapping was finished. */
-  scalars: number | undefined;
+  /** The transfer of scalars, constants and settings. */
+  scalars: number;
 }
 
 export class Packing {
@@ -19,7 +19,7 @@ export class Packing {
   private readonly misfits: Packed[] = [];
 
   note(packed: Packed): void {
-    if (packed.scalars !== undefined) this.leastScalars = Math.min(packed.scalars, this.leastScalars ?? Infinity);
+    this.leastScalars = Math.min(packed.scalars, this.leastScalars ?? Infinity);
     if (packed.fill <= 1) this.largestFit = Math.max(this.largestFit, packed.size);
     else this.misfits.push(packed);
   }

@@ -6,7 +6,7 @@ import { Packing } from "../../driver/mapping/packing.js";
 
 function packingAfter(...mappings) {
   const packing = new Packing();
-  for (const mapping of mappings) packing.note({ scalars: undefined, ...mapping });
+  for (const mapping of mappings) packing.note({ scalars: 0, ...mapping });
   return packing;
 }
 
@@ -26,7 +26,7 @@ describe("the expected overhead", () => {
   });
 
   it("includes the fewest scalars that a mapping had", () => {
-    const fitting = [40, 25, undefined].map((scalars) => ({ size: 10, fill: 0.5, reloads: 0, scalars }));
+    const fitting = [40, 25, 30].map((scalars) => ({ size: 10, fill: 0.5, reloads: 0, scalars }));
     expect(packingAfter(...fitting).overheadAt(10)).toBe(25);
   });
 });
