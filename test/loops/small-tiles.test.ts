@@ -1,4 +1,4 @@
-// Tiles so small that the search takes many steps of its ladder before anything fits.
+// Tiles so small that the mapper takes many steps of its ladder before anything fits.
 import { expect, it } from "vitest";
 import { runExample } from "../scheduling/examples.js";
 
