@@ -3,7 +3,8 @@
 //   for (i < n) if (x[i] > t) break;   =>   do found = x[i] > t; while (!found && ++i < n);  if (found) ...
 import { required } from "../../../support/errors.js";
 import { coneOf } from "../../analysis/cones.js";
-import { type Loop, nodesIn } from "../../analysis/flow.js";
+import { type Flow, type Loop, nodesIn } from "../../analysis/flow.js";
+import { likelyTrips } from "../../analysis/frequencies.js";
 import { boundsOf, linearForm } from "../../analysis/linear.js";
 import { type Emitter, emitInto, integer } from "../../edit.js";
 import type { Block, Edge, Graph, Node } from "../../graph.js";
@@ -43,13 +44,15 @@ function emitStays(emit: Emitter, { condition, staysIfTrue }: Test): Node {
 }
 
 /** Takes the header's successor into it, if all the loop's blocks follow each other and each may leave. */
-function merge(loop: Loop): boolean {
+function merge(flow: Flow, loop: Loop): boolean {
   const { header, blocks } = loop;
   const behindBreak = nodesIn([...blocks].filter((block) => block !== header));
   const isLink = (block: Block): boolean =>
     testOf(loop, block) !== undefined &&
     (block === header || (block.params.length === 0 && block.nodes.every((node) => mayRunInVain(node, behindBreak))));
   if (blocks.size < 2 || ![...blocks].every(isLink)) return false;
+  // The loop is as likely to end early as it was, though its one test no longer shows that.
+  header.likelyTrips = likelyTrips(flow, loop);
   const first = required(testOf(loop, header), "test");
   const next = first.stay.to;
   const second = required(testOf(loop, next), "test");
@@ -70,5 +73,6 @@ function merge(loop: Loop): boolean {
 
 /** Changes one loop; call it until it returns false. */
 export function mergeExits(graph: Graph, styleOf: StyleOf): boolean {
-  return shapeLoops(graph).loops.some((loop) => styleOf(loop).leftOvers && merge(loop));
+  const flow = shapeLoops(graph);
+  return flow.loops.some((loop) => styleOf(loop).leftOvers && merge(flow, loop));
 }
