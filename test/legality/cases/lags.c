@@ -62,13 +62,6 @@ int end_that_wraps(const short x[16], unsigned start, unsigned n) {
   return sum;
 }
 
-// Only a loop's bound is trusted not to overflow.
-// Inputs: start in 0..4, n in 3..9
-int test_for_overflow(const short x[4], int start, int n) {
-  int first = start | 0x7ffffff8;
-  return first < first + n ? x[0] : x[1];
-}
-
 // The end lies a negative number in front, or two counts behind.
 // Inputs: row in 0..3, n in -5..5, m in -3..4
 int ends_of_other_forms(const short x[64], int row, int n, int m) {
