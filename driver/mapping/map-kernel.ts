@@ -1,7 +1,8 @@
 // Maps a kernel, and then tries the variants that concern all its regions at once.
 
-import type { ProgramLine } from "../../backend/lines.js";
+import type { BlockAllocation } from "../../allocation/types.js";
 import { CompileError, unlessRejected } from "../../cdfg/diagnostics.js";
+import { levelsNeeded } from "../../scheduling/time-frames.js";
 import { sumOf, upTo } from "../../support/lists.js";
 import { copyTransfer, savingOfTileCopies, totalOf } from "./cost.js";
 import { boundOf } from "./figures.js";
@@ -36,8 +37,13 @@ function startOf(kernel: Kernel, style: Style, { tile, progress }: MapOptions): 
 
 /** Its pipelines outweigh what they cost in copies and constants. With several configurations, that says nothing. */
 function isMostlyPipelines({ allocation, encoding, cost, prepared }: Mapping): boolean {
-  const isPipelined = ({ block }: ProgramLine): boolean => allocation.blocks.get(block)?.pipelining !== undefined;
-  const cycles = sumOf(encoding.lines.filter(isPipelined), ({ frequency }) => frequency);
+  const gains = ({ cover, pipelining }: BlockAllocation): boolean =>
+    (pipelining?.interval ?? Infinity) < levelsNeeded(cover);
+  const faster = new Set([...allocation.blocks.values()].filter(gains).map(({ cover }) => cover.block));
+  const cycles = sumOf(
+    encoding.lines.filter(({ block }) => faster.has(block)),
+    ({ frequency }) => frequency,
+  );
   const scalars = cost.transfer - sumOf(prepared.regions, ({ transfer }) => transfer);
   return encoding.parts.length === 1 && cycles > cost.run / 2 + copyTransfer(prepared.layout.keys()) + scalars / 2;
 }
