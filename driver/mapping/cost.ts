@@ -36,6 +36,11 @@ export function totalOf({ run, reconfigure, transfer, restart }: Cost): number {
   return run + reconfigure + transfer + restart;
 }
 
+/** The part of a mapping's transfer that belongs to no region: its scalars, constants and settings. */
+export function transferBesideArrays({ cost, prepared }: Mapping): number {
+  return cost.transfer - sumOf(prepared.regions, ({ transfer }) => transfer);
+}
+
 export function typicalReload(lines: number): number {
   return TYPICAL_RELOAD.fixed + TYPICAL_RELOAD.perLine * lines;
 }

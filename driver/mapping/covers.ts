@@ -22,7 +22,7 @@ const SMALL_TEMPLATES = { size: 2, siblings: false };
 /** With this exponent in template selection, a larger template wins however rare it is. */
 const LARGEST_FIRST = 6;
 
-function isLoop({ flow }: WordProgram, block: Block): boolean {
+export function isLoop({ flow }: WordProgram, block: Block): boolean {
   return flow.loopOf.get(block)?.blocks.size === 1;
 }
 

@@ -3,7 +3,7 @@
 import type { ProgramLine } from "../../backend/lines.js";
 import type { Loop } from "../../cdfg/analysis/flow.js";
 import { sumOf } from "../../support/lists.js";
-import { copyTransfer, isUsual, switchCosts, typicalReload } from "./cost.js";
+import { copyTransfer, isUsual, switchCosts, transferBesideArrays, typicalReload } from "./cost.js";
 import type { MappingAttempt, Outcome } from "./map.js";
 import { fillOf, type OverfullLoop } from "./overfull.js";
 import type { Region } from "./regions.js";
@@ -27,6 +27,11 @@ export function boundOf(attempt: MappingAttempt, region: Region): Figures {
     cycles: attempt.leastCycles(blocks) + attempt.prepared.regions[region].transfer,
     size: sumOf(usual, (block) => attempt.taskCount(block) + attempt.leastLines(block)),
   };
+}
+
+/** No allocation of all the regions makes a shorter call. */
+export function boundOfCall(attempt: MappingAttempt): number {
+  return sumOf(attempt.prepared.plan.keys(), (region) => boundOf(attempt, region).cycles);
 }
 
 function cyclesIn({ attempt, encoding }: Outcome, region: Region, counts: (line: ProgramLine) => boolean): number {
@@ -103,7 +108,7 @@ export function overheadsOf(attempt: MappingAttempt, mapping: Mapping): Overhead
   return {
     ofRegions: regions.map((_, region) => reloadsOf(region)),
     between: reloadsOf(undefined) + mapping.cost.restart,
-    scalars: mapping.cost.transfer - sumOf(regions, ({ transfer }) => transfer),
+    scalars: transferBesideArrays(mapping),
   };
 }
 

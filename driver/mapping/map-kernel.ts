@@ -3,9 +3,9 @@
 import type { BlockAllocation } from "../../allocation/types.js";
 import { CompileError, unlessRejected } from "../../cdfg/diagnostics.js";
 import { levelsNeeded } from "../../scheduling/time-frames.js";
-import { sumOf, upTo } from "../../support/lists.js";
-import { copyTransfer, savingOfTileCopies, totalOf } from "./cost.js";
-import { boundOf } from "./figures.js";
+import { upTo } from "../../support/lists.js";
+import { copyTransfer, runCycles, savingOfTileCopies, totalOf, transferBesideArrays } from "./cost.js";
+import { boundOfCall } from "./figures.js";
 import { type MapOptions, MappingAttempt } from "./map.js";
 import { finished, Mapper, type Start } from "./mapper.js";
 import { PLAIN, STYLES, type Style, shapeIn } from "./plans.js";
@@ -36,15 +36,13 @@ function startOf(kernel: Kernel, style: Style, { tile, progress }: MapOptions): 
 }
 
 /** Its pipelines outweigh what they cost in copies and constants. With several configurations, that says nothing. */
-function isMostlyPipelines({ allocation, encoding, cost, prepared }: Mapping): boolean {
+function isMostlyPipelines(mapping: Mapping): boolean {
+  const { allocation, encoding, cost, prepared } = mapping;
   const gains = ({ cover, pipelining }: BlockAllocation): boolean =>
     (pipelining?.interval ?? Infinity) < levelsNeeded(cover);
   const faster = new Set([...allocation.blocks.values()].filter(gains).map(({ cover }) => cover.block));
-  const cycles = sumOf(
-    encoding.lines.filter(({ block }) => faster.has(block)),
-    ({ frequency }) => frequency,
-  );
-  const scalars = cost.transfer - sumOf(prepared.regions, ({ transfer }) => transfer);
+  const cycles = runCycles(encoding, faster);
+  const scalars = transferBesideArrays(mapping);
   return encoding.parts.length === 1 && cycles > cost.run / 2 + copyTransfer(prepared.layout.keys()) + scalars / 2;
 }
 
@@ -85,7 +83,7 @@ function orPlain(kernel: Kernel, options: MapOptions, chosen: ChosenMapping): Ch
   const { prepared } = start;
   const attempt = prepared && unlessRejected(() => new MappingAttempt(prepared, [], options));
   if (!(attempt instanceof MappingAttempt)) return chosen;
-  if (sumOf(start.plan.keys(), (region) => boundOf(attempt, region).cycles) >= totalOf(chosen.cost)) return chosen;
+  if (boundOfCall(attempt) >= totalOf(chosen.cost)) return chosen;
   const { best, searchSteps } = new Mapper(kernel, options, start).run();
   return cheaper(chosen, best, searchSteps);
 }

@@ -33,7 +33,7 @@ import type { TileParameters } from "../../tile/parameters.js";
 import { PP_COUNT } from "../../tile/parameters.js";
 import type { Concession, ConcessionKind } from "./concessions.js";
 import { typicalReload } from "./cost.js";
-import { type BoundedCover, byBound, limitsFor, outlineOf } from "./covers.js";
+import { type BoundedCover, byBound, isLoop, limitsFor, outlineOf } from "./covers.js";
 import { type MeasuredLoop, overfullLoops } from "./overfull.js";
 import type { Region } from "./regions.js";
 import type { Prepared } from "./types.js";
@@ -212,9 +212,8 @@ export class MappingAttempt {
   }
 
   private isPipelined(block: Block): boolean {
-    const isLoop = this.program.flow.loopOf.get(block)?.blocks.size === 1;
     return (
-      isLoop &&
+      isLoop(this.program, block) &&
       !this.originalOf(block).isFallback &&
       this.prepared.plan[this.regionOf(block)].style.pipeline &&
       !this.is("unpipelined", block) &&

@@ -8,7 +8,7 @@ import { entryOf, sumOf } from "../../support/lists.js";
 import { type Candidate, isNewShape, RegionCandidates } from "./candidates.js";
 import { cheapestChoice, estimateOf } from "./choice.js";
 import { costOf, totalOf } from "./cost.js";
-import { boundOf, fillOfKernel, overheadsOf } from "./figures.js";
+import { boundOfCall, fillOfKernel, overheadsOf } from "./figures.js";
 import { type MapOptions, MappingAttempt, type Outcome } from "./map.js";
 import { Packing } from "./packing.js";
 import { PLAIN, type Plan, type Style } from "./plans.js";
@@ -151,8 +151,7 @@ export class Mapper {
       () => {
         const attempt = this.surveyed.get(this.keyOf(chosen)) ?? this.attemptAt(chosen);
         // Regions affect each other through their arrays, and concessions slow them, so the clusters may now promise less.
-        const bound = sumOf(chosen.keys(), (region) => boundOf(attempt, region).cycles);
-        const outcome = this.isPromising(bound) ? attempt.map() : undefined;
+        const outcome = this.isPromising(boundOfCall(attempt)) ? attempt.map() : undefined;
         const steps = outcome?.allocation.searchSteps ?? 0;
         this.effort += outcome ? Math.min(Math.max(1, steps / STEPS_PER_ROUND), MOST_EFFORT) : SURVEY_EFFORT;
         this.searchSteps += steps;

@@ -122,8 +122,8 @@ function carryChosenCell(graph: Graph, flow: Flow, loop: Loop, accesses: Access[
     if (arms.length < 2 || [...cell.terms.keys()].some((term) => term !== place && !flow.isInvariant(term, loop)))
       return false;
     // A narrow place may not hold the subscript that it is given.
-    const ranges = new Ranges(graph);
-    if (bitsOf(type) < 32 && !args.slice(1).every((value) => within(ranges.of(value), rangeOfType(type)))) return false;
+    const ranges = bitsOf(type) < 32 ? new Ranges(graph) : undefined;
+    if (ranges && !args.slice(1).every((value) => within(ranges.of(value), rangeOfType(type)))) return false;
     const { edge: entry } = flow.entriesOf(loop)[0];
     const word = parameter(load.type, load);
     header.params.push(word);
